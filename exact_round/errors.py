@@ -1,0 +1,78 @@
+"""The errors a caller can catch. Each carries the exit code that the command line gives it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+
+class ExactRoundError(Exception):
+    """Base of every error raised on purpose."""
+
+    exit_code = 2
+
+
+class InputError(ExactRoundError, ValueError):
+    """The input or an option is wrong. `path` locates it in the instance, `place` in the file."""
+
+    def __init__(self, cause: str, path: Sequence[str | int] = (), source: str = "", place: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.path = tuple(path)
+        self.source = source
+        self.place = place
+
+    def __str__(self) -> str:
+        steps = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path)
+        place = self.place or steps.removeprefix(".")
+        return ": ".join(part for part in (self.source, place, self.cause) if part)
+
+
+class LimitError(ExactRoundError):
+    """The work would pass a stated limit, so there is no verdict."""
+
+
+class InvariantError(ExactRoundError):
+    """An invariant or lemma failed. Either this program or the paper is wrong."""
+
+    exit_code = 1
+
+    def __init__(self, invariant: str, cause: str, iteration: int | None = None, row: str = "") -> None:
+        super().__init__(invariant, cause, iteration, row)
+        self.invariant = invariant
+        self.cause = cause
+        self.iteration = iteration
+        self.row = row
+
+    def __str__(self) -> str:
+        when = "" if self.iteration is None else f" in iteration {self.iteration}"
+        where = f" at {self.row}" if self.row else ""
+        return f"{self.invariant} fails{when}{where}: {self.cause}"
+
+
+class InfeasibleError(ExactRoundError):
+    """The instance has no fractional solution. `conflict` names the rows that the checked proof uses."""
+
+    exit_code = 3
+
+    def __init__(self, conflict: Sequence[str], proof: Mapping[str, Any]) -> None:
+        super().__init__(conflict, proof)
+        self.conflict = tuple(conflict)
+        self._proof = proof
+
+    def __str__(self) -> str:
+        groups: dict[str, list[str]] = {}
+        for row in self.conflict:
+            kind, _, name = row.partition(":")
+            groups.setdefault(kind, []).append(name)
+        parts = []
+        for kind, names in groups.items():
+            shown = ", ".join(names[:20]) + (f" and {len(names) - 20} more" if len(names) > 20 else "")
+            parts.append(f"{_ROW_KINDS.get(kind, kind)} {shown}".strip())
+        return "infeasible, by a checked proof. These cannot all be met: " + "; ".join(parts)
+
+
+_ROW_KINDS = {
+    "assign": "the assignment of jobs",
+    "capacity": "the capacity of machines",
+    "load": "the load limit of machines",
+    "budget": "the budget",
+}

@@ -1,0 +1,11 @@
+"""Exact linear programming.
+
+Floating-point solvers are quick and nearly right; exact pivoting is right and slow. So HiGHS suggests a
+basis and the exact simplex starts from it, usually with nothing left to do but confirm. No answer leaves
+this package before `proof` has rechecked it from the program alone.
+"""
+
+from exact_round.lp.model import Infeasible, Optimal, Program, Unbounded
+from exact_round.lp.solver import minimise, solve
+
+__all__ = ["Infeasible", "Optimal", "Program", "Unbounded", "minimise", "solve"]

@@ -1,0 +1,89 @@
+"""Ask HiGHS for a basis. Whatever comes back is only where the exact simplex starts.
+
+Interior point with crossover is several times quicker than HiGHS's simplex on assignment LPs.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import highspy
+import numpy as np
+
+from exact_round.lp.model import Basis, Program
+from exact_round.rational import Q
+
+
+def suggest(program: Program) -> Basis | None:
+    """A basis that is optimal in floating point, or None if HiGHS finds none."""
+    try:
+        with np.errstate(all="ignore"):
+            model = _floating(program)
+    except OverflowError:
+        return None
+    for method in ("ipm", "simplex"):
+        highs = quiet_highs()
+        highs.setOptionValue("solver", method)
+        highs.setOptionValue("ipm_iteration_limit", 300)
+        if highs.passModel(model) == highspy.HighsStatus.kError:
+            return None
+        highs.run()
+        basis = highs.getBasis()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            return None
+        if basis.valid and highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            status = [int(entry) for entry in (*basis.col_status, *basis.row_status)]
+            basic, upper = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
+            return Basis(
+                {v for v, entry in enumerate(status) if entry == basic},
+                {v for v, entry in enumerate(status) if entry == upper},
+            )
+    return None
+
+
+def quiet_highs() -> Any:
+    """A HiGHS instance that prints nothing."""
+    factory: Any = highspy.Highs
+    highs = factory()
+    highs.setOptionValue("output_flag", False)
+    return highs
+
+
+def _floating(program: Program) -> Any:
+    """The program in floats. Scaling leaves bases as they are and keeps extreme units within range."""
+    sizes = [len(entries) for entries in program.entries]
+    rows = np.array([row for entries in program.entries for row, _ in entries], dtype=np.int32)
+    columns = np.repeat(np.arange(len(sizes)), sizes)
+    values = np.array([float(value) for entries in program.entries for _, value in entries])
+    upper = _bounds(program.upper, np.inf)
+
+    boxed = np.isfinite(upper)[columns]
+    row_scale = _scale(len(program.row_names), rows[boxed], values[boxed])
+    values /= row_scale[rows]
+    column_scale = _scale(len(sizes), columns[~boxed], values[~boxed])
+    values /= column_scale[columns]
+    cost = np.array([float(value) for value in program.cost]) / column_scale
+    cost /= _scale(1, np.zeros(len(cost), dtype=np.int32), cost)[0]
+
+    model: Any = highspy.HighsLp()
+    model.num_col_, model.num_row_ = len(sizes), len(program.row_names)
+    model.col_cost_ = cost
+    model.col_lower_ = _bounds(program.lower, -np.inf) * column_scale
+    model.col_upper_ = upper * column_scale
+    model.row_lower_ = _bounds(program.row_lower, -np.inf) / row_scale
+    model.row_upper_ = _bounds(program.row_upper, np.inf) / row_scale
+    model.a_matrix_.start_ = list(accumulate(sizes, initial=0))
+    model.a_matrix_.index_ = rows.tolist()
+    model.a_matrix_.value_ = values.tolist()
+    return model
+
+
+def _bounds(bounds: Sequence[Q | None], missing: float) -> Any:
+    return np.array([missing if bound is None else float(bound) for bound in bounds])
+
+
+def _scale(count: int, groups: Any, values: Any) -> Any:
+    """For each group, its largest magnitude where that is far from 1, else 1."""
+    largest = np.zeros(count)
+    np.maximum.at(largest, groups, np.abs(values))
+    return np.where((largest > 1e5) | ((largest > 0) & (largest < 1e-2)), largest, 1.0)

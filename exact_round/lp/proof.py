@@ -1,0 +1,46 @@
+"""Recheck an answer from the program alone, with no knowledge of bases."""
+
+from collections.abc import Sequence
+
+from exact_round.errors import InvariantError
+from exact_round.lp.model import Answer, Duals, Infeasible, Optimal, Program
+from exact_round.rational import ZERO, Q, dot
+
+
+def check(program: Program, answer: Answer) -> None:
+    """Raise `InvariantError` unless `answer` proves what its kind claims."""
+    if isinstance(answer, Infeasible):
+        _require(_bound(program, [ZERO] * len(program.cost), answer.duals) > 0, "no contradiction follows")
+        return
+    lower, upper = program.lower + program.row_lower, program.upper + program.row_upper
+    for value, low, high in zip([*answer.x, *program.activity(answer.x)], lower, upper, strict=True):
+        if value or low:
+            _require(low is None or value >= low, "the point is below a bound")
+        _require(high is None or (value <= high if value else high.p >= 0), "the point is above a bound")
+    if isinstance(answer, Optimal):
+        bound = _bound(program, program.cost, answer.duals)
+        _require(bound == dot(program.cost, answer.x), "the point's cost is not the dual bound")
+        return
+    for rate, low, high in zip([*answer.ray, *program.activity(answer.ray)], lower, upper, strict=True):
+        _require(not rate or (high if rate > 0 else low) is None, "the ray meets a bound")
+    _require(dot(program.cost, answer.ray) < 0, "the ray does not lower the cost")
+
+
+def _bound(program: Program, cost: Sequence[Q], duals: Duals) -> Q:
+    """Weak duality: cost·x = duals·rows + reduced·x, and each term is least at one of its bounds."""
+    reduced = program.reduce(cost, duals.rows)
+    bound = ZERO
+    lower, upper = program.lower + program.row_lower, program.upper + program.row_upper
+    for weight, low, high in zip([*reduced, *duals.rows], lower, upper, strict=True):
+        if weight:
+            side = low if weight.p > 0 else high
+            _require(side is not None, "a multiplier leans on a missing bound")
+            if side:
+                bound += weight * side
+    _require(bound == duals.value, "the duals do not give their stated value")
+    return bound
+
+
+def _require(condition: bool, cause: str) -> None:
+    if not condition:
+        raise InvariantError("the LP's proof", cause)

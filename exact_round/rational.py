@@ -1,0 +1,149 @@
+"""Rationals: FLINT's `fmpq` inside, `Fraction` at the public face, strings in files.
+
+`fmpq` and `Fraction` neither compare nor add, so every crossing goes through this module. Text goes
+through FLINT too, as Python refuses to convert integers of more than 4,300 digits.
+"""
+
+import numbers
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpz
+
+from exact_round.errors import InputError
+
+Q: TypeAlias = fmpq
+Number: TypeAlias = fmpq | int
+Vector: TypeAlias = Sequence[Number]
+
+ZERO = Q(0)
+ONE = Q(1)
+
+MAX_DIGITS = 20_000
+MAX_EXPONENT = 1_000
+
+_RATIO = re.compile(r"([+-]?)([0-9]+)\s*/\s*([0-9]+)")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+
+
+def excerpt(value: object) -> str:
+    """A short quotation of a bad value, for a message."""
+    if isinstance(value, list | tuple | Mapping):
+        return "an object" if isinstance(value, Mapping) else "a list"
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    text = str(rational(value)) if isinstance(value, int | Fraction) else str(value)
+    text = text if len(text) <= 40 else text[:40] + "..."
+    return repr(text) if isinstance(value, str) else text
+
+
+def parse(text: str) -> Q:
+    """Read an integer, a decimal, a percentage or a ratio exactly.
+
+    >>> parse("0.1"), parse("1/3"), parse("12.5%"), parse("-2e3")
+    (1/10, 1/3, 1/8, -2000)
+    """
+    if len(text) > MAX_DIGITS:
+        raise InputError(f"a number has {len(text):,} characters; the limit is {MAX_DIGITS:,}")
+    body = text.strip().replace("−", "-")
+    if match := _RATIO.fullmatch(body):
+        sign, top, bottom = match.groups()
+        if not fmpz(bottom):
+            raise InputError(f"{excerpt(text)} divides by zero")
+        value = Q(fmpz(top), fmpz(bottom))
+    elif match := _DECIMAL.fullmatch(body.removesuffix("%").rstrip()):
+        sign, whole, part, exponent = match.groups("")
+        if len(exponent) > 12 or abs(int(exponent or 0)) > MAX_EXPONENT:
+            raise InputError(f"the exponent of {excerpt(text)} is beyond the limit of ±{MAX_EXPONENT:,}")
+        shift = int(exponent or 0) - len(part) - 2 * body.endswith("%")
+        value = Q(fmpz(whole + part)) * Q(10) ** shift
+    else:
+        raise InputError(f"{excerpt(text)} is not a finite number such as 3, 0.25 or 1/3")
+    return -value if sign == "-" else value
+
+
+def rational(value: object) -> Q:
+    """Any number a caller may give. A float is read as the decimal it prints as, so 0.1 is 1/10."""
+    if type(value) is Q:
+        return value
+    if type(value) is int or type(value) is fmpz:
+        return Q(value)
+    if isinstance(value, str):
+        return parse(value)
+    if not isinstance(value, bool):
+        if isinstance(value, numbers.Rational):
+            return Q(int(value.numerator), int(value.denominator))
+        if isinstance(value, numbers.Real | Decimal):
+            return parse(str(value))
+    raise InputError(f"expected a number, found {excerpt(value)}")
+
+
+_FRACTION_ZERO = Fraction(0)
+
+
+def fraction(value: Number) -> Fraction:
+    """The public form of a number."""
+    return Fraction(int(value.numerator), int(value.denominator)) if value else _FRACTION_ZERO
+
+
+def public(data: Any) -> Any:
+    """A copy of nested data with every `fmpq` as a `Fraction`."""
+    if type(data) is Q:
+        return fraction(data)
+    if isinstance(data, dict):
+        return {key: public(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [public(value) for value in data]
+    return data
+
+
+def exact(value: Number | Fraction) -> str:
+    """A rational in lowest terms, as files hold it."""
+    return str(rational(value)) if value else "0"
+
+
+def readable(value: Number | Fraction) -> str:
+    """A short fraction or decimal exactly; a long one as a decimal marked as approximate.
+
+    >>> readable(Q(1, 3)), readable(Q(140545865, 552552)), readable(Q(9999999997, 10**10))
+    ('1/3', '≈254.35772', '0.9999999997')
+    """
+    number = rational(value)
+    text = str(number)
+    if len(text) <= (24 if number.q == 1 else 9):
+        return text
+    top, bottom = Decimal(int(number.p)), Decimal(int(number.q))
+    if 10**14 % number.q == 0 and abs(number) < 10**6:
+        return f"{Context(prec=30).divide(top, bottom):f}"
+    return f"≈{Context(prec=8).divide(top, bottom):g}"
+
+
+def total(values: Iterable[Number]) -> Q:
+    """The exact sum."""
+    return Q(sum(filter(None, values)))
+
+
+def dot(weights: Vector, point: Vector) -> Q:
+    """The exact inner product, quick when `point` is mostly zero."""
+    return total(weight * value for weight, value in zip(weights, point, strict=True) if value)
+
+
+def floor(value: Number) -> int:
+    """The greatest integer not above `value`."""
+    return int(value.numerator // value.denominator)
+
+
+def ceil(value: Number) -> int:
+    """The least integer not below `value`."""
+    return -floor(-value)
+
+
+def common_denominator(values: Iterable[Number]) -> int:
+    """The least positive integer that makes every value whole."""
+    result = fmpz(1)
+    for value in values:
+        result = result.lcm(value.denominator)
+    return int(result)

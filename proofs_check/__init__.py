@@ -1,0 +1,1 @@
+"""An independent second reading of the paper. It imports nothing from `exact_round`."""
