@@ -1,0 +1,148 @@
+"""Null-space directions from a kept working set.
+
+Columns join in a fixed order until they are dependent on the tight rows. The direction is that first
+dependency, scaled so that its last column has 1. So it is a function of the point and the live rows
+alone, and the point is always a basic solution in the original data, which keeps its numbers small.
+Picking columns afresh at each step lets denominators grow without bound.
+
+The working set is held as sparse vectors, updated by elimination and never recomputed:
+
+- each pivot row has a vector that gives it 1 and the other pivot rows 0 (a column of the inverse);
+- each spare vector gives every pivot row 0. No two end in the same column.
+"""
+
+from collections.abc import Container, Mapping, Sequence
+from copy import copy
+from typing import Self, TypeAlias
+
+from exact_round.rational import ONE, ZERO, Q
+
+Sparse: TypeAlias = dict[int, Q]
+
+
+class WorkingSet:
+    """Columns are numbered in the order they join; `columns` gives each one's (row, coefficient) list."""
+
+    def __init__(self, columns: Sequence[Sequence[tuple[int, Q]]], rows: Sequence[Mapping[int, Q]]) -> None:
+        self._columns = columns
+        self._rows = rows
+        self._next = 0
+        self._inverse: dict[int, Sparse] = {}
+        self._spare: dict[int, Sparse] = {}
+        # For each column, the pivot rows whose vectors have it.
+        self._holders: dict[int, set[int]] = {}
+
+    def fork(self) -> Self:
+        """An independent copy."""
+        twin = copy(self)
+        twin._inverse = {row: dict(vector) for row, vector in self._inverse.items()}
+        twin._spare = {last: dict(vector) for last, vector in self._spare.items()}
+        twin._holders = {column: set(rows) for column, rows in self._holders.items()}
+        return twin
+
+    def direction(self, tight: Container[int], fixed: Container[int]) -> tuple[Sparse, Sparse] | None:
+        """The first dependency, and its slope on each row that it moves. None at a vertex."""
+        while self._spare or self._admit(fixed):
+            last = min(self._spare)
+            vector = self._spare[last]
+            slopes = self._slopes(vector)
+            blocking = [row for row in slopes if row in tight]
+            if not blocking:
+                return vector, slopes
+            row = min(blocking, key=lambda r: len(self._rows[r]))
+            del self._spare[last]
+            self._pivot(row, {column: rate / slopes[row] for column, rate in vector.items()})
+        return None
+
+    def fix(self, column: int) -> None:
+        """A column has stopped floating: use up one vector to clear it from the others."""
+        spares = sorted(last for last, vector in self._spare.items() if column in vector)
+        if spares:
+            used = self._spare.pop(spares[0])
+        elif self._holders.get(column):
+            used = self._withdraw(min(self._holders[column], key=lambda row: len(self._inverse[row])))
+        else:
+            return
+        for last in spares[1:]:
+            _subtract(self._spare[last], self._spare[last][column] / used[column], used)
+        for row in list(self._holders.get(column, ())):
+            self._subtract_from_inverse(row, self._inverse[row][column] / used[column], used)
+        self._holders.pop(column, None)
+
+    def release(self, row: int) -> None:
+        """A row has stopped being tight and live: its vector becomes a spare."""
+        if row in self._inverse:
+            vector = self._withdraw(row)
+            while (last := max(vector)) in self._spare:
+                _subtract(vector, vector[last], self._spare[last])
+            self._spare[last] = {column: rate / vector[last] for column, rate in vector.items()}
+
+    def _admit(self, fixed: Container[int]) -> bool:
+        while self._next in fixed:
+            self._next += 1
+        if self._next == len(self._columns):
+            return False
+        vector = {self._next: ONE}
+        for row, coefficient in self._columns[self._next]:
+            if coefficient and row in self._inverse:
+                _subtract(vector, coefficient, self._inverse[row])
+        self._spare[self._next] = vector
+        self._next += 1
+        return True
+
+    def _slopes(self, vector: Sparse) -> Sparse:
+        slopes: Sparse = {}
+        pivots = self._inverse
+        for column, rate in vector.items():
+            for row, coefficient in self._columns[column]:
+                if row not in pivots:
+                    term = rate if coefficient is ONE else rate * coefficient
+                    slopes[row] = slopes[row] + term if row in slopes else term
+        return {row: slope for row, slope in slopes.items() if slope}
+
+    def _pivot(self, row: int, vector: Sparse) -> None:
+        """Make `row` a pivot row. `vector` gives it 1 and the present pivot rows 0."""
+        coefficients = self._rows[row]
+        for spare in self._spare.values():
+            if slope := sum((coefficients[c] * rate for c, rate in spare.items() if c in coefficients), ZERO):
+                _subtract(spare, slope, vector)
+        slopes: Sparse = {}
+        for column in coefficients.keys() & self._holders.keys():
+            for other in self._holders[column]:
+                slopes[other] = slopes.get(other, ZERO) + coefficients[column] * self._inverse[other][column]
+        for other, slope in slopes.items():
+            if slope:
+                self._subtract_from_inverse(other, slope, vector)
+        self._inverse[row] = vector
+        for column in vector:
+            self._holders.setdefault(column, set()).add(row)
+
+    def _withdraw(self, row: int) -> Sparse:
+        vector = self._inverse.pop(row)
+        for column in vector:
+            self._holders[column].remove(row)
+        return vector
+
+    def _subtract_from_inverse(self, row: int, multiple: Q, vector: Sparse) -> None:
+        target, holders = self._inverse[row], self._holders
+        multiple = -multiple
+        for column, rate in vector.items():
+            if column not in target:
+                target[column] = multiple * rate
+                holders.setdefault(column, set()).add(row)
+            elif value := target[column] + multiple * rate:
+                target[column] = value
+            else:
+                del target[column]
+                holders[column].remove(row)
+
+
+def _subtract(target: Sparse, multiple: Q, vector: Sparse) -> None:
+    multiple = -multiple
+    for column, rate in vector.items():
+        if column not in target:
+            target[column] = multiple * rate
+        elif value := target[column] + multiple * rate:
+            target[column] = value
+        else:
+            del target[column]

@@ -1,0 +1,54 @@
+"""What a walk offers, and what a driver may ask of it."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from exact_round.errors import InvariantError
+from exact_round.rational import Number, Q, Vector
+
+
+@dataclass(slots=True)
+class Move:
+    """Go up to x + alpha·direction with `probability`, else down to x − beta·direction."""
+
+    direction: Mapping[int, Number]
+    alpha: Q
+    beta: Q
+    probability: Q
+    dropped: tuple[str, ...] = ()
+
+
+def chance_up(alpha: Number, beta: Number) -> Q:
+    """The one probability that leaves the mean where it is: β/(α+β)."""
+    return Q(beta) / (alpha + beta)
+
+
+def check_unbiased(move: Move, iteration: int) -> None:
+    """The expected step, pα − (1−p)β, must be zero, and both lengths positive."""
+    if move.alpha.p <= 0 or move.beta.p <= 0:
+        raise InvariantError("progress", "a step length is not positive", iteration)
+    if move.probability * (move.alpha + move.beta) != move.beta:
+        raise InvariantError("unbiased", f"probability {move.probability} is not β/(α+β)", iteration)
+
+
+class Process(Protocol):
+    """A rounding in progress."""
+
+    def offer(self) -> Move | None:
+        """The next move, or None at the end. Each offer is answered by one `take`."""
+
+    def take(self, up: bool) -> None:
+        """Take a branch of the offered move and check the invariants."""
+
+    def point(self) -> Vector:
+        """Where the walk is."""
+
+    def checks(self) -> dict[str, int]:
+        """How often each invariant has been checked."""
+
+    def fork(self) -> "Process":
+        """An independent copy, with the same move on offer."""
+
+    def state(self) -> Hashable:
+        """Equal for two processes of one run only if they have the same futures."""

@@ -1,0 +1,266 @@
+"""RandMove (Section 1.2) on a polytope whose rows a problem may drop or rewrite between moves.
+
+The invariants are checked from what a move really did to the point, on the rows it touched. They share
+nothing with the search for the direction.
+"""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import NoReturn, Protocol, Self, TypeAlias
+
+from exact_round.errors import InputError, InvariantError
+from exact_round.rational import ONE, ZERO, Q
+from exact_round.walk.directions import Sparse, WorkingSet
+from exact_round.walk.move import Move, chance_up, check_unbiased
+
+Bounds: TypeAlias = tuple[Q | None, Q | None]
+PINNED: Bounds = (ZERO, ZERO)
+"""As a row's `bounds`, this very object holds the row at its starting value."""
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """A constraint, by variable index. A zero coefficient still makes its variable a member.
+
+    A breach is reported as `invariant`. A `firm` row may not be dropped while it is tight.
+    """
+
+    name: str
+    coefficients: Mapping[int, Q]
+    bounds: Bounds
+    invariant: str
+    firm: bool = False
+
+
+class Rules(Protocol):
+    """What a problem adds to the walk. Rules keep no state: the walk holds it all."""
+
+    @property
+    def names(self) -> tuple[str, str, str]:
+        """The names of three invariants: fixed stays fixed, dropped stays dropped, a move exists."""
+
+    def revise(self, walk: "Walk", touched: Collection[int]) -> None:
+        """Drop or rewrite rows before a move. Only the `touched` rows changed since the last call."""
+
+    def at_vertex(self, walk: "Walk") -> bool:
+        """No move exists. Drop rows and return True, or return False to end the walk."""
+
+
+class Walk:
+    """A walk from `x` in which the variables of `order` float, within `box`, and the rest stay put.
+
+    `x` must satisfy every row. The order decides the directions: variables that share rows should be
+    neighbours in it.
+    """
+
+    def __init__(
+        self,
+        x: Sequence[Q],
+        order: Sequence[int],
+        rows: Sequence[Row],
+        rules: Rules,
+        box: Bounds = (ZERO, ONE),
+    ) -> None:
+        self.rows, self.rules = rows, rules
+        self.iteration = 1
+        self._start, self._order, self._box = x, order, box
+        # Variables are numbered by their place in `order` from here on.
+        place = {index: column for column, index in enumerate(order)}
+        self._members = [{place[i]: c for i, c in row.coefficients.items() if i in place} for row in rows]
+        self._columns: list[list[tuple[int, Q]]] = [[] for _ in order]
+        for number, members in enumerate(self._members):
+            for column, coefficient in members.items():
+                self._columns[column].append((number, coefficient))
+        self._x = [x[index] for index in order]
+        self._fixed: dict[int, Q] = {}
+        self._degree = [len(members) for members in self._members]
+        self._value = [sum((c * x[i] for i, c in row.coefficients.items()), ZERO) for row in rows]
+        self._live: dict[int, Bounds] = {
+            number: (value, value) if row.bounds is PINNED else row.bounds
+            for number, (row, value) in enumerate(zip(rows, self._value, strict=True))
+        }
+        self._tight = {number for number in self._live if self._check_bounds(number)}
+        self._dropped: set[int] = set()
+        self._just_dropped: tuple[str, ...] = ()
+        self._touched: Collection[int] = range(len(rows))
+        self._working = WorkingSet(self._columns, self._members)
+        self._offered: tuple[Sparse, Move] | None = None
+        self._tally: dict[str, int] = {}
+
+    # What rules may ask and do.
+
+    def live(self, row: int) -> bool:
+        """Whether the row has not been dropped."""
+        return row in self._live
+
+    def tight(self, row: int) -> bool:
+        """Whether the row is live and at one of its bounds."""
+        return row in self._tight
+
+    def value(self, row: int) -> Q:
+        """The row's present value."""
+        return self._value[row]
+
+    def degree(self, row: int) -> int:
+        """How many of the row's variables are floating."""
+        return self._degree[row]
+
+    def floating(self, row: int) -> dict[int, Q]:
+        """The row's floating variables and their values."""
+        return {self._order[c]: self._x[c] for c in self._members[row] if c not in self._fixed}
+
+    def drop(self, row: int) -> None:
+        """Drop a row for good, if it is live."""
+        if row in self._live:
+            if self.rows[row].firm and row in self._tight:
+                self.fail(self.rows[row].invariant, "a tight row was dropped", row)
+            del self._live[row]
+            self._dropped.add(row)
+            self._tight.discard(row)
+            self._working.release(row)
+            self._just_dropped += (self.rows[row].name,)
+
+    def rewrite(self, row: int, bounds: Bounds) -> None:
+        """Give a live row new bounds, which the point must satisfy."""
+        if row in self._dropped:
+            self.fail(self.rules.names[1], "a dropped row was reinstated", row)
+        self._live[row] = bounds
+        if self._check_bounds(row):
+            self._tight.add(row)
+        elif row in self._tight:
+            self.fail(self.rows[row].invariant, "a tight row was loosened", row)
+
+    def count(self, name: str) -> None:
+        """Record that the rules made a check of their own."""
+        self._tally[name] = self._tally.get(name, 0) + 1
+
+    def fail(self, invariant: str, cause: str, row: int | None = None) -> NoReturn:
+        """Raise the named error for this iteration."""
+        raise InvariantError(invariant, cause, self.iteration, "" if row is None else self.rows[row].name)
+
+    # What drivers may ask and do.
+
+    def offer(self) -> Move | None:
+        """Apply the rules and offer the next move; None at the end."""
+        while len(self._fixed) < len(self._x):
+            self.rules.revise(self, self._touched)
+            self._touched = ()
+            if found := self._working.direction(self._tight, self._fixed):
+                direction, slopes = found
+                alpha, beta = self._lengths(direction, slopes)
+                by_index = {self._order[column]: rate for column, rate in direction.items()}
+                move = Move(by_index, alpha, beta, chance_up(alpha, beta), self._just_dropped)
+                self._offered = dict(direction), move
+                return move
+            if not self.rules.at_vertex(self):
+                break
+        if any(self._x[column] != value for column, value in self._fixed.items()):
+            self.fail(self.rules.names[0], "a fixed variable changed")
+        return None
+
+    def take(self, up: bool) -> None:
+        """Take a branch of the offered move, and check the invariants."""
+        if self._offered is None:
+            raise RuntimeError("no move is on offer")
+        direction, move = self._offered
+        self._offered, self._just_dropped = None, ()
+        check_unbiased(move, self.iteration)
+        step = move.alpha if up else -move.beta
+        shifts: Sparse = {}
+        progress = False
+        for column, rate in direction.items():
+            shift = step * rate
+            progress |= self._shift_variable(column, shift)
+            for row, coefficient in self._columns[column]:
+                term = shift if coefficient is ONE else shift * coefficient
+                shifts[row] = shifts[row] + term if row in shifts else term
+        for row, shift in shifts.items():
+            if shift:
+                progress |= self._shift_row(row, shift)
+        if len(self._live) + len(self._dropped) != len(self.rows):
+            back = min(self._dropped & self._live.keys(), default=None)
+            self.fail(self.rules.names[1], "a dropped row was reinstated", back)
+        if not progress:
+            self.fail("progress", "no variable was fixed and no row became tight")
+        self._touched = shifts.keys()
+        self.iteration += 1
+
+    def point(self) -> list[Q]:
+        """Where the walk is."""
+        point = list(self._start)
+        for index, value in zip(self._order, self._x, strict=True):
+            point[index] = value
+        return point
+
+    def checks(self) -> dict[str, int]:
+        """How often each invariant has been checked."""
+        names = sorted({*self.rules.names, *(row.invariant for row in self.rows)} - {""})
+        return dict.fromkeys([*names, "unbiased", "progress"], self.iteration - 1) | self._tally
+
+    def fork(self) -> Self:
+        """An independent copy, with the same move on offer."""
+        twin = copy(self)
+        for name in ("_x", "_fixed", "_degree", "_value", "_live", "_tight", "_dropped", "_tally"):
+            setattr(twin, name, getattr(self, name).copy())
+        twin._working = self._working.fork()
+        return twin
+
+    def state(self) -> Hashable:
+        """The point and the live rows: the direction depends on nothing else."""
+        return repr((self._x, [self._live.get(row) for row, degree in enumerate(self._degree) if degree]))
+
+    def _lengths(self, direction: Sparse, slopes: Sparse) -> tuple[Q, Q]:
+        """How far the point can go along the direction, and against it."""
+        forward: list[Q] = []
+        backward: list[Q] = []
+        limits = [(self._x[column], rate, self._box) for column, rate in direction.items()]
+        limits += [
+            (self._value[row], rate, self._live[row]) for row, rate in slopes.items() if row in self._live
+        ]
+        for value, rate, (lower, upper) in limits:
+            rising, falling, speed = (forward, backward, rate) if rate.p > 0 else (backward, forward, -rate)
+            if upper is not None:
+                rising.append((upper - value) / speed)
+            if lower is not None:
+                falling.append((value - lower if lower else value) / speed)
+        if not forward or not backward:
+            raise InputError(
+                f"the constraints are unbounded in a direction that moves x[{self._order[max(direction)]}], "
+                'and RandMove needs a polytope; add constraints, or "bounds": [0, 1]'
+            )
+        return min(forward), min(backward)
+
+    def _shift_variable(self, column: int, shift: Q) -> bool:
+        """Move one variable. True if that fixes it."""
+        if column in self._fixed:
+            self.fail(self.rules.names[0], f"variable {self._order[column]} was fixed, and moved")
+        self._x[column] = value = self._x[column] + shift
+        lower, upper = self._box
+        bound, side = (upper, 1) if shift.p > 0 else (lower, -1)
+        if bound is None or (excess := (value - bound if bound else value).p * side) < 0:
+            return False
+        if excess:
+            self.fail(self.rules.names[0], f"variable {self._order[column]} passed its bound")
+        self._fixed[column] = value
+        self._working.fix(column)
+        for row, _ in self._columns[column]:
+            self._degree[row] -= 1
+        return True
+
+    def _shift_row(self, row: int, shift: Q) -> bool:
+        """Move one row. True if that makes it tight."""
+        if row in self._tight:
+            self.fail(self.rows[row].invariant, f"a tight row moved by {shift}", row)
+        self._value[row] += shift
+        if row in self._live and self._check_bounds(row):
+            self._tight.add(row)
+            return True
+        return False
+
+    def _check_bounds(self, row: int) -> bool:
+        """Fail if a live row is out of its bounds. True if it is at one."""
+        value, (lower, upper) = self._value[row], self._live[row]
+        if (lower is not None and value < lower) or (upper is not None and value > upper):
+            self.fail(self.rows[row].invariant, f"its value {value} is out of bounds", row)
+        return (lower is not None and value == lower) or (upper is not None and value == upper)
