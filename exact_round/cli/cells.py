@@ -1,0 +1,51 @@
+"""One value as text, for the terminal and the report alike."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from exact_round.rational import exact, readable
+
+MAX_ITEMS = 400
+
+
+def heading(key: str) -> str:
+    """A key as words."""
+    return key.replace("_", " ")
+
+
+def is_range(value: object) -> bool:
+    """Whether a cell is a guaranteed range."""
+    return isinstance(value, Mapping) and value.keys() == {"low", "high", "strict"}
+
+
+def cell(value: Any, exactly: bool = False) -> str:
+    """Numbers are shortened unless `exactly`."""
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Fraction | int):
+        return exact(value) if exactly else readable(value)
+    if is_range(value):
+        return _range(value, exactly)
+    if isinstance(value, Mapping):
+        return ", ".join(f"{heading(key)} {cell(item, exactly)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        more = f" and {len(value) - MAX_ITEMS:,} more" if len(value) > MAX_ITEMS else ""
+        return (", ".join(cell(item, exactly) for item in value[:MAX_ITEMS]) or "none") + more
+    return str(value)
+
+
+def _range(value: Mapping[str, Any], exactly: bool) -> str:
+    low, high, strict = value["low"], value["high"], value["strict"]
+    if low is None and high is None:
+        return "any"
+    if low == high:
+        return f"= {cell(low, exactly)}"
+    if low is None:
+        return f"{'<' if strict else '≤'} {cell(high, exactly)}"
+    if high is None:
+        return f"{'>' if strict else '≥'} {cell(low, exactly)}"
+    ends = f"{cell(low, exactly)}, {cell(high, exactly)}"
+    return f"({ends})" if strict else f"[{ends}]"

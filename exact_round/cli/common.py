@@ -1,0 +1,123 @@
+"""What the commands share: options, and the way errors and interruptions end a run."""
+
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+
+import click
+
+from exact_round.errors import ExactRoundError, InfeasibleError
+
+if TYPE_CHECKING:
+    from exact_round.problems.instance import Instance
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def printable(text: str) -> str:
+    """Text with control characters spelt out, so that a name cannot drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def warn(message: str) -> None:
+    """Print a warning on standard error."""
+    click.echo(f"warning: {printable(message)}", err=True)
+
+
+class Commands(click.Group):
+    """A group in which every expected failure ends with a message and its exit code."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["json"] = "--json" in args
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            try:
+                return super().invoke(ctx)
+            except ExactRoundError as error:
+                conflict = {"conflict": error.conflict} if isinstance(error, InfeasibleError) else {}
+                _stop(ctx, str(error), error.exit_code, conflict)
+            except MemoryError:
+                _stop(ctx, "out of memory", 2, {})
+            except click.UsageError as error:
+                if not ctx.meta["json"]:
+                    raise
+                _stop(ctx, error.format_message(), 2, {})
+            finally:
+                sys.stdout.flush()
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(INTERRUPTED)
+        except OSError as error:
+            # Python flushes standard output again as it exits; give that somewhere to go.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                ctx.exit(PIPE_CLOSED)
+            click.echo(f"error: {printable(str(error))}", err=True)
+            ctx.exit(2)
+
+
+def _stop(ctx: click.Context, message: str, code: int, more: dict[str, Any]) -> NoReturn:
+    click.echo(f"error: {printable(message)}", err=True)
+    if ctx.meta["json"]:
+        click.echo(json.dumps({"error": message, "exit_code": code, **more}))
+    ctx.exit(code)
+
+
+def stack(decorators: Sequence[Callable[[Any], Any]]) -> Callable[[Command], Command]:
+    """One decorator from several."""
+
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+method_option = click.option("--method", metavar="M", help="One of the problem's methods.")
+objective_option = click.option(
+    "--objective",
+    type=click.Choice(["cost", "makespan"]),
+    help="For schedule: what the LP minimises. [default: cost if machines have limits, else makespan]",
+)
+file_options = stack(
+    [
+        click.option(
+            "--instance", type=int, metavar="K", help="Which instance of an OR-Library file, from 1."
+        ),
+        click.option("--encoding", metavar="NAME", help="The file's code page, such as cp1252."),
+    ]
+)
+
+
+def open_instance(path: str, options: dict[str, Any]) -> "Instance":
+    """Load a file as `file_options` ask, and print its warnings."""
+    from exact_round.formats.reading import load
+
+    checked = load(path, **options)
+    warnings = checked.warnings
+    for message in warnings[:10]:
+        warn(f"{checked.source}: {message}")
+    if len(warnings) > 10:
+        warn(f"{checked.source}: and {len(warnings) - 10:,} more warnings")
+    return checked
+
+
+def print_json(data: object) -> None:
+    """Print a result as one JSON object."""
+    from exact_round.formats.json_text import dumps
+
+    click.echo(dumps(data))

@@ -1,0 +1,102 @@
+"""Results as a person reads them. All text goes out as plain `Text`, so a name is never markup."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from exact_round.cli.cells import cell, heading
+from exact_round.cli.common import printable
+from exact_round.problems.base import Guarantee
+
+MAX_ROWS = 200
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError
+
+
+class Screen:
+    """Standard output."""
+
+    def __init__(self) -> None:
+        self._console = _Console(width=None if sys.stdout.isatty() else 120, highlight=False)
+        self._approximate = False
+
+    def line(self, text: str = "", style: str = "") -> None:
+        """Print a line or paragraph."""
+        self._console.print(self._text(text, style), soft_wrap=not sys.stdout.isatty())
+
+    def figures(self, figures: Mapping[str, Any]) -> None:
+        """Print named values, one a line, leaving out those that are None."""
+        grid = Table.grid(padding=(0, 2))
+        for label, value in figures.items():
+            if value is not None:
+                grid.add_row(self._text(label), self._text(cell(value)))
+        self._print(grid)
+
+    def table(self, title: str, rows: Sequence[Mapping[str, Any]], limit: int = MAX_ROWS) -> None:
+        """Print rows that share their keys."""
+        if not rows:
+            return
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for key, sample in rows[0].items():
+            wordy = isinstance(sample, str | list | tuple)
+            table.add_column(self._text(heading(key)), justify="left" if wordy else "right", overflow="fold")
+        for row in rows[:limit]:
+            table.add_row(*(self._text(cell(value)) for value in row.values()))
+        self.line()
+        self.line(title, "bold")
+        self._print(table)
+        if len(rows) > limit:
+            self.line(f"... and {len(rows) - limit:,} more; --json has them all")
+
+    def details(self, details: Mapping[str, Any]) -> None:
+        """Print a result's tables."""
+        for key, value in details.items():
+            if is_table(value):
+                self.table(heading(key).capitalize(), value)
+
+    def guarantees(self, guarantees: Sequence[Guarantee], not_applicable: Mapping[str, str]) -> None:
+        """Print each guarantee with its theorem, and the witness of each that fails."""
+        self.line()
+        self.line("Guarantees", "bold")
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(no_wrap=True)
+        grid.add_column(overflow="fold")
+        for guarantee in guarantees:
+            mark = Text("holds", "green") if guarantee.holds else Text("FAILS", "bold red")
+            grid.add_row(mark, self._text(f"{guarantee.name}: {guarantee.statement} ({guarantee.source})"))
+            for key, value in (guarantee.witness or {}).items():
+                grid.add_row("", self._text(f"  {heading(key)}: {cell(value, exactly=True)}"))
+        for name, reason in not_applicable.items():
+            grid.add_row("n/a", self._text(f"{name}: {reason}"))
+        self._print(grid)
+
+    def notes(self, notes: Sequence[str]) -> None:
+        """Print the closing remarks."""
+        if self._approximate:
+            notes = [*notes, "≈ marks a long fraction shown as a decimal; --json has the exact values."]
+        if notes:
+            self.line()
+        for note in notes:
+            self.line(note)
+
+    def _text(self, text: str, style: str = "") -> Text:
+        self._approximate |= "≈" in text
+        return Text(printable(text), style)
+
+    def _print(self, table: Table) -> None:
+        with self._console.capture() as captured:
+            self._console.print(table)
+        sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
+
+
+def is_table(value: object) -> bool:
+    """Whether a detail is a list of rows."""
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)

@@ -1,0 +1,63 @@
+"""JSON with exact numbers: decimals stay as written on the way in, rationals are strings on the way out."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
+from typing import Any
+
+from exact_round.errors import InputError
+from exact_round.problems.fields import Numeral, Repeated
+from exact_round.rational import Q, exact
+
+
+def loads(text: str) -> Any:
+    """Parse JSON. NaN and repeated keys are marked, for the field readers to refuse with their place."""
+    try:
+        return json.loads(
+            text, parse_int=_integer, parse_float=Numeral, parse_constant=Numeral, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the JSON stops before it is complete; the file may be cut off" if cut else error.msg
+        raise InputError(
+            f"not valid JSON: {cause}", place=f"line {error.lineno}, column {error.colno}"
+        ) from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply; no instance needs more than 4 levels") from None
+
+
+def dumps(data: object, indent: int | None = None) -> str:
+    """JSON text for results: dataclasses become objects of their public fields."""
+    return json.dumps(data, default=_plain, indent=indent)
+
+
+def public_fields(value: Any) -> dict[str, Any]:
+    """A dataclass's fields that do not start with an underscore."""
+    return {field.name: getattr(value, field.name) for field in fields(value) if field.name[0] != "_"}
+
+
+def _integer(text: str) -> int | Numeral:
+    return int(text) if len(text) < 100 else Numeral(text)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) == len(pairs):
+        return result
+    repeated, seen = Repeated(result), set()
+    for key, _ in pairs:
+        if key in seen:
+            repeated.key = key
+        seen.add(key)
+    return repeated
+
+
+def _plain(value: object) -> object:
+    if type(value) is Fraction or type(value) is Q:
+        return exact(value)
+    if is_dataclass(value):
+        return public_fields(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise TypeError(f"cannot write a {type(value).__name__} as JSON")

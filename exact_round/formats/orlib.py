@@ -1,0 +1,94 @@
+"""OR-Library generalised assignment files: m and n, then m×n costs, m×n times and m limits.
+
+A file of several instances starts with their count. The two layouts are told apart by which of them
+accounts for every number in the file.
+"""
+
+import re
+from itertools import islice
+
+from exact_round.errors import InputError
+from exact_round.problems.fields import MAX_EDGES, Data, non_negative, number
+from exact_round.problems.instance import FORMAT
+from exact_round.rational import Q
+
+
+def recognise(text: str) -> bool:
+    """Whether the text starts with whole numbers between white space."""
+    return re.match(r"\s*[0-9]+\s+[0-9]+(\s|$)", text) is not None
+
+
+def read(text: str, which: int | None) -> tuple[Data, int]:
+    """The checked data of instance `which` (from 1; the first if None), and how many the file holds."""
+    words = text.split()
+    starts = _layout(words, 0, 1) or _layout(words, 1, _size(words[0]))
+    if starts is None:
+        for index in range(len(words)):
+            _value(text, words, index, signed=True)
+        machines, jobs = _size(words[0]), _size(words[1])
+        raise InputError(
+            f"as OR-Library data for {machines} machines and {jobs} jobs the file needs "
+            f"{2 + machines * (2 * jobs + 1):,} numbers, but it has {len(words):,}, and they are not "
+            f"{machines} instances either; it may be cut off",
+            place=_line(text, len(words) - 1),
+        )
+    if which is not None and not 1 <= which <= len(starts):
+        raise InputError(f"there is no instance {which}: the file holds {len(starts)}")
+    start = starts[(which or 1) - 1]
+    machines, jobs = _size(words[start]), _size(words[start + 1])
+    size = machines * jobs
+    if size > MAX_EDGES:
+        raise InputError(f"the instance has {size:,} edges; the limit is {MAX_EDGES:,}")
+
+    def block(first: int, length: int, signed: bool) -> list[Q]:
+        known: dict[str, Q] = {}
+        for index in range(first, first + length):
+            if words[index] not in known:
+                known[words[index]] = _value(text, words, index, signed)
+        return [known[word] for word in words[first : first + length]]
+
+    costs = block(start + 2, size, signed=True)
+    times = block(start + 2 + size, size, signed=False)
+    limits = block(start + 2 + 2 * size, machines, signed=False)
+    machine_names, job_names = [f"m{i + 1}" for i in range(machines)], [f"j{j + 1}" for j in range(jobs)]
+    ends = ((machine, job) for machine in machine_names for job in job_names)
+    edges = [
+        {"machine": machine, "job": job, "time": time, "cost": cost}
+        for (machine, job), time, cost in zip(ends, times, costs, strict=True)
+    ]
+    table = {machine: {"limit": limit} for machine, limit in zip(machine_names, limits, strict=True)}
+    return {"format": FORMAT, "problem": "schedule", "edges": edges, "machines": table, "jobs": {}}, len(
+        starts
+    )
+
+
+def _size(word: str) -> int:
+    return int(word) if word.isascii() and word.isdigit() and len(word) < 12 else 0
+
+
+def _layout(words: list[str], position: int, instances: int) -> list[int] | None:
+    """Where each instance starts, if that many fill the file exactly."""
+    starts = []
+    for _ in range(instances):
+        if position + 2 > len(words):
+            return None
+        machines, jobs = _size(words[position]), _size(words[position + 1])
+        if not machines or not jobs:
+            return None
+        starts.append(position)
+        position += 2 + machines * (2 * jobs + 1)
+    return starts if position == len(words) else None
+
+
+def _value(text: str, words: list[str], index: int, signed: bool) -> Q:
+    try:
+        return number(words[index]) if signed else non_negative(words[index])
+    except InputError as error:
+        error.place = f"{_line(text, index)}, number {index + 1:,} of the file"
+        raise
+
+
+def _line(text: str, index: int) -> str:
+    word = next(islice(re.finditer(r"\S+", text), index, None))
+    line = text.count("\n", 0, word.start()) + 1
+    return f"line {line}"

@@ -1,0 +1,71 @@
+"""The one place where bytes are read and decoded."""
+
+import codecs
+import sys
+from pathlib import Path
+
+from exact_round.errors import InputError
+
+MAX_BYTES = 512 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def source_name(path: str) -> str:
+    """What messages call the file."""
+    return "standard input" if path == "-" else path
+
+
+def read_bytes(path: str) -> bytes:
+    """The content of a file, or of standard input for "-"."""
+    too_large = InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    try:
+        if path == "-":
+            content = sys.stdin.buffer.read(MAX_BYTES + 1)
+        elif Path(path).stat().st_size > MAX_BYTES:
+            raise too_large
+        else:
+            with open(path, "rb") as file:
+                content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if len(content) > MAX_BYTES:
+        raise too_large
+    return content
+
+
+def decode(content: bytes, encoding: str | None = None) -> str:
+    """Text with plain newlines. A byte-order mark decides; then `encoding`; then UTF-16's zeros; else UTF-8.
+
+    Code pages cannot be told apart, so one is never guessed.
+    """
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
+    if encoding is None and b"\0" in content[:2]:
+        encoding = "utf-16-le" if content[0] else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        start = error.start if isinstance(error, UnicodeDecodeError) else 0
+        line = content.count(b"\n", 0, start) + 1
+        raise InputError(
+            f"byte 0x{content[start]:02x} is not {encoding or 'UTF-8'} text; save the file as UTF-8, or name "
+            "its code page, as in --encoding cp1252",
+            place=f"line {line}",
+        ) from None
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # DOS programs end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("this is not a text file: it has a zero byte")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text

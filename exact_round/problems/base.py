@@ -1,0 +1,115 @@
+"""What a problem must supply: its fields, and a plan for rounding one fractional point."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from exact_round.errors import InvariantError
+from exact_round.problems.fields import Data, Optional, Reader
+from exact_round.rational import Number, Q, Vector, dot, public
+from exact_round.walk.move import Process
+
+Rounded: TypeAlias = Sequence[Number]
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """A promise, where the paper makes it, and whether it was kept. One that fails has a `witness`."""
+
+    name: str
+    source: str
+    statement: str
+    holds: bool
+    witness: Mapping[str, Any] | None = None
+
+
+def verdict(name: str, source: str, statement: str, breaches: Iterable[Data]) -> Guarantee:
+    """The guarantee holds if there is no breach; otherwise the first is its witness."""
+    witness = next(iter(breaches), None)
+    return Guarantee(name, source, statement, witness is None, public(witness))
+
+
+def at_most(name: str, source: str, statement: str, value: Number, limit: Number) -> Guarantee:
+    """The guarantee that one number does not pass another."""
+    return verdict(name, source, statement, [] if value <= limit else [{"value": value, "at_most": limit}])
+
+
+def at_least(name: str, source: str, statement: str, value: Number, limit: Number) -> Guarantee:
+    """The guarantee that one number reaches another."""
+    return verdict(name, source, statement, [] if value >= limit else [{"value": value, "at_least": limit}])
+
+
+def cost_kept(source: str, costs: Vector, x: Vector) -> Callable[[Rounded], list[Guarantee]]:
+    """What derandomising adds to an unbiased walk."""
+    statement = "the cost is at most the fractional cost"
+    return lambda rounded: [at_most("cost", source, statement, dot(costs, rounded), dot(costs, x))]
+
+
+def span(low: Number | None, high: Number | None, strict: bool = False) -> Data:
+    """A guaranteed range, as a cell of a result's table. It follows the cell that it bounds."""
+    return {
+        "low": None if low is None else Q(low),
+        "high": None if high is None else Q(high),
+        "strict": strict,
+    }
+
+
+def inside(value: Number, cell: Data) -> bool:
+    """Whether `value` is in a range made by `span`."""
+    for low, high in ((cell["low"], value), (value, cell["high"])):
+        if low is not None and high is not None and (low >= high if cell["strict"] else low > high):
+            return False
+    return True
+
+
+def integers(point: Vector) -> list[int]:
+    """The end of a walk that leaves nothing fractional."""
+    rounded = [int(value) if value else 0 for value in point]
+    if any(value != whole for value, whole in zip(point, rounded, strict=True) if value):
+        raise InvariantError("integrality", "the walk ended at a fractional point")
+    return rounded
+
+
+@dataclass(frozen=True)
+class Options:
+    """The choices that decide which fractional point is rounded, and how."""
+
+    method: str
+    objective: str | None = None
+    seed: int | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A fractional point and all that is needed to round it and judge the outcome."""
+
+    fractional: Sequence[Q]
+    start: Callable[[], Process]
+    judge: Callable[[Rounded], list[Guarantee]]
+    """The guarantees that hold with probability one."""
+    describe: Callable[[Rounded], Data]
+    """Figures and tables (lists of rows) about an outcome."""
+    finish: Callable[[Vector], Rounded] = integers
+    """The outcome, from the point where the walk ended. It makes no random choice."""
+    costs: Vector | None = None
+    judge_cost: Callable[[Rounded], list[Guarantee]] | None = None
+    """The guarantees that derandomising adds."""
+    lp_value: Q | None = None
+    bound: Q | None = None
+    proof: Data | None = None
+    notes: Sequence[str] = ()
+    not_applicable: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One problem of the paper. `methods` has the default first."""
+
+    name: str
+    fields: Mapping[str, Reader | Optional]
+    plan: Callable[[Data, Options], Plan]
+    methods: tuple[str, ...] = ("walk",)
+    objectives: tuple[str, ...] = ()
+    derandomizes: bool = False
+    """Whether a run with no seed is derandomised, not given a fresh seed."""
+    warnings: Callable[[Data], Iterable[str]] = lambda data: ()

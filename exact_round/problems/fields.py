@@ -1,0 +1,211 @@
+"""Readers that turn the plain data of an instance into checked data with exact numbers.
+
+A reader takes a value and returns its checked form, or raises `InputError`. Containers add their key to
+the error's path, so every message names its place.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from exact_round.errors import InputError
+from exact_round.rational import Q, excerpt, parse, rational, readable
+
+Reader: TypeAlias = Callable[[Any], Any]
+Data: TypeAlias = dict[str, Any]
+
+MAX_EDGES = 5_000_000
+
+_parse = lru_cache(maxsize=4096)(parse)
+
+
+@dataclass(frozen=True, slots=True)
+class Numeral:
+    """A number as a file wrote it, kept apart from strings because it is no name."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Repeated(Data):
+    """An object in which a file gave `key` twice."""
+
+    key: str
+
+
+@dataclass(frozen=True, slots=True)
+class Optional:
+    """A field that may be left out. With no `default` it is then absent from the checked data too."""
+
+    read: Reader
+    default: object = None
+
+
+def number(value: object) -> Q:
+    """Any rational."""
+    if type(value) is Numeral:
+        return _parse(value.text)
+    return _parse(value) if type(value) is str else rational(value)
+
+
+def non_negative(value: object) -> Q:
+    """A rational that is at least 0."""
+    result = number(value)
+    if result.p < 0:
+        raise InputError(f"must not be negative, but is {readable(result)}")
+    return result
+
+
+def positive(value: object) -> Q:
+    """A rational above 0."""
+    result = number(value)
+    if result.p <= 0:
+        raise InputError(f"must be positive, but is {readable(result)}")
+    return result
+
+
+def probability(value: object) -> Q:
+    """A rational from 0 to 1."""
+    result = non_negative(value)
+    if result.p > result.q:
+        raise InputError(
+            f"must be at most 1, but is {readable(result)}, which is {readable(result - 1)} over"
+        )
+    return result
+
+
+def count(value: object) -> int:
+    """A whole number that is at least 0."""
+    result = non_negative(value)
+    if result.q != 1 or result > 10**18:
+        raise InputError(f"must be a whole number up to 10^18, but is {readable(result)}")
+    return int(result.p)
+
+
+def name(value: object) -> str:
+    """A string that is not empty."""
+    if not isinstance(value, str):
+        raise InputError(f"a name must be a string, but is {excerpt(value)}; put it in quotes")
+    if not value:
+        raise InputError("a name must not be empty")
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise InputError(f"the name {excerpt(value)} is not valid Unicode")
+    return value
+
+
+def unknown(what: str, value: object, known: Iterable[str]) -> str:
+    """The message for a word that is not one of `known`, with the nearest as a suggestion."""
+    known = list(known)
+    near = get_close_matches(value[:100].lower(), known, n=1) if isinstance(value, str) else []
+    advice = f"did you mean {near[0]!r}?" if near else f"expected one of: {', '.join(known)}"
+    return f"unknown {what} {excerpt(value)}; {advice}"
+
+
+def one_of(what: str, *known: str) -> Reader:
+    """One of a few words, in any letter case."""
+
+    def read(value: object) -> str:
+        if not isinstance(value, str) or value.strip().lower() not in known:
+            raise InputError(unknown(what, value, known))
+        return value.strip().lower()
+
+    return read
+
+
+def within(key: str | int, read: Reader, value: object) -> Any:
+    """Read a part of a container, adding its key to the path of any error."""
+    try:
+        return read(value)
+    except InputError as error:
+        error.path = (key, *error.path)
+        raise
+
+
+def mapping(value: object) -> Mapping[Any, Any]:
+    """An object with no key twice."""
+    if isinstance(value, Repeated):
+        raise InputError(f"the key {excerpt(value.key)} appears twice")
+    if not isinstance(value, dict | Mapping):
+        raise InputError(f"expected an object, found {excerpt(value)}")
+    return value
+
+
+def field_name(key: object) -> str:
+    """A key or header without regard to letter case and spaces."""
+    return "_".join(str(key).lower().split())
+
+
+def record(fields: Mapping[str, Reader | Optional]) -> Reader:
+    """An object with these fields and no others."""
+    readers = {key: field.read if isinstance(field, Optional) else field for key, field in fields.items()}
+    required = [key for key, field in fields.items() if not isinstance(field, Optional)]
+    defaults = {k: f for k, f in fields.items() if isinstance(f, Optional) and f.default is not None}
+
+    def read(value: object) -> Data:
+        result: Data = {}
+        for key, item in (value if type(value) is dict else mapping(value)).items():
+            if key not in readers:
+                if field_name(key) not in readers:
+                    raise InputError(unknown("field", key, readers))
+                key = field_name(key)
+            if key in result:
+                raise InputError(f"the key {key!r} appears twice")
+            if item is not None:
+                result[key] = within(key, readers[key], item)
+        for key in required:
+            if key not in result:
+                raise InputError(f"the field {key!r} is missing")
+        for key, field in defaults.items():
+            if key not in result:
+                result[key] = field.read(field.default)
+        return result
+
+    return read
+
+
+def list_of(item: Reader) -> Reader:
+    """A list."""
+
+    def read(value: Any) -> list[Any]:
+        if hasattr(value, "__array__") and value.__array__().ndim:
+            value = list(value.__array__())
+        if not isinstance(value, list | tuple):
+            raise InputError(f"expected a list, found {excerpt(value)}")
+        if len(value) > MAX_EDGES:
+            raise InputError(f"has {len(value):,} entries; the limit is {MAX_EDGES:,}")
+        return [within(index, item, entry) for index, entry in enumerate(value)]
+
+    return read
+
+
+def distinct(fields: Mapping[str, Reader | Optional], keys: Sequence[str]) -> Reader:
+    """A list of records, no two with the same `keys`. Either all have `x` or none has."""
+    read_list = list_of(record(fields))
+
+    def read(value: object) -> list[Data]:
+        entries: list[Data] = read_list(value)
+        seen: dict[tuple[str, ...], int] = {}
+        for index, ends in enumerate(zip(*([entry[key] for entry in entries] for key in keys), strict=True)):
+            if seen.setdefault(ends, index) != index:
+                raise InputError(f"duplicate: ({', '.join(ends)}) is listed twice", [index])
+            if ("x" in entries[index]) != ("x" in entries[0]):
+                raise InputError(
+                    "either every edge has 'x' or none has; this differs from the first", [index]
+                )
+        return entries
+
+    return read
+
+
+def nodes(fields: Mapping[str, Reader | Optional]) -> Optional:
+    """An optional object from node names to their records."""
+    read_record = record(fields)
+
+    def read(value: object) -> Data:
+        return {name(key): within(key, read_record, item) for key, item in mapping(value).items()}
+
+    return Optional(read, {})

@@ -1,0 +1,223 @@
+"""The machine-job graph that the assignment problems share, and the guarantees stated on it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from exact_round.errors import InputError
+from exact_round.problems.base import Guarantee, Rounded, inside, span, verdict
+from exact_round.problems.fields import (
+    Data,
+    Optional,
+    Reader,
+    distinct,
+    name,
+    non_negative,
+    number,
+    probability,
+)
+from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, readable
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a bipartite graph: its nodes' names, and the node at each edge."""
+
+    kind: str
+    names: Sequence[str]
+    of: Sequence[int]
+
+    @classmethod
+    def read(cls, data: Data, kind: str) -> Self:
+        """Nodes are numbered as the edges first name them; those with no edge follow."""
+        numbers: dict[str, int] = {}
+        of = [numbers.setdefault(edge[kind], len(numbers)) for edge in data["edges"]]
+        return cls(kind, list(numbers | data.get(f"{kind}s", {})), of)
+
+    def field(self, data: Data, key: str, default: object = None) -> list[Any]:
+        """One field of every node."""
+        table = data[f"{self.kind}s"]
+        return [table.get(node, {}).get(key, default) for node in self.names]
+
+    def sums(self, point: Vector, weights: Vector | None = None) -> list[Q]:
+        """Each node's degree under `point`, or its total of `weights`."""
+        sums = [ZERO] * len(self.names)
+        for edge, value in enumerate(point):
+            if value:
+                sums[self.of[edge]] += value if weights is None else weights[edge] * value
+        return sums
+
+    def group(self, edges: Iterable[int]) -> list[list[int]]:
+        """The given edges, by node."""
+        groups: list[list[int]] = [[] for _ in self.names]
+        for edge in edges:
+            groups[self.of[edge]].append(edge)
+        return groups
+
+    def outside(self, what: str, values: Vector, ranges: Sequence[Data]) -> Iterator[Data]:
+        """A witness for each node whose value is outside its range."""
+        for node, value, allowed in zip(self.names, values, ranges, strict=True):
+            if not inside(value, allowed):
+                yield {self.kind: node, what: value, "allowed": allowed}
+
+    def require(self, what: str, values: Vector, ranges: Sequence[Data]) -> None:
+        """Refuse a given point that breaks a row, saying by how much."""
+        for breach in self.outside(what, values, ranges):
+            raise off_by(f"{self.kind} {breach[self.kind]!r}", what, breach[what], breach["allowed"])
+
+
+def off_by(row: str, what: str, value: Q, allowed: Data) -> InputError:
+    """The error for a given point with a row outside its range."""
+    low = allowed["low"] is not None and value < allowed["low"]
+    bound = allowed["low" if low else "high"]
+    return InputError(
+        f"under x, {row} has {what} {readable(value)}, which is {readable(abs(value - bound))} "
+        f"{'below' if low else 'above'} {readable(bound)}"
+    )
+
+
+def edges_with(**more: Reader | Optional) -> Reader:
+    """The reader of machine-job edges."""
+    fields: dict[str, Reader | Optional] = {
+        "machine": name,
+        "job": name,
+        "time": non_negative,
+        "cost": Optional(number, ZERO),
+        "x": Optional(probability),
+    }
+    return distinct(fields | more, ("machine", "job"))
+
+
+def given_point(data: Data) -> list[Q] | None:
+    """The edges' `x`, if they have one."""
+    edges = data["edges"]
+    return [edge["x"] for edge in edges] if edges and "x" in edges[0] else None
+
+
+def floating_edges(x: Vector) -> list[int]:
+    """The edges that are not whole."""
+    return [edge for edge, value in enumerate(x) if value and value.denominator != 1]
+
+
+def edgeless(data: Data) -> Iterator[str]:
+    """A warning for each listed node that no edge names, as that is often a misspelling."""
+    for kind in ("machine", "job", "person", "reflector"):
+        if listed := data.get(f"{kind}s"):
+            named = {edge[kind] for edge in data["edges"]}
+            yield from (f"{kind} {node!r} is listed but has no edge" for node in listed if node not in named)
+
+
+def near(values: Vector) -> list[Data]:
+    """Each value's floor and ceiling, as a range."""
+    return [span(floor(value), ceil(value)) for value in values]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Machines, jobs and the edges between them."""
+
+    machines: Side
+    jobs: Side
+    times: Sequence[Q]
+    costs: Sequence[Q]
+
+    @classmethod
+    def read(cls, data: Data) -> Self:
+        """The graph of checked data."""
+        edges = data["edges"]
+        times, costs = [edge["time"] for edge in edges], [edge["cost"] for edge in edges]
+        return cls(Side.read(data, "machine"), Side.read(data, "job"), times, costs)
+
+    def loads(self, point: Vector) -> list[Q]:
+        """Each machine's load."""
+        return self.machines.sums(point, self.times)
+
+    def makespan(self, point: Vector) -> Q:
+        """The greatest load."""
+        return max(self.loads(point), default=ZERO)
+
+    def horizon(self, x: Vector) -> Q:
+        """The least T that `x` fits: no load above T, and no edge in use longer than T."""
+        return max([self.makespan(x), *(time for time, value in zip(self.times, x, strict=True) if value)])
+
+
+@dataclass(frozen=True)
+class Fractional:
+    """A fractional point on a graph, with the figures that the guarantees compare an outcome to."""
+
+    graph: Graph
+    x: Sequence[Q]
+
+    @cached_property
+    def floating(self) -> list[int]:
+        """The fractional edges, job by job: the order that keeps the walk's working set small."""
+        return sorted(floating_edges(self.x), key=self.graph.jobs.of.__getitem__)
+
+    @cached_property
+    def loads(self) -> list[Q]:
+        """Each machine's fractional load."""
+        return self.graph.loads(self.x)
+
+    @cached_property
+    def longest(self) -> list[Q]:
+        """Each machine's longest time on a fractional edge."""
+        times = self.graph.times
+        return [
+            max((times[e] for e in edges), default=ZERO) for edges in self.graph.machines.group(self.floating)
+        ]
+
+    def load_ranges(self, below: bool, above: Number = 1, strict: bool = True) -> list[Data]:
+        """Within one longest job below the fractional load, if `below`, and `above` of them above.
+
+        With no positive time on a fractional edge the load cannot change (reading R2).
+        """
+        return [
+            span(load - longest if below else None, load + above * longest, strict)
+            if longest
+            else span(load, load)
+            for load, longest in zip(self.loads, self.longest, strict=True)
+        ]
+
+    def machine_table(self, rounded: Rounded, ranges: Sequence[Data], **more: Sequence[object]) -> list[Data]:
+        """Each machine's jobs, and its load beside the guaranteed range."""
+        machines, jobs = self.graph.machines, self.graph.jobs
+        chosen = machines.group(edge for edge, value in enumerate(rounded) if value)
+        columns = {
+            machines.kind: machines.names,
+            f"{jobs.kind}s": [[jobs.names[jobs.of[edge]] for edge in edges] for edges in chosen],
+            **{key: cells for key, cells in more.items() if any(cell is not None for cell in cells)},
+            "fractional_load": self.loads,
+            "load": self.graph.loads(rounded),
+            "guaranteed": ranges,
+        }
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+class Edges:
+    """The guarantee that each edge ends at the floor or the ceiling of its value."""
+
+    def __init__(self, x: Vector, source: str) -> None:
+        self._x, self._source = x, source
+        self._floors = [floor(value) if value else 0 for value in x]
+        self._floating = set(floating_edges(x))
+
+    def judge(self, rounded: Rounded) -> Guarantee:
+        """Judge one outcome."""
+        breaches = (
+            {"edge": edge, "x": self._x[edge], "rounded": value}
+            for edge, (value, low) in enumerate(zip(rounded, self._floors, strict=True))
+            if value != low and (value != low + 1 or edge not in self._floating)
+        )
+        return verdict("edges", self._source, "each edge is the floor or the ceiling of its x", breaches)
+
+
+def capacity_ranges(capacities: Sequence[int | None]) -> list[Data]:
+    """Capacities as ranges of degrees."""
+    return [span(None, capacity) for capacity in capacities]
+
+
+def capacity_kept(side: Side, capacities: Sequence[Data], rounded: Rounded, source: str) -> Guarantee:
+    """The guarantee that no node passes its capacity."""
+    breaches = side.outside("count", side.sums(rounded), capacities)
+    return verdict("capacity", source, f"no {side.kind} passes its capacity", breaches)

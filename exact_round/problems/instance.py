@@ -1,0 +1,121 @@
+"""Checked instances, and the register of problems."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from exact_round.errors import InputError
+from exact_round.problems import matching, polytope, schedule
+from exact_round.problems.base import Options, Plan, Problem
+from exact_round.problems.fields import (
+    Data,
+    Optional,
+    count,
+    field_name,
+    mapping,
+    one_of,
+    record,
+    unknown,
+    within,
+)
+from exact_round.rational import public
+
+FORMAT = 1
+
+PROBLEMS: Mapping[str, Problem] = {
+    module.PROBLEM.name: module.PROBLEM for module in (matching, schedule, polytope)
+}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A checked instance. Make one with `instance` or `load`."""
+
+    _data: Data = field(repr=False)
+    source: str = field(default="", compare=False)
+    """The file it came from, which errors name."""
+    _remarks: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def problem(self) -> str:
+        """The name of its problem."""
+        return str(self._data["problem"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is legal but probably not meant."""
+        return [*self._remarks, *PROBLEMS[self.problem].warnings(self._data)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance in the shape of its JSON file, with every number a `Fraction` or an `int`."""
+        return {key: public(value) for key, value in self._data.items() if key != "drop"}
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Name `source` in any input error that has no file yet."""
+    try:
+        yield
+    except InputError as error:
+        error.source = error.source or source
+        raise
+
+
+def check_format(value: object) -> int:
+    """Read the `format` field."""
+    if count(value) != FORMAT:
+        raise InputError(f"this version reads format {FORMAT}, not {count(value)}")
+    return FORMAT
+
+
+def instance(data: Instance | Mapping[str, Any], *, drop: polytope.DropRule | None = None) -> Instance:
+    """Check a dict in the shape of an instance file.
+
+    Numbers may be `int`, `Fraction`, `Decimal`, strings such as "1/3", or floats, which are read as the
+    decimals they print as. For `polytope`, `drop` is called with a `WalkState` before each move and
+    returns the rows to drop. It must depend on that state alone.
+
+    Raises `InputError`, which names the place.
+
+    >>> instance({"problem": "schedule", "edges": [{"machine": "m", "job": "j", "time": -1}]})
+    Traceback (most recent call last):
+    exact_round.errors.InputError: edges[0].time: must not be negative, but is -1
+    """
+    checked = data if isinstance(data, Instance) else Instance(_read(data))
+    if drop is None:
+        return checked
+    if checked.problem != "polytope":
+        raise InputError("only a polytope takes a drop rule")
+    return replace(checked, _data=checked._data | {"drop": drop})
+
+
+def _read(data: object) -> Data:
+    head = {field_name(key): value for key, value in mapping(data).items()}
+    within("format", check_format, head.get("format", FORMAT))
+    if "problem" not in head:
+        raise InputError(f"the field 'problem' is missing; it is one of: {', '.join(PROBLEMS)}")
+    read_name = one_of("problem", *PROBLEMS)
+    problem = PROBLEMS[within("problem", read_name, head["problem"])]
+    fields: Data = record({"format": Optional(check_format), "problem": read_name, **problem.fields})(data)
+    return {"format": FORMAT, "problem": problem.name} | fields
+
+
+def choose(checked: Instance, method: str | None, objective: str | None, seed: int | None = None) -> Options:
+    """Check the options against the problem, and fill in its default method."""
+    problem = PROBLEMS[checked.problem]
+    if method is not None and method not in problem.methods:
+        raise InputError(unknown(f"{problem.name} method", method, problem.methods))
+    if objective is not None and not problem.objectives:
+        raise InputError(f"{problem.name} has no choice of objective")
+    if objective is not None and objective not in problem.objectives:
+        raise InputError(unknown("objective", objective, problem.objectives))
+    if seed is not None and (isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**256):
+        raise InputError("the seed must be a whole number, at least 0 and below 2^256")
+    return Options(method or problem.methods[0], objective, seed)
+
+
+def prepare(checked: Instance, options: Options) -> Plan:
+    """Solve the LP, if the instance gives no point, and plan the rounding."""
+    with naming(checked.source):
+        return PROBLEMS[checked.problem].plan(checked._data, options)

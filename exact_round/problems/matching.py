@@ -1,0 +1,101 @@
+"""`matching`: a random b-matching that nearly keeps one linear function a machine (Theorem 2.2)."""
+
+from collections.abc import Sequence
+
+from exact_round.errors import InputError
+from exact_round.problems import sched_cap
+from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, cost_kept, span, verdict
+from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, probability
+from exact_round.problems.graph import (
+    Edges,
+    Fractional,
+    Graph,
+    capacity_kept,
+    capacity_ranges,
+    edgeless,
+    edges_with,
+    given_point,
+    near,
+)
+from exact_round.problems.relaxation import Relaxation, feasible, optimum
+from exact_round.rational import ONE, ZERO, Q, readable
+
+SOURCE = "Theorem 2.2"
+
+
+def plan(data: Data, options: Options) -> Plan:
+    """Take the given point, or the cheapest with every job at exactly its requirement."""
+    graph = Graph.read(data)
+    machines, jobs = graph.machines, graph.jobs
+    capacities = machines.field(data, "capacity")
+    requirements = jobs.field(data, "requirement", 1)
+    max_x = [edge["max_x"] for edge in data["edges"]]
+    enough, room = [span(requirement, None) for requirement in requirements], capacity_ranges(capacities)
+
+    x, solution = given_point(data), None
+    if x is None:
+        degrees = [(Q(requirement), Q(requirement)) for requirement in requirements]
+        relaxation = Relaxation(graph, "cost", degrees, capacities, max_x=max_x)
+        solution = feasible(optimum(relaxation, range(len(max_x))))
+        x = solution.x
+    else:
+        _require_max_x(x, max_x)
+        jobs.require("degree", jobs.sums(x), enough)
+        machines.require("degree", machines.sums(x), room)
+
+    point = Fractional(graph, x)
+    edges, job_ranges, load_ranges = Edges(x, SOURCE), near(jobs.sums(x)), point.load_ranges(below=True)
+
+    def judge(rounded: Rounded) -> list[Guarantee]:
+        degrees = jobs.sums(rounded)
+        return [
+            edges.judge(rounded),
+            verdict(
+                "requirement",
+                SOURCE,
+                "each job meets its requirement",
+                jobs.outside("degree", degrees, enough),
+            ),
+            verdict(
+                "job-degree",
+                f"{SOURCE}, reading R3",
+                "each job's degree is the floor or the ceiling of its fractional degree",
+                jobs.outside("degree", degrees, job_ranges),
+            ),
+            capacity_kept(machines, room, rounded, "Lemma 2.7(i)"),
+            verdict(
+                "load",
+                "Lemma 2.7(ii)",
+                "each load differs from its fractional load by less than its longest fractional job",
+                machines.outside("load", graph.loads(rounded), load_ranges),
+            ),
+        ]
+
+    return Plan(
+        x,
+        lambda: sched_cap.start(point, capacities, two_sided=True),
+        judge,
+        lambda rounded: {"machines": point.machine_table(rounded, load_ranges, capacity=capacities)},
+        costs=graph.costs,
+        judge_cost=cost_kept("Lemma 2.6", graph.costs, x),
+        lp_value=solution.value if solution else None,
+        proof=solution.proof if solution else None,
+    )
+
+
+def _require_max_x(x: Sequence[Q], max_x: Sequence[Q]) -> None:
+    for edge, (value, top) in enumerate(zip(x, max_x, strict=True)):
+        if value > top:
+            raise InputError(f"is {readable(value - top)} above max_x, {readable(top)}", ("edges", edge, "x"))
+
+
+PROBLEM = Problem(
+    "matching",
+    {
+        "edges": edges_with(time=Optional(non_negative, ZERO), max_x=Optional(probability, ONE)),
+        "machines": nodes({"capacity": Optional(count)}),
+        "jobs": nodes({"requirement": Optional(count, 1)}),
+    },
+    plan,
+    warnings=edgeless,
+)

@@ -1,0 +1,145 @@
+"""The linear relaxations on a machine-job graph (LP-Cap, LP-Out and their kin), and the least T."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Literal
+
+from exact_round import lp
+from exact_round.errors import InfeasibleError
+from exact_round.problems.fields import Data
+from exact_round.problems.graph import Graph
+from exact_round.rational import ONE, ZERO, Q
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """The rows asked for. With `makespan` each load is at most T, with `utility` at least T."""
+
+    graph: Graph
+    objective: Literal["cost", "makespan", "utility"]
+    degrees: Sequence[tuple[Q | None, Q]]
+    capacities: Sequence[int | None] = ()
+    limits: Sequence[Q | None] = ()
+    budget: Q | None = None
+    profits: Sequence[Q] = ()
+    profit: Q | None = None
+    max_x: Sequence[Q] = ()
+    guesses: Mapping[int, int] = field(default_factory=dict)
+
+    def program(self, edges: Iterable[int]) -> lp.Program:
+        """The LP in which only `edges` may be used."""
+        graph, program = self.graph, lp.Program()
+        add = program.add_row
+        for name, (lower, upper) in zip(graph.jobs.names, self.degrees, strict=True):
+            add(f"assign:{name}", lower, upper)
+        machines = graph.machines.names
+        capacity = {
+            i: add(f"capacity:{machines[i]}", upper=Q(b))
+            for i, b in enumerate(self.capacities)
+            if b is not None
+        }
+        if self.objective == "cost":
+            load = {
+                i: add(f"load:{machines[i]}", upper=t) for i, t in enumerate(self.limits) if t is not None
+            }
+        else:
+            bounds = (None, ZERO) if self.objective == "makespan" else (ZERO, None)
+            load = {i: add(f"load:{machine}", *bounds) for i, machine in enumerate(machines)}
+        budget = None if self.budget is None else add("budget", upper=self.budget)
+        profit = None if self.profit is None else add("profit", lower=self.profit)
+        guess = {edge: add(f"guess:{edge}", Q(value), Q(value)) for edge, value in self.guesses.items()}
+
+        for edge in edges:
+            machine, job, cost = graph.machines.of[edge], graph.jobs.of[edge], graph.costs[edge]
+            entries = [(job, ONE)]
+            if machine in capacity:
+                entries.append((capacity[machine], ONE))
+            if machine in load:
+                entries.append((load[machine], graph.times[edge]))
+            if budget is not None:
+                entries.append((budget, cost))
+            if profit is not None:
+                entries.append((profit, self.profits[job]))
+            if edge in guess:
+                entries.append((guess[edge], ONE))
+            top = self.max_x[edge] if self.max_x else ONE
+            program.add_column(edge, entries, cost if self.objective == "cost" else ZERO, ZERO, top)
+        if self.objective != "cost":
+            sense = ONE if self.objective == "makespan" else -ONE
+            program.add_column("T", [(row, -ONE) for row in load.values()], sense)
+        return program
+
+    def point(self, answer: lp.Optimal) -> list[Q]:
+        """An answer as a value for every edge."""
+        x = [ZERO] * len(self.graph.times)
+        for edge, value in zip(answer.duals.program.names, answer.x, strict=True):
+            if value and isinstance(edge, int):
+                x[edge] = value
+        return x
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An optimal fractional point, the optimum, and the proof that nothing is better."""
+
+    x: list[Q]
+    value: Q
+    proof: Data | None
+
+
+def feasible(answer: Solution | lp.Infeasible) -> Solution:
+    """The solution, or the error that reports the proof that there is none."""
+    if isinstance(answer, lp.Infeasible):
+        raise InfeasibleError(answer.duals.used(), answer.proof())
+    return answer
+
+
+def optimum(relaxation: Relaxation, edges: Iterable[int]) -> Solution | lp.Infeasible:
+    """Solve one LP."""
+    answer = lp.minimise(relaxation.program(edges))
+    if isinstance(answer, lp.Infeasible):
+        return answer
+    return Solution(relaxation.point(answer), answer.duals.value, answer.proof())
+
+
+def least_time(relaxation: Relaxation) -> Solution | lp.Infeasible:
+    """The least T at which the LP without edges longer than T is feasible (reading R4).
+
+    Allowing longer edges only lowers the LP's least T. So search the distinct times for the first whose
+    LP has a T below the next time. The proof is one LP: on the edges shorter than T it is infeasible or
+    needs T. When T is 0 there is nothing to prove.
+    """
+    times = relaxation.graph.times
+    # Keyed by integers, as hashing or sorting every fmpq is slow.
+    keys = [(int(time.p), int(time.q)) for time in times]
+    levels = sorted(Q(*key) for key in {(0, 1), *keys})
+    rank = {(int(time.p), int(time.q)): level for level, time in enumerate(levels)}
+    ranks = [rank[key] for key in keys]
+
+    @cache
+    def up_to(level: int) -> Solution | lp.Infeasible:
+        return optimum(relaxation, (edge for edge, own in enumerate(ranks) if own <= level))
+
+    high = len(levels) - 1
+    best = up_to(high)
+    if isinstance(best, lp.Infeasible):
+        return best
+    # No T is below the unfiltered LP's, and that level is most often the answer, so it is tried first.
+    low = probe = bisect_right(levels, best.value) - 1
+    while low < high:
+        answer = up_to(probe)
+        if isinstance(answer, Solution) and answer.value < levels[probe + 1]:
+            best, high = answer, probe
+        else:
+            low = probe + 1
+        probe = (low + high) // 2
+    if best.value > levels[high]:
+        return best
+    if not high:
+        return Solution(best.x, ZERO, None)
+    shorter = up_to(high - 1)
+    return Solution(
+        best.x, levels[high], shorter.proof() if isinstance(shorter, lp.Infeasible) else shorter.proof
+    )

@@ -1,0 +1,84 @@
+"""The walk of Section 2: rows, and the rules D1, D2, Modified D2 and D3.
+
+Loads are pinned at their starting values (reading R1), and each job stays between the floor and the
+ceiling of its fractional degree (reading R3). Rows hold only the fractional edges, so their bounds are
+residual ones. With m machines, row i is machine i's load and row m + i its capacity.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from exact_round.problems.graph import Fractional
+from exact_round.rational import ONE, Q, ceil, floor, total
+from exact_round.walk.randmove import PINNED, Row, Walk
+
+
+def load_rows(point: Fractional) -> list[Row]:
+    """Each machine's load, pinned."""
+    machines, times = point.graph.machines, point.graph.times
+    return [
+        Row(f"load:{machine}", {edge: times[edge] for edge in edges}, PINNED, "load")
+        for machine, edges in zip(machines.names, machines.group(point.floating), strict=True)
+    ]
+
+
+def start(point: Fractional, capacities: Sequence[int | None], two_sided: bool) -> Walk:
+    """The walk of Theorem 2.2 if `two_sided`, else that of Sched-Cap."""
+    graph, x = point.graph, point.x
+    rows = load_rows(point)
+    machines = zip(
+        graph.machines.names, graph.machines.group(point.floating), graph.machines.sums(x), strict=True
+    )
+    for (machine, edges, degree), capacity in zip(machines, capacities, strict=True):
+        residual = None if capacity is None else capacity - degree + total(x[edge] for edge in edges)
+        rows.append(Row(f"capacity:{machine}", dict.fromkeys(edges, ONE), (None, residual), "I3", firm=True))
+    for job, edges in zip(graph.jobs.names, graph.jobs.group(point.floating), strict=True):
+        degree = total(x[edge] for edge in edges)
+        bounds = Q(floor(degree)), Q(ceil(degree))
+        rows.append(Row(f"assign:{job}", dict.fromkeys(edges, ONE), bounds, "I2", firm=True))
+    return Walk(x, point.floating, rows, SchedCap(len(graph.machines.names), two_sided))
+
+
+def d1(walk: Walk, load: int, capacity: int) -> None:
+    """One floating job: drop the load and the capacity, which cannot be tight."""
+    walk.drop(load)
+    walk.drop(capacity)
+
+
+def d2(walk: Walk, load: int, capacity: int) -> None:
+    """Two floating jobs: drop the load, and let their sum rise no further than its ceiling."""
+    walk.drop(load)
+    walk.rewrite(capacity, (None, Q(ceil(walk.value(capacity)))))
+
+
+def modified_d2(walk: Walk, load: int, capacity: int) -> None:
+    """Two floating jobs: drop the load, and keep their sum on its side of 1."""
+    if total(walk.floating(capacity).values()) <= 1:
+        d2(walk, load, capacity)
+    else:
+        walk.drop(load)
+        walk.rewrite(capacity, (Q(floor(walk.value(capacity))), None))
+
+
+def d3(walk: Walk, load: int, capacity: int) -> None:
+    """Three floating jobs and a tight capacity: drop the load."""
+    if walk.tight(capacity):
+        walk.drop(load)
+
+
+@dataclass(frozen=True)
+class SchedCap:
+    """Step 2 of Sched-Cap."""
+
+    machines: int
+    two_sided: bool
+    names = ("I1", "I4", "Lemma 2.4")
+
+    def revise(self, walk: Walk, touched: Collection[int]) -> None:
+        rules = {1: d1, 2: modified_d2 if self.two_sided else d2, 3: d3}
+        for load in sorted(row for row in touched if row < self.machines):
+            if rule := rules.get(walk.degree(load)):
+                rule(walk, load, self.machines + load)
+
+    def at_vertex(self, walk: Walk) -> bool:
+        walk.fail("Lemma 2.4", "the point is a vertex, with edges still floating")

@@ -1,0 +1,166 @@
+"""`schedule`: generalised assignment with hard capacities, by Sched-Cap (Theorem 2.3)."""
+
+from collections.abc import Sequence
+
+from exact_round.errors import InputError
+from exact_round.problems import sched_cap
+from exact_round.problems.base import (
+    Guarantee,
+    Options,
+    Plan,
+    Problem,
+    Rounded,
+    at_most,
+    cost_kept,
+    span,
+    verdict,
+)
+from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, number
+from exact_round.problems.graph import (
+    Edges,
+    Fractional,
+    Graph,
+    capacity_kept,
+    capacity_ranges,
+    edgeless,
+    edges_with,
+    given_point,
+    off_by,
+)
+from exact_round.problems.relaxation import Relaxation, Solution, feasible, least_time, optimum
+from exact_round.rational import ONE, Q, dot
+
+SOURCE = "Theorem 2.3"
+
+OVER_LIMIT = (
+    "Rounding may put a machine over its limit, by less than one job. So the cost can be lower than that "
+    "of any schedule that keeps the limits, the best known one included."
+)
+
+
+def plan(data: Data, options: Options) -> Plan:
+    """Take the given point, the cheapest within the limits, or one of least T within the budget."""
+    graph = Graph.read(data)
+    machines, jobs, budget = graph.machines, graph.jobs, data.get("budget")
+    capacities, limits = machines.field(data, "capacity"), machines.field(data, "limit")
+    has_limits = any(limit is not None for limit in limits)
+    by_cost = options.objective == "cost" or (has_limits and options.objective is None)
+    if not by_cost:
+        limits = [None] * len(limits)
+    once, room = [span(1, 1)] * len(jobs.names), capacity_ranges(capacities)
+
+    x, solution = given_point(data), None
+    if x is None:
+        solution = _relax(graph, capacities, limits, budget, by_cost)
+        x = solution.x
+    else:
+        if options.objective:
+            raise InputError("the edges have x, so there is no objective to choose")
+        jobs.require("degree", jobs.sums(x), once)
+        machines.require("degree", machines.sums(x), room)
+        machines.require("load", graph.loads(x), [span(None, limit) for limit in limits])
+        if budget is not None and dot(graph.costs, x) > budget:
+            raise off_by("the schedule", "cost", dot(graph.costs, x), span(None, budget))
+
+    point = Fractional(graph, x)
+    edges, load_ranges = Edges(x, SOURCE), point.load_ranges(below=False)
+    bound = solution.value if solution and not by_cost else None
+    horizon = graph.horizon(x) if bound is None else bound
+    limit_ranges = [
+        span(None, None if limit is None else limit + longest, strict=bool(longest))
+        for limit, longest in zip(limits, point.longest, strict=True)
+    ]
+
+    def judge(rounded: Rounded) -> list[Guarantee]:
+        loads = graph.loads(rounded)
+        if by_cost:
+            breaches = machines.outside("load", loads, limit_ranges)
+            last = verdict("limit", "Lemma 2.5(ii)", "each load is below its limit plus one job", breaches)
+        else:
+            last = at_most(
+                "makespan", SOURCE, "the makespan is at most 2T", max(loads, default=0), 2 * horizon
+            )
+        return [
+            edges.judge(rounded),
+            verdict(
+                "assigned",
+                SOURCE,
+                "each job runs exactly once",
+                jobs.outside("degree", jobs.sums(rounded), once),
+            ),
+            capacity_kept(machines, room, rounded, "Lemma 2.5(i)"),
+            verdict(
+                "load",
+                "Lemma 2.5(ii)",
+                "each load is below its fractional load plus its longest fractional job",
+                machines.outside("load", loads, load_ranges),
+            ),
+            last,
+        ]
+
+    def judge_cost(rounded: Rounded) -> list[Guarantee]:
+        kept = cost_kept("Lemma 2.6", graph.costs, point.x)(rounded)
+        if budget is not None:
+            kept.append(
+                at_most("budget", SOURCE, "the cost is within the budget", dot(graph.costs, rounded), budget)
+            )
+        return kept
+
+    def describe(rounded: Rounded) -> Data:
+        details: Data = {"makespan": graph.makespan(rounded), "budget": budget}
+        if by_cost:
+            over = machines.outside("load", graph.loads(rounded), [span(None, limit) for limit in limits])
+            details["machines_over_limit"] = sum(1 for _ in over)
+        elif bound is None:
+            details["T_of_x"] = horizon
+        return details | {
+            "machines": point.machine_table(rounded, load_ranges, capacity=capacities, limit=limits)
+        }
+
+    ignored = "The makespan objective ignores the machines' limits."
+    return Plan(
+        x,
+        lambda: sched_cap.start(point, capacities, two_sided=False),
+        judge,
+        describe,
+        costs=graph.costs,
+        judge_cost=judge_cost,
+        lp_value=solution.value if solution and by_cost else None,
+        bound=bound,
+        proof=solution.proof if solution else None,
+        notes=[OVER_LIMIT if by_cost else ignored] if has_limits else [],
+    )
+
+
+def _relax(
+    graph: Graph,
+    capacities: Sequence[int | None],
+    limits: Sequence[Q | None],
+    budget: Q | None,
+    by_cost: bool,
+) -> Solution:
+    once = [(ONE, ONE)] * len(graph.jobs.names)
+    if not by_cost:
+        return feasible(least_time(Relaxation(graph, "makespan", once, capacities, budget=budget)))
+    # (Filtering): a job longer than a machine's limit cannot run there.
+    fitting = (
+        edge
+        for edge, (machine, time) in enumerate(zip(graph.machines.of, graph.times, strict=True))
+        if (limit := limits[machine]) is None or time <= limit
+    )
+    return feasible(optimum(Relaxation(graph, "cost", once, capacities, limits, budget), fitting))
+
+
+PROBLEM = Problem(
+    "schedule",
+    {
+        "edges": edges_with(),
+        "machines": nodes({"capacity": Optional(count), "limit": Optional(non_negative)}),
+        "jobs": nodes({}),
+        "budget": Optional(number),
+    },
+    plan,
+    objectives=("cost", "makespan"),
+    derandomizes=True,
+    warnings=edgeless,
+)

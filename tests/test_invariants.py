@@ -1,0 +1,84 @@
+import subprocess
+import sys
+
+import pytest
+from broken_walks import BREAKS, INSTANCE, caught
+from support import ROOT, assignment, failing, run, save
+
+import exact_round as er
+from exact_round.problems import sched_cap
+from exact_round.problems.base import integers
+from exact_round.problems.instance import choose, prepare
+from exact_round.rational import Q
+
+
+def test_the_unbroken_walk_passes_and_counts_its_checks():
+    result = er.solve(INSTANCE, seed=1, record=True)
+    for name in ("I1", "I2", "I3", "I4", "Lemma 2.4", "unbiased", "progress"):
+        assert result.checks[name] == len(result.steps) > 0
+
+
+@pytest.mark.parametrize(("invariant", "patches"), BREAKS, ids=[name for name, _ in BREAKS])
+def test_a_broken_walk_is_caught(invariant, patches):
+    error = caught(patches)
+    assert error.invariant == invariant
+    assert error.iteration >= 1
+    assert bool(error.row) == (invariant in ("I2", "I3", "I4", "load"))
+
+
+def test_also_under_python_dash_o():
+    command = [sys.executable, "-O", ROOT / "tests" / "broken_walks.py"]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    assert lines == ["False", *(name for name, _ in BREAKS)]
+
+
+def test_plain_d2_breaks_lemma_2_7_and_the_command_exits_1(monkeypatch, tmp_path):
+    monkeypatch.setattr(sched_cap, "modified_d2", sched_cap.d2)
+    path = save(
+        tmp_path,
+        assignment(
+            "matching", [("m", j, 1, 1, "3/4") for j in "ab"], jobs={j: {"requirement": 0} for j in "ab"}
+        ),
+    )
+    outcome = run("solve", path, "--derandomize")
+    assert outcome.exit_code == 1
+    assert "Lemma 2.7(ii) fails" in outcome.stderr
+
+
+def test_a_fractional_end_is_caught():
+    with pytest.raises(er.InvariantError, match="integrality"):
+        integers([Q(1), Q(1, 2)])
+
+
+ROWS = [(machine, job, 1, cost, "1/2") for machine, cost in (("A", 1), ("B", 3)) for job in "uvwxyz"]
+FAIR, ALL_ON_A, ALL_ON_B = [1, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1], [1] * 6 + [0] * 6, [0] * 6 + [1] * 6
+
+
+@pytest.mark.parametrize(
+    ("problem", "fields", "rounded", "broken"),
+    [
+        ("schedule", {}, FAIR, set()),
+        ("schedule", {}, [1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1], {"load"}),
+        ("schedule", {}, [0, *FAIR[1:]], {"assigned"}),
+        ("schedule", {}, [7] + [0] * 11, {"edges", "assigned", "load", "makespan"}),
+        (
+            "schedule",
+            {"machines": {"A": {"capacity": 3, "limit": 3}}},
+            ALL_ON_A,
+            {"capacity", "load", "limit"},
+        ),
+        ("schedule", {"budget": 12}, ALL_ON_B, {"load", "cost", "budget"}),
+        ("matching", {}, FAIR, set()),
+        ("matching", {}, [0, *FAIR[1:]], {"requirement", "job-degree", "load"}),
+        (
+            "matching",
+            {"machines": {"A": {"capacity": 3}}},
+            [1] * 4 + FAIR[4:],
+            {"job-degree", "capacity", "load", "cost"},
+        ),
+    ],
+)
+def test_each_guarantee_can_fail(problem, fields, rounded, broken):
+    checked = er.instance(assignment(problem, ROWS, **fields))
+    plan = prepare(checked, choose(checked, None, None))
+    assert failing(plan.judge(rounded) + plan.judge_cost(rounded)) == broken

@@ -1,0 +1,143 @@
+import random
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations
+
+import pytest
+from reference import first_dependency, inner
+
+from exact_round import InvariantError, lp
+from exact_round.lp import hint, proof, solver
+from exact_round.lp.model import Basis
+from exact_round.lp.simplex import simplex
+from exact_round.rational import Q, fraction, rational
+
+
+def exact(value):
+    return None if value is None else rational(value)
+
+
+def program(cost, rows, bounds=None):
+    built = lp.Program()
+    for index, (_, lower, upper) in enumerate(rows):
+        built.add_row(f"r{index}", exact(lower), exact(upper))
+    for j, value in enumerate(cost):
+        entries = [(i, exact(row[0][j])) for i, row in enumerate(rows)]
+        built.add_column(j, entries, exact(value), *map(exact, bounds[j] if bounds else (0, None)))
+    return built
+
+
+@pytest.fixture(params=["no hint", "HiGHS"])
+def solve(request, monkeypatch):
+    monkeypatch.setattr(solver, "SMALL", 10**9 if request.param == "no hint" else 0)
+    return lp.solve
+
+
+def test_infeasible_system_with_a_free_variable(solve):
+    answer = solve(program([0, 0], [([1, 1], 1, 1), ([1, 2], 0, 0)], [(None, None), (0, None)]))
+    assert isinstance(answer, lp.Infeasible)
+    assert answer.duals.used() == ["r0", "r1"]
+
+
+@pytest.mark.parametrize("cost", [[0, 0], [1, -1], [-1, 1]])
+def test_single_point(solve, cost):
+    assert solve(program(cost, [([1, "1/10"], 10, 10), ([1, 1], None, 10)])).x == [10, 0]
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_coefficients_that_differ_by_1e_minus_30(solve, sign):
+    tiny = sign * Fraction(1, 10**30)
+    assert solve(program([1, 1 + tiny], [([1, 1], 1, 1)])).x == ([1, 0] if sign > 0 else [0, 1])
+    crossing = solve(program([0, 0], [([1, 1], 1, 1), ([1, 1 + tiny], 1 + tiny / 2, 1 + tiny / 2)]))
+    assert crossing.x == [Q(1, 2), Q(1, 2)]
+    narrow = solve(program([1], [([1], 1, None), ([1], None, 1 + tiny)]))
+    assert isinstance(narrow, lp.Optimal if sign > 0 else lp.Infeasible)
+
+
+def test_beales_cycling_example(solve):
+    rows = [(["1/4", -8, -1, 9], None, 0), (["1/2", -12, "-1/2", 3], None, 0), ([0, 0, 1, 0], None, 1)]
+    assert solve(program(["-3/4", 20, "-1/2", 6], rows)).duals.value == Q(-5, 4)
+
+
+def test_unbounded(solve):
+    answer = solve(program([-1, 0], [([1, -1], None, 3)]))
+    assert answer.ray[0] == answer.ray[1] > 0
+
+
+def test_numbers_beyond_floats(solve):
+    assert solve(program([10**400, 1], [([10**400, 1], 5, None)])).duals.value == 5
+
+
+def random_lp(rng):
+    size = rng.randint(1, 3)
+    rows = []
+    for _ in range(rng.randint(0, 4)):
+        low = rng.randint(-3, 2)
+        sides = rng.choice([(low, None), (None, low + 2), (low, low), (low, low + 2)])
+        rows.append(([rng.randint(-2, 2) for _ in range(size)], *sides))
+    bounds = [(low, low + rng.randint(0, 3)) for low in rng.choices([-2, 0, 0, 1], k=size)]
+    return [rng.randint(-3, 3) for _ in range(size)], rows, bounds
+
+
+def vertices(rows, bounds):
+    size = len(bounds)
+    rows = rows + [([int(i == j) for j in range(size)], *bounds[i]) for i in range(size)]
+    planes = [[*row[0], -side] for row in rows for side in set(row[1:]) if side is not None]
+    for chosen in combinations(planes, size):
+        *x, last = first_dependency(chosen, size + 1)
+        values = [(inner(coefficients, x), low, high) for coefficients, low, high in rows]
+        if last and all((low is None or low <= v) and (high is None or v <= high) for v, low, high in values):
+            yield x
+
+
+def test_random_programs_against_vertex_enumeration(solve):
+    rng = random.Random(1)
+    kinds = set()
+    for _ in range(300):
+        cost, rows, bounds = random_lp(rng)
+        answer, corners = solve(program(cost, rows, bounds)), list(vertices(rows, bounds))
+        kinds.add(type(answer))
+        if corners:
+            assert [fraction(value) for value in answer.x] in corners
+            assert fraction(answer.duals.value) == min(inner(cost, corner) for corner in corners)
+        else:
+            assert isinstance(answer, lp.Infeasible)
+    assert kinds == {lp.Optimal, lp.Infeasible}
+
+
+def test_any_suggestion_is_repaired():
+    rng = random.Random(2)
+    for _ in range(600):
+        cost, rows, bounds = random_lp(rng)
+        built = program(
+            cost, rows, [rng.choice([b, b, (b[0], None), (None, b[1]), (None, None)]) for b in bounds]
+        )
+        everything = range(len(cost) + len(rows))
+        wrong = Basis(*({v for v in everything if rng.random() < 0.5} for _ in range(2)))
+        repaired, plain = simplex(built, wrong), simplex(built)
+        proof.check(built, repaired)
+        assert type(repaired) is type(plain)
+        if isinstance(plain, lp.Optimal):
+            assert repaired.duals.value == plain.duals.value
+
+
+@pytest.mark.parametrize("unit", [1, 10**18, Fraction(1, 10**18)])
+def test_highs_finds_the_basis_in_any_unit(unit):
+    built = program([unit, 2 * unit], [([1, 1], 1, 1), ([3 * unit, unit], None, 2 * unit)], [(0, 1), (0, 1)])
+    assert hint.suggest(built).basic == {0, 1}
+
+
+def test_false_proofs_are_caught():
+    built = program([1, 2], [([1, 1], 1, None)])
+    good = lp.solve(built)
+    for bad in (
+        replace(good, x=[Q(0), Q(1)]),
+        replace(good, x=[Q(0), Q(1, 2)]),
+        replace(good, x=[Q(0), Q(1)], duals=replace(good.duals, rows=[Q(2)], value=Q(2))),
+        replace(good, duals=replace(good.duals, value=Q(0))),
+        lp.Infeasible(replace(good.duals, rows=[Q(0)], value=Q(0))),
+        lp.Unbounded(good.x, [Q(1), Q(0)]),
+        lp.Unbounded(good.x, [Q(-1), Q(0)]),
+    ):
+        with pytest.raises(InvariantError, match="LP's proof"):
+            proof.check(built, bad)
