@@ -6,7 +6,9 @@ from typing import Any, TypeAlias
 
 from exact_round.errors import InvariantError
 from exact_round.problems.fields import Data, Optional, Reader
+from exact_round.problems.promises import Promise
 from exact_round.rational import Number, Q, Vector, dot, public
+from exact_round.walk.cycles import Network
 from exact_round.walk.move import Process
 
 Rounded: TypeAlias = Sequence[Number]
@@ -89,11 +91,15 @@ class Plan:
     """The guarantees that hold with probability one."""
     describe: Callable[[Rounded], Data]
     """Figures and tables (lists of rows) about an outcome."""
+    promises: Callable[[], Sequence[Promise]]
+    """What is promised of the distribution."""
     finish: Callable[[Vector], Rounded] = integers
     """The outcome, from the point where the walk ended. It makes no random choice."""
     costs: Vector | None = None
     judge_cost: Callable[[Rounded], list[Guarantee]] | None = None
     """The guarantees that derandomising adds."""
+    network: Callable[[], Network] | None = None
+    """A graph whose every dependent rounding keeps the guarantees. Lotteries are built on it."""
     lp_value: Q | None = None
     bound: Q | None = None
     proof: Data | None = None
@@ -108,6 +114,8 @@ class Problem:
     name: str
     fields: Mapping[str, Reader | Optional]
     plan: Callable[[Data, Options], Plan]
+    ends: tuple[str, ...] = ("machine", "job")
+    """The fields that name an edge."""
     methods: tuple[str, ...] = ("walk",)
     objectives: tuple[str, ...] = ()
     derandomizes: bool = False

@@ -72,9 +72,7 @@ def probability(value: object) -> Q:
     """A rational from 0 to 1."""
     result = non_negative(value)
     if result.p > result.q:
-        raise InputError(
-            f"must be at most 1, but is {readable(result)}, which is {readable(result - 1)} over"
-        )
+        raise InputError(f"must be at most 1, but is {readable(result)}, which is {readable(result - 1)} over")
     return result
 
 
@@ -193,9 +191,7 @@ def distinct(fields: Mapping[str, Reader | Optional], keys: Sequence[str]) -> Re
             if seen.setdefault(ends, index) != index:
                 raise InputError(f"duplicate: ({', '.join(ends)}) is listed twice", [index])
             if ("x" in entries[index]) != ("x" in entries[0]):
-                raise InputError(
-                    "either every edge has 'x' or none has; this differs from the first", [index]
-                )
+                raise InputError("either every edge has 'x' or none has; this differs from the first", [index])
         return entries
 
     return read

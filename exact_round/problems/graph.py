@@ -108,6 +108,20 @@ def edgeless(data: Data) -> Iterator[str]:
             yield from (f"{kind} {node!r} is listed but has no edge" for node in listed if node not in named)
 
 
+def nearly_whole(data: Data, *kinds: str) -> Iterator[str]:
+    """A warning for each degree of a given point within 10⁻⁶ of an integer: most often a float's residue."""
+    x = given_point(data)
+    for kind in kinds if x else ():
+        side = Side.read(data, kind)
+        for node, degree in zip(side.names, side.sums(x or ()), strict=True):
+            whole = floor(degree + Q(1, 2))
+            if degree.q != 1 and abs(degree - whole) <= Q(1, 10**6):
+                yield (
+                    f"{kind} {node!r} has degree {readable(degree)}, which is {readable(abs(degree - whole))} "
+                    f"from {whole}, so it may end on either side of that degree"
+                )
+
+
 def near(values: Vector) -> list[Data]:
     """Each value's floor and ceiling, as a range."""
     return [span(floor(value), ceil(value)) for value in values]
@@ -163,9 +177,7 @@ class Fractional:
     def longest(self) -> list[Q]:
         """Each machine's longest time on a fractional edge."""
         times = self.graph.times
-        return [
-            max((times[e] for e in edges), default=ZERO) for edges in self.graph.machines.group(self.floating)
-        ]
+        return [max((times[e] for e in edges), default=ZERO) for edges in self.graph.machines.group(self.floating)]
 
     def load_ranges(self, below: bool, above: Number = 1, strict: bool = True) -> list[Data]:
         """Within one longest job below the fractional load, if `below`, and `above` of them above.
@@ -173,9 +185,7 @@ class Fractional:
         With no positive time on a fractional edge the load cannot change (reading R2).
         """
         return [
-            span(load - longest if below else None, load + above * longest, strict)
-            if longest
-            else span(load, load)
+            span(load - longest if below else None, load + above * longest, strict) if longest else span(load, load)
             for load, longest in zip(self.loads, self.longest, strict=True)
         ]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.problems import matching, polytope, schedule
+from exact_round.problems import bipartite, matching, polytope, schedule
 from exact_round.problems.base import Options, Plan, Problem
 from exact_round.problems.fields import (
     Data,
@@ -24,7 +24,7 @@ from exact_round.rational import public
 FORMAT = 1
 
 PROBLEMS: Mapping[str, Problem] = {
-    module.PROBLEM.name: module.PROBLEM for module in (matching, schedule, polytope)
+    module.PROBLEM.name: module.PROBLEM for module in (bipartite, matching, schedule, polytope)
 }
 
 
@@ -113,6 +113,13 @@ def choose(checked: Instance, method: str | None, objective: str | None, seed: i
     if seed is not None and (isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**256):
         raise InputError("the seed must be a whole number, at least 0 and below 2^256")
     return Options(method or problem.methods[0], objective, seed)
+
+
+def edge_labels(checked: Instance) -> list[str]:
+    """A short name for each entry of a result's vectors."""
+    if ends := PROBLEMS[checked.problem].ends:
+        return ["–".join(edge[end] for end in ends) for edge in checked._data["edges"]]
+    return [f"x[{index}]" for index in range(len(checked._data["x"]))]
 
 
 def prepare(checked: Instance, options: Options) -> Plan:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exact_round.errors import InputError
-from exact_round.problems import sched_cap
+from exact_round.problems import prefix, sched_cap
 from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, cost_kept, span, verdict
 from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, probability
 from exact_round.problems.graph import (
@@ -16,9 +16,13 @@ from exact_round.problems.graph import (
     edges_with,
     given_point,
     near,
+    nearly_whole,
 )
+from exact_round.problems.promises import Marginals
 from exact_round.problems.relaxation import Relaxation, feasible, optimum
 from exact_round.rational import ONE, ZERO, Q, readable
+from exact_round.walk.cycles import CycleWalk
+from exact_round.walk.move import Process
 
 SOURCE = "Theorem 2.2"
 
@@ -73,14 +77,23 @@ def plan(data: Data, options: Options) -> Plan:
 
     return Plan(
         x,
-        lambda: sched_cap.start(point, capacities, two_sided=True),
+        lambda: start(point, capacities, options.method),
         judge,
         lambda rounded: {"machines": point.machine_table(rounded, load_ranges, capacity=capacities)},
+        lambda: [Marginals(f"{SOURCE}(b)", x)],
+        network=lambda: prefix.network(point),
         costs=graph.costs,
         judge_cost=cost_kept("Lemma 2.6", graph.costs, x),
         lp_value=solution.value if solution else None,
         proof=solution.proof if solution else None,
     )
+
+
+def start(point: Fractional, capacities: Sequence[int | None], method: str = "walk") -> Process:
+    """Either algorithm for Theorem 2.2."""
+    if method == "prefix":
+        return CycleWalk(prefix.network(point))
+    return sched_cap.start(point, capacities, two_sided=True)
 
 
 def _require_max_x(x: Sequence[Q], max_x: Sequence[Q]) -> None:
@@ -97,5 +110,6 @@ PROBLEM = Problem(
         "jobs": nodes({"requirement": Optional(count, 1)}),
     },
     plan,
-    warnings=edgeless,
+    methods=("walk", "prefix"),
+    warnings=lambda data: [*edgeless(data), *nearly_whole(data, "job", "machine")],
 )

@@ -21,6 +21,7 @@ from exact_round.problems.base import (
 )
 from exact_round.problems.fields import Data, Optional, Reader, list_of, name, number, one_of, record
 from exact_round.problems.graph import off_by
+from exact_round.problems.promises import Marginals
 from exact_round.rational import Q, dot, excerpt, fraction, public
 from exact_round.walk.randmove import Bounds, Row, Walk
 
@@ -57,6 +58,7 @@ class CallersRules:
 
     rule: DropRule | None
     names = ("I1", "I4", "")
+    forgetful = False
 
     def revise(self, walk: Walk, touched: Collection[int]) -> None:
         self._ask(walk, at_vertex=False)
@@ -68,9 +70,7 @@ class CallersRules:
         if self.rule is None:
             return False
         rows = [
-            LiveRow(
-                index, row.name, fraction(walk.value(index)), walk.tight(index), public(walk.floating(index))
-            )
+            LiveRow(index, row.name, fraction(walk.value(index)), walk.tight(index), public(walk.floating(index)))
             for index, row in enumerate(walk.rows)
             if walk.live(index)
         ]
@@ -108,11 +108,7 @@ def plan(data: Data, options: Options) -> Plan:
 
     def out_of_box(point: Rounded) -> Iterator[Data]:
         cell = span(lower, upper)
-        return (
-            {"row": f"x[{i}]", "value": v, "allowed": cell}
-            for i, v in enumerate(point)
-            if not inside(v, cell)
-        )
+        return ({"row": f"x[{i}]", "value": v, "allowed": cell} for i, v in enumerate(point) if not inside(v, cell))
 
     def broken(point: Rounded) -> Iterator[Data]:
         yield from out_of_box(point)
@@ -155,6 +151,7 @@ def plan(data: Data, options: Options) -> Plan:
         lambda: Walk(x, order, rows, CallersRules(rule), box),
         judge,
         describe,
+        lambda: [Marginals(SOURCE, x, "E[X] = x in every coordinate")],
         finish=list,
         costs=costs,
         judge_cost=cost_kept("Lemma 2.6", costs, x) if costs else None,
@@ -189,4 +186,5 @@ PROBLEM = Problem(
         "cost": Optional(list_of(number)),
     },
     plan,
+    ends=(),
 )

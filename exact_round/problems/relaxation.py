@@ -36,14 +36,10 @@ class Relaxation:
             add(f"assign:{name}", lower, upper)
         machines = graph.machines.names
         capacity = {
-            i: add(f"capacity:{machines[i]}", upper=Q(b))
-            for i, b in enumerate(self.capacities)
-            if b is not None
+            i: add(f"capacity:{machines[i]}", upper=Q(b)) for i, b in enumerate(self.capacities) if b is not None
         }
         if self.objective == "cost":
-            load = {
-                i: add(f"load:{machines[i]}", upper=t) for i, t in enumerate(self.limits) if t is not None
-            }
+            load = {i: add(f"load:{machines[i]}", upper=t) for i, t in enumerate(self.limits) if t is not None}
         else:
             bounds = (None, ZERO) if self.objective == "makespan" else (ZERO, None)
             load = {i: add(f"load:{machine}", *bounds) for i, machine in enumerate(machines)}
@@ -140,6 +136,4 @@ def least_time(relaxation: Relaxation) -> Solution | lp.Infeasible:
     if not high:
         return Solution(best.x, ZERO, None)
     shorter = up_to(high - 1)
-    return Solution(
-        best.x, levels[high], shorter.proof() if isinstance(shorter, lp.Infeasible) else shorter.proof
-    )
+    return Solution(best.x, levels[high], shorter.proof() if isinstance(shorter, lp.Infeasible) else shorter.proof)

@@ -26,9 +26,7 @@ def start(point: Fractional, capacities: Sequence[int | None], two_sided: bool) 
     """The walk of Theorem 2.2 if `two_sided`, else that of Sched-Cap."""
     graph, x = point.graph, point.x
     rows = load_rows(point)
-    machines = zip(
-        graph.machines.names, graph.machines.group(point.floating), graph.machines.sums(x), strict=True
-    )
+    machines = zip(graph.machines.names, graph.machines.group(point.floating), graph.machines.sums(x), strict=True)
     for (machine, edges, degree), capacity in zip(machines, capacities, strict=True):
         residual = None if capacity is None else capacity - degree + total(x[edge] for edge in edges)
         rows.append(Row(f"capacity:{machine}", dict.fromkeys(edges, ONE), (None, residual), "I3", firm=True))
@@ -73,6 +71,7 @@ class SchedCap:
     machines: int
     two_sided: bool
     names = ("I1", "I4", "Lemma 2.4")
+    forgetful = True
 
     def revise(self, walk: Walk, touched: Collection[int]) -> None:
         rules = {1: d1, 2: modified_d2 if self.two_sided else d2, 3: d3}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exact_round.errors import InputError
-from exact_round.problems import sched_cap
+from exact_round.problems import prefix, sched_cap
 from exact_round.problems.base import (
     Guarantee,
     Options,
@@ -27,6 +27,7 @@ from exact_round.problems.graph import (
     given_point,
     off_by,
 )
+from exact_round.problems.promises import Marginals
 from exact_round.problems.relaxation import Relaxation, Solution, feasible, least_time, optimum
 from exact_round.rational import ONE, Q, dot
 
@@ -77,9 +78,7 @@ def plan(data: Data, options: Options) -> Plan:
             breaches = machines.outside("load", loads, limit_ranges)
             last = verdict("limit", "Lemma 2.5(ii)", "each load is below its limit plus one job", breaches)
         else:
-            last = at_most(
-                "makespan", SOURCE, "the makespan is at most 2T", max(loads, default=0), 2 * horizon
-            )
+            last = at_most("makespan", SOURCE, "the makespan is at most 2T", max(loads, default=0), 2 * horizon)
         return [
             edges.judge(rounded),
             verdict(
@@ -101,9 +100,7 @@ def plan(data: Data, options: Options) -> Plan:
     def judge_cost(rounded: Rounded) -> list[Guarantee]:
         kept = cost_kept("Lemma 2.6", graph.costs, point.x)(rounded)
         if budget is not None:
-            kept.append(
-                at_most("budget", SOURCE, "the cost is within the budget", dot(graph.costs, rounded), budget)
-            )
+            kept.append(at_most("budget", SOURCE, "the cost is within the budget", dot(graph.costs, rounded), budget))
         return kept
 
     def describe(rounded: Rounded) -> Data:
@@ -113,9 +110,7 @@ def plan(data: Data, options: Options) -> Plan:
             details["machines_over_limit"] = sum(1 for _ in over)
         elif bound is None:
             details["T_of_x"] = horizon
-        return details | {
-            "machines": point.machine_table(rounded, load_ranges, capacity=capacities, limit=limits)
-        }
+        return details | {"machines": point.machine_table(rounded, load_ranges, capacity=capacities, limit=limits)}
 
     ignored = "The makespan objective ignores the machines' limits."
     return Plan(
@@ -123,6 +118,8 @@ def plan(data: Data, options: Options) -> Plan:
         lambda: sched_cap.start(point, capacities, two_sided=False),
         judge,
         describe,
+        lambda: [Marginals("Lemma 2.6", x)],
+        network=lambda: prefix.network(point),
         costs=graph.costs,
         judge_cost=judge_cost,
         lp_value=solution.value if solution and by_cost else None,

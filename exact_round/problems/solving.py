@@ -108,9 +108,7 @@ def solve(
         if record:
             direction = {index: fraction(rate) for index, rate in sorted(move.direction.items())}
             steps.append(
-                Step(
-                    direction, fraction(move.alpha), fraction(move.beta), "up" if up else "down", move.dropped
-                )
+                Step(direction, fraction(move.alpha), fraction(move.beta), "up" if up else "down", move.dropped)
             )
         if progress and not moves % 100:
             progress(moves)
@@ -127,9 +125,7 @@ def solve(
         not_applicable["cost"] = "a sampled run bounds cost in expectation only; derandomise to bound it"
     for guarantee in guarantees:
         if not guarantee.holds:
-            raise InvariantError(
-                guarantee.source, f"not true that {guarantee.statement}: {guarantee.witness}"
-            )
+            raise InvariantError(guarantee.source, f"not true that {guarantee.statement}: {guarantee.witness}")
 
     return Result(
         problem=checked.problem,

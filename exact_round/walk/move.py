@@ -24,12 +24,12 @@ def chance_up(alpha: Number, beta: Number) -> Q:
     return Q(beta) / (alpha + beta)
 
 
-def check_unbiased(move: Move, iteration: int) -> None:
+def check_unbiased(move: Move, iteration: int, name: str = "unbiased") -> None:
     """The expected step, pα − (1−p)β, must be zero, and both lengths positive."""
     if move.alpha.p <= 0 or move.beta.p <= 0:
         raise InvariantError("progress", "a step length is not positive", iteration)
     if move.probability * (move.alpha + move.beta) != move.beta:
-        raise InvariantError("unbiased", f"probability {move.probability} is not β/(α+β)", iteration)
+        raise InvariantError(name, f"probability {move.probability} is not β/(α+β)", iteration)
 
 
 class Process(Protocol):
@@ -41,8 +41,8 @@ class Process(Protocol):
     def take(self, up: bool) -> None:
         """Take a branch of the offered move and check the invariants."""
 
-    def point(self) -> Vector:
-        """Where the walk is."""
+    def point(self, past: int | None = None) -> Vector:
+        """Where the walk is, or would be with the same future after another `past`."""
 
     def checks(self) -> dict[str, int]:
         """How often each invariant has been checked."""
@@ -50,5 +50,11 @@ class Process(Protocol):
     def fork(self) -> "Process":
         """An independent copy, with the same move on offer."""
 
-    def state(self) -> Hashable:
-        """Equal for two processes of one run only if they have the same futures."""
+    def state(self) -> tuple[Hashable, int]:
+        """The future and the past. Two processes of one run with equal futures offer the same moves.
+
+        The past encodes whatever the future leaves out of the point. A move adds the same to every past.
+        """
+
+    def remaining(self) -> int:
+        """A measure of the work left, which no move raises."""

@@ -40,6 +40,10 @@ class Rules(Protocol):
     def names(self) -> tuple[str, str, str]:
         """The names of three invariants: fixed stays fixed, dropped stays dropped, a move exists."""
 
+    @property
+    def forgetful(self) -> bool:
+        """Whether the box is [0, 1] and the rules see only floating values and each row's slack."""
+
     def revise(self, walk: "Walk", touched: Collection[int]) -> None:
         """Drop or rewrite rows before a move. Only the `touched` rows changed since the last call."""
 
@@ -186,11 +190,14 @@ class Walk:
         self._touched = shifts.keys()
         self.iteration += 1
 
-    def point(self) -> list[Q]:
-        """Where the walk is."""
+    def point(self, past: int | None = None) -> list[Q]:
+        """Where the walk is, or would be after another `past`."""
         point = list(self._start)
         for index, value in zip(self._order, self._x, strict=True):
             point[index] = value
+        if past is not None and self.rules.forgetful:
+            for column in self._fixed:
+                point[self._order[column]] = Q(past >> column & 1)
         return point
 
     def checks(self) -> dict[str, int]:
@@ -206,18 +213,28 @@ class Walk:
         twin._working = self._working.fork()
         return twin
 
-    def state(self) -> Hashable:
-        """The point and the live rows: the direction depends on nothing else."""
-        return repr((self._x, [self._live.get(row) for row, degree in enumerate(self._degree) if degree]))
+    def state(self) -> tuple[Hashable, int]:
+        """Moves depend on the floating values and the live rows' slacks. The past is which variables went up."""
+        slacks = [
+            (row, [None if bound is None else bound - self._value[row] for bound in bounds])
+            for row, bounds in self._live.items()
+            if self._degree[row] or not self.rules.forgetful
+        ]
+        if not self.rules.forgetful:
+            return repr((self._x, slacks)), 0
+        floating = [(column, value) for column, value in enumerate(self._x) if column not in self._fixed]
+        return repr((floating, slacks)), sum(1 << column for column, value in self._fixed.items() if value)
+
+    def remaining(self) -> int:
+        """How many variables float."""
+        return len(self._x) - len(self._fixed)
 
     def _lengths(self, direction: Sparse, slopes: Sparse) -> tuple[Q, Q]:
         """How far the point can go along the direction, and against it."""
         forward: list[Q] = []
         backward: list[Q] = []
         limits = [(self._x[column], rate, self._box) for column, rate in direction.items()]
-        limits += [
-            (self._value[row], rate, self._live[row]) for row, rate in slopes.items() if row in self._live
-        ]
+        limits += [(self._value[row], rate, self._live[row]) for row, rate in slopes.items() if row in self._live]
         for value, rate, (lower, upper) in limits:
             rising, falling, speed = (forward, backward, rate) if rate.p > 0 else (backward, forward, -rate)
             if upper is not None:
