@@ -10,13 +10,20 @@ from typing import TYPE_CHECKING
 from exact_round.errors import ExactRoundError, InfeasibleError, InputError, InvariantError, LimitError
 
 if TYPE_CHECKING:
+    from exact_round.audit.auditing import Audit, exact_audit
+    from exact_round.audit.distribution import Distribution
+    from exact_round.audit.lotteries import lottery
+    from exact_round.audit.sweeping import Sweep, sweep
     from exact_round.formats.reading import load
     from exact_round.problems.base import Guarantee
     from exact_round.problems.instance import Instance, instance
     from exact_round.problems.polytope import LiveRow, WalkState
+    from exact_round.problems.shapes import bipartite, dependent_round
     from exact_round.problems.solving import Result, Step, solve
 
 __all__ = [
+    "Audit",
+    "Distribution",
     "ExactRoundError",
     "Guarantee",
     "InfeasibleError",
@@ -27,17 +34,28 @@ __all__ = [
     "LiveRow",
     "Result",
     "Step",
+    "Sweep",
     "WalkState",
+    "bipartite",
+    "dependent_round",
+    "exact_audit",
     "instance",
     "load",
+    "lottery",
     "solve",
+    "sweep",
 ]
 
 _HOMES = {
+    "audit.auditing": ("Audit", "exact_audit"),
+    "audit.distribution": ("Distribution",),
+    "audit.lotteries": ("lottery",),
+    "audit.sweeping": ("Sweep", "sweep"),
     "formats.reading": ("load",),
     "problems.base": ("Guarantee",),
     "problems.instance": ("Instance", "instance"),
     "problems.polytope": ("LiveRow", "WalkState"),
+    "problems.shapes": ("bipartite", "dependent_round"),
     "problems.solving": ("Result", "Step", "solve"),
 }
 

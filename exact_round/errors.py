@@ -26,6 +26,11 @@ class InputError(ExactRoundError, ValueError):
         return ": ".join(part for part in (self.source, place, self.cause) if part)
 
 
+def missing_extra(feature: str, extra: str) -> InputError:
+    """The error for a feature whose optional dependency is not installed."""
+    return InputError(f"{feature} needs the {extra!r} extra: in the project's folder, pip install '.[{extra}]'")
+
+
 class LimitError(ExactRoundError):
     """The work would pass a stated limit, so there is no verdict."""
 

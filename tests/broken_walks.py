@@ -20,9 +20,7 @@ real_direction, real_lengths, real_d2 = WorkingSet.direction, randmove.Walk._len
 
 
 def ignoring(rows):
-    return patch.object(
-        WorkingSet, "direction", lambda self, tight, fixed: real_direction(self, tight - rows, fixed)
-    )
+    return patch.object(WorkingSet, "direction", lambda self, tight, fixed: real_direction(self, tight - rows, fixed))
 
 
 def moving_a_fixed_variable(self, tight, fixed):

@@ -15,10 +15,7 @@ def first_dependency(matrix, width):
             return [-rows[r][column] for r in range(column)] + [1] + [0] * (width - column - 1)
         rows[column], rows[pivot] = rows[pivot], rows[column]
         top = rows[column] = [value / rows[column][column] for value in rows[column]]
-        rows = [
-            row if row is top else [a - row[column] * b for a, b in zip(row, top, strict=True)]
-            for row in rows
-        ]
+        rows = [row if row is top else [a - row[column] * b for a, b in zip(row, top, strict=True)] for row in rows]
     return None
 
 

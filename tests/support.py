@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+import exact_round as er
 from exact_round.cli import main
+from exact_round.problems.instance import choose, prepare
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
@@ -45,6 +47,11 @@ def sums(data, vector, key, weight=None):
     return totals
 
 
+def plan_of(data, method=None):
+    checked = er.instance(data)
+    return prepare(checked, choose(checked, method, None))
+
+
 def failing(guarantees):
     return {guarantee.name for guarantee in guarantees if not guarantee.holds}
 
@@ -52,9 +59,7 @@ def failing(guarantees):
 def bids(name):
     """A conference as a matching: 3 reviewers a paper, at most 6 papers a reviewer, no pair above 1/2."""
     with open(DATA / "bids" / name, newline="") as file:
-        rows = [
-            (row["reviewer"], row["paper"], -Fraction(row["score"]), "1/2") for row in csv.DictReader(file)
-        ]
+        rows = [(row["reviewer"], row["paper"], -Fraction(row["score"]), "1/2") for row in csv.DictReader(file)]
     machines = {row[0]: {"capacity": 6} for row in rows}
     jobs = {row[1]: {"requirement": 3} for row in rows}
     return assignment("matching", rows, "machine job cost max_x", machines=machines, jobs=jobs)

@@ -3,12 +3,11 @@ import sys
 
 import pytest
 from broken_walks import BREAKS, INSTANCE, caught
-from support import ROOT, assignment, failing, run, save
+from support import ROOT, assignment, failing, plan_of, run, save
 
 import exact_round as er
 from exact_round.problems import sched_cap
 from exact_round.problems.base import integers
-from exact_round.problems.instance import choose, prepare
 from exact_round.rational import Q
 
 
@@ -36,9 +35,7 @@ def test_plain_d2_breaks_lemma_2_7_and_the_command_exits_1(monkeypatch, tmp_path
     monkeypatch.setattr(sched_cap, "modified_d2", sched_cap.d2)
     path = save(
         tmp_path,
-        assignment(
-            "matching", [("m", j, 1, 1, "3/4") for j in "ab"], jobs={j: {"requirement": 0} for j in "ab"}
-        ),
+        assignment("matching", [("m", j, 1, 1, "3/4") for j in "ab"], jobs={j: {"requirement": 0} for j in "ab"}),
     )
     outcome = run("solve", path, "--derandomize")
     assert outcome.exit_code == 1
@@ -79,6 +76,5 @@ FAIR, ALL_ON_A, ALL_ON_B = [1, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1], [1] * 6 + [0] *
     ],
 )
 def test_each_guarantee_can_fail(problem, fields, rounded, broken):
-    checked = er.instance(assignment(problem, ROWS, **fields))
-    plan = prepare(checked, choose(checked, None, None))
+    plan = plan_of(assignment(problem, ROWS, **fields))
     assert failing(plan.judge(rounded) + plan.judge_cost(rounded)) == broken

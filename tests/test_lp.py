@@ -109,9 +109,7 @@ def test_any_suggestion_is_repaired():
     rng = random.Random(2)
     for _ in range(600):
         cost, rows, bounds = random_lp(rng)
-        built = program(
-            cost, rows, [rng.choice([b, b, (b[0], None), (None, b[1]), (None, None)]) for b in bounds]
-        )
+        built = program(cost, rows, [rng.choice([b, b, (b[0], None), (None, b[1]), (None, None)]) for b in bounds])
         everything = range(len(cost) + len(rows))
         wrong = Basis(*({v for v in everything if rng.random() < 0.5} for _ in range(2)))
         repaired, plain = simplex(built, wrong), simplex(built)

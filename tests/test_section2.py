@@ -63,9 +63,7 @@ def test_schedule_against_brute_force(data, budget):
 @given(graphs("schedule"))
 def test_t_is_the_least_by_a_second_method(data):
     def fits(limit):
-        table = {
-            e["machine"]: data["machines"].get(e["machine"], {}) | {"limit": limit} for e in data["edges"]
-        }
+        table = {e["machine"]: data["machines"].get(e["machine"], {}) | {"limit": limit} for e in data["edges"]}
         return solved(data | {"machines": table}) is not None
 
     if result := solved(data):
@@ -78,9 +76,7 @@ def test_t_is_the_least_by_a_second_method(data):
 def test_limits_against_brute_force(data, limit):
     data["machines"] = {f"m{i}": data["machines"].get(f"m{i}", {}) | {"limit": limit} for i in range(3)}
     costs = [
-        cost_of(data, v)
-        for v in assignments(data)
-        if within_capacities(data, v) and makespan_of(data, v) <= limit
+        cost_of(data, v) for v in assignments(data) if within_capacities(data, v) and makespan_of(data, v) <= limit
     ]
     result = solved(data)
     assert result or not costs
@@ -119,19 +115,13 @@ def test_matching_from_a_given_point(data, source, seed):
     for job, degree in sums(data, x, "job").items():
         assert abs(sums(data, rounded, "job")[job] - degree) < 1
     for machine, load in sums(data, x, "machine", "time").items():
-        longest = max(
-            (e["time"] for e in data["edges"] if e["machine"] == machine and 0 < e["x"] < 1), default=0
-        )
+        longest = max((e["time"] for e in data["edges"] if e["machine"] == machine and 0 < e["x"] < 1), default=0)
         change = abs(sums(data, rounded, "machine", "time")[machine] - load)
         assert change < longest or change == longest == 0
 
 
 def test_loads_are_pinned_so_five_fifths_do_not_pile_up():
-    rows = [
-        (m, f"j{j}", int(m == "A"), -int(m == "A"), x)
-        for j in range(5)
-        for m, x in (("A", "1/5"), ("B", "4/5"))
-    ]
+    rows = [(m, f"j{j}", int(m == "A"), -int(m == "A"), x) for j in range(5) for m, x in (("A", "1/5"), ("B", "4/5"))]
     result = er.solve(assignment("schedule", rows, machines={"A": {"limit": 5}}))
     assert sum(result.rounded[::2]) == 1
 

@@ -4,10 +4,9 @@ from fractions import Fraction
 
 import pytest
 from reference import dense_rand_move, inner, unit_box
-from support import assignment, failing
+from support import assignment, failing, plan_of
 
 import exact_round as er
-from exact_round.problems.instance import choose, prepare
 from exact_round.rational import Q
 from exact_round.walk.coin import Coin
 
@@ -47,10 +46,7 @@ def test_every_move_is_that_of_the_dense_reference(dropping):
             direction, alpha, beta = dense_rand_move(x, [*live.values(), *unit_box(len(x))])
             assert (step.alpha, step.beta) == (alpha, beta)
             assert step.direction == {i: rate for i, rate in enumerate(direction) if rate}
-            x = [
-                value + (alpha if step.branch == "up" else -beta) * r
-                for value, r in zip(x, direction, strict=True)
-            ]
+            x = [value + (alpha if step.branch == "up" else -beta) * r for value, r in zip(x, direction, strict=True)]
         assert list(result.rounded) == x
         assert dropping or dense_rand_move(x, [*live.values(), *unit_box(len(x))]) is None
 
@@ -69,8 +65,7 @@ def test_derandomising_does_not_raise_the_cost():
 
 def test_polytope_guarantees_can_fail():
     def judged(data, point):
-        checked = er.instance(data)
-        return failing(prepare(checked, choose(checked, None, None)).judge([Q(value) for value in point]))
+        return failing(plan_of(data).judge([Q(value) for value in point]))
 
     assert judged(TRIANGLE, [1, 0]) == {"vertex"}
     assert "feasible" in judged(TRIANGLE, [-1, 0])

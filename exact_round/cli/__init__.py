@@ -2,8 +2,8 @@
 
 import click
 
+from exact_round.cli import audit, solve, sweep
 from exact_round.cli.common import Commands
-from exact_round.cli.solve import solve
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -16,4 +16,5 @@ def main() -> None:
     """
 
 
-main.add_command(solve)
+for command in (solve.solve, audit.audit, audit.lottery, sweep.sweep):
+    main.add_command(command)

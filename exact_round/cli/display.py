@@ -38,7 +38,9 @@ class Screen:
         for label, value in figures.items():
             if value is not None:
                 grid.add_row(self._text(label), self._text(cell(value)))
-        self._print(grid)
+        if grid.row_count:
+            self.line()
+            self._print(grid)
 
     def table(self, title: str, rows: Sequence[Mapping[str, Any]], limit: int = MAX_ROWS) -> None:
         """Print rows that share their keys."""

@@ -77,11 +77,8 @@ def _show(result: "Result", source: str) -> None:
     how = "derandomised" if result.seed is None else f"seed {result.seed}"
     screen.line(f"{source}: {result.problem}, method {result.method}, {how}", "bold")
     screen.details(result.details)
-    screen.line()
     screen.figures(figures(result))
     screen.guarantees(result.guarantees, result.not_applicable)
     checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items())
     moved = any(result.checks.values())
-    screen.notes(
-        [f"Checked during the walk: {checks}." if moved else "The walk needed no move.", *result.notes]
-    )
+    screen.notes([f"Checked during the walk: {checks}." if moved else "The walk needed no move.", *result.notes])

@@ -20,9 +20,7 @@ def loads(text: str) -> Any:
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the JSON stops before it is complete; the file may be cut off" if cut else error.msg
-        raise InputError(
-            f"not valid JSON: {cause}", place=f"line {error.lineno}, column {error.colno}"
-        ) from None
+        raise InputError(f"not valid JSON: {cause}", place=f"line {error.lineno}, column {error.colno}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply; no instance needs more than 4 levels") from None
 

@@ -57,9 +57,7 @@ def read(text: str, which: int | None) -> tuple[Data, int]:
         for (machine, job), time, cost in zip(ends, times, costs, strict=True)
     ]
     table = {machine: {"limit": limit} for machine, limit in zip(machine_names, limits, strict=True)}
-    return {"format": FORMAT, "problem": "schedule", "edges": edges, "machines": table, "jobs": {}}, len(
-        starts
-    )
+    return {"format": FORMAT, "problem": "schedule", "edges": edges, "machines": table, "jobs": {}}, len(starts)
 
 
 def _size(word: str) -> int:

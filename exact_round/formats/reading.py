@@ -10,9 +10,7 @@ from exact_round.problems import instance as instances
 from exact_round.problems.instance import Instance, naming
 
 
-def load(
-    path: str | os.PathLike[str], *, instance: int | None = None, encoding: str | None = None
-) -> Instance:
+def load(path: str | os.PathLike[str], *, instance: int | None = None, encoding: str | None = None) -> Instance:
     """Read a JSON or OR-Library file, recognised by its content. "-" is standard input.
 
     `instance` (from 1) picks one of the several that an OR-Library file may hold; the default is the

@@ -130,9 +130,7 @@ class _State:
                 change[self.width + row] = change.get(self.width + row, ZERO) + entry * rate
         return change
 
-    def first_stop(
-        self, values: list[Q], change: dict[int, Q], violations: dict[int, Q]
-    ) -> tuple[Q, int, bool] | None:
+    def first_stop(self, values: list[Q], change: dict[int, Q], violations: dict[int, Q]) -> tuple[Q, int, bool] | None:
         """The step length, the least variable that then meets a bound, and whether that is its upper."""
         stops = []
         for variable, rate in change.items():

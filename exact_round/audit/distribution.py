@@ -1,0 +1,173 @@
+"""A finite distribution over vectors, with exact answers."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, Self, TypeAlias
+
+from exact_round.audit.correlation import Search
+from exact_round.errors import InputError
+from exact_round.problems.base import Guarantee, verdict
+from exact_round.problems.fields import list_of, non_negative, number, within
+from exact_round.rational import ZERO, Number, Q, Vector, fraction, rational, readable, total
+from exact_round.walk.enumerator import Budget
+
+Outcome: TypeAlias = tuple[int | Fraction, ...]
+Table: TypeAlias = dict[tuple[Number, ...], Q]
+"""The inner form: whole entries are `int`, which hashes quickly."""
+
+Quantity: TypeAlias = int | Iterable[int] | Mapping[int, Any] | Callable[[Outcome], Any]
+
+
+def whole_or_rational(values: Iterable[Number]) -> tuple[Number, ...]:
+    """A vector as a key of a `Table`."""
+    return tuple([v if type(v) is int else 0 if not v else int(v) if v.denominator == 1 else v for v in values])
+
+
+def tabulate(ends: Iterable[tuple[Vector, Q]]) -> Table:
+    """Add up the probabilities of equal vectors."""
+    table: Table = {}
+    for vector, chance in ends:
+        key = whole_or_rational(vector)
+        table[key] = table[key] + chance if key in table else chance
+    return table
+
+
+def mean(table: Table) -> list[Q]:
+    """The mean vector. Halves are summed apart, which keeps most additions on short numbers."""
+    rows = list(table.items())
+
+    def summed(part: Sequence[tuple[Vector, Q]]) -> list[Q]:
+        if len(part) > 64:
+            halves = summed(part[: len(part) // 2]), summed(part[len(part) // 2 :])
+            return [a + b for a, b in zip(*halves, strict=True)]
+        sums = [ZERO] * len(rows[0][0])
+        for vector, chance in part:
+            for index, value in enumerate(vector):
+                if value:
+                    sums[index] += chance if value == 1 else chance * value
+        return sums
+
+    return summed(rows) if rows else []
+
+
+class Distribution:
+    """Outcomes with exact probabilities, from a dict or from (outcome, probability) pairs.
+
+    Equal outcomes are merged. Raises `InputError` unless the probabilities sum to exactly 1.
+
+    Where a method takes a quantity, give an index, several indices (their sum), a dict from index to
+    weight, or a function of the outcome.
+
+    >>> footnote = Distribution({(1, 0, 0, 1): "1/2", (0, 1, 1, 0): "1/2"})
+    >>> footnote.covariance(0, 3), footnote.tail([0, 3], at_least=2)
+    (Fraction(1, 4), Fraction(1, 2))
+    >>> footnote.negative_correlation([0, 1]).holds, footnote.negative_correlation([0, 3]).holds
+    (True, False)
+    """
+
+    def __init__(self, outcomes: Mapping[Any, Any] | Iterable[tuple[Any, Any]]) -> None:
+        pairs = list(outcomes.items() if isinstance(outcomes, Mapping) else outcomes)
+        read = within("outcomes", list_of(_pair), pairs)
+        if len({len(vector) for vector, _ in read}) > 1:
+            raise InputError("the outcomes differ in length")
+        self._table = tabulate((vector, chance) for vector, chance in read if chance)
+        if (mass := total(self._table.values())) != 1:
+            raise InputError(f"the probabilities sum to {readable(mass)}, which is {readable(abs(mass - 1))} from 1")
+
+    @classmethod
+    def from_samples(cls, samples: Iterable[Iterable[Any]]) -> Self:
+        """The distribution that gives each entry of a list of outcomes the same probability."""
+        counts = Counter(tuple(sample) for sample in samples)
+        size = counts.total()
+        return cls({sample: Fraction(times, size) for sample, times in counts.items()})
+
+    @classmethod
+    def _of(cls, table: Table) -> Self:
+        distribution = cls.__new__(cls)
+        distribution._table = table
+        return distribution
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __iter__(self) -> Iterator[tuple[Outcome, Fraction]]:
+        """Each outcome with its probability."""
+        return ((_public(vector), fraction(chance)) for vector, chance in self._table.items())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Distribution) and self._table == other._table
+
+    def __repr__(self) -> str:
+        return f"<Distribution of {len(self):,} outcomes>"
+
+    def probability(self, event: Sequence[Any] | Callable[[Outcome], bool]) -> Fraction:
+        """The probability of one outcome, or of those that pass a test."""
+        if callable(event):
+            return fraction(total(chance for vector, chance in self._table.items() if event(_public(vector))))
+        return fraction(self._table.get(whole_or_rational(map(rational, event)), ZERO))
+
+    def marginals(self) -> list[Fraction]:
+        """The mean of every entry."""
+        return [fraction(value) for value in mean(self._table)]
+
+    def expectation(self, quantity: Quantity) -> Fraction:
+        """The mean of a quantity."""
+        return fraction(self._mean(self._values(quantity)))
+
+    def covariance(self, first: Quantity, second: Quantity) -> Fraction:
+        """The covariance of two quantities."""
+        left, right = self._values(first), self._values(second)
+        products = [a * b for a, b in zip(left, right, strict=True)]
+        return fraction(self._mean(products) - self._mean(left) * self._mean(right))
+
+    def tail(self, quantity: Quantity, *, at_least: Any = None, at_most: Any = None) -> Fraction:
+        """The probability that a quantity is at least one number, at most another, or both."""
+        low, high = (None if bound is None else rational(bound) for bound in (at_least, at_most))
+        hits = [int((low is None or v >= low) and (high is None or v <= high)) for v in self._values(quantity)]
+        return fraction(self._mean(hits))
+
+    def negative_correlation(self, quantities: Iterable[Quantity], *, max_states: int = 200_000) -> Guarantee:
+        """Definition 1.1 for 0/1 quantities: all subsets, with b = 0 and b = 1.
+
+        The witness of a failure gives a smallest subset, with the joint probability and the product.
+        """
+        quantities = list(quantities)
+        columns = [self._values(quantity) for quantity in quantities]
+        masks: dict[int, Q] = {}
+        for row, chance in enumerate(self._table.values()):
+            if any(column[row] not in (0, 1) for column in columns):
+                raise InputError("Definition 1.1 is about quantities that are 0 or 1")
+            mask = sum(int(column[row]) << bit for bit, column in enumerate(columns))
+            masks[mask] = masks.get(mask, ZERO) + chance
+        failure = Search(masks, len(columns), Budget(max_states)).failure
+        breaches = [failure.witness(quantities)] if failure else []
+        return verdict("correlation", "Definition 1.1", "the quantities are negatively correlated", breaches)
+
+    def _mean(self, values: Iterable[Number]) -> Q:
+        return total(chance * value for value, chance in zip(values, self._table.values(), strict=True) if value)
+
+    def _values(self, quantity: Quantity) -> list[Number]:
+        if callable(quantity):
+            answers = (quantity(_public(vector)) for vector in self._table)
+            return [int(answer) if isinstance(answer, int) else rational(answer) for answer in answers]
+        weights: list[tuple[Any, Number]]
+        if isinstance(quantity, Mapping):
+            weights = [(index, rational(weight)) for index, weight in quantity.items()]
+        else:
+            weights = [(index, 1) for index in (quantity if isinstance(quantity, Iterable) else [quantity])]
+        size = len(next(iter(self._table)))
+        for index, _ in weights:
+            if index not in range(size):
+                raise InputError(f"there is no index {index!r}: outcomes have {size} entries")
+        return [sum([weight * vector[index] for index, weight in weights]) for vector in self._table]
+
+
+def _pair(entry: Any) -> tuple[list[Q], Q]:
+    if not isinstance(entry, list | tuple) or len(entry) != 2:
+        raise InputError("expected (outcome, probability); for a plain list of outcomes use from_samples")
+    return list_of(number)(entry[0]), non_negative(entry[1])
+
+
+def _public(vector: Vector) -> Outcome:
+    return tuple([value if isinstance(value, int) else fraction(value) for value in vector])

@@ -1,0 +1,45 @@
+"""Exact tail probabilities beside the Chernoff-Hoeffding bounds of Theorem 1.2."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+from flint import arb
+
+from exact_round.enclosures import Real, enclosures, not_above
+from exact_round.problems.fields import Data
+from exact_round.rational import ZERO, Q, total
+
+
+def chernoff(mean: Q, threshold: int) -> Real:
+    """Theorem 1.2 with μ = `mean` > 0: part (i) for a threshold below it, part (ii) for one above."""
+    if threshold < mean:
+        return lambda: arb(-((mean - threshold) ** 2) / (2 * mean)).exp()
+    return lambda: (arb(threshold - mean) - threshold * arb(threshold / mean).log()).exp()
+
+
+@lru_cache(maxsize=4096)
+def _enclosed(top: int, bottom: int, threshold: int) -> tuple[Q, Q]:
+    return next(enclosures(chernoff(Q(top, bottom), threshold)))
+
+
+def tails(label: str, masks: Mapping[int, Q], size: int) -> Iterator[Data]:
+    """A row for each tail of the number of ones among the first `size` bits."""
+    chances = [ZERO] * (size + 1)
+    for mask, chance in masks.items():
+        chances[(mask & ((1 << size) - 1)).bit_count()] += chance
+    mean = total(count * chance for count, chance in enumerate(chances))
+    for threshold in range(size + 1):
+        if mean and threshold != mean:
+            below = threshold < mean
+            exact = total(chances[: threshold + 1] if below else chances[threshold:])
+            low, high = _enclosed(int(mean.p), int(mean.q), threshold)
+            yield {
+                "sum_of": label,
+                "mean": mean,
+                "tail": "≤" if below else "≥",
+                "threshold": threshold,
+                "probability": exact,
+                "bound_low": low,
+                "bound_high": high,
+                "holds": exact <= low or not_above(exact, chernoff(mean, threshold)),
+            }
