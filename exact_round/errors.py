@@ -1,6 +1,6 @@
 """The errors a caller can catch. Each carries the exit code that the command line gives it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 
@@ -58,10 +58,18 @@ class InfeasibleError(ExactRoundError):
 
     exit_code = 3
 
-    def __init__(self, conflict: Sequence[str], proof: Mapping[str, Any]) -> None:
-        super().__init__(conflict, proof)
+    def __init__(self, conflict: Sequence[str], proof: dict[str, Any], answer: object = None) -> None:
+        super().__init__(conflict, {})
         self.conflict = tuple(conflict)
         self._proof = proof
+        self._answer = answer
+        self._certify: Callable[[], dict[str, Any]] | None = None
+
+    def certificate(self) -> dict[str, Any]:
+        """The proof as a certificate for `proofs_check.verify`, if `solve` raised this error."""
+        if self._certify is None:
+            raise InputError("only `solve` makes certificates")
+        return self._certify()
 
     def __str__(self) -> str:
         groups: dict[str, list[str]] = {}
@@ -80,4 +88,8 @@ _ROW_KINDS = {
     "capacity": "the capacity of machines",
     "load": "the load limit of machines",
     "budget": "the budget",
+    "profit": "the required profit",
+    "weight": "the weight of demands",
+    "fanout": "the fanout of reflectors",
+    "color": "one copy for",
 }

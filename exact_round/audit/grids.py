@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from math import ceil, floor
 from typing import TypeAlias
@@ -109,6 +110,50 @@ def _polytope(variables: int, denominator: int) -> Iterator[Data]:
                 yield {"x": x, "constraints": rows, "bounds": [0, 1]}
 
 
+def _outliers(edges: int, denominator: int, fair: bool = False) -> Iterator[Data]:
+    for shape, x in _points(edges, denominator):
+        shares = _sums(shape, x, 1)
+        if max(shares.values()) > 1:
+            continue
+        for listed, profits in product(_timed(shape, x, (1, 3)), product((0, 1, 2), repeat=len(shares))):
+            jobs: Data = {job: {"profit": profit} for job, profit in zip(shares, profits, strict=True)}
+            data = {
+                "edges": listed,
+                "profit": sum(jobs[job]["profit"] * share for job, share in shares.items()),
+                "budget": sum(edge["cost"] * edge["x"] for edge in listed),
+            }
+            if fair:
+                yield data | {"jobs": {job: jobs[job] | {"fairness": share} for job, share in shares.items()}}
+            else:
+                yield from (data | {"jobs": jobs, "epsilon": epsilon} for epsilon in ("1/10", "1/2"))
+
+
+def _max_min(edges: int, greatest: int) -> Iterator[Data]:
+    for shape in shapes(edges, sided=True):
+        for values, ratio in product(product(range(greatest + 1), repeat=len(shape)), (None, 1)):
+            listed = [{"person": u, "good": v, "value": value} for (u, v), value in zip(shape, values, strict=True)]
+            yield {"edges": listed, "lambda": ratio}
+
+
+def _overlay(edges: int, denominator: int) -> Iterator[Data]:
+    for shape, x in _points(edges, denominator):
+        fanouts = _sums(shape, x, 0)
+        for weights, colors in product(product((1, 3), repeat=len(shape)), product("AB", repeat=len(fanouts))):
+            color_of = dict(zip(fanouts, colors, strict=True))
+            if max(_sums([(color_of[u] + v, v) for u, v in shape], x, 0).values()) > 1:
+                continue
+            needs = _sums(shape, [weight * value for weight, value in zip(weights, x, strict=True)], 1)
+            yield {
+                "edges": [
+                    {"reflector": u, "sink": v, "stream": "s", "weight": weight, "x": value}
+                    for (u, v), weight, value in zip(shape, weights, x, strict=True)
+                ],
+                "reflectors": {u: {"fanout": ceil(used), "color": color_of[u]} for u, used in fanouts.items()},
+                "demands": [{"sink": v, "stream": "s", "weight": need} for v, need in needs.items()],
+            }
+
+
+_PROFITS = "that runs no job more than once; times 1 or 3; profits 0, 1 or 2; the profit and budget of x"
 _GRAPHS = "every connected bipartite graph with up to {edges} edges, up to isomorphism"
 _VALUES = "every x strictly between 0 and 1 with denominators up to {denominator}"
 _CAPACITIES = "times 0, 1 or 3; no capacities, or all as tight as x allows"
@@ -117,6 +162,14 @@ GRIDS = {
     "bipartite": Grid(f"{_GRAPHS}; {_VALUES}", _bipartite),
     "matching": Grid(f"{_GRAPHS}; {_VALUES}; {_CAPACITIES}", _matching),
     "schedule": Grid(f"{_GRAPHS}; {_VALUES} that assigns each job once; {_CAPACITIES}", _schedule),
+    "outliers": Grid(f"{_GRAPHS}; {_VALUES} {_PROFITS}; ε = 1/10 or 1/2", _outliers),
+    "fair-outliers": Grid(f"{_GRAPHS}; {_VALUES} {_PROFITS}; the fairness of x", partial(_outliers, fair=True)),
+    "max-min": Grid(f"{_GRAPHS}; whole values from 0 to {{denominator}}; the paper's λ, and λ = 1", _max_min),
+    "overlay": Grid(
+        f"{_GRAPHS}, for one stream; {_VALUES} that keeps the colours; weights 1 or 3; two colours; the demands "
+        "and fanouts of x",
+        _overlay,
+    ),
     "polytope": Grid(
         f"the unit box in up to {{edges}} variables; {_VALUES}; a fixed sum, and one inequality with "
         "coefficients -1, 0 or 2 and slack 0 or 1/2",

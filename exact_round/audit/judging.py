@@ -22,7 +22,7 @@ def sums_to_one(table: Table) -> Guarantee:
     return verdict("total", "definition", "the probabilities sum to 1", breaches)
 
 
-def on_every_outcome(plan: Plan, table: Table) -> list[Guarantee]:
+def on_every_outcome(plan: Plan, table: Table, weight: str = "probability") -> list[Guarantee]:
     """Each probability-one guarantee. A witness names the first outcome that breaks it."""
     found: dict[str, Guarantee] = {}
     for rounded, chance in table.items():
@@ -30,7 +30,7 @@ def on_every_outcome(plan: Plan, table: Table) -> list[Guarantee]:
             if guarantee.holds:
                 found.setdefault(guarantee.name, guarantee)
             elif guarantee.name not in found or found[guarantee.name].holds:
-                witness = {**(guarantee.witness or {}), **public({"outcome": rounded, "probability": chance})}
+                witness = {**(guarantee.witness or {}), **public({"outcome": rounded, weight: chance})}
                 found[guarantee.name] = replace(guarantee, witness=witness)
     return list(found.values())
 
@@ -112,9 +112,6 @@ class Judge:
             if len(group) < 2:
                 continue
             masks = self._masks(group)
-            if masks is None:
-                yield {"among": label, "cause": "some of these are not always the floor or the ceiling"}
-                continue
             search = self._search(masks, len(group))
             self.deviation = max(self.deviation, search.largest)
             if search.failure:
@@ -133,17 +130,15 @@ class Judge:
         self._searches.append((masks, size, search))
         return search
 
-    def _masks(self, group: Sequence[Indicator]) -> dict[int, Q] | None:
-        """The joint distribution of the indicators; None if one takes a value other than 0 and 1."""
+    def _masks(self, group: Sequence[Indicator]) -> dict[int, Q]:
+        """The indicators' joint distribution. Other values than 0 and 1 break a hard guarantee, and are clipped."""
         points: list[Any] = list(self._table)
         keys = [0] * len(points)
         for bit, indicator in enumerate(group):
             values = [-indicator.floor] * len(points)
             for entry in indicator.entries:
                 values = [value + point[entry] for value, point in zip(values, points, strict=True)]
-            if not set(values) <= {0, 1}:
-                return None
-            keys = [key | 1 << bit if value else key for key, value in zip(keys, values, strict=True)]
+            keys = [key | 1 << bit if value >= 1 else key for key, value in zip(keys, values, strict=True)]
         masks: dict[int, Q] = {}
         for key, chance in zip(keys, self._table.values(), strict=True):
             masks[key] = masks[key] + chance if key in masks else chance

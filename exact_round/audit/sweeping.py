@@ -13,8 +13,8 @@ from typing import Any
 from exact_round.audit.auditing import exact_audit
 from exact_round.errors import InputError, InvariantError
 from exact_round.problems.base import Guarantee
-from exact_round.problems.fields import Data, unknown
-from exact_round.problems.instance import PROBLEMS, instance
+from exact_round.problems.fields import Data
+from exact_round.problems.instance import PROBLEMS, instance, problem_named
 
 BATCH = 100
 MAX_FAILURES = 20
@@ -55,8 +55,7 @@ def sweep(
     """
     from exact_round.audit.grids import GRIDS
 
-    if problem not in GRIDS:
-        raise InputError(unknown("problem", problem, GRIDS))
+    methods = problem_named(problem).methods
     if not 1 <= edges <= 10 or not 2 <= denominator <= 100:
         raise InputError("a sweep takes 1 to 10 edges and a denominator from 2 to 100")
     grid = GRIDS[problem]
@@ -74,7 +73,7 @@ def sweep(
     statement = grid.statement.format(edges=edges, denominator=denominator)
     if not done:
         raise InputError(f"the grid is empty, so there is no verdict: {statement}")
-    return Sweep(problem, statement, PROBLEMS[problem].methods, done, outcomes, failed, failures)
+    return Sweep(problem, statement, methods, done, outcomes, failed, failures)
 
 
 def local_pool(workers: int | None = None) -> Executor:

@@ -6,6 +6,6 @@ this package before `proof` has rechecked it from the program alone.
 """
 
 from exact_round.lp.model import Infeasible, Optimal, Program, Unbounded
-from exact_round.lp.solver import minimise, solve
+from exact_round.lp.solver import SMALL, minimise, solve
 
-__all__ = ["Infeasible", "Optimal", "Program", "Unbounded", "minimise", "solve"]
+__all__ = ["SMALL", "Infeasible", "Optimal", "Program", "Unbounded", "minimise", "solve"]

@@ -22,7 +22,7 @@ def suggest(program: Program) -> Basis | None:
     except OverflowError:
         return None
     for method in ("ipm", "simplex"):
-        highs = quiet_highs()
+        highs = _quiet_highs()
         highs.setOptionValue("solver", method)
         highs.setOptionValue("ipm_iteration_limit", 300)
         if highs.passModel(model) == highspy.HighsStatus.kError:
@@ -41,8 +41,30 @@ def suggest(program: Program) -> Basis | None:
     return None
 
 
-def quiet_highs() -> Any:
-    """A HiGHS instance that prints nothing."""
+class Master:
+    """A master problem in floating point: cover each of some rows once, and each other row at most once."""
+
+    def __init__(self, covered: int, packed: int) -> None:
+        self._highs, self._covered = _quiet_highs(), covered
+        # A new column leaves the basis feasible, which suits the primal simplex.
+        self._highs.setOptionValue("simplex_strategy", 4)
+        for row in range(covered + packed):
+            self._highs.addRow(1.0 if row < covered else -np.inf, 1.0, 0, [], [])
+        for row in range(covered):
+            self._highs.addCol(1.0, 0.0, np.inf, 1, [row], [1.0])
+
+    def prices(self, columns: Sequence[Sequence[int]]) -> list[int] | None:
+        """Add 0/1 columns and suggest each row's worth or price, as integers; None once all looks covered."""
+        for rows in columns:
+            self._highs.addCol(0.0, 0.0, np.inf, len(rows), list(rows), [1.0] * len(rows))
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or self._highs.getObjectiveValue() < 1e-9:
+            return None
+        duals = self._highs.getSolution().row_dual
+        return [max(0, round((dual if row < self._covered else -dual) * 2**36)) for row, dual in enumerate(duals)]
+
+
+def _quiet_highs() -> Any:
     factory: Any = highspy.Highs
     highs = factory()
     highs.setOptionValue("output_flag", False)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from exact_round import lp
 from exact_round.errors import InvariantError
 from exact_round.problems.fields import Data, Optional, Reader
 from exact_round.problems.promises import Promise
@@ -95,16 +96,30 @@ class Plan:
     """What is promised of the distribution."""
     finish: Callable[[Vector], Rounded] = integers
     """The outcome, from the point where the walk ended. It makes no random choice."""
+    direct: bool = True
+    """Whether the walk's end is the outcome, so that the promises can be tested on anyone's outcomes."""
+    explain: Callable[[Vector], Data] = lambda end: {}
+    """Figures about the point where the walk ended."""
     costs: Vector | None = None
+    price: Callable[[Vector], Q] | None = None
+    """The cost of a point, where that is more than the sum of its edges' `costs`."""
     judge_cost: Callable[[Rounded], list[Guarantee]] | None = None
     """The guarantees that derandomising adds."""
     network: Callable[[], Network] | None = None
     """A graph whose every dependent rounding keeps the guarantees. Lotteries are built on it."""
     lp_value: Q | None = None
     bound: Q | None = None
-    proof: Data | None = None
+    proof: Callable[[], Data | None] | None = None
+    cost_lp: lp.Optimal | None = None
+    """The LP behind `lp_value`."""
     notes: Sequence[str] = ()
     not_applicable: Mapping[str, str] = field(default_factory=dict)
+
+    def cost(self, point: Vector) -> Q:
+        """What a point costs."""
+        if self.price:
+            return self.price(point)
+        return dot(self.costs, point) if self.costs else Q(0)
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,14 @@ def positive(value: object) -> Q:
     return result
 
 
+def at_least_one(value: object) -> Q:
+    """A rational that is at least 1."""
+    result = number(value)
+    if result < 1:
+        raise InputError(f"must be at least 1, but is {readable(result)}")
+    return result
+
+
 def probability(value: object) -> Q:
     """A rational from 0 to 1."""
     result = non_negative(value)

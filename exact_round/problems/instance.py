@@ -19,12 +19,16 @@ from exact_round.problems.fields import (
     unknown,
     within,
 )
+from exact_round.problems.max_min import allocation
+from exact_round.problems.outliers import fairness, hard_profit
+from exact_round.problems.overlay import design
 from exact_round.rational import public
 
 FORMAT = 1
 
 PROBLEMS: Mapping[str, Problem] = {
-    module.PROBLEM.name: module.PROBLEM for module in (bipartite, matching, schedule, polytope)
+    module.PROBLEM.name: module.PROBLEM
+    for module in (bipartite, matching, schedule, hard_profit, fairness, allocation, design, polytope)
 }
 
 
@@ -60,6 +64,13 @@ def naming(source: str) -> Iterator[None]:
     except InputError as error:
         error.source = error.source or source
         raise
+
+
+def problem_named(name: str) -> Problem:
+    """The problem of this name."""
+    if name not in PROBLEMS:
+        raise InputError(unknown("problem", name, PROBLEMS))
+    return PROBLEMS[name]
 
 
 def check_format(value: object) -> int:

@@ -86,6 +86,7 @@ def plan(data: Data, options: Options) -> Plan:
         judge_cost=cost_kept("Lemma 2.6", graph.costs, x),
         lp_value=solution.value if solution else None,
         proof=solution.proof if solution else None,
+        cost_lp=solution.answer if solution else None,
     )
 
 

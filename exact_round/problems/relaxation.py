@@ -1,7 +1,7 @@
 """The linear relaxations on a machine-job graph (LP-Cap, LP-Out and their kin), and the least T."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal
@@ -82,13 +82,15 @@ class Solution:
 
     x: list[Q]
     value: Q
-    proof: Data | None
+    proof: Callable[[], Data | None]
+    """Writing out every reduced cost takes a while, so it waits until a certificate is asked for."""
+    answer: lp.Optimal | None = None
 
 
 def feasible(answer: Solution | lp.Infeasible) -> Solution:
     """The solution, or the error that reports the proof that there is none."""
     if isinstance(answer, lp.Infeasible):
-        raise InfeasibleError(answer.duals.used(), answer.proof())
+        raise InfeasibleError(answer.duals.used(), answer.proof(), answer)
     return answer
 
 
@@ -97,7 +99,7 @@ def optimum(relaxation: Relaxation, edges: Iterable[int]) -> Solution | lp.Infea
     answer = lp.minimise(relaxation.program(edges))
     if isinstance(answer, lp.Infeasible):
         return answer
-    return Solution(relaxation.point(answer), answer.duals.value, answer.proof())
+    return Solution(relaxation.point(answer), answer.duals.value, answer.proof, answer)
 
 
 def least_time(relaxation: Relaxation) -> Solution | lp.Infeasible:
@@ -134,6 +136,5 @@ def least_time(relaxation: Relaxation) -> Solution | lp.Infeasible:
     if best.value > levels[high]:
         return best
     if not high:
-        return Solution(best.x, ZERO, None)
-    shorter = up_to(high - 1)
-    return Solution(best.x, levels[high], shorter.proof() if isinstance(shorter, lp.Infeasible) else shorter.proof)
+        return Solution(best.x, ZERO, lambda: None)
+    return Solution(best.x, levels[high], up_to(high - 1).proof)

@@ -125,6 +125,7 @@ def plan(data: Data, options: Options) -> Plan:
         lp_value=solution.value if solution and by_cost else None,
         bound=bound,
         proof=solution.proof if solution else None,
+        cost_lp=solution.answer if solution and by_cost else None,
         notes=[OVER_LIMIT if by_cost else ignored] if has_limits else [],
     )
 

@@ -4,12 +4,15 @@ import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property, partial
+from itertools import count
 from typing import Any, Literal
 
-from exact_round.errors import InputError, InvariantError
-from exact_round.problems.base import Guarantee
+from exact_round.errors import InfeasibleError, InputError, InvariantError
+from exact_round.problems.base import Guarantee, Options, Plan
+from exact_round.problems.certificate import certificate
 from exact_round.problems.instance import PROBLEMS, Instance, choose, instance, naming, prepare
-from exact_round.rational import dot, fraction, public
+from exact_round.rational import Vector, fraction, public, rational
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.move import Move
 
@@ -23,6 +26,16 @@ class Step:
     beta: Fraction
     branch: Literal["up", "down"]
     dropped: tuple[str, ...]
+    stage: int = 0
+
+
+@dataclass(frozen=True)
+class _Run:
+    checked: Instance
+    options: Options
+    plan: Plan
+    moves: Sequence[tuple[Move, bool]] | None
+    end: Vector
 
 
 @dataclass(frozen=True)
@@ -50,8 +63,45 @@ class Result:
     details: Mapping[str, Any] = field(repr=False)
     """The problem's own figures and tables."""
     notes: Sequence[str] = field(repr=False)
-    steps: Sequence[Step] | None = field(repr=False)
-    """Every move, if `record` was asked for."""
+    _run: _Run = field(repr=False, compare=False)
+
+    @cached_property
+    def steps(self) -> Sequence[Step] | None:
+        """Every move, if `record` was asked for."""
+        if self._run.moves is None:
+            return None
+        return tuple(
+            Step(
+                {index: fraction(rate) for index, rate in sorted(move.direction.items())},
+                fraction(move.alpha),
+                fraction(move.beta),
+                "up" if up else "down",
+                move.dropped,
+                move.stage,
+            )
+            for move, up in self._run.moves
+        )
+
+    def certificate(self) -> dict[str, Any]:
+        """The run as plain data for `json.dump` or `proofs_check.verify`. It needs `record`."""
+        run = self._run
+        if run.moves is None:
+            raise InputError("a certificate needs the steps: call solve with record=True")
+        if "drop" in run.checked._data:
+            raise InputError("a run with the caller's own drop rule has no certificate: no checker knows the rule")
+        result = {
+            "status": "solved",
+            "seed": self.seed,
+            "fractional": list(run.plan.fractional),
+            "rounded": [value if isinstance(value, int) else rational(value) for value in self.rounded],
+            "cost": rational(self.cost),
+            "lp_value": run.plan.lp_value,
+            "bound": run.plan.bound,
+            "guarantees": [{"name": guarantee.name, "holds": guarantee.holds} for guarantee in self.guarantees],
+        }
+        if not run.plan.direct:
+            result["end"] = [rational(value) for value in run.end]
+        return certificate(run.checked, run.options, run.plan.proof() if run.plan.proof else None, run.moves, result)
 
 
 def solve(
@@ -73,7 +123,7 @@ def solve(
     derandomize : always take the branch whose cost is not higher.
     method : one of the problem's methods.
     objective : for `schedule`, "cost" or "makespan".
-    record : keep every step.
+    record : keep every step, for `Result.steps` and `Result.certificate`.
     progress : called with the number of moves made so far.
 
     Raises
@@ -97,21 +147,22 @@ def solve(
     if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:
         seed = secrets.randbits(48)
     options = choose(checked, method, objective, seed)
-    plan = prepare(checked, options)
+    try:
+        plan = prepare(checked, options)
+    except InfeasibleError as error:
+        error._certify = partial(
+            certificate, checked, options, error._proof, (), {"status": "infeasible", "seed": seed}
+        )
+        raise
 
-    steps: list[Step] = []
-    moves = 0
+    moves: list[tuple[Move, bool]] = []
+    made = count(1)
 
     def observe(move: Move, up: bool) -> None:
-        nonlocal moves
-        moves += 1
         if record:
-            direction = {index: fraction(rate) for index, rate in sorted(move.direction.items())}
-            steps.append(
-                Step(direction, fraction(move.alpha), fraction(move.beta), "up" if up else "down", move.dropped)
-            )
-        if progress and not moves % 100:
-            progress(moves)
+            moves.append((move, up))
+        if progress and not (done := next(made)) % 100:
+            progress(done)
 
     process = plan.start()
     with naming(checked.source):
@@ -132,15 +183,15 @@ def solve(
         method=options.method,
         fractional=tuple(map(fraction, plan.fractional)),
         rounded=tuple(value if isinstance(value, int) else fraction(value) for value in rounded),
-        cost=fraction(dot(plan.costs, rounded) if plan.costs else 0),
-        fractional_cost=fraction(dot(plan.costs, plan.fractional) if plan.costs else 0),
+        cost=fraction(plan.cost(rounded)),
+        fractional_cost=fraction(plan.cost(plan.fractional)),
         lp_value=public(plan.lp_value),
         bound=public(plan.bound),
         seed=seed,
         guarantees=tuple(guarantees),
         not_applicable=not_applicable,
         checks=process.checks(),
-        details=public(plan.describe(rounded)),
+        details=public(plan.describe(rounded) | plan.explain(point)),
         notes=tuple(plan.notes),
-        steps=tuple(steps) if record else None,
+        _run=_Run(checked, options, plan, moves if record else None, point),
     )

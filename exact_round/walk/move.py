@@ -17,6 +17,7 @@ class Move:
     beta: Q
     probability: Q
     dropped: tuple[str, ...] = ()
+    stage: int = 0
 
 
 def chance_up(alpha: Number, beta: Number) -> Q:
@@ -57,4 +58,4 @@ class Process(Protocol):
         """
 
     def remaining(self) -> int:
-        """A measure of the work left, which no move raises."""
+        """A measure of the work left, which orders the enumerator's states."""

@@ -223,7 +223,8 @@ class Walk:
         if not self.rules.forgetful:
             return repr((self._x, slacks)), 0
         floating = [(column, value) for column, value in enumerate(self._x) if column not in self._fixed]
-        return repr((floating, slacks)), sum(1 << column for column, value in self._fixed.items() if value)
+        raised = [1 << column for column, value in self._fixed.items() if value]
+        return repr((floating, slacks)), sum(raised)
 
     def remaining(self) -> int:
         """How many variables float."""

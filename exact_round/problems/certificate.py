@@ -1,0 +1,48 @@
+"""A run as the certificate that `proofs-check verify` reads. docs/certificates.md defines the format."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from exact_round.problems.base import Options
+from exact_round.problems.fields import Data
+from exact_round.problems.instance import Instance
+from exact_round.rational import Q, exact
+from exact_round.walk.move import Move
+
+FORMAT = 1
+
+
+def certificate(
+    checked: Instance, options: Options, proof: Data | None, moves: Sequence[tuple[Move, bool]], result: Data
+) -> Data:
+    """Plain data, ready for `json.dump`."""
+    return {
+        "format": FORMAT,
+        "instance": _written(checked._data),
+        "method": options.method,
+        "objective": options.objective,
+        "coins": "cost" if options.seed is None else "sha256",
+        "lp": _written(proof),
+        "steps": [_step(move, up) for move, up in moves],
+        "result": _written(result),
+    }
+
+
+def _step(move: Move, up: bool) -> Data:
+    step = {
+        "direction": {str(index): str(rate) for index, rate in move.direction.items()},
+        "alpha": str(move.alpha),
+        "beta": str(move.beta),
+        "branch": "up" if up else "down",
+        "dropped": list(move.dropped),
+    }
+    return step | {"stage": move.stage} if move.stage else step
+
+
+def _written(data: Any) -> Any:
+    kind = type(data)
+    if kind is Q:
+        return exact(data)
+    if kind is dict:
+        return {key: value if type(value) is str else _written(value) for key, value in data.items()}
+    return [_written(value) for value in data] if kind is list or kind is tuple else data

@@ -1,0 +1,172 @@
+"""`max-min`: make the least utility large (Theorems 4.1 and 4.2)."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from exact_round.errors import InputError
+from exact_round.problems import matching
+from exact_round.problems.base import (
+    Guarantee,
+    Options,
+    Plan,
+    Problem,
+    Rounded,
+    at_least,
+    at_most,
+    integers,
+    span,
+    verdict,
+)
+from exact_round.problems.fields import Data, Optional, at_least_one, count, distinct, name, nodes, non_negative
+from exact_round.problems.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
+from exact_round.problems.max_min.leftovers import hand_out
+from exact_round.problems.promises import Marginals, Promise
+from exact_round.problems.relaxation import Relaxation, Solution, feasible, optimum
+from exact_round.rational import ONE, ZERO, Q, Vector
+from exact_round.walk.stages import Stage, Stages
+
+if TYPE_CHECKING:
+    from exact_round.problems.max_min.rounding import ConfigurationRounding
+
+
+def read_graph(data: Data) -> Graph:
+    """Persons, goods and values."""
+    values = [edge["value"] for edge in data["edges"]]
+    return Graph(Side.read(data, "person"), Side.read(data, "good"), values, [ZERO] * len(values))
+
+
+def plan(data: Data, options: Options) -> Plan:
+    """Solve the assignment LP, which always bounds the optimum, and the configuration LP where it applies."""
+    graph = read_graph(data)
+    persons = graph.machines
+    if not persons.names:
+        raise InputError("there is no person, so there is no least utility")
+    capacities = persons.field(data, "capacity")
+    stars = persons.group(range(len(graph.times)))
+    limited = any(limit is not None and limit < len(star) for limit, star in zip(capacities, stars, strict=True))
+    if limited and options.method == "configuration":
+        raise InputError("Theorem 4.1 has no limits on the number of goods; use the method additive or best")
+
+    relaxation = Relaxation(graph, "utility", [(None, ONE)] * len(graph.jobs.names), capacities)
+    assignment = feasible(optimum(relaxation, range(len(graph.times))))
+    if limited or options.method == "additive":
+        return rounding_plan(graph, capacities, assignment, True, None)
+
+    from exact_round.problems.max_min.configuration_lp import greatest_target
+    from exact_round.problems.max_min.parameters import Parameters
+    from exact_round.problems.max_min.rounding import ConfigurationRounding
+
+    parameters = Parameters.of(len(persons.names), data.get("lambda"))
+    found = greatest_target(graph, parameters.ratio)
+    rounding = ConfigurationRounding(graph, parameters, found.target, found.shares)
+    return rounding_plan(graph, capacities, assignment, options.method == "best", rounding, found.prices)
+
+
+def rounding_plan(
+    graph: Graph,
+    capacities: Sequence[int | None],
+    assignment: Solution,
+    additive: bool,
+    configuration: "ConfigurationRounding | None",
+    prices: Sequence[int] = (),
+) -> Plan:
+    """Run the additive method, the configuration method, or both, and keep the better allocation."""
+    persons, goods, size = graph.machines, graph.jobs, len(graph.times)
+    point, level = Fractional(graph, assignment.x), -assignment.value
+    bound = min(level, configuration.target) if configuration else level
+    offset = size if additive else 0
+    dearest = [max((graph.times[e] for e in star), default=ZERO) for star in persons.group(range(size))]
+    floors = [level - (max(dearest) if configuration else own) if additive else ZERO for own in dearest]
+    ranges = [span(max(least, ZERO), None) for least in floors]
+
+    stages: list[Stage] = [lambda _: matching.start(point, capacities)] if additive else []
+    stages += configuration.stages() if configuration else []
+
+    def candidates(end: Vector) -> dict[str, list[int]]:
+        found = {"additive": integers(end[:size])} if additive else {}
+        if configuration:
+            found["configuration"] = configuration.allocation(end[offset : offset + size], end[offset + size :])
+        return {method: hand_out(graph, capacities, allocation) for method, allocation in found.items()}
+
+    def least(rounded: Rounded) -> Q:
+        return min(graph.loads(rounded))
+
+    def judge(rounded: Rounded) -> list[Guarantee]:
+        broken: list[Data] = [{"edge": e, "rounded": value} for e, value in enumerate(rounded) if value not in (0, 1)]
+        broken += goods.outside("owners", goods.sums(rounded), [span(0, 1)] * len(goods.names))
+        kept = [
+            verdict("goods", "Section 4", "each good goes whole to at most one person", broken),
+            capacity_kept(persons, capacity_ranges(capacities), rounded, "Theorem 4.2"),
+            at_most("bound", "Section 4", "the least utility is at most the upper bound", least(rounded), bound),
+        ]
+        if additive and configuration:
+            statement = "the least utility is at least T − max u"
+            kept.append(at_least("utility", "Theorem 4.2", statement, least(rounded), floors[0]))
+        elif additive:
+            breaches = persons.outside("utility", graph.loads(rounded), ranges)
+            kept.append(verdict("utility", "Theorem 4.2", "each person has at least T − her max u", breaches))
+        return kept
+
+    def describe(rounded: Rounded) -> Data:
+        names = {"load": "utility"}
+        rows = point.machine_table(rounded, ranges, capacity=capacities)
+        table = [{names.get(key, key): cell for key, cell in row.items() if key != "fractional_load"} for row in rows]
+        unused = [good for good, owners in zip(goods.names, goods.sums(rounded), strict=True) if not owners]
+        return {"least_utility": least(rounded), "unallocated": unused, "persons": table}
+
+    def explain(end: Vector) -> Data:
+        found = {method: least(allocation) for method, allocation in candidates(end).items()}
+        details: Data = {"assignment_LP_T": level}
+        if configuration:
+            constants = configuration.parameters
+            details["configuration_LP_T"] = configuration.target
+            details |= {"lambda": constants.ratio, "epsilon_1": constants.margin, "psi": constants.psi}
+        return details | {"least_utility_by_method": found, "kept": max(found, key=found.__getitem__)}
+
+    def promises() -> list[Promise]:
+        statement = "E[X] = x before the leftovers are handed out"
+        first: list[Promise] = [Marginals("Theorem 2.2(b)", point.x, statement)] if additive else []
+        return first + (configuration.promises(offset) if configuration else [])
+
+    def proof() -> Data:
+        written: Data = {"assignment": assignment.proof()}
+        if configuration:
+            written["configuration"] = {
+                "T": configuration.target,
+                "shares": [
+                    {"person": persons.names[person], "edges": edges, "share": share}
+                    for (person, edges), share in configuration.shares.items()
+                ],
+                "prices": {good: Q(price) for good, price in zip(goods.names, prices, strict=True) if price},
+                "total_price": Q(sum(prices)),
+            }
+        return written
+
+    asymptotic = {"Theorem 4.1": "its ratio is asymptotic and holds with high probability, so no single run claims it"}
+    return Plan(
+        configuration.weights if configuration and not additive else point.x,
+        lambda: Stages(stages),
+        judge,
+        describe,
+        promises,
+        finish=lambda end: max(candidates(end).values(), key=least),
+        direct=False,
+        explain=explain,
+        bound=bound,
+        proof=proof,
+        not_applicable=asymptotic if configuration else {},
+    )
+
+
+PROBLEM = Problem(
+    "max-min",
+    {
+        "edges": distinct({"person": name, "good": name, "value": non_negative}, ("person", "good")),
+        "persons": nodes({"capacity": Optional(count)}),
+        "lambda": Optional(at_least_one),
+    },
+    plan,
+    ends=("person", "good"),
+    methods=("best", "configuration", "additive"),
+    warnings=edgeless,
+)

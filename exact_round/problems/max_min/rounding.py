@@ -1,0 +1,157 @@
+"""Rounding a solution of the configuration LP (Section 4.1.1): big items first, then steps 3(a) to 3(d)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from exact_round.errors import InvariantError
+from exact_round.problems import bipartite, matching
+from exact_round.problems.base import integers, span
+from exact_round.problems.graph import Fractional, Graph
+from exact_round.problems.max_min.configuration_lp import Shares
+from exact_round.problems.max_min.parameters import Parameters, paper_ratio
+from exact_round.problems.promises import Correlation, Events, Marginals, Means, Promise
+from exact_round.rational import ONE, ZERO, Q, Vector
+from exact_round.walk.cycles import CycleWalk
+from exact_round.walk.move import Process
+from exact_round.walk.stages import Stage
+
+
+@dataclass(frozen=True)
+class ConfigurationRounding:
+    """The two stages of Theorem 4.1's algorithm, for one solution of the LP at T = `target`."""
+
+    graph: Graph
+    parameters: Parameters
+    target: Q
+    shares: Shares
+
+    @cached_property
+    def weights(self) -> list[Q]:
+        """w: how much of each edge's good goes to its person."""
+        weights = [ZERO] * len(self.graph.times)
+        for (_, edges), share in self.shares.items():
+            for edge in edges:
+                weights[edge] += share
+        return weights
+
+    @cached_property
+    def big(self) -> list[Q]:
+        """The weights of the matching edges, and 0 on the flow edges."""
+        least = self.target / self.parameters.ratio
+        return [w if w and value >= least else ZERO for w, value in zip(self.weights, self.graph.times, strict=True)]
+
+    def stages(self) -> list[Stage]:
+        """Step 2, then step 3."""
+        return [self._match_big_items, self._share_small_items]
+
+    def steps_a_and_b(self, matched: Vector) -> list[Q]:
+        """Discard what is matched and every good with m ≥ 1 − ε₁, then divide each person's weights by f."""
+        persons, goods = self.graph.machines, self.graph.jobs
+        served, taken = persons.sums(matched), goods.sums(matched)
+        personal, claimed = persons.sums(self.big), goods.sums(self.big)
+        flow = [ZERO] * len(self.weights)
+        for edge, weight in enumerate(self.weights):
+            person, good = persons.of[edge], goods.of[edge]
+            usable = weight and not (self.big[edge] or served[person] or taken[good])
+            if usable and claimed[good] < 1 - self.parameters.margin:
+                flow[edge] = weight / (1 - personal[person])
+        return flow
+
+    def step_c(self, matched: Vector) -> list[Q]:
+        """Discard every good that is claimed 1 + ψ times or more."""
+        flow, goods = self.steps_a_and_b(matched), self.graph.jobs
+        claims = goods.sums(flow)
+        return [w if w and claims[goods.of[e]] < 1 + self.parameters.psi else ZERO for e, w in enumerate(flow)]
+
+    def step_d(self, matched: Vector) -> Fractional:
+        """Scale down by 1 + ψ. Theorem 2.2 rounds the result."""
+        return Fractional(self.graph, [weight / (1 + self.parameters.psi) for weight in self.step_c(matched)])
+
+    def allocation(self, matched: Vector, small: Vector) -> list[int]:
+        """Both stages' goods, once the matched persons' T/λ and Lemma 2.7 for the others are checked."""
+        persons = self.graph.machines
+        for edge, chosen in enumerate(matched):
+            if chosen and self.graph.times[edge] * self.parameters.ratio < self.target:
+                raise InvariantError("Theorem 4.1", "a matched good is not big", row=persons.names[persons.of[edge]])
+        ranges = self.step_d(matched).load_ranges(below=True)
+        for breach in persons.outside("utility", self.graph.loads(small), ranges):
+            raise InvariantError("Lemma 2.7", "step 3(d) moved a utility by a whole good", row=breach["person"])
+        return [a + b for a, b in zip(integers(matched), integers(small), strict=True)]
+
+    def promises(self, offset: int) -> list[Promise]:
+        """About a point that has the matching at `offset` and the small items right after it."""
+        sides = self.graph.machines, self.graph.jobs
+        matched = [
+            (f"{side.kind} {node} is matched", {offset + edge: 1 for edge in star}, span(mean, mean))
+            for side in sides
+            for node, star, mean in zip(side.names, side.group(range(len(self.big))), side.sums(self.big), strict=True)
+            if mean
+        ]
+        return [
+            Marginals("P1", self.big, "each big item is matched with its weight", offset, "matching-marginals"),
+            Means("matched", "Corollary 4.3", "each node is matched with probability m", matched),
+            *(
+                Correlation(
+                    f"{side.kind}-correlation",
+                    source,
+                    f"the {side.kind}s' being matched is negatively correlated",
+                    {f"the {side.kind}s": bipartite.degree_indicators(side, self.big, offset)},
+                )
+                for side, source in zip(sides, ("Corollary 4.5", "Theorem 4.4"), strict=True)
+            ),
+            *self._lemmas(offset),
+        ]
+
+    def _lemmas(self, offset: int) -> list[Events]:
+        """Lemmas 4.6 to 4.9 as repaired. Each is asserted only where its hypotheses hold (erratum E8)."""
+        size, k, psi = len(self.big), self.parameters.persons, self.parameters.psi
+        persons, goods = self.graph.machines, self.graph.jobs
+
+        def matched(point: Vector) -> Vector:
+            return point[offset : offset + size]
+
+        def all_have(least: Q, flow: Callable[[Vector], Vector], point: Vector) -> bool:
+            pairs = zip(self.graph.loads(flow(point)), persons.sums(matched(point)), strict=True)
+            return all(served or utility >= least for utility, served in pairs)
+
+        def lightly_claimed(star: Sequence[int], point: Vector) -> bool:
+            served = persons.sums(matched(point))
+            shares = (self.weights[e] / (1 - personal[persons.of[e]]) for e in star if not served[persons.of[e]])
+            return sum(shares, ZERO) < 1 + psi
+
+        personal = persons.sums(self.big)
+        flows = goods.group(edge for edge, weight in enumerate(self.weights) if weight and not self.big[edge])
+        claims = [
+            (f"good {good} is claimed less than {1 + psi} times", partial(lightly_claimed, star))
+            for good, star in zip(goods.names, flows, strict=True)
+            if star
+        ]
+        after_b = self.parameters.margin * self.target / 5
+        after_c = after_b - self.target / k
+        after_d = after_c / (1 + psi) - self.target / self.parameters.ratio
+        why_not = (
+            "" if k >= 9 and self.parameters.ratio >= paper_ratio(k) else "needs 9 persons or more and the paper's λ"
+        )
+
+        def utility(name: str, step: str, least: Q, flow: Callable[[Vector], Vector], risk: int) -> Events:
+            event = f"every unmatched person has the lemma's utility after step 3({step})"
+            why = why_not or ("" if least > 0 else "its utility floor is not positive at this size")
+            statement = f"{event}, with probability at least 1 − {risk}/k"
+            chance = None if why else 1 - Q(risk, k)
+            return Events(name, name, statement, [(event, partial(all_have, least, flow))], chance, why)
+
+        light = "each good is claimed less than 1 + ψ times, with probability at least 1 − 1/k³"
+        chance = ONE - Q(1, k**3) if claims else None
+        return [
+            utility("Lemma 4.6", "b", after_b, lambda point: self.steps_a_and_b(matched(point)), 1),
+            Events("Lemma 4.7", "Lemma 4.7", light, claims, chance, "no good is claimed as a small item"),
+            utility("Lemma 4.8", "c", after_c, lambda point: self.step_c(matched(point)), 2),
+            utility("Lemma 4.9", "d", after_d, lambda point: point[offset + size : offset + 2 * size], 2),
+        ]
+
+    def _match_big_items(self, ends: Sequence[Vector]) -> Process:
+        return CycleWalk(bipartite.network(self.graph.machines, self.graph.jobs, self.big))
+
+    def _share_small_items(self, ends: Sequence[Vector]) -> Process:
+        return matching.start(self.step_d(ends[-1]), [None] * self.parameters.persons)

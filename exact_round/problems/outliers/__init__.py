@@ -1,0 +1,1 @@
+"""Section 3: scheduling with outliers, and with fairness."""

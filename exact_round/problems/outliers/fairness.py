@@ -1,0 +1,98 @@
+"""`fair-outliers`: each job runs with at least its stated probability (Theorem 3.3, errata E5 and E6)."""
+
+from collections.abc import Sequence
+
+from exact_round.problems import bipartite, matching, prefix
+from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, at_most, cost_kept, span, verdict
+from exact_round.problems.fields import Data, Optional, nodes, non_negative, probability
+from exact_round.problems.graph import Edges, Fractional, edgeless, given_point
+from exact_round.problems.outliers import sched_outlier
+from exact_round.problems.outliers.market import FIELDS, Market
+from exact_round.problems.promises import Marginals, Means, Promise
+from exact_round.problems.relaxation import feasible, least_time
+from exact_round.rational import ONE, ZERO, Q, Vector
+from exact_round.walk.cycles import CycleWalk
+from exact_round.walk.move import Process
+from exact_round.walk.stages import Stages
+
+SOURCE = "Theorem 3.3, erratum E5"
+NOTE = "Fairness and profit are promises about the distribution over seeds, not about one run or a derandomised one."
+
+
+def plan(data: Data, options: Options) -> Plan:
+    """Round by Theorem 2.2, or by the paper's walk to a vertex and then dependent rounding."""
+    market = Market.read(data)
+    graph, jobs, by_paper = market.graph, market.graph.jobs, options.method == "paper"
+    x, solution = given_point(data), None
+    if x is None:
+        solution = feasible(least_time(market.relaxation()))
+        x = solution.x
+    else:
+        market.require(x)
+    point, edges, horizon = Fractional(graph, x), Edges(x, SOURCE), graph.horizon(x)
+    extra = 2 if by_paper else 1
+    ranges = point.load_ranges(below=not by_paper, above=extra)
+
+    def from_vertex(ends: Sequence[Vector]) -> Process:
+        return CycleWalk(bipartite.network(graph.machines, jobs, [Q(value) for value in ends[0]]))
+
+    def start() -> Process:
+        if by_paper:
+            return Stages([lambda _: sched_outlier.start(point, market.profits, None), from_vertex], last_only=True)
+        return matching.start(point, [None] * len(graph.machines.names))
+
+    def judge(rounded: Rounded) -> list[Guarantee]:
+        within = "below its fractional load plus two jobs" if by_paper else "within one job of its fractional load"
+        statement = f"the makespan is at most {extra + 1}T"
+        return [
+            edges.judge(rounded),
+            market.once(rounded, SOURCE),
+            verdict(
+                "load", SOURCE, f"each load is {within}", graph.machines.outside("load", graph.loads(rounded), ranges)
+            ),
+            at_most("makespan", SOURCE, statement, graph.makespan(rounded), (extra + 1) * horizon),
+        ]
+
+    def promises() -> list[Promise]:
+        stars = zip(jobs.names, jobs.group(range(len(point.x))), market.shares, strict=True)
+        runs = [(f"job {job} runs", dict.fromkeys(star, 1), span(share, None)) for job, star, share in stars]
+        profit = ("profit", dict(enumerate(market.earnings)), span(market.target, None))
+        cost = ("cost", dict(enumerate(graph.costs)), span(None, market.budget))
+        return [
+            Marginals(SOURCE, point.x),
+            Means("fairness", "Definition 3.2", "each job runs with at least its fairness value", runs),
+            Means("expected-profit", SOURCE, "the expected profit is at least Π", [profit]),
+            *(
+                []
+                if market.budget is None
+                else [Means("expected-cost", SOURCE, "the expected cost is at most C", [cost])]
+            ),
+        ]
+
+    return Plan(
+        x,
+        start,
+        judge,
+        lambda rounded: market.describe(point, ranges, rounded) | {"T_of_x": None if solution else horizon},
+        promises,
+        network=lambda: prefix.network(point),
+        costs=graph.costs,
+        judge_cost=cost_kept("Lemma 2.6", graph.costs, x),
+        bound=solution.value if solution else None,
+        proof=solution.proof if solution else None,
+        notes=[NOTE],
+        not_applicable={"expected-cost": "the instance has no budget"} if market.budget is None else {},
+    )
+
+
+PROBLEM = Problem(
+    "fair-outliers",
+    FIELDS
+    | {
+        "jobs": nodes({"profit": Optional(non_negative, ONE), "fairness": Optional(probability, ZERO)}),
+        "profit": Optional(non_negative, ZERO),
+    },
+    plan,
+    methods=("matching", "paper"),
+    warnings=edgeless,
+)

@@ -1,0 +1,70 @@
+"""Sched-Outlier's guess of the expensive edges, made lazily.
+
+The paper tries every guess. Here the LP is rounded first, and only if that costs more than (1+ε)C does
+the search branch on a fractional expensive edge. It goes on with the open branch of least T, so the T it
+ends with is still a lower bound. A branch with no such edge always succeeds (Lemma 3.7).
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from heapq import heappop, heappush
+
+from exact_round import lp
+from exact_round.errors import InfeasibleError, InvariantError, LimitError
+from exact_round.problems.fields import Data
+from exact_round.problems.graph import floating_edges
+from exact_round.problems.relaxation import Relaxation, Solution, least_time, optimum
+from exact_round.rational import Q
+
+MAX_BRANCHES = 10_000
+
+Guesses = tuple[tuple[int, int], ...]
+
+
+def search(relaxation: Relaxation, epsilon: Q, rounded_cost: Callable[[Sequence[Q]], Q]) -> tuple[Solution, int]:
+    """A point whose derandomised rounding is cheap enough, and the number of branchings it took."""
+    budget, costs = relaxation.budget, relaxation.graph.costs
+    waiting: list[tuple[Q, int, Guesses, Solution]] = []
+    refuted: dict[Guesses, lp.Infeasible] = {}
+
+    def visit(guesses: Guesses) -> None:
+        answer = least_time(replace(relaxation, guesses=dict(guesses)))
+        if isinstance(answer, lp.Infeasible):
+            refuted[guesses] = answer
+        else:
+            heappush(waiting, (answer.value, -len(guesses), guesses, answer))
+
+    visit(())
+    for branchings in range(MAX_BRANCHES):
+        if not waiting:
+            rows = (row for answer in refuted.values() for row in answer.duals.used() if not row.startswith("guess:"))
+            leaves = [{"guesses": guesses, "proof": refuted[guesses].proof()} for guesses in sorted(refuted)]
+            raise InfeasibleError(list(dict.fromkeys(rows)), {"leaves": leaves})
+        _, _, guesses, solution = heappop(waiting)
+        if budget is None or rounded_cost(solution.x) <= (1 + epsilon) * budget:
+            tree = sorted([guesses, *refuted, *(entry[2] for entry in waiting)])
+            return _with_tree(solution, relaxation, tree), branchings
+        edge = max(floating_edges(solution.x), key=costs.__getitem__, default=None)
+        if edge is None or costs[edge] <= threshold(epsilon, budget):
+            raise InvariantError("Lemma 3.7", "the cost passes (1+ε)C though no expensive edge is fractional")
+        for value in (0, 1):
+            visit((*guesses, (edge, value)))
+    raise LimitError(f"the guessing passed its limit of {MAX_BRANCHES:,} branchings; a larger epsilon needs fewer")
+
+
+def threshold(epsilon: Q, budget: Q) -> Q:
+    """An edge that costs more than this is expensive (erratum E2)."""
+    return epsilon**2 / (1 + epsilon) * budget
+
+
+def _with_tree(solution: Solution, relaxation: Relaxation, leaves: Sequence[Guesses]) -> Solution:
+    """The proof of T: in every leaf, the LP on the edges shorter than T is infeasible or needs T."""
+
+    def proof() -> Data | None:
+        if not solution.value:
+            return None
+        shorter = [edge for edge, time in enumerate(relaxation.graph.times) if time < solution.value]
+        answers = (optimum(replace(relaxation, guesses=dict(guesses)), shorter) for guesses in leaves)
+        return {"leaves": [{"guesses": g, "proof": answer.proof()} for g, answer in zip(leaves, answers, strict=True)]}
+
+    return Solution(solution.x, solution.value, proof)

@@ -1,0 +1,116 @@
+"""`outliers`: leave jobs out, but earn a required profit (Theorem 3.1)."""
+
+from collections.abc import Sequence
+
+from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, at_least, at_most, span, verdict
+from exact_round.problems.fields import Data, Optional, nodes, non_negative, positive
+from exact_round.problems.graph import Edges, Fractional, edgeless, floating_edges, given_point
+from exact_round.problems.outliers import guessing, sched_outlier
+from exact_round.problems.outliers.configurations import Vertex
+from exact_round.problems.outliers.market import FIELDS, Market
+from exact_round.problems.promises import Marginals
+from exact_round.rational import ONE, ZERO, Q, Vector, ceil, dot
+from exact_round.walk.drivers import by_cost, drive
+
+SOURCE = "Theorem 3.1"
+
+
+def plan(data: Data, options: Options) -> Plan:
+    """Take the given point, or one of least T whose derandomised rounding is within (1+ε)C."""
+    market, epsilon = Market.read(data), data["epsilon"]
+    graph, budget = market.graph, market.budget
+
+    def finish(point: Vector) -> list[int]:
+        return sched_outlier.finish(graph, market.profits, point)
+
+    def rounded_cost(x: Sequence[Q]) -> Q:
+        walk = sched_outlier.start(Fractional(graph, x), market.profits, epsilon)
+        return dot(graph.costs, finish(drive(walk, by_cost(graph.costs))))
+
+    x, solution, branchings = given_point(data), None, None
+    if x is None:
+        solution, branchings = guessing.search(market.relaxation(), epsilon, rounded_cost)
+        x = solution.x
+    else:
+        market.require(x)
+
+    point, edges = Fractional(graph, x), Edges(x, "I1'")
+    horizon = graph.horizon(x)
+    used = graph.machines.group(edge for edge, value in enumerate(x) if value)
+    ranges = [
+        span(None, load + (1 + epsilon) * max((graph.times[edge] for edge in star), default=ZERO))
+        for load, star in zip(point.loads, used, strict=True)
+    ]
+    dearest = max((graph.costs[edge] for edge in point.floating), default=ZERO)
+    not_applicable = {}
+    if budget is None:
+        not_applicable["budget"] = "the instance has no budget"
+    elif solution is None and dearest > guessing.threshold(epsilon, budget):
+        not_applicable["budget"] = "(1+ε)C needs the expensive edges whole, and the given x has a fractional one"
+
+    def judge(rounded: Rounded) -> list[Guarantee]:
+        return [
+            edges.judge(rounded),
+            market.once(rounded, SOURCE),
+            at_least(
+                "profit", "Lemma 3.6(i)", "the profit is at least Π", dot(market.earnings, rounded), market.target
+            ),
+            verdict(
+                "load",
+                "Lemma 3.6(ii), erratum E4",
+                "each load is at most its fractional load plus (1+ε) times its longest job",
+                graph.machines.outside("load", graph.loads(rounded), ranges),
+            ),
+            at_most(
+                "makespan", SOURCE, "the makespan is at most (2+ε)T", graph.makespan(rounded), (2 + epsilon) * horizon
+            ),
+        ]
+
+    def judge_cost(rounded: Rounded) -> list[Guarantee]:
+        cost = dot(graph.costs, rounded)
+        statement = "the cost is at most the fractional cost plus ⌈1/ε⌉ times the dearest fractional edge"
+        limit = dot(graph.costs, point.x) + ceil(1 / epsilon) * dearest
+        kept = [at_most("cost", "Lemma 3.5(a), erratum E2", statement, cost, limit)]
+        if budget is not None and not not_applicable:
+            kept.append(at_most("budget", "Lemma 3.7", "the cost is at most (1+ε)C", cost, (1 + epsilon) * budget))
+        return kept
+
+    def explain(end: Vector) -> Data:
+        vertex = Vertex(graph, market.profits, floating_edges(end))
+        last = f"Config-{vertex.configuration()}" if vertex.edges else None
+        return {
+            "epsilon": epsilon,
+            "T_of_x": None if solution else horizon,
+            "branchings": branchings,
+            "last_iteration": last,
+        }
+
+    return Plan(
+        x,
+        lambda: sched_outlier.start(point, market.profits, epsilon),
+        judge,
+        lambda rounded: market.describe(point, ranges, rounded),
+        lambda: [Marginals("Lemma 3.7", x, "E[X] = x just before the last iteration")],
+        finish=finish,
+        direct=False,
+        explain=explain,
+        costs=graph.costs,
+        judge_cost=judge_cost,
+        bound=solution.value if solution else None,
+        proof=solution.proof if solution else None,
+        not_applicable=not_applicable,
+    )
+
+
+PROBLEM = Problem(
+    "outliers",
+    FIELDS
+    | {
+        "jobs": nodes({"profit": Optional(non_negative, ONE)}),
+        "profit": non_negative,
+        "epsilon": Optional(positive, Q(1, 10)),
+    },
+    plan,
+    derandomizes=True,
+    warnings=edgeless,
+)

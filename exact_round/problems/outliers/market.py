@@ -1,0 +1,72 @@
+"""What `outliers` and `fair-outliers` share: jobs that earn a profit and may be left out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from exact_round.problems.base import Guarantee, Rounded, span, verdict
+from exact_round.problems.fields import Data, Optional, Reader, nodes, non_negative
+from exact_round.problems.graph import Fractional, Graph, edges_with, off_by
+from exact_round.problems.relaxation import Relaxation
+from exact_round.rational import ONE, ZERO, Q, Vector, dot
+
+FIELDS: dict[str, Reader | Optional] = {
+    "edges": edges_with(cost=Optional(non_negative, ZERO)),
+    "machines": nodes({}),
+    "budget": Optional(non_negative),
+}
+
+
+@dataclass(frozen=True)
+class Market:
+    """The graph, each job's profit and least share, the profit required, and the budget if there is one."""
+
+    graph: Graph
+    profits: Sequence[Q]
+    shares: Sequence[Q]
+    target: Q
+    budget: Q | None
+
+    @classmethod
+    def read(cls, data: Data) -> Self:
+        """From checked data."""
+        graph = Graph.read(data)
+        profits, shares = graph.jobs.field(data, "profit", ONE), graph.jobs.field(data, "fairness", ZERO)
+        return cls(graph, profits, shares, data["profit"], data.get("budget"))
+
+    @cached_property
+    def earnings(self) -> list[Q]:
+        """Each edge's profit."""
+        return [self.profits[job] for job in self.graph.jobs.of]
+
+    def relaxation(self) -> Relaxation:
+        """LP-Out."""
+        degrees = [(share or None, ONE) for share in self.shares]
+        return Relaxation(self.graph, "makespan", degrees, budget=self.budget, profits=self.profits, profit=self.target)
+
+    def require(self, x: Vector) -> None:
+        """Refuse a given point that is not in LP-Out."""
+        self.graph.jobs.require("degree", self.graph.jobs.sums(x), [span(share, 1) for share in self.shares])
+        if dot(self.earnings, x) < self.target:
+            raise off_by("the schedule", "profit", dot(self.earnings, x), span(self.target, None))
+        if self.budget is not None and dot(self.graph.costs, x) > self.budget:
+            raise off_by("the schedule", "cost", dot(self.graph.costs, x), span(None, self.budget))
+
+    def once(self, rounded: Rounded, source: str) -> Guarantee:
+        """The guarantee that no job runs twice."""
+        jobs = self.graph.jobs
+        breaches = jobs.outside("degree", jobs.sums(rounded), [span(0, 1)] * len(jobs.names))
+        return verdict("once", source, "each job runs at most once", breaches)
+
+    def describe(self, point: Fractional, ranges: Sequence[Data], rounded: Rounded) -> Data:
+        """The figures and the table of an outcome."""
+        jobs = self.graph.jobs
+        return {
+            "makespan": self.graph.makespan(rounded),
+            "budget": self.budget,
+            "profit": dot(self.earnings, rounded),
+            "profit_required": self.target,
+            "left_out": [job for job, degree in zip(jobs.names, jobs.sums(rounded), strict=True) if not degree],
+            "machines": point.machine_table(rounded, ranges),
+        }

@@ -1,0 +1,117 @@
+"""The walk of Sched-Outlier: D1′, D2′, step 3, and the lemmas that are checked at a vertex.
+
+The paper's shared profit row sums over the jobs whose (Assign) row is gone. Every other job's total is
+constant, so one row that pins the whole profit is the same constraint, and a job that reaches 1 leaves it
+by itself. The rows `once` hold each job at or below 1 and are never dropped (erratum E3).
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from exact_round.errors import InvariantError
+from exact_round.problems.base import integers
+from exact_round.problems.graph import Fractional, Graph, floating_edges
+from exact_round.problems.outliers.configurations import PLACE, Vertex
+from exact_round.problems.sched_cap import load_rows
+from exact_round.rational import ONE, ZERO, Q, Vector, total
+from exact_round.walk.randmove import PINNED, Row, Walk
+
+
+def start(point: Fractional, profits: Sequence[Q], epsilon: Q | None) -> Walk:
+    """The walk. With no `epsilon` it has no step 3 and ends at its first vertex, as Theorem 3.3 asks."""
+    jobs = point.graph.jobs
+    stars = list(zip(jobs.names, jobs.group(point.floating), strict=True))
+    rows = load_rows(point)
+    rows += [Row(f"assign:{job}", dict.fromkeys(edges, ONE), PINNED, "I2'") for job, edges in stars]
+    rows += [Row(f"once:{job}", dict.fromkeys(edges, ONE), (None, ONE), "once", firm=True) for job, edges in stars]
+    rows.append(Row("profit", {edge: profits[jobs.of[edge]] for edge in point.floating}, PINNED, "I3'", firm=True))
+    return Walk(point.x, point.floating, rows, SchedOutlier(point.graph, profits, epsilon))
+
+
+def finish(graph: Graph, profits: Sequence[Q], point: Vector) -> list[int]:
+    """Step 4's last iteration."""
+    vertex = Vertex(graph, profits, floating_edges(point))
+    if vertex.configuration() not in PLACE:
+        raise InvariantError("Lemma 3.4", "the walk ended in none of the five configurations")
+    placed, rounded = set(PLACE[vertex.configuration()](vertex)), list(point)
+    for edge in vertex.edges:
+        rounded[edge] = int(edge in placed)
+    return integers(rounded)
+
+
+def d1_prime(walk: Walk, load: int) -> None:
+    """A machine with one floating job: drop its load."""
+    if walk.degree(load) == 1:
+        walk.drop(load)
+
+
+def d2_prime(walk: Walk, assign: int) -> None:
+    """A singleton job: drop its assignment. The profit row goes on holding what it earns."""
+    if walk.degree(assign) == 1:
+        walk.drop(assign)
+
+
+@dataclass(frozen=True)
+class SchedOutlier:
+    """Steps 2 and 3. The rows are the loads, then each job's `assign`, then each job's `once`, then the profit."""
+
+    graph: Graph
+    profits: Sequence[Q]
+    epsilon: Q | None
+    names = ("I1'", "I4'", "")
+    forgetful = True
+
+    def revise(self, walk: Walk, touched: Collection[int]) -> None:
+        loads, assigns = self._loads(), self._assigns()
+        for row in sorted(touched):
+            if row in loads:
+                d1_prime(walk, row)
+            elif row in assigns:
+                d2_prime(walk, row)
+
+    def at_vertex(self, walk: Walk) -> bool:
+        floating = walk.floating(len(walk.rows) - 1)
+        vertex = Vertex(self.graph, self.profits, sorted(floating))
+        self.lemma_3_4(walk, vertex)
+        if self.epsilon is None:
+            return False
+        if due := self.step_3(walk, self.epsilon):
+            for row in due:
+                walk.drop(row)
+            return True
+        self.lemma_3_5(walk, vertex, floating, self.epsilon)
+        return False
+
+    def step_3(self, walk: Walk, epsilon: Q) -> list[int]:
+        """The loads of machines that hold at least d − 1 − ε of their d jobs, and every loose job's assignment."""
+        loads = [i for i in self._loads() if total(walk.floating(i).values()) >= walk.degree(i) - 1 - epsilon]
+        assigns = [row for row in self._assigns() if not self._full(walk, row)]
+        return [row for row in loads + assigns if walk.live(row) and walk.degree(row)]
+
+    def lemma_3_4(self, walk: Walk, vertex: Vertex) -> None:
+        """A vertex is in one of the five configurations, and has as many constraints as variables."""
+        if vertex.configuration() is None:
+            walk.fail("Lemma 3.4", "the vertex is in none of the five configurations")
+        held = [walk.live(row) or self._full(walk, row) for row in self._assigns() if walk.degree(row)]
+        constraints = sum(walk.live(i) for i in self._loads() if walk.degree(i)) + sum(held) + (not all(held))
+        if constraints != len(vertex.edges):
+            walk.fail("Lemma 3.4", f"the vertex has {constraints} constraints and {len(vertex.edges)} variables")
+        walk.count("Lemma 3.4")
+
+    def lemma_3_5(self, walk: Walk, vertex: Vertex, floating: dict[int, Q], epsilon: Q) -> None:
+        """Fewer than 1/ε + 1 jobs are placed last (erratum E2), and Config-2's singletons sum to less than 1."""
+        placed = len(PLACE[vertex.configuration()](vertex))
+        if placed >= 1 / epsilon + 1:
+            walk.fail("Lemma 3.5", f"the last iteration would place {placed} jobs")
+        if vertex.configuration() == 2 and sum((floating[e] for e in vertex.singletons(vertex.edges)), ZERO) >= 1:
+            walk.fail("Lemma 3.5", "the two singleton jobs sum to 1 or more")
+        walk.count("Lemma 3.5")
+
+    def _loads(self) -> range:
+        return range(len(self.graph.machines.names))
+
+    def _assigns(self) -> range:
+        return range(len(self._loads()), len(self._loads()) + len(self.graph.jobs.names))
+
+    def _full(self, walk: Walk, assign: int) -> bool:
+        return walk.tight(assign + len(self.graph.jobs.names))

@@ -1,0 +1,158 @@
+"""`overlay`: from a network to a design, in two stages (Lemmas 5.1 and 5.3 as repaired)."""
+
+from collections.abc import Sequence
+from math import prod
+
+from exact_round import lp
+from exact_round.errors import InfeasibleError
+from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, at_most, span, verdict
+from exact_round.problems.fields import Data
+from exact_round.problems.graph import Edges, capacity_ranges, floating_edges, given_point
+from exact_round.problems.overlay import second_stage
+from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage, lp_color
+from exact_round.problems.overlay.network import FIELDS, Overlay, warnings
+from exact_round.problems.promises import Marginals
+from exact_round.rational import ONE, ZERO, Q, ceil
+
+SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fall short, by less than one edge."
+GENEROUS = "The demands can be met only exactly, or not quite, so logarithms were rounded in the network's favour."
+
+
+def plan(data: Data, options: Options) -> Plan:
+    """Run the first stage unless the instance gives x, and plan the second."""
+    overlay, x = Overlay.read(data), given_point(data)
+    sharp = options.method == "sharp"
+    answer, draw, generous = None, None, False
+    if x is None:
+        overlay, answer, generous = _relax(data, overlay)
+        draw = first_stage(overlay, answer, data.get("boost") or default_boost(overlay.sinks), options.seed or 0)
+        x = draw.x
+    else:
+        _require(Overlay.read(data, generous=True) if overlay.risks else overlay, x)
+    reflectors, demands, colors = overlay.reflectors, overlay.demands, overlay.colors
+
+    # The first stage may pass a fanout. The second then starts from what it used.
+    fanouts = [
+        f if f is None else max(f, ceil(used)) for f, used in zip(overlay.fanouts, reflectors.sums(x), strict=True)
+    ]
+    fanout_ranges = [span(None, None if limit is None else limit + 1) for limit in fanouts]
+    copies = 2 if sharp else 4
+    color_ranges = [span(None, copies if name else None) for name in colors.names]
+    heaviest = [max((overlay.weights[e] for e in star), default=ZERO) for star in demands.group(floating_edges(x))]
+    weight_ranges = [
+        span(weight - most, None, strict=bool(most))
+        for weight, most in zip(demands.sums(x, overlay.weights), heaviest, strict=True)
+    ]
+    source = f"Lemma 5.3, erratum {'E10' if sharp else 'E9'}"
+    edges = Edges(x, "I1''")
+
+    def judge(rounded: Rounded) -> list[Guarantee]:
+        passed = reflectors.outside("fanout", reflectors.sums(rounded), fanout_ranges)
+        crowded = colors.outside("copies", colors.sums(rounded), color_ranges)
+        light = demands.outside("weight", demands.sums(rounded, overlay.weights), weight_ranges)
+        return [
+            edges.judge(rounded),
+            verdict("fanout", source, "the second stage passes no fanout by more than 1", passed),
+            verdict("color", source, f"no colour brings more than {copies} copies of a stream to a sink", crowded),
+            verdict("weight", source, "each weight exceeds its fractional weight minus its largest edge", light),
+        ]
+
+    def judge_cost(rounded: Rounded) -> list[Guarantee]:
+        cost = overlay.price(rounded)
+        kept = [at_most("cost", source, "the cost is at most the fractional cost", cost, overlay.price(x))]
+        if answer and draw:
+            limit = 2 * draw.boost * answer.duals.value
+            kept.append(at_most("total-cost", "Lemma 5.1", "the cost is at most 2b times the LP's", cost, limit))
+        return kept
+
+    def describe(rounded: Rounded) -> Data:
+        stage = {"boost": draw.boost, "first_stage_draws": draw.draws} if draw else {}
+        return stage | _tables(overlay, rounded, fanout_ranges, color_ranges, weight_ranges)
+
+    return Plan(
+        x,
+        lambda: second_stage.start(overlay, x, fanouts, sharp),
+        judge,
+        describe,
+        lambda: [Marginals(source, x, "E[X] = x on every edge" + ", given the first stage" * bool(draw))],
+        costs=overlay.costs,
+        price=overlay.price,
+        judge_cost=judge_cost,
+        lp_value=answer.duals.value if answer else None,
+        proof=(lambda: _proof(overlay, answer, draw, generous)) if answer and draw else None,
+        cost_lp=answer,
+        notes=[SHORTFALL, GENEROUS] if generous else [SHORTFALL],
+    )
+
+
+def _relax(data: Data, overlay: Overlay) -> tuple[Overlay, lp.Optimal, bool]:
+    """Rounded logarithms must not make a network infeasible, so that verdict needs the generous rounding."""
+    answer, generous = lp.minimise(lp_color(overlay)), False
+    if isinstance(answer, lp.Infeasible) and overlay.risks:
+        overlay, generous = Overlay.read(data, generous=True), True
+        answer = lp.minimise(lp_color(overlay))
+    if isinstance(answer, lp.Infeasible):
+        conflict = [row for row in answer.duals.used() if not row.startswith(("fed:", "open:"))]
+        raise InfeasibleError(conflict, {"generous": generous, "proof": answer.proof()}, answer)
+    return overlay, answer, generous
+
+
+def _require(overlay: Overlay, x: Sequence[Q]) -> None:
+    reflectors, demands, colors = overlay.reflectors, overlay.demands, overlay.colors
+    reflectors.require("fanout", reflectors.sums(x), capacity_ranges(overlay.fanouts))
+    demands.require("weight", demands.sums(x, overlay.weights), [span(need, None) for need in overlay.needs])
+    colors.require("total", colors.sums(x), [span(None, 1 if name else None) for name in colors.names])
+
+
+def _proof(overlay: Overlay, answer: lp.Optimal, draw: Draw, generous: bool) -> Data:
+    return {
+        "generous": generous,
+        "proof": answer.proof(),
+        "point": {str(name): value for name, value in zip(answer.duals.program.names, answer.x, strict=True) if value},
+        "boost": draw.boost,
+        "opened": [name for name, yes in zip(overlay.reflectors.names, draw.opened, strict=True) if yes],
+        "fed": [name for name, yes in zip(overlay.feeds.names, draw.fed, strict=True) if yes],
+    }
+
+
+def _tables(
+    overlay: Overlay, rounded: Rounded, fanouts: Sequence[Data], colors: Sequence[Data], weights: Sequence[Data]
+) -> Data:
+    reflectors, demands = overlay.reflectors, overlay.demands
+    served = []
+    stars = demands.group(edge for edge, value in enumerate(rounded) if value)
+    for demand, (star, weight) in enumerate(zip(stars, demands.sums(rounded, overlay.weights), strict=True)):
+        row: Data = {"demand": demands.names[demand], "through": [reflectors.names[reflectors.of[e]] for e in star]}
+        row |= {"asked": overlay.needs[demand], "weight": weight, "guaranteed": weights[demand]}
+        met = weight >= overlay.needs[demand]
+        if overlay.failures is not None and overlay.risks is not None:
+            failure = prod((overlay.failures[edge] for edge in star), start=ONE)
+            row |= {"failure": failure, "allowed": overlay.risks[demand]}
+            met = failure <= overlay.risks[demand]
+        served.append(row | {"verdict": "met" if met else "falls short"})
+    return {
+        "demands_that_fall_short": [row["demand"] for row in served if row["verdict"] != "met"],
+        "reflectors": [
+            {"reflector": name, "asked": span(None, limit), "fanout": used, "guaranteed": cell}
+            for name, limit, used, cell in zip(
+                reflectors.names, overlay.fanouts, reflectors.sums(rounded), fanouts, strict=True
+            )
+        ],
+        "colors": [
+            {"sink/stream/color": name, "asked": span(None, 1), "copies": used, "guaranteed": cell}
+            for name, used, cell in zip(overlay.colors.names, overlay.colors.sums(rounded), colors, strict=True)
+            if name and used
+        ],
+        "demands": served,
+    }
+
+
+PROBLEM = Problem(
+    "overlay",
+    FIELDS,
+    plan,
+    ends=("stream", "reflector", "sink"),
+    methods=("sharp", "paper"),
+    derandomizes=True,
+    warnings=warnings,
+)

@@ -1,0 +1,108 @@
+"""LP-Color, and the first stage: which reflectors open, and which streams they get.
+
+The paper only quotes this stage (Lemma 5.1). The one here boosts z and y by a factor b, draws them
+independently, and draws again until the lemma's bounds hold. After every few failures b doubles; once
+every positive value is boosted to 1 the draw is the LP's own point, so the stage ends.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from flint import arb
+
+from exact_round import lp
+from exact_round.enclosures import round_up
+from exact_round.problems.overlay.network import Overlay
+from exact_round.rational import ONE, ZERO, Q, ceil, dot
+from exact_round.walk.coin import Coin
+
+DRAWS_PER_BOOST = 4
+
+
+def lp_color(overlay: Overlay) -> lp.Program:
+    """The columns are the edges, then the reflectors' z, then the feeds' y."""
+    program, reflectors = lp.Program(), overlay.reflectors
+    add = program.add_row
+    weight = [
+        add(f"weight:{name}", lower=need) for name, need in zip(overlay.demands.names, overlay.needs, strict=True)
+    ]
+    color = {row: add(f"color:{name}", upper=ONE) for row, name in enumerate(overlay.colors.names) if name}
+    fanout = {
+        i: add(f"fanout:{reflectors.names[i]}", upper=ZERO) for i, f in enumerate(overlay.fanouts) if f is not None
+    }
+    is_open = [add(f"open:{name}", upper=ZERO) for name in overlay.feeds.names]
+    opening: list[list[tuple[int, Q]]] = [[] for _ in reflectors.names]
+    feeding = [[(row, ONE)] for row in is_open]
+    for edge, cost in enumerate(overlay.costs):
+        fed = add(f"fed:{edge}", upper=ZERO)
+        feeding[overlay.feeds.of[edge]].append((fed, -ONE))
+        entries = [(weight[overlay.demands.of[edge]], overlay.weights[edge]), (fed, ONE)]
+        entries += [
+            (rows[key], ONE)
+            for rows, key in ((color, overlay.colors.of[edge]), (fanout, reflectors.of[edge]))
+            if key in rows
+        ]
+        program.add_column(edge, entries, cost, ZERO, ONE)
+    for row, reflector in zip(is_open, overlay.reflector_of_feed(), strict=True):
+        opening[reflector].append((row, -ONE))
+    for reflector, row in fanout.items():
+        opening[reflector].append((row, -Q(overlay.fanouts[reflector] or 0)))
+    for name, entries, cost in zip(reflectors.names, opening, overlay.reflector_costs, strict=True):
+        program.add_column(f"z:{name}", entries, cost, ZERO, ONE)
+    for name, entries, cost in zip(overlay.feeds.names, feeding, overlay.feed_costs, strict=True):
+        program.add_column(f"y:{name}", entries, cost, ZERO, ONE)
+    return program
+
+
+@dataclass(frozen=True)
+class Draw:
+    """An accepted draw, and the point that it leaves for the second stage."""
+
+    boost: Q
+    draws: int
+    opened: Sequence[bool]
+    fed: Sequence[bool]
+    x: list[Q]
+
+
+def default_boost(sinks: int) -> Q:
+    """64 ln |D| rounded up, and at least 1."""
+    return Q(max(1, ceil(round_up(lambda: 64 * arb(max(sinks, 1)).log()))))
+
+
+def first_stage(overlay: Overlay, answer: lp.Optimal, boost: Q, seed: int) -> Draw:
+    """Draw until weights are at least 3W/4, fanouts at most 2F and the cost at most 2b times the LP's."""
+    size, many = len(overlay.costs), len(overlay.reflectors.names)
+    x, z, y = answer.x[:size], answer.x[size : size + many], answer.x[size + many :]
+    coin, owners = Coin(seed, "first"), overlay.reflector_of_feed()
+    draws = count(1)
+    while True:
+        for _ in range(DRAWS_PER_BOOST):
+            high_z, high_y = ([min(ONE, boost * value) for value in values] for values in (z, y))
+            opened = [coin.flip(chance) for chance in high_z]
+            # Every feed takes a draw, so that a checker need not know which reflectors opened to count them.
+            fed = [coin.flip(c / high_z[i] if c else ZERO) and opened[i] for c, i in zip(high_y, owners, strict=True)]
+            point = [value / high_y[f] if fed[f] else ZERO for value, f in zip(x, overlay.feeds.of, strict=True)]
+            totals = overlay.colors.sums(point)
+            for edge, row in enumerate(overlay.colors.of):
+                if point[edge] and overlay.colors.names[row] and totals[row] > 1:
+                    point[edge] /= totals[row]
+            draw = Draw(boost, next(draws), opened, fed, point)
+            if acceptable(overlay, draw, answer.duals.value):
+                return draw
+        boost *= 2
+
+
+def acceptable(overlay: Overlay, draw: Draw, lp_value: Q) -> bool:
+    """The bounds of Lemma 5.1."""
+    weights = zip(overlay.demands.sums(draw.x, overlay.weights), overlay.needs, strict=True)
+    fanouts = zip(overlay.reflectors.sums(draw.x), overlay.fanouts, strict=True)
+    cost = dot(
+        [*overlay.costs, *overlay.reflector_costs, *overlay.feed_costs], [*draw.x, *map(int, [*draw.opened, *draw.fed])]
+    )
+    return (
+        all(4 * weight >= 3 * need for weight, need in weights)
+        and all(limit is None or used <= 2 * limit for used, limit in fanouts)
+        and cost <= 2 * draw.boost * lp_value
+    )

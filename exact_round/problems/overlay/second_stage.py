@@ -1,0 +1,75 @@
+"""The walk of Lemma 5.3: the paper's rules as repaired (erratum E9), or the sharp ones (erratum E10)."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from exact_round.problems.graph import floating_edges
+from exact_round.problems.overlay.network import Overlay
+from exact_round.rational import ONE, Q, total
+from exact_round.walk.randmove import PINNED, Row, Walk
+
+
+def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp: bool) -> Walk:
+    """The rows are the fanouts, then the weights, then the colours."""
+    floating = sorted(floating_edges(x), key=overlay.demands.of.__getitem__)
+    reflectors, demands, colors = overlay.reflectors, overlay.demands, overlay.colors
+    rows = []
+    for name, edges, used, limit in zip(
+        reflectors.names, reflectors.group(floating), reflectors.sums(x), fanouts, strict=True
+    ):
+        residual = None if limit is None else limit - used + total(x[edge] for edge in edges)
+        rows.append(Row(f"fanout:{name}", dict.fromkeys(edges, ONE), (None, residual), "fanout"))
+    for name, edges in zip(demands.names, demands.group(floating), strict=True):
+        rows.append(Row(f"weight:{name}", {edge: overlay.weights[edge] for edge in edges}, PINNED, "weight"))
+    colors_of: dict[int, list[int]] = {len(reflectors.names) + demand: [] for demand in range(len(demands.names))}
+    for name, edges in zip(colors.names, colors.group(floating), strict=True):
+        if name and edges:
+            colors_of[len(reflectors.names) + demands.of[edges[0]]].append(len(rows))
+            rows.append(Row(f"color:{name}", dict.fromkeys(edges, ONE), (None, ONE), "color"))
+    return Walk(x, floating, rows, Multicast(len(reflectors.names), colors_of, sharp))
+
+
+def d1_double_prime(walk: Walk, fanout: int) -> None:
+    """Drop a fanout with one floating variable, or with two if it is tight."""
+    if walk.degree(fanout) == 1 or (walk.degree(fanout) == 2 and walk.tight(fanout)):
+        walk.drop(fanout)
+
+
+def d2_double_prime(walk: Walk, weight: int, colors: Sequence[int]) -> None:
+    """Drop a colour with at most four floating variables, and (erratum E9) a weight with one."""
+    if walk.degree(weight) == 1:
+        walk.drop(weight)
+    for color in colors:
+        if 0 < walk.degree(color) <= 4:
+            walk.drop(color)
+
+
+def sharp_rule(walk: Walk, weight: int, colors: Sequence[int]) -> None:
+    """Drop a weight with one floating variable, or three that make one tight colour; else colours with two or fewer."""
+    degree = walk.degree(weight)
+    if degree == 1 or (degree == 3 and any(walk.degree(color) == 3 and walk.tight(color) for color in colors)):
+        walk.drop(weight)
+    for color in colors:
+        if 0 < walk.degree(color) <= 2 and walk.live(weight):
+            walk.drop(color)
+
+
+@dataclass(frozen=True)
+class Multicast:
+    """Step 2 of the second stage. `colors_of` gives each weight row's colour rows."""
+
+    reflectors: int
+    colors_of: Mapping[int, Sequence[int]]
+    sharp: bool
+    names = ("I1''", "I2''", "never a vertex")
+    forgetful = True
+
+    def revise(self, walk: Walk, touched: Collection[int]) -> None:
+        for row in sorted(touched):
+            if row < self.reflectors:
+                d1_double_prime(walk, row)
+            elif row in self.colors_of:
+                (sharp_rule if self.sharp else d2_double_prime)(walk, row, self.colors_of[row])
+
+    def at_vertex(self, walk: Walk) -> bool:
+        walk.fail("never a vertex", "the point is a vertex, with edges still floating")
