@@ -9,6 +9,7 @@ import exact_round as er
 from exact_round.audit.grids import shapes
 from exact_round.problems.instance import PROBLEMS
 from exact_round.walk import cycles
+from proofs_check.claims import SWEPT
 
 
 def test_shapes_match_the_graph_atlas():
@@ -22,14 +23,16 @@ def test_shapes_match_the_graph_atlas():
 
 
 def test_bipartite_to_four_edges():
-    found = run_json("sweep", "--problem", "bipartite", "--edges", 4, "--denominator", 4)
+    edges, denominator = SWEPT["bipartite"]
+    found = run_json("sweep", "--problem", "bipartite", "--edges", edges, "--denominator", denominator)
     assert found["holds"]
     assert found["instances"] == 5 + 5**2 + 2 * 5**3 + 4 * 5**4
 
 
 @pytest.mark.parametrize("problem", sorted(PROBLEMS.keys() - {"bipartite"}))
 def test_every_other_problem(problem):
-    found = er.sweep(problem, edges=4 if problem == "schedule" else 3, denominator=2)
+    edges, denominator = SWEPT[problem]
+    found = er.sweep(problem, edges=edges, denominator=denominator)
     assert found.holds
     assert found.outcomes > found.instances > 10
 

@@ -1,5 +1,6 @@
 """`exact-round solve`."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,6 +14,7 @@ from exact_round.cli.common import (
     print_json,
 )
 from exact_round.cli.progress import progress
+from exact_round.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from exact_round.problems.solving import Result
@@ -24,6 +26,8 @@ if TYPE_CHECKING:
 @click.option("--derandomize", is_flag=True, help="Always take the branch whose cost is not higher.")
 @method_option
 @objective_option
+@click.option("--certificate", metavar="OUT", help="Write the whole run, for proofs-check verify.")
+@click.option("--vipr", metavar="OUT", help="Write the cost LP's proof in VIPR format.")
 @json_option
 @file_options
 def solve(
@@ -32,6 +36,8 @@ def solve(
     derandomize: bool,
     method: str | None,
     objective: str | None,
+    certificate: str | None,
+    vipr: str | None,
     as_json: bool,
     **reading: Any,
 ) -> None:
@@ -40,34 +46,56 @@ def solve(
     FILE is JSON or OR-Library data; - reads standard input.
     """
     from exact_round.formats.json_text import public_fields
+    from exact_round.formats.writing import check_targets
     from exact_round.problems import solving
 
+    check_targets([certificate, vipr], [file])
     checked = open_instance(file, reading)
-    with progress("Solving", "moves") as update:
-        result = solving.solve(
-            checked, seed=seed, derandomize=derandomize, method=method, objective=objective, progress=update
-        )
+    try:
+        with progress("Solving", "moves") as update:
+            result = solving.solve(
+                checked,
+                seed=seed,
+                derandomize=derandomize,
+                method=method,
+                objective=objective,
+                record=bool(certificate),
+                progress=update,
+            )
+    except InfeasibleError as error:
+        _write_proofs(error.certificate, certificate, error._answer, vipr)
+        raise
+    _write_proofs(result.certificate, certificate, result._run.plan.cost_lp, vipr)
     if as_json:
-        fields = public_fields(result)
-        del fields["steps"]
-        print_json({"format": 1, **fields})
+        print_json({"format": 1, **public_fields(result)})
     else:
         _show(result, checked.source)
 
 
+def _write_proofs(certify: Callable[[], object], certificate: str | None, answer: object, vipr: str | None) -> None:
+    from exact_round import lp
+    from exact_round.formats.json_text import dumps
+    from exact_round.formats.vipr import lines
+    from exact_round.formats.writing import write_whole
+
+    if vipr:
+        if not isinstance(answer, lp.Optimal | lp.Infeasible):
+            raise InputError("--vipr writes the proof of a cost LP, and this run solved none; use --certificate")
+        write_whole(vipr, lines(answer))
+    if certificate:
+        write_whole(certificate, [dumps(certify()), "\n"])
+
+
 def figures(result: "Result") -> dict[str, Any]:
     """The headline numbers of a result."""
-    from exact_round.cli.cells import heading
-    from exact_round.cli.display import is_table
-
     shown: dict[str, Any] = {}
     if result.cost or result.fractional_cost or result.lp_value is not None:
         shown["cost"] = result.cost
         if result.lp_value is None:
             shown["fractional cost"] = result.fractional_cost
         shown["LP's cost"] = result.lp_value
-    shown["T (no schedule is shorter)"] = result.bound
-    return shown | {heading(key): value for key, value in result.details.items() if not is_table(value)}
+    shown["upper bound" if result.problem == "max-min" else "T (no schedule is shorter)"] = result.bound
+    return shown
 
 
 def _show(result: "Result", source: str) -> None:
@@ -76,9 +104,7 @@ def _show(result: "Result", source: str) -> None:
     screen = Screen()
     how = "derandomised" if result.seed is None else f"seed {result.seed}"
     screen.line(f"{source}: {result.problem}, method {result.method}, {how}", "bold")
-    screen.details(result.details)
-    screen.figures(figures(result))
+    screen.details(result.details, figures(result))
     screen.guarantees(result.guarantees, result.not_applicable)
-    checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items())
-    moved = any(result.checks.values())
-    screen.notes([f"Checked during the walk: {checks}." if moved else "The walk needed no move.", *result.notes])
+    checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items() if times)
+    screen.notes([f"Checked during the walk: {checks}." if checks else "The walk needed no move.", *result.notes])

@@ -8,6 +8,7 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.problems.fields import Numeral, Repeated
+from exact_round.problems.instance import Instance
 from exact_round.rational import Q, exact
 
 
@@ -25,9 +26,20 @@ def loads(text: str) -> Any:
         raise InputError("the JSON is nested too deeply; no instance needs more than 4 levels") from None
 
 
-def dumps(data: object, indent: int | None = None) -> str:
+def dumps(data: object) -> str:
     """JSON text for results: dataclasses become objects of their public fields."""
-    return json.dumps(data, default=_plain, indent=indent)
+    return json.dumps(data, default=_plain)
+
+
+def instance_text(checked: Instance) -> str:
+    """An instance as a file for a person to read, with one edge or constraint a line."""
+    lines = []
+    for key, value in checked.to_dict().items():
+        if key in ("edges", "constraints", "demands", "feeds") and value:
+            lines.append(f'  "{key}": [\n' + ",\n".join(f"    {dumps(entry)}" for entry in value) + "\n  ]")
+        elif value != {}:
+            lines.append(f'  "{key}": {dumps(value)}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def public_fields(value: Any) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""For each problem: its rows, drop rules and guarantees, derived again from the instance."""

@@ -1,0 +1,107 @@
+"""Verify a certificate: derive the result from the instance, the LP's proof and the steps, and compare."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from proofs_check.checker.problems import bipartite, polytope, section2, section3, section4, section5
+from proofs_check.checker.reading import Node, Rejected, parse, require
+from proofs_check.checker.replay import Steps
+from proofs_check.checker.run import Derived, Run
+
+# A checker returns None only after it has checked a proof of infeasibility.
+CHECKERS: Mapping[str, Callable[[Run], Derived | None]] = {
+    "bipartite": bipartite.bipartite,
+    "fair-outliers": section3.fair_outliers,
+    "matching": section2.matching,
+    "max-min": section4.max_min,
+    "outliers": section3.outliers,
+    "overlay": section5.overlay,
+    "polytope": polytope.polytope,
+    "schedule": section2.schedule,
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a verified certificate shows."""
+
+    problem: str
+    status: str
+    """Either "solved" or "infeasible"."""
+    steps: int
+    coins: str
+    """How the branches were chosen: "sha256", "cost" or "external"."""
+    coins_replayed: bool
+    lp_checked: bool
+    guarantees: tuple[str, ...]
+
+
+def verify(certificate: Mapping[str, Any] | bytes | str) -> Verdict:
+    """Check a certificate, given as JSON text or as the data it holds.
+
+    Raises `Rejected`, naming the first step and rule that fail, or `Malformed`.
+    """
+    with _long_integers():
+        if isinstance(certificate, str):
+            certificate = certificate.encode(errors="surrogatepass")
+        return _verify(Node(parse(certificate) if isinstance(certificate, bytes) else certificate))
+
+
+def _verify(top: Node) -> Verdict:
+    instance, result = top["instance"], top["result"]
+    for version in top["format"], instance["format"].otherwise(1):
+        if version.count() != 1:
+            raise version.bad("this version reads format 1 only")
+    top.only("format instance method objective coins lp steps result")
+    problem = instance["problem"].text(list(CHECKERS))
+    coins = top["coins"].text(["sha256", "cost", "external"])
+    status = result["status"].otherwise("solved").text(["solved", "infeasible"])
+    solved = status == "solved"
+    result.only("status seed fractional rounded cost lp_value bound guarantees end" if solved else "status seed")
+    seed = result["seed"].maybe(Node.count)
+    require((seed is not None) == (coins == "sha256"), "seed", 'a seed goes with the coins "sha256", and only those')
+    if problem != "schedule" and top["objective"].value is not None:
+        raise top["objective"].bad("only schedule has an objective")
+
+    steps = Steps(top["steps"].items(), coins, seed)
+    x = [node.number() for node in result["fractional"].items()] if solved else None
+    derived = CHECKERS[problem](Run(instance, top["method"], top["objective"], top["lp"], steps, result, x))
+    if steps.done < len(steps.nodes):
+        raise Rejected("complete", "the walk has ended, or this stage is out of order", steps.done + 1)
+    require((derived is not None) == solved, "status", "the proof shows otherwise")
+    names = _compare(derived, result, coins) if derived else ()
+    return Verdict(problem, status, steps.done, coins, coins != "external", top["lp"].value is not None, names)
+
+
+def _compare(derived: Derived, result: Node, coins: str) -> tuple[str, ...]:
+    stated = [node.number() for node in result["rounded"].items(len(derived.rounded))]
+    for index, (claim, value) in enumerate(zip(stated, derived.rounded, strict=True)):
+        if claim != value:
+            raise Rejected("rounded", f"entry {index} is not where the steps lead")
+    if result["end"].value is not None:
+        require([node.number() for node in result["end"].items()] == derived.end, "end", "the steps end elsewhere")
+    for key, number in ("cost", derived.cost), ("lp_value", derived.lp_value), ("bound", derived.bound):
+        require(result[key].maybe(Node.number) == number, key, f"it should be {'null' if number is None else number}")
+    guarantees = derived.guarantees | (derived.cost_guarantees if coins == "cost" else {})
+    for name, holds in guarantees.items():
+        require(holds, "guarantee", f"{name} does not hold")
+    if result["guarantees"].value is not None:
+        claims = [node.only("name holds") for node in result["guarantees"].items()]
+        names = sorted(claim["name"].text() for claim in claims if claim["holds"].value is True)
+        agree = names == sorted(guarantees) and len(claims) == len(names)
+        require(agree, "guarantee", f"exactly these hold: {', '.join(guarantees)}")
+    return tuple(guarantees)
+
+
+@contextmanager
+def _long_integers() -> Iterator[None]:
+    """Python limits the digits that it converts. `MAX_DIGITS` stands in for that limit while reading."""
+    before = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(before)

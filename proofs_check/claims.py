@@ -1,0 +1,131 @@
+"""Every numbered claim of the paper, with its status.
+
+"Proved symbolically" and "refuted" are computed each time the table is made. The other statuses describe
+`exact_round`, which this package cannot import; the project's tests hold them to it.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from proofs_check import lemmas
+from proofs_check.errata import demonstrate
+from proofs_check.identities import Identity
+
+SWEPT = {
+    "bipartite": (4, 4),
+    "matching": (3, 3),
+    "schedule": (4, 4),
+    "polytope": (3, 3),
+    "outliers": (3, 3),
+    "fair-outliers": (3, 2),
+    "max-min": (4, 2),
+    "overlay": (3, 3),
+}
+"""The edges and denominator to which the test suite sweeps each problem."""
+
+
+@dataclass
+class Claim:
+    """A claim, and (status, what and how far) for each thing that is known of it."""
+
+    claim: str
+    statuses: list[tuple[str, str]] = field(default_factory=list)
+    identities: list[Identity] = field(default_factory=list)
+
+    @property
+    def holds(self) -> bool:
+        """Whether every proof and every demonstration behind this row succeeded."""
+        return all(status != "FAILED" for status, _ in self.statuses)
+
+    def proved(self, what: str, identities: Iterable[Identity]) -> "Claim":
+        """Check identities now."""
+        identities = list(identities)
+        self.identities += identities
+        flaws = [f"{each.title}: {flaw}" for each in identities if (flaw := each.flaw())]
+        self.statuses.append(("FAILED", "; ".join(flaws)) if flaws else ("proved symbolically", what))
+        return self
+
+    def at_run_time(self, what: str) -> "Claim":
+        """`exact_round` checks this whenever it applies."""
+        self.statuses.append(("checked at run time", what))
+        return self
+
+    def swept(self, problem: str) -> "Claim":
+        """A sweep covers this."""
+        edges, denominator = SWEPT[problem]
+        self.statuses.append(
+            ("checked exhaustively", f"the {problem} grid, to {edges} edges and denominator {denominator}")
+        )
+        return self
+
+    def to_json(self) -> dict[str, Any]:
+        """The row as plain data."""
+        return {
+            "claim": self.claim,
+            "holds": self.holds,
+            "statuses": [{"status": status, "scope": scope} for status, scope in self.statuses],
+            "identities": [identity.written() for identity in self.identities],
+        }
+
+
+def table() -> Sequence[Claim]:
+    """Check every identity and every erratum, and list the claims in the paper's order."""
+    quoted = "only quoted"
+    rows = [
+        Claim("RandMove").proved("it is unbiased", lemmas.rand_move()).at_run_time("every move").swept("polytope"),
+        Claim("Definition 1.1", [("definition", "negative correlation")]),
+        Claim("Theorem 1.2", [(quoted, "the paper cites it")]).at_run_time("each audit compares exact tails"),
+        Claim("P1, P2, P3").at_run_time("P1 and P2 at every move, P3 in every audit").swept("bipartite"),
+        Claim("Definition 2.1", [("definition", "the input of Theorem 2.2")]),
+        Claim("Theorem 2.2").at_run_time("(a) on every outcome, (b) in every audit; both proofs").swept("matching"),
+        Claim("Theorem 2.3").at_run_time("every outcome").swept("schedule"),
+        Claim("Lemma 2.4")
+        .proved("the counting; the closing linear dependence is argued by hand", lemmas.counting())
+        .at_run_time("every iteration"),
+        Claim("Lemma 2.5")
+        .proved("every case of (ii), with reading R2", lemmas.loads(True))
+        .at_run_time("every outcome"),
+        Claim("Lemma 2.6")
+        .proved("the chosen branch does not raise the cost", lemmas.derandomising())
+        .at_run_time("every derandomised run"),
+        Claim("Lemma 2.7")
+        .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False))
+        .at_run_time("every outcome"),
+        Claim("Theorem 3.1").at_run_time("every outcome of the repaired algorithm").swept("outliers"),
+        Claim("Definition 3.2", [("definition", "fairness")]),
+        Claim("Theorem 3.3").at_run_time("as repaired: every outcome and every audit").swept("fair-outliers"),
+        Claim("Lemma 3.4").proved("the counting", lemmas.outlier_counting()).at_run_time("as repaired: every vertex"),
+        Claim("Lemma 3.5")
+        .proved("the repaired bound, from the degrees' totals", lemmas.last_iteration())
+        .at_run_time("as repaired: every last vertex"),
+        Claim("Lemma 3.6")
+        .proved("the loads after step 3 and in Config-4; Config-2's profit", lemmas.outlier_bounds())
+        .at_run_time("as repaired: every outcome"),
+        Claim("Lemma 3.7")
+        .proved("the last iteration's cost, with the repaired threshold", lemmas.outlier_cost())
+        .at_run_time("every derandomised run with a budget"),
+        Claim("Theorem 4.1", [(quoted, "the asymptotic ratio")]).at_run_time("a certified upper bound on every result"),
+        Claim("Theorem 4.2").at_run_time("every outcome").swept("max-min"),
+        Claim("Corollary 4.3").at_run_time("every audit").swept("max-min"),
+        Claim("Theorem 4.4")
+        .proved("the appendix's one-step inequality, for b = 0 and b = 1", lemmas.appendix())
+        .at_run_time("every audit")
+        .swept("bipartite"),
+        Claim("Corollary 4.5").at_run_time("every audit; its proof is Theorem 4.4's").swept("bipartite"),
+        Claim("Lemma 4.6").at_run_time("audits give the exact probability, asserted for k ≥ 9 and the paper's λ"),
+        Claim("Lemma 4.7").at_run_time("as repaired: every audit"),
+        Claim("Lemma 4.8").at_run_time("as Lemma 4.6, where its utility floor is positive"),
+        Claim("Lemma 4.9").at_run_time("as Lemma 4.6, where its utility floor is positive"),
+        Claim("Lemma 5.1", [(quoted, "the paper cites it")]).at_run_time("the accepted draw's bounds"),
+        Claim("Lemma 5.2", [(quoted, "the paper cites it; not implemented")]),
+        Claim("Lemma 5.3")
+        .proved("the counting behind E9's and E10's repairs", lemmas.overlay_counting())
+        .at_run_time("as repaired: every iteration and outcome")
+        .swept("overlay"),
+    ]
+    by_name = {row.claim: row for row in rows}
+    for erratum in demonstrate():
+        status = erratum.status if erratum.demonstrated else "FAILED"
+        by_name[erratum.claim].statuses.append((status, f"{erratum.name}: {erratum.title}"))
+    return rows

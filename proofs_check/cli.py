@@ -1,0 +1,144 @@
+"""The `proofs-check` command. `verify` needs only the standard library."""
+
+import argparse
+import gc
+import io
+import json
+import os
+import sys
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from proofs_check.checker.reading import MAX_BYTES, Malformed, Rejected
+from proofs_check.checker.verify import verify
+
+Answer = tuple[int, dict[str, Any], list[str]]
+"""The exit code, the JSON object, and the lines for a person."""
+
+COINS = {
+    "sha256": "Every branch is the one that the seed gives.",
+    "cost": "Every branch is the one that the cost rule gives.",
+    "external": "The coins were not replayed: each step is legal, but nothing shows how its branch was chosen.",
+}
+
+
+def _verify(path: str) -> Answer:
+    name = "standard input" if path == "-" else path
+    try:
+        verdict = verify(_read(path))
+    except Rejected as rejection:
+        fields = {"verified": False, "step": rejection.step, "rule": rejection.rule, "cause": rejection.cause}
+        return 1, fields, [f"{name}: REJECTED: {rejection}"]
+    except Malformed as error:
+        return 2, {"verified": False, "error": f"{name}: {error}"}, []
+    lines = [f"{name}: verified ({verdict.problem})."]
+    if verdict.status == "infeasible":
+        lines.append("The proof shows that the instance is infeasible.")
+    else:
+        lines += ["The LP's proof holds."] * verdict.lp_checked
+        lines.append(f"Steps checked: {verdict.steps:,}. {COINS[verdict.coins]}")
+        lines.append(f"The result follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
+    return 0, {"verified": True, **asdict(verdict)}, lines
+
+
+def _read(path: str) -> bytes:
+    try:
+        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+            if os.fstat(file.fileno()).st_size <= MAX_BYTES:
+                content = bytearray()
+                while len(content) <= MAX_BYTES:
+                    if not (chunk := file.read(2**24)):
+                        return bytes(content)
+                    content += chunk
+    except OSError as error:
+        raise Malformed(f"cannot be read: {error.strerror}") from None
+    raise Malformed(f"the file is larger than the limit of {MAX_BYTES // 2**30} GiB")
+
+
+def _lemmas() -> Answer:
+    from proofs_check.claims import table
+
+    rows = table()
+    holds = all(row.holds for row in rows)
+    lines = [f"{'Claim':<16}{'Status':<22}What, and how far", "-" * 110]
+    for row in rows:
+        for index, (status, scope) in enumerate(row.statuses):
+            head = f"{'' if index else row.claim:<16}{status:<22}"
+            lines += textwrap.wrap(scope, 110, initial_indent=head, subsequent_indent=" " * 38)
+    count = sum(len(row.identities) for row in rows)
+    lines += ["", f"SymPy expanded {count} identities to zero; --json lists them." if holds else "A check FAILED."]
+    return int(not holds), {"holds": holds, "claims": [row.to_json() for row in rows]}, lines
+
+
+def _errata() -> Answer:
+    from proofs_check.errata import demonstrate
+
+    found = demonstrate()
+    holds = all(erratum.demonstrated for erratum in found)
+    lines = []
+    for erratum in found:
+        lines += textwrap.wrap(f"{erratum.name} ({erratum.claim}): {erratum.title}", 110, subsequent_indent="    ")
+        for fact, true in erratum.facts:
+            mark = "  computed  " if true else "  NOT SO    "
+            lines += textwrap.wrap(fact, 110, initial_indent=mark, subsequent_indent=" " * 12)
+        lines.append("")
+    lines.append("Every error is demonstrated. docs/errata.md has the repairs." if holds else "A demonstration FAILED.")
+    return int(not holds), {"holds": holds, "errata": [erratum.to_json() for erratum in found]}, lines
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="proofs-check",
+        description="Recheck runs of exact-round, and the paper itself, with none of the solver's code.",
+        epilog="Exit codes: 0 all holds; 1 a check failed; 2 bad input or usage, or a limit reached.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, job in (
+        ("verify", "Recheck a certificate."),
+        ("lemmas", "Prove the paper's algebra, and list every claim's status."),
+        ("errata", "Demonstrate the paper's errors by computation."),
+    ):
+        command = commands.add_parser(name, help=job, description=job)
+        command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+        if name == "verify":
+            command.add_argument("certificate", help="a file, or - for standard input")
+    return parser
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    options = _parser().parse_args(arguments)
+    commands: dict[str, Callable[[], Answer]] = {
+        "verify": lambda: _verify(options.certificate),
+        "lemmas": _lemmas,
+        "errata": _errata,
+    }
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # A large certificate is millions of objects with no cycles among them, which the collector would only rescan.
+    gc.disable()
+    try:
+        code, data, lines = commands[options.command]()
+        if "error" in data:
+            print(f"error: {_printable(data['error'])}", file=sys.stderr)
+        for line in [json.dumps(data)] if options.json else lines:
+            print(_printable(line))
+        sys.stdout.flush()
+        return code
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    except MemoryError:
+        print("error: out of memory", file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        gc.enable()

@@ -1,0 +1,47 @@
+"""A demonstration, and the witness instances that it is computed from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from proofs_check.checker.reading import Node, parse
+from proofs_check.checker.replay import Steps
+from proofs_check.checker.run import Run
+
+Fact = tuple[str, bool]
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """An error, the claim it is in, and statements about its witness with their computed truth."""
+
+    name: str
+    claim: str
+    title: str
+    facts: Sequence[Fact]
+    status: str = "refuted"
+    """What the error means for the claim as printed."""
+
+    @property
+    def demonstrated(self) -> bool:
+        """Whether every statement came out true."""
+        return all(true for _, true in self.facts)
+
+    def to_json(self) -> dict[str, Any]:
+        """The erratum as plain data."""
+        facts = [{"statement": statement, "holds": true} for statement, true in self.facts]
+        return {"name": self.name, "claim": self.claim, "title": self.title, "holds": self.demonstrated, "facts": facts}
+
+
+def folder() -> Path:
+    """A wheel carries the project's `fixtures` folder inside this package."""
+    packaged = Path(__file__).parent / "fixtures"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "fixtures"
+
+
+def load(name: str) -> Run:
+    """A witness, in the form that the checker's readers take."""
+    absent = Node(None)
+    instance = Node(parse((folder() / f"{name}.json").read_bytes()))
+    return Run(instance, absent, absent, absent, Steps([], "external", None), absent, None)

@@ -1,0 +1,81 @@
+import json
+import shutil
+from dataclasses import replace
+
+import pytest
+from support import FIXTURES
+
+from proofs_check import claims, errata, lemmas
+from proofs_check.cli import main
+from proofs_check.errata import witness
+from proofs_check.identities import Identity
+
+IDENTITIES = [identity for row in claims.table() for identity in row.identities]
+
+
+def test_the_table_has_every_numbered_claim(capsys):
+    assert main(["lemmas", "--json"]) == 0
+    rows = {
+        row["claim"]: {s["status"] for s in row["statuses"]} for row in json.loads(capsys.readouterr().out)["claims"]
+    }
+    numbers = {name.split()[-1] for name in rows}
+    assert numbers >= {f"{s}.{n}" for s, last in ((1, 2), (2, 7), (3, 7), (4, 9), (5, 3)) for n in range(1, last + 1)}
+    assert "proved symbolically" in rows["Lemma 2.5"]
+    assert "refuted" in rows["Lemma 5.3"]
+    assert rows["Lemma 5.2"] == {"only quoted"}
+
+
+def test_a_wrong_sign_or_constant_fails_every_identity():
+    for identity in IDENTITIES:
+        assert identity.flaw() is None
+        assert replace(identity, goal=f"{identity.goal} - 1/1000").flaw()
+        assert identity.relation == "=" or replace(identity, goal=f"-({identity.goal})").flaw()
+
+
+@pytest.mark.parametrize(
+    ("identity", "flaw"),
+    [
+        (Identity("", "a", ">=", [["a"]]), "not a hypothesis"),
+        (Identity("", "-a", ">=", [["-1", "a"]], ["a"], example={"a": 1}), "not a hypothesis"),
+        (Identity("", "a", ">", [["a"]], [], ["a"], example={"a": 1}), "no term is known to be positive"),
+        (Identity("", "-1", ">=", [["a"]], [], ["a"], ["-a"], {"a": 1}), "multiplier"),
+        (Identity("", "-1", ">", [["a"], ["-a - 1"]], ["a", "-a - 1"], example={"a": 1}), "example"),
+        (Identity("", "a", "=", [["a"]], ["a"], example={"a": 1}), "no terms"),
+    ],
+)
+def test_unsound_proofs_fail(identity, flaw):
+    assert flaw in identity.flaw()
+
+
+def test_swapped_probabilities_fail_the_command(monkeypatch, capsys):
+    monkeypatch.setattr(lemmas, "UP", "alpha/(alpha + beta)")
+    monkeypatch.setattr(lemmas, "DOWN", "beta/(alpha + beta)")
+    assert main(["lemmas"]) == 1
+    assert "FAILED" in capsys.readouterr().out
+
+
+def test_every_erratum_is_demonstrated(capsys):
+    assert main(["errata"]) == 0
+    text = capsys.readouterr().out
+    assert [erratum.name for erratum in errata.demonstrate()] == [f"E{n}" for n in range(1, 12)]
+    for figure in ("9/17", "3/2", "1/25", "≈5.06", "fanout of 6"):
+        assert figure in text
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "spoilt"),
+    [
+        ("outliers-long-path", '"epsilon": "1/2"', '"epsilon": "9/10"', {"E1", "E2"}),
+        ("outliers-job-twice", '"epsilon": "1/10"', '"epsilon": "1/2"', {"E3"}),
+        ("outliers-load-equality", '"epsilon": "1/2"', '"epsilon": "2/3"', {"E4"}),
+        ("fairness-cost", '"x": "1/100"', '"x": "1/3"', {"E5"}),
+        ("fairness-expected-makespan", '"1/100"', '"1/2"', {"E6"}),
+        ("overlay-cost", '"weight": 3', '"weight": 2', {"E9"}),
+    ],
+)
+def test_verdicts_are_computed_from_the_witnesses(monkeypatch, tmp_path, name, old, new, spoilt):
+    shutil.copytree(FIXTURES, tmp_path / "fixtures")
+    path = tmp_path / "fixtures" / f"{name}.json"
+    path.write_text(path.read_text().replace(old, new))
+    monkeypatch.setattr(witness, "folder", lambda: path.parent)
+    assert {erratum.name for erratum in errata.demonstrate() if not erratum.demonstrated} == spoilt
