@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from exact_round.audit.lotteries import lottery
     from exact_round.audit.sweeping import Sweep, sweep
     from exact_round.formats.reading import load
+    from exact_round.oracle.checking import Check, check
+    from exact_round.oracle.corpus import corpus
+    from exact_round.oracle.strategies import instances
+    from exact_round.oracle.testing import SamplerReport, assert_sampler, check_sampler
     from exact_round.problems.base import Guarantee
     from exact_round.problems.instance import Instance, instance
     from exact_round.problems.polytope import LiveRow, WalkState
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Audit",
+    "Check",
     "Distribution",
     "ExactRoundError",
     "Guarantee",
@@ -33,13 +38,19 @@ __all__ = [
     "LimitError",
     "LiveRow",
     "Result",
+    "SamplerReport",
     "Step",
     "Sweep",
     "WalkState",
+    "assert_sampler",
     "bipartite",
+    "check",
+    "check_sampler",
+    "corpus",
     "dependent_round",
     "exact_audit",
     "instance",
+    "instances",
     "load",
     "lottery",
     "solve",
@@ -52,6 +63,10 @@ _HOMES = {
     "audit.lotteries": ("lottery",),
     "audit.sweeping": ("Sweep", "sweep"),
     "formats.reading": ("load",),
+    "oracle.checking": ("Check", "check"),
+    "oracle.corpus": ("corpus",),
+    "oracle.strategies": ("instances",),
+    "oracle.testing": ("SamplerReport", "assert_sampler", "check_sampler"),
     "problems.base": ("Guarantee",),
     "problems.instance": ("Instance", "instance"),
     "problems.polytope": ("LiveRow", "WalkState"),

@@ -118,8 +118,7 @@ def _finish(found: "Audit", checked: "Instance", as_json: bool, title: str) -> N
 
 
 def _show(found: "Audit", checked: "Instance", title: str) -> None:
-    from exact_round.cli.cells import heading
-    from exact_round.cli.display import Screen, is_table
+    from exact_round.cli.display import Screen
 
     screen, details, size = Screen(), dict(found.details), len(found.distribution)
     screen.line(f"{checked.source}: {title}", "bold")
@@ -137,7 +136,6 @@ def _show(found: "Audit", checked: "Instance", title: str) -> None:
         if row["probability"]
     ]
     screen.table("Tails, closest to their bounds first", tails, limit=8)
-    screen.details(details)
-    screen.figures({"outcomes": size} | {heading(key): v for key, v in details.items() if not is_table(v)})
+    screen.details(details, {"outcomes": size})
     screen.guarantees(found.guarantees, found.not_applicable)
     screen.notes(found.notes)

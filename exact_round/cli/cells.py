@@ -14,6 +14,21 @@ def heading(key: str) -> str:
     return key.replace("_", " ")
 
 
+def is_table(value: object) -> bool:
+    """Whether a detail is a list of rows."""
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+
+
+def scalars(details: Mapping[str, Any]) -> dict[str, Any]:
+    """The details that are not tables, under their headings."""
+    return {heading(key): value for key, value in details.items() if not is_table(value)}
+
+
+def witness_items(witness: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
+    """A witness without its instance, which is shown apart, and without empty text."""
+    return [(key, value) for key, value in (witness or {}).items() if key != "instance" and value != ""]
+
+
 def is_range(value: object) -> bool:
     """Whether a cell is a guaranteed range."""
     return isinstance(value, Mapping) and value.keys() == {"low", "high", "strict"}

@@ -95,6 +95,7 @@ objective_option = click.option(
 )
 file_options = stack(
     [
+        click.option("--problem", metavar="P", help="The problem. A table needs it; a JSON file names its own."),
         click.option("--instance", type=int, metavar="K", help="Which instance of an OR-Library file, from 1."),
         click.option("--encoding", metavar="NAME", help="The file's code page, such as cp1252."),
     ]

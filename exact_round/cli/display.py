@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from exact_round.cli.cells import cell, heading
+from exact_round.cli.cells import cell, heading, is_table, scalars, witness_items
 from exact_round.cli.common import printable
 from exact_round.problems.base import Guarantee
 
@@ -58,11 +58,16 @@ class Screen:
         if len(rows) > limit:
             self.line(f"... and {len(rows) - limit:,} more; --json has them all")
 
-    def details(self, details: Mapping[str, Any]) -> None:
-        """Print a result's tables."""
+    def command(self, text: str) -> None:
+        """Print a command on one line, to be copied."""
+        self._console.print(self._text(f"  {text}"), soft_wrap=True)
+
+    def details(self, details: Mapping[str, Any], first: Mapping[str, Any]) -> None:
+        """Print a result's tables, then the figures `first` and the result's own."""
         for key, value in details.items():
             if is_table(value):
                 self.table(heading(key).capitalize(), value)
+        self.figures({**first, **scalars(details)})
 
     def guarantees(self, guarantees: Sequence[Guarantee], not_applicable: Mapping[str, str]) -> None:
         """Print each guarantee with its theorem, and the witness of each that fails."""
@@ -74,7 +79,7 @@ class Screen:
         for guarantee in guarantees:
             mark = Text("holds", "green") if guarantee.holds else Text("FAILS", "bold red")
             grid.add_row(mark, self._text(f"{guarantee.name}: {guarantee.statement} ({guarantee.source})"))
-            for key, value in (guarantee.witness or {}).items():
+            for key, value in witness_items(guarantee.witness):
                 grid.add_row("", self._text(f"  {heading(key)}: {cell(value, exactly=True)}"))
         for name, reason in not_applicable.items():
             grid.add_row("n/a", self._text(f"{name}: {reason}"))
@@ -97,8 +102,3 @@ class Screen:
         with self._console.capture() as captured:
             self._console.print(table)
         sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
-
-
-def is_table(value: object) -> bool:
-    """Whether a detail is a list of rows."""
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)

@@ -1,0 +1,1 @@
+"""Judging other implementations by the theorems' promises, never by equality with ours."""

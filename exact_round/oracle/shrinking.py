@@ -1,0 +1,133 @@
+"""Make a failing instance smaller while it still fails.
+
+The search is greedy. It ends at an instance that no single change below makes simpler and still failing.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import permutations
+from typing import Any, TypeVar
+
+from exact_round.errors import InfeasibleError, InputError
+from exact_round.problems.fields import Data
+from exact_round.problems.instance import PROBLEMS, Instance, instance
+
+T = TypeVar("T")
+
+MAX_TRIALS = 400
+SIMPLE = [Fraction(1, 2), Fraction(1, 3), Fraction(2, 3), Fraction(1, 4), Fraction(3, 4)]
+
+
+def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None]) -> tuple[Instance, T]:
+    """The smallest failing instance found, and how it fails."""
+    best, tried = start, set()
+    while True:
+        data = best.to_dict()
+        for candidate in _candidates(data):
+            try:
+                checked = instance(candidate)
+                simpler = checked.to_dict()
+                if _size(simpler) >= _size(data) or repr(simpler) in tried:
+                    continue
+                tried.add(repr(simpler))
+                found = fails(checked)
+            except (InputError, InfeasibleError):
+                continue
+            if found is not None:
+                best, failure = checked, found
+                break
+            if len(tried) >= MAX_TRIALS:
+                return best, failure
+        else:
+            return best, failure
+
+
+def _size(data: Data) -> tuple[int, int]:
+    def weight(value: Any) -> int:
+        if isinstance(value, dict | list):
+            return 1 + sum(map(weight, value.values() if isinstance(value, dict) else value))
+        return abs(value.numerator) + 2 * value.denominator if isinstance(value, int | Fraction) else 1
+
+    return len(data["edges" if "edges" in data else "x"]), weight(data)
+
+
+def _candidates(data: Data) -> Iterator[Data]:
+    if data["problem"] == "polytope":
+        yield from _polytopes(data)
+        return
+    for edges in _edge_lists(data["edges"], PROBLEMS[data["problem"]].ends):
+        if edges:
+            yield _with_edges(data, edges)
+    for key in ("machines", "persons", "reflectors", "jobs", "budget", "lambda"):
+        yield {name: value for name, value in data.items() if name != key}
+    yield data | {"profit": 0}
+    yield data | {"demands": []}
+    for job in data.get("jobs", ()):
+        yield data | {"jobs": data["jobs"] | {job: {"requirement": 0}}}
+    for key, value in ("cost", 0), ("time", 1), ("weight", 1), ("value", 1):
+        yield data | {"edges": [edge | {key: value} for edge in data["edges"]]}
+        for index, edge in enumerate(data["edges"]):
+            yield data | {"edges": _replaced(data["edges"], {index: edge | {key: value}})}
+
+
+def _edge_lists(edges: Sequence[Data], ends: Sequence[str]) -> Iterator[list[Data]]:
+    """Without a node, without an edge, and with simpler values. Changes in pairs keep a node's degree."""
+    for end in ends:
+        for node in dict.fromkeys(edge[end] for edge in edges):
+            yield [edge for edge in edges if edge[end] != node]
+    for index in range(len(edges)):
+        yield _replaced(edges, {index: None})
+    if not edges or "x" not in edges[0]:
+        return
+    pairs = [(i, j) for i, j in permutations(range(len(edges)), 2) if any(edges[i][e] == edges[j][e] for e in ends)]
+    for i, j in pairs:
+        yield _replaced(edges, {i: None, j: edges[j] | {"x": edges[i]["x"] + edges[j]["x"]}})
+    for value in SIMPLE:
+        yield [edge | {"x": value} for edge in edges]
+        for index, edge in enumerate(edges):
+            yield _replaced(edges, {index: edge | {"x": value}})
+        for i, j in pairs:
+            yield _replaced(
+                edges, {i: edges[i] | {"x": value}, j: edges[j] | {"x": edges[i]["x"] + edges[j]["x"] - value}}
+            )
+
+
+def _replaced(items: Sequence[T], changes: dict[int, T | None]) -> list[T]:
+    """A copy with some entries changed, or removed where the change is None."""
+    return [new for index, item in enumerate(items) if (new := changes.get(index, item)) is not None]
+
+
+def _with_edges(data: Data, edges: list[Data]) -> Data:
+    """Entries of nodes that have lost every edge go too."""
+    changed = data | {"edges": edges}
+    for end in PROBLEMS[data["problem"]].ends:
+        if f"{end}s" in data:
+            named = {edge[end] for edge in edges}
+            changed[f"{end}s"] = {node: entry for node, entry in data[f"{end}s"].items() if node in named}
+    if "demands" in data:
+        served = {(edge["sink"], edge["stream"]) for edge in edges}
+        changed["demands"] = [entry for entry in data["demands"] if (entry["sink"], entry["stream"]) in served]
+    return changed
+
+
+def _polytopes(data: Data) -> Iterator[Data]:
+    """Without a variable, which stays at its value; or without a constraint on several variables."""
+    x, constraints = data["x"], data["constraints"]
+    for index, value in enumerate(x if len(x) > 1 else ()):
+        rows = [
+            row
+            | {
+                "coefficients": _replaced(row["coefficients"], {index: None}),
+                "rhs": row["rhs"] - row["coefficients"][index] * value,
+            }
+            for row in constraints
+        ]
+        costs = {"cost": _replaced(data["cost"], {index: None})} if "cost" in data else {}
+        yield (
+            data
+            | costs
+            | {"x": _replaced(x, {index: None}), "constraints": [r for r in rows if any(r["coefficients"])]}
+        )
+    for index, row in enumerate(constraints):
+        if sum(map(bool, row["coefficients"])) > 1:
+            yield data | {"constraints": _replaced(constraints, {index: None})}
