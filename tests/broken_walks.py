@@ -7,7 +7,7 @@ from support import assignment
 import exact_round as er
 from exact_round.problems import sched_cap
 from exact_round.rational import Q
-from exact_round.walk import randmove
+from exact_round.walk import move, randmove
 from exact_round.walk.directions import WorkingSet
 
 # Three machines share six jobs equally. Every capacity is tight.
@@ -20,11 +20,13 @@ real_direction, real_lengths, real_d2 = WorkingSet.direction, randmove.Walk._len
 
 
 def ignoring(rows):
-    return patch.object(WorkingSet, "direction", lambda self, tight, fixed: real_direction(self, tight - rows, fixed))
+    return patch.object(
+        WorkingSet, "direction", lambda self, tight, bounded, fixed: real_direction(self, tight - rows, bounded, fixed)
+    )
 
 
-def moving_a_fixed_variable(self, tight, fixed):
-    direction, slopes = real_direction(self, tight, fixed)
+def moving_a_fixed_variable(self, tight, bounded, fixed):
+    direction, slopes = real_direction(self, tight, bounded, fixed)
     return dict.fromkeys(fixed, Q(1)) | direction, slopes
 
 
@@ -67,9 +69,9 @@ BREAKS = [
     ("I4", [patch.multiple(sched_cap, d2=reinstating_by_stealth, d3=reinstating_by_stealth)]),
     ("load", [ignoring({0, 1, 2}), patch.object(randmove.Walk, "_lengths", lambda *_: (Q(1, 999),) * 2)]),
     ("Lemma 2.4", [doing_nothing("d1", "d2", "d3")]),
-    ("unbiased", [patch.object(randmove, "chance_up", lambda alpha, beta: alpha / (alpha + beta))]),
+    ("unbiased", [patch.object(move, "odds_up", lambda alpha, beta: (alpha, alpha + beta))]),
     ("progress", [lengths(Q(1, 2))]),
-    ("progress", [lengths(0), patch.object(randmove, "chance_up", lambda alpha, beta: Q(1, 2))]),
+    ("progress", [lengths(0)]),
 ]
 
 

@@ -15,8 +15,9 @@ from exact_round.audit.distribution import tabulate
 from exact_round.audit.tails import tails
 from exact_round.problems.promises import Indicator
 from exact_round.rational import Q, fraction
-from exact_round.walk.cycles import CycleWalk
+from exact_round.walk import trails
 from exact_round.walk.enumerator import Budget
+from exact_round.walk.trails import Trails
 
 HALF = Fraction(1, 2)
 
@@ -52,7 +53,9 @@ def every_path(plan, path=(), chance=Fraction(1)):
         yield from every_path(plan, (*path, False), chance * (1 - fraction(move.probability)))
 
 
-def test_merging_changes_nothing():
+@pytest.mark.parametrize("edges_per_move", [trails.EDGES_PER_MOVE, 2], ids=["replanting", "keeping the tree"])
+def test_merging_changes_nothing(monkeypatch, edges_per_move):
+    monkeypatch.setattr(trails, "EDGES_PER_MOVE", edges_per_move)
     rng = random.Random(6)
     for _ in range(25):
         for data, method in (
@@ -209,7 +212,7 @@ def test_the_limit_gives_no_partial_answer():
 
 
 def test_a_failed_audit_exits_1_with_the_subset_and_both_numbers(monkeypatch, tmp_path):
-    monkeypatch.setattr(CycleWalk, "_search", lambda self: [0, 2, 1, 3])
+    monkeypatch.setattr(Trails, "find", lambda self, floating: [0, 2, 1, 3])
     outcome = run("audit", save(tmp_path, er.bipartite([HALF] * 4).to_dict()))
     assert outcome.exit_code == 1
     for expected in ("FAILS", "subset: ", "joint: 1/2", "product: 1/4"):

@@ -9,8 +9,9 @@ from reference import step_lengths, unit_box
 from support import assignment, failing, plan_of, sums
 
 import exact_round as er
-from exact_round.walk import cycles
-from exact_round.walk.cycles import CycleWalk
+import proofs_check
+from exact_round.walk import cycles, trails
+from exact_round.walk.trails import Trails
 
 
 def graph(rows):
@@ -22,9 +23,11 @@ def random_graph(rng, size=4, top=12):
     return graph([(*pair, Fraction(rng.randint(0, top), rng.choice([2, 3, 6, 7]))) for pair in pairs])
 
 
-@pytest.mark.parametrize("unit_bits", [cycles.MAX_UNIT_BITS, 0], ids=["integers", "rationals"])
-def test_each_move_is_a_rand_move_in_the_degree_polytope(monkeypatch, unit_bits):
-    monkeypatch.setattr(cycles, "MAX_UNIT_BITS", unit_bits)
+@pytest.mark.parametrize("edges_per_move", [trails.EDGES_PER_MOVE, 1], ids=["replanting", "keeping the tree"])
+@pytest.mark.parametrize("bits", [cycles.MAX_BITS, 0], ids=["integers", "rationals"])
+def test_each_move_is_a_rand_move_in_the_degree_polytope(monkeypatch, bits, edges_per_move):
+    monkeypatch.setattr(cycles, "MAX_BITS", bits)
+    monkeypatch.setattr(trails, "EDGES_PER_MOVE", edges_per_move)
     rng = random.Random(5)
     for seed in range(80):
         data = random_graph(rng)
@@ -43,17 +46,32 @@ def test_each_move_is_a_rand_move_in_the_degree_polytope(monkeypatch, unit_bits)
         assert result.checks["P1"] == result.checks["P2"] == len(result.steps)
 
 
+def test_large_graphs_pass_the_independent_checker():
+    rng = random.Random(18)
+    for size, degree in (40, 30), (300, 4), (400, 2):
+        pairs = sorted({(rng.randrange(size), rng.randrange(size)) for _ in range(size * degree)})
+        data = graph([(str(u), str(v), Fraction(rng.randint(1, 99), 100)) for u, v in pairs])
+        assert proofs_check.verify(er.solve(data, seed=1, record=True).certificate()).steps > size
+
+
+def test_one_seed_gives_one_answer_on_integers_and_on_rationals(monkeypatch):
+    data = random_graph(random.Random(19), size=14)
+    first = er.solve(data, seed=5).rounded
+    monkeypatch.setattr(cycles, "MAX_BITS", 0)
+    assert er.solve(data, seed=5).rounded == first
+
+
 PATH = graph([("a", "u", "1/2"), ("a", "v", "1/2"), ("b", "v", "1/2")])
 
 
 def test_a_path_that_is_not_maximal_trips_p2(monkeypatch):
-    monkeypatch.setattr(CycleWalk, "_search", lambda self: list(self.floating())[:1])
+    monkeypatch.setattr(Trails, "find", lambda self, floating: [0])
     with pytest.raises(er.InvariantError, match="P2 fails in iteration 1 at left a"):
         er.solve(PATH)
 
 
 def test_swapped_step_lengths_trip_p1(monkeypatch):
-    monkeypatch.setattr(cycles, "chance_up", lambda alpha, beta: alpha / (alpha + beta))
+    monkeypatch.setattr(cycles, "odds_up", lambda alpha, beta: (alpha, alpha + beta))
     with pytest.raises(er.InvariantError, match="P1"):
         er.dependent_round(["1/3", "2/3"])
 

@@ -133,7 +133,8 @@ def test_false_proofs_are_caught():
         replace(good, x=[Q(0), Q(1, 2)]),
         replace(good, x=[Q(0), Q(1)], duals=replace(good.duals, rows=[Q(2)], value=Q(2))),
         replace(good, duals=replace(good.duals, value=Q(0))),
-        lp.Infeasible(replace(good.duals, rows=[Q(0)], value=Q(0))),
+        lp.Infeasible(good.duals),
+        lp.Infeasible(replace(good.duals, cost=[Q(0)] * 2, rows=[Q(0)], value=Q(0))),
         lp.Unbounded(good.x, [Q(1), Q(0)]),
         lp.Unbounded(good.x, [Q(-1), Q(0)]),
     ):

@@ -38,7 +38,7 @@ def test_every_other_problem(problem):
 
 
 def test_a_sweep_reports_a_broken_walk(monkeypatch):
-    monkeypatch.setattr(cycles, "chance_up", lambda alpha, beta: alpha / (alpha + beta))
+    monkeypatch.setattr(cycles, "odds_up", lambda alpha, beta: (alpha, alpha + beta))
     seen = []
     with ThreadPoolExecutor(1) as executor:
         found = er.sweep("bipartite", edges=1, executor=executor, progress=lambda *counts: seen.append(counts))

@@ -1,6 +1,8 @@
 import hashlib
 import random
 from fractions import Fraction
+from math import ceil
+from unittest.mock import patch
 
 import pytest
 from reference import dense_rand_move, inner, unit_box
@@ -9,6 +11,8 @@ from support import assignment, failing, plan_of
 import exact_round as er
 from exact_round.rational import Q
 from exact_round.walk.coin import Coin
+from proofs_check import verify
+from proofs_check.checker import replay
 
 
 def polytope(x, rows, **fields):
@@ -114,3 +118,27 @@ def test_numbers_stay_small_on_a_dense_point():
     steps = er.solve(assignment("matching", rows), seed=0, record=True).steps
     assert max(step.alpha.denominator.bit_length() for step in steps) < 250
     assert max(len(step.direction) for step in steps) <= 2 * 8 + 2
+
+
+def test_section_2_moves_are_those_of_the_dense_reference():
+    """The rows are the checker's, which applies the drop rules itself."""
+    rng, compared = random.Random(20), []
+
+    def move(walk, direction, alpha, beta, up):
+        size = len(walk.x)
+        rows = [([row.floating.get(i, 0) for i in range(size)], row) for row in walk.rows.values() if row.live]
+        shifted = [(a, *(b if b is None else b - row.value + inner(a, walk.x) for b in row.bounds)) for a, row in rows]
+        expected = dense_rand_move(walk.x, shifted + unit_box(size))
+        compared.append(([direction.get(i, 0) for i in range(size)], alpha, beta) == expected)
+        return real(walk, direction, alpha, beta, up)
+
+    real = replay.Walk.move
+    for seed in range(25):
+        rows = [
+            (f"m{i}", f"j{j}", rng.randint(0, 5), 0, Fraction(rng.randint(2, 5), 6)) for j in range(4) for i in range(3)
+        ]
+        data = assignment("matching", rows, machines={"m0": {"capacity": ceil(sum(row[-1] for row in rows[::3]))}})
+        with patch.object(replay.Walk, "move", move):
+            verify(er.solve(data, seed=seed, record=True).certificate())
+    assert len(compared) > 200
+    assert all(compared)

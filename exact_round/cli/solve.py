@@ -14,6 +14,7 @@ from exact_round.cli.common import (
     print_json,
 )
 from exact_round.cli.progress import progress
+from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 @click.option("--vipr", metavar="OUT", help="Write the cost LP's proof in VIPR format.")
 @json_option
 @file_options
+@collector_paused()
 def solve(
     file: str,
     seed: int | None,
@@ -48,6 +50,7 @@ def solve(
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.writing import check_targets
     from exact_round.problems import solving
+    from exact_round.rational import exact
 
     check_targets([certificate, vipr], [file])
     checked = open_instance(file, reading)
@@ -67,7 +70,8 @@ def solve(
         raise
     _write_proofs(result.certificate, certificate, result._run.plan.cost_lp, vipr)
     if as_json:
-        print_json({"format": 1, **public_fields(result)})
+        fractional = [exact(value) for value in result._run.plan.fractional]
+        print_json({"format": 1, **public_fields(result), "fractional": fractional})
     else:
         _show(result, checked.source)
 

@@ -4,6 +4,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from exact_round.collector import collector_paused
 from exact_round.errors import InputError
 from exact_round.formats import json_text, orlib
 from exact_round.formats.text import decode, read_bytes, source_name
@@ -12,6 +13,7 @@ from exact_round.problems.fields import field_name, mapping
 from exact_round.problems.instance import Instance, naming
 
 
+@collector_paused()
 def load(
     path: str | os.PathLike[str],
     *,

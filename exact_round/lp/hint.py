@@ -1,11 +1,11 @@
 """Ask HiGHS for a basis. Whatever comes back is only where the exact simplex starts.
 
 Interior point with crossover is several times quicker than HiGHS's simplex on assignment LPs.
+Those have far more columns than rows, and presolve finds nothing in them.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -25,20 +25,22 @@ def suggest(program: Program) -> Basis | None:
         highs = _quiet_highs()
         highs.setOptionValue("solver", method)
         highs.setOptionValue("ipm_iteration_limit", 300)
-        if highs.passModel(model) == highspy.HighsStatus.kError:
+        highs.setOptionValue("presolve", "on" if len(program.row_names) * 4 > len(program.names) else "off")
+        if highs.passModel(*model) == highspy.HighsStatus.kError:
             return None
         highs.run()
-        basis = highs.getBasis()
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return None
-        if basis.valid and highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            status = [int(entry) for entry in (*basis.col_status, *basis.row_status)]
-            basic, upper = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
-            return Basis(
-                {v for v, entry in enumerate(status) if entry == basic},
-                {v for v, entry in enumerate(status) if entry == upper},
-            )
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and (found := highs.getBasis()).valid:
+            return _basis(found)
     return None
+
+
+def _basis(found: Any) -> Basis:
+    status = np.array([*map(int, found.col_status), *map(int, found.row_status)])
+    kinds = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kUpper
+    basic, at_upper = (set(np.flatnonzero(status == int(kind)).tolist()) for kind in kinds)
+    return Basis(basic, at_upper)
 
 
 class Master:
@@ -71,7 +73,27 @@ def _quiet_highs() -> Any:
     return highs
 
 
-def _floating(program: Program) -> Any:
+class _Model(NamedTuple):
+    """The arguments of `Highs.passModel`."""
+
+    width: int
+    height: int
+    nonzeros: int
+    layout: int
+    sense: int
+    offset: float
+    cost: Any
+    lower: Any
+    upper: Any
+    row_lower: Any
+    row_upper: Any
+    starts: Any
+    rows: Any
+    values: Any
+    integrality: Any
+
+
+def _floating(program: Program) -> _Model:
     """The program in floats. Scaling leaves bases as they are and keeps extreme units within range."""
     sizes = [len(entries) for entries in program.entries]
     rows = np.array([row for entries in program.entries for row, _ in entries], dtype=np.int32)
@@ -87,17 +109,23 @@ def _floating(program: Program) -> Any:
     cost = np.array([float(value) for value in program.cost]) / column_scale
     cost /= _scale(1, np.zeros(len(cost), dtype=np.int32), cost)[0]
 
-    model: Any = highspy.HighsLp()
-    model.num_col_, model.num_row_ = len(sizes), len(program.row_names)
-    model.col_cost_ = cost
-    model.col_lower_ = _bounds(program.lower, -np.inf) * column_scale
-    model.col_upper_ = upper * column_scale
-    model.row_lower_ = _bounds(program.row_lower, -np.inf) / row_scale
-    model.row_upper_ = _bounds(program.row_upper, np.inf) / row_scale
-    model.a_matrix_.start_ = list(accumulate(sizes, initial=0))
-    model.a_matrix_.index_ = rows.tolist()
-    model.a_matrix_.value_ = values.tolist()
-    return model
+    return _Model(
+        len(sizes),
+        len(program.row_names),
+        len(values),
+        int(highspy.MatrixFormat.kColwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        cost,
+        _bounds(program.lower, -np.inf) * column_scale,
+        upper * column_scale,
+        _bounds(program.row_lower, -np.inf) / row_scale,
+        _bounds(program.row_upper, np.inf) / row_scale,
+        np.cumsum([0, *sizes], dtype=np.int32),
+        rows,
+        values,
+        np.zeros(len(sizes), dtype=np.int32),
+    )
 
 
 def _bounds(bounds: Sequence[Q | None], missing: float) -> Any:

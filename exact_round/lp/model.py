@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeAlias
 
-from exact_round.rational import ZERO, Q
+from exact_round.rational import ONE, ZERO, Q
 
 Entries: TypeAlias = Sequence[tuple[int, Q]]
 
@@ -44,6 +45,16 @@ class Program:
         self.lower.append(lower)
         self.upper.append(upper)
 
+    def add_unit_columns(
+        self, names: Sequence[int], entries: Sequence[Entries], costs: Sequence[Q], tops: Sequence[Q]
+    ) -> None:
+        """Add many variables at once, each from 0 to its top."""
+        self.names += names
+        self.entries += entries
+        self.cost += costs
+        self.lower += [ZERO] * len(names)
+        self.upper += tops
+
     def activity(self, x: Sequence[Q]) -> list[Q]:
         """The value of every row at `x`."""
         rows = [ZERO] * len(self.row_names)
@@ -52,16 +63,6 @@ class Program:
                 for row, coefficient in entries:
                     rows[row] += coefficient * value
         return rows
-
-    def reduce(self, cost: Sequence[Q], duals: Sequence[Q]) -> list[Q]:
-        """The reduced costs: cost minus the rows weighted by `duals`."""
-        reduced = []
-        for value, entries in zip(cost, self.entries, strict=True):
-            for row, coefficient in entries:
-                if dual := duals[row]:
-                    value -= dual * coefficient
-            reduced.append(value)
-        return reduced
 
 
 @dataclass
@@ -74,12 +75,23 @@ class Basis:
 
 @dataclass(frozen=True)
 class Duals:
-    """Multipliers which show that every feasible point costs at least `value`."""
+    """Multipliers of the rows, which claim that every feasible point has cost·x ≥ `value`."""
 
     program: Program
+    cost: Sequence[Q]
     rows: Sequence[Q]
-    reduced: Sequence[Q]
     value: Q
+
+    @cached_property
+    def reduced(self) -> list[Q]:
+        """The reduced costs: `cost` minus the rows weighted by their multipliers."""
+        reduced, duals = [], self.rows
+        for value, entries in zip(self.cost, self.program.entries, strict=True):
+            for row, coefficient in entries:
+                if dual := duals[row]:
+                    value -= dual if coefficient is ONE else dual * coefficient
+            reduced.append(value)
+        return reduced
 
     def used(self) -> list[str]:
         """The names of the rows that the proof needs."""

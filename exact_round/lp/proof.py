@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from exact_round.errors import InvariantError
 from exact_round.lp.model import Answer, Duals, Infeasible, Optimal, Program
-from exact_round.rational import ZERO, Q, dot
+from exact_round.rational import ONE, ZERO, Q, dot
 
 
 def check(program: Program, answer: Answer) -> None:
@@ -14,9 +14,9 @@ def check(program: Program, answer: Answer) -> None:
         return
     lower, upper = program.lower + program.row_lower, program.upper + program.row_upper
     for value, low, high in zip([*answer.x, *program.activity(answer.x)], lower, upper, strict=True):
-        if value or low:
-            _require(low is None or value >= low, "the point is below a bound")
-        _require(high is None or (value <= high if value else high.p >= 0), "the point is above a bound")
+        # Most columns are 0 within 0 and 1, which needs no arithmetic.
+        if value or low or high is not ONE:
+            _require((low is None or value >= low) and (high is None or value <= high), "the point is out of bounds")
     if isinstance(answer, Optimal):
         bound = _bound(program, program.cost, answer.duals)
         _require(bound == dot(program.cost, answer.x), "the point's cost is not the dual bound")
@@ -28,14 +28,15 @@ def check(program: Program, answer: Answer) -> None:
 
 def _bound(program: Program, cost: Sequence[Q], duals: Duals) -> Q:
     """Weak duality: cost·x = duals·rows + reduced·x, and each term is least at one of its bounds."""
-    reduced = program.reduce(cost, duals.rows)
+    _require(duals.program is program and duals.cost == cost, "the duals are those of another program")
     bound = ZERO
     lower, upper = program.lower + program.row_lower, program.upper + program.row_upper
-    for weight, low, high in zip([*reduced, *duals.rows], lower, upper, strict=True):
+    for weight, low, high in zip([*duals.reduced, *duals.rows], lower, upper, strict=True):
         if weight:
             side = low if weight.p > 0 else high
-            _require(side is not None, "a multiplier leans on a missing bound")
-            if side:
+            if side is None:
+                _require(False, "a multiplier leans on a missing bound")
+            elif side:
                 bound += weight * side
     _require(bound == duals.value, "the duals do not give their stated value")
     return bound

@@ -21,8 +21,8 @@ def simplex(program: Program, start: Basis | None = None) -> Answer:
         factor = state.factorise()
         values = state.values(factor)
         violations = state.violations(values)
-        duals, reduced = state.prices(factor, violations)
-        improving = state.improving(reduced + duals)
+        duals = state.prices(factor, violations, values)
+        improving = state.improving([*duals.reduced, *duals.rows])
         if not improving:
             break
         entering = min(improving) if stalled else max(improving, key=lambda v: abs(improving[v]))
@@ -35,12 +35,12 @@ def simplex(program: Program, start: Basis | None = None) -> Answer:
         stalled = not length
     x = values[: state.width]
     if not violations:
-        return Optimal(x, Duals(program, duals, reduced, dot(program.cost, x)))
+        return Optimal(x, duals)
     gap = ZERO
     for variable, side in violations.items():
         bound = state.upper[variable] if side > 0 else state.lower[variable]
         gap += side * (values[variable] - (bound or ZERO))
-    return Infeasible(Duals(program, duals, program.reduce([ZERO] * state.width, duals), gap))
+    return Infeasible(Duals(program, [ZERO] * state.width, duals.rows, gap))
 
 
 class _State:
@@ -90,8 +90,8 @@ class _State:
                 sides[variable] = ONE
         return sides
 
-    def prices(self, factor: Factor, violations: dict[int, Q]) -> tuple[list[Q], list[Q]]:
-        """The duals and reduced costs of the present phase."""
+    def prices(self, factor: Factor, violations: dict[int, Q], values: list[Q]) -> Duals:
+        """The duals of the present phase."""
         program = self.program
         cost = [violations.get(v, ZERO) for v in range(self.width)] if violations else program.cost
         duals = [-violations.get(self.width + row, ZERO) for row in range(self.height)]
@@ -101,7 +101,7 @@ class _State:
         }
         for row, dual in factor.solve_transposed(right).items():
             duals[row] = dual
-        return duals, program.reduce(cost, duals)
+        return Duals(program, cost, duals, dot(cost, values[: self.width]))
 
     def improving(self, reduced: list[Q]) -> dict[int, Q]:
         """The resting variables whose move off their bound would lower the cost."""
@@ -113,8 +113,11 @@ class _State:
                 free = variable in self.at_upper or self.lower[variable] is None
             else:
                 free = variable not in self.at_upper
-            lower = self.lower[variable]
-            if free and variable not in self.basic and (lower is None or lower != self.upper[variable]):
+            if (
+                free
+                and variable not in self.basic
+                and ((low := self.lower[variable]) is None or low != self.upper[variable])
+            ):
                 found[variable] = value
         return found
 

@@ -55,5 +55,5 @@ def _without_optimal_hint(program: Program) -> Answer:
                 elastic.add_column("violation", [(row, sign)], ONE)
     least = simplex(elastic, _suggest(elastic))
     if isinstance(least, Optimal) and least.duals.value > 0:
-        return Infeasible(Duals(program, least.duals.rows, least.duals.reduced[:width], least.duals.value))
+        return Infeasible(Duals(program, [ZERO] * width, least.duals.rows, least.duals.value))
     return simplex(program)

@@ -47,21 +47,23 @@ class Relaxation:
         profit = None if self.profit is None else add("profit", lower=self.profit)
         guess = {edge: add(f"guess:{edge}", Q(value), Q(value)) for edge, value in self.guesses.items()}
 
-        for edge in edges:
-            machine, job, cost = graph.machines.of[edge], graph.jobs.of[edge], graph.costs[edge]
-            entries = [(job, ONE)]
-            if machine in capacity:
-                entries.append((capacity[machine], ONE))
-            if machine in load:
-                entries.append((load[machine], graph.times[edge]))
+        edges = list(edges)
+        machine_of, job_of = graph.machines.of, graph.jobs.of
+        columns = [[(job_of[edge], ONE)] for edge in edges]
+        for rows, values in (capacity, None), (load, graph.times):
+            for edge, entries in zip(edges, columns, strict=True) if rows else ():
+                if (row := rows.get(machine_of[edge])) is not None:
+                    entries.append((row, values[edge] if values else ONE))
+        for edge, entries in zip(edges, columns, strict=True) if (budget, profit, guess) != (None, None, {}) else ():
             if budget is not None:
-                entries.append((budget, cost))
+                entries.append((budget, graph.costs[edge]))
             if profit is not None:
-                entries.append((profit, self.profits[job]))
+                entries.append((profit, self.profits[job_of[edge]]))
             if edge in guess:
                 entries.append((guess[edge], ONE))
-            top = self.max_x[edge] if self.max_x else ONE
-            program.add_column(edge, entries, cost if self.objective == "cost" else ZERO, ZERO, top)
+        costs = [graph.costs[edge] for edge in edges] if self.objective == "cost" else [ZERO] * len(edges)
+        tops = [self.max_x[edge] for edge in edges] if self.max_x else [ONE] * len(edges)
+        program.add_unit_columns(edges, columns, costs, tops)
         if self.objective != "cost":
             sense = ONE if self.objective == "makespan" else -ONE
             program.add_column("T", [(row, -ONE) for row in load.values()], sense)

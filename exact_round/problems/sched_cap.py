@@ -75,7 +75,7 @@ class SchedCap:
 
     def revise(self, walk: Walk, touched: Collection[int]) -> None:
         rules = {1: d1, 2: modified_d2 if self.two_sided else d2, 3: d3}
-        for load in sorted(row for row in touched if row < self.machines):
+        for load in sorted({row % self.machines for row in touched if row < 2 * self.machines}):
             if rule := rules.get(walk.degree(load)):
                 rule(walk, load, self.machines + load)
 

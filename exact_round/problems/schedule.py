@@ -144,7 +144,7 @@ def _relax(
     fitting = (
         edge
         for edge, (machine, time) in enumerate(zip(graph.machines.of, graph.times, strict=True))
-        if (limit := limits[machine]) is None or time <= limit
+        if (limit := limits[machine]) is None or (limit - time).p >= 0
     )
     return feasible(optimum(Relaxation(graph, "cost", once, capacities, limits, budget), fitting))
 

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from itertools import count
 from typing import Any, Literal
 
+from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError, InvariantError
 from exact_round.problems.base import Guarantee, Options, Plan
 from exact_round.problems.certificate import certificate
@@ -104,6 +105,7 @@ class Result:
         return certificate(run.checked, run.options, run.plan.proof() if run.plan.proof else None, run.moves, result)
 
 
+@collector_paused()
 def solve(
     problem: Instance | Mapping[str, Any],
     *,

@@ -19,16 +19,17 @@ class Coin:
 
     def flip(self, probability: Q) -> bool:
         """True with exactly `probability`, which must lie in [0, 1]."""
+        return self.flip_odds(int(probability.p), int(probability.q))
+
+    def flip_odds(self, top: int, bottom: int) -> bool:
+        """`flip`, for a probability that need not be in lowest terms."""
         draw = self._draws
         self._draws += 1
-        top, bottom = int(probability.p), int(probability.q)
         block = 0
         while True:
+            digits = int.from_bytes(sha256(f"{self._prefix}{draw}:{block}".encode()).digest())
             # What is left of U comes up if it is below top/bottom.
-            top = (top << 256) - self._digits(draw, block) * bottom
+            top = (top << 256) - digits * bottom
             if not 0 < top < bottom:
                 return top > 0
             block += 1
-
-    def _digits(self, draw: int, block: int) -> int:
-        return int.from_bytes(sha256(f"{self._prefix}{draw}:{block}".encode()).digest())

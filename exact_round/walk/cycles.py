@@ -3,26 +3,21 @@
 Here a direction is ±1 along a cycle, or along a maximal path: one whose two ends have no other floating
 edge. The step lengths then need no division, so values are integers over one denominator. When that
 denominator would be huge, the same code runs on rationals.
-
-A move costs its length, so the search is breadth-first, from a node of greatest degree. It depends on the
-floating edges alone, which lets the enumerator merge states.
 """
 
-from bisect import bisect_left
 from collections.abc import Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from heapq import heapify, heapreplace
 from math import lcm
 from typing import Any, Self
 
 from exact_round.errors import InvariantError
 from exact_round.rational import Number, Q
-from exact_round.walk.move import Move, chance_up, check_unbiased
+from exact_round.walk.move import Move, check_unbiased, odds_up
+from exact_round.walk.trails import Trails
 
-MAX_UNIT_BITS = 4096
-# The search looks at this many edges of a node, so that a hub does not cost its whole degree at each move.
-FAN = 16
+# The values may take this many bits in all as integers over one denominator.
+MAX_BITS = 2**32
 
 
 @dataclass(frozen=True)
@@ -47,27 +42,26 @@ class CycleWalk:
     def __init__(self, network: Network) -> None:
         self.network = network
         self._iteration = 1
-        self._scale, values = _scaled(network.values)
-        self._unit: Any = self._scale
+        self._unit, values = _scaled(network.values)
         self._values = {edge: value for edge, value in enumerate(values) if value and value != self._unit}
         self._raised = bytearray(value == self._unit for value in values)
-        self._across = [u ^ v for u, v in zip(network.left, network.right, strict=True)]
-        self._edges: list[list[int]] = [[] for _ in network.nodes]
+        self._trails = Trails(len(network.nodes), network.left, network.right, self._values)
         degrees: list[Any] = [0] * len(network.nodes)
         for edge, value in self._values.items():
             for node in network.left[edge], network.right[edge]:
-                self._edges[node].append(edge)
                 degrees[node] += value
         # P2: a node's degree, less its floor, stays between 0 and its room.
         self._excess = [_remainder(degree, self._unit) for degree in degrees]
         self._room = [self._unit if excess else 0 for excess in self._excess]
-        self._queue = [(-len(edges), node) for node, edges in enumerate(self._edges)]
-        heapify(self._queue)
         self._offered: tuple[Sequence[int], Any, Any, Move] | None = None
 
     def offer(self) -> Move | None:
         """The move along the next cycle or maximal path; None when no edge floats."""
-        return self.offer_along(self._search()) if self._values else None
+        if not self._values:
+            return None
+        if not (trail := self._trails.find(len(self._values))):
+            raise InvariantError("progress", "there is no cycle and no maximal path", self._iteration)
+        return self.offer_along(trail)
 
     def offer_along(self, trail: Sequence[int]) -> Move:
         """The move that raises the edges of `trail` and lowers them by turns."""
@@ -78,8 +72,10 @@ class CycleWalk:
             alpha, beta = min(alpha, min(falling)), min(beta, unit - max(falling))
         real = len(places)
         direction = {places[edge]: -1 if turn & 1 else 1 for turn, edge in enumerate(trail) if edge < real}
-        up, down = Q(alpha) / self._scale, Q(beta) / self._scale
-        move = Move(direction, up, down, chance_up(up, down))
+        if type(alpha) is int:
+            move = Move(direction, alpha, beta, unit, odds_up(alpha, beta))
+        else:
+            move = Move.between(direction, alpha, beta)
         self._offered = trail, alpha, beta, move
         return move
 
@@ -93,20 +89,23 @@ class CycleWalk:
         values, unit, excess = self._values, self._unit, self._excess
         left, right = self.network.left, self.network.right
         floating = len(values)
-        shift = alpha if up else -beta
+        shift, other = (alpha, -alpha) if up else (-beta, beta)
+        # What the move adds to each node's degree, where that is not zero.
+        gains: dict[int, Any] = {}
         for edge in trail:
             values[edge] = value = values[edge] + shift
-            excess[left[edge]] += shift
-            excess[right[edge]] += shift
+            if gain := gains.pop(u := left[edge], 0) + shift:
+                gains[u] = gain
+            if gain := gains.pop(v := right[edge], 0) + shift:
+                gains[v] = gain
             if not 0 < value < unit:
                 self._fix(edge)
-            shift = -shift
-        room = self._room
-        for edge in trail:
-            u, v = left[edge], right[edge]
-            if not (0 <= excess[u] <= room[u] and 0 <= excess[v] <= room[v]):
-                node = self.network.nodes[v if 0 <= excess[u] <= room[u] else u]
-                raise InvariantError("P2", "the degree passed its floor or ceiling", self._iteration, node)
+            shift, other = other, shift
+        for node, gain in gains.items():
+            excess[node] += gain
+            if not 0 <= excess[node] <= self._room[node]:
+                name = self.network.nodes[node]
+                raise InvariantError("P2", "the degree passed its floor or ceiling", self._iteration, name)
         if len(values) == floating:
             raise InvariantError("progress", "no edge was fixed", self._iteration)
         self._iteration += 1
@@ -128,7 +127,7 @@ class CycleWalk:
             point[place] += bit
         for edge, value in self._values.items():
             if edge < len(places):
-                point[places[edge]] += Q(value) / self._scale
+                point[places[edge]] += Q(value) / self._unit
         return point
 
     def checks(self) -> dict[str, int]:
@@ -139,13 +138,12 @@ class CycleWalk:
         """An independent copy, with the same move on offer."""
         twin = copy(self)
         twin._values, twin._raised = self._values.copy(), self._raised.copy()
-        twin._excess, twin._queue = self._excess.copy(), self._queue.copy()
-        twin._edges = [edges.copy() for edges in self._edges]
+        twin._excess, twin._trails = self._excess.copy(), self._trails.fork()
         return twin
 
     def state(self) -> tuple[Hashable, int]:
-        """The future is the floating edges' values. The past is which of the others went up."""
-        return repr(self._values), int.from_bytes(self._raised)
+        """The future is the floating values and the search tree. The past is which other edges went up."""
+        return (tuple(self._values), _frozen(self._values), self._trails.state()), int.from_bytes(self._raised)
 
     def remaining(self) -> int:
         """How many edges float."""
@@ -156,46 +154,7 @@ class CycleWalk:
         if value and value != self._unit:
             raise InvariantError("P1", "an edge passed its floor or ceiling", self._iteration)
         self._raised[edge] = bool(value)
-        for node in self.network.left[edge], self.network.right[edge]:
-            del self._edges[node][bisect_left(self._edges[node], edge)]
-
-    def _search(self) -> list[int]:
-        """Grow a tree until an edge closes a cycle or two leaves are in it."""
-        edges, across, queue = self._edges, self._across, self._queue
-        while -queue[0][0] != len(edges[root := queue[0][1]]):
-            heapreplace(queue, (-len(edges[root]), root))
-        leaf = root if len(edges[root]) == 1 else None
-        via = {root: -1}
-        frontier = [root]
-        for node in frontier:
-            entry = via[node]
-            for edge in edges[node][: -FAN - 1 : -1]:
-                if edge != entry:
-                    other = across[edge] ^ node
-                    if other in via:
-                        return [*self._between(via, node, other), edge]
-                    via[other] = edge
-                    if len(edges[other]) > 1:
-                        frontier.append(other)
-                    elif leaf is None:
-                        leaf = other
-                    else:
-                        return self._between(via, leaf, other)
-        raise InvariantError("progress", "there is no cycle and no maximal path", self._iteration)
-
-    def _between(self, via: Mapping[int, int], first: int, second: int) -> list[int]:
-        """The tree's path between two nodes."""
-        across = self._across
-        out: list[int] = []
-        back: list[int] = []
-        for node, path in (first, out), (second, back):
-            while (edge := via[node]) >= 0:
-                path.append(edge)
-                node ^= across[edge]
-        while out and back and out[-1] == back[-1]:
-            out.pop()
-            back.pop()
-        return out + back[::-1]
+        self._trails.remove(edge)
 
 
 def _scaled(values: Sequence[Q]) -> tuple[int, list[Any]]:
@@ -204,9 +163,15 @@ def _scaled(values: Sequence[Q]) -> tuple[int, list[Any]]:
     unit = 1
     for bottom in set(bottoms):
         unit = lcm(unit, bottom)
-        if unit.bit_length() > MAX_UNIT_BITS:
+        if unit.bit_length() * len(values) > MAX_BITS:
             return 1, list(values)
-    return unit, [int(value.p) * (unit // bottom) for value, bottom in zip(values, bottoms, strict=True)]
+    factors = {bottom: unit // bottom for bottom in set(bottoms)}
+    return unit, [int(value.p) * factors[bottom] for value, bottom in zip(values, bottoms, strict=True)]
+
+
+def _frozen(values: Mapping[int, Number]) -> Hashable:
+    """Rationals hash slowly, and very long integers cannot be printed."""
+    return tuple(values.values()) if type(next(iter(values.values()), 0)) is int else repr(values)
 
 
 def _remainder(value: Number, unit: int) -> Number:

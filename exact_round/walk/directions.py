@@ -9,9 +9,12 @@ The working set is held as sparse vectors, updated by elimination and never reco
 
 - each pivot row has a vector that gives it 1 and the other pivot rows 0 (a column of the inverse);
 - each spare vector gives every pivot row 0. No two end in the same column.
+
+A pivot row's vector is needed only to admit a column of that row, or to release the row. So a row that is
+never released loses its vector once all its columns have joined, and every vector stays 0 on it.
 """
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from copy import copy
 from typing import Self, TypeAlias
 
@@ -21,12 +24,19 @@ Sparse: TypeAlias = dict[int, Q]
 
 
 class WorkingSet:
-    """Columns are numbered in the order they join; `columns` gives each one's (row, coefficient) list."""
+    """Columns are numbered in the order they join; `columns` gives each one's (row, coefficient) list.
 
-    def __init__(self, columns: Sequence[Sequence[tuple[int, Q]]], rows: Sequence[Mapping[int, Q]]) -> None:
+    A `firm` row is never released.
+    """
+
+    def __init__(
+        self, columns: Sequence[Sequence[tuple[int, Q]]], rows: Sequence[Mapping[int, Q]], firm: Iterable[int]
+    ) -> None:
         self._columns = columns
         self._rows = rows
         self._next = 0
+        self._last = {row: max(rows[row]) for row in firm if rows[row]}
+        self._closed: set[int] = set()
         self._inverse: dict[int, Sparse] = {}
         self._spare: dict[int, Sparse] = {}
         # For each column, the pivot rows whose vectors have it.
@@ -38,14 +48,17 @@ class WorkingSet:
         twin._inverse = {row: dict(vector) for row, vector in self._inverse.items()}
         twin._spare = {last: dict(vector) for last, vector in self._spare.items()}
         twin._holders = {column: set(rows) for column, rows in self._holders.items()}
+        twin._closed = set(self._closed)
         return twin
 
-    def direction(self, tight: Container[int], fixed: Container[int]) -> tuple[Sparse, Sparse] | None:
-        """The first dependency, and its slope on each row that it moves. None at a vertex."""
+    def direction(
+        self, tight: Container[int], bounded: Container[int], fixed: Container[int]
+    ) -> tuple[Sparse, Sparse] | None:
+        """The first dependency, and its slope on each `bounded` row that it moves. None at a vertex."""
         while self._spare or self._admit(fixed):
             last = min(self._spare)
             vector = self._spare[last]
-            slopes = self._slopes(vector)
+            slopes = self._slopes(vector, bounded)
             blocking = [row for row in slopes if row in tight]
             if not blocking:
                 return vector, slopes
@@ -62,6 +75,7 @@ class WorkingSet:
         elif self._holders.get(column):
             used = self._withdraw(min(self._holders[column], key=lambda row: len(self._inverse[row])))
         else:
+            self._holders.pop(column, None)
             return
         for last in spares[1:]:
             _subtract(self._spare[last], self._spare[last][column] / used[column], used)
@@ -88,14 +102,16 @@ class WorkingSet:
                 _subtract(vector, coefficient, self._inverse[row])
         self._spare[self._next] = vector
         self._next += 1
+        for row, _ in self._columns[self._next - 1]:
+            self._close(row)
         return True
 
-    def _slopes(self, vector: Sparse) -> Sparse:
+    def _slopes(self, vector: Sparse, bounded: Container[int]) -> Sparse:
         slopes: Sparse = {}
-        pivots = self._inverse
+        pivots, closed = self._inverse, self._closed
         for column, rate in vector.items():
             for row, coefficient in self._columns[column]:
-                if row not in pivots:
+                if row not in pivots and row in bounded and row not in closed:
                     term = rate if coefficient is ONE else rate * coefficient
                     slopes[row] = slopes[row] + term if row in slopes else term
         return {row: slope for row, slope in slopes.items() if slope}
@@ -116,6 +132,12 @@ class WorkingSet:
         self._inverse[row] = vector
         for column in vector:
             self._holders.setdefault(column, set()).add(row)
+        self._close(row)
+
+    def _close(self, row: int) -> None:
+        if row in self._inverse and self._last.get(row, self._next) < self._next:
+            self._withdraw(row)
+            self._closed.add(row)
 
     def _withdraw(self, row: int) -> Sparse:
         vector = self._inverse.pop(row)

@@ -12,8 +12,8 @@ Chooser: TypeAlias = Callable[[Move], bool]
 
 def by_coin(seed: int) -> Chooser:
     """Go up with the move's exact probability."""
-    flip = Coin(seed).flip
-    return lambda move: flip(move.probability)
+    flip = Coin(seed).flip_odds
+    return lambda move: flip(*move.odds)
 
 
 def by_cost(costs: Vector | None) -> Chooser:

@@ -64,6 +64,7 @@ def enumerate_ends(process: Process, budget: Budget) -> Iterator[tuple[Vector, Q
                 yield point, chance
             continue
         budget.spend(1, len(node.chances) - 1)
+        rising = move.probability
         for child, up in (node.process.fork(), True), (node.process, False):
             child.take(up)
             future, past = child.state()
@@ -71,7 +72,7 @@ def enumerate_ends(process: Process, budget: Budget) -> Iterator[tuple[Vector, Q
                 nodes[future] = _Node(child, past, {})
                 heappush(queue, (-child.remaining(), next(arrivals), future))
             chances, gain = nodes[future].chances, past - node.past
-            probability = move.probability if up else 1 - move.probability
+            probability = rising if up else 1 - rising
             for earlier, chance in node.chances.items():
                 later, share = earlier + gain, chance * probability
                 chances[later] = chances[later] + share if later in chances else share

@@ -10,26 +10,54 @@ from exact_round.rational import Number, Q, Vector
 
 @dataclass(slots=True)
 class Move:
-    """Go up to x + alpha·direction with `probability`, else down to x − beta·direction."""
+    """Go up to x + alpha·direction with `probability`, else down to x − beta·direction.
+
+    The lengths are held as `up` and `down` over `scale`, and the probability as the pair `odds`. Reducing
+    them to lowest terms would cost more than the move, so that waits until someone asks.
+    """
 
     direction: Mapping[int, Number]
-    alpha: Q
-    beta: Q
-    probability: Q
+    up: int
+    down: int
+    scale: int
+    odds: tuple[int, int]
     dropped: tuple[str, ...] = ()
     stage: int = 0
 
+    @classmethod
+    def between(cls, direction: Mapping[int, Number], alpha: Q, beta: Q, dropped: tuple[str, ...] = ()) -> "Move":
+        """The unbiased move with these step lengths."""
+        up, down = int(alpha.p * beta.q), int(beta.p * alpha.q)
+        return cls(direction, up, down, int(alpha.q * beta.q), odds_up(up, down), dropped)
 
-def chance_up(alpha: Number, beta: Number) -> Q:
+    @property
+    def alpha(self) -> Q:
+        """The longest step along the direction."""
+        return Q(self.up, self.scale)
+
+    @property
+    def beta(self) -> Q:
+        """The longest step against it."""
+        return Q(self.down, self.scale)
+
+    @property
+    def probability(self) -> Q:
+        """The probability of going up."""
+        return Q(*self.odds)
+
+
+def odds_up(alpha: int, beta: int) -> tuple[int, int]:
     """The one probability that leaves the mean where it is: β/(α+β)."""
-    return Q(beta) / (alpha + beta)
+    return beta, alpha + beta
 
 
 def check_unbiased(move: Move, iteration: int, name: str = "unbiased") -> None:
     """The expected step, pα − (1−p)β, must be zero, and both lengths positive."""
-    if move.alpha.p <= 0 or move.beta.p <= 0:
+    if move.up <= 0 or move.down <= 0:
         raise InvariantError("progress", "a step length is not positive", iteration)
-    if move.probability * (move.alpha + move.beta) != move.beta:
+    top, bottom = move.odds
+    # Equal factors spare two multiplications of what may be very long numbers.
+    if (top, bottom - top) != (move.down, move.up) and top * move.up != (bottom - top) * move.down:
         raise InvariantError(name, f"probability {move.probability} is not β/(α+β)", iteration)
 
 

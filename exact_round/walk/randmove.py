@@ -12,7 +12,7 @@ from typing import NoReturn, Protocol, Self, TypeAlias
 from exact_round.errors import InputError, InvariantError
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.walk.directions import Sparse, WorkingSet
-from exact_round.walk.move import Move, chance_up, check_unbiased
+from exact_round.walk.move import Move, check_unbiased
 
 Bounds: TypeAlias = tuple[Q | None, Q | None]
 PINNED: Bounds = (ZERO, ZERO)
@@ -45,7 +45,7 @@ class Rules(Protocol):
         """Whether the box is [0, 1] and the rules see only floating values and each row's slack."""
 
     def revise(self, walk: "Walk", touched: Collection[int]) -> None:
-        """Drop or rewrite rows before a move. Only the `touched` rows changed since the last call."""
+        """Drop or rewrite rows before a move. Since the last call, only the `touched` rows lost a variable or moved."""
 
     def at_vertex(self, walk: "Walk") -> bool:
         """No move exists. Drop rows and return True, or return False to end the walk."""
@@ -68,7 +68,8 @@ class Walk:
     ) -> None:
         self.rows, self.rules = rows, rules
         self.iteration = 1
-        self._start, self._order, self._box = x, order, box
+        self._start, self._order = x, order
+        self._whole_box = _whole(box)
         # Variables are numbered by their place in `order` from here on.
         place = {index: column for column, index in enumerate(order)}
         self._members = [{place[i]: c for i, c in row.coefficients.items() if i in place} for row in rows]
@@ -77,18 +78,22 @@ class Walk:
             for column, coefficient in members.items():
                 self._columns[column].append((number, coefficient))
         self._x = [x[index] for index in order]
+        self._rooms = [_rooms(value, self._whole_box) for value in self._x]
         self._fixed: dict[int, Q] = {}
         self._degree = [len(members) for members in self._members]
         self._value = [sum((c * x[i] for i, c in row.coefficients.items()), ZERO) for row in rows]
+        self._initial = tuple(self._value)
         self._live: dict[int, Bounds] = {
             number: (value, value) if row.bounds is PINNED else row.bounds
             for number, (row, value) in enumerate(zip(rows, self._value, strict=True))
         }
+        # Only these rows can stop a move, so only their values are kept up to date.
+        self._bounded = {number for number, bounds in self._live.items() if bounds != (None, None)}
         self._tight = {number for number in self._live if self._check_bounds(number)}
         self._dropped: set[int] = set()
         self._just_dropped: tuple[str, ...] = ()
         self._touched: Collection[int] = range(len(rows))
-        self._working = WorkingSet(self._columns, self._members)
+        self._working = WorkingSet(self._columns, self._members, (n for n, row in enumerate(rows) if row.firm))
         self._offered: tuple[Sparse, Move] | None = None
         self._tally: dict[str, int] = {}
 
@@ -104,7 +109,10 @@ class Walk:
 
     def value(self, row: int) -> Q:
         """The row's present value."""
-        return self._value[row]
+        if row in self._bounded:
+            return self._value[row]
+        moved = (c * (self._x[column] - self._start[self._order[column]]) for column, c in self._members[row].items())
+        return sum(moved, self._initial[row])
 
     def degree(self, row: int) -> int:
         """How many of the row's variables are floating."""
@@ -122,6 +130,7 @@ class Walk:
             del self._live[row]
             self._dropped.add(row)
             self._tight.discard(row)
+            self._bounded.discard(row)
             self._working.release(row)
             self._just_dropped += (self.rows[row].name,)
 
@@ -129,7 +138,8 @@ class Walk:
         """Give a live row new bounds, which the point must satisfy."""
         if row in self._dropped:
             self.fail(self.rules.names[1], "a dropped row was reinstated", row)
-        self._live[row] = bounds
+        self._value[row], self._live[row] = self.value(row), bounds
+        self._bounded.add(row)
         if self._check_bounds(row):
             self._tight.add(row)
         elif row in self._tight:
@@ -150,11 +160,11 @@ class Walk:
         while len(self._fixed) < len(self._x):
             self.rules.revise(self, self._touched)
             self._touched = ()
-            if found := self._working.direction(self._tight, self._fixed):
+            if found := self._working.direction(self._tight, self._bounded, self._fixed):
                 direction, slopes = found
                 alpha, beta = self._lengths(direction, slopes)
                 by_index = {self._order[column]: rate for column, rate in direction.items()}
-                move = Move(by_index, alpha, beta, chance_up(alpha, beta), self._just_dropped)
+                move = Move.between(by_index, alpha, beta, self._just_dropped)
                 self._offered = dict(direction), move
                 return move
             if not self.rules.at_vertex(self):
@@ -171,23 +181,27 @@ class Walk:
         self._offered, self._just_dropped = None, ()
         check_unbiased(move, self.iteration)
         step = move.alpha if up else -move.beta
-        shifts: Sparse = {}
-        progress = False
+        slopes: Sparse = {}
+        touched: set[int] = set()
+        progress, bounded = False, self._bounded
         for column, rate in direction.items():
-            shift = step * rate
-            progress |= self._shift_variable(column, shift)
+            if self._shift_variable(column, step * rate):
+                progress = True
+                touched.update(row for row, _ in self._columns[column])
             for row, coefficient in self._columns[column]:
-                term = shift if coefficient is ONE else shift * coefficient
-                shifts[row] = shifts[row] + term if row in shifts else term
-        for row, shift in shifts.items():
-            if shift:
-                progress |= self._shift_row(row, shift)
+                if row in bounded:
+                    term = rate if coefficient is ONE else rate * coefficient
+                    slopes[row] = slopes[row] + term if row in slopes else term
+        for row, slope in slopes.items():
+            if slope:
+                touched.add(row)
+                progress |= self._shift_row(row, step * slope)
         if len(self._live) + len(self._dropped) != len(self.rows):
             back = min(self._dropped & self._live.keys(), default=None)
             self.fail(self.rules.names[1], "a dropped row was reinstated", back)
         if not progress:
             self.fail("progress", "no variable was fixed and no row became tight")
-        self._touched = shifts.keys()
+        self._touched = touched
         self.iteration += 1
 
     def point(self, past: int | None = None) -> list[Q]:
@@ -208,7 +222,18 @@ class Walk:
     def fork(self) -> Self:
         """An independent copy, with the same move on offer."""
         twin = copy(self)
-        for name in ("_x", "_fixed", "_degree", "_value", "_live", "_tight", "_dropped", "_tally"):
+        for name in (
+            "_x",
+            "_rooms",
+            "_fixed",
+            "_degree",
+            "_value",
+            "_live",
+            "_bounded",
+            "_tight",
+            "_dropped",
+            "_tally",
+        ):
             setattr(twin, name, getattr(self, name).copy())
         twin._working = self._working.fork()
         return twin
@@ -232,33 +257,33 @@ class Walk:
 
     def _lengths(self, direction: Sparse, slopes: Sparse) -> tuple[Q, Q]:
         """How far the point can go along the direction, and against it."""
-        forward: list[Q] = []
-        backward: list[Q] = []
-        limits = [(self._x[column], rate, self._box) for column, rate in direction.items()]
-        limits += [(self._value[row], rate, self._live[row]) for row, rate in slopes.items() if row in self._live]
-        for value, rate, (lower, upper) in limits:
-            rising, falling, speed = (forward, backward, rate) if rate.p > 0 else (backward, forward, -rate)
-            if upper is not None:
-                rising.append((upper - value) / speed)
-            if lower is not None:
-                falling.append((value - lower if lower else value) / speed)
-        if not forward or not backward:
+        limits = [(self._rooms[column], rate) for column, rate in direction.items()]
+        limits += [(_rooms(self._value[row], _whole(self._live[row])), rate) for row, rate in slopes.items()]
+        forward = backward = 1, 0
+        for (below, under_below, above, under_above), rate in limits:
+            speed, times = int(rate.p), int(rate.q)
+            if speed < 0:
+                speed, below, under_below, above, under_above = -speed, above, under_above, below, under_below
+            if (room := above * times) * forward[1] < forward[0] * (by := under_above * speed):
+                forward = room, by
+            if (room := below * times) * backward[1] < backward[0] * (by := under_below * speed):
+                backward = room, by
+        if not forward[1] or not backward[1]:
             raise InputError(
                 f"the constraints are unbounded in a direction that moves x[{self._order[max(direction)]}], "
                 'and RandMove needs a polytope; add constraints, or "bounds": [0, 1]'
             )
-        return min(forward), min(backward)
+        return Q(*forward), Q(*backward)
 
     def _shift_variable(self, column: int, shift: Q) -> bool:
         """Move one variable. True if that fixes it."""
         if column in self._fixed:
             self.fail(self.rules.names[0], f"variable {self._order[column]} was fixed, and moved")
         self._x[column] = value = self._x[column] + shift
-        lower, upper = self._box
-        bound, side = (upper, 1) if shift.p > 0 else (lower, -1)
-        if bound is None or (excess := (value - bound if bound else value).p * side) < 0:
+        self._rooms[column] = below, _, above, _ = _rooms(value, self._whole_box)
+        if below > 0 and above > 0:
             return False
-        if excess:
+        if below < 0 or above < 0:
             self.fail(self.rules.names[0], f"variable {self._order[column]} passed its bound")
         self._fixed[column] = value
         self._working.fix(column)
@@ -271,7 +296,7 @@ class Walk:
         if row in self._tight:
             self.fail(self.rows[row].invariant, f"a tight row moved by {shift}", row)
         self._value[row] += shift
-        if row in self._live and self._check_bounds(row):
+        if self._check_bounds(row):
             self._tight.add(row)
             return True
         return False
@@ -282,3 +307,21 @@ class Walk:
         if (lower is not None and value < lower) or (upper is not None and value > upper):
             self.fail(self.rows[row].invariant, f"its value {value} is out of bounds", row)
         return (lower is not None and value == lower) or (upper is not None and value == upper)
+
+
+def _whole(bounds: Bounds) -> list[tuple[int, int] | None]:
+    """Each bound as its numerator and denominator."""
+    return [None if bound is None else (int(bound.p), int(bound.q)) for bound in bounds]
+
+
+def _rooms(value: Q, bounds: Sequence[tuple[int, int] | None]) -> tuple[int, int, int, int]:
+    """The room below a value and the room above it, each as a ratio of integers, and 1/0 where it is endless.
+
+    Reducing such ratios to lowest terms, only to compare them, would take most of a move's time.
+    """
+    top, bottom, (lower, upper) = int(value.p), int(value.q), bounds
+    if lower == (0, 1) and upper == (1, 1):
+        return top, bottom, bottom - top, bottom
+    below = (top * lower[1] - lower[0] * bottom, bottom * lower[1]) if lower else (1, 0)
+    above = (upper[0] * bottom - top * upper[1], bottom * upper[1]) if upper else (1, 0)
+    return (*below, *above)

@@ -26,7 +26,8 @@ def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp
         if name and edges:
             colors_of[len(reflectors.names) + demands.of[edges[0]]].append(len(rows))
             rows.append(Row(f"color:{name}", dict.fromkeys(edges, ONE), (None, ONE), "color"))
-    return Walk(x, floating, rows, Multicast(len(reflectors.names), colors_of, sharp))
+    weight_of = {row: weight for weight, own in colors_of.items() for row in (weight, *own)}
+    return Walk(x, floating, rows, Multicast(colors_of, weight_of, sharp))
 
 
 def d1_double_prime(walk: Walk, fanout: int) -> None:
@@ -56,19 +57,19 @@ def sharp_rule(walk: Walk, weight: int, colors: Sequence[int]) -> None:
 
 @dataclass(frozen=True)
 class Multicast:
-    """Step 2 of the second stage. `colors_of` gives each weight row's colour rows."""
+    """Step 2 of the second stage. `colors_of` gives each weight row's colour rows, and `weight_of` the reverse."""
 
-    reflectors: int
     colors_of: Mapping[int, Sequence[int]]
+    weight_of: Mapping[int, int]
     sharp: bool
     names = ("I1''", "I2''", "never a vertex")
     forgetful = True
 
     def revise(self, walk: Walk, touched: Collection[int]) -> None:
-        for row in sorted(touched):
-            if row < self.reflectors:
+        for row in sorted({self.weight_of.get(row, row) for row in touched}):
+            if row not in self.colors_of:
                 d1_double_prime(walk, row)
-            elif row in self.colors_of:
+            else:
                 (sharp_rule if self.sharp else d2_double_prime)(walk, row, self.colors_of[row])
 
     def at_vertex(self, walk: Walk) -> bool:

@@ -1,0 +1,53 @@
+"""Timing, peak memory, and the lines of the report."""
+
+import gc
+import os
+import resource
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+# getrusage counts bytes on macOS and kibibytes elsewhere.
+_PER_MB = 10**6 if sys.platform == "darwin" else 10**6 / 1024
+
+
+def seconds(work: Callable[[], object], repeat: int = 1) -> float:
+    """The least wall time of a few runs."""
+    times = []
+    for _ in range(repeat):
+        gc.collect()
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def _command(words: Sequence[str]) -> tuple[float, float]:
+    quiet = subprocess.DEVNULL
+    took = seconds(lambda: subprocess.run(words, stdout=quiet, stderr=quiet, check=True))
+    return took, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _PER_MB
+
+
+def command(*words: object, repeat: int = 1) -> tuple[float, float]:
+    """A command's least wall time and its peak memory in MB.
+
+    A child's peak starts from its parent's size, so a small new process runs it.
+    """
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return min(pool.submit(_command, [str(word) for word in words]).result() for _ in range(repeat))
+
+
+def tool(name: str) -> Path:
+    """One of the project's commands, beside this Python."""
+    return Path(sys.executable).with_name(name + ".exe" * (os.name == "nt"))
+
+
+def line(what: str, figure: str, target: str = "", met: Any = None) -> None:
+    """Print one row of the Markdown table."""
+    verdict = "" if met is None else "met" if met else "MISSED"
+    print(f"| {what} | {figure} | {target} | {verdict} |", flush=True)
