@@ -7,7 +7,7 @@ through FLINT too, as Python refuses to convert integers of more than 4,300 digi
 import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -115,10 +115,18 @@ def readable(value: Number | Fraction) -> str:
     text = str(number)
     if len(text) <= (24 if number.q == 1 else 9):
         return text
-    top, bottom = Decimal(int(number.p)), Decimal(int(number.q))
-    if 10**14 % number.q == 0 and abs(number) < 10**6:
-        return f"{Context(prec=30).divide(top, bottom):f}"
-    return f"≈{Context(prec=8).divide(top, bottom):g}"
+    short = approximate(number, 17)
+    if len(short) <= 19 and abs(Decimal(short).adjusted()) <= MAX_EXPONENT // 2 and parse(short) == number:
+        return short
+    # Eight digits would make 0.99999999999999989 look like 1.
+    near_whole = number.q != 1 and abs(number - (number + Q(1, 2)).floor()) * 10**6 < abs(number) < 10**6
+    return f"≈{approximate(number, 18 if near_whole else 8)}"
+
+
+def approximate(value: Number | Fraction, digits: int) -> str:
+    """A decimal with this many significant digits, for the eye only."""
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return f"{context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator))):g}"
 
 
 def total(values: Iterable[Number]) -> Q:

@@ -248,7 +248,7 @@ def test_a_lottery_for_a_real_conference():
     data = bids("conference3.csv")
     report = er.lottery(data)
     assert report.holds
-    assert report.details["lp_value"] == Fraction(-775, 2)
+    assert report.details["expected_cost"] == Fraction(-775, 2)
     for rounded, _ in report.distribution:
         assert within_capacities(data, rounded)
         assert set(sums(data, rounded, "job").values()) == {3}

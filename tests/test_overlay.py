@@ -157,14 +157,16 @@ def test_names_with_slashes_do_not_collide():
 
 
 def test_the_printed_rules_stop_at_a_vertex(monkeypatch):
-    monkeypatch.setattr(second_stage, "d2_double_prime", lambda walk, weight, colors: [walk.drop(c) for c in colors])
+    monkeypatch.setattr(
+        second_stage, "d2_double_prime", lambda walk, weight, colors: [walk.drop(c, "") for c in colors]
+    )
     with pytest.raises(er.InvariantError, match="never a vertex"):
         er.solve(er.load(FIXTURES / "overlay-cost.json"), method="paper")
 
 
 def test_a_reinstated_row_is_caught(monkeypatch):
     def reinstate(walk, row):
-        walk.drop(row)
+        walk.drop(row, "")
         walk.rewrite(row, (None, None))
 
     monkeypatch.setattr(second_stage, "d1_double_prime", reinstate)

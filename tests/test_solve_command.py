@@ -75,7 +75,7 @@ def edge(**fields):
         (edge(tiem=1), "did you mean 'time'?"),
         (edge(job=3), "edges[0].job: a name must be a string"),
         (edge(job="\ud800"), "not valid Unicode"),
-        (edge(x=0.9999999997), "job 'j' has degree 0.9999999997, which is 0.0000000003 below 1"),
+        (edge(x=0.9999999997), "job 'j' has degree 0.9999999997, which is 3e-10 below 1"),
         (edge().replace('"time": 1', '"time": 1, "time": 2'), "edges[0]: the key 'time' appears twice"),
         (edge().replace("schedule", "shedule"), "did you mean 'schedule'?"),
         (json.dumps(HALVES | {"format": 2}), "reads format 1, not 2"),

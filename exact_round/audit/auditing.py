@@ -9,7 +9,7 @@ from exact_round.audit.distribution import Distribution, Table, tabulate
 from exact_round.audit.judging import Judge, on_every_outcome, sums_to_one
 from exact_round.errors import InputError
 from exact_round.problems.base import Guarantee, Plan, integers
-from exact_round.problems.instance import Instance, choose, instance, naming, prepare
+from exact_round.problems.instance import Instance, choose, instance, naming, prepare, reading_details
 from exact_round.rational import fraction, public
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget, enumerate_ends
@@ -111,6 +111,6 @@ def report(
         Distribution._of(outcomes),
         (sums_to_one(outcomes), *on_every_outcome(plan, outcomes), *judge.guarantees, *more),
         {**plan.not_applicable, **judge.not_applicable},
-        public(details),
+        public(details | reading_details(checked)),
         tuple(notes),
     )

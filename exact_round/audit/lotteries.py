@@ -50,7 +50,11 @@ def lottery(
     judge.test([promise for promise in plan.promises() if not isinstance(promise, Correlation)])
     statement = "there are at most (fractional edges + 1) outcomes"
     short = at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1)
-    details = {"lp_value": plan.lp_value, "bound": plan.bound, **judge.details}
+    details = {"bound": plan.bound, **judge.details}
+    if checked._scored:
+        details["expected_score"] = -plan.cost(plan.fractional)
+    elif any(plan.costs or ()):
+        details["expected_cost"] = plan.cost(plan.fractional)
     return report(checked, "lottery", plan, outcomes, judge, details, [NOTE, *plan.notes], [short])
 
 

@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exact_round.cli.common import (
-    file_options,
+    csv_option,
     json_option,
     method_option,
     objective_option,
-    open_instance,
     print_json,
+    report_option,
+    require_pictures,
 )
 from exact_round.cli.progress import progress
+from exact_round.cli.reading import FileCommand, file_options, open_instance
 
 if TYPE_CHECKING:
     from exact_round.audit.auditing import Audit
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 SHOWN = 20
 
 
-@click.command()
+@click.command(cls=FileCommand)
 @click.argument("file")
 @method_option
 @objective_option
@@ -33,6 +35,8 @@ SHOWN = 20
     help="Stop, with no verdict, past this many states. [default: 200,000 for bipartite and prefix, else "
     "30,000; less in proportion past 20 fractional edges]",
 )
+@csv_option
+@report_option
 @json_option
 @file_options
 def audit(
@@ -41,12 +45,17 @@ def audit(
     objective: str | None,
     all_moves: bool,
     max_states: int | None,
+    csv: str | None,
+    report: str | None,
     as_json: bool,
     **reading: Any,
 ) -> None:
     """Enumerate the exact outcome distribution and check its promises."""
     from exact_round.audit import auditing
+    from exact_round.formats.writing import check_targets, write_whole
 
+    check_targets([csv, report], [file])
+    require_pictures(report)
     checked = open_instance(file, reading)
     with progress("Auditing", "states") as update:
         found = auditing.exact_audit(
@@ -57,59 +66,45 @@ def audit(
             max_states=max_states,
             progress=update,
         )
-    _finish(found, checked, as_json, f"exact audit of {found.problem}, method {found.method}")
+    title = f"{checked.source}: exact audit of {found.problem}, method {found.method}"
+    if report:
+        from exact_round.cli.report.pages import audit_page
+
+        write_whole(report, [audit_page(title, found, checked)])
+    _finish(found, checked, csv, as_json, title)
 
 
-@click.command()
+@click.command(cls=FileCommand)
 @click.argument("file")
 @objective_option
+@csv_option
 @json_option
 @file_options
-def lottery(file: str, objective: str | None, as_json: bool, **reading: Any) -> None:
+def lottery(file: str, objective: str | None, csv: str | None, as_json: bool, **reading: Any) -> None:
     """Write the fractional point as a short exact lottery.
 
     It keeps the marginals and the hard guarantees, not negative correlation.
     """
     from exact_round.audit import lotteries
+    from exact_round.formats.writing import check_targets
 
+    check_targets([csv], [file])
     checked = open_instance(file, reading)
     with progress("Decomposing", "outcomes") as update:
         found = lotteries.lottery(checked, objective=objective, progress=update)
-    _finish(found, checked, as_json, f"lottery for {found.problem}")
+    _finish(found, checked, csv, as_json, f"{checked.source}: lottery for {found.problem}")
 
 
-def outcome_rows(found: "Audit", checked: "Instance", count: int) -> list[dict[str, Any]]:
-    """The likeliest outcomes, with their edges by name."""
-    from heapq import nlargest
-
-    from exact_round.problems.instance import edge_labels
-
-    labels = edge_labels(checked)
-    rows: list[dict[str, Any]] = []
-    for rounded, chance in nlargest(count, found.distribution, key=lambda pair: pair[1]):
-        if found.problem == "polytope":
-            rows.append({"probability": chance, "point": list(rounded)})
-        else:
-            names = [label if n == 1 else f"{label} ×{n}" for label, n in zip(labels, rounded, strict=True) if n]
-            rows.append(
-                {
-                    "probability": chance,
-                    "edges": names[:24] + [f"... ({len(names):,} in all)"] * (len(names) > 24),
-                }
-            )
-    return rows
-
-
-def _finish(found: "Audit", checked: "Instance", as_json: bool, title: str) -> None:
+def _finish(found: "Audit", checked: "Instance", csv: str | None, as_json: bool, title: str) -> None:
+    from exact_round.cli.cells import outcome_json
+    from exact_round.formats.assignments import write_lottery
     from exact_round.formats.json_text import public_fields
 
+    if csv:
+        write_lottery(csv, checked, found.distribution)
     if as_json:
         fields = public_fields(found)
-        outcomes = [{"rounded": rounded, "probability": p} for rounded, p in fields.pop("distribution")]
-        if found.problem == "polytope":
-            from fractions import Fraction
-
-            outcomes = [row | {"rounded": list(map(Fraction, row["rounded"]))} for row in outcomes]
+        outcomes = outcome_json(fields.pop("distribution"), found.problem)
         print_json({"format": 1, "holds": found.holds, **fields, "outcomes": outcomes})
     else:
         _show(found, checked, title)
@@ -118,12 +113,15 @@ def _finish(found: "Audit", checked: "Instance", as_json: bool, title: str) -> N
 
 
 def _show(found: "Audit", checked: "Instance", title: str) -> None:
+    from exact_round.cli.cells import outcome_rows
     from exact_round.cli.display import Screen
 
     screen, details, size = Screen(), dict(found.details), len(found.distribution)
-    screen.line(f"{checked.source}: {title}", "bold")
-    shown = "Outcomes" if size <= SHOWN else f"The {SHOWN} likeliest of {size:,} outcomes (--json has them all)"
-    screen.table(shown, outcome_rows(found, checked, SHOWN))
+    screen.line(title, "bold")
+    shown = (
+        "Outcomes" if size <= SHOWN else f"The {SHOWN} likeliest of {size:,} outcomes (--csv and --json have them all)"
+    )
+    screen.table(shown, outcome_rows(found.distribution, checked, SHOWN))
     tails = [
         {
             "number rounded up among": row["sum_of"],

@@ -1,12 +1,17 @@
 """One value as text, for the terminal and the report alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from heapq import nlargest
 from typing import Any
 
+from exact_round.problems.instance import Instance, edge_labels
 from exact_round.rational import exact, readable
 
 MAX_ITEMS = 400
+MAX_EDGES = 24
+
+Outcomes = Iterable[tuple[Sequence[int | Fraction], Fraction]]
 
 
 def heading(key: str) -> str:
@@ -27,6 +32,26 @@ def scalars(details: Mapping[str, Any]) -> dict[str, Any]:
 def witness_items(witness: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
     """A witness without its instance, which is shown apart, and without empty text."""
     return [(key, value) for key, value in (witness or {}).items() if key != "instance" and value != ""]
+
+
+def outcome_rows(outcomes: Outcomes, checked: Instance, count: int) -> list[dict[str, Any]]:
+    """The likeliest outcomes, with their edges by name."""
+    labels = edge_labels(checked)
+    rows: list[dict[str, Any]] = []
+    for rounded, chance in nlargest(count, outcomes, key=lambda pair: pair[1]):
+        if checked.problem == "polytope":
+            rows.append({"probability": chance, "point": list(rounded)})
+        else:
+            names = [label if n == 1 else f"{label} ×{n}" for label, n in zip(labels, rounded, strict=True) if n]
+            more = [f"... ({len(names):,} in all)"] if len(names) > MAX_EDGES else []
+            rows.append({"probability": chance, "edges": names[:MAX_EDGES] + more})
+    return rows
+
+
+def outcome_json(outcomes: Outcomes, problem: str) -> list[dict[str, Any]]:
+    """Outcomes for `--json`. A polytope's are rationals, even where they are whole."""
+    as_rationals = problem == "polytope"
+    return [{"rounded": list(map(Fraction, v)) if as_rationals else v, "probability": p} for v, p in outcomes]
 
 
 def is_range(value: object) -> bool:

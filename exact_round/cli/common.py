@@ -5,14 +5,12 @@ import json
 import os
 import sys
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from importlib.util import find_spec
+from typing import Any, NoReturn, TypeVar
 
 import click
 
-from exact_round.errors import ExactRoundError, InfeasibleError
-
-if TYPE_CHECKING:
-    from exact_round.problems.instance import Instance
+from exact_round.errors import ExactRoundError, InfeasibleError, missing_extra
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -93,26 +91,14 @@ objective_option = click.option(
     type=click.Choice(["cost", "makespan"]),
     help="For schedule: what the LP minimises. [default: cost if machines have limits, else makespan]",
 )
-file_options = stack(
-    [
-        click.option("--problem", metavar="P", help="The problem. A table needs it; a JSON file names its own."),
-        click.option("--instance", type=int, metavar="K", help="Which instance of an OR-Library file, from 1."),
-        click.option("--encoding", metavar="NAME", help="The file's code page, such as cp1252."),
-    ]
-)
+report_option = click.option("--report", metavar="OUT.html", help="Write a page with pictures.")
+csv_option = click.option("--csv", metavar="OUT", help="Write the edges in use as CSV.")
 
 
-def open_instance(path: str, options: dict[str, Any]) -> "Instance":
-    """Load a file as `file_options` ask, and print its warnings."""
-    from exact_round.formats.reading import load
-
-    checked = load(path, **options)
-    warnings = checked.warnings
-    for message in warnings[:10]:
-        warn(f"{checked.source}: {message}")
-    if len(warnings) > 10:
-        warn(f"{checked.source}: and {len(warnings) - 10:,} more warnings")
-    return checked
+def require_pictures(report: str | None) -> None:
+    """Before long work: a report needs matplotlib."""
+    if report and not find_spec("matplotlib"):
+        raise missing_extra("--report", "report")
 
 
 def print_json(data: object) -> None:

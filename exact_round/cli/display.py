@@ -52,8 +52,9 @@ class Screen:
             table.add_column(self._text(heading(key)), justify="left" if wordy else "right", overflow="fold")
         for row in rows[:limit]:
             table.add_row(*(self._text(cell(value)) for value in row.values()))
-        self.line()
-        self.line(title, "bold")
+        if title:
+            self.line()
+            self.line(title, "bold")
         self._print(table)
         if len(rows) > limit:
             self.line(f"... and {len(rows) - limit:,} more; --json has them all")

@@ -7,15 +7,23 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exact_round.cli.common import file_options, json_option, method_option, objective_option, open_instance, print_json
+from exact_round.cli.common import (
+    json_option,
+    method_option,
+    objective_option,
+    print_json,
+    report_option,
+    require_pictures,
+)
 from exact_round.cli.progress import progress
+from exact_round.cli.reading import FileCommand, file_options, open_instance
 from exact_round.errors import InputError
 
 if TYPE_CHECKING:
     from exact_round.oracle.testing import SamplerReport
 
 
-@click.command()
+@click.command(cls=FileCommand)
 @click.argument("file")
 @click.argument("result")
 @method_option
@@ -37,12 +45,13 @@ def check(
     from exact_round.oracle import checking
     from exact_round.problems.instance import choose, naming
 
+    snap = reading["snap"]
     checked = open_instance(file, reading)
     choose(checked, method, objective)
     with naming(source_name(result)):
         rounded, fractional = load_result(result, reading["encoding"])
         found = checking.check(
-            checked, rounded, fractional, method=method, objective=objective, derandomized=derandomized
+            checked, rounded, fractional, method=method, objective=objective, derandomized=derandomized, snap=snap
         )
     if as_json:
         print_json({"format": 1, "holds": found.holds, **public_fields(found)})
@@ -56,7 +65,7 @@ def check(
         raise SystemExit(1)
 
 
-@click.command()
+@click.command(cls=FileCommand)
 @click.argument("files", metavar="[FILE...]", nargs=-1)
 @click.option(
     "--sampler", metavar="FILE.py:FUNC", help="A Python function (instance, rng) that returns the rounded list."
@@ -76,12 +85,20 @@ def check(
 )
 @click.option("--shrink/--no-shrink", default=None, help="Shrink a failure. [default: only with no FILE]")
 @click.option("--save", metavar="OUT", help="Where a shrunk failure goes. [default: a new exact-round-failure.json]")
+@report_option
 @json_option
 @file_options
 def test(
-    files: tuple[str, ...], sampler: str | None, command: str | None, save: str | None, as_json: bool, **options: Any
+    files: tuple[str, ...],
+    sampler: str | None,
+    command: str | None,
+    save: str | None,
+    report: str | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Audit another implementation; with no FILE, on hard cases and generated instances."""
+    from exact_round.cli.cells import outcome_json
     from exact_round.formats.json_text import instance_text, public_fields
     from exact_round.formats.writing import check_targets, write_whole
     from exact_round.oracle.loading import load_sampler
@@ -91,30 +108,36 @@ def test(
         raise InputError("give either --sampler FILE.py:FUNC or --command CMD")
     own = ("method", "tolerance", "samples", "false_alarm", "seed", "timeout", "max_paths", "generated", "shrink")
     settings = {key: options.pop(key) for key in own}
-    check_targets([save], [*files, (sampler or "").rpartition(":")[0]])
+    require_pictures(report)
+    check_targets([save, report], [*files, (sampler or "").rpartition(":")[0]])
     given = [open_instance(file, options) for file in files]
     problem = options["problem"] or (given[0].problem if given else None)
     if problem is None:
         raise InputError("with no FILE, say which problem the code solves, as in --problem bipartite")
     subject = load_sampler(sampler) if sampler is not None else command or ""
     with progress("Testing", "instances") as update:
-        report = check_sampler(subject, problem, given or None, progress=update, **settings)
+        found = check_sampler(subject, problem, given or None, progress=update, **settings)
 
     saved: str | None = None
     again = None
-    if not report.holds and (save or not report.instance.source):
+    if not found.holds and (save or not found.instance.source):
         saved = save or _unused_name()
-        write_whole(saved, [instance_text(report.instance)])
+        write_whole(saved, [instance_text(found.instance)])
         words = ["exact-round", "test", saved, "--sampler" if sampler else "--command", sampler or command or ""]
         words += [f"--{key}={settings[key]}" for key in ("method", "tolerance") if settings[key] not in (None, "0")]
         again = shlex.join(words)
+    title = f"{sampler or command}: {'passes' if found.holds else 'FAILS'} as {problem}"
+    if report:
+        from exact_round.cli.report.pages import sampler_page
+
+        write_whole(report, [sampler_page(title, found, report_figures(found), report_notes(found))])
     if as_json:
-        fields: dict[str, Any] = public_fields(report) | {"instance": report.instance.to_dict(), "saved": saved}
-        outcomes = [{"rounded": rounded, "probability": p} for rounded, p in fields.pop("distribution") or ()]
-        print_json({"format": 1, "holds": report.holds, **fields, "outcomes": outcomes})
+        fields: dict[str, Any] = public_fields(found) | {"instance": found.instance.to_dict(), "saved": saved}
+        outcomes = outcome_json(fields.pop("distribution") or (), problem)
+        print_json({"format": 1, "holds": found.holds, **fields, "outcomes": outcomes})
     else:
-        _show(report, sampler or command or "", again)
-    if not report.holds:
+        _show(title, found, again)
+    if not found.holds:
         raise SystemExit(1)
 
 
@@ -150,12 +173,12 @@ def report_notes(report: "SamplerReport") -> list[str]:
     return notes
 
 
-def _show(report: "SamplerReport", subject: str, again: str | None) -> None:
+def _show(title: str, report: "SamplerReport", again: str | None) -> None:
     from exact_round.cli.display import Screen
     from exact_round.formats.json_text import instance_text
 
     screen = Screen()
-    screen.line(f"{subject}: {'passes' if report.holds else 'FAILS'} as {report.problem}", "bold")
+    screen.line(title, "bold")
     if not report.holds:
         screen.line()
         screen.line(f"On {report.instance.source}" if report.instance.source else "On this instance:")

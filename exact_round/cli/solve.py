@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exact_round.cli.common import (
-    file_options,
+    csv_option,
     json_option,
     method_option,
     objective_option,
-    open_instance,
     print_json,
+    report_option,
+    require_pictures,
 )
 from exact_round.cli.progress import progress
+from exact_round.cli.reading import FileCommand, file_options, open_instance
 from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError
 
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from exact_round.problems.solving import Result
 
 
-@click.command()
+@click.command(cls=FileCommand)
 @click.argument("file")
 @click.option("--seed", type=int, metavar="N", help="Sample with this seed.")
 @click.option("--derandomize", is_flag=True, help="Always take the branch whose cost is not higher.")
@@ -29,6 +31,9 @@ if TYPE_CHECKING:
 @objective_option
 @click.option("--certificate", metavar="OUT", help="Write the whole run, for proofs-check verify.")
 @click.option("--vipr", metavar="OUT", help="Write the cost LP's proof in VIPR format.")
+@csv_option
+@report_option
+@click.option("--trace", is_flag=True, help="Print the walk step by step.")
 @json_option
 @file_options
 @collector_paused()
@@ -40,19 +45,24 @@ def solve(
     objective: str | None,
     certificate: str | None,
     vipr: str | None,
+    csv: str | None,
+    report: str | None,
+    trace: bool,
     as_json: bool,
     **reading: Any,
 ) -> None:
     """Solve the LP unless FILE gives x, round, and check.
 
-    FILE is JSON or OR-Library data; - reads standard input.
+    FILE is JSON, OR-Library data, or a CSV, TSV or xlsx table; - reads standard input.
     """
+    from exact_round.formats.assignments import write_assignment
     from exact_round.formats.json_text import public_fields
-    from exact_round.formats.writing import check_targets
+    from exact_round.formats.writing import check_targets, write_whole
     from exact_round.problems import solving
     from exact_round.rational import exact
 
-    check_targets([certificate, vipr], [file])
+    check_targets([certificate, vipr, csv, report], [file])
+    require_pictures(report)
     checked = open_instance(file, reading)
     try:
         with progress("Solving", "moves") as update:
@@ -62,18 +72,27 @@ def solve(
                 derandomize=derandomize,
                 method=method,
                 objective=objective,
-                record=bool(certificate),
+                record=bool(certificate or report or trace),
                 progress=update,
             )
     except InfeasibleError as error:
         _write_proofs(error.certificate, certificate, error._answer, vipr)
         raise
     _write_proofs(result.certificate, certificate, result._run.plan.cost_lp, vipr)
+    how = "derandomised" if result.seed is None else f"seed {result.seed}"
+    title = f"{checked.source}: {result.problem}, method {result.method}, {how}"
+    if csv:
+        write_assignment(csv, checked, result.rounded)
+    if report:
+        from exact_round.cli.report.pages import solve_page
+
+        write_whole(report, [solve_page(title, result, figures(result))])
     if as_json:
+        steps = {"steps": result.steps} if trace else {}
         fractional = [exact(value) for value in result._run.plan.fractional]
-        print_json({"format": 1, **public_fields(result), "fractional": fractional})
+        print_json({"format": 1, **public_fields(result), "fractional": fractional, **steps})
     else:
-        _show(result, checked.source)
+        _show(title, result, trace)
 
 
 def _write_proofs(certify: Callable[[], object], certificate: str | None, answer: object, vipr: str | None) -> None:
@@ -93,7 +112,9 @@ def _write_proofs(certify: Callable[[], object], certificate: str | None, answer
 def figures(result: "Result") -> dict[str, Any]:
     """The headline numbers of a result."""
     shown: dict[str, Any] = {}
-    if result.cost or result.fractional_cost or result.lp_value is not None:
+    if result._run.checked._scored:
+        shown |= {"score": -result.cost, "the fractional point's score": -result.fractional_cost}
+    elif result.cost or result.fractional_cost or result.lp_value is not None:
         shown["cost"] = result.cost
         if result.lp_value is None:
             shown["fractional cost"] = result.fractional_cost
@@ -102,12 +123,14 @@ def figures(result: "Result") -> dict[str, Any]:
     return shown
 
 
-def _show(result: "Result", source: str) -> None:
+def _show(title: str, result: "Result", trace: bool) -> None:
     from exact_round.cli.display import Screen
+    from exact_round.cli.trace import show_trace
 
     screen = Screen()
-    how = "derandomised" if result.seed is None else f"seed {result.seed}"
-    screen.line(f"{source}: {result.problem}, method {result.method}, {how}", "bold")
+    screen.line(title, "bold")
+    if trace:
+        show_trace(screen, result)
     screen.details(result.details, figures(result))
     screen.guarantees(result.guarantees, result.not_applicable)
     checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items() if times)

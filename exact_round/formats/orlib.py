@@ -13,9 +13,13 @@ from exact_round.problems.instance import FORMAT
 from exact_round.rational import Q
 
 
-def recognise(text: str) -> bool:
-    """Whether the text starts with whole numbers between white space."""
-    return re.match(r"\s*[0-9]+\s+[0-9]+(\s|$)", text) is not None
+def recognise(text: str) -> str | None:
+    """The text with any title blanked, if it starts with whole numbers between white space."""
+    title = re.match(r"(?:\s*\n|[ \t]*[^\W\d][^\n\t,;]*\n|#[^\n]*\n){0,5}", text[:2000])
+    start = title.end() if title else 0
+    if not re.compile(r"\s*[0-9]+\s+[0-9]+(\s|$)").match(text, start):
+        return None
+    return "\n" * text.count("\n", 0, start) + text[start:]
 
 
 def read(text: str, which: int | None) -> tuple[Data, int]:

@@ -4,6 +4,8 @@ Interior point with crossover is several times quicker than HiGHS's simplex on a
 Those have far more columns than rows, and presolve finds nothing in them.
 """
 
+import signal
+import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -28,12 +30,35 @@ def suggest(program: Program) -> Basis | None:
         highs.setOptionValue("presolve", "on" if len(program.row_names) * 4 > len(program.names) else "off")
         if highs.passModel(*model) == highspy.HighsStatus.kError:
             return None
-        highs.run()
+        _run_interruptibly(highs)
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return None
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and (found := highs.getBasis()).valid:
             return _basis(found)
     return None
+
+
+def _run_interruptibly(highs: Any) -> None:
+    """Python notices Ctrl-C only while it runs, so HiGHS calls back now and then and is asked to stop."""
+    in_main = threading.current_thread() is threading.main_thread()
+    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        highs.run()
+        return
+    interrupted = threading.Event()
+
+    def cancel(*_: object) -> None:
+        interrupted.set()
+        highs.cancelSolve()
+
+    highs.HandleUserInterrupt = True
+    signal.signal(signal.SIGINT, cancel)
+    try:
+        highs.run()
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        highs.HandleUserInterrupt = False
+    if interrupted.is_set():
+        raise KeyboardInterrupt
 
 
 def _basis(found: Any) -> Basis:

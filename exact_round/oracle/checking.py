@@ -9,7 +9,7 @@ from exact_round.errors import InputError
 from exact_round.oracle.calling import read_outcome
 from exact_round.problems.base import Guarantee, verdict
 from exact_round.problems.fields import list_of, number, within
-from exact_round.problems.instance import Instance, choose, instance, prepare
+from exact_round.problems.instance import Instance, choose, instance, prepare, reading_details
 from exact_round.rational import fraction, public
 
 
@@ -49,11 +49,13 @@ def check(
     method: str | None = None,
     objective: str | None = None,
     derandomized: bool = False,
+    snap: Any = None,
 ) -> Check:
     """Hold one outcome to the guarantees that hold with probability one.
 
     `fractional` is the point that was rounded, and is needed when the instance has no `x`. It must be
-    feasible; whether it is optimal is not judged. With `derandomized` the cost guarantees apply too.
+    feasible, once `snap` has moved it; whether it is optimal is not judged.
+    With `derandomized` the cost guarantees apply too.
 
     >>> from exact_round import bipartite
     >>> [g.witness for g in check(bipartite(["1/2", "1/2"]), [1, 1]).guarantees if not g.holds]
@@ -77,7 +79,7 @@ def check(
             data["machines"] = {name: entry | {"limit": None} for name, entry in data["machines"].items()}
         feasible = "fractional", "the LP", "the fractional point is feasible"
         try:
-            plan = prepare(instance(data), replace(options, objective=None))
+            plan = prepare(checked := instance(data, snap=snap), replace(options, objective=None))
         except InputError as error:
             return Check(checked.problem, options.method, [verdict(*feasible, [{"cause": str(error)}])], {}, None, {})
         guarantees.append(verdict(*feasible, []))
@@ -89,4 +91,11 @@ def check(
     elif plan.judge_cost and any(plan.costs or ()):
         not_applicable["cost"] = "one sample may cost more than the mean; say --derandomized to hold it to the cost"
     cost = fraction(plan.cost(outcome)) if any(plan.costs or ()) else None
-    return Check(checked.problem, options.method, guarantees, not_applicable, cost, public(plan.describe(outcome)))
+    return Check(
+        checked.problem,
+        options.method,
+        guarantees,
+        not_applicable,
+        cost,
+        public(plan.describe(outcome) | reading_details(checked)),
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, cost_kept, verdict
-from exact_round.problems.fields import Data, Optional, distinct, name, non_negative, number
+from exact_round.problems.fields import Data, Entries, Optional, name, non_negative, number
 from exact_round.problems.graph import Edges, Side, floating_edges, near, nearly_whole
 from exact_round.problems.promises import Correlation, Indicator, Marginals, Promise
 from exact_round.rational import ZERO, Q, ceil, floor, total
@@ -116,7 +116,7 @@ def plan(data: Data, options: Options) -> Plan:
 
 PROBLEM = Problem(
     "bipartite",
-    {"edges": distinct({"left": name, "right": name, "x": non_negative, "cost": Optional(number)}, ("left", "right"))},
+    {"edges": Entries({"left": name, "right": name, "x": non_negative, "cost": Optional(number)}, ("left", "right"))},
     plan,
     ends=("left", "right"),
     warnings=lambda data: nearly_whole(data, "left", "right"),

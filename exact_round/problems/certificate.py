@@ -34,7 +34,7 @@ def _step(move: Move, up: bool) -> Data:
         "alpha": str(move.alpha),
         "beta": str(move.beta),
         "branch": "up" if up else "down",
-        "dropped": list(move.dropped),
+        "dropped": [row for row, _ in move.dropped],
     }
     return step | {"stage": move.stage} if move.stage else step
 

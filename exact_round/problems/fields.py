@@ -45,6 +45,11 @@ class Optional:
     default: object = None
 
 
+def snap_advice(error: Q) -> str:
+    """The end of a message about an error that is small enough to be a float's."""
+    return "; if x comes from floating point, --snap TOL moves it to a nearby exact point" * (error * 10**4 < 1)
+
+
 def number(value: object) -> Q:
     """Any rational."""
     if type(value) is Numeral:
@@ -56,7 +61,7 @@ def non_negative(value: object) -> Q:
     """A rational that is at least 0."""
     result = number(value)
     if result.p < 0:
-        raise InputError(f"must not be negative, but is {readable(result)}")
+        raise InputError(f"must not be negative, but is {readable(result)}{snap_advice(-result)}")
     return result
 
 
@@ -80,7 +85,8 @@ def probability(value: object) -> Q:
     """A rational from 0 to 1."""
     result = non_negative(value)
     if result.p > result.q:
-        raise InputError(f"must be at most 1, but is {readable(result)}, which is {readable(result - 1)} over")
+        over = f"{readable(result - 1)} over{snap_advice(result - 1)}"
+        raise InputError(f"must be at most 1, but is {readable(result)}, which is {over}")
     return result
 
 
@@ -188,28 +194,35 @@ def list_of(item: Reader) -> Reader:
     return read
 
 
-def distinct(fields: Mapping[str, Reader | Optional], keys: Sequence[str]) -> Reader:
+@dataclass(frozen=True)
+class Entries:
     """A list of records, no two with the same `keys`. Either all have `x` or none has."""
-    read_list = list_of(record(fields))
 
-    def read(value: object) -> list[Data]:
-        entries: list[Data] = read_list(value)
+    fields: Mapping[str, Reader | Optional]
+    keys: Sequence[str]
+
+    def __call__(self, value: object) -> list[Data]:
+        entries: list[Data] = list_of(record(self.fields))(value)
         seen: dict[tuple[str, ...], int] = {}
-        for index, ends in enumerate(zip(*([entry[key] for entry in entries] for key in keys), strict=True)):
+        for index, ends in enumerate(zip(*([entry[key] for entry in entries] for key in self.keys), strict=True)):
             if seen.setdefault(ends, index) != index:
                 raise InputError(f"duplicate: ({', '.join(ends)}) is listed twice", [index])
             if ("x" in entries[index]) != ("x" in entries[0]):
                 raise InputError("either every edge has 'x' or none has; this differs from the first", [index])
         return entries
 
-    return read
+
+@dataclass(frozen=True)
+class Nodes:
+    """An object from node names to their records."""
+
+    fields: Mapping[str, Reader | Optional]
+
+    def __call__(self, value: object) -> Data:
+        read = record(self.fields)
+        return {name(key): within(key, read, item) for key, item in mapping(value).items()}
 
 
 def nodes(fields: Mapping[str, Reader | Optional]) -> Optional:
-    """An optional object from node names to their records."""
-    read_record = record(fields)
-
-    def read(value: object) -> Data:
-        return {name(key): within(key, read_record, item) for key, item in mapping(value).items()}
-
-    return Optional(read, {})
+    """A table of nodes, which may be left out."""
+    return Optional(Nodes(fields), {})

@@ -1,5 +1,6 @@
 """The machine-job graph that the assignment problems share, and the guarantees stated on it."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,13 +10,14 @@ from exact_round.errors import InputError
 from exact_round.problems.base import Guarantee, Rounded, inside, span, verdict
 from exact_round.problems.fields import (
     Data,
+    Entries,
     Optional,
     Reader,
-    distinct,
     name,
     non_negative,
     number,
     probability,
+    snap_advice,
 )
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, readable
 
@@ -73,7 +75,7 @@ def off_by(row: str, what: str, value: Q, allowed: Data) -> InputError:
     bound = allowed["low" if low else "high"]
     return InputError(
         f"under x, {row} has {what} {readable(value)}, which is {readable(abs(value - bound))} "
-        f"{'below' if low else 'above'} {readable(bound)}"
+        f"{'below' if low else 'above'} {readable(bound)}{snap_advice(abs(value - bound))}"
     )
 
 
@@ -86,7 +88,7 @@ def edges_with(**more: Reader | Optional) -> Reader:
         "cost": Optional(number, ZERO),
         "x": Optional(probability),
     }
-    return distinct(fields | more, ("machine", "job"))
+    return Entries(fields | more, ("machine", "job"))
 
 
 def given_point(data: Data) -> list[Q] | None:
@@ -108,6 +110,16 @@ def edgeless(data: Data) -> Iterator[str]:
             yield from (f"{kind} {node!r} is listed but has no edge" for node in listed if node not in named)
 
 
+def look_alikes(data: Data, kinds: Sequence[str]) -> Iterator[str]:
+    """A warning for each two names that differ only in case, spacing, a final stop or Unicode form."""
+    for kind in kinds:
+        seen: dict[str, str] = {}
+        for node in dict.fromkeys(edge[kind] for edge in data["edges"]):
+            plain = " ".join(unicodedata.normalize("NFKC", node).casefold().split()).rstrip(".")
+            if (other := seen.setdefault(plain, node)) != node:
+                yield f"{kind} {other!r} and {kind} {node!r} are read as two, though they are spelt nearly alike"
+
+
 def nearly_whole(data: Data, *kinds: str) -> Iterator[str]:
     """A warning for each degree of a given point within 10⁻⁶ of an integer: most often a float's residue."""
     x = given_point(data)
@@ -118,7 +130,7 @@ def nearly_whole(data: Data, *kinds: str) -> Iterator[str]:
             if degree.q != 1 and abs(degree - whole) <= Q(1, 10**6):
                 yield (
                     f"{kind} {node!r} has degree {readable(degree)}, which is {readable(abs(degree - whole))} "
-                    f"from {whole}, so it may end on either side of that degree"
+                    f"from {whole}, so it is not sure to end at {whole}{snap_advice(abs(degree - whole))}"
                 )
 
 

@@ -1,12 +1,13 @@
 """Checked instances, and the register of problems."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.problems import bipartite, matching, polytope, schedule
+from exact_round.problems import bipartite, matching, polytope, schedule, snapping
 from exact_round.problems.base import Options, Plan, Problem
 from exact_round.problems.fields import (
     Data,
@@ -15,14 +16,16 @@ from exact_round.problems.fields import (
     field_name,
     mapping,
     one_of,
+    positive,
     record,
     unknown,
     within,
 )
+from exact_round.problems.graph import given_point, look_alikes
 from exact_round.problems.max_min import allocation
 from exact_round.problems.outliers import fairness, hard_profit
 from exact_round.problems.overlay import design
-from exact_round.rational import public
+from exact_round.rational import Q, fraction, public, readable
 
 FORMAT = 1
 
@@ -40,6 +43,9 @@ class Instance:
     source: str = field(default="", compare=False)
     """The file it came from, which errors name."""
     _remarks: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _scored: bool = field(default=False, repr=False, compare=False)
+    snapped: Fraction | None = field(default=None, repr=False, compare=False)
+    """The largest change that `snap` made to a value of x."""
 
     @property
     def problem(self) -> str:
@@ -49,7 +55,8 @@ class Instance:
     @property
     def warnings(self) -> list[str]:
         """What is legal but probably not meant."""
-        return [*self._remarks, *PROBLEMS[self.problem].warnings(self._data)]
+        problem = PROBLEMS[self.problem]
+        return [*self._remarks, *look_alikes(self._data, problem.ends), *problem.warnings(self._data)]
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the shape of its JSON file, with every number a `Fraction` or an `int`."""
@@ -80,11 +87,18 @@ def check_format(value: object) -> int:
     return FORMAT
 
 
-def instance(data: Instance | Mapping[str, Any], *, drop: polytope.DropRule | None = None) -> Instance:
+def instance(
+    data: Instance | Mapping[str, Any], *, snap: Any = None, drop: polytope.DropRule | None = None
+) -> Instance:
     """Check a dict in the shape of an instance file.
 
     Numbers may be `int`, `Fraction`, `Decimal`, strings such as "1/3", or floats, which are read as the
-    decimals they print as. For `polytope`, `drop` is called with a `WalkState` before each move and
+    decimals they print as.
+
+    `snap` is a tolerance. Each value of x then moves by at most that much, to an exactly feasible point
+    at which every value and degree that was within it of an integer is whole.
+
+    For `polytope`, `drop` is called with a `WalkState` before each move and
     returns the rows to drop. It must depend on that state alone.
 
     Raises `InputError`, which names the place.
@@ -93,12 +107,35 @@ def instance(data: Instance | Mapping[str, Any], *, drop: polytope.DropRule | No
     Traceback (most recent call last):
     exact_round.errors.InputError: edges[0].time: must not be negative, but is -1
     """
-    checked = data if isinstance(data, Instance) else Instance(_read(data))
+    checked = checked_instance(data, snap)
     if drop is None:
         return checked
     if checked.problem != "polytope":
         raise InputError("only a polytope takes a drop rule")
     return replace(checked, _data=checked._data | {"drop": drop})
+
+
+def checked_instance(data: object, snap: Any = None, adjust: Callable[[Data], None] | None = None) -> Instance:
+    """Check the data, let `adjust` change it in place, and snap its point."""
+    tolerance = None if snap is None else within("--snap", positive, snap)
+    if tolerance is not None and 4 * tolerance > 1:
+        raise InputError("--snap: the tolerance must be at most 1/4")
+    raw = data._data if isinstance(data, Instance) else data
+    originals: dict[int, Q] = {}
+    if tolerance is not None:
+        raw, originals = snapping.clamped(raw, tolerance)
+    checked = data if isinstance(data, Instance) else Instance({})
+    if not isinstance(data, Instance) or originals or adjust:
+        fields = _read(raw)
+        if adjust:
+            adjust(fields)
+            fields = _read(fields)
+        checked = replace(checked, _data=fields)
+    if tolerance is None or ("edges" in checked._data and not given_point(checked._data)):
+        return checked
+    fields, change = snapping.snapped(checked._data, PROBLEMS[checked.problem].ends, originals, tolerance)
+    remark = f"x was snapped; the largest change is {readable(change)}"
+    return replace(checked, _data=fields, snapped=fraction(change), _remarks=(*checked._remarks, remark))
 
 
 def _read(data: object) -> Data:
@@ -123,7 +160,14 @@ def choose(checked: Instance, method: str | None, objective: str | None, seed: i
         raise InputError(unknown("objective", objective, problem.objectives))
     if seed is not None and (isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**256):
         raise InputError("the seed must be a whole number, at least 0 and below 2^256")
+    if checked._scored and objective is None and problem.objectives and not given_point(checked._data):
+        objective = "cost"
     return Options(method or problem.methods[0], objective, seed)
+
+
+def reading_details(checked: Instance) -> Data:
+    """What a result must say about how its instance was read."""
+    return {} if checked.snapped is None else {"largest_change_by_snap": checked.snapped}
 
 
 def edge_labels(checked: Instance) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from exact_round.errors import InputError
 from exact_round.problems import prefix, sched_cap
 from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, cost_kept, span, verdict
-from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, probability
+from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, probability, snap_advice
 from exact_round.problems.graph import (
     Edges,
     Fractional,
@@ -100,7 +100,8 @@ def start(point: Fractional, capacities: Sequence[int | None], method: str = "wa
 def _require_max_x(x: Sequence[Q], max_x: Sequence[Q]) -> None:
     for edge, (value, top) in enumerate(zip(x, max_x, strict=True)):
         if value > top:
-            raise InputError(f"is {readable(value - top)} above max_x, {readable(top)}", ("edges", edge, "x"))
+            cause = f"is {readable(value - top)} above max_x, {readable(top)}{snap_advice(value - top)}"
+            raise InputError(cause, ("edges", edge, "x"))
 
 
 PROBLEM = Problem(

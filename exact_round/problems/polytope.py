@@ -78,7 +78,7 @@ class CallersRules:
         for row in chosen:
             if row not in rows:
                 raise InputError(f"a drop rule must return some of state.rows, but gave {excerpt(row)}")
-            walk.drop(row.index)
+            walk.drop(row.index, "the caller's rule")
         return bool(chosen)
 
 

@@ -39,13 +39,13 @@ def start(point: Fractional, capacities: Sequence[int | None], two_sided: bool) 
 
 def d1(walk: Walk, load: int, capacity: int) -> None:
     """One floating job: drop the load and the capacity, which cannot be tight."""
-    walk.drop(load)
-    walk.drop(capacity)
+    walk.drop(load, "D1")
+    walk.drop(capacity, "D1")
 
 
 def d2(walk: Walk, load: int, capacity: int) -> None:
     """Two floating jobs: drop the load, and let their sum rise no further than its ceiling."""
-    walk.drop(load)
+    walk.drop(load, "D2")
     walk.rewrite(capacity, (None, Q(ceil(walk.value(capacity)))))
 
 
@@ -54,14 +54,14 @@ def modified_d2(walk: Walk, load: int, capacity: int) -> None:
     if total(walk.floating(capacity).values()) <= 1:
         d2(walk, load, capacity)
     else:
-        walk.drop(load)
+        walk.drop(load, "Modified D2")
         walk.rewrite(capacity, (Q(floor(walk.value(capacity))), None))
 
 
 def d3(walk: Walk, load: int, capacity: int) -> None:
     """Three floating jobs and a tight capacity: drop the load."""
     if walk.tight(capacity):
-        walk.drop(load)
+        walk.drop(load, "D3")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.problems.fields import list_of, non_negative, within
+from exact_round.problems.fields import Reader, list_of, non_negative, number, within
 from exact_round.problems.instance import Instance, instance
 from exact_round.problems.solving import solve
 from exact_round.rational import Q
@@ -15,20 +15,20 @@ _Edges = list[tuple[str, str, Q]]
 _Restore = Callable[[Sequence[Any]], Any]
 
 
-def bipartite(weights: Any, *, attribute: str | None = None) -> Instance:
+def bipartite(weights: Any, *, attribute: str | None = None, snap: Any = None) -> Instance:
     """The `bipartite` instance of a vector, a matrix or a NetworkX graph.
 
     A vector is one node with an edge for each entry, so k of n items are chosen with the given inclusion
     probabilities. A matrix (nested lists or NumPy) gives edges row by row. A graph gives them in the order
-    of `graph.edges`, from the edge `attribute` ("x" or else "weight" by default).
+    of `graph.edges`, from the edge `attribute` ("x" or else "weight" by default). `snap` is as for `instance`.
 
     >>> bipartite(["1/2", "1/2"]).to_dict()["edges"][1]
     {'left': 'all', 'right': '1', 'x': Fraction(1, 2)}
     """
-    return _convert(weights, attribute)[0]
+    return _convert(weights, attribute, snap)[0]
 
 
-def dependent_round(weights: Any, *, seed: int | None = None, attribute: str | None = None) -> Any:
+def dependent_round(weights: Any, *, seed: int | None = None, attribute: str | None = None, snap: Any = None) -> Any:
     """Round what `bipartite` takes, and answer in the same shape; for a graph, a dict from edge to integer.
 
     >>> sum(dependent_round([0.5, 0.75, 0.75], seed=1))
@@ -36,35 +36,37 @@ def dependent_round(weights: Any, *, seed: int | None = None, attribute: str | N
     >>> [sum(row) for row in dependent_round([["1/3", "2/3"], ["2/3", "4/3"]], seed=1)]
     [1, 2]
     """
-    checked, restore = _convert(weights, attribute)
-    for message in checked.warnings[:1]:
+    checked, restore = _convert(weights, attribute, snap)
+    for message in checked.warnings[:1] if snap is None else ():
         warnings.warn(message, stacklevel=2)
     return restore(solve(checked, seed=seed).rounded)
 
 
-def _convert(weights: Any, attribute: str | None) -> tuple[Instance, _Restore]:
+def _convert(weights: Any, attribute: str | None, snap: Any) -> tuple[Instance, _Restore]:
+    # Snapping may lift a value that is a hair below 0, so it must see it first.
+    read = non_negative if snap is None else number
     networkx = sys.modules.get("networkx")
     if networkx and isinstance(weights, networkx.Graph):
-        edges, restore = _from_graph(weights, attribute)
+        edges, restore = _from_graph(weights, attribute, read)
     else:
-        edges, restore = _from_array(weights)
+        edges, restore = _from_array(weights, read)
     listed = [{"left": left, "right": right, "x": x} for left, right, x in edges]
-    return instance({"problem": "bipartite", "edges": listed}), restore
+    return instance({"problem": "bipartite", "edges": listed}, snap=snap), restore
 
 
-def _from_array(weights: Any) -> tuple[_Edges, _Restore]:
+def _from_array(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     array = sys.modules["numpy"].asarray(weights) if hasattr(weights, "__array__") else None
     entries = within("weights", list_of(lambda entry: entry), weights if array is None else array)
     is_matrix = bool(entries) and not isinstance(entries[0], str) and hasattr(entries[0], "__len__")
     if is_matrix:
-        rows = within("weights", list_of(list_of(non_negative)), entries)
+        rows = within("weights", list_of(list_of(read)), entries)
         width = len(rows[0])
         for index, row in enumerate(rows):
             if len(row) != width:
                 raise InputError(f"has {len(row)} entries, but the first row has {width}", ("weights", index))
         edges = [(str(i), str(j), x) for i, row in enumerate(rows) for j, x in enumerate(row)]
     else:
-        edges = [("all", str(j), x) for j, x in enumerate(within("weights", list_of(non_negative), entries))]
+        edges = [("all", str(j), x) for j, x in enumerate(within("weights", list_of(read), entries))]
 
     def restore(rounded: Sequence[int]) -> Any:
         if array is not None:
@@ -76,7 +78,7 @@ def _from_array(weights: Any) -> tuple[_Edges, _Restore]:
     return edges, restore
 
 
-def _from_graph(graph: Any, attribute: str | None) -> tuple[_Edges, _Restore]:
+def _from_graph(graph: Any, attribute: str | None, read: Reader) -> tuple[_Edges, _Restore]:
     import networkx as nx
 
     if graph.is_multigraph():
@@ -98,5 +100,5 @@ def _from_graph(graph: Any, attribute: str | None) -> tuple[_Edges, _Restore]:
         if attribute not in fields:
             raise InputError(f"has no attribute {attribute!r}", [place])
         left, right = (v, u) if side[u] else (u, v)
-        edges.append((str(left), str(right), within(place, non_negative, fields[attribute])))
+        edges.append((str(left), str(right), within(place, read, fields[attribute])))
     return edges, lambda rounded: dict(zip(graph.edges, rounded, strict=True))

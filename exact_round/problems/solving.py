@@ -12,7 +12,7 @@ from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError, InvariantError
 from exact_round.problems.base import Guarantee, Options, Plan
 from exact_round.problems.certificate import certificate
-from exact_round.problems.instance import PROBLEMS, Instance, choose, instance, naming, prepare
+from exact_round.problems.instance import PROBLEMS, Instance, choose, instance, naming, prepare, reading_details
 from exact_round.rational import Vector, fraction, public, rational
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.move import Move
@@ -27,7 +27,9 @@ class Step:
     beta: Fraction
     branch: Literal["up", "down"]
     dropped: tuple[str, ...]
-    stage: int = 0
+    rules: tuple[str, ...]
+    """The rule that dropped each of those rows."""
+    stage: int
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class _Run:
     options: Options
     plan: Plan
     moves: Sequence[tuple[Move, bool]] | None
+    starts: Mapping[int, Vector]
+    """Where each stage that has a recorded move began."""
     end: Vector
 
 
@@ -77,7 +81,8 @@ class Result:
                 fraction(move.alpha),
                 fraction(move.beta),
                 "up" if up else "down",
-                move.dropped,
+                tuple(row for row, _ in move.dropped),
+                tuple(rule for _, rule in move.dropped),
                 move.stage,
             )
             for move, up in self._run.moves
@@ -158,11 +163,16 @@ def solve(
         raise
 
     moves: list[tuple[Move, bool]] = []
+    starts: dict[int, Vector] = {}
     made = count(1)
 
     def observe(move: Move, up: bool) -> None:
         if record:
             moves.append((move, up))
+            if move.stage not in starts:
+                starts[move.stage] = start = list(process.point()[-len(plan.fractional) :])
+                for index, rate in move.direction.items():
+                    start[index] -= (move.alpha if up else -move.beta) * rate
         if progress and not (done := next(made)) % 100:
             progress(done)
 
@@ -193,7 +203,7 @@ def solve(
         guarantees=tuple(guarantees),
         not_applicable=not_applicable,
         checks=process.checks(),
-        details=public(plan.describe(rounded) | plan.explain(point)),
+        details=public(plan.describe(rounded) | plan.explain(point) | reading_details(checked)),
         notes=tuple(plan.notes),
-        _run=_Run(checked, options, plan, moves if record else None, point),
+        _run=_Run(checked, options, plan, moves if record else None, starts, point),
     )

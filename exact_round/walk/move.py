@@ -2,10 +2,13 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from exact_round.errors import InvariantError
 from exact_round.rational import Number, Q, Vector
+
+Drops: TypeAlias = tuple[tuple[str, str], ...]
+"""The rows dropped just before a move, each with the rule that dropped it."""
 
 
 @dataclass(slots=True)
@@ -21,11 +24,11 @@ class Move:
     down: int
     scale: int
     odds: tuple[int, int]
-    dropped: tuple[str, ...] = ()
+    dropped: Drops = ()
     stage: int = 0
 
     @classmethod
-    def between(cls, direction: Mapping[int, Number], alpha: Q, beta: Q, dropped: tuple[str, ...] = ()) -> "Move":
+    def between(cls, direction: Mapping[int, Number], alpha: Q, beta: Q, dropped: Drops = ()) -> "Move":
         """The unbiased move with these step lengths."""
         up, down = int(alpha.p * beta.q), int(beta.p * alpha.q)
         return cls(direction, up, down, int(alpha.q * beta.q), odds_up(up, down), dropped)

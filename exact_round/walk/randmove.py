@@ -12,7 +12,7 @@ from typing import NoReturn, Protocol, Self, TypeAlias
 from exact_round.errors import InputError, InvariantError
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.walk.directions import Sparse, WorkingSet
-from exact_round.walk.move import Move, check_unbiased
+from exact_round.walk.move import Drops, Move, check_unbiased
 
 Bounds: TypeAlias = tuple[Q | None, Q | None]
 PINNED: Bounds = (ZERO, ZERO)
@@ -91,7 +91,7 @@ class Walk:
         self._bounded = {number for number, bounds in self._live.items() if bounds != (None, None)}
         self._tight = {number for number in self._live if self._check_bounds(number)}
         self._dropped: set[int] = set()
-        self._just_dropped: tuple[str, ...] = ()
+        self._just_dropped: Drops = ()
         self._touched: Collection[int] = range(len(rows))
         self._working = WorkingSet(self._columns, self._members, (n for n, row in enumerate(rows) if row.firm))
         self._offered: tuple[Sparse, Move] | None = None
@@ -122,7 +122,7 @@ class Walk:
         """The row's floating variables and their values."""
         return {self._order[c]: self._x[c] for c in self._members[row] if c not in self._fixed}
 
-    def drop(self, row: int) -> None:
+    def drop(self, row: int, rule: str) -> None:
         """Drop a row for good, if it is live."""
         if row in self._live:
             if self.rows[row].firm and row in self._tight:
@@ -132,7 +132,7 @@ class Walk:
             self._tight.discard(row)
             self._bounded.discard(row)
             self._working.release(row)
-            self._just_dropped += (self.rows[row].name,)
+            self._just_dropped += ((self.rows[row].name, rule),)
 
     def rewrite(self, row: int, bounds: Bounds) -> None:
         """Give a live row new bounds, which the point must satisfy."""

@@ -48,6 +48,8 @@ def parse(content: bytes) -> Any:
         )
     except RecursionError:
         raise Malformed("the JSON is nested too deeply; no certificate needs more than 8 levels") from None
+    except UnicodeError as error:
+        raise Malformed(f"not Unicode text; save it as UTF-8 ({error})") from None
     except ValueError as error:
         raise Malformed(f"not valid JSON, or cut off: {error}") from None
 

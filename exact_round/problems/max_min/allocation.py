@@ -17,7 +17,7 @@ from exact_round.problems.base import (
     span,
     verdict,
 )
-from exact_round.problems.fields import Data, Optional, at_least_one, count, distinct, name, nodes, non_negative
+from exact_round.problems.fields import Data, Entries, Optional, at_least_one, count, name, nodes, non_negative
 from exact_round.problems.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
 from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.problems.promises import Marginals, Promise
@@ -161,7 +161,7 @@ def rounding_plan(
 PROBLEM = Problem(
     "max-min",
     {
-        "edges": distinct({"person": name, "good": name, "value": non_negative}, ("person", "good")),
+        "edges": Entries({"person": name, "good": name, "value": non_negative}, ("person", "good")),
         "persons": nodes({"capacity": Optional(count)}),
         "lambda": Optional(at_least_one),
     },

@@ -42,13 +42,13 @@ def finish(graph: Graph, profits: Sequence[Q], point: Vector) -> list[int]:
 def d1_prime(walk: Walk, load: int) -> None:
     """A machine with one floating job: drop its load."""
     if walk.degree(load) == 1:
-        walk.drop(load)
+        walk.drop(load, "D1′")
 
 
 def d2_prime(walk: Walk, assign: int) -> None:
     """A singleton job: drop its assignment. The profit row goes on holding what it earns."""
     if walk.degree(assign) == 1:
-        walk.drop(assign)
+        walk.drop(assign, "D2′")
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class SchedOutlier:
             return False
         if due := self.step_3(walk, self.epsilon):
             for row in due:
-                walk.drop(row)
+                walk.drop(row, "step 3")
             return True
         self.lemma_3_5(walk, vertex, floating, self.epsilon)
         return False

@@ -16,11 +16,11 @@ from exact_round.enclosures import Real, round_down, round_up
 from exact_round.errors import InputError
 from exact_round.problems.fields import (
     Data,
+    Entries,
     Optional,
     Reader,
     at_least_one,
     count,
-    distinct,
     name,
     nodes,
     non_negative,
@@ -52,10 +52,10 @@ _FEED: dict[str, Reader | Optional] = {
     "failure": Optional(probability),
 }
 FIELDS: dict[str, Reader | Optional] = {
-    "edges": distinct(_EDGE, ("reflector", "sink", "stream")),
+    "edges": Entries(_EDGE, ("reflector", "sink", "stream")),
     "reflectors": nodes({"fanout": Optional(count), "color": Optional(name), "cost": _COST}),
-    "demands": distinct(_DEMAND, ("sink", "stream")),
-    "feeds": Optional(distinct(_FEED, ("reflector", "stream"))),
+    "demands": Entries(_DEMAND, ("sink", "stream")),
+    "feeds": Optional(Entries(_FEED, ("reflector", "stream"))),
     "boost": Optional(at_least_one),
 }
 

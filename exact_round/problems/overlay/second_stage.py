@@ -33,26 +33,26 @@ def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp
 def d1_double_prime(walk: Walk, fanout: int) -> None:
     """Drop a fanout with one floating variable, or with two if it is tight."""
     if walk.degree(fanout) == 1 or (walk.degree(fanout) == 2 and walk.tight(fanout)):
-        walk.drop(fanout)
+        walk.drop(fanout, "D1″")
 
 
 def d2_double_prime(walk: Walk, weight: int, colors: Sequence[int]) -> None:
     """Drop a colour with at most four floating variables, and (erratum E9) a weight with one."""
     if walk.degree(weight) == 1:
-        walk.drop(weight)
+        walk.drop(weight, "E9's rule")
     for color in colors:
         if 0 < walk.degree(color) <= 4:
-            walk.drop(color)
+            walk.drop(color, "D2″")
 
 
 def sharp_rule(walk: Walk, weight: int, colors: Sequence[int]) -> None:
     """Drop a weight with one floating variable, or three that make one tight colour; else colours with two or fewer."""
     degree = walk.degree(weight)
     if degree == 1 or (degree == 3 and any(walk.degree(color) == 3 and walk.tight(color) for color in colors)):
-        walk.drop(weight)
+        walk.drop(weight, "E10's rule")
     for color in colors:
         if 0 < walk.degree(color) <= 2 and walk.live(weight):
-            walk.drop(color)
+            walk.drop(color, "E10's rule")
 
 
 @dataclass(frozen=True)

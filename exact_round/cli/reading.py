@@ -1,0 +1,84 @@
+"""The options for reading an instance, which every command with a FILE shares."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from exact_round.cli.common import stack, warn
+from exact_round.errors import InputError
+
+if TYPE_CHECKING:
+    from exact_round.problems.instance import Instance
+
+MAX_WARNINGS = 10
+
+_FIELDS = {
+    "capacity": "Each machine's or person's capacity.",
+    "limit": "Each machine's load limit.",
+    "requirement": "Each job's requirement.",
+    "max_x": "The most that any edge's x may be.",
+    "budget": "The budget.",
+    "profit": "The profit required.",
+    "job_profit": "Each job's profit.",
+    "fairness": "Each job's least probability of running.",
+    "epsilon": "For outliers: ε.",
+    "lambda": "For max-min: λ.",
+    "fanout": "Each reflector's fanout.",
+    "reliability": "Each demand's reliability.",
+    "boost": "For overlay: the first stage's boost.",
+}
+
+
+class ReadingOption(click.Option):
+    """An option that the help lists under its own heading."""
+
+
+class FileCommand(click.Command):
+    """A command whose help shows its own options first, and then those for reading."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, kind in ("Options", click.Option), ("Reading the file", ReadingOption):
+            options = (each for each in self.get_params(ctx) if type(each) is kind)
+            with formatter.section(title):
+                formatter.write_dl([row for each in options if (row := each.get_help_record(ctx))])
+
+
+def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
+    return click.option(f"--{name.replace('_', '-')}", cls=ReadingOption, metavar=metavar, help=text, **more)
+
+
+file_options = stack(
+    [
+        _option("problem", "P", "The problem. A table needs it; a JSON file names its own."),
+        _option("snap", "TOL", "Move x, by at most TOL an edge, to an exactly feasible point."),
+        _option("instance", "K", "Which instance of an OR-Library file, from 1.", type=int),
+        _option("encoding", "NAME", "The file's code page, such as cp1252."),
+        _option("column", "FIELD=HEADER", "Read a field from the column with this header.", multiple=True),
+        _option("ignore", "HEADER", "Skip this column.", multiple=True),
+        _option("maximize", "HEADER", "Maximise the score in this column."),
+        _option("matrix", "FIELD", "The table is a labelled matrix of this field."),
+        _option("decimal", "point|comma", "The decimal mark, where the cells do not show it."),
+        _option("sheet", "NAME", "The sheet of an xlsx workbook."),
+        *(_option(name, "N", text) for name, text in _FIELDS.items()),
+    ]
+)
+
+
+def open_instance(path: str, options: dict[str, Any]) -> "Instance":
+    """Load a file as `file_options` ask, and print its warnings."""
+    from exact_round.formats.reading import load
+
+    rest = {key: value for key, value in options.items() if key not in _FIELDS and key != "column"}
+    columns = {}
+    for pair in options["column"]:
+        name, equals, columns[name] = pair.partition("=")
+        if not equals:
+            raise InputError(f"--column takes FIELD=HEADER, not {pair!r}")
+    fields = {name: options[name] for name in _FIELDS if options[name] is not None}
+    checked = load(path, fields=fields, columns=columns, **rest)
+    warnings = checked.warnings
+    for message in warnings[:MAX_WARNINGS]:
+        warn(f"{checked.source}: {message}")
+    if len(warnings) > MAX_WARNINGS:
+        warn(f"{checked.source}: and {len(warnings) - MAX_WARNINGS:,} more warnings")
+    return checked

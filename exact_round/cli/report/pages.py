@@ -1,0 +1,102 @@
+"""The reports of `solve`, `audit` and `test`."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from exact_round.audit.auditing import Audit
+from exact_round.audit.distribution import Distribution
+from exact_round.cli.cells import heading, is_table, outcome_rows, scalars
+from exact_round.cli.report import plots
+from exact_round.cli.report.page import Page
+from exact_round.cli.trace import journey
+from exact_round.formats.json_text import instance_text
+from exact_round.problems.instance import Instance, edge_labels
+from exact_round.problems.solving import Result
+
+if TYPE_CHECKING:
+    from exact_round.oracle.testing import SamplerReport
+
+
+def solve_page(title: str, result: Result, figures: Mapping[str, Any]) -> str:
+    """Values against their ranges, and the walk."""
+    page = _start(title, {**figures, **scalars(result.details)}, result, result.notes)
+    with plots.styled():
+        if result.steps:
+            page.heading("The walk")
+            caption = (
+                f"Above: the first edges that move (at most {plots.NAMED}), with a dotted line wherever constraints "
+                "are dropped. Below: the whole walk."
+            )
+            page.picture(plots.walk(journey(result), edge_labels(result._run.checked)), caption)
+        _tables(page, result.details)
+    return page.html()
+
+
+def audit_page(title: str, found: Audit, checked: Instance) -> str:
+    """The distribution, its covariances and its tails."""
+    page = _start(title, {"outcomes": len(found.distribution), **scalars(found.details)}, found, found.notes)
+    with plots.styled():
+        _distribution(page, found.distribution, checked, "Exact probabilities.")
+        _tables(page, found.details)
+    return page.html()
+
+
+def sampler_page(title: str, report: "SamplerReport", figures: Mapping[str, Any], notes: Sequence[str]) -> str:
+    """The verdict, and the sampler's distribution on the failing instance or the last one tried."""
+    page = _start(title, figures, report, notes)
+    page.heading("The last instance tried" if report.holds else "The failing instance")
+    page.code(instance_text(report.instance))
+    with plots.styled():
+        if report.distribution:
+            kind = "Exact probabilities." if report.mode == "exact" else "Where sampled, these are frequencies."
+            _distribution(page, report.distribution, report.instance, kind)
+        _tables(page, report.details)
+    return page.html()
+
+
+def _start(
+    title: str, figures: Mapping[str, Any], found: "Result | Audit | SamplerReport", notes: Sequence[str]
+) -> Page:
+    page = Page(title)
+    page.figures(figures)
+    page.guarantees(found.guarantees, found.not_applicable)
+    for note in notes:
+        page.note(note)
+    return page
+
+
+def _distribution(page: Page, distribution: Distribution, checked: Instance, kind: str) -> None:
+    vectors, chances = zip(*distribution, strict=True)
+    page.heading("Outcomes")
+    page.picture(plots.outcomes(chances), f"{kind} The likeliest are listed below.")
+    page.table(outcome_rows(distribution, checked, 20))
+    labels = edge_labels(checked)
+    varying = [edge for edge in range(len(labels)) if any(vector[edge] != vectors[0][edge] for vector in vectors)]
+    if len(shown := varying[: plots.NAMED]) > 1:
+        page.heading("Covariance")
+        picture = plots.covariance(
+            [[vector[e] for e in shown] for vector in vectors], chances, [labels[e] for e in shown]
+        )
+        which = (
+            "The edges that vary" if shown == varying else f"The first {len(shown)} of {len(varying):,} edges that vary"
+        )
+        page.picture(picture, f"{which}. Blue is negative. Red is positive, which edges with no node in common may be.")
+
+
+def _tables(page: Page, details: Mapping[str, Any]) -> None:
+    for key, rows in details.items():
+        if not is_table(rows):
+            continue
+        page.heading(heading(key).capitalize())
+        first = f" The first {plots.MAX_MARKS} of {len(rows):,}." * (len(rows) > plots.MAX_MARKS)
+        if key == "tails":
+            caption = "Left of the mean, the probability of this many or fewer; right of it, of this many or more."
+            page.picture(plots.tails(rows), caption)
+            continue
+        if key == "marginals":
+            page.picture(
+                plots.marginals(rows[: plots.MAX_MARKS]), f"A correct sampler's dots sit on top of the bars.{first}"
+            )
+        elif "guaranteed" in rows[0]:
+            page.picture(plots.ranges(rows[: plots.MAX_MARKS]), f"Each dot must lie in its band.{first}")
+        page.table(rows)

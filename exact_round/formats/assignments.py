@@ -1,0 +1,61 @@
+"""Outcomes as CSV, written so that a spreadsheet keeps every name as text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from exact_round.formats.writing import write_whole
+from exact_round.problems.instance import PROBLEMS, Instance
+from exact_round.rational import approximate, exact
+
+# A formula, or what a spreadsheet would turn into a date or a different number: 1/3, 007, 1e5.
+_RISKY = re.compile(r"\s*[=+\-@']|[\t\r\n]|(?!(0|[1-9][0-9]{0,14})$)[0-9.][0-9.,:/eE%+\- ]*$")
+
+
+def as_text(name: str) -> str:
+    """A name, after an apostrophe if a spreadsheet would evaluate or alter it."""
+    return f"'{name}" if _RISKY.match(name) else name
+
+
+def write_assignment(target: str, checked: Instance, rounded: Sequence[int | Fraction]) -> None:
+    """One row for each edge in use."""
+    _write(target, [_header(checked), *_rows(checked, rounded)])
+
+
+def write_lottery(
+    target: str, checked: Instance, outcomes: Iterable[tuple[Sequence[int | Fraction], Fraction]]
+) -> None:
+    """One row for each edge in use in each outcome. An outcome with none still has a row."""
+    rows = [["outcome", "probability", "probability_numerator", "probability_denominator", *_header(checked)]]
+    for number, (rounded, chance) in enumerate(outcomes, 1):
+        head = [str(number), *_number(chance)]
+        rows += [head + row for row in list(_rows(checked, rounded)) or [[""] * len(_header(checked))]]
+    _write(target, rows)
+
+
+def _number(value: int | Fraction) -> list[str]:
+    """A decimal for the eye and two integers for the exact value, since 1/3 would become a date."""
+    return [approximate(value, 15), exact(value.numerator), exact(value.denominator)]
+
+
+def _header(checked: Instance) -> list[str]:
+    ends = PROBLEMS[checked.problem].ends
+    return [*ends, "rounded"] if ends else ["variable", "value", "numerator", "denominator"]
+
+
+def _rows(checked: Instance, rounded: Sequence[int | Fraction]) -> Iterator[list[str]]:
+    ends = PROBLEMS[checked.problem].ends
+    for index, value in enumerate(rounded):
+        if not ends:
+            yield [str(index), *_number(value)]
+        elif value:
+            yield [*(as_text(checked._data["edges"][index][end]) for end in ends), exact(value)]
+
+
+def _write(target: str, rows: Iterable[Sequence[str]]) -> None:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(rows)
+    # Excel reads UTF-8 only after a byte-order mark.
+    write_whole(target, [buffer.getvalue()], "utf-8" if buffer.getvalue().isascii() else "utf-8-sig")

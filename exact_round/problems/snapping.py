@@ -1,0 +1,157 @@
+"""Move a floating-point solver's x to a nearby point that is exactly feasible.
+
+A value within the tolerance of an integer becomes that integer, and so does a node's degree; in a polytope,
+a constraint within the tolerance of its bound becomes tight. An exact LP then moves the other values as
+little as it can in total, each by at most the tolerance.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from exact_round import lp
+from exact_round.errors import InputError
+from exact_round.problems.fields import Data, field_name, number
+from exact_round.problems.graph import Side
+from exact_round.problems.overlay.network import Overlay
+from exact_round.problems.polytope import rows_of
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable, total
+from exact_round.walk.randmove import Bounds
+
+_Row = tuple[str, Mapping[int, Q], Bounds]
+
+
+def nearest(value: Q, tolerance: Q) -> Q | None:
+    """The integer within the tolerance of `value`, if there is one."""
+    whole = Q(floor(value + Q(1, 2)))
+    return whole if abs(value - whole) <= tolerance else None
+
+
+def clamped(raw: Any, tolerance: Q) -> tuple[Any, dict[int, Q]]:
+    """Unchecked data with each x that is nearly whole made so, and those x as they were.
+
+    This comes before the check, which refuses an x of -1e-12. Whatever else is wrong is left for the check.
+    """
+    key = next((key for key in raw if field_name(key) == "edges"), None) if type(raw) is dict else None
+    if key is None or not isinstance(raw[key], list | tuple):
+        return raw, {}
+    edges, originals = list(raw[key]), {}
+    for index, edge in enumerate(edges):
+        for name in (name for name in edge if field_name(name) == "x") if type(edge) is dict else ():
+            try:
+                value = number(edge[name])
+            except InputError:
+                continue
+            if (whole := nearest(value, tolerance)) is not None:
+                edges[index], originals[index] = edge | {name: whole}, value
+    return raw | {key: edges}, originals
+
+
+def snapped(data: Data, ends: Sequence[str], originals: Mapping[int, Q], tolerance: Q) -> tuple[Data, Q]:
+    """Checked data with the new point, and the largest change of a value."""
+    if "x" in data:
+        given = x = data["x"]
+        boxes: list[Bounds] = [_closed(value, tuple(data.get("bounds", (None, None))), tolerance) for value in x]
+        rows = [
+            (r.name, r.coefficients, _closed(_value(r.coefficients, x), r.bounds, tolerance)) for r in rows_of(data)
+        ]
+    else:
+        x = [edge["x"] for edge in data["edges"]]
+        given = [originals.get(index, value) for index, value in enumerate(x)]
+        boxes = [
+            (Q(floor(value)), min(Q(ceil(value)), edge.get("max_x", value + 1)))
+            for value, edge in zip(x, data["edges"], strict=True)
+        ]
+        rows = [*_degree_rows(data, ends, given, tolerance), *_weighted_rows(data)]
+    point = _least_change(given, boxes, rows, tolerance)
+    change = max((abs(new - old) for new, old in zip(point, given, strict=True)), default=ZERO)
+    if "x" in data:
+        return data | {"x": point}, change
+    return data | {"edges": [edge | {"x": value} for edge, value in zip(data["edges"], point, strict=True)]}, change
+
+
+def _value(coefficients: Mapping[int, Q], x: Sequence[Q]) -> Q:
+    return total(coefficient * x[index] for index, coefficient in coefficients.items())
+
+
+def _closed(value: Q, bounds: Bounds, tolerance: Q) -> Bounds:
+    """Only the bound that `value` is nearly at, if there is one."""
+    near = [bound for bound in bounds if bound is not None and abs(value - bound) <= tolerance]
+    return (near[0], near[0]) if near else bounds
+
+
+def _degree_rows(data: Data, ends: Sequence[str], x: Sequence[Q], tolerance: Q) -> Iterator[_Row]:
+    """Every limit on a count is an integer, so a degree that stays between two integers keeps to its limits."""
+    if data["problem"] == "overlay":
+        overlay = Overlay.read(data)
+        sides = [overlay.reflectors, overlay.colors]
+    else:
+        sides = [Side.read(data, end) for end in ends]
+    for side in sides:
+        for node, star, degree in zip(side.names, side.group(range(len(x))), side.sums(x), strict=True):
+            if node:
+                bounds = _closed(degree, (Q(floor(degree)), Q(ceil(degree))), tolerance)
+                yield f"the degree of {side.kind} {node}", dict.fromkeys(star, ONE), bounds
+
+
+def _weighted_rows(data: Data) -> Iterator[_Row]:
+    edges = data["edges"]
+    if data["problem"] == "overlay":
+        overlay = Overlay.read(data, generous=True)
+        for name, star, need in zip(
+            overlay.demands.names, overlay.demands.group(range(len(edges))), overlay.needs, strict=True
+        ):
+            yield f"the weight of {name}", {edge: overlay.weights[edge] for edge in star}, (need, None)
+    if "budget" in data:
+        yield "the budget", {index: edge["cost"] for index, edge in enumerate(edges)}, (None, data["budget"])
+    if "profit" in data:
+        profits = {i: data["jobs"].get(edge["job"], {}).get("profit", ONE) for i, edge in enumerate(edges)}
+        yield "the profit", profits, (data["profit"], None)
+    for kind, key in ("machine", "limit"), ("job", "fairness"):
+        if f"{kind}s" in data:
+            side = Side.read(data, kind)
+            for node, star, bound in zip(side.names, side.group(range(len(edges))), side.field(data, key), strict=True):
+                if bound is not None:
+                    weights = {edge: edges[edge]["time"] if key == "limit" else ONE for edge in star}
+                    yield f"the {key} of {node}", weights, (None, bound) if key == "limit" else (bound, None)
+
+
+def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[_Row], tolerance: Q) -> list[Q]:
+    """Each variable's change is its rise less its fall, in units of the largest violation so that HiGHS sees it."""
+    start, room = [], []
+    for index, (value, (lower, upper)) in enumerate(zip(x, boxes, strict=True)):
+        low = value - tolerance if lower is None else max(lower, value - tolerance)
+        high = value + tolerance if upper is None else min(upper, value + tolerance)
+        if low > high:
+            raise InputError(f"entry {index} of x is more than the tolerance, {readable(tolerance)}, out of its bounds")
+        start.append(min(max(value, low), high))
+        room.append((start[-1] - low, high - start[-1]))
+    gaps = [
+        [None if b is None else b - _value(coefficients, start) for b in bounds] for _, coefficients, bounds in rows
+    ]
+    unit = max([ZERO, *(max(low or ZERO, -(high or ZERO)) for low, high in gaps)])
+    if not unit:
+        return start
+
+    program = lp.Program()
+    entries: list[list[tuple[int, Q]]] = [[] for _ in x]
+    for (name, coefficients, _), gap in zip(rows, gaps, strict=True):
+        reach = tolerance * total(abs(value) for value in coefficients.values())
+        lower, upper = (
+            None if b is None or sign * b > 2 * reach else b / unit for b, sign in zip(gap, (-1, 1), strict=True)
+        )
+        if lower is not None or upper is not None:
+            row = program.add_row(name, lower, upper)
+            for index, coefficient in coefficients.items():
+                entries[index].append((row, coefficient))
+    moves = [(i, sign, most) for i, pair in enumerate(room) for sign, most in zip((-1, 1), pair, strict=True) if most]
+    for index, sign, most in moves:
+        program.add_column(index, [(row, sign * value) for row, value in entries[index]], ONE, ZERO, most / unit)
+    answer = lp.minimise(program)
+    if isinstance(answer, lp.Infeasible):
+        conflict = "; ".join(answer.duals.used()[:5])
+        raise InputError(
+            f"no point within {readable(tolerance)} of x is feasible with its nearly whole sums whole ({conflict})"
+        )
+    for (index, sign, _), amount in zip(moves, answer.x, strict=True):
+        start[index] += sign * amount * unit
+    return start
