@@ -76,7 +76,7 @@ def solve(
                 progress=update,
             )
     except InfeasibleError as error:
-        _write_proofs(error.certificate, certificate, error._answer, vipr)
+        _write_proofs(error.certificate, certificate, error._answer, vipr if error._answer else None)
         raise
     _write_proofs(result.certificate, certificate, result._run.plan.cost_lp, vipr)
     how = "derandomised" if result.seed is None else f"seed {result.seed}"
@@ -101,12 +101,12 @@ def _write_proofs(certify: Callable[[], object], certificate: str | None, answer
     from exact_round.formats.vipr import lines
     from exact_round.formats.writing import write_whole
 
+    if certificate:
+        write_whole(certificate, [dumps(certify()), "\n"])
     if vipr:
         if not isinstance(answer, lp.Optimal | lp.Infeasible):
             raise InputError("--vipr writes the proof of a cost LP, and this run solved none; use --certificate")
         write_whole(vipr, lines(answer))
-    if certificate:
-        write_whole(certificate, [dumps(certify()), "\n"])
 
 
 def figures(result: "Result") -> dict[str, Any]:

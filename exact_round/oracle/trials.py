@@ -12,7 +12,7 @@ from exact_round.oracle.capture import Capture
 from exact_round.oracle.checking import judged_method
 from exact_round.oracle.following import Follower
 from exact_round.oracle.paths import Unfollowable
-from exact_round.oracle.statistics import Statistics, coordinate_ranges, too_many
+from exact_round.oracle.statistics import Statistics, coordinate_ranges
 from exact_round.problems.base import Guarantee, Plan, verdict
 from exact_round.problems.fields import Data
 from exact_round.problems.instance import Instance, choose, edge_labels, naming, prepare
@@ -85,19 +85,17 @@ class Bench:
         judge.test(plan.promises() if plan.direct else [])
         hard, broken = on_every_outcome(plan, table), _broken_share(plan, table)
         if broken <= self.tolerance:
-            hard = _excused(hard, "in all but a probability within the tolerance")
+            hard = [guarantee if guarantee.holds else _excused(guarantee) for guarantee in hard]
         details = {"marginals": _marginals(checked, plan, table), **judge.details}
         return Trial(True, [verdict(*RUNS, []), *hard, *judge.guarantees], table, details, max(judge.deviation, broken))
 
     def _statistically(self, checked: Instance, plan: Plan, drawn: sampling.Samples, seed: int) -> Trial:
         table = {outcome: Q(times, len(drawn)) for outcome, times in Counter(drawn).items()}
-        hard, share = on_every_outcome(plan, table, "frequency"), self.false_alarm
-        if self.tolerance:
-            share /= 2
-            if not too_many(int(_broken_share(plan, table) * len(drawn)), len(drawn), self.tolerance, share):
-                hard = _excused(hard, "in all but as few samples as the tolerance allows")
+        hard = on_every_outcome(plan, table, "frequency")
         ranges = coordinate_ranges(checked._data) if checked.problem == "polytope" else None
-        tests = Statistics(drawn, plan.promises() if plan.direct else [], share, self.tolerance, seed, ranges)
+        tests = Statistics(
+            drawn, plan.promises() if plan.direct else [], self.false_alarm, self.tolerance, seed, ranges
+        )
         guarantees = [verdict(*RUNS, []), *hard, *tests.guarantees()]
         details = {"marginals": _marginals(checked, plan, table)}
         return Trial(False, guarantees, table, details, detectable=tests.detectable() if plan.direct else None)
@@ -107,10 +105,9 @@ def _broken_share(plan: Plan, table: Table) -> Q:
     return total(p for outcome, p in table.items() if not all(guarantee.holds for guarantee in plan.judge(outcome)))
 
 
-def _excused(guarantees: Sequence[Guarantee], how: str) -> list[Guarantee]:
-    return [
-        g if g.holds else replace(g, statement=f"{g.statement}, {how}", holds=True, witness=None) for g in guarantees
-    ]
+def _excused(guarantee: Guarantee) -> Guarantee:
+    statement = f"{guarantee.statement}, in all but a probability within the tolerance"
+    return replace(guarantee, statement=statement, holds=True, witness=None)
 
 
 def _marginals(checked: Instance, plan: Plan, table: Table) -> list[Data]:

@@ -46,8 +46,8 @@ def _short(name: object, length: int = 28) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def _figure(height: float, **panels: Any) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(9, height), layout="constrained")
+def _figure(height: float, width: float = 9, **panels: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(**panels)
 
 
@@ -74,8 +74,11 @@ def ranges(rows: Sequence[Mapping[str, Any]]) -> str:
     measure = keys[keys.index("guaranteed") - 1]
     values = [_at(row[measure]) for row in rows]
     ends = [(row["guaranteed"]["low"], row["guaranteed"]["high"]) for row in rows]
-    known = [0.0, *values, *(_at(end) for pair in ends for end in pair if end is not None)]
-    bottom, top = min(known), max(known) + 0.06 * (max(known) - min(known) or 1)
+    known = [*values, *(_at(end) for pair in ends for end in pair if end is not None)]
+    known += [_at(row[key]) for row in rows for key in (f"fractional_{measure}", "limit") if row.get(key) is not None]
+    # A side with no bound runs to the edge of the picture, which shows a margin beyond all that is known.
+    margin = 0.3 * (max(known) - min(known) or max(abs(known[0]), 1))
+    bottom, top = max(min(known) - margin, min(0, *known)), max(known) + margin / 2
     lows, highs = [bottom if a is None else _at(a) for a, _ in ends], [top if b is None else _at(b) for _, b in ends]
     figure, axes = _figure(3.6)
     places, size = range(len(rows)), 7 if len(rows) <= NAMED else 3
@@ -126,7 +129,9 @@ def walk(journey: Iterable[tuple[Step, Sequence[Change]]], labels: Sequence[str]
         bottom.legend(loc="lower right")
     for number in marked if len(drops) <= 12 else ():
         text = "\n".join(_short(row, 22) for at, row in drops if at == number)
-        bottom.annotate(text, (number, fixed[number]), (0, 9), textcoords="offset points", fontsize=8, color=RED)
+        bottom.annotate(
+            text, (number, fixed[number]), (0, 9), textcoords="offset points", fontsize=8, color=RED, ha="center"
+        )
     bottom.set(xlabel="steps taken", ylabel="edges made whole")
     for axis in top.xaxis, bottom.xaxis, bottom.yaxis:
         axis.set_major_locator(MaxNLocator(integer=True))
@@ -154,7 +159,7 @@ def covariance(vectors: Sequence[Sequence[Any]], chances: Sequence[Fraction], la
     matrix = centred.T @ (centred * weights[:, None])
     np.fill_diagonal(matrix, np.nan)
     reach = max(float(np.nanmax(np.abs(matrix))), 1e-9)
-    figure, axes = _figure(min(7.5, 3.2 + 0.17 * len(labels)))
+    figure, axes = _figure(side := min(7.5, 3.2 + 0.17 * len(labels)), side + 1.2)
     colors = matplotlib.colormaps["RdBu_r"].with_extremes(bad="#dddddd")
     image = axes.imshow(matrix, cmap=colors, vmin=-reach, vmax=reach, interpolation="none")
     names = [_short(label, 22) for label in labels]
