@@ -196,9 +196,7 @@ class Walk:
             if slope:
                 touched.add(row)
                 progress |= self._shift_row(row, step * slope)
-        if len(self._live) + len(self._dropped) != len(self.rows):
-            back = min(self._dropped & self._live.keys(), default=None)
-            self.fail(self.rules.names[1], "a dropped row was reinstated", back)
+        self._check_dropped()
         if not progress:
             self.fail("progress", "no variable was fixed and no row became tight")
         self._touched = touched
@@ -276,7 +274,7 @@ class Walk:
         return Q(*forward), Q(*backward)
 
     def _shift_variable(self, column: int, shift: Q) -> bool:
-        """Move one variable. True if that fixes it."""
+        """Move one variable, and check I1: a fixed one never changes. True if this fixes it."""
         if column in self._fixed:
             self.fail(self.rules.names[0], f"variable {self._order[column]} was fixed, and moved")
         self._x[column] = value = self._x[column] + shift
@@ -292,7 +290,7 @@ class Walk:
         return True
 
     def _shift_row(self, row: int, shift: Q) -> bool:
-        """Move one row. True if that makes it tight."""
+        """Move one row, and check I2 and I3: a live row holds, and a tight one stays so. True if it is now tight."""
         if row in self._tight:
             self.fail(self.rows[row].invariant, f"a tight row moved by {shift}", row)
         self._value[row] += shift
@@ -300,6 +298,12 @@ class Walk:
             self._tight.add(row)
             return True
         return False
+
+    def _check_dropped(self) -> None:
+        """I4: once a row is dropped, it is never reinstated."""
+        if len(self._live) + len(self._dropped) != len(self.rows):
+            back = min(self._dropped & self._live.keys(), default=None)
+            self.fail(self.rules.names[1], "a dropped row was reinstated", back)
 
     def _check_bounds(self, row: int) -> bool:
         """Fail if a live row is out of its bounds. True if it is at one."""
