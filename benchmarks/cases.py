@@ -44,6 +44,15 @@ def _solving(data: Data, repeat: int = 1, method: str | None = None) -> float:
     return seconds(partial(er.solve, er.instance(data), seed=1, method=method), repeat)
 
 
+def _growth(small: Data, large: Data) -> tuple[float, float]:
+    """The least times of three rounds. The small one is run ten times in a row, so both meet the same noise."""
+    instance = er.instance(small)
+    rounds = [
+        (seconds(lambda: [er.solve(instance, seed=1) for _ in range(10)]) / 10, _solving(large)) for _ in range(3)
+    ]
+    return min(base for base, _ in rounds), min(ours for _, ours in rounds)
+
+
 def lp(setting: Setting) -> None:
     """The whole `solve` command beside two LP solvers on the LP alone."""
     ratios = []
@@ -79,7 +88,7 @@ def lp(setting: Setting) -> None:
 def bipartite(setting: Setting) -> None:
     """Mixes of permutation matrices."""
     small, large = workloads.permutation_mix(300), workloads.permutation_mix(3000)
-    base, ours = _solving(small, 5), _solving(large, 3)
+    base, ours = _growth(small, large)
     line(f"`bipartite`, n = 3,000 ({len(large['edges']):,} edges)", f"{ours:.2f} s", "≤ 5.5 s", ours <= 5.5)
     line("… beside n = 300", f"{ours / base:.1f}× ({base:.2f} s)", "≤ 15×", ours <= 15 * base)
     if setting.openreview:
@@ -108,9 +117,9 @@ def huge(setting: Setting) -> None:
 def dense(setting: Setting) -> None:
     """`matching` from a dense point."""
     large = workloads.dense_matching(20, 2000)
-    base, ours = _solving(workloads.dense_matching(20, 200), 3), _solving(large, 2)
+    base, ours = _growth(workloads.dense_matching(20, 200), large)
     with patch("exact_round.walk.randmove.WorkingSet", peers.Recomputing):
-        theirs = _solving(large)
+        theirs = _solving(large, 3)
     recorded, bits = er.solve(large, seed=1, record=True), 0
     x = list(recorded.fractional)
     for step in recorded.steps or ():

@@ -5,9 +5,10 @@ edge. The step lengths then need no division, so values are integers over one de
 denominator would be huge, the same code runs on rationals.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, ItemsView, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from math import lcm
 from typing import Any, Self
 
@@ -34,6 +35,30 @@ class Network:
     values: Sequence[Q]
     places: Sequence[int]
     floors: Sequence[int]
+
+
+class _Alternating(Mapping[int, int]):
+    """+1 and −1 by turns along a trail. A coin never looks at the direction, so it is built only on demand."""
+
+    def __init__(self, trail: Sequence[int], places: Sequence[int]) -> None:
+        self._trail, self._places = trail, places
+
+    @cached_property
+    def _rates(self) -> dict[int, int]:
+        real = len(self._places)
+        return {self._places[edge]: -1 if turn & 1 else 1 for turn, edge in enumerate(self._trail) if edge < real}
+
+    def __getitem__(self, place: int) -> int:
+        return self._rates[place]
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._rates)
+
+    def __len__(self) -> int:
+        return len(self._rates)
+
+    def items(self) -> ItemsView[int, int]:
+        return self._rates.items()
 
 
 class CycleWalk:
@@ -65,13 +90,12 @@ class CycleWalk:
 
     def offer_along(self, trail: Sequence[int]) -> Move:
         """The move that raises the edges of `trail` and lowers them by turns."""
-        values, unit, places = self._values, self._unit, self.network.places
-        rising, falling = [values[edge] for edge in trail[::2]], [values[edge] for edge in trail[1::2]]
+        values, unit = list(map(self._values.__getitem__, trail)), self._unit
+        rising, falling = values[::2], values[1::2]
         alpha, beta = unit - max(rising), min(rising)
         if falling:
             alpha, beta = min(alpha, min(falling)), min(beta, unit - max(falling))
-        real = len(places)
-        direction = {places[edge]: -1 if turn & 1 else 1 for turn, edge in enumerate(trail) if edge < real}
+        direction = _Alternating(trail, self.network.places)
         if type(alpha) is int:
             move = Move(direction, alpha, beta, unit, odds_up(alpha, beta))
         else:
@@ -86,26 +110,16 @@ class CycleWalk:
         trail, alpha, beta, move = self._offered
         self._offered = None
         check_unbiased(move, self._iteration, "P1")
-        values, unit, excess = self._values, self._unit, self._excess
-        left, right = self.network.left, self.network.right
+        values, unit = self._values, self._unit
         floating = len(values)
-        shift, other = (alpha, -alpha) if up else (-beta, beta)
-        # What the move adds to each node's degree, where that is not zero.
-        gains: dict[int, Any] = {}
+        first = alpha if up else -beta
+        shift, other = first, -first
         for edge in trail:
             values[edge] = value = values[edge] + shift
-            if gain := gains.pop(u := left[edge], 0) + shift:
-                gains[u] = gain
-            if gain := gains.pop(v := right[edge], 0) + shift:
-                gains[v] = gain
             if not 0 < value < unit:
                 self._fix(edge)
             shift, other = other, shift
-        for node, gain in gains.items():
-            excess[node] += gain
-            if not 0 <= excess[node] <= self._room[node]:
-                name = self.network.nodes[node]
-                raise InvariantError("P2", "the degree passed its floor or ceiling", self._iteration, name)
+        self._check_degrees(trail, first)
         if len(values) == floating:
             raise InvariantError("progress", "no edge was fixed", self._iteration)
         self._iteration += 1
@@ -148,6 +162,24 @@ class CycleWalk:
     def remaining(self) -> int:
         """How many edges float."""
         return len(self._values)
+
+    def _check_degrees(self, trail: Sequence[int], shift: Any) -> None:
+        """P2. A node gains `shift` for each of its edges at an even place of the trail, and loses it for each other."""
+        for ends in self.network.left, self.network.right:
+            nodes = list(map(ends.__getitem__, trail))
+            gaining, losing = nodes[::2], nodes[1::2]
+            # Round a cycle, the edges at each node pair off in one of these two ways.
+            if gaining == losing or gaining == losing[-1:] + losing[:-1]:
+                continue
+            gains: dict[int, int] = {}
+            for turn, node in enumerate(nodes):
+                if times := gains.pop(node, 0) + (-1 if turn & 1 else 1):
+                    gains[node] = times
+            for node, times in gains.items():
+                self._excess[node] += times * shift
+                if not 0 <= self._excess[node] <= self._room[node]:
+                    name = self.network.nodes[node]
+                    raise InvariantError("P2", "the degree passed its floor or ceiling", self._iteration, name)
 
     def _fix(self, edge: int) -> None:
         value = self._values.pop(edge)

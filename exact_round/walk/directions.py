@@ -14,7 +14,7 @@ A pivot row's vector is needed only to admit a column of that row, or to release
 never released loses its vector once all its columns have joined, and every vector stays 0 on it.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence, Set
 from copy import copy
 from typing import Self, TypeAlias
 
@@ -36,7 +36,8 @@ class WorkingSet:
         self._rows = rows
         self._next = 0
         self._last = {row: max(rows[row]) for row in firm if rows[row]}
-        self._closed: set[int] = set()
+        # The rows of the columns that have joined, except those on which every spare vector is known to be 0.
+        self._open: set[int] = set()
         self._inverse: dict[int, Sparse] = {}
         self._spare: dict[int, Sparse] = {}
         # For each column, the pivot rows whose vectors have it.
@@ -48,17 +49,17 @@ class WorkingSet:
         twin._inverse = {row: dict(vector) for row, vector in self._inverse.items()}
         twin._spare = {last: dict(vector) for last, vector in self._spare.items()}
         twin._holders = {column: set(rows) for column, rows in self._holders.items()}
-        twin._closed = set(self._closed)
+        twin._open = set(self._open)
         return twin
 
     def direction(
-        self, tight: Container[int], bounded: Container[int], fixed: Container[int]
+        self, tight: Container[int], bounded: Set[int], fixed: Container[int]
     ) -> tuple[Sparse, Sparse] | None:
         """The first dependency, and its slope on each `bounded` row that it moves. None at a vertex."""
         while self._spare or self._admit(fixed):
             last = min(self._spare)
             vector = self._spare[last]
-            slopes = self._slopes(vector, bounded)
+            slopes = {} if bounded.isdisjoint(self._open) else self._slopes(vector, bounded)
             blocking = [row for row in slopes if row in tight]
             if not blocking:
                 return vector, slopes
@@ -102,16 +103,19 @@ class WorkingSet:
                 _subtract(vector, coefficient, self._inverse[row])
         self._spare[self._next] = vector
         self._next += 1
+        self._holders[self._next - 1] = set()
         for row, _ in self._columns[self._next - 1]:
-            self._close(row)
+            if row in self._inverse:
+                self._close(row)
+            else:
+                self._open.add(row)
         return True
 
     def _slopes(self, vector: Sparse, bounded: Container[int]) -> Sparse:
         slopes: Sparse = {}
-        pivots, closed = self._inverse, self._closed
         for column, rate in vector.items():
             for row, coefficient in self._columns[column]:
-                if row not in pivots and row in bounded and row not in closed:
+                if row in self._open and row in bounded:
                     term = rate if coefficient is ONE else rate * coefficient
                     slopes[row] = slopes[row] + term if row in slopes else term
         return {row: slope for row, slope in slopes.items() if slope}
@@ -130,17 +134,19 @@ class WorkingSet:
             if slope:
                 self._subtract_from_inverse(other, slope, vector)
         self._inverse[row] = vector
+        self._open.remove(row)
         for column in vector:
-            self._holders.setdefault(column, set()).add(row)
+            self._holders[column].add(row)
         self._close(row)
 
     def _close(self, row: int) -> None:
-        if row in self._inverse and self._last.get(row, self._next) < self._next:
+        if self._last.get(row, self._next) < self._next:
             self._withdraw(row)
-            self._closed.add(row)
+            self._open.remove(row)
 
     def _withdraw(self, row: int) -> Sparse:
         vector = self._inverse.pop(row)
+        self._open.add(row)
         for column in vector:
             self._holders[column].remove(row)
         return vector
@@ -151,7 +157,7 @@ class WorkingSet:
         for column, rate in vector.items():
             if column not in target:
                 target[column] = multiple * rate
-                holders.setdefault(column, set()).add(row)
+                holders[column].add(row)
             elif value := target[column] + multiple * rate:
                 target[column] = value
             else:

@@ -94,7 +94,7 @@ class Walk:
         self._just_dropped: Drops = ()
         self._touched: Collection[int] = range(len(rows))
         self._working = WorkingSet(self._columns, self._members, (n for n, row in enumerate(rows) if row.firm))
-        self._offered: tuple[Sparse, Move] | None = None
+        self._offered: tuple[Sparse, Move, Q, Q] | None = None
         self._tally: dict[str, int] = {}
 
     # What rules may ask and do.
@@ -165,7 +165,7 @@ class Walk:
                 alpha, beta = self._lengths(direction, slopes)
                 by_index = {self._order[column]: rate for column, rate in direction.items()}
                 move = Move.between(by_index, alpha, beta, self._just_dropped)
-                self._offered = dict(direction), move
+                self._offered = dict(direction), move, alpha, beta
                 return move
             if not self.rules.at_vertex(self):
                 break
@@ -177,10 +177,10 @@ class Walk:
         """Take a branch of the offered move, and check the invariants."""
         if self._offered is None:
             raise RuntimeError("no move is on offer")
-        direction, move = self._offered
+        direction, move, alpha, beta = self._offered
         self._offered, self._just_dropped = None, ()
         check_unbiased(move, self.iteration)
-        step = move.alpha if up else -move.beta
+        step = alpha if up else -beta
         slopes: Sparse = {}
         touched: set[int] = set()
         progress, bounded = False, self._bounded
