@@ -140,3 +140,20 @@ def test_false_proofs_are_caught():
     ):
         with pytest.raises(InvariantError, match="LP's proof"):
             proof.check(built, bad)
+
+
+@pytest.mark.parametrize(("iterations", "kept"), [(9, 5), (1, 2), (3, 1)])
+def test_sifting_changes_no_optimum(monkeypatch, iterations, kept):
+    rng = random.Random(3)
+    built = lp.Program()
+    for row in range(12):
+        built.add_row(str(row), *((Q(1), Q(1)) if row < 8 else (None, Q(60))))
+    for column in range(400):
+        built.add_column(
+            column, [(column % 8, Q(1)), (8 + column % 4, Q(rng.randint(1, 60)))], Q(rng.randint(1, 999)), Q(0), Q(1)
+        )
+    plain = lp.solve(built).duals.value
+    for name, value in ("SIFT_FROM_COLUMNS", 0), ("ROUGH_ITERATIONS", iterations), ("KEPT_PER_ROW", kept):
+        monkeypatch.setattr(hint, name, value)
+    assert lp.solve(built).duals.value == plain
+    assert kept < 5 or len(hint._sifted(hint.floating(built)).basic) == 12

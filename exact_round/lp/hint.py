@@ -1,164 +1,88 @@
 """Ask HiGHS for a basis. Whatever comes back is only where the exact simplex starts.
 
-Interior point with crossover is several times quicker than HiGHS's simplex on assignment LPs.
-Those have far more columns than rows, and presolve finds nothing in them.
+Interior point with crossover is several times quicker than HiGHS's simplex on assignment LPs. Those have far
+more columns than rows, and presolve finds nothing in them. The widest are sifted: a few interior-point
+iterations show which columns matter, the LP is solved on those, and any other that prices out is added.
 """
 
-import signal
-import threading
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
+from exact_round.lp.highs import Model, floating, quiet_highs, run
 from exact_round.lp.model import Basis, Program
-from exact_round.rational import Q
+
+SIFT_FROM_COLUMNS = 10_000
+ROUGH_ITERATIONS = 9
+KEPT_PER_ROW = 5
 
 
 def suggest(program: Program) -> Basis | None:
     """A basis that is optimal in floating point, or None if HiGHS finds none."""
-    try:
-        with np.errstate(all="ignore"):
-            model = _floating(program)
-    except OverflowError:
-        return None
-    for method in ("ipm", "simplex"):
-        highs = _quiet_highs()
-        highs.setOptionValue("solver", method)
-        highs.setOptionValue("ipm_iteration_limit", 300)
-        highs.setOptionValue("presolve", "on" if len(program.row_names) * 4 > len(program.names) else "off")
-        if highs.passModel(*model) == highspy.HighsStatus.kError:
+    with np.errstate(all="ignore"):
+        try:
+            model = floating(program)
+        except OverflowError:
             return None
-        _run_interruptibly(highs)
+        if model.width >= max(SIFT_FROM_COLUMNS, 3 * KEPT_PER_ROW * model.height) and (basis := _sifted(model)):
+            return basis
+    for method in ("ipm", "simplex"):
+        highs = _solved(model, solver=method)
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             return None
-        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and (found := highs.getBasis()).valid:
-            return _basis(found)
+        if _has_optimal_basis(highs):
+            return _basis(highs, np.arange(model.width), model)
     return None
 
 
-def _run_interruptibly(highs: Any) -> None:
-    """Python notices Ctrl-C only while it runs, so HiGHS calls back now and then and is asked to stop."""
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        highs.run()
-        return
-    interrupted = threading.Event()
-
-    def cancel(*_: object) -> None:
-        interrupted.set()
-        highs.cancelSolve()
-
-    highs.HandleUserInterrupt = True
-    signal.signal(signal.SIGINT, cancel)
-    try:
-        highs.run()
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        highs.HandleUserInterrupt = False
-    if interrupted.is_set():
-        raise KeyboardInterrupt
-
-
-def _basis(found: Any) -> Basis:
-    status = np.array([*map(int, found.col_status), *map(int, found.row_status)])
-    kinds = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kUpper
-    basic, at_upper = (set(np.flatnonzero(status == int(kind)).tolist()) for kind in kinds)
-    return Basis(basic, at_upper)
-
-
-class Master:
-    """A master problem in floating point: cover each of some rows once, and each other row at most once."""
-
-    def __init__(self, covered: int, packed: int) -> None:
-        self._highs, self._covered = _quiet_highs(), covered
-        # A new column leaves the basis feasible, which suits the primal simplex.
-        self._highs.setOptionValue("simplex_strategy", 4)
-        for row in range(covered + packed):
-            self._highs.addRow(1.0 if row < covered else -np.inf, 1.0, 0, [], [])
-        for row in range(covered):
-            self._highs.addCol(1.0, 0.0, np.inf, 1, [row], [1.0])
-
-    def prices(self, columns: Sequence[Sequence[int]]) -> list[int] | None:
-        """Add 0/1 columns and suggest each row's worth or price, as integers; None once all looks covered."""
-        for rows in columns:
-            self._highs.addCol(0.0, 0.0, np.inf, len(rows), list(rows), [1.0] * len(rows))
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or self._highs.getObjectiveValue() < 1e-9:
-            return None
-        duals = self._highs.getSolution().row_dual
-        return [max(0, round((dual if row < self._covered else -dual) * 2**36)) for row, dual in enumerate(duals)]
-
-
-def _quiet_highs() -> Any:
-    factory: Any = highspy.Highs
-    highs = factory()
-    highs.setOptionValue("output_flag", False)
+def _solved(model: Model, **options: object) -> Any:
+    presolve = "on" if 4 * model.height > model.width else "off"
+    highs = quiet_highs(**{"presolve": presolve, "ipm_iteration_limit": 300, **options})
+    if highs.passModel(*model) != highspy.HighsStatus.kError:
+        run(highs)
     return highs
 
 
-class _Model(NamedTuple):
-    """The arguments of `Highs.passModel`."""
-
-    width: int
-    height: int
-    nonzeros: int
-    layout: int
-    sense: int
-    offset: float
-    cost: Any
-    lower: Any
-    upper: Any
-    row_lower: Any
-    row_upper: Any
-    starts: Any
-    rows: Any
-    values: Any
-    integrality: Any
+def _has_optimal_basis(highs: Any) -> bool:
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getBasis().valid)
 
 
-def _floating(program: Program) -> _Model:
-    """The program in floats. Scaling leaves bases as they are and keeps extreme units within range."""
-    sizes = [len(entries) for entries in program.entries]
-    rows = np.array([row for entries in program.entries for row, _ in entries], dtype=np.int32)
-    columns = np.repeat(np.arange(len(sizes)), sizes)
-    values = np.array([float(value) for entries in program.entries for _, value in entries])
-    upper = _bounds(program.upper, np.inf)
-
-    boxed = np.isfinite(upper)[columns]
-    row_scale = _scale(len(program.row_names), rows[boxed], values[boxed])
-    values /= row_scale[rows]
-    column_scale = _scale(len(sizes), columns[~boxed], values[~boxed])
-    values /= column_scale[columns]
-    cost = np.array([float(value) for value in program.cost]) / column_scale
-    cost /= _scale(1, np.zeros(len(cost), dtype=np.int32), cost)[0]
-
-    return _Model(
-        len(sizes),
-        len(program.row_names),
-        len(values),
-        int(highspy.MatrixFormat.kColwise),
-        int(highspy.ObjSense.kMinimize),
-        0.0,
-        cost,
-        _bounds(program.lower, -np.inf) * column_scale,
-        upper * column_scale,
-        _bounds(program.row_lower, -np.inf) / row_scale,
-        _bounds(program.row_upper, np.inf) / row_scale,
-        np.cumsum([0, *sizes], dtype=np.int32),
-        rows,
-        values,
-        np.zeros(len(sizes), dtype=np.int32),
-    )
+def _sifted(model: Model) -> Basis | None:
+    """None if the kept columns turn out to be a poor choice."""
+    rough = _solved(model, solver="ipm", run_crossover="off", ipm_iteration_limit=ROUGH_ITERATIONS)
+    sizes = np.array(rough.getSolution().col_value)
+    if len(sizes) != model.width:
+        return None
+    # Only a column that may rest at 0 can be left out.
+    sizes[(model.lower != 0) | np.isinf(model.upper)] = np.inf
+    kept = np.union1d(np.argsort(-sizes, kind="stable")[: KEPT_PER_ROW * model.height], np.flatnonzero(sizes == np.inf))
+    highs = _solved(model.restricted(kept), solver="ipm")
+    highs.setOptionValue("solver", "simplex")
+    owners = np.repeat(np.arange(model.width), np.diff(model.starts))
+    while _has_optimal_basis(highs):
+        duals = np.array(highs.getSolution().row_dual)
+        reduced = model.cost - np.bincount(owners, model.values * duals[model.rows], model.width)
+        reduced[kept] = 0
+        wanted = np.flatnonzero(reduced < -1e-9)
+        if not len(wanted):
+            return _basis(highs, kept, model)
+        if len(wanted) > model.height:
+            break
+        more = model.restricted(wanted)
+        highs.addCols(
+            more.width, more.cost, more.lower, more.upper, more.nonzeros, more.starts[:-1], more.rows, more.values
+        )
+        kept = np.concatenate([kept, wanted])
+        run(highs)
+    return None
 
 
-def _bounds(bounds: Sequence[Q | None], missing: float) -> Any:
-    return np.array([missing if bound is None else float(bound) for bound in bounds])
-
-
-def _scale(count: int, groups: Any, values: Any) -> Any:
-    """For each group, its largest magnitude where that is far from 1, else 1."""
-    largest = np.zeros(count)
-    np.maximum.at(largest, groups, np.abs(values))
-    return np.where((largest > 1e5) | ((largest > 0) & (largest < 1e-2)), largest, 1.0)
+def _basis(highs: Any, columns: Any, model: Model) -> Basis:
+    """`columns` are the model's columns that HiGHS has, in its order."""
+    found = highs.getBasis()
+    status = np.array([*map(int, found.col_status), *map(int, found.row_status)])
+    variables = np.concatenate([columns, model.width + np.arange(model.height)])
+    kinds = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kUpper
+    basic, at_upper = (set(variables[status == int(kind)].tolist()) for kind in kinds)
+    return Basis(basic, at_upper)
