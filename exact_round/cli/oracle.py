@@ -97,7 +97,10 @@ def test(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Audit another implementation; with no FILE, on hard cases and generated instances."""
+    """Audit another implementation.
+
+    With no FILE, it is tried on the hard cases and then on generated instances.
+    """
     from exact_round.cli.cells import outcome_json
     from exact_round.formats.json_text import instance_text, public_fields
     from exact_round.formats.writing import check_targets, write_whole

@@ -99,7 +99,8 @@ def _confirmed(
         again = run(Replay(values))
         if not isinstance(again, Finding):
             raise Unfollowable(f"it uses a draw in a way that cannot be followed ({answer})")
-        again.witness |= {"draws": values[:50], "probability": path.probability}
+        draws = [value if isinstance(value, int) else repr(float(value)) for value in values[:50]]
+        again.witness |= {"draws": draws, "probability": path.probability}
         raise again
     for _ in range(replays):
         if run(new_path(list(path.forks)) if path.is_narrow() else Replay(values)) != answer:

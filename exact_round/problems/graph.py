@@ -202,17 +202,16 @@ class Fractional:
         ]
 
     def machine_table(self, rounded: Rounded, ranges: Sequence[Data], **more: Sequence[object]) -> list[Data]:
-        """Each machine's jobs, and its load beside the guaranteed range."""
+        """Each machine's jobs and, if any edge takes time, its load beside the guaranteed range."""
         machines, jobs = self.graph.machines, self.graph.jobs
         chosen = machines.group(edge for edge, value in enumerate(rounded) if value)
         columns = {
             machines.kind: machines.names,
             f"{jobs.kind}s": [[jobs.names[jobs.of[edge]] for edge in edges] for edges in chosen],
             **{key: cells for key, cells in more.items() if any(cell is not None for cell in cells)},
-            "fractional_load": self.loads,
-            "load": self.graph.loads(rounded),
-            "guaranteed": ranges,
         }
+        if any(self.graph.times):
+            columns |= {"fractional_load": self.loads, "load": self.graph.loads(rounded), "guaranteed": ranges}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

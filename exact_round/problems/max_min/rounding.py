@@ -95,7 +95,7 @@ class ConfigurationRounding:
                 Correlation(
                     f"{side.kind}-correlation",
                     source,
-                    f"the {side.kind}s' being matched is negatively correlated",
+                    f"the events that {side.kind}s are matched are negatively correlated",
                     {f"the {side.kind}s": bipartite.degree_indicators(side, self.big, offset)},
                 )
                 for side, source in zip(sides, ("Corollary 4.5", "Theorem 4.4"), strict=True)
