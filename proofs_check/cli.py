@@ -7,7 +7,9 @@ import json
 import os
 import sys
 import textwrap
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -107,6 +109,27 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+@contextmanager
+def _ticking() -> Iterator[None]:
+    """On a terminal, show how long the work has been going."""
+    done = threading.Event()
+
+    def tick() -> None:
+        seconds = 0
+        while not done.wait(1):
+            seconds += 1
+            print(f"\rChecking: {seconds} s", end="", file=sys.stderr, flush=True)
+        print("\r\x1b[K" * bool(seconds), end="", file=sys.stderr, flush=True)
+
+    ticker = threading.Thread(target=tick if sys.stderr.isatty() else None)
+    ticker.start()
+    try:
+        yield
+    finally:
+        done.set()
+        ticker.join()
+
+
 def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
@@ -124,7 +147,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # A large certificate is millions of objects with no cycles among them, which the collector would only rescan.
     gc.disable()
     try:
-        code, data, lines = commands[options.command]()
+        with _ticking():
+            code, data, lines = commands[options.command]()
         if "error" in data:
             print(f"error: {_printable(data['error'])}", file=sys.stderr)
         for line in [json.dumps(data)] if options.json else lines:

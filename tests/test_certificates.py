@@ -228,7 +228,11 @@ def test_an_infeasible_run_writes_its_certificate(tmp_path):
 def test_stored_format_1_files_still_open(path):
     certificate = json.loads(path.read_text())
     assert verify(certificate).status == certificate["result"]["status"]
-    assert er.instance(certificate["instance"]).problem == certificate["instance"]["problem"]
+    checked, result = er.instance(certificate["instance"]), certificate["result"]
+    assert json.loads(json.dumps(checked.to_dict(), default=str)) == certificate["instance"]
+    # An overlay's first stage leaves a point that need not meet the instance's own rows.
+    if result["status"] == "solved" and checked.problem != "overlay":
+        assert er.check(checked, result["rounded"], result["fractional"], method=certificate["method"]).holds
 
 
 def read_vipr(text):

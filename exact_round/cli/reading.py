@@ -1,10 +1,12 @@
 """The options for reading an instance, which every command with a FILE shares."""
 
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from exact_round.cli.common import stack, warn
+from exact_round.cli.progress import progress
 from exact_round.errors import InputError
 
 if TYPE_CHECKING:
@@ -75,8 +77,10 @@ def open_instance(path: str, options: dict[str, Any]) -> "Instance":
         if not equals:
             raise InputError(f"--column takes FIELD=HEADER, not {pair!r}")
     fields = {name: options[name] for name in _FIELDS if options[name] is not None}
-    checked = load(path, fields=fields, columns=columns, **rest)
-    warnings = checked.warnings
+    # Someone may be typing on standard input.
+    with nullcontext() if path == "-" else progress("Reading", "edges"):
+        checked = load(path, fields=fields, columns=columns, **rest)
+        warnings = checked.warnings
     for message in warnings[:MAX_WARNINGS]:
         warn(f"{checked.source}: {message}")
     if len(warnings) > MAX_WARNINGS:
