@@ -155,6 +155,17 @@ def test_remarks(tmp_path):
     assert er.solve(load(tmp_path, "Instance 1 of 5\n\n" + ORLIB, "a.txt", None)).cost == 7
 
 
+def test_a_workbooks_text_has_a_style_and_its_numbers_have_none(tmp_path):
+    def values(text, **options):
+        book = workbook([["left", "right", "x"], ["a", "u", 1.234], ["a", "v", text]])
+        return [x for _, _, x in edges(load(tmp_path, book, **options))]
+
+    assert values("0,5") == [Fraction(1234, 1000), Fraction(1, 2)]
+    assert values("1.234", decimal="comma") == [Fraction(1234, 1000), 1234]
+    with pytest.raises(er.InputError, match="may be a decimal or"):
+        values("1,234")
+
+
 def test_sheets_and_the_missing_extra(tmp_path, monkeypatch):
     book = workbook([["notes"]], [["left", "right", "x"], [7, 8.0, 1]])
     assert edges(load(tmp_path, book, sheet="S1")) == [("7", "8", 1)]

@@ -19,6 +19,10 @@ DELIMITERS = "\t;,|"
 MAX_CELLS = 10 * MAX_EDGES
 
 
+class Stored(str):
+    """A workbook's true number, which has a decimal point whatever the style of the cells that hold text."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """The rows that are not blank, without the columns that are. `delimiter` is None for a workbook."""
@@ -34,7 +38,9 @@ class Grid:
 
 
 def _grid(numbered: list[tuple[int, list[str]]], delimiter: str | None) -> Grid:
-    kept = [(line, cells) for line, row in numbered if any(cells := [cell.strip() for cell in row])]
+    kept = [
+        (line, cells) for line, row in numbered if any(cells := [c if type(c) is Stored else c.strip() for c in row])
+    ]
     if not kept:
         raise InputError("the table is empty")
     used = sorted({column for _, cells in kept for column, cell in enumerate(cells) if cell})
@@ -128,8 +134,8 @@ def _cells(values: Any, formulas: Any) -> list[tuple[int, list[str]]]:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
+    if isinstance(value, float):
+        return Stored(int(value) if value.is_integer() and abs(value) < 1e15 else value)
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
     return "" if value is None else str(value)

@@ -11,7 +11,7 @@ from functools import partial
 
 from exact_round.errors import InputError
 from exact_round.formats.columns import Slot, entry, slots
-from exact_round.formats.grid import Grid
+from exact_round.formats.grid import Grid, Stored
 from exact_round.formats.numerals import decimal_mark, plain
 from exact_round.problems.base import Problem
 from exact_round.problems.fields import Data, field_name, number, unknown
@@ -192,11 +192,9 @@ class Table:
 
     def _fill(self, edges: Sequence[Sequence[_Cell]]) -> None:
         grid, index = self._grid, dict[tuple[str, ...], Data]()
-        numeric = (
-            (c.text, partial(grid.place, c.row, c.header)) for cells in edges for c in cells if not c.slot.is_text
-        )
-        asked = {"point": ".", "comma": ","}.get(self._layout.decimal or "")
-        mark = "." if grid.delimiter is None and not asked else asked or decimal_mark(numeric, grid.delimiter)
+        written = (cell for cells in edges for cell in cells if not cell.slot.is_text and type(cell.text) is not Stored)
+        numeric = ((cell.text, partial(grid.place, cell.row, cell.header)) for cell in written)
+        mark = {"point": ".", "comma": ","}.get(self._layout.decimal or "") or decimal_mark(numeric, grid.delimiter)
         for cells in edges:
             edge: Data = {}
             for cell in cells:
@@ -214,7 +212,8 @@ class Table:
             if slot.table == "edges":
                 raise InputError("the cell is empty; fill it in, or remove the row if there is no such edge")
             return
-        value: object = cell.text if slot.is_text else number(plain(cell.text, mark))
+        mark = "." if type(cell.text) is Stored else mark
+        value: object = str(cell.text) if slot.is_text else number(plain(cell.text, mark))
         if self._layout.maximize and (slot.table, slot.key) == ("edges", "cost"):
             value = -number(value)
         # An x is checked later, after --snap has seen it.
