@@ -119,7 +119,7 @@ def readable(value: Number | Fraction) -> str:
     if len(short) <= 19 and abs(Decimal(short).adjusted()) <= MAX_EXPONENT // 2 and parse(short) == number:
         return short
     # Eight digits would make 0.99999999999999989 look like 1.
-    near_whole = number.q != 1 and abs(number - (number + Q(1, 2)).floor()) * 10**6 < abs(number) < 10**6
+    near_whole = number.q != 1 and abs(number - nearest_integer(number)) * 10**6 < abs(number) < 10**6
     return f"≈{approximate(number, 18 if near_whole else 8)}"
 
 
@@ -147,6 +147,11 @@ def floor(value: Number) -> int:
 def ceil(value: Number) -> int:
     """The least integer not below `value`."""
     return -floor(-value)
+
+
+def nearest_integer(value: Q) -> int:
+    """The closest integer; the greater one on a tie."""
+    return floor(value + Q(1, 2))
 
 
 def common_denominator(values: Iterable[Number]) -> int:

@@ -49,7 +49,7 @@ class Judge:
         self.deviation = ZERO
         self._table, self._budget = table, budget
         self._tolerance, self._thorough = tolerance or ZERO, tolerance is not None
-        self._mean = mean(table)
+        self.mean = mean(table)
         self._searches: list[tuple[dict[int, Q], int, Search]] = []
 
     def test(self, promises: Sequence[Promise]) -> None:
@@ -74,7 +74,7 @@ class Judge:
 
     def _marginals(self, promise: Marginals) -> Iterator[Data]:
         for edge, expected in enumerate(promise.expected):
-            found = self._mean[promise.offset + edge]
+            found = self.mean[promise.offset + edge]
             if found != expected:
                 self.deviation = max(self.deviation, abs(found - expected))
                 if abs(found - expected) > self._tolerance:
@@ -82,7 +82,7 @@ class Judge:
 
     def _means(self, promise: Means) -> Iterator[Data]:
         for label, weights, allowed in promise.rows:
-            found = total(self._mean[entry] * weight for entry, weight in weights.items())
+            found = total(self.mean[entry] * weight for entry, weight in weights.items())
             row = {"of": label, "mean": found, "promised": allowed}
             self.details.setdefault("means", []).append(row)
             slack = self._tolerance * total(abs(Q(weight)) for weight in weights.values())

@@ -77,9 +77,12 @@ def set_fields(data: Data, problem: Problem, values: Mapping[str, Any]) -> None:
         if not slot.table:
             data[slot.key] = value
             continue
-        listed = data.get(slot.table, [])
-        index = {(slot.table, *(e[end] for end in slot.by)): e for e in listed} if len(slot.by) > 1 else {}
-        for record in [*(listed.values() if len(slot.by) == 1 and listed else listed)]:
+        if len(slot.by) == 1:
+            listed, index = data.get(slot.table, {}).values(), {}
+        else:
+            listed = data.get(slot.table, [])
+            index = {(slot.table, *(record[end] for end in slot.by)): record for record in listed}
+        for record in listed:
             record[slot.key] = value
         for edge in data["edges"]:
             entry(data, slot, edge, index)[slot.key] = value

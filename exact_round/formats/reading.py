@@ -99,8 +99,9 @@ def _from_grid(grid: Grid, problem: str | None, layout: Layout, fields: Mapping[
     try:
         checked = instances.instance(table.data, snap=snap)
     except InputError as error:
-        if error.path[:1] == ("edges",) and isinstance(index := error.path[1:2] and error.path[1], int):
-            error.place = grid.place(table.rows[index], *map(str, error.path[2:3]))
+        match error.path:
+            case ("edges", int(index), *rest):
+                error.place = grid.place(table.rows[index], *map(str, rest[:1]))
         raise
     scored = bool(layout.maximize) and "cost" in slots(PROBLEMS[problem])
     return replace(checked, _remarks=(*table.remarks, *checked._remarks), _scored=scored)

@@ -128,7 +128,7 @@ class Table:
     def _is_commentary(self, top: int, column: int) -> bool:
         """Whether a column has no number in it, and a header that is not close to a field's."""
         cells = (row[column] for row in self._grid.rows[top + 1 :] if column < len(row))
-        numeric = any(re.fullmatch(r"[\W\d_eE]*\d[\W\d_]*", cell) for cell in cells)
+        numeric = any(re.fullmatch(r"[\W\d_eE]*\d[\W_]*", cell) for cell in cells)
         return not numeric and not get_close_matches(_key(self._grid.rows[top][column]), self._names)
 
     def _matrix(self) -> Iterator[list[_Cell]]:

@@ -16,7 +16,7 @@ from exact_round.oracle.statistics import Statistics, coordinate_ranges
 from exact_round.problems.base import Guarantee, Plan, verdict
 from exact_round.problems.fields import Data
 from exact_round.problems.instance import Instance, choose, edge_labels, naming, prepare
-from exact_round.rational import Q, fraction, total
+from exact_round.rational import ZERO, Q, fraction, total
 from exact_round.walk.enumerator import Budget
 
 RUNS = "runs", "the interface", "it answers, in time, with one number for each edge"
@@ -83,10 +83,11 @@ class Bench:
     def _exactly(self, checked: Instance, plan: Plan, table: Table) -> Trial:
         judge = Judge(table, Budget(200_000), self.tolerance)
         judge.test(plan.promises() if plan.direct else [])
-        hard, broken = on_every_outcome(plan, table), _broken_share(plan, table)
+        hard = on_every_outcome(plan, table)
+        broken = ZERO if all(guarantee.holds for guarantee in hard) else _broken_share(plan, table)
         if broken <= self.tolerance:
             hard = [guarantee if guarantee.holds else _excused(guarantee) for guarantee in hard]
-        details = {"marginals": _marginals(checked, plan, table), **judge.details}
+        details = {"marginals": _marginals(checked, plan, judge.mean), **judge.details}
         return Trial(True, [verdict(*RUNS, []), *hard, *judge.guarantees], table, details, max(judge.deviation, broken))
 
     def _statistically(self, checked: Instance, plan: Plan, drawn: sampling.Samples, seed: int) -> Trial:
@@ -97,7 +98,7 @@ class Bench:
             drawn, plan.promises() if plan.direct else [], self.false_alarm, self.tolerance, seed, ranges
         )
         guarantees = [verdict(*RUNS, []), *hard, *tests.guarantees()]
-        details = {"marginals": _marginals(checked, plan, table)}
+        details = {"marginals": _marginals(checked, plan, mean(table))}
         return Trial(False, guarantees, table, details, detectable=tests.detectable() if plan.direct else None)
 
 
@@ -110,6 +111,6 @@ def _excused(guarantee: Guarantee) -> Guarantee:
     return replace(guarantee, statement=statement, holds=True, witness=None)
 
 
-def _marginals(checked: Instance, plan: Plan, table: Table) -> list[Data]:
-    rows = zip(edge_labels(checked), plan.fractional, mean(table), strict=True) if plan.direct else ()
+def _marginals(checked: Instance, plan: Plan, means: Sequence[Q]) -> list[Data]:
+    rows = zip(edge_labels(checked), plan.fractional, means, strict=True) if plan.direct else ()
     return [{"edge": label, "x": x, "mean": found, "difference": found - x} for label, x, found in rows]

@@ -19,7 +19,7 @@ from exact_round.problems.fields import (
     probability,
     snap_advice,
 )
-from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, readable
+from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def nearly_whole(data: Data, *kinds: str) -> Iterator[str]:
     for kind in kinds if x else ():
         side = Side.read(data, kind)
         for node, degree in zip(side.names, side.sums(x or ()), strict=True):
-            whole = floor(degree + Q(1, 2))
+            whole = nearest_integer(degree)
             if degree.q != 1 and abs(degree - whole) <= Q(1, 10**6):
                 yield (
                     f"{kind} {node!r} has degree {readable(degree)}, which is {readable(abs(degree - whole))} "

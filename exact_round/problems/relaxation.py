@@ -49,18 +49,21 @@ class Relaxation:
 
         edges = list(edges)
         machine_of, job_of = graph.machines.of, graph.jobs.of
-        columns = [[(job_of[edge], ONE)] for edge in edges]
-        for rows, values in (capacity, None), (load, graph.times):
-            for edge, entries in zip(edges, columns, strict=True) if rows else ():
-                if (row := rows.get(machine_of[edge])) is not None:
-                    entries.append((row, values[edge] if values else ONE))
-        for edge, entries in zip(edges, columns, strict=True) if (budget, profit, guess) != (None, None, {}) else ():
+        columns = []
+        for edge in edges:
+            machine, job = machine_of[edge], job_of[edge]
+            entries = [(job, ONE)]
+            if machine in capacity:
+                entries.append((capacity[machine], ONE))
+            if machine in load:
+                entries.append((load[machine], graph.times[edge]))
             if budget is not None:
                 entries.append((budget, graph.costs[edge]))
             if profit is not None:
-                entries.append((profit, self.profits[job_of[edge]]))
+                entries.append((profit, self.profits[job]))
             if edge in guess:
                 entries.append((guess[edge], ONE))
+            columns.append(entries)
         costs = [graph.costs[edge] for edge in edges] if self.objective == "cost" else [ZERO] * len(edges)
         tops = [self.max_x[edge] for edge in edges] if self.max_x else [ONE] * len(edges)
         program.add_unit_columns(edges, columns, costs, tops)

@@ -14,7 +14,7 @@ from exact_round.problems.fields import Data, field_name, number
 from exact_round.problems.graph import Side
 from exact_round.problems.overlay.network import Overlay
 from exact_round.problems.polytope import rows_of
-from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable, total
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
 from exact_round.walk.randmove import Bounds
 
 _Row = tuple[str, Mapping[int, Q], Bounds]
@@ -22,7 +22,7 @@ _Row = tuple[str, Mapping[int, Q], Bounds]
 
 def nearest(value: Q, tolerance: Q) -> Q | None:
     """The integer within the tolerance of `value`, if there is one."""
-    whole = Q(floor(value + Q(1, 2)))
+    whole = Q(nearest_integer(value))
     return whole if abs(value - whole) <= tolerance else None
 
 

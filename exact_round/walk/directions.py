@@ -73,16 +73,16 @@ class WorkingSet:
         spares = sorted(last for last, vector in self._spare.items() if column in vector)
         if spares:
             used = self._spare.pop(spares[0])
-        elif self._holders.get(column):
+        elif self._holders[column]:
             used = self._withdraw(min(self._holders[column], key=lambda row: len(self._inverse[row])))
         else:
-            self._holders.pop(column, None)
+            del self._holders[column]
             return
         for last in spares[1:]:
             _subtract(self._spare[last], self._spare[last][column] / used[column], used)
-        for row in list(self._holders.get(column, ())):
+        for row in list(self._holders[column]):
             self._subtract_from_inverse(row, self._inverse[row][column] / used[column], used)
-        self._holders.pop(column, None)
+        del self._holders[column]
 
     def release(self, row: int) -> None:
         """A row has stopped being tight and live: its vector becomes a spare."""
@@ -97,14 +97,14 @@ class WorkingSet:
             self._next += 1
         if self._next == len(self._columns):
             return False
-        vector = {self._next: ONE}
-        for row, coefficient in self._columns[self._next]:
+        column = self._next
+        self._next += 1
+        vector = {column: ONE}
+        for row, coefficient in self._columns[column]:
             if coefficient and row in self._inverse:
                 _subtract(vector, coefficient, self._inverse[row])
-        self._spare[self._next] = vector
-        self._next += 1
-        self._holders[self._next - 1] = set()
-        for row, _ in self._columns[self._next - 1]:
+        self._spare[column], self._holders[column] = vector, set()
+        for row, _ in self._columns[column]:
             if row in self._inverse:
                 self._close(row)
             else:
