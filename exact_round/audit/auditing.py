@@ -81,13 +81,13 @@ def exact_audit(
     with naming(checked.source):
         ends = tabulate(enumerate_ends(process, budget))
     outcomes = ends if plan.finish is integers else tabulate((plan.finish(p), c) for p, c in ends.items())
-    judge = Judge(ends, budget)
-    judge.test(plan.promises())
+    judge, promises = Judge(ends, budget), plan.promises()
+    judge.test(promises)
     details: dict[str, Any] = {"states": budget.states, **judge.details}
     if all_moves and plan.network:
         from exact_round.audit.all_moves import check_all_moves
 
-        guarantee, counts = check_all_moves(plan.network(), plan.promises(), budget)
+        guarantee, counts = check_all_moves(plan.network(), promises, budget)
         judge.guarantees.append(guarantee)
         details |= counts
     return report(checked, options.method, plan, outcomes, judge, details, plan.notes)

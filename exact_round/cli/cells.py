@@ -10,6 +10,7 @@ from exact_round.rational import exact, readable
 
 MAX_ITEMS = 400
 MAX_EDGES = 24
+APPROXIMATE = "≈ marks a long fraction shown as a decimal; --json has the exact values."
 
 Outcomes = Iterable[tuple[Sequence[int | Fraction], Fraction]]
 

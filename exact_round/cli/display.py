@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from exact_round.cli.cells import cell, heading, is_table, scalars, witness_items
+from exact_round.cli.cells import APPROXIMATE, cell, heading, is_table, scalars, witness_items
 from exact_round.cli.common import printable
 from exact_round.problems.base import Guarantee
 
@@ -89,7 +89,7 @@ class Screen:
     def notes(self, notes: Sequence[str]) -> None:
         """Print the closing remarks."""
         if self._approximate:
-            notes = [*notes, "≈ marks a long fraction shown as a decimal; --json has the exact values."]
+            notes = [*notes, APPROXIMATE]
         if notes:
             self.line()
         for note in notes:

@@ -10,6 +10,11 @@ from proofs_check.checker.replay import Steps
 T = TypeVar("T")
 
 
+def no_proof(proof: Node) -> None:
+    """There is nothing to prove, so there may be no proof."""
+    require(proof.value is None, "lp", "there is a proof where none is due")
+
+
 @dataclass(frozen=True)
 class Run:
     """The parts of a certificate. `x` is the fractional point it claims, None if it claims infeasibility."""
@@ -22,13 +27,9 @@ class Run:
     result: Node
     x: list[Number] | None
 
-    def no_proof(self) -> None:
-        """There is no LP, so there may be no proof."""
-        require(self.proof.value is None, "lp", "there is a proof where none is due")
-
     def given(self, x: Sequence[Number]) -> list[Number]:
         """The instance has its own point, which is then the fractional point."""
-        self.no_proof()
+        no_proof(self.proof)
         require(self.x == x, "fractional", "it is not the instance's x")
         return list(x)
 
@@ -74,9 +75,9 @@ class Edges:
         """One field of every edge."""
         return [read(edge[key].otherwise(default)) for edge in self.nodes]
 
-    def given_x(self, read: Callable[[Node], Number] = Node.share) -> list[Number] | None:
+    def given_x(self) -> list[Number] | None:
         """The edges' x, if any has one."""
-        return self.each("x", read) if any(edge.value.get("x") is not None for edge in self.nodes) else None
+        return self.each("x", Node.share) if any(edge.value.get("x") is not None for edge in self.nodes) else None
 
     def table(self, kind: str, fields: str) -> dict[str, Node]:
         """Each node's record, empty if it has none."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from exact_round.cli.cells import cell, heading, witness_items
+from exact_round.cli.cells import APPROXIMATE, cell, heading, witness_items
 from exact_round.cli.common import printable
 from exact_round.problems.base import Guarantee
 
@@ -92,7 +92,7 @@ class Page:
     def html(self) -> str:
         """The whole page."""
         if any("≈" in part for part in self._parts):
-            self.note("≈ marks a long fraction shown as a decimal; --json has the exact values.")
+            self.note(APPROXIMATE)
         policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
         head = (
             f'<meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="{policy}">'

@@ -76,8 +76,10 @@ def rounding_plan(
     bound = min(level, configuration.target) if configuration else level
     offset = size if additive else 0
     dearest = [max((graph.times[e] for e in star), default=ZERO) for star in persons.group(range(size))]
-    floors = [level - (max(dearest) if configuration else own) if additive else ZERO for own in dearest]
+    losses = [max(dearest)] * len(dearest) if configuration else dearest
+    floors = [level - loss if additive else ZERO for loss in losses]
     ranges = [span(max(least, ZERO), None) for least in floors]
+    once, room = [span(0, 1)] * len(goods.names), capacity_ranges(capacities)
 
     stages: list[Stage] = [lambda _: matching.start(point, capacities)] if additive else []
     stages += configuration.stages() if configuration else []
@@ -93,17 +95,18 @@ def rounding_plan(
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         broken: list[Data] = [{"edge": e, "rounded": value} for e, value in enumerate(rounded) if value not in (0, 1)]
-        broken += goods.outside("owners", goods.sums(rounded), [span(0, 1)] * len(goods.names))
+        broken += goods.outside("owners", goods.sums(rounded), once)
+        utilities = graph.loads(rounded)
         kept = [
             verdict("goods", "Section 4", "each good goes whole to at most one person", broken),
-            capacity_kept(persons, capacity_ranges(capacities), rounded, "Theorem 4.2"),
-            at_most("bound", "Section 4", "the least utility is at most the upper bound", least(rounded), bound),
+            capacity_kept(persons, room, rounded, "Theorem 4.2"),
+            at_most("bound", "Section 4", "the least utility is at most the upper bound", min(utilities), bound),
         ]
         if additive and configuration:
             statement = "the least utility is at least T − max u"
-            kept.append(at_least("utility", "Theorem 4.2", statement, least(rounded), floors[0]))
+            kept.append(at_least("utility", "Theorem 4.2", statement, min(utilities), floors[0]))
         elif additive:
-            breaches = persons.outside("utility", graph.loads(rounded), ranges)
+            breaches = persons.outside("utility", utilities, ranges)
             kept.append(verdict("utility", "Theorem 4.2", "each person has at least T − her max u", breaches))
         return kept
 

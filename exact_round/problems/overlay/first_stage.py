@@ -78,8 +78,8 @@ def first_stage(overlay: Overlay, answer: lp.Optimal, boost: Q, seed: int) -> Dr
     coin, owners = Coin(seed, "first"), overlay.reflector_of_feed()
     draws = count(1)
     while True:
+        high_z, high_y = ([min(ONE, boost * value) for value in values] for values in (z, y))
         for _ in range(DRAWS_PER_BOOST):
-            high_z, high_y = ([min(ONE, boost * value) for value in values] for values in (z, y))
             opened = [coin.flip(chance) for chance in high_z]
             # Every feed takes a draw, so that a checker need not know which reflectors opened to count them.
             fed = [coin.flip(c / high_z[i] if c else ZERO) and opened[i] for c, i in zip(high_y, owners, strict=True)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from proofs_check.checker.linear import Bounds, Program
 from proofs_check.checker.reading import Node, Number, require
-from proofs_check.checker.run import Edges
+from proofs_check.checker.run import Edges, no_proof
 
 
 def named(x: Sequence[Number]) -> dict[str, Number]:
@@ -86,7 +86,7 @@ class Assignment:
     def nothing_fits_below(self, horizon: Number | None, proof: Node, guesses: Iterable[tuple[int, int]] = ()) -> None:
         """Reading R4. A smaller T could use only the shorter edges; None asks that no T at all will do."""
         if horizon == 0:
-            require(proof.value is None, "lp", "there is a proof where none is due")
+            no_proof(proof)
             return
         least = self.timed(lambda edge: horizon is None or self.times[edge] < horizon, guesses).lower_bound(proof)
         require(least is None or (horizon is not None and least >= horizon), "lp", "the proof allows a smaller T")
