@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from exact_round.audit.lotteries import lottery
     from exact_round.audit.sweeping import Sweep, sweep
     from exact_round.formats.reading import load
-    from exact_round.oracle.checking import Check, check
-    from exact_round.oracle.corpus import corpus
-    from exact_round.oracle.strategies import instances
-    from exact_round.oracle.testing import SamplerReport, assert_sampler, check_sampler
+    from exact_round.oracle.cases.corpus import corpus
+    from exact_round.oracle.cases.strategies import instances
+    from exact_round.oracle.one_outcome import Check, check
+    from exact_round.oracle.sampler_check import SamplerReport, assert_sampler, check_sampler
     from exact_round.problems.base import Guarantee
     from exact_round.problems.instance import Instance, instance
     from exact_round.problems.polytope import LiveRow, WalkState
@@ -63,10 +63,10 @@ _HOMES = {
     "audit.lotteries": ("lottery",),
     "audit.sweeping": ("Sweep", "sweep"),
     "formats.reading": ("load",),
-    "oracle.checking": ("Check", "check"),
-    "oracle.corpus": ("corpus",),
-    "oracle.strategies": ("instances",),
-    "oracle.testing": ("SamplerReport", "assert_sampler", "check_sampler"),
+    "oracle.one_outcome": ("Check", "check"),
+    "oracle.cases.corpus": ("corpus",),
+    "oracle.cases.strategies": ("instances",),
+    "oracle.sampler_check": ("SamplerReport", "assert_sampler", "check_sampler"),
     "problems.base": ("Guarantee",),
     "problems.instance": ("Instance", "instance"),
     "problems.polytope": ("LiveRow", "WalkState"),

@@ -20,7 +20,7 @@ from exact_round.cli.reading import FileCommand, file_options, open_instance
 from exact_round.errors import InputError
 
 if TYPE_CHECKING:
-    from exact_round.oracle.testing import SamplerReport
+    from exact_round.oracle.sampler_check import SamplerReport
 
 
 @click.command(cls=FileCommand)
@@ -42,7 +42,7 @@ def check(
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.reading import load_result
     from exact_round.formats.text import source_name
-    from exact_round.oracle import checking
+    from exact_round.oracle import one_outcome
     from exact_round.problems.instance import choose, naming
 
     snap = reading["snap"]
@@ -50,7 +50,7 @@ def check(
     choose(checked, method, objective)
     with naming(source_name(result)):
         rounded, fractional = load_result(result, reading["encoding"])
-        found = checking.check(
+        found = one_outcome.check(
             checked, rounded, fractional, method=method, objective=objective, derandomized=derandomized, snap=snap
         )
     if as_json:
@@ -104,8 +104,8 @@ def test(
     from exact_round.cli.cells import outcome_json
     from exact_round.formats.json_text import instance_text, public_fields
     from exact_round.formats.writing import check_targets, write_whole
-    from exact_round.oracle.loading import load_sampler
-    from exact_round.oracle.testing import check_sampler
+    from exact_round.oracle.sampler_check import check_sampler
+    from exact_round.oracle.subject.loading import load_sampler
 
     if (sampler is None) == (command is None):
         raise InputError("give either --sampler FILE.py:FUNC or --command CMD")
@@ -166,7 +166,7 @@ def report_figures(report: "SamplerReport") -> dict[str, Any]:
 
 def report_notes(report: "SamplerReport") -> list[str]:
     """What a reader must know of a test's verdict."""
-    from exact_round.oracle.testing import hints
+    from exact_round.oracle.sampler_check import hints
 
     notes = [f"No exact verdict, because {reason}." for reason in report.reasons] + hints(report)
     if report.holds and report.mode == "exact":
@@ -203,7 +203,7 @@ def _show(title: str, report: "SamplerReport", again: str | None) -> None:
 def corpus(problem: str | None, as_json: bool) -> None:
     """List the hard cases; with --json, export them with exact answers."""
     from exact_round.cli.display import Screen
-    from exact_round.oracle import corpus as cases
+    from exact_round.oracle.cases import corpus as cases
     from exact_round.problems.instance import problem_named
 
     if as_json:

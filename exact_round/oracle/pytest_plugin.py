@@ -19,11 +19,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 @pytest.fixture
 def assert_sampler(request: pytest.FixtureRequest) -> Callable[..., Any]:
     """`exact_round.assert_sampler`, which saves a failing instance under the test's name."""
-    from exact_round.oracle import testing
+    from exact_round.oracle import sampler_check
 
     folder = request.config.getoption("--exact-round-save")
     if folder is None:
-        return partial(testing.assert_sampler, save=request.getfixturevalue("tmp_path") / "failure.json")
+        return partial(sampler_check.assert_sampler, save=request.getfixturevalue("tmp_path") / "failure.json")
     Path(folder).mkdir(parents=True, exist_ok=True)
     name = re.sub(r"[^\w.-]+", "-", request.node.nodeid)[-200:]
-    return partial(testing.assert_sampler, save=Path(folder) / f"{name}.json")
+    return partial(sampler_check.assert_sampler, save=Path(folder) / f"{name}.json")

@@ -11,11 +11,11 @@ from exact_round.audit.distribution import Distribution
 from exact_round.errors import InputError
 from exact_round.formats.json_text import instance_text
 from exact_round.formats.writing import write_whole
-from exact_round.oracle import corpus
-from exact_round.oracle.calling import Sampler
-from exact_round.oracle.sampling import Program
-from exact_round.oracle.shrinking import shrink as shrink_instance
-from exact_round.oracle.trials import Bench, Trial
+from exact_round.oracle.cases import corpus
+from exact_round.oracle.cases.shrinking import shrink as shrink_instance
+from exact_round.oracle.subject.calls import Sampler
+from exact_round.oracle.subject.program import Program
+from exact_round.oracle.trial import Bench, Trial
 from exact_round.problems.base import Guarantee
 from exact_round.problems.fields import non_negative, positive, within
 from exact_round.problems.instance import Instance, instance, problem_named

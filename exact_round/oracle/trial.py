@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 
 from exact_round.audit.distribution import Table, mean
 from exact_round.audit.judging import Judge, on_every_outcome
-from exact_round.oracle import sampling
-from exact_round.oracle.calling import Finding, Sampler
-from exact_round.oracle.capture import Capture
-from exact_round.oracle.checking import judged_method
-from exact_round.oracle.following import Follower
-from exact_round.oracle.paths import Unfollowable
-from exact_round.oracle.statistics import Statistics, coordinate_ranges
+from exact_round.oracle.exact.capture import Capture
+from exact_round.oracle.exact.enumeration import Follower
+from exact_round.oracle.exact.paths import Unfollowable
+from exact_round.oracle.one_outcome import judged_method
+from exact_round.oracle.statistical.evidence import Statistics, coordinate_ranges
+from exact_round.oracle.subject import program as sampling
+from exact_round.oracle.subject.calls import Finding, Sampler
 from exact_round.problems.base import Guarantee, Plan, verdict
 from exact_round.problems.fields import Data
 from exact_round.problems.instance import Instance, choose, edge_labels, naming, prepare

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 from exact_round.errors import InputError
-from exact_round.oracle.calling import Sampler
+from exact_round.oracle.subject.calls import Sampler
 from exact_round.problems.fields import unknown
 
 

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from exact_round.audit.auditing import exact_audit
-from exact_round.oracle.generators import Weighted, dress, weighted_graph
+from exact_round.oracle.cases.generators import Weighted, dress, weighted_graph
 from exact_round.problems.fields import Data
 from exact_round.problems.instance import PROBLEMS, Instance, choose, instance, prepare, problem_named
 from exact_round.rational import ceil, floor

@@ -17,10 +17,10 @@ import numpy as np
 import pytest
 
 import exact_round as er
-from exact_round.oracle.calling import Finding, call
-from exact_round.oracle.capture import Capture
-from exact_round.oracle.following import Follower
-from exact_round.oracle.paths import Unfollowable
+from exact_round.oracle.exact.capture import Capture
+from exact_round.oracle.exact.enumeration import Follower
+from exact_round.oracle.exact.paths import Unfollowable
+from exact_round.oracle.subject.calls import Finding, call
 from exact_round.rational import fraction
 
 CAPTURE = Capture()

@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 
-from exact_round.oracle.paths import Draws
-from exact_round.oracle.sources import SCRATCH, ForkingNumpy, ForkingRandom
+from exact_round.oracle.exact.paths import Draws
+from exact_round.oracle.exact.sources import SCRATCH, ForkingNumpy, ForkingRandom
 
 ELSEWHERE = "it takes randomness from elsewhere"
 

@@ -16,7 +16,7 @@ from flint import arb, ctx
 from exact_round import lp
 from exact_round.enclosures import round_up
 from exact_round.errors import InputError
-from exact_round.oracle.sampling import Samples
+from exact_round.oracle.subject.program import Samples
 from exact_round.problems.base import Guarantee, verdict
 from exact_round.problems.fields import Data
 from exact_round.problems.polytope import rows_of

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from exact_round.audit.distribution import Table
-from exact_round.oracle.calling import Finding, Sampler, call
-from exact_round.oracle.capture import ELSEWHERE, Capture
-from exact_round.oracle.paths import NOT_REPEATED, Draws, Fork, Path, Replay, Unfollowable, advance
-from exact_round.oracle.sources import ForkingRandom
+from exact_round.oracle.exact.capture import ELSEWHERE, Capture
+from exact_round.oracle.exact.paths import NOT_REPEATED, Draws, Fork, Path, Replay, Unfollowable, advance
+from exact_round.oracle.exact.sources import ForkingRandom
+from exact_round.oracle.subject.calls import Finding, Sampler, call
 from exact_round.problems.fields import Data
 from exact_round.rational import ZERO, Number, rational
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NoReturn, Protocol
 
-from exact_round.oracle.lazy import Interval, LazyInteger, LazyReal
+from exact_round.oracle.exact.lazy import Interval, LazyInteger, LazyReal
 
 MAX_DRAWS = 100_000
 # Where in its interval a replayed draw lies: near the middle, but not at a number that code might test for.

@@ -5,7 +5,7 @@ from typing import Any
 from hypothesis import strategies as st
 
 from exact_round.errors import InputError
-from exact_round.oracle.generators import dress, weighted_graph
+from exact_round.oracle.cases.generators import dress, weighted_graph
 from exact_round.problems.instance import instance, problem_named
 
 

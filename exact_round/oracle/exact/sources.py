@@ -13,8 +13,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from exact_round.oracle.lazy import exactly
-from exact_round.oracle.paths import Draws
+from exact_round.oracle.exact.lazy import exactly
+from exact_round.oracle.exact.paths import Draws
 
 _SCRATCH = random.Random(0)
 _NUMPY_SCRATCH = np.random.RandomState(0)

@@ -69,7 +69,7 @@ def call(sampler: Sampler, data: Data, rng: Any, size: int, timeout: float) -> t
 
 def _where(error: BaseException) -> str:
     """The innermost line that is neither ours nor the standard library's."""
-    ours, standard = str(Path(__file__).parents[1]), str(Path(traceback.__file__).parent)
+    ours, standard = str(Path(__file__).parents[2]), str(Path(traceback.__file__).parent)
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [f for f in frames if not f.filename.startswith(ours)]
     theirs = [f for f in theirs if not f.filename.startswith(standard) or "site-packages" in f.filename] or theirs

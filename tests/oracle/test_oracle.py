@@ -11,7 +11,7 @@ import samplers
 from support import FIXTURES, ROOT, assignment, failing, run, run_json, save
 
 import exact_round as er
-from exact_round.oracle.statistics import detectable_bias, too_many
+from exact_round.oracle.statistical.evidence import detectable_bias, too_many
 from exact_round.problems.instance import PROBLEMS
 from exact_round.rational import Q
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.oracle.calling import read_outcome
+from exact_round.oracle.subject.calls import read_outcome
 from exact_round.problems.base import Guarantee, verdict
 from exact_round.problems.fields import list_of, number, within
 from exact_round.problems.instance import Instance, choose, instance, prepare, reading_details

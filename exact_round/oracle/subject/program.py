@@ -17,7 +17,7 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.oracle.calling import Finding, Sampler, call, read_outcome
+from exact_round.oracle.subject.calls import Finding, Sampler, call, read_outcome
 from exact_round.problems.fields import Data
 from exact_round.rational import Number, excerpt
 

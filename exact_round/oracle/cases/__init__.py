@@ -1,0 +1,1 @@
+"""The instances to test on: families, hard cases, generators and shrinking."""

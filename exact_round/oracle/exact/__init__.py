@@ -1,0 +1,1 @@
+"""Random sources that fork, and the confirmation of what they find."""

@@ -1,0 +1,1 @@
+"""Promises tested on samples."""
