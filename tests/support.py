@@ -14,6 +14,7 @@ from exact_round.problems.instance import choose, prepare
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"
+CLAIMS = ROOT / "tests" / "claims"
 DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public data is not here")
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.audit.distribution import Distribution, Table, tabulate
-from exact_round.audit.judging import Judge, on_every_outcome, sums_to_one
+from exact_round.audit.judging import Judge, in_expectation, on_every_outcome, sums_to_one
 from exact_round.errors import InputError
 from exact_round.problems.base import Guarantee, Plan, integers
 from exact_round.problems.instance import Instance, choose, instance, naming, prepare, reading_details
@@ -104,12 +104,17 @@ def report(
     more: Sequence[Guarantee] = (),
 ) -> Audit:
     """Add the checks that every distribution gets to those that `judge` made."""
+    cost, cost_kept = in_expectation(plan, outcomes)
+    if checked._scored:
+        details = details | {"expected_score": -cost}
+    elif cost or any(plan.costs or ()):
+        details = details | {"expected_cost": cost}
     return Audit(
         checked.problem,
         method,
         tuple(map(fraction, plan.fractional)),
         Distribution._of(outcomes),
-        (sums_to_one(outcomes), *on_every_outcome(plan, outcomes), *judge.guarantees, *more),
+        (sums_to_one(outcomes), *on_every_outcome(plan, outcomes), *judge.guarantees, *cost_kept, *more),
         {**plan.not_applicable, **judge.not_applicable},
         public(details | reading_details(checked)),
         tuple(notes),

@@ -35,6 +35,12 @@ def on_every_outcome(plan: Plan, table: Table, weight: str = "probability") -> l
     return list(found.values())
 
 
+def in_expectation(plan: Plan, table: Table) -> tuple[Q, list[Guarantee]]:
+    """The outcomes' expected cost, and the verdict on each of the plan's limits on it."""
+    cost = total(chance * plan.cost(rounded) for rounded, chance in table.items())
+    return cost, [limit.of_mean(cost) for limit in plan.cost_limits]
+
+
 class Judge:
     """Tests promises on one table, and gathers what it computed on the way.
 

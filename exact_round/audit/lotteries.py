@@ -51,10 +51,6 @@ def lottery(
     statement = "there are at most (fractional edges + 1) outcomes"
     short = at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1)
     details = {"bound": plan.bound, **judge.details}
-    if checked._scored:
-        details["expected_score"] = -plan.cost(plan.fractional)
-    elif any(plan.costs or ()):
-        details["expected_cost"] = plan.cost(plan.fractional)
     return report(checked, "lottery", plan, outcomes, judge, details, [NOTE, *plan.notes], [short])
 
 

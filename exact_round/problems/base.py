@@ -42,10 +42,28 @@ def at_least(name: str, source: str, statement: str, value: Number, limit: Numbe
     return verdict(name, source, statement, [] if value >= limit else [{"value": value, "at_least": limit}])
 
 
-def cost_kept(source: str, costs: Vector, x: Vector) -> Callable[[Rounded], list[Guarantee]]:
-    """What derandomising adds to an unbiased walk."""
-    statement = "the cost is at most the fractional cost"
-    return lambda rounded: [at_most("cost", source, statement, dot(costs, rounded), dot(costs, x))]
+@dataclass(frozen=True)
+class CostLimit:
+    """A limit on cost: a derandomised run keeps it, and a sampled run keeps it in expectation."""
+
+    name: str
+    source: str
+    wording: str
+    """Completes "the cost is ..."."""
+    limit: Number
+
+    def of_one(self, cost: Number) -> Guarantee:
+        """The verdict on a derandomised outcome."""
+        return at_most(self.name, self.source, f"the cost is {self.wording}", cost, self.limit)
+
+    def of_mean(self, cost: Number) -> Guarantee:
+        """The verdict on a distribution's expected cost."""
+        return at_most(f"mean-{self.name}", self.source, f"the expected cost is {self.wording}", cost, self.limit)
+
+
+def cost_kept(source: str, costs: Vector, x: Vector) -> list[CostLimit]:
+    """The limit of an unbiased walk."""
+    return [CostLimit("cost", source, "at most the fractional cost", dot(costs, x))]
 
 
 def span(low: Number | None, high: Number | None, strict: bool = False) -> Data:
@@ -80,6 +98,8 @@ class Options:
     method: str
     objective: str | None = None
     seed: int | None = None
+    derandomized: bool = False
+    """Whether only the derandomised outcome is wanted. Otherwise the point must suit a sampled run too."""
 
 
 @dataclass(frozen=True)
@@ -103,8 +123,8 @@ class Plan:
     costs: Vector | None = None
     price: Callable[[Vector], Q] | None = None
     """The cost of a point, where that is more than the sum of its edges' `costs`."""
-    judge_cost: Callable[[Rounded], list[Guarantee]] | None = None
-    """The guarantees that derandomising adds."""
+    cost_limits: Sequence[CostLimit] = ()
+    """Every claim about cost. Both `judge_cost` and the audit's checks of the expected cost come from these."""
     network: Callable[[], Network] | None = None
     """A graph whose every dependent rounding keeps the guarantees. Lotteries are built on it."""
     lp_value: Q | None = None
@@ -120,6 +140,13 @@ class Plan:
         if self.price:
             return self.price(point)
         return dot(self.costs, point) if self.costs else Q(0)
+
+    @property
+    def judge_cost(self) -> Callable[[Rounded], list[Guarantee]] | None:
+        """The guarantees that derandomising adds; None if there are none."""
+        if not self.cost_limits:
+            return None
+        return lambda rounded: [limit.of_one(self.cost(rounded)) for limit in self.cost_limits]
 
 
 @dataclass(frozen=True)

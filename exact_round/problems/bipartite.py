@@ -110,7 +110,7 @@ def plan(data: Data, options: Options) -> Plan:
         promises,
         network=lambda: graph,
         costs=costs if any(costs) else None,
-        judge_cost=cost_kept("Lemma 2.6", costs, x) if any(costs) else None,
+        cost_limits=cost_kept("Lemma 2.6", costs, x) if any(costs) else (),
     )
 
 

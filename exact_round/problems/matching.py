@@ -83,7 +83,7 @@ def plan(data: Data, options: Options) -> Plan:
         lambda: [Marginals(f"{SOURCE}(b)", x)],
         network=lambda: prefix.network(point),
         costs=graph.costs,
-        judge_cost=cost_kept("Lemma 2.6", graph.costs, x),
+        cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
         lp_value=solution.value if solution else None,
         proof=solution.proof if solution else None,
         cost_lp=solution.answer if solution else None,

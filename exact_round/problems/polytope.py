@@ -154,7 +154,7 @@ def plan(data: Data, options: Options) -> Plan:
         lambda: [Marginals(SOURCE, x, "E[X] = x in every coordinate")],
         finish=list,
         costs=costs,
-        judge_cost=cost_kept("Lemma 2.6", costs, x) if costs else None,
+        cost_limits=cost_kept("Lemma 2.6", costs, x) if costs else (),
         notes=["A drop rule is in use: a constraint is enforced only until it is dropped."] if rule else [],
     )
 

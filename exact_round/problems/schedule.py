@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from exact_round.errors import InputError
 from exact_round.problems import prefix, sched_cap
 from exact_round.problems.base import (
+    CostLimit,
     Guarantee,
     Options,
     Plan,
@@ -97,11 +98,9 @@ def plan(data: Data, options: Options) -> Plan:
             last,
         ]
 
-    def judge_cost(rounded: Rounded) -> list[Guarantee]:
-        kept = cost_kept("Lemma 2.6", graph.costs, point.x)(rounded)
-        if budget is not None:
-            kept.append(at_most("budget", SOURCE, "the cost is within the budget", dot(graph.costs, rounded), budget))
-        return kept
+    cost_limits = cost_kept("Lemma 2.6", graph.costs, x)
+    if budget is not None:
+        cost_limits.append(CostLimit("budget", SOURCE, "within the budget", budget))
 
     def describe(rounded: Rounded) -> Data:
         details: Data = {"makespan": graph.makespan(rounded), "budget": budget}
@@ -121,7 +120,7 @@ def plan(data: Data, options: Options) -> Plan:
         lambda: [Marginals("Lemma 2.6", x)],
         network=lambda: prefix.network(point),
         costs=graph.costs,
-        judge_cost=judge_cost,
+        cost_limits=cost_limits,
         lp_value=solution.value if solution and by_cost else None,
         bound=bound,
         proof=solution.proof if solution else None,

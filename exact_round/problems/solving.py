@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import count
@@ -153,7 +153,7 @@ def solve(
         raise InputError("give a seed or derandomize, not both")
     if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:
         seed = secrets.randbits(48)
-    options = choose(checked, method, objective, seed)
+    options = replace(choose(checked, method, objective, seed), derandomized=seed is None)
     try:
         plan = prepare(checked, options)
     except InfeasibleError as error:

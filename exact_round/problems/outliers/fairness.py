@@ -77,7 +77,7 @@ def plan(data: Data, options: Options) -> Plan:
         promises,
         network=lambda: prefix.network(point),
         costs=graph.costs,
-        judge_cost=cost_kept("Lemma 2.6", graph.costs, x),
+        cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
         bound=solution.value if solution else None,
         proof=solution.proof if solution else None,
         notes=[NOTE],

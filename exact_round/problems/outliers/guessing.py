@@ -1,8 +1,8 @@
 """Sched-Outlier's guess of the expensive edges, made lazily.
 
-The paper tries every guess. Here the LP is rounded first, and only if that costs more than (1+ε)C does
-the search branch on a fractional expensive edge. It goes on with the open branch of least T, so the T it
-ends with is still a lower bound. A branch with no such edge always succeeds (Lemma 3.7).
+The paper tries every guess. Here the LP is solved first, and only if rounding its point could cost more
+than (1+ε)C does the search branch on a fractional expensive edge. It goes on with the open branch of least T,
+so the T it ends with is still a lower bound. A branch with no such edge always succeeds (Lemma 3.7).
 """
 
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ Guesses = tuple[tuple[int, int], ...]
 
 
 def search(relaxation: Relaxation, epsilon: Q, rounded_cost: Callable[[Sequence[Q]], Q]) -> tuple[Solution, int]:
-    """A point whose derandomised rounding is cheap enough, and the number of branchings it took."""
+    """A point whose `rounded_cost` is at most (1+ε)C, and the number of branchings it took."""
     budget, costs = relaxation.budget, relaxation.graph.costs
     waiting: list[tuple[Q, int, Guesses, Solution]] = []
     refuted: dict[Guesses, lp.Infeasible] = {}

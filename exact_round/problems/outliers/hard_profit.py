@@ -2,7 +2,18 @@
 
 from collections.abc import Sequence
 
-from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, at_least, at_most, span, verdict
+from exact_round.problems.base import (
+    CostLimit,
+    Guarantee,
+    Options,
+    Plan,
+    Problem,
+    Rounded,
+    at_least,
+    at_most,
+    span,
+    verdict,
+)
 from exact_round.problems.fields import Data, Optional, nodes, non_negative, positive
 from exact_round.problems.graph import Edges, Fractional, edgeless, floating_edges, given_point
 from exact_round.problems.outliers import guessing, sched_outlier
@@ -16,7 +27,7 @@ SOURCE = "Theorem 3.1"
 
 
 def plan(data: Data, options: Options) -> Plan:
-    """Take the given point, or one of least T whose derandomised rounding is within (1+ε)C."""
+    """Take the given point, or one of least T whose rounding costs at most (1+ε)C: in expectation, if it is sampled."""
     market, epsilon = Market.read(data), data["epsilon"]
     graph, budget = market.graph, market.budget
 
@@ -27,9 +38,13 @@ def plan(data: Data, options: Options) -> Plan:
         walk = sched_outlier.start(Fractional(graph, x), market.profits, epsilon)
         return dot(graph.costs, finish(drive(walk, by_cost(graph.costs))))
 
+    def most_expected_cost(x: Sequence[Q]) -> Q:
+        return dot(graph.costs, x) + sched_outlier.most_added_last(graph, x, epsilon)
+
     x, solution, branchings = given_point(data), None, None
     if x is None:
-        solution, branchings = guessing.search(market.relaxation(), epsilon, rounded_cost)
+        cost_of = rounded_cost if options.derandomized else most_expected_cost
+        solution, branchings = guessing.search(market.relaxation(), epsilon, cost_of)
         x = solution.x
     else:
         market.require(x)
@@ -66,14 +81,11 @@ def plan(data: Data, options: Options) -> Plan:
             ),
         ]
 
-    def judge_cost(rounded: Rounded) -> list[Guarantee]:
-        cost = dot(graph.costs, rounded)
-        statement = "the cost is at most the fractional cost plus ⌈1/ε⌉ times the dearest fractional edge"
-        limit = dot(graph.costs, point.x) + ceil(1 / epsilon) * dearest
-        kept = [at_most("cost", "Lemma 3.5(a), erratum E2", statement, cost, limit)]
-        if budget is not None and not not_applicable:
-            kept.append(at_most("budget", "Lemma 3.7", "the cost is at most (1+ε)C", cost, (1 + epsilon) * budget))
-        return kept
+    wording = "at most the fractional cost plus ⌈1/ε⌉ times the dearest fractional edge"
+    limit = dot(graph.costs, x) + ceil(1 / epsilon) * dearest
+    cost_limits = [CostLimit("cost", "Lemma 3.5(a), erratum E2", wording, limit)]
+    if budget is not None and not not_applicable:
+        cost_limits.append(CostLimit("budget", "Lemma 3.7", "at most (1+ε)C", (1 + epsilon) * budget))
 
     def explain(end: Vector) -> Data:
         vertex = Vertex(graph, market.profits, floating_edges(end))
@@ -95,7 +107,7 @@ def plan(data: Data, options: Options) -> Plan:
         direct=False,
         explain=explain,
         costs=graph.costs,
-        judge_cost=judge_cost,
+        cost_limits=cost_limits,
         bound=solution.value if solution else None,
         proof=solution.proof if solution else None,
         not_applicable=not_applicable,

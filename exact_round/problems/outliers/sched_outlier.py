@@ -13,7 +13,7 @@ from exact_round.problems.base import integers
 from exact_round.problems.graph import Fractional, Graph, floating_edges
 from exact_round.problems.outliers.configurations import PLACE, Vertex
 from exact_round.problems.sched_cap import load_rows
-from exact_round.rational import ONE, ZERO, Q, Vector, total
+from exact_round.rational import ONE, ZERO, Q, Vector, ceil, total
 from exact_round.walk.randmove import PINNED, Row, Walk
 
 
@@ -37,6 +37,12 @@ def finish(graph: Graph, profits: Sequence[Q], point: Vector) -> list[int]:
     for edge in vertex.edges:
         rounded[edge] = int(edge in placed)
     return integers(rounded)
+
+
+def most_added_last(graph: Graph, x: Vector, epsilon: Q) -> Q:
+    """The most that the last iteration can add to the cost: it places at most ⌈1/ε⌉ jobs (erratum E2)."""
+    dearest = [max((graph.costs[edge] for edge in star), default=ZERO) for star in graph.jobs.group(floating_edges(x))]
+    return total(sorted(dearest, reverse=True)[: ceil(1 / epsilon)])
 
 
 def d1_prime(walk: Walk, load: int) -> None:

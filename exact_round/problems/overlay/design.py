@@ -5,7 +5,7 @@ from math import prod
 
 from exact_round import lp
 from exact_round.errors import InfeasibleError
-from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, at_most, span, verdict
+from exact_round.problems.base import CostLimit, Guarantee, Options, Plan, Problem, Rounded, span, verdict
 from exact_round.problems.fields import Data
 from exact_round.problems.graph import Edges, capacity_ranges, floating_edges, given_point
 from exact_round.problems.overlay import second_stage
@@ -57,13 +57,10 @@ def plan(data: Data, options: Options) -> Plan:
             verdict("weight", source, "each weight exceeds its fractional weight minus its largest edge", light),
         ]
 
-    def judge_cost(rounded: Rounded) -> list[Guarantee]:
-        cost = overlay.price(rounded)
-        kept = [at_most("cost", source, "the cost is at most the fractional cost", cost, overlay.price(x))]
-        if answer and draw:
-            limit = 2 * draw.boost * answer.duals.value
-            kept.append(at_most("total-cost", "Lemma 5.1", "the cost is at most 2b times the LP's", cost, limit))
-        return kept
+    cost_limits = [CostLimit("cost", source, "at most the fractional cost", overlay.price(x))]
+    if answer and draw:
+        limit = 2 * draw.boost * answer.duals.value
+        cost_limits.append(CostLimit("total-cost", "Lemma 5.1", "at most 2b times the LP's", limit))
 
     def describe(rounded: Rounded) -> Data:
         stage = {"boost": draw.boost, "first_stage_draws": draw.draws} if draw else {}
@@ -77,7 +74,7 @@ def plan(data: Data, options: Options) -> Plan:
         lambda: [Marginals(source, x, "E[X] = x on every edge" + ", given the first stage" * bool(draw))],
         costs=overlay.costs,
         price=overlay.price,
-        judge_cost=judge_cost,
+        cost_limits=cost_limits,
         lp_value=answer.duals.value if answer else None,
         proof=(lambda: _proof(overlay, answer, draw, generous)) if answer and draw else None,
         cost_lp=answer,
