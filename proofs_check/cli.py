@@ -25,6 +25,12 @@ COINS = {
     "external": "The coins were not replayed: each step is legal, but nothing shows how its branch was chosen.",
 }
 
+NOT_CHECKED = {
+    "bound": "No allocation does better, but nothing shows that it is the LP's optimum.",
+    "lp_value": "It is the optimum with logarithms rounded against the network, so a design may cost less.",
+    "fractional": "Logarithms were rounded in the network's favour, and nothing shows that they had to be.",
+}
+
 
 def _verify(path: str) -> Answer:
     name = "standard input" if path == "-" else path
@@ -41,7 +47,9 @@ def _verify(path: str) -> Answer:
     else:
         lines += ["The LP's proof holds."] * verdict.lp_checked
         lines.append(f"Steps checked: {verdict.steps:,}. {COINS[verdict.coins]}")
-        lines.append(f"The result follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
+        lines += [f"The value of {key} was not checked. {NOT_CHECKED[key]}" for key in verdict.not_checked]
+        result = "The rest of the result" if verdict.not_checked else "The result"
+        lines.append(f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
     return 0, {"verified": True, **asdict(verdict)}, lines
 
 

@@ -16,7 +16,7 @@ from exact_round.problems.base import (
     span,
     verdict,
 )
-from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, number
+from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, number, snap_advice
 from exact_round.problems.graph import (
     Edges,
     Fractional,
@@ -30,7 +30,7 @@ from exact_round.problems.graph import (
 )
 from exact_round.problems.promises import Marginals
 from exact_round.problems.relaxation import Relaxation, Solution, feasible, least_time, optimum
-from exact_round.rational import ONE, Q, dot
+from exact_round.rational import ONE, Q, dot, readable
 
 SOURCE = "Theorem 2.3"
 
@@ -60,6 +60,7 @@ def plan(data: Data, options: Options) -> Plan:
             raise InputError("the edges have x, so there is no objective to choose")
         jobs.require("degree", jobs.sums(x), once)
         machines.require("degree", machines.sums(x), room)
+        _require_fitting(graph, limits, x)
         machines.require("load", graph.loads(x), [span(None, limit) for limit in limits])
         if budget is not None and dot(graph.costs, x) > budget:
             raise off_by("the schedule", "cost", dot(graph.costs, x), span(None, budget))
@@ -127,6 +128,18 @@ def plan(data: Data, options: Options) -> Plan:
         cost_lp=solution.answer if solution and by_cost else None,
         notes=[OVER_LIMIT if by_cost else ignored] if has_limits else [],
     )
+
+
+def _require_fitting(graph: Graph, limits: Sequence[Q | None], x: Sequence[Q]) -> None:
+    """(Filtering), for a given point."""
+    for edge, (machine, time, value) in enumerate(zip(graph.machines.of, graph.times, x, strict=True)):
+        if value and (limit := limits[machine]) is not None and time > limit:
+            raise InputError(
+                f"must be 0, but is {readable(value)}: job {graph.jobs.names[graph.jobs.of[edge]]!r} takes "
+                f"{readable(time)} on machine {graph.machines.names[machine]!r}, whose limit is {readable(limit)}"
+                f"{snap_advice(value)}",
+                ("edges", edge, "x"),
+            )
 
 
 def _relax(

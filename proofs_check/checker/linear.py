@@ -46,8 +46,8 @@ class Program:
         as 0, a positive bound is a contradiction.
         """
         infeasible = proof.only("kind value duals reduced_costs")["kind"].text(["bound", "infeasible"]) != "bound"
-        duals = {row: node.number() for row, node in proof["duals"].pairs()}
-        reduced = {column: node.number() for column, node in proof["reduced_costs"].pairs()}
+        duals = proof["duals"].point()
+        reduced = proof["reduced_costs"].point()
         require(duals.keys() <= self.rows.keys(), "dual", "a dual belongs to no row")
         require(reduced.keys() <= self.columns.keys(), "dual", "a reduced cost belongs to no column")
         bound = sum(_least(dual, self.rows[row], row) for row, dual in duals.items())

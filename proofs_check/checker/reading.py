@@ -125,6 +125,13 @@ class Node:
             raise self.bad(f"expected one of: {', '.join(choices)}")
         return self._of(str, "a string")
 
+    def name(self) -> str:
+        """A string that is not empty, and is valid Unicode."""
+        text = self._of(str, "a string")
+        if not text or not (text.isascii() or all(not "\ud800" <= letter <= "\udfff" for letter in text)):
+            raise self.bad("a name must be valid Unicode, and not empty")
+        return text
+
     def flag(self) -> bool:
         """A boolean."""
         return self._of(bool, "true or false")
@@ -156,6 +163,22 @@ class Node:
         if not isinstance(value := self.amount(), int):
             raise self.bad("must be a whole number")
         return value
+
+    def quota(self) -> int:
+        """A count that an instance may hold."""
+        if (value := self.count()) > 10**18:
+            raise self.bad("must be at most 10^18")
+        return value
+
+    def factor(self) -> Number:
+        """A rational that is at least 1."""
+        if (value := self.number()) < 1:
+            raise self.bad("must be at least 1")
+        return value
+
+    def point(self) -> dict[str, Number]:
+        """An object of rationals."""
+        return {key: node.number() for key, node in self.pairs()}
 
     def maybe(self, read: Callable[["Node"], T]) -> T | None:
         """None if absent."""

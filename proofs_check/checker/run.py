@@ -46,6 +46,8 @@ class Derived:
     bound: Number | None = None
     end: Sequence[Number] | None = None
     """Where the steps end, if a finishing rule then makes the outcome."""
+    not_checked: tuple[str, ...] = ()
+    """The values of the result that the certificate lacks the evidence for."""
 
 
 def dot(weights: Iterable[Number], point: Iterable[Number]) -> Number:
@@ -59,7 +61,7 @@ class Edges:
     def __init__(self, run: Run, ends: str, fields: str) -> None:
         self._instance = run.instance
         self.nodes = [edge.only(f"{ends} {fields}") for edge in run.instance["edges"].items()]
-        self.end = {kind: [edge[kind].text() for edge in self.nodes] for kind in ends.split()}
+        self.end = {kind: [edge[kind].name() for edge in self.nodes] for kind in ends.split()}
         if len(set(zip(*self.end.values(), strict=True))) != len(self.nodes):
             raise run.instance["edges"].bad("an edge is listed twice")
         if run.x is not None:
@@ -68,8 +70,10 @@ class Edges:
         for kind, names in self.end.items():
             for index, name in enumerate(names):
                 self.at[kind].setdefault(name, []).append(index)
-            for name, _ in run.instance[f"{kind}s"].otherwise({}).pairs():
-                self.at[kind].setdefault(name, [])
+            for name, record in run.instance[f"{kind}s"].otherwise({}).pairs():
+                if record.value is None:
+                    raise record.bad("expected an object")
+                self.at[kind].setdefault(Node(name, record.parent, name).name(), [])
 
     def each(self, key: str, read: Callable[[Node], T], default: object = None) -> list[T]:
         """One field of every edge."""

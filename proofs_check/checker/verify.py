@@ -37,6 +37,8 @@ class Verdict:
     coins_replayed: bool
     lp_checked: bool
     guarantees: tuple[str, ...]
+    not_checked: tuple[str, ...] = ()
+    """The values of the result that the certificate lacks the evidence for. All others were checked."""
 
 
 def verify(certificate: Mapping[str, Any] | bytes | str) -> Verdict:
@@ -52,7 +54,7 @@ def verify(certificate: Mapping[str, Any] | bytes | str) -> Verdict:
 
 def _verify(top: Node) -> Verdict:
     instance, result = top["instance"], top["result"]
-    for version in top["format"], instance["format"].otherwise(1):
+    for version in top["format"], instance["format"] if "format" in dict(instance.pairs()) else top["format"]:
         if version.count() != 1:
             raise version.bad("this version reads format 1 only")
     top.only("format instance method objective coins lp steps result")
@@ -62,6 +64,8 @@ def _verify(top: Node) -> Verdict:
     solved = status == "solved"
     result.only("status seed fractional rounded cost lp_value bound guarantees end" if solved else "status seed")
     seed = result["seed"].maybe(Node.count)
+    if seed is not None and seed >= 2**256:
+        raise result["seed"].bad("must be below 2^256")
     require((seed is not None) == (coins == "sha256"), "seed", 'a seed goes with the coins "sha256", and only those')
     if problem != "schedule" and top["objective"].value is not None:
         raise top["objective"].bad("only schedule has an objective")
@@ -72,8 +76,10 @@ def _verify(top: Node) -> Verdict:
     if steps.done < len(steps.nodes):
         raise Rejected("complete", "the walk has ended, or this stage is out of order", steps.done + 1)
     require((derived is not None) == solved, "status", "the proof shows otherwise")
-    names = _compare(derived, result, coins) if derived else ()
-    return Verdict(problem, status, steps.done, coins, coins != "external", top["lp"].value is not None, names)
+    names, not_checked = (_compare(derived, result, coins), derived.not_checked) if derived else ((), ())
+    return Verdict(
+        problem, status, steps.done, coins, coins != "external", top["lp"].value is not None, names, not_checked
+    )
 
 
 def _compare(derived: Derived, result: Node, coins: str) -> tuple[str, ...]:

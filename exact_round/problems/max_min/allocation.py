@@ -19,6 +19,8 @@ from exact_round.problems.base import (
 )
 from exact_round.problems.fields import Data, Entries, Optional, at_least_one, count, name, nodes, non_negative
 from exact_round.problems.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
+from exact_round.problems.max_min.given import FIELD as CONFIGURATIONS
+from exact_round.problems.max_min.given import given_shares
 from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.problems.promises import Marginals, Promise
 from exact_round.problems.relaxation import Relaxation, Solution, feasible, optimum
@@ -27,6 +29,11 @@ from exact_round.walk.stages import Stage, Stages
 
 if TYPE_CHECKING:
     from exact_round.problems.max_min.rounding import ConfigurationRounding
+
+ABOUT_T = (
+    "The configuration LP's T is no utility: that LP counts one good worth T/lambda as worth T, so T can be far "
+    "above what any allocation gives. The upper bound is the figure to compare with."
+)
 
 
 def read_graph(data: Data) -> Graph:
@@ -44,12 +51,15 @@ def plan(data: Data, options: Options) -> Plan:
     capacities = persons.field(data, "capacity")
     stars = persons.group(range(len(graph.times)))
     limited = any(limit is not None and limit < len(star) for limit, star in zip(capacities, stars, strict=True))
+    given = data.get("configurations")
     if limited and options.method == "configuration":
         raise InputError("Theorem 4.1 has no limits on the number of goods; use the method additive or best")
+    if limited and given:
+        raise InputError("cannot be rounded within capacities; leave out one or the other", ["configurations"])
 
     relaxation = Relaxation(graph, "utility", [(None, ONE)] * len(graph.jobs.names), capacities)
     assignment = feasible(optimum(relaxation, range(len(graph.times))))
-    if limited or options.method == "additive":
+    if limited or (options.method == "additive" and not given):
         return rounding_plan(graph, capacities, assignment, True, None)
 
     from exact_round.problems.max_min.configuration_lp import greatest_target
@@ -57,9 +67,13 @@ def plan(data: Data, options: Options) -> Plan:
     from exact_round.problems.max_min.rounding import ConfigurationRounding
 
     parameters = Parameters.of(len(persons.names), data.get("lambda"))
-    found = greatest_target(graph, parameters.ratio)
-    rounding = ConfigurationRounding(graph, parameters, found.target, found.shares)
-    return rounding_plan(graph, capacities, assignment, options.method == "best", rounding, found.prices)
+    if given:
+        target, shares, prices = given["target"], given_shares(graph, given, parameters.ratio), None
+    else:
+        found = greatest_target(graph, parameters.ratio)
+        target, shares, prices = found.target, found.shares, found.prices
+    rounding = None if options.method == "additive" else ConfigurationRounding(graph, parameters, target, shares)
+    return rounding_plan(graph, capacities, assignment, options.method != "configuration", rounding, prices)
 
 
 def rounding_plan(
@@ -68,12 +82,15 @@ def rounding_plan(
     assignment: Solution,
     additive: bool,
     configuration: "ConfigurationRounding | None",
-    prices: Sequence[int] = (),
+    prices: Sequence[int] | None = None,
 ) -> Plan:
-    """Run the additive method, the configuration method, or both, and keep the better allocation."""
+    """Run the additive method, the configuration method, or both, and keep the better allocation.
+
+    `prices` show that the configuration LP has no greater T. Without them its T bounds nothing.
+    """
     persons, goods, size = graph.machines, graph.jobs, len(graph.times)
     point, level = Fractional(graph, assignment.x), -assignment.value
-    bound = min(level, configuration.target) if configuration else level
+    bound = min(level, configuration.target) if configuration and prices is not None else level
     offset = size if additive else 0
     dearest = [max((graph.times[e] for e in star), default=ZERO) for star in persons.group(range(size))]
     losses = [max(dearest)] * len(dearest) if configuration else dearest
@@ -133,7 +150,9 @@ def rounding_plan(
 
     def proof() -> Data:
         written: Data = {"assignment": assignment.proof()}
-        if configuration:
+        if not additive:
+            written["assignment_point"] = {str(edge): value for edge, value in enumerate(point.x) if value}
+        if configuration and prices is not None:
             written["configuration"] = {
                 "T": configuration.target,
                 "shares": [
@@ -157,6 +176,7 @@ def rounding_plan(
         explain=explain,
         bound=bound,
         proof=proof,
+        notes=[ABOUT_T] if configuration else [],
         not_applicable=asymptotic if configuration else {},
     )
 
@@ -167,6 +187,7 @@ PROBLEM = Problem(
         "edges": Entries({"person": name, "good": name, "value": non_negative}, ("person", "good")),
         "persons": nodes({"capacity": Optional(count)}),
         "lambda": Optional(at_least_one),
+        "configurations": CONFIGURATIONS,
     },
     plan,
     ends=("person", "good"),

@@ -1,18 +1,17 @@
-"""`overlay`: from a network to a design, in two stages (Lemmas 5.1 and 5.3 as repaired)."""
+"""`overlay`: from a network to a design, in two stages (Section 5, with Lemma 5.3 as repaired)."""
 
 from collections.abc import Sequence
 from math import prod
 
-from exact_round import lp
-from exact_round.errors import InfeasibleError
 from exact_round.problems.base import CostLimit, Guarantee, Options, Plan, Problem, Rounded, span, verdict
 from exact_round.problems.fields import Data
 from exact_round.problems.graph import Edges, capacity_ranges, floating_edges, given_point
 from exact_round.problems.overlay import second_stage
-from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage, lp_color
+from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
 from exact_round.problems.overlay.network import FIELDS, Overlay, warnings
+from exact_round.problems.overlay.relaxation import Relaxed, relax
 from exact_round.problems.promises import Marginals
-from exact_round.rational import ONE, ZERO, Q, ceil
+from exact_round.rational import ONE, ZERO, Q, ceil, readable
 
 SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fall short, by less than one edge."
 GENEROUS = "The demands can be met only exactly, or not quite, so logarithms were rounded in the network's favour."
@@ -22,10 +21,11 @@ def plan(data: Data, options: Options) -> Plan:
     """Run the first stage unless the instance gives x, and plan the second."""
     overlay, x = Overlay.read(data), given_point(data)
     sharp = options.method == "sharp"
-    answer, draw, generous = None, None, False
+    relaxed, draw, boost = None, None, default_boost(overlay.sinks)
     if x is None:
-        overlay, answer, generous = _relax(data, overlay)
-        draw = first_stage(overlay, answer, data.get("boost") or default_boost(overlay.sinks), options.seed or 0)
+        relaxed = relax(data, overlay)
+        overlay = relaxed.overlay
+        draw = first_stage(overlay, relaxed.answer, data.get("boost") or boost, options.seed or 0)
         x = draw.x
     else:
         _require(Overlay.read(data, generous=True) if overlay.risks else overlay, x)
@@ -58,12 +58,18 @@ def plan(data: Data, options: Options) -> Plan:
         ]
 
     cost_limits = [CostLimit("cost", source, "at most the fractional cost", overlay.price(x))]
-    if answer and draw:
-        limit = 2 * draw.boost * answer.duals.value
-        cost_limits.append(CostLimit("total-cost", "Lemma 5.1", "at most 2b times the LP's", limit))
+    notes, stage = [SHORTFALL], {}
+    if relaxed and draw:
+        value = relaxed.answer.duals.value
+        test = "the first stage's acceptance test" + ", with the b of Lemma 5.1" * (draw.boost == boost)
+        wording = f"at most {readable(2 * draw.boost)} (twice the boost) times that of the LP that was rounded"
+        cost_limits.append(CostLimit("total-cost", test, wording, 2 * draw.boost * value))
+        stage = {"boost": draw.boost, "first_stage_draws": draw.draws}
+        if value != relaxed.lower.duals.value:
+            stage["cost_of_the_LP_that_was_rounded"] = value
+        notes += [GENEROUS] if relaxed.refutation else []
 
     def describe(rounded: Rounded) -> Data:
-        stage = {"boost": draw.boost, "first_stage_draws": draw.draws} if draw else {}
         return stage | _tables(overlay, rounded, fanout_ranges, color_ranges, weight_ranges)
 
     return Plan(
@@ -75,23 +81,11 @@ def plan(data: Data, options: Options) -> Plan:
         costs=overlay.costs,
         price=overlay.price,
         cost_limits=cost_limits,
-        lp_value=answer.duals.value if answer else None,
-        proof=(lambda: _proof(overlay, answer, draw, generous)) if answer and draw else None,
-        cost_lp=answer,
-        notes=[SHORTFALL, GENEROUS] if generous else [SHORTFALL],
+        lp_value=relaxed.lower.duals.value if relaxed else None,
+        proof=(lambda: _proof(relaxed, draw)) if relaxed and draw else None,
+        cost_lp=relaxed.lower if relaxed else None,
+        notes=notes,
     )
-
-
-def _relax(data: Data, overlay: Overlay) -> tuple[Overlay, lp.Optimal, bool]:
-    """Rounded logarithms must not make a network infeasible, so that verdict needs the generous rounding."""
-    answer, generous = lp.minimise(lp_color(overlay)), False
-    if isinstance(answer, lp.Infeasible) and overlay.risks:
-        overlay, generous = Overlay.read(data, generous=True), True
-        answer = lp.minimise(lp_color(overlay))
-    if isinstance(answer, lp.Infeasible):
-        conflict = [row for row in answer.duals.used() if not row.startswith(("fed:", "open:"))]
-        raise InfeasibleError(conflict, {"generous": generous, "proof": answer.proof()}, answer)
-    return overlay, answer, generous
 
 
 def _require(overlay: Overlay, x: Sequence[Q]) -> None:
@@ -101,11 +95,9 @@ def _require(overlay: Overlay, x: Sequence[Q]) -> None:
     colors.require("total", colors.sums(x), [span(None, 1 if name else None) for name in colors.names])
 
 
-def _proof(overlay: Overlay, answer: lp.Optimal, draw: Draw, generous: bool) -> Data:
-    return {
-        "generous": generous,
-        "proof": answer.proof(),
-        "point": {str(name): value for name, value in zip(answer.duals.program.names, answer.x, strict=True) if value},
+def _proof(relaxed: Relaxed, draw: Draw) -> Data:
+    overlay = relaxed.overlay
+    return relaxed.proof() | {
         "boost": draw.boost,
         "opened": [name for name, yes in zip(overlay.reflectors.names, draw.opened, strict=True) if yes],
         "fed": [name for name, yes in zip(overlay.feeds.names, draw.fed, strict=True) if yes],

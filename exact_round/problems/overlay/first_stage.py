@@ -1,7 +1,7 @@
-"""LP-Color, and the first stage: which reflectors open, and which streams they get.
+"""The first stage: which reflectors open, and which streams they get.
 
 The paper only quotes this stage (Lemma 5.1). The one here boosts z and y by a factor b, draws them
-independently, and draws again until the lemma's bounds hold. After every few failures b doubles; once
+independently, and draws again until a draw passes `acceptable`. After every few failures b doubles; once
 every positive value is boosted to 1 the draw is the LP's own point, so the stage ends.
 """
 
@@ -18,41 +18,6 @@ from exact_round.rational import ONE, ZERO, Q, ceil, dot
 from exact_round.walk.coin import Coin
 
 DRAWS_PER_BOOST = 4
-
-
-def lp_color(overlay: Overlay) -> lp.Program:
-    """The columns are the edges, then the reflectors' z, then the feeds' y."""
-    program, reflectors = lp.Program(), overlay.reflectors
-    add = program.add_row
-    weight = [
-        add(f"weight:{name}", lower=need) for name, need in zip(overlay.demands.names, overlay.needs, strict=True)
-    ]
-    color = {row: add(f"color:{name}", upper=ONE) for row, name in enumerate(overlay.colors.names) if name}
-    fanout = {
-        i: add(f"fanout:{reflectors.names[i]}", upper=ZERO) for i, f in enumerate(overlay.fanouts) if f is not None
-    }
-    is_open = [add(f"open:{name}", upper=ZERO) for name in overlay.feeds.names]
-    opening: list[list[tuple[int, Q]]] = [[] for _ in reflectors.names]
-    feeding = [[(row, ONE)] for row in is_open]
-    for edge, cost in enumerate(overlay.costs):
-        fed = add(f"fed:{edge}", upper=ZERO)
-        feeding[overlay.feeds.of[edge]].append((fed, -ONE))
-        entries = [(weight[overlay.demands.of[edge]], overlay.weights[edge]), (fed, ONE)]
-        entries += [
-            (rows[key], ONE)
-            for rows, key in ((color, overlay.colors.of[edge]), (fanout, reflectors.of[edge]))
-            if key in rows
-        ]
-        program.add_column(edge, entries, cost, ZERO, ONE)
-    for row, reflector in zip(is_open, overlay.reflector_of_feed(), strict=True):
-        opening[reflector].append((row, -ONE))
-    for reflector, row in fanout.items():
-        opening[reflector].append((row, -Q(overlay.fanouts[reflector] or 0)))
-    for name, entries, cost in zip(reflectors.names, opening, overlay.reflector_costs, strict=True):
-        program.add_column(f"z:{name}", entries, cost, ZERO, ONE)
-    for name, entries, cost in zip(overlay.feeds.names, feeding, overlay.feed_costs, strict=True):
-        program.add_column(f"y:{name}", entries, cost, ZERO, ONE)
-    return program
 
 
 @dataclass(frozen=True)
@@ -95,7 +60,7 @@ def first_stage(overlay: Overlay, answer: lp.Optimal, boost: Q, seed: int) -> Dr
 
 
 def acceptable(overlay: Overlay, draw: Draw, lp_value: Q) -> bool:
-    """The bounds of Lemma 5.1."""
+    """The acceptance test. It is modelled on Lemma 5.1, and a draw that passes says nothing of that lemma's truth."""
     weights = zip(overlay.demands.sums(draw.x, overlay.weights), overlay.needs, strict=True)
     fanouts = zip(overlay.reflectors.sums(draw.x), overlay.fanouts, strict=True)
     cost = dot(

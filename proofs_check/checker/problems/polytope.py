@@ -19,6 +19,7 @@ def polytope(run: Run) -> Derived:
     rows: list[tuple[list[Number], Bounds]] = []
     for index, constraint in enumerate(instance["constraints"].items()):
         sense = constraint.only("coefficients sense rhs name")["sense"].text(["<=", "=", ">="])
+        constraint["name"].maybe(Node.name)
         rhs = constraint["rhs"].number()
         coefficients = [node.number() for node in constraint["coefficients"].items(len(x))]
         rows.append((coefficients, (None if sense == "<=" else rhs, None if sense == ">=" else rhs)))

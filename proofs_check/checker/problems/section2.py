@@ -79,14 +79,14 @@ def matching(run: Run) -> Derived | None:
     run.instance.only("format problem edges machines jobs")
     method = run.method.text(["walk", "prefix"])
     edges = Edges(run, "machine job", "time cost x max_x")
-    needs = {job: node["requirement"].otherwise(1).count() for job, node in edges.table("job", "requirement").items()}
+    needs = {job: node["requirement"].otherwise(1).quota() for job, node in edges.table("job", "requirement").items()}
     given = edges.given_x()
     graph = Assignment(
         edges,
         edges.each("time", Node.amount, 0),
         edges.each("cost", Node.number, 0),
         {job: (need, need if given is None else None) for job, need in needs.items()},
-        {name: node["capacity"].maybe(Node.count) for name, node in edges.table("machine", "capacity").items()},
+        {name: node["capacity"].maybe(Node.quota) for name, node in edges.table("machine", "capacity").items()},
         max_x=edges.each("max_x", Node.share, 1),
     )
     program, lp_value = graph.program({}, cost=True), None
@@ -124,7 +124,7 @@ def schedule(run: Run) -> Derived | None:
         edges.each("time", Node.amount),
         edges.each("cost", Node.number, 0),
         dict.fromkeys(edges.table("job", ""), (1, 1)),
-        {name: node["capacity"].maybe(Node.count) for name, node in machines.items()},
+        {name: node["capacity"].maybe(Node.quota) for name, node in machines.items()},
         run.instance["budget"].maybe(Node.number),
     )
     loads = {name: (None, limit) for name, limit in limits.items() if by_cost}
@@ -134,8 +134,10 @@ def schedule(run: Run) -> Derived | None:
 
     lp_value = bound = None
     if (given := edges.given_x()) is not None:
+        if run.objective.value is not None:
+            raise run.objective.bad("the edges have x, so there is no objective to choose")
         x = run.given(given)
-        graph.program(loads, by_cost).cost_of(named(x))
+        graph.program(loads, False, fitting).cost_of(named(x))
     elif run.x is None:
         proves_infeasible(graph.program(loads, True, fitting) if by_cost else graph.timed(lambda _: True), run.proof)
         return None

@@ -152,6 +152,7 @@ def outliers(run: Run) -> Derived | None:
     """`outliers`."""
     run.instance.only("format problem edges machines jobs profit budget epsilon")
     run.method.text(["walk"])
+    run.instance["profit"].amount()
     graph, epsilon = lp_out(run, "profit"), run.instance["epsilon"].otherwise(Fraction(1, 10)).amount()
     if not epsilon:
         raise run.instance["epsilon"].bad("must be positive")

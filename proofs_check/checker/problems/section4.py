@@ -1,6 +1,6 @@
 """Theorems 4.1 and 4.2: `max-min`, as repaired."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -12,6 +12,7 @@ from proofs_check.checker.problems.section2 import sched_cap
 from proofs_check.checker.reading import Malformed, Node, Number, require
 from proofs_check.checker.reals import ln, on_grid, sqrt, times
 from proofs_check.checker.run import Derived, Edges, Run
+from proofs_check.checker.search import has_point
 
 MAX_FRONTIER = 5_000_000
 
@@ -54,14 +55,33 @@ def cheapest_cover(items: Sequence[tuple[int, Number]], target: int) -> Number |
     return least.get(0)
 
 
-def configuration_weights(graph: Assignment, proof: Node, ratio: Number) -> list[Number]:
-    """Check a solution of the configuration LP at T, and return w."""
-    target, values = proof["T"].amount(), graph.times
+Bundle = tuple[str, list[int], Number]
+"""A person, the edges to some goods, and the share."""
+
+
+def proved_bundles(graph: Assignment, proof: Node) -> Iterator[Bundle]:
+    """The solution in a certificate's `lp`."""
+    for entry in proof["shares"].items():
+        person = entry.only("person edges share")["person"].text(list(graph.machines))
+        yield person, [node.count() for node in entry["edges"].items()], entry["share"].amount()
+
+
+def given_bundles(graph: Assignment, given: Node) -> Iterator[Bundle]:
+    """The solution in an instance's `configurations`."""
+    for entry in given.only("target shares")["shares"].items():
+        person = entry.only("person goods share")["person"].text(list(graph.machines))
+        edge_of = {graph.edges.end["good"][edge]: edge for edge in graph.machines[person]}
+        goods = [node.text() for node in entry["goods"].items()]
+        require(set(goods) <= edge_of.keys(), "configuration", f"a bundle of {person} has a good with no edge")
+        yield person, [edge_of[good] for good in goods], entry["share"].amount()
+
+
+def configuration_weights(graph: Assignment, bundles: Iterable[Bundle], target: Number, ratio: Number) -> list[Number]:
+    """Check a solution of the configuration LP at T = `target`, and return w."""
+    values = graph.times
     weights: list[Number] = [0] * len(values)
     covered: dict[str, Number] = dict.fromkeys(graph.machines, 0)
-    for entry in proof["shares"].items():
-        person, share = entry.only("person edges share")["person"].text(list(covered)), entry["share"].amount()
-        edges = [node.count() for node in entry["edges"].items()]
+    for person, edges, share in bundles:
         own = len(set(edges)) == len(edges) and set(edges) <= set(graph.machines[person])
         require(own, "configuration", f"a bundle is not a set of the edges of {person}")
         big = [edge for edge in edges if values[edge] * ratio >= target]
@@ -141,37 +161,61 @@ def leftovers(graph: Assignment, allocation: Sequence[Number]) -> list[Number]:
     return result
 
 
+def bound_is_reached(graph: Assignment, w: Sequence[Number], bound: Number) -> bool:
+    """With no point for the assignment LP, its dual may be loose. Whether w shows otherwise; if not, search."""
+    if min(graph.loads(w).values()) >= bound:
+        return True
+    program = graph.program(dict.fromkeys(graph.machines, (bound, None)), cost=False)
+    require(has_point(program) is not False, "bound", f"no fractional allocation gives everyone {bound}")
+    return False
+
+
 def max_min(run: Run) -> Derived:
     """`max-min`."""
-    run.instance.only("format problem edges persons lambda")
+    run.instance.only("format problem edges persons lambda configurations")
     method = run.method.text(["best", "configuration", "additive"])
     edges = Edges(run, "person good", "value")
-    limits = {name: node["capacity"].maybe(Node.count) for name, node in edges.table("person", "capacity").items()}
+    limits = {name: node["capacity"].maybe(Node.quota) for name, node in edges.table("person", "capacity").items()}
     values, x = edges.each("value", Node.amount), run.x or []
     require(limits and run.x is not None, "status", "max-min needs a person, and is never infeasible")
     graph = Assignment(edges, values, [0] * len(values), dict.fromkeys(edges.at["good"], (None, 1)), limits)
     limited = any(limit is not None and limit < len(graph.machines[name]) for name, limit in limits.items())
-    require(not (limited and method == "configuration"), "method", "Theorem 4.1 has no limits on the number of goods")
+    given, ratio = run.instance["configurations"], run.instance["lambda"].otherwise(paper_lambda(len(limits))).factor()
+    is_given = given.value is not None
+    wanted = method == "configuration" or is_given
+    require(not (limited and wanted), "method", "Theorem 4.1 has no limits on the number of goods")
     both = method != "additive" and not limited
+    run.proof.only(
+        "assignment" + " configuration" * (both and not is_given) + " assignment_point" * (method == "configuration")
+    )
 
     program = graph.timed(lambda edge: True, sense=-1)
-    least = program.lower_bound(run.proof.only("assignment configuration" if both else "assignment")["assignment"])
+    least = program.lower_bound(run.proof["assignment"])
     require(least is not None, "lp", "the assignment LP is never infeasible")
     bound = level = -(least or 0)
-    allocations, end = [], []
+    allocations, end, checked = [], [], True
     if method != "configuration":
         program.cost_of(named(x) | {"T": level})
         allocations.append(sched_cap(run.steps, graph, x, modified=True))
         end += allocations[0]
-    if both:
+    if is_given:
+        target = given["target"].amount()
+        w = configuration_weights(graph, given_bundles(graph, given), target, ratio)
+    elif both:
         proof = run.proof["configuration"].only("T shares prices total_price")
-        ratio = run.instance["lambda"].otherwise(paper_lambda(len(limits))).number()
-        require(ratio >= 1, "lambda", "it is below 1")
-        w = configuration_weights(graph, proof, ratio)
+        target = proof["T"].amount()
+        w = configuration_weights(graph, proved_bundles(graph, proof), target, ratio)
         no_greater_target(graph, proof, ratio)
-        require(allocations or x == w, "fractional", "it is not the configurations' w")
-        bound = min(level, proof["T"].amount())
-        matched, small = round_configurations(run, graph, w, Fraction(proof["T"].amount(), ratio), len(allocations))
+        bound = min(level, target)
+    if method == "configuration":
+        require(x == w, "fractional", "it is not the configurations' w")
+        if (point := run.proof["assignment_point"].maybe(Node.point)) is None:
+            checked = bound_is_reached(graph, w, bound)
+        else:
+            require("T" not in point, "feasible", "the assignment point lists edges only")
+            program.cost_of(point | {"T": level})
+    if both:
+        matched, small = round_configurations(run, graph, w, Fraction(target, ratio), len(allocations))
         allocations.append([a + b for a, b in zip(matched, small, strict=True)])
         end += matched + small
 
@@ -186,4 +230,4 @@ def max_min(run: Run) -> Derived:
         dearest = {name: max((values[e] for e in star), default=0) for name, star in graph.machines.items()}
         slack = dict.fromkeys(dearest, max(dearest.values())) if both else dearest
         guarantees["utility"] = all(utility[name] >= level - slack[name] for name in utility)
-    return Derived(rounded, 0, guarantees, bound=bound, end=end)
+    return Derived(rounded, 0, guarantees, bound=bound, end=end, not_checked=() if checked else ("bound",))

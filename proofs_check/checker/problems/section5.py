@@ -1,4 +1,4 @@
-"""Lemmas 5.1 and 5.3: `overlay`, as repaired."""
+"""Section 5: `overlay`, with Lemma 5.3 as repaired."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -12,6 +12,7 @@ from proofs_check.checker.reading import Node, Number, require
 from proofs_check.checker.reals import ln, on_grid, times
 from proofs_check.checker.replay import Row, Steps, Walk, comes_up
 from proofs_check.checker.run import Derived, Edges, Run, dot, near
+from proofs_check.checker.search import has_point
 
 
 def joined(*names: str) -> str:
@@ -21,10 +22,25 @@ def joined(*names: str) -> str:
 
 def _by_name(entries: Node, first: str, second: str, fields: str) -> dict[str, Node]:
     listed = [entry.only(f"{first} {second} {fields}") for entry in entries.items()]
-    table = {joined(entry[first].text(), entry[second].text()): entry for entry in listed}
+    table = {joined(entry[first].name(), entry[second].name()): entry for entry in listed}
     if len(table) != len(listed):
         raise entries.bad("an entry is listed twice")
     return table
+
+
+def _by_risk(edges: Sequence[Node], demands: Iterable[Node], feeds: Iterable[Node]) -> bool:
+    """Whether the network has failures and reliabilities. Otherwise it has weights; it never has both."""
+    chances = [(edge, "failure") for edge in edges] + [(demand, "reliability") for demand in demands]
+    by_risk = any(entry[chance].value is not None for entry, chance in chances)
+    barred = [entry["weight" if by_risk else chance] for entry, chance in chances]
+    for feed in feeds:
+        feed["cost"].maybe(Node.amount)
+        feed["failure"].maybe(Node.share)
+        barred += [] if by_risk else [feed["failure"]]
+    for node in barred:
+        if node.value is not None:
+            raise node.bad("give weights throughout, or failures and reliabilities throughout")
+    return by_risk
 
 
 class Overlay:
@@ -41,7 +57,7 @@ class Overlay:
             for kind, name in ("feed", joined(reflector, stream)), ("demand", joined(sink, stream)):
                 edges.end[kind].append(name)
                 edges.at[kind].setdefault(name, []).append(edge)
-            if (color := reflectors[reflector]["color"].maybe(Node.text)) is not None:
+            if (color := reflectors[reflector]["color"].maybe(Node.name)) is not None:
                 edges.at["color"].setdefault(joined(sink, stream, color), []).append(edge)
         if run.instance["feeds"].value is not None and not edges.at["feed"].keys() <= feeds.keys():
             raise run.instance["feeds"].bad("an edge has no feed")
@@ -50,14 +66,14 @@ class Overlay:
             return feeds.get(feed, Node({}))[key].otherwise(0)
 
         self.sinks = len({demand["sink"].text() for demand in demands.values()})
-        self.fanouts = {name: node["fanout"].maybe(Node.count) for name, node in reflectors.items()}
+        self.fanouts = {name: node["fanout"].maybe(Node.quota) for name, node in reflectors.items()}
         self.owner = {feed: edges.end["reflector"][star[0]] for feed, star in edges.at["feed"].items()}
         self.costs = edges.each("cost", Node.amount, 0)
         self.opening = {name: node["cost"].otherwise(0).amount() for name, node in reflectors.items()}
         self.feeding = {feed: upstream(feed, "cost").amount() for feed in self.owner}
         self.needs: dict[str, Number] = dict.fromkeys(edges.at["demand"], 0)
-        if all(node["weight"].value is not None for node in (*edges.nodes, *demands.values())):
-            require(not generous, "lp", "there is no logarithm to round")
+        self.by_risk = _by_risk(edges.nodes, demands.values(), feeds.values())
+        if not self.by_risk:
             self.weights = edges.each("weight", Node.amount)
             self.needs |= {name: node["weight"].amount() for name, node in demands.items()}
             return
@@ -127,7 +143,7 @@ def after_draw(
     opened: Sequence[str],
     fed: Sequence[str],
 ) -> list[Number] | None:
-    """The point that a draw leaves, or None if Lemma 5.1's bounds reject it."""
+    """The point that a draw leaves, or None if it fails the acceptance test."""
     x: list[Number] = [0] * len(net.costs)
     for feed in fed:
         for edge in net.edges.at["feed"][feed]:
@@ -142,35 +158,68 @@ def after_draw(
 def first_stage(run: Run, net: Overlay, lp_value: Number, point: Mapping[str, Number]) -> list[Number]:
     """Check the accepted draw. Unless the coins are external, replay all the draws that led to it."""
     default = max(1, ceil(on_grid(lambda digits: times(ln(max(net.sinks, 1), digits), 64), up=True)))
-    start, boost = run.instance["boost"].otherwise(default).number(), run.proof["boost"].number()
-    require(start >= 1, "first stage", "the boost is below 1")
+    start, boost = run.instance["boost"].otherwise(default).number(), run.proof["boost"].factor()
     opened, fed = ([node.text() for node in run.proof[key].items()] for key in ("opened", "fed"))
 
-    def high(column: str, factor: Number) -> Number:
-        return min(1, factor * point.get(column, 0))
+    def chances(b: Number) -> tuple[dict[str, Number], dict[str, Number]]:
+        """That each reflector opens; and that each feed is sent, if its reflector is open."""
+        z: dict[str, Number] = {name: min(1, b * point.get(f"z:{name}", 0)) for name in net.opening}
+        return z, {f: Fraction(min(1, b * point.get(f"y:{f}", 0)), z[owner] or 1) for f, owner in net.owner.items()}
 
     if run.steps.coins == "external":
         doubled = Fraction(boost, start)
-        require(
-            doubled.denominator == 1 == doubled.numerator.bit_count() and boost > 0, "first stage", "b is no doubling"
-        )
-        possible = all(high(f"z:{name}", boost) for name in opened)
-        possible = possible and all(high(f"y:{name}", boost) and net.owner[name] in opened for name in fed)
-        require(possible, "first stage", "the draw has a reflector or a feed that had no chance")
+        require(doubled.denominator == 1 == doubled.numerator.bit_count(), "first stage", "b is no doubling")
+        z, y = chances(boost)
+        _could_be_drawn(opened, z)
+        _could_be_drawn(fed, {feed: chance for feed, chance in y.items() if net.owner[feed] in opened})
+        # Where every chance is 0 or 1 the draw is the LP's own point, which is always accepted.
+        uncertain = any(0 < chance < 1 for table in chances(Fraction(boost, 2)) for chance in table.values())
+        require(boost == start or uncertain, "first stage", "no draw could fail at half this b")
     else:
         flip, draws = partial(comes_up, "first", run.steps.seed or 0), count()
         for attempt in count():
             b = start * 2 ** (attempt // 4)
-            ups = [name for name in net.opening if flip(next(draws), high(f"z:{name}", b))]
-            odds = {f: Fraction(high(f"y:{f}", b), high(f"z:{owner}", b) or 1) for f, owner in net.owner.items()}
-            links = [feed for feed, chance in odds.items() if flip(next(draws), chance) and net.owner[feed] in ups]
+            z, y = chances(b)
+            ups = [name for name, chance in z.items() if flip(next(draws), chance)]
+            links = [feed for feed, chance in y.items() if flip(next(draws), chance) and net.owner[feed] in ups]
             if after_draw(net, point, lp_value, b, ups, links) is not None:
                 require((b, ups, links) == (boost, opened, fed), "first stage", "the seed gives another draw")
                 break
     x = after_draw(net, point, lp_value, boost, opened, fed)
-    require(x is not None, "first stage", "the draw breaks a bound of Lemma 5.1")
+    require(x is not None, "first stage", "the draw fails the acceptance test")
     require(x == run.x, "fractional", "it is not the point that the first stage leaves")
     return x or []
+
+
+def _could_be_drawn(listed: Sequence[str], chances: Mapping[str, Number]) -> None:
+    drawn = set(listed)
+    require(len(drawn) == len(listed), "first stage", "the draw lists a reflector or a feed twice")
+    for name in listed:
+        require(chances.get(name), "first stage", f"the draw has {name}, which had no chance")
+    for name, chance in chances.items():
+        require(chance < 1 or name in drawn, "first stage", f"the draw lacks {name}, which was certain")
+
+
+def relaxation(run: Run, strict: Overlay, generous: Overlay) -> tuple[Overlay, Number, Number, tuple[str, ...]]:
+    """The network whose LP is rounded, that LP's optimum, the generous LP's, and what there is no evidence for."""
+    is_generous = run.proof["generous"].flag()
+    other = run.proof["strict_proof" if is_generous else "generous_lp"]
+    run.proof.only(f"generous proof point boost opened fed {other.key}")
+    net = generous if is_generous else strict
+    value = proves_optimal(net.lp_color(), run.proof["proof"], run.proof["point"].point())
+    if (strict.weights, strict.needs) == (generous.weights, generous.needs):
+        require(not is_generous and other.value is None, "lp", "rounding logarithms changes nothing here")
+        return net, value, value, ()
+    if is_generous and other.value is None:
+        require(not has_point(strict.lp_color()), "lp", "the strict LP is feasible, so it is the one to round")
+        return net, value, value, ("fractional",)
+    if is_generous:
+        proves_infeasible(strict.lp_color(), other)
+        return net, value, value, ()
+    if other.value is None:
+        return net, value, value, ("lp_value",)
+    lower = proves_optimal(generous.lp_color(), other.only("proof point")["proof"], other["point"].point())
+    return net, value, lower, ()
 
 
 def overlay_walk(net: Overlay, x: Sequence[Number], fanouts: Mapping[str, int | None]) -> Walk:
@@ -209,22 +258,22 @@ def overlay(run: Run) -> Derived | None:
     """`overlay`."""
     run.instance.only("format problem edges reflectors demands feeds boost")
     sharp = run.method.text(["sharp", "paper"]) == "sharp"
-    by_risk = any(demand["reliability"].value is not None for demand in run.instance["demands"].items())
-    generous = run.proof.value is not None and run.proof["generous"].flag()
-    net, lp_value = Overlay(run, generous), None
+    run.instance["boost"].maybe(Node.factor)
+    net = Overlay(run, generous=False)
+    generous = Overlay(run, generous=True) if net.by_risk else net
+    value = lp_value = None
+    not_checked: tuple[str, ...] = ()
     if (given := net.edges.given_x()) is not None:
         x = run.given(given)
-        require(Overlay(run, by_risk).meets(x, 1, 1), "feasible", "x is not in LP-Color2")
+        require(generous.meets(x, 1, 1), "feasible", "x is not in LP-Color2")
     elif run.x is None:
-        require(generous == by_risk, "lp", "only logarithms rounded in the network's favour can show it infeasible")
-        proves_infeasible(net.lp_color(), run.proof.only("generous proof")["proof"])
+        favoured = run.proof.only("generous proof")["generous"].flag()
+        require(favoured == net.by_risk, "lp", "only logarithms rounded in the network's favour can show it infeasible")
+        proves_infeasible(generous.lp_color(), run.proof["proof"])
         return None
     else:
-        point = {
-            key: node.number() for key, node in run.proof.only("generous proof point boost opened fed")["point"].pairs()
-        }
-        lp_value = proves_optimal(net.lp_color(), run.proof["proof"], point)
-        x = first_stage(run, net, lp_value, point)
+        net, value, lp_value, not_checked = relaxation(run, net, generous)
+        x = first_stage(run, net, value, run.proof["point"].point())
 
     sums = net.edges.sums
     fanouts = {
@@ -248,6 +297,6 @@ def overlay(run: Run) -> Derived | None:
         ),
     }
     kept = {"cost": cost <= net.price(x)}
-    if lp_value is not None:
-        kept["total-cost"] = cost <= 2 * run.proof["boost"].number() * lp_value
-    return Derived(rounded, cost, guarantees, kept, lp_value)
+    if value is not None:
+        kept["total-cost"] = cost <= 2 * run.proof["boost"].number() * value
+    return Derived(rounded, cost, guarantees, kept, lp_value, not_checked=not_checked)

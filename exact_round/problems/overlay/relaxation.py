@@ -1,0 +1,86 @@
+"""LP-Color, with logarithms rounded each way.
+
+Strict rounding can only ask too much, so its point is the one to round. Generous rounding can only ask too
+little, so only its LP gives a lower bound on the cost, or shows that a network is infeasible.
+"""
+
+from dataclasses import dataclass
+
+from exact_round import lp
+from exact_round.errors import InfeasibleError
+from exact_round.problems.fields import Data
+from exact_round.problems.overlay.network import Overlay
+from exact_round.rational import ONE, ZERO, Q
+
+
+def lp_color(overlay: Overlay) -> lp.Program:
+    """The columns are the edges, then the reflectors' z, then the feeds' y."""
+    program, reflectors = lp.Program(), overlay.reflectors
+    add = program.add_row
+    weight = [
+        add(f"weight:{name}", lower=need) for name, need in zip(overlay.demands.names, overlay.needs, strict=True)
+    ]
+    color = {row: add(f"color:{name}", upper=ONE) for row, name in enumerate(overlay.colors.names) if name}
+    fanout = {
+        i: add(f"fanout:{reflectors.names[i]}", upper=ZERO) for i, f in enumerate(overlay.fanouts) if f is not None
+    }
+    is_open = [add(f"open:{name}", upper=ZERO) for name in overlay.feeds.names]
+    opening: list[list[tuple[int, Q]]] = [[] for _ in reflectors.names]
+    feeding = [[(row, ONE)] for row in is_open]
+    for edge, cost in enumerate(overlay.costs):
+        fed = add(f"fed:{edge}", upper=ZERO)
+        feeding[overlay.feeds.of[edge]].append((fed, -ONE))
+        entries = [(weight[overlay.demands.of[edge]], overlay.weights[edge]), (fed, ONE)]
+        entries += [
+            (rows[key], ONE)
+            for rows, key in ((color, overlay.colors.of[edge]), (fanout, reflectors.of[edge]))
+            if key in rows
+        ]
+        program.add_column(edge, entries, cost, ZERO, ONE)
+    for row, reflector in zip(is_open, overlay.reflector_of_feed(), strict=True):
+        opening[reflector].append((row, -ONE))
+    for reflector, row in fanout.items():
+        opening[reflector].append((row, -Q(overlay.fanouts[reflector] or 0)))
+    for name, entries, cost in zip(reflectors.names, opening, overlay.reflector_costs, strict=True):
+        program.add_column(f"z:{name}", entries, cost, ZERO, ONE)
+    for name, entries, cost in zip(overlay.feeds.names, feeding, overlay.feed_costs, strict=True):
+        program.add_column(f"y:{name}", entries, cost, ZERO, ONE)
+    return program
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """`answer` is the point to round, on the weights of `overlay`. No design costs less than `lower`."""
+
+    overlay: Overlay
+    answer: lp.Optimal
+    lower: lp.Optimal
+    refutation: lp.Infeasible | None = None
+    """Why the strict LP was not used."""
+
+    def proof(self) -> Data:
+        """The LPs' part of a certificate."""
+        written = {"generous": self.refutation is not None, **_optimum(self.answer)}
+        if self.refutation:
+            written["strict_proof"] = self.refutation.proof()
+        if self.lower is not self.answer:
+            written["generous_lp"] = _optimum(self.lower)
+        return written
+
+
+def relax(data: Data, strict: Overlay) -> Relaxed:
+    """Solve the strict LP and, where logarithms make it differ, the generous one."""
+    generous = Overlay.read(data, generous=True) if strict.risks else strict
+    lower = lp.minimise(lp_color(generous))
+    if isinstance(lower, lp.Infeasible):
+        conflict = [row for row in lower.duals.used() if not row.startswith(("fed:", "open:"))]
+        raise InfeasibleError(conflict, {"generous": bool(strict.risks), "proof": lower.proof()}, lower)
+    answer = lower if generous == strict else lp.minimise(lp_color(strict))
+    if isinstance(answer, lp.Infeasible):
+        return Relaxed(generous, lower, lower, answer)
+    return Relaxed(strict, answer, lower)
+
+
+def _optimum(answer: lp.Optimal) -> Data:
+    point = zip(answer.duals.program.names, answer.x, strict=True)
+    return {"proof": answer.proof(), "point": {str(name): value for name, value in point if value}}

@@ -1,0 +1,50 @@
+"""Whether a small LP has a point, for certificates that lack a proof.
+
+Its answer is only ever a reason to reject. No verified value rests on this module.
+"""
+
+from fractions import Fraction
+
+from proofs_check.checker.linear import Program, within
+from proofs_check.checker.reading import Number
+
+MAX_WORK = 500_000
+
+
+def has_point(program: Program) -> bool | None:
+    """The simplex method with the least-index rule, which ends. None if that takes more than `MAX_WORK` updates.
+
+    The variables are the columns, which must allow 0, and then the rows. `table` writes each basic one in the others.
+    """
+    bounds = [column[1] for column in program.columns.values()] + list(program.rows.values())
+    number = {row: index for index, row in enumerate(program.rows, len(program.columns))}
+    table: dict[int, dict[int, Number]] = {index: {} for index in number.values()}
+    for index, (_, _, entries) in enumerate(program.columns.values()):
+        for row, coefficient in entries.items():
+            table[number[row]][index] = coefficient
+    values: list[Number] = [0] * len(bounds)
+    work = 0
+    while work <= MAX_WORK:
+        leaving = min((basic for basic in table if not within(values[basic], bounds[basic])), default=None)
+        if leaving is None:
+            return True
+        low = not within(values[leaving], (bounds[leaving][0], None))
+        line = table.pop(leaving)
+        able = (v for v, rate in line.items() if rate and values[v] != bounds[v][(rate > 0) == low])
+        if (entering := min(able, default=None)) is None:
+            return False
+        shift = (bounds[leaving][not low] or 0) - values[leaving]
+        pivot = Fraction(line.pop(entering))
+        solved: dict[int, Number] = {v: -rate / pivot for v, rate in line.items() if rate}
+        solved[leaving] = 1 / pivot
+        values[leaving] += shift
+        values[entering] += shift / pivot
+        for basic, other in table.items():
+            if multiple := other.pop(entering, 0):
+                values[basic] += multiple * shift / pivot
+                for v, rate in solved.items():
+                    other[v] = other.get(v, 0) + multiple * rate
+                work += len(solved)
+        table[entering] = solved
+        work += len(table)
+    return None
