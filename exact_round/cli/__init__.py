@@ -16,5 +16,5 @@ def main() -> None:
     """
 
 
-for command in (solve.solve, audit.audit, audit.lottery, oracle.check, oracle.test, oracle.cases.corpus, sweep.sweep):
+for command in (solve.solve, audit.audit, audit.lottery, oracle.check, oracle.test, oracle.corpus, sweep.sweep):
     main.add_command(command)
