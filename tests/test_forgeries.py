@@ -13,7 +13,7 @@ from test_lp import program as solver_program
 from test_overlay import pair
 
 from exact_round import lp
-from exact_round.oracle.generators import dress, weighted_graph
+from exact_round.oracle.cases.generators import dress, weighted_graph
 from exact_round.problems.instance import PROBLEMS
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import search
