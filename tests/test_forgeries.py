@@ -12,6 +12,7 @@ from test_claims import HALVES, supplied
 from test_lp import program as solver_program
 from test_overlay import pair
 
+import exact_round as er
 from exact_round import lp
 from exact_round.oracle.cases.generators import dress, weighted_graph
 from exact_round.problems.instance import PROBLEMS
@@ -147,6 +148,34 @@ def test_the_checker_refuses_every_instance_that_the_solver_refuses(name, rounds
         objective = rng.choice([None] * 8 + ["cost", "makespan"])
         verified += agrees_with_the_solver(SMALL[name] | {"instance": instance, "objective": objective})
     assert 0 < verified < rounds / 2
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value"),
+    [
+        ("idle", ("reflectors", "idle", "color"), ""),
+        ("idle", ("reflectors", "idle", "fanout"), 10**18 + 1),
+        ("idle", ("reflectors", "idle"), None),
+        ("idle", ("reflectors", "\ud800"), {}),
+        ("idle", ("reflectors", "é\udfff"), {}),
+        ("idle", ("feeds", 1, "cost"), -1),
+        ("idle", ("feeds", 1, "failure"), 0),
+        ("idle", ("feeds", 1, "stream"), ""),
+        ("idle", ("format",), None),
+        ("strict", ("feeds", 1, "failure"), 2),
+        ("strict", ("demands", 0, "weight"), 1),
+        ("overlay, x True", ("boost",), "1/2"),
+        ("no profit", ("profit",), None),
+        ("additive", ("lambda",), "1/2"),
+        ("polytope, x True", ("constraints", 0, "name"), ""),
+    ],
+)
+def test_a_field_that_the_run_never_uses_is_still_read(name, path, value):
+    forged = changed(SMALL[name], ("instance", *path), value)
+    with pytest.raises(er.InputError):
+        er.solve(forged["instance"])
+    with pytest.raises(Malformed):
+        verify(forged)
 
 
 def proofs_of(certificate, monkeypatch):

@@ -49,6 +49,7 @@ class Overlay:
     def __init__(self, run: Run, generous: bool) -> None:
         self.edges = edges = Edges(run, "reflector sink stream", "weight failure cost x")
         reflectors = edges.table("reflector", "fanout color cost")
+        colors = {name: node["color"].maybe(Node.name) for name, node in reflectors.items()}
         demands = _by_name(run.instance["demands"], "sink", "stream", "weight reliability")
         feeds = _by_name(run.instance["feeds"].otherwise([]), "reflector", "stream", "cost failure")
         edges.at |= {"feed": {}, "demand": {name: [] for name in demands}, "color": {}}
@@ -57,7 +58,7 @@ class Overlay:
             for kind, name in ("feed", joined(reflector, stream)), ("demand", joined(sink, stream)):
                 edges.end[kind].append(name)
                 edges.at[kind].setdefault(name, []).append(edge)
-            if (color := reflectors[reflector]["color"].maybe(Node.name)) is not None:
+            if (color := colors[reflector]) is not None:
                 edges.at["color"].setdefault(joined(sink, stream, color), []).append(edge)
         if run.instance["feeds"].value is not None and not edges.at["feed"].keys() <= feeds.keys():
             raise run.instance["feeds"].bad("an edge has no feed")
