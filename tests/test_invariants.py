@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from broken_walks import BREAKS, INSTANCE, caught
@@ -9,12 +10,52 @@ import exact_round as er
 from exact_round.problems import sched_cap
 from exact_round.problems.base import integers
 from exact_round.rational import Q
+from exact_round.walk import randmove
+from exact_round.walk.drivers import drive
 
 
 def test_the_unbroken_walk_passes_and_counts_its_checks():
     result = er.solve(INSTANCE, seed=1, record=True)
-    for name in ("I1", "I2", "I3", "I4", "Lemma 2.4", "unbiased", "progress"):
+    for name in ("I1", "Lemma 2.4", "unbiased", "progress"):
         assert result.checks[name] == len(result.steps) > 0
+    dropped, counts = set(), Counter()
+    for step in result.steps:
+        dropped.update(step.dropped)
+        counts["I4"] += bool(dropped)
+        for name, kind, end in ("load", "load", "machine"), ("I3", "capacity", "machine"), ("I2", "assign", "job"):
+            counts[name] += any(f"{kind}:{INSTANCE['edges'][edge][end]}" not in dropped for edge in step.direction)
+    assert counts.items() <= result.checks.items()
+    assert 0 < counts["load"] < len(result.steps) > counts["I4"] > 0
+
+
+def test_a_row_that_was_never_live_in_a_move_is_not_counted(tmp_path):
+    data = assignment("schedule", [(machine, "j", 1, 0, "1/2") for machine in "ab"])
+    counts = {"I1": 1, "I2": 1, "I3": 0, "I4": 1, "Lemma 2.4": 1, "load": 0, "unbiased": 1, "progress": 1}
+    assert er.solve(data).checks == counts
+    assert "load ×" not in run("solve", save(tmp_path, data)).stdout
+
+
+def walk_with_a_dropped_row():
+    walk = plan_of(INSTANCE).start()
+    walk.drop(0, "")
+    return walk
+
+
+@pytest.mark.parametrize("rows_per_move", [500, 1], ids=["every move", "every few"])
+@pytest.mark.parametrize(
+    ("tamper", "cause"),
+    [
+        (lambda walk: walk._live.update({0: walk._live.pop(2)}), "load:m0: a dropped row was reinstated"),
+        (lambda walk: walk._bounded.add(0) or walk._tight.add(0), "load:m0: a dropped row was reinstated"),
+        (lambda walk: walk._dropped.clear(), "load:m0: a row is neither live nor dropped"),
+    ],
+)
+def test_i4_compares_the_rows_and_not_their_number(monkeypatch, rows_per_move, tamper, cause):
+    monkeypatch.setattr(randmove, "ROWS_PER_MOVE", rows_per_move)
+    walk = walk_with_a_dropped_row()
+    tamper(walk)
+    with pytest.raises(er.InvariantError, match=f"I4 fails in iteration {'1 ' * (rows_per_move > 1)}.*{cause}"):
+        drive(walk, lambda move: True)
 
 
 @pytest.mark.parametrize(("invariant", "patches"), BREAKS, ids=[name for name, _ in BREAKS])

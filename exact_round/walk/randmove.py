@@ -17,6 +17,8 @@ from exact_round.walk.move import Drops, Move, check_unbiased
 Bounds: TypeAlias = tuple[Q | None, Q | None]
 PINNED: Bounds = (ZERO, ZERO)
 """As a row's `bounds`, this very object holds the row at its starting value."""
+ROWS_PER_MOVE = 500
+"""A walk with more rows compares its dropped rows with its live ones only every few moves, and at its end."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +127,8 @@ class Walk:
     def drop(self, row: int, rule: str) -> None:
         """Drop a row for good, if it is live."""
         if row in self._live:
+            if row in self._dropped:
+                self.fail(self.rules.names[1], "a dropped row was reinstated", row)
             if self.rows[row].firm and row in self._tight:
                 self.fail(self.rows[row].invariant, "a tight row was dropped", row)
             del self._live[row]
@@ -146,7 +150,7 @@ class Walk:
             self.fail(self.rows[row].invariant, "a tight row was loosened", row)
 
     def count(self, name: str) -> None:
-        """Record that the rules made a check of their own."""
+        """Record that a check was made, and passed."""
         self._tally[name] = self._tally.get(name, 0) + 1
 
     def fail(self, invariant: str, cause: str, row: int | None = None) -> NoReturn:
@@ -161,16 +165,19 @@ class Walk:
             self.rules.revise(self, self._touched)
             self._touched = ()
             if found := self._working.direction(self._tight, self._bounded, self._fixed):
+                self.count(self.rules.names[2])
                 direction, slopes = found
                 alpha, beta = self._lengths(direction, slopes)
                 by_index = {self._order[column]: rate for column, rate in direction.items()}
                 move = Move.between(by_index, alpha, beta, self._just_dropped)
                 self._offered = dict(direction), move, alpha, beta
                 return move
+            self._check_dropped()
             if not self.rules.at_vertex(self):
                 break
         if any(self._x[column] != value for column, value in self._fixed.items()):
             self.fail(self.rules.names[0], "a fixed variable changed")
+        self._check_dropped()
         return None
 
     def take(self, up: bool) -> None:
@@ -180,6 +187,7 @@ class Walk:
         direction, move, alpha, beta = self._offered
         self._offered, self._just_dropped = None, ()
         check_unbiased(move, self.iteration)
+        self.count("unbiased")
         step = alpha if up else -beta
         slopes: Sparse = {}
         touched: set[int] = set()
@@ -192,13 +200,20 @@ class Walk:
                 if row in bounded:
                     term = rate if coefficient is ONE else rate * coefficient
                     slopes[row] = slopes[row] + term if row in slopes else term
+        self.count(self.rules.names[0])
         for row, slope in slopes.items():
             if slope:
                 touched.add(row)
                 progress |= self._shift_row(row, step * slope)
-        self._check_dropped()
+        for invariant in {self.rows[row].invariant for row in slopes}:
+            self.count(invariant)
+        if not self.iteration % (1 + len(self.rows) // ROWS_PER_MOVE):
+            self._check_dropped()
+            if self._dropped:
+                self.count(self.rules.names[1])
         if not progress:
             self.fail("progress", "no variable was fixed and no row became tight")
+        self.count("progress")
         self._touched = touched
         self.iteration += 1
 
@@ -213,9 +228,10 @@ class Walk:
         return point
 
     def checks(self) -> dict[str, int]:
-        """How often each invariant has been checked."""
-        names = sorted({*self.rules.names, *(row.invariant for row in self.rows)} - {""})
-        return dict.fromkeys([*names, "unbiased", "progress"], self.iteration - 1) | self._tally
+        """How often each invariant was evaluated. A row's counts once for each move that touched a live row of it."""
+        names = sorted({*self.rules.names, *(row.invariant for row in self.rows)})
+        counts = dict.fromkeys([*names, "unbiased", "progress"], 0) | self._tally
+        return {name: times for name, times in counts.items() if name}
 
     def fork(self) -> Self:
         """An independent copy, with the same move on offer."""
@@ -300,10 +316,12 @@ class Walk:
         return False
 
     def _check_dropped(self) -> None:
-        """I4: once a row is dropped, it is never reinstated."""
-        if len(self._live) + len(self._dropped) != len(self.rows):
-            back = min(self._dropped & self._live.keys(), default=None)
-            self.fail(self.rules.names[1], "a dropped row was reinstated", back)
+        """I4: a dropped row is never reinstated, and no other row ceases to be live."""
+        if back := self._dropped & self._live.keys() or self._dropped & self._bounded or self._dropped & self._tight:
+            self.fail(self.rules.names[1], "a dropped row was reinstated", min(back))
+        if len(self._live) + len(self._dropped) < len(self.rows):
+            lost = set(range(len(self.rows))).difference(self._live, self._dropped)
+            self.fail(self.rules.names[1], "a row is neither live nor dropped", min(lost))
 
     def _check_bounds(self, row: int) -> bool:
         """Fail if a live row is out of its bounds. True if it is at one."""
