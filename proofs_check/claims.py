@@ -1,12 +1,12 @@
 """Every numbered claim of the paper, with its status.
 
-"Proved symbolically" and "refuted" are computed each time the table is made. The other statuses describe
-`exact_round`, which this package cannot import; the project's tests hold them to it.
+Proofs and errata are computed each time the table is made. "Checked at run time" and "checked exhaustively"
+describe `exact_round`, which this package cannot import, so they are taken from the project's test suite.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from proofs_check import lemmas
 from proofs_check.errata import demonstrate
@@ -25,38 +25,60 @@ SWEPT = {
 """The edges and denominator to which the test suite sweeps each problem."""
 
 
+NOW, SUITE, PAPER = "computed now", "test suite", "the paper"
+
+
+class Status(NamedTuple):
+    """One thing that is known of a claim, how far it goes, and on what basis it is said."""
+
+    status: str
+    scope: str
+    basis: str = PAPER
+
+
 @dataclass
 class Claim:
-    """A claim, and (status, what and how far) for each thing that is known of it."""
+    """A claim, and each thing that is known of it."""
 
     claim: str
-    statuses: list[tuple[str, str]] = field(default_factory=list)
+    statuses: list[Status] = field(default_factory=list)
     identities: list[Identity] = field(default_factory=list)
+    whole: bool = False
+    """Whether the identities cover all of the claim's algebra, not one step of it."""
 
     @property
-    def holds(self) -> bool:
-        """Whether every proof and every demonstration behind this row succeeded."""
-        return all(status != "FAILED" for status, _ in self.statuses)
+    def failed(self) -> bool:
+        """Whether a proof or a demonstration behind this row did not succeed."""
+        return any(each.status == "FAILED" for each in self.statuses)
 
-    def proved(self, what: str, identities: Iterable[Identity]) -> "Claim":
+    @property
+    def holds(self) -> bool | None:
+        """False if the claim as printed was just refuted, True if all its algebra was just proved, else None."""
+        if any(each.status == "refuted" for each in self.statuses):
+            return False
+        return True if self.whole and not self.failed else None
+
+    def proved(self, what: str, identities: Iterable[Identity], whole: bool = False) -> "Claim":
         """Check identities now."""
         identities = list(identities)
         self.identities += identities
+        self.whole = whole
         flaws = [f"{each.title}: {flaw}" for each in identities if (flaw := each.flaw())]
-        self.statuses.append(("FAILED", "; ".join(flaws)) if flaws else ("proved symbolically", what))
+        found = Status("FAILED", "; ".join(flaws), NOW) if flaws else Status("proved symbolically", what, NOW)
+        self.statuses.append(found)
         return self
 
     def at_run_time(self, what: str) -> "Claim":
         """`exact_round` checks this whenever it applies."""
-        self.statuses.append(("checked at run time", what))
+        self.statuses.append(Status("checked at run time", what, SUITE))
         return self
 
-    def swept(self, problem: str) -> "Claim":
-        """A sweep covers this."""
+    def swept(self, problem: str, repaired: bool = False) -> "Claim":
+        """A sweep reaches every case of this."""
         edges, denominator = SWEPT[problem]
-        self.statuses.append(
-            ("checked exhaustively", f"the {problem} grid, to {edges} edges and denominator {denominator}")
-        )
+        command = f"sweep --problem {problem} --edges {edges} --denominator {denominator}"
+        scope = f"{'as repaired: ' * repaired}{command}, which reaches every case"
+        self.statuses.append(Status("checked exhaustively", scope, SUITE))
         return self
 
     def to_json(self) -> dict[str, Any]:
@@ -64,7 +86,7 @@ class Claim:
         return {
             "claim": self.claim,
             "holds": self.holds,
-            "statuses": [{"status": status, "scope": scope} for status, scope in self.statuses],
+            "statuses": [each._asdict() for each in self.statuses],
             "identities": [identity.written() for identity in self.identities],
         }
 
@@ -73,28 +95,31 @@ def table() -> Sequence[Claim]:
     """Check every identity and every erratum, and list the claims in the paper's order."""
     quoted = "only quoted"
     rows = [
-        Claim("RandMove").proved("it is unbiased", lemmas.rand_move()).at_run_time("every move").swept("polytope"),
-        Claim("Definition 1.1", [("definition", "negative correlation")]),
-        Claim("Theorem 1.2", [(quoted, "the paper cites it")]).at_run_time("each audit compares exact tails"),
+        Claim("RandMove")
+        .proved("it is unbiased", lemmas.rand_move(), whole=True)
+        .at_run_time("every move")
+        .swept("polytope"),
+        Claim("Definition 1.1", [Status("definition", "negative correlation")]),
+        Claim("Theorem 1.2", [Status(quoted, "the paper cites it")]).at_run_time("each audit compares exact tails"),
         Claim("P1, P2, P3").at_run_time("P1 and P2 at every move, P3 in every audit").swept("bipartite"),
-        Claim("Definition 2.1", [("definition", "the input of Theorem 2.2")]),
+        Claim("Definition 2.1", [Status("definition", "the input of Theorem 2.2")]),
         Claim("Theorem 2.2").at_run_time("(a) on every outcome, (b) in every audit; both proofs").swept("matching"),
         Claim("Theorem 2.3").at_run_time("every outcome").swept("schedule"),
         Claim("Lemma 2.4")
         .proved("the counting; the closing linear dependence is argued by hand", lemmas.counting())
         .at_run_time("every iteration"),
         Claim("Lemma 2.5")
-        .proved("every case of (ii), with reading R2", lemmas.loads(True))
+        .proved("every case of (ii), with reading R2", lemmas.loads(True), whole=True)
         .at_run_time("every outcome"),
         Claim("Lemma 2.6")
-        .proved("the chosen branch does not raise the cost", lemmas.derandomising())
+        .proved("the chosen branch does not raise the cost", lemmas.derandomising(), whole=True)
         .at_run_time("every derandomised run"),
         Claim("Lemma 2.7")
-        .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False))
+        .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False), whole=True)
         .at_run_time("every outcome"),
-        Claim("Theorem 3.1").at_run_time("every outcome of the repaired algorithm").swept("outliers"),
-        Claim("Definition 3.2", [("definition", "fairness")]),
-        Claim("Theorem 3.3").at_run_time("as repaired: every outcome and every audit").swept("fair-outliers"),
+        Claim("Theorem 3.1").at_run_time("every outcome of the repaired algorithm").swept("outliers", True),
+        Claim("Definition 3.2", [Status("definition", "fairness")]),
+        Claim("Theorem 3.3").at_run_time("as repaired: every outcome and every audit").swept("fair-outliers", True),
         Claim("Lemma 3.4").proved("the counting", lemmas.outlier_counting()).at_run_time("as repaired: every vertex"),
         Claim("Lemma 3.5")
         .proved("the repaired bound, from the degrees' totals", lemmas.last_iteration())
@@ -104,8 +129,10 @@ def table() -> Sequence[Claim]:
         .at_run_time("as repaired: every outcome"),
         Claim("Lemma 3.7")
         .proved("the last iteration's cost, with the repaired threshold", lemmas.outlier_cost())
-        .at_run_time("every derandomised run with a budget"),
-        Claim("Theorem 4.1", [(quoted, "the asymptotic ratio")]).at_run_time("a certified upper bound on every result"),
+        .at_run_time("every derandomised run with a budget, and in expectation every audit"),
+        Claim("Theorem 4.1", [Status(quoted, "the asymptotic ratio")]).at_run_time(
+            "a certified upper bound on every result"
+        ),
         Claim("Theorem 4.2").at_run_time("every outcome").swept("max-min"),
         Claim("Corollary 4.3").at_run_time("every audit").swept("max-min"),
         Claim("Theorem 4.4")
@@ -117,15 +144,17 @@ def table() -> Sequence[Claim]:
         Claim("Lemma 4.7").at_run_time("as repaired: every audit"),
         Claim("Lemma 4.8").at_run_time("as Lemma 4.6, where its utility floor is positive"),
         Claim("Lemma 4.9").at_run_time("as Lemma 4.6, where its utility floor is positive"),
-        Claim("Lemma 5.1", [(quoted, "the paper cites it")]).at_run_time("the accepted draw's bounds"),
-        Claim("Lemma 5.2", [(quoted, "the paper cites it; not implemented")]),
+        Claim("Lemma 5.1", [Status(quoted, "the paper cites it; our first stage redraws until its own test passes")]),
+        Claim("Lemma 5.2", [Status(quoted, "the paper cites it; not implemented")]),
         Claim("Lemma 5.3")
-        .proved("the counting behind E9's and E10's repairs", lemmas.overlay_counting())
+        .proved(
+            "the counting behind E9's and E10's repairs, given what the drop rules leave", lemmas.overlay_counting()
+        )
         .at_run_time("as repaired: every iteration and outcome")
-        .swept("overlay"),
+        .swept("overlay", True),
     ]
     by_name = {row.claim: row for row in rows}
     for erratum in demonstrate():
         status = erratum.status if erratum.demonstrated else "FAILED"
-        by_name[erratum.claim].statuses.append((status, f"{erratum.name}: {erratum.title}"))
+        by_name[erratum.claim].statuses.append(Status(status, f"{erratum.name}: {erratum.title}", NOW))
     return rows

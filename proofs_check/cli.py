@@ -68,18 +68,22 @@ def _read(path: str) -> bytes:
 
 
 def _lemmas() -> Answer:
-    from proofs_check.claims import table
+    from proofs_check.claims import NOW, SUITE, table
 
     rows = table()
-    holds = all(row.holds for row in rows)
-    lines = [f"{'Claim':<16}{'Status':<22}What, and how far", "-" * 110]
+    passed = not any(row.failed for row in rows)
+    lines = [f"{'Claim':<16}{'Status':<22}{'Basis':<14}What, and how far", "-" * 120]
     for row in rows:
-        for index, (status, scope) in enumerate(row.statuses):
-            head = f"{'' if index else row.claim:<16}{status:<22}"
-            lines += textwrap.wrap(scope, 110, initial_indent=head, subsequent_indent=" " * 38)
+        for index, (status, scope, basis) in enumerate(row.statuses):
+            head = f"{'' if index else row.claim:<16}{status:<22}{basis:<14}"
+            lines += textwrap.wrap(scope, 120, initial_indent=head, subsequent_indent=" " * len(head))
     count = sum(len(row.identities) for row in rows)
-    lines += ["", f"SymPy expanded {count} identities to zero; --json lists them." if holds else "A check FAILED."]
-    return int(not holds), {"holds": holds, "claims": [row.to_json() for row in rows]}, lines
+    lines += [
+        "",
+        f"Only the rows marked {NOW!r} were established just now. `make test` checks those marked {SUITE!r}.",
+        f"SymPy expanded {count} identities to zero; --json lists them." if passed else "A check FAILED.",
+    ]
+    return int(not passed), {"holds": passed, "claims": [row.to_json() for row in rows]}, lines
 
 
 def _errata() -> Answer:

@@ -179,8 +179,21 @@ def outlier_cost() -> Iterator[Identity]:
     )
 
 
+def _next_whole(title: str, k: int) -> Identity:
+    """v is at least k and is not k, so it is at least k + 1. As v is whole, it is not between the two."""
+    at_least, differs, whole = f"v - {k}", f"(v - {k})**2", f"(v - {k})*(v - {k + 1})"
+    return Identity(title, f"v - {k + 1}", ">=", [[at_least, whole]], [differs], [at_least, whole], [differs], {"v": 9})
+
+
 def overlay_counting() -> Iterator[Identity]:
-    """Erratum E10. Each variable is counted once at its reflector and once at its demand."""
+    """Errata E9 and E10. Each variable is counted once at its reflector and once at its demand.
+
+    A tight row of unit coefficients has at least two floating variables, since one alone has no whole sum.
+    """
+    yield _next_whole("a live tight fanout has two variables or more, and D1″ drops it at two", 2)
+    yield _next_whole("a demand with no weight row has two variables in its tight colour", 1)
+    yield _next_whole("c = 0: a demand has a variable, and its weight is dropped at one", 1)
+    yield _next_whole("c = 1: a live colour has three variables or more, and at three in all the weight is dropped", 3)
     yield Identity(
         "a demand with a live weight and c ≥ 2 tight colours has 2c + 2 variables",
         "v - (2*c + 2)",

@@ -25,6 +25,23 @@ def test_the_table_has_every_numbered_claim(capsys):
     assert rows["Lemma 5.2"] == {"only quoted"}
 
 
+def test_a_claim_holds_only_if_it_was_just_proved(capsys):
+    assert main(["lemmas", "--json"]) == 0
+    rows = json.loads(capsys.readouterr().out)["claims"]
+    holds = {verdict: {row["claim"] for row in rows if row["holds"] is verdict} for verdict in (True, False, None)}
+    assert holds[True] == {"RandMove", "Lemma 2.5", "Lemma 2.6", "Lemma 2.7"}
+    assert holds[False] == {"Theorem 3.3", "Lemma 3.4", "Lemma 3.5", "Lemma 3.6", "Lemma 5.3"}
+    assert holds[None] >= {"Lemma 2.4", "Theorem 2.3", "Lemma 5.1", "Lemma 5.2"}
+    for status in (status for row in rows for status in row["statuses"]):
+        assert (status["basis"] == "test suite") == status["status"].startswith("checked")
+
+
+def test_one_tight_colour_needs_the_rule_that_drops_a_weight_of_three():
+    case = next(identity for identity in lemmas.overlay_counting() if identity.title.startswith("c = 1"))
+    assert (case.goal, case.flaw()) == ("v - 4", None)
+    assert replace(case, positive=[], non_negative=[*case.positive, *case.non_negative]).flaw()
+
+
 def test_a_wrong_sign_or_constant_fails_every_identity():
     for identity in IDENTITIES:
         assert identity.flaw() is None
@@ -52,6 +69,7 @@ def test_swapped_probabilities_fail_the_command(monkeypatch, capsys):
     monkeypatch.setattr(lemmas, "DOWN", "beta/(alpha + beta)")
     assert main(["lemmas"]) == 1
     assert "FAILED" in capsys.readouterr().out
+    assert claims.Claim("RandMove").proved("", lemmas.rand_move(), whole=True).holds is None
 
 
 def test_every_erratum_is_demonstrated(capsys):

@@ -1,15 +1,21 @@
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import networkx as nx
 import pytest
 from support import run, run_json
 
 import exact_round as er
+from exact_round.audit import families
 from exact_round.audit.grids import shapes
 from exact_round.problems.instance import PROBLEMS
+from exact_round.problems.overlay import second_stage
 from exact_round.walk import cycles
+from proofs_check import claims
 from proofs_check.claims import SWEPT
+
+table = cache(claims.table)
 
 
 def test_shapes_match_the_graph_atlas():
@@ -22,11 +28,22 @@ def test_shapes_match_the_graph_atlas():
     assert Counter(map(len, shapes(3, sided=True))) == {1: 1, 2: 2, 3: 3}
 
 
+def listed_as_swept(problem):
+    return {
+        row.claim
+        for row in table()
+        if any(each.status == "checked exhaustively" and f" {problem} " in each.scope for each in row.statuses)
+    }
+
+
 def test_bipartite_to_four_edges():
     edges, denominator = SWEPT["bipartite"]
     found = run_json("sweep", "--problem", "bipartite", "--edges", edges, "--denominator", denominator)
     assert found["holds"]
     assert found["instances"] == 5 + 5**2 + 2 * 5**3 + 4 * 5**4
+    # The one graph with a cycle is the square.
+    assert found["reached"]["a cycle"] == 5**4
+    assert (set(found["swept"]), found["not_reached"]) == (listed_as_swept("bipartite"), {})
 
 
 @pytest.mark.parametrize("problem", sorted(PROBLEMS.keys() - {"bipartite"}))
@@ -35,6 +52,31 @@ def test_every_other_problem(problem):
     found = er.sweep(problem, edges=edges, denominator=denominator)
     assert found.holds
     assert found.outcomes > found.instances > 10
+    assert (set(found.swept), found.not_reached) == (listed_as_swept(problem), {})
+    assert min(found.reached.values()) > 0
+
+
+def here(problem, **sizes):
+    with ThreadPoolExecutor(1) as executor:
+        return er.sweep(problem, executor=executor, **sizes)
+
+
+def test_a_claim_with_a_case_that_is_not_reached_is_not_swept(monkeypatch):
+    monkeypatch.setattr(families, "FAMILIES", {})
+    found = here("schedule", edges=4, denominator=2)
+    assert (found.holds, found.swept) == (True, ())
+    assert found.not_reached == {"Theorem 2.3": ["D2, sum below 1", "D2, sum above 1", "D3, sum 1", "D3, sum 2"]}
+
+
+def test_the_overlay_sweep_can_break_the_colour_bound_of_four(monkeypatch):
+    def too_eager(walk, weight, colors):
+        for row in [weight] * (walk.degree(weight) == 1) + colors:
+            walk.drop(row, "")
+
+    monkeypatch.setattr(second_stage, "d2_double_prime", too_eager)
+    found = here("overlay", edges=1, denominator=2)
+    assert found.swept == ()
+    assert {guarantee.name for failure in found.failures for guarantee in failure["guarantees"]} == {"color"}
 
 
 def test_a_sweep_reports_a_broken_walk(monkeypatch):

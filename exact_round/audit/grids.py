@@ -54,47 +54,54 @@ def shapes(edges: int, sided: bool) -> Iterator[Shape]:
         yield from level
 
 
-def _sums(shape: Shape, x: Sequence[Fraction], side: int) -> dict[str, Fraction]:
+def degrees(shape: Shape, x: Sequence[Fraction], side: int) -> dict[str, Fraction]:
+    """The total of x at each node of one side."""
     sums = dict.fromkeys((ends[side] for ends in shape), Fraction(0))
     for ends, value in zip(shape, x, strict=True):
         sums[ends[side]] += value
     return sums
 
 
-def _points(edges: int, denominator: int, sided: bool = True) -> Iterator[tuple[Shape, Sequence[Fraction]]]:
+def points(edges: int, denominator: int, sided: bool = True) -> Iterator[tuple[Shape, Sequence[Fraction]]]:
+    """Every shape with every fractional point."""
     for shape in shapes(edges, sided):
         for x in product(fractions_to(denominator), repeat=len(shape)):
             yield shape, x
 
 
+def timed_edges(shape: Shape, x: Sequence[Fraction], times: Sequence[int]) -> list[Data]:
+    """Machine-job edges, of cost 1 and 2 by turns."""
+    return [
+        {"machine": machine, "job": job, "time": time, "cost": 1 + index % 2, "x": value}
+        for index, ((machine, job), time, value) in enumerate(zip(shape, times, x, strict=True))
+    ]
+
+
 def _timed(shape: Shape, x: Sequence[Fraction], times: Sequence[int]) -> Iterator[list[Data]]:
-    for chosen in product(times, repeat=len(shape)):
-        yield [
-            {"machine": machine, "job": job, "time": time, "cost": 1 + index % 2, "x": value}
-            for index, ((machine, job), time, value) in enumerate(zip(shape, chosen, x, strict=True))
-        ]
+    return (timed_edges(shape, x, chosen) for chosen in product(times, repeat=len(shape)))
 
 
-def _capacities(shape: Shape, x: Sequence[Fraction]) -> list[Data]:
-    return [{}, {machine: {"capacity": ceil(degree)} for machine, degree in _sums(shape, x, 0).items()}]
+def capacity_choices(shape: Shape, x: Sequence[Fraction]) -> list[Data]:
+    """No capacities, and all as tight as x allows."""
+    return [{}, {machine: {"capacity": ceil(degree)} for machine, degree in degrees(shape, x, 0).items()}]
 
 
 def _bipartite(edges: int, denominator: int) -> Iterator[Data]:
-    for shape, x in _points(edges, denominator, sided=False):
+    for shape, x in points(edges, denominator, sided=False):
         yield {"edges": [{"left": u, "right": v, "x": value} for (u, v), value in zip(shape, x, strict=True)]}
 
 
 def _matching(edges: int, denominator: int) -> Iterator[Data]:
-    for shape, x in _points(edges, denominator):
-        jobs = {job: {"requirement": floor(degree)} for job, degree in _sums(shape, x, 1).items()}
-        for listed, machines in product(_timed(shape, x, (0, 1, 3)), _capacities(shape, x)):
+    for shape, x in points(edges, denominator):
+        jobs = {job: {"requirement": floor(degree)} for job, degree in degrees(shape, x, 1).items()}
+        for listed, machines in product(_timed(shape, x, (0, 1, 3)), capacity_choices(shape, x)):
             yield {"edges": listed, "machines": machines, "jobs": jobs}
 
 
 def _schedule(edges: int, denominator: int) -> Iterator[Data]:
-    for shape, x in _points(edges, denominator):
-        if set(_sums(shape, x, 1).values()) == {1}:
-            for listed, machines in product(_timed(shape, x, (0, 1, 3)), _capacities(shape, x)):
+    for shape, x in points(edges, denominator):
+        if set(degrees(shape, x, 1).values()) == {1}:
+            for listed, machines in product(_timed(shape, x, (0, 1, 3)), capacity_choices(shape, x)):
                 yield {"edges": listed, "machines": machines}
 
 
@@ -110,22 +117,24 @@ def _polytope(variables: int, denominator: int) -> Iterator[Data]:
                 yield {"x": x, "constraints": rows, "bounds": [0, 1]}
 
 
+def markets(shape: Shape, x: Sequence[Fraction], profits: Sequence[int], fair: bool) -> Iterator[Data]:
+    """The point with times 1 or 3 and each choice of `profits`, asked for what it earns and costs."""
+    shares = degrees(shape, x, 1)
+    for listed, chosen in product(_timed(shape, x, (1, 3)), product(profits, repeat=len(shares))):
+        jobs: Data = {job: {"profit": profit} for job, profit in zip(shares, chosen, strict=True)}
+        yield {
+            "edges": listed,
+            "jobs": {job: jobs[job] | {"fairness": share} for job, share in shares.items()} if fair else jobs,
+            "profit": sum(jobs[job]["profit"] * share for job, share in shares.items()),
+            "budget": sum(edge["cost"] * edge["x"] for edge in listed),
+        }
+
+
 def _outliers(edges: int, denominator: int, fair: bool = False) -> Iterator[Data]:
-    for shape, x in _points(edges, denominator):
-        shares = _sums(shape, x, 1)
-        if max(shares.values()) > 1:
-            continue
-        for listed, profits in product(_timed(shape, x, (1, 3)), product((0, 1, 2), repeat=len(shares))):
-            jobs: Data = {job: {"profit": profit} for job, profit in zip(shares, profits, strict=True)}
-            data = {
-                "edges": listed,
-                "profit": sum(jobs[job]["profit"] * share for job, share in shares.items()),
-                "budget": sum(edge["cost"] * edge["x"] for edge in listed),
-            }
-            if fair:
-                yield data | {"jobs": {job: jobs[job] | {"fairness": share} for job, share in shares.items()}}
-            else:
-                yield from (data | {"jobs": jobs, "epsilon": epsilon} for epsilon in ("1/10", "1/2"))
+    for shape, x in points(edges, denominator):
+        if max(degrees(shape, x, 1).values()) <= 1:
+            for data in markets(shape, x, (0, 1, 2), fair):
+                yield from [data] if fair else (data | {"epsilon": epsilon} for epsilon in ("1/10", "1/2"))
 
 
 def _max_min(edges: int, greatest: int) -> Iterator[Data]:
@@ -136,13 +145,13 @@ def _max_min(edges: int, greatest: int) -> Iterator[Data]:
 
 
 def _overlay(edges: int, denominator: int) -> Iterator[Data]:
-    for shape, x in _points(edges, denominator):
-        fanouts = _sums(shape, x, 0)
+    for shape, x in points(edges, denominator):
+        fanouts = degrees(shape, x, 0)
         for weights, colors in product(product((1, 3), repeat=len(shape)), product("AB", repeat=len(fanouts))):
             color_of = dict(zip(fanouts, colors, strict=True))
-            if max(_sums([(color_of[u] + v, v) for u, v in shape], x, 0).values()) > 1:
+            if max(degrees([(color_of[u] + v, v) for u, v in shape], x, 0).values()) > 1:
                 continue
-            needs = _sums(shape, [weight * value for weight, value in zip(weights, x, strict=True)], 1)
+            needs = degrees(shape, [weight * value for weight, value in zip(weights, x, strict=True)], 1)
             yield {
                 "edges": [
                     {"reflector": u, "sink": v, "stream": "s", "weight": weight, "x": value}

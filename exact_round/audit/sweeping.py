@@ -2,19 +2,21 @@
 
 import os
 import signal
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import Any
 
 from exact_round.audit.auditing import exact_audit
+from exact_round.audit.coverage import CASES
 from exact_round.errors import InputError, InvariantError
 from exact_round.problems.base import Guarantee
 from exact_round.problems.fields import Data
 from exact_round.problems.instance import PROBLEMS, instance, problem_named
+from exact_round.walk.cases import recording
 
 BATCH = 100
 MAX_FAILURES = 20
@@ -33,6 +35,12 @@ class Sweep:
     """How many audits failed."""
     failures: Sequence[Mapping[str, Any]]
     """The first of them: the instance, the method and the guarantees broken."""
+    reached: Mapping[str, int] = field(default_factory=dict)
+    """For each rule, configuration and lemma case, how many audits reached it."""
+    swept: Sequence[str] = ()
+    """The paper's claims whose every case was reached, if no audit failed."""
+    not_reached: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The claims that this grid does not test in full, each with the cases that it misses."""
 
     @property
     def holds(self) -> bool:
@@ -50,30 +58,51 @@ def sweep(
 ) -> Sweep:
     """Audit every small instance of `problem`, up to a number of edges and a denominator.
 
+    Some grids add a fixed family of larger instances, for the cases that small ones cannot reach.
+
     `executor` defaults to local processes; the answer is the same on any. `progress` is called with the
     instances done and their total.
     """
+    from exact_round.audit.families import FAMILIES
     from exact_round.audit.grids import GRIDS
 
     methods = problem_named(problem).methods
     if not 1 <= edges <= 10 or not 2 <= denominator <= 100:
         raise InputError("a sweep takes 1 to 10 edges and a denominator from 2 to 100")
-    grid = GRIDS[problem]
-    size = sum(1 for _ in grid.instances(edges, denominator)) if progress else 0
+    grid, families = GRIDS[problem], FAMILIES.get(problem, ())
+    statement = grid.statement.format(edges=edges, denominator=denominator)
+    if next(grid.instances(edges, denominator), None) is None:
+        raise InputError(f"the grid is empty, so there is no verdict: {statement}")
+
+    def instances() -> Iterator[Data]:
+        return chain(grid.instances(edges, denominator), *(family.instances() for family in families))
+
+    size = sum(1 for _ in instances()) if progress else 0
     done = outcomes = failed = 0
     failures: list[Data] = []
+    seen: Counter[str] = Counter()
     with ExitStack() as stack:
         if executor is None:
             executor = stack.enter_context(local_pool())
-        for count, found, broken in _in_order(executor, problem, grid.instances(edges, denominator)):
+        for count, found, broken, cases in _in_order(executor, problem, instances()):
             done, outcomes, failed = done + count, outcomes + found, failed + len(broken)
             failures = (failures + broken)[:MAX_FAILURES]
+            seen += cases
             if progress:
                 progress(done, size)
-    statement = grid.statement.format(edges=edges, denominator=denominator)
-    if not done:
-        raise InputError(f"the grid is empty, so there is no verdict: {statement}")
-    return Sweep(problem, statement, methods, done, outcomes, failed, failures)
+    missed = {claim: [case for case in cases if not seen[case]] for claim, cases in CASES[problem].items()}
+    return Sweep(
+        problem,
+        ". Also ".join([statement, *(family.statement for family in families)]),
+        methods,
+        done,
+        outcomes,
+        failed,
+        failures,
+        {case: seen[case] for cases in CASES[problem].values() for case in cases},
+        tuple(claim for claim, cases in missed.items() if not cases and not failed),
+        {claim: cases for claim, cases in missed.items() if cases},
+    )
 
 
 def local_pool(workers: int | None = None) -> Executor:
@@ -81,7 +110,7 @@ def local_pool(workers: int | None = None) -> Executor:
     return ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
 
 
-_Tally = tuple[int, int, list[Data]]
+_Tally = tuple[int, int, list[Data], Counter[str]]
 
 
 def _in_order(executor: Executor, problem: str, instances: Iterator[Data]) -> Iterator[_Tally]:
@@ -100,12 +129,18 @@ def _in_order(executor: Executor, problem: str, instances: Iterator[Data]) -> It
 
 
 def _audit_batch(problem: str, batch: Sequence[Data]) -> _Tally:
-    outcomes, failures = 0, []
+    outcomes, failures, methods = 0, [], PROBLEMS[problem].methods
+    seen: Counter[str] = Counter()
     for data in batch:
         checked = instance({"problem": problem, **data})
-        for method in PROBLEMS[problem].methods:
+        for method in methods:
+            # The configuration method refuses capacities.
+            if method == "configuration" and data.get("persons"):
+                continue
             try:
-                found = exact_audit(checked, method=method)
+                with recording() as cases:
+                    found = exact_audit(checked, method=method)
+                seen.update(f"{method}: {case}" if len(methods) > 1 else case for case in cases)
                 outcomes += len(found.distribution)
                 broken = [guarantee for guarantee in found.guarantees if not guarantee.holds]
             except InvariantError as error:
@@ -114,4 +149,4 @@ def _audit_batch(problem: str, batch: Sequence[Data]) -> _Tally:
                 ]
             if broken:
                 failures.append({"instance": checked.to_dict(), "method": method, "guarantees": broken})
-    return len(batch), outcomes, failures
+    return len(batch), outcomes, failures, seen

@@ -40,11 +40,16 @@ def sweep(
         screen.line(f"Sweep of {problem}: {found.grid}.")
         counts = {"instances": found.instances, "outcomes": found.outcomes, "failed audits": found.failed}
         screen.figures({"methods": found.methods, **counts})
+        screen.table("Cases", [{"case": case, "audits that reached it": n} for case, n in found.reached.items()])
         for failure in found.failures[:3]:
             screen.line()
             screen.line(f"Method {failure['method']} fails on {dumps(failure['instance'])}")
             screen.guarantees(failure["guarantees"], {})
-        screen.notes(["Every audit holds. This covers the stated grid only."] if found.holds else [])
+        notes = ["Every audit holds. This covers the stated grid only."] if found.holds else []
+        notes += [f"Swept, with every case reached: {'; '.join(found.swept)}."] if found.swept else []
+        for claim, cases in found.not_reached.items():
+            notes.append(f"Not swept: {claim}. No instance reaches: {'; '.join(cases)}. Try a larger grid.")
+        screen.notes(notes)
     if not found.holds:
         raise SystemExit(1)
 

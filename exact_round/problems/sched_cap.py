@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from exact_round.problems.graph import Fractional
 from exact_round.rational import ONE, Q, ceil, floor, total
+from exact_round.walk.cases import REACHED, reach
 from exact_round.walk.randmove import PINNED, Row, Walk
 
 
@@ -77,7 +78,18 @@ class SchedCap:
         rules = {1: d1, 2: modified_d2 if self.two_sided else d2, 3: d3}
         for load in sorted({row % self.machines for row in touched if row < 2 * self.machines}):
             if rule := rules.get(walk.degree(load)):
+                was_live = walk.live(load)
                 rule(walk, load, self.machines + load)
+                if REACHED.get() is not None and was_live and not walk.live(load):
+                    reach(self._case(walk.degree(load), total(walk.floating(load).values())))
 
     def at_vertex(self, walk: Walk) -> bool:
         walk.fail("Lemma 2.4", "the point is a vertex, with edges still floating")
+
+    def _case(self, jobs: int, held: Q) -> str:
+        """The case of Lemmas 2.5 and 2.7 in which a load was dropped."""
+        if jobs != 2:
+            return "D1" if jobs == 1 else f"D3, sum {held}"
+        if held > 1:
+            return f"{'Modified ' * self.two_sided}D2, sum above 1"
+        return "D2, sum below 1" if held < 1 else "D2, sum equal to 1"

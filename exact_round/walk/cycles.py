@@ -14,6 +14,7 @@ from typing import Any, Self
 
 from exact_round.errors import InvariantError
 from exact_round.rational import Number, Q
+from exact_round.walk.cases import REACHED, reach
 from exact_round.walk.move import Move, check_unbiased, odds_up
 from exact_round.walk.trails import Trails
 
@@ -86,6 +87,8 @@ class CycleWalk:
             return None
         if not (trail := self._trails.find(len(self._values))):
             raise InvariantError("progress", "there is no cycle and no maximal path", self._iteration)
+        if REACHED.get() is not None:
+            reach(self._kind(trail))
         return self.offer_along(trail)
 
     def offer_along(self, trail: Sequence[int]) -> Move:
@@ -162,6 +165,15 @@ class CycleWalk:
     def remaining(self) -> int:
         """How many edges float."""
         return len(self._values)
+
+    def _kind(self, trail: Sequence[int]) -> str:
+        """The appendix's cases: a move changes no node's degree, or one on each side, or two on one side."""
+        left, right = self.network.left, self.network.right
+        if len(trail) % 2:
+            return "a path from side to side"
+        if len(trail) > 2 and (left[trail[0]] == left[trail[-1]] or right[trail[0]] == right[trail[-1]]):
+            return "a cycle"
+        return "a path between left nodes" if right[trail[0]] == right[trail[1]] else "a path between right nodes"
 
     def _check_degrees(self, trail: Sequence[int], shift: Any) -> None:
         """P2. A node gains `shift` for each of its edges at an even place of the trail, and loses it for each other."""

@@ -11,6 +11,7 @@ from typing import NoReturn, Protocol, Self, TypeAlias
 
 from exact_round.errors import InputError, InvariantError
 from exact_round.rational import ONE, ZERO, Q
+from exact_round.walk.cases import reach
 from exact_round.walk.directions import Sparse, WorkingSet
 from exact_round.walk.move import Drops, Move, check_unbiased
 
@@ -299,6 +300,7 @@ class Walk:
             return False
         if below < 0 or above < 0:
             self.fail(self.rules.names[0], f"variable {self._order[column]} passed its bound")
+        reach("a variable is fixed")
         self._fixed[column] = value
         self._working.fix(column)
         for row, _ in self._columns[column]:
@@ -311,6 +313,7 @@ class Walk:
             self.fail(self.rows[row].invariant, f"a tight row moved by {shift}", row)
         self._value[row] += shift
         if self._check_bounds(row):
+            reach("a row becomes tight")
             self._tight.add(row)
             return True
         return False

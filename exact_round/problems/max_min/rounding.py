@@ -12,6 +12,7 @@ from exact_round.problems.max_min.configuration_lp import Shares
 from exact_round.problems.max_min.parameters import Parameters, paper_ratio
 from exact_round.problems.promises import Correlation, Events, Marginals, Means, Promise
 from exact_round.rational import ONE, ZERO, Q, Vector
+from exact_round.walk.cases import reach
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
 from exact_round.walk.stages import Stage
@@ -154,4 +155,7 @@ class ConfigurationRounding:
         return CycleWalk(bipartite.network(self.graph.machines, self.graph.jobs, self.big))
 
     def _share_small_items(self, ends: Sequence[Vector]) -> Process:
-        return matching.start(self.step_d(ends[-1]), [None] * self.parameters.persons)
+        point = self.step_d(ends[-1])
+        if point.floating:
+            reach("step 3(d) has a fractional good")
+        return matching.start(point, [None] * self.parameters.persons)

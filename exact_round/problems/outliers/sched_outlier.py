@@ -14,6 +14,7 @@ from exact_round.problems.graph import Fractional, Graph, floating_edges
 from exact_round.problems.outliers.configurations import PLACE, Vertex
 from exact_round.problems.sched_cap import load_rows
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, total
+from exact_round.walk.cases import reach
 from exact_round.walk.randmove import PINNED, Row, Walk
 
 
@@ -47,13 +48,15 @@ def most_added_last(graph: Graph, x: Vector, epsilon: Q) -> Q:
 
 def d1_prime(walk: Walk, load: int) -> None:
     """A machine with one floating job: drop its load."""
-    if walk.degree(load) == 1:
+    if walk.degree(load) == 1 and walk.live(load):
+        reach("D1′")
         walk.drop(load, "D1′")
 
 
 def d2_prime(walk: Walk, assign: int) -> None:
     """A singleton job: drop its assignment. The profit row goes on holding what it earns."""
-    if walk.degree(assign) == 1:
+    if walk.degree(assign) == 1 and walk.live(assign):
+        reach("D2′")
         walk.drop(assign, "D2′")
 
 
@@ -79,13 +82,16 @@ class SchedOutlier:
         floating = walk.floating(len(walk.rows) - 1)
         vertex = Vertex(self.graph, self.profits, sorted(floating))
         self.lemma_3_4(walk, vertex)
+        reach(f"a vertex in Config-{vertex.configuration()}")
         if self.epsilon is None:
             return False
         if due := self.step_3(walk, self.epsilon):
             for row in due:
+                reach("step 3 drops a load" if row in self._loads() else "step 3 drops an assignment")
                 walk.drop(row, "step 3")
             return True
         self.lemma_3_5(walk, vertex, floating, self.epsilon)
+        reach(f"last iteration in Config-{vertex.configuration()}")
         return False
 
     def step_3(self, walk: Walk, epsilon: Q) -> list[int]:

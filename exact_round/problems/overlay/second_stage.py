@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from exact_round.problems.graph import floating_edges
 from exact_round.problems.overlay.network import Overlay
 from exact_round.rational import ONE, Q, total
+from exact_round.walk.cases import reach
 from exact_round.walk.randmove import PINNED, Row, Walk
 
 
@@ -32,27 +33,40 @@ def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp
 
 def d1_double_prime(walk: Walk, fanout: int) -> None:
     """Drop a fanout with one floating variable, or with two if it is tight."""
-    if walk.degree(fanout) == 1 or (walk.degree(fanout) == 2 and walk.tight(fanout)):
-        walk.drop(fanout, "D1″")
+    if walk.degree(fanout) == 1:
+        _drop(walk, fanout, "D1″", "D1″, one variable")
+    elif walk.degree(fanout) == 2 and walk.tight(fanout):
+        _drop(walk, fanout, "D1″", "D1″, two variables")
 
 
 def d2_double_prime(walk: Walk, weight: int, colors: Sequence[int]) -> None:
     """Drop a colour with at most four floating variables, and (erratum E9) a weight with one."""
     if walk.degree(weight) == 1:
-        walk.drop(weight, "E9's rule")
+        _drop(walk, weight, "E9's rule", "a weight of one variable")
     for color in colors:
         if 0 < walk.degree(color) <= 4:
-            walk.drop(color, "D2″")
+            _drop(walk, color, "D2″", "a colour of four dropped" if walk.degree(color) == 4 else "")
+        elif walk.degree(color) == 5 and walk.tight(color):
+            reach("a colour of five kept")
 
 
 def sharp_rule(walk: Walk, weight: int, colors: Sequence[int]) -> None:
     """Drop a weight with one floating variable, or three that make one tight colour; else colours with two or fewer."""
-    degree = walk.degree(weight)
-    if degree == 1 or (degree == 3 and any(walk.degree(color) == 3 and walk.tight(color) for color in colors)):
-        walk.drop(weight, "E10's rule")
+    if walk.degree(weight) == 1:
+        _drop(walk, weight, "E10's rule", "a weight of one variable")
+    elif walk.degree(weight) == 3 and any(walk.degree(color) == 3 and walk.tight(color) for color in colors):
+        _drop(walk, weight, "E10's rule", "a weight of three in one colour")
     for color in colors:
         if 0 < walk.degree(color) <= 2 and walk.live(weight):
-            walk.drop(color, "E10's rule")
+            _drop(walk, color, "E10's rule", "a colour of two dropped" if walk.degree(color) == 2 else "")
+        elif walk.degree(color) == 3 and walk.tight(color):
+            reach("a colour of three kept")
+
+
+def _drop(walk: Walk, row: int, rule: str, case: str) -> None:
+    if case and walk.live(row):
+        reach(case)
+    walk.drop(row, rule)
 
 
 @dataclass(frozen=True)
