@@ -91,8 +91,9 @@ def at(data, path):
 
 
 def changed(certificate, path, value):
-    twin = copy.deepcopy(certificate)
-    at(twin, path[:-1])[path[-1]] = value
+    """A copy with one value replaced. It shares every part that is off the path."""
+    twin = copy.copy(certificate)
+    twin[path[0]] = changed(twin[path[0]], path[1:], value) if path[1:] else value
     return twin
 
 

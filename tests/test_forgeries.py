@@ -228,8 +228,8 @@ def test_consistent_but_loose_duals_cannot_change_a_value(name, monkeypatch):
             for key in (key for key in ("lp_value", "bound") if certificate["result"].get(key) is not None):
                 claimed = changed(forged, ("result", key), abs(proof["value"]))
                 agrees_with_the_solver(claimed)
-                claimed["lp"].pop("assignment_point", None)
-                agrees_with_the_solver(claimed)
+                bare = {name: part for name, part in claimed["lp"].items() if name != "assignment_point"}
+                agrees_with_the_solver(claimed | {"lp": bare})
     assert refused
 
 
