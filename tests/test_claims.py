@@ -12,7 +12,7 @@ from exact_round.problems.overlay import second_stage
 from proofs_check import Malformed, Rejected, verify
 
 
-def test_a_given_point_may_not_use_an_edge_that_cannot_run():
+def test_x_may_not_use_an_edge_that_cannot_run():
     outcome = run("solve", CLAIMS / "schedule-too-long.json")
     assert outcome.exit_code == 2
     assert "edges[0].x: must be 0, but is 1/100: job 'j' takes 100 on machine 'a', whose limit is 1" in outcome.stderr

@@ -1,0 +1,254 @@
+"""The checker's rules one at a time, each at the edge of what it allows."""
+
+import math
+from fractions import Fraction
+from hashlib import sha256
+from itertools import product
+
+import pytest
+from support import assignment
+from test_certificates import SAMPLES, certify, changed, external, fixture
+from test_max_min import goods
+
+from exact_round.rational import rational
+from exact_round.walk.coin import Coin
+from proofs_check import Malformed, Rejected, verify
+from proofs_check.checker import reading, reals
+from proofs_check.checker.linear import Program, rank
+from proofs_check.checker.problems import section3, section4, section5
+from proofs_check.checker.problems.relaxation import Assignment
+from proofs_check.checker.reading import Node, parse
+from proofs_check.checker.replay import Steps, Walk, comes_up
+from proofs_check.checker.run import Edges, Run, near
+
+HALF = Fraction(1, 2)
+
+
+def run_of(instance):
+    absent = Node(None)
+    return Run(Node(instance), absent, absent, absent, Steps([], "external", None), absent, None)
+
+
+def accepts(check, *args):
+    try:
+        check(*args)
+    except (Rejected, Malformed):
+        return False
+    return True
+
+
+@pytest.mark.parametrize(
+    ("read", "good", "bad"),
+    [
+        (Node.number, ["-1/2", "1e1000", "1e-1000", "0.5"], ["1/0", "1/-2", "1e1001", "1e-1001", "٣", "1/", True]),
+        (Node.amount, [0], ["-1/9"]),
+        (Node.share, [0, 1], ["10/9"]),
+        (Node.count, [0, "4/2"], ["1/2", -1]),
+        (Node.quota, [10**18], [10**18 + 1]),
+        (Node.factor, [1], ["8/9"]),
+        (Node.name, ["a", "\ud7ff\ue000"], ["", "\ud800", "\udfff", 1]),
+    ],
+)
+def test_readers(read, good, bad):
+    assert [value for value in good + bad if accepts(read, Node(value))] == good
+
+
+def test_limits_and_places(monkeypatch):
+    monkeypatch.setattr(reading, "MAX_DIGITS", 3)
+    assert (accepts(parse, b"123"), accepts(parse, b"1234")) == (True, False)
+    with pytest.raises(Malformed, match="the key 'b' appears twice"):
+        parse(b'{"a": 1, "b": 1, "b": 1}')
+    for value, message in (None, "is missing"), ("1", "expected a list"):
+        with pytest.raises(Malformed, match=rf"^a\[0\]\.b: {message}$"):
+            Node({"a": [{"b": value}]})["a"].items()[0]["b"].items()
+    assert str(Rejected("r", "why")) == "rule 'r': why"
+
+
+def test_a_seed_is_below_2_to_the_256():
+    certificate = certify(assignment("matching", [("m", "j", 1)]), seed=0)
+    assert verify(changed(certificate, ("result", "seed"), 2**256 - 1))
+    assert not accepts(verify, changed(certificate, ("result", "seed"), 2**256))
+
+
+def test_both_coins_read_as_many_digits_as_it_takes():
+    digits = int.from_bytes(b"".join(sha256(f"walk:7:0:{block}".encode()).digest() for block in range(4)))
+    for blocks in (1, 2, 3):
+        floor, scale = digits >> 256 * (4 - blocks), 2 ** (256 * blocks)
+        for offset in (-1, 0, Fraction(1, 9), HALF, Fraction(8, 9), 1, 2):
+            chance = Fraction(floor + offset, scale)
+            expected = Fraction(digits, 2**1024) < chance
+            assert comes_up("walk", 7, 0, chance) == Coin(7).flip(rational(chance)) == expected
+
+
+def test_roots_are_enclosed_and_rounded_the_way_asked():
+    assert reals.sqrt((2, 3), 2) == (Fraction(141, 100), Fraction(174, 100))
+    assert reals.sqrt((0, 0), 2) == (0, 0)
+    assert reals.times((2, 3), 5) == (10, 15)
+    for up, whole in (True, math.ceil), (False, math.floor):
+        assert reals.on_grid(lambda digits: reals.ln(2, digits), up) == Fraction(whole(math.log(2) * 10**9), 10**9)
+    with pytest.raises(Malformed, match="too close"):
+        reals.on_grid(lambda digits: (1 - Fraction(1, 10**digits), 1 + Fraction(1, 10**digits)), True)
+
+
+def test_rank_and_nearness():
+    assert rank([{0: 2, 1: 4}, {0: 3, 1: 6, 2: 0}, {1: 1, 2: 1}, {0: 1, 1: 3, 2: 1}, {}]) == 2
+    assert rank([{0: 2}, {0: 3, 1: 1}, {0: 1, 2: 5}]) == 3
+    assert [a for a in (-1, 0, HALF, 1, 2) if near([a], [HALF])] == [0, HALF, 1]
+    assert [a for a in (0, HALF, 1, 2) if near([a], [1])] == [1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "dual", "holds"),
+    [((2, None), 1, True), ((1, None), 1, False), ((2, None), 0, False), ((None, 2), 1, False)],
+)
+def test_a_proof_of_infeasibility_needs_a_strict_contradiction_and_the_right_signs(rows, dual, holds):
+    program = Program({"row": rows}, {"x": (5, (0, 1), {"row": 1})})
+    value = dual * ((rows[0] or 0) - 1)
+    proof = {"kind": "infeasible", "value": value, "duals": {"row": dual}, "reduced_costs": {"x": -dual}}
+    assert accepts(program.lower_bound, Node(proof)) is holds
+
+
+def test_a_step_must_move_and_may_not_pass_a_bound():
+    def move(alpha, beta):
+        Walk([Fraction(1, 4), HALF]).move({0: 1, 1: 1}, alpha, beta, True)
+
+    lengths = [Fraction(n, 4) for n in range(-3, 4)]
+    assert [pair for pair in product(lengths, lengths) if accepts(move, *pair)] == [(HALF, Fraction(1, 4))]
+
+
+@pytest.mark.parametrize("key", ["00", "-0", "٠", "", "1" * 12])
+def test_a_direction_names_each_edge_in_one_way(key):
+    with pytest.raises(Malformed, match="edge's index"):
+        verify(changed(SAMPLES["bipartite"], ("steps", 0, "direction"), {key: 1}))
+
+
+@pytest.mark.parametrize(
+    ("name", "allowed"),
+    [
+        ("config-1", {"1001", "0110"}),
+        ("config-2", {"0101"}),
+        ("config-3", {"101100", "100011"}),
+        ("config-4", {"11001"}),
+        ("config-5", {"1"}),
+        ("long-path", {"101"}),
+    ],
+)
+def test_only_the_papers_last_iterations_are_accepted(name, allowed):
+    instance = certify(fixture(f"outliers-{name}"))["instance"]
+    graph = section3.lp_out(run_of(instance), "profit")
+    walk = Walk(graph.edges.given_x())
+    claims = product((0, 1), repeat=len(walk.x))
+    found = {"".join(map(str, c)) for c in claims if accepts(section3.last_iteration, graph, walk, c, Fraction(1, 10))}
+    assert found == allowed
+    claim = [int(bit) for bit in min(allowed)]
+    if sum(claim) > 1:
+        limit = Fraction(1, sum(claim) - 1)
+        assert accepts(section3.last_iteration, graph, walk, claim, limit - Fraction(1, 99))
+        assert not accepts(section3.last_iteration, graph, walk, claim, limit)
+
+
+def test_a_vertex_in_no_configuration_is_rejected():
+    graph = section3.lp_out(run_of(assignment("outliers", [("m", j, 1, 0, "1/4") for j in "abc"])), "profit")
+    with pytest.raises(Rejected, match="none of the five"):
+        section3.last_iteration(graph, Walk(graph.edges.given_x()), [1, 0, 0], HALF)
+
+
+@pytest.mark.parametrize(
+    ("leaves", "covers"),
+    [
+        ([""], True),
+        (["00", "01"], True),
+        (["00 10", "00 11", "01"], True),
+        (["00", "01 10", "01 11"], True),
+        (["00"], False),
+        (["01"], False),
+        (["00", "11"], False),
+        (["00", "00"], False),
+        (["00", "02"], False),
+        (["00 10", "01 11", "01"], False),
+        (["20", "21"], False),
+        ([], False),
+    ],
+)
+def test_the_leaves_must_cover_every_guess(leaves, covers, monkeypatch):
+    graph = section3.lp_out(run_of(assignment("outliers", [("m", j, 1) for j in "ab"])), "profit")
+    monkeypatch.setattr(Assignment, "nothing_fits_below", lambda *_: None)
+    tree = [{"guesses": [list(map(int, guess)) for guess in leaf.split()], "proof": None} for leaf in leaves]
+    assert accepts(section3.branching_tree, graph, 1, Node({"leaves": tree})) is covers
+
+
+def persons(rows):
+    edges = Edges(run_of(goods(rows)), "person good", "value")
+    return Assignment(edges, edges.each("value", Node.amount), [0] * len(rows), {})
+
+
+@pytest.mark.parametrize(
+    ("rows", "target", "ratio", "price", "refutes"),
+    [
+        ([("p", "g", 2), ("q", "g", 2)], 1, 1, 1, True),
+        ([("p", "g", 2), ("q", "g", 2)], 1, 1, 0, False),
+        ([("p", "g", 2)], 1, 1, 1, False),
+        ([("p", "g", 2)], 2, 1, 0, True),
+        ([("p", "g", 2)], 3, 2, 1, False),
+        ([("p", "g", 2)], 4, 2, 1, True),
+        ([("p", "g", 2)], "5/2", 1, 0, False),
+        ([("p", "g", "1/2"), ("p", "h", "1/2")], "1/2", 1, 1, False),
+        ([("p", "g", "1/2"), ("p", "h", "1/2")], 1, 1, 1, True),
+        ([("p", "g", 1), ("q", "h", 1)], 0, 1, 1, False),
+    ],
+)
+def test_prices_refute_only_a_target_that_is_out_of_reach(rows, target, ratio, price, refutes):
+    proof = Node({"T": target, "prices": {"g": price}, "total_price": price})
+    assert accepts(section4.no_greater_target, persons(rows), proof, ratio) is refutes
+
+
+@pytest.mark.parametrize(
+    ("edges", "valid"), [([0], True), ([1, 2], True), ([1], False), ([0, 1], False), ([1, 1], False), ([4], False)]
+)
+def test_a_bundle_is_one_big_good_or_small_ones_worth_t(edges, valid):
+    graph = persons([("p", "a", 3), ("p", "b", 2), ("p", "c", 2), ("q", "d", 9), ("q", "e", 9)])
+    bundles = [("p", edges, 1), ("q", [3], 1)]
+    assert accepts(section4.configuration_weights, graph, bundles, 4, Fraction(4, 3)) is valid
+
+
+def test_a_point_that_reaches_the_bound_is_evidence_for_it():
+    certificate = certify(goods([("p", "g", 1)]), method="configuration", seed=0)
+    del certificate["lp"]["assignment_point"]
+    assert verify(certificate).not_checked == ()
+
+
+def one_reflector(sinks, need, fanout):
+    rows = [("r", f"d{j}", "s", 4, 1) for j in range(sinks)]
+    demands, table = [{"sink": "d0", "stream": "s", "weight": need}], {"r": {"fanout": fanout, "cost": 2}}
+    feeds = [{"reflector": "r", "stream": "s", "cost": 3}]
+    data = assignment("overlay", rows, "reflector sink stream weight cost", demands=demands, reflectors=table)
+    return section5.Overlay(run_of(data | {"feeds": feeds}), generous=False)
+
+
+@pytest.mark.parametrize(
+    ("sinks", "need", "fanout", "lp_value", "accepted"),
+    [
+        (4, "16/3", 2, Fraction(3, 2), True),
+        (4, "27/5", 2, Fraction(3, 2), False),
+        (4, "16/3", 2, Fraction(149, 100), False),
+        (5, "16/3", 2, 9, False),
+    ],
+)
+def test_a_draw_is_accepted_up_to_each_of_its_three_limits(sinks, need, fanout, lp_value, accepted):
+    point = dict.fromkeys([*map(str, range(sinks)), "y:r/s"], 1)
+    found = section5.after_draw(one_reflector(sinks, need, fanout), point, lp_value, 3, ["r"], ["r/s"])
+    assert found == ([1] * sinks if accepted else None)
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [(("demands", 0, "weight"), "101/100"), (("reflectors", "a", "fanout"), 0), (("reflectors", "b", "color"), "red")],
+)
+def test_an_overlays_given_point_must_keep_every_row(path, value):
+    rows = [("a", "d", "s", 1, 1), ("b", "d", "s", 0, 1)]
+    table, demands = {"a": {"color": "red", "fanout": 1}, "b": {}}, [{"sink": "d", "stream": "s", "weight": 1}]
+    data = assignment("overlay", rows, "reflector sink stream weight x", reflectors=table, demands=demands)
+    certificate = external(certify(data))
+    assert verify(certificate)
+    with pytest.raises(Rejected, match="not in LP-Color2"):
+        verify(changed(certificate, ("instance", *path), value))
