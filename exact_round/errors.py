@@ -1,5 +1,6 @@
 """The errors a caller can catch. Each carries the exit code that the command line gives it."""
 
+import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -29,6 +30,15 @@ class InputError(ExactRoundError, ValueError):
 def missing_extra(feature: str, extra: str) -> InputError:
     """The error for a feature whose optional dependency is not installed."""
     return InputError(f"{feature} needs the {extra!r} extra: in the project's folder, pip install '.[{extra}]'")
+
+
+def internal_fault(error: BaseException) -> str:
+    """The message for an exception that nothing raised on purpose."""
+    last = error.__traceback__
+    while last and last.tb_next:
+        last = last.tb_next
+    where = f" ({os.path.basename(last.tb_frame.f_code.co_filename)}, line {last.tb_lineno})" if last else ""
+    return f"no verdict, because of a fault in exact-round itself: {type(error).__name__}: {error}{where}"
 
 
 class LimitError(ExactRoundError):

@@ -10,7 +10,7 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
-from exact_round.errors import ExactRoundError, InfeasibleError, missing_extra
+from exact_round.errors import ExactRoundError, InfeasibleError, internal_fault, missing_extra
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -52,6 +52,11 @@ class Commands(click.Group):
                 if not ctx.meta["json"]:
                     raise
                 _stop(ctx, error.format_message(), 2, {})
+            except (click.ClickException, click.Abort, click.exceptions.Exit, OSError):
+                raise
+            except Exception as error:
+                # Python's own exit code for this is 1, which here means that a check failed.
+                _stop(ctx, internal_fault(error), 2, {})
             finally:
                 sys.stdout.flush()
         except KeyboardInterrupt:
