@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from exact_round.oracle.cases.corpus import corpus
     from exact_round.oracle.cases.strategies import instances
     from exact_round.oracle.one_outcome import Check, check
-    from exact_round.oracle.sampler_check import SamplerReport, assert_sampler, check_sampler
+    from exact_round.oracle.report import SamplerReport
+    from exact_round.oracle.sampler_check import assert_sampler, check_sampler
     from exact_round.problems.base import Guarantee
     from exact_round.problems.instance import Instance, instance
     from exact_round.problems.polytope import LiveRow, WalkState
@@ -66,7 +67,8 @@ _HOMES = {
     "oracle.one_outcome": ("Check", "check"),
     "oracle.cases.corpus": ("corpus",),
     "oracle.cases.strategies": ("instances",),
-    "oracle.sampler_check": ("SamplerReport", "assert_sampler", "check_sampler"),
+    "oracle.report": ("SamplerReport",),
+    "oracle.sampler_check": ("assert_sampler", "check_sampler"),
     "problems.base": ("Guarantee",),
     "problems.instance": ("Instance", "instance"),
     "problems.polytope": ("LiveRow", "WalkState"),

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from exact_round.audit.distribution import whole_or_rational
 from exact_round.errors import InputError
-from exact_round.oracle.subject.calls import read_outcome
+from exact_round.oracle.subject.question import Question
 from exact_round.problems.base import Guarantee, verdict
 from exact_round.problems.fields import list_of, number, within
 from exact_round.problems.instance import Instance, choose, instance, prepare, reading_details
-from exact_round.rational import fraction, public
+from exact_round.rational import fraction, public, rational
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,8 @@ def check(
     checked = instance(problem)
     options = choose(checked, judged_method(checked, method), objective)
     data = checked._data
-    outcome = read_outcome(rounded, len(data["edges" if "edges" in data else "x"]))
+    values = Question({}, len(data["edges" if "edges" in data else "x"])).read(rounded)
+    outcome = whole_or_rational(map(rational, values))
     guarantees = []
     if has_point(checked):
         plan = prepare(checked, options)

@@ -1,5 +1,8 @@
 """The pytest plugin. It loads with every pytest run, so it imports nothing heavy until it is used."""
 
+# Older versions of pytest lack the names in the annotations.
+from __future__ import annotations
+
 import re
 from collections.abc import Callable
 from functools import partial

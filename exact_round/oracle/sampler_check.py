@@ -1,71 +1,62 @@
-"""Test another implementation on many instances, and shrink what fails."""
+"""Test another implementation: the Python entry points."""
 
 import os
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any
 
-from exact_round.audit.distribution import Distribution
-from exact_round.errors import InputError
+from exact_round.errors import ExactRoundError, InputError, InvariantError, internal_fault
 from exact_round.formats.json_text import instance_text
 from exact_round.formats.writing import write_whole
-from exact_round.oracle.cases import corpus
-from exact_round.oracle.cases.shrinking import shrink as shrink_instance
+from exact_round.oracle import fitting
+from exact_round.oracle.bench import THOROUGH, Bench
+from exact_round.oracle.case import Case, Setup, Trial
+from exact_round.oracle.cases import corpus, families
+from exact_round.oracle.investigation import Investigation
+from exact_round.oracle.report import NARROWED, SamplerReport, gathered, headline
+from exact_round.oracle.selection import Selection
+from exact_round.oracle.statistical.rounds import Goal, Sampling
 from exact_round.oracle.subject.calls import Sampler
+from exact_round.oracle.subject.children import Patience
+from exact_round.oracle.subject.function import Function
+from exact_round.oracle.subject.loading import REFERENCE
 from exact_round.oracle.subject.program import Program
-from exact_round.oracle.trial import Bench, Trial
-from exact_round.problems.base import Guarantee
-from exact_round.problems.fields import non_negative, positive, within
-from exact_round.problems.instance import Instance, instance, problem_named
-from exact_round.rational import exact, fraction, public, readable
+from exact_round.oracle.subject.question import RETURNS, TAKES
+from exact_round.oracle.subject.recorded import read_draws
+from exact_round.oracle.subject.streams import Subject
+from exact_round.oracle.witnesses import explained, instance_lines
+from exact_round.problems.fields import non_negative, one_of, positive, within
+from exact_round.problems.instance import Instance, instance, naming, problem_named
+from exact_round.rational import Q
 
-INDIRECT = "the theorem promises nothing about the distribution of the final outcome"
+DEFAULT_BIAS, DEFAULT_SECONDS = Q(12, 1000), 45
+"""With no `samples` or `detect`, sampling goes on until this bias is ruled out or the test has taken this long."""
+CROSS_SAMPLES = 50
+DETERMINISTIC_SAMPLES = 20
 
-
-@dataclass(frozen=True)
-class SamplerReport:
-    """The verdict on an implementation. It covers the instances tried, and no others."""
-
-    problem: str
-    mode: Literal["exact", "statistical"]
-    """Exact only if every instance tried was followed along every path."""
-    instances: int
-    exact_instances: int
-    guarantees: Sequence[Guarantee]
-    not_applicable: Mapping[str, str]
-    tolerance: Fraction
-    largest_deviation: Fraction | None
-    """Over the exact instances: the largest error of a marginal, excess of a joint probability, or
-    probability of breaking a hard guarantee."""
-    samples: int | None
-    false_alarm: Fraction | None
-    """The probability, at most, that a correct implementation fails this test."""
-    detectable_bias: Fraction | None
-    """An error in a marginal that the samples catch at least 99 times in 100."""
-    reasons: Sequence[str]
-    """Why a Python function was not followed exactly."""
-    instance: Instance = field(repr=False)
-    """The failing instance, after shrinking; or the last one tried."""
-    distribution: Distribution | None = field(repr=False)
-    """On that instance: exact, or the samples' frequencies."""
-    details: Mapping[str, Any] = field(repr=False)
-
-    @property
-    def holds(self) -> bool:
-        """Whether every guarantee holds."""
-        return all(guarantee.holds for guarantee in self.guarantees)
+Instances = Iterable[Instance | Mapping[str, Any]] | Instance | Mapping[str, Any]
 
 
 def check_sampler(
-    sampler: Sampler | str | Sequence[str],
+    sampler: Sampler | str | Sequence[str] | None = None,
     problem: str = "bipartite",
-    instances: Iterable[Instance | Mapping[str, Any]] | None = None,
+    instances: Instances | None = None,
     *,
+    family: str | None = None,
+    takes: str = "instance",
+    returns: str = "values",
+    only: str | Iterable[str] | None = None,
+    skip: str | Iterable[str] | None = None,
+    derandomized: bool = False,
     method: str | None = None,
-    tolerance: Any = 0,
+    tolerance: Any = None,
     samples: int | None = None,
+    detect: Any = None,
+    draws: str | os.PathLike[str] | Iterable[Any] | None = None,
+    encoding: str | None = None,
     false_alarm: Any = Fraction(1, 10**6),
     seed: int = 0,
     timeout: float = 5,
@@ -74,152 +65,187 @@ def check_sampler(
     shrink: bool | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> SamplerReport:
-    """Judge an implementation by the promises of its theorem. The test stops at the first failing instance.
+    """Judge an implementation by each promise of its theorem. A function runs in processes of its own.
 
     Parameters
     ----------
-    sampler : a function `(instance, rng) -> rounded`, or a command that speaks the line protocol.
+    sampler : a function; its name, as "package.module:function"; or a command that speaks the line protocol.
     problem, method : whose promises to hold it to.
-    instances : by default, the corpus of hard cases and then `generated` random ones.
-    tolerance : how far a probability may be off. Float code needs one, such as 1e-9.
-    samples : for each instance that is tested statistically; 2,000, or 10,000 on given instances.
+    instances : by default, the hard cases and then `generated` random ones.
+    family : "k-of-n", "vector", "counts", "weights", "doubly-stochastic", "matrix" or "graph".
+    takes : "instance" for `f(instance, rng)`; "array" or "list" for `f(x)` or `f(x, rng)`.
+    returns : "values", a number for each entry; or "indices", the positions chosen.
+    only, skip : the promises to judge or to leave out, by name. "correlation" stands for all of that kind.
+    derandomized : it is deterministic, so judge hard guarantees and cost.
+    tolerance : how far a probability, or an output from an integer, may be off. It is 1e-9 where x is given
+        as floats and for `draws`, and else 0.
+    samples : the first round of each sampled instance; 2,000, or 10,000 on given instances.
+    detect : sample until a bias of this size is caught or ruled out.
+    draws : in place of a sampler, outcomes of one instance, or a file of them in this `encoding`.
     false_alarm : the total probability that the statistical tests fail a correct implementation.
     seed : decides the generated instances and the samples.
-    timeout : seconds for one call.
+    timeout : seconds for one call. A few slow calls, the first above all, are allowed longer.
     max_paths : beyond this many paths, an instance is tested statistically.
     shrink : whether to shrink a failure; by default, only when `instances` is not given.
 
+    Raises
+    ------
+    InputError; ExactRoundError if there can be no verdict.
+
     Examples
     --------
-    >>> def independent(instance, rng):
-    ...     return [int(rng.random() < edge["x"]) for edge in instance["edges"]]
-    >>> report = check_sampler(independent)
-    >>> report.mode, report.holds, [str(edge["x"]) for edge in report.instance.to_dict()["edges"]]
-    ('exact', False, ['1/2', '1/2'])
+    >>> def independent(x, rng):
+    ...     return rng.random(len(x)) < x
+    >>> report = check_sampler(independent, family="k-of-n", takes="array", generated=0)
+    >>> report.mode, [guarantee.name for guarantee in report.guarantees if not guarantee.holds]
+    ('exact', ['degrees'])
+    >>> [str(edge["x"]) for edge in report.instance.to_dict()["edges"]]
+    ['1/2', '1/2']
     """
-    cases = _cases(problem, instances, generated, seed)
-    slack, alarm = within("tolerance", non_negative, tolerance), within("false_alarm", positive, false_alarm)
-    count = (2_000 if instances is None else 10_000) if samples is None else samples
-    if alarm >= 1 or slack >= 1 or count < 1 or max_paths < 1 or not 0 < timeout <= 10**6:
-        raise InputError("tolerance and false_alarm must be below 1; samples, max_paths and timeout must be positive")
-    subject = sampler if callable(sampler) else Program(sampler)
-    bench = Bench(subject, method, slack, count, alarm / len(cases), max_paths)
-    trials: list[Trial] = []
-    try:
-        for index, checked in enumerate(cases):
-            trials.append(bench.run(checked, seed * len(cases) + index, timeout))
-            if progress:
-                progress(index + 1, len(cases))
-            if trials[-1].failure():
-                if instances is None if shrink is None else shrink:
-                    checked, trials[-1] = _smallest(bench, checked, trials[-1], seed, timeout)
-                break
-    finally:
-        if isinstance(subject, Program):
-            subject.close()
-
-    last, sampled = trials[-1], not all(trial.exact for trial in trials)
-    return SamplerReport(
-        problem,
-        "statistical" if sampled else "exact",
-        len(trials),
-        sum(trial.exact for trial in trials),
-        last.guarantees if last.failure() else _weakest(trials),
-        {"marginals": INDIRECT} if last.table and not last.details["marginals"] and last.table != {(): 1} else {},
-        fraction(slack),
-        public(max((t.deviation for t in trials if t.deviation is not None), default=None)),
-        count if sampled else None,
-        fraction(alarm) if sampled else None,
-        public(max((t.detectable for t in trials if t.detectable is not None), default=None)),
-        tuple(dict.fromkeys(trial.reason for trial in trials if trial.reason)),
-        checked,
-        Distribution._of(last.table) if last.table else None,
-        public(last.details),
+    started, given = time.monotonic(), _given(problem, instances)
+    takes, returns = (
+        within("takes", one_of("form", *TAKES), takes),
+        within("returns", one_of("form", *RETURNS), returns),
     )
+    floats = takes == "array" or sampler is None or (family not in (None, families.GRAPH) and _is_command(sampler))
+    slack = within("tolerance", non_negative, ("1e-9" if floats else 0) if tolerance is None else tolerance)
+    alarm = within("false_alarm", positive, false_alarm)
+    bias = None if detect is None else within("detect", positive, detect)
+    if alarm >= 1 or slack >= 1 or (samples is not None and samples < 1) or max_paths < 1 or not 0 < timeout <= 10**6:
+        raise InputError("tolerance and false_alarm must be below 1; samples, max_paths and timeout must be positive")
+    chosen = _family(family, problem, takes, given)
+    setup = Setup(method, slack, Selection.read(only, skip, derandomized), chosen, takes, returns, seed)
+    if bias is not None and (bias <= 2 * slack or derandomized or "marginals" not in setup.selection):
+        raise InputError("--detect needs the marginals among the promises, and a bias of over twice the tolerance")
+    if (sampler is None) == (draws is None):
+        raise InputError("give either a sampler or its recorded draws")
+    if sampler is None:
+        if given is None or len(given) != 1 or samples or bias or shrink:
+            raise InputError("recorded draws go with one instance, and cannot be shrunk or sampled further")
+        return _recorded(draws, _cases(problem, given, setup, 0)[0], setup, alarm, encoding)
+
+    cases, subject = _cases(problem, given, setup, generated), _subject(sampler, Patience(timeout))
+    first = samples or (DETERMINISTIC_SAMPLES if derandomized else 10_000 if given else 2_000)
+    goal = Goal(bias) if bias else None if samples else Goal(DEFAULT_BIAS, started + DEFAULT_SECONDS)
+    try:
+        notes = []
+        if family == "counts" and not given and fitting.takes_count_from_length(subject, setup):
+            setup = replace(setup, family=families.AS_MANY_AS_ENTRIES)
+            cases, notes = _cases(problem, None, setup, generated), [NARROWED]
+        cross = samples or max(CROSS_SAMPLES, min(first, THOROUGH // len(cases) if given else 0))
+        bench = Bench(subject, first, cross, alarm / len(cases), max_paths)
+        search = Investigation(bench, setup, goal, instances is None if shrink is None else shrink)
+        search.run(cases, progress)
+        if search.failures:
+            notes += fitting.advice(subject, setup, search.trials, bool(given))
+        notes += subject.notes if isinstance(subject, Function) else []
+    except InvariantError as error:
+        raise ExactRoundError(internal_fault(error)) from error
+    finally:
+        subject.close()
+    return gathered(setup, search.results, search.failures, alarm, bias, notes)
 
 
 def assert_sampler(
-    sampler: Sampler | str | Sequence[str],
+    sampler: Sampler | str | Sequence[str] | None = None,
     problem: str = "bipartite",
-    instances: Iterable[Instance | Mapping[str, Any]] | None = None,
+    instances: Instances | None = None,
     *,
     save: str | os.PathLike[str] | None = None,
     exact_only: bool = False,
     **options: Any,
 ) -> SamplerReport:
-    """`check_sampler`, raising `AssertionError` with the witness if anything fails.
+    """`check_sampler`, raising `AssertionError` with a witness for each promise that fails.
 
-    `save` is a file for the failing instance. With `exact_only`, a statistical pass is a failure too.
+    `save` is a file for the first failing instance. With `exact_only`, a statistical pass is a failure too.
     """
     __tracebackhide__ = True
     report = check_sampler(sampler, problem, instances, **options)
     if not report.holds:
-        lines = [f"the sampler is wrong ({report.mode} test):"]
+        wrong = report._failures.keys() != {"accepts"}
+        lines = [f"the sampler is wrong ({report.mode} test):" if wrong else f"the sampler {headline(report)}"]
         for guarantee in (each for each in report.guarantees if not each.holds):
-            lines.append(f"  not true that {guarantee.statement} ({guarantee.source})")
-            lines += [
-                f"    {key}: {_text(value)}" for key, value in (guarantee.witness or {}).items() if key != "instance"
-            ]
-        lines += [*hints(report), "on this instance:", instance_text(report.instance)]
+            case = report._failures[guarantee.name].case
+            lines.append(f"  {guarantee.name}: not true that {guarantee.statement} ({guarantee.source})")
+            lines += [f"    {label}: {text}" for label, text in explained(guarantee, case).items()]
+            lines += [f"    {line}" for line in ["on this instance:", *instance_lines(case)]]
+        if kept := [each.name for each in report.guarantees if each.holds]:
+            lines.append(f"It keeps: {', '.join(kept)}.")
+        lines += report.notes
         if save is not None:
             write_whole(os.fspath(save), [instance_text(report.instance)])
             lines.append(f"saved as {os.fspath(save)}")
         raise AssertionError("\n".join(lines))
     if exact_only and report.mode != "exact":
-        raise AssertionError(f"no exact verdict: {'; '.join(report.reasons) or 'a command can only be sampled'}")
+        raise AssertionError(f"no exact verdict: {'; '.join(report.reasons) or 'only a function can be followed'}")
     return report
 
 
-def hints(report: SamplerReport) -> list[str]:
-    """Advice on a failure that looks like float arithmetic's."""
-    ran, size = report.guarantees[0].holds, report.largest_deviation
-    if report.holds or not ran or report.mode != "exact" or not size or size * 10**14 > 1:
-        return []
-    return [
-        f"The largest deviation is only {readable(size)}. If the code uses floats, give it a tolerance, such as 1e-9."
-    ]
+def _is_command(sampler: object) -> bool:
+    return not callable(sampler) and not (isinstance(sampler, str) and REFERENCE.fullmatch(sampler))
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_text, value))}]"
-    if isinstance(value, dict):
-        return ", ".join(f"{key} {_text(item)}" for key, item in value.items())
-    return exact(value) if isinstance(value, Fraction) else str(value)
+def _subject(sampler: Any, patience: Patience) -> Subject:
+    return Program(sampler, patience) if _is_command(sampler) else Function(sampler, patience)
 
 
-def _cases(problem: str, given: Iterable[Instance | Mapping[str, Any]] | None, count: int, seed: int) -> list[Instance]:
+def _given(problem: str, instances: Instances | None) -> list[Instance] | None:
     problem_named(problem)
-    if given is None:
-        return [*(checked for _, _, checked in corpus.hard_cases(problem)), *corpus.generated(problem, count, seed)]
-    cases = [instance(each) for each in ([given] if isinstance(given, Instance | Mapping) else given)]
-    for checked in cases:
+    if instances is None:
+        return None
+    given = [instance(each) for each in ([instances] if isinstance(instances, Instance | Mapping) else instances)]
+    for checked in given:
         if checked.problem != problem:
             raise InputError(f"this is a {checked.problem} instance, not {problem}", source=checked.source)
-    if not cases:
+    if not given:
         raise InputError("there is no instance to test on")
+    return given
+
+
+def _family(name: str | None, problem: str, takes: str, given: Sequence[Instance] | None) -> families.Family | None:
+    """Code that takes x alone needs a shape, which given instances can supply."""
+    family = families.family_named(name, problem)
+    if family or takes == "instance":
+        return family
+    if problem != "bipartite":
+        raise InputError(f"--takes {takes} is for bipartite instances; a {problem} sampler takes the instance")
+    if given is None and name is None:
+        raise InputError(f"with --takes {takes}, say which --family the code takes: {', '.join(families.FAMILIES)}")
+    return families.widest(given or [], vectors=name is None)
+
+
+def _cases(problem: str, given: Sequence[Instance] | None, setup: Setup, generated: int) -> list[Case]:
+    family = setup.family if setup.family and setup.family.name != families.GRAPH else None
+    hard = (checked for *_, checked in corpus.hard_cases(problem, family))
+    cases = [Case(each, setup) for each in given or [*hard, *corpus.generated(problem, generated, setup.seed, family)]]
+    if setup.selection.only or setup.selection.skip:
+        names = [name for case in cases for name in case.names()]
+        # A promise of the problem is a known name even where these instances do not make it.
+        if setup.selection.unknown(names):
+            plain = replace(setup, family=None, takes="instance")
+            names += [name for *_, checked in corpus.hard_cases(problem) for name in Case(checked, plain).names()]
+        if error := setup.selection.unknown([*names, "cost"]):
+            raise error
     return cases
 
 
-def _weakest(trials: Sequence[Trial]) -> list[Guarantee]:
-    """Each guarantee in its most qualified wording, which is its longest."""
-    by_name: dict[str, Guarantee] = {}
-    for guarantee in (guarantee for trial in trials for guarantee in trial.guarantees):
-        by_name[guarantee.name] = max(by_name.get(guarantee.name, guarantee), guarantee, key=lambda g: len(g.statement))
-    if not all(trial.exact for trial in trials):
-        by_name.pop("tails", None)
-    return list(by_name.values())
-
-
-def _smallest(bench: Bench, checked: Instance, trial: Trial, seed: int, timeout: float) -> tuple[Instance, Trial]:
-    """Each hang costs a whole timeout, so the search waits less, and its result is confirmed in full."""
-    hangs = trial.failure() == ("runs", "hang")
-    deadline = time.monotonic() + 60 + 10 * timeout
-
-    def fails(candidate: Instance, wait: float = timeout / 10 if hangs else timeout) -> Trial | None:
-        found = bench.run(candidate, seed, wait)
-        return found if found.failure() == trial.failure() else None
-
-    smaller, found = shrink_instance(checked, trial, lambda each: fails(each) if time.monotonic() < deadline else None)
-    confirmed = fails(smaller, timeout) if hangs and smaller is not checked else found
-    return (smaller, confirmed) if confirmed else (checked, trial)
+def _recorded(draws: Any, case: Case, setup: Setup, alarm: Q, encoding: str | None) -> SamplerReport:
+    """One look at draws that are all there will be."""
+    edges = case.question.data.get("edges", ())
+    ends = [[edge[end] for edge in edges] for end in problem_named(case.checked.problem).ends]
+    unique = [names for names in ends if len(Counter(names)) == case.size][-1:]
+    joined = [[mark.join(each) for each in zip(*ends, strict=True)] for mark in "–-"] if ends else []
+    recorded = read_draws(draws, case.question, list(zip(*unique, case.labels, *joined, strict=True)), encoding)
+    sampling = Sampling(case, alarm)
+    with naming(case.checked.source):
+        sampling.add(recorded.tally)
+    guarantees = list(sampling.trial.guarantees)
+    for number, guarantee in enumerate(guarantees):
+        if guarantee.witness and "outcome" in guarantee.witness:
+            first = recorded.places[tuple(guarantee.witness["outcome"])]
+            guarantees[number] = replace(guarantee, witness={**guarantee.witness, "first_at": first})
+    # Nothing was run.
+    trial: Trial = replace(sampling.trial, guarantees=[g for g in guarantees if g.name not in ("runs", "accepts")])
+    sampling.trial = trial
+    notes = [*recorded.remarks, "The draws are taken to be independent of each other."]
+    return gathered(setup, [sampling], dict.fromkeys(trial.failed, trial), alarm, None, notes)

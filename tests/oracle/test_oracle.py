@@ -1,4 +1,5 @@
 import json
+import random
 import shlex
 import shutil
 import subprocess
@@ -11,7 +12,7 @@ import samplers
 from support import FIXTURES, ROOT, assignment, failing, run, run_json, save
 
 import exact_round as er
-from exact_round.oracle.statistical.evidence import detectable_bias, too_many
+from exact_round.oracle.statistical.bounds import detectable_bias, too_many
 from exact_round.problems.instance import PROBLEMS
 from exact_round.rational import Q
 
@@ -40,7 +41,7 @@ def test_a_float_sampler_needs_a_tolerance():
     assert (report.holds, report.mode) == (True, "exact")
     assert 0 < report.largest_deviation < Fraction(1, 10**11)
     with pytest.raises(AssertionError, match="give it a tolerance"):
-        er.assert_sampler(samplers.floats)
+        er.assert_sampler(samplers.floats, generated=0)
 
 
 @pytest.mark.parametrize(
@@ -54,19 +55,21 @@ def test_a_float_sampler_needs_a_tolerance():
     ],
 )
 def test_bugs_are_caught_with_a_minimal_witness(sampler, broken, smallest):
-    report = er.check_sampler(sampler)
+    report = er.check_sampler(sampler, only=broken, generated=0)
     assert (report.mode, values(report)) == ("exact", smallest)
     assert broken in failing(report.guarantees)
     assert not er.check_sampler(sampler, instances=[report.instance]).holds
 
 
 def test_the_bias_of_1e_minus_12_is_measured_exactly():
-    assert er.check_sampler(samplers.slightly_biased).largest_deviation == Fraction(1, 10**12)
+    assert er.check_sampler(samplers.slightly_biased, instances=er.bipartite([HALF])).largest_deviation == Fraction(
+        1, 10**12
+    )
     assert er.check_sampler(samplers.slightly_biased, instances=er.bipartite([HALF]), tolerance=1e-12).holds
 
 
 def test_a_loop_on_float_residue_is_a_finding():
-    report = er.check_sampler(samplers.waits_on_residue, timeout=0.5)
+    report = er.check_sampler(samplers.waits_on_residue, timeout=0.1, generated=0)
     assert witness(report, "runs")["finding"] == "hang"
     assert "samplers.py, line" in witness(report, "runs")["at"]
     assert len(values(report)) == 3
@@ -91,7 +94,7 @@ def test_numpy_sampling_without_replacement_misses_k_times_p():
     ],
 )
 def test_crashes_and_malformed_answers(sampler, finding):
-    found = witness(er.check_sampler(sampler), "runs")
+    found = witness(er.check_sampler(sampler, generated=0), "runs")
     assert found["finding"] == finding
     assert found["instance"]["edges"][0]["x"] == HALF
 
@@ -116,9 +119,11 @@ def ours(instance, rng):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_problem_passes_its_own_solver_and_fails_a_constant(problem):
-    report = er.check_sampler(ours, problem, samples=15, generated=3)
+    report = er.check_sampler(ours, problem, samples=15, generated=3, max_paths=50)
     assert (report.holds, report.mode) == (True, "statistical")
-    twos = er.check_sampler(lambda data, rng: [2] * len(data.get("edges") or data["x"]), problem)
+    twos = er.check_sampler(
+        lambda data, rng: [2] * len(data.get("edges") or data["x"]), problem, samples=5, generated=0
+    )
     data = twos.instance.to_dict()
     assert not twos.holds
     assert len(data.get("edges") or data["x"]) == 1
@@ -130,7 +135,7 @@ def test_the_lp_supplies_x():
 
 
 def unfollowed(sampler):
-    return lambda instance, rng: sampler(instance, __import__("random").Random(rng.getrandbits(64) + 0))
+    return lambda instance, rng: sampler(instance, random.Random(rng.random() ** 2))
 
 
 @pytest.mark.parametrize(
@@ -176,7 +181,7 @@ def test_another_language():
         "test", "--problem", "bipartite", "--command", shlex.join(PERL), "--samples", 500, "--generated", 5
     )
     assert (report["holds"], report["mode"], report["false_alarm"]) == (True, "statistical", "1/1000000")
-    wrong = er.check_sampler([*PERL, "swapped"], samples=500)
+    wrong = er.check_sampler([*PERL, "swapped"], samples=500, generated=0, only="marginals")
     assert (failing(wrong.guarantees), len(values(wrong))) == ({"marginals"}, 1)
 
 
@@ -191,7 +196,7 @@ def test_another_language():
     ],
 )
 def test_a_program_that_misbehaves_is_a_finding(code, finding):
-    wait = 0.3 if finding == "hang" else 30
+    wait = 0.1 if finding == "hang" else 30
     found = witness(
         er.check_sampler([sys.executable, "-c", code], instances=[er.bipartite([HALF])], timeout=wait), "runs"
     )
@@ -202,7 +207,7 @@ def test_a_program_that_misbehaves_is_a_finding(code, finding):
 def test_a_failure_is_saved_and_runs_again(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("exact-round-failure.json", "exact-round-failure-2.json"):
-        outcome = run("test", "--problem", "bipartite", "--sampler", f"{SAMPLERS}:systematic")
+        outcome = run("test", "--problem", "bipartite", "--sampler", f"{SAMPLERS}:systematic", "--generated", 0)
         assert outcome.exit_code == 1
         again = shlex.split(outcome.stdout.splitlines()[-1])
         assert again[:3] == ["exact-round", "test", name]
@@ -275,7 +280,7 @@ def test_the_exported_corpus():
 
 def test_the_pytest_plugin(tmp_path):
     (tmp_path / "test_it.py").write_text(
-        "def test_it(assert_sampler):\n    assert_sampler(lambda instance, rng: [0] * len(instance['edges']))\n"
+        "def test_it(assert_sampler):\n    assert_sampler(lambda data, rng: [0] * len(data['edges']), samples=99)\n"
     )
     command = [sys.executable, "-m", "pytest", "--exact-round-save", "found", "-p", "no:cacheprovider"]
     outcome = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

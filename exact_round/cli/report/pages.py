@@ -14,7 +14,7 @@ from exact_round.problems.instance import Instance, edge_labels
 from exact_round.problems.solving import Result
 
 if TYPE_CHECKING:
-    from exact_round.oracle.sampler_check import SamplerReport
+    from exact_round.oracle.report import SamplerReport
 
 
 def solve_page(title: str, result: Result, figures: Mapping[str, Any]) -> str:

@@ -7,12 +7,14 @@ from itertools import product
 from typing import Any
 
 from exact_round.audit.auditing import exact_audit
+from exact_round.oracle.cases.families import Family, family_named
 from exact_round.oracle.cases.generators import Weighted, dress, weighted_graph
 from exact_round.problems.fields import Data
 from exact_round.problems.instance import PROBLEMS, Instance, choose, instance, prepare, problem_named
 from exact_round.rational import ceil, floor
 
 TINY = Fraction(1, 10**12)
+MAX_EDGES = 7
 
 
 def _matrix(*rows: Sequence[str | int | Fraction | None]) -> Weighted:
@@ -56,28 +58,34 @@ CASES: Sequence[tuple[str, str, Weighted]] = (
 )
 
 
-def hard_cases(problem: str) -> Iterator[tuple[str, str, Instance]]:
+def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str, str, Instance]]:
     """The name, the point and the instance of each case."""
-    for index, (name, why, graph) in enumerate(CASES):
-        yield name, why, instance(dress(problem, graph, random.Random(index).randint))
+    if family:
+        return ((name, why, family.instance(rows)) for name, why, rows in family.hard_cases)
+    return (
+        (n, why, instance(dress(problem, graph, random.Random(k).randint))) for k, (n, why, graph) in enumerate(CASES)
+    )
 
 
-def generated(problem: str, count: int, seed: int) -> Iterator[Instance]:
+def generated(problem: str, count: int, seed: int, family: Family | None = None) -> Iterator[Instance]:
     """Small random instances."""
     pick = random.Random(seed).randint
     for _ in range(count):
-        yield instance(dress(problem, weighted_graph(pick, 7), pick))
+        if family:
+            yield family.instance(family.generate(pick, MAX_EDGES))
+        else:
+            yield instance(dress(problem, weighted_graph(pick, MAX_EDGES), pick))
 
 
-def corpus(problem: str | None = None) -> list[dict[str, Any]]:
-    """The hard cases of one problem, or of all, with exact answers.
+def corpus(problem: str | None = None, *, family: str | None = None) -> list[dict[str, Any]]:
+    """The hard cases of one problem or family, or of all problems, with exact answers.
 
     Each has its `instance`; the `marginals` that a sampler must have, if its theorem promises any; the
     `valid_outcomes`, which keep every hard guarantee; and one correct distribution, `reference`.
     """
-    cases = []
-    for kind in [problem_named(problem).name] if problem else PROBLEMS:
-        for name, why, checked in hard_cases(kind):
+    cases, chosen = [], family_named(family, problem)
+    for kind in ["bipartite"] if family else [problem_named(problem).name] if problem else PROBLEMS:
+        for name, why, checked in hard_cases(kind, chosen):
             plan, report = prepare(checked, choose(checked, None, None)), exact_audit(checked)
             case: Data = {"problem": kind, "name": name, "why": why, "instance": checked.to_dict()}
             case["marginals"] = list(report.fractional) if plan.direct else None

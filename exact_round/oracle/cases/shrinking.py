@@ -9,21 +9,22 @@ from itertools import permutations
 from typing import Any, TypeVar
 
 from exact_round.errors import InfeasibleError, InputError
+from exact_round.oracle.cases.arrays import SIMPLE
+from exact_round.oracle.cases.families import Family
 from exact_round.problems.fields import Data
 from exact_round.problems.instance import PROBLEMS, Instance, instance
 
 T = TypeVar("T")
 
 MAX_TRIALS = 400
-SIMPLE = [Fraction(1, 2), Fraction(1, 3), Fraction(2, 3), Fraction(1, 4), Fraction(3, 4)]
 
 
-def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None]) -> tuple[Instance, T]:
-    """The smallest failing instance found, and how it fails."""
+def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None], family: Family | None = None) -> T:
+    """How the smallest failing instance found fails. It stays in the family, if there is one."""
     best, tried = start, set()
     while True:
         data = best.to_dict()
-        for candidate in _candidates(data):
+        for candidate in family.simpler(best) if family else _candidates(data):
             try:
                 checked = instance(candidate)
                 simpler = checked.to_dict()
@@ -37,9 +38,9 @@ def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None]) -
                 best, failure = checked, found
                 break
             if len(tried) >= MAX_TRIALS:
-                return best, failure
+                return failure
         else:
-            return best, failure
+            return failure
 
 
 def _size(data: Data) -> tuple[int, int]:

@@ -1,31 +1,48 @@
-"""Hypothesis strategies for every problem."""
+"""Hypothesis strategies for every problem and family."""
 
 from typing import Any
 
 from hypothesis import strategies as st
 
 from exact_round.errors import InputError
+from exact_round.oracle.cases.families import family_named
 from exact_round.oracle.cases.generators import dress, weighted_graph
+from exact_round.oracle.subject.question import TAKES
+from exact_round.problems.fields import one_of, within
 from exact_round.problems.instance import instance, problem_named
 
 
 def instances(
-    problem: str, *, max_edges: int = 8, with_x: bool = True, max_weight: int = 1
-) -> st.SearchStrategy[dict[str, Any]]:
+    problem: str = "bipartite",
+    *,
+    max_edges: int = 8,
+    with_x: bool = True,
+    max_weight: int = 1,
+    family: str | None = None,
+    takes: str = "instance",
+) -> st.SearchStrategy[Any]:
     """Valid instances of `problem`, as the dicts that a sampler is given.
 
     Without `with_x` the edges have no `x`, so the LP supplies it; `bipartite` and `polytope` always have
     one, and `max-min` never. `max_weight` above 1 is for `bipartite`.
+
+    With a `family`, `max_edges` guides the size, and `takes` may ask for x alone: as an "array" or a "list".
     """
     problem_named(problem)
+    chosen = family_named(family, problem)
+    within("takes", one_of("form", *TAKES), takes)
+    if takes != "instance" and not chosen:
+        raise InputError("only a family of vectors or matrices comes as arrays or lists")
     if max_edges < 1 or max_weight < 1 or (max_weight > 1 and problem != "bipartite"):
         raise InputError("max_edges and max_weight must be at least 1, and only bipartite has weights above 1")
 
     @st.composite
-    def build(draw: st.DrawFn) -> dict[str, Any]:
+    def build(draw: st.DrawFn) -> Any:
         def pick(low: int, high: int) -> int:
             return draw(st.integers(low, high))
 
+        if chosen:
+            return chosen.question(chosen.instance(chosen.generate(pick, max_edges)), takes).argument()
         data = instance(dress(problem, weighted_graph(pick, max_edges, max_weight), pick)).to_dict()
         if not with_x and problem != "bipartite":
             for edge in data.get("edges", ()):

@@ -1,113 +1,127 @@
-"""Route the global generators to the forking ones while a sampler runs, and notice randomness from elsewhere.
+"""Put the stand-ins wherever the real generators and their methods are held, and notice draws that get past them.
 
-The global functions are replaced in every loaded module, so `from random import random` is covered. Any
-other generator that exists is watched: if its state changes, the sampler used it. A new generator, or the
-operating system's entropy, ends the exact audit at once.
+This is never undone, so it is only for a process that will be thrown away. What cannot be replaced, such as a generator
+inside a tuple, is watched: if its true state changes, the code drew from it.
 """
 
 import gc
 import os
 import random
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from types import BuiltinMethodType, MethodType, ModuleType
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from types import BuiltinMethodType, CellType, FunctionType, MemberDescriptorType, MethodType
 from typing import Any
 
 import numpy as np
 
-from exact_round.oracle.exact.paths import Draws
-from exact_round.oracle.exact.sources import SCRATCH, ForkingNumpy, ForkingRandom
+from exact_round.oracle.exact import numpy_classes, python_random
+from exact_round.oracle.exact.draws import Loss, current
+from exact_round.oracle.exact.numpy_classes import KEPT, REAL_GENERATOR, REAL_LEGACY, SCRATCH, stream_of
+from exact_round.oracle.subject.places import frames_now, place
 
-ELSEWHERE = "it takes randomness from elsewhere"
-
-_GLOBAL: Any = getattr(random.random, "__self__", None)
-_NUMPY_GLOBAL: Any = np.random.mtrand._rand
-# These are plain functions over the global generator, not its methods.
-_NUMPY_PLAIN = (np.random.seed, np.random.ranf, np.random.sample)
-_ENTROPY = (os.urandom, *([os.getrandom] if hasattr(os, "getrandom") else []))
-_METHOD_TYPES = {BuiltinMethodType, MethodType, type(np.random.rand), type(np.random.seed)}
+_SUBCLASSES = {REAL_GENERATOR: numpy_classes.Generator, REAL_LEGACY: numpy_classes.RandomState}
 
 
 class Capture:
-    """Finds the references and the generators once, and again only after new modules load."""
+    """Patches this process when it is made."""
 
     def __init__(self) -> None:
-        self.draws: Draws | None = None
-        self._modules = 0
-        self._references: list[tuple[dict[str, Any], str, Any, Any]] = []
-        self._generators: list[Any] = []
-        self._thread = threading.get_ident()
+        python_random.patch_classes()
+        everything = gc.get_objects()
+        types = set(map(type, everything))
+        kinds = {k for k in types if issubclass(k, random.Random | np.random.BitGenerator) or k in _SUBCLASSES}
+        kinds -= {python_random.Scratch}
+        generators = [each for each in everything if type(each) in kinds]
+        methods = [each for each in everything if type(each) in (MethodType, BuiltinMethodType)]
+        del everything
 
-    def is_stale(self) -> bool:
-        """Whether modules have loaded since the last search."""
-        return self._modules != len(sys.modules)
+        scratch = {id(part) for each in SCRATCH.values() for part in (each, stream_of(each))}
+        generators = [each for each in generators if id(each) not in scratch]
+        KEPT.update({id(each): each for each in generators if isinstance(each, np.random.BitGenerator)})
+        self._python = [
+            g for g in generators if isinstance(g, random.Random) and not isinstance(g, random.SystemRandom)
+        ]
 
-    @contextmanager
-    def active(self) -> Iterator[None]:
-        """While this lasts, this thread's draws go to `draws` whenever that is set."""
-        if self.is_stale():
-            self._search()
-        seed: Any = random.Random.seed
-        setattr(random.Random, "seed", self._stand_in(seed, self._refuse(f"{ELSEWHERE}: a generator of its own")))  # noqa: B010
-        for namespace, name, _, replacement in self._references:
-            namespace[name] = replacement
-        try:
-            yield
-        finally:
-            setattr(random.Random, "seed", seed)  # noqa: B010
-            # A module that loaded meanwhile may have copied a stand-in, which acts as the real one from now on.
-            for namespace, name, real, replacement in self._references:
-                if namespace.get(name) is replacement:
-                    namespace[name] = real
+        pairs = [(g, _SUBCLASSES[type(g)](stream_of(g))) for g in generators if type(g) in _SUBCLASSES]
+        owners = {id(g): g for g in generators if isinstance(g, random.Random)} | {id(g): new for g, new in pairs}
+        pairs += _rebound(methods, owners)
+        _replace([*pairs, *python_random.functions(), *numpy_classes.functions()])
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(before=_forks)
 
-    def states(self) -> list[str]:
-        """The state of every other generator."""
-        return [repr(_state(generator)) for generator in self._generators]
-
-    def _search(self) -> None:
-        self._references = []
-        for name, module in list(sys.modules.items()):
-            if isinstance(module, ModuleType) and not name.startswith("exact_round."):
-                namespace = object.__getattribute__(module, "__dict__")
-                for key, value in list(namespace.items()):
-                    if type(value) in _METHOD_TYPES and (forking := self._forking(value)):
-                        self._references.append((namespace, key, value, self._stand_in(value, forking)))
-        kinds = (random.Random, np.random.RandomState, np.random.Generator)
-        found = (each for each in gc.get_objects() if issubclass(type(each), kinds))
-        ignored = (random.SystemRandom, ForkingRandom)
-        self._generators = [each for each in found if not isinstance(each, ignored) and each not in SCRATCH]
-        self._modules = len(sys.modules)
-
-    def _forking(self, function: Any) -> Callable[..., Any] | None:
-        owner, name = getattr(function, "__self__", None), getattr(function, "__name__", "")
-        if owner is _GLOBAL:
-            return lambda draws, *given, **named: getattr(ForkingRandom(draws), name)(*given, **named)
-        if owner is _NUMPY_GLOBAL or any(function is plain for plain in _NUMPY_PLAIN):
-            if not hasattr(ForkingNumpy, name):
-                return self._refuse(f"it calls numpy.random.{name}, which cannot be followed")
-            return lambda draws, *given, **named: getattr(ForkingNumpy(draws), name)(*given, **named)
-        if any(function is source for source in _ENTROPY):
-            return self._refuse(f"{ELSEWHERE}: the operating system, or a new generator that it seeds")
-        return None
-
-    def _stand_in(self, real: Callable[..., Any], forking: Callable[..., Any]) -> Callable[..., Any]:
-        def call(*given: Any, **named: Any) -> Any:
-            if self.draws is None or threading.get_ident() != self._thread:
-                return real(*given, **named)
-            return forking(self.draws, *given, **named)
-
-        return call
-
-    @staticmethod
-    def _refuse(reason: str) -> Callable[..., Any]:
-        return lambda draws, *given, **named: draws.give_up(reason)
+    def states(self) -> dict[int, object]:
+        """The true state of each generator that was here before, by `id`."""
+        python = {id(generator): python_random.state(generator) for generator in self._python}
+        return python | {key: numpy_classes.state(stream) for key, stream in KEPT.items()}
 
 
-def _state(generator: Any) -> object:
-    if isinstance(generator, random.Random):
-        return hash(random.Random.getstate(generator)[1]) if hasattr(generator, "gauss_next") else None
-    state = generator.get_state(legacy=False) if hasattr(generator, "get_state") else generator.bit_generator.state
-    with np.printoptions(threshold=sys.maxsize):
-        return repr(state)
+def _forks() -> None:
+    if draws := current():
+        draws.loss = draws.loss or Loss("it starts another process", "let it run in one", place(frames_now()))
+
+
+def _rebound(methods: list[Any], owners: dict[int, Any]) -> Iterator[tuple[Any, Any]]:
+    """Each bound method of a generator, with the same method of its stand-in."""
+    for method in methods:
+        owner = owners.get(id(method.__self__))
+        defined = getattr(getattr(method, "__func__", method), "__module__", None) or ""
+        # A subclass's own method is kept, and may hold its parent's under the same name.
+        if owner is not None and defined.partition(".")[0] in ("", "random", "numpy"):
+            base = random.SystemRandom if isinstance(owner, random.SystemRandom) else random.Random
+            function = getattr(base if isinstance(owner, random.Random) else type(owner), method.__name__, None)
+            if isinstance(function, FunctionType):
+                yield method, MethodType(function, owner)
+
+
+def _replace(pairs: list[tuple[Any, Any]]) -> None:
+    """Put each second item where its first is held, except in this package."""
+    new = {id(old): replacement for old, replacement in pairs}
+    ours = {id(vars(module)) for name, module in sys.modules.items() if name.startswith(f"{__package__}.")}
+    ours |= {id(SCRATCH), id(_SUBCLASSES)}
+    for _, replacement in pairs:
+        if isinstance(replacement, FunctionType):
+            ours |= {id(vars(replacement)), *map(id, replacement.__closure__ or ())}
+    holders = gc.get_referrers(*(old for old, _ in pairs))
+    # A function's defaults, a partial's arguments and a class's attributes are changed through their owner.
+    ours |= set(map(id, pairs))
+    inner: list[Any] = [each for each in holders if type(each) is tuple and id(each) not in ours]
+    inner += [each for each in holders if type(each) is dict and "__module__" in each and "__doc__" in each]
+    for holder in [*gc.get_referrers(*inner), *holders] if inner else holders:
+        if id(holder) not in ours:
+            # What cannot be changed is watched.
+            with suppress(Exception):
+                _replace_in(holder, new)
+
+
+def _replace_in(holder: Any, new: dict[int, Any]) -> None:
+    def swapped(values: Any) -> tuple[Any, ...]:
+        return tuple(new.get(id(value), value) for value in values)
+
+    if isinstance(holder, type):
+        for name, value in list(vars(holder).items()):
+            if id(value) in new:
+                replacement = new[id(value)]
+                setattr(
+                    holder, name, staticmethod(replacement) if isinstance(replacement, FunctionType) else replacement
+                )
+    elif isinstance(holder, dict):
+        dict.update(holder, {key: new[id(value)] for key, value in dict.items(holder) if id(value) in new})
+    elif type(holder) is list:
+        holder[:] = swapped(holder)
+    elif type(holder) is CellType:
+        (holder.cell_contents,) = swapped([holder.cell_contents])
+    elif type(holder) is FunctionType:
+        holder.__defaults__ = holder.__defaults__ and swapped(holder.__defaults__)
+    elif type(holder) is partial:
+        state = *swapped([holder.func]), swapped(holder.args), holder.keywords, vars(holder)
+        holder.__setstate__(state)  # type: ignore[attr-defined]
+    elif type(holder) is staticmethod:
+        staticmethod.__init__(holder, *swapped([holder.__func__]))
+    elif type(holder).__module__ != "builtins":
+        for slot in (each for kind in type(holder).__mro__ for each in vars(kind).values()):
+            with suppress(AttributeError):
+                if type(slot) is MemberDescriptorType and id(slot.__get__(holder)) in new:
+                    slot.__set__(holder, new[id(slot.__get__(holder))])
+        _replace_in(vars(holder), new)

@@ -1,108 +1,215 @@
-"""The exact distribution of a Python sampler, found by running it along every path.
+"""The exact distribution of a Python sampler, found by running it along every path. These jobs run in its process.
 
-Every path is run at least twice. The second run gets ordinary floats from the middle of the path's
-intervals, and must do the same. That catches hidden state, and code that treats a lazy real differently
-from a float. A crash or a hang counts as the sampler's own only if that second run repeats it.
+Lazy numbers are not floats, so each path is run again on ordinary numbers: with every draw just inside one end of its
+range, then with every draw just inside the other. Further runs take random values on random paths.
 """
 
+import sys
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 
-from exact_round.audit.distribution import Table
-from exact_round.oracle.exact.capture import ELSEWHERE, Capture
-from exact_round.oracle.exact.paths import NOT_REPEATED, Draws, Fork, Path, Replay, Unfollowable, advance
-from exact_round.oracle.exact.sources import ForkingRandom
-from exact_round.oracle.subject.calls import Finding, Sampler, call
+from exact_round.oracle.exact import diagnosis
+from exact_round.oracle.exact.draws import NOT_REPEATED, Loss, Unfollowable
+from exact_round.oracle.exact.paths import MORE_PATHS, Fork, Limits, Path, advance
+from exact_round.oracle.exact.python_random import Scratch
+from exact_round.oracle.exact.replays import FAR, Ranges, Script, middle
+from exact_round.oracle.exact.runs import Answer, Runs, capture, same
+from exact_round.oracle.subject.calls import Caller, Finding
+from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.problems.fields import Data
-from exact_round.rational import ZERO, Number, rational
+from exact_round.rational import ZERO, Q, fraction
 
-# A sampler with few paths is replayed until it has run about this often.
-LEAST_RUNS = 32
+MAX_STEPS = 3_000_000
+REPEAT_SECONDS = 3
+SHOWN_DRAWS = 50
 
-_Answer = tuple[Number, ...] | Finding
+
+@dataclass(frozen=True)
+class Settings:
+    """`repeats` is the number of further runs. If `announce`, each change to a path is sent to the oracle."""
+
+    max_paths: int
+    repeats: int
+    announce: bool = False
 
 
 @dataclass
-class Follower:
-    """Follows one sampler on instance after instance."""
+class Followed:
+    """What the paths gave. `table` sums to 1 with the probabilities of `findings` and `unconfirmed_findings`."""
 
-    sampler: Sampler
-    max_paths: int
-    capture: Capture
+    table: dict[Outcome, Fraction] = field(default_factory=dict)
+    unconfirmed: dict[Outcome, Fraction] = field(default_factory=dict)
+    """The part of `table` from paths too narrow for any float to have reproduced."""
+    findings: list[tuple[Data, bool]] = field(default_factory=list)
+    """The witness of each crash or malformed answer that real values reproduced, and whether its path is a sliver."""
+    unconfirmed_findings: Fraction = Fraction(0)
+    paths: int = 0
+    constant: str | None = None
+    """A constant seed that it uses, in words."""
+    compiled: str = ""
+    """How to have a compiler that it has loaded leave it as Python."""
 
-    def distribution(self, data: Data, size: int, timeout: float) -> Table:
-        """Raises `Finding`, or `Unfollowable` with the reason."""
-        for attempt in range(3):
-            # A module that the sampler imports as it runs has references and generators not yet known.
-            try:
-                table = self._watched(data, size, timeout)
-            except Unfollowable:
-                if attempt == 2 or not self.capture.is_stale():
-                    raise
-            else:
-                if not self.capture.is_stale():
-                    return table
-        raise Unfollowable("it loads new modules every time it runs")
 
-    def _watched(self, data: Data, size: int, timeout: float) -> Table:
-        with self.capture.active():
-            before = self.capture.states()
-            try:
-                return self._every_path(data, size, timeout, eager=False)
-            finally:
-                if self.capture.states() != before:
-                    raise Unfollowable(f"{ELSEWHERE}: a generator that it keeps")
+@dataclass(frozen=True)
+class _End:
+    ranges: Ranges
+    probability: Q
+    answer: Answer
 
-    def _every_path(self, data: Data, size: int, timeout: float, eager: bool) -> Table:
-        table: Table = {}
-        forks: list[Fork] = []
-        new_path = partial(Path, max_paths=self.max_paths, max_depth=100 + 20 * size, eager=eager)
-        run = partial(self._run, data=data, size=size, timeout=timeout)
-        for count in range(1, self.max_paths + 1):
-            path = new_path(forks)
-            try:
-                outcome = _confirmed(path, run, new_path, max(1, LEAST_RUNS >> count))
-            except Unfollowable:
-                # Lazy integers spare paths, but some code needs true ones.
-                if path.has_lazy_integer():
-                    return self._every_path(data, size, timeout, eager=True)
-                raise
-            table[outcome] = table.get(outcome, ZERO) + rational(path.probability)
-            if not advance(forks):
-                return table
-        raise Unfollowable(f"it has too many paths: more than {self.max_paths:,} (--max-paths)")
 
-    def _run(self, draws: Draws, data: Data, size: int, timeout: float) -> _Answer:
-        self.capture.draws = draws
-        answer: _Answer
+class _Announced(Path):
+    """Whichever run ends its process, the oracle has ordinary numbers that lead there."""
+
+    tell: Callable[[object], None]
+
+    def narrowed(self) -> None:
+        self.tell((Ranges(self.steps).script(middle), fraction(self.probability)))
+
+
+def follow(caller: Caller, question: Question, settings: Settings) -> Followed | Loss:
+    """The job that follows every path."""
+    for _ in range(2):
+        runs, modules = Runs(caller, question), len(sys.modules)
+        found = _watched(runs, settings)
+        # A module that loads during a run may draw as it does, which no later run repeats.
+        if isinstance(found, Followed) or len(sys.modules) == modules:
+            break
+    return found
+
+
+def replay(caller: Caller, question: Question, script: Script) -> None:
+    """The job that runs on one script, to see whether its process survives."""
+    Runs(caller, question).replay(script)
+
+
+def shown_draws(script: Script) -> list[object]:
+    """A script's draws, for a witness."""
+    return [repr(value) if type(value) is float else value for _, value in script if type(value) is not bool][
+        :SHOWN_DRAWS
+    ]
+
+
+def _watched(runs: Runs, settings: Settings) -> Followed | Loss:
+    before = capture().states()
+    found: Followed | Loss
+    try:
+        found = _every_path(runs, settings, eager=False)
+    except Unfollowable as error:
+        found = error.loss
+    streams = runs.streams
+    if any(state != before[key] and key not in streams.seeded for key, state in capture().states().items()):
+        cause = "it draws from a generator that cannot be replaced: a subclass, a bit generator, or one inside a tuple"
+        advice = "keep a plain generator in a variable or an attribute"
+        unlocated = isinstance(found, Followed) or found.unfaithful
+        return Loss(cause, advice, "" if isinstance(found, Followed) else found.at, True) if unlocated else found
+    return next((loss for key, loss in streams.constant.items() if key in streams.drawn), found)
+
+
+def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
+    limits = Limits(settings.max_paths, 100 + 20 * runs.question.size, eager)
+    forks: list[Fork] = []
+    ends: list[_End] = []
+    found, steps = Followed(compiled=diagnosis.compiled_advice("")), 0
+    while not ends or advance(forks):
+        if len(ends) == settings.max_paths or steps > MAX_STEPS:
+            raise Unfollowable(Loss(f"it has too many paths: more than {len(ends):,}", MORE_PATHS, by_size=True))
+        path = _new_path(runs, forks, limits, settings.announce)
         try:
-            answer = call(self.sampler, data, ForkingRandom(draws), size, timeout)
-        except Finding as finding:
-            answer = finding
-        finally:
-            self.capture.draws = None
-        if draws.refusal:
-            raise Unfollowable(draws.refusal)
-        return answer
+            ends.append(_end(runs, path))
+        except Unfollowable as error:
+            # Lazy integers spare paths, but some code needs true ones.
+            if path.has_lazy_integer():
+                try:
+                    return _every_path(runs, settings, eager=True)
+                except Unfollowable as again:
+                    raise again if error.loss.unfaithful or not error.loss.at else error from None
+            raise
+        steps += len(path.steps)
+        found.constant = found.constant or path.constant
+    try:
+        _confirm(runs, ends, found, settings)
+    except Unfollowable:
+        if not path.has_lazy_integer():
+            raise
+        return _every_path(runs, settings, eager=True)
+    return found
 
 
-def _confirmed(
-    path: Path, run: Callable[[Draws], _Answer], new_path: Callable[[list[Fork]], Path], replays: int
-) -> tuple[Number, ...]:
-    """The outcome of one path, once its replays agree."""
-    answer = run(path)
-    if path.depth < len(path.forks):
-        raise Unfollowable(NOT_REPEATED)
-    values = path.values()
+def _new_path(runs: Runs, forks: list[Fork], limits: Limits, announce: bool) -> Path:
+    if not announce:
+        return Path(runs.streams, forks, limits)
+    path = _Announced(runs.streams, forks, limits)
+    path.tell = runs.caller.tell
+    return path
+
+
+def _end(runs: Runs, path: Path) -> _End:
+    """Run one path. A crash is replayed at once, since it is most often the lazy number's fault."""
+    answer, ranges = runs.run(path), Ranges(path.steps)
+    if not isinstance(answer, Loss):
+        try:
+            path.check()
+        except Unfollowable as error:
+            answer = error.loss if error.loss == NOT_REPEATED or not isinstance(answer, Finding) else answer
+    if answer == NOT_REPEATED:
+        raise Unfollowable(diagnosis.unrepeated(runs, ranges.script(middle)))
+    if isinstance(answer, Loss):
+        raise Unfollowable(answer)
     if isinstance(answer, Finding):
-        again = run(Replay(values))
-        if not isinstance(again, Finding):
-            raise Unfollowable(f"it uses a draw in a way that cannot be followed ({answer})")
-        draws = [value if isinstance(value, int) else repr(float(value)) for value in values[:50]]
-        again.witness |= {"draws": draws, "probability": path.probability}
-        raise again
-    for _ in range(replays):
-        if run(new_path(list(path.forks)) if path.is_narrow() else Replay(values)) != answer:
-            raise Unfollowable(NOT_REPEATED)
-    return answer
+        if answer.compiler:
+            raise Unfollowable(Loss("it draws in code that Numba compiles", diagnosis.NUMBA, answer.witness["at"]))
+        script = ranges.script(middle)
+        if not ranges.sliver and not same(real := runs.replay(script), answer):
+            raise Unfollowable(diagnosis.disagreement(runs, ranges, answer, script, real))
+    return _End(ranges, path.probability, answer)
+
+
+def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) -> None:
+    """Replay each path, and add it to `found`."""
+    dice, table, unconfirmed = Scratch(0), dict[Outcome, Q](), dict[Outcome, Q]()
+    for end in ends:
+        if end.ranges.sliver:
+            confirmed = same(runs.replay(end.ranges.script(middle)), end.answer)
+        else:
+            confirmed, sides = True, dice.getrandbits(64)
+            _at_ends(runs, end, sides)
+            _at_ends(runs, end, ~sides)
+        if isinstance(end.answer, tuple):
+            for part in (table,) if confirmed else (table, unconfirmed):
+                part[end.answer] = part.get(end.answer, ZERO) + end.probability
+        elif confirmed and isinstance(real := runs.replay(script := end.ranges.script(middle)), Finding):
+            witness = real.witness | {"draws": shown_draws(script), "probability": fraction(end.probability)}
+            found.findings.append((witness, end.ranges.sliver))
+        else:
+            found.unconfirmed_findings += fraction(end.probability)
+    found.table, found.unconfirmed = ({key: fraction(p) for key, p in part.items()} for part in (table, unconfirmed))
+    found.paths = len(ends)
+
+    wide = [end for end in ends if not end.ranges.sliver]
+    deadline = time.monotonic() + REPEAT_SECONDS
+    for end in dice.choices(wide, [float(end.probability) + 1e-9 for end in wide], k=settings.repeats) if wide else ():
+        script = end.ranges.script(lambda _, low, high: dice.randint(low, high), FAR)
+        if not same(real := runs.replay(script), end.answer):
+            raise Unfollowable(diagnosis.disagreement(runs, end.ranges, end.answer, script, real))
+        if time.monotonic() > deadline:
+            break
+
+
+def _side(sides: int, step: int, low: int, high: int) -> int:
+    return high if sides >> step % 64 & 1 else low
+
+
+def _at_ends(runs: Runs, end: _End, sides: int) -> None:
+    """Float arithmetic on large numbers moves a threshold a little, so a run that differs is tried further in."""
+    near = end.ranges.script(partial(_side, sides))
+    if same(real := runs.replay(near), end.answer):
+        return
+    far = end.ranges.script(partial(_side, sides), FAR)
+    for _ in range(5):
+        if not same(again := runs.replay(far), end.answer):
+            raise Unfollowable(diagnosis.disagreement(runs, end.ranges, end.answer, far, again))
+        if not same(runs.replay(near), real):
+            raise Unfollowable(diagnosis.unrepeated(runs, near))

@@ -2,65 +2,84 @@
 
 import numbers
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from math import ceil, floor
-from typing import Any, NoReturn, Protocol
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+
+from exact_round.oracle.exact.draws import current
+from exact_round.oracle.exact.uniforms import Uniform
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction
+
+if TYPE_CHECKING:
+    from exact_round.oracle.exact.paths import Path
+
+SEED_VALUES = 2**24
+"""A draw with this many values may stand as a seed."""
+FEW_VALUES = 16
+
+COMPARE = "compare the draw itself with a number, as in `u < p`"
+SEED_OR_COMPARE = f"{COMPARE}, or use it only as a seed"
 
 
-class Forks(Protocol):
-    """The path being followed."""
-
-    def fork(self, weights: Sequence[Fraction]) -> int:
-        """An index, with probability in proportion to its weight."""
-
-    def among(self, count: int) -> int:
-        """An index below `count`, each as likely."""
-
-    def give_up(self, reason: str) -> NoReturn:
-        """This code cannot be followed exactly."""
-
-
-def exactly(value: object) -> Fraction | None:
+def exactly(value: Any) -> Q | None:
     """The exact value of a finite number; of a float, the binary one. None for anything else."""
-    if isinstance(value, numbers.Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
     try:
-        return Fraction(*value.as_integer_ratio())  # type: ignore[attr-defined]
+        if type(value) in (float, Fraction, int):
+            return Q(*value.as_integer_ratio())
+        if isinstance(value, LazyInteger):
+            return exactly(value.forced())
+        if isinstance(value, numbers.Rational):
+            return Q(int(value.numerator), int(value.denominator))
+        return Q(int(value)) if isinstance(value, np.bool_) else Q(*value.as_integer_ratio())
     except (AttributeError, OverflowError, ValueError):
         return None
 
 
-class Interval:
-    """What is known of a uniform draw: it is uniform between `low` and `high`, the latter excluded."""
+class _Lazy:
+    __slots__ = ("_draw", "_path")
+    _draw: Uniform
+    _path: "Path"
 
-    def __init__(self, forks: Forks, low: Fraction, high: Fraction) -> None:
-        self.forks, self.low, self.high = forks, low, high
+    def _open(self) -> "Path":
+        """The path, once it is sure that the draw can still be asked about."""
+        path, now = self._path, current()
+        if now is not path:
+            advice = "draw afresh in each call"
+            (now or path).give_up("it keeps a draw for a later call or another thread", advice, unfaithful=True)
+        if self._draw in path.pinned:
+            path.give_up("it uses a draw both as a seed and as a number", "make a separate draw for each")
+        return path
 
-    def below(self, threshold: Fraction) -> bool:
-        """Whether the draw is below `threshold`."""
-        if not self.low < threshold < self.high:
-            return threshold >= self.high
-        if self.forks.fork((threshold - self.low, self.high - threshold)):
-            self.low = threshold
-            return False
-        self.high = threshold
-        return True
+    def _refuse(self, cause: str, advice: str = COMPARE) -> NoReturn:
+        self._open().give_up(cause, advice)
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self
+
+    def __copy__(self) -> Any:
+        return self
+
+    def __reduce_ex__(self, protocol: object) -> NoReturn:
+        self._refuse("it pickles a draw", "let it run in one process")
 
 
-class LazyReal:
+class LazyReal(_Lazy):
     """scale·U + shift, for one uniform draw U and a scale that is not 0."""
 
-    def __init__(self, draw: Interval, scale: Fraction = Fraction(1), shift: Fraction = Fraction(0)) -> None:
-        self._draw, self._scale, self._shift = draw, scale, shift
+    __slots__ = ("_scale", "_shift")
 
-    def _linear(self, scale: Fraction, shift: Fraction) -> Any:
-        return LazyReal(self._draw, scale, shift) if scale else shift
+    def __init__(self, path: "Path", draw: Uniform, scale: Q = ONE, shift: Q = ZERO) -> None:
+        self._path, self._draw, self._scale, self._shift = path, draw, scale, shift
+
+    def _linear(self, scale: Q, shift: Q) -> Any:
+        return LazyReal(self._path, self._draw, scale, shift) if scale else fraction(shift)
 
     def __add__(self, other: object) -> Any:
         if isinstance(other, LazyReal):
             if other._draw is not self._draw:
-                self._refuse("it adds or compares two different uniform draws")
+                self._refuse("it adds or subtracts two different uniform draws")
             return self._linear(self._scale + other._scale, self._shift + other._shift)
         value = exactly(other)
         return NotImplemented if value is None else self._linear(self._scale, self._shift + value)
@@ -74,13 +93,16 @@ class LazyReal:
     __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self) -> "LazyReal":
-        return LazyReal(self._draw, -self._scale, -self._shift)
+        return LazyReal(self._path, self._draw, -self._scale, -self._shift)
 
     def __pos__(self) -> "LazyReal":
         return self
 
     def __abs__(self) -> "LazyReal":
         return -self if self < 0 else self
+
+    def __bool__(self) -> bool:
+        return True
 
     def __sub__(self, other: object) -> Any:
         negated = (-self).__add__(other)
@@ -91,19 +113,34 @@ class LazyReal:
 
     def __truediv__(self, other: object) -> Any:
         value = exactly(other)
-        return NotImplemented if value is None else self * (1 / value)
+        return NotImplemented if value is None else self._linear(self._scale / value, self._shift / value)
+
+    def _under(self, value: Q) -> bool:
+        return self._draw.below(self._open(), (value - self._shift) / self._scale) == (self._scale > 0)
+
+    def _ends(self) -> list[Q]:
+        return sorted(self._scale * end + self._shift for end in (self._draw.cell.low, self._draw.cell.high))
+
+    def _before(self, other: "LazyReal") -> bool:
+        other._open()
+        if (self._scale, self._shift) == (other._scale, other._shift):
+            return self._draw.before(self._open(), other._draw) == (self._scale > 0)
+        (low, high), (other_low, other_high) = self._ends(), other._ends()
+        if high > other_low and other_high > low:
+            self._refuse("it compares two uniform draws that are scaled or shifted differently")
+        return low < other_low
 
     def _sign(self, other: object, test: Callable[[Any, Any], Any]) -> Any:
         """Equality has probability 0, so only the sign of the difference matters."""
-        if isinstance(other, float) and exactly(other) is None:
-            return test(0.0, other)
-        difference = self.__sub__(other)
-        if not isinstance(difference, LazyReal):
-            return difference if difference is NotImplemented else test(difference, 0)
-        if test in (operator.eq, operator.ne):
-            return test(0, 1)
-        below = self._draw.below(-difference._shift / difference._scale)
-        return test(-1 if below == (difference._scale > 0) else 1, 0)
+        apart = test is operator.eq
+        if isinstance(other, LazyReal):
+            if other._draw is self._draw:
+                return test(self - other, 0)
+            return not apart and test(-1 if self._before(other) else 1, 0)
+        value = exactly(other)
+        if value is None:
+            return test(0.0, other) if isinstance(other, float | np.floating) else NotImplemented
+        return not apart and test(-1 if self._under(value) else 1, 0)
 
     def __lt__(self, other: object) -> Any:
         return self._sign(other, operator.lt)
@@ -120,21 +157,26 @@ class LazyReal:
     def __eq__(self, other: object) -> Any:
         return self._sign(other, operator.eq)
 
+    def as_seed(self) -> float:
+        """A value for it, which must then seed a generator and do nothing else."""
+        return self._path.pin(self._draw, lambda u: float(fraction(self._scale * u + self._shift)))
+
     def __floor__(self) -> int:
-        ends = sorted(self._scale * end + self._shift for end in (self._draw.low, self._draw.high))
+        ends = self._ends()
         low, high = floor(ends[0]), ceil(ends[1])
-        if high - low > 2**16:
-            self._refuse(f"it turns a uniform draw into one of {high - low:,} integers, which is too many paths")
+        if high - low >= SEED_VALUES:
+            return self._path.pin(self._draw, lambda u: floor(self._scale * u + self._shift))
+        self._open().allow(high - low)
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (low, middle) if self < middle else (middle, high)
+            low, high = (low, middle) if self._under(Q(middle)) else (middle, high)
         return low
 
     def __ceil__(self) -> int:
-        return floor(self) + 1
+        return self.__floor__() + 1
 
     def __trunc__(self) -> int:
-        whole = floor(self)
+        whole = self.__floor__()
         return whole + (whole < 0)
 
     __int__ = __trunc__
@@ -142,16 +184,23 @@ class LazyReal:
     def __round__(self, digits: int | None = None) -> int:
         if digits is not None:
             self._refuse("it rounds a uniform draw to decimals")
-        return floor(LazyReal(self._draw, self._scale, self._shift + Fraction(1, 2)))
+        return LazyReal(self._path, self._draw, self._scale, self._shift + Q(1, 2)).__floor__()
 
-    def __floordiv__(self, other: object) -> float:
-        return float(floor(self / other))
+    def __floordiv__(self, other: object) -> Any:
+        share = self.__truediv__(other)
+        return share if share is NotImplemented else float(share.__floor__())
 
     def __mod__(self, other: Any) -> Any:
-        return self - floor(self / other) * (exactly(other) or other)
+        value = exactly(other)
+        if value is None:
+            return NotImplemented
+        return self._linear(self._scale, self._shift - (self / other).__floor__() * value)
+
+    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+        return self // other, self % other
 
     def __float__(self) -> float:
-        self._refuse("it needs a uniform draw as a float, as float(), a math function or a NumPy array does")
+        self._refuse("it needs a uniform draw as a float, as float(), a math function or an array of floats does")
 
     def __hash__(self) -> int:
         self._refuse("it hashes a uniform draw")
@@ -162,68 +211,132 @@ class LazyReal:
     __rpow__ = __rtruediv__ = __pow__
 
     def __repr__(self) -> str:
-        self._refuse("it turns a uniform draw into text")
+        self._refuse("it turns a uniform draw into text", "do not print, log or return it")
 
-    def __deepcopy__(self, memo: object) -> "LazyReal":
-        return self
-
-    def _refuse(self, reason: str) -> NoReturn:
-        self._draw.forks.give_up(reason)
+    def __format__(self, spec: str) -> str:
+        return repr(self)
 
 
-class LazyInteger:
-    """A uniform integer. A comparison forks in two; any other use forks over its values.
+class LazyInteger(_Lazy):
+    """`value(K)`, for a uniform integer K and a `value` that never falls, or never rises.
 
-    So an exact coin, `randrange(p.denominator) < p.numerator`, has two paths whatever the denominator.
+    A comparison forks in two, at the K that bisection finds in the code's own arithmetic. So an exact coin,
+    `randrange(p.denominator) < p.numerator`, has two paths whatever the denominator. Other uses fork over the values.
     """
 
-    def __init__(self, draw: Interval) -> None:
-        self._draw = draw
+    __slots__ = ("_value",)
 
-    def _is_below(self, other: object, inclusive: bool) -> bool:
-        value = exactly(int(other) if isinstance(other, LazyInteger) else other)
-        if value is None:
-            self._draw.forks.give_up("it compares a random integer with something that is not a finite number")
-        return self._draw.below(Fraction(floor(value) + 1 if inclusive else ceil(value)))
+    def __init__(self, path: "Path", draw: Uniform, value: Callable[[int], Any] | None) -> None:
+        self._path, self._draw, self._value = path, draw, value
 
-    def __lt__(self, other: object) -> bool:
-        return self._is_below(other, inclusive=False)
+    def _range(self) -> tuple[int, int]:
+        return int(self._draw.cell.low.p), int(self._draw.cell.high.p) - 1
 
-    def __le__(self, other: object) -> bool:
-        return self._is_below(other, inclusive=True)
+    def _at(self, k: int) -> Any:
+        return self._value(k) if self._value else k
 
-    def __gt__(self, other: object) -> bool:
-        return not self <= other
+    def _compare(self, other: object, test: Callable[[Any, Any], Any]) -> Any:
+        if isinstance(other, LazyInteger):
+            other = other.forced()
+        if not isinstance(other, numbers.Number):
+            return test(self.forced(), other)
+        path, (low, high) = self._open(), self._range()
+        first = bool(test(self._at(low), other))
+        if first == test(self._at(high), other):
+            return first
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if test(self._at(middle), other) == first else (low, middle)
+        return self._draw.below(path, Q(high)) == first
 
-    def __ge__(self, other: object) -> bool:
-        return not self < other
+    def __lt__(self, other: object) -> Any:
+        return self._compare(other, operator.lt)
 
-    def __eq__(self, other: object) -> bool:
-        return self >= other and self <= other
+    def __le__(self, other: object) -> Any:
+        return self._compare(other, operator.le)
+
+    def __gt__(self, other: object) -> Any:
+        return self._compare(other, operator.gt)
+
+    def __ge__(self, other: object) -> Any:
+        return self._compare(other, operator.ge)
+
+    def __eq__(self, other: object) -> Any:
+        return (self >= other and self <= other) if isinstance(other, numbers.Real) else self.forced() == other
+
+    def __ne__(self, other: object) -> Any:
+        return not (self == other) if isinstance(other, numbers.Real) else self.forced() != other
 
     def __bool__(self) -> bool:
-        return self != 0
+        return bool(self != 0)
+
+    def forced(self) -> Any:
+        """Its value. One of very many is chosen, and must then seed a generator and do nothing else."""
+        low, high = self._range()
+        if high - low + 1 >= SEED_VALUES:
+            if abs(int(self._at(high)) - int(self._at(low))) + 1 < SEED_VALUES:
+                self._refuse(f"it computes with a random integer that has {high - low + 1:,} values", SEED_OR_COMPARE)
+            return self._path.pin(self._draw, lambda u: self._at(floor(u)))
+        path = self._open()
+        path.allow(high - low + 1)
+        cell = self._draw.cell
+        cell.low += path.fork(high - low + 1)
+        cell.high = cell.low + 1
+        path.narrowed()
+        return self._at(int(cell.low.p))
+
+    def apply(self, operation: Callable[[Any], Any], monotone: bool) -> Any:
+        """The result of arithmetic, which stays lazy where that keeps the order and spares paths."""
+        low, high = self._range()
+        if monotone and high - low >= FEW_VALUES:
+            return LazyInteger(self._path, self._draw, lambda k: operation(self._at(k)))
+        if high - low + 1 >= SEED_VALUES:
+            self._refuse(f"it computes with a random integer that has {high - low + 1:,} values", SEED_OR_COMPARE)
+        return operation(self.forced())
 
     def __index__(self) -> int:
-        draw = self._draw
-        draw.low += draw.forks.among(int(draw.high - draw.low))
-        draw.high = draw.low + 1
-        return int(draw.low)
+        return operator.index(self.forced())
+
+    def __int__(self) -> int:
+        return int(self.forced())
+
+    def __float__(self) -> float:
+        return float(self.apply(float, monotone=False))
+
+    def __neg__(self) -> Any:
+        return self.apply(operator.neg, monotone=True)
 
     def __hash__(self) -> int:
-        return hash(int(self))
+        return hash(self.apply(lambda value: value, monotone=False))
 
     def __repr__(self) -> str:
-        return repr(int(self))
+        return str(self.apply(repr, monotone=False))
 
-    def __deepcopy__(self, memo: object) -> "LazyInteger":
-        return self
+    def __str__(self) -> str:
+        return format(self)
+
+    def __format__(self, spec: str) -> str:
+        return str(self.apply(lambda value: format(value, spec), monotone=False))
 
 
-def _forced(operation: Callable[[Any, Any], Any], reflected: bool) -> Callable[[LazyInteger, Any], Any]:
-    return lambda self, other: operation(other, int(self)) if reflected else operation(int(self), other)
+def _arithmetic(name: str, reflected: bool) -> Callable[[LazyInteger, Any], Any]:
+    operation = getattr(operator, f"__{name}__")
+    keeps_order = name in ("add", "sub", "mul") or (name in ("truediv", "floordiv", "rshift") and not reflected)
+
+    def method(self: LazyInteger, other: Any) -> Any:
+        monotone = keeps_order and isinstance(other, numbers.Real)
+        return self.apply(lambda k: operation(other, k) if reflected else operation(k, other), monotone)
+
+    return method
 
 
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor", "lshift", "rshift"):
-    setattr(LazyInteger, f"__{_name}__", _forced(getattr(operator, f"__{_name}__"), reflected=False))
-    setattr(LazyInteger, f"__r{_name}__", _forced(getattr(operator, f"__{_name}__"), reflected=True))
+    setattr(LazyInteger, f"__{_name}__", _arithmetic(_name, reflected=False))
+    setattr(LazyInteger, f"__r{_name}__", _arithmetic(_name, reflected=True))
+
+
+def concrete(seed: Any) -> Any:
+    """A seed with a value for each lazy number in it."""
+    if isinstance(seed, list | tuple):
+        return [concrete(part) for part in seed] if any(isinstance(p, _Lazy | list | tuple) for p in seed) else seed
+    return seed.as_seed() if isinstance(seed, LazyReal) else seed.forced() if isinstance(seed, LazyInteger) else seed

@@ -1,161 +1,150 @@
-"""One run of a sampler: a path through its forks, and that same path again with ordinary numbers."""
+"""One run of a sampler on lazy numbers: a path through its forks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, NoReturn, Protocol
+from hashlib import sha256
+from typing import Any, TypeAlias, TypeVar
 
-from exact_round.oracle.exact.lazy import Interval, LazyInteger, LazyReal
+from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Loss, Streams, Weights
+from exact_round.oracle.exact.lazy import SEED_OR_COMPARE, LazyInteger, LazyReal
+from exact_round.oracle.exact.uniforms import Uniform
+from exact_round.oracle.subject.places import frames_now, place
+from exact_round.rational import ONE, ZERO, Q
+
+T = TypeVar("T")
 
 MAX_DRAWS = 100_000
-# Where in its interval a replayed draw lies: near the middle, but not at a number that code might test for.
-INSIDE = Fraction(4711, 10007)
-NOT_REPEATED = "it does not repeat itself when the same draws are replayed"
+MORE_PATHS = "raise --max-paths, or test smaller instances"
+
+Step: TypeAlias = tuple[object, Any]
+"""What the code asked for, and what it got: a `Uniform`, an index, or whether a seed was drawn.
+
+The request is None for a real, the count for an integer, and a tuple for an index or a seed.
+"""
 
 
-class Unfollowable(BaseException):
-    """No exact verdict is possible. It is no `Exception`, so that the sampler's own handlers let it pass."""
-
-
-class Draws(Protocol):
-    """What the random functions are built from."""
-
-    refusal: str | None
-
-    def uniform(self) -> Any:
-        """A real number from 0 to 1."""
-
-    def integer(self, low: int, high: int) -> Any:
-        """An integer from `low` to `high`, the latter excluded."""
-
-    def index(self, weights: Sequence[Fraction] | int) -> int:
-        """An index with these weights, or one of so many alike."""
-
-    def give_up(self, reason: str) -> NoReturn:
-        """This code cannot be followed exactly."""
-
-
-@dataclass
+@dataclass(slots=True)
 class Fork:
     """A fork's weights, or its number of equal branches, and the branch taken."""
 
-    weights: tuple[Fraction, ...] | int
+    weights: Weights
+    size: int
     branch: int = 0
 
-    @property
-    def size(self) -> int:
-        """How many branches it has."""
-        return self.weights if isinstance(self.weights, int) else len(self.weights)
+
+@dataclass(frozen=True)
+class Limits:
+    """How far a sampler is followed. If `eager`, integers are true ones from the start."""
+
+    paths: int
+    depth: int
+    eager: bool
 
 
-class _Refusing:
-    refusal: str | None = None
-
-    def give_up(self, reason: str) -> NoReturn:
-        """Remember the reason too, in case the sampler catches everything."""
-        self.refusal = self.refusal or reason
-        raise Unfollowable(self.refusal)
-
-
-class Path(_Refusing):
+class Path(Draws):
     """Follows the given forks, and takes the first branch of each new one."""
 
-    def __init__(self, forks: list[Fork], max_paths: int, max_depth: int, eager: bool) -> None:
-        self.forks, self.probability, self.depth = forks, Fraction(1), 0
-        self._max_paths, self._max_depth = max_paths, max_depth
-        self._eager = eager
-        self._draws: list[tuple[Interval, bool] | int] = []
+    def __init__(self, streams: Streams, forks: list[Fork], limits: Limits) -> None:
+        super().__init__(streams)
+        self.probability, self.depth = ONE, 0
+        self.steps: list[Step] = []
+        self.pinned: dict[Uniform, tuple[Q, str]] = {}
+        """The draws that were given a value to be seeds, with that value and the place."""
+        self._forks, self._limits = forks, limits
+        self._candidates: dict[Hashable, Uniform] = {}
+        self._seeds: dict[Hashable, list[Uniform]] = {}
 
-    def fork(self, weights: Sequence[Fraction]) -> int:
+    def fork(self, weights: Weights) -> int:
         """An index, with probability in proportion to its weight. No weight may be zero."""
-        branch = self._follow(Fork(tuple(weights)))
-        self.probability *= weights[branch] / sum(weights)
+        size = weights if isinstance(weights, int) else len(weights)
+        if size == 1:
+            return 0
+        if self.depth == len(self._forks):
+            if self.depth == self._limits.depth:
+                cause = f"it has too many paths: one has over {self.depth:,} forks, as a loop of retries has"
+                self.give_up(cause, "such code can only be sampled")
+            self._forks.append(Fork(weights, size))
+        elif self._forks[self.depth].weights != weights:
+            self.lose(NOT_REPEATED)
+        branch = self._forks[self.depth].branch
+        self.depth += 1
+        self.probability *= Q(1, size) if isinstance(weights, int) else weights[branch] / sum(weights, ZERO)
         return branch
 
-    def among(self, count: int) -> int:
-        """An index below `count`, each as likely."""
-        if count > self._max_paths:
-            self.give_up(f"one draw has more values than the limit of {self._max_paths:,} paths (--max-paths)")
-        self.probability /= count
-        return self._follow(Fork(count)) if count > 1 else 0
+    def narrowed(self) -> None:
+        """More is known of the draws. A subclass may report that."""
+
+    def allow(self, values: int) -> None:
+        """Give up if one draw alone has too many values."""
+        if values > self._limits.paths:
+            cause = f"one draw has {values:,} values, more than the limit of {self._limits.paths:,} paths"
+            self.give_up(cause, f"{SEED_OR_COMPARE}, of 2^24 values or more")
 
     def uniform(self) -> LazyReal:
-        """A lazy real."""
-        draw = Interval(self, Fraction(0), Fraction(1))
-        self._record((draw, False))
-        return LazyReal(draw)
+        draw = Uniform(ZERO, ONE)
+        self._record(None, draw)
+        return LazyReal(self, draw)
 
-    def integer(self, low: int, high: int) -> int | LazyInteger:
-        """A lazy integer, or a true `int` if this path is eager."""
-        draw = Interval(self, Fraction(low), Fraction(high))
-        self._record((draw, True))
-        return int(LazyInteger(draw)) if self._eager else LazyInteger(draw)
+    def integer(self, count: int, value: Callable[[int], Any] | None = None) -> Any:
+        draw = Uniform(ZERO, Q(count))
+        self._record(count, draw)
+        lazy = LazyInteger(self, draw, value)
+        return lazy.forced() if self._limits.eager else lazy
 
-    def index(self, weights: Sequence[Fraction] | int) -> int:
-        """An index with these weights, or one of so many alike."""
+    def index(self, weights: Weights) -> int:
         if isinstance(weights, int):
-            chosen = self.among(weights)
+            self.allow(weights)
+            chosen = self.fork(weights)
         else:
             possible = [index for index, weight in enumerate(weights) if weight]
             chosen = possible[self.fork([weights[index] for index in possible])]
-        self._record(chosen)
+        self._record(index_request(weights), chosen)
         return chosen
 
-    def values(self) -> list[Any]:
-        """For each draw, a value from the middle of what this path allows. Reals are fractions."""
-        values: list[Any] = []
-        for draw in self._draws:
-            middle = draw if isinstance(draw, int) else draw[0].low + (draw[0].high - draw[0].low) * INSIDE
-            values.append(middle if isinstance(draw, int) or not draw[1] else middle // 1)
-        return values
+    def pin(self, draw: Uniform, value: Callable[[Q], T]) -> T:
+        """Give a draw of very many values one of them. The path stands only if that then seeds a generator."""
+        if draw not in self.pinned:
+            share = Q(int.from_bytes(sha256(b"%d" % len(self.pinned)).digest()), 2**256)
+            self.pinned[draw] = draw.cell.low + (draw.cell.high - draw.cell.low) * share, place(frames_now())
+        result = value(self.pinned[draw][0])
+        self._candidates[result] = draw
+        return result
+
+    def alias(self, value: Hashable, other: Hashable) -> None:
+        """`other` is the same seed as `value`, in another form."""
+        if value in self._candidates:
+            self._candidates[other] = self._candidates[value]
+
+    def is_drawn(self, kind: str, seed: tuple[Hashable, ...]) -> bool:
+        draws = [self._candidates[part] for part in seed if part in self._candidates]
+        if draws and self._seeds.setdefault((kind, seed), draws) is not draws:
+            self.give_up("it seeds two generators alike, so they repeat each other's draws", "seed one, once")
+        self._record(("seed", None if draws else seed), bool(draws))
+        return bool(draws)
+
+    def check(self) -> None:
+        """At the end of the run: give up unless it met every fork, and used each pinned draw as a seed."""
+        if self.depth < len(self._forks):
+            self.lose(NOT_REPEATED)
+        used = {draw for draws in self._seeds.values() for draw in draws}
+        for draw, (_, at) in self.pinned.items():
+            if draw not in used or self.constant:
+                self.lose(Loss("it computes with a random integer of over 16 million values", SEED_OR_COMPARE, at))
 
     def has_lazy_integer(self) -> bool:
         """Whether an eager path would differ."""
-        return not self._eager and any(not isinstance(draw, int) and draw[1] for draw in self._draws)
+        return not self._limits.eager and any(type(request) is int for request, _ in self.steps)
 
-    def is_narrow(self) -> bool:
-        """Whether some real draw is confined so closely that float arithmetic might leave the path."""
-        reals = (draw[0] for draw in self._draws if not isinstance(draw, int) and not draw[1])
-        return any((draw.high - draw.low) * 10**9 < 1 for draw in reals)
-
-    def _record(self, draw: tuple[Interval, bool] | int) -> None:
-        self._draws.append(draw)
-        if len(self._draws) > MAX_DRAWS:
-            self.give_up(f"one run makes more than {MAX_DRAWS:,} draws")
-
-    def _follow(self, fork: Fork) -> int:
-        if self.depth == len(self.forks):
-            if self.depth == self._max_depth:
-                self.give_up(f"it has too many paths: one has over {self._max_depth:,} forks, as a loop of retries has")
-            self.forks.append(fork)
-        elif self.forks[self.depth].weights != fork.weights:
-            self.give_up(NOT_REPEATED)
-        self.depth += 1
-        return self.forks[self.depth - 1].branch
+    def _record(self, request: object, given: object) -> None:
+        self.steps.append((request, given))
+        self.narrowed()
+        if len(self.steps) > MAX_DRAWS:
+            self.give_up(f"one run makes more than {MAX_DRAWS:,} draws", "such code can only be sampled")
 
 
-class Replay(_Refusing):
-    """Hands out a path's values as ordinary floats and integers."""
-
-    def __init__(self, values: Sequence[Any]) -> None:
-        self._values: Iterator[Any] = iter(values)
-
-    def _next(self, kind: type) -> Any:
-        value = next(self._values, None)
-        return value if type(value) is kind else self.give_up(NOT_REPEATED)
-
-    def uniform(self) -> float:
-        """The next value, which must be a real."""
-        return float(self._next(Fraction))
-
-    def integer(self, low: int, high: int) -> int:
-        """The next value, which must be in the range."""
-        value: int = self._next(int)
-        return value if low <= value < high else self.give_up(NOT_REPEATED)
-
-    def index(self, weights: Sequence[Fraction] | int) -> int:
-        """The next value, which must be an index."""
-        return self.integer(0, weights if isinstance(weights, int) else len(weights))
+def index_request(weights: Weights) -> tuple[str, object]:
+    """How a step records a request for an index."""
+    return "index", weights if isinstance(weights, int) else [(int(w.p), int(w.q)) for w in weights]
 
 
 def advance(forks: list[Fork]) -> bool:

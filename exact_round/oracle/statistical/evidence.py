@@ -1,77 +1,26 @@
-"""Promises tested on samples, by exact binomial tails.
+"""What one instance's samples say of its marginals and correlations.
 
-Each test is of a count that, for a correct sampler, is binomial with a known probability (or a smaller
-one). The false-alarm probability is split evenly among the tails, and a test fails only when Arb shows its
-tail to be within that share. So the total is a true bound, with no normal approximation.
+Each test is of a count that, for a correct sampler, is binomial with a known probability or a smaller one. A look's
+false-alarm probability is split evenly among the tails that it might test.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import prod
+from typing import Any
 
-from flint import arb, ctx
+import numpy as np
 
-from exact_round import lp
-from exact_round.enclosures import round_up
-from exact_round.errors import InputError
-from exact_round.oracle.subject.program import Samples
-from exact_round.problems.base import Guarantee, verdict
+from exact_round.audit.distribution import Table
+from exact_round.oracle.case import Case
+from exact_round.oracle.statistical import bounds
 from exact_round.problems.fields import Data
-from exact_round.problems.polytope import rows_of
-from exact_round.problems.promises import Correlation, Indicator, Marginals, Promise
+from exact_round.problems.promises import Correlation, Indicator, Marginals
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, total
-from exact_round.walk.coin import Coin
 
 ALL_SUBSETS_UP_TO = 8
 PAIR_WINDOW = 64
-
-
-def too_many(count: int, trials: int, chance: Q, level: Q) -> bool:
-    """Whether Pr[Binomial(trials, chance) ≥ count] is certainly at most `level`."""
-    if count <= trials * chance:
-        return False
-    if chance <= 0:
-        return True
-    with ctx.workprec(128):
-        odds = arb(chance / (1 - chance))
-        choose = arb(trials + 1).lgamma() - arb(count + 1).lgamma() - arb(trials - count + 1).lgamma()
-        term = (choose + count * odds.log() + trials * arb(1 - chance).log()).exp()
-        tail, limit = term, arb(level)
-        for taken in range(count, trials):
-            if not tail <= limit:
-                return False
-            # Past the mean the terms fall, so the rest is at most their number times this one.
-            if tail + term * (trials - taken) <= limit:
-                return True
-            term *= odds * (trials - taken) / (taken + 1)
-            tail += term
-        return bool(tail <= limit)
-
-
-def detectable_bias(trials: int, level: Q) -> Q:
-    """A bias in one probability that is caught at least 99 times in 100, by Hoeffding's inequality on both sides."""
-    return round_up(lambda: ((-arb(level).log()).sqrt() + arb(100).log().sqrt()) / arb(2 * trials).sqrt())
-
-
-def coordinate_ranges(data: Data) -> list[tuple[Q, Q]]:
-    """The least and greatest value of each variable of a polytope."""
-    rows, size = rows_of(data), len(data["x"])
-
-    def extreme(variable: int, sign: Q) -> Q:
-        program = lp.Program()
-        for row in rows:
-            program.add_row(row.name, *row.bounds)
-        for column in range(size):
-            entries = [(n, row.coefficients[column]) for n, row in enumerate(rows) if column in row.coefficients]
-            program.add_column(column, entries, sign if column == variable else ZERO, *data.get("bounds", (None, None)))
-        answer = lp.solve(program)
-        if not isinstance(answer, lp.Optimal):
-            raise InputError(f"x[{variable}] is unbounded, so no number of samples can test its mean")
-        return answer.x[variable]
-
-    return [(extreme(variable, ONE), extreme(variable, -ONE)) for variable in range(size)]
 
 
 def subsets(size: int) -> Iterator[tuple[int, ...]]:
@@ -83,82 +32,150 @@ def subsets(size: int) -> Iterator[tuple[int, ...]]:
         yield from ((i, j) for i in range(size) for j in range(i + 1, min(size, i + PAIR_WINDOW)))
 
 
-@dataclass
-class Statistics:
-    """Tests on one instance's samples. Together they raise a false alarm with probability at most `false_alarm`."""
+def tails(case: Case, promise: Marginals | Correlation) -> int:
+    """How many tails a look at this promise can test."""
+    if isinstance(promise, Marginals):
+        # Where an entry may leave its floor and ceiling, it has a test for each range, and one for never being seen to.
+        return max(len(promise.expected), 1) * (2 if case.stays_near else 5)
+    groups = [group for group in promise.groups.values() if len(group) > 1]
+    return max(sum(2 * len(group) + sum(4 for _ in subsets(len(group))) for group in groups), 1)
 
-    samples: Samples
-    promises: Sequence[Promise]
-    false_alarm: Q
-    tolerance: Q
-    seed: int
-    ranges: Sequence[tuple[Q, Q]] | None = None
-    """Each entry's range, where that is not its floor and ceiling."""
 
-    def __post_init__(self) -> None:
-        tails = sum(2 * len(promise.expected) for promise in self.promises if isinstance(promise, Marginals))
-        for promise in self.promises:
-            if isinstance(promise, Correlation):
-                tails += sum(2 for group in promise.groups.values() for _ in subsets(len(group)))
-        self._level = self.false_alarm / max(tails, 1)
+@dataclass(frozen=True)
+class _Column:
+    """One entry's samples, scaled from its range to the unit interval."""
 
-    def guarantees(self) -> list[Guarantee]:
-        """A verdict on each promise of marginals or of correlation. Promises of means follow from the marginals."""
-        found = []
-        for promise in self.promises:
-            if isinstance(promise, Marginals | Correlation):
-                breaches = self._marginals(promise) if isinstance(promise, Marginals) else self._correlation(promise)
-                statement = f"{promise.statement}, as far as the samples show"
-                found.append(verdict(promise.name, promise.source, statement, breaches))
-        return found
+    edge: int
+    total: Q
+    mean: Q
+    width: Q
+    binary: bool
+    slack: Q
+    """What values outside the range, too rare to have been seen, may add to the true mean."""
+
+    def sides(self, trials: int) -> tuple[tuple[Q, Q], tuple[Q, Q]]:
+        return (self.total, self.mean), (trials - self.total, 1 - self.mean)
+
+
+class Evidence:
+    """`counts` has each outcome's number of samples, and `level` is the false-alarm probability of each tail."""
+
+    def __init__(self, case: Case, counts: Table, level: Q) -> None:
+        self.trials = int(total(counts.values()))
+        self.untestable: str | None = None
+        """Why the marginals have no verdict."""
+        self._case, self._level = case, level
+        self._times = np.array([int(times) for times in counts.values()], dtype=np.int64)
+        self._values: Any = np.array(list(counts), dtype=object).reshape(len(counts), -1)
+        self.sums: list[Q] = [Q(value) for value in self._times.astype(object) @ self._values]
+        self._columns = list(self._scaled()) if any(isinstance(p, Marginals) for p in case.promises) else []
+        self._excesses: dict[str, list[tuple[str, Sequence[Indicator], int, int, list[int]]]] = {}
+
+    def breaches(self, promise: Marginals | Correlation) -> list[Data]:
+        """What the samples establish against a promise, the largest first."""
+        found: list[Data]
+        if isinstance(promise, Correlation):
+            return sorted(self._correlated(promise), key=lambda w: (len(w["subset"]), w["product"] - w["sample_joint"]))
+        found = [
+            {"edge": c.edge, "sample_mean": self.sums[c.edge] / self.trials, "x": Q(promise.expected[c.edge])}
+            for c in self._columns
+            if self._is_off(c, self._level)
+        ]
+        return [w | {"samples": self.trials} for w in sorted(found, key=lambda w: -abs(w["sample_mean"] - w["x"]))]
+
+    def suspects(self, promise: Marginals | Correlation, chance: Q) -> bool:
+        """Whether the samples are as odd as a correct sampler's are with about this chance. That decides nothing."""
+        if isinstance(promise, Marginals):
+            return any(self._is_off(column, chance / (2 * len(self._columns))) for column in self._columns)
+        level = 2 * chance / tails(self._case, promise)
+        return any(self._exceeds(joint, self._frequencies(ones), level) for *_, joint, ones in self._above(promise))
+
+    def ruled_out(self, at_least: Q = ZERO) -> Q | None:
+        """With 99% confidence, no marginal is off by more than this. It is `at_least` if that will do."""
+        if self.untestable or not any(isinstance(p, Marginals) for p in self._case.promises):
+            return None
+        bias = at_least
+        for column in self._columns:
+
+            def enough(bias: Q, column: _Column = column) -> bool:
+                room = (bias - column.slack) / column.width
+                return room > 0 and all(bounds.rules_out(s, self.trials, m, room) for s, m in column.sides(self.trials))
+
+            bias = bias if enough(bias) else bounds.least_short(enough)
+        return bias
 
     def detectable(self) -> Q:
-        """The smallest error in a marginal that this many samples are sure to catch 99 times in 100."""
-        width = max((high - low for low, high in self.ranges or ()), default=ONE)
-        return detectable_bias(len(self.samples), self._level) * width + self.tolerance
+        """An error in a marginal that this look alone catches at least 99 times in 100."""
+        bias = bounds.detectable_bias(self.trials, self._level)
+        return max((bias * c.width + c.slack for c in self._columns), default=bias) + self._case.tolerance
 
-    def _marginals(self, promise: Marginals) -> Iterator[Data]:
-        trials, coin = len(self.samples), Coin(self.seed, "threshold")
-        for edge, expected in enumerate(promise.expected):
-            low, high = self.ranges[edge] if self.ranges else (Q(floor(expected)), Q(ceil(expected)))
-            if low == high:
+    def _scaled(self) -> Iterator[_Column]:
+        case = self._case
+        for edge, x in enumerate(case.plan.fractional):
+            values, slack = set(self._values[:, edge]), ZERO
+            wide = case.ranges[edge]
+            low, high = wide if case.checked.problem == "polytope" else (Q(floor(x)), Q(ceil(x)))
+            if not low <= min(values) <= max(values) <= high:
+                low, high = wide
+            elif not case.stays_near:
+                slack = bounds.unseen(self.trials, self._level) * (wide[1] - wide[0])
+            if not low <= min(values) <= max(values) <= high:
+                self.untestable = f"{case.labels[edge]} left the range from {low} to {high}, so samples cannot test it"
+            elif low != high:
+                width, binary = high - low, all(value in (low, high) for value in values)
+                yield _Column(
+                    edge, (self.sums[edge] - low * self.trials) / width, (x - low) / width, width, binary, slack
+                )
+
+    def _is_off(self, column: _Column, level: Q) -> bool:
+        slack = (self._case.tolerance + column.slack) / column.width
+        return any(
+            bounds.too_many(int(found), self.trials, mean + slack, level)
+            if column.binary
+            else bounds.too_much(found, self.trials, mean + slack, level)
+            for found, mean in column.sides(self.trials)
+        )
+
+    def _correlated(self, promise: Correlation) -> Iterator[Data]:
+        """A joint count is held against the sampler's own marginals, so that wrong marginals alone do not fail it.
+
+        Those are known only within a margin. One that also promises its marginals gets the sharper test against x.
+        """
+        sharper = bool(self._columns) and self._case.stays_near
+        for label, members, b, joint, ones in self._above(promise):
+            seen = self._frequencies(ones)
+            if not self._exceeds(joint, seen, self._level):
                 continue
-            # A value between the ends becomes a coin with that mean, which keeps the count binomial.
-            values = Counter(sample[edge] for sample in self.samples)
-            count = 0
-            for value, times in values.items():
-                share = (value - low) / (high - low)
-                count += times if share >= 1 else 0 if share <= 0 else sum(coin.flip(share) for _ in range(times))
-            chance, slack = (expected - low) / (high - low), self.tolerance / (high - low)
-            if too_many(count, trials, chance + slack, self._level) or too_many(
-                trials - count, trials, 1 - chance + slack, self._level
-            ):
-                mean = total(value * times for value, times in values.items()) / trials
-                yield {"edge": edge, "sample_mean": mean, "x": Q(expected), "samples": trials}
+            promised = [member.mean if b else 1 - member.mean for member in members]
+            most = [min(share + bounds.margin(self.trials, self._level), ONE) for share in seen]
+            if self._exceeds(joint, most, self._level) or (sharper and self._exceeds(joint, promised, self._level)):
+                yield {
+                    "among": label,
+                    "subset": [member.name for member in members],
+                    "b": b,
+                    "sample_joint": Q(joint, self.trials),
+                    "product": prod(seen, start=ONE),
+                    "samples": self.trials,
+                }
 
-    def _correlation(self, promise: Correlation) -> Iterator[Data]:
-        trials = len(self.samples)
-        for label, group in promise.groups.items():
-            ones = [self._column(indicator) for indicator in group] if len(group) > 1 else []
-            for subset in subsets(len(group)):
-                for b in (1, 0):
-                    together = (1 << trials) - 1
-                    for member in subset:
-                        together &= ones[member] if b else ~ones[member]
-                    product = prod((group[m].mean if b else 1 - group[m].mean for m in subset), start=ONE)
-                    if too_many(
-                        together.bit_count(), trials, product + (1 + len(subset)) * self.tolerance, self._level
-                    ):
-                        names, joint = [group[member].name for member in subset], Q(together.bit_count(), trials)
-                        yield {
-                            "among": label,
-                            "subset": names,
-                            "b": b,
-                            "sample_joint": joint,
-                            "product": product,
-                            "samples": trials,
-                        }
+    def _frequencies(self, counts: Sequence[int]) -> list[Q]:
+        return [Q(count, self.trials) for count in counts]
 
-    def _column(self, indicator: Indicator) -> int:
-        """Bit k is set if the indicator is 1 in sample k."""
-        return int("".join("1" if indicator.at(sample) >= 1 else "0" for sample in self.samples), 2)
+    def _exceeds(self, joint: int, chances: Sequence[Q], level: Q) -> bool:
+        product = prod(chances, start=ONE) + (1 + len(chances)) * self._case.tolerance
+        return bounds.too_many(joint, self.trials, product, level)
+
+    def _above(self, promise: Correlation) -> list[tuple[str, Sequence[Indicator], int, int, list[int]]]:
+        """The subsets that all equal b more often than their frequencies' product: the joint count, and each one's."""
+        if promise.name not in self._excesses:
+            found = self._excesses[promise.name] = []
+            for label, group in promise.groups.items():
+                rows = [self._values[:, list(member.entries)].sum(axis=1) - member.floor >= 1 for member in group]
+                for b in (1, 0) if len(group) > 1 else ():
+                    hits: Any = np.array(rows, dtype=bool) == bool(b)
+                    each = (hits @ self._times).tolist()
+                    for subset in subsets(len(group)):
+                        joint, ones = int(hits[list(subset)].all(axis=0) @ self._times), [each[m] for m in subset]
+                        if joint * self.trials ** (len(subset) - 1) > prod(ones):
+                            found.append((label, [group[m] for m in subset], b, joint, ones))
+        return self._excesses[promise.name]

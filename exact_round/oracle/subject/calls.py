@@ -1,109 +1,159 @@
-"""Call someone else's function with a time limit, and read what it returns."""
+"""Call someone else's function in the way that it expects, and read what it returns."""
 
-import signal
-import sys
-import threading
-import time
-import traceback
+import dis
+import inspect
+import reprlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
-from pathlib import Path
 from typing import Any, TypeAlias
 
-from exact_round.audit.distribution import whole_or_rational
-from exact_round.errors import InputError
-from exact_round.problems.fields import Data, list_of, number, within
-from exact_round.rational import Number, excerpt
+import numpy as np
 
-Sampler: TypeAlias = Callable[[dict[str, Any], Any], Any]
+from exact_round.errors import InputError
+from exact_round.oracle.subject.places import USER, frames_of, owner, place
+from exact_round.oracle.subject.question import Outcome, Question
+from exact_round.problems.fields import Data
+
+Sampler: TypeAlias = Callable[..., Any]
+
+_GENERATOR_NAMES = {"rng", "prng", "rs", "rand", "rnd", "random", "gen", "generator", "random_state", "np_random"}
+_SEED_NAMES = {"seed", "random_seed"}
+_COUNT_NAMES = {"k", "n", "m", "size", "count", "n_samples", "num_samples", "sample_size", "num"}
+_VARIADIC = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
 
 
 class Finding(Exception):
-    """The implementation hung, crashed or gave a malformed answer. `witness` has its input."""
+    """The code hung, crashed, refused its input or gave a malformed answer.
+
+    `deliberate` marks an exception from the code's own `raise` or `assert`; `compiler`, one from inside Numba.
+    """
+
+    deliberate = compiler = False
 
     def __init__(self, kind: str, cause: str, **more: object) -> None:
-        super().__init__(cause)
+        super().__init__(kind, cause)
         self.witness: Data = {"finding": kind, "cause": cause, **more}
 
+    def __str__(self) -> str:
+        return str(self.witness["cause"])
 
-class _OutOfTime(BaseException):
-    pass
-
-
-def read_outcome(answer: Any, size: int) -> tuple[Number, ...]:
-    """A rounded vector of the right length. Raises `InputError`."""
-    if type(answer) is list and len(answer) == size and all(type(value) is int for value in answer):
-        return tuple(answer)
-    values = within("rounded", list_of(_entry), answer)
-    if len(values) != size:
-        raise InputError(f"has {len(values)} entries, not {size}", ["rounded"])
-    return whole_or_rational(values)
+    @property
+    def kind(self) -> str:
+        """One of "hang", "crash", "refused" and "malformed"."""
+        return str(self.witness["finding"])
 
 
-def _entry(value: Any) -> Number:
-    return int(value) if type(value).__name__ in ("bool", "bool_", "LazyInteger") else number(value)
+class Caller:
+    """The function under test. `tell` sends a message to the oracle, and `beat` a sign of life."""
 
+    def __init__(self, function: Sampler, beat: Callable[[], None], tell: Callable[[Any], None]) -> None:
+        self.function, self.beat, self.tell = function, beat, tell
+        self._calls: dict[str, Callable[[Any, Any], Any]] = {}
 
-def copied(data: Any) -> Any:
-    """A copy that the sampler may change."""
-    if type(data) is dict:
-        return {key: copied(value) for key, value in data.items()}
-    return [copied(value) for value in data] if type(data) is list else data
+    def prepare(self, takes: str) -> None:
+        """Raises `InputError` if the function's parameters do not fit."""
+        if takes not in self._calls:
+            self._calls[takes] = self._fitted(takes)
 
-
-def call(sampler: Sampler, data: Data, rng: Any, size: int, timeout: float) -> tuple[Number, ...]:
-    """One outcome. Raises `Finding`. What the sampler prints goes to standard error."""
-    given = copied(data)
-    try:
-        with redirect_stdout(sys.stderr), _deadline(timeout):
-            answer = sampler(given, rng)
-    except _OutOfTime as error:
-        raise Finding("hang", f"no answer within {timeout:g} s (--timeout)", at=_where(error)) from None
-    except (Exception, SystemExit) as error:
-        raise Finding("crash", f"{type(error).__name__}: {error}"[:300], at=_where(error)) from None
-    try:
-        return read_outcome(answer, size)
-    except InputError as error:
-        raise Finding("malformed", str(error), returned=excerpt(answer)) from None
-
-
-def _where(error: BaseException) -> str:
-    """The innermost line that is neither ours nor the standard library's."""
-    ours, standard = str(Path(__file__).parents[2]), str(Path(traceback.__file__).parent)
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [f for f in frames if not f.filename.startswith(ours)]
-    theirs = [f for f in theirs if not f.filename.startswith(standard) or "site-packages" in f.filename] or theirs
-    return f"{Path(theirs[-1].filename).name}, line {theirs[-1].lineno}" if theirs else "the call itself"
-
-
-@contextmanager
-def _deadline(seconds: float) -> Iterator[None]:
-    """Interrupt Python code that runs too long: by a timer signal where there is one, else by tracing."""
-
-    def stop(*_: object) -> None:
-        raise _OutOfTime
-
-    if hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread():
-        handler, started = signal.signal(signal.SIGALRM, stop), time.monotonic()
-        # The timer repeats, in case the sampler catches the first interruption.
-        pending, interval = signal.setitimer(signal.ITIMER_REAL, seconds, 0.05)
+    def __call__(self, question: Question, rng: Any) -> Outcome:
+        """One outcome. Raises `Finding`."""
+        call, argument = self._calls[question.takes], question.argument()
+        answer = None
         try:
-            yield
+            try:
+                answer = call(argument, rng)
+                # A generator's code runs only now.
+                if type(answer) is not list and isinstance(answer, Iterator):
+                    answer = list(answer)
+            except BaseException as error:
+                raise _crash(error) from None
+            return question.read(answer)
+        except InputError as error:
+            raise Finding("malformed", str(error), returned=_quoted(answer)) from None
+        except Finding:
+            raise
+        except Exception as error:
+            cause = f"the answer cannot be read: {type(error).__name__}: {error}"[:300]
+            raise Finding("malformed", cause, returned=_quoted(answer)) from None
         finally:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            signal.signal(signal.SIGALRM, handler)
-            if pending:
-                signal.setitimer(signal.ITIMER_REAL, max(pending - (time.monotonic() - started), 1e-3), interval)
-        return
-    end, tracer = time.monotonic() + seconds, sys.gettrace()
+            self.beat()
 
-    def trace(*_: Any) -> Any:
-        if time.monotonic() > end:
-            stop()
-        return trace
+    def _fitted(self, takes: str) -> Callable[[Any, Any], Any]:
+        def both(argument: Any, rng: Any) -> Any:
+            return self.function(argument, rng)
 
-    sys.settrace(trace)
+        def alone(argument: Any, rng: Any) -> Any:
+            return self.function(argument)
+
+        signature = _signature(self.function)
+        if signature is None:
+            return both if takes == "instance" else alone
+        if takes == "instance" and _binds(signature, None, None):
+            return both
+        others = [each for each in list(signature.parameters.values())[1:] if each.kind not in _VARIADIC]
+        for name in (each.name for each in others if each.name in _GENERATOR_NAMES | _SEED_NAMES):
+            if _binds(signature, None, **{name: None}):
+                given = _seed if name in _SEED_NAMES else lambda rng: rng
+                return lambda argument, rng: self.function(argument, **{name: given(rng)})
+        if _binds(signature, None):
+            return alone
+        if _binds(signature, None, None) and not (others and others[0].name.lower() in _COUNT_NAMES):
+            return both
+        raise InputError(_misfit(signature, takes))
+
+
+def _seed(rng: Any) -> int:
+    return int(rng.integers(2**32) if hasattr(rng, "integers") else rng.randrange(2**32))
+
+
+def _signature(function: Sampler) -> inspect.Signature | None:
+    """A wrapper's own parameters count, unless it takes anything and passes it on."""
     try:
-        yield
-    finally:
-        sys.settrace(tracer)
+        own = inspect.signature(function, follow_wrapped=False)
+        if any(each.kind not in _VARIADIC for each in own.parameters.values()):
+            return own
+    except (TypeError, ValueError):
+        pass
+    try:
+        return inspect.signature(function)
+    except (TypeError, ValueError):
+        return None
+
+
+def _binds(signature: inspect.Signature, *given: object, **named: object) -> bool:
+    try:
+        signature.bind(*given, **named)
+    except TypeError:
+        return False
+    return True
+
+
+def _misfit(signature: inspect.Signature, takes: str) -> str:
+    needed = [each for each in signature.parameters.values() if each.default is each.empty]
+    names = [each.name for each in needed if each.kind not in _VARIADIC]
+    values = ["round(sum(x))" if n.lower() in _COUNT_NAMES else "rng" if n in _GENERATOR_NAMES else "x" for n in names]
+    first = "instance" if takes == "instance" else "x"
+    cause = f"the function needs ({', '.join(names)}), but is called with ({first}) or ({first}, rng)"
+    example = f"lambda x, rng: draw({', '.join(values)})" if values.count("x") == 1 else "lambda x, rng: draw(x, ...)"
+    option = ", with --takes array and a --family" * (takes == "instance")
+    return f"{cause}; test a lambda that fills in the rest, as in `{example}`{option}"
+
+
+def _crash(error: BaseException) -> Finding:
+    frames = frames_of(error)
+    try:
+        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+    except BaseException:
+        cause = type(error).__name__
+    finding = Finding("crash", " ".join(cause.split())[:300], at=place(frames))
+    last = error.__traceback__
+    while last and last.tb_next:
+        last = last.tb_next
+    if last and isinstance(error, Exception) and owner(frames[-1][0]) == USER:
+        steps = dis.get_instructions(last.tb_frame.f_code)
+        finding.deliberate = any(step.offset == last.tb_lasti and step.opname == "RAISE_VARARGS" for step in steps)
+    finding.compiler = type(error).__module__.startswith("numba")
+    return finding
+
+
+def _quoted(answer: Any) -> str:
+    return " ".join(reprlib.repr(answer.tolist() if isinstance(answer, np.ndarray) else answer).split())

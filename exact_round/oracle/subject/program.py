@@ -1,142 +1,111 @@
-"""Samples from a Python function, or from a program in any language by the line protocol."""
+"""A program in any language as the subject of a test, by the line protocol."""
 
-import os
 import queue
-import random
 import shlex
-import signal
 import subprocess
-import tempfile
+import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import IO, Any
-
-import numpy as np
+from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.oracle.subject.calls import Finding, Sampler, call, read_outcome
+from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.subject.children import Patience, Printed, ending, kill_group
+from exact_round.oracle.subject.question import Outcome, Question
+from exact_round.oracle.subject.streams import Tally, blocks
 from exact_round.problems.fields import Data
-from exact_round.rational import Number, excerpt
-
-Samples = list[tuple[Number, ...]]
-
-MAX_BATCH = 500
+from exact_round.rational import excerpt
 
 
-def from_function(sampler: Sampler, data: Data, size: int, count: int, seed: int, timeout: float) -> Samples:
-    """The global generators are seeded too, and then put back as they were."""
-    seeds, saved = random.Random(seed), (random.getstate(), np.random.get_state())
-    random.seed(seeds.getrandbits(64))
-    np.random.seed(seeds.getrandbits(32))
-    samples = []
+def split_command(command: str, windows: bool = sys.platform == "win32") -> list[str]:
+    """The words of a command. On Windows a backslash is part of a path, and escapes nothing."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if windows:
+        words.escape = ""
     try:
-        for _ in range(count):
-            own = seeds.getrandbits(64)
-            try:
-                samples.append(call(sampler, data, random.Random(own), size, timeout))
-            except Finding as finding:
-                finding.witness["rng"] = f"random.Random({own})"
-                raise
-    finally:
-        random.setstate(saved[0])
-        np.random.set_state(saved[1])
-    return samples
+        return list(words)
+    except ValueError as error:
+        raise InputError(f"the command cannot be split into words: {error}") from None
 
 
 class Program:
     """A running program that answers each request line with one line. It is started again after a finding."""
 
-    def __init__(self, command: str | Sequence[str]) -> None:
-        try:
-            self._words = shlex.split(command) if isinstance(command, str) else list(command)
-        except ValueError as error:
-            raise InputError(f"the command cannot be split into words: {error}") from None
+    def __init__(self, command: str | Sequence[str], patience: Patience) -> None:
+        self.patience = patience
+        self._words = split_command(command) if isinstance(command, str) else list(command)
         if not self._words:
             raise InputError("the command is empty")
-        self._process: subprocess.Popen[bytes] | None = None
-        self._errors: IO[bytes] | None = None
+        self._running: tuple[subprocess.Popen[bytes], Printed] | None = None
+        self._each: dict[int, float] = {}
+        """The seconds that a sample of each stream last took."""
 
-    def samples(self, data: Data, size: int, count: int, seed: int, timeout: float) -> Samples:
-        """Requests grow from one sample, and each is allowed ten times the time that the last one suggests."""
-        seeds = random.Random(seed).sample(range(2**31), 10 + count // MAX_BATCH)
-        samples: Samples = []
-        batch, each = 1, 0.0
-        while len(samples) < count:
-            request = {"instance": data, "seed": seeds.pop(), "samples": min(batch, count - len(samples))}
-            started = time.monotonic()
+    def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
+        """Requests grow from one sample, and each is also allowed ten times what the last one suggests."""
+        tally: Tally = Counter()
+        for first, count, block in blocks(seed, start, stop):
+            request: Data = {"instance": question.data, "seed": block, "samples": count}
+            if question.shape:
+                request["x"] = question.floats.tolist()
+            fresh, started = self._running is None, time.monotonic()
+            wait = self.patience.first() if fresh else self.patience.later(0)
+            wait += count * min(10 * self._each.get(seed, 0), self.patience.timeout)
+            process, printed = self._running = self._running or self._start()
             try:
-                samples += self._ask(request, size, timeout + min(10 * each * batch, 100 * timeout))
+                tally.update(_read(_ask(process, request, question.size, wait), question, first, count))
             except Finding as finding:
-                finding.witness |= {
-                    "seed": request["seed"],
-                    "samples": request["samples"],
-                    "stderr": self._last_errors(),
-                }
-                self.close()
+                finding.witness |= {"seed": block, "samples": count, "stderr": printed.last(400)}
+                if finding.kind != "refused":
+                    self.close()
                 raise
-            # The first answer includes the program's start.
-            each = (time.monotonic() - started) / batch if batch > 1 else 0.0
-            batch = min(4 * batch, MAX_BATCH)
-        return samples
+            printed.size()
+            self._each[seed] = (time.monotonic() - started) / count
+            if fresh:
+                self.patience.started(time.monotonic() - started)
+        return tally
 
     def close(self) -> None:
         """Stop the program, and whatever it started."""
-        process, self._process = self._process, None
-        if process:
-            with suppress(OSError):
-                if hasattr(os, "killpg"):
-                    os.killpg(process.pid, signal.SIGKILL)
-                process.kill()
+        running, self._running = self._running, None
+        if running:
+            process, printed = running
+            kill_group(process.pid)
+            process.kill()
             process.wait()
-        if self._errors:
-            self._errors.close()
-            self._errors = None
+            printed.file.close()
 
-    def _ask(self, request: Data, size: int, timeout: float) -> Samples:
-        process = self._process or self._start()
-        line = (json_text.dumps(request) + "\n").encode()
-        longest = 2**20 + 200 * size * request["samples"]
-        replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        # Writing can block as well as reading, so both are done where they can be abandoned.
-        threading.Thread(target=_exchange, args=(process, line, longest, replies), daemon=True).start()
+    def _start(self) -> tuple["subprocess.Popen[bytes]", Printed]:
+        printed, pipe = Printed(), subprocess.PIPE
         try:
-            reply = replies.get(timeout=timeout)
-        except queue.Empty:
-            raise Finding("hang", f"no line within {timeout:.3g} s (--timeout); each answer must be flushed") from None
-        if not reply:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(1)
-            raise Finding("crash", f"the program closed its output without an answer (exit code {process.poll()})")
-        text = reply.decode(errors="replace")
-        try:
-            answer: Any = json_text.loads(text)
-            if not isinstance(answer, dict) or not isinstance(answer.get("samples"), list):
-                raise InputError('expected {"samples": [[...], ...]}')
-            if len(answer["samples"]) != request["samples"]:
-                raise InputError(f"{len(answer['samples'])} samples came back")
-            return [read_outcome(sample, size) for sample in answer["samples"]]
-        except InputError as error:
-            raise Finding("malformed", str(error), reply=excerpt(text.strip())) from None
-
-    def _start(self) -> subprocess.Popen[bytes]:
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the program)
-        pipe = subprocess.PIPE
-        try:
-            self._process = subprocess.Popen(
-                self._words, stdin=pipe, stdout=pipe, stderr=self._errors, start_new_session=True
+            process = subprocess.Popen(
+                self._words, stdin=pipe, stdout=pipe, stderr=printed.file, start_new_session=True
             )
         except OSError as error:
+            printed.file.close()
             raise InputError(f"cannot be run: {error.strerror}", source=self._words[0]) from None
-        return self._process
+        return process, printed
 
-    def _last_errors(self) -> str:
-        if not self._errors:
-            return ""
-        self._errors.seek(max(0, self._errors.seek(0, os.SEEK_END) - 400))
-        return self._errors.read().decode(errors="replace").strip()
+
+def _ask(process: "subprocess.Popen[bytes]", request: Data, size: int, wait: float) -> str:
+    line = (json_text.dumps(request) + "\n").encode()
+    longest = 2**20 + 200 * size * request["samples"]
+    replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    # Writing can block as well as reading, so both are done where they can be abandoned.
+    threading.Thread(target=_exchange, args=(process, line, longest, replies), daemon=True).start()
+    try:
+        reply = replies.get(timeout=wait)
+    except queue.Empty:
+        raise Finding("hang", f"no line within {wait:.3g} s (see --timeout); each answer must be flushed") from None
+    if not reply:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(1)
+        raise Finding("crash", f"the program closed its output without an answer ({ending(process.poll())})")
+    return reply.decode(errors="replace")
 
 
 def _exchange(process: Any, line: bytes, longest: int, replies: "queue.SimpleQueue[bytes]") -> None:
@@ -144,3 +113,18 @@ def _exchange(process: Any, line: bytes, longest: int, replies: "queue.SimpleQue
         process.stdin.write(line)
         process.stdin.flush()
     replies.put(process.stdout.readline(longest))
+
+
+def _read(text: str, question: Question, first: int, count: int) -> list[Outcome]:
+    try:
+        answer: Any = json_text.loads(text)
+        if isinstance(answer, dict) and answer.get("error") and "samples" not in answer:
+            # An error after the same input has had answers depends on the draws.
+            raise Finding("crash" if first else "refused", " ".join(str(answer["error"]).split())[:300])
+        if not isinstance(answer, dict) or not isinstance(answer.get("samples"), list):
+            raise InputError('expected {"samples": [[...], ...]}')
+        if len(answer["samples"]) != count:
+            raise InputError(f"{len(answer['samples'])} samples came back")
+        return [question.read(sample) for sample in answer["samples"]]
+    except InputError as error:
+        raise Finding("malformed", str(error), reply=excerpt(text.strip())) from None

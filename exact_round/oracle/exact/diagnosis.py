@@ -1,0 +1,110 @@
+"""Find the line at which two runs that should agree do not, so that the loss of exact mode has a place and a cause."""
+
+import sys
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from types import FrameType
+from typing import Any
+
+import numpy as np
+
+from exact_round.oracle.exact.draws import NOT_REPEATED, Loss
+from exact_round.oracle.exact.lazy import COMPARE
+from exact_round.oracle.exact.replays import Ranges, Script, middle
+from exact_round.oracle.exact.runs import Answer, Runs, same
+from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.subject.places import USER, Frame, frames_now, owner, place
+
+NUMBA = "set NUMBA_DISABLE_JIT=1 to run it as Python"
+_TRIES, _SECONDS, _MAX_EVENTS = 40, 2, 100_000
+
+
+def compiled_advice(otherwise: str) -> str:
+    """Numba's code can be run as Python."""
+    numba = sys.modules.get("numba")
+    return NUMBA if numba and not getattr(getattr(numba, "config", None), "DISABLE_JIT", True) else otherwise
+
+
+def disagreement(runs: Runs, ranges: Ranges, lazy: Answer, script: Script, real: Answer) -> Loss:
+    """Why the lazy run of a path gave one answer, and the ordinary numbers of `script` another."""
+    if isinstance(real, Loss) and real != NOT_REPEATED:
+        return real
+    if hidden := _unseen_randomness(runs, script):
+        return hidden
+    if isinstance(lazy, Finding):
+        cause = f"it uses a draw in a way that cannot be followed: {lazy}"
+        return Loss(cause, compiled_advice(COMPARE) if lazy.compiler else COMPARE, str(lazy.witness.get("at", "")))
+    centred, places = ranges.script(middle), list[str]()
+    if not same(runs.replay(script), real):
+        return _unrepeated("")
+    runs.replay(centred, watch=lambda: places.append(place(frames_now())))
+    blamed = 0
+    for numbers, *_ in ranges.free[:200]:
+        if not same(runs.replay([script[n] if n in numbers else step for n, step in enumerate(centred)]), lazy):
+            blamed = numbers[0]
+            break
+    if not places:
+        return _unrepeated("")
+    cause = "a real float takes another path than our stand-in for this draw"
+    advice = "look for rounding, a short float type or a test of the draw's type"
+    return Loss(cause, advice, places[min(blamed, len(places) - 1)], unfaithful=True)
+
+
+def unrepeated(runs: Runs, script: Script) -> Loss:
+    """The loss for code that was seen not to repeat itself."""
+    return _unseen_randomness(runs, script) or _unrepeated("")
+
+
+def _unseen_randomness(runs: Runs, script: Script) -> Loss | None:
+    """Run one script several times under a tracer. If the runs differ, the loss names the first line that did."""
+    first, answer = _traced(lambda: runs.replay(script))
+    deadline, at = time.monotonic() + _SECONDS, None
+    for _ in range(_TRIES):
+        events, again = _traced(lambda: runs.replay(script))
+        differing = (n for n, (a, b) in enumerate(zip(first, events, strict=False)) if a != b)
+        if at is None and (number := next(differing, None)) is not None:
+            # A returned value differs at its own line; anything else shows at the line after its cause.
+            at = place([first[number if first[number][1] == "return" else max(number - 1, 0)][0]])
+        if not same(answer, again):
+            return _unrepeated(at or "")
+        if time.monotonic() > deadline:
+            break
+    return None
+
+
+def _unrepeated(at: str) -> Loss:
+    cause = (
+        "it does not repeat itself on the same draws: it takes randomness from compiled code or the clock, "
+        "or keeps something between calls"
+    )
+    return Loss(cause, compiled_advice("take each draw, when it is needed, from `rng`, `random` or NumPy"), at, True)
+
+
+def _traced(run: Callable[[], Answer]) -> tuple[list[tuple[Frame, str, object]], Answer]:
+    events: list[tuple[Frame, str, object]] = []
+
+    def trace(frame: FrameType, event: str, value: Any) -> Any:
+        if owner(frame.f_code.co_filename) != USER or len(events) > _MAX_EVENTS:
+            return None
+        # A line's own values come first, so that a changed one is blamed on the line before.
+        events.append(((frame.f_code.co_filename, frame.f_lineno), "line", list(map(_plain, frame.f_locals.values()))))
+        if event == "return":
+            events.append((events[-1][0], event, _plain(value)))
+        return trace
+
+    before = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        return events, run()
+    finally:
+        sys.settrace(before)
+
+
+def _plain(value: Any) -> object:
+    """A value that can be compared between runs, or None."""
+    if type(value) is np.ndarray and value.dtype != object:
+        return value.tobytes()[:1000]
+    if type(value) is list:
+        return [_plain(item) for item in value[:100] if type(item) is not list]
+    return repr(value) if type(value) in (bool, int, float, Fraction) or isinstance(value, np.generic) else None

@@ -1,0 +1,71 @@
+"""One call of the user's function in the patched process, on given draws."""
+
+import random
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from exact_round.oracle.exact.capture import Capture
+from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Loss, Streams, Unfollowable, running
+from exact_round.oracle.exact.replays import Replay, Script
+from exact_round.oracle.subject.calls import Caller, Finding
+from exact_round.oracle.subject.question import Outcome, Question
+
+Answer: TypeAlias = Outcome | Finding | Loss
+
+_PASSED = np.random.PCG64(0)
+"""The stream of the generator that the code is handed. It is here before the patching, so it is watched."""
+
+
+def same(first: Answer, second: Answer) -> bool:
+    """Whether two runs ended alike."""
+    if isinstance(first, Finding) and isinstance(second, Finding):
+        return (first.kind, first.witness.get("at")) == (second.kind, second.witness.get("at"))
+    return first == second
+
+
+@cache
+def capture() -> Capture:
+    """Patch this process, once."""
+    return Capture()
+
+
+@dataclass
+class Runs:
+    """The runs on one instance."""
+
+    caller: Caller
+    question: Question
+    streams: Streams = field(default_factory=Streams)
+
+    def __post_init__(self) -> None:
+        # A real call first, so that what the code imports, compiles or makes once is there to be patched.
+        self.caller.prepare(self.question.takes)
+        self._new_rng()
+        self.run(None)
+        capture()
+        self._new_rng()
+
+    def _new_rng(self) -> None:
+        """Once the process is patched, this is a stand-in."""
+        self._rng = np.random.default_rng(_PASSED) if self.question.takes == "array" else random.Random(0)
+
+    def run(self, draws: Draws | None) -> Answer:
+        """The outcome; or what was found; or why the run could not be followed."""
+        answer: Answer
+        try:
+            with running(draws):
+                answer = self.caller(self.question, self._rng)
+        except Finding as finding:
+            answer = finding
+        except Unfollowable as error:
+            answer = error.loss
+        return draws.loss if draws and draws.loss else answer
+
+    def replay(self, script: Script, **more: Any) -> Answer:
+        """The answer to ordinary numbers."""
+        replay = Replay(self.streams, script, **more)
+        answer = self.run(replay)
+        return answer if isinstance(answer, Loss) or replay.is_finished() else NOT_REPEATED

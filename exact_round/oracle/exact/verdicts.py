@@ -1,0 +1,84 @@
+"""The verdict on one instance that a sampler's paths give."""
+
+from dataclasses import replace
+
+from exact_round.audit.distribution import Table
+from exact_round.audit.judging import Judge
+from exact_round.errors import LimitError
+from exact_round.oracle.case import Case, Trial, table_of
+from exact_round.oracle.exact.draws import Loss
+from exact_round.oracle.exact.enumeration import Followed
+from exact_round.problems.base import Guarantee, verdict
+from exact_round.problems.fields import Data
+from exact_round.rational import ZERO, approximate, rational, total
+from exact_round.walk.enumerator import Budget
+
+
+def judged(case: Case, followed: Followed) -> Trial | Loss:
+    """Rounding errors may break a promise with a probability within the tolerance."""
+    tolerance, notes = case.tolerance, []
+    findings = sorted(followed.findings, key=lambda finding: -finding[0]["probability"])
+    missing = rational(sum((w["probability"] for w, _ in findings), followed.unconfirmed_findings))
+    if findings and (missing > tolerance or not all(sliver for _, sliver in findings)):
+        return replace(case.unanswered(findings[0][0], True, 0), deviation=missing if findings[0][1] else None)
+    if findings:
+        witness = findings[0][0]
+        notes.append(
+            "On draws within a rounding error of a threshold it gives no outcome, with a probability within the "
+            f"tolerance: {witness['cause']}" + f" ({witness.get('at')})" * ("at" in witness)
+        )
+    table = {outcome: p / (1 - missing) for outcome, p in table_of(followed.table).items()}
+    doubtful = table_of(followed.unconfirmed)
+    broken = {outcome: p for outcome, p in table.items() if not all(g.holds for g in case.judge(outcome))}
+    wrong = missing + total(broken.values())
+    confirmed = {outcome: p for outcome, p in table.items() if p * (1 - missing) > doubtful.get(outcome, ZERO)}
+    if wrong > tolerance and not broken.keys() & confirmed.keys():
+        cause = f"its paths go wrong with probability {approximate(wrong, 2)}, but no real float reproduces that"
+        return Loss(cause, "give it a tolerance, such as 1e-9")
+    if followed.paths == 1 and not followed.constant and _should_draw(case, table):
+        advice = "if it is deterministic, say --derandomized"
+        return Loss("on a fractional x, no draw that we can see changes its outcome", followed.compiled or advice)
+
+    if wrong <= tolerance:
+        hard = [g if g.holds else _excused(g) for g in case.on_outcomes(table, "probability")]
+        hard[0] = _excused(hard[0]) if missing else hard[0]
+    else:
+        hard = case.on_outcomes(confirmed, "probability")
+    judge = Judge(table, Budget(200_000), tolerance)
+    try:
+        judge.test(case.promises)
+    except LimitError:
+        return Loss("it has too many outcomes to try every subset for correlation", "test smaller instances")
+    soft = [_worst(case, judge, guarantee) for guarantee in judge.guarantees if guarantee.name in case.selection]
+    if followed.constant and not case.selection.derandomized:
+        soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": followed.constant}) for g in soft]
+        notes.append(f"From there on it is deterministic: {followed.constant}.")
+    details = {"marginals": case.marginals(judge.mean), **judge.details}
+    return Trial(case, True, [*hard, *soft], table, details, max(judge.deviation, wrong), notes=notes)
+
+
+def _should_draw(case: Case, table: Table) -> bool:
+    """Whether a single outcome cannot be right."""
+    (outcome,) = table
+    moved = any(abs(x - value) > case.tolerance for x, value in zip(case.plan.fractional, outcome, strict=True))
+    return moved and case.plan.direct and not case.selection.derandomized
+
+
+def _excused(guarantee: Guarantee) -> Guarantee:
+    statement = f"{guarantee.statement}, in all but a probability within the tolerance"
+    return replace(guarantee, statement=statement, holds=True, witness=None)
+
+
+def _worst(case: Case, judge: Judge, guarantee: Guarantee) -> Guarantee:
+    """The marginal that is furthest off; and tails only where they pass their bounds by more than the tolerance."""
+    breaches: list[Data]
+    if guarantee.name == "marginals" and not guarantee.holds:
+        edge = max(range(case.size), key=lambda e: abs(judge.mean[e] - case.plan.fractional[e]))
+        mean, x = judge.mean[edge], case.plan.fractional[edge]
+        breaches = [{"edge": edge, "mean": mean, "x": x, "difference": mean - x}]
+    elif guarantee.name == "tails" and not guarantee.holds:
+        rows = judge.details["tails"]
+        breaches = [r for r in rows if not r["holds"] and r["probability"] - r["bound_low"] > case.tolerance]
+    else:
+        return guarantee
+    return case.named(verdict(guarantee.name, guarantee.source, guarantee.statement, breaches))

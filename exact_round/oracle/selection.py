@@ -1,0 +1,46 @@
+"""Which promises a sampler is held to."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from exact_round.errors import InputError
+from exact_round.problems.fields import unknown
+
+RUNS, ACCEPTS, CORRELATION = "runs", "accepts", "correlation"
+
+
+def _names(given: str | Iterable[str] | None) -> frozenset[str]:
+    parts = [given] if isinstance(given, str) else given or ()
+    return frozenset(name.strip().lower() for part in parts for name in str(part).split(",") if name.strip())
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`name in selection` says whether a promise counts. That the code runs always does."""
+
+    only: frozenset[str] = frozenset()
+    skip: frozenset[str] = frozenset()
+    derandomized: bool = False
+
+    @classmethod
+    def read(cls, only: str | Iterable[str] | None, skip: str | Iterable[str] | None, derandomized: bool) -> Self:
+        """Names may be given as a list or with commas."""
+        selection = cls(_names(only), _names(skip), derandomized)
+        if only is not None and not selection.only:
+            raise InputError("--only names no promise")
+        if RUNS in selection.skip:
+            raise InputError("--skip: `runs` cannot be skipped, as code that gives no answer keeps no promise")
+        return selection
+
+    def __contains__(self, name: str) -> bool:
+        names = {name.lower(), CORRELATION} if name.endswith(CORRELATION) or name == "tails" else {name.lower()}
+        return name == RUNS or (not names & self.skip and (not self.only or bool(names & self.only)))
+
+    def unknown(self, known: Iterable[str]) -> InputError | None:
+        """The error for a name that is not one of these promises."""
+        names = sorted({RUNS, ACCEPTS, CORRELATION, *(name.lower() for name in known)})
+        for option, given in ("--only", self.only), ("--skip", self.skip):
+            for name in sorted(given.difference(names)):
+                return InputError(f"{option}: {unknown('promise', name, names)}")
+        return None

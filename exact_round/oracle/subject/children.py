@@ -1,0 +1,73 @@
+"""What the oracle's child processes share: how long it waits for them, what they print, and how they end."""
+
+import os
+import signal
+import sys
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass
+
+FIRST_CALL = 12
+SLOW_CALL = 4
+SLOW_CALLS = 3
+"""The first call in a process may take FIRST_CALL timeouts; SLOW_CALLS more of a request may take SLOW_CALL."""
+
+_MAX_PRINTED = 2**22
+
+
+@dataclass
+class Patience:
+    """The seconds that a call may take. In a `hurry`, a hang is only a guess, to be confirmed without one."""
+
+    timeout: float
+    hurry: bool = False
+    startup: float | None = None
+    """The longest that a first call has taken."""
+
+    def first(self) -> float:
+        """For the first call in a process, which may compile code or fill a cache."""
+        if not self.hurry:
+            return FIRST_CALL * self.timeout
+        return self.later(0) + 2 * (self.startup or 0)
+
+    def later(self, slow: int) -> float:
+        """For another call, when `slow` calls of this request have passed the timeout."""
+        if self.hurry:
+            return self.timeout / 10
+        return self.timeout * (SLOW_CALL if slow < SLOW_CALLS else 1)
+
+    def started(self, seconds: float) -> None:
+        """Note how long a first call took."""
+        self.startup = max(self.startup or 0, seconds)
+
+
+class Printed:
+    """A file for all that a child prints."""
+
+    def __init__(self) -> None:
+        self.file = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (it lives as long as the child)
+
+    def size(self) -> int:
+        """Its length. A file that has grown long is emptied first."""
+        if os.fstat(self.file.fileno()).st_size > _MAX_PRINTED:
+            self.file.truncate(0)
+        return os.fstat(self.file.fileno()).st_size
+
+    def last(self, count: int) -> str:
+        """Its last bytes, as text."""
+        self.file.seek(max(0, os.fstat(self.file.fileno()).st_size - count))
+        return self.file.read(count).decode(errors="replace").strip()
+
+
+def kill_group(pid: int) -> None:
+    """Stop a child that leads its own group, and whatever it started."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+
+
+def ending(code: int | None) -> str:
+    """An exit status in words."""
+    if code is not None and code < 0 and -code in set(signal.Signals):
+        return f"signal {signal.Signals(-code).name}"
+    return f"exit code {code}"

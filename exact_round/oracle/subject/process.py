@@ -1,0 +1,182 @@
+"""A process that holds the user's function, so that nothing the function does can reach the oracle.
+
+It is a fork, which keeps closures and whatever a test has patched, or a new interpreter. Time is kept on this
+side, so a hang in compiled code ends like any other.
+"""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import Pipe
+from typing import Any
+
+from exact_round.errors import ExactRoundError, InputError
+from exact_round.oracle.subject import worker
+from exact_round.oracle.subject.calls import Finding, Sampler
+from exact_round.oracle.subject.children import Patience, Printed, ending, kill_group
+from exact_round.oracle.subject.places import place
+
+LEAST_LOADING = 120
+"""Seconds that importing the user's module may take, whatever the timeout."""
+
+_START = f"from {worker.__name__} import main; main()"
+_DUMP = re.compile(r"(Fatal Python error: .*\s*)?(Stack|Current thread \w+) \(most recent call first\):")
+
+
+class Lost(Finding):
+    """The process ended, or was ended. `note` is the last that its job sent."""
+
+    note: Any = None
+
+
+class Process:
+    """Forks for a function; starts Python afresh for its name or its pickle. It is of no use after `Lost`."""
+
+    def __init__(self, source: Sampler | str | bytes, patience: Patience) -> None:
+        self.printed, self._patience = Printed(), patience
+        self.among_threads = False
+        """Whether it is a fork of a process with other threads, whose locks and pools it cannot use."""
+        self._loaded = self._warm = False
+        self._popen: subprocess.Popen[bytes] | None = None
+        self._code: int | None = None
+        self._line, far = Pipe()
+        with far:
+            self._pid = self._fork(far, source) if callable(source) else self._spawn(far, source)
+
+    def run(self, job: Callable[..., Any], *arguments: Any) -> Any:
+        """What `job(caller, *arguments)` returns or raises there. Raises `Lost`."""
+        if not self._loaded:
+            self._load()
+        with suppress(OSError):
+            self._line.send((job, arguments))
+        slow, note = 0, None
+        while True:
+            started = time.monotonic()
+            try:
+                kind, value = self._receive(self._patience.later(slow) if self._warm else self._patience.first())
+            except Lost as lost:
+                lost.note = note
+                raise
+            took = time.monotonic() - started
+            if kind == "note":
+                note = value
+            elif kind != "alive":
+                return _result(kind, value)
+            elif self._warm:
+                slow += took > self._patience.timeout
+            else:
+                self._warm = True
+                self._patience.started(took)
+
+    def close(self) -> None:
+        """Stop it, and whatever it started."""
+        kill_group(self._pid)
+        if self._popen:
+            self._popen.kill()
+            self._popen.wait()
+        elif self._status() is None:
+            with suppress(OSError):
+                os.kill(self._pid, signal.SIGKILL)
+                os.waitpid(self._pid, 0)
+        self._line.close()
+        self.printed.file.close()
+
+    def _load(self) -> None:
+        try:
+            _result(*self._receive(max(LEAST_LOADING, self._patience.first())))
+        except Lost as lost:
+            more = "".join(f"; {key}: {lost.witness[key]}" for key in ("at", "printed") if lost.witness.get(key))
+            raise InputError(f"the sampler cannot be loaded: {lost}{more}") from None
+        self._loaded = True
+
+    def _receive(self, seconds: float) -> tuple[str, Any]:
+        deadline = time.monotonic() + seconds + 2 * worker.BEAT
+        with suppress(EOFError, OSError):
+            # A process that the code started may keep the line open after the code has died.
+            while not self._line.poll(min(0.2, seconds)):
+                self.printed.size()
+                if self._status() is not None:
+                    raise EOFError
+                if time.monotonic() > deadline:
+                    self._ask_for_stack()
+                    raise Lost("hang", f"no answer within {seconds:g} s (see --timeout)", **self._last_words())
+            self.printed.size()
+            message: tuple[str, Any] = self._line.recv()
+            return message
+        _wait_until(lambda: self._status() is not None)
+        raise Lost("crash", f"its process ended with {ending(self._status())}", **self._last_words())
+
+    def _ask_for_stack(self) -> None:
+        if worker.DUMP_STACK:
+            os.kill(self._pid, worker.DUMP_STACK)
+            _wait_until(lambda: " in serve\n" in self.printed.last(20_000))
+
+    def _last_words(self) -> dict[str, str]:
+        """What it printed last, and the line that Python's fault handler says it was at."""
+        text = self.printed.last(20_000)
+        start = max((dump.start() for dump in _DUMP.finditer(text)), default=len(text))
+        frames = re.findall(r'File "(.*)", line (\d+) in ', text[start:].partition(" in serve\n")[0])
+        at = {"at": place((name, int(line)) for name, line in reversed(frames))} if frames else {}
+        return at | {"printed": text[:start].strip()[-400:]}
+
+    def _status(self) -> int | None:
+        if self._popen:
+            return self._popen.poll()
+        if self._code is None:
+            try:
+                pid, status = os.waitpid(self._pid, os.WNOHANG)
+                self._code = os.waitstatus_to_exitcode(status) if pid else None
+            except ChildProcessError:
+                # A program that ignores SIGCHLD is not told how its children end.
+                self._code = 0
+        return self._code
+
+    def _fork(self, far: Any, function: Sampler) -> int:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            pid = os.fork()
+        if pid:
+            with suppress(OSError):
+                self.among_threads = len(os.listdir("/proc/self/task")) > 1
+            return pid
+        try:
+            os.setsid()
+            self._line.close()
+            os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+            os.dup2(self.printed.file.fileno(), 1)
+            os.dup2(1, 2)
+            worker.serve(far, function)
+        finally:
+            os._exit(1)
+
+    def _spawn(self, far: Any, source: str | bytes) -> int:
+        inherit: dict[str, Any] = {"pass_fds": [far.fileno()], "start_new_session": True}
+        if sys.platform == "win32":
+            os.set_handle_inheritable(far.fileno(), True)
+            inherit = {"close_fds": False}
+        # With -P, a file in the current folder cannot stand in for a module of ours or of the standard library.
+        words, output = [sys.executable, "-P", "-c", _START, str(far.fileno())], self.printed.file
+        self._popen = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **inherit)
+        far.close()
+        with suppress(OSError):
+            self._line.send((sys.path, source))
+        return self._popen.pid
+
+
+def _result(kind: str, value: Any) -> Any:
+    if kind == "done":
+        return value
+    raise value if kind == "raised" else ExactRoundError(value)
+
+
+def _wait_until(ready: Callable[[], bool]) -> None:
+    """For a second at most."""
+    for _ in range(200):
+        if ready():
+            return
+        time.sleep(0.005)

@@ -1,0 +1,159 @@
+"""One instance as the code under test gets it, and how its answer is read."""
+
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from math import prod
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from exact_round.errors import InputError
+from exact_round.problems.fields import Data, list_of, number, within
+from exact_round.rational import excerpt, fraction, readable
+
+Outcome: TypeAlias = tuple[int | Fraction, ...]
+
+TAKES = ("instance", "array", "list")
+RETURNS = ("values", "indices")
+
+_INTEGERS = {int}
+_PLAIN = {int, bool, float}
+
+
+@dataclass(frozen=True)
+class Question:
+    """`shape` is that of the vector or matrix that the edges fill, row by row; None if they fill none."""
+
+    data: Data
+    size: int
+    slack: Fraction = Fraction(0)
+    """An entry this close to an integer counts as it."""
+    takes: str = "instance"
+    returns: str = "values"
+    shape: tuple[int, ...] | None = None
+    scale: Fraction = Fraction(1)
+    """What x is multiplied by in an array or a list."""
+    permutation: bool = False
+    """Whether a flat list of indices gives each row's column."""
+
+    def argument(self) -> Any:
+        """A copy that the code may change."""
+        if self.takes == "instance":
+            return _copied(self.data)
+        return self.floats.copy() if self.takes == "array" else self._fractions.tolist()
+
+    @cached_property
+    def _fractions(self) -> Any:
+        x = [edge["x"] * self.scale for edge in self.data["edges"]]
+        return np.array(x, dtype=object).reshape(self.shape or -1)
+
+    @cached_property
+    def floats(self) -> Any:
+        """x as a NumPy vector or matrix."""
+        return self._fractions.astype(float)
+
+    def read(self, answer: Any) -> Outcome:
+        """One number for each edge. Raises `InputError`."""
+        if self.returns == "indices":
+            return self._counted(answer)
+        if type(answer) is not list:
+            answer = _listed(answer)
+        if self.shape and len(self.shape) == 2 and type(answer) is list and answer and _is_list(answer[0]):
+            rows = within("rounded", list_of(list_of(lambda entry: entry)), list(map(_listed, answer)))
+            if (len(rows), *{len(row) for row in rows}) != self.shape:
+                raise InputError(f"is not a {self.shape[0]}×{self.shape[1]} matrix", ["rounded"])
+            answer = [entry for row in rows for entry in row]
+        values = _numbers(answer, self.slack)
+        if len(values) != self.size:
+            raise InputError(f"has {len(values)} entries, not {self.size}", ["rounded"])
+        return values
+
+    def _counted(self, answer: Any) -> Outcome:
+        shape = self.shape or (self.size,)
+        if len(shape) == 2 and type(answer) is tuple and [type(part) for part in answer] == [np.ndarray] * 2:
+            # Rows and columns apart, as numpy.nonzero gives them.
+            if answer[0].shape != answer[1].shape:
+                raise InputError("the rows and the columns differ in number", ["rounded"])
+            answer = np.transpose(answer)
+        elif len(shape) == 1 and type(answer) is tuple and len(answer) == 1 and _is_list(answer[0]):
+            answer = answer[0]
+        answer = list(answer) if isinstance(answer, Set) else _listed(answer)
+        if type(answer) is not list:
+            answer = [answer]
+        if len(shape) == 2 and answer and _is_list(answer[0]):
+            positions = [_position(_listed(pair), shape, self.slack) for pair in answer]
+        elif self.permutation:
+            if len(answer) != shape[0]:
+                raise InputError(f"has {len(answer)} entries, not a column for each of {shape[0]} rows", ["rounded"])
+            positions = [_position(list(pair), shape, self.slack) for pair in enumerate(answer)]
+        else:
+            positions = _indices(answer, prod(shape), self.slack)
+        counts = [0] * self.size
+        for position in positions:
+            counts[position] += 1
+        return tuple(counts)
+
+
+def _copied(data: Any) -> Any:
+    if type(data) is dict:
+        return {key: _copied(value) if type(value) in (dict, list) else value for key, value in data.items()}
+    return [_copied(value) for value in data] if type(data) is list else data
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or bool(getattr(value, "ndim", 0))
+
+
+def _listed(answer: Any) -> Any:
+    """Arrays, sparse matrices, tuples and iterators as lists. Anything else stays."""
+    if type(answer) is not np.ndarray:
+        if isinstance(answer, tuple | range | Iterator):
+            return list(answer)
+        if isinstance(answer, np.ma.MaskedArray):
+            return answer.tolist()
+        if hasattr(answer, "toarray"):
+            answer = answer.toarray()
+        if not hasattr(answer, "__array__"):
+            return answer
+    array = np.asarray(answer)
+    # A short float is read as the decimal that it prints as, which a Python float would lose.
+    return list(array) if array.ndim and array.dtype.kind == "f" and array.itemsize != 8 else array.tolist()
+
+
+def _numbers(answer: Any, slack: Fraction) -> Outcome:
+    if type(answer) is list:
+        kinds = set(map(type, answer))
+        if kinds <= _INTEGERS:
+            return tuple(answer)
+        if kinds <= _PLAIN and not any(value % 1 for value in answer):
+            return tuple(map(int, answer))
+    if isinstance(answer, Mapping | Set):
+        raise InputError(f"expected a list, found a {type(answer).__name__}", ["rounded"])
+    return tuple(within("rounded", list_of(lambda value: _entry(value, slack)), answer))
+
+
+def _entry(value: Any, slack: Fraction) -> int | Fraction:
+    value = value.forced() if hasattr(type(value), "forced") else value
+    if isinstance(value, int | np.integer | np.bool_):
+        return int(value)
+    exact = fraction(number(value[()] if type(value) is np.ndarray and not value.ndim else value))
+    return round(exact) if abs(exact - round(exact)) <= slack else exact
+
+
+def _indices(answer: list[Any], count: int, slack: Fraction) -> list[int]:
+    if answer and isinstance(answer[0], bool | np.bool_):
+        raise InputError("holds true and false, not positions", ["rounded"])
+    indices: list[Any] = list(_numbers(answer, slack))
+    for place, index in enumerate(indices):
+        if type(index) is not int or not 0 <= index < count:
+            raise InputError(f"{readable(index)} is not a position from 0 to {count - 1}", ["rounded", place])
+    return indices
+
+
+def _position(pair: Any, shape: tuple[int, ...], slack: Fraction) -> int:
+    if type(pair) is not list or len(pair) != 2:
+        raise InputError(f"expected a row and a column, found {excerpt(pair)}", ["rounded"])
+    (row,), (column,) = _indices(pair[:1], shape[0], slack), _indices(pair[1:], shape[1], slack)
+    return row * shape[1] + column

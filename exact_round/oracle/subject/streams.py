@@ -1,0 +1,36 @@
+"""Numbered samples. Sample k of a seed is the same however the samples are asked for, so a failure comes again."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Protocol, TypeAlias
+
+from exact_round.oracle.subject.children import Patience
+from exact_round.oracle.subject.question import Outcome, Question
+
+Tally: TypeAlias = Counter[Outcome]
+
+BLOCK = 500
+_FIRST_ENDS = (1, 5, 20, 50, 100)
+
+
+class Subject(Protocol):
+    """The code under test."""
+
+    patience: Patience
+
+    def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
+        """The samples from number `start` up to `stop`. Raises `Finding`."""
+
+    def close(self) -> None:
+        """Stop whatever runs."""
+
+
+def blocks(seed: int, start: int, stop: int) -> Iterator[tuple[int, int, int]]:
+    """The first sample, the number of samples and the seed of each block. No two of a stream share a seed."""
+    while start < stop:
+        end = min(stop, next((end for end in _FIRST_ENDS if end > start), (start // BLOCK + 1) * BLOCK))
+        # Each step is one-to-one on 31 bits. Neighbouring seeds would give simple generators similar streams.
+        mixed = (seed + start) * 0x2C1B3C6D % 2**31
+        mixed = (mixed ^ mixed >> 15) * 0x297A2D39 % 2**31
+        yield start, end - start, mixed ^ mixed >> 15
+        start = end

@@ -1,0 +1,90 @@
+"""The far side of a `Process`: load the user's function, and run the jobs that the oracle sends.
+
+A job is a function and its arguments. It is called with the `Caller` first. Each message back is a pair: "alive"
+between calls, "note" from the job, and at its end "done", "raised" or "fault".
+"""
+
+import ctypes
+import faulthandler
+import os
+import pickle
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing import connection
+from typing import Any, NoReturn
+
+from exact_round.errors import InputError, internal_fault
+from exact_round.oracle.subject.calls import Caller, Finding, Sampler
+from exact_round.oracle.subject.loading import load_sampler
+
+BEAT = 0.02
+"""Signs of life are at least this many seconds apart."""
+DUMP_STACK = getattr(signal, "SIGUSR2", None)
+
+_PR_SET_PDEATHSIG = 1
+
+
+def serve(line: Any, source: Sampler | str | bytes) -> NoReturn:
+    """Answer jobs until the line closes. `source` is the function, its name or its pickle."""
+    try:
+        _settle()
+        last = 0.0
+
+        def beat() -> None:
+            nonlocal last
+            if (now := time.monotonic()) - last >= BEAT:
+                last = now
+                line.send(("alive", None))
+
+        if caller := _attempt(line, lambda: Caller(_loaded(source), beat, lambda note: line.send(("note", note)))):
+            line.send(("done", None))
+            while True:
+                job, arguments = line.recv()
+                last = 0.0
+                if answer := _attempt(line, lambda: [job(caller, *arguments)]):  # noqa: B023 (it is called at once)
+                    line.send(("done", answer[0]))
+    finally:
+        # A forked process must never return into the program that it copies.
+        os._exit(0)
+
+
+def _attempt(line: Any, work: Callable[[], Any]) -> Any:
+    try:
+        return work()
+    except (Finding, InputError) as error:
+        line.send(("raised", error))
+    except Exception as error:
+        line.send(("fault", internal_fault(error)))
+    return None
+
+
+def _loaded(source: Sampler | str | bytes) -> Sampler:
+    if not isinstance(source, bytes):
+        return load_sampler(source) if isinstance(source, str) else source
+    try:
+        function: Sampler = pickle.loads(source)
+    except Exception as error:
+        raise InputError(f"the function cannot be loaded in a new process: {type(error).__name__}: {error}") from None
+    return function
+
+
+def _settle() -> None:
+    """Print to the oracle's file, say there where a crash or a hang is, and do not outlive the oracle."""
+    sys.stdin = open(os.devnull)  # noqa: SIM115 (these last as long as the process)
+    sys.stdout = sys.stderr = open(2, "w", 1, encoding="utf-8", errors="backslashreplace", closefd=False)  # noqa: SIM115
+    faulthandler.enable(2, all_threads=False)
+    if DUMP_STACK and sys.platform != "win32":
+        faulthandler.register(DUMP_STACK, 2, all_threads=False)
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def main() -> None:
+    """The start of a new interpreter, which is given its end of the line as an argument."""
+    line = getattr(connection, "PipeConnection", connection.Connection)(int(sys.argv.pop()))
+    sys.path[:], source = line.recv()
+    serve(line, source)

@@ -1,0 +1,88 @@
+"""A witness in words, for the terminal, the report and an assertion's message alike."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from exact_round.formats.json_text import instance_text
+from exact_round.oracle.case import Case
+from exact_round.problems.base import Guarantee
+from exact_round.rational import approximate, readable
+
+MAX_NAMES = 24
+
+_LABELS = {
+    "name": "edge",
+    "rounded": "came out as",
+    "outcome": "likeliest such outcome",
+    "probability": "its probability",
+    "frequency": "its share of the samples",
+    "total_probability": "probability of any such outcome",
+    "total_frequency": "share of all such outcomes",
+    "sample_mean": "mean of the samples",
+    "product": "if they were independent",
+    "fractional_degree": "degree in x",
+    "draws": "with the draws",
+    "rng": "with the generator",
+    "bound_high": "bound",
+}
+_IN_ARRAYS = {"name": "entry", "left": "row", "right": "column", "degree": "total", "fractional_degree": "total in x"}
+_HIDDEN = {"instance", "edge", "b", "bound_low", "holds", "among"}
+
+
+def short(value: Any) -> str:
+    """A value with its numbers shortened."""
+    if isinstance(value, Fraction | int) and not isinstance(value, bool):
+        text = readable(value)
+        return text if len(text) < 10 or round(value, 4) == round(value) != 0 else _decimal(value)
+    if isinstance(value, Mapping) and value.keys() == {"low", "high", "strict"}:
+        ends = ("above", "at least", value["low"]), ("below", "at most", value["high"])
+        return " and ".join(f"{a if value['strict'] else b} {short(end)}" for a, b, end in ends if end is not None)
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key} {short(item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        more = [f"... ({len(value):,} in all)"] * (len(value) > MAX_NAMES)
+        return ", ".join([*map(short, value[:MAX_NAMES]), *more]) or "none"
+    return " ".join(str(value).split())
+
+
+def _decimal(value: Fraction | int) -> str:
+    text = approximate(value, 4)
+    return text if Fraction(text) == value else f"≈{text}"
+
+
+def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
+    """Each part of a failure's witness, under a label that needs no key."""
+    witness, lines = guarantee.witness or {}, {}
+    labels = _LABELS | (_IN_ARRAYS if case.family else {})
+    for key, value in witness.items():
+        label, text = labels.get(key, key.replace("_", " ")), short(value)
+        if key == "outcome" and not case.family and case.checked.problem != "polytope":
+            text = short([name + f" ×{short(n)}" * (n != 1) for name, n in zip(case.labels, value, strict=True) if n])
+        elif key == "probability" and "finding" in witness:
+            label, text = "probability", f"at least {text}"
+        elif key == "subset":
+            label = f"of {witness['among']}" if "among" in witness else label
+        elif key in ("joint", "sample_joint"):
+            kind = "probability that" if key == "joint" else "share of samples in which"
+            label = f"{kind} all are rounded {'up' if witness['b'] else 'down'}"
+        repeated = key.startswith("total_") and value == witness.get(key.removeprefix("total_"))
+        sole_node = key == "left" and case.family and case.family.vector
+        if key not in _HIDDEN and value != "" and not repeated and not sole_node:
+            lines[label] = text
+    return lines
+
+
+def instance_lines(case: Case) -> list[str]:
+    """An instance as the code got it: a vector, a matrix or a file."""
+    if not case.family:
+        return instance_text(case.checked).splitlines()
+    rows = [[x * case.question.scale for x in row] for row in case.family.rows(case.checked)]
+    lines = [f"[{', '.join(map(readable, row))}]" for row in rows]
+    if case.family.normalised:
+        return [f"weights = {lines[0]}", f"x = {case.size} × weights"]
+    if case.family.vector:
+        return [f"x = {lines[0]}"]
+    return [
+        f"{'x = [' if not k else ' ' * 5}{line}{',' if k + 1 < len(lines) else ']'}" for k, line in enumerate(lines)
+    ]
