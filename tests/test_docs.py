@@ -23,9 +23,16 @@ PROGRAMS = {
 }
 
 
+def can_run(interpreter):
+    probe = {"Rscript": ["-e", "library(jsonlite)"], "node": ["--version"]}[interpreter]
+    return shutil.which(interpreter) and subprocess.run([interpreter, *probe], capture_output=True).returncode == 0
+
+
 def run_console(body):
     for command, expected in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", body, re.MULTILINE):
         program, *args = shlex.split(command)
+        if "--command" in args and not can_run(args[args.index("--command") + 1].split()[0]):
+            continue
         outcome = subprocess.run(
             [sys.executable, "-Xutf8", *PROGRAMS[program], *args], capture_output=True, encoding="utf-8"
         )
