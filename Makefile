@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint grid
 
 demo: .venv/installed
 	$(BIN)/exact-round solve fixtures/schedule-demo.json
 
 test: lint
 	$(BIN)/pytest -q -n 2
+
+# Every sampler of the oracle's grid, of which `make test` takes a sample.
+grid: .venv/installed-dev
+	EXACT_ROUND_GRID=all $(BIN)/pytest -q -s tests/oracle/test_grid.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -25,6 +25,8 @@ class Setting:
     data: Path | None
     openreview: Path | None
     scratch: Path
+    release: Path | None = None
+    """The `exact-round` command of commit e7cf668."""
 
     def orlib(self, name: str) -> Path | None:
         """A public file, or None with a notice."""
@@ -198,6 +200,17 @@ def sections(setting: Setting) -> None:
     line("`overlay`, 5 streams, 30 reflectors, 100 sinks", f"{took:.1f} s", "about 60 s", took < 60)
 
 
+def oracle(setting: Setting) -> None:
+    """An exact test of a small correct sampler on the default instances."""
+    words = "test", "--problem", "bipartite", "--sampler", f"{Path(__file__).with_name('sampler.py')}:sample"
+    took = command(tool("exact-round"), *words, repeat=5)[0]
+    line("`test` of a small exact sampler, 50 instances", f"{took:.2f} s")
+    if setting.release:
+        ratio = took / command(setting.release, *words, repeat=5)[0]
+        line("… beside the release that confirmed no verdict", f"{ratio:.2f}×", "≤ 2×", ratio <= 2)
+
+
 CASES: dict[str, Callable[[Setting], None]] = {
-    case.__name__: case for case in (lp, bipartite, unrelated, huge, dense, long, audit, verify, start, sections)
+    case.__name__: case
+    for case in (lp, bipartite, unrelated, huge, dense, long, audit, verify, start, sections, oracle)
 }

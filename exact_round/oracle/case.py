@@ -21,10 +21,12 @@ from exact_round.problems.fields import Data
 from exact_round.problems.instance import Instance, choose, edge_labels, prepare
 from exact_round.problems.polytope import rows_of
 from exact_round.problems.promises import Correlation, Marginals, Promise
-from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, public, rational, total
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, nearest_integer, public, rational, total
 
 _RUNS = RUNS, "the interface", "it answers in time, with an outcome of the right shape"
 _ACCEPTS = ACCEPTS, "the interface", "it refuses no instance with an error of its own"
+# Many designs are defined only where every entry is in doubt.
+_REFUSES_WHOLE = "it refuses only vectors with an entry that is already whole, to within 1e-9"
 _IN_ARRAYS = {
     "edges": "each entry is the floor or the ceiling of its x",
     "degrees": "each row's and each column's total is the floor or the ceiling of its total in x",
@@ -163,7 +165,10 @@ class Case:
         """The verdict where the code gave no outcome."""
         refused = witness["finding"] == "refused"
         line = _ACCEPTS if refused else _RUNS
-        guarantees = [verdict(*line, [witness])] * (line[0] in self.selection)
+        found = verdict(*line, [witness])
+        if refused and self.family and self.family.vector and any(map(_is_whole, self.plan.fractional)):
+            found = replace(verdict(*line, []), statement=_REFUSES_WHOLE)
+        guarantees = [found] * (line[0] in self.selection)
         refusal = str(witness["cause"]) if refused else None
         return Trial(self, exact, [*guarantees, *more], samples=samples, reason=reason, refusal=refusal)
 
@@ -207,6 +212,10 @@ class Trial:
     def failed(self) -> dict[str, Guarantee]:
         """The promises that fail, by name."""
         return {guarantee.name: guarantee for guarantee in self.guarantees if not guarantee.holds}
+
+
+def _is_whole(value: Q) -> bool:
+    return bool(abs(value - nearest_integer(value)) * 10**9 <= 1)
 
 
 def _coordinate_ranges(data: Data) -> list[tuple[Q, Q]]:

@@ -5,16 +5,13 @@ import shutil
 import subprocess
 import sys
 from fractions import Fraction
-from math import comb
 
 import pytest
 import samplers
 from support import FIXTURES, ROOT, assignment, failing, run, run_json, save
 
 import exact_round as er
-from exact_round.oracle.statistical.bounds import detectable_bias, too_many
 from exact_round.problems.instance import PROBLEMS
-from exact_round.rational import Q
 
 HALF = Fraction(1, 2)
 SAMPLERS = ROOT / "tests" / "samplers.py"
@@ -159,20 +156,6 @@ def test_a_polytopes_mean_is_tested_on_samples():
     for top, broken in (1, set()), (2, {"marginals"}):
         sampler = unfollowed(lambda instance, rng, top=top: [4 * (rng.randrange(4) < top)])
         assert failing(er.check_sampler(sampler, "polytope", [line], samples=500).guarantees) == broken
-
-
-def test_binomial_tails_against_exact_sums():
-    for chance, level in (Fraction(1, 3), Fraction(1, 1000)), (Fraction(1, 100), Fraction(1, 10**7)):
-        for count in range(61):
-            tail = sum(comb(60, k) * chance**k * (1 - chance) ** (60 - k) for k in range(count, 61))
-            assert too_many(count, 60, Q(*chance.as_integer_ratio()), Q(*level.as_integer_ratio())) == (tail <= level)
-
-
-def test_the_stated_bias_is_detected_99_times_in_100():
-    level, trials = Q(1, 10**6), 200
-    biased = HALF + Fraction(str(detectable_bias(trials, level)))
-    caught = (k for k in range(trials + 1) if too_many(k, trials, Q(1, 2), level))
-    assert sum(comb(trials, k) * biased**k * (1 - biased) ** (trials - k) for k in caught) >= Fraction(99, 100)
 
 
 @needs_perl

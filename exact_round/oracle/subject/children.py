@@ -47,11 +47,12 @@ class Printed:
     def __init__(self) -> None:
         self.file = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (it lives as long as the child)
 
-    def size(self) -> int:
-        """Its length. A file that has grown long is emptied first."""
+    def trim(self) -> None:
+        """Keep only the end of a file that has grown long."""
         if os.fstat(self.file.fileno()).st_size > _MAX_PRINTED:
+            end = self.last(2_000)
             self.file.truncate(0)
-        return os.fstat(self.file.fileno()).st_size
+            self.file.write(f"{end}\n".encode())
 
     def last(self, count: int) -> str:
         """Its last bytes, as text."""

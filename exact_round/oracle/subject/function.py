@@ -27,6 +27,8 @@ RELOADED = (
     "The function did not answer in a fork of this process, which has threads, so it was loaded in a new one. "
     "Changes made to its module since import were not seen."
 )
+PATCHING = 1
+"""Seconds allowed for patching a process, which is not the user's time."""
 SHOWN = 1000
 """How much of what the function printed last is passed on to standard error."""
 
@@ -62,7 +64,7 @@ class Function:
 
     def patched(self, job: Callable[..., Any], *arguments: Any) -> Any:
         """Run a job in the process that may be patched. Raises `Lost`."""
-        self._patched = self._patched or Process(self._source, self.patience)
+        self._patched = self._patched or Process(self._source, self.patience, PATCHING)
         try:
             return self._patched.run(job, *arguments)
         except Lost:
@@ -72,7 +74,7 @@ class Function:
     def start_both(self) -> None:
         """Let the two processes load the function at the same time."""
         self._untouched = self._untouched or Process(self._source, self.patience)
-        self._patched = self._patched or Process(self._source, self.patience)
+        self._patched = self._patched or Process(self._source, self.patience, PATCHING)
 
     def discard_patched(self) -> None:
         """The next job gets a new process."""

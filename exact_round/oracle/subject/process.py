@@ -36,10 +36,13 @@ class Lost(Finding):
 
 
 class Process:
-    """Forks for a function; starts Python afresh for its name or its pickle. It is of no use after `Lost`."""
+    """Forks for a function; starts Python afresh for its name or its pickle. It is of no use after `Lost`.
 
-    def __init__(self, source: Sampler | str | bytes, patience: Patience) -> None:
-        self.printed, self._patience = Printed(), patience
+    `grace` is added to each wait, for what its jobs do between calls.
+    """
+
+    def __init__(self, source: Sampler | str | bytes, patience: Patience, grace: float = 0) -> None:
+        self.printed, self._patience, self._grace = Printed(), patience, grace
         self.among_threads = False
         """Whether it is a fork of a process with other threads, whose locks and pools it cannot use."""
         self._loaded = self._warm = False
@@ -69,7 +72,7 @@ class Process:
             elif kind != "alive":
                 return _result(kind, value)
             elif self._warm:
-                slow += took > self._patience.timeout
+                slow += took > self._patience.timeout + self._grace
             else:
                 self._warm = True
                 self._patience.started(took)
@@ -96,17 +99,17 @@ class Process:
         self._loaded = True
 
     def _receive(self, seconds: float) -> tuple[str, Any]:
-        deadline = time.monotonic() + seconds + 2 * worker.BEAT
+        deadline = time.monotonic() + seconds + self._grace + 2 * worker.BEAT
         with suppress(EOFError, OSError):
             # A process that the code started may keep the line open after the code has died.
             while not self._line.poll(min(0.2, seconds)):
-                self.printed.size()
+                self.printed.trim()
                 if self._status() is not None:
                     raise EOFError
                 if time.monotonic() > deadline:
                     self._ask_for_stack()
                     raise Lost("hang", f"no answer within {seconds:g} s (see --timeout)", **self._last_words())
-            self.printed.size()
+            self.printed.trim()
             message: tuple[str, Any] = self._line.recv()
             return message
         _wait_until(lambda: self._status() is not None)

@@ -63,7 +63,7 @@ class Program:
                 if finding.kind != "refused":
                     self.close()
                 raise
-            printed.size()
+            printed.trim()
             self._each[seed] = (time.monotonic() - started) / count
             if fresh:
                 self.patience.started(time.monotonic() - started)

@@ -1,0 +1,206 @@
+"""Nothing that the user's function does ends or corrupts the oracle."""
+
+import ctypes
+import os
+import random
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import pytest
+from support import failing, run, run_json, save
+
+import exact_round as er
+from exact_round.oracle import bench
+from exact_round.oracle.subject import function
+from exact_round.oracle.subject.program import split_command
+
+THIRD = er.bipartite(["1/3"])
+
+
+def fair(instance, rng):
+    return [int(rng.random() < instance["edges"][0]["x"])]
+
+
+def runs(report):
+    return report.guarantees[0].witness
+
+
+def aborts():
+    os.abort()
+
+
+def sleeps_in_c():
+    while True:
+        ctypes.PyDLL(None).sleep(100)
+
+
+def exits():
+    os._exit(0)
+
+
+@pytest.mark.parametrize(
+    ("fault", "finding", "cause"),
+    [(aborts, "crash", "SIGABRT"), (sleeps_in_c, "hang", "no answer within"), (exits, "crash", "exit code 0")],
+)
+@pytest.mark.parametrize("chance", [1, Fraction(1, 10**6)])
+def test_a_lost_process_is_a_finding_however_unlikely(fault, finding, cause, chance):
+    def sampler(instance, rng):
+        return fair(instance, rng) if rng.random() > chance else fault()
+
+    found = runs(er.check_sampler(sampler, instances=THIRD, timeout=0.05))
+    assert (found["finding"], cause in found["cause"]) == (finding, True)
+    assert found.get("probability", 1) == chance
+    if fault is not exits:
+        assert found["at"].startswith("test_process.py, line")
+
+
+def test_a_slow_first_call_is_no_hang_but_slow_calls_are():
+    ready = []
+
+    def slow_start(instance, rng):
+        if not ready:
+            ready.append(time.sleep(0.6))
+        return fair(instance, rng)
+
+    assert er.check_sampler(slow_start, instances=THIRD, timeout=0.2).holds
+    assert not ready
+    always = er.check_sampler(lambda i, r: time.sleep(0.3) or fair(i, r), instances=THIRD, timeout=0.1, max_paths=1)
+    assert runs(always)["finding"] == "hang"
+
+
+def test_a_closure_sees_what_the_test_has_patched(monkeypatch):
+    monkeypatch.setattr(sys.modules[__name__], "fair", lambda instance, rng: [int(rng.random() < 0.5)])
+    assert failing(er.check_sampler(lambda i, r: fair(i, r), instances=THIRD).guarantees) == {"marginals"}
+
+
+def test_off_linux_a_closure_is_pickled(monkeypatch):
+    monkeypatch.setattr(function, "sys", type("sys", (), {"platform": "darwin", "stderr": sys.stderr}))
+    parent, kept = os.getpid(), random.Random(1)
+
+    def sampler(instance, rng):
+        fresh = os.getppid() == parent and "_pytest" not in sys.modules
+        return [int(fresh and kept.random() < instance["edges"][0]["x"])]
+
+    report = er.check_sampler(sampler, instances=THIRD)
+    assert (report.holds, report.mode) == (True, "exact")
+
+
+POOL = ThreadPoolExecutor(1)
+
+
+def uses_a_pool(instance, rng):
+    return [int(rng.random() < POOL.submit(Fraction, instance["edges"][0]["x"]).result())]
+
+
+def test_a_fork_that_lacks_its_threads_is_not_blamed_on_the_code():
+    uses_a_pool(THIRD.to_dict(), random)
+    report = er.check_sampler(uses_a_pool, instances=THIRD, timeout=0.2, samples=50)
+    assert (report.holds, function.RELOADED in report.notes) == (True, True)
+
+
+def test_printing_at_any_level_stays_out_of_the_result(tmp_path):
+    code = "import os\ndef f(instance, rng):\n    os.write(1, b'noise ' * 2000)\n    return [1]\n"
+    (tmp_path / "noisy.py").write_text(code)
+    outcome = run("test", save(tmp_path, er.bipartite([1]).to_dict()), "--sampler", f"{tmp_path / 'noisy.py'}:f")
+    assert (outcome.exit_code, "noise noise" in outcome.stdout) == (0, False)
+    assert "noise noise" in outcome.stderr
+    assert len(outcome.stderr) < 2000
+
+
+def test_a_module_that_aborts_as_it_loads_is_bad_input(tmp_path):
+    (tmp_path / "broken.py").write_text("import os\nos.abort()\n")
+    error = run_json("test", "--problem", "bipartite", "--sampler", f"{tmp_path / 'broken.py'}:f", code=2)["error"]
+    assert "SIGABRT; at: broken.py, line 2" in error
+
+
+@pytest.mark.parametrize("error", [KeyError("oops"), er.InvariantError("I1", "oops")])
+def test_a_fault_of_our_own_never_exits_1(monkeypatch, tmp_path, error):
+    def broken(*_):
+        raise error
+
+    monkeypatch.setattr(bench, "judged", broken)
+    (tmp_path / "one.py").write_text("f = lambda instance, rng: [1]\n")
+    path = save(tmp_path, er.bipartite([1]).to_dict())
+    assert (
+        "a fault in exact-round itself" in run_json("test", path, "--sampler", f"{tmp_path}/one.py:f", code=2)["error"]
+    )
+
+
+def test_a_constant_seed_is_a_finding():
+    report = er.check_sampler(lambda instance, rng: fair(instance, random.Random(42)), instances=THIRD)
+    (marginals,) = (guarantee for guarantee in report.guarantees if not guarantee.holds)
+    assert report.mode == "exact"
+    assert "the constant 42 (test_process.py, line" in marginals.witness["cause"]
+
+
+def test_code_that_makes_no_visible_draw_is_sampled():
+    libc = ctypes.CDLL(None)
+    report = er.check_sampler(lambda i, r: [int(libc.rand() % 10**5 > 0)], instances=er.bipartite(["0.99999"]))
+    assert (report.holds, report.mode) == (True, "statistical")
+
+
+def test_hidden_state_withdraws_the_exact_verdicts_before_it():
+    calls = []
+
+    def sampler(instance, rng):
+        calls.append(len(instance["edges"]))
+        return fair(instance, rng) if calls[-1] == 1 else [len(calls) % 2, 1 - len(calls) % 2]
+
+    report = er.check_sampler(sampler, instances=[THIRD, er.bipartite(["1/2", "1/2"])], samples=200)
+    assert (report.mode, report.exact_instances) == ("statistical", 0)
+
+
+def test_a_bias_that_only_the_untouched_code_has_is_caught():
+    def sampler(instance, rng):
+        patched = hasattr(random.Random.random, "__wrapped__")
+        return [int(rng.random() < instance["edges"][0]["x"] + (0 if patched else 0.1))]
+
+    report = er.check_sampler(sampler, instances=THIRD)
+    assert (report.mode, failing(report.guarantees)) == ("statistical", {"marginals"})
+    assert "real samples" in report.reasons[0]
+
+
+def test_a_crash_that_only_the_stand_ins_bring_is_not_the_users():
+    def sampler(instance, rng):
+        return [1 // (not hasattr(random.Random.random, "__wrapped__")) * fair(instance, rng)[0]]
+
+    report = er.check_sampler(sampler, instances=THIRD, samples=100)
+    assert (report.holds, report.mode) == (True, "statistical")
+
+
+def test_a_crash_within_a_rounding_error_counts_against_the_tolerance():
+    def sampler(instance, rng):
+        return fair(instance, rng) if rng.random() < 0.7 + 0.2 + 0.1 else [][0]
+
+    assert runs(er.check_sampler(sampler, instances=THIRD))["probability"] == Fraction(1, 2**53)
+    excused = er.check_sampler(sampler, instances=THIRD, tolerance=1e-9)
+    assert (excused.holds, excused.mode, "IndexError" in excused.notes[0]) == (True, "exact", True)
+
+
+def test_a_breach_that_no_float_reaches_is_not_reported():
+    def sampler(instance, rng):
+        return [2] if Fraction(1, 3) < rng.random() < Fraction(1, 3) + Fraction(1, 10**30) else fair(instance, rng)
+
+    report = er.check_sampler(sampler, instances=THIRD, samples=100)
+    assert (report.holds, report.mode, "no real float" in report.reasons[0]) == (True, "statistical", True)
+
+
+def test_outputs_within_the_tolerance_of_an_integer_count_as_it():
+    def dusty(instance, rng):
+        return [fair(instance, rng)[0] or 2.2e-16]
+
+    assert er.check_sampler(dusty, instances=THIRD, tolerance=1e-9).holds
+    assert "edges" in failing(er.check_sampler(dusty, instances=THIRD).guarantees)
+
+
+def test_backslashes_are_kept_on_windows():
+    assert split_command(r'C:\R\Rscript.exe "my dir\a.R"', windows=True) == [r"C:\R\Rscript.exe", r"my dir\a.R"]
+    assert split_command(r"run a\ b '#c'", windows=False) == ["run", "a b", "#c"]
+
+
+def test_the_plugin_needs_no_name_that_an_old_pytest_lacks():
+    code = "import pytest; del pytest.Parser, pytest.FixtureRequest; import exact_round.oracle.pytest_plugin"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
