@@ -16,6 +16,7 @@ from exact_round.oracle.bench import THOROUGH, Bench
 from exact_round.oracle.case import Case, Setup, Trial
 from exact_round.oracle.cases import corpus, families
 from exact_round.oracle.investigation import Investigation
+from exact_round.oracle.recorded.reading import read_draws
 from exact_round.oracle.report import NARROWED, SamplerReport, gathered, headline
 from exact_round.oracle.selection import Selection
 from exact_round.oracle.statistical.rounds import Goal, Sampling
@@ -25,7 +26,6 @@ from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.loading import REFERENCE
 from exact_round.oracle.subject.program import Program
 from exact_round.oracle.subject.question import RETURNS, TAKES
-from exact_round.oracle.subject.recorded import read_draws
 from exact_round.oracle.subject.streams import Subject
 from exact_round.oracle.witnesses import explained, instance_lines
 from exact_round.problems.fields import non_negative, one_of, positive, within
