@@ -59,6 +59,8 @@ class Setup:
     takes: str
     returns: str
     seed: int
+    apart: bool | None = None
+    """As for a `Question`."""
 
 
 class Case:
@@ -78,7 +80,9 @@ class Case:
         self.labels = edge_labels(checked)
         self._wording: Mapping[str, str] = {}
         if family := setup.family:
-            self.question = replace(family.question(checked, setup.takes), slack=slack, returns=setup.returns)
+            self.question = replace(
+                family.question(checked, setup.takes), slack=slack, returns=setup.returns, apart=setup.apart
+            )
             self.labels = families.labels(checked, family.shape(checked)) or self.labels
             self._wording = _IN_VECTORS if family.vector else _IN_ARRAYS
         self.seed = int.from_bytes(sha256(f"{setup.seed}:{dumps(data)}".encode()).digest()[:4])

@@ -1,7 +1,9 @@
 """Find, by trying them, the options under which a sampler's call and answer have the right shape."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 
 from exact_round.errors import InputError
@@ -17,6 +19,10 @@ from exact_round.problems.instance import Instance
 
 PROBES = 5
 NO_ANSWER, ANSWERS, TOTALS, VALID = range(4)
+_OTHER_GENERATOR = (
+    "The code expects another kind of generator. With --takes array it gets a numpy.random.Generator, and otherwise a "
+    "random.Random. Test a lambda that seeds the right kind, such as RandomState(rng.integers(2**32))."
+)
 _OTHER_FAMILIES = ("k-of-n", "doubly-stochastic", "weights", "matrix")
 
 
@@ -33,10 +39,29 @@ def takes_count_from_length(subject: Subject, setup: Setup) -> bool:
     return True
 
 
+def gives_indices_apart(subject: Subject, setup: Setup) -> bool | None:
+    """Whether a sampler of matrices gives rows and columns apart. With three entries chosen, only one reading fits."""
+    family = FAMILIES["doubly-stochastic"]
+    thirds = family.instance([[Fraction(1, 3)] * 3] * 3)
+    for apart in False, True:
+        case = Case(thirds, replace(setup, apart=apart))
+        try:
+            subject.samples(case.question, case.seed, 0, 1)
+        except Finding as finding:
+            if finding.kind != "malformed":
+                break
+        else:
+            return apart
+    return None
+
+
 def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool) -> list[str]:
     """Other options, if most instances failed as a misfit would and those options do better."""
     misfits = [trial for trial in trials if trial.refusal or trial.failed.keys() & {RUNS, ACCEPTS, "edges", "degrees"}]
     hung = any((g.witness or {}).get("finding") == "hang" for trial in misfits for g in trial.failed.values())
+    causes = (str((g.witness or {}).get("cause")) for trial in misfits for g in trial.failed.values())
+    if any(re.search("(Generator|Random)' object has no attribute", cause) for cause in causes):
+        return [_OTHER_GENERATOR]
     if hung or 2 * len(misfits) < len(trials) or trials[0].case.checked.problem != "bipartite":
         return []
     setup = replace(setup, selection=Selection())

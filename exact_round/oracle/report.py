@@ -166,7 +166,7 @@ def _require_verdicts(
         raise ExactRoundError(f"no verdict: it refuses every instance ({trials[0].refusal})")
     names = {guarantee.name.lower() for guarantee in guarantees}
     names |= {CORRELATION for name in names if name.endswith(CORRELATION)}
-    asked = {name for name in setup.selection.only if name not in setup.selection.skip}
+    asked = set(setup.selection.only)
     asked |= {name for trial in trials for name in trial.unjudged if name == "marginals"}
     for name in sorted(asked - names):
         why = unjudged.get(name, "it does not apply to these instances with these options")

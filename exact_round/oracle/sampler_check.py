@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -132,6 +131,9 @@ def check_sampler(
         if family == "counts" and not given and fitting.takes_count_from_length(subject, setup):
             setup = replace(setup, family=families.AS_MANY_AS_ENTRIES)
             cases, notes = _cases(problem, None, setup, generated), [NARROWED]
+        elif chosen and not chosen.vector and returns == "indices":
+            setup = replace(setup, apart=fitting.gives_indices_apart(subject, setup))
+            cases = _cases(problem, given, setup, generated)
         cross = samples or max(CROSS_SAMPLES, min(first, THOROUGH // len(cases) if given else 0))
         bench = Bench(subject, first, cross, alarm / len(cases), max_paths)
         search = Investigation(bench, setup, goal, instances is None if shrink is None else shrink)
@@ -231,11 +233,7 @@ def _cases(problem: str, given: Sequence[Instance] | None, setup: Setup, generat
 
 def _recorded(draws: Any, case: Case, setup: Setup, alarm: Q, encoding: str | None) -> SamplerReport:
     """One look at draws that are all there will be."""
-    edges = case.question.data.get("edges", ())
-    ends = [[edge[end] for edge in edges] for end in problem_named(case.checked.problem).ends]
-    unique = [names for names in ends if len(Counter(names)) == case.size][-1:]
-    joined = [[mark.join(each) for each in zip(*ends, strict=True)] for mark in "–-"] if ends else []
-    recorded = read_draws(draws, case.question, list(zip(*unique, case.labels, *joined, strict=True)), encoding)
+    recorded = read_draws(draws, case, encoding)
     sampling = Sampling(case, alarm)
     with naming(case.checked.source):
         sampling.add(recorded.tally)

@@ -29,6 +29,9 @@ class Selection:
         selection = cls(_names(only), _names(skip), derandomized)
         if only is not None and not selection.only:
             raise InputError("--only names no promise")
+        for name in sorted(selection.only):
+            if name not in selection:
+                raise InputError(f"--only asks for {name}, which --skip leaves out")
         if RUNS in selection.skip:
             raise InputError("--skip: `runs` cannot be skipped, as code that gives no answer keeps no promise")
         return selection

@@ -4,6 +4,7 @@ import json
 from fractions import Fraction as F
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import FIXTURES, failing, run, run_json
 
@@ -33,10 +34,17 @@ VALUES = [
     '[1,1,0,0]\n\n{"rounded": [1,0,1,0]}\n[true,true,false,false]\n',
     json.dumps({"outcomes": [[1, 1, 0, 0], [1, 0, 1, 0], [1, 1, 0, 0]]}, indent=1),
     "[[1,1,0,0],[1,0,1,0],[1,1,0,0]]",
+    "3,2,1,0\n0,0,1,1\n\n0,1,0,1\n0,0,1,1\n,,,\n",
+    "# d c b a\n0 0 1 1\n0 1 0 1\n0 0 1 1\n",
+    '{"b":1,"a":1,"c":0,"d":0}\n{"id":2,"a":1,"b":0,"c":1,"d":0}\n{"a":1,"b":1,"c":0,"d":0}\n',
 ]
 INDICES = [
     "0,1\n2,0\n1,0\n",
     "a,b\nc,a\nb,a\n",
+    "0,1\na,b\nc,a\nb,a\n",
+    "sample,sample.1\na,b\nc,a\nb,a\n",
+    ",draw,id\n0,1,a\n1,1,b\n2,2,a\n3,2,c\n4,3,b\n5,3,a\n",
+    '"V1" "V2"\n"1" 0 1\n"2" 0 2\n"3" 1 0\n',
     "draw,pick1,pick2\n1,a,b\n2,a,c\n3,b,a\n",
     '["a","b"]\n["a","c"]\n["a","b"]\n',
 ]
@@ -52,7 +60,11 @@ def test_every_form_gives_the_same_draws(tmp_path, text, returns):
     ("text", "returns", "message"),
     [
         ("a,b,c,d\n", "values", "no draws"),
-        ("a,b,c,e\n1,1,0,0\n", "values", "line 1: the column 'e' names no entry"),
+        ("a,b,c,d\n1,1,0,0\n,,,\n1,1,0,0\n", "values", "line 3: this row is empty"),
+        ("a,b\n\na,c\n", "indices", "line 2: this row is empty"),
+        ("1,1,0,0\n1,0,1,0\n", "indices", "say --returns values"),
+        ("[0,1,0,2,0,1]", "indices", "one long list"),
+        ("a,b,c,e\n1,1,0,0\n", "values", "line 1: of the headers, 'e' names no entry"),
         ("a,b,c,d,count\n1,1,0,0,5\n", "values", "5 columns of values"),
         ("1,1,0,0\n1,0,1\n", "values", "line 2: has 3 entries, not 4"),
         ("1,1,0,0\n1,0,NA,0\n", "values", "line 2, entry 3"),
@@ -70,10 +82,45 @@ def test_what_could_be_misread_is_refused(tmp_path, text, returns, message):
     assert "draws.txt" in str(error.value)
 
 
+def test_numbers_that_may_be_names(tmp_path):
+    named = er.instance({"problem": "bipartite", "edges": [{"left": "u", "right": n, "x": "1/3"} for n in "321"]})
+    assert read(tmp_path, "1,2,3\n1,0,0\n", named).distribution.marginals() == [0, 0, 1]
+    assert read(tmp_path, "V1,V2,V3\n1,0,0\n", named).distribution.marginals() == [1, 0, 0]
+    for text, returns in ("X1,X2,X3\n1,0,0\n", "values"), ("[1]\n[2]\n", "indices"):
+        with pytest.raises(er.InputError, match="may"):
+            read(tmp_path, text, named, returns=returns)
+
+
+def test_a_permutations_header_names_its_rows(tmp_path):
+    edges = [{"left": f"r{i}", "right": f"c{j}", "x": "1/3"} for i in range(3) for j in range(3)]
+    options = {"instance": er.instance({"problem": "bipartite", "edges": edges}), "family": "doubly-stochastic"}
+    for text in "r2,r0,r1\n0,1,2\n", "r2,r0,r1\nc0,c1,c2\n", "c1,c2,c0\n":
+        assert read(tmp_path, text, returns="indices", **options).distribution.marginals() == [
+            0,
+            1,
+            0,
+            0,
+            0,
+            1,
+            1,
+            0,
+            0,
+        ]
+
+
+def test_labels_in_python_objects_are_read():
+    frame = pd.DataFrame([[0, 0, 1, 1], [0, 1, 0, 1], [0, 0, 1, 1]], columns=list("dcba"))
+    rows = [row for _, row in frame.iterrows()]
+    for draws in frame, rows, list(frame.itertuples(index=False)), frame.to_records(index=False):
+        assert er.check_sampler(instances=er.load(FILE), draws=draws).distribution == EXPECTED
+    lost = pd.DataFrame([[0, 1], [None, None]])
+    assert failing(er.check_sampler(instances=er.load(FILE), draws=lost, returns="indices").guarantees) == {"degrees"}
+
+
 def test_a_table_of_indices_cannot_show_an_empty_draw(tmp_path):
     vector = er.bipartite(["1/4", "1/4"])
     with pytest.raises(er.InputError, match="may choose nothing"):
-        read(tmp_path, "0\n\n1\n", vector, returns="indices")
+        read(tmp_path, "1\n0\n", vector, returns="indices")
     assert read(tmp_path, "[0]\n[]\n[1]\n", vector, returns="indices").distribution.marginals() == [F(1, 3)] * 2
 
 

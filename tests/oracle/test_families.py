@@ -6,6 +6,7 @@ import shlex
 from fractions import Fraction as F
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -88,6 +89,7 @@ def test_a_bug_that_needs_k_of_three_is_found_and_shrunk_inside_the_family():
         (lambda p, rng: rng.choice(2, p=p), {"takes": "array", "returns": "indices"}),
         (lambda p, rng: set(positions(p, rng)), {"takes": "array", "returns": "indices"}),
         (lambda p, rng: np.nonzero(systematic(p, rng)), {"takes": "array", "returns": "indices"}),
+        (lambda p, rng: pd.Series(systematic(p, rng)).sort_values(), {"takes": "array"}),
         (lambda p, rng: (value for value in systematic(p, rng)), {"takes": "array"}),
     ],
 )
@@ -132,6 +134,15 @@ def rotation(x, rng):
     return (np.arange(len(x)) + rng.choice(len(x), p=x[0])) % len(x)
 
 
+@pytest.mark.parametrize(
+    "form", [lambda c: (list(range(len(c))), list(c)), lambda c: tuple(map(np.array, enumerate(c)))]
+)
+def test_two_pairs_are_told_from_two_rows_and_two_columns(form):
+    square = er.bipartite([["1/4", "3/4"], ["3/4", "1/4"]])
+    options = {"takes": "array", "returns": "indices", "samples": 20}
+    assert er.check_sampler(lambda x, rng: form(rotation(x, rng)), instances=square, **options).holds
+
+
 def test_a_doubly_stochastic_witness_stays_doubly_stochastic():
     options = {"takes": "array", "returns": "indices", "only": "marginals"}
     report = er.check_sampler(rotation, family="doubly-stochastic", **options, **QUICK)
@@ -170,6 +181,7 @@ def test_only_and_skip():
     assert names(only="correlation", skip="tails") == (["runs", "vertex-correlation"], False)
     for options, message in [
         ({"skip": "marginal"}, "did you mean 'marginals'"),
+        ({"only": "tails", "skip": "correlation"}, "which --skip leaves out"),
         ({"skip": "runs"}, "cannot be skipped"),
         ({"only": "marginals", "derandomized": True}, "no verdict on marginals"),
     ]:
@@ -222,6 +234,7 @@ def test_an_error_after_a_draw_is_a_crash_and_no_refusal():
     [
         (positions, {"family": "k-of-n", "takes": "array"}, "With --returns indices"),
         (lambda w, r: positions(w * len(w), r), {"family": "weights", "takes": "array"}, "With --returns indices"),
+        (lambda p, rs: rs.rand(len(p)), {"family": "k-of-n", "takes": "array"}, "another kind of generator"),
         (lambda p: systematic(p * 1.0, np.random), {}, "With --family k-of-n --takes array"),
         (lambda p, rng: [rng.randrange(2) for _ in p], {"family": "k-of-n", "takes": "list", "only": "degrees"}, ""),
     ],

@@ -37,6 +37,8 @@ class Question:
     """What x is multiplied by in an array or a list."""
     permutation: bool = False
     """Whether a flat list of indices gives each row's column."""
+    apart: bool | None = None
+    """Whether a matrix's indices come as all the rows and then all the columns, and not as pairs, if that is known."""
 
     def argument(self) -> Any:
         """A copy that the code may change."""
@@ -56,6 +58,8 @@ class Question:
 
     def read(self, answer: Any) -> Outcome:
         """One number for each edge. Raises `InputError`."""
+        if type(answer) is not list and hasattr(answer, "reindex") and hasattr(answer, "axes"):
+            answer = self._aligned(answer) if self.returns == "values" or self.permutation else answer
         if self.returns == "indices":
             return self._counted(answer)
         if type(answer) is not list:
@@ -70,13 +74,33 @@ class Question:
             raise InputError(f"has {len(values)} entries, not {self.size}", ["rounded"])
         return values
 
+    def _is_apart(self, answer: Any) -> bool:
+        """Two pairs look like two rows and two columns. Failing `apart`, only `numpy.nonzero`'s form is taken so."""
+        if self.apart is False or not _is_list(answer) or len(answer) != 2 or not all(map(_is_list, answer)):
+            return False
+        like_nonzero = type(answer) is tuple and type(answer[0]) is np.ndarray
+        return self.apart or like_nonzero or len(answer[0]) != 2
+
+    def _aligned(self, answer: Any) -> Any:
+        """A series or a data frame in the order of its labels, if those are the positions or the edges' names."""
+        for way, axis in enumerate(answer.axes):
+            end = "left" if answer.ndim == 2 and not way else "right"
+            names = list(dict.fromkeys(edge.get(end) for edge in self.data.get("edges", ())))
+            for order in names, list(range(len(axis))):
+                if len(axis) == len(order) and set(axis) == set(order):
+                    answer = answer.reindex(order, axis=way) if answer.ndim == 2 else answer.reindex(order)
+                    break
+        return answer
+
     def _counted(self, answer: Any) -> Outcome:
         shape = self.shape or (self.size,)
-        if len(shape) == 2 and type(answer) is tuple and [type(part) for part in answer] == [np.ndarray] * 2:
-            # Rows and columns apart, as numpy.nonzero gives them.
-            if answer[0].shape != answer[1].shape:
+        if len(shape) == 2 and self._is_apart(answer):
+            rows, columns = map(_listed, answer)
+            if len(rows) != len(columns):
                 raise InputError("the rows and the columns differ in number", ["rounded"])
-            answer = np.transpose(answer)
+            answer = list(zip(rows, columns, strict=True))
+        elif len(shape) == 2 and self.apart:
+            raise InputError("expected the rows and the columns, as two lists", ["rounded"])
         elif len(shape) == 1 and type(answer) is tuple and len(answer) == 1 and _is_list(answer[0]):
             answer = answer[0]
         answer = list(answer) if isinstance(answer, Set) else _listed(answer)
