@@ -104,6 +104,9 @@ class Reading:
         self.skipped([cell for n, cell in enumerate(header) if n not in kept])
         if len(kept) != len(self.x):
             cause = f"the header has {len(kept)} columns of values, but the instance has {len(self.x)} entries"
+            others = [repr(header[n]) for n in kept if self.entries.find(header[n]) is None]
+            if len(others) < len(kept):
+                raise InputError(cause + f"; {', '.join(others[:5])} names none of them" * bool(others))
             raise InputError(f"{cause}; if a row lists the positions chosen, say --returns indices")
         return [kept[place] for place in self.entries.order([header[n] for n in kept], self.remarks)]
 

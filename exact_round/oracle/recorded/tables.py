@@ -43,7 +43,8 @@ def from_grid(grid: Grid, reading: Reading, has_header: bool = False, blank: set
     header = (
         rows[start] if has_header or _is_header(rows[start], rows[start + 1 :], reading, grid.place(start)) else None
     )
-    _refuse_gaps(grid, start, set() if reading.indices else blank or set())
+    if not header or not any(cell.lower() in DRAW_LABELS for cell in header):
+        _refuse_gaps(grid, start, set() if reading.indices else blank or set())
     start += header is not None
     body = [(grid.place(number), rows[number]) for number in range(start, len(rows))]
     if header is None or not body:
@@ -126,6 +127,9 @@ def _chosen(rows: Draws, header: Sequence[str] | None, reading: Reading) -> Draw
             raise InputError("no column holds what was chosen")
         if reading.slots and len(kept) == len(reading.slots.each):
             kept = [kept[place] for place in reading.slots.order([header[n] for n in kept], reading.remarks)]
+        for place, row in rows:
+            if all(row[n] in _MISSING for n in kept) and not any(map(str.isdigit, "".join(row))):
+                raise InputError("this row has neither a draw's number nor anything chosen", place=place)
         keys = next((keys for n in labels if len(set(keys := [row[n] for _, row in rows])) < len(rows)), None)
         rows = [(place, [row[n] for n in kept]) for place, row in rows]
         if keys and (reading.total != len(kept) or reading.total == 1):
