@@ -123,7 +123,7 @@ def test(
         )
 
     saved = _save(found, save) if save or not found.instance.source else []
-    again = _again(found, saved, source | settings) if saved else None
+    again = _again(found, saved, list(files), source | settings) if saved else None
     title = f"{name}: {headline(found)}"
     if report:
         from exact_round.cli.report.pages import sampler_page
@@ -159,14 +159,22 @@ def _unused(stem: str = "exact-round-failure") -> str:
     return next(name for name in names if not os.path.lexists(name))
 
 
-def _again(report: "SamplerReport", files: list[str], settings: dict[str, Any]) -> str:
-    """The command that meets the same failures: every option that was given, and the samples that they took."""
-    needed = [trial.samples for trial in report._failures.values() if not trial.exact or not trial.table]
-    if needed and (max(needed) > 1 or report.mode != "exact"):
-        settings = settings | {"samples": max(needed)}
-    words = ["exact-round", "test", *files]
+def _again(report: "SamplerReport", saved: list[str], given: list[str], settings: dict[str, Any]) -> str:
+    """The command that meets the same failures: every option that was given, and the samples that they took.
+
+    If a failure needs the calls before it, that is the whole test again.
+    """
+    trials = report._failures.values()
+    if alone := all(trial.alone for trial in trials):
+        settings = {name: value for name, value in settings.items() if name not in ("generated", "shrink")}
+        needed = [trial.samples_to_repeat() for trial in trials if not trial.exact or not trial.table]
+        if needed and (max(needed) > 1 or report.mode != "exact"):
+            settings["samples"] = max(needed)
+    else:
+        settings = settings | {"shrink": None, "problem": None if given or settings["family"] else report.problem}
+    words = ["exact-round", "test", *(saved if alone else given)]
     for name, value in settings.items():
-        if name not in ("generated", "shrink") and value != _SETTINGS.get(name, {}).get("default"):
+        if value != _SETTINGS.get(name, {}).get("default"):
             words += [_flag(name)] if value is True else [_flag(name), str(value)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
@@ -247,5 +255,5 @@ def _show(title: str, report: "SamplerReport", again: str | None) -> None:
     screen.notes(_notes(report))
     if again:
         screen.line()
-        screen.line("Each failing instance is saved. To run them again:")
+        screen.line("Each failing instance is saved. To meet the failures again:")
         screen.command(again)

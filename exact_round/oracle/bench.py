@@ -59,11 +59,11 @@ class Bench:
     _reasons: dict[tuple[str, str], str] = field(default_factory=dict)
     _too_large: list[tuple[int, Loss]] = field(default_factory=list)
 
-    def run(self, case: Case, samples: int | None = None, thorough: bool = False) -> Trial | Sampling:
-        """An exact verdict, or else a first round of samples. Raises `Distrusted`."""
+    def run(self, case: Case, samples: int | None = None, thorough: bool = False, cross: int = 0) -> Trial | Sampling:
+        """An exact verdict that has met at least `cross` real samples, or else a first round. Raises `Distrusted`."""
         reason = None
         if isinstance(self.subject, Function):
-            found = self.lost or self._spared(case) or self._exactly(self.subject, case, thorough)
+            found = self.lost or self._spared(case) or self._exactly(self.subject, case, thorough, cross)
             if isinstance(found, Trial):
                 return found
             if found.unfaithful and not self.lost:
@@ -82,7 +82,7 @@ class Bench:
         enough = len(losses) >= MAX_FALLBACKS or len(self._too_large) >= 2 * MAX_FALLBACKS
         return self._too_large[0][1] if enough else None
 
-    def _exactly(self, subject: Function, case: Case, thorough: bool) -> Trial | Loss:
+    def _exactly(self, subject: Function, case: Case, thorough: bool, cross: int) -> Trial | Loss:
         asked = 0
 
         def more(start: int, stop: int) -> Tally:
@@ -99,7 +99,7 @@ class Bench:
             trial = judged(case, followed)
             if isinstance(trial, Loss):
                 return trial
-            count = self.cross_samples
+            count = max(self.cross_samples, cross)
             if not trial.table:
                 return _reproduced(trial, partial(more, 1))
             if thorough:
@@ -127,7 +127,7 @@ class Bench:
             subject.discard_patched()
             if isinstance(error, InputError):
                 raise
-            found = self.lost = Loss(str(error).removeprefix("no verdict, because "))
+            found = self.lost = Loss(f"its paths could not be followed ({error})")
         if isinstance(found, Loss) and found.by_size:
             self._too_large.append((case.size, found))
         return found

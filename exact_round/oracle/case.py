@@ -23,6 +23,8 @@ from exact_round.problems.polytope import rows_of
 from exact_round.problems.promises import Correlation, Marginals, Promise
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, nearest_integer, public, rational, total
 
+SIGHTINGS = 10
+
 _RUNS = RUNS, "the interface", "it answers in time, with an outcome of the right shape"
 _ACCEPTS = ACCEPTS, "the interface", "it refuses no instance with an error of its own"
 # Many designs are defined only where every entry is in doubt.
@@ -211,6 +213,14 @@ class Trial:
     unjudged: Mapping[str, str] = field(default_factory=dict)
     refusal: str | None = None
     notes: Sequence[str] = ()
+    alone: bool = True
+    """False if its failure did not come again in a new process that met no other instance first."""
+
+    def samples_to_repeat(self) -> int:
+        """Enough samples to meet its failures again, also where the code's generator cannot be seeded."""
+        shares = [(guarantee.witness or {}).get("total_frequency") for guarantee in self.failed.values()]
+        rare = any(share and share * self.samples < SIGHTINGS for share in shares)
+        return self.samples * (SIGHTINGS if rare or (not self.table and self.samples > 1) else 1)
 
     @cached_property
     def failed(self) -> dict[str, Guarantee]:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from exact_round.oracle.bench import Bench, Distrusted, hurrying
 from exact_round.oracle.case import Case, Setup, Trial
@@ -13,6 +13,8 @@ from exact_round.problems.instance import Instance
 from exact_round.rational import Q
 
 MAX_HANGS = 5
+MAX_REPEATED = 20_000
+"""A failure that took more samples than this is not met again before it is reported."""
 SHRINK_SECONDS, SHRINK_SAMPLED_SECONDS = 60, 8
 FLOAT_ERROR = Q(1, 10**9)
 """A deviation below this may be only float arithmetic's, so a witness with a larger one is preferred."""
@@ -87,6 +89,22 @@ class Investigation:
         sampled_deadline = time.monotonic() + SHRINK_SAMPLED_SECONDS
         for name in dict.fromkeys(name for trial in self.trials for name in trial.failed):
             self.failures[name] = self._witness(name, sampled_deadline)
+        if len(cases) > 1:
+            self._try_alone()
+
+    def _try_alone(self) -> None:
+        """Meet the witnesses in a new process, as the printed command will, since state may have brought a failure."""
+        self.bench.subject.close()
+        again: dict[Case, Trial] = {}
+        for name, trial in self.failures.items():
+            if not _hangs(trial) and trial.samples <= MAX_REPEATED:
+                if trial.case not in again:
+                    count = trial.samples_to_repeat()
+                    found = self.bench.run(trial.case, count, cross=0 if trial.table else count)
+                    if isinstance(found, Sampling):
+                        pursue(self.bench.subject, [found], (), None, time.monotonic() + SHRINK_SAMPLED_SECONDS)
+                    again[trial.case] = _trial(found)
+                self.failures[name] = replace(trial, alone=name in again[trial.case].failed)
 
     def _cross_examine(self) -> None:
         """Give one exact pass, and each first exact failure, many more real runs. Any of them may be withdrawn."""

@@ -201,6 +201,11 @@ def _notes(
         notes.append("It gave one outcome for each instance. If it is meant to be deterministic, say --derandomized.")
     if failures and all(name.endswith(CORRELATION) or name == "tails" for name in failures):
         notes.append("Only correlation fails. If the code never promised that, say --skip correlation.")
+    if needy := [name for name, trial in failures.items() if not trial.alone]:
+        notes.append(
+            f"The failure of {' and '.join(needy)} did not come again in a new process on that instance alone. It may "
+            "depend on earlier calls."
+        )
     if ACCEPTS in failures:
         notes.append("If it is meant to refuse such instances, say --skip accepts, or choose a narrower --family.")
     for name in sorted({name for each in samplings for name in each.suspects(VERY_SUSPICIOUS)} - failures.keys()):

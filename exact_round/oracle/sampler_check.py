@@ -1,6 +1,7 @@
 """Test another implementation: the Python entry points."""
 
 import os
+import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -140,11 +141,12 @@ def check_sampler(
         search.run(cases, progress)
         if search.failures:
             notes += fitting.advice(subject, setup, search.trials, bool(given))
-        notes += subject.notes if isinstance(subject, Function) else []
     except InvariantError as error:
         raise ExactRoundError(internal_fault(error)) from error
     finally:
         subject.close()
+        if isinstance(subject, Function) and subject.printed:
+            print(f"The last that the sampler printed:\n{subject.printed}", file=sys.stderr)
     return gathered(setup, search.results, search.failures, alarm, bias, notes)
 
 

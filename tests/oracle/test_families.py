@@ -289,8 +289,8 @@ def test_the_printed_command_meets_a_rare_sampled_failure_again(tmp_path, monkey
         "test", save(tmp_path, PAIR.to_dict()), "--sampler", "rare:draw", "--save", "out.json", *options, code=1
     )
     words = shlex.split(first["rerun"])
-    assert set(map(str, options)) <= set(words)
-    assert run_json(*words[1:], code=1)["guarantees"] == first["guarantees"]
+    assert set(map(str, options[:-1])) <= set(words)
+    assert [g["holds"] for g in run_json(*words[1:], code=1)["guarantees"]] == [True, False]
 
 
 def test_a_witness_explains_itself():

@@ -90,6 +90,11 @@ def seeded(seed, draw):
     return draw() < 0.25
 
 
+def wraps(byte):
+    with np.errstate(over="ignore"):
+        return byte - 10 < 8
+
+
 def sorted_then_cut(rng):
     _, middle, _ = sorted(rng.random() for _ in range(3))
     return middle < F(1, 3)
@@ -152,6 +157,7 @@ EXACT = [
     (lambda r: r.randrange(10**9) / 10**9 < 0.1, coin("1/10")),
     (lambda r: 100 - r.randint(1, 100) >= 90, coin("1/10")),
     (lambda r: r.choices([1, 0], np.array([200, 100], np.uint8))[0], {1: 1}),
+    (lambda r: wraps(NUMPY_OWN.integers(256, dtype=np.uint8)), coin("1/32")),
     (lambda r: OWN.random() < 0.25, coin("1/4")),
     (lambda r: PARTIAL() < 0.5, coin("1/4")),
     (lambda r, default=random.random: default() < 0.25, coin("1/4")),
@@ -290,6 +296,7 @@ LOST = [
     (lambda r: np.random.shuffle(np.ma.array([1, 2])) or 0, "shuffle a MaskedArray"),
     (retrying, "too many paths"),
     (lambda r: shuffled(r.shuffle, list(range(9))), "too many paths"),
+    (lambda r: wraps(NUMPY_OWN.integers(2**32, dtype=np.uint32)), "computes with a random integer"),
     (lambda r: r.getrandbits(64) % 2, "computes with a random integer"),
     (lambda r: int(r.random() * 10**4) % 2, "10,000 values"),
 ]

@@ -3,8 +3,10 @@
 import ctypes
 import os
 import random
+import shlex
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -95,10 +97,40 @@ def uses_a_pool(instance, rng):
     return [int(rng.random() < POOL.submit(Fraction, instance["edges"][0]["x"]).result())]
 
 
-def test_a_fork_that_lacks_its_threads_is_not_blamed_on_the_code():
+def test_a_thread_pool_that_was_used_works_in_the_fork():
     uses_a_pool(THIRD.to_dict(), random)
-    report = er.check_sampler(uses_a_pool, instances=THIRD, timeout=0.2, samples=50)
-    assert (report.holds, function.RELOADED in report.notes) == (True, True)
+    assert er.check_sampler(uses_a_pool, instances=THIRD, samples=50).holds
+
+
+def test_a_fork_that_lacks_a_thread_is_not_blamed_on_the_code():
+    lock, done = threading.Lock(), threading.Event()
+    lock.acquire()
+    threading.Thread(target=lambda: (done.wait(), lock.release())).start()
+    try:
+        with pytest.raises(er.ExactRoundError, match="no verdict: the function does not run in a fork"):
+            er.check_sampler(lambda i, r: lock.acquire() and fair(i, r), instances=THIRD, timeout=0.05)
+    finally:
+        done.set()
+
+
+SCRATCH = """
+import numpy as np
+work = []
+def draw(p, rng):
+    if not work:
+        work.append(np.zeros(len(p) + 1))
+    work[0][1:] = np.cumsum(p)
+    return np.diff(np.floor(work[0] + rng.random()))
+"""
+
+
+def test_a_failure_that_needs_earlier_calls_is_met_by_the_printed_command(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "scratch.py").write_text(SCRATCH)
+    options = "--family", "k-of-n", "--takes", "array", "--generated", 0, "--only", "degrees", "--samples", 5
+    first = run_json("test", "--sampler", "scratch:draw", *options, code=1)
+    assert "depend on earlier calls" in " ".join(first["notes"])
+    assert run_json(*shlex.split(first["rerun"])[1:], code=1)["guarantees"] == first["guarantees"]
 
 
 def test_printing_at_any_level_stays_out_of_the_result(tmp_path):
@@ -134,6 +166,11 @@ def test_a_constant_seed_is_a_finding():
     (marginals,) = (guarantee for guarantee in report.guarantees if not guarantee.holds)
     assert report.mode == "exact"
     assert "the constant 42 (test_process.py, line" in marginals.witness["cause"]
+
+
+def test_a_seed_of_few_values_is_not_called_a_constant():
+    report = er.check_sampler(lambda i, rng: fair(i, random.Random(rng.randrange(10))), instances=THIRD, samples=20)
+    assert "one of only 10 values" in report.guarantees[4].witness["cause"]
 
 
 def test_code_that_makes_no_visible_draw_is_sampled():

@@ -9,21 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from exact_round.oracle.exact.draws import NOT_REPEATED, Loss
+from exact_round.oracle.exact.draws import NOT_REPEATED, Loss, compiled_advice
 from exact_round.oracle.exact.lazy import COMPARE
 from exact_round.oracle.exact.replays import Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, same
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.places import USER, Frame, frames_now, owner, place
 
-NUMBA = "set NUMBA_DISABLE_JIT=1 to run it as Python"
 _TRIES, _SECONDS, _MAX_EVENTS = 40, 2, 100_000
-
-
-def compiled_advice(otherwise: str) -> str:
-    """Numba's code can be run as Python."""
-    numba = sys.modules.get("numba")
-    return NUMBA if numba and not getattr(getattr(numba, "config", None), "DISABLE_JIT", True) else otherwise
 
 
 def disagreement(runs: Runs, ranges: Ranges, lazy: Answer, script: Script, real: Answer) -> Loss:

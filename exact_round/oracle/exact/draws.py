@@ -1,5 +1,6 @@
 """The source of one run's draws, which every stand-in for a random function is built on, and how a run gives up."""
 
+import sys
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -32,6 +33,15 @@ class Loss:
 NOT_REPEATED = Loss("it does not repeat itself when the same draws are replayed", unfaithful=True)
 
 
+NUMBA = "set NUMBA_DISABLE_JIT=1 to run it as Python"
+
+
+def compiled_advice(otherwise: str) -> str:
+    """Numba's code can be run as Python."""
+    numba = sys.modules.get("numba")
+    return NUMBA if numba and not getattr(getattr(numba, "config", None), "DISABLE_JIT", True) else otherwise
+
+
 class Unfollowable(BaseException):
     """No exact verdict is possible. It is no `Exception`, so that the sampler's own handlers let it pass."""
 
@@ -56,8 +66,8 @@ class Draws(ABC):
 
     def __init__(self, streams: Streams) -> None:
         self.loss: Loss | None = None
-        self.constant: str | None = None
-        """The first constant seed, in words."""
+        self.constant: tuple[str, str] | None = None
+        """The first seed that is not drawn from many values, and its place."""
         self.known: dict[int, object] = {}
         """The generators that this run has seeded or made."""
         self._streams, self._real = streams, set[int]()
@@ -97,7 +107,7 @@ class Draws(ABC):
             return
         self._real.add(key)
         at, shown = place(frames_now()), repr(seed[0] if len(seed) == 1 else seed)[:40]
-        self.constant = self.constant or f"it seeds a generator with the constant {shown} ({at})"
+        self.constant = self.constant or (shown, at)
         if not new:
             cause = f"it seeds a generator with the constant {shown}, which decides the draws of its next call"
             self._streams.constant[key] = Loss(cause, "seed outside the function", at, unfaithful=True)

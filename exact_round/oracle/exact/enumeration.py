@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import partial
 
 from exact_round.oracle.exact import diagnosis
-from exact_round.oracle.exact.draws import NOT_REPEATED, Loss, Unfollowable
+from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, Loss, Unfollowable, compiled_advice
 from exact_round.oracle.exact.paths import MORE_PATHS, Fork, Limits, Path, advance
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import FAR, Ranges, Script, middle
@@ -47,8 +47,8 @@ class Followed:
     """The witness of each crash or malformed answer that real values reproduced, and whether its path is a sliver."""
     unconfirmed_findings: Fraction = Fraction(0)
     paths: int = 0
-    constant: str | None = None
-    """A constant seed that it uses, in words."""
+    seeds: dict[str, set[str]] = field(default_factory=dict)
+    """For each line that seeds a generator with a constant or with one of a few values, those values."""
     compiled: str = ""
     """How to have a compiler that it has loaded leave it as Python."""
 
@@ -112,7 +112,7 @@ def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
     limits = Limits(settings.max_paths, 100 + 20 * runs.question.size, eager)
     forks: list[Fork] = []
     ends: list[_End] = []
-    found, steps = Followed(compiled=diagnosis.compiled_advice("")), 0
+    found, steps = Followed(compiled=compiled_advice("")), 0
     while not ends or advance(forks):
         if len(ends) == settings.max_paths or steps > MAX_STEPS:
             raise Unfollowable(Loss(f"it has too many paths: more than {len(ends):,}", MORE_PATHS, by_size=True))
@@ -128,7 +128,8 @@ def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
                     raise again if error.loss.unfaithful or not error.loss.at else error from None
             raise
         steps += len(path.steps)
-        found.constant = found.constant or path.constant
+        if path.constant:
+            found.seeds.setdefault(path.constant[1], set()).add(path.constant[0])
     try:
         _confirm(runs, ends, found, settings)
     except Unfollowable:
@@ -160,7 +161,7 @@ def _end(runs: Runs, path: Path) -> _End:
         raise Unfollowable(answer)
     if isinstance(answer, Finding):
         if answer.compiler:
-            raise Unfollowable(Loss("it draws in code that Numba compiles", diagnosis.NUMBA, answer.witness["at"]))
+            raise Unfollowable(Loss("it draws in code that Numba compiles", NUMBA, answer.witness["at"]))
         script = ranges.script(middle)
         if not ranges.sliver and not same(real := runs.replay(script), answer):
             raise Unfollowable(diagnosis.disagreement(runs, ranges, answer, script, real))

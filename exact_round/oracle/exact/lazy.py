@@ -285,6 +285,17 @@ class LazyInteger(_Lazy):
         path.narrowed()
         return self._at(int(cell.low.p))
 
+    def keeps_order(self, operation: Callable[..., Any], *others: Any) -> bool:
+        """Whether monotone arithmetic stays so in its types. NumPy's integers wrap, and then do at an end."""
+        for end in self._range():
+            given = self._at(end), *others
+            with np.errstate(all="ignore"):
+                found = operation(*given)
+            plain = (each.item() if isinstance(each, np.generic) else each for each in given)
+            if isinstance(found, np.integer) and int(found) != operation(*plain):
+                return False
+        return True
+
     def apply(self, operation: Callable[[Any], Any], monotone: bool) -> Any:
         """The result of arithmetic, which stays lazy where that keeps the order and spares paths."""
         low, high = self._range()
@@ -304,7 +315,7 @@ class LazyInteger(_Lazy):
         return float(self.apply(float, monotone=False))
 
     def __neg__(self) -> Any:
-        return self.apply(operator.neg, monotone=True)
+        return self.apply(operator.neg, self.keeps_order(operator.neg))
 
     def __hash__(self) -> int:
         return hash(self.apply(lambda value: value, monotone=False))
@@ -323,9 +334,12 @@ def _arithmetic(name: str, reflected: bool) -> Callable[[LazyInteger, Any], Any]
     operation = getattr(operator, f"__{name}__")
     keeps_order = name in ("add", "sub", "mul") or (name in ("truediv", "floordiv", "rshift") and not reflected)
 
+    def ordered(k: Any, other: Any) -> Any:
+        return operation(other, k) if reflected else operation(k, other)
+
     def method(self: LazyInteger, other: Any) -> Any:
-        monotone = keeps_order and isinstance(other, numbers.Real)
-        return self.apply(lambda k: operation(other, k) if reflected else operation(k, other), monotone)
+        monotone = keeps_order and isinstance(other, numbers.Real) and self.keeps_order(ordered, other)
+        return self.apply(lambda k: ordered(k, other), monotone)
 
     return method
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from exact_round.oracle.exact import numpy_random
 from exact_round.oracle.exact.discrete import modelled
-from exact_round.oracle.exact.draws import Draws, current, running
+from exact_round.oracle.exact.draws import Draws, compiled_advice, current, running
 from exact_round.oracle.exact.lazy import LazyReal, concrete
 
 REAL_GENERATOR: Any = np.random.Generator
@@ -91,7 +91,8 @@ class Generator(REAL_GENERATOR, metaclass=_StandIn):  # type: ignore[misc]
     def bit_generator(self) -> Any:
         """Whoever holds it can draw or rewind unseen."""
         if draws := current():
-            draws.give_up("it uses a generator's bit generator or state", "call the generator's own methods")
+            cause = "it hands a generator to compiled code, or uses its bit generator"
+            draws.give_up(cause, compiled_advice("call the generator's own methods, from Python"))
         return stream_of(self)
 
     def spawn(self, n_children: int) -> list["Generator"]:

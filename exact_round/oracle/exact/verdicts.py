@@ -35,7 +35,7 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
     if wrong > tolerance and not broken.keys() & confirmed.keys():
         cause = f"its paths go wrong with probability {approximate(wrong, 2)}, but no real float reproduces that"
         return Loss(cause, "give it a tolerance, such as 1e-9")
-    if followed.paths == 1 and not followed.constant and _should_draw(case, table):
+    if followed.paths == 1 and not followed.seeds and _should_draw(case, table):
         advice = "if it is deterministic, say --derandomized"
         return Loss("on a fractional x, no draw that we can see changes its outcome", followed.compiled or advice)
 
@@ -50,9 +50,12 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
     except LimitError:
         return Loss("it has too many outcomes to try every subset for correlation", "test smaller instances")
     soft = [_worst(case, judge, guarantee) for guarantee in judge.guarantees if guarantee.name in case.selection]
-    if followed.constant and not case.selection.derandomized:
-        soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": followed.constant}) for g in soft]
-        notes.append(f"From there on it is deterministic: {followed.constant}.")
+    for at, seeds in list(followed.seeds.items())[:1] if not case.selection.derandomized else ():
+        what = f"the constant {min(seeds)}" if len(seeds) == 1 else f"one of only {len(seeds):,} values"
+        cause = f"it seeds a generator with {what} ({at})"
+        if followed.paths == len(seeds):
+            soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": cause}) for g in soft]
+        notes.append(f"Some of its draws are decided by their seed: {cause}.")
     details = {"marginals": case.marginals(judge.mean), **judge.details}
     return Trial(case, True, [*hard, *soft], table, details, max(judge.deviation, wrong), notes=notes)
 

@@ -54,6 +54,13 @@ class Caller:
         if takes not in self._calls:
             self._calls[takes] = self._fitted(takes)
 
+    def takes_generator(self, takes: str) -> bool:
+        """Whether it is handed a generator or a seed."""
+        return self._calls[takes] != self._alone
+
+    def _alone(self, argument: Any, rng: Any) -> Any:
+        return self.function(argument)
+
     def __call__(self, question: Question, rng: Any) -> Outcome:
         """One outcome. Raises `Finding`."""
         call, argument = self._calls[question.takes], question.argument()
@@ -81,12 +88,9 @@ class Caller:
         def both(argument: Any, rng: Any) -> Any:
             return self.function(argument, rng)
 
-        def alone(argument: Any, rng: Any) -> Any:
-            return self.function(argument)
-
         signature = _signature(self.function)
         if signature is None:
-            return both if takes == "instance" else alone
+            return both if takes == "instance" else self._alone
         if takes == "instance" and _binds(signature, None, None):
             return both
         others = [each for each in list(signature.parameters.values())[1:] if each.kind not in _VARIADIC]
@@ -95,7 +99,7 @@ class Caller:
                 given = _seed if name in _SEED_NAMES else lambda rng: rng
                 return lambda argument, rng: self.function(argument, **{name: given(rng)})
         if _binds(signature, None):
-            return alone
+            return self._alone
         if _binds(signature, None, None) and not (others and others[0].name.lower() in _COUNT_NAMES):
             return both
         raise InputError(_misfit(signature, takes))

@@ -23,24 +23,21 @@ from exact_round.oracle.subject.process import Lost, Process
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.streams import Tally, blocks
 
-RELOADED = (
-    "The function did not answer in a fork of this process, which has threads, so it was loaded in a new one. "
-    "Changes made to its module since import were not seen."
-)
 PATCHING = 1
 """Seconds allowed for patching a process, which is not the user's time."""
 SHOWN = 1000
-"""How much of what the function printed last is passed on to standard error."""
 
 
 class Function:
     """A function, or its name as FILE.py:FUNCTION or package.module:FUNCTION."""
 
     def __init__(self, sampler: Sampler | str, patience: Patience) -> None:
-        self.patience, self.notes = patience, list[str]()
+        self.patience = patience
         self._source: Sampler | str | bytes = sampler
         self._untouched: Process | None = None
         self._patched: Process | None = None
+        self.printed = ""
+        """The end of what the untouched code printed, once closed."""
         if isinstance(sampler, str):
             split_reference(sampler)
         elif sys.platform != "linux":
@@ -57,9 +54,7 @@ class Function:
         except Lost:
             self._untouched = None
             process.close()
-            if stop > 1 or not process.among_threads or not self._reloaded(question, seed):
-                raise
-            return self.samples(question, seed, start, stop)
+            raise
         return tally
 
     def patched(self, job: Callable[..., Any], *arguments: Any) -> Any:
@@ -83,30 +78,12 @@ class Function:
             process.close()
 
     def close(self) -> None:
-        """Stop both processes."""
+        """Stop both processes. The next request starts afresh."""
         self.discard_patched()
         process, self._untouched = self._untouched, None
         if process:
-            printed = process.printed.last(SHOWN)
+            self.printed = process.printed.last(SHOWN) or self.printed
             process.close()
-            if printed:
-                print(f"The last that the sampler printed:\n{printed}", file=sys.stderr)
-
-    def _reloaded(self, question: Question, seed: int) -> bool:
-        """Whether a new interpreter answers where a fork did not. If so, it is used from now on."""
-        if self.patience.hurry or not (pickled := _pickled(self._source)):
-            return False
-        process = Process(pickled, self.patience)
-        try:
-            with suppress(Finding, InputError):
-                process.run(_draw, question, seed, 0, 1)
-                self.discard_patched()
-                self._source, self._untouched = pickled, process
-                self.notes.append(RELOADED)
-        finally:
-            if self._untouched is not process:
-                process.close()
-        return self._untouched is process
 
 
 def _pickled(function: object) -> bytes | None:
@@ -133,7 +110,7 @@ def _draw(caller: Caller, question: Question, seed: int, start: int, stop: int) 
             except Finding as finding:
                 if finding.deliberate and before == _states(rng) and _always_raises(caller, question, finding):
                     finding.witness["finding"] = "refused"
-                else:
+                elif caller.takes_generator(question.takes):
                     finding.witness["rng"] = (
                         f"call {call + 1} on numpy.random.default_rng({block})"
                         if generator

@@ -4,6 +4,7 @@ It is a fork, which keeps closures and whatever a test has patched, or a new int
 side, so a hang in compiled code ends like any other.
 """
 
+import gc
 import os
 import re
 import signal
@@ -14,6 +15,9 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Semaphore
 from typing import Any
 
 from exact_round.errors import ExactRoundError, InputError
@@ -43,8 +47,7 @@ class Process:
 
     def __init__(self, source: Sampler | str | bytes, patience: Patience, grace: float = 0) -> None:
         self.printed, self._patience, self._grace = Printed(), patience, grace
-        self.among_threads = False
-        """Whether it is a fork of a process with other threads, whose locks and pools it cannot use."""
+        self._among_threads = False
         self._loaded = self._warm = False
         self._popen: subprocess.Popen[bytes] | None = None
         self._code: int | None = None
@@ -107,13 +110,32 @@ class Process:
                 if self._status() is not None:
                     raise EOFError
                 if time.monotonic() > deadline:
+                    self._blame_fork(self._awaits_thread())
                     self._ask_for_stack()
                     raise Lost("hang", f"no answer within {seconds:g} s (see --timeout)", **self._last_words())
             self.printed.trim()
             message: tuple[str, Any] = self._line.recv()
             return message
         _wait_until(lambda: self._status() is not None)
+        self._blame_fork("fork()" in self.printed.last(2_000))
         raise Lost("crash", f"its process ended with {ending(self._status())}", **self._last_words())
+
+    def _awaits_thread(self) -> bool:
+        """Whether it waits on a lock. Where the system does not say, any wait may be that."""
+        with suppress(OSError):
+            folder = Path("/proc", str(self._pid))
+            if folder.joinpath("stat").read_text().rpartition(") ")[2][:1] != "S":
+                return False
+            return not re.search("sleep|pipe|poll|select|wait4|^do_wait", folder.joinpath("wchan").read_text())
+        return True
+
+    def _blame_fork(self, suspect: bool) -> None:
+        """A fork has none of its parent's other threads, so whatever waits for them never ends."""
+        if suspect and self._among_threads:
+            raise ExactRoundError(
+                "no verdict: the function does not run in a fork of this process, most likely because it needs one of "
+                "its threads or their locks. Give it by name, as 'package.module:function', to have it imported afresh"
+            )
 
     def _ask_for_stack(self) -> None:
         if worker.DUMP_STACK:
@@ -145,7 +167,7 @@ class Process:
             pid = os.fork()
         if pid:
             with suppress(OSError):
-                self.among_threads = len(os.listdir("/proc/self/task")) > 1
+                self._among_threads = len(os.listdir("/proc/self/task")) > 1
             return pid
         try:
             os.setsid()
@@ -153,6 +175,7 @@ class Process:
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             os.dup2(self.printed.file.fileno(), 1)
             os.dup2(1, 2)
+            _empty_thread_pools()
             worker.serve(far, function)
         finally:
             os._exit(1)
@@ -169,6 +192,14 @@ class Process:
         with suppress(OSError):
             self._line.send((sys.path, source))
         return self._popen.pid
+
+
+def _empty_thread_pools() -> None:
+    """In a fork, make each thread pool forget the threads that did not come along, so that it starts new ones."""
+    module = sys.modules.get("concurrent.futures.thread")
+    if module and getattr(module, "_threads_queues", True):
+        for pool in (each for each in gc.get_objects() if issubclass(type(each), module.ThreadPoolExecutor)):
+            vars(pool).update(_threads=set(), _idle_semaphore=Semaphore(0), _work_queue=SimpleQueue())
 
 
 def _result(kind: str, value: Any) -> Any:

@@ -22,7 +22,7 @@ class Subject(Protocol):
         """The samples from number `start` up to `stop`. Raises `Finding`."""
 
     def close(self) -> None:
-        """Stop whatever runs."""
+        """Stop whatever runs. The next request starts afresh."""
 
 
 def blocks(seed: int, start: int, stop: int) -> Iterator[tuple[int, int, int]]:
