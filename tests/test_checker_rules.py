@@ -1,6 +1,7 @@
 """The checker's rules one at a time, each at the edge of what it allows."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from hashlib import sha256
 from itertools import product
@@ -8,8 +9,12 @@ from itertools import product
 import pytest
 from support import assignment
 from test_certificates import SAMPLES, certify, changed, external, fixture
-from test_max_min import goods
+from test_claims import HALVES, supplied
+from test_max_min import crowd, goods
 
+import exact_round as er
+from exact_round.problems.max_min.allocation import read_graph
+from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.rational import rational
 from exact_round.walk.coin import Coin
 from proofs_check import Malformed, Rejected, verify
@@ -195,6 +200,7 @@ def persons(rows):
         ([("p", "g", "1/2"), ("p", "h", "1/2")], "1/2", 1, 1, False),
         ([("p", "g", "1/2"), ("p", "h", "1/2")], 1, 1, 1, True),
         ([("p", "g", 1), ("q", "h", 1)], 0, 1, 1, False),
+        ([("p", "g", 1), ("p", "h", 1)], 1, 1, 5, False),
     ],
 )
 def test_prices_refute_only_a_target_that_is_out_of_reach(rows, target, ratio, price, refutes):
@@ -242,13 +248,86 @@ def test_a_draw_is_accepted_up_to_each_of_its_three_limits(sinks, need, fanout, 
 
 @pytest.mark.parametrize(
     ("path", "value"),
-    [(("demands", 0, "weight"), "101/100"), (("reflectors", "a", "fanout"), 0), (("reflectors", "b", "color"), "red")],
+    [(("demands", 0, "weight"), "101/100"), (("reflectors", "a", "fanout"), 1), (("reflectors", "b", "color"), "red")],
 )
 def test_an_overlays_given_point_must_keep_every_row(path, value):
-    rows = [("a", "d", "s", 1, 1), ("b", "d", "s", 0, 1)]
-    table, demands = {"a": {"color": "red", "fanout": 1}, "b": {}}, [{"sink": "d", "stream": "s", "weight": 1}]
+    rows = [("a", "d", "s", 1, 1), ("b", "d", "s", 0, 1), ("a", "e", "s", 0, 1)]
+    table, demands = {"a": {"color": "red", "fanout": 2}, "b": {}}, [{"sink": "d", "stream": "s", "weight": 1}]
     data = assignment("overlay", rows, "reflector sink stream weight x", reflectors=table, demands=demands)
     certificate = external(certify(data))
     assert verify(certificate)
     with pytest.raises(Rejected, match="not in LP-Color2"):
         verify(changed(certificate, ("instance", *path), value))
+
+
+def test_a_greater_t_cannot_keep_the_proof_of_the_least():
+    certificate = certify(assignment("schedule", [("m", job, 1) for job in "uv"]))
+    with pytest.raises(Rejected, match="allows a smaller T"):
+        verify(changed(certificate, ("result", "bound"), 3))
+
+
+def test_infeasibility_within_limits_says_nothing_of_the_makespan():
+    certificate = certify(assignment("schedule", [("m", "j", 2)], machines={"m": {"limit": 1}}))
+    assert verify(certificate).status == "infeasible"
+    with pytest.raises(Rejected, match="reduced cost of 0 is wrong"):
+        verify(certificate | {"objective": "makespan"})
+
+
+def test_config_2_must_leave_out_the_job_of_less_profit():
+    data = assignment("outliers", [("m", j, 1, 0, "1/4") for j in "ab"], jobs={"a": {"profit": 2}})
+    graph = section3.lp_out(run_of(data), "profit")
+    walk = Walk(graph.edges.given_x())
+    assert [c for c in ([1, 0], [0, 1]) if accepts(section3.last_iteration, graph, walk, c, HALF)] == [[1, 0]]
+
+
+def small_items(graph, w, matched, monkeypatch):
+    """The point that the checker's step 3(d) starts from."""
+    monkeypatch.setattr(section4, "dependent_rounding", lambda *_: matched)
+    monkeypatch.setattr(section4, "sched_cap", lambda steps, graph, x, modified, stage: modified and x)
+    return section4.round_configurations(run_of({}), graph, w, 2, 0)[1]
+
+
+def test_step_c_discards_a_good_with_1_plus_psi_claims(monkeypatch):
+    rounding = crowd()
+    graph = persons([(f"p{i}", *pair) for i in range(7) for pair in ((f"big{i}", 2), ("shared", 1), (f"own{i}", 1))])
+    w = [Fraction(str(weight)) for weight in rounding.weights]
+    for matched in [0] * 21, [1] + [0] * 20:
+        assert list(map(rational, small_items(graph, w, matched, monkeypatch))) == rounding.step_d(matched).x
+
+
+def test_step_a_discards_a_good_from_1_minus_epsilon_1_on(monkeypatch):
+    graph, limit = persons([("p", "g", 2), ("q", "g", 1)]), 1 - section4.epsilon_1(2)
+    for m, kept in (limit, False), (limit - Fraction(1, 10**9), True):
+        assert bool(small_items(graph, [m, Fraction(1, 9)], [0, 0], monkeypatch)[1]) is kept
+
+
+def test_leftovers_go_as_the_solver_hands_them_out():
+    rows = [("p", f"g{j}", 1) for j in range(4)] + [("q", "worthless", 0)]
+    graph, ours = replace(persons(rows), capacities={"p": 2, "q": None}), read_graph(er.instance(goods(rows))._data)
+    assert section4.leftovers(graph, [0] * 5) == hand_out(ours, [2, None], [0] * 5) == [1, 1, 0, 0, 1]
+
+
+def test_max_min_needs_a_person():
+    with pytest.raises(Rejected, match="needs a person"):
+        verify(changed(SAMPLES["max-min"], ("instance",), goods([])) | {"result": {"seed": 1, "fractional": []}})
+
+
+def test_a_proof_that_would_not_be_read_is_refused():
+    additive = certify(goods([("p", "g", 1)]), method="additive", seed=0)
+    for certificate in additive, certify(supplied(HALVES), seed=0):
+        assert not accepts(verify, changed(certificate, ("lp", "configuration"), {}))
+    overlay = certify(two_streams())
+    assert not accepts(verify, changed(overlay, ("lp", "generous"), True))
+    assert not accepts(verify, changed(overlay, ("lp", "generous_lp"), {}))
+
+
+def two_streams():
+    rows, demands = [("r", "d", stream, 1, 1) for stream in "st"], [{"sink": "d", "stream": "s", "weight": 1}]
+    return assignment("overlay", rows, "reflector sink stream weight cost", demands=demands)
+
+
+def test_an_open_reflector_gets_no_stream_that_the_lp_does_not_send():
+    certificate = external(certify(two_streams()))
+    assert verify(certificate)
+    with pytest.raises(Rejected, match="r/t, which had no chance"):
+        verify(changed(certificate, ("lp", "fed"), ["r/s", "r/t"]))

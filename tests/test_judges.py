@@ -38,6 +38,13 @@ def one_colour(size, sinks, x):
     return assignment("overlay", rows, "reflector sink stream weight cost x", reflectors=table, demands=[])
 
 
+def from_the_lp(rows):
+    demands = [{"sink": "d", "stream": "s", "weight": 1}]
+    return assignment("overlay", rows, "reflector sink stream weight cost", demands=demands, boost=2)
+
+
+SHORT = [(m, j, "1/4", 0, "1/2") for m in "ab" for j in "uv"] + [("whole", "u", "1/4", 0, 0)]
+DEAR = [("a", "u", 1, 1, "1/2"), ("b", "v", 1, 2, 1), ("b", "w", 1, 3, 0)]
 OPTIONAL = {f"j{j}": {"requirement": 0} for j in range(1, 4)}
 SHARED = [(m, "j", 1, 1, "1/4") for m in "ab"]
 TWO_BY_TWO = [("a", "u", "1/2", 1), ("a", "v", "1/2", 3), ("b", "u", "5/4", 0), ("b", "v", 0, 2)]
@@ -65,6 +72,12 @@ CASES = {
     "sharp": (one_colour(3, 1, "1/3"), "sharp"),
     "paper": (one_colour(5, 1, "1/5"), "paper"),
     "fanout": (one_colour(1, 3, "1/3"), "sharp"),
+    "short jobs": (assignment("schedule", SHORT, machines={"a": {"limit": "1/4"}, "whole": {"limit": 1}}), "walk"),
+    "whole outliers": (assignment("outliers", [("a", "j", "1/4", 1, 0), ("a", "k", 0, "1/2", 0)], profit=0), "walk"),
+    "just cheap": (assignment("outliers", DEAR, profit=0, epsilon="1/2", budget=6), "walk"),
+    "just expensive": (assignment("outliers", DEAR, profit=0, epsilon="1/2", budget="59/10"), "walk"),
+    "total cost": (from_the_lp([(r, "d", "s", 1, cost) for r, cost in zip("abc", (1, 3, 4), strict=True)]), "sharp"),
+    "whole weight": (from_the_lp([("a", "d", "s", "1/2", 1), ("b", "d", "s", "1/2", 1)]), "sharp"),
 }
 
 

@@ -1,22 +1,26 @@
 """The judge of distributions and the refusal of given points, each at the edge of what it allows."""
 
 import math
+import random
 from fractions import Fraction
+from itertools import combinations, permutations, product
 
 import pytest
-from support import FIXTURES, assignment, failing, plan_of
+from support import FIXTURES, assignment, failing, plan_of, sums
 from test_audit import every_path
 from test_max_min import goods
+from test_overlay import pair
 
 import exact_round as er
 from exact_round.audit.correlation import Search
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.judging import Judge
+from exact_round.audit.judging import Judge, on_every_outcome, sums_to_one
 from exact_round.audit.tails import chernoff, tails
 from exact_round.problems.base import span
 from exact_round.problems.promises import Correlation, Events, Indicator, Marginals, Means
 from exact_round.rational import Q
 from exact_round.walk.cases import recording
+from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget
 
 HALF = Q(1, 2)
@@ -63,8 +67,8 @@ def test_a_mean_may_miss_by_the_tolerance_times_its_weights(low, high, tolerance
 
 @pytest.mark.parametrize(("tolerance", "holds"), [(Q(1, 4), True), (Q(1, 5), False)])
 def test_a_marginal_or_a_joint_probability_may_miss_by_the_tolerance(tolerance, holds):
-    pair = [Indicator(str(entry), [entry], 1, HALF) for entry in (0, 1)]
-    for promise in Marginals("", [Q(3, 2), Q(7, 4)]), Correlation("", "", "", {"alone": pair[:1], "pair": pair}):
+    both = [Indicator(str(entry), [entry], 1, HALF) for entry in (0, 1)]
+    for promise in Marginals("", [Q(3, 2), Q(7, 4)]), Correlation("", "", "", {"alone": both[:1], "both": both}):
         judge = judged([[1, 1], [2, 2]], promise, tolerance=tolerance)
         assert (judge.guarantees[0].holds, judge.deviation) == (holds, Q(1, 4))
 
@@ -152,6 +156,7 @@ CUT = [{"coefficients": [1, 1, 1], "sense": "<=", "rhs": "3/2"}]
         assignment("matching", [("m", j, 0, 0, "1/3") for j in "uvwx"], jobs={j: {"requirement": 0} for j in "uvwx"})
         | {"machines": {"m": {"capacity": 2}}},
         assignment("matching", [(m, j, 1 + ord(j) % 3, 0, "2/5") for m in "abc" for j in "uv"]),
+        assignment("schedule", [(m, j, 1 + (ord(j) * ord(m)) % 5, 0, "1/3") for m in "abc" for j in "uvw"]),
     ],
 )
 def test_states_are_joined_only_if_their_slacks_are_equal(data):
@@ -180,3 +185,93 @@ def test_each_kind_of_move_is_recorded_under_its_name(edges, kind):
     with recording() as reached:
         er.solve(assignment("bipartite", [(*edge, "1/2") for edge in edges.split()], "left right x"))
     assert reached == {kind}
+
+
+def test_p2_fails_exactly_when_a_degree_passes_its_floor_or_ceiling():
+    x = [Fraction(1, 2)] * 4 + [Fraction(1, 4), Fraction(3, 4)]
+    rows = [(*edge, value) for edge, value in zip(["au", "av", "bu", "bv", "cv", "cw"], x, strict=True)]
+    data = assignment("bipartite", rows, "left right x")
+    network, verdicts = plan_of(data).network(), set()
+    for trail, up in product((t for size in range(1, 5) for t in permutations(range(6), size)), (True, False)):
+        walk = CycleWalk(network)
+        move = walk.offer_along(trail)
+        step = Fraction(str(move.alpha if up else -move.beta))
+        after = [value + step * move.direction.get(edge, 0) for edge, value in enumerate(x)]
+        kept = all(
+            math.floor(degree) <= sums(data, after, side)[node] <= math.ceil(degree)
+            for side in ("left", "right")
+            for node, degree in sums(data, x, side).items()
+        )
+        verdicts.add(kept)
+        if kept:
+            walk.take(up)
+        else:
+            with pytest.raises(er.InvariantError, match="P2 fails"):
+                walk.take(up)
+    assert verdicts == {True, False}
+
+
+def test_the_failing_subset_is_a_smallest_one():
+    rng, sizes = random.Random(60), set()
+    for _ in range(60):
+        masks = dict.fromkeys(rng.sample(range(32), 8), Q(1, 8))
+
+        def chance(subset, b, masks=masks):
+            return sum((p for mask, p in masks.items() if all(mask >> bit & 1 == b for bit in subset)), Q(0))
+
+        subsets = (subset for size in range(2, 6) for subset in combinations(range(5), size))
+        bad = [s for s in subsets for b in (0, 1) if chance(s, b) > math.prod(chance([i], b) for i in s)]
+        failure = Search(masks, 5, Budget(999)).failure
+        assert (failure and len(failure.subset)) == min(map(len, bad), default=None)
+        sizes.add(failure and len(failure.subset))
+    assert 2 in sizes
+
+
+def test_a_failure_says_where_and_by_how_much():
+    assert sums_to_one({(0,): Q(1), (1,): Q(0)}).witness == {"rounded": [1], "probability": 0}
+    assert judged([[1]], Marginals("", [Q(1, 4)])).guarantees[0].witness["difference"] == Fraction(3, 4)
+    edges = on_every_outcome(plan_of(er.bipartite(["1/2"])), {(2,): Q(1)})[0]
+    assert edges.witness == {"edge": 0, "x": Fraction(1, 2), "rounded": 2, "outcome": [2], "probability": 1}
+    four = Correlation("", "", "", {"": [Indicator("", [entry], 0, HALF) for entry in range(4)]})
+    assert judged([[0] * 4, [1] * 4], four, tolerance=Q(0)).deviation == HALF - Q(1, 16)
+
+
+def test_an_indicators_mean_leaves_out_the_floor():
+    promises = plan_of(er.bipartite(["5/4", "5/2"])).promises()[1:]
+    means = {z.mean for promise in promises for group in promise.groups.values() for z in group}
+    assert means == {Q(1, 4), HALF, Q(3, 4)}
+
+
+def test_the_budget_allows_just_its_states():
+    budget = Budget(2)
+    budget.spend(1, 20)
+    assert budget.states == 1
+    with pytest.raises(er.LimitError):
+        budget.spend(pasts=1)
+
+
+def test_a_result_states_only_the_guarantees_of_its_method():
+    data = assignment("fair-outliers", [("m", "j", 3, 0, "1/2")])
+    for method, load, factor in ("matching", "within one job", 2), ("paper", "plus two jobs", 3):
+        result = er.solve(data, method=method)
+        assert load in result.guarantees[2].statement
+        assert result.guarantees[3].statement == f"the makespan is at most {factor}T"
+        assert (result.details["T_of_x"], list(result.not_applicable)) == (3, ["expected-cost"])
+    for method, erratum in ("sharp", "E10"), ("paper", "E9"):
+        assert er.solve(one_sink("1/2", "red"), method=method).guarantees[1].source.endswith(erratum)
+    data = goods([("p", good, 1) for good in "uvw"])
+    for method, floor, not_claimed in ("additive", 2, []), ("configuration", 0, ["Theorem 4.1"]):
+        result = er.solve(data, method=method)
+        assert (result.details["persons"][0]["guaranteed"]["low"], list(result.not_applicable)) == (floor, not_claimed)
+        assert not plan_of(data, method).direct
+
+
+def test_a_demand_that_is_met_exactly_is_met():
+    rows = [("r", sink, "s", 1, "1/2" if sink == "short" else 1) for sink in ("exact", "short")]
+    demands = [{"sink": "exact", "stream": "s", "weight": 1}, {"sink": "short", "stream": "s", "weight": "1/2"}]
+    plan = plan_of(assignment("overlay", rows, "reflector sink stream weight x", demands=demands))
+    assert plan.describe([1, 0])["demands_that_fall_short"] == ["short/s"]
+    for reliability, generous in ("0.99", True), ("0.9", False):
+        result = er.solve(pair(reliability))
+        assert result.details["demands_that_fall_short"] == []
+        assert any("network's favour" in note for note in result.notes) is generous

@@ -4,9 +4,9 @@ import json
 import random
 
 import pytest
-from support import FIXTURES, ROOT
+from support import CLAIMS, FIXTURES, ROOT, assignment
 from test_certificates import EVERY_METHOD, certify
-from test_overlay import network
+from test_overlay import network, pair
 
 import exact_round as er
 from exact_round.audit.families import FAMILIES
@@ -27,8 +27,33 @@ def instances(problem):
     yield from (network(rng, 3, 3, boost=boost) for boost in (1, 1, 1, None) if problem == "overlay")
 
 
-FILES = [er.load(path).to_dict() for path in sorted(FIXTURES.glob("*.json"))]
+PATHS = [*sorted(FIXTURES.glob("*.json")), CLAIMS / "overlay-boost.json", CLAIMS / "overlay-lp-value.json"]
+GAINS = [("a", "j", 2, -2), ("b", "j", 1, -1), ("c", "j", 1, 0)]
+CORNERS = [
+    assignment("matching", GAINS),
+    assignment("matching", GAINS, jobs={"j": {"requirement": 2}}),
+    assignment("schedule", GAINS, machines={"a": {"limit": 1}, "b": {"limit": 1}}),
+    assignment("schedule", GAINS[:1], machines={"a": {"limit": 1}}),
+    assignment("outliers", [("a", "j", 1), ("b", "j", 1), ("c", "k", 1)], profit="5/2", jobs={"j": {"profit": 2}}),
+    assignment("fair-outliers", [("a", "j", 1), ("b", "j", 1), ("c", "k", 1)], profit=3),
+    assignment("fair-outliers", [("a", "j", 1, 0, "1/2")]),
+    *(assignment("outliers", [("m", j, 1, 0, x) for j in "uv"], profit=0) for x in ("9/20", "449/1000")),
+    pair("0.9"),
+    pair("0.99") | {"edges": [edge | {"x": 1} for edge in pair(0)["edges"]]},
+    *[network(random.Random(27), boost=1)] * 3,
+]
+FILES = [er.load(path).to_dict() for path in PATHS] + CORNERS
 INSTANCES = {problem: list(instances(problem)) for problem, _ in EVERY_METHOD}
+
+
+def without_defaults(instance):
+    defaults = {("cost", "0"), ("max_x", "1"), ("epsilon", "1/10")}
+    defaults |= {"matching": {("time", "0")}, "fair-outliers": {("profit", "0")}}.get(instance["problem"], set())
+
+    def bare(record):
+        return {key: value for key, value in record.items() if (key, str(value)) not in defaults}
+
+    return bare(instance) | ({"edges": list(map(bare, instance["edges"]))} if "edges" in instance else {})
 
 
 @pytest.mark.parametrize(("problem", "method"), EVERY_METHOD)
@@ -39,6 +64,7 @@ def test_the_checker_verifies_each(problem, method):
             verdict = verify(certificate)
             assert (verdict.steps, verdict.not_checked) == (len(certificate["steps"]), ())
             assert verdict.lp_checked == (certificate["lp"] is not None)
+            assert verify(certificate | {"instance": without_defaults(certificate["instance"])}) == verdict
 
 
 @pytest.mark.parametrize("name", ["bipartite", "fair", "long-tail", "matching", "polytope", "prefix", "step-3"])
