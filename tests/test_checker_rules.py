@@ -7,7 +7,7 @@ from hashlib import sha256
 from itertools import product
 
 import pytest
-from support import assignment
+from support import CLAIMS, assignment
 from test_certificates import SAMPLES, certify, changed, external, fixture
 from test_claims import HALVES, supplied
 from test_max_min import crowd, goods
@@ -287,7 +287,7 @@ def small_items(graph, w, matched, monkeypatch):
     return section4.round_configurations(run_of({}), graph, w, 2, 0)[1]
 
 
-def test_step_c_discards_a_good_with_1_plus_psi_claims(monkeypatch):
+def test_a_good_with_1_plus_psi_claims_is_discarded(monkeypatch):
     rounding = crowd()
     graph = persons([(f"p{i}", *pair) for i in range(7) for pair in ((f"big{i}", 2), ("shared", 1), (f"own{i}", 1))])
     w = [Fraction(str(weight)) for weight in rounding.weights]
@@ -331,3 +331,35 @@ def test_an_open_reflector_gets_no_stream_that_the_lp_does_not_send():
     assert verify(certificate)
     with pytest.raises(Rejected, match="r/t, which had no chance"):
         verify(changed(certificate, ("lp", "fed"), ["r/s", "r/t"]))
+
+
+def test_a_legal_step_down_the_other_branch_is_rejected():
+    data = assignment("bipartite", [("a", "u", "1/2", 1)], "left right x cost")
+    runs = {run["steps"][0]["branch"]: run for run in (certify(data, seed=seed) for seed in range(9))}
+    with pytest.raises(Rejected, match="the seed gives the other branch"):
+        verify(changed(runs["up"], ("result", "seed"), runs["down"]["result"]["seed"]))
+    with pytest.raises(Rejected, match="the cost rule takes the other branch"):
+        verify(external(runs["up"]) | {"coins": "cost"})
+    assert (verify(runs["up"]).coins_replayed, verify(external(runs["up"])).coins_replayed) == (True, False)
+
+
+def test_a_direction_may_not_list_a_zero():
+    certificate = certify({"problem": "polytope", "x": ["1/2"] * 2, "constraints": [], "bounds": [0, 1]}, seed=0)
+    with pytest.raises(Rejected, match="lists a zero"):
+        verify(changed(certificate, ("steps", 0, "direction", "1"), 0))
+
+
+def test_an_infeasible_result_has_no_values():
+    with pytest.raises(Malformed, match="unknown field 'cost'"):
+        verify(changed(SAMPLES["infeasible"], ("result", "cost"), 0))
+
+
+def test_x_may_not_pass_max_x():
+    certificate = certify(assignment("matching", [("m", "j", 1, 0, 1)]), seed=0)
+    with pytest.raises(Rejected, match="out of its bounds"):
+        verify(changed(certificate, ("instance", "edges", 0, "max_x"), "1/2"))
+
+
+def test_the_boost_doubles_after_every_four_draws():
+    certificate = certify(er.load(CLAIMS / "overlay-boost.json"))
+    assert (certificate["lp"]["boost"], verify(certificate).status) == ("65536", "solved")

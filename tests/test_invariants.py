@@ -1,9 +1,11 @@
 import subprocess
 import sys
 from collections import Counter
+from contextlib import nullcontext
+from fractions import Fraction
 
 import pytest
-from broken_walks import BREAKS, INSTANCE, caught
+from broken_walks import BREAKS, INSTANCE, caught, lengths
 from support import ROOT, assignment, failing, plan_of, run, save
 
 import exact_round as er
@@ -11,7 +13,8 @@ from exact_round.problems import sched_cap
 from exact_round.problems.base import integers
 from exact_round.rational import Q
 from exact_round.walk import randmove
-from exact_round.walk.drivers import drive
+from exact_round.walk.drivers import by_cost, drive
+from exact_round.walk.move import Move, check_unbiased
 
 
 def test_the_unbroken_walk_passes_and_counts_its_checks():
@@ -119,3 +122,67 @@ FAIR, ALL_ON_A, ALL_ON_B = [1, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1], [1] * 6 + [0] *
 def test_each_guarantee_can_fail(problem, fields, rounded, broken):
     plan = plan_of(assignment(problem, ROWS, **fields))
     assert failing(plan.judge(rounded) + plan.judge_cost(rounded)) == broken
+
+
+@pytest.mark.parametrize(
+    ("up", "down", "odds", "broken"),
+    [(1, 2, (2, 3), None), (2, 3, (6, 10), None), (0, 1, (1, 1), "progress"), (1, 0, (0, 1), "progress")]
+    + [(2, 3, odds, "unbiased") for odds in ((3, -1), (1, 2), (2, 5))],
+)
+def test_a_move_needs_two_positive_lengths_and_their_odds(up, down, odds, broken):
+    with pytest.raises(er.InvariantError, match=f"{broken} fails") if broken else nullcontext():
+        assert check_unbiased(Move({0: 1}, up, down, 1, odds), 1) is None
+
+
+def test_derandomising_follows_the_costs_slope_and_goes_up_on_a_tie():
+    choose = by_cost([Q(1), Q(1)])
+    assert [choose(Move({0: Q(2), 1: Q(-fall)}, 1, 1, 1, (1, 2))) for fall in (1, 2, 3)] == [False, True, True]
+
+
+def under(rhs, x=("1/4",), bounds=(0, 1)):
+    row = {"coefficients": [1] * len(x), "sense": "<=", "rhs": rhs}
+    return {"problem": "polytope", "x": x, "constraints": [row], "bounds": bounds}
+
+
+def test_moving_a_row_that_stays_slack_is_no_progress():
+    with lengths(Q(1, 2)), pytest.raises(er.InvariantError, match="progress fails in iteration 1"):
+        er.solve(under("1/2"), seed=0)
+
+
+@pytest.mark.parametrize("bounds", [(Q(1, 2), None), (None, Q(1, 8))])
+def test_a_row_may_not_be_rewritten_past_the_point(bounds):
+    with pytest.raises(er.InvariantError, match="out of bounds"):
+        plan_of(under("1/2")).start().rewrite(0, bounds)
+
+
+def test_a_fixed_variable_is_checked_again_at_the_end():
+    walk = plan_of(under("1/2", ("1/4", "1/4"))).start()
+    drive(walk, lambda move: True)
+    assert (walk.iteration, walk.remaining()) == (2, 1)
+    walk._x[min(walk._fixed)] += Q(1, 9)
+    with pytest.raises(er.InvariantError, match="I1 fails in iteration 2: a fixed variable changed"):
+        walk.offer()
+
+
+@pytest.mark.parametrize("bounds", [(-1, 1), (0, 2), (0, Fraction(1, 2))])
+def test_a_variable_stops_at_its_own_bounds(bounds):
+    assert {end for (end,), _ in er.exact_audit(under(9, bounds=bounds)).distribution} == set(bounds)
+
+
+def test_a_direction_with_only_one_end_is_refused():
+    with pytest.raises(er.InputError, match="unbounded"):
+        er.solve(under(1, bounds=(None, None)))
+
+
+def test_a_walk_of_many_rows_counts_only_the_moves_at_which_it_compared_its_rows(monkeypatch):
+    every = er.solve(INSTANCE, seed=1).checks
+    monkeypatch.setattr(randmove, "ROWS_PER_MOVE", 12)
+    assert 0 < er.solve(INSTANCE, seed=1).checks["I4"] < every["I4"]
+
+
+@pytest.mark.parametrize("where", ["_bounded", "_tight"])
+def test_a_dropped_row_may_neither_stop_a_move_nor_be_held(where):
+    walk = walk_with_a_dropped_row()
+    getattr(walk, where).add(0)
+    with pytest.raises(er.InvariantError, match="reinstated"):
+        walk._check_dropped()

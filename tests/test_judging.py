@@ -275,3 +275,16 @@ def test_a_demand_that_is_met_exactly_is_met():
         result = er.solve(pair(reliability))
         assert result.details["demands_that_fall_short"] == []
         assert any("network's favour" in note for note in result.notes) is generous
+
+
+def test_walks_with_other_values_or_another_search_tree_have_other_futures():
+    walks = [plan_of(assignment("fair-outliers", [("m", "j", 1, 0, x)])).start() for x in ("1/3", "1/4")]
+    for walk in walks:
+        for row in range(len(walk.rows)):
+            walk.drop(row, "")
+    assert walks[0].state()[0] != walks[1].state()[0]
+    first, second = (plan_of(er.bipartite(["1/2", "1/2"])).start()._trails for _ in range(2))
+    first._plant(5)
+    second._plant(5)
+    second._grow(9)
+    assert first.state() != second.state()

@@ -33,11 +33,15 @@ CORNERS = [
     assignment("matching", GAINS),
     assignment("matching", GAINS, jobs={"j": {"requirement": 2}}),
     assignment("schedule", GAINS, machines={"a": {"limit": 1}, "b": {"limit": 1}}),
+    assignment("schedule", GAINS, machines={"a": {"limit": 2}}),
     assignment("schedule", GAINS[:1], machines={"a": {"limit": 1}}),
     assignment("outliers", [("a", "j", 1), ("b", "j", 1), ("c", "k", 1)], profit="5/2", jobs={"j": {"profit": 2}}),
     assignment("fair-outliers", [("a", "j", 1), ("b", "j", 1), ("c", "k", 1)], profit=3),
     assignment("fair-outliers", [("a", "j", 1, 0, "1/2")]),
-    *(assignment("outliers", [("m", j, 1, 0, x) for j in "uv"], profit=0) for x in ("9/20", "449/1000")),
+    *(
+        assignment("outliers", [("m", j, 1, 0, x) for j in "uv"], profit=0, jobs={"u": {"profit": 2}})
+        for x in ("9/20", "449/1000")
+    ),
     pair("0.9"),
     pair("0.99") | {"edges": [edge | {"x": 1} for edge in pair(0)["edges"]]},
     *[network(random.Random(27), boost=1)] * 3,
