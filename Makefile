@@ -1,7 +1,8 @@
 PYTHON ?= python3
+JOBS ?= 1
 BIN := .venv/bin
 
-.PHONY: demo test lint grid
+.PHONY: demo test lint grid mutation
 
 demo: .venv/installed
 	$(BIN)/exact-round solve fixtures/schedule-demo.json
@@ -18,6 +19,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+mutation: .venv/installed-dev
+	$(BIN)/python -m pip install --quiet -e '.[mutation]'
+	$(BIN)/mutmut run --max-children $(JOBS)
+	$(BIN)/mutmut results
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
