@@ -10,21 +10,21 @@ from typing import TYPE_CHECKING
 from exact_round.errors import ExactRoundError, InfeasibleError, InputError, InvariantError, LimitError
 
 if TYPE_CHECKING:
-    from exact_round.audit.auditing import Audit, exact_audit
+    from exact_round.audit.audits import Audit, exact_audit
     from exact_round.audit.distribution import Distribution
     from exact_round.audit.lotteries import lottery
-    from exact_round.audit.sweeping import Sweep, sweep
+    from exact_round.audit.sweeps import Sweep, sweep
+    from exact_round.formats.arrays import bipartite, dependent_round
     from exact_round.formats.reading import load
+    from exact_round.model.plan import Guarantee
     from exact_round.oracle.cases.corpus import corpus
     from exact_round.oracle.cases.strategies import instances
     from exact_round.oracle.one_outcome import Check, check
     from exact_round.oracle.report import SamplerReport
     from exact_round.oracle.sampler_check import assert_sampler, check_sampler
-    from exact_round.problems.base import Guarantee
-    from exact_round.problems.instance import Instance, instance
-    from exact_round.problems.polytope import LiveRow, WalkState
-    from exact_round.problems.shapes import bipartite, dependent_round
-    from exact_round.problems.solving import Result, Step, solve
+    from exact_round.problems.polytope.vertex_walk import LiveRow, WalkState
+    from exact_round.run.instance import Instance, instance
+    from exact_round.run.result import Result, Step, solve
 
 __all__ = [
     "Audit",
@@ -59,21 +59,21 @@ __all__ = [
 ]
 
 _HOMES = {
-    "audit.auditing": ("Audit", "exact_audit"),
+    "audit.audits": ("Audit", "exact_audit"),
     "audit.distribution": ("Distribution",),
     "audit.lotteries": ("lottery",),
-    "audit.sweeping": ("Sweep", "sweep"),
+    "audit.sweeps": ("Sweep", "sweep"),
     "formats.reading": ("load",),
     "oracle.one_outcome": ("Check", "check"),
     "oracle.cases.corpus": ("corpus",),
     "oracle.cases.strategies": ("instances",),
     "oracle.report": ("SamplerReport",),
     "oracle.sampler_check": ("assert_sampler", "check_sampler"),
-    "problems.base": ("Guarantee",),
-    "problems.instance": ("Instance", "instance"),
-    "problems.polytope": ("LiveRow", "WalkState"),
-    "problems.shapes": ("bipartite", "dependent_round"),
-    "problems.solving": ("Result", "Step", "solve"),
+    "model.plan": ("Guarantee",),
+    "run.instance": ("Instance", "instance"),
+    "problems.polytope.vertex_walk": ("LiveRow", "WalkState"),
+    "formats.arrays": ("bipartite", "dependent_round"),
+    "run.result": ("Result", "Step", "solve"),
 }
 
 if not TYPE_CHECKING:

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import exact_round as er
 from exact_round.cli import main
-from exact_round.problems.instance import choose, prepare
+from exact_round.run.instance import choose, prepare
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "fixtures"

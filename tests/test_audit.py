@@ -10,10 +10,10 @@ from support import FIXTURES, assignment, bids, failing, needs_data, plan_of, ru
 from test_bipartite import graph, random_graph
 
 import exact_round as er
-from exact_round.audit import all_moves, judging, lotteries
+from exact_round.audit import all_moves, lotteries, verdicts
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.tails import tails
-from exact_round.problems.promises import Indicator
+from exact_round.model.promises import Indicator
 from exact_round.rational import Q, fraction
 from exact_round.walk import trails
 from exact_round.walk.enumerator import Budget
@@ -151,9 +151,9 @@ def test_choosing_one_of_many_needs_no_subset_search():
 
 def judged(data, outcomes):
     plan, table = plan_of(data), tabulate((vector, Q(*p)) for vector, p in outcomes)
-    judge = judging.Judge(table, Budget(1000))
+    judge = verdicts.Judge(table, Budget(1000))
     judge.test(plan.promises())
-    return failing([judging.sums_to_one(table), *judging.on_every_outcome(plan, table), *judge.guarantees])
+    return failing([verdicts.sums_to_one(table), *verdicts.on_every_outcome(plan, table), *judge.guarantees])
 
 
 def test_each_verdict_can_fail():

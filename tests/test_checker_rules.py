@@ -20,7 +20,7 @@ from exact_round.walk.coin import Coin
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import reading, reals
 from proofs_check.checker.linear import Program, rank
-from proofs_check.checker.problems import section3, section4, section5
+from proofs_check.checker.problems import max_min, outliers, overlay
 from proofs_check.checker.problems.relaxation import Assignment
 from proofs_check.checker.reading import Node, parse
 from proofs_check.checker.replay import Steps, Walk, comes_up
@@ -140,22 +140,22 @@ def test_a_direction_names_each_edge_in_one_way(key):
 )
 def test_only_the_papers_last_iterations_are_accepted(name, allowed):
     instance = certify(fixture(f"outliers-{name}"))["instance"]
-    graph = section3.lp_out(run_of(instance), "profit")
+    graph = outliers.lp_out(run_of(instance), "profit")
     walk = Walk(graph.edges.given_x())
     claims = product((0, 1), repeat=len(walk.x))
-    found = {"".join(map(str, c)) for c in claims if accepts(section3.last_iteration, graph, walk, c, Fraction(1, 10))}
+    found = {"".join(map(str, c)) for c in claims if accepts(outliers.last_iteration, graph, walk, c, Fraction(1, 10))}
     assert found == allowed
     claim = [int(bit) for bit in min(allowed)]
     if sum(claim) > 1:
         limit = Fraction(1, sum(claim) - 1)
-        assert accepts(section3.last_iteration, graph, walk, claim, limit - Fraction(1, 99))
-        assert not accepts(section3.last_iteration, graph, walk, claim, limit)
+        assert accepts(outliers.last_iteration, graph, walk, claim, limit - Fraction(1, 99))
+        assert not accepts(outliers.last_iteration, graph, walk, claim, limit)
 
 
 def test_a_vertex_in_no_configuration_is_rejected():
-    graph = section3.lp_out(run_of(assignment("outliers", [("m", j, 1, 0, "1/4") for j in "abc"])), "profit")
+    graph = outliers.lp_out(run_of(assignment("outliers", [("m", j, 1, 0, "1/4") for j in "abc"])), "profit")
     with pytest.raises(Rejected, match="none of the five"):
-        section3.last_iteration(graph, Walk(graph.edges.given_x()), [1, 0, 0], HALF)
+        outliers.last_iteration(graph, Walk(graph.edges.given_x()), [1, 0, 0], HALF)
 
 
 @pytest.mark.parametrize(
@@ -176,10 +176,10 @@ def test_a_vertex_in_no_configuration_is_rejected():
     ],
 )
 def test_the_leaves_must_cover_every_guess(leaves, covers, monkeypatch):
-    graph = section3.lp_out(run_of(assignment("outliers", [("m", j, 1) for j in "ab"])), "profit")
+    graph = outliers.lp_out(run_of(assignment("outliers", [("m", j, 1) for j in "ab"])), "profit")
     monkeypatch.setattr(Assignment, "nothing_fits_below", lambda *_: None)
     tree = [{"guesses": [list(map(int, guess)) for guess in leaf.split()], "proof": None} for leaf in leaves]
-    assert accepts(section3.branching_tree, graph, 1, Node({"leaves": tree})) is covers
+    assert accepts(outliers.branching_tree, graph, 1, Node({"leaves": tree})) is covers
 
 
 def persons(rows):
@@ -205,7 +205,7 @@ def persons(rows):
 )
 def test_prices_refute_only_a_target_that_is_out_of_reach(rows, target, ratio, price, refutes):
     proof = Node({"T": target, "prices": {"g": price}, "total_price": price})
-    assert accepts(section4.no_greater_target, persons(rows), proof, ratio) is refutes
+    assert accepts(max_min.no_greater_target, persons(rows), proof, ratio) is refutes
 
 
 @pytest.mark.parametrize(
@@ -214,7 +214,7 @@ def test_prices_refute_only_a_target_that_is_out_of_reach(rows, target, ratio, p
 def test_a_bundle_is_one_big_good_or_small_ones_worth_t(edges, valid):
     graph = persons([("p", "a", 3), ("p", "b", 2), ("p", "c", 2), ("q", "d", 9), ("q", "e", 9)])
     bundles = [("p", edges, 1), ("q", [3], 1)]
-    assert accepts(section4.configuration_weights, graph, bundles, 4, Fraction(4, 3)) is valid
+    assert accepts(max_min.configuration_weights, graph, bundles, 4, Fraction(4, 3)) is valid
 
 
 def test_a_point_that_reaches_the_bound_is_evidence_for_it():
@@ -228,7 +228,7 @@ def one_reflector(sinks, need, fanout):
     demands, table = [{"sink": "d0", "stream": "s", "weight": need}], {"r": {"fanout": fanout, "cost": 2}}
     feeds = [{"reflector": "r", "stream": "s", "cost": 3}]
     data = assignment("overlay", rows, "reflector sink stream weight cost", demands=demands, reflectors=table)
-    return section5.Overlay(run_of(data | {"feeds": feeds}), generous=False)
+    return overlay.Overlay(run_of(data | {"feeds": feeds}), generous=False)
 
 
 @pytest.mark.parametrize(
@@ -242,7 +242,7 @@ def one_reflector(sinks, need, fanout):
 )
 def test_a_draw_is_accepted_up_to_each_of_its_three_limits(sinks, need, fanout, lp_value, accepted):
     point = dict.fromkeys([*map(str, range(sinks)), "y:r/s"], 1)
-    found = section5.after_draw(one_reflector(sinks, need, fanout), point, lp_value, 3, ["r"], ["r/s"])
+    found = overlay.after_draw(one_reflector(sinks, need, fanout), point, lp_value, 3, ["r"], ["r/s"])
     assert found == ([1] * sinks if accepted else None)
 
 
@@ -275,16 +275,16 @@ def test_infeasibility_within_limits_says_nothing_of_the_makespan():
 
 def test_config_2_must_leave_out_the_job_of_less_profit():
     data = assignment("outliers", [("m", j, 1, 0, "1/4") for j in "ab"], jobs={"a": {"profit": 2}})
-    graph = section3.lp_out(run_of(data), "profit")
+    graph = outliers.lp_out(run_of(data), "profit")
     walk = Walk(graph.edges.given_x())
-    assert [c for c in ([1, 0], [0, 1]) if accepts(section3.last_iteration, graph, walk, c, HALF)] == [[1, 0]]
+    assert [c for c in ([1, 0], [0, 1]) if accepts(outliers.last_iteration, graph, walk, c, HALF)] == [[1, 0]]
 
 
 def small_items(graph, w, matched, monkeypatch):
     """The point that the checker's step 3(d) starts from."""
-    monkeypatch.setattr(section4, "dependent_rounding", lambda *_: matched)
-    monkeypatch.setattr(section4, "sched_cap", lambda steps, graph, x, modified, stage: modified and x)
-    return section4.round_configurations(run_of({}), graph, w, 2, 0)[1]
+    monkeypatch.setattr(max_min, "dependent_rounding", lambda *_: matched)
+    monkeypatch.setattr(max_min, "sched_cap", lambda steps, graph, x, modified, stage: modified and x)
+    return max_min.round_configurations(run_of({}), graph, w, 2, 0)[1]
 
 
 def test_a_good_with_1_plus_psi_claims_is_discarded(monkeypatch):
@@ -296,7 +296,7 @@ def test_a_good_with_1_plus_psi_claims_is_discarded(monkeypatch):
 
 
 def test_step_a_discards_a_good_from_1_minus_epsilon_1_on(monkeypatch):
-    graph, limit = persons([("p", "g", 2), ("q", "g", 1)]), 1 - section4.epsilon_1(2)
+    graph, limit = persons([("p", "g", 2), ("q", "g", 1)]), 1 - max_min.epsilon_1(2)
     for m, kept in (limit, False), (limit - Fraction(1, 10**9), True):
         assert bool(small_items(graph, [m, Fraction(1, 9)], [0, 0], monkeypatch)[1]) is kept
 
@@ -304,7 +304,7 @@ def test_step_a_discards_a_good_from_1_minus_epsilon_1_on(monkeypatch):
 def test_leftovers_go_as_the_solver_hands_them_out():
     rows = [("p", f"g{j}", 1) for j in range(4)] + [("q", "worthless", 0)]
     graph, ours = replace(persons(rows), capacities={"p": 2, "q": None}), read_graph(er.instance(goods(rows))._data)
-    assert section4.leftovers(graph, [0] * 5) == hand_out(ours, [2, None], [0] * 5) == [1, 1, 0, 0, 1]
+    assert max_min.leftovers(graph, [0] * 5) == hand_out(ours, [2, None], [0] * 5) == [1, 1, 0, 0, 1]
 
 
 def test_max_min_needs_a_person():

@@ -9,8 +9,8 @@ from broken_walks import BREAKS, INSTANCE, caught, lengths
 from support import ROOT, assignment, failing, plan_of, run, save
 
 import exact_round as er
+from exact_round.model.plan import integers
 from exact_round.problems import sched_cap
-from exact_round.problems.base import integers
 from exact_round.rational import Q
 from exact_round.walk import randmove
 from exact_round.walk.drivers import by_cost, drive

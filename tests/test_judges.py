@@ -12,9 +12,9 @@ from support import assignment
 from test_max_min import goods
 
 import exact_round as er
-from exact_round.problems.instance import choose, prepare
 from exact_round.rational import rational
-from proofs_check.checker.problems import bipartite, section2, section3, section4, section5
+from exact_round.run.instance import choose, prepare
+from proofs_check.checker.problems import bipartite, matching, max_min, outliers, overlay
 from proofs_check.checker.reading import Node
 from proofs_check.checker.replay import Steps
 from proofs_check.checker.run import Run
@@ -84,15 +84,15 @@ CASES = {
 def checkers_verdicts(certificate, outcome, monkeypatch):
     for module, names in {
         bipartite: "dependent_rounding",
-        section2: "sched_cap prefix",
-        section3: "last_iteration sched_cap dependent_rounding",
-        section4: "leftovers sched_cap",
-        section5: "second_stage",
+        matching: "sched_cap prefix",
+        outliers: "last_iteration sched_cap dependent_rounding",
+        max_min: "leftovers sched_cap",
+        overlay: "second_stage",
     }.items():
         for name in names.split():
             monkeypatch.setattr(module, name, lambda *_, **__: outcome)
-    monkeypatch.setattr(section3, "sched_outlier", lambda *_: SimpleNamespace(x=outcome))
-    monkeypatch.setattr(section4, "round_configurations", lambda *_: (outcome, outcome))
+    monkeypatch.setattr(outliers, "sched_outlier", lambda *_: SimpleNamespace(x=outcome))
+    monkeypatch.setattr(max_min, "round_configurations", lambda *_: (outcome, outcome))
     return derived_from(certificate)
 
 

@@ -14,10 +14,10 @@ from test_overlay import pair
 import exact_round as er
 from exact_round.audit.correlation import Search
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.judging import Judge, on_every_outcome, sums_to_one
 from exact_round.audit.tails import chernoff, tails
-from exact_round.problems.base import span
-from exact_round.problems.promises import Correlation, Events, Indicator, Marginals, Means
+from exact_round.audit.verdicts import Judge, on_every_outcome, sums_to_one
+from exact_round.model.plan import span
+from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means
 from exact_round.rational import Q
 from exact_round.walk.cases import recording
 from exact_round.walk.cycles import CycleWalk

@@ -14,7 +14,7 @@ import exact_round as er
 import proofs_check
 from exact_round import lp
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.judging import Judge
+from exact_round.audit.verdicts import Judge
 from exact_round.problems.max_min import knapsack
 from exact_round.problems.max_min.allocation import read_graph
 from exact_round.problems.max_min.configuration_lp import greatest_target
@@ -23,7 +23,7 @@ from exact_round.problems.max_min.rounding import ConfigurationRounding
 from exact_round.rational import Q, rational
 from exact_round.walk.enumerator import Budget, enumerate_ends
 from exact_round.walk.stages import Stages
-from proofs_check.checker.problems import section4
+from proofs_check.checker.problems import max_min
 
 
 def goods(rows, **fields):
@@ -97,7 +97,7 @@ def test_knapsacks_against_all_subsets(scale):
         values, prices = [rng.randint(1, 9) for _ in range(size)], [rng.randint(0, 5) * scale for _ in range(size)]
         subsets = (c for length in range(size + 1) for c in combinations(range(size), length))
         best = min((sum(prices[i] for i in c) for c in subsets if sum(values[i] for i in c) >= target), default=None)
-        assert section4.cheapest_cover(list(zip(values, prices, strict=True)), target) == best
+        assert max_min.cheapest_cover(list(zip(values, prices, strict=True)), target) == best
         if best is None:
             assert knapsack.cheapest_cover(values, prices, target) is None
         for find in () if best is None else (knapsack.cheapest_cover, knapsack._by_table, knapsack._by_frontier):
@@ -109,7 +109,7 @@ def test_knapsacks_against_all_subsets(scale):
 def test_the_constants_by_arb_and_by_decimal():
     for k in (1, 2, 3, 9, 10, 100, 10**6):
         ours = Parameters.of(k)
-        theirs = section4.paper_lambda(k), section4.epsilon_1(k), section4.psi(k)
+        theirs = max_min.paper_lambda(k), max_min.epsilon_1(k), max_min.psi(k)
         assert (ours.ratio, ours.margin, ours.psi) == tuple(map(rational, theirs))
         assert float(ours.ratio) == pytest.approx(max(1, 26 * math.sqrt(k * math.log(k))))
     assert (Parameters.of(10).psi, Parameters.of(100).psi) == (6, 9)

@@ -12,7 +12,7 @@ from test_section2 import solved
 import exact_round as er
 import proofs_check
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.judging import Judge
+from exact_round.audit.verdicts import Judge
 from exact_round.problems.outliers import configurations, guessing, sched_outlier
 from exact_round.rational import Q
 from exact_round.walk.directions import WorkingSet

@@ -14,7 +14,7 @@ from support import DATA, FIXTURES, needs_data, run, run_json, sums
 
 import exact_round as er
 from exact_round.formats import grid, text
-from exact_round.problems import fields
+from exact_round.model import fields
 
 CLEAN = "left,right,x\nZoë,u,0.25\nZoë,v,0.75\nb,u,1.5\n"
 EDGES = [("Zoë", "u", Fraction(1, 4)), ("Zoë", "v", Fraction(3, 4)), ("b", "u", Fraction(3, 2))]

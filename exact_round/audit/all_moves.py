@@ -10,9 +10,9 @@ from math import prod
 
 import networkx as nx
 
-from exact_round.problems.base import Guarantee, verdict
-from exact_round.problems.fields import Data
-from exact_round.problems.promises import Correlation, Indicator, Promise
+from exact_round.model.fields import Data
+from exact_round.model.plan import Guarantee, verdict
+from exact_round.model.promises import Correlation, Indicator, Promise
 from exact_round.rational import Q, Vector
 from exact_round.walk.cycles import CycleWalk, Network
 from exact_round.walk.enumerator import Budget

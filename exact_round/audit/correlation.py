@@ -7,7 +7,7 @@ A subset that no outcome satisfies has probability 0, as have all its supersets,
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from exact_round.problems.fields import Data
+from exact_round.model.fields import Data
 from exact_round.rational import ONE, ZERO, Q, total
 from exact_round.walk.enumerator import Budget
 

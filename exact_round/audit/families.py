@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 
 from exact_round.audit.grids import capacity_choices, degrees, fractions_to, markets, points, timed_edges
-from exact_round.problems.fields import Data
+from exact_round.model.fields import Data
 
 
 @dataclass(frozen=True)

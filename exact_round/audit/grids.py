@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import networkx as nx
 
-from exact_round.problems.fields import Data
+from exact_round.model.fields import Data
 
 Shape: TypeAlias = list[tuple[str, str]]
 

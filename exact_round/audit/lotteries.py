@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from exact_round.audit.auditing import Audit, report
+from exact_round.audit.audits import Audit, report
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.judging import Judge
+from exact_round.audit.verdicts import Judge
 from exact_round.errors import InputError
-from exact_round.problems.base import at_most
-from exact_round.problems.instance import Instance, choose, instance, prepare
-from exact_round.problems.promises import Correlation
+from exact_round.model.plan import at_most
+from exact_round.model.promises import Correlation
 from exact_round.rational import ONE, ZERO, Q, Vector
+from exact_round.run.instance import Instance, choose, instance, prepare
 from exact_round.walk.cycles import CycleWalk, Network
 from exact_round.walk.drivers import by_cost, drive
 from exact_round.walk.enumerator import Budget

@@ -6,7 +6,7 @@ from functools import lru_cache
 from flint import arb
 
 from exact_round.enclosures import Real, enclosures, not_above
-from exact_round.problems.fields import Data
+from exact_round.model.fields import Data
 from exact_round.rational import ZERO, Q, total
 
 

@@ -17,8 +17,8 @@ from exact_round.cli.progress import progress
 from exact_round.cli.reading import FileCommand, file_options, open_instance
 
 if TYPE_CHECKING:
-    from exact_round.audit.auditing import Audit
-    from exact_round.problems.instance import Instance
+    from exact_round.audit.audits import Audit
+    from exact_round.run.instance import Instance
 
 SHOWN = 20
 
@@ -51,14 +51,14 @@ def audit(
     **reading: Any,
 ) -> None:
     """Enumerate the exact outcome distribution and check its promises."""
-    from exact_round.audit import auditing
+    from exact_round.audit import audits
     from exact_round.formats.writing import check_targets, write_whole
 
     check_targets([csv, report], [file])
     require_pictures(report)
     checked = open_instance(file, reading)
     with progress("Auditing", "states") as update:
-        found = auditing.exact_audit(
+        found = audits.exact_audit(
             checked,
             method=method,
             objective=objective,

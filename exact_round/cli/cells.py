@@ -5,8 +5,8 @@ from fractions import Fraction
 from heapq import nlargest
 from typing import Any
 
-from exact_round.problems.instance import Instance, edge_labels
 from exact_round.rational import exact, readable
+from exact_round.run.instance import Instance, edge_labels
 
 MAX_ITEMS = 400
 MAX_EDGES = 24

@@ -33,7 +33,7 @@ def check(
     from exact_round.formats.reading import load_result
     from exact_round.formats.text import source_name
     from exact_round.oracle import one_outcome
-    from exact_round.problems.instance import choose, naming
+    from exact_round.run.instance import choose, naming
 
     snap = reading["snap"]
     checked = open_instance(file, reading)
@@ -64,7 +64,7 @@ def corpus(problem: str | None, family: str | None, as_json: bool) -> None:
     from exact_round.cli.display import Screen
     from exact_round.oracle.cases import corpus as cases
     from exact_round.oracle.cases.families import family_named
-    from exact_round.problems.instance import problem_named
+    from exact_round.run.instance import problem_named
 
     if as_json:
         print_json({"format": 1, "cases": cases.corpus(problem, family=family)})

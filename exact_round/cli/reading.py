@@ -10,7 +10,7 @@ from exact_round.cli.progress import progress
 from exact_round.errors import InputError
 
 if TYPE_CHECKING:
-    from exact_round.problems.instance import Instance
+    from exact_round.run.instance import Instance
 
 MAX_WARNINGS = 10
 

@@ -20,7 +20,7 @@ from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
-    from exact_round.problems.solving import Result
+    from exact_round.run.result import Result
 
 
 @click.command(cls=FileCommand)
@@ -58,15 +58,15 @@ def solve(
     from exact_round.formats.assignments import write_assignment
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.writing import check_targets, write_whole
-    from exact_round.problems import solving
     from exact_round.rational import exact
+    from exact_round.run.result import solve as solve_instance
 
     check_targets([certificate, vipr, csv, report], [file])
     require_pictures(report)
     checked = open_instance(file, reading)
     try:
         with progress("Solving", "moves") as update:
-            result = solving.solve(
+            result = solve_instance(
                 checked,
                 seed=seed,
                 derandomize=derandomize,

@@ -23,14 +23,14 @@ def sweep(
     problem: str, edges: int, denominator: int, workers: int | None, scheduler: str | None, as_json: bool
 ) -> None:
     """Audit every small instance up to a size."""
-    from exact_round.audit import sweeping
+    from exact_round.audit import sweeps
     from exact_round.cli.display import Screen
     from exact_round.formats.json_text import dumps, public_fields
 
     try:
-        pool = _dask(scheduler) if scheduler else sweeping.local_pool(workers)
+        pool = _dask(scheduler) if scheduler else sweeps.local_pool(workers)
         with pool as executor, progress("Sweeping", "instances") as update:
-            found = sweeping.sweep(problem, edges=edges, denominator=denominator, executor=executor, progress=update)
+            found = sweeps.sweep(problem, edges=edges, denominator=denominator, executor=executor, progress=update)
     except BrokenExecutor:
         raise LimitError("a worker stopped before its work was done, so there is no verdict") from None
     if as_json:

@@ -6,9 +6,9 @@ from typing import Any
 
 from exact_round.cli.cells import cell
 from exact_round.cli.display import Screen
-from exact_round.problems.instance import edge_labels
-from exact_round.problems.solving import Result, Step
 from exact_round.rational import fraction
+from exact_round.run.instance import edge_labels
+from exact_round.run.result import Result, Step
 
 Change = tuple[int, Fraction, Fraction]
 """An edge, and its value before and after a move."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.problems import fields
-from exact_round.problems.base import Problem
-from exact_round.problems.fields import Data, Entries, Nodes, Optional, Reader, within
+from exact_round.model import fields
+from exact_round.model.fields import Data, Entries, Nodes, Optional, Reader, within
+from exact_round.model.plan import Problem
 
 
 @dataclass(frozen=True)

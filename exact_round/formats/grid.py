@@ -13,7 +13,7 @@ from typing import Any
 
 from exact_round.errors import InputError, missing_extra
 from exact_round.formats.text import MAX_BYTES
-from exact_round.problems.fields import MAX_EDGES, unknown
+from exact_round.model.fields import MAX_EDGES, unknown
 
 DELIMITERS = "\t;,|"
 MAX_CELLS = 10 * MAX_EDGES

@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.problems.fields import Numeral, Repeated
-from exact_round.problems.instance import Instance
+from exact_round.model.fields import Numeral, Repeated
 from exact_round.rational import Q, exact
+from exact_round.run.instance import Instance
 
 
 def loads(text: str) -> Any:

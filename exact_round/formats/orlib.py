@@ -8,9 +8,9 @@ import re
 from itertools import islice
 
 from exact_round.errors import InputError
-from exact_round.problems.fields import MAX_EDGES, Data, non_negative, number
-from exact_round.problems.instance import FORMAT
+from exact_round.model.fields import MAX_EDGES, Data, non_negative, number
 from exact_round.rational import Q
+from exact_round.run.instance import FORMAT
 
 
 def recognise(text: str) -> str | None:

@@ -20,8 +20,8 @@ from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.process import Lost
 from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
-from exact_round.problems.instance import naming
 from exact_round.rational import Q, fraction, rational
+from exact_round.run.instance import naming
 
 REPEATS = 8
 THOROUGH, MOST_THOROUGH = 2_000, 20_000

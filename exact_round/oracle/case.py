@@ -11,17 +11,17 @@ from exact_round import lp
 from exact_round.audit.distribution import Table, whole_or_rational
 from exact_round.errors import InputError
 from exact_round.formats.json_text import dumps
+from exact_round.model.fields import Data
+from exact_round.model.plan import Guarantee, Rounded, verdict
+from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.oracle.cases import families
 from exact_round.oracle.cases.families import Family
 from exact_round.oracle.one_outcome import judged_method
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.problems.base import Guarantee, Rounded, verdict
-from exact_round.problems.fields import Data
-from exact_round.problems.instance import Instance, choose, edge_labels, prepare
-from exact_round.problems.polytope import rows_of
-from exact_round.problems.promises import Correlation, Marginals, Promise
+from exact_round.problems.polytope.vertex_walk import rows_of
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, nearest_integer, public, rational, total
+from exact_round.run.instance import Instance, choose, edge_labels, prepare
 
 SIGHTINGS = 10
 

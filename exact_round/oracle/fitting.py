@@ -15,7 +15,7 @@ from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.question import RETURNS, TAKES
 from exact_round.oracle.subject.streams import Subject
-from exact_round.problems.instance import Instance
+from exact_round.run.instance import Instance
 
 PROBES = 5
 NO_ANSWER, ANSWERS, TOTALS, VALID = range(4)

@@ -9,8 +9,8 @@ from exact_round.oracle.case import Case, Setup, Trial
 from exact_round.oracle.cases.shrinking import shrink
 from exact_round.oracle.selection import RUNS
 from exact_round.oracle.statistical.rounds import Goal, Sampling, pursue
-from exact_round.problems.instance import Instance
 from exact_round.rational import Q
+from exact_round.run.instance import Instance
 
 MAX_HANGS = 5
 MAX_REPEATED = 20_000

@@ -8,14 +8,14 @@ from typing import Any, Literal
 
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import ExactRoundError
+from exact_round.model.plan import Guarantee
 from exact_round.oracle.case import Setup, Trial
 from exact_round.oracle.investigation import FLOAT_ERROR
 from exact_round.oracle.selection import ACCEPTS, CORRELATION, RUNS
 from exact_round.oracle.statistical.rounds import VERY_SUSPICIOUS, Sampling
 from exact_round.oracle.witnesses import short
-from exact_round.problems.base import Guarantee
-from exact_round.problems.instance import Instance
 from exact_round.rational import ZERO, Q, approximate, fraction, public
+from exact_round.run.instance import Instance
 
 INDIRECT = "the theorem promises nothing about the distribution of the final outcome"
 

@@ -11,6 +11,7 @@ from typing import Any
 from exact_round.errors import ExactRoundError, InputError, InvariantError, internal_fault
 from exact_round.formats.json_text import instance_text
 from exact_round.formats.writing import write_whole
+from exact_round.model.fields import non_negative, one_of, positive, within
 from exact_round.oracle import fitting
 from exact_round.oracle.bench import THOROUGH, Bench
 from exact_round.oracle.case import Case, Setup, Trial
@@ -28,9 +29,8 @@ from exact_round.oracle.subject.program import Program
 from exact_round.oracle.subject.question import RETURNS, TAKES
 from exact_round.oracle.subject.streams import Subject
 from exact_round.oracle.witnesses import explained, instance_lines
-from exact_round.problems.fields import non_negative, one_of, positive, within
-from exact_round.problems.instance import Instance, instance, naming, problem_named
 from exact_round.rational import Q
+from exact_round.run.instance import Instance, instance, naming, problem_named
 
 DEFAULT_BIAS, DEFAULT_SECONDS = Q(12, 1000), 45
 """With no `samples` or `detect`, sampling goes on until this bias is ruled out or the test has taken this long."""

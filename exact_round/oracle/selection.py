@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from exact_round.errors import InputError
-from exact_round.problems.fields import unknown
+from exact_round.model.fields import unknown
 
 RUNS, ACCEPTS, CORRELATION = "runs", "accepts", "correlation"
 

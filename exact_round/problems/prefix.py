@@ -8,7 +8,7 @@ k-th prefix sum. Its k-th edge ends at a slot node, which also has auxiliary edg
 1 − s(k) to the next slot's edge of value s(k).
 """
 
-from exact_round.problems.graph import Fractional
+from exact_round.model.graph import Fractional
 from exact_round.rational import ZERO, Q, floor
 from exact_round.walk.cycles import Network
 

@@ -8,7 +8,7 @@ residual ones. With m machines, row i is machine i's load and row m + i its capa
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from exact_round.problems.graph import Fractional
+from exact_round.model.graph import Fractional
 from exact_round.rational import ONE, Q, ceil, floor, total
 from exact_round.walk.cases import REACHED, reach
 from exact_round.walk.randmove import PINNED, Row, Walk

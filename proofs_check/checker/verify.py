@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from proofs_check.checker.problems import bipartite, polytope, section2, section3, section4, section5
+from proofs_check.checker.problems import bipartite, matching, max_min, outliers, overlay, polytope
 from proofs_check.checker.reading import Node, Rejected, parse, require
 from proofs_check.checker.replay import Steps
 from proofs_check.checker.run import Derived, Run
@@ -14,13 +14,13 @@ from proofs_check.checker.run import Derived, Run
 # A checker returns None only after it has checked a proof of infeasibility.
 CHECKERS: Mapping[str, Callable[[Run], Derived | None]] = {
     "bipartite": bipartite.bipartite,
-    "fair-outliers": section3.fair_outliers,
-    "matching": section2.matching,
-    "max-min": section4.max_min,
-    "outliers": section3.outliers,
-    "overlay": section5.overlay,
+    "fair-outliers": outliers.fair_outliers,
+    "matching": matching.matching,
+    "max-min": max_min.max_min,
+    "outliers": outliers.outliers,
+    "overlay": overlay.overlay,
     "polytope": polytope.polytope,
-    "schedule": section2.schedule,
+    "schedule": matching.schedule,
 }
 
 

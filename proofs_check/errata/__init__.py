@@ -1,6 +1,6 @@
 """The paper's errors, each demonstrated from its witness by computation. No verdict is stored."""
 
-from proofs_check.errata import allocation, multicast, scheduling
+from proofs_check.errata import max_min, overlay, scheduling
 from proofs_check.errata.witness import Erratum
 
 
@@ -13,10 +13,10 @@ def demonstrate() -> list[Erratum]:
         scheduling.e4,
         scheduling.e5,
         scheduling.e6,
-        allocation.e7,
-        allocation.e8,
-        multicast.e9,
-        multicast.e10,
+        max_min.e7,
+        max_min.e8,
+        overlay.e9,
+        overlay.e10,
         scheduling.e11,
     )
     return [step() for step in steps]

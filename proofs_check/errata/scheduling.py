@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import product
 
 from proofs_check.checker.linear import rank
-from proofs_check.checker.problems import section3
+from proofs_check.checker.problems import outliers
 from proofs_check.checker.problems.relaxation import Assignment
 from proofs_check.checker.reading import Node, Number
 from proofs_check.checker.replay import Walk
@@ -18,23 +18,23 @@ class Witness:
 
     def __init__(self, name: str) -> None:
         run = load(name)
-        self.graph = section3.lp_out(run, "profit fairness")
+        self.graph = outliers.lp_out(run, "profit fairness")
         self.x = self.graph.edges.each("x", Node.share)
         self.epsilon = run.instance["epsilon"].otherwise(0).amount()
-        self.walk = section3.outlier_walk(self.graph, self.x)
-        section3.step_2(self.walk, list(self.walk.rows.values()))
+        self.walk = outliers.outlier_walk(self.graph, self.x)
+        outliers.step_2(self.walk, list(self.walk.rows.values()))
 
     def vertex_after_step_3(self) -> bool:
         """Whether step 3 runs and still leaves a vertex."""
         if not self.walk.is_vertex():
             return False
-        section3.step_3(self.walk, self.epsilon)
+        outliers.step_3(self.walk, self.epsilon)
         return self.walk.is_vertex()
 
 
 def printed_configuration(graph: Assignment, edges: Sequence[int]) -> int | None:
     """As printed, Config-4's singleton is on the degree-3 machine, and Config-5's on the singleton machine."""
-    kind, (machines, jobs) = section3.configuration(graph, edges), section3.degrees(graph, edges)
+    kind, (machines, jobs) = outliers.configuration(graph, edges), outliers.degrees(graph, edges)
     beside = [machines[graph.edges.end["machine"][e]] for e in edges if jobs[graph.edges.end["job"][e]] == 1]
     return None if (kind == 4 and beside != [3]) or (kind == 5 and beside != [1]) else kind
 
@@ -60,7 +60,7 @@ def e1() -> Erratum:
     for name in ("outliers-long-path", "outliers-long-tail"):
         witness = Witness(name)
         edges = list(witness.walk.floating)
-        kind = section3.configuration(witness.graph, edges)
+        kind = outliers.configuration(witness.graph, edges)
         facts += [
             (f"{name} is a vertex, before step 3 and after it", witness.vertex_after_step_3()),
             ("it fits none of the five printed configurations", printed_configuration(witness.graph, edges) is None),
@@ -72,7 +72,7 @@ def e1() -> Erratum:
 def e2() -> Erratum:
     """A vertex with 1/ε machines."""
     witness = Witness("outliers-long-path")
-    machines = len(section3.degrees(witness.graph, witness.walk.floating)[0])
+    machines = len(outliers.degrees(witness.graph, witness.walk.floating)[0])
     facts = [
         ("outliers-long-path is a vertex at the start of step 4", witness.vertex_after_step_3()),
         (f"it has {machines} machines, at least 1/ε for ε = {witness.epsilon}", machines * witness.epsilon >= 1),
@@ -84,7 +84,7 @@ def e3() -> Erratum:
     """The only move after step 3 takes a job past 1."""
     witness = Witness("outliers-job-twice")
     walk, was_vertex = witness.walk, witness.walk.is_vertex()
-    section3.step_3(walk, witness.epsilon)
+    outliers.step_3(walk, witness.epsilon)
     freedom = len(walk.floating) - rank(row.floating for row in walk.rows.values() if row.tight())
     facts = [("outliers-job-twice is a vertex, and step 3 frees exactly one direction", was_vertex and freedom == 1)]
     direction = next(integer_moves(walk))
@@ -101,13 +101,13 @@ def e4() -> Erratum:
     """A load that meets the bound."""
     witness = Witness("outliers-load-equality")
     graph, walk, was_vertex = witness.graph, witness.walk, witness.walk.is_vertex()
-    section3.step_3(walk, witness.epsilon)
+    outliers.step_3(walk, witness.epsilon)
     machine, star = next(iter(graph.machines.items()))
     bound = graph.loads(witness.x)[machine] + (1 + witness.epsilon) * max(graph.times[edge] for edge in star)
     dropped = not walk.rows[f"load:{machine}"].live
     direction = next(integer_moves(walk))
     lengths = [reach(walk.x, {edge: sign * rate for edge, rate in direction.items()})[0] for sign in (1, -1)]
-    section3.step_2(walk, walk.move(direction, lengths[0], lengths[1], True))
+    outliers.step_2(walk, walk.move(direction, lengths[0], lengths[1], True))
     last = witness.vertex_after_step_3() and printed_configuration(graph, list(walk.floating)) == 5
     load = graph.loads([1 if edge in walk.floating else value for edge, value in enumerate(walk.x)])[machine]
     facts = [

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from exact_round.audit.auditing import Audit
+from exact_round.audit.audits import Audit
 from exact_round.audit.distribution import Distribution
 from exact_round.cli.cells import heading, is_table, outcome_rows, scalars
 from exact_round.cli.report import plots
 from exact_round.cli.report.page import Page
 from exact_round.cli.trace import journey
 from exact_round.formats.json_text import instance_text
-from exact_round.problems.instance import Instance, edge_labels
-from exact_round.problems.solving import Result
+from exact_round.run.instance import Instance, edge_labels
+from exact_round.run.result import Result
 
 if TYPE_CHECKING:
     from exact_round.oracle.report import SamplerReport

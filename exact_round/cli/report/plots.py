@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from exact_round.cli.cells import heading
 from exact_round.cli.common import printable
 from exact_round.cli.trace import Change
-from exact_round.problems.solving import Step
+from exact_round.run.result import Step
 
 BLUE, PALE, RED, GREY = "#1f5fa8", "#cfe0f3", "#c0392b", "#777777"
 NAMED = 30

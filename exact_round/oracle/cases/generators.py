@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import ceil, floor
 from typing import TypeAlias, TypeVar
 
-from exact_round.problems.fields import Data
+from exact_round.model.fields import Data
 
 Pick: TypeAlias = Callable[[int, int], int]
 """An integer from the first bound to the second, both included. Smaller must mean simpler."""

@@ -9,10 +9,10 @@ from itertools import permutations
 from typing import Any, TypeVar
 
 from exact_round.errors import InfeasibleError, InputError
+from exact_round.model.fields import Data
 from exact_round.oracle.cases.arrays import SIMPLE
 from exact_round.oracle.cases.families import Family
-from exact_round.problems.fields import Data
-from exact_round.problems.instance import PROBLEMS, Instance, instance
+from exact_round.run.instance import PROBLEMS, Instance, instance
 
 T = TypeVar("T")
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
+from exact_round.model.fields import Data
 from exact_round.oracle.exact import diagnosis
 from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, Loss, Unfollowable, compiled_advice
 from exact_round.oracle.exact.paths import MORE_PATHS, Fork, Limits, Path, advance
@@ -19,7 +20,6 @@ from exact_round.oracle.exact.replays import FAR, Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, capture, same
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.problems.fields import Data
 from exact_round.rational import ZERO, Q, fraction
 
 MAX_STEPS = 3_000_000

@@ -13,13 +13,13 @@ from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.formats.grid import from_workbook
 from exact_round.formats.text import decode, read_bytes, source_name
+from exact_round.model.fields import mapping
 from exact_round.oracle.case import Case
 from exact_round.oracle.recorded.names import Reading
 from exact_round.oracle.recorded.tables import Draws, from_grid, from_table_text
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.subject.streams import Tally
-from exact_round.problems.fields import mapping
-from exact_round.problems.instance import naming
+from exact_round.run.instance import naming
 
 _LISTS = ("outcomes", "samples")
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from exact_round.audit.distribution import Table
+from exact_round.model.fields import Data
+from exact_round.model.promises import Correlation, Indicator, Marginals
 from exact_round.oracle.case import Case
 from exact_round.oracle.statistical import bounds
-from exact_round.problems.fields import Data
-from exact_round.problems.promises import Correlation, Indicator, Marginals
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, total
 
 ALL_SUBSETS_UP_TO = 8

@@ -9,13 +9,13 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from exact_round.model.plan import Guarantee, verdict
+from exact_round.model.promises import Correlation, Marginals
 from exact_round.oracle.case import Case, Trial, table_of
 from exact_round.oracle.statistical.bounds import share
 from exact_round.oracle.statistical.evidence import Evidence, tails
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
-from exact_round.problems.base import Guarantee, verdict
-from exact_round.problems.promises import Correlation, Marginals
 from exact_round.rational import ZERO, Q
 
 SUSPICIOUS = Q(1, 50)

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from exact_round.errors import InputError
+from exact_round.model.fields import Data
 from exact_round.oracle.subject.places import USER, frames_of, owner, place
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.problems.fields import Data
 
 Sampler: TypeAlias = Callable[..., Any]
 

@@ -10,8 +10,8 @@ from types import ModuleType
 from typing import Any
 
 from exact_round.errors import InputError
+from exact_round.model.fields import unknown
 from exact_round.oracle.subject.calls import Sampler
-from exact_round.problems.fields import unknown
 
 REFERENCE = re.compile(r"(.+\.py|\w[\w.-]*):[\w.]+")
 

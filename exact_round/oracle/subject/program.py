@@ -13,11 +13,11 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
+from exact_round.model.fields import Data
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import Patience, Printed, ending, kill_group
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.oracle.subject.streams import Tally, blocks
-from exact_round.problems.fields import Data
 from exact_round.rational import excerpt
 
 

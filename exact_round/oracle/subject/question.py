@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from exact_round.errors import InputError
-from exact_round.problems.fields import Data, list_of, number, within
+from exact_round.model.fields import Data, list_of, number, within
 from exact_round.rational import excerpt, fraction, readable
 
 Outcome: TypeAlias = tuple[int | Fraction, ...]

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from exact_round.errors import InputError
-from exact_round.problems import matching
-from exact_round.problems.base import (
+from exact_round.model.fields import Data, Entries, Optional, at_least_one, count, name, nodes, non_negative
+from exact_round.model.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
+from exact_round.model.plan import (
     Guarantee,
     Options,
     Plan,
@@ -17,13 +18,12 @@ from exact_round.problems.base import (
     span,
     verdict,
 )
-from exact_round.problems.fields import Data, Entries, Optional, at_least_one, count, name, nodes, non_negative
-from exact_round.problems.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
+from exact_round.model.promises import Marginals, Promise
+from exact_round.model.relaxation import Relaxation, Solution, feasible, optimum
+from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min.given import FIELD as CONFIGURATIONS
 from exact_round.problems.max_min.given import given_shares
 from exact_round.problems.max_min.leftovers import hand_out
-from exact_round.problems.promises import Marginals, Promise
-from exact_round.problems.relaxation import Relaxation, Solution, feasible, optimum
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.stages import Stage, Stages
 
@@ -98,7 +98,7 @@ def rounding_plan(
     ranges = [span(max(least, ZERO), None) for least in floors]
     once, room = [span(0, 1)] * len(goods.names), capacity_ranges(capacities)
 
-    stages: list[Stage] = [lambda _: matching.start(point, capacities)] if additive else []
+    stages: list[Stage] = [lambda _: b_matching.start(point, capacities)] if additive else []
     stages += configuration.stages() if configuration else []
 
     def candidates(end: Vector) -> dict[str, list[int]]:

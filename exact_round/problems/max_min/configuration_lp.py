@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from exact_round import lp
 from exact_round.errors import InvariantError
-from exact_round.problems.graph import Graph
+from exact_round.model.graph import Graph
 from exact_round.problems.max_min.knapsack import cheapest_cover
 from exact_round.rational import ONE, Q, ceil, common_denominator, floor
 

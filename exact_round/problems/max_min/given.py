@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from exact_round.errors import InputError
-from exact_round.problems.fields import Data, Optional, list_of, name, non_negative, probability, record
-from exact_round.problems.graph import Graph
+from exact_round.model.fields import Data, Optional, list_of, name, non_negative, probability, record
+from exact_round.model.graph import Graph
 from exact_round.rational import ZERO, Q, readable, total
 
 if TYPE_CHECKING:

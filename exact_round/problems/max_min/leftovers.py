@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from heapq import heapify, heappop, heapreplace
 
-from exact_round.problems.graph import Graph
+from exact_round.model.graph import Graph
 
 
 def hand_out(graph: Graph, capacities: Sequence[int | None], allocation: Sequence[int]) -> list[int]:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from exact_round.errors import InvariantError
-from exact_round.problems import bipartite, matching
-from exact_round.problems.base import integers, span
-from exact_round.problems.graph import Fractional, Graph
+from exact_round.model.graph import Fractional, Graph
+from exact_round.model.plan import integers, span
+from exact_round.model.promises import Correlation, Events, Marginals, Means, Promise
+from exact_round.problems.bipartite import dependent_rounding
+from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min.configuration_lp import Shares
 from exact_round.problems.max_min.parameters import Parameters, paper_ratio
-from exact_round.problems.promises import Correlation, Events, Marginals, Means, Promise
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.cases import reach
 from exact_round.walk.cycles import CycleWalk
@@ -97,7 +98,7 @@ class ConfigurationRounding:
                     f"{side.kind}-correlation",
                     source,
                     f"the events that {side.kind}s are matched are negatively correlated",
-                    {f"the {side.kind}s": bipartite.degree_indicators(side, self.big, offset)},
+                    {f"the {side.kind}s": dependent_rounding.degree_indicators(side, self.big, offset)},
                 )
                 for side, source in zip(sides, ("Corollary 4.5", "Theorem 4.4"), strict=True)
             ),
@@ -152,10 +153,10 @@ class ConfigurationRounding:
         ]
 
     def _match_big_items(self, ends: Sequence[Vector]) -> Process:
-        return CycleWalk(bipartite.network(self.graph.machines, self.graph.jobs, self.big))
+        return CycleWalk(dependent_rounding.network(self.graph.machines, self.graph.jobs, self.big))
 
     def _share_small_items(self, ends: Sequence[Vector]) -> Process:
         point = self.step_d(ends[-1])
         if point.floating:
             reach("step 3(d) has a fractional good")
-        return matching.start(point, [None] * self.parameters.persons)
+        return b_matching.start(point, [None] * self.parameters.persons)

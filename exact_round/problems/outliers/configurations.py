@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from exact_round.problems.graph import Graph
+from exact_round.model.graph import Graph
 from exact_round.rational import Q
 
 

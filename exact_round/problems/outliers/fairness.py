@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
-from exact_round.problems import bipartite, matching, prefix
-from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, at_most, cost_kept, span, verdict
-from exact_round.problems.fields import Data, Optional, nodes, non_negative, probability
-from exact_round.problems.graph import Edges, Fractional, edgeless, given_point
+from exact_round.model.fields import Data, Optional, nodes, non_negative, probability
+from exact_round.model.graph import Edges, Fractional, edgeless, given_point
+from exact_round.model.plan import Guarantee, Options, Plan, Problem, Rounded, at_most, cost_kept, span, verdict
+from exact_round.model.promises import Marginals, Means, Promise
+from exact_round.model.relaxation import feasible, least_time
+from exact_round.problems import prefix
+from exact_round.problems.bipartite import dependent_rounding
+from exact_round.problems.matching import b_matching
 from exact_round.problems.outliers import sched_outlier
 from exact_round.problems.outliers.market import FIELDS, Market
-from exact_round.problems.promises import Marginals, Means, Promise
-from exact_round.problems.relaxation import feasible, least_time
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
@@ -34,12 +36,12 @@ def plan(data: Data, options: Options) -> Plan:
     ranges = point.load_ranges(below=not by_paper, above=extra)
 
     def from_vertex(ends: Sequence[Vector]) -> Process:
-        return CycleWalk(bipartite.network(graph.machines, jobs, [Q(value) for value in ends[0]]))
+        return CycleWalk(dependent_rounding.network(graph.machines, jobs, [Q(value) for value in ends[0]]))
 
     def start() -> Process:
         if by_paper:
             return Stages([lambda _: sched_outlier.start(point, market.profits, None), from_vertex], last_only=True)
-        return matching.start(point, [None] * len(graph.machines.names))
+        return b_matching.start(point, [None] * len(graph.machines.names))
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         within = "below its fractional load plus two jobs" if by_paper else "within one job of its fractional load"

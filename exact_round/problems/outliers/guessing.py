@@ -11,9 +11,9 @@ from heapq import heappop, heappush
 
 from exact_round import lp
 from exact_round.errors import InfeasibleError, InvariantError, LimitError
-from exact_round.problems.fields import Data
-from exact_round.problems.graph import floating_edges
-from exact_round.problems.relaxation import Relaxation, Solution, least_time, optimum
+from exact_round.model.fields import Data
+from exact_round.model.graph import floating_edges
+from exact_round.model.relaxation import Relaxation, Solution, least_time, optimum
 from exact_round.rational import Q
 
 MAX_BRANCHES = 10_000

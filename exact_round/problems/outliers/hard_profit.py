@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from exact_round.problems.base import (
+from exact_round.model.fields import Data, Optional, nodes, non_negative, positive
+from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges, given_point
+from exact_round.model.plan import (
     CostLimit,
     Guarantee,
     Options,
@@ -14,12 +16,10 @@ from exact_round.problems.base import (
     span,
     verdict,
 )
-from exact_round.problems.fields import Data, Optional, nodes, non_negative, positive
-from exact_round.problems.graph import Edges, Fractional, edgeless, floating_edges, given_point
+from exact_round.model.promises import Marginals
 from exact_round.problems.outliers import guessing, sched_outlier
 from exact_round.problems.outliers.configurations import Vertex
 from exact_round.problems.outliers.market import FIELDS, Market
-from exact_round.problems.promises import Marginals
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, dot
 from exact_round.walk.drivers import by_cost, drive
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from exact_round.problems.base import Guarantee, Rounded, span, verdict
-from exact_round.problems.fields import Data, Optional, Reader, nodes, non_negative
-from exact_round.problems.graph import Fractional, Graph, edges_with, off_by
-from exact_round.problems.relaxation import Relaxation
+from exact_round.model.fields import Data, Optional, Reader, nodes, non_negative
+from exact_round.model.graph import Fractional, Graph, edges_with, off_by
+from exact_round.model.plan import Guarantee, Rounded, span, verdict
+from exact_round.model.relaxation import Relaxation
 from exact_round.rational import ONE, ZERO, Q, Vector, dot
 
 FIELDS: dict[str, Reader | Optional] = {

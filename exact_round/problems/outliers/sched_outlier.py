@@ -9,8 +9,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from exact_round.errors import InvariantError
-from exact_round.problems.base import integers
-from exact_round.problems.graph import Fractional, Graph, floating_edges
+from exact_round.model.graph import Fractional, Graph, floating_edges
+from exact_round.model.plan import integers
 from exact_round.problems.outliers.configurations import PLACE, Vertex
 from exact_round.problems.sched_cap import load_rows
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, total

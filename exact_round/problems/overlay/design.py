@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from math import prod
 
-from exact_round.problems.base import CostLimit, Guarantee, Options, Plan, Problem, Rounded, span, verdict
-from exact_round.problems.fields import Data
-from exact_round.problems.graph import Edges, capacity_ranges, floating_edges, given_point
+from exact_round.model.fields import Data
+from exact_round.model.graph import Edges, capacity_ranges, floating_edges, given_point
+from exact_round.model.plan import CostLimit, Guarantee, Options, Plan, Problem, Rounded, span, verdict
+from exact_round.model.promises import Marginals
 from exact_round.problems.overlay import second_stage
 from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
 from exact_round.problems.overlay.network import FIELDS, Overlay, warnings
 from exact_round.problems.overlay.relaxation import Relaxed, relax
-from exact_round.problems.promises import Marginals
 from exact_round.rational import ONE, ZERO, Q, ceil, readable
 
 SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fall short, by less than one edge."

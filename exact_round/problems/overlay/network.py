@@ -14,7 +14,7 @@ from flint import arb
 
 from exact_round.enclosures import Real, round_down, round_up
 from exact_round.errors import InputError
-from exact_round.problems.fields import (
+from exact_round.model.fields import (
     Data,
     Entries,
     Optional,
@@ -26,7 +26,7 @@ from exact_round.problems.fields import (
     non_negative,
     probability,
 )
-from exact_round.problems.graph import Side, edgeless
+from exact_round.model.graph import Side, edgeless
 from exact_round.rational import ONE, ZERO, Q, Vector, dot, total
 
 _COST = Optional(non_negative, ZERO)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from exact_round import lp
 from exact_round.errors import InfeasibleError
-from exact_round.problems.fields import Data
+from exact_round.model.fields import Data
 from exact_round.problems.overlay.network import Overlay
 from exact_round.rational import ONE, ZERO, Q
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from exact_round.problems.graph import floating_edges
+from exact_round.model.graph import floating_edges
 from exact_round.problems.overlay.network import Overlay
 from exact_round.rational import ONE, Q, total
 from exact_round.walk.cases import reach

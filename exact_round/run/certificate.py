@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exact_round.problems.base import Options
-from exact_round.problems.fields import Data
-from exact_round.problems.instance import Instance
+from exact_round.model.fields import Data
+from exact_round.model.plan import Options
 from exact_round.rational import Q, exact
+from exact_round.run.instance import Instance
 from exact_round.walk.move import Move
 
 FORMAT = 1

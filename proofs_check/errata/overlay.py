@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 
-from proofs_check.checker.problems.section5 import Overlay
+from proofs_check.checker.problems.overlay import Overlay
 from proofs_check.checker.reading import Node, Number
 from proofs_check.checker.replay import Walk
 from proofs_check.checker.run import dot

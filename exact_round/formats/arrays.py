@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.problems.fields import Reader, list_of, non_negative, number, within
-from exact_round.problems.instance import Instance, instance
-from exact_round.problems.solving import solve
+from exact_round.model.fields import Reader, list_of, non_negative, number, within
 from exact_round.rational import Q
+from exact_round.run.instance import Instance, instance
+from exact_round.run.result import solve
 
 _Edges = list[tuple[str, str, Q]]
 _Restore = Callable[[Sequence[Any]], Any]

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 
 from exact_round.errors import InputError
-from exact_round.problems import prefix, sched_cap
-from exact_round.problems.base import Guarantee, Options, Plan, Problem, Rounded, cost_kept, span, verdict
-from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, probability, snap_advice
-from exact_round.problems.graph import (
+from exact_round.model.fields import Data, Optional, count, nodes, non_negative, probability, snap_advice
+from exact_round.model.graph import (
     Edges,
     Fractional,
     Graph,
@@ -18,8 +16,10 @@ from exact_round.problems.graph import (
     near,
     nearly_whole,
 )
-from exact_round.problems.promises import Marginals
-from exact_round.problems.relaxation import Relaxation, feasible, optimum
+from exact_round.model.plan import Guarantee, Options, Plan, Problem, Rounded, cost_kept, span, verdict
+from exact_round.model.promises import Marginals
+from exact_round.model.relaxation import Relaxation, feasible, optimum
+from exact_round.problems import prefix, sched_cap
 from exact_round.rational import ONE, ZERO, Q, readable
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process

@@ -7,9 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.problems import bipartite, matching, polytope, schedule, snapping
-from exact_round.problems.base import Options, Plan, Problem
-from exact_round.problems.fields import (
+from exact_round.model.fields import (
     Data,
     Optional,
     count,
@@ -21,17 +19,23 @@ from exact_round.problems.fields import (
     unknown,
     within,
 )
-from exact_round.problems.graph import given_point, look_alikes
+from exact_round.model.graph import given_point, look_alikes
+from exact_round.model.plan import Options, Plan, Problem
+from exact_round.problems.bipartite import dependent_rounding
+from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min import allocation
 from exact_round.problems.outliers import fairness, hard_profit
 from exact_round.problems.overlay import design
+from exact_round.problems.polytope import vertex_walk
+from exact_round.problems.schedule import assignment
 from exact_round.rational import Q, fraction, public, readable
+from exact_round.run import snapping
 
 FORMAT = 1
 
 PROBLEMS: Mapping[str, Problem] = {
     module.PROBLEM.name: module.PROBLEM
-    for module in (bipartite, matching, schedule, hard_profit, fairness, allocation, design, polytope)
+    for module in (dependent_rounding, b_matching, assignment, hard_profit, fairness, allocation, design, vertex_walk)
 }
 
 
@@ -88,7 +92,7 @@ def check_format(value: object) -> int:
 
 
 def instance(
-    data: Instance | Mapping[str, Any], *, snap: Any = None, drop: polytope.DropRule | None = None
+    data: Instance | Mapping[str, Any], *, snap: Any = None, drop: vertex_walk.DropRule | None = None
 ) -> Instance:
     """Check a dict in the shape of an instance file.
 

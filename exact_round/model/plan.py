@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 from exact_round import lp
 from exact_round.errors import InvariantError
-from exact_round.problems.fields import Data, Optional, Reader
-from exact_round.problems.promises import Promise
+from exact_round.model.fields import Data, Optional, Reader
+from exact_round.model.promises import Promise
 from exact_round.rational import Number, Q, Vector, dot, public
 from exact_round.walk.cycles import Network
 from exact_round.walk.move import Process

@@ -2,7 +2,7 @@
 
 from flint import arb
 
-from proofs_check.checker.problems.section4 import psi
+from proofs_check.checker.problems.max_min import psi
 from proofs_check.errata.witness import Erratum
 
 

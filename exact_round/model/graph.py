@@ -7,8 +7,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from exact_round.errors import InputError
-from exact_round.problems.base import Guarantee, Rounded, inside, span, verdict
-from exact_round.problems.fields import (
+from exact_round.model.fields import (
     Data,
     Entries,
     Optional,
@@ -19,6 +18,7 @@ from exact_round.problems.fields import (
     probability,
     snap_advice,
 )
+from exact_round.model.plan import Guarantee, Rounded, inside, span, verdict
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable
 
 

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any
 
-from exact_round.audit.auditing import exact_audit
+from exact_round.audit.audits import exact_audit
 from exact_round.audit.coverage import CASES
 from exact_round.errors import InputError, InvariantError
-from exact_round.problems.base import Guarantee
-from exact_round.problems.fields import Data
-from exact_round.problems.instance import PROBLEMS, instance, problem_named
+from exact_round.model.fields import Data
+from exact_round.model.plan import Guarantee
+from exact_round.run.instance import PROBLEMS, instance, problem_named
 from exact_round.walk.cases import recording
 
 BATCH = 100

@@ -3,8 +3,19 @@
 from collections.abc import Sequence
 
 from exact_round.errors import InputError
-from exact_round.problems import prefix, sched_cap
-from exact_round.problems.base import (
+from exact_round.model.fields import Data, Optional, count, nodes, non_negative, number, snap_advice
+from exact_round.model.graph import (
+    Edges,
+    Fractional,
+    Graph,
+    capacity_kept,
+    capacity_ranges,
+    edgeless,
+    edges_with,
+    given_point,
+    off_by,
+)
+from exact_round.model.plan import (
     CostLimit,
     Guarantee,
     Options,
@@ -16,20 +27,9 @@ from exact_round.problems.base import (
     span,
     verdict,
 )
-from exact_round.problems.fields import Data, Optional, count, nodes, non_negative, number, snap_advice
-from exact_round.problems.graph import (
-    Edges,
-    Fractional,
-    Graph,
-    capacity_kept,
-    capacity_ranges,
-    edgeless,
-    edges_with,
-    given_point,
-    off_by,
-)
-from exact_round.problems.promises import Marginals
-from exact_round.problems.relaxation import Relaxation, Solution, feasible, least_time, optimum
+from exact_round.model.promises import Marginals
+from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
+from exact_round.problems import prefix, sched_cap
 from exact_round.rational import ONE, Q, dot, readable
 
 SOURCE = "Theorem 2.3"

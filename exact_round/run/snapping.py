@@ -10,10 +10,10 @@ from typing import Any
 
 from exact_round import lp
 from exact_round.errors import InputError
-from exact_round.problems.fields import Data, field_name, number
-from exact_round.problems.graph import Side
+from exact_round.model.fields import Data, field_name, number
+from exact_round.model.graph import Side
 from exact_round.problems.overlay.network import Overlay
-from exact_round.problems.polytope import rows_of
+from exact_round.problems.polytope.vertex_walk import rows_of
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
 from exact_round.walk.randmove import Bounds
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exact_round.problems.fields import Data
+from exact_round.model.fields import Data
 from exact_round.rational import Number, Q, Vector
 
 

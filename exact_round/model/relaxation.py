@@ -8,8 +8,8 @@ from typing import Literal
 
 from exact_round import lp
 from exact_round.errors import InfeasibleError
-from exact_round.problems.fields import Data
-from exact_round.problems.graph import Graph
+from exact_round.model.fields import Data
+from exact_round.model.graph import Graph
 from exact_round.rational import ONE, ZERO, Q
 
 

@@ -1,0 +1,1 @@
+"""Theorem 2.2: random b-matchings."""

@@ -1,0 +1,1 @@
+"""One run of any problem: the instance, snapping, the result and the certificate."""
