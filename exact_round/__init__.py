@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from exact_round.audit.sweeps import Sweep, sweep
     from exact_round.formats.arrays import bipartite, dependent_round
     from exact_round.formats.reading import load
-    from exact_round.model.plan import Guarantee
+    from exact_round.model.guarantees import Guarantee
     from exact_round.oracle.cases.corpus import corpus
     from exact_round.oracle.cases.strategies import instances
     from exact_round.oracle.one_outcome import Check, check

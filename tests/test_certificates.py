@@ -12,7 +12,7 @@ from support import DATA, FIXTURES, ROOT, assignment, needs_data, run, save
 from test_overlay import network
 
 import exact_round as er
-from exact_round.run.instance import PROBLEMS
+from exact_round.problems import PROBLEMS
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.cli import main
 

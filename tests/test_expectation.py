@@ -13,9 +13,9 @@ import exact_round as er
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import in_expectation
 from exact_round.oracle.cases.generators import dress, weighted_graph
+from exact_round.problems import PROBLEMS
 from exact_round.problems.outliers import sched_outlier
 from exact_round.rational import Q
-from exact_round.run.instance import PROBLEMS
 
 
 def expected_cost(data, report):

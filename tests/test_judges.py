@@ -14,11 +14,10 @@ from test_max_min import goods
 import exact_round as er
 from exact_round.rational import rational
 from exact_round.run.instance import choose, prepare
-from proofs_check.checker.problems import bipartite, matching, max_min, outliers, overlay
+from proofs_check.checker.problems import CHECKERS, bipartite, matching, max_min, outliers, overlay
 from proofs_check.checker.reading import Node
 from proofs_check.checker.replay import Steps
 from proofs_check.checker.run import Run
-from proofs_check.checker.verify import CHECKERS
 
 
 def star(problem, times, x, **fields):

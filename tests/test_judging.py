@@ -16,7 +16,7 @@ from exact_round.audit.correlation import Search
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.tails import chernoff, tails
 from exact_round.audit.verdicts import Judge, on_every_outcome, sums_to_one
-from exact_round.model.plan import span
+from exact_round.model.guarantees import span
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means
 from exact_round.rational import Q
 from exact_round.walk.cases import recording

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import assignment, run, run_json, save, sums
 
 import exact_round as er
-from exact_round.run.instance import PROBLEMS
+from exact_round.problems import PROBLEMS
 
 TOLERANCE = Fraction(1, 10**6)
 NEARLY = [("A", "j", 1, 0, 0.3333333332), ("B", "j", 1, 0, 0.6666666665)]

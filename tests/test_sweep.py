@@ -9,8 +9,8 @@ from support import run, run_json
 import exact_round as er
 from exact_round.audit import families
 from exact_round.audit.grids import shapes
+from exact_round.problems import PROBLEMS
 from exact_round.problems.overlay import second_stage
-from exact_round.run.instance import PROBLEMS
 from exact_round.walk import cycles
 from proofs_check import claims
 from proofs_check.claims import SWEPT

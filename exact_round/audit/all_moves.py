@@ -11,7 +11,7 @@ from math import prod
 import networkx as nx
 
 from exact_round.model.fields import Data
-from exact_round.model.plan import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.promises import Correlation, Indicator, Promise
 from exact_round.rational import Q, Vector
 from exact_round.walk.cycles import CycleWalk, Network

@@ -8,7 +8,8 @@ from typing import Any
 from exact_round.audit.distribution import Distribution, Table, tabulate
 from exact_round.audit.verdicts import Judge, in_expectation, on_every_outcome, sums_to_one
 from exact_round.errors import InputError
-from exact_round.model.plan import Guarantee, Plan, integers
+from exact_round.model.guarantees import Guarantee
+from exact_round.model.plan import Plan, integers
 from exact_round.rational import fraction, public
 from exact_round.run.instance import Instance, choose, instance, naming, prepare, reading_details
 from exact_round.walk.cycles import CycleWalk

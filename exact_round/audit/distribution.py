@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 from exact_round.audit.correlation import Search
 from exact_round.errors import InputError
 from exact_round.model.fields import list_of, non_negative, number, within
-from exact_round.model.plan import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.rational import ZERO, Number, Q, Vector, fraction, rational, readable, total
 from exact_round.walk.enumerator import Budget
 

@@ -13,7 +13,7 @@ from exact_round.audit.audits import Audit, report
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import Judge
 from exact_round.errors import InputError
-from exact_round.model.plan import at_most
+from exact_round.model.guarantees import at_most
 from exact_round.model.promises import Correlation
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.run.instance import Instance, choose, instance, prepare

@@ -14,8 +14,9 @@ from exact_round.audit.audits import exact_audit
 from exact_round.audit.coverage import CASES
 from exact_round.errors import InputError, InvariantError
 from exact_round.model.fields import Data
-from exact_round.model.plan import Guarantee
-from exact_round.run.instance import PROBLEMS, instance, problem_named
+from exact_round.model.guarantees import Guarantee
+from exact_round.problems import PROBLEMS
+from exact_round.run.instance import instance, problem_named
 from exact_round.walk.cases import recording
 
 BATCH = 100

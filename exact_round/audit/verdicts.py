@@ -8,7 +8,8 @@ from exact_round.audit.correlation import Search
 from exact_round.audit.distribution import Table, mean
 from exact_round.audit.tails import tails
 from exact_round.model.fields import Data
-from exact_round.model.plan import Guarantee, Plan, inside, verdict
+from exact_round.model.guarantees import Guarantee, inside, verdict
+from exact_round.model.plan import Plan
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means, Promise
 from exact_round.rational import ZERO, Q, public, total
 from exact_round.walk.enumerator import Budget

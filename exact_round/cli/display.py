@@ -11,7 +11,7 @@ from rich.text import Text
 
 from exact_round.cli.cells import APPROXIMATE, cell, heading, is_table, scalars, witness_items
 from exact_round.cli.common import printable
-from exact_round.model.plan import Guarantee
+from exact_round.model.guarantees import Guarantee
 
 MAX_ROWS = 200
 

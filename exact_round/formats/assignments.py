@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from exact_round.formats.writing import write_whole
+from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, exact
-from exact_round.run.instance import PROBLEMS, Instance
+from exact_round.run.instance import Instance
 
 # A formula, or what a spreadsheet would turn into a date or a different number: 1/3, 007, 1e5.
 _RISKY = re.compile(r"\s*[=+\-@']|[\t\r\n]|(?!(0|[1-9][0-9]{0,14})$)[0-9.][0-9.,:/eE%+\- ]*$")

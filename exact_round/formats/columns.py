@@ -7,7 +7,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.model import fields
 from exact_round.model.fields import Data, Entries, Nodes, Optional, Reader, within
-from exact_round.model.plan import Problem
+from exact_round.model.problem import Problem
 
 
 @dataclass(frozen=True)

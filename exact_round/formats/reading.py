@@ -14,8 +14,9 @@ from exact_round.formats.grid import Grid, from_text, from_workbook
 from exact_round.formats.tables import Layout, Table
 from exact_round.formats.text import decode, read_bytes, source_name
 from exact_round.model.fields import field_name, mapping, one_of, within
+from exact_round.problems import PROBLEMS
 from exact_round.run import instance as instances
-from exact_round.run.instance import PROBLEMS, Instance, naming, problem_named
+from exact_round.run.instance import Instance, naming, problem_named
 
 UNENDED = "the last line has no line end; if the file was cut off, its last number may be too"
 

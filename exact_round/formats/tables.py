@@ -14,7 +14,7 @@ from exact_round.formats.columns import Slot, entry, slots
 from exact_round.formats.grid import Grid, Stored
 from exact_round.formats.numerals import decimal_mark, plain
 from exact_round.model.fields import Data, field_name, number, unknown
-from exact_round.model.plan import Problem
+from exact_round.model.problem import Problem
 
 MAX_TITLE_ROWS = 50
 _ALIASES = ("reviewer", "paper")

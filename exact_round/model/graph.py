@@ -18,7 +18,7 @@ from exact_round.model.fields import (
     probability,
     snap_advice,
 )
-from exact_round.model.plan import Guarantee, Rounded, inside, span, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, inside, span, verdict
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable
 
 

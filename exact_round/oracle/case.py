@@ -12,7 +12,7 @@ from exact_round.audit.distribution import Table, whole_or_rational
 from exact_round.errors import InputError
 from exact_round.formats.json_text import dumps
 from exact_round.model.fields import Data
-from exact_round.model.plan import Guarantee, Rounded, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.oracle.cases import families
 from exact_round.oracle.cases.families import Family

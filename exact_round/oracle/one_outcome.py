@@ -8,7 +8,7 @@ from typing import Any
 from exact_round.audit.distribution import whole_or_rational
 from exact_round.errors import InputError
 from exact_round.model.fields import list_of, number, within
-from exact_round.model.plan import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import fraction, public, rational
 from exact_round.run.instance import Instance, choose, instance, prepare, reading_details

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import ExactRoundError
-from exact_round.model.plan import Guarantee
+from exact_round.model.guarantees import Guarantee
 from exact_round.oracle.case import Setup, Trial
 from exact_round.oracle.investigation import FLOAT_ERROR
 from exact_round.oracle.selection import ACCEPTS, CORRELATION, RUNS

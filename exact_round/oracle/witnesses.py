@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.formats.json_text import instance_text
-from exact_round.model.plan import Guarantee
+from exact_round.model.guarantees import Guarantee
 from exact_round.oracle.case import Case
 from exact_round.rational import approximate, readable
 

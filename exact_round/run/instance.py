@@ -1,4 +1,4 @@
-"""Checked instances, and the register of problems."""
+"""Checked instances, and the options that go with them."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,23 +20,14 @@ from exact_round.model.fields import (
     within,
 )
 from exact_round.model.graph import given_point, look_alikes
-from exact_round.model.plan import Options, Plan, Problem
-from exact_round.problems.bipartite import dependent_rounding
-from exact_round.problems.matching import b_matching
-from exact_round.problems.max_min import allocation
-from exact_round.problems.outliers import fairness, hard_profit
-from exact_round.problems.overlay import design
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
+from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope import vertex_walk
-from exact_round.problems.schedule import assignment
 from exact_round.rational import Q, fraction, public, readable
 from exact_round.run import snapping
 
 FORMAT = 1
-
-PROBLEMS: Mapping[str, Problem] = {
-    module.PROBLEM.name: module.PROBLEM
-    for module in (dependent_rounding, b_matching, assignment, hard_profit, fairness, allocation, design, vertex_walk)
-}
 
 
 @dataclass(frozen=True)

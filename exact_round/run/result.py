@@ -10,10 +10,12 @@ from typing import Any, Literal
 
 from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError, InvariantError
-from exact_round.model.plan import Guarantee, Options, Plan
+from exact_round.model.guarantees import Guarantee
+from exact_round.model.plan import Options, Plan
+from exact_round.problems import PROBLEMS
 from exact_round.rational import Vector, fraction, public, rational
 from exact_round.run.certificate import certificate
-from exact_round.run.instance import PROBLEMS, Instance, choose, instance, naming, prepare, reading_details
+from exact_round.run.instance import Instance, choose, instance, naming, prepare, reading_details
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.move import Move
 

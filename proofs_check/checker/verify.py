@@ -1,27 +1,15 @@
 """Verify a certificate: derive the result from the instance, the LP's proof and the steps, and compare."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from proofs_check.checker.problems import bipartite, matching, max_min, outliers, overlay, polytope
+from proofs_check.checker.problems import CHECKERS
 from proofs_check.checker.reading import Node, Rejected, parse, require
 from proofs_check.checker.replay import Steps
 from proofs_check.checker.run import Derived, Run
-
-# A checker returns None only after it has checked a proof of infeasibility.
-CHECKERS: Mapping[str, Callable[[Run], Derived | None]] = {
-    "bipartite": bipartite.bipartite,
-    "fair-outliers": outliers.fair_outliers,
-    "matching": matching.matching,
-    "max-min": max_min.max_min,
-    "outliers": outliers.outliers,
-    "overlay": overlay.overlay,
-    "polytope": polytope.polytope,
-    "schedule": matching.schedule,
-}
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 from exact_round.cli.cells import APPROXIMATE, cell, heading, witness_items
 from exact_round.cli.common import printable
-from exact_round.model.plan import Guarantee
+from exact_round.model.guarantees import Guarantee
 
 MAX_ROWS = 200
 

@@ -10,8 +10,9 @@ from exact_round.audit.audits import exact_audit
 from exact_round.model.fields import Data
 from exact_round.oracle.cases.families import Family, family_named
 from exact_round.oracle.cases.generators import Weighted, dress, weighted_graph
+from exact_round.problems import PROBLEMS
 from exact_round.rational import ceil, floor
-from exact_round.run.instance import PROBLEMS, Instance, choose, instance, prepare, problem_named
+from exact_round.run.instance import Instance, choose, instance, prepare, problem_named
 
 TINY = Fraction(1, 10**12)
 MAX_EDGES = 7

@@ -12,7 +12,8 @@ from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.oracle.cases.arrays import SIMPLE
 from exact_round.oracle.cases.families import Family
-from exact_round.run.instance import PROBLEMS, Instance, instance
+from exact_round.problems import PROBLEMS
+from exact_round.run.instance import Instance, instance
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ from exact_round.audit.distribution import Table
 from exact_round.audit.verdicts import Judge
 from exact_round.errors import LimitError
 from exact_round.model.fields import Data
-from exact_round.model.plan import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.case import Case, Trial, table_of
 from exact_round.oracle.exact.draws import Loss
 from exact_round.oracle.exact.enumeration import Followed

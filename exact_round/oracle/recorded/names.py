@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from exact_round.errors import InputError
 from exact_round.oracle.case import Case
-from exact_round.run.instance import PROBLEMS
+from exact_round.problems import PROBLEMS
 
 NUMBER = re.compile(r"[-+−]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+|/[0-9]+)?|true|false", re.IGNORECASE)
 DRAW_LABELS = {"", "unnamed: 0", "draw", "seed", "run", "replicate", "rep", "date"}

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from exact_round.model.plan import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.promises import Correlation, Marginals
 from exact_round.oracle.case import Case, Trial, table_of
 from exact_round.oracle.statistical.bounds import share

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from exact_round.model.fields import Data, Entries, Optional, name, non_negative, number
 from exact_round.model.graph import Edges, Side, floating_edges, near, nearly_whole
-from exact_round.model.plan import Guarantee, Options, Plan, Problem, Rounded, cost_kept, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Correlation, Indicator, Marginals, Promise
 from exact_round.rational import ZERO, Q, ceil, floor, total
 from exact_round.walk.cycles import CycleWalk, Network

@@ -16,7 +16,9 @@ from exact_round.model.graph import (
     near,
     nearly_whole,
 )
-from exact_round.model.plan import Guarantee, Options, Plan, Problem, Rounded, cost_kept, span, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.model.relaxation import Relaxation, feasible, optimum
 from exact_round.problems import prefix, sched_cap

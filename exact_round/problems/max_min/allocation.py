@@ -6,18 +6,9 @@ from typing import TYPE_CHECKING
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, Entries, Optional, at_least_one, count, name, nodes, non_negative
 from exact_round.model.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
-from exact_round.model.plan import (
-    Guarantee,
-    Options,
-    Plan,
-    Problem,
-    Rounded,
-    at_least,
-    at_most,
-    integers,
-    span,
-    verdict,
-)
+from exact_round.model.guarantees import Guarantee, Rounded, at_least, at_most, span, verdict
+from exact_round.model.plan import Options, Plan, integers
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals, Promise
 from exact_round.model.relaxation import Relaxation, Solution, feasible, optimum
 from exact_round.problems.matching import b_matching

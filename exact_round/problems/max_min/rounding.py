@@ -6,7 +6,8 @@ from functools import cached_property, partial
 
 from exact_round.errors import InvariantError
 from exact_round.model.graph import Fractional, Graph
-from exact_round.model.plan import integers, span
+from exact_round.model.guarantees import span
+from exact_round.model.plan import integers
 from exact_round.model.promises import Correlation, Events, Marginals, Means, Promise
 from exact_round.problems.bipartite import dependent_rounding
 from exact_round.problems.matching import b_matching

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 from exact_round.model.fields import Data, Optional, nodes, non_negative, probability
 from exact_round.model.graph import Edges, Fractional, edgeless, given_point
-from exact_round.model.plan import Guarantee, Options, Plan, Problem, Rounded, at_most, cost_kept, span, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, at_most, cost_kept, span, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.relaxation import feasible, least_time
 from exact_round.problems import prefix

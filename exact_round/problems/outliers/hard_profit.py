@@ -4,18 +4,9 @@ from collections.abc import Sequence
 
 from exact_round.model.fields import Data, Optional, nodes, non_negative, positive
 from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges, given_point
-from exact_round.model.plan import (
-    CostLimit,
-    Guarantee,
-    Options,
-    Plan,
-    Problem,
-    Rounded,
-    at_least,
-    at_most,
-    span,
-    verdict,
-)
+from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, at_most, span, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.problems.outliers import guessing, sched_outlier
 from exact_round.problems.outliers.configurations import Vertex

@@ -7,7 +7,7 @@ from typing import Self
 
 from exact_round.model.fields import Data, Optional, Reader, nodes, non_negative
 from exact_round.model.graph import Fractional, Graph, edges_with, off_by
-from exact_round.model.plan import Guarantee, Rounded, span, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
 from exact_round.model.relaxation import Relaxation
 from exact_round.rational import ONE, ZERO, Q, Vector, dot
 

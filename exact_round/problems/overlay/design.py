@@ -5,7 +5,9 @@ from math import prod
 
 from exact_round.model.fields import Data
 from exact_round.model.graph import Edges, capacity_ranges, floating_edges, given_point
-from exact_round.model.plan import CostLimit, Guarantee, Options, Plan, Problem, Rounded, span, verdict
+from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, span, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.problems.overlay import second_stage
 from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage

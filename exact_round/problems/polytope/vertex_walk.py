@@ -10,7 +10,9 @@ from flint import fmpq_mat
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, Optional, Reader, list_of, name, number, one_of, record
 from exact_round.model.graph import off_by
-from exact_round.model.plan import Guarantee, Options, Plan, Problem, Rounded, cost_kept, inside, span, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, inside, span, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.rational import Q, dot, excerpt, fraction, public
 from exact_round.walk.randmove import Bounds, Row, Walk

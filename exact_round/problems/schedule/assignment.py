@@ -15,18 +15,9 @@ from exact_round.model.graph import (
     given_point,
     off_by,
 )
-from exact_round.model.plan import (
-    CostLimit,
-    Guarantee,
-    Options,
-    Plan,
-    Problem,
-    Rounded,
-    at_most,
-    cost_kept,
-    span,
-    verdict,
-)
+from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_most, cost_kept, span, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
 from exact_round.problems import prefix, sched_cap

@@ -7,8 +7,8 @@ from functools import partial
 from math import lcm
 
 from proofs_check.checker.problems.bipartite import dependent_rounding
-from proofs_check.checker.problems.matching import sched_cap
 from proofs_check.checker.problems.relaxation import Assignment, named
+from proofs_check.checker.problems.sched_cap import sched_cap
 from proofs_check.checker.reading import Malformed, Node, Number, require
 from proofs_check.checker.reals import ln, on_grid, sqrt, times
 from proofs_check.checker.run import Derived, Edges, Run

@@ -6,8 +6,8 @@ from fractions import Fraction
 from math import ceil
 
 from proofs_check.checker.problems.bipartite import dependent_rounding
-from proofs_check.checker.problems.matching import sched_cap
 from proofs_check.checker.problems.relaxation import Assignment, named
+from proofs_check.checker.problems.sched_cap import sched_cap
 from proofs_check.checker.reading import Node, Number, Rejected, require
 from proofs_check.checker.replay import Row, Steps, Walk
 from proofs_check.checker.run import Derived, Edges, Run, dot, near
