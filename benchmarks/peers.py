@@ -71,11 +71,9 @@ class Recomputing:
         self._working: list[int] = []
         self._next = 0
 
-    def direction(
-        self, tight: Container[int], bounded: Container[int], fixed: Container[int]
-    ) -> tuple[dict[int, Q], dict[int, Q]] | None:
+    def direction(self, tight: Container[int], bounded: Container[int]) -> tuple[dict[int, Q], dict[int, Q]] | None:
         """Add columns until they outnumber their tight rows, and take a null vector."""
-        self._working = working = [column for column in self._working if column not in fixed]
+        working = self._working
         rows = {row for column in working for row, _ in self._whole[column] if row in tight}
         while len(working) <= len(rows) and self._next < len(self._columns):
             working.append(self._next)
@@ -99,6 +97,7 @@ class Recomputing:
 
     def fix(self, column: int) -> None:
         """There is no factorisation to update."""
+        self._working.remove(column)
 
     def release(self, row: int) -> None:
         """There is no factorisation to update."""

@@ -21,12 +21,13 @@ real_direction, real_lengths, real_d2 = WorkingSet.direction, randmove.Walk._len
 
 def ignoring(rows):
     return patch.object(
-        WorkingSet, "direction", lambda self, tight, bounded, fixed: real_direction(self, tight - rows, bounded, fixed)
+        WorkingSet, "direction", lambda self, tight, bounded: real_direction(self, tight - rows, bounded)
     )
 
 
-def moving_a_fixed_variable(self, tight, bounded, fixed):
-    direction, slopes = real_direction(self, tight, bounded, fixed)
+def moving_a_fixed_variable(self, tight, bounded):
+    direction, slopes = real_direction(self, tight, bounded)
+    fixed = set(range(self._next)) - self._holders.keys()
     return dict.fromkeys(fixed, Q(1)) | direction, slopes
 
 

@@ -16,6 +16,7 @@ import exact_round as er
 from exact_round.problems.max_min.allocation import read_graph
 from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.rational import rational
+from exact_round.run.instance import record_of
 from exact_round.walk.coin import Coin
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import reading, reals
@@ -303,7 +304,10 @@ def test_step_a_discards_a_good_from_1_minus_epsilon_1_on(monkeypatch):
 
 def test_leftovers_go_as_the_solver_hands_them_out():
     rows = [("p", f"g{j}", 1) for j in range(4)] + [("q", "worthless", 0)]
-    graph, ours = replace(persons(rows), capacities={"p": 2, "q": None}), read_graph(er.instance(goods(rows))._data)
+    graph, ours = (
+        replace(persons(rows), capacities={"p": 2, "q": None}),
+        read_graph(record_of(er.instance(goods(rows)))),
+    )
     assert max_min.leftovers(graph, [0] * 5) == hand_out(ours, [2, None], [0] * 5) == [1, 1, 0, 0, 1]
 
 

@@ -14,7 +14,8 @@ from test_overlay import pair
 
 import exact_round as er
 from exact_round import lp
-from exact_round.oracle.cases.generators import dress, weighted_graph
+from exact_round.model.generators import weighted_graph
+from exact_round.oracle.cases.corpus import dress
 from exact_round.problems import PROBLEMS
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import search

@@ -21,6 +21,7 @@ from exact_round.problems.max_min.configuration_lp import greatest_target
 from exact_round.problems.max_min.parameters import Parameters
 from exact_round.problems.max_min.rounding import ConfigurationRounding
 from exact_round.rational import Q, rational
+from exact_round.run.instance import record_of
 from exact_round.walk.enumerator import Budget, enumerate_ends
 from exact_round.walk.stages import Stages
 from proofs_check.checker.problems import max_min
@@ -82,7 +83,7 @@ def test_column_generation_agrees_with_the_lp_in_full(monkeypatch, small):
     rng = random.Random(13)
     for _ in range(60):
         data, ratio = random_goods(rng, top=12), rng.choice([1, Fraction(3, 2), 2, 30])
-        found = greatest_target(read_graph(er.instance(data)._data), rational(ratio))
+        found = greatest_target(read_graph(record_of(er.instance(data))), rational(ratio))
         target = Fraction(str(found.target))
         unit = Fraction(1, math.lcm(*(edge["value"].denominator for edge in data["edges"])))
         assert written_out_is_feasible(data, ratio, target)
@@ -119,7 +120,7 @@ def crowd():
     """Seven persons, each with a big good at 6/7, and else the bundle of the shared good and her own."""
     rows = [(f"p{i}", good, value) for i in range(7) for good, value in ((f"big{i}", 2), ("shared", 1), (f"own{i}", 1))]
     shares = {(i, (3 * i,)): Q(6, 7) for i in range(7)} | {(i, (3 * i + 1, 3 * i + 2)): Q(1, 7) for i in range(7)}
-    return ConfigurationRounding(read_graph(er.instance(goods(rows))._data), Parameters.of(7, Q(1)), Q(2), shares)
+    return ConfigurationRounding(read_graph(record_of(er.instance(goods(rows)))), Parameters.of(7, Q(1)), Q(2), shares)
 
 
 def audited(rounding):
@@ -146,7 +147,9 @@ def test_step_c_discards_a_good_that_all_claim():
 def test_step_a_discards_a_good_that_is_nearly_always_matched():
     rows = [("p", "g", 2), ("p", "h", 2), ("q", "g", 1), ("q", "k", 1), ("q", "l", 2)]
     shares = {(0, (0,)): Q(1, 2), (0, (1,)): Q(1, 2), (1, (2, 3)): Q(1, 2), (1, (4,)): Q(1, 2)}
-    rounding = ConfigurationRounding(read_graph(er.instance(goods(rows))._data), Parameters.of(2, Q(1)), Q(2), shares)
+    rounding = ConfigurationRounding(
+        read_graph(record_of(er.instance(goods(rows)))), Parameters.of(2, Q(1)), Q(2), shares
+    )
     assert rounding.steps_a_and_b([0, 1, 0, 0, 0]) == [0, 0, 0, 1, 0]
 
 

@@ -9,8 +9,9 @@ from test_certificates import EVERY_METHOD, certify
 from test_overlay import network, pair
 
 import exact_round as er
-from exact_round.audit.families import FAMILIES
-from exact_round.oracle.cases.generators import dress, weighted_graph
+from exact_round.model.generators import weighted_graph
+from exact_round.oracle.cases.corpus import dress
+from exact_round.problems import PROBLEMS
 from proofs_check import verify
 
 
@@ -21,7 +22,7 @@ def instances(problem):
         for edge in data.get("edges", ()) if number % 3 == 0 and problem != "bipartite" else ():
             edge.pop("x", None)
         yield data
-    for family in FAMILIES.get(problem, ()):
+    for family in PROBLEMS[problem].examples().extras:
         yield from ({"problem": problem} | data for data in rng.sample(list(family.instances()), 4))
     yield from (data for data in FILES if data["problem"] == problem)
     yield from (network(rng, 3, 3, boost=boost) for boost in (1, 1, 1, None) if problem == "overlay")

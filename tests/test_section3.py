@@ -169,9 +169,7 @@ def test_a_direction_that_ignores_a_row_is_caught(monkeypatch, kind, invariant):
     rows = [(f"m{i}", f"j{j}", 1 + i + j, 0, "1/4") for i in range(2 - (kind == "profit")) for j in range(3)]
     walk = plan_of(assignment("outliers", rows, profit=0)).start()
     ignored, real = {n for n, row in enumerate(walk.rows) if row.name.startswith(kind)}, WorkingSet.direction
-    monkeypatch.setattr(
-        WorkingSet, "direction", lambda self, tight, bounded, fixed: real(self, tight - ignored, bounded, fixed)
-    )
+    monkeypatch.setattr(WorkingSet, "direction", lambda self, tight, bounded: real(self, tight - ignored, bounded))
     monkeypatch.setattr(Walk, "_lengths", lambda *_: (Q(1, 999), Q(1, 999)))
     walk.offer()
     with pytest.raises(er.InvariantError) as error:

@@ -1,14 +1,15 @@
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache
+from importlib import import_module
 
 import networkx as nx
 import pytest
 from support import run, run_json
 
 import exact_round as er
-from exact_round.audit import families
-from exact_round.audit.grids import shapes
+from exact_round.model.grids import shapes
 from exact_round.problems import PROBLEMS
 from exact_round.problems.overlay import second_stage
 from exact_round.walk import cycles
@@ -62,7 +63,9 @@ def here(problem, **sizes):
 
 
 def test_a_claim_with_a_case_that_is_not_reached_is_not_swept(monkeypatch):
-    monkeypatch.setattr(families, "FAMILIES", {})
+    for package in "outliers", "max_min", "overlay":
+        module = import_module(f"exact_round.problems.{package}.examples")
+        monkeypatch.setattr(module, "EXAMPLES", replace(module.EXAMPLES, extras=()))
     found = here("schedule", edges=4, denominator=2)
     assert (found.holds, found.swept) == (True, ())
     assert found.not_reached == {"Theorem 2.3": ["D2, sum below 1", "D2, sum above 1", "D3, sum 1", "D3, sum 2"]}

@@ -11,7 +11,15 @@ from exact_round.errors import InputError
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.plan import Plan, integers
 from exact_round.rational import fraction, public
-from exact_round.run.instance import Instance, choose, instance, naming, prepare, reading_details
+from exact_round.run.instance import (
+    Instance,
+    choose,
+    instance,
+    is_scored,
+    naming,
+    prepare,
+    reading_details,
+)
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget, enumerate_ends
 from exact_round.walk.move import Process
@@ -106,7 +114,7 @@ def report(
 ) -> Audit:
     """Add the checks that every distribution gets to those that `judge` made."""
     cost, cost_kept = in_expectation(plan, outcomes)
-    if checked._scored:
+    if is_scored(checked):
         details = details | {"expected_score": -cost}
     elif cost or any(plan.costs or ()):
         details = details | {"expected_cost": cost}

@@ -11,7 +11,6 @@ from itertools import chain, islice
 from typing import Any
 
 from exact_round.audit.audits import exact_audit
-from exact_round.audit.coverage import CASES
 from exact_round.errors import InputError, InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee
@@ -64,19 +63,16 @@ def sweep(
     `executor` defaults to local processes; the answer is the same on any. `progress` is called with the
     instances done and their total.
     """
-    from exact_round.audit.families import FAMILIES
-    from exact_round.audit.grids import GRIDS
-
-    methods = problem_named(problem).methods
+    methods, examples = problem_named(problem).methods, PROBLEMS[problem].examples()
     if not 1 <= edges <= 10 or not 2 <= denominator <= 100:
         raise InputError("a sweep takes 1 to 10 edges and a denominator from 2 to 100")
-    grid, families = GRIDS[problem], FAMILIES.get(problem, ())
+    grid, extras = examples.grid, examples.extras
     statement = grid.statement.format(edges=edges, denominator=denominator)
     if next(grid.instances(edges, denominator), None) is None:
         raise InputError(f"the grid is empty, so there is no verdict: {statement}")
 
     def instances() -> Iterator[Data]:
-        return chain(grid.instances(edges, denominator), *(family.instances() for family in families))
+        return chain(grid.instances(edges, denominator), *(extra.instances() for extra in extras))
 
     size = sum(1 for _ in instances()) if progress else 0
     done = outcomes = failed = 0
@@ -91,16 +87,16 @@ def sweep(
             seen += cases
             if progress:
                 progress(done, size)
-    missed = {claim: [case for case in cases if not seen[case]] for claim, cases in CASES[problem].items()}
+    missed = {claim: [case for case in cases if not seen[case]] for claim, cases in examples.cases.items()}
     return Sweep(
         problem,
-        ". Also ".join([statement, *(family.statement for family in families)]),
+        ". Also ".join([statement, *(extra.statement for extra in extras)]),
         methods,
         done,
         outcomes,
         failed,
         failures,
-        {case: seen[case] for cases in CASES[problem].values() for case in cases},
+        {case: seen[case] for cases in examples.cases.values() for case in cases},
         tuple(claim for claim, cases in missed.items() if not cases and not failed),
         {claim: cases for claim, cases in missed.items() if cases},
     )

@@ -59,6 +59,7 @@ def solve(
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.writing import check_targets, write_whole
     from exact_round.rational import exact
+    from exact_round.run.result import run_of
     from exact_round.run.result import solve as solve_instance
 
     check_targets([certificate, vipr, csv, report], [file])
@@ -78,7 +79,7 @@ def solve(
     except InfeasibleError as error:
         _write_proofs(error.certificate, certificate, error._answer, vipr if error._answer else None)
         raise
-    _write_proofs(result.certificate, certificate, result._run.plan.cost_lp, vipr)
+    _write_proofs(result.certificate, certificate, run_of(result).plan.cost_lp, vipr)
     how = "derandomised" if result.seed is None else f"seed {result.seed}"
     title = f"{checked.source}: {result.problem}, method {result.method}, {how}"
     if csv:
@@ -89,7 +90,7 @@ def solve(
         write_whole(report, [solve_page(title, result, figures(result))])
     if as_json:
         steps = {"steps": result.steps} if trace else {}
-        fractional = [exact(value) for value in result._run.plan.fractional]
+        fractional = [exact(value) for value in run_of(result).plan.fractional]
         print_json({"format": 1, **public_fields(result), "fractional": fractional, **steps})
     else:
         _show(title, result, trace)
@@ -111,8 +112,11 @@ def _write_proofs(certify: Callable[[], object], certificate: str | None, answer
 
 def figures(result: "Result") -> dict[str, Any]:
     """The headline numbers of a result."""
+    from exact_round.run.instance import is_scored
+    from exact_round.run.result import run_of
+
     shown: dict[str, Any] = {}
-    if result._run.checked._scored:
+    if is_scored(run_of(result).checked):
         shown |= {"score": -result.cost, "the fractional point's score": -result.fractional_cost}
     elif result.cost or result.fractional_cost or result.lp_value is not None:
         shown["cost"] = result.cost

@@ -8,7 +8,7 @@ from exact_round.cli.cells import cell
 from exact_round.cli.display import Screen
 from exact_round.rational import fraction
 from exact_round.run.instance import edge_labels
-from exact_round.run.result import Result, Step
+from exact_round.run.result import Result, Step, run_of
 
 Change = tuple[int, Fraction, Fraction]
 """An edge, and its value before and after a move."""
@@ -24,7 +24,7 @@ def journey(result: Result) -> Iterator[tuple[Step, list[Change]]]:
     stage, x = -1, list[Fraction]()
     for step in result.steps or ():
         if step.stage != stage:
-            stage, x = step.stage, [fraction(value) for value in result._run.starts[step.stage]]
+            stage, x = step.stage, [fraction(value) for value in run_of(result).starts[step.stage]]
         length = step.alpha if step.branch == "up" else -step.beta
         changes = [(edge, x[edge], x[edge] + length * rate) for edge, rate in step.direction.items()]
         for edge, _, after in changes:
@@ -34,7 +34,7 @@ def journey(result: Result) -> Iterator[tuple[Step, list[Change]]]:
 
 def show_trace(screen: Screen, result: Result) -> None:
     """Print every step."""
-    labels = edge_labels(result._run.checked)
+    labels = edge_labels(run_of(result).checked)
     staged = any(step.stage for step in result.steps or ())
     screen.line()
     screen.line(PREFACE if result.steps else "The walk has no step: no move exists at the starting point.")

@@ -9,7 +9,7 @@ from fractions import Fraction
 from exact_round.formats.writing import write_whole
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, exact
-from exact_round.run.instance import Instance
+from exact_round.run.instance import Instance, record_of
 
 # A formula, or what a spreadsheet would turn into a date or a different number: 1/3, 007, 1e5.
 _RISKY = re.compile(r"\s*[=+\-@']|[\t\r\n]|(?!(0|[1-9][0-9]{0,14})$)[0-9.][0-9.,:/eE%+\- ]*$")
@@ -48,11 +48,12 @@ def _header(checked: Instance) -> list[str]:
 
 def _rows(checked: Instance, rounded: Sequence[int | Fraction]) -> Iterator[list[str]]:
     ends = PROBLEMS[checked.problem].ends
+    columns = [record_of(checked).edges.names(end) for end in ends]
     for index, value in enumerate(rounded):
         if not ends:
             yield [str(index), *_number(value)]
         elif value:
-            yield [*(as_text(checked._data["edges"][index][end]) for end in ends), exact(value)]
+            yield [*(as_text(column.names[column.numbers[index]]) for column in columns), exact(value)]
 
 
 def _write(target: str, rows: Iterable[Sequence[str]]) -> None:

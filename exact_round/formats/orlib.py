@@ -5,12 +5,14 @@ accounts for every number in the file.
 """
 
 import re
+from array import array
 from itertools import islice
 
 from exact_round.errors import InputError
-from exact_round.model.fields import MAX_EDGES, Data, non_negative, number
+from exact_round.model.columns import Column, EdgeTable, Names, Scaled
+from exact_round.model.fields import MAX_EDGES, non_negative, number
+from exact_round.model.record import FORMAT, Record
 from exact_round.rational import Q
-from exact_round.run.instance import FORMAT
 
 
 def recognise(text: str) -> str | None:
@@ -22,8 +24,8 @@ def recognise(text: str) -> str | None:
     return "\n" * text.count("\n", 0, start) + text[start:]
 
 
-def read(text: str, which: int | None) -> tuple[Data, int]:
-    """The checked data of instance `which` (from 1; the first if None), and how many the file holds."""
+def read(text: str, which: int | None) -> tuple[Record, int]:
+    """Instance `which` (from 1; the first if None), and how many the file holds."""
     words = text.split()
     starts = _layout(words, 0, 1) or _layout(words, 1, _size(words[0]))
     if starts is None:
@@ -44,24 +46,26 @@ def read(text: str, which: int | None) -> tuple[Data, int]:
     if size > MAX_EDGES:
         raise InputError(f"the instance has {size:,} edges; the limit is {MAX_EDGES:,}")
 
-    def block(first: int, length: int, signed: bool) -> list[Q]:
-        known: dict[str, Q] = {}
-        for index in range(first, first + length):
-            if words[index] not in known:
-                known[words[index]] = _value(text, words, index, signed)
-        return [known[word] for word in words[first : first + length]]
+    def block(first: int, length: int, signed: bool) -> Scaled | list[Q]:
+        """Plain integers, as the published files have, are read in bulk."""
+        part = words[first : first + length]
+        if max(map(len, part)) < 18 and (digits := "".join(part)).isascii() and digits.isdigit():
+            return Scaled(array("q", map(int, part)))
+        return [_value(text, words, index, signed) for index in range(first, first + length)]
 
     costs = block(start + 2, size, signed=True)
     times = block(start + 2 + size, size, signed=False)
-    limits = block(start + 2 + 2 * size, machines, signed=False)
+    limits = [_value(text, words, start + 2 + 2 * size + i, signed=False) for i in range(machines)]
     machine_names, job_names = [f"m{i + 1}" for i in range(machines)], [f"j{j + 1}" for j in range(jobs)]
-    ends = ((machine, job) for machine in machine_names for job in job_names)
-    edges = [
-        {"machine": machine, "job": job, "time": time, "cost": cost}
-        for (machine, job), time, cost in zip(ends, times, costs, strict=True)
-    ]
+    columns: dict[str, Names | Column] = {
+        "machine": Names(machine_names, array("i", [i for i in range(machines) for _ in range(jobs)])),
+        "job": Names(job_names, array("i", range(jobs)) * machines),
+        "time": times,
+        "cost": costs,
+    }
     table = {machine: {"limit": limit} for machine, limit in zip(machine_names, limits, strict=True)}
-    return {"format": FORMAT, "problem": "schedule", "edges": edges, "machines": table, "jobs": {}}, len(starts)
+    data = {"format": FORMAT, "problem": "schedule", "edges": None, "machines": table, "jobs": {}}
+    return Record.of(data, EdgeTable(size, columns)), len(starts)
 
 
 def _size(word: str) -> int:

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from exact_round.collector import collector_paused
@@ -16,7 +15,7 @@ from exact_round.formats.text import decode, read_bytes, source_name
 from exact_round.model.fields import field_name, mapping, one_of, within
 from exact_round.problems import PROBLEMS
 from exact_round.run import instance as instances
-from exact_round.run.instance import Instance, naming, problem_named
+from exact_round.run.instance import Instance, naming, noted, problem_named
 
 UNENDED = "the last line has no line end; if the file was cut off, its last number may be too"
 
@@ -68,7 +67,7 @@ def load(
             raise InputError("this is not a table, so it has no columns, matrix, decimal mark or sheet to choose")
         else:
             checked = _from_data(found, problem, fields or {}, snap)
-        return replace(checked, source=source_name(name), _remarks=(*remarks, *checked._remarks))
+        return noted(checked, remarks, source_name(name))
 
 
 def _recognise(name: str, encoding: str | None, sheet: str | None, which: int | None) -> tuple[Any, list[str]]:
@@ -80,10 +79,10 @@ def _recognise(name: str, encoding: str | None, sheet: str | None, which: int | 
     remarks = [UNENDED] if text[-1:].isdigit() else []
     is_json = name.lower().endswith(".json") or re.match(r'\s*(\{|\[\s*($|[\[\]{"0-9]))', text)
     if not name.lower().endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
-        data, held = orlib.read(numbers, which)
+        record, held = orlib.read(numbers, which)
         if held > 1 and which is None:
             remarks.append(f"the file holds {held} instances and this is the first; --instance K picks another")
-        return Instance(data), remarks
+        return Instance(record), remarks
     if which not in (None, 1):
         raise InputError(f"there is no instance {which}: the file holds 1")
     if not text:
@@ -105,7 +104,7 @@ def _from_grid(grid: Grid, problem: str | None, layout: Layout, fields: Mapping[
                 error.place = grid.place(table.rows[index], *map(str, rest[:1]))
         raise
     scored = bool(layout.maximize) and "cost" in slots(PROBLEMS[problem])
-    return replace(checked, _remarks=(*table.remarks, *checked._remarks), _scored=scored)
+    return noted(checked, table.remarks, scored=scored)
 
 
 def _from_data(found: Any, problem: str | None, fields: Mapping[str, Any], snap: Any) -> Instance:

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self, TypeVar
 
 from exact_round.errors import InputError
 from exact_round.model.fields import (
@@ -19,7 +19,10 @@ from exact_round.model.fields import (
     snap_advice,
 )
 from exact_round.model.guarantees import Guarantee, Rounded, inside, span, verdict
+from exact_round.model.record import Key, Record
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -31,16 +34,14 @@ class Side:
     of: Sequence[int]
 
     @classmethod
-    def read(cls, data: Data, kind: str) -> Self:
+    def read(cls, record: Record, kind: str) -> Self:
         """Nodes are numbered as the edges first name them; those with no edge follow."""
-        numbers: dict[str, int] = {}
-        of = [numbers.setdefault(edge[kind], len(numbers)) for edge in data["edges"]]
-        return cls(kind, list(numbers | data.get(f"{kind}s", {})), of)
+        column = record.edges.names(kind)
+        return cls(kind, list(dict.fromkeys([*column.names, *record.listed(kind)])), column.numbers.tolist())
 
-    def field(self, data: Data, key: str, default: object = None) -> list[Any]:
+    def field(self, record: Record, key: Key[T]) -> list[T]:
         """One field of every node."""
-        table = data[f"{self.kind}s"]
-        return [table.get(node, {}).get(key, default) for node in self.names]
+        return record.of_nodes(self.kind, self.names, key)
 
     def sums(self, point: Vector, weights: Vector | None = None) -> list[Q]:
         """Each node's degree under `point`, or its total of `weights`."""
@@ -91,40 +92,34 @@ def edges_with(**more: Reader | Optional) -> Reader:
     return Entries(fields | more, ("machine", "job"))
 
 
-def given_point(data: Data) -> list[Q] | None:
-    """The edges' `x`, if they have one."""
-    edges = data["edges"]
-    return [edge["x"] for edge in edges] if edges and "x" in edges[0] else None
-
-
 def floating_edges(x: Vector) -> list[int]:
     """The edges that are not whole."""
     return [edge for edge, value in enumerate(x) if value and value.denominator != 1]
 
 
-def edgeless(data: Data) -> Iterator[str]:
+def edgeless(record: Record) -> Iterator[str]:
     """A warning for each listed node that no edge names, as that is often a misspelling."""
     for kind in ("machine", "job", "person", "reflector"):
-        if listed := data.get(f"{kind}s"):
-            named = {edge[kind] for edge in data["edges"]}
+        if listed := record.listed(kind):
+            named = set(record.edges.names(kind).names)
             yield from (f"{kind} {node!r} is listed but has no edge" for node in listed if node not in named)
 
 
-def look_alikes(data: Data, kinds: Sequence[str]) -> Iterator[str]:
+def look_alikes(record: Record, kinds: Sequence[str]) -> Iterator[str]:
     """A warning for each two names that differ only in case, spacing, a final stop or Unicode form."""
     for kind in kinds:
         seen: dict[str, str] = {}
-        for node in dict.fromkeys(edge[kind] for edge in data["edges"]):
+        for node in record.edges.names(kind).names:
             plain = " ".join(unicodedata.normalize("NFKC", node).casefold().split()).rstrip(".")
             if (other := seen.setdefault(plain, node)) != node:
                 yield f"{kind} {other!r} and {kind} {node!r} are read as two, though they are spelt nearly alike"
 
 
-def nearly_whole(data: Data, *kinds: str) -> Iterator[str]:
+def nearly_whole(record: Record, *kinds: str) -> Iterator[str]:
     """A warning for each degree of a given point within 10⁻⁶ of an integer: most often a float's residue."""
-    x = given_point(data)
+    x = record.point
     for kind in kinds if x else ():
-        side = Side.read(data, kind)
+        side = Side.read(record, kind)
         for node, degree in zip(side.names, side.sums(x or ()), strict=True):
             whole = nearest_integer(degree)
             if degree.q != 1 and abs(degree - whole) <= Q(1, 10**6):
@@ -149,11 +144,10 @@ class Graph:
     costs: Sequence[Q]
 
     @classmethod
-    def read(cls, data: Data) -> Self:
-        """The graph of checked data."""
-        edges = data["edges"]
-        times, costs = [edge["time"] for edge in edges], [edge["cost"] for edge in edges]
-        return cls(Side.read(data, "machine"), Side.read(data, "job"), times, costs)
+    def read(cls, record: Record) -> Self:
+        """The graph of an instance."""
+        times, costs = record.edges.numbers("time"), record.edges.numbers("cost")
+        return cls(Side.read(record, "machine"), Side.read(record, "job"), times, costs)
 
     def loads(self, point: Vector) -> list[Q]:
         """Each machine's load."""

@@ -1,10 +1,41 @@
 """What a problem brings. Everything else about it is derived from this."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-from exact_round.model.fields import Data, Optional, Reader
+from exact_round.model.fields import Optional, Reader
+from exact_round.model.graph import Side
 from exact_round.model.plan import Options, Plan
+from exact_round.model.record import BUDGET, Record
+from exact_round.rational import Q
+from exact_round.walk.randmove import Bounds
+
+if TYPE_CHECKING:
+    from exact_round.model.examples import Examples
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A row that a given point must keep, named as a message would name it."""
+
+    name: str
+    coefficients: Mapping[int, Q]
+    bounds: Bounds
+    sticky: bool = False
+    """Whether a point that is nearly on a bound is meant to be on it."""
+
+
+@dataclass(frozen=True)
+class Snapping:
+    """What `--snap` must keep, beyond each value's floor and ceiling."""
+
+    rows: Callable[[Record], Iterable[Constraint]] = lambda record: ()
+    sides: Callable[[Record], Sequence[Side]] | None = None
+    """The nodes whose degrees stay between two integers, if they are not those at the edges' ends."""
+    box: Callable[[Record, int, Q], Bounds] | None = None
+    """The bounds of an entry with this value, in place of its floor and ceiling."""
 
 
 @dataclass(frozen=True)
@@ -13,11 +44,25 @@ class Problem:
 
     name: str
     fields: Mapping[str, Reader | Optional]
-    plan: Callable[[Data, Options], Plan]
+    plan: Callable[[Record, Options], Plan]
+    examples: Callable[[], "Examples"]
+    """Loaded only when a sweep or the oracle asks."""
     ends: tuple[str, ...] = ("machine", "job")
     """The fields that name an edge."""
     methods: tuple[str, ...] = ("walk",)
     objectives: tuple[str, ...] = ()
     derandomizes: bool = False
     """Whether a run with no seed is derandomised, not given a fresh seed."""
-    warnings: Callable[[Data], Iterable[str]] = lambda data: ()
+    warnings: Callable[[Record], Iterable[str]] = lambda record: ()
+    snapping: Snapping = Snapping()
+
+
+def examples_in(package: str | None, name: str = "EXAMPLES") -> Callable[[], "Examples"]:
+    """The examples that a problem's package keeps in its module `examples`."""
+    return lambda: getattr(import_module(f"{package}.examples"), name)
+
+
+def budget_row(record: Record) -> Iterator[Constraint]:
+    """The budget, if there is one."""
+    if record[BUDGET] is not None:
+        yield Constraint("the budget", dict(enumerate(record.edges.numbers("cost"))), (None, record[BUDGET]))

@@ -14,14 +14,15 @@ from exact_round.formats.json_text import dumps
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
+from exact_round.model.record import Record
 from exact_round.oracle.cases import families
 from exact_round.oracle.cases.families import Family
 from exact_round.oracle.one_outcome import judged_method
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.problems.polytope.vertex_walk import rows_of
+from exact_round.problems.polytope.vertex_walk import box_of, rows_of
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, nearest_integer, public, rational, total
-from exact_round.run.instance import Instance, choose, edge_labels, prepare
+from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of
 
 SIGHTINGS = 10
 
@@ -100,7 +101,7 @@ class Case:
     def ranges(self) -> list[tuple[Q, Q]]:
         """The least and greatest value that each entry can sensibly have."""
         if self.checked.problem == "polytope":
-            return _coordinate_ranges(self.checked._data)
+            return _coordinate_ranges(record_of(self.checked))
         return [(ZERO, Q(max(ceil(total(self.plan.fractional)), 1)))] * self.size
 
     @cached_property
@@ -232,9 +233,9 @@ def _is_whole(value: Q) -> bool:
     return bool(abs(value - nearest_integer(value)) * 10**9 <= 1)
 
 
-def _coordinate_ranges(data: Data) -> list[tuple[Q, Q]]:
+def _coordinate_ranges(record: Record) -> list[tuple[Q, Q]]:
     """The least and greatest value of each variable of a polytope."""
-    rows, size = rows_of(data), len(data["x"])
+    rows, size = rows_of(record), record.size
 
     def extreme(variable: int, sign: Q) -> Q:
         program = lp.Program()
@@ -242,7 +243,7 @@ def _coordinate_ranges(data: Data) -> list[tuple[Q, Q]]:
             program.add_row(row.name, *row.bounds)
         for column in range(size):
             entries = [(n, row.coefficients[column]) for n, row in enumerate(rows) if column in row.coefficients]
-            program.add_column(column, entries, sign if column == variable else ZERO, *data.get("bounds", (None, None)))
+            program.add_column(column, entries, sign if column == variable else ZERO, *box_of(record))
         answer = lp.solve(program)
         if not isinstance(answer, lp.Optimal):
             raise InputError(f"x[{variable}] is unbounded, so no number of samples can test its mean")

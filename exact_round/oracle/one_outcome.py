@@ -11,7 +11,7 @@ from exact_round.model.fields import list_of, number, within
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import fraction, public, rational
-from exact_round.run.instance import Instance, choose, instance, prepare, reading_details
+from exact_round.run.instance import Instance, choose, instance, prepare, reading_details, record_of
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ def judged_method(checked: Instance, method: str | None) -> str | None:
 
 def has_point(checked: Instance) -> bool:
     """Whether the instance needs no fractional point from elsewhere."""
-    edges = checked._data.get("edges")
-    return not edges or "x" in edges[0] or checked.problem == "max-min"
+    record = record_of(checked)
+    return not record.edges or record.point is not None or checked.problem == "max-min"
 
 
 def check(
@@ -64,8 +64,7 @@ def check(
     """
     checked = instance(problem)
     options = choose(checked, judged_method(checked, method), objective)
-    data = checked._data
-    values = Question({}, len(data["edges" if "edges" in data else "x"])).read(rounded)
+    values = Question({}, record_of(checked).size).read(rounded)
     outcome = whole_or_rational(map(rational, values))
     guarantees = []
     if has_point(checked):
@@ -76,7 +75,7 @@ def check(
         x = within("fractional", list_of(number), fractional)
         if len(x) != len(outcome):
             raise InputError(f"has {len(x)} entries, not {len(outcome)}", ["fractional"])
-        data = data | {"edges": [edge | {"x": value} for edge, value in zip(data["edges"], x, strict=True)]}
+        data = record_of(checked).with_point(x).to_data()
         if objective == "makespan":
             data["machines"] = {name: entry | {"limit": None} for name, entry in data["machines"].items()}
         feasible = "fractional", "the LP", "the fractional point is feasible"

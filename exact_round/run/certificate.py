@@ -6,7 +6,7 @@ from typing import Any
 from exact_round.model.fields import Data
 from exact_round.model.plan import Options
 from exact_round.rational import Q, exact
-from exact_round.run.instance import Instance
+from exact_round.run.instance import Instance, record_of
 from exact_round.walk.move import Move
 
 FORMAT = 1
@@ -18,7 +18,7 @@ def certificate(
     """Plain data, ready for `json.dump`."""
     return {
         "format": FORMAT,
-        "instance": _written(checked._data),
+        "instance": _written(record_of(checked).to_data()),
         "method": options.method,
         "objective": options.objective,
         "coins": "cost" if options.seed is None else "sha256",

@@ -1,6 +1,6 @@
 """Checked instances, and the options that go with them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -15,26 +15,25 @@ from exact_round.model.fields import (
     mapping,
     one_of,
     positive,
-    record,
     unknown,
     within,
 )
-from exact_round.model.graph import given_point, look_alikes
+from exact_round.model.fields import record as record_reader
+from exact_round.model.graph import look_alikes
 from exact_round.model.plan import Options, Plan
 from exact_round.model.problem import Problem
+from exact_round.model.record import FORMAT, Record
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope import vertex_walk
 from exact_round.rational import Q, fraction, public, readable
 from exact_round.run import snapping
-
-FORMAT = 1
 
 
 @dataclass(frozen=True)
 class Instance:
     """A checked instance. Make one with `instance` or `load`."""
 
-    _data: Data = field(repr=False)
+    _record: Record = field(repr=False)
     source: str = field(default="", compare=False)
     """The file it came from, which errors name."""
     _remarks: tuple[str, ...] = field(default=(), repr=False, compare=False)
@@ -45,17 +44,33 @@ class Instance:
     @property
     def problem(self) -> str:
         """The name of its problem."""
-        return str(self._data["problem"])
+        return self._record.problem
 
     @property
     def warnings(self) -> list[str]:
         """What is legal but probably not meant."""
         problem = PROBLEMS[self.problem]
-        return [*self._remarks, *look_alikes(self._data, problem.ends), *problem.warnings(self._data)]
+        return [*self._remarks, *look_alikes(self._record, problem.ends), *problem.warnings(self._record)]
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the shape of its JSON file, with every number a `Fraction` or an `int`."""
-        return {key: public(value) for key, value in self._data.items() if key != "drop"}
+        return {key: public(value) for key, value in self._record.to_data().items()}
+
+
+def record_of(checked: Instance) -> Record:
+    """What the instance holds."""
+    return checked._record
+
+
+def is_scored(checked: Instance) -> bool:
+    """Whether its costs are minus the scores of a table."""
+    return checked._scored
+
+
+def noted(checked: Instance, remarks: Sequence[str] = (), source: str = "", scored: bool = False) -> Instance:
+    """The instance with what its reader knows: remarks, which come before its own; its file; and `is_scored`."""
+    source, scored = source or checked.source, scored or checked._scored
+    return replace(checked, source=source, _remarks=(*remarks, *checked._remarks), _scored=scored)
 
 
 @contextmanager
@@ -107,7 +122,7 @@ def instance(
         return checked
     if checked.problem != "polytope":
         raise InputError("only a polytope takes a drop rule")
-    return replace(checked, _data=checked._data | {"drop": drop})
+    return replace(checked, _record=checked._record.with_field(vertex_walk.DROP, drop))
 
 
 def checked_instance(data: object, snap: Any = None, adjust: Callable[[Data], None] | None = None) -> Instance:
@@ -115,22 +130,24 @@ def checked_instance(data: object, snap: Any = None, adjust: Callable[[Data], No
     tolerance = None if snap is None else within("--snap", positive, snap)
     if tolerance is not None and 4 * tolerance > 1:
         raise InputError("--snap: the tolerance must be at most 1/4")
-    raw = data._data if isinstance(data, Instance) else data
+    if isinstance(data, Instance) and tolerance is None and not adjust:
+        return data
+    raw = data._record.to_data() if isinstance(data, Instance) else data
     originals: dict[int, Q] = {}
     if tolerance is not None:
         raw, originals = snapping.clamped(raw, tolerance)
-    checked = data if isinstance(data, Instance) else Instance({})
+    checked = data if isinstance(data, Instance) else Instance(Record(""))
     if not isinstance(data, Instance) or originals or adjust:
         fields = _read(raw)
         if adjust:
             adjust(fields)
             fields = _read(fields)
-        checked = replace(checked, _data=fields)
-    if tolerance is None or ("edges" in checked._data and not given_point(checked._data)):
+        checked = replace(checked, _record=Record.of(fields))
+    if tolerance is None or checked._record.point is None:
         return checked
-    fields, change = snapping.snapped(checked._data, PROBLEMS[checked.problem].ends, originals, tolerance)
+    record, change = snapping.snapped(checked._record, PROBLEMS[checked.problem], originals, tolerance)
     remark = f"x was snapped; the largest change is {readable(change)}"
-    return replace(checked, _data=fields, snapped=fraction(change), _remarks=(*checked._remarks, remark))
+    return replace(checked, _record=record, snapped=fraction(change), _remarks=(*checked._remarks, remark))
 
 
 def _read(data: object) -> Data:
@@ -140,7 +157,7 @@ def _read(data: object) -> Data:
         raise InputError(f"the field 'problem' is missing; it is one of: {', '.join(PROBLEMS)}")
     read_name = one_of("problem", *PROBLEMS)
     problem = PROBLEMS[within("problem", read_name, head["problem"])]
-    fields: Data = record({"format": Optional(check_format), "problem": read_name, **problem.fields})(data)
+    fields: Data = record_reader({"format": Optional(check_format), "problem": read_name, **problem.fields})(data)
     return {"format": FORMAT, "problem": problem.name} | fields
 
 
@@ -155,7 +172,7 @@ def choose(checked: Instance, method: str | None, objective: str | None, seed: i
         raise InputError(unknown("objective", objective, problem.objectives))
     if seed is not None and (isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**256):
         raise InputError("the seed must be a whole number, at least 0 and below 2^256")
-    if checked._scored and objective is None and problem.objectives and not given_point(checked._data):
+    if checked._scored and objective is None and problem.objectives and checked._record.point is None:
         objective = "cost"
     return Options(method or problem.methods[0], objective, seed)
 
@@ -168,11 +185,11 @@ def reading_details(checked: Instance) -> Data:
 def edge_labels(checked: Instance) -> list[str]:
     """A short name for each entry of a result's vectors."""
     if ends := PROBLEMS[checked.problem].ends:
-        return ["–".join(edge[end] for end in ends) for edge in checked._data["edges"]]
-    return [f"x[{index}]" for index in range(len(checked._data["x"]))]
+        return list(map("–".join, checked._record.edges.keys(*ends)))
+    return [f"x[{index}]" for index in range(checked._record.size)]
 
 
 def prepare(checked: Instance, options: Options) -> Plan:
     """Solve the LP, if the instance gives no point, and plan the rounding."""
     with naming(checked.source):
-        return PROBLEMS[checked.problem].plan(checked._data, options)
+        return PROBLEMS[checked.problem].plan(checked._record, options)

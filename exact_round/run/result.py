@@ -13,9 +13,18 @@ from exact_round.errors import InfeasibleError, InputError, InvariantError
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.plan import Options, Plan
 from exact_round.problems import PROBLEMS
+from exact_round.problems.polytope.vertex_walk import DROP
 from exact_round.rational import Vector, fraction, public, rational
 from exact_round.run.certificate import certificate
-from exact_round.run.instance import Instance, choose, instance, naming, prepare, reading_details
+from exact_round.run.instance import (
+    Instance,
+    choose,
+    instance,
+    naming,
+    prepare,
+    reading_details,
+    record_of,
+)
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.move import Move
 
@@ -35,7 +44,9 @@ class Step:
 
 
 @dataclass(frozen=True)
-class _Run:
+class Run:
+    """What lies behind a result, for its certificate, its trace and its report."""
+
     checked: Instance
     options: Options
     plan: Plan
@@ -70,7 +81,7 @@ class Result:
     details: Mapping[str, Any] = field(repr=False)
     """The problem's own figures and tables."""
     notes: Sequence[str] = field(repr=False)
-    _run: _Run = field(repr=False, compare=False)
+    _run: Run = field(repr=False, compare=False)
 
     @cached_property
     def steps(self) -> Sequence[Step] | None:
@@ -95,7 +106,7 @@ class Result:
         run = self._run
         if run.moves is None:
             raise InputError("a certificate needs the steps: call solve with record=True")
-        if "drop" in run.checked._data:
+        if record_of(run.checked)[DROP]:
             raise InputError("a run with the caller's own drop rule has no certificate: no checker knows the rule")
         result = {
             "status": "solved",
@@ -110,6 +121,11 @@ class Result:
         if not run.plan.direct:
             result["end"] = [rational(value) for value in run.end]
         return certificate(run.checked, run.options, run.plan.proof() if run.plan.proof else None, run.moves, result)
+
+
+def run_of(result: Result) -> Run:
+    """What lies behind a result."""
+    return result._run
 
 
 @collector_paused()
@@ -207,5 +223,5 @@ def solve(
         checks=process.checks(),
         details=public(plan.describe(rounded) | plan.explain(point) | reading_details(checked)),
         notes=tuple(plan.notes),
-        _run=_Run(checked, options, plan, moves if record else None, starts, point),
+        _run=Run(checked, options, plan, moves if record else None, starts, point),
     )

@@ -10,10 +10,10 @@ from typing import Any
 
 from exact_round import lp
 from exact_round.errors import InputError
-from exact_round.model.fields import Data, field_name, number
+from exact_round.model.fields import field_name, number
 from exact_round.model.graph import Side
-from exact_round.problems.overlay.network import Overlay
-from exact_round.problems.polytope.vertex_walk import rows_of
+from exact_round.model.problem import Problem
+from exact_round.model.record import Record
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
 from exact_round.walk.randmove import Bounds
 
@@ -46,27 +46,23 @@ def clamped(raw: Any, tolerance: Q) -> tuple[Any, dict[int, Q]]:
     return raw | {key: edges}, originals
 
 
-def snapped(data: Data, ends: Sequence[str], originals: Mapping[int, Q], tolerance: Q) -> tuple[Data, Q]:
-    """Checked data with the new point, and the largest change of a value."""
-    if "x" in data:
-        given = x = data["x"]
-        boxes: list[Bounds] = [_closed(value, tuple(data.get("bounds", (None, None))), tolerance) for value in x]
-        rows = [
-            (r.name, r.coefficients, _closed(_value(r.coefficients, x), r.bounds, tolerance)) for r in rows_of(data)
-        ]
-    else:
-        x = [edge["x"] for edge in data["edges"]]
-        given = [originals.get(index, value) for index, value in enumerate(x)]
-        boxes = [
-            (Q(floor(value)), min(Q(ceil(value)), edge.get("max_x", value + 1)))
-            for value, edge in zip(x, data["edges"], strict=True)
-        ]
-        rows = [*_degree_rows(data, ends, given, tolerance), *_weighted_rows(data)]
+def snapped(record: Record, problem: Problem, originals: Mapping[int, Q], tolerance: Q) -> tuple[Record, Q]:
+    """The instance with the new point, and the largest change of a value."""
+    x, rules = record.point or [], problem.snapping
+    given = [originals.get(index, value) for index, value in enumerate(x)]
+    boxes: list[Bounds] = [(Q(floor(value)), Q(ceil(value))) for value in x]
+    if rules.box:
+        boxes = [rules.box(record, index, value) for index, value in enumerate(x)]
+    if not problem.ends:
+        boxes = [_closed(value, box, tolerance) for value, box in zip(x, boxes, strict=True)]
+    sides = rules.sides(record) if rules.sides else [Side.read(record, end) for end in problem.ends]
+    rows = list(_degree_rows(sides, given, tolerance))
+    for row in rules.rows(record):
+        bounds = _closed(_value(row.coefficients, given), row.bounds, tolerance) if row.sticky else row.bounds
+        rows.append((row.name, row.coefficients, bounds))
     point = _least_change(given, boxes, rows, tolerance)
     change = max((abs(new - old) for new, old in zip(point, given, strict=True)), default=ZERO)
-    if "x" in data:
-        return data | {"x": point}, change
-    return data | {"edges": [edge | {"x": value} for edge, value in zip(data["edges"], point, strict=True)]}, change
+    return record.with_point(point), change
 
 
 def _value(coefficients: Mapping[int, Q], x: Sequence[Q]) -> Q:
@@ -79,40 +75,13 @@ def _closed(value: Q, bounds: Bounds, tolerance: Q) -> Bounds:
     return (near[0], near[0]) if near else bounds
 
 
-def _degree_rows(data: Data, ends: Sequence[str], x: Sequence[Q], tolerance: Q) -> Iterator[_Row]:
+def _degree_rows(sides: Sequence[Side], x: Sequence[Q], tolerance: Q) -> Iterator[_Row]:
     """Every limit on a count is an integer, so a degree that stays between two integers keeps to its limits."""
-    if data["problem"] == "overlay":
-        overlay = Overlay.read(data)
-        sides = [overlay.reflectors, overlay.colors]
-    else:
-        sides = [Side.read(data, end) for end in ends]
     for side in sides:
         for node, star, degree in zip(side.names, side.group(range(len(x))), side.sums(x), strict=True):
             if node:
                 bounds = _closed(degree, (Q(floor(degree)), Q(ceil(degree))), tolerance)
                 yield f"the degree of {side.kind} {node}", dict.fromkeys(star, ONE), bounds
-
-
-def _weighted_rows(data: Data) -> Iterator[_Row]:
-    edges = data["edges"]
-    if data["problem"] == "overlay":
-        overlay = Overlay.read(data, generous=True)
-        for name, star, need in zip(
-            overlay.demands.names, overlay.demands.group(range(len(edges))), overlay.needs, strict=True
-        ):
-            yield f"the weight of {name}", {edge: overlay.weights[edge] for edge in star}, (need, None)
-    if "budget" in data:
-        yield "the budget", {index: edge["cost"] for index, edge in enumerate(edges)}, (None, data["budget"])
-    if "profit" in data:
-        profits = {i: data["jobs"].get(edge["job"], {}).get("profit", ONE) for i, edge in enumerate(edges)}
-        yield "the profit", profits, (data["profit"], None)
-    for kind, key in ("machine", "limit"), ("job", "fairness"):
-        if f"{kind}s" in data:
-            side = Side.read(data, kind)
-            for node, star, bound in zip(side.names, side.group(range(len(edges))), side.field(data, key), strict=True):
-                if bound is not None:
-                    weights = {edge: edges[edge]["time"] if key == "limit" else ONE for edge in star}
-                    yield f"the {key} of {node}", weights, (None, bound) if key == "limit" else (bound, None)
 
 
 def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[_Row], tolerance: Q) -> list[Q]:

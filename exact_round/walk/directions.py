@@ -52,11 +52,9 @@ class WorkingSet:
         twin._open = set(self._open)
         return twin
 
-    def direction(
-        self, tight: Container[int], bounded: Set[int], fixed: Container[int]
-    ) -> tuple[Sparse, Sparse] | None:
+    def direction(self, tight: Container[int], bounded: Set[int]) -> tuple[Sparse, Sparse] | None:
         """The first dependency, and its slope on each `bounded` row that it moves. None at a vertex."""
-        while self._spare or self._admit(fixed):
+        while self._spare or self._admit():
             last = min(self._spare)
             vector = self._spare[last]
             slopes = {} if bounded.isdisjoint(self._open) else self._slopes(vector, bounded)
@@ -92,9 +90,7 @@ class WorkingSet:
                 _subtract(vector, vector[last], self._spare[last])
             self._spare[last] = {column: rate / vector[last] for column, rate in vector.items()}
 
-    def _admit(self, fixed: Container[int]) -> bool:
-        while self._next in fixed:
-            self._next += 1
+    def _admit(self) -> bool:
         if self._next == len(self._columns):
             return False
         column = self._next

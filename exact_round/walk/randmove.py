@@ -165,7 +165,7 @@ class Walk:
         while len(self._fixed) < len(self._x):
             self.rules.revise(self, self._touched)
             self._touched = ()
-            if found := self._working.direction(self._tight, self._bounded, self._fixed):
+            if found := self._working.direction(self._tight, self._bounded):
                 self.count(self.rules.names[2])
                 direction, slopes = found
                 alpha, beta = self._lengths(direction, slopes)

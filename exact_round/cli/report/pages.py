@@ -11,7 +11,7 @@ from exact_round.cli.report.page import Page
 from exact_round.cli.trace import journey
 from exact_round.formats.json_text import instance_text
 from exact_round.run.instance import Instance, edge_labels
-from exact_round.run.result import Result
+from exact_round.run.result import Result, run_of
 
 if TYPE_CHECKING:
     from exact_round.oracle.report import SamplerReport
@@ -27,7 +27,7 @@ def solve_page(title: str, result: Result, figures: Mapping[str, Any]) -> str:
                 f"Above: the first edges that move (at most {plots.NAMED}), with a dotted line wherever constraints "
                 "are dropped. Below: the whole walk."
             )
-            page.picture(plots.walk(journey(result), edge_labels(result._run.checked)), caption)
+            page.picture(plots.walk(journey(result), edge_labels(run_of(result).checked)), caption)
         _tables(page, result.details)
     return page.html()
 

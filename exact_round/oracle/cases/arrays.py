@@ -9,7 +9,7 @@ from itertools import combinations, permutations, product
 from math import isqrt
 from typing import TypeAlias
 
-from exact_round.oracle.cases.generators import Pick, one_of
+from exact_round.model.generators import Pick, one_of
 
 Array: TypeAlias = Sequence[Sequence[Fraction]]
 HardCases: TypeAlias = Sequence[tuple[str, str, Array]]

@@ -1,70 +1,33 @@
-"""Hard cases: the inputs on which rounding code most often breaks, smallest first."""
+"""The hard cases and the generated instances of a problem or a family."""
 
 import random
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
 from exact_round.audit.audits import exact_audit
 from exact_round.model.fields import Data
+from exact_round.model.generators import Pick, Weighted, weighted_graph
 from exact_round.oracle.cases.families import Family, family_named
-from exact_round.oracle.cases.generators import Weighted, dress, weighted_graph
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ceil, floor
 from exact_round.run.instance import Instance, choose, instance, prepare, problem_named
 
-TINY = Fraction(1, 10**12)
 MAX_EDGES = 7
 
 
-def _matrix(*rows: Sequence[str | int | Fraction | None]) -> Weighted:
-    cells = ((i, j, cell) for i, row in enumerate(rows) for j, cell in enumerate(row))
-    return [(f"a{i}", f"b{j}", Fraction(cell)) for i, j, cell in cells if cell is not None]
-
-
-CASES: Sequence[tuple[str, str, Weighted]] = (
-    ("one-edge", "the only move is a path of one edge, with unequal step lengths", _matrix(["1/3"])),
-    ("two-halves", "a tie: both edges become whole in the same step", _matrix(["1/2", "1/2"])),
-    ("unequal-pair", "unequal step lengths on a whole degree", _matrix(["1/4", "3/4"])),
-    ("near-the-ends", "values within 1e-12 of 0 and of 1", _matrix([TINY, 1 - TINY])),
-    ("disconnected", "two components, each with fractional degrees", _matrix(["1/2", None], [None, "2/3"])),
-    ("thirds", "thirds, which no float holds", _matrix(["1/3", "1/3", "1/3"])),
-    ("tenths-short", "in floats, 0.7 + 0.2 + 0.1 is below 1", _matrix(["7/10", "2/10", "1/10"])),
-    ("column", "the shared node is on the right", _matrix(["1/10"], ["2/10"], ["7/10"])),
-    ("nearly-whole-degree", "a degree 1e-12 short of 1", _matrix(["1/2", Fraction(1, 2) - TINY], [None, "1/4"])),
-    ("path", "a path that must be followed to both ends", _matrix(["2/5", "3/5"], [None, "2/5"])),
-    ("tenths-over", "in floats, 0.2 + 0.4 + 0.3 + 0.1 is above 1", _matrix(["2/10", "4/10", "3/10", "1/10"])),
-    ("four-halves", "choose 2 of 4, where systematic sampling pairs items up", _matrix(["1/2"] * 4)),
-    ("square", "the paper's footnote: one cycle, all ties", _matrix(["1/2", "1/2"], ["1/2", "1/2"])),
-    ("integral-rows", "whole rows and zeros beside fractional ones", _matrix([1, 0], ["1/3", "2/3"], [0, 0])),
-    ("all-integral", "there is nothing to round", _matrix([1, 0], [0, 1])),
-    (
-        "middle-first",
-        "a path whose first listed edge is in its middle",
-        _matrix(["1/2", "1/2", None], ["1/2", None, "1/2"]),
-    ),
-    ("cycle-and-tail", "a cycle with a path attached", _matrix(["1/4", "3/4", None], ["1/2", "1/4", "1/4"])),
-    ("ten-tenths", "in floats, ten times 0.1 is below 1", _matrix(["1/10"] * 10)),
-    (
-        "two-squares",
-        "two components with whole degrees",
-        _matrix(["1/3", "2/3"], ["2/3", "1/3"], [None, None, "3/10", "7/10"], [None, None, "7/10", "3/10"]),
-    ),
-    (
-        "doubly-stochastic",
-        "tenths whose float steps leave a residue",
-        _matrix(["1/10", "2/10", "7/10"], ["6/10", "3/10", "1/10"], ["3/10", "5/10", "2/10"]),
-    ),
-)
+def dress(problem: str, graph: Weighted, pick: Pick) -> Data:
+    """An instance of `problem` on the graph."""
+    return {"format": 1, "problem": problem, **PROBLEMS[problem].examples().dress(graph, pick)}
 
 
 def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str, str, Instance]]:
     """The name, the point and the instance of each case."""
     if family:
         return ((name, why, family.instance(rows)) for name, why, rows in family.hard_cases)
+    graphs = PROBLEMS[problem].examples().hard_graphs
     return (
-        (n, why, instance(dress(problem, graph, random.Random(k).randint))) for k, (n, why, graph) in enumerate(CASES)
+        (n, why, instance(dress(problem, graph, random.Random(k).randint))) for k, (n, why, graph) in enumerate(graphs)
     )
 
 

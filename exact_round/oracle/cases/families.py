@@ -12,9 +12,9 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
+from exact_round.model.generators import Pick
 from exact_round.oracle.cases import arrays
 from exact_round.oracle.cases.arrays import Array, HardCases
-from exact_round.oracle.cases.generators import Pick
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import readable
 from exact_round.run.instance import Instance, instance

@@ -6,8 +6,9 @@ from exact_round.model.fields import Data, Entries, Optional, name, non_negative
 from exact_round.model.graph import Edges, Side, floating_edges, near, nearly_whole
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, verdict
 from exact_round.model.plan import Options, Plan
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Correlation, Indicator, Marginals, Promise
+from exact_round.model.record import Record
 from exact_round.rational import ZERO, Q, ceil, floor, total
 from exact_round.walk.cycles import CycleWalk, Network
 
@@ -37,11 +38,11 @@ def degree_indicators(side: Side, x: Sequence[Q], offset: int = 0) -> list[Indic
     return indicators
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Round the given weights."""
-    left, right = sides = Side.read(data, "left"), Side.read(data, "right")
-    x = [edge["x"] for edge in data["edges"]]
-    costs = [edge.get("cost", ZERO) for edge in data["edges"]]
+    left, right = sides = Side.read(record, "left"), Side.read(record, "right")
+    x = record.edges.numbers("x")
+    costs = record.edges.numbers("cost", ZERO)
     edges, graph = Edges(x, "Section 1.2.2"), network(left, right, x)
     degrees = [side.sums(x) for side in sides]
     allowed = [[(floor(degree), ceil(degree)) for degree in side] for side in degrees]
@@ -120,6 +121,7 @@ PROBLEM = Problem(
     "bipartite",
     {"edges": Entries({"left": name, "right": name, "x": non_negative, "cost": Optional(number)}, ("left", "right"))},
     plan,
+    examples_in(__package__),
     ends=("left", "right"),
-    warnings=lambda data: nearly_whole(data, "left", "right"),
+    warnings=lambda record: nearly_whole(record, "left", "right"),
 )

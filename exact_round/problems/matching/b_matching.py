@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exact_round.errors import InputError
-from exact_round.model.fields import Data, Optional, count, nodes, non_negative, probability, snap_advice
+from exact_round.model.fields import Optional, count, nodes, non_negative, probability, snap_advice
 from exact_round.model.graph import (
     Edges,
     Fractional,
@@ -12,33 +12,35 @@ from exact_round.model.graph import (
     capacity_ranges,
     edgeless,
     edges_with,
-    given_point,
     near,
     nearly_whole,
 )
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, verdict
 from exact_round.model.plan import Options, Plan
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
+from exact_round.model.record import CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, feasible, optimum
 from exact_round.problems import prefix, sched_cap
-from exact_round.rational import ONE, ZERO, Q, readable
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
+from exact_round.walk.randmove import Bounds
 
 SOURCE = "Theorem 2.2"
+REQUIREMENT = Key("requirement", 1)
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Take the given point, or the cheapest with every job at exactly its requirement."""
-    graph = Graph.read(data)
+    graph = Graph.read(record)
     machines, jobs = graph.machines, graph.jobs
-    capacities = machines.field(data, "capacity")
-    requirements = jobs.field(data, "requirement", 1)
-    max_x = [edge["max_x"] for edge in data["edges"]]
+    capacities = machines.field(record, CAPACITY)
+    requirements = jobs.field(record, REQUIREMENT)
+    max_x = record.edges.numbers("max_x")
     enough, room = [span(requirement, None) for requirement in requirements], capacity_ranges(capacities)
 
-    x, solution = given_point(data), None
+    x, solution = record.point, None
     if x is None:
         degrees = [(Q(requirement), Q(requirement)) for requirement in requirements]
         relaxation = Relaxation(graph, "cost", degrees, capacities, max_x=max_x)
@@ -106,6 +108,10 @@ def _require_max_x(x: Sequence[Q], max_x: Sequence[Q]) -> None:
             raise InputError(cause, ("edges", edge, "x"))
 
 
+def _box(record: Record, edge: int, value: Q) -> Bounds:
+    return Q(floor(value)), min(Q(ceil(value)), record.edges.numbers("max_x")[edge])
+
+
 PROBLEM = Problem(
     "matching",
     {
@@ -114,6 +120,8 @@ PROBLEM = Problem(
         "jobs": nodes({"requirement": Optional(count, 1)}),
     },
     plan,
+    examples_in(__package__),
     methods=("walk", "prefix"),
-    warnings=lambda data: [*edgeless(data), *nearly_whole(data, "job", "machine")],
+    warnings=lambda record: [*edgeless(record), *nearly_whole(record, "job", "machine")],
+    snapping=Snapping(box=_box),
 )

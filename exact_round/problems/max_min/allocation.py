@@ -8,12 +8,13 @@ from exact_round.model.fields import Data, Entries, Optional, at_least_one, coun
 from exact_round.model.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
 from exact_round.model.guarantees import Guarantee, Rounded, at_least, at_most, span, verdict
 from exact_round.model.plan import Options, Plan, integers
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals, Promise
+from exact_round.model.record import CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, optimum
 from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min.given import FIELD as CONFIGURATIONS
-from exact_round.problems.max_min.given import given_shares
+from exact_round.problems.max_min.given import GIVEN, given_shares
 from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.stages import Stage, Stages
@@ -21,28 +22,29 @@ from exact_round.walk.stages import Stage, Stages
 if TYPE_CHECKING:
     from exact_round.problems.max_min.rounding import ConfigurationRounding
 
+RATIO = Key[Q | None]("lambda", None)
 ABOUT_T = (
     "The configuration LP's T is no utility: that LP counts one good worth T/lambda as worth T, so T can be far "
     "above what any allocation gives. The upper bound is the figure to compare with."
 )
 
 
-def read_graph(data: Data) -> Graph:
+def read_graph(record: Record) -> Graph:
     """Persons, goods and values."""
-    values = [edge["value"] for edge in data["edges"]]
-    return Graph(Side.read(data, "person"), Side.read(data, "good"), values, [ZERO] * len(values))
+    values = record.edges.numbers("value")
+    return Graph(Side.read(record, "person"), Side.read(record, "good"), values, [ZERO] * len(values))
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Solve the assignment LP, which always bounds the optimum, and the configuration LP where it applies."""
-    graph = read_graph(data)
+    graph = read_graph(record)
     persons = graph.machines
     if not persons.names:
         raise InputError("there is no person, so there is no least utility")
-    capacities = persons.field(data, "capacity")
+    capacities = persons.field(record, CAPACITY)
     stars = persons.group(range(len(graph.times)))
     limited = any(limit is not None and limit < len(star) for limit, star in zip(capacities, stars, strict=True))
-    given = data.get("configurations")
+    given = record[GIVEN]
     if limited and options.method == "configuration":
         raise InputError("Theorem 4.1 has no limits on the number of goods; use the method additive or best")
     if limited and given:
@@ -57,7 +59,7 @@ def plan(data: Data, options: Options) -> Plan:
     from exact_round.problems.max_min.parameters import Parameters
     from exact_round.problems.max_min.rounding import ConfigurationRounding
 
-    parameters = Parameters.of(len(persons.names), data.get("lambda"))
+    parameters = Parameters.of(len(persons.names), record[RATIO])
     if given:
         target, shares, prices = given["target"], given_shares(graph, given, parameters.ratio), None
     else:
@@ -92,11 +94,16 @@ def rounding_plan(
     stages: list[Stage] = [lambda _: b_matching.start(point, capacities)] if additive else []
     stages += configuration.stages() if configuration else []
 
+    # The outcome and its details are both asked for, of the same end.
+    last: list[tuple[Vector, dict[str, list[int]]]] = []
+
     def candidates(end: Vector) -> dict[str, list[int]]:
-        found = {"additive": integers(end[:size])} if additive else {}
-        if configuration:
-            found["configuration"] = configuration.allocation(end[offset : offset + size], end[offset + size :])
-        return {method: hand_out(graph, capacities, allocation) for method, allocation in found.items()}
+        if not last or last[0][0] is not end:
+            found = {"additive": integers(end[:size])} if additive else {}
+            if configuration:
+                found["configuration"] = configuration.allocation(end[offset : offset + size], end[offset + size :])
+            last[:] = [(end, {method: hand_out(graph, capacities, each) for method, each in found.items()})]
+        return last[0][1]
 
     def least(rounded: Rounded) -> Q:
         return min(graph.loads(rounded))
@@ -181,6 +188,7 @@ PROBLEM = Problem(
         "configurations": CONFIGURATIONS,
     },
     plan,
+    examples_in(__package__),
     ends=("person", "good"),
     methods=("best", "configuration", "additive"),
     warnings=edgeless,

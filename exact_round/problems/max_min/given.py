@@ -1,20 +1,39 @@
 """A solution of the configuration LP that the instance supplies. Theorem 4.1 rounds any feasible one."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypedDict
 
 from exact_round.errors import InputError
-from exact_round.model.fields import Data, Optional, list_of, name, non_negative, probability, record
+from exact_round.model.fields import Optional, list_of, name, non_negative, probability, record
 from exact_round.model.graph import Graph
+from exact_round.model.record import Key
 from exact_round.rational import ZERO, Q, readable, total
 
 if TYPE_CHECKING:
     from exact_round.problems.max_min.configuration_lp import Shares
 
+
+class Share(TypedDict):
+    """A person's share of a bundle."""
+
+    person: str
+    goods: Sequence[str]
+    share: Q
+
+
+class Given(TypedDict):
+    """The field `configurations`."""
+
+    target: Q
+    shares: Sequence[Share]
+
+
+GIVEN = Key[Given | None]("configurations", None)
 _SHARE = record({"person": name, "goods": list_of(name), "share": probability})
 FIELD = Optional(record({"target": non_negative, "shares": list_of(_SHARE)}))
 
 
-def given_shares(graph: Graph, given: Data, ratio: Q) -> "Shares":
+def given_shares(graph: Graph, given: Given, ratio: Q) -> "Shares":
     """The checked field as a solution at its target, with λ = `ratio`. Raises `InputError` unless it is feasible."""
     persons, goods, target = graph.machines, graph.jobs, given["target"]
     number = {person: index for index, person in enumerate(persons.names)}

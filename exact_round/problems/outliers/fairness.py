@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 
-from exact_round.model.fields import Data, Optional, nodes, non_negative, probability
-from exact_round.model.graph import Edges, Fractional, edgeless, given_point
+from exact_round.model.fields import Optional, nodes, non_negative, probability
+from exact_round.model.graph import Edges, Fractional, edgeless
 from exact_round.model.guarantees import Guarantee, Rounded, at_most, cost_kept, span, verdict
 from exact_round.model.plan import Options, Plan
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals, Means, Promise
+from exact_round.model.record import Record
 from exact_round.model.relaxation import feasible, least_time
 from exact_round.problems import prefix
 from exact_round.problems.bipartite import dependent_rounding
 from exact_round.problems.matching import b_matching
 from exact_round.problems.outliers import sched_outlier
-from exact_round.problems.outliers.market import FIELDS, Market
+from exact_round.problems.outliers.market import FIELDS, SNAPPING, Market
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
@@ -23,11 +24,11 @@ SOURCE = "Theorem 3.3, erratum E5"
 NOTE = "Fairness and profit are promises about the distribution over seeds, not about one run or a derandomised one."
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Round by Theorem 2.2, or by the paper's walk to a vertex and then dependent rounding."""
-    market = Market.read(data)
+    market = Market.read(record)
     graph, jobs, by_paper = market.graph, market.graph.jobs, options.method == "paper"
-    x, solution = given_point(data), None
+    x, solution = record.point, None
     if x is None:
         solution = feasible(least_time(market.relaxation()))
         x = solution.x
@@ -97,6 +98,8 @@ PROBLEM = Problem(
         "profit": Optional(non_negative, ZERO),
     },
     plan,
+    examples_in(__package__, "FAIR_EXAMPLES"),
     methods=("matching", "paper"),
     warnings=edgeless,
+    snapping=SNAPPING,
 )

@@ -3,23 +3,25 @@
 from collections.abc import Sequence
 
 from exact_round.model.fields import Data, Optional, nodes, non_negative, positive
-from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges, given_point
+from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, at_most, span, verdict
 from exact_round.model.plan import Options, Plan
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals
+from exact_round.model.record import Key, Record
 from exact_round.problems.outliers import guessing, sched_outlier
 from exact_round.problems.outliers.configurations import Vertex
-from exact_round.problems.outliers.market import FIELDS, Market
+from exact_round.problems.outliers.market import FIELDS, SNAPPING, Market
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, dot
 from exact_round.walk.drivers import by_cost, drive
 
 SOURCE = "Theorem 3.1"
+EPSILON = Key("epsilon", Q(1, 10))
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Take the given point, or one of least T whose rounding costs at most (1+ε)C: in expectation, if it is sampled."""
-    market, epsilon = Market.read(data), data["epsilon"]
+    market, epsilon = Market.read(record), record[EPSILON]
     graph, budget = market.graph, market.budget
 
     def finish(point: Vector) -> list[int]:
@@ -32,7 +34,7 @@ def plan(data: Data, options: Options) -> Plan:
     def most_expected_cost(x: Sequence[Q]) -> Q:
         return dot(graph.costs, x) + sched_outlier.most_added_last(graph, x, epsilon)
 
-    x, solution, branchings = given_point(data), None, None
+    x, solution, branchings = record.point, None, None
     if x is None:
         cost_of = rounded_cost if options.derandomized else most_expected_cost
         solution, branchings = guessing.search(market.relaxation(), epsilon, cost_of)
@@ -111,9 +113,11 @@ PROBLEM = Problem(
     | {
         "jobs": nodes({"profit": Optional(non_negative, ONE)}),
         "profit": non_negative,
-        "epsilon": Optional(positive, Q(1, 10)),
+        "epsilon": Optional(positive, EPSILON.default),
     },
     plan,
+    examples_in(__package__),
     derandomizes=True,
     warnings=edgeless,
+    snapping=SNAPPING,
 )

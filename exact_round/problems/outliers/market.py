@@ -1,6 +1,6 @@
 """What `outliers` and `fair-outliers` share: jobs that earn a profit and may be left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -8,9 +8,12 @@ from typing import Self
 from exact_round.model.fields import Data, Optional, Reader, nodes, non_negative
 from exact_round.model.graph import Fractional, Graph, edges_with, off_by
 from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
+from exact_round.model.problem import Constraint, Snapping, budget_row
+from exact_round.model.record import BUDGET, Key, Record
 from exact_round.model.relaxation import Relaxation
 from exact_round.rational import ONE, ZERO, Q, Vector, dot
 
+PROFIT, FAIRNESS, TARGET = Key("profit", ONE), Key("fairness", ZERO), Key("profit", ZERO)
 FIELDS: dict[str, Reader | Optional] = {
     "edges": edges_with(cost=Optional(non_negative, ZERO)),
     "machines": nodes({}),
@@ -29,11 +32,11 @@ class Market:
     budget: Q | None
 
     @classmethod
-    def read(cls, data: Data) -> Self:
-        """From checked data."""
-        graph = Graph.read(data)
-        profits, shares = graph.jobs.field(data, "profit", ONE), graph.jobs.field(data, "fairness", ZERO)
-        return cls(graph, profits, shares, data["profit"], data.get("budget"))
+    def read(cls, record: Record) -> Self:
+        """From an instance."""
+        graph = Graph.read(record)
+        profits, shares = graph.jobs.field(record, PROFIT), graph.jobs.field(record, FAIRNESS)
+        return cls(graph, profits, shares, record[TARGET], record[BUDGET])
 
     @cached_property
     def earnings(self) -> list[Q]:
@@ -70,3 +73,16 @@ class Market:
             "left_out": [job for job, degree in zip(jobs.names, jobs.sums(rounded), strict=True) if not degree],
             "machines": point.machine_table(rounded, ranges),
         }
+
+
+def _snapping_rows(record: Record) -> Iterator[Constraint]:
+    market = Market.read(record)
+    jobs = market.graph.jobs
+    yield from budget_row(record)
+    yield Constraint("the profit", dict(enumerate(market.earnings)), (market.target, None))
+    for job, star, share in zip(jobs.names, jobs.group(range(record.size)), market.shares, strict=True):
+        if share:
+            yield Constraint(f"the fairness of {job}", dict.fromkeys(star, ONE), (share, None))
+
+
+SNAPPING = Snapping(_snapping_rows)

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from math import prod
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Edges, capacity_ranges, floating_edges, given_point
+from exact_round.model.graph import Edges, capacity_ranges, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, span, verdict
 from exact_round.model.plan import Options, Plan
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals
+from exact_round.model.record import Record
 from exact_round.problems.overlay import second_stage
 from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
-from exact_round.problems.overlay.network import FIELDS, Overlay, warnings
+from exact_round.problems.overlay.network import BOOST, FIELDS, SNAPPING, Overlay, warnings
 from exact_round.problems.overlay.relaxation import Relaxed, relax
 from exact_round.rational import ONE, ZERO, Q, ceil, readable
 
@@ -19,18 +20,18 @@ SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fa
 GENEROUS = "The demands can be met only exactly, or not quite, so logarithms were rounded in the network's favour."
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Run the first stage unless the instance gives x, and plan the second."""
-    overlay, x = Overlay.read(data), given_point(data)
+    overlay, x = Overlay.read(record), record.point
     sharp = options.method == "sharp"
     relaxed, draw, boost = None, None, default_boost(overlay.sinks)
     if x is None:
-        relaxed = relax(data, overlay)
+        relaxed = relax(record, overlay)
         overlay = relaxed.overlay
-        draw = first_stage(overlay, relaxed.answer, data.get("boost") or boost, options.seed or 0)
+        draw = first_stage(overlay, relaxed.answer, record[BOOST] or boost, options.seed or 0)
         x = draw.x
     else:
-        _require(Overlay.read(data, generous=True) if overlay.risks else overlay, x)
+        _require(Overlay.read(record, generous=True) if overlay.risks else overlay, x)
     reflectors, demands, colors = overlay.reflectors, overlay.demands, overlay.colors
 
     # The first stage may pass a fanout. The second then starts from what it used.
@@ -142,8 +143,10 @@ PROBLEM = Problem(
     "overlay",
     FIELDS,
     plan,
+    examples_in(__package__),
     ends=("stream", "reflector", "sink"),
     methods=("sharp", "paper"),
     derandomizes=True,
     warnings=warnings,
+    snapping=SNAPPING,
 )

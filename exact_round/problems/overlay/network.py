@@ -8,14 +8,13 @@ integer design, and a path that meets a demand alone gets exactly that weight.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import NotRequired, Self, TypedDict
 
 from flint import arb
 
 from exact_round.enclosures import Real, round_down, round_up
 from exact_round.errors import InputError
 from exact_round.model.fields import (
-    Data,
     Entries,
     Optional,
     Reader,
@@ -27,7 +26,32 @@ from exact_round.model.fields import (
     probability,
 )
 from exact_round.model.graph import Side, edgeless
+from exact_round.model.problem import Constraint, Snapping
+from exact_round.model.record import Key, Record
 from exact_round.rational import ONE, ZERO, Q, Vector, dot, total
+
+
+class Demand(TypedDict):
+    """An entry of `demands`."""
+
+    sink: str
+    stream: str
+    weight: NotRequired[Q]
+    reliability: NotRequired[Q]
+
+
+class Feed(TypedDict):
+    """An entry of `feeds`."""
+
+    reflector: str
+    stream: str
+    cost: Q
+    failure: NotRequired[Q]
+
+
+DEMANDS, FEEDS = Key[Sequence[Demand]]("demands", ()), Key[Sequence[Feed] | None]("feeds", None)
+FANOUT, COLOR, COST = Key[int | None]("fanout", None), Key[str | None]("color", None), Key("cost", ZERO)
+BOOST = Key[Q | None]("boost", None)
 
 _COST = Optional(non_negative, ZERO)
 _EDGE: dict[str, Reader | Optional] = {
@@ -94,31 +118,32 @@ class Overlay:
     """The failure probability that each demand allows."""
 
     @classmethod
-    def read(cls, data: Data, generous: bool = False) -> Self:
-        """From checked data. If `generous`, logarithms are rounded the other way, which can only ask too little."""
-        edges, by_risk = data["edges"], _uses_probabilities(data)
-        reflectors = Side.read(data, "reflector")
-        asked = {joined(demand["sink"], demand["stream"]): demand for demand in data["demands"]}
-        demands = _side("demand", [joined(edge["sink"], edge["stream"]) for edge in edges], list(asked))
-        feeds = _side("feed", [joined(edge["reflector"], edge["stream"]) for edge in edges])
-        links = {joined(feed["reflector"], feed["stream"]): feed for feed in data.get("feeds", ())}
+    def read(cls, record: Record, generous: bool = False) -> Self:
+        """From an instance. If `generous`, logarithms are rounded the other way, which can only ask too little."""
+        edges, by_risk = record.edges, _uses_probabilities(record)
+        reflectors, wanted = Side.read(record, "reflector"), edges.keys("sink", "stream")
+        asked = {joined(demand["sink"], demand["stream"]): demand for demand in record[DEMANDS]}
+        demands = _side("demand", [joined(*names) for names in wanted], list(asked))
+        feeds = _side("feed", [joined(*names) for names in edges.keys("reflector", "stream")])
+        links = {joined(feed["reflector"], feed["stream"]): feed for feed in record[FEEDS] or ()}
         for edge, feed in enumerate(feeds.of):
-            if "feeds" in data and feeds.names[feed] not in links:
+            if record[FEEDS] is not None and feeds.names[feed] not in links:
                 raise InputError("no feed brings this stream to this reflector", ("edges", edge))
-        upstream = [links.get(feed, {}) for feed in feeds.names]
-        hues = reflectors.field(data, "color")
+        upstream = [links.get(feed) for feed in feeds.names]
+        hues = reflectors.field(record, COLOR)
         keys = (
-            "" if hues[reflector] is None else joined(edge["sink"], edge["stream"], hues[reflector])
-            for edge, reflector in zip(edges, reflectors.of, strict=True)
+            "" if (hue := hues[reflector]) is None else joined(*names, hue)
+            for names, reflector in zip(wanted, reflectors.of, strict=True)
         )
 
         failures = risks = None
+        needed = [asked.get(demand) for demand in demands.names]
+        weights: Sequence[Q]
         if by_risk:
-            failures = [
-                1 - (1 - edge["failure"]) * (1 - upstream[feed].get("failure", ZERO))
-                for edge, feed in zip(edges, feeds.of, strict=True)
-            ]
-            risks = [ONE - asked.get(demand, {}).get("reliability", ZERO) for demand in demands.names]
+            lost = [feed.get("failure", ZERO) if feed else ZERO for feed in upstream]
+            paths = zip(edges.numbers("failure"), feeds.of, strict=True)
+            failures = [1 - (1 - failure) * (1 - lost[feed]) for failure, feed in paths]
+            risks = [ONE - demand["reliability"] if demand else ONE for demand in needed]
             down, up = (round_up, round_down) if generous else (round_down, round_up)
             needs = [_minus_log(up, str(risk)) for risk in risks]
             weights = [
@@ -126,20 +151,20 @@ class Overlay:
                 for failure, d in zip(failures, demands.of, strict=True)
             ]
         else:
-            needs = [asked.get(demand, {}).get("weight", ZERO) for demand in demands.names]
-            weights = [edge["weight"] for edge in edges]
+            needs = [demand["weight"] if demand else ZERO for demand in needed]
+            weights = edges.numbers("weight")
         return cls(
             reflectors,
             feeds,
             demands,
             _side("color", list(keys)),
-            reflectors.field(data, "fanout"),
-            reflectors.field(data, "cost", ZERO),
-            [feed.get("cost", ZERO) for feed in upstream],
-            [edge["cost"] for edge in edges],
+            reflectors.field(record, FANOUT),
+            reflectors.field(record, COST),
+            [feed["cost"] if feed else ZERO for feed in upstream],
+            edges.numbers("cost"),
             weights,
             needs,
-            len({demand["sink"] for demand in data["demands"]}),
+            len({demand["sink"] for demand in record[DEMANDS]}),
             failures,
             risks,
         )
@@ -160,27 +185,49 @@ def _minus_log(rounding: Callable[[Real], Q], chance: str) -> Q:
     return rounding(lambda: -arb(Q(chance)).log())
 
 
-def _uses_probabilities(data: Data) -> bool:
+def _uses_probabilities(record: Record) -> bool:
     """Every edge and demand has a weight, or every edge a failure and every demand a reliability."""
-    by_risk = any("failure" in edge for edge in data["edges"]) or any("reliability" in d for d in data["demands"])
-    for key, chance in ("edges", "failure"), ("demands", "reliability"), ("feeds", "failure"):
+    edges, demands, feeds = record.edges, record[DEMANDS], record[FEEDS] or ()
+    by_risk = "failure" in edges or any("reliability" in demand for demand in demands)
+    tables = (
+        ("edges", "failure", zip(edges.given("weight"), edges.given("failure"), strict=True)),
+        ("demands", "reliability", ((demand.get("weight"), demand.get("reliability")) for demand in demands)),
+        ("feeds", "failure", ((None, feed.get("failure")) for feed in feeds)),
+    )
+    for key, chance, pairs in tables:
         wanted, other = (chance, "weight") if by_risk else ("weight", chance)
-        for index, entry in enumerate(data.get(key, ())):
-            if other in entry:
+        for index, (weight, likelihood) in enumerate(pairs):
+            entry = {"weight": weight, chance: likelihood}
+            if entry[other] is not None:
                 raise InputError(
                     "give weights throughout, or failures and reliabilities throughout", (key, index, other)
                 )
-            if wanted not in entry and key != "feeds":
+            if entry[wanted] is None and key != "feeds":
                 raise InputError(f"the field {wanted!r} is missing", (key, index))
             if entry.get("reliability") == 1:
                 raise InputError("must be below 1, as certainty has no finite weight", (key, index, "reliability"))
     return by_risk
 
 
-def warnings(data: Data) -> Iterator[str]:
+def warnings(record: Record) -> Iterator[str]:
     """Reflectors that no edge names, and edges that no demand asks for."""
-    yield from edgeless(data)
-    asked = {(demand["sink"], demand["stream"]) for demand in data["demands"]}
-    for sink, stream in dict.fromkeys((edge["sink"], edge["stream"]) for edge in data["edges"]):
+    yield from edgeless(record)
+    asked = {(demand["sink"], demand["stream"]) for demand in record[DEMANDS]}
+    for sink, stream in dict.fromkeys(record.edges.keys("sink", "stream")):
         if (sink, stream) not in asked:
             yield f"edges bring stream {stream!r} to sink {sink!r}, which has no demand for it"
+
+
+def _snapping_rows(record: Record) -> Iterator[Constraint]:
+    overlay = Overlay.read(record, generous=True)
+    demands = overlay.demands
+    for demand, star, need in zip(demands.names, demands.group(range(record.size)), overlay.needs, strict=True):
+        yield Constraint(f"the weight of {demand}", {edge: overlay.weights[edge] for edge in star}, (need, None))
+
+
+def _counted_sides(record: Record) -> list[Side]:
+    overlay = Overlay.read(record)
+    return [overlay.reflectors, overlay.colors]
+
+
+SNAPPING = Snapping(_snapping_rows, _counted_sides)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from exact_round import lp
 from exact_round.errors import InfeasibleError
 from exact_round.model.fields import Data
+from exact_round.model.record import Record
 from exact_round.problems.overlay.network import Overlay
 from exact_round.rational import ONE, ZERO, Q
 
@@ -68,9 +69,9 @@ class Relaxed:
         return written
 
 
-def relax(data: Data, strict: Overlay) -> Relaxed:
+def relax(record: Record, strict: Overlay) -> Relaxed:
     """Solve the strict LP and, where logarithms make it differ, the generous one."""
-    generous = Overlay.read(data, generous=True) if strict.risks else strict
+    generous = Overlay.read(record, generous=True) if strict.risks else strict
     lower = lp.minimise(lp_color(generous))
     if isinstance(lower, lp.Infeasible):
         conflict = [row for row in lower.duals.used() if not row.startswith(("fed:", "open:"))]

@@ -3,17 +3,19 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NotRequired, TypeAlias, TypedDict
 
 from flint import fmpq_mat
 
 from exact_round.errors import InputError
-from exact_round.model.fields import Data, Optional, Reader, list_of, name, number, one_of, record
+from exact_round.model import fields
+from exact_round.model.fields import Data, Optional, Reader, list_of, name, number, one_of
 from exact_round.model.graph import off_by
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, inside, span, verdict
 from exact_round.model.plan import Options, Plan
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Constraint, Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
+from exact_round.model.record import Key, Record
 from exact_round.rational import Q, dot, excerpt, fraction, public
 from exact_round.walk.randmove import Bounds, Row, Walk
 
@@ -42,6 +44,21 @@ class WalkState:
 
 
 DropRule: TypeAlias = Callable[[WalkState], Iterable[LiveRow]]
+
+
+class Inequality(TypedDict):
+    """An entry of `constraints`."""
+
+    coefficients: Sequence[Q]
+    sense: str
+    rhs: Q
+    name: NotRequired[str]
+
+
+CONSTRAINTS = Key[Sequence[Inequality]]("constraints", ())
+BOUNDS = Key[Sequence[Q | None]]("bounds", (None, None))
+COSTS = Key[Sequence[Q] | None]("cost", None)
+DROP = Key[DropRule | None]("drop", None)
 
 
 @dataclass(frozen=True)
@@ -74,13 +91,19 @@ class CallersRules:
         return bool(chosen)
 
 
-def rows_of(data: Data) -> list[Row]:
+def box_of(record: Record) -> Bounds:
+    """The bounds of every variable."""
+    lower, upper = record[BOUNDS]
+    return lower, upper
+
+
+def rows_of(record: Record) -> list[Row]:
     """The constraints as rows of the walk."""
     rows = []
-    for index, constraint in enumerate(data["constraints"]):
+    for index, constraint in enumerate(record[CONSTRAINTS]):
         coefficients, sense, rhs = constraint["coefficients"], constraint["sense"], constraint["rhs"]
-        if len(coefficients) != len(data["x"]):
-            cause = f"has {len(coefficients)} entries, but x has {len(data['x'])}"
+        if len(coefficients) != record.size:
+            cause = f"has {len(coefficients)} entries, but x has {record.size}"
             raise InputError(cause, ("constraints", index, "coefficients"))
         bounds = (None if sense == "<=" else rhs, None if sense == ">=" else rhs)
         members = {variable: value for variable, value in enumerate(coefficients) if value}
@@ -88,13 +111,13 @@ def rows_of(data: Data) -> list[Row]:
     return rows
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Walk from the given point."""
-    x, rows, rule = data["x"], rows_of(data), data.get("drop")
-    lower, upper = box = tuple(data.get("bounds", (None, None)))
+    x, rows, rule = record.point or [], rows_of(record), record[DROP]
+    lower, upper = box = box_of(record)
     ranges = [span(*row.bounds) for row in rows]
-    matrix = [constraint["coefficients"] for constraint in data["constraints"]]
-    costs = data.get("cost")
+    matrix = [constraint["coefficients"] for constraint in record[CONSTRAINTS]]
+    costs = record[COSTS]
     if costs is not None and len(costs) != len(x):
         raise InputError(f"has {len(costs)} entries, but x has {len(x)}", ["cost"])
 
@@ -173,10 +196,15 @@ PROBLEM = Problem(
     "polytope",
     {
         "x": list_of(number),
-        "constraints": list_of(record(_CONSTRAINT)),
+        "constraints": list_of(fields.record(_CONSTRAINT)),
         "bounds": Optional(_box),
         "cost": Optional(list_of(number)),
     },
     plan,
+    examples_in(__package__),
     ends=(),
+    snapping=Snapping(
+        lambda record: (Constraint(row.name, row.coefficients, row.bounds, sticky=True) for row in rows_of(record)),
+        box=lambda record, index, value: box_of(record),
+    ),
 )

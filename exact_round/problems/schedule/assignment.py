@@ -1,6 +1,6 @@
 """`schedule`: generalised assignment with hard capacities, by Sched-Cap (Theorem 2.3)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, Optional, count, nodes, non_negative, number, snap_advice
@@ -12,18 +12,19 @@ from exact_round.model.graph import (
     capacity_ranges,
     edgeless,
     edges_with,
-    given_point,
     off_by,
 )
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_most, cost_kept, span, verdict
 from exact_round.model.plan import Options, Plan
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Constraint, Problem, Snapping, budget_row, examples_in
 from exact_round.model.promises import Marginals
+from exact_round.model.record import BUDGET, CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
 from exact_round.problems import prefix, sched_cap
 from exact_round.rational import ONE, Q, dot, readable
 
 SOURCE = "Theorem 2.3"
+LIMIT = Key[Q | None]("limit", None)
 
 OVER_LIMIT = (
     "Rounding may put a machine over its limit, by less than one job. So the cost can be lower than that "
@@ -31,18 +32,18 @@ OVER_LIMIT = (
 )
 
 
-def plan(data: Data, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Plan:
     """Take the given point, the cheapest within the limits, or one of least T within the budget."""
-    graph = Graph.read(data)
-    machines, jobs, budget = graph.machines, graph.jobs, data.get("budget")
-    capacities, limits = machines.field(data, "capacity"), machines.field(data, "limit")
+    graph = Graph.read(record)
+    machines, jobs, budget = graph.machines, graph.jobs, record[BUDGET]
+    capacities, limits = machines.field(record, CAPACITY), machines.field(record, LIMIT)
     has_limits = any(limit is not None for limit in limits)
     by_cost = options.objective == "cost" or (has_limits and options.objective is None)
     if not by_cost:
         limits = [None] * len(limits)
     once, room = [span(1, 1)] * len(jobs.names), capacity_ranges(capacities)
 
-    x, solution = given_point(data), None
+    x, solution = record.point, None
     if x is None:
         solution = _relax(graph, capacities, limits, budget, by_cost)
         x = solution.x
@@ -152,6 +153,16 @@ def _relax(
     return feasible(optimum(Relaxation(graph, "cost", once, capacities, limits, budget), fitting))
 
 
+def _snapping_rows(record: Record) -> Iterator[Constraint]:
+    yield from budget_row(record)
+    graph = Graph.read(record)
+    machines = graph.machines
+    stars = machines.group(range(len(graph.times)))
+    for machine, star, limit in zip(machines.names, stars, machines.field(record, LIMIT), strict=True):
+        if limit is not None:
+            yield Constraint(f"the limit of {machine}", {edge: graph.times[edge] for edge in star}, (None, limit))
+
+
 PROBLEM = Problem(
     "schedule",
     {
@@ -161,7 +172,9 @@ PROBLEM = Problem(
         "budget": Optional(number),
     },
     plan,
+    examples_in(__package__),
     objectives=("cost", "makespan"),
     derandomizes=True,
     warnings=edgeless,
+    snapping=Snapping(_snapping_rows),
 )

@@ -1,0 +1,58 @@
+"""The grid and the generator of `matching`."""
+
+from collections.abc import Iterator
+from itertools import product
+from math import floor
+
+from exact_round.model.examples import Examples, Extra, Grid, by_method
+from exact_round.model.fields import Data
+from exact_round.model.generators import Pick, Weighted, degrees, picked_capacities, picked_edges
+from exact_round.model.grids import (
+    GRAPHS,
+    VALUES,
+    capacity_choices,
+    fractions_to,
+    points,
+    timed_edges,
+    timings,
+    weighted,
+)
+from exact_round.problems.bipartite.examples import CYCLE, LEFT
+
+D1_D2 = "D1", "D2, sum below 1", "D2, sum equal to 1"
+D3 = "D3, sum 1", "D3, sum 2"
+MODIFIED = "Modified D2, sum above 1"
+CAPACITIES = "times 0, 1 or 3; no capacities, or all as tight as x allows"
+
+
+def _grid(edges: int, denominator: int) -> Iterator[Data]:
+    for shape, x in points(edges, denominator):
+        jobs = {job: {"requirement": floor(degree)} for job, degree in degrees(weighted(shape, x), 1).items()}
+        for listed, machines in product(timings(shape, x, (0, 1, 3)), capacity_choices(shape, x)):
+            yield {"edges": listed, "machines": machines, "jobs": jobs}
+
+
+def _dress(graph: Weighted, pick: Pick) -> Data:
+    jobs = {job: {"requirement": floor(degree)} for job, degree in degrees(graph, 0).items()}
+    return {"edges": picked_edges(graph, pick), "machines": picked_capacities(graph, pick), "jobs": jobs}
+
+
+def _three_shared_jobs() -> Iterator[Data]:
+    shape = [(machine, job) for machine in ("a1", "a2") for job in ("b1", "b2", "b3")]
+    for first, times in product(product(fractions_to(3), repeat=3), product((1, 3), repeat=3)):
+        x = [*first, *(1 - value for value in first)]
+        listed = timed_edges(shape, x, [*times, 1, 2, 3])
+        yield from ({"edges": listed, "machines": machines} for machines in capacity_choices(shape, x))
+
+
+SHARED_JOBS = Extra(
+    "two machines that share three jobs in thirds and halves, with times 1 or 3 on the first", _three_shared_jobs
+)
+
+
+EXAMPLES = Examples(
+    (Grid(f"{GRAPHS}; {VALUES}; {CAPACITIES}", _grid)),
+    ({"Theorem 2.2": by_method("walk", *D1_D2, MODIFIED, *D3) + by_method("prefix", CYCLE, LEFT)}),
+    _dress,
+    [SHARED_JOBS],
+)

@@ -1,0 +1,87 @@
+"""The grid and the generator of `overlay`."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+from math import ceil
+
+from exact_round.model.examples import Examples, Extra, Grid, by_method
+from exact_round.model.fields import Data
+from exact_round.model.generators import Pick, Weighted, degrees, one_of
+from exact_round.model.grids import GRAPHS, VALUES, points, weighted
+
+_FANOUTS = "D1″, one variable", "D1″, two variables"
+
+
+def _grid(edges: int, denominator: int) -> Iterator[Data]:
+    for shape, x in points(edges, denominator):
+        fanouts = degrees(weighted(shape, x), 0)
+        for weights, colors in product(product((1, 3), repeat=len(shape)), product("AB", repeat=len(fanouts))):
+            color_of = dict(zip(fanouts, colors, strict=True))
+            if max(degrees(weighted([(color_of[u] + v, v) for u, v in shape], x), 0).values()) > 1:
+                continue
+            needs = degrees(weighted(shape, [weight * value for weight, value in zip(weights, x, strict=True)]), 1)
+            yield {
+                "edges": [
+                    {"reflector": u, "sink": v, "stream": "s", "weight": weight, "x": value}
+                    for (u, v), weight, value in zip(shape, weights, x, strict=True)
+                ],
+                "reflectors": {u: {"fanout": ceil(used), "color": color_of[u]} for u, used in fanouts.items()},
+                "demands": [{"sink": v, "stream": "s", "weight": need} for v, need in needs.items()],
+            }
+
+
+def _dress(graph: Weighted, pick: Pick) -> Data:
+    color = {reflector: one_of(pick, "ABC") for reflector in degrees(graph, 1)}
+    copies = degrees([(f"{u}/{color[v]}", v, value) for u, v, value in graph], 0)
+    graph = [(u, v, value / max(copies[f"{u}/{color[v]}"], Fraction(1))) for u, v, value in graph]
+    weights = [one_of(pick, (1, 2, 0, 9)) for _ in graph]
+    needs = degrees([(u, v, value * weight) for (u, v, value), weight in zip(graph, weights, strict=True)], 0)
+    return {
+        "edges": [
+            {"reflector": v, "sink": u, "stream": "s", "weight": weight, "cost": pick(0, 4), "x": value}
+            for (u, v, value), weight in zip(graph, weights, strict=True)
+        ],
+        "reflectors": {v: {"fanout": ceil(used), "color": color[v]} for v, used in degrees(graph, 1).items()},
+        "demands": [{"sink": sink, "stream": "s", "weight": need} for sink, need in needs.items()],
+    }
+
+
+def _five_of_one_colour() -> Iterator[Data]:
+    for weights in product((0, 1, 3), repeat=5):
+        yield {
+            "edges": [
+                {"reflector": f"a{i}", "sink": "b1", "stream": "s", "weight": weight, "x": Fraction(1, 5)}
+                for i, weight in enumerate(weights, 1)
+            ],
+            "reflectors": {f"a{i}": {"color": "A"} for i in range(1, 6)},
+            "demands": [{"sink": "b1", "stream": "s", "weight": Fraction(sum(weights), 5)}],
+        }
+
+
+EXAMPLES = Examples(
+    (
+        Grid(
+            f"{GRAPHS}, for one stream; {VALUES} that keeps the colours; weights 1 or 3; two colours; the demands "
+            "and fanouts of x",
+            _grid,
+        )
+    ),
+    (
+        {
+            "Lemma 5.3": by_method(
+                "paper", *_FANOUTS, "a weight of one variable", "a colour of four dropped", "a colour of five kept"
+            )
+            + by_method(
+                "sharp",
+                *_FANOUTS,
+                "a weight of one variable",
+                "a weight of three in one colour",
+                "a colour of two dropped",
+                "a colour of three kept",
+            )
+        }
+    ),
+    _dress,
+    ([Extra("five reflectors of one colour at 1/5 each, with weights 0, 1 or 3", _five_of_one_colour)]),
+)

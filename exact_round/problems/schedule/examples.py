@@ -1,0 +1,30 @@
+"""The grid and the generator of `schedule`."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from exact_round.model.examples import Examples, Grid
+from exact_round.model.fields import Data
+from exact_round.model.generators import Pick, Weighted, degrees, picked_capacities, picked_edges, scaled
+from exact_round.model.grids import GRAPHS, VALUES, capacity_choices, points, timings, weighted
+from exact_round.problems.matching.examples import CAPACITIES, D1_D2, D3, SHARED_JOBS
+
+
+def _grid(edges: int, denominator: int) -> Iterator[Data]:
+    for shape, x in points(edges, denominator):
+        if set(degrees(weighted(shape, x), 1).values()) == {1}:
+            for listed, machines in product(timings(shape, x, (0, 1, 3)), capacity_choices(shape, x)):
+                yield {"edges": listed, "machines": machines}
+
+
+def _dress(graph: Weighted, pick: Pick) -> Data:
+    graph = scaled(graph, exactly=True)
+    return {"edges": picked_edges(graph, pick), "machines": picked_capacities(graph, pick)}
+
+
+EXAMPLES = Examples(
+    (Grid(f"{GRAPHS}; {VALUES} that assigns each job once; {CAPACITIES}", _grid)),
+    ({"Theorem 2.3": [*D1_D2, "D2, sum above 1", *D3]}),
+    _dress,
+    [SHARED_JOBS],
+)
