@@ -41,13 +41,13 @@ def random_matching(rng, problem="matching"):
 
 def every_path(plan, path=(), chance=Fraction(1)):
     """The distribution by replaying each path from the start, with no fork and no merge."""
-    walk = plan.start()
+    walk = plan.rounding.start()
     for up in path:
         walk.offer()
         walk.take(up)
     move = walk.offer()
     if move is None:
-        yield [fraction(Q(value)) for value in plan.finish(walk.point())], chance
+        yield [fraction(Q(value)) for value in plan.rounding.finish(walk.point())], chance
     else:
         yield from every_path(plan, (*path, True), chance * fraction(move.probability))
         yield from every_path(plan, (*path, False), chance * (1 - fraction(move.probability)))
@@ -152,7 +152,7 @@ def test_choosing_one_of_many_needs_no_subset_search():
 def judged(data, outcomes):
     plan, table = plan_of(data), tabulate((vector, Q(*p)) for vector, p in outcomes)
     judge = verdicts.Judge(table, Budget(1000))
-    judge.test(plan.promises())
+    judge.test(plan.claims.promises())
     return failing([verdicts.sums_to_one(table), *verdicts.on_every_outcome(plan, table), *judge.guarantees])
 
 
@@ -193,7 +193,7 @@ def test_distribution_queries():
 
 def test_all_moves_counts_every_cycle_and_maximal_path():
     kite = graph([(u, v, "1/3") for u in "ab" for v in "xy"] + [("a", "p", "1/3"), ("b", "q", "1/3")])
-    assert sorted(map(len, all_moves.legal_trails(plan_of(kite).start()))) == [4, 4, 4]
+    assert sorted(map(len, all_moves.legal_trails(plan_of(kite).rounding.start()))) == [4, 4, 4]
     report = run_json("audit", FIXTURES / "committee.json", "--all-moves")
     assert report["holds"]
     assert report["details"]["states_under_all_moves"] > report["details"]["states"]

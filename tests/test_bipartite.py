@@ -78,7 +78,7 @@ def test_swapped_step_lengths_trip_p1(monkeypatch):
 
 @pytest.mark.parametrize(("scale", "invariant"), [(0, "progress"), (3, "P1")])
 def test_a_step_of_the_wrong_length_is_caught(scale, invariant):
-    walk = plan_of(PATH).start()
+    walk = plan_of(PATH).rounding.start()
     walk.offer()
     trail, alpha, beta, move = walk._offered
     walk._offered = trail, alpha * scale, beta, move
@@ -87,7 +87,7 @@ def test_a_step_of_the_wrong_length_is_caught(scale, invariant):
 
 
 def test_guarantees_can_fail():
-    judge = plan_of(PATH).judge
+    judge = plan_of(PATH).claims.judge
     assert [failing(judge(v)) for v in ([1, 0, 1], [1, 1, 0], [2, -1, 2])] == [set(), {"degrees"}, {"edges", "degrees"}]
 
 

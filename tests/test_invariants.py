@@ -39,7 +39,7 @@ def test_a_row_that_was_never_live_in_a_move_is_not_counted(tmp_path):
 
 
 def walk_with_a_dropped_row():
-    walk = plan_of(INSTANCE).start()
+    walk = plan_of(INSTANCE).rounding.start()
     walk.drop(0, "")
     return walk
 
@@ -121,7 +121,7 @@ FAIR, ALL_ON_A, ALL_ON_B = [1, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1, 1], [1] * 6 + [0] *
 )
 def test_each_guarantee_can_fail(problem, fields, rounded, broken):
     plan = plan_of(assignment(problem, ROWS, **fields))
-    assert failing(plan.judge(rounded) + plan.judge_cost(rounded)) == broken
+    assert failing(plan.claims.judge(rounded) + plan.judge_cost(rounded)) == broken
 
 
 @pytest.mark.parametrize(
@@ -152,11 +152,11 @@ def test_moving_a_row_that_stays_slack_is_no_progress():
 @pytest.mark.parametrize("bounds", [(Q(1, 2), None), (None, Q(1, 8))])
 def test_a_row_may_not_be_rewritten_past_the_point(bounds):
     with pytest.raises(er.InvariantError, match="out of bounds"):
-        plan_of(under("1/2")).start().rewrite(0, bounds)
+        plan_of(under("1/2")).rounding.start().rewrite(0, bounds)
 
 
 def test_a_fixed_variable_is_checked_again_at_the_end():
-    walk = plan_of(under("1/2", ("1/4", "1/4"))).start()
+    walk = plan_of(under("1/2", ("1/4", "1/4"))).rounding.start()
     drive(walk, lambda move: True)
     assert (walk.iteration, walk.remaining()) == (2, 1)
     walk._x[min(walk._fixed)] += Q(1, 9)

@@ -14,7 +14,7 @@ from test_max_min import goods
 import exact_round as er
 from exact_round.rational import rational
 from exact_round.run.instance import choose, prepare
-from proofs_check.checker.problems import CHECKERS, bipartite, matching, max_min, outliers, overlay
+from proofs_check.checker.problems import CHECKERS, bipartite, matching, max_min, outliers, overlay, schedule
 from proofs_check.checker.reading import Node
 from proofs_check.checker.replay import Steps
 from proofs_check.checker.run import Run
@@ -84,6 +84,7 @@ def checkers_verdicts(certificate, outcome, monkeypatch):
     for module, names in {
         bipartite: "dependent_rounding",
         matching: "sched_cap prefix",
+        schedule: "sched_cap",
         outliers: "last_iteration sched_cap dependent_rounding",
         max_min: "leftovers sched_cap",
         overlay: "second_stage",
@@ -104,7 +105,7 @@ def derived_from(certificate):
 
 
 def solvers_verdicts(plan, outcome):
-    found = plan.judge(outcome) + (plan.judge_cost(outcome) if plan.judge_cost else [])
+    found = plan.claims.judge(outcome) + (plan.judge_cost(outcome) if plan.judge_cost else [])
     assert all((guarantee.witness is None) == guarantee.holds for guarantee in found)
     return {guarantee.name: guarantee.holds for guarantee in found}, Fraction(str(plan.cost(outcome)))
 

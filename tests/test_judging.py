@@ -124,18 +124,18 @@ def test_reflectors_with_no_colour_share_no_limit():
 
 def test_fairness_is_held_to_the_probability_itself():
     plan = plan_of(assignment("fair-outliers", [("m", "j", 1, 0, "2/3")], jobs={"j": {"fairness": "2/3"}}))
-    assert failing(judged([[0], [1]], *plan.promises()).guarantees) == {"marginals", "fairness"}
+    assert failing(judged([[0], [1]], *plan.claims.promises()).guarantees) == {"marginals", "fairness"}
 
 
 def test_max_min_promises_the_marginals_of_its_additive_stage():
     plan = plan_of(goods([(person, "g", 1) for person in "pq"]), "additive")
-    assert failing(judged([[1, 0]], *plan.promises()).guarantees) == {"marginals"}
+    assert failing(judged([[1, 0]], *plan.claims.promises()).guarantees) == {"marginals"}
 
 
 def test_a_variable_that_starts_at_a_bound_must_stay_there():
     plan = plan_of({"problem": "polytope", "x": [0, "1/2"], "constraints": [], "bounds": [0, 1]})
-    assert failing(plan.judge([0, 1])) == set()
-    assert failing(plan.judge([1, 1])) == {"face"}
+    assert failing(plan.claims.judge([0, 1])) == set()
+    assert failing(plan.claims.judge([1, 1])) == {"face"}
 
 
 def test_sched_cap_lets_two_jobs_above_one_both_leave_but_theorem_2_2_does_not():
@@ -191,7 +191,7 @@ def test_p2_fails_exactly_when_a_degree_passes_its_floor_or_ceiling():
     x = [Fraction(1, 2)] * 4 + [Fraction(1, 4), Fraction(3, 4)]
     rows = [(*edge, value) for edge, value in zip(["au", "av", "bu", "bv", "cv", "cw"], x, strict=True)]
     data = assignment("bipartite", rows, "left right x")
-    network, verdicts = plan_of(data).network(), set()
+    network, verdicts = plan_of(data).rounding.network(), set()
     for trail, up in product((t for size in range(1, 5) for t in permutations(range(6), size)), (True, False)):
         walk = CycleWalk(network)
         move = walk.offer_along(trail)
@@ -237,7 +237,7 @@ def test_a_failure_says_where_and_by_how_much():
 
 
 def test_an_indicators_mean_leaves_out_the_floor():
-    promises = plan_of(er.bipartite(["5/4", "5/2"])).promises()[1:]
+    promises = plan_of(er.bipartite(["5/4", "5/2"])).claims.promises()[1:]
     means = {z.mean for promise in promises for group in promise.groups.values() for z in group}
     assert means == {Q(1, 4), HALF, Q(3, 4)}
 
@@ -263,14 +263,14 @@ def test_a_result_states_only_the_guarantees_of_its_method():
     for method, floor, not_claimed in ("additive", 2, []), ("configuration", 0, ["Theorem 4.1"]):
         result = er.solve(data, method=method)
         assert (result.details["persons"][0]["guaranteed"]["low"], list(result.not_applicable)) == (floor, not_claimed)
-        assert not plan_of(data, method).direct
+        assert not plan_of(data, method).rounding.direct
 
 
 def test_a_demand_that_is_met_exactly_is_met():
     rows = [("r", sink, "s", 1, "1/2" if sink == "short" else 1) for sink in ("exact", "short")]
     demands = [{"sink": "exact", "stream": "s", "weight": 1}, {"sink": "short", "stream": "s", "weight": "1/2"}]
     plan = plan_of(assignment("overlay", rows, "reflector sink stream weight x", demands=demands))
-    assert plan.describe([1, 0])["demands_that_fall_short"] == ["short/s"]
+    assert plan.wording.describe([1, 0])["demands_that_fall_short"] == ["short/s"]
     for reliability, generous in ("0.99", True), ("0.9", False):
         result = er.solve(pair(reliability))
         assert result.details["demands_that_fall_short"] == []
@@ -278,12 +278,12 @@ def test_a_demand_that_is_met_exactly_is_met():
 
 
 def test_walks_with_other_values_or_another_search_tree_have_other_futures():
-    walks = [plan_of(assignment("fair-outliers", [("m", "j", 1, 0, x)])).start() for x in ("1/3", "1/4")]
+    walks = [plan_of(assignment("fair-outliers", [("m", "j", 1, 0, x)])).rounding.start() for x in ("1/3", "1/4")]
     for walk in walks:
         for row in range(len(walk.rows)):
             walk.drop(row, "")
     assert walks[0].state()[0] != walks[1].state()[0]
-    first, second = (plan_of(er.bipartite(["1/2", "1/2"])).start()._trails for _ in range(2))
+    first, second = (plan_of(er.bipartite(["1/2", "1/2"])).rounding.start()._trails for _ in range(2))
     first._plant(5)
     second._plant(5)
     second._grow(9)

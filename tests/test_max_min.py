@@ -164,15 +164,15 @@ def test_false_promises_and_stages_are_caught():
     with pytest.raises(er.InvariantError, match=r"Lemma 2\.7"):
         rounding.allocation([0] * 21, [0, 1, 1] + [0] * 18)
     plan = plan_of(goods([(p, f"g{j}", 1) for p in "pq" for j in range(4)], persons={"p": {"capacity": 3}}))
-    assert failing(plan.judge([1] * 8)) == {"goods", "capacity", "bound"}
-    assert failing(plan.judge([0] * 8)) == {"utility"}
+    assert failing(plan.claims.judge([1] * 8)) == {"goods", "capacity", "bound"}
+    assert failing(plan.claims.judge([0] * 8)) == {"utility"}
 
 
 def test_lemma_4_6_is_asserted_for_nine_persons_with_the_papers_lambda():
     data = goods([(f"p{i}", f"g{j}", 1) for i in range(9) for j in (i, i + 1)])
     assert "Lemma 4.6" in {g.name for g in er.exact_audit(data, method="configuration").guarantees}
     judge = Judge(tabulate([([0] * 36, Q(1))]), Budget(10**6))
-    judge.test(plan_of(data, "configuration").promises())
+    judge.test(plan_of(data, "configuration").claims.promises())
     assert "Lemma 4.6" in failing(judge.guarantees)
 
 

@@ -178,6 +178,6 @@ def test_guarantees_can_fail():
     rows = [(f"r{i}", f"d{j}", "s", 1, 1, "1/3") for i in range(3) for j in range(3)]
     table = {f"r{i}": {"fanout": 1, "color": "red"} for i in range(3)}
     plan = plan_of(assignment("overlay", rows, "reflector sink stream weight cost x", reflectors=table, demands=[]))
-    assert failing(plan.judge([1] * 9) + plan.judge_cost([1] * 9)) == {"fanout", "color", "cost"}
-    assert failing(plan.judge([0] * 9)) == {"weight"}
+    assert failing(plan.claims.judge([1] * 9) + plan.judge_cost([1] * 9)) == {"fanout", "color", "cost"}
+    assert failing(plan.claims.judge([0] * 9)) == {"weight"}
     assert "total-cost" in failing(plan_of(network(random.Random(17), boost=1)).judge_cost([99] * 20))

@@ -167,7 +167,7 @@ def test_without_step_3_lemma_3_5_fails(monkeypatch, change):
 @pytest.mark.parametrize(("kind", "invariant"), [("assign", "I2'"), ("profit", "I3'"), ("load", "load")])
 def test_a_direction_that_ignores_a_row_is_caught(monkeypatch, kind, invariant):
     rows = [(f"m{i}", f"j{j}", 1 + i + j, 0, "1/4") for i in range(2 - (kind == "profit")) for j in range(3)]
-    walk = plan_of(assignment("outliers", rows, profit=0)).start()
+    walk = plan_of(assignment("outliers", rows, profit=0)).rounding.start()
     ignored, real = {n for n, row in enumerate(walk.rows) if row.name.startswith(kind)}, WorkingSet.direction
     monkeypatch.setattr(WorkingSet, "direction", lambda self, tight, bounded: real(self, tight - ignored, bounded))
     monkeypatch.setattr(Walk, "_lengths", lambda *_: (Q(1, 999), Q(1, 999)))
@@ -178,7 +178,7 @@ def test_a_direction_that_ignores_a_row_is_caught(monkeypatch, kind, invariant):
 
 
 def test_i1_and_i4_are_reported_under_their_own_names():
-    walk = plan_of(er.load(FIXTURES / "outliers-job-twice.json")).start()
+    walk = plan_of(er.load(FIXTURES / "outliers-job-twice.json")).rounding.start()
     walk.offer()
     with pytest.raises(er.InvariantError, match="I4' fails"):
         walk.rewrite(min(walk._dropped), (None, None))
@@ -200,14 +200,20 @@ def test_the_guessing_fails_loudly_and_has_a_limit(monkeypatch):
 def test_guarantees_can_fail():
     rows = [(m, f"j{j}", 1, 1, "1/200") for m in "AB" for j in range(50)]
     plan = plan_of(assignment("outliers", rows, profit="1/2", budget=10, epsilon=1))
-    assert failing(plan.judge([0] * 100)) == {"profit"}
-    assert failing(plan.judge([1] * 100) + plan.judge_cost([1] * 100)) == {"once", "load", "makespan", "cost", "budget"}
+    assert failing(plan.claims.judge([0] * 100)) == {"profit"}
+    assert failing(plan.claims.judge([1] * 100) + plan.judge_cost([1] * 100)) == {
+        "once",
+        "load",
+        "makespan",
+        "cost",
+        "budget",
+    }
 
     plan = plan_of(assignment("fair-outliers", rows, profit="1/2", budget=1, jobs={"j0": {"fairness": "1/100"}}))
-    assert failing(plan.judge([1] * 100)) == {"once", "load", "makespan"}
+    assert failing(plan.claims.judge([1] * 100)) == {"once", "load", "makespan"}
     for outcome, expected in ((0, {"fairness", "expected-profit"}), (1, {"expected-cost"})):
         judge = Judge(tabulate([([outcome] * 100, Q(1))]), Budget(9))
-        judge.test(plan.promises())
+        judge.test(plan.claims.promises())
         assert failing(judge.guarantees) == {"marginals", *expected}
 
 

@@ -2,7 +2,6 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
-from importlib import import_module
 
 import networkx as nx
 import pytest
@@ -12,6 +11,7 @@ import exact_round as er
 from exact_round.model.grids import shapes
 from exact_round.problems import PROBLEMS
 from exact_round.problems.overlay import second_stage
+from exact_round.problems.schedule import examples
 from exact_round.walk import cycles
 from proofs_check import claims
 from proofs_check.claims import SWEPT
@@ -49,7 +49,7 @@ def test_bipartite_to_four_edges():
 
 @pytest.mark.parametrize("problem", sorted(PROBLEMS.keys() - {"bipartite"}))
 def test_every_other_problem(problem):
-    edges, denominator = SWEPT[problem]
+    edges, denominator = SWEPT.get(problem, (3, 3))
     found = er.sweep(problem, edges=edges, denominator=denominator)
     assert found.holds
     assert found.outcomes > found.instances > 10
@@ -63,9 +63,7 @@ def here(problem, **sizes):
 
 
 def test_a_claim_with_a_case_that_is_not_reached_is_not_swept(monkeypatch):
-    for package in "outliers", "max_min", "overlay":
-        module = import_module(f"exact_round.problems.{package}.examples")
-        monkeypatch.setattr(module, "EXAMPLES", replace(module.EXAMPLES, extras=()))
+    monkeypatch.setattr(examples, "EXAMPLES", replace(examples.EXAMPLES, extras=()))
     found = here("schedule", edges=4, denominator=2)
     assert (found.holds, found.swept) == (True, ())
     assert found.not_reached == {"Theorem 2.3": ["D2, sum below 1", "D2, sum above 1", "D3, sum 1", "D3, sum 2"]}

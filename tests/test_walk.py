@@ -69,7 +69,7 @@ def test_derandomising_does_not_raise_the_cost():
 
 def test_polytope_guarantees_can_fail():
     def judged(data, point):
-        return failing(plan_of(data).judge([Q(value) for value in point]))
+        return failing(plan_of(data).claims.judge([Q(value) for value in point]))
 
     assert judged(TRIANGLE, [1, 0]) == {"vertex"}
     assert "feasible" in judged(TRIANGLE, [-1, 0])

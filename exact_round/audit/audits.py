@@ -85,21 +85,23 @@ def exact_audit(
     if all_moves and checked.problem != "bipartite":
         raise InputError("--all-moves is for bipartite instances")
     plan = prepare(checked, options)
-    process = plan.start()
+    process = plan.rounding.start()
     budget = Budget(default_max_states(process) if max_states is None else max_states, progress)
     with naming(checked.source):
         ends = tabulate(enumerate_ends(process, budget))
-    outcomes = ends if plan.finish is integers else tabulate((plan.finish(p), c) for p, c in ends.items())
-    judge, promises = Judge(ends, budget), plan.promises()
+    outcomes = (
+        ends if plan.rounding.finish is integers else tabulate((plan.rounding.finish(p), c) for p, c in ends.items())
+    )
+    judge, promises = Judge(ends, budget), plan.claims.promises()
     judge.test(promises)
     details: dict[str, Any] = {"states": budget.states, **judge.details}
-    if all_moves and plan.network:
+    if all_moves and plan.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
 
-        guarantee, counts = check_all_moves(plan.network(), promises, budget)
+        guarantee, counts = check_all_moves(plan.rounding.network(), promises, budget)
         judge.guarantees.append(guarantee)
         details |= counts
-    return report(checked, options.method, plan, outcomes, judge, details, plan.notes)
+    return report(checked, options.method, plan, outcomes, judge, details, plan.wording.notes)
 
 
 def report(
@@ -124,7 +126,7 @@ def report(
         tuple(map(fraction, plan.fractional)),
         Distribution._of(outcomes),
         (sums_to_one(outcomes), *on_every_outcome(plan, outcomes), *judge.guarantees, *cost_kept, *more),
-        {**plan.not_applicable, **judge.not_applicable},
+        {**plan.claims.not_applicable, **judge.not_applicable},
         public(details | reading_details(checked)),
         tuple(notes),
     )

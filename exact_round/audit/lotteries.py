@@ -41,17 +41,17 @@ def lottery(
     """
     checked = instance(problem)
     plan = prepare(checked, choose(checked, None, objective))
-    if plan.network is None:
+    if plan.rounding.network is None:
         cause = f"{checked.problem} has no lottery; bipartite, matching, schedule and fair-outliers have"
         raise InputError(cause, source=checked.source)
-    network = plan.network()
+    network = plan.rounding.network()
     outcomes = tabulate(decompose(network, progress))
     judge = Judge(outcomes, Budget(0))
-    judge.test([promise for promise in plan.promises() if not isinstance(promise, Correlation)])
+    judge.test([promise for promise in plan.claims.promises() if not isinstance(promise, Correlation)])
     statement = "there are at most (fractional edges + 1) outcomes"
     short = at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1)
-    details = {"bound": plan.bound, **judge.details}
-    return report(checked, "lottery", plan, outcomes, judge, details, [NOTE, *plan.notes], [short])
+    details = {"bound": plan.optimum.bound, **judge.details}
+    return report(checked, "lottery", plan, outcomes, judge, details, [NOTE, *plan.wording.notes], [short])
 
 
 def decompose(network: Network, progress: Callable[[int], None] | None = None) -> Iterator[tuple[Vector, Q]]:

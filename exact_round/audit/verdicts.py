@@ -27,7 +27,7 @@ def on_every_outcome(plan: Plan, table: Table, weight: str = "probability") -> l
     """Each probability-one guarantee. A witness names the first outcome that breaks it."""
     found: dict[str, Guarantee] = {}
     for rounded, chance in table.items():
-        for guarantee in plan.judge(rounded):
+        for guarantee in plan.claims.judge(rounded):
             if guarantee.holds:
                 found.setdefault(guarantee.name, guarantee)
             elif guarantee.name not in found or found[guarantee.name].holds:
@@ -39,7 +39,7 @@ def on_every_outcome(plan: Plan, table: Table, weight: str = "probability") -> l
 def in_expectation(plan: Plan, table: Table) -> tuple[Q, list[Guarantee]]:
     """The outcomes' expected cost, and the verdict on each of the plan's limits on it."""
     cost = total(chance * plan.cost(rounded) for rounded, chance in table.items())
-    return cost, [limit.of_mean(cost) for limit in plan.cost_limits]
+    return cost, [limit.of_mean(cost) for limit in plan.claims.cost_limits]
 
 
 class Judge:

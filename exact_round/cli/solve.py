@@ -79,7 +79,7 @@ def solve(
     except InfeasibleError as error:
         _write_proofs(error.certificate, certificate, error._answer, vipr if error._answer else None)
         raise
-    _write_proofs(result.certificate, certificate, run_of(result).plan.cost_lp, vipr)
+    _write_proofs(result.certificate, certificate, run_of(result).plan.optimum.cost_lp, vipr)
     how = "derandomised" if result.seed is None else f"seed {result.seed}"
     title = f"{checked.source}: {result.problem}, method {result.method}, {how}"
     if csv:

@@ -33,37 +33,65 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Plan:
-    """A fractional point and all that is needed to round it and judge the outcome."""
+class Rounding:
+    """For the drivers: how to walk, and how the walk's end becomes an outcome."""
 
-    fractional: Sequence[Q]
     start: Callable[[], Process]
-    judge: Callable[[Rounded], list[Guarantee]]
-    """The guarantees that hold with probability one."""
-    describe: Callable[[Rounded], Data]
-    """Figures and tables (lists of rows) about an outcome."""
-    promises: Callable[[], Sequence[Promise]]
-    """What is promised of the distribution."""
     finish: Callable[[Vector], Rounded] = integers
     """The outcome, from the point where the walk ended. It makes no random choice."""
     direct: bool = True
     """Whether the walk's end is the outcome, so that the promises can be tested on anyone's outcomes."""
-    explain: Callable[[Vector], Data] = lambda end: {}
-    """Figures about the point where the walk ended."""
-    costs: Vector | None = None
-    price: Callable[[Vector], Q] | None = None
-    """The cost of a point, where that is more than the sum of its edges' `costs`."""
-    cost_limits: Sequence[CostLimit] = ()
-    """Every claim about cost. Both `judge_cost` and the audit's checks of the expected cost come from these."""
     network: Callable[[], Network] | None = None
     """A graph whose every dependent rounding keeps the guarantees. Lotteries are built on it."""
+
+
+@dataclass(frozen=True)
+class Claims:
+    """For whoever judges: all that is claimed of an outcome and of the distribution."""
+
+    judge: Callable[[Rounded], list[Guarantee]]
+    """The guarantees that hold with probability one."""
+    promises: Callable[[], Sequence[Promise]]
+    """What is promised of the distribution."""
+    cost_limits: Sequence[CostLimit] = ()
+    """Every claim about cost. Both `judge_cost` and the audit's checks of the expected cost come from these."""
+    not_applicable: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Wording:
+    """For the reports: what to say of an outcome."""
+
+    describe: Callable[[Rounded], Data]
+    """Figures and tables (lists of rows) about an outcome."""
+    explain: Callable[[Vector], Data] = lambda end: {}
+    """Figures about the point where the walk ended."""
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """For results and certificates: what the LP established. An instance that gives x has none of it."""
+
     lp_value: Q | None = None
     bound: Q | None = None
     proof: Callable[[], Data | None] | None = None
     cost_lp: lp.Optimal | None = None
     """The LP behind `lp_value`."""
-    notes: Sequence[str] = ()
-    not_applicable: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A fractional point and all that is needed to round it and judge the outcome."""
+
+    fractional: Sequence[Q]
+    rounding: Rounding
+    claims: Claims
+    wording: Wording
+    optimum: Optimum = Optimum()
+    costs: Vector | None = None
+    price: Callable[[Vector], Q] | None = None
+    """The cost of a point, where that is more than the sum of its edges' `costs`."""
 
     def cost(self, point: Vector) -> Q:
         """What a point costs."""
@@ -74,6 +102,6 @@ class Plan:
     @property
     def judge_cost(self) -> Callable[[Rounded], list[Guarantee]] | None:
         """The guarantees that derandomising adds; None if there are none."""
-        if not self.cost_limits:
+        if not self.claims.cost_limits:
             return None
-        return lambda rounded: [limit.of_one(self.cost(rounded)) for limit in self.cost_limits]
+        return lambda rounded: [limit.of_one(self.cost(rounded)) for limit in self.claims.cost_limits]

@@ -107,7 +107,7 @@ class Case:
     @cached_property
     def promises(self) -> list[Promise]:
         """The chosen promises about the distribution."""
-        if not self.plan.direct or self.selection.derandomized:
+        if not self.plan.rounding.direct or self.selection.derandomized:
             return []
         tails = "tails" in self.selection.only
         chosen = (p for p in self._all_promises() if p.name in self.selection or (tails and isinstance(p, Correlation)))
@@ -116,19 +116,19 @@ class Case:
     def _all_promises(self) -> list[Promise]:
         # A vector's nodes on the right are its entries again, and it has but one on the left.
         repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
-        return [promise for promise in self.plan.promises() if promise.name not in repeats]
+        return [promise for promise in self.plan.claims.promises() if promise.name not in repeats]
 
     def names(self) -> list[str]:
         """Every promise that it could be held to."""
-        promises = self._all_promises() if self.plan.direct else []
-        names = [each.name for each in self.plan.judge([floor(value) for value in self.plan.fractional])]
-        names += [each.name for each in (*self.plan.cost_limits, *promises)]
+        promises = self._all_promises() if self.plan.rounding.direct else []
+        names = [each.name for each in self.plan.claims.judge([floor(value) for value in self.plan.fractional])]
+        names += [each.name for each in (*self.plan.claims.cost_limits, *promises)]
         return names + ["tails"] * any(isinstance(promise, Correlation) for promise in promises)
 
     def judge(self, outcome: Rounded) -> list[Guarantee]:
         """The chosen hard guarantees, on one outcome."""
         if outcome not in self._judged:
-            found = self.plan.judge(outcome)
+            found = self.plan.claims.judge(outcome)
             if self.selection.derandomized and self.plan.judge_cost:
                 found += self.plan.judge_cost(outcome)
             if self.family and self.family.vector:
@@ -163,7 +163,7 @@ class Case:
 
     def marginals(self, means: Sequence[Q]) -> list[Data]:
         """Each mean beside its x."""
-        rows = zip(self.labels, self.plan.fractional, means, strict=True) if self.plan.direct else ()
+        rows = zip(self.labels, self.plan.fractional, means, strict=True) if self.plan.rounding.direct else ()
         return [{"edge": label, "x": x, "mean": found, "difference": found - x} for label, x, found in rows]
 
     def unanswered(

@@ -85,8 +85,8 @@ def check(
             return Check(checked.problem, options.method, [verdict(*feasible, [{"cause": str(error)}])], {}, None, {})
         guarantees.append(verdict(*feasible, []))
 
-    guarantees += plan.judge(outcome)
-    not_applicable = dict(plan.not_applicable)
+    guarantees += plan.claims.judge(outcome)
+    not_applicable = dict(plan.claims.not_applicable)
     if plan.judge_cost and derandomized:
         guarantees += plan.judge_cost(outcome)
     elif plan.judge_cost and any(plan.costs or ()):
@@ -98,5 +98,5 @@ def check(
         guarantees,
         not_applicable,
         cost,
-        public(plan.describe(outcome) | reading_details(checked)),
+        public(plan.wording.describe(outcome) | reading_details(checked)),
     )

@@ -106,7 +106,7 @@ def gathered(
     deviation = max((t.deviation for t in (*trials, *failures.values()) if t.deviation is not None), default=None)
     sampled = bool(samplings) or not all(trial.exact for trial in decisive)
     bias = _ruled_out(samplings, detect) if any(g.name == "marginals" and g.holds for g in guarantees) else None
-    detectable = [each.detectable for each in samplings if each.detectable and each.case.plan.direct]
+    detectable = [each.detectable for each in samplings if each.detectable and each.case.plan.rounding.direct]
     return SamplerReport(
         shown.case.checked.problem,
         "exact" if all(trial.exact for trial in decisive) else "statistical",
@@ -152,7 +152,7 @@ def _lines(
     case = trials[0].case
     if not any(trial.table for trial in trials):
         unjudged |= {name: "no instance gave an outcome" for name in case.names() if name in setup.selection}
-    elif not case.plan.direct and case.size:
+    elif not case.plan.rounding.direct and case.size:
         unjudged["marginals"] = INDIRECT
     if not failures:
         _require_verdicts(setup, trials, guarantees, unjudged)

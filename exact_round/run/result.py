@@ -114,13 +114,15 @@ class Result:
             "fractional": list(run.plan.fractional),
             "rounded": [value if isinstance(value, int) else rational(value) for value in self.rounded],
             "cost": rational(self.cost),
-            "lp_value": run.plan.lp_value,
-            "bound": run.plan.bound,
+            "lp_value": run.plan.optimum.lp_value,
+            "bound": run.plan.optimum.bound,
             "guarantees": [{"name": guarantee.name, "holds": guarantee.holds} for guarantee in self.guarantees],
         }
-        if not run.plan.direct:
+        if not run.plan.rounding.direct:
             result["end"] = [rational(value) for value in run.end]
-        return certificate(run.checked, run.options, run.plan.proof() if run.plan.proof else None, run.moves, result)
+        return certificate(
+            run.checked, run.options, run.plan.optimum.proof() if run.plan.optimum.proof else None, run.moves, result
+        )
 
 
 def run_of(result: Result) -> Run:
@@ -194,12 +196,12 @@ def solve(
         if progress and not (done := next(made)) % 100:
             progress(done)
 
-    process = plan.start()
+    process = plan.rounding.start()
     with naming(checked.source):
         point = drive(process, by_cost(plan.costs) if seed is None else by_coin(seed), observe)
-    rounded = plan.finish(point)
+    rounded = plan.rounding.finish(point)
 
-    guarantees, not_applicable = plan.judge(rounded), dict(plan.not_applicable)
+    guarantees, not_applicable = plan.claims.judge(rounded), dict(plan.claims.not_applicable)
     if plan.judge_cost and seed is None:
         guarantees += plan.judge_cost(rounded)
     elif plan.judge_cost and any(plan.costs or ()):
@@ -215,13 +217,13 @@ def solve(
         rounded=tuple(value if isinstance(value, int) else fraction(value) for value in rounded),
         cost=fraction(plan.cost(rounded)),
         fractional_cost=fraction(plan.cost(plan.fractional)),
-        lp_value=public(plan.lp_value),
-        bound=public(plan.bound),
+        lp_value=public(plan.optimum.lp_value),
+        bound=public(plan.optimum.bound),
         seed=seed,
         guarantees=tuple(guarantees),
         not_applicable=not_applicable,
         checks=process.checks(),
-        details=public(plan.describe(rounded) | plan.explain(point) | reading_details(checked)),
-        notes=tuple(plan.notes),
+        details=public(plan.wording.describe(rounded) | plan.wording.explain(point) | reading_details(checked)),
+        notes=tuple(plan.wording.notes),
         _run=Run(checked, options, plan, moves if record else None, starts, point),
     )

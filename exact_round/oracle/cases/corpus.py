@@ -52,9 +52,9 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
         for name, why, checked in hard_cases(kind, chosen):
             plan, report = prepare(checked, choose(checked, None, None)), exact_audit(checked)
             case: Data = {"problem": kind, "name": name, "why": why, "instance": checked.to_dict()}
-            case["marginals"] = list(report.fractional) if plan.direct else None
+            case["marginals"] = list(report.fractional) if plan.rounding.direct else None
             ranges = [range(2) if kind == "max-min" else range(floor(x), ceil(x) + 1) for x in plan.fractional]
-            valid = (list(v) for v in product(*ranges) if all(guarantee.holds for guarantee in plan.judge(v)))
+            valid = (list(v) for v in product(*ranges) if all(guarantee.holds for guarantee in plan.claims.judge(v)))
             case["valid_outcomes"] = None if kind == "polytope" else list(valid)
             case["reference"] = [{"rounded": list(rounded), "probability": p} for rounded, p in report.distribution]
             cases.append(case)

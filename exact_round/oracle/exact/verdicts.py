@@ -64,7 +64,7 @@ def _should_draw(case: Case, table: Table) -> bool:
     """Whether a single outcome cannot be right."""
     (outcome,) = table
     moved = any(abs(x - value) > case.tolerance for x, value in zip(case.plan.fractional, outcome, strict=True))
-    return moved and case.plan.direct and not case.selection.derandomized
+    return moved and case.plan.rounding.direct and not case.selection.derandomized
 
 
 def _excused(guarantee: Guarantee) -> Guarantee:

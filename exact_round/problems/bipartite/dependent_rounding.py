@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from exact_round.model.fields import Data, Entries, Optional, name, non_negative, number
 from exact_round.model.graph import Edges, Side, floating_edges, near, nearly_whole
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.plan import Claims, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Correlation, Indicator, Marginals, Promise
 from exact_round.model.record import Record
@@ -107,13 +107,10 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        lambda: CycleWalk(graph),
-        judge,
-        describe,
-        promises,
-        network=lambda: graph,
+        Rounding(lambda: CycleWalk(graph), network=lambda: graph),
+        Claims(judge, promises, cost_limits=cost_kept("Lemma 2.6", costs, x) if any(costs) else ()),
+        Wording(describe),
         costs=costs if any(costs) else None,
-        cost_limits=cost_kept("Lemma 2.6", costs, x) if any(costs) else (),
     )
 
 

@@ -16,7 +16,7 @@ from exact_round.model.graph import (
     nearly_whole,
 )
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import CAPACITY, Key, Record
@@ -81,16 +81,15 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        lambda: start(point, capacities, options.method),
-        judge,
-        lambda rounded: {"machines": point.machine_table(rounded, load_ranges, capacity=capacities)},
-        lambda: [Marginals(f"{SOURCE}(b)", x)],
-        network=lambda: prefix.network(point),
+        Rounding(lambda: start(point, capacities, options.method), network=lambda: prefix.network(point)),
+        Claims(judge, lambda: [Marginals(f"{SOURCE}(b)", x)], cost_limits=cost_kept("Lemma 2.6", graph.costs, x)),
+        Wording(lambda rounded: {"machines": point.machine_table(rounded, load_ranges, capacity=capacities)}),
+        Optimum(
+            lp_value=solution.value if solution else None,
+            proof=solution.proof if solution else None,
+            cost_lp=solution.answer if solution else None,
+        ),
         costs=graph.costs,
-        cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
-        lp_value=solution.value if solution else None,
-        proof=solution.proof if solution else None,
-        cost_lp=solution.answer if solution else None,
     )
 
 

@@ -7,7 +7,7 @@ from exact_round.errors import InputError
 from exact_round.model.fields import Data, Entries, Optional, at_least_one, count, name, nodes, non_negative
 from exact_round.model.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
 from exact_round.model.guarantees import Guarantee, Rounded, at_least, at_most, span, verdict
-from exact_round.model.plan import Options, Plan, integers
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording, integers
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals, Promise
 from exact_round.model.record import CAPACITY, Key, Record
@@ -165,17 +165,10 @@ def rounding_plan(
     asymptotic = {"Theorem 4.1": "its ratio is asymptotic and holds with high probability, so no single run claims it"}
     return Plan(
         configuration.weights if configuration and not additive else point.x,
-        lambda: Stages(stages),
-        judge,
-        describe,
-        promises,
-        finish=lambda end: max(candidates(end).values(), key=least),
-        direct=False,
-        explain=explain,
-        bound=bound,
-        proof=proof,
-        notes=[ABOUT_T] if configuration else [],
-        not_applicable=asymptotic if configuration else {},
+        Rounding(lambda: Stages(stages), finish=lambda end: max(candidates(end).values(), key=least), direct=False),
+        Claims(judge, promises, not_applicable=asymptotic if configuration else {}),
+        Wording(describe, explain=explain, notes=[ABOUT_T] if configuration else []),
+        Optimum(bound=bound, proof=proof),
     )
 
 

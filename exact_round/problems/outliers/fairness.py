@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from exact_round.model.fields import Optional, nodes, non_negative, probability
 from exact_round.model.graph import Edges, Fractional, edgeless
 from exact_round.model.guarantees import Guarantee, Rounded, at_most, cost_kept, span, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.record import Record
@@ -76,17 +76,19 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        start,
-        judge,
-        lambda rounded: market.describe(point, ranges, rounded) | {"T_of_x": None if solution else horizon},
-        promises,
-        network=lambda: prefix.network(point),
+        Rounding(start, network=lambda: prefix.network(point)),
+        Claims(
+            judge,
+            promises,
+            cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
+            not_applicable={"expected-cost": "the instance has no budget"} if market.budget is None else {},
+        ),
+        Wording(
+            lambda rounded: market.describe(point, ranges, rounded) | {"T_of_x": None if solution else horizon},
+            notes=[NOTE],
+        ),
+        Optimum(bound=solution.value if solution else None, proof=solution.proof if solution else None),
         costs=graph.costs,
-        cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
-        bound=solution.value if solution else None,
-        proof=solution.proof if solution else None,
-        notes=[NOTE],
-        not_applicable={"expected-cost": "the instance has no budget"} if market.budget is None else {},
     )
 
 

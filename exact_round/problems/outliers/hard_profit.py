@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from exact_round.model.fields import Data, Optional, nodes, non_negative, positive
 from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, at_most, span, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
@@ -92,18 +92,16 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        lambda: sched_outlier.start(point, market.profits, epsilon),
-        judge,
-        lambda rounded: market.describe(point, ranges, rounded),
-        lambda: [Marginals("Lemma 3.7", x, "E[X] = x just before the last iteration")],
-        finish=finish,
-        direct=False,
-        explain=explain,
+        Rounding(lambda: sched_outlier.start(point, market.profits, epsilon), finish=finish, direct=False),
+        Claims(
+            judge,
+            lambda: [Marginals("Lemma 3.7", x, "E[X] = x just before the last iteration")],
+            cost_limits=cost_limits,
+            not_applicable=not_applicable,
+        ),
+        Wording(lambda rounded: market.describe(point, ranges, rounded), explain=explain),
+        Optimum(bound=solution.value if solution else None, proof=solution.proof if solution else None),
         costs=graph.costs,
-        cost_limits=cost_limits,
-        bound=solution.value if solution else None,
-        proof=solution.proof if solution else None,
-        not_applicable=not_applicable,
     )
 
 

@@ -6,7 +6,7 @@ from math import prod
 from exact_round.model.fields import Data
 from exact_round.model.graph import Edges, capacity_ranges, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, span, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Record
@@ -77,17 +77,20 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        lambda: second_stage.start(overlay, x, fanouts, sharp),
-        judge,
-        describe,
-        lambda: [Marginals(source, x, "E[X] = x on every edge" + ", given the first stage" * bool(draw))],
+        Rounding(lambda: second_stage.start(overlay, x, fanouts, sharp)),
+        Claims(
+            judge,
+            lambda: [Marginals(source, x, "E[X] = x on every edge" + ", given the first stage" * bool(draw))],
+            cost_limits=cost_limits,
+        ),
+        Wording(describe, notes=notes),
+        Optimum(
+            lp_value=relaxed.lower.duals.value if relaxed else None,
+            proof=(lambda: _proof(relaxed, draw)) if relaxed and draw else None,
+            cost_lp=relaxed.lower if relaxed else None,
+        ),
         costs=overlay.costs,
         price=overlay.price,
-        cost_limits=cost_limits,
-        lp_value=relaxed.lower.duals.value if relaxed else None,
-        proof=(lambda: _proof(relaxed, draw)) if relaxed and draw else None,
-        cost_lp=relaxed.lower if relaxed else None,
-        notes=notes,
     )
 
 

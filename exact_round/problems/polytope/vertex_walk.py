@@ -12,7 +12,7 @@ from exact_round.model import fields
 from exact_round.model.fields import Data, Optional, Reader, list_of, name, number, one_of
 from exact_round.model.graph import off_by
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, inside, span, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.plan import Claims, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Constraint, Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
@@ -163,14 +163,17 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        lambda: Walk(x, order, rows, CallersRules(rule), box),
-        judge,
-        describe,
-        lambda: [Marginals(SOURCE, x, "E[X] = x in every coordinate")],
-        finish=list,
+        Rounding(lambda: Walk(x, order, rows, CallersRules(rule), box), finish=list),
+        Claims(
+            judge,
+            lambda: [Marginals(SOURCE, x, "E[X] = x in every coordinate")],
+            cost_limits=cost_kept("Lemma 2.6", costs, x) if costs else (),
+        ),
+        Wording(
+            describe,
+            notes=["A drop rule is in use: a constraint is enforced only until it is dropped."] if rule else [],
+        ),
         costs=costs,
-        cost_limits=cost_kept("Lemma 2.6", costs, x) if costs else (),
-        notes=["A drop rule is in use: a constraint is enforced only until it is dropped."] if rule else [],
     )
 
 

@@ -15,7 +15,7 @@ from exact_round.model.graph import (
     off_by,
 )
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_most, cost_kept, span, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Constraint, Problem, Snapping, budget_row, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import BUDGET, CAPACITY, Key, Record
@@ -107,18 +107,16 @@ def plan(record: Record, options: Options) -> Plan:
     ignored = "The makespan objective ignores the machines' limits."
     return Plan(
         x,
-        lambda: sched_cap.start(point, capacities, two_sided=False),
-        judge,
-        describe,
-        lambda: [Marginals("Lemma 2.6", x)],
-        network=lambda: prefix.network(point),
+        Rounding(lambda: sched_cap.start(point, capacities, two_sided=False), network=lambda: prefix.network(point)),
+        Claims(judge, lambda: [Marginals("Lemma 2.6", x)], cost_limits=cost_limits),
+        Wording(describe, notes=[OVER_LIMIT if by_cost else ignored] if has_limits else []),
+        Optimum(
+            lp_value=solution.value if solution and by_cost else None,
+            bound=bound,
+            proof=solution.proof if solution else None,
+            cost_lp=solution.answer if solution and by_cost else None,
+        ),
         costs=graph.costs,
-        cost_limits=cost_limits,
-        lp_value=solution.value if solution and by_cost else None,
-        bound=bound,
-        proof=solution.proof if solution else None,
-        cost_lp=solution.answer if solution and by_cost else None,
-        notes=[OVER_LIMIT if by_cost else ignored] if has_limits else [],
     )
 
 
