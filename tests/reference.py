@@ -5,6 +5,8 @@ from itertools import product
 
 from support import sums
 
+from exact_round.rational import Q, fraction
+
 
 def first_dependency(matrix, width):
     """The null vector that ends earliest, with 1 in its last place; None if the columns are independent."""
@@ -69,3 +71,17 @@ def within_capacities(data, vector, key="machine"):
     degrees = sums(data, vector, key)
     table = data.get(f"{key}s", {})
     return all(degrees.get(node, 0) <= fields.get("capacity", len(vector)) for node, fields in table.items())
+
+
+def every_path(plan, path=(), chance=Fraction(1)):
+    """The distribution by replaying each path from the start, with no fork and no merge."""
+    walk = plan.rounding.start()
+    for up in path:
+        walk.offer()
+        walk.take(up)
+    move = walk.offer()
+    if move is None:
+        yield [fraction(Q(value)) for value in plan.rounding.finish(walk.point())], chance
+    else:
+        yield from every_path(plan, (*path, True), chance * fraction(move.probability))
+        yield from every_path(plan, (*path, False), chance * (1 - fraction(move.probability)))

@@ -6,10 +6,9 @@ from fractions import Fraction
 from itertools import combinations, permutations, product
 
 import pytest
+from builders import goods, pair
+from reference import every_path
 from support import FIXTURES, assignment, failing, plan_of, sums
-from test_audit import every_path
-from test_max_min import goods
-from test_overlay import pair
 
 import exact_round as er
 from exact_round.audit.correlation import Search

@@ -4,6 +4,7 @@ from itertools import product
 from math import ceil, floor
 
 import pytest
+from builders import solved
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from reference import assignments, cost_of, makespan_of, within_capacities
@@ -28,13 +29,6 @@ def graphs(draw, problem, jobs=4):
     ]
     table = {machine: {"capacity": draw(st.integers(0, 4))} for machine in machines if draw(st.booleans())}
     return assignment(problem, rows, machines=table, jobs={f"j{job}": {} for job in jobs})
-
-
-def solved(data, **options):
-    try:
-        return er.solve(data, **options)
-    except er.InfeasibleError:
-        return None
 
 
 @settings(max_examples=400)

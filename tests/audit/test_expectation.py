@@ -4,10 +4,9 @@ import random
 from fractions import Fraction
 
 import pytest
+from builders import network, random_market
 from reference import cost_of
 from support import CLAIMS, FIXTURES, assignment, failing, plan_of
-from test_overlay import network
-from test_section3 import random_market
 
 import exact_round as er
 from exact_round.audit.distribution import tabulate

@@ -5,22 +5,14 @@ from math import ceil, floor
 import networkx as nx
 import numpy as np
 import pytest
+from builders import graph, random_graph
 from reference import step_lengths, unit_box
-from support import assignment, failing, plan_of, sums
+from support import failing, plan_of, sums
 
 import exact_round as er
 import proofs_check
 from exact_round.walk import cycles, trails
 from exact_round.walk.trails import Trails
-
-
-def graph(rows):
-    return assignment("bipartite", rows, "left right x")
-
-
-def random_graph(rng, size=4, top=12):
-    pairs = [(f"a{i}", f"b{j}") for i in range(size) for j in range(size) if rng.random() < 0.6]
-    return graph([(*pair, Fraction(rng.randint(0, top), rng.choice([2, 3, 6, 7]))) for pair in pairs])
 
 
 @pytest.mark.parametrize("edges_per_move", [trails.EDGES_PER_MOVE, 1], ids=["replanting", "keeping the tree"])

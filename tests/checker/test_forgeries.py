@@ -6,11 +6,10 @@ import random
 from fractions import Fraction
 
 import pytest
+from builders import HALVES, pair, supplied
+from builders import program as solver_program
+from certificates import SAMPLES, at, certify, changed, external, fixture, places
 from support import CLAIMS, ROOT, assignment
-from test_certificates import SAMPLES, at, certify, changed, external, fixture, places
-from test_claims import HALVES, supplied
-from test_lp import program as solver_program
-from test_overlay import pair
 
 import exact_round as er
 from exact_round import lp

@@ -5,10 +5,9 @@ from fractions import Fraction
 from itertools import combinations
 
 import pytest
-from reference import assignments, within_capacities
-from support import DATA, FIXTURES, assignment, failing, needs_data, plan_of, run, run_json, sums
-from test_audit import every_path
-from test_lp import program
+from builders import crowd, goods, program
+from reference import assignments, every_path, within_capacities
+from support import DATA, FIXTURES, failing, needs_data, plan_of, run, run_json, sums
 
 import exact_round as er
 import proofs_check
@@ -25,10 +24,6 @@ from exact_round.run.instance import record_of
 from exact_round.walk.enumerator import Budget, enumerate_ends
 from exact_round.walk.stages import Stages
 from proofs_check.checker.problems import max_min
-
-
-def goods(rows, **fields):
-    return assignment("max-min", rows, "person good value", **fields)
 
 
 def random_goods(rng, top=6):
@@ -114,13 +109,6 @@ def test_the_constants_by_arb_and_by_decimal():
         assert (ours.ratio, ours.margin, ours.psi) == tuple(map(rational, theirs))
         assert float(ours.ratio) == pytest.approx(max(1, 26 * math.sqrt(k * math.log(k))))
     assert (Parameters.of(10).psi, Parameters.of(100).psi) == (6, 9)
-
-
-def crowd():
-    """Seven persons, each with a big good at 6/7, and else the bundle of the shared good and her own."""
-    rows = [(f"p{i}", good, value) for i in range(7) for good, value in ((f"big{i}", 2), ("shared", 1), (f"own{i}", 1))]
-    shares = {(i, (3 * i,)): Q(6, 7) for i in range(7)} | {(i, (3 * i + 1, 3 * i + 2)): Q(1, 7) for i in range(7)}
-    return ConfigurationRounding(read_graph(record_of(er.instance(goods(rows)))), Parameters.of(7, Q(1)), Q(2), shares)
 
 
 def audited(rounding):

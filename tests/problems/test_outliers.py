@@ -2,12 +2,11 @@ import random
 from fractions import Fraction
 
 import pytest
+from builders import random_market, solved
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import assignments, cost_of, makespan_of
+from reference import assignments, cost_of, every_path, makespan_of
 from support import DATA, FIXTURES, assignment, failing, needs_data, plan_of, run, run_json, sums
-from test_audit import every_path
-from test_section2 import solved
 
 import exact_round as er
 import proofs_check
@@ -24,19 +23,6 @@ WITNESSES = sorted([*FIXTURES.glob("outliers-*.json"), *FIXTURES.glob("fairness-
 
 def profit_of(data, vector):
     return sum(data["jobs"][job]["profit"] * runs for job, runs in sums(data, vector, "job").items())
-
-
-def random_market(rng, problem="outliers"):
-    machines, jobs = rng.randint(1, 3), rng.randint(1, 4)
-    rows = [
-        (f"m{i}", f"j{j}", rng.randint(0, 9), rng.choice([0, 0, 1, 2, 5, 9]))
-        for i in range(machines)
-        for j in range(jobs)
-        if rng.random() < 0.85
-    ]
-    table = {f"j{j}": {"profit": rng.choice([0, 1, 1, 2, 7])} for j in range(jobs)}
-    target = Fraction(rng.randint(0, 10), 10) * sum(job["profit"] for job in table.values())
-    return assignment(problem, rows, jobs=table, profit=target, budget=rng.choice([0, 1, 2, 3, 5, 8, 20]))
 
 
 @pytest.mark.parametrize("path", WITNESSES, ids=lambda path: path.stem)

@@ -4,11 +4,11 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
+from builders import network, pair
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import cost_of
+from reference import cost_of, every_path
 from support import FIXTURES, assignment, failing, plan_of, run, run_json, sums
-from test_audit import every_path
 
 import exact_round as er
 import proofs_check
@@ -16,24 +16,6 @@ from exact_round.problems.overlay import first_stage, second_stage
 from exact_round.problems.overlay.network import joined
 
 METHODS = ("sharp", "paper")
-
-
-def network(rng, reflectors=5, sinks=4, **fields):
-    names = [f"r{i}" for i in range(reflectors)]
-    rows = [
-        (r, f"d{j}", "s", Fraction(rng.randint(5, 40), 100), rng.randint(0, 9)) for r in names for j in range(sinks)
-    ]
-    return assignment(
-        "overlay",
-        rows,
-        "reflector sink stream failure cost",
-        reflectors={
-            r: {"fanout": sinks - 1, "color": f"c{i % 4}", "cost": rng.randint(0, 30)} for i, r in enumerate(names)
-        },
-        feeds=[{"reflector": r, "stream": "s", "cost": rng.randint(0, 5), "failure": "1/50"} for r in names],
-        demands=[{"sink": f"d{j}", "stream": "s", "reliability": "0.9"} for j in range(sinks)],
-        **fields,
-    )
 
 
 def failure_of(data, vector, sink):
@@ -120,12 +102,6 @@ def test_the_boost_doubles_until_a_draw_is_accepted(monkeypatch):
 
 def test_the_default_boost():
     assert [first_stage.default_boost(sinks) for sinks in (0, 1, 2, 100)] == [1, 1, 45, 295]
-
-
-def pair(reliability):
-    rows = [(r, "d", "s", "1/10") for r in "ab"]
-    demands = [{"sink": "d", "stream": "s", "reliability": reliability}]
-    return assignment("overlay", rows, "reflector sink stream failure", demands=demands)
 
 
 def test_rounded_logarithms_never_make_a_network_infeasible():

@@ -7,10 +7,9 @@ from hashlib import sha256
 from itertools import product
 
 import pytest
+from builders import HALVES, crowd, goods, supplied
+from certificates import SAMPLES, certify, changed, external, fixture
 from support import CLAIMS, assignment
-from test_certificates import SAMPLES, certify, changed, external, fixture
-from test_claims import HALVES, supplied
-from test_max_min import crowd, goods
 
 import exact_round as er
 from exact_round.problems.max_min.allocation import read_graph

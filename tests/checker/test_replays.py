@@ -4,9 +4,9 @@ import json
 import random
 
 import pytest
+from builders import network, pair
+from certificates import EVERY_METHOD, certify
 from support import CLAIMS, FIXTURES, ROOT, assignment
-from test_certificates import EVERY_METHOD, certify
-from test_overlay import network, pair
 
 import exact_round as er
 from exact_round.model.generators import weighted_graph

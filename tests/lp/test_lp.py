@@ -4,27 +4,14 @@ from fractions import Fraction
 from itertools import combinations
 
 import pytest
+from builders import program
 from reference import first_dependency, inner
 
 from exact_round import InvariantError, lp
 from exact_round.lp import hint, proof, solver
 from exact_round.lp.model import Basis
 from exact_round.lp.simplex import simplex
-from exact_round.rational import Q, fraction, rational
-
-
-def exact(value):
-    return None if value is None else rational(value)
-
-
-def program(cost, rows, bounds=None):
-    built = lp.Program()
-    for index, (_, lower, upper) in enumerate(rows):
-        built.add_row(f"r{index}", exact(lower), exact(upper))
-    for j, value in enumerate(cost):
-        entries = [(i, exact(row[0][j])) for i, row in enumerate(rows)]
-        built.add_column(j, entries, exact(value), *map(exact, bounds[j] if bounds else (0, None)))
-    return built
+from exact_round.rational import Q, fraction
 
 
 @pytest.fixture(params=["no hint", "HiGHS"])

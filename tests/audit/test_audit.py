@@ -5,16 +5,16 @@ from fractions import Fraction
 from itertools import combinations, product
 
 import pytest
-from reference import within_capacities
+from builders import graph, random_graph
+from reference import every_path, within_capacities
 from support import FIXTURES, assignment, bids, failing, needs_data, plan_of, run, run_json, save, sums
-from test_bipartite import graph, random_graph
 
 import exact_round as er
 from exact_round.audit import all_moves, lotteries, verdicts
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.tails import tails
 from exact_round.model.promises import Indicator
-from exact_round.rational import Q, fraction
+from exact_round.rational import Q
 from exact_round.walk import trails
 from exact_round.walk.enumerator import Budget
 from exact_round.walk.trails import Trails
@@ -37,20 +37,6 @@ def random_matching(rng, problem="matching"):
     if problem == "matching":
         data["jobs"] = {job: {"requirement": math.floor(d)} for job, d in sums(data, x, "job").items()}
     return data
-
-
-def every_path(plan, path=(), chance=Fraction(1)):
-    """The distribution by replaying each path from the start, with no fork and no merge."""
-    walk = plan.rounding.start()
-    for up in path:
-        walk.offer()
-        walk.take(up)
-    move = walk.offer()
-    if move is None:
-        yield [fraction(Q(value)) for value in plan.rounding.finish(walk.point())], chance
-    else:
-        yield from every_path(plan, (*path, True), chance * fraction(move.probability))
-        yield from every_path(plan, (*path, False), chance * (1 - fraction(move.probability)))
 
 
 @pytest.mark.parametrize("edges_per_move", [trails.EDGES_PER_MOVE, 2], ids=["replanting", "keeping the tree"])

@@ -3,9 +3,8 @@
 from fractions import Fraction
 
 import pytest
+from builders import HALVES, pair, supplied
 from support import CLAIMS, assignment, run, run_json
-from test_max_min import goods
-from test_overlay import pair
 
 import exact_round as er
 from exact_round.problems.overlay import second_stage
@@ -65,15 +64,6 @@ def test_counting_a_colours_variables_by_group_stops_at_a_vertex(monkeypatch):
     monkeypatch.setattr(second_stage, "d2_double_prime", by_group)
     with pytest.raises(er.InvariantError, match="never a vertex fails in iteration 1"):
         er.solve(data, method="paper")
-
-
-ROWS = [(p, good, value) for p in "pq" for good, value in (("big", 2), ("u", 1), ("v", 1))]
-HALVES = [(p, bundle, "1/2") for p in "pq" for bundle in (["big"], ["u", "v"])]
-
-
-def supplied(shares, target=2, **fields):
-    listed = [dict(zip(("person", "goods", "share"), share, strict=True)) for share in shares]
-    return goods(ROWS, configurations={"target": target, "shares": listed}, **{"lambda": 1}, **fields)
 
 
 def test_any_feasible_solution_of_the_configuration_lp_is_rounded():
