@@ -1,7 +1,8 @@
 """Rationals: FLINT's `fmpq` inside, `Fraction` at the public face, strings in files.
 
-`fmpq` and `Fraction` neither compare nor add, so every crossing goes through this module. Text goes
-through FLINT too, as Python refuses to convert integers of more than 4,300 digits.
+In python-flint 0.9, `fmpq` and `Fraction` neither compare equal nor add, so every crossing goes through this module.
+Text goes through FLINT too, as Python refuses to convert integers of more than 4,300 digits. `fmpq` adds quickly but
+hashes slowly, so keys hold `int` wherever a value is whole.
 """
 
 import numbers
