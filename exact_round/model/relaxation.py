@@ -4,10 +4,11 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import zip_longest
 from typing import Literal
 
 from exact_round import lp
-from exact_round.errors import InfeasibleError
+from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.graph import Graph
 from exact_round.rational import ONE, ZERO, Q
@@ -27,6 +28,10 @@ class Relaxation:
     profit: Q | None = None
     max_x: Sequence[Q] = ()
     guesses: Mapping[int, int] = field(default_factory=dict)
+    minimums: Sequence[int | None] = ()
+    """Each machine's least degree: the lower side of its `capacity:` row."""
+    min_x: Sequence[Q] = ()
+    """Each edge's lower bound. An edge that `program` leaves out is 0 all the same."""
 
     def program(self, edges: Iterable[int]) -> lp.Program:
         """The LP in which only `edges` may be used."""
@@ -35,9 +40,16 @@ class Relaxation:
         for name, (lower, upper) in zip(graph.jobs.names, self.degrees, strict=True):
             add(f"assign:{name}", lower, upper)
         machines = graph.machines.names
-        capacity = {
-            i: add(f"capacity:{machines[i]}", upper=Q(b)) for i, b in enumerate(self.capacities) if b is not None
-        }
+        capacity = {}
+        for i, sides in enumerate(zip_longest(self.minimums, self.capacities)):
+            least, most = (None if side is None else Q(side) for side in sides)
+            # No multiplier of one row can show that its own bounds cross.
+            if least is not None and most is not None and least > most:
+                raise InputError(
+                    f"{graph.machines.kind} {machines[i]!r} has minimum {least}, above its capacity {most}"
+                )
+            if sides != (None, None):
+                capacity[i] = add(f"capacity:{machines[i]}", least, most)
         if self.objective == "cost":
             load = {i: add(f"load:{machines[i]}", upper=t) for i, t in enumerate(self.limits) if t is not None}
         else:
@@ -67,6 +79,10 @@ class Relaxation:
         costs = [graph.costs[edge] for edge in edges] if self.objective == "cost" else [ZERO] * len(edges)
         tops = [self.max_x[edge] for edge in edges] if self.max_x else [ONE] * len(edges)
         program.add_unit_columns(edges, columns, costs, tops)
+        for column, edge in enumerate(edges if self.min_x else ()):
+            if self.min_x[edge] > tops[column]:
+                raise InputError(f"is above max_x, {tops[column]}", ("edges", edge, "min_x"))
+            program.lower[column] = self.min_x[edge]
         if self.objective != "cost":
             sense = ONE if self.objective == "makespan" else -ONE
             program.add_column("T", [(row, -ONE) for row in load.values()], sense)
