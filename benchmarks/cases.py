@@ -12,6 +12,7 @@ from unittest.mock import patch
 
 import exact_round as er
 from benchmarks import peers, workloads
+from benchmarks.improvement import improve
 from benchmarks.measure import command, line, seconds, tool
 from benchmarks.workloads import Data
 
@@ -212,5 +213,5 @@ def oracle(setting: Setting) -> None:
 
 CASES: dict[str, Callable[[Setting], None]] = {
     case.__name__: case
-    for case in (lp, bipartite, unrelated, huge, dense, long, audit, verify, start, sections, oracle)
+    for case in (lp, bipartite, unrelated, huge, dense, long, audit, verify, start, sections, oracle, improve)
 }

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from exact_round.oracle.report import SamplerReport
     from exact_round.oracle.sampler_check import assert_sampler, check_sampler
     from exact_round.problems.polytope.vertex_walk import LiveRow, WalkState
+    from exact_round.run.improvement import Improved
     from exact_round.run.instance import Instance, instance
     from exact_round.run.result import Result, Step, solve
 
@@ -32,6 +33,7 @@ __all__ = [
     "Distribution",
     "ExactRoundError",
     "Guarantee",
+    "Improved",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -70,6 +72,7 @@ _HOMES = {
     "oracle.report": ("SamplerReport",),
     "oracle.sampler_check": ("assert_sampler", "check_sampler"),
     "model.plan": ("Guarantee",),
+    "run.improvement": ("Improved",),
     "run.instance": ("Instance", "instance"),
     "problems.polytope.vertex_walk": ("LiveRow", "WalkState"),
     "formats.arrays": ("bipartite", "dependent_round"),

@@ -50,6 +50,7 @@ def _verify(path: str) -> Answer:
         lines += [f"The value of {key} was not checked. {NOT_CHECKED[key]}" for key in verdict.not_checked]
         result = "The rest of the result" if verdict.not_checked else "The result"
         lines.append(f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
+        lines += ["The improved answer keeps every constraint, and has the value stated."] * verdict.improved_checked
     return 0, {"verified": True, **asdict(verdict)}, lines
 
 

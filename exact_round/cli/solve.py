@@ -1,6 +1,7 @@
 """`exact-round solve`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -29,6 +30,12 @@ if TYPE_CHECKING:
 @click.option("--derandomize", is_flag=True, help="Always take the branch whose cost is not higher.")
 @method_option
 @objective_option
+@click.option(
+    "--improve/--no-improve",
+    default=None,
+    help="Also seek an answer within the instance's own limits. [default: only if an overlay leaves a demand short]",
+)
+@click.option("--improve-seconds", type=float, metavar="S", help="The time allowed for that. [default: 10]")
 @click.option("--certificate", metavar="OUT", help="Write the whole run, for proofs-check verify.")
 @click.option("--vipr", metavar="OUT", help="Write the cost LP's proof in VIPR format.")
 @csv_option
@@ -43,6 +50,8 @@ def solve(
     derandomize: bool,
     method: str | None,
     objective: str | None,
+    improve: bool | None,
+    improve_seconds: float | None,
     certificate: str | None,
     vipr: str | None,
     csv: str | None,
@@ -74,6 +83,8 @@ def solve(
                 method=method,
                 objective=objective,
                 record=bool(certificate or report or trace),
+                improve=improve,
+                improve_seconds=improve_seconds,
                 progress=update,
             )
     except InfeasibleError as error:
@@ -82,8 +93,14 @@ def solve(
     _write_proofs(result.certificate, certificate, run_of(result).plan.optimum.cost_lp, vipr)
     how = "derandomised" if result.seed is None else f"seed {result.seed}"
     title = f"{checked.source}: {result.problem}, method {result.method}, {how}"
+    # Unless it was asked for, the improved answer does not displace the outcome that a script expects.
+    shown = result.improved if improve or improve_seconds else None
     if csv:
-        write_assignment(csv, checked, result.rounded)
+        write_assignment(csv, checked, (shown or result).rounded, value_header="improved" if shown else "rounded")
+        if result.improved or improve or improve_seconds:
+            other = "; with --improve it would have the improved answer" * bool(result.improved and not shown)
+            note = f"{csv} has the improved answer." if shown else f"{csv} has the paper's outcome{other}."
+            result = replace(result, notes=(*result.notes, note))
     if report:
         from exact_round.cli.report.pages import solve_page
 
@@ -128,14 +145,24 @@ def figures(result: "Result") -> dict[str, Any]:
 
 
 def _show(title: str, result: "Result", trace: bool) -> None:
+    from exact_round.cli import improved
     from exact_round.cli.display import Screen
     from exact_round.cli.trace import show_trace
 
     screen = Screen()
+    if met := improved.demands_met(result):
+        screen.line(met, "bold")
     screen.line(title, "bold")
+    if result.improved:
+        screen.line()
+        screen.line(improved.PAPER.upper(), "bold")
     if trace:
         show_trace(screen, result)
     screen.details(result.details, figures(result))
     screen.guarantees(result.guarantees, result.not_applicable)
+    if result.improved:
+        screen.line()
+        screen.line(improved.IMPROVED.upper(), "bold")
+        screen.details(result.improved.details, improved.figures(result, result.improved))
     checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items() if times)
     screen.notes([f"Checked during the walk: {checks}." if checks else "The walk needed no move.", *result.notes])

@@ -20,9 +20,11 @@ def as_text(name: str) -> str:
     return f"'{name}" if _RISKY.match(name) else name
 
 
-def write_assignment(target: str, checked: Instance, rounded: Sequence[int | Fraction]) -> None:
+def write_assignment(
+    target: str, checked: Instance, rounded: Sequence[int | Fraction], value_header: str = "rounded"
+) -> None:
     """One row for each edge in use."""
-    _write(target, [_header(checked), *_rows(checked, rounded)])
+    _write(target, [_header(checked, value_header), *_rows(checked, rounded)])
 
 
 def write_lottery(
@@ -41,9 +43,9 @@ def _number(value: int | Fraction) -> list[str]:
     return [approximate(value, 15), exact(value.numerator), exact(value.denominator)]
 
 
-def _header(checked: Instance) -> list[str]:
+def _header(checked: Instance, value_header: str = "rounded") -> list[str]:
     ends = PROBLEMS[checked.problem].ends
-    return [*ends, "rounded"] if ends else ["variable", "value", "numerator", "denominator"]
+    return [*ends, value_header] if ends else ["variable", "value", "numerator", "denominator"]
 
 
 def _rows(checked: Instance, rounded: Sequence[int | Fraction]) -> Iterator[list[str]]:

@@ -7,6 +7,7 @@ from exact_round import lp
 from exact_round.errors import InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
+from exact_round.model.integral import Integral
 from exact_round.model.promises import Promise
 from exact_round.rational import Q, Vector, dot
 from exact_round.walk.cycles import Network
@@ -56,6 +57,9 @@ class Claims:
     cost_limits: Sequence[CostLimit] = ()
     """Every claim about cost. Both `judge_cost` and the audit's checks of the expected cost come from these."""
     not_applicable: Mapping[str, str] = field(default_factory=dict)
+    demands: int = 0
+    short: Callable[[Rounded], int] = lambda rounded: 0
+    """How many of its `demands` an outcome leaves short, as the guarantees allow it to."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,8 @@ class Plan:
     costs: Vector | None = None
     price: Callable[[Vector], Q] | None = None
     """The cost of a point, where that is more than the sum of its edges' `costs`."""
+    integral: Callable[[], Integral] | None = None
+    """The problem with nothing relaxed, for an improved answer."""
 
     def cost(self, point: Vector) -> Q:
         """What a point costs."""

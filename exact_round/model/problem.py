@@ -53,6 +53,8 @@ class Problem:
     objectives: tuple[str, ...] = ()
     derandomizes: bool = False
     """Whether a run with no seed is derandomised, not given a fresh seed."""
+    improves: bool = False
+    """Whether its plans have an `integral`."""
     warnings: Callable[[Record], Iterable[str]] = lambda record: ()
     snapping: Snapping = Snapping()
 

@@ -16,6 +16,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.vertex_walk import DROP
 from exact_round.rational import Vector, fraction, public, rational
 from exact_round.run.certificate import certificate
+from exact_round.run.improvement import Improved, check_request, improvement
 from exact_round.run.instance import (
     Instance,
     choose,
@@ -82,6 +83,8 @@ class Result:
     """The problem's own figures and tables."""
     notes: Sequence[str] = field(repr=False)
     _run: Run = field(repr=False, compare=False)
+    improved: Improved | None = field(default=None, repr=False)
+    """An answer beside `rounded` that keeps the instance's own constraints, if one was sought and found."""
 
     @cached_property
     def steps(self) -> Sequence[Step] | None:
@@ -108,7 +111,7 @@ class Result:
             raise InputError("a certificate needs the steps: call solve with record=True")
         if record_of(run.checked)[DROP]:
             raise InputError("a run with the caller's own drop rule has no certificate: no checker knows the rule")
-        result = {
+        result: dict[str, object] = {
             "status": "solved",
             "seed": self.seed,
             "fractional": list(run.plan.fractional),
@@ -118,6 +121,8 @@ class Result:
             "bound": run.plan.optimum.bound,
             "guarantees": [{"name": guarantee.name, "holds": guarantee.holds} for guarantee in self.guarantees],
         }
+        if self.improved:
+            result["improved"] = {"rounded": list(self.improved.rounded), "value": rational(self.improved.value)}
         if not run.plan.rounding.direct:
             result["end"] = [rational(value) for value in run.end]
         return certificate(
@@ -139,6 +144,8 @@ def solve(
     method: str | None = None,
     objective: str | None = None,
     record: bool = False,
+    improve: bool | None = None,
+    improve_seconds: float | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Result:
     """Solve the LP unless the instance gives `x`, round, and check every invariant and guarantee.
@@ -151,6 +158,9 @@ def solve(
     method : one of the problem's methods.
     objective : for `schedule`, "cost" or "makespan".
     record : keep every step, for `Result.steps` and `Result.certificate`.
+    improve : for `schedule`, `max-min` and `overlay`, also seek `Result.improved`. By default that is done only for
+        a derandomised `overlay` that leaves a demand short.
+    improve_seconds : the time allowed for that, 10 by default. Giving it implies `improve`.
     progress : called with the number of moves made so far.
 
     Raises
@@ -169,6 +179,7 @@ def solve(
     (Fraction(3, 1), Fraction(4, 1))
     """
     checked = instance(problem)
+    check_request(checked.problem, improve, improve_seconds)
     if seed is not None and derandomize:
         raise InputError("give a seed or derandomize, not both")
     if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:
@@ -210,7 +221,9 @@ def solve(
         if not guarantee.holds:
             raise InvariantError(guarantee.source, f"not true that {guarantee.statement}: {guarantee.witness}")
 
+    improved, remarks = improvement(plan, rounded, improve, improve_seconds, seed is None)
     return Result(
+        improved=improved,
         problem=checked.problem,
         method=options.method,
         fractional=tuple(map(fraction, plan.fractional)),
@@ -224,6 +237,6 @@ def solve(
         not_applicable=not_applicable,
         checks=process.checks(),
         details=public(plan.wording.describe(rounded) | plan.wording.explain(point) | reading_details(checked)),
-        notes=tuple(plan.wording.notes),
+        notes=(*plan.wording.notes, *remarks),
         _run=Run(checked, options, plan, moves if record else None, starts, point),
     )

@@ -48,6 +48,8 @@ class Derived:
     """Where the steps end, if a finishing rule then makes the outcome."""
     not_checked: tuple[str, ...] = ()
     """The values of the result that the certificate lacks the evidence for."""
+    answer: Callable[[Sequence[Number]], tuple[dict[str, bool], Number]] | None = None
+    """For an improved answer of 0s and 1s: whether it keeps each of the instance's own constraints, and its value."""
 
 
 def dot(weights: Iterable[Number], point: Iterable[Number]) -> Number:

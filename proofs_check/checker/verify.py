@@ -27,6 +27,8 @@ class Verdict:
     guarantees: tuple[str, ...]
     not_checked: tuple[str, ...] = ()
     """The values of the result that the certificate lacks the evidence for. All others were checked."""
+    improved_checked: bool = False
+    """Whether it carries an improved answer, whose feasibility and value were then checked."""
 
 
 def verify(certificate: Mapping[str, Any] | bytes | str) -> Verdict:
@@ -50,7 +52,9 @@ def _verify(top: Node) -> Verdict:
     coins = top["coins"].text(["sha256", "cost", "external"])
     status = result["status"].otherwise("solved").text(["solved", "infeasible"])
     solved = status == "solved"
-    result.only("status seed fractional rounded cost lp_value bound guarantees end" if solved else "status seed")
+    result.only(
+        "status seed fractional rounded cost lp_value bound guarantees end improved" if solved else "status seed"
+    )
     seed = result["seed"].maybe(Node.count)
     if seed is not None and seed >= 2**256:
         raise result["seed"].bad("must be below 2^256")
@@ -65,9 +69,21 @@ def _verify(top: Node) -> Verdict:
         raise Rejected("complete", "the walk has ended, or this stage is out of order", steps.done + 1)
     require((derived is not None) == solved, "status", "the proof shows otherwise")
     names, not_checked = (_compare(derived, result, coins), derived.not_checked) if derived else ((), ())
-    return Verdict(
-        problem, status, steps.done, coins, coins != "external", top["lp"].value is not None, names, not_checked
-    )
+    if has_answer := result["improved"].value is not None:
+        _check_answer(derived, result["improved"])
+    has_proof = top["lp"].value is not None
+    return Verdict(problem, status, steps.done, coins, coins != "external", has_proof, names, not_checked, has_answer)
+
+
+def _check_answer(derived: Derived | None, improved: Node) -> None:
+    if derived is None or derived.answer is None:
+        raise improved.bad("this problem has no improved answer")
+    choice = [node.number() for node in improved.only("rounded value")["rounded"].items(len(derived.rounded))]
+    require(all(value in (0, 1) for value in choice), "improved", "each entry must be 0 or 1")
+    kept, value = derived.answer(choice)
+    for name, holds in kept.items():
+        require(holds, "improved", f"it breaks {name}")
+    require(improved["value"].number() == value, "improved", f"its value should be {value}")
 
 
 def _compare(derived: Derived, result: Node, coins: str) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from exact_round.audit.audits import Audit
 from exact_round.audit.distribution import Distribution
+from exact_round.cli import improved
 from exact_round.cli.cells import heading, is_table, outcome_rows, scalars
 from exact_round.cli.report import plots
 from exact_round.cli.report.page import Page
@@ -19,7 +20,9 @@ if TYPE_CHECKING:
 
 def solve_page(title: str, result: Result, figures: Mapping[str, Any]) -> str:
     """Values against their ranges, and the walk."""
-    page = _start(title, {**figures, **scalars(result.details)}, result, result.notes)
+    which = [f"Down to the heading “{improved.IMPROVED}”, this page shows the paper's outcome."] * bool(result.improved)
+    lead = [met] if (met := improved.demands_met(result)) else []
+    page = _start(title, {**figures, **scalars(result.details)}, result, result.notes, [*lead, *which])
     with plots.styled():
         if result.steps:
             page.heading("The walk")
@@ -29,6 +32,10 @@ def solve_page(title: str, result: Result, figures: Mapping[str, Any]) -> str:
             )
             page.picture(plots.walk(journey(result), edge_labels(run_of(result).checked)), caption)
         _tables(page, result.details)
+        if result.improved:
+            page.heading(improved.IMPROVED)
+            page.figures(improved.figures(result, result.improved) | scalars(result.improved.details))
+            _tables(page, result.improved.details)
     return page.html()
 
 
@@ -55,9 +62,15 @@ def sampler_page(title: str, report: "SamplerReport", figures: Mapping[str, Any]
 
 
 def _start(
-    title: str, figures: Mapping[str, Any], found: "Result | Audit | SamplerReport", notes: Sequence[str]
+    title: str,
+    figures: Mapping[str, Any],
+    found: "Result | Audit | SamplerReport",
+    notes: Sequence[str],
+    lead: Sequence[str] = (),
 ) -> Page:
     page = Page(title)
+    for line in lead:
+        page.note(line)
     page.figures(figures)
     page.guarantees(found.guarantees, found.not_applicable)
     for note in notes:

@@ -15,6 +15,7 @@ from exact_round.model.relaxation import Relaxation, Solution, feasible, optimum
 from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min.given import FIELD as CONFIGURATIONS
 from exact_round.problems.max_min.given import GIVEN, given_shares
+from exact_round.problems.max_min.integral import integral
 from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.stages import Stage, Stages
@@ -169,6 +170,7 @@ def rounding_plan(
         Claims(judge, promises, not_applicable=asymptotic if configuration else {}),
         Wording(describe, explain=explain, notes=[ABOUT_T] if configuration else []),
         Optimum(bound=bound, proof=proof),
+        integral=lambda: integral(graph, capacities),
     )
 
 
@@ -184,5 +186,6 @@ PROBLEM = Problem(
     examples_in(__package__),
     ends=("person", "good"),
     methods=("best", "configuration", "additive"),
+    improves=True,
     warnings=edgeless,
 )

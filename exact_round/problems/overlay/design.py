@@ -1,7 +1,6 @@
 """`overlay`: from a network to a design, in two stages (Section 5, with Lemma 5.3 as repaired)."""
 
 from collections.abc import Sequence
-from math import prod
 
 from exact_round.model.fields import Data
 from exact_round.model.graph import Edges, capacity_ranges, floating_edges
@@ -12,9 +11,10 @@ from exact_round.model.promises import Marginals
 from exact_round.model.record import Record
 from exact_round.problems.overlay import second_stage
 from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
-from exact_round.problems.overlay.network import BOOST, FIELDS, SNAPPING, Overlay, warnings
+from exact_round.problems.overlay.integral import integral
+from exact_round.problems.overlay.network import BOOST, DEMANDS, FIELDS, SNAPPING, Overlay, warnings
 from exact_round.problems.overlay.relaxation import Relaxed, relax
-from exact_round.rational import ONE, ZERO, Q, ceil, readable
+from exact_round.rational import ZERO, Q, ceil, readable
 
 SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fall short, by less than one edge."
 GENEROUS = "The demands can be met only exactly, or not quite, so logarithms were rounded in the network's favour."
@@ -82,6 +82,8 @@ def plan(record: Record, options: Options) -> Plan:
             judge,
             lambda: [Marginals(source, x, "E[X] = x on every edge" + ", given the first stage" * bool(draw))],
             cost_limits=cost_limits,
+            demands=len(record[DEMANDS]),
+            short=lambda rounded: len(overlay.unmet(rounded)),
         ),
         Wording(describe, notes=notes),
         Optimum(
@@ -91,6 +93,7 @@ def plan(record: Record, options: Options) -> Plan:
         ),
         costs=overlay.costs,
         price=overlay.price,
+        integral=lambda: integral(record),
     )
 
 
@@ -114,17 +117,14 @@ def _tables(
     overlay: Overlay, rounded: Rounded, fanouts: Sequence[Data], colors: Sequence[Data], weights: Sequence[Data]
 ) -> Data:
     reflectors, demands = overlay.reflectors, overlay.demands
-    served = []
+    served, short, failures = [], set(overlay.unmet(rounded)), overlay.chances_of_failure(rounded)
     stars = demands.group(edge for edge, value in enumerate(rounded) if value)
     for demand, (star, weight) in enumerate(zip(stars, demands.sums(rounded, overlay.weights), strict=True)):
         row: Data = {"demand": demands.names[demand], "through": [reflectors.names[reflectors.of[e]] for e in star]}
         row |= {"asked": overlay.needs[demand], "weight": weight, "guaranteed": weights[demand]}
-        met = weight >= overlay.needs[demand]
-        if overlay.failures is not None and overlay.risks is not None:
-            failure = prod((overlay.failures[edge] for edge in star), start=ONE)
-            row |= {"failure": failure, "allowed": overlay.risks[demand]}
-            met = failure <= overlay.risks[demand]
-        served.append(row | {"verdict": "met" if met else "falls short"})
+        if overlay.risks is not None:
+            row |= {"failure": failures[demand], "allowed": overlay.risks[demand]}
+        served.append(row | {"verdict": "falls short" if demand in short else "met"})
     return {
         "demands_that_fall_short": [row["demand"] for row in served if row["verdict"] != "met"],
         "reflectors": [
@@ -150,6 +150,7 @@ PROBLEM = Problem(
     ends=("stream", "reflector", "sink"),
     methods=("sharp", "paper"),
     derandomizes=True,
+    improves=True,
     warnings=warnings,
     snapping=SNAPPING,
 )

@@ -8,6 +8,7 @@ integer design, and a path that meets a demand alone gets exactly that weight.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from math import prod
 from typing import NotRequired, Self, TypedDict
 
 from flint import arb
@@ -172,6 +173,21 @@ class Overlay:
     def reflector_of_feed(self) -> list[int]:
         """Each feed's reflector."""
         return list(dict(zip(self.feeds.of, self.reflectors.of, strict=True)).values())
+
+    def chances_of_failure(self, design: Vector) -> list[Q]:
+        """For each demand, the probability that all its paths fail; nothing if weights were given directly."""
+        if (failures := self.failures) is None:
+            return []
+        stars = self.demands.group(edge for edge, value in enumerate(design) if value)
+        return [prod((failures[edge] for edge in star), start=ONE) for star in stars]
+
+    def unmet(self, design: Vector) -> list[int]:
+        """The demands that a design leaves short. Reliabilities are judged by exact products."""
+        if self.risks is None:
+            pairs = zip(self.needs, self.demands.sums(design, self.weights), strict=True)
+        else:
+            pairs = zip(self.chances_of_failure(design), self.risks, strict=True)
+        return [demand for demand, (less, more) in enumerate(pairs) if less > more]
 
     def price(self, point: Vector) -> Q:
         """The cost of the edges, and the whole cost of each reflector and feed that is in use."""

@@ -21,6 +21,7 @@ from exact_round.model.promises import Marginals
 from exact_round.model.record import BUDGET, CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
 from exact_round.problems import prefix, sched_cap
+from exact_round.problems.schedule.integral import integral
 from exact_round.rational import ONE, Q, dot, readable
 
 SOURCE = "Theorem 2.3"
@@ -117,6 +118,7 @@ def plan(record: Record, options: Options) -> Plan:
             cost_lp=solution.answer if solution and by_cost else None,
         ),
         costs=graph.costs,
+        integral=lambda: integral(graph, capacities, machines.field(record, LIMIT), budget, by_cost),
     )
 
 
@@ -173,6 +175,7 @@ PROBLEM = Problem(
     examples_in(__package__),
     objectives=("cost", "makespan"),
     derandomizes=True,
+    improves=True,
     warnings=edgeless,
     snapping=Snapping(_snapping_rows),
 )

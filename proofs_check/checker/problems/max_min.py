@@ -230,4 +230,13 @@ def max_min(run: Run) -> Derived:
         dearest = {name: max((values[e] for e in star), default=0) for name, star in graph.machines.items()}
         slack = dict.fromkeys(dearest, max(dearest.values())) if both else dearest
         guarantees["utility"] = all(utility[name] >= level - slack[name] for name in utility)
-    return Derived(rounded, 0, guarantees, bound=bound, end=end, not_checked=() if checked else ("bound",))
+
+    def answer(choice: Sequence[Number]) -> tuple[dict[str, bool], Number]:
+        return {
+            "the rule that a good has one owner": all(owners <= 1 for owners in edges.sums("good", choice).values()),
+            "a capacity": graph.within_capacities(choice),
+        }, min(graph.loads(choice).values())
+
+    return Derived(
+        rounded, 0, guarantees, bound=bound, end=end, not_checked=() if checked else ("bound",), answer=answer
+    )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from math import ceil
+from math import ceil, prod
 
 from proofs_check.checker.linear import Program
 from proofs_check.checker.problems.relaxation import proves_infeasible, proves_optimal
@@ -78,15 +78,16 @@ class Overlay:
             self.weights = edges.each("weight", Node.amount)
             self.needs |= {name: node["weight"].amount() for name, node in demands.items()}
             return
-        risks = {name: 1 - node["reliability"].share() for name, node in demands.items()}
+        self.risks = risks = {name: 1 - node["reliability"].share() for name, node in demands.items()}
         if not all(risks.values()):
             raise run.instance["demands"].bad("a reliability must be below 1")
         self.needs |= {name: on_grid(partial(ln, Fraction(1, risk)), not generous) for name, risk in risks.items()}
-        self.weights = []
+        self.weights, self.failures = [], []
         for link, feed, demand in zip(
             edges.each("failure", Node.share), edges.end["feed"], edges.end["demand"], strict=True
         ):
             failure, need = 1 - (1 - link) * (1 - upstream(feed, "failure").share()), self.needs[demand]
+            self.failures.append(failure)
             alone = failure <= risks.get(demand, 1)
             self.weights.append(need if alone else min(need, on_grid(partial(ln, Fraction(1, failure)), generous)))
 
@@ -123,6 +124,20 @@ class Overlay:
         used = [self.opening[name] for name, use in self.edges.sums("reflector", point).items() if use]
         used += [self.feeding[name] for name, use in self.edges.sums("feed", point).items() if use]
         return dot(self.costs, point) + sum(used)
+
+    def answer(self, design: Sequence[Number]) -> tuple[dict[str, bool], Number]:
+        """Whether a design keeps each constraint, with reliabilities as exact products; and its cost."""
+        sums, stars = self.edges.sums, self.edges.at["demand"]
+        if self.by_risk:
+            met = all(prod(self.failures[e] for e in stars[name] if design[e]) <= r for name, r in self.risks.items())
+        else:
+            met = all(weight >= self.needs[name] for name, weight in sums("demand", design, self.weights).items())
+        fanouts = ((used, self.fanouts[name]) for name, used in sums("reflector", design).items())
+        return {
+            "a demand": met,
+            "a fanout": all(limit is None or used <= limit for used, limit in fanouts),
+            "a colour": all(used <= 1 for used in sums("color", design).values()),
+        }, self.price(design)
 
     def meets(self, x: Sequence[Number], weight: Number, fanout: int) -> bool:
         """Whether x has this share of every weight, at most this multiple of every fanout, and no colour above 1."""
@@ -300,4 +315,4 @@ def overlay(run: Run) -> Derived | None:
     kept = {"cost": cost <= net.price(x)}
     if value is not None:
         kept["total-cost"] = cost <= 2 * run.proof["boost"].number() * value
-    return Derived(rounded, cost, guarantees, kept, lp_value, not_checked=not_checked)
+    return Derived(rounded, cost, guarantees, kept, lp_value, not_checked=not_checked, answer=net.answer)

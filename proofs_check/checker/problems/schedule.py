@@ -1,8 +1,10 @@
 """Theorem 2.3: `schedule`."""
 
+from collections.abc import Sequence
+
 from proofs_check.checker.problems.relaxation import Assignment, named, proves_infeasible, proves_optimal
 from proofs_check.checker.problems.sched_cap import sched_cap
-from proofs_check.checker.reading import Node
+from proofs_check.checker.reading import Node, Number
 from proofs_check.checker.run import Derived, Edges, Run, dot, near
 
 
@@ -57,4 +59,14 @@ def schedule(run: Run) -> Derived | None:
     else:
         guarantees["makespan"] = graph.makespan(rounded) <= 2 * graph.horizon(x)
     kept = {"cost": cost <= dot(graph.costs, x)} | ({} if graph.budget is None else {"budget": cost <= graph.budget})
-    return Derived(rounded, cost, guarantees, kept, lp_value, bound)
+
+    def answer(choice: Sequence[Number]) -> tuple[dict[str, bool], Number]:
+        price, held = dot(graph.costs, choice), graph.loads(choice)
+        return {
+            "the rule that each job runs once": all(degree == 1 for degree in edges.sums("job", choice).values()),
+            "a capacity": graph.within_capacities(choice),
+            "a limit": all(held[name] <= limit for name, limit in limits.items()),
+            "the budget": graph.budget is None or price <= graph.budget,
+        }, price if by_cost else graph.makespan(choice)
+
+    return Derived(rounded, cost, guarantees, kept, lp_value, bound, answer=answer)

@@ -1,0 +1,29 @@
+"""An allocation that gives each good to at most one person and keeps every capacity."""
+
+from collections.abc import Sequence
+
+from exact_round.model.fields import Data
+from exact_round.model.graph import Graph
+from exact_round.model.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
+from exact_round.problems.max_min.leftovers import hand_out
+
+
+def integral(graph: Graph, capacities: Sequence[int | None]) -> Integral:
+    """Of greatest least utility. Goods that a solver has no use for are handed out as the paper's leftovers are."""
+    persons, goods = graph.machines, graph.jobs
+
+    def describe(choice: Choice) -> Data:
+        rows = zip(persons.names, chosen_at(persons, goods, choice), graph.loads(choice), strict=True)
+        return {
+            "unallocated": [good for good, owners in zip(goods.names, goods.sums(choice), strict=True) if not owners],
+            "persons": [{"person": person, "goods": own, "utility": utility} for person, own, utility in rows],
+        }
+
+    return Integral(
+        "least utility",
+        lambda choice: min(graph.loads(choice)),
+        [*at_most_each(goods, [1] * len(goods.names)), *at_most_each(persons, capacities)],
+        lambda: by_extreme(persons, graph.times, -1),
+        describe,
+        complete=lambda choice: hand_out(graph, capacities, choice),
+    )

@@ -1,0 +1,48 @@
+"""A design that meets every demand and keeps every fanout and colour."""
+
+from exact_round.lp.integer import IntegerProgram
+from exact_round.model.fields import Data
+from exact_round.model.integral import Choice, Integral, at_most_each, chosen_at
+from exact_round.model.record import Record
+from exact_round.problems.overlay.network import Overlay
+from exact_round.rational import ONE, ZERO
+
+
+def integral(record: Record) -> Integral:
+    """Of least cost. A solver sees logarithms rounded in the network's favour, and exact products then decide."""
+    overlay = Overlay.read(record, generous=True)
+    demands, colors, edges = overlay.demands, overlay.colors, range(record.size)
+    stars = demands.group(edges)
+
+    def program() -> IntegerProgram:
+        built = IntegerProgram(record.size, [*overlay.costs])
+        opened = [built.add_column(cost) for cost in overlay.reflector_costs]
+        fed = [built.add_column(cost) for cost in overlay.feed_costs]
+        links = [*zip(edges, (fed[feed] for feed in overlay.feeds.of), strict=True)]
+        links += zip(fed, (opened[reflector] for reflector in overlay.reflector_of_feed()), strict=True)
+        built.rows += [({used: ONE, needed: -ONE}, None, ZERO) for used, needed in links]
+        for star, need, risk in zip(stars, overlay.needs, overlay.risks or [ONE] * len(stars), strict=True):
+            if need:
+                built.rows.append(({edge: min(overlay.weights[edge], need) for edge in star}, need, None))
+            elif risk < 1:
+                built.rows.append((dict.fromkeys(star, ONE), ONE, None))
+        return built
+
+    def describe(choice: Choice) -> Data:
+        served, weights = [], demands.sums(choice, overlay.weights)
+        failures = overlay.chances_of_failure(choice)
+        for demand, through in enumerate(chosen_at(demands, overlay.reflectors, choice)):
+            row: Data = {"demand": demands.names[demand], "through": through}
+            if overlay.risks is None:
+                served.append(row | {"asked": overlay.needs[demand], "weight": weights[demand]})
+            else:
+                served.append(row | {"failure": failures[demand], "allowed": overlay.risks[demand]})
+        return {"demands": served}
+
+    rows = [
+        *at_most_each(overlay.reflectors, overlay.fanouts),
+        *at_most_each(colors, [1 if name else None for name in colors.names]),
+    ]
+    return Integral(
+        "cost", overlay.price, rows, program, describe, lambda choice: (stars[d] for d in overlay.unmet(choice))
+    )

@@ -1,0 +1,95 @@
+"""An answer beside the paper's outcome that keeps the instance's own constraints.
+
+HiGHS suggests it, and exact code accepts it. A suggestion that is feasible only within a float's tolerance is cut
+off, and HiGHS is asked again while time remains.
+"""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from exact_round.errors import InputError, InvariantError
+from exact_round.model.guarantees import Rounded
+from exact_round.model.integral import Choice, Integral
+from exact_round.model.plan import Plan
+from exact_round.problems import PROBLEMS
+from exact_round.rational import fraction, public
+
+SECONDS = 10
+FOUND = (
+    "The improved answer keeps all of the instance's own constraints, as checked exactly. It can vary with the time "
+    "allowed (--improve-seconds), and makes no promise about a distribution."
+)
+NOT_FOUND = (
+    "No answer that keeps all of the instance's own constraints was found in the time allowed (--improve-seconds). "
+    "That does not show that there is none."
+)
+
+
+@dataclass(frozen=True)
+class Improved:
+    """An answer that keeps every constraint of the instance. Its vector follows the order of the edges."""
+
+    rounded: Sequence[int]
+    value: Fraction
+    bound: Fraction | None
+    """The run's certified bound on `value`. An instance that gives x has none."""
+    gap: Fraction | None
+    """How far `value` is from `bound`."""
+    optimal: bool
+    """Whether it meets the bound. If not, it may still be optimal, but nothing shows that."""
+    measure: str
+    """What `value` is: "cost", "makespan" or "least utility"."""
+    details: Mapping[str, Any] = field(repr=False)
+
+
+def check_request(problem: str, improve: bool | None, seconds: float | None) -> None:
+    """Before long work: refuse options that cannot be met."""
+    if seconds is not None and (improve is False or isinstance(seconds, bool) or not 0 < seconds <= 10**6):
+        raise InputError("--improve-seconds must be a positive number, and does not go with --no-improve")
+    if (improve or seconds is not None) and not PROBLEMS[problem].improves:
+        known = ", ".join(name for name, each in PROBLEMS.items() if each.improves)
+        raise InputError(f"--improve is for {known}; not for {problem}")
+
+
+def improvement(
+    plan: Plan, rounded: Rounded, improve: bool | None, seconds: float | None, derandomized: bool
+) -> tuple[Improved | None, list[str]]:
+    """The improved answer if one is wanted and found, and what to say of the search.
+
+    Unasked, it is wanted for a derandomised outcome that leaves a demand short.
+    """
+    asked = improve or seconds is not None
+    if improve is False or plan.integral is None or not (asked or (derandomized and plan.claims.short(rounded))):
+        return None, []
+    deadline, posed = time.monotonic() + (seconds or SECONDS), plan.integral()
+    choice = _search(posed, [int(value) for value in rounded], deadline)
+    if choice is None:
+        return None, [NOT_FOUND]
+    value = posed.value(choice)
+    bound = plan.optimum.lp_value if posed.measure == "cost" else plan.optimum.bound
+    gap = None if bound is None else posed.sign * (value - bound)
+    if gap is not None and gap < 0:
+        raise InvariantError("the bound", f"an answer of {posed.measure} {value} beats the certified bound {bound}")
+    details = public(posed.describe(choice))
+    return Improved(tuple(choice), fraction(value), public(bound), public(gap), gap == 0, posed.measure, details), [
+        FOUND
+    ]
+
+
+def _search(posed: Integral, outcome: Choice, deadline: float) -> Choice | None:
+    """The better of HiGHS's answer and the paper's outcome, of those that keep every constraint."""
+    start = None if posed.breaches(outcome) else outcome
+    program = posed.program()
+    program.rows += posed.rows
+    while outcome and (suggested := program.suggest(start, deadline)) is not None:
+        broken = posed.breaches(suggested)
+        if not broken and not posed.breaches(whole := posed.complete(suggested)):
+            return start if start and posed.sign * (posed.value(start) - posed.value(whole)) <= 0 else whole
+        if not broken or time.monotonic() > deadline:
+            break
+        for edges in broken:
+            program.exclude(suggested, edges)
+    return start
