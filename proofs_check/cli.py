@@ -26,9 +26,13 @@ COINS = {
 }
 
 NOT_CHECKED = {
-    "bound": "No allocation does better, but nothing shows that it is the LP's optimum.",
-    "lp_value": "It is the optimum with logarithms rounded against the network, so a design may cost less.",
-    "fractional": "Logarithms were rounded in the network's favour, and nothing shows that they had to be.",
+    ("max-min", "bound"): "No allocation does better, but nothing shows that it is the LP's optimum.",
+    (
+        "overlay",
+        "lp_value",
+    ): "It is the optimum with logarithms rounded against the network, so a design may cost less.",
+    ("overlay", "fractional"): "Logarithms were rounded in the network's favour; nothing shows that they had to be.",
+    ("outliers", "fractional"): "It is feasible, but nothing shows that its expected cost is within (1+ε) × budget.",
 }
 
 
@@ -47,7 +51,8 @@ def _verify(path: str) -> Answer:
     else:
         lines += ["The LP's proof holds."] * verdict.lp_checked
         lines.append(f"Steps checked: {verdict.steps:,}. {COINS[verdict.coins]}")
-        lines += [f"The value of {key} was not checked. {NOT_CHECKED[key]}" for key in verdict.not_checked]
+        for key in verdict.not_checked:
+            lines.append(f"The value of {key} was not checked. {NOT_CHECKED[verdict.problem, key]}")
         result = "The rest of the result" if verdict.not_checked else "The result"
         lines.append(f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
         lines += ["The improved answer keeps every constraint, and has the value stated."] * verdict.improved_checked

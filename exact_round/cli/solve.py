@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from exact_round.run.result import Result
 
 
+_BOUNDS = {"max-min": "upper bound", "fair-outliers": "T (no fair lottery's longest schedule is shorter)"}
+
+
 @click.command(cls=FileCommand)
 @click.argument("file")
 @click.option("--seed", type=int, metavar="N", help="Sample with this seed.")
@@ -140,7 +143,7 @@ def figures(result: "Result") -> dict[str, Any]:
         if result.lp_value is None:
             shown["fractional cost"] = result.fractional_cost
         shown["LP's cost"] = result.lp_value
-    shown["upper bound" if result.problem == "max-min" else "T (no schedule is shorter)"] = result.bound
+    shown[_BOUNDS.get(result.problem, "T (no schedule is shorter)")] = result.bound
     return shown
 
 

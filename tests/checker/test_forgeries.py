@@ -267,3 +267,16 @@ def test_an_external_first_stage_must_be_possible(boost, opened, fed, x, cause):
     else:
         with pytest.raises(Rejected, match=cause):
             verify(forged)
+
+
+def test_a_sampled_point_that_may_pass_the_budget_in_expectation_is_not_checked():
+    data = er.load(CLAIMS / "outliers-expected-cost.json").to_dict()
+    assert verify(er.solve(data, seed=1, record=True).certificate()).not_checked == ()
+    edges = [
+        {"machine": "m", "job": "dear", "time": 1, "cost": 1000},
+        {"machine": "m", "job": "cheap", "time": 5, "cost": 0},
+    ]
+    data = {"problem": "outliers", "edges": edges, "jobs": {"dear": {"profit": 1000}}, "profit": 1, "budget": 1}
+    lax = er.solve(data | {"epsilon": 5000}, seed=1, record=True).certificate()
+    assert (lax["result"]["cost"], verify(lax).not_checked) == ("1000", ())
+    assert verify(changed(lax, ("instance", "epsilon"), "1/10")).not_checked == ("fractional",)

@@ -148,6 +148,13 @@ def fractional_point(run: Run, graph: Assignment, guessing: bool) -> tuple[list[
     return run.x, bound
 
 
+def keeps_budget_in_expectation(graph: Assignment, x: Sequence[Number], epsilon: Number) -> bool:
+    """Whether x's cost, with the most that the last iteration can add, is within (1+ε)C."""
+    dearest = [max((graph.costs[e] for e in star if x[e].denominator != 1), default=0) for star in graph.jobs.values()]
+    most = dot(graph.costs, x) + sum(sorted(dearest, reverse=True)[: ceil(Fraction(1) / epsilon)])
+    return graph.budget is None or most <= (1 + epsilon) * graph.budget
+
+
 def outliers(run: Run) -> Derived | None:
     """`outliers`."""
     run.instance.only("format problem edges machines jobs profit budget epsilon")
@@ -176,7 +183,8 @@ def outliers(run: Run) -> Derived | None:
     kept = {"cost": cost <= dot(graph.costs, x) + ceil(Fraction(1) / epsilon) * dearest}
     if graph.budget is not None and (bound is not None or dearest * (1 + epsilon) <= epsilon**2 * graph.budget):
         kept["budget"] = cost <= (1 + epsilon) * graph.budget
-    return Derived(rounded, cost, guarantees, kept, bound=bound, end=walk.x)
+    doubtful = bound is not None and run.steps.coins != "cost" and not keeps_budget_in_expectation(graph, x, epsilon)
+    return Derived(rounded, cost, guarantees, kept, bound=bound, end=walk.x, not_checked=("fractional",) * doubtful)
 
 
 def fair_outliers(run: Run) -> Derived | None:
