@@ -27,6 +27,15 @@ class InputError(ExactRoundError, ValueError):
         return ": ".join(part for part in (self.source, place, self.cause) if part)
 
 
+def counted(count: object, noun: str) -> str:
+    """A number and its noun, for a message.
+
+    >>> counted(1, "paper"), counted(1500, "reviewer")
+    ('1 paper', '1,500 reviewers')
+    """
+    return f"{count:{',' * isinstance(count, int)}} {noun}{'s' * (str(count) != '1')}"
+
+
 def missing_extra(feature: str, extra: str) -> InputError:
     """The error for a feature whose optional dependency is not installed."""
     return InputError(f"{feature} needs the {extra!r} extra: in the project's folder, pip install '.[{extra}]'")

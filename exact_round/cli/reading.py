@@ -1,5 +1,6 @@
 """The options for reading an instance, which every command with a FILE shares."""
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
@@ -61,9 +62,24 @@ file_options = stack(
         _option("matrix", "FIELD", "The table is a labelled matrix of this field."),
         _option("decimal", "point|comma", "The decimal mark, where the cells do not show it."),
         _option("sheet", "NAME", "The sheet of an xlsx workbook."),
+        _option("header", "NAMES", "The table has no header row; these are its columns, with commas."),
+        _option("no_labels", "", "The table is a matrix with no names.", is_flag=True),
+        _option("transpose", "", "The matrix's rows are jobs.", is_flag=True),
+        _option("words", "WORD=SCORE,…", "Scores for bids in words. The score 'barred' forbids the pair."),
+        _option("missing", "SCORE", "The score of a blank cell, and of a pair that the table leaves out."),
+        _option("default", "FIELD=N", "Fill a field only where the file leaves it blank.", multiple=True),
         *(_option(name, "N", text) for name, text in _FIELDS.items()),
     ]
 )
+
+
+def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
+    pairs = {}
+    for pair in given:
+        name, equals, pairs[name] = pair.partition("=")
+        if not equals:
+            raise InputError(f"{usage}, not {pair!r}")
+    return pairs
 
 
 def open_instance(path: str, options: dict[str, Any]) -> "Instance":
@@ -71,11 +87,8 @@ def open_instance(path: str, options: dict[str, Any]) -> "Instance":
     from exact_round.formats.reading import load
 
     rest = {key: value for key, value in options.items() if key not in _FIELDS and key != "column"}
-    columns = {}
-    for pair in options["column"]:
-        name, equals, columns[name] = pair.partition("=")
-        if not equals:
-            raise InputError(f"--column takes FIELD=HEADER, not {pair!r}")
+    columns = _pairs("--column takes FIELD=HEADER", options["column"])
+    rest["default"] = _pairs("--default takes FIELD=N", options["default"])
     fields = {name: options[name] for name in _FIELDS if options[name] is not None}
     # Someone may be typing on standard input.
     with nullcontext() if path == "-" else progress("Reading", "edges"):

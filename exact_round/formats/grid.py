@@ -6,9 +6,11 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_left
 from collections import Counter
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress, islice
 from typing import Any
 
 from exact_round.errors import InputError, missing_extra
@@ -17,6 +19,8 @@ from exact_round.model.fields import MAX_EDGES, unknown
 
 DELIMITERS = "\t;,|"
 MAX_CELLS = 10 * MAX_EDGES
+# What `str.strip` removes of ASCII; a line end can be in a cell only between quotes.
+_PADDING = ' \t\r\v\f\x1c\x1d\x1e\x1f"'
 
 
 class Stored(str):
@@ -25,29 +29,58 @@ class Stored(str):
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that are not blank, without the columns that are. `delimiter` is None for a workbook."""
+    """The rows that are not blank, without the columns that are. `delimiter` is None for a workbook or a frame.
+
+    `lines` and `columns` say where those that are left were. Line 0 is a header that the caller supplied.
+    """
 
     rows: list[list[str]]
-    lines: list[int]
+    lines: Sequence[int]
     delimiter: str | None
+    columns: Sequence[int] = ()
 
     def place(self, row: int, header: str = "") -> str:
         """Where a row is in the file, and which column is meant."""
-        line = f"{'row' if self.delimiter is None else 'line'} {self.lines[row]}"
+        number = self.lines[row]
+        line = f"{'row' if self.delimiter is None else 'line'} {number}" if number else "the header"
         return f"{line}, column {header!r}" if header else line
 
+    def body(self, top: int) -> list[list[str]]:
+        """The rows under the header in row `top`, each as wide as it."""
+        rows, width = self.rows[top + 1 :], len(self.rows[top])
+        if not rows:
+            raise InputError("nothing follows the header; the file may be cut off", place=self.place(top))
+        if set(map(len, rows)) == {width}:
+            return rows
+        for row, cells in enumerate(rows, top + 1):
+            if len(cells) < width or any(cells[width:]):
+                short = len(cells) < width
+                why = "the file may be cut off" if short else "a cell with the delimiter in it needs quotes"
+                raise InputError(f"has {len(cells)} cells, but the header has {width}; {why}", place=self.place(row))
+        return [cells[:width] for cells in rows]
 
-def _grid(numbered: list[tuple[int, list[str]]], delimiter: str | None) -> Grid:
-    kept = [
-        (line, cells) for line, row in numbered if any(cells := [c if type(c) is Stored else c.strip() for c in row])
-    ]
-    if not kept:
+    def under(self, header: Sequence[str]) -> "Grid":
+        """The same cells below this header."""
+        return replace(self, rows=[list(header), *self.rows], lines=[0, *self.lines])
+
+
+def _grid(rows: list[list[str]], lines: Sequence[int], delimiter: str | None) -> Grid:
+    """From cells that have no white space around them."""
+    filled = list(map(any, rows))
+    rows, lines = list(compress(rows, filled)), list(compress(lines, filled))
+    if not rows:
         raise InputError("the table is empty")
-    used = sorted({column for _, cells in kept for column, cell in enumerate(cells) if cell})
-    rows = [[cells[column] for column in used if column < len(cells)] for _, cells in kept]
+    width, found = max(map(len, rows)), set[int]()
+    for cells in rows:
+        found.update(compress(range(width), cells))
+        if len(found) == width:
+            break
+    used = sorted(found)
+    if len(used) < width:
+        rows = [[cells[column] for column in used[: bisect_left(used, len(cells))]] for cells in rows]
     if delimiter is None:
         rows = [row + [""] * (len(used) - len(row)) for row in rows]
-    return Grid(rows, [line for line, _ in kept], delimiter)
+    return Grid(rows, lines, delimiter, used)
 
 
 def from_text(text: str) -> Grid:
@@ -57,17 +90,40 @@ def from_text(text: str) -> Grid:
         text, delimiter = text[5:], declared[1]
     else:
         delimiter = max(DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    numbered, line, cells = [], 1, 0
+    if '"' in text:
+        rows, lines = _quoted(text, delimiter)
+    else:
+        _limit(text.count(delimiter) + 2 * text.count("\n"))
+        rows = [line.split(delimiter) for line in _lines(text)]
+        lines = range(1, len(rows) + 1)
+    if not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, "")):
+        for cells in rows:
+            cells[:] = map(str.strip, cells)
+    return _grid(rows, lines, delimiter)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Each line without its end, and with no second copy of a large text."""
+    start = 0
+    while (end := text.find("\n", start + 2**20)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def _quoted(text: str, delimiter: str) -> tuple[list[list[str]], Sequence[int]]:
+    reader = csv.reader((f"{line}\n" for line in _lines(text)), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows, lines, line, cells = [], [], 1, 0
     try:
         for row in reader:
-            numbered.append((line, row))
+            rows.append(row)
+            lines.append(line)
             line, cells = reader.line_num + 1, cells + len(row) + 1
             _limit(cells)
     except csv.Error as error:
         cause = "a quotation is never closed; the file may be cut off" if "end of data" in str(error) else error
         raise InputError(f"not a valid table: {cause}", place=f"line {line}") from None
-    return _grid(numbered, delimiter)
+    return rows, lines
 
 
 def _regularity(sample: str, delimiter: str) -> int:
@@ -98,7 +154,8 @@ def from_workbook(content: bytes, sheet: str | None) -> Grid:
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved) for saved in (True, False)
             )
             name = _sheet_name(values, sheet)
-            return _grid(_cells(values[name], formulas[name]), None)
+            rows = _cells(values[name], formulas[name])
+            return _grid(rows, range(1, len(rows) + 1), None)
     except (InputError, MemoryError):
         raise
     except Exception as error:
@@ -120,17 +177,17 @@ def _sheet_name(book: Any, wanted: str | None) -> str:
     return str(wanted or names[0])
 
 
-def _cells(values: Any, formulas: Any) -> list[tuple[int, list[str]]]:
+def _cells(values: Any, formulas: Any) -> list[list[str]]:
     formulas.reset_dimensions()
-    numbered, cells = [], 0
-    for line, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+    rows, cells = [], 0
+    for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
         _limit(cells := cells + len(row) + 1)
         for cell, source in zip(row, written, strict=True):
             if cell.value is None and source.data_type == "f" and cell.data_type not in ("s", "str"):
                 cause = "this formula has no saved value; open the workbook in a spreadsheet program and save it"
                 raise InputError(cause, place=f"cell {source.coordinate}")
-        numbered.append((line, [_text(cell.value) for cell in row]))
-    return numbered
+        rows.append([_text(cell.value) for cell in row])
+    return rows
 
 
 def _text(value: object) -> str:
@@ -138,4 +195,4 @@ def _text(value: object) -> str:
         return Stored(int(value) if value.is_integer() and abs(value) < 1e15 else value)
     if isinstance(value, datetime.datetime):
         return value.date().isoformat()
-    return "" if value is None else str(value)
+    return "" if value is None else str(value).strip()

@@ -1,223 +1,196 @@
-"""A grid of cells as an instance: a list of edges under a header, or a matrix with labels.
+"""A grid of cells as the draft of an instance: a list of edges under a header, or a matrix. Nothing is guessed."""
 
-Nothing is guessed. A column that is not understood is refused if it may be a misspelt one that matters.
-"""
-
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from difflib import get_close_matches
-from functools import partial
+from itertools import repeat
+from operator import add, mul
 
-from exact_round.errors import InputError
-from exact_round.formats.columns import Slot, entry, slots
-from exact_round.formats.grid import Grid, Stored
-from exact_round.formats.numerals import decimal_mark, plain
-from exact_round.model.fields import Data, field_name, number, unknown
-from exact_round.model.problem import Problem
+from exact_round.errors import InputError, counted
+from exact_round.formats import conflicts, edge_list, matrix
+from exact_round.formats.draft import Draft, limit_edges
+from exact_round.formats.grid import Grid
+from exact_round.formats.headers import CONFLICT, Headers, key, noun
+from exact_round.formats.sheet import Cells, Sheet, is_numeric
+from exact_round.formats.values import Numbers, mark_of, word
+from exact_round.model.columns import EdgeTable
+from exact_round.model.fields import number, within
+from exact_round.rational import Q
+from exact_round.run.instance import Origin
 
-MAX_TITLE_ROWS = 50
-_ALIASES = ("reviewer", "paper")
-_TOTALS = {"total", "totals", "sum", "grand_total"}
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What the caller has said about a table."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    ignore: Sequence[str] = ()
-    maximize: str | None = None
-    matrix: str | None = None
-    decimal: str | None = None
+BARRED = "barred"
 
 
-@dataclass(frozen=True)
-class _Cell:
-    row: int
-    header: str
-    slot: Slot
-    text: str
+def sheet_of(grid: Grid, headers: Headers) -> Sheet:
+    """Find the table's shape, and sort its cells into fields."""
+    layout = headers.layout
+    if layout.no_labels:
+        grid = matrix.labelled(grid)
+    elif layout.header:
+        grid = _headed(grid, list(layout.header))
+    top = None if layout.matrix or layout.no_labels or layout.transpose else edge_list.find_header(grid, headers)
+    if top is not None:
+        sheet = edge_list.read(grid, top, headers)
+        _refuse_duplicates(sheet)
+    elif matrix.is_matrix(grid, top := matrix.find_top(grid), headers):
+        sheet = matrix.read(grid, top, headers)
+    else:
+        raise _no_header(grid, top, headers)
+    if top:
+        sheet.remarks.insert(0, f"the header is on {grid.place(top)}; what is above it was skipped")
+    if layout.ignore:
+        labels = set(map(key, [*grid.rows[top], *(cells[0] for cells in grid.rows if sheet.held)]))
+        sheet.remarks += [f"--ignore: there is no column {name!r}" for name in layout.ignore if key(name) not in labels]
+    return sheet
 
 
-def _key(header: str) -> str:
-    return field_name(header.replace("-", " "))
+def _headed(grid: Grid, header: list[str]) -> Grid:
+    first = grid.rows[0]
+    if list(map(key, first)) == list(map(key, header)):
+        return grid
+    if len(first) < len(header) or any(first[len(header) :]):
+        cause = f"has {counted(len(first), 'cell')}, but --header names {counted(len(header), 'column')}"
+        raise InputError(cause, place=grid.place(0))
+    return grid.under(header)
 
 
-class Table:
-    """`data` is the instance, not yet checked. `rows` has each edge's row, for messages."""
+def _no_header(grid: Grid, row: int, headers: Headers) -> InputError:
+    titles, ends = grid.rows[row], headers.ends
+    missing = [end for end in ends if end not in map(headers.field, titles)] or ["FIELD"]
+    near = get_close_matches(missing[0], titles[:50], n=1)
+    likely = next((title for title in titles[:50] if headers.side(title) == missing[0]), None)
+    advice = f"name the column with --column {missing[0]}={repr(likely) if likely else 'HEADER'}"
+    if near and not likely:
+        advice = f"is {near[0]!r} misspelt? If not, {advice}"
+    if any(map(is_numeric, titles)):
+        advice += "; if the table has no header, name its columns with --header or, for a matrix, give --no-labels"
+    cause = f"no header has the columns {', '.join(ends)}; {advice}; or give --matrix FIELD for a labelled matrix"
+    return InputError(cause, place=grid.place(row))
 
-    def __init__(self, grid: Grid, problem: Problem, layout: Layout) -> None:
-        if not problem.ends:
-            raise InputError(f"a table lists edges, and {problem.name} has none; use JSON")
-        self._grid, self._problem, self._layout = grid, problem, layout
-        self._slots = {name: slot for name, slot in slots(problem).items() if slot.table}
-        self._score = "value" if "value" in self._slots else "cost"
-        self._names = self._header_names()
-        self.remarks: list[str] = []
-        self.rows: list[int] = []
-        self.data: Data = {"problem": problem.name, "edges": []}
-        top = None if layout.matrix else self._find_header()
-        self._fill(list(self._matrix() if top is None else self._edge_list(top)))
 
-    def _header_names(self) -> dict[str, str]:
-        """The field that each possible header stands for."""
-        names = {name: name for name in self._slots}
-        if len(self._problem.ends) == 2:
-            names |= dict(zip(_ALIASES, self._problem.ends, strict=True))
-        chosen = dict(self._layout.columns) | ({self._score: self._layout.maximize} if self._layout.maximize else {})
-        for name, header in chosen.items():
-            if _key(name) not in self._slots:
-                raise InputError(f"--column: {unknown('field', name, self._slots)}")
-            names[_key(header)] = _key(name)
-        return {header: name for header, name in names.items() if header not in map(_key, self._layout.ignore)}
+def _refuse_duplicates(sheet: Sheet) -> None:
+    first, *others = sheet.ends.values()
+    codes = iter(first.numbers)
+    for end in others:
+        codes = map(add, map(mul, codes, repeat(len(end.names))), end.numbers)
+    if len(set(codes)) < len(first.numbers):
+        seen: dict[tuple[str, ...], int] = {}
+        for edge, ends in enumerate(zip(*sheet.ends.values(), strict=True)):
+            if seen.setdefault(ends, edge) != edge:
+                raise InputError(f"duplicate: ({', '.join(ends)}) is listed twice", place=sheet.place(edge))
 
-    def _find_header(self) -> int | None:
-        for row, cells in enumerate(self._grid.rows[:MAX_TITLE_ROWS]):
-            if {self._names.get(_key(cell)) for cell in cells} >= set(self._problem.ends):
-                return row
-        return None
 
-    def _body(self, top: int) -> Iterator[tuple[int, list[str]]]:
-        grid, width = self._grid, len(self._grid.rows[top])
-        if top:
-            self.remarks.append(f"the header is on {grid.place(top)}; what is above it was skipped")
-        if top + 1 == len(grid.rows):
-            raise InputError("nothing follows the header; the file may be cut off", place=grid.place(top))
-        for row in range(top + 1, len(grid.rows)):
-            cells = grid.rows[row]
-            if len(cells) < width or any(cells[width:]):
-                why = (
-                    "the file may be cut off" if len(cells) < width else "a cell with the delimiter in it needs quotes"
-                )
-                raise InputError(f"has {len(cells)} cells, but the header has {width}; {why}", place=grid.place(row))
-            yield row, cells[:width]
-
-    def _edge_list(self, top: int) -> Iterator[list[_Cell]]:
-        headers, place = self._grid.rows[top], self._grid.place(top)
-        used: dict[str, int] = {}
-        for column, header in enumerate(headers):
-            if _key(header) in map(_key, self._layout.ignore):
-                continue
-            if not header and self._is_filler(top, column):
-                continue
-            if (name := self._names.get(_key(header))) is None and self._is_commentary(top, column):
-                self.remarks.append(f"the column {header!r} holds only text and is no field, so it was skipped")
-                continue
-            if name is None:
-                advice = f"read it with --column FIELD={header!r} or --maximize, or skip it with --ignore"
-                raise InputError(f"{unknown('column', header, self._slots)} ({advice})", place=place)
-            if used.setdefault(name, column) != column:
-                raise InputError(f"the columns {headers[used[name]]!r} and {header!r} both give {name!r}", place=place)
-        asked = [*self._layout.columns.values(), *([self._layout.maximize] if self._layout.maximize else [])]
-        for header in asked:
-            if _key(header) not in map(_key, headers):
-                raise InputError(unknown("column", header, headers), place=place)
-        for name, slot in self._slots.items():
-            if slot.table == "edges" and slot.required and name not in used:
-                raise InputError(f"there is no column {name!r}; name one with --column {name}=HEADER", place=place)
-        order = sorted(used, key=lambda name: name not in self._problem.ends)
-        for row, cells in self._body(top):
-            yield [_Cell(row, headers[used[name]], self._slots[name], cells[used[name]]) for name in order]
-
-    def _is_filler(self, top: int, column: int) -> bool:
-        """Whether a column is empty, or numbers the rows as pandas and R do."""
-        cells = [row[column] if column < len(row) else "" for row in self._grid.rows[top + 1 :]]
-        return not any(cells) or any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
-
-    def _is_commentary(self, top: int, column: int) -> bool:
-        """Whether a column has no number in it, and a header that is not close to a field's."""
-        cells = (row[column] for row in self._grid.rows[top + 1 :] if column < len(row))
-        numeric = any(re.fullmatch(r"[\W\d_eE]*\d[\W_]*", cell) for cell in cells)
-        return not numeric and not get_close_matches(_key(self._grid.rows[top][column]), self._names)
-
-    def _matrix(self) -> Iterator[list[_Cell]]:
-        """Rows are the first of the problem's ends, unless the corner names the second. A blank cell is no edge."""
-        grid, ends = self._grid, self._problem.ends
-        top = next((row for row, cells in enumerate(grid.rows) if any(cells[1:])), 0)
-        corner, *labels = grid.rows[top]
-        first = self._names.get(_key(corner.replace("\\", "/").partition("/")[0]))
-        fieldlike = any(len(label) > 3 and get_close_matches(_key(label), ends, cutoff=0.75) for label in labels[:50])
-        fieldlike |= any(self._names.get(_key(label)) in (self._slots if corner else ends) for label in labels)
-        if (
-            len(ends) != 2
-            or not labels
-            or not (self._layout.matrix or ((not corner or first in ends) and not fieldlike))
-        ):
-            raise self._no_header(top)
-        required = [name for name, slot in self._slots.items() if slot.required and name not in ends]
-        held = self._layout.matrix or self._layout.maximize or next(iter(required), None)
-        slot = self._slots.get(self._names.get(_key(held or ""), ""))
-        if slot is None or slot.table != "edges" or slot.is_text:
-            options = ", ".join(name for name, s in self._slots.items() if s.table == "edges" and not s.is_text)
-            raise InputError(f"say what the matrix holds with --matrix FIELD, one of: {options}")
-        down, across = (self._slots[end] for end in (ends[::-1] if first == ends[1] else ends))
-        seen: set[tuple[str, str]] = set()
-
-        def label(kind: Slot, text: str, row: int) -> None:
-            if _key(text) in _TOTALS or (kind.key, text) in seen:
-                why = (
-                    "appears twice" if (kind.key, text) in seen else "looks like a total, which would be read as a node"
-                )
-                raise InputError(f"the label {text!r} {why}", place=grid.place(row))
-            if text:
-                seen.add((kind.key, text))
-
-        for text in labels:
-            label(across, text, top)
-        for row, (name, *cells) in self._body(top):
-            label(down, name, row)
-            for header, text in zip(labels, cells, strict=True):
-                if text:
-                    yield [
-                        _Cell(row, corner, down, name),
-                        _Cell(top, "", across, header),
-                        _Cell(row, header, slot, text),
-                    ]
-        # A job with no edge still has to be placed, so a blank line or column of the matrix must not vanish.
-        for kind, text in sorted(seen):
-            if f"{kind}s" in self._problem.fields:
-                self.data.setdefault(f"{kind}s", {})[text] = {}
-
-    def _no_header(self, row: int) -> InputError:
-        headers = self._grid.rows[row]
-        missing = [end for end in self._problem.ends if end not in (self._names.get(_key(cell)) for cell in headers)]
-        near = get_close_matches(missing[0], headers[:50], n=1) if missing else []
-        advice = f"is {near[0]!r} misspelt? If not, name" if near else "name"
-        return InputError(
-            f"no header has the columns {', '.join(self._problem.ends)}; {advice} the column with "
-            f"--column {(missing or ['FIELD'])[0]}=HEADER, or give --matrix FIELD for a labelled matrix",
-            place=self._grid.place(row),
-        )
-
-    def _fill(self, edges: Sequence[Sequence[_Cell]]) -> None:
-        grid, index = self._grid, dict[tuple[str, ...], Data]()
-        written = (cell for cells in edges for cell in cells if not cell.slot.is_text and type(cell.text) is not Stored)
-        numeric = ((cell.text, partial(grid.place, cell.row, cell.header)) for cell in written)
-        mark = {"point": ".", "comma": ","}.get(self._layout.decimal or "") or decimal_mark(numeric, grid.delimiter)
-        for cells in edges:
-            edge: Data = {}
-            for cell in cells:
-                try:
-                    self._store(cell, edge, mark, index)
-                except InputError as error:
-                    error.place = grid.place(cell.row, cell.header)
-                    raise
-            self.data["edges"].append(edge)
-            self.rows.append(cells[0].row)
-
-    def _store(self, cell: _Cell, edge: Data, mark: str, index: dict[tuple[str, ...], Data]) -> None:
-        slot = cell.slot
-        if not cell.text:
-            if slot.table == "edges":
-                raise InputError("the cell is empty; fill it in, or remove the row if there is no such edge")
-            return
-        mark = "." if type(cell.text) is Stored else mark
-        value: object = str(cell.text) if slot.is_text else number(plain(cell.text, mark))
-        if self._layout.maximize and (slot.table, slot.key) == ("edges", "cost"):
-            value = -number(value)
+def draft_of(sheet: Sheet, headers: Headers) -> Draft:
+    """Read the numbers of a sheet."""
+    layout, slots = headers.layout, headers.slots
+    size = len(sheet.ends[headers.ends[0]].numbers)
+    limit_edges(size)
+    score = _score_field(sheet, headers)
+    negated = bool(layout.maximize) and headers.score == "cost"
+    words = {word(text): _score(f"--words {text}", value) for text, value in layout.words.items()}
+    columns = {
         # An x is checked later, after --snap has seen it.
-        value = value if slot.key == "x" else slot.read(value)
-        if entry(self.data, slot, edge, index).setdefault(slot.key, value) != value:
-            owner = " and ".join(f"{end} {edge[end]!r}" for end in slot.by)
-            raise InputError(f"an earlier row gives {owner} another {slot.key}")
+        name: Numbers(cells, number if name == "x" else slots[name].read, negated and name == "cost")
+        for name, cells in sheet.cells.items()
+        if name != CONFLICT and not slots[name].is_text
+    }
+    if score in columns:
+        columns[score].words = words
+    elif words or layout.missing is not None:
+        raise InputError("--words and --missing need a column of scores; name it with --maximize")
+    mark = mark_of(list(columns.values()), sheet.delimiter, layout.decimal)
+
+    def locate(edge: int, name: str) -> str:
+        if edge >= size:
+            return "a pair that the table leaves out"
+        return sheet.cells[name].place(edge) if name in sheet.cells else sheet.place(edge)
+
+    edges = EdgeTable(size, dict(sheet.ends) if size else {})
+    draft = Draft(headers.problem, {"problem": headers.problem.name, "edges": []}, edges, locate, score)
+    draft.listed, draft.remarks = {end: list(names) for end, names in sheet.listed.items()}, sheet.remarks
+    for name, cells in sheet.cells.items():
+        if name == CONFLICT:
+            draft.barred.update(_conflicts(cells))
+        elif slots[name].table == "edges":
+            draft.put(name, columns[name].read(mark))
+            draft.barred.update(columns[name].barred)
+        else:
+            read = columns[name].each(range(len(cells.texts)), mark) if name in columns else None
+            _set_nodes(draft, name, cells, read or [str(text) or None for text in cells.texts], headers)
+    if layout.missing is not None:
+        _fill_missing(draft, _score("--missing", layout.missing), columns[score])
+    return draft
+
+
+def _score_field(sheet: Sheet, headers: Headers) -> str:
+    given = [name for name in (headers.score, "time", "x") if name in sheet.cells]
+    return sheet.held or next(iter(given), headers.score)
+
+
+def _score(option: str, value: object) -> Q | None:
+    """None for a score that bars the pair."""
+    return None if isinstance(value, str) and word(value) == BARRED else within(option, number, value)
+
+
+def _conflicts(cells: Cells) -> list[int]:
+    conflicts.require_one_sign(cells.texts, f"column {cells.header!r}")
+    barring = set()
+    for text in dict.fromkeys(cells.texts):
+        try:
+            if conflicts.bars(text):
+                barring.add(text)
+        except InputError as error:
+            error.place = cells.place(cells.texts.index(text))
+            raise
+    return [edge for edge, text in enumerate(cells.texts) if text in barring]
+
+
+def _set_nodes(draft: Draft, name: str, cells: Cells, values: list[object], headers: Headers) -> None:
+    slot = headers.slots[name]
+    given: dict[tuple[str, ...], object] = {}
+    for index, (owner, value) in enumerate(zip(cells.owners, values, strict=True)):
+        if value is not None and given.setdefault(owner, value) != value:
+            who = " and ".join(f"{end} {node!r}" for end, node in zip(slot.by, owner, strict=True))
+            raise InputError(f"an earlier row gives {who} another {slot.key}", place=cells.place(index))
+    for entry, value in zip(
+        draft.entries(slot, [tuple(map(str, owner)) for owner in given]), given.values(), strict=True
+    ):
+        entry[slot.key] = value
+
+
+def _fill_missing(draft: Draft, score: Q | None, column: Numbers) -> None:
+    """Give the score to each blank cell, and to each pair that is left out."""
+    if score is None:
+        draft.barred.update(edge for edge, text in enumerate(column.cells.texts) if not text)
+        return
+    if len(draft.problem.ends) != 2:
+        raise InputError(f"--missing needs a table of pairs, which {draft.problem.name} has not")
+    draft.missing = value = within("--missing", column.check, -score if column.negated else score)
+    draft.fill(draft.score, value)
+    first, second = draft.problem.ends
+    down, across = draft.nodes(first), draft.nodes(second)
+    limit_edges(len(down) * len(across))
+    present: dict[str, set[str]] = {node: set() for node in down}
+    for node, other in zip(draft.edges.names(first), draft.edges.names(second), strict=True):
+        present[node].add(other)
+    added: dict[str, list[str]] = {first: [], second: []}
+    for node, others in present.items():
+        added[second] += [other for other in across if other not in others]
+        added[first] += [node] * (len(across) - len(others))
+    draft.add_edges(added, value)
+
+
+def origin_of(sheet: Sheet, draft: Draft, headers: Headers) -> Origin:
+    """What a result should say of the table."""
+    words = {end: noun(title) or end for end, title in sheet.headers.items()}
+    if len(headers.ends) == 2 and {"reviewer", "paper", "submission"} & set(words.values()):
+        words = dict(zip(headers.ends, ("reviewer", "paper"), strict=True)) | words
+    titles: Mapping[str, str] = {**sheet.headers, **{name: cells.header for name, cells in sheet.cells.items()}}
+    sides = [
+        f"{counted(len(draft.nodes(end)), end + ' node' * (end in ('left', 'right')))} from {place}"
+        for end, place in sheet.found_in.items()
+    ]
+    summary = ", ".join([*sides, counted(len(draft.edges), "pair")])
+    for what, edges in ("barred", draft.barred), ("forced", draft.forced):
+        summary += f", {len(edges):,} {what}" * bool(edges)
+    scored = bool(headers.layout.maximize) and "cost" in headers.slots
+    return Origin(summary, titles, words, scored, headers.layout.keep_headers)

@@ -4,10 +4,19 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from math import lcm
+from operator import mul
+from typing import TYPE_CHECKING, Self
 
 from exact_round.model.fields import Data
 from exact_round.rational import Q
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+MAX_SHIFT = 60
+_POWERS: list[int] = [10**shift for shift in range(MAX_SHIFT + 1)]
 
 
 @dataclass(frozen=True)
@@ -20,20 +29,48 @@ class Names:
     @classmethod
     def of(cls, given: Iterable[str]) -> Self:
         """From each edge's name."""
-        known: dict[str, int] = {}
-        numbers = array("i", [known.setdefault(name, len(known)) for name in given])
-        return cls(list(known), numbers)
+        given = list(given)
+        known = {name: number for number, name in enumerate(dict.fromkeys(given))}
+        return cls(list(map(str, known)), array("i", map(known.__getitem__, given)))
 
     def __iter__(self) -> Iterator[str]:
         return map(self.names.__getitem__, self.numbers)
 
 
 @dataclass(frozen=True)
-class Scaled:
-    """Exact numbers as integers over one denominator. Each becomes a rational only when `values` is asked for."""
+class Shifted:
+    """Integers too wide for 64 bits, each held as a 64-bit integer times a power of ten.
 
-    numerators: "array[int]"
+    A program prints a float with 17 digits wherever its point is, so a column of scores needs this.
+    """
+
+    digits: "array[int]"
+    shifts: "array[int]"
+
+    def __len__(self) -> int:
+        return len(self.digits)
+
+    def __getitem__(self, index: int) -> int:
+        return self.digits[index] * _POWERS[self.shifts[index]]
+
+    def __iter__(self) -> Iterator[int]:
+        return map(mul, self.digits, map(_POWERS.__getitem__, self.shifts))
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """Exact numbers as integers over one denominator. Each becomes a rational only when it is asked for."""
+
+    numerators: "array[int] | Shifted | list[int]"
+    """An array of 64-bit integers where they fit one."""
     denominator: int = 1
+
+    def __len__(self) -> int:
+        return len(self.numerators)
+
+    def at(self, index: int) -> Q:
+        """One number."""
+        return Q(self.numerators[index], self.denominator)
 
     @cached_property
     def values(self) -> list[Q]:
@@ -41,9 +78,40 @@ class Scaled:
         known = {top: Q(top, self.denominator) for top in set(self.numerators)}
         return list(map(known.__getitem__, self.numerators))
 
+    def floats(self) -> "NDArray[np.float64]":
+        """The numbers, each with a relative error below 2⁻⁵⁰. They may suggest or filter, never decide."""
+        import numpy as np
+
+        tops = self.numerators
+        if isinstance(tops, Shifted):
+            scales = np.array([power / self.denominator for power in _POWERS])
+            return np.asarray(np.asarray(tops.digits) * scales[np.asarray(tops.shifts)], dtype=np.float64)
+        return np.array(tops, dtype=np.float64) / float(self.denominator)
+
 
 Column = Scaled | Sequence[Q | None]
 """A numeric field. None marks an edge that leaves it out."""
+
+
+def packed(values: Sequence[Q | None]) -> Column:
+    """The numbers as `Scaled`, unless one is left out or their shared denominator would be unwieldy."""
+    distinct = dict(zip(map(id, values), values, strict=True))
+    bottom = 1
+    for value in distinct.values():
+        if value is None or (bottom := lcm(bottom, int(value.q))) > _POWERS[-1] or abs(value) > _POWERS[-1]:
+            return values
+    tops = {key: int(value.p) * (bottom // int(value.q)) if value else 0 for key, value in distinct.items()}
+    numerators = map(tops.__getitem__, map(id, values))
+    narrow = all(abs(top) < 2**63 for top in tops.values())
+    return Scaled(array("q", numerators) if narrow else list(numerators), bottom)
+
+
+def constant(value: Q, size: int) -> Column:
+    """One number for every edge."""
+    one = packed([value])
+    if isinstance(one, Scaled) and isinstance(one.numerators, array):
+        return Scaled(one.numerators * size, one.denominator)
+    return [value] * size
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,6 +47,10 @@ class Record:
         fields = {key: value for key, value in self._fields.items() if not callable(value)}
         return fields | {"edges": self.edges.dicts()} if "edges" in fields else fields
 
+    def without_edges(self) -> Data:
+        """The other fields, as `to_data` has them."""
+        return replace(self, edges=EdgeTable()).to_data()
+
     def __getitem__(self, key: Key[T]) -> T:
         return cast(T, self._fields.get(key.name, key.default))
 

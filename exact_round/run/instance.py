@@ -9,6 +9,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.model.fields import (
     Data,
+    Fields,
     Optional,
     count,
     field_name,
@@ -30,6 +31,20 @@ from exact_round.run import snapping
 
 
 @dataclass(frozen=True)
+class Origin:
+    """What is known of the table that an instance came from."""
+
+    summary: str = ""
+    """Which side was read as what, with counts."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The table's own name for each field that it gave."""
+    words: Mapping[str, str] = field(default_factory=dict)
+    """The table's own noun for each kind of node, such as "reviewer" for "machine"."""
+    scored: bool = False
+    keep_headers: bool = False
+
+
+@dataclass(frozen=True)
 class Instance:
     """A checked instance. Make one with `instance` or `load`."""
 
@@ -37,7 +52,7 @@ class Instance:
     source: str = field(default="", compare=False)
     """The file it came from, which errors name."""
     _remarks: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    _scored: bool = field(default=False, repr=False, compare=False)
+    _origin: Origin = field(default=Origin(), repr=False, compare=False)
     snapped: Fraction | None = field(default=None, repr=False, compare=False)
     """The largest change that `snap` made to a value of x."""
 
@@ -64,13 +79,18 @@ def record_of(checked: Instance) -> Record:
 
 def is_scored(checked: Instance) -> bool:
     """Whether its costs are minus the scores of a table."""
-    return checked._scored
+    return checked._origin.scored
 
 
-def noted(checked: Instance, remarks: Sequence[str] = (), source: str = "", scored: bool = False) -> Instance:
-    """The instance with what its reader knows: remarks, which come before its own; its file; and `is_scored`."""
-    source, scored = source or checked.source, scored or checked._scored
-    return replace(checked, source=source, _remarks=(*remarks, *checked._remarks), _scored=scored)
+def origin_of(checked: Instance) -> Origin:
+    """What is known of its table."""
+    return checked._origin
+
+
+def noted(checked: Instance, remarks: Sequence[str] = (), source: str = "", origin: Origin | None = None) -> Instance:
+    """The instance with what its reader knows: remarks, which come before its own; its file; and its table."""
+    source, origin = source or checked.source, origin or checked._origin
+    return replace(checked, source=source, _remarks=(*remarks, *checked._remarks), _origin=origin)
 
 
 @contextmanager
@@ -125,24 +145,20 @@ def instance(
     return replace(checked, _record=checked._record.with_field(vertex_walk.DROP, drop))
 
 
-def checked_instance(data: object, snap: Any = None, adjust: Callable[[Data], None] | None = None) -> Instance:
-    """Check the data, let `adjust` change it in place, and snap its point."""
+def checked_instance(data: object, snap: Any = None) -> Instance:
+    """Check the data, and snap its point."""
     tolerance = None if snap is None else within("--snap", positive, snap)
     if tolerance is not None and 4 * tolerance > 1:
         raise InputError("--snap: the tolerance must be at most 1/4")
-    if isinstance(data, Instance) and tolerance is None and not adjust:
+    if isinstance(data, Instance) and (tolerance is None or data._record.point is None):
         return data
     raw = data._record.to_data() if isinstance(data, Instance) else data
     originals: dict[int, Q] = {}
     if tolerance is not None:
         raw, originals = snapping.clamped(raw, tolerance)
     checked = data if isinstance(data, Instance) else Instance(Record(""))
-    if not isinstance(data, Instance) or originals or adjust:
-        fields = _read(raw)
-        if adjust:
-            adjust(fields)
-            fields = _read(fields)
-        checked = replace(checked, _record=Record.of(fields))
+    if not isinstance(data, Instance) or originals:
+        checked = replace(checked, _record=Record.of(read_fields(raw)))
     if tolerance is None or checked._record.point is None:
         return checked
     record, change = snapping.snapped(checked._record, PROBLEMS[checked.problem], originals, tolerance)
@@ -150,14 +166,15 @@ def checked_instance(data: object, snap: Any = None, adjust: Callable[[Data], No
     return replace(checked, _record=record, snapped=fraction(change), _remarks=(*checked._remarks, remark))
 
 
-def _read(data: object) -> Data:
+def read_fields(data: object, readers: Callable[[Problem], Fields] = lambda problem: problem.fields) -> Data:
+    """Check the data with the `readers` of the problem that it names."""
     head = {field_name(key): value for key, value in mapping(data).items()}
     within("format", check_format, head.get("format", FORMAT))
     if "problem" not in head:
         raise InputError(f"the field 'problem' is missing; it is one of: {', '.join(PROBLEMS)}")
     read_name = one_of("problem", *PROBLEMS)
     problem = PROBLEMS[within("problem", read_name, head["problem"])]
-    fields: Data = record_reader({"format": Optional(check_format), "problem": read_name, **problem.fields})(data)
+    fields: Data = record_reader({"format": Optional(check_format), "problem": read_name, **readers(problem)})(data)
     return {"format": FORMAT, "problem": problem.name} | fields
 
 
@@ -172,14 +189,15 @@ def choose(checked: Instance, method: str | None, objective: str | None, seed: i
         raise InputError(unknown("objective", objective, problem.objectives))
     if seed is not None and (isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**256):
         raise InputError("the seed must be a whole number, at least 0 and below 2^256")
-    if checked._scored and objective is None and problem.objectives and checked._record.point is None:
+    if is_scored(checked) and objective is None and problem.objectives and checked._record.point is None:
         objective = "cost"
     return Options(method or problem.methods[0], objective, seed)
 
 
 def reading_details(checked: Instance) -> Data:
     """What a result must say about how its instance was read."""
-    return {} if checked.snapped is None else {"largest_change_by_snap": checked.snapped}
+    details = {"read_as": checked._origin.summary or None, "largest_change_by_snap": checked.snapped}
+    return {key: value for key, value in details.items() if value is not None}
 
 
 def edge_labels(checked: Instance) -> list[str]:

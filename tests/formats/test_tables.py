@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from support import DATA, FIXTURES, needs_data, run, run_json, sums
 
 import exact_round as er
-from exact_round.formats import grid, text
+from exact_round.formats import draft, grid, text
 from exact_round.model import fields
 
 CLEAN = "left,right,x\nZoë,u,0.25\nZoë,v,0.75\nb,u,1.5\n"
@@ -239,7 +239,8 @@ def test_limits(tmp_path, monkeypatch):
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", "0" * 2000)
     for module, name, content, message in (
-        (fields, "MAX_EDGES", CLEAN, "the limit is 2"),
+        (draft, "MAX_EDGES", CLEAN, "the limit is 2"),
+        (fields, "MAX_EDGES", AS_JSON, "the limit is 2"),
         (grid, "MAX_CELLS", CLEAN, "limit of 2 cells"),
         (grid, "MAX_BYTES", packed.getvalue(), "unpacks to more"),
     ):

@@ -1,0 +1,49 @@
+"""Columns that forbid pairs. One that reads like a conflict is honoured or refused, never skipped."""
+
+import re
+from collections.abc import Iterable
+
+from exact_round.errors import InputError
+from exact_round.formats.headers import key
+from exact_round.rational import excerpt
+
+_BARS = r"confli[ck]\w*|conflit\w*|cois?|bar(?:red)?|forbid\w*|exclu\w+|block\w*|veto\w*|recus\w+|ban(?:ned)?"
+_HEADER = re.compile(
+    rf"confli|(?<![a-z])(?:{_BARS}|constraints?|(?:in)?eligible|(?:dis|not_)?allowed|(?:un)?available|forced?)(?![a-z])"
+)
+_CELL = re.compile(rf"(?:\w+_)?(?:{_BARS})(?:_of_interest)?\W*")
+_YES = {"yes", "y", "true", "t", "1", "1.0", "-1", "-1.0", "x", "✓", "conflict", "conflicted", "coi", "barred"}
+_NO = {"", "no", "n", "false", "f", "0", "0.0", "none", "no conflict"}
+
+
+def in_header(header: str) -> bool:
+    """Whether a header says that its column allows or forbids pairs."""
+    return bool(_HEADER.search(key(header)))
+
+
+def in_cell(text: str) -> bool:
+    """Whether a cell declares a conflict. A title that only mentions one does not."""
+    return len(text) < 40 and bool(_CELL.fullmatch(key(text)))
+
+
+def suspected(header: str, cells: Iterable[str]) -> bool:
+    """Whether a column that was not understood may forbid pairs."""
+    return in_header(header) or any(map(in_cell, set(cells)))
+
+
+def bars(text: str) -> bool:
+    """Read one cell of a column of conflicts."""
+    word = text.casefold()
+    if word not in _YES and word not in _NO:
+        raise InputError(
+            f"{excerpt(str(text))} does not say whether the pair is a conflict; write yes, 1 or conflict to bar it, "
+            "and no, 0 or nothing to allow it"
+        )
+    return word in _YES
+
+
+def require_one_sign(cells: Iterable[str], place: str) -> None:
+    """Where both -1 and 1 occur, 1 may well force a pair."""
+    if {"-1", "1"} <= {cell.removesuffix(".0") for cell in set(cells)}:
+        cause = "the conflicts hold both -1 and 1; if 1 forces a pair, give them with --constraints, as 'constraint'"
+        raise InputError(cause, place=place)

@@ -1,0 +1,116 @@
+"""A long column of decimals, read with integer arithmetic on arrays.
+
+Only a cell such as -12.5 or 0,25, with at most 18 significant digits, is read here. Any other is `odd`, and is left
+to the reader of one cell, which alone refuses things. No float is involved.
+"""
+
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact_round.model.columns import MAX_SHIFT, Scaled, Shifted
+from exact_round.rational import Q
+
+_WIDTH = 26
+_CHUNK = 2**15
+_LIMIT = 10**18
+
+
+class Decimals:
+    """A cell that is not odd has the value digits / 10^places."""
+
+    def __init__(self, cells: Sequence[str]) -> None:
+        size = len(cells)
+        self._digits, self._places = np.zeros(size, np.int64), np.zeros(size, np.int8)
+        self._marks = np.zeros(size, np.uint8)
+        self._odd, self._like_thousands = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
+        for start in range(0, size, _CHUNK):
+            self._scan(slice(start, start + _CHUNK), cells[start : start + _CHUNK])
+
+    def _scan(self, part: slice, cells: Sequence[str]) -> None:
+        """Horner's rule, on one character of every cell at a time."""
+        try:
+            text = np.array(cells, dtype=f"S{_WIDTH}")
+        except UnicodeEncodeError:
+            text = np.array([cell if cell.isascii() else "" for cell in cells], dtype=f"S{_WIDTH}")
+        letters = np.ascontiguousarray(text.view(np.uint8).reshape(-1, _WIDTH).T)
+        digits, places, marks, odd = self._digits[part], self._places[part], self._marks[part], self._odd[part]
+        negative, count = letters[0] == ord("-"), np.zeros(len(cells), np.int8)
+        odd |= letters[-1] != 0
+        for position, letter in enumerate(letters):
+            if not letter.any():
+                break
+            value = letter - np.uint8(ord("0"))
+            is_digit, is_mark, marked = value < 10, (letter == ord(".")) | (letter == ord(",")), marks != 0
+            odd |= ~(is_digit | (is_mark & ~marked) | (letter == 0 if position else negative))
+            if position >= 18:
+                odd |= is_digit & (digits >= _LIMIT // 10)
+                is_digit &= ~odd
+            digits *= is_digit * np.uint8(9) + np.uint8(1)
+            digits += value * is_digit
+            places += is_digit & marked
+            count += is_digit
+            marks |= letter * is_mark
+        odd |= count == 0
+        leading = np.array([_LIMIT] * 4 + [10**3, 10**4, 10**5, _LIMIT])[np.minimum(count, 7)]
+        self._like_thousands[part] = (places == 3) & (digits >= leading)
+        np.negative(digits, out=digits, where=negative)
+
+    def witnesses(self) -> list[int]:
+        """The cells that say as much of the decimal mark as all do: the odd ones, and the first of each form."""
+        found: list[int] = np.flatnonzero(self._odd).tolist()
+        for mark in b".,":
+            for form in self._like_thousands, ~self._like_thousands:
+                if (alike := (self._marks == mark) & form & ~self._odd).any():
+                    found.append(int(alike.argmax()))
+        return sorted(found)
+
+    def unread(self, mark: str, also: Sequence[int] = ()) -> list[int]:
+        """The cells left to the reader of one cell, now that the decimal mark is known."""
+        self._odd |= (self._marks != 0) & (self._marks != ord(mark))
+        self._odd[list(also)] = True
+        self._digits[self._odd] = self._places[self._odd] = 0
+        found: list[int] = np.flatnonzero(self._odd).tolist()
+        return found
+
+    def negate(self) -> None:
+        """Change the sign of every cell that was read."""
+        np.negative(self._digits, out=self._digits)
+
+    def extremes(self) -> Iterator[Q]:
+        """Some of the values that were read, among them the least and the greatest."""
+        for places in np.flatnonzero(np.bincount(self._places)).tolist():
+            if len(digits := self._digits[(self._places == places) & ~self._odd]):
+                yield from (Q(int(top), 10**places) for top in (digits.min(), digits.max()))
+
+    def column(self, others: Mapping[int, Q | None]) -> Scaled | list[Q | None]:
+        """All the values, given those of the cells that were left unread."""
+        left = {}
+        for index, value in others.items():
+            if value is not None and (decimal := _as_decimal(value)):
+                self._digits[index], self._places[index] = decimal
+            else:
+                left[index] = value
+        most = int(self._places.max(initial=0))
+        shifts = most - self._places
+        if int(np.abs(self._digits).max(initial=0)) * 10 ** int(shifts.max(initial=0)) < _LIMIT:
+            scaled = Scaled(_array("q", self._digits * 10 ** shifts.astype(np.int64)), 10**most)
+        else:
+            scaled = Scaled(Shifted(_array("q", self._digits), _array("b", shifts)), 10**most)
+        return [left.get(index, value) for index, value in enumerate(scaled.values)] if left else scaled
+
+
+def _as_decimal(value: Q) -> tuple[int, int] | None:
+    top, bottom = int(value.p), int(value.q)
+    places = next((places for places in range(MAX_SHIFT + 1) if not 10**places % bottom), None)
+    if places is None or abs(digits := top * 10**places // bottom) >= _LIMIT:
+        return None
+    return digits, places
+
+
+def _array(code: str, values: NDArray[np.integer]) -> "array[int]":
+    result = array(code)
+    result.frombytes(values.data.cast("B"))
+    return result

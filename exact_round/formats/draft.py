@@ -1,0 +1,203 @@
+"""An instance between its file and its check, while options and side files change it."""
+
+from array import array
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Any
+
+from exact_round.errors import InputError
+from exact_round.formats.columns import Slot, slots
+from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
+from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number
+from exact_round.model.problem import Problem
+from exact_round.model.record import Record
+from exact_round.problems import PROBLEMS
+from exact_round.rational import ONE, ZERO, Q
+from exact_round.run.instance import Instance, checked_instance, read_fields
+
+BOUNDS = ("min_x", "max_x")
+"""The edge fields for which a table's blank cell means that there is no bound."""
+
+
+@dataclass
+class Draft:
+    """`data` has all but the edges. What the file left blank is still blank, and x is not yet checked."""
+
+    problem: Problem
+    data: Data
+    edges: EdgeTable
+    locate: Callable[[int, str], str] | None = None
+    """For a table, the place of one field of an edge."""
+    score: str = "cost"
+    """The field that words and missing bids stand for."""
+    missing: Q | None = None
+    """Its value for a pair that the table leaves out."""
+    barred: set[int] = field(default_factory=set)
+    forced: set[int] = field(default_factory=set)
+    listed: dict[str, list[str]] = field(default_factory=dict)
+    """Nodes that exist even with no edge."""
+    remarks: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, found: object) -> "Draft":
+        """From JSON's data or a checked record."""
+        record = found if isinstance(found, Record) else Record.of(read_fields(found, _lenient))
+        return cls(PROBLEMS[record.problem], record.without_edges(), record.edges)
+
+    def nodes(self, kind: str) -> list[str]:
+        """Every node of one kind."""
+        names = [*self.edges.names(kind).names, *self.data.get(f"{kind}s", ()), *self.listed.get(kind, ())]
+        return list(dict.fromkeys(names))
+
+    def entries(self, slot: Slot, owners: Iterable[tuple[str, ...]] | None = None) -> list[Data]:
+        """The record that holds `slot` for each of these owners, or for every one; made if need be."""
+        if not slot.table:
+            return [self.data]
+        if len(slot.by) == 1:
+            names = self.nodes(slot.by[0]) if owners is None else [owner[0] for owner in owners]
+            return [self.data.setdefault(slot.table, {}).setdefault(name, {}) for name in names]
+        index = {tuple(entry[end] for end in slot.by): entry for entry in self.data.get(slot.table, ())}
+        owners = list(dict.fromkeys([*index, *self.edges.keys(*slot.by)]) if owners is None else owners)
+        for owner in owners:
+            if owner not in index:
+                index[owner] = dict(zip(slot.by, owner, strict=True))
+                self.data.setdefault(slot.table, []).append(index[owner])
+        return [index[owner] for owner in owners]
+
+    def put(self, key: str, column: Column) -> None:
+        """Set one field of every edge."""
+        self.edges = self.edges.with_column(key, column)
+
+    def fill(self, key: str, value: Q) -> None:
+        """Give a value to the edges that have none."""
+        if key not in self.edges:
+            self.put(key, constant(value, len(self.edges)))
+        elif not isinstance(self.edges.columns[key], Scaled):
+            self.put(key, self.edges.numbers(key, value))
+
+    def add_edges(self, ends: Mapping[str, Sequence[str]], score: Q) -> None:
+        """Append edges that have only their score."""
+        added = len(next(iter(ends.values())))
+        if not added:
+            return
+        columns: dict[str, Names | Column] = {}
+        for key in dict.fromkeys([*ends, *self.edges.columns, self.score]):
+            if key in ends:
+                columns[key] = Names.of([*self.edges.names(key), *ends[key]])
+            else:
+                columns[key] = [*self.edges.given(key), *[score if key == self.score else None] * added]
+        self.edges = EdgeTable(len(self.edges) + added, columns)
+
+    def refuse(self, edge: int, key: str, cause: str) -> InputError:
+        """The error for one edge."""
+        path: tuple[str | int, ...] = ("edges", edge, key) if key else ("edges", edge)
+        return InputError(cause, path, place=self.locate(edge, key) if self.locate else "")
+
+    def finish(self, snap: Any) -> Instance:
+        """Bar and force the pairs, fill in the problem's defaults, and check all."""
+        limit_edges(len(self.edges))
+        fields = {name: slot for name, slot in slots(self.problem).items() if slot.table == "edges"}
+        self._constrain("max_x" in fields)
+        for name, slot in fields.items():
+            if not slot.is_text and self.edges:
+                self._complete(name, slot)
+        for kind, names in self.listed.items():
+            for name in names if f"{kind}s" in self.problem.fields else ():
+                self.data.setdefault(f"{kind}s", {}).setdefault(name, {})
+        if snap is not None and "x" in self.edges:
+            return self._snapped(snap)
+        for edge, value in enumerate(self.edges.numbers("x") if "x" in self.edges else ()):
+            try:
+                fields["x"].read(value)
+            except InputError as error:
+                raise self.refuse(edge, "x", error.cause) from None
+        return checked_instance(Instance(Record.of(read_fields(self.data | {"edges": []}), self.edges)), snap)
+
+    def _snapped(self, snap: Any) -> Instance:
+        try:
+            return checked_instance(self.data | {"edges": self.edges.dicts()}, snap)
+        except InputError as error:
+            match error.path:
+                case ("edges", int(edge), str(key)):
+                    raise self.refuse(edge, key, error.cause) from None
+            raise
+
+    def _constrain(self, bounded: bool) -> None:
+        """A barred pair gets a `max_x` of 0 where the problem has that field, and is otherwise removed."""
+        for edge in sorted(self.barred) if "x" in self.edges else ():
+            if self.edges.given("x")[edge]:
+                raise self.refuse(edge, "x", "the pair is barred, but its x is not 0")
+        if self.barred and not bounded:
+            self._remove(self.barred)
+            return
+        for key in [key for key, column in self.edges.columns.items() if isinstance(column, list) and self.barred]:
+            values = self.edges.given(key)
+            self.put(key, [ZERO if v is None and edge in self.barred else v for edge, v in enumerate(values)])
+        for key, edges, value in (
+            ("max_x", self.forced, ONE),
+            ("min_x", self.forced, ONE),
+            ("max_x", self.barred, ZERO),
+        ):
+            if edges:
+                values = list(self.edges.given(key))
+                for edge in edges:
+                    values[edge] = value
+                self.put(key, values)
+
+    def _remove(self, edges: set[int]) -> None:
+        self.listed = {end: self.nodes(end) for end in self.problem.ends}
+        kept = [edge not in edges for edge in range(len(self.edges))]
+        columns: dict[str, Names | Column] = {
+            key: Names.of(compress(column, kept))
+            if isinstance(column, Names)
+            else list(compress(self.edges.given(key), kept))
+            for key, column in self.edges.columns.items()
+        }
+        self.edges = EdgeTable(sum(kept), columns if any(kept) else {})
+        if locate := self.locate:
+            before = array("i", compress(range(len(kept)), kept))
+            self.locate = lambda edge, key: locate(before[edge], key)
+
+    def _complete(self, key: str, slot: Slot) -> None:
+        """A table's blank cell may be a slip, so only JSON's absent field takes the default."""
+        if key in self.edges and isinstance(self.edges.columns[key], Scaled):
+            return
+        if key in self.edges or slot.required:
+            blank = next((edge for edge, value in enumerate(self.edges.given(key)) if value is None), None)
+            if blank is not None and self.locate and key not in BOUNDS:
+                raise self._blank(blank, key)
+            if blank is not None and (slot.required or key == "x"):
+                raise self.refuse(blank, "", f"the field {key!r} is missing")
+        if slot.default is not None:
+            self.fill(key, slot.read(slot.default))
+        if isinstance(column := self.edges.columns.get(key), list):
+            self.put(key, packed(column))
+
+    def _blank(self, edge: int, key: str) -> InputError:
+        if key not in self.edges:
+            return InputError(f"there is no column {key!r}; name one with --column {key}=HEADER, or --default {key}=N")
+        option = "--missing SCORE" if key == self.score else f"--default {key}=N"
+        cause = f"the cell is empty; fill it in, give {option}, or remove the row if there is no such edge"
+        return self.refuse(edge, key, cause)
+
+
+def limit_edges(count: int) -> None:
+    """Refuse more edges than an instance may have."""
+    if count > MAX_EDGES:
+        raise InputError(f"has {count:,} edges; the limit is {MAX_EDGES:,}")
+
+
+def _lenient(problem: Problem) -> Fields:
+    """The problem's readers with no default, and with nothing required that an option could supply."""
+
+    def loosened(key: str, given: Reader | Optional, kept: Sequence[str]) -> Reader | Optional:
+        read = given.read if isinstance(given, Optional) else given
+        if isinstance(read, Entries | Nodes):
+            names = read.keys if isinstance(read, Entries) else ()
+            read = replace(read, fields={name: loosened(name, each, names) for name, each in read.fields.items()})
+        return read if key in kept else Optional(number if key == "x" else read)
+
+    if not problem.ends:
+        return problem.fields
+    return {key: loosened(key, given, ["edges"]) for key, given in problem.fields.items()}

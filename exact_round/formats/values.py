@@ -1,0 +1,105 @@
+"""Cells as numbers, one column at a time, in the one style that the whole file has."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from exact_round.errors import InputError
+from exact_round.formats.grid import Stored
+from exact_round.formats.numerals import decimal_mark, plain
+from exact_round.formats.sheet import Cells
+from exact_round.model.columns import Column
+from exact_round.model.fields import Reader, number
+from exact_round.rational import ZERO, Q
+
+if TYPE_CHECKING:
+    from exact_round.formats.decimals import Decimals
+
+BULK = 2_000
+"""From this many cells, a column repays the import of NumPy."""
+
+
+@dataclass
+class Numbers:
+    """One column on its way to numbers. `check` accepts an interval, unless the cells are those of nodes."""
+
+    cells: Cells
+    check: Reader
+    negated: bool = False
+    words: Mapping[str, Q | None] | None = None
+    """The value of each word that the column may hold, in lower case. None bars the pair."""
+    barred: list[int] = field(default_factory=list)
+    _bulk: "Decimals | None" = None
+
+    def __post_init__(self) -> None:
+        if len(self.cells.texts) >= BULK and not self.cells.owners:
+            from exact_round.formats.decimals import Decimals
+
+            self._bulk = Decimals(self.cells.texts)
+
+    def witnesses(self, typed: bool) -> Iterable[tuple[str, Callable[[], str]]]:
+        """The cells that bear on the decimal mark. In a `typed` table, only those that hold text do."""
+        texts = self.cells.texts
+        indices = self._bulk.witnesses() if self._bulk and not typed else range(len(texts))
+        return ((texts[i], partial(self.cells.place, i)) for i in indices if type(texts[i]) is not Stored)
+
+    def read(self, mark: str) -> Column:
+        """Every value, with None for a blank cell. The first bad cell is refused."""
+        texts = self.cells.texts
+        if bulk := self._bulk:
+            spelt = {word for word in self.words or () if any(letter.isdigit() for letter in word)}
+            unread = bulk.unread(mark, [i for i, text in enumerate(texts) if text in spelt] if spelt else ())
+            if self.negated:
+                bulk.negate()
+            if all(map(self._allows, bulk.extremes())):
+                return bulk.column(dict(zip(unread, self.each(unread, mark), strict=True)))
+        return self.each(range(len(texts)), mark)
+
+    def each(self, indices: Iterable[int], mark: str) -> list[Any]:
+        """The values of these cells, one by one."""
+        texts, values = self.cells.texts, []
+        known: dict[tuple[str, type], Any] = {}
+        for index in indices:
+            text = texts[index]
+            if self.words and self.words.get(word(text), ZERO) is None:
+                self.barred.append(index)
+                values.append(ZERO)
+                continue
+            if (entry := (text, type(text))) not in known:
+                try:
+                    known[entry] = self._value(text, mark) if text else None
+                except InputError as error:
+                    error.place = self.cells.place(index)
+                    raise
+            values.append(known[entry])
+        return values
+
+    def _value(self, text: str, mark: str) -> Any:
+        value = (self.words or {}).get(word(text))
+        if value is None:
+            try:
+                value = number(plain(text, "." if type(text) is Stored else mark))
+            except InputError as error:
+                if self.words is not None and text.replace(" ", "").isalpha() and text.lower() not in ("nan", "inf"):
+                    error.cause += f"; to read words, give each a score or 'barred', as in --words {str(text)!r}=1"
+                raise
+        return self.check(-value if self.negated else value)
+
+    def _allows(self, value: Q) -> bool:
+        try:
+            self.check(value)
+        except InputError:
+            return False
+        return True
+
+
+def word(text: str) -> str:
+    """A bid without regard to letter case and spacing."""
+    return " ".join(text.casefold().split())
+
+
+def mark_of(columns: Sequence[Numbers], delimiter: str | None, chosen: str | None) -> str:
+    """The decimal mark that the caller chose, or else the one that the cells show."""
+    cells = (cell for column in columns for cell in column.witnesses(typed=delimiter is None))
+    return {"point": ".", "comma": ","}.get(chosen or "") or decimal_mark(cells, delimiter)
