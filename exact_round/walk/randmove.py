@@ -13,6 +13,7 @@ from exact_round.errors import InputError, InvariantError
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.walk.cases import reach
 from exact_round.walk.directions import Sparse, WorkingSet
+from exact_round.walk.forest import Forest
 from exact_round.walk.move import Drops, Move, check_unbiased
 
 Bounds: TypeAlias = tuple[Q | None, Q | None]
@@ -96,7 +97,8 @@ class Walk:
         self._dropped: set[int] = set()
         self._just_dropped: Drops = ()
         self._touched: Collection[int] = range(len(rows))
-        self._working = WorkingSet(self._columns, self._members, (n for n, row in enumerate(rows) if row.firm))
+        firm = (number for number, row in enumerate(rows) if row.firm)
+        self._working = Forest.of(self._columns, self._members) or WorkingSet(self._columns, self._members, firm)
         self._offered: tuple[Sparse, Move, Q, Q] | None = None
         self._tally: dict[str, int] = {}
 
