@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpz
 
 from exact_round.errors import InputError
+from exact_round.vectors import support
 
 Q: TypeAlias = fmpq
 Number: TypeAlias = fmpq | int
@@ -137,7 +138,9 @@ def total(values: Iterable[Number]) -> Q:
 
 def dot(weights: Vector, point: Vector) -> Q:
     """The exact inner product, quick when `point` is mostly zero."""
-    return total(weight * value for weight, value in zip(weights, point, strict=True) if value)
+    if len(weights) != len(point):
+        raise ValueError("the vectors differ in length")
+    return total(weights[place] * point[place] for place in support(point))
 
 
 def floor(value: Number) -> int:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Self, TypeVar
 
 from exact_round.errors import InputError
+from exact_round.model.columns import Scaled
 from exact_round.model.fields import (
     Data,
     Entries,
@@ -21,6 +22,7 @@ from exact_round.model.fields import (
 from exact_round.model.guarantees import Guarantee, Rounded, inside, span, verdict
 from exact_round.model.record import Key, Record
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable
+from exact_round.vectors import Ratios, is_zero, support
 
 T = TypeVar("T")
 
@@ -37,7 +39,7 @@ class Side:
     def read(cls, record: Record, kind: str) -> Self:
         """Nodes are numbered as the edges first name them; those with no edge follow."""
         column = record.edges.names(kind)
-        return cls(kind, list(dict.fromkeys([*column.names, *record.listed(kind)])), column.numbers.tolist())
+        return cls(kind, list(dict.fromkeys([*column.names, *record.listed(kind)])), column.numbers)
 
     def field(self, record: Record, key: Key[T]) -> list[T]:
         """One field of every node."""
@@ -46,9 +48,8 @@ class Side:
     def sums(self, point: Vector, weights: Vector | None = None) -> list[Q]:
         """Each node's degree under `point`, or its total of `weights`."""
         sums = [ZERO] * len(self.names)
-        for edge, value in enumerate(point):
-            if value:
-                sums[self.of[edge]] += value if weights is None else weights[edge] * value
+        for edge in support(point):
+            sums[self.of[edge]] += point[edge] if weights is None else weights[edge] * point[edge]
         return sums
 
     def group(self, edges: Iterable[int]) -> list[list[int]]:
@@ -94,7 +95,7 @@ def edges_with(**more: Reader | Optional) -> Reader:
 
 def floating_edges(x: Vector) -> list[int]:
     """The edges that are not whole."""
-    return [edge for edge, value in enumerate(x) if value and value.denominator != 1]
+    return [edge for edge in support(x) if x[edge].denominator != 1]
 
 
 def edgeless(record: Record) -> Iterator[str]:
@@ -134,6 +135,14 @@ def near(values: Vector) -> list[Data]:
     return [span(floor(value), ceil(value)) for value in values]
 
 
+def edge_numbers(record: Record, key: str) -> Sequence[Q]:
+    """A numeric field of every edge, with no rational made before it is needed."""
+    column = record.edges.columns.get(key)
+    if isinstance(column, Scaled):
+        return Ratios(column.numerators, column.denominator, column.floats)
+    return record.edges.numbers(key)
+
+
 @dataclass(frozen=True)
 class Graph:
     """Machines, jobs and the edges between them."""
@@ -146,7 +155,7 @@ class Graph:
     @classmethod
     def read(cls, record: Record) -> Self:
         """The graph of an instance."""
-        times, costs = record.edges.numbers("time"), record.edges.numbers("cost")
+        times, costs = edge_numbers(record, "time"), edge_numbers(record, "cost")
         return cls(Side.read(record, "machine"), Side.read(record, "job"), times, costs)
 
     def loads(self, point: Vector) -> list[Q]:
@@ -159,7 +168,7 @@ class Graph:
 
     def horizon(self, x: Vector) -> Q:
         """The least T that `x` fits: no load above T, and no edge in use longer than T."""
-        return max([self.makespan(x), *(time for time, value in zip(self.times, x, strict=True) if value)])
+        return max([self.makespan(x), *(self.times[edge] for edge in support(x))])
 
 
 @dataclass(frozen=True)
@@ -198,13 +207,13 @@ class Fractional:
     def machine_table(self, rounded: Rounded, ranges: Sequence[Data], **more: Sequence[object]) -> list[Data]:
         """Each machine's jobs and, if any edge takes time, its load beside the guaranteed range."""
         machines, jobs = self.graph.machines, self.graph.jobs
-        chosen = machines.group(edge for edge, value in enumerate(rounded) if value)
+        chosen = machines.group(support(rounded))
         columns = {
             machines.kind: machines.names,
             f"{jobs.kind}s": [[jobs.names[jobs.of[edge]] for edge in edges] for edges in chosen],
             **{key: cells for key, cells in more.items() if any(cell is not None for cell in cells)},
         }
-        if any(self.graph.times):
+        if not is_zero(self.graph.times):
             columns |= {"fractional_load": self.loads, "load": self.graph.loads(rounded), "guaranteed": ranges}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
@@ -214,15 +223,18 @@ class Edges:
 
     def __init__(self, x: Vector, source: str) -> None:
         self._x, self._source = x, source
-        self._floors = [floor(value) if value else 0 for value in x]
+        self._floors = {edge: floor(x[edge]) for edge in support(x)}
         self._floating = set(floating_edges(x))
 
     def judge(self, rounded: Rounded) -> Guarantee:
         """Judge one outcome."""
+        if len(rounded) != len(self._x):
+            raise ValueError("the outcome and the point differ in length")
         breaches = (
             {"edge": edge, "x": self._x[edge], "rounded": value}
-            for edge, (value, low) in enumerate(zip(rounded, self._floors, strict=True))
-            if value != low and (value != low + 1 or edge not in self._floating)
+            for edge in sorted({*self._floors, *support(rounded)})
+            if (value := rounded[edge]) != (low := self._floors.get(edge, 0))
+            and (value != low + 1 or edge not in self._floating)
         )
         return verdict("edges", self._source, "each edge is the floor or the ceiling of its x", breaches)
 

@@ -10,15 +10,18 @@ from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
 from exact_round.model.integral import Integral
 from exact_round.model.promises import Promise
 from exact_round.rational import Q, Vector, dot
+from exact_round.vectors import support
 from exact_round.walk.cycles import Network
 from exact_round.walk.move import Process
 
 
 def integers(point: Vector) -> list[int]:
     """The end of a walk that leaves nothing fractional."""
-    rounded = [int(value) if value else 0 for value in point]
-    if any(value != whole for value, whole in zip(point, rounded, strict=True) if value):
-        raise InvariantError("integrality", "the walk ended at a fractional point")
+    rounded = [0] * len(point)
+    for place in support(point):
+        rounded[place] = int(point[place])
+        if rounded[place] != point[place]:
+            raise InvariantError("integrality", "the walk ended at a fractional point")
     return rounded
 
 

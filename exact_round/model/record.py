@@ -76,7 +76,7 @@ class Record:
         return len(self[X] or self.edges)
 
     @property
-    def point(self) -> list[Q] | None:
+    def point(self) -> Sequence[Q] | None:
         """The instance's own x, if it has one."""
         x = self.edges.numbers("x") if "x" in self.edges else self[X]
         return None if x is None else list(x)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import count
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError, InvariantError
@@ -26,6 +26,7 @@ from exact_round.run.instance import (
     reading_details,
     record_of,
 )
+from exact_round.vectors import Indexed, is_zero, support
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.move import Move
 
@@ -135,6 +136,19 @@ def run_of(result: Result) -> Run:
     return result._run
 
 
+def _fractions(point: Vector) -> tuple[Fraction, ...]:
+    values = [Fraction(0)] * len(point)
+    for place in support(point):
+        values[place] = fraction(point[place])
+    return tuple(values)
+
+
+def _outcome(rounded: Vector) -> tuple[int | Fraction, ...]:
+    if set(map(type, rounded)) == {int}:
+        return tuple(cast(Sequence[int], rounded))
+    return tuple(value if isinstance(value, int) else fraction(value) for value in rounded)
+
+
 @collector_paused()
 def solve(
     problem: Instance | Mapping[str, Any],
@@ -210,12 +224,12 @@ def solve(
     process = plan.rounding.start()
     with naming(checked.source):
         point = drive(process, by_cost(plan.costs) if seed is None else by_coin(seed), observe)
-    rounded = plan.rounding.finish(point)
+    rounded = Indexed(plan.rounding.finish(point))
 
     guarantees, not_applicable = plan.claims.judge(rounded), dict(plan.claims.not_applicable)
     if plan.judge_cost and seed is None:
         guarantees += plan.judge_cost(rounded)
-    elif plan.judge_cost and any(plan.costs or ()):
+    elif plan.judge_cost and not is_zero(plan.costs or ()):
         not_applicable["cost"] = "a sampled run bounds cost in expectation only; derandomise to bound it"
     for guarantee in guarantees:
         if not guarantee.holds:
@@ -226,8 +240,8 @@ def solve(
         improved=improved,
         problem=checked.problem,
         method=options.method,
-        fractional=tuple(map(fraction, plan.fractional)),
-        rounded=tuple(value if isinstance(value, int) else fraction(value) for value in rounded),
+        fractional=_fractions(plan.fractional),
+        rounded=_outcome(rounded),
         cost=fraction(plan.cost(rounded)),
         fractional_cost=fraction(plan.cost(plan.fractional)),
         lp_value=public(plan.optimum.lp_value),

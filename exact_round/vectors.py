@@ -1,0 +1,75 @@
+"""Long exact vectors that cost no rational, and no step of Python, for each entry."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import compress, repeat
+from typing import Any, Protocol, TypeVar, overload
+
+from flint import fmpq
+
+T = TypeVar("T")
+
+
+class Indexed(tuple[T, ...]):
+    """A tuple that is searched for its nonzero entries only once."""
+
+    @cached_property
+    def support(self) -> Sequence[int]:
+        """The places of the nonzero entries, in order."""
+        return tuple(compress(range(len(self)), self))
+
+
+class Integers(Protocol):
+    """Integers in any packing."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> int: ...
+    def __iter__(self) -> Iterator[int]: ...
+
+
+class Ratios(Sequence[fmpq]):
+    """Integers over one denominator. An entry becomes a rational when it is asked for.
+
+    `floats` gives them all as a NumPy array, each with a relative error below 2⁻⁵⁰.
+    """
+
+    def __init__(self, numerators: Integers, denominator: int, floats: Callable[[], Any]) -> None:
+        self.numerators, self.denominator, self.floats = numerators, denominator, floats
+
+    def __len__(self) -> int:
+        return len(self.numerators)
+
+    @overload
+    def __getitem__(self, index: int) -> fmpq: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[fmpq]: ...
+    def __getitem__(self, index: int | slice) -> fmpq | list[fmpq]:
+        if isinstance(index, slice):
+            return [self[place] for place in range(len(self))[index]]
+        return fmpq(self.numerators[index], self.denominator)
+
+    def __iter__(self) -> Iterator[fmpq]:
+        return map(fmpq, self.numerators, repeat(self.denominator))
+
+
+def support(vector: Sequence[Any]) -> Sequence[int]:
+    """The places of the nonzero entries, in order."""
+    if isinstance(vector, Indexed):
+        return vector.support
+    return list(compress(range(len(vector)), vector.numerators if isinstance(vector, Ratios) else vector))
+
+
+def is_zero(vector: Sequence[Any]) -> bool:
+    """Whether every entry is 0."""
+    return not any(vector.numerators if isinstance(vector, Ratios) else vector)
+
+
+def spread(size: int, entries: Mapping[int, T], zero: T) -> Indexed[T]:
+    """The vector with these entries, and `zero` elsewhere."""
+    values = [zero] * size
+    for place, value in entries.items():
+        values[place] = value
+    vector = Indexed(values)
+    if not zero:
+        vars(vector)["support"] = tuple(sorted(place for place, value in entries.items() if value))
+    return vector
