@@ -1,11 +1,12 @@
 """Exact linear programming.
 
 Floating-point solvers are quick and nearly right; exact pivoting is right and slow. So HiGHS suggests a
-basis and the exact simplex starts from it, usually with nothing left to do but confirm. No answer leaves
-this package before `proof` has rechecked it from the program alone.
+basis and the exact simplex starts from it, usually with nothing left to do but confirm. A basis that is
+not quite right is refined. No answer leaves this package before `proof` has rechecked it from the program alone.
 """
 
+from exact_round.lp.block import NO_ROW, Band, Block
 from exact_round.lp.model import Infeasible, Optimal, Program, Unbounded
 from exact_round.lp.solver import SMALL, minimise, solve
 
-__all__ = ["SMALL", "Infeasible", "Optimal", "Program", "Unbounded", "minimise", "solve"]
+__all__ = ["NO_ROW", "SMALL", "Band", "Block", "Infeasible", "Optimal", "Program", "Unbounded", "minimise", "solve"]

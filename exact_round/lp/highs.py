@@ -1,15 +1,15 @@
-"""HiGHS, and programs in the floating-point form that it takes. Nothing here decides anything."""
+"""Calling HiGHS. Nothing here decides anything."""
 
 import signal
 import threading
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
 
-from exact_round.lp.model import Program
-from exact_round.rational import Q
+from exact_round.lp.floating import Model
+from exact_round.lp.model import Basis
 
 
 def quiet_highs(**options: object) -> Any:
@@ -44,6 +44,56 @@ def run(highs: Any) -> None:
         raise KeyboardInterrupt
 
 
+def loaded(model: Model, **options: object) -> Any:
+    """A HiGHS instance that holds the model, or none if it refuses it."""
+    presolve = "on" if 4 * model.height > model.width else "off"
+    highs = quiet_highs(**{"presolve": presolve, "ipm_iteration_limit": 300, **options})
+    layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
+    vectors = model.cost, model.lower, model.upper, model.row_lower, model.row_upper
+    matrix = model.starts, model.rows, model.values, np.zeros(model.width, dtype=np.int32)
+    if (
+        highs.passModel(model.width, model.height, len(model.rows), *layout, *vectors, *matrix)
+        == highspy.HighsStatus.kError
+    ):
+        highs.clearModel()
+    return highs
+
+
+def solved(model: Model, **options: object) -> Any:
+    """A HiGHS instance that has run on the model."""
+    run(highs := loaded(model, **options))
+    return highs
+
+
+def is_infeasible(highs: Any) -> bool:
+    """Whether it seems so in floating point."""
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
+
+
+def is_optimal(highs: Any) -> bool:
+    """Whether it has a basis that seems optimal in floating point."""
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getBasis().valid)
+
+
+def basis_of(highs: Any, variables: Any) -> Basis:
+    """`variables` are the program's numbers for HiGHS's columns and then its rows."""
+    found = highs.getBasis()
+    status = np.array([*map(int, found.col_status), *map(int, found.row_status)])
+    kinds = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kUpper
+    basic, at_upper = (set(variables[status == int(kind)].tolist()) for kind in kinds)
+    return Basis(basic, at_upper - basic)
+
+
+def start_from(highs: Any, basis: Basis, columns: Sequence[int], height: int) -> None:
+    """Give HiGHS a basis of columns alone. `columns` are the program's numbers for them."""
+    status, given = highspy.HighsBasisStatus, highspy.HighsBasis()
+    given.col_status = [
+        status.kBasic if v in basis.basic else status.kUpper if v in basis.at_upper else status.kLower for v in columns
+    ]
+    given.row_status = [status.kLower] * height
+    highs.setBasis(given)
+
+
 class Master:
     """A master problem in floating point: cover each of some rows once, and each other row at most once."""
 
@@ -64,82 +114,3 @@ class Master:
             return None
         duals = self._highs.getSolution().row_dual
         return [max(0, round((dual if row < self._covered else -dual) * 2**36)) for row, dual in enumerate(duals)]
-
-
-class Model(NamedTuple):
-    """The arguments of `Highs.passModel`."""
-
-    width: int
-    height: int
-    nonzeros: int
-    layout: int
-    sense: int
-    offset: float
-    cost: Any
-    lower: Any
-    upper: Any
-    row_lower: Any
-    row_upper: Any
-    starts: Any
-    rows: Any
-    values: Any
-    integrality: Any
-
-    def restricted(self, columns: Any) -> "Model":
-        """The model with only these columns, which must be in increasing order."""
-        sizes = np.diff(self.starts)
-        entries = np.repeat(np.isin(np.arange(self.width), columns), sizes)
-        return self._replace(
-            width=len(columns),
-            nonzeros=int(entries.sum()),
-            starts=np.cumsum([0, *sizes[columns]], dtype=np.int32),
-            rows=self.rows[entries],
-            values=self.values[entries],
-            **{name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "integrality")},
-        )
-
-
-def floating(program: Program) -> Model:
-    """The program in floats. Scaling leaves bases as they are and keeps extreme units within range."""
-    sizes = [len(entries) for entries in program.entries]
-    rows = np.array([row for entries in program.entries for row, _ in entries], dtype=np.int32)
-    columns = np.repeat(np.arange(len(sizes)), sizes)
-    values = np.array([float(value) for entries in program.entries for _, value in entries])
-    upper = _bounds(program.upper, np.inf)
-
-    boxed = np.isfinite(upper)[columns]
-    row_scale = _scale(len(program.row_names), rows[boxed], values[boxed])
-    values /= row_scale[rows]
-    column_scale = _scale(len(sizes), columns[~boxed], values[~boxed])
-    values /= column_scale[columns]
-    cost = np.array([float(value) for value in program.cost]) / column_scale
-    cost /= _scale(1, np.zeros(len(cost), dtype=np.int32), cost)[0]
-
-    return Model(
-        len(sizes),
-        len(program.row_names),
-        len(values),
-        int(highspy.MatrixFormat.kColwise),
-        int(highspy.ObjSense.kMinimize),
-        0.0,
-        cost,
-        _bounds(program.lower, -np.inf) * column_scale,
-        upper * column_scale,
-        _bounds(program.row_lower, -np.inf) / row_scale,
-        _bounds(program.row_upper, np.inf) / row_scale,
-        np.cumsum([0, *sizes], dtype=np.int32),
-        rows,
-        values,
-        np.zeros(len(sizes), dtype=np.int32),
-    )
-
-
-def _bounds(bounds: Sequence[Q | None], missing: float) -> Any:
-    return np.array([missing if bound is None else float(bound) for bound in bounds])
-
-
-def _scale(count: int, groups: Any, values: Any) -> Any:
-    """For each group, its largest magnitude where that is far from 1, else 1."""
-    largest = np.zeros(count)
-    np.maximum.at(largest, groups, np.abs(values))
-    return np.where((largest > 1e5) | ((largest > 0) & (largest < 1e-2)), largest, 1.0)

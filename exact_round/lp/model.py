@@ -1,13 +1,15 @@
 """A sparse linear program with bounds, a basis for it, and the three kinds of answer."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from exact_round.lp.block import Block, Entries, Lazy
 from exact_round.rational import ONE, ZERO, Q
 
-Entries: TypeAlias = Sequence[tuple[int, Q]]
+# From this many columns, a block is kept as it is and priced in bulk.
+BULK = 1_000
 
 
 @dataclass
@@ -17,11 +19,12 @@ class Program:
     row_names: list[str] = field(default_factory=list)
     row_lower: list[Q | None] = field(default_factory=list)
     row_upper: list[Q | None] = field(default_factory=list)
-    names: list[str | int] = field(default_factory=list)
-    entries: list[Entries] = field(default_factory=list)
-    cost: list[Q] = field(default_factory=list)
-    lower: list[Q | None] = field(default_factory=list)
-    upper: list[Q | None] = field(default_factory=list)
+    names: list[str | int] | Lazy[str | int] = field(default_factory=list)
+    entries: list[Entries] | Lazy[Entries] = field(default_factory=list)
+    cost: list[Q] | Lazy[Q] = field(default_factory=list)
+    lower: list[Q | None] | Lazy[Q | None] = field(default_factory=list)
+    upper: list[Q | None] | Lazy[Q | None] = field(default_factory=list)
+    block: Block | None = None
 
     def add_row(self, name: str, lower: Q | None = None, upper: Q | None = None) -> int:
         """Add an empty row and return its index. Needs lower ≤ upper."""
@@ -45,23 +48,54 @@ class Program:
         self.lower.append(lower)
         self.upper.append(upper)
 
-    def add_unit_columns(
-        self, names: Sequence[int], entries: Sequence[Entries], costs: Sequence[Q], tops: Sequence[Q]
-    ) -> None:
-        """Add many variables at once, each from 0 to its top."""
-        self.names += names
-        self.entries += entries
-        self.cost += costs
-        self.lower += [ZERO] * len(names)
-        self.upper += tops
+    def add_block(self, block: Block) -> None:
+        """Add the first variables, all at once. Needs lower ≤ upper."""
+        if self.names:
+            raise ValueError("a block comes before every other column")
+        items = block.items
+        if len(items) < BULK:
+            for item in items:
+                self.add_column(item, block.entries(item), block.cost[item], block.lower[item], block.upper[item])
+            return
+        self.block, self.names, self.entries = block, Lazy(items, int), Lazy(items, block.entries)
+        self.cost = Lazy(items, block.cost.__getitem__)
+        self.lower, self.upper = Lazy(items, block.lower.__getitem__), Lazy(items, block.upper.__getitem__)
 
-    def activity(self, x: Sequence[Q]) -> list[Q]:
-        """The value of every row at `x`."""
+    @property
+    def loose(self) -> range:
+        """The columns that are not in the block."""
+        return range(len(self.block.items) if self.block else 0, len(self.names))
+
+    def off_zero(self) -> list[int]:
+        """Every column for which 0 is not the lower bound, or is above the upper."""
+        found = [c for c in self.loose if (low := self.lower[c]) is None or low or (self.upper[c] or 0) < 0]
+        if self.block:
+            arrays = self.block.arrays
+            return [*((arrays.lower != 0) | (arrays.upper < 0)).nonzero()[0].tolist(), *found]
+        return found
+
+    def bounds(self, variable: int) -> tuple[Q | None, Q | None]:
+        """Variables are numbered columns first, then rows."""
+        if (row := variable - len(self.names)) < 0:
+            return self.lower[variable], self.upper[variable]
+        return self.row_lower[row], self.row_upper[row]
+
+    def without_cost(self) -> "Program":
+        """A copy in which every column is free of charge."""
+        twin = Program(self.row_names, self.row_lower, self.row_upper)
+        if self.block:
+            twin.add_block(replace(self.block, cost=[ZERO] * len(self.block.cost)))
+        for c in self.loose:
+            twin.add_column(self.names[c], self.entries[c], ZERO, self.lower[c], self.upper[c])
+        return twin
+
+    def activity(self, x: Mapping[int, Q]) -> list[Q]:
+        """The value of every row, where the columns have these values or else 0."""
         rows = [ZERO] * len(self.row_names)
-        for value, entries in zip(x, self.entries, strict=True):
+        for column, value in x.items():
             if value:
-                for row, coefficient in entries:
-                    rows[row] += coefficient * value
+                for row, coefficient in self.entries[column]:
+                    rows[row] += value if coefficient is ONE else coefficient * value
         return rows
 
 
@@ -82,16 +116,26 @@ class Duals:
     rows: Sequence[Q]
     value: Q
 
+    def reduced_cost(self, column: int) -> Q:
+        """A column's cost minus its entries weighted by their rows' multipliers."""
+        value = self.cost[column]
+        for row, coefficient in self.program.entries[column]:
+            if dual := self.rows[row]:
+                value -= dual if coefficient is ONE else dual * coefficient
+        return value
+
     @cached_property
     def reduced(self) -> list[Q]:
-        """The reduced costs: `cost` minus the rows weighted by their multipliers."""
-        reduced, duals = [], self.rows
-        for value, entries in zip(self.cost, self.program.entries, strict=True):
-            for row, coefficient in entries:
-                if dual := duals[row]:
-                    value -= dual if coefficient is ONE else dual * coefficient
-            reduced.append(value)
-        return reduced
+        """Every reduced cost."""
+        return list(map(self.reduced_cost, range(len(self.cost))))
+
+    @cached_property
+    def leaning(self) -> dict[int, Q]:
+        """The nonzero reduced costs. A positive one may be left out if its column's lower bound is 0."""
+        program, columns = self.program, []
+        if program.block:
+            columns = program.block.arrays.open_columns(self.rows, None if self.cost is program.cost else self.cost)
+        return {column: value for column in (*columns, *program.loose) if (value := self.reduced_cost(column))}
 
     def used(self) -> list[str]:
         """The names of the rows that the proof needs."""

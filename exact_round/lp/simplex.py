@@ -8,148 +8,152 @@ cost, and Bland's rule cannot cycle at one point, so the method ends.
 Every pivot refactorises. That is slow for many pivots, but a good suggestion needs none or few.
 """
 
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+
 from exact_round.lp.factor import Factor
 from exact_round.lp.model import Answer, Basis, Duals, Infeasible, Optimal, Program, Unbounded
-from exact_round.rational import ONE, ZERO, Q, dot
+from exact_round.rational import ONE, ZERO, Q, total
+from exact_round.vectors import spread
 
 
-def simplex(program: Program, start: Basis | None = None) -> Answer:
+def simplex(
+    program: Program, start: Basis | None = None, leap: Callable[["Vertex"], Basis | None] = lambda vertex: None
+) -> Answer:
     """Solve `program`. `start` may be anything: singular, infeasible or of the wrong size."""
-    state = _State(program, start)
-    stalled = False
-    while True:
-        factor = state.factorise()
-        values = state.values(factor)
-        violations = state.violations(values)
-        duals = state.prices(factor, violations, values)
-        improving = state.improving([*duals.reduced, *duals.rows])
-        if not improving:
-            break
-        entering = min(improving) if stalled else max(improving, key=lambda v: abs(improving[v]))
-        change = state.change(factor, entering, ONE if improving[entering] < 0 else -ONE)
-        stop = state.first_stop(values, change, violations)
-        if stop is None:
-            return Unbounded(values[: state.width], [change.get(v, ZERO) for v in range(state.width)])
-        length, leaving, at_upper = stop
-        state.exchange(entering, leaving, at_upper)
-        stalled = not length
-    x = values[: state.width]
-    if not violations:
-        return Optimal(x, duals)
-    gap = ZERO
-    for variable, side in violations.items():
-        bound = state.upper[variable] if side > 0 else state.lower[variable]
-        gap += side * (values[variable] - (bound or ZERO))
-    return Infeasible(Duals(program, [ZERO] * state.width, duals.rows, gap))
+    return last_vertex(program, start, leap)[1]
 
 
-class _State:
+def last_vertex(
+    program: Program, start: Basis | None, leap: Callable[["Vertex"], Basis | None]
+) -> tuple[Basis, Answer]:
+    """`simplex`, with its last basis. Before each pivot `leap` may offer a basis instead, finitely often."""
+    vertex, stalled = Vertex(program, start), False
+    while improving := vertex.improving(vertex.phase):
+        if (basis := leap(vertex)) is None:
+            entering = min(improving) if stalled else max(improving, key=lambda v: abs(improving[v]))
+            change = vertex.change(entering, ONE if improving[entering] < 0 else -ONE)
+            if (stop := vertex.first_stop(change)) is None:
+                return vertex.basis, Unbounded(vertex.columns(vertex.values), vertex.columns(change))
+            length, leaving, at_upper = stop
+            basis, stalled = vertex.exchanged(entering, leaving, at_upper), not length
+        vertex = Vertex(program, basis)
+    if not vertex.violations:
+        return vertex.basis, Optimal(vertex.columns(vertex.values), vertex.duals)
+    return vertex.basis, Infeasible(Duals(program, vertex.columns({}), vertex.phase.rows, total(vertex.gaps())))
+
+
+class Vertex:
+    """A basic solution. A singular basis is shrunk to a regular one. `values` may leave out a column that is 0."""
+
     def __init__(self, program: Program, start: Basis | None) -> None:
         self.program = program
-        self.width = len(program.names)
-        self.height = len(program.row_names)
-        self.lower = program.lower + program.row_lower
-        self.upper = program.upper + program.row_upper
-        self.basic = set(start.basic) if start else {self.width + row for row in range(self.height)}
-        self.at_upper = {v for v in start.at_upper if self.upper[v] is not None} if start else set()
-        self.at_upper |= {v for v, low in enumerate(self.lower) if low is None and self.upper[v] is not None}
-
-    def factorise(self) -> Factor:
-        """Factorise, and shrink a singular basis to a regular one."""
-        width = self.width
-        rows: dict[int, dict[int, Q]] = {r: {} for r in range(self.height) if width + r not in self.basic}
-        for column in sorted(v for v in self.basic if v < width):
-            for row, coefficient in self.program.entries[column]:
+        self.width = width = len(program.names)
+        height = len(program.row_names)
+        basic = start.basic if start else range(width, width + height)
+        rows: dict[int, dict[int, Q]] = {r: {} for r in range(height) if width + r not in basic}
+        for column in sorted(v for v in basic if v < width):
+            for row, coefficient in program.entries[column]:
                 if coefficient and row in rows:
                     rows[row][column] = coefficient
-        factor = Factor(rows)
-        self.basic = factor.columns | {width + r for r in range(self.height) if r not in factor.rows}
-        return factor
+        self._factor = factor = Factor(rows)
+        self.basis = Basis(factor.columns | {width + r for r in range(height) if r not in factor.rows}, set())
 
-    def values(self, factor: Factor) -> list[Q]:
-        """The basic solution: columns, then rows."""
-        values = [bound or ZERO for bound in self.lower]
-        for variable in self.at_upper:
-            values[variable] = self.upper[variable] or ZERO
-        x = values[: self.width]
-        for column in factor.columns:
-            x[column] = ZERO
-        rest = self.program.activity(x)
-        for column, value in factor.solve({r: values[self.width + r] - rest[r] for r in factor.rows}).items():
-            x[column] = value
-        return x + self.program.activity(x)
+        raised, resting = start.at_upper if start else set(), {}
+        for variable in {*program.off_zero(), *range(width, width + height), *raised} - self.basis.basic:
+            lower, upper = program.bounds(variable)
+            if upper is not None and (lower is None or variable in raised):
+                self.basis.at_upper.add(variable)
+                resting[variable] = upper
+            else:
+                resting[variable] = lower or ZERO
+        x = {variable: value for variable, value in resting.items() if variable < width}
+        rest = program.activity(x)
+        solved = factor.solve({r: resting[width + r] - rest[r] for r in factor.rows})
+        sums = (a + b for a, b in zip(rest, program.activity(solved), strict=True))
+        self.values = x | solved | dict(enumerate(sums, width))
 
-    def violations(self, values: list[Q]) -> dict[int, Q]:
+    def columns(self, values: Mapping[int, Q]) -> Sequence[Q]:
+        """Values of variables as a vector of the columns."""
+        return spread(self.width, {v: value for v, value in values.items() if v < self.width}, ZERO)
+
+    @cached_property
+    def violations(self) -> dict[int, Q]:
         """+1 for each basic variable above its bounds, -1 for each below."""
         sides = {}
-        for variable in self.basic:
-            lower, upper = self.lower[variable], self.upper[variable]
-            if lower is not None and values[variable] < lower:
+        for variable in self.basis.basic:
+            value, (lower, upper) = self.values.get(variable, ZERO), self.program.bounds(variable)
+            if lower is not None and value < lower:
                 sides[variable] = -ONE
-            elif upper is not None and values[variable] > upper:
+            elif upper is not None and value > upper:
                 sides[variable] = ONE
         return sides
 
-    def prices(self, factor: Factor, violations: dict[int, Q], values: list[Q]) -> Duals:
+    def gaps(self) -> list[Q]:
+        """How far each of `violations` is from its bound."""
+        return [
+            side * (self.values.get(variable, ZERO) - (self.program.bounds(variable)[side > 0] or ZERO))
+            for variable, side in self.violations.items()
+        ]
+
+    @cached_property
+    def duals(self) -> Duals:
+        """The duals for the program's cost."""
+        return self._prices(self.program.cost, {})
+
+    @cached_property
+    def phase(self) -> Duals:
         """The duals of the present phase."""
+        return self._prices(self.columns(self.violations), self.violations) if self.violations else self.duals
+
+    def _prices(self, cost: Sequence[Q], violations: Mapping[int, Q]) -> Duals:
         program = self.program
-        cost = [violations.get(v, ZERO) for v in range(self.width)] if violations else program.cost
-        duals = [-violations.get(self.width + row, ZERO) for row in range(self.height)]
-        right = {
-            column: cost[column] - sum((duals[row] * entry for row, entry in program.entries[column]), ZERO)
-            for column in factor.columns
-        }
-        for row, dual in factor.solve_transposed(right).items():
+        duals = [-violations.get(self.width + row, ZERO) for row in range(len(program.row_names))]
+        right = {column: cost[column] for column in self._factor.columns}
+        for column in right if violations else ():
+            right[column] -= total(duals[row] * entry for row, entry in program.entries[column])
+        for row, dual in self._factor.solve_transposed(right).items():
             duals[row] = dual
-        return Duals(program, cost, duals, dot(cost, values[: self.width]))
+        return Duals(program, cost, duals, total(cost[v] * x for v, x in self.values.items() if v < self.width))
 
-    def improving(self, reduced: list[Q]) -> dict[int, Q]:
-        """The resting variables whose move off their bound would lower the cost."""
-        found = {}
-        for variable, value in enumerate(reduced):
-            if not value:
+    def improving(self, duals: Duals) -> dict[int, Q]:
+        """The resting variables whose move off their bound would lower the cost, in order."""
+        at_upper, found = self.basis.at_upper, {}
+        reduced = {v: duals.reduced_cost(v) for v in at_upper if v < self.width and v not in duals.leaning}
+        for variable, value in (*duals.leaning.items(), *reduced.items(), *enumerate(duals.rows, self.width)):
+            if not value or (variable in at_upper and value.p < 0):
                 continue
-            if value.p > 0:
-                free = variable in self.at_upper or self.lower[variable] is None
-            else:
-                free = variable not in self.at_upper
-            if (
-                free
-                and variable not in self.basic
-                and ((low := self.lower[variable]) is None or low != self.upper[variable])
-            ):
+            lower, upper = self.program.bounds(variable)
+            free = value.p < 0 or variable in at_upper or lower is None
+            if free and variable not in self.basis.basic and (lower is None or lower != upper):
                 found[variable] = value
-        return found
+        return dict(sorted(found.items()))
 
-    def change(self, factor: Factor, entering: int, sign: Q) -> dict[int, Q]:
+    def change(self, entering: int, sign: Q) -> dict[int, Q]:
         """How every variable moves for one unit of the entering one."""
         if entering < self.width:
-            change = factor.solve({row: -sign * entry for row, entry in self.program.entries[entering]})
+            change = self._factor.solve({row: -sign * entry for row, entry in self.program.entries[entering]})
             change[entering] = sign
         else:
-            change = factor.solve({entering - self.width: sign})
+            change = self._factor.solve({entering - self.width: sign})
         for column, rate in list(change.items()):
             for row, entry in self.program.entries[column]:
                 change[self.width + row] = change.get(self.width + row, ZERO) + entry * rate
         return change
 
-    def first_stop(self, values: list[Q], change: dict[int, Q], violations: dict[int, Q]) -> tuple[Q, int, bool] | None:
+    def first_stop(self, change: Mapping[int, Q]) -> tuple[Q, int, bool] | None:
         """The step length, the least variable that then meets a bound, and whether that is its upper."""
         stops = []
         for variable, rate in change.items():
-            side = violations.get(variable, ZERO)
+            side = self.violations.get(variable, ZERO)
             if not rate or side * rate > 0:
                 continue
             at_upper = side > 0 if side else rate > 0
-            bound = self.upper[variable] if at_upper else self.lower[variable]
-            if bound is not None:
-                stops.append(((bound - values[variable]) / rate, variable, at_upper))
+            if (bound := self.program.bounds(variable)[at_upper]) is not None:
+                stops.append(((bound - self.values.get(variable, ZERO)) / rate, variable, at_upper))
         return min(stops, default=None)
 
-    def exchange(self, entering: int, leaving: int, at_upper: bool) -> None:
-        self.basic.add(entering)
-        self.basic.remove(leaving)
-        if at_upper:
-            self.at_upper.add(leaving)
-        else:
-            self.at_upper.discard(leaving)
+    def exchanged(self, entering: int, leaving: int, at_upper: bool) -> Basis:
+        """The basis after a pivot."""
+        basic, raised = (self.basis.basic | {entering}) - {leaving}, self.basis.at_upper - {leaving}
+        return Basis(basic, raised | {leaving} if at_upper else raised)

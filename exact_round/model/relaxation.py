@@ -12,6 +12,7 @@ from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.graph import Graph
 from exact_round.rational import ONE, ZERO, Q
+from exact_round.vectors import spread, support
 
 
 @dataclass(frozen=True)
@@ -59,49 +60,42 @@ class Relaxation:
         profit = None if self.profit is None else add("profit", lower=self.profit)
         guess = {edge: add(f"guess:{edge}", Q(value), Q(value)) for edge, value in self.guesses.items()}
 
-        edges = list(edges)
-        machine_of, job_of = graph.machines.of, graph.jobs.of
-        columns = []
-        for edge in edges:
-            machine, job = machine_of[edge], job_of[edge]
-            entries = [(job, ONE)]
-            if machine in capacity:
-                entries.append((capacity[machine], ONE))
-            if machine in load:
-                entries.append((load[machine], graph.times[edge]))
-            if budget is not None:
-                entries.append((budget, graph.costs[edge]))
-            if profit is not None:
-                entries.append((profit, self.profits[job]))
-            if edge in guess:
-                entries.append((guess[edge], ONE))
-            columns.append(entries)
-        costs = [graph.costs[edge] for edge in edges] if self.objective == "cost" else [ZERO] * len(edges)
-        tops = [self.max_x[edge] for edge in edges] if self.max_x else [ONE] * len(edges)
-        program.add_unit_columns(edges, columns, costs, tops)
-        for column, edge in enumerate(edges if self.min_x else ()):
-            if self.min_x[edge] > tops[column]:
-                raise InputError(f"is above max_x, {tops[column]}", ("edges", edge, "min_x"))
-            program.lower[column] = self.min_x[edge]
+        size, machine_of, job_of = len(graph.times), graph.machines.of, graph.jobs.of
+        jobs = range(len(graph.jobs.names))
+        bands = [lp.Band(jobs, job_of)]
+        for rows, values in (capacity, None), (load, graph.times):
+            if rows:
+                bands.append(lp.Band([rows.get(i, lp.NO_ROW) for i in range(len(machines))], machine_of, values))
+        if budget is not None:
+            bands.append(lp.Band([budget] * len(jobs), job_of, graph.costs))
+        if profit is not None:
+            bands.append(lp.Band([profit] * len(jobs), job_of, [self.profits[job] for job in job_of]))
+        if guess:
+            bands.append(lp.Band([guess.get(edge, lp.NO_ROW) for edge in range(size)], range(size)))
+        costs = graph.costs if self.objective == "cost" else [ZERO] * size
+        tops = self.max_x or [ONE] * size
+        for edge in support(self.min_x):
+            if self.min_x[edge] > tops[edge]:
+                raise InputError(f"is above max_x, {tops[edge]}", ("edges", edge, "min_x"))
+        items = edges if isinstance(edges, range) else list(edges)
+        program.add_block(lp.Block(items, bands, costs, self.min_x or [ZERO] * size, tops))
         if self.objective != "cost":
             sense = ONE if self.objective == "makespan" else -ONE
             program.add_column("T", [(row, -ONE) for row in load.values()], sense)
         return program
 
-    def point(self, answer: lp.Optimal) -> list[Q]:
+    def point(self, answer: lp.Optimal) -> Sequence[Q]:
         """An answer as a value for every edge."""
-        x = [ZERO] * len(self.graph.times)
-        for edge, value in zip(answer.duals.program.names, answer.x, strict=True):
-            if value and isinstance(edge, int):
-                x[edge] = value
-        return x
+        names = answer.duals.program.names
+        used = {edge: answer.x[column] for column in support(answer.x) if isinstance(edge := names[column], int)}
+        return spread(len(self.graph.times), used, ZERO)
 
 
 @dataclass(frozen=True)
 class Solution:
     """An optimal fractional point, the optimum, and the proof that nothing is better."""
 
-    x: list[Q]
+    x: Sequence[Q]
     value: Q
     proof: Callable[[], Data | None]
     """Writing out every reduced cost takes a while, so it waits until a certificate is asked for."""

@@ -28,15 +28,15 @@ def test_infeasible_system_with_a_free_variable(solve):
 
 @pytest.mark.parametrize("cost", [[0, 0], [1, -1], [-1, 1]])
 def test_single_point(solve, cost):
-    assert solve(program(cost, [([1, "1/10"], 10, 10), ([1, 1], None, 10)])).x == [10, 0]
+    assert solve(program(cost, [([1, "1/10"], 10, 10), ([1, 1], None, 10)])).x == (10, 0)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_coefficients_that_differ_by_1e_minus_30(solve, sign):
     tiny = sign * Fraction(1, 10**30)
-    assert solve(program([1, 1 + tiny], [([1, 1], 1, 1)])).x == ([1, 0] if sign > 0 else [0, 1])
+    assert solve(program([1, 1 + tiny], [([1, 1], 1, 1)])).x == ((1, 0) if sign > 0 else (0, 1))
     crossing = solve(program([0, 0], [([1, 1], 1, 1), ([1, 1 + tiny], 1 + tiny / 2, 1 + tiny / 2)]))
-    assert crossing.x == [Q(1, 2), Q(1, 2)]
+    assert crossing.x == (Q(1, 2), Q(1, 2))
     narrow = solve(program([1], [([1], 1, None), ([1], None, 1 + tiny)]))
     assert isinstance(narrow, lp.Optimal if sign > 0 else lp.Infeasible)
 
@@ -143,4 +143,5 @@ def test_sifting_changes_no_optimum(monkeypatch, iterations, kept):
     for name, value in ("SIFT_FROM_COLUMNS", 0), ("ROUGH_ITERATIONS", iterations), ("KEPT_PER_ROW", kept):
         monkeypatch.setattr(hint, name, value)
     assert lp.solve(built).duals.value == plain
-    assert kept < 5 or len(hint._sifted(hint.floating(built)).basic) == 12
+    model, _ = hint.floating(built)
+    assert len(hint._sifted(model, *hint._by_interior_point(model)).basic) == 12

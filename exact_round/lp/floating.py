@@ -1,0 +1,146 @@
+"""A program in floats, equilibrated. Scaling leaves bases as they are. Nothing here decides anything."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from exact_round.lp.model import Program
+from exact_round.lp.pricing import floats
+from exact_round.rational import ZERO, Q
+
+# HiGHS is left to scale magnitudes within this range for itself.
+TAME = 1e-3, 1e5
+# No cost is passed on as more than this many times a typical one.
+STEEPEST = 1e7
+SCALING_SWEEPS = 12
+
+
+@dataclass(frozen=True)
+class Model:
+    """Column j has the entries from `starts[j]` to `starts[j + 1]` of `rows` and `values`."""
+
+    cost: Any
+    lower: Any
+    upper: Any
+    row_lower: Any
+    row_upper: Any
+    starts: Any
+    rows: Any
+    values: Any
+
+    @property
+    def width(self) -> int:
+        """How many columns."""
+        return len(self.cost)
+
+    @property
+    def height(self) -> int:
+        """How many rows."""
+        return len(self.row_lower)
+
+    @cached_property
+    def owners(self) -> Any:
+        """Each entry's column."""
+        return np.repeat(np.arange(self.width), np.diff(self.starts))
+
+    def reduced(self, duals: Any) -> Any:
+        """The reduced costs."""
+        terms = duals[self.rows]
+        terms *= self.values
+        return self.cost - np.bincount(self.owners, terms, self.width)
+
+    def activity(self, x: Any) -> Any:
+        """The value of every row."""
+        return np.bincount(self.rows, self.values * x[self.owners], self.height)
+
+    def restricted(self, columns: Any) -> Self:
+        """The model with only these columns."""
+        sizes = self.starts[columns + 1] - self.starts[columns]
+        starts = _starts(sizes)
+        entries = np.arange(starts[-1]) + np.repeat(self.starts[columns] - starts[:-1], sizes)
+        vectors = {name: getattr(self, name)[columns] for name in ("cost", "lower", "upper")}
+        return replace(self, starts=starts, rows=self.rows[entries], values=self.values[entries], **vectors)
+
+    def with_slacks(self, rows: Any, sign: float, cost: Any, lower: Any, upper: Any) -> Self:
+        """The model with one more column for each of these rows, which has only `sign` there."""
+        ones = np.ones(len(rows))
+        more = {"cost": cost * ones, "lower": lower * ones, "upper": upper * ones, "values": sign * ones}
+        more |= {"rows": rows.astype(np.int32), "starts": self.starts[-1] + _starts(ones)[1:]}
+        return replace(self, **{name: np.concatenate([getattr(self, name), added]) for name, added in more.items()})
+
+
+def floating(program: Program) -> tuple[Model, Any]:
+    """The model, and for each variable, columns first, the factor by which the model's is greater."""
+    model = _converted(program)
+    rows, columns = np.ones(model.height), np.ones(model.width)
+    sizes = np.abs(model.values)
+    if sizes.max(initial=0) > TAME[1] or sizes.min(where=sizes > 0, initial=1) < TAME[0]:
+        rows, columns = _equilibrated(model)
+        values = model.values * rows[model.rows] / columns[model.owners]
+        bounds = model.lower * columns, model.upper * columns, model.row_lower * rows, model.row_upper * rows
+        model = Model(model.cost / columns, *bounds, model.starts, model.rows, values)
+    usual = typical(model.cost)
+    cost = np.clip(model.cost, -STEEPEST * usual, STEEPEST * usual)
+    return replace(model, cost=cost if 1e-2 <= usual <= TAME[1] else cost / usual), np.concatenate([columns, rows])
+
+
+def typical(values: Any) -> float:
+    """About the median of the finite nonzero magnitudes, or 1."""
+    sizes = np.abs(values[(values != 0) & np.isfinite(values)])
+    sizes = np.sort(sizes[:: 1 + len(sizes) // 10_000])
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 1.0
+
+
+def bounds_in_floats(bounds: Sequence[Q | None], missing: float) -> Any:
+    """Bounds, with `missing` for None."""
+    return np.where([bound is None for bound in bounds], missing, floats([bound or ZERO for bound in bounds]))
+
+
+def _converted(program: Program) -> Model:
+    loose = program.loose
+    entries = [program.entries[column] for column in loose]
+    parts = [
+        floats([program.cost[column] for column in loose]),
+        bounds_in_floats([program.lower[column] for column in loose], -np.inf),
+        bounds_in_floats([program.upper[column] for column in loose], np.inf),
+        np.array([len(each) for each in entries], dtype=np.int32),
+        np.array([row for each in entries for row, _ in each], dtype=np.int32),
+        floats([value for each in entries for _, value in each]),
+    ]
+    if program.block:
+        block = program.block.arrays
+        rows = np.stack([rows for rows, _ in block.bands], axis=1)
+        values = np.stack([np.ones(len(rows)) if values is None else values for _, values in block.bands], axis=1)
+        held = rows >= 0
+        sizes = sum((rows >= 0).astype(np.int32) for rows, _ in block.bands)
+        matrix = (rows.ravel(), values.ravel()) if held.all() else (rows[held], values[held])
+        first = block.cost, block.lower, block.upper, sizes, *matrix
+        parts = [np.concatenate(pair) if loose else pair[0] for pair in zip(first, parts, strict=True)]
+    cost, lower, upper, sizes, rows, values = parts
+    row_bounds = bounds_in_floats(program.row_lower, -np.inf), bounds_in_floats(program.row_upper, np.inf)
+    return Model(cost, lower, upper, *row_bounds, _starts(sizes), rows, values)
+
+
+def _starts(sizes: Any) -> Any:
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
+
+
+def _equilibrated(model: Model) -> tuple[Any, Any]:
+    """Powers of two that bring each row's and column's geometric mean near 1, and a typical bound too.
+
+    A mean, unlike a maximum, lets one job in other units be scaled without shrinking all the rest.
+    """
+    held = model.values != 0
+    logs, row_of, column_of = np.log2(np.abs(model.values[held])), model.rows[held], model.owners[held]
+    in_row, in_column = np.bincount(row_of, None, model.height), np.bincount(column_of, None, model.width)
+    columns = np.zeros(model.width)
+    for _ in range(SCALING_SWEEPS):
+        rows = np.bincount(row_of, columns[column_of] - logs, model.height) / np.maximum(in_row, 1)
+        columns = np.bincount(column_of, logs + rows[row_of], model.width) / np.maximum(in_column, 1)
+    rows, columns = np.exp2(np.round(rows)), np.exp2(np.round(columns))
+    bounds = model.lower * columns, model.upper * columns, model.row_lower * rows, model.row_upper * rows
+    unit = np.exp2(np.round(np.log2(typical(np.concatenate(bounds)))))
+    return rows / unit, columns / unit

@@ -1,0 +1,116 @@
+"""Price a block's columns in bulk, and leave to exact arithmetic only those that may matter.
+
+A column matters unless its reduced cost is 0, or is positive while its lower bound is 0.
+
+The error bound. Let u = 2⁻⁵³. A number that `floats` does not clamp has a relative error below 8u, which counts as
+eight roundings. So a product of two has 17, and it neither underflows nor overflows. Taking k products from a cost
+rounds k more times. The computed reduced cost is therefore within γS of the true one, where γ = (k+17)u / (1 − (k+17)u)
+and S is the sum of the terms' true magnitudes. The computed S is at least (1 − γ)S. The margin is 2(k+18)u times the
+computed S, which is more than γS even after its own rounding. A clamped number makes its columns NaN, and those stay.
+"""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from exact_round.lp.block import Block
+from exact_round.rational import Q
+from exact_round.vectors import Indexed, Ratios
+
+HUGE = 2.0**300
+TINY = 2.0**-300
+
+
+def floats(values: Sequence[Q]) -> Any:
+    """Only 0 becomes 0. A magnitude is clamped to between `TINY` and `HUGE`."""
+    if isinstance(values, Ratios) and values.denominator < 2**200:
+        try:
+            return np.clip(values.floats(), -HUGE, HUGE)
+        except OverflowError:
+            pass
+    if isinstance(values, Indexed):
+        result = np.zeros(len(values))
+        result[list(values.support)] = [_float(values[place]) for place in values.support]
+        return result
+    if isinstance(values, list) and values and values[0] is values[-1] and values.count(values[0]) == len(values):
+        return np.full(len(values), _float(values[0]))
+    # Equal numbers are often one object.
+    values = list(values)
+    _, first, same = np.unique(np.fromiter(map(id, values), np.uint64), return_index=True, return_inverse=True)
+    return np.array([_float(values[place]) for place in first.tolist()])[same]
+
+
+def _float(value: Q) -> float:
+    if not (top := int(value.p)):
+        return 0.0
+    try:
+        size = min(max(abs(top) / int(value.q), TINY), HUGE)
+    except OverflowError:
+        size = HUGE
+    return size if top > 0 else -size
+
+
+def _unclamped(values: Any) -> Any:
+    sizes = np.abs(values)
+    clamped = (sizes >= HUGE) | ((sizes <= TINY) & (sizes > 0))
+    return np.where(clamped, np.nan, values) if clamped.any() else values
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """A block, by column. Each band is its rows, with −1 for none, and its values, or None for ones."""
+
+    bands: Sequence[tuple[Any, Any]]
+    cost: Any
+    lower: Any
+    upper: Any
+    whole_cost: tuple[Any, int] | None
+    """The exact costs, as 64-bit numerators and their denominator, if the block holds them so."""
+
+    @classmethod
+    def of(cls, block: Block) -> Self:
+        """Convert a block."""
+        items = slice(None) if block.items == range(len(block.cost)) else np.array(block.items)
+        bands = [
+            (
+                np.array(band.rows, dtype=np.int32)[np.asarray(band.nodes)[items]],
+                None if band.values is None else floats(band.values)[items],
+            )
+            for band in block.bands
+        ]
+        whole = None
+        if isinstance(block.cost, Ratios) and isinstance(block.cost.numerators, array):
+            whole = np.asarray(block.cost.numerators, dtype=np.int64)[items], block.cost.denominator
+        return cls(bands, floats(block.cost)[items], floats(block.lower)[items], floats(block.upper)[items], whole)
+
+    def open_columns(self, duals: Sequence[Q], cost: Sequence[Q] | None = None) -> list[int]:
+        """Every column that matters under these duals, and few others. `cost` replaces the block's own."""
+        reduced = np.array(_unclamped(self.cost if cost is None else floats(cost)[: len(self.cost)]))
+        free = not reduced.any()
+        size, prices = np.abs(reduced), np.append(_unclamped(floats(duals)), 0.0)
+        for rows, values in self.bands:
+            term = prices[rows] if values is None else prices[rows] * _unclamped(values)
+            reduced -= term
+            size += np.abs(term)
+        margin = size * ((len(self.bands) + 18) * 2.0**-52)
+        found = np.flatnonzero(~(((reduced > margin) & (self.lower == 0)) | (size == 0)))
+        if free or cost is None:
+            found = self._untied(found, duals, free)
+        return list(found.tolist())
+
+    def _untied(self, columns: Any, duals: Sequence[Q], free: bool) -> Any:
+        """No margin can show that a reduced cost is 0, and bids tie by the million. In a network, integers can."""
+        if any(values is not None for _, values in self.bands) or not (free or self.whole_cost):
+            return columns
+        costs, denominator = np.zeros(len(columns), np.int64), 1
+        if self.whole_cost and not free:
+            costs, denominator = self.whole_cost[0][columns], self.whole_cost[1]
+        prices = [dual * denominator for dual in duals]
+        limit = 2**63 // (len(self.bands) + 1)
+        if any(price.q != 1 or abs(price) >= limit for price in prices):
+            return columns
+        whole = np.array([*(int(price.p) for price in prices), 0], dtype=np.int64)
+        return columns[costs != sum(whole[rows[columns]] for rows, _ in self.bands)]
