@@ -1,26 +1,29 @@
 """HiGHS's integer solver, asked for a good point. Nothing here decides anything."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
+from typing import Self
 
-from exact_round.rational import ONE, ZERO, Q, ceil, common_denominator, floor, fraction
+from exact_round.rational import ONE, ZERO, Q, ceil, common_denominator, floor, fraction, total
 
-LARGEST = 10**6
-"""Coefficients are scaled to at most this."""
+LARGEST = 10**5
+"""A row's coefficients are scaled to at most this, so that HiGHS's tolerance is below one unit."""
+LARGEST_COST = 10**9
 
 Row = tuple[Mapping[int, Q], Q | None, Q | None]
 """Coefficients by column, and the lower and upper bound."""
 
 
-def unit_of(values: Iterable[Q]) -> tuple[Q, bool]:
+def unit_of(values: Iterable[Q], largest: int = LARGEST) -> tuple[Q, bool]:
     """A unit in which the values suit floating point, and whether they are then whole."""
     sizes = [abs(value) for value in values if value]
     if not sizes:
         return ONE, True
     bottom = common_denominator(sizes)
-    whole = bool(max(sizes) * bottom <= LARGEST)
-    return Q(1, bottom) if whole else max(sizes) / LARGEST, whole
+    whole = bool(max(sizes) * bottom <= largest)
+    return Q(1, bottom) if whole else max(sizes) / largest, whole
 
 
 @dataclass
@@ -30,6 +33,8 @@ class IntegerProgram:
     size: int
     costs: list[Q]
     rows: list[Row] = field(default_factory=list)
+    barred: set[int] = field(default_factory=set)
+    """Columns that must be 0. Leaving them out keeps a huge number from swamping the others."""
     _helpers: list[tuple[bool, bool]] = field(default_factory=list)
 
     def add_column(self, cost: Q, binary: bool = True, whole: bool = True) -> int:
@@ -38,38 +43,60 @@ class IntegerProgram:
         self._helpers.append((binary, whole))
         return len(self.costs) - 1
 
-    def suggest(self, start: Sequence[int] | None, deadline: float) -> list[int] | None:
-        """The best point that HiGHS finds by the deadline, from a feasible `start` if there is one."""
+    def bar_dearer_than(self, best: Q | None) -> Self:
+        """Bar each column that no point of at most this cost can have."""
+        if best is not None:
+            room = best - total(cost for cost in self.costs if cost < 0)
+            self.barred.update(column for column, cost in enumerate(self.costs) if cost > room)
+        return self
+
+    def suggest(self, start: Sequence[int] | None, deadline: float) -> list[list[int]]:
+        """The points that HiGHS finds by the deadline, the best first, from a feasible `start` if there is one."""
         import highspy
         import numpy as np
 
         from exact_round.lp.highs import quiet_highs, run
 
-        highs = quiet_highs(mip_rel_gap=0.0, mip_abs_gap=0.0)
-        kinds, unit = [(True, True)] * self.size + self._helpers, unit_of(self.costs)[0]
-        columns = np.arange(len(kinds), dtype=np.int32)
-        highs.addVars(len(kinds), np.zeros(len(kinds)), np.array([1.0 if binary else np.inf for binary, _ in kinds]))
-        highs.changeColsCost(len(kinds), columns, np.array([_float(cost / unit) for cost in self.costs]))
+        kinds = [(True, True)] * self.size + self._helpers
+        barred = self.barred | {column for row in self.rows for column in _too_large(row) if column < self.size}
+        costs = [ZERO if column in barred else cost for column, cost in enumerate(self.costs)]
+        tops = [0.0 if column in barred else 1.0 if binary else inf for column, (binary, _) in enumerate(kinds)]
+        columns, unit = np.arange(len(kinds), dtype=np.int32), unit_of(costs, LARGEST_COST)[0]
+        highs = quiet_highs(mip_rel_gap=0.0, mip_abs_gap=0.0, mip_improving_solution_save=True)
+        highs.addVars(len(kinds), np.zeros(len(kinds)), np.array(tops))
+        highs.changeColsCost(len(kinds), columns, np.array([_float(cost / unit) for cost in costs]))
         highs.changeColsIntegrality(len(kinds), columns, np.array([whole for _, whole in kinds], dtype=np.uint8))
         for coefficients, lower, upper in self.rows:
-            unit, whole = unit_of(coefficients.values())
-            whole &= all(kinds[column][1] for column in coefficients)
-            low = -np.inf if lower is None else _float(Q(ceil(lower / unit)) if whole else lower / unit)
-            high = np.inf if upper is None else _float(Q(floor(upper / unit)) if whole else upper / unit)
-            values = [_float(value / unit) for value in coefficients.values()]
-            highs.addRow(low, high, len(values), np.array(list(coefficients), dtype=np.int32), np.array(values))
+            kept = {column: value for column, value in coefficients.items() if column not in barred}
+            values, low, high = _in_floats((kept, lower, upper), all(kinds[column][0] for column in kept))
+            highs.addRow(low, high, len(values), np.array(list(kept), dtype=np.int32), np.array(values))
         if start is not None:
             highs.setSolution(self.size, columns[: self.size], np.array(start, dtype=float))
         highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
         run(highs)
         if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            return None
-        return [int(value > 0.5) for value in highs.getSolution().col_value[: self.size]]
+            return []
+        found = [highs.getSolution(), *reversed(highs.getSavedMipSolutions())]
+        return [[int(value > 0.5) for value in each.col_value[: self.size]] for each in found]
 
-    def exclude(self, point: Sequence[int], columns: Iterable[int]) -> None:
-        """Forbid these columns to be, all at once, as they are in `point`."""
-        coefficients = {column: -ONE if point[column] else ONE for column in columns}
-        self.rows.append((coefficients, sum((min(value, ZERO) for value in coefficients.values()), ONE), None))
+
+def _too_large(row: Row) -> Iterator[int]:
+    """The columns that break a row of non-negative terms alone."""
+    coefficients, _, upper = row
+    if upper is not None and all(value >= 0 for value in coefficients.values()):
+        yield from (column for column, value in coefficients.items() if value > upper)
+
+
+def _in_floats(row: Row, binary: bool) -> tuple[list[float], float, float]:
+    """A row on 0s and 1s becomes one in small integers that allows all that it allows, and perhaps a little more."""
+    coefficients, lower, upper = row
+    unit, whole = unit_of(coefficients.values())
+    values = [value / unit for value in coefficients.values()]
+    low, high = (None if bound is None else bound / unit for bound in (lower, upper))
+    if binary and (whole or low is None or high is None):
+        values = values if whole else [Q(floor(value) if low is None else ceil(value)) for value in values]
+        low, high = None if low is None else Q(ceil(low)), None if high is None else Q(floor(high))
+    return list(map(_float, values)), -inf if low is None else _float(low), inf if high is None else _float(high)
 
 
 def _float(value: Q) -> float:

@@ -1,12 +1,15 @@
 """A problem as its user posed it: the instance's own constraints on whole choices, with none relaxed."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from exact_round.lp.integer import IntegerProgram, Row, unit_of
 from exact_round.model.fields import Data
 from exact_round.model.graph import Side
 from exact_round.rational import ONE, Number, Q, total
+
+REACH = 1000
+"""One search can tell apart values up to about this many times the best known."""
 
 Choice = Sequence[int]
 """A 0 or a 1 for each edge."""
@@ -21,11 +24,11 @@ class Integral:
     value: Callable[[Choice], Q]
     rows: Sequence[Row]
     """The linear constraints on the edges."""
-    program: Callable[[], IntegerProgram]
-    """The objective, and whatever a solver needs beside `rows`. It may allow too much, but never too little."""
+    program: Callable[[Q | None], IntegerProgram]
+    """From the best value known: the objective, and what else a solver needs. It allows every better answer."""
     describe: Callable[[Choice], Data]
-    unmet: Callable[[Choice], Iterable[Sequence[int]]] = lambda choice: ()
-    """The edges of each other constraint that an answer breaks."""
+    unmet: Callable[[Choice], Iterable[Row]] = lambda choice: ()
+    """For each other constraint that an answer breaks, a row as `breaches` gives."""
     complete: Callable[[Choice], Choice] = lambda choice: choice
     """An answer that is no worse, and leaves nothing idle that the objective does not see."""
 
@@ -34,14 +37,36 @@ class Integral:
         """1 if a smaller value is better, else -1."""
         return -1 if self.measure == "least utility" else 1
 
-    def breaches(self, choice: Choice) -> list[Sequence[int]]:
-        """The edges of each constraint that an answer breaks, by exact arithmetic."""
+    def breaches(self, choice: Choice) -> list[Row]:
+        """For each constraint that an answer breaks, exactly: a row that it breaks too, and that valid answers keep."""
         found = list(self.unmet(choice))
         for coefficients, lower, upper in self.rows:
             value = total(coefficient for edge, coefficient in coefficients.items() if choice[edge])
-            if (lower is not None and value < lower) or (upper is not None and value > upper):
-                found.append(list(coefficients))
+            if upper is not None and value > upper >= 0 and min(coefficients.values()) >= 0:
+                found.append(_fewer(coefficients, upper, choice))
+            elif (lower is not None and value < lower) or (upper is not None and value > upper):
+                signs = {edge: -ONE if choice[edge] else ONE for edge in coefficients}
+                found.append((signs, ONE - sum(choice[edge] for edge in coefficients), None))
         return found
+
+
+def _fewer(weights: Mapping[int, Q], limit: Q, choice: Choice) -> Row:
+    """The heaviest chosen edges pass the limit, and so do as many of them and of any that are heavier still."""
+    cover, load = [], Q(0)
+    for edge in sorted((edge for edge in weights if choice[edge]), key=weights.__getitem__, reverse=True):
+        if load <= limit:
+            cover.append(edge)
+            load += weights[edge]
+    alike = [edge for edge, weight in weights.items() if weight >= weights[cover[0]]]
+    return dict.fromkeys([*cover, *alike], ONE), None, Q(len(cover) - 1)
+
+
+def more_than(worth: Mapping[int, Q], choice: Choice) -> Row:
+    """The chosen edges are not enough. So it takes more of them and of any no better, or else one of the others."""
+    chosen = {edge for edge in worth if choice[edge]}
+    least, count = min((worth[edge] for edge in chosen), default=None), Q(len(chosen) + 1)
+    weak = chosen | {edge for edge, value in worth.items() if least is not None and value <= least}
+    return {edge: ONE if edge in weak else count for edge in worth}, count, None
 
 
 def at_most_each(side: Side, limits: Sequence[Number | None], weights: Sequence[Q] | None = None) -> Iterator[Row]:
@@ -56,9 +81,19 @@ def chosen_at(side: Side, other: Side, choice: Choice) -> list[list[str]]:
     return [[other.names[other.of[e]] for e in star] for star in side.group(e for e, on in enumerate(choice) if on)]
 
 
-def by_extreme(side: Side, weights: Sequence[Q], sign: int) -> IntegerProgram:
-    """The program that makes the greatest total at a node least; or, with `sign` -1, the least total greatest."""
-    program, (unit, whole) = IntegerProgram(len(weights), [Q(0)] * len(weights)), unit_of(weights)
+def by_extreme(side: Side, weights: Sequence[Q], sign: int, best: Q | None) -> IntegerProgram:
+    """The program that makes the greatest total at a node least; or, with `sign` -1, the least total greatest.
+
+    Weights far above the best value known would swamp the others, so they are barred, or count for less.
+    """
+    program = IntegerProgram(len(weights), [Q(0)] * len(weights))
+    if best is not None and sign > 0:
+        program.barred = {edge for edge, weight in enumerate(weights) if weight > best}
+        weights = [weight if weight <= best else Q(0) for weight in weights]
+    elif best is not None:
+        cap = REACH * max(best, min(filter(None, weights), default=best))
+        weights = [min(weight, cap) for weight in weights]
+    unit, whole = unit_of(weights)
     extreme = program.add_column(Q(sign), binary=False, whole=whole)
     for star in side.group(range(len(weights))):
         program.rows.append(({edge: sign * weights[edge] for edge in star} | {extreme: -sign * unit}, None, Q(0)))

@@ -11,8 +11,9 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError, InvariantError
+from exact_round.lp.integer import IntegerProgram, Row
 from exact_round.model.guarantees import Rounded
-from exact_round.model.integral import Choice, Integral
+from exact_round.model.integral import REACH, Choice, Integral
 from exact_round.model.plan import Plan
 from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, public
@@ -23,9 +24,9 @@ FOUND = (
     "allowed (--improve-seconds), and makes no promise about a distribution."
 )
 NOT_FOUND = (
-    "No answer that keeps all of the instance's own constraints was found in the time allowed (--improve-seconds). "
-    "That does not show that there is none."
+    "No answer that keeps all of the instance's own constraints was found. That does not show that there is none."
 )
+OUT_OF_TIME = "The search ran out of time; --improve-seconds allows more."
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def improvement(
     deadline, posed = time.monotonic() + (seconds or SECONDS), plan.integral()
     choice = _search(posed, [int(value) for value in rounded], deadline)
     if choice is None:
-        return None, [NOT_FOUND]
+        return None, [NOT_FOUND, *[OUT_OF_TIME] * (time.monotonic() >= deadline)]
     value = posed.value(choice)
     bound = plan.optimum.lp_value if posed.measure == "cost" else plan.optimum.bound
     gap = None if bound is None else posed.sign * (value - bound)
@@ -80,16 +81,28 @@ def improvement(
 
 
 def _search(posed: Integral, outcome: Choice, deadline: float) -> Choice | None:
-    """The better of HiGHS's answer and the paper's outcome, of those that keep every constraint."""
-    start = None if posed.breaches(outcome) else outcome
-    program = posed.program()
-    program.rows += posed.rows
-    while outcome and (suggested := program.suggest(start, deadline)) is not None:
-        broken = posed.breaches(suggested)
-        if not broken and not posed.breaches(whole := posed.complete(suggested)):
-            return start if start and posed.sign * (posed.value(start) - posed.value(whole)) <= 0 else whole
-        if not broken or time.monotonic() > deadline:
+    """The best of HiGHS's answers and the paper's outcome, of those that keep every constraint.
+
+    A better value lets huge numbers be left out, so the search is repeated as long as it brings one.
+    """
+    best, cuts = None if posed.breaches(outcome) else outcome, list[Row]()
+    while outcome:
+        known = None if best is None else posed.value(best)
+        program = posed.program(known)
+        program.rows += [*posed.rows, *cuts]
+        suggested = [posed.complete(choice) for choice in program.suggest(best, deadline)]
+        broken = posed.breaches(suggested[0]) if suggested else []
+        valid = next((choice for choice in suggested if not posed.breaches(choice)), None)
+        better = valid is not None and (known is None or posed.sign * (posed.value(valid) - known) < 0)
+        best = valid if better else best
+        if time.monotonic() >= deadline or not (broken or (better and _is_spread(program))):
             break
-        for edges in broken:
-            program.exclude(suggested, edges)
-    return start
+        cuts += broken
+    return best
+
+
+def _is_spread(program: IntegerProgram) -> bool:
+    """Whether the numbers that decide the value range so widely that HiGHS may have missed a better answer."""
+    lines = [program.costs, *(row[0].values() for row in program.rows)]
+    sizes = ([abs(value) for value in line if value] for line in lines)
+    return any(max(line) >= REACH * min(line) for line in sizes if line)

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from fractions import Fraction as F
+from functools import partial
 from itertools import product
 from math import prod
 
@@ -26,9 +27,13 @@ def within(totals, table, key):
     return all(table.get(node, {}).get(key) is None or used <= table[node][key] for node, used in totals.items())
 
 
+def now_and_then_huge(rng, value):
+    return rng.choice([10**10, 10**20]) if rng.random() < 0.07 else value
+
+
 def schedule(rng):
-    unit = rng.choice([1, F(1, 7), 10**12])
-    rows = [(m, j, rng.randint(1, 9) * unit, rng.randint(-2, 9)) for m in "AB" for j in "wxyz"]
+    unit, huge = rng.choice([1, F(1, 7), 10**12]), partial(now_and_then_huge, rng)
+    rows = [(m, j, huge(rng.randint(1, 9)) * unit, huge(rng.randint(-2, 9))) for m in "AB" for j in "wxyz"]
     machines = {m: {"capacity": rng.choice([None, 2, 3]), "limit": rng.randint(8, 16) * unit} for m in "AB"}
     by_cost = rng.random() < 0.5
     data = assignment("schedule", rows, machines=machines, budget=rng.choice([None, 16]))
@@ -43,7 +48,9 @@ def schedule(rng):
 
 
 def max_min(rng):
-    rows = [(p, g, F(rng.randint(0, 20), rng.choice([1, 3]))) for p in "AB" for g in "wxyz"]
+    rows = [(p, g, F(now_and_then_huge(rng, rng.randint(0, 20)), rng.choice([1, 3]))) for p in "AB" for g in "wxyz"]
+    # Values that agree to five digits are beyond HiGHS, so one person's utility stays small.
+    rows = [(p, g, value if p == "A" else value % 21) for p, g, value in rows]
     persons = {"A": {"capacity": rng.choice([None, 1, 2])}}
     data = assignment("max-min", rows, "person good value", persons=persons)
 
@@ -58,7 +65,13 @@ def overlay(rng):
     by_risk, pairs = rng.random() < 0.6, list(product("PQRS", "st"))
     field, amounts = ("failure", [F(1, 2), F(1, 5), F(1, 10)]) if by_risk else ("weight", [1, 2, 5])
     edges = [
-        {"reflector": r, "sink": s, "stream": "k", field: rng.choice(amounts), "cost": rng.randint(0, 4)}
+        {
+            "reflector": r,
+            "sink": s,
+            "stream": "k",
+            field: rng.choice(amounts),
+            "cost": now_and_then_huge(rng, rng.randint(0, 4)),
+        }
         for r, s in pairs
     ]
     table = {
@@ -121,10 +134,16 @@ def test_a_reliability_is_an_exact_product():
         assert er.solve(data, improve=True).improved.value == cost
 
 
+def test_many_near_misses_are_cut_off_at_once():
+    edges = [{"reflector": f"r{k}", "sink": "s", "stream": "k", "failure": "1/2", "cost": 1} for k in range(16)]
+    demands = [{"sink": "s", "stream": "k", "reliability": F(63, 64) + F(1, 10**15)}]
+    assert er.solve({"problem": "overlay", "edges": edges, "demands": demands}).improved.value == 7
+
+
 def test_a_wrong_suggestion_is_never_accepted(monkeypatch):
-    monkeypatch.setattr(IntegerProgram, "suggest", lambda self, start, deadline: [1, 0])
+    monkeypatch.setattr(IntegerProgram, "suggest", lambda self, start, deadline: [[1, 0]])
     result = er.solve(EMPTY, improve_seconds=0.01)
-    assert (result.improved, "does not show that there is none" in result.notes[-1]) == (None, True)
+    assert (result.improved, "does not show that there is none" in result.notes[-2]) == (None, True)
 
 
 def test_an_answer_that_beats_the_bound_is_caught(monkeypatch):

@@ -23,7 +23,7 @@ def integral(graph: Graph, capacities: Sequence[int | None]) -> Integral:
         "least utility",
         lambda choice: min(graph.loads(choice)),
         [*at_most_each(goods, [1] * len(goods.names)), *at_most_each(persons, capacities)],
-        lambda: by_extreme(persons, graph.times, -1),
+        lambda best: by_extreme(persons, graph.times, -1, best),
         describe,
         complete=lambda choice: hand_out(graph, capacities, choice),
     )

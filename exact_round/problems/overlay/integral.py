@@ -1,11 +1,13 @@
 """A design that meets every demand and keeps every fanout and colour."""
 
-from exact_round.lp.integer import IntegerProgram
+from collections.abc import Iterator
+
+from exact_round.lp.integer import IntegerProgram, Row
 from exact_round.model.fields import Data
-from exact_round.model.integral import Choice, Integral, at_most_each, chosen_at
+from exact_round.model.integral import Choice, Integral, at_most_each, chosen_at, more_than
 from exact_round.model.record import Record
 from exact_round.problems.overlay.network import Overlay
-from exact_round.rational import ONE, ZERO
+from exact_round.rational import ONE, ZERO, Q
 
 
 def integral(record: Record) -> Integral:
@@ -14,7 +16,11 @@ def integral(record: Record) -> Integral:
     demands, colors, edges = overlay.demands, overlay.colors, range(record.size)
     stars = demands.group(edges)
 
-    def program() -> IntegerProgram:
+    def unmet(choice: Choice) -> Iterator[Row]:
+        worth = overlay.weights if overlay.failures is None else [-failure for failure in overlay.failures]
+        return (more_than({edge: worth[edge] for edge in stars[d]}, choice) for d in overlay.unmet(choice))
+
+    def program(best: Q | None) -> IntegerProgram:
         built = IntegerProgram(record.size, [*overlay.costs])
         opened = [built.add_column(cost) for cost in overlay.reflector_costs]
         fed = [built.add_column(cost) for cost in overlay.feed_costs]
@@ -26,7 +32,7 @@ def integral(record: Record) -> Integral:
                 built.rows.append(({edge: min(overlay.weights[edge], need) for edge in star}, need, None))
             elif risk < 1:
                 built.rows.append((dict.fromkeys(star, ONE), ONE, None))
-        return built
+        return built.bar_dearer_than(best)
 
     def describe(choice: Choice) -> Data:
         served, weights = [], demands.sums(choice, overlay.weights)
@@ -43,6 +49,4 @@ def integral(record: Record) -> Integral:
         *at_most_each(overlay.reflectors, overlay.fanouts),
         *at_most_each(colors, [1 if name else None for name in colors.names]),
     ]
-    return Integral(
-        "cost", overlay.price, rows, program, describe, lambda choice: (stars[d] for d in overlay.unmet(choice))
-    )
+    return Integral("cost", overlay.price, rows, program, describe, unmet)

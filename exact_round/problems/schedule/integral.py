@@ -29,6 +29,10 @@ def integral(
 
     if by_cost:
         return Integral(
-            "cost", lambda c: dot(graph.costs, c), rows, lambda: IntegerProgram(size, [*graph.costs]), describe
+            "cost",
+            lambda c: dot(graph.costs, c),
+            rows,
+            lambda best: IntegerProgram(size, [*graph.costs]).bar_dearer_than(best),
+            describe,
         )
-    return Integral("makespan", graph.makespan, rows, lambda: by_extreme(machines, graph.times, 1), describe)
+    return Integral("makespan", graph.makespan, rows, lambda best: by_extreme(machines, graph.times, 1, best), describe)
