@@ -11,6 +11,7 @@ import samplers
 from support import FIXTURES, ROOT, assignment, failing, run, run_json, save
 
 import exact_round as er
+from exact_round.oracle.cases.corpus import hard_cases
 from exact_round.problems import PROBLEMS
 
 HALF = Fraction(1, 2)
@@ -116,10 +117,16 @@ def ours(instance, rng):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_problem_passes_its_own_solver_and_fails_a_constant(problem):
-    report = er.check_sampler(ours, problem, samples=15, generated=3, max_paths=50)
+    cases = [checked for *_, checked in hard_cases(problem)][2::4]
+    report = er.check_sampler(ours, problem, cases, samples=15)
     assert (report.holds, report.mode) == (True, "statistical")
     twos = er.check_sampler(
-        lambda data, rng: [2] * len(data.get("edges") or data["x"]), problem, samples=5, generated=0
+        lambda data, rng: [2] * len(data.get("edges") or data["x"]),
+        problem,
+        cases[2],
+        samples=5,
+        shrink=True,
+        derandomized=True,
     )
     data = twos.instance.to_dict()
     assert not twos.holds
