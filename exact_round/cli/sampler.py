@@ -128,7 +128,7 @@ def test(
     if report:
         from exact_round.cli.report.pages import sampler_page
 
-        write_whole(report, [sampler_page(title, _in_words(found), _figures(found), _notes(found))])
+        write_whole(report, [sampler_page(title, *_in_words(found), _figures(found), _notes(found))])
     if as_json:
         fields: dict[str, Any] = public_fields(found) | {"instance": found.instance.to_dict()}
         fields |= {"saved": saved[0] if saved else None, "rerun": again}
@@ -212,11 +212,11 @@ def _notes(report: "SamplerReport") -> list[str]:
     return [*notes, *report.notes]
 
 
-def _in_words(report: "SamplerReport") -> "SamplerReport":
-    """The report with each witness as a person reads it."""
+def _in_words(report: "SamplerReport") -> tuple["SamplerReport", dict[str, list[str]]]:
+    """The report with each witness as a person reads it; and the instances that those name by number."""
     from exact_round.oracle.witnesses import explained, instance_lines
 
-    guarantees, shown = [], dict[tuple[str, ...], int]()
+    guarantees, numbered = [], dict[tuple[str, ...], str]()
     for guarantee in report.guarantees:
         if not guarantee.holds:
             case = report._failures[guarantee.name].case
@@ -224,31 +224,27 @@ def _in_words(report: "SamplerReport") -> "SamplerReport":
             if case.family and case.size <= MAX_LINES:
                 where = " ".join(map(str.strip, lines)).replace("] x =", "], so x =")
             else:
-                number = shown.setdefault(tuple(lines), len(shown) + 1)
-                where = case.checked.source or f"instance {number}"
+                where = case.checked.source or numbered.setdefault(tuple(lines), f"instance {len(numbered) + 1}")
             guarantee = replace(guarantee, witness={"on": where, **explained(guarantee, case)})
         guarantees.append(guarantee)
-    return replace(report, guarantees=guarantees)
+    return replace(report, guarantees=guarantees), {name.capitalize(): list(lines) for lines, name in numbered.items()}
 
 
 def _show(title: str, report: "SamplerReport", again: str | None) -> None:
     from exact_round.cli.display import Screen
-    from exact_round.oracle.witnesses import instance_lines, short
+    from exact_round.oracle.witnesses import short
     from exact_round.rational import public
 
-    screen, worded = Screen(), _in_words(report)
+    screen, (worded, numbered) = Screen(), _in_words(report)
     screen.line(title, "bold")
-    places = {(g.witness or {})["on"]: report._failures[g.name].case for g in worded.guarantees if not g.holds}
-    for where, case in places.items():
-        if where.startswith("instance ") and not case.checked.source:
-            screen.line()
-            screen.line(f"{where.capitalize()}:")
-            for line in instance_lines(case)[:MAX_LINES]:
-                screen.line(line)
+    for name, lines in numbered.items():
+        screen.line()
+        for line in f"{name}:", *lines[:MAX_LINES]:
+            screen.line(line)
     biased = report._failures.get("marginals")
     if biased or report.instances == 1:
         rows = public(biased.details.get("marginals", []) if biased else report.details.get("marginals", []))
-        where = next((f" on {place}" for place, case in places.items() if biased and case is biased.case), "")
+        where = "".join(f" on {g.witness['on']}" for g in worded.guarantees if g.name == "marginals" and g.witness)
         screen.table(f"Marginals{where}", [{key: short(value) for key, value in row.items()} for row in rows], limit=30)
     screen.figures(_figures(report))
     screen.guarantees(worded.guarantees, report.not_applicable)

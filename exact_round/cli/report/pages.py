@@ -48,10 +48,19 @@ def audit_page(title: str, found: Audit, checked: Instance) -> str:
     return page.html()
 
 
-def sampler_page(title: str, report: "SamplerReport", figures: Mapping[str, Any], notes: Sequence[str]) -> str:
+def sampler_page(
+    title: str,
+    report: "SamplerReport",
+    numbered: Mapping[str, Sequence[str]],
+    figures: Mapping[str, Any],
+    notes: Sequence[str],
+) -> str:
     """The verdict, and the sampler's distribution on the failing instance or the last one tried."""
     page = _start(title, figures, report, notes)
-    page.heading("The last instance tried" if report.holds else "The failing instance")
+    for name, lines in numbered.items():
+        page.heading(name)
+        page.code("\n".join(lines))
+    page.heading("The last instance tried" if report.holds else "The first failing instance")
     page.code(instance_text(report.instance))
     with plots.styled():
         if report.distribution:
