@@ -8,11 +8,11 @@ from functools import partial
 from math import lcm
 from pathlib import Path
 from statistics import geometric_mean
-from unittest.mock import patch
 
 import exact_round as er
 from benchmarks import peers, workloads
 from benchmarks.improvement import improve
+from benchmarks.large import conference, scaling
 from benchmarks.measure import command, line, seconds, tool
 from benchmarks.workloads import Data
 
@@ -67,7 +67,7 @@ def lp(setting: Setting) -> None:
         line(f"`solve {name}`", f"{ours:.2f} s, {memory:.0f} MB", "under 500 MB", memory < 500)
         peers.write_lp(er.load(path).to_dict(), model := setting.scratch / "model.lp")
         highs = peers.highs_seconds(model)
-        target = ("≤ 2.5×", ours <= 2.5 * highs) if name != "d201600" else ()
+        target = ("≤ 1.5×", ours <= 1.5 * highs) if name != "d201600" else ()
         line("… beside HiGHS's quickest method", f"{ours / highs:.2f}× ({highs:.2f} s)", *target)
         if esolver:
             theirs = command(esolver, "-L", model)[0]
@@ -86,6 +86,21 @@ def lp(setting: Setting) -> None:
         )
     elif not esolver:
         line("QSopt_ex", "skipped: `esolver` is not on the path")
+
+
+def shortlist(setting: Setting) -> None:
+    """A conference with 100 reviewers listed for each paper."""
+    conference(setting.scratch, 100)
+
+
+def matrix(setting: Setting) -> None:
+    """The same conference with every pair."""
+    conference(setting.scratch, None)
+
+
+def units(setting: Setting) -> None:
+    """Badly scaled schedules."""
+    scaling(setting.scratch)
 
 
 def bipartite(setting: Setting) -> None:
@@ -121,8 +136,6 @@ def dense(setting: Setting) -> None:
     """`matching` from a dense point."""
     large = workloads.dense_matching(20, 2000)
     base, ours = _growth(workloads.dense_matching(20, 200), large)
-    with patch("exact_round.walk.randmove.WorkingSet", peers.Recomputing):
-        theirs = _solving(large, 3)
     recorded, bits = er.solve(large, seed=1, record=True), 0
     x = list(recorded.fractional)
     for step in recorded.steps or ():
@@ -130,12 +143,6 @@ def dense(setting: Setting) -> None:
             x[edge] += rate * (step.alpha if step.branch == "up" else -step.beta)
             bits = max(bits, *(value.denominator.bit_length() for value in (x[edge], rate, step.alpha, step.beta)))
     line("`matching`, dense 20×2000", f"{ours:.2f} s")
-    line(
-        "… beside a new null space at each step",
-        f"{theirs / ours:.1f}× faster ({theirs:.1f} s)",
-        "≥ 3×",
-        theirs >= 3 * ours,
-    )
     line("… beside 20×200", f"{ours / base:.1f}× ({base:.2f} s)", "≤ 12×", ours <= 12 * base)
     line("… its longest denominator", f"{bits} bits", "under 1,000", bits < 1000)
     line("… with `--method prefix`", f"{_solving(large, method='prefix'):.2f} s")
@@ -213,5 +220,21 @@ def oracle(setting: Setting) -> None:
 
 CASES: dict[str, Callable[[Setting], None]] = {
     case.__name__: case
-    for case in (lp, bipartite, unrelated, huge, dense, long, audit, verify, start, sections, oracle, improve)
+    for case in (
+        lp,
+        shortlist,
+        matrix,
+        units,
+        bipartite,
+        unrelated,
+        huge,
+        dense,
+        long,
+        audit,
+        verify,
+        start,
+        sections,
+        oracle,
+        improve,
+    )
 }

@@ -42,6 +42,12 @@ def command(*words: object, repeat: int = 1) -> tuple[float, float]:
         return min(pool.submit(_command, [str(word) for word in words]).result() for _ in range(repeat))
 
 
+def side_by_side(*commands: Sequence[object], repeat: int = 3) -> list[tuple[float, float]]:
+    """`command` for each, taking turns, so that all meet the same noise."""
+    rounds = [[command(*words) for words in commands] for _ in range(repeat)]
+    return [min(runs) for runs in zip(*rounds, strict=True)]
+
+
 def tool(name: str) -> Path:
     """One of the project's commands, beside this Python."""
     return Path(sys.executable).with_name(name + ".exe" * (os.name == "nt"))
