@@ -82,6 +82,8 @@ class InfeasibleError(ExactRoundError):
         self.conflict = tuple(conflict)
         self._proof = proof
         self._answer = answer
+        self._reason = ""
+        self._words: dict[str, str] = {}
         self._certify: Callable[[], dict[str, Any]] | None = None
 
     def certificate(self) -> dict[str, Any]:
@@ -98,8 +100,12 @@ class InfeasibleError(ExactRoundError):
         parts = []
         for kind, names in groups.items():
             shown = ", ".join(names[:20]) + (f" and {len(names) - 20} more" if len(names) > 20 else "")
-            parts.append(f"{_ROW_KINDS.get(kind, kind)} {shown}".strip())
-        return "infeasible, by a checked proof. These cannot all be met: " + "; ".join(parts)
+            what = _ROW_KINDS.get(kind, kind)
+            for ours, theirs in self._words.items():
+                what = what.replace(ours, theirs)
+            parts.append(f"{what} {shown}".strip())
+        reason = f"{self._reason}. " if self._reason else ""
+        return f"infeasible, by a checked proof. {reason}These cannot all be met: " + "; ".join(parts)
 
 
 _ROW_KINDS = {

@@ -106,13 +106,17 @@ def edgeless(record: Record) -> Iterator[str]:
             yield from (f"{kind} {node!r} is listed but has no edge" for node in listed if node not in named)
 
 
+def plain_name(node: str) -> str:
+    """What names that are spelt nearly alike have in common."""
+    return " ".join(unicodedata.normalize("NFKC", node).casefold().split()).rstrip(".")
+
+
 def look_alikes(record: Record, kinds: Sequence[str]) -> Iterator[str]:
     """A warning for each two names that differ only in case, spacing, a final stop or Unicode form."""
     for kind in kinds:
         seen: dict[str, str] = {}
         for node in record.edges.names(kind).names:
-            plain = " ".join(unicodedata.normalize("NFKC", node).casefold().split()).rstrip(".")
-            if (other := seen.setdefault(plain, node)) != node:
+            if (other := seen.setdefault(plain_name(node), node)) != node:
                 yield f"{kind} {other!r} and {kind} {node!r} are read as two, though they are spelt nearly alike"
 
 

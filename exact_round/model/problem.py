@@ -56,7 +56,11 @@ class Problem:
     improves: bool = False
     """Whether its plans have an `integral`."""
     warnings: Callable[[Record], Iterable[str]] = lambda record: ()
+    residues: Callable[[Record], Iterable[str]] = lambda record: ()
+    """Warnings of degrees that are nearly whole, which a Python caller gets unasked."""
     snapping: Snapping = Snapping()
+    shortage: Callable[[Record, Sequence[str], Mapping[str, str]], str] = lambda record, conflict, words: ""
+    """Why an instance is infeasible, as a count, from the rows of the proof and the user's noun for each side."""
 
 
 def examples_in(package: str | None, name: str = "EXAMPLES") -> Callable[[], "Examples"]:

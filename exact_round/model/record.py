@@ -25,6 +25,7 @@ X = Key[Sequence[Q] | None]("x", None)
 """The point of an instance that has no edges."""
 BUDGET = Key[Q | None]("budget", None)
 CAPACITY = Key[int | None]("capacity", None)
+MINIMUM = Key[int | None]("minimum", None)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,9 @@
 Loads are pinned at their starting values (reading R1), and each job stays between the floor and the
 ceiling of its fractional degree (reading R3). Rows hold only the fractional edges, so their bounds are
 residual ones. With m machines, row i is machine i's load and row m + i its capacity.
+
+A machine's minimum is the lower side of its capacity row (reading R8). D1 and Modified D2 keep the floor of its degree,
+and D3 applies when either side is tight, so no rule changes.
 """
 
 from collections.abc import Collection, Sequence
@@ -23,14 +26,19 @@ def load_rows(point: Fractional) -> list[Row]:
     ]
 
 
-def start(point: Fractional, capacities: Sequence[int | None], two_sided: bool) -> Walk:
-    """The walk of Theorem 2.2 if `two_sided`, else that of Sched-Cap."""
+def start(
+    point: Fractional, capacities: Sequence[int | None], two_sided: bool, minimums: Sequence[int | None] = ()
+) -> Walk:
+    """The walk of Theorem 2.2 if `two_sided`, else that of Sched-Cap, which keeps no `minimums`."""
     graph, x = point.graph, point.x
     rows = load_rows(point)
     machines = zip(graph.machines.names, graph.machines.group(point.floating), graph.machines.sums(x), strict=True)
-    for (machine, edges, degree), capacity in zip(machines, capacities, strict=True):
-        residual = None if capacity is None else capacity - degree + total(x[edge] for edge in edges)
-        rows.append(Row(f"capacity:{machine}", dict.fromkeys(edges, ONE), (None, residual), "I3", firm=True))
+    for (machine, edges, degree), least, most in zip(
+        machines, minimums or [None] * len(capacities), capacities, strict=True
+    ):
+        whole = degree - total(x[edge] for edge in edges)
+        residual = None if least is None else least - whole, None if most is None else most - whole
+        rows.append(Row(f"capacity:{machine}", dict.fromkeys(edges, ONE), residual, "I3", firm=True))
     for job, edges in zip(graph.jobs.names, graph.jobs.group(point.floating), strict=True):
         degree = total(x[edge] for edge in edges)
         bounds = Q(floor(degree)), Q(ceil(degree))
@@ -60,7 +68,7 @@ def modified_d2(walk: Walk, load: int, capacity: int) -> None:
 
 
 def d3(walk: Walk, load: int, capacity: int) -> None:
-    """Three floating jobs and a tight capacity: drop the load."""
+    """Three floating jobs and a tight capacity or minimum: drop the load."""
     if walk.tight(capacity):
         walk.drop(load, "D3")
 
@@ -82,6 +90,8 @@ class SchedCap:
                 rule(walk, load, self.machines + load)
                 if REACHED.get() is not None and was_live and not walk.live(load):
                     reach(self._case(walk.degree(load), total(walk.floating(load).values())))
+                    if walk.rows[self.machines + load].bounds[0] == walk.value(self.machines + load):
+                        reach(f"D{walk.degree(load)}, at a minimum")
 
     def at_vertex(self, walk: Walk) -> bool:
         walk.fail("Lemma 2.4", "the point is a vertex, with edges still floating")

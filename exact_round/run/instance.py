@@ -1,12 +1,16 @@
 """Checked instances, and the options that go with them."""
 
+import sys
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
-from exact_round.errors import InputError
+from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import (
     Data,
     Fields,
@@ -23,11 +27,14 @@ from exact_round.model.fields import record as record_reader
 from exact_round.model.graph import look_alikes
 from exact_round.model.plan import Options, Plan
 from exact_round.model.problem import Problem
-from exact_round.model.record import FORMAT, Record
+from exact_round.model.record import FORMAT, MINIMUM, Record
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope import vertex_walk
 from exact_round.rational import Q, fraction, public, readable
 from exact_round.run import snapping
+from exact_round.run.seeds import whole_seed
+
+_QUIET = ContextVar("quiet", default=False)
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,10 @@ class Origin:
     """The table's own noun for each kind of node, such as "reviewer" for "machine"."""
     scored: bool = False
     keep_headers: bool = False
+    score: str = ""
+    """The field that held its scores or times."""
+    labels: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    """For each end, the frame's or the array's own label for each name."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +76,13 @@ class Instance:
     def warnings(self) -> list[str]:
         """What is legal but probably not meant."""
         problem = PROBLEMS[self.problem]
-        return [*self._remarks, *look_alikes(self._record, problem.ends), *problem.warnings(self._record)]
+        record = self._record
+        return [
+            *self._remarks,
+            *look_alikes(record, problem.ends),
+            *problem.warnings(record),
+            *problem.residues(record),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the shape of its JSON file, with every number a `Fraction` or an `int`."""
@@ -138,11 +155,39 @@ def instance(
     exact_round.errors.InputError: edges[0].time: must not be negative, but is -1
     """
     checked = checked_instance(data, snap)
+    if not isinstance(data, Instance):
+        warned(checked)
     if drop is None:
         return checked
     if checked.problem != "polytope":
         raise InputError("only a polytope takes a drop rule")
     return replace(checked, _record=checked._record.with_field(vertex_walk.DROP, drop))
+
+
+def warned(checked: Instance) -> Instance:
+    """The instance, after a Python warning if a degree of its point is a hair from whole."""
+    if not _QUIET.get():
+        for message in islice(PROBLEMS[checked.problem].residues(checked._record), 1):
+            warnings.warn(message, stacklevel=_caller_level())
+    return checked
+
+
+def _caller_level() -> int:
+    """How far up the stack the nearest frame outside this package is."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("exact_round", "contextlib"):
+        level, frame = level + 1, frame.f_back
+    return level
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Give no Python warnings, for a caller that prints `Instance.warnings` itself."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
 
 
 def checked_instance(data: object, snap: Any = None) -> Instance:
@@ -187,8 +232,7 @@ def choose(checked: Instance, method: str | None, objective: str | None, seed: i
         raise InputError(f"{problem.name} has no choice of objective")
     if objective is not None and objective not in problem.objectives:
         raise InputError(unknown("objective", objective, problem.objectives))
-    if seed is not None and (isinstance(seed, bool) or not isinstance(seed, int) or not 0 <= seed < 2**256):
-        raise InputError("the seed must be a whole number, at least 0 and below 2^256")
+    seed = whole_seed(seed)
     if is_scored(checked) and objective is None and problem.objectives and checked._record.point is None:
         objective = "cost"
     return Options(method or problem.methods[0], objective, seed)
@@ -209,5 +253,12 @@ def edge_labels(checked: Instance) -> list[str]:
 
 def prepare(checked: Instance, options: Options) -> Plan:
     """Solve the LP, if the instance gives no point, and plan the rounding."""
-    with naming(checked.source):
-        return PROBLEMS[checked.problem].plan(checked._record, options)
+    problem, record, words = PROBLEMS[checked.problem], checked._record, checked._origin.words
+    try:
+        with naming(checked.source):
+            return problem.plan(record, options)
+    except InfeasibleError as error:
+        error._reason, error._words = problem.shortage(record, error.conflict, words), dict(words)
+        if any(record.of_nodes("machine", record.listed("machine"), MINIMUM)):
+            error._words["capacity"] = "minimum and capacity"
+        raise

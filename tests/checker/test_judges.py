@@ -55,6 +55,15 @@ CASES = {
         assignment("matching", [(m, j, 1, 1, "1/2") for m in "ab" for j in "uv"], machines={"a": {"capacity": 1}}),
         "prefix",
     ),
+    "minimum": (
+        assignment(
+            "matching",
+            [("a", "w", 1, 1, 1, 1), *((m, j, 1, 1, "1/2", "1/2") for m in "ab" for j in "uv")],
+            "machine job time cost x min_x",
+            machines={"a": {"minimum": 2}, "b": {"minimum": 0}},
+        ),
+        "walk",
+    ),
     "makespan": (pairs([1, 1, 1], Fraction(1, 3), machines={"a": {"capacity": 2}}, budget=7), "walk"),
     "limit": (pairs([2, 2, 1], Fraction(1, 5), machines={"a": {"limit": 2}, "b": {"limit": 0}}), "walk"),
     "outliers": (star("outliers", [2, 2, 2, 1], "1/7", profit="1/2", epsilon="1/2", budget=40), "walk"),

@@ -11,7 +11,7 @@ from exact_round.model.generators import Pick, Weighted, weighted_graph
 from exact_round.oracle.cases.families import Family, family_named
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ceil, floor
-from exact_round.run.instance import Instance, choose, instance, prepare, problem_named
+from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named
 
 MAX_EDGES = 7
 
@@ -27,7 +27,8 @@ def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str
         return ((name, why, family.instance(rows)) for name, why, rows in family.hard_cases)
     graphs = PROBLEMS[problem].examples().hard_graphs
     return (
-        (n, why, instance(dress(problem, graph, random.Random(k).randint))) for k, (n, why, graph) in enumerate(graphs)
+        (n, why, checked_instance(dress(problem, graph, random.Random(k).randint)))
+        for k, (n, why, graph) in enumerate(graphs)
     )
 
 
@@ -38,7 +39,7 @@ def generated(problem: str, count: int, seed: int, family: Family | None = None)
         if family:
             yield family.instance(family.generate(pick, MAX_EDGES))
         else:
-            yield instance(dress(problem, weighted_graph(pick, MAX_EDGES), pick))
+            yield checked_instance(dress(problem, weighted_graph(pick, MAX_EDGES), pick))
 
 
 def corpus(problem: str | None = None, *, family: str | None = None) -> list[dict[str, Any]]:

@@ -17,7 +17,7 @@ from exact_round.oracle.cases import arrays
 from exact_round.oracle.cases.arrays import Array, HardCases
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import readable
-from exact_round.run.instance import Instance, instance
+from exact_round.run.instance import Instance, checked_instance
 
 GRAPH = "graph"
 
@@ -39,7 +39,7 @@ class Family:
 
     def instance(self, rows: Array) -> Instance:
         """The instance of an array, named as `exact_round.bipartite` names it."""
-        return instance(self.data(rows))
+        return checked_instance(self.data(rows))
 
     def data(self, rows: Array) -> Data:
         """That instance as a dict."""
@@ -80,7 +80,7 @@ class Family:
         given = {(edge["left"], edge["right"]): edge for edge in data["edges"]}
         edges = [given.get((u, v), {"left": u, "right": v, "x": 0}) for u, v in product(left, right)]
         if edges != checked.to_dict()["edges"]:
-            checked = replace(instance(data | {"edges": edges}), source=checked.source)
+            checked = replace(checked_instance(data | {"edges": edges}), source=checked.source)
         for fault in self.faults(self.rows(checked)):
             raise InputError(f"this is not in the family {self.name}: {fault}", source=checked.source)
         return checked

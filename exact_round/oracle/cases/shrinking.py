@@ -13,7 +13,7 @@ from exact_round.model.fields import Data
 from exact_round.oracle.cases.arrays import SIMPLE
 from exact_round.oracle.cases.families import Family
 from exact_round.problems import PROBLEMS
-from exact_round.run.instance import Instance, instance
+from exact_round.run.instance import Instance, checked_instance
 
 T = TypeVar("T")
 
@@ -27,7 +27,7 @@ def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None], f
         data = best.to_dict()
         for candidate in family.simpler(best) if family else _candidates(data):
             try:
-                checked = instance(candidate)
+                checked = checked_instance(candidate)
                 simpler = checked.to_dict()
                 if _size(simpler) >= _size(data) or repr(simpler) in tried:
                     continue

@@ -10,7 +10,7 @@ from exact_round.model.generators import weighted_graph
 from exact_round.oracle.cases.corpus import dress
 from exact_round.oracle.cases.families import family_named
 from exact_round.oracle.subject.question import TAKES
-from exact_round.run.instance import instance, problem_named
+from exact_round.run.instance import checked_instance, problem_named
 
 
 def instances(
@@ -44,7 +44,7 @@ def instances(
 
         if chosen:
             return chosen.question(chosen.instance(chosen.generate(pick, max_edges)), takes).argument()
-        data = instance(dress(problem, weighted_graph(pick, max_edges, max_weight), pick)).to_dict()
+        data = checked_instance(dress(problem, weighted_graph(pick, max_edges, max_weight), pick)).to_dict()
         if not with_x and problem != "bipartite":
             for edge in data.get("edges", ()):
                 edge.pop("x", None)

@@ -120,5 +120,5 @@ PROBLEM = Problem(
     plan,
     examples_in(__package__),
     ends=("left", "right"),
-    warnings=lambda record: nearly_whole(record, "left", "right"),
+    residues=lambda record: nearly_whole(record, "left", "right"),
 )

@@ -19,16 +19,17 @@ from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, ve
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
-from exact_round.model.record import CAPACITY, Key, Record
+from exact_round.model.record import CAPACITY, Record
 from exact_round.model.relaxation import Relaxation, feasible, optimum
 from exact_round.problems import prefix, sched_cap
+from exact_round.problems.matching.demands import REQUIREMENT, Floors, least_loads, least_x
+from exact_round.problems.matching.shortage import shortage
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
 from exact_round.walk.randmove import Bounds
 
 SOURCE = "Theorem 2.2"
-REQUIREMENT = Key("requirement", 1)
 
 
 def plan(record: Record, options: Options) -> Plan:
@@ -38,21 +39,24 @@ def plan(record: Record, options: Options) -> Plan:
     capacities = machines.field(record, CAPACITY)
     requirements = jobs.field(record, REQUIREMENT)
     max_x = record.edges.numbers("max_x")
+    minimums, min_x = least_loads(record, machines, capacities), least_x(record, graph, max_x)
     enough, room = [span(requirement, None) for requirement in requirements], capacity_ranges(capacities)
 
     x, solution = record.point, None
     if x is None:
         degrees = [(Q(requirement), Q(requirement)) for requirement in requirements]
-        relaxation = Relaxation(graph, "cost", degrees, capacities, max_x=max_x)
+        relaxation = Relaxation(graph, "cost", degrees, capacities, max_x=max_x, minimums=minimums, min_x=min_x)
         solution = feasible(optimum(relaxation, range(len(max_x))))
         x = solution.x
     else:
-        _require_max_x(x, max_x)
+        _require_bounds(x, min_x, max_x)
         jobs.require("degree", jobs.sums(x), enough)
-        machines.require("degree", machines.sums(x), room)
+        machines.require("degree", machines.sums(x), list(map(span, minimums, capacities)))
 
     point = Fractional(graph, x)
     edges, job_ranges, load_ranges = Edges(x, SOURCE), near(jobs.sums(x)), point.load_ranges(below=True)
+
+    floors = Floors(graph, minimums, min_x)
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         degrees = jobs.sums(rounded)
@@ -77,13 +81,18 @@ def plan(record: Record, options: Options) -> Plan:
                 "each load differs from its fractional load by less than its longest fractional job",
                 machines.outside("load", graph.loads(rounded), load_ranges),
             ),
+            *floors.judge(rounded),
         ]
 
     return Plan(
         x,
-        Rounding(lambda: start(point, capacities, options.method), network=lambda: prefix.network(point)),
+        Rounding(lambda: start(point, capacities, options.method, minimums), network=lambda: prefix.network(point)),
         Claims(judge, lambda: [Marginals(f"{SOURCE}(b)", x)], cost_limits=cost_kept("Lemma 2.6", graph.costs, x)),
-        Wording(lambda rounded: {"machines": point.machine_table(rounded, load_ranges, capacity=capacities)}),
+        Wording(
+            lambda rounded: {
+                "machines": point.machine_table(rounded, load_ranges, minimum=minimums, capacity=capacities)
+            }
+        ),
         Optimum(
             lp_value=solution.value if solution else None,
             proof=solution.proof if solution else None,
@@ -93,14 +102,20 @@ def plan(record: Record, options: Options) -> Plan:
     )
 
 
-def start(point: Fractional, capacities: Sequence[int | None], method: str = "walk") -> Process:
-    """Either algorithm for Theorem 2.2."""
+def start(
+    point: Fractional, capacities: Sequence[int | None], method: str = "walk", minimums: Sequence[int | None] = ()
+) -> Process:
+    """Either algorithm for Theorem 2.2. `prefix` needs no limits, as it keeps every degree at its floor or ceiling."""
     if method == "prefix":
         return CycleWalk(prefix.network(point))
-    return sched_cap.start(point, capacities, two_sided=True)
+    return sched_cap.start(point, capacities, two_sided=True, minimums=minimums)
 
 
-def _require_max_x(x: Sequence[Q], max_x: Sequence[Q]) -> None:
+def _require_bounds(x: Sequence[Q], min_x: Sequence[Q], max_x: Sequence[Q]) -> None:
+    for edge, (value, least) in enumerate(zip(x, min_x, strict=False)):
+        if value < least:
+            cause = f"is {readable(least - value)} below min_x, {readable(least)}{snap_advice(least - value)}"
+            raise InputError(cause, ("edges", edge, "x"))
     for edge, (value, top) in enumerate(zip(x, max_x, strict=True)):
         if value > top:
             cause = f"is {readable(value - top)} above max_x, {readable(top)}{snap_advice(value - top)}"
@@ -108,19 +123,24 @@ def _require_max_x(x: Sequence[Q], max_x: Sequence[Q]) -> None:
 
 
 def _box(record: Record, edge: int, value: Q) -> Bounds:
-    return Q(floor(value)), min(Q(ceil(value)), record.edges.numbers("max_x")[edge])
+    least = record.edges.given("min_x")[edge] if "min_x" in record.edges else None
+    return max(Q(floor(value)), least or ZERO), min(Q(ceil(value)), record.edges.numbers("max_x")[edge])
 
 
 PROBLEM = Problem(
     "matching",
     {
-        "edges": edges_with(time=Optional(non_negative, ZERO), max_x=Optional(probability, ONE)),
-        "machines": nodes({"capacity": Optional(count)}),
+        "edges": edges_with(
+            time=Optional(non_negative, ZERO), max_x=Optional(probability, ONE), min_x=Optional(probability)
+        ),
+        "machines": nodes({"capacity": Optional(count), "minimum": Optional(count)}),
         "jobs": nodes({"requirement": Optional(count, 1)}),
     },
     plan,
     examples_in(__package__),
     methods=("walk", "prefix"),
-    warnings=lambda record: [*edgeless(record), *nearly_whole(record, "job", "machine")],
+    warnings=edgeless,
+    residues=lambda record: nearly_whole(record, "job", "machine"),
     snapping=Snapping(box=_box),
+    shortage=shortage,
 )

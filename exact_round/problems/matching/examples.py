@@ -1,8 +1,8 @@
 """The grid and the generator of `matching`."""
 
 from collections.abc import Iterator
-from itertools import product
-from math import floor
+from itertools import combinations_with_replacement, product
+from math import ceil, floor
 
 from exact_round.model.examples import Examples, Extra, Grid, by_method
 from exact_round.model.fields import Data
@@ -22,7 +22,9 @@ from exact_round.problems.bipartite.examples import CYCLE, LEFT
 D1_D2 = "D1", "D2, sum below 1", "D2, sum equal to 1"
 D3 = "D3, sum 1", "D3, sum 2"
 MODIFIED = "Modified D2, sum above 1"
+AT_MINIMUM = "D2, at a minimum", "D3, at a minimum"
 CAPACITIES = "times 0, 1 or 3; no capacities, or all as tight as x allows"
+MINIMUMS = "or times 1 or 3, and all minimums as tight as x allows"
 
 
 def _grid(edges: int, denominator: int) -> Iterator[Data]:
@@ -30,6 +32,9 @@ def _grid(edges: int, denominator: int) -> Iterator[Data]:
         jobs = {job: {"requirement": floor(degree)} for job, degree in degrees(weighted(shape, x), 1).items()}
         for listed, machines in product(timings(shape, x, (0, 1, 3)), capacity_choices(shape, x)):
             yield {"edges": listed, "machines": machines, "jobs": jobs}
+        loads = degrees(weighted(shape, x), 0)
+        if least := {machine: {"minimum": floor(load)} for machine, load in loads.items() if load >= 1}:
+            yield from ({"edges": listed, "machines": least, "jobs": jobs} for listed in timings(shape, x, (1, 3)))
 
 
 def _dress(graph: Weighted, pick: Pick) -> Data:
@@ -45,14 +50,23 @@ def _three_shared_jobs() -> Iterator[Data]:
         yield from ({"edges": listed, "machines": machines} for machines in capacity_choices(shape, x))
 
 
+def _forced_beside_a_minimum() -> Iterator[Data]:
+    forced = {"machine": "a1", "job": "b0", "time": 2, "cost": 1, "x": 1, "min_x": 1}
+    shape = [("a1", job) for job in ("b1", "b2", "b3")]
+    jobs = {job: {"requirement": 0} for _, job in shape}
+    for x in combinations_with_replacement(fractions_to(3), 3):
+        machines = {"a1": {"minimum": 1 + floor(sum(x)), "capacity": 1 + ceil(sum(x))}}
+        yield {"edges": [forced, *timed_edges(shape, x, (1, 1, 3))], "machines": machines, "jobs": jobs}
+
+
 SHARED_JOBS = Extra(
     "two machines that share three jobs in thirds and halves, with times 1 or 3 on the first", _three_shared_jobs
 )
 
 
 EXAMPLES = Examples(
-    (Grid(f"{GRAPHS}; {VALUES}; {CAPACITIES}", _grid)),
-    ({"Theorem 2.2": by_method("walk", *D1_D2, MODIFIED, *D3) + by_method("prefix", CYCLE, LEFT)}),
+    (Grid(f"{GRAPHS}; {VALUES}; {CAPACITIES}; {MINIMUMS}", _grid)),
+    ({"Theorem 2.2": by_method("walk", *D1_D2, MODIFIED, *D3, *AT_MINIMUM) + by_method("prefix", CYCLE, LEFT)}),
     _dress,
-    [SHARED_JOBS],
+    [SHARED_JOBS, Extra("a machine with a forced job, three more and both limits", _forced_beside_a_minimum)],
 )

@@ -53,17 +53,25 @@ def matching(run: Run) -> Derived | None:
     """`matching`."""
     run.instance.only("format problem edges machines jobs")
     method = run.method.text(["walk", "prefix"])
-    edges = Edges(run, "machine job", "time cost x max_x")
+    edges = Edges(run, "machine job", "time cost x max_x min_x")
     needs = {job: node["requirement"].otherwise(1).quota() for job, node in edges.table("job", "requirement").items()}
-    given = edges.given_x()
+    given, machines = edges.given_x(), edges.table("machine", "capacity minimum")
     graph = Assignment(
         edges,
         edges.each("time", Node.amount, 0),
         edges.each("cost", Node.number, 0),
         {job: (need, need if given is None else None) for job, need in needs.items()},
-        {name: node["capacity"].maybe(Node.quota) for name, node in edges.table("machine", "capacity").items()},
+        {name: node["capacity"].maybe(Node.quota) for name, node in machines.items()},
         max_x=edges.each("max_x", Node.share, 1),
+        minimums={name: least for name, node in machines.items() if (least := node["minimum"].maybe(Node.quota))},
+        min_x=edges.each("min_x", Node.share, 0),
     )
+    for name, least in graph.minimums.items():
+        if (most := graph.capacities[name]) is not None and least > most:
+            raise machines[name]["minimum"].bad("is above the capacity")
+    for edge, low, high in zip(edges.nodes, graph.min_x, graph.max_x, strict=True):
+        if low > high:
+            raise edge["min_x"].bad("is above max_x")
     program, lp_value = graph.program({}, cost=True), None
     if given is not None:
         x = run.given(given)
@@ -83,4 +91,9 @@ def matching(run: Run) -> Derived | None:
         "capacity": graph.within_capacities(rounded),
         "load": graph.within_one_job(x, rounded),
     }
+    if graph.minimums:
+        counts = edges.sums("machine", rounded)
+        guarantees["minimum"] = all(counts[name] >= least for name, least in graph.minimums.items())
+    if 1 in graph.min_x:
+        guarantees["forced"] = all(value == 1 for value, low in zip(rounded, graph.min_x, strict=True) if low == 1)
     return Derived(rounded, cost, guarantees, {"cost": cost <= dot(graph.costs, x)}, lp_value)

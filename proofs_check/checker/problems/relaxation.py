@@ -38,17 +38,24 @@ class Assignment:
     profits: Mapping[str, Number] = field(default_factory=dict)
     profit: Number | None = None
     max_x: Sequence[Number] = ()
+    minimums: Mapping[str, int] = field(default_factory=dict)
+    """Only those above 0."""
+    min_x: Sequence[Number] = ()
 
     def __post_init__(self) -> None:
         self.machine, self.job = self.edges.end
         self.machines, self.jobs = self.edges.at.values()
+
+    def counts(self, machine: str) -> Bounds:
+        """The least and the greatest number of jobs of a machine."""
+        return self.minimums.get(machine), self.capacities.get(machine)
 
     def program(
         self, loads: Mapping[str, Bounds], cost: bool, allowed: Callable[[int], bool] = lambda edge: True
     ) -> Program:
         """The LP on the `allowed` edges, with these load rows; its costs are the edges' if `cost`, else 0."""
         rows = {f"assign:{job}": bounds for job, bounds in self.degrees.items()}
-        rows |= {f"capacity:{name}": (None, b) for name, b in self.capacities.items() if b is not None}
+        rows |= {f"capacity:{name}": self.counts(name) for name in self.machines if self.counts(name) != (None, None)}
         rows |= {f"load:{name}": bounds for name, bounds in loads.items()}
         if self.budget is not None:
             rows["budget"] = None, self.budget
@@ -64,7 +71,7 @@ class Assignment:
                     "budget": self.costs[edge],
                     "profit": self.profits.get(job, 0),
                 }
-                bounds = 0, self.max_x[edge] if self.max_x else 1
+                bounds = self.min_x[edge] if self.min_x else 0, self.max_x[edge] if self.max_x else 1
                 kept = {row: value for row, value in entries.items() if row in rows}
                 program.columns[str(edge)] = self.costs[edge] if cost else 0, bounds, kept
         return program

@@ -9,13 +9,13 @@ from proofs_check.checker.replay import Row, Steps, Walk
 
 
 def sched_cap(steps: Steps, graph: Assignment, x: Sequence[Number], modified: bool, stage: int = 0) -> list[Number]:
-    """Replay Sched-Cap, with Modified D2 if `modified`. Loads are pinned (R1); jobs have a range (R3)."""
+    """Replay Sched-Cap, with Modified D2 if `modified`. Loads are pinned (R1); nodes have ranges (R3, R8)."""
     walk = Walk(list(x))
     for job, star in graph.jobs.items():
         walk.add(f"assign:{job}", dict.fromkeys(star, 1), "near")
     for machine, star in graph.machines.items():
         walk.add(f"load:{machine}", {edge: graph.times[edge] for edge in star}, "pinned")
-        walk.add(f"capacity:{machine}", dict.fromkeys(star, 1), (None, graph.capacities.get(machine)))
+        walk.add(f"capacity:{machine}", dict.fromkeys(star, 1), graph.counts(machine))
 
     def rules(touched: Iterable[Row], listed: Sequence[str]) -> None:
         for load in (row for row in touched if row.name.startswith("load:")):

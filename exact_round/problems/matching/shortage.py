@@ -1,0 +1,110 @@
+"""Why a `matching` is infeasible, as a count that anyone can repeat.
+
+The LP is a flow, so some set of nodes on one side needs more than the other side can give it (Hoffman's condition).
+The sets tried are a whole side, each single node, and the nodes that the LP's proof names. Nothing is said of a set
+unless its count falls short.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from exact_round.errors import counted
+from exact_round.model.graph import Side
+from exact_round.model.record import CAPACITY, MINIMUM, Record
+from exact_round.problems.matching.demands import REQUIREMENT
+from exact_round.rational import ZERO, Q, readable, total
+
+_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class _Nodes:
+    """One side, under the user's noun, with the least and the greatest degree of each node."""
+
+    side: Side
+    noun: str
+    least: Sequence[int]
+    most: Sequence[int | None]
+    forced: Sequence[Q]
+    """The sum of `min_x` at each node."""
+    named: Sequence[int]
+    """Those in the LP's proof."""
+
+
+def shortage(record: Record, conflict: Sequence[str], words: Mapping[str, str]) -> str:
+    """The first count that falls short; or nothing, if none of those tried does."""
+    min_x, max_x, rows = record.edges.numbers("min_x", ZERO), record.edges.numbers("max_x"), set(conflict)
+    unit = "review" if words.get("job") in ("paper", "submission") else "assignment"
+
+    def nodes(side: Side, row: str, least: Sequence[int | None], most: Sequence[int | None]) -> _Nodes:
+        named = [node for node, name in enumerate(side.names) if f"{row}:{name}" in rows]
+        return _Nodes(side, words.get(side.kind, side.kind), [n or 0 for n in least], most, side.sums(min_x), named)
+
+    side = Side.read(record, "job")
+    jobs = nodes(side, "assign", needs := side.field(record, REQUIREMENT), needs)
+    side = Side.read(record, "machine")
+    machines = nodes(side, "capacity", side.field(record, MINIMUM), side.field(record, CAPACITY))
+
+    def reasons() -> Iterator[str]:
+        yield from _totals(jobs, machines, unit)
+        for each in jobs, machines:
+            yield from _overbooked(each, unit)
+        for each in jobs, machines:
+            yield from _alone(each, max_x, unit)
+        for needy, other in (jobs, machines), (machines, jobs):
+            for group in needy.named, range(len(needy.least)):
+                yield from _together(needy, other, [node for node in group if needy.least[node]], min_x, max_x, unit)
+
+    return next(reasons(), "")
+
+
+def _totals(jobs: _Nodes, machines: _Nodes, unit: str) -> Iterator[str]:
+    needed, asked = sum(jobs.least), sum(machines.least)
+    sides = f"{counted(len(jobs.least), jobs.noun)} and {counted(len(machines.least), machines.noun)}"
+    if None not in machines.most and (room := sum(most or 0 for most in machines.most)) < needed:
+        yield f"{counted(needed, unit)} needed, {room:,} available, with {sides}"
+    if asked > needed:
+        yield f"The minimums add up to {counted(asked, unit)}, but there are only {needed:,} to give, with {sides}"
+
+
+def _overbooked(nodes: _Nodes, unit: str) -> Iterator[str]:
+    for name, forced, most in zip(nodes.side.names, nodes.forced, nodes.most, strict=True):
+        if most is not None and forced > most:
+            given = counted(readable(forced), unit)
+            yield f"The forced pairs give {nodes.noun} {name!r} {given}, but it may have only {most}"
+
+
+def _alone(nodes: _Nodes, max_x: Sequence[Q], unit: str) -> Iterator[str]:
+    if not any(nodes.least):
+        return
+    for name, least, star in zip(nodes.side.names, nodes.least, nodes.side.group(range(len(max_x))), strict=True):
+        caps = [max_x[edge] for edge in star if max_x[edge]]
+        if (room := total(caps)) < least:
+            if not caps:
+                why = "all its pairs are barred" if star else "it has no candidate"
+            elif room == len(caps):
+                why = f"it has only {counted(len(caps), 'candidate')}"
+            elif len(caps) == 1:
+                why = f"its one candidate is capped at {readable(room)}"
+            else:
+                why = f"its {len(caps):,} candidates are capped at {readable(room)} in all"
+            yield f"{nodes.noun.capitalize()} {name!r} needs {counted(least, unit)}, but {why}"
+
+
+def _together(
+    needy: _Nodes, other: _Nodes, group: Sequence[int], min_x: Sequence[Q], max_x: Sequence[Q], unit: str
+) -> Iterator[str]:
+    """A node of the other side gives what its pairs with the group allow, of what is not forced elsewhere."""
+    inside, reach, elsewhere = set(group), [ZERO] * len(other.least), list(other.forced)
+    for edge, node in enumerate(needy.side.of if group else ()):
+        if node in inside:
+            reach[other.side.of[edge]] += max_x[edge]
+            elsewhere[other.side.of[edge]] -= min_x[edge]
+    limits = zip(reach, other.most, elsewhere, strict=True)
+    room = total(top if most is None else min(top, most - taken) for top, most, taken in limits)
+    if room < (needed := sum(needy.least[node] for node in group)):
+        names = ", ".join(needy.side.names[node] for node in group[:_SHOWN]) + ", ..." * (len(group) > _SHOWN)
+        yield (
+            f"{counted(needed, unit)} needed by {counted(len(group), needy.noun)} ({names}), "
+            f"{readable(room)} available from their {counted(sum(map(bool, reach)), 'candidate')}"
+        )
