@@ -25,6 +25,20 @@ def is_table(value: object) -> bool:
     return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
+def load_summary(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """For a table of machines with their jobs, or persons with their goods: how many have each number of them."""
+    kind, items, *_ = *rows[0], "", ""
+    if items not in ("jobs", "goods"):
+        return []
+    groups: dict[int, list[str]] = {}
+    for row in rows:
+        groups.setdefault(len(row[items]), []).append(row[kind])
+    return [
+        {items: size, f"{kind}s": len(names), "such_as": [*names[:3], *["..."] * (len(names) > 3)]}
+        for size, names in sorted(groups.items())
+    ]
+
+
 def scalars(details: Mapping[str, Any]) -> dict[str, Any]:
     """The details that are not tables, under their headings."""
     return {heading(key): value for key, value in details.items() if not is_table(value)}

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from exact_round.cli.cells import APPROXIMATE, cell, heading, is_table, scalars, witness_items
+from exact_round.cli.cells import APPROXIMATE, cell, heading, is_table, load_summary, scalars, witness_items
 from exact_round.cli.common import printable
 from exact_round.model.guarantees import Guarantee
 
@@ -66,7 +66,9 @@ class Screen:
     def details(self, details: Mapping[str, Any], first: Mapping[str, Any]) -> None:
         """Print a result's tables, then the figures `first` and the result's own."""
         for key, value in details.items():
-            if is_table(value):
+            if is_table(value) and len(value) > MAX_ROWS and (loads := load_summary(value)):
+                self.table(f"Loads of the {len(value):,} {heading(key)} (--csv and --json have every pair)", loads)
+            elif is_table(value):
                 self.table(heading(key).capitalize(), value)
         self.figures({**first, **scalars(details)})
 

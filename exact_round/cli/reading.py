@@ -14,9 +14,12 @@ if TYPE_CHECKING:
     from exact_round.run.instance import Instance
 
 MAX_WARNINGS = 10
+_TARGETS = "csv", "report", "certificate", "vipr", "covariance"
+"""The options that write a file, which must not be a side file."""
 
 _FIELDS = {
     "capacity": "Each machine's or person's capacity.",
+    "minimum": "For matching: each machine's least number of jobs.",
     "limit": "Each machine's load limit.",
     "requirement": "Each job's requirement.",
     "max_x": "The most that any edge's x may be.",
@@ -61,13 +64,16 @@ file_options = stack(
         _option("maximize", "HEADER", "Maximise the score in this column."),
         _option("matrix", "FIELD", "The table is a labelled matrix of this field."),
         _option("decimal", "point|comma", "The decimal mark, where the cells do not show it."),
-        _option("sheet", "NAME", "The sheet of an xlsx workbook."),
+        _option("sheet", "NAME", "The sheet of an xlsx workbook, or the array of an npz file."),
         _option("header", "NAMES", "The table has no header row; these are its columns, with commas."),
         _option("no_labels", "", "The table is a matrix with no names.", is_flag=True),
         _option("transpose", "", "The matrix's rows are jobs.", is_flag=True),
         _option("words", "WORD=SCORE,…", "Scores for bids in words. The score 'barred' forbids the pair."),
         _option("missing", "SCORE", "The score of a blank cell, and of a pair that the table leaves out."),
         _option("default", "FIELD=N", "Fill a field only where the file leaves it blank.", multiple=True),
+        _option("constraints", "FILE", "Rows of job, machine and -1 (barred), 0 or 1 (forced).", multiple=True),
+        _option("capacities", "FILE", "Rows of machine and capacity."),
+        _option("keep_headers", "", "Write --csv with the table's own headers and scores.", is_flag=True),
         *(_option(name, "N", text) for name, text in _FIELDS.items()),
     ]
 )
@@ -85,13 +91,19 @@ def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
 def open_instance(path: str, options: dict[str, Any]) -> "Instance":
     """Load a file as `file_options` ask, and print its warnings."""
     from exact_round.formats.reading import load
+    from exact_round.formats.writing import check_targets
+    from exact_round.run.instance import quietly
+
+    context = click.get_current_context(silent=True)
+    targets = [context.params.get(name) for name in _TARGETS] if context else []
+    check_targets(targets, [*options["constraints"], *filter(None, [options["capacities"]])])
 
     rest = {key: value for key, value in options.items() if key not in _FIELDS and key != "column"}
     columns = _pairs("--column takes FIELD=HEADER", options["column"])
     rest["default"] = _pairs("--default takes FIELD=N", options["default"])
     fields = {name: options[name] for name in _FIELDS if options[name] is not None}
     # Someone may be typing on standard input.
-    with nullcontext() if path == "-" else progress("Reading", "edges"):
+    with quietly(), nullcontext() if path == "-" else progress("Reading", "edges"):
         checked = load(path, fields=fields, columns=columns, **rest)
         warnings = checked.warnings
     for message in warnings[:MAX_WARNINGS]:

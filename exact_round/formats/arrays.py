@@ -1,12 +1,13 @@
-"""`bipartite` instances from the shapes that Python callers hold: vectors, matrices and NetworkX graphs."""
+"""`bipartite` instances from the shapes that Python callers hold: vectors, matrices, frames and graphs."""
 
 import sys
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.model.fields import Reader, list_of, non_negative, number, within
+from exact_round.formats import frames
+from exact_round.formats.reading import load
+from exact_round.model.fields import Reader, field_name, list_of, non_negative, number, within
 from exact_round.rational import Q
 from exact_round.run.instance import Instance, instance
 from exact_round.run.result import solve
@@ -16,10 +17,12 @@ _Restore = Callable[[Sequence[Any]], Any]
 
 
 def bipartite(weights: Any, *, attribute: str | None = None, snap: Any = None) -> Instance:
-    """The `bipartite` instance of a vector, a matrix or a NetworkX graph.
+    """The `bipartite` instance of a vector, a matrix, a data frame or a NetworkX graph.
 
     A vector is one node with an edge for each entry, so k of n items are chosen with the given inclusion
-    probabilities. A matrix (nested lists or NumPy) gives edges row by row. A graph gives them in the order
+    probabilities. A matrix (nested lists, NumPy, SciPy or pandas) gives edges row by row; an entry that is masked,
+    not stored or missing from a frame is no edge. A frame with the columns left, right and x lists edges.
+    A graph gives them in the order
     of `graph.edges`, from the edge `attribute` ("x" or else "weight" by default). `snap` is as for `instance`.
 
     >>> bipartite(["1/2", "1/2"]).to_dict()["edges"][1]
@@ -28,8 +31,10 @@ def bipartite(weights: Any, *, attribute: str | None = None, snap: Any = None) -
     return _convert(weights, attribute, snap)[0]
 
 
-def dependent_round(weights: Any, *, seed: int | None = None, attribute: str | None = None, snap: Any = None) -> Any:
+def dependent_round(weights: Any, *, seed: Any = None, attribute: str | None = None, snap: Any = None) -> Any:
     """Round what `bipartite` takes, and answer in the same shape; for a graph, a dict from edge to integer.
+
+    Labels, masks and sparsity are kept. A frame that lists edges gives a series with its index.
 
     >>> sum(dependent_round([0.5, 0.75, 0.75], seed=1))
     2
@@ -37,17 +42,25 @@ def dependent_round(weights: Any, *, seed: int | None = None, attribute: str | N
     [1, 2]
     """
     checked, restore = _convert(weights, attribute, snap)
-    for message in checked.warnings[:1] if snap is None else ():
-        warnings.warn(message, stacklevel=2)
     return restore(solve(checked, seed=seed).rounded)
 
 
 def _convert(weights: Any, attribute: str | None, snap: Any) -> tuple[Instance, _Restore]:
     # Snapping may lift a value that is a hair below 0, so it must see it first.
     read = non_negative if snap is None else number
-    networkx = sys.modules.get("networkx")
+    networkx, pandas, masks = map(sys.modules.get, ("networkx", "pandas", "numpy.ma"))
+    is_pandas = pandas and isinstance(weights, pandas.DataFrame | pandas.Series)
+    if frames.is_frame(weights) and {"left", "right", "x"} <= set(map(field_name, weights.columns)):
+        restore: _Restore = (
+            (lambda values: pandas.Series(values, weights.index, name="rounded")) if pandas and is_pandas else list
+        )
+        return load(weights, problem="bipartite", snap=snap), restore
     if networkx and isinstance(weights, networkx.Graph):
         edges, restore = _from_graph(weights, attribute, read)
+    elif is_pandas:
+        edges, restore = _from_pandas(weights, read)
+    elif frames.is_sparse(weights) or (masks and masks.isMaskedArray(weights)):
+        edges, restore = _from_entries(weights, read)
     else:
         edges, restore = _from_array(weights, read)
     listed = [{"left": left, "right": right, "x": x} for left, right, x in edges]
@@ -76,6 +89,51 @@ def _from_array(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
         return list(rounded)
 
     return edges, restore
+
+
+def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
+    """A masked array or a sparse matrix."""
+    import numpy as np
+
+    shape, rows, columns, values = frames.entries(weights)
+    places = [(j,) if len(shape) == 1 else (i, j) for i, j in zip(rows, columns, strict=True)]
+    edges = [
+        (str(place[0]) if place[1:] else "all", str(place[-1]), within(f"weights{list(place)}", read, value))
+        for place, value in zip(places, values, strict=True)
+    ]
+
+    def restore(rounded: Sequence[int]) -> Any:
+        if frames.is_sparse(weights):
+            indices = tuple(np.array(axis, dtype=int) for axis in (rows, columns)[-len(shape) :])
+            stored = type(weights.tocoo())((np.array(rounded, dtype=int), indices), shape=shape)
+            stored.eliminate_zeros()
+            return stored.asformat(weights.format)
+        answer, mask = np.zeros(shape, dtype=int), np.ma.getmaskarray(weights)
+        answer[~mask] = rounded
+        return np.ma.array(answer, mask=mask.copy())
+
+    return edges, restore
+
+
+def _from_pandas(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
+    """A frame's missing entry is no edge, and 0 in the answer. In a series it is more likely a slip, and is refused."""
+    import numpy as np
+
+    values, is_matrix = weights.to_numpy(), weights.ndim == 2
+    mask = weights.isna().to_numpy() if is_matrix else False
+    edges, restore = _from_entries(np.ma.array(values, mask=mask), read)
+    down, across = _names(weights.index) if is_matrix else {}, _names(weights.axes[-1])
+    axes = {"columns": weights.columns} if is_matrix else {"name": weights.name}
+    return (
+        [(down.get(left, left), across.get(right, right), x) for left, right, x in edges],
+        lambda rounded: type(weights)(restore(rounded).filled(0), index=weights.index, **axes),
+    )
+
+
+def _names(labels: Any) -> dict[str, str]:
+    """The label at each position, if the labels can serve as names."""
+    names = list(map(str, labels))
+    return {str(n): name for n, name in enumerate(names)} if all(names) and len(set(names)) == len(names) else {}
 
 
 def _from_graph(graph: Any, attribute: str | None, read: Reader) -> tuple[_Edges, _Restore]:

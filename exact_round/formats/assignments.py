@@ -5,11 +5,13 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 
 from exact_round.formats.writing import write_whole
+from exact_round.model.columns import Scaled
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, exact
-from exact_round.run.instance import Instance, record_of
+from exact_round.run.instance import Instance, origin_of, record_of
 
 # A formula, or what a spreadsheet would turn into a date or a different number: 1/3, 007, 1e5.
 _RISKY = re.compile(r"\s*[=+\-@']|[\t\r\n]|(?!(0|[1-9][0-9]{0,14})$)[0-9.][0-9.,:/eE%+\- ]*$")
@@ -45,17 +47,41 @@ def _number(value: int | Fraction) -> list[str]:
 
 def _header(checked: Instance, value_header: str = "rounded") -> list[str]:
     ends = PROBLEMS[checked.problem].ends
+    if (origin := origin_of(checked)).keep_headers:
+        own = [origin.headers.get(end) or origin.words.get(end, end) for end in ends]
+        return [*map(as_text, own), *(as_text(origin.headers[key]) for key in _scores(checked)), value_header]
     return [*ends, value_header] if ends else ["variable", "value", "numerator", "denominator"]
+
+
+def _scores(checked: Instance) -> list[str]:
+    """The field of the table's scores, if they are to be written."""
+    origin = origin_of(checked)
+    return [origin.score] if origin.keep_headers and origin.score in origin.headers else []
+
+
+def _score(checked: Instance, key: str, edge: int) -> str:
+    """With the table's own sign. A decimal is exact; any other fraction is cut, since 1/3 would become a date."""
+    edges = record_of(checked).edges
+    column = edges.columns[key]
+    value = column.at(edge) if isinstance(column, Scaled) else edges.numbers(key)[edge]
+    value = -value if key == "cost" and origin_of(checked).scored else value
+    digits = len(exact(value)) * 4
+    return approximate(value, digits if pow(10, digits, int(value.q)) == 0 else 15)
 
 
 def _rows(checked: Instance, rounded: Sequence[int | Fraction]) -> Iterator[list[str]]:
     ends = PROBLEMS[checked.problem].ends
     columns = [record_of(checked).edges.names(end) for end in ends]
+    scores = [partial(_score, checked, key) for key in _scores(checked)]
     for index, value in enumerate(rounded):
         if not ends:
             yield [str(index), *_number(value)]
         elif value:
-            yield [*(as_text(column.names[column.numbers[index]]) for column in columns), exact(value)]
+            yield [
+                *(as_text(column.names[column.numbers[index]]) for column in columns),
+                *(score(index) for score in scores),
+                exact(value),
+            ]
 
 
 def _write(target: str, rows: Iterable[Sequence[str]]) -> None:

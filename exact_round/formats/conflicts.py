@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterable
 
 from exact_round.errors import InputError
-from exact_round.formats.headers import key
+from exact_round.formats.headers import CONFLICTS, key
 from exact_round.rational import excerpt
 
 _BARS = r"confli[ck]\w*|conflit\w*|cois?|bar(?:red)?|forbid\w*|exclu\w+|block\w*|veto\w*|recus\w+|ban(?:ned)?"
 _HEADER = re.compile(
     rf"confli|(?<![a-z])(?:{_BARS}|constraints?|(?:in)?eligible|(?:dis|not_)?allowed|(?:un)?available|forced?)(?![a-z])"
 )
-_CELL = re.compile(rf"(?:\w+_)?(?:{_BARS})(?:_of_interest)?\W*")
+_CELL = re.compile(
+    r"(?:[a-z]+_){0,2}(?:confli[ck]t[a-z]*|conflit|coi)(?:_of_interest|_declared.*|_with_.*|_*[(:].*|\W*)"
+    r"|barred|forbidden|excluded|blocked|veto(?:ed)?|recused|banned"
+)
 _YES = {"yes", "y", "true", "t", "1", "1.0", "-1", "-1.0", "x", "✓", "conflict", "conflicted", "coi", "barred"}
 _NO = {"", "no", "n", "false", "f", "0", "0.0", "none", "no conflict"}
 
@@ -19,6 +22,11 @@ _NO = {"", "no", "n", "false", "f", "0", "0.0", "none", "no conflict"}
 def in_header(header: str) -> bool:
     """Whether a header says that its column allows or forbids pairs."""
     return bool(_HEADER.search(key(header)))
+
+
+def marks_conflicts(header: str) -> bool:
+    """Whether a yes or a 1 under this header is sure to bar a pair."""
+    return key(header) in CONFLICTS
 
 
 def in_cell(text: str) -> bool:

@@ -31,8 +31,6 @@ class Draft:
     """For a table, the place of one field of an edge."""
     score: str = "cost"
     """The field that words and missing bids stand for."""
-    missing: Q | None = None
-    """Its value for a pair that the table leaves out."""
     barred: set[int] = field(default_factory=set)
     forced: set[int] = field(default_factory=set)
     listed: dict[str, list[str]] = field(default_factory=dict)

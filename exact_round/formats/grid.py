@@ -38,6 +38,8 @@ class Grid:
     lines: Sequence[int]
     delimiter: str | None
     columns: Sequence[int] = ()
+    labelled: bool = False
+    """Whether the first row and column are known to be labels, as a frame's are."""
 
     def place(self, row: int, header: str = "") -> str:
         """Where a row is in the file, and which column is meant."""
@@ -155,6 +157,7 @@ def from_workbook(content: bytes, sheet: str | None) -> Grid:
             )
             name = _sheet_name(values, sheet)
             rows = _cells(values[name], formulas[name])
+            _refuse_merged(content, values[name], rows)
             return _grid(rows, range(1, len(rows) + 1), None)
     except (InputError, MemoryError):
         raise
@@ -183,16 +186,34 @@ def _cells(values: Any, formulas: Any) -> list[list[str]]:
     for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
         _limit(cells := cells + len(row) + 1)
         for cell, source in zip(row, written, strict=True):
+            if cell.data_type == "e":
+                raise InputError(f"the cell holds the error {cell.value}", place=f"cell {source.coordinate}")
             if cell.value is None and source.data_type == "f" and cell.data_type not in ("s", "str"):
                 cause = "this formula has no saved value; open the workbook in a spreadsheet program and save it"
                 raise InputError(cause, place=f"cell {source.coordinate}")
-        rows.append([_text(cell.value) for cell in row])
+        rows.append([cell_text(cell.value) for cell in row])
     return rows
 
 
-def _text(value: object) -> str:
+def _refuse_merged(content: bytes, sheet: Any, rows: list[list[str]]) -> None:
+    """Only the first of some merged cells has the value. A title, alone in its row above the table, is harmless."""
+    from openpyxl.utils import range_boundaries
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        # A sheet that is opened only to be read does not list its merged cells.
+        written = archive.read(sheet._worksheet_path)
+    top = next((line for line, cells in enumerate(rows, 1) if sum(map(bool, cells)) > 1), 0)
+    for span in re.findall(rb"""<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z0-9:]+)""", written):
+        left, first, _, last = (bound or 1 for bound in range_boundaries(span.decode()))
+        if last >= top and first <= len(rows) and any(rows[first - 1][left - 1 : left]):
+            cause = "these cells are merged, so all but the first are blank; unmerge them and fill each in"
+            raise InputError(cause, place=f"cells {span.decode()}")
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as text. A date keeps its time of day, unless that is midnight."""
     if isinstance(value, float):
         return Stored(int(value) if value.is_integer() and abs(value) < 1e15 else value)
     if isinstance(value, datetime.datetime):
-        return value.date().isoformat()
+        return value.isoformat(" ", "auto" if value.second or value.microsecond else "minutes").removesuffix(" 00:00")
     return "" if value is None else str(value).strip()

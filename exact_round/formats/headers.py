@@ -13,7 +13,7 @@ CONFLICT = "conflict"
 """Not a field of any problem, but a column may give it."""
 
 _ALIASES = ("reviewer", "paper")
-_CONFLICTS = (
+CONFLICTS = (
     *(CONFLICT, "conflicts", "conflicted", "is_conflict", "has_conflict", "conflict?", "conflict_of_interest", "coi"),
     *("barred", "forbidden", "excluded"),
 )
@@ -60,7 +60,7 @@ class Headers:
         for name in layout.columns:
             if key(name) not in (*self.slots, CONFLICT):
                 raise InputError(f"--column: {unknown('field', name, [*self.slots, CONFLICT])}")
-        names = {name: name for name in self.slots} | dict.fromkeys(_CONFLICTS, CONFLICT)
+        names = {name: name for name in self.slots} | dict.fromkeys(CONFLICTS, CONFLICT)
         if len(self.ends) == 2:
             names |= dict(zip(_ALIASES, self.ends, strict=True))
         # A side that the caller has named is read from that column alone.

@@ -47,7 +47,7 @@ def labelled(grid: Grid) -> Grid:
         if kept and kept[-1] - kept[0] >= len(kept):
             raise InputError(f"a whole {what} is blank, and with no labels it cannot be told from a gap; remove it")
     rows = [[str(number), *cells] for number, cells in enumerate(grid.rows)]
-    return replace(grid, rows=rows).under(["", *map(str, range(len(grid.rows[0])))])
+    return replace(grid, rows=rows, labelled=True).under(["", *map(str, range(len(grid.rows[0])))])
 
 
 def held_field(headers: Headers) -> str:
@@ -77,7 +77,7 @@ def read(grid: Grid, top: int, headers: Headers) -> Sheet:
     if named == headers.ends[0] and headers.layout.transpose:
         raise InputError(f"the corner {corner!r} says that rows are {named}s, but --transpose that they are not")
     first, second = headers.ends[::-1] if headers.layout.transpose or named == headers.ends[1] else headers.ends
-    if not named and not headers.layout.no_labels:
+    if not named and not grid.labelled:
         _notice_numbers(titles, [cells[0] for cells in rows], grid.place(top), remarks)
 
     down, across = _Axis(first, {}, {}), _Axis(second, {}, {})
@@ -160,7 +160,7 @@ def _sort(label: str, position: int, axis: _Axis, other: str, headers: Headers, 
     if key(label) in _TOTALS:
         cause = f"the label {label!r} looks like a total, which would be read as a node; skip it with --ignore"
         raise InputError(cause, place=place)
-    if (conflicts.in_cell(label) and "conflict" in key(label)) or key(label) == "coi":
+    if conflicts.marks_conflicts(label):
         cause = f"{label!r} cannot be read in a matrix; give the pairs with --constraints, and --ignore {label!r}"
         raise InputError(cause, place=place)
     if slot and slot.table != "edges" and slot.by != (other,):

@@ -3,41 +3,41 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError
-from exact_round.formats import json_text, orlib, tables
+from exact_round.formats import frames, json_text, orlib, preflib, tables
+from exact_round.formats.changes import Changes
 from exact_round.formats.draft import Draft
-from exact_round.formats.grid import Grid, from_text, from_workbook
+from exact_round.formats.grid import Grid, cell_text, from_text, from_workbook
 from exact_round.formats.headers import Headers, Layout
-from exact_round.formats.overrides import set_defaults, set_fields
-from exact_round.formats.text import decode, read_bytes, source_name
+from exact_round.formats.sheet import Sheet
+from exact_round.formats.sources import READ, kind_of, name_of
+from exact_round.formats.text import decode, decode_names, read_bytes
 from exact_round.model.fields import field_name, mapping, one_of, within
 from exact_round.model.record import Record
 from exact_round.problems import PROBLEMS
-from exact_round.run.instance import Instance, checked_instance, naming, noted, problem_named
+from exact_round.run.instance import Instance, checked_instance, naming, noted, problem_named, warned
 
 UNENDED = "the last line has no line end; if the file was cut off, its last number may be too"
 
 
-@dataclass(frozen=True)
-class Changes:
-    """What the caller lays over a file of any format."""
+@dataclass
+class _Table:
+    """Cells, or an array's entries. `jobs` exist even with no edge."""
 
-    fields: Mapping[str, Any] = field(default_factory=dict)
-    defaults: Mapping[str, Any] = field(default_factory=dict)
-
-    def apply(self, draft: Draft, headers: Headers | None) -> None:
-        """An option goes over the file, and a default only where it is blank."""
-        set_fields(draft, self.fields)
-        set_defaults(draft, self.defaults)
+    cells: Grid | frames.Entries
+    frame: Any = None
+    jobs: list[str] = field(default_factory=list)
+    masked: bool = False
+    """Whether a pair that is left out is a conflict, and not a missing bid."""
 
 
 @collector_paused()
 def load(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Any,
     *,
     problem: str | None = None,
     instance: int | None = None,
@@ -56,11 +56,15 @@ def load(
     transpose: bool = False,
     words: Mapping[Any, Any] | str | None = None,
     missing: Any = None,
+    constraints: Any = None,
+    capacities: Any = None,
+    keep_headers: bool = False,
 ) -> Instance:
-    """Read a JSON, OR-Library, CSV, TSV or xlsx file, recognised by its content. "-" is standard input.
+    """Read a JSON, OR-Library, CSV, TSV, xlsx, npy, npz or PrefLib file, recognised by its content.
 
     Parameters
     ----------
+    path : the file, or "-" for standard input; or else a data frame, an array or a SciPy sparse matrix.
     problem : needed for a table; any other file must agree with it.
     instance : which of the several that an OR-Library file may hold, from 1. The default is the first.
     encoding : the code page of a file that is not Unicode.
@@ -71,19 +75,21 @@ def load(
     maximize : the header of a score. The cost is minus that score.
     matrix : the field that a labelled matrix holds.
     decimal : "point" or "comma", where the cells do not show which.
-    sheet : the sheet of a workbook.
+    sheet : the sheet of a workbook, or the array of a .npz file.
     default : as `fields`, but only where the file leaves a blank.
     header : the names of the columns of a table that has no header row.
     no_labels : the table is a matrix with no names. Its rows and columns are numbered from 0.
     transpose : the matrix's rows are jobs.
     words : the score of each bid in words, such as {"yes": 2, "conflict": "barred"}.
     missing : the score of a blank cell, and of a pair that the table leaves out.
+    constraints : a file or frame, or a list of them, with rows of job, machine and -1 (barred), 0 or 1 (forced).
+    capacities : a file or frame with rows of machine and capacity.
+    keep_headers : a result written as CSV has the table's own headers and scores.
 
     Raises
     ------
     InputError, which names the file, the place and the cause.
     """
-    name = os.fspath(path)
     decimal = decimal and within("decimal", one_of("decimal mark", "point", "comma"), decimal)
     layout = Layout(
         columns or {},
@@ -96,11 +102,13 @@ def load(
         transpose,
         _words(words),
         missing,
+        keep_headers,
     )
-    changes = Changes(fields or {}, default or {})
-    with naming(source_name(name)):
-        found, remarks = _recognise(name, encoding, sheet, instance)
-        if isinstance(found, Grid):
+    side = constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
+    changes = Changes(fields or {}, default or {}, side, capacities, encoding)
+    with naming(name := name_of(path)):
+        found, remarks = _recognise(path, encoding, sheet, instance)
+        if isinstance(found, _Table):
             checked = _from_table(found, problem, layout, changes, snap)
         elif layout != Layout() or sheet is not None:
             raise InputError(
@@ -108,7 +116,7 @@ def load(
             )
         else:
             checked = _from_data(found, problem, changes, snap)
-        return noted(checked, remarks, source_name(name))
+    return warned(noted(checked, remarks, name))
 
 
 def _words(given: Mapping[Any, Any] | str | None) -> dict[str, object]:
@@ -120,47 +128,100 @@ def _words(given: Mapping[Any, Any] | str | None) -> dict[str, object]:
     return {text: score for text, _, score in pairs}
 
 
-def _recognise(name: str, encoding: str | None, sheet: str | None, which: int | None) -> tuple[Any, list[str]]:
-    """A grid, a checked OR-Library record or JSON's data; and remarks on the reading."""
-    content = read_bytes(name)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old or encrypted Excel file; save it as xlsx or CSV")
-    text = "" if content.startswith(b"PK\x03\x04") else decode(content, encoding)
-    if text:
-        content = b""
-    remarks = [UNENDED] if text[-1:].isdigit() else []
-    is_json = name.lower().endswith(".json") or re.match(r'\s*(\{|\[\s*($|[\[\]{"0-9]))', text)
-    if not name.lower().endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
+def _recognise(source: Any, encoding: str | None, sheet: str | None, which: int | None) -> tuple[Any, list[str]]:
+    """A table, a checked OR-Library record or JSON's data; and remarks on the reading."""
+    if frames.is_frame(source):
+        return _Table(frames.grid(source), source), []
+    if not isinstance(source, str | os.PathLike):
+        return _Table(frames.entries(source), masked=hasattr(source, "mask")), []
+    name = os.fspath(source).lower()
+    content = read_bytes(os.fspath(source))
+    text, remarks = decode_names(content, encoding) if (kind := kind_of(content)) == "text" else ("", [])
+    unended = [UNENDED] if text[-1:].isdigit() else []
+    if preflib.recognise(text):
+        return _Table(preflib.read(text), jobs=preflib.alternatives(text), masked=True), remarks
+    if not name.endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
         record, held = orlib.read(numbers, which)
         if held > 1 and which is None:
-            remarks.append(f"the file holds {held} instances and this is the first; --instance K picks another")
-        return record, remarks
+            unended.append(f"the file holds {held} instances and this is the first; --instance K picks another")
+        return record, remarks + unended
     if which not in (None, 1):
         raise InputError(f"there is no instance {which}: the file holds 1")
-    if not text:
-        return from_workbook(content, sheet), []
-    return (json_text.loads(text), []) if is_json else (from_text(text), remarks)
+    if kind != "text":
+        return _Table(from_workbook(content, sheet) if kind == "workbook" else frames.saved_entries(content, sheet)), []
+    del content
+    if name.endswith(".json") or re.match(r'\s*(\{|\[\s*($|[\[\]{"0-9]))', text):
+        return json_text.loads(text), remarks
+    return _Table(from_text(text)), remarks + unended
 
 
-def _from_table(grid: Grid, problem: str | None, layout: Layout, changes: Changes, snap: Any) -> Instance:
+def _from_table(table: _Table, problem: str | None, layout: Layout, changes: Changes, snap: Any) -> Instance:
+    if isinstance(table.cells, Grid) and not layout.no_labels and all(len(row) < 2 for row in table.cells.rows):
+        raise InputError(
+            f"unknown format: no commas, semicolons, tabs or bars make columns. The formats read are {READ}"
+        )
     if problem is None:
         kinds = ", ".join(name for name, each in PROBLEMS.items() if each.ends)
         raise InputError(f"this is neither JSON nor OR-Library data. To read it as a table, give --problem: {kinds}")
+    if table.masked and layout.missing is not None:
+        raise InputError("a pair that is masked, or that PrefLib leaves out, is a conflict; --missing would allow it")
     headers = Headers(problem_named(problem), layout)
-    sheet = tables.sheet_of(grid, headers)
+    sheet = _sheet(table, headers)
     draft = tables.draft_of(sheet, headers)
-    changes.apply(draft, headers)
-    origin = tables.origin_of(sheet, draft, headers)
+    changes.apply(draft, layout)
+    origin = replace(tables.origin_of(sheet, draft, headers), labels=_labels(table, sheet))
     return noted(draft.finish(snap), draft.remarks, origin=origin)
+
+
+def _sheet(table: _Table, headers: Headers) -> Sheet:
+    if not isinstance(grid := table.cells, Grid):
+        return frames.sheet(grid, headers)
+    if table.frame is not None:
+        # A frame's labels are labels, whatever they look like.
+        if headers.layout.no_labels:
+            raise InputError("a data frame has labels; to do without them, pass its to_numpy()")
+        # An index with no name labels a matrix's rows, unless a column names a side.
+        titles, layout = grid.rows[0][1:], headers.layout
+        numbered = all(str(label).isdigit() for label in getattr(table.frame, "index", ()))
+        if (
+            layout.header
+            or any(map(headers.side, titles if numbered else ()))
+            or set(headers.ends) <= set(map(headers.field, titles))
+        ):
+            grid = frames.without_index(grid)
+        elif (across := getattr(table.frame.columns, "name", None)) and not headers.side(grid.rows[0][0]):
+            others = [end for end in headers.ends if end != headers.side(str(across))]
+            grid.rows[0][0] = others[0] if len(others) == 1 else grid.rows[0][0]
+        if layout.header:
+            grid = replace(grid, rows=grid.rows[1:], lines=grid.lines[1:])
+        return tables.sheet_of(replace(grid, labelled=True), headers)
+    sheet = tables.sheet_of(grid, headers)
+    return replace(sheet, listed={headers.ends[1]: table.jobs}) if table.jobs else sheet
+
+
+def _labels(table: _Table, sheet: Sheet) -> dict[str, dict[str, object]]:
+    """The caller's own label for each name, such as the integer 7 for "7"."""
+    if not isinstance(table.cells, Grid):
+        return {end: {name: int(name) for name in names if name.isdigit()} for end, names in sheet.listed.items()}
+    if (frame := table.frame) is None or not hasattr(frame, "index"):
+        return {}
+    if sheet.held:
+        down = [*frame.index, *frame.iloc[:, 0]][::-1]
+        given = dict(zip(sheet.found_in, (down, frame.columns), strict=True))
+    else:
+        flat = frame.reset_index(drop=not any(frame.index.names))
+        titles = {cell_text(title): title for title in flat.columns}
+        given = {end: flat[titles[title]].drop_duplicates() for end, title in sheet.headers.items() if title in titles}
+    return {end: {cell_text(label): label for label in labels} for end, labels in given.items()}
 
 
 def _from_data(found: Any, problem: str | None, changes: Changes, snap: Any) -> Instance:
     if problem is not None and type(found) is dict and "problem" not in map(field_name, found):
         found = {"problem": problem, **found}
-    if changes == Changes():
+    if not changes:
         checked = checked_instance(Instance(found) if isinstance(found, Record) else found, snap)
     else:
-        changes.apply(draft := Draft.of(found), None)
+        changes.apply(draft := Draft.of(found), Layout())
         checked = noted(draft.finish(snap), draft.remarks)
     if problem is not None and checked.problem != problem_named(problem).name:
         raise InputError(f"this is a {checked.problem} instance, not {problem}")

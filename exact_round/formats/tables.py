@@ -164,7 +164,7 @@ def _fill_missing(draft: Draft, score: Q | None, column: Numbers) -> None:
         return
     if len(draft.problem.ends) != 2:
         raise InputError(f"--missing needs a table of pairs, which {draft.problem.name} has not")
-    draft.missing = value = within("--missing", column.check, -score if column.negated else score)
+    value = within("--missing", column.check, -score if column.negated else score)
     draft.fill(draft.score, value)
     first, second = draft.problem.ends
     down, across = draft.nodes(first), draft.nodes(second)
@@ -193,4 +193,4 @@ def origin_of(sheet: Sheet, draft: Draft, headers: Headers) -> Origin:
     for what, edges in ("barred", draft.barred), ("forced", draft.forced):
         summary += f", {len(edges):,} {what}" * bool(edges)
     scored = bool(headers.layout.maximize) and "cost" in headers.slots
-    return Origin(summary, titles, words, scored, headers.layout.keep_headers)
+    return Origin(summary, titles, words, scored, headers.layout.keep_headers, draft.score)

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
+from numbers import Integral
 from typing import Any, TypeAlias
 
 from exact_round.errors import InputError
-from exact_round.rational import Q, excerpt, parse, rational, readable
+from exact_round.rational import Q, exact, excerpt, parse, rational, readable
 
 Reader: TypeAlias = Callable[[Any], Any]
 Data: TypeAlias = dict[str, Any]
@@ -102,7 +103,9 @@ def count(value: object) -> int:
 
 
 def name(value: object) -> str:
-    """A string that is not empty."""
+    """A string that is not empty. A Python integer stands for its digits."""
+    if type(value) is not str and isinstance(value, Integral) and not isinstance(value, bool):
+        return exact(int(value))
     if not isinstance(value, str):
         raise InputError(f"a name must be a string, but is {excerpt(value)}; put it in quotes")
     if not value:
@@ -223,7 +226,12 @@ class Nodes:
 
     def __call__(self, value: object) -> Data:
         read = record(self.fields)
-        return {name(key): within(key, read, item) for key, item in mapping(value).items()}
+        table: Data = {}
+        for key, item in mapping(value).items():
+            if (node := name(key)) in table:
+                raise InputError(f"the key {excerpt(node)} appears twice, as a number and as a string")
+            table[node] = within(node, read, item)
+        return table
 
 
 def nodes(fields: Mapping[str, Reader | Optional]) -> Optional:

@@ -73,7 +73,7 @@ def edge(**fields):
         (edge(time=True), "expected a number, found true"),
         (edge(time=None), "the field 'time' is missing"),
         (edge(tiem=1), "did you mean 'time'?"),
-        (edge(job=3), "edges[0].job: a name must be a string"),
+        (edge(job=3.5), "edges[0].job: a name must be a string"),
         (edge(job="\ud800"), "not valid Unicode"),
         (edge(x=0.9999999997), "job 'j' has degree 0.9999999997, which is 3e-10 below 1"),
         (edge().replace('"time": 1', '"time": 1, "time": 2'), "edges[0]: the key 'time' appears twice"),

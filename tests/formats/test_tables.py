@@ -55,10 +55,15 @@ def test_every_text_format_as_really_saved(tmp_path, encoding, newline):
     assert er.solve(load(tmp_path, saved(ORLIB), "a.txt", None)).cost == 7
 
 
-def test_a_code_page_is_named_and_never_guessed(tmp_path):
-    with pytest.raises(er.InputError, match=r"line 2: byte 0xeb .* --encoding cp1252"):
-        load(tmp_path, CLEAN.encode("cp1252"))
-    assert edges(load(tmp_path, CLEAN.encode("cp1252"), encoding="cp1252")) == EDGES
+def test_only_a_western_code_page_is_guessed(tmp_path):
+    guessed = load(tmp_path, CLEAN.encode("cp1252"))
+    assert edges(guessed) == EDGES
+    assert "'Zoë' on line 2" in guessed.warnings[0]
+    assert not load(tmp_path, CLEAN.encode("cp1252"), encoding="cp1252").warnings
+    mixed = CLEAN.encode() + "é,v,1\n".encode("cp1252")
+    for content in mixed, CLEAN.replace("Zoë", "Ольга").encode("cp1251"), CLEAN.replace("Zoë", "山田").encode("cp932"):
+        with pytest.raises(er.InputError, match=r"line \d: byte 0x.* --encoding cp1252"):
+            load(tmp_path, content)
     with pytest.raises(er.InputError, match="unknown encoding"):
         load(tmp_path, CLEAN, encoding="rot13")
 
@@ -139,7 +144,7 @@ def test_thousands_and_decimals(tmp_path):
         (workbook([[1]], [[2]]), "choose one with --sheet"),
         (workbook([[1]])[:200], "damaged or cut off"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
-        (b"\x89PNG\r\n\x00", "not UTF-8"),
+        (b"\x89PNG\r\n\x00", "unknown format: this is a PNG image"),
     ],
     ids=range(24),
 )
