@@ -16,6 +16,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.vertex_walk import DROP
 from exact_round.rational import Vector, fraction, public, rational
 from exact_round.run.certificate import certificate
+from exact_round.run.frames import frame_of
 from exact_round.run.improvement import Improved, check_request, improvement
 from exact_round.run.instance import (
     Instance,
@@ -26,6 +27,7 @@ from exact_round.run.instance import (
     reading_details,
     record_of,
 )
+from exact_round.run.seeds import whole_seed
 from exact_round.vectors import Indexed, is_zero, support
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.move import Move
@@ -105,6 +107,10 @@ class Result:
             for move, up in self._run.moves
         )
 
+    def to_frame(self) -> Any:
+        """A pandas frame with each edge's ends, under the instance's own labels, and its `fractional` and `rounded`."""
+        return frame_of(self._run.checked, self.fractional, self.rounded)
+
     def certificate(self) -> dict[str, Any]:
         """The run as plain data for `json.dump` or `proofs_check.verify`. It needs `record`."""
         run = self._run
@@ -153,7 +159,7 @@ def _outcome(rounded: Vector) -> tuple[int | Fraction, ...]:
 def solve(
     problem: Instance | Mapping[str, Any],
     *,
-    seed: int | None = None,
+    seed: Any = None,
     derandomize: bool = False,
     method: str | None = None,
     objective: str | None = None,
@@ -167,7 +173,8 @@ def solve(
     Parameters
     ----------
     problem : an `Instance`, or a dict in the shape of an instance file.
-    seed : sample with this seed. With neither `seed` nor `derandomize`, the problem's default applies.
+    seed : sample with this integer, or with one drawn from this NumPy generator. With neither `seed` nor
+        `derandomize`, the problem's default applies.
     derandomize : always take the branch whose cost is not higher.
     method : one of the problem's methods.
     objective : for `schedule`, "cost" or "makespan".
@@ -194,6 +201,7 @@ def solve(
     """
     checked = instance(problem)
     check_request(checked.problem, improve, improve_seconds)
+    seed = whole_seed(seed)
     if seed is not None and derandomize:
         raise InputError("give a seed or derandomize, not both")
     if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:

@@ -1,0 +1,109 @@
+"""What Python callers hold: frames, sparse and masked arrays, saved arrays, integer names and NumPy's seeds."""
+
+import json
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from support import assignment
+
+import exact_round as er
+import proofs_check
+
+X = np.array([[0.5, 0.5, 0], [0.5, 0.25, 0.25]])
+SCORES = pd.DataFrame({"paper": [7, 7, 8, 8], "reviewer": ["a", "b", "a", "b"], "score": [0.9, 0.1, 0.8, 0.7]})
+MATCHING = {"problem": "matching", "maximize": "score", "fields": {"capacity": 1}}
+
+
+def pairs(checked):
+    frame = er.solve(checked, seed=0).to_frame()
+    return sorted(map(tuple, frame[frame.rounded == 1].iloc[:, :2].to_numpy().tolist()))
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        SCORES,
+        SCORES.iloc[[3, 1, 0, 2]],
+        SCORES.set_index(["paper", "reviewer"]),
+        SCORES.astype({"score": "float32", "reviewer": "category"}),
+        SCORES.convert_dtypes(),
+        SCORES.pivot(index="paper", columns="reviewer", values="score"),
+        SCORES.pivot(index="paper", columns="reviewer", values="score").reset_index(),
+        SCORES.pivot(index="reviewer", columns="paper", values="score").rename_axis(index=None, columns=None),
+        SCORES.pivot(index="paper", columns="reviewer", values="score").rename_axis(index=None),
+    ],
+)
+def test_a_frame_keeps_its_labels(frame):
+    checked = er.load(frame, **MATCHING)
+    assert pairs(checked) == [("a", 7), ("b", 8)]
+    assert er.solve(checked).cost == Fraction(-8, 5)
+
+
+def test_frames_as_side_files_and_with_bad_cells():
+    barred = pd.DataFrame([[7, "a", -1]])
+    assert pairs(er.load(SCORES, constraints=barred, **MATCHING)) == [("a", 8), ("b", 7)]
+    assert pairs(er.load(SCORES.assign(conflict=[True, False, False, False]), **MATCHING)) == [("a", 8), ("b", 7)]
+    quotas = pd.DataFrame({"reviewer": ["a", "b"], "quota": [0, 2]})
+    assert pairs(er.load(SCORES, capacities=quotas, **MATCHING)) == [("b", 7), ("b", 8)]
+    with pytest.raises(er.InputError, match="the data frame: row 2, column 'score': the cell is empty"):
+        er.load(SCORES.assign(score=[1, None, 1, 1]), **MATCHING)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_shape_gives_the_draw_of_the_plain_array(seed):
+    plain = er.dependent_round(X, seed=seed)
+    frame = pd.DataFrame(X, index=[10, 20], columns=["u", "v", "w"]).replace(0, np.nan)
+    assert er.dependent_round(frame, seed=seed).equals(pd.DataFrame(plain, frame.index, frame.columns))
+    for form in sparse.csr_array, sparse.csc_matrix, sparse.coo_array, sparse.lil_matrix:
+        answer = er.dependent_round(form(X), seed=seed)
+        assert (type(answer), answer.toarray().tolist()) == (form, plain.tolist())
+    masked = er.dependent_round(np.ma.array(X + 7 * (X == 0), mask=X == 0), seed=seed)
+    assert (masked.filled(0).tolist(), masked.mask.tolist()) == (plain.tolist(), (X == 0).tolist())
+    listed = pd.DataFrame([(i, j, x) for (i, j), x in np.ndenumerate(X)], list("abcdef"), ["left", "right", "x"])
+    assert er.dependent_round(listed, seed=seed).to_dict() == dict(zip("abcdef", plain.flat, strict=True))
+    series = er.dependent_round(pd.Series(X[1], list("uvw")), seed=seed)
+    assert series.to_dict() == dict(zip("uvw", er.dependent_round(X[1], seed=seed), strict=True))
+    assert er.bipartite(frame).to_dict()["edges"][2] == {"left": "20", "right": "u", "x": Fraction(1, 2)}
+
+
+def test_saved_arrays(tmp_path):
+    np.save(tmp_path / "a.npy", X.astype("float32"))
+    np.savez(tmp_path / "two.npz", other=X.T, x=X)
+    sparse.save_npz(tmp_path / "sparse.npz", sparse.csc_array(X))
+    right = er.bipartite(X).to_dict()
+    assert er.load(tmp_path / "a.npy", problem="bipartite").to_dict() == right
+    assert er.load(tmp_path / "two.npz", problem="bipartite", sheet="x").to_dict() == right
+    assert er.load(tmp_path / "sparse.npz", problem="bipartite").to_dict()["edges"] == [
+        edge for edge in right["edges"] if edge["x"]
+    ]
+    np.save(tmp_path / "objects.npy", np.array([{}]))
+    np.save(tmp_path / "nan.npy", [[1, np.nan]])
+    (tmp_path / "cut.npy").write_bytes((tmp_path / "a.npy").read_bytes()[:-5])
+    messages = {"two.npz": "--sheet", "objects.npy": "not a readable", "cut.npy": "cut off", "nan.npy": r"\[0, 1\]"}
+    for name, message in messages.items():
+        with pytest.raises(er.InputError, match=message):
+            er.load(tmp_path / name, problem="bipartite")
+
+
+def test_a_masked_score_is_a_conflict():
+    scores = np.ma.array([[9, 8], [1, 7]], mask=[[1, 0], [0, 0]])
+    assert pairs(er.load(scores, **MATCHING)) == [(0, 1), (1, 0)]
+    with pytest.raises(er.InputError, match="masked"):
+        er.load(scores, missing=0, **MATCHING)
+    with pytest.raises(er.InfeasibleError, match="Job '1' needs 1 assignment, but it has no candidate"):
+        er.solve(er.load(np.ma.array([[1, 1]], mask=[[0, 1]]), problem="matching", maximize="score"))
+
+
+def test_integer_names_and_numpy_seeds():
+    data = assignment("matching", [(m, np.int64(5), 1, 0, "1/2") for m in (1, 2)], machines={1: {"capacity": 1}})
+    assert er.instance(data).to_dict()["machines"] == {"1": {"capacity": 1}}
+    with pytest.raises(er.InputError, match="appears twice"):
+        er.instance(data | {"machines": {1: {}, "1": {}}})
+    assert er.solve(data, seed=np.uint8(3)) == er.solve(data, seed=3)
+    for make in np.random.default_rng, np.random.RandomState, np.random.SeedSequence:
+        result = er.solve(data, seed=make(1), record=True)
+        assert result.seed == er.solve(data, seed=make(1)).seed != er.solve(data, seed=make(2)).seed
+        assert proofs_check.verify(json.loads(json.dumps(result.certificate()))).coins_replayed
