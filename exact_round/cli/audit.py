@@ -12,6 +12,7 @@ from exact_round.cli.common import (
     print_json,
     report_option,
     require_pictures,
+    warn,
 )
 from exact_round.cli.progress import progress
 from exact_round.cli.reading import FileCommand, file_options, open_instance
@@ -87,11 +88,14 @@ def lottery(file: str, objective: str | None, csv: str | None, as_json: bool, **
     """
     from exact_round.audit import lotteries
     from exact_round.formats.writing import check_targets
+    from exact_round.run.disclosure import revealing_pairs
 
     check_targets([csv], [file])
     checked = open_instance(file, reading)
     with progress("Decomposing", "outcomes") as update:
         found = lotteries.lottery(checked, objective=objective, progress=update)
+    for message in revealing_pairs(rounded for rounded, _ in found.distribution):
+        warn(message)
     _finish(found, checked, csv, as_json, f"{checked.source}: lottery for {found.problem}")
 
 
