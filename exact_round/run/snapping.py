@@ -1,8 +1,9 @@
 """Move a floating-point solver's x to a nearby point that is exactly feasible.
 
 A value within the tolerance of an integer becomes that integer, and so does a node's degree; in a polytope,
-a constraint within the tolerance of its bound becomes tight. An exact LP then moves the other values as
-little as it can in total, each by at most the tolerance.
+a constraint within the tolerance of its bound becomes tight. A value that is a simple fraction but for a
+float's error becomes that fraction, if some feasible point has them all. An exact LP then moves the other values
+as little as it can in total, each by at most the tolerance.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,6 +17,8 @@ from exact_round.model.problem import Problem
 from exact_round.model.record import Record
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
 from exact_round.walk.randmove import Bounds
+
+MAX_SIMPLE_DENOMINATOR = 1_000
 
 _Row = tuple[str, Mapping[int, Q], Bounds]
 
@@ -60,9 +63,43 @@ def snapped(record: Record, problem: Problem, originals: Mapping[int, Q], tolera
     for row in rules.rows(record):
         bounds = _closed(_value(row.coefficients, given), row.bounds, tolerance) if row.sticky else row.bounds
         rows.append((row.name, row.coefficients, bounds))
-    point = _least_change(given, boxes, rows, tolerance)
+    pinned = [_pinned(value, box, tolerance) for value, box in zip(given, boxes, strict=True)]
+    try:
+        point = _least_change(given, pinned, rows, tolerance)
+    except InputError:
+        if pinned == boxes:
+            raise
+        point = _least_change(given, boxes, rows, tolerance)
     change = max((abs(new - old) for new, old in zip(point, given, strict=True)), default=ZERO)
     return record.with_point(point), change
+
+
+def simple_fraction(value: Q, tolerance: Q) -> Q | None:
+    """The fraction that `value` is a rounding of, if one is within the tolerance.
+
+    Every number is within 1/q² of some fraction with denominator q, so only one that is a hundred times closer counts.
+    Such a fraction is a convergent of the continued fraction (Legendre).
+
+    >>> [simple_fraction(number(text), Q(1, 100)) for text in ("0.16666666666666666", "0.333", "0.123")]
+    [1/6, 1/3, 123/1000]
+    """
+    rest, (top, last_top), (bottom, last_bottom) = value, (1, 0), (0, 1)
+    while True:
+        whole = floor(rest)
+        top, last_top, bottom, last_bottom = whole * top + last_top, top, whole * bottom + last_bottom, bottom
+        if bottom > MAX_SIMPLE_DENOMINATOR:
+            return None
+        if (error := abs(value - Q(top, bottom))) <= tolerance and 100 * bottom**2 * error <= 1:
+            return Q(top, bottom)
+        rest = 1 / (rest - whole)
+
+
+def _pinned(value: Q, box: Bounds, tolerance: Q) -> Bounds:
+    """Only the simple fraction that `value` stands for, if it has one in its box."""
+    simple, (low, high) = simple_fraction(value, tolerance), box
+    if simple is None or (low is not None and simple < low) or (high is not None and simple > high):
+        return box
+    return simple, simple
 
 
 def _value(coefficients: Mapping[int, Q], x: Sequence[Q]) -> Q:

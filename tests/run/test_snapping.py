@@ -24,7 +24,9 @@ def test_by_default_a_broken_row_is_an_error_with_its_size(tmp_path):
 
 
 def test_a_degree_a_hair_from_an_integer_is_a_warning(tmp_path):
-    outcome = run("solve", save(tmp_path, er.bipartite([row[-1] for row in NEARLY]).to_dict()))
+    outcome = run(
+        "solve", save(tmp_path, assignment("bipartite", [("all", r[0], r[-1]) for r in NEARLY], "left right x"))
+    )
     assert outcome.exit_code == 0
     assert "left 'all' has degree 0.9999999997, which is 3e-10 from 1" in outcome.stderr
 
@@ -32,10 +34,51 @@ def test_a_degree_a_hair_from_an_integer_is_a_warning(tmp_path):
 def test_snap_reports_the_largest_change(tmp_path):
     path = save(tmp_path, assignment("schedule", NEARLY))
     result = run_json("solve", path, "--snap", "1e-9")
-    assert sum(map(Fraction, result["fractional"])) == 1
-    assert Fraction(result["details"]["largest_change_by_snap"]) == Fraction(3, 10**10)
-    assert "largest change is 3e-10" in run("audit", path, "--snap", "1e-9").stderr
+    assert result["fractional"] == ["1/3", "2/3"]
+    assert Fraction(result["details"]["largest_change_by_snap"]) == Fraction(1, 6 * 10**9)
+    assert "largest change is ≈1.6666667e-10" in run("audit", path, "--snap", "1e-9").stderr
     assert run("solve", path, "--snap", "1e-11").exit_code == 2
+
+
+def test_simple_fractions_are_preferred_where_they_are_feasible():
+    def snapped(x, tolerance="1e-9"):
+        return point(er.bipartite(x, snap=tolerance).to_dict())
+
+    assert snapped([1 / 6] * 6 + [2 / 7]) == [Fraction(1, 6)] * 6 + [Fraction(2, 7)]
+    assert snapped([1 / 3, 0.1234567891])[1] == Fraction("0.1234567891")
+    assert snapped([0.123, 0.877], "0.01") == [Fraction("0.123"), Fraction("0.877")]
+    thirds = [("A", "j", 1, 1, "0.3333333333"), ("B", "j", 1, 0, "0.6666666667")]
+    within_budget = er.instance(assignment("schedule", thirds, budget="0.3333333333"), snap="1e-9")
+    assert within_budget.snapped == 0
+
+
+def test_snapping_keeps_least_loads_and_lower_bounds():
+    rows = [("a", "u", "0.2999999999", "0.3"), ("a", "v", "0.7"), ("b", "u", "0.7"), ("b", "v", "0.3000000002")]
+    data = assignment("matching", rows, "machine job x min_x", machines={"a": {"minimum": 1}})
+    data["edges"][0]["min_x"] = Fraction("0.3000000001")
+    x = er.solve(er.instance(data, snap="1e-9")).fractional
+    assert x[0] >= Fraction("0.3000000001")
+    assert x[0] + x[1] == x[0] + x[2] == 1
+
+
+@pytest.mark.parametrize(
+    "enter",
+    [
+        lambda data, folder: er.instance(data),
+        lambda data, folder: er.solve(data),
+        lambda data, folder: er.exact_audit(data),
+        lambda data, folder: er.lottery(data),
+        lambda data, folder: er.check(data, [1, 0, 0]),
+        lambda data, folder: er.load(save(folder, data)),
+        lambda data, folder: er.bipartite([1 / 3] * 3),
+        lambda data, folder: er.dependent_round([1 / 3] * 3),
+    ],
+)
+def test_every_entry_point_warns_once_of_a_nearly_whole_degree(tmp_path, enter):
+    data = assignment("bipartite", [("all", j, 1 / 3) for j in "uvw"], "left right x")
+    with pytest.warns(UserWarning, match="not sure to end at 1") as caught:
+        enter(data, tmp_path)
+    assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_values_just_outside_their_range_are_brought_in():
