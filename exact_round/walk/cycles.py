@@ -6,7 +6,6 @@ denominator would be huge, the same code runs on rationals.
 """
 
 from collections.abc import Hashable, ItemsView, Iterator, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
@@ -153,7 +152,8 @@ class CycleWalk:
 
     def fork(self) -> Self:
         """An independent copy, with the same move on offer."""
-        twin = copy(self)
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
         twin._values, twin._raised = self._values.copy(), self._raised.copy()
         twin._excess, twin._trails = self._excess.copy(), self._trails.fork()
         return twin

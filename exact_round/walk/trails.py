@@ -12,7 +12,6 @@ merge states.
 
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable, Sequence
-from copy import copy
 from heapq import heapify, heapreplace
 from typing import Self
 
@@ -21,6 +20,8 @@ FAN = 16
 # A tree serves one more move for each so many floating edges, up to a limit.
 EDGES_PER_MOVE = 64
 MAX_MOVES = 120
+# With more edges than this, copying a hub's star at each change would make a whole walk quadratic.
+MAX_SHARED = 1000
 
 
 class Trails:
@@ -33,6 +34,7 @@ class Trails:
         for edge in floating:
             self._stars[left[edge]].append(edge)
             self._stars[right[edge]].append(edge)
+        self._shared = False
         self._alive = bytearray([1]) * len(left)
         self._by_degree = [(-len(star), node) for node, star in enumerate(self._stars)]
         heapify(self._by_degree)
@@ -58,14 +60,18 @@ class Trails:
         self._alive[edge] = 0
         for node in self._left[edge], self._right[edge]:
             star = self._stars[node]
+            if self._shared:
+                star = self._stars[node] = star.copy()
             del star[bisect_left(star, edge)]
             if self._via.get(node) == edge:
                 self._via[node] = -1
 
     def fork(self) -> Self:
-        """An independent copy."""
-        twin = copy(self)
-        twin._stars = [star.copy() for star in self._stars]
+        """An independent copy. In a small graph the two share their stars, and copy one to change it."""
+        self._shared = len(self._left) <= MAX_SHARED
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        twin._stars = self._stars.copy() if self._shared else [star.copy() for star in self._stars]
         twin._alive, twin._by_degree = self._alive.copy(), self._by_degree.copy()
         twin._via, twin._frontier, twin._closing = self._via.copy(), self._frontier.copy(), self._closing.copy()
         return twin
