@@ -1,29 +1,26 @@
-"""A fractional point as a short lottery, by Carathéodory's construction.
+"""A fractional point as a short lottery, with every outcome judged.
 
-Round the point, and give that outcome as much probability as leaves the rest in the polytope. The rest
-lies on a face of lower dimension, so there are at most (fractional edges + 1) outcomes. For the
-assignment problems the polytope is the referee's, all of whose vertices keep the hard guarantees.
+For the assignment problems the polytope is the referee's, all of whose vertices keep the hard guarantees.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from exact_round.audit.audits import Audit, report
+from exact_round.audit.decomposition import decompose
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.verdicts import Judge
+from exact_round.audit.verdicts import from_list
+from exact_round.collector import collector_paused
 from exact_round.errors import InputError
 from exact_round.model.guarantees import at_most
 from exact_round.model.promises import Correlation
-from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.run.instance import Instance, choose, instance, prepare
-from exact_round.walk.cycles import CycleWalk, Network
-from exact_round.walk.drivers import by_cost, drive
 from exact_round.walk.enumerator import Budget
 
 NOTE = "A lottery keeps the marginals and the hard guarantees. It does not keep negative correlation."
 
 
+@collector_paused()
 def lottery(
     problem: Instance | Mapping[str, Any],
     *,
@@ -46,37 +43,9 @@ def lottery(
         raise InputError(cause, source=checked.source)
     network = plan.rounding.network()
     outcomes = tabulate(decompose(network, progress))
-    judge = Judge(outcomes, Budget(0))
-    judge.test([promise for promise in plan.claims.promises() if not isinstance(promise, Correlation)])
+    promises = [promise for promise in plan.claims.promises() if not isinstance(promise, Correlation)]
+    findings = from_list(plan, promises, outcomes, Budget(0))
+    findings.details, findings.notes = {"bound": plan.optimum.bound, **findings.details}, [NOTE]
     statement = "there are at most (fractional edges + 1) outcomes"
     short = at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1)
-    details = {"bound": plan.optimum.bound, **judge.details}
-    return report(checked, "lottery", plan, outcomes, judge, details, [NOTE, *plan.wording.notes], [short])
-
-
-def decompose(network: Network, progress: Callable[[int], None] | None = None) -> Iterator[tuple[Vector, Q]]:
-    """Outcomes with positive probabilities whose mean is the network's point."""
-    mass, found = ONE, 0
-    while mass:
-        walk = CycleWalk(network)
-        point = drive(walk, by_cost(None))
-        share = _largest_share(network, walk)
-        yield point, mass * share
-        mass *= 1 - share
-        if mass:
-            rest = zip(network.values, walk.raised(), strict=True)
-            network = replace(network, values=[(v - share if up else v) / (1 - share) for v, up in rest])
-        found += 1
-        if progress:
-            progress(found)
-
-
-def _largest_share(network: Network, walk: CycleWalk) -> Q:
-    """An outcome cannot be likelier than any edge or degree is to go the way it went."""
-    degrees, counts = [ZERO] * len(network.nodes), [0] * len(network.nodes)
-    for u, v, value, up in zip(network.left, network.right, network.values, walk.raised(), strict=True):
-        for node in u, v:
-            degrees[node] += value
-            counts[node] += up
-    pairs = [*zip(network.values, walk.raised(), strict=True), *zip(degrees, counts, strict=True)]
-    return 1 - max((abs(value - whole) for value, whole in pairs), default=ZERO)
+    return report(checked, "lottery", plan, findings, [short])

@@ -1,6 +1,6 @@
 """Exact tail probabilities beside the Chernoff-Hoeffding bounds of Theorem 1.2."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from flint import arb
@@ -27,8 +27,13 @@ def tails(label: str, masks: Mapping[int, Q], size: int) -> Iterator[Data]:
     chances = [ZERO] * (size + 1)
     for mask, chance in masks.items():
         chances[(mask & ((1 << size) - 1)).bit_count()] += chance
+    return tails_of(label, chances)
+
+
+def tails_of(label: str, chances: Sequence[Q]) -> Iterator[Data]:
+    """A row for each tail of a count, from the probability of each of its values."""
     mean = total(count * chance for count, chance in enumerate(chances))
-    for threshold in range(size + 1):
+    for threshold in range(len(chances)):
         if mean and threshold != mean:
             below = threshold < mean
             exact = total(chances[: threshold + 1] if below else chances[threshold:])

@@ -1,18 +1,20 @@
 """Hold a distribution against a plan's guarantees and promises, whoever produced it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from exact_round.audit.correlation import Search
-from exact_round.audit.distribution import Table, mean
+from exact_round.audit.distribution import Distribution, Key, Table, mean, tabulate
 from exact_round.audit.tails import tails
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, inside, verdict
-from exact_round.model.plan import Plan
+from exact_round.model.plan import Plan, integers
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means, Promise
 from exact_round.rational import ZERO, Q, public, total
 from exact_round.walk.enumerator import Budget
+
+TOTAL = "total", "definition", "the probabilities sum to 1"
 
 
 def sums_to_one(table: Table) -> Guarantee:
@@ -20,18 +22,23 @@ def sums_to_one(table: Table) -> Guarantee:
     mass = total(table.values())
     breaches: list[Data] = [] if mass == 1 else [{"sum": mass}]
     breaches += [{"rounded": list(vector), "probability": p} for vector, p in table.items() if p.p <= 0]
-    return verdict("total", "definition", "the probabilities sum to 1", breaches)
+    return verdict(*TOTAL, breaches)
 
 
 def on_every_outcome(plan: Plan, table: Table, weight: str = "probability") -> list[Guarantee]:
     """Each probability-one guarantee. A witness names the first outcome that breaks it."""
+    return on_outcomes(plan, table, lambda rounded: {weight: table[rounded]})
+
+
+def on_outcomes(plan: Plan, outcomes: Iterable[Key], about: Callable[[Key], Data]) -> list[Guarantee]:
+    """Each probability-one guarantee on these outcomes. A witness also says `about` the first that breaks it."""
     found: dict[str, Guarantee] = {}
-    for rounded, chance in table.items():
+    for rounded in outcomes:
         for guarantee in plan.claims.judge(rounded):
             if guarantee.holds:
                 found.setdefault(guarantee.name, guarantee)
             elif guarantee.name not in found or found[guarantee.name].holds:
-                witness = {**(guarantee.witness or {}), **public({"outcome": rounded, weight: chance})}
+                witness = {**(guarantee.witness or {}), **public({"outcome": rounded, **about(rounded)})}
                 found[guarantee.name] = replace(guarantee, witness=witness)
     return list(found.values())
 
@@ -39,7 +46,39 @@ def on_every_outcome(plan: Plan, table: Table, weight: str = "probability") -> l
 def in_expectation(plan: Plan, table: Table) -> tuple[Q, list[Guarantee]]:
     """The outcomes' expected cost, and the verdict on each of the plan's limits on it."""
     cost = total(chance * plan.cost(rounded) for rounded, chance in table.items())
-    return cost, [limit.of_mean(cost) for limit in plan.claims.cost_limits]
+    return cost, on_mean_cost(plan, cost)
+
+
+def on_mean_cost(plan: Plan, cost: Q) -> list[Guarantee]:
+    """The verdict on each of the plan's limits, given the expected cost."""
+    return [limit.of_mean(cost) for limit in plan.claims.cost_limits]
+
+
+@dataclass
+class Findings:
+    """What was established of a distribution, from its list of outcomes or from its diagram."""
+
+    distribution: Distribution
+    cost: Q
+    """The expected cost."""
+    guarantees: list[Guarantee]
+    not_applicable: Mapping[str, str]
+    details: Data
+    notes: Sequence[str] = ()
+    unsettled: Mapping[str, str] = field(default_factory=dict)
+    """The claims that were neither established nor refuted, each with the reason."""
+
+
+def from_list(plan: Plan, promises: Sequence[Promise], ends: Table, budget: Budget) -> Findings:
+    """Judge the promises on the points where a walk ends, and the guarantees on the outcomes that they become."""
+    finish = plan.rounding.finish
+    outcomes = ends if finish is integers else tabulate((finish(end), chance) for end, chance in ends.items())
+    judge = Judge(ends, budget)
+    judge.test(promises)
+    linear = outcomes is ends and not plan.price
+    cost = plan.cost(judge.mean) if linear else in_expectation(plan, outcomes)[0]
+    guarantees = [sums_to_one(outcomes), *on_every_outcome(plan, outcomes), *judge.guarantees]
+    return Findings(Distribution._of(outcomes), cost, guarantees, judge.not_applicable, dict(judge.details))
 
 
 class Judge:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from exact_round import lp
 from exact_round.errors import InvariantError
@@ -9,10 +10,13 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
 from exact_round.model.integral import Integral
 from exact_round.model.promises import Promise
-from exact_round.rational import Q, Vector, dot
+from exact_round.rational import Number, Q, Vector, dot
 from exact_round.vectors import support
 from exact_round.walk.cycles import Network
 from exact_round.walk.move import Process
+
+Form: TypeAlias = Mapping[int, Number]
+"""A linear function of a point: a weight for some of its entries."""
 
 
 def integers(point: Vector) -> list[int]:
@@ -60,6 +64,12 @@ class Claims:
     cost_limits: Sequence[CostLimit] = ()
     """Every claim about cost. Both `judge_cost` and the audit's checks of the expected cost come from these."""
     not_applicable: Mapping[str, str] = field(default_factory=dict)
+    rows: Callable[[], Mapping[str, Sequence[Form]]] | None = None
+    """By name, the guarantees of `judge` that only keep single entries and these functions each within an interval.
+
+    Such a guarantee holds of every outcome if it holds where each is least and where each is greatest. If all are
+    named, an audit need not list the outcomes. Give this only for one walk that ends on the outcome.
+    """
     demands: int = 0
     short: Callable[[Rounded], int] = lambda rounded: 0
     """How many of its `demands` an outcome leaves short, as the guarantees allow it to."""
@@ -99,6 +109,8 @@ class Plan:
     costs: Vector | None = None
     price: Callable[[Vector], Q] | None = None
     """The cost of a point, where that is more than the sum of its edges' `costs`."""
+    redraw: "Callable[[int], Plan] | None" = None
+    """Where `fractional` itself depends on the seed: the plan for another seed, from the same LP solution."""
     integral: Callable[[], Integral] | None = None
     """The problem with nothing relaxed, for an improved answer."""
 

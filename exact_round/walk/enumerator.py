@@ -1,21 +1,31 @@
 """The driver that takes both branches of every move and so finds the exact distribution.
 
-States with equal futures are merged, and the walk runs once for each. A state carries the probability of
-every past that leads to it, which costs one multiplication a move. States with the most left to do go
-first, so that a state has usually gathered all its pasts before it is expanded. If not, it is expanded
-again: the order affects only the time.
+States with equal futures are merged, and the walk runs once for each. States with the most left to do go
+first, so that every way into a state has usually been found before it is expanded. If not, it is expanded
+again under a new number: the order affects only the time, and the states never form a cycle.
 """
 
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import partial
 from heapq import heappop, heappush
 from itertools import count
+from typing import NamedTuple
 
 from exact_round.errors import LimitError
 from exact_round.rational import ONE, Q, Vector
 from exact_round.walk.move import Process
 
 PASTS_PER_STATE = 20
+ENTRIES_PER_PAST = 20
+
+
+def past_limit(limit: str) -> LimitError:
+    """The error of an audit that stops."""
+    return LimitError(
+        f"the audit needs more than the limit of {limit}, so there is no verdict. "
+        "Raise the limit with --max-states (max_states in Python), use `lottery` for a short exact "
+        "distribution with the same marginals, or `sample` for checked draws"
+    )
 
 
 class Budget:
@@ -24,55 +34,104 @@ class Budget:
     def __init__(self, max_states: int, progress: Callable[[int], None] | None = None) -> None:
         self.max_states = max_states
         self.states = 0
-        self._left = max_states * PASTS_PER_STATE
+        self.pasts_left = max_states * PASTS_PER_STATE
         self._progress = progress
 
     def spend(self, states: int = 0, pasts: int = 0) -> None:
         """Raise `LimitError` once the limit is passed."""
         self.states += states
-        self._left -= states * PASTS_PER_STATE + pasts
-        if self._left < 0:
-            raise LimitError(
-                f"the audit needs more than the limit of {self.max_states:,} states, so there is no verdict. "
-                "Raise the limit with --max-states (max_states in Python), use `lottery` for a short exact "
-                "distribution with the same marginals, or `solve` for one checked sample"
-            )
+        self.pasts_left -= states * PASTS_PER_STATE + pasts
+        if self.pasts_left < 0:
+            raise past_limit(f"{self.max_states:,} states")
         if self._progress and states and not self.states % 256:
             self._progress(self.states)
 
 
-@dataclass(slots=True)
-class _Node:
-    process: Process
-    past: int
-    chances: dict[int, Q]
+class Fork(NamedTuple):
+    """A state with a move: the probability of going up, and for each branch what it adds to the past and its state."""
+
+    number: int
+    rising: Q
+    up_gain: int
+    up: int
+    down_gain: int
+    down: int
+
+
+class End(NamedTuple):
+    """A state with no move. `point` gives the end from the sum of the gains on the way to it."""
+
+    number: int
+    point: Callable[[int], Vector]
+
+
+def explore(process: Process, budget: Budget, max_waiting: int | None = None) -> Iterator[Fork | End]:
+    """Every state of `process`, each after all that lead to it. The first has the number 0.
+
+    A state that waits its turn holds a copy of the walk, so `max_waiting` is a limit on memory.
+    """
+    future, first = process.state()
+    waiting: dict[Hashable, tuple[int, Process, int]] = {future: (0, process, first)}
+    numbers = count(1)
+    queue = [(0, 0, future)]
+    while queue:
+        number, process, past = waiting.pop(heappop(queue)[2])
+        move = process.offer()
+        if move is None:
+            yield End(number, partial(_point, process, first))
+            continue
+        budget.spend(1)
+        if max_waiting is not None and len(waiting) > max_waiting:
+            raise past_limit(f"{max_waiting:,} states held at once")
+        branches: list[int] = []
+        for child, up in (process.fork(), True), (process, False):
+            child.take(up)
+            future, later = child.state()
+            if (known := waiting.get(future)) is None:
+                known = waiting[future] = next(numbers), child, later
+                heappush(queue, (-child.remaining(), known[0], future))
+            branches += later - past, known[0]
+        yield Fork(number, move.probability, *branches)
+
+
+def _point(process: Process, first: int, gains: int) -> Vector:
+    return process.point(first + gains)
+
+
+def list_ends(states: Iterable[Fork | End], budget: Budget) -> Iterator[tuple[Vector, Q]]:
+    """Every end, with a probability. A state carries that of each past, which costs one multiplication a move."""
+    reached: dict[int, dict[int, Q]] = {0: {0: ONE}}
+    for state in states:
+        pasts = reached.pop(state.number)
+        if isinstance(state, End):
+            for past, chance in pasts.items():
+                point = state.point(past)
+                budget.spend(pasts=len(point) // ENTRIES_PER_PAST)
+                yield point, chance
+            continue
+        budget.spend(pasts=len(pasts) - 1)
+        _, rising, up_gain, up, down_gain, down = state
+        for probability, gain, child in (rising, up_gain, up), (1 - rising, down_gain, down):
+            chances = reached.setdefault(child, {})
+            for earlier, chance in pasts.items():
+                later, share = earlier + gain, chance * probability
+                chances[later] = chances[later] + share if later in chances else share
+
+
+def can_list(states: Iterable[Fork | End], size: int, budget: Budget) -> bool:
+    """Whether `budget` would pay for `list_ends` on points of this size. It spends nothing, and is much quicker."""
+    left, reached = budget.pasts_left, {0: {0}}
+    for state in states:
+        pasts = reached.pop(state.number)
+        left -= len(pasts) * (size // ENTRIES_PER_PAST) if isinstance(state, End) else len(pasts) - 1
+        if left < 0:
+            return False
+        if isinstance(state, Fork):
+            for gain, child in (state.up_gain, state.up), (state.down_gain, state.down):
+                reached.setdefault(child, set()).update(map(gain.__add__, pasts) if gain else pasts)
+    return True
 
 
 def enumerate_ends(process: Process, budget: Budget) -> Iterator[tuple[Vector, Q]]:
     """Every point where `process` can end, with a probability. A point may come more than once."""
-    future, past = process.state()
-    nodes: dict[Hashable, _Node] = {future: _Node(process, past, {past: ONE})}
-    arrivals = count()
-    queue = [(0, next(arrivals), future)]
-    while queue:
-        node = nodes.pop(heappop(queue)[2])
-        move = node.process.offer()
-        if move is None:
-            for past, chance in node.chances.items():
-                point = node.process.point(past)
-                budget.spend(pasts=len(point) // 20)
-                yield point, chance
-            continue
-        budget.spend(1, len(node.chances) - 1)
-        rising = move.probability
-        for child, up in (node.process.fork(), True), (node.process, False):
-            child.take(up)
-            future, past = child.state()
-            if future not in nodes:
-                nodes[future] = _Node(child, past, {})
-                heappush(queue, (-child.remaining(), next(arrivals), future))
-            chances, gain = nodes[future].chances, past - node.past
-            probability = rising if up else 1 - rising
-            for earlier, chance in node.chances.items():
-                later, share = earlier + gain, chance * probability
-                chances[later] = chances[later] + share if later in chances else share
+    return list_ends(explore(process, budget), budget)

@@ -9,6 +9,7 @@ from exact_round.model.plan import Claims, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Correlation, Indicator, Marginals, Promise
 from exact_round.model.record import Record
+from exact_round.model.rows import sums_at
 from exact_round.rational import ZERO, Q, ceil, floor, total
 from exact_round.walk.cycles import CycleWalk, Network
 
@@ -108,7 +109,12 @@ def plan(record: Record, options: Options) -> Plan:
     return Plan(
         x,
         Rounding(lambda: CycleWalk(graph), network=lambda: graph),
-        Claims(judge, promises, cost_limits=cost_kept("Lemma 2.6", costs, x) if any(costs) else ()),
+        Claims(
+            judge,
+            promises,
+            cost_limits=cost_kept("Lemma 2.6", costs, x) if any(costs) else (),
+            rows=lambda: {"edges": [], "degrees": [*sums_at(left), *sums_at(right)]},
+        ),
         Wording(describe),
         costs=costs if any(costs) else None,
     )

@@ -1,0 +1,235 @@
+"""The diagram, and the values and probabilities that it gives a linear function of the outcome."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from exact_round.errors import InvariantError
+from exact_round.model.plan import Form, integers
+from exact_round.rational import ONE, ZERO, Number, Q, common_denominator, total
+from exact_round.walk.enumerator import Budget, End, Fork
+
+
+class Node(NamedTuple):
+    """A state. Each branch has a probability, a place in `Diagram.gains`, and the number of a later state."""
+
+    rising: Q
+    up_gain: int
+    up: int
+    falling: Q
+    down_gain: int
+    down: int
+
+
+class Linear(NamedTuple):
+    """A form as `constant` plus, over `scale`, whole weights on the entries that some branch raises."""
+
+    constant: Number
+    scale: int
+    weights: tuple[tuple[int, int], ...]
+
+    def at(self, raised: int) -> Q:
+        """Its value where the weights of the raised entries sum to `raised`."""
+        return self.constant + Q(raised, self.scale)
+
+
+class Diagram:
+    """The states of one walk that ends on whole numbers. State 0 is the first, and state len(nodes) the end.
+
+    A path's outcome is `base`, plus 1 at each entry in the `gains` of its branches. These are read from what
+    the walk did to its point, never from the move that it offered.
+    """
+
+    def __init__(self, states: Sequence[Fork | End]) -> None:
+        forks = [state for state in states if isinstance(state, Fork)]
+        numbers = [len(forks)] * len(states)
+        for number, fork in enumerate(forks):
+            numbers[fork.number] = number
+        gains: dict[int, int] = {}
+        self.nodes = [
+            Node(p, gains.setdefault(a, len(gains)), numbers[up], 1 - p, gains.setdefault(b, len(gains)), numbers[down])
+            for _, p, a, up, b, down in forks
+        ]
+        self.base, self.gains = _decoded(list(gains), [state for state in states if isinstance(state, End)])
+        self.raised = {entry for gain in self.gains for entry in gain}
+        self._extremes: dict[tuple[tuple[int, int], ...], list[tuple[int, ...]]] = {}
+        self._bits = {entry: 1 << place for place, entry in enumerate(sorted(self.raised))}
+        self._masks = [sum(map(self._bits.__getitem__, gain)) for gain in self.gains]
+        self._may, self._must = self._raised_later()
+
+    @cached_property
+    def reach(self) -> list[Q]:
+        """The probability of passing each state."""
+        reach = [ONE] + [ZERO] * len(self.nodes)
+        for number, (rising, _, up, falling, _, down) in enumerate(self.nodes):
+            reach[up] += reach[number] * rising
+            reach[down] += reach[number] * falling
+        return reach
+
+    @cached_property
+    def mean(self) -> list[Q]:
+        """The mean of every entry."""
+        flows = [ZERO] * len(self.gains)
+        for (rising, up_gain, _, falling, down_gain, _), reach in zip(self.nodes, self.reach, strict=False):
+            flows[up_gain] += reach * rising
+            flows[down_gain] += reach * falling
+        mean = [Q(value) for value in self.base]
+        for gain, flow in zip(self.gains, flows, strict=True):
+            for entry in gain:
+                mean[entry] += flow
+        return mean
+
+    def improper(self) -> Iterator[Q]:
+        """Each move's probability that is not strictly between 0 and 1. With none, every path can happen."""
+        return (node.rising for node in self.nodes if not 0 < node.rising < 1)
+
+    def varying(self) -> list[int]:
+        """The entries that some paths raise and others do not."""
+        return [entry for entry, bit in self._bits.items() if self._may[0] & ~self._must[0] & bit]
+
+    def linear(self, form: Form, constant: Number = 0) -> Linear:
+        """A form plus a constant, as the queries take it."""
+        varying = sorted((entry, weight) for entry, weight in form.items() if weight and entry in self.raised)
+        scale = common_denominator(weight for _, weight in varying)
+        constant += total(weight * self.base[entry] for entry, weight in form.items() if self.base[entry])
+        return Linear(constant, scale, tuple((entry, int(weight * scale)) for entry, weight in varying))
+
+    def expectation(self, linear: Linear) -> Q:
+        """The mean of a function."""
+        return linear.constant + total(w * (self.mean[e] - self.base[e]) for e, w in linear.weights) / linear.scale
+
+    def extremes(self, linear: Linear) -> list[tuple[int, ...]]:
+        """An outcome where a function is least, and one where it is greatest, in either order."""
+        if linear.weights not in self._extremes:
+            if len(linear.weights) > 1:
+                steps = self._steps(linear)
+                found = [self._attaining(steps, best) for best in self._bounds(steps)]
+            else:
+                bit = self._bits[linear.weights[0][0]] if linear.weights else 0
+                found = [self._showing(bit, self._must, 0), self._showing(bit, self._may, bit)]
+            self._extremes[linear.weights] = found
+        return self._extremes[linear.weights]
+
+    def span(self, linear: Linear) -> tuple[Q, Q]:
+        """The least and the greatest value of a function."""
+        ends = [sum(w * (outcome[e] - self.base[e]) for e, w in linear.weights) for outcome in self.extremes(linear)]
+        return linear.at(min(ends)), linear.at(max(ends))
+
+    def histogram(self, linear: Linear, budget: Budget | None = None) -> dict[int, Q]:
+        """The probability of each sum of a function's weights. `Linear.at` makes a sum the function's value."""
+        steps, reached = self._steps(linear), {0: {0: ONE}}
+        for number, (rising, up_gain, up, falling, down_gain, down) in enumerate(self.nodes):
+            sums = reached.pop(number)
+            if budget:
+                budget.spend(pasts=len(sums) - 1)
+            for probability, step, child in (rising, steps[up_gain], up), (falling, steps[down_gain], down):
+                if (chances := reached.get(child)) is None:
+                    reached[child] = {earlier + step: chance * probability for earlier, chance in sums.items()}
+                    continue
+                for earlier, chance in sums.items():
+                    later, share = earlier + step, chance * probability
+                    chances[later] = chances[later] + share if later in chances else share
+        return reached[len(self.nodes)]
+
+    def between(self, linear: Linear, low: Q | None, high: Q | None, budget: Budget | None = None) -> Q:
+        """The probability that a function is within the bounds. A path is followed only while that is open."""
+        steps = self._steps(linear)
+        least, most = self._bounds(steps)
+        bottom = least[0] if low is None else int(((low - linear.constant) * linear.scale).ceil())
+        top = most[0] if high is None else int(((high - linear.constant) * linear.scale).floor())
+        inside, reached = ZERO, {0: {0: ONE}}
+        for number in range(len(self.nodes) + 1):
+            sums = reached.pop(number, {})
+            if budget and sums:
+                budget.spend(pasts=len(sums) - 1)
+            for earlier, chance in sums.items():
+                if bottom <= earlier + least[number] and earlier + most[number] <= top:
+                    inside += chance
+                elif bottom <= earlier + most[number] and earlier + least[number] <= top:
+                    node = self.nodes[number]
+                    for probability, gain, child in node[:3], node[3:]:
+                        chances, later = reached.setdefault(child, {}), earlier + steps[gain]
+                        chances[later] = chances.get(later, ZERO) + chance * probability
+        return inside
+
+    def probability(self, outcome: Sequence[Number]) -> Q:
+        """The probability of one outcome."""
+        if len(outcome) != len(self.base):
+            return ZERO
+        changes = {
+            e: value - low for e, (value, low) in enumerate(zip(outcome, self.base, strict=True)) if value != low
+        }
+        if any(change != 1 or entry not in self.raised for entry, change in changes.items()):
+            return ZERO
+        agreement = Linear(0, 1, tuple((entry, 1 if entry in changes else -1) for entry in self.raised))
+        return self.between(agreement, Q(len(changes)), None)
+
+    def _steps(self, linear: Linear) -> list[int]:
+        weights = dict(linear.weights)
+        return [sum([weights.get(entry, 0) for entry in gain]) for gain in self.gains]
+
+    def _bounds(self, steps: Sequence[int]) -> tuple[list[int], list[int]]:
+        """For each state, the least and the greatest sum of steps on a path from it to the end."""
+        least, most = [0] * (len(self.nodes) + 1), [0] * (len(self.nodes) + 1)
+        for number in reversed(range(len(self.nodes))):
+            _, up_gain, up, _, down_gain, down = self.nodes[number]
+            least[number] = min(steps[up_gain] + least[up], steps[down_gain] + least[down])
+            most[number] = max(steps[up_gain] + most[up], steps[down_gain] + most[down])
+        return least, most
+
+    def _raised_later(self) -> tuple[list[int], list[int]]:
+        """For each state, as bits, the entries that some path from it raises, and those that every path does."""
+        masks, may, must = self._masks, [0] * (len(self.nodes) + 1), [0] * (len(self.nodes) + 1)
+        for number in reversed(range(len(self.nodes))):
+            _, up_gain, up, _, down_gain, down = self.nodes[number]
+            if masks[up_gain] & may[up] or masks[down_gain] & may[down]:
+                raise InvariantError("I1", "an edge was rounded up twice")
+            may[number] = masks[up_gain] | may[up] | masks[down_gain] | may[down]
+            must[number] = (masks[up_gain] | must[up]) & (masks[down_gain] | must[down])
+        return may, must
+
+    def _attaining(self, steps: Sequence[int], best: Sequence[int]) -> tuple[int, ...]:
+        outcome, number = list(self.base), 0
+        while number < len(self.nodes):
+            node = self.nodes[number]
+            _, gain, number = node[:3] if steps[node.up_gain] + best[node.up] == best[number] else node[3:]
+            for entry in self.gains[gain]:
+                outcome[entry] += 1
+        return tuple(outcome)
+
+    def _showing(self, bit: int, later: Sequence[int], wanted: int) -> tuple[int, ...]:
+        """An outcome that raises the entry of `bit`, or leaves it down, if there is one."""
+        outcome, number = list(self.base), 0
+        while number < len(self.nodes):
+            node = self.nodes[number]
+            _, gain, number = node[:3] if (self._masks[node.up_gain] | later[node.up]) & bit == wanted else node[3:]
+            for entry in self.gains[gain]:
+                outcome[entry] += 1
+        return tuple(outcome)
+
+
+def _decoded(gains: Sequence[int], ends: Sequence[End]) -> tuple[list[int], list[tuple[int, ...]]]:
+    """The outcome with no gain, and the entries that each gain raises. A bit of a past raises one entry, or none."""
+    if any(gain < 0 for gain in gains):
+        raise InvariantError("I1", "an edge that was rounded up came down again")
+    point, bits = ends[0].point, [list(_bits_of(gain)) for gain in gains]
+    start = point(0)
+    entries = {
+        bit: [entry for entry, (was, now) in enumerate(zip(start, point(bit), strict=True)) if was != now]
+        for bit in {bit for gain in bits for bit in gain}
+    }
+    base = integers(start)
+    top = base.copy()
+    for entry in {entry for raised in entries.values() for entry in raised}:
+        top[entry] += 1
+    for end in ends:
+        same = integers(end.point(0)) == base and integers(end.point(sum(entries))) == top
+        if not same or sum(map(len, entries.values())) != sum(top) - sum(base):
+            raise InvariantError("integrality", "the walk's ends differ by more than which edges were rounded up")
+    return base, [tuple(entry for bit in gain for entry in entries[bit]) for gain in bits]
+
+
+def _bits_of(number: int) -> Iterator[int]:
+    while number:
+        yield (bit := number & -number)
+        number ^= bit
