@@ -16,6 +16,7 @@ from exact_round.cli.common import (
 )
 from exact_round.cli.progress import progress
 from exact_round.cli.reading import FileCommand, file_options, open_instance
+from exact_round.errors import LimitError
 
 if TYPE_CHECKING:
     from exact_round.audit.audits import Audit
@@ -33,9 +34,10 @@ SHOWN = 20
     "--max-states",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Stop, with no verdict, past this many states. [default: 200,000 for bipartite and prefix, else "
-    "30,000; less in proportion past 20 fractional edges]",
+    help="Stop, with no verdict, past this many states. [default: 500,000 for bipartite and prefix, else "
+    "30,000; less past 20 fractional edges]",
 )
+@click.option("--covariance", metavar="OUT.csv", help="Write the exact covariance of every pair of edges.")
 @csv_option
 @report_option
 @json_option
@@ -46,16 +48,18 @@ def audit(
     objective: str | None,
     all_moves: bool,
     max_states: int | None,
+    covariance: str | None,
     csv: str | None,
     report: str | None,
     as_json: bool,
     **reading: Any,
 ) -> None:
-    """Enumerate the exact outcome distribution and check its promises."""
+    """Find the exact outcome distribution and check its promises."""
     from exact_round.audit import audits
+    from exact_round.formats.draws import write_covariance
     from exact_round.formats.writing import check_targets, write_whole
 
-    check_targets([csv, report], [file])
+    check_targets([covariance, csv, report], [file])
     require_pictures(report)
     checked = open_instance(file, reading)
     with progress("Auditing", "states") as update:
@@ -68,6 +72,14 @@ def audit(
             progress=update,
         )
     title = f"{checked.source}: exact audit of {found.problem}, method {found.method}"
+    if csv and not found.distribution.listed:
+        verdict = "every guarantee holds" if found.holds else "a guarantee FAILS"
+        cause = f"the outcomes are too many to list, so nothing was written ({verdict}). Leave out --csv"
+        error = LimitError(f"{csv}: {cause}; `sample` writes draws, and `lottery` a short exact distribution")
+        error.exit_code = error.exit_code if found.holds else 1
+        raise error
+    if covariance:
+        write_covariance(covariance, checked, found.distribution.covariance_matrix())
     if report:
         from exact_round.cli.report.pages import audit_page
 
@@ -108,8 +120,10 @@ def _finish(found: "Audit", checked: "Instance", csv: str | None, as_json: bool,
         write_lottery(csv, checked, found.distribution)
     if as_json:
         fields = public_fields(found)
-        outcomes = outcome_json(fields.pop("distribution"), found.problem)
-        print_json({"format": 1, "holds": found.holds, **fields, "outcomes": outcomes})
+        distribution = fields.pop("distribution")
+        outcomes = outcome_json(distribution, found.problem) if distribution.listed else None
+        marginals = distribution.marginals()
+        print_json({"format": 1, "holds": found.holds, **fields, "marginals": marginals, "outcomes": outcomes})
     else:
         _show(found, checked, title)
     if not found.holds:
@@ -119,13 +133,17 @@ def _finish(found: "Audit", checked: "Instance", csv: str | None, as_json: bool,
 def _show(found: "Audit", checked: "Instance", title: str) -> None:
     from exact_round.cli.cells import outcome_rows
     from exact_round.cli.display import Screen
+    from exact_round.run.instance import edge_labels
 
-    screen, details, size = Screen(), dict(found.details), len(found.distribution)
+    screen, details = Screen(), dict(found.details)
     screen.line(title, "bold")
-    shown = (
-        "Outcomes" if size <= SHOWN else f"The {SHOWN} likeliest of {size:,} outcomes (--csv and --json have them all)"
-    )
-    screen.table(shown, outcome_rows(found.distribution, checked, SHOWN))
+    size = len(found.distribution) if found.distribution.listed else None
+    if size is not None:
+        many = f"The {SHOWN} likeliest of {size:,} outcomes (--csv and --json have them all)"
+        screen.table("Outcomes" if size <= SHOWN else many, outcome_rows(found.distribution, checked, SHOWN))
+    else:
+        columns = zip(edge_labels(checked), found.fractional, found.distribution.marginals(), strict=True)
+        screen.table("Marginals", [{"edge": e, "x": x, "mean": mean} for e, x, mean in columns if x or mean], SHOWN)
     tails = [
         {
             "number rounded up among": row["sum_of"],
@@ -138,6 +156,6 @@ def _show(found: "Audit", checked: "Instance", title: str) -> None:
         if row["probability"]
     ]
     screen.table("Tails, closest to their bounds first", tails, limit=8)
-    screen.details(details, {"outcomes": size})
+    screen.details(details, {"outcomes": "too many to list" if size is None else size})
     screen.guarantees(found.guarantees, found.not_applicable)
     screen.notes(found.notes)

@@ -41,7 +41,8 @@ def solve_page(title: str, result: Result, figures: Mapping[str, Any]) -> str:
 
 def audit_page(title: str, found: Audit, checked: Instance) -> str:
     """The distribution, its covariances and its tails."""
-    page = _start(title, {"outcomes": len(found.distribution), **scalars(found.details)}, found, found.notes)
+    size = len(found.distribution) if found.distribution.listed else "too many to list"
+    page = _start(title, {"outcomes": size, **scalars(found.details)}, found, found.notes)
     with plots.styled():
         _distribution(page, found.distribution, checked, "Exact probabilities.")
         _tables(page, found.details)
@@ -88,17 +89,14 @@ def _start(
 
 
 def _distribution(page: Page, distribution: Distribution, checked: Instance, kind: str) -> None:
-    vectors, chances = zip(*distribution, strict=True)
-    page.heading("Outcomes")
-    page.picture(plots.outcomes(chances), f"{kind} The likeliest are listed below.")
-    page.table(outcome_rows(distribution, checked, 20))
-    labels = edge_labels(checked)
-    varying = [edge for edge in range(len(labels)) if any(vector[edge] != vectors[0][edge] for vector in vectors)]
-    if len(shown := varying[: plots.NAMED]) > 1:
+    if distribution.listed:
+        page.heading("Outcomes")
+        page.picture(plots.outcomes([chance for _, chance in distribution]), f"{kind} The likeliest are listed below.")
+        page.table(outcome_rows(distribution, checked, 20))
+    labels, varying = edge_labels(checked), distribution._varying()
+    if len(shown := varying[: plots.MAX_MARKS]) > 1:
         page.heading("Covariance")
-        picture = plots.covariance(
-            [[vector[e] for e in shown] for vector in vectors], chances, [labels[e] for e in shown]
-        )
+        picture = plots.covariance(distribution.covariance_matrix(shown), [labels[edge] for edge in shown])
         which = (
             "The edges that vary" if shown == varying else f"The first {len(shown)} of {len(varying):,} edges that vary"
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -152,20 +153,22 @@ def outcomes(chances: Sequence[Fraction]) -> str:
     return _svg(figure)
 
 
-def covariance(vectors: Sequence[Sequence[Any]], chances: Sequence[Fraction], labels: Sequence[str]) -> str:
+def covariance(exact: Sequence[Sequence[Fraction]], labels: Sequence[str]) -> str:
     """The covariance of each two entries. The diagonal is left blank, as variances would drown the rest."""
-    values, weights = np.array([[_at(v) for v in vector] for vector in vectors]), np.array([_at(p) for p in chances])
-    centred = values - weights @ values
-    matrix = centred.T @ (centred * weights[:, None])
+    matrix = np.array([[_at(value) for value in row] for row in exact])
     np.fill_diagonal(matrix, np.nan)
     reach = max(float(np.nanmax(np.abs(matrix))), 1e-9)
     figure, axes = _figure(side := min(7.5, 3.2 + 0.17 * len(labels)), side + 1.2)
     colors = matplotlib.colormaps["RdBu_r"].with_extremes(bad="#dddddd")
-    image = axes.imshow(matrix, cmap=colors, vmin=-reach, vmax=reach, interpolation="none")
-    names = [_short(label, 22) for label in labels]
-    axes.set_xticks(range(len(names)), names, rotation=60, ha="right", rotation_mode="anchor", fontsize=8)
-    axes.set_yticks(range(len(names)), names, fontsize=8)
-    figure.colorbar(image, label="covariance")
+    # In a large matrix most entries are tiny, and a linear scale would show them all as white.
+    scale = Normalize(-reach, reach) if len(labels) <= NAMED else SymLogNorm(reach / 10**4, vmin=-reach, vmax=reach)
+    image = axes.imshow(matrix, cmap=colors, norm=scale, interpolation="none")
+    places = range(0, len(labels), -(-len(labels) // NAMED))
+    names = [_short(labels[place], 22) for place in places]
+    axes.set_xticks(places, names, rotation=60, ha="right", rotation_mode="anchor", fontsize=8)
+    axes.set_yticks(places, names, fontsize=8)
+    # Formulas are switched off, and the default labels of a logarithmic scale are formulas.
+    figure.colorbar(image, label="covariance", format="%.3g")
     return _svg(figure)
 
 
@@ -178,8 +181,9 @@ def tails(rows: Sequence[Mapping[str, Any]]) -> str:
     figure, panels = _figure(3.2, ncols=len(chosen), sharey=True, squeeze=False)
     for axes, name in zip(panels[0], chosen, strict=True):
         thresholds = [row["threshold"] for row in sums[name]]
+        line = "o-" if len(thresholds) <= NAMED else "-"
         axes.bar(thresholds, [_at(row["probability"]) for row in sums[name]], color=BLUE, label="exact")
-        axes.plot(thresholds, [_at(row["bound_high"]) for row in sums[name]], "o-", color=RED, label="Theorem 1.2")
+        axes.plot(thresholds, [_at(row["bound_high"]) for row in sums[name]], line, color=RED, label="Theorem 1.2")
         axes.axvline(_at(sums[name][0]["mean"]), color=GREY, linestyle=":", label="mean")
         axes.set_title(_short(name, 42), fontsize=9)
         axes.set_xlabel("number rounded up")

@@ -1,0 +1,62 @@
+"""Draws and covariances as CSV, with a column for each edge."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from exact_round.formats.assignments import as_text
+from exact_round.formats.writing import write_whole
+from exact_round.problems import PROBLEMS
+from exact_round.rational import exact
+from exact_round.run.instance import Instance, edge_labels, record_of
+
+_COUNTERS = ("seed", "draw", "run", "replicate")
+
+
+def draw_header(checked: Instance) -> list[str]:
+    """The seed's column and then each edge's, named so that `test --draws` reads them in just one way.
+
+    If a spreadsheet or that reader could take some edge's name for something else, the edges are numbered.
+    """
+    ends = PROBLEMS[checked.problem].ends
+    nodes = {node for end in ends for node in record_of(checked).edges.names(end).names}
+    counter = next((word for word in _COUNTERS if word not in nodes), "")
+    labels = edge_labels(checked)
+    plain = all(node.isprintable() and node == node.strip() and not set(node) & set("–;|") for node in nodes)
+    if plain and all(as_text(label) == label for label in labels):
+        return [counter, *labels]
+    prefix = "edge"
+    while any(node.casefold().startswith(prefix) for node in nodes):
+        prefix += "s"
+    return [counter, *(f"{prefix}{number}" for number in range(1, len(labels) + 1))]
+
+
+def draw_lines(header: Sequence[str], draws: Iterable[Sequence[int | Fraction]], seed: int) -> Iterator[str]:
+    """A header, and a line for each draw as it comes."""
+    yield _line(header)
+    for number, draw in enumerate(draws, seed):
+        yield ",".join([str(number), *cells(draw)]) + "\n"
+
+
+def cells(draw: Sequence[int | Fraction]) -> list[str]:
+    """Each value exactly."""
+    return ["0" if not value else "1" if value == 1 else exact(value) for value in draw]
+
+
+def encoding_for(header: Iterable[str]) -> str:
+    """Excel reads UTF-8 only after a byte-order mark."""
+    return "utf-8" if all(map(str.isascii, header)) else "utf-8-sig"
+
+
+def write_covariance(target: str, checked: Instance, matrix: Sequence[Sequence[Fraction]]) -> None:
+    """The matrix in exact rationals, with the edges' names along its top and down its side."""
+    labels = [as_text(label) for label in edge_labels(checked)]
+    rows = (_line([label, *cells(row)]) for label, row in zip(labels, matrix, strict=True))
+    write_whole(target, [_line(["edge", *labels]), *rows], encoding_for(labels))
+
+
+def _line(row: Iterable[str]) -> str:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerow(row)
+    return buffer.getvalue().removesuffix("\r\n") + "\n"

@@ -1,0 +1,108 @@
+"""Many checked draws from one LP solution."""
+
+import secrets
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from exact_round.errors import InputError, InvariantError
+from exact_round.model.plan import Plan
+from exact_round.rational import Vector, fraction
+from exact_round.run.instance import Instance, choose, instance, naming, prepare
+from exact_round.walk.drivers import by_coin, drive
+from exact_round.walk.replay import Replay
+
+Draw = tuple[int | Fraction, ...]
+
+MAX_ENTRIES = 2_000_000
+"""An outcome that comes again is not judged again. Those that are remembered have so many entries in all."""
+
+
+def sample(
+    problem: Instance | Mapping[str, Any],
+    count: int,
+    *,
+    seed: int | None = None,
+    method: str | None = None,
+    objective: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Iterator[Draw]:
+    """Solve the LP once, unless the instance gives `x`, and yield `count` outcomes, each checked as `solve` checks it.
+
+    Parameters
+    ----------
+    problem, method, objective : as for `solve`.
+    count : how many draws.
+    seed : draw k, from 0, is the `rounded` of `solve` with the seed `seed + k`. The default is a fresh one.
+    progress : called with the number of draws so far, and `count`.
+
+    Raises
+    ------
+    InputError and InfeasibleError at the call; InvariantError in place of a draw that fails a check.
+
+    Examples
+    --------
+    >>> from exact_round import bipartite, solve
+    >>> two = bipartite(["3/4", "3/4", "1/2"])
+    >>> list(sample(two, 3, seed=7)) == [solve(two, seed=seed).rounded for seed in (7, 8, 9)]
+    True
+    """
+    checked = instance(problem)
+    if isinstance(count, bool) or not isinstance(count, int) or count < 0:
+        raise InputError("the count must be a whole number, at least 0")
+    first = fresh_seed() if seed is None else seed
+    options = choose(checked, method, objective, first)
+    if first + count > 2**256:
+        raise InputError("the last draw's seed, seed + count − 1, must be below 2^256")
+    return _draws(prepare(checked, options), range(first, first + count), checked.source, progress)
+
+
+def fresh_seed() -> int:
+    """A seed that a spreadsheet or a JSON reader keeps whole."""
+    return secrets.randbits(48)
+
+
+def _draws(plan: Plan, seeds: range, source: str, progress: Callable[[int, int], None] | None) -> Iterator[Draw]:
+    draw = _redrawing(plan.redraw) if plan.redraw else _replaying(plan)
+    stride = max(1, 1000 // max(len(plan.fractional), 1))
+    with naming(source):
+        for done, seed in enumerate(seeds, 1):
+            yield draw(seed)
+            if progress and (not done % stride or seed + 1 == seeds.stop):
+                progress(done, seeds.stop - seeds.start)
+
+
+def _replaying(plan: Plan) -> Callable[[int], Draw]:
+    size = len(plan.fractional)
+    replay = Replay(plan.rounding.start(), size)
+    judged: dict[Any, Draw] = {}
+
+    def draw(seed: int) -> Draw:
+        end = replay.end(seed)
+        # Rationals hash slowly, and a walk that ends on them is slow beside its judge.
+        if not end or type(end[0]) is not int:
+            return _checked(plan, end, seed)
+        if (found := judged.get(key := tuple(end))) is None:
+            found = _checked(plan, end, seed)
+            if len(judged) * max(size, 20) < MAX_ENTRIES:
+                judged[key] = found
+        return found
+
+    return draw
+
+
+def _redrawing(redraw: Callable[[int], Plan]) -> Callable[[int], Draw]:
+    def draw(seed: int) -> Draw:
+        plan = redraw(seed)
+        return _checked(plan, drive(plan.rounding.start(), by_coin(seed)), seed)
+
+    return draw
+
+
+def _checked(plan: Plan, end: Vector, seed: int) -> Draw:
+    rounded = plan.rounding.finish(end)
+    for guarantee in plan.claims.judge(rounded):
+        if not guarantee.holds:
+            cause = f"with seed {seed}, not true that {guarantee.statement}: {guarantee.witness}"
+            raise InvariantError(guarantee.source, cause)
+    return tuple([value if isinstance(value, int) else fraction(value) for value in rounded])
