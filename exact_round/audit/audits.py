@@ -110,7 +110,7 @@ def exact_audit(
     budget = Budget(default_max_states(process) if max_states is None else max_states, progress)
     promises = plan.claims.promises()
     with naming(checked.source):
-        if plan.claims.rows is None:
+        if plan.claims.rows is None or plan.price:
             ends = tabulate(enumerate_ends(process, budget))
             findings, states = from_list(plan, promises, ends, budget), budget.states
         else:
