@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from exact_round.run.improvement import Improved
     from exact_round.run.instance import Instance, instance
     from exact_round.run.result import Result, Step, solve
+    from exact_round.run.sampling import sample
 
 __all__ = [
     "Audit",
@@ -56,6 +57,7 @@ __all__ = [
     "instances",
     "load",
     "lottery",
+    "sample",
     "solve",
     "sweep",
 ]
@@ -77,6 +79,7 @@ _HOMES = {
     "problems.polytope.vertex_walk": ("LiveRow", "WalkState"),
     "formats.arrays": ("bipartite", "dependent_round"),
     "run.result": ("Result", "Step", "solve"),
+    "run.sampling": ("sample",),
 }
 
 if not TYPE_CHECKING:

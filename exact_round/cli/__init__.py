@@ -2,7 +2,7 @@
 
 import click
 
-from exact_round.cli import audit, oracle, sampler, solve, sweep
+from exact_round.cli import audit, oracle, sample, sampler, solve, sweep
 from exact_round.cli.common import Commands
 
 
@@ -16,5 +16,14 @@ def main() -> None:
     """
 
 
-for command in (solve.solve, audit.audit, audit.lottery, oracle.check, sampler.test, oracle.corpus, sweep.sweep):
+for command in (
+    solve.solve,
+    sample.sample,
+    audit.audit,
+    audit.lottery,
+    oracle.check,
+    sampler.test,
+    oracle.corpus,
+    sweep.sweep,
+):
     main.add_command(command)
