@@ -21,6 +21,7 @@ from exact_round.model.problem import Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import CAPACITY, Record
 from exact_round.model.relaxation import Relaxation, feasible, optimum
+from exact_round.model.rows import rows_of
 from exact_round.problems import prefix, sched_cap
 from exact_round.problems.matching.demands import REQUIREMENT, Floors, least_loads, least_x
 from exact_round.problems.matching.shortage import shortage
@@ -87,7 +88,15 @@ def plan(record: Record, options: Options) -> Plan:
     return Plan(
         x,
         Rounding(lambda: start(point, capacities, options.method, minimums), network=lambda: prefix.network(point)),
-        Claims(judge, lambda: [Marginals(f"{SOURCE}(b)", x)], cost_limits=cost_kept("Lemma 2.6", graph.costs, x)),
+        Claims(
+            judge,
+            lambda: [Marginals(f"{SOURCE}(b)", x)],
+            cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
+            rows=lambda: (
+                rows_of(graph, jobs=("requirement", "job-degree"), machines=("capacity", "minimum"), loads=("load",))
+                | {"forced": []}
+            ),
+        ),
         Wording(
             lambda rounded: {
                 "machines": point.machine_table(rounded, load_ranges, minimum=minimums, capacity=capacities)

@@ -10,6 +10,7 @@ from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.record import Record
 from exact_round.model.relaxation import feasible, least_time
+from exact_round.model.rows import rows_of
 from exact_round.problems import prefix
 from exact_round.problems.bipartite import dependent_rounding
 from exact_round.problems.matching import b_matching
@@ -82,6 +83,7 @@ def plan(record: Record, options: Options) -> Plan:
             promises,
             cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
             not_applicable={"expected-cost": "the instance has no budget"} if market.budget is None else {},
+            rows=None if by_paper else lambda: rows_of(graph, jobs=("once",), loads=("load", "makespan")),
         ),
         Wording(
             lambda rounded: market.describe(point, ranges, rounded) | {"T_of_x": None if solution else horizon},

@@ -1,6 +1,7 @@
 """`overlay`: from a network to a design, in two stages (Section 5, with Lemma 5.3 as repaired)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from exact_round.model.fields import Data
 from exact_round.model.graph import Edges, capacity_ranges, floating_edges
@@ -20,13 +21,13 @@ SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fa
 GENEROUS = "The demands can be met only exactly, or not quite, so logarithms were rounded in the network's favour."
 
 
-def plan(record: Record, options: Options) -> Plan:
-    """Run the first stage unless the instance gives x, and plan the second."""
+def plan(record: Record, options: Options, relaxed: Relaxed | None = None) -> Plan:
+    """Run the first stage unless the instance gives x, and plan the second. `relaxed` spares solving the LP again."""
     overlay, x = Overlay.read(record), record.point
     sharp = options.method == "sharp"
-    relaxed, draw, boost = None, None, default_boost(overlay.sinks)
+    draw, boost = None, default_boost(overlay.sinks)
     if x is None:
-        relaxed = relax(record, overlay)
+        relaxed = relaxed or relax(record, overlay)
         overlay = relaxed.overlay
         draw = first_stage(overlay, relaxed.answer, record[BOOST] or boost, options.seed or 0)
         x = draw.x
@@ -93,6 +94,7 @@ def plan(record: Record, options: Options) -> Plan:
         ),
         costs=overlay.costs,
         price=overlay.price,
+        redraw=(lambda seed: plan(record, replace(options, seed=seed), relaxed)) if relaxed else None,
         integral=lambda: integral(record),
     )
 

@@ -20,6 +20,7 @@ from exact_round.model.problem import Constraint, Problem, Snapping, budget_row,
 from exact_round.model.promises import Marginals
 from exact_round.model.record import BUDGET, CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
+from exact_round.model.rows import rows_of
 from exact_round.problems import prefix, sched_cap
 from exact_round.problems.schedule.integral import integral
 from exact_round.rational import ONE, Q, dot, readable
@@ -109,7 +110,14 @@ def plan(record: Record, options: Options) -> Plan:
     return Plan(
         x,
         Rounding(lambda: sched_cap.start(point, capacities, two_sided=False), network=lambda: prefix.network(point)),
-        Claims(judge, lambda: [Marginals("Lemma 2.6", x)], cost_limits=cost_limits),
+        Claims(
+            judge,
+            lambda: [Marginals("Lemma 2.6", x)],
+            cost_limits=cost_limits,
+            rows=lambda: rows_of(
+                graph, jobs=("assigned",), machines=("capacity",), loads=("load", "limit", "makespan")
+            ),
+        ),
         Wording(describe, notes=[OVER_LIMIT if by_cost else ignored] if has_limits else []),
         Optimum(
             lp_value=solution.value if solution and by_cost else None,
