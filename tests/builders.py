@@ -1,8 +1,9 @@
 """Small instances that several test modules share."""
 
+import math
 from fractions import Fraction
 
-from support import assignment
+from support import assignment, sums
 
 import exact_round as er
 from exact_round import lp
@@ -20,6 +21,23 @@ def graph(rows):
 def random_graph(rng, size=4, top=12):
     pairs = [(f"a{i}", f"b{j}") for i in range(size) for j in range(size) if rng.random() < 0.6]
     return graph([(*pair, Fraction(rng.randint(0, top), rng.choice([2, 3, 6, 7]))) for pair in pairs])
+
+
+def random_matching(rng, problem="matching"):
+    rows = []
+    for job in range(rng.randint(1, 3)):
+        shares = [rng.randint(0, 4) for _ in range(3)]
+        shares[0] += not any(shares)
+        whole = sum(shares) if problem == "schedule" else 4
+        rows += [(f"m{i}", f"j{job}", rng.choice([0, 1, 2, 5]), 1, Fraction(s, whole)) for i, s in enumerate(shares)]
+    data = assignment(problem, rows)
+    x = [row[-1] for row in rows]
+    data["machines"] = {
+        m: {"capacity": math.ceil(d)} for m, d in sums(data, x, "machine").items() if rng.random() < 0.6
+    }
+    if problem == "matching":
+        data["jobs"] = {job: {"requirement": math.floor(d)} for job, d in sums(data, x, "job").items()}
+    return data
 
 
 def exact(value):

@@ -65,7 +65,7 @@ def _explored(process: Process, max_states: int | None, progress: Callable[[int]
     limit = default_max_states(process) if max_states is None else max_states
     if max_states is not None or not isinstance(process, CycleWalk):
         return list(explore(process, Budget(limit, progress)))
-    budget = Budget(max(limit, 60_000_000 // (process.remaining() + 100)), progress)
+    budget = Budget(max(limit, 100_000_000 // (process.remaining() + 60)), progress)
     return list(explore(process, budget, max_waiting=2 * limit))
 
 

@@ -34,7 +34,7 @@ SHOWN = 20
     "--max-states",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Stop, with no verdict, past this many states. [default: 500,000 for bipartite and prefix, else "
+    help="Stop, with no verdict, past this many states. [default: 1,250,000 for bipartite and prefix, else "
     "30,000; less past 20 fractional edges]",
 )
 @click.option("--covariance", metavar="OUT.csv", help="Write the exact covariance of every pair of edges.")

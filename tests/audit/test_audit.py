@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import combinations, product
 
 import pytest
-from builders import graph, random_graph
+from builders import graph, random_graph, random_matching
 from reference import every_path, within_capacities
-from support import FIXTURES, assignment, bids, failing, needs_data, plan_of, run, run_json, save, sums
+from support import FIXTURES, bids, failing, needs_data, plan_of, run, run_json, save, sums
 
 import exact_round as er
-from exact_round.audit import all_moves, lotteries, verdicts
+from exact_round.audit import all_moves, decomposition, lotteries, verdicts
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.tails import tails
 from exact_round.model.promises import Indicator
@@ -20,23 +20,6 @@ from exact_round.walk.enumerator import Budget
 from exact_round.walk.trails import Trails
 
 HALF = Fraction(1, 2)
-
-
-def random_matching(rng, problem="matching"):
-    rows = []
-    for job in range(rng.randint(1, 3)):
-        shares = [rng.randint(0, 4) for _ in range(3)]
-        shares[0] += not any(shares)
-        whole = sum(shares) if problem == "schedule" else 4
-        rows += [(f"m{i}", f"j{job}", rng.choice([0, 1, 2, 5]), 1, Fraction(s, whole)) for i, s in enumerate(shares)]
-    data = assignment(problem, rows)
-    x = [row[-1] for row in rows]
-    data["machines"] = {
-        m: {"capacity": math.ceil(d)} for m, d in sums(data, x, "machine").items() if rng.random() < 0.6
-    }
-    if problem == "matching":
-        data["jobs"] = {job: {"requirement": math.floor(d)} for job, d in sums(data, x, "job").items()}
-    return data
 
 
 @pytest.mark.parametrize("edges_per_move", [trails.EDGES_PER_MOVE, 2], ids=["replanting", "keeping the tree"])
@@ -220,6 +203,28 @@ def test_a_long_lottery_is_caught(monkeypatch):
     pair = graph([("a", "u", HALF), ("b", "v", HALF)])
     monkeypatch.setattr(lotteries, "decompose", lambda *_: [(v, Q(1, 4)) for v in product((0, 1), repeat=2)])
     assert failing(er.lottery(pair).guarantees) == {"size"}
+
+
+def test_a_lottery_of_a_long_cycle_and_of_a_dense_graph_is_exact():
+    rng = random.Random(10)
+    ring = graph([(f"a{(k + 1) // 2 % 30}", f"b{k // 2}", Fraction(1 + k % 2, 3)) for k in range(60)])
+    dense = er.bipartite([[Fraction(rng.randrange(999), 997) for _ in range(9)] for _ in range(8)])
+    for data, size in (ring, 2), (dense, 73):
+        report = er.lottery(data)
+        assert report.holds
+        assert len(report.distribution) <= size
+        assert report.distribution.marginals() == list(report.fractional)
+
+
+def test_a_wrong_repair_is_caught(monkeypatch):
+    square = er.bipartite([["1/3", "2/3"], ["2/3", "1/3"]])
+    monkeypatch.setattr(decomposition._Outcome, "_path", lambda *_: [])
+    assert failing(er.lottery(er.bipartite(["1/3", "1/4", "5/12"])).guarantees) == {"degrees"}
+    monkeypatch.undo()
+    monkeypatch.setattr(decomposition, "with_whole_degrees", lambda network: network)
+    assert er.lottery(square).holds
+    with pytest.raises(er.InvariantError, match="no alternating cycle"):
+        er.lottery(er.bipartite(["1/3"]))
 
 
 def test_the_lottery_command(tmp_path):

@@ -46,9 +46,12 @@ class Diagram:
         for number, fork in enumerate(forks):
             numbers[fork.number] = number
         gains: dict[int, int] = {}
+        odds: dict[tuple[int, int], int] = {}
+        self._odds_of = [odds.setdefault((int(fork.rising.p), int(fork.rising.q)), len(odds)) for fork in forks]
+        self._odds = [(Q(*pair), 1 - Q(*pair)) for pair in odds]
         self.nodes = [
-            Node(p, gains.setdefault(a, len(gains)), numbers[up], 1 - p, gains.setdefault(b, len(gains)), numbers[down])
-            for _, p, a, up, b, down in forks
+            Node(p, gains.setdefault(a, len(gains)), numbers[up], q, gains.setdefault(b, len(gains)), numbers[down])
+            for (p, q), (_, _, a, up, b, down) in zip(map(self._odds.__getitem__, self._odds_of), forks, strict=True)
         ]
         self.base, self.gains = _decoded(list(gains), [state for state in states if isinstance(state, End)])
         self.raised = {entry for gain in self.gains for entry in gain}
@@ -81,7 +84,7 @@ class Diagram:
 
     def improper(self) -> Iterator[Q]:
         """Each move's probability that is not strictly between 0 and 1. With none, every path can happen."""
-        return (node.rising for node in self.nodes if not 0 < node.rising < 1)
+        return (rising for rising, _ in self._odds if not 0 < rising < 1)
 
     def varying(self) -> list[int]:
         """The entries that some paths raise and others do not."""
@@ -117,19 +120,21 @@ class Diagram:
 
     def histogram(self, linear: Linear, budget: Budget | None = None) -> dict[int, Q]:
         """The probability of each sum of a function's weights. `Linear.at` makes a sum the function's value."""
-        steps, reached = self._steps(linear), {0: {0: ONE}}
-        for number, (rising, up_gain, up, falling, down_gain, down) in enumerate(self.nodes):
-            sums = reached.pop(number)
+        kinds, start, offset = self._reduced(self._steps(linear))
+        reached = {start: {offset: ONE}}
+        for kind in range(start, 0, -1):
+            (odds, lead, up, down), sums = kinds[kind - 1], reached.pop(kind)
             if budget:
                 budget.spend(pasts=len(sums) - 1)
-            for probability, step, child in (rising, steps[up_gain], up), (falling, steps[down_gain], down):
+            rising, falling = self._odds[odds]
+            for probability, step, child in (rising, lead, up), (falling, 0, down):
                 if (chances := reached.get(child)) is None:
                     reached[child] = {earlier + step: chance * probability for earlier, chance in sums.items()}
                     continue
                 for earlier, chance in sums.items():
                     later, share = earlier + step, chance * probability
                     chances[later] = chances[later] + share if later in chances else share
-        return reached[len(self.nodes)]
+        return reached[0]
 
     def between(self, linear: Linear, low: Q | None, high: Q | None, budget: Budget | None = None) -> Q:
         """The probability that a function is within the bounds. A path is followed only while that is open."""
@@ -168,13 +173,32 @@ class Diagram:
         weights = dict(linear.weights)
         return [sum([weights.get(entry, 0) for entry in gain]) for gain in self.gains]
 
+    def _reduced(self, steps: Sequence[int]) -> tuple[list[tuple[int, int, int, int]], int, int]:
+        """A smaller diagram with the same distribution of the sum of steps, as most moves do not concern one row.
+
+        From each state on, the sum is an offset plus that of a kind of state. Kind 0 adds nothing. Kind k is entry
+        k − 1 of the list: its odds, what going up adds, and the kinds that follow. Also the start's kind and offset.
+        """
+        size, known = len(self.nodes), dict[tuple[int, int, int, int], int]()
+        kinds, offsets = [0] * (size + 1), [0] * (size + 1)
+        for number in reversed(range(size)):
+            _, up_gain, up, _, down_gain, down = self.nodes[number]
+            offsets[number] = offset = steps[down_gain] + offsets[down]
+            if (lead := steps[up_gain] + offsets[up] - offset) or kinds[up] != kinds[down]:
+                kinds[number] = known.setdefault((self._odds_of[number], lead, kinds[up], kinds[down]), len(known) + 1)
+            else:
+                kinds[number] = kinds[down]
+        return list(known), kinds[0], offsets[0]
+
     def _bounds(self, steps: Sequence[int]) -> tuple[list[int], list[int]]:
         """For each state, the least and the greatest sum of steps on a path from it to the end."""
         least, most = [0] * (len(self.nodes) + 1), [0] * (len(self.nodes) + 1)
         for number in reversed(range(len(self.nodes))):
             _, up_gain, up, _, down_gain, down = self.nodes[number]
-            least[number] = min(steps[up_gain] + least[up], steps[down_gain] + least[down])
-            most[number] = max(steps[up_gain] + most[up], steps[down_gain] + most[down])
+            one, other = steps[up_gain] + least[up], steps[down_gain] + least[down]
+            least[number] = one if one < other else other
+            one, other = steps[up_gain] + most[up], steps[down_gain] + most[down]
+            most[number] = one if one > other else other
         return least, most
 
     def _raised_later(self) -> tuple[list[int], list[int]]:
