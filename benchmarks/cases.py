@@ -11,6 +11,7 @@ from statistics import geometric_mean
 
 import exact_round as er
 from benchmarks import peers, workloads
+from benchmarks.audits import diagrams, draws, lottery
 from benchmarks.improvement import improve
 from benchmarks.large import conference, scaling
 from benchmarks.measure import command, line, seconds, tool
@@ -236,5 +237,8 @@ CASES: dict[str, Callable[[Setting], None]] = {
         sections,
         oracle,
         improve,
+        diagrams,
+        draws,
+        lottery,
     )
 }
