@@ -22,7 +22,7 @@ from exact_round.model.fields import (
 from exact_round.model.guarantees import Guarantee, Rounded, inside, span, verdict
 from exact_round.model.record import Key, Record
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable
-from exact_round.vectors import Ratios, is_zero, support
+from exact_round.vectors import Integers, Ratios, is_zero, support
 
 T = TypeVar("T")
 
@@ -169,6 +169,19 @@ class Graph:
     def makespan(self, point: Vector) -> Q:
         """The greatest load."""
         return max(self.loads(point), default=ZERO)
+
+    def within(self, limits: Sequence[Q | None]) -> Sequence[int]:
+        """The edges that are no longer than their machine's limit."""
+        tops: Integers | Vector = self.times
+        bottom = 1
+        if isinstance(self.times, Ratios):
+            tops, bottom = self.times.numerators, self.times.denominator
+        most = [None if limit is None else limit * bottom for limit in limits]
+        longest = max(tops, default=0)
+        if all(limit is None or longest <= limit for limit in most):
+            return range(len(tops))
+        pairs = enumerate(zip(self.machines.of, tops, strict=True))
+        return [edge for edge, (machine, top) in pairs if (limit := most[machine]) is None or top <= limit]
 
     def horizon(self, x: Vector) -> Q:
         """The least T that `x` fits: no load above T, and no edge in use longer than T."""

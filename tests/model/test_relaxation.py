@@ -6,9 +6,11 @@ import pytest
 
 from exact_round import InputError, lp
 from exact_round.lp import solver
+from exact_round.model.columns import Scaled
 from exact_round.model.graph import Graph, Side
 from exact_round.model.relaxation import Relaxation, optimum
 from exact_round.rational import ONE, ZERO, Q, dot
+from exact_round.vectors import Ratios
 
 
 def random_relaxation(rng):
@@ -63,3 +65,13 @@ def test_crossed_bounds_are_refused():
         optimum(replace(asked, minimums=[2] * 3, capacities=[1] * 3), range(size))
     with pytest.raises(InputError, match="above max_x"):
         optimum(replace(asked, min_x=[ONE] * size, max_x=[ZERO] * size), range(size))
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_the_edges_within_their_limits(packed):
+    column = Scaled([2, 3, 4, 5], 2)
+    times = Ratios(column.numerators, 2, column.floats) if packed else column.values
+    graph = Graph(Side("m", "ab", [0, 0, 1, 1]), Side("j", "xy", [0, 1, 0, 1]), times, times)
+    assert list(graph.within([Q(5, 2), None])) == [0, 1, 2, 3]
+    assert list(graph.within([ONE, None])) == [0, 2, 3]
+    assert list(graph.within([Q(3, 2), Q(49, 20)])) == [0, 1, 2]

@@ -153,12 +153,7 @@ def _relax(
     if not by_cost:
         return feasible(least_time(Relaxation(graph, "makespan", once, capacities, budget=budget)))
     # (Filtering): a job longer than a machine's limit cannot run there.
-    fitting = (
-        edge
-        for edge, (machine, time) in enumerate(zip(graph.machines.of, graph.times, strict=True))
-        if (limit := limits[machine]) is None or (limit - time).p >= 0
-    )
-    return feasible(optimum(Relaxation(graph, "cost", once, capacities, limits, budget), fitting))
+    return feasible(optimum(Relaxation(graph, "cost", once, capacities, limits, budget), graph.within(limits)))
 
 
 def _snapping_rows(record: Record) -> Iterator[Constraint]:
