@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Self
 
 import numpy as np
@@ -46,15 +46,30 @@ class Model:
         """Each entry's column."""
         return np.repeat(np.arange(self.width), np.diff(self.starts))
 
+    @cached_property
+    def _depth(self) -> int:
+        """How many entries each column has, if all have the same number; else 0."""
+        sizes = np.diff(self.starts)
+        return int(sizes[0]) if len(sizes) and (sizes == sizes[0]).all() else 0
+
+    def priced(self, duals: Any) -> Any:
+        """Each column's entries, weighted by their rows' duals."""
+        terms = duals.take(self.rows)
+        terms *= self.values
+        if depth := self._depth:
+            return reduce(np.add, (terms[k::depth] for k in range(depth)))
+        return np.bincount(self.owners, terms, self.width)
+
     def reduced(self, duals: Any) -> Any:
         """The reduced costs."""
-        terms = duals[self.rows]
-        terms *= self.values
-        return self.cost - np.bincount(self.owners, terms, self.width)
+        return self.cost - self.priced(duals)
 
     def activity(self, x: Any) -> Any:
         """The value of every row."""
-        return np.bincount(self.rows, self.values * x[self.owners], self.height)
+        if np.count_nonzero(x) * 8 < len(x):
+            columns = np.flatnonzero(x)
+            return self.restricted(columns).activity(x[columns])
+        return np.bincount(self.rows, self.values * x.take(self.owners), self.height)
 
     def restricted(self, columns: Any) -> Self:
         """The model with only these columns."""
@@ -62,7 +77,13 @@ class Model:
         starts = _starts(sizes)
         entries = np.arange(starts[-1]) + np.repeat(self.starts[columns] - starts[:-1], sizes)
         vectors = {name: getattr(self, name)[columns] for name in ("cost", "lower", "upper")}
-        return replace(self, starts=starts, rows=self.rows[entries], values=self.values[entries], **vectors)
+        return replace(
+            self,
+            starts=starts,
+            rows=self.rows.take(entries).astype(np.intp),
+            values=self.values.take(entries),
+            **vectors,
+        )
 
     def with_slacks(self, rows: Any, sign: float, cost: Any, lower: Any, upper: Any) -> Self:
         """The model with one more column for each of these rows, which has only `sign` there."""

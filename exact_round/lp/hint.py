@@ -18,10 +18,11 @@ from exact_round.lp.smoothing import rough_reduced_costs
 SIFT_FROM_COLUMNS = 10_000
 ROUGH_ITERATIONS = 9
 KEPT_PER_ROW = 5
-DOUBTFUL_PER_ROW = 2
+DOUBTFUL_PER_ROW = 3
 # What a unit of violation costs while columns are missing, in typical costs.
 PENALTY = 1e4
 TOLERANCE = 1e-9
+ROUNDS = 100
 
 
 class _SeemsInfeasibleError(Exception):
@@ -34,9 +35,7 @@ def suggest(program: Program) -> Basis | None:
     model, _ = floating(program)
     if model.width >= max(SIFT_FROM_COLUMNS, 3 * KEPT_PER_ROW * model.height):
         try:
-            if (choice := _by_smoothing(program, model) or _by_interior_point(model)) and (
-                basis := _sifted(model, *choice)
-            ):
+            if (choice := _first_choice(program, model)) and (basis := _sifted(model, *choice)):
                 return basis
         except _SeemsInfeasibleError:
             return None
@@ -49,16 +48,20 @@ def suggest(program: Program) -> Basis | None:
     return None
 
 
-def _by_smoothing(program: Program, model: Model) -> tuple[Any, Any] | None:
-    """The columns in doubt, and which others rest on their upper bounds. None if a loose column joins rows."""
-    first = program.loose.start
-    if not program.block or (np.diff(model.starts[first:]) > 1).any():
-        return None
-    bands = [rows for rows, _ in program.block.arrays.bands]
-    count = DOUBTFUL_PER_ROW * model.height
-    reduced = rough_reduced_costs(model, bands, np.abs(model.cost[first:]).min(initial=np.inf), count)
-    raised = np.concatenate([reduced < 0, np.zeros(len(program.loose), dtype=bool)])
-    return np.concatenate([_least(np.abs(reduced), count), np.arange(first, model.width)]), raised
+def _first_choice(program: Program, model: Model) -> tuple[Any, Any] | None:
+    """The columns to start with, and which others rest on their upper bounds."""
+    first, count = program.loose.start, DOUBTFUL_PER_ROW * model.height
+    raised = np.zeros(model.width, dtype=bool)
+    if not model.cost[:first].any() and first and (np.diff(model.starts[first:]) == 1).all():
+        # Only feasibility is asked for, so one column is as good as another.
+        return np.concatenate([_least(model.cost[:first], count), np.arange(first, model.width)]), raised
+    if program.loose:
+        return _by_interior_point(model)
+    reduced = rough_reduced_costs(model, count)
+    # Prices that overfill the rows twice over have gone astray.
+    filled = model.activity(np.where(reduced < 0, model.upper, model.lower))
+    astray = (filled - model.row_upper).clip(min=0).sum() > np.abs(filled).sum() / 2
+    return _least(reduced if astray else np.abs(reduced), count), raised if astray else reduced < 0
 
 
 def _by_interior_point(model: Model) -> tuple[Any, Any] | None:
@@ -72,16 +75,23 @@ def _by_interior_point(model: Model) -> tuple[Any, Any] | None:
 
 
 def _least(values: Any, count: int) -> Any:
-    """The places of the least values, in order. The earlier wins a tie."""
+    """The places of the least values, in order. Ties are scattered, or they would crowd into a few rows."""
     if count >= len(values):
         return np.arange(len(values))
     values = np.nan_to_num(values, nan=np.inf)
     near = np.flatnonzero(values <= np.partition(values, count)[count])
-    return np.sort(near[np.argsort(values[near], kind="stable")[:count]])
+    return np.sort(near[np.lexsort((near * 2654435761 % 2**32, values[near]))[:count]])
+
+
+def _refuted(model: Model, duals: Any) -> bool:
+    """Whether these duals look like Farkas's proof."""
+    weights = np.concatenate([-model.priced(duals), duals])
+    lower, upper = np.concatenate([model.lower, model.row_lower]), np.concatenate([model.upper, model.row_upper])
+    return bool((weights * np.where(weights > 0, lower, upper)).sum(where=np.abs(weights) > TOLERANCE) > 0)
 
 
 def _sifted(model: Model, kept: Any, raised: Any) -> Basis | None:
-    """Solve on the `kept` columns, and add others until none prices out. None if HiGHS gives up.
+    """Solve on the `kept` columns, and add others until none prices out. None if that fails.
 
     HiGHS sees each column as its distance from where it rested. A row may be violated at a high price.
     """
@@ -104,13 +114,16 @@ def _sifted(model: Model, kept: Any, raised: Any) -> Basis | None:
     # The way each column that is left out could move.
     way = np.where(raised, -1, 1).astype(np.int8) * (model.lower < model.upper)
     way[kept] = 0
-    while is_optimal(highs):
+    for _ in range(ROUNDS):
+        if not is_optimal(highs):
+            break
         solution = highs.getSolution()
-        gains = model.reduced(np.array(solution.row_dual)) * way
+        duals = np.array(solution.row_dual)
+        gains = model.reduced(duals) * way
         wanted = np.flatnonzero(gains < -TOLERANCE)
+        if max(solution.col_value[violations], default=0) > 1e-6 and (not len(wanted) or _refuted(model, duals)):
+            raise _SeemsInfeasibleError
         if not len(wanted):
-            if max(solution.col_value[violations], default=0) > 1e-6:
-                raise _SeemsInfeasibleError
             basis = basis_of(highs, np.concatenate([*variables, model.width + np.arange(model.height)]))
             return Basis(basis.basic, basis.at_upper | set(np.flatnonzero(way < 0).tolist()))
         wanted = wanted[_least(gains[wanted], DOUBTFUL_PER_ROW * model.height)]

@@ -1,77 +1,119 @@
 """Rough reduced costs, to show which of very many columns matter. Nothing here decides anything.
 
-Let each column sit between its bounds at a logistic function of its reduced cost over a temperature. The rows of one
-band share no column, so one Newton step corrects all their duals at once, as in Sinkhorn's scaling. The temperature
-falls, and columns that have settled on their lower bounds drop out.
+Let each column sit between its bounds at a logistic function of its reduced cost over a temperature. Then the dual
+is smooth and concave, and Newton's method climbs it, with conjugate gradients for each step. The temperature falls,
+and columns that have settled on their lower bounds drop out, so most steps see only a few columns for each row.
 """
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from exact_round.lp.floating import Model, typical
 
-COOLING = 0.6
-SWEEPS = 3
-STAGES = 30
-SETTLED = 9.0
+COOLING = 0.5
+STAGES = 40
+RETRIES = 8
+NEWTON_STEPS = 6
+GRADIENT_STEPS = 12
+DAMPING = 0.2
+CLOSE = 0.03
+"""A stage ends when the rows miss their bounds by this share of their values."""
+SETTLED = 7.0
 """A reduced cost of this many temperatures leaves a column on its bound."""
 
 
-def rough_reduced_costs(model: Model, bands: list[Any], most: float, undecided: int) -> Any:
-    """Reduced costs of the block, which is the first columns, at which about `undecided` of them are near 0.
-
-    `bands` give each column's row, or −1. No dual is further than `most` from 0.
-    """
-    size, height = len(bands[0]), model.height
-    cost, lower = model.cost[:size], model.lower[:size]
-    values, place = [], model.starts[:size].copy()
-    for rows in bands:
-        own = np.where(rows >= 0, model.values.take(place, mode="clip"), 0.0)
-        values.append(None if (own == 1).all() else own)
-        place += rows >= 0
-    base = model.activity(np.where(np.arange(model.width) < size, model.lower, 0.0)) if lower.any() else 0.0
-    least, greatest = (np.append(bounds - base, 0.0) for bounds in (model.row_lower, model.row_upper))
-    middle = np.median(cost[:: 1 + size // 10_000])
-    heat, duals = typical(cost - middle), np.zeros(height + 1)
-
-    def reduced_at(duals: Any) -> Any:
-        return cost - sum(duals[r] if v is None else duals[r] * v for r, v in zip(bands, values, strict=True))
-
-    # The first band's rows start where their cheapest column is about to enter.
-    cheapest = np.full(height + 1, np.inf)
-    np.minimum.at(cheapest, bands[0], cost if values[0] is None else cost / values[0])
-    duals = np.clip(np.where(np.isfinite(cheapest) & (least > 0), cheapest, 0.0), -most, most)
-    room, near = model.upper[:size] - lower, size
+def rough_reduced_costs(model: Model, undecided: int) -> Any:
+    """Reduced costs of which about `undecided` are near 0. Every column has both bounds."""
+    if model.lower.any():
+        base = model.activity(model.lower)
+        model = replace(model, row_lower=model.row_lower - base, row_upper=model.row_upper - base)
+    sample = model.cost[:: 1 + model.width // 10_000]
+    heat, duals = typical(sample - np.sort(sample)[len(sample) // 2]) / 10, _cheapest(model)
+    reduced, settled = model.reduced(duals), SETTLED
+    unsettled: list[int] = []
     for stage in range(STAGES):
-        reduced = reduced_at(duals)
-        before, near = near, int(np.count_nonzero(np.abs(reduced) < 3 * heat))
-        if near <= undecided or (stage > 8 and near > 0.97 * before):
+        # The dual of an infeasible program has no top.
+        if stage > len(unsettled) + RETRIES:
             break
-        heat *= COOLING
-        live = np.flatnonzero(reduced < SETTLED * heat)
-        pull, span = reduced[live] / -heat, room[live]
-        parts = [(r[live] % (height + 1), 1.0 if v is None else v[live]) for r, v in zip(bands, values, strict=True)]
-        for _ in range(SWEEPS * max(1, min(8, size // (2 * len(live) + 1)))):
-            for rows, entries in parts:
-                share = 1 / (1 + np.exp(-pull))
-                held = share * span * entries
-                total = np.bincount(rows, held, height + 1)
-                slope = np.bincount(rows, held * entries * (1 - share), height + 1)
-                reach = np.where(total != 0, 2 * np.abs(total) / np.bincount(rows, held * entries, height + 1), 0)
-                up, down = (
-                    duals + heat * np.clip(np.nan_to_num((bounds - total) / slope), -reach, reach)
-                    for bounds in (least, greatest)
-                )
-                moved = np.where(np.isfinite(least), up.clip(0, most), 0) + np.where(
-                    np.isfinite(greatest), down.clip(-most, 0), 0
-                )
-                moved = np.where(reach > 0, moved, duals)
-                pull += ((moved - duals) / heat)[rows] * entries
-                duals = moved
-    # Noise of the same law breaks ties, so that the signs give a nearly feasible point.
-    reduced = reduced_at(duals) / heat
-    close = np.flatnonzero(np.abs(reduced) < SETTLED)
-    if len(close) > 4 * undecided:
-        reduced[close] += np.random.RandomState(0).logistic(size=len(close))
+        live = np.flatnonzero(reduced < settled * heat)
+        duals, arrived = _Smoothed(model.restricted(live), heat).climb(duals)
+        reduced = model.reduced(duals)
+        if arrived:
+            unsettled.append(int(np.count_nonzero(np.abs(reduced) < settled * heat)))
+            if unsettled[-1] <= 2 * undecided:
+                return reduced
+            if len(unsettled) > 2 and unsettled[-1] > 0.8 * unsettled[-3]:
+                break
+            # Very many small shares add up.
+            settled = max(SETTLED, 4 + np.log(unsettled[-1] / model.height))
+            heat *= COOLING
+    # Many columns tie. Noise of the same law picks among them, so that the signs give a nearly feasible point.
+    close = np.flatnonzero(np.abs(reduced) < settled * heat)
+    reduced[close] += heat * np.random.RandomState(0).logistic(size=len(close))
     return reduced
+
+
+def _cheapest(model: Model) -> Any:
+    """Duals at which each row that must be filled is about to take its cheapest column."""
+    first = model.starts[:-1].clip(max=len(model.rows) - 1)
+    cheapest = np.full(model.height, np.inf)
+    np.minimum.at(cheapest, model.rows[first], model.cost / model.values[first])
+    return np.where(np.isfinite(cheapest) & (model.row_lower > 0) & np.isfinite(model.row_upper), cheapest, 0.0)
+
+
+@dataclass(frozen=True)
+class _Smoothed:
+    model: Model
+    heat: float
+
+    def climb(self, duals: Any) -> tuple[Any, bool]:
+        """Better duals, and whether this temperature has no more to give."""
+        model = self.model
+        room, squares = model.upper - model.lower, model.values**2
+        usual = np.sqrt(np.bincount(model.rows, squares, model.height) / np.bincount(model.rows, None, model.height))
+        usual = np.where(usual > 0, usual, 1.0)
+        value, share = self._at(duals, room)
+        for _ in range(NEWTON_STEPS):
+            total = model.activity(share * room)
+            side = np.where(duals != 0, np.sign(duals), 1.0 * (total < model.row_lower) - (total > model.row_upper))
+            slope = np.where(side > 0, model.row_lower, np.where(side < 0, model.row_upper, total)) - total
+            if np.linalg.norm(slope / usual) <= CLOSE * np.linalg.norm(total / usual):
+                return duals, True
+            weights, damping = room * share * (1 - share), DAMPING * np.abs(slope) * usual + 1e-6 * usual**2
+            diagonal = np.bincount(model.rows, squares * weights[model.owners], model.height) + damping
+            step = self.heat * self._newton(slope, weights, damping, (side != 0) / diagonal)
+            for length in 1, 1 / 2, 1 / 4, 1 / 16:
+                tried = duals + length * step
+                tried[(tried * side < 0) & (model.row_lower != model.row_upper)] = 0
+                if (found := self._at(tried, room))[0] > value:
+                    duals, (value, share) = tried, found
+                    break
+            else:
+                return duals, True
+        return duals, False
+
+    def _at(self, duals: Any, room: Any) -> tuple[float, Any]:
+        """The smoothed dual's value, and each column's share of its room."""
+        model = self.model
+        pull = model.reduced(duals) / -self.heat
+        grown = np.exp(pull.clip(-40, 40))
+        sides = np.where(duals > 0, model.row_lower, np.where(duals < 0, model.row_upper, 0.0))
+        return (duals * sides).sum() - self.heat * (room * np.maximum(np.log1p(grown), pull)).sum(), grown / (1 + grown)
+
+    def _newton(self, slope: Any, weights: Any, damping: Any, inverse: Any) -> Any:
+        """Solve (A·weights·Aᵀ + damping) step = slope roughly, on the rows where the diagonal's `inverse` is not 0."""
+        model = self.model
+        step, rest, way = np.zeros(model.height), slope.copy(), inverse * slope
+        size = first = rest @ way
+        for _ in range(GRADIENT_STEPS):
+            image = model.activity(weights * model.priced(way)) + damping * way
+            length = size / (way @ image)
+            step += length * way
+            rest -= length * image
+            before, size = size, rest @ (inverse * rest)
+            if not size > first / 100:
+                break
+            way = inverse * rest + size / before * way
+        return step
