@@ -105,7 +105,8 @@ class Solution:
 def feasible(answer: Solution | lp.Infeasible) -> Solution:
     """The solution, or the error that reports the proof that there is none."""
     if isinstance(answer, lp.Infeasible):
-        raise InfeasibleError(answer.duals.used(), answer.proof(), answer)
+        # The proof is written out only if a certificate is asked for.
+        raise InfeasibleError(answer.duals.used(), {}, answer)
     return answer
 
 

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from itertools import count
 from typing import Any, Literal, cast
 
+from exact_round import lp
 from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError, InvariantError
 from exact_round.model.guarantees import Guarantee
@@ -142,6 +143,12 @@ def run_of(result: Result) -> Run:
     return result._run
 
 
+def _refutation(checked: Instance, options: Options, proof: dict[str, Any], answer: object) -> dict[str, Any]:
+    if not proof and isinstance(answer, lp.Infeasible):
+        proof = answer.proof()
+    return certificate(checked, options, proof, (), {"status": "infeasible", "seed": options.seed})
+
+
 def _fractions(point: Vector) -> tuple[Fraction, ...]:
     values = [Fraction(0)] * len(point)
     for place in support(point):
@@ -210,9 +217,7 @@ def solve(
     try:
         plan = prepare(checked, options)
     except InfeasibleError as error:
-        error._certify = partial(
-            certificate, checked, options, error._proof, (), {"status": "infeasible", "seed": seed}
-        )
+        error._certify = partial(_refutation, checked, options, error._proof, error._answer)
         raise
 
     moves: list[tuple[Move, bool]] = []
