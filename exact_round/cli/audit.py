@@ -56,12 +56,14 @@ def audit(
 ) -> None:
     """Find the exact outcome distribution and check its promises."""
     from exact_round.audit import audits
-    from exact_round.formats.draws import write_covariance
+    from exact_round.formats.covariances import require_writable, write_covariance
     from exact_round.formats.writing import check_targets, write_whole
 
     check_targets([covariance, csv, report], [file])
     require_pictures(report)
     checked = open_instance(file, reading)
+    if covariance:
+        require_writable(checked)
     with progress("Auditing", "states") as update:
         found = audits.exact_audit(
             checked,
@@ -79,7 +81,7 @@ def audit(
         error.exit_code = error.exit_code if found.holds else 1
         raise error
     if covariance:
-        write_covariance(covariance, checked, found.distribution.covariance_matrix())
+        write_covariance(covariance, checked, found.distribution)
     if report:
         from exact_round.cli.report.pages import audit_page
 

@@ -1,4 +1,4 @@
-"""Draws and covariances as CSV, with a column for each edge."""
+"""Draws as CSV, with a column for each edge."""
 
 import csv
 import io
@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from exact_round.formats.assignments import as_text
-from exact_round.formats.writing import write_whole
 from exact_round.problems import PROBLEMS
 from exact_round.rational import exact
 from exact_round.run.instance import Instance, edge_labels, record_of
@@ -34,7 +33,7 @@ def draw_header(checked: Instance) -> list[str]:
 
 def draw_lines(header: Sequence[str], draws: Iterable[Sequence[int | Fraction]], seed: int) -> Iterator[str]:
     """A header, and a line for each draw as it comes."""
-    yield _line(header)
+    yield csv_line(header)
     for number, draw in enumerate(draws, seed):
         yield ",".join([str(number), *cells(draw)]) + "\n"
 
@@ -49,14 +48,8 @@ def encoding_for(header: Iterable[str]) -> str:
     return "utf-8" if all(map(str.isascii, header)) else "utf-8-sig"
 
 
-def write_covariance(target: str, checked: Instance, matrix: Sequence[Sequence[Fraction]]) -> None:
-    """The matrix in exact rationals, with the edges' names along its top and down its side."""
-    labels = [as_text(label) for label in edge_labels(checked)]
-    rows = (_line([label, *cells(row)]) for label, row in zip(labels, matrix, strict=True))
-    write_whole(target, [_line(["edge", *labels]), *rows], encoding_for(labels))
-
-
-def _line(row: Iterable[str]) -> str:
+def csv_line(row: Iterable[str]) -> str:
+    """One row, quoted where it must be."""
     buffer = io.StringIO()
     csv.writer(buffer).writerow(row)
     return buffer.getvalue().removesuffix("\r\n") + "\n"

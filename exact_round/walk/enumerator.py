@@ -5,7 +5,7 @@ first, so that every way into a state has usually been found before it is expand
 again under a new number: the order affects only the time, and the states never form a cycle.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
@@ -17,6 +17,7 @@ from exact_round.walk.move import Process
 
 PASTS_PER_STATE = 20
 ENTRIES_PER_PAST = 20
+MAX_TRACKED = 256
 
 
 def past_limit(limit: str) -> LimitError:
@@ -118,14 +119,24 @@ def list_ends(states: Iterable[Fork | End], budget: Budget) -> Iterator[tuple[Ve
                 chances[later] = chances[later] + share if later in chances else share
 
 
-def can_list(states: Iterable[Fork | End], size: int, budget: Budget) -> bool:
+def can_list(states: Sequence[Fork | End], size: int, budget: Budget) -> bool:
     """Whether `budget` would pay for `list_ends` on points of this size. It spends nothing, and is much quicker."""
-    left, reached = budget.pasts_left, {0: {0}}
+    # The first count is a lower bound that takes little memory, however large the budget is.
+    return all(_within(states, size, budget.pasts_left, most) for most in (MAX_TRACKED, None))
+
+
+def _within(states: Sequence[Fork | End], size: int, left: int, most: int | None) -> bool:
+    """Count the pasts of each state. At one with over `most`, follow that state alone, and count each past so often."""
+    reached, times = {0: {0}}, 1
     for state in states:
-        pasts = reached.pop(state.number)
-        left -= len(pasts) * (size // ENTRIES_PER_PAST) if isinstance(state, End) else len(pasts) - 1
+        if not (pasts := reached.pop(state.number, None)):
+            continue
+        number = times * len(pasts)
+        left -= number * (size // ENTRIES_PER_PAST) if isinstance(state, End) else number - 1
         if left < 0:
             return False
+        if most and len(pasts) > most:
+            reached, times, pasts = {}, number, {0}
         if isinstance(state, Fork):
             for gain, child in (state.up_gain, state.up), (state.down_gain, state.down):
                 reached.setdefault(child, set()).update(map(gain.__add__, pasts) if gain else pasts)

@@ -22,10 +22,11 @@ from exact_round.audit.diagrams.moments import Moments
 from exact_round.audit.diagrams.verdicts import BY_ONE_STEP, from_diagram
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import from_list
+from exact_round.formats import covariances
 from exact_round.model.guarantees import verdict
 from exact_round.model.promises import Correlation, Events, Indicator
 from exact_round.rational import Q
-from exact_round.walk import cycles, trails
+from exact_round.walk import cycles, enumerator, trails
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget, End, Fork, can_list, explore, list_ends
 from exact_round.walk.trails import Trails
@@ -67,14 +68,18 @@ def same_answers(table, diagram, rng):
 def test_both_ways_agree_on_correct_walks(monkeypatch, edges_per_move):
     monkeypatch.setattr(trails, "EDGES_PER_MOVE", edges_per_move)
     rng = random.Random(1)
-    for _ in range(12):
+    for _ in range(8):
         fair = {"problem": "fair-outliers", "edges": random_matching(rng, "schedule")["edges"]}
+        least = random_matching(rng, "schedule") | {"problem": "matching", "machines": {}}
+        least["edges"] = [*least["edges"], {"machine": "m0", "job": "forced", "x": 1, "min_x": 1}]
+        least["machines"]["m0"] = {"minimum": 1}
         limited = random_matching(rng, "schedule") | {"machines": {"m0": {"limit": 99}}}
         for data, method in (
             (random_graph(rng, 3), None),
             (random_matching(rng), "walk"),
             (random_matching(rng), "prefix"),
             (random_matching(rng, "schedule"), None),
+            (least, None),
             (limited, None),
             (fair, None),
         ):
@@ -196,7 +201,7 @@ def one_bad_move(monkeypatch, trail):
 
 def test_a_large_audit_finds_the_one_correlated_pair(monkeypatch):
     one_bad_move(monkeypatch, [0, 2, 1, 3])
-    report = er.exact_audit(er.bipartite([HALF] * 60))
+    report = er.exact_audit(er.bipartite([HALF] * 60), max_states=1000)
     assert not report.distribution.listed
     assert failing(report.guarantees) == {"vertex-correlation", "right-correlation"}
     witness = next(g.witness for g in report.guarantees if not g.holds)
@@ -315,7 +320,9 @@ def test_a_long_list_is_kept_beside_the_diagram():
     assert report.distribution.expectation(lambda outcome: outcome[0] * outcome[23]) == Fraction(1, 9)
 
 
-def test_can_list_foresees_the_budget():
+@pytest.mark.parametrize("tracked", [1, 2, 256])
+def test_can_list_foresees_the_budget(monkeypatch, tracked):
+    monkeypatch.setattr(enumerator, "MAX_TRACKED", tracked)
     states = list(explore(plan_of(er.bipartite(["1/3"] * 9 + [0] * 40)).rounding.start(), Budget(99)))
     budget = Budget(99)
     list(list_ends(states, budget))
@@ -323,6 +330,10 @@ def test_can_list_foresees_the_budget():
     for left in spent, spent - 1:
         budget.pasts_left = left
         assert can_list(states, 49, budget) is (left == spent)
+
+
+def test_a_huge_limit_starts_no_hopeless_list():
+    assert not er.exact_audit(er.bipartite(["1/3"] * 150), max_states=10**12).distribution.listed
 
 
 def test_the_states_held_at_once_have_a_limit(monkeypatch):
@@ -355,6 +366,15 @@ def test_the_covariance_file_has_the_papers_footnote(tmp_path):
     header, *rows = csv.reader((tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines())
     assert header[1:] == [row[0] for row in rows]
     assert [row[1:] for row in rows[:2]] == [["1/4", "-1/4", "-1/4", "1/4"], ["-1/4", "1/4", "1/4", "-1/4"]]
+
+
+def test_a_covariance_file_keeps_whole_edges_and_refuses_too_many(tmp_path, monkeypatch):
+    words = "audit", save(tmp_path, er.bipartite(["1/3", 2, "2/3"]).to_dict()), "--covariance", tmp_path / "out.csv"
+    run(*words)
+    rows = (tmp_path / "out.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
+    assert rows == ["all–0,2/9,0,-2/9", "all–1,0,0,0", "all–2,-2/9,0,2/9"]
+    monkeypatch.setattr(covariances, "MAX_EDGES", 2)
+    assert "has 3 edges" in run_json(*words, code=2)["error"]
 
 
 def test_the_matrix_of_a_table_has_each_covariance():

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from exact_round.audit.audits import Audit
+from exact_round.audit.audits import SHORT_LIST, Audit
 from exact_round.audit.distribution import Distribution
 from exact_round.cli import improved
 from exact_round.cli.cells import heading, is_table, outcome_rows, scalars
@@ -94,7 +94,9 @@ def _distribution(page: Page, distribution: Distribution, checked: Instance, kin
         page.picture(plots.outcomes([chance for _, chance in distribution]), f"{kind} The likeliest are listed below.")
         page.table(outcome_rows(distribution, checked, 20))
     labels, varying = edge_labels(checked), distribution._varying()
-    if len(shown := varying[: plots.MAX_MARKS]) > 1:
+    # From a list, the matrix costs a product for each outcome and each pair of edges.
+    long_list = distribution.listed and len(distribution) > SHORT_LIST
+    if len(shown := varying[: plots.NAMED if long_list else plots.MAX_MARKS]) > 1:
         page.heading("Covariance")
         picture = plots.covariance(distribution.covariance_matrix(shown), [labels[edge] for edge in shown])
         which = (
