@@ -8,9 +8,8 @@ from exact_round.errors import InputError
 from exact_round.formats import conflicts
 from exact_round.formats.grid import Grid
 from exact_round.formats.headers import CONFLICT, Headers, key
-from exact_round.formats.sheet import Cells, Sheet, is_numeric, skipped
+from exact_round.formats.sheet import Cells, Sheet, is_numeric, node_name, skipped
 from exact_round.model.columns import Names
-from exact_round.model.fields import name as read_name
 from exact_round.model.fields import unknown
 
 MAX_TITLE_ROWS = 50
@@ -59,7 +58,7 @@ def _names(cells: Cells) -> Names:
     names = Names.of(cells.texts)
     for text in names.names:
         try:
-            read_name(text)
+            node_name(text)
         except InputError as error:
             raise InputError(error.cause if text else EMPTY, place=cells.place(cells.texts.index(text))) from None
     return names

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from itertools import compress, islice
 from typing import Any
 
-from exact_round.errors import InputError, missing_extra
+from exact_round.errors import InputError, counted, missing_extra
 from exact_round.formats.text import MAX_BYTES
 from exact_round.model.fields import MAX_EDGES, unknown
 
@@ -58,7 +58,8 @@ class Grid:
             if len(cells) < width or any(cells[width:]):
                 short = len(cells) < width
                 why = "the file may be cut off" if short else "a cell with the delimiter in it needs quotes"
-                raise InputError(f"has {len(cells)} cells, but the header has {width}; {why}", place=self.place(row))
+                cause = f"has {counted(len(cells), 'cell')}, but the header has {width}; {why}"
+                raise InputError(cause, place=self.place(row))
         return [cells[:width] for cells in rows]
 
     def under(self, header: Sequence[str]) -> "Grid":

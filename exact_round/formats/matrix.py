@@ -8,13 +8,14 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import compress
+from itertools import compress, pairwise
 
 from exact_round.errors import InputError
 from exact_round.formats import conflicts
+from exact_round.formats.draft import BOUNDS
 from exact_round.formats.grid import Grid
 from exact_round.formats.headers import Headers, key
-from exact_round.formats.sheet import Cells, Sheet, is_numeric, skipped
+from exact_round.formats.sheet import Cells, Sheet, is_numeric, node_name, skipped
 from exact_round.model.columns import Names
 
 _TOTALS = {"total", "totals", "sum", "grand_total"}
@@ -45,7 +46,9 @@ def labelled(grid: Grid) -> Grid:
     """A matrix that has no names, with its rows and columns numbered from 0."""
     for what, kept in ("row", grid.lines), ("column", grid.columns):
         if kept and kept[-1] - kept[0] >= len(kept):
-            raise InputError(f"a whole {what} is blank, and with no labels it cannot be told from a gap; remove it")
+            gap = next(before + 1 for before, after in pairwise(kept) if after > before + 1) + (what == "column")
+            cause = f"a whole {what} is blank, and with no labels it cannot be told from a gap; remove it"
+            raise InputError(cause, place=f"{what} {gap}")
     rows = [[str(number), *cells] for number, cells in enumerate(grid.rows)]
     return replace(grid, rows=rows, labelled=True).under(["", *map(str, range(len(grid.rows[0])))])
 
@@ -77,6 +80,13 @@ def read(grid: Grid, top: int, headers: Headers) -> Sheet:
     if named == headers.ends[0] and headers.layout.transpose:
         raise InputError(f"the corner {corner!r} says that rows are {named}s, but --transpose that they are not")
     first, second = headers.ends[::-1] if headers.layout.transpose or named == headers.ends[1] else headers.ends
+    if named and (
+        other := next(
+            (title for title in titles[1:] if headers.side(title) == second and not headers.ignores(title)), None
+        )
+    ):
+        cause = f"{corner!r} and {other!r} each name a side, so this is a list of pairs and not a matrix"
+        raise InputError(cause, place=grid.place(top))
     if not named and not grid.labelled:
         _notice_numbers(titles, [cells[0] for cells in rows], grid.place(top), remarks)
 
@@ -157,6 +167,13 @@ def _sort(label: str, position: int, axis: _Axis, other: str, headers: Headers, 
     slot = headers.slots.get(name)
     if not label:
         raise InputError("a row or a column has cells but no label", place=place)
+    try:
+        node_name(label)
+    except InputError as error:
+        raise InputError(error.cause, place=place) from None
+    if name in BOUNDS:
+        cause = f"{label!r} is a field of each pair, not of a node; list the pairs, or --ignore it"
+        raise InputError(cause, place=place)
     if key(label) in _TOTALS:
         cause = f"the label {label!r} looks like a total, which would be read as a node; skip it with --ignore"
         raise InputError(cause, place=place)

@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from exact_round.errors import InputError
 from exact_round.model.columns import Names
+from exact_round.model.fields import name
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,13 @@ class Sheet:
 def is_numeric(cell: str) -> bool:
     """Whether a cell is a number in some style, or a damaged one."""
     return bool(re.fullmatch(r"[\W\d_eE]*\d[\W_]*", cell[:200]))
+
+
+def node_name(text: str) -> str:
+    """A cell as a name. A spreadsheet saves a failed lookup as text, which would join unrelated rows."""
+    if re.fullmatch(r"#(?:N/A|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL)!|NAME\?)", text):
+        raise InputError(f"the cell holds the error {text}")
+    return name(text)
 
 
 def skipped(header: str) -> str:

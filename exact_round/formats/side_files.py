@@ -6,6 +6,7 @@ node, by a spelling or with its columns exchanged, it is refused.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from unicodedata import normalize
 
 from exact_round.errors import InputError, counted
 from exact_round.formats import conflicts
@@ -14,7 +15,7 @@ from exact_round.formats.draft import Draft
 from exact_round.formats.grid import Grid
 from exact_round.formats.headers import Headers, key
 from exact_round.formats.numerals import plain
-from exact_round.formats.sheet import is_numeric
+from exact_round.formats.sheet import is_numeric, node_name
 from exact_round.model.fields import count, number
 from exact_round.model.graph import plain_name
 from exact_round.rational import ZERO, Q, excerpt
@@ -31,12 +32,15 @@ class _Known:
         self.kind, self.names = kind, set(draft.nodes(kind))
         self._alike = {_loosely(name): name for name in draft.nodes(kind)}
 
-    def has(self, name: str) -> bool:
-        if not name:
+    def find(self, cell: str) -> str:
+        """The name in a cell, as the instance has it if they differ only in how Unicode stores an accent."""
+        if not cell:
             raise InputError(f"the {self.kind} is missing")
-        if name not in self.names and (near := self._alike.get(_loosely(name))):
-            raise InputError(f"there is no {self.kind} {str(name)!r}, but there is {near!r}; spell them alike")
-        return name in self.names
+        if cell in self.names or (near := self._alike.get(_loosely(cell))) is None:
+            return node_name(str(cell))
+        if normalize("NFC", near) != normalize("NFC", cell):
+            raise InputError(f"there is no {self.kind} {str(cell)!r}, but there is {near!r}; spell them alike")
+        return near
 
 
 def _loosely(name: str) -> str:
@@ -112,7 +116,9 @@ def _holds_flags(title: str, place: str) -> bool:
     """Under a header such as "conflict", a 1 must never be taken to force the pair."""
     if conflicts.in_header(title) and not conflicts.marks_conflicts(title) and not key(title).startswith("constraint"):
         cause = f"the column {str(title)!r} is unclear; call it 'conflict' if a yes or a 1 bars the pair"
-        raise InputError(f"{cause}, or 'constraint' if -1 bars it and 1 forces it", place=place)
+        raise InputError(
+            f"{cause}, 'constraint' if -1 bars and 1 forces it, or --ignore it to bar every row", place=place
+        )
     return conflicts.marks_conflicts(title)
 
 
@@ -138,19 +144,15 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
         conflicts.require_one_sign(
             (row[columns.value] for row in grid.rows if len(row) > columns.value), grid.place(top)
         )
+    shared = machines.names & jobs.names
     rules: dict[tuple[str, str], int] = {}
     strangers: list[tuple[str, str]] = []
 
     def read(cells: list[str]) -> None:
-        pair = machine, job = str(cells[columns.machine]), str(cells[columns.job])
+        pair = machine, job = machines.find(cells[columns.machine]), jobs.find(cells[columns.job])
         rule = _BARRED if columns.value is None else _constraint(cells[columns.value], columns.flags)
-        if not all([machines.has(machine), jobs.has(job)]):
-            if (
-                machine not in machines.names
-                and job not in jobs.names
-                and job in machines.names
-                and machine in jobs.names
-            ):
+        if machine not in machines.names or job not in jobs.names:
+            if machine in jobs.names and job in machines.names and not shared:
                 raise InputError(f"{job!r} is a {machines.kind} and {machine!r} a {jobs.kind}; {_order(headers)}")
             if rule == _FORCED:
                 raise InputError(f"({machine}, {job}) is forced, but the instance does not have both")
@@ -166,7 +168,7 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
         if not rules:
             raise InputError(f"every barred pair names {what}; {_order(headers)}")
         remarks.append(f"{counted(len(strangers), 'barred pair')} had no effect, naming {what}")
-    if not headed and machines.names & jobs.names:
+    if not headed and shared:
         remarks.append(f"{machines.kind}s and {jobs.kind}s share names, so check the columns: {_order(headers)}")
     return [*remarks, *_apply(draft, rules)]
 
@@ -207,8 +209,8 @@ def capacities(draft: Draft, grid: Grid, headers: Headers) -> tuple[dict[str, in
     strangers: list[str] = []
 
     def read(cells: Sequence[str]) -> None:
-        node, value = str(cells[name]), count(_number(cells[1 - name])) if cells[1 - name] else None
-        if not known.has(node):
+        node, value = known.find(cells[name]), count(_number(cells[1 - name])) if cells[1 - name] else None
+        if node not in known.names:
             strangers.append(node)
         elif value is not None and given.setdefault(node, value) != value:
             raise InputError(f"an earlier row gives {kind} {node!r} another capacity")

@@ -169,6 +169,8 @@ def _fill_missing(draft: Draft, score: Q | None, column: Numbers) -> None:
     first, second = draft.problem.ends
     down, across = draft.nodes(first), draft.nodes(second)
     limit_edges(len(down) * len(across))
+    if dash := next((node for node in (*down, *across) if not node.strip("-–—?")), None):
+        raise InputError(f"{dash!r} stands where a name should, and --missing would pair it with all; remove its row")
     present: dict[str, set[str]] = {node: set() for node in down}
     for node, other in zip(draft.edges.names(first), draft.edges.names(second), strict=True):
         present[node].add(other)

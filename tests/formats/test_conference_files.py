@@ -142,6 +142,12 @@ def test_a_conflict_column_is_honoured(load, header, yes, no):
         ("Paper ID,Reviewer ID,affinity\n1,2,3\n", {}, "--column machine='Reviewer ID'"),
         (SCORES.replace("0.2", ""), {}, "line 3, column 'score': .* --missing"),
         (SCORES, {"header": "paper,reviewer"}, "has 3 cells, but --header names 2"),
+        (SCORES + "#N/A,p1,1\n", {}, "line 6, column 'reviewer': the cell holds the error #N/A"),
+        ("reviewer,#REF!\nann,1\n", {}, "line 1: the cell holds the error #REF!"),
+        (SCORES, {"constraints": "p1,ann\np2,#N/A\n"}, "line 2: the cell holds the error"),
+        (SCORES + "-,-,\n", {"missing": 0}, "'-' stands where a name should"),
+        (SCORES, {"matrix": "cost"}, "a list of pairs and not a matrix"),
+        ("reviewer,p1,max_x\nann,1,0\n", {"matrix": "cost"}, "'max_x' is a field of each pair"),
         (SCORES, {"words": "yes"}, "WORD=SCORE"),
         ("machine,job,x,conflict\na,u,1,yes\n", {"maximize": None}, "line 2, column 'x': the pair is barred"),
         (SCORES, {"constraints": "ann,p1,-1\n"}, "constraints.csv: line 1: 'ann' is a machine"),
@@ -190,6 +196,13 @@ def test_a_title_that_mentions_a_conflict_is_commentary(load):
 )
 def test_forms_of_constraints(load, constraints):
     assert chosen(load(constraints=constraints, fields={"capacity": 1})) == {"ann-p2", "bob-p1"}
+
+
+def test_side_files_match_accents_in_either_form_and_warn_of_shared_names(load):
+    table = SCORES.replace("ann", "Zo\u00eb")
+    assert chosen(load(table, constraints="p1,Zoe\u0308\n", capacities="Zoe\u0308,0\n")) == {"bob-p1", "bob-p2"}
+    numbered = load("reviewer,paper,score\n1,1,1\n1,2,1\n2,1,0\n", constraints="1,2\n")
+    assert "share names, so check the columns" in numbered.warnings[0]
 
 
 def test_a_side_file_goes_over_an_option(load):
