@@ -9,6 +9,7 @@ from exact_round.errors import InputError, InvariantError
 from exact_round.model.plan import Plan
 from exact_round.rational import Vector, fraction
 from exact_round.run.instance import Instance, choose, instance, naming, prepare
+from exact_round.run.seeds import whole_seed
 from exact_round.walk.drivers import by_coin, drive
 from exact_round.walk.replay import Replay
 
@@ -22,7 +23,7 @@ def sample(
     problem: Instance | Mapping[str, Any],
     count: int,
     *,
-    seed: int | None = None,
+    seed: Any = None,
     method: str | None = None,
     objective: str | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -50,7 +51,7 @@ def sample(
     checked = instance(problem)
     if isinstance(count, bool) or not isinstance(count, int) or count < 0:
         raise InputError("the count must be a whole number, at least 0")
-    first = fresh_seed() if seed is None else seed
+    first = fresh_seed() if (given := whole_seed(seed)) is None else given
     options = choose(checked, method, objective, first)
     if first + count > 2**256:
         raise InputError("the last draw's seed, seed + count − 1, must be below 2^256")

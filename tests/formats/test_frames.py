@@ -106,4 +106,5 @@ def test_integer_names_and_numpy_seeds():
     for make in np.random.default_rng, np.random.RandomState, np.random.SeedSequence:
         result = er.solve(data, seed=make(1), record=True)
         assert result.seed == er.solve(data, seed=make(1)).seed != er.solve(data, seed=make(2)).seed
+        assert list(er.sample(data, 1, seed=make(1))) == [result.rounded]
         assert proofs_check.verify(json.loads(json.dumps(result.certificate()))).coins_replayed
