@@ -10,7 +10,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress, islice
+from itertools import compress, islice, repeat
 from typing import Any
 
 from exact_round.errors import InputError, counted, missing_extra
@@ -97,7 +97,7 @@ def from_text(text: str) -> Grid:
         rows, lines = _quoted(text, delimiter)
     else:
         _limit(text.count(delimiter) + 2 * text.count("\n"))
-        rows = [line.split(delimiter) for line in _lines(text)]
+        rows = list(map(str.split, _lines(text), repeat(delimiter)))
         lines = range(1, len(rows) + 1)
     if not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, "")):
         for cells in rows:
