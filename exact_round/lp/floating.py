@@ -12,7 +12,7 @@ from exact_round.lp.pricing import floats
 from exact_round.rational import ZERO, Q
 
 # HiGHS is left to scale magnitudes within this range for itself.
-TAME = 1e-3, 1e5
+TAME = 1e-2, 1e5
 # No cost is passed on as more than this many times a typical one.
 STEEPEST = 1e7
 SCALING_SWEEPS = 12
@@ -93,19 +93,24 @@ class Model:
         return replace(self, **{name: np.concatenate([getattr(self, name), added]) for name, added in more.items()})
 
 
-def floating(program: Program) -> tuple[Model, Any]:
-    """The model, and for each variable, columns first, the factor by which the model's is greater."""
+def floating(program: Program, contrary: bool = False) -> tuple[Model, Any]:
+    """The model, and for each variable, columns first, the factor by which the model's is greater.
+
+    A few tiny entries do less harm than scaling them would, so they alone cause none. `contrary` reverses the choice.
+    """
     model = _converted(program)
     rows, columns = np.ones(model.height), np.ones(model.width)
-    sizes = np.abs(model.values)
-    if sizes.max(initial=0) > TAME[1] or sizes.min(where=sizes > 0, initial=1) < TAME[0]:
+    sizes, largest = np.abs(model.values), np.zeros(model.height)
+    np.maximum.at(largest, model.rows, sizes)
+    tiny = np.count_nonzero((sizes > 0) & (sizes < TAME[0] ** 2)) > len(sizes) / 10
+    if contrary != bool(tiny or ((largest > TAME[1]) | ((largest > 0) & (largest < TAME[0]))).any()):
         rows, columns = _equilibrated(model)
         values = model.values * rows[model.rows] / columns[model.owners]
         bounds = model.lower * columns, model.upper * columns, model.row_lower * rows, model.row_upper * rows
         model = Model(model.cost / columns, *bounds, model.starts, model.rows, values)
     usual = typical(model.cost)
     cost = np.clip(model.cost, -STEEPEST * usual, STEEPEST * usual)
-    return replace(model, cost=cost if 1e-2 <= usual <= TAME[1] else cost / usual), np.concatenate([columns, rows])
+    return replace(model, cost=cost if TAME[0] <= usual <= TAME[1] else cost / usual), np.concatenate([columns, rows])
 
 
 def typical(values: Any) -> float:

@@ -47,7 +47,9 @@ def run(highs: Any) -> None:
 def loaded(model: Model, **options: object) -> Any:
     """A HiGHS instance that holds the model, or none if it refuses it."""
     presolve = "on" if 4 * model.height > model.width else "off"
-    highs = quiet_highs(**{"presolve": presolve, "ipm_iteration_limit": 300, **options})
+    # On bad numbers HiGHS can pivot without end.
+    limits = {"ipm_iteration_limit": 300, "simplex_iteration_limit": 1000 + 20 * (model.height + model.width)}
+    highs = quiet_highs(**{"presolve": presolve, **limits, **options})
     layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
     vectors = model.cost, model.lower, model.upper, model.row_lower, model.row_upper
     matrix = model.starts, model.rows, model.values, np.zeros(model.width, dtype=np.int32)

@@ -19,13 +19,19 @@ from exact_round.rational import ZERO
 # Of a wider program, only this many columns and those that are basic or wrong may move.
 MOVING = 20_000
 FARTHEST = 1e9
+PIVOTS_PER_ROW = 20
+
+
+def refined(vertex: Vertex) -> Basis | None:
+    """Another basis, which should be nearer the optimum, or None if HiGHS finds none with or without equilibration."""
+    found = (_magnified(vertex, contrary) for contrary in (False, True))
+    return next((basis for basis in found if basis not in (None, vertex.basis)), None)
 
 
 @np.errstate(all="ignore")
-def refined(vertex: Vertex) -> Basis | None:
-    """A basis that should be nearer the optimum, or None if HiGHS finds none."""
+def _magnified(vertex: Vertex, contrary: bool) -> Basis | None:
     program, duals, basis, width = vertex.program, vertex.duals, vertex.basis, vertex.width
-    (model, scales), wrong = floating(program), vertex.improving(duals)
+    (model, scales), wrong = floating(program, contrary), vertex.improving(duals)
     rows, prices = np.arange(model.height), floats(duals.rows)
 
     moving = {*basis.basic, *wrong, *program.loose, *(vertex.improving(vertex.phase) if vertex.violations else ())}
@@ -53,9 +59,8 @@ def refined(vertex: Vertex) -> Basis | None:
     # A row's dual is the cost of its own variable, so that variable becomes a column.
     moved = model.restricted(np.array(columns, dtype=int)).with_slacks(rows, -1.0, 0.0, 0.0, 0.0)
     zeros, cost = np.zeros(model.height), np.clip(cost, -STEEPEST, STEEPEST)
-    highs = loaded(
-        replace(moved, cost=cost, lower=lower, upper=upper, row_lower=zeros, row_upper=zeros), solver="simplex"
-    )
+    moved = replace(moved, cost=cost, lower=lower, upper=upper, row_lower=zeros, row_upper=zeros)
+    highs = loaded(moved, solver="simplex", simplex_iteration_limit=1000 + PIVOTS_PER_ROW * model.height)
     start_from(highs, basis, variables, model.height)
     run(highs)
     if not is_optimal(highs):

@@ -12,7 +12,7 @@ from exact_round.vectors import spread
 
 # Up to this many rows and columns together, exact pivots cost less than loading HiGHS.
 SMALL = 60
-REFINEMENTS = 12
+REFINEMENTS = 20
 QUIET_PIVOTS = 25
 
 
@@ -52,7 +52,7 @@ def _refiner() -> Callable[[Vertex], Basis | None]:
         from exact_round.lp.refinement import refined
 
         nonlocal tries
-        if tries and (basis := refined(vertex)) not in (None, vertex.basis):
+        if tries and (basis := refined(vertex)):
             tries -= 1
             return basis
         tries = 0

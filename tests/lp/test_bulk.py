@@ -161,6 +161,8 @@ def badly_scaled(kind):
         costs[7] = Q(10**12)
     elif kind == "one job":
         times[:5] = [time * 10**9 for time in times[:5]]
+    elif kind == "tiny jobs":
+        times[:25] = [time / 10**12 for time in times[:25]]
     elif kind == "hairs":
         costs = [1 + cost / 10**30 for cost in costs]
     elif kind == "tiers":
@@ -172,7 +174,7 @@ def badly_scaled(kind):
 
 
 @pytest.mark.parametrize("least", [1, 10**9], ids=["block", "lists"])
-@pytest.mark.parametrize("kind", ["one cost", "one job", "hairs", "tiers"])
+@pytest.mark.parametrize("kind", ["one cost", "one job", "tiny jobs", "hairs", "tiers"])
 def test_bad_scaling_needs_no_exact_pivot(monkeypatch, kind, least):
     monkeypatch.setattr(model, "BULK", least)
     program = badly_scaled(kind)
