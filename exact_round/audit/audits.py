@@ -29,7 +29,7 @@ from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget, End, Fork, can_list, enumerate_ends, explore, list_ends
 from exact_round.walk.move import Process
 
-# Up to so many outcomes are judged one by one, if every subset of each correlated group can be tried quickly.
+# Up to so many outcomes, or as many as there are states, are judged one by one, if each correlated group is small.
 SHORT_LIST = 2_000
 SMALL_GROUP = 12
 
@@ -137,7 +137,8 @@ def _from_states(
         if can_list(states, len(plan.fractional), budget):
             ends = tabulate(list_ends(states, budget))
     groups = [group for promise in promises if isinstance(promise, Correlation) for group in promise.groups.values()]
-    short = ends is not None and len(ends) <= SHORT_LIST and all(len(group) <= SMALL_GROUP for group in groups)
+    small = all(len(group) <= SMALL_GROUP for group in groups)
+    short = small and ends is not None and len(ends) <= max(SHORT_LIST, forks)
     if ends is not None and short:
         with suppress(LimitError):
             return from_list(plan, promises, ends, budget)
