@@ -119,6 +119,7 @@ def test_both_ways_agree_on_broken_walks(monkeypatch):
         listed, found = both_ways(plan)
         assert failing(found.guarantees) - found.unsettled.keys() == failing(listed.guarantees) - found.unsettled.keys()
         assert not found.unsettled or "degrees" in failing(found.guarantees)
+        assert found.unsettled or found.details == listed.details
         seen.update(failing(found.guarantees))
         same_answers(listed.distribution, found.distribution, rng)
         for guarantee in found.guarantees:

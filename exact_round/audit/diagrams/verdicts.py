@@ -14,7 +14,7 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.plan import Plan
 from exact_round.model.promises import Correlation, Events, Promise
-from exact_round.rational import ZERO, Q
+from exact_round.rational import ONE, ZERO, Q
 from exact_round.walk.enumerator import Budget
 
 BY_EXTREMES = (
@@ -110,6 +110,12 @@ class DiagramJudge(Judge):
     def _tails(self, label: str, group: Sequence[Linear], size: int) -> None:
         count = summed(group, [1] * size)
         if count not in self._counts:
-            self._counts[count] = whole_histogram(self._diagram, count)
+            # A whole group's count is often a degree, whose range is known and whose mean then says all.
+            low, high = self._diagram.span(count) if size == len(group) else (ZERO, Q(size))
+            if high == low + 1:
+                mean = self._diagram.expectation(count)
+                self._counts[count] = {int(low): high - mean, int(high): mean - low}
+            else:
+                self._counts[count] = {int(low): ONE} if high == low else whole_histogram(self._diagram, count)
         chances = [self._counts[count].get(value, ZERO) for value in range(size + 1)]
         self.details.setdefault("tails", []).extend(tails_of(label, chances))
