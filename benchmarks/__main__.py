@@ -1,6 +1,7 @@
 """Run the benchmarks and print a Markdown table."""
 
 import argparse
+import compileall
 import tempfile
 from pathlib import Path
 
@@ -18,6 +19,9 @@ def main() -> None:
     for path in options.data, options.openreview, options.release:
         if path and not path.exists():
             parser.error(f"{path} does not exist")
+    # Installing a wheel does this, as it did for the peers.
+    for package in "exact_round", "proofs_check":
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     print("| Work | Figure | Target | |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.only:
