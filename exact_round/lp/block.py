@@ -67,7 +67,9 @@ class Lazy(Sequence[T]):
         return self._size + len(self._later)
 
     def __getitem__(self, column: Any) -> Any:
-        return self._make(self._items[column]) if column < self._size else self._later[column - self._size]
+        if 0 <= column < self._size:
+            return self._make(self._items[column])
+        return self._later[column - self._size] if column >= 0 else self[range(len(self))[column]]
 
     def __iter__(self) -> Iterator[T]:
         return chain(map(self._make, self._items), self._later)

@@ -7,7 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
+import exact_round as er
 from exact_round import InvariantError, lp
 from exact_round.lp import hint, model, proof, refinement, simplex, solver
 from exact_round.lp.model import Basis, Duals
@@ -16,6 +18,7 @@ from exact_round.model.graph import Graph, Side
 from exact_round.model.relaxation import Relaxation
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.vectors import Ratios
+from proofs_check import verify
 
 
 @pytest.fixture
@@ -140,11 +143,7 @@ def test_wrong_suggestions_change_no_optimum(bulk, monkeypatch, liar):
         monkeypatch.setattr(hint, "rough_reduced_costs", lambda *_: np.array([rng.gauss() for _ in range(54)]))
     else:
         real = hint.suggest
-        lie = (
-            (lambda p: real(p) if p.names[len(p.names) - 1] == "violation" else None)
-            if liar == "infeasible"
-            else any_basis
-        )
+        lie = (lambda p: real(p) if p.names[-1] == "violation" else None) if liar == "infeasible" else any_basis
         monkeypatch.setattr(hint, "suggest", lie)
     if liar == "refinement":
         monkeypatch.setattr(refinement, "refined", any_basis)
@@ -192,3 +191,34 @@ def test_many_exact_pivots_are_never_silent(monkeypatch, caplog):
         monkeypatch.setattr(refinement, "refined", lambda vertex: None)
         assert lp.solve(program).duals.value == expected
     assert "exact pivots" in caplog.text
+
+
+@pytest.mark.parametrize("levels", [3, 10**6])
+def test_a_wide_network_is_sifted_to_the_optimum_of_another_method(monkeypatch, levels):
+    costs = np.random.RandomState(6).randint(levels, size=(120, 100))
+    graph = complete(100, 120, [ZERO] * costs.size, ratios(costs.ravel().tolist(), 7))
+    asked = Relaxation(graph, "cost", [(ONE, ONE)] * 120, [2] * 100, minimums=[1] * 100)
+    # Each machine has two seats, and a bonus sees that the first is filled.
+    seats = np.hstack([costs - 10**9, costs])
+    best = int(seats[linear_sum_assignment(seats)].sum()) + 100 * 10**9
+    real, widths = hint.solved, []
+    monkeypatch.setattr(hint, "solved", lambda model, **options: widths.append(model.width) or real(model, **options))
+    monkeypatch.delattr(simplex.Vertex, "exchanged")
+    assert lp.solve(asked.program(range(costs.size))).duals.value == Q(best, 7)
+    assert isinstance(lp.solve(replace(asked, capacities=[1] * 100).program(range(costs.size))), lp.Infeasible)
+    assert max(widths) < costs.size / 4
+
+
+def test_the_checker_accepts_proofs_made_in_bulk(bulk):
+    edges = [
+        {"machine": f"m{i}", "job": f"j{j}", "cost": i * j % 5, "max_x": "1/2"} for i in range(4) for j in range(6)
+    ]
+    roomy, cramped = (
+        {"problem": "matching", "edges": edges, "machines": {f"m{i}": {"capacity": most} for i in range(4)}}
+        for most in (2, 1)
+    )
+    verify(er.solve(roomy, seed=1, record=True).certificate())
+    with pytest.raises(er.InfeasibleError) as caught:
+        er.solve(cramped, seed=1)
+    assert caught.value.certificate()["lp"]["kind"] == "infeasible"
+    verify(caught.value.certificate())
