@@ -68,11 +68,13 @@ file_options = stack(
         _option("header", "NAMES", "The table has no header row; these are its columns, with commas."),
         _option("no_labels", "", "The table is a matrix with no names.", is_flag=True),
         _option("transpose", "", "The matrix's rows are jobs.", is_flag=True),
-        _option("words", "WORD=SCORE,…", "Scores for bids in words. The score 'barred' forbids the pair."),
+        _option(
+            "words", "WORD=SCORE,…", "Scores for bids in words. The score 'barred' forbids the pair.", multiple=True
+        ),
         _option("missing", "SCORE", "The score of a blank cell, and of a pair that the table leaves out."),
         _option("default", "FIELD=N", "Fill a field only where the file leaves it blank.", multiple=True),
         _option("constraints", "FILE", "Rows of job, machine and -1 (barred), 0 or 1 (forced).", multiple=True),
-        _option("capacities", "FILE", "Rows of machine and capacity."),
+        _option("capacities", "FILE", "Rows of machine and capacity.", multiple=True),
         _option("keep_headers", "", "Write --csv with the table's own headers and scores.", is_flag=True),
         *(_option(name, "N", text) for name, text in _FIELDS.items()),
     ]
@@ -80,11 +82,14 @@ file_options = stack(
 
 
 def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
-    pairs = {}
+    pairs: dict[str, str] = {}
     for pair in given:
-        name, equals, pairs[name] = pair.partition("=")
+        name, equals, value = pair.partition("=")
         if not equals:
             raise InputError(f"{usage}, not {pair!r}")
+        if name.strip().lower() == "conflict" and pairs.get(name, value) != value:
+            raise InputError("--column: only one column can mark conflicts; give the others with --constraints")
+        pairs[name] = value
     return pairs
 
 
@@ -96,11 +101,14 @@ def open_instance(path: str, options: dict[str, Any]) -> "Instance":
 
     context = click.get_current_context(silent=True)
     targets = [context.params.get(name) for name in _TARGETS] if context else []
-    check_targets(targets, [*options["constraints"], *filter(None, [options["capacities"]])])
+    check_targets(targets, [*options["constraints"], *options["capacities"]])
+    if len(options["capacities"]) > 1:
+        raise InputError("--capacities takes one file; join them first")
 
     rest = {key: value for key, value in options.items() if key not in _FIELDS and key != "column"}
     columns = _pairs("--column takes FIELD=HEADER", options["column"])
     rest["default"] = _pairs("--default takes FIELD=N", options["default"])
+    rest |= {"words": ",".join(options["words"]) or None, "capacities": next(iter(options["capacities"]), None)}
     fields = {name: options[name] for name in _FIELDS if options[name] is not None}
     # Someone may be typing on standard input.
     with quietly(), nullcontext() if path == "-" else progress("Reading", "edges"):

@@ -15,13 +15,15 @@ _CELL = re.compile(
     r"(?:[a-z]+_){0,2}(?:confli[ck]t[a-z]*|conflit|coi)(?:_of_interest|_declared.*|_with_.*|_*[(:].*|\W*)"
     r"|barred|forbidden|excluded|blocked|veto(?:ed)?|recused|banned"
 )
+_TIES = re.compile(r"author|institut|affiliat|same|advis|collab|colleague|related|coi|can(?:not|_?t)?_|no_?review")
+"""In a header over yes and no, these are the grounds of a conflict."""
 _YES = {"yes", "y", "true", "t", "1", "1.0", "-1", "-1.0", "x", "✓", "conflict", "conflicted", "coi", "barred"}
 _NO = {"", "no", "n", "false", "f", "0", "0.0", "none", "no conflict"}
 
 
 def in_header(header: str) -> bool:
     """Whether a header says that its column allows or forbids pairs."""
-    return bool(_HEADER.search(key(header)))
+    return any(_HEADER.search(key(each)) for each in (header, re.sub("(?<=[a-z])(?=[A-Z])", " ", header)))
 
 
 def marks_conflicts(header: str) -> bool:
@@ -36,7 +38,9 @@ def in_cell(text: str) -> bool:
 
 def suspected(header: str, cells: Iterable[str]) -> bool:
     """Whether a column that was not understood may forbid pairs."""
-    return in_header(header) or any(map(in_cell, set(cells)))
+    words = {cell.casefold() for cell in cells}
+    marks_ties = bool(_TIES.search(key(header))) and words <= _YES | _NO and bool(words & _YES)
+    return in_header(header) or marks_ties or any(map(in_cell, words))
 
 
 def bars(text: str) -> bool:

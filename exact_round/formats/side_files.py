@@ -4,6 +4,7 @@ A row that names no node of the instance changes nothing, so it is counted in a 
 node, by a spelling or with its columns exchanged, it is refused.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from unicodedata import normalize
@@ -21,6 +22,8 @@ from exact_round.model.graph import plain_name
 from exact_round.rational import ZERO, Q, excerpt
 
 _BARRED, _FREE, _FORCED = -1, 0, 1
+_CONSTRAINT_HEADER = re.compile(r"constraint\w*|weight|value|v3|")
+"""Under any other header, a 1 or a 0 may well mean a conflict."""
 _TITLE_ROWS = 50
 _DESCRIPTIONS = {"title", "name", "email", "first", "last", "first_name", "last_name", "given_name", "family_name"}
 
@@ -83,6 +86,8 @@ class _Columns:
     job: int = 0
     value: int | None = None
     flags: bool = False
+    title: str = ""
+    """The third column's header."""
 
 
 def _constraint_columns(first: list[str], headers: Headers, names: set[str], place: str) -> tuple[_Columns, bool]:
@@ -101,7 +106,7 @@ def _constraint_columns(first: list[str], headers: Headers, names: set[str], pla
         # Any other first row that names no node has no effect, and gets the warning for that.
         if len(first) == 2 or is_numeric(first[2]) or any(cell in names for cell in first[:2]):
             return columns, any(sides[:2]) and not any(cell in names for cell in first[:2])
-        return replace(columns, flags=_holds_flags(first[2], place)), True
+        return replace(columns, flags=_holds_flags(first[2], place), title=first[2]), True
     rest = [column for column, side in enumerate(sides) if side is None and first[column]]
     rest = [column for column in rest if not headers.ignores(first[column]) and key(first[column]) not in _DESCRIPTIONS]
     values = [column for column in rest if conflicts.in_header(first[column])] or rest
@@ -109,17 +114,19 @@ def _constraint_columns(first: list[str], headers: Headers, names: set[str], pla
         titles = ", ".join(repr(str(first[column])) for column in values)
         raise InputError(f"which of {titles} holds the constraint? Skip the others with --ignore", place=place)
     flags = bool(values) and _holds_flags(first[values[0]], place)
-    return _Columns(found[0], found[1], next(iter(values), None), flags), True
+    return _Columns(found[0], found[1], next(iter(values), None), flags, first[values[0]] if values else ""), True
 
 
 def _holds_flags(title: str, place: str) -> bool:
     """Under a header such as "conflict", a 1 must never be taken to force the pair."""
     if conflicts.in_header(title) and not conflicts.marks_conflicts(title) and not key(title).startswith("constraint"):
-        cause = f"the column {str(title)!r} is unclear; call it 'conflict' if a yes or a 1 bars the pair"
-        raise InputError(
-            f"{cause}, 'constraint' if -1 bars and 1 forces it, or --ignore it to bar every row", place=place
-        )
+        raise _unclear(title, place)
     return conflicts.marks_conflicts(title)
+
+
+def _unclear(title: str, place: str = "") -> InputError:
+    cause = f"the column {str(title)!r} is unclear; call it 'conflict' if a yes or a 1 bars the pair"
+    return InputError(f"{cause}, 'constraint' if -1 bars and 1 forces it, or --ignore it to bar every row", place=place)
 
 
 def _constraint(text: str, flags: bool) -> int:
@@ -151,6 +158,8 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
     def read(cells: list[str]) -> None:
         pair = machine, job = machines.find(cells[columns.machine]), jobs.find(cells[columns.job])
         rule = _BARRED if columns.value is None else _constraint(cells[columns.value], columns.flags)
+        if rule != _BARRED and not columns.flags and not _CONSTRAINT_HEADER.fullmatch(key(columns.title)):
+            raise _unclear(columns.title)
         if machine not in machines.names or job not in jobs.names:
             if machine in jobs.names and job in machines.names and not shared:
                 raise InputError(f"{job!r} is a {machines.kind} and {machine!r} a {jobs.kind}; {_order(headers)}")

@@ -39,7 +39,9 @@ def sheet_of(grid: Grid, headers: Headers) -> Sheet:
         sheet.remarks.insert(0, f"the header is on {grid.place(top)}; what is above it was skipped")
     if layout.ignore:
         labels = set(map(key, [*grid.rows[top], *(cells[0] for cells in grid.rows if sheet.held)]))
-        sheet.remarks += [f"--ignore: there is no column {name!r}" for name in layout.ignore if key(name) not in labels]
+        sheet.remarks += [
+            f"--ignore: there is no column {name!r} in this table" for name in layout.ignore if key(name) not in labels
+        ]
     return sheet
 
 
@@ -116,6 +118,8 @@ def draft_of(sheet: Sheet, headers: Headers) -> Draft:
         else:
             read = columns[name].each(range(len(cells.texts)), mark) if name in columns else None
             _set_nodes(draft, name, cells, read or [str(text) or None for text in cells.texts], headers)
+    if None in words.values() and not columns[score].barred:
+        draft.remarks.append("--words: no cell has a word that is 'barred', so no pair was barred by it")
     if layout.missing is not None:
         _fill_missing(draft, _score("--missing", layout.missing), columns[score])
     return draft

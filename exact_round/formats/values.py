@@ -1,8 +1,9 @@
 """Cells as numbers, one column at a time, in the one style that the whole file has."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from exact_round.errors import InputError
@@ -48,7 +49,7 @@ class Numbers:
         """Every value, with None for a blank cell. The first bad cell is refused."""
         texts = self.cells.texts
         if bulk := self._bulk:
-            spelt = {word for word in self.words or () if any(letter.isdigit() for letter in word)}
+            spelt = {text for text in set(texts) if self._word(text, mark) in self._named} if self._numerals else ()
             unread = bulk.unread(mark, [i for i, text in enumerate(texts) if text in spelt] if spelt else ())
             if self.negated:
                 bulk.negate()
@@ -62,7 +63,7 @@ class Numbers:
         known: dict[tuple[str, type], Any] = {}
         for index in indices:
             text = texts[index]
-            if self.words and self.words.get(word(text), ZERO) is None:
+            if self.words and self.words.get(self._word(text, mark), ZERO) is None:
                 self.barred.append(index)
                 values.append(ZERO)
                 continue
@@ -76,7 +77,7 @@ class Numbers:
         return values
 
     def _value(self, text: str, mark: str) -> Any:
-        value = (self.words or {}).get(word(text))
+        value = self._named.get(self._word(text, mark))
         if value is None:
             try:
                 value = number(plain(text, "." if type(text) is Stored else mark))
@@ -86,12 +87,37 @@ class Numbers:
                 raise
         return self.check(-value if self.negated else value)
 
+    @property
+    def _named(self) -> Mapping[str, Q | None]:
+        return self.words or {}
+
+    @cached_property
+    def _numerals(self) -> dict[str, str]:
+        """The words that are numbers, by their exact value."""
+        return {str(number(each)): each for each in self._named if _is_number(each)}
+
+    def _word(self, text: str, mark: str) -> str:
+        """A word that is a number matches it however it is written, as pandas writes -1 as -1.0."""
+        if self._numerals and text:
+            with suppress(InputError):
+                value = number(plain(text, "." if type(text) is Stored else mark))
+                return self._numerals.get(str(value), word(text))
+        return word(text)
+
     def _allows(self, value: Q) -> bool:
         try:
             self.check(value)
         except InputError:
             return False
         return True
+
+
+def _is_number(text: str) -> bool:
+    try:
+        number(text)
+    except InputError:
+        return False
+    return True
 
 
 def word(text: str) -> str:

@@ -31,6 +31,7 @@ from exact_round.oracle.subject.streams import Subject
 from exact_round.oracle.witnesses import explained, instance_lines
 from exact_round.rational import Q
 from exact_round.run.instance import Instance, instance, naming, problem_named
+from exact_round.run.seeds import whole_seed
 
 DEFAULT_BIAS, DEFAULT_SECONDS = Q(12, 1000), 45
 """With no `samples` or `detect`, sampling goes on until this bias is ruled out or the test has taken this long."""
@@ -114,7 +115,7 @@ def check_sampler(
     if alarm >= 1 or slack >= 1 or (samples is not None and samples < 1) or max_paths < 1 or not 0 < timeout <= 10**6:
         raise InputError("tolerance and false_alarm must be below 1; samples, max_paths and timeout must be positive")
     chosen = _family(family, problem, takes, given)
-    setup = Setup(method, slack, Selection.read(only, skip, derandomized), chosen, takes, returns, seed)
+    setup = Setup(method, slack, Selection.read(only, skip, derandomized), chosen, takes, returns, _seed(seed))
     if bias is not None and (bias <= 2 * slack or derandomized or "marginals" not in setup.selection):
         raise InputError("--detect needs the marginals among the promises, and a bias of over twice the tolerance")
     if (sampler is None) == (draws is None):
@@ -183,6 +184,10 @@ def assert_sampler(
     if exact_only and report.mode != "exact":
         raise AssertionError(f"no exact verdict: {'; '.join(report.reasons) or 'only a function can be followed'}")
     return report
+
+
+def _seed(seed: Any) -> int:
+    return seed if type(seed) is int else whole_seed(seed) or 0
 
 
 def _is_command(sampler: object) -> bool:

@@ -308,3 +308,33 @@ def test_a_lottery_warns_when_one_pair_reveals_the_draw(tmp_path):
 
     assert "only 2 outcomes, and 2 of the 3 pairs" in said(["1/2", "1/2", 1])
     assert said(["2/3"] * 3) == said([1, 0]) == ""
+
+
+@pytest.mark.parametrize("title", ["hasCOI", "is_author", "bid", "max_x"])
+@pytest.mark.parametrize("cell", [0, 1])
+def test_under_an_unknown_header_a_side_files_0_or_1_is_refused(load, title, cell):
+    with pytest.raises(er.InputError, match=f"the column '{title}' is unclear"):
+        load(constraints=f"paper,reviewer,{title}\np1,ann,{cell}\n")
+
+
+@pytest.mark.parametrize("title", ["hasCOI", "coauthor", "same_institution"])
+def test_a_yes_or_no_column_of_ties_is_refused(load, title):
+    with pytest.raises(er.InputError, match="seems to allow or forbid pairs"):
+        load(f"reviewer,paper,score,{title}\nann,p1,9,TRUE\nbob,p1,1,FALSE\n")
+
+
+@pytest.mark.parametrize("rows", [1, 2500])
+@pytest.mark.parametrize("cell", ["-1", "-1.0", "-1.000e+00"])
+def test_a_word_that_is_a_number_matches_by_value(load, cell, rows):
+    table = f"reviewer,paper,score\nann,p1,{cell}\n" + "".join(f"r{k},p1,-2.5\n" for k in range(rows))
+    assert chosen(load(table, words="-1=barred")) <= {f"r{k}-p1" for k in range(rows)}
+    assert "no pair was barred" in " ".join(load(table, words="-7=barred").warnings)
+
+
+def test_a_repeated_option_loses_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("s.csv").write_text("reviewer,paper,score,a,b\nann,p1,9,yes,no\nbob,p1,1,no,no\n")
+    words = solve(f"s.csv {M} --ignore a --ignore b --words 9=barred --words 1=2 --json")
+    assert '"rounded": [0, 1]' in words.stdout
+    assert "only one column" in solve(f"s.csv {M} --column conflict=a --column conflict=b").stderr
+    assert "takes one file" in solve(f"s.csv {M} --capacities a.csv --capacities b.csv").stderr
