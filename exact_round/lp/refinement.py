@@ -2,7 +2,7 @@
 
 The program is moved so that the exact basic solution is its origin and the exact reduced costs are its costs. That
 changes no basis. Then the worst violation and the worst reduced cost are each scaled to 1, and HiGHS goes on from the
-same basis. The method is Gleixner, Steffy and Wolter's. Nothing here decides anything.
+same basis. Nothing here decides anything.
 """
 
 from dataclasses import replace
