@@ -119,7 +119,7 @@ class Distribution:
         """The probability of one outcome, or of those that pass a test."""
         if callable(event):
             return fraction(total(chance for vector, chance in self._table.items() if event(public_outcome(vector))))
-        return fraction(self._table.get(whole_or_rational(map(rational, event)), ZERO))
+        return fraction(self._table.get(whole_or_rational(map(rational, several(event))), ZERO))
 
     def marginals(self) -> list[Fraction]:
         """The mean of every entry."""
@@ -137,7 +137,7 @@ class Distribution:
 
     def covariance_matrix(self, quantities: Iterable[Quantity] | None = None) -> list[list[Fraction]]:
         """The covariance of every two quantities, by default the entries, with the variances on the diagonal."""
-        columns = list(zip(*self._table, strict=True) if quantities is None else map(self._values, quantities))
+        columns = list(zip(*self._table, strict=True) if quantities is None else map(self._values, several(quantities)))
         varying = [number for number, column in enumerate(columns) if any(value != column[0] for value in column)]
         # Outcomes that agree on the quantities are one row of a product of matrices.
         rows = tabulate(zip(zip(*(columns[n] for n in varying), strict=True), self._table.values(), strict=False))
@@ -162,7 +162,7 @@ class Distribution:
 
         The witness of a failure gives a smallest subset, with the joint probability and the product.
         """
-        quantities = list(quantities)
+        quantities = several(quantities)
         columns = [self._values(quantity) for quantity in quantities]
         masks: dict[int, Q] = {}
         for row, chance in enumerate(self._table.values()):
@@ -188,15 +188,26 @@ class Distribution:
         return [sum([weight * vector[index] for index, weight in weights]) for vector in self._table]
 
 
+def several(values: Any) -> list[Any]:
+    """An outcome's entries, or several quantities."""
+    if not isinstance(values, Iterable):
+        raise InputError(f"expected a list, found {values!r}")
+    return list(values)
+
+
 def form_of(quantity: int | Iterable[int] | Mapping[int, Any], size: int) -> dict[int, Number]:
     """A linear quantity as a weight for each index that it names."""
     weights: list[tuple[Any, Number]]
+    if hasattr(quantity, "to_dict"):
+        raise InputError("a series may hold indices or weights; give list(series) or series.to_dict()")
     if isinstance(quantity, Mapping):
         weights = [(index, rational(weight)) for index, weight in quantity.items()]
     else:
         weights = [(index, 1) for index in (quantity if isinstance(quantity, Iterable) else [quantity])]
     form: dict[int, Number] = {}
     for index, weight in weights:
+        if type(index).__name__ in ("bool", "bool_"):
+            raise InputError("true and false are no indices; for a mask, give the places where it is true")
         if index not in range(size):
             raise InputError(f"there is no index {index!r}: outcomes have {size} entries")
         form[int(index)] = form.get(int(index), 0) + weight

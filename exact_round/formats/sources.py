@@ -78,6 +78,10 @@ def side_table(source: Any, encoding: str | None) -> tuple[Grid | None, list[str
     if (kind := kind_of(content)) == "array":
         raise InputError("a side file is a table with names in it, not an array")
     if kind == "workbook":
-        return from_workbook(content, None), []
+        try:
+            return from_workbook(content, None), []
+        except InputError as error:
+            error.cause = error.cause.replace("choose one with --sheet", "a side file must have just one")
+            raise
     text, remarks = decode_names(content, encoding)
     return from_text(text), remarks

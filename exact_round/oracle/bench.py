@@ -23,7 +23,7 @@ from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
 from exact_round.rational import Q, fraction, rational
 from exact_round.run.instance import naming
 
-REPEATS = 8
+REPEATS, THOROUGH_REPEATS = 8, 1_000
 THOROUGH, MOST_THOROUGH = 2_000, 20_000
 """A failure is confirmed by enough runs to meet its deviation SIGHTINGS times, within these bounds and SECONDS."""
 SIGHTINGS, SECONDS = 25, 3
@@ -93,7 +93,7 @@ class Bench:
         try:
             subject.start_both()
             tally = more(0, 1)
-            followed = self._follow(subject, case, THOROUGH if thorough else REPEATS, partial(more, 1, BLOCK))
+            followed = self._follow(subject, case, THOROUGH_REPEATS if thorough else REPEATS, partial(more, 1, BLOCK))
             if isinstance(followed, Loss):
                 return followed
             trial = judged(case, followed)

@@ -17,6 +17,7 @@ from exact_round.oracle.bench import THOROUGH, Bench
 from exact_round.oracle.case import Case, Setup, Trial
 from exact_round.oracle.cases import corpus, families
 from exact_round.oracle.investigation import Investigation
+from exact_round.oracle.one_outcome import has_point
 from exact_round.oracle.recorded.reading import read_draws
 from exact_round.oracle.report import NARROWED, SamplerReport, gathered, headline
 from exact_round.oracle.selection import Selection
@@ -240,7 +241,13 @@ def _cases(problem: str, given: Sequence[Instance] | None, setup: Setup, generat
 
 def _recorded(draws: Any, case: Case, setup: Setup, alarm: Q, encoding: str | None) -> SamplerReport:
     """One look at draws that are all there will be."""
+    own_point = has_point(case.checked)
+    if not own_point and case.checked.problem == "overlay":
+        cause = "an overlay's first stage gives each run another x, so draws can be judged only against a given x"
+        raise InputError(cause, source=case.checked.source)
     recorded = read_draws(draws, case, encoding)
+    if not own_point:
+        recorded.remarks.append("The instance has no x, so it is our LP's. Another solver may round another optimum.")
     sampling = Sampling(case, alarm)
     with naming(case.checked.source):
         sampling.add(recorded.tally)

@@ -4,6 +4,8 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations, product
 
+import numpy as np
+import pandas as pd
 import pytest
 from builders import graph, random_graph, random_matching
 from reference import every_path, within_capacities
@@ -243,3 +245,15 @@ def test_a_lottery_for_a_real_conference():
     for rounded, _ in report.distribution:
         assert within_capacities(data, rounded)
         assert set(sums(data, rounded, "job").values()) == {3}
+
+
+@pytest.mark.parametrize("copies", [1, 12])
+def test_a_query_that_could_be_misread_is_refused(copies):
+    found = er.exact_audit(er.bipartite(["1/4", "3/4", "1/3"] * copies)).distribution
+    assert found.listed == (copies == 1)
+    for quantity in [True, False, True], np.array([True, False]), pd.Series({0: 2, 1: 1}):
+        with pytest.raises(er.InputError, match=r"no indices|indices or weights"):
+            found.expectation(quantity)
+    for query in found.probability, found.covariance_matrix, found.negative_correlation:
+        with pytest.raises(er.InputError, match="expected a list"):
+            query(3)

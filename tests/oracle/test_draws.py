@@ -138,3 +138,10 @@ def test_the_command(tmp_path):
     assert [g["witness"]["first_at"] for g in found["guarantees"] if not g["holds"]] == ["line 3"]
     assert "rule out a bias above" in run("test", FILE, "--draws", path, "--skip", "degrees").stdout.splitlines()[0]
     assert "needs the one FILE" in run_json("test", "--draws", path, code=2)["error"]
+
+
+def test_an_overlays_draws_need_its_x():
+    network = er.load(FIXTURES / "overlay-cost.json").to_dict()
+    network["edges"] = [{key: value for key, value in edge.items() if key != "x"} for edge in network["edges"]]
+    with pytest.raises(er.InputError, match="only against a given x"):
+        er.check_sampler(None, "overlay", network, draws=[[1] * len(network["edges"])])

@@ -17,6 +17,7 @@ from exact_round.audit.distribution import (
     correlation_verdict,
     form_of,
     public_histogram,
+    several,
     symmetric,
     tabulate,
 )
@@ -62,7 +63,7 @@ class DiagramDistribution(Distribution):
     def probability(self, event: Sequence[Any] | Callable[[Outcome], bool]) -> Fraction:
         if callable(event) or self.listed:
             return super().probability(event)
-        return fraction(self._diagram.probability([rational(value) for value in event]))
+        return fraction(self._diagram.probability([rational(value) for value in several(event)]))
 
     def marginals(self) -> list[Fraction]:
         return [fraction(value) for value in self._diagram.mean]
@@ -78,7 +79,7 @@ class DiagramDistribution(Distribution):
         return fraction(self._moments.covariances([self._linear(first), self._linear(second)]).get((0, 1), ZERO))
 
     def covariance_matrix(self, quantities: Iterable[Quantity] | None = None) -> list[list[Fraction]]:
-        chosen = list(range(len(self._diagram.base)) if quantities is None else quantities)
+        chosen = list(range(len(self._diagram.base)) if quantities is None else several(quantities))
         if any(map(callable, chosen)):
             return super().covariance_matrix(chosen)
         return symmetric(self._moments.covariances([self._linear(each) for each in chosen]), len(chosen))
@@ -100,7 +101,7 @@ class DiagramDistribution(Distribution):
 
     def negative_correlation(self, quantities: Iterable[Quantity], *, max_states: int = 200_000) -> Guarantee:
         # An iterator of indices may have to be read twice.
-        quantities = [list(each) if isinstance(each, Iterator) else each for each in quantities]
+        quantities = [list(each) if isinstance(each, Iterator) else each for each in several(quantities)]
         group = [self._linear(each) for each in quantities if not callable(each)]
         whole = len(group) == len(quantities) and all(function.scale == 1 for function in group)
         if whole and not all(is_indicator(self._diagram, function) for function in group):
