@@ -2,13 +2,18 @@ PYTHON ?= python3
 JOBS ?= 1
 BIN := .venv/bin
 
-.PHONY: demo test lint grid mutation
+.PHONY: demo test proofs lint grid mutation
 
 demo: .venv/installed
 	$(BIN)/exact-round solve fixtures/schedule-demo.json
 
 test: lint
 	$(BIN)/pytest -q -n 2
+
+# The Coq proofs, and the tests that hold their model to the solver and the checker.
+proofs: .venv/installed-dev
+	sh proofs_check/theories/check.sh proofs_check/theories build/theories
+	EXACT_ROUND_THEORIES=build/theories $(BIN)/pytest -q tests/theories
 
 # Every sampler of the oracle's grid, of which `make test` takes a sample.
 grid: .venv/installed-dev

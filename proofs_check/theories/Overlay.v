@@ -110,7 +110,8 @@ have spare e : e \in F -> (2 * binds b x (Fanout (reflector N e)) < size (fibre 
   move/(fibre_nonempty (reflector N)); rewrite -floating_star /binds /value /overlay_rules /= dot_ones.
   by case: (size _) => [|[|[|k]]] //= _; [case: ifP => // ->|case: (tight _ _)].
 have first : nth 0%N F 0 \in F by rewrite mem_nth // lt0n size_eq0.
-have [|d dir kept] := surplus uF (b := demand N) fanouts demands (fun e Fe => ltnW (spare e Fe)) _ first (spare _ first).
+have [|d dir kept] := surplus uF (b := demand N) fanouts demands
+  (fun e Fe => ltnW (spare e Fe)) _ first (spare _ first).
   by move=> e /(fibre_nonempty (demand N)); rewrite -floating_star sum1_size; apply: demand_share.
 exists d; split=> // r e Fe; have [fans [weights colored]] := kept e Fe.
 case: r => [i|j|j c] member; move: (member); rewrite /= ?[e \in filter _ (star _ _ _)]mem_filter mem_star.

@@ -73,7 +73,8 @@ Hypothesis range : in_range (pairs A) (time A) (share A).
 Notation s := (on_machine A i).
 Notation limits := (between (minimum A i) (capacity A i)).
 
-Lemma capacity_kept b x : reachable W b x -> (2 < open i x)%N -> b (Capacity i) = limits /\ next x b (Capacity i) = limits.
+Lemma capacity_kept b x : reachable W b x -> (2 < open i x)%N ->
+  b (Capacity i) = limits /\ next x b (Capacity i) = limits.
 Proof.
 have alone b' y : (2 < open i y)%N -> next y b' (Capacity i) = b' (Capacity i).
   by rewrite /=; case: (size _) => [|[|[]]].
