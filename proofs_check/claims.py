@@ -2,6 +2,7 @@
 
 Proofs and errata are computed each time the table is made. "Checked at run time" and "checked exhaustively"
 describe `exact_round`, which this package cannot import, so they are taken from the project's test suite.
+"Proved in Coq" names theorems of `theories/Statements.v`, which `make proofs` checks.
 """
 
 from collections.abc import Iterable, Sequence
@@ -25,7 +26,7 @@ SWEPT = {
 """The edges and denominator to which the test suite sweeps each problem."""
 
 
-NOW, SUITE, PAPER = "computed now", "test suite", "the paper"
+NOW, SUITE, COQ, PAPER = "computed now", "test suite", "make proofs", "the paper"
 
 
 class Status(NamedTuple):
@@ -68,6 +69,11 @@ class Claim:
         self.statuses.append(found)
         return self
 
+    def in_coq(self, theorems: str, what: str) -> "Claim":
+        """These theorems prove this of every instance and every tree of legal steps."""
+        self.statuses.append(Status("proved in Coq", f"{theorems}: {what}", COQ))
+        return self
+
     def at_run_time(self, what: str) -> "Claim":
         """`exact_round` checks this whenever it applies."""
         self.statuses.append(Status("checked at run time", what, SUITE))
@@ -96,25 +102,37 @@ def table() -> Sequence[Claim]:
     quoted = "only quoted"
     rows = [
         Claim("RandMove")
+        .in_coq("total_probability, marginals, fixed_variables, tight_rows", "on any rows, with any rules")
         .proved("it is unbiased", lemmas.rand_move(), whole=True)
         .at_run_time("every move")
         .swept("polytope"),
         Claim("Definition 1.1", [Status("definition", "negative correlation")]),
         Claim("Theorem 1.2", [Status(quoted, "the paper cites it")]).at_run_time("each audit compares exact tails"),
-        Claim("P1, P2, P3").at_run_time("P1 and P2 at every move, P3 in every audit").swept("bipartite"),
+        Claim("P1, P2, P3")
+        .in_coq("P1, P2, P3", "with reading R6")
+        .in_coq("bipartite_never_sticks, bipartite_rounding_exists", "a legal step exists while an edge floats")
+        .at_run_time("P1 and P2 at every move, P3 in every audit")
+        .swept("bipartite"),
         Claim("Definition 2.1", [Status("definition", "the input of Theorem 2.2")]),
-        Claim("Theorem 2.2").at_run_time("(a) on every outcome, (b) in every audit; both proofs").swept("matching"),
+        Claim("Theorem 2.2")
+        .in_coq("job_degrees, lemma_2_7, marginals", "the walk, with reading R3; not the referee's proof")
+        .at_run_time("(a) on every outcome, (b) in every audit; both proofs")
+        .swept("matching"),
         Claim("Theorem 2.3").at_run_time("every outcome").swept("schedule"),
         Claim("Lemma 2.4")
-        .proved("the counting; the closing linear dependence is argued by hand", lemmas.counting())
+        .in_coq("lemma_2_4, sched_cap_rounding_exists", "with D2 or Modified D2, and readings R1 and R3")
+        .proved("the counting, without the closing linear dependence", lemmas.counting())
         .at_run_time("every iteration"),
         Claim("Lemma 2.5")
+        .in_coq("lemma_2_5", "(i) and (ii), with readings R1 and R2")
         .proved("every case of (ii), with reading R2", lemmas.loads(True), whole=True)
         .at_run_time("every outcome"),
         Claim("Lemma 2.6")
+        .in_coq("lemma_2_6", "any linear cost, with reading R5")
         .proved("the chosen branch does not raise the cost", lemmas.derandomising(), whole=True)
         .at_run_time("every derandomised run"),
         Claim("Lemma 2.7")
+        .in_coq("lemma_2_7", "(i) and (ii), with readings R1 and R2, and each machine's least number of jobs")
         .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False), whole=True)
         .at_run_time("every outcome"),
         Claim("Theorem 3.1").at_run_time("every outcome of the repaired algorithm").swept("outliers", True),
@@ -136,10 +154,14 @@ def table() -> Sequence[Claim]:
         Claim("Theorem 4.2").at_run_time("every outcome").swept("max-min"),
         Claim("Corollary 4.3").at_run_time("every audit").swept("max-min"),
         Claim("Theorem 4.4")
+        .in_coq("theorem_4_4, one_step_suffices", "with reading R6, for nodes of any degree")
         .proved("the appendix's one-step inequality, for b = 0 and b = 1", lemmas.appendix())
         .at_run_time("every audit")
         .swept("bipartite"),
-        Claim("Corollary 4.5").at_run_time("every audit; its proof is Theorem 4.4's").swept("bipartite"),
+        Claim("Corollary 4.5")
+        .in_coq("corollary_4_5", "as Theorem 4.4")
+        .at_run_time("every audit; its proof is Theorem 4.4's")
+        .swept("bipartite"),
         Claim("Lemma 4.6").at_run_time("audits give the exact probability, asserted for k ≥ 9 and the paper's λ"),
         Claim("Lemma 4.7").at_run_time("as repaired: every audit"),
         Claim("Lemma 4.8").at_run_time("as Lemma 4.6, where its utility floor is positive"),
@@ -147,6 +169,7 @@ def table() -> Sequence[Claim]:
         Claim("Lemma 5.1", [Status(quoted, "the paper cites it; our first stage redraws until its own test passes")]),
         Claim("Lemma 5.2", [Status(quoted, "the paper cites it; not implemented")]),
         Claim("Lemma 5.3")
+        .in_coq("overlay_never_sticks, overlay_rounding_exists, overlay_guarantees", "only as repaired by E9 and E10")
         .proved(
             "the counting behind E9's and E10's repairs, given what the drop rules leave", lemmas.overlay_counting()
         )

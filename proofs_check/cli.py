@@ -74,7 +74,7 @@ def _read(path: str) -> bytes:
 
 
 def _lemmas() -> Answer:
-    from proofs_check.claims import NOW, SUITE, table
+    from proofs_check.claims import COQ, NOW, SUITE, table
 
     rows = table()
     passed = not any(row.failed for row in rows)
@@ -87,6 +87,7 @@ def _lemmas() -> Answer:
     lines += [
         "",
         f"Only the rows marked {NOW!r} were established just now. `make test` checks those marked {SUITE!r}.",
+        f"`{COQ}` checks the theorems in Coq. They are about a model of the walk, not about the Python code.",
         f"SymPy expanded {count} identities to zero; --json lists them." if passed else "A check FAILED.",
     ]
     return int(not passed), {"holds": passed, "claims": [row.to_json() for row in rows]}, lines

@@ -1,0 +1,71 @@
+"""`make proofs` fails unless each statement is proved from nothing, and the claims name exactly those statements."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+from coq import THEORIES, needs_coq
+from support import ROOT
+
+from proofs_check import claims
+
+STATEMENTS = re.findall(r"^Definition (\w+) : Statement\b", (THEORIES / "Statements.v").read_text(), re.MULTILINE)
+CLAIM = "Theorem claim : Statements.claim."
+
+
+def check(folder, theorems, **options):
+    (folder / "sources").mkdir(exist_ok=True)
+    (folder / "sources" / "Statements.v").write_text(
+        "Notation Statement := Prop.\nDefinition claim : Statement := 1 = 1.\n"
+    )
+    (folder / "sources" / "Theorems.v").write_text(f"From ExactRound Require Statements.\n{theorems}\n")
+    command = [shutil.which("sh"), THEORIES / "check.sh", folder / "sources", folder / "build"]
+    return subprocess.run(command, capture_output=True, text=True, **options)
+
+
+@needs_coq
+@pytest.mark.parametrize(
+    ("theorems", "complaint"),
+    [
+        (f"Lemma step : 1 = 1. Admitted. {CLAIM} exact step. Qed.", "rests on an assumption"),
+        (f"Axiom step : 1 = 1. {CLAIM} exact step. Qed.", "rests on an assumption"),
+        (f"Unset Guard Checking. Fixpoint loop (n : nat) : 1 = 1 := loop n. {CLAIM} exact (loop 0). Qed.", "rests on"),
+        ("Theorem claim : True. exact I. Qed.", "expected to have type"),
+        ("", "not found"),
+    ],
+    ids=["admitted", "axiom", "unguarded", "another statement", "no theorem"],
+)
+def test_the_build_fails_without_a_whole_proof(theorems, complaint, tmp_path):
+    outcome = check(tmp_path, theorems)
+    assert outcome.returncode != 0
+    assert complaint in " ".join(outcome.stderr.split())
+
+
+@needs_coq
+def test_an_earlier_build_does_not_hide_a_new_axiom(tmp_path):
+    assert check(tmp_path, f"{CLAIM} reflexivity. Qed.").returncode == 0
+    assert check(tmp_path, "Axiom claim : Statements.claim.").returncode == 1
+
+
+@pytest.mark.skipif(not shutil.which("sh"), reason="there is no shell")
+def test_without_coq_the_build_says_what_to_install(tmp_path):
+    (tmp_path / "mkdir").symlink_to(shutil.which("mkdir"))
+    outcome = check(tmp_path, "", env={"PATH": str(tmp_path)})
+    assert outcome.returncode == 2
+    assert "coq libcoq-mathcomp-algebra libcoq-mathcomp-algebra-tactics" in outcome.stderr
+
+
+def test_no_file_admits_or_assumes_anything():
+    for path in THEORIES.glob("*.v"):
+        assert not re.search(r"\b(Admitted|admit|Axioms?|Parameters?|Conjectures?)\b", path.read_text()), path.name
+
+
+def test_the_claims_and_the_manual_name_every_theorem_and_no_other():
+    theorems = re.findall(r"^Theorem (\w+) : Statements\.\1\.", (THEORIES / "Theorems.v").read_text(), re.MULTILINE)
+    assert theorems == STATEMENTS
+    scopes = [each.scope for row in claims.table() for each in row.statuses if each.status == "proved in Coq"]
+    assert {name for scope in scopes for name in scope.split(":")[0].split(", ")} == set(STATEMENTS) - {"arithmetic"}
+    table = (ROOT / "docs" / "proofs.md").read_text(encoding="utf-8").split("## The theorems")[1].split("\n## ")[0]
+    cells = [line.split("|")[1] for line in table.splitlines() if line.startswith("|")]
+    assert sorted(re.findall(r"`(\w+)`", "".join(cells))) == sorted(STATEMENTS)
