@@ -70,7 +70,7 @@ class Claim:
         return self
 
     def in_coq(self, theorems: str, what: str) -> "Claim":
-        """These theorems prove this of every instance and every tree of legal steps."""
+        """These theorems prove this for every size."""
         self.statuses.append(Status("proved in Coq", f"{theorems}: {what}", COQ))
         return self
 
@@ -106,7 +106,9 @@ def table() -> Sequence[Claim]:
         .proved("it is unbiased", lemmas.rand_move(), whole=True)
         .at_run_time("every move")
         .swept("polytope"),
-        Claim("Definition 1.1", [Status("definition", "negative correlation")]),
+        Claim("Definition 1.1", [Status("definition", "negative correlation")]).in_coq(
+            "one_step_suffices, diagram_test_suffices", "the one-step inequality at every node implies it"
+        ),
         Claim("Theorem 1.2", [Status(quoted, "the paper cites it")]).at_run_time("each audit compares exact tails"),
         Claim("P1, P2, P3")
         .in_coq("P1, P2, P3", "with reading R6")
@@ -132,7 +134,7 @@ def table() -> Sequence[Claim]:
         .proved("the chosen branch does not raise the cost", lemmas.derandomising(), whole=True)
         .at_run_time("every derandomised run"),
         Claim("Lemma 2.7")
-        .in_coq("lemma_2_7", "(i) and (ii), with readings R1 and R2, and each machine's least number of jobs")
+        .in_coq("lemma_2_7", "(i) and (ii), with readings R1, R2 and R8")
         .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False), whole=True)
         .at_run_time("every outcome"),
         Claim("Theorem 3.1").at_run_time("every outcome of the repaired algorithm").swept("outliers", True),
@@ -154,7 +156,7 @@ def table() -> Sequence[Claim]:
         Claim("Theorem 4.2").at_run_time("every outcome").swept("max-min"),
         Claim("Corollary 4.3").at_run_time("every audit").swept("max-min"),
         Claim("Theorem 4.4")
-        .in_coq("theorem_4_4, one_step_suffices", "with reading R6, for nodes of any degree")
+        .in_coq("theorem_4_4", "with reading R6, for nodes of any degree")
         .proved("the appendix's one-step inequality, for b = 0 and b = 1", lemmas.appendix())
         .at_run_time("every audit")
         .swept("bipartite"),

@@ -163,6 +163,24 @@ Fixpoint one_step (I : pred nat) (Z : nat -> vector -> Q) x t : Prop :=
 Definition one_step_suffices : Statement := forall I Z x t,
   indicators x t I Z -> one_step I Z x t -> negatively_correlated x t I Z.
 
+(* An audit's diagram, with its shared states written out. Its coins may be biased. A leaf gives each indicator. *)
+Inductive diagram := Outcome (Z : nat -> bool) | Coin (p : Q) (up down : diagram).
+Fixpoint likelihood (D : diagram) (event : (nat -> bool) -> bool) : Q :=
+  match D with
+  | Outcome Z => (event Z)%:R
+  | Coin p up down => p * likelihood up event + (1 - p) * likelihood down event
+  end.
+
+(* The form in which an audit tests the inequality: no coin shifts the means of two indicators the same way. *)
+Fixpoint opposed (I : pred nat) (D : diagram) : Prop :=
+  if D is Coin p up down then
+    let change j := likelihood up (fun Z => Z j) - likelihood down (fun Z => Z j) in
+    [/\ 0 <= p <= 1, opposed I up, opposed I down & forall i j, I i -> I j -> i != j -> change i * change j <= 0]
+  else True.
+
+Definition diagram_test_suffices : Statement := forall I D, opposed I D -> forall S b, uniq S -> all I S ->
+  likelihood D (fun Z => all (fun j => Z j == b) S) <= product S (fun j => likelihood D (fun Z => Z j == b)).
+
 (* Edges are 0, ..., n - 1. The star of v holds those that the map [node] sends to v. *)
 Definition star n (node : nat -> nat) v := [seq e <- iota 0 n | node e == v].
 

@@ -1,6 +1,6 @@
 (* Each statement of Statements.v, proved. *)
 
-From ExactRound Require Statements Floors RandMove Correlation Bipartite SchedCap Overlay.
+From ExactRound Require Statements Floors RandMove Correlation Diagrams Bipartite SchedCap Overlay.
 
 Theorem arithmetic : Statements.arithmetic.
 Proof. exact @Floors.arithmetic_proof. Qed.
@@ -16,6 +16,8 @@ Theorem lemma_2_6 : Statements.lemma_2_6.
 Proof. exact @RandMove.lemma_2_6_proof. Qed.
 Theorem one_step_suffices : Statements.one_step_suffices.
 Proof. exact @Correlation.one_step_suffices_proof. Qed.
+Theorem diagram_test_suffices : Statements.diagram_test_suffices.
+Proof. exact @Diagrams.diagram_test_suffices_proof. Qed.
 Theorem bipartite_never_sticks : Statements.bipartite_never_sticks.
 Proof. exact @Bipartite.bipartite_never_sticks_proof. Qed.
 Theorem bipartite_rounding_exists : Statements.bipartite_rounding_exists.

@@ -13,7 +13,7 @@ from support import FIXTURES, assignment, plan_of, sums
 import exact_round as er
 from proofs_check import Rejected, verify
 
-pytestmark = needs_coq
+pytestmark = [needs_coq, pytest.mark.filterwarnings("ignore:.*so it is not sure to end at")]
 
 HALF = Fraction(1, 2)
 MOST_MOVES = 64
@@ -50,7 +50,10 @@ def crowded(problem, seed):
     limits = {name: ceil(total) + (pick.random() < 1 / 4) for name, total in held.items()}
     if problem != "overlay":
         jobs = {row[1]: {"requirement": 0} if problem == "matching" else {} for row in rows}
-        return data | {"machines": {name: {"capacity": limit} for name, limit in limits.items()}, "jobs": jobs}
+        machines = {name: {"capacity": limit} for name, limit in limits.items()}
+        if problem == "matching" and seed % 4 < 2:
+            machines = {name: {"minimum": floor(held[name]), "capacity": limit + 1} for name, limit in limits.items()}
+        return data | {"machines": machines, "jobs": jobs}
     return data | {
         "edges": [edge | {"stream": "s"} for edge in data["edges"]],
         "reflectors": {name: {"fanout": f, "color": pick.choice(["red"] * 3 + ["blue"])} for name, f in limits.items()},
