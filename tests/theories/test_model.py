@@ -61,6 +61,19 @@ def crowded(problem, seed):
     }
 
 
+def examples(problem):
+    """Crowded instances. The overlay also gets five links of one colour, the fewest that D2″ keeps."""
+    cases = [crowded(problem, seed) for seed in range(20)]
+    if problem == "overlay":
+        rows = [(f"l{index}", "r", "s", "1/5", weight) for index, weight in enumerate([1, 1, 2, 2, 3])]
+        reflectors = {row[0]: {"color": "red"} for row in rows}
+        demands = [{"sink": "r", "stream": "s", "weight": 0}]
+        cases.append(
+            assignment(problem, rows, "reflector sink stream x weight", reflectors=reflectors, demands=demands)
+        )
+    return cases
+
+
 def nodes(node):
     return [] if node is None else [node, *nodes(node.up), *nodes(node.down)]
 
@@ -73,7 +86,7 @@ def fractions(ratios):
 def test_the_solvers_trees_are_legal_and_have_its_distribution(problem, method, tmp_path):
     cases = [er.load(FIXTURES / f"{name}.json") for name in FIXTURE_NAMES.get(problem, [])]
     cases += [case["instance"] for case in er.corpus(problem)]
-    cases += [crowded(problem, seed) for seed in range(20) if problem != "polytope"]
+    cases += [] if problem == "polytope" else examples(problem)
     cases = [data for data in cases if len(nodes(solver_tree(data, method))) <= MOST_MOVES]
     assert len(cases) >= 15
     judge = "strategy" if problem == "polytope" else "rounding"
@@ -160,8 +173,7 @@ def attempts(certificate, done, x, direction):
 def test_the_model_and_the_checker_accept_the_same_moves(problem, method, tmp_path):
     """From each state of a run, try directions that the solver would not take."""
     terms, expected, pick = [], [], random.Random(0)
-    for seed in range(20):
-        data = crowded(problem, seed)
+    for seed, data in enumerate(examples(problem)):
         result = er.solve(data, method=method, seed=seed, record=True)
         certificate = result.certificate() | {"coins": "external"}
         certificate["result"]["seed"] = None
