@@ -55,38 +55,29 @@ Proof. by rewrite -rise_floating // /rise same. Qed.
 Definition few_open (pair_kept : Prop) :=
   [\/ (size F <= 1)%N, size F = 2%N /\ pair_kept | size F = 3%N /\ sum s X = sum s z].
 
-Lemma gain_small : few_open (sum s X <= ceil (sum s z)) -> sum F (fun e => X e * (1 - z e)) < 1.
+Lemma changes_small :
+  (few_open (sum s X <= ceil (sum s z)) -> sum F (fun e => X e * (1 - z e)) < 1) /\
+  (few_open (floor (sum s z) <= sum s X) -> sum F (fun e => (1 - X e) * z e) < 1).
 Proof.
-have [k wk split] := fixed_part s z; have := @ceil_le _ (sum s z) (wholeD wk whole1).
-rewrite /few_open (split X zX); move: (ceil _) => top; rewrite (split z (@follows_refl _ _)) -/F => limit cases.
-move: (F) open_edge limit cases; clear => open each + [|[]|[]]; case: open each => [|e [|f [|g []]]] //= each + _.
-- by have /each[+ /orP[]/eqP ->] := mem_head e [::]; qlra.
-- move: (each e) (each f); rewrite !inE !eqxx orbT.
-  by move=> /(_ isT)[+ /orP[]/eqP ->] /(_ isT)[+ /orP[]/eqP ->]; qlra.
-move: (each e) (each f) (each g); rewrite !inE !eqxx !orbT.
-by move=> /(_ isT)[+ /orP[]/eqP ->] /(_ isT)[+ /orP[]/eqP ->] /(_ isT)[+ /orP[]/eqP ->]; qlra.
-Qed.
-
-Lemma loss_small : few_open (floor (sum s z) <= sum s X) -> sum F (fun e => (1 - X e) * z e) < 1.
-Proof.
-have [k wk split] := fixed_part s z; have := @le_floor _ (sum s z) (wholeD wk whole1).
-rewrite /few_open (split X zX); move: (floor _) => low; rewrite (split z (@follows_refl _ _)) -/F => limit cases.
-move: (F) open_edge limit cases; clear => open each + [|[]|[]]; case: open each => [|e [|f [|g []]]] //= each + _.
-- by have /each[+ /orP[]/eqP ->] := mem_head e [::]; qlra.
-- move: (each e) (each f); rewrite !inE !eqxx orbT.
-  by move=> /(_ isT)[+ /orP[]/eqP ->] /(_ isT)[+ /orP[]/eqP ->]; qlra.
-move: (each e) (each f) (each g); rewrite !inE !eqxx !orbT.
-by move=> /(_ isT)[+ /orP[]/eqP ->] /(_ isT)[+ /orP[]/eqP ->] /(_ isT)[+ /orP[]/eqP ->]; qlra.
+have [k wk split] := fixed_part s z; have wk1 := wholeD wk whole1.
+have := conj (@ceil_le _ (sum s z) wk1) (@le_floor _ (sum s z) wk1).
+rewrite /few_open (split X zX); move: (ceil _) (floor _) => top low; rewrite (split z (@follows_refl _ _)) -/F.
+move: (F) open_edge; clear => open each limit.
+split; move: limit => + [|[]|[]]; case: open each => [|e [|f [|g []]]] //= each + _.
+all: have [+ /orP[]/eqP ->] := each e (mem_head _ _).
+all: try (have := each f; rewrite !inE eqxx orbT => /(_ isT)[+ /orP[]/eqP ->]).
+all: try (have := each g; rewrite !inE eqxx !orbT => /(_ isT)[+ /orP[]/eqP ->]).
+all: qlra.
 Qed.
 
 Lemma rise_small : few_open (sum s X <= ceil (sum s z)) -> below_largest s p x (rise s p x X).
 Proof.
-move/gain_small; rewrite rise_open; apply: below_by => e /open_edge[+ /orP[]/eqP ->]; clear; qlra.
+move/changes_small.1; rewrite rise_open; apply: below_by => e /open_edge[+ /orP[]/eqP ->]; clear; qlra.
 Qed.
 
 Lemma fall_small : few_open (floor (sum s z) <= sum s X) -> below_largest s p x (- rise s p x X).
 Proof.
-move/loss_small; rewrite rise_open [X in - X]sumE -sumrN; under eq_bigr do rewrite -mulrN.
+move/changes_small.2; rewrite rise_open [X in - X]sumE -sumrN; under eq_bigr do rewrite -mulrN.
 by rewrite -sumE; apply: below_by => e /open_edge[+ /orP[]/eqP ->]; clear; qlra.
 Qed.
 End Loads.

@@ -134,6 +134,12 @@ def test_sabotaged_trees_are_not_legal(tmp_path):
     assert evaluate(tmp_path, [*terms, f"rounding {walk} {unfinished}"]) == [True, True, True, False]
 
 
+def test_a_tight_colour_of_five_binds_although_the_weight_is_kept(tmp_path):
+    walk, fifth = model(examples("overlay")[-1], "paper")[0], Fraction(1, 5)
+    moves = Node({0: 1, 1: 1, 2: -1}, fifth, fifth), Node({0: 1, 1: -1}, fifth, fifth)
+    assert evaluate(tmp_path, [f"strategy {walk} {tree(move)}" for move in moves]) == [False, True]
+
+
 def refusal(certificate, done, move):
     """The rule by which the checker refuses `move` after the certificate's first steps, or None."""
     step = certificate["steps"][done] | {
