@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/exact-round solve fixtures/schedule-demo.json
 
 test: lint
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # The Coq proofs, and the tests that hold their model to the solver and the checker.
 proofs: .venv/installed-dev

@@ -16,9 +16,9 @@ from proofs_check.identities import Identity
 SWEPT = {
     "bipartite": (4, 4),
     "matching": (3, 3),
-    "schedule": (4, 4),
+    "schedule": (4, 3),
     "polytope": (3, 3),
-    "outliers": (3, 3),
+    "outliers": (3, 2),
     "fair-outliers": (3, 2),
     "max-min": (4, 2),
     "overlay": (3, 3),

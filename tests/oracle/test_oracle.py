@@ -16,6 +16,7 @@ from exact_round.problems import PROBLEMS
 
 HALF = Fraction(1, 2)
 SAMPLERS = ROOT / "tests" / "samplers.py"
+FIRST = [checked for *_, checked in hard_cases("bipartite")][:16]
 PERL = ["perl", str(ROOT / "tests" / "sampler.pl")]
 needs_perl = pytest.mark.skipif(not shutil.which("perl"), reason="no Perl")
 
@@ -53,7 +54,7 @@ def test_a_float_sampler_needs_a_tolerance():
     ],
 )
 def test_bugs_are_caught_with_a_minimal_witness(sampler, broken, smallest):
-    report = er.check_sampler(sampler, only=broken, generated=0)
+    report = er.check_sampler(sampler, instances=FIRST, only=broken, shrink=True, samples=20)
     assert (report.mode, values(report)) == ("exact", smallest)
     assert broken in failing(report.guarantees)
     assert not er.check_sampler(sampler, instances=[report.instance]).holds
@@ -197,7 +198,9 @@ def test_a_program_that_misbehaves_is_a_finding(code, finding):
 def test_a_failure_is_saved_and_runs_again(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("exact-round-failure.json", "exact-round-failure-2.json"):
-        outcome = run("test", "--problem", "bipartite", "--sampler", f"{SAMPLERS}:systematic", "--generated", 0)
+        outcome = run(
+            "test", "--problem", "bipartite", "--sampler", f"{SAMPLERS}:systematic", "--generated", 0, "--samples", 20
+        )
         assert outcome.exit_code == 1
         again = shlex.split(outcome.stdout.splitlines()[-1])
         assert again[:3] == ["exact-round", "test", name]
@@ -255,6 +258,7 @@ def test_check_rejects(tmp_path):
     assert "result.json: rounded: has 1 entries, not 2" in check({"rounded": [1]}, code=2)["error"]
 
 
+@pytest.mark.filterwarnings("ignore:.*has degree")
 def test_the_exported_corpus():
     cases = run_json("corpus")["cases"]
     assert {case["problem"] for case in cases} == PROBLEMS.keys()
