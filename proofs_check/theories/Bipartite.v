@@ -149,7 +149,7 @@ Lemma bipartite_never_sticks_proof : bipartite_never_sticks. Proof. exact: bipar
 Lemma bipartite_rounding_exists_proof : bipartite_rounding_exists.
 Proof.
 move=> n node x; have start := bipartite_feasible n node x.
-by apply: (has_rounding_by (bipartite_graph n node x) _ (@bipartite_goes _ _ _) start).
+by split=> //; apply: (has_rounding_by (bipartite_graph n node x) _ (@bipartite_goes _ _ _)).
 Qed.
 
 Lemma P1_proof : P1.

@@ -161,10 +161,12 @@ apply/andP; split; last by apply/negP => /(no_new_slack same); rewrite /slack ty
 by apply/andP; split; [apply: contraTneq ty => ->|apply/negP => /(rs r rr)].
 Qed.
 
-Lemma has_rounding_by : never_sticks W -> has_rounding W.
+Definition finishes b x t := legal W b x t && always x t (fun X => nilp (floating edges X)).
+
+Lemma finishes_from : never_sticks W -> feasible W (first_bounds W) (origin W) ->
+  forall b x, reachable W b x -> exists t, finishes b x t.
 Proof.
-move=> goes start; rewrite /rounding /strategy start /=.
-move: (first_bounds W) (origin W) (Start W) => b x; have [k] := ubnP (work_left b x).
+move=> goes start b x; rewrite /finishes; have [k] := ubnP (work_left b x).
 elim: k b x => // k IH b x work rx.
 have [none|/(goes start b x rx)[d [alpha [beta mv]]]] := eqVneq (floating edges x) [::].
   by exists Stop; rewrite always_stop none.
@@ -172,5 +174,27 @@ have child t : t = alpha \/ t = - beta -> step (rules W x b) x (shift x t d) by 
 have below t side := IH _ _ (leq_trans (work_falls rx (child t side)) work) (reachable_step rx (child t side)).
 have [u /andP[lu du]] := below _ (or_introl erefl); have [w /andP[lw dw]] := below _ (or_intror erefl).
 by exists (Move d alpha beta u w); rewrite always_move /= mv lu lw du dw.
+Qed.
+
+(* A run is continued upward into a whole tree, by finishing each branch that it did not take. *)
+Lemma run_extends : (forall b x, reachable W b x -> exists t, finishes b x t) ->
+  forall b x, reachable W b x -> forall s X, finishes b x s -> List.In X (map snd (outcomes x s)) ->
+  exists t, finishes (first_bounds W) (origin W) t /\ List.In X (map snd (outcomes (origin W) t)).
+Proof.
+move=> ends b x; elim=> [s X fs leaf|{}b {}x d alpha beta t rx IH mv side s X /andP[ls ds] leaf]; first by exists s.
+have [u /andP[lu du]] := ends _ _ (@Step W b x d alpha beta _ rx mv (or_introl erefl)).
+have [w /andP[lw dw]] := ends _ _ (@Step W b x d alpha beta _ rx mv (or_intror erefl)).
+case: side => tE; rewrite tE in ls ds leaf; [apply: (IH (Move d alpha beta s w))|apply: (IH (Move d alpha beta u s))].
+- by rewrite /finishes always_move /= mv ls lw ds dw.
+- by rewrite /= map_cat -!map_comp; apply: List.in_or_app; left.
+- by rewrite /finishes always_move /= mv lu ls du ds.
+- by rewrite /= map_cat -!map_comp; apply: List.in_or_app; right.
+Qed.
+
+Lemma has_rounding_by : never_sticks W -> has_rounding W.
+Proof.
+move=> goes start; have ends := finishes_from goes start; rewrite /rounding /strategy start /=.
+split=> [|b x rx none]; first exact: ends (Start W).
+by apply: (run_extends ends rx (s := Stop)); [rewrite /finishes always_stop none|left].
 Qed.
 End Graph.

@@ -1,9 +1,11 @@
 (* Everything that a reader must trust: the model of a walk, and what is proved of it.
+   Of Rationals.v only the instances are imported, so it can give no name here another meaning.
    Each [Statement] below is proved, under the same name, in Theorems.v. *)
 
 From Coq Require QArith Qround Qcanon.
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals.
+From ExactRound Require Rationals.
+Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.
 
@@ -108,7 +110,12 @@ Inductive reachable : (name W -> bounds) -> vector -> Prop :=
 Definition never_sticks := feasible (first_bounds W) (origin W) ->
   forall b x, reachable b x -> floating (variables W) x != [::] ->
   exists d alpha beta, legal_move (rules W x b) x d alpha beta.
-Definition has_rounding := feasible (first_bounds W) (origin W) -> exists t, rounding t.
+
+(* There is a rounding, and any run of legal steps that leaves nothing floating ends at a leaf of one.
+   So what holds [always] of every rounding holds of each such run. *)
+Definition has_rounding := feasible (first_bounds W) (origin W) -> (exists t, rounding t) /\
+  forall b x, reachable b x -> floating (variables W) x = [::] ->
+  exists t, rounding t /\ List.In x (map snd (outcomes (origin W) t)).
 End Legal.
 
 (** * 1. RandMove, on any rows and with any rules *)
@@ -210,7 +217,8 @@ End Bipartite.
 Definition rounds (a A : Q) := (A == floor a) || (A == ceil a).
 
 Definition bipartite_never_sticks : Statement := forall n node x, never_sticks (bipartite n node x).
-Definition bipartite_rounding_exists : Statement := forall n node x, exists t, rounding (bipartite n node x) t.
+Definition bipartite_rounding_exists : Statement := forall n node x,
+  feasible (bipartite n node x) (first_bounds _) x /\ has_rounding (bipartite n node x).
 
 Definition P1 : Statement := forall n node x t, rounding (bipartite n node x) t ->
   forall e, (e < n)%N -> always x t (fun X => rounds (x e) (X e)) /\ mean x t (fun X => X e) = x e.
