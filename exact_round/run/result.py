@@ -1,6 +1,5 @@
 """Round an instance once, and report the result."""
 
-import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -28,7 +27,7 @@ from exact_round.run.instance import (
     reading_details,
     record_of,
 )
-from exact_round.run.seeds import whole_seed
+from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.vectors import Indexed, is_zero, support
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.move import Move
@@ -212,7 +211,7 @@ def solve(
     if seed is not None and derandomize:
         raise InputError("give a seed or derandomize, not both")
     if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:
-        seed = secrets.randbits(48)
+        seed = fresh_seed()
     options = replace(choose(checked, method, objective, seed), derandomized=seed is None)
     try:
         plan = prepare(checked, options)

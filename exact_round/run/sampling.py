@@ -1,6 +1,5 @@
 """Many checked draws from one LP solution."""
 
-import secrets
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
@@ -9,7 +8,7 @@ from exact_round.errors import InputError, InvariantError
 from exact_round.model.plan import Plan
 from exact_round.rational import Vector, fraction
 from exact_round.run.instance import Instance, choose, instance, naming, prepare
-from exact_round.run.seeds import whole_seed
+from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.walk.drivers import by_coin, drive
 from exact_round.walk.replay import Replay
 
@@ -56,11 +55,6 @@ def sample(
     if first + count > 2**256:
         raise InputError("the last draw's seed, seed + count − 1, must be below 2^256")
     return _draws(prepare(checked, options), range(first, first + count), checked.source, progress)
-
-
-def fresh_seed() -> int:
-    """A seed that a spreadsheet or a JSON reader keeps whole."""
-    return secrets.randbits(48)
 
 
 def _draws(plan: Plan, seeds: range, source: str, progress: Callable[[int, int], None] | None) -> Iterator[Draw]:

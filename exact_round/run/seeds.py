@@ -1,10 +1,16 @@
 """The seed of a run, from whatever a Python caller holds."""
 
+import secrets
 import sys
 from numbers import Integral
 from typing import Any
 
 from exact_round.errors import InputError
+
+
+def fresh_seed() -> int:
+    """A seed that a spreadsheet or a JSON reader keeps whole."""
+    return secrets.randbits(48)
 
 
 def whole_seed(seed: Any) -> int | None:
