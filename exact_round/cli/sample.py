@@ -41,14 +41,15 @@ def sample(
 
     It prints CSV: a row for each draw, with its seed and a column for each edge.
     """
-    from exact_round.formats.draws import draw_header, draw_lines, encoding_for
-    from exact_round.formats.writing import check_targets, write_whole
+    from exact_round.formats.draws import draw_header, draw_lines
+    from exact_round.formats.writing import check_targets, encoding_for, write_whole
     from exact_round.run import sampling
     from exact_round.run.instance import choose
+    from exact_round.run.seeds import fresh_seed
 
     check_targets([csv], [file])
     checked = open_instance(file, reading)
-    seed = sampling.fresh_seed() if seed is None else seed
+    seed = fresh_seed() if seed is None else seed
     # Draws that go to the terminal are their own progress, and a bar would be drawn over them.
     on_screen = sys.stdout.isatty() and (as_json or not csv)
     with nullcontext() if on_screen else progress("Sampling", "draws") as update:

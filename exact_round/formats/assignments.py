@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
-from exact_round.formats.writing import write_whole
+from exact_round.formats.writing import encoding_for, write_whole
 from exact_round.model.columns import Scaled
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, exact
-from exact_round.run.instance import Instance, origin_of, record_of
+from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 
 # A formula, or what a spreadsheet would turn into a date or a different number: 1/3, 007, 1e5.
 _RISKY = re.compile(r"\s*[=+\-@']|[\t\r\n]|(?!(0|[1-9][0-9]{0,14})$)[0-9.][0-9.,:/eE%+\- ]*$")
@@ -64,7 +64,7 @@ def _score(checked: Instance, key: str, edge: int) -> str:
     edges = record_of(checked).edges
     column = edges.columns[key]
     value = column.at(edge) if isinstance(column, Scaled) else edges.numbers(key)[edge]
-    value = -value if key == "cost" and origin_of(checked).scored else value
+    value = -value if key == "cost" and is_scored(checked) else value
     digits = len(exact(value)) * 4
     return approximate(value, digits if pow(10, digits, int(value.q)) == 0 else 15)
 
@@ -87,5 +87,5 @@ def _rows(checked: Instance, rounded: Sequence[int | Fraction]) -> Iterator[list
 def _write(target: str, rows: Iterable[Sequence[str]]) -> None:
     buffer = io.StringIO()
     csv.writer(buffer).writerows(rows)
-    # Excel reads UTF-8 only after a byte-order mark.
-    write_whole(target, [buffer.getvalue()], "utf-8" if buffer.getvalue().isascii() else "utf-8-sig")
+    texts = [buffer.getvalue()]
+    write_whole(target, texts, encoding_for(texts))

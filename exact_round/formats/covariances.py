@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import InputError
 from exact_round.formats.assignments import as_text
-from exact_round.formats.draws import cells, csv_line, encoding_for
-from exact_round.formats.writing import write_whole
+from exact_round.formats.draws import cells, csv_line
+from exact_round.formats.writing import encoding_for, write_whole
 from exact_round.run.instance import Instance, edge_labels, record_of
 
 MAX_EDGES = 10_000

@@ -43,11 +43,6 @@ def cells(draw: Sequence[int | Fraction]) -> list[str]:
     return ["0" if not value else "1" if value == 1 else exact(value) for value in draw]
 
 
-def encoding_for(header: Iterable[str]) -> str:
-    """Excel reads UTF-8 only after a byte-order mark."""
-    return "utf-8" if all(map(str.isascii, header)) else "utf-8-sig"
-
-
 def csv_line(row: Iterable[str]) -> str:
     """One row, quoted where it must be."""
     buffer = io.StringIO()

@@ -48,3 +48,8 @@ def write_whole(target: str, chunks: Iterable[str], encoding: str = "utf-8") -> 
     finally:
         if not direct and os.path.exists(draft):
             draft.unlink()
+
+
+def encoding_for(texts: Iterable[str]) -> str:
+    """The encoding of a CSV file with these texts. Excel reads UTF-8 only after a byte-order mark."""
+    return "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
