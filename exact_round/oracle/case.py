@@ -79,15 +79,16 @@ class Case:
             edge["x"] = fraction(value)
         # A polytope's vertex is no integer, and must be exact.
         slack = Fraction(0) if checked.problem == "polytope" else fraction(setup.tolerance)
-        self.question = Question(data, self.size, slack, setup.takes, setup.returns)
-        self.labels = edge_labels(checked)
         self._wording: Mapping[str, str] = {}
         if family := setup.family:
             self.question = replace(
                 family.question(checked, setup.takes), slack=slack, returns=setup.returns, apart=setup.apart
             )
-            self.labels = families.labels(checked, family.shape(checked)) or self.labels
+            self.labels = families.labels(checked, family.shape(checked)) or edge_labels(checked)
             self._wording = _IN_VECTORS if family.vector else _IN_ARRAYS
+        else:
+            self.question = Question(data, self.size, slack, setup.takes, setup.returns)
+            self.labels = edge_labels(checked)
         self.seed = int.from_bytes(sha256(f"{setup.seed}:{dumps(data)}".encode()).digest()[:4])
         """It depends on the instance and not on its place in the test, so a saved failure meets the same samples."""
         self._judged: dict[Any, list[Guarantee]] = {}
