@@ -1,6 +1,7 @@
 """Nothing that the user's function does ends or corrupts the oracle."""
 
 import ctypes
+import io
 import os
 import random
 import shlex
@@ -17,6 +18,7 @@ from support import failing, run, run_json, save
 import exact_round as er
 from exact_round.oracle import bench
 from exact_round.oracle.subject import function
+from exact_round.oracle.subject.children import Printed
 from exact_round.oracle.subject.program import split_command
 
 THIRD = er.bipartite(["1/3"])
@@ -39,13 +41,23 @@ def sleeps_in_c():
         ctypes.PyDLL(None).sleep(100)
 
 
+def prints_for_ever():
+    while True:
+        os.write(1, b"still going\n" * 100)
+
+
 def exits():
     os._exit(0)
 
 
 @pytest.mark.parametrize(
     ("fault", "finding", "cause"),
-    [(aborts, "crash", "SIGABRT"), (sleeps_in_c, "hang", "no answer within"), (exits, "crash", "exit code 0")],
+    [
+        (aborts, "crash", "SIGABRT"),
+        (sleeps_in_c, "hang", "no answer within"),
+        (prints_for_ever, "hang", "no answer within"),
+        (exits, "crash", "exit code 0"),
+    ],
 )
 @pytest.mark.parametrize("chance", [1, Fraction(1, 10**6)])
 def test_a_lost_process_is_a_finding_however_unlikely(fault, finding, cause, chance):
@@ -57,6 +69,29 @@ def test_a_lost_process_is_a_finding_however_unlikely(fault, finding, cause, cha
     assert found.get("probability", 1) == chance
     if fault is not exits:
         assert found["at"].startswith("test_process.py, line")
+
+
+def test_a_hang_keeps_its_line_under_a_deep_stack_of_long_names():
+    scope = {}
+    source = "def nest(depth, then):\n    return nest(depth - 1, then) if depth else then()"
+    exec(compile(source, "folder/" * 60 + "deep.py", "exec"), scope)
+    report = er.check_sampler(lambda i, r: scope["nest"](80, sleeps_in_c), instances=THIRD, timeout=0.05)
+    assert runs(report)["at"].startswith("test_process.py, line")
+
+
+def test_a_write_during_a_read_does_not_hide_what_was_printed():
+    """Parent and child share the file's offset, so a write moves it. Here the write comes just after any seek."""
+    printed = Printed()
+
+    class Busy(io.FileIO):
+        def seek(self, *place):
+            super().seek(*place)
+            self.write(b" ")
+
+    with printed.file as file:
+        file.write(b"early words, last words")
+        printed.file = Busy(file.fileno(), "r+", closefd=False)
+        assert printed.last(10) == "last words"
 
 
 def test_a_slow_first_call_is_no_hang_but_slow_calls_are():

@@ -56,8 +56,14 @@ class Printed:
 
     def last(self, count: int) -> str:
         """Its last bytes, as text."""
-        self.file.seek(max(0, os.fstat(self.file.fileno()).st_size - count))
-        return self.file.read(count).decode(errors="replace").strip()
+        start = max(0, os.fstat(self.file.fileno()).st_size - count)
+        if sys.platform == "win32":
+            self.file.seek(start)
+            end = self.file.read(count)
+        else:
+            # The child shares the file's offset, and each of its writes moves it.
+            end = os.pread(self.file.fileno(), count, start)
+        return end.decode(errors="replace").strip()
 
 
 def kill_group(pid: int) -> None:

@@ -31,6 +31,8 @@ LEAST_LOADING = 120
 
 _START = f"from {worker.__name__} import main; main()"
 _DUMP = re.compile(r"(Fatal Python error: .*\s*)?(Stack|Current thread \w+) \(most recent call first\):")
+_LONGEST_DUMP = 2**17
+"""Bytes. The fault handler prints at most 100 frames, and 500 characters of each name."""
 
 
 class Lost(Finding):
@@ -140,11 +142,11 @@ class Process:
     def _ask_for_stack(self) -> None:
         if worker.DUMP_STACK:
             os.kill(self._pid, worker.DUMP_STACK)
-            _wait_until(lambda: " in serve\n" in self.printed.last(20_000))
+            _wait_until(lambda: self._status() is not None)
 
     def _last_words(self) -> dict[str, str]:
         """What it printed last, and the line that Python's fault handler says it was at."""
-        text = self.printed.last(20_000)
+        text = self.printed.last(_LONGEST_DUMP)
         start = max((dump.start() for dump in _DUMP.finditer(text)), default=len(text))
         frames = re.findall(r'File "(.*)", line (\d+) in ', text[start:].partition(" in serve\n")[0])
         at = {"at": place((name, int(line)) for name, line in reversed(frames))} if frames else {}
@@ -209,8 +211,8 @@ def _result(kind: str, value: Any) -> Any:
 
 
 def _wait_until(ready: Callable[[], bool]) -> None:
-    """For a second at most."""
-    for _ in range(200):
+    """For five seconds at most, which a loaded machine may need to end a large process."""
+    for _ in range(1000):
         if ready():
             return
         time.sleep(0.005)

@@ -23,6 +23,7 @@ from exact_round.oracle.subject.loading import load_sampler
 BEAT = 0.02
 """Signs of life are at least this many seconds apart."""
 DUMP_STACK = getattr(signal, "SIGUSR2", None)
+"""Makes the process print where it is, and end."""
 
 _PR_SET_PDEATHSIG = 1
 
@@ -77,7 +78,10 @@ def _settle() -> None:
     sys.stdout = sys.stderr = open(2, "w", 1, encoding="utf-8", errors="backslashreplace", closefd=False)  # noqa: SIM115
     faulthandler.enable(2, all_threads=False)
     if DUMP_STACK and sys.platform != "win32":
-        faulthandler.register(DUMP_STACK, 2, all_threads=False)
+        # The dump is chained to the signal's default action, which ends the process: nothing is printed after it.
+        faulthandler.unregister(DUMP_STACK)
+        signal.signal(DUMP_STACK, signal.SIG_DFL)
+        faulthandler.register(DUMP_STACK, 2, all_threads=False, chain=True)
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
