@@ -51,7 +51,9 @@ def _loosely(name: str) -> str:
     return plain_name(name).removesuffix(".0").lstrip("0#'")
 
 
-def _rows(grid: Grid, start: int, width: int, read: Callable[[list[str]], None]) -> None:
+def _rows(grid: Grid, start: int, width: int, read: Callable[[list[str]], None], remarks: list[str]) -> None:
+    if start == len(grid.rows):
+        remarks.append(f"{grid.place(start - 1)} was read as a header and no row follows, so the file changes nothing")
     for row in range(start, len(grid.rows)):
         try:
             cells = grid.rows[row]
@@ -171,7 +173,7 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
         elif rule != _FREE and rules.setdefault(pair, rule) != rule:
             raise InputError(f"({machine}, {job}) is both barred and forced")
 
-    _rows(grid, top + headed, len(grid.rows[top]), read)
+    _rows(grid, top + headed, len(grid.rows[top]), read, remarks)
     if strangers:
         what = f"a {machines.kind} or {jobs.kind} that the instance does not have, such as ({', '.join(strangers[0])})"
         if not rules:
@@ -224,7 +226,7 @@ def capacities(draft: Draft, grid: Grid, headers: Headers) -> tuple[dict[str, in
         elif value is not None and given.setdefault(node, value) != value:
             raise InputError(f"an earlier row gives {kind} {node!r} another capacity")
 
-    _rows(grid, top + headed, 2, read)
+    _rows(grid, top + headed, 2, read, remarks)
     if strangers:
         what = f"a {kind} that the instance does not have, such as {strangers[0]!r}"
         if not given:

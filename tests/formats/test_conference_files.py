@@ -218,6 +218,8 @@ def test_a_side_file_goes_over_an_option(load):
     with pytest.raises(er.InputError, match="minimum 3, above its capacity 2"):
         er.solve(load(fields={"capacity": 2, "minimum": 3}))
     assert "is empty" in load(constraints="").warnings[0]
+    assert "no row follows" in load(constraints="paper,reviewer,constraint\n").warnings[0]
+    assert "no row follows" in load(capacities="reviewer,quota\n").warnings[0]
 
 
 def test_defaults_fill_only_blanks_in_any_format(load, tmp_path):
