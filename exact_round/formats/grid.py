@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, islice, repeat
+from operator import not_
 from typing import Any
 
 from exact_round.errors import InputError, counted, missing_extra
@@ -40,6 +41,10 @@ class Grid:
     columns: Sequence[int] = ()
     labelled: bool = False
     """Whether the first row and column are known to be labels, as a frame's are."""
+    width: int = 0
+    """The number of columns, with the blank ones."""
+    hollow: int = 0
+    """The first line that has several cells, all blank; or 0."""
 
     def place(self, row: int, header: str = "") -> str:
         """Where a row is in the file, and which column is meant."""
@@ -62,6 +67,15 @@ class Grid:
                 raise InputError(cause, place=self.place(row))
         return [cells[:width] for cells in rows]
 
+    def first_blank(self) -> tuple[str, int] | None:
+        """A row or a column that was left out, and its number. Past a workbook's last cell, none can be seen."""
+        is_text = self.delimiter is not None
+        columns = set(range(self.width if is_text else max(self.columns, default=0))).difference(self.columns)
+        rows = set(range(self.lines[0] if is_text else 1, self.lines[-1])).difference(self.lines)
+        if is_text and self.hollow:
+            rows.add(self.hollow)
+        return ("row", min(rows)) if rows else ("column", min(columns) + 1) if columns else None
+
     def under(self, header: Sequence[str]) -> "Grid":
         """The same cells below this header."""
         return replace(self, rows=[list(header), *self.rows], lines=[0, *self.lines])
@@ -70,6 +84,8 @@ class Grid:
 def _grid(rows: list[list[str]], lines: Sequence[int], delimiter: str | None) -> Grid:
     """From cells that have no white space around them."""
     filled = list(map(any, rows))
+    blank = compress(zip(lines, rows, strict=True), map(not_, filled))
+    hollow = next((line for line, cells in blank if len(cells) > 1), 0)
     rows, lines = list(compress(rows, filled)), list(compress(lines, filled))
     if not rows:
         raise InputError("the table is empty")
@@ -83,7 +99,7 @@ def _grid(rows: list[list[str]], lines: Sequence[int], delimiter: str | None) ->
         rows = [[cells[column] for column in used[: bisect_left(used, len(cells))]] for cells in rows]
     if delimiter is None:
         rows = [row + [""] * (len(used) - len(row)) for row in rows]
-    return Grid(rows, lines, delimiter, used)
+    return Grid(rows, lines, delimiter, used, width=width, hollow=hollow)
 
 
 def from_text(text: str) -> Grid:

@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import compress, pairwise
+from itertools import compress
 
 from exact_round.errors import InputError
 from exact_round.formats import conflicts
@@ -44,11 +44,10 @@ def is_matrix(grid: Grid, top: int, headers: Headers) -> bool:
 
 def labelled(grid: Grid) -> Grid:
     """A matrix that has no names, with its rows and columns numbered from 0."""
-    for what, kept in ("row", grid.lines), ("column", grid.columns):
-        if kept and kept[-1] - kept[0] >= len(kept):
-            gap = next(before + 1 for before, after in pairwise(kept) if after > before + 1) + (what == "column")
-            cause = f"a whole {what} is blank, and with no labels it cannot be told from a gap; remove it"
-            raise InputError(cause, place=f"{what} {gap}")
+    if blank := grid.first_blank():
+        what, position = blank
+        cause = f"a whole {what} is blank, and with no labels a node with no edge cannot be told from a gap"
+        raise InputError(f"{cause}; remove it, or label the matrix", place=f"{what} {position}")
     rows = [[str(number), *cells] for number, cells in enumerate(grid.rows)]
     return replace(grid, rows=rows, labelled=True).under(["", *map(str, range(len(grid.rows[0])))])
 

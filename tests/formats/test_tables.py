@@ -171,6 +171,14 @@ def test_a_workbooks_text_has_a_style_and_its_numbers_have_none(tmp_path):
         values("1,234")
 
 
+def test_a_blank_margin_does_not_renumber_a_matrix_with_no_labels(tmp_path):
+    for rows, place in ([[None, 1], [None, 0]], "column 1"), ([[None], [1, 0]], "row 1"):
+        with pytest.raises(er.InputError, match=f"{place}: a whole .* is blank"):
+            load(tmp_path, workbook(rows), no_labels=True)
+    for table in workbook([[1, 0, None], [None, None, None]]), "\n1,0\n\n":
+        assert edges(load(tmp_path, table, no_labels=True)) == [("0", "0", 1), ("0", "1", 0)]
+
+
 def test_sheets_and_the_missing_extra(tmp_path, monkeypatch):
     book = workbook([["notes"]], [["left", "right", "x"], [7, 8.0, 1]])
     assert edges(load(tmp_path, book, sheet="S1")) == [("7", "8", 1)]
