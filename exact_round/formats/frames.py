@@ -25,6 +25,11 @@ def is_frame(source: object) -> bool:
     return hasattr(source, "columns") and hasattr(source, "__array__")
 
 
+def is_series(source: Any) -> bool:
+    """Whether it is a pandas series."""
+    return hasattr(source, "to_frame") and hasattr(source, "index") and not is_frame(source)
+
+
 def is_sparse(source: object) -> bool:
     """Whether it is a SciPy sparse matrix or array."""
     return hasattr(source, "tocoo")
@@ -94,14 +99,26 @@ def entries(source: Any) -> Entries:
     return array.shape, rows.tolist(), columns.tolist(), np.atleast_2d(np.asarray(array.data))[kept]
 
 
-def sheet(found: Entries, headers: Headers) -> Sheet:
-    """Rows and columns are named by their numbers, from 0."""
+def index_labels(series: Any) -> dict[str, object]:
+    """The label of each entry of a series, under its name."""
+    labels: dict[str, object] = {}
+    for entry, (name, label) in enumerate(zip(_texts(series.index), series.index, strict=True)):
+        if not name or name in labels:
+            cause = f"the label {str(name)!r} appears twice" if name else "the label is missing"
+            raise InputError(f"{cause}; to do without labels, pass its to_numpy()", place=f"entry [{entry}]")
+        labels[str(name)] = label
+    return labels
+
+
+def sheet(found: Entries, headers: Headers, names: Iterable[str] = ()) -> Sheet:
+    """Rows and columns are named by their numbers, from 0, unless the columns have `names`."""
     shape, rows, columns, values = found
     if len(headers.ends) != 2:
         raise InputError(f"an array cannot hold the edges of {headers.problem.name}; list them in a table")
     first, second = headers.ends[::-1] if headers.layout.transpose else headers.ends
     held, vector = held_field(headers), len(shape) == 1
-    down, across = ["all"] if vector else list(map(str, range(shape[0]))), list(map(str, range(shape[-1])))
+    down = ["all"] if vector else list(map(str, range(shape[0])))
+    across = list(names) or list(map(str, range(shape[-1])))
     ends = {first: Names.of(map(down.__getitem__, rows)), second: Names.of(map(across.__getitem__, columns))}
     numbers: Iterable[Any] = values.tolist() if values.dtype == "float64" else values
 

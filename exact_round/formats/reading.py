@@ -33,6 +33,8 @@ class _Table:
     jobs: list[str] = field(default_factory=list)
     masked: bool = False
     """Whether a pair that is left out is a conflict, and not a missing bid."""
+    index: dict[str, object] = field(default_factory=dict)
+    """A series' labels, by name."""
 
 
 @collector_paused()
@@ -64,7 +66,7 @@ def load(
 
     Parameters
     ----------
-    path : the file, or "-" for standard input; or else a data frame, an array or a SciPy sparse matrix.
+    path : the file, or "-" for standard input; or else a data frame, a series, an array or a SciPy sparse matrix.
     problem : needed for a table; any other file must agree with it.
     instance : which of the several that an OR-Library file may hold, from 1. The default is the first.
     encoding : the code page of a file that is not Unicode.
@@ -130,6 +132,12 @@ def _words(given: Mapping[Any, Any] | str | None) -> dict[str, object]:
 
 def _recognise(source: Any, encoding: str | None, sheet: str | None, which: int | None) -> tuple[Any, list[str]]:
     """A table, a checked OR-Library record or JSON's data; and remarks on the reading."""
+    if frames.is_series(source):
+        if source.index.nlevels == 1:
+            return _Table(frames.entries(source.to_numpy()), index=frames.index_labels(source)), []
+        if source.name is None:
+            raise InputError("a series of pairs needs a name that says what it holds, as in rename('score')")
+        source = source.to_frame()
     if frames.is_frame(source):
         return _Table(frames.grid(source), source), []
     if not isinstance(source, str | os.PathLike):
@@ -175,7 +183,7 @@ def _from_table(table: _Table, problem: str | None, layout: Layout, changes: Cha
 
 def _sheet(table: _Table, headers: Headers) -> Sheet:
     if not isinstance(grid := table.cells, Grid):
-        return frames.sheet(grid, headers)
+        return frames.sheet(grid, headers, table.index)
     if table.frame is not None:
         # A frame's labels are labels, whatever they look like.
         if headers.layout.no_labels:
@@ -201,6 +209,8 @@ def _sheet(table: _Table, headers: Headers) -> Sheet:
 
 def _labels(table: _Table, sheet: Sheet) -> dict[str, dict[str, object]]:
     """The caller's own label for each name, such as the integer 7 for "7"."""
+    if table.index:
+        return {list(sheet.listed)[-1]: table.index}
     if not isinstance(table.cells, Grid):
         return {end: {name: int(name) for name in names if name.isdigit()} for end, names in sheet.listed.items()}
     if (frame := table.frame) is None or not hasattr(frame, "index"):

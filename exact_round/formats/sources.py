@@ -34,7 +34,7 @@ def name_of(source: Any) -> str:
     """What messages call a file, or a table in memory."""
     if isinstance(source, str | os.PathLike):
         return source_name(os.fspath(source))
-    return "the data frame" if frames.is_frame(source) else "the array"
+    return "the data frame" if frames.is_frame(source) else "the series" if frames.is_series(source) else "the array"
 
 
 def unknown_format(what: str) -> InputError:

@@ -28,6 +28,7 @@ def pairs(checked):
         SCORES,
         SCORES.iloc[[3, 1, 0, 2]],
         SCORES.set_index(["paper", "reviewer"]),
+        SCORES.set_index(["paper", "reviewer"]).score,
         SCORES.astype({"score": "float32", "reviewer": "category"}),
         SCORES.convert_dtypes(),
         SCORES.pivot(index="paper", columns="reviewer", values="score"),
@@ -40,6 +41,20 @@ def test_a_frame_keeps_its_labels(frame):
     checked = er.load(frame, **MATCHING)
     assert pairs(checked) == [("a", 7), ("b", 8)]
     assert er.solve(checked).cost == Fraction(-8, 5)
+
+
+def test_a_series_keeps_its_labels():
+    for labels in ["u", "v"], [1, 0]:
+        assert pairs(er.load(pd.Series([0, 1], labels), problem="bipartite")) == [("all", labels[1])]
+    scores = pd.Series([0.5, None, -1], ["ann", "bo", "cy"])
+    assert pairs(er.load(scores, transpose=True, missing=2, **MATCHING)) == [("bo", "all")]
+    for series, message in [
+        (pd.Series([0, 1], ["u", "u"]), r"the series: entry \[1\]: the label 'u' appears twice"),
+        (pd.Series([0, 1], [None, "u"]), r"entry \[0\]: the label is missing"),
+        (SCORES.set_index(["paper", "reviewer"]).score.rename(None), "needs a name"),
+    ]:
+        with pytest.raises(er.InputError, match=message):
+            er.load(series, **MATCHING)
 
 
 def test_frames_as_side_files_and_with_bad_cells():
