@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from fractions import Fraction
 
 import pytest
@@ -17,9 +18,12 @@ from support import failing, run, run_json, save
 
 import exact_round as er
 from exact_round.oracle import bench
-from exact_round.oracle.subject import function
-from exact_round.oracle.subject.children import Printed
-from exact_round.oracle.subject.program import split_command
+from exact_round.oracle.exact import python_random
+from exact_round.oracle.subject import function, process
+from exact_round.oracle.subject.children import Patience, Printed
+from exact_round.oracle.subject.function import Function
+from exact_round.oracle.subject.program import Program, split_command
+from exact_round.oracle.subject.question import Question
 
 THIRD = er.bipartite(["1/3"])
 
@@ -106,6 +110,52 @@ def test_a_slow_first_call_is_no_hang_but_slow_calls_are():
     assert not ready
     always = er.check_sampler(lambda i, r: time.sleep(0.3) or fair(i, r), instances=THIRD, timeout=0.1, max_paths=1)
     assert runs(always)["finding"] == "hang"
+
+
+def test_the_time_that_patching_takes_is_not_the_users(monkeypatch):
+    """It grows with the objects that the process holds, to seconds."""
+    patch = python_random.patch_classes
+    monkeypatch.setattr(python_random, "patch_classes", lambda: time.sleep(1.5) or patch())
+    monkeypatch.setattr(function, "BETWEEN_CALLS", 0.5)
+    report = er.check_sampler(fair, instances=THIRD, timeout=0.1)
+    assert (report.holds, report.mode) == (True, "exact")
+
+    monkeypatch.setattr(process, "LEAST_LOADING", 0.5)
+    report = er.check_sampler(fair, instances=THIRD, timeout=0.04, samples=50)
+    assert (report.holds, "patching its process" in report.reasons[0]) == (True, True)
+
+
+STARVED = """
+import os, subprocess, sys, time
+def starve():
+    # Two rivals share one processor with this process, at the least priority, so 0.03 s of work takes 2 s or more.
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+    rivals = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(2)]
+    os.nice(17)
+    until = time.process_time() + 0.03
+    while time.process_time() < until:
+        pass
+    for rival in rivals:
+        rival.kill()
+calls = []
+def one(instance, rng):
+    calls.append(len(calls) == 1 and starve())
+    return [1]
+if __name__ == "__main__":
+    for line in sys.stdin:
+        print('{"samples": [%s]}' % one(None, None), flush=True)
+"""
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/schedstat"), reason="the system does not say how long a task waits")
+@pytest.mark.parametrize("is_command", [False, True])
+def test_waiting_for_a_processor_is_no_hang(tmp_path, is_command):
+    (path := tmp_path / "starved.py").write_text(STARVED)
+    patience = Patience(0.2)
+    subject = Program([sys.executable, str(path)], patience) if is_command else Function(f"{path}:one", patience)
+    question = Question({}, 1)
+    with closing(subject):
+        assert [subject.samples(question, seed, 0, 1) for seed in (0, 1)] == [{(1,): 1}] * 2
 
 
 def test_a_closure_sees_what_the_test_has_patched(monkeypatch):

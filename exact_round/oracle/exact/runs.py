@@ -45,7 +45,7 @@ class Runs:
         self.caller.prepare(self.question.takes)
         self._new_rng()
         self.run(None)
-        capture()
+        self.caller.patch(capture)
         self._new_rng()
 
     def _new_rng(self) -> None:

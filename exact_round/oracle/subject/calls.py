@@ -43,11 +43,21 @@ class Finding(Exception):
 
 
 class Caller:
-    """The function under test. `tell` sends a message to the oracle, and `beat` a sign of life."""
+    """The function under test. `send` sends a message to the oracle, and `beat` a sign of life."""
 
-    def __init__(self, function: Sampler, beat: Callable[[], None], tell: Callable[[Any], None]) -> None:
-        self.function, self.beat, self.tell = function, beat, tell
+    def __init__(self, function: Sampler, beat: Callable[[], None], send: Callable[[tuple[str, Any]], None]) -> None:
+        self.function, self.beat, self._send = function, beat, send
         self._calls: dict[str, Callable[[Any, Any], Any]] = {}
+
+    def tell(self, note: object) -> None:
+        """Leave a note that the oracle keeps if this process is lost."""
+        self._send(("note", note))
+
+    def patch(self, work: Callable[[], object]) -> None:
+        """Patch this process. That takes longer the more objects it holds, and is not timed as a call."""
+        self._send(("patching", None))
+        work()
+        self._send(("patched", None))
 
     def prepare(self, takes: str) -> None:
         """Raises `InputError` if the function's parameters do not fit."""

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -39,6 +40,23 @@ class Patience:
     def started(self, seconds: float) -> None:
         """Note how long a first call took."""
         self.startup = max(self.startup or 0, seconds)
+
+
+class Stopwatch:
+    """The time that a child has had since this was made. On Linux, waiting for a processor does not count."""
+
+    def __init__(self, pid: int) -> None:
+        self._statistics, self._queued = f"/proc/{pid}/schedstat", 0.0
+        self._start = self._now()
+
+    def seconds(self) -> float:
+        """So far."""
+        return self._now() - self._start
+
+    def _now(self) -> float:
+        with suppress(OSError, IndexError), open(self._statistics, "rb", buffering=0) as file:
+            self._queued = int(file.read(200).split()[1]) / 1e9
+        return time.monotonic() - self._queued
 
 
 class Printed:

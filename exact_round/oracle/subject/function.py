@@ -23,8 +23,8 @@ from exact_round.oracle.subject.process import Lost, Process
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.streams import Tally, blocks
 
-PATCHING = 1
-"""Seconds allowed for patching a process, which is not the user's time."""
+BETWEEN_CALLS = 1
+"""Seconds allowed for following paths between two calls, which is not the user's time."""
 SHOWN = 1000
 
 
@@ -59,7 +59,7 @@ class Function:
 
     def patched(self, job: Callable[..., Any], *arguments: Any) -> Any:
         """Run a job in the process that may be patched. Raises `Lost`."""
-        self._patched = self._patched or Process(self._source, self.patience, PATCHING)
+        self._patched = self._patched or Process(self._source, self.patience, BETWEEN_CALLS)
         try:
             return self._patched.run(job, *arguments)
         except Lost:
@@ -69,7 +69,7 @@ class Function:
     def start_both(self) -> None:
         """Let the two processes load the function at the same time."""
         self._untouched = self._untouched or Process(self._source, self.patience)
-        self._patched = self._patched or Process(self._source, self.patience, PATCHING)
+        self._patched = self._patched or Process(self._source, self.patience, BETWEEN_CALLS)
 
     def discard_patched(self) -> None:
         """The next job gets a new process."""

@@ -23,11 +23,11 @@ from typing import Any
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.oracle.subject import worker
 from exact_round.oracle.subject.calls import Finding, Sampler
-from exact_round.oracle.subject.children import Patience, Printed, ending, kill_group
+from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group
 from exact_round.oracle.subject.places import place
 
 LEAST_LOADING = 120
-"""Seconds that importing the user's module may take, whatever the timeout."""
+"""Seconds that importing the user's module, or patching its process, may take, whatever the timeout."""
 
 _START = f"from {worker.__name__} import main; main()"
 _DUMP = re.compile(r"(Fatal Python error: .*\s*)?(Stack|Current thread \w+) \(most recent call first\):")
@@ -65,15 +65,19 @@ class Process:
             self._line.send((job, arguments))
         slow, note = 0, None
         while True:
-            started = time.monotonic()
+            watch = Stopwatch(self._pid)
             try:
-                kind, value = self._receive(self._patience.later(slow) if self._warm else self._patience.first())
+                kind, value = self._receive(self._patience.later(slow) if self._warm else self._patience.first(), watch)
             except Lost as lost:
                 lost.note = note
                 raise
-            took = time.monotonic() - started
+            took = watch.seconds()
+            if kind == "patching":
+                kind, value = self._await_patching()
             if kind == "note":
                 note = value
+            elif kind == "patched":
+                continue
             elif kind != "alive":
                 return _result(kind, value)
             elif self._warm:
@@ -97,21 +101,35 @@ class Process:
 
     def _load(self) -> None:
         try:
-            _result(*self._receive(max(LEAST_LOADING, self._patience.first())))
+            _result(*self._prepared())
         except Lost as lost:
             more = "".join(f"; {key}: {lost.witness[key]}" for key in ("at", "printed") if lost.witness.get(key))
             raise InputError(f"the sampler cannot be loaded: {lost}{more}") from None
         self._loaded = True
 
-    def _receive(self, seconds: float) -> tuple[str, Any]:
-        deadline = time.monotonic() + seconds + self._grace + 2 * worker.BEAT
+    def _await_patching(self) -> tuple[str, Any]:
+        """That is the oracle's work, so nothing that goes wrong in it is a finding."""
+        try:
+            return self._prepared()
+        except Lost as lost:
+            raise ExactRoundError(f"patching its process failed: {lost}") from None
+
+    def _prepared(self) -> tuple[str, Any]:
+        return self._receive(max(LEAST_LOADING, self._patience.first()), Stopwatch(self._pid))
+
+    def _receive(self, seconds: float, watch: Stopwatch) -> tuple[str, Any]:
+        allowed = seconds + self._grace + 2 * worker.BEAT
         with suppress(EOFError, OSError):
             # A process that the code started may keep the line open after the code has died.
             while not self._line.poll(min(0.2, seconds)):
                 self.printed.trim()
-                if self._status() is not None:
+                ended, overdue = self._status() is not None, watch.seconds() > allowed
+                # It may have answered while this process was the one kept waiting.
+                if self._line.poll():
+                    break
+                if ended:
                     raise EOFError
-                if time.monotonic() > deadline:
+                if overdue:
                     self._blame_fork(self._awaits_thread())
                     self._ask_for_stack()
                     raise Lost("hang", f"no answer within {seconds:g} s (see --timeout)", **self._last_words())

@@ -15,7 +15,7 @@ from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.model.fields import Data
 from exact_round.oracle.subject.calls import Finding
-from exact_round.oracle.subject.children import Patience, Printed, ending, kill_group
+from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.oracle.subject.streams import Tally, blocks
 from exact_round.rational import excerpt
@@ -97,10 +97,13 @@ def _ask(process: "subprocess.Popen[bytes]", request: Data, size: int, wait: flo
     replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     # Writing can block as well as reading, so both are done where they can be abandoned.
     threading.Thread(target=_exchange, args=(process, line, longest, replies), daemon=True).start()
-    try:
-        reply = replies.get(timeout=wait)
-    except queue.Empty:
-        raise Finding("hang", f"no line within {wait:.3g} s (see --timeout); each answer must be flushed") from None
+    watch, reply = Stopwatch(process.pid), None
+    while reply is None:
+        left = wait - watch.seconds()
+        with suppress(queue.Empty):
+            reply = replies.get(timeout=max(left, 0.01))
+        if reply is None and left <= 0:
+            raise Finding("hang", f"no line within {wait:.3g} s (see --timeout); each answer must be flushed")
     if not reply:
         with suppress(subprocess.TimeoutExpired):
             process.wait(1)

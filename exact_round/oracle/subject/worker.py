@@ -1,7 +1,8 @@
 """The far side of a `Process`: load the user's function, and run the jobs that the oracle sends.
 
 A job is a function and its arguments. It is called with the `Caller` first. Each message back is a pair: "alive"
-between calls, "note" from the job, and at its end "done", "raised" or "fault".
+between calls, "note" from the job, "patching" and "patched" around work that is not timed as a call, and at the
+job's end "done", "raised" or "fault".
 """
 
 import ctypes
@@ -40,7 +41,7 @@ def serve(line: Any, source: Sampler | str | bytes) -> NoReturn:
                 last = now
                 line.send(("alive", None))
 
-        if caller := _attempt(line, lambda: Caller(_loaded(source), beat, lambda note: line.send(("note", note)))):
+        if caller := _attempt(line, lambda: Caller(_loaded(source), beat, line.send)):
             line.send(("done", None))
             while True:
                 job, arguments = line.recv()
