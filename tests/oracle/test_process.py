@@ -1,7 +1,9 @@
 """Nothing that the user's function does ends or corrupts the oracle."""
 
 import ctypes
+import gc
 import io
+import itertools
 import os
 import random
 import shlex
@@ -17,6 +19,7 @@ import pytest
 from support import failing, run, run_json, save
 
 import exact_round as er
+from exact_round.collector import collector_paused
 from exact_round.oracle import bench
 from exact_round.oracle.exact import python_random
 from exact_round.oracle.subject import function, process
@@ -161,6 +164,24 @@ def test_waiting_for_a_processor_is_no_hang(tmp_path, is_command):
 def test_a_closure_sees_what_the_test_has_patched(monkeypatch):
     monkeypatch.setattr(sys.modules[__name__], "fair", lambda instance, rng: [int(rng.random() < 0.5)])
     assert failing(er.check_sampler(lambda i, r: fair(i, r), instances=THIRD).guarantees) == {"marginals"}
+
+
+def test_a_fork_does_not_collect_what_it_inherits(tmp_path):
+    """That would take the call's time, and run finalisers that act on the parent's files."""
+
+    class Garbage:
+        def __del__(self):
+            (tmp_path / str(os.getpid())).touch()
+
+    with collector_paused():
+        garbage = Garbage()
+        garbage.cycle = garbage
+        del garbage
+        calls = itertools.count()
+        report = er.check_sampler(lambda i, r: [next(calls) < 3 and gc.collect(), fair(i, r)][1], instances=THIRD)
+    gc.collect()
+    assert (report.holds, report.mode) == (True, "exact")
+    assert os.listdir(tmp_path) == [str(os.getpid())]
 
 
 def test_off_linux_a_closure_is_pickled(monkeypatch):

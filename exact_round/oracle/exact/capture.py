@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from exact_round.collector import collector_paused
 from exact_round.oracle.exact import numpy_classes, python_random
 from exact_round.oracle.exact.draws import Loss, current
 from exact_round.oracle.exact.numpy_classes import KEPT, REAL_GENERATOR, REAL_LEGACY, SCRATCH, stream_of
@@ -28,6 +29,13 @@ class Capture:
     """Patches this process when it is made."""
 
     def __init__(self) -> None:
+        # What is frozen cannot be searched. It is frozen again before the collector can run.
+        with collector_paused():
+            gc.unfreeze()
+            self._patch()
+            gc.freeze()
+
+    def _patch(self) -> None:
         python_random.patch_classes()
         everything = gc.get_objects()
         types = set(map(type, everything))

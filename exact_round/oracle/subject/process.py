@@ -196,6 +196,8 @@ class Process:
             os.dup2(self.printed.file.fileno(), 1)
             os.dup2(1, 2)
             _empty_thread_pools()
+            # Collecting what was inherited would take a call's time, and run the parent's finalisers.
+            gc.freeze()
             worker.serve(far, function)
         finally:
             os._exit(1)
