@@ -7,6 +7,7 @@ import itertools
 import os
 import random
 import shlex
+import signal
 import subprocess
 import sys
 import threading
@@ -48,9 +49,16 @@ def sleeps_in_c():
         ctypes.PyDLL(None).sleep(100)
 
 
-def prints_for_ever():
+def prints_for_ever(alone=False):
+    if not alone:
+        threading.Thread(target=prints_for_ever, args=[True]).start()
     while True:
         os.write(1, b"still going\n" * 100)
+
+
+def silences_itself():
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    aborts()
 
 
 def exits():
@@ -63,6 +71,7 @@ def exits():
         (aborts, "crash", "SIGABRT"),
         (sleeps_in_c, "hang", "no answer within"),
         (prints_for_ever, "hang", "no answer within"),
+        (silences_itself, "crash", "SIGABRT"),
         (exits, "crash", "exit code 0"),
     ],
 )
@@ -84,6 +93,24 @@ def test_a_hang_keeps_its_line_under_a_deep_stack_of_long_names():
     exec(compile(source, "folder/" * 60 + "deep.py", "exec"), scope)
     report = er.check_sampler(lambda i, r: scope["nest"](80, sleeps_in_c), instances=THIRD, timeout=0.05)
     assert runs(report)["at"].startswith("test_process.py, line")
+
+
+def test_a_hang_keeps_its_line_with_signals_blocked_and_any_name():
+    scope = {}
+    exec(compile("def spin(instance, rng):\n    while True: pass", "prüf試.py", "exec"), scope)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR2])
+    try:
+        assert runs(er.check_sampler(scope["spin"], instances=THIRD, timeout=0.05))["at"] == "prüf試.py, line 2"
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def test_no_exit_code_is_made_up():
+    before = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        assert "no exit code that is known" in runs(er.check_sampler(lambda i, r: aborts(), instances=THIRD))["cause"]
+    finally:
+        signal.signal(signal.SIGCHLD, before)
 
 
 def test_a_write_during_a_read_does_not_hide_what_was_printed():
@@ -208,15 +235,24 @@ def test_a_thread_pool_that_was_used_works_in_the_fork():
     assert er.check_sampler(uses_a_pool, instances=THIRD, samples=50).holds
 
 
-def test_a_fork_that_lacks_a_thread_is_not_blamed_on_the_code():
+@pytest.mark.parametrize("polls", [False, True])
+def test_a_fork_that_lacks_a_thread_is_not_blamed_on_the_code(polls):
     lock, done = threading.Lock(), threading.Event()
+
+    def sampler(instance, rng):
+        while not lock.acquire(blocking=not polls):
+            time.sleep(0.001)
+        return fair(instance, rng)
+
     lock.acquire()
-    threading.Thread(target=lambda: (done.wait(), lock.release())).start()
+    thread = threading.Thread(target=lambda: (done.wait(), lock.release()))
+    thread.start()
     try:
         with pytest.raises(er.ExactRoundError, match="no verdict: the function does not run in a fork"):
-            er.check_sampler(lambda i, r: lock.acquire() and fair(i, r), instances=THIRD, timeout=0.05)
+            er.check_sampler(sampler, instances=THIRD, timeout=0.05)
     finally:
         done.set()
+        thread.join()
 
 
 SCRATCH = """

@@ -42,21 +42,48 @@ class Patience:
         self.startup = max(self.startup or 0, seconds)
 
 
+def task_file(pid: int, name: str) -> str:
+    """What Linux says of a process under this name; elsewhere, nothing."""
+    with suppress(OSError), open(f"/proc/{pid}/{name}", "rb", buffering=0) as file:
+        return file.read(1_000).decode(errors="replace")
+    return ""
+
+
+def task_state(pid: int) -> str:
+    """A letter, such as R if it runs or could and S if it sleeps; nothing where the system does not say."""
+    return task_file(pid, "stat").rpartition(") ")[2][:1]
+
+
 class Stopwatch:
     """The time that a child has had since this was made. On Linux, waiting for a processor does not count."""
 
     def __init__(self, pid: int) -> None:
-        self._statistics, self._queued = f"/proc/{pid}/schedstat", 0.0
-        self._start = self._now()
+        self._pid, self._ran, self._queued = pid, 0.0, 0.0
+        self._look()
+        self._start, self._ran_before = self._clock - self._queued, self._ran
 
     def seconds(self) -> float:
-        """So far."""
-        return self._now() - self._start
+        """So far, with any wait for a processor that has not ended, since Linux counts a wait at its end."""
+        self._look()
+        return self._clock - self._queued - self._start
 
-    def _now(self) -> float:
-        with suppress(OSError, IndexError), open(self._statistics, "rb", buffering=0) as file:
-            self._queued = int(file.read(200).split()[1]) / 1e9
-        return time.monotonic() - self._queued
+    def has_passed(self, limit: float) -> bool:
+        """Whether it has surely had that long. Ask often."""
+        clock, ran = self._clock, self._ran
+        ready = task_state(self._pid) == "R"
+        if self.seconds() <= limit:
+            return False
+        # If it has run since the last look, any wait that it is in began after that look.
+        return not (ready and self._queued) or (self._ran > ran and clock - self._queued - self._start > limit)
+
+    def mostly_slept(self) -> bool:
+        """Whether it computed for less than half of its time, as far as the system says."""
+        return self.seconds() > 2 * (self._ran - self._ran_before)
+
+    def _look(self) -> None:
+        self._clock = time.monotonic()
+        if counts := task_file(self._pid, "schedstat").split():
+            self._ran, self._queued = int(counts[0]) / 1e9, int(counts[1]) / 1e9
 
 
 class Printed:
@@ -93,6 +120,9 @@ def kill_group(pid: int) -> None:
 
 def ending(code: int | None) -> str:
     """An exit status in words."""
-    if code is not None and code < 0 and -code in set(signal.Signals):
+    # A program that ignores SIGCHLD is not told how its children end.
+    if code is None or (sys.platform != "win32" and signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN):
+        return "no exit code that is known"
+    if code < 0 and -code in set(signal.Signals):
         return f"signal {signal.Signals(-code).name}"
     return f"exit code {code}"

@@ -10,20 +10,19 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
-from pathlib import Path
 from queue import SimpleQueue
-from threading import Semaphore
 from typing import Any
 
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.oracle.subject import worker
 from exact_round.oracle.subject.calls import Finding, Sampler
-from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group
+from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group, task_file, task_state
 from exact_round.oracle.subject.places import place
 
 LEAST_LOADING = 120
@@ -31,6 +30,8 @@ LEAST_LOADING = 120
 
 _START = f"from {worker.__name__} import main; main()"
 _DUMP = re.compile(r"(Fatal Python error: .*\s*)?(Stack|Current thread \w+) \(most recent call first\):")
+_IN_A_FORK = ", in a fork; if it waits for another thread of this process, give it by name"
+_ESCAPE = re.compile(r"\\(x[89a-f][0-9a-f]|u(?!d[89a-f])[0-9a-f]{4}|U000[0-9a-f]{5})")
 _LONGEST_DUMP = 2**17
 """Bytes. The fault handler prints at most 100 frames, and 500 characters of each name."""
 
@@ -49,7 +50,9 @@ class Process:
 
     def __init__(self, source: Sampler | str | bytes, patience: Patience, grace: float = 0) -> None:
         self.printed, self._patience, self._grace = Printed(), patience, grace
-        self._among_threads = False
+        # Apart from what is printed, so that neither a busy thread nor a redirection can spoil it.
+        self._stack = Printed()
+        self._among_threads = self._left_threads = False
         self._loaded = self._warm = False
         self._popen: subprocess.Popen[bytes] | None = None
         self._code: int | None = None
@@ -92,12 +95,13 @@ class Process:
         if self._popen:
             self._popen.kill()
             self._popen.wait()
-        elif self._status() is None:
+        elif not self._has_ended():
             with suppress(OSError):
                 os.kill(self._pid, signal.SIGKILL)
                 os.waitpid(self._pid, 0)
         self._line.close()
         self.printed.file.close()
+        self._stack.file.close()
 
     def _load(self) -> None:
         try:
@@ -121,33 +125,31 @@ class Process:
         allowed = seconds + self._grace + 2 * worker.BEAT
         with suppress(EOFError, OSError):
             # A process that the code started may keep the line open after the code has died.
-            while not self._line.poll(min(0.2, seconds)):
+            while not self._line.poll(min(0.05, seconds)):
                 self.printed.trim()
-                ended, overdue = self._status() is not None, watch.seconds() > allowed
+                ended, overdue = self._has_ended(), watch.has_passed(allowed)
                 # It may have answered while this process was the one kept waiting.
                 if self._line.poll():
                     break
                 if ended:
                     raise EOFError
                 if overdue:
-                    self._blame_fork(self._awaits_thread())
+                    self._blame_fork(self._awaits_lock() or (self._left_threads and watch.mostly_slept()))
                     self._ask_for_stack()
-                    raise Lost("hang", f"no answer within {seconds:g} s (see --timeout)", **self._last_words())
+                    cause = f"no answer within {seconds:g} s (see --timeout){_IN_A_FORK * self._left_threads}"
+                    raise Lost("hang", cause, **self._last_words())
             self.printed.trim()
             message: tuple[str, Any] = self._line.recv()
             return message
-        _wait_until(lambda: self._status() is not None)
+        _wait_until(self._has_ended)
         self._blame_fork("fork()" in self.printed.last(2_000))
-        raise Lost("crash", f"its process ended with {ending(self._status())}", **self._last_words())
+        raise Lost("crash", f"its process ended with {ending(self._code)}", **self._last_words())
 
-    def _awaits_thread(self) -> bool:
-        """Whether it waits on a lock. Where the system does not say, any wait may be that."""
-        with suppress(OSError):
-            folder = Path("/proc", str(self._pid))
-            if folder.joinpath("stat").read_text().rpartition(") ")[2][:1] != "S":
-                return False
-            return not re.search("sleep|pipe|poll|select|wait4|^do_wait", folder.joinpath("wchan").read_text())
-        return True
+    def _awaits_lock(self) -> bool:
+        """Where the system does not say, any wait may be that."""
+        if task_state(self._pid) not in ("S", ""):
+            return False
+        return not re.search("sleep|pipe|poll|select|wait4|^do_wait", task_file(self._pid, "wchan"))
 
     def _blame_fork(self, suspect: bool) -> None:
         """A fork has none of its parent's other threads, so whatever waits for them never ends."""
@@ -160,29 +162,31 @@ class Process:
     def _ask_for_stack(self) -> None:
         if worker.DUMP_STACK:
             os.kill(self._pid, worker.DUMP_STACK)
-            _wait_until(lambda: self._status() is not None)
+            _wait_until(self._has_ended)
 
     def _last_words(self) -> dict[str, str]:
         """What it printed last, and the line that Python's fault handler says it was at."""
-        text = self.printed.last(_LONGEST_DUMP)
+        text = f"{self.printed.last(_LONGEST_DUMP)}\n{self._stack.last(_LONGEST_DUMP)}"
         start = max((dump.start() for dump in _DUMP.finditer(text)), default=len(text))
-        frames = re.findall(r'File "(.*)", line (\d+) in ', text[start:].partition(" in serve\n")[0])
+        stack = _ESCAPE.sub(lambda code: chr(int(code[1][1:], 16)), text[start:].partition(" in serve\n")[0])
+        frames = re.findall(r'File "(.*)", line (\d+) in ', stack)
         at = {"at": place((name, int(line)) for name, line in reversed(frames))} if frames else {}
         return at | {"printed": text[:start].strip()[-400:]}
 
-    def _status(self) -> int | None:
+    def _has_ended(self) -> bool:
         if self._popen:
-            return self._popen.poll()
-        if self._code is None:
+            self._code = self._popen.poll()
+        elif self._code is None:
             try:
                 pid, status = os.waitpid(self._pid, os.WNOHANG)
                 self._code = os.waitstatus_to_exitcode(status) if pid else None
             except ChildProcessError:
-                # A program that ignores SIGCHLD is not told how its children end.
+                # As `Popen` has it.
                 self._code = 0
-        return self._code
+        return self._code is not None
 
     def _fork(self, far: Any, function: Sampler) -> int:
+        self._left_threads = _has_working_threads()
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             pid = os.fork()
         if pid:
@@ -198,22 +202,30 @@ class Process:
             _empty_thread_pools()
             # Collecting what was inherited would take a call's time, and run the parent's finalisers.
             gc.freeze()
-            worker.serve(far, function)
+            worker.serve(far, function, self._stack.file.fileno())
         finally:
             os._exit(1)
 
     def _spawn(self, far: Any, source: str | bytes) -> int:
-        inherit: dict[str, Any] = {"pass_fds": [far.fileno()], "start_new_session": True}
+        stack = self._stack.file.fileno()
+        inherit: dict[str, Any] = {"pass_fds": [far.fileno(), stack], "start_new_session": True}
         if sys.platform == "win32":
             os.set_handle_inheritable(far.fileno(), True)
-            inherit = {"close_fds": False}
+            inherit, stack = {"close_fds": False}, 2
         # With -P, a file in the current folder cannot stand in for a module of ours or of the standard library.
         words, output = [sys.executable, "-P", "-c", _START, str(far.fileno())], self.printed.file
         self._popen = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **inherit)
         far.close()
         with suppress(OSError):
-            self._line.send((sys.path, source))
+            self._line.send((sys.path, source, stack))
         return self._popen.pid
+
+
+def _has_working_threads() -> bool:
+    """Whether Python code runs in another thread, apart from those of pools, which a fork starts again."""
+    pooled = getattr(sys.modules.get("concurrent.futures.thread"), "_threads_queues", ())
+    others = set(threading.enumerate()) - {threading.current_thread(), *pooled}
+    return any(type(thread).__name__ != "_DummyThread" for thread in others)
 
 
 def _empty_thread_pools() -> None:
@@ -221,7 +233,7 @@ def _empty_thread_pools() -> None:
     module = sys.modules.get("concurrent.futures.thread")
     if module and getattr(module, "_threads_queues", True):
         for pool in (each for each in gc.get_objects() if issubclass(type(each), module.ThreadPoolExecutor)):
-            vars(pool).update(_threads=set(), _idle_semaphore=Semaphore(0), _work_queue=SimpleQueue())
+            vars(pool).update(_threads=set(), _idle_semaphore=threading.Semaphore(0), _work_queue=SimpleQueue())
 
 
 def _result(kind: str, value: Any) -> Any:

@@ -99,15 +99,16 @@ def _ask(process: "subprocess.Popen[bytes]", request: Data, size: int, wait: flo
     threading.Thread(target=_exchange, args=(process, line, longest, replies), daemon=True).start()
     watch, reply = Stopwatch(process.pid), None
     while reply is None:
-        left = wait - watch.seconds()
+        overdue = watch.has_passed(wait)
         with suppress(queue.Empty):
-            reply = replies.get(timeout=max(left, 0.01))
-        if reply is None and left <= 0:
+            reply = replies.get(not overdue, min(wait, 0.05))
+        if reply is None and overdue:
             raise Finding("hang", f"no line within {wait:.3g} s (see --timeout); each answer must be flushed")
     if not reply:
         with suppress(subprocess.TimeoutExpired):
             process.wait(1)
-        raise Finding("crash", f"the program closed its output without an answer ({ending(process.poll())})")
+        end = "it is still running" if (code := process.poll()) is None else ending(code)
+        raise Finding("crash", f"the program closed its output without an answer ({end})")
     return reply.decode(errors="replace")
 
 

@@ -29,10 +29,10 @@ DUMP_STACK = getattr(signal, "SIGUSR2", None)
 _PR_SET_PDEATHSIG = 1
 
 
-def serve(line: Any, source: Sampler | str | bytes) -> NoReturn:
-    """Answer jobs until the line closes. `source` is the function, its name or its pickle."""
+def serve(line: Any, source: Sampler | str | bytes, stack: int) -> NoReturn:
+    """Answer jobs until the line closes. `source` is the function, its name or its pickle; `stack` an open file."""
     try:
-        _settle()
+        _settle(stack)
         last = 0.0
 
         def beat() -> None:
@@ -73,16 +73,17 @@ def _loaded(source: Sampler | str | bytes) -> Sampler:
     return function
 
 
-def _settle() -> None:
-    """Print to the oracle's file, say there where a crash or a hang is, and do not outlive the oracle."""
+def _settle(stack: int) -> None:
+    """Print to the oracle's file, write to `stack` where a crash or a hang is, and do not outlive the oracle."""
     sys.stdin = open(os.devnull)  # noqa: SIM115 (these last as long as the process)
     sys.stdout = sys.stderr = open(2, "w", 1, encoding="utf-8", errors="backslashreplace", closefd=False)  # noqa: SIM115
-    faulthandler.enable(2, all_threads=False)
+    faulthandler.enable(stack, all_threads=False)
     if DUMP_STACK and sys.platform != "win32":
-        # The dump is chained to the signal's default action, which ends the process: nothing is printed after it.
+        # The dump is chained to the signal's default action, so the process's end says that the dump is whole.
         faulthandler.unregister(DUMP_STACK)
         signal.signal(DUMP_STACK, signal.SIG_DFL)
-        faulthandler.register(DUMP_STACK, 2, all_threads=False, chain=True)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [DUMP_STACK])
+        faulthandler.register(DUMP_STACK, stack, all_threads=False, chain=True)
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -91,5 +92,5 @@ def _settle() -> None:
 def main() -> None:
     """The start of a new interpreter, which is given its end of the line as an argument."""
     line = getattr(connection, "PipeConnection", connection.Connection)(int(sys.argv.pop()))
-    sys.path[:], source = line.recv()
-    serve(line, source)
+    sys.path[:], source, stack = line.recv()
+    serve(line, source, stack)
