@@ -7,6 +7,7 @@ node, by a spelling or with its columns exchanged, it is refused.
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from unicodedata import normalize
 
 from exact_round.errors import InputError, counted
@@ -17,7 +18,7 @@ from exact_round.formats.grid import Grid
 from exact_round.formats.headers import Headers, key
 from exact_round.formats.numerals import plain
 from exact_round.formats.sheet import is_numeric, node_name
-from exact_round.model.fields import count, number
+from exact_round.model.fields import count, number, within
 from exact_round.model.graph import plain_name
 from exact_round.rational import ZERO, Q, excerpt
 
@@ -63,6 +64,15 @@ def _rows(grid: Grid, start: int, width: int, read: Callable[[list[str]], None],
         except InputError as error:
             error.place = grid.place(row)
             raise
+
+
+def _doubt_header(grid: Grid, top: int, sides: Sequence[_Known], headers: Headers, remarks: list[str]) -> None:
+    """A header that names no side may be a row with a slip in it."""
+    cells = grid.rows[top]
+    if not any(map(headers.side, cells)):
+        for known, cell in product(sides, filter(None, cells[: len(sides)])):
+            within(grid.place(top), known.find, cell)
+        remarks.append(f"{grid.place(top)} was read as a header: {', '.join(cells)}")
 
 
 def _first_row(grid: Grid, remarks: list[str]) -> int:
@@ -149,6 +159,8 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
     top = _first_row(grid, remarks)
     machines, jobs = (_Known(draft, end) for end in headers.ends)
     columns, headed = _constraint_columns(grid.rows[top], headers, machines.names | jobs.names, grid.place(top))
+    if headed:
+        _doubt_header(grid, top, (machines, jobs), headers, remarks)
     if columns.flags and columns.value is not None:
         conflicts.require_one_sign(
             (row[columns.value] for row in grid.rows if len(row) > columns.value), grid.place(top)
@@ -213,6 +225,8 @@ def capacities(draft: Draft, grid: Grid, headers: Headers) -> tuple[dict[str, in
         cause = f"has {counted(len(first), 'cell')}; a row is a {kind} and its capacity"
         raise InputError(cause, place=grid.place(top))
     headed = not any(map(is_numeric, first)) and first[0] not in known.names
+    if headed:
+        _doubt_header(grid, top, (known,), headers, remarks)
     name = int(headed and headers.side(first[1]) == kind and headers.side(first[0]) != kind)
     if headed and ("min" in key(first[1 - name]).split("_") or key(first[1 - name]).startswith("minim")):
         raise InputError(f"the column {first[1 - name]!r} reads like a minimum, not a capacity", place=grid.place(top))
