@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from exact_round.errors import InputError
+from exact_round.formats import conflicts
 from exact_round.formats.draft import limit_edges
 from exact_round.formats.grid import Grid, Stored, cell_text
 from exact_round.formats.headers import Headers
@@ -18,6 +19,8 @@ from exact_round.model.fields import unknown
 
 Entries = tuple[tuple[int, ...], list[int], list[int], Any]
 """A matrix's shape, and the row, the column and the value of each entry that is an edge, row by row."""
+
+_AS_FRAME = "rename it, or pass a frame with a column for each side"
 
 
 def is_frame(source: object) -> bool:
@@ -55,6 +58,8 @@ def grid(frame: Any) -> Grid:
     columns = [frame.iloc[:, n] for n in range(len(titles))] if hasattr(frame, "iloc") else frame.get_columns()
     header, cells = list(map(cell_text, titles)), list(map(_texts, columns))
     if (index := getattr(frame, "index", None)) is not None:
+        if index.nlevels > 1 and None in index.names:
+            raise InputError("a level of the index has no name; name each with rename_axis(), or drop it")
         header[:0] = map(cell_text, index.names)
         cells[:0] = (_texts(index.get_level_values(level)) for level in range(index.nlevels))
     if not cells or not cells[0]:
@@ -81,12 +86,7 @@ def entries(source: Any) -> Entries:
     import numpy as np
 
     if is_sparse(source):
-        stored = source.tocoo(copy=True)
-        stored.sum_duplicates()
-        if len(stored.shape) > 2:
-            raise InputError(f"expected a vector or a matrix, but it has {len(stored.shape)} dimensions")
-        order = np.lexsort((stored.col, stored.row))
-        return stored.shape, stored.row[order].tolist(), stored.col[order].tolist(), stored.data[order]
+        return _stored_entries(source)
     try:
         array = np.ma.asarray(source)
     except ValueError:
@@ -99,10 +99,28 @@ def entries(source: Any) -> Entries:
     return array.shape, rows.tolist(), columns.tolist(), np.atleast_2d(np.asarray(array.data))[kept]
 
 
+def _stored_entries(matrix: Any) -> Entries:
+    import numpy as np
+
+    stored = matrix.tocoo(copy=True)
+    if len(stored.shape) > 2:
+        raise InputError(f"expected a vector or a matrix, but it has {len(stored.shape)} dimensions")
+    if matrix.format in ("bsr", "dia"):
+        # These fill out their blocks and diagonals with zeros.
+        stored.eliminate_zeros()
+    order = np.lexsort((stored.col, stored.row))
+    rows, columns = stored.row[order], stored.col[order]
+    for twin in np.flatnonzero((np.diff(rows) == 0) & (np.diff(columns) == 0))[:1]:
+        cause = "it is stored twice; if their sum is meant, call sum_duplicates() first"
+        raise InputError(cause, place=f"entry [{rows[twin]}, {columns[twin]}]")
+    return stored.shape, rows.tolist(), columns.tolist(), stored.data[order]
+
+
 def index_labels(series: Any) -> dict[str, object]:
     """The label of each entry of a series, under its name."""
     labels: dict[str, object] = {}
-    for entry, (name, label) in enumerate(zip(_texts(series.index), series.index, strict=True)):
+    index = series.index.get_level_values(0)
+    for entry, (name, label) in enumerate(zip(_texts(index), index, strict=True)):
         if not name or name in labels:
             cause = f"the label {str(name)!r} appears twice" if name else "the label is missing"
             raise InputError(f"{cause}; to do without labels, pass its to_numpy()", place=f"entry [{entry}]")
@@ -110,15 +128,26 @@ def index_labels(series: Any) -> dict[str, object]:
     return labels
 
 
-def sheet(found: Entries, headers: Headers, names: Iterable[str] = ()) -> Sheet:
-    """Rows and columns are named by their numbers, from 0, unless the columns have `names`."""
+def _check_titles(series: Any, side: str, held: str, headers: Headers) -> None:
+    """What a series and its index are called must agree with how they are read."""
+    title, across = cell_text(series.name), cell_text(series.index.names[0])
+    if (headers.side(across) or side) != side:
+        raise InputError(f"the index is named {across!r}, but would be read as the {side} of each edge; {_AS_FRAME}")
+    if (headers.field(title) or held) != held or conflicts.in_header(title):
+        raise InputError(f"it is named {title!r}, but would be read as the {held} of each edge; {_AS_FRAME}")
+
+
+def sheet(found: Entries, headers: Headers, series: Any = None) -> Sheet:
+    """Rows and columns are named by their numbers, from 0, unless the entries are those of a `series`."""
     shape, rows, columns, values = found
     if len(headers.ends) != 2:
         raise InputError(f"an array cannot hold the edges of {headers.problem.name}; list them in a table")
     first, second = headers.ends[::-1] if headers.layout.transpose else headers.ends
     held, vector = held_field(headers), len(shape) == 1
     down = ["all"] if vector else list(map(str, range(shape[0])))
-    across = list(names) or list(map(str, range(shape[-1])))
+    across = list(map(str, range(shape[-1])) if series is None else index_labels(series))
+    if series is not None:
+        _check_titles(series, second, held, headers)
     ends = {first: Names.of(map(down.__getitem__, rows)), second: Names.of(map(across.__getitem__, columns))}
     numbers: Iterable[Any] = values.tolist() if values.dtype == "float64" else values
 
@@ -144,8 +173,10 @@ def saved_entries(content: bytes, name: str | None) -> Entries:
     import numpy as np
 
     try:
-        saved = np.load(io.BytesIO(content), allow_pickle=False)
+        saved = np.load(file := io.BytesIO(content), allow_pickle=False)
         if isinstance(saved, np.ndarray):
+            if file.tell() < len(content):
+                raise InputError("more follows the first array; save one array to a file, or several with savez")
             return entries(saved)
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:

@@ -68,10 +68,10 @@ class Grid:
         return [cells[:width] for cells in rows]
 
     def first_blank(self) -> tuple[str, int] | None:
-        """A row or a column that was left out, and its number. Past a workbook's last cell, none can be seen."""
+        """A row or a column that was left out, and its number. Past a workbook's last value, none can be seen."""
         is_text = self.delimiter is not None
         columns = set(range(self.width if is_text else max(self.columns, default=0))).difference(self.columns)
-        rows = set(range(self.lines[0] if is_text else 1, self.lines[-1])).difference(self.lines)
+        rows = set(range(self.lines[0] if is_text and self.width > 1 else 1, self.lines[-1])).difference(self.lines)
         if is_text and self.hollow:
             rows.add(self.hollow)
         return ("row", min(rows)) if rows else ("column", min(columns) + 1) if columns else None

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import compress
 
-from exact_round.errors import InputError
+from exact_round.errors import InputError, counted
 from exact_round.formats import conflicts
 from exact_round.formats.draft import BOUNDS
 from exact_round.formats.grid import Grid
@@ -48,8 +48,12 @@ def labelled(grid: Grid) -> Grid:
         what, position = blank
         cause = f"a whole {what} is blank, and with no labels a node with no edge cannot be told from a gap"
         raise InputError(f"{cause}; remove it, or label the matrix", place=f"{what} {position}")
+    width = len(grid.rows[0])
+    for row, cells in enumerate(grid.rows):
+        if len(cells) != width:
+            raise InputError(f"has {counted(len(cells), 'cell')}, but the first row has {width}", place=grid.place(row))
     rows = [[str(number), *cells] for number, cells in enumerate(grid.rows)]
-    return replace(grid, rows=rows, labelled=True).under(["", *map(str, range(len(grid.rows[0])))])
+    return replace(grid, rows=rows, labelled=True).under(["", *map(str, range(width))])
 
 
 def held_field(headers: Headers) -> str:

@@ -33,8 +33,7 @@ class _Table:
     jobs: list[str] = field(default_factory=list)
     masked: bool = False
     """Whether a pair that is left out is a conflict, and not a missing bid."""
-    index: dict[str, object] = field(default_factory=dict)
-    """A series' labels, by name."""
+    series: Any = None
 
 
 @collector_paused()
@@ -134,7 +133,7 @@ def _recognise(source: Any, encoding: str | None, sheet: str | None, which: int 
     """A table, a checked OR-Library record or JSON's data; and remarks on the reading."""
     if frames.is_series(source):
         if source.index.nlevels == 1:
-            return _Table(frames.entries(source.to_numpy()), index=frames.index_labels(source)), []
+            return _Table(frames.entries(source.to_numpy()), series=source), []
         if source.name is None:
             raise InputError("a series of pairs needs a name that says what it holds, as in rename('score')")
         source = source.to_frame()
@@ -183,7 +182,7 @@ def _from_table(table: _Table, problem: str | None, layout: Layout, changes: Cha
 
 def _sheet(table: _Table, headers: Headers) -> Sheet:
     if not isinstance(grid := table.cells, Grid):
-        return frames.sheet(grid, headers, table.index)
+        return frames.sheet(grid, headers, table.series)
     if table.frame is not None:
         # A frame's labels are labels, whatever they look like.
         if headers.layout.no_labels:
@@ -209,8 +208,8 @@ def _sheet(table: _Table, headers: Headers) -> Sheet:
 
 def _labels(table: _Table, sheet: Sheet) -> dict[str, dict[str, object]]:
     """The caller's own label for each name, such as the integer 7 for "7"."""
-    if table.index:
-        return {list(sheet.listed)[-1]: table.index}
+    if table.series is not None:
+        return {list(sheet.listed)[-1]: frames.index_labels(table.series)}
     if not isinstance(table.cells, Grid):
         return {end: {name: int(name) for name in names if name.isdigit()} for end, names in sheet.listed.items()}
     if (frame := table.frame) is None or not hasattr(frame, "index"):

@@ -139,6 +139,10 @@ def test_a_conflict_column_is_honoured(load, header, yes, no):
         ("reviewer,p1\nann,1\n", {"transpose": True}, "says that rows are machines"),
         ("p1,p2\n0.5,0.25\n0.1,0.2\n", {"matrix": "cost"}, "'0.5' would be read as a label"),
         ("1,,2\n3,,4\n", {"no_labels": True}, "column 2: a whole column is blank"),
+        ("\n2\n3\n", {"no_labels": True}, "row 1: a whole row is blank"),
+        ("1,2\n3\n", {"no_labels": True}, "line 2: has 1 cell, but the first row has 2"),
+        (SCORES, {"constraints": "P1,Ann,yes\np2,ann,-1\n"}, "line 1: there is no machine 'Ann'"),
+        (SCORES, {"capacities": "Ann,N/A\n"}, "line 1: there is no machine 'Ann'"),
         (",1,2\n,3,4\n", {"no_labels": True}, "column 1: a whole column is blank"),
         ("1,2,\n3,4,\n", {"no_labels": True}, "column 3: a whole column is blank"),
         (",\n1,2\n3,4\n", {"no_labels": True}, "row 1: a whole row is blank"),
@@ -223,6 +227,7 @@ def test_a_side_file_goes_over_an_option(load):
         er.solve(load(fields={"capacity": 2, "minimum": 3}))
     assert "is empty" in load(constraints="").warnings[0]
     assert "no row follows" in load(constraints="paper,reviewer,constraint\n").warnings[0]
+    assert "line 1 was read as a header: zed, two" in load(capacities="zed,two\nann,2\n").warnings[0]
     assert "no row follows" in load(capacities="reviewer,quota\n").warnings[0]
 
 

@@ -46,12 +46,21 @@ def test_a_frame_keeps_its_labels(frame):
 def test_a_series_keeps_its_labels():
     for labels in ["u", "v"], [1, 0]:
         assert pairs(er.load(pd.Series([0, 1], labels), problem="bipartite")) == [("all", labels[1])]
+    shares = pd.DataFrame({"kind": list("aaab")}).value_counts(normalize=True)
+    assert er.load(shares, problem="bipartite").to_dict() == er.bipartite(pd.Series({"a": 0.75, "b": 0.25})).to_dict()
     scores = pd.Series([0.5, None, -1], ["ann", "bo", "cy"])
     assert pairs(er.load(scores, transpose=True, missing=2, **MATCHING)) == [("bo", "all")]
     for series, message in [
         (pd.Series([0, 1], ["u", "u"]), r"the series: entry \[1\]: the label 'u' appears twice"),
         (pd.Series([0, 1], [None, "u"]), r"entry \[0\]: the label is missing"),
         (SCORES.set_index(["paper", "reviewer"]).score.rename(None), "needs a name"),
+        (
+            SCORES.set_index(["paper", "reviewer"]).score.rename_axis(["paper", None]),
+            "a level of the index has no name",
+        ),
+        (scores.rename_axis("reviewer"), "named 'reviewer', but would be read as the job"),
+        (scores.rename("max_x"), "named 'max_x', but would be read as the cost"),
+        (scores.rename("conflict"), "named 'conflict', but"),
     ]:
         with pytest.raises(er.InputError, match=message):
             er.load(series, **MATCHING)
@@ -97,10 +106,19 @@ def test_saved_arrays(tmp_path):
     np.save(tmp_path / "objects.npy", np.array([{}]))
     np.save(tmp_path / "nan.npy", [[1, np.nan]])
     (tmp_path / "cut.npy").write_bytes((tmp_path / "a.npy").read_bytes()[:-5])
+    (tmp_path / "twice.npy").write_bytes((tmp_path / "a.npy").read_bytes() * 2)
     messages = {"two.npz": "--sheet", "objects.npy": "not a readable", "cut.npy": "cut off", "nan.npy": r"\[0, 1\]"}
-    for name, message in messages.items():
+    for name, message in (messages | {"twice.npy": "more follows"}).items():
         with pytest.raises(er.InputError, match=message):
             er.load(tmp_path / name, problem="bipartite")
+
+
+def test_a_sparse_matrix_gives_only_the_entries_that_were_meant():
+    times = sparse.csr_array([[5, 6], [7, 0]])
+    for padded in times.tobsr((2, 2)), times.todia():
+        assert er.load(padded, problem="schedule").to_dict() == er.load(times, problem="schedule").to_dict()
+    with pytest.raises(er.InputError, match=r"entry \[0, 1\]: it is stored twice"):
+        er.load(sparse.coo_array(([2, 1, 3], ([0, 0, 0], [1, 0, 1]))), problem="schedule")
 
 
 def test_a_masked_score_is_a_conflict():
