@@ -1,3 +1,4 @@
+import gc
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -98,3 +99,6 @@ def test_dask_gives_the_same_answer():
     args = ("sweep", "--problem", "bipartite", "--edges", 3, "--denominator", 4)
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
         assert run_json(*args, "--scheduler", local.scheduler_address) == run_json(*args)
+    # Some of the cluster's threads last until it is collected, and would change what a later test's fork is told.
+    del local
+    gc.collect()
