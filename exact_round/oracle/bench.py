@@ -18,7 +18,7 @@ from exact_round.oracle.exact.verdicts import judged
 from exact_round.oracle.statistical.rounds import Sampling
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.function import Function
-from exact_round.oracle.subject.process import Lost
+from exact_round.oracle.subject.process import Lost, Stranded
 from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
 from exact_round.rational import Q, fraction, rational
 from exact_round.run.instance import naming
@@ -125,7 +125,7 @@ class Bench:
             found = self._last_path(subject, case, replace(settings, announce=True), lost)
         except ExactRoundError as error:
             subject.discard_patched()
-            if isinstance(error, InputError):
+            if isinstance(error, InputError | Stranded):
                 raise
             found = self.lost = Loss(f"its paths could not be followed ({error})")
         if isinstance(found, Loss) and found.by_size:

@@ -235,12 +235,23 @@ def test_a_thread_pool_that_was_used_works_in_the_fork():
     assert er.check_sampler(uses_a_pool, instances=THIRD, samples=50).holds
 
 
-@pytest.mark.parametrize("polls", [False, True])
-def test_a_fork_that_lacks_a_thread_is_not_blamed_on_the_code(polls):
+def test_a_wait_for_the_interpreter_is_no_wait_for_a_missing_thread():
+    def sampler(instance, rng):
+        threading.Thread(target=sleeps_in_c).start()
+        while True:
+            pass
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(int).result()
+        assert runs(er.check_sampler(sampler, instances=THIRD, timeout=0.05))["finding"] == "hang"
+
+
+@pytest.mark.parametrize(("polls", "chance"), [(False, 1), (True, 1), (False, 1e-6)])
+def test_a_fork_that_lacks_a_thread_is_neither_blamed_on_the_code_nor_passed(polls, chance):
     lock, done = threading.Lock(), threading.Event()
 
     def sampler(instance, rng):
-        while not lock.acquire(blocking=not polls):
+        while rng.random() < chance and not lock.acquire(blocking=not polls):
             time.sleep(0.001)
         return fair(instance, rng)
 

@@ -14,6 +14,7 @@ SLOW_CALLS = 3
 """The first call in a process may take FIRST_CALL timeouts; SLOW_CALLS more of a request may take SLOW_CALL."""
 
 _MAX_PRINTED = 2**22
+_STILL = 0.05
 
 
 @dataclass
@@ -52,6 +53,18 @@ def task_file(pid: int, name: str) -> str:
 def task_state(pid: int) -> str:
     """A letter, such as R if it runs or could and S if it sleeps; nothing where the system does not say."""
     return task_file(pid, "stat").rpartition(") ")[2][:1]
+
+
+def stays_asleep(pid: int) -> bool:
+    """Whether a child's main thread sleeps without waking, or the system does not say.
+
+    One look is not enough: a thread that waits for the interpreter's lock sleeps too, but wakes every 5 ms.
+    """
+    before = task_file(pid, "schedstat")
+    if (state := task_state(pid)) != "S":
+        return not state
+    time.sleep(_STILL)
+    return task_state(pid) == "S" and task_file(pid, "schedstat") == before
 
 
 class Stopwatch:

@@ -22,7 +22,15 @@ from typing import Any
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.oracle.subject import worker
 from exact_round.oracle.subject.calls import Finding, Sampler
-from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group, task_file, task_state
+from exact_round.oracle.subject.children import (
+    Patience,
+    Printed,
+    Stopwatch,
+    ending,
+    kill_group,
+    stays_asleep,
+    task_file,
+)
 from exact_round.oracle.subject.places import place
 
 LEAST_LOADING = 120
@@ -40,6 +48,10 @@ class Lost(Finding):
     """The process ended, or was ended. `note` is the last that its job sent."""
 
     note: Any = None
+
+
+class Stranded(ExactRoundError):
+    """The function seems to wait for a thread that its fork lacks, so it can be neither failed nor passed."""
 
 
 class Process:
@@ -134,7 +146,7 @@ class Process:
                 if ended:
                     raise EOFError
                 if overdue:
-                    self._blame_fork(self._awaits_lock() or (self._left_threads and watch.mostly_slept()))
+                    self._blame_fork(lambda: (self._left_threads and watch.mostly_slept()) or self._awaits_lock())
                     self._ask_for_stack()
                     cause = f"no answer within {seconds:g} s (see --timeout){_IN_A_FORK * self._left_threads}"
                     raise Lost("hang", cause, **self._last_words())
@@ -142,19 +154,19 @@ class Process:
             message: tuple[str, Any] = self._line.recv()
             return message
         _wait_until(self._has_ended)
-        self._blame_fork("fork()" in self.printed.last(2_000))
+        self._blame_fork(lambda: "fork()" in self.printed.last(2_000))
         raise Lost("crash", f"its process ended with {ending(self._code)}", **self._last_words())
 
     def _awaits_lock(self) -> bool:
         """Where the system does not say, any wait may be that."""
-        if task_state(self._pid) not in ("S", ""):
+        if not stays_asleep(self._pid):
             return False
         return not re.search("sleep|pipe|poll|select|wait4|^do_wait", task_file(self._pid, "wchan"))
 
-    def _blame_fork(self, suspect: bool) -> None:
+    def _blame_fork(self, suspect: Callable[[], bool]) -> None:
         """A fork has none of its parent's other threads, so whatever waits for them never ends."""
-        if suspect and self._among_threads:
-            raise ExactRoundError(
+        if self._among_threads and suspect():
+            raise Stranded(
                 "no verdict: the function does not run in a fork of this process, most likely because it needs one of "
                 "its threads or their locks. Give it by name, as 'package.module:function', to have it imported afresh"
             )
