@@ -129,6 +129,15 @@ def test_other_answers_are_not_misread(returns, answer):
         Question({}, 6, returns=returns, shape=(2, 3)).read(answer)
 
 
+@pytest.mark.parametrize(
+    ("answer", "read"),
+    [([F(2), 0], (2, 0)), ([F(np.int64(2)), F(-1)], (2, -1)), ([F(1), F(3, 2)], (1, F(3, 2)))],
+)
+def test_only_whole_fractions_are_read_as_integers(answer, read):
+    found = Question({}, 2).read(answer)
+    assert (found, list(map(type, found))) == (read, list(map(type, read)))
+
+
 def rotation(x, rng):
     """Right on circulant matrices only."""
     return (np.arange(len(x)) + rng.choice(len(x), p=x[0])) % len(x)

@@ -20,6 +20,7 @@ RETURNS = ("values", "indices")
 
 _INTEGERS = {int}
 _PLAIN = {int, bool, float}
+_RATIONALS = {int, Fraction}
 
 
 @dataclass(frozen=True)
@@ -153,6 +154,8 @@ def _numbers(answer: Any, slack: Fraction) -> Outcome:
             return tuple(answer)
         if kinds <= _PLAIN and not any(value % 1 for value in answer):
             return tuple(map(int, answer))
+        if kinds <= _RATIONALS and all(value.denominator == 1 for value in answer):
+            return tuple(int(value.numerator) for value in answer)
     if isinstance(answer, Mapping | Set):
         raise InputError(f"expected a list, found a {type(answer).__name__}", ["rounded"])
     return tuple(within("rounded", list_of(lambda value: _entry(value, slack)), answer))
