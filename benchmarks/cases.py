@@ -14,7 +14,7 @@ from benchmarks import peers, workloads
 from benchmarks.audits import diagrams, draws, lottery
 from benchmarks.improvement import improve
 from benchmarks.large import conference, scaling
-from benchmarks.measure import command, line, seconds, tool
+from benchmarks.measure import command, line, seconds, side_by_side, tool
 from benchmarks.workloads import Data
 
 SOLVE = tool("exact-round"), "solve"
@@ -212,10 +212,11 @@ def sections(setting: Setting) -> None:
 def oracle(setting: Setting) -> None:
     """An exact test of a small correct sampler on the default instances."""
     words = "test", "--problem", "bipartite", "--sampler", f"{Path(__file__).with_name('sampler.py')}:sample"
-    took = command(tool("exact-round"), *words, repeat=5)[0]
+    programs = [tool("exact-round"), *filter(None, [setting.release])]
+    took, *released = (run[0] for run in side_by_side(*([each, *words] for each in programs), repeat=9))
     line("`test` of a small exact sampler, 50 instances", f"{took:.2f} s")
-    if setting.release:
-        ratio = took / command(setting.release, *words, repeat=5)[0]
+    if released:
+        ratio = took / released[0]
         line("… beside the release that confirmed no verdict", f"{ratio:.2f}×", "≤ 2×", ratio <= 2)
 
 
