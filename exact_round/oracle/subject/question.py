@@ -11,6 +11,7 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, list_of, number, within
+from exact_round.oracle.subject.labels import Labels, has_labels
 from exact_round.rational import excerpt, fraction, readable
 
 Outcome: TypeAlias = tuple[int | Fraction, ...]
@@ -40,6 +41,8 @@ class Question:
     """Whether a flat list of indices gives each row's column."""
     apart: bool | None = None
     """Whether a matrix's indices come as all the rows and then all the columns, and not as pairs, if that is known."""
+    numbered: bool = True
+    """Whether numbers that label an answer are positions."""
 
     def argument(self) -> Any:
         """A copy that the code may change."""
@@ -57,15 +60,20 @@ class Question:
         """x as a NumPy vector or matrix."""
         return self._fractions.astype(float)
 
+    @cached_property
+    def _labels(self) -> Labels:
+        return Labels(self.data.get("edges", ()), self.shape, self.numbered)
+
     def read(self, answer: Any) -> Outcome:
         """One number for each edge. Raises `InputError`."""
-        if type(answer) is not list and hasattr(answer, "reindex") and hasattr(answer, "axes"):
-            answer = self._aligned(answer) if self.returns == "values" or self.permutation else answer
+        if has_labels(answer) and (self.returns == "values" or self.permutation):
+            answer = self._labels.aligned(answer)
         if self.returns == "indices":
             return self._counted(answer)
         if type(answer) is not list:
             answer = _listed(answer)
         if self.shape and len(self.shape) == 2 and type(answer) is list and answer and _is_list(answer[0]):
+            answer = [self._labels.aligned_row(row) if has_labels(row) else row for row in answer]
             rows = within("rounded", list_of(list_of(lambda entry: entry)), list(map(_listed, answer)))
             if (len(rows), *{len(row) for row in rows}) != self.shape:
                 raise InputError(f"is not a {self.shape[0]}×{self.shape[1]} matrix", ["rounded"])
@@ -81,17 +89,6 @@ class Question:
             return False
         like_nonzero = type(answer) is tuple and type(answer[0]) is np.ndarray
         return self.apart or like_nonzero or len(answer[0]) != 2
-
-    def _aligned(self, answer: Any) -> Any:
-        """A series or a data frame in the order of its labels, if those are the positions or the edges' names."""
-        for way, axis in enumerate(answer.axes):
-            end = "left" if answer.ndim == 2 and not way else "right"
-            names = list(dict.fromkeys(edge.get(end) for edge in self.data.get("edges", ())))
-            for order in names, list(range(len(axis))):
-                if len(axis) == len(order) and set(axis) == set(order):
-                    answer = answer.reindex(order, axis=way) if answer.ndim == 2 else answer.reindex(order)
-                    break
-        return answer
 
     def _counted(self, answer: Any) -> Outcome:
         shape = self.shape or (self.size,)
