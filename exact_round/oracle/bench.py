@@ -118,11 +118,12 @@ class Bench:
         settings = Settings(self.max_paths, repeats)
         found: Followed | Loss
         try:
-            found = subject.patched(enumeration.follow, case.question, settings)
-        except Lost as lost:
-            # Real samples are the quickest way to a likely hang or abort.
-            sample()
-            found = self._last_path(subject, case, replace(settings, announce=True), lost)
+            try:
+                found = subject.patched(enumeration.follow, case.question, settings)
+            except Lost as lost:
+                # Real samples are the quickest way to a likely hang or abort.
+                sample()
+                found = self._last_path(subject, case, replace(settings, announce=True), lost)
         except ExactRoundError as error:
             subject.discard_patched()
             if isinstance(error, InputError | Stranded):
@@ -139,13 +140,16 @@ class Bench:
                 found: Followed | Loss = subject.patched(enumeration.follow, case.question, settings)
                 return found
         except Lost as lost:
-            script, chance = lost.note or ([], None)
+            script, chance, whole = lost.note or ([], None, True)
         try:
             if chance is not None:
                 subject.patched(enumeration.replay, case.question, script)
         except Lost as lost:
-            witness = lost.witness | {"draws": enumeration.shown_draws(script), "probability": chance}
-            return Followed(findings=[(witness, False)])
+            lost.witness["draws"] = enumeration.shown_draws(script)
+            if not whole or lost.note is False:
+                # Later draws took part, so the script's probability is not the finding's.
+                raise
+            return Followed(findings=[(lost.witness | {"probability": chance}, False)])
         self.lost = Loss(f"on our stand-ins, though not on real numbers, {first}", "", first.witness.get("at", ""))
         return self.lost
 

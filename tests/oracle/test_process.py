@@ -22,7 +22,7 @@ from support import failing, run, run_json, save
 import exact_round as er
 from exact_round.collector import collector_paused
 from exact_round.oracle import bench
-from exact_round.oracle.exact import python_random
+from exact_round.oracle.exact import enumeration, python_random
 from exact_round.oracle.subject import function, process
 from exact_round.oracle.subject.children import Patience, Printed
 from exact_round.oracle.subject.function import Function
@@ -394,3 +394,36 @@ def test_backslashes_are_kept_on_windows():
 def test_the_plugin_needs_no_name_that_an_old_pytest_lacks():
     code = "import pytest; del pytest.Parser, pytest.FixtureRequest; import exact_round.oracle.pytest_plugin"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("pause", [0, 0.01])
+def test_code_that_catches_everything_and_retries_is_sampled(pause, monkeypatch):
+    def sampler(instance, rng):
+        while True:
+            try:
+                return [int(float(rng.random()) < 1 / 3)]
+            except BaseException:
+                time.sleep(pause)
+
+    monkeypatch.setattr(enumeration, "ANNOUNCE_SECONDS", 0.2)
+    report = er.check_sampler(sampler, instances=THIRD, tolerance=1e-9, samples=50, timeout=0.2 if pause else 5)
+    assert (report.holds, report.mode) == (True, "statistical")
+    assert ("on our stand-ins" if pause else "catches every exception") in report.reasons[0]
+
+
+def test_a_rare_hang_that_keeps_drawing_is_a_hang(monkeypatch):
+    def sampler(instance, rng):
+        if rng.random() < 1e-6:
+            while True:
+                time.sleep(0.01 + 0 * (rng.random() < 2))
+        return fair(instance, rng)
+
+    monkeypatch.setattr(enumeration, "ANNOUNCE_SECONDS", 0.2)
+    found = runs(er.check_sampler(sampler, instances=THIRD, timeout=0.05))
+    assert (found["finding"], float(found["draws"][0]) < 1e-6) == ("hang", True)
+    # The draws after the path's were random, so its probability is not that of the hang.
+    assert "probability" not in found
+
+
+def test_an_answer_that_cannot_be_printed_is_malformed():
+    assert runs(er.check_sampler(lambda instance, rng: [10**5000, 0], instances=THIRD))["finding"] == "malformed"

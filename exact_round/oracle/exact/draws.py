@@ -14,6 +14,8 @@ from exact_round.rational import Q
 Weights = Sequence[Q] | int
 """A weight for each index, or the number of indices that are all alike."""
 
+MAX_CAUGHT = 1_000
+
 
 @dataclass(frozen=True)
 class Loss:
@@ -70,7 +72,9 @@ class Draws(ABC):
         """The first seed that is not drawn from many values, and its place."""
         self.known: dict[int, object] = {}
         """The generators that this run has seeded or made."""
-        self._streams, self._real = streams, set[int]()
+        self.abandon: Callable[[str], object] | None = None
+        """The way out of code that will not let the run give up."""
+        self._streams, self._real, self._losses = streams, set[int](), 0
 
     @abstractmethod
     def uniform(self) -> Any:
@@ -90,7 +94,9 @@ class Draws(ABC):
 
     def lose(self, loss: Loss) -> NoReturn:
         """Remember the loss too, in case the sampler catches everything."""
-        self.loss = self.loss or loss
+        self.loss, self._losses = self.loss or loss, self._losses + 1
+        if self._losses > MAX_CAUGHT and self.abandon:
+            self.abandon(f"it catches every exception and tries again, where {self.loss}")
         raise Unfollowable(self.loss)
 
     def give_up(self, cause: str, advice: str = "", **more: bool) -> NoReturn:

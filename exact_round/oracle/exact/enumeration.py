@@ -16,7 +16,7 @@ from exact_round.oracle.exact import diagnosis
 from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, Loss, Unfollowable, compiled_advice
 from exact_round.oracle.exact.paths import MORE_PATHS, Fork, Limits, Path, advance
 from exact_round.oracle.exact.python_random import Scratch
-from exact_round.oracle.exact.replays import FAR, Ranges, Script, middle
+from exact_round.oracle.exact.replays import FAR, Continued, Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, capture, same
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
@@ -24,6 +24,7 @@ from exact_round.rational import ZERO, Q, fraction
 
 MAX_STEPS = 3_000_000
 REPEAT_SECONDS = 3
+ANNOUNCE_SECONDS = 5
 SHOWN_DRAWS = 50
 
 
@@ -61,12 +62,19 @@ class _End:
 
 
 class _Announced(Path):
-    """Whichever run ends its process, the oracle has ordinary numbers that lead there."""
+    """Whichever run ends its process, the oracle has ordinary numbers that lead there.
+
+    Each note is a sign of life, so they end at `until`: a hang may go on drawing.
+    """
 
     tell: Callable[[object], None]
+    until: float
+    _telling = True
 
     def narrowed(self) -> None:
-        self.tell((Ranges(self.steps).script(middle), fraction(self.probability)))
+        if self._telling:
+            self._telling = time.monotonic() < self.until
+            self.tell((Ranges(self.steps).script(middle), fraction(self.probability), self._telling))
 
 
 def follow(caller: Caller, question: Question, settings: Settings) -> Followed | Loss:
@@ -82,7 +90,8 @@ def follow(caller: Caller, question: Question, settings: Settings) -> Followed |
 
 def replay(caller: Caller, question: Question, script: Script) -> None:
     """The job that runs on one script, to see whether its process survives."""
-    Runs(caller, question).replay(script)
+    runs = Runs(caller, question)
+    runs.run(Continued(runs.streams, script, Scratch(0), caller.tell))
 
 
 def shown_draws(script: Script) -> list[object]:
@@ -143,7 +152,7 @@ def _new_path(runs: Runs, forks: list[Fork], limits: Limits, announce: bool) -> 
     if not announce:
         return Path(runs.streams, forks, limits)
     path = _Announced(runs.streams, forks, limits)
-    path.tell = runs.caller.tell
+    path.tell, path.until = runs.caller.tell, time.monotonic() + ANNOUNCE_SECONDS
     return path
 
 

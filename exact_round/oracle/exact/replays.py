@@ -1,6 +1,8 @@
 """A path again, with the ordinary floats and integers that a real generator could give."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from random import Random
 from typing import Any, TypeAlias
 
 from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Streams, Weights
@@ -90,3 +92,33 @@ class Replay(Draws):
     def is_finished(self) -> bool:
         """Whether every value was taken."""
         return self._next == len(self._script)
+
+
+class Continued(Replay):
+    """A script, and then values from `dice` for as long as the code draws. `tell` hears if it is still on the script.
+
+    Each message starts the call's time afresh, so only what follows the script's last draw can be a hang.
+    """
+
+    def __init__(self, streams: Streams, script: Script, dice: Random, tell: Callable[[bool], None]) -> None:
+        super().__init__(streams, script, partial(tell, True))
+        self._dice, self._tell, self._left = dice, tell, False
+
+    def _take(self, request: Any) -> Any:
+        if not self._left and self._next < len(self._script) and self._script[self._next][0] == request:
+            return super()._take(request)
+        if not self._left:
+            self._left = True
+            self._tell(False)
+        if request is None:
+            return self._dice.random()
+        kind, weights = request if type(request) is tuple else ("index", request)
+        if kind == "seed":
+            return False
+        if type(weights) is int:
+            return self._dice.randrange(weights)
+        return self._dice.choices(range(len(weights)), [top / bottom for top, bottom in weights])[0]
+
+    def is_drawn(self, kind: str, seed: tuple[Hashable, ...]) -> bool:
+        drawn = not self.is_finished() and self._script[self._next][0] == ("seed", None)
+        return bool(self._take(("seed", None if drawn else seed)))

@@ -55,6 +55,8 @@ class Runs:
     def run(self, draws: Draws | None) -> Answer:
         """The outcome; or what was found; or why the run could not be followed."""
         answer: Answer
+        if draws:
+            draws.abandon = self.caller.abandon
         try:
             with running(draws):
                 answer = self.caller(self.question, self._rng)

@@ -2,9 +2,10 @@
 
 import dis
 import inspect
+import os
 import reprlib
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
@@ -52,6 +53,11 @@ class Caller:
     def tell(self, note: object) -> None:
         """Leave a note that the oracle keeps if this process is lost."""
         self._send(("note", note))
+
+    def abandon(self, cause: str) -> NoReturn:
+        """End the job and this process from inside a call that no exception can leave."""
+        self._send(("fault", cause))
+        os._exit(0)
 
     def patch(self, work: Callable[[], object]) -> None:
         """Patch this process. That takes longer the more objects it holds, and is not timed as a call."""
@@ -170,4 +176,7 @@ def _crash(error: BaseException) -> Finding:
 
 
 def _quoted(answer: Any) -> str:
-    return " ".join(reprlib.repr(answer.tolist() if isinstance(answer, np.ndarray) else answer).split())
+    try:
+        return " ".join(reprlib.repr(answer.tolist() if isinstance(answer, np.ndarray) else answer).split())
+    except Exception:
+        return f"a {type(answer).__name__} that cannot be printed"
