@@ -145,3 +145,9 @@ def test_an_overlays_draws_need_its_x():
     network["edges"] = [{key: value for key, value in edge.items() if key != "x"} for edge in network["edges"]]
     with pytest.raises(er.InputError, match="only against a given x"):
         er.check_sampler(None, "overlay", network, draws=[[1] * len(network["edges"])])
+
+
+def test_a_line_above_the_draws_is_never_dropped_unsaid(tmp_path):
+    with pytest.raises(er.InputError, match="line 1: 'error' may be a title or a draw"):
+        read(tmp_path, "error\n1,1,0,0\n1,0,1,0\n")
+    assert "What is above line 2 was skipped as a title." in read(tmp_path, "Lottery\na,b,c,d\n1,1,0,0\n").notes

@@ -10,6 +10,7 @@ from exact_round.errors import InputError
 from exact_round.formats.grid import Grid, from_text
 from exact_round.formats.numerals import decimal_mark, plain
 from exact_round.oracle.recorded.names import DRAW_LABELS, MAYBE_LABELS, NUMBER, Reading
+from exact_round.rational import excerpt
 
 Draws = list[tuple[str, Any]]
 """Each draw with its place."""
@@ -43,6 +44,13 @@ def from_grid(grid: Grid, reading: Reading, has_header: bool = False, blank: set
     header = (
         rows[start] if has_header or _is_header(rows[start], rows[start + 1 :], reading, grid.place(start)) else None
     )
+    if start and header is None:
+        cause = (
+            f"{excerpt(str(rows[0][0]))} may be a title or a draw that went wrong; delete it, or add a header below it"
+        )
+        raise InputError(cause, place=grid.place(0))
+    if start:
+        reading.remarks.append(f"What is above {grid.place(start)} was skipped as a title.")
     if not header or not any(cell.lower() in DRAW_LABELS for cell in header):
         _refuse_gaps(grid, start, set() if reading.indices else blank or set())
     start += header is not None
