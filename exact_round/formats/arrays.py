@@ -8,7 +8,7 @@ from exact_round.errors import InputError
 from exact_round.formats import frames
 from exact_round.formats.reading import load
 from exact_round.model.fields import Reader, field_name, list_of, non_negative, number, within
-from exact_round.rational import Q
+from exact_round.rational import Q, readable
 from exact_round.run.instance import Instance, instance
 from exact_round.run.result import solve
 
@@ -83,12 +83,19 @@ def _from_array(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
 
     def restore(rounded: Sequence[int]) -> Any:
         if array is not None:
-            return sys.modules["numpy"].array(rounded, dtype=int).reshape(array.shape)
+            return _integers(rounded).reshape(array.shape)
         if is_matrix:
             return [list(rounded[i * width : (i + 1) * width]) for i in range(len(entries))]
         return list(rounded)
 
     return edges, restore
+
+
+def _integers(rounded: Sequence[int]) -> Any:
+    try:
+        return sys.modules["numpy"].array(rounded, dtype=int)
+    except OverflowError:
+        raise InputError(f"{readable(max(rounded))} is too large for an array of integers; give lists") from None
 
 
 def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
@@ -105,11 +112,11 @@ def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     def restore(rounded: Sequence[int]) -> Any:
         if frames.is_sparse(weights):
             indices = tuple(np.array(axis, dtype=int) for axis in (rows, columns)[-len(shape) :])
-            stored = type(weights.tocoo())((np.array(rounded, dtype=int), indices), shape=shape)
+            stored = type(weights.tocoo())((_integers(rounded), indices), shape=shape)
             stored.eliminate_zeros()
             return stored.asformat(weights.format)
         answer, mask = np.zeros(shape, dtype=int), np.ma.getmaskarray(weights)
-        answer[~mask] = rounded
+        answer[~mask] = _integers(rounded)
         return np.ma.array(answer, mask=mask.copy())
 
     return edges, restore
@@ -120,6 +127,11 @@ def _from_pandas(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     import numpy as np
 
     values, is_matrix = weights.to_numpy(), weights.ndim == 2
+    if is_matrix and len(set(weights.dtypes)) > 1:
+        # A common type would round long integers and lengthen short floats.
+        values = np.empty(weights.shape, dtype=object)
+        for place, (_, column) in enumerate(weights.items()):
+            values[:, place] = list(column.array)
     mask = weights.isna().to_numpy() if is_matrix else False
     edges, restore = _from_entries(np.ma.array(values, mask=mask), read)
     down, across = _names(weights.index) if is_matrix else {}, _names(weights.axes[-1])

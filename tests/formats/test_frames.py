@@ -141,3 +141,19 @@ def test_integer_names_and_numpy_seeds():
         assert result.seed == er.solve(data, seed=make(1)).seed != er.solve(data, seed=make(2)).seed
         assert list(er.sample(data, 1, seed=make(1))) == [result.rounded]
         assert proofs_check.verify(json.loads(json.dumps(result.certificate()))).coins_replayed
+
+
+def test_each_column_of_a_frame_keeps_its_own_type():
+    frame = pd.DataFrame({"a": [2**53 + 1], "b": np.float32([0.1]), "c": [0.9]})
+    assert [edge["x"] for edge in er.bipartite(frame).to_dict()["edges"]] == [
+        2**53 + 1,
+        Fraction(1, 10),
+        Fraction(9, 10),
+    ]
+    assert er.dependent_round(frame)["a"][0] == 2**53 + 1
+
+
+@pytest.mark.parametrize("form", [np.array, np.ma.array, pd.DataFrame, sparse.coo_matrix])
+def test_an_answer_too_large_for_an_array_is_refused(form):
+    with pytest.raises(er.InputError, match="too large for an array"):
+        er.dependent_round(form(np.array([[2**63 + 1, 3]], "u8")))
