@@ -18,7 +18,9 @@ from exact_round.formats.headers import Headers, key
 from exact_round.formats.sheet import Cells, Sheet, is_numeric, node_name, skipped
 from exact_round.model.columns import Names
 
-_TOTALS = {"total", "totals", "sum", "grand_total"}
+_TOTALS = {"total", "totals", "sum", "grand_total", "subtotal", "row_total", "column_total", "row_sum", "column_sum"}
+_MARGINS = {"All", "(all)"}
+"""What pandas and R call the totals that they add after the last row or column."""
 _NO_REMARKS = {"nan", "inf", "infinity", "null", "none", "yes", "maybe", "true", "false"}
 _NO_LABELS = "if the matrix has no names, give --no-labels"
 
@@ -99,6 +101,10 @@ def read(grid: Grid, top: int, headers: Headers) -> Sheet:
     for column, title in enumerate(titles[1:], 1):
         if title or any(cells[column] for cells in rows):
             _sort(title, column, across, first, headers, grid.place(top))
+    if last := _last_margin(down):
+        raise _total(last, grid.place(top + 1 + down.nodes[last]))
+    if last := _last_margin(across):
+        raise _total(last, grid.place(top))
     body = [rows[row] for row in down.nodes.values()]
     commentary = [title for title, column in across.nodes.items() if _is_commentary(title, column, body, headers)]
     for title in commentary if len(commentary) < len(across.nodes) else ():
@@ -178,8 +184,7 @@ def _sort(label: str, position: int, axis: _Axis, other: str, headers: Headers, 
         cause = f"{label!r} is a field of each pair, not of a node; list the pairs, or --ignore it"
         raise InputError(cause, place=place)
     if key(label) in _TOTALS:
-        cause = f"the label {label!r} looks like a total, which would be read as a node; skip it with --ignore"
-        raise InputError(cause, place=place)
+        raise _total(label, place)
     if conflicts.marks_conflicts(label):
         cause = f"{label!r} cannot be read in a matrix; give the pairs with --constraints, and --ignore {label!r}"
         raise InputError(cause, place=place)
@@ -189,6 +194,15 @@ def _sort(label: str, position: int, axis: _Axis, other: str, headers: Headers, 
     entries, entry = (axis.fields, name) if slot and slot.table != "edges" else (axis.nodes, label)
     if entries.setdefault(entry, position) != position:
         raise InputError(f"the label {label!r} appears twice", place=place)
+
+
+def _last_margin(axis: _Axis) -> str | None:
+    return next((label for label in list(axis.nodes)[1:][-1:] if label in _MARGINS), None)
+
+
+def _total(label: str, place: str) -> InputError:
+    cause = f"the label {label!r} looks like a total, which would be read as a node; skip it with --ignore"
+    return InputError(cause, place=place)
 
 
 def _is_commentary(title: str, column: int, rows: Sequence[Sequence[str]], headers: Headers) -> bool:

@@ -25,6 +25,7 @@ from exact_round.rational import ZERO, Q, excerpt
 _BARRED, _FREE, _FORCED = -1, 0, 1
 _CONSTRAINT_HEADER = re.compile(r"constraint\w*|weight|value|v3|")
 """Under any other header, a 1 or a 0 may well mean a conflict."""
+_CAPACITY_HEADER = re.compile(r"cap(acit|s?$)|quota|max|limit|^(weight|value|v2|)$")
 _TITLE_ROWS = 50
 _DESCRIPTIONS = {"title", "name", "email", "first", "last", "first_name", "last_name", "given_name", "family_name"}
 
@@ -165,6 +166,8 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
         conflicts.require_one_sign(
             (row[columns.value] for row in grid.rows if len(row) > columns.value), grid.place(top)
         )
+    title = next((cell for row in grid.rows[:top] for cell in row if conflicts.in_header(cell)), "")
+    doubted = title and not columns.flags and not any(key(t).startswith("constraint") for t in (title, columns.title))
     shared = machines.names & jobs.names
     rules: dict[tuple[str, str], int] = {}
     strangers: list[tuple[str, str]] = []
@@ -174,6 +177,9 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
         rule = _BARRED if columns.value is None else _constraint(cells[columns.value], columns.flags)
         if rule != _BARRED and not columns.flags and not _CONSTRAINT_HEADER.fullmatch(key(columns.title)):
             raise _unclear(columns.title)
+        if rule == _FORCED and doubted:
+            cause = f"a 1 forces the pair, but the title {excerpt(str(title))} suggests that it bars it"
+            raise InputError(f"{cause}; head its column 'conflict' or 'constraint'")
         if machine not in machines.names or job not in jobs.names:
             if machine in jobs.names and job in machines.names and not shared:
                 raise InputError(f"{job!r} is a {machines.kind} and {machine!r} a {jobs.kind}; {_order(headers)}")
@@ -230,6 +236,8 @@ def capacities(draft: Draft, grid: Grid, headers: Headers) -> tuple[dict[str, in
     name = int(headed and headers.side(first[1]) == kind and headers.side(first[0]) != kind)
     if headed and ("min" in key(first[1 - name]).split("_") or key(first[1 - name]).startswith("minim")):
         raise InputError(f"the column {first[1 - name]!r} reads like a minimum, not a capacity", place=grid.place(top))
+    if headed and not _CAPACITY_HEADER.search(key(first[1 - name])):
+        remarks.append(f"the column {str(first[1 - name])!r} was read as each capacity")
     given: dict[str, int] = {}
     strangers: list[str] = []
 

@@ -349,3 +349,25 @@ def test_a_repeated_option_loses_nothing(tmp_path, monkeypatch):
     assert '"rounded": [0, 1]' in words.stdout
     assert "only one column" in solve(f"s.csv {M} --column conflict=a --column conflict=b").stderr
     assert "takes one file" in solve(f"s.csv {M} --capacities a.csv --capacities b.csv").stderr
+
+
+@pytest.mark.parametrize("table", ["paper,ann,bob,All\np1,1,2,3\n", "paper,ann,bob\np1,1,2\np2,3,4\nAll,4,6\n"])
+def test_the_margins_of_a_pivot_table_are_no_nodes(load, table):
+    with pytest.raises(er.InputError, match="'All' looks like a total"):
+        load(table)
+    assert {edge["machine"] for edge in load(table, ignore=["All"]).to_dict()["edges"]} == {"ann", "bob"}
+
+
+def test_a_quota_column_of_another_name_is_noticed(load):
+    assert not load(capacities="reviewer,Max papers\nann,1\n").warnings
+    assert (
+        "'already assigned' was read as each capacity"
+        in load(capacities="reviewer,already assigned\nann,1\n").warnings[0]
+    )
+
+
+@pytest.mark.parametrize("header", ["", "paper,reviewer,value\n"])
+def test_under_a_title_of_conflicts_a_1_forces_nothing(load, header):
+    with pytest.raises(er.InputError, match="the title 'Conflicts'"):
+        load(constraints=f"Conflicts\n{header}p1,bob,1\n")
+    assert "ann-p1" not in chosen(load(constraints=f"Conflicts\n{header}p1,ann,-1\n"))
