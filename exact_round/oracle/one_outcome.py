@@ -9,7 +9,7 @@ from exact_round.audit.distribution import whole_or_rational
 from exact_round.errors import InputError
 from exact_round.model.fields import list_of, number, within
 from exact_round.model.guarantees import Guarantee, verdict
-from exact_round.oracle.subject.labels import has_labels
+from exact_round.oracle.subject.labels import has_own_labels
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import fraction, public, rational
 from exact_round.run.instance import Instance, choose, instance, prepare, reading_details, record_of
@@ -65,8 +65,8 @@ def check(
     """
     checked = instance(problem)
     options = choose(checked, judged_method(checked, method), objective)
-    # A numbered series has the index of the caller's own frame, which says nothing of the edges' order.
-    named = checked.to_dict() if has_labels(rounded) else {}
+    # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.
+    named = checked.to_dict() if has_own_labels(rounded) else {}
     values = Question(named, record_of(checked).size, numbered=False).read(rounded)
     outcome = whole_or_rational(map(rational, values))
     guarantees = []

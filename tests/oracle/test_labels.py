@@ -6,6 +6,7 @@ import pytest
 from support import failing
 
 import exact_round as er
+from exact_round.oracle.subject.question import Question
 
 PAIR = er.bipartite(["1/4", "3/4"])
 SQUARE = er.bipartite([["1/4", "3/4"], ["3/4", "1/4"]])
@@ -76,3 +77,37 @@ def test_names_that_both_sides_share_are_read_as_they_stand():
     crossed = er.bipartite(pd.DataFrame({"left": ["a", "b"], "right": ["b", "a"], "x": [1, 0]}))
     assert er.check(crossed, pd.Series([1, 0], ["a", "b"])).holds
     assert er.check(crossed, pd.Series([1, 0], ["b", "a"])).holds
+
+
+def pairs(m, names):
+    return pd.DataFrame(dict(zip(names, np.nonzero(m.to_numpy()), strict=True))).iloc[:, ::-1]
+
+
+@pytest.mark.parametrize(
+    ("form", "options"),
+    [
+        (lambda m: m.rename_axis(index="left", columns="right").unstack(), {}),
+        (lambda m: m.rename_axis(index="left", columns="right").unstack(), {"shape": (3, 3)}),
+        (lambda m: m.rename_axis(index="row", columns="col").T, {"shape": (3, 3)}),
+        (lambda m: [row for _, row in m.iterrows()][::-1], {"shape": (3, 3)}),
+        (lambda m: pairs(m, ["row", "column"]), {"shape": (3, 3), "returns": "indices", "permutation": True}),
+    ],
+)
+def test_the_names_of_levels_and_of_rows_are_read(form, options):
+    question = Question(er.bipartite([["1/3"] * 3] * 3).to_dict(), 9, **options)
+    shift = pd.DataFrame([[0, 1, 0], [0, 0, 1], [1, 0, 0]])
+    assert question.read(form(shift)) == (0, 1, 0, 0, 0, 1, 1, 0, 0)
+    assert question.read(form(shift.T)) == (0, 0, 1, 1, 0, 0, 0, 1, 0)
+
+
+@pytest.mark.parametrize("read", [er.bipartite, lambda series: er.load(series, problem="bipartite")])
+@pytest.mark.parametrize("index", [[101, 102, 103], [2, 0, 1], range(3), pd.date_range("2020", periods=3)])
+def test_check_compares_names_as_text(read, index):
+    checked = read(pd.Series([1, 0.5, 0], index))
+    assert er.check(checked, pd.Series([1, 0, 0], index).iloc[::-1]).holds
+    assert not er.check(checked, pd.Series([0, 0, 1], index).iloc[::-1]).holds
+
+
+def test_check_takes_a_default_index_for_no_labels():
+    edges = pd.DataFrame({"left": "all", "right": [2, 0, 1], "x": [1, 0, 0]})
+    assert er.check(er.bipartite(edges), er.dependent_round(edges)).holds

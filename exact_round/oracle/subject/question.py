@@ -66,14 +66,16 @@ class Question:
 
     def read(self, answer: Any) -> Outcome:
         """One number for each edge. Raises `InputError`."""
-        if has_labels(answer) and (self.returns == "values" or self.permutation):
+        if has_labels(answer) and self.returns == "indices" and answer.ndim == 2:
+            answer = self._labels.aligned_pairs(answer)
+        elif has_labels(answer) and (self.returns == "values" or self.permutation):
             answer = self._labels.aligned(answer)
         if self.returns == "indices":
             return self._counted(answer)
         if type(answer) is not list:
             answer = _listed(answer)
         if self.shape and len(self.shape) == 2 and type(answer) is list and answer and _is_list(answer[0]):
-            answer = [self._labels.aligned_row(row) if has_labels(row) else row for row in answer]
+            answer = self._labels.aligned_rows(answer) if any(map(has_labels, answer)) else answer
             rows = within("rounded", list_of(list_of(lambda entry: entry)), list(map(_listed, answer)))
             if (len(rows), *{len(row) for row in rows}) != self.shape:
                 raise InputError(f"is not a {self.shape[0]}×{self.shape[1]} matrix", ["rounded"])
