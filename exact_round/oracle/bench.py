@@ -146,12 +146,22 @@ class Bench:
                 subject.patched(enumeration.replay, case.question, script)
         except Lost as lost:
             lost.witness["draws"] = enumeration.shown_draws(script)
-            if not whole or lost.note is False:
-                # Later draws took part, so the script's probability is not the finding's.
+            if whole and lost.note is not False:
+                return Followed(findings=[(lost.witness | {"probability": chance}, False)])
+            # Later draws took part, so the script's probability is not the finding's.
+            if _survives_any_draws(subject, case):
                 raise
-            return Followed(findings=[(lost.witness | {"probability": chance}, False)])
         self.lost = Loss(f"on our stand-ins, though not on real numbers, {first}", "", first.witness.get("at", ""))
         return self.lost
+
+
+def _survives_any_draws(subject: Function, case: Case) -> bool:
+    """Stand-ins are slower than real generators, so code that draws very often may run out of time on them alone."""
+    try:
+        subject.patched(enumeration.replay, case.question, [])
+    except Lost:
+        return False
+    return True
 
 
 def _sightings(chance: Q | None) -> int:

@@ -22,7 +22,7 @@ from support import failing, run, run_json, save
 import exact_round as er
 from exact_round.collector import collector_paused
 from exact_round.oracle import bench
-from exact_round.oracle.exact import enumeration, python_random
+from exact_round.oracle.exact import enumeration, paths, python_random, replays
 from exact_round.oracle.subject import function, process
 from exact_round.oracle.subject.children import Patience, Printed
 from exact_round.oracle.subject.function import Function
@@ -427,3 +427,19 @@ def test_a_rare_hang_that_keeps_drawing_is_a_hang(monkeypatch):
 
 def test_an_answer_that_cannot_be_printed_is_malformed():
     assert runs(er.check_sampler(lambda instance, rng: [10**5000, 0], instances=THIRD))["finding"] == "malformed"
+
+
+def test_code_that_only_our_stand_ins_make_slow_does_not_hang(monkeypatch):
+    def sampler(instance, rng):
+        for _ in range(30):
+            rng.random()
+        return fair(instance, rng)
+
+    def slowly(method):
+        return lambda self: time.sleep(0.1) or method(self)
+
+    for source in paths.Path, replays.Continued:
+        monkeypatch.setattr(source, "uniform", slowly(source.uniform))
+    monkeypatch.setattr(enumeration, "ANNOUNCE_SECONDS", 0.05)
+    report = er.check_sampler(sampler, instances=THIRD, samples=50, timeout=0.05)
+    assert (report.holds, "on our stand-ins" in report.reasons[0]) == (True, True)
