@@ -167,7 +167,7 @@ def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
             (row[columns.value] for row in grid.rows if len(row) > columns.value), grid.place(top)
         )
     title = next((cell for row in grid.rows[:top] for cell in row if conflicts.in_header(cell)), "")
-    doubted = title and not columns.flags and not any(key(t).startswith("constraint") for t in (title, columns.title))
+    doubted = title and not any(key(t).startswith("constraint") for t in (title, columns.title))
     shared = machines.names & jobs.names
     rules: dict[tuple[str, str], int] = {}
     strangers: list[tuple[str, str]] = []

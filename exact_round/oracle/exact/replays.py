@@ -65,8 +65,11 @@ class Replay(Draws):
         super().__init__(streams)
         self._script, self._next, self._watch = script, 0, watch
 
+    def _expects(self, request: object) -> bool:
+        return not self.is_finished() and self._script[self._next][0] == request
+
     def _take(self, request: object) -> Any:
-        if self._next == len(self._script) or self._script[self._next][0] != request:
+        if not self._expects(request):
             self.lose(NOT_REPEATED)
         if self._watch:
             self._watch()
@@ -105,9 +108,9 @@ class Continued(Replay):
         self._dice, self._tell, self._left = dice, tell, False
 
     def _take(self, request: Any) -> Any:
-        if not self._left and self._next < len(self._script) and self._script[self._next][0] == request:
-            return super()._take(request)
         if not self._left:
+            if self._expects(request):
+                return super()._take(request)
             self._left = True
             self._tell(False)
         if request is None:
@@ -120,5 +123,4 @@ class Continued(Replay):
         return self._dice.choices(range(len(weights)), [top / bottom for top, bottom in weights])[0]
 
     def is_drawn(self, kind: str, seed: tuple[Hashable, ...]) -> bool:
-        drawn = not self.is_finished() and self._script[self._next][0] == ("seed", None)
-        return bool(self._take(("seed", None if drawn else seed)))
+        return bool(self._take(("seed", None if self._expects(("seed", None)) else seed)))

@@ -1,6 +1,6 @@
 """Put a series or a data frame in the order of an instance's edges."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import permutations, product
 from math import prod
 from typing import Any
@@ -82,15 +82,22 @@ class Labels:
         sides = list(map(set, self._sides))
         return sides[0] != sides[1] and list(map(set, levels)) == sides[::-1]
 
+    def _readings(self, labels: _Names, names: Sequence[_Names]) -> Iterator[tuple[_Names, Sequence[_Names]]]:
+        """The labels in each spelling, with what they may then stand for. The first that fits counts."""
+        yield labels, names
+        if self._numbered:
+            yield labels, [range(len(labels))]
+        yield list(map(str, labels)), names
+        yield list(map(_as_in_files, labels)), names
+        if self._numbered:
+            yield labels, [range(1, len(labels) + 1)]
+
     def _ordered(self, labels: _Names, names: Sequence[_Names], way: int) -> _Names:
         """Labels that say nothing of the instance stay as they stand, which is sound only while they stand still."""
         count = len(labels)
         if len(set(labels)) < count:
             return labels
-        readings = [(labels, names), (labels, [range(count)] * self._numbered)]
-        readings += [(list(map(spelt, labels)), names) for spelt in (str, _as_in_files)]
-        readings += [(labels, [range(1, count + 1)] * self._numbered)]
-        for given, choices in readings:
+        for given, choices in self._readings(labels, names):
             if given in choices:
                 return labels
             places = dict(zip(given, labels, strict=True))
