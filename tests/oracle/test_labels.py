@@ -111,3 +111,13 @@ def test_check_compares_names_as_text(read, index):
 def test_check_takes_a_default_index_for_no_labels():
     edges = pd.DataFrame({"left": "all", "right": [2, 0, 1], "x": [1, 0, 0]})
     assert er.check(er.bipartite(edges), er.dependent_round(edges)).holds
+
+
+@pytest.mark.parametrize("read", [er.bipartite, lambda source: er.load(source, problem="bipartite")])
+@pytest.mark.parametrize("start", ["2020-01-01", "2020-01-01 09:30"])
+def test_check_spells_a_date_as_the_instance_was_read(read, start):
+    days = pd.date_range(start, periods=2)
+    series, table = pd.Series([1, 0], days), pd.DataFrame([[1, 0], [0, 0]], days, ["u", "v"])
+    for source, right in (series, series), (table, table.stack()):
+        assert er.check(read(source), right.iloc[::-1]).holds
+        assert not er.check(read(source), right.set_axis(right.index[::-1])).holds

@@ -6,6 +6,7 @@ from math import prod
 from typing import Any
 
 from exact_round.errors import InputError
+from exact_round.formats.grid import cell_text
 from exact_round.model.fields import Data
 
 _Names = Sequence[Hashable]
@@ -88,7 +89,9 @@ class Labels:
         if self._numbered:
             yield labels, [range(len(labels))]
         yield list(map(str, labels)), names
-        yield list(map(_as_in_files, labels)), names
+        # `bipartite` names a node by `str`, and `load` by `cell_text`.
+        for text in str, cell_text:
+            yield [tuple(map(text, label)) if type(label) is tuple else text(label) for label in labels], names
         if self._numbered:
             yield labels, [range(1, len(labels) + 1)]
 
@@ -110,11 +113,6 @@ class Labels:
                 f"{cause}; label it from 0, or return `.to_numpy()` to have it read as it stands", ["rounded"]
             )
         return labels
-
-
-def _as_in_files(label: Hashable) -> Hashable:
-    """Each level as text, and a date without its midnight."""
-    return tuple(map(_as_in_files, label)) if type(label) is tuple else str(label).removesuffix(" 00:00:00")
 
 
 def _taken(answer: Any, order: _Names, way: int) -> Any:
