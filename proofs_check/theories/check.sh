@@ -1,7 +1,8 @@
 #!/bin/sh
 # Usage: check.sh SOURCES BUILD
-# Compile the Coq files of SOURCES in the folder BUILD. Fail unless Theorems.v proves every statement of
-# Statements.v, and Print Assumptions finds that none rests on an axiom or an admitted lemma.
+# Compile the Coq files of SOURCES in the folder BUILD. Fail unless each Theorems<Name>.v proves every statement of
+# Statements<Name>.v, and Print Assumptions finds that none rests on an axiom or an admitted lemma.
+# <Name> may be empty. No two statements may share a name.
 set -eu
 
 sources=$(cd "$1" && pwd)
@@ -23,21 +24,26 @@ quiet=-notation-overridden,-ambiguous-paths,-redundant-canonical-projection,-pro
 coq_makefile -Q . ExactRound -arg -w -arg $quiet ./*.v -o Makefile
 make --no-print-directory
 
-names=$(tr '\n' ' ' < Statements.v | grep -oE "[[:alnum:]_']+ *: *Statement\b" | sed 's/ *:.*//')
-[ -n "$names" ] || { echo 'Statements.v has no statement.' >&2; exit 1; }
-{
-    echo 'From ExactRound Require Statements Theorems.'
-    for name in $names; do
-        echo "Definition $name : ExactRound.Statements.$name := ExactRound.Theorems.$name."
+names=
+for file in Statements*.v; do
+    part=${file#Statements}
+    part=${part%.v}
+    stated=$(tr '\n' ' ' < "$file" | grep -oE "[[:alnum:]_']+ *: *Statement\b" | sed 's/ *:.*//')
+    [ -n "$stated" ] || { echo "$file has no statement." >&2; exit 1; }
+    [ -e "Theorems$part.v" ] || { echo "$file has no Theorems$part.v." >&2; exit 1; }
+    echo "From ExactRound Require Statements$part Theorems$part."
+    for name in $stated; do
+        echo "Definition $name : ExactRound.Statements$part.$name := ExactRound.Theorems$part.$name."
         echo "Redirect \"Assumptions.$name\" Print Assumptions $name."
     done
-} > Assumptions.v
+    names="$names $stated"
+done > Assumptions.v
 coqc -q -w $quiet -Q . ExactRound Assumptions.v
 
 status=0
 for name in $names; do
     found=$(cat "Assumptions.$name.out")
-    printf '%-28s%s\n' "$name" "$found"
+    printf '%-36s %s\n' "$name" "$found"
     [ "$found" = 'Closed under the global context' ] || status=1
 done
 [ $status = 0 ] || echo 'FAILED: a theorem rests on an assumption.' >&2

@@ -14,8 +14,10 @@ STATEMENTS = re.findall(r"^Definition (\w+) : Statement\b", (THEORIES / "Stateme
 CLAIM = "Theorem claim : Statements.claim."
 
 
-def check(folder, theorems, **options):
+def check(folder, theorems, others=(), **options):
     (folder / "sources").mkdir(exist_ok=True)
+    for name, text in dict(others).items():
+        (folder / "sources" / name).write_text(f"From ExactRound Require Import Statements.\n{text}\n")
     (folder / "sources" / "Statements.v").write_text(
         "Notation Statement := Prop.\nDefinition claim : Statement := 1 = 1.\n"
     )
@@ -40,6 +42,24 @@ def test_the_build_fails_without_a_whole_proof(theorems, complaint, tmp_path):
     outcome = check(tmp_path, theorems)
     assert outcome.returncode != 0
     assert complaint in " ".join(outcome.stderr.split())
+
+
+@needs_coq
+@pytest.mark.parametrize(
+    ("name", "proof", "complaint"),
+    [
+        ("more", "Theorem more : 2 = 2. reflexivity. Qed.", None),
+        ("more", "Axiom more : 2 = 2.", "rests on an assumption"),
+        ("more", None, "StatementsMore.v has no TheoremsMore.v"),
+        ("claim", "Theorem claim : 2 = 2. reflexivity. Qed.", "already exists"),
+    ],
+    ids=["proved", "axiom", "no theorems", "a name used twice"],
+)
+def test_every_pair_of_files_is_checked(name, proof, complaint, tmp_path):
+    others = {"StatementsMore.v": f"Definition {name} : Statement := 2 = 2."}
+    outcome = check(tmp_path, f"{CLAIM} reflexivity. Qed.", others | ({"TheoremsMore.v": proof} if proof else {}))
+    assert (outcome.returncode == 0) == (complaint is None)
+    assert (complaint or "more Closed under") in " ".join((outcome.stdout + outcome.stderr).split())
 
 
 @needs_coq
