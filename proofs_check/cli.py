@@ -14,7 +14,7 @@ from dataclasses import asdict
 from typing import Any
 
 from proofs_check.checker.reading import MAX_BYTES, Malformed, Rejected
-from proofs_check.checker.verify import verify
+from proofs_check.checker.verify import Verdict, verify
 
 Answer = tuple[int, dict[str, Any], list[str]]
 """The exit code, the JSON object, and the lines for a person."""
@@ -56,7 +56,30 @@ def _verify(path: str) -> Answer:
         result = "The rest of the result" if verdict.not_checked else "The result"
         lines.append(f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
         lines += ["The improved answer keeps every constraint, and has the value stated."] * verdict.improved_checked
+        lines += _about_the_draw(verdict)
     return 0, {"verified": True, **asdict(verdict)}, lines
+
+
+def _about_the_draw(verdict: Verdict) -> list[str]:
+    """What ties a run to a published seed, plan and assignment, and what is left to confirm."""
+    lines = [
+        f"Seed: {'none' if verdict.seed is None else verdict.seed}",
+        f"Plan's digest: {verdict.digest or 'none, as the run was not drawn from an announced plan'}",
+        f"Assignment's fingerprint: {verdict.fingerprint}",
+    ]
+    if verdict.seed is None:
+        return lines
+    choices = "the order of the rows, one of several optimal points, or the directions of the steps"
+    advice = "For a draw that others can confirm, announce a plan first, with `exact-round solve --announce`."
+    if verdict.digest:
+        choices = "the directions of the steps"
+        advice = "To confirm the draw, run `exact-round check PLAN ASSIGNMENT --seed N --digest D`."
+    return [
+        *lines,
+        "A certificate alone does not show that the draw was fair, or that the seed came after the instance was fixed.",
+        f"Whoever knew the seed could have chosen {choices}, and the certificate would still verify.",
+        advice,
+    ]
 
 
 def _read(path: str) -> bytes:
@@ -116,15 +139,31 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit codes: 0 all holds; 1 a check failed; 2 bad input or usage, or a limit reached.",
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, job in (
-        ("verify", "Recheck a certificate."),
-        ("lemmas", "Prove the paper's algebra, and list every claim's status."),
-        ("errata", "Demonstrate the paper's errors by computation."),
+    for name, job, more in (
+        (
+            "verify",
+            "Recheck the certificate of one run.",
+            "It checks the LP's proof, every step and the guarantees, and prints the seed, the plan's digest and the "
+            "assignment's fingerprint. It does not show that a draw was fair: `exact-round check` confirms that, "
+            "from an announced plan.",
+        ),
+        (
+            "lemmas",
+            "List every claim of the paper with how far it is established.",
+            "The algebraic steps are proved while the command runs, with SymPy.",
+        ),
+        (
+            "errata",
+            "Demonstrate the errors in the paper.",
+            "Each is shown by computing a small example on which the printed claim fails.",
+        ),
     ):
-        command = commands.add_parser(name, help=job, description=job)
+        command = commands.add_parser(name, help=job, description=f"{job} {more}", epilog=parser.epilog)
         command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
         if name == "verify":
-            command.add_argument("certificate", help="a file, or - for standard input")
+            command.add_argument(
+                "certificate", help="the file that `exact-round solve --certificate` wrote, or - for standard input"
+            )
     return parser
 
 

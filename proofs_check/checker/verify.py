@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from proofs_check.checker.digests import fingerprint, plan_digest
 from proofs_check.checker.problems import CHECKERS
 from proofs_check.checker.reading import Node, Rejected, parse, require
 from proofs_check.checker.replay import Steps
@@ -29,6 +30,14 @@ class Verdict:
     """The values of the result that the certificate lacks the evidence for. All others were checked."""
     improved_checked: bool = False
     """Whether it carries an improved answer, whose feasibility and value were then checked."""
+    seed: int | None = None
+    digest: str | None = None
+    """The digest of the plan that the run was drawn from, recomputed from the certificate; None without a plan.
+
+    It covers the instance, the point and the method. It does not show that the directions are the plan's.
+    """
+    fingerprint: str | None = None
+    """A hash of the pairs that the outcome uses, by name. `exact-round check` prints the same for a CSV of them."""
 
 
 def verify(certificate: Mapping[str, Any] | bytes | str) -> Verdict:
@@ -47,7 +56,7 @@ def _verify(top: Node) -> Verdict:
     for version in top["format"], instance["format"] if "format" in dict(instance.pairs()) else top["format"]:
         if version.count() != 1:
             raise version.bad("this version reads format 1 only")
-    top.only("format instance method objective coins lp steps result")
+    top.only("format instance method objective coins lp steps result plan")
     problem = instance["problem"].text(list(CHECKERS))
     coins = top["coins"].text(["sha256", "cost", "external"])
     status = result["status"].otherwise("solved").text(["solved", "infeasible"])
@@ -71,8 +80,22 @@ def _verify(top: Node) -> Verdict:
     names, not_checked = (_compare(derived, result, coins), derived.not_checked) if derived else ((), ())
     if has_answer := result["improved"].value is not None:
         _check_answer(derived, result["improved"])
-    has_proof = top["lp"].value is not None
-    return Verdict(problem, status, steps.done, coins, coins != "external", has_proof, names, not_checked, has_answer)
+    if has_plan := top["plan"].value is not None:
+        require(solved and coins == "sha256", "plan", "a plan is drawn with a seed, and has an outcome")
+    return Verdict(
+        problem=problem,
+        status=status,
+        steps=steps.done,
+        coins=coins,
+        coins_replayed=coins != "external",
+        lp_checked=top["lp"].value is not None,
+        guarantees=names,
+        not_checked=not_checked,
+        improved_checked=has_answer,
+        seed=seed,
+        digest=plan_digest(top) if has_plan else None,
+        fingerprint=fingerprint(instance, derived.rounded) if derived else None,
+    )
 
 
 def _check_answer(derived: Derived | None, improved: Node) -> None:
