@@ -31,7 +31,7 @@ def check(
     from exact_round.cli.display import Screen
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.reading import load_result
-    from exact_round.formats.text import source_name
+    from exact_round.formats.sources.text import source_name
     from exact_round.oracle import one_outcome
     from exact_round.run.instance import choose, naming
 

@@ -96,7 +96,7 @@ def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
 def open_instance(path: str, options: dict[str, Any]) -> "Instance":
     """Load a file as `file_options` ask, and print its warnings."""
     from exact_round.formats.reading import load
-    from exact_round.formats.writing import check_targets
+    from exact_round.formats.writers.files import check_targets
     from exact_round.run.instance import quietly
 
     context = click.get_current_context(silent=True)

@@ -41,8 +41,8 @@ def sample(
 
     It prints CSV: a row for each draw, with its seed and a column for each edge.
     """
-    from exact_round.formats.draws import draw_header, draw_lines
-    from exact_round.formats.writing import check_targets, encoding_for, write_whole
+    from exact_round.formats.writers.draws import draw_header, draw_lines
+    from exact_round.formats.writers.files import check_targets, encoding_for, write_whole
     from exact_round.run import sampling
     from exact_round.run.instance import choose
     from exact_round.run.seeds import fresh_seed
@@ -84,7 +84,7 @@ def sample(
 
 def _printed(draws: Iterable["Draw"], quoted: bool) -> Iterator["Draw"]:
     """Print each draw as an item of a JSON list, and hand it on. A polytope's values are rationals, so strings."""
-    from exact_round.formats.draws import cells
+    from exact_round.formats.writers.draws import cells
 
     for number, draw in enumerate(draws):
         item = json.dumps(cells(draw)) if quoted else f"[{', '.join(cells(draw))}]"

@@ -8,14 +8,16 @@ from typing import Any
 
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError
-from exact_round.formats import frames, json_text, orlib, preflib, tables
-from exact_round.formats.changes import Changes
-from exact_round.formats.draft import Draft
-from exact_round.formats.grid import Grid, cell_text, from_text, from_workbook
-from exact_round.formats.headers import Headers, Layout
-from exact_round.formats.sheet import Sheet
-from exact_round.formats.sources import READ, kind_of, name_of
-from exact_round.formats.text import decode, decode_names, read_bytes
+from exact_round.formats import json_text, orlib
+from exact_round.formats.editing.changes import Changes
+from exact_round.formats.editing.draft import Draft
+from exact_round.formats.layouts import instances as tables
+from exact_round.formats.layouts.headers import Headers, Layout
+from exact_round.formats.layouts.table import Sheet
+from exact_round.formats.sources import frames, preflib
+from exact_round.formats.sources.detect import READ, kind_of, name_of
+from exact_round.formats.sources.grid import Grid, cell_text, from_text, from_workbook
+from exact_round.formats.sources.text import decode, decode_names, read_bytes
 from exact_round.model.fields import field_name, mapping, one_of, within
 from exact_round.model.record import Record
 from exact_round.problems import PROBLEMS

@@ -22,7 +22,7 @@ from exact_round.audit.diagrams.moments import Moments
 from exact_round.audit.diagrams.verdicts import BY_ONE_STEP, from_diagram
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import from_list
-from exact_round.formats import covariances
+from exact_round.formats.writers import covariances
 from exact_round.model.guarantees import verdict
 from exact_round.model.promises import Correlation, Events, Indicator
 from exact_round.rational import Q

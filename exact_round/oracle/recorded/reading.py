@@ -11,8 +11,8 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.grid import from_workbook
-from exact_round.formats.text import decode, read_bytes, source_name
+from exact_round.formats.sources.grid import from_workbook
+from exact_round.formats.sources.text import decode, read_bytes, source_name
 from exact_round.model.fields import mapping
 from exact_round.oracle.case import Case
 from exact_round.oracle.recorded.names import Reading

@@ -7,8 +7,8 @@ from math import ceil, floor
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.grid import Grid, from_text
-from exact_round.formats.numerals import decimal_mark, plain
+from exact_round.formats.numbers.styles import decimal_mark, plain
+from exact_round.formats.sources.grid import Grid, from_text
 from exact_round.oracle.recorded.names import DRAW_LABELS, MAYBE_LABELS, NUMBER, Reading
 from exact_round.rational import excerpt
 

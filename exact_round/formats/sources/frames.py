@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats import conflicts
-from exact_round.formats.draft import limit_edges
-from exact_round.formats.grid import Grid, Stored, cell_text
-from exact_round.formats.headers import Headers
-from exact_round.formats.matrix import held_field
-from exact_round.formats.sheet import Cells, Sheet
-from exact_round.formats.text import MAX_BYTES
+from exact_round.formats.editing.draft import limit_edges
+from exact_round.formats.layouts import conflicts
+from exact_round.formats.layouts.headers import Headers
+from exact_round.formats.layouts.matrix import held_field
+from exact_round.formats.layouts.table import Cells, Sheet
+from exact_round.formats.sources.grid import Grid, Stored, cell_text
+from exact_round.formats.sources.text import MAX_BYTES
 from exact_round.model.columns import Names
 from exact_round.model.fields import unknown
 

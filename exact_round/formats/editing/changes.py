@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from exact_round.errors import counted
-from exact_round.formats import side_files
-from exact_round.formats.columns import slot_for
-from exact_round.formats.draft import Draft
-from exact_round.formats.headers import Headers, Layout
-from exact_round.formats.overrides import set_defaults, set_fields
-from exact_round.formats.sources import name_of, side_table
+from exact_round.formats.editing.draft import Draft
+from exact_round.formats.editing.overrides import set_defaults, set_fields
+from exact_round.formats.editing.slots import slot_for
+from exact_round.formats.layouts import side_files
+from exact_round.formats.layouts.headers import Headers, Layout
+from exact_round.formats.sources.detect import name_of, side_table
 from exact_round.run.instance import naming
 
 

@@ -11,11 +11,11 @@ from difflib import get_close_matches
 from itertools import compress
 
 from exact_round.errors import InputError, counted
-from exact_round.formats import conflicts
-from exact_round.formats.draft import BOUNDS
-from exact_round.formats.grid import Grid
-from exact_round.formats.headers import Headers, key
-from exact_round.formats.sheet import Cells, Sheet, is_numeric, node_name, skipped
+from exact_round.formats.editing.draft import BOUNDS
+from exact_round.formats.layouts import conflicts
+from exact_round.formats.layouts.headers import Headers, key
+from exact_round.formats.layouts.table import Cells, Sheet, is_numeric, node_name, skipped
+from exact_round.formats.sources.grid import Grid
 from exact_round.model.columns import Names
 
 _TOTALS = {"total", "totals", "sum", "grand_total", "subtotal", "row_total", "column_total", "row_sum", "column_sum"}

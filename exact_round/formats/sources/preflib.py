@@ -8,9 +8,9 @@ how those files record a conflict.
 import re
 
 from exact_round.errors import InputError
-from exact_round.formats.draft import limit_edges
-from exact_round.formats.grid import Grid
-from exact_round.formats.sources import unknown_format
+from exact_round.formats.editing.draft import limit_edges
+from exact_round.formats.sources.detect import unknown_format
+from exact_round.formats.sources.grid import Grid
 
 _SET = r"\{(?:[0-9]{1,9}(?:,[0-9]{1,9})*)?\}|[0-9]{1,9}"
 _LINE = re.compile(rf"([0-9]{{1,9}}):((?:{_SET})(?:,(?:{_SET}))*)")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats import frames
 from exact_round.formats.reading import load
+from exact_round.formats.sources import frames
 from exact_round.model.fields import Reader, field_name, list_of, non_negative, number, within
 from exact_round.rational import Q, readable
 from exact_round.run.instance import Instance, instance

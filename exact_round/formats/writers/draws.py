@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from exact_round.formats.assignments import as_text
+from exact_round.formats.writers.assignments import as_text
 from exact_round.problems import PROBLEMS
 from exact_round.rational import exact
 from exact_round.run.instance import Instance, edge_labels, record_of

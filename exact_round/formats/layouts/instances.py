@@ -6,12 +6,12 @@ from itertools import repeat
 from operator import add, mul
 
 from exact_round.errors import InputError, counted
-from exact_round.formats import conflicts, edge_list, matrix
-from exact_round.formats.draft import Draft, limit_edges
-from exact_round.formats.grid import Grid
-from exact_round.formats.headers import CONFLICT, Headers, key, noun
-from exact_round.formats.sheet import Cells, Sheet, is_numeric
-from exact_round.formats.values import Numbers, mark_of, word
+from exact_round.formats.editing.draft import Draft, limit_edges
+from exact_round.formats.layouts import conflicts, edge_list, matrix
+from exact_round.formats.layouts.headers import CONFLICT, Headers, key, noun
+from exact_round.formats.layouts.table import Cells, Sheet, is_numeric
+from exact_round.formats.numbers.columns import Numbers, mark_of, word
+from exact_round.formats.sources.grid import Grid
 from exact_round.model.columns import EdgeTable
 from exact_round.model.fields import number, within
 from exact_round.rational import Q

@@ -15,7 +15,7 @@ from operator import not_
 from typing import Any
 
 from exact_round.errors import InputError, counted, missing_extra
-from exact_round.formats.text import MAX_BYTES
+from exact_round.formats.sources.text import MAX_BYTES
 from exact_round.model.fields import MAX_EDGES, unknown
 
 DELIMITERS = "\t;,|"

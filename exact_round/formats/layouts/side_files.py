@@ -11,13 +11,13 @@ from itertools import product
 from unicodedata import normalize
 
 from exact_round.errors import InputError, counted
-from exact_round.formats import conflicts
-from exact_round.formats.columns import slot_for, slots
-from exact_round.formats.draft import Draft
-from exact_round.formats.grid import Grid
-from exact_round.formats.headers import Headers, key
-from exact_round.formats.numerals import plain
-from exact_round.formats.sheet import is_numeric, node_name
+from exact_round.formats.editing.draft import Draft
+from exact_round.formats.editing.slots import slot_for, slots
+from exact_round.formats.layouts import conflicts
+from exact_round.formats.layouts.headers import Headers, key
+from exact_round.formats.layouts.table import is_numeric, node_name
+from exact_round.formats.numbers.styles import plain
+from exact_round.formats.sources.grid import Grid
 from exact_round.model.fields import count, number, within
 from exact_round.model.graph import plain_name
 from exact_round.rational import ZERO, Q, excerpt

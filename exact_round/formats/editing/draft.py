@@ -7,7 +7,7 @@ from itertools import compress
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.columns import Slot, slots
+from exact_round.formats.editing.slots import Slot, slots
 from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
 from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number
 from exact_round.model.problem import Problem

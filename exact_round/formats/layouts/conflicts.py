@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from exact_round.errors import InputError
-from exact_round.formats.headers import CONFLICTS, key
+from exact_round.formats.layouts.headers import CONFLICTS, key
 from exact_round.rational import excerpt
 
 _BARS = r"confli[ck]\w*|conflit\w*|cois?|bar(?:red)?|forbid\w*|exclu\w+|block\w*|veto\w*|recus\w+|ban(?:ned)?"

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from exact_round.errors import InputError
-from exact_round.formats.columns import slots
+from exact_round.formats.editing.slots import slots
 from exact_round.model.fields import field_name, unknown
 from exact_round.model.problem import Problem
 

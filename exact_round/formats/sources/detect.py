@@ -7,9 +7,9 @@ import zipfile
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats import frames
-from exact_round.formats.grid import Grid, from_text, from_workbook
-from exact_round.formats.text import decode_names, read_bytes, source_name
+from exact_round.formats.sources import frames
+from exact_round.formats.sources.grid import Grid, from_text, from_workbook
+from exact_round.formats.sources.text import decode_names, read_bytes, source_name
 
 READ = "JSON, CSV, TSV, xlsx, npy, npz, OR-Library data and PrefLib's categorical files"
 _FOREIGN = {

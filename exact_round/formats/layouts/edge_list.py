@@ -5,10 +5,10 @@ from difflib import get_close_matches
 from operator import itemgetter
 
 from exact_round.errors import InputError
-from exact_round.formats import conflicts
-from exact_round.formats.grid import Grid
-from exact_round.formats.headers import CONFLICT, Headers, key
-from exact_round.formats.sheet import Cells, Sheet, is_numeric, node_name, skipped
+from exact_round.formats.layouts import conflicts
+from exact_round.formats.layouts.headers import CONFLICT, Headers, key
+from exact_round.formats.layouts.table import Cells, Sheet, is_numeric, node_name, skipped
+from exact_round.formats.sources.grid import Grid
 from exact_round.model.columns import Names
 from exact_round.model.fields import unknown
 

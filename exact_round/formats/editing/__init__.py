@@ -1,0 +1,1 @@
+"""An instance is changed by options and side files before it is checked."""

@@ -1,0 +1,1 @@
+"""Files, data frames and arrays become a grid of cells."""

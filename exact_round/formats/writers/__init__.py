@@ -1,0 +1,1 @@
+"""Assignments, draws, covariances and proofs as files."""
