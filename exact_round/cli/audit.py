@@ -56,8 +56,8 @@ def audit(
 ) -> None:
     """Find the exact outcome distribution and check its promises."""
     from exact_round.audit import audits
+    from exact_round.files import check_targets, write_whole
     from exact_round.formats.writers.covariances import require_writable, write_covariance
-    from exact_round.formats.writers.files import check_targets, write_whole
 
     check_targets([covariance, csv, report], [file])
     require_pictures(report)
@@ -101,7 +101,7 @@ def lottery(file: str, objective: str | None, csv: str | None, as_json: bool, **
     It keeps the marginals and the hard guarantees, not negative correlation.
     """
     from exact_round.audit import lotteries
-    from exact_round.formats.writers.files import check_targets
+    from exact_round.files import check_targets
     from exact_round.run.disclosure import revealing_pairs
 
     check_targets([csv], [file])

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from exact_round.run.instance import Instance
 
 MAX_WARNINGS = 10
-_TARGETS = "csv", "report", "certificate", "vipr", "covariance"
+_TARGETS = "csv", "report", "certificate", "vipr", "covariance", "announce"
 """The options that write a file, which must not be a side file."""
 
 _FIELDS = {
@@ -95,8 +95,8 @@ def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
 
 def open_instance(path: str, options: dict[str, Any]) -> "Instance":
     """Load a file as `file_options` ask, and print its warnings."""
+    from exact_round.files import check_targets
     from exact_round.formats.reading import load
-    from exact_round.formats.writers.files import check_targets
     from exact_round.run.instance import quietly
 
     context = click.get_current_context(silent=True)

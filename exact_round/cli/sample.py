@@ -41,8 +41,8 @@ def sample(
 
     It prints CSV: a row for each draw, with its seed and a column for each edge.
     """
+    from exact_round.files import check_targets, encoding_for, write_whole
     from exact_round.formats.writers.draws import draw_header, draw_lines
-    from exact_round.formats.writers.files import check_targets, encoding_for, write_whole
     from exact_round.run import sampling
     from exact_round.run.instance import choose
     from exact_round.run.seeds import fresh_seed

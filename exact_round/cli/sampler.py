@@ -90,8 +90,8 @@ def test(
       exact-round test --family k-of-n --takes array --sampler mylib:draw
     """
     from exact_round.cli.cells import outcome_json
+    from exact_round.files import check_targets, write_whole
     from exact_round.formats.json_text import public_fields
-    from exact_round.formats.writers.files import check_targets, write_whole
     from exact_round.oracle.report import headline
     from exact_round.oracle.sampler_check import check_sampler
     from exact_round.oracle.subject.loading import split_reference
@@ -142,8 +142,8 @@ def test(
 
 def _save(report: "SamplerReport", target: str | None) -> list[str]:
     """Write each distinct failing instance: the first to `target`, and the others beside it under their promises."""
+    from exact_round.files import write_whole
     from exact_round.formats.json_text import instance_text
-    from exact_round.formats.writers.files import write_whole
 
     saved: dict[str, str] = {}
     for name, trial in report._failures.items():

@@ -67,9 +67,9 @@ def solve(
 
     FILE is JSON, OR-Library data, or a CSV, TSV or xlsx table; - reads standard input.
     """
+    from exact_round.files import check_targets, write_whole
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.writers.assignments import write_assignment
-    from exact_round.formats.writers.files import check_targets, write_whole
     from exact_round.rational import exact
     from exact_round.run.result import run_of
     from exact_round.run.result import solve as solve_instance
@@ -118,8 +118,8 @@ def solve(
 
 def _write_proofs(certify: Callable[[], object], certificate: str | None, answer: object, vipr: str | None) -> None:
     from exact_round import lp
+    from exact_round.files import write_whole
     from exact_round.formats.json_text import dumps
-    from exact_round.formats.writers.files import write_whole
     from exact_round.formats.writers.vipr import lines
 
     if certificate:

@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import ExactRoundError, InputError, InvariantError, internal_fault
+from exact_round.files import write_whole
 from exact_round.formats.json_text import instance_text
-from exact_round.formats.writers.files import write_whole
 from exact_round.model.fields import non_negative, one_of, positive, within
 from exact_round.oracle import fitting
 from exact_round.oracle.bench import THOROUGH, Bench

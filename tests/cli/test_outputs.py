@@ -16,8 +16,8 @@ from support import FIXTURES, ROOT, assignment, run, run_json, save
 
 import exact_round as er
 from exact_round.cli import common
+from exact_round.files import write_whole
 from exact_round.formats.writers.assignments import as_text
-from exact_round.formats.writers.files import write_whole
 
 DEMO = FIXTURES / "schedule-demo.json"
 COMMAND = [sys.executable, "-m", "exact_round"]

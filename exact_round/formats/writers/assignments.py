@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 
-from exact_round.formats.writers.files import encoding_for, write_whole
+from exact_round.files import encoding_for, write_whole
 from exact_round.model.columns import Scaled
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, exact

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import InputError
+from exact_round.files import encoding_for, write_whole
 from exact_round.formats.writers.assignments import as_text
 from exact_round.formats.writers.draws import cells, csv_line
-from exact_round.formats.writers.files import encoding_for, write_whole
 from exact_round.run.instance import Instance, edge_labels, record_of
 
 MAX_EDGES = 10_000
