@@ -2,13 +2,17 @@ PYTHON ?= python3
 JOBS ?= 1
 BIN := .venv/bin
 
-.PHONY: demo test proofs lint grid mutation
+.PHONY: demo test slow proofs lint grid mutation
 
 demo: .venv/installed
 	$(BIN)/exact-round solve fixtures/schedule-demo.json
 
 test: lint
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
+
+# The tests that take too long for `make test`.
+slow: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 # The Coq proofs, and the tests that hold their model to the solver and the checker.
 proofs: .venv/installed-dev
