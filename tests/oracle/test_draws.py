@@ -9,6 +9,7 @@ import pytest
 from support import FIXTURES, failing, run, run_json
 
 import exact_round as er
+from exact_round.oracle.recorded.reading import read_points
 
 FILE = FIXTURES / "choose-two.json"
 EXPECTED = er.Distribution.from_samples([[1, 1, 0, 0], [1, 0, 1, 0], [1, 1, 0, 0]])
@@ -151,3 +152,17 @@ def test_a_line_above_the_draws_is_never_dropped_unsaid(tmp_path):
     with pytest.raises(er.InputError, match="line 1: 'error' may be a title or a draw"):
         read(tmp_path, "error\n1,1,0,0\n1,0,1,0\n")
     assert "What is above line 2 was skipped as a title." in read(tmp_path, "Lottery\na,b,c,d\n1,1,0,0\n").notes
+
+
+def test_points_keep_their_values_in_every_form(tmp_path):
+    rows = [[0.5, 0.25, 0.75, 0.5], [0.9999999999999999, 1.9e-16, 1.0, 0.0]]
+    exact = [[F(str(value)) for value in row] for row in rows]
+    frame = pd.DataFrame(rows, columns=list("abcd"))[list("dcba")]
+    np.save(tmp_path / "points.npy", rows)
+    np.savetxt(tmp_path / "points.txt", rows, fmt="%s")
+    frame.to_csv(tmp_path / "points.csv", index_label="iteration")
+    (tmp_path / "points.json").write_text(json.dumps({"points": rows}))
+    for source in rows, exact, np.array(rows), frame, *tmp_path.iterdir():
+        assert read_points(source, er.load(FILE)) == exact
+    with pytest.raises(er.InputError, match="has 3 entries, not 4"):
+        read_points([[0.5, 0.5, 1]], er.load(FILE))

@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import Any, Self
 
 from exact_round.errors import InputError
-from exact_round.oracle.case import Case
+from exact_round.oracle.subject.question import Question
 from exact_round.problems import PROBLEMS
 
 NUMBER = re.compile(r"[-+−]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+|/[0-9]+)?|true|false", re.IGNORECASE)
-DRAW_LABELS = {"", "unnamed: 0", "draw", "seed", "run", "replicate", "rep", "date"}
+DRAW_LABELS = {"", "unnamed: 0", "draw", "seed", "run", "replicate", "rep", "date", "iteration", "step"}
 """Headers of a column that tells the draws apart."""
 MAYBE_LABELS = {"id", "sample", "outcome", "index"}
 """These may also head a column of what was chosen."""
@@ -78,15 +78,15 @@ class Reading:
     remarks: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, case: Case) -> Self:
+    def of(cls, question: Question, problem: str, labels: Sequence[str]) -> Self:
         """An edge goes by its label, and by an end that no other edge has."""
-        question = case.question
         edges = question.data.get("edges", ())
-        ends = [[edge[end] for edge in edges] for end in PROBLEMS[case.checked.problem].ends]
-        unique = [names for names in ends if len(set(names)) == case.size][-1:]
+        ends = [[edge[end] for edge in edges] for end in PROBLEMS[problem].ends]
+        unique = [names for names in ends if len(set(names)) == question.size][-1:]
         joined = [["–".join(each) for each in zip(*ends, strict=True)]] if ends else []
-        entries = Names(list(zip(*unique, case.labels, *joined, strict=True)))
-        x, indices = [edge["x"] for edge in edges] or question.data.get("x", []), question.returns == "indices"
+        entries = Names(list(zip(*unique, labels, *joined, strict=True)))
+        x = [edge.get("x", Fraction(0)) for edge in edges] or question.data.get("x", [Fraction(0)] * question.size)
+        indices = question.returns == "indices"
         if not (indices and question.permutation):
             return cls(entries, entries, None, x, indices)
         rows, columns = (Names([[name] for name in dict.fromkeys(names)]) for names in ends)

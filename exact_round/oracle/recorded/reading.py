@@ -2,8 +2,9 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from math import ceil
 from typing import Any
 
@@ -11,17 +12,19 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
+from exact_round.formats.sources.detect import kind_of
+from exact_round.formats.sources.frames import saved_entries
 from exact_round.formats.sources.grid import from_workbook
 from exact_round.formats.sources.text import decode, read_bytes, source_name
 from exact_round.model.fields import mapping
 from exact_round.oracle.case import Case
 from exact_round.oracle.recorded.names import Reading
 from exact_round.oracle.recorded.tables import Draws, from_grid, from_table_text
-from exact_round.oracle.subject.question import Outcome
+from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.oracle.subject.streams import Tally
-from exact_round.run.instance import naming
+from exact_round.run.instance import Instance, edge_labels, naming, record_of
 
-_LISTS = ("outcomes", "samples")
+_LISTS = ("outcomes", "samples", "points")
 
 
 @dataclass
@@ -34,24 +37,42 @@ class Recorded:
 
 
 def read_draws(source: Any, case: Case, encoding: str | None) -> Recorded:
-    """From a CSV, xlsx, JSON or JSON lines file; or from a data frame, an array or any outcomes."""
-    found, reading, known = Recorded(), Reading.of(case), dict[str, Outcome]()
+    """From a CSV, xlsx, npy, JSON or JSON lines file; or from a data frame, an array or any outcomes."""
+    found, reading = Recorded(), Reading.of(case.question, case.checked.problem, case.labels)
+    for place, outcome in _outcomes(source, case.question, reading, encoding, "draws"):
+        found.tally[outcome] += 1
+        found.places.setdefault(outcome, place)
+    found.remarks = list(dict.fromkeys(reading.remarks))
+    return found
+
+
+def read_points(source: Any, instance: Instance, encoding: str | None = None) -> list[list[Fraction]]:
+    """One point a row, from anything that `read_draws` reads, each in the order of the instance's edges.
+
+    No value is moved towards an integer. A float is the decimal that it prints as. Raises `InputError`.
+    """
+    question = Question(instance.to_dict(), record_of(instance).size)
+    reading = Reading.of(question, instance.problem, edge_labels(instance))
+    return [list(map(Fraction, point)) for _, point in _outcomes(source, question, reading, encoding, "points")]
+
+
+def _outcomes(
+    source: Any, question: Question, reading: Reading, encoding: str | None, noun: str
+) -> Iterator[tuple[str, Outcome]]:
+    known = dict[str, Outcome]()
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
-    with naming("draws" if path is None else source_name(path)):
+    with naming(noun if path is None else source_name(path)):
         draws = _from_objects(source, reading) if path is None else _from_file(path, reading, encoding)
         if not draws:
-            raise InputError("there are no draws")
+            raise InputError(f"there are no {noun}")
         draws = _unlabelled(draws, reading)
         for place, draw in reading.positions(draws) if reading.indices else draws:
             key = repr(draw) if type(draw) is list else place
             try:
-                outcome = known[key] = known[key] if key in known else case.question.read(draw)
+                known[key] = known[key] if key in known else question.read(draw)
             except InputError as error:
                 raise _located(error, place, reading) from None
-            found.tally[outcome] += 1
-            found.places.setdefault(outcome, place)
-    found.remarks = list(dict.fromkeys(reading.remarks))
-    return found
+            yield place, known[key]
 
 
 def _located(error: InputError, place: str, reading: Reading) -> InputError:
@@ -66,6 +87,9 @@ def _located(error: InputError, place: str, reading: Reading) -> InputError:
 
 def _from_file(path: str, reading: Reading, encoding: str | None) -> Draws:
     content = read_bytes(path)
+    if kind_of(content) == "array":
+        shape, _, _, values = saved_entries(content, None)
+        return _from_objects(values.reshape(shape), reading)
     if content.startswith(b"PK\x03\x04"):
         return from_grid(from_workbook(content, None), reading)
     text = decode(content, encoding)
@@ -93,7 +117,9 @@ def _plain(draw: Any, reading: Reading) -> Any:
     if reading.indices and (isinstance(draw, str | int | np.integer)):
         return [draw]
     is_flat = isinstance(draw, set | frozenset) or (isinstance(draw, tuple) and not any(map(np.ndim, draw)))
-    return list(draw) if is_flat and reading.indices else draw.tolist() if isinstance(draw, np.ndarray) else draw
+    if isinstance(draw, np.ndarray) and draw.dtype not in (np.float16, np.float32):
+        return draw.tolist()
+    return list(draw) if is_flat and reading.indices else draw
 
 
 def _from_json(text: str, reading: Reading) -> Draws:
