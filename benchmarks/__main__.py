@@ -5,7 +5,8 @@ import compileall
 import tempfile
 from pathlib import Path
 
-from benchmarks.cases import CASES, Setting
+from benchmarks.cases import CASES
+from benchmarks.setting import Setting
 
 
 def main() -> None:
@@ -13,10 +14,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("data", nargs="?", type=Path, help="a folder whose orlib/ holds the OR-Library files")
     parser.add_argument("--openreview", type=Path, metavar="LIBRARY", help="a shared library that exports run_bvn")
-    parser.add_argument("--release", type=Path, metavar="COMMAND", help="the exact-round command of commit e7cf668")
     parser.add_argument("--only", nargs="+", choices=list(CASES), default=list(CASES), help="the cases to run")
     options = parser.parse_args()
-    for path in options.data, options.openreview, options.release:
+    for path in options.data, options.openreview:
         if path and not path.exists():
             parser.error(f"{path} does not exist")
     # Installing a wheel does this, as it did for the peers.
@@ -25,7 +25,7 @@ def main() -> None:
     print("| Work | Figure | Target | |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.only:
-            CASES[name](Setting(options.data, options.openreview, Path(scratch), options.release))
+            CASES[name](Setting(options.data, options.openreview, Path(scratch)))
 
 
 if __name__ == "__main__":

@@ -3,15 +3,12 @@
 import random
 from collections import deque
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import exact_round as er
 from benchmarks import workloads
 from benchmarks.measure import command, line, seconds, tool
+from benchmarks.setting import Setting
 from benchmarks.workloads import Data
-
-if TYPE_CHECKING:
-    from benchmarks.cases import Setting
 
 DRAWS = 100_000
 
@@ -28,7 +25,7 @@ def tenths(seed: int) -> Data:
     return er.bipartite([[Fraction(rng.randrange(1, 10), 10) for _ in range(6)] for _ in range(5)]).to_dict()
 
 
-def diagrams(setting: "Setting") -> None:
+def diagrams(setting: Setting) -> None:
     """Audits whose outcomes are too many to list."""
     audit, out = (tool("exact-round"), "audit"), setting.scratch / "covariance.csv"
     took, memory = command(*audit, setting.file(vector(200)))
@@ -39,7 +36,7 @@ def diagrams(setting: "Setting") -> None:
     line("`audit` of K5,6 in tenths", f"{took:.1f} s, {memory:.0f} MB", "60 s, 2,000 MB", took < 60 and memory < 2000)
 
 
-def draws(setting: "Setting") -> None:
+def draws(setting: Setting) -> None:
     """`sample` beside as many calls of `solve`, of which a twentieth are timed."""
     ten = er.instance(vector(10))
     each = seconds(lambda: deque((er.solve(ten, seed=seed) for seed in range(DRAWS // 20)), 0), 3) * 20
@@ -48,7 +45,7 @@ def draws(setting: "Setting") -> None:
     line("… beside as many calls of `solve`", f"{each / took:.1f}× faster ({each:.0f} s)", "≥ 6×", each >= 6 * took)
 
 
-def lottery(setting: "Setting") -> None:
+def lottery(setting: Setting) -> None:
     """The `lottery` command beside one `solve`."""
     for size in 45, 80:
         data = workloads.permutation_mix(size)

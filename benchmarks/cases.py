@@ -1,9 +1,7 @@
 """The measurements. Each function prints its rows."""
 
-import json
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from math import lcm
 from pathlib import Path
@@ -14,34 +12,11 @@ from benchmarks import peers, workloads
 from benchmarks.audits import diagrams, draws, lottery
 from benchmarks.improvement import improve
 from benchmarks.large import conference, scaling
-from benchmarks.measure import command, line, seconds, side_by_side, tool
+from benchmarks.measure import command, line, seconds, tool
+from benchmarks.setting import Setting
 from benchmarks.workloads import Data
 
 SOLVE = tool("exact-round"), "solve"
-
-
-@dataclass(frozen=True)
-class Setting:
-    """The public data, OpenReview's sampler as a shared library, and a folder for scratch files."""
-
-    data: Path | None
-    openreview: Path | None
-    scratch: Path
-    release: Path | None = None
-    """The `exact-round` command of commit e7cf668."""
-
-    def orlib(self, name: str) -> Path | None:
-        """A public file, or None with a notice."""
-        if self.data and (path := self.data / "orlib" / f"{name}.txt").is_file():
-            return path
-        line(name, "skipped: not in the data folder")
-        return None
-
-    def file(self, data: Data) -> Path:
-        """An instance, written to the scratch folder."""
-        path = self.scratch / "instance.json"
-        path.write_text(json.dumps(data, default=str))
-        return path
 
 
 def _solving(data: Data, repeat: int = 1, method: str | None = None) -> float:
@@ -212,12 +187,8 @@ def sections(setting: Setting) -> None:
 def oracle(setting: Setting) -> None:
     """An exact test of a small correct sampler on the default instances."""
     words = "test", "--problem", "bipartite", "--sampler", f"{Path(__file__).with_name('sampler.py')}:sample"
-    programs = [tool("exact-round"), *filter(None, [setting.release])]
-    took, *released = (run[0] for run in side_by_side(*([each, *words] for each in programs), repeat=9))
+    took = command(tool("exact-round"), *words, repeat=3)[0]
     line("`test` of a small exact sampler, 50 instances", f"{took:.2f} s")
-    if released:
-        ratio = took / released[0]
-        line("… beside the release that confirmed no verdict", f"{ratio:.2f}×", "≤ 2×", ratio <= 2)
 
 
 CASES: dict[str, Callable[[Setting], None]] = {

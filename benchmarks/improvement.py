@@ -2,18 +2,15 @@
 
 import csv
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import exact_round as er
 from benchmarks.measure import line
-
-if TYPE_CHECKING:
-    from benchmarks.cases import Setting
+from benchmarks.setting import Setting
 
 LARGEST = 20 * 200
 
 
-def improve(setting: "Setting") -> None:
+def improve(setting: Setting) -> None:
     """The data folder's `orlib/reference.csv` has each file's `best_known_cost`."""
     if not setting.data or not (reference := setting.data / "orlib" / "reference.csv").is_file():
         line("`--improve`", "skipped: no reference.csv in the data folder")
