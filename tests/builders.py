@@ -45,7 +45,7 @@ def exact(value):
 
 
 def program(cost, rows, bounds=None):
-    built = lp.Program()
+    built = lp.LinearProgram()
     for index, (_, lower, upper) in enumerate(rows):
         built.add_row(f"r{index}", exact(lower), exact(upper))
     for j, value in enumerate(cost):

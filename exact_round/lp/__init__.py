@@ -6,7 +6,18 @@ not quite right is refined. No answer leaves this package before `proof` has rec
 """
 
 from exact_round.lp.block import NO_ROW, Band, Block
-from exact_round.lp.model import Infeasible, Optimal, Program, Unbounded
+from exact_round.lp.model import Infeasible, LinearProgram, Optimal, Unbounded
 from exact_round.lp.solver import SMALL, minimise, solve
 
-__all__ = ["NO_ROW", "SMALL", "Band", "Block", "Infeasible", "Optimal", "Program", "Unbounded", "minimise", "solve"]
+__all__ = [
+    "NO_ROW",
+    "SMALL",
+    "Band",
+    "Block",
+    "Infeasible",
+    "LinearProgram",
+    "Optimal",
+    "Unbounded",
+    "minimise",
+    "solve",
+]

@@ -2,14 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from exact_round.rational import ONE, Q
-
-if TYPE_CHECKING:
-    from exact_round.lp.pricing import Arrays
 
 T = TypeVar("T")
 Entries: TypeAlias = Sequence[tuple[int, Q]]
@@ -43,13 +39,6 @@ class Block:
             for band in self.bands
             if (row := band.rows[band.nodes[item]]) != NO_ROW
         ]
-
-    @cached_property
-    def arrays(self) -> "Arrays":
-        """The same in floats."""
-        from exact_round.lp.pricing import Arrays
-
-        return Arrays.of(self)
 
 
 class Lazy(Sequence[T]):

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from exact_round.lp.model import Program
+from exact_round.lp.model import LinearProgram
 from exact_round.lp.pricing import floats
 from exact_round.rational import ZERO, Q
 
@@ -93,7 +93,7 @@ class Model:
         return replace(self, **{name: np.concatenate([getattr(self, name), added]) for name, added in more.items()})
 
 
-def floating(program: Program, contrary: bool = False) -> tuple[Model, Any]:
+def floating(program: LinearProgram, contrary: bool = False) -> tuple[Model, Any]:
     """The model, and for each variable, columns first, the factor by which the model's is greater.
 
     A few tiny entries do less harm than scaling them would, so they alone cause none. `contrary` reverses the choice.
@@ -125,7 +125,7 @@ def bounds_in_floats(bounds: Sequence[Q | None], missing: float) -> Any:
     return np.where([bound is None for bound in bounds], missing, floats([bound or ZERO for bound in bounds]))
 
 
-def _converted(program: Program) -> Model:
+def _converted(program: LinearProgram) -> Model:
     loose = program.loose
     entries = [program.entries[column] for column in loose]
     parts = [
@@ -137,7 +137,7 @@ def _converted(program: Program) -> Model:
         floats([value for each in entries for _, value in each]),
     ]
     if program.block:
-        block = program.block.arrays
+        block = program.arrays
         rows = np.stack([rows for rows, _ in block.bands], axis=1)
         values = np.stack([np.ones(len(rows)) if values is None else values for _, values in block.bands], axis=1)
         held = rows >= 0

@@ -12,7 +12,7 @@ import numpy as np
 
 from exact_round.lp.floating import Model, floating, typical
 from exact_round.lp.highs import basis_of, is_infeasible, is_optimal, run, solved
-from exact_round.lp.model import Basis, Program
+from exact_round.lp.model import Basis, LinearProgram
 from exact_round.lp.smoothing import rough_reduced_costs
 
 SIFT_FROM_COLUMNS = 10_000
@@ -30,7 +30,7 @@ class _SeemsInfeasibleError(Exception):
 
 
 @np.errstate(all="ignore")
-def suggest(program: Program) -> Basis | None:
+def suggest(program: LinearProgram) -> Basis | None:
     """A basis that is optimal in floating point, or None if HiGHS finds none."""
     model, _ = floating(program)
     if model.width >= max(SIFT_FROM_COLUMNS, 3 * KEPT_PER_ROW * model.height):
@@ -48,7 +48,7 @@ def suggest(program: Program) -> Basis | None:
     return None
 
 
-def _first_choice(program: Program, model: Model) -> tuple[Any, Any] | None:
+def _first_choice(program: LinearProgram, model: Model) -> tuple[Any, Any] | None:
     """The columns to start with, and which others rest on their upper bounds."""
     first, count = program.loose.start, DOUBTFUL_PER_ROW * model.height
     raised = np.zeros(model.width, dtype=bool)

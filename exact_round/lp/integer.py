@@ -12,7 +12,7 @@ LARGEST = 10**5
 """A row's coefficients are scaled to at most this, so that HiGHS's tolerance is below one unit."""
 LARGEST_COST = 10**9
 
-Row = tuple[Mapping[int, Q], Q | None, Q | None]
+IntegerRow = tuple[Mapping[int, Q], Q | None, Q | None]
 """Coefficients by column, and the lower and upper bound."""
 
 
@@ -32,7 +32,7 @@ class IntegerProgram:
 
     size: int
     costs: list[Q]
-    rows: list[Row] = field(default_factory=list)
+    rows: list[IntegerRow] = field(default_factory=list)
     barred: set[int] = field(default_factory=set)
     """Columns that must be 0. Leaving them out keeps a huge number from swamping the others."""
     _helpers: list[tuple[bool, bool]] = field(default_factory=list)
@@ -80,14 +80,14 @@ class IntegerProgram:
         return [[int(value > 0.5) for value in each.col_value[: self.size]] for each in found]
 
 
-def _too_large(row: Row) -> Iterator[int]:
+def _too_large(row: IntegerRow) -> Iterator[int]:
     """The columns that break a row of non-negative terms alone."""
     coefficients, _, upper = row
     if upper is not None and all(value >= 0 for value in coefficients.values()):
         yield from (column for column, value in coefficients.items() if value > upper)
 
 
-def _in_floats(row: Row, binary: bool) -> tuple[list[float], float, float]:
+def _in_floats(row: IntegerRow, binary: bool) -> tuple[list[float], float, float]:
     """A row on 0s and 1s becomes one in small integers that allows all that it allows, and perhaps a little more."""
     coefficients, lower, upper = row
     unit, whole = unit_of(coefficients.values())

@@ -3,17 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exact_round.lp.block import Block, Entries, Lazy
 from exact_round.rational import ONE, ZERO, Q
+
+if TYPE_CHECKING:
+    from exact_round.lp.pricing import Arrays
 
 # From this many columns, a block is kept as it is and priced in bulk.
 BULK = 1_000
 
 
 @dataclass
-class Program:
+class LinearProgram:
     """Minimise cost·x with every column and every row between its bounds. None is no bound."""
 
     row_names: list[str] = field(default_factory=list)
@@ -61,6 +64,15 @@ class Program:
         self.cost = Lazy(items, block.cost.__getitem__)
         self.lower, self.upper = Lazy(items, block.lower.__getitem__), Lazy(items, block.upper.__getitem__)
 
+    @cached_property
+    def arrays(self) -> "Arrays":
+        """The block in floats. NumPy is slow to import, so a program with no block never asks."""
+        from exact_round.lp.pricing import Arrays
+
+        if self.block is None:
+            raise ValueError("the program has no block")
+        return Arrays.of(self.block)
+
     @property
     def loose(self) -> range:
         """The columns that are not in the block."""
@@ -70,7 +82,7 @@ class Program:
         """Every column for which 0 is not the lower bound, or is above the upper."""
         found = [c for c in self.loose if (low := self.lower[c]) is None or low or (self.upper[c] or 0) < 0]
         if self.block:
-            arrays = self.block.arrays
+            arrays = self.arrays
             return [*((arrays.lower != 0) | (arrays.upper < 0)).nonzero()[0].tolist(), *found]
         return found
 
@@ -80,9 +92,9 @@ class Program:
             return self.lower[variable], self.upper[variable]
         return self.row_lower[row], self.row_upper[row]
 
-    def without_cost(self) -> "Program":
+    def without_cost(self) -> "LinearProgram":
         """A copy in which every column is free of charge."""
-        twin = Program(self.row_names, self.row_lower, self.row_upper)
+        twin = LinearProgram(self.row_names, self.row_lower, self.row_upper)
         if self.block:
             twin.add_block(replace(self.block, cost=[ZERO] * len(self.block.cost)))
         for c in self.loose:
@@ -111,7 +123,7 @@ class Basis:
 class Duals:
     """Multipliers of the rows, which claim that every feasible point has cost·x ≥ `value`."""
 
-    program: Program
+    program: LinearProgram
     cost: Sequence[Q]
     rows: Sequence[Q]
     value: Q
@@ -134,7 +146,7 @@ class Duals:
         """The nonzero reduced costs. A positive one may be left out if its column's lower bound is 0."""
         program, columns = self.program, []
         if program.block:
-            columns = program.block.arrays.open_columns(self.rows, None if self.cost is program.cost else self.cost)
+            columns = program.arrays.open_columns(self.rows, None if self.cost is program.cost else self.cost)
         return {column: value for column in (*columns, *program.loose) if (value := self.reduced_cost(column))}
 
     def used(self) -> list[str]:

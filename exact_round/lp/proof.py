@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from exact_round.errors import InvariantError
-from exact_round.lp.model import Answer, Duals, Infeasible, Optimal, Program
+from exact_round.lp.model import Answer, Duals, Infeasible, LinearProgram, Optimal
 from exact_round.rational import ZERO, Q, dot
 from exact_round.vectors import is_zero, support
 
 
-def check(program: Program, answer: Answer) -> None:
+def check(program: LinearProgram, answer: Answer) -> None:
     """Raise `InvariantError` unless `answer` proves what its kind claims."""
     if isinstance(answer, Infeasible):
         _require(is_zero(answer.duals.cost), "the duals are those of another program")
@@ -26,7 +26,9 @@ def check(program: Program, answer: Answer) -> None:
     _require(dot(program.cost, answer.ray) < 0, "the ray does not lower the cost")
 
 
-def _with_bounds(program: Program, x: Sequence[Q], also: Sequence[int] = ()) -> Iterator[tuple[Q, Q | None, Q | None]]:
+def _with_bounds(
+    program: LinearProgram, x: Sequence[Q], also: Sequence[int] = ()
+) -> Iterator[tuple[Q, Q | None, Q | None]]:
     """The value and bounds of each nonzero column, of those in `also`, and of every row."""
     _require(len(x) == len(program.names), "the point is that of another program")
     values = {column: x[column] for column in (*support(x), *also)}
@@ -35,7 +37,7 @@ def _with_bounds(program: Program, x: Sequence[Q], also: Sequence[int] = ()) -> 
     yield from zip(program.activity(values), program.row_lower, program.row_upper, strict=True)
 
 
-def _bound(program: Program, duals: Duals) -> Q:
+def _bound(program: LinearProgram, duals: Duals) -> Q:
     """Weak duality: cost·x = duals·rows + reduced·x, and each term is least at one of its bounds."""
     width = len(program.names)
     shaped = (len(duals.cost), len(duals.rows)) == (width, len(program.row_names))

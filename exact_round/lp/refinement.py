@@ -36,7 +36,7 @@ def _magnified(vertex: Vertex, contrary: bool) -> Basis | None:
 
     moving = {*basis.basic, *wrong, *program.loose, *(vertex.improving(vertex.phase) if vertex.violations else ())}
     if program.block:
-        cost = program.block.arrays.cost / scales[: program.loose.start]
+        cost = program.arrays.cost / scales[: program.loose.start]
         sizes = np.abs(replace(model, cost=np.resize(cost, width)).reduced(prices / scales[width:]))
         moving.update(np.argsort(sizes, kind="stable")[:MOVING].tolist())
     columns = sorted(v for v in moving if v < width)

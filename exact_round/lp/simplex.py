@@ -12,20 +12,20 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 from exact_round.lp.factor import Factor
-from exact_round.lp.model import Answer, Basis, Duals, Infeasible, Optimal, Program, Unbounded
+from exact_round.lp.model import Answer, Basis, Duals, Infeasible, LinearProgram, Optimal, Unbounded
 from exact_round.rational import ONE, ZERO, Q, total
 from exact_round.vectors import spread
 
 
 def simplex(
-    program: Program, start: Basis | None = None, leap: Callable[["Vertex"], Basis | None] = lambda vertex: None
+    program: LinearProgram, start: Basis | None = None, leap: Callable[["Vertex"], Basis | None] = lambda vertex: None
 ) -> Answer:
     """Solve `program`. `start` may be anything: singular, infeasible or of the wrong size."""
     return last_vertex(program, start, leap)[1]
 
 
 def last_vertex(
-    program: Program, start: Basis | None, leap: Callable[["Vertex"], Basis | None]
+    program: LinearProgram, start: Basis | None, leap: Callable[["Vertex"], Basis | None]
 ) -> tuple[Basis, Answer]:
     """`simplex`, with its last basis. Before each pivot `leap` may offer a basis instead, finitely often."""
     vertex, stalled = Vertex(program, start), False
@@ -46,7 +46,7 @@ def last_vertex(
 class Vertex:
     """A basic solution. A singular basis is shrunk to a regular one. `values` may leave out a column that is 0."""
 
-    def __init__(self, program: Program, start: Basis | None) -> None:
+    def __init__(self, program: LinearProgram, start: Basis | None) -> None:
         self.program = program
         self.width = width = len(program.names)
         height = len(program.row_names)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import count
 
 from exact_round.errors import InvariantError
-from exact_round.lp.model import Answer, Basis, Duals, Infeasible, Optimal, Program, Unbounded
+from exact_round.lp.model import Answer, Basis, Duals, Infeasible, LinearProgram, Optimal, Unbounded
 from exact_round.lp.proof import check
 from exact_round.lp.simplex import Vertex, last_vertex, simplex
 from exact_round.rational import ONE, ZERO
@@ -16,7 +16,7 @@ REFINEMENTS = 20
 QUIET_PIVOTS = 25
 
 
-def solve(program: Program) -> Answer:
+def solve(program: LinearProgram) -> Answer:
     """An optimal vertex with duals, a proof of infeasibility, or an unbounded ray; always rechecked."""
     if len(program.names) + len(program.row_names) <= SMALL or not program.names:
         answer = simplex(program)
@@ -28,7 +28,7 @@ def solve(program: Program) -> Answer:
     return answer
 
 
-def minimise(program: Program) -> Optimal | Infeasible:
+def minimise(program: LinearProgram) -> Optimal | Infeasible:
     """`solve`, for a program whose cost is bounded below."""
     answer = solve(program)
     if isinstance(answer, Unbounded):
@@ -36,7 +36,7 @@ def minimise(program: Program) -> Optimal | Infeasible:
     return answer
 
 
-def _suggest(program: Program) -> Basis | None:
+def _suggest(program: LinearProgram) -> Basis | None:
     from exact_round.lp.hint import suggest
 
     return suggest(program)
@@ -68,7 +68,7 @@ def _refiner() -> Callable[[Vertex], Basis | None]:
     return leap
 
 
-def _without_optimal_hint(program: Program) -> Answer:
+def _without_optimal_hint(program: LinearProgram) -> Answer:
     """HiGHS has no basis for an infeasible LP, but it has one for the LP of least total violation."""
     width, elastic = len(program.names), program.without_cost()
     rows: list[int] = []

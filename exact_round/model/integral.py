@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from exact_round.lp.integer import IntegerProgram, Row, unit_of
+from exact_round.lp.integer import IntegerProgram, IntegerRow, unit_of
 from exact_round.model.fields import Data
 from exact_round.model.graph import Side
 from exact_round.rational import ONE, Number, Q, total
@@ -22,12 +22,12 @@ class Integral:
     measure: str
     """What `value` is, such as "cost". Only "least utility" is better when larger."""
     value: Callable[[Choice], Q]
-    rows: Sequence[Row]
+    rows: Sequence[IntegerRow]
     """The linear constraints on the edges."""
     program: Callable[[Q | None], IntegerProgram]
     """From the best value known: the objective, and what else a solver needs. It allows every better answer."""
     describe: Callable[[Choice], Data]
-    unmet: Callable[[Choice], Iterable[Row]] = lambda choice: ()
+    unmet: Callable[[Choice], Iterable[IntegerRow]] = lambda choice: ()
     """For each other constraint that an answer breaks, a row as `breaches` gives."""
     complete: Callable[[Choice], Choice] = lambda choice: choice
     """An answer that is no worse, and leaves nothing idle that the objective does not see."""
@@ -37,7 +37,7 @@ class Integral:
         """1 if a smaller value is better, else -1."""
         return -1 if self.measure == "least utility" else 1
 
-    def breaches(self, choice: Choice) -> list[Row]:
+    def breaches(self, choice: Choice) -> list[IntegerRow]:
         """For each constraint that an answer breaks, exactly: a row that it breaks too, and that valid answers keep."""
         found = list(self.unmet(choice))
         for coefficients, lower, upper in self.rows:
@@ -50,7 +50,7 @@ class Integral:
         return found
 
 
-def _fewer(weights: Mapping[int, Q], limit: Q, choice: Choice) -> Row:
+def _fewer(weights: Mapping[int, Q], limit: Q, choice: Choice) -> IntegerRow:
     """The heaviest chosen edges pass the limit, and so do as many of them and of any that are heavier still."""
     cover, load = [], Q(0)
     for edge in sorted((edge for edge in weights if choice[edge]), key=weights.__getitem__, reverse=True):
@@ -61,7 +61,7 @@ def _fewer(weights: Mapping[int, Q], limit: Q, choice: Choice) -> Row:
     return dict.fromkeys([*cover, *alike], ONE), None, Q(len(cover) - 1)
 
 
-def more_than(worth: Mapping[int, Q], choice: Choice) -> Row:
+def more_than(worth: Mapping[int, Q], choice: Choice) -> IntegerRow:
     """The chosen edges are not enough. So it takes more of them and of any no better, or else one of the others."""
     chosen = {edge for edge in worth if choice[edge]}
     least, count = min((worth[edge] for edge in chosen), default=None), Q(len(chosen) + 1)
@@ -69,7 +69,9 @@ def more_than(worth: Mapping[int, Q], choice: Choice) -> Row:
     return {edge: ONE if edge in weak else count for edge in worth}, count, None
 
 
-def at_most_each(side: Side, limits: Sequence[Number | None], weights: Sequence[Q] | None = None) -> Iterator[Row]:
+def at_most_each(
+    side: Side, limits: Sequence[Number | None], weights: Sequence[Q] | None = None
+) -> Iterator[IntegerRow]:
     """For each node with a limit, that its degree or its total of `weights` is within it."""
     for star, limit in zip(side.group(range(len(side.of))), limits, strict=True):
         if limit is not None:

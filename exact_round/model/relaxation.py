@@ -34,9 +34,9 @@ class Relaxation:
     min_x: Sequence[Q] = ()
     """Each edge's lower bound. An edge that `program` leaves out is 0 all the same."""
 
-    def program(self, edges: Iterable[int]) -> lp.Program:
+    def program(self, edges: Iterable[int]) -> lp.LinearProgram:
         """The LP in which only `edges` may be used."""
-        graph, program = self.graph, lp.Program()
+        graph, program = self.graph, lp.LinearProgram()
         add = program.add_row
         for name, (lower, upper) in zip(graph.jobs.names, self.degrees, strict=True):
             add(f"assign:{name}", lower, upper)

@@ -239,7 +239,7 @@ def _coordinate_ranges(record: Record) -> list[tuple[Q, Q]]:
     rows, size = rows_of(record), record.size
 
     def extreme(variable: int, sign: Q) -> Q:
-        program = lp.Program()
+        program = lp.LinearProgram()
         for row in rows:
             program.add_row(row.name, *row.bounds)
         for column in range(size):

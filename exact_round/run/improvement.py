@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError, InvariantError
-from exact_round.lp.integer import IntegerProgram, Row
+from exact_round.lp.integer import IntegerProgram, IntegerRow
 from exact_round.model.guarantees import Rounded
 from exact_round.model.integral import REACH, Choice, Integral
 from exact_round.model.plan import Plan
@@ -85,7 +85,7 @@ def _search(posed: Integral, outcome: Choice, deadline: float) -> Choice | None:
 
     A better value lets huge numbers be left out, so the search is repeated as long as it brings one.
     """
-    best, cuts = None if posed.breaches(outcome) else outcome, list[Row]()
+    best, cuts = None if posed.breaches(outcome) else outcome, list[IntegerRow]()
     while outcome:
         known = None if best is None else posed.value(best)
         program = posed.program(known)

@@ -138,7 +138,7 @@ def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[_Row],
     if not unit:
         return start
 
-    program = lp.Program()
+    program = lp.LinearProgram()
     entries: list[list[tuple[int, Q]]] = [[] for _ in x]
     for (name, coefficients, _), gap in zip(rows, gaps, strict=True):
         reach = tolerance * total(abs(value) for value in coefficients.values())

@@ -82,7 +82,7 @@ def test_answers_in_bulk_pass_the_check_that_prices_every_column(bulk):
 
 
 def one_band(costs, values, lower=ZERO):
-    program, size = lp.Program(), len(costs)
+    program, size = lp.LinearProgram(), len(costs)
     for row in range(size):
         program.add_row(str(row), ZERO, ONE)
     program.add_block(
@@ -101,7 +101,7 @@ def test_the_filter_at_the_edge_of_its_error_bound(bulk, unit):
     assert {column for column, value in leaning.items() if value < 0} == {c for c, gap in enumerate(gaps) if gap < 0}
     if unit == 1:
         # The floats alone would get some of those wrong, and they do settle every clear case.
-        arrays = program.block.arrays
+        arrays = program.arrays
         rough = arrays.cost - arrays.bands[0][1] * np.array([float(dual) for dual in duals])
         assert any(rough[column] > 0 for column, gap in enumerate(gaps) if gap < 0)
         assert not any(gaps[column] > Q(1, 2**45) for column in leaning)
@@ -109,9 +109,9 @@ def test_the_filter_at_the_edge_of_its_error_bound(bulk, unit):
 
 def test_ties_are_told_from_differences_that_floats_lose(bulk):
     program = one_band(ratios([2**60 - 1, 2**60, 2**60 + 1], 3), None)
-    assert program.block.arrays.open_columns([Q(2**60, 3)] * 3) == [0, 2]
-    assert program.block.arrays.open_columns([Q(2**60, 3) + Q(1, 7)] * 3) == [0, 1, 2]
-    assert program.block.arrays.open_columns([Q(2**64 + 2**60, 3)] * 3) == [0, 1, 2]
+    assert program.arrays.open_columns([Q(2**60, 3)] * 3) == [0, 2]
+    assert program.arrays.open_columns([Q(2**60, 3) + Q(1, 7)] * 3) == [0, 1, 2]
+    assert program.arrays.open_columns([Q(2**64 + 2**60, 3)] * 3) == [0, 1, 2]
 
 
 def test_a_lower_bound_is_neither_filtered_nor_skipped(bulk):

@@ -132,7 +132,7 @@ def test_false_proofs_are_caught():
 @pytest.mark.parametrize(("iterations", "kept"), [(9, 5), (1, 2), (3, 1)])
 def test_sifting_changes_no_optimum(monkeypatch, iterations, kept):
     rng = random.Random(3)
-    built = lp.Program()
+    built = lp.LinearProgram()
     for row in range(12):
         built.add_row(str(row), *((Q(1), Q(1)) if row < 8 else (None, Q(60))))
     for column in range(400):

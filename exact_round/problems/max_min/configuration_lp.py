@@ -96,7 +96,7 @@ class Solver:
         """Minimise the persons' uncovered shares exactly, until they are zero or the duals refute T."""
         persons = len(self.stars)
         while True:
-            program = lp.Program()
+            program = lp.LinearProgram()
             for row in range(persons + self._goods):
                 program.add_row(str(row), ONE if row < persons else None, ONE)
             for index, column in enumerate(columns):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exact_round.lp.integer import IntegerProgram, Row
+from exact_round.lp.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
 from exact_round.model.integral import Choice, Integral, at_most_each, chosen_at, more_than
 from exact_round.model.record import Record
@@ -16,7 +16,7 @@ def integral(record: Record) -> Integral:
     demands, colors, edges = overlay.demands, overlay.colors, range(record.size)
     stars = demands.group(edges)
 
-    def unmet(choice: Choice) -> Iterator[Row]:
+    def unmet(choice: Choice) -> Iterator[IntegerRow]:
         worth = overlay.weights if overlay.failures is None else [-failure for failure in overlay.failures]
         return (more_than({edge: worth[edge] for edge in stars[d]}, choice) for d in overlay.unmet(choice))
 

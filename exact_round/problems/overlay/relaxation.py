@@ -14,9 +14,9 @@ from exact_round.problems.overlay.network import Overlay
 from exact_round.rational import ONE, ZERO, Q
 
 
-def lp_color(overlay: Overlay) -> lp.Program:
+def lp_color(overlay: Overlay) -> lp.LinearProgram:
     """The columns are the edges, then the reflectors' z, then the feeds' y."""
-    program, reflectors = lp.Program(), overlay.reflectors
+    program, reflectors = lp.LinearProgram(), overlay.reflectors
     add = program.add_row
     weight = [
         add(f"weight:{name}", lower=need) for name, need in zip(overlay.demands.names, overlay.needs, strict=True)
