@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from heapq import heapify, heappop, heapreplace
 from math import lcm
 
 from proofs_check.checker.problems.bipartite import dependent_rounding
@@ -59,18 +60,25 @@ Bundle = tuple[str, list[int], Number]
 """A person, the edges to some goods, and the share."""
 
 
+def _person(graph: Assignment, node: Node) -> str:
+    """A person's name. The choices are listed only to refuse one, as a list is slow to search."""
+    return name if (name := node.text()) in graph.machines else node.text(list(graph.machines))
+
+
 def proved_bundles(graph: Assignment, proof: Node) -> Iterator[Bundle]:
     """The solution in a certificate's `lp`."""
     for entry in proof["shares"].items():
-        person = entry.only("person edges share")["person"].text(list(graph.machines))
+        person = _person(graph, entry.only("person edges share")["person"])
         yield person, [node.count() for node in entry["edges"].items()], entry["share"].amount()
 
 
 def given_bundles(graph: Assignment, given: Node) -> Iterator[Bundle]:
     """The solution in an instance's `configurations`."""
+    good_of = graph.edges.end["good"]
+    edges_of = {person: {good_of[edge]: edge for edge in star} for person, star in graph.machines.items()}
     for entry in given.only("target shares")["shares"].items():
-        person = entry.only("person goods share")["person"].text(list(graph.machines))
-        edge_of = {graph.edges.end["good"][edge]: edge for edge in graph.machines[person]}
+        person = _person(graph, entry.only("person goods share")["person"])
+        edge_of = edges_of[person]
         goods = [node.text() for node in entry["goods"].items()]
         require(set(goods) <= edge_of.keys(), "configuration", f"a bundle of {person} has a good with no edge")
         yield person, [edge_of[good] for good in goods], entry["share"].amount()
@@ -78,11 +86,11 @@ def given_bundles(graph: Assignment, given: Node) -> Iterator[Bundle]:
 
 def configuration_weights(graph: Assignment, bundles: Iterable[Bundle], target: Number, ratio: Number) -> list[Number]:
     """Check a solution of the configuration LP at T = `target`, and return w."""
-    values = graph.times
+    values, stars = graph.times, {person: set(star) for person, star in graph.machines.items()}
     weights: list[Number] = [0] * len(values)
     covered: dict[str, Number] = dict.fromkeys(graph.machines, 0)
     for person, edges, share in bundles:
-        own = len(set(edges)) == len(edges) and set(edges) <= set(graph.machines[person])
+        own = len(set(edges)) == len(edges) and stars[person].issuperset(edges)
         require(own, "configuration", f"a bundle is not a set of the edges of {person}")
         big = [edge for edge in edges if values[edge] * ratio >= target]
         valid = len(edges) == 1 if big else sum(values[edge] for edge in edges) >= target
@@ -117,6 +125,20 @@ def no_greater_target(graph: Assignment, proof: Node, ratio: Number) -> None:
     require(bill > sum(prices.values()), "prices", "they do not rule out a greater T")
 
 
+def steps_a_and_b(
+    graph: Assignment, w: Sequence[Number], big: Sequence[Number], matched: Sequence[Number]
+) -> list[Number]:
+    """Discard what is matched and each good with m ≥ 1 − ε₁, then divide each person's weights by f = 1 − m."""
+    edges, margin = graph.edges, epsilon_1(len(graph.machines))
+    m_person, m_good = edges.sums("person", big), edges.sums("good", big)
+    served, taken = edges.sums("person", matched), edges.sums("good", matched)
+    flow: list[Number] = [0] * len(w)
+    for edge, (person, good) in enumerate(zip(*edges.end.values(), strict=True)):
+        if not (big[edge] or served[person] or taken[good] or m_good[good] >= 1 - margin):
+            flow[edge] = Fraction(w[edge], 1 - m_person[person])
+    return flow
+
+
 def round_configurations(
     run: Run, graph: Assignment, w: Sequence[Number], least_big: Number, stage: int
 ) -> tuple[list[Number], list[Number]]:
@@ -124,12 +146,7 @@ def round_configurations(
     edges, k = graph.edges, len(graph.machines)
     big = [weight if value >= least_big else 0 for weight, value in zip(w, graph.times, strict=True)]
     matched = dependent_rounding(run.steps, edges, big, graph.costs, stage)
-    m_person, m_good = edges.sums("person", big), edges.sums("good", big)
-    served, taken, margin = edges.sums("person", matched), edges.sums("good", matched), epsilon_1(k)
-    flow: list[Number] = [0] * len(w)
-    for edge, (person, good) in enumerate(zip(*edges.end.values(), strict=True)):
-        if not (big[edge] or served[person] or taken[good] or m_good[good] >= 1 - margin):
-            flow[edge] = Fraction(w[edge], 1 - m_person[person])
+    flow = steps_a_and_b(graph, w, big, matched)
     claims, scale = edges.sums("good", flow), 1 + psi(k)
     x = [Fraction(f, scale) if claims[good] < scale else 0 for f, good in zip(flow, edges.end["good"], strict=True)]
     small = sched_cap(run.steps, replace(graph, capacities={}), x, modified=True, stage=stage + 1)
@@ -146,18 +163,21 @@ def leftovers(graph: Assignment, allocation: Sequence[Number]) -> list[Number]:
             person: sorted((e for e in star if bool(values[e]) == valued), key=lambda e: (values[e], -e))
             for person, star in graph.machines.items()
         }
-        while wishes:
-            person = min(wishes, key=utility.__getitem__)
+        queue = [(utility[person], place, person) for place, person in enumerate(wishes)]
+        heapify(queue)
+        while queue:
+            _, place, person = queue[0]
             while wishes[person] and good_of[wishes[person][-1]] in taken:
                 wishes[person].pop()
             if not wishes[person] or count[person] == graph.capacities[person]:
-                del wishes[person]
+                heappop(queue)
             else:
                 edge = wishes[person].pop()
                 taken.add(good_of[edge])
                 result[edge] = 1
                 utility[person] += values[edge]
                 count[person] += 1
+                heapreplace(queue, (utility[person], place, person))
     return result
 
 
