@@ -164,7 +164,7 @@ def table() -> Sequence[Claim]:
         .in_coq("corollary_4_5", "as Theorem 4.4")
         .at_run_time("every audit; its proof is Theorem 4.4's")
         .swept("bipartite"),
-        Claim("Lemma 4.6").at_run_time("audits give the exact probability, asserted for k ≥ 9 and the paper's λ"),
+        Claim("Lemma 4.6").at_run_time("as repaired: every audit, for k ≥ 9 and the paper's λ"),
         Claim("Lemma 4.7").at_run_time("as repaired: every audit"),
         Claim("Lemma 4.8").at_run_time("as Lemma 4.6, where its utility floor is positive"),
         Claim("Lemma 4.9").at_run_time("as Lemma 4.6, where its utility floor is positive"),
@@ -181,5 +181,6 @@ def table() -> Sequence[Claim]:
     by_name = {row.claim: row for row in rows}
     for erratum in demonstrate():
         status = erratum.status if erratum.demonstrated else "FAILED"
-        by_name[erratum.claim].statuses.append(Status(status, f"{erratum.name}: {erratum.title}", NOW))
+        for name in erratum.claim, *erratum.also:
+            by_name[name].statuses.append(Status(status, f"{erratum.name}: {erratum.title}", NOW))
     return rows

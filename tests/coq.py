@@ -153,9 +153,13 @@ def model(data, method=None):
     return f"({walk})", hypothesis
 
 
-def evaluate(folder, terms):
-    """The value of each term, which may be made of booleans, integers, pairs and lists."""
-    (folder / "Question.v").write_text(PRELUDE + "".join(f"Eval vm_compute in {term}.\n" for term in terms))
+def evaluate(folder, terms, imports=""):
+    """The value of each term, which may be made of booleans, integers, pairs and lists.
+
+    `imports` names further files of statements, with spaces between them.
+    """
+    prelude = PRELUDE + (f"From ExactRound Require Import {imports}.\n" if imports else "")
+    (folder / "Question.v").write_text(prelude + "".join(f"Eval vm_compute in {term}.\n" for term in terms))
     command = ["coqc", "-q", "-w", "-all", "-Q", str(Path(ROOT, BUILT)), "ExactRound", str(folder / "Question.v")]
     answer = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert answer.returncode == 0, answer.stderr

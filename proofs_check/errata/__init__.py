@@ -1,6 +1,6 @@
 """The paper's errors, each demonstrated from its witness by computation. No verdict is stored."""
 
-from proofs_check.errata import max_min, overlay, scheduling
+from proofs_check.errata import exposed, max_min, overlay, scheduling
 from proofs_check.errata.witness import Erratum
 
 
@@ -18,5 +18,7 @@ def demonstrate() -> list[Erratum]:
         overlay.e9,
         overlay.e10,
         scheduling.e11,
+        exposed.e12,
+        exposed.e13,
     )
     return [step() for step in steps]

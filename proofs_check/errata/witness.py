@@ -22,6 +22,8 @@ class Erratum:
     facts: Sequence[Fact]
     status: str = "refuted"
     """What the error means for the claim as printed."""
+    also: Sequence[str] = ()
+    """Further claims of which the same facts show the same."""
 
     @property
     def demonstrated(self) -> bool:
@@ -41,7 +43,11 @@ def folder() -> Path:
 
 
 def load(name: str) -> Run:
-    """A witness, in the form that the checker's readers take."""
+    """A witness from `fixtures`."""
+    return as_run(parse((folder() / f"{name}.json").read_bytes()))
+
+
+def as_run(instance: object) -> Run:
+    """An instance, in the form that the checker's readers take."""
     absent = Node(None)
-    instance = Node(parse((folder() / f"{name}.json").read_bytes()))
-    return Run(instance, absent, absent, absent, Steps([], "external", None), absent, None)
+    return Run(Node(instance), absent, absent, absent, Steps([], "external", None), absent, None)

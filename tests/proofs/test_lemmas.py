@@ -7,7 +7,7 @@ from support import FIXTURES
 
 from proofs_check import claims, errata, lemmas
 from proofs_check.cli import main
-from proofs_check.errata import witness
+from proofs_check.errata import exposed, witness
 from proofs_check.identities import Identity
 
 IDENTITIES = [identity for row in claims.table() for identity in row.identities]
@@ -30,7 +30,7 @@ def test_a_claim_holds_only_if_it_was_just_proved(capsys):
     rows = json.loads(capsys.readouterr().out)["claims"]
     holds = {verdict: {row["claim"] for row in rows if row["holds"] is verdict} for verdict in (True, False, None)}
     assert holds[True] == {"RandMove", "Lemma 2.5", "Lemma 2.6", "Lemma 2.7"}
-    assert holds[False] == {"Theorem 3.3", "Lemma 3.4", "Lemma 3.5", "Lemma 3.6", "Lemma 5.3"}
+    assert holds[False] == {"Theorem 3.3", "Theorem 4.1"} | {f"Lemma {n}" for n in (3.4, 3.5, 3.6, 4.6, 4.8, 4.9, 5.3)}
     assert holds[None] >= {"Lemma 2.4", "Theorem 2.3", "Lemma 5.1", "Lemma 5.2"}
     for status in (status for row in rows for status in row["statuses"]):
         assert (status["basis"] == "test suite") == status["status"].startswith("checked")
@@ -75,8 +75,8 @@ def test_swapped_probabilities_fail_the_command(monkeypatch, capsys):
 def test_every_erratum_is_demonstrated(capsys):
     assert main(["errata"]) == 0
     text = capsys.readouterr().out
-    assert [erratum.name for erratum in errata.demonstrate()] == [f"E{n}" for n in range(1, 12)]
-    for figure in ("9/17", "3/2", "1/25", "≈5.06", "fanout of 6"):
+    assert [erratum.name for erratum in errata.demonstrate()] == [f"E{n}" for n in range(1, 14)]
+    for figure in ("9/17", "3/2", "1/25", "≈5.06", "fanout of 6", "19/500"):
         assert figure in text
 
 
@@ -97,3 +97,9 @@ def test_verdicts_are_computed_from_the_witnesses(monkeypatch, tmp_path, name, o
     path.write_text(path.read_text().replace(old, new))
     monkeypatch.setattr(witness, "folder", lambda: path.parent)
     assert {erratum.name for erratum in errata.demonstrate() if not erratum.demonstrated} == spoilt
+
+
+@pytest.mark.parametrize("change", [{"unmatched": "1/25"}, {"small": 5940}])
+def test_lemma_4_6_is_refuted_only_by_discarded_small_goods(change):
+    """At 1/25 the goods are not discarded. With one good fewer they are big, and the bundle is not valid."""
+    assert not exposed.e12(**change).demonstrated

@@ -163,7 +163,7 @@ def rounding_plan(
             }
         return written
 
-    asymptotic = {"Theorem 4.1": "its ratio is asymptotic and holds with high probability, so no single run claims it"}
+    asymptotic = {"Theorem 4.1": "it bounds a probability, so no single run claims it"}
     return Plan(
         configuration.weights if configuration and not additive else point.x,
         Rounding(lambda: Stages(stages), finish=lambda end: max(candidates(end).values(), key=least), direct=False),

@@ -44,6 +44,16 @@ class ConfigurationRounding:
         least = self.target / self.parameters.ratio
         return [w if w and value >= least else ZERO for w, value in zip(self.weights, self.graph.times, strict=True)]
 
+    @cached_property
+    def exposure(self) -> Q:
+        """The sum of f, the chance of being unmatched, over the exposed persons (erratum E12).
+
+        A person is exposed if the goods that step 3(a) never discards carry less than T/2 of her scaled utility.
+        """
+        kept = self.graph.loads(self.steps_a_and_b([ZERO] * len(self.big)))
+        matched = self.graph.machines.sums(self.big)
+        return sum((1 - m for m, utility in zip(matched, kept, strict=True) if 2 * utility < self.target), ZERO)
+
     def stages(self) -> list[Stage]:
         """Step 2, then step 3."""
         return [self._match_big_items, self._share_small_items]
@@ -107,7 +117,7 @@ class ConfigurationRounding:
         ]
 
     def _lemmas(self, offset: int) -> list[Events]:
-        """Lemmas 4.6 to 4.9 as repaired. Each is asserted only where its hypotheses hold (erratum E8)."""
+        """Lemmas 4.6 to 4.9 as repaired (errata E7, E12 and E13). Each is asserted only where it applies (E8)."""
         size, k, psi = len(self.big), self.parameters.persons, self.parameters.psi
         persons, goods = self.graph.machines, self.graph.jobs
 
@@ -140,8 +150,8 @@ class ConfigurationRounding:
         def utility(name: str, step: str, least: Q, flow: Callable[[Vector], Vector], risk: int) -> Events:
             event = f"every unmatched person has the lemma's utility after step 3({step})"
             why = why_not or ("" if least > 0 else "its utility floor is not positive at this size")
-            statement = f"{event}, with probability at least 1 − {risk}/k"
-            chance = None if why else 1 - Q(risk, k)
+            statement = f"{event}, with probability at least 1 − {risk}/k − Σ f over the exposed persons"
+            chance = None if why else 1 - Q(risk, k) - self.exposure
             return Events(name, name, statement, [(event, partial(all_have, least, flow))], chance, why)
 
         light = "each good is claimed less than 1 + ψ times, with probability at least 1 − 1/k³"
