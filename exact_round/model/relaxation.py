@@ -2,10 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import zip_longest
-from typing import Literal
+from typing import Literal, Protocol
 
 from exact_round import lp
 from exact_round.errors import InfeasibleError, InputError
@@ -102,6 +103,17 @@ class Solution:
     answer: lp.Optimal | None = None
 
 
+class StoredAnswers(Protocol):
+    """An announced plan's point and proof, which are checked against the LP in place of solving it."""
+
+    def optimum(self, relaxation: Relaxation, edges: Iterable[int]) -> Solution: ...
+    def least_time(self, relaxation: Relaxation) -> Solution: ...
+
+
+STORED: ContextVar[StoredAnswers | None] = ContextVar("stored", default=None)
+"""Set while a plan is reopened, so that its draw does not depend on which tied optimum a solver finds."""
+
+
 def feasible(answer: Solution | lp.Infeasible) -> Solution:
     """The solution, or the error that reports the proof that there is none."""
     if isinstance(answer, lp.Infeasible):
@@ -112,6 +124,8 @@ def feasible(answer: Solution | lp.Infeasible) -> Solution:
 
 def optimum(relaxation: Relaxation, edges: Iterable[int]) -> Solution | lp.Infeasible:
     """Solve one LP."""
+    if stored := STORED.get():
+        return stored.optimum(relaxation, edges)
     answer = lp.minimise(relaxation.program(edges))
     if isinstance(answer, lp.Infeasible):
         return answer
@@ -125,6 +139,8 @@ def least_time(relaxation: Relaxation) -> Solution | lp.Infeasible:
     LP has a T below the next time. The proof is one LP: on the edges shorter than T it is infeasible or
     needs T. When T is 0 there is nothing to prove.
     """
+    if stored := STORED.get():
+        return stored.least_time(relaxation)
     times = relaxation.graph.times
     # Keyed by integers, as hashing or sorting every fmpq is slow.
     keys = [(int(time.p), int(time.q)) for time in times]
