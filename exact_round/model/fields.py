@@ -44,6 +44,8 @@ class Optional:
 
     read: Reader
     default: object = None
+    tabular: bool = True
+    """Whether a table's column of this name gives the field."""
 
 
 Fields: TypeAlias = Mapping[str, Reader | Optional]
