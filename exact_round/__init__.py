@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from exact_round.audit.distribution import Distribution
     from exact_round.audit.lotteries import lottery
     from exact_round.audit.sweeps import Sweep, sweep
+    from exact_round.formats.bipartite_inputs import bipartite, dependent_round
     from exact_round.formats.reading import load
-    from exact_round.formats.weights import bipartite, dependent_round
     from exact_round.model.guarantees import Guarantee
     from exact_round.oracle.cases.corpus import corpus
     from exact_round.oracle.cases.strategies import instances
@@ -77,7 +77,7 @@ _HOMES = {
     "run.improvement": ("Improved",),
     "run.instance": ("Instance", "instance"),
     "problems.polytope.vertex_walk": ("LiveRow", "WalkState"),
-    "formats.weights": ("bipartite", "dependent_round"),
+    "formats.bipartite_inputs": ("bipartite", "dependent_round"),
     "run.result": ("Result", "Step", "solve"),
     "run.sampling": ("sample",),
 }

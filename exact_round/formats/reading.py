@@ -11,12 +11,12 @@ from exact_round.errors import InputError
 from exact_round.formats import json_text, orlib
 from exact_round.formats.editing.changes import Changes
 from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts import instances as tables
+from exact_round.formats.layouts import to_draft as tables
 from exact_round.formats.layouts.headers import Headers, Layout
-from exact_round.formats.layouts.table import Sheet
+from exact_round.formats.layouts.sorted_table import SortedTable
 from exact_round.formats.sources import frames, preflib
+from exact_round.formats.sources.cell_grid import CellGrid, cell_text, from_text, from_workbook
 from exact_round.formats.sources.detect import READ, kind_of, name_of
-from exact_round.formats.sources.grid import Grid, cell_text, from_text, from_workbook
 from exact_round.formats.sources.text import decode, decode_names, read_bytes
 from exact_round.model.fields import field_name, mapping, one_of, within
 from exact_round.model.record import Record
@@ -30,7 +30,7 @@ UNENDED = "the last line has no line end; if the file was cut off, its last numb
 class _Table:
     """Cells, or an array's entries. `jobs` exist even with no edge."""
 
-    cells: Grid | frames.Entries
+    cells: CellGrid | frames.Entries
     frame: Any = None
     jobs: list[str] = field(default_factory=list)
     masked: bool = False
@@ -165,7 +165,7 @@ def _recognise(source: Any, encoding: str | None, sheet: str | None, which: int 
 
 
 def _from_table(table: _Table, problem: str | None, layout: Layout, changes: Changes, snap: Any) -> Instance:
-    if isinstance(table.cells, Grid) and not layout.no_labels and all(len(row) < 2 for row in table.cells.rows):
+    if isinstance(table.cells, CellGrid) and not layout.no_labels and all(len(row) < 2 for row in table.cells.rows):
         raise InputError(
             f"unknown format: no commas, semicolons, tabs or bars make columns. The formats read are {READ}"
         )
@@ -182,8 +182,8 @@ def _from_table(table: _Table, problem: str | None, layout: Layout, changes: Cha
     return noted(draft.finish(snap), draft.remarks, origin=origin)
 
 
-def _sheet(table: _Table, headers: Headers) -> Sheet:
-    if not isinstance(grid := table.cells, Grid):
+def _sheet(table: _Table, headers: Headers) -> SortedTable:
+    if not isinstance(grid := table.cells, CellGrid):
         return frames.sheet(grid, headers, table.series)
     if table.frame is not None:
         # A frame's labels are labels, whatever they look like.
@@ -208,11 +208,11 @@ def _sheet(table: _Table, headers: Headers) -> Sheet:
     return replace(sheet, listed={headers.ends[1]: table.jobs}) if table.jobs else sheet
 
 
-def _labels(table: _Table, sheet: Sheet) -> dict[str, dict[str, object]]:
+def _labels(table: _Table, sheet: SortedTable) -> dict[str, dict[str, object]]:
     """The caller's own label for each name, such as the integer 7 for "7"."""
     if table.series is not None:
         return {list(sheet.listed)[-1]: frames.index_labels(table.series)}
-    if not isinstance(table.cells, Grid):
+    if not isinstance(table.cells, CellGrid):
         return {end: {name: int(name) for name in names if name.isdigit()} for end, names in sheet.listed.items()}
     if (frame := table.frame) is None or not hasattr(frame, "index"):
         return {}

@@ -4,10 +4,10 @@ import os
 from fractions import Fraction
 
 from exact_round.formats import json_text
-from exact_round.formats.layouts.table import Cells, is_numeric
-from exact_round.formats.numbers.columns import Numbers, mark_of
+from exact_round.formats.layouts.sorted_table import Cells, is_numeric
+from exact_round.formats.numbers.cell_values import Numbers, mark_of
+from exact_round.formats.sources.cell_grid import from_text, from_workbook
 from exact_round.formats.sources.detect import kind_of
-from exact_round.formats.sources.grid import from_text, from_workbook
 from exact_round.formats.sources.text import decode, read_bytes
 from exact_round.model.fields import list_of, number, within
 from exact_round.rational import fraction

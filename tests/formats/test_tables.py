@@ -14,7 +14,8 @@ from support import DATA, FIXTURES, needs_data, run, run_json, sums
 
 import exact_round as er
 from exact_round.formats.editing import draft
-from exact_round.formats.sources import grid, text
+from exact_round.formats.sources import cell_grid as grid
+from exact_round.formats.sources import text
 from exact_round.model import fields
 
 CLEAN = "left,right,x\nZoë,u,0.25\nZoë,v,0.75\nb,u,1.5\n"

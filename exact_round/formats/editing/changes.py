@@ -9,7 +9,7 @@ from typing import Any
 
 from exact_round.errors import counted
 from exact_round.formats.editing.draft import Draft
-from exact_round.formats.editing.overrides import set_defaults, set_fields
+from exact_round.formats.editing.field_options import set_defaults, set_fields
 from exact_round.formats.editing.slots import slot_for
 from exact_round.formats.layouts import side_files
 from exact_round.formats.layouts.headers import Headers, Layout

@@ -33,6 +33,8 @@ def slots(problem: Problem) -> dict[str, Slot]:
     own: dict[str, Slot] = {}
     others: list[Slot] = []
     for table, given in problem.fields.items():
+        if isinstance(given, Optional) and not given.tabular:
+            continue
         reader = given.read if isinstance(given, Optional) else given
         if not isinstance(reader, Entries | Nodes):
             own[table] = Slot(table, reader)

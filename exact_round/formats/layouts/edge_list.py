@@ -7,8 +7,8 @@ from operator import itemgetter
 from exact_round.errors import InputError
 from exact_round.formats.layouts import conflicts
 from exact_round.formats.layouts.headers import CONFLICT, Headers, key
-from exact_round.formats.layouts.table import Cells, Sheet, is_numeric, node_name, skipped
-from exact_round.formats.sources.grid import Grid
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_numeric, node_name, skipped
+from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.model.columns import Names
 from exact_round.model.fields import unknown
 
@@ -18,7 +18,7 @@ WHOLE = "all"
 """The one node at the other end of a vector's entries."""
 
 
-def find_header(grid: Grid, headers: Headers) -> int | None:
+def find_header(grid: CellGrid, headers: Headers) -> int | None:
     """The row that names every end; or, for a vector of probabilities, one end, x and nothing unknown."""
     rows = [
         {headers.field(cell) for cell in cells if cell and not headers.ignores(cell)}
@@ -30,7 +30,7 @@ def find_header(grid: Grid, headers: Headers) -> int | None:
     return next(iter(found), None)
 
 
-def read(grid: Grid, top: int, headers: Headers) -> Sheet:
+def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     """Sort the rows under row `top` into fields."""
     remarks: list[str] = []
     titles, used = grid.rows[top], _columns(grid, top, headers, remarks)
@@ -49,7 +49,7 @@ def read(grid: Grid, top: int, headers: Headers) -> Sheet:
         fields[name] = cells(name, list(zip(*(ends[end] for end in by), strict=True)))
     named = {end: titles[used[end]] for end in ends if end in used}
     found_in = {end: f"column {title!r}" for end, title in named.items()}
-    sheet = Sheet(ends, fields, lambda edge: grid.place(top + 1 + edge), named, found_in, None, grid.delimiter)
+    sheet = SortedTable(ends, fields, lambda edge: grid.place(top + 1 + edge), named, found_in, None, grid.delimiter)
     sheet.remarks = remarks
     return sheet
 
@@ -64,7 +64,7 @@ def _names(cells: Cells) -> Names:
     return names
 
 
-def _columns(grid: Grid, top: int, headers: Headers, remarks: list[str]) -> dict[str, int]:
+def _columns(grid: CellGrid, top: int, headers: Headers, remarks: list[str]) -> dict[str, int]:
     """The column of each field."""
     titles, place, layout = grid.rows[top], grid.place(top), headers.layout
     used: dict[str, int] = {}

@@ -14,8 +14,8 @@ from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import BOUNDS
 from exact_round.formats.layouts import conflicts
 from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.table import Cells, Sheet, is_numeric, node_name, skipped
-from exact_round.formats.sources.grid import Grid
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_numeric, node_name, skipped
+from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.model.columns import Names
 
 _TOTALS = {"total", "totals", "sum", "grand_total", "subtotal", "row_total", "column_total", "row_sum", "column_sum"}
@@ -25,12 +25,12 @@ _NO_REMARKS = {"nan", "inf", "infinity", "null", "none", "yes", "maybe", "true",
 _NO_LABELS = "if the matrix has no names, give --no-labels"
 
 
-def find_top(grid: Grid) -> int:
+def find_top(grid: CellGrid) -> int:
     """The row of labels: the first with more than a title in it."""
     return next((row for row, cells in enumerate(grid.rows) if any(cells[1:])), 0)
 
 
-def is_matrix(grid: Grid, top: int, headers: Headers) -> bool:
+def is_matrix(grid: CellGrid, top: int, headers: Headers) -> bool:
     """Whether the caller said so; or else the corner is blank or names a side, and no label is an edge's field."""
     corner, *labels = grid.rows[top]
     layout, ends = headers.layout, headers.ends
@@ -44,7 +44,7 @@ def is_matrix(grid: Grid, top: int, headers: Headers) -> bool:
     return not fieldlike and (not corner or _corner_side(corner, headers) is not None)
 
 
-def labelled(grid: Grid) -> Grid:
+def labelled(grid: CellGrid) -> CellGrid:
     """A matrix that has no names, with its rows and columns numbered from 0."""
     if blank := grid.first_blank():
         what, position = blank
@@ -77,7 +77,7 @@ class _Axis:
     fields: dict[str, int]
 
 
-def read(grid: Grid, top: int, headers: Headers) -> Sheet:
+def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     """Rows are the first of the problem's ends, unless the corner or the caller names the second."""
     held, titles, rows = held_field(headers), grid.rows[top], grid.body(top)
     corner, remarks = titles[0], list[str]()
@@ -127,7 +127,7 @@ def read(grid: Grid, top: int, headers: Headers) -> Sheet:
     for name, row in down.fields.items():
         fields[name] = field(rows[row][0], across, [(row, column) for column in across.nodes.values()])
     own = dict(zip((first, second), _corner_parts(corner), strict=False))
-    return Sheet(
+    return SortedTable(
         {end: ends[end] for end in headers.ends},
         fields,
         place,

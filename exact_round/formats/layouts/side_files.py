@@ -15,9 +15,9 @@ from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.slots import slot_for, slots
 from exact_round.formats.layouts import conflicts
 from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.table import is_numeric, node_name
-from exact_round.formats.numbers.styles import plain
-from exact_round.formats.sources.grid import Grid
+from exact_round.formats.layouts.sorted_table import is_numeric, node_name
+from exact_round.formats.numbers.decimal_marks import plain
+from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.model.fields import count, number, within
 from exact_round.model.graph import plain_name
 from exact_round.rational import ZERO, Q, excerpt
@@ -53,7 +53,7 @@ def _loosely(name: str) -> str:
     return plain_name(name).removesuffix(".0").lstrip("0#'")
 
 
-def _rows(grid: Grid, start: int, width: int, read: Callable[[list[str]], None], remarks: list[str]) -> None:
+def _rows(grid: CellGrid, start: int, width: int, read: Callable[[list[str]], None], remarks: list[str]) -> None:
     if start == len(grid.rows):
         remarks.append(f"{grid.place(start - 1)} was read as a header and no row follows, so the file changes nothing")
     for row in range(start, len(grid.rows)):
@@ -67,7 +67,7 @@ def _rows(grid: Grid, start: int, width: int, read: Callable[[list[str]], None],
             raise
 
 
-def _doubt_header(grid: Grid, top: int, sides: Sequence[_Known], headers: Headers, remarks: list[str]) -> None:
+def _doubt_header(grid: CellGrid, top: int, sides: Sequence[_Known], headers: Headers, remarks: list[str]) -> None:
     """A header that names no side may be a row with a slip in it."""
     cells = grid.rows[top]
     if not any(map(headers.side, cells)):
@@ -76,7 +76,7 @@ def _doubt_header(grid: Grid, top: int, sides: Sequence[_Known], headers: Header
         remarks.append(f"{grid.place(top)} was read as a header: {', '.join(cells)}")
 
 
-def _first_row(grid: Grid, remarks: list[str]) -> int:
+def _first_row(grid: CellGrid, remarks: list[str]) -> int:
     """The first row with more than a title in it."""
     top = next((row for row, cells in enumerate(grid.rows[:_TITLE_ROWS]) if sum(map(bool, cells)) > 1), 0)
     if top:
@@ -152,7 +152,7 @@ def _constraint(text: str, flags: bool) -> int:
     return int(value.p)
 
 
-def constrain(draft: Draft, grid: Grid, headers: Headers) -> list[str]:
+def constrain(draft: Draft, grid: CellGrid, headers: Headers) -> list[str]:
     """Bar and force the pairs of a file of constraints. Returns remarks."""
     if len(headers.ends) != 2:
         raise InputError(f"--constraints lists pairs, and an edge of {draft.problem.name} is not one")
@@ -221,7 +221,7 @@ def _apply(draft: Draft, rules: dict[tuple[str, str], int]) -> Iterator[str]:
         (draft.forced if rules[pair] == _FORCED else draft.barred).add(edge)
 
 
-def capacities(draft: Draft, grid: Grid, headers: Headers) -> tuple[dict[str, int], list[str]]:
+def capacities(draft: Draft, grid: CellGrid, headers: Headers) -> tuple[dict[str, int], list[str]]:
     """Each listed machine's capacity, and remarks."""
     (kind,) = slot_for(draft.problem, "capacity", "--capacities").by
     remarks: list[str] = []

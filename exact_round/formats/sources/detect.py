@@ -8,7 +8,7 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats.sources import frames
-from exact_round.formats.sources.grid import Grid, from_text, from_workbook
+from exact_round.formats.sources.cell_grid import CellGrid, from_text, from_workbook
 from exact_round.formats.sources.text import decode_names, read_bytes, source_name
 
 READ = "JSON, CSV, TSV, xlsx, npy, npz, OR-Library data and PrefLib's categorical files"
@@ -66,7 +66,7 @@ def kind_of(content: bytes) -> str:
     return "workbook"
 
 
-def side_table(source: Any, encoding: str | None) -> tuple[Grid | None, list[str]]:
+def side_table(source: Any, encoding: str | None) -> tuple[CellGrid | None, list[str]]:
     """The cells of a side file or a frame, and remarks on the reading. A file of no conflicts may be empty."""
     if frames.is_frame(source):
         return frames.side_grid(source), []

@@ -11,8 +11,8 @@ from exact_round.formats.editing.draft import limit_edges
 from exact_round.formats.layouts import conflicts
 from exact_round.formats.layouts.headers import Headers
 from exact_round.formats.layouts.matrix import held_field
-from exact_round.formats.layouts.table import Cells, Sheet
-from exact_round.formats.sources.grid import Grid, Stored, cell_text
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable
+from exact_round.formats.sources.cell_grid import CellGrid, Stored, cell_text
 from exact_round.formats.sources.text import MAX_BYTES
 from exact_round.model.columns import Names
 from exact_round.model.fields import unknown
@@ -50,7 +50,7 @@ def _text(value: object) -> str:
     return Stored(value) if type(value) is int else cell_text(value)
 
 
-def grid(frame: Any) -> Grid:
+def grid(frame: Any) -> CellGrid:
     """A frame as its CSV file would be. An index that only numbers the rows is left out of a list of edges."""
     titles = list(frame.columns)
     if any(isinstance(title, tuple) for title in titles):
@@ -64,21 +64,21 @@ def grid(frame: Any) -> Grid:
         cells[:0] = (_texts(index.get_level_values(level)) for level in range(index.nlevels))
     if not cells or not cells[0]:
         raise InputError("the table is empty")
-    return Grid([header, *map(list, zip(*cells, strict=True))], range(len(cells[0]) + 1), None)
+    return CellGrid([header, *map(list, zip(*cells, strict=True))], range(len(cells[0]) + 1), None)
 
 
-def without_index(table: Grid) -> Grid:
+def without_index(table: CellGrid) -> CellGrid:
     """The grid without a first column that has no name, as rows that were filtered or sorted have."""
-    return table if table.rows[0][0] else Grid([row[1:] for row in table.rows], table.lines, None)
+    return table if table.rows[0][0] else CellGrid([row[1:] for row in table.rows], table.lines, None)
 
 
-def side_grid(frame: Any) -> Grid | None:
+def side_grid(frame: Any) -> CellGrid | None:
     """A frame as a side file. Columns that are only numbered are no header."""
     if not len(frame):
         return None
     table = without_index(grid(frame))
     numbered = list(frame.columns) == list(range(len(frame.columns)))
-    return Grid(table.rows[1:], table.lines[1:], None) if numbered else table
+    return CellGrid(table.rows[1:], table.lines[1:], None) if numbered else table
 
 
 def entries(source: Any) -> Entries:
@@ -137,7 +137,7 @@ def _check_titles(series: Any, side: str, held: str, headers: Headers) -> None:
         raise InputError(f"it is named {title!r}, but would be read as the {held} of each edge; {_AS_FRAME}")
 
 
-def sheet(found: Entries, headers: Headers, series: Any = None) -> Sheet:
+def sheet(found: Entries, headers: Headers, series: Any = None) -> SortedTable:
     """Rows and columns are named by their numbers, from 0, unless the entries are those of a `series`."""
     shape, rows, columns, values = found
     if len(headers.ends) != 2:
@@ -157,7 +157,7 @@ def sheet(found: Entries, headers: Headers, series: Any = None) -> Sheet:
     # NaN is refused like any other bad number, unless the caller has said what a missing entry is worth.
     blank = "nan" if headers.layout.missing is not None else None
     texts = ["" if text == blank else text for text in map(Stored, numbers)]
-    return Sheet(
+    return SortedTable(
         {end: ends[end] for end in headers.ends},
         {held: Cells(headers.layout.maximize or held, texts, place)},
         place,

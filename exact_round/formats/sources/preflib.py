@@ -9,8 +9,8 @@ import re
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.draft import limit_edges
+from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.formats.sources.detect import unknown_format
-from exact_round.formats.sources.grid import Grid
 
 _SET = r"\{(?:[0-9]{1,9}(?:,[0-9]{1,9})*)?\}|[0-9]{1,9}"
 _LINE = re.compile(rf"([0-9]{{1,9}}):((?:{_SET})(?:,(?:{_SET}))*)")
@@ -21,7 +21,7 @@ def recognise(text: str) -> bool:
     return text.lstrip()[:1] == "#" and bool(re.search(r"(?im)^\s*#\s*DATA TYPE:", text[:5000]))
 
 
-def read(text: str) -> Grid:
+def read(text: str) -> CellGrid:
     """The columns are reviewer ("voter 1" and so on), paper (the alternative's name) and bid (the category's)."""
     found = re.findall(r"(?m)^[ \t]*#([^:\n]*):(.*)$", text)
     about = {" ".join(key.upper().split()): value.strip() for key, value in found}
@@ -42,7 +42,7 @@ def read(text: str) -> Grid:
     if about.get("NUMBER VOTERS", str(voters)) != str(voters):
         stated = about["NUMBER VOTERS"]
         raise InputError(f"the header says {stated} voters, but there are {voters}; the file may be cut off")
-    return Grid(rows, lines, ",")
+    return CellGrid(rows, lines, ",")
 
 
 def alternatives(text: str) -> list[str]:

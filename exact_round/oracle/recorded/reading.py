@@ -12,14 +12,14 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
+from exact_round.formats.sources.cell_grid import from_workbook
 from exact_round.formats.sources.detect import kind_of
 from exact_round.formats.sources.frames import saved_entries
-from exact_round.formats.sources.grid import from_workbook
 from exact_round.formats.sources.text import decode, read_bytes, source_name
 from exact_round.model.fields import mapping
 from exact_round.oracle.case import Case
-from exact_round.oracle.recorded.names import Reading
-from exact_round.oracle.recorded.tables import Draws, from_grid, from_table_text
+from exact_round.oracle.recorded.legend import Legend
+from exact_round.oracle.recorded.tables import PlacedDraws, from_grid, from_table_text
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.oracle.subject.streams import Tally
 from exact_round.run.instance import Instance, edge_labels, naming, record_of
@@ -38,7 +38,7 @@ class Recorded:
 
 def read_draws(source: Any, case: Case, encoding: str | None) -> Recorded:
     """From a CSV, xlsx, npy, JSON or JSON lines file; or from a data frame, an array or any outcomes."""
-    found, reading = Recorded(), Reading.of(case.question, case.checked.problem, case.labels)
+    found, reading = Recorded(), Legend.of(case.question, case.checked.problem, case.labels)
     for place, outcome in _outcomes(source, case.question, reading, encoding, "draws"):
         found.tally[outcome] += 1
         found.places.setdefault(outcome, place)
@@ -52,12 +52,12 @@ def read_points(source: Any, instance: Instance, encoding: str | None = None) ->
     No value is moved towards an integer. A float is the decimal that it prints as. Raises `InputError`.
     """
     question = Question(instance.to_dict(), record_of(instance).size)
-    reading = Reading.of(question, instance.problem, edge_labels(instance))
+    reading = Legend.of(question, instance.problem, edge_labels(instance))
     return [list(map(Fraction, point)) for _, point in _outcomes(source, question, reading, encoding, "points")]
 
 
 def _outcomes(
-    source: Any, question: Question, reading: Reading, encoding: str | None, noun: str
+    source: Any, question: Question, reading: Legend, encoding: str | None, noun: str
 ) -> Iterator[tuple[str, Outcome]]:
     known = dict[str, Outcome]()
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
@@ -75,7 +75,7 @@ def _outcomes(
             yield place, known[key]
 
 
-def _located(error: InputError, place: str, reading: Reading) -> InputError:
+def _located(error: InputError, place: str, reading: Legend) -> InputError:
     entry = [f"entry {step + 1}" for step in error.path if isinstance(step, int)]
     cause = error.cause
     if not reading.indices and "entries, not" in cause:
@@ -85,7 +85,7 @@ def _located(error: InputError, place: str, reading: Reading) -> InputError:
     return InputError(cause, place=", ".join([place, *entry[-1:]]))
 
 
-def _from_file(path: str, reading: Reading, encoding: str | None) -> Draws:
+def _from_file(path: str, reading: Legend, encoding: str | None) -> PlacedDraws:
     content = read_bytes(path)
     if kind_of(content) == "array":
         shape, _, _, values = saved_entries(content, None)
@@ -96,7 +96,7 @@ def _from_file(path: str, reading: Reading, encoding: str | None) -> Draws:
     return _from_json(text, reading) if text.lstrip()[0] in "[{" else from_table_text(text, reading)
 
 
-def _from_objects(draws: Any, reading: Reading) -> Draws:
+def _from_objects(draws: Any, reading: Legend) -> PlacedDraws:
     if hasattr(draws, "columns") and hasattr(draws, "to_csv"):
         return from_table_text(draws.reset_index(drop=True).to_csv(), reading, has_header=True)
     if isinstance(draws, Mapping) or not isinstance(draws, Iterable):
@@ -104,7 +104,7 @@ def _from_objects(draws: Any, reading: Reading) -> Draws:
     return [(f"draw {number}", _plain(draw, reading)) for number, draw in enumerate(draws, 1)]
 
 
-def _plain(draw: Any, reading: Reading) -> Any:
+def _plain(draw: Any, reading: Legend) -> Any:
     """A draw whose values have labels as a dict, and any other as a list."""
     if hasattr(draw, "_asdict"):
         draw = draw._asdict()
@@ -122,7 +122,7 @@ def _plain(draw: Any, reading: Reading) -> Any:
     return list(draw) if is_flat and reading.indices else draw
 
 
-def _from_json(text: str, reading: Reading) -> Draws:
+def _from_json(text: str, reading: Legend) -> PlacedDraws:
     """One value a line; or one value in all, which is a list of draws or an object that holds one."""
     try:
         whole = json_text.loads(text)
@@ -146,14 +146,14 @@ def _from_json(text: str, reading: Reading) -> Draws:
     return draws
 
 
-def _in_value(value: Any, place: str) -> Draws:
+def _in_value(value: Any, place: str) -> PlacedDraws:
     listed = next((value[key] for key in _LISTS if key in value), None) if isinstance(value, dict) else None
     if not isinstance(listed, list):
         return [(place or "line 1", value)]
     return [(f"{place}, draw {number}".removeprefix(", "), draw) for number, draw in enumerate(listed, 1)]
 
 
-def _unlabelled(draws: Draws, reading: Reading) -> Draws:
+def _unlabelled(draws: PlacedDraws, reading: Legend) -> PlacedDraws:
     """Each object as a list: its `rounded`, or its values in the order of the instance."""
     orders: dict[tuple[str, ...], list[int]] = {}
     found = []

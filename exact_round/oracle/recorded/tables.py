@@ -7,12 +7,12 @@ from math import ceil, floor
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.numbers.styles import decimal_mark, plain
-from exact_round.formats.sources.grid import Grid, from_text
-from exact_round.oracle.recorded.names import DRAW_LABELS, MAYBE_LABELS, NUMBER, Reading
+from exact_round.formats.numbers.decimal_marks import decimal_mark, plain
+from exact_round.formats.sources.cell_grid import CellGrid, from_text
+from exact_round.oracle.recorded.legend import DRAW_LABELS, MAYBE_LABELS, NUMBER, Legend
 from exact_round.rational import excerpt
 
-Draws = list[tuple[str, Any]]
+PlacedDraws = list[tuple[str, Any]]
 """Each draw with its place."""
 
 _TRUTHS = {"true": "1", "false": "0"}
@@ -20,7 +20,7 @@ _MISSING = {"", "NA", "NaN", "nan", "."}
 _NO_EMPTY_DRAW = "a draw may choose nothing, which this table cannot show; number its rows, or write 0s and 1s"
 
 
-def from_table_text(text: str, reading: Reading, has_header: bool = False) -> Draws:
+def from_table_text(text: str, reading: Legend, has_header: bool = False) -> PlacedDraws:
     """CSV and its kin, and cells between spaces as R's write.table and NumPy's savetxt write them."""
     text = text.removeprefix("# ")
     if not re.search(r"[\t;,|]", text) and not any(_is_name(line, reading) for line in text.split("\n")):
@@ -29,12 +29,12 @@ def from_table_text(text: str, reading: Reading, has_header: bool = False) -> Dr
     return from_grid(grid, reading, has_header, {number for number, line in enumerate(lines, 1) if not line.strip()})
 
 
-def _is_name(line: str, reading: Reading) -> bool:
+def _is_name(line: str, reading: Legend) -> bool:
     """A name may have spaces in it."""
     return " " in line and reading.chosen.find(line.strip('"')) is not None
 
 
-def from_grid(grid: Grid, reading: Reading, has_header: bool = False, blank: set[int] | None = None) -> Draws:
+def from_grid(grid: CellGrid, reading: Legend, has_header: bool = False, blank: set[int] | None = None) -> PlacedDraws:
     """`blank` has the numbers of the lines with nothing on them, not even a delimiter."""
     rows = grid.rows
     start = next((number for number, row in enumerate(rows[:5]) if any(row[1:])), 0)
@@ -71,14 +71,14 @@ def from_grid(grid: Grid, reading: Reading, has_header: bool = False, blank: set
     return _values([(place, [row[column] for column in columns]) for place, row in body], grid)
 
 
-def _refuse_gaps(grid: Grid, start: int, harmless: set[int]) -> None:
+def _refuse_gaps(grid: CellGrid, start: int, harmless: set[int]) -> None:
     """An empty row among the draws may be a draw that went wrong, and leaving it out would hide that."""
     for line in sorted(set(range(grid.lines[start], grid.lines[-1])).difference(grid.lines, harmless)):
         cause = "this row is empty; delete it if it is no draw, and if it is one, number the rows in a column `draw`"
         raise InputError(cause, place=f"{'row' if grid.delimiter is None else 'line'} {line}")
 
 
-def _is_header(row: Sequence[str], rest: Sequence[Sequence[str]], reading: Reading, place: str) -> bool:
+def _is_header(row: Sequence[str], rest: Sequence[Sequence[str]], reading: Legend, place: str) -> bool:
     """Words are a header, unless they name what was chosen. Numbers are, if they label the columns and are no draw."""
     words = [cell for cell in row if cell not in _MISSING and not NUMBER.fullmatch(cell)]
     if reading.indices:
@@ -106,13 +106,13 @@ def _is_header(row: Sequence[str], rest: Sequence[Sequence[str]], reading: Readi
     return not valid
 
 
-def _are_slots(row: Sequence[str], reading: Reading) -> bool:
+def _are_slots(row: Sequence[str], reading: Legend) -> bool:
     """Whether these are the names of a permutation's rows, and not of its columns."""
     slots = reading.slots
     return bool(slots) and any(slots and slots.find(c) is not None and reading.chosen.find(c) is None for c in row)
 
 
-def _values(rows: Draws, grid: Grid) -> Draws:
+def _values(rows: PlacedDraws, grid: CellGrid) -> PlacedDraws:
     mark = decimal_mark(((cell, place.__str__) for place, cells in rows for cell in cells), grid.delimiter)
     values: dict[str, Any] = {}
     for place, cells in rows:
@@ -125,7 +125,7 @@ def _values(rows: Draws, grid: Grid) -> Draws:
     return [(place, [values[cell] for cell in cells]) for place, cells in rows]
 
 
-def _chosen(rows: Draws, header: Sequence[str] | None, reading: Reading) -> Draws:
+def _chosen(rows: PlacedDraws, header: Sequence[str] | None, reading: Legend) -> PlacedDraws:
     """The draws of a table of indices."""
     labels = [n for n, cell in enumerate(header or ()) if _is_label(cell, [row[n] for _, row in rows], reading)]
     if header:
@@ -147,7 +147,7 @@ def _chosen(rows: Draws, header: Sequence[str] | None, reading: Reading) -> Draw
     return [(place, [cell for cell in row if cell not in _MISSING]) for place, row in rows]
 
 
-def _is_label(header: str, cells: Sequence[str], reading: Reading) -> bool:
+def _is_label(header: str, cells: Sequence[str], reading: Legend) -> bool:
     """Whether a column of a table of indices tells the draws apart."""
     if header.lower() not in MAYBE_LABELS:
         return header.lower() in DRAW_LABELS
@@ -156,7 +156,7 @@ def _is_label(header: str, cells: Sequence[str], reading: Reading) -> bool:
     return counting or any(reading.chosen.find(cell) is None and cell not in positions for cell in cells)
 
 
-def _gathered(rows: Draws, keys: Sequence[str], reading: Reading) -> Draws:
+def _gathered(rows: PlacedDraws, keys: Sequence[str], reading: Legend) -> PlacedDraws:
     """A long table has a row for each item of each draw."""
     if len(rows[0][1]) > 1 or reading.slots or reading.total == 1:
         raise InputError("several rows have the same draw's number; write each draw on one row")

@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.sources.grid import cell_text
+from exact_round.formats.sources.cell_grid import cell_text
 from exact_round.model.fields import Data
 
 _Names = Sequence[Hashable]

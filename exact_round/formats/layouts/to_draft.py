@@ -9,9 +9,9 @@ from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft, limit_edges
 from exact_round.formats.layouts import conflicts, edge_list, matrix
 from exact_round.formats.layouts.headers import CONFLICT, Headers, key, noun
-from exact_round.formats.layouts.table import Cells, Sheet, is_numeric
-from exact_round.formats.numbers.columns import Numbers, mark_of, word
-from exact_round.formats.sources.grid import Grid
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_numeric
+from exact_round.formats.numbers.cell_values import Numbers, mark_of, word
+from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.model.columns import EdgeTable
 from exact_round.model.fields import number, within
 from exact_round.rational import Q
@@ -20,7 +20,7 @@ from exact_round.run.instance import Origin
 BARRED = "barred"
 
 
-def sheet_of(grid: Grid, headers: Headers) -> Sheet:
+def sheet_of(grid: CellGrid, headers: Headers) -> SortedTable:
     """Find the table's shape, and sort its cells into fields."""
     layout = headers.layout
     if layout.no_labels:
@@ -45,7 +45,7 @@ def sheet_of(grid: Grid, headers: Headers) -> Sheet:
     return sheet
 
 
-def _headed(grid: Grid, header: list[str]) -> Grid:
+def _headed(grid: CellGrid, header: list[str]) -> CellGrid:
     first = grid.rows[0]
     if list(map(key, first)) == list(map(key, header)):
         return grid
@@ -55,7 +55,7 @@ def _headed(grid: Grid, header: list[str]) -> Grid:
     return grid.under(header)
 
 
-def _no_header(grid: Grid, row: int, headers: Headers) -> InputError:
+def _no_header(grid: CellGrid, row: int, headers: Headers) -> InputError:
     titles, ends = grid.rows[row], headers.ends
     missing = [end for end in ends if end not in map(headers.field, titles)] or ["FIELD"]
     near = get_close_matches(missing[0], titles[:50], n=1)
@@ -69,7 +69,7 @@ def _no_header(grid: Grid, row: int, headers: Headers) -> InputError:
     return InputError(cause, place=grid.place(row))
 
 
-def _refuse_duplicates(sheet: Sheet) -> None:
+def _refuse_duplicates(sheet: SortedTable) -> None:
     first, *others = sheet.ends.values()
     codes = iter(first.numbers)
     for end in others:
@@ -81,7 +81,7 @@ def _refuse_duplicates(sheet: Sheet) -> None:
                 raise InputError(f"duplicate: ({', '.join(ends)}) is listed twice", place=sheet.place(edge))
 
 
-def draft_of(sheet: Sheet, headers: Headers) -> Draft:
+def draft_of(sheet: SortedTable, headers: Headers) -> Draft:
     """Read the numbers of a sheet."""
     layout, slots = headers.layout, headers.slots
     size = len(sheet.ends[headers.ends[0]].numbers)
@@ -125,7 +125,7 @@ def draft_of(sheet: Sheet, headers: Headers) -> Draft:
     return draft
 
 
-def _score_field(sheet: Sheet, headers: Headers) -> str:
+def _score_field(sheet: SortedTable, headers: Headers) -> str:
     given = [name for name in (headers.score, "time", "x") if name in sheet.cells]
     return sheet.held or next(iter(given), headers.score)
 
@@ -185,7 +185,7 @@ def _fill_missing(draft: Draft, score: Q | None, column: Numbers) -> None:
     draft.add_edges(added, value)
 
 
-def origin_of(sheet: Sheet, draft: Draft, headers: Headers) -> Origin:
+def origin_of(sheet: SortedTable, draft: Draft, headers: Headers) -> Origin:
     """What a result should say of the table."""
     words = {end: noun(title) or end for end, title in sheet.headers.items()}
     if len(headers.ends) == 2 and {"reviewer", "paper", "submission"} & set(words.values()):

@@ -65,7 +65,7 @@ class Names:
 
 
 @dataclass
-class Reading:
+class Legend:
     """What is known of the instance whose draws are read, and what a user should be told of how they were."""
 
     entries: Names

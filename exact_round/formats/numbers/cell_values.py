@@ -7,15 +7,15 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from exact_round.errors import InputError
-from exact_round.formats.layouts.table import Cells
-from exact_round.formats.numbers.styles import decimal_mark, plain
-from exact_round.formats.sources.grid import Stored
+from exact_round.formats.layouts.sorted_table import Cells
+from exact_round.formats.numbers.decimal_marks import decimal_mark, plain
+from exact_round.formats.sources.cell_grid import Stored
 from exact_round.model.columns import Column
 from exact_round.model.fields import Reader, number
 from exact_round.rational import ZERO, Q
 
 if TYPE_CHECKING:
-    from exact_round.formats.numbers.bulk import Decimals
+    from exact_round.formats.numbers.long_columns import Decimals
 
 BULK = 2_000
 """From this many cells, a column repays the import of NumPy."""
@@ -35,7 +35,7 @@ class Numbers:
 
     def __post_init__(self) -> None:
         if len(self.cells.texts) >= BULK and not self.cells.owners:
-            from exact_round.formats.numbers.bulk import Decimals
+            from exact_round.formats.numbers.long_columns import Decimals
 
             self._bulk = Decimals(self.cells.texts)
 

@@ -21,7 +21,7 @@ class Cells:
 
 
 @dataclass
-class Sheet:
+class SortedTable:
     """`ends` and an edge's field in `cells` have one entry for each edge."""
 
     ends: Mapping[str, Names]

@@ -29,7 +29,7 @@ class Stored(str):
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """The rows that are not blank, without the columns that are. `delimiter` is None for a workbook or a frame.
 
     `lines` and `columns` say where those that are left were. Line 0 is a header that the caller supplied.
@@ -76,12 +76,12 @@ class Grid:
             rows.add(self.hollow)
         return ("row", min(rows)) if rows else ("column", min(columns) + 1) if columns else None
 
-    def under(self, header: Sequence[str]) -> "Grid":
+    def under(self, header: Sequence[str]) -> "CellGrid":
         """The same cells below this header."""
         return replace(self, rows=[list(header), *self.rows], lines=[0, *self.lines])
 
 
-def _grid(rows: list[list[str]], lines: Sequence[int], delimiter: str | None) -> Grid:
+def _grid(rows: list[list[str]], lines: Sequence[int], delimiter: str | None) -> CellGrid:
     """From cells that have no white space around them."""
     filled = list(map(any, rows))
     blank = compress(zip(lines, rows, strict=True), map(not_, filled))
@@ -99,10 +99,10 @@ def _grid(rows: list[list[str]], lines: Sequence[int], delimiter: str | None) ->
         rows = [[cells[column] for column in used[: bisect_left(used, len(cells))]] for cells in rows]
     if delimiter is None:
         rows = [row + [""] * (len(used) - len(row)) for row in rows]
-    return Grid(rows, lines, delimiter, used, width=width, hollow=hollow)
+    return CellGrid(rows, lines, delimiter, used, width=width, hollow=hollow)
 
 
-def from_text(text: str) -> Grid:
+def from_text(text: str) -> CellGrid:
     """The delimiter is the one that a first line "sep=;" names, or else the one that splits most rows alike."""
     declared = re.match(r"sep=(.)\n", text)
     if declared and declared[1] in DELIMITERS:
@@ -158,7 +158,7 @@ def _limit(cells: int) -> None:
         raise InputError(f"the table has more than the limit of {MAX_CELLS:,} cells")
 
 
-def from_workbook(content: bytes, sheet: str | None) -> Grid:
+def from_workbook(content: bytes, sheet: str | None) -> CellGrid:
     """One sheet of an xlsx file: the one named, or the only one with cells."""
     try:
         import openpyxl
