@@ -111,6 +111,7 @@ class InfeasibleError(ExactRoundError):
 _ROW_KINDS = {
     "assign": "the assignment of jobs",
     "capacity": "the capacity of machines",
+    "group": "the limits of groups",
     "load": "the load limit of machines",
     "budget": "the budget",
     "profit": "the required profit",

@@ -5,7 +5,7 @@ a group's indicators, or of their complements, then every way of choosing is neg
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations
 from math import prod
 
 import networkx as nx
@@ -20,14 +20,15 @@ from exact_round.walk.enumerator import Budget
 
 def legal_trails(walk: CycleWalk) -> Iterator[list[int]]:
     """Every cycle, and every path between two nodes that have one floating edge."""
+    # With groups, two edges may join the same nodes. So edge e is a node too, numbered ~e, between its ends.
     graph: nx.Graph[int] = nx.Graph()
     for edge in walk.floating():
-        graph.add_edge(walk.network.left[edge], walk.network.right[edge], index=edge)
+        nx.add_path(graph, [walk.network.left[edge], ~edge, walk.network.right[edge]])
     for cycle in nx.simple_cycles(graph):
-        yield [graph[u][v]["index"] for u, v in pairwise([*cycle, cycle[0]])]
+        yield [~node for node in cycle if node < 0]
     for first, second in combinations([node for node in graph if len(graph[node]) == 1], 2):
         for path in nx.all_simple_paths(graph, first, second):
-            yield [graph[u][v]["index"] for u, v in pairwise(path)]
+            yield [~node for node in path if node < 0]
 
 
 def one_step(group: Sequence[Indicator], before: Vector, up: Vector, down: Vector, chance: Q) -> Iterator[Data]:

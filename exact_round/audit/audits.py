@@ -9,9 +9,11 @@ from typing import Any
 from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.diagrams.verdicts import from_diagram
 from exact_round.audit.distribution import Distribution, tabulate
+from exact_round.audit.observed import observe
 from exact_round.audit.verdicts import Findings, from_list, on_mean_cost
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError, LimitError
+from exact_round.model.groups import ClaimsWithDoubts
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.plan import Plan
 from exact_round.model.promises import Correlation, Promise
@@ -118,6 +120,8 @@ def exact_audit(
             states = sum(isinstance(state, Fork) for state in explored)
             findings = _from_states(plan, promises, explored, states, budget)
     findings.details = {"states": states, **findings.details}
+    if isinstance(plan.claims, ClaimsWithDoubts):
+        observe(plan.claims.unpromised(), findings, budget.max_states)
     if all_moves and plan.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
 

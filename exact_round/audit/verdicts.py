@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from exact_round.audit.correlation import Search
+from exact_round.audit.correlation import Failure, Search
 from exact_round.audit.distribution import Distribution, Key, Table, mean, tabulate
 from exact_round.audit.tails import tails
 from exact_round.model.fields import Data
@@ -64,6 +64,8 @@ class Findings:
     guarantees: list[Guarantee]
     not_applicable: Mapping[str, str]
     details: Data
+    judge: "Judge"
+    """It can be asked further questions about the distribution."""
     notes: Sequence[str] = ()
     unsettled: Mapping[str, str] = field(default_factory=dict)
     """The claims that were neither established nor refuted, each with the reason."""
@@ -78,7 +80,7 @@ def from_list(plan: Plan, promises: Sequence[Promise], ends: Table, budget: Budg
     linear = outcomes is ends and not plan.price
     cost = plan.cost(judge.mean) if linear else in_expectation(plan, outcomes)[0]
     guarantees = [sums_to_one(outcomes), *on_every_outcome(plan, outcomes), *judge.guarantees]
-    return Findings(Distribution._of(outcomes), cost, guarantees, judge.not_applicable, dict(judge.details))
+    return Findings(Distribution._of(outcomes), cost, guarantees, judge.not_applicable, dict(judge.details), judge)
 
 
 class Judge:
@@ -117,6 +119,10 @@ class Judge:
         if rows := self.details.get("tails"):
             statement = "each tail probability is within the Chernoff-Hoeffding bound"
             self.guarantees.append(verdict("tails", "Theorem 1.2", statement, (r for r in rows if not r["holds"])))
+
+    def correlated(self, group: Sequence[Indicator], budget: Budget) -> Failure | None:
+        """A smallest subset that is not negatively correlated, if any is. Raises `LimitError` past the budget."""
+        return Search(self._masks(group), len(group), budget).failure
 
     def _marginals(self, promise: Marginals) -> Iterator[Data]:
         for edge, expected in enumerate(promise.expected):

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, Self, TypeVar, cast
 
+from exact_round.errors import InputError, counted
 from exact_round.model.columns import EdgeTable
 from exact_round.model.fields import Data
 from exact_round.rational import Q
@@ -26,6 +27,7 @@ X = Key[Sequence[Q] | None]("x", None)
 BUDGET = Key[Q | None]("budget", None)
 CAPACITY = Key[int | None]("capacity", None)
 MINIMUM = Key[int | None]("minimum", None)
+GROUPS = Key[Sequence[Data]]("groups", ())
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,12 @@ class Record:
     def of(cls, data: Data, edges: EdgeTable | None = None) -> Self:
         """From what a problem's readers gave. A reader that has the edges by column passes them apart."""
         fields = {key: None if key == "edges" else value for key, value in data.items()}
-        return cls(data["problem"], EdgeTable.of(data.get("edges") or ()) if edges is None else edges, fields)
+        edges = EdgeTable.of(data.get("edges") or ()) if edges is None else edges
+        for number, group in enumerate(data.get(GROUPS.name, ())):
+            if (last := max(group["edges"], default=-1)) >= len(edges):
+                cause = f"there is no edge {last}; the instance has {counted(len(edges), 'edge')}, numbered from 0"
+                raise InputError(cause, (GROUPS.name, number, "edges", group["edges"].index(last)))
+        return cls(data["problem"], edges, fields)
 
     def to_data(self) -> Data:
         """In the shape of its file, with inner numbers. Only the edges are a copy."""

@@ -1,5 +1,6 @@
 """The linear relaxations on a machine-job graph (LP-Cap, LP-Out and their kin), and the least T."""
 
+from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
@@ -12,6 +13,7 @@ from exact_round import lp
 from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.graph import Graph
+from exact_round.model.groups import Groups
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.vectors import spread, support
 
@@ -34,6 +36,8 @@ class Relaxation:
     """Each machine's least degree: the lower side of its `capacity:` row."""
     min_x: Sequence[Q] = ()
     """Each edge's lower bound. An edge that `program` leaves out is 0 all the same."""
+    groups: Groups = field(default_factory=Groups)
+    """Each that has a minimum or a capacity has a row. These rows come last."""
 
     def program(self, edges: Iterable[int]) -> lp.LinearProgram:
         """The LP in which only `edges` may be used."""
@@ -73,6 +77,7 @@ class Relaxation:
             bands.append(lp.Band([profit] * len(jobs), job_of, [self.profits[job] for job in job_of]))
         if guess:
             bands.append(lp.Band([guess.get(edge, lp.NO_ROW) for edge in range(size)], range(size)))
+        bands += _group_bands(program, self.groups, size)
         costs = graph.costs if self.objective == "cost" else [ZERO] * size
         tops = self.max_x or [ONE] * size
         for edge in support(self.min_x):
@@ -90,6 +95,22 @@ class Relaxation:
         names = answer.duals.program.names
         used = {edge: answer.x[column] for column in support(answer.x) if isinstance(edge := names[column], int)}
         return spread(len(self.graph.times), used, ZERO)
+
+
+def _group_bands(program: lp.LinearProgram, groups: Groups, size: int) -> list[lp.Band]:
+    """Add the groups' rows. Groups that share no edge share a band, in which node 0 stands for no group."""
+    bands: list[tuple[list[int], array[int]]] = []
+    for group in groups.limited:
+        least, most, edges = groups.minimums[group], groups.capacities[group], groups.edges[group]
+        bounds = None if least is None else Q(least), None if most is None else Q(most)
+        band = next((band for band in bands if not any(map(band[1].__getitem__, edges))), None)
+        if band is None:
+            bands.append(band := ([lp.NO_ROW], array("i", [0]) * size))
+        rows, nodes = band
+        for edge in edges:
+            nodes[edge] = len(rows)
+        rows.append(program.add_row(f"group:{groups.names[group]}", *bounds))
+    return [lp.Band(rows, nodes) for rows, nodes in bands]
 
 
 @dataclass(frozen=True)

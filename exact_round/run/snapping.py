@@ -1,8 +1,8 @@
 """Move a floating-point solver's x to a nearby point that is exactly feasible.
 
-A value within the tolerance of an integer becomes that integer, and so does a node's degree; in a polytope,
-a constraint within the tolerance of its bound becomes tight. A value that is a simple fraction but for a
-float's error becomes that fraction, if some feasible point has them all. An exact LP then moves the other values
+A value within the tolerance of an integer becomes that integer, and so do a node's degree and a group's sum; in
+a polytope, a constraint within the tolerance of its bound becomes tight. A value that is a simple fraction but
+for a float's error becomes that fraction, if some feasible point has them all. An exact LP then moves the other values
 as little as it can in total, each by at most the tolerance.
 """
 
@@ -13,6 +13,7 @@ from exact_round import lp
 from exact_round.errors import InputError
 from exact_round.model.fields import field_name, number
 from exact_round.model.graph import Side
+from exact_round.model.groups import Groups
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
@@ -59,7 +60,7 @@ def snapped(record: Record, problem: Problem, originals: Mapping[int, Q], tolera
     if not problem.ends:
         boxes = [_closed(value, box, tolerance) for value, box in zip(x, boxes, strict=True)]
     sides = rules.sides(record) if rules.sides else [Side.read(record, end) for end in problem.ends]
-    rows = list(_degree_rows(sides, given, tolerance))
+    rows = [*_degree_rows(sides, given, tolerance), *_group_rows(Groups.read(record), given, tolerance)]
     for row in rules.rows(record):
         bounds = _closed(_value(row.coefficients, given), row.bounds, tolerance) if row.sticky else row.bounds
         rows.append((row.name, row.coefficients, bounds))
@@ -119,6 +120,13 @@ def _degree_rows(sides: Sequence[Side], x: Sequence[Q], tolerance: Q) -> Iterato
             if node:
                 bounds = _closed(degree, (Q(floor(degree)), Q(ceil(degree))), tolerance)
                 yield f"the degree of {side.kind} {node}", dict.fromkeys(star, ONE), bounds
+
+
+def _group_rows(groups: Groups, x: Sequence[Q], tolerance: Q) -> Iterator[_Row]:
+    for name, edges in zip(groups.names, groups.edges, strict=True):
+        value = total(x[edge] for edge in edges)
+        bounds = _closed(value, (Q(floor(value)), Q(ceil(value))), tolerance)
+        yield f"the sum of group {name}", dict.fromkeys(edges, ONE), bounds
 
 
 def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[_Row], tolerance: Q) -> list[Q]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from exact_round.audit.correlation import Failure
 from exact_round.audit.diagrams.correlation import failing_one_step, is_indicator, search, summed, whole_histogram
 from exact_round.audit.diagrams.diagram import Diagram, Linear
 from exact_round.audit.diagrams.distribution import DiagramDistribution
@@ -13,7 +14,7 @@ from exact_round.errors import LimitError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.plan import Plan
-from exact_round.model.promises import Correlation, Events, Promise
+from exact_round.model.promises import Correlation, Events, Indicator, Promise
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.walk.enumerator import Budget
 
@@ -50,6 +51,7 @@ def from_diagram(
         [guarantee for guarantee in guarantees if not guarantee.holds or guarantee.name not in unsettled],
         judge.not_applicable,
         dict(judge.details),
+        judge,
         notes,
         {name: why for name, why in unsettled.items() if all(g.holds for g in guarantees if g.name == name)},
     )
@@ -76,17 +78,21 @@ class DiagramJudge(Judge):
         self._moments, self._diagram = moments, moments.diagram
         self._counts: dict[Linear, dict[int, Q]] = {}
 
+    def correlated(self, group: Sequence[Indicator], budget: Budget) -> Failure | None:
+        """As for a list, but the one-step inequality may spare the search."""
+        functions = self._linear(group)
+        return search(self._moments, functions, budget) if failing_one_step(self._moments, [functions]) else None
+
+    def _linear(self, group: Sequence[Indicator]) -> list[Linear]:
+        return [self._diagram.linear(dict.fromkeys(z.entries, 1), -z.floor) for z in group]
+
     def _events(self, promise: Events) -> Iterator[Data]:
         self.unsettled[promise.name] = NEEDS_LIST
         return iter(())
 
     def _correlation(self, promise: Correlation) -> Iterator[Data]:
         diagram = self._diagram
-        groups = {
-            label: [diagram.linear(dict.fromkeys(z.entries, 1), -z.floor) for z in group]
-            for label, group in promise.groups.items()
-            if len(group) > 1
-        }
+        groups = {label: self._linear(group) for label, group in promise.groups.items() if len(group) > 1}
         failing = failing_one_step(self._moments, list(groups.values())) if groups else set()
         for number, (label, group) in enumerate(groups.items()):
             if not all(is_indicator(diagram, function) for function in group):

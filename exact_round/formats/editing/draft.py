@@ -10,6 +10,7 @@ from exact_round.errors import InputError
 from exact_round.formats.editing.slots import Slot, slots
 from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
 from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number
+from exact_round.model.groups import renumbered
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
 from exact_round.problems import PROBLEMS
@@ -153,6 +154,9 @@ class Draft:
             for key, column in self.edges.columns.items()
         }
         self.edges = EdgeTable(sum(kept), columns if any(kept) else {})
+        if "groups" in self.data:
+            places = {old: new for new, old in enumerate(compress(range(len(kept)), kept))}
+            self.data["groups"] = renumbered(self.data["groups"], places)
         if locate := self.locate:
             before = array("i", compress(range(len(kept)), kept))
             self.locate = lambda edge, key: locate(before[edge], key)

@@ -1,6 +1,7 @@
 """`matching`: a random b-matching that nearly keeps one linear function a machine (Theorem 2.2)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Optional, count, nodes, non_negative, probability, snap_advice
@@ -15,6 +16,7 @@ from exact_round.model.graph import (
     near,
     nearly_whole,
 )
+from exact_round.model.groups import GROUPS_FIELD, Groups, GroupSums, nearly_whole_sums
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, Snapping, examples_in
@@ -24,6 +26,7 @@ from exact_round.model.relaxation import Relaxation, feasible, optimum
 from exact_round.model.rows import rows_of
 from exact_round.problems import prefix, sched_cap
 from exact_round.problems.matching.demands import REQUIREMENT, Floors, least_loads, least_x
+from exact_round.problems.matching.grouped import GroupedRounding, require_roundable
 from exact_round.problems.matching.shortage import shortage
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable
 from exact_round.walk.cycles import CycleWalk
@@ -43,10 +46,16 @@ def plan(record: Record, options: Options) -> Plan:
     minimums, min_x = least_loads(record, machines, capacities), least_x(record, graph, max_x)
     enough, room = [span(requirement, None) for requirement in requirements], capacity_ranges(capacities)
 
+    groups = Groups.read(record)
+
     x, solution = record.point, None
     if x is None:
+        if groups:
+            require_roundable(graph, groups)
         degrees = [(Q(requirement), Q(requirement)) for requirement in requirements]
-        relaxation = Relaxation(graph, "cost", degrees, capacities, max_x=max_x, minimums=minimums, min_x=min_x)
+        relaxation = Relaxation(
+            graph, "cost", degrees, capacities, max_x=max_x, minimums=minimums, min_x=min_x, groups=groups
+        )
         solution = feasible(optimum(relaxation, range(len(max_x))))
         x = solution.x
     else:
@@ -57,7 +66,13 @@ def plan(record: Record, options: Options) -> Plan:
     point = Fractional(graph, x)
     edges, job_ranges, load_ranges = Edges(x, SOURCE), near(jobs.sums(x)), point.load_ranges(below=True)
 
-    floors = Floors(graph, minimums, min_x)
+    floors, group_sums = Floors(graph, minimums, min_x), GroupSums(groups, x)
+    if groups:
+        grouped = GroupedRounding(point, groups)
+        rounding = Rounding(partial(grouped.start, options.method, capacities, minimums), network=grouped.network)
+    else:
+        begin = partial(start, point, capacities, options.method, minimums)
+        rounding = Rounding(begin, network=partial(prefix.network, point))
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         degrees = jobs.sums(rounded)
@@ -83,11 +98,12 @@ def plan(record: Record, options: Options) -> Plan:
                 machines.outside("load", graph.loads(rounded), load_ranges),
             ),
             *floors.judge(rounded),
+            *group_sums.judge(rounded),
         ]
 
     return Plan(
         x,
-        Rounding(lambda: start(point, capacities, options.method, minimums), network=lambda: prefix.network(point)),
+        rounding,
         Claims(
             judge,
             lambda: [Marginals(f"{SOURCE}(b)", x)],
@@ -95,11 +111,13 @@ def plan(record: Record, options: Options) -> Plan:
             rows=lambda: (
                 rows_of(graph, jobs=("requirement", "job-degree"), machines=("capacity", "minimum"), loads=("load",))
                 | {"forced": []}
+                | group_sums.rows()
             ),
         ),
         Wording(
             lambda rounded: {
-                "machines": point.machine_table(rounded, load_ranges, minimum=minimums, capacity=capacities)
+                "machines": point.machine_table(rounded, load_ranges, minimum=minimums, capacity=capacities),
+                **group_sums.table(rounded),
             }
         ),
         Optimum(
@@ -136,6 +154,11 @@ def _box(record: Record, edge: int, value: Q) -> Bounds:
     return max(Q(floor(value)), least or ZERO), min(Q(ceil(value)), record.edges.numbers("max_x")[edge])
 
 
+def _residues(record: Record) -> Iterator[str]:
+    yield from nearly_whole(record, "job", "machine")
+    yield from nearly_whole_sums(record)
+
+
 PROBLEM = Problem(
     "matching",
     {
@@ -144,12 +167,13 @@ PROBLEM = Problem(
         ),
         "machines": nodes({"capacity": Optional(count), "minimum": Optional(count)}),
         "jobs": nodes({"requirement": Optional(count, 1)}),
+        "groups": GROUPS_FIELD,
     },
     plan,
     examples_in(__package__),
     methods=("walk", "prefix"),
     warnings=edgeless,
-    residues=lambda record: nearly_whole(record, "job", "machine"),
+    residues=_residues,
     snapping=Snapping(box=_box),
     shortage=shortage,
 )

@@ -1,8 +1,8 @@
 """Why a `matching` is infeasible, as a count that anyone can repeat.
 
-The LP is a flow, so some set of nodes on one side needs more than the other side can give it (Hoffman's condition).
-The sets tried are a whole side, each single node, and the nodes that the LP's proof names. Nothing is said of a set
-unless its count falls short.
+Without groups the LP is a flow, so some set of nodes on one side needs more than the other side can give it
+(Hoffman's condition). The sets tried are a whole side, each single node, and the nodes that the LP's proof names. Each
+group is then counted alone, and with the others at its node. Nothing is said of a set unless its count falls short.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from exact_round.errors import counted
 from exact_round.model.graph import Side
+from exact_round.model.groups import Groups
 from exact_round.model.record import CAPACITY, MINIMUM, Record
 from exact_round.problems.matching.demands import REQUIREMENT
 from exact_round.rational import ZERO, Q, readable, total
@@ -45,6 +46,8 @@ def shortage(record: Record, conflict: Sequence[str], words: Mapping[str, str]) 
     side = Side.read(record, "machine")
     machines = nodes(side, "capacity", side.field(record, MINIMUM), side.field(record, CAPACITY))
 
+    groups = Groups.read(record)
+
     def reasons() -> Iterator[str]:
         yield from _totals(jobs, machines, unit)
         for each in jobs, machines:
@@ -54,6 +57,9 @@ def shortage(record: Record, conflict: Sequence[str], words: Mapping[str, str]) 
         for needy, other in (jobs, machines), (machines, jobs):
             for group in needy.named, range(len(needy.least)):
                 yield from _together(needy, other, [node for node in group if needy.least[node]], min_x, max_x, unit)
+        yield from _group_alone(groups, min_x, max_x, unit)
+        for each in (jobs, machines) if groups else ():
+            yield from _groups_at_a_node(each, groups, max_x, unit)
 
     return next(reasons(), "")
 
@@ -78,17 +84,62 @@ def _alone(nodes: _Nodes, max_x: Sequence[Q], unit: str) -> Iterator[str]:
     if not any(nodes.least):
         return
     for name, least, star in zip(nodes.side.names, nodes.least, nodes.side.group(range(len(max_x))), strict=True):
-        caps = [max_x[edge] for edge in star if max_x[edge]]
-        if (room := total(caps)) < least:
-            if not caps:
-                why = "all its pairs are barred" if star else "it has no candidate"
-            elif room == len(caps):
-                why = f"it has only {counted(len(caps), 'candidate')}"
-            elif len(caps) == 1:
-                why = f"its one candidate is capped at {readable(room)}"
-            else:
-                why = f"its {len(caps):,} candidates are capped at {readable(room)} in all"
+        if why := _too_few(star, max_x, least):
             yield f"{nodes.noun.capitalize()} {name!r} needs {counted(least, unit)}, but {why}"
+
+
+def _too_few(edges: Sequence[int], max_x: Sequence[Q], least: int) -> str:
+    """Why these edges cannot add up to `least`; nothing if they can."""
+    caps = [max_x[edge] for edge in edges if max_x[edge]]
+    if (room := total(caps)) >= least:
+        return ""
+    if not caps:
+        return "all its pairs are barred" if edges else "it has no candidate"
+    if room == len(caps):
+        return f"it has only {counted(len(caps), 'candidate')}"
+    if len(caps) == 1:
+        return f"its one candidate is capped at {readable(room)}"
+    return f"its {len(caps):,} candidates are capped at {readable(room)} in all"
+
+
+def _group_alone(groups: Groups, min_x: Sequence[Q], max_x: Sequence[Q], unit: str) -> Iterator[str]:
+    for name, edges, least, most in zip(groups.names, groups.edges, groups.minimums, groups.capacities, strict=True):
+        if least and (why := _too_few(edges, max_x, least)):
+            yield f"Group {name!r} needs {counted(least, unit)}, but {why}"
+        if most is not None and (forced := total(min_x[edge] for edge in edges)) > most:
+            given = counted(readable(forced), unit)
+            yield f"The forced pairs give group {name!r} {given}, but it may have only {most}"
+
+
+def _groups_at_a_node(nodes: _Nodes, groups: Groups, max_x: Sequence[Q], unit: str) -> Iterator[str]:
+    """Groups that lie within one node's edges, and share none, may together allow too little or ask too much."""
+    within: dict[int, list[int]] = {}
+    taken: set[int] = set()
+    for group in groups.limited:
+        ends = {nodes.side.of[edge] for edge in groups.edges[group]}
+        if len(ends) == 1 and taken.isdisjoint(groups.edges[group]):
+            taken.update(groups.edges[group])
+            within.setdefault(ends.pop(), []).append(group)
+    reach = nodes.side.sums(max_x)
+    for node, own in within.items():
+        who, most = f"{nodes.noun.capitalize()} {nodes.side.names[node]!r}", nodes.most[node]
+        excess = {}
+        for group in own:
+            offered, capacity = total(max_x[edge] for edge in groups.edges[group]), groups.capacities[group]
+            if capacity is not None and offered > capacity:
+                excess[groups.names[group]] = offered - capacity
+        if (room := reach[node] - total(excess.values())) < nodes.least[node]:
+            needs = counted(nodes.least[node], unit)
+            yield f"{who} needs {needs}, but can have only {readable(room)} within the capacity of {_listed([*excess])}"
+        asked = {groups.names[group]: least for group in own if (least := groups.minimums[group])}
+        if most is not None and sum(asked.values()) > most:
+            have, needed = counted(most, unit), sum(asked.values())
+            yield f"{who} may have only {have}, but needs {needed:,} for the minimum of {_listed([*asked])}"
+
+
+def _listed(groups: Sequence[str]) -> str:
+    names = ", ".join(map(repr, groups[:_SHOWN])) + ", ..." * (len(groups) > _SHOWN)
+    return f"group{'s' * (len(groups) > 1)} {names}"
 
 
 def _together(

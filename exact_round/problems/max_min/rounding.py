@@ -10,6 +10,7 @@ from exact_round.model.guarantees import span
 from exact_round.model.plan import integers
 from exact_round.model.promises import Correlation, Events, Marginals, Means, Promise
 from exact_round.problems.bipartite import dependent_rounding
+from exact_round.problems.bipartite.correlations import degree_indicators
 from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min.configuration_lp import Shares
 from exact_round.problems.max_min.parameters import Parameters, paper_ratio
@@ -109,7 +110,7 @@ class ConfigurationRounding:
                     f"{side.kind}-correlation",
                     source,
                     f"the events that {side.kind}s are matched are negatively correlated",
-                    {f"the {side.kind}s": dependent_rounding.degree_indicators(side, self.big, offset)},
+                    {f"the {side.kind}s": degree_indicators(side, self.big, offset)},
                 )
                 for side, source in zip(sides, ("Corollary 4.5", "Theorem 4.4"), strict=True)
             ),

@@ -1,8 +1,10 @@
 """Dependent rounding (Section 4.1.2)."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
-from proofs_check.checker.reading import Node, Number, require
+from proofs_check.checker.problems.groups import Group, limited, read_groups, sums_near, within_limits
+from proofs_check.checker.reading import Node, Number, require, tidy
 from proofs_check.checker.replay import Row, Steps, Walk
 from proofs_check.checker.run import Derived, Edges, Run, dot, near
 
@@ -39,14 +41,42 @@ def dependent_rounding(
     return steps.complete(walk)
 
 
+def with_groups(
+    steps: Steps, edges: Edges, groups: Sequence[Group], x: Sequence[Number], costs: Sequence[Number]
+) -> list[Number]:
+    """Replay a walk in which the degrees and the groups' sums stay near their values. Any such direction will do."""
+    walk = Walk(list(x))
+    for kind, nodes in edges.at.items():
+        for name, star in nodes.items():
+            walk.add(f"{kind}:{name}", dict.fromkeys(star, 1), "near")
+    for group in groups:
+        walk.add(group.row, dict.fromkeys(group.edges, 1), "near")
+    steps.replay(walk, costs)
+    return steps.complete(walk)
+
+
 def bipartite(run: Run) -> Derived:
-    """`bipartite`."""
-    run.instance.only("format problem edges")
+    """`bipartite`. With a `multiple`, the steps round x divided by it, and the outcome is their end times it."""
+    run.instance.only("format problem edges groups multiple")
     run.method.text(["walk"])
     edges = Edges(run, "left right", "x cost")
     x, costs = run.given(edges.each("x", Node.amount)), edges.each("cost", Node.number, 0)
-    rounded = dependent_rounding(run.steps, edges, x, costs)
-    degrees = all(near(edges.sums(side, rounded).values(), edges.sums(side, x).values()) for side in edges.at)
+    groups, multiple = read_groups(run.instance, len(x)), run.instance["multiple"].otherwise(1).quota()
+    if not multiple or any(limit % multiple for group in groups for limit in group.limits if limit):
+        raise run.instance["multiple"].bad("must be at least 1, and divide every group's limits")
+    require(within_limits(groups, x), "feasible", "the fractional point breaks a group's limits")
+    start = x if multiple == 1 else [tidy(Fraction(value, multiple)) for value in x]
+    if groups:
+        end = with_groups(run.steps, edges, groups, start, costs)
+    else:
+        end = dependent_rounding(run.steps, edges, start, costs)
+    rounded = [value * multiple for value in end]
+    degrees = all(near(edges.sums(side, end).values(), edges.sums(side, start).values()) for side in edges.at)
+    guarantees = {"edges": near(end, start), "degrees": degrees}
+    if groups:
+        guarantees["groups"] = sums_near(groups, end, start)
+    if limited(groups):
+        guarantees["group-limits"] = within_limits(groups, rounded)
     cost = dot(costs, rounded)
     kept = {"cost": cost <= dot(costs, x)} if any(costs) else {}
-    return Derived(rounded, cost, {"edges": near(rounded, x), "degrees": degrees}, kept)
+    return Derived(rounded, cost, guarantees, kept, end=end if multiple > 1 else None)

@@ -4,6 +4,15 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 from math import ceil, floor
 
+from proofs_check.checker.problems.groups import (
+    Group,
+    add_group_rows,
+    are_nested,
+    limited,
+    read_groups,
+    sums_near,
+    within_limits,
+)
 from proofs_check.checker.problems.relaxation import Assignment, named, proves_infeasible, proves_optimal
 from proofs_check.checker.problems.sched_cap import sched_cap
 from proofs_check.checker.reading import Node, Number
@@ -49,9 +58,31 @@ def prefix(steps: Steps, graph: Assignment, x: Sequence[Number]) -> list[Number]
     return steps.complete(walk)
 
 
+def with_groups(
+    steps: Steps, graph: Assignment, groups: Sequence[Group], x: Sequence[Number], method: str
+) -> list[Number]:
+    """Replay Sched-Cap where it applies. Otherwise each machine keeps its count of jobs of each time or more."""
+    floating = {edge for edge, value in enumerate(x) if value.denominator != 1}
+    times = {name: {graph.times[e] for e in floating.intersection(star)} for name, star in graph.machines.items()}
+    sets = map(floating.intersection, [*graph.jobs.values(), *(group.edges for group in groups)])
+    if method == "walk" and any(len(each) > 1 for each in times.values()) and are_nested(sets):
+        return sched_cap(steps, graph, x, modified=True, groups=groups)
+    walk = Walk(list(x))
+    for job, star in graph.jobs.items():
+        walk.add(f"assign:{job}", dict.fromkeys(star, 1), "near")
+    for group in groups:
+        walk.add(group.row, dict.fromkeys(group.edges, 1), "near")
+    for machine, star in graph.machines.items():
+        for time in times[machine]:
+            longer = (edge for edge in star if edge in floating and graph.times[edge] >= time)
+            walk.add(f"time {time} or more on {machine}", dict.fromkeys(longer, 1), "near")
+    steps.replay(walk, graph.costs)
+    return steps.complete(walk)
+
+
 def matching(run: Run) -> Derived | None:
     """`matching`."""
-    run.instance.only("format problem edges machines jobs")
+    run.instance.only("format problem edges machines jobs groups")
     method = run.method.text(["walk", "prefix"])
     edges = Edges(run, "machine job", "time cost x max_x min_x")
     needs = {job: node["requirement"].otherwise(1).quota() for job, node in edges.table("job", "requirement").items()}
@@ -73,6 +104,7 @@ def matching(run: Run) -> Derived | None:
         if low > high:
             raise edge["min_x"].bad("is above max_x")
     program, lp_value = graph.program({}, cost=True), None
+    add_group_rows(program, groups := read_groups(run.instance, len(edges.nodes)))
     if given is not None:
         x = run.given(given)
         program.cost_of(named(x))
@@ -82,7 +114,12 @@ def matching(run: Run) -> Derived | None:
     else:
         x, lp_value = run.x, proves_optimal(program, run.proof, named(run.x))
 
-    rounded = prefix(run.steps, graph, x) if method == "prefix" else sched_cap(run.steps, graph, x, modified=True)
+    if groups:
+        rounded = with_groups(run.steps, graph, groups, x, method)
+    elif method == "prefix":
+        rounded = prefix(run.steps, graph, x)
+    else:
+        rounded = sched_cap(run.steps, graph, x, modified=True)
     degrees, cost = edges.sums("job", rounded), dot(graph.costs, rounded)
     guarantees = {
         "edges": near(rounded, x),
@@ -96,4 +133,8 @@ def matching(run: Run) -> Derived | None:
         guarantees["minimum"] = all(counts[name] >= least for name, least in graph.minimums.items())
     if 1 in graph.min_x:
         guarantees["forced"] = all(value == 1 for value, low in zip(rounded, graph.min_x, strict=True) if low == 1)
+    if groups:
+        guarantees["groups"] = sums_near(groups, rounded, x)
+    if limited(groups):
+        guarantees["group-limits"] = within_limits(groups, rounded)
     return Derived(rounded, cost, guarantees, {"cost": cost <= dot(graph.costs, x)}, lp_value)

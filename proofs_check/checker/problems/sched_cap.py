@@ -3,16 +3,21 @@
 from collections.abc import Iterable, Sequence
 from math import ceil, floor
 
+from proofs_check.checker.problems.groups import Group
 from proofs_check.checker.problems.relaxation import Assignment
 from proofs_check.checker.reading import Number
 from proofs_check.checker.replay import Row, Steps, Walk
 
 
-def sched_cap(steps: Steps, graph: Assignment, x: Sequence[Number], modified: bool, stage: int = 0) -> list[Number]:
+def sched_cap(
+    steps: Steps, graph: Assignment, x: Sequence[Number], modified: bool, stage: int = 0, groups: Iterable[Group] = ()
+) -> list[Number]:
     """Replay Sched-Cap, with Modified D2 if `modified`. Loads are pinned (R1); nodes have ranges (R3, R8)."""
     walk = Walk(list(x))
     for job, star in graph.jobs.items():
         walk.add(f"assign:{job}", dict.fromkeys(star, 1), "near")
+    for group in groups:
+        walk.add(group.row, dict.fromkeys(group.edges, 1), "near")
     for machine, star in graph.machines.items():
         walk.add(f"load:{machine}", {edge: graph.times[edge] for edge in star}, "pinned")
         walk.add(f"capacity:{machine}", dict.fromkeys(star, 1), graph.counts(machine))

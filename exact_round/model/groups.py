@@ -1,0 +1,190 @@
+"""Groups of edges whose sums a rounding keeps: the field, the sums and the guarantees."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+from exact_round.errors import InputError
+from exact_round.model.fields import Data, Optional, count, list_of, name, record, snap_advice
+from exact_round.model.graph import off_by
+from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
+from exact_round.model.plan import Claims, Form
+from exact_round.model.promises import Correlation
+from exact_round.model.record import GROUPS, Record
+from exact_round.rational import ZERO, Q, Vector, ceil, excerpt, floor, nearest_integer, readable, total
+from exact_round.vectors import support
+
+SOURCE = "Budish et al., 2013"
+
+
+def _indices(value: object) -> list[int]:
+    plain = type(value) is list and set(map(type, value)) <= {int} and min(value, default=0) >= 0
+    edges: list[int] = list(value) if plain else list_of(count)(value)  # type: ignore[call-overload]
+    if len(set(edges)) < len(edges):
+        seen: dict[int, int] = {}
+        place = next(place for place, edge in enumerate(edges) if seen.setdefault(edge, place) != place)
+        raise InputError(f"edge {edges[place]} is listed twice", [place])
+    return edges
+
+
+_GROUP = record({"name": name, "edges": _indices, "minimum": Optional(count), "capacity": Optional(count)})
+
+
+def read_groups(value: object) -> list[Data]:
+    """Read the field `groups`. `Record.of` checks the indices, as only it knows the number of edges."""
+    groups: list[Data] = list_of(_GROUP)(value)
+    seen: dict[str, int] = {}
+    for place, group in enumerate(groups):
+        if seen.setdefault(group["name"], place) != place:
+            raise InputError(f"two groups are named {excerpt(group['name'])}", [place, "name"])
+        if "capacity" in group and group.get("minimum", 0) > group["capacity"]:
+            cause = f"group {group['name']!r} has minimum {group['minimum']}, above its capacity {group['capacity']}"
+            raise InputError(cause, [place])
+    return groups
+
+
+GROUPS_FIELD = Optional(read_groups, tabular=False)
+
+
+def bracket(value: Q, step: int = 1) -> tuple[int, int]:
+    """The floor and the ceiling; or the multiples of `step` just below and just above."""
+    return floor(value / step) * step, ceil(value / step) * step
+
+
+def bracket_words(step: int) -> str:
+    """What `bracket` gives, to be followed by the value."""
+    return "the floor or the ceiling of" if step == 1 else f"the multiple of {step} just below or just above"
+
+
+def nearly_whole_sums(record: Record) -> Iterator[str]:
+    """A warning for each group of a given point whose sum is within 10⁻⁶ of an integer, but is not one."""
+    if record[GROUPS] and (x := record.point):
+        groups = Groups.read(record)
+        for group, value in groups.sums(x).items():
+            whole = nearest_integer(value)
+            if 0 < (gap := abs(value - whole)) <= Q(1, 10**6):
+                yield (
+                    f"group {groups.names[group]!r} has sum {readable(value)}, which is {readable(gap)} from {whole}, "
+                    f"so it is not sure to end at {whole}{snap_advice(gap)}"
+                )
+
+
+def renumbered(groups: Sequence[Data], places: Mapping[int, int]) -> list[Data]:
+    """The groups after edges were moved or removed. `places` gives the new index of each edge that is left."""
+    return [group | {"edges": [places[edge] for edge in group["edges"] if edge in places]} for group in groups]
+
+
+@dataclass(frozen=True)
+class Groups:
+    """An instance's groups, by column. A minimum of 0 asks for nothing, and is None."""
+
+    names: Sequence[str] = ()
+    edges: Sequence[Sequence[int]] = ()
+    minimums: Sequence[int | None] = ()
+    capacities: Sequence[int | None] = ()
+
+    @classmethod
+    def read(cls, record: Record) -> Self:
+        """The groups of an instance, which may have none."""
+        listed = record[GROUPS]
+        return cls(
+            [group["name"] for group in listed],
+            [group["edges"] for group in listed],
+            [group.get("minimum") or None for group in listed],
+            [group.get("capacity") for group in listed],
+        )
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def limited(self) -> list[int]:
+        """The groups that have a minimum or a capacity."""
+        limits = zip(self.minimums, self.capacities, strict=True)
+        return [group for group, pair in enumerate(limits) if pair != (None, None)]
+
+    def limits(self, group: int) -> Data:
+        """One group's minimum and capacity, as a range."""
+        return span(self.minimums[group], self.capacities[group])
+
+    def sums(self, point: Vector) -> dict[int, Q]:
+        """The sum of each group in which the point is not all 0."""
+        used = set(support(point)) if self else set()
+        return {
+            group: total(map(point.__getitem__, used.intersection(edges)))
+            for group, edges in enumerate(self.edges)
+            if not used.isdisjoint(edges)
+        }
+
+    def beyond_limits(self, sums: Mapping[int, Q]) -> Iterator[int]:
+        """The groups whose sum is below their minimum or above their capacity."""
+        for group in self.limited:
+            value, least, most = sums.get(group, 0), self.minimums[group], self.capacities[group]
+            if (least is not None and value < least) or (most is not None and value > most):
+                yield group
+
+
+@dataclass(frozen=True)
+class ClaimsWithDoubts(Claims):
+    """The claims of a problem whose groups can take a promise of negative correlation away."""
+
+    unpromised: Callable[[], Sequence[Correlation]] = tuple
+    """What was taken away. An audit reports on it, and fails nothing by it."""
+
+
+class GroupSums:
+    """The groups' sums at a fractional point, which must be within their limits, and the guarantees on them.
+
+    With a `step`, outcomes are multiples of it.
+    """
+
+    def __init__(self, groups: Groups, x: Vector, step: int = 1) -> None:
+        self._groups, self._sums, self._step = groups, groups.sums(x), step
+        self._brackets = {group: bracket(value, step) for group, value in self._sums.items()}
+        for group in groups.limited if step > 1 else ():
+            for key, limit in ("minimum", groups.minimums[group]), ("capacity", groups.capacities[group]):
+                if limit and limit % step:
+                    raise InputError(f"must be a multiple of {step}, as every sum will be", ("groups", group, key))
+        for group in groups.beyond_limits(self._sums):
+            raise off_by(f"group {groups.names[group]!r}", "sum", self._sums.get(group, ZERO), groups.limits(group))
+
+    def judge(self, rounded: Rounded) -> list[Guarantee]:
+        """Judge one outcome. An instance without groups has none of these guarantees."""
+        groups, found = self._groups, []
+        sums = groups.sums(rounded)
+        if groups:
+            statement = f"each group's sum is {bracket_words(self._step)} its fractional sum"
+            found.append(verdict("groups", SOURCE, statement, self._strays(sums)))
+        if groups.limited:
+            breaches = (
+                {"group": groups.names[group], "sum": sums.get(group, ZERO), "allowed": groups.limits(group)}
+                for group in groups.beyond_limits(sums)
+            )
+            found.append(verdict("group-limits", SOURCE, "each group keeps its minimum and its capacity", breaches))
+        return found
+
+    def rows(self) -> dict[str, list[Form]]:
+        """The functions that those guarantees bound. See `Claims.rows`."""
+        sums: list[Form] = [dict.fromkeys(edges, 1) for edges in self._groups.edges]
+        return {"groups": sums, "group-limits": sums}
+
+    def table(self, rounded: Rounded) -> Data:
+        """For a result's details: each group that the point or the outcome uses, with its sum and its range."""
+        sums = self._groups.sums(rounded)
+        rows = [
+            {
+                "group": self._groups.names[group],
+                "fractional_sum": self._sums.get(group, ZERO),
+                "sum": sums.get(group, ZERO),
+                "guaranteed": span(*self._brackets.get(group, (0, 0))),
+            }
+            for group in sorted({*self._sums, *sums})
+        ]
+        return {"groups": rows} if self._groups else {}
+
+    def _strays(self, sums: Mapping[int, Q]) -> Iterator[Data]:
+        for group in sorted({*self._sums, *sums}):
+            before, after = self._sums.get(group, ZERO), sums.get(group, ZERO)
+            if after not in self._brackets.get(group, (0, 0)):
+                yield {"group": self._groups.names[group], "sum": after, "fractional_sum": before}
