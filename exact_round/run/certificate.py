@@ -6,25 +6,24 @@ from typing import Any
 from exact_round.model.fields import Data
 from exact_round.model.plan import Options
 from exact_round.rational import Q, exact
-from exact_round.run.instance import Instance, record_of
 from exact_round.walk.move import Move
 
 FORMAT = 1
 
 
 def certificate(
-    checked: Instance, options: Options, proof: Data | None, moves: Sequence[tuple[Move, bool]], result: Data
+    instance: Data, options: Options, proof: Data | None, moves: Sequence[tuple[Move, bool]], result: Data
 ) -> Data:
     """Plain data, ready for `json.dump`."""
     return {
         "format": FORMAT,
-        "instance": _written(record_of(checked).to_data()),
+        "instance": written(instance),
         "method": options.method,
         "objective": options.objective,
         "coins": "cost" if options.seed is None else "sha256",
-        "lp": _written(proof),
+        "lp": written(proof),
         "steps": [_step(move, up) for move, up in moves],
-        "result": _written(result),
+        "result": written(result),
     }
 
 
@@ -39,10 +38,11 @@ def _step(move: Move, up: bool) -> Data:
     return step | {"stage": move.stage} if move.stage else step
 
 
-def _written(data: Any) -> Any:
+def written(data: Any) -> Any:
+    """A copy of nested data as a file holds it, with every rational a string."""
     kind = type(data)
     if kind is Q:
         return exact(data)
     if kind is dict:
-        return {key: value if type(value) is str else _written(value) for key, value in data.items()}
-    return [_written(value) for value in data] if kind is list or kind is tuple else data
+        return {key: value if type(value) is str else written(value) for key, value in data.items()}
+    return [written(value) for value in data] if kind is list or kind is tuple else data

@@ -32,6 +32,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope import vertex_walk
 from exact_round.rational import Q, fraction, public, readable
 from exact_round.run import snapping
+from exact_round.run.announced.document import CHANGED, Document, is_plan, read_document, table_of
 from exact_round.run.seeds import whole_seed
 
 _QUIET = ContextVar("quiet", default=False)
@@ -66,6 +67,8 @@ class Instance:
     _origin: Origin = field(default=Origin(), repr=False, compare=False)
     snapped: Fraction | None = field(default=None, repr=False, compare=False)
     """The largest change that `snap` made to a value of x."""
+    _announced: Document | None = field(default=None, repr=False, compare=False)
+    """The plan that it was read from, which fixes its point and its method."""
 
     @property
     def problem(self) -> str:
@@ -102,6 +105,18 @@ def is_scored(checked: Instance) -> bool:
 def origin_of(checked: Instance) -> Origin:
     """What is known of its table."""
     return checked._origin
+
+
+def announced_of(checked: Instance) -> Document | None:
+    """The announced plan that it was read from, if any."""
+    return checked._announced
+
+
+def table_data(checked: Instance) -> Data:
+    """What a plan keeps of the instance's table, so that its draw is shown and written in the same words."""
+    origin = checked._origin
+    table = {key: getattr(origin, key) for key in ("summary", "scored", "keep_headers", "score")}
+    return table | {"headers": dict(origin.headers), "words": dict(origin.words), "warnings": list(checked._remarks)}
 
 
 def noted(checked: Instance, remarks: Sequence[str] = (), source: str = "", origin: Origin | None = None) -> Instance:
@@ -159,6 +174,8 @@ def instance(
         warned(checked)
     if drop is None:
         return checked
+    if checked._announced:
+        raise InputError(CHANGED)
     if checked.problem != "polytope":
         raise InputError("only a polytope takes a drop rule")
     return replace(checked, _record=checked._record.with_field(vertex_walk.DROP, drop))
@@ -192,6 +209,10 @@ def quietly() -> Iterator[None]:
 
 def checked_instance(data: object, snap: Any = None) -> Instance:
     """Check the data, and snap its point."""
+    if snap is not None and (is_plan(data) or (isinstance(data, Instance) and data._announced)):
+        raise InputError(CHANGED)
+    if is_plan(data):
+        return _from_plan(mapping(data))
     tolerance = None if snap is None else within("--snap", positive, snap)
     if tolerance is not None and 4 * tolerance > 1:
         raise InputError("--snap: the tolerance must be at most 1/4")
@@ -211,6 +232,15 @@ def checked_instance(data: object, snap: Any = None) -> Instance:
     return replace(checked, _record=record, snapped=fraction(change), _remarks=(*checked._remarks, remark))
 
 
+def _from_plan(data: Mapping[str, Any]) -> Instance:
+    document, stored = read_document(data)
+    table = table_of(document)
+    remarks = tuple(table.pop("warnings"))
+    checked = Instance(Record.of(within("instance", read_fields, stored)), _remarks=remarks, _origin=Origin(**table))
+    choose(checked, document.method, document.objective)
+    return replace(checked, _announced=document)
+
+
 def read_fields(data: object, readers: Callable[[Problem], Fields] = lambda problem: problem.fields) -> Data:
     """Check the data with the `readers` of the problem that it names."""
     head = {field_name(key): value for key, value in mapping(data).items()}
@@ -226,6 +256,10 @@ def read_fields(data: object, readers: Callable[[Problem], Fields] = lambda prob
 def choose(checked: Instance, method: str | None, objective: str | None, seed: int | None = None) -> Options:
     """Check the options against the problem, and fill in its default method."""
     problem = PROBLEMS[checked.problem]
+    if plan := checked._announced:
+        if method not in (None, plan.method) or objective not in (None, plan.objective):
+            raise InputError(CHANGED, source=checked.source)
+        return Options(plan.method, plan.objective, whole_seed(seed))
     if method is not None and method not in problem.methods:
         raise InputError(unknown(f"{problem.name} method", method, problem.methods))
     if objective is not None and not problem.objectives:
@@ -251,11 +285,21 @@ def edge_labels(checked: Instance) -> list[str]:
     return [f"x[{index}]" for index in range(checked._record.size)]
 
 
+def edge_label(checked: Instance, edge: int) -> str:
+    """One of `edge_labels`."""
+    columns = map(checked._record.edges.names, PROBLEMS[checked.problem].ends)
+    return "–".join(column.names[column.numbers[edge]] for column in columns) or f"x[{edge}]"
+
+
 def prepare(checked: Instance, options: Options) -> Plan:
-    """Solve the LP, if the instance gives no point, and plan the rounding."""
+    """Solve the LP, unless the instance or its announced plan gives the point, and plan the rounding."""
     problem, record, words = PROBLEMS[checked.problem], checked._record, checked._origin.words
     try:
         with naming(checked.source):
+            if checked._announced:
+                from exact_round.run.announced.reopening import reopen
+
+                return reopen(record, checked._announced, options.seed)
             return problem.plan(record, options)
     except InfeasibleError as error:
         error._reason, error._words = problem.shortage(record, error.conflict, words), dict(words)

@@ -1,11 +1,12 @@
 """Round an instance once, and report the result."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import count
-from typing import Any, Literal, cast
+from typing import Any, Literal, cast, overload
 
 from exact_round import lp
 from exact_round.collector import collector_paused
@@ -15,11 +16,15 @@ from exact_round.model.plan import Options, Plan
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.vertex_walk import DROP
 from exact_round.rational import Vector, fraction, public, rational
+from exact_round.run.announced.announcing import Announcement, announce_plan
+from exact_round.run.announced.document import CHANGED
+from exact_round.run.announced.document import FORMAT as PLAN_FORMAT
 from exact_round.run.certificate import certificate
 from exact_round.run.frames import frame_of
 from exact_round.run.improvement import Improved, check_request, improvement
 from exact_round.run.instance import (
     Instance,
+    announced_of,
     choose,
     instance,
     naming,
@@ -88,6 +93,8 @@ class Result:
     _run: Run = field(repr=False, compare=False)
     improved: Improved | None = field(default=None, repr=False)
     """An answer beside `rounded` that keeps the instance's own constraints, if one was sought and found."""
+    digest: str | None = field(default=None, repr=False)
+    """The digest of the announced plan that this was drawn from, if any."""
 
     @cached_property
     def steps(self) -> Sequence[Step] | None:
@@ -132,9 +139,11 @@ class Result:
             result["improved"] = {"rounded": list(self.improved.rounded), "value": rational(self.improved.value)}
         if not run.plan.rounding.direct:
             result["end"] = [rational(value) for value in run.end]
-        return certificate(
-            run.checked, run.options, run.plan.optimum.proof() if run.plan.optimum.proof else None, run.moves, result
-        )
+        proof = run.plan.optimum.proof() if run.plan.optimum.proof else None
+        if not (plan := announced_of(run.checked)):
+            return certificate(record_of(run.checked).to_data(), run.options, proof, run.moves, result)
+        stated = {"format": PLAN_FORMAT, "digest": plan.digest, **plan.head}
+        return certificate(plan.instance(), run.options, proof, run.moves, result) | {"plan": stated}
 
 
 def run_of(result: Result) -> Run:
@@ -145,7 +154,8 @@ def run_of(result: Result) -> Run:
 def _refutation(checked: Instance, options: Options, proof: dict[str, Any], answer: object) -> dict[str, Any]:
     if not proof and isinstance(answer, lp.Infeasible):
         proof = answer.proof()
-    return certificate(checked, options, proof, (), {"status": "infeasible", "seed": options.seed})
+    result = {"status": "infeasible", "seed": options.seed}
+    return certificate(record_of(checked).to_data(), options, proof, (), result)
 
 
 def _fractions(point: Vector) -> tuple[Fraction, ...]:
@@ -161,6 +171,27 @@ def _outcome(rounded: Vector) -> tuple[int | Fraction, ...]:
     return tuple(value if isinstance(value, int) else fraction(value) for value in rounded)
 
 
+@overload
+def solve(
+    problem: Instance | Mapping[str, Any],
+    *,
+    announce: str | os.PathLike[str],
+    method: str | None = None,
+    objective: str | None = None,
+) -> Announcement: ...
+@overload
+def solve(
+    problem: Instance | Mapping[str, Any],
+    *,
+    seed: Any = None,
+    derandomize: bool = False,
+    method: str | None = None,
+    objective: str | None = None,
+    record: bool = False,
+    improve: bool | None = None,
+    improve_seconds: float | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Result: ...
 @collector_paused()
 def solve(
     problem: Instance | Mapping[str, Any],
@@ -173,12 +204,14 @@ def solve(
     improve: bool | None = None,
     improve_seconds: float | None = None,
     progress: Callable[[int], None] | None = None,
-) -> Result:
+    announce: str | os.PathLike[str] | None = None,
+) -> Result | Announcement:
     """Solve the LP unless the instance gives `x`, round, and check every invariant and guarantee.
 
     Parameters
     ----------
-    problem : an `Instance`, or a dict in the shape of an instance file.
+    problem : an `Instance`, or a dict in the shape of an instance file. An announced plan, read by `load`, is drawn
+        with `seed`.
     seed : sample with this integer, or with one drawn from this NumPy generator. With neither `seed` nor
         `derandomize`, the problem's default applies.
     derandomize : always take the branch whose cost is not higher.
@@ -189,6 +222,8 @@ def solve(
         a derandomised `overlay` that leaves a demand short.
     improve_seconds : the time allowed for that, 10 by default. Giving it implies `improve`.
     progress : called with the number of moves made so far.
+    announce : draw nothing, write the plan of a public draw to this file, and return an `Announcement` with its
+        `digest`.
 
     Raises
     ------
@@ -210,6 +245,16 @@ def solve(
     seed = whole_seed(seed)
     if seed is not None and derandomize:
         raise InputError("give a seed or derandomize, not both")
+    wants_improved = bool(improve) or improve_seconds is not None
+    if announce is not None:
+        if seed is not None or derandomize or record or wants_improved:
+            raise InputError("a plan is announced before its seed exists, and nothing is drawn, recorded or improved")
+        return announce_plan(checked, method, objective, os.fspath(announce))
+    if announced := announced_of(checked):
+        if derandomize or wants_improved:
+            raise InputError(f"{CHANGED}, nor one that would replace the draw", source=checked.source)
+        if seed is None:
+            raise InputError("a plan is drawn with the public seed: give --seed N", source=checked.source)
     if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:
         seed = fresh_seed()
     options = replace(choose(checked, method, objective, seed), derandomized=seed is None)
@@ -250,6 +295,7 @@ def solve(
     improved, remarks = improvement(plan, rounded, improve, improve_seconds, seed is None)
     return Result(
         improved=improved,
+        digest=announced.digest if announced else None,
         problem=checked.problem,
         method=options.method,
         fractional=_fractions(plan.fractional),

@@ -45,11 +45,17 @@ def _number(value: int | Fraction) -> list[str]:
     return [approximate(value, 15), exact(value.numerator), exact(value.denominator)]
 
 
+def own_titles(checked: Instance) -> list[str]:
+    """The table's own header for each end of an edge."""
+    origin = origin_of(checked)
+    return [origin.headers.get(end) or origin.words.get(end, end) for end in PROBLEMS[checked.problem].ends]
+
+
 def _header(checked: Instance, value_header: str = "rounded") -> list[str]:
     ends = PROBLEMS[checked.problem].ends
     if (origin := origin_of(checked)).keep_headers:
-        own = [origin.headers.get(end) or origin.words.get(end, end) for end in ends]
-        return [*map(as_text, own), *(as_text(origin.headers[key]) for key in _scores(checked)), value_header]
+        titles = [*own_titles(checked), *(origin.headers[key] for key in _scores(checked))]
+        return [*map(as_text, titles), value_header]
     return [*ends, value_header] if ends else ["variable", "value", "numerator", "denominator"]
 
 
@@ -59,7 +65,7 @@ def _scores(checked: Instance) -> list[str]:
     return [origin.score] if origin.keep_headers and origin.score in origin.headers else []
 
 
-def _score(checked: Instance, key: str, edge: int) -> str:
+def score_text(checked: Instance, key: str, edge: int) -> str:
     """With the table's own sign. A decimal is exact; any other fraction is cut, since 1/3 would become a date."""
     edges = record_of(checked).edges
     column = edges.columns[key]
@@ -72,7 +78,7 @@ def _score(checked: Instance, key: str, edge: int) -> str:
 def _rows(checked: Instance, rounded: Sequence[int | Fraction]) -> Iterator[list[str]]:
     ends = PROBLEMS[checked.problem].ends
     columns = [record_of(checked).edges.names(end) for end in ends]
-    scores = [partial(_score, checked, key) for key in _scores(checked)]
+    scores = [partial(score_text, checked, key) for key in _scores(checked)]
     for index, value in enumerate(rounded):
         if not ends:
             yield [str(index), *_number(value)]

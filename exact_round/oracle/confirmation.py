@@ -1,0 +1,118 @@
+"""Confirm a public draw: this plan has the published digest, and gives the published assignment under the seed."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from hashlib import sha256
+from typing import Any
+
+from exact_round.errors import InputError
+from exact_round.formats.assignment_files import Assignment, Row, is_json, read_assignment, read_result
+from exact_round.formats.sources.text import read_bytes, source_name
+from exact_round.model.fields import Data, list_of, number, within
+from exact_round.model.guarantees import Guarantee, verdict
+from exact_round.oracle.one_outcome import Check
+from exact_round.problems import PROBLEMS
+from exact_round.rational import Number, exact, rational
+from exact_round.run.announced.proofs import FalsePlanError
+from exact_round.run.instance import Instance, announced_of, edge_label, naming, record_of
+from exact_round.run.result import run_of, solve
+from exact_round.run.seeds import whole_seed
+from exact_round.vectors import support
+
+_ENDS = "machine", "job", "left", "right", "person", "good", "reflector", "sink", "stream"
+"""The order of the names in a fingerprint's lines."""
+
+
+def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, encoding: str | None = None) -> Check:
+    """Draw the plan again, and compare. `assignment` is a file from `solve --csv` or `--json`, or each edge's value.
+
+    The verdicts stop at the first that fails, since the later ones would be about another plan.
+    """
+    plan = announced_of(checked)
+    if plan is None:
+        cause = "--seed and --digest confirm a draw from a plan, and this is none; solve --announce writes one"
+        raise InputError(cause, source=checked.source)
+    if seed is None or digest is None:
+        raise InputError("to confirm the draw of a plan, give both --seed N and --digest D, as they were published")
+    seed, digest = whole_seed(seed), _digest(digest)
+    listed = _read(assignment, checked, encoding)
+    details: Data = {"seed": seed, "digest": plan.digest, "rule": plan.head["rule"]}
+    if listed.unread:
+        details["columns_not_checked"] = list(listed.unread)
+
+    def ending(guarantees: Sequence[Guarantee], cost: Fraction | None = None) -> Check:
+        return Check(checked.problem, plan.method, guarantees, {}, cost, details)
+
+    other = [{"published": digest, "this_plan": plan.digest}] if digest != plan.digest else []
+    found = [verdict("digest", "the announcement", "the plan has the published digest", other)]
+    if other:
+        return ending(found)
+    given = record_of(checked).point is not None
+    point = "point", "the plan", "the point is the instance's own x" if given else "the point is optimal, by its proof"
+    try:
+        drawn = solve(checked, seed=seed)
+    except FalsePlanError as error:
+        return ending([*found, verdict(*point, [{"cause": error.cause}])])
+    differences = list(_differences(listed, drawn.rounded, checked))
+    first = [differences[0] | {"differences_in_all": len(differences)}] if differences else []
+    statement = "the assignment is the one that the plan gives under the seed"
+    found += [verdict(*point, []), verdict("draw", f"rule {plan.head['rule']}", statement, first)]
+    if differences:
+        return ending(found)
+    details["fingerprint"] = fingerprint(checked, drawn.rounded)
+    return ending([*found, *drawn.guarantees], drawn.cost if run_of(drawn).plan.costs else None)
+
+
+def _digest(given: object) -> str:
+    text = str(given).strip().lower()
+    if not re.fullmatch("[0-9a-f]{64}", text):
+        raise InputError(
+            f"--digest takes all 64 hexadecimal digits of the published digest, but has {len(text)} characters"
+        )
+    return text
+
+
+def _read(assignment: Any, checked: Instance, encoding: str | None) -> Assignment:
+    if not isinstance(assignment, str | os.PathLike):
+        return _from_vector(assignment, checked)
+    with naming(source_name(path := os.fspath(assignment))):
+        content = read_bytes(path)
+        if is_json(content):
+            return _from_vector(read_result(content, encoding)[0], checked)
+        return read_assignment(content, checked, encoding)
+
+
+def _from_vector(rounded: Any, checked: Instance) -> Assignment:
+    values, size = within("rounded", list_of(number), rounded), record_of(checked).size
+    if len(values) != size:
+        raise InputError(f"has {len(values)} entries, not {size}", ["rounded"])
+    rows = [Row(f"rounded[{edge}]", edge_label(checked, edge), edge, values[edge]) for edge in support(values)]
+    return Assignment(rows, size, ())
+
+
+def _differences(listed: Assignment, drawn: Sequence[int | Fraction], checked: Instance) -> Iterator[Data]:
+    """A pair that the draw leaves out may not be listed at all, since a reader could miss its value of 0."""
+    for row in listed.rows:
+        if row.fault or row.edge is None:
+            yield {"at": row.place, "cause": f"{row.label} {row.fault}"}
+        elif not drawn[row.edge] and PROBLEMS[checked.problem].ends:
+            yield {"at": row.place, "cause": f"{row.label} is listed, but is not in the draw"}
+        elif row.value != rational(drawn[row.edge]):
+            yield {"at": row.place, "cause": f"{row.label} is {row.value}, but the draw gives {exact(drawn[row.edge])}"}
+    edges = {row.edge for row in listed.rows}
+    for edge in support(drawn):
+        if edge not in edges:
+            yield {"cause": f"{edge_label(checked, edge)} is in the draw, but is not listed"}
+
+
+def fingerprint(checked: Instance, rounded: Sequence[Number | Fraction]) -> str:
+    """SHA-256 of the sorted lines that name each edge in use with its value. `proofs-check verify` prints the same."""
+    columns = [record_of(checked).edges.names(end) for end in _ENDS if end in PROBLEMS[checked.problem].ends]
+    lines = []
+    for edge in support(rounded):
+        names = [column.names[column.numbers[edge]] for column in columns] or [str(edge)]
+        lines.append(json.dumps([*names, exact(rounded[edge])], separators=(",", ":")) + "\n")
+    return sha256("".join(sorted(lines)).encode()).hexdigest()

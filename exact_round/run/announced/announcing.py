@@ -1,0 +1,69 @@
+"""Solve the LP, draw nothing, and write the plan."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from hashlib import sha256
+from pathlib import Path
+
+from exact_round.errors import InputError, LimitError
+from exact_round.files import check_targets, write_whole
+from exact_round.model.plan import Plan
+from exact_round.problems.polytope.vertex_walk import DROP
+from exact_round.rational import public
+from exact_round.run.announced.document import RULE, new_plan
+from exact_round.run.instance import Instance, announced_of, checked_instance, choose, prepare, record_of, table_data
+
+MAX_BYTES = 512 * 2**20
+"""The largest file that `load` reads."""
+
+
+@dataclass(frozen=True)
+class Announcement:
+    """A plan that has been written. Publish `digest` before the seed exists."""
+
+    digest: str
+    problem: str
+    method: str
+    rule: int
+    """The version of the rule that picks directions."""
+    lp_value: Fraction | None
+    bound: Fraction | None
+    notes: Sequence[str]
+    _checked: Instance = field(repr=False, compare=False)
+    _plan: Plan = field(repr=False, compare=False)
+
+
+def announce_plan(checked: Instance, method: str | None, objective: str | None, target: str) -> Announcement:
+    """Write the plan to `target`. It is reopened first, so that no digest is given for a plan that cannot be drawn."""
+    if announced_of(checked):
+        raise InputError("this is a plan already; draw it with --seed N", source=checked.source)
+    if record_of(checked)[DROP]:
+        raise InputError("a plan cannot hold the caller's own drop rule")
+    check_targets([target], [checked.source])
+    options = choose(checked, method, objective)
+    plan = prepare(checked, options)
+    reopened = checked_instance(new_plan(record_of(checked).to_data(), table_data(checked), options, plan))
+    document = announced_of(reopened)
+    assert document is not None
+    if len(document.text) > MAX_BYTES:
+        raise LimitError(f"the plan would be larger than {MAX_BYTES // 2**20} MiB, the most that can be read back")
+    prepare(reopened, options)
+    notes = _keep_earlier_plan(Path(target))
+    write_whole(target, [document.text])
+    lp_value, bound = public(plan.optimum.lp_value), public(plan.optimum.bound)
+    return Announcement(document.digest, checked.problem, options.method, RULE, lp_value, bound, notes, checked, plan)
+
+
+def _keep_earlier_plan(path: Path) -> list[str]:
+    """Its digest may be public already, and its salt cannot be made again."""
+    try:
+        content = path.read_bytes() if path.is_file() else b""
+    except OSError as error:
+        raise InputError(f"cannot be replaced, as it cannot be read: {error.strerror}", source=str(path)) from None
+    if not (content.isascii() and re.search(rb'"salt"\s*:\s*"[0-9a-f]{64}"', content)):
+        return []
+    kept = path.with_stem(f"{path.stem}.{sha256(content).hexdigest()[:8]}")
+    write_whole(str(kept), [content.decode()])
+    return [f"{path} held an earlier plan, which is kept as {kept} in case its digest has been published"]
