@@ -1,11 +1,13 @@
 """One value as text, for the terminal and the report alike."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from heapq import nlargest
 from typing import Any
 
-from exact_round.rational import exact, readable
+from exact_round.rational import approximate, exact, readable
 from exact_round.run.instance import Instance, edge_labels
 
 MAX_ITEMS = 400
@@ -15,9 +17,53 @@ APPROXIMATE = "≈ marks a long fraction shown as a decimal; --json has the exac
 Outcomes = Iterable[tuple[Sequence[int | Fraction], Fraction]]
 
 
+class Figure(str):
+    """A number that is already text. A table aligns it as a number."""
+
+
+def is_wordy(value: object) -> bool:
+    """Whether a table aligns this cell to the left."""
+    return isinstance(value, str | list | tuple) and not isinstance(value, Figure)
+
+
 def heading(key: str) -> str:
     """A key as words."""
     return key.replace("_", " ")
+
+
+def in_words(text: str, words: Mapping[str, str]) -> str:
+    """One of our own sentences or headings with the table's nouns. It must hold no name from the instance.
+
+    >>> in_words("no machine has too many jobs", {"machine": "reviewer", "job": "study"})
+    'no reviewer has too many studies'
+    """
+
+    def own(found: re.Match[str]) -> str:
+        return plural(words[found[1]]) if found[2] else words[found[1]]
+
+    kinds = [kind for kind in ("machine", "job", "person", "good") if kind in words]
+    return re.sub(rf"\b({'|'.join(kinds)})(s?)\b", own, text) if kinds else text
+
+
+def plural(noun: str) -> str:
+    """By the regular rules of English."""
+    if re.search("[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    return f"{noun}es" if re.search("(ss|x|ch|sh)$", noun) else f"{noun.removesuffix('s')}s"
+
+
+def decimal(value: Fraction | int) -> str:
+    """A score for a person: exact if that takes at most six places, and otherwise marked as approximate.
+
+    >>> decimal(Fraction(7029, 5)), decimal(Fraction(-4000, 3)), decimal(Fraction(1, 3000)), decimal(12)
+    ('1405.8', '≈-1333.33', '≈0.0003333', '12')
+    """
+    size = abs(value.numerator) // value.denominator
+    if size >= 10**15:
+        return readable(value) if value.denominator == 1 else f"≈{approximate(value, 8)}"
+    if 10**6 % value.denominator == 0:
+        return f"{Decimal(int(value * 10**6)).scaleb(-6):f}".rstrip("0").rstrip(".")
+    return f"≈{approximate(value, max(4, len(str(size)) + 2))}"
 
 
 def is_table(value: object) -> bool:

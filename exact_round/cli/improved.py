@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from exact_round.cli.cells import decimal
 from exact_round.rational import approximate
 from exact_round.run.improvement import NOT_FOUND, Improved
 from exact_round.run.instance import is_scored
@@ -26,14 +27,14 @@ def demands_met(result: Result) -> str | None:
 def figures(result: Result, improved: Improved) -> dict[str, Any]:
     """Its value beside the bound."""
     scored = improved.measure == "cost" and is_scored(run_of(result).checked)
-    sign, above = -1 if scored else 1, scored or improved.measure == "least utility"
-    shown: dict[str, Any] = {"score" if scored else improved.measure: sign * improved.value}
+    above = scored or improved.measure == "least utility"
+    shown: dict[str, Any] = {"score": decimal(-improved.value)} if scored else {improved.measure: improved.value}
     if improved.bound is None or improved.gap is None:
         return shown | {"bound": "none, as the instance gives x and no LP was solved"}
-    shown[f"certified {'upper' if above else 'lower'} bound"] = sign * improved.bound
+    shown[f"certified {'upper' if above else 'lower'} bound"] = decimal(-improved.bound) if scored else improved.bound
     if improved.optimal:
         return shown | {"gap": "0, so it is optimal"}
-    shown["gap"] = improved.gap
+    shown["gap"] = decimal(improved.gap) if scored else improved.gap
     if improved.bound:
         shown["gap as a share of the bound"] = f"{approximate(100 * improved.gap / abs(improved.bound), 3)}%"
     return shown

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -16,34 +16,59 @@ from exact_round.cli.common import (
     require_pictures,
 )
 from exact_round.cli.progress import progress
+from exact_round.cli.public_draw import announce_command
 from exact_round.cli.reading import FileCommand, file_options, open_instance
 from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError
 
-if TYPE_CHECKING:
-    from exact_round.run.result import Result
-
-
-_BOUNDS = {"max-min": "upper bound", "fair-outliers": "T (no fair lottery's longest schedule is shorter)"}
-
 
 @click.command(cls=FileCommand)
 @click.argument("file")
-@click.option("--seed", type=int, metavar="N", help="Sample with this seed.")
-@click.option("--derandomize", is_flag=True, help="Always take the branch whose cost is not higher.")
+@click.option(
+    "--seed",
+    type=int,
+    metavar="N",
+    help="Draw at random with this seed, a whole number below 2^256. [default: schedule, outliers and overlay are "
+    "derandomised; the other problems get a fresh seed, which is printed]",
+)
+@click.option(
+    "--derandomize",
+    is_flag=True,
+    help="Use no randomness: at each step, move the way that does not raise the cost.",
+)
+@click.option(
+    "--announce",
+    metavar="PLAN.json",
+    help="For a public draw: solve the LP, draw nothing, write the plan and print its digest. "
+    "Once the seed is known, run solve PLAN.json --seed N.",
+)
 @method_option
 @objective_option
 @click.option(
     "--improve/--no-improve",
     default=None,
-    help="Also seek an answer within the instance's own limits. [default: only if an overlay leaves a demand short]",
+    help="For schedule, max-min and overlay: also search for a second answer that keeps every limit and meets every "
+    "demand. [default: only when a derandomised overlay leaves a demand short]",
 )
-@click.option("--improve-seconds", type=float, metavar="S", help="The time allowed for that. [default: 10]")
-@click.option("--certificate", metavar="OUT", help="Write the whole run, for proofs-check verify.")
-@click.option("--vipr", metavar="OUT", help="Write the cost LP's proof in VIPR format.")
+@click.option(
+    "--improve-seconds",
+    type=float,
+    metavar="S",
+    help="Stop that search after S seconds. Implies --improve. [default: 10]",
+)
+@click.option(
+    "--certificate",
+    metavar="OUT",
+    help="Write the instance, the LP's proof and every step as JSON, for proofs-check verify to recheck.",
+)
+@click.option(
+    "--vipr",
+    metavar="OUT",
+    help="Write the proof that the LP's cost is optimal in the VIPR format, for the viprchk checker.",
+)
 @csv_option
 @report_option
-@click.option("--trace", is_flag=True, help="Print the walk step by step.")
+@click.option("--trace", is_flag=True, help="Print every step of the rounding, with the values that it changes.")
 @json_option
 @file_options
 @collector_paused()
@@ -51,6 +76,7 @@ def solve(
     file: str,
     seed: int | None,
     derandomize: bool,
+    announce: str | None,
     method: str | None,
     objective: str | None,
     improve: bool | None,
@@ -63,17 +89,33 @@ def solve(
     as_json: bool,
     **reading: Any,
 ) -> None:
-    """Solve the LP unless FILE gives x, round, and check.
+    """Round one instance to whole numbers, and check every guarantee.
 
-    FILE is JSON, OR-Library data, or a CSV, TSV or xlsx table; - reads standard input.
+    FILE is JSON, OR-Library data, a CSV, TSV or xlsx table, or a plan from --announce; - reads standard input.
+    Unless FILE gives the fractional point x, the linear program (LP) is solved first to find it.
     """
     from exact_round.files import check_targets, write_whole
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.writers.assignments import write_assignment
     from exact_round.rational import exact
+    from exact_round.run.overview import overview
     from exact_round.run.result import run_of
     from exact_round.run.result import solve as solve_instance
 
+    if announce is not None:
+        drawing: dict[str, object] = {
+            "seed": seed is not None,
+            "derandomize": derandomize,
+            "improve": improve or improve_seconds,
+        }
+        drawing |= {"certificate": certificate, "vipr": vipr, "csv": csv, "report": report, "trace": trace}
+        if given := [name for name, value in drawing.items() if value]:
+            raise InputError(
+                f"--announce draws nothing, so it takes no --{given[0]}; announce first, then draw the plan"
+            )
+        check_targets([announce], [file])
+        announce_command(open_instance(file, reading), announce, method, objective, as_json)
+        return
     check_targets([certificate, vipr, csv, report], [file])
     require_pictures(report)
     checked = open_instance(file, reading)
@@ -104,16 +146,19 @@ def solve(
             other = "; with --improve it would have the improved answer" * bool(result.improved and not shown)
             note = f"{csv} has the improved answer." if shown else f"{csv} has the paper's outcome{other}."
             result = replace(result, notes=(*result.notes, note))
+    found = overview(result, thorough=bool(report))
     if report:
         from exact_round.cli.report.pages import solve_page
 
-        write_whole(report, [solve_page(title, result, figures(result))])
+        write_whole(report, [solve_page(title, result, found)])
     if as_json:
         steps = {"steps": result.steps} if trace else {}
         fractional = [exact(value) for value in run_of(result).plan.fractional]
-        print_json({"format": 1, **public_fields(result), "fractional": fractional, **steps})
+        print_json({"format": 1, **public_fields(result), "fractional": fractional, "overview": found, **steps})
     else:
-        _show(title, result, trace)
+        from exact_round.cli.solved import show_result
+
+        show_result(title, result, found, trace)
 
 
 def _write_proofs(certify: Callable[[], object], certificate: str | None, answer: object, vipr: str | None) -> None:
@@ -128,44 +173,3 @@ def _write_proofs(certify: Callable[[], object], certificate: str | None, answer
         if not isinstance(answer, lp.Optimal | lp.Infeasible):
             raise InputError("--vipr writes the proof of a cost LP, and this run solved none; use --certificate")
         write_whole(vipr, lines(answer))
-
-
-def figures(result: "Result") -> dict[str, Any]:
-    """The headline numbers of a result."""
-    from exact_round.run.instance import is_scored
-    from exact_round.run.result import run_of
-
-    shown: dict[str, Any] = {}
-    if is_scored(run_of(result).checked):
-        shown |= {"score": -result.cost, "the fractional point's score": -result.fractional_cost}
-    elif result.cost or result.fractional_cost or result.lp_value is not None:
-        shown["cost"] = result.cost
-        if result.lp_value is None:
-            shown["fractional cost"] = result.fractional_cost
-        shown["LP's cost"] = result.lp_value
-    shown[_BOUNDS.get(result.problem, "T (no schedule is shorter)")] = result.bound
-    return shown
-
-
-def _show(title: str, result: "Result", trace: bool) -> None:
-    from exact_round.cli import improved
-    from exact_round.cli.display import Screen
-    from exact_round.cli.trace import show_trace
-
-    screen = Screen()
-    if met := improved.demands_met(result):
-        screen.line(met, "bold")
-    screen.line(title, "bold")
-    if result.improved:
-        screen.line()
-        screen.line(improved.PAPER.upper(), "bold")
-    if trace:
-        show_trace(screen, result)
-    screen.details(result.details, figures(result))
-    screen.guarantees(result.guarantees, result.not_applicable)
-    if result.improved:
-        screen.line()
-        screen.line(improved.IMPROVED.upper(), "bold")
-        screen.details(result.improved.details, improved.figures(result, result.improved))
-    checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items() if times)
-    screen.notes([f"Checked during the walk: {checks}." if checks else "The walk needed no move.", *result.notes])

@@ -45,9 +45,9 @@ class Report(HTMLParser):
 @pytest.mark.parametrize(
     ("args", "labels"),
     [
-        (["solve", DEMO], ["constraints dropped", "guaranteed range"]),
-        (["solve", FIXTURES / "max-min-small-items.json", "--seed", 1], ["steps taken", "utility"]),
-        (["solve", FIXTURES / "overlay-cost.json"], ["steps taken", "fanout", "copies", "weight"]),
+        (["solve", DEMO], ["guaranteed range", "constraints dropped"]),
+        (["solve", FIXTURES / "max-min-small-items.json", "--seed", 1], ["utility", "steps taken"]),
+        (["solve", FIXTURES / "overlay-cost.json"], ["fanout", "copies", "weight", "steps taken"]),
         (["audit", FIXTURES / "committee.json"], ["likeliest first", "covariance", "Theorem 1.2"]),
         (["audit", FIXTURES / "outliers-config-5.json"], ["likeliest first"]),
         (
@@ -81,8 +81,8 @@ def test_names_stay_text_everywhere(tmp_path):
     report = Report(tmp_path / "out.html")
     assert "script" not in report.tags
     assert NAMES[0] in report.text
-    assert NAMES[0] in report.pictures[1]
-    assert "$\\frac{$" in report.pictures[0]
+    assert NAMES[0] in report.pictures[0]
+    assert "$\\frac{$" in report.pictures[1]
     with open(tmp_path / "out.csv", encoding="utf-8-sig", newline="") as file:
         assert {row["job"] for row in csv.DictReader(file)} == {NAMES[2], "'=1+1", *NAMES[4:]}
 

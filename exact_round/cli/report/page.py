@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
-from exact_round.cli.cells import APPROXIMATE, cell, heading, witness_items
+from exact_round.cli.cells import APPROXIMATE, cell, heading, in_words, is_wordy, witness_items
 from exact_round.cli.common import printable
 from exact_round.model.guarantees import Guarantee
 
@@ -24,6 +24,8 @@ td.number, th.number { text-align: right; white-space: nowrap; font-variant-nume
 .holds { color: #17692f; font-weight: 600; }
 .fails { color: #c0392b; font-weight: 700; }
 .note { color: #555; }
+p { margin: .5rem 0; overflow-wrap: anywhere; }
+.warnings { background: #fff6e0; border-left: 4px solid #d98e04; margin: 0; padding: .6rem 1rem .6rem 2rem; }
 pre { background: #f5f5f5; padding: .6rem; overflow: auto; max-height: 24rem; }
 """
 
@@ -33,9 +35,10 @@ def _text(value: object) -> str:
 
 
 class Page:
-    """Built from top to bottom."""
+    """Built from top to bottom. `words` has a table's own noun for each kind of node."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, words: Mapping[str, str] | None = None) -> None:
+        self._words = words or {}
         self._title = _text(title)
         self._parts: list[str] = []
 
@@ -46,6 +49,20 @@ class Page:
     def note(self, text: str) -> None:
         """A remark."""
         self._parts.append(f'<p class="note">{_text(text)}</p>')
+
+    def line(self, text: str) -> None:
+        """A sentence of the main text."""
+        self._parts.append(f"<p>{_text(text)}</p>")
+
+    def warnings(self, messages: Sequence[str]) -> None:
+        """What the reader should check before relying on the rest."""
+        self.heading("Warnings")
+        if not messages:
+            self.line("Reading the input gave no warning.")
+            return
+        items = "".join(f"<li>{_text(message)}</li>" for message in messages[:MAX_ROWS])
+        more = f"<li>and {len(messages) - MAX_ROWS:,} more</li>" * (len(messages) > MAX_ROWS)
+        self._parts.append(f'<ul class="warnings scroll">{items}{more}</ul>')
 
     def code(self, text: str) -> None:
         """A file's text."""
@@ -59,13 +76,16 @@ class Page:
 
     def figures(self, figures: Mapping[str, Any]) -> None:
         """Named values, leaving out those that are None."""
-        rows = (f"<tr><th>{_text(k)}</th><td>{_text(cell(v))}</td></tr>" for k, v in figures.items() if v is not None)
-        self._parts.append(f"<table>{''.join(rows)}</table>")
+        rows = (
+            f"<tr><th>{self._own(k)}</th><td>{_text(cell(v))}</td></tr>" for k, v in figures.items() if v is not None
+        )
+        if body := "".join(rows):
+            self._parts.append(f"<table>{body}</table>")
 
     def table(self, rows: Sequence[Mapping[str, Any]]) -> None:
         """Rows that share their keys."""
-        kinds = ["" if isinstance(value, str | list | tuple) else ' class="number"' for value in rows[0].values()]
-        lines = ["".join(f"<th{kind}>{_text(heading(key))}</th>" for kind, key in zip(kinds, rows[0], strict=True))]
+        kinds = ["" if is_wordy(value) else ' class="number"' for value in rows[0].values()]
+        lines = ["".join(f"<th{kind}>{self._own(heading(key))}</th>" for kind, key in zip(kinds, rows[0], strict=True))]
         for row in rows[:MAX_ROWS]:
             lines.append("".join(f"<td{k}>{_text(cell(v))}</td>" for k, v in zip(kinds, row.values(), strict=True)))
         self._parts.append(f'<div class="scroll"><table><tr>{"</tr><tr>".join(lines)}</tr></table></div>')
@@ -82,12 +102,15 @@ class Page:
                 f"<br>{_text(heading(k))}: {_text(cell(v, exactly=True))}" for k, v in witness_items(each.witness)
             )
             rows.append(
-                f"<tr>{mark}<td>{_text(each.statement)}{''.join(witness)}</td><td>{_text(each.source)}</td></tr>"
+                f"<tr>{mark}<td>{self._own(each.statement)}{''.join(witness)}</td><td>{_text(each.source)}</td></tr>"
             )
         rows += [
             f"<tr><td>n/a</td><td>{_text(f'{name}: {why}')}</td><td></td></tr>" for name, why in not_applicable.items()
         ]
         self._parts.append(f"<table>{''.join(rows)}</table>")
+
+    def _own(self, text: str) -> str:
+        return _text(in_words(text, self._words))
 
     def html(self) -> str:
         """The whole page."""

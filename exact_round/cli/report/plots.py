@@ -139,6 +139,18 @@ def walk(journey: Iterable[tuple[Step, Sequence[Change]]], labels: Sequence[str]
     return _svg(figure)
 
 
+def spread(values: Sequence[Fraction], measure: str, counted: str) -> str:
+    """How many have each value, as a histogram."""
+    figure, axes = _figure(2.2)
+    places = list(map(_at, values))
+    low, high = min(places), max(places)
+    margin = max(high - low, abs(high) / 1000, 1e-100) / 48
+    axes.hist(places, np.linspace(low - margin, high + margin, 26), color=BLUE, edgecolor="white")
+    axes.set(xlabel=measure, ylabel=counted)
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    return _svg(figure)
+
+
 def outcomes(chances: Sequence[Fraction]) -> str:
     """The probabilities, likeliest first."""
     figure, axes = _figure(3)
