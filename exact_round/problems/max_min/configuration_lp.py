@@ -49,6 +49,13 @@ def greatest_target(graph: Graph, ratio: Q) -> Configurations:
     return Configurations(Q(low, solver.unit), shares, prices)
 
 
+def is_greatest(graph: Graph, ratio: Q, target: Q, prices: Sequence[int]) -> bool:
+    """Whether these prices of the goods refute the next multiple of the values' unit above `target`."""
+    solver = Solver(graph, ratio)
+    above = floor(target * solver.unit) + 1
+    return min(prices, default=0) >= 0 and solver._offers(prices, above, ceil(above / ratio)) is None
+
+
 class Solver:
     """Decides one T after another, and keeps the columns that it has found. Values count units."""
 
