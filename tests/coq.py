@@ -50,19 +50,20 @@ def exact(number):
     return Fraction(str(number))
 
 
+def grow(process):
+    """Both branches of every move of a process."""
+    if (move := process.offer()) is None:
+        return None
+    up, down = process.fork(), process.fork()
+    up.take(True)
+    down.take(False)
+    direction = {index: exact(rate) for index, rate in move.direction.items()}
+    rules = tuple(rule for _, rule in move.dropped)
+    return Node(direction, exact(move.alpha), exact(move.beta), grow(up), grow(down), rules)
+
+
 def solver_tree(data, method=None):
     """Both branches of every move of the code that samples."""
-
-    def grow(process):
-        if (move := process.offer()) is None:
-            return None
-        up, down = process.fork(), process.fork()
-        up.take(True)
-        down.take(False)
-        direction = {index: exact(rate) for index, rate in move.direction.items()}
-        rules = tuple(rule for _, rule in move.dropped)
-        return Node(direction, exact(move.alpha), exact(move.beta), grow(up), grow(down), rules)
-
     return grow(plan_of(data, method).rounding.start())
 
 
