@@ -83,14 +83,17 @@ Proof. by case/and3P: start => /allP unit _ _; apply/allP => e ve; rewrite unit 
 Lemma count_at i : (i < machines R)%N -> within (between (minimum R i) (capacity R i)) (sum (on_machine R i) x).
 Proof. by case/and3P: start => _ _ /allP counts im; rewrite counts ?mem_iota. Qed.
 
-Lemma some_rounding modified : exists t, rounding (sched_cap modified R) t.
+Lemma start_feasible modified : feasible (sched_cap modified R) (first_bounds _) x.
 Proof.
-apply: (sched_ends _).1; apply/feasibleP; split=> [e _|r]; first exact: close_refl.
+apply/feasibleP; split=> [e _|r]; first exact: close_refl.
 case/List.in_app_iff => [|/List.in_app_iff[]] /List.in_map_iff[e [<- /In_mem ve]].
 - by rewrite [_ e]/= value_assign; apply: close_refl.
 - by rewrite /within /= lexx.
 by rewrite [_ e]/= value_capacity; apply: count_at; case: (edge_facts ve).
 Qed.
+
+Lemma some_rounding modified : exists t, rounding (sched_cap modified R) t.
+Proof. exact: (sched_ends (start_feasible modified)).1. Qed.
 
 Section Leaf.
 Variables (modified : bool) (t : tree) (X : vector).
@@ -139,16 +142,31 @@ Qed.
 End Leaf.
 End Relaxation.
 
-Lemma theorem_2_2_proof : theorem_2_2.
+(* Theorem 2.2(a), from what each of its walks keeps. *)
+Lemma mslc_outcome R l X : mslc R l -> all (fun e => rounds (share R e) (X e)) (iota 0 (pairs R)) ->
+  (forall j, rounds (sum (of_job R j) (share R)) (sum (of_job R j) X)) ->
+  (forall i, (i < machines R)%N -> machine_bounds true R i X) ->
+  [&& binary R X, degrees_hold R X & all (fun i => `|load R i X - load R i (share R)| < l i) (iota 0 (machines R))].
 Proof.
-move=> R l [wf start needs long]; split=> [|t rt]; first exact: some_rounding.
-split; last exact: marginals_proof (rounding_legal rt).
-apply/always_leaves => X leaf; rewrite (leaf_binary start rt leaf) (leaf_degrees wf start rt leaf) //=; last first.
-  by move=> j; have [? [? ->]] := needs j; apply: between_integral.
-apply/allP => i; rewrite mem_iota => /(leaf_machine wf start rt leaf)[_ rise /(_ isT) fall]; have [l0 above] := long i.
+case=> wf /and3P[/allP unit /allP degree _] needs long /allP edges js ms.
+have two : binary R X by apply/allP => e ve; apply: rounds_unit (unit e ve) (edges e ve).
+apply/and3P; split=> //; first (apply/and3P; split); apply/allP.
+- by move=> e; apply: binary_unit.
+- by move=> j /degree; have [? [? ->]] := needs j => /rounds_within; apply=> //; apply: between_integral.
+- by move=> i; rewrite mem_iota => /ms /andP[].
+move=> i; rewrite mem_iota => /ms /and3P[_ rise fall]; have [l0 above] := long i.
 have bound e (fe : e \in floating (on_machine R i) (share R)) := le_trans ((longest_bound R i).2 e fe) above.
 have strictly change small := (@below_bound _ _ _ change _ (ltW l0) bound small).2 l0.
 by rewrite ltr_norml ltr_oppl; apply/andP; split; [apply: strictly fall|apply: strictly rise].
+Qed.
+
+Lemma theorem_2_2_proof : theorem_2_2.
+Proof.
+move=> R l instance; have [wf start _ _] := instance; split=> [|t rt]; first exact: some_rounding.
+split; last exact: marginals_proof (rounding_legal rt).
+apply/always_leaves => X leaf; apply: mslc_outcome (leaf_job rt leaf) _ => //.
+  by move/always_leaves: (job_degrees_proof rt).1; apply.
+by move=> i /(leaf_machine wf start rt leaf)[count rise /(_ isT) fall]; apply/and3P.
 Qed.
 
 Lemma theorem_2_3_proof : theorem_2_3.
