@@ -23,12 +23,14 @@ if TYPE_CHECKING:
     from exact_round.oracle.report import SamplerReport
     from exact_round.oracle.sampler_check import assert_sampler, check_sampler
     from exact_round.problems.polytope.vertex_walk import LiveRow, WalkState
+    from exact_round.run.announced.announcing import Announcement
     from exact_round.run.improvement import Improved
     from exact_round.run.instance import Instance, instance
     from exact_round.run.result import Result, Step, solve
     from exact_round.run.sampling import sample
 
 __all__ = [
+    "Announcement",
     "Audit",
     "Check",
     "Distribution",
@@ -74,6 +76,7 @@ _HOMES = {
     "oracle.report": ("SamplerReport",),
     "oracle.sampler_check": ("assert_sampler", "check_sampler"),
     "model.plan": ("Guarantee",),
+    "run.announced.announcing": ("Announcement",),
     "run.improvement": ("Improved",),
     "run.instance": ("Instance", "instance"),
     "problems.polytope.vertex_walk": ("LiveRow", "WalkState"),

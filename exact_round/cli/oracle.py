@@ -10,6 +10,7 @@ from exact_round.cli.common import (
     objective_option,
     print_json,
 )
+from exact_round.cli.public_draw import confirm_command, confirm_options, is_confirmation, read_outcome
 from exact_round.cli.reading import FileCommand, file_options, open_instance
 
 
@@ -19,18 +20,29 @@ from exact_round.cli.reading import FileCommand, file_options, open_instance
 @method_option
 @objective_option
 @click.option("--derandomized", is_flag=True, help="Hold the outcome to the cost guarantees too.")
+@confirm_options
 @json_option
 @file_options
 def check(
-    file: str, result: str, method: str | None, objective: str | None, derandomized: bool, as_json: bool, **reading: Any
+    file: str,
+    result: str,
+    method: str | None,
+    objective: str | None,
+    derandomized: bool,
+    seed: int | None,
+    digest: str | None,
+    as_json: bool,
+    **reading: Any,
 ) -> None:
-    """Judge another program's output.
+    """Judge another program's output, or confirm a public draw.
 
-    RESULT is JSON with "rounded", and with "fractional" when FILE has no x.
+    RESULT is a table from solve --csv, or JSON with "rounded", and with "fractional" when FILE has no x.
+
+    If FILE is a plan from solve --announce, give --seed and --digest. The exit code is then 0 only if the plan has that
+    digest, and gives the assignment in RESULT under that seed.
     """
     from exact_round.cli.display import Screen
     from exact_round.formats.json_text import public_fields
-    from exact_round.formats.reading import load_result
     from exact_round.formats.sources.text import source_name
     from exact_round.oracle import one_outcome
     from exact_round.run.instance import choose, naming
@@ -38,8 +50,11 @@ def check(
     snap = reading["snap"]
     checked = open_instance(file, reading)
     choose(checked, method, objective)
+    if is_confirmation(checked, seed, digest):
+        confirm_command(checked, result, seed, digest, reading["encoding"], as_json)
+        return
     with naming(source_name(result)):
-        rounded, fractional = load_result(result, reading["encoding"])
+        rounded, fractional = read_outcome(checked, result, reading["encoding"], method, objective, derandomized)
         found = one_outcome.check(
             checked, rounded, fractional, method=method, objective=objective, derandomized=derandomized, snap=snap
         )

@@ -12,7 +12,7 @@ from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.subject.labels import has_own_labels
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import fraction, public, rational
-from exact_round.run.instance import Instance, choose, instance, prepare, reading_details, record_of
+from exact_round.run.instance import Instance, announced_of, choose, instance, prepare, reading_details, record_of
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,15 @@ def has_point(checked: Instance) -> bool:
 
 def check(
     problem: Instance | Mapping[str, Any],
-    rounded: Sequence[Any],
+    rounded: Any,
     fractional: Sequence[Any] | None = None,
     *,
     method: str | None = None,
     objective: str | None = None,
     derandomized: bool = False,
     snap: Any = None,
+    seed: Any = None,
+    digest: str | None = None,
 ) -> Check:
     """Hold one outcome to the guarantees that hold with probability one.
 
@@ -59,11 +61,19 @@ def check(
     feasible, once `snap` has moved it; whether it is optimal is not judged.
     With `derandomized` the cost guarantees apply too.
 
+    If `problem` is an announced plan, give `seed` and `digest`. The result then holds only if the plan has that digest
+    and gives `rounded` under that seed; `rounded` may be the name of the published CSV file.
+
     >>> from exact_round import bipartite
     >>> [g.witness for g in check(bipartite(["1/2", "1/2"]), [1, 1]).guarantees if not g.holds]
     [{'left': 'all', 'degree': 2, 'fractional_degree': Fraction(1, 1)}]
     """
     checked = instance(problem)
+    if announced_of(checked) or seed is not None or digest is not None:
+        from exact_round.oracle.confirmation import confirm
+
+        choose(checked, method, objective)
+        return confirm(checked, rounded, seed, digest)
     options = choose(checked, judged_method(checked, method), objective)
     # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.
     named = checked.to_dict() if has_own_labels(rounded) else {}
