@@ -13,6 +13,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
 from exact_round.model.generators import Pick
+from exact_round.model.groups import renumbered
 from exact_round.oracle.cases import arrays
 from exact_round.oracle.cases.arrays import Array, HardCases
 from exact_round.oracle.subject.question import Question
@@ -79,6 +80,9 @@ class Family:
             data["edges"] = [edge | {"left": edge["right"], "right": edge["left"]} for edge in data["edges"]]
         given = {(edge["left"], edge["right"]): edge for edge in data["edges"]}
         edges = [given.get((u, v), {"left": u, "right": v, "x": 0}) for u, v in product(left, right)]
+        if "groups" in data:
+            places = {pair: place for place, pair in enumerate(product(left, right))}
+            data["groups"] = renumbered(data["groups"], {old: places[pair] for old, pair in enumerate(given)})
         if edges != checked.to_dict()["edges"]:
             checked = replace(checked_instance(data | {"edges": edges}), source=checked.source)
         for fault in self.faults(self.rows(checked)):

@@ -6,10 +6,12 @@ The search is greedy. It ends at an instance that no single change below makes s
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import permutations
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
+from exact_round.model.groups import renumbered
 from exact_round.oracle.cases.arrays import SIMPLE
 from exact_round.oracle.cases.families import Family
 from exact_round.problems import PROBLEMS
@@ -106,6 +108,11 @@ def _with_edges(data: Data, edges: list[Data]) -> Data:
         if f"{end}s" in data:
             named = {edge[end] for edge in edges}
             changed[f"{end}s"] = {node: entry for node, entry in data[f"{end}s"].items() if node in named}
+    if "groups" in data:
+        ends = itemgetter(*PROBLEMS[data["problem"]].ends)
+        new = {ends(edge): place for place, edge in enumerate(edges)}
+        places = {old: new[ends(edge)] for old, edge in enumerate(data["edges"]) if ends(edge) in new}
+        changed["groups"] = [group for group in renumbered(data["groups"], places) if group["edges"]]
     if "demands" in data:
         served = {(edge["sink"], edge["stream"]) for edge in edges}
         changed["demands"] = [entry for entry in data["demands"] if (entry["sink"], entry["stream"]) in served]
