@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from itertools import chain, repeat
+from typing import Any, Self
 
 from exact_round.errors import InputError
-from exact_round.model.fields import Data, Optional, count, list_of, name, record, snap_advice
-from exact_round.model.graph import off_by
+from exact_round.model.fields import MAX_EDGES, Data, Fields, Optional, count, list_of, name, record, snap_advice
+from exact_round.model.graph import Side, off_by
 from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
 from exact_round.model.plan import Claims, Form
 from exact_round.model.promises import Correlation
@@ -19,8 +20,7 @@ SOURCE = "Budish et al., 2013"
 
 
 def _indices(value: object) -> list[int]:
-    plain = type(value) is list and set(map(type, value)) <= {int} and min(value, default=0) >= 0
-    edges: list[int] = list(value) if plain else list_of(count)(value)  # type: ignore[call-overload]
+    edges: list[int] = list_of(count)(list(value) if isinstance(value, range) else value)
     if len(set(edges)) < len(edges):
         seen: dict[int, int] = {}
         place = next(place for place, edge in enumerate(edges) if seen.setdefault(edge, place) != place)
@@ -28,12 +28,30 @@ def _indices(value: object) -> list[int]:
     return edges
 
 
-_GROUP = record({"name": name, "edges": _indices, "minimum": Optional(count), "capacity": Optional(count)})
+_FIELDS: Fields = {"name": name, "edges": _indices, "minimum": Optional(count), "capacity": Optional(count)}
+_GROUP = record(_FIELDS)
 
 
-def read_groups(value: object) -> list[Data]:
+def _are_plain(groups: Any) -> bool:
+    """Whether `_GROUP` would take all as they are. A conference has tens of thousands, so this works in bulk."""
+    if type(groups) is not list or set(map(type, groups)) != {dict} or not set().union(*groups) <= _FIELDS.keys():
+        return False
+    names, lists = [group.get("name") for group in groups], [group.get("edges") for group in groups]
+    if set(map(type, names)) != {str} or set(map(type, lists)) != {list} or not all(names):
+        return False
+    limits = [group[key] for key in ("minimum", "capacity") for group in groups if key in group]
+    numbers = [*chain.from_iterable(lists), *limits]
+    return (
+        "".join(names).isprintable()
+        and set(map(type, numbers)) == {int}
+        and 0 <= min(numbers) <= max(numbers) <= MAX_EDGES
+        and sum(map(len, map(set, lists))) == len(numbers) - len(limits)
+    )
+
+
+def read_groups(value: Any) -> list[Data]:
     """Read the field `groups`. `Record.of` checks the indices, as only it knows the number of edges."""
-    groups: list[Data] = list_of(_GROUP)(value)
+    groups: list[Data] = [{**g, "edges": g["edges"][:]} for g in value] if _are_plain(value) else list_of(_GROUP)(value)
     seen: dict[str, int] = {}
     for place, group in enumerate(groups):
         if seen.setdefault(group["name"], place) != place:
@@ -104,13 +122,24 @@ class Groups:
         limits = zip(self.minimums, self.capacities, strict=True)
         return [group for group, pair in enumerate(limits) if pair != (None, None)]
 
+    @cached_property
+    def are_disjoint(self) -> bool:
+        """Whether no edge is in two groups."""
+        return len(set(chain.from_iterable(self.edges))) == sum(map(len, self.edges))
+
+    def lie_within(self, side: Side) -> bool:
+        """Whether each group's edges all meet one node of this side."""
+        firsts = [side.of[edges[0]] if edges else 0 for edges in self.edges]
+        expected = chain.from_iterable(map(repeat, firsts, map(len, self.edges)))
+        return list(map(side.of.__getitem__, chain.from_iterable(self.edges))) == list(expected)
+
     def limits(self, group: int) -> Data:
         """One group's minimum and capacity, as a range."""
         return span(self.minimums[group], self.capacities[group])
 
     def sums(self, point: Vector) -> dict[int, Q]:
         """The sum of each group in which the point is not all 0."""
-        used = set(support(point)) if self else set()
+        used = set(support(point) if self else ())
         return {
             group: total(map(point.__getitem__, used.intersection(edges)))
             for group, edges in enumerate(self.edges)

@@ -100,16 +100,19 @@ class Relaxation:
 def _group_bands(program: lp.LinearProgram, groups: Groups, size: int) -> list[lp.Band]:
     """Add the groups' rows. Groups that share no edge share a band, in which node 0 stands for no group."""
     bands: list[tuple[list[int], array[int]]] = []
+    bounds = {limit: None if limit is None else Q(limit) for limit in {*groups.minimums, *groups.capacities}}
     for group in groups.limited:
         least, most, edges = groups.minimums[group], groups.capacities[group], groups.edges[group]
-        bounds = None if least is None else Q(least), None if most is None else Q(most)
-        band = next((band for band in bands if not any(map(band[1].__getitem__, edges))), None)
-        if band is None:
-            bands.append(band := ([lp.NO_ROW], array("i", [0]) * size))
-        rows, nodes = band
+        for rows, nodes in bands:  # noqa: B007
+            if groups.are_disjoint or not any(map(nodes.__getitem__, edges)):
+                break
+        else:
+            rows, nodes = [lp.NO_ROW], array("i", [0]) * size
+            bands.append((rows, nodes))
+        node = len(rows)
         for edge in edges:
-            nodes[edge] = len(rows)
-        rows.append(program.add_row(f"group:{groups.names[group]}", *bounds))
+            nodes[edge] = node
+        rows.append(program.add_row(f"group:{groups.names[group]}", bounds[least], bounds[most]))
     return [lp.Band(rows, nodes) for rows, nodes in bands]
 
 

@@ -38,8 +38,10 @@ def machine_sets(graph: Graph, edges: Iterable[int]) -> Iterator[EdgeSet]:
 
 def require_roundable(graph: Graph, groups: Groups) -> None:
     """Refuse groups that some point could not keep, so that a refusal does not depend on the LP's answer."""
+    if groups.are_disjoint and groups.lie_within(graph.jobs):
+        return
     edges = range(len(graph.times))
-    sets = [*node_sets(graph.jobs, edges, prefers=0), *group_sets(groups)]
+    sets = [*node_sets(graph.jobs, edges, prefers=0), *group_sets(groups, edges)]
     if nest(sets) is None:
         split([*sets, *machine_sets(graph, edges)])
 

@@ -19,11 +19,10 @@ def node_sets(side: Side, edges: Iterable[int], prefers: int) -> Iterator[EdgeSe
             yield EdgeSet(f"{side.kind} {node!r}", star, prefers)
 
 
-def group_sets(groups: Groups, edges: Iterable[int] | None = None) -> Iterator[EdgeSet]:
-    """Those of `edges`, or of all, that are in each group."""
-    kept = None if edges is None else set(edges)
-    for name, members in zip(groups.names, groups.edges, strict=True):
-        if len(inside := members if kept is None else kept.intersection(members)) > 1:
+def group_sets(groups: Groups, edges: Iterable[int]) -> Iterator[EdgeSet]:
+    """Those of `edges` that are in each group."""
+    for name, inside in zip(groups.names, map(set(edges).intersection, groups.edges), strict=True):
+        if len(inside) > 1:
             yield EdgeSet(f"group {name!r}", sorted(inside))
 
 
