@@ -207,9 +207,6 @@ rewrite -{3}(size_mkseq X (edge_count M)); elim: (mkseq _ _) => // v s IH /andP[
 by rewrite [size _]/= iterS; apply: allpairs_f.
 Qed.
 
-Lemma load_le_makespan x e : e \in edges -> load M (machine_of M e) x <= makespan M x.
-Proof. exact: (le_greatest (fun e => load M (machine_of M e) x)). Qed.
-
 Lemma bound_below_best s best : searched M [::] s -> is_schedule M best -> lp_out M [::] best ->
   has (fun x => horizon M x <= makespan M best) (waiting s).
 Proof.
@@ -227,17 +224,6 @@ rewrite mem_filter => /andP[+ ve]; rewrite same //; case/orP: (schedule_bits sb 
 apply: le_trans (load_le_makespan best ve); rewrite -[leLHS]mulr1 -one.
 apply: (@member_le_sum _ (fun f => duration M f * best f)) => [f|]; rewrite mem_filter ?eqxx // => /andP[_ vf].
 by case/andP: (in_unit (andP sb).1 vf) => + _; apply/mulr_ge0/times.
-Qed.
-
-Lemma final_makespan x z : fractional_schedule M x -> stops_at M x z ->
-  makespan M (finish M z) <= (2%:R + eps) * horizon M x.
-Proof.
-move=> fits stop; have e0 := ltW eps_gt0; have : horizon M x <= horizon M x by [].
-rewrite {1}/horizon le_maxl => /andP[loads lengths]; have T0 := le_trans (greatest_ge0 _ _) loads.
-apply: greatest_le => [|e ve]; first by rewrite mulr_ge0 ?addr_ge0.
-apply: le_trans (final_load _ formed fits stop) _; rewrite -[2%:R]/(1 + 1) -addrA [leRHS]mulrDl mul1r.
-rewrite ler_add ?(le_trans (load_le_makespan x ve)) // ler_wpmul2l ?addr_ge0 //; apply: greatest_le => // f.
-by rewrite mem_filter => /andP[used /row_sub vf]; apply: le_trans lengths; apply: le_greatest; rewrite mem_filter used.
 Qed.
 End Cost.
 
@@ -267,6 +253,6 @@ split=> [|x t seeded /(waiting_feasible done) /and4P[fits within earns _] least 
 case: ifPn => [ok|]; last by apply: contraNT; apply: cheap_accepted.
 split; [|exact: accepted_paid|].
   by case/List.existsb_exists: found => y [sy]; apply: le_trans; move/all_In: least; apply.
-apply: always_stops wt _ => z stop /=; have [-> more _] := lemma_3_6_proof formed fits stop.
-by rewrite (le_trans earns more) final_makespan.
+apply: always_stops wt _ => z stop /=; have [-> more _ ->] := lemma_3_6_proof formed fits stop.
+by rewrite (le_trans earns more).
 Qed.

@@ -65,14 +65,17 @@ Lemma orient_step k F : uniq F -> F != [::] -> exists e taken,
 Proof.
 move=> uF some /=; case E : (singletons M F ++ F) => [|e s]; first by case: (singletons M F) E some => //= ->.
 have Fe : e \in F by have := mem_head e s; rewrite -E mem_cat mem_filter => /orP[/andP[]|].
-have first : singletons M F != [::] -> e \in singletons M F by case: (singletons M F) E => // ? ? [-> _] _; apply: mem_head.
+have first : singletons M F != [::] -> e \in singletons M F
+  by case: (singletons M F) E => // ? ? [-> _] _; apply: mem_head.
 exists e; set star := fibre F machine (machine e); have us : uniq star by apply: filter_uniq.
 have se : e \in star by rewrite mem_fibre eqxx.
 rewrite -[filter _ (edges_at _ _ _)]/(filter (predC1 e) star) -rem_filter //.
-move: (rem e star) (perm_to_rem se) => others split; case: eqP => [/(least_of_two (duration M))[a [c [-> two short]]]|not2].
+move: (rem e star) (perm_to_rem se) => others split;
+  case: eqP => [/(least_of_two (duration M))[a [c [-> two short]]]|not2].
   have {}split : perm_eq star [:: e; a; c] by apply: perm_trans split _; rewrite perm_cons.
   have u3 : uniq [:: e; a; c] by rewrite -(perm_uniq split).
-  exists [:: e; a]; split=> //; last 1 [by move=> _; exists c => g; rewrite (perm_mem split) !inE orbA => /orP[->|/eqP]].
+  exists [:: e; a]; split=> //; last 1 [by move=> _; exists c => g;
+    rewrite (perm_mem split) !inE orbA => /orP[->|/eqP]].
     split; [exact: mem_head|exact: (take_uniq 2 u3)|] => g.
     by rewrite (perm_mem split) !inE orbA => ->.
   by right; exists e, a, c; split=> // g; rewrite (perm_mem split).
@@ -111,7 +114,8 @@ elim: k F => [[]//|k IH] F sF small few single f Ff; have some : F != [::] by ca
 have [e [taken [-> [te _ sub] first _ /(_ (few _))[c left_over]]]] := orient_step k sF.1 some.
 rewrite map_cat mem_cat; case: (boolP (job f \in _)) => //= waits; set F' := remaining F e taken.
 have sF' : simple F' by apply: simple_filter.
-have inF' g : (g \in F') = [&& machine g != machine e, job g \notin map job taken & g \in F] by rewrite mem_filter andbA.
+have inF' g : (g \in F') = [&& machine g != machine e, job g \notin map job taken & g \in F]
+  by rewrite mem_filter andbA.
 have twin g : g \in F -> job g \notin map job taken -> exists h, [/\ h \in F, h != g & job h = job g].
   move=> Fg free; apply/(singletonP sF.1 Fg); apply: contra free => sg.
   by rewrite (single g e) ?map_f ?first //; case: (singletons M F) sg.
@@ -176,7 +180,8 @@ have -> : sum (filter S P) c = sum (filter S F) (fun e => c e * (e \in P)%:R).
   rewrite -[RHS](@sum_filter _ _ (mem P)) => [|e _ /= /negPf ->]; last exact: mulr0.
   rewrite [RHS](@eq_sum _ _ _ c) => [|e]; last by rewrite mem_filter /= => /andP[-> _]; rewrite mulr1.
   apply/sum_perm/uniq_perm => [||e]; rewrite ?filter_uniq ?iota_uniq ?(map_uniq placed_once) //.
-  by rewrite !(mem_filter _ e (filter S _)) !(mem_filter S) /=; case: (boolP (e \in P)) => [/placed_sub ->|]; rewrite ?andbF.
+  by rewrite !(mem_filter _ e (filter S _)) !(mem_filter S) /=; case: (boolP (e \in P)) => [/placed_sub ->|];
+    rewrite ?andbF.
 rewrite [filter S F]filter_swap /dot !sumE !(big_filter (filter S _)) !(big_mkcond (fun e => ~~ _)) -big_split -sumrB.
 by apply: eq_bigr => e _; rewrite /finish /=; case: (whole _); rewrite /= ?addr0 ?subr0 // addrAC subrr add0r.
 Qed.
@@ -187,8 +192,10 @@ Proof. by have := finish_dot predT c; rewrite !filter_predT. Qed.
 Lemma finish_schedule : is_schedule M X.
 Proof.
 apply/andP; split; last first.
-  by rewrite /nilp size_filter -leqn0 leqNgt -has_count; apply/hasPn => e _; rewrite /finish; case: ifP => [->|]; rewrite ?whole_nat.
-apply/allP => e ve; apply/andP; split; first by rewrite /finish; case: ifP; [rewrite (in_unit (valid last))|case: (_ \in _)].
+  by rewrite /nilp size_filter -leqn0 leqNgt -has_count; apply/hasPn => e _; rewrite /finish; case: ifP => [->|];
+    rewrite ?whole_nat.
+apply/allP => e ve; apply/andP; split; first by rewrite /finish; case: ifP;
+  [rewrite (in_unit (valid last))|case: (_ \in _)].
 move: (job e) => j; rewrite /runs -dot_ones finish_dot !dot_ones -/(runs M j z) -size_natr size_filter.
 rewrite -(count_map job (pred1 j)) count_uniq_mem ?placed_once //.
 have [Fj|out] := boolP (j \in nodes F job); first by rewrite (open_runs last Fj) addrAC subrr add0r; case: (_ \in _).
@@ -201,7 +208,8 @@ Qed.
 Lemma left_out_cases : left_out M F = [::] /\ (size (singletons M F) <= 1)%N \/ exists a c,
   [/\ left_out M F = [:: a], perm_eq (singletons M F) [:: a; c], earning M a <= earning M c & z a + z c < 1].
 Proof.
-move: (singles last) (pair_small last); rewrite /left_out; case: eqP => [config /eqP two /(_ config) small|]; last by left.
+move: (singles last) (pair_small last); rewrite /left_out; case: eqP => [config /eqP two /(_ config) small|];
+  last by left.
 have [a [c [-> pair poorer]]] := least_of_two (earning M) two; right; exists a, c; split=> //.
 by move: small; rewrite (sum_perm _ pair) /= addr0.
 Qed.
@@ -278,7 +286,8 @@ case: (orient_safe (size F) kept_simple) => _ _ /(_ i); rewrite -/P => -[one|[e 
     by move: positive l0; clear; qnra.
   by move/(_ e (mem_head _ _))/each => []; move: positive l0; clear; qnra.
 have := sub e; rewrite two mem_head mem_fibre => /(_ isT) /andP[/eqP ei Fe].
-have {}within : {subset [:: e; a; c] <= fibre F machine i} by move=> f /within; rewrite ei !mem_fibre => /andP[-> /kept_sub].
+have {}within : {subset [:: e; a; c] <= fibre F machine i}
+  by move=> f /within; rewrite ei !mem_fibre => /andP[-> /kept_sub].
 have [three same] := uniq_min_size u3 within (degree_3 last i).
 have split : perm_eq (fibre F machine i) [:: e; a; c] by apply: uniq_perm; rewrite ?filter_uniq ?iota_uniq.
 have /(crowded last) /(_ (esym three)) : i \in nodes F machine by apply/nodesP; exists e.
@@ -364,6 +373,21 @@ by apply: finish_load (greatest_ge0 _ _) _ => // e; rewrite -floating_star; appl
 Qed.
 End Load.
 
+Lemma load_le_makespan M x e : e \in iota 0 (edge_count M) -> load M (machine_of M e) x <= makespan M x.
+Proof. exact: (le_greatest (fun e => load M (machine_of M e) x)). Qed.
+
+Lemma final_makespan M x z : well_formed M -> fractional_schedule M x -> stops_at M x z ->
+  makespan M (finish M z) <= (2%:R + epsilon M) * horizon M x.
+Proof.
+move=> formed fits stop; have [/ltW e0 _ _ _ _] := well_formedP formed.
+have : horizon M x <= horizon M x by [].
+rewrite {1}/horizon le_maxl => /andP[loads lengths]; have T0 := le_trans (greatest_ge0 _ _) loads.
+apply: greatest_le => [|e ve]; first by rewrite mulr_ge0 ?addr_ge0.
+apply: le_trans (final_load _ formed fits stop) _; rewrite -[2%:R]/(1 + 1) -addrA [leRHS]mulrDl mul1r.
+rewrite ler_add ?(le_trans (load_le_makespan x ve)) // ler_wpmul2l ?addr_ge0 //; apply: greatest_le => // f.
+by rewrite mem_filter => /andP[used /row_sub vf]; apply: le_trans lengths; apply: le_greatest; rewrite mem_filter used.
+Qed.
+
 Lemma lemma_3_5_proof : lemma_3_5.
 Proof.
 move=> M x z formed fits; have [positive _ _ _ _] := well_formedP formed => /(stops_last positive fits) last.
@@ -373,6 +397,9 @@ Qed.
 Lemma lemma_3_6_proof : lemma_3_6.
 Proof.
 move=> M x z formed fits stop; have [positive _ _ _ _] := well_formedP formed.
-have last := stops_last positive fits stop; split=> [||i]; [exact: finish_schedule| |exact: final_load].
-by case: stop => b /profit_kept <- _; apply: finish_profit.
+have last := stops_last positive fits stop; split=> [||i|].
+- exact: finish_schedule.
+- by case: stop => b /profit_kept <- _; apply: finish_profit.
+- exact: final_load.
+exact: final_makespan.
 Qed.

@@ -74,7 +74,8 @@ Lemma kinds_degrees F side held : sumn (map fst (kinds F side held)) = size F.
 Proof. by rewrite (size_fibres F side) sumnE !big_map. Qed.
 
 Lemma big_fibres_cond R (idx : R) (op : Monoid.com_law idx) F side (P : pred nat) (f : nat -> R) :
-  \big[op/idx]_(e <- F | P (side e)) f e = \big[op/idx]_(v <- nodes F side | P v) \big[op/idx]_(e <- fibre F side v) f e.
+  \big[op/idx]_(e <- F | P (side e)) f e =
+    \big[op/idx]_(v <- nodes F side | P v) \big[op/idx]_(e <- fibre F side v) f e.
 Proof.
 rewrite big_mkcond (big_fibres _ _ side) [RHS]big_mkcond; apply: eq_bigr => v _; rewrite !big_filter.
 by case: ifP => Pv; [apply: eq_bigr|apply: big1] => e /eqP ->; rewrite Pv.
@@ -194,7 +195,8 @@ rewrite (configurationE _ _ held live).
 by apply: (allP (_ : all (fun s => number s.1 s.2 <= 5)%N shapes) _ shape_and_count.1).
 Qed.
 
-Lemma few_singletons : if configuration M F == 2%N then size (singletons M F) == 2%N else (size (singletons M F) <= 1)%N.
+Lemma few_singletons :
+  if configuration M F == 2%N then size (singletons M F) == 2%N else (size (singletons M F) <= 1)%N.
 Proof.
 rewrite (configurationE _ _ held live) (count_singletons _ _ held); move: shape_and_count.1.
 move: (unusual J) (unusual L) => J L; rewrite -[J]/((J, L).1) -{2 4}[L]/((J, L).2); move: (J, L).

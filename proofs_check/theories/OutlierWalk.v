@@ -186,17 +186,25 @@ have [beta b0] := @longest_exists g (-1) isT inside kept stops; rewrite mulrN1 =
 by exists alpha, beta; rewrite /legal_move -/g kept a0 b0 up down.
 Qed.
 
+(* Induction from the end of the walk, since each move leaves less work. *)
+Lemma backwards (P : (outlier_row -> bounds) -> vector -> Prop) :
+  (forall b y, reachable W b y -> (forall d alpha beta, legal_move W (next y b) y d alpha beta ->
+     P (next y b) (shift y alpha d) /\ P (next y b) (shift y (- beta) d)) -> P b y) ->
+  forall b y, reachable W b y -> P b y.
+Proof.
+move=> node b y; have falls := work_falls outlier_graph _; have [k] := ubnP (@work_left W b y).
+elim: k b y => // k IH b y work ry; apply: node (ry) _ => d alpha beta mv.
+suff below t : t = alpha \/ t = - beta -> P (next y b) (shift y t d) by auto.
+move=> side; have st : @step W (next y b) y (shift y t d) by exists d, alpha, beta, t.
+apply: IH (reachable_step ry st); apply: leq_trans (falls _ _ _ _ ry st) work => c u v r _.
+by rewrite ![rules _ _]/=; case: (rules_weaker v (next u c) r) => ->.
+Qed.
+
 Lemma walk_completes b y : reachable W b y -> exists t, legal W b y t && leaves_stop M b y t.
 Proof.
-have falls := work_falls outlier_graph _; have [k] := ubnP (@work_left W b y).
-elim: k b y => // k IH b y work ry.
+move: b y; apply: backwards => b y ry below.
 have [vertex|/(move_exists ry)[d [alpha [beta mv]]]] := boolP (at_vertex M (next y b) y); first by exists Stop.
-have below t : t = alpha \/ t = - beta ->
-    exists s, legal W (next y b) (shift y t d) s && leaves_stop M (next y b) (shift y t d) s.
-  move=> side; have st : @step W (next y b) y (shift y t d) by exists d, alpha, beta, t.
-  apply: IH (reachable_step ry st); apply: leq_trans (falls _ _ _ _ ry st) work => c u v r _.
-  by rewrite ![rules _ _]/=; case: (rules_weaker v (next u c) r) => ->.
-have [u /andP[lu su]] := below _ (or_introl erefl); have [w /andP[lw sw]] := below _ (or_intror erefl).
+have [[u /andP[lu su]] [w /andP[lw sw]]] := below _ _ _ mv.
 by exists (Move d alpha beta u w); rewrite /= mv lu lw su sw.
 Qed.
 

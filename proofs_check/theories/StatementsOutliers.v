@@ -1,4 +1,4 @@
-(* Section 3 of the paper, with errata E1 to E4: Sched-Outlier as exact_round/problems/outliers runs it.
+(* Section 3 of the paper, with errata E1 to E5: Sched-Outlier as exact_round/problems/outliers runs it.
    The model of a walk is in Statements.v. Each [Statement] below is proved in TheoremsOutliers.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
@@ -165,7 +165,9 @@ Fixpoint searched g s :=
   end.
 End SchedOutlier.
 
-Fixpoint waiting s := match s with Infeasible => [::] | Solved x => [:: x] | Guess _ _ l r => waiting l ++ waiting r end.
+(* The points of the open branches. *)
+Fixpoint waiting s :=
+  match s with Infeasible => [::] | Solved x => [:: x] | Guess _ _ l r => waiting l ++ waiting r end.
 Fixpoint branchings s := if s is Guess _ _ l r then (branchings l + branchings r).+1 else 0%N.
 
 Notation open_edges M y := (floating (iota 0 (edge_count M)) y).
@@ -215,12 +217,13 @@ Definition lemma_3_5 : Statement := forall M x z, well_formed M -> fractional_sc
   [/\ (size (ends (machine_of M) F))%:R < 1 / epsilon M + 1, (size (placed M F))%:R < 1 / epsilon M + 1
     & configuration M F = 2%N -> sum (singletons M F) z < 1].
 
-(* The outcome is a schedule, so no job runs twice (erratum E3); (i); and (ii) with erratum E4. *)
+(* The outcome is a schedule, so no job runs twice (erratum E3); (i); (ii) with erratum E4; and so the makespan. *)
 Definition lemma_3_6 : Statement := forall M x z, well_formed M -> fractional_schedule M x -> stops_at M x z ->
   let X := finish M z in
-  [/\ is_schedule M X, total_profit M x <= total_profit M X & forall i,
-      let used := [seq e <- row_edges M (LoadOf i) | x e != 0] in
-      load M i X <= load M i x + (1 + epsilon M) * greatest used (duration M)].
+  [/\ is_schedule M X, total_profit M x <= total_profit M X,
+      forall i, let used := [seq e <- row_edges M (LoadOf i) | x e != 0] in
+        load M i X <= load M i x + (1 + epsilon M) * greatest used (duration M)
+    & makespan M X <= (2%:R + epsilon M) * horizon M x].
 
 (* The last iteration is biased. This bounds what it adds, and so justifies the test of a seeded guess. *)
 Definition last_iteration_cost : Statement := forall M x t seeded,
@@ -247,9 +250,32 @@ Definition guessing_ends : Statement := forall M, well_formed M ->
 Definition theorem_3_1 : Statement := forall M s best, well_formed M -> searched M [::] s ->
   is_schedule M best -> total_cost M best <= budget M -> target M <= total_profit M best ->
   ~~ nilp (waiting s) /\
-  forall x t seeded, List.In x (waiting s) -> all (fun y => horizon M x <= horizon M y) (waiting s) -> whole_walk M x t ->
-  if accepted M seeded x t then
+  forall x t seeded, List.In x (waiting s) -> all (fun y => horizon M x <= horizon M y) (waiting s) ->
+  whole_walk M x t -> if accepted M seeded x t then
     [/\ horizon M x <= makespan M best, paid M seeded x t <= (1 + epsilon M) * budget M &
         always x t (fun z => let X := finish M z in
           [&& is_schedule M X, target M <= total_profit M X & makespan M X <= (2%:R + epsilon M) * horizon M x])]
   else has (expensive M) (open_edges M x).
+
+(** * Theorem 3.3 by the paper's method, with erratum E5 *)
+
+(* Steps 1 and 2 as far as the first vertex, and from there dependent rounding. *)
+Fixpoint fair_steps M x b y t :=
+  let b := step_2 M y b in
+  if at_vertex M b y then rounding (bipartite (edge_count M) (fun side => if side then job_of M else machine_of M) y) t
+  else if t is Move d alpha beta up down then
+    [&& legal_move (outlier_walk M x) b y d alpha beta,
+        fair_steps M x b (shift y alpha d) up & fair_steps M x b (shift y (- beta) d) down]
+  else false.
+Definition fair_walk M x := fair_steps M x (first_bounds (outlier_walk M x)) x.
+
+(* Each job runs with the probability that x gives it, and the mean cost and profit are those of x.
+   A load rises by less than twice its longest fractional job (reading R2), so the makespan is at most 3T. *)
+Definition theorem_3_3_by_paper : Statement := forall M x, well_formed M -> fractional_schedule M x ->
+  (exists t, fair_walk M x t) /\ forall t, fair_walk M x t ->
+  [/\ all (fun o => 0 < o.1) (outcomes x t) /\ sum (outcomes x t) fst = 1,
+      forall j, chance x t (fun X => runs M j X == 1) = runs M j x,
+      mean x t (total_cost M) = total_cost M x /\ mean x t (total_profit M) = total_profit M x,
+      always x t (fun X => is_schedule M X && (makespan M X <= 3%:R * horizon M x))
+    & forall i, let s := row_edges M (LoadOf i) in
+      always x t (fun X => below_largest s (duration M) x (rise s (duration M) x X / 2%:R))].

@@ -1,6 +1,6 @@
 (* Each statement of StatementsOutliers.v, proved. *)
 
-From ExactRound Require StatementsOutliers OutlierWalk OutlierVertex OutlierFinish OutlierCost.
+From ExactRound Require StatementsOutliers OutlierWalk OutlierVertex OutlierFinish OutlierCost OutlierFair.
 
 Theorem vertex_test : StatementsOutliers.vertex_test.
 Proof. exact @OutlierWalk.vertex_test_proof. Qed.
@@ -28,3 +28,5 @@ Theorem guessing_ends : StatementsOutliers.guessing_ends.
 Proof. exact @OutlierCost.guessing_ends_proof. Qed.
 Theorem theorem_3_1 : StatementsOutliers.theorem_3_1.
 Proof. exact @OutlierCost.theorem_3_1_proof. Qed.
+Theorem theorem_3_3_by_paper : StatementsOutliers.theorem_3_3_by_paper.
+Proof. exact @OutlierFair.theorem_3_3_proof. Qed.
