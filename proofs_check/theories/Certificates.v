@@ -1,0 +1,253 @@
+(* A certificate as data, and what it means for one to be true. A reader must trust this file, with Statements.v
+   and StatementsChecker.v. The fields are those of docs/certificates.md, and names have become numbers. *)
+
+From Coq Require String.
+From mathcomp Require Import all_ssreflect ssralg ssrnum.
+From ExactRound Require Rationals.
+From ExactRound Require Import Statements.
+Import (canonicals) Rationals.
+Export String.StringSyntax.
+Set Implicit Arguments.
+Local Open Scope ring_scope.
+
+Notation text := String.string.
+Delimit Scope string_scope with string.
+Bind Scope string_scope with String.string.
+
+(** * The data *)
+
+(* A row, by its kind and its node. Only [drops] and [duals] name rows, and no claim below rests on their meaning. *)
+Definition label := (nat * nat)%type.
+
+Record step := { rates : seq (nat * Q);  alpha : Q;  beta : Q;  goes_up : bool;  drops : seq label }.
+
+(* The column None is T. *)
+Record lp_proof := {
+  refutes : bool;  dual_value : Q;  duals : seq (label * Q);  reduced_costs : seq (option nat * Q) }.
+
+Record result := {
+  fractional : vector;  rounded : vector;  stated_cost : Q;  lp_value : option Q;  bound : option Q;
+  claims : option (seq (text * bool));  improved : option (vector * Q) }.
+
+(* An instance of [matching] or [schedule]. Machines and jobs are numbered from 0. *)
+Record shop := {
+  machines : nat;  jobs : nat;  machine_of : nat -> nat;  job_of : nat -> nat;
+  time_of : vector;  min_x : vector;  max_x : vector;
+  minimum_of : nat -> option nat;  capacity_of : nat -> option nat;  limit_of : nat -> option Q;
+  requirement_of : nat -> nat;  budget : option Q }.
+
+(* An instance of [overlay], with weights. A feed is a reflector and a stream; a demand is a sink and a stream. *)
+Record relay := {
+  reflectors : nat;  demands : nat;  feeds : nat;
+  reflector_of : nat -> nat;  demand_of : nat -> nat;  feed_of : nat -> nat;  weight_of : vector;
+  fanout_of : nat -> option nat;  color_of : nat -> option nat;  need_of : vector;
+  opening : vector;  feeding : vector }.
+
+Inductive objective := LeastCost | LeastMakespan.
+
+Inductive problem :=
+| Bipartite (node : bool -> nat -> nat)
+| Matching (S : shop)
+| Schedule (S : shop) (goal : option objective)
+| Overlay (R : relay) (sharp : bool)
+| Polytope (m : nat) (A : nat -> vector) (sides : nat -> bounds) (limits : bounds) (has_cost : bool).
+
+Record certificate := {
+  instance : problem;  edge_count : nat;  costs : vector;  given : option vector;  (* the instance's own x *)
+  cost_rule : bool;  lp : option lp_proof;  steps : seq step;
+  outcome : option result }.                                                       (* None claims infeasibility *)
+
+(* A rejection names the step, counted from 1, and the rule that fail. *)
+Inductive checked A := Accepted (found : A) | Rejected (at_step : option nat) (rule : text).
+Arguments Rejected {A} at_step rule%string.
+
+(** * Steps *)
+
+Definition sparse {K : eqType} (s : seq (K * Q)) (k : K) := sum s (fun p => if p.1 == k then p.2 else 0).
+Definition heading (s : step) : vector := sparse (rates s).
+Definition distance (s : step) := if goes_up s then alpha s else - beta s.
+Definition advance (x : vector) (s : step) := shift x (distance s) (heading s).
+
+(* As [legal] in Statements.v, along one path. *)
+Fixpoint legal_steps W b x (path : seq step) :=
+  if path is s :: rest then
+    let b := rules W x b in legal_move W b x (heading s) (alpha s) (beta s) && legal_steps W b (advance x s) rest
+  else true.
+
+Section Meaning.
+Variable c : certificate.
+Let n := edge_count c.
+Definition cost_of := dot (iota 0 n) (costs c).
+Definition same (x y : vector) := forall e, (e < n)%N -> x e = y e.
+
+(* The steps are legal in W from a feasible start, follow the cost rule if they claim to, and end at X. *)
+Definition walks W (X : vector) :=
+  [/\ feasible W (first_bounds W) (origin W), legal_steps W (first_bounds W) (origin W) (steps c),
+      cost_rule c -> all (fun s => goes_up s == (cost_of (heading s) <= 0)) (steps c)
+    & same X (foldl advance (origin W) (steps c))].
+
+(* X is also a leaf of a rounding, so whatever holds [always] of every rounding holds of X. *)
+Definition rounds_to W X :=
+  walks W X /\ exists t Y, [/\ rounding W t, List.In Y (map snd (outcomes (origin W) t)) & same X Y].
+
+(** * Guarantees *)
+
+Definition guarantees := seq (text * Prop).
+Definition named (name : text) (claim : Prop) : guarantees := [:: (name, claim)].
+Definition when T (condition : bool) (s : seq T) := if condition then s else [::].
+Arguments named name%string claim%type.
+
+(* The verdict names exactly these guarantees, each of them holds, and the result claims no other. *)
+Definition established (r : result) (names : seq text) (all_of : guarantees) :=
+  [/\ names = map fst all_of, List.Forall snd all_of &
+      forall stated name holds, claims r = Some stated -> List.In (name, holds) stated -> List.In name names /\ holds = true].
+
+Definition edges_guarantee r := named "edges" (forall e, (e < n)%N -> rounds (fractional r e) (rounded r e)).
+Definition cost_guarantee r := when (cost_rule c) (named "cost" (cost_of (rounded r) <= cost_of (fractional r))).
+
+(* The run starts from the instance's own point, and claims no optimum. *)
+Definition from_given r := [/\ exists2 x, given c = Some x & same (fractional r) x, lp_value r = None & bound r = None].
+
+(** * bipartite *)
+
+Definition true_bipartite node r names := let x := fractional r in let X := rounded r in
+  [/\ from_given r, rounds_to (bipartite n node x) X, stated_cost r = cost_of X, improved r = None &
+      established r names (edges_guarantee r ++
+        named "degrees" (forall side v, rounds (degree n node side v x) (degree n node side v X)) ++
+        when (has (fun e => costs c e != 0) (iota 0 n)) (cost_guarantee r))].
+
+(** * matching and schedule *)
+
+Section Shop.
+Variable S : shop.
+Definition at_machine := star n (machine_of S).
+Definition at_job := star n (job_of S).
+Definition load i := dot (at_machine i) (time_of S).
+Definition at_most (limit : option Q) := within (None, limit).
+
+(* The LP's constraints. A job gets exactly its requirement if [exact], and otherwise at least that.
+   No load passes its machine's limit, and no edge in use is longer than it (reading R4). *)
+Definition admissible (exact : bool) (limit : nat -> option Q) (y : vector) :=
+  [/\ forall e, (e < n)%N -> min_x S e <= y e <= max_x S e /\ (y e != 0 -> at_most (limit (machine_of S e)) (time_of S e)),
+      forall j, (j < jobs S)%N -> let need := Some (requirement_of S j) in
+        within (between need (if exact then need else None)) (sum (at_job j) y),
+      forall i, (i < machines S)%N ->
+        within (between (minimum_of S i) (capacity_of S i)) (sum (at_machine i) y) /\ at_most (limit i) (load i y)
+    & at_most (budget S) (cost_of y)].
+
+Definition within_limits := admissible true (limit_of S).
+Definition within_time (T : Q) y := 0 <= T /\ admissible true (fun=> Some T) y.
+
+Definition true_infeasibility goal :=
+  if goal is LeastCost then forall y, ~ within_limits y else forall T y, ~ within_time T y.
+
+(* The fractional point is the instance's own and keeps its constraints, or else is optimal with the stated value. *)
+Definition true_start (exact : bool) goal r := let x := fractional r in
+  if given c then from_given r /\ admissible exact (limit_of S) x
+  else if goal is LeastCost then
+    [/\ within_limits x, forall y, within_limits y -> cost_of x <= cost_of y, lp_value r = Some (cost_of x)
+      & bound r = None]
+  else exists T,
+    [/\ within_time T x, forall T' y, within_time T' y -> T <= T', bound r = Some T & lp_value r = None].
+
+Definition shop_walk modified x :=
+  sched_cap modified (Assignment n (machine_of S) (job_of S) (time_of S) x (minimum_of S) (capacity_of S)).
+
+Definition every_job (P : nat -> Prop) := forall j, (j < jobs S)%N -> P j.
+Definition every_machine (P : nat -> Prop) := forall i, (i < machines S)%N -> P i.
+Definition less_than_one_job r i := below_largest (at_machine i) (time_of S) (fractional r).
+Definition load_rise r i := load i (rounded r) - load i (fractional r).
+Definition capacity_guarantee r :=
+  named "capacity" (every_machine (fun i => within (between None (capacity_of S i)) (sum (at_machine i) (rounded r)))).
+
+Definition true_matching r names := let x := fractional r in let X := rounded r in
+  [/\ true_start false LeastCost r, rounds_to (shop_walk true x) X, stated_cost r = cost_of X, improved r = None &
+      established r names (edges_guarantee r ++
+        named "requirement" (every_job (fun j => (requirement_of S j)%:R <= sum (at_job j) X)) ++
+        named "job-degree" (every_job (fun j => rounds (sum (at_job j) x) (sum (at_job j) X))) ++
+        capacity_guarantee r ++
+        named "load" (every_machine (fun i =>
+          less_than_one_job r i (load_rise r i) /\ less_than_one_job r i (- load_rise r i))) ++
+        when (has (fun i => isSome (minimum_of S i)) (iota 0 (machines S)))
+          (named "minimum" (every_machine (fun i => within (between (minimum_of S i) None) (sum (at_machine i) X)))) ++
+        when (has (fun e => min_x S e == 1) (iota 0 n))
+          (named "forced" (forall e, (e < n)%N -> min_x S e = 1 -> X e = 1)) ++
+        cost_guarantee r)].
+
+Definition goal_of (stated : option objective) :=
+  odflt (if has (fun i => isSome (limit_of S i)) (iota 0 (machines S)) then LeastCost else LeastMakespan) stated.
+Definition makespan y := foldr Num.max 0 [seq load i y | i <- iota 0 (machines S)].
+
+Definition true_improvement goal r := forall y value, improved r = Some (y, value) ->
+  [/\ forall e, (e < n)%N -> whole (y e), within_limits y & value = if goal is LeastCost then cost_of y else makespan y].
+
+Definition true_schedule goal r names := let x := fractional r in let X := rounded r in
+  [/\ true_start true goal r, rounds_to (shop_walk false x) X, stated_cost r = cost_of X, true_improvement goal r &
+      established r names (edges_guarantee r ++
+        named "assigned" (every_job (fun j => sum (at_job j) X = (requirement_of S j)%:R)) ++
+        capacity_guarantee r ++
+        named "load" (every_machine (fun i => less_than_one_job r i (load_rise r i))) ++
+        (if goal is LeastCost then
+           named "limit" (every_machine (fun i => forall limit, limit_of S i = Some limit ->
+             load i X <= limit \/ less_than_one_job r i (load i X - limit)))
+         else named "makespan" (forall T, within_time T x -> every_machine (fun i => load i X <= T + T))) ++
+        cost_guarantee r ++
+        when (cost_rule c && budget S) (named "budget" (at_most (budget S) (cost_of X))))].
+End Shop.
+
+(** * overlay, from a given point *)
+
+Section Relay.
+Variables (R : relay) (sharp : bool).
+Definition network_at x := Network n (reflector_of R) (demand_of R) (weight_of R) x (fanout_of R) (color_of R).
+Definition links_in := links_of (network_at (fun=> 0)).
+
+Definition designs (y : vector) :=
+  [/\ forall e, (e < n)%N -> 0 <= y e <= 1,
+      forall j, (j < demands R)%N -> need_of R j <= dot (links_in (Weight j)) (weight_of R) y,
+      forall i, within (between None (fanout_of R i)) (sum (links_in (Fanout i)) y)
+    & forall j k, sum (links_in (Color j k)) y <= 1].
+
+(* The edges' cost, and the whole cost of each reflector and feed in use. *)
+Definition fixed_costs count node (cost y : vector) :=
+  sum (iota 0 count) (fun v => if has (fun e => y e != 0) (star n node v) then cost v else 0).
+Definition price y :=
+  cost_of y + fixed_costs (reflectors R) (reflector_of R) (opening R) y + fixed_costs (feeds R) (feed_of R) (feeding R) y.
+
+Definition true_overlay r names := let x := fractional r in let X := rounded r in
+  [/\ from_given r /\ designs x, rounds_to (overlay sharp (network_at x)) X, stated_cost r = price X,
+      forall y value, improved r = Some (y, value) -> [/\ forall e, (e < n)%N -> whole (y e), designs y & value = price y] &
+      established r names (edges_guarantee r ++
+        named "fanout" (forall i F, fanout_of R i = Some F -> sum (links_in (Fanout i)) X <= F%:R + 1) ++
+        named "color" (forall j k, sum (links_in (Color j k)) X <= (if sharp then 2 else 4)%N%:R) ++
+        named "weight" (forall j, let s := links_in (Weight j) in
+          below_largest s (weight_of R) x (- rise s (weight_of R) x X)) ++
+        when (cost_rule c) (named "cost" (price X <= price x)))].
+End Relay.
+
+(** * polytope *)
+
+Definition true_polytope m A sides limits (has_cost : bool) r names := let x := fractional r in let X := rounded r in
+  let W := polytope n m A sides limits x in let row i := dot (iota 0 n) (A i) in
+  [/\ from_given r, walks W X, stated_cost r = cost_of X, improved r = None &
+      established r names (
+        named "feasible" (feasible W sides X) ++
+        named "face" (forall i, (i < m)%N -> tight (sides i) (row i x) -> row i X = row i x) ++
+        named "vertex" (forall d, (forall e, (e < n)%N -> tight limits (X e) -> d e = 0) ->
+          (forall i, (i < m)%N -> tight (sides i) (row i X) -> row i d = 0) -> same d (fun=> 0)) ++
+        when has_cost (cost_guarantee r))].
+
+(** * Any certificate *)
+
+Definition true_certificate names :=
+  match instance c, outcome c with
+  | Bipartite node, Some r => true_bipartite node r names
+  | Matching J, Some r => true_matching J r names
+  | Matching J, None => true_infeasibility J LeastCost
+  | Schedule J goal, Some r => true_schedule J (goal_of J goal) r names
+  | Schedule J goal, None => true_infeasibility J (goal_of J goal)
+  | Overlay R sharp, Some r => true_overlay R sharp r names
+  | Polytope m A sides limits has_cost, Some r => true_polytope m A sides limits has_cost r names
+  | _, None => False
+  end.
+End Meaning.

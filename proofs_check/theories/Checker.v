@@ -1,0 +1,33 @@
+(* The checker that is extracted, and its soundness. *)
+
+From mathcomp Require Import all_ssreflect ssralg ssrnum.
+From ExactRound Require Import Statements Certificates CheckerTables.
+From ExactRound Require Import CheckerBipartite CheckerShop CheckerOverlay CheckerPolytope.
+
+(* An accepted certificate comes with the names of its guarantees. *)
+Definition check (c : certificate) : checked (seq text) :=
+  match instance c, outcome c with
+  | Bipartite node, Some r => check_bipartite c node r
+  | Matching J, found =>
+      require is_shop c J else "instance";
+      if found is Some r then check_matching c J r else check_infeasible c J LeastCost
+  | Schedule J goal, found =>
+      require is_shop c J && ~~ (given c && goal) else "instance";
+      if found is Some r then check_schedule c J (goal_of J goal) r else check_infeasible c J (goal_of J goal)
+  | Overlay R sharp, Some r => check_overlay c R sharp r
+  | Polytope m A sides limits has_cost, Some r => check_polytope c m A sides limits has_cost r
+  | _, None => Rejected None "status"
+  end.
+
+Theorem check_sound c names : check c = Accepted names -> true_certificate c names.
+Proof.
+rewrite /check /true_certificate; case: (instance c) => [node|J|J goal|R sharp|m A sides limits has_cost].
+all: case: (outcome c) => [r|] //.
+- exact: bipartite_sound.
+- by move=> /required[]; apply: matching_sound.
+- by move=> /required[_ /infeasibility_sound].
+- by move=> /required[/andP[ok _]]; apply: schedule_sound.
+- by move=> /required[_ /infeasibility_sound].
+- exact: overlay_sound.
+exact: polytope_sound.
+Qed.
