@@ -1,4 +1,4 @@
-"""The `proofs-check` command. `verify` needs only the standard library."""
+"""The `proofs-check` command. `verify` needs only the standard library, unless it is given `--proved`."""
 
 import argparse
 import gc
@@ -11,10 +11,13 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from proofs_check.checker.reading import MAX_BYTES, Malformed, Rejected
 from proofs_check.checker.verify import Verdict, verify
+from proofs_check.proved.building import Unavailable, build
+from proofs_check.proved.running import NotCovered, built, proved_guarantees
 
 Answer = tuple[int, dict[str, Any], list[str]]
 """The exit code, the JSON object, and the lines for a person."""
@@ -36,15 +39,27 @@ NOT_CHECKED = {
 }
 
 
-def _verify(path: str) -> Answer:
+COVERED = (
+    "bipartite, matching and schedule by the method walk and without groups; polytope; "
+    "and overlay with weights and a given x"
+)
+
+
+def _verify(path: str, proved: bool) -> Answer:
     name = "standard input" if path == "-" else path
     try:
-        verdict = verify(_read(path))
+        checker = built() if proved else None
+        verdict = verify(content := _read(path))
+        if checker:
+            _confirm(checker, content, verdict)
     except Rejected as rejection:
         fields = {"verified": False, "step": rejection.step, "rule": rejection.rule, "cause": rejection.cause}
         return 1, fields, [f"{name}: REJECTED: {rejection}"]
-    except Malformed as error:
+    except (Malformed, Unavailable) as error:
         return 2, {"verified": False, "error": f"{name}: {error}"}, []
+    except NotCovered as error:
+        cause = f"the ordinary checker verifies it, but --proved does not cover it: {error}. It covers {COVERED}."
+        return 2, {"verified": False, "error": f"{name}: {cause}"}, []
     lines = [f"{name}: verified ({verdict.problem})."]
     if verdict.status == "infeasible":
         lines.append("The proof shows that the instance is infeasible.")
@@ -57,7 +72,31 @@ def _verify(path: str) -> Answer:
         lines.append(f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
         lines += ["The improved answer keeps every constraint, and has the value stated."] * verdict.improved_checked
         lines += _about_the_draw(verdict)
-    return 0, {"verified": True, **asdict(verdict)}, lines
+    if not proved:
+        return 0, {"verified": True, **asdict(verdict)}, lines
+    lines.append("The checker that is proved in Coq accepts it too.")
+    if verdict.seed is not None and verdict.status == "solved":
+        lines.append("Only the ordinary checker replayed the seed's coins and worked out the hashes.")
+    return 0, {"verified": True, **asdict(verdict), "proved": True}, lines
+
+
+def _confirm(checker: Path, content: bytes, verdict: Verdict) -> None:
+    """Reject a verified certificate unless the proved checker accepts it with the same guarantees."""
+    bug = "The ordinary checker verifies it, so one of the two has a bug. Please report it, with the file."
+    try:
+        names = proved_guarantees(checker, content)
+    except Rejected as rejection:
+        raise Rejected(rejection.rule, f"{rejection.cause}. {bug}", rejection.step) from None
+    if sorted(names) != sorted(verdict.guarantees):
+        raise Rejected("guarantee", f"the proved checker finds these: {', '.join(names)}. {bug}")
+
+
+def _build(compiled: Path | None) -> Answer:
+    try:
+        path = build(compiled)
+    except Unavailable as error:
+        return 2, {"built": False, "error": str(error)}, []
+    return 0, {"built": True, "path": str(path)}, [f"The proofs hold with no axiom. The checker is built: {path}"]
 
 
 def _about_the_draw(verdict: Verdict) -> list[str]:
@@ -148,6 +187,12 @@ def _parser() -> argparse.ArgumentParser:
             "from an announced plan.",
         ),
         (
+            "build",
+            "Build the checker that `verify --proved` runs.",
+            "It checks the Coq proofs, extracts the checker to OCaml, and compiles it into the folder exact-round of "
+            "$XDG_CACHE_HOME or ~/.cache. It needs Coq and OCaml, and names the packages if they are missing.",
+        ),
+        (
             "lemmas",
             "List every claim of the paper with how far it is established.",
             "The algebraic steps are proved while the command runs, with SymPy.",
@@ -163,6 +208,16 @@ def _parser() -> argparse.ArgumentParser:
         if name == "verify":
             command.add_argument(
                 "certificate", help="the file that `exact-round solve --certificate` wrote, or - for standard input"
+            )
+            command.add_argument(
+                "--proved",
+                action="store_true",
+                help=f"then also run the checker that is proved in Coq, which `proofs-check build` builds. It covers "
+                f"{COVERED}. Anything else exits 2",
+            )
+        if name == "build":
+            command.add_argument(
+                "--compiled", type=Path, metavar="FOLDER", help="reuse the compiled Coq files in FOLDER, to save time"
             )
     return parser
 
@@ -196,7 +251,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
     options = _parser().parse_args(arguments)
     commands: dict[str, Callable[[], Answer]] = {
-        "verify": lambda: _verify(options.certificate),
+        "verify": lambda: _verify(options.certificate, options.proved),
+        "build": lambda: _build(options.compiled),
         "lemmas": _lemmas,
         "errata": _errata,
     }
