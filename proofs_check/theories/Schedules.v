@@ -154,7 +154,7 @@ apply/and3P; split=> //; first (apply/and3P; split); apply/allP.
 - by move=> e; apply: binary_unit.
 - by move=> j /degree; have [? [? ->]] := needs j => /rounds_within; apply=> //; apply: between_integral.
 - by move=> i; rewrite mem_iota => /ms /andP[].
-move=> i; rewrite mem_iota => /ms /and3P[_ rise fall]; have [l0 above] := long i.
+move=> i vi; have /andP[l0 above] := allP long i vi; move: vi; rewrite mem_iota => /ms /and3P[_ rise fall].
 have bound e (fe : e \in floating (on_machine R i) (share R)) := le_trans ((longest_bound R i).2 e fe) above.
 have strictly change small := (@below_bound _ _ _ change _ (ltW l0) bound small).2 l0.
 by rewrite ltr_norml ltr_oppl; apply/andP; split; [apply: strictly fall|apply: strictly rise].

@@ -55,6 +55,8 @@ End Vertex.
 
 Fixpoint depth t := if t is Move _ _ _ up down then (maxn (depth up) (depth down)).+1 else 0%N.
 
+Definition boxes_are_bounded : Statement := forall n m A b l u x, is_bounded (polytope n m A b (Some l, Some u) x).
+
 (* In a bounded polytope with n variables and m rows: *)
 Definition rand_move_reaches_a_vertex : Statement := forall n m A b limits x,
   let W := polytope n m A b limits x in is_bounded W -> feasible W b x ->

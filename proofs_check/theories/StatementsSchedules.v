@@ -68,7 +68,8 @@ Definition every_rounding W (P : tree -> Prop) := (exists t, rounding W t) /\ fo
 
 (* Definition 2.1: jobs need a whole number of machines, and l i is positive and bounds the times of machine i. *)
 Definition mslc R (l : vector) := [/\ well_formed R, degrees_hold R (share R),
-  forall j, exists least most, required R j = between least most & forall i, 0 < l i /\ longest_job R i <= l i].
+  forall j, exists least most, required R j = between least most
+  & all (fun i => (0 < l i) && (longest_job R i <= l i)) (iota 0 (machines R))].
 
 Definition rounds_mslc (R : relaxation) (l : vector) t := let x := share R in
   always x t (fun X => [&& binary R X, degrees_hold R X &

@@ -121,6 +121,12 @@ by move=> o /List.in_app_iff[] /List.in_map_iff[p [<-]]; [apply: up|apply: down]
 Qed.
 End Polytope.
 
+Lemma boxes_are_bounded_proof : boxes_are_bounded.
+Proof.
+move=> n m A b l u x; exists (Num.max (- l) u) => y e /feasibleP[boxed _] /boxed /andP[/= ly yu].
+by rewrite ler_oppl !le_maxr ler_opp2 ly yu orbT.
+Qed.
+
 Lemma rand_move_reaches_a_vertex_proof : rand_move_reaches_a_vertex.
 Proof.
 move=> n m A b limits x W small fx; split.
