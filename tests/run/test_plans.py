@@ -46,13 +46,13 @@ def test_every_method_has_a_stored_plan():
     assert {(stored(name)["instance"]["problem"], stored(name)["method"]) for name in DRAWS} == set(EVERY_METHOD)
 
 
-@pytest.mark.parametrize("name", [name for name in DRAWS if name not in ("max-min", "max-min-configuration")])
+@pytest.mark.parametrize("name", DRAWS)
 def test_a_draw_solves_no_lp(name, monkeypatch):
     monkeypatch.setattr(lp, "minimise", lambda program: pytest.fail("an LP was solved"))
     assert er.solve(stored(name), seed=1).digest == DRAWS[name]["digest"]
 
 
-@pytest.mark.parametrize("name", DRAWS)
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * ("-" in name)) for name in DRAWS])
 def test_a_new_plan_draws_as_its_instance_does(name, tmp_path):
     data, method, path = stored(name)["instance"], stored(name)["method"], tmp_path / "plan.json"
     announced = er.solve(data, method=method, announce=path)
@@ -119,7 +119,7 @@ def test_a_tree_of_guesses_must_cover_every_case():
 def test_a_configuration_target_must_be_the_greatest():
     plan = changed(stored("max-min"), ("lp", "configuration", "T"), "0")
     plan["lp"]["configuration"]["shares"] = [{"person": f"p{i}", "edges": [], "share": "1"} for i in range(4)]
-    with pytest.raises(er.InputError, match="a greater T is feasible"):
+    with pytest.raises(er.InputError, match="allow a greater T"):
         er.solve(plan | {"bound": "0"}, seed=1)
 
 
@@ -127,8 +127,8 @@ def test_a_configuration_target_must_be_the_greatest():
 @pytest.mark.parametrize("name", [name for name in DRAWS if name != "conference"])
 def test_a_damaged_plan_is_refused_or_is_another_true_plan(name):
     plan, pick, refused = stored(name), random.Random(name), 0
-    paths = [path for path in places(plan) if path and path[0] != "instance" and "prices" not in path]
-    for path in [path for path in paths if "total_price" not in path]:
+    paths = [path for path in places(plan) if path and path[0] != "instance"]
+    for path in paths:
         damaged = changed(plan, path, pick.choice([None, "1/7", "x", -1, 3, [], {}, [[1]], True]))
         try:
             result = er.solve(damaged, seed=1, record=True)

@@ -31,7 +31,6 @@ class Announcement:
     lp_value: Fraction | None
     bound: Fraction | None
     notes: Sequence[str]
-    _checked: Instance = field(repr=False, compare=False)
     _plan: Plan = field(repr=False, compare=False)
 
 
@@ -53,7 +52,7 @@ def announce_plan(checked: Instance, method: str | None, objective: str | None, 
     notes = _keep_earlier_plan(Path(target))
     write_whole(target, [document.text])
     lp_value, bound = public(plan.optimum.lp_value), public(plan.optimum.bound)
-    return Announcement(document.digest, checked.problem, options.method, RULE, lp_value, bound, notes, checked, plan)
+    return Announcement(document.digest, checked.problem, options.method, RULE, lp_value, bound, notes, plan)
 
 
 def _keep_earlier_plan(path: Path) -> list[str]:

@@ -67,14 +67,23 @@ def new_plan(instance: Data, table: Data, options: Options, plan: Plan) -> Data:
 
 def solution_of(plan: Plan) -> Data:
     """What a plan's file holds of the LP's solution. It leaves out what the seed decides."""
-    proof = plan.optimum.proof() if plan.optimum.proof else None
-    if proof and plan.redraw:
-        proof = {key: value for key, value in proof.items() if key not in _FIRST_STAGE}
     return {
         "fractional": None if plan.redraw else written(list(plan.fractional)),
         "bound": written(plan.optimum.bound),
-        "lp": written(_without_reduced_costs(proof)),
+        "lp": written(_proof(plan)),
     }
+
+
+def _proof(plan: Plan) -> object:
+    if plan.optimum.cost_lp and not plan.redraw:
+        # The same as below, without working out a reduced cost for each of millions of edges.
+        duals = plan.optimum.cost_lp.duals
+        rows = {row: dual for row, dual in zip(duals.program.row_names, duals.rows, strict=True) if dual}
+        return {"kind": "bound", "value": duals.value, "duals": rows}
+    proof = plan.optimum.proof() if plan.optimum.proof else None
+    if proof and plan.redraw:
+        proof = {key: value for key, value in proof.items() if key not in _FIRST_STAGE}
+    return _without_reduced_costs(proof)
 
 
 def _without_reduced_costs(proof: Any) -> Any:

@@ -13,7 +13,7 @@ from exact_round.problems.max_min import allocation, configuration_lp, given, pa
 from exact_round.problems.outliers.market import Market
 from exact_round.problems.overlay import design, network
 from exact_round.problems.overlay.relaxation import Relaxed, lp_color
-from exact_round.rational import ZERO, Vector
+from exact_round.rational import ZERO, Q, Vector, floor
 from exact_round.run.announced.document import Document, solution_of
 from exact_round.run.announced.proofs import FalsePlanError, Stored, by_name, numbers, optimal, proved, require
 
@@ -67,7 +67,7 @@ _CONFIGURATION = record({"T": number, "shares": list_of(_SHARE), "prices": numbe
 
 
 def _max_min(instance: Record, options: Options, stored: Data) -> Plan:
-    """The stored shares are rounded as an instance's own would be. That no greater T has any is found again."""
+    """The stored shares are rounded as an instance's own would be. The stored prices show that no greater T has any."""
     proof = within("lp", mapping, stored["lp"])
     point = proof.get("assignment_point")
     point = by_name(stored["fractional"]) if point is None else within("lp", numbers, point)
@@ -78,13 +78,19 @@ def _max_min(instance: Record, options: Options, stored: Data) -> Plan:
     found, graph = within("lp", _CONFIGURATION, proof["configuration"]), allocation.read_graph(instance)
     goods = [graph.jobs.names[good] for good in graph.jobs.of]
     require(all(edge < len(goods) for share in found["shares"] for edge in share["edges"]), "a bundle names no edge")
+    owners = [graph.machines.names[person] for person in graph.machines.of]
+    own = all(owners[edge] == share["person"] for share in found["shares"] for edge in share["edges"])
+    require(own, "a bundle has another person's edge")
     shares = [
         given.Share(person=share["person"], goods=[goods[edge] for edge in share["edges"]], share=share["share"])
         for share in found["shares"]
     ]
     plan = _with(answers, instance.with_field(given.GIVEN, given.Given(target=found["T"], shares=shares)), options)
     ratio = parameters.Parameters.of(len(graph.machines.names), instance[allocation.RATIO]).ratio
-    require(configuration_lp.greatest_target(graph, ratio).target == found["T"], "a greater T is feasible")
+    prices = [floor(found["prices"].get(good, ZERO)) for good in graph.jobs.names]
+    require(configuration_lp.is_greatest(graph, ratio, found["T"], prices), "the prices allow a greater T")
+    found["prices"] = {good: Q(price) for good, price in zip(graph.jobs.names, prices, strict=True) if price}
+    found["total_price"] = Q(sum(prices))
 
     def whole_proof() -> Data:
         return {**((plan.optimum.proof and plan.optimum.proof()) or {}), "configuration": found}
