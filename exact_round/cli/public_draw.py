@@ -29,7 +29,9 @@ def announce_command(
 ) -> None:
     """Write the plan, and say what to publish."""
     from exact_round.cli.display import Screen
+    from exact_round.cli.sections import prospects
     from exact_round.formats.json_text import public_fields
+    from exact_round.run.instance import origin_of
     from exact_round.run.result import solve
 
     with progress("Solving", "moves"):
@@ -41,11 +43,16 @@ def announce_command(
         return
     screen, plan = Screen(), shlex.quote(target)
     screen.line(f"{target}: a plan for {checked.source} ({announced.problem}). Nothing was drawn.", "bold")
+    if summary := origin_of(checked).summary:
+        screen.line(f"read as {summary}")
+    screen.figures(prospects(checked, announced._plan))
     screen.line()
     screen.unbroken(f"digest  {announced.digest}")
     screen.line()
     screen.line("Publish the digest now, and say how and when the seed will be chosen.")
-    screen.line("Keep the plan: it cannot be made again. It holds the whole instance, so it is as confidential.")
+    screen.line(
+        "Keep the plan: it cannot be made again. It holds the whole instance, so guard it as you guard the input."
+    )
     screen.line("Once the seed is known, draw:")
     screen.command(f"exact-round solve {plan} --seed N --csv assignment.csv")
     screen.line("Anyone who has the plan can then confirm the draw:")

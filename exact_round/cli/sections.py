@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.cli.cells import Figure, decimal, plural
-from exact_round.rational import approximate
-from exact_round.run.instance import is_scored, origin_of
-from exact_round.run.overview import QUICK_PAIRS, Overview
+from exact_round.model.plan import Plan
+from exact_round.rational import approximate, fraction
+from exact_round.run.instance import Instance, is_scored, origin_of, record_of
+from exact_round.run.overview import QUICK_PAIRS, Overview, best_cost
 from exact_round.run.result import Result, run_of
 
 _BOUNDS = {"max-min": "upper bound", "fair-outliers": "T (no fair lottery's longest schedule is shorter)"}
@@ -108,13 +109,28 @@ def _loads(found: Overview, machine: str, job: str) -> Section:
 
 def _value(found: Overview, result: Result) -> Section:
     measure, lines = found.measure, []
-    shown = {measure: decimal(found.value), f"expected {measure} of a random draw": decimal(found.expected)}
-    if found.best is not None and found.lost_by_randomising is not None:
-        shown[f"best {measure} without randomising"] = decimal(found.best)
-        shown["randomising costs, on average"] = _with_share(found.lost_by_randomising, found.best)
-    elif result.lp_value is not None:
-        lines.append(f"What randomising cost takes a second LP. Above {QUICK_PAIRS:,} pairs, only --report solves it.")
+    shown = {measure: decimal(found.value), **_prospects(measure, found.expected, found.best)}
+    if found.best is None and result.lp_value is not None:
+        lines.append(
+            f"What randomising cost takes a second LP. Above {QUICK_PAIRS:,} pairs, --report and --announce solve it."
+        )
     return Section(measure.capitalize(), lines, figures=shown)
+
+
+def prospects(checked: Instance, plan: Plan) -> dict[str, str]:
+    """For a `matching`, what can be said of its score or cost before the draw."""
+    if checked.problem != "matching" or (best := best_cost(record_of(checked), plan)) is None:
+        return {}
+    sign, measure = (-1, "score") if is_scored(checked) else (1, "cost")
+    return _prospects(measure, sign * fraction(plan.cost(plan.fractional)), sign * fraction(best))
+
+
+def _prospects(measure: str, expected: Fraction, best: Fraction | None) -> dict[str, str]:
+    shown = {f"expected {measure} of a random draw": decimal(expected)}
+    if best is not None:
+        shown[f"best {measure} without randomising"] = decimal(best)
+        shown["randomising costs, on average"] = _with_share(abs(best - expected), best)
+    return shown
 
 
 def _with_share(part: Fraction, whole: Fraction) -> str:

@@ -146,7 +146,7 @@ def solve(
             other = "; with --improve it would have the improved answer" * bool(result.improved and not shown)
             note = f"{csv} has the improved answer." if shown else f"{csv} has the paper's outcome{other}."
             result = replace(result, notes=(*result.notes, note))
-    found = overview(result, thorough=bool(report))
+    found = overview(result, thorough=bool(report or result.digest))
     if report:
         from exact_round.cli.report.pages import solve_page
 

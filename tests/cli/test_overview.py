@@ -78,9 +78,13 @@ def test_a_job_with_no_machine_comes_first(tmp_path):
     assert re.search(r"Worst-served jobs\n.*\n.*\nv .* none\nu .*\n1 job got no machine", shown), shown
 
 
-def test_a_large_instance_solves_the_second_lp_only_for_a_report(bids, monkeypatch):
+def test_a_large_instance_solves_the_second_lp_only_for_a_report_or_a_plan(bids, monkeypatch):
     monkeypatch.setattr(overviews, "QUICK_PAIRS", 5)
-    assert "only --report solves it" in run("solve", bids[0], *OPTIONS).stdout
+    assert "--report and --announce solve it" in run("solve", bids[0], *OPTIONS).stdout
+    plan = bids[0].with_name("plan.json")
+    costs = re.compile("randomising costs.*")
+    announced = costs.search(run("solve", bids[0], *OPTIONS, "--announce", plan).stdout)[0]
+    assert announced in run("solve", plan, "--seed", 1).stdout
     assert "randomising costs" in run("solve", bids[0], *OPTIONS, "--report", bids[0].with_name("out.html")).stdout
 
 
