@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from exact_round.formats.bipartite_inputs import bipartite, dependent_round
     from exact_round.formats.reading import load
     from exact_round.model.guarantees import Guarantee
-    from exact_round.oracle.cases.corpus import corpus
-    from exact_round.oracle.cases.strategies import instances
+    from exact_round.oracle.inputs.corpus import corpus
+    from exact_round.oracle.inputs.strategies import instances
     from exact_round.oracle.one_outcome import Check, check
     from exact_round.oracle.report import SamplerReport
     from exact_round.oracle.sampler_check import assert_sampler, check_sampler
@@ -71,8 +71,8 @@ _HOMES = {
     "audit.sweeps": ("Sweep", "sweep"),
     "formats.reading": ("load",),
     "oracle.one_outcome": ("Check", "check"),
-    "oracle.cases.corpus": ("corpus",),
-    "oracle.cases.strategies": ("instances",),
+    "oracle.inputs.corpus": ("corpus",),
+    "oracle.inputs.strategies": ("instances",),
     "oracle.report": ("SamplerReport",),
     "oracle.sampler_check": ("assert_sampler", "check_sampler"),
     "model.plan": ("Guarantee",),

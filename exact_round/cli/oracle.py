@@ -77,8 +77,8 @@ def check(
 def corpus(problem: str | None, family: str | None, as_json: bool) -> None:
     """List the hard cases; with --json, export them with exact answers."""
     from exact_round.cli.display import Screen
-    from exact_round.oracle.cases import corpus as cases
-    from exact_round.oracle.cases.families import family_named
+    from exact_round.oracle.inputs import corpus as cases
+    from exact_round.oracle.inputs.families import family_named
     from exact_round.run.instance import problem_named
 
     if as_json:

@@ -18,7 +18,7 @@ from exact_round.oracle.exact.verdicts import judged
 from exact_round.oracle.statistical.rounds import Sampling
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.function import Function
-from exact_round.oracle.subject.process import Lost, Stranded
+from exact_round.oracle.subject.host import Lost, Stranded
 from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
 from exact_round.rational import Q, fraction, rational
 from exact_round.run.instance import naming

@@ -15,8 +15,8 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.model.record import Record
-from exact_round.oracle.cases import families
-from exact_round.oracle.cases.families import Family
+from exact_round.oracle.inputs import families
+from exact_round.oracle.inputs.families import Family
 from exact_round.oracle.one_outcome import judged_method
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question

@@ -9,7 +9,7 @@ from itertools import product
 from exact_round.errors import InputError
 from exact_round.oracle.bench import hurrying
 from exact_round.oracle.case import Case, Setup, Trial, table_of
-from exact_round.oracle.cases.families import FAMILIES
+from exact_round.oracle.inputs.families import FAMILIES
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.function import Function

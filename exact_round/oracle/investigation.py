@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from exact_round.oracle.bench import Bench, Distrusted, hurrying
 from exact_round.oracle.case import Case, Setup, Trial
-from exact_round.oracle.cases.shrinking import shrink
+from exact_round.oracle.inputs.shrinking import shrink
 from exact_round.oracle.selection import RUNS
 from exact_round.oracle.statistical.rounds import Goal, Sampling, pursue
 from exact_round.rational import Q

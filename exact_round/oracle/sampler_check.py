@@ -15,7 +15,7 @@ from exact_round.model.fields import non_negative, one_of, positive, within
 from exact_round.oracle import fitting
 from exact_round.oracle.bench import THOROUGH, Bench
 from exact_round.oracle.case import Case, Setup, Trial
-from exact_round.oracle.cases import corpus, families
+from exact_round.oracle.inputs import corpus, families
 from exact_round.oracle.investigation import Investigation
 from exact_round.oracle.one_outcome import has_point
 from exact_round.oracle.recorded.reading import read_draws

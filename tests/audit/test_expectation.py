@@ -12,7 +12,7 @@ import exact_round as er
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import in_expectation
 from exact_round.model.generators import weighted_graph
-from exact_round.oracle.cases.corpus import dress
+from exact_round.oracle.inputs.corpus import dress
 from exact_round.problems import PROBLEMS
 from exact_round.problems.outliers import sched_outlier
 from exact_round.rational import Q

@@ -10,7 +10,7 @@ from support import CLAIMS, FIXTURES, ROOT, assignment
 
 import exact_round as er
 from exact_round.model.generators import weighted_graph
-from exact_round.oracle.cases.corpus import dress
+from exact_round.oracle.inputs.corpus import dress
 from exact_round.problems import PROBLEMS
 from proofs_check import verify
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from support import assignment, failing, run, run_json, save
 
 import exact_round as er
-from exact_round.oracle.cases import corpus
-from exact_round.oracle.cases.families import FAMILIES
+from exact_round.oracle.inputs import corpus
+from exact_round.oracle.inputs.families import FAMILIES
 from exact_round.oracle.report import headline
 from exact_round.oracle.subject.question import Question
 

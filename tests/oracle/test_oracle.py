@@ -11,7 +11,7 @@ import samplers
 from support import FIXTURES, ROOT, assignment, failing, run, run_json, save
 
 import exact_round as er
-from exact_round.oracle.cases.corpus import hard_cases
+from exact_round.oracle.inputs.corpus import hard_cases
 from exact_round.problems import PROBLEMS
 
 HALF = Fraction(1, 2)

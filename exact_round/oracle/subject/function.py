@@ -18,8 +18,8 @@ import numpy as np
 from exact_round.errors import InputError
 from exact_round.oracle.subject.calls import Caller, Finding, Sampler
 from exact_round.oracle.subject.children import Patience
+from exact_round.oracle.subject.host import Lost, Process
 from exact_round.oracle.subject.loading import split_reference
-from exact_round.oracle.subject.process import Lost, Process
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.streams import Tally, blocks
 

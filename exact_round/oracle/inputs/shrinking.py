@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.groups import renumbered
-from exact_round.oracle.cases.arrays import SIMPLE
-from exact_round.oracle.cases.families import Family
+from exact_round.oracle.inputs.arrays import SIMPLE
+from exact_round.oracle.inputs.families import Family
 from exact_round.problems import PROBLEMS
 from exact_round.run.instance import Instance, checked_instance
 

@@ -14,8 +14,8 @@ from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
 from exact_round.model.generators import Pick
 from exact_round.model.groups import renumbered
-from exact_round.oracle.cases import arrays
-from exact_round.oracle.cases.arrays import Array, HardCases
+from exact_round.oracle.inputs import arrays
+from exact_round.oracle.inputs.arrays import Array, HardCases
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import readable
 from exact_round.run.instance import Instance, checked_instance

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from exact_round.errors import InputError
 from exact_round.model.fields import one_of, within
 from exact_round.model.generators import weighted_graph
-from exact_round.oracle.cases.corpus import dress
-from exact_round.oracle.cases.families import family_named
+from exact_round.oracle.inputs.corpus import dress
+from exact_round.oracle.inputs.families import family_named
 from exact_round.oracle.subject.question import TAKES
 from exact_round.run.instance import checked_instance, problem_named
 

@@ -8,7 +8,7 @@ from typing import Any
 from exact_round.audit.audits import exact_audit
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, weighted_graph
-from exact_round.oracle.cases.families import Family, family_named
+from exact_round.oracle.inputs.families import Family, family_named
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ceil, floor
 from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named
