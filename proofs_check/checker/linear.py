@@ -16,7 +16,7 @@ def within(value: Number, bounds: Bounds) -> bool:
 
 
 @dataclass
-class Program:
+class LinearProgram:
     """Minimise the cost. Each column is (cost, bounds, coefficient by row name)."""
 
     rows: dict[str, Bounds] = field(default_factory=dict)

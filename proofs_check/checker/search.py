@@ -5,13 +5,13 @@ Its answer is only ever a reason to reject. No verified value rests on this modu
 
 from fractions import Fraction
 
-from proofs_check.checker.linear import Program, within
+from proofs_check.checker.linear import LinearProgram, within
 from proofs_check.checker.reading import Number
 
 MAX_WORK = 500_000
 
 
-def has_point(program: Program) -> bool | None:
+def has_point(program: LinearProgram) -> bool | None:
     """The simplex method with the least-index rule, which ends. None if that takes more than `MAX_WORK` updates.
 
     The variables are the columns, which must allow 0, and then the rows. `table` writes each basic one in the others.

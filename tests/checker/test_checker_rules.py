@@ -19,7 +19,7 @@ from exact_round.run.instance import record_of
 from exact_round.walk.coin import Coin
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import reading, reals
-from proofs_check.checker.linear import Program, rank
+from proofs_check.checker.linear import LinearProgram, rank
 from proofs_check.checker.problems import max_min, outliers, overlay
 from proofs_check.checker.problems.relaxation import Assignment
 from proofs_check.checker.reading import Node, parse
@@ -107,7 +107,7 @@ def test_rank_and_nearness():
     [((2, None), 1, True), ((1, None), 1, False), ((2, None), 0, False), ((None, 2), 1, False)],
 )
 def test_a_proof_of_infeasibility_needs_a_strict_contradiction_and_the_right_signs(rows, dual, holds):
-    program = Program({"row": rows}, {"x": (5, (0, 1), {"row": 1})})
+    program = LinearProgram({"row": rows}, {"x": (5, (0, 1), {"row": 1})})
     value = dual * ((rows[0] or 0) - 1)
     proof = {"kind": "infeasible", "value": value, "duals": {"row": dual}, "reduced_costs": {"x": -dual}}
     assert accepts(program.lower_bound, Node(proof)) is holds

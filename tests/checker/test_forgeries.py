@@ -18,7 +18,7 @@ from exact_round.oracle.inputs.corpus import dress
 from exact_round.problems import PROBLEMS
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import search
-from proofs_check.checker.linear import Program
+from proofs_check.checker.linear import LinearProgram
 from proofs_check.cli import main
 
 
@@ -62,7 +62,7 @@ def test_the_search_agrees_with_the_solvers_simplex():
             low = rng.randint(-2, 4)
             bounds = rng.choice([(low, None), (None, low), (low, low), (low, low + 1)])
             rows.append(([rng.randint(-2, 3) for _ in range(size)], *bounds))
-        ours = Program({str(i): row[1:] for i, row in enumerate(rows)})
+        ours = LinearProgram({str(i): row[1:] for i, row in enumerate(rows)})
         for j in range(size):
             ours.columns[str(j)] = 0, (0, 2), {str(i): row[0][j] for i, row in enumerate(rows)}
         box = [([int(i == j) for i in range(size)], 0, 2) for j in range(size)]
@@ -180,7 +180,7 @@ def test_a_field_that_the_run_never_uses_is_still_read(name, path, value):
 
 def proofs_of(certificate, monkeypatch):
     """Each LP that the checker builds, with the place of its proof."""
-    found, real = [], Program.lower_bound
+    found, real = [], LinearProgram.lower_bound
 
     def spy(program, node):
         path, part = [], node
@@ -190,7 +190,7 @@ def proofs_of(certificate, monkeypatch):
         return real(program, node)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Program, "lower_bound", spy)
+        patch.setattr(LinearProgram, "lower_bound", spy)
         verify(certificate)
     return found
 

@@ -23,7 +23,7 @@ import exact_round as er
 from exact_round.collector import collector_paused
 from exact_round.oracle import bench
 from exact_round.oracle.exact import enumeration, paths, python_random, replays
-from exact_round.oracle.subject import function, process
+from exact_round.oracle.subject import function, host
 from exact_round.oracle.subject.children import Patience, Printed
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.program import Program, split_command
@@ -150,7 +150,7 @@ def test_the_time_that_patching_takes_is_not_the_users(monkeypatch):
     report = er.check_sampler(fair, instances=THIRD, timeout=0.1)
     assert (report.holds, report.mode) == (True, "exact")
 
-    monkeypatch.setattr(process, "LEAST_LOADING", 0.5)
+    monkeypatch.setattr(host, "LEAST_LOADING", 0.5)
     report = er.check_sampler(fair, instances=THIRD, timeout=0.04, samples=50)
     assert (report.holds, "patching its process" in report.reasons[0]) == (True, True)
 

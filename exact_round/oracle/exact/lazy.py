@@ -4,16 +4,15 @@ import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn, Protocol, TypeVar
 
 import numpy as np
 
 from exact_round.oracle.exact.draws import current
-from exact_round.oracle.exact.uniforms import Uniform
+from exact_round.oracle.exact.uniforms import Forks, Uniform
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction
 
-if TYPE_CHECKING:
-    from exact_round.oracle.exact.paths import Path
+T = TypeVar("T")
 
 SEED_VALUES = 2**24
 """A draw with this many values may stand as a seed."""
@@ -21,6 +20,16 @@ FEW_VALUES = 16
 
 COMPARE = "compare the draw itself with a number, as in `u < p`"
 SEED_OR_COMPARE = f"{COMPARE}, or use it only as a seed"
+
+
+class Owner(Forks, Protocol):
+    """The path that a lazy number was drawn on. `paths.Path` documents each member."""
+
+    pinned: dict[Uniform, tuple[Q, str]]
+
+    def allow(self, values: int) -> None: ...
+    def pin(self, draw: Uniform, value: Callable[[Q], T]) -> T: ...
+    def give_up(self, cause: str, advice: str = "", **more: bool) -> NoReturn: ...
 
 
 def exactly(value: Any) -> Q | None:
@@ -40,12 +49,12 @@ def exactly(value: Any) -> Q | None:
 class _Lazy:
     __slots__ = ("_draw", "_path")
     _draw: Uniform
-    _path: "Path"
+    _path: Owner
 
-    def _open(self) -> "Path":
+    def _open(self) -> Owner:
         """The path, once it is sure that the draw can still be asked about."""
         path, now = self._path, current()
-        if now is not path:
+        if now is not path:  # type: ignore[comparison-overlap]
             advice = "draw afresh in each call"
             (now or path).give_up("it keeps a draw for a later call or another thread", advice, unfaithful=True)
         if self._draw in path.pinned:
@@ -70,7 +79,7 @@ class LazyReal(_Lazy):
 
     __slots__ = ("_scale", "_shift")
 
-    def __init__(self, path: "Path", draw: Uniform, scale: Q = ONE, shift: Q = ZERO) -> None:
+    def __init__(self, path: Owner, draw: Uniform, scale: Q = ONE, shift: Q = ZERO) -> None:
         self._path, self._draw, self._scale, self._shift = path, draw, scale, shift
 
     def _linear(self, scale: Q, shift: Q) -> Any:
@@ -226,7 +235,7 @@ class LazyInteger(_Lazy):
 
     __slots__ = ("_value",)
 
-    def __init__(self, path: "Path", draw: Uniform, value: Callable[[int], Any] | None) -> None:
+    def __init__(self, path: Owner, draw: Uniform, value: Callable[[int], Any] | None) -> None:
         self._path, self._draw, self._value = path, draw, value
 
     def _range(self) -> tuple[int, int]:

@@ -58,7 +58,7 @@ def middle(step: int, low: int, high: int) -> int:
     return low + (high - low) * 4711 // 10007
 
 
-class Replay(Draws):
+class ScriptedDraws(Draws):
     """Hands out a script's values, as long as the code asks for what it asked for on the path."""
 
     def __init__(self, streams: Streams, script: Script, watch: Callable[[], None] | None = None) -> None:
@@ -97,7 +97,7 @@ class Replay(Draws):
         return self._next == len(self._script)
 
 
-class Continued(Replay):
+class Continued(ScriptedDraws):
     """A script, and then values from `dice` for as long as the code draws. `tell` hears if it is still on the script.
 
     Each message starts the call's time afresh, so only what follows the script's last draw can be a hang.

@@ -9,7 +9,7 @@ import numpy as np
 
 from exact_round.oracle.exact.capture import Capture
 from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Loss, Streams, Unfollowable, running
-from exact_round.oracle.exact.replays import Replay, Script
+from exact_round.oracle.exact.replays import Script, ScriptedDraws
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
 
@@ -68,6 +68,6 @@ class Runs:
 
     def replay(self, script: Script, **more: Any) -> Answer:
         """The answer to ordinary numbers."""
-        replay = Replay(self.streams, script, **more)
+        replay = ScriptedDraws(self.streams, script, **more)
         answer = self.run(replay)
         return answer if isinstance(answer, Loss) or replay.is_finished() else NOT_REPEATED

@@ -18,7 +18,7 @@ import numpy as np
 from exact_round.errors import InputError
 from exact_round.oracle.subject.calls import Caller, Finding, Sampler
 from exact_round.oracle.subject.children import Patience
-from exact_round.oracle.subject.host import Lost, Process
+from exact_round.oracle.subject.host import Host, Lost
 from exact_round.oracle.subject.loading import split_reference
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.streams import Tally, blocks
@@ -34,8 +34,8 @@ class Function:
     def __init__(self, sampler: Sampler | str, patience: Patience) -> None:
         self.patience = patience
         self._source: Sampler | str | bytes = sampler
-        self._untouched: Process | None = None
-        self._patched: Process | None = None
+        self._untouched: Host | None = None
+        self._patched: Host | None = None
         self.printed = ""
         """The end of what the untouched code printed, once closed."""
         if isinstance(sampler, str):
@@ -48,7 +48,7 @@ class Function:
 
     def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
         """Samples of the untouched code. Raises `Finding`."""
-        process = self._untouched = self._untouched or Process(self._source, self.patience)
+        process = self._untouched = self._untouched or Host(self._source, self.patience)
         try:
             tally: Tally = process.run(_draw, question, seed, start, stop)
         except Lost:
@@ -59,7 +59,7 @@ class Function:
 
     def patched(self, job: Callable[..., Any], *arguments: Any) -> Any:
         """Run a job in the process that may be patched. Raises `Lost`."""
-        self._patched = self._patched or Process(self._source, self.patience, BETWEEN_CALLS)
+        self._patched = self._patched or Host(self._source, self.patience, BETWEEN_CALLS)
         try:
             return self._patched.run(job, *arguments)
         except Lost:
@@ -68,8 +68,8 @@ class Function:
 
     def start_both(self) -> None:
         """Let the two processes load the function at the same time."""
-        self._untouched = self._untouched or Process(self._source, self.patience)
-        self._patched = self._patched or Process(self._source, self.patience, BETWEEN_CALLS)
+        self._untouched = self._untouched or Host(self._source, self.patience)
+        self._patched = self._patched or Host(self._source, self.patience, BETWEEN_CALLS)
 
     def discard_patched(self) -> None:
         """The next job gets a new process."""

@@ -54,7 +54,7 @@ class Stranded(ExactRoundError):
     """The function seems to wait for a thread that its fork lacks, so it can be neither failed nor passed."""
 
 
-class Process:
+class Host:
     """Forks for a function; starts Python afresh for its name or its pickle. It is of no use after `Lost`.
 
     `grace` is added to each wait, for what its jobs do between calls.

@@ -1,4 +1,4 @@
-"""The far side of a `Process`: load the user's function, and run the jobs that the oracle sends.
+"""The far side of a `Host`: load the user's function, and run the jobs that the oracle sends.
 
 A job is a function and its arguments. It is called with the `Caller` first. Each message back is a pair: "alive"
 between calls, "note" from the job, "patching" and "patched" around work that is not timed as a call, and at the

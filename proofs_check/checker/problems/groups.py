@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from proofs_check.checker.linear import Bounds, Program, within
+from proofs_check.checker.linear import Bounds, LinearProgram, within
 from proofs_check.checker.reading import Node, Number
 from proofs_check.checker.run import near
 
@@ -43,7 +43,7 @@ def limited(groups: Iterable[Group]) -> list[Group]:
     return [group for group in groups if group.limits != (None, None)]
 
 
-def add_group_rows(program: Program, groups: Iterable[Group]) -> None:
+def add_group_rows(program: LinearProgram, groups: Iterable[Group]) -> None:
     """Give the LP, which has a column for every edge, the groups' limits."""
     for group in limited(groups):
         program.rows[group.row] = group.limits

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import count
 from math import ceil, prod
 
-from proofs_check.checker.linear import Program
+from proofs_check.checker.linear import LinearProgram
 from proofs_check.checker.problems.relaxation import proves_infeasible, proves_optimal
 from proofs_check.checker.reading import Node, Number, require
 from proofs_check.checker.reals import ln, on_grid, times
@@ -91,9 +91,9 @@ class Overlay:
             alone = failure <= risks.get(demand, 1)
             self.weights.append(need if alone else min(need, on_grid(partial(ln, Fraction(1, failure)), generous)))
 
-    def lp_color(self) -> Program:
+    def lp_color(self) -> LinearProgram:
         """LP-Color."""
-        program, at = Program(), self.edges.at
+        program, at = LinearProgram(), self.edges.at
         rows, columns = program.rows, program.columns
         columns |= {str(edge): (cost, (0, 1), {}) for edge, cost in enumerate(self.costs)}
         columns |= {f"z:{name}": (cost, (0, 1), {}) for name, cost in self.opening.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from proofs_check.checker.linear import Bounds, Program
+from proofs_check.checker.linear import Bounds, LinearProgram
 from proofs_check.checker.reading import Node, Number, require
 from proofs_check.checker.run import Edges, no_proof
 
@@ -13,12 +13,12 @@ def named(x: Sequence[Number]) -> dict[str, Number]:
     return {str(edge): value for edge, value in enumerate(x) if value}
 
 
-def proves_infeasible(program: Program, proof: Node) -> None:
+def proves_infeasible(program: LinearProgram, proof: Node) -> None:
     """Reject unless `proof` shows that `program` has no point."""
     require(program.lower_bound(proof) is None, "lp", "the proof does not show infeasibility")
 
 
-def proves_optimal(program: Program, proof: Node, point: Mapping[str, Number]) -> Number:
+def proves_optimal(program: LinearProgram, proof: Node, point: Mapping[str, Number]) -> Number:
     """The optimum. Reject unless `point` is feasible and `proof` shows that none costs less."""
     cost = program.cost_of(point)
     require(program.lower_bound(proof) == cost, "lp", "the dual bound is not the cost of the fractional point")
@@ -52,7 +52,7 @@ class Assignment:
 
     def program(
         self, loads: Mapping[str, Bounds], cost: bool, allowed: Callable[[int], bool] = lambda edge: True
-    ) -> Program:
+    ) -> LinearProgram:
         """The LP on the `allowed` edges, with these load rows; its costs are the edges' if `cost`, else 0."""
         rows = {f"assign:{job}": bounds for job, bounds in self.degrees.items()}
         rows |= {f"capacity:{name}": self.counts(name) for name in self.machines if self.counts(name) != (None, None)}
@@ -61,7 +61,7 @@ class Assignment:
             rows["budget"] = None, self.budget
         if self.profit is not None:
             rows["profit"] = self.profit, None
-        program = Program(rows)
+        program = LinearProgram(rows)
         for edge, (machine, job) in enumerate(zip(*self.edges.end.values(), strict=True)):
             if allowed(edge):
                 entries = {
@@ -76,7 +76,9 @@ class Assignment:
                 program.columns[str(edge)] = self.costs[edge] if cost else 0, bounds, kept
         return program
 
-    def timed(self, allowed: Callable[[int], bool], guesses: Iterable[tuple[int, int]] = (), sense: int = 1) -> Program:
+    def timed(
+        self, allowed: Callable[[int], bool], guesses: Iterable[tuple[int, int]] = (), sense: int = 1
+    ) -> LinearProgram:
         """The LP that minimises T ≥ every load, or with `sense` -1 minimises −T for T ≤ every load."""
         program = self.program(dict.fromkeys(self.machines, (None, 0) if sense > 0 else (0, None)), False, allowed)
         program.columns["T"] = sense, (0, None), {f"load:{machine}": -1 for machine in self.machines}
