@@ -26,6 +26,8 @@ ONE = Q(1)
 
 MAX_DIGITS = 20_000
 MAX_EXPONENT = 1_000
+# With a denominator of more bits than this, reducing a sum to lowest terms costs far more than adding.
+LONG_BITS = 2_000
 
 _RATIO = re.compile(r"([+-]?)([0-9]+)\s*/\s*([0-9]+)")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
@@ -131,9 +133,18 @@ def approximate(value: Number | Fraction, digits: int) -> str:
     return f"{context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator))):g}"
 
 
+def seem_long(values: Vector) -> bool:
+    """Whether any of a few of these has a long denominator. It only chooses between two ways to the same result."""
+    return any(value.denominator.bit_length() > LONG_BITS for value in values[:: 1 + len(values) // 4])
+
+
 def total(values: Iterable[Number]) -> Q:
-    """The exact sum."""
-    return Q(sum(filter(None, values)))
+    """The exact sum. Long terms are added over one denominator, and reduced once."""
+    terms = list(filter(None, values))
+    if len(terms) < 4 or not seem_long(terms):
+        return Q(sum(terms))
+    bottom = _lcm(terms)
+    return Q(sum(term.numerator * (bottom // term.denominator) for term in terms), bottom)
 
 
 def dot(weights: Vector, point: Vector) -> Q:
@@ -160,7 +171,11 @@ def nearest_integer(value: Q) -> int:
 
 def common_denominator(values: Iterable[Number]) -> int:
     """The least positive integer that makes every value whole."""
+    return int(_lcm(values))
+
+
+def _lcm(values: Iterable[Number]) -> fmpz:
     result = fmpz(1)
     for value in values:
         result = result.lcm(value.denominator)
-    return int(result)
+    return result

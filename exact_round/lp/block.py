@@ -40,6 +40,12 @@ class Block:
             if (row := band.rows[band.nodes[item]]) != NO_ROW
         ]
 
+    def terms(self, items: Sequence[int]) -> Iterator[tuple[list[int], list[Q] | None]]:
+        """For each band, these items' rows, and their coefficients unless all are 1."""
+        for band in self.bands:
+            rows = list(map(band.rows.__getitem__, map(band.nodes.__getitem__, items)))
+            yield rows, None if band.values is None else list(map(band.values.__getitem__, items))
+
 
 class Lazy(Sequence[T]):
     """One field of a block's columns, each made when it is asked for, and then of the columns added later."""

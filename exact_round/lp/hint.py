@@ -3,6 +3,8 @@
 Interior point with crossover is several times quicker than HiGHS's simplex on assignment LPs. Those have far
 more columns than rows, and presolve finds nothing in them. The widest are sifted: rough prices show which columns
 are in doubt, the LP is solved on those with the rest on their bounds, and any other that prices out is added.
+
+Interior point grows faster than the number of rows, so a tall program is always sifted, and by the dual simplex.
 """
 
 from dataclasses import replace
@@ -12,7 +14,7 @@ import numpy as np
 
 from exact_round.lp.floating import Model, floating, typical
 from exact_round.lp.highs import basis_of, is_infeasible, is_optimal, run, solved
-from exact_round.lp.model import Basis, LinearProgram
+from exact_round.lp.model import TALL, Basis, LinearProgram
 from exact_round.lp.smoothing import rough_reduced_costs
 
 SIFT_FROM_COLUMNS = 10_000
@@ -23,6 +25,8 @@ DOUBTFUL_PER_ROW = 3
 PENALTY = 1e4
 TOLERANCE = 1e-9
 ROUNDS = 100
+# With Devex pricing, which costs a network less than steepest edges save.
+DUAL_SIMPLEX = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
 
 
 class _SeemsInfeasibleError(Exception):
@@ -33,9 +37,10 @@ class _SeemsInfeasibleError(Exception):
 def suggest(program: LinearProgram) -> Basis | None:
     """A basis that is optimal in floating point, or None if HiGHS finds none."""
     model, _ = floating(program)
-    if model.width >= max(SIFT_FROM_COLUMNS, 3 * KEPT_PER_ROW * model.height):
+    wide = model.width >= max(SIFT_FROM_COLUMNS, 3 * KEPT_PER_ROW * program.busy_rows)
+    if wide or (program.busy_rows >= TALL and not program.loose):
         try:
-            if (choice := _first_choice(program, model)) and (basis := _sifted(model, *choice)):
+            if (choice := _first_choice(program, model)) and (basis := _sifted(model, *choice, program.idle_rows)):
                 return basis
         except _SeemsInfeasibleError:
             return None
@@ -50,14 +55,14 @@ def suggest(program: LinearProgram) -> Basis | None:
 
 def _first_choice(program: LinearProgram, model: Model) -> tuple[Any, Any] | None:
     """The columns to start with, and which others rest on their upper bounds."""
-    first, count = program.loose.start, DOUBTFUL_PER_ROW * model.height
+    first, count = program.loose.start, DOUBTFUL_PER_ROW * program.busy_rows
     raised = np.zeros(model.width, dtype=bool)
     if not model.cost[:first].any() and first and (np.diff(model.starts[first:]) == 1).all():
         # Only feasibility is asked for, so one column is as good as another.
         return np.concatenate([_least(model.cost[:first], count), np.arange(first, model.width)]), raised
     if program.loose:
         return _by_interior_point(model)
-    reduced = rough_reduced_costs(model, count)
+    reduced = rough_reduced_costs(model, program.busy_rows if program.busy_rows >= TALL else count)
     # Prices that overfill the rows twice over have gone astray.
     filled = model.activity(np.where(reduced < 0, model.upper, model.lower))
     astray = (filled - model.row_upper).clip(min=0).sum() > np.abs(filled).sum() / 2
@@ -90,7 +95,7 @@ def _refuted(model: Model, duals: Any) -> bool:
     return bool((weights * np.where(weights > 0, lower, upper)).sum(where=np.abs(weights) > TOLERANCE) > 0)
 
 
-def _sifted(model: Model, kept: Any, raised: Any) -> Basis | None:
+def _sifted(model: Model, kept: Any, raised: Any, idle_rows: int = 0) -> Basis | None:
     """Solve on the `kept` columns, and add others until none prices out. None if that fails.
 
     HiGHS sees each column as its distance from where it rested. A row may be violated at a high price.
@@ -109,7 +114,9 @@ def _sifted(model: Model, kept: Any, raised: Any) -> Basis | None:
         start = start.with_slacks(rows, sign, PENALTY * typical(model.cost), 0.0, np.inf)
         variables.append(model.width + rows)
     violations = slice(len(kept), start.width)
-    highs = solved(start, solver="ipm", presolve="off")
+    busy_rows = model.height - idle_rows
+    method = DUAL_SIMPLEX if busy_rows >= TALL else {"solver": "ipm"}
+    highs = solved(start, presolve="on" if idle_rows else "off", **method)
     highs.setOptionValue("solver", "simplex")
     # The way each column that is left out could move.
     way = np.where(raised, -1, 1).astype(np.int8) * (model.lower < model.upper)
@@ -126,7 +133,7 @@ def _sifted(model: Model, kept: Any, raised: Any) -> Basis | None:
         if not len(wanted):
             basis = basis_of(highs, np.concatenate([*variables, model.width + np.arange(model.height)]))
             return Basis(basis.basic, basis.at_upper | set(np.flatnonzero(way < 0).tolist()))
-        wanted = wanted[_least(gains[wanted], DOUBTFUL_PER_ROW * model.height)]
+        wanted = wanted[_least(gains[wanted], DOUBTFUL_PER_ROW * busy_rows)]
         more = part(wanted)
         matrix = len(more.rows), more.starts[:-1], more.rows, more.values
         highs.addCols(more.width, more.cost, more.lower, more.upper, *matrix)

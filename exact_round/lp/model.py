@@ -1,18 +1,21 @@
 """A sparse linear program with bounds, a basis for it, and the three kinds of answer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import mul, sub
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exact_round.lp.block import Block, Entries, Lazy
-from exact_round.rational import ONE, ZERO, Q
+from exact_round.rational import ONE, ZERO, Q, common_denominator, seem_long, total
 
 if TYPE_CHECKING:
     from exact_round.lp.pricing import Arrays
 
 # From this many columns, a block is kept as it is and priced in bulk.
 BULK = 1_000
+# From this many busy rows, interior point and refinement are too slow, and give way to simplex methods.
+TALL = 8_000
 
 
 @dataclass
@@ -25,9 +28,11 @@ class LinearProgram:
     names: list[str | int] | Lazy[str | int] = field(default_factory=list)
     entries: list[Entries] | Lazy[Entries] = field(default_factory=list)
     cost: list[Q] | Lazy[Q] = field(default_factory=list)
-    lower: list[Q | None] | Lazy[Q | None] = field(default_factory=list)
-    upper: list[Q | None] | Lazy[Q | None] = field(default_factory=list)
+    lower: list[Q | None] = field(default_factory=list)
+    upper: list[Q | None] = field(default_factory=list)
     block: Block | None = None
+    idle_rows: int = 0
+    """How many rows are expected to stay slack. Only the choice of a method depends on it."""
 
     def add_row(self, name: str, lower: Q | None = None, upper: Q | None = None) -> int:
         """Add an empty row and return its index. Needs lower ≤ upper."""
@@ -62,7 +67,15 @@ class LinearProgram:
             return
         self.block, self.names, self.entries = block, Lazy(items, int), Lazy(items, block.entries)
         self.cost = Lazy(items, block.cost.__getitem__)
-        self.lower, self.upper = Lazy(items, block.lower.__getitem__), Lazy(items, block.upper.__getitem__)
+        self.lower, self.upper = (
+            list[Q | None](side if items == range(len(side)) else map(side.__getitem__, items))
+            for side in (block.lower, block.upper)
+        )
+
+    @property
+    def busy_rows(self) -> int:
+        """How many rows are not idle."""
+        return len(self.row_names) - self.idle_rows
 
     @cached_property
     def arrays(self) -> "Arrays":
@@ -88,13 +101,13 @@ class LinearProgram:
 
     def bounds(self, variable: int) -> tuple[Q | None, Q | None]:
         """Variables are numbered columns first, then rows."""
-        if (row := variable - len(self.names)) < 0:
+        if (row := variable - len(self.lower)) < 0:
             return self.lower[variable], self.upper[variable]
         return self.row_lower[row], self.row_upper[row]
 
     def without_cost(self) -> "LinearProgram":
         """A copy in which every column is free of charge."""
-        twin = LinearProgram(self.row_names, self.row_lower, self.row_upper)
+        twin = LinearProgram(self.row_names, self.row_lower, self.row_upper, idle_rows=self.idle_rows)
         if self.block:
             twin.add_block(replace(self.block, cost=[ZERO] * len(self.block.cost)))
         for c in self.loose:
@@ -103,12 +116,42 @@ class LinearProgram:
 
     def activity(self, x: Mapping[int, Q]) -> list[Q]:
         """The value of every row, where the columns have these values or else 0."""
-        rows = [ZERO] * len(self.row_names)
-        for column, value in x.items():
-            if value:
-                for row, coefficient in self.entries[column]:
-                    rows[row] += value if coefficient is ONE else coefficient * value
-        return rows
+        # The last list takes the terms of `NO_ROW`.
+        terms: list[list[Q]] = [[] for _ in range(len(self.row_names) + 1)]
+        held, loose = self._parted(column for column, value in x.items() if value)
+        values = [x[column] for column in held]
+        for rows, coefficients in self._bands(held):
+            for row, term in zip(rows, map(mul, values, coefficients) if coefficients else values, strict=True):
+                terms[row].append(term)
+        for column in loose:
+            for row, coefficient in self.entries[column]:
+                terms[row].append(x[column] if coefficient is ONE else coefficient * x[column])
+        return [total(each) if each else ZERO for each in terms[:-1]]
+
+    def reduced_costs(self, cost: Mapping[int, Q], duals: Sequence[Q]) -> dict[int, Q]:
+        """For each column in `cost`, that cost minus its entries weighted by their rows' duals."""
+        held, loose = self._parted(cost)
+        values, prices = [cost[column] for column in held], [*duals, ZERO]
+        for rows, coefficients in self._bands(held):
+            terms = map(prices.__getitem__, rows)
+            values = list(map(sub, values, map(mul, terms, coefficients) if coefficients else terms))
+        reduced = dict(zip(held, values, strict=True))
+        for column in loose:
+            value = cost[column]
+            for row, coefficient in self.entries[column]:
+                if dual := duals[row]:
+                    value -= dual if coefficient is ONE else dual * coefficient
+            reduced[column] = value
+        return reduced
+
+    def _parted(self, columns: Iterable[int]) -> tuple[list[int], list[int]]:
+        """Those that are in the block, and the others."""
+        columns, first = list(columns), self.loose.start
+        return [c for c in columns if c < first], [c for c in columns if c >= first]
+
+    def _bands(self, held: Sequence[int]) -> Iterable[tuple[list[int], list[Q] | None]]:
+        """`Block.terms`, by column."""
+        return self.block.terms(list(map(self.block.items.__getitem__, held))) if self.block else ()
 
 
 @dataclass
@@ -128,18 +171,14 @@ class Duals:
     rows: Sequence[Q]
     value: Q
 
-    def reduced_cost(self, column: int) -> Q:
-        """A column's cost minus its entries weighted by their rows' multipliers."""
-        value = self.cost[column]
-        for row, coefficient in self.program.entries[column]:
-            if dual := self.rows[row]:
-                value -= dual if coefficient is ONE else dual * coefficient
-        return value
+    def reduced_at(self, columns: Iterable[int]) -> dict[int, Q]:
+        """The reduced costs of these columns."""
+        return self.program.reduced_costs({column: self.cost[column] for column in columns}, self.rows)
 
     @cached_property
     def reduced(self) -> list[Q]:
         """Every reduced cost."""
-        return list(map(self.reduced_cost, range(len(self.cost))))
+        return list(self.reduced_at(range(len(self.cost))).values())
 
     @cached_property
     def leaning(self) -> dict[int, Q]:
@@ -147,7 +186,13 @@ class Duals:
         program, columns = self.program, []
         if program.block:
             columns = program.arrays.open_columns(self.rows, None if self.cost is program.cost else self.cost)
-        return {column: value for column in (*columns, *program.loose) if (value := self.reduced_cost(column))}
+        columns += program.loose
+        if not seem_long(list(filter(None, self.rows))):
+            return {column: value for column, value in self.reduced_at(columns).items() if value}
+        # Whole duals are far quicker to add, and only what is kept needs to be divided again.
+        scale = Q(common_denominator(self.rows))
+        scaled = program.reduced_costs({c: self.cost[c] * scale for c in columns}, [y * scale for y in self.rows])
+        return {c: value / scale for c, value in scaled.items() if value and (value < 0 or program.lower[c] != 0)}
 
     def used(self) -> list[str]:
         """The names of the rows that the proof needs."""

@@ -12,14 +12,16 @@ def check(program: LinearProgram, answer: Answer) -> None:
     """Raise `InvariantError` unless `answer` proves what its kind claims."""
     if isinstance(answer, Infeasible):
         _require(is_zero(answer.duals.cost), "the duals are those of another program")
-        _require(_bound(program, answer.duals) > 0, "no contradiction follows")
+        _require(dual_bound(program, answer.duals) > 0, "no contradiction follows")
         return
     for value, low, high in _with_bounds(program, answer.x, program.off_zero()):
         _require((low is None or value >= low) and (high is None or value <= high), "the point is out of bounds")
     if isinstance(answer, Optimal):
         cost = answer.duals.cost
         _require(cost is program.cost or list(cost) == list(program.cost), "the duals are those of another program")
-        _require(_bound(program, answer.duals) == dot(program.cost, answer.x), "the point's cost is not the dual bound")
+        _require(
+            dual_bound(program, answer.duals) == dot(program.cost, answer.x), "the point's cost is not the dual bound"
+        )
         return
     for rate, low, high in _with_bounds(program, answer.ray):
         _require(not rate or (high if rate > 0 else low) is None, "the ray meets a bound")
@@ -37,7 +39,7 @@ def _with_bounds(
     yield from zip(program.activity(values), program.row_lower, program.row_upper, strict=True)
 
 
-def _bound(program: LinearProgram, duals: Duals) -> Q:
+def dual_bound(program: LinearProgram, duals: Duals) -> Q:
     """Weak duality: cost·x = duals·rows + reduced·x, and each term is least at one of its bounds."""
     width = len(program.names)
     shaped = (len(duals.cost), len(duals.rows)) == (width, len(program.row_names))

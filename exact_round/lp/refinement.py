@@ -43,7 +43,7 @@ def _magnified(vertex: Vertex, contrary: bool) -> Basis | None:
     variables = [*columns, *range(width, width + model.height)]
 
     scale = scales[variables]
-    cost = np.concatenate([floats([duals.reduced_cost(column) for column in columns]), prices]) / scale
+    cost = np.concatenate([floats(list(duals.reduced_at(columns).values())), prices]) / scale
     cost /= np.abs(floats(list(wrong.values())) / scales[list(wrong)]).max() if wrong else typical(cost)
     if vertex.violations:
         scale /= (floats(vertex.gaps()) * scales[list(vertex.violations)]).max()

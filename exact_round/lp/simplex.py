@@ -119,7 +119,7 @@ class Vertex:
     def improving(self, duals: Duals) -> dict[int, Q]:
         """The resting variables whose move off their bound would lower the cost, in order."""
         at_upper, found = self.basis.at_upper, {}
-        reduced = {v: duals.reduced_cost(v) for v in at_upper if v < self.width and v not in duals.leaning}
+        reduced = duals.reduced_at(v for v in at_upper if v < self.width and v not in duals.leaning)
         for variable, value in (*duals.leaning.items(), *reduced.items(), *enumerate(duals.rows, self.width)):
             if not value or (variable in at_upper and value.p < 0):
                 continue

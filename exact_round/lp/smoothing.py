@@ -63,6 +63,11 @@ def _cheapest(model: Model) -> Any:
     return np.where(np.isfinite(cheapest) & (model.row_lower > 0) & np.isfinite(model.row_upper), cheapest, 0.0)
 
 
+def _inner(first: Any, second: Any) -> Any:
+    """`@` would wake BLAS's threads, which costs far more than the product."""
+    return (first * second).sum()
+
+
 @dataclass(frozen=True)
 class _Smoothed:
     model: Model
@@ -79,7 +84,7 @@ class _Smoothed:
             total = model.activity(share * room)
             side = np.where(duals != 0, np.sign(duals), 1.0 * (total < model.row_lower) - (total > model.row_upper))
             slope = np.where(side > 0, model.row_lower, np.where(side < 0, model.row_upper, total)) - total
-            if np.linalg.norm(slope / usual) <= CLOSE * np.linalg.norm(total / usual):
+            if np.square(slope / usual).sum() <= CLOSE**2 * np.square(total / usual).sum():
                 return duals, True
             weights, damping = room * share * (1 - share), DAMPING * np.abs(slope) * usual + 1e-6 * usual**2
             diagonal = np.bincount(model.rows, squares * weights[model.owners], model.height) + damping
@@ -106,13 +111,13 @@ class _Smoothed:
         """Solve (A·weights·Aᵀ + damping) step = slope roughly, on the rows where the diagonal's `inverse` is not 0."""
         model = self.model
         step, rest, way = np.zeros(model.height), slope.copy(), inverse * slope
-        size = first = rest @ way
+        size = first = _inner(rest, way)
         for _ in range(GRADIENT_STEPS):
             image = model.activity(weights * model.priced(way)) + damping * way
-            length = size / (way @ image)
+            length = size / _inner(way, image)
             step += length * way
             rest -= length * image
-            before, size = size, rest @ (inverse * rest)
+            before, size = size, _inner(rest, inverse * rest)
             if not size > first / 100:
                 break
             way = inverse * rest + size / before * way

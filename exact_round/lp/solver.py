@@ -1,10 +1,7 @@
 """Choose a starting basis, run the exact simplex, and recheck what it says."""
 
-from collections.abc import Callable
-from itertools import count
-
 from exact_round.errors import InvariantError
-from exact_round.lp.model import Answer, Basis, Duals, Infeasible, LinearProgram, Optimal, Unbounded
+from exact_round.lp.model import TALL, Answer, Basis, Duals, Infeasible, LinearProgram, Optimal, Unbounded
 from exact_round.lp.proof import check
 from exact_round.lp.simplex import Vertex, last_vertex, simplex
 from exact_round.rational import ONE, ZERO
@@ -21,7 +18,8 @@ def solve(program: LinearProgram) -> Answer:
     if len(program.names) + len(program.row_names) <= SMALL or not program.names:
         answer = simplex(program)
     elif (basis := _suggest(program)) is not None:
-        answer = simplex(program, basis, _refiner())
+        # In a tall program, refining once costs more than many pivots of a flow.
+        answer = simplex(program, basis, _Repair(flow_first=program.busy_rows >= TALL))
     else:
         answer = _without_optimal_hint(program)
     check(program, answer)
@@ -42,21 +40,24 @@ def _suggest(program: LinearProgram) -> Basis | None:
     return suggest(program)
 
 
-def _refiner() -> Callable[[Vertex], Basis | None]:
-    """Refine while that is of use, and give notice if many exact pivots follow."""
-    tries, pivots = REFINEMENTS, count(1)
+class _Repair:
+    """Offers a better basis in place of an exact pivot: by refinement while that is of use, or as a flow.
 
-    def leap(vertex: Vertex) -> Basis | None:
-        import logging
+    Where several vertices are optimal, the order of those two decides which is found, and so what a seed draws.
+    """
 
-        from exact_round.lp.refinement import refined
+    def __init__(self, flow_first: bool) -> None:
+        self._flow_from = 0 if flow_first else QUIET_PIVOTS - 1
+        self._refinements, self._pivots = REFINEMENTS, 0
+        self._movable: set[int] | None = set()
 
-        nonlocal tries
-        if tries and (basis := refined(vertex)):
-            tries -= 1
+    def __call__(self, vertex: Vertex) -> Basis | None:
+        if basis := self._as_flow(vertex) or self._refined(vertex):
             return basis
-        tries = 0
-        if next(pivots) == QUIET_PIVOTS:
+        self._pivots += 1
+        if self._pivots == QUIET_PIVOTS:
+            import logging
+
             logging.getLogger("exact_round").warning(
                 "warning: floating point found no optimal basis for an LP of %d rows and %d columns, so exact pivots "
                 "go on from there, which may be slow; numbers of very different sizes are the usual cause",
@@ -65,7 +66,25 @@ def _refiner() -> Callable[[Vertex], Basis | None]:
             )
         return None
 
-    return leap
+    def _refined(self, vertex: Vertex) -> Basis | None:
+        from exact_round.lp.refinement import refined
+
+        basis = refined(vertex) if self._refinements else None
+        self._refinements = self._refinements - 1 if basis else 0
+        return basis
+
+    def _as_flow(self, vertex: Vertex) -> Basis | None:
+        """Each call lets more variables move, so the calls end. The first that fails is the last."""
+        from exact_round.lp.flow import best_tree
+
+        if self._movable is None or self._pivots < self._flow_from or vertex.violations:
+            return None
+        wanted = vertex.improving(vertex.duals).keys() - self._movable
+        self._movable |= wanted | vertex.basis.basic
+        basis = best_tree(vertex, list(self._movable)) if wanted else None
+        if basis is None:
+            self._movable = None
+        return basis
 
 
 def _without_optimal_hint(program: LinearProgram) -> Answer:
@@ -77,10 +96,11 @@ def _without_optimal_hint(program: LinearProgram) -> Answer:
             if bound is not None:
                 elastic.add_column("violation", [(row, sign)], ONE)
                 rows.append(row)
-    basis, least = last_vertex(elastic, _suggest(elastic), _refiner())
+    basis, least = last_vertex(elastic, _suggest(elastic), _Repair(flow_first=False))
     if isinstance(least, Optimal) and least.duals.value > 0:
         return Infeasible(Duals(program, spread(width, {}, ZERO), least.duals.rows, least.duals.value))
     # The program is feasible after all, and this is a feasible basis: a row takes the place of its violation.
     rows += range(len(program.row_names))
     basic, at_upper = ({v if v < width else width + rows[v - width] for v in each} for each in vars(basis).values())
-    return simplex(program, Basis(basic, at_upper), _refiner())
+    # Floating point has already failed on these costs.
+    return simplex(program, Basis(basic, at_upper), _Repair(flow_first=True))

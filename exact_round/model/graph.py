@@ -21,7 +21,7 @@ from exact_round.model.fields import (
 )
 from exact_round.model.guarantees import Guarantee, Rounded, inside, span, verdict
 from exact_round.model.record import Key, Record
-from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable
+from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable, seem_long, total
 from exact_round.vectors import Integers, Ratios, is_zero, support
 
 T = TypeVar("T")
@@ -47,8 +47,11 @@ class Side:
 
     def sums(self, point: Vector, weights: Vector | None = None) -> list[Q]:
         """Each node's degree under `point`, or its total of `weights`."""
-        sums = [ZERO] * len(self.names)
-        for edge in support(point):
+        sums, edges = [ZERO] * len(self.names), support(point)
+        if len(edges) > 100 and seem_long([point[edge] for edge in edges[:: len(edges) // 4]]):
+            stars = self.group(edges)
+            return [total(point[e] if weights is None else weights[e] * point[e] for e in star) for star in stars]
+        for edge in edges:
             sums[self.of[edge]] += point[edge] if weights is None else weights[edge] * point[edge]
         return sums
 
@@ -209,6 +212,8 @@ class Fractional:
     def longest(self) -> list[Q]:
         """Each machine's longest time on a fractional edge."""
         times = self.graph.times
+        if is_zero(times):
+            return [ZERO] * len(self.graph.machines.names)
         return [max((times[e] for e in edges), default=ZERO) for edges in self.graph.machines.group(self.floating)]
 
     def load_ranges(self, below: bool, above: Number = 1, strict: bool = True) -> list[Data]:

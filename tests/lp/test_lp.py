@@ -7,7 +7,7 @@ import pytest
 from builders import program
 from reference import first_dependency, inner
 
-from exact_round import InvariantError, lp
+from exact_round import InvariantError, lp, rational
 from exact_round.lp import hint, proof, solver
 from exact_round.lp.model import Basis
 from exact_round.lp.simplex import simplex
@@ -145,3 +145,17 @@ def test_sifting_changes_no_optimum(monkeypatch, iterations, kept):
     assert lp.solve(built).duals.value == plain
     model, _ = hint.floating(built)
     assert len(hint._sifted(model, *hint._by_interior_point(model)).basic) == 12
+
+
+def test_long_numbers_change_no_answer(monkeypatch):
+    rng = random.Random(4)
+    programs = []
+    for _ in range(150):
+        cost, rows, bounds = random_lp(rng)
+        programs.append(program([Fraction(each, rng.randint(1, 9)) for each in cost], rows, bounds))
+    plain = [lp.solve(built) for built in programs]
+    monkeypatch.setattr(rational, "LONG_BITS", 0)
+    for built, expected in zip(programs, plain, strict=True):
+        assert lp.solve(built).proof() == expected.proof()
+    terms = [Fraction(rng.randint(-99, 99), rng.randint(1, 99)) for _ in range(50)]
+    assert fraction(rational.total([3, *map(rational.rational, terms)])) == 3 + sum(terms)

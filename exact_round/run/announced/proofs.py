@@ -8,8 +8,7 @@ from typing import Any
 from exact_round import lp
 from exact_round.errors import InputError, InvariantError
 from exact_round.lp.model import Duals
-from exact_round.lp.proof import _bound as dual_bound
-from exact_round.lp.proof import check
+from exact_round.lp.proof import check, dual_bound
 from exact_round.model.fields import Data, count, list_of, mapping, number, one_of, record, within
 from exact_round.model.relaxation import Relaxation, Solution
 from exact_round.rational import ZERO, Q
