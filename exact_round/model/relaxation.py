@@ -17,6 +17,9 @@ from exact_round.model.groups import Groups
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.vectors import spread, support
 
+ONE_GROUP_IN = 16
+"""About one group in so many is expected to end at a limit. This guess affects only the LP's speed."""
+
 
 @dataclass(frozen=True)
 class Relaxation:
@@ -113,6 +116,7 @@ def _group_bands(program: lp.LinearProgram, groups: Groups, size: int) -> list[l
         for edge in edges:
             nodes[edge] = node
         rows.append(program.add_row(f"group:{groups.names[group]}", bounds[least], bounds[most]))
+    program.idle_rows = len(groups.limited) - len(groups.limited) // ONE_GROUP_IN
     return [lp.Band(rows, nodes) for rows, nodes in bands]
 
 
