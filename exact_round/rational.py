@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from flint import fmpq, fmpz
 
@@ -88,9 +88,22 @@ def rational(value: object) -> Q:
 _FRACTION_ZERO = Fraction(0)
 
 
+@numbers.Rational.register
+class _InLowestTerms(NamedTuple):
+    """`Fraction` copies a rational as it is, where it would reduce two integers again."""
+
+    numerator: int
+    denominator: int
+
+
 def fraction(value: Number) -> Fraction:
     """The public form of a number."""
-    return Fraction(int(value.numerator), int(value.denominator)) if value else _FRACTION_ZERO
+    if not value:
+        return _FRACTION_ZERO
+    top, bottom = int(value.numerator), int(value.denominator)
+    if bottom.bit_length() > LONG_BITS:
+        return Fraction(cast(numbers.Rational, _InLowestTerms(top, bottom)))
+    return Fraction(top, bottom)
 
 
 def public(data: Any) -> Any:

@@ -8,7 +8,7 @@ threshold, and a singular matrix simply leaves some rows and columns without a p
 from collections.abc import Mapping
 from heapq import heapify, heappop, heappush
 
-from exact_round.rational import ZERO, Q
+from exact_round.rational import ZERO, Q, total
 
 
 class Factor:
@@ -64,7 +64,7 @@ class Factor:
                     work[other] = work.get(other, ZERO) - multiple * value
         x: dict[int, Q] = {}
         for row, column, pivot, rest, _ in reversed(self._steps):
-            known = sum((entry * x[key] for key, entry in rest.items() if key in x), ZERO)
+            known = total([entry * x[key] for key, entry in rest.items() if key in x]) if rest else ZERO
             if value := work.get(row, ZERO) - known:
                 x[column] = value / pivot
         return x
@@ -79,5 +79,6 @@ class Factor:
                 for key, entry in rest.items():
                     work[key] = work.get(key, ZERO) - entry * value
         for row, _, _, _, multiples in reversed(self._steps):
-            y[row] -= sum((multiple * y[other] for other, multiple in multiples if other in y), ZERO)
+            if multiples:
+                y[row] -= total([multiple * y[other] for other, multiple in multiples if other in y])
         return y

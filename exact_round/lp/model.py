@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 BULK = 1_000
 # From this many busy rows, interior point and refinement are too slow, and give way to simplex methods.
 TALL = 8_000
+# What a brief proof has in place of its reduced costs.
+DERIVED = "derived"
 
 
 @dataclass
@@ -198,13 +200,14 @@ class Duals:
         """The names of the rows that the proof needs."""
         return [name for name, dual in zip(self.program.row_names, self.rows, strict=True) if dual]
 
-    def written(self, kind: str) -> dict[str, Any]:
-        """The proof as a certificate holds it."""
+    def written(self, kind: str, brief: bool = False) -> dict[str, Any]:
+        """The proof as a certificate holds it. A `brief` one leaves the reduced costs to the checker."""
+        names = self.program.names
         return {
             "kind": kind,
             "value": self.value,
             "duals": {k: v for k, v in zip(self.program.row_names, self.rows, strict=True) if v},
-            "reduced_costs": {str(k): v for k, v in zip(self.program.names, self.reduced, strict=True) if v},
+            "reduced_costs": DERIVED if brief else {str(k): v for k, v in zip(names, self.reduced, strict=True) if v},
         }
 
 
@@ -214,10 +217,11 @@ class Optimal:
 
     x: Sequence[Q]
     duals: Duals
+    basis: Basis | None = field(default=None, compare=False)
 
-    def proof(self) -> dict[str, Any]:
+    def proof(self, brief: bool = False) -> dict[str, Any]:
         """The proof as a certificate holds it."""
-        return self.duals.written("bound")
+        return self.duals.written("bound", brief)
 
 
 @dataclass(frozen=True)
@@ -226,9 +230,9 @@ class Infeasible:
 
     duals: Duals
 
-    def proof(self) -> dict[str, Any]:
+    def proof(self, brief: bool = False) -> dict[str, Any]:
         """The proof as a certificate holds it."""
-        return self.duals.written("infeasible")
+        return self.duals.written("infeasible", brief)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from exact_round.errors import InvariantError
 from exact_round.lp.model import Answer, Duals, Infeasible, LinearProgram, Optimal
-from exact_round.rational import ZERO, Q, dot
+from exact_round.rational import Q, dot, total
 from exact_round.vectors import is_zero, support
 
 
@@ -44,14 +44,15 @@ def dual_bound(program: LinearProgram, duals: Duals) -> Q:
     width = len(program.names)
     shaped = (len(duals.cost), len(duals.rows)) == (width, len(program.row_names))
     _require(duals.program is program and shaped, "the duals are those of another program")
-    bound = ZERO
+    terms = []
     for variable, weight in (*duals.leaning.items(), *enumerate(duals.rows, width)):
         if weight:
             side = program.bounds(variable)[weight.p < 0]
             if side is None:
                 _require(False, "a multiplier leans on a missing bound")
             elif side:
-                bound += weight * side
+                terms.append(weight * side)
+    bound = total(terms)
     _require(bound == duals.value, "the duals do not give their stated value")
     return bound
 

@@ -39,7 +39,7 @@ def last_vertex(
             basis, stalled = vertex.exchanged(entering, leaving, at_upper), not length
         vertex = Vertex(program, basis)
     if not vertex.violations:
-        return vertex.basis, Optimal(vertex.columns(vertex.values), vertex.duals)
+        return vertex.basis, Optimal(vertex.columns(vertex.values), vertex.duals, vertex.basis)
     return vertex.basis, Infeasible(Duals(program, vertex.columns({}), vertex.phase.rows, total(vertex.gaps())))
 
 

@@ -13,11 +13,14 @@ REFINEMENTS = 20
 QUIET_PIVOTS = 25
 
 
-def solve(program: LinearProgram) -> Answer:
-    """An optimal vertex with duals, a proof of infeasibility, or an unbounded ray; always rechecked."""
+def solve(program: LinearProgram, near: Basis | None = None) -> Answer:
+    """An optimal vertex with duals, a proof of infeasibility, or an unbounded ray; always rechecked.
+
+    `near` is the optimal basis of a program that differs very little from this one, and spares asking HiGHS.
+    """
     if len(program.names) + len(program.row_names) <= SMALL or not program.names:
         answer = simplex(program)
-    elif (basis := _suggest(program)) is not None:
+    elif (basis := near or _suggest(program)) is not None:
         # In a tall program, refining once costs more than many pivots of a flow.
         answer = simplex(program, basis, _Repair(flow_first=program.busy_rows >= TALL))
     else:
@@ -26,9 +29,9 @@ def solve(program: LinearProgram) -> Answer:
     return answer
 
 
-def minimise(program: LinearProgram) -> Optimal | Infeasible:
+def minimise(program: LinearProgram, near: Basis | None = None) -> Optimal | Infeasible:
     """`solve`, for a program whose cost is bounded below."""
-    answer = solve(program)
+    answer = solve(program, near)
     if isinstance(answer, Unbounded):
         raise InvariantError("the LP's proof", "a bounded program has an unbounded ray")
     return answer

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import lcm
 from typing import TypeAlias
 
-from proofs_check.checker.reading import Node, Number, require
+from proofs_check.checker.reading import Node, Number, require, tidy
 
 Bounds: TypeAlias = tuple[Number | None, Number | None]
 
@@ -47,23 +48,22 @@ class LinearProgram:
         """
         infeasible = proof.only("kind value duals reduced_costs")["kind"].text(["bound", "infeasible"]) != "bound"
         duals = proof["duals"].point()
-        reduced = proof["reduced_costs"].point()
+        stated = None if proof["reduced_costs"].value == "derived" else proof["reduced_costs"].point()
         require(duals.keys() <= self.rows.keys(), "dual", "a dual belongs to no row")
-        require(reduced.keys() <= self.columns.keys(), "dual", "a reduced cost belongs to no column")
-        bound = sum(_least(dual, self.rows[row], row) for row, dual in duals.items())
+        require((stated or {}).keys() <= self.columns.keys(), "dual", "a reduced cost belongs to no column")
+        # All is multiplied by the duals' common denominator, since reducing every term would take most of the time.
+        scale = lcm(*(dual.denominator for dual in duals.values()))
+        duals = {row: dual.numerator * (scale // dual.denominator) for row, dual in duals.items()}
+        scaled = sum(_least(dual, self.rows[row], row) for row, dual in duals.items())
         for name, (cost, bounds, entries) in self.columns.items():
-            # The sum is kept as top/bottom, since reducing every term would take most of the time.
-            stated = reduced.get(name, 0)
-            top, bottom = stated.numerator, stated.denominator
-            for row, coefficient in entries.items():
-                if row in duals:
-                    term = duals[row].numerator * coefficient.numerator
-                    under = duals[row].denominator * coefficient.denominator
-                    top, bottom = top * under + term * bottom, bottom * under
-            cost = 0 if infeasible else cost
-            require(top * cost.denominator == cost.numerator * bottom, "dual", f"the reduced cost of {name} is wrong")
-            if least := _least(stated, bounds, name):
-                bound += least
+            priced = sum(duals[row] * coefficient for row, coefficient in entries.items() if row in duals)
+            reduced = (0 if infeasible else cost * scale) - priced
+            if stated is not None:
+                claim = stated.get(name, 0)
+                agree = reduced * claim.denominator == claim.numerator * scale
+                require(agree, "dual", f"the reduced cost of {name} is wrong")
+            scaled += _least(reduced, bounds, name)
+        bound = tidy(Fraction(scaled, scale))
         require(bound == proof["value"].number(), "dual", "the duals do not give the stated value")
         require(bound > 0 or not infeasible, "dual", "the duals give no contradiction")
         return None if infeasible else bound

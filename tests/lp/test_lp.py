@@ -159,3 +159,16 @@ def test_long_numbers_change_no_answer(monkeypatch):
         assert lp.solve(built).proof() == expected.proof()
     terms = [Fraction(rng.randint(-99, 99), rng.randint(1, 99)) for _ in range(50)]
     assert fraction(rational.total([3, *map(rational.rational, terms)])) == 3 + sum(terms)
+
+
+def test_a_long_number_becomes_the_same_fraction():
+    top, bottom = -(3**2000), 2**3001
+    assert fraction(Q(top, bottom)).as_integer_ratio() == (top, bottom)
+    assert fraction(Q(top, bottom)) * 2 == Fraction(2 * top, bottom)
+
+
+def test_a_near_basis_spares_asking_highs(solve, monkeypatch):
+    near = solve(program([1, 2], [([1, 1], 1, 1), ([3, 1], None, 2)])).basis
+    monkeypatch.delattr(hint, "suggest")
+    assert solve(program([1, 2], [([1, 1], 1, 1), ([5, 1], None, 2)]), near).x == (Q(1, 4), Q(3, 4))
+    assert solve(program([2, 1], [([1, 1], 1, 1), ([5, 1], None, 2)]), near).x == (0, 1)
