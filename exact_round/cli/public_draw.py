@@ -92,8 +92,7 @@ def confirm_command(
         screen.unbroken(f"Plan's digest: {found.details['digest']}")
         if found.holds:
             screen.unbroken(f"Assignment's fingerprint: {found.details['fingerprint']}")
-        unread = found.details.get("columns_not_checked", ())
-        screen.notes([f"The column {title!r} was not checked." for title in unread] + [WHAT_IS_LEFT] * found.holds)
+            screen.notes([WHAT_IS_LEFT])
     if not found.holds:
         raise SystemExit(1)
 

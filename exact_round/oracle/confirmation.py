@@ -40,8 +40,6 @@ def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, e
     seed, digest = whole_seed(seed), _digest(digest)
     listed = _read(assignment, checked, encoding)
     details: Data = {"seed": seed, "digest": plan.digest, "rule": plan.head["rule"]}
-    if listed.unread:
-        details["columns_not_checked"] = list(listed.unread)
 
     def ending(guarantees: Sequence[Guarantee], cost: Fraction | None = None) -> Check:
         return Check(checked.problem, plan.method, guarantees, {}, cost, details)
@@ -82,7 +80,13 @@ def _read(assignment: Any, checked: Instance, encoding: str | None) -> Assignmen
         content = read_bytes(path)
         if is_json(content):
             return _from_vector(read_result(content, encoding)[0], checked)
-        return read_assignment(content, checked, encoding)
+        table = read_assignment(content, checked, encoding)
+        # Such a column could show its readers another assignment than the one that is checked.
+        if table.unread:
+            raise InputError(
+                f"the column {table.unread[0]!r} is no part of the draw, so it cannot be confirmed; remove it"
+            )
+        return table
 
 
 def _from_vector(rounded: Any, checked: Instance) -> Assignment:
