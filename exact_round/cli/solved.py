@@ -6,7 +6,6 @@ from exact_round.cli import improved, sections
 from exact_round.cli.cells import is_table
 from exact_round.cli.display import Screen
 from exact_round.cli.trace import show_trace
-from exact_round.errors import counted
 from exact_round.run.instance import origin_of
 from exact_round.run.overview import Overview
 from exact_round.run.result import Result, run_of
@@ -47,7 +46,7 @@ def _show_overview(screen: Screen, result: Result, found: Overview) -> None:
     if summary := origin_of(checked).summary:
         screen.line(f"read as {summary}")
     if warnings := len(checked.warnings):
-        screen.line(f"Check the {counted(warnings, 'warning')} above, on standard error, before you use this.", "bold")
+        screen.line(f"Warnings: {warnings:,}, printed above on standard error. Read them before you use this.", "bold")
     for section in sections.sections(found, result, worst=5):
         if section.rows:
             screen.table(section.title, section.rows)

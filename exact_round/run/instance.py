@@ -1,5 +1,6 @@
 """Checked instances, and the options that go with them."""
 
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -80,16 +81,18 @@ class Instance:
         """What is legal but probably not meant."""
         problem = PROBLEMS[self.problem]
         record = self._record
-        return [
-            *self._remarks,
-            *look_alikes(record, problem.ends),
-            *problem.warnings(record),
-            *problem.residues(record),
-        ]
+        found = [*look_alikes(record, problem.ends), *problem.warnings(record), *problem.residues(record)]
+        return [*self._remarks, *(_with_nouns(message, self._origin.words) for message in found)]
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the shape of its JSON file, with every number a `Fraction` or an `int`."""
         return {key: public(value) for key, value in self._record.to_data().items()}
+
+
+def _with_nouns(message: str, words: Mapping[str, str]) -> str:
+    """The table's own noun before each quoted name. The names themselves are left as they are."""
+    quoted = r"""(\w+) ('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+    return re.sub(quoted, lambda found: f"{words.get(found[1], found[1])} {found[2]}", message)
 
 
 def record_of(checked: Instance) -> Record:

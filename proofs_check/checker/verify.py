@@ -53,6 +53,10 @@ def verify(certificate: Mapping[str, Any] | bytes | str) -> Verdict:
 
 def _verify(top: Node) -> Verdict:
     instance, result = top["instance"], top["result"]
+    if top["plan"].value is not None and top["steps"].value is None:
+        raise top.bad(
+            "this is a plan, with no steps; `exact-round solve PLAN --seed N --certificate OUT` certifies its draw"
+        )
     for version in top["format"], instance["format"] if "format" in dict(instance.pairs()) else top["format"]:
         if version.count() != 1:
             raise version.bad("this version reads format 1 only")

@@ -1,5 +1,6 @@
 """What a chair sees first, on the screen and in the report."""
 
+import html
 import random
 import re
 from collections import Counter
@@ -63,7 +64,7 @@ def test_the_screen_and_the_report_lead_with_what_a_chair_needs_in_her_words(bid
         places = [text.index(part) for part in order + last]
         assert places == sorted(places)
         assert not re.search(r"\bmachine|\bjobs?\b[^-]|\d/\d", text[text.index("Conflicts") :])
-    assert "spelt nearly alike" in page
+    assert "reviewer 'ann' and reviewer 'Ann' are read as two" in html.unescape(page)
 
 
 def test_a_barred_pair_that_was_assigned_would_be_counted(bids):

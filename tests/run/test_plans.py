@@ -215,3 +215,8 @@ def test_a_certificate_cannot_claim_another_plan(path, value):
         verify(changed(certificate, path, value))
     with pytest.raises(Malformed):
         verify(certificate | {"plan": []})
+
+
+def test_the_checker_tells_a_plan_from_a_certificate():
+    with pytest.raises(Malformed, match="this is a plan"):
+        verify(stored("polytope"))
