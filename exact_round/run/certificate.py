@@ -6,6 +6,7 @@ from typing import Any
 from exact_round.model.fields import Data
 from exact_round.model.plan import Options
 from exact_round.rational import Q, exact
+from exact_round.run.packing import packed_if_brief
 from exact_round.walk.move import Move
 
 FORMAT = 1
@@ -15,7 +16,7 @@ def certificate(
     instance: Data, options: Options, proof: Data | None, moves: Sequence[tuple[Move, bool]], result: Data
 ) -> Data:
     """Plain data, ready for `json.dump`."""
-    return {
+    data = {
         "format": FORMAT,
         "instance": written(instance),
         "method": options.method,
@@ -25,6 +26,7 @@ def certificate(
         "steps": [_step(move, up) for move, up in moves],
         "result": written(result),
     }
+    return packed_if_brief(data)
 
 
 def _step(move: Move, up: bool) -> Data:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from proofs_check.checker.digests import fingerprint, plan_digest
+from proofs_check.checker.packing import unpacked
 from proofs_check.checker.problems import CHECKERS
 from proofs_check.checker.reading import Node, Rejected, parse, require
 from proofs_check.checker.replay import Steps
@@ -48,7 +49,7 @@ def verify(certificate: Mapping[str, Any] | bytes | str) -> Verdict:
     with _long_integers():
         if isinstance(certificate, str):
             certificate = certificate.encode(errors="surrogatepass")
-        return _verify(Node(parse(certificate) if isinstance(certificate, bytes) else certificate))
+        return _verify(unpacked(Node(parse(certificate) if isinstance(certificate, bytes) else certificate)))
 
 
 def _verify(top: Node) -> Verdict:
@@ -59,7 +60,7 @@ def _verify(top: Node) -> Verdict:
         )
     for version in top["format"], instance["format"] if "format" in dict(instance.pairs()) else top["format"]:
         if version.count() != 1:
-            raise version.bad("this version reads format 1 only")
+            raise version.bad("this version reads certificates in formats 1 and 2, and instances in format 1")
     top.only("format instance method objective coins lp steps result plan")
     problem = instance["problem"].text(list(CHECKERS))
     coins = top["coins"].text(["sha256", "cost", "external"])

@@ -13,6 +13,9 @@ from exact_round.model.record import Record
 from exact_round.problems.overlay.network import Overlay
 from exact_round.rational import ONE, ZERO, Q
 
+# A proof is brief if its reduced costs would take about this many characters.
+BRIEF_FROM = 5_000_000
+
 
 def lp_color(overlay: Overlay) -> lp.LinearProgram:
     """The columns are the edges, then the reflectors' z, then the feeds' y."""
@@ -61,27 +64,29 @@ class Relaxed:
 
     def proof(self) -> Data:
         """The LPs' part of a certificate."""
-        written = {"generous": self.refutation is not None, **_optimum(self.answer)}
+        brief = len(self.answer.x) * len(str(self.answer.duals.value)) >= BRIEF_FROM
+        written = {"generous": self.refutation is not None, **_optimum(self.answer, brief)}
         if self.refutation:
-            written["strict_proof"] = self.refutation.proof()
+            written["strict_proof"] = self.refutation.proof(brief)
         if self.lower is not self.answer:
-            written["generous_lp"] = _optimum(self.lower)
+            written["generous_lp"] = _optimum(self.lower, brief)
         return written
 
 
 def relax(record: Record, strict: Overlay) -> Relaxed:
     """Solve the strict LP and, where logarithms make it differ, the generous one."""
     generous = Overlay.read(record, generous=True) if strict.risks else strict
-    lower = lp.minimise(lp_color(generous))
+    answer = lower = lp.minimise(lp_color(strict))
+    if generous != strict:
+        lower = lp.minimise(lp_color(generous), answer.basis if isinstance(answer, lp.Optimal) else None)
     if isinstance(lower, lp.Infeasible):
         conflict = [row for row in lower.duals.used() if not row.startswith(("fed:", "open:"))]
         raise InfeasibleError(conflict, {"generous": bool(strict.risks), "proof": lower.proof()}, lower)
-    answer = lower if generous == strict else lp.minimise(lp_color(strict))
     if isinstance(answer, lp.Infeasible):
         return Relaxed(generous, lower, lower, answer)
     return Relaxed(strict, answer, lower)
 
 
-def _optimum(answer: lp.Optimal) -> Data:
+def _optimum(answer: lp.Optimal, brief: bool) -> Data:
     point = zip(answer.duals.program.names, answer.x, strict=True)
-    return {"proof": answer.proof(), "point": {str(name): value for name, value in point if value}}
+    return {"proof": answer.proof(brief), "point": {str(name): value for name, value in point if value}}
