@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -18,65 +19,101 @@ _TARGETS = "csv", "report", "certificate", "vipr", "covariance", "announce"
 """The options that write a file, which must not be a side file."""
 
 _FIELDS = {
-    "capacity": "Each machine's or person's capacity.",
-    "minimum": "For matching: each machine's least number of jobs.",
-    "limit": "Each machine's load limit.",
-    "requirement": "Each job's requirement.",
-    "max_x": "The most that any edge's x may be.",
-    "budget": "The budget.",
-    "profit": "The profit required.",
-    "job_profit": "Each job's profit.",
-    "fairness": "Each job's least probability of running.",
-    "epsilon": "For outliers: ε.",
-    "lambda": "For max-min: λ.",
-    "fanout": "Each reflector's fanout.",
-    "reliability": "Each demand's reliability.",
-    "boost": "For overlay: the first stage's boost.",
+    "Fields of matching (these override the file)": {
+        "capacity": "The most jobs that each machine may get. Also for schedule, and for the persons of max-min.",
+        "minimum": "The fewest jobs that each machine must get.",
+        "requirement": "How many machines each job needs. [default: 1]",
+        "max_x": "The highest chance that any one pair may have, such as 1/2. [default: 1]",
+    },
+    "Fields of schedule": {
+        "limit": "The most time that each machine's jobs may take in the LP.",
+        "budget": "The most that the assignment may cost. Also for outliers and fair-outliers.",
+    },
+    "Fields of outliers and fair-outliers": {
+        "profit": "The total profit that the jobs which run must earn; for fair-outliers, on average.",
+        "job_profit": "What each job earns if it runs. [default: 1]",
+        "epsilon": "For outliers: the cost may reach 1 + N times the budget. A smaller N is slower. [default: 1/10]",
+        "fairness": "For fair-outliers: the least chance of running that each job has. [default: 0]",
+    },
+    "Fields of max-min": {
+        "lambda": "For the method configuration: a good is big if it is worth at least 1/N of the target value. "
+        "[default: the paper's formula]",
+    },
+    "Fields of overlay": {
+        "fanout": "The most copies of streams that each reflector may send.",
+        "reliability": "The least chance that each sink receives a packet of a stream that it demands.",
+        "boost": "What the first stage multiplies the LP's chances by before it draws. [default: 64 ln(demands)]",
+    },
 }
+_FIELD_NAMES = [name for fields in _FIELDS.values() for name in fields]
+_ONE_FILE = "machines", "jobs", "capacities"
 
 
-class ReadingOption(click.Option):
-    """An option that the help lists under its own heading."""
+class SectionOption(click.Option):
+    """An option that the help lists under the heading `section`."""
+
+    def __init__(self, *args: Any, section: str, **more: Any) -> None:
+        super().__init__(*args, **more)
+        self.section = section
 
 
 class FileCommand(click.Command):
-    """A command whose help shows its own options first, and then those for reading."""
+    """A command whose help shows its own options first, and then each section's."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for title, kind in ("Options", click.Option), ("Reading the file", ReadingOption):
-            options = (each for each in self.get_params(ctx) if type(each) is kind)
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for option in self.get_params(ctx):
+            if isinstance(option, click.Option) and (row := option.get_help_record(ctx)):
+                sections.setdefault(getattr(option, "section", "Options"), []).append(row)
+        for title, rows in sections.items():
             with formatter.section(title):
-                formatter.write_dl([row for each in options if (row := each.get_help_record(ctx))])
+                formatter.write_dl(rows)
 
 
-def _option(name: str, metavar: str, text: str, **more: Any) -> Any:
-    return click.option(f"--{name.replace('_', '-')}", cls=ReadingOption, metavar=metavar, help=text, **more)
+def _option(section: str, name: str, metavar: str, text: str, **more: Any) -> Any:
+    flag = f"--{name.replace('_', '-')}"
+    return click.option(flag, cls=SectionOption, section=section, metavar=metavar, help=text, **more)
 
+
+_any = partial(_option, "Reading any file")
+_table = partial(_option, "Reading a table")
+_side = partial(_option, "Side files (a header is optional, and further columns are allowed)", multiple=True)
 
 file_options = stack(
     [
-        _option("problem", "P", "The problem. A table needs it; a JSON file names its own."),
-        _option("snap", "TOL", "Move x, by at most TOL an edge, to an exactly feasible point."),
-        _option("instance", "K", "Which instance of an OR-Library file, from 1.", type=int),
-        _option("encoding", "NAME", "The file's code page, such as cp1252."),
-        _option("column", "FIELD=HEADER", "Read a field from the column with this header.", multiple=True),
-        _option("ignore", "HEADER", "Skip this column.", multiple=True),
-        _option("maximize", "HEADER", "Maximise the score in this column."),
-        _option("matrix", "FIELD", "The table is a labelled matrix of this field."),
-        _option("decimal", "point|comma", "The decimal mark, where the cells do not show it."),
-        _option("sheet", "NAME", "The sheet of an xlsx workbook, or the array of an npz file."),
-        _option("header", "NAMES", "The table has no header row; these are its columns, with commas."),
-        _option("no_labels", "", "The table is a matrix with no names.", is_flag=True),
-        _option("transpose", "", "The matrix's rows are jobs.", is_flag=True),
-        _option(
-            "words", "WORD=SCORE,…", "Scores for bids in words. The score 'barred' forbids the pair.", multiple=True
+        _any(
+            "problem",
+            "NAME",
+            "What the file describes: bipartite, matching, schedule, outliers, fair-outliers, max-min, overlay or "
+            "polytope. A table needs it; a JSON file names its own.",
         ),
-        _option("missing", "SCORE", "The score of a blank cell, and of a pair that the table leaves out."),
-        _option("default", "FIELD=N", "Fill a field only where the file leaves it blank.", multiple=True),
-        _option("constraints", "FILE", "Rows of job, machine and -1 (barred), 0 or 1 (forced).", multiple=True),
-        _option("capacities", "FILE", "Rows of machine and capacity.", multiple=True),
-        _option("keep_headers", "", "Write --csv with the table's own headers and scores.", is_flag=True),
-        *(_option(name, "N", text) for name, text in _FIELDS.items()),
+        _any("snap", "TOL", "Repair a floating-point x: move each value by at most TOL, to an exactly feasible point."),
+        _any("instance", "K", "Which of an OR-Library file's instances to read, from 1. [default: 1]", type=int),
+        _any("encoding", "NAME", "The code page of a file that is not Unicode, such as cp1251."),
+        _any("default", "FIELD=N", "Give a field this value only where the file leaves it blank.", multiple=True),
+        _table("maximize", "HEADER", "Maximise the score in this column, or in the cells of a matrix."),
+        _table("column", "FIELD=HEADER", "Read a field from this column, as in machine=email.", multiple=True),
+        _table("ignore", "HEADER", "Skip this column, or this row of a matrix.", multiple=True),
+        _table("header", "NAMES", "Name the columns of a table that has no header, as in paper,reviewer,score."),
+        _table("matrix", "FIELD", "Read the table as a matrix whose cells are this field, such as x, cost or time."),
+        _table("transpose", "", "Read the matrix's rows as jobs and its columns as machines.", is_flag=True),
+        _table("no_labels", "", "Read a matrix with no names, and number its rows and columns from 0.", is_flag=True),
+        _table(
+            "words",
+            "WORD=SCORE,…",
+            "Score bids that are words, as in yes=2,maybe=1,conflict=barred. 'barred' forbids the pair.",
+            multiple=True,
+        ),
+        _table("missing", "SCORE", "Give this score to each blank cell, and to each pair that the table leaves out."),
+        _table("decimal", "point|comma", "Say which is the decimal mark, where cells such as 1,234 leave it open."),
+        _table("sheet", "NAME", "Read this sheet of an xlsx workbook, or this array of an npz file."),
+        _table("keep_headers", "", "Write --csv with the table's own headers, and each pair's score.", is_flag=True),
+        _side("machines", "FILE", "The roster of machines, such as reviewers, with any of their fields."),
+        _side("jobs", "FILE", "The roster of jobs, such as papers. A name outside a roster is an error."),
+        _side("conflicts", "FILE", "Forbid every pair in this file. It may be repeated."),
+        _side("constraints", "FILE", "Rows of job, machine and -1 (forbid), 0 or 1 (force). It may be repeated."),
+        _side("capacities", "FILE", "Rows of machine and capacity. Unlike a roster, it may list only some."),
+        *(_option(title, name, "N", text) for title, fields in _FIELDS.items() for name, text in fields.items()),
     ]
 )
 
@@ -88,7 +125,7 @@ def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
         if not equals:
             raise InputError(f"{usage}, not {pair!r}")
         if name.strip().lower() == "conflict" and pairs.get(name, value) != value:
-            raise InputError("--column: only one column can mark conflicts; give the others with --constraints")
+            raise InputError("--column: only one column can mark conflicts; give the others with --conflicts")
         pairs[name] = value
     return pairs
 
@@ -101,15 +138,17 @@ def open_instance(path: str, options: dict[str, Any]) -> "Instance":
 
     context = click.get_current_context(silent=True)
     targets = [context.params.get(name) for name in _TARGETS] if context else []
-    check_targets(targets, [*options["constraints"], *options["capacities"]])
-    if len(options["capacities"]) > 1:
-        raise InputError("--capacities takes one file; join them first")
+    check_targets(targets, [file for name in (*_ONE_FILE, "conflicts", "constraints") for file in options[name]])
 
-    rest = {key: value for key, value in options.items() if key not in _FIELDS and key != "column"}
+    rest = {key: value for key, value in options.items() if key not in _FIELD_NAMES and key != "column"}
+    for name in _ONE_FILE:
+        if len(options[name]) > 1:
+            raise InputError(f"--{name} takes one file; join them first")
+        rest[name] = next(iter(options[name]), None)
     columns = _pairs("--column takes FIELD=HEADER", options["column"])
     rest["default"] = _pairs("--default takes FIELD=N", options["default"])
-    rest |= {"words": ",".join(options["words"]) or None, "capacities": next(iter(options["capacities"]), None)}
-    fields = {name: options[name] for name in _FIELDS if options[name] is not None}
+    rest["words"] = ",".join(options["words"]) or None
+    fields = {name: options[name] for name in _FIELD_NAMES if options[name] is not None}
     # Someone may be typing on standard input.
     with quietly(), nullcontext() if path == "-" else progress("Reading", "edges"):
         checked = load(path, fields=fields, columns=columns, **rest)

@@ -6,9 +6,9 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.sources.cell_grid import CellGrid, from_text, from_workbook
-from exact_round.formats.sources.detect import kind_of
-from exact_round.formats.sources.text import decode, decode_names
+from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.sources.detect import grid_of, read_content
+from exact_round.formats.sources.text import decode
 from exact_round.formats.writers.assignments import as_text, own_titles, score_text
 from exact_round.model.fields import field_name, mapping, number
 from exact_round.problems import PROBLEMS
@@ -63,8 +63,7 @@ def read_result(content: bytes, encoding: str | None = None) -> tuple[Any, Any]:
 
 def read_assignment(content: bytes, checked: Instance, encoding: str | None = None) -> Assignment:
     """Rows and columns may come in any order. With no column `rounded`, each row counts once."""
-    grid = from_text(decode_names(content, encoding)[0]) if kind_of(content) == "text" else from_workbook(content, None)
-    table = _Table(grid)
+    table = _Table(grid_of(read_content(content, encoding)[0]))
     if table.has("improved"):
         raise InputError("this is an improved answer, and not the outcome of a rounding; write it without --improve")
     if table.has("probability_numerator"):
@@ -81,8 +80,8 @@ class _Table:
     """A grid under its header, which remembers the columns that were asked for."""
 
     def __init__(self, grid: CellGrid) -> None:
-        self.grid, self.header = grid, grid.rows[0]
-        self.body = grid.body(0) if len(grid.rows) > 1 else []
+        self.grid, self.header = grid, grid.row(0)
+        self.body = list(zip(*grid.body(0), strict=True)) if len(grid) > 1 else []
         self._titles = [field_name(title.removeprefix("'")) for title in self.header]
         self._read: set[int] = set()
 

@@ -5,8 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.reading import load
-from exact_round.formats.sources import frames
+from exact_round.formats.editing.changes import Changes
+from exact_round.formats.layouts.headers import Layout
+from exact_round.formats.reading import read_instance
+from exact_round.formats.sources import arrays
+from exact_round.formats.sources.frames import is_frame, is_series, read_frame
 from exact_round.model.fields import Reader, field_name, list_of, non_negative, number, within
 from exact_round.rational import Q, readable
 from exact_round.run.instance import Instance, instance
@@ -21,9 +24,9 @@ def bipartite(weights: Any, *, attribute: str | None = None, snap: Any = None) -
 
     A vector is one node with an edge for each entry, so k of n items are chosen with the given inclusion
     probabilities. A matrix (nested lists, NumPy, SciPy or pandas) gives edges row by row; an entry that is masked,
-    not stored or missing from a frame is no edge. A frame with the columns left, right and x lists edges.
-    A graph gives them in the order
-    of `graph.edges`, from the edge `attribute` ("x" or else "weight" by default). `snap` is as for `instance`.
+    not stored or missing from a frame is no edge. A frame with the columns left, right and x lists edges. A graph gives
+    them in the order of `graph.edges`, from the edge `attribute` ("x" or else "weight" by default). `snap` is as for
+    `instance`.
 
     >>> bipartite(["1/2", "1/2"]).to_dict()["edges"][1]
     {'left': 'all', 'right': '1', 'x': Fraction(1, 2)}
@@ -48,18 +51,17 @@ def dependent_round(weights: Any, *, seed: Any = None, attribute: str | None = N
 def _convert(weights: Any, attribute: str | None, snap: Any) -> tuple[Instance, _Restore]:
     # Snapping may lift a value that is a hair below 0, so it must see it first.
     read = non_negative if snap is None else number
-    networkx, pandas, masks = map(sys.modules.get, ("networkx", "pandas", "numpy.ma"))
-    is_pandas = pandas and isinstance(weights, pandas.DataFrame | pandas.Series)
-    if frames.is_frame(weights) and {"left", "right", "x"} <= set(map(field_name, weights.columns)):
-        restore: _Restore = (
-            (lambda values: pandas.Series(values, weights.index, name="rounded")) if pandas and is_pandas else list
-        )
-        return load(weights, problem="bipartite", snap=snap), restore
+    networkx, masks = map(sys.modules.get, ("networkx", "numpy.ma"))
+    if is_frame(weights) and {"left", "right", "x"} <= set(map(field_name, weights.columns)):
+        checked = read_instance(weights, "bipartite", Layout(summaries=False), Changes(), snap)
+        if not hasattr(type(weights), "index"):
+            return checked, list
+        return checked, lambda rounded: sys.modules["pandas"].Series(rounded, weights.index, name="rounded")
     if networkx and isinstance(weights, networkx.Graph):
         edges, restore = _from_graph(weights, attribute, read)
-    elif is_pandas:
-        edges, restore = _from_pandas(weights, read)
-    elif frames.is_sparse(weights) or (masks and masks.isMaskedArray(weights)):
+    elif is_frame(weights) or is_series(weights):
+        edges, restore = _from_frame(weights, read)
+    elif arrays.is_sparse(weights) or (masks and masks.isMaskedArray(weights)):
         edges, restore = _from_entries(weights, read)
     else:
         edges, restore = _from_array(weights, read)
@@ -102,7 +104,7 @@ def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     """A masked array or a sparse matrix."""
     import numpy as np
 
-    shape, rows, columns, values = frames.entries(weights)
+    shape, rows, columns, values = arrays.entries(weights)
     places = [(j,) if len(shape) == 1 else (i, j) for i, j in zip(rows, columns, strict=True)]
     edges = [
         (str(place[0]) if place[1:] else "all", str(place[-1]), within(f"weights{list(place)}", read, value))
@@ -110,7 +112,7 @@ def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     ]
 
     def restore(rounded: Sequence[int]) -> Any:
-        if frames.is_sparse(weights):
+        if arrays.is_sparse(weights):
             indices = tuple(np.array(axis, dtype=int) for axis in (rows, columns)[-len(shape) :])
             stored = type(weights.tocoo())((_integers(rounded), indices), shape=shape)
             stored.eliminate_zeros()
@@ -122,20 +124,14 @@ def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     return edges, restore
 
 
-def _from_pandas(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
+def _from_frame(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     """A frame's missing entry is no edge, and 0 in the answer. In a series it is more likely a slip, and is refused."""
-    import numpy as np
-
-    values, is_matrix = weights.to_numpy(), weights.ndim == 2
-    if is_matrix and len(set(weights.dtypes)) > 1:
-        # A common type would round long integers and lengthen short floats.
-        values = np.empty(weights.shape, dtype=object)
-        for place, (_, column) in enumerate(weights.items()):
-            values[:, place] = list(column.array)
-    mask = weights.isna().to_numpy() if is_matrix else False
-    edges, restore = _from_entries(np.ma.array(values, mask=mask), read)
-    down, across = _names(weights.index) if is_matrix else {}, _names(weights.axes[-1])
-    axes = {"columns": weights.columns} if is_matrix else {"name": weights.name}
+    frame = read_frame(weights)
+    edges, restore = _from_entries(frame.array(), read)
+    if not frame.levels:
+        return edges, lambda rounded: restore(rounded).filled(0)
+    down, across = {} if frame.is_series else _names(weights.index), _names(weights.axes[-1])
+    axes = {"name": weights.name} if frame.is_series else {"columns": weights.columns}
     return (
         [(down.get(left, left), across.get(right, right), x) for left, right, x in edges],
         lambda rounded: type(weights)(restore(rounded).filled(0), index=weights.index, **axes),

@@ -1,9 +1,8 @@
-"""Open an instance or a result, whatever its format."""
+"""Open an instance, whatever its format."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from exact_round.collector import collector_paused
@@ -11,31 +10,21 @@ from exact_round.errors import InputError
 from exact_round.formats import json_text, orlib
 from exact_round.formats.editing.changes import Changes
 from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts import to_draft as tables
+from exact_round.formats.layouts.choosing import sort_table
 from exact_round.formats.layouts.headers import Headers, Layout
 from exact_round.formats.layouts.sorted_table import SortedTable
-from exact_round.formats.sources import frames, preflib
-from exact_round.formats.sources.cell_grid import CellGrid, cell_text, from_text, from_workbook
-from exact_round.formats.sources.detect import READ, kind_of, name_of
-from exact_round.formats.sources.text import decode, decode_names, read_bytes
-from exact_round.model.fields import field_name, mapping, one_of, within
+from exact_round.formats.layouts.to_draft import draft_of, table_origin
+from exact_round.formats.sources import preflib
+from exact_round.formats.sources.cell_grid import CellGrid, cell_text
+from exact_round.formats.sources.detect import grid_of, is_json, name_of, read_source, unknown_format
+from exact_round.formats.sources.frames import Frame
+from exact_round.model.fields import field_name, one_of, within
 from exact_round.model.record import Record
 from exact_round.problems import PROBLEMS
-from exact_round.run.instance import Instance, checked_instance, naming, noted, problem_named, warned
+from exact_round.run.announced.document import CHANGED, is_plan
+from exact_round.run.instance import Instance, checked_instance, naming, noted, origin_of, problem_named, warned
 
 UNENDED = "the last line has no line end; if the file was cut off, its last number may be too"
-
-
-@dataclass
-class _Table:
-    """Cells, or an array's entries. `jobs` exist even with no edge."""
-
-    cells: CellGrid | frames.Entries
-    frame: Any = None
-    jobs: list[str] = field(default_factory=list)
-    masked: bool = False
-    """Whether a pair that is left out is a conflict, and not a missing bid."""
-    series: Any = None
 
 
 @collector_paused()
@@ -62,6 +51,9 @@ def load(
     constraints: Any = None,
     capacities: Any = None,
     keep_headers: bool = False,
+    machines: Any = None,
+    jobs: Any = None,
+    conflicts: Any = None,
 ) -> Instance:
     """Read a JSON, OR-Library, CSV, TSV, xlsx, npy, npz or PrefLib file, recognised by its content.
 
@@ -87,6 +79,8 @@ def load(
     missing : the score of a blank cell, and of a pair that the table leaves out.
     constraints : a file or frame, or a list of them, with rows of job, machine and -1 (barred), 0 or 1 (forced).
     capacities : a file or frame with rows of machine and capacity.
+    machines, jobs : the roster of that side, with any of its fields: a file, a frame or a list of names.
+    conflicts : a file, a frame or a list of pairs; or a list of files and frames. Every pair in it is barred.
     keep_headers : a result written as CSV has the table's own headers and scores.
 
     Raises
@@ -94,32 +88,16 @@ def load(
     InputError, which names the file, the place and the cause.
     """
     decimal = decimal and within("decimal", one_of("decimal mark", "point", "comma"), decimal)
-    layout = Layout(
-        columns or {},
-        (ignore,) if isinstance(ignore, str) else tuple(ignore),
-        maximize,
-        matrix,
-        decimal,
-        tuple(name.strip() for name in (header.split(",") if isinstance(header, str) else header or ())),
-        no_labels,
-        transpose,
-        _words(words),
-        missing,
-        keep_headers,
-    )
-    side = constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
-    changes = Changes(fields or {}, default or {}, side, capacities, encoding)
-    with naming(name := name_of(path)):
-        found, remarks = _recognise(path, encoding, sheet, instance)
-        if isinstance(found, _Table):
-            checked = _from_table(found, problem, layout, changes, snap)
-        elif layout != Layout() or sheet is not None:
-            raise InputError(
-                "this is not a table, so it has no columns, matrix, words, decimal mark or sheet to choose"
-            )
-        else:
-            checked = _from_data(found, problem, changes, snap)
-    return warned(noted(checked, remarks, name))
+    header = tuple(name.strip() for name in (header.split(",") if isinstance(header, str) else header or ()))
+    ignore = (ignore,) if isinstance(ignore, str) else tuple(ignore)
+    layout = Layout(columns or {}, ignore, maximize, matrix, decimal, header, no_labels, transpose, _words(words))
+    layout = replace(layout, missing=missing, keep_headers=keep_headers)
+    files = [("machines", machines), ("jobs", jobs), ("capacities", capacities)]
+    for option, given in ("conflicts", conflicts), ("constraints", constraints):
+        is_several = isinstance(given, list | tuple) and not (given and isinstance(given[0], list | tuple))
+        files += [(option, each) for each in (given if is_several else [given])]
+    changes = Changes(fields or {}, default or {}, [file for file in files if file[1] is not None], encoding)
+    return read_instance(path, problem, layout, changes, snap, sheet, instance)
 
 
 def _words(given: Mapping[Any, Any] | str | None) -> dict[str, object]:
@@ -131,118 +109,95 @@ def _words(given: Mapping[Any, Any] | str | None) -> dict[str, object]:
     return {text: score for text, _, score in pairs}
 
 
-def _recognise(source: Any, encoding: str | None, sheet: str | None, which: int | None) -> tuple[Any, list[str]]:
-    """A table, a checked OR-Library record or JSON's data; and remarks on the reading."""
-    if frames.is_series(source):
-        if source.index.nlevels == 1:
-            return _Table(frames.entries(source.to_numpy()), series=source), []
-        if source.name is None:
-            raise InputError("a series of pairs needs a name that says what it holds, as in rename('score')")
-        source = source.to_frame()
-    if frames.is_frame(source):
-        return _Table(frames.grid(source), source), []
-    if not isinstance(source, str | os.PathLike):
-        return _Table(frames.entries(source), masked=hasattr(source, "mask")), []
-    name = os.fspath(source).lower()
-    content = read_bytes(os.fspath(source))
-    text, remarks = decode_names(content, encoding) if (kind := kind_of(content)) == "text" else ("", [])
-    unended = [UNENDED] if text[-1:].isdigit() else []
-    if preflib.recognise(text):
-        return _Table(preflib.read(text), jobs=preflib.alternatives(text), masked=True), remarks
-    if not name.endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
-        record, held = orlib.read(numbers, which)
-        if held > 1 and which is None:
-            unended.append(f"the file holds {held} instances and this is the first; --instance K picks another")
-        return record, remarks + unended
-    if which not in (None, 1):
-        raise InputError(f"there is no instance {which}: the file holds 1")
-    if kind != "text":
-        return _Table(from_workbook(content, sheet) if kind == "workbook" else frames.saved_entries(content, sheet)), []
-    del content
-    if name.endswith(".json") or re.match(r'\s*(\{|\[\s*($|[\[\]{"0-9]))', text):
-        return json_text.loads(text), remarks
-    return _Table(from_text(text)), remarks + unended
+def read_instance(
+    source: Any,
+    problem: str | None,
+    layout: Layout,
+    changes: Changes,
+    snap: Any,
+    sheet: str | None = None,
+    which: int | None = None,
+) -> Instance:
+    """As `load`, with its options gathered."""
+    with naming(name := name_of(source)):
+        content, remarks = read_source(source, changes.encoding, sheet)
+        text, jobs = content if isinstance(content, str) else "", None
+        remarks += [UNENDED] * (text[-1:].isdigit() and not preflib.recognise(text))
+        if preflib.recognise(text):
+            content, jobs = preflib.read(text), preflib.alternatives(text)
+        elif not name.lower().endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
+            content, held = orlib.read(numbers, which)
+            if held > 1 and which is None:
+                remarks.append(f"the file holds {held} instances and this is the first; --instance K picks another")
+        elif text and which not in (None, 1):
+            raise InputError(f"there is no instance {which}: the file holds 1")
+        if isinstance(content, Record) or (content is text and (is_json(text) or name.lower().endswith(".json"))):
+            data = content if isinstance(content, Record) else json_text.loads(text)
+            if sheet is not None:
+                raise InputError("this is not a table, so it has no sheet to choose")
+            checked = (_from_plan if is_plan(data) else _from_data)(data, problem, layout, changes, snap)
+        else:
+            content, text = grid_of(text) if content is text else content, ""
+            checked = _from_table(content, jobs, problem, layout, changes, snap)
+    return warned(noted(checked, remarks, name))
 
 
-def _from_table(table: _Table, problem: str | None, layout: Layout, changes: Changes, snap: Any) -> Instance:
-    if isinstance(table.cells, CellGrid) and not layout.no_labels and all(len(row) < 2 for row in table.cells.rows):
-        raise InputError(
-            f"unknown format: no commas, semicolons, tabs or bars make columns. The formats read are {READ}"
-        )
+def _from_table(
+    content: Any, jobs: list[str] | None, problem: str | None, layout: Layout, changes: Changes, snap: Any
+) -> Instance:
+    """`jobs` has the alternatives of a PrefLib file, which exist even with no edge."""
+    if isinstance(content, CellGrid) and not layout.no_labels and len(content.columns) < 2:
+        raise unknown_format("a text with no commas, semicolons, tabs or bars to make columns")
     if problem is None:
         kinds = ", ".join(name for name, each in PROBLEMS.items() if each.ends)
         raise InputError(f"this is neither JSON nor OR-Library data. To read it as a table, give --problem: {kinds}")
-    if table.masked and layout.missing is not None:
+    if layout.missing is not None and (jobs is not None or hasattr(content, "mask")):
         raise InputError("a pair that is masked, or that PrefLib leaves out, is a conflict; --missing would allow it")
-    headers = Headers(problem_named(problem), layout)
-    sheet = _sheet(table, headers)
-    draft = tables.draft_of(sheet, headers)
-    changes.apply(draft, layout)
-    origin = replace(tables.origin_of(sheet, draft, headers), labels=_labels(table, sheet))
+    if not problem_named(problem).ends:
+        raise InputError(f"a table lists edges, and {problem} has none; use JSON")
+    table = sort_table(content, headers := Headers(problem_named(problem), layout))
+    if jobs:
+        table.listed = {headers.ends[1]: jobs}
+    changes.apply(draft := draft_of(table, headers), headers, table)
+    origin = replace(table_origin(table, draft, headers), labels=_own_labels(content, table))
     return noted(draft.finish(snap), draft.remarks, origin=origin)
 
 
-def _sheet(table: _Table, headers: Headers) -> SortedTable:
-    if not isinstance(grid := table.cells, CellGrid):
-        return frames.sheet(grid, headers, table.series)
-    if table.frame is not None:
-        # A frame's labels are labels, whatever they look like.
-        if headers.layout.no_labels:
-            raise InputError("a data frame has labels; to do without them, pass its to_numpy()")
-        # An index with no name labels a matrix's rows, unless a column names a side.
-        titles, layout = grid.rows[0][1:], headers.layout
-        numbered = all(str(label).isdigit() for label in getattr(table.frame, "index", ()))
-        if (
-            layout.header
-            or any(map(headers.side, titles if numbered else ()))
-            or set(headers.ends) <= set(map(headers.field, titles))
-        ):
-            grid = frames.without_index(grid)
-        elif (across := getattr(table.frame.columns, "name", None)) and not headers.side(grid.rows[0][0]):
-            others = [end for end in headers.ends if end != headers.side(str(across))]
-            grid.rows[0][0] = others[0] if len(others) == 1 else grid.rows[0][0]
-        if layout.header:
-            grid = replace(grid, rows=grid.rows[1:], lines=grid.lines[1:])
-        return tables.sheet_of(replace(grid, labelled=True), headers)
-    sheet = tables.sheet_of(grid, headers)
-    return replace(sheet, listed={headers.ends[1]: table.jobs}) if table.jobs else sheet
-
-
-def _labels(table: _Table, sheet: SortedTable) -> dict[str, dict[str, object]]:
+def _own_labels(content: Any, table: SortedTable) -> dict[str, dict[str, object]]:
     """The caller's own label for each name, such as the integer 7 for "7"."""
-    if table.series is not None:
-        return {list(sheet.listed)[-1]: frames.index_labels(table.series)}
-    if not isinstance(table.cells, CellGrid):
-        return {end: {name: int(name) for name in names if name.isdigit()} for end, names in sheet.listed.items()}
-    if (frame := table.frame) is None or not hasattr(frame, "index"):
+    if isinstance(content, CellGrid):
         return {}
-    if sheet.held:
-        down = [*frame.index, *frame.iloc[:, 0]][::-1]
-        given = dict(zip(sheet.found_in, (down, frame.columns), strict=True))
+    if not isinstance(content, Frame):
+        return {end: {name: int(name) for name in names if name.isdigit()} for end, names in table.listed.items()}
+    if table.held:
+        axes = ([], content.index) if content.is_series else ([*content.columns[0], *content.index], content.titles)
+        given = dict(zip(table.found_in, axes, strict=True))
     else:
-        flat = frame.reset_index(drop=not any(frame.index.names))
-        titles = {cell_text(title): title for title in flat.columns}
-        given = {end: flat[titles[title]].drop_duplicates() for end, title in sheet.headers.items() if title in titles}
+        titles = map(cell_text, [*content.level_titles, *content.titles])
+        columns = dict(zip(titles, [*content.levels, *content.columns], strict=True))
+        given = {end: list(dict.fromkeys(columns.get(title, ()))) for end, title in table.headers.items()}
     return {end: {cell_text(label): label for label in labels} for end, labels in given.items()}
 
 
-def _from_data(found: Any, problem: str | None, changes: Changes, snap: Any) -> Instance:
+def _from_plan(found: Any, problem: str | None, layout: Layout, changes: Changes, snap: Any) -> Instance:
+    """An announced plan. Of all the options, only `keep_headers` leaves it as it is."""
+    checked = checked_instance(found, snap)
+    if changes or replace(layout, keep_headers=False) != Layout() or problem not in (None, checked.problem):
+        raise InputError(CHANGED)
+    return noted(checked, origin=replace(origin_of(checked), keep_headers=True)) if layout.keep_headers else checked
+
+
+def _from_data(found: Any, problem: str | None, layout: Layout, changes: Changes, snap: Any) -> Instance:
+    """From JSON or OR-Library data. An option that names a column may be meant for a side file."""
+    if layout != (Layout(layout.columns, layout.ignore, labels=layout.labels) if changes.files else Layout()):
+        raise InputError("this is not a table, so it has no columns, matrix, words or decimal mark to choose")
     if problem is not None and type(found) is dict and "problem" not in map(field_name, found):
         found = {"problem": problem, **found}
     if not changes:
         checked = checked_instance(Instance(found) if isinstance(found, Record) else found, snap)
     else:
-        changes.apply(draft := Draft.of(found), Layout())
+        changes.apply(draft := Draft.of(found), Headers(draft.problem, layout))
         checked = noted(draft.finish(snap), draft.remarks)
     if problem is not None and checked.problem != problem_named(problem).name:
         raise InputError(f"this is a {checked.problem} instance, not {problem}")
     return checked
-
-
-def load_result(path: str, encoding: str | None = None) -> tuple[Any, Any]:
-    """The `rounded` and `fractional` fields of a result file. Its other fields are not read."""
-    fields = mapping(json_text.loads(decode(read_bytes(path), encoding)))
-    fields = {field_name(key): value for key, value in fields.items()}
-    if "rounded" not in fields:
-        raise InputError("the field 'rounded' is missing")
-    return fields["rounded"], fields.get("fractional")

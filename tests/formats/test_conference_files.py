@@ -106,7 +106,7 @@ def test_shapes(cases):
     shifts = {edge["job"] for edge in er.load("times-of-day.xlsx", problem="schedule").to_dict()["edges"]}
     assert len(shifts) == 2
     shown = solve("matrix-paper-id-corner.csv --problem matching --matrix cost").stdout
-    assert "2 jobs from rows, 3 machines from columns, 6 pairs" in shown
+    assert "2 papers from rows ('p1' to 'p2'), 3 reviewers from columns ('ann' to 'cy'), 6 pairs" in shown
 
 
 def with_column(header, first, others=""):
@@ -154,11 +154,11 @@ def test_a_conflict_column_is_honoured(load, header, yes, no):
         ("reviewer,#REF!\nann,1\n", {}, "line 1: the cell holds the error #REF!"),
         (SCORES, {"constraints": "p1,ann\np2,#N/A\n"}, "line 2: the cell holds the error"),
         (SCORES + "-,-,\n", {"missing": 0}, "'-' stands where a name should"),
-        (SCORES, {"matrix": "cost"}, "a list of pairs and not a matrix"),
+        (SCORES, {"matrix": "cost"}, "a list of pairs, not a matrix"),
         ("reviewer,p1,max_x\nann,1,0\n", {"matrix": "cost"}, "'max_x' is a field of each pair"),
         (SCORES, {"words": "yes"}, "WORD=SCORE"),
         ("machine,job,x,conflict\na,u,1,yes\n", {"maximize": None}, "line 2, column 'x': the pair is barred"),
-        (SCORES, {"constraints": "ann,p1,-1\n"}, "constraints.csv: line 1: 'ann' is a machine"),
+        (SCORES, {"constraints": "paper,reviewer\nann,p1\n"}, "constraints.csv: line 2: 'ann' is a machine"),
         (SCORES, {"constraints": "p1,Ann,-1\n"}, "no machine 'Ann', but there is 'ann'"),
         (SCORES, {"constraints": "p9,zed,-1\n"}, "every barred pair names"),
         (SCORES, {"constraints": "p1,zed,1\n"}, "is forced, but"),
@@ -209,8 +209,8 @@ def test_forms_of_constraints(load, constraints):
 def test_side_files_match_accents_in_either_form_and_warn_of_shared_names(load):
     table = SCORES.replace("ann", "Zo\u00eb")
     assert chosen(load(table, constraints="p1,Zoe\u0308\n", capacities="Zoe\u0308,0\n")) == {"bob-p1", "bob-p2"}
-    numbered = load("reviewer,paper,score\n1,1,1\n1,2,1\n2,1,0\n", constraints="1,2\n")
-    assert "share names, so check the columns" in numbered.warnings[0]
+    numbered = load("paper,reviewer,score\n1,1,1\n1,2,1\n2,1,0\n", constraints="1,2\n")
+    assert "share names; the job was taken to come first" in numbered.warnings[0]
 
 
 def test_a_side_file_goes_over_an_option(load):
@@ -221,7 +221,7 @@ def test_a_side_file_goes_over_an_option(load):
     assert data["edges"][-1] == {"machine": "cy", "job": "p2", "cost": 0, "time": 0, "min_x": 1, "max_x": 1}
     limits = {name: (entry["minimum"], entry["capacity"]) for name, entry in data["machines"].items()}
     assert limits == {"ann": (1, 1), "bob": (1, 2), "cy": (1, 2), "di": (0, 0)}
-    for remark in "1 barred pair had no effect", "1 forced pair had no score", "such as 'zed'", "of 1 machine":
+    for remark in "has no job 'p9'", "1 forced pair had no score", "such as 'zed'", "of 1 machine":
         assert remark in said
     with pytest.raises(er.InputError, match="minimum 3, above its capacity 2"):
         er.solve(load(fields={"capacity": 2, "minimum": 3}))

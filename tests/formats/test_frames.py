@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from scipy import sparse
 from support import assignment
@@ -157,3 +158,36 @@ def test_each_column_of_a_frame_keeps_its_own_type():
 def test_an_answer_too_large_for_an_array_is_refused(form):
     with pytest.raises(er.InputError, match="too large for an array"):
         er.dependent_round(form(np.array([[2**63 + 1, 3]], "u8")))
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32"])
+def test_a_short_float_is_the_same_decimal_on_every_path(dtype):
+    frame = pd.DataFrame({"u": [0.1, 0.9], "v": [0.9, None]}).astype(dtype)
+    right = [Fraction(1, 10), Fraction(9, 10), Fraction(9, 10)]
+    for checked in er.bipartite(frame), er.load(frame, problem="bipartite"):
+        assert [edge["x"] for edge in checked.to_dict()["edges"]] == right
+    for checked in er.bipartite(frame.u), er.load(frame.u, problem="bipartite"):
+        assert [edge["x"] for edge in checked.to_dict()["edges"]] == right[:2]
+
+
+@pytest.mark.parametrize("label", ["columns", "tocoo", "mask", "_asdict"])
+def test_a_label_does_not_pose_as_an_attribute(label):
+    series = pd.Series({label: 1, "other": 0})
+    assert er.dependent_round(series).equals(series)
+    assert pairs(checked := er.load(series, problem="bipartite", missing=0)) == [("all", label)]
+    assert er.check(checked, series[::-1]).holds
+    assert er.check_sampler(instances=checked, draws=[series[::-1]]).holds
+
+
+def test_polars_takes_the_same_paths():
+    scores = pl.DataFrame(SCORES.to_dict("list")).cast({"score": pl.Float32})
+    assert er.load(scores, **MATCHING).to_dict() == er.load(SCORES, **MATCHING).to_dict()
+    wide = scores.pivot("reviewer", index="paper")
+    assert pairs(er.load(wide, conflicts=scores.head(1), jobs=scores["paper"], **MATCHING)) == [("a", 8), ("b", 7)]
+    with pytest.raises(er.InputError, match="row 1, column 'score': the cell is empty"):
+        er.load(scores.with_columns(score=None), **MATCHING)
+    assert er.dependent_round(pl.DataFrame(X), seed=1).tolist() == er.dependent_round(X, seed=1).tolist()
+    assert er.dependent_round(pl.Series([1, 0])).tolist() == [1, 0]
+    listed = pl.DataFrame({"left": ["a", "a"], "right": ["u", "v"], "x": [0, 1]})
+    assert er.dependent_round(listed) == [0, 1]
+    assert er.check_sampler(instances=er.bipartite(listed), draws=pl.DataFrame({"v": [1], "u": [0]})).holds

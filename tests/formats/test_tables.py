@@ -15,7 +15,7 @@ from support import DATA, FIXTURES, needs_data, run, run_json, sums
 import exact_round as er
 from exact_round.formats.editing import draft
 from exact_round.formats.sources import cell_grid as grid
-from exact_round.formats.sources import text
+from exact_round.formats.sources import detect, text
 from exact_round.model import fields
 
 CLEAN = "left,right,x\nZoë,u,0.25\nZoë,v,0.75\nb,u,1.5\n"
@@ -257,7 +257,7 @@ def test_limits(tmp_path, monkeypatch):
         (draft, "MAX_EDGES", CLEAN, "the limit is 2"),
         (fields, "MAX_EDGES", AS_JSON, "the limit is 2"),
         (grid, "MAX_CELLS", CLEAN, "limit of 2 cells"),
-        (grid, "MAX_BYTES", packed.getvalue(), "unpacks to more"),
+        (detect, "MAX_BYTES", packed.getvalue(), "unpacks to more"),
     ):
         with monkeypatch.context() as patch, pytest.raises(er.InputError, match=message):
             patch.setattr(module, name, 2)

@@ -1,71 +1,111 @@
-"""What the caller lays over a file.
+"""Apply the side files and the options to a draft.
 
-A side file goes over an option, an option over the file, and the file over a default.
+A side file overrides an option, an option overrides the instance's own file, and that overrides a default.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from exact_round.errors import counted
+from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.field_options import set_defaults, set_fields
 from exact_round.formats.editing.slots import slot_for
-from exact_round.formats.layouts import side_files
-from exact_round.formats.layouts.headers import Headers, Layout
-from exact_round.formats.sources.detect import name_of, side_table
+from exact_round.formats.layouts.headers import Headers
+from exact_round.formats.layouts.sorted_table import SortedTable
+from exact_round.formats.layouts.summaries import check_summaries
+from exact_round.formats.layouts.to_draft import fill_missing
+from exact_round.formats.side_files.node_files import NodeFields, read_capacities, read_roster, refuse_conflicts
+from exact_round.formats.side_files.pair_files import read_pairs
+from exact_round.formats.side_files.side_table import KnownNodes, SideTable
+from exact_round.formats.sources.cell_grid import EmptyError
+from exact_round.formats.sources.detect import name_of
 from exact_round.run.instance import naming
+
+_ROSTERS = ("machines", "jobs")
 
 
 @dataclass(frozen=True)
 class Changes:
-    """`load` describes each entry. `encoding` is that of the side files."""
+    """The options of `load` that change an instance. `encoding` is that of the side files."""
 
     fields: Mapping[str, Any] = field(default_factory=dict)
     defaults: Mapping[str, Any] = field(default_factory=dict)
-    constraints: Sequence[Any] = ()
-    capacities: Any = None
+    files: Sequence[tuple[str, Any]] = ()
+    """Each side file after the name of its option, with the rosters first."""
     encoding: str | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.fields or self.defaults or self.constraints) or self.capacities is not None
+        return bool(self.fields or self.defaults or self.files)
 
-    def apply(self, draft: Draft, layout: Layout) -> None:
-        """Change the draft."""
-        for source in self.constraints:
-            with naming(name := name_of(source)):
-                grid, remarks = side_table(source, self.encoding)
-                remarks += side_files.constrain(draft, grid, Headers(draft.problem, layout)) if grid else []
-            draft.remarks += [f"{name}: {remark}" for remark in remarks]
-        quotas = {} if self.capacities is None else self._quotas(draft, layout)
+    def apply(self, draft: Draft, headers: Headers, table: SortedTable | None = None) -> None:
+        """Change the draft, which came from `table` if that is given."""
+        layout = headers.layout
+        given = [each for file in self.files if file[0] in _ROSTERS for each in self._read(*file, draft, headers)]
+        if table and layout.summaries:
+            check_summaries(table, draft, headers)
+        if layout.missing is not None:
+            fill_missing(draft, headers)
+        given += [each for file in self.files if file[0] not in _ROSTERS for each in self._read(*file, draft, headers)]
+        headers.require([*layout.columns.values(), *layout.labels])
+        draft.remarks += headers.needlessly_ignored()
+
         machines = draft.data.get("machines", {})
         own = {name for name, entry in machines.items() if "minimum" in entry and "minimum" not in self.fields}
         set_fields(draft, self.fields)
         set_defaults(draft, self.defaults)
-        if quotas:
-            slot = slot_for(draft.problem, "capacity", "--capacities")
-            for entry, quota in zip(draft.entries(slot, [(name,) for name in quotas]), quotas.values(), strict=True):
-                entry["capacity"] = quota
+        for slot, values in given:
+            draft.set_nodes(slot, values)
         if "minimum" in {*self.fields, *self.defaults}:
-            self._lower_minimums(draft, own, quotas)
+            listed = {(slot.key, name) for slot, values in given for (name,) in values}
+            self._lower_minimums(draft, own | {name for key, name in listed if key == "minimum"}, listed)
 
-    def _quotas(self, draft: Draft, layout: Layout) -> dict[str, int]:
-        with naming(name := name_of(self.capacities)):
-            grid, remarks = side_table(self.capacities, self.encoding)
-            quotas, more = side_files.capacities(draft, grid, Headers(draft.problem, layout)) if grid else ({}, [])
-        entries = draft.data.get(slot_for(draft.problem, "capacity", "--capacities").table, {})
-        if replaced := sum(entries.get(node, {}).get("capacity", quota) != quota for node, quota in quotas.items()):
-            more.append(f"it replaced {counted(replaced, 'value')} that the instance gave")
-        draft.remarks += [f"{name}: {remark}" for remark in (*remarks, *more)]
-        return quotas
+    def _read(self, option: str, source: Any, draft: Draft, headers: Headers) -> NodeFields:
+        """Read one side file. What it says of pairs is applied at once, and the nodes' fields are returned."""
+        if len(ends := headers.ends) != 2:
+            raise InputError(f"--{option} needs a problem whose edges are pairs, which {draft.problem.name} is not")
+        if option == "capacities":
+            slot_for(draft.problem, "capacity", "--capacities")
+        given: NodeFields = []
+        with _remarking(name_of(source), draft, may_be_empty=option not in _ROSTERS) as remarks:
+            is_pairs = option in ("conflicts", "constraints")
+            sides = [KnownNodes(draft, end) for end in (ends if is_pairs else [ends[option == "jobs"]])]
+            table = SideTable.open(source, sides, headers, self.encoding, remarks)
+            if is_pairs:
+                remarks += read_pairs(draft, table, sides, headers, bar_all=option == "conflicts")
+                return []
+            is_also_conflicts = ("conflicts", name_of(source)) in [(kind, name_of(file)) for kind, file in self.files]
+            if not is_also_conflicts and (option in _ROSTERS or len(table.columns) > 2):
+                refuse_conflicts(table, headers)
+            given = (read_roster if option in _ROSTERS else read_capacities)(draft, table, sides[0], headers, remarks)
+            for slot, values in given:
+                entries = draft.data.get(slot.table, {})
+                if changed := sum(entries.get(node, {}).get(slot.key, new) != new for (node,), new in values.items()):
+                    remarks.append(f"it replaced {counted(changed, 'value')} that the instance gave")
+        return given
 
-    def _lower_minimums(self, draft: Draft, own: set[str], quotas: Mapping[str, int]) -> None:
+    def _lower_minimums(self, draft: Draft, own: set[str], listed: set[tuple[str, str]]) -> None:
         """A minimum for all yields to a machine's own smaller capacity. Beside a capacity for all it stands."""
         lowered = 0
         for name, entry in draft.data.get("machines", {}).items():
-            personal = name in quotas or "capacity" not in self.fields or not entry["capacity"]
+            personal = ("capacity", name) in listed or "capacity" not in self.fields or not entry["capacity"]
             if personal and name not in own and entry.get("capacity", entry["minimum"]) < entry["minimum"]:
                 entry["minimum"] = entry["capacity"]
                 lowered += 1
         if lowered:
             draft.remarks.append(f"the minimum was lowered to the smaller capacity of {counted(lowered, 'machine')}")
+
+
+@contextmanager
+def _remarking(name: str, draft: Draft, may_be_empty: bool) -> Iterator[list[str]]:
+    """Put a side file's name on its errors and on the remarks that are added to the list."""
+    remarks: list[str] = []
+    try:
+        with naming(name):
+            yield remarks
+    except EmptyError as error:
+        if not may_be_empty:
+            raise
+        remarks.append(f"{error.cause}, so it changes nothing")
+    draft.remarks += [f"{name}: {remark}" for remark in remarks]

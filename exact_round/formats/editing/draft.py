@@ -37,6 +37,14 @@ class Draft:
     listed: dict[str, list[str]] = field(default_factory=dict)
     """Nodes that exist even with no edge."""
     remarks: list[str] = field(default_factory=list)
+    rostered: set[str] = field(default_factory=set)
+    """The ends that have a roster."""
+    barred_pairs: set[tuple[str, str]] = field(default_factory=set)
+    """What side files have barred, edge or not."""
+    leading: str | None = None
+    """For a list of edges, the end whose column comes first."""
+    labels: dict[str, tuple[tuple[str, ...], dict[tuple[str, ...], str]]] = field(default_factory=dict)
+    """For each column that `Layout.labels` asks for: the ends that its rows are about, and each row's text."""
 
     @classmethod
     def of(cls, found: object) -> "Draft":
@@ -63,6 +71,11 @@ class Draft:
                 index[owner] = dict(zip(slot.by, owner, strict=True))
                 self.data.setdefault(slot.table, []).append(index[owner])
         return [index[owner] for owner in owners]
+
+    def set_nodes(self, slot: Slot, values: Mapping[tuple[str, ...], object]) -> None:
+        """Set one field of each of some owners."""
+        for entry, value in zip(self.entries(slot, values), values.values(), strict=True):
+            entry[slot.key] = value
 
     def put(self, key: str, column: Column) -> None:
         """Set one field of every edge."""

@@ -1,15 +1,21 @@
-"""A table sorted into its fields, by column, with no number read yet."""
+"""A table sorted into its fields, by column, with no number read yet. Both layouts end as one of these."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from exact_round.errors import InputError
+from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.vocabulary import flag
 from exact_round.model.columns import Names
 from exact_round.model.fields import name
+from exact_round.rational import excerpt
+
+T = TypeVar("T")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cells:
     """The cells that give one field. `place` says where each is."""
 
@@ -18,6 +24,33 @@ class Cells:
     place: Callable[[int], str]
     owners: Sequence[tuple[str, ...]] = ()
     """For a node's field, the node of each cell."""
+
+    @classmethod
+    def under(cls, grid: CellGrid, top: int) -> list["Cells"]:
+        """Each column below the header in row `top`."""
+
+        def column(title: str, texts: list[str]) -> "Cells":
+            return cls(title, texts, lambda index: grid.place(top + 1 + index, title))
+
+        return list(map(column, grid.row(top), grid.body(top)))
+
+    def distinct(self, read: Callable[[str], T], texts: Sequence[str] | None = None) -> dict[str, T]:
+        """Read each different text once; `texts` has them, if they are known. An error gets its first cell's place."""
+        found = {}
+        for text in texts or dict.fromkeys(self.texts):
+            try:
+                found[text] = read(text)
+            except InputError as error:
+                raise InputError(error.cause, place=self.place(self.texts.index(text))) from None
+        return found
+
+    def conflicts(self) -> list[bool]:
+        """Whether each cell of a column of conflicts bars its pair."""
+        found = self.distinct(_bars)
+        if {"-1", "1"} <= {text.removesuffix(".0") for text in found}:
+            cause = "the conflicts hold both -1 and 1; if 1 forces a pair, give them as 'constraint' with --constraints"
+            raise InputError(cause, place=f"column {self.header!r}")
+        return list(map(found.__getitem__, self.texts))
 
 
 @dataclass
@@ -37,6 +70,8 @@ class SortedTable:
     listed: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Nodes that exist even with no edge."""
     remarks: list[str] = field(default_factory=list)
+    labels: Mapping[str, Cells] = field(default_factory=dict)
+    """The columns that `Layout.labels` asks for."""
 
 
 def is_numeric(cell: str) -> bool:
@@ -48,9 +83,18 @@ def node_name(text: str) -> str:
     """A cell as a name. A spreadsheet saves a failed lookup as text, which would join unrelated rows."""
     if re.fullmatch(r"#(?:N/A|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL)!|NAME\?)", text):
         raise InputError(f"the cell holds the error {text}")
-    return name(text)
+    if not text:
+        raise InputError("the cell is empty; fill in the name, or remove the row")
+    return name(str(text))
 
 
 def skipped(header: str) -> str:
     """The remark on a column of commentary."""
     return f"the column {header!r} holds only text and is no field, so it was skipped"
+
+
+def _bars(text: str) -> bool:
+    if (answer := flag(text)) is None:
+        advice = "write yes, 1 or conflict to bar it, and no, 0 or nothing to allow it"
+        raise InputError(f"{excerpt(str(text))} does not say whether the pair is a conflict; {advice}")
+    return answer

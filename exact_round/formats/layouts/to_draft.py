@@ -1,133 +1,67 @@
-"""A grid of cells as the draft of an instance: a list of edges under a header, or a matrix. Nothing is guessed."""
+"""Read the numbers of a sorted table into the draft of an instance, and say what was read."""
 
-from collections.abc import Mapping
-from difflib import get_close_matches
-from itertools import repeat
-from operator import add, mul
+from itertools import compress
 
 from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft, limit_edges
-from exact_round.formats.layouts import conflicts, edge_list, matrix
-from exact_round.formats.layouts.headers import CONFLICT, Headers, key, noun
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_numeric
+from exact_round.formats.editing.slots import Slot
+from exact_round.formats.layouts.headers import CONFLICT, Headers
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable
 from exact_round.formats.numbers.cell_values import Numbers, mark_of, word
-from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.vocabulary import noun
 from exact_round.model.columns import EdgeTable
-from exact_round.model.fields import number, within
-from exact_round.rational import Q
+from exact_round.model.fields import Reader, number, within
+from exact_round.rational import Q, excerpt
 from exact_round.run.instance import Origin
 
 BARRED = "barred"
 
 
-def sheet_of(grid: CellGrid, headers: Headers) -> SortedTable:
-    """Find the table's shape, and sort its cells into fields."""
-    layout = headers.layout
-    if layout.no_labels:
-        grid = matrix.labelled(grid)
-    elif layout.header:
-        grid = _headed(grid, list(layout.header))
-    top = None if layout.matrix or layout.no_labels or layout.transpose else edge_list.find_header(grid, headers)
-    if top is not None:
-        sheet = edge_list.read(grid, top, headers)
-        _refuse_duplicates(sheet)
-    elif matrix.is_matrix(grid, top := matrix.find_top(grid), headers):
-        sheet = matrix.read(grid, top, headers)
-    else:
-        raise _no_header(grid, top, headers)
-    if top:
-        sheet.remarks.insert(0, f"the header is on {grid.place(top)}; what is above it was skipped")
-    if layout.ignore:
-        labels = set(map(key, [*grid.rows[top], *(cells[0] for cells in grid.rows if sheet.held)]))
-        sheet.remarks += [
-            f"--ignore: there is no column {name!r} in this table" for name in layout.ignore if key(name) not in labels
-        ]
-    return sheet
-
-
-def _headed(grid: CellGrid, header: list[str]) -> CellGrid:
-    first = grid.rows[0]
-    if list(map(key, first)) == list(map(key, header)):
-        return grid
-    if len(first) < len(header) or any(first[len(header) :]):
-        cause = f"has {counted(len(first), 'cell')}, but --header names {counted(len(header), 'column')}"
-        raise InputError(cause, place=grid.place(0))
-    return grid.under(header)
-
-
-def _no_header(grid: CellGrid, row: int, headers: Headers) -> InputError:
-    titles, ends = grid.rows[row], headers.ends
-    missing = [end for end in ends if end not in map(headers.field, titles)] or ["FIELD"]
-    near = get_close_matches(missing[0], titles[:50], n=1)
-    likely = next((title for title in titles[:50] if headers.side(title) == missing[0]), None)
-    advice = f"name the column with --column {missing[0]}={repr(likely) if likely else 'HEADER'}"
-    if near and not likely:
-        advice = f"is {near[0]!r} misspelt? If not, {advice}"
-    if any(map(is_numeric, titles)):
-        advice += "; if the table has no header, name its columns with --header or, for a matrix, give --no-labels"
-    cause = f"no header has the columns {', '.join(ends)}; {advice}; or give --matrix FIELD for a labelled matrix"
-    return InputError(cause, place=grid.place(row))
-
-
-def _refuse_duplicates(sheet: SortedTable) -> None:
-    first, *others = sheet.ends.values()
-    codes = iter(first.numbers)
-    for end in others:
-        codes = map(add, map(mul, codes, repeat(len(end.names))), end.numbers)
-    if len(set(codes)) < len(first.numbers):
-        seen: dict[tuple[str, ...], int] = {}
-        for edge, ends in enumerate(zip(*sheet.ends.values(), strict=True)):
-            if seen.setdefault(ends, edge) != edge:
-                raise InputError(f"duplicate: ({', '.join(ends)}) is listed twice", place=sheet.place(edge))
-
-
-def draft_of(sheet: SortedTable, headers: Headers) -> Draft:
-    """Read the numbers of a sheet."""
+def draft_of(table: SortedTable, headers: Headers) -> Draft:
+    """Read the numbers of a table."""
     layout, slots = headers.layout, headers.slots
-    size = len(sheet.ends[headers.ends[0]].numbers)
+    size = len(table.ends[headers.ends[0]].numbers)
     limit_edges(size)
-    score = _score_field(sheet, headers)
-    negated = bool(layout.maximize) and headers.score == "cost"
+    score = table.held or next((name for name in (headers.score, "time", "x") if name in table.cells), headers.score)
     words = {word(text): _score(f"--words {text}", value) for text, value in layout.words.items()}
     columns = {
-        # An x is checked later, after --snap has seen it.
-        name: Numbers(cells, number if name == "x" else slots[name].read, negated and name == "cost")
-        for name, cells in sheet.cells.items()
+        name: Numbers(cells, _check(name, headers), headers.negates and name == "cost")
+        for name, cells in table.cells.items()
         if name != CONFLICT and not slots[name].is_text
     }
     if score in columns:
         columns[score].words = words
     elif words or layout.missing is not None:
         raise InputError("--words and --missing need a column of scores; name it with --maximize")
-    mark = mark_of(list(columns.values()), sheet.delimiter, layout.decimal)
+    mark = mark_of(list(columns.values()), table.delimiter, layout.decimal)
 
     def locate(edge: int, name: str) -> str:
         if edge >= size:
             return "a pair that the table leaves out"
-        return sheet.cells[name].place(edge) if name in sheet.cells else sheet.place(edge)
+        return table.cells[name].place(edge) if name in table.cells else table.place(edge)
 
-    edges = EdgeTable(size, dict(sheet.ends) if size else {})
+    edges = EdgeTable(size, dict(table.ends) if size else {})
     draft = Draft(headers.problem, {"problem": headers.problem.name, "edges": []}, edges, locate, score)
-    draft.listed, draft.remarks = {end: list(names) for end, names in sheet.listed.items()}, sheet.remarks
-    for name, cells in sheet.cells.items():
+    draft.listed, draft.remarks = {end: list(names) for end, names in table.listed.items()}, table.remarks
+    draft.leading = None if table.held else next(iter(table.headers))
+    for label, cells in table.labels.items():
+        draft.labels[label] = headers.ends, dict(zip(cells.owners, cells.texts, strict=True))
+    for name, cells in table.cells.items():
         if name == CONFLICT:
-            draft.barred.update(_conflicts(cells))
+            draft.barred.update(compress(range(size), cells.conflicts()))
         elif slots[name].table == "edges":
             draft.put(name, columns[name].read(mark))
             draft.barred.update(columns[name].barred)
         else:
-            read = columns[name].each(range(len(cells.texts)), mark) if name in columns else None
-            _set_nodes(draft, name, cells, read or [str(text) or None for text in cells.texts], headers)
+            draft.set_nodes(slots[name], node_values(cells, slots[name], mark))
     if None in words.values() and not columns[score].barred:
         draft.remarks.append("--words: no cell has a word that is 'barred', so no pair was barred by it")
-    if layout.missing is not None:
-        _fill_missing(draft, _score("--missing", layout.missing), columns[score])
     return draft
 
 
-def _score_field(sheet: SortedTable, headers: Headers) -> str:
-    given = [name for name in (headers.score, "time", "x") if name in sheet.cells]
-    return sheet.held or next(iter(given), headers.score)
+def _check(name: str, headers: Headers) -> Reader:
+    """An x is checked later, after --snap has seen it."""
+    return number if name == "x" else headers.slots[name].read
 
 
 def _score(option: str, value: object) -> Q | None:
@@ -135,40 +69,27 @@ def _score(option: str, value: object) -> Q | None:
     return None if isinstance(value, str) and word(value) == BARRED else within(option, number, value)
 
 
-def _conflicts(cells: Cells) -> list[int]:
-    conflicts.require_one_sign(cells.texts, f"column {cells.header!r}")
-    barring = set()
-    for text in dict.fromkeys(cells.texts):
-        try:
-            if conflicts.bars(text):
-                barring.add(text)
-        except InputError as error:
-            error.place = cells.place(cells.texts.index(text))
-            raise
-    return [edge for edge, text in enumerate(cells.texts) if text in barring]
-
-
-def _set_nodes(draft: Draft, name: str, cells: Cells, values: list[object], headers: Headers) -> None:
-    slot = headers.slots[name]
+def node_values(cells: Cells, slot: Slot, mark: str) -> dict[tuple[str, ...], object]:
+    """The value that the cells give to each of their owners. A blank cell gives none."""
+    texts = [str(text) or None for text in cells.texts]
+    values = texts if slot.is_text else Numbers(cells, slot.read).each(range(len(texts)), mark)
     given: dict[tuple[str, ...], object] = {}
     for index, (owner, value) in enumerate(zip(cells.owners, values, strict=True)):
-        if value is not None and given.setdefault(owner, value) != value:
+        if value is not None and given.setdefault(tuple(map(str, owner)), value) != value:
             who = " and ".join(f"{end} {node!r}" for end, node in zip(slot.by, owner, strict=True))
             raise InputError(f"an earlier row gives {who} another {slot.key}", place=cells.place(index))
-    for entry, value in zip(
-        draft.entries(slot, [tuple(map(str, owner)) for owner in given]), given.values(), strict=True
-    ):
-        entry[slot.key] = value
+    return given
 
 
-def _fill_missing(draft: Draft, score: Q | None, column: Numbers) -> None:
-    """Give the score to each blank cell, and to each pair that is left out."""
-    if score is None:
-        draft.barred.update(edge for edge, text in enumerate(column.cells.texts) if not text)
+def fill_missing(draft: Draft, headers: Headers) -> None:
+    """Give the score of --missing to each blank cell, and to each pair that is left out."""
+    if (score := _score("--missing", headers.layout.missing)) is None:
+        draft.barred.update(edge for edge, value in enumerate(draft.edges.given(draft.score)) if value is None)
         return
     if len(draft.problem.ends) != 2:
         raise InputError(f"--missing needs a table of pairs, which {draft.problem.name} has not")
-    value = within("--missing", column.check, -score if column.negated else score)
+    negated = headers.negates and draft.score == "cost"
+    value = within("--missing", _check(draft.score, headers), -score if negated else score)
     draft.fill(draft.score, value)
     first, second = draft.problem.ends
     down, across = draft.nodes(first), draft.nodes(second)
@@ -185,18 +106,20 @@ def _fill_missing(draft: Draft, score: Q | None, column: Numbers) -> None:
     draft.add_edges(added, value)
 
 
-def origin_of(sheet: SortedTable, draft: Draft, headers: Headers) -> Origin:
-    """What a result should say of the table."""
-    words = {end: noun(title) or end for end, title in sheet.headers.items()}
+def table_origin(table: SortedTable, draft: Draft, headers: Headers) -> Origin:
+    """What a result should say of the table: each side's count with its first and last names, and the pairs."""
+    words = {end: noun(title) or end for end, title in table.headers.items()}
     if len(headers.ends) == 2 and {"reviewer", "paper", "submission"} & set(words.values()):
         words = dict(zip(headers.ends, ("reviewer", "paper"), strict=True)) | words
-    titles: Mapping[str, str] = {**sheet.headers, **{name: cells.header for name, cells in sheet.cells.items()}}
-    sides = [
-        f"{counted(len(draft.nodes(end)), end + ' node' * (end in ('left', 'right')))} from {place}"
-        for end, place in sheet.found_in.items()
-    ]
-    summary = ", ".join([*sides, counted(len(draft.edges), "pair")])
-    for what, edges in ("barred", draft.barred), ("forced", draft.forced):
-        summary += f", {len(edges):,} {what}" * bool(edges)
+    parts = []
+    for end in headers.ends if not table.held else table.found_in:
+        if end in table.found_in and (nodes := draft.nodes(end)):
+            span = " to ".join(map(excerpt, dict.fromkeys([nodes[0], nodes[-1]])))
+            source = table.found_in[end] + " and the roster" * (end in draft.rostered)
+            kind = words.get(end, end)
+            parts.append(f"{counted(len(nodes), kind + ' node' * (kind in ('left', 'right')))} from {source} ({span})")
+    parts.append(counted(len(draft.edges), "pair"))
+    parts += [f"{len(edges):,} {what}" for what, edges in (("barred", draft.barred), ("forced", draft.forced)) if edges]
+    titles = {**table.headers, **{name: cells.header for name, cells in table.cells.items()}}
     scored = bool(headers.layout.maximize) and "cost" in headers.slots
-    return Origin(summary, titles, words, scored, headers.layout.keep_headers, draft.score)
+    return Origin(", ".join(parts), titles, words, scored, headers.layout.keep_headers, draft.score)

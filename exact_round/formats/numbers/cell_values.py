@@ -10,6 +10,7 @@ from exact_round.errors import InputError
 from exact_round.formats.layouts.sorted_table import Cells
 from exact_round.formats.numbers.decimal_marks import decimal_mark, plain
 from exact_round.formats.sources.cell_grid import Stored
+from exact_round.formats.vocabulary import declares_conflict
 from exact_round.model.columns import Column
 from exact_round.model.fields import Reader, number
 from exact_round.rational import ZERO, Q
@@ -83,7 +84,10 @@ class Numbers:
                 value = number(plain(text, "." if type(text) is Stored else mark))
             except InputError as error:
                 if self.words is not None and text.replace(" ", "").isalpha() and text.lower() not in ("nan", "inf"):
-                    error.cause += f"; to read words, give each a score or 'barred', as in --words {str(text)!r}=1"
+                    advice = f"--words {str(text)!r}=barred forbids its pairs"
+                    if not declares_conflict(text):
+                        advice = f"--words {str(text)!r}=SCORE gives it a score, and {advice}"
+                    error.cause += f"; {advice}"
                 raise
         return self.check(-value if self.negated else value)
 

@@ -9,7 +9,7 @@ import re
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.draft import limit_edges
-from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.sources.cell_grid import CellGrid, at, from_rows
 from exact_round.formats.sources.detect import unknown_format
 
 _SET = r"\{(?:[0-9]{1,9}(?:,[0-9]{1,9})*)?\}|[0-9]{1,9}"
@@ -30,19 +30,16 @@ def read(text: str) -> CellGrid:
     rows, lines, voters = [["reviewer", "paper", "bid"]], [0], 0
     for line, written in enumerate(text.split("\n"), 1):
         if (written := written.strip()) and not written.startswith("#"):
-            try:
+            with at(f"line {line}"):
                 count, bids = _bids(re.sub(r"\s*([:,{}])\s*", r"\1", written), about)
                 limit_edges(len(rows) + count * max(len(bids), 1))
-            except InputError as error:
-                error.place = f"line {line}"
-                raise
             rows += [[f"voter {voters + n}", *bid] for n in range(1, count + 1) for bid in bids]
             lines += [line] * (count * len(bids))
             voters += count
     if about.get("NUMBER VOTERS", str(voters)) != str(voters):
         stated = about["NUMBER VOTERS"]
         raise InputError(f"the header says {stated} voters, but there are {voters}; the file may be cut off")
-    return CellGrid(rows, lines, ",")
+    return from_rows(rows, ",", lines)
 
 
 def alternatives(text: str) -> list[str]:
@@ -56,6 +53,11 @@ def _bids(line: str, about: dict[str, str]) -> tuple[int, list[tuple[str, str]]]
     groups = re.findall(_SET, match[2])
     if about.get("NUMBER CATEGORIES", str(len(groups))) != str(len(groups)):
         raise InputError(f"has {len(groups)} categories, but the header says {about['NUMBER CATEGORIES']}")
+    size = about.get("NUMBER ALTERNATIVES", "")
+    for item in re.findall("[0-9]+", match[2]) if size.isdecimal() else ():
+        least = int("ALTERNATIVE NAME 1" in about)
+        if f"ALTERNATIVE NAME {item}" not in about and not least <= int(item) <= int(size[:20]):
+            raise InputError(f"there is no alternative {item}; the header says that there are {size}")
     return int(match[1]), [
         (about.get(f"ALTERNATIVE NAME {item}") or item, about.get(f"CATEGORY NAME {rank}") or f"category {rank}")
         for rank, group in enumerate(groups, 1)

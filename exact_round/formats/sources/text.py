@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from exact_round.errors import InputError
+from exact_round.formats.sources.cell_grid import EmptyError
 
 MAX_BYTES = 512 * 2**20
 
@@ -70,7 +71,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
     if "\0" in text:
         raise InputError("unknown format: this is not a text file, as it has a zero byte")
     if not text.strip():
-        raise InputError("the file is empty")
+        raise EmptyError("the file is empty")
     return text
 
 

@@ -1,30 +1,27 @@
-"""Put a series or a data frame in the order of an instance's edges."""
+"""Put the values of a pandas answer in the order of an instance's edges."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import permutations, product
 from math import prod
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.sources.cell_grid import cell_text
+from exact_round.formats.label_matching import Naming, match, naming_of
+from exact_round.formats.sources.frames import Frame, is_frame, is_series, read_frame
 from exact_round.model.fields import Data
-
-_Names = Sequence[Hashable]
 
 _WAYS = dict.fromkeys(("left", "row", "rows"), 0) | dict.fromkeys(("right", "column", "columns", "col"), 1)
 
 
 def has_labels(answer: Any) -> bool:
-    """Whether it is one of pandas'."""
-    return type(answer) is not list and hasattr(answer, "reindex") and hasattr(answer, "axes")
+    """Whether it is a pandas frame or series."""
+    return type(answer) is not list and (is_series(answer) or (is_frame(answer) and hasattr(type(answer), "index")))
 
 
 def has_own_labels(answer: Any) -> bool:
     """Whether it has labels, and not just those that pandas gives by default."""
-    if not has_labels(answer):
-        return False
-    index = answer.axes[0]
-    return not (type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1))
+    index = answer.index if has_labels(answer) else None
+    return index is not None and not (type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1))
 
 
 class Labels:
@@ -32,50 +29,50 @@ class Labels:
 
     def __init__(self, edges: Sequence[Data], shape: tuple[int, ...] | None, numbered: bool) -> None:
         ends = [key for key, value in edges[0].items() if isinstance(value, str)] if edges else []
-        self._columns: list[_Names] = [[edge.get(end) for edge in edges] for end in ends]
-        self._tuples: dict[_Names, _Names] = {
-            order: [tuple(map(edge.get, order)) for edge in edges] for order in permutations(ends)
+        self._by_end = [naming_of(edge.get(end) for edge in edges) for end in ends]
+        self._by_ends: dict[tuple[Hashable, ...], Naming] = {
+            order: naming_of(tuple(map(edge.get, order)) for edge in edges) for order in permutations(ends)
         }
-        self._sides = [list(dict.fromkeys(edge.get(end) for edge in edges)) for end in ("left", "right")]
-        self._shape, self._numbered = shape if shape and len(shape) == 2 else None, numbered
-        self._unknown: dict[tuple[int, frozenset[Hashable]], _Names] = {}
+        self._sides = [naming_of(dict.fromkeys(edge.get(end) for edge in edges)) for end in ("left", "right")]
+        self._is_matrix, self._numbered = len(shape or ()) == 2, numbered
+        self._unknown: dict[tuple[int, frozenset[Hashable]], Sequence[Hashable]] = {}
 
-    def aligned(self, answer: Any) -> Any:
-        """A whole answer. Raises `InputError`."""
-        if answer.ndim == 2:
-            if self._is_flipped([axis.name for axis in answer.axes], answer.axes):
-                answer = answer.T
-            return self._along(self._along(answer, 0, 0), 1, 1)
-        index = answer.axes[0]
-        if index.nlevels == 2 and self._is_flipped(index.names, list(zip(*index, strict=True))):
-            answer = answer.swaplevel()
-        labels, titles = list(answer.axes[0]), tuple(answer.axes[0].names)
-        if self._shape and index.nlevels == 2:
-            levels = [list(dict.fromkeys(level)) for level in zip(*labels, strict=True)]
-            if len(labels) == len(set(labels)) == prod(map(len, levels)) and labels:
-                sides = (self._ordered(level, [self._sides[way]], way) for way, level in enumerate(levels))
-                return _taken(answer, list(product(*sides)), 0)
-        names = [self._tuples[titles]] if titles in self._tuples else [*self._columns, *self._tuples.values()]
-        if self._shape and len(labels) == self._shape[0]:
-            names = [self._sides[0], *names]
-        return _taken(answer, self._ordered(labels, names, 0), 0)
+    def aligned(self, answer: Any) -> list[Any]:
+        """The values of a series, or the rows of a frame. Raises `InputError`."""
+        frame = read_frame(answer)
+        if frame.is_series:
+            return self._series(frame)
+        axes, rows = [frame.index, frame.titles], list(zip(*frame.columns, strict=True))
+        if self._is_flipped([frame.level_titles[0] if len(frame.levels) == 1 else None, frame.across], axes):
+            axes, rows = axes[::-1], list(map(tuple, frame.columns))
+        down, across = (self._order(labels, [self._sides[way]], way) for way, labels in enumerate(axes))
+        return [[rows[row][column] for column in across] for row in down]
 
     def aligned_rows(self, rows: list[Any]) -> list[Any]:
         """A matrix as a list of rows, each of which may be a series. Raises `InputError`."""
-        if all(map(has_labels, rows)):
-            named = {getattr(row, "name", None): row for row in rows}
-            if len(named) == len(rows):
-                rows = [named[name] for name in self._ordered(list(named), [self._sides[0]], 0)]
-        return [self._along(row, 0, 1) if has_labels(row) else row for row in rows]
+        if all(map(is_series, rows)):
+            rows = [rows[place] for place in self._order([row.name for row in rows], self._sides[:1], 0)]
+        return [self._values(read_frame(row), self._sides[1:]) if is_series(row) else row for row in rows]
 
     def aligned_pairs(self, frame: Any) -> Any:
         """A frame of the rows and columns chosen, with the rows first."""
-        return frame.iloc[:, ::-1] if self._is_flipped(list(frame.axes[1]), ()) else frame
+        return frame.iloc[:, ::-1] if self._is_flipped(list(frame.columns), ()) else frame
 
-    def _along(self, answer: Any, way: int, side: int) -> Any:
-        return _taken(answer, self._ordered(list(answer.axes[way]), [self._sides[side]], side), way)
+    def _series(self, series: Frame) -> list[Any]:
+        labels, titles, levels = series.index, tuple(series.level_titles), series.levels
+        if len(levels) == 2 and self._is_flipped(titles, levels):
+            labels, titles, levels = [label[::-1] for label in labels], titles[::-1], levels[::-1]
+        values, axes = series.columns[0], [list(dict.fromkeys(level)) for level in levels]
+        if self._is_matrix and len(axes) == 2 and 0 < len(labels) == len(set(labels)) == prod(map(len, axes)):
+            sides = ([axis[n] for n in self._order(axis, [self._sides[way]], way)] for way, axis in enumerate(axes))
+            return list(map(dict(zip(labels, values, strict=True)).get, product(*sides)))
+        namings = [self._by_ends[titles]] if titles in self._by_ends else [*self._by_end, *self._by_ends.values()]
+        return [values[place] for place in self._order(labels, self._sides[: self._is_matrix] + namings, 0)]
 
-    def _is_flipped(self, titles: _Names, levels: Sequence[_Names]) -> bool:
+    def _values(self, series: Frame, namings: Sequence[Naming]) -> list[Any]:
+        return [series.columns[0][place] for place in self._order(series.index, namings, 0)]
+
+    def _is_flipped(self, titles: Sequence[Hashable], levels: Sequence[Sequence[Hashable]]) -> bool:
         """Whether the columns come first, by the titles of the two levels or else by the names in them."""
         ways = [_WAYS.get(str(title).lower()) for title in titles]
         if len(ways) == 2 and ways[0] != ways[1]:
@@ -83,38 +80,12 @@ class Labels:
         sides = list(map(set, self._sides))
         return sides[0] != sides[1] and list(map(set, levels)) == sides[::-1]
 
-    def _readings(self, labels: _Names, names: Sequence[_Names]) -> Iterator[tuple[_Names, Sequence[_Names]]]:
-        """The labels in each spelling, with what they may then stand for. The first that fits counts."""
-        yield labels, names
-        if self._numbered:
-            yield labels, [range(len(labels))]
-        yield list(map(str, labels)), names
-        # `bipartite` names a node by `str`, and `load` by `cell_text`.
-        for text in str, cell_text:
-            yield [tuple(map(text, label)) if type(label) is tuple else text(label) for label in labels], names
-        if self._numbered:
-            yield labels, [range(1, len(labels) + 1)]
-
-    def _ordered(self, labels: _Names, names: Sequence[_Names], way: int) -> _Names:
-        """Labels that say nothing of the instance stay as they stand, which is sound only while they stand still."""
-        count = len(labels)
-        if len(set(labels)) < count:
-            return labels
-        for given, choices in self._readings(labels, names):
-            if given in choices:
-                return labels
-            places = dict(zip(given, labels, strict=True))
-            for wanted in choices:
-                if len(wanted) == len(places) == count and places.keys() == set(wanted):
-                    return [places[each] for each in wanted]
-        if self._unknown.setdefault((way, frozenset(labels)), labels) != labels:
+    def _order(self, labels: Sequence[Hashable], namings: Sequence[Naming], way: int) -> Sequence[int]:
+        """Labels that say nothing of the instance are read as they stand, so they must be the same in every answer."""
+        if (order := match(labels, namings, self._numbered)) is not None:
+            return order
+        if len(set(labels)) == len(labels) and self._unknown.setdefault((way, frozenset(labels)), labels) != labels:
             cause = "its labels are neither positions nor the instance's names, and change their order between answers"
-            raise InputError(
-                f"{cause}; label it from 0, or return `.to_numpy()` to have it read as it stands", ["rounded"]
-            )
-        return labels
-
-
-def _taken(answer: Any, order: _Names, way: int) -> Any:
-    places = {label: place for place, label in enumerate(answer.axes[way])}
-    return answer if len(places) < len(order) else answer.take([places[label] for label in order], axis=way)
+            advice = "label it from 0, or return `.to_numpy()` to have it read as it stands"
+            raise InputError(f"{cause}; {advice}", ["rounded"])
+        return range(len(labels))

@@ -1,0 +1,75 @@
+"""Which edge or node each label stands for. A function's answers, recorded draws and points are all matched here."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+
+from exact_round.errors import InputError
+from exact_round.formats.sources.cell_grid import cell_text
+
+Naming = Mapping[Hashable, int]
+"""The position of the thing that each name stands for."""
+
+_NUMBERED = re.compile(r"([a-z_ .]*)\[?([0-9]+)\]?")
+
+
+def naming_of(*lists: Iterable[Hashable]) -> Naming:
+    """From lists that each have one name for every thing, in order."""
+    return {name: place for names in lists for place, name in enumerate(names)}
+
+
+def match(labels: Sequence[Hashable], namings: Sequence[Naming], positions: bool = False) -> list[int] | None:
+    """Where each thing stands among the labels. None unless some naming has exactly one label for each of its things.
+
+    With `positions`, integers may also count the things from 0 or from 1.
+
+    >>> match([8, 7], [naming_of(["7", "8"])]), match([2, 1], [], positions=True), match(["a"], [naming_of("ab")])
+    ([1, 0], [1, 0], None)
+    """
+    places = list(range(len(labels)))
+    namings = [naming for naming in namings if max(naming.values(), default=-1) + 1 == len(labels)]
+    for spelt, choices in _spellings(labels, namings, positions):
+        readings = ([naming.get(label, -1) for label in spelt] for naming in choices)
+        if fits := [reading for reading in readings if sorted(reading) == places]:
+            return places if places in fits else sorted(places, key=fits[0].__getitem__)
+    return None
+
+
+def _spellings(
+    labels: Sequence[Hashable], namings: Sequence[Naming], positions: bool
+) -> Iterator[tuple[Sequence[Hashable], Sequence[Naming]]]:
+    """The labels in each spelling, with what they may then stand for, in the order in which these are tried."""
+    yield labels, namings
+    if positions:
+        yield labels, [naming_of(range(len(labels)))]
+    # `bipartite` names a node by `str`, and `load` by `cell_text`.
+    yield list(map(str, labels)), namings
+    for text in str, cell_text:
+        yield [tuple(map(text, label)) if type(label) is tuple else text(label) for label in labels], namings
+    if positions:
+        yield labels, [naming_of(range(1, len(labels) + 1))]
+
+
+def match_header(header: Sequence[str], naming: Naming, remarks: list[str]) -> list[int]:
+    """As `match`, for a file's header, which R may have respelt or numbered as V1, V2. Raises `InputError`."""
+    respelt: Naming = {_as_in_r(name): place for name, place in naming.items()}
+    if order := match(header, [naming]) or match(list(map(_as_in_r, header)), [respelt]):
+        return order
+    parts = [part for cell in header if (part := _NUMBERED.fullmatch(cell.lower()))]
+    if len(parts) == len(set(naming.values())) and len({part[1] for part in parts}) == 1:
+        counted = match([int(part[2]) for part in parts], [], positions=True)
+        # R puts an X before a name that is a number, but V only ever counts.
+        named = None if parts[0][1] == "v" else match([part[2] for part in parts], [naming])
+        if counted and named and counted != named:
+            raise InputError(f"{header[0]!r} may name an entry or count the columns; write the names alone")
+        if order := counted or named:
+            how = "the instance's order" if counted else "names"
+            remarks.append(f"The numbers in the headers {header[0]} to {header[-1]} were taken as {how}.")
+            return order
+    stranger = next((cell for cell in header if _as_in_r(cell) not in respelt), None)
+    cause = "two name one entry" if stranger is None else f"{stranger!r} names no entry of the instance"
+    raise InputError(f"of the headers, {cause}; name them like {next(iter(naming), '')!r}, or leave them out")
+
+
+def _as_in_r(name: Hashable) -> str:
+    """A name in lower case, with each mark of punctuation as a dot."""
+    return re.sub(r"[\W_]", ".", str(name).casefold())

@@ -1,0 +1,1 @@
+"""Files that go with an instance: rosters, capacities, conflicts and constraints."""

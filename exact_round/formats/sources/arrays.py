@@ -1,0 +1,81 @@
+"""NumPy arrays and SciPy sparse matrices, in memory or saved. Only a saved sparse matrix needs SciPy."""
+
+import io
+from importlib import import_module
+from typing import Any
+
+from exact_round.errors import InputError
+from exact_round.formats.editing.draft import limit_edges
+from exact_round.model.fields import unknown
+
+ArrayEntries = tuple[tuple[int, ...], list[int], list[int], Any]
+"""A matrix's shape, and the row, the column and the value of each entry that is an edge, row by row."""
+
+
+def is_sparse(source: object) -> bool:
+    """Whether it is a SciPy sparse matrix or array."""
+    return hasattr(type(source), "tocoo")
+
+
+def entries(source: Any) -> ArrayEntries:
+    """Of a vector or a matrix. An entry that is masked, or that a sparse matrix does not store, is no edge."""
+    import numpy as np
+
+    if is_sparse(source):
+        return _stored_entries(source)
+    try:
+        array = np.ma.asarray(source)
+    except ValueError:
+        raise InputError("the rows differ in length") from None
+    if array.ndim not in (1, 2) or array.dtype.names:
+        raise InputError("expected the name of a file, a data frame, or a vector or a matrix of numbers")
+    kept = ~np.atleast_2d(np.ma.getmaskarray(array))
+    limit_edges(int(kept.sum()))
+    rows, columns = np.nonzero(kept)
+    return array.shape, rows.tolist(), columns.tolist(), np.atleast_2d(np.asarray(array.data))[kept]
+
+
+def _stored_entries(matrix: Any) -> ArrayEntries:
+    import numpy as np
+
+    stored = matrix.tocoo(copy=True)
+    if len(stored.shape) > 2:
+        raise InputError(f"expected a vector or a matrix, but it has {len(stored.shape)} dimensions")
+    if matrix.format in ("bsr", "dia"):
+        # These fill out their blocks and diagonals with zeros.
+        stored.eliminate_zeros()
+    order = np.lexsort((stored.col, stored.row))
+    rows, columns = stored.row[order], stored.col[order]
+    for twin in np.flatnonzero((np.diff(rows) == 0) & (np.diff(columns) == 0))[:1]:
+        cause = "it is stored twice; if their sum is meant, call sum_duplicates() first"
+        raise InputError(cause, place=f"entry [{rows[twin]}, {columns[twin]}]")
+    return stored.shape, rows.tolist(), columns.tolist(), stored.data[order]
+
+
+def saved_array(content: bytes, name: str | None) -> Any:
+    """That of a .npy file; or of a .npz file that holds a sparse matrix, one array, or one of this `name`."""
+    import numpy as np
+
+    try:
+        saved = np.load(file := io.BytesIO(content), allow_pickle=False)
+        if isinstance(saved, np.ndarray):
+            if file.tell() < len(content):
+                raise InputError("more follows the first array; save one array to a file, or several with savez")
+            return saved
+        if {"format", "shape", "data"} <= set(saved.files):
+            matrix = import_module("scipy.sparse").load_npz(io.BytesIO(content))
+            if hasattr(matrix, "check_format"):
+                matrix.check_format(full_check=True)
+            return matrix
+        if name is not None and name not in saved.files:
+            raise InputError(unknown("array", name, saved.files))
+        if name is None and len(saved.files) > 1:
+            raise InputError(f"it holds several arrays ({', '.join(saved.files)}); choose one with --sheet")
+        return saved[name or saved.files[0]]
+    except (InputError, MemoryError):
+        raise
+    except ImportError:
+        raise InputError("this file holds a sparse matrix, and reading it needs SciPy: pip install scipy") from None
+    except Exception as error:
+        # The zip layer, the header's parser and SciPy each have errors of their own for a damaged file.
+        raise InputError(f"not a readable NumPy file of numbers; it may be damaged or cut off ({error})") from None

@@ -1,0 +1,91 @@
+"""Every word that means something in a table's headers, labels and cells. docs/tables.md prints this table.
+
+Letter case, punctuation and a plural's s do not count. A `*` stands for any letters; there is no other loose matching.
+"""
+
+import re
+from functools import cache
+
+WORDS = {
+    "machine": "reviewer referee bidder member pc user profile worker machine person",
+    "job": "paper submission manuscript article proposal task job good item",
+    "identifier": "id no nr number name title email pc",
+    "address": "email mail",
+    "description": "title name email first last",
+    "capacity": "capacity capacities quota limit cap max maximum",
+    "minimum": "minimum min",
+    "requirement": "requirement required needed",
+    "total": "total subtotal sum mean average avg count",
+    "companion": "grand row column of per bid score review load address e",
+    "also a name": "cap max min count",
+    "conflict": "conflict conflicted is_conflict has_conflict conflict_of_interest coi barred forbidden excluded",
+    "declared conflict": "confli* coi barred forbidden excluded blocked veto vetoed recused banned",
+    "restriction": "*confli* coi bar barred forbid* exclu* block* veto* recus* ban banned constraint "
+    "eligible ineligible allowed disallowed available unavailable force forced",
+    "tie": "*author* *institut* *affiliat* *same* *advis* *collab* *colleague* *related* can cannot cant no*review*",
+    "constraint": "constraint* weight value v3",
+    "yes": "yes y true t 1 x ✓ conflict conflicted coi barred",
+    "no": "no n false f 0 none no_conflict",
+    "value": "nan inf infinity null none na yes maybe true false",
+    "counter": "draw seed run replicate rep date iteration step",
+    "counter or choice": "id sample outcome index",
+}
+
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+
+
+@cache
+def _pattern(*meanings: str) -> re.Pattern[str]:
+    listed = [re.escape(word).replace(r"\*", r"\w*") for meaning in meanings for word in WORDS[meaning].split()]
+    return re.compile(f"(?:{'|'.join(listed)})s?")
+
+
+def words(label: str) -> list[str]:
+    """The words of a label, in lower case.
+
+    >>> words("PaperID"), words("max_papers (2026)")
+    (['paper', 'id'], ['max', 'papers', '2026'])
+    """
+    return _WORD.findall(_CAMEL.sub(" ", label).casefold())
+
+
+def means(text: str, *meanings: str) -> bool:
+    """Whether the whole text is a word with one of these meanings."""
+    return bool(_pattern(*meanings).fullmatch("_".join(text.casefold().replace("-", " ").split()).rstrip("?")))
+
+
+def mentions(label: str, *meanings: str) -> bool:
+    """Whether any word of a label has one of these meanings."""
+    return any(means(word, *meanings) for word in (label, *words(label)))
+
+
+def describes(label: str, meaning: str) -> bool:
+    """Whether a label has a word of this meaning, and no word that could make it somebody's or something's name.
+
+    >>> [describes(label, "total") for label in ("Total bids", "Total Recall", "Count", "Bid count")]
+    [True, False, False, True]
+    """
+    if not _pattern(meaning).search(label.casefold()) or means(label, "also a name"):
+        return False
+    return mentions(label, meaning) and all(means(w, meaning, "companion", "machine", "job") for w in words(label))
+
+
+def noun(header: str) -> str | None:
+    """The usual word for a side that a header consists of, if any: "paper" for "Paper ID"."""
+    found = words(header)
+    if len(found) > 1:
+        found = [word for word in found if not means(word, "identifier")]
+    return found[0].removesuffix("s") if len(found) == 1 and means(found[0], "machine", "job") else None
+
+
+def flag(cell: str) -> bool | None:
+    """True for a cell that says yes, False for one that is blank or says no, and None for any other."""
+    word = cell.removesuffix(".0")
+    return True if means(word, "yes") else False if not word or means(word, "no") else None
+
+
+def declares_conflict(cell: str) -> bool:
+    """Whether a cell such as "Conflict (advisor)" declares a conflict. A title that only mentions one does not."""
+    head = words(re.split(r"(?i)[(:]|[ _-](?:of.interest|declared|with\b)", cell)[0]) if len(cell) < 40 else []
+    return 0 < len(head) <= 3 and means(head[-1], "declared conflict")

@@ -1,0 +1,265 @@
+"""Names that look like fields, totals that look like names, rosters and conflicts."""
+
+import re
+import shlex
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import FIXTURES, ROOT, run
+
+import exact_round as er
+from exact_round.formats.editing.changes import Changes
+from exact_round.formats.layouts.choosing import sort_table
+from exact_round.formats.layouts.headers import Headers, Layout
+from exact_round.formats.layouts.to_draft import draft_of
+from exact_round.formats.sources.delimited import from_text
+from exact_round.formats.vocabulary import WORDS
+from exact_round.problems import PROBLEMS
+
+CASES = Path(__file__).parent / "cases"
+M = "--problem matching --maximize score"
+EASYCHAIR = "easychair-bid.csv --problem matching --header reviewer,paper,bid --maximize bid --words yes=2,maybe=1"
+SCORES = (CASES / "scores.csv").read_text()
+NUMBERED = "reviewer,paper,score\n" + "".join(f"{r},{p},1\n" for r in (1, 2, 3) for p in range(1, 16))
+
+
+def solve(command, out):
+    outcome = run("solve", *shlex.split(command), "--seed", 0, "--csv", out)
+    rows = out.read_text().splitlines()[1:] if outcome.exit_code == 0 else []
+    return outcome, " ".join(sorted(":".join(row.split(",")[:2]) for row in rows))
+
+
+@pytest.mark.parametrize(
+    ("command", "pairs", "warning"),
+    [
+        (f"jacob.csv {M}", "Alice:p2 Jacob:p1", ""),
+        (f"quota-row.csv {M} --column capacity=Quota", "bob:p1 bob:p2|bob:p2 cy:p1", ""),
+        (f"total-bids-column.csv {M} --capacity 1 --ignore 'Total bids'", "ann:p1 bob:p2", ""),
+        (f"r-rownames.csv {M}", "ann:11 bob:12", ""),
+        (f"r-rownames.csv {M} --matrix cost", "ann:11 bob:12", ""),
+        (f"supervisor.csv {M}", "a:p", "yes-or-no column 'supervisor' .* may hold conflicts.* conflict='supervisor'"),
+        (f"supervisor.csv {M} --column conflict=supervisor", "b:p", ""),
+        (f"form-bids.csv {M} --words yes=2,maybe=1,conflict=barred", "ann@example.org:P1 bob@example.org:P2", ""),
+        (f"scores.csv {M} --capacity 1 --constraints conflicts.csv", "ann:p1 bob:p2", "a 1 forced 1 pair.*--conflicts"),
+        (f"scores.csv {M} --capacity 1 --conflicts conflicts.csv", "bob:p2 cy:p1", ""),
+        (f"scores.csv {M} --capacity 1 --constraints conflict-lists.csv", "ann:p2 cy:p1", ""),
+        (f"scores.csv {M} --capacity 1 --conflicts conflict-lists.csv", "ann:p2 cy:p1", ""),
+        (f"scores.csv {M} --constraints hotcrp-pcconflicts.csv", "bob:p1 bob:p2", ""),
+        (f"scores.csv {M} --conflicts hotcrp-pcconflicts.csv", "bob:p1 bob:p2", ""),
+        (f"scores.csv {M} --capacities cmt-reviewers.txt", "bob:p1 bob:p2", ""),
+        (f"scores.csv {M} --missing 0 --constraints unscored-paper.csv", "ann:p1 bob:p2", "no job 'p3'.*--jobs"),
+    ],
+)
+def test_the_cases_that_are_read(monkeypatch, tmp_path, command, pairs, warning):
+    monkeypatch.chdir(CASES)
+    outcome, found = solve(command, tmp_path / "out.csv")
+    assert re.fullmatch(pairs, found), outcome.output
+    assert re.search(warning, outcome.stderr) if warning else not outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"quota-row.csv {M}", "line 4.*--column capacity='Quota'"),
+        (f"total-bids-column.csv {M} --capacity 1", "'Total bids' looks like a total.*--ignore"),
+        (f"total-in-list.csv {M}", "line 4: the label 'Total' looks like a total.*remove its rows"),
+        (f"uncomputed.xlsx {M} --capacity 1", "cell C2: this formula has no saved value"),
+        ("third-of-two.cat --problem matching --maximize bid --words yes=1,no=0", "line 9: there is no alternative 3"),
+        (f"word-hint.csv {M} --words yes=2", r"1/3; --words 'conflict'=barred forbids its pairs$"),
+        (f"{EASYCHAIR} --constraints easychair-conflict.csv", "not certain which column"),
+        (f"{EASYCHAIR} --conflicts easychair-conflict.csv", "not certain which column"),
+        (f"scores.csv {M} --conflicts unscored-paper.csv", "line 2: the instance has no job 'p3'.*--jobs"),
+        (f"scores.csv {M} --machines cmt-reviewers.txt", "1 machine that this roster has not: 'cy'"),
+    ],
+)
+def test_the_cases_that_are_refused(monkeypatch, tmp_path, command, message):
+    monkeypatch.chdir(CASES)
+    outcome, _ = solve(command, tmp_path / "out.csv")
+    assert outcome.exit_code == 2
+    assert re.search(message, outcome.stderr), outcome.stderr
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(table=SCORES, problem="matching", **options):
+        for key, content in {"path": table, **options}.items():
+            if isinstance(content, str) and "\n" in content:
+                options[key] = tmp_path / f"{key}.csv"
+                options[key].write_text(content, encoding="utf-8")
+        return er.load(problem=problem, **{"path": table, "maximize": "score"} | options)
+
+    return read
+
+
+def barred(checked):
+    return {(edge["machine"], edge["job"]) for edge in checked.to_dict()["edges"] if not edge["max_x"]}
+
+
+def test_a_name_is_never_taken_for_a_field_that_it_resembles(load):
+    night = er.load(CASES / "night.csv", problem="bipartite")
+    assert [edge["right"] for edge in night.to_dict()["edges"]] == ["day", "night"] * 2
+    names = [
+        "Jacob",
+        "Max",
+        "Min",
+        "Machina",
+        "Total Recall",
+        "Quota Systems",
+        "Count",
+        "Mean Fields",
+        "Max Mustermann",
+    ]
+    checked = load(f"paper,{','.join(names)}\np1,{','.join('123456789')}\n")
+    assert (set(checked.to_dict()["machines"]), checked.warnings) == (set(names), [])
+    with pytest.raises(er.InputError, match="list of pairs, not a matrix; give --column machine='reviwer'"):
+        load("paper,reviwer,affinity\np1,ann,1\np2,bob,2\n")
+
+
+def test_a_formula_that_was_given_its_value_is_read(load, tmp_path):
+    with zipfile.ZipFile(CASES / "uncomputed.xlsx") as old, zipfile.ZipFile(tmp_path / "new.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</f><v>0", b"</f><v>1"))
+    assert er.solve(load(tmp_path / "new.xlsx")).cost == -2
+
+
+@pytest.mark.parametrize("label", ["Grand Total", "SUM", "Row totals", "Average score", "Bid count", "Max papers"])
+def test_a_label_that_says_it_is_no_node_is_refused_unless_a_roster_has_it(load, label):
+    table = f"paper,ann,{label}\np1,1,5\n"
+    with pytest.raises(er.InputError, match=f"'{label}' looks like a .*--machines"):
+        load(table)
+    assert set(load(table, machines=["ann", label]).to_dict()["machines"]) == {"ann", label}
+
+
+@pytest.mark.parametrize(
+    ("kind", "cells"), [("sum", ["7", "12", "8"]), ("mean", ["2.33", "4", "4"]), ("count", ["3", "3", "2"])]
+)
+def test_arithmetic_alone_gets_a_warning_in_any_layout(load, kind, cells):
+    frame = pd.DataFrame({"ann": [1, 2, 3], "bob": [1, 5, None], "cy": [5, 5, 5], "Ergebnis": cells}, list("pqr"))
+    frame = frame.rename_axis(index="paper", columns="reviewer")
+    listed = frame.stack().dropna().rename("score").reset_index()
+    for table in frame.to_csv(), frame.T.to_csv(), listed.to_csv(index=False), frame:
+        (warning,) = load(table).warnings
+        assert f"'Ergebnis' is the {kind} of the other machines" in warning
+    assert not load(frame.assign(Ergebnis=[*cells[:2], "9"])).warnings
+    with pytest.raises(er.InputError, match="looks like a total"):
+        load(frame.rename(columns={"Ergebnis": "Total for 2026"}))
+
+
+def test_a_sum_must_hold_in_every_row_and_equal_scores_are_no_mean(load):
+    rows = [f"p{n},{2**n},3,{2**n + 3}\n" for n in range(9)]
+    assert "'cy' is the sum" in load("paper,ann,bob,cy\n" + "".join(rows)).warnings[0]
+    assert not load("paper,ann,bob,cy\n" + "".join(rows) + "last,1,2,9\n").warnings
+    assert not load("paper,ann,bob,cy\np1,2,2,2\np2,2,2,2\np3,2,2,2\n").warnings
+
+
+def test_a_frame_of_edges_is_rounded_whatever_its_names():
+    assert er.dependent_round(pd.DataFrame({"left": "a", "right": ["mean", "sum"], "x": [1, 0]})).tolist() == [1, 0]
+
+
+def test_a_roster_adds_nodes_and_fields(load):
+    roster = "Name;E-mail;Quota;minimum;institution\nA;ann;0;;X\nB;bob;1;1;Y\nC;cy;;;Y\nD;di;5;2;Z\n"
+    options = {"missing": 0, "fields": {"capacity": 2, "minimum": 1}, "constraints": CASES / "unscored-paper.csv"}
+    checked = load(machines=roster, jobs="Paper ID,title,requirement\np1,T,1\np2,U,1\np3,V,2\n", **options)
+    data = checked.to_dict()
+    limits = {name: (entry["minimum"], entry["capacity"]) for name, entry in data["machines"].items()}
+    assert limits == {"ann": (0, 0), "bob": (1, 1), "cy": (1, 2), "di": (2, 5)}
+    assert (len(data["edges"]), barred(checked)) == (12, {("ann", "p3"), ("cy", "p1")})
+    result = er.solve(checked, seed=0)
+    assert result.to_frame().query("paper == 'p3'").rounded.sum() == 2
+    assert "4 reviewers from column 'reviewer' and the roster ('ann' to 'di')" in result.details["read_as"]
+    with pytest.raises(er.InfeasibleError, match="'p3' needs 1 review, but it has no candidate"):
+        er.solve(load(jobs="p1\np2\np3\n"))
+
+
+def test_a_roster_goes_with_json_and_with_its_own_headers(load):
+    data = er.load(FIXTURES / "schedule-demo.json").to_dict()
+    roster = pd.DataFrame({"Maschine": list(data["machines"]), "Zeit": 99})
+    changed = er.load(FIXTURES / "schedule-demo.json", machines=roster, columns={"limit": "Zeit"})
+    assert {entry["limit"] for entry in changed.to_dict()["machines"].values()} == {99}
+
+
+def test_further_columns_can_be_kept_as_labels(tmp_path):
+    (roster := tmp_path / "roster.csv").write_text("reviewer,place\nann,X\n")
+    headers = Headers(PROBLEMS["matching"], Layout(labels=["Place", "track"]))
+    draft = draft_of(table := sort_table(from_text("machine,job,track\nann,p1,7\n"), headers), headers)
+    Changes(files=[("machines", roster)]).apply(draft, headers, table)
+    assert draft.labels == {
+        "track": (("machine", "job"), {("ann", "p1"): "7"}),
+        "Place": (("machine",), {("ann",): "X"}),
+    }
+
+
+@pytest.mark.parametrize(
+    "conflicts",
+    [
+        "p1,ann\np1,bob\n",
+        "ann,p1\nbob,p1\n",
+        "p1,ann,1\np1,bob,0\n",
+        "Artikel;Grund;Gutachter\np1;Kollege;ann\np1;Kollege;bob\n",
+        'paper,conflicts\np1,"ann, bob"\np2,\n',
+        "Conflicts as of Monday\nreviewer,papers\nann,p1\nbob,p1\n",
+        "member #,member name,submission #,title\nann,Ann Lee,p1,T\nbob,Bob Ray,p1,T\n",
+        [("ann", "p1"), ("bob", "p1")],
+        [pd.DataFrame([("p1", "ann")]), pd.DataFrame({"who": ["bob"], "what": ["p1"]})],
+    ],
+    ids=range(9),
+)
+def test_forms_of_conflicts(load, conflicts):
+    assert barred(load(conflicts=conflicts)) == {("ann", "p1"), ("bob", "p1")}
+
+
+def test_shared_names_need_a_header_or_many_rows_that_fit_one_order(load):
+    assert barred(load(NUMBERED, conflicts="reviewer,paper\n3,2\n")) == {("3", "2")}
+    assert barred(load(NUMBERED, constraints="paper,V2,conflict\n7,2,1\n")) == {("2", "7")}
+    assert barred(load(NUMBERED, conflicts="2,2\n")) == {("2", "2")}
+    many = {("1", str(paper)) for paper in range(4, 15)}
+    assert barred(load(NUMBERED, conflicts="".join(f"{m},{j}\n" for m, j in many))) == many
+    # The first may be reviewer 4, who has no bids.
+    for option, rows in ("conflicts", "4,1\n"), ("constraints", "4,1\n"), ("constraints", "3,2,-1\n"):
+        with pytest.raises(er.InputError, match="not certain which column"):
+            load(NUMBERED, **{option: rows})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"conflicts": "p1,anne\np2,bob\n"}, "line 1: the instance has no machine 'anne'"),
+        ({"conflicts": "p1,ann;anne\n"}, "no machine 'anne'"),
+        ({"conflicts": "p1,ann,bob\n"}, "not certain which column"),
+        ({"conflicts": "p1 ann\np2,bob\n"}, "line 2: has 2 cells"),
+        ({"conflicts": "paper,ann,bob\np1,x,\n"}, "conflicts.csv"),
+        ({"conflicts": "paper,eligible\np1,ann\n"}, "may be the allowed ones"),
+        ({"constraints": "p2,bob\np1,ann bob\n"}, "line 2: .* 'ann' may be meant"),
+        ({"constraints": "p2,bob\np1,Ann Lee <ann>\n"}, "may be meant"),
+        ({"constraints": "p2,bob\np9,bob\n", "jobs": ["p1", "p2"]}, "no job 'p9'"),
+        ({"constraints": "p1,ann,1\n", "conflicts": "p1,ann\n"}, "forced here, but the instance bars it"),
+        ({"constraints": "p3,ann,1\n", "conflicts": "p3,ann\n", "jobs": ["p1", "p2", "p3"]}, "forced here, but"),
+        ({"machines": "reviewer,conflicts\nann,p1\nbob,\ncy,\n"}, "may forbid pairs"),
+        ({"capacities": "reviewer,quota,coi\nann,1,p1\n"}, "may forbid pairs"),
+        ({"capacities": "reviewer,done,left\nann,1,2\n"}, "--column capacity=HEADER"),
+        ({"machines": "zed\nann\nbob\ncy\n"}, "line 1: this roster needs a header"),
+        ({"machines": "ann,1\nbob,1\ncy,1\n"}, "needs a header"),
+        ({"machines": "Ann\nbob\ncy\n"}, "no machine 'Ann', but there is 'ann'"),
+        ({"machines": "reviewer,quota,max papers\nann,1,1\nbob,1,1\ncy,1,1\n"}, "both give 'capacity'"),
+        ({"machines": "\n"}, "the file is empty"),
+        ({"machines": ["ann", "bob", "cy"], "columns": {"capacity": "Load"}}, "unknown column 'Load'"),
+        ({"jobs": 7}, "expected the name of a file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_side_file_that_cannot_be_placed_stops_the_run(load, options, message):
+    with pytest.raises(er.InputError, match=message):
+        load(**options)
+
+
+def test_a_roster_may_also_be_the_file_of_conflicts(load, tmp_path):
+    (path := tmp_path / "pc.csv").write_text("reviewer,capacity,conflicts\nann,1,p1;p2\nbob,1,\ncy,1,\n")
+    assert barred(load(machines=path, conflicts=path)) == {("ann", "p1"), ("ann", "p2")}
+
+
+def test_the_manual_prints_every_word():
+    manual = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8")
+    printed = re.findall(r"^\| ([a-z ]+) \| `(.*?)` \|", manual.partition("## Words that mean")[2], re.MULTILINE)
+    assert dict(printed) == WORDS
