@@ -1,0 +1,242 @@
+"""The proved checker and the ordinary one give the same verdicts. `make proofs` builds the first, and runs these."""
+
+import copy
+import json
+import os
+import random
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+
+import pytest
+from certificates import at, certify, changed, external, places
+from coq import BUILT, needs_coq
+from support import CLAIMS, ROOT, assignment
+
+from exact_round.model.generators import weighted_graph
+from exact_round.oracle.cases.corpus import dress
+from proofs_check import Malformed, Rejected, verify
+from proofs_check.checker import replay
+from proofs_check.cli import main
+from proofs_check.proved import building
+from proofs_check.proved.running import NotCovered, built, proved_guarantees
+
+pytestmark = needs_coq
+checker = cache(built)
+STORED = ROOT / "tests" / "stored"
+COVERED = [
+    ("bipartite", "walk"),
+    ("matching", "walk"),
+    ("schedule", "walk"),
+    ("overlay", "sharp"),
+    ("overlay", "paper"),
+    ("polytope", "walk"),
+]
+
+
+def is_covered(certificate):
+    """What the manual says is covered, of the certificates that the ordinary checker verifies."""
+    instance = certificate["instance"]
+    if (instance["problem"], certificate["method"]) not in COVERED or {"groups", "multiple"} & set(instance):
+        return False
+    by_risk = any(path[-1:] in (("failure",), ("reliability",)) for path in places(instance))
+    return instance["problem"] != "overlay" or not (certificate.get("lp") or by_risk)
+
+
+def answer(check, *arguments):
+    try:
+        return check(*arguments)
+    except (Rejected, Malformed, NotCovered) as error:
+        return error
+
+
+def agreed(certificate):
+    """Put a certificate to both checkers, fail if they differ, and return what they agree on."""
+    text = json.dumps(certificate, default=str).encode()
+    ordinary, proved = answer(verify, text), answer(proved_guarantees, checker(), text)
+    if not isinstance(ordinary, Exception):
+        if not is_covered(certificate):
+            assert isinstance(proved, NotCovered), text
+            return "not covered"
+        assert proved == ordinary.guarantees, text
+        return "accepted"
+    if "the seed gives the other branch" in str(ordinary) or str(ordinary).startswith(("plan", "rule 'plan'")):
+        return agreed(external(certificate) | {"plan": None})
+    assert isinstance(proved, Exception), (ordinary, text)
+    if isinstance(ordinary, Rejected) and isinstance(proved, Rejected) and ordinary.step:
+        assert proved.step == ordinary.step, (ordinary, proved, text)
+    return f"rejected: {proved.rule}" if isinstance(proved, Rejected) else "refused"
+
+
+def test_every_stored_certificate():
+    paths = [*STORED.glob("*.json"), *CLAIMS.glob("forged-*.json")]
+    found = {path.stem: agreed(json.loads(path.read_text())) for path in paths}
+    accepted = {name for name, verdict in found.items() if verdict == "accepted"}
+    assert accepted >= {"bipartite", "infeasible", "least-t", "limits", "matching", "polytope"}
+    assert found["max-min"] == found["guessing"] == "not covered"
+
+
+def test_every_certificate_and_forgery_in_the_checkers_tests(tmp_path):
+    """Those of the problems that are not covered are left out, to save time."""
+    record, others = tmp_path / "record", ("outliers", "fair-outliers", "max-min")
+    tests = "checker groups/test_group_certificates.py run/test_improvement.py problems/test_claims.py"
+    skipped = (
+        f"not ({' or '.join(others)} or max_min or guessing or fair or tail or additive or configuration or library)"
+    )
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "recording", "-m", "not slow", "-k", skipped]
+    command += [f"tests/{name}" for name in tests.split()]
+    settings = os.environ | {"EXACT_ROUND_RECORD": str(record)}
+    outcome = subprocess.run(command, cwd=ROOT, env=settings, capture_output=True, text=True)
+    assert outcome.returncode == 0, outcome.stdout
+    lines = dict.fromkeys(record.read_text().splitlines())
+    found = Counter(agreed(json.loads(line)) for line in lines if not any(f'"problem": "{p}"' in line for p in others))
+    print(found)
+    assert found["accepted"] > 500 and found["rejected: lp"] > 200 and found.total() > 5000
+
+
+def runs(problem, method, count):
+    """Seeded certificates: from a given point and from the LP, sampled and derandomised, and some of them improved."""
+    rng = random.Random(f"{problem} {method}")
+    for number in range(count):
+        data = dress(problem, weighted_graph(rng.randint, 14), rng.randint)
+        options = {"seed": number} if number % 2 else {"derandomize": True}
+        if problem in ("matching", "schedule") and number % 3:
+            for edge in data["edges"]:
+                edge.pop("x", None)
+            if problem == "schedule" and number % 3 == 1:
+                data["machines"] = {edge["machine"]: {"limit": rng.randint(3, 25)} for edge in data["edges"]}
+        if problem in ("schedule", "overlay"):
+            options["improve"] = number % 4 < 2
+        yield certify(data, method=method, **options)
+
+
+FIELDS = "x time cost min_x max_x capacity minimum limit requirement budget weight fanout color stage lp_value bound"
+VALUES = [None, "", "word", -1, 0, "1/2", "0.25", 1, 2, 3, 10**18, 10**18 + 1, True, [], {}]
+
+
+def edited(certificate, rng):
+    """A copy with one entry added, removed, repeated, nudged, or replaced by another of the same field."""
+    twin = copy.deepcopy(certificate)
+    part = rng.choice(["instance", "instance", "steps", "steps", "lp", "result", None])
+    paths = [path for path in places(twin) if path and part in (path[0], None)]
+    if not paths:
+        return twin
+    path, kind = rng.choice(paths), rng.random()
+    parent, key, value = at(twin, path[:-1]), path[-1], at(twin, path)
+    if kind < 0.2 and isinstance(value, dict):
+        value[rng.choice(FIELDS.split())] = copy.deepcopy(rng.choice(VALUES))
+    elif kind < 0.3:
+        del parent[key]
+    elif kind < 0.4 and isinstance(parent, list):
+        parent.insert(rng.randrange(len(parent)), value)
+    elif kind < 0.6:
+        parent[key] = copy.deepcopy(at(twin, rng.choice([other for other in paths if other[-1] == key])))
+    else:
+        try:
+            parent[key] = Fraction(value) * rng.choice([1, 1, 1, -1, 2]) + rng.choice([0, 1, -1, Fraction(1, 10**30)])
+        except (TypeError, ValueError):
+            parent[key] = copy.deepcopy(rng.choice(VALUES))
+    return twin
+
+
+@pytest.mark.parametrize(("problem", "method"), COVERED)
+def test_seeded_runs_and_random_edits(problem, method):
+    rng, found = random.Random(28), Counter()
+    for certificate in runs(problem, method, 24):
+        assert agreed(certificate) == "accepted"
+        found.update(agreed(edited(rng.choice([certificate, external(certificate)]), rng)) for _ in range(30))
+    print(found)
+    assert found["accepted"] > 20 and found["refused"] > 20
+    assert all(found[f"rejected: {rule}"] for rule in ("direction", "alpha", "beta", "rounded", "fractional"))
+
+
+def first_move(direction):
+    """Two cycles and a path at 1/2. Where the move is legal, the run is rejected at step 2, as it stops too soon."""
+    cycles = [(left + k, right + k, "1/2") for k in "12" for left, right in ("au", "bu", "bv", "av")]
+    data = assignment("bipartite", [*cycles, ("c", "w", "1/2"), ("d", "w", "1/2")], "left right x")
+    step = {"direction": direction, "alpha": "1/2", "beta": "1/2", "branch": "up", "dropped": []}
+    return external(certify(data, seed=0)) | {"steps": [step]}
+
+
+@pytest.mark.parametrize(
+    ("direction", "rule"),
+    [
+        ({"2": 1, "0": 1, "3": -1, "1": -1}, "complete"),
+        ({"9": 1, "8": -1}, "complete"),
+        ({"8": 1}, "direction"),
+        ({"8": 1, "9": 1}, "direction"),
+        ({"8": 2, "9": -2}, "direction"),
+        ({str(edge): (-1) ** edge for edge in range(8)}, "direction"),
+        ({"8": 1, "9": -1, "10": 1}, "direction"),
+        ({"8": 1, "9": -1, "0": 0}, "direction"),
+    ],
+)
+def test_only_one_cycle_or_maximal_path_may_move(direction, rule):
+    assert agreed(first_move(direction)) == f"rejected: {rule}"
+
+
+def test_a_bug_in_the_ordinary_checker_is_caught(tmp_path, monkeypatch, capsys):
+    certificate = external(json.loads((STORED / "matching.json").read_text()))
+    other_way = "beta" if certificate["steps"][0]["branch"] == "up" else "alpha"
+    biased = changed(certificate, ("steps", 0, other_way), "1/1000")
+    (path := tmp_path / "biased.json").write_text(json.dumps(biased))
+    monkeypatch.setattr(replay, "_just_reaches", lambda limits, length: True)
+    assert main(["verify", str(path)]) == 0
+    assert main(["verify", "--proved", str(path)]) == 1
+    assert f"step 1, rule '{other_way}': the proved checker" in capsys.readouterr().out
+    with pytest.raises(AssertionError):
+        agreed(biased)
+
+
+@pytest.mark.parametrize("path", [(), ("instance",), ("instance", "edges", 0), ("steps", 0), ("lp",), ("result",)])
+def test_a_field_that_the_proof_does_not_know_is_refused(path):
+    certificate = changed(json.loads((STORED / "limits.json").read_text()), (*path, "groups"), [])
+    with pytest.raises(NotCovered, match="the field 'groups'"):
+        proved_guarantees(checker(), json.dumps(certificate).encode())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+def test_any_encoding_and_any_spelling_of_names_and_numbers(encoding, tmp_path):
+    rows = [('é/"\\😀', "x:y", "0.25", "-1.5e1"), ("b", "x:y", "75E-2", 0.5)]
+    certificate = certify(assignment("matching", [(m, j, str(x), str(c)) for m, j, x, c in rows], "machine job x cost"))
+    certificate["instance"]["edges"] = assignment("matching", rows, "machine job x cost")["edges"]
+    for escaped in True, False:
+        (tmp_path / "run.json").write_text(json.dumps(certificate, ensure_ascii=escaped), encoding=encoding)
+        assert main(["verify", "--proved", str(tmp_path / "run.json")]) == 0
+
+
+def test_a_long_instance_does_not_overflow_the_stack():
+    size = 300_000
+    instance = assignment("bipartite", [("a", str(k), 0) for k in range(size)], "left right x")
+    result = {"fractional": [0] * size, "rounded": [0] * size, "cost": 0}
+    certificate = {"format": 1, "instance": instance, "method": "walk", "coins": "cost", "steps": [], "result": result}
+    assert proved_guarantees(checker(), json.dumps(certificate).encode()) == ("edges", "degrees")
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """Runs the command from a copy of the package alone, with an empty cache."""
+    shutil.copytree(ROOT / "proofs_check", tmp_path / "proofs_check")
+
+    def run(*words):
+        command, settings = [sys.executable, "-S", "-m", "proofs_check", *words], {"XDG_CACHE_HOME": str(tmp_path)}
+        return subprocess.run(command, cwd=tmp_path, env=os.environ | settings, capture_output=True, text=True)
+
+    return run
+
+
+def test_it_is_built_and_run_from_the_package_alone(installed):
+    assert installed("verify", "--proved", STORED / "least-t.json").returncode == 2
+    assert installed("build", "--compiled", ROOT / BUILT).returncode == 0
+    assert "proved in Coq accepts it" in installed("verify", "--proved", STORED / "least-t.json").stdout
+
+
+def test_a_checker_that_skips_a_rule_cannot_be_built(installed, tmp_path):
+    path = tmp_path / "proofs_check" / building.THEORIES.name / "CheckerWalk.v"
+    path.write_text(path.read_text().replace("&& longest g (alpha s) else", "&& true else"))
+    outcome = installed("build", "--compiled", ROOT / BUILT)
+    assert (outcome.returncode, "CheckerWalk.v" in outcome.stderr) == (2, True)
+    assert not any((tmp_path / "exact-round").iterdir())
