@@ -10,7 +10,7 @@ from exact_round.model.graph import Side
 from exact_round.model.plan import Options, Plan
 from exact_round.model.record import BUDGET, Record
 from exact_round.rational import Q
-from exact_round.walk.randmove import Bounds
+from exact_round.walk.rules import Bounds
 
 if TYPE_CHECKING:
     from exact_round.model.examples import Examples

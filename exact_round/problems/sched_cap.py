@@ -14,7 +14,8 @@ from dataclasses import dataclass
 from exact_round.model.graph import Fractional
 from exact_round.rational import ONE, Q, ceil, floor, total
 from exact_round.walk.cases import REACHED, reach
-from exact_round.walk.randmove import PINNED, Row, Walk
+from exact_round.walk.randmove import Walk
+from exact_round.walk.rules import PINNED, LiveRows, Row, Rules, floating_words
 
 
 def load_rows(point: Fractional) -> list[Row]:
@@ -38,27 +39,27 @@ def start(
     ):
         whole = degree - total(x[edge] for edge in edges)
         residual = None if least is None else least - whole, None if most is None else most - whole
-        rows.append(Row(f"capacity:{machine}", dict.fromkeys(edges, ONE), residual, "I3", firm=True))
-    for job, edges in zip(graph.jobs.names, graph.jobs.group(point.floating), strict=True):
+        rows.append(Row(f"capacity:{machine}", dict.fromkeys(edges, ONE), residual, "I3", True, whole))
+    for job, edges, every in zip(graph.jobs.names, graph.jobs.group(point.floating), graph.jobs.sums(x), strict=True):
         degree = total(x[edge] for edge in edges)
         bounds = Q(floor(degree)), Q(ceil(degree))
-        rows.append(Row(f"assign:{job}", dict.fromkeys(edges, ONE), bounds, "I2", firm=True))
+        rows.append(Row(f"assign:{job}", dict.fromkeys(edges, ONE), bounds, "I2", True, every - degree))
     return Walk(x, point.floating, rows, SchedCap(len(graph.machines.names), two_sided))
 
 
-def d1(walk: Walk, load: int, capacity: int) -> None:
+def d1(walk: LiveRows, load: int, capacity: int) -> None:
     """One floating job: drop the load and the capacity, which cannot be tight."""
     walk.drop(load, "D1")
     walk.drop(capacity, "D1")
 
 
-def d2(walk: Walk, load: int, capacity: int) -> None:
+def d2(walk: LiveRows, load: int, capacity: int) -> None:
     """Two floating jobs: drop the load, and let their sum rise no further than its ceiling."""
     walk.drop(load, "D2")
     walk.rewrite(capacity, (None, Q(ceil(walk.value(capacity)))))
 
 
-def modified_d2(walk: Walk, load: int, capacity: int) -> None:
+def modified_d2(walk: LiveRows, load: int, capacity: int) -> None:
     """Two floating jobs: drop the load, and keep their sum on its side of 1."""
     if total(walk.floating(capacity).values()) <= 1:
         d2(walk, load, capacity)
@@ -67,22 +68,21 @@ def modified_d2(walk: Walk, load: int, capacity: int) -> None:
         walk.rewrite(capacity, (Q(floor(walk.value(capacity))), None))
 
 
-def d3(walk: Walk, load: int, capacity: int) -> None:
+def d3(walk: LiveRows, load: int, capacity: int) -> None:
     """Three floating jobs and a tight capacity or minimum: drop the load."""
     if walk.tight(capacity):
         walk.drop(load, "D3")
 
 
 @dataclass(frozen=True)
-class SchedCap:
+class SchedCap(Rules):
     """Step 2 of Sched-Cap."""
 
     machines: int
     two_sided: bool
     names = ("I1", "I4", "Lemma 2.4")
-    forgetful = True
 
-    def revise(self, walk: Walk, touched: Collection[int]) -> None:
+    def revise(self, walk: LiveRows, touched: Collection[int]) -> None:
         rules = {1: d1, 2: modified_d2 if self.two_sided else d2, 3: d3}
         for load in sorted({row % self.machines for row in touched if row < 2 * self.machines}):
             if rule := rules.get(walk.degree(load)):
@@ -93,8 +93,21 @@ class SchedCap:
                     if walk.rows[self.machines + load].bounds[0] == walk.value(self.machines + load):
                         reach(f"D{walk.degree(load)}, at a minimum")
 
-    def at_vertex(self, walk: Walk) -> bool:
+    def at_vertex(self, walk: LiveRows) -> bool:
         walk.fail("Lemma 2.4", "the point is a vertex, with edges still floating")
+
+    def unit(self, row: int) -> int:
+        return row % self.machines if row < 2 * self.machines else row
+
+    def why_live(self, walk: LiveRows, row: int) -> str:
+        if row >= self.machines:
+            return ""
+        jobs = floating_words(walk.degree(row), "job")
+        if walk.degree(row) != 3:
+            return f"{jobs}; no rule drops a load until three are left"
+        if walk.rows[self.machines + row].bounds == (None, None):
+            return f"{jobs} and no capacity; D3 needs a tight one"
+        return f"{jobs} and a slack capacity; D3 needs it tight"
 
     def _case(self, jobs: int, held: Q) -> str:
         """The case of Lemmas 2.5 and 2.7 in which a load was dropped."""

@@ -17,7 +17,7 @@ from exact_round.model.groups import Groups
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
-from exact_round.walk.randmove import Bounds
+from exact_round.walk.rules import Bounds
 
 MAX_SIMPLE_DENOMINATOR = 1_000
 

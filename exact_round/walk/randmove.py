@@ -4,10 +4,9 @@ The invariants are checked from what a move really did to the point, on the rows
 nothing with the search for the direction.
 """
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from copy import copy
-from dataclasses import dataclass
-from typing import NoReturn, Protocol, Self, TypeAlias
+from typing import NoReturn, Self
 
 from exact_round.errors import InputError, InvariantError
 from exact_round.rational import ONE, ZERO, Q
@@ -15,44 +14,10 @@ from exact_round.walk.cases import reach
 from exact_round.walk.directions import Sparse, WorkingSet
 from exact_round.walk.forest import Forest
 from exact_round.walk.move import Drops, Move, check_unbiased
+from exact_round.walk.rules import PINNED, Bounds, Row, Rules
 
-Bounds: TypeAlias = tuple[Q | None, Q | None]
-PINNED: Bounds = (ZERO, ZERO)
-"""As a row's `bounds`, this very object holds the row at its starting value."""
 ROWS_PER_MOVE = 500
 """A walk with more rows compares its dropped rows with its live ones only every few moves, and at its end."""
-
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    """A constraint, by variable index. A zero coefficient still makes its variable a member.
-
-    A breach is reported as `invariant`. A `firm` row may not be dropped while it is tight.
-    """
-
-    name: str
-    coefficients: Mapping[int, Q]
-    bounds: Bounds
-    invariant: str
-    firm: bool = False
-
-
-class Rules(Protocol):
-    """What a problem adds to the walk. Rules keep no state: the walk holds it all."""
-
-    @property
-    def names(self) -> tuple[str, str, str]:
-        """The names of three invariants: fixed stays fixed, dropped stays dropped, a move exists."""
-
-    @property
-    def forgetful(self) -> bool:
-        """Whether the box is [0, 1] and the rules see only floating values and each row's slack."""
-
-    def revise(self, walk: "Walk", touched: Collection[int]) -> None:
-        """Drop or rewrite rows before a move. Since the last call, only the `touched` rows lost a variable or moved."""
-
-    def at_vertex(self, walk: "Walk") -> bool:
-        """No move exists. Drop rows and return True, or return False to end the walk."""
 
 
 class Walk:
@@ -72,7 +37,7 @@ class Walk:
     ) -> None:
         self.rows, self.rules = rows, rules
         self.iteration = 1
-        self._start, self._order = x, order
+        self._start, self.order, self.box = x, order, box
         self._whole_box = _whole(box)
         # Variables are numbered by their place in `order` from here on.
         place = {index: column for column, index in enumerate(order)}
@@ -102,7 +67,7 @@ class Walk:
         self._offered: tuple[Sparse, Move, Q, Q] | None = None
         self._tally: dict[str, int] = {}
 
-    # What rules may ask and do.
+    # What rules may ask and do: see `LiveRows`.
 
     def live(self, row: int) -> bool:
         """Whether the row has not been dropped."""
@@ -116,7 +81,7 @@ class Walk:
         """The row's present value."""
         if row in self._bounded:
             return self._value[row]
-        moved = (c * (self._x[column] - self._start[self._order[column]]) for column, c in self._members[row].items())
+        moved = (c * (self._x[column] - self._start[self.order[column]]) for column, c in self._members[row].items())
         return sum(moved, self._initial[row])
 
     def degree(self, row: int) -> int:
@@ -125,7 +90,7 @@ class Walk:
 
     def floating(self, row: int) -> dict[int, Q]:
         """The row's floating variables and their values."""
-        return {self._order[c]: self._x[c] for c in self._members[row] if c not in self._fixed}
+        return {self.order[c]: self._x[c] for c in self._members[row] if c not in self._fixed}
 
     def drop(self, row: int, rule: str) -> None:
         """Drop a row for good, if it is live."""
@@ -171,7 +136,7 @@ class Walk:
                 self.count(self.rules.names[2])
                 direction, slopes = found
                 alpha, beta = self._lengths(direction, slopes)
-                by_index = {self._order[column]: rate for column, rate in direction.items()}
+                by_index = {self.order[column]: rate for column, rate in direction.items()}
                 move = Move.between(by_index, alpha, beta, self._just_dropped)
                 self._offered = dict(direction), move, alpha, beta
                 return move
@@ -223,11 +188,11 @@ class Walk:
     def point(self, past: int | None = None) -> list[Q]:
         """Where the walk is, or would be after another `past`."""
         point = list(self._start)
-        for index, value in zip(self._order, self._x, strict=True):
+        for index, value in zip(self.order, self._x, strict=True):
             point[index] = value
         if past is not None and self.rules.forgetful:
             for column in self._fixed:
-                point[self._order[column]] = Q(past >> column & 1)
+                point[self.order[column]] = Q(past >> column & 1)
         return point
 
     def checks(self) -> dict[str, int]:
@@ -287,7 +252,7 @@ class Walk:
                 backward = room, by
         if not forward[1] or not backward[1]:
             raise InputError(
-                f"the constraints are unbounded in a direction that moves x[{self._order[max(direction)]}], "
+                f"the constraints are unbounded in a direction that moves x[{self.order[max(direction)]}], "
                 'and RandMove needs a polytope; add constraints, or "bounds": [0, 1]'
             )
         return Q(*forward), Q(*backward)
@@ -295,13 +260,13 @@ class Walk:
     def _shift_variable(self, column: int, shift: Q) -> bool:
         """Move one variable, and check I1: a fixed one never changes. True if this fixes it."""
         if column in self._fixed:
-            self.fail(self.rules.names[0], f"variable {self._order[column]} was fixed, and moved")
+            self.fail(self.rules.names[0], f"variable {self.order[column]} was fixed, and moved")
         self._x[column] = value = self._x[column] + shift
         self._rooms[column] = below, _, above, _ = _rooms(value, self._whole_box)
         if below > 0 and above > 0:
             return False
         if below < 0 or above < 0:
-            self.fail(self.rules.names[0], f"variable {self._order[column]} passed its bound")
+            self.fail(self.rules.names[0], f"variable {self.order[column]} passed its bound")
         reach("a variable is fixed")
         self._fixed[column] = value
         self._working.fix(column)

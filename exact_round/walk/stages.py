@@ -16,7 +16,7 @@ class Stages:
     """Its point is the points of the stages so far, one after another; or only the last, if `last_only`."""
 
     def __init__(self, stages: Sequence[Stage], last_only: bool = False) -> None:
-        self._stages, self._last_only = stages, last_only
+        self.stages, self.last_only = stages, last_only
         self._ends: tuple[Vector, ...] = ()
         self._history = ""
         self._checks: Counter[str] = Counter()
@@ -30,7 +30,7 @@ class Stages:
             self._ends += (self._current.point(),)
             self._history += repr(self._ends[-1])
             self._checks = self._checks + Counter(self._current.checks())
-            self._current = self._stages[len(self._ends)](self._ends)
+            self._current = self.stages[len(self._ends)](self._ends)
         move.stage = len(self._ends)
         return move
 
@@ -41,7 +41,7 @@ class Stages:
     def point(self, past: int | None = None) -> list[Number]:
         """Where the stages are."""
         last = self._current.point(past if self._is_last() else None)
-        return list(last) if self._last_only else [value for end in (*self._ends, last) for value in end]
+        return list(last) if self.last_only else [value for end in (*self._ends, last) for value in end]
 
     def checks(self) -> dict[str, int]:
         """The checks of all stages together."""
@@ -63,4 +63,4 @@ class Stages:
         return self._current.remaining()
 
     def _is_last(self) -> bool:
-        return len(self._ends) + 1 == len(self._stages)
+        return len(self._ends) + 1 == len(self.stages)

@@ -31,7 +31,7 @@ from exact_round.problems.matching.shortage import shortage
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
-from exact_round.walk.randmove import Bounds
+from exact_round.walk.rules import Bounds
 
 SOURCE = "Theorem 2.2"
 

@@ -20,7 +20,8 @@ from exact_round.problems.nested.quotas import Quotas, group_sets, node_sets
 from exact_round.rational import ONE, Q, ceil, floor, readable, total
 from exact_round.walk.cycles import CycleWalk, Network
 from exact_round.walk.move import Process
-from exact_round.walk.randmove import Row, Walk
+from exact_round.walk.randmove import Walk
+from exact_round.walk.rules import Row
 
 
 def machine_sets(graph: Graph, edges: Iterable[int]) -> Iterator[EdgeSet]:

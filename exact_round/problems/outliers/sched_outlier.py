@@ -15,7 +15,8 @@ from exact_round.problems.outliers.configurations import PLACE, Vertex
 from exact_round.problems.sched_cap import load_rows
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, total
 from exact_round.walk.cases import reach
-from exact_round.walk.randmove import PINNED, Row, Walk
+from exact_round.walk.randmove import Walk
+from exact_round.walk.rules import PINNED, LiveRows, Row, Rules, floating_words
 
 
 def start(point: Fractional, profits: Sequence[Q], epsilon: Q | None) -> Walk:
@@ -46,31 +47,35 @@ def most_added_last(graph: Graph, x: Vector, epsilon: Q) -> Q:
     return total(sorted(dearest, reverse=True)[: ceil(1 / epsilon)])
 
 
-def d1_prime(walk: Walk, load: int) -> None:
+def d1_prime(walk: LiveRows, load: int) -> None:
     """A machine with one floating job: drop its load."""
     if walk.degree(load) == 1 and walk.live(load):
         reach("D1′")
         walk.drop(load, "D1′")
 
 
-def d2_prime(walk: Walk, assign: int) -> None:
+def d2_prime(walk: LiveRows, assign: int) -> None:
     """A singleton job: drop its assignment. The profit row goes on holding what it earns."""
     if walk.degree(assign) == 1 and walk.live(assign):
         reach("D2′")
         walk.drop(assign, "D2′")
 
 
+def _held(walk: LiveRows, load: int) -> Q:
+    return total(walk.floating(load).values())
+
+
 @dataclass(frozen=True)
-class SchedOutlier:
+class SchedOutlier(Rules):
     """Steps 2 and 3. The rows are the loads, then each job's `assign`, then each job's `once`, then the profit."""
 
     graph: Graph
     profits: Sequence[Q]
     epsilon: Q | None
     names = ("I1'", "I4'", "")
-    forgetful = True
+    ends_at_vertex = True
 
-    def revise(self, walk: Walk, touched: Collection[int]) -> None:
+    def revise(self, walk: LiveRows, touched: Collection[int]) -> None:
         loads, assigns = self._loads(), self._assigns()
         for row in sorted(touched):
             if row in loads:
@@ -78,14 +83,14 @@ class SchedOutlier:
             elif row in assigns:
                 d2_prime(walk, row)
 
-    def at_vertex(self, walk: Walk) -> bool:
+    def at_vertex(self, walk: LiveRows) -> bool:
         floating = walk.floating(len(walk.rows) - 1)
         vertex = Vertex(self.graph, self.profits, sorted(floating))
         self.lemma_3_4(walk, vertex)
         reach(f"a vertex in Config-{vertex.configuration()}")
         if self.epsilon is None:
             return False
-        if due := self.step_3(walk, self.epsilon):
+        if due := self.step_3(walk, self.epsilon, range(len(walk.rows))):
             for row in due:
                 reach("step 3 drops a load" if row in self._loads() else "step 3 drops an assignment")
                 walk.drop(row, "step 3")
@@ -94,13 +99,13 @@ class SchedOutlier:
         reach(f"last iteration in Config-{vertex.configuration()}")
         return False
 
-    def step_3(self, walk: Walk, epsilon: Q) -> list[int]:
+    def step_3(self, walk: LiveRows, epsilon: Q, rows: Collection[int]) -> list[int]:
         """The loads of machines that hold at least d − 1 − ε of their d jobs, and every loose job's assignment."""
-        loads = [i for i in self._loads() if total(walk.floating(i).values()) >= walk.degree(i) - 1 - epsilon]
-        assigns = [row for row in self._assigns() if not self._full(walk, row)]
+        loads = [i for i in rows if i in self._loads() and _held(walk, i) >= walk.degree(i) - 1 - epsilon]
+        assigns = [row for row in rows if row in self._assigns() and not self._full(walk, row)]
         return [row for row in loads + assigns if walk.live(row) and walk.degree(row)]
 
-    def lemma_3_4(self, walk: Walk, vertex: Vertex) -> None:
+    def lemma_3_4(self, walk: LiveRows, vertex: Vertex) -> None:
         """A vertex is in one of the five configurations, and has as many constraints as variables."""
         if vertex.configuration() is None:
             walk.fail("Lemma 3.4", "the vertex is in none of the five configurations")
@@ -110,7 +115,7 @@ class SchedOutlier:
             walk.fail("Lemma 3.4", f"the vertex has {constraints} constraints and {len(vertex.edges)} variables")
         walk.count("Lemma 3.4")
 
-    def lemma_3_5(self, walk: Walk, vertex: Vertex, floating: dict[int, Q], epsilon: Q) -> None:
+    def lemma_3_5(self, walk: LiveRows, vertex: Vertex, floating: dict[int, Q], epsilon: Q) -> None:
         """Fewer than 1/ε + 1 jobs are placed last (erratum E2), and Config-2's singletons sum to less than 1."""
         placed = len(PLACE[vertex.configuration()](vertex))
         if placed >= 1 / epsilon + 1:
@@ -119,11 +124,38 @@ class SchedOutlier:
             walk.fail("Lemma 3.5", "the two singleton jobs sum to 1 or more")
         walk.count("Lemma 3.5")
 
+    def unit(self, row: int) -> int:
+        once = row - len(self.graph.jobs.names)
+        return once if once in self._assigns() else row
+
+    def release(self, walk: LiveRows, rows: Collection[int]) -> None:
+        for row in () if self.epsilon is None else self.step_3(walk, self.epsilon, rows):
+            walk.drop(row, "step 3")
+
+    def check_end(self, walk: LiveRows, outcome: Vector) -> None:
+        vertex = Vertex(self.graph, self.profits, sorted(walk.floating(len(walk.rows) - 1)))
+        if vertex.configuration() is None:
+            walk.fail("Lemma 3.4", "the walk stops at a vertex that is in none of the five configurations")
+        placed = sum(2 * outcome[edge] > 1 for edge in vertex.edges)
+        if self.epsilon is not None and placed >= 1 / self.epsilon + 1:
+            walk.fail("Lemma 3.5", f"the last iteration places {placed} jobs; after step 3 it is fewer than 1/ε + 1")
+
+    def why_live(self, walk: LiveRows, row: int) -> str:
+        if row in self._loads():
+            later = "; step 3 needs a vertex, and a sum of at least their number less 1 + ε" * (
+                self.epsilon is not None
+            )
+            return f"{floating_words(walk.degree(row), 'job')}; D1′ needs one{later}"
+        if row in self._assigns():
+            later = "; step 3 needs a vertex, and a total below 1" * (self.epsilon is not None)
+            return f"{floating_words(walk.degree(row), 'edge')}; D2′ needs one{later}"
+        return ""
+
     def _loads(self) -> range:
         return range(len(self.graph.machines.names))
 
     def _assigns(self) -> range:
         return range(len(self._loads()), len(self._loads()) + len(self.graph.jobs.names))
 
-    def _full(self, walk: Walk, assign: int) -> bool:
+    def _full(self, walk: LiveRows, assign: int) -> bool:
         return walk.tight(assign + len(self.graph.jobs.names))

@@ -7,7 +7,8 @@ from exact_round.model.graph import floating_edges
 from exact_round.problems.overlay.network import Overlay
 from exact_round.rational import ONE, Q, total
 from exact_round.walk.cases import reach
-from exact_round.walk.randmove import PINNED, Row, Walk
+from exact_round.walk.randmove import Walk
+from exact_round.walk.rules import PINNED, LiveRows, Row, Rules, floating_words
 
 
 def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp: bool) -> Walk:
@@ -18,8 +19,9 @@ def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp
     for name, edges, used, limit in zip(
         reflectors.names, reflectors.group(floating), reflectors.sums(x), fanouts, strict=True
     ):
-        residual = None if limit is None else limit - used + total(x[edge] for edge in edges)
-        rows.append(Row(f"fanout:{name}", dict.fromkeys(edges, ONE), (None, residual), "fanout"))
+        whole = used - total(x[edge] for edge in edges)
+        residual = None if limit is None else limit - whole
+        rows.append(Row(f"fanout:{name}", dict.fromkeys(edges, ONE), (None, residual), "fanout", besides=whole))
     for name, edges in zip(demands.names, demands.group(floating), strict=True):
         rows.append(Row(f"weight:{name}", {edge: overlay.weights[edge] for edge in edges}, PINNED, "weight"))
     colors_of: dict[int, list[int]] = {len(reflectors.names) + demand: [] for demand in range(len(demands.names))}
@@ -31,7 +33,7 @@ def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp
     return Walk(x, floating, rows, Multicast(colors_of, weight_of, sharp))
 
 
-def d1_double_prime(walk: Walk, fanout: int) -> None:
+def d1_double_prime(walk: LiveRows, fanout: int) -> None:
     """Drop a fanout with one floating variable, or with two if it is tight."""
     if walk.degree(fanout) == 1:
         _drop(walk, fanout, "D1″", "D1″, one variable")
@@ -39,7 +41,7 @@ def d1_double_prime(walk: Walk, fanout: int) -> None:
         _drop(walk, fanout, "D1″", "D1″, two variables")
 
 
-def d2_double_prime(walk: Walk, weight: int, colors: Sequence[int]) -> None:
+def d2_double_prime(walk: LiveRows, weight: int, colors: Sequence[int]) -> None:
     """Drop a colour with at most four floating variables, and (erratum E9) a weight with one."""
     if walk.degree(weight) == 1:
         _drop(walk, weight, "E9's rule", "a weight of one variable")
@@ -50,7 +52,7 @@ def d2_double_prime(walk: Walk, weight: int, colors: Sequence[int]) -> None:
             reach("a colour of five kept")
 
 
-def sharp_rule(walk: Walk, weight: int, colors: Sequence[int]) -> None:
+def sharp_rule(walk: LiveRows, weight: int, colors: Sequence[int]) -> None:
     """Drop a weight with one floating variable, or three that make one tight colour; else colours with two or fewer."""
     if walk.degree(weight) == 1:
         _drop(walk, weight, "E10's rule", "a weight of one variable")
@@ -63,28 +65,39 @@ def sharp_rule(walk: Walk, weight: int, colors: Sequence[int]) -> None:
             reach("a colour of three kept")
 
 
-def _drop(walk: Walk, row: int, rule: str, case: str) -> None:
+def _drop(walk: LiveRows, row: int, rule: str, case: str) -> None:
     if case and walk.live(row):
         reach(case)
     walk.drop(row, rule)
 
 
 @dataclass(frozen=True)
-class Multicast:
+class Multicast(Rules):
     """Step 2 of the second stage. `colors_of` gives each weight row's colour rows, and `weight_of` the reverse."""
 
     colors_of: Mapping[int, Sequence[int]]
     weight_of: Mapping[int, int]
     sharp: bool
     names = ("I1''", "I2''", "never a vertex")
-    forgetful = True
 
-    def revise(self, walk: Walk, touched: Collection[int]) -> None:
+    def revise(self, walk: LiveRows, touched: Collection[int]) -> None:
         for row in sorted({self.weight_of.get(row, row) for row in touched}):
             if row not in self.colors_of:
                 d1_double_prime(walk, row)
             else:
                 (sharp_rule if self.sharp else d2_double_prime)(walk, row, self.colors_of[row])
 
-    def at_vertex(self, walk: Walk) -> bool:
+    def at_vertex(self, walk: LiveRows) -> bool:
         walk.fail("never a vertex", "the point is a vertex, with edges still floating")
+
+    def unit(self, row: int) -> int:
+        return self.weight_of.get(row, row)
+
+    def why_live(self, walk: LiveRows, row: int) -> str:
+        if row not in self.weight_of:
+            needs = "D1″ needs one, or two and a tight fanout"
+        elif row in self.colors_of:
+            needs = "the rule needs one" + ", or three that make up one tight colour" * self.sharp
+        else:
+            needs = "the rule needs two or fewer, and a live weight" if self.sharp else "D2″ needs four or fewer"
+        return f"{floating_words(walk.degree(row), 'edge')}; {needs}"

@@ -17,7 +17,8 @@ from exact_round.model.problem import Constraint, Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
 from exact_round.rational import Q, dot, excerpt, fraction, public
-from exact_round.walk.randmove import Bounds, Row, Walk
+from exact_round.walk.randmove import Walk
+from exact_round.walk.rules import Bounds, LiveRows, Row, Rules
 
 SOURCE = "Section 1.2"
 
@@ -62,20 +63,25 @@ DROP = Key[DropRule | None]("drop", None)
 
 
 @dataclass(frozen=True)
-class CallersRules:
+class CallersRules(Rules):
     """Ask the caller's rule before each move, and again at a vertex."""
 
     rule: DropRule | None
-    names = ("I1", "I4", "")
-    forgetful = False
+    forgetful = ends_whole = False
 
-    def revise(self, walk: Walk, touched: Collection[int]) -> None:
+    def revise(self, walk: LiveRows, touched: Collection[int]) -> None:
         self._ask(walk, at_vertex=False)
 
-    def at_vertex(self, walk: Walk) -> bool:
+    def at_vertex(self, walk: LiveRows) -> bool:
         return self._ask(walk, at_vertex=True)
 
-    def _ask(self, walk: Walk, at_vertex: bool) -> bool:
+    def unit(self, row: int) -> int:
+        return 0 if self.rule else row
+
+    def release(self, walk: LiveRows, rows: Collection[int]) -> None:
+        self._ask(walk, at_vertex=True)
+
+    def _ask(self, walk: LiveRows, at_vertex: bool) -> bool:
         if self.rule is None:
             return False
         rows = [
