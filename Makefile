@@ -17,6 +17,7 @@ slow: .venv/installed-dev
 # The Coq proofs, and the tests that hold their model to the solver and the checker.
 proofs: .venv/installed-dev
 	sh proofs_check/theories/check.sh proofs_check/theories build/theories
+	$(BIN)/proofs-check build --compiled build/theories
 	EXACT_ROUND_THEORIES=build/theories $(BIN)/pytest -q tests/theories
 
 # Every sampler of the oracle's grid, of which `make test` takes a sample.
