@@ -10,6 +10,7 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
+from exact_round.cli.progress import progress_line
 from exact_round.errors import ExactRoundError, InfeasibleError, internal_fault, missing_extra
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -35,6 +36,7 @@ class Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["json"] = "--json" in args
+        ctx.meta["typing"] = "-" in args and sys.stdin.isatty()
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -42,7 +44,8 @@ class Commands(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
             try:
-                return super().invoke(ctx)
+                with progress_line("" if ctx.meta["typing"] else "Working"):
+                    return super().invoke(ctx)
             except ExactRoundError as error:
                 conflict = {"conflict": error.conflict} if isinstance(error, InfeasibleError) else {}
                 _stop(ctx, str(error), error.exit_code, conflict)
@@ -90,14 +93,19 @@ def stack(decorators: Sequence[Callable[[Any], Any]]) -> Callable[[Command], Com
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-method_option = click.option("--method", metavar="M", help="One of the problem's methods.")
+method_option = click.option(
+    "--method",
+    metavar="M",
+    help="How to round; the first is the default. matching: walk, prefix. fair-outliers: matching, paper. "
+    "max-min: best, configuration, additive. overlay: sharp, paper. The other problems have only walk.",
+)
 objective_option = click.option(
     "--objective",
     type=click.Choice(["cost", "makespan"]),
     help="For schedule: what the LP minimises. [default: cost if machines have limits, else makespan]",
 )
-report_option = click.option("--report", metavar="OUT.html", help="Write a page with pictures.")
-csv_option = click.option("--csv", metavar="OUT", help="Write the edges in use as CSV.")
+report_option = click.option("--report", metavar="OUT.html", help="Write the result as one HTML page, with pictures.")
+csv_option = click.option("--csv", metavar="OUT", help="Write a CSV table with a row for each assigned pair.")
 
 
 def require_pictures(report: str | None) -> None:
