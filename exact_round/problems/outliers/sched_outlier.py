@@ -142,14 +142,13 @@ class SchedOutlier(Rules):
 
     def why_live(self, walk: LiveRows, row: int) -> str:
         if row in self._loads():
-            later = "; step 3 needs a vertex, and a sum of at least their number less 1 + ε" * (
-                self.epsilon is not None
-            )
-            return f"{floating_words(walk.degree(row), 'job')}; D1′ needs one{later}"
-        if row in self._assigns():
-            later = "; step 3 needs a vertex, and a total below 1" * (self.epsilon is not None)
-            return f"{floating_words(walk.degree(row), 'edge')}; D2′ needs one{later}"
-        return ""
+            noun, rule, needs = "job", "D1′", "d jobs whose sum is at least d − 1 − ε"
+        elif row in self._assigns():
+            noun, rule, needs = "edge", "D2′", "a total below 1"
+        else:
+            return ""
+        later = "" if self.epsilon is None else f", and step 3 a vertex and {needs}"
+        return f"{floating_words(walk.degree(row), noun)}; {rule} needs one{later}"
 
     def _loads(self) -> range:
         return range(len(self.graph.machines.names))
