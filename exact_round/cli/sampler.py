@@ -24,7 +24,7 @@ MAX_LINES = 40
 _SETTINGS: dict[str, dict[str, Any]] = {
     "family": {
         "metavar": "F",
-        "help": "What the code takes: k-of-n, vector, counts, weights, doubly-stochastic, matrix or graph.",
+        "help": "What the code takes: k-of-n, stratified, vector, counts, weights, doubly-stochastic, matrix or graph.",
     },
     "takes": {
         "type": click.Choice(["instance", "array", "list"]),

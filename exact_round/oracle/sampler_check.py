@@ -74,7 +74,7 @@ def check_sampler(
     sampler : a function; its name, as "package.module:function"; or a command that speaks the line protocol.
     problem, method : whose promises to hold it to.
     instances : by default, the hard cases and then `generated` random ones.
-    family : "k-of-n", "vector", "counts", "weights", "doubly-stochastic", "matrix" or "graph".
+    family : "k-of-n", "stratified", "vector", "counts", "weights", "doubly-stochastic", "matrix" or "graph".
     takes : "instance" for `f(instance, rng)`; "array" or "list" for `f(x)` or `f(x, rng)`.
     returns : "values", a number for each entry; or "indices", the positions chosen.
     only, skip : the promises to judge or to leave out, by name. "correlation" stands for all of that kind.

@@ -82,7 +82,7 @@ def instance_lines(case: Case) -> list[str]:
     if case.family.normalised:
         return [f"weights = {lines[0]}", f"x = {case.size} × weights"]
     if case.family.vector:
-        return [f"x = {lines[0]}"]
+        return [f"x = {lines[0]}", *[f"strata = {case.question.strata}"] * bool(case.question.data.get("groups"))]
     return [
         f"{'x = [' if not k else ' ' * 5}{line}{',' if k + 1 < len(lines) else ']'}" for k, line in enumerate(lines)
     ]

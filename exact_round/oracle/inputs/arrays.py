@@ -82,6 +82,18 @@ COUNTS = [
         ("more-draws-unequal", "more draws than entries, in tenths", "3.4 .9 .7"),
     ),
 ]
+STRATIFIED = _cases(
+    ("one-stratum", "a plain sample", "1/4 3/4"),
+    ("two-pairs", "a sample that ignores the strata may take both of one pair", "1/2 1/2; 1/2 1/2"),
+    ("unequal-pairs", "unequal step lengths", "1/4 3/4; .1 .9"),
+    ("unequal-sizes", "strata of different sizes", "1/3 2/3; .7 .2 .1"),
+    ("unequal-samples", "one from one stratum, and two from the other", ".9 .6 .5; .4 .6"),
+    ("taken-whole", "a stratum that is certain", "1 1; 1/3 2/3"),
+    ("left-out", "a stratum with no sample, and one with a single item", "0 0; 1; .3 .7"),
+    ("three-strata", "three strata", "1/2 1/2; 1/4 3/4; 1/3 2/3"),
+    ("two-of-four", "drawing in proportion to x within a stratum misses x", "3/4 3/4 1/4 1/4; 1/2 1/2"),
+)
+"""Each row is a stratum."""
 DOUBLY_STOCHASTIC = _cases(
     ("square", "one cycle, all ties", "1/2 1/2; 1/2 1/2"),
     ("unequal-square", "unequal step lengths", "1/4 3/4; 3/4 1/4"),
@@ -132,6 +144,12 @@ def k_of_n(pick: Pick, most: int) -> Array:
     """Any k from 1 to n − 1."""
     size = _size(pick, most)
     return _spread(pick, size, pick(1, size - 1), 1)
+
+
+def stratified(pick: Pick, most: int) -> Array:
+    """Two or three strata, each with a whole sum."""
+    count = pick(2, max(min(most // 2, 3), 2))
+    return [k_of_n(pick, most // count + (not number))[0] for number in range(count)]
 
 
 def _entries(pick: Pick, height: int, width: int) -> Array:

@@ -99,6 +99,44 @@ class Family:
                 yield self.data(other)
 
 
+class Stratified(Family):
+    """Vectors with a group for each stratum. Here an array's rows are the strata, whose entries take turns in x."""
+
+    def data(self, rows: Array) -> Data:
+        """The vector, with its groups."""
+        order = sorted((turn, stratum) for stratum, row in enumerate(rows) for turn in range(len(row)))
+        groups = [
+            {"name": f"stratum {number}", "edges": [edge for edge, (_, own) in enumerate(order) if own == number]}
+            for number in range(len(rows))
+        ]
+        return super().data([[rows[stratum][turn] for turn, stratum in order]]) | {"groups": groups}
+
+    def member(self, checked: Instance) -> Instance:
+        """As for any vector, but each entry must be in one group, and each group's sum be whole."""
+        checked = super().member(checked)
+        data, refusal = checked.to_dict(), f"this is not in the family {self.name}"
+        if sorted(edge for group in data.get("groups", ()) for edge in group["edges"]) != [*range(len(data["edges"]))]:
+            raise InputError(f"{refusal}: each entry must be in exactly one group", source=checked.source)
+        for group, row in zip(data["groups"], self._strata(checked), strict=True):
+            for fault in _whole_sum([row]):
+                raise InputError(f"{refusal}: group {group['name']!r}: {fault}", source=checked.source)
+        return checked
+
+    def simpler(self, checked: Instance) -> Iterator[Data]:
+        """Without a stratum, or with a simpler one."""
+        strata = self._strata(checked)
+        for number, row in enumerate(strata):
+            if len(strata) > 1:
+                yield self.data([*strata[:number], *strata[number + 1 :]])
+            for other in arrays.simpler_vectors(row) if row else ():
+                if other[0] and min(other[0]) >= 0 and not any(self.faults(other)) and _wholes(other) <= _wholes([row]):
+                    yield self.data([*strata[:number], *other, *strata[number + 1 :]])
+
+    def _strata(self, checked: Instance) -> Array:
+        (x,) = self.rows(checked)
+        return [[x[edge] for edge in group["edges"]] for group in checked.to_dict()["groups"]]
+
+
 def _wholes(rows: Array) -> int:
     return sum(x.denominator == 1 for x in rows[0])
 
@@ -152,6 +190,7 @@ FAMILIES = {
     family.name: family
     for family in (
         Family("k-of-n", True, _k_of_n, arrays.K_OF_N, arrays.k_of_n, lambda rows: 0 < sum(rows[0]) < len(rows[0])),
+        Stratified("stratified", True, _k_of_n, arrays.STRATIFIED, arrays.stratified),
         Family("vector", True, _at_most_one, arrays.VECTORS, arrays.vector),
         Family("counts", True, _whole_sum, arrays.COUNTS, arrays.counts, _two_or_more),
         Family("weights", True, _sum_is_length, arrays.WEIGHTS, arrays.weights, _two_or_more, normalised=True),

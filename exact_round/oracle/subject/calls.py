@@ -5,6 +5,7 @@ import inspect
 import os
 import reprlib
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
@@ -49,6 +50,9 @@ class Caller:
     def __init__(self, function: Sampler, beat: Callable[[], None], send: Callable[[tuple[str, Any]], None]) -> None:
         self.function, self.beat, self._send = function, beat, send
         self._calls: dict[str, Callable[[Any, Any], Any]] = {}
+        self._strata = (signature := _signature(function)) and signature.parameters.get("strata")
+        self._named: Data = {}
+        """What the next call passes by name."""
 
     def tell(self, note: object) -> None:
         """Leave a note that the oracle keeps if this process is lost."""
@@ -75,12 +79,14 @@ class Caller:
         return self._calls[takes] != self._alone
 
     def _alone(self, argument: Any, rng: Any) -> Any:
-        return self.function(argument)
+        return self.function(argument, **self._named)
 
     def __call__(self, question: Question, rng: Any) -> Outcome:
         """One outcome. Raises `Finding`."""
         call, argument = self._calls[question.takes], question.argument()
-        answer = None
+        answer, self._named = None, {}
+        if self._strata and (question.data.get("groups") or self._strata.default is self._strata.empty):
+            self._named["strata"] = np.array(question.strata) if question.takes == "array" else [*question.strata]
         try:
             try:
                 answer = call(argument, rng)
@@ -102,9 +108,9 @@ class Caller:
 
     def _fitted(self, takes: str) -> Callable[[Any, Any], Any]:
         def both(argument: Any, rng: Any) -> Any:
-            return self.function(argument, rng)
+            return self.function(argument, rng, **self._named)
 
-        signature = _signature(self.function)
+        signature = _signature(partial(self.function, strata=None) if self._strata else self.function)
         if signature is None:
             return both if takes == "instance" else self._alone
         if takes == "instance" and _binds(signature, None, None):
@@ -113,7 +119,7 @@ class Caller:
         for name in (each.name for each in others if each.name in _GENERATOR_NAMES | _SEED_NAMES):
             if _binds(signature, None, **{name: None}):
                 given = _seed if name in _SEED_NAMES else lambda rng: rng
-                return lambda argument, rng: self.function(argument, **{name: given(rng)})
+                return lambda argument, rng: self.function(argument, **{name: given(rng)}, **self._named)
         if _binds(signature, None):
             return self._alone
         if _binds(signature, None, None) and not (others and others[0].name.lower() in _COUNT_NAMES):

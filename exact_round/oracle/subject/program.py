@@ -52,6 +52,8 @@ class Program:
             request: Data = {"instance": question.data, "seed": block, "samples": count}
             if question.shape:
                 request["x"] = question.floats.tolist()
+            if question.shape and question.data.get("groups"):
+                request["strata"] = question.strata
             fresh, started = self._running is None, time.monotonic()
             wait = self.patience.first() if fresh else self.patience.later(0)
             wait += count * min(10 * self._each.get(seed, 0), self.patience.timeout)

@@ -51,6 +51,16 @@ class Question:
         return self.floats.copy() if self.takes == "array" else self._fractions.tolist()
 
     @cached_property
+    def strata(self) -> list[int]:
+        """For each entry, the number of its smallest group. Entries in no group share the next number."""
+        groups = self.data.get("groups", ())
+        numbers = [len(groups)] * self.size
+        for place, group in sorted(enumerate(groups), key=lambda pair: -len(pair[1]["edges"])):
+            for edge in group["edges"]:
+                numbers[edge] = place
+        return numbers
+
+    @cached_property
     def _fractions(self) -> Any:
         x = [edge["x"] * self.scale for edge in self.data["edges"]]
         return np.array(x, dtype=object).reshape(self.shape or -1)
