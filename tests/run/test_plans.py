@@ -13,6 +13,7 @@ from support import assignment, save
 import exact_round as er
 from exact_round import lp
 from exact_round.oracle.confirmation import confirm
+from exact_round.rational import MAX_DIGITS
 from exact_round.run.announced import announcing
 from proofs_check import Malformed, Rejected, verify
 
@@ -107,6 +108,14 @@ def test_a_longer_schedule_cannot_pass_for_the_shortest(tmp_path):
     for forged in {"fractional": ["0", "1"]}, {"fractional": ["0", "1"], "bound": "5"}:
         with pytest.raises(er.InputError, match="do not hold"):
             er.solve(plan | forged, seed=1)
+
+
+def test_a_solution_may_have_longer_numbers_than_an_instance(tmp_path):
+    times = [Fraction(10**7000 + k, 10**7000 + 2 * k + 1) for k in (3, 9, 21)]
+    data = assignment("schedule", [(m, j, time) for m, time in zip("ABC", times, strict=True) for j in "uvwx"])
+    announced = er.solve(data, announce=tmp_path / "plan.json")
+    assert len(json.loads((tmp_path / "plan.json").read_text())["bound"]) > MAX_DIGITS
+    assert er.solve(er.load(tmp_path / "plan.json"), seed=1).bound == announced.bound
 
 
 def test_a_tree_of_guesses_must_cover_every_case():

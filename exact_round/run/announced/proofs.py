@@ -1,18 +1,26 @@
 """Check a plan's stored point and duals against an LP. Nothing here solves one."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
+from flint import fmpz
+
 from exact_round import lp
 from exact_round.errors import InputError, InvariantError
 from exact_round.lp.model import Duals
 from exact_round.lp.proof import check, dual_bound
-from exact_round.model.fields import Data, count, list_of, mapping, number, one_of, record, within
+from exact_round.model.fields import Data, count, list_of, mapping, one_of, record, within
 from exact_round.model.relaxation import Relaxation, Solution
-from exact_round.rational import ZERO, Q
+from exact_round.rational import ZERO, Q, excerpt
 from exact_round.vectors import spread, support
+
+MAX_DIGITS = 200_000
+"""As in a certificate. An LP's solution can have far longer numbers than its instance may."""
+
+_RATIO = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
 
 class FalsePlanError(InputError):
@@ -26,6 +34,17 @@ def require(condition: object, cause: str) -> None:
     """Refuse the plan unless `condition`."""
     if not condition:
         raise FalsePlanError(cause)
+
+
+def number(value: object) -> Q:
+    """A rational of the stored solution, which is a string such as "-2/3"."""
+    if value == "0":
+        return ZERO
+    if not isinstance(value, str) or not (found := _RATIO.fullmatch(value)):
+        raise InputError(f'expected a string such as "-2/3", found {excerpt(value)}')
+    if len(value) > MAX_DIGITS:
+        raise InputError(f"a number has {len(value):,} characters; a plan's limit is {MAX_DIGITS:,}")
+    return Q(fmpz(found[1]), fmpz(found[2] or 1))
 
 
 def numbers(value: object) -> dict[str, Q]:

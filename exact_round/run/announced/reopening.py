@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from exact_round import lp
-from exact_round.model.fields import Data, count, list_of, mapping, name, number, probability, record, within
+from exact_round.model.fields import Data, count, list_of, mapping, name, record, within
 from exact_round.model.plan import Optimum, Options, Plan
 from exact_round.model.record import Record
 from exact_round.model.relaxation import STORED
@@ -15,7 +15,7 @@ from exact_round.problems.overlay import design, network
 from exact_round.problems.overlay.relaxation import Relaxed, lp_color
 from exact_round.rational import ZERO, Q, Vector, floor
 from exact_round.run.announced.document import Document, solution_of
-from exact_round.run.announced.proofs import FalsePlanError, Stored, by_name, numbers, optimal, proved, require
+from exact_round.run.announced.proofs import FalsePlanError, Stored, by_name, number, numbers, optimal, proved, require
 
 
 def reopen(instance: Record, document: Document, seed: int | None) -> Plan:
@@ -62,7 +62,7 @@ def _outliers(instance: Record, options: Options, stored: Data) -> Plan:
     return replace(plan, optimum=optimum, wording=wording)
 
 
-_SHARE = record({"person": name, "edges": list_of(count), "share": probability})
+_SHARE = record({"person": name, "edges": list_of(count), "share": number})
 _CONFIGURATION = record({"T": number, "shares": list_of(_SHARE), "prices": numbers, "total_price": number})
 
 
@@ -78,6 +78,7 @@ def _max_min(instance: Record, options: Options, stored: Data) -> Plan:
     found, graph = within("lp", _CONFIGURATION, proof["configuration"]), allocation.read_graph(instance)
     goods = [graph.jobs.names[good] for good in graph.jobs.of]
     require(all(edge < len(goods) for share in found["shares"] for edge in share["edges"]), "a bundle names no edge")
+    require(all(share["share"] >= 0 for share in found["shares"]), "a share is negative")
     owners = [graph.machines.names[person] for person in graph.machines.of]
     own = all(owners[edge] == share["person"] for share in found["shares"] for edge in share["edges"])
     require(own, "a bundle has another person's edge")
