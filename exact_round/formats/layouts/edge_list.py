@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import repeat
-from operator import add, mul
 
 from exact_round.errors import InputError
 from exact_round.formats.layouts.headers import CONFLICT, Headers, key
@@ -95,12 +93,21 @@ def _commentary(title: str, texts: set[str], headers: Headers) -> str:
 
 
 def _refuse_duplicates(table: SortedTable) -> None:
-    first, *others = table.ends.values()
-    codes = iter(first.numbers)
-    for end in others:
-        codes = map(add, map(mul, codes, repeat(len(end.names))), end.numbers)
-    if len(set(codes)) < len(first.numbers):
+    if _may_repeat(list(table.ends.values())):
         seen: dict[tuple[str, ...], int] = {}
         for edge, ends in enumerate(zip(*table.ends.values(), strict=True)):
             if seen.setdefault(ends, edge) != edge:
                 raise InputError(f"duplicate: ({', '.join(ends)}) is listed twice", place=table.place(edge))
+
+
+def _may_repeat(ends: list[Names]) -> bool:
+    """False only if no two edges have the same ends. A short list is not worth loading NumPy for."""
+    if len(ends[0].numbers) < 5_000:
+        return True
+    import numpy as np
+
+    codes = np.zeros(len(ends[0].numbers), np.uint64)
+    for end in ends:
+        codes = codes * np.uint64(len(end.names)) + np.asarray(end.numbers, dtype=np.uint64)
+    codes.sort()
+    return bool((codes[1:] == codes[:-1]).any())

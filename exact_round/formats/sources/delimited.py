@@ -13,6 +13,9 @@ from exact_round.formats.sources.cell_grid import CellGrid, from_rows, limit_cel
 DELIMITERS = "\t;,|"
 # What `str.strip` removes of ASCII; a line end can be in a cell only between quotes.
 _PADDING = ' \t\r\v\f\x1c\x1d\x1e\x1f"'
+_BLOCK = 2**18
+# Equal cells share one string, until a column has too many different ones for its part of this number.
+_SHARED = 200_000
 
 
 def from_text(text: str) -> CellGrid:
@@ -22,22 +25,43 @@ def from_text(text: str) -> CellGrid:
         text, delimiter = text[5:], declared[1]
     else:
         delimiter = max(DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
-    lines, numbers = chain.from_iterable(_blocks(text)), list[int]() if '"' in text else None
+    numbers = list[int]() if '"' in text else None
+    padded = not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, ""))
     if numbers is None:
         limit_cells(text.count(delimiter))
+        if columns := _full_columns(text, delimiter, padded):
+            return CellGrid(columns, range(1, len(columns[0]) + 1), delimiter)
+    lines = chain.from_iterable(block.split("\n") for block in _blocks(text))
     rows = map(str.split, lines, repeat(delimiter)) if numbers is None else _quoted(lines, delimiter, numbers)
-    if not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, "")):
+    if padded:
         rows = (list(map(str.strip, cells)) for cells in rows)
     return from_rows(rows, delimiter, numbers)
 
 
-def _blocks(text: str) -> Iterator[list[str]]:
-    """The lines without their ends, a megabyte at a time, so that a large text is not copied whole."""
+def _blocks(text: str) -> Iterator[str]:
+    """Some whole lines at a time, without the last one's end, so that a large text is not copied whole."""
     start = 0
-    while (end := text.find("\n", start + 2**20)) >= 0:
-        yield text[start:end].split("\n")
+    while 0 <= (end := text.find("\n", start + _BLOCK)) < len(text) - 1:
+        yield text[start:end]
         start = end + 1
-    yield text[start:].removesuffix("\n").split("\n")
+    yield text[start:].removesuffix("\n")
+
+
+def _full_columns(text: str, delimiter: str, padded: bool) -> list[list[str]] | None:
+    """The columns that `from_rows` would give, but far sooner; or None if any row may be short, long or blank."""
+    width = text.count(delimiter, 0, text.find("\n")) + 1
+    columns, shared = [list[str]() for _ in range(width)], [dict[str, str]() for _ in range(width)]
+    for block in _blocks(text):
+        # Each line's end becomes a cell, so these must come at equal distances.
+        cells, ends = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter), block.count("\n")
+        if len(cells) != ends * (width + 1) + width or cells[width :: width + 1].count("\n") != ends:
+            return None
+        limit_cells(width * (len(columns[0]) + ends + 1))
+        for place, (column, known) in enumerate(zip(columns, shared, strict=True)):
+            own = list(map(str.strip, cells[place :: width + 1])) if padded else cells[place :: width + 1]
+            column += map(known.setdefault, own, own) if len(known) * width < _SHARED else own
+    filled = any(column[0] for column in columns) and all(islice(columns[0], 1, None)) and all(map(any, columns))
+    return columns if filled else None
 
 
 def _quoted(lines: Iterator[str], delimiter: str, numbers: list[int]) -> Iterator[list[str]]:
