@@ -78,6 +78,7 @@ def _option(section: str, name: str, metavar: str, text: str, **more: Any) -> An
 _any = partial(_option, "Reading any file")
 _table = partial(_option, "Reading a table")
 _side = partial(_option, "Side files (a header is optional, and further columns are allowed)", multiple=True)
+_groups = partial(_option, "Groups, for bipartite and matching (a COLUMN may be in the table or in a roster)")
 
 file_options = stack(
     [
@@ -113,6 +114,23 @@ file_options = stack(
         _side("conflicts", "FILE", "Forbid every pair in this file. It may be repeated."),
         _side("constraints", "FILE", "Rows of job, machine and -1 (forbid), 0 or 1 (force). It may be repeated."),
         _side("capacities", "FILE", "Rows of machine and capacity. Unlike a roster, it may list only some."),
+        _groups("keep_total", "", "Keep the grand total between its floor and its ceiling.", is_flag=True),
+        _groups("multiple", "N", "For bipartite: round counts to multiples of N, and keep the margins and the total."),
+        _groups(
+            "strata",
+            "COLUMN",
+            "Keep the sum for each value of this column. region,town nests one column in another. Give the option "
+            "twice to stratify in two ways.",
+            multiple=True,
+        ),
+        _groups(
+            "at_most",
+            "COLUMN=N",
+            "Give each job at most N machines with the same value, as in institution=1. A column of --jobs limits "
+            "each machine's jobs instead. A yes-or-no column counts its yeses, and COLUMN:VALUE=N only that value.",
+            multiple=True,
+        ),
+        _groups("at_least", "COLUMN=N", "The same for a minimum, as in senior=1 or rank:senior=1.", multiple=True),
         *(_option(title, name, "N", text) for title, fields in _FIELDS.items() for name, text in fields.items()),
     ]
 )
@@ -147,6 +165,8 @@ def open_instance(path: str, options: dict[str, Any]) -> "Instance":
         rest[name] = next(iter(options[name]), None)
     columns = _pairs("--column takes FIELD=HEADER", options["column"])
     rest["default"] = _pairs("--default takes FIELD=N", options["default"])
+    for name in "at_most", "at_least":
+        rest[name] = _pairs(f"--{name.replace('_', '-')} takes COLUMN=N", options[name])
     rest["words"] = ",".join(options["words"]) or None
     fields = {name: options[name] for name in _FIELD_NAMES if options[name] is not None}
     # Someone may be typing on standard input.

@@ -6,6 +6,7 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.changes import Changes
+from exact_round.formats.editing.groups import GroupOptions, array_fields
 from exact_round.formats.layouts.headers import Layout
 from exact_round.formats.reading import read_instance
 from exact_round.formats.sources import arrays
@@ -19,7 +20,15 @@ _Edges = list[tuple[str, str, Q]]
 _Restore = Callable[[Sequence[Any]], Any]
 
 
-def bipartite(weights: Any, *, attribute: str | None = None, snap: Any = None) -> Instance:
+def bipartite(
+    weights: Any,
+    *,
+    attribute: str | None = None,
+    snap: Any = None,
+    strata: Any = None,
+    keep_total: bool = False,
+    multiple: Any = None,
+) -> Instance:
     """The `bipartite` instance of a vector, a matrix, a data frame or a NetworkX graph.
 
     A vector is one node with an edge for each entry, so k of n items are chosen with the given inclusion
@@ -28,13 +37,25 @@ def bipartite(weights: Any, *, attribute: str | None = None, snap: Any = None) -
     them in the order of `graph.edges`, from the edge `attribute` ("x" or else "weight" by default). `snap` is as for
     `instance`.
 
+    `strata` has a label for each edge, and the sum for each label is kept; for a frame that lists edges it names a
+    column. `keep_total` keeps the sum of all. With `multiple`, entries become multiples of it, and the total is kept.
+
     >>> bipartite(["1/2", "1/2"]).to_dict()["edges"][1]
     {'left': 'all', 'right': '1', 'x': Fraction(1, 2)}
     """
-    return _convert(weights, attribute, snap)[0]
+    return _convert(weights, attribute, snap, strata, keep_total, multiple)[0]
 
 
-def dependent_round(weights: Any, *, seed: Any = None, attribute: str | None = None, snap: Any = None) -> Any:
+def dependent_round(
+    weights: Any,
+    *,
+    seed: Any = None,
+    attribute: str | None = None,
+    snap: Any = None,
+    strata: Any = None,
+    keep_total: bool = False,
+    multiple: Any = None,
+) -> Any:
     """Round what `bipartite` takes, and answer in the same shape; for a graph, a dict from edge to integer.
 
     Labels, masks and sparsity are kept. A frame that lists edges gives a series with its index.
@@ -44,16 +65,20 @@ def dependent_round(weights: Any, *, seed: Any = None, attribute: str | None = N
     >>> [sum(row) for row in dependent_round([["1/3", "2/3"], ["2/3", "4/3"]], seed=1)]
     [1, 2]
     """
-    checked, restore = _convert(weights, attribute, snap)
+    checked, restore = _convert(weights, attribute, snap, strata, keep_total, multiple)
     return restore(solve(checked, seed=seed).rounded)
 
 
-def _convert(weights: Any, attribute: str | None, snap: Any) -> tuple[Instance, _Restore]:
+def _convert(
+    weights: Any, attribute: str | None, snap: Any, strata: Any, keep_total: bool, multiple: Any
+) -> tuple[Instance, _Restore]:
     # Snapping may lift a value that is a hair below 0, so it must see it first.
     read = non_negative if snap is None else number
     networkx, masks = map(sys.modules.get, ("networkx", "numpy.ma"))
     if is_frame(weights) and {"left", "right", "x"} <= set(map(field_name, weights.columns)):
-        checked = read_instance(weights, "bipartite", Layout(summaries=False), Changes(), snap)
+        groups = GroupOptions.of(keep_total, multiple, () if strata is None else strata)
+        layout = Layout(summaries=False, labels=groups.columns)
+        checked = read_instance(weights, "bipartite", layout, Changes(groups=groups), snap)
         if not hasattr(type(weights), "index"):
             return checked, list
         return checked, lambda rounded: sys.modules["pandas"].Series(rounded, weights.index, name="rounded")
@@ -66,7 +91,8 @@ def _convert(weights: Any, attribute: str | None, snap: Any) -> tuple[Instance, 
     else:
         edges, restore = _from_array(weights, read)
     listed = [{"left": left, "right": right, "x": x} for left, right, x in edges]
-    return instance({"problem": "bipartite", "edges": listed}, snap=snap), restore
+    fields = array_fields(weights, len(listed), strata, keep_total, multiple)
+    return instance({"problem": "bipartite", "edges": listed, **fields}, snap=snap), restore
 
 
 def _from_array(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:

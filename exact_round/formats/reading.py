@@ -10,6 +10,7 @@ from exact_round.errors import InputError
 from exact_round.formats import json_text, orlib
 from exact_round.formats.editing.changes import Changes
 from exact_round.formats.editing.draft import Draft
+from exact_round.formats.editing.groups import GroupOptions
 from exact_round.formats.layouts.choosing import sort_table
 from exact_round.formats.layouts.headers import Headers, Layout
 from exact_round.formats.layouts.sorted_table import SortedTable
@@ -54,6 +55,11 @@ def load(
     machines: Any = None,
     jobs: Any = None,
     conflicts: Any = None,
+    keep_total: bool = False,
+    multiple: Any = None,
+    strata: Sequence[str] | str = (),
+    at_most: Mapping[str, Any] | None = None,
+    at_least: Mapping[str, Any] | None = None,
 ) -> Instance:
     """Read a JSON, OR-Library, CSV, TSV, xlsx, npy, npz or PrefLib file, recognised by its content.
 
@@ -82,6 +88,11 @@ def load(
     machines, jobs : the roster of that side, with any of its fields: a file, a frame or a list of names.
     conflicts : a file, a frame or a list of pairs; or a list of files and frames. Every pair in it is barred.
     keep_headers : a result written as CSV has the table's own headers and scores.
+    keep_total : keep the sum of all edges between its floor and its ceiling.
+    multiple : round a table of counts to multiples of this, and keep its margins and its total.
+    strata : a header, or several; the sum for each of its values is kept. "region,town" nests one in the other.
+    at_most, at_least : for each job, a limit on its edges with one value of a column, such as {"institution": 1}.
+        A yes-or-no column counts its yeses, and "rank:senior" only that value.
 
     Raises
     ------
@@ -91,12 +102,13 @@ def load(
     header = tuple(name.strip() for name in (header.split(",") if isinstance(header, str) else header or ()))
     ignore = (ignore,) if isinstance(ignore, str) else tuple(ignore)
     layout = Layout(columns or {}, ignore, maximize, matrix, decimal, header, no_labels, transpose, _words(words))
-    layout = replace(layout, missing=missing, keep_headers=keep_headers)
+    groups = GroupOptions.of(keep_total, multiple, strata, at_most, at_least)
+    layout = replace(layout, missing=missing, keep_headers=keep_headers, labels=groups.columns)
     files = [("machines", machines), ("jobs", jobs), ("capacities", capacities)]
     for option, given in ("conflicts", conflicts), ("constraints", constraints):
         is_several = isinstance(given, list | tuple) and not (given and isinstance(given[0], list | tuple))
         files += [(option, each) for each in (given if is_several else [given])]
-    changes = Changes(fields or {}, default or {}, [file for file in files if file[1] is not None], encoding)
+    changes = Changes(fields or {}, default or {}, [file for file in files if file[1] is not None], encoding, groups)
     return read_instance(path, problem, layout, changes, snap, sheet, instance)
 
 
@@ -189,6 +201,8 @@ def _from_plan(found: Any, problem: str | None, layout: Layout, changes: Changes
 
 def _from_data(found: Any, problem: str | None, layout: Layout, changes: Changes, snap: Any) -> Instance:
     """From JSON or OR-Library data. An option that names a column may be meant for a side file."""
+    if layout.labels and not changes.files:
+        raise InputError(f"this is not a table, so the column {layout.labels[0]!r} must come from --machines or --jobs")
     if layout != (Layout(layout.columns, layout.ignore, labels=layout.labels) if changes.files else Layout()):
         raise InputError("this is not a table, so it has no columns, matrix, words or decimal mark to choose")
     if problem is not None and type(found) is dict and "problem" not in map(field_name, found):

@@ -11,6 +11,7 @@ from typing import Any
 from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.field_options import set_defaults, set_fields
+from exact_round.formats.editing.groups import GroupOptions
 from exact_round.formats.editing.slots import slot_for
 from exact_round.formats.layouts.headers import Headers
 from exact_round.formats.layouts.sorted_table import SortedTable
@@ -35,9 +36,10 @@ class Changes:
     files: Sequence[tuple[str, Any]] = ()
     """Each side file after the name of its option, with the rosters first."""
     encoding: str | None = None
+    groups: GroupOptions = field(default_factory=GroupOptions)
 
     def __bool__(self) -> bool:
-        return bool(self.fields or self.defaults or self.files)
+        return bool(self.fields or self.defaults or self.files or self.groups)
 
     def apply(self, draft: Draft, headers: Headers, table: SortedTable | None = None) -> None:
         """Change the draft, which came from `table` if that is given."""
@@ -50,6 +52,7 @@ class Changes:
         given += [each for file in self.files if file[0] not in _ROSTERS for each in self._read(*file, draft, headers)]
         headers.require([*layout.columns.values(), *layout.labels])
         draft.remarks += headers.needlessly_ignored()
+        self.groups.apply(draft)
 
         machines = draft.data.get("machines", {})
         own = {name for name, entry in machines.items() if "minimum" in entry and "minimum" not in self.fields}

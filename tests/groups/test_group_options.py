@@ -1,0 +1,194 @@
+"""Groups from tables, rosters and arrays, through the commands."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from grouped import table
+from support import run, run_json, save
+
+import exact_round as er
+from proofs_check import verify
+
+SCORES = {"ann": 9, "bob": 8, "cy": 7, "di": 2, "ed": 1}
+FILES = {
+    "bids.csv": "paper,reviewer,score\n" + "".join(f"{p},{r},{s}\n" for p in ("p1", "p2") for r, s in SCORES.items()),
+    "pc.csv": "reviewer,institution,senior,rank\nann,U,no,a\nbob,U,,a\ncy,U,no,a\ndi,V,Yes,b\ned,W,yes,c\n",
+    "papers.csv": "paper,track\np1,theory\np2,theory\n",
+    "units.csv": "right,x,region,town\na,.5,N,1\nb,.5,S,1\nc,.5,N,2\nd,.5,S,1\ne,.5,N,1\nf,.5,N,2\n",
+    "counts.csv": ",young,old\nnorth,12,4\nsouth,7,7\neast,1,9\n",
+}
+CONFERENCE = "bids.csv", "--problem=matching", "--maximize=score", "--requirement=2", "--max-x=1/2"
+ROSTER = "--machines=pc.csv"
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES.items():
+        Path(name).write_text(text)
+
+
+def groups_of(path="bids.csv", **options):
+    reading = {"problem": "matching", "maximize": "score"} if path == "bids.csv" else {"problem": "bipartite"}
+    groups = er.load(path, **reading, **options).to_dict()["groups"]
+    return {group.pop("name"): tuple(group.values()) for group in groups}
+
+
+def panels(*options):
+    """Every set of reviewers that a paper can get."""
+    outcomes = run_json("audit", *CONFERENCE, *options)["outcomes"]
+    rows = [outcome["rounded"][first : first + 5] for outcome in outcomes for first in (0, 5)]
+    return [{name for name, chosen in zip(SCORES, row, strict=True) if chosen} for row in rows]
+
+
+def test_one_option_keeps_institutions_apart_or_seats_a_senior():
+    assert any(panel <= {"ann", "bob", "cy"} for panel in panels())
+    assert all(len(panel & {"ann", "bob", "cy"}) <= 1 for panel in panels(ROSTER, "--at-most=institution=1"))
+    assert all(panel & {"di", "ed"} for panel in panels(ROSTER, "--at-least=senior=1"))
+
+
+def test_each_kind_of_column_gives_its_groups():
+    assert groups_of(machines="pc.csv", at_most={"institution": 1}) == {
+        "p1: institution U": ([0, 1, 2], 1),
+        "p2: institution U": ([5, 6, 7], 1),
+    }
+    assert groups_of(machines="pc.csv", at_least={"senior": 1}, at_most={"senior": 1})["p2: senior"] == ([8, 9], 1, 1)
+    assert groups_of(machines="pc.csv", at_least={"rank:b": 1}) == {"p1: rank b": ([3], 1), "p2: rank b": ([8], 1)}
+    assert len(groups_of(machines="pc.csv", at_least={"rank": 1})) == 6
+    assert groups_of(jobs="papers.csv", at_most={"track": 1})["bob: track theory"] == ([1, 6], 1)
+    assert groups_of(machines="pc.csv", strata="institution")["institution V"] == ([3, 8],)
+
+
+def test_a_column_of_the_table_serves_as_a_roster_does():
+    frame = pd.read_csv("bids.csv").merge(pd.read_csv("pc.csv")[["reviewer", "institution"]], how="left")
+    options = {"problem": "matching", "maximize": "score", "at_most": {"institution": 1}}
+    assert (
+        er.load(frame, **options).to_dict()["groups"]
+        == er.load("bids.csv", machines="pc.csv", **options).to_dict()["groups"]
+    )
+    with pytest.raises(er.InputError, match=r"the pair \(ann, p1\) has no row in the table, so its institution is not"):
+        er.load(frame[1:], missing=0, **options)
+    track = frame.drop(columns="institution").assign(track="theory")
+    assert "limits its whole degree" in er.load(track, **options | {"at_most": {"track": 1}}).warnings[0]
+
+
+def test_pairs_that_missing_adds_are_in_their_groups():
+    Path("bids.csv").write_text(FILES["bids.csv"].replace("p1,ann,9\n", ""))
+    assert groups_of(machines="pc.csv", missing=0, at_most={"institution": 1})["p1: institution U"] == ([0, 1, 9], 1)
+
+
+def test_a_paper_with_no_senior_candidate_is_named():
+    Path("coi.csv").write_text("paper,reviewer\np2,di\np2,ed\n")
+    outcome = run("solve", *CONFERENCE[:-1], ROSTER, "--at-least=senior=1", "--conflicts=coi.csv")
+    assert outcome.exit_code == 3
+    assert "Group 'p2: senior' needs 1 review, but all its pairs are barred" in outcome.output
+
+
+def test_rules_that_cross_are_refused():
+    Path("pc.csv").write_text(FILES["pc.csv"].replace("ann,U,no", "ann,U,yes"))
+    outcome = run("solve", *CONFERENCE, ROSTER, "--at-least=senior=1", "--at-most=institution=1")
+    assert outcome.exit_code == 2 and "'p1: senior'" in outcome.output and "'p1: institution U'" in outcome.output
+
+
+def test_blank_and_look_alike_values_are_warned_of():
+    Path("pc.csv").write_text(FILES["pc.csv"].replace("bob,U", "bob,u").replace("ed,W", "ed,"))
+    shown = run("solve", *CONFERENCE, ROSTER, "--at-most=institution=1").output
+    assert "institution 'U' and 'u' are read as two" in shown and "'institution' is blank for 1 " in shown
+
+
+def test_strata_nest_or_cross():
+    assert groups_of("units.csv", strata="region,town") == {
+        "region N": ([0, 2, 4, 5],),
+        "region S": ([1, 3],),
+        "region N, town 1": ([0, 4],),
+        "region S, town 1": ([1, 3],),
+        "region N, town 2": ([2, 5],),
+    }
+    for x in er.sample(er.load("units.csv", problem="bipartite", strata=["region", "town"]), 20, seed=1):
+        assert (x[1] + x[3], x[2] + x[5], sum(x)) == (1, 1, 3)
+
+
+def test_strata_are_snapped():
+    Path("units.csv").write_text("right,x,region\na,.1234567,N\nb,.2345678,S\nc,.8765432,N\nd,.7654323,S\n")
+    x = er.solve(er.load("units.csv", problem="bipartite", strata="region", snap="1e-6")).fractional
+    assert x[0] + x[2] == x[1] + x[3] == 1
+
+
+def test_the_grand_total_is_kept():
+    path = shutil.copy(Path(__file__).parent / "grand-total.csv", ".")
+    for option, totals in ((), {3, 4, 5}), (["--keep-total"], {4}):
+        outcomes = run_json("audit", path, "--problem=bipartite", *option)["outcomes"]
+        assert {sum(outcome["rounded"]) for outcome in outcomes} == totals
+
+
+def test_a_published_table_is_written_checked_and_certified():
+    reading = "counts.csv", "--problem=bipartite", "--multiple=5"
+    assert run("solve", *reading, "--seed=1", "--csv=out.csv", "--certificate=c.json", "--trace").exit_code == 0
+    with open("out.csv", encoding="utf-8-sig") as file:
+        values = [int(row["rounded"]) for row in csv.DictReader(file)]
+    assert sum(values) == 40 and not any(value % 5 for value in values)
+    assert "groups" in verify(Path("c.json").read_text()).guarantees
+    assert run("check", reading[0], "out.csv", *reading[1:]).exit_code == 0
+    assert run("check", reading[0], "out.csv", reading[1], "--multiple=3").exit_code == 1
+
+
+@pytest.mark.parametrize(
+    "reading", [(*CONFERENCE, ROSTER, "--at-least=senior=1"), ("counts.csv", "--problem=bipartite", "--multiple=3")]
+)
+def test_a_public_draw_keeps_its_groups(reading):
+    digest = run_json("solve", *reading, "--announce=plan.json")["digest"]
+    drawn = run_json("solve", "plan.json", "--seed=5", "--csv=out.csv")
+    assert "groups" in {guarantee["name"] for guarantee in drawn["guarantees"]}
+    confirm = "check", "plan.json", "out.csv", "--seed=5", f"--digest={digest}"
+    assert run(*confirm).exit_code == 0
+    assert run("solve", "plan.json", "--seed=5", "--keep-total").exit_code == 2
+    plan = json.loads(Path("plan.json").read_text())
+    plan["instance"]["groups"][0]["edges"].pop()
+    Path("plan.json").write_text(json.dumps(plan))
+    assert run(*confirm).exit_code in (1, 2)
+
+
+def test_a_barred_pair_leaves_the_groups_of_a_json_file(tmp_path):
+    path = save(tmp_path, table([[0, "1/2"], ["1/2", 1]], {0, 1, 3}))
+    assert groups_of(path, conflicts=[("r0", "c0")], keep_total=True) == {"g0": ([0, 2],), "total": ([0, 1, 2],)}
+
+
+def test_arrays_take_the_same_options():
+    for seed in range(10):
+        chosen = er.dependent_round(np.full(4, 0.5), strata=np.array([7, 8, 7, 8]), seed=seed)
+        assert chosen[0] + chosen[2] == chosen[1] + chosen[3] == 1
+        assert np.sum(er.dependent_round([[0.5, 1], [1, 1.5]], keep_total=True, seed=seed)) == 4
+    published = er.dependent_round(pd.read_csv("counts.csv", index_col=0), multiple=5, seed=1)
+    assert published.sum().tolist() == [20, 20] and not (published % 5).any(axis=None)
+    units = pd.read_csv("units.csv")
+    assert er.dependent_round(units.x, strata=units.region, seed=1).groupby(units.region).sum().tolist() == [2, 1]
+    listed = units.drop(columns="town").assign(left="all")
+    assert er.dependent_round(listed, strata="region", seed=1).groupby(units.region).sum().tolist() == [2, 1]
+    for strata, words in (units.region[::-1], "its index is not"), ([1], "has 1 label"), ([1, None] * 3, "is blank"):
+        with pytest.raises(er.InputError, match=words):
+            er.bipartite(units.x, strata=strata)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ((*CONFERENCE, ROSTER, "--at-most=country=1"), "country"),
+        ((*CONFERENCE, ROSTER, "--at-most=institution"), "--at-most takes COLUMN=N"),
+        ((*CONFERENCE, ROSTER, "--at-most=institution=1/2"), "--at-most institution: must be a whole number"),
+        ((*CONFERENCE, ROSTER, "--at-least=rank:z=1"), "no cell of the column 'rank' is 'z'; it has 'a', 'b', 'c'"),
+        ((*CONFERENCE, ROSTER, "--strata=senior"), "the senior of machine 'bob' is blank"),
+        ((*CONFERENCE, "--multiple=5"), "--multiple is for a table of counts"),
+        (("counts.csv", "--problem=bipartite", "--multiple=0"), "must be at least 1"),
+        (("counts.csv", "--problem=bipartite", "--strata=young"), "young"),
+        (("counts.csv", "--problem=schedule", "--keep-total"), "schedule has no groups"),
+        ((Path(__file__).parent / "senior.json", "--strata=region"), "must come from --machines or --jobs"),
+    ],
+)
+def test_bad_options_are_refused(arguments, words):
+    outcome = run("solve", *arguments)
+    assert outcome.exit_code == 2 and words in outcome.output
