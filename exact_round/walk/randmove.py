@@ -6,10 +6,10 @@ nothing with the search for the direction.
 
 from collections.abc import Collection, Hashable, Sequence
 from copy import copy
-from typing import NoReturn, Self
+from typing import Any, NoReturn, Self
 
 from exact_round.errors import InputError, InvariantError
-from exact_round.rational import ONE, ZERO, Q
+from exact_round.rational import LONG_BITS, ONE, ZERO, Q, total
 from exact_round.walk.cases import reach
 from exact_round.walk.directions import Sparse, WorkingSet
 from exact_round.walk.forest import Forest
@@ -50,7 +50,9 @@ class Walk:
         self._rooms = [_rooms(value, self._whole_box) for value in self._x]
         self._fixed: dict[int, Q] = {}
         self._degree = [len(members) for members in self._members]
-        self._value = [sum((c * x[i] for i, c in row.coefficients.items()), ZERO) for row in rows]
+        self._value = [
+            total([x[i] if c is ONE else c * x[i] for i, c in row.coefficients.items() if c]) for row in rows
+        ]
         self._initial = tuple(self._value)
         self._live: dict[int, Bounds] = {
             number: (value, value) if row.bounds is PINNED else row.bounds
@@ -301,9 +303,15 @@ class Walk:
         return (lower is not None and value == lower) or (upper is not None and value == upper)
 
 
+def _parts(value: Q) -> tuple[Any, Any]:
+    """The numerator and the denominator. Python multiplies short integers quicker, and FLINT long ones."""
+    bottom = value.q
+    return (value.p, bottom) if bottom.bit_length() > LONG_BITS else (int(value.p), int(bottom))
+
+
 def _whole(bounds: Bounds) -> list[tuple[int, int] | None]:
     """Each bound as its numerator and denominator."""
-    return [None if bound is None else (int(bound.p), int(bound.q)) for bound in bounds]
+    return [None if bound is None else _parts(bound) for bound in bounds]
 
 
 def _rooms(value: Q, bounds: Sequence[tuple[int, int] | None]) -> tuple[int, int, int, int]:
@@ -311,7 +319,7 @@ def _rooms(value: Q, bounds: Sequence[tuple[int, int] | None]) -> tuple[int, int
 
     Reducing such ratios to lowest terms, only to compare them, would take most of a move's time.
     """
-    top, bottom, (lower, upper) = int(value.p), int(value.q), bounds
+    (top, bottom), (lower, upper) = _parts(value), bounds
     if lower == (0, 1) and upper == (1, 1):
         return top, bottom, bottom - top, bottom
     below = (top * lower[1] - lower[0] * bottom, bottom * lower[1]) if lower else (1, 0)
