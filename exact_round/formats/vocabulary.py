@@ -71,12 +71,10 @@ def describes(label: str, meaning: str) -> bool:
     return mentions(label, meaning) and all(means(w, meaning, "companion", "machine", "job") for w in words(label))
 
 
-def noun(header: str) -> str | None:
-    """The usual word for a side that a header consists of, if any: "paper" for "Paper ID"."""
-    found = words(header)
-    if len(found) > 1:
-        found = [word for word in found if not means(word, "identifier")]
-    return found[0].removesuffix("s") if len(found) == 1 and means(found[0], "machine", "job") else None
+def noun(header: str) -> str:
+    """The one word of a header, in the singular and without its identifiers: "paper" for "Paper IDs". Or nothing."""
+    found = [word for word in words(header) if not means(word, "identifier")] or words(header)
+    return found[0].removesuffix("s") if len(found) == 1 else ""
 
 
 def flag(cell: str) -> bool | None:

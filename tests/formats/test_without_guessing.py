@@ -243,6 +243,12 @@ def test_shared_names_need_a_header_or_many_rows_that_fit_one_order(load):
         ({"machines": "ann,1\nbob,1\ncy,1\n"}, "needs a header"),
         ({"machines": "Ann\nbob\ncy\n"}, "no machine 'Ann', but there is 'ann'"),
         ({"machines": "reviewer,quota,max papers\nann,1,1\nbob,1,1\ncy,1,1\n"}, "both give 'capacity'"),
+        ({"machines": "Person,Load\nEmail,Quota\nann,1\nbob,1\ncy,1\n"}, "line 2: 'Email' looks like a header"),
+        ({"jobs": "paper\np1\np2\nTotal\n"}, "line 4: 'Total' looks like a header or a total"),
+        (
+            {"machines": pd.DataFrame({"reviewer": ["ann"], "coi": ["p1"]}), "conflicts": pd.DataFrame([["p2", "cy"]])},
+            "may forbid pairs",
+        ),
         ({"machines": "\n"}, "the file is empty"),
         ({"machines": ["ann", "bob", "cy"], "columns": {"capacity": "Load"}}, "unknown column 'Load'"),
         ({"jobs": 7}, "expected the name of a file"),
@@ -257,6 +263,19 @@ def test_a_side_file_that_cannot_be_placed_stops_the_run(load, options, message)
 def test_a_roster_may_also_be_the_file_of_conflicts(load, tmp_path):
     (path := tmp_path / "pc.csv").write_text("reviewer,capacity,conflicts\nann,1,p1;p2\nbob,1,\ncy,1,\n")
     assert barred(load(machines=path, conflicts=path)) == {("ann", "p1"), ("ann", "p2")}
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "read"),
+    [
+        ("Student ID", "projects", "1 student .* 1 project "),
+        ("email", "paper", "1 reviewer "),
+        ("class", "x1", "1 machine .* 1 job "),
+    ],
+)
+def test_the_sides_are_called_what_the_table_calls_them(load, first, second, read):
+    checked = load(f"{first},{second},score\na,b,1\n", columns={"machine": first, "job": second})
+    assert re.match(read, er.solve(checked).details["read_as"])
 
 
 def test_the_manual_prints_every_word():

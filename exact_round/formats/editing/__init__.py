@@ -1,1 +1,1 @@
-"""An instance is changed by options and side files before it is checked."""
+"""Apply options and side files to an instance before it is checked."""

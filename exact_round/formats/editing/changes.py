@@ -3,8 +3,8 @@
 A side file overrides an option, an option overrides the instance's own file, and that overrides a default.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +12,6 @@ from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.field_options import set_defaults, set_fields
 from exact_round.formats.editing.groups import GroupOptions
-from exact_round.formats.editing.slots import slot_for
 from exact_round.formats.layouts.headers import Headers
 from exact_round.formats.layouts.sorted_table import SortedTable
 from exact_round.formats.layouts.summaries import check_summaries
@@ -68,24 +67,29 @@ class Changes:
         """Read one side file. What it says of pairs is applied at once, and the nodes' fields are returned."""
         if len(ends := headers.ends) != 2:
             raise InputError(f"--{option} needs a problem whose edges are pairs, which {draft.problem.name} is not")
-        if option == "capacities":
-            slot_for(draft.problem, "capacity", "--capacities")
-        given: NodeFields = []
-        with _remarking(name_of(source), draft, may_be_empty=option not in _ROSTERS) as remarks:
-            is_pairs = option in ("conflicts", "constraints")
-            sides = [KnownNodes(draft, end) for end in (ends if is_pairs else [ends[option == "jobs"]])]
-            table = SideTable.open(source, sides, headers, self.encoding, remarks)
-            if is_pairs:
-                remarks += read_pairs(draft, table, sides, headers, bar_all=option == "conflicts")
-                return []
-            is_also_conflicts = ("conflicts", name_of(source)) in [(kind, name_of(file)) for kind, file in self.files]
-            if not is_also_conflicts and (option in _ROSTERS or len(table.columns) > 2):
-                refuse_conflicts(table, headers)
-            given = (read_roster if option in _ROSTERS else read_capacities)(draft, table, sides[0], headers, remarks)
-            for slot, values in given:
-                entries = draft.data.get(slot.table, {})
-                if changed := sum(entries.get(node, {}).get(slot.key, new) != new for (node,), new in values.items()):
-                    remarks.append(f"it replaced {counted(changed, 'value')} that the instance gave")
+        name, is_pairs = name_of(source), option in ("conflicts", "constraints")
+        given, remarks = NodeFields(), list[str]()
+        sides = [KnownNodes(draft, end) for end in (ends if is_pairs else [ends[option == "jobs"]])]
+        try:
+            with naming(name):
+                table = SideTable.open(source, sides, headers, self.encoding, remarks)
+                if is_pairs:
+                    remarks += read_pairs(draft, table, sides, headers, bar_all=option == "conflicts")
+                else:
+                    read = read_roster if option in _ROSTERS else read_capacities
+                    is_checked = option in _ROSTERS or len(table.columns) > 2
+                    if is_checked and not any(kind == "conflicts" and _same(file, source) for kind, file in self.files):
+                        refuse_conflicts(table, headers)
+                    given = read(draft, table, sides[0], headers, remarks)
+        except EmptyError as error:
+            if option in _ROSTERS:
+                raise
+            remarks.append(f"{error.cause}, so it changes nothing")
+        for slot, values in given:
+            entries = draft.data.get(slot.table, {})
+            if changed := sum(entries.get(node, {}).get(slot.key, new) != new for (node,), new in values.items()):
+                remarks.append(f"it replaced {counted(changed, 'value')} that the instance gave")
+        draft.remarks += [f"{name}: {remark}" for remark in remarks]
         return given
 
     def _lower_minimums(self, draft: Draft, own: set[str], listed: set[tuple[str, str]]) -> None:
@@ -100,15 +104,5 @@ class Changes:
             draft.remarks.append(f"the minimum was lowered to the smaller capacity of {counted(lowered, 'machine')}")
 
 
-@contextmanager
-def _remarking(name: str, draft: Draft, may_be_empty: bool) -> Iterator[list[str]]:
-    """Put a side file's name on its errors and on the remarks that are added to the list."""
-    remarks: list[str] = []
-    try:
-        with naming(name):
-            yield remarks
-    except EmptyError as error:
-        if not may_be_empty:
-            raise
-        remarks.append(f"{error.cause}, so it changes nothing")
-    draft.remarks += [f"{name}: {remark}" for remark in remarks]
+def _same(first: Any, second: Any) -> bool:
+    return first is second or (isinstance(first, str | os.PathLike) and name_of(first) == name_of(second))

@@ -1,4 +1,4 @@
-"""An instance between its file and its check, while options and side files change it."""
+"""An instance that has been read but not yet checked, so that options and side files can still change it."""
 
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence

@@ -5,13 +5,12 @@ from typing import Any
 
 from exact_round.errors import counted
 from exact_round.formats.editing.draft import Draft
-from exact_round.formats.editing.slots import Slot, slot_for
+from exact_round.formats.editing.slots import slot_for
 from exact_round.model.columns import constant
 from exact_round.model.fields import within
-from exact_round.rational import Q
 
 _CEILINGS = {"capacity", "max_x", "limit", "fanout"}
-"""A 0 in one of these shuts a node or a pair out, and no option lets it back in."""
+"""A 0 in one of these fields excludes a node or a pair on purpose, so no option raises it."""
 
 
 def set_defaults(draft: Draft, values: Mapping[str, Any]) -> None:
@@ -32,46 +31,24 @@ def set_fields(draft: Draft, values: Mapping[str, Any]) -> None:
     for name, given in values.items():
         option = f"--{name.replace('_', '-')}"
         slot = slot_for(draft.problem, name, option)
-        value = within(option, slot.read, given)
-        replaced, kept = (_set_edges if slot.table == "edges" else _set_entries)(draft, slot, value)
-        if replaced and slot.table:
+        value, on_edges = within(option, slot.read, given), slot.table == "edges"
+        # A cap on every pair yields to the least x that the file gives a pair.
+        floors = draft.edges.given("min_x") if slot.key == "max_x" and "min_x" in draft.edges else ()
+        if on_edges and slot.key not in draft.edges and not floors:
+            draft.put(slot.key, constant(value, len(draft.edges)))
+            continue
+        entries = [] if on_edges else draft.entries(slot)
+        old = draft.edges.given(slot.key) if on_edges else [entry.get(slot.key) for entry in entries]
+        new = [max(value, floor or value) for floor in floors] or [value] * len(old)
+        kept = [place for place, each in enumerate(old) if each == 0] if slot.key in _CEILINGS and value else []
+        for place in kept:
+            new[place] = old[place]
+        if on_edges:
+            draft.put(slot.key, new)
+        for entry, each in zip(entries, new, strict=False):
+            entry[slot.key] = each
+        if slot.table and (replaced := sum(a is not None and a != b for a, b in zip(old, new, strict=True))):
             advice = f"--default {name}=N fills only blanks"
             draft.remarks.append(f"{option} replaced {counted(replaced, 'value')} that the file gave; {advice}")
         if kept:
-            draft.remarks.append(
-                f"{option} left {counted(kept, 'value')} of 0 as the file gave, since it never raises a 0"
-            )
-
-
-def _stays(slot: Slot, old: Any, value: Any) -> bool:
-    return slot.key in _CEILINGS and old is not None and not old and bool(value)
-
-
-def _set_entries(draft: Draft, slot: Slot, value: Any) -> tuple[int, int]:
-    replaced = kept = 0
-    for entry in draft.entries(slot):
-        if _stays(slot, old := entry.get(slot.key), value):
-            kept += 1
-        else:
-            replaced += old is not None and old != value
-            entry[slot.key] = value
-    return replaced, kept
-
-
-def _set_edges(draft: Draft, slot: Slot, value: Q) -> tuple[int, int]:
-    """A cap on every pair yields to the least x that the file gives a pair."""
-    floors = draft.edges.given("min_x") if slot.key == "max_x" and "min_x" in draft.edges else None
-    if slot.key not in draft.edges and floors is None:
-        draft.put(slot.key, constant(value, len(draft.edges)))
-        return 0, 0
-    values: list[Q | None] = []
-    replaced = kept = 0
-    for edge, old in enumerate(draft.edges.given(slot.key)):
-        if _stays(slot, old, value):
-            kept += 1
-            values.append(old)
-        else:
-            values.append(max(value, floors[edge] or value) if floors else value)
-            replaced += old is not None and old != values[-1]
-    draft.put(slot.key, values)
-    return replaced, kept
+            draft.remarks.append(f"{option} left {counted(len(kept), 'value')} of 0 as it was; it never raises a 0")

@@ -18,10 +18,9 @@ WHOLE = "all"
 
 def find_header(grid: CellGrid, headers: Headers) -> int | None:
     """The row that names every end; or, for a vector of probabilities, one end, x and nothing unknown."""
-    rows = [
-        {headers.field(cell) for cell in grid.row(row) if cell and not (headers.ignores(cell) or headers.label(cell))}
-        for row in range(min(len(grid), MAX_TITLE_ROWS))
-    ]
+    keys = [set(map(key, filter(None, grid.row(row)))) for row in range(min(len(grid), MAX_TITLE_ROWS))]
+    skipped_keys = set(map(key, [*headers.layout.ignore, *headers.layout.labels])).difference(headers.known)
+    rows = [set(map(headers.known.get, row - skipped_keys)) for row in keys]
     found = [row for row, names in enumerate(rows) if names >= set(headers.ends)]
     if not found and headers.ends == ("left", "right"):
         found = [row for row, names in enumerate(rows) if names - {"cost"} in ({"left", "x"}, {"right", "x"})]

@@ -82,7 +82,7 @@ class Headers:
         """The end of an edge that a header names, also in other words: "Paper ID" names jobs."""
         if (name := self.field(header)) in self.ends:
             return name
-        word = noun(header) or ""
+        word = noun(header)
         return next((end for end, kind in zip(self.ends, ("machine", "job"), strict=False) if means(word, kind)), None)
 
     def see(self, headers: Iterable[str]) -> None:

@@ -1,5 +1,6 @@
 """Read the numbers of a sorted table into the draft of an instance, and say what was read."""
 
+import re
 from itertools import compress
 
 from exact_round.errors import InputError, counted
@@ -8,13 +9,14 @@ from exact_round.formats.editing.slots import Slot
 from exact_round.formats.layouts.headers import CONFLICT, Headers
 from exact_round.formats.layouts.sorted_table import Cells, SortedTable
 from exact_round.formats.numbers.cell_values import Numbers, mark_of, word
-from exact_round.formats.vocabulary import noun
+from exact_round.formats.vocabulary import means, noun
 from exact_round.model.columns import EdgeTable
 from exact_round.model.fields import Reader, number, within
 from exact_round.rational import Q, excerpt
 from exact_round.run.instance import Origin
 
 BARRED = "barred"
+_REGULAR = re.compile(r"[a-z]{3,}(?<![hisuxyz])(?<!ie)(?<!sse)")
 
 
 def draft_of(table: SortedTable, headers: Headers) -> Draft:
@@ -108,15 +110,17 @@ def fill_missing(draft: Draft, headers: Headers) -> None:
 
 def table_origin(table: SortedTable, draft: Draft, headers: Headers) -> Origin:
     """What a result should say of the table: each side's count with its first and last names, and the pairs."""
-    words = {end: noun(title) or end for end, title in table.headers.items()}
-    if len(headers.ends) == 2 and {"reviewer", "paper", "submission"} & set(words.values()):
-        words = dict(zip(headers.ends, ("reviewer", "paper"), strict=True)) | words
+    # Messages add an s for the plural, so a noun that would need more is not taken.
+    nouns = {end: noun(title) for end, title in table.headers.items()}
+    words = {end: n for end, n in nouns.items() if _REGULAR.fullmatch(n) and not means(n, "identifier", "address")}
+    is_conference = len(headers.ends) == 2 and {"reviewer", "paper", "submission"} & set(words.values())
+    words = dict(zip(headers.ends, ("reviewer", "paper") if is_conference else headers.ends, strict=True)) | words
     parts = []
     for end in headers.ends if not table.held else table.found_in:
         if end in table.found_in and (nodes := draft.nodes(end)):
             span = " to ".join(map(excerpt, dict.fromkeys([nodes[0], nodes[-1]])))
             source = table.found_in[end] + " and the roster" * (end in draft.rostered)
-            kind = words.get(end, end)
+            kind = words[end]
             parts.append(f"{counted(len(nodes), kind + ' node' * (kind in ('left', 'right')))} from {source} ({span})")
     parts.append(counted(len(draft.edges), "pair"))
     parts += [f"{len(edges):,} {what}" for what, edges in (("barred", draft.barred), ("forced", draft.forced)) if edges]

@@ -24,7 +24,7 @@ BULK = 2_000
 
 @dataclass
 class Numbers:
-    """One column on its way to numbers. `check` accepts an interval, unless the cells are those of nodes."""
+    """Reads one column of cells. For an edge's field, `check` must accept an interval, as only the extremes meet it."""
 
     cells: Cells
     check: Reader
@@ -54,7 +54,7 @@ class Numbers:
             unread = bulk.unread(mark, [i for i, text in enumerate(texts) if text in spelt] if spelt else ())
             if self.negated:
                 bulk.negate()
-            if all(map(self._allows, bulk.extremes())):
+            if all(_accepts(self.check, value) for value in bulk.extremes()):
                 return bulk.column(dict(zip(unread, self.each(unread, mark), strict=True)))
         return self.each(range(len(texts)), mark)
 
@@ -98,7 +98,7 @@ class Numbers:
     @cached_property
     def _numerals(self) -> dict[str, str]:
         """The words that are numbers, by their exact value."""
-        return {str(number(each)): each for each in self._named if _is_number(each)}
+        return {str(number(each)): each for each in self._named if _accepts(number, each)}
 
     def _word(self, text: str, mark: str) -> str:
         """A word that is a number matches it however it is written, as pandas writes -1 as -1.0."""
@@ -108,17 +108,10 @@ class Numbers:
                 return self._numerals.get(str(value), word(text))
         return word(text)
 
-    def _allows(self, value: Q) -> bool:
-        try:
-            self.check(value)
-        except InputError:
-            return False
-        return True
 
-
-def _is_number(text: str) -> bool:
+def _accepts(read: Reader, value: object) -> bool:
     try:
-        number(text)
+        read(value)
     except InputError:
         return False
     return True

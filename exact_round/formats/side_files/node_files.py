@@ -10,7 +10,7 @@ from exact_round.formats.layouts.sorted_table import Cells
 from exact_round.formats.layouts.to_draft import node_values
 from exact_round.formats.numbers.cell_values import Numbers, mark_of
 from exact_round.formats.side_files.side_table import KnownNodes, SideTable, is_familiar
-from exact_round.formats.vocabulary import means, mentions
+from exact_round.formats.vocabulary import describes, means, mentions
 
 NodeFields = list[tuple[Slot, dict[tuple[str, ...], object]]]
 """Fields, each with the value that a file gives it at each node."""
@@ -30,6 +30,9 @@ def read_roster(draft: Draft, table: SideTable, known: KnownNodes, headers: Head
     if outside := known.names.difference(nodes):
         cause = f"the instance has {counted(len(outside), known.end)} that this roster has not"
         raise InputError(f"{cause}: {', '.join(map(repr, sorted(outside)[:10]))}")
+    for row, node in enumerate(nodes):
+        if node not in known.names and (headers.side(node) or describes(node, "address") or describes(node, "total")):
+            raise InputError(f"{node!r} looks like a header or a total; remove its row", place=table.place(row))
     draft.listed[known.end] = [*draft.listed.get(known.end, ()), *nodes]
     draft.rostered.add(known.end)
     fields: dict[str, Cells] = {}
