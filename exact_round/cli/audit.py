@@ -29,13 +29,17 @@ SHOWN = 20
 @click.argument("file")
 @method_option
 @objective_option
-@click.option("--all-moves", is_flag=True, help="For bipartite: also check every legal move in every state.")
+@click.option(
+    "--all-moves",
+    is_flag=True,
+    help="For a small bipartite instance: also check every cycle or path that the rounding could have chosen.",
+)
 @click.option(
     "--max-states",
     type=click.IntRange(min=1),
     metavar="N",
-    help="Stop, with no verdict, past this many states. [default: 1,250,000 for bipartite and prefix, else "
-    "30,000; less past 20 fractional edges]",
+    help="Give up, with exit code 2 and no verdict, after this many partly rounded points. [default: 1,250,000 for "
+    "bipartite and the method prefix, else 30,000; fewer above 20 fractional edges]",
 )
 @click.option("--covariance", metavar="OUT.csv", help="Write the exact covariance of every pair of edges.")
 @csv_option
@@ -54,7 +58,11 @@ def audit(
     as_json: bool,
     **reading: Any,
 ) -> None:
-    """Find the exact outcome distribution and check its promises."""
+    """Compute every outcome's exact probability, and check the guarantees.
+
+    It follows both sides of every coin that solve could toss on FILE, so it suits small instances. The exit code is 1
+    if a guarantee fails.
+    """
     from exact_round.audit import audits
     from exact_round.files import check_targets, write_whole
     from exact_round.formats.writers.covariances import require_writable, write_covariance
@@ -96,9 +104,10 @@ def audit(
 @json_option
 @file_options
 def lottery(file: str, objective: str | None, csv: str | None, as_json: bool, **reading: Any) -> None:
-    """Write the fractional point as a short exact lottery.
+    """List a few whole outcomes, with chances that average to the fractional point.
 
-    It keeps the marginals and the hard guarantees, not negative correlation.
+    Draw one of them by any means. Each edge keeps its exact chance and each outcome keeps the hard guarantees, but the
+    edges are not negatively correlated. It is for bipartite, matching, schedule and fair-outliers.
     """
     from exact_round.audit import lotteries
     from exact_round.files import check_targets
@@ -133,11 +142,13 @@ def _finish(found: "Audit", checked: "Instance", csv: str | None, as_json: bool,
 
 
 def _show(found: "Audit", checked: "Instance", title: str) -> None:
-    from exact_round.cli.cells import outcome_rows
+    from exact_round.cli.cells import decimal, outcome_rows
     from exact_round.cli.display import Screen
     from exact_round.run.instance import edge_labels
 
     screen, details = Screen(), dict(found.details)
+    if "expected_score" in details:
+        details["expected_score"] = decimal(details["expected_score"])
     screen.line(title, "bold")
     size = len(found.distribution) if found.distribution.listed else None
     if size is not None:

@@ -20,8 +20,13 @@ if TYPE_CHECKING:
 
 @click.command(cls=FileCommand)
 @click.argument("file")
-@click.option("--count", type=click.IntRange(min=1), required=True, metavar="N", help="How many draws.")
-@click.option("--seed", type=int, metavar="S", help="Draw k, from 0, is that of solve --seed S+k. [default: fresh]")
+@click.option("--count", type=click.IntRange(min=1), required=True, metavar="N", help="How many draws to make.")
+@click.option(
+    "--seed",
+    type=int,
+    metavar="S",
+    help="The first draw's seed. The draws are those of solve with the seeds S, S+1 and so on. [default: a fresh seed]",
+)
 @method_option
 @objective_option
 @click.option("--csv", metavar="OUT", help="Write the table to this file, not to standard output.")
@@ -37,9 +42,10 @@ def sample(
     as_json: bool,
     **reading: Any,
 ) -> None:
-    """Make many checked draws from one LP solution.
+    """Round one instance many times, and check every draw.
 
-    It prints CSV: a row for each draw, with its seed and a column for each edge.
+    The linear program is solved once. The output is CSV, with a row for each draw: its seed, and then a column for each
+    edge.
     """
     from exact_round.files import check_targets, encoding_for, write_whole
     from exact_round.formats.writers.draws import draw_header, draw_lines
