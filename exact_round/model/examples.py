@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
 
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted
-from exact_round.model.hard_graphs import HARD_GRAPHS
+
+HardCase: TypeAlias = tuple[str, str, Data]
+"""A name, what the case tests, and the fields of its instance."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,41 @@ class Examples:
     """
     dress: Callable[[Weighted, Pick], Data]
     """The fields of an instance on a weighted graph. Left nodes become jobs, goods or sinks."""
+    mixed: Callable[[Pick, int], Data]
+    """The fields of an instance with nearly this many edges, and no more, in which some rows are tight and some slack.
+
+    It stays feasible without its x.
+    """
     extras: Sequence[Extra] = ()
-    hard_graphs: Sequence[tuple[str, str, Weighted]] = HARD_GRAPHS
-    """The name, the point and the graph of each hard case."""
+    hard_cases: Sequence[HardCase] = ()
+    """Those that are its own. Every problem also dresses the `HARD_GRAPHS`."""
+    dressing: str = ""
+    """What `dress` makes of a graph, in words, if the graph's own description no longer fits."""
+    small: int = 0
+    """The most edges of a `mixed` instance whose paths are few. With 0, small instances are all dressed graphs."""
 
 
 def by_method(method: str, *cases: str) -> list[str]:
     """Cases as one of several methods reaches them."""
     return [f"{method}: {case}" for case in cases]
+
+
+def cells(table: str) -> Iterator[tuple[int, int, Fraction, int]]:
+    """The row, column, x and weight of each edge of a table such as `.3@10 .7@1; .7@2 -`, column by column.
+
+    Semicolons end rows, a cell is `x@weight`, and `-` is no edge.
+    """
+    rows = [row.split() for row in table.split(";")]
+    for column in range(max(map(len, rows))):
+        for number, row in enumerate(rows):
+            if column < len(row) and row[column] != "-":
+                x, weight = row[column].split("@")
+                yield number, column, Fraction(x), int(weight)
+
+
+def shop_table(table: str) -> list[Data]:
+    """The edges of a table with a row for each machine, a column for each job, and times for weights."""
+    return [
+        {"machine": f"m{i}", "job": f"j{j}", "time": time, "cost": (3 * i + 2 * j + i * j) % 5, "x": x}
+        for i, j, x, time in cells(table)
+    ]

@@ -46,4 +46,5 @@ HARD_GRAPHS: Sequence[tuple[str, str, Weighted]] = (
         "tenths whose float steps leave a residue",
         _matrix(["1/10", "2/10", "7/10"], ["6/10", "3/10", "1/10"], ["3/10", "5/10", "2/10"]),
     ),
+    ("small-value", "values 1e-4 from 0 and from 1, which are not whole", _matrix(["1e-4", ".9999"], [".4", ".6"])),
 )

@@ -1,6 +1,7 @@
 """The vectors and matrices of each family: hard cases, generators, and the steps that simplify one.
 
-All are small enough for a sampler's paths to be followed. A generator's smaller picks give simpler arrays.
+Hard cases and generated arrays are small enough for a sampler's paths to be followed.
+A generator's smaller picks give simpler arrays.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from math import isqrt
 from typing import TypeAlias
 
 from exact_round.model.generators import Pick, one_of
+from exact_round.oracle.inputs.large_arrays import smaller_matrices, smaller_vectors
 
 Array: TypeAlias = Sequence[Sequence[Fraction]]
 HardCases: TypeAlias = Sequence[tuple[str, str, Array]]
@@ -44,6 +46,8 @@ K_OF_N = _cases(
     ("four-of-six", "two large items, and four alike", ".9 .9 .55 .55 .55 .55"),
     ("five-of-six", "all but one of six, all alike", "5/6 5/6 5/6 5/6 5/6 5/6"),
     ("ten-tenths", "in floats, ten times 0.1 is below 1", ".1 " * 10),
+    ("small-unit", "values 1e-4 from 0 and from 1, which are not whole", "1e-4 .4 .9999 .6"),
+    ("tiny-unit", "values 1e-6 from 0 and from 1, which are not whole", ".999999 .3 1e-6 .7"),
 )
 VECTORS = [
     *_cases(
@@ -57,6 +61,7 @@ VECTORS = [
         ("unequal-five", "very unequal values with a fractional sum", ".95 .9 .6 .35 .05"),
     ),
     *K_OF_N[:12],
+    *K_OF_N[-2:],
 ]
 WEIGHTS = _cases(
     ("pair", "one entry above 1", "3/2 1/2"),
@@ -72,6 +77,8 @@ WEIGHTS = _cases(
     ("three-left", "three draws are left after the whole parts", "1.6 .7 .8 .9"),
     ("straddling", "an entry that meets three strata", ".6 1.8 .9 .7"),
     ("five", "five unequal weights", ".15 2.35 .8 1.45 .25"),
+    ("small-weight", "expected counts 1e-4 from whole numbers", "1e-4 1.9999 .4 1.6"),
+    ("tiny-weight", "expected counts 1e-6 from whole numbers", "1.3 1e-6 .999999 1.7"),
 )
 COUNTS = [
     *WEIGHTS,
@@ -92,6 +99,7 @@ STRATIFIED = _cases(
     ("left-out", "a stratum with no sample, and one with a single item", "0 0; 1; .3 .7"),
     ("three-strata", "three strata", "1/2 1/2; 1/4 3/4; 1/3 2/3"),
     ("two-of-four", "drawing in proportion to x within a stratum misses x", "3/4 3/4 1/4 1/4; 1/2 1/2"),
+    ("small-units", "values 1e-4 and 1e-6 from 0 and from 1, which are not whole", "1e-4 .9999; .999999 1e-6"),
 )
 """Each row is a stratum."""
 DOUBLY_STOCHASTIC = _cases(
@@ -107,6 +115,8 @@ DOUBLY_STOCHASTIC = _cases(
     ("greedy-dead-end", "taking each row's largest entry leaves no match", ".6 .4 0; .4 0 .6; 0 .6 .4"),
     ("two-squares", "two components", "1/3 2/3 0 0; 2/3 1/3 0 0; 0 0 .3 .7; 0 0 .7 .3"),
     ("four", "three permutations of four", ".5 .3 .2 0; 0 .5 .3 .2; .2 0 .5 .3; .3 .2 0 .5"),
+    ("small-entries", "entries of 1e-4, which are not 0", ".9999 1e-4 0; 1e-4 .3999 .6; 0 .6 .4"),
+    ("tiny-entries", "entries of 1e-6, which are not 0", "1e-6 .999999; .999999 1e-6"),
 )
 MATRICES = [
     *_cases(
@@ -121,6 +131,7 @@ MATRICES = [
         ("two-a-row", "each row sums to 2", ".9 .6 .5; .4 .8 .8"),
     ),
     *DOUBLY_STOCHASTIC[:9],
+    *DOUBLY_STOCHASTIC[-2:],
 ]
 
 
@@ -198,8 +209,9 @@ def simpler_vectors(x: Sequence[Fraction]) -> Iterator[Array]:
     def changed(changes: dict[int, Fraction | None]) -> Array:
         return [[new for index, old in enumerate(x) if (new := changes.get(index, old)) is not None]]
 
-    pairs = list(permutations(range(len(x)), 2))
+    yield from smaller_vectors(x)
     yield from (changed({i: None}) for i in range(len(x)))
+    pairs = list(permutations(range(len(x)), 2))
     yield from (changed({i: None, j: x[i] + x[j] - whole}) for whole in (1, 0) for i, j in pairs)
     yield [[sum(x, Fraction(0)) / len(x)] * len(x)]
     yield from (changed({i: x[i] - 1}) for i in range(len(x)))
@@ -216,6 +228,7 @@ def simpler_matrices(rows: Array) -> Iterator[Array]:
     def added(changes: dict[tuple[int, int], Fraction]) -> Array:
         return [[rows[a][b] + changes.get((a, b), 0) for b in width] for a in height]
 
+    yield from smaller_matrices(rows)
     yield from ([rows[a] for a in height if a != i] for i in height)
     yield from ([[row[b] for b in width if b != j] for row in rows] for j in width)
     for i, j in product(height, width):

@@ -6,14 +6,20 @@ from itertools import product
 from typing import Any
 
 from exact_round.audit.audits import exact_audit
+from exact_round.errors import InputError
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, weighted_graph
+from exact_round.model.hard_graphs import HARD_GRAPHS
 from exact_round.oracle.inputs.families import Family, family_named
+from exact_round.oracle.one_outcome import judged_method
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ceil, floor
 from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named
 
-MAX_EDGES = 7
+MAX_EDGES = 16
+"""No small generated instance has more edges than this."""
+_GRAPH_EDGES = 7
+"""The size that is asked of a small graph or array. A square matrix may have more entries."""
 
 
 def dress(problem: str, graph: Weighted, pick: Pick) -> Data:
@@ -21,25 +27,66 @@ def dress(problem: str, graph: Weighted, pick: Pick) -> Data:
     return {"format": 1, "problem": problem, **PROBLEMS[problem].examples().dress(graph, pick)}
 
 
+def _checked(problem: str, fields: Data) -> Instance:
+    return checked_instance({"format": 1, "problem": problem, **fields})
+
+
 def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str, str, Instance]]:
-    """The name, the point and the instance of each case."""
+    """The name of each case, what it tests, and its instance."""
     if family:
-        return ((name, why, family.instance(rows)) for name, why, rows in family.hard_cases)
-    graphs = PROBLEMS[problem].examples().hard_graphs
-    return (
-        (n, why, checked_instance(dress(problem, graph, random.Random(k).randint)))
-        for k, (n, why, graph) in enumerate(graphs)
-    )
+        yield from ((name, why, family.instance(rows)) for name, why, rows in family.hard_cases)
+        return
+    examples = PROBLEMS[problem].examples()
+    for number, (name, why, graph) in enumerate(HARD_GRAPHS):
+        described = f"the bipartite case of this name, {examples.dressing}" if examples.dressing else why
+        yield name, described, checked_instance(dress(problem, graph, random.Random(number).randint))
+    yield from ((name, why, _checked(problem, fields)) for name, why, fields in examples.hard_cases)
 
 
-def generated(problem: str, count: int, seed: int, family: Family | None = None) -> Iterator[Instance]:
-    """Small random instances."""
+def generated(
+    problem: str, count: int, seed: int, family: Family | None = None, most: int = MAX_EDGES
+) -> Iterator[Instance]:
+    """Random instances whose paths are few enough to follow. None has more than `most` edges, which is at least 4."""
+    if most < 4:
+        raise InputError("generated instances need room for at least 4 edges")
     pick = random.Random(seed).randint
-    for _ in range(count):
-        if family:
-            yield family.instance(family.generate(pick, MAX_EDGES))
+    for number in range(count):
+        yield _small_array(family, pick, most) if family else _small(problem, pick, most, mixed=number % 3 < 2)
+
+
+def _small_array(family: Family, pick: Pick, most: int) -> Instance:
+    while True:
+        rows = family.generate(pick, min(most, _GRAPH_EDGES))
+        if sum(map(len, rows)) <= most:
+            return family.instance(rows)
+
+
+def _small(problem: str, pick: Pick, most: int, mixed: bool) -> Instance:
+    """A problem with rules of its own gets mixtures as well as graphs, and always something to round."""
+    examples = PROBLEMS[problem].examples()
+    while True:
+        if mixed and examples.small:
+            size = min(most, examples.small)
+            checked = _checked(problem, examples.mixed(pick, pick(max(size - 3, 4), size)))
         else:
-            yield checked_instance(dress(problem, weighted_graph(pick, MAX_EDGES), pick))
+            checked = checked_instance(dress(problem, weighted_graph(pick, min(most, _GRAPH_EDGES)), pick))
+        if not examples.small or _has_fraction(checked):
+            return checked
+
+
+def _has_fraction(checked: Instance) -> bool:
+    plan = prepare(checked, choose(checked, judged_method(checked, None), None))
+    return any(floor(x) != x for x in plan.fractional)
+
+
+def large(problem: str, size: int, seed: int, family: Family | None = None) -> Instance:
+    """One random instance with nearly `size` edges, at least 4, and no more. It is feasible without its x too."""
+    if size < 4:
+        raise InputError("generated instances need room for at least 4 edges")
+    pick = random.Random(f"{seed}:{size}").randint
+    if family:
+        return family.instance(family.large(pick, size))
+    return _checked(problem, PROBLEMS[problem].examples().mixed(pick, size))
 
 
 def corpus(problem: str | None = None, *, family: str | None = None) -> list[dict[str, Any]]:

@@ -14,8 +14,9 @@ from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
 from exact_round.model.generators import Pick
 from exact_round.model.groups import renumbered
-from exact_round.oracle.inputs import arrays
+from exact_round.oracle.inputs import arrays, large_arrays
 from exact_round.oracle.inputs.arrays import Array, HardCases
+from exact_round.oracle.inputs.parts import FEW, parts
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import readable
 from exact_round.run.instance import Instance, checked_instance
@@ -33,6 +34,8 @@ class Family:
     hard_cases: HardCases
     generate: Callable[[Pick, int], Array]
     """From a source of integers, and the most entries wanted."""
+    large: Callable[[Pick, int], Array]
+    """With nearly that many entries, and no more."""
     usual: Callable[[Array], bool] = lambda rows: True
     normalised: bool = False
     """Whether the code is given x divided by its length."""
@@ -125,6 +128,8 @@ class Stratified(Family):
     def simpler(self, checked: Instance) -> Iterator[Data]:
         """Without a stratum, or with a simpler one."""
         strata = self._strata(checked)
+        for part in parts(len(strata)) if sum(map(len, strata)) > FEW else ():
+            yield self.data([row for number, row in enumerate(strata) if number not in part])
         for number, row in enumerate(strata):
             if len(strata) > 1:
                 yield self.data([*strata[:number], *strata[number + 1 :]])
@@ -189,21 +194,39 @@ def _two_or_more(rows: Array) -> bool:
 FAMILIES = {
     family.name: family
     for family in (
-        Family("k-of-n", True, _k_of_n, arrays.K_OF_N, arrays.k_of_n, lambda rows: 0 < sum(rows[0]) < len(rows[0])),
-        Stratified("stratified", True, _k_of_n, arrays.STRATIFIED, arrays.stratified),
-        Family("vector", True, _at_most_one, arrays.VECTORS, arrays.vector),
-        Family("counts", True, _whole_sum, arrays.COUNTS, arrays.counts, _two_or_more),
-        Family("weights", True, _sum_is_length, arrays.WEIGHTS, arrays.weights, _two_or_more, normalised=True),
+        Family(
+            "k-of-n",
+            True,
+            _k_of_n,
+            arrays.K_OF_N,
+            arrays.k_of_n,
+            large_arrays.k_of_n,
+            lambda rows: 0 < sum(rows[0]) < len(rows[0]),
+        ),
+        Stratified("stratified", True, _k_of_n, arrays.STRATIFIED, arrays.stratified, large_arrays.stratified),
+        Family("vector", True, _at_most_one, arrays.VECTORS, arrays.vector, large_arrays.vector),
+        Family("counts", True, _whole_sum, arrays.COUNTS, arrays.counts, large_arrays.counts, _two_or_more),
+        Family(
+            "weights",
+            True,
+            _sum_is_length,
+            arrays.WEIGHTS,
+            arrays.weights,
+            large_arrays.weights,
+            _two_or_more,
+            normalised=True,
+        ),
         Family(
             "doubly-stochastic",
             False,
             _doubly_stochastic,
             arrays.DOUBLY_STOCHASTIC,
             arrays.doubly_stochastic,
+            large_arrays.doubly_stochastic,
             _two_or_more,
             permutations=True,
         ),
-        Family("matrix", False, _at_most_one, arrays.MATRICES, arrays.matrix),
+        Family("matrix", False, _at_most_one, arrays.MATRICES, arrays.matrix, large_arrays.matrix),
     )
 }
 AS_MANY_AS_ENTRIES = replace(FAMILIES["weights"], name="counts", normalised=False)

@@ -1,11 +1,12 @@
 """Make a failing instance smaller while it still fails.
 
-The search is greedy. It ends at an instance that no single change below makes simpler and still failing.
+The search is greedy, and takes large parts from a large instance first. It ends at an instance that no single
+change below makes simpler and still failing.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import permutations
+from itertools import chain, permutations
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from exact_round.model.fields import Data
 from exact_round.model.groups import renumbered
 from exact_round.oracle.inputs.arrays import SIMPLE
 from exact_round.oracle.inputs.families import Family
+from exact_round.oracle.inputs.parts import FEW, parts
 from exact_round.problems import PROBLEMS
 from exact_round.run.instance import Instance, checked_instance
 
@@ -28,6 +30,8 @@ def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None], f
     while True:
         data = best.to_dict()
         for candidate in family.simpler(best) if family else _candidates(data):
+            if len(tried) >= MAX_TRIALS:
+                return failure
             try:
                 checked = checked_instance(candidate)
                 simpler = checked.to_dict()
@@ -40,8 +44,6 @@ def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None], f
             if found is not None:
                 best, failure = checked, found
                 break
-            if len(tried) >= MAX_TRIALS:
-                return failure
         else:
             return failure
 
@@ -59,6 +61,8 @@ def _candidates(data: Data) -> Iterator[Data]:
     if data["problem"] == "polytope":
         yield from _polytopes(data)
         return
+    if len(data["edges"]) > FEW:
+        yield from _without_parts(data)
     for edges in _edge_lists(data["edges"], PROBLEMS[data["problem"]].ends):
         if edges:
             yield _with_edges(data, edges)
@@ -72,6 +76,29 @@ def _candidates(data: Data) -> Iterator[Data]:
         yield data | {"edges": [edge | {key: value} for edge in data["edges"]]}
         for index, edge in enumerate(data["edges"]):
             yield data | {"edges": _replaced(data["edges"], {index: edge | {key: value}})}
+
+
+def _without_parts(data: Data) -> Iterator[Data]:
+    """Without half of the jobs, goods or sinks, then without a quarter, and so on.
+
+    What the other nodes are held to stays feasible. A machine cannot go so, since its jobs would lack their shares.
+    """
+    end = next(end for end in ("job", "good", "sink", "left") if end in PROBLEMS[data["problem"]].ends)
+    nodes = list(dict.fromkeys(edge[end] for edge in data["edges"]))
+    for part in chain(parts(len(nodes)), ([place] for place in range(len(nodes)) if len(nodes) > 1)):
+        gone = {nodes[place] for place in part}
+        smaller = _with_edges(data, [edge for edge in data["edges"] if edge[end] not in gone])
+        if data.get("profit") and (earned := _earnings(data)):
+            smaller["profit"] = data["profit"] * _earnings(smaller) / earned
+        yield smaller
+
+
+def _earnings(data: Data) -> Fraction:
+    """The profit of x, or of all the jobs where there is no x."""
+    profits = {job: fields.get("profit", 1) for job, fields in data.get("jobs", {}).items()}
+    shares = [(edge["job"], edge["x"]) for edge in data["edges"] if "x" in edge]
+    shares = shares or list({edge["job"]: 1 for edge in data["edges"]}.items())
+    return sum((profits.get(job, 1) * share for job, share in shares), Fraction(0))
 
 
 def _edge_lists(edges: Sequence[Data], ends: Sequence[str]) -> Iterator[list[Data]]:
@@ -120,23 +147,20 @@ def _with_edges(data: Data, edges: list[Data]) -> Data:
 
 
 def _polytopes(data: Data) -> Iterator[Data]:
-    """Without a variable, which stays at its value; or without a constraint on several variables."""
+    """Without some variables, which stay at their values; or without a constraint on several variables."""
     x, constraints = data["x"], data["constraints"]
-    for index, value in enumerate(x if len(x) > 1 else ()):
+    for part in chain(parts(len(x)) if len(x) > FEW else (), ([index] for index in range(len(x)) if len(x) > 1)):
+        gone = dict.fromkeys(part)
         rows = [
             row
             | {
-                "coefficients": _replaced(row["coefficients"], {index: None}),
-                "rhs": row["rhs"] - row["coefficients"][index] * value,
+                "coefficients": _replaced(row["coefficients"], gone),
+                "rhs": row["rhs"] - sum(row["coefficients"][index] * x[index] for index in part),
             }
             for row in constraints
         ]
-        costs = {"cost": _replaced(data["cost"], {index: None})} if "cost" in data else {}
-        yield (
-            data
-            | costs
-            | {"x": _replaced(x, {index: None}), "constraints": [r for r in rows if any(r["coefficients"])]}
-        )
+        costs = {"cost": _replaced(data["cost"], gone)} if "cost" in data else {}
+        yield data | costs | {"x": _replaced(x, gone), "constraints": [r for r in rows if any(r["coefficients"])]}
     for index, row in enumerate(constraints):
         if sum(map(bool, row["coefficients"])) > 1:
             yield data | {"constraints": _replaced(constraints, {index: None})}

@@ -6,6 +6,7 @@ from exact_round.model.examples import Examples, Grid
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted
 from exact_round.model.grids import GRAPHS, VALUES, points
+from exact_round.model.mixtures import mixture, thinned
 
 CYCLE, LEFT = "a cycle", "a path between left nodes"
 TRAILS = CYCLE, "a path from side to side", LEFT, "a path between right nodes"
@@ -20,8 +21,13 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"edges": [{"left": u, "right": v, "x": value} for u, v, value in graph]}
 
 
+def _mixed(pick: Pick, size: int) -> Data:
+    return _dress(thinned(mixture(pick, size), pick), pick)
+
+
 EXAMPLES = Examples(
     (Grid(f"{GRAPHS}; {VALUES}", _grid)),
     ({"P1, P2, P3": TRAILS, "Theorem 4.4": TRAILS, "Corollary 4.5": TRAILS}),
     _dress,
+    _mixed,
 )

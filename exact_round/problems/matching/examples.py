@@ -17,7 +17,15 @@ from exact_round.model.grids import (
     timings,
     weighted,
 )
+from exact_round.model.mixtures import mixture, mostly_tight, shop_edges, thinned
 from exact_round.problems.bipartite.examples import CYCLE, LEFT
+from exact_round.problems.matching.hard_cases import (
+    WITH_ANY_DEGREES,
+    WITH_CAPACITIES,
+    WITH_MINIMUMS,
+    WITHOUT_CAPACITIES,
+    required,
+)
 
 D1_D2 = "D1", "D2, sum below 1", "D2, sum equal to 1"
 D3 = "D3, sum 1", "D3, sum 2"
@@ -40,6 +48,22 @@ def _grid(edges: int, denominator: int) -> Iterator[Data]:
 def _dress(graph: Weighted, pick: Pick) -> Data:
     jobs = {job: {"requirement": floor(degree)} for job, degree in degrees(graph, 0).items()}
     return {"edges": picked_edges(graph, pick), "machines": picked_capacities(graph, pick), "jobs": jobs}
+
+
+def _mixed(pick: Pick, size: int) -> Data:
+    graph = _some_jobs_joined(thinned(mixture(pick, size), pick), pick)
+    return required({"edges": shop_edges(graph, pick), "machines": mostly_tight(graph, pick)})
+
+
+def _some_jobs_joined(graph: Weighted, pick: Pick) -> Weighted:
+    """Two jobs that share no machine may become one, which then needs two machines."""
+    machines: dict[str, set[str]] = {}
+    for job, machine, _ in graph:
+        machines.setdefault(job, set()).add(machine)
+    jobs = list(machines)
+    pairs = zip(jobs[::2], jobs[1::2], strict=False)
+    joined = {second: first for first, second in pairs if not machines[first] & machines[second] and not pick(0, 2)}
+    return [(joined.get(job, job), machine, x) for job, machine, x in graph]
 
 
 def _three_shared_jobs() -> Iterator[Data]:
@@ -68,5 +92,12 @@ EXAMPLES = Examples(
     (Grid(f"{GRAPHS}; {VALUES}; {CAPACITIES}; {MINIMUMS}", _grid)),
     ({"Theorem 2.2": by_method("walk", *D1_D2, MODIFIED, *D3, *AT_MINIMUM) + by_method("prefix", CYCLE, LEFT)}),
     _dress,
+    _mixed,
     [SHARED_JOBS, Extra("a machine with a forced job, three more and both limits", _forced_beside_a_minimum)],
+    hard_cases=[
+        (name, why, required(data))
+        for name, why, data in (*WITHOUT_CAPACITIES, *WITH_CAPACITIES, *WITH_ANY_DEGREES, *WITH_MINIMUMS)
+    ],
+    dressing="as jobs and machines, with times and some capacities",
+    small=8,
 )

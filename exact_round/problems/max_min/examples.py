@@ -1,13 +1,14 @@
 """The grid and the generator of `max-min`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from math import ceil
 
-from exact_round.model.examples import Examples, Extra, Grid, by_method
+from exact_round.model.examples import Examples, Extra, Grid, HardCase, by_method, cells
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, degrees
 from exact_round.model.grids import GRAPHS, points, shapes, weighted
+from exact_round.model.mixtures import mixture, mostly_tight
 from exact_round.problems.bipartite.examples import TRAILS
 from exact_round.problems.matching.examples import D1_D2, D3, MODIFIED
 
@@ -28,20 +29,69 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"edges": edges, "persons": limits, **({"lambda": pick(1, 3)} if pick(0, 1) else {})}
 
 
+def _mixed(pick: Pick, size: int) -> Data:
+    """A good is worth less to a person who has a share of many, so that most persons end at the LP's T."""
+    graph = mixture(pick, size)
+    shares, worth = degrees(graph, 1), {good: pick(10, 40) for good in degrees(graph, 0)}
+    edges = [{"person": v, "good": u, "value": ceil((worth[u] + pick(0, 9)) / shares[v])} for u, v, _ in graph]
+    return {"edges": edges, "persons": mostly_tight(graph, pick)}
+
+
+def _goods(table: str, capacity: int | None = None, ratio: int | None = None) -> Data:
+    """The table has a row of values for each person, with `-` for no edge. The capacity is the first person's."""
+    edges = [
+        {"person": f"p{i}", "good": f"g{j}", "value": int(value)}
+        for i, row in enumerate(table.split(";"))
+        for j, value in enumerate(row.split())
+        if value != "-"
+    ]
+    return {"edges": edges, "persons": {"p0": {"capacity": capacity}} if capacity else {}, "lambda": ratio}
+
+
+def _supplied(big: Weighted) -> Data:
+    """A solution of the configuration LP with these shares of big goods. Each person's rest is two small goods."""
+    shares = [(u, [v], value) for u, v, value in big]
+    shares += [(u, [f"{u}'s first", f"{u}'s second"], 1 - total) for u, total in degrees(big, 0).items()]
+    return {
+        "edges": [{"person": u, "good": v, "value": 2 // len(goods)} for u, goods, _ in shares for v in goods],
+        "lambda": 1,
+        "configurations": {
+            "target": 2,
+            "shares": [{"person": u, "goods": goods, "share": share} for u, goods, share in shares],
+        },
+    }
+
+
+def _big_goods(table: str) -> Data:
+    return _supplied([(f"p{i}", f"g{j}", x) for i, j, x, _ in cells(table)])
+
+
+_HARD_CASES: Sequence[HardCase] = (
+    ("one-good", "D1: two persons share the only good", _goods("3; 5")),
+    ("two-below-one", "D2: less than one of two goods", _goods("9 8; 6 -; - 5")),
+    ("two-at-one", "D2: two goods fill a capacity of 1", _goods("9 10; 30 -; - 25", 1)),
+    ("two-above-one", "Modified D2: a person with most of two goods must get one", _goods("10 9; 60 -; - 50")),
+    ("three-tight-at-one", "D3: three goods fill a capacity of 1", _goods("1 9 9; 10 - -; - 30 -; - - 10", 1)),
+    ("three-tight-at-two", "D3: three goods fill a capacity of 2", _goods("2 1 1; 30 - -; - 8 -; - - 10", 2)),
+    ("three-slack", "not D3: three goods and no capacity", _goods("10 9 8; 60 - -; - 50 -; - - 70")),
+    (
+        "four-tight",
+        "not D3: four goods fill a capacity of 2",
+        _goods("10 1 10 1; 60 - - -; - 18 - -; - - 60 -; - - - 18", 2),
+    ),
+    ("small-goods", "by the method configuration, step 3(d) has a fractional good", _goods("3 - 1; - 1 2", ratio=1)),
+    ("big-cycle", "a given configuration LP, whose big goods form a cycle", _big_goods("1/3@2 1/2@2; 1/2@2 1/3@2")),
+    ("big-edge", "a given configuration LP, with one big good and one person", _big_goods("1/3@2")),
+    ("big-shared", "a given configuration LP, with one big good and two persons", _big_goods("1/3@2; 1/2@2")),
+    ("big-choice", "a given configuration LP, with two big goods and one person", _big_goods("1/3@2 1/2@2")),
+)
+
+
 def _supplied_configurations() -> Iterator[Data]:
     for shape, x in points(4, 3):
-        persons = degrees(weighted(shape, x), 0)
-        if max([*persons.values(), *degrees(weighted(shape, x), 1).values()]) <= 1:
-            shares = [(u, [v], value) for (u, v), value in zip(shape, x, strict=True)]
-            shares += [(u, [f"{u}'s first", f"{u}'s second"], 1 - big) for u, big in persons.items()]
-            yield {
-                "edges": [{"person": u, "good": v, "value": 2 // len(goods)} for u, goods, _ in shares for v in goods],
-                "lambda": 1,
-                "configurations": {
-                    "target": 2,
-                    "shares": [{"person": u, "goods": goods, "share": share} for u, goods, share in shares],
-                },
-            }
+        big = weighted(shape, x)
+        if max([*degrees(big, 0).values(), *degrees(big, 1).values()]) <= 1:
+            yield _supplied(big)
 
 
 def _one_person_with_a_capacity() -> Iterator[Data]:
@@ -60,6 +110,7 @@ EXAMPLES = Examples(
         }
     ),
     _dress,
+    _mixed,
     (
         [
             Extra(
@@ -74,4 +125,7 @@ EXAMPLES = Examples(
             ),
         ]
     ),
+    hard_cases=_HARD_CASES,
+    dressing="as persons and goods, with values from 0 to 6 in place of x",
+    small=10,
 )

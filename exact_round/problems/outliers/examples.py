@@ -9,11 +9,15 @@ from exact_round.model.examples import Examples, Extra, Grid, by_method
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, degrees, one_of, picked_edges, scaled
 from exact_round.model.grids import GRAPHS, VALUES, Shape, points, timings, weighted
+from exact_round.model.mixtures import mixture, shop_edges, thinned
 from exact_round.problems.matching.examples import D1_D2, MODIFIED
+from exact_round.problems.matching.hard_cases import WITHOUT_CAPACITIES
+from exact_round.problems.outliers import hard_cases
 
 _STEP_2 = "D1′", "D2′"
 _CONFIGURATIONS = [f"Config-{number}" for number in range(1, 6)]
 _PROFITS = "that runs no job more than once; times 1 or 3; profits 0, 1 or 2; the profit and budget of x"
+_DRESSING = "with profits, and each job's x scaled to sum to at most 1"
 _CYCLES = "four points of 4 to 6 edges that hold a cycle, with times 1 or 3"
 # Machine, job and x in twentieths: a cycle, twice; and a tail into a job, then a machine, of degree 3.
 _CYCLIC = (
@@ -65,6 +69,15 @@ def _dress(graph: Weighted, pick: Pick, fair: bool) -> Data:
     }
 
 
+def _mixed(pick: Pick, size: int, fair: bool) -> Data:
+    graph = thinned(mixture(pick, size), pick)
+    if size <= 8 and pick(0, 1):  # A singleton job from the start.
+        graph = graph[1:]
+    profits = [one_of(pick, (1, 2, 3, 7, 20)) for _ in degrees(graph, 0)]
+    data = hard_cases.market(shop_edges(graph, pick), profits, one_of(pick, ("1/10", "1/2", "1/4")))
+    return hard_cases.fair(data) if fair else data
+
+
 EXAMPLES = Examples(
     (Grid(f"{GRAPHS}; {VALUES} {_PROFITS}; ε = 1/10 or 1/2", _grid)),
     (
@@ -78,7 +91,11 @@ EXAMPLES = Examples(
         }
     ),
     partial(_dress, fair=False),
+    partial(_mixed, fair=False),
     ([Extra(_CYCLES, _cyclic_vertices)]),
+    hard_cases=[*hard_cases.CONFIGURATIONS, *hard_cases.STEP_3],
+    dressing=_DRESSING,
+    small=8,
 )
 FAIR_EXAMPLES = Examples(
     (Grid(f"{GRAPHS}; {VALUES} {_PROFITS}; the fairness of x", partial(_grid, fair=True))),
@@ -89,5 +106,15 @@ FAIR_EXAMPLES = Examples(
         }
     ),
     partial(_dress, fair=True),
+    partial(_mixed, fair=True),
     ([Extra(_CYCLES, partial(_cyclic_vertices, fair=True))]),
+    hard_cases=[
+        *((name, why, hard_cases.fair(hard_cases.market(data["edges"]))) for name, why, data in WITHOUT_CAPACITIES),
+        *(
+            (name, "the outliers case of this name, for the method paper", hard_cases.fair(data))
+            for name, _, data in hard_cases.CONFIGURATIONS
+        ),
+    ],
+    dressing=_DRESSING,
+    small=8,
 )

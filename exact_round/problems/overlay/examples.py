@@ -9,6 +9,8 @@ from exact_round.model.examples import Examples, Extra, Grid, by_method
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, degrees, one_of
 from exact_round.model.grids import GRAPHS, VALUES, points, weighted
+from exact_round.model.mixtures import SMALL, mixture, mostly_tight, thinned, unequal
+from exact_round.problems.overlay.hard_cases import HARD_CASES, demanding
 
 _FANOUTS = "D1″, one variable", "D1″, two variables"
 
@@ -47,6 +49,27 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     }
 
 
+def _mixed(pick: Pick, size: int) -> Data:
+    """Each colour is a mixture of its own, whose jobs are the demands. So most colour rows are tight."""
+    if size > 2 * SMALL:
+        parts = [(size // 2, 5), (size // 3, 3), (size - size // 2 - size // 3, 2)]
+    else:
+        second = one_of(pick, (0, 2, size // 2)) if size > 3 else 0
+        parts = [(size - second, min(pick(2, 5), size - second)), (second, 2)]
+    edges: list[Data] = []
+    reflectors: Data = {}
+    for color, (count, spread) in zip("ABC", parts, strict=False):
+        if count:
+            graph = [(u, color + v[1:], x) for u, v, x in thinned(mixture(pick, count, spread), pick)]
+            limits = mostly_tight(graph, pick, "fanout")
+            reflectors |= {v: {"fanout": size, "color": color} | limits.get(v, {}) for v in degrees(graph, 1)}
+            for u, v, x in graph:
+                sink, stream = divmod(int(u[1:]), 2)
+                edge = {"reflector": v, "sink": f"d{sink}", "stream": f"s{stream}"}
+                edges.append(edge | {"weight": unequal(pick), "cost": pick(0, 9), "x": x})
+    return demanding(edges, reflectors)
+
+
 def _five_of_one_colour() -> Iterator[Data]:
     for weights in product((0, 1, 3), repeat=5):
         yield {
@@ -83,5 +106,9 @@ EXAMPLES = Examples(
         }
     ),
     _dress,
+    _mixed,
     ([Extra("five reflectors of one colour at 1/5 each, with weights 0, 1 or 3", _five_of_one_colour)]),
+    hard_cases=HARD_CASES,
+    dressing="as sinks and reflectors, with each colour's x scaled to sum to at most 1",
+    small=7,
 )

@@ -7,7 +7,9 @@ from exact_round.model.examples import Examples, Grid
 from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, degrees, picked_capacities, picked_edges, scaled
 from exact_round.model.grids import GRAPHS, VALUES, capacity_choices, points, timings, weighted
+from exact_round.model.mixtures import mixture, mostly_tight, shop_edges
 from exact_round.problems.matching.examples import CAPACITIES, D1_D2, D3, SHARED_JOBS
+from exact_round.problems.matching.hard_cases import WITH_CAPACITIES, WITHOUT_CAPACITIES
 
 
 def _grid(edges: int, denominator: int) -> Iterator[Data]:
@@ -22,9 +24,18 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"edges": picked_edges(graph, pick), "machines": picked_capacities(graph, pick)}
 
 
+def _mixed(pick: Pick, size: int) -> Data:
+    graph = mixture(pick, size)
+    return {"edges": shop_edges(graph, pick), "machines": mostly_tight(graph, pick)}
+
+
 EXAMPLES = Examples(
     (Grid(f"{GRAPHS}; {VALUES} that assigns each job once; {CAPACITIES}", _grid)),
     ({"Theorem 2.3": [*D1_D2, "D2, sum above 1", *D3]}),
     _dress,
+    _mixed,
     [SHARED_JOBS],
+    hard_cases=[*WITHOUT_CAPACITIES, *WITH_CAPACITIES],
+    dressing="with each job's x scaled to sum to 1",
+    small=10,
 )

@@ -1,0 +1,125 @@
+"""Fractional assignments of any size in which many rows are tight, from any source of integers.
+
+A mixture begins as a whole assignment of jobs, on the left, to machines, on the right. Jobs then pass shares round in
+cycles, which keeps each machine's total whole. A few shares also move one way, between machines that are to be slack.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import ceil
+from typing import TypeVar
+
+from exact_round.model.fields import Data
+from exact_round.model.generators import Pick, Weighted, degrees, one_of
+
+T = TypeVar("T")
+
+SMALL = 12
+"""To this many edges, values have small denominators and every machine has several jobs."""
+PRIME = 9973
+"""The denominator of larger instances. No float holds such a value, and ties are rare."""
+
+_Shares = dict[int, int]
+"""A job's numerator on each of its machines."""
+
+
+def shuffled(pick: Pick, items: Sequence[T]) -> list[T]:
+    """The items in some order."""
+    left = list(items)
+    return [left.pop(pick(0, len(left) - 1)) for _ in items]
+
+
+def mixture(pick: Pick, size: int, spread: int = 2) -> Weighted:
+    """Nearly `size` edges, at least 2, in which each job's values sum to 1. A job has `spread` edges or a few more.
+
+    One of 40 edges or more has a machine and a job of high degree, and a long cycle apart from the rest.
+    """
+    ring = size // 10 if size >= 40 else 0
+    size -= 2 * ring
+    if size <= SMALL:
+        jobs, bottom = max(size // spread - pick(0, 1) * (size > 6), 1), one_of(pick, (12, 10, 21, 30))
+        machines = max(spread, -(-size // jobs)) + pick(0, 1)
+    else:
+        jobs, bottom = max(2 * size // (2 * spread + 1), 1), PRIME
+        machines = max(size // 5, spread + 1, -(-size // jobs))
+    # Machine 0 takes a fifth of the jobs, beside its turn.
+    shares = [{0 if job % 5 == 4 else job % machines: bottom} for job in range(jobs)]
+    slack = [machine for machine in range(machines) if pick(0, 2) == 2 or machine >= jobs]
+    for turn in range(4 * size):
+        if (room := size - sum(map(len, shares))) == 0:
+            break
+        neediest = sorted(shuffled(pick, shares), key=len)
+        if turn % 3 == 2 or jobs == 1:
+            # Where cycles can add no more edges, any machine may become slack.
+            _pass_on(pick, neediest, slack if turn < size else range(machines))
+        elif turn % 9 == 4 and bottom == PRIME and room > 1 and len(shares[0]) < 12:
+            _rotate(pick, [shares[0], neediest[0]], sliver=True)
+        else:
+            _rotate(pick, neediest[: min(pick(2, max(jobs // 4, 3)), room)])
+    edges = [
+        (f"a{job}", f"b{machine}", Fraction(units, bottom))
+        for job, own in enumerate(shares)
+        for machine, units in sorted(own.items())
+    ]
+    return [*edges, *_ring(pick, ring, jobs, machines)]
+
+
+def _rotate(pick: Pick, jobs: Sequence[_Shares], sliver: bool = False) -> None:
+    """Each job moves the same amount from its main machine to that of the next job."""
+    jobs = list({id(job): job for job in jobs}.values())
+    mains = [max(job, key=job.__getitem__) for job in jobs]
+    least = min(job[main] for job, main in zip(jobs, mains, strict=True))
+    if least > 1:
+        amount = _part(pick, least // 6 + 1 if sliver else least)
+        for job, main, following in zip(jobs, mains, [*mains[1:], mains[0]], strict=True):
+            job[main] -= amount
+            job[following] = job.get(following, 0) + amount
+
+
+def _pass_on(pick: Pick, jobs: Sequence[_Shares], machines: Sequence[int]) -> None:
+    """The first job that can do so moves some of its share from one of these machines to a new one of them."""
+    allowed = set(machines)
+    for job in jobs:
+        sources = [machine for machine, units in job.items() if machine in allowed and units > 1]
+        if sources and (targets := [machine for machine in machines if machine not in job]):
+            source = max(sources, key=job.__getitem__)
+            amount = _part(pick, job[source])
+            job[source] -= amount
+            job[one_of(pick, targets)] = amount
+            return
+
+
+def _part(pick: Pick, units: int) -> int:
+    return pick(max(units // 8, 1), max(2 * units // 3, 1))
+
+
+def _ring(pick: Pick, length: int, job: int, machine: int) -> Weighted:
+    """One cycle through `length` jobs and as many machines, numbered from `job` and `machine`."""
+    value = Fraction(_part(pick, PRIME), PRIME)
+    return [
+        (f"a{job + place}", f"b{machine + (place + step) % length}", share)
+        for place in range(length)
+        for step, share in enumerate((value, 1 - value))
+    ]
+
+
+def thinned(graph: Weighted, pick: Pick) -> Weighted:
+    """With some values halved, so that their jobs' totals are fractional. Most machines with whole totals keep them."""
+    totals = degrees(graph, 1)
+    return [(u, v, x / 2 if not pick(0, 11 if totals[v].denominator == 1 else 2) else x) for u, v, x in graph]
+
+
+def unequal(pick: Pick) -> int:
+    """A time or a weight, short or long, so that a load which is not kept soon shows."""
+    return pick(1, 3) if pick(0, 1) else pick(10, 37)
+
+
+def shop_edges(graph: Weighted, pick: Pick) -> list[Data]:
+    """Machine-job edges with very unequal times."""
+    return [{"machine": v, "job": u, "time": unequal(pick), "cost": pick(0, 9), "x": x} for u, v, x in graph]
+
+
+def mostly_tight(graph: Weighted, pick: Pick, field: str = "capacity") -> Data:
+    """For most machines the least limit that x allows; for the others one more, or none."""
+    spare = {node: one_of(pick, (0, 0, 0, 0, 1, None)) for node in degrees(graph, 1)}
+    return {v: {field: ceil(total) + more} for v, total in degrees(graph, 1).items() if (more := spare[v]) is not None}

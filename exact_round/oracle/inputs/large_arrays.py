@@ -1,0 +1,108 @@
+"""Each family's arrays of a given size, and the steps that shrink one quickly."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from math import isqrt
+from typing import TypeAlias
+
+from exact_round.model.generators import Pick
+from exact_round.model.mixtures import PRIME, shuffled
+from exact_round.oracle.inputs.parts import FEW, parts
+
+Rows: TypeAlias = list[list[Fraction]]
+
+
+def _summing_to(pick: Pick, size: int, whole: int, most: int) -> list[Fraction]:
+    """Unequal entries strictly between 0 and `most`. They start level, and pairs then share their sums out anew."""
+    each, over = divmod(whole * PRIME, size)
+    units, top = [each + (place < over) for place in range(size)], most * PRIME - 1
+    for first in range(size):
+        second = (first + pick(1, size - 1)) % size
+        both = units[first] + units[second]
+        units[first] = pick(max(1, both - top), min(top, both - 1))
+        units[second] = both - units[first]
+    return [Fraction(unit, PRIME) for unit in units]
+
+
+def k_of_n(pick: Pick, size: int) -> Rows:
+    """From a quarter to three quarters of the items are chosen."""
+    return [_summing_to(pick, size, pick(max(size // 4, 1), 3 * size // 4), 1)]
+
+
+def stratified(pick: Pick, size: int) -> Rows:
+    """One stratum of a third of the items, and others of 2 to 9."""
+    sizes = [max(size // 3, 2)]
+    while (left := size - sum(sizes)) > 1:
+        sizes.append(pick(2, min(left, 9)))
+    return [k_of_n(pick, each)[0] for each in sizes]
+
+
+def vector(pick: Pick, size: int) -> Rows:
+    """Any sum."""
+    return [[Fraction(pick(1, PRIME - 1), PRIME) for _ in range(size)]]
+
+
+def weights(pick: Pick, size: int) -> Rows:
+    """As many draws as entries."""
+    return [_summing_to(pick, size, size, size)]
+
+
+def counts(pick: Pick, size: int) -> Rows:
+    """From half as many draws as entries to twice as many."""
+    return [_summing_to(pick, size, pick(size // 2, 2 * size), size)]
+
+
+def doubly_stochastic(pick: Pick, size: int) -> Rows:
+    """The largest square that fits, as a mixture of enough permutations to fill about half of it."""
+    side = isqrt(size)
+    rows = [[Fraction(0)] * side for _ in range(side)]
+    columns = shuffled(pick, range(side))
+    for number, share in enumerate(_summing_to(pick, max(2 * side // 3, 2), 1, 1)):
+        for row, column in zip(rows, columns, strict=True):
+            row[column] += share
+        # The first two make one cycle through every row.
+        columns = shuffled(pick, columns) if number else [*columns[1:], columns[0]]
+    return rows
+
+
+def matrix(pick: Pick, size: int) -> Rows:
+    """Wider than it is high. Every other row has a whole sum."""
+    height = max(isqrt(size // 2), 2)
+    return [(vector if row % 2 else k_of_n)(pick, size // height)[0] for row in range(height)]
+
+
+def smaller_vectors(x: Sequence[Fraction]) -> Iterator[Rows]:
+    """Without a large part; with one entry in its place that keeps the sum whole; and scaled to sum to the length."""
+    for part in parts(len(x)) if len(x) > FEW else ():
+        before, after = list(x[: part.start]), list(x[part.stop :])
+        rest = before + after
+        yield [rest]
+        if remainder := sum(x[part.start : part.stop], Fraction(0)) % 1:
+            yield [[*before, remainder, *after]]
+        if sum(x) == len(x) and (total := sum(rest)):
+            yield [[value * len(rest) / total for value in rest]]
+
+
+def smaller_matrices(rows: Sequence[Sequence[Fraction]]) -> Iterator[Rows]:
+    """Without a large part of the rows, or of the columns; and a square without both, filled up to totals of 1."""
+    height, width = len(rows), len(rows[0])
+    for part in parts(max(height, width)) if height * width > FEW else ():
+        narrower = [[x for j, x in enumerate(row) if j not in part] for row in rows]
+        if part.start < height:
+            yield [list(row) for i, row in enumerate(rows) if i not in part]
+        if part.start < width:
+            yield narrower
+        if height == width:
+            yield _filled([row for i, row in enumerate(narrower) if i not in part])
+
+
+def _filled(rows: Rows) -> Rows:
+    """Each entry in turn takes what both its row and its column lack of 1."""
+    lacking = [1 - sum(column) for column in zip(*rows, strict=True)]
+    filled = [list(row) for row in rows]
+    for row in filled:
+        short = 1 - sum(row)
+        for j, room in enumerate(lacking):
+            more = max(min(short, room), 0)
+            row[j], lacking[j], short = row[j] + more, room - more, short - more
+    return filled
