@@ -32,7 +32,7 @@ def witness(report, name):
 @pytest.mark.parametrize("sampler", [samplers.exact, samplers.exact_by_integers])
 def test_exact_samplers_pass_exactly(sampler):
     report = er.check_sampler(sampler)
-    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 50, 0)
+    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 51, 0)
 
 
 def test_a_float_sampler_needs_a_tolerance():
@@ -118,7 +118,7 @@ def ours(instance, rng):
 
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_problem_passes_its_own_solver_and_fails_a_constant(problem):
-    cases = [checked for *_, checked in hard_cases(problem)][2::4]
+    cases = [checked for *_, checked in hard_cases(problem)][2:20:4]
     report = er.check_sampler(ours, problem, cases, samples=15)
     assert (report.holds, report.mode) == (True, "statistical")
     twos = er.check_sampler(

@@ -98,11 +98,11 @@ def smaller_matrices(rows: Sequence[Sequence[Fraction]]) -> Iterator[Rows]:
 
 def _filled(rows: Rows) -> Rows:
     """Each entry in turn takes what both its row and its column lack of 1."""
-    lacking = [1 - sum(column) for column in zip(*rows, strict=True)]
+    lacking = [1 - sum(column, Fraction(0)) for column in zip(*rows, strict=True)]
     filled = [list(row) for row in rows]
     for row in filled:
-        short = 1 - sum(row)
+        short = 1 - sum(row, Fraction(0))
         for j, room in enumerate(lacking):
-            more = max(min(short, room), 0)
+            more = max(min(short, room), Fraction(0))
             row[j], lacking[j], short = row[j] + more, room - more, short - more
     return filled

@@ -26,7 +26,8 @@ MAX_TRIALS = 400
 
 def shrink(start: Instance, failure: T, fails: Callable[[Instance], T | None], family: Family | None = None) -> T:
     """How the smallest failing instance found fails. It stays in the family, if there is one."""
-    best, tried = start, set()
+    best = start
+    tried: set[str] = set()
     while True:
         data = best.to_dict()
         for candidate in family.simpler(best) if family else _candidates(data):
