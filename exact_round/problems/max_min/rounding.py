@@ -13,8 +13,9 @@ from exact_round.problems.bipartite import dependent_rounding
 from exact_round.problems.bipartite.correlations import degree_indicators
 from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min.configuration_lp import Shares
-from exact_round.problems.max_min.parameters import Parameters, paper_ratio
-from exact_round.rational import ONE, ZERO, Q, Vector
+from exact_round.problems.max_min.parameters import Parameters
+from exact_round.problems.max_min.risks import Risks
+from exact_round.rational import ZERO, Q, Vector, readable
 from exact_round.walk.cases import reach
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
@@ -54,6 +55,17 @@ class ConfigurationRounding:
         kept = self.graph.loads(self.steps_a_and_b([ZERO] * len(self.big)))
         matched = self.graph.machines.sums(self.big)
         return sum((1 - m for m, utility in zip(matched, kept, strict=True) if 2 * utility < self.target), ZERO)
+
+    @cached_property
+    def risks(self) -> Risks:
+        """The floors and risks of Lemmas 4.6 to 4.9 and Theorem 4.1, for this solution."""
+        return Risks(self.parameters, self.target, self.exposure)
+
+    def outlook(self) -> str:
+        """What Theorem 4.1 says of this solution, as the reason why one run does not claim it."""
+        least, risk = self.risks.floor_all, self.risks.risk_c
+        found = _why_empty(least, risk) or f"every person gets {readable(least)} but for a risk of {readable(risk)}"
+        return f"it bounds a probability, so no single run claims it; here {found}"
 
     def stages(self) -> list[Stage]:
         """Step 2, then step 3."""
@@ -118,8 +130,8 @@ class ConfigurationRounding:
         ]
 
     def _lemmas(self, offset: int) -> list[Events]:
-        """Lemmas 4.6 to 4.9 as repaired (errata E7, E12 and E13). Each is asserted only where it applies (E8)."""
-        size, k, psi = len(self.big), self.parameters.persons, self.parameters.psi
+        """Lemmas 4.6 to 4.9 as repaired (errata E7, E12 and E13). Each is asserted where it says something (E8)."""
+        size, psi, risks = len(self.big), self.parameters.psi, self.risks
         persons, goods = self.graph.machines, self.graph.jobs
 
         def matched(point: Vector) -> Vector:
@@ -141,27 +153,23 @@ class ConfigurationRounding:
             for good, star in zip(goods.names, flows, strict=True)
             if star
         ]
-        after_b = self.parameters.margin * self.target / 5
-        after_c = after_b - self.target / k
-        after_d = after_c / (1 + psi) - self.target / self.parameters.ratio
-        why_not = (
-            "" if k >= 9 and self.parameters.ratio >= paper_ratio(k) else "needs 9 persons or more and the paper's λ"
-        )
 
-        def utility(name: str, step: str, least: Q, flow: Callable[[Vector], Vector], risk: int) -> Events:
+        def utility(name: str, step: str, least: Q, risk: Q, flow: Callable[[Vector], Vector]) -> Events:
             event = f"every unmatched person has the lemma's utility after step 3({step})"
-            why = why_not or ("" if least > 0 else "its utility floor is not positive at this size")
-            statement = f"{event}, with probability at least 1 − {risk}/k − Σ f over the exposed persons"
-            chance = None if why else 1 - Q(risk, k) - self.exposure
-            return Events(name, name, statement, [(event, partial(all_have, least, flow))], chance, why)
+            why = _why_empty(least, risk)
+            statement = f"{event}, {readable(least)}, but for a risk of {readable(risk)}"
+            return Events(
+                name, name, statement, [(event, partial(all_have, least, flow))], None if why else 1 - risk, why
+            )
 
-        light = "each good is claimed less than 1 + ψ times, with probability at least 1 − 1/k³"
-        chance = ONE - Q(1, k**3) if claims else None
+        light = "each good is claimed less than 1 + ψ times, but for a risk of 1/(1 + ψ)!"
+        chance = 1 - risks.good_risk if claims else None
+        small = slice(offset + size, offset + 2 * size)
         return [
-            utility("Lemma 4.6", "b", after_b, lambda point: self.steps_a_and_b(matched(point)), 1),
+            utility("Lemma 4.6", "b", risks.floor_b, risks.risk_b, lambda point: self.steps_a_and_b(matched(point))),
             Events("Lemma 4.7", "Lemma 4.7", light, claims, chance, "no good is claimed as a small item"),
-            utility("Lemma 4.8", "c", after_c, lambda point: self.step_c(matched(point)), 2),
-            utility("Lemma 4.9", "d", after_d, lambda point: point[offset + size : offset + 2 * size], 2),
+            utility("Lemma 4.8", "c", risks.floor_c, risks.risk_c, lambda point: self.step_c(matched(point))),
+            utility("Lemma 4.9", "d", risks.floor_d, risks.risk_c, lambda point: point[small]),
         ]
 
     def _match_big_items(self, ends: Sequence[Vector]) -> Process:
@@ -172,3 +180,10 @@ class ConfigurationRounding:
         if point.floating:
             reach("step 3(d) has a fractional good")
         return b_matching.start(point, [None] * self.parameters.persons)
+
+
+def _why_empty(least: Q, risk: Q) -> str:
+    """Why a floor and its risk promise nothing, or "" if they do promise something."""
+    if least <= 0:
+        return "its utility floor is not positive"
+    return "its risk is 1 or more" if risk >= 1 else ""
