@@ -48,6 +48,8 @@ class Examples:
     extras: Sequence[Extra] = ()
     hard_cases: Sequence[HardCase] = ()
     """Those that are its own. Every problem also dresses the `HARD_GRAPHS`."""
+    near_misses: Sequence[str] = ()
+    """The names given to `reach` where a rule only just fails to apply. The hard cases reach them; a sweep need not."""
     dressing: str = ""
     """What `dress` makes of a graph, in words, if the graph's own description no longer fits."""
     small: int = 0

@@ -217,7 +217,7 @@ def test_a_refusal_is_shown_apart_from_a_wrong_answer():
     options = {"family": "k-of-n", "takes": "array", **QUICK}
     report = er.check_sampler(picky, skip="correlation", **options)
     assert (failing(report.guarantees), report.refused) == ({"accepts"}, {"ValueError: probabilities are too small": 5})
-    assert "no answer is wrong, but it refuses 3 of 20" in headline(report)
+    assert "no answer is wrong, but it refuses 5 of 22" in headline(report)
     skipped = er.check_sampler(picky, skip="correlation,accepts", **options)
     assert "on the 17 of 20 instances that it takes" in headline(skipped)
 

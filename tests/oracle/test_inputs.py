@@ -33,10 +33,11 @@ def reached(checked):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_the_hard_cases_reach_every_case(problem):
+def test_the_hard_cases_reach_every_case_and_near_miss(problem):
     cases = list(corpus.hard_cases(problem))
     seen = set().union(*(reached(checked) for *_, checked in cases))
-    wanted = {case for cases in PROBLEMS[problem].examples().cases.values() for case in cases}
+    examples = PROBLEMS[problem].examples()
+    wanted = set(examples.near_misses).union(*examples.cases.values())
     # Only the field `bounds` fixes a variable, and the oracle writes every bound as a row.
     assert wanted - seen == ({"a variable is fixed"} if problem == "polytope" else set())
     assert len({name for name, *_ in cases}) == len(cases)

@@ -15,6 +15,7 @@ from exact_round.problems.matching.hard_cases import WITHOUT_CAPACITIES
 from exact_round.problems.outliers import hard_cases
 
 _STEP_2 = "D1′", "D2′"
+_NOT_STEP_2 = "not D1′, two jobs", "not D2′, two machines"
 _CONFIGURATIONS = [f"Config-{number}" for number in range(1, 6)]
 _PROFITS = "that runs no job more than once; times 1 or 3; profits 0, 1 or 2; the profit and budget of x"
 _DRESSING = "with profits, and each job's x scaled to sum to at most 1"
@@ -94,6 +95,7 @@ EXAMPLES = Examples(
     partial(_mixed, fair=False),
     ([Extra(_CYCLES, _cyclic_vertices)]),
     hard_cases=[*hard_cases.CONFIGURATIONS, *hard_cases.STEP_3],
+    near_misses=[*_NOT_STEP_2, "not step 3, a light machine"],
     dressing=_DRESSING,
     small=8,
 )
@@ -115,6 +117,7 @@ FAIR_EXAMPLES = Examples(
             for name, _, data in hard_cases.CONFIGURATIONS
         ),
     ],
+    near_misses=by_method("paper", *_NOT_STEP_2),
     dressing=_DRESSING,
     small=8,
 )

@@ -52,6 +52,8 @@ def d1_prime(walk: LiveRows, load: int) -> None:
     if walk.degree(load) == 1 and walk.live(load):
         reach("D1′")
         walk.drop(load, "D1′")
+    elif walk.degree(load) == 2 and walk.live(load):
+        reach("not D1′, two jobs")
 
 
 def d2_prime(walk: LiveRows, assign: int) -> None:
@@ -59,6 +61,8 @@ def d2_prime(walk: LiveRows, assign: int) -> None:
     if walk.degree(assign) == 1 and walk.live(assign):
         reach("D2′")
         walk.drop(assign, "D2′")
+    elif walk.degree(assign) == 2 and walk.live(assign):
+        reach("not D2′, two machines")
 
 
 def _held(walk: LiveRows, load: int) -> Q:
@@ -102,6 +106,8 @@ class SchedOutlier(Rules):
     def step_3(self, walk: LiveRows, epsilon: Q, rows: Collection[int]) -> list[int]:
         """The loads of machines that hold at least d − 1 − ε of their d jobs, and every loose job's assignment."""
         loads = [i for i in rows if i in self._loads() and _held(walk, i) >= walk.degree(i) - 1 - epsilon]
+        if any(walk.live(i) and walk.degree(i) for i in set(rows).intersection(self._loads()).difference(loads)):
+            reach("not step 3, a light machine")
         assigns = [row for row in rows if row in self._assigns() and not self._full(walk, row)]
         return [row for row in loads + assigns if walk.live(row) and walk.degree(row)]
 

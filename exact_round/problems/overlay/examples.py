@@ -13,6 +13,7 @@ from exact_round.model.mixtures import SMALL, mixture, mostly_tight, thinned, un
 from exact_round.problems.overlay.hard_cases import HARD_CASES, demanding
 
 _FANOUTS = "D1″, one variable", "D1″, two variables"
+_KEPT = "not D1″, two variables and slack", "not D1″, three variables and tight", "a weight of two kept"
 
 
 def _grid(edges: int, denominator: int) -> Iterator[Data]:
@@ -109,6 +110,7 @@ EXAMPLES = Examples(
     _mixed,
     ([Extra("five reflectors of one colour at 1/5 each, with weights 0, 1 or 3", _five_of_one_colour)]),
     hard_cases=HARD_CASES,
+    near_misses=by_method("paper", *_KEPT) + by_method("sharp", *_KEPT, "a weight of three kept"),
     dressing="as sinks and reflectors, with each colour's x scaled to sum to at most 1",
     small=7,
 )

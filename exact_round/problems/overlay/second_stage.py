@@ -39,12 +39,18 @@ def d1_double_prime(walk: LiveRows, fanout: int) -> None:
         _drop(walk, fanout, "D1″", "D1″, one variable")
     elif walk.degree(fanout) == 2 and walk.tight(fanout):
         _drop(walk, fanout, "D1″", "D1″, two variables")
+    elif walk.degree(fanout) == 2 and walk.live(fanout):
+        reach("not D1″, two variables and slack")
+    elif walk.degree(fanout) == 3 and walk.tight(fanout):
+        reach("not D1″, three variables and tight")
 
 
 def d2_double_prime(walk: LiveRows, weight: int, colors: Sequence[int]) -> None:
     """Drop a colour with at most four floating variables, and (erratum E9) a weight with one."""
     if walk.degree(weight) == 1:
         _drop(walk, weight, "E9's rule", "a weight of one variable")
+    elif walk.degree(weight) == 2:
+        reach("a weight of two kept")
     for color in colors:
         if 0 < walk.degree(color) <= 4:
             _drop(walk, color, "D2″", "a colour of four dropped" if walk.degree(color) == 4 else "")
@@ -58,6 +64,8 @@ def sharp_rule(walk: LiveRows, weight: int, colors: Sequence[int]) -> None:
         _drop(walk, weight, "E10's rule", "a weight of one variable")
     elif walk.degree(weight) == 3 and any(walk.degree(color) == 3 and walk.tight(color) for color in colors):
         _drop(walk, weight, "E10's rule", "a weight of three in one colour")
+    elif walk.degree(weight) in (2, 3) and walk.live(weight):
+        reach("a weight of two kept" if walk.degree(weight) == 2 else "a weight of three kept")
     for color in colors:
         if 0 < walk.degree(color) <= 2 and walk.live(weight):
             _drop(walk, color, "E10's rule", "a colour of two dropped" if walk.degree(color) == 2 else "")
