@@ -219,7 +219,7 @@ def test_a_refusal_is_shown_apart_from_a_wrong_answer():
     assert (failing(report.guarantees), report.refused) == ({"accepts"}, {"ValueError: probabilities are too small": 5})
     assert "no answer is wrong, but it refuses 5 of 22" in headline(report)
     skipped = er.check_sampler(picky, skip="correlation,accepts", **options)
-    assert "on the 17 of 20 instances that it takes" in headline(skipped)
+    assert "on the 17 of 22 instances that it takes" in headline(skipped)
 
 
 def test_a_vector_with_a_whole_entry_may_be_refused():
