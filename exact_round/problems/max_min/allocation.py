@@ -163,11 +163,11 @@ def rounding_plan(
             }
         return written
 
-    asymptotic = {"Theorem 4.1": "it bounds a probability, so no single run claims it"}
+    unclaimed = {"Theorem 4.1": configuration.outlook()} if configuration else {}
     return Plan(
         configuration.weights if configuration and not additive else point.x,
         Rounding(lambda: Stages(stages), finish=lambda end: max(candidates(end).values(), key=least), direct=False),
-        Claims(judge, promises, not_applicable=asymptotic if configuration else {}),
+        Claims(judge, promises, not_applicable=unclaimed),
         Wording(describe, explain=explain, notes=[ABOUT_T] if configuration else []),
         Optimum(bound=bound, proof=proof),
         integral=lambda: integral(graph, capacities),
