@@ -2,125 +2,56 @@
 
 Proofs and errata are computed each time the table is made. "Checked at run time" and "checked exhaustively"
 describe `exact_round`, which this package cannot import, so they are taken from the project's test suite.
-"Proved in Coq" names theorems of `theories/Statements.v`, which `make proofs` checks.
+"Proved in Coq" names statements of `theories/Statements*.v`, which `make proofs` checks.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 from proofs_check import lemmas
 from proofs_check.errata import demonstrate
-from proofs_check.identities import Identity
+from proofs_check.statuses import COQ, NOW, QUOTED, SUITE, SWEPT, Claim, Status
 
-SWEPT = {
-    "bipartite": (4, 4),
-    "matching": (3, 3),
-    "schedule": (4, 3),
-    "polytope": (3, 3),
-    "outliers": (3, 2),
-    "fair-outliers": (3, 2),
-    "max-min": (4, 2),
-    "overlay": (3, 3),
-}
-"""The edges and denominator to which the test suite sweeps each problem."""
+__all__ = ["COQ", "NOW", "SUITE", "SWEPT", "Claim", "headline", "table", "tally"]
 
 
-NOW, SUITE, COQ, PAPER = "computed now", "test suite", "make proofs", "the paper"
-
-
-class Status(NamedTuple):
-    """One thing that is known of a claim, how far it goes, and on what basis it is said."""
-
-    status: str
-    scope: str
-    basis: str = PAPER
-
-
-@dataclass
-class Claim:
-    """A claim, and each thing that is known of it."""
-
-    claim: str
-    statuses: list[Status] = field(default_factory=list)
-    identities: list[Identity] = field(default_factory=list)
-    whole: bool = False
-    """Whether the identities cover all of the claim's algebra, not one step of it."""
-
-    @property
-    def failed(self) -> bool:
-        """Whether a proof or a demonstration behind this row did not succeed."""
-        return any(each.status == "FAILED" for each in self.statuses)
-
-    @property
-    def holds(self) -> bool | None:
-        """False if the claim as printed was just refuted, True if all its algebra was just proved, else None."""
-        if any(each.status == "refuted" for each in self.statuses):
-            return False
-        return True if self.whole and not self.failed else None
-
-    def proved(self, what: str, identities: Iterable[Identity], whole: bool = False) -> "Claim":
-        """Check identities now."""
-        identities = list(identities)
-        self.identities += identities
-        self.whole = whole
-        flaws = [f"{each.title}: {flaw}" for each in identities if (flaw := each.flaw())]
-        found = Status("FAILED", "; ".join(flaws), NOW) if flaws else Status("proved symbolically", what, NOW)
-        self.statuses.append(found)
-        return self
-
-    def in_coq(self, theorems: str, what: str) -> "Claim":
-        """These theorems prove this for every size."""
-        self.statuses.append(Status("proved in Coq", f"{theorems}: {what}", COQ))
-        return self
-
-    def at_run_time(self, what: str) -> "Claim":
-        """`exact_round` checks this whenever it applies."""
-        self.statuses.append(Status("checked at run time", what, SUITE))
-        return self
-
-    def swept(self, problem: str, repaired: bool = False) -> "Claim":
-        """A sweep reaches every case of this."""
-        edges, denominator = SWEPT[problem]
-        command = f"sweep --problem {problem} --edges {edges} --denominator {denominator}"
-        scope = f"{'as repaired: ' * repaired}{command}, which reaches every case"
-        self.statuses.append(Status("checked exhaustively", scope, SUITE))
-        return self
-
-    def to_json(self) -> dict[str, Any]:
-        """The row as plain data."""
-        return {
-            "claim": self.claim,
-            "holds": self.holds,
-            "statuses": [each._asdict() for each in self.statuses],
-            "identities": [identity.written() for identity in self.identities],
-        }
-
-
-def table() -> Sequence[Claim]:
-    """Check every identity and every erratum, and list the claims in the paper's order."""
-    quoted = "only quoted"
-    rows = [
+def _section_1() -> list[Claim]:
+    return [
         Claim("RandMove")
         .in_coq("total_probability, marginals, fixed_variables, tight_rows", "on any rows, with any rules")
+        .in_coq("rand_move_reaches_a_vertex, boxes_are_bounded", "in any bounded polytope")
         .proved("it is unbiased", lemmas.rand_move(), whole=True)
         .at_run_time("every move")
         .swept("polytope"),
         Claim("Definition 1.1", [Status("definition", "negative correlation")]).in_coq(
             "one_step_suffices, diagram_test_suffices", "the one-step inequality at every node implies it"
         ),
-        Claim("Theorem 1.2", [Status(quoted, "the paper cites it")]).at_run_time("each audit compares exact tails"),
+        Claim("Theorem 1.2", cited=True)
+        .in_coq(
+            "theorem_1_2_moment, theorem_1_2_lower, theorem_1_2_upper, theorem_1_2_factorial, trees_are_families",
+            "with weights in [0, 1], in rational form; the limit that gives the printed form is by argument",
+        )
+        .at_run_time("each audit compares exact tails"),
         Claim("P1, P2, P3")
         .in_coq("P1, P2, P3", "with reading R6")
         .in_coq("bipartite_never_sticks, bipartite_rounding_exists", "a legal step exists while an edge floats")
         .at_run_time("P1 and P2 at every move, P3 in every audit")
         .swept("bipartite"),
+    ]
+
+
+def _section_2() -> list[Claim]:
+    return [
         Claim("Definition 2.1", [Status("definition", "the input of Theorem 2.2")]),
         Claim("Theorem 2.2")
-        .in_coq("job_degrees, lemma_2_7, marginals", "the walk, with reading R3; not the referee's proof")
+        .in_coq("theorem_2_2, job_degrees", "by the walk, with readings R3, R7 and R8")
+        .in_coq("theorem_2_2_by_prefixes", "by the referee's proof")
         .at_run_time("(a) on every outcome, (b) in every audit; both proofs")
         .swept("matching"),
-        Claim("Theorem 2.3").at_run_time("every outcome").swept("schedule"),
+        Claim("Theorem 2.3")
+        .in_coq("theorem_2_3, least_time", "within twice the optimum, with the T of reading R4")
+        .at_run_time("every outcome")
+        .swept("schedule"),
+        Claim("I1 to I4").in_coq("I1, I2, I3, I4", "with D2 or Modified D2"),
         Claim("Lemma 2.4")
         .in_coq("lemma_2_4, sched_cap_rounding_exists", "with D2 or Modified D2, and readings R1 and R3")
         .proved("the counting, without the closing linear dependence", lemmas.counting())
@@ -137,24 +68,55 @@ def table() -> Sequence[Claim]:
         .in_coq("lemma_2_7", "(i) and (ii), with readings R1, R2 and R8")
         .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False), whole=True)
         .at_run_time("every outcome"),
-        Claim("Theorem 3.1").at_run_time("every outcome of the repaired algorithm").swept("outliers", True),
+    ]
+
+
+def _section_3() -> list[Claim]:
+    return [
+        Claim("Theorem 3.1")
+        .in_coq("theorem_3_1, guessing_ends", "with E1 to E4 and lazy guessing, given an exact LP solver")
+        .in_coq("outlier_walk_ends, vertex_test", "the walk can always be completed")
+        .at_run_time("every outcome of the repaired algorithm")
+        .swept("outliers", True),
         Claim("Definition 3.2", [Status("definition", "fairness")]),
-        Claim("Theorem 3.3").at_run_time("as repaired: every outcome and every audit").swept("fair-outliers", True),
-        Claim("Lemma 3.4").proved("the counting", lemmas.outlier_counting()).at_run_time("as repaired: every vertex"),
+        Claim("Theorem 3.3")
+        .in_coq("theorem_3_3", "as repaired by E5 and E6: cost C and makespan 2T, by the default method")
+        .in_coq("theorem_3_3_by_paper", "as repaired by E5: cost C and makespan 3T")
+        .at_run_time("as repaired: every outcome and every audit")
+        .swept("fair-outliers", True),
+        Claim("I1′ to I4′").in_coq("I1_prime, I2_prime, I3_prime, I4_prime", "I2′ as repaired by E3"),
+        Claim("Lemma 3.4")
+        .in_coq("lemma_3_4", "as repaired by E1")
+        .proved("the counting", lemmas.outlier_counting())
+        .at_run_time("as repaired: every vertex"),
         Claim("Lemma 3.5")
+        .in_coq("lemma_3_5", "as repaired by E2")
         .proved("the repaired bound, from the degrees' totals", lemmas.last_iteration())
         .at_run_time("as repaired: every last vertex"),
         Claim("Lemma 3.6")
+        .in_coq("lemma_3_6", "as repaired by E3 and E4")
         .proved("the loads after step 3 and in Config-4; Config-2's profit", lemmas.outlier_bounds())
         .at_run_time("as repaired: every outcome"),
         Claim("Lemma 3.7")
+        .in_coq("lemma_3_7, last_iteration_cost", "with E2's threshold, for derandomised and for seeded runs")
         .proved("the last iteration's cost, with the repaired threshold", lemmas.outlier_cost())
         .at_run_time("every derandomised run with a budget, and in expectation every audit"),
-        Claim("Theorem 4.1", [Status(quoted, "the asymptotic ratio")]).at_run_time(
-            "a certified upper bound on every result"
-        ),
-        Claim("Theorem 4.2").at_run_time("every outcome").swept("max-min"),
-        Claim("Corollary 4.3").at_run_time("every audit").swept("max-min"),
+    ]
+
+
+def _section_4() -> list[Claim]:
+    where_it_applies = "as repaired: every audit in which its floor is positive and its risk is below 1"
+    return [
+        Claim("Theorem 4.1")
+        .in_coq("theorem_4_1, both_steps_run", "as repaired by E7 and E12, for any rational λ, ε₁ and ψ")
+        .in_coq("theorem_4_1_gap, theorem_4_1_order, theorem_4_1_order_applies", "the integrality gap, and its order")
+        .in_coq("configuration_lp_bounds_the_optimum", "the greatest feasible T is at least the optimum")
+        .at_run_time("a certified upper bound on every result"),
+        Claim("Theorem 4.2")
+        .in_coq("theorem_4_2, greatest_utility", "within one good of the optimum, with reading R3")
+        .at_run_time("every outcome")
+        .swept("max-min"),
+        Claim("Corollary 4.3").in_coq("corollary_4_3", "on either side").at_run_time("every audit").swept("max-min"),
         Claim("Theorem 4.4")
         .in_coq("theorem_4_4", "with reading R6, for nodes of any degree")
         .proved("the appendix's one-step inequality, for b = 0 and b = 1", lemmas.appendix())
@@ -164,12 +126,17 @@ def table() -> Sequence[Claim]:
         .in_coq("corollary_4_5", "as Theorem 4.4")
         .at_run_time("every audit; its proof is Theorem 4.4's")
         .swept("bipartite"),
-        Claim("Lemma 4.6").at_run_time("as repaired: every audit, for k ≥ 9 and the paper's λ"),
-        Claim("Lemma 4.7").at_run_time("as repaired: every audit"),
-        Claim("Lemma 4.8").at_run_time("as Lemma 4.6, where its utility floor is positive"),
-        Claim("Lemma 4.9").at_run_time("as Lemma 4.6, where its utility floor is positive"),
-        Claim("Lemma 5.1", [Status(quoted, "the paper cites it; our first stage redraws until its own test passes")]),
-        Claim("Lemma 5.2", [Status(quoted, "the paper cites it; not implemented")]),
+        Claim("Lemma 4.6").in_coq("lemma_4_6, exposure_is_small", "as repaired by E12").at_run_time(where_it_applies),
+        Claim("Lemma 4.7").in_coq("lemma_4_7", "as repaired by E7").at_run_time("as repaired: every audit"),
+        Claim("Lemma 4.8").in_coq("lemma_4_8", "as repaired by E12 and E13").at_run_time(where_it_applies),
+        Claim("Lemma 4.9").in_coq("lemma_4_9", "as repaired by E12").at_run_time(where_it_applies),
+    ]
+
+
+def _section_5() -> list[Claim]:
+    return [
+        Claim("Lemma 5.1", [Status(QUOTED, "the paper cites it; our first stage has its own test")], cited=True),
+        Claim("Lemma 5.2", [Status(QUOTED, "the paper cites it; not implemented")], cited=True),
         Claim("Lemma 5.3")
         .in_coq("overlay_never_sticks, overlay_rounding_exists, overlay_guarantees", "only as repaired by E9 and E10")
         .proved(
@@ -177,7 +144,37 @@ def table() -> Sequence[Claim]:
         )
         .at_run_time("as repaired: every iteration and outcome")
         .swept("overlay", True),
+        Claim("I1″, I2″").in_coq("I1_double_prime, I2_double_prime", "with the rules of E9 or of E10"),
     ]
+
+
+def _beyond_the_paper() -> list[Claim]:
+    return [
+        Claim("LP proofs").in_coq("weak_duality, infeasibility", "duals that pass the test bound the optimum"),
+        Claim("Groups")
+        .in_coq("two_nested_families, level_sets_bound_a_load", "every sum ends at its floor or its ceiling")
+        .in_coq("theorem_2_2_with_groups", "the walk, with groups that nest with the jobs"),
+        Claim("First stage").in_coq("overlay_accepted", "the overlay's final bounds, after any accepted draw"),
+    ]
+
+
+def tally(rows: Sequence[Claim]) -> dict[str, int]:
+    """How many of the paper's own numbered claims have each outcome."""
+    return {outcome: sum(row.outcome == outcome for row in rows) for outcome in ("proved", "refuted", "open")}
+
+
+def headline(rows: Sequence[Claim]) -> str:
+    """The tally in one line."""
+    counts = tally(rows)
+    listed = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
+    repaired = sum(row.outcome == "refuted" and bool(row.theorems) for row in rows)
+    total = sum(counts.values())
+    return f"The paper's own {total} numbered claims: {listed}. Of the refuted, {repaired} are proved as repaired."
+
+
+def table() -> Sequence[Claim]:
+    """Check every identity and every erratum, and list the claims in the paper's order."""
+    rows = [*_section_1(), *_section_2(), *_section_3(), *_section_4(), *_section_5(), *_beyond_the_paper()]
     by_name = {row.claim: row for row in rows}
     for erratum in demonstrate():
         status = erratum.status if erratum.demonstrated else "FAILED"

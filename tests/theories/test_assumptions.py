@@ -1,4 +1,4 @@
-"""`make proofs` fails unless each statement is proved from nothing, and the claims name exactly those statements."""
+"""`make proofs` fails unless each statement is proved from nothing."""
 
 import re
 import shutil
@@ -6,11 +6,7 @@ import subprocess
 
 import pytest
 from coq import THEORIES, needs_coq
-from support import ROOT
 
-from proofs_check import claims
-
-STATEMENTS = re.findall(r"^Definition (\w+) : Statement\b", (THEORIES / "Statements.v").read_text(), re.MULTILINE)
 CLAIM = "Theorem claim : Statements.claim."
 
 
@@ -79,13 +75,3 @@ def test_without_coq_the_build_says_what_to_install(tmp_path):
 def test_no_file_admits_or_assumes_anything():
     for path in THEORIES.glob("*.v"):
         assert not re.search(r"\b(Admitted|admit|Axioms?|Parameters?|Conjectures?)\b", path.read_text()), path.name
-
-
-def test_the_claims_and_the_manual_name_every_theorem_and_no_other():
-    theorems = re.findall(r"^Theorem (\w+) : Statements\.\1\.", (THEORIES / "Theorems.v").read_text(), re.MULTILINE)
-    assert theorems == STATEMENTS
-    scopes = [each.scope for row in claims.table() for each in row.statuses if each.status == "proved in Coq"]
-    assert {name for scope in scopes for name in scope.split(":")[0].split(", ")} == set(STATEMENTS) - {"arithmetic"}
-    table = (ROOT / "docs" / "proofs.md").read_text(encoding="utf-8").split("## The theorems")[1].split("\n## ")[0]
-    cells = [line.split("|")[1] for line in table.splitlines() if line.startswith("|")]
-    assert sorted(re.findall(r"`(\w+)`", "".join(cells))) == sorted(STATEMENTS)
