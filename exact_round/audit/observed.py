@@ -9,7 +9,7 @@ from exact_round.model.promises import Correlation
 from exact_round.walk.enumerator import Budget
 
 TABLE = "correlation_not_promised"
-REASON = "the groups take this promise away; the table 'correlation not promised' says what holds on this instance"
+REASON = "not promised with these groups; the table 'Correlation not promised' has what was found"
 
 
 def observe(correlations: Sequence[Correlation], findings: Findings, max_states: int) -> None:

@@ -126,6 +126,17 @@ def test_the_grand_total_is_kept():
         assert {sum(outcome["rounded"]) for outcome in outcomes} == totals
 
 
+def test_subtotals_are_kept():
+    cells = [(f"d{d}", "NS"[d // 2], age, 3 * d + 7 * age + 1) for d in range(4) for age in range(3)]
+    frame = pd.DataFrame(cells, columns=["district", "region", "age", "count"])
+    columns = {"left": "district", "right": "age", "x": "count"}
+    checked = er.load(frame, problem="bipartite", columns=columns, multiple=5, strata="region,age")
+    for rounded in er.sample(checked, 5, seed=1):
+        change = frame.assign(count=np.array(rounded) - frame["count"])
+        for by in "district", "age", "region", ["region", "age"]:
+            assert change.groupby(by)["count"].sum().abs().max() < 5
+
+
 def test_a_published_table_is_written_checked_and_certified():
     reading = "counts.csv", "--problem=bipartite", "--multiple=5"
     assert run("solve", *reading, "--seed=1", "--csv=out.csv", "--certificate=c.json", "--trace").exit_code == 0

@@ -122,6 +122,17 @@ def test_promised_correlation_survives_every_legal_move():
     assert {"vertex-correlation", "left-correlation", "right-correlation", "group-correlation"} <= promised
 
 
+def test_the_total_takes_no_promise_away_and_parts_of_rows_leave_the_columns():
+    rng = random.Random(8)
+    for _ in range(40):
+        data = random_table(rng)
+        total = plan_of(data | {"groups": named([range(len(data["edges"]))])}).claims
+        assert {each.name for each in total.unpromised()} <= {"group-correlation"}
+        parts = [{edge for edge in row if rng.random() < 0.6} for row in stars(data, "left")]
+        lost = [label for each in plan_of(data | {"groups": named(parts)}).claims.unpromised() for label in each.groups]
+        assert not any(label.startswith(("the edges at right", "the edges in group")) for label in lost)
+
+
 def test_nested_strata_keep_a_vector_negatively_correlated():
     report = er.exact_audit(vector(["1/3", "1/2", "3/4", "1/4", "2/5", "3/5"], {0, 2, 4}, {0, 4}, {1, 3}))
     assert report.holds and "vertex-correlation" in {guarantee.name for guarantee in report.guarantees}
@@ -342,6 +353,13 @@ def test_infeasibility_names_the_group(groups, words):
     data["edges"][3]["min_x"] = 1
     with pytest.raises(er.InfeasibleError, match=f"{words}.*the limits of groups g"):
         er.solve(data | {"groups": [{"name": f"g{n}", **group} for n, group in enumerate(groups)]})
+
+
+def test_too_few_seniors_are_counted():
+    data = SENIOR | {"edges": [edge | {"x": None} for edge in SENIOR["edges"]]}
+    data["machines"] = {name: {"capacity": most} for name, most in (("ann", 1), ("bob", 0), ("cy", 2), ("di", 2))}
+    with pytest.raises(er.InfeasibleError, match=r"2 assignments needed by 2 groups \(p1 senior, p2 senior\), 1 avail"):
+        er.solve(data)
 
 
 @pytest.mark.parametrize(

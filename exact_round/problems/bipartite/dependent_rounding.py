@@ -61,7 +61,7 @@ def plan(record: Record, options: Options) -> Plan:
             return correlations.with_groups(left, right, start, groups, quotas)
         return list(correlations.without_groups(left, right, start)), []
 
-    rounding = Rounding(lambda: CycleWalk(graph), network=lambda: graph)
+    rounding, wording = Rounding(lambda: CycleWalk(graph), network=lambda: graph), Wording(outcomes.describe)
     claims = ClaimsWithDoubts(
         outcomes.judge,
         lambda: [Marginals("P1", start), *promised_and_not()[0]],
@@ -72,7 +72,8 @@ def plan(record: Record, options: Options) -> Plan:
     if step > 1:
         rounding = replace(rounding, finish=lambda end: [step * value for value in integers(end)], direct=False)
         claims = replace(claims, rows=None)
-    return Plan(x, rounding, claims, Wording(outcomes.describe), costs=costs if any(costs) else None)
+        wording = replace(wording, notes=[f"The walk rounds x divided by {step}, and its steps are in those units."])
+    return Plan(x, rounding, claims, wording, costs=costs if any(costs) else None)
 
 
 def _quotas(left: Side, right: Side, x: Sequence[Q], groups: Groups) -> Quotas:

@@ -2,11 +2,13 @@
 
 Without groups the LP is a flow, so some set of nodes on one side needs more than the other side can give it
 (Hoffman's condition). The sets tried are a whole side, each single node, and the nodes that the LP's proof names. Each
-group is then counted alone, and with the others at its node. Nothing is said of a set unless its count falls short.
+group is then counted alone, with the others at its node, and with all that have a minimum. Nothing is said of a set
+unless its count falls short.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from exact_round.errors import counted
 from exact_round.model.graph import Side
@@ -60,6 +62,10 @@ def shortage(record: Record, conflict: Sequence[str], words: Mapping[str, str]) 
         yield from _group_alone(groups, min_x, max_x, unit)
         for each in (jobs, machines) if groups else ():
             yield from _groups_at_a_node(each, groups, max_x, unit)
+        if any(groups.minimums):
+            needy = _needy_groups(groups, len(max_x), rows)
+            for other, chosen in product((machines, jobs), (needy.named, range(len(needy.least)))):
+                yield from _together(needy, other, chosen, min_x, max_x, unit)
 
     return next(reasons(), "")
 
@@ -135,6 +141,21 @@ def _groups_at_a_node(nodes: _Nodes, groups: Groups, max_x: Sequence[Q], unit: s
         if most is not None and sum(asked.values()) > most:
             have, needed = counted(most, unit), sum(asked.values())
             yield f"{who} may have only {have}, but needs {needed:,} for the minimum of {_listed([*asked])}"
+
+
+def _needy_groups(groups: Groups, size: int, rows: Container[str]) -> _Nodes:
+    """Groups that have a minimum and share no edge, as one more side. The other edges are at its node -1."""
+    names: list[str] = []
+    minimums: list[int] = []
+    of = [-1] * size
+    for name, edges, least in zip(groups.names, groups.edges, groups.minimums, strict=True):
+        if least and all(of[edge] < 0 for edge in edges):
+            for edge in edges:
+                of[edge] = len(names)
+            names.append(name)
+            minimums.append(least)
+    named = [number for number, name in enumerate(names) if f"group:{name}" in rows]
+    return _Nodes(Side("group", names, of), "group", minimums, (), (), named)
 
 
 def _listed(groups: Sequence[str]) -> str:
