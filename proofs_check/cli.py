@@ -39,10 +39,7 @@ NOT_CHECKED = {
 }
 
 
-COVERED = (
-    "bipartite, matching and schedule by the method walk and without groups; polytope; "
-    "and overlay with weights and a given x"
-)
+COVERED = "bipartite, matching, schedule, polytope, and overlay with weights and a given x"
 
 
 def _verify(path: str, proved: bool) -> Answer:

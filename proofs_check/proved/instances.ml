@@ -9,6 +9,7 @@ type instance = {
   size : int;
   cost : vector;
   x : vector option;
+  grouping : grouping;
   rows : (string, label) Hashtbl.t;  (* the label of each row's name *)
 }
 
@@ -36,7 +37,7 @@ let nodes name_of edges listed =
   let names = Hashtbl.create 1024 in
   let node_of = lookup 0 (Array.map (fun edge -> numbered names (name_of edge)) edges) in
   let listed = List.map (fun (name, record) -> (numbered names name, record)) listed in
-  if List.compare_lengths (List.sort_uniq compare (List.map fst listed)) listed <> 0 then refuse "an entry is listed twice";
+  if repeats (List.map fst listed) then refuse "an entry is listed twice";
   let records = Array.make (Hashtbl.length names) (fun key -> { key; value = `Null }) in
   List.iter (fun (k, record) -> records.(k) <- record) listed;
   (names, node_of, records)
@@ -46,15 +47,36 @@ let table fields node = List.map (fun entry -> (valid_name entry.key, only field
 
 let row_names kinds =
   let rows = Hashtbl.create 1024 in
-  List.iter (fun (prefix, kind, names) -> Hashtbl.iter (fun name k -> Hashtbl.add rows (prefix ^ name) (kind, k)) names) kinds;
+  let add (prefix, kind, names) = Hashtbl.iter (fun name k -> Hashtbl.add rows (prefix ^ name) (kind, k)) names in
+  List.iter add kinds;
   rows
 
-let on_edges edges problem x rows = { problem; size = Array.length edges; cost = numbers_or zero "cost" edges; x; rows }
+let above_zero node = match maybe count node with Some 0 -> None | least -> least
+
+(* The groups, whose rows join [rows]. *)
+let grouping rows node =
+  let groups = Array.map (only [ "name"; "edges"; "minimum"; "capacity" ]) (otherwise [||] items node) in
+  let add_row k group =
+    let row = "group:" ^ named "name" group in
+    if Hashtbl.mem rows row then refuse "two groups have one name" else Hashtbl.add rows row (4, k)
+  in
+  Array.iteri add_row groups;
+  { group_count = Array.length groups;
+    group_edges = column [] (each count) "edges" groups;
+    group_minimum = column None above_zero "minimum" groups;
+    group_capacity = column None (maybe count) "capacity" groups }
+
+let on_edges top edges problem x rows =
+  let grouping = grouping rows (top "groups") in
+  { problem; size = Array.length edges; cost = numbers_or zero "cost" edges; x; grouping; rows }
 
 let bipartite node =
-  let edges = Array.map (only [ "left"; "right"; "x"; "cost" ]) (items (only [ "format"; "problem"; "edges" ] node "edges")) in
+  let top = only [ "format"; "problem"; "edges"; "groups"; "multiple" ] node in
+  let edges = Array.map (only [ "left"; "right"; "x"; "cost" ]) (items (top "edges")) in
+  let multiple = of_rational (Q.of_int (otherwise 1 count (top "multiple"))) in
   let _, left, _ = nodes (named "left") edges [] and _, right, _ = nodes (named "right") edges [] in
-  on_edges edges (Bipartite (fun side -> if side then right else left)) (Some (numbers "x" edges)) (row_names [])
+  let problem = Bipartite ((fun side -> if side then right else left), multiple) in
+  on_edges top edges problem (Some (numbers "x" edges)) (row_names [])
 
 (* The two problems share their data, and differ in the fields that they allow. *)
 let shop ~top ~edge ~machine ~job ~time problem node =
@@ -64,7 +86,6 @@ let shop ~top ~edge ~machine ~job ~time problem node =
   let job_names, job_of, jobs = nodes (named "job") edges (table job (top "jobs")) in
   let rows = row_names [ ("assign:", 0, job_names); ("load:", 1, machine_names); ("capacity:", 2, machine_names) ] in
   Hashtbl.add rows "budget" (3, 0);
-  let above_zero node = match maybe count node with Some 0 -> None | least -> least in
   let data =
     { machines = Array.length machines; jobs = Array.length jobs; machine_of; job_of;
       time_of = column zero time "time" edges;
@@ -76,14 +97,15 @@ let shop ~top ~edge ~machine ~job ~time problem node =
       requirement_of = column 1 (otherwise 1 count) "requirement" jobs;
       budget = maybe number (top "budget") }
   in
-  on_edges edges (problem data) (given_x edges) rows
+  on_edges top edges (problem data) (given_x edges) rows
 
-let matching =
-  shop ~top:[] ~edge:[ "min_x"; "max_x" ] ~machine:[ "capacity"; "minimum" ] ~job:[ "requirement" ]
-    ~time:(otherwise zero number) (fun data -> Matching data)
+let matching prefix =
+  shop ~top:[ "groups" ] ~edge:[ "min_x"; "max_x" ] ~machine:[ "capacity"; "minimum" ] ~job:[ "requirement" ]
+    ~time:(otherwise zero number) (fun data -> Matching (data, prefix))
 
 let schedule goal =
-  shop ~top:[ "budget" ] ~edge:[] ~machine:[ "capacity"; "limit" ] ~job:[] ~time:number (fun data -> Schedule (data, goal))
+  shop ~top:[ "budget" ] ~edge:[] ~machine:[ "capacity"; "limit" ] ~job:[] ~time:number
+    (fun data -> Schedule (data, goal))
 
 let escaped = Str.global_replace (Str.regexp {|[/\]|}) {|\\\0|}
 let joined keys record = String.concat "/" (List.map (fun key -> escaped (named key record)) keys)
@@ -95,10 +117,11 @@ let overlay sharp node =
   if Option.is_none x then refuse "it is an overlay with a first stage, as its edges have no x";
   if Q.lt (otherwise Q.one rational (top "boost")) Q.one then refuse "boost is below 1";
   let by_name keys more node =
-    List.map (fun entry -> let record = only (more :: keys) entry in (joined keys record, record)) (Array.to_list (items node))
+    List.map (fun entry -> let record = only (more :: keys) entry in (joined keys record, record)) (each Fun.id node)
   in
   let demand = [ "sink"; "stream" ] and feed = [ "reflector"; "stream" ] in
-  let listed_demands = by_name demand "weight" (top "demands") and listed_feeds = otherwise [] (by_name feed "cost") (top "feeds") in
+  let listed_demands = by_name demand "weight" (top "demands") in
+  let listed_feeds = otherwise [] (by_name feed "cost") (top "feeds") in
   List.iter (fun (_, record) -> ignore (number (record "weight"))) listed_demands;
   let reflector_names, reflector_of, reflectors =
     nodes (named "reflector") edges (table [ "fanout"; "color"; "cost" ] (top "reflectors"))
@@ -122,7 +145,7 @@ let overlay sharp node =
       opening = numbers_or zero "cost" reflectors;
       feeding = numbers_or zero "cost" feeds }
   in
-  on_edges edges (Overlay (data, sharp)) x rows
+  on_edges top edges (Overlay (data, sharp)) x rows
 
 let polytope node =
   let top = only [ "format"; "problem"; "x"; "constraints"; "bounds"; "cost" ] node in
@@ -143,4 +166,5 @@ let polytope node =
         present (top "cost") && size > 0 )
   in
   let cost = otherwise (fun _ -> zero) (vector size) (top "cost") in
-  { problem; size; cost; x = Some (vector size (top "x")); rows = row_names [] }
+  let rows = row_names [] in
+  { problem; size; cost; x = Some (vector size (top "x")); grouping = grouping rows (top "groups"); rows }

@@ -15,7 +15,7 @@ let instance top =
   let methods =
     choice
       [ ("bipartite", [ ("walk", bipartite) ]);
-        ("matching", [ ("walk", matching) ]);
+        ("matching", [ ("walk", matching false); ("prefix", matching true) ]);
         ("schedule", [ ("walk", schedule goal) ]);
         ("overlay", [ ("sharp", overlay true); ("paper", overlay false) ]);
         ("polytope", [ ("walk", polytope) ]) ]
@@ -25,7 +25,6 @@ let instance top =
 
 let label { rows; _ } name = try Hashtbl.find rows name with Not_found -> refuse "there is no row '%s'" name
 let entries read_key node = List.map (fun entry -> (read_key entry, number entry)) (pairs node)
-let each read node = Array.to_list (Array.map read (items node))
 
 let step instance node =
   let get = only [ "direction"; "alpha"; "beta"; "branch"; "dropped"; "stage" ] node in
@@ -37,17 +36,18 @@ let step instance node =
     drops = each (fun row -> label instance (text row)) (get "dropped") }
 
 let proof instance node =
+  let column entry = if entry.key = "T" then None else Some (index entry) in
   let get = only [ "kind"; "value"; "duals"; "reduced_costs" ] node in
   { refutes = choice [ ("bound", false); ("infeasible", true) ] (get "kind");
     dual_value = number (get "value");
     duals = entries (fun row -> label instance row.key) (get "duals");
-    reduced_costs = entries (fun column -> if column.key = "T" then None else Some (index column)) (get "reduced_costs") }
+    reduced_costs = entries column (get "reduced_costs") }
 
 let solved { size; _ } node =
   let get =
-    only [ "status"; "seed"; "fractional"; "rounded"; "cost"; "lp_value"; "bound"; "guarantees"; "end"; "improved" ] node
+    only [ "status"; "seed"; "fractional"; "rounded"; "cost"; "lp_value"; "bound"; "guarantees"; "end"; "improved" ]
+      node
   in
-  if present (get "end") then refuse "it has the field 'end'";
   let claim node = let get = only [ "name"; "holds" ] node in (text (get "name"), (get "holds").value = `Bool true) in
   let answer node = let get = only [ "rounded"; "value" ] node in (vector size (get "rounded"), number (get "value")) in
   Some
@@ -57,7 +57,8 @@ let solved { size; _ } node =
       lp_value = maybe number (get "lp_value");
       bound = maybe number (get "bound");
       claims = maybe (each claim) (get "guarantees");
-      improved = maybe answer (get "improved") }
+      improved = maybe answer (get "improved");
+      stated_end = maybe (vector size) (get "end") }
 
 let infeasible _ node = let _get = only [ "status"; "seed" ] node in None
 
@@ -65,11 +66,12 @@ let infeasible _ node = let _get = only [ "status"; "seed" ] node in None
 let certificate node =
   let top = only [ "format"; "instance"; "method"; "objective"; "coins"; "lp"; "steps"; "result"; "plan" ] node in
   let instance = instance top and result = top "result" in
-  let cost_rule, seeded = choice [ ("sha256", (false, true)); ("cost", (true, false)); ("external", (false, false)) ] (top "coins") in
+  let coins = choice [ ("sha256", `Seed); ("cost", `Cost); ("external", `External) ] (top "coins") in
   let seed = maybe seed (field result "seed") in
-  if seeded <> Option.is_some seed then refuse "a seed goes with the coins 'sha256', and only those";
+  if (coins = `Seed) <> Option.is_some seed then refuse "a seed goes with the coins 'sha256', and only those";
   let outcome = otherwise solved (choice [ ("solved", solved); ("infeasible", infeasible) ]) (field result "status") in
-  { instance = instance.problem; edge_count = instance.size; costs = instance.cost; given = instance.x; cost_rule;
+  { instance = instance.problem; edge_count = instance.size; costs = instance.cost; groups = instance.grouping;
+    given = instance.x; cost_rule = coins = `Cost;
     lp = maybe (proof instance) (top "lp");
     steps = each (step instance) (top "steps");
     outcome = outcome instance result }

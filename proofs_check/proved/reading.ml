@@ -11,11 +11,12 @@ let present node = match node.value with `Null -> false | _ -> true
 let maybe read node = if present node then Some (read node) else None
 let otherwise default read node = if present node then read node else default
 
+let repeats values = List.compare_lengths (List.sort_uniq compare values) values <> 0
+
 let pairs node =
   match node.value with
   | `Assoc fields ->
-      let keys = List.sort_uniq String.compare (List.rev_map fst fields) in
-      if List.compare_lengths keys fields <> 0 then refuse "%s has a key twice" node.key;
+      if repeats (List.rev_map fst fields) then refuse "%s has a key twice" node.key;
       List.map (fun (key, value) -> { key; value }) fields
   | _ -> expected "an object" node
 
@@ -33,6 +34,8 @@ let items node =
   match node.value with
   | `List values -> Array.map (fun value -> { node with value }) (Array.of_list values)
   | _ -> expected "a list" node
+
+let each read node = Array.to_list (Array.map read (items node))
 
 let text node =
   match node.value with

@@ -1,10 +1,11 @@
-(* A certificate as data, and what it means for one to be true. A reader must trust this file, with Statements.v
-   and StatementsChecker.v. The fields are those of docs/certificates.md, and names have become numbers. *)
+(* A certificate as data, and what it means for one to be true. A reader must trust this file, with Statements.v,
+   StatementsGroups.v and StatementsChecker.v.
+   The fields are those of docs/certificates.md, and names have become numbers. *)
 
 From Coq Require String.
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
 From ExactRound Require Rationals.
-From ExactRound Require Import Statements.
+From ExactRound Require Import Statements StatementsGroups.
 Import (canonicals) Rationals.
 Export String.StringSyntax.
 Set Implicit Arguments.
@@ -27,9 +28,14 @@ Record lp_proof := {
 
 Record result := {
   fractional : vector;  rounded : vector;  stated_cost : Q;  lp_value : option Q;  bound : option Q;
-  claims : option (seq (text * bool));  improved : option (vector * Q) }.
+  claims : option (seq (text * bool));  improved : option (vector * Q);  stated_end : option vector }.
 
-(* An instance of [matching] or [schedule]. Machines and jobs are numbered from 0. *)
+(* Groups, like machines and jobs, are numbered from 0. *)
+Record grouping := {
+  group_count : nat;  group_edges : nat -> seq nat;  group_minimum : nat -> option nat;
+    group_capacity : nat -> option nat }.
+
+(* An instance of [matching] or [schedule]. *)
 Record shop := {
   machines : nat;  jobs : nat;  machine_of : nat -> nat;  job_of : nat -> nat;
   time_of : vector;  min_x : vector;  max_x : vector;
@@ -46,16 +52,17 @@ Record relay := {
 Inductive objective := LeastCost | LeastMakespan.
 
 Inductive problem :=
-| Bipartite (node : bool -> nat -> nat)
-| Matching (S : shop)
+| Bipartite (node : bool -> nat -> nat) (multiple : Q)
+| Matching (S : shop) (prefix : bool)
 | Schedule (S : shop) (goal : option objective)
 | Overlay (R : relay) (sharp : bool)
 | Polytope (m : nat) (A : nat -> vector) (sides : nat -> bounds) (limits : bounds) (has_cost : bool).
 
 Record certificate := {
-  instance : problem;  edge_count : nat;  costs : vector;  given : option vector;  (* the instance's own x *)
+  instance : problem;  edge_count : nat;  costs : vector;  groups : grouping;
+  given : option vector;  (* the instance's own x *)
   cost_rule : bool;  lp : option lp_proof;  steps : seq step;
-  outcome : option result }.                                                       (* None claims infeasibility *)
+  outcome : option result }.  (* None claims infeasibility *)
 
 (* A rejection names the step, counted from 1, and the rule that fail. *)
 Inductive checked A := Accepted (found : A) | Rejected (at_step : option nat) (rule : text).
@@ -100,7 +107,8 @@ Arguments named name%string claim%type.
 (* The verdict names exactly these guarantees, each of them holds, and the result claims no other. *)
 Definition established (r : result) (names : seq text) (all_of : guarantees) :=
   [/\ names = map fst all_of, List.Forall snd all_of &
-      forall stated name holds, claims r = Some stated -> List.In (name, holds) stated -> List.In name names /\ holds = true].
+      forall stated name holds,
+        claims r = Some stated -> List.In (name, holds) stated -> List.In name names /\ holds = true].
 
 Definition edges_guarantee r := named "edges" (forall e, (e < n)%N -> rounds (fractional r e) (rounded r e)).
 Definition cost_guarantee r := when (cost_rule c) (named "cost" (cost_of (rounded r) <= cost_of (fractional r))).
@@ -108,12 +116,38 @@ Definition cost_guarantee r := when (cost_rule c) (named "cost" (cost_of (rounde
 (* The run starts from the instance's own point, and claims no optimum. *)
 Definition from_given r := [/\ exists2 x, given c = Some x & same (fractional r) x, lp_value r = None & bound r = None].
 
+(** * Groups *)
+
+Let G := groups c.
+Definition has_groups := group_count G != 0%N.
+Definition group_sets := map (group_edges G) (iota 0 (group_count G)).
+Definition within_groups (y : vector) := forall g, (g < group_count G)%N ->
+  within (between (group_minimum G g) (group_capacity G g)) (sum (among n (group_edges G g)) y).
+Definition has_group_limits := has (fun g => group_minimum G g || group_capacity G g) (iota 0 (group_count G)).
+
+(* The walk goes from x to X, and the outcome is Y. *)
+Definition group_guarantees x X Y :=
+  when has_groups (named "groups" (sums_round n group_sets x X)) ++
+  when has_group_limits (named "group-limits" (within_groups Y)).
+
 (** * bipartite *)
 
-Definition true_bipartite node r names := let x := fractional r in let X := rounded r in
-  [/\ from_given r, rounds_to (bipartite n node x) X, stated_cost r = cost_of X, improved r = None &
-      established r names (edges_guarantee r ++
+Definition node_sets (node : nat -> nat) := [seq star n node (node e) | e <- iota 0 n].
+Definition in_units (multiple : Q) (y : vector) : vector := fun e => y e / multiple.
+
+Definition bipartite_run node x X :=
+  if has_groups then walks (in_sets n (node_sets (node false) ++ node_sets (node true) ++ group_sets) x) X
+  else rounds_to (bipartite n node x) X.
+
+Definition true_bipartite node multiple r names :=
+  let x := in_units multiple (fractional r) in let X := in_units multiple (rounded r) in
+  [/\ [/\ 1 <= multiple, from_given r & within_groups (fractional r)],
+      bipartite_run node x X /\ (forall y, stated_end r = Some y -> same y X),
+      stated_cost r = cost_of (rounded r), improved r = None &
+      established r names (
+        named "edges" (forall e, (e < n)%N -> rounds (x e) (X e)) ++
         named "degrees" (forall side v, rounds (degree n node side v x) (degree n node side v X)) ++
+        group_guarantees x X (rounded r) ++
         when (has (fun e => costs c e != 0) (iota 0 n)) (cost_guarantee r))].
 
 (** * matching and schedule *)
@@ -128,12 +162,13 @@ Definition at_most (limit : option Q) := within (None, limit).
 (* The LP's constraints. A job gets exactly its requirement if [exact], and otherwise at least that.
    No load passes its machine's limit, and no edge in use is longer than it (reading R4). *)
 Definition admissible (exact : bool) (limit : nat -> option Q) (y : vector) :=
-  [/\ forall e, (e < n)%N -> min_x S e <= y e <= max_x S e /\ (y e != 0 -> at_most (limit (machine_of S e)) (time_of S e)),
+  [/\ forall e, (e < n)%N -> min_x S e <= y e <= max_x S e /\
+        (y e != 0 -> at_most (limit (machine_of S e)) (time_of S e)),
       forall j, (j < jobs S)%N -> let need := Some (requirement_of S j) in
         within (between need (if exact then need else None)) (sum (at_job j) y),
       forall i, (i < machines S)%N ->
         within (between (minimum_of S i) (capacity_of S i)) (sum (at_machine i) y) /\ at_most (limit i) (load i y)
-    & at_most (budget S) (cost_of y)].
+    & at_most (budget S) (cost_of y) /\ within_groups y].
 
 Definition within_limits := admissible true (limit_of S).
 Definition within_time (T : Q) y := 0 <= T /\ admissible true (fun=> Some T) y.
@@ -150,8 +185,18 @@ Definition true_start (exact : bool) goal r := let x := fractional r in
   else exists T,
     [/\ within_time T x, forall T' y, within_time T' y -> T <= T', bound r = Some T & lp_value r = None].
 
-Definition shop_walk modified x :=
-  sched_cap modified (Assignment n (machine_of S) (job_of S) (time_of S) x (minimum_of S) (capacity_of S)).
+Definition shop_at x := Assignment n (machine_of S) (job_of S) (time_of S) x (minimum_of S) (capacity_of S).
+Definition shop_walk modified x := sched_cap modified (shop_at x).
+
+(* Each machine's fractional edges of each time or more. *)
+Definition level_sets x :=
+  [seq [seq f <- floating (at_machine (machine_of S e)) x | time_of S e <= time_of S f] | e <- floating (iota 0 n) x].
+
+Definition matching_run (prefix : bool) x X :=
+  if has_groups then
+    walks (with_groups (shop_at x) group_sets) X \/
+      walks (in_sets n (node_sets (job_of S) ++ level_sets x ++ group_sets) x) X
+  else if prefix then walks (by_prefixes (shop_at x)) X else rounds_to (shop_walk true x) X.
 
 Definition every_job (P : nat -> Prop) := forall j, (j < jobs S)%N -> P j.
 Definition every_machine (P : nat -> Prop) := forall i, (i < machines S)%N -> P i.
@@ -160,8 +205,8 @@ Definition load_rise r i := load i (rounded r) - load i (fractional r).
 Definition capacity_guarantee r :=
   named "capacity" (every_machine (fun i => within (between None (capacity_of S i)) (sum (at_machine i) (rounded r)))).
 
-Definition true_matching r names := let x := fractional r in let X := rounded r in
-  [/\ true_start false LeastCost r, rounds_to (shop_walk true x) X, stated_cost r = cost_of X, improved r = None &
+Definition true_matching prefix r names := let x := fractional r in let X := rounded r in
+  [/\ true_start false LeastCost r, matching_run prefix x X, stated_cost r = cost_of X, improved r = None &
       established r names (edges_guarantee r ++
         named "requirement" (every_job (fun j => (requirement_of S j)%:R <= sum (at_job j) X)) ++
         named "job-degree" (every_job (fun j => rounds (sum (at_job j) x) (sum (at_job j) X))) ++
@@ -172,14 +217,15 @@ Definition true_matching r names := let x := fractional r in let X := rounded r 
           (named "minimum" (every_machine (fun i => within (between (minimum_of S i) None) (sum (at_machine i) X)))) ++
         when (has (fun e => min_x S e == 1) (iota 0 n))
           (named "forced" (forall e, (e < n)%N -> min_x S e = 1 -> X e = 1)) ++
-        cost_guarantee r)].
+        group_guarantees x X X ++ cost_guarantee r)].
 
 Definition goal_of (stated : option objective) :=
   odflt (if has (fun i => isSome (limit_of S i)) (iota 0 (machines S)) then LeastCost else LeastMakespan) stated.
 Definition makespan y := foldr Num.max 0 [seq load i y | i <- iota 0 (machines S)].
 
 Definition true_improvement goal r := forall y value, improved r = Some (y, value) ->
-  [/\ forall e, (e < n)%N -> whole (y e), within_limits y & value = if goal is LeastCost then cost_of y else makespan y].
+  [/\ forall e, (e < n)%N -> whole (y e), within_limits y & value = if goal is LeastCost then cost_of y
+        else makespan y].
 
 Definition true_schedule goal r names := let x := fractional r in let X := rounded r in
   [/\ true_start true goal r, rounds_to (shop_walk false x) X, stated_cost r = cost_of X, true_improvement goal r &
@@ -212,11 +258,13 @@ Definition designs (y : vector) :=
 Definition fixed_costs count node (cost y : vector) :=
   sum (iota 0 count) (fun v => if has (fun e => y e != 0) (star n node v) then cost v else 0).
 Definition price y :=
-  cost_of y + fixed_costs (reflectors R) (reflector_of R) (opening R) y + fixed_costs (feeds R) (feed_of R) (feeding R) y.
+  cost_of y + fixed_costs (reflectors R) (reflector_of R) (opening R) y +
+    fixed_costs (feeds R) (feed_of R) (feeding R) y.
 
 Definition true_overlay r names := let x := fractional r in let X := rounded r in
   [/\ from_given r /\ designs x, rounds_to (overlay sharp (network_at x)) X, stated_cost r = price X,
-      forall y value, improved r = Some (y, value) -> [/\ forall e, (e < n)%N -> whole (y e), designs y & value = price y] &
+      forall y value, improved r = Some (y, value) ->
+        [/\ forall e, (e < n)%N -> whole (y e), designs y & value = price y] &
       established r names (edges_guarantee r ++
         named "fanout" (forall i F, fanout_of R i = Some F -> sum (links_in (Fanout i)) X <= F%:R + 1) ++
         named "color" (forall j k, sum (links_in (Color j k)) X <= (if sharp then 2 else 4)%N%:R) ++
@@ -241,9 +289,9 @@ Definition true_polytope m A sides limits (has_cost : bool) r names := let x := 
 
 Definition true_certificate names :=
   match instance c, outcome c with
-  | Bipartite node, Some r => true_bipartite node r names
-  | Matching J, Some r => true_matching J r names
-  | Matching J, None => true_infeasibility J LeastCost
+  | Bipartite node multiple, Some r => true_bipartite node multiple r names
+  | Matching J prefix, Some r => true_matching J prefix r names
+  | Matching J _, None => true_infeasibility J LeastCost
   | Schedule J goal, Some r => true_schedule J (goal_of J goal) r names
   | Schedule J goal, None => true_infeasibility J (goal_of J goal)
   | Overlay R sharp, Some r => true_overlay R sharp r names

@@ -1,16 +1,21 @@
 (* The checker that is extracted, and its soundness. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements Certificates CheckerTables.
-From ExactRound Require Import CheckerBipartite CheckerShop CheckerOverlay CheckerPolytope.
+From ExactRound Require Import Statements Certificates CheckerTables CheckerSets.
+From ExactRound Require Import CheckerBipartite CheckerShop CheckerMatching CheckerOverlay CheckerPolytope.
+
+Definition has_stray_end c :=
+  match instance c, outcome c with Bipartite _ _, _ | _, None => false | _, Some r => isSome (stated_end r) end.
 
 (* An accepted certificate comes with the names of its guarantees. *)
 Definition check (c : certificate) : checked (seq text) :=
+  require is_grouping c else "instance";
+  require ~~ has_stray_end c else "end";
   match instance c, outcome c with
-  | Bipartite node, Some r => check_bipartite c node r
-  | Matching J, found =>
+  | Bipartite node multiple, Some r => check_bipartite c node multiple r
+  | Matching J prefix, found =>
       require is_shop c J else "instance";
-      if found is Some r then check_matching c J r else check_infeasible c J LeastCost
+      if found is Some r then check_matching c J prefix r else check_infeasible c J LeastCost
   | Schedule J goal, found =>
       require is_shop c J && ~~ (given c && goal) else "instance";
       if found is Some r then check_schedule c J (goal_of J goal) r else check_infeasible c J (goal_of J goal)
@@ -21,7 +26,8 @@ Definition check (c : certificate) : checked (seq text) :=
 
 Theorem check_sound c names : check c = Accepted names -> true_certificate c names.
 Proof.
-rewrite /check /true_certificate; case: (instance c) => [node|J|J goal|R sharp|m A sides limits has_cost].
+move=> /required[_] /required[_]; rewrite /true_certificate.
+case: (instance c) => [node multiple|J prefix|J goal|R sharp|m A sides limits has_cost].
 all: case: (outcome c) => [r|] //.
 - exact: bipartite_sound.
 - by move=> /required[]; apply: matching_sound.

@@ -8,13 +8,18 @@ Definition half : Q := 1 / 2%:R.
 Definition halves : vector := fun=> half.
 Definition first_only : vector := fun e => (e == 0%N)%:R.
 
-Definition example problem given lp drops lp_value bound :=
-  {| instance := problem;  edge_count := 2;  costs := fun=> 1;  given := given;  cost_rule := true;  lp := lp;
-     steps := [:: {| rates := [:: (0%N, 1); (1%N, -1)];  alpha := half;  beta := half;  goes_up := true;  drops := drops |}];
-     outcome := Some {| fractional := halves;  rounded := first_only;  stated_cost := 1;  lp_value := lp_value;
-                        bound := bound;  claims := None;  improved := None |} |}.
+Definition no_groups := Build_grouping 0 (fun=> [::]) (fun=> None) (fun=> None).
 
-Definition proof refutes duals := Some {| refutes := refutes;  dual_value := 1;  duals := duals;  reduced_costs := [::] |}.
+Definition example problem given lp drops lp_value bound :=
+  {| instance := problem;  edge_count := 2;  costs := fun=> 1;  groups := no_groups;
+     given := given;  cost_rule := true;  lp := lp;
+     steps := [:: {| rates := [:: (0%N, 1); (1%N, -1)];  alpha := half;  beta := half;  goes_up := true;  drops :=
+       drops |}];
+     outcome := Some {| fractional := halves;  rounded := first_only;  stated_cost := 1;  lp_value := lp_value;
+                        bound := bound;  claims := None;  improved := None;  stated_end := None |} |}.
+
+Definition proof refutes duals :=
+  Some {| refutes := refutes;  dual_value := 1;  duals := duals;  reduced_costs := [::] |}.
 
 (* One job, which takes no time on either of two machines. *)
 Definition two_machines capacity :=
@@ -26,7 +31,8 @@ Definition cheapest problem :=
   example problem None (proof false [:: (0%N, 0%N, 1)]) [:: (1, 0); (2, 0); (1, 1); (2, 1)]%N (Some 1) None.
 
 Definition no_room :=
-  {| instance := Matching (two_machines (Some 0%N));  edge_count := 2;  costs := fun=> 1;  given := None;  cost_rule := false;
+  {| instance := Matching (two_machines (Some 0%N)) false;  edge_count := 2;  costs := fun=> 1;  groups := no_groups;
+     given := None;  cost_rule := false;
      lp := proof true [:: (0%N, 0%N, 1); (2%N, 0%N, -1); (2%N, 1%N, -1)];  steps := [::];  outcome := None |}.
 
 Definition two_reflectors :=
@@ -42,10 +48,11 @@ Proof. by case found: (check c) => [names|] // ?; exists c, names. Qed.
 Lemma checker_accepts_proof : checker_accepts.
 Proof.
 split; [| |split| |].
-- by apply: (accepted _ (from_halves (Bipartite (fun side e => if side then e else 0%N)) [::])); vm_compute.
-- by apply: (accepted _ (cheapest (Matching (two_machines None)))); vm_compute.
+- by apply: (accepted _ (from_halves (Bipartite (fun side e => if side then e else 0%N) 1) [::])); vm_compute.
+- by apply: (accepted _ (cheapest (Matching (two_machines None) false))); vm_compute.
 - by apply: (accepted _ (cheapest (Schedule (two_machines None) (Some LeastCost)))); vm_compute.
 - by apply: (accepted _ no_room); vm_compute.
 - by apply: (accepted _ (from_halves (Overlay two_reflectors true) [:: (0, 0); (0, 1)]%N)); vm_compute.
-by apply: (accepted _ (from_halves (Polytope 1 (fun _ _ => 1) (fun=> pinned 1) (Some 0, Some 1) true) [::])); vm_compute.
+by apply: (accepted _ (from_halves (Polytope 1 (fun _ _ => 1) (fun=> pinned 1) (Some 0, Some 1) true) [::]));
+  vm_compute.
 Qed.

@@ -27,7 +27,8 @@ Definition relay_rows e : seq by_relay_row :=
 (* The colours of each demand. *)
 Definition palettes :=
   let of_demand := stars n (demand_of R) in
-  @memo by_number _ (fun j => @once by_number (pmap (color_of R \o reflector_of R) (get of_demand j))) (iota 0 (demands R)).
+  @memo by_number _ (fun j => @once by_number (pmap (color_of R \o reflector_of R) (get of_demand j)))
+    (iota 0 (demands R)).
 
 Definition relay_rule (palette : table by_number (seq nat)) (st : state by_relay_row) r :=
   let k := get (open st) in
@@ -43,10 +44,12 @@ Definition relay_rule (palette : table by_number (seq nat)) (st : state by_relay
   if goes then Some dropped else None.
 
 Definition relay_wake (palette : table by_number (seq nat)) (touched : seq by_relay_row) :=
-  @once by_relay_row (flatten [seq r :: if r is Weight j then map (Color j) (get palette j) else [::] | r <- once touched]).
+  @once by_relay_row (flatten [seq r :: if r is Weight j then map (Color j) (get palette j)
+    else [::] | r <- once touched]).
 
 Definition relay_bounds r v :=
-  match r with Fanout i => from_to None (fanout_of R i) | Weight _ => pinned v | Color _ _ => from_to None (Some 1%N) end.
+  match r with Fanout i => from_to None (fanout_of R i) | Weight _ => pinned v |
+    Color _ _ => from_to None (Some 1%N) end.
 
 Definition sparse_relay x := let palette := palettes in let W := overlay sharp (network_at c R x) in
   @SparseWalk by_relay_row (rows W) relay_rows (coefficient W) x (fun e => near (x e)) relay_bounds
@@ -56,12 +59,14 @@ Definition is_design (y : vector) :=
   let of_row := spread relay_rows edges in
   [&& below n (fun e => 0 <= y e <= 1),
       below (demands R) (fun j => need_of R j <= weigh (get of_row (Weight j)) (weight_of R) y) &
-      all (fun r => let v := total (get of_row r) y in within (relay_bounds r v) v) (once (flatten (map relay_rows edges)))].
+      all (fun r => let v := total (get of_row r) y in within (relay_bounds r v) v)
+        (once (flatten (map relay_rows edges)))].
 
 Definition in_use count node (cost y : vector) := let of_node := stars n node in
   sum (iota 0 count) (fun v => if has (fun e => y e != 0) (get of_node v) then cost v else 0).
 Definition price_of y :=
-  weigh edges (costs c) y + in_use (reflectors R) (reflector_of R) (opening R) y + in_use (feeds R) (feed_of R) (feeding R) y.
+  weigh edges (costs c) y + in_use (reflectors R) (reflector_of R) (opening R) y +
+    in_use (feeds R) (feed_of R) (feeding R) y.
 
 Definition is_relay :=
   [&& below n (fun e => (0 <= weight_of R e) && (0 <= costs c e)), below (reflectors R) (fun i => 0 <= opening R i),
@@ -74,7 +79,8 @@ Definition check_overlay r :=
   require is_design (fractional r) else "feasible";
   and_then (replay c (sparse_relay (fractional r)) true (rounded r)) (fun _ =>
   require stated_cost r == price_of (rounded r) else "cost";
-  require oapp (fun '(y, value) => [&& below n (fun e => whole (y e)), is_design y & value == price_of y]) true (improved r)
+  require oapp (fun '(y, value) =>
+    [&& below n (fun e => whole (y e)), is_design y & value == price_of y]) true (improved r)
   else "improved";
   conclude r ([:: "edges"; "fanout"; "color"; "weight"]%string ++ cost_name c)).
 
@@ -171,10 +177,13 @@ split=> //.
 - by move=> r; rewrite edges_ofE; case: r => *; rewrite [LHS]/= ?from_toE.
 - move=> st b x r [_ levelE openE limitsE]; rewrite rulesE.
   have count q : get (open st) q = (afloat x q)%:R by rewrite openE edges_ofE.
-  have binds q : (if q is Weight _ then false else true) -> tight (get (limits st) q) (get (level st) q) = binding x b q.
+  have binds q : (if q is Weight _ then false else true) -> tight (get (limits st) q) (get (level st) q) =
+    binding x b q.
     by rewrite limitsE levelE edges_ofE; case: q => // *; rewrite dot_ones.
-  have colors j : (fun k => (get (open st) (Color j k) == 3%:R) && tight (get (limits st) (Color j k)) (get (level st) (Color j k)))
-      =1 (fun k => (afloat x (Color j k) == 3%N) && binding x b (Color j k)) by move=> k; rewrite count binds // eqr_nat.
+  have colors j : (fun k => (get (open st) (Color j k) == 3%:R) &&
+    tight (get (limits st) (Color j k)) (get (level st) (Color j k)))
+      =1 (fun k => (afloat x (Color j k) == 3%N) && binding x b (Color j k)) by move=> k;
+        rewrite count binds // eqr_nat.
   rewrite [rule _ _ _]/= /relay_rule /goes /weight_goes; case: r => [i|j|j k]; rewrite ?(eq_has (colors j)).
   + by rewrite binds // count pnatr_eq1 eqr_nat; case: ifP.
   + by rewrite count pnatr_eq1 eqr_nat; case: ifP.
@@ -182,7 +191,8 @@ split=> //.
 - exact: rules_keep (Overlay.overlay_graph _ _).
 - move=> T r TE /asleep[out|]; last exact: rules_idle.
   have empty : links (scope r) = [::].
-    by move: out; rewrite TE -edges_ofE; apply: contraNeq; rewrite -has_filter => /hasP[e /[!mem_below]]; apply: relay_listed.
+    by move: out; rewrite TE -edges_ofE; apply: contraNeq; rewrite -has_filter => /hasP[e /[!mem_below]];
+      apply: relay_listed.
   by apply: rules_idle; case: r empty {out} => // j k; rewrite /links_in /= => ->.
 move=> T b x y r /asleep[out /(_ _ out)|/rules_idle //].
 by rewrite edges_ofE => /rules_agree ->; apply: rules_twice.
@@ -219,7 +229,8 @@ move=> /required[/and5P[/belowP heavy opens fed _ _]] /required[/given_sound ?] 
 move=> /both_accepted[u /(replay_sound (relay_models _))[run /(_ isT) done]].
 move=> /required[/eqP cost] /required[better] /conclude_sound listed.
 have {}run : walks c (overlay sharp (network_at c R (fractional r))) (rounded r) := run.
-have ends := walk_rounds (c := c) (Theorems.overlay_rounding_exists sharp (network_at c R _)) erefl run done; split=> //; first by rewrite cost priceE.
+have ends := walk_rounds (c := c) (Theorems.overlay_rounding_exists sharp (network_at c R _)) erefl run done;
+  split=> //; first by rewrite cost priceE.
   by move=> y value answer; move: better; rewrite answer /= priceE => /and3P[/belowP ? /design_sound ? /eqP].
 apply: listed; first by rewrite /= !map_when.
 have [_ [t [Y [rt leaf XY]]]] := ends; have sub q : {subset links q <= edges}.

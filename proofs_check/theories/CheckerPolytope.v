@@ -12,7 +12,8 @@ Local Open Scope ring_scope.
 Fixpoint full_rank (free : seq nat) (lines : seq vector) :=
   if free is e :: rest then
     if [seq a <- lines | a e != 0] is pivot :: _ then
-      full_rank rest [seq if a e == 0 then a else get (@memo by_number _ (shift a (- (a e / pivot e)) pivot) rest) | a <- lines]
+      full_rank rest [seq if a e == 0 then a
+        else get (@memo by_number _ (shift a (- (a e / pivot e)) pivot) rest) | a <- lines]
     else false
   else true.
 
@@ -24,7 +25,8 @@ have /List.filter_In[/kept /eqP balanced nonzero] : List.In pivot [seq a <- line
 have zero : forall f, f \in rest -> d f = 0.
   apply: below; rewrite all_map; apply/all_In => a /kept /eqP; rewrite /dot /=; case: (a e =P 0) => [->|_].
     by rewrite mul0r add0r => ->.
-  set t := - _; have -> : sum rest (fun f => get (@memo by_number _ (shift a t pivot) rest) f * d f) = dot rest a d + t * dot rest pivot d.
+  set t := - _; have -> : sum rest (fun f => get (@memo by_number _ (shift a t pivot) rest) f * d f) = dot rest a d +
+    t * dot rest pivot d.
     by rewrite /dot !sumE mulr_sumr -big_split; apply: eq_bigr => f _; rewrite get_memo /shift mulrDl mulrA.
   move: balanced => /addr0_eq + /addr0_eq; rewrite /dot => <- <-.
   by rewrite /t mulrNN mulrA divfK // addNr.

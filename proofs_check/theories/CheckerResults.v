@@ -1,13 +1,15 @@
 (* What follows from legal steps in any walk, and the checks that every result shares. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Certificates CheckerTables.
+From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Rounding.
+From ExactRound Require Import Certificates CheckerTables.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
 Local Open Scope ring_scope.
 
-Lemma steps_reach W path b x : reachable W b x -> legal_steps W b x path -> exists b', reachable W b' (foldl advance x path).
+Lemma steps_reach W path b x :
+  reachable W b x -> legal_steps W b x path -> exists b', reachable W b' (foldl advance x path).
 Proof.
 elim: path b x => [|s path IH] b x rx /=; first by exists b.
 by case/andP => mv; apply: IH; apply: Step rx mv _; rewrite /distance; case: goes_up; auto.
@@ -47,7 +49,8 @@ Qed.
 Lemma walk_rounds W X : has_rounding W -> variables W = iota 0 n -> walks c W X ->
   (forall e, (e < n)%N -> whole (X e)) -> rounds_to c W X.
 Proof.
-move=> exists_one edges run done; split=> //; case: run => /exists_one[_ extend] /(steps_reach (Start W))[b /extend leaf] _ XY.
+move=> exists_one edges run done; split=> //;
+  case: run => /exists_one[_ extend] /(steps_reach (Start W))[b /extend leaf] _ XY.
 have [|t [? ?]] := leaf; last by exists t, (foldl advance (origin W) (steps c)).
 by apply/eqP; rewrite -[_ == _]negbK -has_filter edges; apply/hasPn => e /[!mem_below] en; rewrite -XY ?done.
 Qed.
@@ -57,6 +60,32 @@ Proof. by move=> XY sub; apply: eq_dot => e /sub /[!mem_below] /XY. Qed.
 Lemma same_sum s X Y : same c X Y -> {subset s <= iota 0 n} -> sum s X = sum s Y.
 Proof. by rewrite -!(dot_ones s); apply: same_dot. Qed.
 Lemma star_edges node v : {subset star n node v <= iota 0 n}. Proof. exact/mem_subseq/filter_subseq. Qed.
+
+Lemma walk_reaches W X : walks c W X -> exists b Y, reachable W b Y /\ same c X Y.
+Proof. by case=> _ /(steps_reach (Start W))[b ?] _ ?; exists b, (foldl advance (origin W) (steps c)). Qed.
+
+Section OnGraph.
+Variables (W : walk) (X : vector).
+Hypotheses (G : on_graph W) (edges : variables W = iota 0 n) (run : walks c W X)
+  (done : forall e, (e < n)%N -> whole (X e)).
+
+Lemma edges_end_near e : (e < n)%N -> rounds (origin W e) (X e).
+Proof.
+have [b [Y [/(reachable_follows G) oY XY]]] := walk_reaches run.
+by move=> en; apply: close_rounds (done en); rewrite XY // oY // edges mem_below.
+Qed.
+
+Lemma row_ends_near r s : (forall x b, rules W x b r = b r) -> (forall x, value W r x = sum s x) ->
+  {subset s <= iota 0 n} -> first_bounds W r = near (sum s (origin W)) -> rounds (sum s (origin W)) (sum s X).
+Proof.
+move=> alone val sub begin; apply: close_rounds; last by apply: whole_sum => e /sub /[!mem_below] /done.
+have [b [Y [rY /same_sum -> //]]] := walk_reaches run.
+suff [->] : b r = near (sum s (origin W)) /\ within (b r) (sum s Y) by [].
+move: b Y rY; apply: (invariant G) => [|b x y _ _ _ /(@row_within _ G _ _ _ r)].
+  by rewrite begin; split=> //; apply: close_refl.
+by rewrite alone !val => next [? /next].
+Qed.
+End OnGraph.
 
 Lemma cost_falls W X : walks c W X -> cost_rule c -> cost_of c X <= cost_of c (origin W).
 Proof.
@@ -83,6 +112,7 @@ Ltac each_guarantee := repeat lazymatch goal with
   | |- List.Forall _ (when _ _) => apply: holds_when => ?
   | |- List.Forall _ (named _ _) => apply: holds_named
   | |- List.Forall _ (edges_guarantee _ _) => apply: holds_named
+  | |- List.Forall _ (group_guarantees _ _ _ _) => apply: holds_both
   | |- List.Forall _ (capacity_guarantee _ _ _) => apply: holds_named
   | |- List.Forall _ (cost_guarantee _ _) => apply: holds_when => ?
   end.

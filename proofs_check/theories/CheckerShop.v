@@ -1,7 +1,7 @@
-(* Certificates of [matching] and [schedule]. *)
+(* The walk Sched-Cap, certificates of [schedule], and what those of [matching] share with them. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Rounding.
+From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Rounding Levels.
 From ExactRound Require SchedCap Theorems.
 From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerLP.
 Import Order.TTheory GRing.Theory Num.Theory.
@@ -36,7 +36,8 @@ Definition sparse_shop modified x :=
   @SparseWalk by_shop_row (rows (shop_walk c S modified x))
     (fun e => [:: Assign (job_of S e); Load (machine_of S e); Capacity (machine_of S e)])
     (coefficient (shop_walk c S modified x)) x (fun e => near (x e))
-    (fun r v => match r with Assign _ => near v | Load _ => pinned v | Capacity i => from_to (minimum_of S i) (capacity_of S i) end)
+    (fun r v => match r with Assign _ => near v | Load _ => pinned v |
+      Capacity i => from_to (minimum_of S i) (capacity_of S i) end)
     (shop_rule modified (stars n (machine_of S)))
     (fun touched => @once by_shop_row [seq r <- touched | if r is Assign _ then false else true]) (fun _ _ => true).
 
@@ -47,21 +48,17 @@ Definition is_shop :=
                                    (0 <= odflt 0 (limit_of S i)))
     & @distinct by_label [seq (machine_of S e, job_of S e) | e <- edges]].
 
-Definition check_run (modified : bool) goal r :=
+(* The start, then the [walk], then the cost. *)
+Definition check_run (exact : bool) goal r (walk : vector -> vector -> checked unit) :=
   require ~~ given c || is_given c r else "fractional";
-  require is_start c S (~~ modified) goal r else "lp";
-  and_then (replay c (sparse_shop modified (fractional r)) true (rounded r)) (fun _ =>
+  require is_start c S exact goal r else "lp";
+  and_then (walk (fractional r) (rounded r)) (fun _ =>
   require stated_cost r == weigh edges (costs c) (rounded r) else "cost"; Accepted tt).
+
+Definition replay_shop modified x := replay c (sparse_shop modified x) true.
 
 Definition check_infeasible goal : checked (seq text) :=
   require ~~ given c && is_infeasible c S goal else "lp"; require nilp (steps c) else "complete"; Accepted [::].
-
-Definition check_matching r :=
-  and_then (check_run true LeastCost r) (fun _ =>
-  require ~~ improved r else "improved";
-  conclude r ([:: "edges"; "requirement"; "job-degree"; "capacity"; "load"]%string ++
-    when (has (fun i => isSome (minimum_of S i)) (iota 0 (machines S))) [:: "minimum"%string] ++
-    when (has (fun e => min_x S e == 1) edges) [:: "forced"%string] ++ cost_name c)).
 
 Definition is_improvement goal (answer : vector * Q) := let (y, value) := answer in
   let of_machine := stars n (machine_of S) in
@@ -70,7 +67,7 @@ Definition is_improvement goal (answer : vector * Q) := let (y, value) := answer
                else foldr Num.max 0 [seq weigh (get of_machine i) (time_of S) y | i <- iota 0 (machines S)]].
 
 Definition check_schedule goal r :=
-  and_then (check_run false goal r) (fun _ =>
+  and_then (check_run true goal r (replay_shop false)) (fun _ =>
   require oapp (is_improvement goal) true (improved r) else "improved";
   conclude r ([:: "edges"; "assigned"; "capacity"; "load"; if goal is LeastCost then "limit" else "makespan"]%string ++
     cost_name c ++ when (cost_rule c && budget S) [:: "budget"%string])).
@@ -144,13 +141,19 @@ case/andP => /belowP ok _ [boxed _ _ _]; apply/allP => e /[!mem_below] /[dup] /o
 by rewrite andbT; qlra.
 Qed.
 
-Lemma run_sound modified goal r u : check_run modified goal r = Accepted u ->
-  [/\ true_start c S (~~ modified) goal r, rounds_to c (shop_walk c S modified (fractional r)) (rounded r)
-    & stated_cost r = cost_of c (rounded r)].
+Lemma run_sound exact goal r walk u : check_run exact goal r walk = Accepted u ->
+  [/\ true_start c S exact goal r,
+        walk (fractional r) (rounded r) = Accepted tt & stated_cost r = cost_of c (rounded r)].
 Proof.
-move=> /required[own] /required[/start_sound begun] /both_accepted[v /(replay_sound (shop_models _ _))[run /(_ isT) done]].
-move=> /required[/eqP -> _]; split; last exact: weighE.
-  by apply: begun => has_x; apply: given_sound; rewrite has_x in own.
+move=> /required[own] /required[/start_sound begun] /both_accepted[[] ?] /required[/eqP -> _]; split;
+  rewrite ?weighE //.
+by apply: begun => has_x; apply: given_sound; rewrite has_x in own.
+Qed.
+
+Lemma replay_shop_sound modified x X :
+  replay_shop modified x X = Accepted tt -> rounds_to c (shop_walk c S modified x) X.
+Proof.
+move=> /(replay_sound (shop_models _ _))[run /(_ isT) done].
 by apply: walk_rounds => //; apply: Theorems.sched_cap_rounding_exists.
 Qed.
 
@@ -162,44 +165,21 @@ case=> _ [t [Y [/Theorems.job_degrees[near_x near_degree] leaf XY]]]; split=> [e
 by rewrite (same_sum XY (@star_edges _ _ _)); apply: always_leaf (near_degree j) leaf.
 Qed.
 
-Lemma rounds_close a b : rounds a b -> close a b.
-Proof. by rewrite /rounds /close; have := floor_le a; have := ceil_ge a; qlra. Qed.
-
 Lemma largest_range (s : seq Q) T : 0 <= T -> all (fun p => p <= T) s -> 0 <= foldr Num.max 0 s <= T.
 Proof.
 move=> T0; elim: s => [|p s IH /= /andP[pT /IH /andP[low high]]]; first by rewrite lexx.
 by rewrite le_maxr le_maxl low high pT orbT.
 Qed.
 
-Theorem matching_sound r names : is_shop -> check_matching r = Accepted names -> true_matching c S r names.
+Theorem schedule_sound goal r names :
+  is_shop -> check_schedule goal r = Accepted names -> true_schedule c S goal r names.
 Proof.
-move=> ok /both_accepted[u /run_sound[begun ends cost]] /required[plain] /conclude_sound listed.
-split=> //; first by case: improved plain.
-apply: listed; first by rewrite /= !map_cat !map_when.
-have [limit /[dup] /(shop_in_range ok) range [boxed js ms _] _] := start_keeps begun.
-have [near_x near_degree] := shop_rounds ends; have [run [t [Y [rt leaf XY]]]] := ends.
-have machine i : (i < machines S)%N ->
-    [&& within (between (minimum_of S i) (capacity_of S i)) (sum (at_machine c S i) (rounded r)),
-        less_than_one_job c S r i (load_rise c S r i) & less_than_one_job c S r i (- load_rise c S r i)].
-  case/ms => /andP[low _] _; rewrite /load_rise /load (same_sum XY (@star_edges _ _ _)) (same_dot _ XY (@star_edges _ _ _)).
-  by apply: always_leaf (Theorems.lemma_2_7 (Assignment _ _ _ _ _ _ _) t i range rt _) leaf; apply/andP.
-each_guarantee => //; last exact: cost_falls run _.
-- move=> j /js /andP[/(le_floor (whole_nat _)) low _]; have /rounds_close /andP[high _] := near_degree j.
-  exact: le_trans high.
-- by move=> i /machine /andP[/andP[]].
-- by move=> i /machine /and3P[].
-- by move=> i /machine /andP[/andP[? _] _]; apply/andP.
-move=> e en forced; have one : fractional r e = 1 by have [+ _] := boxed e en; have := belowP range en; qlra.
-by have /rounds_close := near_x e en; rewrite one; apply: close_whole.
-Qed.
-
-Theorem schedule_sound goal r names : is_shop -> check_schedule goal r = Accepted names -> true_schedule c S goal r names.
-Proof.
-move=> ok /both_accepted[u /run_sound[begun ends cost]] /required[better] /conclude_sound listed; split=> //.
+move=> ok /both_accepted[u /run_sound[begun /replay_shop_sound ends cost]] /required[better] /conclude_sound listed;
+  split=> //.
   move=> y value answer; move: better; rewrite answer => /and3P[/belowP ? /admissible_sound ? /eqP ->]; split=> //.
   by case: (goal); [apply: weighE|congr foldr; apply: eq_map => i; rewrite weighE get_stars].
 apply: listed; first by case: (goal); rewrite /= !map_cat !map_when.
-have [limit /[dup] /(shop_in_range ok) range [boxed js ms money] limitE] := start_keeps begun.
+have [limit /[dup] /(shop_in_range ok) range [boxed js ms [money _]] limitE] := start_keeps begun.
 have [near_x near_degree] := shop_rounds ends; have [run [t [Y [rt leaf XY]]]] := ends.
 have machine i : within (between None (capacity_of S i)) (sum (at_machine c S i) (rounded r)) &&
                  less_than_one_job c S r i (load_rise c S r i).

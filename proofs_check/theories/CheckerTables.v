@@ -148,11 +148,15 @@ rewrite exchange_big; apply: eq_bigr => p _ /=; case: ifPn => sp.
 by rewrite big_seq big1 // => e se; case: eqP sp => [->|]; rewrite ?se ?mulr0.
 Qed.
 
+Lemma sum_where (s : seq nat) (P : pred nat) f : sum s (fun e => if P e then f e else 0) = sum (filter P s) f.
+Proof. by rewrite !sumE big_filter [RHS]big_mkcond. Qed.
+
 Lemma eq_dot s c x y : {in s, x =1 y} -> dot s c x = dot s c y.
 Proof. by move=> xy; apply: eq_sum => e /xy ->. Qed.
 
 (* As [dot], but it skips the zeros of x. *)
-Definition weigh s (c x : vector) := foldl (fun total e => let v := x e in if v == 0 then total else total + c e * v) 0 s.
+Definition weigh s (c x : vector) :=
+  foldl (fun total e => let v := x e in if v == 0 then total else total + c e * v) 0 s.
 Lemma weighE s c x : weigh s c x = dot s c x.
 Proof.
 rewrite -[RHS]add0r /weigh /dot; elim: s {2 3}0 => [|e s IH] total /=; first by rewrite addr0.
@@ -165,7 +169,8 @@ Lemma totalE s x : total s x = sum s x. Proof. by rewrite /total weighE dot_ones
 Definition of_nat k : Q := Qcanon.Q2Qc (QArith_base.inject_Z (BinInt.Z.of_nat k)).
 Lemma of_natE k : of_nat k = k%:R.
 Proof.
-apply/(means_eq (Qreduction.Qred_correct _ : denotes (of_nat k) _) (q := QArith_base.inject_Z (BinInt.Z.of_nat k))) => //.
+apply/(means_eq (Qreduction.Qred_correct _ : denotes (of_nat k) _) (q := QArith_base.inject_Z (BinInt.Z.of_nat k))) =>
+  //.
 by elim: k => // k IH; rewrite Znat.Nat2Z.inj_succ /BinInt.Z.succ QArith_base.inject_Z_plus; apply: denotes_succ.
 Qed.
 Definition from_to (least most : option nat) : bounds := (omap of_nat least, omap of_nat most).

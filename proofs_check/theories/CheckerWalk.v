@@ -37,7 +37,8 @@ Definition first_state :=
         (memo (fun r => start_bounds F r (get level r)) every) unmarked (wake F every).
 
 Definition starts_inside st :=
-  below n (fun e => within (range F e) (start F e)) && all (fun r => within (get (limits st) r) (get (level st) r)) (row_list F).
+  below n (fun e => within (range F e) (start F e)) &&
+    all (fun r => within (get (limits st) r) (get (level st) r)) (row_list F).
 
 (* The state after the rules, and the rows that they drop. *)
 Definition apply_rules st :=
@@ -187,7 +188,8 @@ rewrite mem_filter negb_and negbK => /orP[/eqP //|/untouched zero].
 by rewrite slopeE; apply: sum_eq0 => e /zero ->; rewrite mulr0.
 Qed.
 
-Lemma row_gauge r : r \in rs -> (get (limits st) r, get (level st) r, get slopes r) = (b r, value W r x, value W r (sparse d)).
+Lemma row_gauge r : r \in rs -> (get (limits st) r, get (level st) r, get slopes r) =
+  (b r, value W r x, value W r (sparse d)).
 Proof. by move=> rr; rewrite (limitsE S) (levelE S) slopeE /value /= (same_members M rr). Qed.
 
 Lemma moving_gauges : {subset g <= gauges W b x (sparse d)}.
@@ -201,7 +203,8 @@ Qed.
 Lemma all_by_moving (P : pred (bounds * Q * Q)) : feasible W b x -> (forall lim v, within lim v -> P (lim, v, 0)) ->
   all P g -> all P (gauges W b x (sparse d)).
 Proof.
-have [_ ud _] := directionP D; move=> /feasibleP[boxed inside] still; rewrite all_cat !all_map => /andP[/allP edges /allP rows].
+have [_ ud _] := directionP D; move=> /feasibleP[boxed inside] still;
+  rewrite all_cat !all_map => /andP[/allP edges /allP rows].
 apply/all_gauges; split=> [e ve|r /[dup] /inside ? /In_mem rr].
   have [/mapP[p dp ->]|/sparse_absent ->] := boolP (e \in map fst d); last exact/still/boxed.
   by rewrite sparse_entry // -(pointE S); apply: edges.
@@ -224,7 +227,8 @@ split=> //= r; last exact: (limitsE S).
   by rewrite mulr0 addr0.
 rewrite get_bump; last by rewrite all_map in small; rewrite !all_map.
 rewrite (openE S) -!sum_floats dot_ones !sumE -big_split; apply: eq_bigr => e _ /=.
-rewrite sparse_map // /floats yE (pointE S); case: (boolP (e \in _)) => [_|/sparse_absent zero]; first by rewrite addrC subrK.
+rewrite sparse_map // /floats yE (pointE S); case: (boolP (e \in _)) => [_|/sparse_absent zero];
+  first by rewrite addrC subrK.
 by rewrite /y /shift zero mulr0 !addr0.
 Qed.
 
@@ -239,7 +243,8 @@ Definition ready st b x := [/\ shows st b x, feasible W b x & forall r, r \notin
 Definition by_cost s := goes_up s == (cost_of c (heading s) <= 0).
 
 Lemma one_more_sound st b x s later : ready st b x -> one_more st s = Accepted later ->
-  [/\ legal_move W (next x b) x (heading s) (alpha s) (beta s), cost_rule c -> by_cost s & ready later (next x b) (advance x s)].
+  [/\ legal_move W (next x b) x (heading s) (alpha s) (beta s),
+        cost_rule c -> by_cost s & ready later (next x b) (advance x s)].
 Proof.
 case=> before /feasibleP[boxed rows] idle; have {before idle} := ruled_shows before idle.
 rewrite /one_more; case: apply_rules => {}st due; rewrite [_.1]/= => S.

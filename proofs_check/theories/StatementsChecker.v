@@ -14,8 +14,8 @@ Definition accepts_some (P : certificate -> bool) := exists c names, Checker.che
 Definition moves c := ~~ nilp (steps c).
 
 Definition checker_accepts : Statement :=
-  [/\ accepts_some (fun c => moves c && if instance c is Bipartite _ then true else false),
-      accepts_some (fun c => [&& moves c, lp c & if instance c is Matching _ then true else false]),
+  [/\ accepts_some (fun c => moves c && if instance c is Bipartite _ _ then true else false),
+      accepts_some (fun c => [&& moves c, lp c & if instance c is Matching _ _ then true else false]),
       accepts_some (fun c => [&& moves c, lp c & if instance c is Schedule _ _ then true else false]) /\
       accepts_some (fun c => ~~ outcome c),
       accepts_some (fun c => moves c && if instance c is Overlay _ _ then true else false)

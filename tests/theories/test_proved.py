@@ -14,10 +14,11 @@ from functools import cache
 import pytest
 from certificates import at, certify, changed, external, places
 from coq import BUILT, needs_coq
+from grouped import random_matching, random_table
 from support import CLAIMS, ROOT, assignment
 
 from exact_round.model.generators import weighted_graph
-from exact_round.oracle.cases.corpus import dress
+from exact_round.oracle.inputs.corpus import dress
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import replay
 from proofs_check.cli import main
@@ -30,6 +31,7 @@ STORED = ROOT / "tests" / "stored"
 COVERED = [
     ("bipartite", "walk"),
     ("matching", "walk"),
+    ("matching", "prefix"),
     ("schedule", "walk"),
     ("overlay", "sharp"),
     ("overlay", "paper"),
@@ -40,7 +42,7 @@ COVERED = [
 def is_covered(certificate):
     """What the manual says is covered, of the certificates that the ordinary checker verifies."""
     instance = certificate["instance"]
-    if (instance["problem"], certificate["method"]) not in COVERED or {"groups", "multiple"} & set(instance):
+    if (instance["problem"], certificate["method"]) not in COVERED:
         return False
     by_risk = any(path[-1:] in (("failure",), ("reliability",)) for path in places(instance))
     return instance["problem"] != "overlay" or not (certificate.get("lp") or by_risk)
@@ -75,7 +77,7 @@ def test_every_stored_certificate():
     paths = [*STORED.glob("*.json"), *CLAIMS.glob("forged-*.json")]
     found = {path.stem: agreed(json.loads(path.read_text())) for path in paths}
     accepted = {name for name, verdict in found.items() if verdict == "accepted"}
-    assert accepted >= {"bipartite", "infeasible", "least-t", "limits", "matching", "polytope"}
+    assert accepted >= {"bipartite", "infeasible", "least-t", "limits", "matching", "polytope", "prefix"}
     assert found["max-min"] == found["guessing"] == "not covered"
 
 
@@ -97,12 +99,22 @@ def test_every_certificate_and_forgery_in_the_checkers_tests(tmp_path):
     assert found["accepted"] > 500 and found["rejected: lp"] > 200 and found.total() > 5000
 
 
+def in_multiples(data, multiple):
+    for part in data["edges"] + data["groups"]:
+        part |= {key: Fraction(part[key]) * multiple for key in ("x", "minimum", "capacity") if part.get(key)}
+    return data | {"multiple": multiple}
+
+
 def runs(problem, method, count):
-    """Seeded certificates: from a given point and from the LP, sampled and derandomised, and some of them improved."""
+    """Seeded certificates: given or from the LP, sampled or derandomised, and some with groups or improved."""
     rng = random.Random(f"{problem} {method}")
     for number in range(count):
         data = dress(problem, weighted_graph(rng.randint, 14), rng.randint)
         options = {"seed": number} if number % 2 else {"derandomize": True}
+        if problem == "bipartite" and number % 4 > 1:
+            data = in_multiples(random_table(rng), rng.choice([1, 3]))
+        if problem == "matching" and number % 4 > 1:
+            data = random_matching(rng) if number % 8 > 3 else random_matching(rng, (1,), ("job", "machine"))
         if problem in ("matching", "schedule") and number % 3:
             for edge in data["edges"]:
                 edge.pop("x", None)
@@ -113,7 +125,10 @@ def runs(problem, method, count):
         yield certify(data, method=method, **options)
 
 
-FIELDS = "x time cost min_x max_x capacity minimum limit requirement budget weight fanout color stage lp_value bound"
+FIELDS = (
+    "x time cost min_x max_x capacity minimum limit requirement budget multiple groups weight fanout color stage "
+    "lp_value bound end"
+)
 VALUES = [None, "", "word", -1, 0, "1/2", "0.25", 1, 2, 3, 10**18, 10**18 + 1, True, [], {}]
 
 
@@ -151,6 +166,17 @@ def test_seeded_runs_and_random_edits(problem, method):
     print(found)
     assert found["accepted"] > 20 and found["refused"] > 20
     assert all(found[f"rejected: {rule}"] for rule in ("direction", "alpha", "beta", "rounded", "fractional"))
+
+
+@pytest.mark.parametrize(("problem", "method"), [*COVERED[:3], *COVERED[4:6]])
+def test_a_run_of_one_walk_passed_off_as_a_run_of_another(problem, method):
+    found = Counter()
+    for certificate in map(external, runs(problem, method, 24)):
+        others = [certificate | {"method": other} for name, other in COVERED if name == problem and other != method]
+        if groups := certificate["instance"].get("groups"):
+            others += [changed(certificate, ("instance", "groups"), fewer) for fewer in ([], groups[1:])]
+        found.update(map(agreed, others))
+    assert found["accepted"] and found["rejected: drop"] + found["rejected: direction"] + found["rejected: alpha"]
 
 
 def first_move(direction):
@@ -193,8 +219,8 @@ def test_a_bug_in_the_ordinary_checker_is_caught(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("path", [(), ("instance",), ("instance", "edges", 0), ("steps", 0), ("lp",), ("result",)])
 def test_a_field_that_the_proof_does_not_know_is_refused(path):
-    certificate = changed(json.loads((STORED / "limits.json").read_text()), (*path, "groups"), [])
-    with pytest.raises(NotCovered, match="the field 'groups'"):
+    certificate = changed(json.loads((STORED / "limits.json").read_text()), (*path, "quotas"), [])
+    with pytest.raises(NotCovered, match="the field 'quotas'"):
         proved_guarantees(checker(), json.dumps(certificate).encode())
 
 
