@@ -21,12 +21,6 @@ move=> b6 kb; apply: leq_trans (factorial_grows (leq_trans _ b6)) => //.
 by rewrite !expnS expn0 muln1 mulnA !leq_mul.
 Qed.
 
-Lemma le_whole_part m a : m%:R <= a -> (m <= whole_part a)%N.
-Proof.
-move=> ma; rewrite -(ler_nat [numDomainType of Q]) whole_partE; first exact: le_floor (whole_nat _) ma.
-exact: le_trans (ler0n _ _) ma.
-Qed.
-
 Section Order.
 Variables (k b : nat) (T eps : Q).
 Hypotheses (b6 : (6 <= b)%N) (kb : (k <= 2 ^ b)%N) (T0 : 0 < T) (e0 : 0 < eps) (e4 : eps * 4%:R <= 1).

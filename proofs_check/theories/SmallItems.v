@@ -13,6 +13,12 @@ Proof. by apply/eqP; rewrite -(eqr_nat [numDomainType of Q]) whole_partE ?ler0n 
 Lemma whole_part_le a : 0 <= a -> (whole_part a)%:R <= a.
 Proof. by move/whole_partE ->; apply: floor_le. Qed.
 
+Lemma le_whole_part m a : m%:R <= a -> (m <= whole_part a)%N.
+Proof.
+move=> ma; rewrite -(ler_nat [numDomainType of Q]) whole_partE; first exact: le_floor (whole_nat _) ma.
+exact: le_trans (ler0n _ _) ma.
+Qed.
+
 Lemma rounds_unit a b : 0 <= a <= 1 -> rounds a b -> (b == 0) || (b == 1).
 Proof.
 move=> unit; rewrite /rounds; case: (boolP (whole a)) => [wa|/(unit_floating unit)[_ -> ->] //].
@@ -100,17 +106,33 @@ Qed.
 
 (** * Lemma 4.7 *)
 
-Lemma overclaimed j : Pr (fun X => 1 + psi K <= claims K L X j) <= good_risk K.
+Let unmatched_chance side v : Pr (fun X => degree side v X != 1) = 1 - degree side v x.
+Proof.
+transitivity (E (fun X => 1 - degree side v X)).
+  by apply: expect_eq => o /(degree_binary side v) /orP[]/eqP ->; apply/eqP.
+by rewrite expect_complement // expect_sum; congr (1 - _); apply: eq_sum => e _; apply: (marginals_proof lawful).
+Qed.
+
+(* The mean of the claims on j is at most the chance that j is unmatched. *)
+Lemma rarely_overclaimed j :
+  Pr (fun X => 1 + psi K <= claims K L X j) <= good_risk K * Pr (fun X => ~~ taken L X j).
 Proof.
 have unit : unit_weights (of_good L j) (scaled K L) by move=> e /at_good[_ /(scaled_unit lp)].
-rewrite /good_risk factorialE -[X in X / _](expr1n _ (whole_part (1 + psi K))).
-apply: le_trans (factorial_tail (unmatched_family false j) unit _ _).
+set mu := Pr (fun X => ~~ taken L X j); set m := whole_part (1 + psi K).
+have mean : E (weighted (unmatched false) (of_good L j) (scaled K L)) <= mu.
+  rewrite expect_weighted (@eq_sum _ _ _ (small_weight K L)) => [|e /at_good[_ en]].
+    by rewrite [mu](unmatched_chance true j) ler_subr_addl; apply: good_shared.
+  by rewrite unmatched_mean; apply: scaled_back.
+apply: le_trans (le_trans (factorial_tail (unmatched_family false j) unit m mean) _).
   apply: probability_le => // o Do /(le_trans (whole_part_le (ltW (limit_positive range)))); congr (_ <= _).
   by apply: eq_sum => e _; rewrite (unmatchedE _ _ Do) -[_ == 1]/(served _ _ _); case: ifP; rewrite ?mulr0 ?mulr1.
-rewrite expect_weighted (@eq_sum _ _ _ (small_weight K L)) => [|e /at_good[_ en]].
-  by apply: le_trans (good_shared lp j); rewrite ler_addr; case/andP: (matched_share lp true j).
-by rewrite unmatched_mean; apply: scaled_back.
+rewrite /good_risk factorialE div1r mulrC ler_wpmul2l ?invr_ge0 ?ler0n //.
+apply: ler_iexpr; [|exact: probability_nonneg|exact: probability_le1].
+by apply: le_whole_part; rewrite ler_addl; case/and5P: range.
 Qed.
+
+Lemma overclaimed j : Pr (fun X => 1 + psi K <= claims K L X j) <= good_risk K.
+Proof. exact: le_trans (rarely_overclaimed j) (ler_pimulr (good_risk_nonneg K) (probability_le1 positive total _)). Qed.
 
 Lemma step_b_range X e : (e < n)%N -> 0 <= step_b K L X e <= step_a K L e.
 Proof. by case/(step_a_unit lp)/andP => a0 _; rewrite /step_b; case: ifP; rewrite a0 ?lexx. Qed.
@@ -219,10 +241,8 @@ apply: le_trans (le_trans (union_bound positive (iota 0 k) (fun v X => ~~ (serve
   by apply: probability_le => // o _; rewrite -has_predC.
 rewrite /exposure sum_where -[k in k%:R](size_iota 0) -sum_constant -sum_plus; apply: sum_le => v _.
 case: ifPn => [_|/each]; last by rewrite add0r.
-apply: ler_paddr r0 _; have -> : free_share K L v = E (fun X => 1 - degree false v X).
-  by rewrite expect_complement // expect_sum; congr (1 - _); apply: eq_sum => e _; apply/esym/(marginals_proof lawful).
-apply: expect_le => // o /(degree_binary false v); rewrite /served -[sum _ _]/(degree false v o.2).
-by case/orP => /eqP ->; case: (fine _ _).
+apply: ler_paddr r0 _; rewrite -[free_share K L v](unmatched_chance false v).
+by apply: probability_le => // o _ /norP[].
 Qed.
 End Matching.
 
@@ -231,8 +251,8 @@ Proof. by move=> K L t run; apply: (all_persons run (person_risk_nonneg K) (pers
 
 Lemma lemma_4_7_proof : lemma_4_7.
 Proof.
-move=> K L t j run; rewrite ler_subl_addr -ler_subl_addl -(probability_not (chances_total run)).
-by apply: le_trans (overclaimed run j); apply: (probability_le (chances_nonneg run)) => o _; rewrite -leNgt.
+move=> K L t j run; split; first exact: overclaimed.
+by apply: le_trans (rarely_overclaimed run j); apply: (probability_le (chances_nonneg run)) => o _ /andP[].
 Qed.
 
 Lemma lemma_4_8_proof : lemma_4_8.

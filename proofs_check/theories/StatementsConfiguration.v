@@ -121,9 +121,11 @@ Definition both_steps_run : Statement := forall K L,
 Definition lemma_4_6 : Statement := forall K L t, runs K L t ->
   1 - risk_b K (exposure K L) <= chance (big_weight K L) t (fun X => unmatched_have K L (floor_b K) X (step_b K L X)).
 
-(* The claims on j are counted whether or not j is matched. *)
+(* The bound holds outright, and also given that j is unmatched. *)
 Definition lemma_4_7 : Statement := forall K L t j, runs K L t ->
-  1 - good_risk K <= chance (big_weight K L) t (fun X => claims K L X j < 1 + psi K).
+  let Pr := chance (big_weight K L) t in
+  Pr (fun X => 1 + psi K <= claims K L X j) <= good_risk K /\
+  Pr (fun X => ~~ taken L X j && (1 + psi K <= claims K L X j)) <= good_risk K * Pr (fun X => ~~ taken L X j).
 
 Definition lemma_4_8 : Statement := forall K L t, runs K L t ->
   1 - risk_c K (exposure K L) <= chance (big_weight K L) t (fun X => unmatched_have K L (floor_c K) X (step_c K L X)).
