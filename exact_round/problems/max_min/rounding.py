@@ -155,9 +155,9 @@ class ConfigurationRounding:
         ]
 
         def utility(name: str, step: str, least: Q, risk: Q, flow: Callable[[Vector], Vector]) -> Events:
-            event = f"every unmatched person has the lemma's utility after step 3({step})"
+            event = f"every unmatched person has a utility of at least {readable(least)} after step 3({step})"
             why = _why_empty(least, risk)
-            statement = f"{event}, {readable(least)}, but for a risk of {readable(risk)}"
+            statement = f"{event}, but for a risk of {readable(risk)}"
             return Events(
                 name, name, statement, [(event, partial(all_have, least, flow))], None if why else 1 - risk, why
             )
