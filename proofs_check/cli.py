@@ -133,11 +133,11 @@ def _read(path: str) -> bytes:
 
 
 def _lemmas() -> Answer:
-    from proofs_check.claims import COQ, NOW, SUITE, table
+    from proofs_check.claims import COQ, NOW, SUITE, headline, table, tally
 
     rows = table()
     passed = not any(row.failed for row in rows)
-    lines = [f"{'Claim':<16}{'Status':<22}{'Basis':<14}What, and how far", "-" * 120]
+    lines = [headline(rows), "", f"{'Claim':<16}{'Status':<22}{'Basis':<14}What, and how far", "-" * 120]
     for row in rows:
         for index, (status, scope, basis) in enumerate(row.statuses):
             head = f"{'' if index else row.claim:<16}{status:<22}{basis:<14}"
@@ -149,7 +149,7 @@ def _lemmas() -> Answer:
         f"`{COQ}` checks the theorems in Coq. They are about a model of the walk, not about the Python code.",
         f"SymPy expanded {count} identities to zero; --json lists them." if passed else "A check FAILED.",
     ]
-    return int(not passed), {"holds": passed, "claims": [row.to_json() for row in rows]}, lines
+    return int(not passed), {"holds": passed, "counts": tally(rows), "claims": [row.to_json() for row in rows]}, lines
 
 
 def _errata() -> Answer:
