@@ -141,7 +141,7 @@ def test_arithmetic_alone_gets_a_warning_in_any_layout(load, kind, cells):
     listed = frame.stack().dropna().rename("score").reset_index()
     for table in frame.to_csv(), frame.T.to_csv(), listed.to_csv(index=False), frame:
         (warning,) = load(table).warnings
-        assert f"'Ergebnis' is the {kind} of the other machines" in warning
+        assert f"'Ergebnis' is the {kind} of the others" in warning
     assert not load(frame.assign(Ergebnis=[*cells[:2], "9"])).warnings
     with pytest.raises(er.InputError, match="looks like a total"):
         load(frame.rename(columns={"Ergebnis": "Total for 2026"}))
@@ -226,6 +226,7 @@ def test_shared_names_need_a_header_or_many_rows_that_fit_one_order(load):
     ("options", "message"),
     [
         ({"conflicts": "p1,anne\np2,bob\n"}, "line 1: the instance has no machine 'anne'"),
+        ({"conflicts": "paper 1,anne\np2,bob\n"}, "line 1: this may be a header or a misspelt pair"),
         ({"conflicts": "p1,ann;anne\n"}, "no machine 'anne'"),
         ({"conflicts": "p1,ann,bob\n"}, "not certain which column"),
         ({"conflicts": "p1 ann\np2,bob\n"}, "line 2: has 2 cells"),

@@ -166,3 +166,9 @@ def test_points_keep_their_values_in_every_form(tmp_path):
         assert read_points(source, er.load(FILE)) == exact
     with pytest.raises(er.InputError, match="has 3 entries, not 4"):
         read_points([[0.5, 0.5, 1]], er.load(FILE))
+
+
+def test_an_entry_may_be_called_what_a_counter_is(tmp_path):
+    named = er.bipartite(pd.Series({"step": "1/2", "c": "1/2"}))
+    for text in "C,STEP\n0,1\n", "draw,c,step\n1,0,1\n":
+        assert read(tmp_path, text, named).distribution.marginals() == [1, 0]

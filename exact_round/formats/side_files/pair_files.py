@@ -14,7 +14,7 @@ from exact_round.formats.editing.slots import slots
 from exact_round.formats.layouts.headers import CONFLICT, Headers
 from exact_round.formats.layouts.sorted_table import Cells, is_numeric
 from exact_round.formats.numbers.decimal_marks import plain
-from exact_round.formats.side_files.side_table import KnownNodes, SideTable
+from exact_round.formats.side_files.side_table import KnownNodes, SideTable, is_familiar
 from exact_round.formats.sources.cell_grid import at
 from exact_round.formats.vocabulary import flag, means, mentions
 from exact_round.model.fields import number
@@ -31,6 +31,10 @@ def read_pairs(draft: Draft, table: SideTable, sides: list[KnownNodes], headers:
     """Bar and force the pairs of a file, and return remarks. With `bar_all`, it is a file of conflicts."""
     machines, jobs = sides
     remarks: list[str] = []
+    titles = [column.header for column in table.columns]
+    if bar_all and re.search(r"\d", "".join(titles)) and not any(is_familiar(title, headers) for title in titles):
+        cause = f"this may be a header or a misspelt pair; head the columns {machines.end!r} and {jobs.end!r}"
+        raise InputError(cause, place=table.place(-1))
     names = _name_columns(table, sides, headers, None if bar_all else draft, remarks)
     found = [_nodes(column, known) for column, known in zip(names, sides, strict=True)]
     rest = [column for column in table.columns if column not in names and not headers.ignores(column.header)]
@@ -59,7 +63,7 @@ def read_pairs(draft: Draft, table: SideTable, sides: list[KnownNodes], headers:
         if not rules:
             raise InputError(f"every barred pair names a node that the instance does not have: {who}")
         advice = "to add nodes, list them with --machines or --jobs"
-        remarks.append(f"the instance has no {who}, so they get no assignment and their rows had no effect; {advice}")
+        remarks.append(f"the instance has no {who}, so nothing is assigned there and those rows had no effect; {advice}")
     return [*remarks, *_apply(draft, rules)]
 
 
