@@ -43,7 +43,9 @@ def check_summaries(table: SortedTable, draft: Draft, headers: Headers) -> None:
             place = table.place(names.numbers.index(names.names.index(name))) if name in names.names else ""
             raise InputError(f"the label {name!r} {cause}{roster * (len(headers.ends) == 2)}", place=place)
         for name, kind in found.items():
-            draft.remarks.append(f"{name!r} is the {kind} of the others on its side; if it is a summary, {skip}{roster}")
+            draft.remarks.append(
+                f"{name!r} is the {kind} of the others on its side; if it is a summary, {skip}{roster}"
+            )
 
 
 def _scores(draft: Draft, headers: Headers) -> Callable[[int], Q | None]:

@@ -63,7 +63,9 @@ def read_pairs(draft: Draft, table: SideTable, sides: list[KnownNodes], headers:
         if not rules:
             raise InputError(f"every barred pair names a node that the instance does not have: {who}")
         advice = "to add nodes, list them with --machines or --jobs"
-        remarks.append(f"the instance has no {who}, so nothing is assigned there and those rows had no effect; {advice}")
+        remarks.append(
+            f"the instance has no {who}, so nothing is assigned there and those rows had no effect; {advice}"
+        )
     return [*remarks, *_apply(draft, rules)]
 
 
