@@ -37,6 +37,14 @@ def at_least(name: str, source: str, statement: str, value: Number, limit: Numbe
     return verdict(name, source, statement, [] if value >= limit else [{"value": value, "at_least": limit}])
 
 
+GIVEN_T = ", where T is the given point's"
+
+
+def makespan_kept(source: str, factor: str, is_least: bool, makespan: Number, limit: Number) -> Guarantee:
+    """The bound on the makespan. Unless T `is_least`, it says nothing of the optimum, and the line says so."""
+    return at_most("makespan", source, f"the makespan is at most {factor}{GIVEN_T * (not is_least)}", makespan, limit)
+
+
 @dataclass(frozen=True)
 class CostLimit:
     """A limit on cost: a derandomised run keeps it, and a sampled run keeps it in expectation."""

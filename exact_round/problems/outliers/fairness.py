@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from exact_round.model.fields import Optional, nodes, non_negative, probability
 from exact_round.model.graph import Edges, Fractional, edgeless
-from exact_round.model.guarantees import Guarantee, Rounded, at_most, cost_kept, span, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals, Means, Promise
@@ -49,14 +49,14 @@ def plan(record: Record, options: Options) -> Plan:
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         within = "below its fractional load plus two jobs" if by_paper else "within one job of its fractional load"
-        statement = f"the makespan is at most {extra + 1}T"
+        source = SOURCE if solution else "erratum E5"
         return [
             edges.judge(rounded),
             market.once(rounded, SOURCE),
             verdict(
                 "load", SOURCE, f"each load is {within}", graph.machines.outside("load", graph.loads(rounded), ranges)
             ),
-            at_most("makespan", SOURCE, statement, graph.makespan(rounded), (extra + 1) * horizon),
+            makespan_kept(source, f"{extra + 1}T", bool(solution), graph.makespan(rounded), (extra + 1) * horizon),
         ]
 
     def promises() -> list[Promise]:

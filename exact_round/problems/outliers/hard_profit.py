@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from exact_round.model.fields import Data, Optional, nodes, non_negative, positive
 from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, at_most, span, verdict
+from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, makespan_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals
@@ -69,8 +69,12 @@ def plan(record: Record, options: Options) -> Plan:
                 "each load is at most its fractional load plus (1+ε) times its longest job",
                 graph.machines.outside("load", graph.loads(rounded), ranges),
             ),
-            at_most(
-                "makespan", SOURCE, "the makespan is at most (2+ε)T", graph.makespan(rounded), (2 + epsilon) * horizon
+            makespan_kept(
+                SOURCE if solution else "Lemma 3.6(ii)",
+                "(2+ε)T",
+                bool(solution),
+                graph.makespan(rounded),
+                (2 + epsilon) * horizon,
             ),
         ]
 

@@ -14,7 +14,7 @@ from exact_round.model.graph import (
     edges_with,
     off_by,
 )
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_most, cost_kept, span, verdict
+from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Constraint, Problem, Snapping, budget_row, examples_in
 from exact_round.model.promises import Marginals
@@ -74,7 +74,8 @@ def plan(record: Record, options: Options) -> Plan:
             breaches = machines.outside("load", loads, limit_ranges)
             last = verdict("limit", "Lemma 2.5(ii)", "each load is below its limit plus one job", breaches)
         else:
-            last = at_most("makespan", SOURCE, "the makespan is at most 2T", max(loads, default=0), 2 * horizon)
+            source = SOURCE if solution else "Lemma 2.5(ii)"
+            last = makespan_kept(source, "2T", bool(solution), max(loads, default=0), 2 * horizon)
         return [
             edges.judge(rounded),
             verdict(
