@@ -73,6 +73,12 @@ class Claims:
     demands: int = 0
     short: Callable[[Rounded], int] = lambda rounded: 0
     """How many of its `demands` an outcome leaves short, as the guarantees allow it to."""
+    judge_near: Callable[[Rounded, Q], list[Guarantee]] | None = None
+    """Where an outcome need not be whole: `judge`, for one that float arithmetic has left within a tolerance."""
+
+    def judge_within(self, rounded: Rounded, tolerance: Q) -> list[Guarantee]:
+        """`judge`, with the tolerance where one applies."""
+        return self.judge_near(rounded, tolerance) if self.judge_near and tolerance else self.judge(rounded)
 
 
 @dataclass(frozen=True)

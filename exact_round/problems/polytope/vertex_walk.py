@@ -16,7 +16,7 @@ from exact_round.model.plan import Claims, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Constraint, Problem, Snapping, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
-from exact_round.rational import Q, dot, excerpt, fraction, public
+from exact_round.rational import ONE, ZERO, Q, dot, excerpt, fraction, public, readable, total
 from exact_round.walk.randmove import Walk
 from exact_round.walk.rules import Bounds, LiveRows, Row, Rules
 
@@ -120,43 +120,46 @@ def rows_of(record: Record) -> list[Row]:
 def plan(record: Record, options: Options) -> Plan:
     """Walk from the given point."""
     x, rows, rule = record.point or [], rows_of(record), record[DROP]
-    lower, upper = box = box_of(record)
+    box = box_of(record)
     ranges = [span(*row.bounds) for row in rows]
     matrix = [constraint["coefficients"] for constraint in record[CONSTRAINTS]]
     costs = record[COSTS]
     if costs is not None and len(costs) != len(x):
         raise InputError(f"has {len(costs)} entries, but x has {len(x)}", ["cost"])
 
-    def out_of_box(point: Rounded) -> Iterator[Data]:
-        cell = span(lower, upper)
-        return ({"row": f"x[{i}]", "value": v, "allowed": cell} for i, v in enumerate(point) if not inside(v, cell))
+    units = [Row(f"x[{index}]", {index: ONE}, box, "") for index in range(len(x))]
+    for row in (*units, *rows):
+        if not inside(value := _value(row, x), span(*row.bounds)):
+            raise off_by(row.name, "value", value, span(*row.bounds))
+    order = [index for index, value in enumerate(x) if not _at(value, box, ZERO)]
+    at_start = [row for row in (*rows, *units) if _at(_value(row, x), row.bounds, ZERO)]
 
-    def broken(point: Rounded) -> Iterator[Data]:
-        yield from out_of_box(point)
-        for row, coefficients, cell in zip(rows, matrix, ranges, strict=True):
-            if not inside(value := dot(coefficients, point), cell):
-                yield {"row": row.name, "value": value, "allowed": cell}
+    def judge(point: Rounded, tolerance: Q = ZERO) -> list[Guarantee]:
+        """Each row may be off by the tolerance, times the size of its terms."""
 
-    def tight(point: Rounded) -> list[int]:
-        return [index for index, row in enumerate(rows) if _at(dot(matrix[index], point), row.bounds)]
+        def room(row: Row) -> Q:
+            sizes = (abs(c) * max(abs(Q(point[index])), ONE) for index, c in row.coefficients.items())
+            return tolerance * total(sizes) if tolerance else ZERO
 
-    for breach in broken(x):
-        raise off_by(breach["row"], "value", breach["value"], breach["allowed"])
-    order = [index for index, value in enumerate(x) if not _at(value, box)]
+        def broken(among: Sequence[Row]) -> Iterator[Data]:
+            for row in among:
+                value, cell = _value(row, point), span(*row.bounds)
+                if not inside(value, cell) and not _at(value, row.bounds, room(row)):
+                    yield {"row": row.name, "value": value, "allowed": cell}
 
-    def judge(point: Rounded) -> list[Guarantee]:
+        within = f", within {readable(tolerance)}" * bool(tolerance)
         if rule:
-            return [verdict("bounds", SOURCE, "every variable is within its bounds", out_of_box(point))]
-        now = tight(point)
-        free = [index for index, value in enumerate(point) if not _at(Q(value), box)]
-        rank = fmpq_mat(len(now), len(free), [matrix[row][index] for row in now for index in free]).rank()
-        loosened: list[Data] = [{"row": rows[row].name} for row in tight(x) if row not in now]
-        loosened += [{"row": f"x[{i}]"} for i, value in enumerate(x) if _at(value, box) and point[i] != value]
-        freedom = [{"free_dimensions": len(free) - rank}] if rank < len(free) else []
+            return [verdict("bounds", SOURCE, f"every variable is within its bounds{within}", broken(units))]
+        tight = [row for row in (*rows, *units) if _at(_value(row, point), row.bounds, room(row))]
+        held = {index for row in tight if len(row.coefficients) == 1 for index in row.coefficients}
+        free, others = sorted(set(range(len(x))) - held), [row for row in tight if len(row.coefficients) > 1]
+        cells = [row.coefficients.get(index, ZERO) for row in others for index in free]
+        freedom = len(free) - fmpq_mat(len(others), len(free), cells).rank()
+        loosened = ({"row": row.name} for row in at_start if abs(_value(row, point) - _value(row, x)) > room(row))
         return [
-            verdict("feasible", SOURCE, "the point satisfies every constraint", broken(point)),
-            verdict("face", SOURCE, "every constraint tight at x is still tight", loosened),
-            verdict("vertex", SOURCE, "the point is a vertex", freedom),
+            verdict("feasible", SOURCE, f"the point satisfies every constraint{within}", broken([*units, *rows])),
+            verdict("face", SOURCE, f"every constraint tight at x is still tight{within}", loosened),
+            verdict("vertex", SOURCE, f"the point is a vertex{within}", [{"free_dimensions": freedom}] * bool(freedom)),
         ]
 
     def describe(point: Rounded) -> Data:
@@ -174,6 +177,7 @@ def plan(record: Record, options: Options) -> Plan:
             judge,
             lambda: [Marginals(SOURCE, x, "E[X] = x in every coordinate")],
             cost_limits=cost_kept("Lemma 2.6", costs, x) if costs else (),
+            judge_near=judge,
         ),
         Wording(
             describe,
@@ -183,8 +187,12 @@ def plan(record: Record, options: Options) -> Plan:
     )
 
 
-def _at(value: Q, bounds: Bounds) -> bool:
-    return any(bound is not None and value == bound for bound in bounds)
+def _value(row: Row, point: Rounded) -> Q:
+    return total(coefficient * point[index] for index, coefficient in row.coefficients.items())
+
+
+def _at(value: Q, bounds: Bounds, within: Q) -> bool:
+    return any(bound is not None and abs(value - bound) <= within for bound in bounds)
 
 
 def _box(value: object) -> list[Q | None]:
