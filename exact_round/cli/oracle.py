@@ -16,7 +16,20 @@ from exact_round.cli.reading import FileCommand, file_options, open_instance
 
 @click.command(cls=FileCommand)
 @click.argument("file")
-@click.argument("result")
+@click.argument("result", required=False)
+@click.option(
+    "--points",
+    metavar="TABLE",
+    help="In place of RESULT: a run's point after each iteration, one a row, from x to the outcome. The run is held to "
+    "the walk's invariants too.",
+)
+@click.option("--own-lp", is_flag=True, help="The other program solved the LP: its fractional point must be optimal.")
+@click.option(
+    "--tolerance",
+    metavar="T",
+    help="How far a row of a floating-point point may be off, as a share of the sum of its coefficients. "
+    "[default: 1e-7 for --points and --own-lp; 1e-9 for a polytope's vertex in decimals; else 0]",
+)
 @method_option
 @objective_option
 @click.option("--derandomized", is_flag=True, help="Hold the outcome to the cost guarantees too.")
@@ -25,7 +38,10 @@ from exact_round.cli.reading import FileCommand, file_options, open_instance
 @file_options
 def check(
     file: str,
-    result: str,
+    result: str | None,
+    points: str | None,
+    own_lp: bool,
+    tolerance: str | None,
     method: str | None,
     objective: str | None,
     derandomized: bool,
@@ -45,27 +61,46 @@ def check(
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.sources.text import source_name
     from exact_round.oracle import one_outcome
-    from exact_round.run.instance import choose, naming
+    from exact_round.oracle.points.wording import first_breaches, without_repeats
+    from exact_round.run.instance import choose, naming, origin_of
 
     snap = reading["snap"]
-    checked = open_instance(file, reading)
+    if (result is None) == (points is None):
+        raise click.UsageError("give either RESULT or --points TABLE")
+    checked, name = open_instance(file, reading), source_name(result or points or "")
     choose(checked, method, objective)
     if is_confirmation(checked, seed, digest):
-        confirm_command(checked, result, seed, digest, reading["encoding"], as_json)
+        confirm_command(checked, result or "", seed, digest, reading["encoding"], as_json)
         return
-    with naming(source_name(result)):
-        rounded, fractional = read_outcome(checked, result, reading["encoding"], method, objective, derandomized)
+    with naming(name):
+        rounded = fractional = None
+        if result is not None:
+            rounded, fractional = read_outcome(
+                checked, result, reading["encoding"], method, objective, derandomized, own_lp
+            )
         found = one_outcome.check(
-            checked, rounded, fractional, method=method, objective=objective, derandomized=derandomized, snap=snap
+            checked,
+            rounded,
+            fractional,
+            method=method,
+            objective=objective,
+            derandomized=derandomized,
+            snap=snap,
+            points=points,
+            own_lp=own_lp,
+            tolerance=tolerance,
+            encoding=reading["encoding"],
         )
     if as_json:
         print_json({"format": 1, "holds": found.holds, **public_fields(found)})
     else:
-        screen = Screen()
-        screen.line(f"{source_name(result)}: one outcome for {checked.source} ({found.problem})", "bold")
+        screen, what = Screen(origin_of(checked).words), "run" if points else "outcome"
+        screen.line(f"{name}: one {what} for {checked.source} ({found.problem})", "bold")
+        for cause in first_breaches(found.guarantees):
+            screen.line(f"FAILS at {cause}", "bold red")
         screen.details(found.details, {"cost": found.cost})
-        screen.guarantees(found.guarantees, found.not_applicable)
-        screen.notes(["One outcome cannot show a bias: `exact-round test` judges the distribution."])
+        screen.guarantees(list(map(without_repeats, found.guarantees)), found.not_applicable)
+        screen.notes([*found.notes, f"One {what} cannot show a bias: `exact-round test` judges the distribution."])
     if not found.holds:
         raise SystemExit(1)
 
@@ -79,14 +114,19 @@ def corpus(problem: str | None, family: str | None, as_json: bool) -> None:
     from exact_round.cli.display import Screen
     from exact_round.oracle.inputs import corpus as cases
     from exact_round.oracle.inputs.families import family_named
-    from exact_round.run.instance import problem_named
+    from exact_round.run.instance import problem_named, record_of
 
     if as_json:
         print_json({"format": 1, "cases": cases.corpus(problem, family=family)})
         return
-    problem_named(problem or "bipartite")
-    found = cases.hard_cases("bipartite", family_named(family, problem))
+    found = cases.hard_cases(problem_named(problem or "bipartite").name, family_named(family, problem))
     screen = Screen()
-    rows = [{"case": name, "edges": len(checked.to_dict()["edges"]), "why": why} for name, why, checked in found]
+    rows = [{"case": name, "edges": record_of(checked).size, "why": why} for name, why, checked in found]
     screen.table("Hard cases", rows)
-    screen.notes(["--json gives each case's instance and exact answers" + ", for every problem" * (not family) + "."])
+    screen.notes(
+        [
+            "--json gives each case's instance and exact answers"
+            + ", for every problem" * (not family and not problem)
+            + "."
+        ]
+    )

@@ -104,6 +104,7 @@ def read_outcome(
     method: str | None,
     objective: str | None,
     derandomized: bool,
+    own_lp: bool,
 ) -> tuple[Any, Any]:
     """The `rounded` and `fractional` of a JSON result or of a table from `solve --csv`.
 
@@ -113,7 +114,7 @@ def read_outcome(
 
     from exact_round.formats.assignment_files import is_json, read_assignment, read_result
     from exact_round.formats.sources.text import read_bytes, source_name
-    from exact_round.oracle.one_outcome import has_point
+    from exact_round.oracle.own_point import has_point
     from exact_round.rational import fraction
     from exact_round.run.instance import choose, prepare
 
@@ -124,7 +125,7 @@ def read_outcome(
     rounded = list(map(fraction, table.vector()))
     for title in table.unread:
         warn(f"{source_name(result)}: the column {title!r} was not checked")
-    if has_point(checked):
+    if has_point(checked) or own_lp:
         return rounded, None
     warn(
         f"neither {checked.source} nor {source_name(result)} gives x, so the outcome is held to the optimal point that "

@@ -4,7 +4,6 @@ import os
 import shlex
 import subprocess
 import sys
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,43 +12,112 @@ import click
 
 from exact_round.cli.common import json_option, method_option, print_json, report_option, require_pictures, stack
 from exact_round.cli.progress import progress
-from exact_round.cli.reading import FileCommand, file_options, open_instance
-from exact_round.errors import InputError
+from exact_round.cli.reading import FileCommand, SectionOption, file_options, open_instance
+from exact_round.errors import ExactRoundError, InputError
 
 if TYPE_CHECKING:
     from exact_round.oracle.report import SamplerReport
+    from exact_round.run.instance import Instance
 
-MAX_LINES = 40
+MAX_ROWS = 30
+
+_CALL, _PROMISES, _INSTANCES, _EFFORT = "How the code is called", "What it is held to", "Instances", "Effort and errors"
 
 _SETTINGS: dict[str, dict[str, Any]] = {
     "family": {
+        "section": _CALL,
         "metavar": "F",
-        "help": "What the code takes: k-of-n, stratified, vector, counts, weights, doubly-stochastic, matrix or graph.",
+        "help": "What x is, for code that rounds a vector or a matrix: k-of-n, vector, counts, weights, stratified, "
+        "doubly-stochastic, matrix or graph.",
     },
     "takes": {
+        "section": _CALL,
         "type": click.Choice(["instance", "array", "list"]),
         "default": "instance",
-        "help": "FUNC(instance, rng); or FUNC(x) or FUNC(x, rng), with x in NumPy floats or in lists of Fraction.",
+        "help": "The function's first argument: the instance as a dict, x as NumPy floats, or x as a list of Fraction.",
     },
     "returns": {
+        "section": _CALL,
         "type": click.Choice(["values", "indices"]),
         "default": "values",
-        "help": "A number for each entry of x, or the positions chosen.",
+        "help": "The answer: a number for each entry of x, or the positions chosen.",
     },
-    "only": {"metavar": "NAMES", "multiple": True, "help": "Judge only these promises, named with commas."},
-    "skip": {"metavar": "NAMES", "multiple": True, "help": "Leave out these promises, such as correlation."},
-    "derandomized": {"is_flag": True, "default": False, "help": "It is deterministic: judge hard guarantees and cost."},
-    "tolerance": {"metavar": "P", "help": "How far a probability may be off. [default: 1e-9 if x is floats, else 0]"},
-    "detect": {"metavar": "BIAS", "help": "Draw enough samples to catch this bias 99 times in 100."},
+    "own_lp": {
+        "section": _CALL,
+        "is_flag": True,
+        "help": 'The code solves the LP itself. It gets no x, and answers {"fractional": [...], "rounded": [...]}. '
+        "That point must be feasible and optimal.",
+    },
+    "coins": {
+        "section": _CALL,
+        "is_flag": True,
+        "help": "The --command takes every random choice through coin(p), so every path can be followed exactly.",
+    },
+    "only": {
+        "section": _PROMISES,
+        "metavar": "NAMES",
+        "multiple": True,
+        "help": "Judge only these promises, named with commas.",
+    },
+    "skip": {
+        "section": _PROMISES,
+        "metavar": "NAMES",
+        "multiple": True,
+        "help": "Leave out these promises. `correlation` and `invariants` each stand for all of their kind.",
+    },
+    "promise": {
+        "section": _PROMISES,
+        "metavar": "MODULE:FUNC",
+        "multiple": True,
+        "help": "A promise of your own: FUNC(x, outcome) must be true of every outcome. It may be repeated.",
+    },
+    "reference": {
+        "section": _PROMISES,
+        "metavar": "MODULE:FUNC",
+        "help": "FUNC(x) gives the right distribution, as a dict from outcomes to probabilities, in place of E[X] = x.",
+    },
+    "derandomized": {
+        "section": _PROMISES,
+        "is_flag": True,
+        "help": "The code is deterministic: judge the hard guarantees and the cost, and no distribution.",
+    },
+    "tolerance": {
+        "section": _PROMISES,
+        "metavar": "P",
+        "help": "How far a probability, or a row of a point, may be off. [default: for code that works in floats, 1e-9 "
+        "and 1e-7; else 0]",
+    },
+    "size": {
+        "section": _INSTANCES,
+        "type": int,
+        "metavar": "N",
+        "help": "Generate instances of up to N edges. Those of more than 10 are sampled, not followed. [default: 200]",
+    },
+    "seed": {"section": _INSTANCES, "default": 0, "help": "Decides the generated instances and the samples."},
+    "detect": {
+        "section": _EFFORT,
+        "metavar": "BIAS",
+        "help": "Sample until a bias of this size is caught or ruled out.",
+    },
     "samples": {
+        "section": _EFFORT,
         "type": int,
         "metavar": "N",
         "help": "Draw this many for each sampled instance, and more only on suspicion.",
     },
-    "false_alarm": {"default": "1e-6", "metavar": "P", "help": "The total, over all sampled tests."},
-    "seed": {"default": 0, "help": "Decides the generated instances and the samples."},
-    "timeout": {"default": 5.0, "metavar": "S", "help": "Seconds for a call. A few, the first above all, get longer."},
-    "max_paths": {"default": 20_000, "help": "Past this many paths, sample instead."},
+    "false_alarm": {
+        "section": _EFFORT,
+        "default": "1e-6",
+        "metavar": "P",
+        "help": "The probability, at most, that samples fail correct code.",
+    },
+    "timeout": {
+        "section": _EFFORT,
+        "default": 5.0,
+        "metavar": "S",
+        "help": "Seconds for one call. A few calls, the first above all, get longer.",
+    },
+    "max_paths": {"section": _EFFORT, "default": 20_000, "help": "Past this many paths, sample an instance instead."},
 }
 
 
@@ -62,13 +130,32 @@ def _flag(name: str) -> str:
 @click.option("--sampler", metavar="MODULE:FUNC", help="A Python function, as package.module:FUNC or FILE.py:FUNC.")
 @click.option("--command", metavar="CMD", help="A program that speaks the line protocol. No shell runs it.")
 @click.option("--draws", metavar="TABLE", help="Outcomes of the one FILE, already recorded as CSV or JSON lines.")
-@stack([click.option(_flag(name), show_default="default" in each, **each) for name, each in _SETTINGS.items()])
+@stack(
+    [
+        click.option(_flag(name), cls=SectionOption, show_default="default" in each, **each)
+        for name, each in _SETTINGS.items()
+    ]
+)
 @method_option
 @click.option(
-    "--generated", type=click.IntRange(0), default=30, show_default=True, help="Random instances after the corpus."
+    "--generated",
+    cls=SectionOption,
+    section=_INSTANCES,
+    type=click.IntRange(0),
+    default=30,
+    show_default=True,
+    help="How many small random instances follow the hard cases. There is a large one for every four, up to eight.",
 )
-@click.option("--shrink/--no-shrink", default=None, help="Shrink a failure. [default: only with no FILE]")
+@click.option(
+    "--shrink/--no-shrink",
+    cls=SectionOption,
+    section=_INSTANCES,
+    default=None,
+    help="Make a failing instance as small as it can be. [default: only with no FILE]",
+)
 @click.option("--save", metavar="OUT", help="Where a shrunk failure goes. [default: a new exact-round-failure.json]")
+@click.option("--csv", metavar="OUT", help="With one FILE: write the code's exact distribution, as `audit` does.")
+@click.option("--covariance", metavar="OUT.csv", help="With one FILE: write the exact covariance of every two entries.")
 @report_option
 @json_option
 @file_options
@@ -78,13 +165,16 @@ def test(
     command: str | None,
     draws: str | None,
     save: str | None,
+    csv: str | None,
+    covariance: str | None,
     report: str | None,
     as_json: bool,
     **options: Any,
 ) -> None:
     """Audit another implementation.
 
-    With no FILE, it is tried on the hard cases and then on generated instances. For example:
+    With no FILE, it is tried on the hard cases and then on generated instances. With a --family, a FILE may be a
+    plain vector: a JSON list, or a table of one column. For example:
 
     \b
       exact-round test --family k-of-n --takes array --sampler mylib:draw
@@ -92,7 +182,7 @@ def test(
     from exact_round.cli.cells import outcome_json
     from exact_round.files import check_targets, write_whole
     from exact_round.formats.json_text import public_fields
-    from exact_round.oracle.report import headline
+    from exact_round.oracle.report import closing_notes, figures, headline, in_words, refusals
     from exact_round.oracle.sampler_check import check_sampler
     from exact_round.oracle.subject.loading import split_reference
     from exact_round.oracle.subject.program import split_command
@@ -104,12 +194,16 @@ def test(
     settings = {key: options.pop(key) for key in (*_SETTINGS, "method", "generated", "shrink")}
     settings |= {key: ",".join(settings[key]) if settings[key] else None for key in ("only", "skip")}
     require_pictures(report)
-    check_targets([save, report], [*files, (sampler or "").rpartition(":")[0], draws or "-"])
+    code = [name.rpartition(":")[0] for name in (sampler, settings["reference"], *settings["promise"]) if name]
+    check_targets([save, report, csv, covariance], [*files, *code, draws or "-"])
+    if (csv or covariance) and (len(files) != 1 or settings["shrink"] or draws or (command and not settings["coins"])):
+        cause = "need one FILE, no --shrink, and either a --sampler or a --command with --coins"
+        raise InputError(f"--csv and --covariance {cause}")
     if draws is not None and len(files) != 1:
         raise InputError("--draws needs the one FILE whose x was rounded")
     if settings["family"] or settings["takes"] != "instance":
         options["problem"] = options["problem"] or "bipartite"
-    given = [open_instance(file, options) for file in files]
+    given = [_open(file, settings["family"], options) for file in files]
     problem = options["problem"] or (given[0].problem if given else None)
     if problem is None:
         raise InputError("with no FILE, say what the code takes, as in --family k-of-n or --problem bipartite")
@@ -128,7 +222,9 @@ def test(
     if report:
         from exact_round.cli.report.pages import sampler_page
 
-        write_whole(report, [sampler_page(title, *_in_words(found), _figures(found), _notes(found))])
+        write_whole(
+            report, [sampler_page(title, *in_words(found), figures(found), refusals(found) + closing_notes(found))]
+        )
     if as_json:
         fields: dict[str, Any] = public_fields(found) | {"instance": found.instance.to_dict()}
         fields |= {"saved": saved[0] if saved else None, "rerun": again}
@@ -136,6 +232,8 @@ def test(
         print_json({"format": 1, "holds": found.holds, **fields, "outcomes": outcomes})
     else:
         _show(title, found, again)
+    if csv or covariance:
+        _write_distribution(found, csv, covariance)
     if not found.holds:
         raise SystemExit(1)
 
@@ -166,7 +264,7 @@ def _again(report: "SamplerReport", saved: list[str], given: list[str], settings
     """
     trials = report._failures.values()
     if alone := all(trial.alone for trial in trials):
-        settings = {name: value for name, value in settings.items() if name not in ("generated", "shrink")}
+        settings = {name: value for name, value in settings.items() if name not in ("generated", "shrink", "size")}
         needed = [trial.samples_to_repeat() for trial in trials if not trial.exact or not trial.table]
         if needed and (max(needed) > 1 or report.mode != "exact"):
             settings["samples"] = max(needed)
@@ -174,81 +272,68 @@ def _again(report: "SamplerReport", saved: list[str], given: list[str], settings
         settings = settings | {"shrink": None, "problem": None if given or settings["family"] else report.problem}
     words = ["exact-round", "test", *(saved if alone else given)]
     for name, value in settings.items():
-        if value != _SETTINGS.get(name, {}).get("default"):
+        if isinstance(value, tuple):
+            words += [word for each in value for word in (_flag(name), each)]
+        elif value is not False and value != _SETTINGS.get(name, {}).get("default"):
             words += [_flag(name)] if value is True else [_flag(name), str(value)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
-def _figures(report: "SamplerReport") -> dict[str, Any]:
-    """The headline numbers of a test."""
-    from exact_round.oracle.witnesses import short
+def _write_distribution(report: "SamplerReport", csv: str | None, covariance: str | None) -> None:
+    from exact_round.formats.writers.assignments import write_lottery
+    from exact_round.formats.writers.covariances import write_covariance
 
-    mixed = 0 < report.exact_instances < report.instances
-    figures = {
-        "mode": report.mode,
-        "instances tried": report.instances,
-        "of them exactly": report.exact_instances if mixed else None,
-        "largest exact deviation": report.largest_deviation,
-        "tolerance": report.tolerance or None,
-        "samples in all": report.samples_drawn or None,
-        "false-alarm probability": report.false_alarm,
-    }
-    return {label: short(value) for label, value in figures.items() if value is not None}
-
-
-def _notes(report: "SamplerReport") -> list[str]:
-    """What a reader must know of a test's verdict."""
-    where = "" if not report.exact_instances else " on some instances"
-    notes = [f"No exact verdict{where}, because {reason}." for reason in report.reasons]
-    errors = sorted(report.refused.items(), key=lambda pair: -pair[1])
-    notes += [f"It refused {times} instance{'s' * (times > 1)} with: {error}" for error, times in errors[:3]]
-    if report.holds and report.mode == "exact":
-        notes.append("Every path was followed, then confirmed with real floats and real generators.")
-        notes.append("The verdict is exact for the instances tried.")
-    elif report.holds:
-        notes.append("The samples show no fault. That is evidence, not proof.")
-    if report.holds and report.bias_ruled_out:
-        notes[-1] += " The bias is ruled out with 99% confidence, and a smaller one can pass."
-    return [*notes, *report.notes]
+    if not report.exact_instances or report.distribution is None:
+        why = "; ".join(report.reasons) or ("it gave no outcome" if report.distribution is None else "it was sampled")
+        error = ExactRoundError(
+            f"{csv or covariance}: not written, as the code's distribution is not known exactly: {why}"
+        )
+        error.exit_code = error.exit_code if report.holds else 1
+        raise error
+    if csv:
+        write_lottery(csv, report.instance, report.distribution)
+    if covariance:
+        write_covariance(covariance, report.instance, report.distribution)
 
 
-def _in_words(report: "SamplerReport") -> tuple["SamplerReport", dict[str, list[str]]]:
-    """The report with each witness as a person reads it; and the instances that those name by number."""
-    from exact_round.oracle.witnesses import explained, instance_lines
+def _open(file: str, family: str | None, options: dict[str, Any]) -> "Instance":
+    """An instance; or for `bipartite`, a plain vector."""
+    from exact_round.formats.vector_files import read_vector
+    from exact_round.oracle.inputs.families import family_named
+    from exact_round.oracle.lineup import array_instance
+    from exact_round.run.instance import naming, noted
 
-    guarantees, numbered = [], dict[tuple[str, ...], str]()
-    for guarantee in report.guarantees:
-        if not guarantee.holds:
-            case = report._failures[guarantee.name].case
-            lines = instance_lines(case)
-            if case.family and case.size <= MAX_LINES:
-                where = " ".join(map(str.strip, lines)).replace("] x =", "], so x =")
-            else:
-                where = case.checked.source or numbered.setdefault(tuple(lines), f"instance {len(numbered) + 1}")
-            guarantee = replace(guarantee, witness={"on": where, **explained(guarantee, case)})
-        guarantees.append(guarantee)
-    return replace(report, guarantees=guarantees), {name.capitalize(): list(lines) for lines, name in numbered.items()}
+    vector = read_vector(file, options["encoding"]) if options["problem"] == "bipartite" else None
+    if vector is None:
+        return open_instance(file, options)
+    with naming(file):
+        return noted(array_instance(vector, family_named(family), options["snap"]), source=file)
 
 
 def _show(title: str, report: "SamplerReport", again: str | None) -> None:
     from exact_round.cli.display import Screen
+    from exact_round.oracle.report import closing_notes, figures, in_words, refusals
     from exact_round.oracle.witnesses import short
     from exact_round.rational import public
 
-    screen, (worded, numbered) = Screen(), _in_words(report)
+    screen, (worded, numbered) = Screen(), in_words(report)
     screen.line(title, "bold")
+    for line in refusals(report):
+        screen.line(line)
     for name, lines in numbered.items():
         screen.line()
-        for line in f"{name}:", *lines[:MAX_LINES]:
+        for line in f"{name}:", *lines:
             screen.line(line)
     biased = report._failures.get("marginals")
-    if biased or report.instances == 1:
+    if biased or (report.instances == 1 and report.sizes[0] <= MAX_ROWS):
         rows = public(biased.details.get("marginals", []) if biased else report.details.get("marginals", []))
         where = "".join(f" on {g.witness['on']}" for g in worded.guarantees if g.name == "marginals" and g.witness)
-        screen.table(f"Marginals{where}", [{key: short(value) for key, value in row.items()} for row in rows], limit=30)
-    screen.figures(_figures(report))
+        screen.table(
+            f"Marginals{where}", [{key: short(value) for key, value in row.items()} for row in rows], limit=MAX_ROWS
+        )
+    screen.figures(figures(report))
     screen.guarantees(worded.guarantees, report.not_applicable)
-    screen.notes(_notes(report))
+    screen.notes(closing_notes(report))
     if again:
         screen.line()
         screen.line("Each failing instance is saved. To meet the failures again:")

@@ -1,24 +1,28 @@
 """Try an implementation on one instance: exactly if its paths can be followed and confirmed, else on samples."""
 
-import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import ceil
+from time import monotonic
 
 from exact_round.errors import ExactRoundError, InputError
-from exact_round.oracle.case import Case, Trial
-from exact_round.oracle.exact import enumeration
+from exact_round.oracle.case import Case, Trial, table_of
+from exact_round.oracle.exact import coins, enumeration
 from exact_round.oracle.exact.agreement import contradiction
 from exact_round.oracle.exact.draws import Loss
 from exact_round.oracle.exact.enumeration import Followed, Settings
 from exact_round.oracle.exact.verdicts import judged
+from exact_round.oracle.points.invariants import Watched
 from exact_round.oracle.statistical.rounds import Sampling
-from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.host import Lost, Stranded
+from exact_round.oracle.subject.program import Program
+from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
 from exact_round.rational import Q, fraction, rational
 from exact_round.run.instance import naming
@@ -28,10 +32,29 @@ THOROUGH, MOST_THOROUGH = 2_000, 20_000
 """A failure is confirmed by enough runs to meet its deviation SIGHTINGS times, within these bounds and SECONDS."""
 SIGHTINGS, SECONDS = 25, 3
 MAX_FALLBACKS = 3
+ROUNDS = 1, 2, 5, 20, 50, 100, 500, 2_000
+"""The sizes that a round may be cut down to."""
+QUICK_SIZE = 20
+"""On no more edges than this, a first round is never cut down."""
+LARGE_SAMPLES, WATCHED_RUNS = 1_000, 100
+POINT_SAMPLES, MOST_POINTS = 500, 20
 
 
 class Distrusted(Exception):
     """The code is not what its paths made it seem, so every exact verdict so far is withdrawn."""
+
+
+class UsesFloats(Exception):
+    """The code computes in floats, so the test must start again with a tolerance."""
+
+
+class TooLarge(Exception):
+    """The code gives no answer on a large instance, which need be no fault."""
+
+
+def trial_of(found: Trial | Sampling) -> Trial:
+    """The verdicts so far."""
+    return found if isinstance(found, Trial) else found.trial
 
 
 @contextmanager
@@ -54,27 +77,134 @@ class Bench:
     """The real samples that each exact distribution is tested against."""
     false_alarm: Q
     max_paths: int
+    seconds: float | None = None
+    """The time for the first round of an instance with many edges."""
+    watching: float = 1
+    """The time for judging the points of a sampled instance."""
+    pace: float = 0
+    """The seconds that a call took in the last timed round."""
     lost: Loss | None = None
     """Why no further instance is followed."""
     _reasons: dict[tuple[str, str], str] = field(default_factory=dict)
     _too_large: list[tuple[int, Loss]] = field(default_factory=list)
 
-    def run(self, case: Case, samples: int | None = None, thorough: bool = False, cross: int = 0) -> Trial | Sampling:
-        """An exact verdict that has met at least `cross` real samples, or else a first round. Raises `Distrusted`."""
-        reason = None
-        if isinstance(self.subject, Function):
-            found = self.lost or self._spared(case) or self._exactly(self.subject, case, thorough, cross)
+    def run(
+        self,
+        case: Case,
+        samples: int | None = None,
+        thorough: bool = False,
+        cross: int = 0,
+        seconds: float | None = None,
+        lenient: bool = False,
+    ) -> Trial | Sampling:
+        """An exact verdict that has met at least `cross` real samples, or else a first round.
+
+        A round that would take over `seconds` is cut down. Raises `Distrusted` or `UsesFloats`; and if `lenient`,
+        `TooLarge` where the first call hangs or refuses.
+        """
+        if case.setup.own_lp and not case.point:
+            try:
+                (first,) = self.subject.runs(case.question, case.seed, 0, 1)
+            except Finding as finding:
+                return _unanswered(case, finding, lenient)
+            self._notice_floats(case, first.floats)
+            if not (case := case.at(first.fractional or ())).point or not case.point.plan:
+                return _infeasible(case, first)
+        found = self._run(case, samples, thorough, cross, seconds, lenient)
+        self._notice_floats(case, self.subject.floats)
+        moved = any((each.witness or {}).get("finding") == MOVED for each in trial_of(found).guarantees)
+        return self._point_by_point(case, seconds) if moved else found
+
+    def _run(
+        self, case: Case, samples: int | None, thorough: bool, cross: int, seconds: float | None, lenient: bool
+    ) -> Trial | Sampling:
+        reason, subject = None, self.subject
+        if not case.large and (isinstance(subject, Function) or (isinstance(subject, Program) and subject.coins)):
+            found = self.lost or self._spared(case) or self._exactly(subject, case, thorough, cross)
             if isinstance(found, Trial):
                 return found
             if found.unfaithful and not self.lost:
                 self.lost = found
-                self.subject.discard_patched()
+                if isinstance(subject, Function):
+                    subject.discard_patched()
                 raise Distrusted
             reason = self._reasons.setdefault((found.at, found.advice), str(found))
-        sampling = Sampling(case, self.false_alarm, reason)
+        if seconds is None and not samples and case.size > QUICK_SIZE:
+            seconds = self.seconds
         with naming(case.checked.source):
-            sampling.draw(self.subject, samples or self.samples)
+            if seconds is None:
+                sampling = Sampling(case, self.false_alarm, reason)
+                sampling.draw(subject, samples or self.samples)
+            else:
+                most = min(self.samples, LARGE_SAMPLES) if case.large else self.samples
+                sampling = self._timed(case, reason, most, seconds, lenient)
+            if sampling.trial.table and subject.watches:
+                self._watch(sampling, self.watching if seconds is None else seconds / 2)
         return sampling
+
+    def _timed(self, case: Case, reason: str | None, most: int, seconds: float, lenient: bool) -> Sampling:
+        """The largest of some fixed rounds that fits the time. Each has its own share of the false alarms."""
+        rounds = [count for count in ROUNDS if count < most] + [most]
+        sampling, tally, started = (
+            Sampling(case, self.false_alarm / len(rounds), reason),
+            Counter[Outcome](),
+            monotonic(),
+        )
+        for count in rounds:
+            if tally and self.pace * count > seconds / (1 + self.subject.watches):
+                break
+            try:
+                tally += self.subject.samples(case.question, case.seed, tally.total(), count)
+            except Finding as finding:
+                _unanswered(case, finding, lenient and not tally)
+                sampling.stop(finding, count)
+                return sampling
+            self.pace = (monotonic() - started) / count
+        sampling.add(tally)
+        return sampling
+
+    def _watch(self, sampling: Sampling, seconds: float) -> None:
+        """Judge the points of the first samples, in growing batches while there is time."""
+        case, watched, deadline = sampling.case, Watched(), monotonic() + seconds
+        runs: list[Run] = []
+        for count in (count for count in ROUNDS if count <= min(sampling.count, WATCHED_RUNS)):
+            started = monotonic()
+            try:
+                runs += self.subject.runs(case.question, case.seed, len(runs), count)
+            except Finding as finding:
+                sampling.stop(finding, count)
+                return
+            watched = case.invariants.of_runs(runs)
+            if (
+                not all(each.holds for each in watched.guarantees)
+                or monotonic() + 3 * (monotonic() - started) > deadline
+            ):
+                break
+        sampling.watch(watched)
+
+    def _point_by_point(self, case: Case, seconds: float | None) -> Trial:
+        """Code whose LP gives several points is sampled, and each point is judged on its own samples."""
+        count = min(self.samples, int(max(1.0, (seconds or self.seconds or 1) / max(self.pace, 1e-3))), POINT_SAMPLES)
+        try:
+            runs = self.subject.runs(replace(case.question, point=None), case.seed, 0, max(count, 5))
+        except Finding as finding:
+            return _unanswered(case, finding, False)
+        by_point: dict[Outcome, list[Run]] = {}
+        for run in runs:
+            by_point.setdefault(run.fractional or (), []).append(run)
+        trials = []
+        for point, own in list(by_point.items())[:MOST_POINTS]:
+            if not (there := case.at(point)).point or not there.point.plan:
+                return _infeasible(there, own[0])
+            sampling = Sampling(there, self.false_alarm / MOST_POINTS, f"{MOVED_CAUSE}, so each is sampled apart")
+            sampling.add(Counter(run.outcome for run in own))
+            sampling.watch(there.invariants.of_runs(own))
+            trials.append(replace(sampling.trial, samples=len(runs)))
+        return max(trials, key=lambda trial: (len(trial.failed), len(trial.table)))
+
+    def _notice_floats(self, case: Case, seen: bool) -> None:
+        if seen and not case.setup.stated and not case.setup.tolerance:
+            raise UsesFloats
 
     def _spared(self, case: Case) -> Loss | None:
         """A sampler that keeps running into the limit on paths is spared the wait."""
@@ -82,7 +212,7 @@ class Bench:
         enough = len(losses) >= MAX_FALLBACKS or len(self._too_large) >= 2 * MAX_FALLBACKS
         return self._too_large[0][1] if enough else None
 
-    def _exactly(self, subject: Function, case: Case, thorough: bool, cross: int) -> Trial | Loss:
+    def _exactly(self, subject: Function | Program, case: Case, thorough: bool, cross: int) -> Trial | Loss:
         asked = 0
 
         def more(start: int, stop: int) -> Tally:
@@ -91,11 +221,17 @@ class Bench:
             return subject.samples(case.question, case.seed, start, stop) if stop > start else Counter()
 
         try:
-            subject.start_both()
-            tally = more(0, 1)
-            followed = self._follow(subject, case, THOROUGH_REPEATS if thorough else REPEATS, partial(more, 1, BLOCK))
+            if isinstance(subject, Function):
+                subject.start_both()
+            tally, repeats = more(0, 1), THOROUGH_REPEATS if thorough else REPEATS
+            if isinstance(subject, Function):
+                followed = self._follow(subject, case, repeats, partial(more, 1, BLOCK))
+            else:
+                followed = coins.follow(subject, case.question, case.seed, self.max_paths, repeats)
             if isinstance(followed, Loss):
+                self._too_large += [(case.size, followed)] * followed.by_size
                 return followed
+            self._notice_floats(case, followed.floats)
             trial = judged(case, followed)
             if isinstance(trial, Loss):
                 return trial
@@ -103,12 +239,12 @@ class Bench:
             if not trial.table:
                 return _reproduced(trial, partial(more, 1))
             if thorough:
-                started = time.monotonic()
+                started = monotonic()
                 tally += more(1, 20)
                 wanted = _sightings(trial.deviation) if trial.failed else 0
                 # No affordable number of samples would meet a much smaller deviation.
                 wanted = THOROUGH if wanted > SIGHTINGS * MOST_THOROUGH else min(max(wanted, THOROUGH), MOST_THOROUGH)
-                affordable = 20 * SECONDS / max(time.monotonic() - started, 1e-6)
+                affordable = 20 * SECONDS / max(monotonic() - started, 1e-6)
                 count = max(count, _whole_blocks(min(wanted, affordable)))
             return contradiction(followed.table, tally, more, count, self.false_alarm) or replace(trial, samples=asked)
         except Finding as finding:
@@ -129,8 +265,6 @@ class Bench:
             if isinstance(error, InputError | Stranded):
                 raise
             found = self.lost = Loss(f"its paths could not be followed ({error})")
-        if isinstance(found, Loss) and found.by_size:
-            self._too_large.append((case.size, found))
         return found
 
     def _last_path(self, subject: Function, case: Case, settings: Settings, first: Lost) -> Followed | Loss:
@@ -151,8 +285,22 @@ class Bench:
             # Later draws took part, so the script's probability is not the finding's.
             if _survives_any_draws(subject, case):
                 raise
-        self.lost = Loss(f"on our stand-ins, though not on real numbers, {first}", "", first.witness.get("at", ""))
+        self.lost = Loss(
+            f"while its paths are followed, though not on real numbers, {first}", "", first.witness.get("at", "")
+        )
         return self.lost
+
+
+def _unanswered(case: Case, finding: Finding, lenient: bool) -> Trial:
+    """The verdict where an instance's first call gave no outcome."""
+    if lenient and finding.kind in ("hang", "refused"):
+        raise TooLarge(f"it gave {finding}" if finding.kind == "hang" else f"it refused: {finding}")
+    return case.unanswered(finding.witness, False, 1)
+
+
+def _infeasible(case: Case, run: Run) -> Trial:
+    """No rounding can be judged from a point that is not feasible. That it is not rests on no statistics."""
+    return Trial(case, True, case.on_point(), table_of({run.outcome: 1}), samples=1)
 
 
 def _survives_any_draws(subject: Function, case: Case) -> bool:
@@ -176,11 +324,16 @@ def _whole_blocks(count: float) -> int:
 def _reproduced(trial: Trial, sample: "partial[Tally]") -> Trial | Loss:
     """A crash on a path that is likely enough must also happen to the untouched code."""
     witness = trial.guarantees[0].witness or {}
-    if witness["finding"] == "hang" or (count := _sightings(rational(witness["probability"]))) > MOST_THOROUGH:
+    count = _sightings(rational(witness["probability"]))
+    if "coins" in witness:
+        # That is the probability of the script, and the path that crashed may be only a part of it.
+        shown = {key.replace("probability", "probability_at_most"): value for key, value in witness.items()}
+        trial, count = replace(trial, guarantees=[replace(trial.guarantees[0], witness=shown)]), max(count, THOROUGH)
+    if witness["finding"] in ("hang", MOVED) or count > MOST_THOROUGH:
         return trial
     try:
         sample(count)
     except Finding:
         return trial
-    cause = f"it fails on our stand-ins, but not in {count:,} real samples: {witness['cause']}"
+    cause = f"it fails while its paths are followed, but not in {count:,} real samples: {witness['cause']}"
     return Loss(cause, "", witness.get("at", ""), unfaithful=True)

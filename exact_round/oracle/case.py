@@ -7,21 +7,24 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from exact_round import lp
-from exact_round.audit.distribution import Table, whole_or_rational
-from exact_round.errors import InputError
+from exact_round.audit.distribution import Table, mean, whole_or_rational
 from exact_round.formats.json_text import dumps
 from exact_round.model.fields import Data
+from exact_round.model.groups import bracket
 from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
-from exact_round.model.record import Record
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.families import Family
-from exact_round.oracle.one_outcome import judged_method
+from exact_round.oracle.outcome_means import promises_of_outcomes
+from exact_round.oracle.own_point import FEASIBLE, OPTIMAL, OwnPoint, judged_method, optimal_point, without_point
+from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, UserFunction, judge_promise, read_reference
+from exact_round.oracle.points.invariants import FLOAT_POINTS, Invariants, Watched
+from exact_round.oracle.points.wording import UNBIASED
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.problems.polytope.vertex_walk import box_of, rows_of
-from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, nearest_integer, public, rational, total
+from exact_round.problems.bipartite.dependent_rounding import MULTIPLE
+from exact_round.problems.polytope.ranges import coordinate_ranges
+from exact_round.rational import ZERO, Q, floor, fraction, nearest_integer, public, rational, total
 from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of
 
 SIGHTINGS = 10
@@ -64,80 +67,160 @@ class Setup:
     seed: int
     apart: bool | None = None
     """As for a `Question`."""
+    stated: bool = False
+    """Whether the user gave the tolerance."""
+    own_lp: bool = False
+    generator: str | None = None
+    """As for a `Question`."""
+    promises: Sequence[UserFunction] = ()
+    reference: UserFunction | None = None
+
+    @property
+    def point_tolerance(self) -> Q | None:
+        """The tolerance of points, if the user has given one."""
+        return self.tolerance if self.stated else None
 
 
 class Case:
-    """An instance, made ready."""
+    """An instance, made ready. A `large` one is sampled at once, as it has too many paths to follow."""
 
-    def __init__(self, checked: Instance, setup: Setup) -> None:
+    def __init__(self, checked: Instance, setup: Setup, large: bool = False) -> None:
+        self.setup, self.large = setup, large
         self.family, self.selection, self.tolerance = setup.family, setup.selection, setup.tolerance
-        self.checked = checked = setup.family.member(checked) if setup.family else checked
+        checked = setup.family.member(checked) if setup.family else checked
         options = choose(checked, judged_method(checked, setup.method), None)
-        self.plan = prepare(checked, replace(options, derandomized=setup.selection.derandomized))
+        self.options = replace(options, derandomized=setup.selection.derandomized)
+        self.checked = checked = without_point(checked, self.options) if setup.own_lp else checked
+        self.plan = prepare(checked, self.options)
         self.size, data = len(self.plan.fractional), checked.to_dict()
-        for edge, value in zip(data.get("edges", ()), self.plan.fractional, strict=False):
+        for edge, value in zip(() if setup.own_lp else data.get("edges", ()), self.plan.fractional, strict=False):
             edge["x"] = fraction(value)
-        # A polytope's vertex is no integer, and must be exact.
+        # A polytope's vertex is no integer, so its entries stay as they come.
         slack = Fraction(0) if checked.problem == "polytope" else fraction(setup.tolerance)
         self._wording: Mapping[str, str] = {}
         if family := setup.family:
-            self.question = replace(
-                family.question(checked, setup.takes), slack=slack, returns=setup.returns, apart=setup.apart
-            )
+            question = replace(family.question(checked, setup.takes), apart=setup.apart)
             self.labels = families.labels(checked, family.shape(checked)) or edge_labels(checked)
             self._wording = _IN_VECTORS if family.vector else _IN_ARRAYS
         else:
-            self.question = Question(data, self.size, slack, setup.takes, setup.returns)
-            self.labels = edge_labels(checked)
+            question, self.labels = Question(data, self.size, takes=setup.takes), edge_labels(checked)
+        self.question = replace(
+            question, slack=slack, returns=setup.returns, own_lp=setup.own_lp, generator=setup.generator
+        )
         self.seed = int.from_bytes(sha256(f"{setup.seed}:{dumps(data)}".encode()).digest()[:4])
         """It depends on the instance and not on its place in the test, so a saved failure meets the same samples."""
+        self.reference: Reference | None = None
+        if setup.reference:
+            self.reference = read_reference(setup.reference, self.question, self.plan.fractional)
+            self.tolerance = self.tolerance if setup.stated else max(self.tolerance, self.reference.slack)
+        self.point: OwnPoint | None = None
+        """The point that the code's own LP gave, once that is known."""
         self._judged: dict[Any, list[Guarantee]] = {}
+
+    def at(self, x: Outcome) -> "Case":
+        """The same instance, to be rounded from the point that the code's own LP gave."""
+        case, allowed = Case(self.checked, self.setup, self.large), self.setup.point_tolerance
+        exact = list(map(rational, x))
+        case.point = optimal_point(
+            self.checked, self.options, exact, FLOAT_POINTS if allowed is None else allowed, self.plan
+        )
+        case.plan, case.question = case.point.plan or self.plan, replace(self.question, point=x)
+        case.tolerance += case.point.moved
+        return case
+
+    @cached_property
+    def invariants(self) -> Invariants:
+        """What its points are held to."""
+        chosen = replace(
+            self.selection, skip=self.selection.skip | ({UNBIASED} if self.selection.derandomized else set())
+        )
+        return Invariants(self.plan, self.labels, chosen, self.setup.point_tolerance)
+
+    @cached_property
+    def means(self) -> Sequence[Q]:
+        """What each entry's mean must be, where that is promised."""
+        return mean(self.reference.table) if self.reference else self.plan.fractional
+
+    @property
+    def mean_word(self) -> str:
+        """What a witness calls an entry of `means`."""
+        return REFERENCE if self.reference else "x"
 
     @property
     def stays_near(self) -> bool:
-        """Whether a correct sampler's entries are sure to stay within their narrowest ranges."""
-        return "edges" in self.selection or self.checked.problem == "polytope"
+        """Whether a correct sampler's entries are sure to stay within their `narrow` ranges."""
+        return "edges" in self.selection or self.checked.problem == "polytope" or bool(self.reference)
+
+    @cached_property
+    def narrow(self) -> list[tuple[Q, Q]]:
+        """The least and greatest value that each entry has if the hard guarantees hold."""
+        if self.reference:
+            return [(Q(min(column)), Q(max(column))) for column in zip(*self.reference.table, strict=True)]
+        if self.checked.problem in ("polytope", "max-min"):
+            return self.ranges
+        brackets = (bracket(x, record_of(self.checked)[MULTIPLE]) for x in self.plan.fractional)
+        return [(Q(low), Q(high)) for low, high in brackets]
 
     @cached_property
     def ranges(self) -> list[tuple[Q, Q]]:
         """The least and greatest value that each entry can sensibly have."""
-        if self.checked.problem == "polytope":
-            return _coordinate_ranges(record_of(self.checked))
-        return [(ZERO, Q(max(ceil(total(self.plan.fractional)), 1)))] * self.size
+        record = record_of(self.checked)
+        if record.problem == "polytope":
+            return coordinate_ranges(record, self.tolerance)
+        most = 1 if record.problem == "max-min" else max(bracket(total(self.plan.fractional), record[MULTIPLE])[1], 1)
+        return [(ZERO, Q(most))] * self.size
 
     @cached_property
-    def promises(self) -> list[Promise]:
+    def promises(self) -> list[Promise | Reference]:
         """The chosen promises about the distribution."""
-        if not self.plan.rounding.direct or self.selection.derandomized:
+        if self.selection.derandomized:
             return []
         tails = "tails" in self.selection.only
-        chosen = (p for p in self._all_promises() if p.name in self.selection or (tails and isinstance(p, Correlation)))
-        return [self._worded(promise) for promise in chosen]
+        return [
+            promise if isinstance(promise, Reference) else self._worded(promise)
+            for promise in self._all_promises()
+            if promise.name in self.selection or (tails and isinstance(promise, Correlation))
+        ]
 
-    def _all_promises(self) -> list[Promise]:
-        # A vector's nodes on the right are its entries again, and it has but one on the left.
-        repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
-        return [promise for promise in self.plan.claims.promises() if promise.name not in repeats]
+    def _all_promises(self) -> list[Promise | Reference]:
+        if self.plan.rounding.direct:
+            # A vector's nodes on the right are its entries again, and it has but one on the left.
+            repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
+            found = [promise for promise in self.plan.claims.promises() if promise.name not in repeats]
+        else:
+            found = promises_of_outcomes(record_of(self.checked), self.plan, self.options.method, self.setup.own_lp)
+        if not self.reference:
+            return [*found]
+        marginals = Marginals(self.reference.source, self.means, "each entry's mean is the reference's")
+        return [marginals, self.reference, *(promise for promise in found if promise.name != marginals.name)]
 
     def names(self) -> list[str]:
-        """Every promise that it could be held to."""
-        promises = self._all_promises() if self.plan.rounding.direct else []
+        """Every promise about its outcomes that it could be held to."""
+        promises = self._all_promises()
         names = [each.name for each in self.plan.claims.judge([floor(value) for value in self.plan.fractional])]
         names += [each.name for each in (*self.plan.claims.cost_limits, *promises)]
+        names += [FEASIBLE, OPTIMAL] * self.setup.own_lp + [SUPPORT] * bool(self.reference)
         return names + ["tails"] * any(isinstance(promise, Correlation) for promise in promises)
 
     def judge(self, outcome: Rounded) -> list[Guarantee]:
         """The chosen hard guarantees, on one outcome."""
         if outcome not in self._judged:
-            found = self.plan.claims.judge(outcome)
+            found = self.plan.claims.judge_within(outcome, self.tolerance)
             if self.selection.derandomized and self.plan.judge_cost:
                 found += self.plan.judge_cost(outcome)
             if self.family and self.family.vector:
                 # The entries are left to `edges`, so that a resampler can skip that and still be held to its total.
                 found = [replace(g, holds=True, witness=None) if "right" in (g.witness or ()) else g for g in found]
+            found += [self.reference.judge(outcome)] if self.reference else []
             chosen = (guarantee for guarantee in found if guarantee.name in self.selection)
-            self._judged[outcome] = [replace(g, statement=self._wording.get(g.name, g.statement)) for g in chosen]
+            worded = [replace(g, statement=self._wording[g.name]) if g.name in self._wording else g for g in chosen]
+            self._judged[outcome] = worded + [judge_promise(p, self.question, outcome) for p in self.setup.promises]
         return self._judged[outcome]
+
+    def on_point(self) -> list[Guarantee]:
+        """The verdicts on the point that the code's own LP gave. That it is feasible always counts."""
+        found = self.point.guarantees if self.point else ()
+        return [each for each in found if each.name == FEASIBLE or each.name in self.selection]
 
     def on_outcomes(self, table: Table, weight: str) -> list[Guarantee]:
         """That it runs, and each hard guarantee. A witness has the likeliest breach, and the weight of them all."""
@@ -153,7 +236,7 @@ class Case:
             more = {"outcome": rounded, weight: chance, f"total_{weight}": total(breach[0] for breach in broken)}
             found[name] = self.named(replace(guarantee, witness={**(guarantee.witness or {}), **public(more)}))
         answers = [verdict(*line, []) for line in (_RUNS, _ACCEPTS) if line[0] in self.selection]
-        return [*answers, *found.values()]
+        return [*answers, *self.on_point(), *found.values()]
 
     def named(self, guarantee: Guarantee) -> Guarantee:
         """The same, with the name of the edge that its witness gives by number."""
@@ -164,8 +247,13 @@ class Case:
 
     def marginals(self, means: Sequence[Q]) -> list[Data]:
         """Each mean beside its x."""
-        rows = zip(self.labels, self.plan.fractional, means, strict=True) if self.plan.rounding.direct else ()
-        return [{"edge": label, "x": x, "mean": found, "difference": found - x} for label, x, found in rows]
+        rows = zip(self.labels, self.means, means, strict=True) if self.has_marginals else ()
+        return [{"edge": label, self.mean_word: x, "mean": found, "difference": found - x} for label, x, found in rows]
+
+    @cached_property
+    def has_marginals(self) -> bool:
+        """Whether each entry of the outcome has a mean that it must have."""
+        return self.plan.rounding.direct or self.checked.problem == "bipartite" or bool(self.reference)
 
     def unanswered(
         self, witness: Data, exact: bool, samples: int, reason: str | None = None, more: Sequence[Guarantee] = ()
@@ -181,7 +269,7 @@ class Case:
         return Trial(self, exact, [*guarantees, *more], samples=samples, reason=reason, refusal=refusal)
 
     def _worded(self, promise: Promise) -> Promise:
-        if not self.family or not isinstance(promise, Marginals | Correlation):
+        if not self.family or not isinstance(promise, Marginals | Correlation) or promise.source == Reference.source:
             return promise
         promise = replace(promise, statement=self._wording.get(promise.name, promise.statement))
         if isinstance(promise, Correlation) and promise.name == "vertex-correlation":
@@ -217,6 +305,12 @@ class Trial:
     notes: Sequence[str] = ()
     alone: bool = True
     """False if its failure did not come again in a new process that met no other instance first."""
+    watched: Watched = field(default_factory=Watched)
+
+    def with_points(self, watched: Watched) -> "Trial":
+        """The same, with what the points of its runs showed."""
+        lines, notes = [*self.guarantees, *watched.guarantees], [*self.notes, *watched.notes]
+        return replace(self, guarantees=lines, notes=notes, watched=watched) if watched.runs else self
 
     def samples_to_repeat(self) -> int:
         """Enough samples to meet its failures again, also where the code's generator cannot be seeded."""
@@ -232,22 +326,3 @@ class Trial:
 
 def _is_whole(value: Q) -> bool:
     return bool(abs(value - nearest_integer(value)) * 10**9 <= 1)
-
-
-def _coordinate_ranges(record: Record) -> list[tuple[Q, Q]]:
-    """The least and greatest value of each variable of a polytope."""
-    rows, size = rows_of(record), record.size
-
-    def extreme(variable: int, sign: Q) -> Q:
-        program = lp.LinearProgram()
-        for row in rows:
-            program.add_row(row.name, *row.bounds)
-        for column in range(size):
-            entries = [(n, row.coefficients[column]) for n, row in enumerate(rows) if column in row.coefficients]
-            program.add_column(column, entries, sign if column == variable else ZERO, *box_of(record))
-        answer = lp.solve(program)
-        if not isinstance(answer, lp.Optimal):
-            raise InputError(f"x[{variable}] is unbounded, so no number of samples can test its mean")
-        return answer.x[variable]
-
-    return [(extreme(variable, ONE), extreme(variable, -ONE)) for variable in range(size)]

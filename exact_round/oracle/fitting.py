@@ -2,26 +2,30 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
 from exact_round.errors import InputError
-from exact_round.oracle.bench import hurrying
-from exact_round.oracle.case import Case, Setup, Trial, table_of
+from exact_round.oracle.bench import Bench, Distrusted, hurrying, trial_of
+from exact_round.oracle.case import SIGHTINGS, Case, Setup, Trial, table_of
 from exact_round.oracle.inputs.families import FAMILIES
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.question import RETURNS, TAKES
+from exact_round.oracle.subject.signature import KINDS
 from exact_round.oracle.subject.streams import Subject
 from exact_round.run.instance import Instance
 
 PROBES = 5
 NO_ANSWER, ANSWERS, TOTALS, VALID = range(4)
+MAX_SEARCHES = 3
+_MISFIT = re.compile(r"\w*(Type|Attribute|Value|Parameter|Assertion)Error")
 _OTHER_GENERATOR = (
-    "The code expects another kind of generator. With --takes array it gets a numpy.random.Generator, and otherwise a "
-    "random.Random. Test a lambda that seeds the right kind, such as RandomState(rng.integers(2**32))."
+    "The code uses its generator in a way that this kind lacks. If no one kind fits, or its annotation names the wrong "
+    "one, test a lambda that makes what it needs, such as `lambda x, seed: draw(x, make(seed))`."
 )
 _OTHER_FAMILIES = ("k-of-n", "doubly-stochastic", "weights", "matrix")
 
@@ -55,6 +59,49 @@ def gives_indices_apart(subject: Subject, setup: Setup) -> bool | None:
     return None
 
 
+class OtherGenerator(Exception):
+    """The function runs only with another kind of randomness than we guessed, so the test must start again."""
+
+    def __init__(self, kind: str, note: str) -> None:
+        self.kind, self.note = kind, note
+
+
+class GeneratorSearch:
+    """If a call fails as it would with the wrong kind of generator, try the other kinds on that instance, once."""
+
+    def __init__(self) -> None:
+        self._tried: set[str] = set()
+
+    def __call__(self, bench: Bench, trial: Trial) -> None:
+        """Raises `OtherGenerator`."""
+        case, subject = trial.case, bench.subject
+        witness = (trial.failed[RUNS].witness or {}) if RUNS in trial.failed else {}
+        cause = trial.refusal or str(witness.get("cause"))
+        if not isinstance(subject, Function) or case.setup.generator or not _MISFIT.match(cause):
+            return
+        if cause in self._tried or len(self._tried) == MAX_SEARCHES:
+            return
+        self._tried.add(cause)
+        guess = subject.guessed_kind(case.setup.takes)
+        count = max(trial.samples_to_repeat(), PROBES)
+        is_rare = witness.get("probability", 1) * count < SIGHTINGS
+        for kind in (kind for kind in KINDS if guess and kind != guess):
+            other = Case(case.checked, replace(case.setup, generator=kind), case.large)
+            # A bench of its own, so that what it concludes of one kind is not held against another.
+            with suppress(Distrusted), hurrying(subject):
+                found = trial_of(replace(bench, _reasons={}, _too_large=[]).run(other, count)) if is_rare else None
+                if found.table and found.exact if found else _answers(subject, other, count):
+                    raise OtherGenerator(kind, f"It was handed {kind}, since with {guess} it stops: {cause}")
+
+
+def _answers(subject: Subject, case: Case, count: int) -> bool:
+    try:
+        subject.samples(case.question, case.seed, 0, count)
+    except Finding:
+        return False
+    return True
+
+
 def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool) -> list[str]:
     """Other options, if most instances failed as a misfit would and those options do better."""
     misfits = [trial for trial in trials if trial.refusal or trial.failed.keys() & {RUNS, ACCEPTS, "edges", "degrees"}]
@@ -64,7 +111,7 @@ def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool)
         return [_OTHER_GENERATOR]
     if hung or 2 * len(misfits) < len(trials) or trials[0].case.checked.problem != "bipartite":
         return []
-    setup = replace(setup, selection=Selection())
+    setup = replace(setup, selection=Selection(), promises=(), reference=None)
     own = [trial.case.checked for trial in misfits[:8]]
     best, chosen = _grade(subject, setup, own), None
     for other in _others(setup, best == NO_ANSWER, given, isinstance(subject, Function)):

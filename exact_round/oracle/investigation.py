@@ -4,24 +4,22 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from exact_round.oracle.bench import Bench, Distrusted, hurrying
+from exact_round.oracle.bench import Bench, Distrusted, hurrying, trial_of
 from exact_round.oracle.case import Case, Setup, Trial
 from exact_round.oracle.inputs.shrinking import shrink
+from exact_round.oracle.large import LEAST_SIZE, Climb
 from exact_round.oracle.selection import RUNS
 from exact_round.oracle.statistical.rounds import Goal, Sampling, pursue
 from exact_round.rational import Q
-from exact_round.run.instance import Instance
+from exact_round.run.instance import Instance, record_of
 
 MAX_HANGS = 5
+LEAST_SAMPLES = 5
 MAX_REPEATED = 20_000
 """A failure that took more samples than this is not met again before it is reported."""
 SHRINK_SECONDS, SHRINK_SAMPLED_SECONDS = 60, 8
 FLOAT_ERROR = Q(1, 10**9)
 """A deviation below this may be only float arithmetic's, so a witness with a larger one is preferred."""
-
-
-def _trial(found: Trial | Sampling) -> Trial:
-    return found if isinstance(found, Trial) else found.trial
 
 
 def _kind(trial: Trial, name: str) -> tuple[object, ...] | None:
@@ -50,6 +48,9 @@ class Investigation:
     setup: Setup
     goal: Goal | None
     shrinks: bool
+    climb: Climb
+    on_no_answer: Callable[[Bench, Trial], None]
+    """Hears of each instance without an outcome, and may end the test by raising."""
     results: list[Trial | Sampling] = field(default_factory=list)
     failures: dict[str, Trial] = field(default_factory=dict)
     _tried: dict[tuple[str, bool], Trial | Sampling] = field(default_factory=dict)
@@ -57,12 +58,12 @@ class Investigation:
     @property
     def trials(self) -> list[Trial]:
         """The verdict on each instance."""
-        return list(map(_trial, self.results))
+        return list(map(trial_of, self.results))
 
     @property
     def samplings(self) -> list[Sampling]:
-        """The instances that were tested statistically."""
-        return [each for each in self.results if isinstance(each, Sampling)]
+        """The instances that were tested statistically, apart from the large ones."""
+        return [each for each in self.results if isinstance(each, Sampling) and not each.case.large]
 
     def run(self, cases: Sequence[Case], progress: Callable[[int, int], None] | None) -> None:
         """If exact mode proves unfaithful anywhere, all starts again without it."""
@@ -74,15 +75,27 @@ class Investigation:
     def _run(self, cases: Sequence[Case], progress: Callable[[int, int], None] | None) -> None:
         self.results, self.failures, self._tried = [], {}, {}
         hangs = 0
+
+        def tried(found: Trial | Sampling) -> None:
+            self.results.append(found)
+            if not trial_of(found).table:
+                self.on_no_answer(self.bench, trial_of(found))
+            if progress:
+                progress(len(self.results), len(cases) + len(self.climb.sizes))
+
         for case in cases:
             # One hang settles that promise. A further one only means that this instance cannot be judged.
             with hurrying(self.bench.subject, hangs > 0):
-                self.results.append(self.bench.run(case))
-            if progress:
-                progress(len(self.results), len(cases))
-            if (hangs := hangs + _hangs(_trial(self.results[-1]))) == MAX_HANGS:
+                tried(self.bench.run(case))
+            if (hangs := hangs + _hangs(trial_of(self.results[-1]))) == MAX_HANGS:
                 break
         self._cross_examine()
+        if not any(trial.failed for trial in self.trials):
+            small = len(self.results)
+            self.climb.run(self.bench, tried)
+            large = [each for each in self.results[small:] if isinstance(each, Sampling)]
+            settled = [name for trial in self.trials for name in trial.failed]
+            pursue(self.bench.subject, large, settled, None, time.monotonic() + SHRINK_SAMPLED_SECONDS)
         with hurrying(self.bench.subject, hangs > 0):
             settled = [name for trial in self.trials for name in trial.failed]
             pursue(self.bench.subject, self.samplings, settled, self.goal, None)
@@ -103,7 +116,7 @@ class Investigation:
                     found = self.bench.run(trial.case, count, cross=0 if trial.table else count)
                     if isinstance(found, Sampling):
                         pursue(self.bench.subject, [found], (), None, time.monotonic() + SHRINK_SAMPLED_SECONDS)
-                    again[trial.case] = _trial(found)
+                    again[trial.case] = trial_of(found)
                 self.failures[name] = replace(trial, alone=name in again[trial.case].failed)
 
     def _cross_examine(self) -> None:
@@ -147,11 +160,12 @@ class Investigation:
             key = repr(candidate.to_dict()), hangs
             if key not in self._tried:
                 samples = max(self.bench.samples, trial.samples // 4 if trial.table else trial.samples)
-                self._tried[key] = self.bench.run(Case(candidate, self.setup), samples)
+                case = Case(candidate, self.setup, trial.case.large and record_of(candidate).size >= LEAST_SIZE)
+                self._tried[key] = self.bench.run(case, max(trial.samples, LEAST_SAMPLES) if case.large else samples)
             found = self._tried[key]
             if isinstance(found, Sampling):
                 pursue(subject, [found], {p.name for p in found.promises} - {name}, None, deadline)
-            other = _trial(found)
+            other = trial_of(found)
             return other if _kind(other, name) == kind and (other.exact or not trial.exact) else None
 
         # Each hang costs a whole wait, so the search waits less, and its result is confirmed in full.
@@ -161,5 +175,5 @@ class Investigation:
             key = repr(smaller.case.checked.to_dict()) + "confirmed", hangs
             if key not in self._tried:
                 self._tried[key] = self.bench.run(smaller.case, trial.samples if hangs else None, thorough=not hangs)
-            smaller = _trial(self._tried[key])
+            smaller = trial_of(self._tried[key])
         return smaller if _kind(smaller, name) == kind else trial

@@ -1,18 +1,43 @@
 """Judge one output of another program."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from exact_round.audit.distribution import whole_or_rational
-from exact_round.errors import InputError
-from exact_round.model.fields import list_of, number, within
-from exact_round.model.guarantees import Guarantee, verdict
+from exact_round.errors import InfeasibleError, InputError, LimitError
+from exact_round.model.fields import list_of, non_negative, number, within
+from exact_round.model.graph import Graph
+from exact_round.model.guarantees import GIVEN_T, Guarantee
+from exact_round.model.plan import Options, Plan
+from exact_round.oracle.own_point import (
+    OwnPoint,
+    feasible_point,
+    has_point,
+    judged_method,
+    optimal_point,
+    without_point,
+)
+from exact_round.oracle.own_promises import FLOAT_ERROR
+from exact_round.oracle.points.invariants import FLOAT_POINTS, Invariants
+from exact_round.oracle.recorded.points import read_run
+from exact_round.oracle.selection import Selection
+from exact_round.oracle.subject.answers import has_floats
 from exact_round.oracle.subject.labels import has_own_labels
 from exact_round.oracle.subject.question import Question
-from exact_round.rational import fraction, public, rational
-from exact_round.run.instance import Instance, announced_of, choose, instance, prepare, reading_details, record_of
+from exact_round.rational import ONE, ZERO, Q, fraction, public, rational, readable
+from exact_round.run.instance import (
+    Instance,
+    announced_of,
+    choose,
+    edge_labels,
+    instance,
+    prepare,
+    reading_details,
+    record_of,
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +50,7 @@ class Check:
     not_applicable: Mapping[str, str]
     cost: Fraction | None
     details: Mapping[str, Any]
+    notes: Sequence[str] = ()
 
     @property
     def holds(self) -> bool:
@@ -32,20 +58,9 @@ class Check:
         return all(guarantee.holds for guarantee in self.guarantees)
 
 
-def judged_method(checked: Instance, method: str | None) -> str | None:
-    """For `max-min`, what one allocation can be held to is Theorem 4.2."""
-    return method or ("additive" if checked.problem == "max-min" else None)
-
-
-def has_point(checked: Instance) -> bool:
-    """Whether the instance needs no fractional point from elsewhere."""
-    record = record_of(checked)
-    return not record.edges or record.point is not None or checked.problem == "max-min"
-
-
 def check(
     problem: Instance | Mapping[str, Any],
-    rounded: Any,
+    rounded: Any = None,
     fractional: Sequence[Any] | None = None,
     *,
     method: str | None = None,
@@ -54,12 +69,20 @@ def check(
     snap: Any = None,
     seed: Any = None,
     digest: str | None = None,
+    points: Any = None,
+    own_lp: bool = False,
+    tolerance: Any = None,
+    encoding: str | None = None,
 ) -> Check:
     """Hold one outcome to the guarantees that hold with probability one.
 
     `fractional` is the point that was rounded, and is needed when the instance has no `x`. It must be
-    feasible, once `snap` has moved it; whether it is optimal is not judged.
+    feasible, once `snap` has moved it. With `own_lp` it must be optimal too.
     With `derandomized` the cost guarantees apply too.
+
+    In place of both, `points` has a run's point after each iteration, from x to the outcome: as rows, or in a file of
+    this `encoding`. The run is then held to the walk's invariants as well. Each row may be off by `tolerance` (1e-7)
+    times the sum of its coefficients. A polytope's vertex that is given as floats has a tolerance of 1e-9.
 
     If `problem` is an announced plan, give `seed` and `digest`. The result then holds only if the plan has that digest
     and gives `rounded` under that seed; `rounded` may be the name of the published CSV file.
@@ -73,43 +96,84 @@ def check(
         from exact_round.oracle.confirmation import confirm
 
         choose(checked, method, objective)
+        if points is not None or own_lp:
+            raise InputError("points and own_lp do not go with a plan, a seed or a digest")
         return confirm(checked, rounded, seed, digest)
-    options = choose(checked, judged_method(checked, method), objective)
+    options = replace(choose(checked, judged_method(checked, method), objective), derandomized=derandomized)
+    slack = None if tolerance is None else within("tolerance", non_negative, tolerance)
+    if (rounded is None) == (points is None) or (points is not None and fractional is not None):
+        raise InputError(
+            "give either an outcome or the points of a run, whose first is x and whose last is the outcome"
+        )
+    allowed, run = FLOAT_POINTS if slack is None else slack, None
+    if points is not None:
+        run = read_run(points, checked, allowed, encoding)
+        rounded, fractional = run.outcome, run.fractional
     # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.
     named = checked.to_dict() if has_own_labels(rounded) else {}
-    values = Question(named, record_of(checked).size, numbered=False).read(rounded)
+    whole = fraction(slack) if slack and checked.problem != "polytope" else Fraction(0)
+    values = Question(named, record_of(checked).size, whole, numbered=False).read(rounded)
     outcome = whole_or_rational(map(rational, values))
-    guarantees = []
-    if has_point(checked):
-        plan = prepare(checked, options)
-    else:
-        if fractional is None:
-            raise InputError("the field 'fractional' is missing; the instance has no x, so the result must give it")
-        x = within("fractional", list_of(number), fractional)
-        if len(x) != len(outcome):
-            raise InputError(f"has {len(x)} entries, not {len(outcome)}", ["fractional"])
-        data = record_of(checked).with_point(x).to_data()
-        if objective == "makespan":
-            data["machines"] = {name: entry | {"limit": None} for name, entry in data["machines"].items()}
-        feasible = "fractional", "the LP", "the fractional point is feasible"
-        try:
-            plan = prepare(checked := instance(data, snap=snap), replace(options, objective=None))
-        except InputError as error:
-            return Check(checked.problem, options.method, [verdict(*feasible, [{"cause": str(error)}])], {}, None, {})
-        guarantees.append(verdict(*feasible, []))
+    point = _point(checked, options, fractional, own_lp, snap or (allowed or None if run else None), allowed, bool(run))
+    if (plan := point.plan) is None:
+        return Check(checked.problem, options.method, point.guarantees, {}, None, {})
 
-    guarantees += plan.claims.judge(outcome)
+    near = allowed if run else (FLOAT_ERROR if has_floats(rounded) else ZERO) if slack is None else slack
+    guarantees = [*point.guarantees, *plan.claims.judge_within(outcome, near)]
+    if point.guarantees and not own_lp:
+        guarantees = [_beside_least_time(each, checked, options, plan) for each in guarantees]
     not_applicable = dict(plan.claims.not_applicable)
     if plan.judge_cost and derandomized:
         guarantees += plan.judge_cost(outcome)
     elif plan.judge_cost and any(plan.costs or ()):
         not_applicable["cost"] = "one sample may cost more than the mean; say --derandomized to hold it to the cost"
     cost = fraction(plan.cost(outcome)) if any(plan.costs or ()) else None
-    return Check(
-        checked.problem,
-        options.method,
-        guarantees,
-        not_applicable,
-        cost,
-        public(plan.wording.describe(outcome) | reading_details(checked)),
-    )
+    details, notes = plan.wording.describe(outcome) | reading_details(point.checked or checked), list[str]()
+    if run and run.trail:
+        invariants = Invariants(plan, edge_labels(checked), Selection(), allowed)
+        if invariants.why_not:
+            raise InputError(f"--points cannot be judged: {invariants.why_not}")
+        watched = invariants.of_runs([run])
+        guarantees, notes = [*watched.guarantees, *guarantees], watched.notes
+        details |= {"iterations": len(run.trail.points) - 1, "tolerance": allowed}
+    return Check(checked.problem, options.method, guarantees, not_applicable, cost, public(details), notes)
+
+
+def _point(
+    checked: Instance, options: Options, given: Any, own_lp: bool, snap: Any, tolerance: Q, is_start: bool
+) -> OwnPoint:
+    """The plan that the outcome is held to. `is_start` says that the `given` point is the first of a run's."""
+    if own_lp:
+        checked = without_point(checked, options)
+    is_ours = has_point(checked) and not own_lp and not (is_start and checked.problem == "max-min")
+    if is_ours and not is_start:
+        return OwnPoint([], prepare(checked, replace(options, derandomized=False)))
+    if given is None:
+        cause = "with --own-lp" if own_lp else "the instance has no x, so"
+        raise InputError(f"the field 'fractional' is missing; {cause} the result must give it")
+    x = within("fractional", list_of(number), given)
+    if len(x) != record_of(checked).size:
+        raise InputError(f"has {len(x)} entries, not {record_of(checked).size}", ["fractional"])
+    if own_lp:
+        return optimal_point(checked, options, x, max(tolerance, rational(snap or 0)), prepare(checked, options))
+    if not is_ours:
+        return feasible_point(checked, replace(options, derandomized=False), x, snap, None)
+    plan = prepare(checked, options)
+    for label, ours, theirs in zip(edge_labels(checked), plan.fractional, x, strict=True):
+        if abs(ours - theirs) > max(tolerance, rational(snap or 0)) * max(abs(ours), ONE):
+            cause = (
+                f"the first point must be the instance's x, but has {label} at {readable(theirs)}, not {readable(ours)}"
+            )
+            raise InputError(cause)
+    return OwnPoint([], plan)
+
+
+def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, plan: Plan) -> Guarantee:
+    """A bound in terms of the given point's T may be far from the optimum, so say both."""
+    if not guarantee.statement.endswith(GIVEN_T):
+        return guarantee
+    theirs = readable(Graph.read(record_of(checked)).horizon(plan.fractional))
+    least = ""
+    with suppress(InfeasibleError, LimitError):
+        least = f"; the least T is {readable(prepare(checked, options).optimum.bound or 0)}"
+    return replace(guarantee, statement=f"{guarantee.statement}, {theirs}{least}")

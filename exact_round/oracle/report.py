@@ -1,23 +1,24 @@
-"""The verdict on an implementation, gathered from the verdicts on its instances."""
+"""The verdict on an implementation, and its words for the terminal, the HTML page and `print` alike."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
 from exact_round.audit.distribution import Distribution
-from exact_round.errors import ExactRoundError
+from exact_round.errors import counted
 from exact_round.model.guarantees import Guarantee
-from exact_round.oracle.case import Setup, Trial
-from exact_round.oracle.investigation import FLOAT_ERROR
-from exact_round.oracle.selection import ACCEPTS, CORRELATION, RUNS
-from exact_round.oracle.statistical.rounds import VERY_SUSPICIOUS, Sampling
-from exact_round.oracle.witnesses import short
-from exact_round.rational import ZERO, Q, approximate, fraction, public
+from exact_round.oracle.case import Trial
+from exact_round.oracle.selection import ACCEPTS
+from exact_round.oracle.witnesses import explained, instance_lines, short
+from exact_round.rational import approximate
 from exact_round.run.instance import Instance
 
-INDIRECT = "the theorem promises nothing about the distribution of the final outcome"
+MAX_LINES = 40
+NARROWED = (
+    "Whatever the sum of x, it makes one draw for each entry, as a particle filter does. So it was tested only on "
+    "counts whose sum is their length."
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class SamplerReport:
 
     problem: str
     mode: Literal["exact", "statistical"]
-    """A pass is exact if every instance was followed along every path; a failure, if no witness rests on sampling."""
+    """A pass is exact if every instance but the `large_instances` was followed along every path; a failure, if no
+    witness rests on sampling."""
     instances: int
     exact_instances: int
     guarantees: Sequence[Guarantee]
@@ -57,12 +59,36 @@ class SamplerReport:
     refused: Mapping[str, int] = field(default_factory=dict)
     """Each error of its own with which the code refused instances, and how many."""
     notes: Sequence[str] = field(default=(), repr=False)
+    sizes: Sequence[int] = field(default=(), repr=False)
+    """The numbers of edges that the instances had, from the least."""
+    largest_exact: int | None = None
+    """The most edges of an instance that was followed along every path."""
+    large_instances: int = 0
+    """How many generated instances were too large to follow, and were sampled at once."""
+    rules_reached: Sequence[str] = field(default=(), repr=False)
+    """In a pass: the cases of the theorem's rules that our own walk meets on these instances."""
+    runs_watched: int = 0
+    """How many runs, or paths, had their points held to the invariants."""
+    point_tolerance: Fraction | None = None
+    _largest_small: int = field(default=0, repr=False, compare=False)
     _failures: Mapping[str, Trial] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def holds(self) -> bool:
         """Whether every guarantee holds."""
         return all(guarantee.holds for guarantee in self.guarantees)
+
+    def __str__(self) -> str:
+        """The verdict, as the command gives it."""
+        worded, instances = in_words(self)
+        parts = [[headline(self), *refusals(self)], *([f"{name}:", *lines] for name, lines in instances.items())]
+        width = max(map(len, numbers := figures(self)))
+        parts += [[f"{label:{width}}  {value}" for label, value in numbers.items()], ["Guarantees"]]
+        for each in worded.guarantees:
+            parts[-1].append(f"{'holds' if each.holds else 'FAILS'}  {each.name}: {each.statement} ({each.source})")
+            parts[-1] += [f"         {label}: {text}" for label, text in (each.witness or {}).items()]
+        parts[-1] += [f"n/a    {name}: {why}" for name, why in self.not_applicable.items()]
+        return "\n\n".join("\n".join(part) for part in [*parts, closing_notes(self)] if part)
 
 
 def headline(report: SamplerReport) -> str:
@@ -74,140 +100,72 @@ def headline(report: SamplerReport) -> str:
         return f"FAILS as {kind}"
     kind += ", where the sum is the length" * (NARROWED in report.notes)
     kind += f", on the {report.instances - refused} of {report.instances} instances that it takes" * bool(refused)
-    if report.mode == "exact":
-        return f"passes as {kind}, exactly"
-    bias = report.bias_ruled_out
-    if bias is not None and bias >= 1 and report.problem != "polytope":
-        return f"passes as {kind}, on samples too few to rule out any bias"
-    return f"passes as {kind}, on samples" + (f" that rule out a bias above {approximate(bias, 6)}" if bias else "")
-
-
-NARROWED = (
-    "Whatever the sum of x, it makes one draw for each entry, as a particle filter does. So it was tested only on "
-    "counts whose sum is their length."
-)
-
-
-def gathered(
-    setup: Setup,
-    results: Sequence[Trial | Sampling],
-    failures: Mapping[str, Trial],
-    false_alarm: Q,
-    detect: Q | None,
-    notes: Sequence[str],
-) -> SamplerReport:
-    """Raises `ExactRoundError` if nothing fails, and yet a promise that was asked for has no verdict."""
-    trials = [each if isinstance(each, Trial) else each.trial for each in results]
-    samplings = [each for each in results if isinstance(each, Sampling) and each.trial.table]
-    answered = [trial for trial in trials if trial.table]
-    shown = next(iter(failures.values()), (answered or trials)[-1])
-    decisive = list(failures.values()) or answered
-    guarantees, unjudged = _lines(setup, trials, failures)
-    deviation = max((t.deviation for t in (*trials, *failures.values()) if t.deviation is not None), default=None)
-    sampled = bool(samplings) or not all(trial.exact for trial in decisive)
-    bias = _ruled_out(samplings, detect) if any(g.name == "marginals" and g.holds for g in guarantees) else None
-    detectable = [each.detectable for each in samplings if each.detectable and each.case.plan.rounding.direct]
-    return SamplerReport(
-        shown.case.checked.problem,
-        "exact" if all(trial.exact for trial in decisive) else "statistical",
-        len(trials),
-        sum(trial.exact for trial in trials),
-        guarantees,
-        unjudged,
-        fraction(setup.tolerance),
-        public(deviation),
-        max((each.first for each in samplings), default=shown.samples) if sampled else None,
-        fraction(false_alarm) if sampled else None,
-        public(min([max(detectable), *([detect] if detect else [])]) if detectable else None),
-        tuple(dict.fromkeys(trial.reason for trial in (*trials, *failures.values()) if trial.reason)),
-        shown.case.checked,
-        Distribution._of(shown.table) if shown.table else None,
-        public(shown.details),
-        setup.family.name if setup.family and setup.family.name != "graph" else None,
-        public(bias),
-        sum(each.count for each in samplings),
-        dict(Counter(trial.refusal for trial in trials if trial.refusal)),
-        (*notes, *_notes(setup, trials, samplings, failures, deviation)),
-        failures,
-    )
-
-
-def _lines(
-    setup: Setup, trials: Sequence[Trial], failures: Mapping[str, Trial]
-) -> tuple[list[Guarantee], dict[str, str]]:
-    """Each promise's failure; or else its most qualified wording, which is its longest; or why it has no verdict."""
-    found: dict[str, Guarantee] = {}
-    for guarantee in (guarantee for trial in trials for guarantee in trial.guarantees):
-        found[guarantee.name] = max(found.get(guarantee.name, guarantee), guarantee, key=lambda g: len(g.statement))
-    unjudged = {name: why for trial in trials for name, why in trial.unjudged.items()}
-    if any(trial.table and not trial.exact for trial in trials) and "tails" in found:
-        unjudged["tails"] = "they follow from the correlations, and are not tested apart on samples"
-    for name, trial in failures.items():
-        witness = {**(trial.failed[name].witness or {}), "instance": trial.case.question.data}
-        found[name] = replace(trial.failed[name], witness=witness)
-    unjudged = {name: why for name, why in unjudged.items() if name not in failures}
-    order = sorted(found, key=lambda name: (name != RUNS, name != ACCEPTS))
-    guarantees = [found[name] for name in order if name not in unjudged]
-
-    case = trials[0].case
-    if not any(trial.table for trial in trials):
-        unjudged |= {name: "no instance gave an outcome" for name in case.names() if name in setup.selection}
-    elif not case.plan.rounding.direct and case.size:
-        unjudged["marginals"] = INDIRECT
-    if not failures:
-        _require_verdicts(setup, trials, guarantees, unjudged)
-    return guarantees, unjudged
-
-
-def _require_verdicts(
-    setup: Setup, trials: Sequence[Trial], guarantees: Sequence[Guarantee], unjudged: Mapping[str, str]
-) -> None:
-    if not any(trial.table for trial in trials):
-        raise ExactRoundError(f"no verdict: it refuses every instance ({trials[0].refusal})")
-    names = {guarantee.name.lower() for guarantee in guarantees}
-    names |= {CORRELATION for name in names if name.endswith(CORRELATION)}
-    asked = set(setup.selection.only)
-    asked |= {name for trial in trials for name in trial.unjudged if name == "marginals"}
-    for name in sorted(asked - names):
-        why = unjudged.get(name, "it does not apply to these instances with these options")
-        raise ExactRoundError(f"no verdict on {name}: {why}")
-
-
-def _ruled_out(samplings: Sequence[Sampling], detect: Q | None) -> Q | None:
-    bias = ZERO
-    for each in samplings:
-        bias = each.evidence.ruled_out(bias) or bias
-    if detect and bias > detect and all((each.evidence.ruled_out(detect) or ZERO) <= detect for each in samplings):
-        return detect
-    return bias or None
-
-
-def _notes(
-    setup: Setup, trials: Sequence[Trial], samplings: Sequence[Sampling], failures: Mapping[str, Trial], size: Q | None
-) -> list[str]:
-    kinds: dict[str, str] = {}
-    for note in (note for trial in [*failures.values(), *trials] for note in trial.notes):
-        kinds.setdefault(note.partition(":")[0], note)
-    notes = list(kinds.values())
-    silent = sum(not trial.table for trial in trials)
-    if 0 < silent < len(trials):
-        notes.append(f"It gave no outcome on {silent} of {len(trials)} instances. The other lines are about the rest.")
-    if failures and size and size < FLOAT_ERROR and all(t.exact and t.deviation for t in failures.values()):
-        notes.append(
-            f"The largest deviation is only {short(fraction(size))}. If the code uses floats, "
-            "give it a tolerance, such as 1e-9."
+    bias, how = report.bias_ruled_out, "exactly" if report.mode == "exact" else "on samples"
+    if bias and report.mode != "exact":
+        too_few = bias >= 1 and report.problem != "polytope"
+        how += " too few to rule out any bias" if too_few else f" that rule out a bias above {approximate(bias, 6)}"
+    if report.large_instances:
+        small = report._largest_small
+        how += (
+            f" up to {small} edges, and on {'' if report.mode == 'exact' else 'fewer '}samples up to {report.sizes[-1]}"
         )
-    if "marginals" in failures and all(len(trial.table) <= 1 for trial in trials) and not notes:
-        notes.append("It gave one outcome for each instance. If it is meant to be deterministic, say --derandomized.")
-    if failures and all(name.endswith(CORRELATION) or name == "tails" for name in failures):
-        notes.append("Only correlation fails. If the code never promised that, say --skip correlation.")
-    if needy := [name for name, trial in failures.items() if not trial.alone]:
-        notes.append(
-            f"The failure of {' and '.join(needy)} did not come again in a new process on that instance alone. It may "
-            "depend on earlier calls."
-        )
-    if ACCEPTS in failures:
-        notes.append("If it is meant to refuse such instances, say --skip accepts, or choose a narrower --family.")
-    for name in sorted({name for each in samplings for name in each.suspects(VERY_SUSPICIOUS)} - failures.keys()):
-        notes.append(f"The samples look odd for {name}, though not enough to fail it. More samples would settle that.")
-    return notes
+    return f"passes as {kind}, {how}"
+
+
+def refusals(report: SamplerReport) -> list[str]:
+    """The errors with which it refused instances, the commonest first."""
+    errors = sorted(report.refused.items(), key=lambda pair: -pair[1])
+    lines = [f"It refused {counted(times, 'instance')} with: {error}" for error, times in errors[:3]]
+    return lines + [f"It refused others with {counted(len(errors) - 3, 'more error')}."] * (len(errors) > 3)
+
+
+def figures(report: SamplerReport) -> dict[str, str]:
+    """The headline numbers of a test."""
+    mixed = 0 < report.exact_instances < report.instances
+    found = {
+        "mode": report.mode,
+        "instances tried": report.instances,
+        "of them exactly": report.exact_instances if mixed else None,
+        "most edges": report.sizes[-1] if report.sizes else None,
+        "most edges followed exactly": report.largest_exact if mixed else None,
+        "largest exact deviation": report.largest_deviation,
+        "tolerance": report.tolerance or None,
+        "samples in all": report.samples_drawn or None,
+        "false-alarm probability": report.false_alarm,
+        "runs whose points were judged": report.runs_watched or None,
+        "tolerance of the points": report.point_tolerance or None,
+    }
+    return {label: short(value) for label, value in found.items() if value is not None}
+
+
+def closing_notes(report: SamplerReport) -> list[str]:
+    """What a reader must know of a test's verdict."""
+    where = "" if not report.exact_instances else " on some instances"
+    notes = [f"No exact verdict{where}, because {reason}." for reason in report.reasons]
+    if report.holds and report.mode == "exact":
+        scope = f"the {report.exact_instances} smaller instances" if report.large_instances else "the instances tried"
+        notes.append(f"The verdict is exact for {scope}: every path was followed, then confirmed on real generators.")
+    elif report.holds:
+        notes.append("The samples show no fault. That is evidence, not proof.")
+    if report.holds and report.bias_ruled_out:
+        notes[-1] += " The bias is ruled out with 99% confidence, and a smaller one can pass."
+    return [*notes, *report.notes]
+
+
+def in_words(report: SamplerReport) -> tuple[SamplerReport, dict[str, list[str]]]:
+    """The report with each witness as a person reads it; and the instances that those name by number."""
+    guarantees, numbered = [], dict[tuple[str, ...], str]()
+    for guarantee in report.guarantees:
+        if not guarantee.holds:
+            case = report._failures[guarantee.name].case
+            lines = instance_lines(case)
+            if case.family and case.size <= MAX_LINES:
+                where = " ".join(map(str.strip, lines)).replace("] x =", "], so x =")
+            else:
+                where = case.checked.source or numbered.setdefault(tuple(lines), f"instance {len(numbered) + 1}")
+            guarantee = replace(guarantee, witness={"on": where, **explained(guarantee, case)})
+        guarantees.append(guarantee)
+    instances = {
+        name.capitalize(): [*lines[:MAX_LINES], *["..."] * (len(lines) > MAX_LINES)] for lines, name in numbered.items()
+    }
+    return replace(report, guarantees=guarantees), instances

@@ -6,6 +6,8 @@ from typing import Self
 
 from exact_round.errors import InputError
 from exact_round.model.fields import unknown
+from exact_round.oracle.own_promises import REFERENCE, SUPPORT
+from exact_round.oracle.points.wording import INVARIANTS, NAMES
 
 RUNS, ACCEPTS, CORRELATION = "runs", "accepts", "correlation"
 
@@ -22,11 +24,19 @@ class Selection:
     only: frozenset[str] = frozenset()
     skip: frozenset[str] = frozenset()
     derandomized: bool = False
+    by_reference: bool = False
+    """A reference settles the whole distribution, so the theorem's promises count only if `only` names them."""
 
     @classmethod
-    def read(cls, only: str | Iterable[str] | None, skip: str | Iterable[str] | None, derandomized: bool) -> Self:
+    def read(
+        cls,
+        only: str | Iterable[str] | None,
+        skip: str | Iterable[str] | None,
+        derandomized: bool,
+        by_reference: bool = False,
+    ) -> Self:
         """Names may be given as a list or with commas."""
-        selection = cls(_names(only), _names(skip), derandomized)
+        selection = cls(_names(only), _names(skip), derandomized, by_reference)
         if only is not None and not selection.only:
             raise InputError("--only names no promise")
         for name in sorted(selection.only):
@@ -36,14 +46,20 @@ class Selection:
             raise InputError("--skip: `runs` cannot be skipped, as code that gives no answer keeps no promise")
         return selection
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, given: object) -> bool:
+        name = str(given)
         names = {name.lower(), CORRELATION} if name.endswith(CORRELATION) or name == "tails" else {name.lower()}
+        names |= {INVARIANTS} if name.lower() in NAMES else set()
+        if self.by_reference and name in (ACCEPTS, "marginals", SUPPORT, REFERENCE):
+            return not names & self.skip
+        if self.by_reference and not self.only:
+            return name == RUNS
         return name == RUNS or (not names & self.skip and (not self.only or bool(names & self.only)))
 
-    def unknown(self, known: Iterable[str]) -> InputError | None:
-        """The error for a name that is not one of these promises."""
-        names = sorted({RUNS, ACCEPTS, CORRELATION, *(name.lower() for name in known)})
+    def unknown(self, known: Iterable[str], hidden: Iterable[str] = ()) -> InputError | None:
+        """The error for a name that is not one of these promises. It does not offer the `hidden` ones."""
+        names = sorted({RUNS, ACCEPTS, CORRELATION, INVARIANTS, *(name.lower() for name in known)})
         for option, given in ("--only", self.only), ("--skip", self.skip):
             for name in sorted(given.difference(names)):
-                return InputError(f"{option}: {unknown('promise', name, names)}")
+                return InputError(f"{option}: {unknown('promise', name, sorted(set(names).difference(hidden)))}")
         return None

@@ -7,6 +7,7 @@ from typing import Any
 from exact_round.formats.json_text import instance_text
 from exact_round.model.guarantees import Guarantee
 from exact_round.oracle.case import Case
+from exact_round.oracle.points.wording import without_repeats
 from exact_round.rational import approximate, readable
 
 MAX_NAMES = 24
@@ -25,6 +26,10 @@ _LABELS = {
     "draws": "with the draws",
     "rng": "with the generator",
     "bound_high": "bound",
+    "coins": "with the coins",
+    "run": "with the generator",
+    "also": "in the same iteration",
+    "furthest_off": "outcome furthest off",
 }
 _IN_ARRAYS = {"name": "entry", "left": "row", "right": "column", "degree": "total", "fractional_degree": "total in x"}
 _HIDDEN = {"instance", "edge", "b", "bound_low", "holds", "among"}
@@ -55,12 +60,14 @@ def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
     """Each part of a failure's witness, under a label that needs no key."""
     witness, lines = guarantee.witness or {}, {}
     labels = _LABELS | (_IN_ARRAYS if case.family else {})
-    for key, value in witness.items():
+    for key, value in (without_repeats(guarantee).witness or {}).items():
         label, text = labels.get(key, key.replace("_", " ")), short(value)
-        if key == "outcome" and not case.family and case.checked.problem != "polytope":
+        if key in ("outcome", "furthest_off") and not case.family and case.checked.problem != "polytope":
             text = short([name + f" ×{short(n)}" * (n != 1) for name, n in zip(case.labels, value, strict=True) if n])
         elif key == "probability" and "finding" in witness:
             label, text = "probability", f"at least {text}"
+        elif key == "probability" and "iteration" in witness:
+            label = "probability of that run"
         elif key == "subset":
             label = f"of {witness['among']}" if "among" in witness else label
         elif key in ("joint", "sample_joint"):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exact_round.oracle.exact.draws import NOT_REPEATED, Loss, compiled_advice
-from exact_round.oracle.exact.lazy import COMPARE
+from exact_round.oracle.exact.lazy import COMPARE, in_users_words
 from exact_round.oracle.exact.replays import Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, same
 from exact_round.oracle.subject.calls import Finding
@@ -26,7 +26,7 @@ def disagreement(runs: Runs, ranges: Ranges, lazy: Answer, script: Script, real:
     if hidden := _unseen_randomness(runs, script):
         return hidden
     if isinstance(lazy, Finding):
-        cause = f"it uses a draw in a way that cannot be followed: {lazy}"
+        cause = f"it uses a draw in a way that cannot be followed: {in_users_words(str(lazy))}"
         return Loss(cause, compiled_advice(COMPARE) if lazy.compiler else COMPARE, str(lazy.witness.get("at", "")))
     centred, places = ranges.script(middle), list[str]()
     if not same(runs.replay(script), real):
@@ -39,7 +39,7 @@ def disagreement(runs: Runs, ranges: Ranges, lazy: Answer, script: Script, real:
             break
     if not places:
         return _unrepeated("")
-    cause = "a real float takes another path than our stand-in for this draw"
+    cause = "it treats this draw differently when that is a real float"
     advice = "look for rounding, a short float type or a test of the draw's type"
     return Loss(cause, advice, places[min(blamed, len(places) - 1)], unfaithful=True)
 

@@ -5,7 +5,7 @@ from math import comb
 from typing import Any
 
 from exact_round.oracle.exact.draws import Draws
-from exact_round.oracle.exact.lazy import exactly
+from exact_round.oracle.exact.lazy import exactly, in_users_words
 from exact_round.rational import ONE, Q
 
 MAX_TRIALS = 2_000
@@ -16,7 +16,8 @@ def modelled(draws: Draws, name: str, model: Callable[..., Any], /, *given: Any,
     try:
         return model(draws, *given, **named)
     except Exception as error:
-        cause = f"our stand-in for {name} does not take these arguments ({type(error).__name__}: {error})"
+        said = in_users_words(f"{type(error).__name__}: {error}")
+        cause = f"it calls {name} with arguments that cannot be followed ({said})"
         draws.give_up(cause, "pass plain numbers, lists or arrays")
 
 

@@ -35,6 +35,12 @@ class Loss:
 NOT_REPEATED = Loss("it does not repeat itself when the same draws are replayed", unfaithful=True)
 
 
+def is_from_floats(value: Q) -> bool:
+    """Whether a number has the mark of float arithmetic: a denominator that is a large power of two."""
+    bottom = int(value.q)
+    return bottom > 2**30 and not bottom & (bottom - 1)
+
+
 NUMBA = "set NUMBA_DISABLE_JIT=1 to run it as Python"
 
 
@@ -70,6 +76,8 @@ class Draws(ABC):
         self.loss: Loss | None = None
         self.constant: tuple[str, str] | None = None
         """The first seed that is not drawn from many values, and its place."""
+        self.floats = False
+        """Whether a draw has met a number that float arithmetic made."""
         self.known: dict[int, object] = {}
         """The generators that this run has seeded or made."""
         self.abandon: Callable[[str], object] | None = None

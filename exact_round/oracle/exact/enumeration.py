@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from math import prod
 
 from exact_round.model.fields import Data
 from exact_round.oracle.exact import diagnosis
@@ -18,14 +19,16 @@ from exact_round.oracle.exact.paths import MORE_PATHS, Fork, Limits, Path, advan
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import FAR, Continued, Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, capture, same
+from exact_round.oracle.subject.answers import Run
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.rational import ZERO, Q, fraction
+from exact_round.rational import Q, fraction
 
 MAX_STEPS = 3_000_000
 REPEAT_SECONDS = 3
 ANNOUNCE_SECONDS = 5
 SHOWN_DRAWS = 50
+ESTIMATE_AFTER, PROBES = 64, 8
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,15 @@ class Followed:
     """For each line that seeds a generator with a constant or with one of a few values, those values."""
     compiled: str = ""
     """How to have a compiler that it has loaded leave it as Python."""
+    watched: list[tuple[Run, Fraction, Data]] = field(default_factory=list)
+    """Each path's run and probability, with what a witness should say of its draws."""
+    floats: bool = False
+    """Whether it computes its probabilities or its outcomes in floats."""
+
+    def add(self, run: Run, probability: Q, about: Data) -> None:
+        """Count a path that gave an outcome."""
+        self.table[run.outcome] = self.table.get(run.outcome, 0) + fraction(probability)
+        self.watched.append((run, fraction(probability), about))
 
 
 @dataclass(frozen=True)
@@ -59,6 +71,16 @@ class _End:
     ranges: Ranges
     probability: Q
     answer: Answer
+    run: Run | None
+
+
+class _Probe(Path):
+    """A path that takes each fork at random. The product of the forks' sizes estimates the number of paths."""
+
+    dice: Scratch
+
+    def first_branch(self, size: int) -> int:
+        return int(self.dice.randrange(size))
 
 
 class _Announced(Path):
@@ -125,6 +147,9 @@ def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
     while not ends or advance(forks):
         if len(ends) == settings.max_paths or steps > MAX_STEPS:
             raise Unfollowable(Loss(f"it has too many paths: more than {len(ends):,}", MORE_PATHS, by_size=True))
+        if len(ends) == ESTIMATE_AFTER and not settings.announce and _is_hopeless(runs, limits):
+            cause = f"it has too many paths: by an estimate, more than {settings.max_paths:,}"
+            raise Unfollowable(Loss(cause, MORE_PATHS, by_size=True))
         path = _new_path(runs, forks, limits, settings.announce)
         try:
             ends.append(_end(runs, path))
@@ -136,7 +161,7 @@ def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
                 except Unfollowable as again:
                     raise again if error.loss.unfaithful or not error.loss.at else error from None
             raise
-        steps += len(path.steps)
+        steps, found.floats = steps + len(path.steps), found.floats or path.floats
         if path.constant:
             found.seeds.setdefault(path.constant[1], set()).add(path.constant[0])
     try:
@@ -146,6 +171,19 @@ def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
             raise
         return _every_path(runs, settings, eager=True)
     return found
+
+
+def _is_hopeless(runs: Runs, limits: Limits) -> bool:
+    """Each probe's estimate has the true number as its mean (Knuth, 1975), so PROBES are rarely all far too high."""
+    dice = Scratch(0)
+    for _ in range(PROBES):
+        forks: list[Fork] = []
+        probe = _Probe(runs.streams, forks, limits)
+        probe.dice = dice
+        runs.run(probe)
+        if prod(fork.size for fork in forks) <= 2 * limits.paths:
+            return False
+    return True
 
 
 def _new_path(runs: Runs, forks: list[Fork], limits: Limits, announce: bool) -> Path:
@@ -158,7 +196,8 @@ def _new_path(runs: Runs, forks: list[Fork], limits: Limits, announce: bool) -> 
 
 def _end(runs: Runs, path: Path) -> _End:
     """Run one path. A crash is replayed at once, since it is most often the lazy number's fault."""
-    answer, ranges = runs.run(path), Ranges(path.steps)
+    answer, ranges = runs.run(path, record=True), Ranges(path.steps)
+    run = runs.last if isinstance(answer, tuple) else None
     if not isinstance(answer, Loss):
         try:
             path.check()
@@ -174,12 +213,12 @@ def _end(runs: Runs, path: Path) -> _End:
         script = ranges.script(middle)
         if not ranges.sliver and not same(real := runs.replay(script), answer):
             raise Unfollowable(diagnosis.disagreement(runs, ranges, answer, script, real))
-    return _End(ranges, path.probability, answer)
+    return _End(ranges, path.probability, answer, run)
 
 
 def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) -> None:
     """Replay each path, and add it to `found`."""
-    dice, table, unconfirmed = Scratch(0), dict[Outcome, Q](), dict[Outcome, Q]()
+    dice = Scratch(0)
     for end in ends:
         if end.ranges.sliver:
             confirmed = same(runs.replay(end.ranges.script(middle)), end.answer)
@@ -187,16 +226,19 @@ def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) 
             confirmed, sides = True, dice.getrandbits(64)
             _at_ends(runs, end, sides)
             _at_ends(runs, end, ~sides)
-        if isinstance(end.answer, tuple):
-            for part in (table,) if confirmed else (table, unconfirmed):
-                part[end.answer] = part.get(end.answer, ZERO) + end.probability
+        if run := end.run:
+            found.add(run, end.probability, {"draws": shown_draws(end.ranges.script(middle))} if run.trail else {})
+            found.floats |= run.floats
+            if not confirmed:
+                found.unconfirmed[run.outcome] = found.unconfirmed.get(run.outcome, 0) + fraction(end.probability)
         elif confirmed and isinstance(real := runs.replay(script := end.ranges.script(middle)), Finding):
             witness = real.witness | {"draws": shown_draws(script), "probability": fraction(end.probability)}
             found.findings.append((witness, end.ranges.sliver))
         else:
             found.unconfirmed_findings += fraction(end.probability)
-    found.table, found.unconfirmed = ({key: fraction(p) for key, p in part.items()} for part in (table, unconfirmed))
     found.paths = len(ends)
+    if not any(run.trail for run, _, _ in found.watched):
+        found.watched = []
 
     wide = [end for end in ends if not end.ranges.sliver]
     deadline = time.monotonic() + REPEAT_SECONDS

@@ -2,13 +2,14 @@
 
 import numbers
 import operator
+import re
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NoReturn, Protocol, TypeVar
 
 import numpy as np
 
-from exact_round.oracle.exact.draws import current
+from exact_round.oracle.exact.draws import current, is_from_floats
 from exact_round.oracle.exact.uniforms import Forks, Uniform
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction
 
@@ -34,6 +35,18 @@ class Owner(Forks, Protocol):
 
 def exactly(value: Any) -> Q | None:
     """The exact value of a finite number; of a float, the binary one. None for anything else."""
+    exact = _exactly(value)
+    if exact is not None and is_from_floats(exact) and (draws := current()):
+        draws.floats = True
+    return exact
+
+
+def in_users_words(message: str) -> str:
+    """An error that a lazy number caused, without the names of our classes."""
+    return re.sub(r"""['"]?(?:[\w.]+\.)?Lazy(?:Real|Integer)['"]?(?: object)?""", "a random draw", message)
+
+
+def _exactly(value: Any) -> Q | None:
     try:
         if type(value) in (float, Fraction, int):
             return Q(*value.as_integer_ratio())

@@ -63,13 +63,17 @@ class Path(Draws):
             if self.depth == self._limits.depth:
                 cause = f"it has too many paths: one has over {self.depth:,} forks, as a loop of retries has"
                 self.give_up(cause, "such code can only be sampled")
-            self._forks.append(Fork(weights, size))
+            self._forks.append(Fork(weights, size, self.first_branch(size)))
         elif self._forks[self.depth].weights != weights:
             self.lose(NOT_REPEATED)
         branch = self._forks[self.depth].branch
         self.depth += 1
         self.probability *= Q(1, size) if isinstance(weights, int) else weights[branch] / sum(weights, ZERO)
         return branch
+
+    def first_branch(self, size: int) -> int:
+        """The branch to take at a new fork."""
+        return 0
 
     def narrowed(self) -> None:
         """More is known of the draws. A subclass may report that."""

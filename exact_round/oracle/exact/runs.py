@@ -10,6 +10,7 @@ import numpy as np
 from exact_round.oracle.exact.capture import Capture
 from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Loss, Streams, Unfollowable, running
 from exact_round.oracle.exact.replays import Script, ScriptedDraws
+from exact_round.oracle.subject.answers import Run
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
 
@@ -39,6 +40,8 @@ class Runs:
     caller: Caller
     question: Question
     streams: Streams = field(default_factory=Streams)
+    last: Run | None = None
+    """The last run that gave an outcome."""
 
     def __post_init__(self) -> None:
         # A real call first, so that what the code imports, compiles or makes once is there to be patched.
@@ -52,14 +55,15 @@ class Runs:
         """Once the process is patched, this is a stand-in."""
         self._rng = np.random.default_rng(_PASSED) if self.question.takes == "array" else random.Random(0)
 
-    def run(self, draws: Draws | None) -> Answer:
+    def run(self, draws: Draws | None, record: bool = False) -> Answer:
         """The outcome; or what was found; or why the run could not be followed."""
         answer: Answer
         if draws:
             draws.abandon = self.caller.abandon
         try:
             with running(draws):
-                answer = self.caller(self.question, self._rng)
+                self.last = self.caller(self.question, self._rng, record)
+            answer = self.last.outcome
         except Finding as finding:
             answer = finding
         except Unfollowable as error:

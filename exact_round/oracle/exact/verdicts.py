@@ -10,6 +10,7 @@ from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.case import Case, Trial, table_of
 from exact_round.oracle.exact.draws import Loss
 from exact_round.oracle.exact.enumeration import Followed
+from exact_round.oracle.own_promises import Reference
 from exact_round.rational import ZERO, approximate, rational, total
 from exact_round.walk.enumerator import Budget
 
@@ -46,10 +47,11 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
         hard = case.on_outcomes(confirmed, "probability")
     judge = Judge(table, Budget(200_000), tolerance)
     try:
-        judge.test(case.promises)
+        judge.test([promise for promise in case.promises if not isinstance(promise, Reference)])
     except LimitError:
         return Loss("it has too many outcomes to try every subset for correlation", "test smaller instances")
     soft = [_worst(case, judge, guarantee) for guarantee in judge.guarantees if guarantee.name in case.selection]
+    soft += [_against_reference(case, each, table) for each in case.promises if isinstance(each, Reference)]
     for at, seeds in list(followed.seeds.items())[:1] if not case.selection.derandomized else ():
         what = f"the constant {min(seeds)}" if len(seeds) == 1 else f"one of only {len(seeds):,} values"
         cause = f"it seeds a generator with {what} ({at})"
@@ -57,13 +59,25 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
             soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": cause}) for g in soft]
         notes.append(f"Some of its draws are decided by their seed: {cause}.")
     details = {"marginals": case.marginals(judge.mean), **judge.details}
-    return Trial(case, True, [*hard, *soft], table, details, max(judge.deviation, wrong), notes=notes)
+    paths = [(run, rational(chance), about) for run, chance, about in followed.watched]
+    trial = Trial(case, True, [*hard, *soft], table, details, max(judge.deviation, wrong), notes=notes)
+    return trial.with_points(case.invariants.of_paths(paths, tolerance))
+
+
+def _against_reference(case: Case, reference: Reference, table: Table) -> Guarantee:
+    """The witness is the outcome whose probability is furthest off."""
+    pairs = {key: (table.get(key, ZERO), reference.table.get(key, ZERO)) for key in {**reference.table, **table}}
+    outcome = max(pairs, key=lambda key: abs(pairs[key][0] - pairs[key][1]))
+    found, right = pairs[outcome]
+    breach = {"furthest_off": outcome, "probability": found, "reference": right, "difference": found - right}
+    breaches = [breach] if abs(found - right) > case.tolerance else []
+    return verdict(reference.name, reference.source, reference.statement, breaches)
 
 
 def _should_draw(case: Case, table: Table) -> bool:
     """Whether a single outcome cannot be right."""
     (outcome,) = table
-    moved = any(abs(x - value) > case.tolerance for x, value in zip(case.plan.fractional, outcome, strict=True))
+    moved = any(abs(x - value) > case.tolerance for x, value in zip(case.means, outcome, strict=True))
     return moved and case.plan.rounding.direct and not case.selection.derandomized
 
 
@@ -76,9 +90,9 @@ def _worst(case: Case, judge: Judge, guarantee: Guarantee) -> Guarantee:
     """The marginal that is furthest off; and tails only where they pass their bounds by more than the tolerance."""
     breaches: list[Data]
     if guarantee.name == "marginals" and not guarantee.holds:
-        edge = max(range(case.size), key=lambda e: abs(judge.mean[e] - case.plan.fractional[e]))
-        mean, x = judge.mean[edge], case.plan.fractional[edge]
-        breaches = [{"edge": edge, "mean": mean, "x": x, "difference": mean - x}]
+        edge = max(range(case.size), key=lambda e: abs(judge.mean[e] - case.means[e]))
+        mean, x = judge.mean[edge], case.means[edge]
+        breaches = [{"edge": edge, "mean": mean, case.mean_word: x, "difference": mean - x}]
     elif guarantee.name == "tails" and not guarantee.holds:
         rows = judge.details["tails"]
         breaches = [r for r in rows if not r["holds"] and r["probability"] - r["bound_low"] > case.tolerance]

@@ -11,7 +11,7 @@ from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, weighted_graph
 from exact_round.model.hard_graphs import HARD_GRAPHS
 from exact_round.oracle.inputs.families import Family, family_named
-from exact_round.oracle.one_outcome import judged_method
+from exact_round.oracle.own_point import judged_method
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ceil, floor
 from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named

@@ -8,19 +8,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from exact_round.audit.distribution import Table
 from exact_round.model.fields import Data
-from exact_round.model.promises import Correlation, Indicator, Marginals
+from exact_round.model.promises import Correlation, Indicator, Marginals, Means
 from exact_round.oracle.case import Case
+from exact_round.oracle.own_promises import Reference
 from exact_round.oracle.statistical import bounds
-from exact_round.rational import ONE, ZERO, Q, ceil, floor, total
+from exact_round.rational import ONE, ZERO, Q, total
 
 ALL_SUBSETS_UP_TO = 8
 PAIR_WINDOW = 64
+
+Testable: TypeAlias = Marginals | Correlation | Means | Reference
 
 
 def subsets(size: int) -> Iterator[tuple[int, ...]]:
@@ -32,8 +35,16 @@ def subsets(size: int) -> Iterator[tuple[int, ...]]:
         yield from ((i, j) for i in range(size) for j in range(i + 1, min(size, i + PAIR_WINDOW)))
 
 
-def tails(case: Case, promise: Marginals | Correlation) -> int:
+def testable(case: Case) -> list[Testable]:
+    """The promises that samples are tested for. Beside the marginals, a mean of several entries adds nothing."""
+    kinds = Marginals | Correlation | Reference
+    return [p for p in case.promises if isinstance(p, kinds) or (isinstance(p, Means) and not case.has_marginals)]
+
+
+def tails(case: Case, promise: Testable) -> int:
     """How many tails a look at this promise can test."""
+    if isinstance(promise, Means | Reference):
+        return 2 * max(len(promise.rows if isinstance(promise, Means) else promise.table), 1)
     if isinstance(promise, Marginals):
         # Where an entry may leave its floor and ceiling, it has a test for each range, and one for never being seen to.
         return max(len(promise.expected), 1) * (2 if case.stays_near else 5)
@@ -64,29 +75,34 @@ class Evidence:
         self.trials = int(total(counts.values()))
         self.untestable: str | None = None
         """Why the marginals have no verdict."""
-        self._case, self._level = case, level
+        self._case, self._level, self._counts = case, level, counts
         self._times = np.array([int(times) for times in counts.values()], dtype=np.int64)
         self._values: Any = np.array(list(counts), dtype=object).reshape(len(counts), -1)
         self.sums: list[Q] = [Q(value) for value in self._times.astype(object) @ self._values]
         self._columns = list(self._scaled()) if any(isinstance(p, Marginals) for p in case.promises) else []
         self._excesses: dict[str, list[tuple[str, Sequence[Indicator], int, int, list[int]]]] = {}
 
-    def breaches(self, promise: Marginals | Correlation) -> list[Data]:
+    def breaches(self, promise: Testable) -> list[Data]:
         """What the samples establish against a promise, the largest first."""
         found: list[Data]
+        if isinstance(promise, Means | Reference):
+            return self._off(promise, self._level)
         if isinstance(promise, Correlation):
             return sorted(self._correlated(promise), key=lambda w: (len(w["subset"]), w["product"] - w["sample_joint"]))
+        word = self._case.mean_word
         found = [
-            {"edge": c.edge, "sample_mean": self.sums[c.edge] / self.trials, "x": Q(promise.expected[c.edge])}
+            {"edge": c.edge, "sample_mean": self.sums[c.edge] / self.trials, word: Q(promise.expected[c.edge])}
             for c in self._columns
             if self._is_off(c, self._level)
         ]
-        return [w | {"samples": self.trials} for w in sorted(found, key=lambda w: -abs(w["sample_mean"] - w["x"]))]
+        return [w | {"samples": self.trials} for w in sorted(found, key=lambda w: -abs(w["sample_mean"] - w[word]))]
 
-    def suspects(self, promise: Marginals | Correlation, chance: Q) -> bool:
+    def suspects(self, promise: Testable, chance: Q) -> bool:
         """Whether the samples are as odd as a correct sampler's are with about this chance. That decides nothing."""
         if isinstance(promise, Marginals):
             return any(self._is_off(column, chance / (2 * len(self._columns))) for column in self._columns)
+        if isinstance(promise, Means | Reference):
+            return bool(self._off(promise, chance / tails(self._case, promise)))
         level = 2 * chance / tails(self._case, promise)
         return any(self._exceeds(joint, self._frequencies(ones), level) for *_, joint, ones in self._above(promise))
 
@@ -111,10 +127,9 @@ class Evidence:
 
     def _scaled(self) -> Iterator[_Column]:
         case = self._case
-        for edge, x in enumerate(case.plan.fractional):
+        for edge, x in enumerate(case.means):
             values, slack = set(self._values[:, edge]), ZERO
-            wide = case.ranges[edge]
-            low, high = wide if case.checked.problem == "polytope" else (Q(floor(x)), Q(ceil(x)))
+            (low, high), wide = case.narrow[edge], case.ranges[edge]
             if not low <= min(values) <= max(values) <= high:
                 low, high = wide
             elif not case.stays_near:
@@ -126,6 +141,39 @@ class Evidence:
                 yield _Column(
                     edge, (self.sums[edge] - low * self.trials) / width, (x - low) / width, width, binary, slack
                 )
+
+    def _off(self, promise: Means | Reference, level: Q) -> list[Data]:
+        found = self._means_off(promise, level) if isinstance(promise, Means) else self._shares_off(promise, level)
+        return [witness | {"samples": self.trials} for witness in found]
+
+    def _shares_off(self, reference: Reference, level: Q) -> Iterator[Data]:
+        """Each outcome's count is binomial. The one that is furthest off comes first."""
+        trials, slack = self.trials, self._case.tolerance
+        shares = ((int(self._counts.get(key, 0)), chance, key) for key, chance in reference.table.items())
+        for seen, chance, key in sorted(shares, key=lambda each: -abs(each[0] - each[1] * trials)):
+            sides = (seen, chance + slack), (trials - seen, 1 - chance + slack)
+            if any(bounds.too_many(count, trials, most, level) for count, most in sides):
+                yield {"furthest_off": key, "frequency": Q(seen, trials), "reference": chance}
+
+    def _means_off(self, promise: Means, level: Q) -> Iterator[Data]:
+        """Hoeffding's bound, on the range that the hard guarantees leave to each sum."""
+        case, trials = self._case, self.trials
+        if not case.stays_near or any(
+            not low <= min(column) <= max(column) <= high
+            for column, (low, high) in zip(map(set, self._values.T), case.narrow, strict=True)
+        ):
+            self.untestable = "its entries are not held to their floors and ceilings, so samples cannot test a mean"
+            return
+        for label, weights, allowed in promise.rows:
+            ends = [sorted(weight * end for end in case.narrow[entry]) for entry, weight in weights.items()]
+            least, most = total(pair[0] for pair in ends), total(pair[1] for pair in ends)
+            found = total(weight * self.sums[entry] for entry, weight in weights.items())
+            slack = case.tolerance * total(abs(Q(weight)) for weight in weights.values())
+            sides = [(found - trials * least, allowed["high"] - least)] if allowed["high"] is not None else []
+            sides += [(trials * most - found, most - allowed["low"])] if allowed["low"] is not None else []
+            width = most - least
+            if width and any(bounds.too_much(t / width, trials, (m + slack) / width, level) for t, m in sides):
+                yield {"of": label, "sample_mean": found / trials, "promised": allowed}
 
     def _is_off(self, column: _Column, level: Q) -> bool:
         slack = (self._case.tolerance + column.slack) / column.width
@@ -174,8 +222,21 @@ class Evidence:
                 for b in (1, 0) if len(group) > 1 else ():
                     hits: Any = np.array(rows, dtype=bool) == bool(b)
                     each = (hits @ self._times).tolist()
-                    for subset in subsets(len(group)):
-                        joint, ones = int(hits[list(subset)].all(axis=0) @ self._times), [each[m] for m in subset]
+                    for subset, joint in self._joint_counts(hits, each):
+                        ones = [each[member] for member in subset]
                         if joint * self.trials ** (len(subset) - 1) > prod(ones):
-                            found.append((label, [group[m] for m in subset], b, joint, ones))
+                            found.append((label, [group[member] for member in subset], b, joint, ones))
         return self._excesses[promise.name]
+
+    def _joint_counts(self, hits: Any, each: Sequence[int]) -> Iterator[tuple[tuple[int, ...], int]]:
+        """How often each subset hits together. Of a large group's pairs, those within two deviations are left out."""
+        size, trials = len(hits), self.trials
+        if size <= ALL_SUBSETS_UP_TO:
+            yield from ((subset, int(hits[list(subset)].all(axis=0) @ self._times)) for subset in subsets(size))
+            return
+        for first in range(size):
+            later = hits[first + 1 : first + PAIR_WINDOW, hits[first]] @ self._times[hits[first]]
+            for second, joint in enumerate(later.tolist(), first + 1):
+                apart = each[first] * each[second]
+                if (excess := joint * trials - apart) > 0 and excess**2 * trials >= 4 * apart * (trials**2 - apart):
+                    yield (first, second), joint

@@ -10,11 +10,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from exact_round.model.guarantees import Guarantee, verdict
-from exact_round.model.promises import Correlation, Marginals
+from exact_round.model.promises import Marginals, Means
 from exact_round.oracle.case import Case, Trial, table_of
+from exact_round.oracle.points.invariants import Watched
 from exact_round.oracle.statistical.bounds import share
-from exact_round.oracle.statistical.evidence import Evidence, tails
-from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.statistical.evidence import Evidence, tails, testable
+from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
 from exact_round.rational import ZERO, Q
 
@@ -41,21 +42,35 @@ class Sampling:
     def __init__(self, case: Case, false_alarm: Q, reason: str | None = None) -> None:
         self.case, self.count, self.first = case, 0, 0
         self.suspected: set[str] = set()
+        self.is_over = False
+        """Whether no more samples can be had of its point."""
         self.detectable: Q | None = None
-        self.promises = [p for p in case.promises if isinstance(p, Marginals | Correlation)]
+        self.promises = testable(case)
         self._level = false_alarm / max(sum(tails(case, promise) for promise in self.promises), 1)
         self._reason, self._looks = reason, 0
         self._tally: Tally = Counter()
         self._failed: dict[str, Guarantee] = {}
+        self._watched = Watched()
 
     def draw(self, subject: Subject, count: int) -> None:
         """Go on to `count` samples, and look."""
         try:
             self.add(subject.samples(self.case.question, self.case.seed, self.count, count))
         except Finding as finding:
-            earlier = [g for g in self.trial.guarantees if not g.holds] if self.count else []
-            self.trial = self.case.unanswered(finding.witness, False, count, self._reason, earlier)
-            self.suspected = set()
+            if finding.kind == MOVED and self.count:
+                self.suspected, self.is_over = set(), True
+            else:
+                self.stop(finding, count)
+
+    def stop(self, finding: Finding, count: int) -> None:
+        """The code gave no outcome within `count` samples."""
+        earlier = [g for g in self.trial.guarantees if not g.holds] if self.count else []
+        self.trial = self.case.unanswered(finding.witness, False, count, self._reason, earlier)
+        self.suspected = set()
+
+    def watch(self, watched: Watched) -> None:
+        """Add what the points of some of the samples showed. Call this once, after a look."""
+        self._watched, self.trial = watched, self.trial.with_points(watched)
 
     def add(self, tally: Tally) -> None:
         """Look, with these samples added."""
@@ -69,19 +84,20 @@ class Sampling:
         table = {outcome: times / self.count for outcome, times in counts.items()}
         guarantees, unjudged = case.on_outcomes(table, "frequency"), {}
         for promise in case.promises:
-            if not isinstance(promise, Marginals | Correlation):
+            if not any(promise is each for each in self.promises):
                 unjudged[promise.name] = "it follows from the marginals, and is not tested apart on samples"
-                continue
+        for promise in self.promises:
             statement = f"{promise.statement}, as far as the samples show"
             found = verdict(promise.name, promise.source, statement, evidence.breaches(promise))
             if not found.holds:
                 self._failed[promise.name] = case.named(found)
-            if isinstance(promise, Marginals) and evidence.untestable and promise.name not in self._failed:
+            if isinstance(promise, Marginals | Means) and evidence.untestable and promise.name not in self._failed:
                 unjudged[promise.name] = evidence.untestable
             else:
                 guarantees.append(self._failed.get(promise.name, found))
         details = {"marginals": case.marginals([value / self.count for value in evidence.sums])}
-        self.trial = Trial(case, False, guarantees, table, details, None, self.count, self._reason, unjudged)
+        trial = Trial(case, False, guarantees, table, details, None, self.count, self._reason, unjudged)
+        self.trial = trial.with_points(self._watched)
         self.suspected = self.suspects(SUSPICIOUS)
 
     def suspects(self, chance: Q) -> set[str]:
@@ -104,7 +120,7 @@ def pursue(
     failed = {*settled, *(name for each in samplings for name in each.trial.failed)}
     bias: dict[Sampling, Q] = {}
     while deadline is None or time.monotonic() < deadline:
-        live = [each for each in samplings if each.trial.table]
+        live = [each for each in samplings if each.trial.table and not each.is_over]
         chosen = next((each for each in live if each.suspected - failed and each.count < CHASE * each.first), None)
         if chosen is None:
             if not goal or "marginals" in failed or (goal.deadline and time.monotonic() > goal.deadline):

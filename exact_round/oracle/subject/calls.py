@@ -1,26 +1,22 @@
 """Call someone else's function in the way that it expects, and read what it returns."""
 
 import dis
-import inspect
 import os
 import reprlib
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn
 
 import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
+from exact_round.oracle.subject.answers import OtherPoint, Recorder, Run, read_answer
 from exact_round.oracle.subject.places import USER, frames_of, owner, place
-from exact_round.oracle.subject.question import Outcome, Question
+from exact_round.oracle.subject.question import Question
+from exact_round.oracle.subject.signature import KINDS, Coin, Convention, Sampler, convention
 
-Sampler: TypeAlias = Callable[..., Any]
-
-_GENERATOR_NAMES = {"rng", "prng", "rs", "rand", "rnd", "random", "gen", "generator", "random_state", "np_random"}
-_SEED_NAMES = {"seed", "random_seed"}
-_COUNT_NAMES = {"k", "n", "m", "size", "count", "n_samples", "num_samples", "sample_size", "num"}
-_VARIADIC = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
+MOVED, MOVED_CAUSE = "moved", "its LP gives different points for one instance"
+"""No fault, but the end of any test that rests on one point."""
 
 
 class Finding(Exception):
@@ -40,7 +36,7 @@ class Finding(Exception):
 
     @property
     def kind(self) -> str:
-        """One of "hang", "crash", "refused" and "malformed"."""
+        """One of "hang", "crash", "refused", "malformed" and `MOVED`."""
         return str(self.witness["finding"])
 
 
@@ -49,10 +45,7 @@ class Caller:
 
     def __init__(self, function: Sampler, beat: Callable[[], None], send: Callable[[tuple[str, Any]], None]) -> None:
         self.function, self.beat, self._send = function, beat, send
-        self._calls: dict[str, Callable[[Any, Any], Any]] = {}
-        self._strata = (signature := _signature(function)) and signature.parameters.get("strata")
-        self._named: Data = {}
-        """What the next call passes by name."""
+        self._conventions: dict[str, Convention] = {}
 
     def tell(self, note: object) -> None:
         """Leave a note that the oracle keeps if this process is lost."""
@@ -69,35 +62,35 @@ class Caller:
         work()
         self._send(("patched", None))
 
-    def prepare(self, takes: str) -> None:
-        """Raises `InputError` if the function's parameters do not fit."""
-        if takes not in self._calls:
-            self._calls[takes] = self._fitted(takes)
+    def prepare(self, takes: str) -> Convention:
+        """How it is called. Raises `InputError` if its parameters do not fit."""
+        if takes not in self._conventions:
+            self._conventions[takes] = convention(self.function, takes)
+        return self._conventions[takes]
 
-    def takes_generator(self, takes: str) -> bool:
-        """Whether it is handed a generator or a seed."""
-        return self._calls[takes] != self._alone
-
-    def _alone(self, argument: Any, rng: Any) -> Any:
-        return self.function(argument, **self._named)
-
-    def __call__(self, question: Question, rng: Any) -> Outcome:
-        """One outcome. Raises `Finding`."""
-        call, argument = self._calls[question.takes], question.argument()
-        answer, self._named = None, {}
-        if self._strata and (question.data.get("groups") or self._strata.default is self._strata.empty):
-            self._named["strata"] = np.array(question.strata) if question.takes == "array" else [*question.strata]
+    def __call__(self, question: Question, rng: Any, record: bool = False) -> Run:
+        """One run, with its points if they are to be recorded and the function takes `watch`. Raises `Finding`."""
+        how, given, answer = self._conventions[question.takes], [question.argument()], None
+        recorder = Recorder(question) if record and "watch" in how.extras else None
+        named: Data = {name: Coin(rng) if name == "coin" else recorder or _unwatched for name in how.extras}
+        if how.strata and (question.data.get("groups") or how.strata.default is how.strata.empty):
+            named["strata"] = np.array(question.strata) if question.takes == "array" else [*question.strata]
+        if how.kind:
+            source = KINDS[question.generator or how.kind](rng)
+            given, named = (given, named | {how.keyword: source}) if how.keyword else ([*given, source], named)
         try:
             try:
-                answer = call(argument, rng)
+                answer = self.function(*given, **named)
                 # A generator's code runs only now.
                 if type(answer) is not list and isinstance(answer, Iterator):
                     answer = list(answer)
             except BaseException as error:
                 raise _crash(error) from None
-            return question.read(answer)
+            return read_answer(question, answer, recorder.trail() if recorder else None)
         except InputError as error:
             raise Finding("malformed", str(error), returned=_quoted(answer)) from None
+        except OtherPoint:
+            raise Finding(MOVED, MOVED_CAUSE) from None
         except Finding:
             raise
         except Exception as error:
@@ -106,62 +99,9 @@ class Caller:
         finally:
             self.beat()
 
-    def _fitted(self, takes: str) -> Callable[[Any, Any], Any]:
-        def both(argument: Any, rng: Any) -> Any:
-            return self.function(argument, rng, **self._named)
 
-        signature = _signature(partial(self.function, strata=None) if self._strata else self.function)
-        if signature is None:
-            return both if takes == "instance" else self._alone
-        if takes == "instance" and _binds(signature, None, None):
-            return both
-        others = [each for each in list(signature.parameters.values())[1:] if each.kind not in _VARIADIC]
-        for name in (each.name for each in others if each.name in _GENERATOR_NAMES | _SEED_NAMES):
-            if _binds(signature, None, **{name: None}):
-                given = _seed if name in _SEED_NAMES else lambda rng: rng
-                return lambda argument, rng: self.function(argument, **{name: given(rng)}, **self._named)
-        if _binds(signature, None):
-            return self._alone
-        if _binds(signature, None, None) and not (others and others[0].name.lower() in _COUNT_NAMES):
-            return both
-        raise InputError(_misfit(signature, takes))
-
-
-def _seed(rng: Any) -> int:
-    return int(rng.integers(2**32) if hasattr(rng, "integers") else rng.randrange(2**32))
-
-
-def _signature(function: Sampler) -> inspect.Signature | None:
-    """A wrapper's own parameters count, unless it takes anything and passes it on."""
-    try:
-        own = inspect.signature(function, follow_wrapped=False)
-        if any(each.kind not in _VARIADIC for each in own.parameters.values()):
-            return own
-    except (TypeError, ValueError):
-        pass
-    try:
-        return inspect.signature(function)
-    except (TypeError, ValueError):
-        return None
-
-
-def _binds(signature: inspect.Signature, *given: object, **named: object) -> bool:
-    try:
-        signature.bind(*given, **named)
-    except TypeError:
-        return False
-    return True
-
-
-def _misfit(signature: inspect.Signature, takes: str) -> str:
-    needed = [each for each in signature.parameters.values() if each.default is each.empty]
-    names = [each.name for each in needed if each.kind not in _VARIADIC]
-    values = ["round(sum(x))" if n.lower() in _COUNT_NAMES else "rng" if n in _GENERATOR_NAMES else "x" for n in names]
-    first = "instance" if takes == "instance" else "x"
-    cause = f"the function needs ({', '.join(names)}), but is called with ({first}) or ({first}, rng)"
-    example = f"lambda x, rng: draw({', '.join(values)})" if values.count("x") == 1 else "lambda x, rng: draw(x, ...)"
-    option = ", with --takes array and a --family" * (takes == "instance")
-    return f"{cause}; test a lambda that fills in the rest, as in `{example}`{option}"
+def _unwatched(point: object) -> None:
+    """The `watch` of a call whose points are not wanted."""
 
 
 def _crash(error: BaseException) -> Finding:

@@ -6,26 +6,31 @@ stand-ins of exact mode, and is thrown away whenever they may have left somethin
 
 import os
 import random
+import re
 import sys
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import cloudpickle
 import numpy as np
 
 from exact_round.errors import InputError
-from exact_round.oracle.subject.calls import Caller, Finding, Sampler
+from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.host import Host, Lost
 from exact_round.oracle.subject.loading import split_reference
 from exact_round.oracle.subject.question import Question
+from exact_round.oracle.subject.signature import GENERATOR, SEED, STANDARD, Sampler
 from exact_round.oracle.subject.streams import Tally, blocks
 
 BETWEEN_CALLS = 1
 """Seconds allowed for following paths between two calls, which is not the user's time."""
 SHOWN = 1000
+_ADDRESS = re.compile("0x[0-9A-Fa-f]+")
 
 
 class Function:
@@ -36,6 +41,7 @@ class Function:
         self._source: Sampler | str | bytes = sampler
         self._untouched: Host | None = None
         self._patched: Host | None = None
+        self.watches = self.floats = False
         self.printed = ""
         """The end of what the untouched code printed, once closed."""
         if isinstance(sampler, str):
@@ -48,14 +54,30 @@ class Function:
 
     def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
         """Samples of the untouched code. Raises `Finding`."""
+        found: tuple[Tally, bool, bool] = self._run(_tally, question, seed, start, stop)
+        tally, floats, self.watches = found
+        self.floats |= floats
+        return tally
+
+    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+        """The same samples, with their points. Raises `Finding`."""
+        runs: list[Run] = self._run(_runs, question, seed, start, stop)
+        self.floats |= any(run.floats for run in runs)
+        return runs
+
+    def guessed_kind(self, takes: str) -> str | None:
+        """The kind of randomness that it is handed, if nothing but our guess decides that."""
+        kind: str | None = self._run(_guessed_kind, takes)
+        return kind
+
+    def _run(self, job: Callable[..., Any], *arguments: Any) -> Any:
         process = self._untouched = self._untouched or Host(self._source, self.patience)
         try:
-            tally: Tally = process.run(_draw, question, seed, start, stop)
+            return process.run(job, *arguments)
         except Lost:
             self._untouched = None
             process.close()
             raise
-        return tally
 
     def patched(self, job: Callable[..., Any], *arguments: Any) -> Any:
         """Run a job in the process that may be patched. Raises `Lost`."""
@@ -93,31 +115,56 @@ def _pickled(function: object) -> bytes | None:
     return None
 
 
-def _draw(caller: Caller, question: Question, seed: int, start: int, stop: int) -> Tally:
-    """The job that samples. The global generators are seeded too."""
-    caller.prepare(question.takes)
+def _guessed_kind(caller: Caller, takes: str) -> str | None:
+    how = caller.prepare(takes)
+    return how.kind if how.guessed else None
+
+
+def _tally(caller: Caller, question: Question, seed: int, start: int, stop: int) -> tuple[Tally, bool, bool]:
+    """The job that samples. It also says whether there were floats, and whether the function takes `watch`."""
     tally: Tally = Counter()
-    for first, count, block in blocks(seed, start, stop):
+    floats = False
+    for run, _ in _draw(caller, question, blocks(seed, start, stop), record=False):
+        tally[run.outcome] += 1
+        floats |= run.floats
+    return tally, floats, "watch" in caller.prepare(question.takes).extras
+
+
+def _runs(caller: Caller, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+    drawn = _draw(caller, question, blocks(seed, start, stop), record=True)
+    return [replace(run, source=_source(caller, question, *call)) for run, call in drawn]
+
+
+def _draw(
+    caller: Caller, question: Question, wanted: Iterable[tuple[int, int, int]], record: bool
+) -> Iterator[tuple[Run, tuple[int, int]]]:
+    """Each run, with its block's seed and its number in the block. The global generators are seeded too."""
+    caller.prepare(question.takes)
+    for first, count, block in wanted:
         random.seed(f"global {block}")
         np.random.seed([block, 1])
         generator = np.random.default_rng(block) if question.takes == "array" else None
         for call in range(count):
-            own = block << 16 | call
-            rng = generator or random.Random(own)
+            rng = generator or random.Random(block << 16 | call)
             before = None if first else _states(rng)
             try:
-                tally[caller(question, rng)] += 1
+                yield caller(question, rng, record), (block, call)
             except Finding as finding:
                 if finding.deliberate and before == _states(rng) and _always_raises(caller, question, finding):
                     finding.witness["finding"] = "refused"
-                elif caller.takes_generator(question.takes):
-                    finding.witness["rng"] = (
-                        f"call {call + 1} on numpy.random.default_rng({block})"
-                        if generator
-                        else f"random.Random({own})"
-                    )
+                elif source := _source(caller, question, block, call):
+                    finding.witness["rng"] = source
                 raise
-    return tally
+
+
+def _source(caller: Caller, question: Question, block: int, call: int) -> str:
+    """The generator of a call, if the function is handed it or a seed from it."""
+    if question.takes == "array":
+        own, text = GENERATOR, f"call {call + 1} on numpy.random.default_rng({block})"
+    else:
+        own, text = STANDARD, f"random.Random({block << 16 | call})"
+    kind = caller.prepare(question.takes).kind
+    return text if kind and (question.generator or kind) in (own, SEED) else ""
 
 
 def _states(rng: Any) -> tuple[object, ...]:
@@ -126,13 +173,18 @@ def _states(rng: Any) -> tuple[object, ...]:
     return own, random.getstate(), legacy[1].tobytes(), legacy[2]
 
 
+def _is_alike(one: Finding, other: Finding) -> bool:
+    """A message may quote the address of the generator, which differs from call to call."""
+    return _ADDRESS.sub("", repr(one.witness)) == _ADDRESS.sub("", repr(other.witness))
+
+
 def _always_raises(caller: Caller, question: Question, first: Finding) -> bool:
     """Whether the input alone brings the error, and not a draw from a generator that we do not see."""
     for seed in range(30):
         try:
             caller(question, np.random.default_rng(seed) if question.takes == "array" else random.Random(seed))
         except Finding as finding:
-            if finding.witness == first.witness:
+            if _is_alike(finding, first):
                 continue
         return False
     return True

@@ -21,7 +21,7 @@ from typing import Any
 
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.oracle.subject import worker
-from exact_round.oracle.subject.calls import Finding, Sampler
+from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import (
     Patience,
     Printed,
@@ -32,6 +32,7 @@ from exact_round.oracle.subject.children import (
     task_file,
 )
 from exact_round.oracle.subject.places import place
+from exact_round.oracle.subject.signature import Sampler
 
 LEAST_LOADING = 120
 """Seconds that importing the user's module, or patching its process, may take, whatever the timeout."""

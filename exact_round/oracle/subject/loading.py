@@ -11,24 +11,24 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.model.fields import unknown
-from exact_round.oracle.subject.calls import Sampler
+from exact_round.oracle.subject.signature import Sampler
 
 REFERENCE = re.compile(r"(.+\.py|\w[\w.-]*):[\w.]+")
 
 
-def split_reference(reference: str) -> tuple[str, str]:
+def split_reference(reference: str, option: str = "--sampler") -> tuple[str, str]:
     """The file or module, and the function's name."""
     source, _, name = reference.rpartition(":")
     if not REFERENCE.fullmatch(reference):
-        raise InputError(f"--sampler takes FILE.py:FUNCTION or package.module:FUNCTION, not {reference!r}")
+        raise InputError(f"{option} takes FILE.py:FUNCTION or package.module:FUNCTION, not {reference!r}")
     if source.endswith(".py") and not Path(source).is_file():
         raise InputError("cannot be read: there is no such file", source=source)
     return source, name
 
 
-def load_sampler(reference: str) -> Sampler:
+def load_sampler(reference: str, option: str = "--sampler") -> Sampler:
     """Import a module, from the current folder too; or run a file, with its folder on the path as Python does."""
-    source, name = split_reference(reference)
+    source, name = split_reference(reference, option)
     sys.path.insert(0, str(Path(source).resolve().parent) if source.endswith(".py") else os.getcwd())
     try:
         found: Any = _from_file(Path(source)) if source.endswith(".py") else importlib.import_module(source)

@@ -7,18 +7,26 @@ import sys
 import threading
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.model.fields import Data
-from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.subject import replies
+from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group
-from exact_round.oracle.subject.question import Outcome, Question
+from exact_round.oracle.subject.question import Question
+from exact_round.oracle.subject.replies import ScriptedRun
 from exact_round.oracle.subject.streams import Tally, blocks
-from exact_round.rational import excerpt
+
+T = TypeVar("T")
+
+MAX_REPLY = 2**30
 
 
 def split_command(command: str, windows: bool = sys.platform == "win32") -> list[str]:
@@ -36,40 +44,72 @@ def split_command(command: str, windows: bool = sys.platform == "win32") -> list
 class Program:
     """A running program that answers each request line with one line. It is started again after a finding."""
 
-    def __init__(self, command: str | Sequence[str], patience: Patience) -> None:
+    def __init__(self, command: str | Sequence[str], patience: Patience, coins: bool = False) -> None:
         self.patience = patience
+        self.coins = coins
+        """Whether it also answers requests with scripts."""
         self._words = split_command(command) if isinstance(command, str) else list(command)
         if not self._words:
             raise InputError("the command is empty")
         self._running: tuple[subprocess.Popen[bytes], Printed] | None = None
-        self._each: dict[int, float] = {}
-        """The seconds that a sample of each stream last took."""
+        self._pace: tuple[Data, float] | None = None
+        """The instance that was last asked about, and the seconds that one of its runs took."""
+        self.watches = self.floats = False
 
     def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
-        """Requests grow from one sample, and each is also allowed ten times what the last one suggests."""
-        tally: Tally = Counter()
+        """Samples on the program's own generator. Raises `Finding`."""
+        return Counter(run.outcome for run in self._sampled(question, seed, start, stop, record=False))
+
+    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+        """The same samples, with their points. Raises `Finding`."""
+        return list(self._sampled(question, seed, start, stop, record=True))
+
+    def scripted(self, question: Question, seed: int, scripts: Sequence[Sequence[bool]]) -> list[ScriptedRun]:
+        """One run for each script of answers to `coin`. Raises `Finding`."""
+        read = partial(replies.scripted, question=question, count=len(scripts))
+        return self._request(question, {"seed": seed, "scripts": scripts}, len(scripts), read)
+
+    def _sampled(self, question: Question, seed: int, start: int, stop: int, record: bool) -> Iterator[Run]:
         for first, count, block in blocks(seed, start, stop):
-            request: Data = {"instance": question.data, "seed": block, "samples": count}
-            if question.shape:
-                request["x"] = question.floats.tolist()
-            if question.shape and question.data.get("groups"):
-                request["strata"] = question.strata
-            fresh, started = self._running is None, time.monotonic()
-            wait = self.patience.first() if fresh else self.patience.later(0)
-            wait += count * min(10 * self._each.get(seed, 0), self.patience.timeout)
-            process, printed = self._running = self._running or self._start()
+            # Only a program that is known to send points is told when they are not needed.
+            asked = {"seed": block, "samples": count} | ({"watch": record} if self.watches else {})
+            read = partial(replies.sampled, question=question, first=first, count=count, record=record)
             try:
-                tally.update(_read(_ask(process, request, question.size, wait), question, first, count))
+                runs, watches = self._request(question, asked, count, read)
             except Finding as finding:
-                finding.witness |= {"seed": block, "samples": count, "stderr": printed.last(400)}
-                if finding.kind != "refused":
-                    self.close()
+                finding.witness |= {"seed": block, "samples": count}
                 raise
-            printed.trim()
-            self._each[seed] = (time.monotonic() - started) / count
-            if fresh:
-                self.patience.started(time.monotonic() - started)
-        return tally
+            self.watches |= watches
+            self.floats |= any(run.floats for run in runs)
+            for number, run in enumerate(runs, 1):
+                yield replace(run, source=f"sample {number} of {count}, with seed {block}") if record else run
+
+    def _request(self, question: Question, asked: Data, count: int, read: Callable[[str], T]) -> T:
+        """Requests grow from one run, and each is also allowed ten times what the last one suggests."""
+        request: Data = {"instance": question.data, **asked}
+        if question.shape:
+            request["x"] = question.floats.tolist()
+        if question.shape and question.data.get("groups"):
+            request["strata"] = question.strata
+        fresh, started = self._running is None, time.monotonic()
+        each = self._pace[1] if self._pace and self._pace[0] is question.data else 0
+        wait = self.patience.first() if fresh else self.patience.later(0)
+        wait += count * min(10 * each, self.patience.timeout)
+        process, printed = self._running = self._running or self._start()
+        # A reply may have a point for each iteration.
+        longest = min(2**20 + 200 * question.size * (question.size + 1) * count, MAX_REPLY)
+        try:
+            found = read(_ask(process, request, longest, wait))
+        except Finding as finding:
+            finding.witness["stderr"] = printed.last(400)
+            if finding.kind not in ("refused", MOVED):
+                self.close()
+            raise
+        printed.trim()
+        self._pace = question.data, (time.monotonic() - started) / count
+        if fresh:
+            self.patience.started(time.monotonic() - started)
+        return found
 
     def close(self) -> None:
         """Stop the program, and whatever it started."""
@@ -78,14 +118,18 @@ class Program:
             process, printed = running
             kill_group(process.pid)
             process.kill()
-            process.wait()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(5)
             printed.file.close()
+            for pipe in filter(None, (process.stdin, process.stdout)):
+                with suppress(OSError):
+                    pipe.close()
 
     def _start(self) -> tuple["subprocess.Popen[bytes]", Printed]:
         printed, pipe = Printed(), subprocess.PIPE
         try:
             process = subprocess.Popen(
-                self._words, stdin=pipe, stdout=pipe, stderr=printed.file, start_new_session=True
+                self._words, bufsize=0, stdin=pipe, stdout=pipe, stderr=printed.file, start_new_session=True
             )
         except OSError as error:
             printed.file.close()
@@ -93,17 +137,16 @@ class Program:
         return process, printed
 
 
-def _ask(process: "subprocess.Popen[bytes]", request: Data, size: int, wait: float) -> str:
+def _ask(process: "subprocess.Popen[bytes]", request: Data, longest: int, wait: float) -> str:
     line = (json_text.dumps(request) + "\n").encode()
-    longest = 2**20 + 200 * size * request["samples"]
-    replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     # Writing can block as well as reading, so both are done where they can be abandoned.
-    threading.Thread(target=_exchange, args=(process, line, longest, replies), daemon=True).start()
+    threading.Thread(target=_exchange, args=(process, line, longest, lines), daemon=True).start()
     watch, reply = Stopwatch(process.pid), None
     while reply is None:
         overdue = watch.has_passed(wait)
         with suppress(queue.Empty):
-            reply = replies.get(not overdue, min(wait, 0.05))
+            reply = lines.get(not overdue, min(wait, 0.05))
         if reply is None and overdue:
             raise Finding("hang", f"no line within {wait:.3g} s (see --timeout); each answer must be flushed")
     if not reply:
@@ -114,23 +157,15 @@ def _ask(process: "subprocess.Popen[bytes]", request: Data, size: int, wait: flo
     return reply.decode(errors="replace")
 
 
-def _exchange(process: Any, line: bytes, longest: int, replies: "queue.SimpleQueue[bytes]") -> None:
-    with suppress(OSError):
-        process.stdin.write(line)
-        process.stdin.flush()
-    replies.put(process.stdout.readline(longest))
-
-
-def _read(text: str, question: Question, first: int, count: int) -> list[Outcome]:
-    try:
-        answer: Any = json_text.loads(text)
-        if isinstance(answer, dict) and answer.get("error") and "samples" not in answer:
-            # An error after the same input has had answers depends on the draws.
-            raise Finding("crash" if first else "refused", " ".join(str(answer["error"]).split())[:300])
-        if not isinstance(answer, dict) or not isinstance(answer.get("samples"), list):
-            raise InputError('expected {"samples": [[...], ...]}')
-        if len(answer["samples"]) != count:
-            raise InputError(f"{len(answer['samples'])} samples came back")
-        return [question.read(sample) for sample in answer["samples"]]
-    except InputError as error:
-        raise Finding("malformed", str(error), reply=excerpt(text.strip())) from None
+def _exchange(process: Any, line: bytes, longest: int, lines: "queue.SimpleQueue[bytes]") -> None:
+    """The pipes have no buffers, and so no locks that would keep `close` waiting for this thread."""
+    reply, rest = bytearray(), memoryview(line)
+    with suppress(OSError, ValueError):
+        while rest:
+            rest = rest[process.stdin.write(rest) :]
+    with suppress(OSError, ValueError):
+        while len(reply) < longest and (chunk := process.stdout.read(2**16)):
+            reply += chunk
+            if b"\n" in chunk:
+                break
+    lines.put(bytes(reply))

@@ -43,6 +43,12 @@ class Question:
     """Whether a matrix's indices come as all the rows and then all the columns, and not as pairs, if that is known."""
     numbered: bool = True
     """Whether numbers that label an answer are positions."""
+    own_lp: bool = False
+    """Whether the code solves the LP, and answers with that point and its rounding."""
+    point: Outcome | None = None
+    """The point that its LP is known to give."""
+    generator: str | None = None
+    """The kind of randomness to hand a function, in place of what its parameter suggests."""
 
     def argument(self) -> Any:
         """A copy that the code may change."""

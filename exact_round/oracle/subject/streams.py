@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Protocol, TypeAlias
 
+from exact_round.oracle.subject.answers import Run
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.question import Outcome, Question
 
@@ -17,9 +18,16 @@ class Subject(Protocol):
     """The code under test."""
 
     patience: Patience
+    watches: bool
+    """Whether it has shown that it reports its points."""
+    floats: bool
+    """Whether it has been seen to answer in floats."""
 
     def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
         """The samples from number `start` up to `stop`. Raises `Finding`."""
+
+    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+        """The same samples, each with all that it reports. Raises `Finding`."""
 
     def close(self) -> None:
         """Stop whatever runs. The next request starts afresh."""

@@ -18,8 +18,9 @@ from multiprocessing import connection
 from typing import Any, NoReturn
 
 from exact_round.errors import InputError, internal_fault
-from exact_round.oracle.subject.calls import Caller, Finding, Sampler
+from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.loading import load_sampler
+from exact_round.oracle.subject.signature import Sampler
 
 BEAT = 0.02
 """Signs of life are at least this many seconds apart."""

@@ -1,0 +1,30 @@
+"""Which of a theorem's rules and cases a set of instances reaches.
+
+Another implementation does not say which rule it applies, and may pick other directions. So this counts what our own
+walk meets from the same points, on a few seeds.
+"""
+
+from collections.abc import Sequence
+
+from exact_round.oracle.case import Case
+from exact_round.problems import PROBLEMS
+from exact_round.walk.cases import recording
+from exact_round.walk.drivers import by_coin, drive
+
+SEEDS = 4
+MAX_EDGES = 20_000
+
+
+def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
+    """The cases of the rules that are reached, and those that are not."""
+    problem, method = PROBLEMS[cases[0].checked.problem], cases[0].options.method
+    prefix = f"{method}: " * (len(problem.methods) > 1)
+    examples = problem.examples()
+    listed = [*(name for names in examples.cases.values() for name in names), *examples.near_misses]
+    wanted = list(dict.fromkeys(name.removeprefix(prefix) for name in listed if name.startswith(prefix)))
+    with recording() as reached:
+        for seed in range(SEEDS):
+            for case in cases:
+                if not reached.issuperset(wanted) and case.size <= (MAX_EDGES if not seed else 20):
+                    drive(case.plan.rounding.start(), by_coin(seed))
+    return [name for name in wanted if name in reached], [name for name in wanted if name not in reached]

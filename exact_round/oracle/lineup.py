@@ -1,0 +1,138 @@
+"""The instances of a test: those that the user gave, in any form, or else the hard cases and generated ones."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from exact_round.errors import InputError
+from exact_round.formats.bipartite_inputs import bipartite
+from exact_round.model.record import BUDGET
+from exact_round.oracle.case import Case, Setup
+from exact_round.oracle.inputs import corpus, families
+from exact_round.oracle.inputs.families import Family
+from exact_round.oracle.points.wording import NAMES
+from exact_round.rational import Q, rational, readable
+from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly, record_of
+from exact_round.run.result import solve
+
+RESIDUE, SHORT_FLOAT_RESIDUE = Q(1, 10**9), Q(1, 10**6)
+
+
+def given_instances(problem: str, given: Any, family: Family | None) -> list[Instance] | None:
+    """One instance or several. For `bipartite`, a vector or a matrix is one too."""
+    problem_named(problem)
+    if given is None:
+        return None
+    if isinstance(given, str) or not isinstance(given, Instance | Iterable):
+        raise InputError("instances must be an instance, a vector or a list of them; `load` reads a file")
+    given = given if isinstance(given, Instance) or hasattr(given, "__len__") else list(given)
+    is_one = isinstance(given, Instance | Mapping) or 0 < _depth(given) <= (1 if family and family.vector else 2)
+    found = [_instance(each, family) for each in ([given] if is_one else given)]
+    for checked in found:
+        if checked.problem != problem:
+            raise InputError(f"this is a {checked.problem} instance, not {problem}", source=checked.source)
+    if not found:
+        raise InputError("there is no instance to test on")
+    return found
+
+
+def _depth(given: Any) -> int:
+    """How deep its numbers lie; 0 or less if it holds instances, or nothing."""
+    if isinstance(given, Instance | Mapping):
+        return -9
+    if hasattr(given, "shape"):
+        return len(given.shape)
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return next((1 + _depth(first) for first in given), -9)
+    return 0
+
+
+def _instance(given: Any, family: Family | None) -> Instance:
+    if not isinstance(given, Instance | Mapping):
+        return array_instance(given, family)
+    checked = instance(given)
+    if family and checked.problem == "bipartite":
+        try:
+            family.member(checked)
+        except InputError:
+            with suppress(InputError):
+                return family.member(_snapped(checked, family, RESIDUE))
+    return checked
+
+
+def array_instance(array: Any, family: Family | None, snap: Any = None) -> Instance:
+    """A vector or a matrix as the code takes it, with its floats' residue snapped away."""
+    snap = snap or (SHORT_FLOAT_RESIDUE if "32" in str(getattr(array, "dtype", "")) else RESIDUE)
+    with quietly():
+        if family and family.normalised:
+            return _snapped(bipartite(array), family, snap)
+        return bipartite(array, snap=snap)
+
+
+def _snapped(checked: Instance, family: Family, snap: Any) -> Instance:
+    """Weights that sum to 1 become the expected counts."""
+    data = checked.to_dict()
+    size, whole = len(data["edges"]), sum(edge["x"] for edge in data["edges"])
+    if family.normalised and 2 * abs(whole - 1) < 1 < size:
+        data["edges"] = [edge | {"x": size * edge["x"]} for edge in data["edges"]]
+        snap = min(size * rational(snap), Q(1, 4))
+    return replace(checked_instance(data, snap), source=checked.source)
+
+
+def snapping_notes(given: Sequence[Instance]) -> list[str]:
+    """By how much the given points were moved, if at all."""
+    change = max((checked.snapped or 0 for checked in given), default=0)
+    return [f"x was snapped to remove its floats' residue; the largest change is {readable(change)}."] * bool(change)
+
+
+def family_for(family: Family | None, name: str | None, problem: str, takes: str, given: Any) -> Family | None:
+    """Code that takes x alone needs a shape, which given instances can supply."""
+    if family or takes == "instance":
+        return family
+    if problem != "bipartite":
+        raise InputError(f"--takes {takes} is for bipartite instances; a {problem} sampler takes the instance")
+    if given is None and name is None:
+        raise InputError(f"with --takes {takes}, say which --family the code takes: {', '.join(families.FAMILIES)}")
+    return families.widest(given or [], vectors=name is None)
+
+
+def _generating(setup: Setup) -> Family | None:
+    return setup.family if setup.family and setup.family.name != families.GRAPH else None
+
+
+def small_cases(
+    problem: str, given: Sequence[Instance] | None, setup: Setup, generated: int, size: int | None
+) -> list[Case]:
+    """The instances that are followed exactly if they can be. Raises `InputError` if a chosen promise is unknown."""
+    if not given:
+        hard = (checked for *_, checked in corpus.hard_cases(problem, _generating(setup)))
+        more = corpus.generated(problem, generated, setup.seed, _generating(setup), size or corpus.MAX_EDGES)
+        given = [_affordable(checked, setup, large=False) for checked in (*hard, *more)]
+    cases = [Case(each, setup) for each in given]
+    if setup.selection.only or setup.selection.skip:
+        names = [*NAMES, "cost", *(name for case in cases for name in case.names())]
+        # A promise of the problem is a known name even where these instances do not make it.
+        if setup.selection.unknown(names):
+            plain = replace(setup, family=None, takes="instance", reference=None)
+            names += [name for *_, checked in corpus.hard_cases(problem) for name in Case(checked, plain).names()]
+        if error := setup.selection.unknown([*names, *(promise.name for promise in setup.promises)], hidden=NAMES):
+            raise error
+    return cases
+
+
+def large_case(problem: str, setup: Setup, size: int) -> Case:
+    """The generated instance of about this many edges."""
+    checked = corpus.large(problem, size, setup.seed, _generating(setup))
+    return Case(_affordable(checked, setup, large=True), setup, large=True)
+
+
+def _affordable(checked: Instance, setup: Setup, large: bool) -> Instance:
+    """An `outliers` instance for code with its own LP, which must guess the expensive edges within the budget.
+
+    A small one gets a budget that some whole schedule keeps. A large one gets none, as guessing takes exponential time.
+    """
+    if not setup.own_lp or checked.problem != "outliers" or record_of(checked)[BUDGET] is None:
+        return checked
+    data = checked.to_dict()
+    return checked_instance(data | {"budget": None if large else max(data["budget"], solve(checked).cost or 0)})

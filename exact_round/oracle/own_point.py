@@ -1,0 +1,148 @@
+"""Judge the point that someone's own LP gave: is it feasible, and is its T or its cost our exact optimum?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from exact_round.errors import InfeasibleError, InputError, LimitError
+from exact_round.model.fields import Data
+from exact_round.model.graph import Graph, Side, capacity_ranges, floating_edges
+from exact_round.model.guarantees import CostLimit, Guarantee, span, verdict
+from exact_round.model.plan import Options, Plan
+from exact_round.model.record import BUDGET, CAPACITY, Record
+from exact_round.model.relaxation import Solution
+from exact_round.problems.max_min import allocation
+from exact_round.problems.outliers import guessing
+from exact_round.problems.outliers.hard_profit import EPSILON
+from exact_round.problems.outliers.market import Market
+from exact_round.rational import ZERO, Q, dot, total
+from exact_round.run.instance import Instance, checked_instance, prepare, record_of
+from exact_round.vectors import support
+
+FEASIBLE, OPTIMAL = "fractional", "optimal"
+_FEASIBLE = FEASIBLE, "the LP", "the fractional point is feasible"
+_HAS_NO_LP = {
+    "bipartite": "a bipartite instance has no LP",
+    "polytope": "a polytope has no LP",
+    "overlay": "an overlay's first stage is random, so its x is no optimum. Give x, and test the second stage",
+}
+
+
+@dataclass(frozen=True)
+class OwnPoint:
+    """The verdicts on a point. If it is feasible, `plan` rounds the exact point beside it, `moved` away in all."""
+
+    guarantees: Sequence[Guarantee]
+    plan: Plan | None = None
+    moved: Q = ZERO
+    checked: Instance | None = None
+
+
+def judged_method(checked: Instance, method: str | None) -> str | None:
+    """For `max-min`, what one allocation can be held to is Theorem 4.2."""
+    return method or ("additive" if checked.problem == "max-min" else None)
+
+
+def has_point(checked: Instance) -> bool:
+    """Whether the instance needs no fractional point from elsewhere."""
+    record = record_of(checked)
+    return not record.edges or record.point is not None or checked.problem == "max-min"
+
+
+def without_point(checked: Instance, options: Options) -> Instance:
+    """The instance as code with its own LP gets it. Raises `InputError` if there is no LP to hold that code to."""
+    if checked.problem in _HAS_NO_LP:
+        raise InputError(f"--own-lp does not apply: {_HAS_NO_LP[checked.problem]}")
+    if checked.problem == "max-min" and options.method != "additive":
+        raise InputError("--own-lp judges the assignment LP of max-min, so it goes with the method additive")
+    if record_of(checked).point is None:
+        return checked
+    data = record_of(checked).to_data()
+    data["edges"] = [{key: value for key, value in edge.items() if key != "x"} for edge in data["edges"]]
+    return replace(checked, _record=record_of(checked_instance(data)))
+
+
+def feasible_point(checked: Instance, options: Options, x: Sequence[Q], snap: object, ours: Plan | None) -> OwnPoint:
+    """Whether a point within `snap` of x is feasible. A `max-min` is held to the T of `ours`."""
+    record = record_of(checked)
+    try:
+        if checked.problem == "max-min":
+            plan = _allocation_plan(record, x, snap, ours or prepare(checked, options))
+        else:
+            data = record.with_point(x).to_data()
+            if options.objective == "makespan":
+                data["machines"] = {name: entry | {"limit": None} for name, entry in data["machines"].items()}
+            plan = prepare(checked := checked_instance(data, snap), replace(options, objective=None))
+    except InputError as error:
+        return OwnPoint([verdict(*_FEASIBLE, [{"cause": str(error)}])])
+    moved = total(abs(new - old) for new, old in zip(plan.fractional, x, strict=True))
+    return OwnPoint([verdict(*_FEASIBLE, [])], plan, moved, checked)
+
+
+def optimal_point(checked: Instance, options: Options, x: Sequence[Q], tolerance: Q, ours: Plan) -> OwnPoint:
+    """Whether x is feasible and optimal, within the tolerance. `ours` is the plan from our own LP."""
+    found, record = feasible_point(checked, options, x, tolerance or None, ours), record_of(checked)
+    if (plan := found.plan) is None:
+        return found
+    budget = record[BUDGET]
+    if checked.problem == "outliers" and budget is not None and "budget" in plan.claims.not_applicable:
+        # Code that chooses its own point answers for the guessing too.
+        limit = CostLimit("budget", "Theorem 3.1", "at most (1+ε)C", (1 + record[EPSILON]) * budget)
+        plan = replace(
+            plan, claims=replace(plan.claims, cost_limits=[*plan.claims.cost_limits, limit], not_applicable={})
+        )
+    optimal = _optimality(checked.problem, record, plan.fractional, tolerance, ours)
+    return replace(found, guarantees=[*found.guarantees, optimal], plan=plan)
+
+
+def _optimality(problem: str, record: Record, x: Sequence[Q], tolerance: Q, ours: Plan) -> Guarantee:
+    graph = allocation.read_graph(record) if problem == "max-min" else Graph.read(record)
+    best, in_use = ours.optimum.bound, [int(bool(value)) for value in x]
+    if best is None:
+        what, best, value = "cost", ours.optimum.lp_value or ZERO, dot(graph.costs, x)
+        slack = tolerance * total(abs(graph.costs[edge]) for edge in support(x))
+    else:
+        what, value = "T", min(graph.loads(x)) if problem == "max-min" else graph.horizon(x)
+        slack = tolerance * graph.makespan(in_use)
+    if problem == "outliers":
+        # The LP alone may allow a smaller T than any guess does, so only a greater one is wrong.
+        best = max(best, value) if value <= best + slack else _least_with_guesses(record, value - slack)
+        value = max(value, best)
+    breaches: list[Data] = [{what: value, "optimum": best}] if abs(value - best) > slack else []
+    return verdict(OPTIMAL, "the LP", f"the fractional point's {what} is the exact optimum", breaches)
+
+
+def _least_with_guesses(record: Record, enough: Q) -> Q:
+    """The least T with every expensive edge whole, as the paper's guessing finds it; or `enough`, if that is less."""
+    market, epsilon = Market.read(record), record[EPSILON]
+    graph, budget = market.graph, market.budget or ZERO
+
+    def rounded_cost(x: Sequence[Q]) -> Q:
+        is_guessed = all(graph.costs[edge] <= guessing.threshold(epsilon, budget) for edge in floating_edges(x))
+        return ZERO if is_guessed or graph.horizon(x) >= enough else (1 + epsilon) * budget + 1
+
+    try:
+        return min(guessing.search(market.relaxation(), epsilon, rounded_cost)[0].value, enough)
+    except InfeasibleError:
+        return enough
+    except LimitError as error:
+        raise LimitError(f"no verdict on the point's T: {error}") from None
+
+
+def _allocation_plan(record: Record, x: Sequence[Q], snap: object, ours: Plan) -> Plan:
+    """A `max-min` has no field for x, so its point is snapped as the weights of its graph."""
+    graph = allocation.read_graph(record)
+    persons, goods = graph.machines, graph.jobs
+    edges = [
+        {"left": persons.names[person], "right": goods.names[good], "x": value}
+        for person, good, value in zip(persons.of, goods.of, x, strict=True)
+    ]
+    x = record_of(checked_instance({"problem": "bipartite", "edges": edges}, snap)).point or []
+    capacities = persons.field(record, CAPACITY)
+    _require(goods, x, [span(None, 1)] * len(goods.names))
+    _require(persons, x, capacity_ranges(capacities))
+    solution = Solution(x, -(ours.optimum.bound or ZERO), lambda: None)
+    return allocation.rounding_plan(graph, capacities, solution, True, None)
+
+
+def _require(side: Side, x: Sequence[Q], ranges: Sequence[Data]) -> None:
+    side.require("degree", side.sums(x), ranges)

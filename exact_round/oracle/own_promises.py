@@ -1,0 +1,114 @@
+"""The user's own promises: a test of every outcome, and a distribution to compare with. They run in this process."""
+
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from exact_round.audit.distribution import Key, Table, whole_or_rational
+from exact_round.errors import InputError
+from exact_round.model.fields import number
+from exact_round.model.guarantees import Guarantee, Rounded, verdict
+from exact_round.oracle.subject.answers import has_floats
+from exact_round.oracle.subject.loading import load_sampler
+from exact_round.oracle.subject.places import frames_of, place
+from exact_round.oracle.subject.question import Question
+from exact_round.rational import ZERO, Q, fraction, rational, readable, total
+
+REFERENCE, SUPPORT = "reference", "support"
+FLOAT_ERROR = Q(1, 10**9)
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    """A function that was given to `option`, and the name of its line in a verdict."""
+
+    option: str
+    name: str
+    function: Callable[..., Any]
+
+    def __call__(self, question: Question, *more: Any) -> Any:
+        """Call it on x as a function would get that. Its own fault is an error, and no verdict on the sampler."""
+        if question.shape and question.takes == "instance":
+            question = replace(question, takes="list")
+        try:
+            return self.function(question.argument(), *more)
+        except Exception as error:
+            raise self.error(f"{type(error).__name__}: {error} ({place(frames_of(error))})") from None
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.option} {self.name}: {cause}")
+
+
+def user_functions(option: str, given: Any, taken: Iterable[str] = ()) -> tuple[UserFunction, ...]:
+    """One function or several, each itself or as MODULE:FUNC. No two names are alike, and none is `taken`."""
+    found, names = list[UserFunction](), set(taken)
+    for each in () if given is None else [given] if callable(given) or isinstance(given, str) else given:
+        function = load_sampler(each, option) if isinstance(each, str) else each
+        if not callable(function):
+            raise InputError(f"{option} takes a function, or its name as MODULE:FUNC")
+        stem = each.rpartition(":")[2] if isinstance(each, str) else getattr(each, "__name__", "")
+        name = stem = stem if stem.replace(".", "").isidentifier() else option.lstrip("-")
+        while name.lower() in names:
+            name = f"{name}-{len(found) + 1}"
+        names.add(name.lower())
+        found.append(UserFunction(option, name, function))
+    return tuple(found)
+
+
+def judge_promise(promise: UserFunction, question: Question, outcome: Rounded) -> Guarantee:
+    """The verdict on one outcome, which the function gets in the shape of x."""
+    values = [value if type(value) is int else fraction(value) for value in outcome]
+    array = np.array(values, dtype=object).reshape(question.shape or -1)
+    kind = int if all(type(value) is int for value in values) else float
+    answer = promise(question, array.astype(kind) if question.takes == "array" else array.tolist())
+    if not isinstance(answer, bool | np.bool_):
+        raise promise.error(f"it must return True or False, not {reprlib.repr(answer)}")
+    return verdict(promise.name, "your promise", f"{promise.name}(x, outcome) is true", [] if answer else [{}])
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The promise that the outcomes have this distribution. `slack` allows for its own rounding errors."""
+
+    table: Table
+    slack: Q
+    name: str = REFERENCE
+    source: str = "your reference"
+    statement: str = "each outcome has the reference's probability"
+
+    def judge(self, outcome: Rounded) -> Guarantee:
+        """The verdict on one outcome."""
+        breaches: list[dict[str, Any]] = [] if tuple(outcome) in self.table else [{}]
+        return verdict(SUPPORT, self.source, "each outcome is one that the reference can give", breaches)
+
+
+def read_reference(reference: UserFunction, question: Question, x: Iterable[Q]) -> Reference:
+    """Its keys are read as the sampler's answers are; or as a value for each entry, where only that can be meant."""
+    answer = reference(question)
+    if not isinstance(answer, Mapping) or not answer:
+        raise reference.error(f"it must return a dict from outcomes to probabilities, not {reprlib.repr(answer)}")
+    whole = fraction(total(x))
+    if whole != question.size and all(_are_values(key, question.size, whole) for key in answer):
+        question = replace(question, returns="values")
+    table: dict[Key, Q] = {}
+    for key, given in answer.items():
+        try:
+            outcome = whole_or_rational(map(rational, question.read(key)))
+            chance = number(given.item() if hasattr(given, "item") else given)
+        except InputError as error:
+            raise reference.error(f"at the outcome {reprlib.repr(key)}: {error.cause}") from None
+        if chance < 0:
+            raise reference.error(f"the outcome {reprlib.repr(key)} has the probability {readable(chance)}")
+        table[outcome] = table.get(outcome, ZERO) + chance
+    slack, mass = FLOAT_ERROR if has_floats(list(answer.values())) else ZERO, total(table.values())
+    if abs(mass - 1) > slack:
+        raise reference.error(f"its probabilities sum to {readable(mass)}, not 1")
+    return Reference({outcome: chance / mass for outcome, chance in table.items() if chance}, slack)
+
+
+def _are_values(key: Any, size: int, whole: Any) -> bool:
+    """Whether a key has a number for each entry, with the sum of x."""
+    return isinstance(key, tuple) and len(key) == size and not any(map(np.ndim, key)) and abs(sum(key) - whole) < 1

@@ -1,0 +1,232 @@
+"""The verdicts on a plan's invariants, from the points of one run or of many."""
+
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from exact_round.model.fields import Data
+from exact_round.model.guarantees import Guarantee, verdict
+from exact_round.model.plan import Plan, integers
+from exact_round.oracle.points import wording
+from exact_round.oracle.points.tree import Branch, biased_steps
+from exact_round.oracle.points.wording import LINES, UNBIASED, figure
+from exact_round.oracle.subject.answers import Run, Value
+from exact_round.rational import ONE, ZERO, Q, readable, total
+from exact_round.vectors import support
+from exact_round.walk.course import Course, course_of
+from exact_round.walk.follower import Breach, Changes, Departures, Follower
+from exact_round.walk.readings import Tolerance
+from exact_round.walk.stages import Stages
+
+FLOAT_POINTS = Q(1, 10**7)
+"""The default tolerance of points that come as floats. LP solvers keep their rows to about this."""
+SLIGHT = 1_000
+"""A breach by less than this many tolerances may be no more than the code's own epsilon."""
+
+
+@dataclass
+class Followed:
+    """One run, followed to its end or to its first breach."""
+
+    steps: Sequence[Changes]
+    tolerance: Q
+    breaches: list[Breach] = field(default_factory=list)
+    departures: Departures = field(default_factory=Departures)
+    walked: int = 0
+    """How many of the steps belong to the walk, and must be unbiased."""
+
+
+@dataclass
+class Watched:
+    """What the points of some runs showed."""
+
+    guarantees: list[Guarantee] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    runs: int = 0
+    tolerance: Q | None = None
+
+
+def _exact(value: Value) -> Q:
+    return Q(*value.as_integer_ratio())
+
+
+class Invariants:
+    """`chosen` has the names of the lines that are wanted. With no `tolerance`, exact points get 0."""
+
+    def __init__(self, plan: Plan, labels: Sequence[str], chosen: Container[str], tolerance: Q | None) -> None:
+        self._plan, self._labels, self._chosen, self._tolerance = plan, labels, chosen, tolerance
+
+    @cached_property
+    def _stages(self) -> Stages:
+        process = self._plan.rounding.start()
+        return process if isinstance(process, Stages) else Stages([lambda _: process])
+
+    @cached_property
+    def _course(self) -> Course:
+        return course_of(self._stages.stages[0](()))
+
+    @cached_property
+    def why_not(self) -> str | None:
+        """Why points cannot be judged, if they cannot."""
+        if len(self._stages.stages) > 1 and not self._stages.last_only:
+            return "this method runs several walks on different vectors, so one list of points cannot show it"
+        if list(self._course.x) != list(self._plan.fractional):
+            return "the walk runs on another vector than x"
+        return None
+
+    @cached_property
+    def _own_names(self) -> list[str]:
+        """The invariants, under the walk's names for them."""
+        rules = self._course.rules
+        names = {rules.names[0], *(row.invariant for row in self._course.rows), UNBIASED}
+        names |= {rules.names[1]} if rules.ends_whole else set()
+        if rules.ends_at_vertex:
+            names |= {"Lemma 3.4", "P2" if len(self._stages.stages) > 1 else "Lemma 3.5"}
+        return [] if self.why_not else [name for name in LINES if name in names]
+
+    def names(self) -> list[str]:
+        """The names of its lines."""
+        return [LINES[name][0] for name in self._own_names]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._chosen and name in self.names()
+
+    def of_runs(self, runs: Iterable[Run]) -> Watched:
+        """The verdicts on some sampled runs."""
+        listed = [run for run in runs if run.trail]
+        distinct = {(run.outcome, run.trail): run for run in reversed(listed)}
+        if not distinct or self.why_not:
+            return Watched()
+        followed = [(self._follow(run), {"run": run.source} if run.source else {}) for run in distinct.values()]
+        return self._gathered(followed, len(listed))
+
+    def of_paths(self, paths: Sequence[tuple[Run, Q, Data]], slack: Q) -> Watched:
+        """The verdicts on every path, each with its probability and what a witness should say of it.
+
+        Rounding errors may bring a breach with a total probability of `slack`.
+        """
+        if self.why_not or not any(run.trail for run, _, _ in paths):
+            return Watched()
+        followed = [(self._follow(run), chance, about) for run, chance, about in paths]
+        wrong = total(chance for each, chance, _ in followed if each.breaches)
+        judged = sorted(followed, key=lambda path: -path[1])
+        kept = [(each, about | {"probability": p}) for each, p, about in judged if wrong > slack or not each.breaches]
+        found = self._gathered(kept, len(paths))
+        if UNBIASED in self._chosen:
+            tree = [Branch(each.steps, each.walked, chance, each.tolerance) for each, chance, _ in followed]
+            biased = biased_steps(self._course, tree, self._labels, slack)
+            found.guarantees.append(verdict(*LINES[UNBIASED], biased))
+        return found
+
+    def _gathered(self, followed: Sequence[tuple[Followed, Data]], count: int) -> Watched:
+        """Each invariant's earliest breach."""
+        found: dict[str, Data] = {}
+        notes: list[str] = []
+        for each, about in followed:
+            notes += wording.departure_notes(each.departures)
+            for breach in each.breaches:
+                if breach.invariant not in found or breach.iteration < found[breach.invariant]["iteration"]:
+                    found[breach.invariant] = self._witness(each, breach) | about
+                    notes += self._slightness(each, breach)
+        limit = ", up to the first breach of another invariant" * bool(found)
+        lines = [
+            verdict(name, source, statement + limit * (own not in found), [found[own]] if own in found else [])
+            for own in self._own_names
+            for name, source, statement in [LINES[own]]
+            if own != UNBIASED and name in self._chosen
+        ]
+        kinds = {note.partition(":")[0]: note for note in reversed(notes)}
+        return Watched(
+            lines, sorted(kinds.values()), count, max((each.tolerance for each, _ in followed), default=None)
+        )
+
+    def _witness(self, followed: Followed, breach: Breach) -> Data:
+        alike = (each for each in followed.breaches if each.invariant == breach.invariant and each is not breach)
+        others = [each.row or self._labels[each.entry or 0] for each in alike]
+        return wording.witness(breach, self._labels) | ({"also": others} if others else {})
+
+    def _slightness(self, followed: Followed, breach: Breach) -> list[str]:
+        pairs = zip(self._course.rows, self._course.scales, strict=True)
+        scale = next((scale for row, scale in pairs if row.name == breach.row), ONE)
+        if breach.kind == "stop" or abs(breach.amount) > SLIGHT * max(followed.tolerance, FLOAT_POINTS) * scale:
+            return []
+        return [
+            f"A breach is slight: {figure(breach.amount)}, at a tolerance of {readable(followed.tolerance)}. If the "
+            "code's own epsilon is larger, or its points were printed with few digits, give a larger --tolerance."
+        ]
+
+    def _steps(self, run: Run, tolerance: Q) -> list[dict[int, Q]]:
+        """The run's iterations. A first point that only repeats x is none, nor is an outcome that repeats the last."""
+        x = self._plan.fractional
+        steps = [{entry: _exact(value) for entry, value in each} for each in (run.trail.points if run.trail else ())]
+        now = {entry: value for step in steps for entry, value in step.items()} if steps else dict(enumerate(x))
+        if steps:
+            first = dict.fromkeys(support(x), ZERO) | steps[0]
+            steps[0] = {entry: value for entry, value in first.items() if value != x[entry]}
+        ends = ((entry, _exact(run.outcome[entry])) for entry in {*now, *support(run.outcome)})
+        last = {entry: value for entry, value in ends if value != now.get(entry, ZERO)}
+        size = self._course.size
+        if any(abs(value - now.get(entry, ZERO)) > tolerance * size(entry) for entry, value in last.items()):
+            steps.append(last)
+        if len(steps) > 1 and all(abs(value - x[e]) <= tolerance * size(e) for e, value in steps[0].items()):
+            steps[:2] = [steps[0] | steps[1]]
+        return steps
+
+    def _follow(self, run: Run) -> Followed:
+        floats = run.floats or (run.trail is not None and run.trail.floats)
+        allowed = (FLOAT_POINTS if floats else ZERO) if self._tolerance is None else self._tolerance
+        found, tolerance = Followed(self._steps(run, allowed), allowed), Tolerance(allowed)
+        ignored = {own for own, (name, _, _) in LINES.items() if name not in self._chosen}
+        follower, later = Follower(self._course, tolerance, ignored), list(self._stages.stages[1:])
+        found.departures, found.walked = follower.departures, len(found.steps)
+        outcome, final = list(map(_exact, run.outcome)), _last_move(self._plan.fractional, found.steps, allowed)
+        for number, changes in enumerate(found.steps):
+            rules = follower.course.rules
+            if not follower.unfinished() and self._plan.rounding.finish is not integers and self._goes_on(follower):
+                found.walked = number
+                return found
+            if number == final and rules.ends_at_vertex and not later and follower.may_be_vertex():
+                # The last iteration places jobs by a fixed rule, which is no step of the walk.
+                found.walked, at_end = number, follower.entry_breaches(changes) + follower.end_breaches(outcome)
+                found.breaches = at_end if at_end and follower.step(changes) else []
+                found.breaches = found.breaches or self._left_floating(follower, outcome, number + 1, ignored)
+                return found
+            found.breaches = follower.step(changes)
+            if found.breaches and later and follower.may_be_vertex():
+                found.breaches = follower.end_breaches(outcome)
+                vertex = [min(max(value, ZERO), ONE) for value in follower.point]
+                course = course_of(later.pop(0)([vertex]))
+                follower = Follower(course, tolerance, ignored, follower.iteration, exact_start=False)
+                found.breaches = found.breaches or follower.step(changes)
+            if found.breaches:
+                found.walked = min(number + 1, final) if rules.ends_at_vertex else number + 1
+                return found
+        found.breaches = self._left_floating(follower, outcome, len(found.steps) + 1, ignored)
+        return found
+
+    def _goes_on(self, follower: Follower) -> bool:
+        """Whether the outcome may differ from a walk's whole end, as when leftovers are handed out."""
+        rules = follower.course.rules
+        return rules.ends_whole and not rules.ends_at_vertex
+
+    def _left_floating(
+        self, follower: Follower, outcome: Sequence[Q], iteration: int, ignored: Container[str]
+    ) -> list[Breach]:
+        rules = self._course.rules
+        left = [entry for entry in follower.unfinished() if outcome[entry].q != 1] if rules.ends_whole else []
+        if not left or rules.names[1] in ignored:
+            return []
+        why = (
+            f"the run has stopped, with {self._labels[left[0]]} at {figure(outcome[left[0]])}; the rules leave a way on"
+        )
+        return [Breach(rules.names[1], iteration, "stop", entry=left[0], why=why)]
+
+
+def _last_move(x: Sequence[Q], steps: Sequence[Changes], tolerance: Q) -> int:
+    """The number of the last step that moves an entry by more than the tolerance."""
+    now, last = dict[int, Q](), -1
+    for number, changes in enumerate(steps):
+        if any(abs(value - now.get(entry, x[entry])) > tolerance for entry, value in changes.items()):
+            last = number
+        now |= changes
+    return last
