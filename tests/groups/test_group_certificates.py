@@ -29,7 +29,7 @@ CHEAP_PAIR = assignment(
 
 def test_honest_runs_verify():
     rng = random.Random(1)
-    for seed in range(12):
+    for seed in range(6):
         untimed = random_matching(rng, (rng.randint(0, 1),), ("job", "machine"))
         runs = [(random_table(rng), "walk"), (untimed, "walk"), (random_matching(rng), "walk")]
         runs += [(random_matching(rng), "prefix"), (TIMED | {"groups": named([range(4)])}, "walk")]

@@ -95,10 +95,18 @@ def test_rules_that_cross_are_refused():
     assert outcome.exit_code == 2 and "'p1: senior'" in outcome.output and "'p1: institution U'" in outcome.output
 
 
-def test_blank_and_look_alike_values_are_warned_of():
-    Path("pc.csv").write_text(FILES["pc.csv"].replace("bob,U", "bob,u").replace("ed,W", "ed,"))
-    shown = run("solve", *CONFERENCE, ROSTER, "--at-most=institution=1").output
-    assert "institution 'U' and 'u' are read as two" in shown and "'institution' is blank for 1 " in shown
+@pytest.mark.parametrize(
+    ("cell", "changed", "code", "words"),
+    [
+        ("ed,W", "ed,", 0, "'institution' is blank for 1 "),
+        ("bob,U", "bob,u.", 2, "the column 'institution' has both 'U' and 'u.'"),
+        ("cy,U,no", "cy,U,nope", 2, "the column 'senior' holds yes and no, but also 'nope'"),
+    ],
+)
+def test_a_doubtful_cell_never_slips_past_a_rule(cell, changed, code, words):
+    Path("pc.csv").write_text(FILES["pc.csv"].replace(cell, changed))
+    outcome = run("solve", *CONFERENCE, ROSTER, "--at-most=institution=1", "--at-least=senior=1")
+    assert outcome.exit_code == code and words in outcome.output
 
 
 def test_strata_nest_or_cross():

@@ -111,8 +111,8 @@ def _cells(draft: Draft, header: str) -> list[str]:
     seen: dict[str, str] = {}
     for value in dict.fromkeys(given.values()):
         if (other := seen.setdefault(plain_name(value), value)) != value and flag(value) is None:
-            both = f"{header} {other!r} and {value!r}"
-            draft.remarks.append(f"{both} are read as two, though they are spelt nearly alike")
+            cause = f"the column {header!r} has both {other!r} and {value!r}"
+            raise InputError(f"{cause}; spell them the same if they are one group, and clearly apart if they are two")
     if len(by) == 1:
         nodes = draft.edges.names(by[0])
         return list(map([given.get((node,), "") for node in nodes.names].__getitem__, nodes.numbers))
@@ -182,6 +182,12 @@ def _labels(draft: Draft, header: str, chosen: str) -> dict[str, str]:
     if all(flag(value) is not None for value in values):
         # Even with no yes, the rule has its one group at each node.
         return {"yes": header} | {value: header for value in values if flag(value)}
+    if {"yes", "true"} & {value.casefold() for value in values}:
+        odd = next(value for value in values if flag(value) is None)
+        raise InputError(
+            f"the column {header!r} holds yes and no, but also {odd!r}; mend that cell, or name the value that counts, "
+            f"as in {header}:VALUE=N"
+        )
     if blanks := sum(not value for value in given.values()):
         what = counted(blanks, by[0] if len(by) == 1 else "pair")
         draft.remarks.append(f"the column {header!r} is blank for {what}, which its rule does not count")

@@ -14,7 +14,7 @@ from proofs_check.checker.problems.groups import (
     within_limits,
 )
 from proofs_check.checker.problems.relaxation import Assignment, named, proves_infeasible, proves_optimal
-from proofs_check.checker.problems.sched_cap import sched_cap
+from proofs_check.checker.problems.sched_cap import keeping_jobs, sched_cap
 from proofs_check.checker.reading import Node, Number
 from proofs_check.checker.replay import Row, Steps, Walk
 from proofs_check.checker.run import Derived, Edges, Run, dot, near
@@ -67,11 +67,7 @@ def with_groups(
     sets = map(floating.intersection, [*graph.jobs.values(), *(group.edges for group in groups)])
     if method == "walk" and any(len(each) > 1 for each in times.values()) and are_nested(sets):
         return sched_cap(steps, graph, x, modified=True, groups=groups)
-    walk = Walk(list(x))
-    for job, star in graph.jobs.items():
-        walk.add(f"assign:{job}", dict.fromkeys(star, 1), "near")
-    for group in groups:
-        walk.add(group.row, dict.fromkeys(group.edges, 1), "near")
+    walk = keeping_jobs(graph, x, groups)
     for machine, star in graph.machines.items():
         for time in times[machine]:
             longer = (edge for edge in star if edge in floating and graph.times[edge] >= time)

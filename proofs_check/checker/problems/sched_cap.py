@@ -9,15 +9,21 @@ from proofs_check.checker.reading import Number
 from proofs_check.checker.replay import Row, Steps, Walk
 
 
-def sched_cap(
-    steps: Steps, graph: Assignment, x: Sequence[Number], modified: bool, stage: int = 0, groups: Iterable[Group] = ()
-) -> list[Number]:
-    """Replay Sched-Cap, with Modified D2 if `modified`. Loads are pinned (R1); nodes have ranges (R3, R8)."""
+def keeping_jobs(graph: Assignment, x: Sequence[Number], groups: Iterable[Group]) -> Walk:
+    """A walk from `x` that holds each job's degree and each group's sum between its floor and its ceiling."""
     walk = Walk(list(x))
     for job, star in graph.jobs.items():
         walk.add(f"assign:{job}", dict.fromkeys(star, 1), "near")
     for group in groups:
         walk.add(group.row, dict.fromkeys(group.edges, 1), "near")
+    return walk
+
+
+def sched_cap(
+    steps: Steps, graph: Assignment, x: Sequence[Number], modified: bool, stage: int = 0, groups: Iterable[Group] = ()
+) -> list[Number]:
+    """Replay Sched-Cap, with Modified D2 if `modified`. Loads are pinned (R1); nodes have ranges (R3, R8)."""
+    walk = keeping_jobs(graph, x, groups)
     for machine, star in graph.machines.items():
         walk.add(f"load:{machine}", {edge: graph.times[edge] for edge in star}, "pinned")
         walk.add(f"capacity:{machine}", dict.fromkeys(star, 1), graph.counts(machine))
