@@ -156,6 +156,7 @@ def test_a_published_table_is_written_checked_and_certified():
     assert run("check", reading[0], "out.csv", reading[1], "--multiple=3").exit_code == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "reading", [(*CONFERENCE, ROSTER, "--at-least=senior=1"), ("counts.csv", "--problem=bipartite", "--multiple=3")]
 )

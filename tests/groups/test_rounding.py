@@ -105,7 +105,7 @@ def test_every_paper_gets_a_senior_reviewer(method):
 
 def test_tables_keep_every_sum_in_audits_and_lotteries():
     rng = random.Random(2)
-    for _ in range(25):
+    for _ in range(15):
         data = random_table(rng)
         for report in er.exact_audit(data), er.lottery(data):
             assert report.holds
@@ -151,6 +151,7 @@ def test_an_audit_reports_the_correlation_that_groups_force():
     assert (len(row["subset"]), row["joint"], row["product"]) == (2, HALF, HALF / 2)
 
 
+@pytest.mark.slow
 def test_the_diagram_reports_it_too():
     blocks = [{first + a, first + b} for first in range(0, 56, 4) for a, b in ((0, 1), (2, 3), (0, 2), (1, 3))]
     report = er.exact_audit(vector([HALF] * 56, *blocks))

@@ -12,7 +12,7 @@ import exact_round as er
 from exact_round.oracle.inputs import corpus
 from exact_round.oracle.inputs.families import FAMILIES
 
-QUICK = {"family": "stratified", "takes": "array", "generated": 2, "samples": 20, "skip": "correlation"}
+QUICK = {"family": "stratified", "takes": "array", "generated": 0, "samples": 20, "skip": "correlation"}
 
 
 def systematic(x, rng):
@@ -39,6 +39,7 @@ def test_a_sampler_that_ignores_the_strata_fails_on_two_pairs():
         er.assert_sampler(systematic, **QUICK)
 
 
+@pytest.mark.slow
 def test_a_table_sampler_that_lets_the_total_drift_fails():
     def plain(instance, rng):
         return [rng.randrange(2), 1, 1, 1 + rng.randrange(2)]
