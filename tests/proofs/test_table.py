@@ -1,0 +1,64 @@
+"""The table of claims, its tally and the manual's table name just the theorems and the witnesses that exist."""
+
+import json
+import re
+from dataclasses import replace
+
+from coq import THEORIES
+from support import ROOT
+
+from proofs_check import claims
+from proofs_check.cli import main
+
+ROWS = claims.table()
+NUMBERED = {f"{s}.{n}" for s, numbers in {2: "234567", 3: "134567", 4: "123456789", 5: "3"}.items() for n in numbers}
+
+
+def proved_statements():
+    """Those about the paper. The proved checker has a page of its own."""
+    names = []
+    for path in THEORIES.glob("Statements*.v"):
+        if not path.name.startswith("StatementsChecker"):
+            stated = re.findall(r"^Definition (\w+) : Statement\b", path.read_text(), re.MULTILINE)
+            theorems = (THEORIES / path.name.replace("Statements", "Theorems")).read_text()
+            assert set(re.findall(rf"^Theorem (\w+) : {path.stem}\.\1\.", theorems, re.MULTILINE)) == set(stated)
+            names += stated
+    return names
+
+
+def test_the_claims_name_every_theorem_and_no_other():
+    assert sorted(["arithmetic", *(name for row in ROWS for name in row.theorems)]) == sorted(proved_statements())
+
+
+def test_the_manual_has_each_claims_outcome_theorems_and_errata():
+    section = (ROOT / "docs" / "proofs.md").read_text(encoding="utf-8").split("## The claims")[1].split("\n## ")[0]
+    lines = [[cell.strip() for cell in line.split("|")[1:-1]] for line in section.splitlines() if line.startswith("|")]
+    manual = {claim: (outcome, re.findall(r"`(\w+)`", theorems)) for claim, outcome, theorems, _ in lines[2:]}
+    assert list(manual) == [row.claim for row in ROWS if row.claim not in ("Definition 2.1", "Definition 3.2")]
+    for row in (row for row in ROWS if row.claim in manual):
+        outcome, theorems = manual[row.claim]
+        refuting = [each.scope.split(":")[0] for each in row.statuses if each.status == "refuted"]
+        assert theorems == row.theorems
+        assert row.outcome is None or outcome.lower().startswith(row.outcome)
+        assert re.findall(r"E\d+", outcome) == refuting
+
+
+def test_lemmas_opens_with_the_tally(capsys):
+    assert {row.claim.split()[1] for row in ROWS if row.outcome} == NUMBERED
+    assert main(["lemmas"]) == 0
+    first = (
+        "The paper's own 22 numbered claims: 13 proved, 9 refuted, 0 open. Of the refuted, 9 are proved as repaired."
+    )
+    assert capsys.readouterr().out.splitlines()[0] == first
+    assert main(["lemmas", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["counts"] == {"proved": 13, "refuted": 9, "open": 0}
+
+
+def test_a_claim_is_open_without_its_own_theorem_or_with_a_failed_check():
+    def changed(name, **fields):
+        return [replace(row, **fields) if row.claim == name else row for row in ROWS]
+
+    one_open = {"proved": 12, "refuted": 9, "open": 1}
+    assert claims.tally(changed("Theorem 2.3", theorems=["least_time"])) == one_open
+    assert claims.tally(changed("Lemma 2.5", statuses=[claims.Status("FAILED", "")])) == one_open
+    assert "Of the refuted, 8 are" in claims.headline(changed("Lemma 4.6", theorems=[]))
