@@ -92,6 +92,8 @@ class SchedCap(Rules):
                     reach(self._case(walk.degree(load), total(walk.floating(load).values())))
                     if walk.rows[self.machines + load].bounds[0] == walk.value(self.machines + load):
                         reach(f"D{walk.degree(load)}, at a minimum")
+            if REACHED.get() is not None and walk.live(load):
+                self._near_miss(walk, load)
 
     def at_vertex(self, walk: LiveRows) -> bool:
         walk.fail("Lemma 2.4", "the point is a vertex, with edges still floating")
@@ -108,6 +110,13 @@ class SchedCap(Rules):
         if walk.rows[self.machines + row].bounds == (None, None):
             return f"{jobs} and no capacity; D3 needs a tight one"
         return f"{jobs} and a slack capacity; D3 needs it tight"
+
+    def _near_miss(self, walk: LiveRows, load: int) -> None:
+        """Note a load that D3 only just fails to drop."""
+        if walk.degree(load) == 3:
+            reach("not D3, three jobs and no tight capacity")
+        elif walk.degree(load) == 4 and walk.tight(self.machines + load):
+            reach("not D3, four jobs and a tight capacity")
 
     def _case(self, jobs: int, held: Q) -> str:
         """The case of Lemmas 2.5 and 2.7 in which a load was dropped."""
