@@ -13,11 +13,10 @@ from copy import copy
 from heapq import heappop, heappush
 from typing import Self
 
-from exact_round.rational import ONE, ZERO, Q
+from exact_round.rational import MINUS_ONE, ONE, ZERO, Q
 from exact_round.walk.directions import Sparse
 
 _NONE = -1
-_MINUS_ONE = -ONE
 
 
 class Forest:
@@ -38,28 +37,32 @@ class Forest:
     @classmethod
     def of(cls, columns: Sequence[Sequence[tuple[int, Q]]], rows: Sequence[Mapping[int, Q]]) -> Self | None:
         """None unless the rows fall into two sides, and each column has at most a single 1 in each."""
-        ends: list[list[int]] = []
-        for entries in columns:
-            own = [row for row, coefficient in entries if coefficient]
-            if len(own) > 2 or any(rows[row][len(ends)] != ONE for row in own):
+        ends = [[row for row, coefficient in entries if coefficient] for entries in columns]
+        members: list[list[int]] = [[] for _ in rows]
+        for column, own in enumerate(ends):
+            if len(own) > 2:
                 return None
-            ends.append(own)
-        sides: dict[int, bool] = {}
+            for row in own:
+                if rows[row][column] is not ONE and rows[row][column] != ONE:
+                    return None
+                members[row].append(column)
+        sides: list[bool | None] = [None] * len(rows)
         tails, heads = [len(rows)] * len(columns), [len(rows)] * len(columns)
         for first in range(len(rows)):
-            stack = [] if first in sides else [first]
-            sides.setdefault(first, False)
+            if sides[first] is not None:
+                continue
+            sides[first], stack = False, [first]
             while stack:
                 row = stack.pop()
-                for column in rows[row]:
-                    if row in ends[column]:
-                        (heads if sides[row] else tails)[column] = row
-                        for other in ends[column]:
-                            if other not in sides:
-                                sides[other] = not sides[row]
-                                stack.append(other)
-                            elif other != row and sides[other] == sides[row]:
-                                return None
+                side = sides[row]
+                for column in members[row]:
+                    (heads if side else tails)[column] = row
+                    other = ends[column][-1] if ends[column][0] == row else ends[column][0]
+                    if sides[other] is None:
+                        sides[other] = not side
+                        stack.append(other)
+                    elif other != row and sides[other] == side:
+                        return None
         return cls(rows, tails, heads)
 
     def fork(self) -> Self:
@@ -162,5 +165,5 @@ class Forest:
         for path, ends in (up, self._tails), (down, self._heads):
             for node in path:
                 arc = self._arc[node]
-                cycle[arc] = ONE if self._node[ends[arc]] == node else _MINUS_ONE
+                cycle[arc] = ONE if self._node[ends[arc]] == node else MINUS_ONE
         return cycle

@@ -9,7 +9,7 @@ from copy import copy
 from typing import Any, NoReturn, Self
 
 from exact_round.errors import InputError, InvariantError
-from exact_round.rational import LONG_BITS, ONE, ZERO, Q, total
+from exact_round.rational import LONG_BITS, MINUS_ONE, ONE, ZERO, Q, total
 from exact_round.walk.cases import reach
 from exact_round.walk.directions import Sparse, WorkingSet
 from exact_round.walk.forest import Forest
@@ -47,7 +47,9 @@ class Walk:
             for column, coefficient in members.items():
                 self._columns[column].append((number, coefficient))
         self._x = [x[index] for index in order]
-        self._rooms = [_rooms(value, self._whole_box) for value in self._x]
+        # The values of an LP's point are mostly the same few objects.
+        rooms = {key: _rooms(value, self._whole_box) for key, value in {id(v): v for v in self._x}.items()}
+        self._rooms = [rooms[id(value)] for value in self._x]
         self._fixed: dict[int, Q] = {}
         self._degree = [len(members) for members in self._members]
         self._value = [
@@ -163,10 +165,11 @@ class Walk:
         touched: set[int] = set()
         progress, bounded = False, self._bounded
         for column, rate in direction.items():
-            if self._shift_variable(column, step * rate):
-                progress = True
-                touched.update(row for row, _ in self._columns[column])
+            fixed = self._shift_variable(column, step if rate is ONE else step * rate)
+            progress |= fixed
             for row, coefficient in self._columns[column]:
+                if fixed:
+                    touched.add(row)
                 if row in bounded:
                     term = rate if coefficient is ONE else rate * coefficient
                     slopes[row] = slopes[row] + term if row in slopes else term
@@ -245,7 +248,7 @@ class Walk:
         limits += [(_rooms(self._value[row], _whole(self._live[row])), rate) for row, rate in slopes.items()]
         forward = backward = 1, 0
         for (below, under_below, above, under_above), rate in limits:
-            speed, times = int(rate.p), int(rate.q)
+            speed, times = (1, 1) if rate is ONE else (-1, 1) if rate is MINUS_ONE else (int(rate.p), int(rate.q))
             if speed < 0:
                 speed, below, under_below, above, under_above = -speed, above, under_above, below, under_below
             if (room := above * times) * forward[1] < forward[0] * (by := under_above * speed):
