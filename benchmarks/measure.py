@@ -16,14 +16,20 @@ from typing import Any
 _PER_MB = 10**6 if sys.platform == "darwin" else 10**6 / 1024
 
 
+def cpu_time() -> float:
+    """User and system time so far, of this process and of the children that it has waited for."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def seconds(work: Callable[[], object], repeat: int = 1) -> float:
-    """The least wall time of a few runs."""
+    """The least CPU time of a few runs. Other work on the machine disturbs it far less than it does the clock."""
     times = []
     for _ in range(repeat):
         gc.collect()
-        started = time.perf_counter()
+        started = cpu_time()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(cpu_time() - started)
     return min(times)
 
 
@@ -34,7 +40,7 @@ def _command(words: Sequence[str]) -> tuple[float, float]:
 
 
 def command(*words: object, repeat: int = 1) -> tuple[float, float]:
-    """A command's least wall time and its peak memory in MB.
+    """A command's least CPU time and its peak memory in MB.
 
     A child's peak starts from its parent's size, so a small new process runs it.
     """

@@ -1,12 +1,12 @@
 """What the project is measured beside."""
 
 import ctypes
-import time
 from pathlib import Path
 from typing import Any
 
 import highspy
 
+from benchmarks.measure import seconds
 from benchmarks.workloads import UNIT, Data
 
 
@@ -30,17 +30,16 @@ def write_lp(data: Data, path: Path) -> None:
 
 def highs_seconds(path: Path) -> float:
     """HiGHS's quickest method on the LP, timing the solve alone. Each is stopped once it cannot be the quickest."""
-    best = float("inf")
+    best = waited = float("inf")
     for solver, presolve in ("ipm", "on"), ("ipm", "off"), ("simplex", "on"), ("simplex", "off"):
         factory: Any = highspy.Highs
         highs = factory()
-        for option, value in ("output_flag", False), ("solver", solver), ("presolve", presolve), ("time_limit", best):
+        for option, value in ("output_flag", False), ("solver", solver), ("presolve", presolve), ("time_limit", waited):
             highs.setOptionValue(option, value)
         highs.readModel(str(path))
-        started = time.perf_counter()
-        highs.run()
+        took = seconds(highs.run)
         if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            best = min(best, time.perf_counter() - started)
+            best, waited = min(best, took), min(waited, 2 * highs.getRunTime())
     return best
 
 
@@ -50,6 +49,4 @@ def openreview_seconds(library: Path, data: Data, size: int) -> float:
     for edge in data["edges"]:
         flows[int(edge["left"]) * size + int(edge["right"])] = int(edge["x"] * UNIT)
     sample = ctypes.CDLL(str(library.resolve())).run_bvn
-    started = time.perf_counter()
-    sample(flows, (ctypes.c_int * size)(*[1] * size), size, size, UNIT)
-    return time.perf_counter() - started
+    return seconds(lambda: sample(flows, (ctypes.c_int * size)(*[1] * size), size, size, UNIT))
