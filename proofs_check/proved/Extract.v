@@ -1,9 +1,13 @@
-(* Writes the checker as OCaml, in checker.ml. Every replacement below is trusted. *)
+(* Prints what the checker's theorem assumes, and writes the checker as OCaml, in checker.ml.
+   Every replacement below is trusted. *)
 
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString ExtrOcamlZBigInt.
 From Coq Require Qcanon.
 From mathcomp Require ssrnat.
-From ExactRound Require Checker.
+From ExactRound Require Checker StatementsChecker TheoremsChecker.
+
+Definition sound : StatementsChecker.checker_sound := TheoremsChecker.checker_sound.
+Print Assumptions sound.
 
 (* Natural numbers are indices, lengths and quotas. None passes 10^18, and OCaml's integers have 63 bits. *)
 Extract Inductive nat => "int" ["0" "Stdlib.succ"] "(fun zero next n -> if n = 0 then zero () else next (n - 1))".

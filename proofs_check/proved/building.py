@@ -12,7 +12,10 @@ from pathlib import Path
 HERE = Path(__file__).parent
 THEORIES = HERE.parent / "theories"
 SHELL = "reading.ml", "instances.ml", "main.ml"
-PACKAGES = "coq libcoq-mathcomp-algebra libcoq-mathcomp-algebra-tactics libzarith-ocaml-dev libyojson-ocaml-dev"
+NEEDS = (
+    "the build needs Coq 8.16, MathComp 1.15 and OCaml. On Debian 12: apt-get install make coq libcoq-mathcomp-algebra "
+    "libcoq-mathcomp-algebra-tactics libzarith-ocaml-dev libyojson-ocaml-dev"
+)
 
 
 class Unavailable(Exception):
@@ -20,14 +23,13 @@ class Unavailable(Exception):
 
 
 def theories() -> list[Path]:
-    """The Coq files that the checker's theorems need. `check.sh` wants each file of statements with its theorems."""
+    """The Coq files that the checker's theorems need."""
     names, found = ["TheoremsChecker"], {}
     for name in names:
         if name not in found and (path := THEORIES / f"{name}.v").is_file():
             found[name] = path
             for required in re.findall(r"From ExactRound Require ([^.]*)\.", path.read_text(encoding="utf-8")):
                 names += required.split()
-            names.append(name.replace("Statements", "Theorems"))
     return sorted(found.values())
 
 
@@ -43,9 +45,9 @@ def program() -> Path:
 def build(compiled: Path | None = None) -> Path:
     """Build the checker and return its path. Coq files that are up to date in the folder `compiled` are reused."""
     libraries = ["ocamlfind", "query", "zarith", "yojson"]
-    has_tools = all(map(shutil.which, ("sh", "make", "coqc", "ocamlfind")))
+    has_tools = all(map(shutil.which, ("make", "coqc", "coq_makefile", "ocamlfind")))
     if not has_tools or subprocess.run(libraries, capture_output=True).returncode:
-        raise Unavailable(f"the build needs Coq 8.16 and OCaml. On Debian 12: apt-get install make {PACKAGES}")
+        raise Unavailable(NEEDS)
     if compiled and not compiled.is_dir():
         raise Unavailable(f"{compiled} is not a folder")
     target = program()
@@ -59,23 +61,29 @@ def build(compiled: Path | None = None) -> Path:
 
 
 def _compile(scratch: Path, compiled: Path | None) -> Path:
-    sources, proofs = scratch / "sources", scratch / "proofs"
-    sources.mkdir()
-    proofs.mkdir()
-    for path in theories():
-        shutil.copy(path, sources)
-        for earlier in compiled.glob(f"{path.stem}.*") if compiled else ():
-            shutil.copy2(earlier, proofs)
+    (proofs := scratch / "proofs").mkdir()
+    for path in (files := theories()):
+        earlier = list(compiled.glob(f"{path.stem}.*")) if compiled else []
+        if any(each.name == path.name and each.read_bytes() == path.read_bytes() for each in earlier):
+            for each in earlier:
+                shutil.copy2(each, proofs)  # With its date, by which `make` tells what is up to date.
+        else:
+            shutil.copyfile(path, proofs / path.name)
     for name in "Extract.v", *SHELL:
-        shutil.copy(HERE / name, scratch)
-    _run(["sh", THEORIES / "check.sh", sources, proofs], scratch)
-    _run(["coqc", "-q", "-w", "-all", "-Q", proofs, "ExactRound", "Extract.v"], scratch)
+        shutil.copyfile(HERE / name, scratch / name)
+    names = [path.name for path in files]
+    _run(["coq_makefile", "-Q", ".", "ExactRound", "-arg", "-w", "-arg", "-all", *names, "-o", "Makefile"], proofs)
+    _run(["make"], proofs)
+    assumptions = _run(["coqc", "-q", "-w", "-all", "-Q", "proofs", "ExactRound", "Extract.v"], scratch)
+    if assumptions != "Closed under the global context":
+        raise Unavailable(f"the build failed: the checker's theorem rests on an assumption. {assumptions}")
     compiler = ["ocamlfind", "ocamlopt", "-w", "-a", "-package", "zarith,yojson,str", "-linkpkg"]
     _run([*compiler, "checker.mli", "checker.ml", *SHELL, "-o", "checker"], scratch)
     return scratch / "checker"
 
 
-def _run(command: Sequence[str | Path], folder: Path) -> None:
+def _run(command: Sequence[str], folder: Path) -> str:
     outcome = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     if outcome.returncode:
-        raise Unavailable(f"the build failed: {' '.join(outcome.stderr.split())[-600:]}")
+        raise Unavailable(f"the build failed: {' '.join(outcome.stderr.split())[:600]} ({NEEDS})")
+    return " ".join(outcome.stdout.split())

@@ -32,8 +32,8 @@ Record result := {
 
 (* Groups, like machines and jobs, are numbered from 0. *)
 Record grouping := {
-  group_count : nat;  group_edges : nat -> seq nat;  group_minimum : nat -> option nat;
-    group_capacity : nat -> option nat }.
+  group_count : nat;  group_edges : nat -> seq nat;
+  group_minimum : nat -> option nat;  group_capacity : nat -> option nat }.
 
 (* An instance of [matching] or [schedule]. *)
 Record shop := {
@@ -224,8 +224,8 @@ Definition goal_of (stated : option objective) :=
 Definition makespan y := foldr Num.max 0 [seq load i y | i <- iota 0 (machines S)].
 
 Definition true_improvement goal r := forall y value, improved r = Some (y, value) ->
-  [/\ forall e, (e < n)%N -> whole (y e), within_limits y & value = if goal is LeastCost then cost_of y
-        else makespan y].
+  [/\ forall e, (e < n)%N -> whole (y e), within_limits y &
+      value = if goal is LeastCost then cost_of y else makespan y].
 
 Definition true_schedule goal r names := let x := fractional r in let X := rounded r in
   [/\ true_start true goal r, rounds_to (shop_walk false x) X, stated_cost r = cost_of X, true_improvement goal r &

@@ -22,7 +22,6 @@ from exact_round.oracle.inputs.corpus import dress
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import replay
 from proofs_check.cli import main
-from proofs_check.proved import building
 from proofs_check.proved.running import NotCovered, built, proved_guarantees
 
 pytestmark = needs_coq
@@ -260,9 +259,17 @@ def test_it_is_built_and_run_from_the_package_alone(installed):
     assert "proved in Coq accepts it" in installed("verify", "--proved", STORED / "least-t.json").stdout
 
 
-def test_a_checker_that_skips_a_rule_cannot_be_built(installed, tmp_path):
-    path = tmp_path / "proofs_check" / building.THEORIES.name / "CheckerWalk.v"
-    path.write_text(path.read_text().replace("&& longest g (alpha s) else", "&& true else"))
+@pytest.mark.parametrize(
+    ("name", "old", "new", "complaint"),
+    [
+        ("CheckerWalk.v", "&& longest g (alpha s) else", "&& true else", "CheckerWalk.v"),
+        ("TheoremsChecker.v", "exact @Checker.check_sound. Qed.", "Admitted.", "rests on an assumption"),
+    ],
+    ids=["a rule is skipped", "the theorem is admitted"],
+)
+def test_a_checker_without_a_whole_proof_is_not_built(name, old, new, complaint, installed, tmp_path):
+    path = tmp_path / "proofs_check" / "theories" / name
+    path.write_text(path.read_text().replace(old, new))
     outcome = installed("build", "--compiled", ROOT / BUILT)
-    assert (outcome.returncode, "CheckerWalk.v" in outcome.stderr) == (2, True)
+    assert (outcome.returncode, complaint in outcome.stderr) == (2, True)
     assert not any((tmp_path / "exact-round").iterdir())
