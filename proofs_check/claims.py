@@ -73,8 +73,8 @@ def _section_2() -> list[Claim]:
 
 def _section_3() -> list[Claim]:
     return [
-        Claim("Theorem 3.1")
-        .in_coq("theorem_3_1, guessing_ends", "with E1 to E4 and lazy guessing, given an exact LP solver")
+        Claim("Theorem 3.1", repaired=True)
+        .in_coq("theorem_3_1, guessing_ends", "as repaired by E1 to E4, guessing lazily with an exact LP solver")
         .in_coq("outlier_walk_ends, vertex_test", "the walk can always be completed")
         .at_run_time("every outcome of the repaired algorithm")
         .swept("outliers", True),
@@ -97,8 +97,8 @@ def _section_3() -> list[Claim]:
         .in_coq("lemma_3_6", "as repaired by E3 and E4")
         .proved("the loads after step 3 and in Config-4; Config-2's profit", lemmas.outlier_bounds())
         .at_run_time("as repaired: every outcome"),
-        Claim("Lemma 3.7")
-        .in_coq("lemma_3_7, last_iteration_cost", "with E2's threshold, for derandomised and for seeded runs")
+        Claim("Lemma 3.7", repaired=True)
+        .in_coq("lemma_3_7, last_iteration_cost", "as repaired by E2, for derandomised and for seeded runs")
         .proved("the last iteration's cost, with the repaired threshold", lemmas.outlier_cost())
         .at_run_time("every derandomised run with a budget, and in expectation every audit"),
     ]
@@ -127,7 +127,9 @@ def _section_4() -> list[Claim]:
         .at_run_time("every audit; its proof is Theorem 4.4's")
         .swept("bipartite"),
         Claim("Lemma 4.6").in_coq("lemma_4_6, exposure_is_small", "as repaired by E12").at_run_time(where_it_applies),
-        Claim("Lemma 4.7").in_coq("lemma_4_7", "as repaired by E7").at_run_time("as repaired: every audit"),
+        Claim("Lemma 4.7", repaired=True)
+        .in_coq("lemma_4_7", "as repaired by E7")
+        .at_run_time("as repaired: every audit"),
         Claim("Lemma 4.8").in_coq("lemma_4_8", "as repaired by E12 and E13").at_run_time(where_it_applies),
         Claim("Lemma 4.9").in_coq("lemma_4_9", "as repaired by E12").at_run_time(where_it_applies),
     ]
@@ -137,7 +139,7 @@ def _section_5() -> list[Claim]:
     return [
         Claim("Lemma 5.1", [Status(QUOTED, "the paper cites it; our first stage has its own test")], cited=True),
         Claim("Lemma 5.2", [Status(QUOTED, "the paper cites it; not implemented")], cited=True),
-        Claim("Lemma 5.3")
+        Claim("Lemma 5.3", theorem="overlay_guarantees")
         .in_coq("overlay_never_sticks, overlay_rounding_exists, overlay_guarantees", "only as repaired by E9 and E10")
         .proved(
             "the counting behind E9's and E10's repairs, given what the drop rules leave", lemmas.overlay_counting()
@@ -167,9 +169,12 @@ def headline(rows: Sequence[Claim]) -> str:
     """The tally in one line."""
     counts = tally(rows)
     listed = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
-    repaired = sum(row.outcome == "refuted" and bool(row.theorems) for row in rows)
-    total = sum(counts.values())
-    return f"The paper's own {total} numbered claims: {listed}. Of the refuted, {repaired} are proved as repaired."
+    proved = sum(row.outcome == "proved" and row.repaired for row in rows)
+    refuted = sum(row.outcome == "refuted" and row.has_theorem for row in rows)
+    return (
+        f"The paper's own {sum(counts.values())} numbered claims: {listed}. "
+        f"Coq proves {proved} of the proved and {refuted} of the refuted only as repaired."
+    )
 
 
 def table() -> Sequence[Claim]:
@@ -180,4 +185,6 @@ def table() -> Sequence[Claim]:
         status = erratum.status if erratum.demonstrated else "FAILED"
         for name in erratum.claim, *erratum.also:
             by_name[name].statuses.append(Status(status, f"{erratum.name}: {erratum.title}", NOW))
+    for row in rows:  # A false claim's first line must not say "proved".
+        row.statuses.sort(key=lambda each: each.status != "refuted")
     return rows

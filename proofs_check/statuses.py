@@ -44,11 +44,15 @@ class Claim:
     """The statements in Coq that bear on it."""
     cited: bool = False
     """Whether the paper takes it from elsewhere."""
+    repaired: bool = False
+    """Whether Coq proves it only with an erratum's repair, although no witness refutes it."""
+    theorem: str = ""
+    """The statement in Coq that is the whole claim, if that is not named after the claim."""
 
     @property
     def has_theorem(self) -> bool:
-        """Whether Coq proves the claim whole, with its repairs. Such a theorem is named after the claim."""
-        return self.claim.lower().replace(" ", "_").replace(".", "_") in self.theorems
+        """Whether Coq proves the claim whole, with its repairs."""
+        return (self.theorem or self.claim.lower().replace(" ", "_").replace(".", "_")) in self.theorems
 
     @property
     def outcome(self) -> str | None:

@@ -41,13 +41,15 @@ def test_the_manual_has_each_claims_outcome_theorems_and_errata():
         assert theorems == row.theorems
         assert row.outcome is None or outcome.lower().startswith(row.outcome)
         assert re.findall(r"E\d+", outcome) == refuting
+        assert (outcome == "Proved as repaired") == row.repaired
 
 
 def test_lemmas_opens_with_the_tally(capsys):
     assert {row.claim.split()[1] for row in ROWS if row.outcome} == NUMBERED
     assert main(["lemmas"]) == 0
     first = (
-        "The paper's own 22 numbered claims: 13 proved, 9 refuted, 0 open. Of the refuted, 9 are proved as repaired."
+        "The paper's own 22 numbered claims: 13 proved, 9 refuted, 0 open. "
+        "Coq proves 3 of the proved and 9 of the refuted only as repaired."
     )
     assert capsys.readouterr().out.splitlines()[0] == first
     assert main(["lemmas", "--json"]) == 0
@@ -61,4 +63,15 @@ def test_a_claim_is_open_without_its_own_theorem_or_with_a_failed_check():
     one_open = {"proved": 12, "refuted": 9, "open": 1}
     assert claims.tally(changed("Theorem 2.3", theorems=["least_time"])) == one_open
     assert claims.tally(changed("Lemma 2.5", statuses=[claims.Status("FAILED", "")])) == one_open
-    assert "Of the refuted, 8 are" in claims.headline(changed("Lemma 4.6", theorems=[]))
+    assert "8 of the refuted" in claims.headline(changed("Lemma 4.6", theorems=["exposure_is_small"]))
+
+
+def test_no_repaired_claim_passes_for_the_printed_one():
+    for row in (row for row in ROWS if row.outcome):
+        (scope,) = (each.scope for each in row.statuses if each.basis == claims.COQ and is_whole(row, each))
+        assert ("as repaired by E" in scope) == (row.repaired or row.outcome == "refuted"), row.claim
+        assert (row.statuses[0].status == "refuted") == (row.outcome == "refuted"), row.claim
+
+
+def is_whole(row, status):
+    return replace(row, theorems=status.scope.split(":")[0].split(", ")).has_theorem
