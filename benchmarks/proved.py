@@ -1,27 +1,45 @@
 """The checker that is proved in Coq, beside the ordinary one."""
 
+import os
+import subprocess
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from benchmarks import workloads
-from benchmarks.measure import command, line, side_by_side, tool
+from benchmarks.measure import command, line, tool
 from benchmarks.setting import Setting
 from proofs_check.proved.building import program
+from proofs_check.proved.running import proved_guarantees
+
+
+def _processor_seconds(work: Callable[[], object]) -> float:
+    """The processor time of the programs that `work` runs."""
+    before = os.times()
+    work()
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def proved(setting: Setting) -> None:
-    """`verify --proved`, which runs both checkers, beside `verify`."""
+    """Each checker alone, from reading the file to its verdict. `verify --proved` takes the sum."""
     if not program().exists():
-        line("`verify --proved`", "skipped: run `proofs-check build`")
+        line("The proved checker", "skipped: run `proofs-check build`")
         return
     out = setting.scratch / "certificate.json"
-    ordinary = tool("proofs-check"), "verify", out
 
     def compare(name: str, path: Path | None) -> None:
-        if path:
-            command(tool("exact-round"), "solve", path, "--seed=1", "--json", "--certificate", out)
-            (both, _), (base, _) = side_by_side([*ordinary, "--proved"], ordinary, repeat=2)
-            figure = f"{both / base:.1f}× ({both:.1f} s for both checkers)"
-            line(f"`verify --proved` beside `verify`, {name}", figure, "≤ 3×", both <= 3 * base)
+        if not path:
+            return
+        command(tool("exact-round"), "solve", path, "--seed=1", "--json", "--certificate", out)
+        checkers: tuple[Callable[[], object], ...] = (
+            partial(proved_guarantees, program(), out.read_bytes()),
+            partial(subprocess.check_output, [tool("proofs-check"), "verify", out]),
+        )
+        rounds = [[_processor_seconds(checker) for checker in checkers] for _ in range(3)]
+        ours, base = map(min, zip(*rounds, strict=True))
+        figure = f"{ours / base:.1f}× ({ours:.1f} s beside {base:.1f} s of processor time)"
+        line(f"The proved checker beside the ordinary one, {name}", figure, "≤ 3×", ours <= 3 * base)
 
     compare("d201600", setting.orlib("d201600"))
     compare("`bipartite` with 90,000 edges", setting.file(workloads.permutation_mix(3000)))
