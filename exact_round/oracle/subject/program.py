@@ -22,7 +22,7 @@ from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.replies import ScriptedRun
-from exact_round.oracle.subject.streams import Tally, blocks
+from exact_round.oracle.subject.streams import Tally, block_seed, blocks
 
 T = TypeVar("T")
 
@@ -67,7 +67,7 @@ class Program:
     def scripted(self, question: Question, seed: int, scripts: Sequence[Sequence[bool]]) -> list[ScriptedRun]:
         """One run for each script of answers to `coin`. Raises `Finding`."""
         read = partial(replies.scripted, question=question, count=len(scripts))
-        return self._request(question, {"seed": seed, "scripts": scripts}, len(scripts), read)
+        return self._request(question, {"seed": block_seed(seed), "scripts": scripts}, len(scripts), read)
 
     def _sampled(self, question: Question, seed: int, start: int, stop: int, record: bool) -> Iterator[Run]:
         for first, count, block in blocks(seed, start, stop):

@@ -37,8 +37,13 @@ def blocks(seed: int, start: int, stop: int) -> Iterator[tuple[int, int, int]]:
     """The first sample, the number of samples and the seed of each block. No two of a stream share a seed."""
     while start < stop:
         end = min(stop, next((end for end in _FIRST_ENDS if end > start), (start // BLOCK + 1) * BLOCK))
-        # Each step is one-to-one on 31 bits. Neighbouring seeds would give simple generators similar streams.
-        mixed = (seed + start) * 0x2C1B3C6D % 2**31
-        mixed = (mixed ^ mixed >> 15) * 0x297A2D39 % 2**31
-        yield start, end - start, mixed ^ mixed >> 15
+        yield start, end - start, block_seed(seed + start)
         start = end
+
+
+def block_seed(number: int) -> int:
+    """A seed of 31 bits, which every language takes. Neighbouring seeds would give simple generators like streams."""
+    # Each step is one-to-one on 31 bits.
+    mixed = number * 0x2C1B3C6D % 2**31
+    mixed = (mixed ^ mixed >> 15) * 0x297A2D39 % 2**31
+    return mixed ^ mixed >> 15
