@@ -6,9 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
+from math import ceil
 
 from exact_round.errors import InputError
-from exact_round.oracle.bench import Bench, Distrusted, hurrying, trial_of
+from exact_round.oracle.bench import THOROUGH, Bench, Distrusted, hurrying, trial_of
 from exact_round.oracle.case import SIGHTINGS, Case, Setup, Trial, table_of
 from exact_round.oracle.inputs.families import FAMILIES
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
@@ -83,8 +84,10 @@ class GeneratorSearch:
             return
         self._tried.add(cause)
         guess = subject.guessed_kind(case.setup.takes)
-        count = max(trial.samples_to_repeat(), PROBES)
-        is_rare = witness.get("probability", 1) * count < SIGHTINGS
+        # Samples show that another kind is spared a likely crash. For a rare one, only its paths can.
+        sightings = ceil(SIGHTINGS / Fraction(witness.get("probability", 1)))
+        is_rare = sightings > THOROUGH
+        count = max(trial.samples_to_repeat(), PROBES if is_rare else sightings)
         for kind in (kind for kind in KINDS if guess and kind != guess):
             other = Case(case.checked, replace(case.setup, generator=kind), case.large)
             # A bench of its own, so that what it concludes of one kind is not held against another.
