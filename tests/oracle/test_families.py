@@ -243,7 +243,11 @@ def test_an_error_after_a_draw_is_a_crash_and_no_refusal():
     [
         (positions, {"family": "k-of-n", "takes": "array"}, "With --returns indices"),
         (lambda w, r: positions(w * len(w), r), {"family": "weights", "takes": "array"}, "With --returns indices"),
-        (lambda p, rs: rs.rand(len(p)), {"family": "k-of-n", "takes": "array"}, "another kind of generator"),
+        (
+            lambda p, rs: rs.rand(len(p)),
+            {"family": "k-of-n", "takes": "array"},
+            "It was handed a numpy.random.RandomState",
+        ),
         (lambda p: systematic(p * 1.0, np.random), {}, "With --family k-of-n --takes array"),
         (lambda p, rng: [rng.randrange(2) for _ in p], {"family": "k-of-n", "takes": "list", "only": "degrees"}, ""),
     ],

@@ -35,12 +35,12 @@ def test_exact_samplers_pass_exactly(sampler):
     assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 51, 0)
 
 
-def test_a_float_sampler_needs_a_tolerance():
-    report = er.check_sampler(samplers.floats, tolerance="1e-9")
-    assert (report.holds, report.mode) == (True, "exact")
+def test_a_float_sampler_gets_a_tolerance_unless_that_is_refused():
+    report = er.check_sampler(samplers.floats)
+    assert (report.holds, report.mode, report.tolerance) == (True, "exact", Fraction(1, 10**9))
     assert 0 < report.largest_deviation < Fraction(1, 10**11)
     with pytest.raises(AssertionError, match="give it a tolerance"):
-        er.assert_sampler(samplers.floats, generated=0)
+        er.assert_sampler(samplers.floats, generated=0, tolerance=0)
 
 
 @pytest.mark.parametrize(

@@ -365,9 +365,9 @@ def test_a_crash_within_a_rounding_error_counts_against_the_tolerance():
     def sampler(instance, rng):
         return fair(instance, rng) if rng.random() < 0.7 + 0.2 + 0.1 else [][0]
 
-    assert runs(er.check_sampler(sampler, instances=THIRD))["probability"] == Fraction(1, 2**53)
+    assert runs(er.check_sampler(sampler, instances=THIRD, tolerance=0))["probability"] == Fraction(1, 2**53)
     excused = er.check_sampler(sampler, instances=THIRD, tolerance=1e-9)
-    assert (excused.holds, excused.mode, "IndexError" in excused.notes[0]) == (True, "exact", True)
+    assert (excused.holds, excused.mode, "IndexError" in excused.notes[-1]) == (True, "exact", True)
 
 
 def test_a_breach_that_no_float_reaches_is_not_reported():
@@ -383,7 +383,7 @@ def test_outputs_within_the_tolerance_of_an_integer_count_as_it():
         return [fair(instance, rng)[0] or 2.2e-16]
 
     assert er.check_sampler(dusty, instances=THIRD, tolerance=1e-9).holds
-    assert "edges" in failing(er.check_sampler(dusty, instances=THIRD).guarantees)
+    assert "edges" in failing(er.check_sampler(dusty, instances=THIRD, tolerance=0).guarantees)
 
 
 def test_backslashes_are_kept_on_windows():
@@ -408,7 +408,7 @@ def test_code_that_catches_everything_and_retries_is_sampled(pause, monkeypatch)
     monkeypatch.setattr(enumeration, "ANNOUNCE_SECONDS", 0.2)
     report = er.check_sampler(sampler, instances=THIRD, tolerance=1e-9, samples=50, timeout=0.2 if pause else 5)
     assert (report.holds, report.mode) == (True, "statistical")
-    assert ("on our stand-ins" if pause else "catches every exception") in report.reasons[0]
+    assert ("while its paths are followed" if pause else "catches every exception") in report.reasons[0]
 
 
 def test_a_rare_hang_that_keeps_drawing_is_a_hang(monkeypatch):
@@ -442,4 +442,30 @@ def test_code_that_only_our_stand_ins_make_slow_does_not_hang(monkeypatch):
         monkeypatch.setattr(source, "uniform", slowly(source.uniform))
     monkeypatch.setattr(enumeration, "ANNOUNCE_SECONDS", 0.05)
     report = er.check_sampler(sampler, instances=THIRD, samples=50, timeout=0.05)
-    assert (report.holds, "on our stand-ins" in report.reasons[0]) == (True, True)
+    assert (report.holds, "while its paths are followed" in report.reasons[0]) == (True, True)
+
+
+HANGS = "import os, sys, time; open(sys.argv[1], 'w').write(f'{os.getpid()} '); time.sleep(300)"
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_hung_command_does_not_outlive_the_oracle(name, tmp_path):
+    command = shlex.join([sys.executable, "-S", "-c", HANGS, str(mark := tmp_path / "pid")])
+    words = "-c", "from exact_round.cli import main; main()", "test", save(tmp_path, THIRD.to_dict()), "--timeout=200"
+    with subprocess.Popen([sys.executable, *words, "--command", command], stderr=subprocess.DEVNULL) as oracle:
+        while not (mark.exists() and mark.read_text().endswith(" ")):
+            assert oracle.poll() is None
+            time.sleep(0.02)
+        oracle.send_signal(getattr(signal, name))
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(mark.read_text()), signal.SIGKILL)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_closed_program_leaves_no_pipe_open():
+    answers = "import sys\nfor line in sys.stdin: print('{}', flush=True)"
+    gc.collect()
+    before = len(os.listdir("/dev/fd"))
+    assert not er.check_sampler([sys.executable, "-S", "-c", answers], instances=THIRD).holds
+    assert len(os.listdir("/dev/fd")) == before
+    gc.collect()

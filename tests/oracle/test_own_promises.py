@@ -1,0 +1,181 @@
+"""The user's own vectors, promises and reference distributions."""
+
+import csv
+import inspect
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import failing, run, run_json
+
+import exact_round as er
+
+X = [0.25, 0.5, 0.75, 0.5]
+
+
+def systematic(p, rng):
+    return np.diff(np.floor(np.append(0, p.cumsum()) + rng.random()))
+
+
+@pytest.fixture
+def sampler(tmp_path):
+    """The option that names `systematic` in a file of its own."""
+    (path := tmp_path / "design.py").write_text("import numpy as np\n" + inspect.getsource(systematic))
+    return f"--sampler={path}:systematic"
+
+
+def by_weight(p, rng):
+    """Successive draws without replacement."""
+    left, chosen = p.copy(), np.zeros(len(p), int)
+    for _ in range(round(p.sum())):
+        pick = rng.choice(len(p), p=left / left.sum())
+        left[pick], chosen[pick] = 0, 1
+    return chosen
+
+
+def successive(x):
+    table = {}
+    for order in itertools.permutations(np.flatnonzero(x), round(sum(x))):
+        chance, left = 1.0, sum(x)
+        for pick in order:
+            chance, left = chance * x[pick] / left, left - x[pick]
+        key = tuple(int(place in order) for place in range(len(x)))
+        table[key] = table.get(key, 0) + chance
+    return table
+
+
+def halves_are_balanced(x, outcome):
+    return abs(sum(outcome[:2]) - sum(x[:2])) < 1
+
+
+def first_or_third(x, outcome):
+    return len(x) < 3 or not outcome[0] == outcome[2] == 1
+
+
+def check(sampler=systematic, x=X, sampled=False, **options):
+    options = {"skip": "correlation", **({"max_paths": 1, "samples": 2000} if sampled else {}), **options}
+    return er.check_sampler(sampler, instances=x, family="k-of-n", takes="array", **options)
+
+
+def x_of(report):
+    return [edge["x"] for edge in report.instance.to_dict()["edges"]]
+
+
+@pytest.mark.parametrize("given", [X, tuple(X), np.array(X), np.array(X, np.float32), pd.Series(X), [X]])
+def test_a_plain_vector_is_an_instance(given):
+    report = check(x=given)
+    assert report.holds and report.instances == 1 and x_of(report) == X
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("x.json", str(X)), ("x.csv", "0.25\n0.5\n0.75\n0.5\n"), ("x.csv", "pik\n0.25\n0.5\n0.75\n0.5\n")],
+)
+def test_a_file_may_hold_a_plain_vector(name, text, sampler, tmp_path):
+    (path := tmp_path / name).write_text(text)
+    flags = "--family=k-of-n", "--takes=array", "--skip=correlation", sampler
+    report = run_json("test", path, *flags)
+    assert report["mode"] == "exact" and report["sizes"] == [4]
+
+
+def test_residue_is_snapped_and_the_change_is_stated():
+    report = check(x=[0.1 + 0.2, 0.7, 0.5, 0.5 + 1e-12])
+    assert sum(x_of(report)) == 2 and report.holds
+    assert "snapped" in str(report) and "e-1" in report.notes[0]
+    with pytest.raises(er.InputError):
+        check(x=[0.3, 0.7, 0.5, 0.501])
+
+
+def test_print_gives_the_lines_of_the_command(sampler, tmp_path):
+    (path := tmp_path / "x.json").write_text(str(X))
+    printed = str(check(skip=None))
+    shown = run("test", path, "--family=k-of-n", "--takes=array", sampler).stdout
+    assert printed.startswith("FAILS as k-of-n") and "FAILS as k-of-n" in shown
+    assert all(word in shown for word in printed.replace(":", " ").split())
+
+
+def test_the_exact_distribution_and_covariance_are_written(sampler, tmp_path):
+    (path := tmp_path / "x.json").write_text(str(X))
+    table, covariance = tmp_path / "table.csv", tmp_path / "covariance.csv"
+    flags = "--family=k-of-n", "--takes=array", "--skip=correlation", sampler
+    assert run("test", path, *flags, "--csv", table, "--covariance", covariance).exit_code == 0
+    # The uniform start has four equally likely quarters.
+    outcomes = np.array([np.diff(np.floor(np.append(0, np.cumsum(X)) + u)) for u in (0.1, 0.3, 0.6, 0.9)])
+    rows = [[Fraction(cell) for cell in row[1:]] for row in list(csv.reader(covariance.read_text().splitlines()))[1:]]
+    assert rows == np.cov(outcomes.T, bias=True).tolist()
+    listed = {}
+    for row in csv.DictReader(table.read_text().splitlines()):
+        listed.setdefault((row["outcome"], row["probability"]), []).append(int(row["right"]))
+    assert sorted(listed.values()) == sorted(np.flatnonzero(outcome).tolist() for outcome in outcomes)
+    assert {probability for _, probability in listed} == {"0.25"}
+
+
+def test_samples_are_not_written_as_an_exact_distribution(sampler, tmp_path):
+    (path := tmp_path / "x.json").write_text(str(X))
+    flags = "--family=k-of-n", "--takes=array", sampler, "--max-paths=1", "--samples=100"
+    outcome = run("test", path, *flags, "--covariance", tmp_path / "out.csv")
+    assert outcome.exit_code == 2 and not (tmp_path / "out.csv").exists()
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+def test_a_promise_is_held_on_every_outcome(sampled):
+    report = check(sampled=sampled, promise=[halves_are_balanced, first_or_third])
+    assert failing(report.guarantees) == {"first_or_third"}
+    assert "halves_are_balanced" in {each.name for each in report.guarantees}
+
+
+def test_a_broken_promise_is_shrunk():
+    report = check(x=[0.75, 0.5, 0.25, 0.25, 0.25, 0.25, 0.75], promise=first_or_third, shrink=True)
+    assert failing(report.guarantees) == {"first_or_third"} and len(x_of(report)) == 3
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"promise": lambda x, outcome: None}, "must return True or False"),
+        ({"promise": lambda x, outcome: 1 // 0}, "ZeroDivisionError"),
+        ({"reference": lambda x: {(1, 1, 0, 0): 0.5}}, "sum to"),
+        ({"reference": lambda x: [0.5]}, "must return a dict"),
+        ({"reference": lambda x: {(1, 1, 0, 0): 1.5, (0, 0, 1, 1): -0.5}}, "has the probability"),
+    ],
+)
+def test_a_faulty_promise_is_no_verdict_on_the_sampler(options, cause):
+    with pytest.raises(er.InputError, match=cause):
+        check(**options)
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+def test_a_reference_stands_in_for_the_marginals(sampled):
+    assert "marginals" in failing(check(by_weight, sampled=sampled).guarantees)
+    right = check(by_weight, sampled=sampled, reference=successive)
+    assert right.holds and right.mode == ("statistical" if sampled else "exact")
+    assert bool(right.false_alarm) == sampled
+    assert "reference" in failing(check(systematic, sampled=sampled, reference=successive).guarantees)
+
+
+def test_a_reference_is_more_than_its_marginals():
+    pairs = {key: Fraction(1, 6) for key in set(itertools.permutations([1, 1, 0, 0]))}
+    for sampled in False, True:
+        assert failing(check(x=[0.5] * 4, sampled=sampled, reference=lambda x: pairs).guarantees) == {"reference"}
+
+
+def test_an_outcome_outside_the_reference_fails():
+    report = check(x=[0.5] * 4, reference=lambda x: {(1, 0, 1, 0): 1})
+    assert "support" in failing(report.guarantees)
+
+
+def test_a_departure_from_the_reference_is_shrunk():
+    report = check(x=[0.25, 0.5, 0.25, 0.25, 0.25, 0.75, 0.75], reference=successive, shrink=True)
+    assert not report.holds and len(x_of(report)) <= 3
+
+
+@pytest.mark.slow
+def test_a_sampled_reference_keeps_to_its_false_alarms():
+    """At a rate of 1/20, over 9 failures in 40 has a chance below 1/10,000."""
+    reports = [
+        check(by_weight, max_paths=1, samples=300, reference=successive, false_alarm="1/20", seed=seed)
+        for seed in range(40)
+    ]
+    assert sum(not report.holds for report in reports) <= 9
