@@ -8,17 +8,18 @@ demo: .venv/installed
 	$(BIN)/exact-round solve fixtures/schedule-demo.json
 
 test: lint
-	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
+	$(BIN)/pytest -q -rfEs -n 2 --dist worksteal -m 'not slow'
 
 # The tests that take too long for `make test`.
 slow: .venv/installed-dev
-	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
+	$(BIN)/pytest -q -rfEs -n 2 --dist worksteal -m slow
 
 # The Coq proofs, and the tests that hold their model to the solver and the checker.
 proofs: .venv/installed-dev
 	sh proofs_check/theories/check.sh proofs_check/theories build/theories
 	$(BIN)/proofs-check build --compiled build/theories
 	EXACT_ROUND_THEORIES=build/theories $(BIN)/pytest -q tests/theories
+	$(BIN)/pytest -q tests/test_docs.py -k Coq
 
 # Every sampler of the oracle's grid, of which `make test` takes a sample.
 grid: .venv/installed-dev
