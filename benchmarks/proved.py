@@ -1,24 +1,15 @@
 """The checker that is proved in Coq, beside the ordinary one."""
 
-import os
 import subprocess
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from benchmarks import workloads
-from benchmarks.measure import command, line, tool
+from benchmarks.measure import command, line, seconds, tool
 from benchmarks.setting import Setting
 from proofs_check.proved.building import program
 from proofs_check.proved.running import proved_guarantees
-
-
-def _processor_seconds(work: Callable[[], object]) -> float:
-    """The processor time of the programs that `work` runs."""
-    before = os.times()
-    work()
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def proved(setting: Setting) -> None:
@@ -36,9 +27,9 @@ def proved(setting: Setting) -> None:
             partial(proved_guarantees, program(), out.read_bytes()),
             partial(subprocess.check_output, [tool("proofs-check"), "verify", out]),
         )
-        rounds = [[_processor_seconds(checker) for checker in checkers] for _ in range(3)]
+        rounds = [[seconds(checker) for checker in checkers] for _ in range(3)]
         ours, base = map(min, zip(*rounds, strict=True))
-        figure = f"{ours / base:.1f}× ({ours:.1f} s beside {base:.1f} s of processor time)"
+        figure = f"{ours / base:.1f}× ({ours:.1f} s beside {base:.1f} s)"
         line(f"The proved checker beside the ordinary one, {name}", figure, "≤ 3×", ours <= 3 * base)
 
     compare("d201600", setting.orlib("d201600"))
