@@ -14,8 +14,10 @@ from exact_round.oracle.exact import coins, enumeration
 from exact_round.oracle.exact.agreement import contradiction
 from exact_round.oracle.exact.draws import Loss
 from exact_round.oracle.exact.enumeration import Followed, Settings
+from exact_round.oracle.exact.single_steps import judge_steps
 from exact_round.oracle.exact.verdicts import judged
 from exact_round.oracle.points.invariants import Watched
+from exact_round.oracle.points.wording import UNBIASED
 from exact_round.oracle.statistical.rounds import Sampling
 from exact_round.oracle.subject.answers import Run
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
@@ -118,7 +120,7 @@ class Bench:
     def _run(
         self, case: Case, samples: int | None, thorough: bool, cross: int, seconds: float | None, lenient: bool
     ) -> Trial | Sampling:
-        reason, subject = None, self.subject
+        reason, subject, too_large = None, self.subject, case.large
         if not case.large and (isinstance(subject, Function) or (isinstance(subject, Program) and subject.coins)):
             found = self.lost or self._spared(case) or self._exactly(subject, case, thorough, cross)
             if isinstance(found, Trial):
@@ -128,7 +130,7 @@ class Bench:
                 if isinstance(subject, Function):
                     subject.discard_patched()
                 raise Distrusted
-            reason = self._reasons.setdefault((found.at, found.advice), str(found))
+            reason, too_large = self._reasons.setdefault((found.at, found.advice), str(found)), found.by_size
         if seconds is None and not samples and case.size > QUICK_SIZE:
             seconds = self.seconds
         with naming(case.checked.source):
@@ -139,7 +141,7 @@ class Bench:
                 most = min(self.samples, LARGE_SAMPLES) if case.large else self.samples
                 sampling = self._timed(case, reason, most, seconds, lenient)
             if sampling.trial.table and subject.watches:
-                self._watch(sampling, self.watching if seconds is None else seconds / 2)
+                self._watch(sampling, self.watching if seconds is None else seconds / 2, too_large)
         return sampling
 
     def _timed(self, case: Case, reason: str | None, most: int, seconds: float, lenient: bool) -> Sampling:
@@ -163,8 +165,11 @@ class Bench:
         sampling.add(tally)
         return sampling
 
-    def _watch(self, sampling: Sampling, seconds: float) -> None:
-        """Judge the points of the first samples, in growing batches while there is time."""
+    def _watch(self, sampling: Sampling, seconds: float, too_large: bool) -> None:
+        """Judge the points of the first samples, in growing batches while there is time.
+
+        If only its size keeps the instance from being followed, single steps still can be.
+        """
         case, watched, deadline = sampling.case, Watched(), monotonic() + seconds
         runs: list[Run] = []
         for count in (count for count in ROUNDS if count <= min(sampling.count, WATCHED_RUNS)):
@@ -180,6 +185,9 @@ class Bench:
                 or monotonic() + 3 * (monotonic() - started) > deadline
             ):
                 break
+        holds = not sampling.trial.failed and all(each.holds for each in watched.guarantees)
+        if too_large and holds and not self.lost and isinstance(self.subject, Function) and UNBIASED in case.invariants:
+            watched.guarantees += judge_steps(self.subject, case, seconds / 2) if watched.runs else []
         sampling.watch(watched)
 
     def _point_by_point(self, case: Case, seconds: float | None) -> Trial:

@@ -97,7 +97,7 @@ def _lines(
     if any(trial.table and not trial.exact for trial in trials) and "tails" in found:
         unjudged["tails"] = "they follow from the correlations, and are not tested apart on samples"
     if any(trial.watched.runs for trial in trials) and UNBIASED in trials[0].case.invariants and UNBIASED not in found:
-        unjudged[UNBIASED] = "single steps are judged only where every path is followed"
+        unjudged[UNBIASED] = "single steps are judged only where the code's draws can be followed"
     for name, trial in failures.items():
         witness = {**(trial.failed[name].witness or {}), "instance": trial.case.question.data}
         found[name] = replace(trial.failed[name], witness=witness)
@@ -173,7 +173,8 @@ def _notes(
     silent = sum(not trial.table for trial in trials)
     if 0 < silent < len(trials):
         notes.append(f"It gave no outcome on {silent} of {len(trials)} instances. The other lines are about the rest.")
-    if failures and size and size < FLOAT_ERROR and all(t.exact and t.deviation for t in failures.values()):
+    by_deviation = all(t.exact and t.deviation and name.lower() not in NAMES for name, t in failures.items())
+    if failures and size and size < FLOAT_ERROR and by_deviation:
         notes.append(
             f"The largest deviation is only {short(fraction(size))}. If the code uses floats, "
             "give it a tolerance, such as 1e-9."

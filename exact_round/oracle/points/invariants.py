@@ -34,6 +34,8 @@ class Followed:
     departures: Departures = field(default_factory=Departures)
     walked: int = 0
     """How many of the steps belong to the walk, and must be unbiased."""
+    repeats_x: bool = False
+    """Whether the first point that it reported was no iteration."""
 
 
 @dataclass
@@ -118,6 +120,12 @@ class Invariants:
             found.guarantees.append(verdict(*LINES[UNBIASED], biased))
         return found
 
+    def biased_step(self, run: Run, point: int, entry: int, mean: Q) -> list[Data]:
+        """A witness for a bias in the step to this point of the run, from 0; or none, if the walk has ended by then."""
+        followed = self._follow(run)
+        iteration = max(point + 1 - followed.repeats_x, 1)
+        return [wording.bias_witness(iteration, entry, self._labels[entry], mean)] * (iteration <= followed.walked)
+
     def _gathered(self, followed: Sequence[tuple[Followed, Data]], count: int) -> Watched:
         """Each invariant's earliest breach."""
         found: dict[str, Data] = {}
@@ -127,7 +135,6 @@ class Invariants:
             for breach in each.breaches:
                 if breach.invariant not in found or breach.iteration < found[breach.invariant]["iteration"]:
                     found[breach.invariant] = self._witness(each, breach) | about
-                    notes += self._slightness(each, breach)
         limit = ", up to the first breach of another invariant" * bool(found)
         lines = [
             verdict(name, source, statement + limit * (own not in found), [found[own]] if own in found else [])
@@ -143,19 +150,20 @@ class Invariants:
     def _witness(self, followed: Followed, breach: Breach) -> Data:
         alike = (each for each in followed.breaches if each.invariant == breach.invariant and each is not breach)
         others = [each.row or self._labels[each.entry or 0] for each in alike]
-        return wording.witness(breach, self._labels) | ({"also": others} if others else {})
+        also = {"also": others} if others else {}
+        return wording.witness(breach, self._labels) | also | self._slightness(followed, breach)
 
-    def _slightness(self, followed: Followed, breach: Breach) -> list[str]:
+    def _slightness(self, followed: Followed, breach: Breach) -> Data:
         pairs = zip(self._course.rows, self._course.scales, strict=True)
         scale = next((scale for row, scale in pairs if row.name == breach.row), ONE)
         if breach.kind == "stop" or abs(breach.amount) > SLIGHT * max(followed.tolerance, FLOAT_POINTS) * scale:
-            return []
-        return [
-            f"A breach is slight: {figure(breach.amount)}, at a tolerance of {readable(followed.tolerance)}. If the "
-            "code's own epsilon is larger, or its points were printed with few digits, give a larger --tolerance."
-        ]
+            return {}
+        return {
+            "slight": f"{figure(breach.amount)}, at a tolerance of {readable(followed.tolerance)}. If the code's own "
+            "epsilon is larger, or its points were printed with few digits, give a larger --tolerance"
+        }
 
-    def _steps(self, run: Run, tolerance: Q) -> list[dict[int, Q]]:
+    def _steps(self, run: Run, tolerance: Q) -> Followed:
         """The run's iterations. A first point that only repeats x is none, nor is an outcome that repeats the last."""
         x = self._plan.fractional
         steps = [{entry: _exact(value) for entry, value in each} for each in (run.trail.points if run.trail else ())]
@@ -169,13 +177,13 @@ class Invariants:
         if any(abs(value - now.get(entry, ZERO)) > tolerance * size(entry) for entry, value in last.items()):
             steps.append(last)
         if len(steps) > 1 and all(abs(value - x[e]) <= tolerance * size(e) for e, value in steps[0].items()):
-            steps[:2] = [steps[0] | steps[1]]
-        return steps
+            return Followed([steps[0] | steps[1], *steps[2:]], tolerance, repeats_x=True)
+        return Followed(steps, tolerance)
 
     def _follow(self, run: Run) -> Followed:
         floats = run.floats or (run.trail is not None and run.trail.floats)
         allowed = (FLOAT_POINTS if floats else ZERO) if self._tolerance is None else self._tolerance
-        found, tolerance = Followed(self._steps(run, allowed), allowed), Tolerance(allowed)
+        found, tolerance = self._steps(run, allowed), Tolerance(allowed)
         ignored = {own for own, (name, _, _) in LINES.items() if name not in self._chosen}
         follower, later = Follower(self._course, tolerance, ignored), list(self._stages.stages[1:])
         found.departures, found.walked = follower.departures, len(found.steps)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from exact_round.model.fields import Data
-from exact_round.oracle.points.wording import figure
+from exact_round.oracle.points.wording import bias_witness
 from exact_round.rational import ZERO, Q
 from exact_round.walk.course import Course
 from exact_round.walk.follower import Changes
@@ -39,12 +39,8 @@ def biased_steps(course: Course, branches: Sequence[Branch], labels: Sequence[st
         if sizes and not node.exempt:
             entry = max(sizes, key=sizes.__getitem__)
             if sizes[entry] > slack + node.mass * node.tolerance * course.size(entry):
-                mean, iteration = node.drift[entry] / node.mass, node.depth + 1
-                cause = (
-                    f"iteration {iteration}: the step is biased; on average it moves {labels[entry]} by {figure(mean)}"
-                )
-                where = {"iteration": iteration, "edge": entry, "name": labels[entry], "amount": mean}
-                yield {"cause": cause, **where, "reached_with_probability": node.mass}
+                found = bias_witness(node.depth + 1, entry, labels[entry], node.drift[entry] / node.mass)
+                yield found | {"reached_with_probability": node.mass}
 
 
 def _nodes(x: Sequence[Q], branches: Sequence[Branch]) -> list[_Node]:

@@ -34,7 +34,7 @@ LINES: dict[str, tuple[str, str, str]] = {
     "weight": ("pinned-weight", "reading R1", "each weight stays at its starting value until a rule drops it"),
     "color": ("live-color", _SECTION_5, "each colour holds until a rule drops it, and a tight one stays tight"),
     "live rows": ("live-rows", "Section 1.2", "each constraint holds, and a tight one stays tight"),
-    UNBIASED: (UNBIASED, "Section 1.2", "each step's mean is 0, wherever every path was followed"),
+    UNBIASED: (UNBIASED, "Section 1.2", "each step's mean is 0, wherever all its branches were followed"),
 }
 """By the walk's own name for an invariant: the name, source and statement of its line in a verdict."""
 
@@ -86,6 +86,12 @@ def witness(breach: Breach, labels: Sequence[str]) -> Data:
     elif breach.row:
         found["row"] = breach.row
     return found if breach.kind == "stop" else found | {"amount": breach.amount}
+
+
+def bias_witness(iteration: int, entry: int, label: str, mean: Q) -> Data:
+    """A step whose mean moves this entry."""
+    cause = f"iteration {iteration}: the step is biased; on average it moves {label} by {figure(mean)}"
+    return {"cause": cause, "iteration": iteration, "edge": entry, "name": label, "amount": mean}
 
 
 def without_repeats(guarantee: Guarantee) -> Guarantee:
