@@ -10,10 +10,13 @@ from statistics import geometric_mean
 import exact_round as er
 from benchmarks import peers, workloads
 from benchmarks.audits import diagrams, draws, lottery
+from benchmarks.groups import groups
 from benchmarks.improvement import improve
-from benchmarks.large import conference, scaling
+from benchmarks.large import PAPERS, conference, public_draw, scaling, write_conference, write_square
 from benchmarks.measure import command, line, seconds, tool
+from benchmarks.proved import proved
 from benchmarks.setting import Setting
+from benchmarks.tenfold import tenfold
 from benchmarks.workloads import Data
 
 SOLVE = tool("exact-round"), "solve"
@@ -65,17 +68,32 @@ def lp(setting: Setting) -> None:
 
 
 def shortlist(setting: Setting) -> None:
-    """A conference with 100 reviewers listed for each paper."""
-    conference(setting.scratch, 100)
+    """Two conferences with 100 reviewers listed for each paper."""
+    write_conference(path := setting.scratch / "scores.csv", 100)
+    conference(path, "200,000 pairs in a list", 2, 700)
+    write_square(path, PAPERS)
+    conference(path, "200,000 pairs in a list, with topics in a square", 2, 700)
 
 
 def matrix(setting: Setting) -> None:
-    """The same conference with every pair."""
-    conference(setting.scratch, None)
+    """The first of those conferences with every pair."""
+    write_conference(path := setting.scratch / "scores.csv", None)
+    conference(path, "3,000,000 pairs in a matrix", 2, 1200)
+
+
+def congress(setting: Setting) -> None:
+    """The second, with ten times the papers and the reviewers."""
+    write_square(path := setting.scratch / "scores.csv", 10 * PAPERS)
+    conference(path, "2,000,000 pairs in a list", 2.5, 700, 10 * PAPERS)
+
+
+def announced(setting: Setting) -> None:
+    """A public draw."""
+    public_draw(setting.scratch)
 
 
 def units(setting: Setting) -> None:
-    """Badly scaled schedules."""
+    """Badly scaled schedules and matchings."""
     scaling(setting.scratch)
 
 
@@ -87,7 +105,7 @@ def bipartite(setting: Setting) -> None:
     line("… beside n = 300", f"{ours / base:.1f}× ({base:.2f} s)", "≤ 15×", ours <= 15 * base)
     if setting.openreview:
         theirs = min(peers.openreview_seconds(setting.openreview, large, 3000) for _ in range(3))
-        line("… beside OpenReview's C sampler", f"{ours / theirs:.2f}× ({theirs:.2f} s)", "≤ 1×", ours <= theirs)
+        line("… beside OpenReview's C sampler", f"{ours / theirs:.2f}× ({theirs:.2f} s)", "≤ 0.5×", 2 * ours <= theirs)
     else:
         line("OpenReview's C sampler", "skipped: give --openreview")
 
@@ -147,9 +165,9 @@ def verify(setting: Setting) -> None:
     """`proofs-check verify` beside the `solve` that wrote the certificate."""
     out = setting.scratch / "certificate.json"
 
-    def compare(name: str, path: Path | None) -> None:
+    def compare(name: str, path: Path | None, *options: str) -> None:
         if path:
-            solve = command(*SOLVE, path, "--seed=1", "--json", "--certificate", out)[0]
+            solve = command(*SOLVE, path, *options, "--seed=1", "--json", "--certificate", out)[0]
             check = command(tool("proofs-check"), "verify", out)[0]
             figure = f"{check / solve:.2f}× ({check:.1f} s for {out.stat().st_size / 1e6:.1f} MB)"
             line(f"`verify` beside `solve`, {name}", figure, "≤ 3×", check <= 3 * solve)
@@ -158,6 +176,7 @@ def verify(setting: Setting) -> None:
         compare(name, setting.orlib(name))
     compare("`bipartite` n = 3,000", setting.file(workloads.permutation_mix(3000)))
     compare("dense 20×2000", setting.file(workloads.dense_matching(20, 2000)))
+    compare("`max-min` with 6,000 persons", setting.file(workloads.one_bundle(6000)), "--method=configuration")
 
 
 def start(setting: Setting) -> None:
@@ -180,8 +199,17 @@ def sections(setting: Setting) -> None:
     for method, ratio in ("additive", None), ("configuration", None), ("configuration", 2):
         took = _solving(goods | {"lambda": ratio}, method=method)
         line(f"`max-min` 10×100, {method}{f', λ = {ratio}' if ratio else ''}", f"{took:.2f} s", "about 60 s", took < 60)
-    took = _solving(workloads.overlay(5, 30, 100))
-    line("`overlay`, 5 streams, 30 reflectors, 100 sinks", f"{took:.1f} s", "about 60 s", took < 60)
+
+
+def overlay(setting: Setting) -> None:
+    """A network whose LP has exact numbers of thousands of digits."""
+    path, out = setting.file(workloads.overlay(5, 30, 100)), setting.scratch / "certificate.json"
+    took, memory = command(*SOLVE, path, "--seed=1", repeat=2)
+    figure = f"{took:.1f} s, {memory:.0f} MB"
+    line("`solve` on an `overlay` of 5 streams, 30 reflectors and 100 sinks", figure, "≤ 11.7 s", took <= 11.7)
+    took, size = command(*SOLVE, path, "--seed=1", "--certificate", out)[0], out.stat().st_size / 1e6
+    line("… with its certificate", f"{took:.1f} s for {size:.0f} MB", "≤ 63 MB", size <= 63)
+    line("… `verify`", "{:.1f} s, {:.0f} MB".format(*command(tool("proofs-check"), "verify", out)))
 
 
 def oracle(setting: Setting) -> None:
@@ -197,6 +225,9 @@ CASES: dict[str, Callable[[Setting], None]] = {
         lp,
         shortlist,
         matrix,
+        congress,
+        groups,
+        announced,
         units,
         bipartite,
         unrelated,
@@ -205,12 +236,15 @@ CASES: dict[str, Callable[[Setting], None]] = {
         long,
         audit,
         verify,
+        proved,
         start,
         sections,
+        overlay,
         oracle,
         improve,
         diagrams,
         draws,
         lottery,
+        tenfold,
     )
 }

@@ -1,15 +1,14 @@
 """A conference with a rule about institutions, beside the same conference without it."""
 
-from benchmarks.large import CAPACITY, REQUIREMENT, REVIEWERS, write_conference
-from benchmarks.measure import line, side_by_side, tool
+from benchmarks.large import REVIEWERS, solving, write_conference
+from benchmarks.measure import line, side_by_side
 from benchmarks.setting import Setting
 
 
 def groups(setting: Setting) -> None:
     """With few institutions the rule often binds. With many it makes the most groups."""
     write_conference(scores := setting.scratch / "scores.csv", 100)
-    flags = "--problem=matching", "--maximize=score", f"--requirement={REQUIREMENT}", f"--capacity={CAPACITY}"
-    plain = [tool("exact-round"), "solve", scores, *flags, "--max-x=1/2", "--seed=1"]
+    plain = [*solving(scores), "--seed=1"]
     for count in 10, 100:
         rows = (f"R{reviewer},U{reviewer % count}\n" for reviewer in range(REVIEWERS))
         (roster := setting.scratch / "reviewers.csv").write_text("reviewer,institution\n" + "".join(rows))

@@ -72,6 +72,24 @@ def max_min(persons: int, goods: int) -> Data:
     return {"problem": "max-min", "edges": [{"person": p, "good": g, "value": rng.randint(1, 1000)} for p, g in pairs]}
 
 
+def one_bundle(persons: int) -> Data:
+    """A `max-min` with given configurations. One person may take a small good from nearly every other."""
+    small, share = persons * 99 // 100, Fraction(19, 500)
+    bundle = [f"s{i}" for i in range(small)]
+    shares = [("v", ["g"], 1 - share), ("v", bundle, share)]
+    for i in range(persons - 1):
+        shares += (
+            [(f"p{i}", [f"b{i}"], share), (f"p{i}", [f"s{i}"], 1 - share)]
+            if i < small
+            else [(f"p{i}", [f"b{i}"], Fraction(1))]
+        )
+    return {
+        "problem": "max-min",
+        "edges": [{"person": p, "good": g, "value": small // len(goods)} for p, goods, _ in shares for g in goods],
+        "configurations": {"target": small, "shares": [{"person": p, "goods": g, "share": x} for p, g, x in shares]},
+    }
+
+
 def overlay(streams: int, reflectors: int, sinks: int) -> Data:
     """Every sink wants every stream with reliability 0.999, and can get it through every reflector."""
     rng = random.Random(1)
