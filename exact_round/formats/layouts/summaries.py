@@ -5,8 +5,7 @@ language. A name in a roster is a node, whatever it looks like.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import compress, groupby
+from collections.abc import Callable
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.draft import Draft
@@ -57,10 +56,15 @@ def _scores(draft: Draft, headers: Headers) -> Callable[[int], Q | None]:
 
 def _by_arithmetic(names: Names, other: Names, score: Callable[[int], Q | None]) -> dict[str, str]:
     """The nodes whose every score is the sum, the mean or the count of the others', to two decimals."""
-    dense = [node for node, degree in Counter(names.numbers).items() if degree == len(other.names) >= _EVIDENCE]
+    if len(names.names) < 3 or len(other.names) < _EVIDENCE:
+        return {}
+    import numpy as np
+
+    dense = np.flatnonzero(np.bincount(names.numbers) == len(other.names)).tolist()
     evidence = {(node, kind): 0 for node in dense for kind in ("sum", "mean", "count")}
-    for seen, edges in enumerate(_edges_by_node(other) if dense else (), 1):
-        values = {names.numbers[edge]: value for edge in edges if (value := score(edge)) is not None}
+    groups = np.split(np.argsort(other.numbers), np.cumsum(np.bincount(other.numbers))[:-1]) if dense else []
+    for seen, edges in enumerate(groups, 1):
+        values = {names.numbers[edge]: value for edge in edges.tolist() if (value := score(edge)) is not None}
         whole, others, copies = total(values.values()), len(values) - 1, Counter(values.values())
         for node, kind in list(evidence):
             value = values.get(node)
@@ -74,11 +78,3 @@ def _by_arithmetic(names: Names, other: Names, score: Callable[[int], Q | None])
         if not evidence:
             break
     return {names.names[node]: kind for (node, kind), count in evidence.items() if count >= _EVIDENCE}
-
-
-def _edges_by_node(side: Names) -> Iterator[list[int]]:
-    """The first few nodes nearly always end the search, so the edges are sorted only after those."""
-    edges, few = range(len(side.numbers)), min(len(side.names), 4)
-    yield from (list(compress(edges, map(node.__eq__, side.numbers))) for node in range(few))
-    groups = groupby(sorted(edges, key=side.numbers.__getitem__), side.numbers.__getitem__)
-    yield from (list(group) for node, group in groups if node >= few)
