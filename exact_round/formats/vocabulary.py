@@ -15,7 +15,7 @@ WORDS = {
     "capacity": "capacity capacities quota limit cap max maximum",
     "minimum": "minimum min",
     "requirement": "requirement required needed",
-    "total": "total subtotal sum mean average avg count",
+    "total": "total subtotal sum mean average avg median stdev stddev variance count",
     "companion": "grand row column of per bid score review load address e",
     "also a name": "cap max min count",
     "conflict": "conflict conflicted is_conflict has_conflict conflict_of_interest coi barred forbidden excluded",
@@ -85,5 +85,5 @@ def flag(cell: str) -> bool | None:
 
 def declares_conflict(cell: str) -> bool:
     """Whether a cell such as "Conflict (advisor)" declares a conflict. A title that only mentions one does not."""
-    head = words(re.split(r"(?i)[(:]|[ _-](?:of.interest|declared|with\b)", cell)[0]) if len(cell) < 40 else []
+    head = words(re.split(r"(?i)[(:]| [-–] |[ _-](?:of.interest|declared|with\b)", cell)[0]) if len(cell) < 40 else []
     return 0 < len(head) <= 3 and means(head[-1], "declared conflict")

@@ -283,3 +283,50 @@ def test_the_manual_prints_every_word():
     manual = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8")
     printed = re.findall(r"^\| ([a-z ]+) \| `(.*?)` \|", manual.partition("## Words that mean")[2], re.MULTILINE)
     assert dict(printed) == WORDS
+
+
+@pytest.mark.parametrize("option", ["conflicts", "constraints"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Paper,Reviewer,Reviewer 2\np1,cy,ann\n",
+        "paper,reviewer,reviewer\np1,cy,ann\n",
+        "paper,reviewer,\np1,cy,ann\n",
+        "paper,reviewer,conflicts\np1,cy,ann\n",
+        "paper,reviewer,,paper,reviewer\np2,bob,,p1,ann\n",
+    ],
+)
+def test_a_second_column_of_names_is_never_dropped(option, text, tmp_path):
+    (path := tmp_path / "side.csv").write_text(text)
+    with pytest.raises(er.InputError, match=r"line 2.*beyond this row's pair"):
+        er.load(CASES / "scores.csv", problem="matching", maximize="score", **{option: path})
+
+
+def test_among_numbered_names_only_a_header_tells_a_column_of_them(tmp_path):
+    (table := tmp_path / "bids.csv").write_text(NUMBERED)
+    (path := tmp_path / "side.csv").write_text("paper,reviewer,years\n7,1,3\n")
+    edges = er.load(table, problem="matching", maximize="score", conflicts=path).to_dict()["edges"]
+    assert [(edge["job"], edge["machine"]) for edge in edges if edge.get("max_x") == 0] == [("7", "1")]
+    path.write_text("paper,reviewer,reviewer 2\n7,1,3\n")
+    with pytest.raises(er.InputError, match="beyond this row's pair"):
+        er.load(table, problem="matching", maximize="score", conflicts=path)
+
+
+@pytest.mark.parametrize(("header", "code", "said"), [("capcity", 2, "may be 'capacity'"), ("load", 0, "was skipped")])
+def test_numbers_in_a_roster_are_not_skipped_unsaid(header, code, said, tmp_path):
+    (path := tmp_path / "pc.csv").write_text(f"reviewer,{header}\nann,0\nbob,3\ncy,3\n")
+    outcome = run("solve", CASES / "scores.csv", *M.split(), "--machines", path)
+    assert outcome.exit_code == code and said in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("paper,ann,bob,Median\np1,9,5,7\np2,1,9,5\n", "looks like a total"),
+        ("paper,reviewer,score,status\np1,ann,9,COI - advisor\np1,bob,1,ok\n", "allow or forbid pairs"),
+    ],
+)
+def test_other_summaries_and_declared_conflicts_are_refused(text, cause, tmp_path):
+    (path := tmp_path / "bids.csv").write_text(text)
+    with pytest.raises(er.InputError, match=cause):
+        er.load(path, problem="matching", maximize="score")

@@ -57,6 +57,12 @@ class Draft:
         names = [*self.edges.names(kind).names, *self.data.get(f"{kind}s", ()), *self.listed.get(kind, ())]
         return list(dict.fromkeys(names))
 
+    def add_labels(self, label: str, by: tuple[str, ...], texts: dict[tuple[str, ...], str]) -> None:
+        """Keep a column for the groups. A second one with that header could turn a rule on the other side."""
+        if label in self.labels:
+            raise InputError(f"two columns, here or in an earlier file, have the header {label!r}; rename one")
+        self.labels[label] = by, texts
+
     def entries(self, slot: Slot, owners: Iterable[tuple[str, ...]] | None = None) -> list[Data]:
         """The record that holds `slot` for each of these owners, or for every one; made if need be."""
         if not slot.table:

@@ -48,7 +48,7 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     named = {end: cells.header for end, cells in sides.items()}
     found_in = {end: f"column {title!r}" for end, title in named.items()}
     table = SortedTable(ends, used, lambda edge: grid.place(top + 1 + edge), named, found_in, None, grid.delimiter)
-    table.labels = {label: owned(cells, headers.ends) for cells in columns if (label := headers.label(cells.header))}
+    table.labels = [(label, owned(cells, headers.ends)) for cells in columns if (label := headers.label(cells.header))]
     table.remarks = remarks
     _refuse_duplicates(table)
     return table
@@ -60,7 +60,7 @@ def _fields(columns: list[Cells], headers: Headers, remarks: list[str]) -> dict[
     for cells in columns:
         title = cells.header
         if (name := headers.field(title)) is None:
-            if not (headers.ignores(title) or headers.label(title) or (not title and _is_filler(list(cells.texts)))):
+            if not (headers.ignores(title) or headers.label(title) or (not title and is_filler(list(cells.texts)))):
                 remarks.append(_commentary(title, set(cells.texts), headers))
         elif used.setdefault(name, cells) is not cells:
             raise InputError(f"the columns {used[name].header!r} and {title!r} both give {name!r}")
@@ -69,7 +69,7 @@ def _fields(columns: list[Cells], headers: Headers, remarks: list[str]) -> dict[
     return used
 
 
-def _is_filler(cells: list[str]) -> bool:
+def is_filler(cells: list[str]) -> bool:
     """Whether a column is empty, or numbers the rows as pandas and R do."""
     return not any(cells) or any(cells == [str(first + n) for n in range(len(cells))] for first in (0, 1))
 

@@ -70,7 +70,7 @@ class SortedTable:
     listed: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Nodes that exist even with no edge."""
     remarks: list[str] = field(default_factory=list)
-    labels: Mapping[str, Cells] = field(default_factory=dict)
+    labels: Sequence[tuple[str, Cells]] = ()
     """The columns that `Layout.labels` asks for."""
 
 

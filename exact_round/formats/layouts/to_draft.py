@@ -46,8 +46,8 @@ def draft_of(table: SortedTable, headers: Headers) -> Draft:
     draft = Draft(headers.problem, {"problem": headers.problem.name, "edges": []}, edges, locate, score)
     draft.listed, draft.remarks = {end: list(names) for end, names in table.listed.items()}, table.remarks
     draft.leading = None if table.held else next(iter(table.headers))
-    for label, cells in table.labels.items():
-        draft.labels[label] = headers.ends, dict(zip(cells.owners, cells.texts, strict=True))
+    for label, cells in table.labels:
+        draft.add_labels(label, headers.ends, dict(zip(cells.owners, cells.texts, strict=True)))
     for name, cells in table.cells.items():
         if name == CONFLICT:
             draft.barred.update(compress(range(size), cells.conflicts()))

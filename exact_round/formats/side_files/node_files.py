@@ -1,12 +1,13 @@
 """Side files with a row for each node: a roster, and a file of capacities."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 
 from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.slots import Slot, slot_for
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import Cells
+from exact_round.formats.layouts.headers import Headers, key
+from exact_round.formats.layouts.sorted_table import Cells, is_numeric
 from exact_round.formats.layouts.to_draft import node_values
 from exact_round.formats.numbers.cell_values import Numbers, mark_of
 from exact_round.formats.side_files.side_table import KnownNodes, SideTable, is_familiar
@@ -41,15 +42,30 @@ def read_roster(draft: Draft, table: SideTable, known: KnownNodes, headers: Head
     ):
         title, name = column.header, headers.field(column.header) or headers.likely_field(column.header) or ""
         if label := headers.label(title):
-            draft.labels[label] = (known.end,), dict(zip(names.owners, column.texts, strict=True))
+            draft.add_labels(label, (known.end,), dict(zip(names.owners, column.texts, strict=True)))
         if name not in headers.slots or headers.slots[name].by != (known.end,):
-            is_doubtful = name or mentions(title, "capacity", "minimum", "requirement")
-            remarks += [f"the column {title!r} is no field of a {known.end}, so it was skipped"] * bool(is_doubtful)
+            remarks += [] if label else _skipped(column, name, known, headers)
         elif fields.setdefault(name, column) is not column:
             raise InputError(f"the columns {fields[name].header!r} and {title!r} both give {name!r}; --ignore one")
         elif not headers.field(title):
             remarks.append(f"the column {title!r} was read as each {name}")
     return [_field(column, names, headers.slots[name], table, headers) for name, column in fields.items()]
+
+
+def _skipped(column: Cells, name: str, known: KnownNodes, headers: Headers) -> list[str]:
+    """Numbers may be meant as a field, so they get a remark; and under a misspelt field they are refused."""
+    title, texts = column.header, set(column.texts) - {""}
+    has_numbers = bool(title and texts) and all(map(is_numeric, texts)) and not mentions(title, "identifier")
+    own = [field for field, slot in headers.slots.items() if slot.by == (known.end,)]
+    if has_numbers and (near := get_close_matches(key(title), own, cutoff=0.75)):
+        raise InputError(
+            f"the column {title!r} may be {near[0]!r}; read it with --column {near[0]}={title!r}, or --ignore it"
+        )
+    # A column of conflicts is here only if the file was also given as such.
+    is_doubtful = has_numbers or name or mentions(title, "capacity", "minimum", "requirement")
+    if not is_doubtful or mentions(title, "restriction"):
+        return []
+    return [f"the column {title!r} is no field of a {known.end}, so it was skipped; --column reads it as one"]
 
 
 def read_capacities(

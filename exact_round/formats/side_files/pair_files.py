@@ -11,6 +11,7 @@ from itertools import product
 from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.slots import slots
+from exact_round.formats.layouts.edge_list import is_filler
 from exact_round.formats.layouts.headers import CONFLICT, Headers
 from exact_round.formats.layouts.sorted_table import Cells, is_numeric
 from exact_round.formats.numbers.decimal_marks import plain
@@ -18,6 +19,7 @@ from exact_round.formats.side_files.side_table import KnownNodes, SideTable, is_
 from exact_round.formats.sources.cell_grid import at
 from exact_round.formats.vocabulary import flag, means, mentions
 from exact_round.model.fields import number
+from exact_round.model.graph import plain_name
 from exact_round.rational import ZERO, excerpt
 
 _BARRED, _FREE, _FORCED = -1, 0, 1
@@ -38,6 +40,8 @@ def read_pairs(draft: Draft, table: SideTable, sides: list[KnownNodes], headers:
     names = _name_columns(table, sides, headers, None if bar_all else draft, remarks)
     found = [_nodes(column, known) for column, known in zip(names, sides, strict=True)]
     rest = [column for column in table.columns if column not in names and not headers.ignores(column.header)]
+    for column in rest:
+        _refuse_further_names(table, column, names, sides, headers)
     values = [_BARRED] * len(names[0].texts) if bar_all else _constraints(table, rest, headers, remarks)
     for column in rest if bar_all else ():
         if mentions(column.header, "restriction") and False in map(flag, set(column.texts)):
@@ -98,6 +102,28 @@ def _name_columns(
         cause = f"it is not certain which column has the {machines.end}s and which the {jobs.end}s"
         raise InputError(f"{cause}; head them {machines.end!r} and {jobs.end!r}")
     return best
+
+
+def _refuse_further_names(
+    table: SideTable, column: Cells, names: tuple[Cells, Cells], sides: list[KnownNodes], headers: Headers
+) -> None:
+    """A further column that names other nodes than its row's own may list more pairs, which would be left free."""
+    texts, title = set(column.texts) - {""}, column.header
+    if all(text == "-1" or flag(text) is not None for text in texts) and not headers.side(title):
+        return
+    # Where the names are numbers, so are scores and counts. Only a header can tell those apart.
+    is_about_nodes = mentions(title, "machine", "job", "restriction") and not headers.likely_field(title)
+    if all(map(is_numeric, texts)) and not (is_about_nodes or (not title and not is_filler(list(column.texts)))):
+        return
+    for known in sides:
+        others = set(filter(known.knows, texts))
+        for row, cell in enumerate(column.texts):
+            if cell in others and plain_name(cell) not in (plain_name(own.texts[row]) for own in names):
+                cause = f"{excerpt(cell)} names a {known.end} beyond this row's pair; give each pair a row of its own"
+                advice = f", or if the column {title!r} bars nothing, --ignore it" * bool(title)
+                raise InputError(
+                    f"{cause}, or list the names in one cell with semicolons{advice}", place=table.place(row)
+                )
 
 
 def _rows(columns: tuple[Cells, Cells]) -> set[_Pair]:
