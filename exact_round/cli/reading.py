@@ -144,6 +144,8 @@ def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
             raise InputError(f"{usage}, not {pair!r}")
         if name.strip().lower() == "conflict" and pairs.get(name, value) != value:
             raise InputError("--column: only one column can mark conflicts; give the others with --conflicts")
+        if usage.startswith("--at-") and pairs.get(name, value) != value:
+            raise InputError(f"{usage}, once for each column, but {name!r} has both {pairs[name]} and {value}")
         pairs[name] = value
     return pairs
 

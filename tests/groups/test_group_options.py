@@ -100,7 +100,7 @@ def test_rules_that_cross_are_refused():
     [
         ("ed,W", "ed,", 0, "'institution' is blank for 1 "),
         ("bob,U", "bob,u.", 2, "the column 'institution' has both 'U' and 'u.'"),
-        ("cy,U,no", "cy,U,nope", 2, "the column 'senior' holds yes and no, but also 'nope'"),
+        ("cy,U,no", "cy,U,nope", 2, "the column 'senior' holds 'no', but also 'nope'"),
     ],
 )
 def test_a_doubtful_cell_never_slips_past_a_rule(cell, changed, code, words):
@@ -212,3 +212,64 @@ def test_arrays_take_the_same_options():
 def test_bad_options_are_refused(arguments, words):
     outcome = run("solve", *arguments)
     assert outcome.exit_code == 2 and words in outcome.output
+
+
+def roster(*values, header="unit"):
+    rows = "".join(f'{name},"{value}"\n' for name, value in zip(SCORES, [*values, *[values[-1]] * 5], strict=False))
+    Path("pc.csv").write_text(f"reviewer,{header}\n{rows}", encoding="utf-8")
+    return "pc.csv"
+
+
+@pytest.mark.parametrize(
+    "values", [("Zürich", "Zurich"), ("UC-Davis", "U.C. Davis"), ("7", "7.0"), ("Oslo; Lima", "Oslo"), ("A|B", "B|C")]
+)
+def test_values_that_may_be_one_group_are_refused(values):
+    with pytest.raises(er.InputError, match="has both"):
+        groups_of(machines=roster(*values), at_most={"unit": 1})
+
+
+@pytest.mark.parametrize("values", [("A", "A-"), ("C", "C++"), ("1.5", "15"), ("R&D", "P&D"), ("10", "1")])
+def test_values_that_differ_are_two_groups(values):
+    assert groups_of(machines=roster(values[0], *values), at_most={"unit": 1})[f"p1: unit {values[0]}"] == ([0, 1], 1)
+
+
+def test_a_chosen_yes_counts_every_spelling_of_it():
+    assert groups_of(machines=roster("yes", "Y", "no"), at_most={"unit:yes": 1})["p1: unit yes"] == ([0, 1], 1)
+
+
+@pytest.mark.parametrize("values", [("",), ("F", "F", ""), ("NO", "NO", "")])
+def test_a_rule_that_counts_nobody_says_so(values):
+    assert "counts nobody" in run("solve", *CONFERENCE, "--machines", roster(*values), "--at-most=unit=1").stderr
+
+
+@pytest.mark.parametrize("none", ["no", "-"])
+def test_a_minimum_does_not_ask_for_those_marked_as_none(none):
+    with pytest.raises(er.InputError, match=f"holds '{none}', but also 'Senior'"):
+        groups_of(machines=roster(none, "Senior"), at_least={"unit": 1})
+
+
+def test_a_header_in_two_places_is_refused():
+    Path("papers.csv").write_text("paper,institution\np1,U\np2,V\n")
+    with pytest.raises(er.InputError, match=r"papers\.csv.*two columns.*'institution'"):
+        groups_of(machines="pc.csv", jobs="papers.csv", at_most={"institution": 1})
+    Path("units.csv").write_text("right,x,region,Region\na,.5,N,1\nb,.5,S,1\n")
+    with pytest.raises(er.InputError, match="two columns"):
+        groups_of("units.csv", strata="region")
+
+
+@pytest.mark.parametrize("second", ["--at-most=institution=2", "--at-least=Institution=1"])
+def test_a_second_rule_does_not_replace_the_first(second):
+    assert run("solve", *CONFERENCE, ROSTER, "--at-most=institution=1", second).exit_code == 2
+
+
+@pytest.mark.parametrize("missing", [np.nan, pd.NA])
+def test_a_missing_value_is_no_stratum(missing):
+    with pytest.raises(er.InputError, match="is blank"):
+        er.dependent_round([0.5] * 4, strata=pd.Series(["a", "a", missing, missing]))
+
+
+def test_a_published_table_never_has_the_true_counts():
+    Path("cells.csv").write_text("town,age,count\na,young,3\na,old,4\n")
+    columns = "--column=left=town", "--column=right=age", "--column=x=count"
+    run("solve", "cells.csv", "--problem=bipartite", *columns, "--multiple=5", "--keep-headers", "--csv=out.csv")
+    assert Path("out.csv").read_text().splitlines()[0] == "town,age,rounded"

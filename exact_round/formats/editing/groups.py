@@ -1,8 +1,11 @@
 """Groups from the columns of a table or a roster, so that nobody lists edge indices."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any, Self
 
 from exact_round.errors import InputError, counted
@@ -10,11 +13,13 @@ from exact_round.formats.editing.draft import Draft
 from exact_round.formats.sources.cell_grid import cell_text
 from exact_round.formats.sources.frames import is_series
 from exact_round.formats.vocabulary import flag
-from exact_round.model.fields import Data, count, list_of, mapping, within
+from exact_round.model.fields import Data, count, field_name, list_of, mapping, within
 from exact_round.model.fields import name as read_name
 from exact_round.model.graph import plain_name
 
 TOTAL = "total"
+_MISSING = ("", "nan", "<NA>", "NaT")
+"""How NumPy and pandas print a missing value."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,11 @@ class GroupOptions:
     def columns(self) -> tuple[str, ...]:
         """The headers that the options name."""
         rules = [_column_and_value(rule)[0] for rule in (*self.at_most, *self.at_least)]
-        return tuple(dict.fromkeys([*(header for levels in self.strata for header in _levels(levels)), *rules]))
+        named = [*(header for levels in self.strata for header in _levels(levels)), *rules]
+        for first, second in combinations(dict.fromkeys(named), 2):
+            if field_name(first.replace("-", " ")) == field_name(second.replace("-", " ")):
+                raise InputError(f"the options name one column as {first!r} and as {second!r}; spell it one way")
+        return tuple(dict.fromkeys(named))
 
     def apply(self, draft: Draft) -> None:
         """Add the groups to those that the draft has. Every pair must be in it by now."""
@@ -85,7 +94,7 @@ def array_fields(weights: Any, size: int, strata: Any, keep_total: bool, multipl
             raise InputError(f"has {counted(len(labels), 'label')}, but the weights have {size:,} entries", ["strata"])
         members: dict[str, list[int]] = {}
         for edge, label in enumerate(labels):
-            if not label:
+            if label in _MISSING:
                 raise InputError("is blank; every entry needs a stratum", ["strata", edge])
             members.setdefault(f"stratum {label}", []).append(edge)
         groups += [{"name": name, "edges": edges} for name, edges in members.items()]
@@ -105,12 +114,22 @@ def _column_and_value(rule: str) -> tuple[str, str]:
     return (header.strip(), value.strip()) if colon else (rule.strip(), "")
 
 
+def _loosely(value: str) -> str:
+    """What is left of a group's name however it is typed.
+
+    >>> list(map(_loosely, ["UC-Zürich", "U.C. Zurich", "7.0", "A-"]))
+    ['uczurich', 'uczurich', '7', 'a-']
+    """
+    letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", plain_name(value)))
+    return re.sub(r"(?<=[a-z])[ .,_'’-]+(?=[a-z])|(?<=\d)\.0+$", "", letters)
+
+
 def _cells(draft: Draft, header: str) -> list[str]:
     """Each edge's cell: from its own row of the table, or from its node's row of a roster."""
     by, given = draft.labels[header]
     seen: dict[str, str] = {}
     for value in dict.fromkeys(given.values()):
-        if (other := seen.setdefault(plain_name(value), value)) != value and flag(value) is None:
+        if (other := seen.setdefault(_loosely(value), value)) != value and flag(value) is None:
             cause = f"the column {header!r} has both {other!r} and {value!r}"
             raise InputError(f"{cause}; spell them the same if they are one group, and clearly apart if they are two")
     if len(by) == 1:
@@ -146,7 +165,7 @@ def _at_each_node(draft: Draft, rule: str, key: str, limit: int) -> Iterator[tup
     header, chosen = _column_and_value(rule)
     cells, (first, second) = _cells(draft, header), draft.problem.ends
     end = first if draft.labels[header][0] == (second,) else second
-    labels = _labels(draft, header, chosen)
+    labels = _labels(draft, header, chosen, key)
     nodes = draft.edges.names(end)
     stars: list[dict[str, list[int]]] = [defaultdict(list) for _ in nodes.names]
     for edge, (number, label) in enumerate(zip(nodes.numbers, map(labels.get, cells), strict=True)):
@@ -170,22 +189,46 @@ def _at_each_node(draft: Draft, rule: str, key: str, limit: int) -> Iterator[tup
         yield from ((f"{node}: {label}", edges) for label, edges in star.items() if len(edges) > harmless)
 
 
-def _labels(draft: Draft, header: str, chosen: str) -> dict[str, str]:
+def _refuse_lists(header: str, values: Sequence[str]) -> None:
+    """A cell that lists a value which another cell has would escape that value's group."""
+    holders: dict[str, str] = {}
+    for value in values:
+        for part in filter(None, map(str.strip, re.split(r"[;|\n]| / ", value))):
+            if (other := holders.setdefault(_loosely(part), value)) != value and flag(part) is None:
+                cause = f"the column {header!r} has both {other!r} and {value!r}, which share {part!r}"
+                raise InputError(f"{cause}; a cell is one group, so give both the same value or clearly different ones")
+
+
+def _labels(draft: Draft, header: str, chosen: str, key: str) -> dict[str, str]:
     """The cells that a rule counts, each with the name of its group: the chosen value, or the yeses, or every value."""
     by, given = draft.labels[header]
     values = list(dict.fromkeys(given.values()))
+    _refuse_lists(header, values)
+    if chosen and flag(chosen) is not None and all(flag(value) is not None for value in values):
+        alike = [value for value in values if value and flag(value) == flag(chosen)]
+        if alike:
+            return dict.fromkeys(alike, f"{header} {chosen}")
     if chosen:
         if chosen not in values:
             shown = ", ".join(map(repr, [value for value in values if value][:10]))
             raise InputError(f"no cell of the column {header!r} is {chosen!r}; it has {shown or 'only blanks'}")
         return {chosen: f"{header} {chosen}"}
     if all(flag(value) is not None for value in values):
+        if not any(map(flag, values)):
+            draft.remarks.append(
+                f"the column {header!r} was read as yes or no, and has no yes, so its rule counts nobody; to count a "
+                f"value, give {header}:VALUE=N"
+            )
+        elif len(by) > 1 and "" in values and any(value and not flag(value) for value in values):
+            draft.remarks.append(f"the column {header!r} has blanks beside its yeses and noes; each was read as no")
         # Even with no yes, the rule has its one group at each node.
         return {"yes": header} | {value: header for value in values if flag(value)}
-    if {"yes", "true"} & {value.casefold() for value in values}:
-        odd = next(value for value in values if flag(value) is None)
+    # A minimum for each value would also ask for those that are marked as none.
+    marks = {"yes", "true", *(("no", "false", "none", "-", "–") if key == "minimum" else ())}
+    if mark := next((value for value in values if value.casefold() in marks), None):
+        odd = max((value for value in values if flag(value) is None), key=mark.__ne__)
         raise InputError(
-            f"the column {header!r} holds yes and no, but also {odd!r}; mend that cell, or name the value that counts, "
+            f"the column {header!r} holds {mark!r}, but also {odd!r}; mend that cell, or name the value that counts, "
             f"as in {header}:VALUE=N"
         )
     if blanks := sum(not value for value in given.values()):
