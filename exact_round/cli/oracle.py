@@ -96,8 +96,10 @@ def check(
     else:
         screen, what = Screen(origin_of(checked).words), "run" if points else "outcome"
         screen.line(f"{name}: one {what} for {checked.source} ({found.problem})", "bold")
-        for cause in first_breaches(found.guarantees):
-            screen.line(f"FAILS at {cause}", "bold red")
+        breaches = [f"at {cause}" for cause in first_breaches(found.guarantees)]
+        if not found.holds:
+            for cause in breaches or [", ".join(each.name for each in found.guarantees if not each.holds)]:
+                screen.line(f"FAILS {cause}", "bold red")
         screen.details(found.details, {"cost": found.cost})
         screen.guarantees(list(map(without_repeats, found.guarantees)), found.not_applicable)
         screen.notes([*found.notes, f"One {what} cannot show a bias: `exact-round test` judges the distribution."])

@@ -70,11 +70,12 @@ def confirm_command(
     checked: "Instance", result: str, seed: int | None, digest: str | None, encoding: str | None, as_json: bool
 ) -> None:
     """Confirm the draw, and exit 1 unless it holds."""
+    from exact_round.cli.cells import decimal
     from exact_round.cli.display import Screen
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.sources.text import source_name
     from exact_round.oracle.confirmation import confirm
-    from exact_round.run.instance import origin_of
+    from exact_round.run.instance import is_scored, origin_of
 
     given = click.get_current_context().params
     if others := [name for name in ("derandomized", "own_lp", "points") if given.get(name)]:
@@ -87,12 +88,14 @@ def confirm_command(
         screen, name = Screen(origin_of(checked).words), source_name(result)
         verdict = "confirmed as" if found.holds else "FAILS: it is not confirmed as"
         screen.line(f"{name}: {verdict} the draw of {checked.source} with seed {seed}", "bold")
+        if found.cost is not None:
+            screen.figures({"score": decimal(-found.cost)} if is_scored(checked) else {"cost": decimal(found.cost)})
         screen.guarantees(found.guarantees, found.not_applicable)
         screen.line()
         screen.unbroken(f"Plan's digest: {found.details['digest']}")
         if found.holds:
             screen.unbroken(f"Assignment's fingerprint: {found.details['fingerprint']}")
-            screen.notes([WHAT_IS_LEFT])
+            screen.notes([*found.notes, WHAT_IS_LEFT])
     if not found.holds:
         raise SystemExit(1)
 

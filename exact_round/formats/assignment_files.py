@@ -63,7 +63,11 @@ def read_result(content: bytes, encoding: str | None = None) -> tuple[Any, Any]:
 
 def read_assignment(content: bytes, checked: Instance, encoding: str | None = None) -> Assignment:
     """Rows and columns may come in any order. With no column `rounded`, each row counts once."""
-    table = _Table(grid_of(read_content(content, encoding)[0]))
+    try:
+        table = _Table(grid_of(read_content(content, encoding)[0]))
+    except InputError as error:
+        error.cause = error.cause.replace("choose one with --sheet", "an assignment must have just one")
+        raise
     if table.has("improved"):
         raise InputError("this is an improved answer, and not the outcome of a rounding; write it without --improve")
     if table.has("probability_numerator"):

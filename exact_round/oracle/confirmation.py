@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from hashlib import sha256
+from io import BytesIO
 from typing import Any
+from zipfile import is_zipfile
 
 from exact_round.errors import InputError
 from exact_round.formats.assignment_files import Assignment, Row, is_json, read_assignment, read_result
@@ -24,6 +26,11 @@ from exact_round.vectors import support
 
 _ENDS = "machine", "job", "left", "right", "person", "good", "reflector", "sink", "stream"
 """The order of the names in a fingerprint's lines."""
+OWN_CHANCES = "The organiser gave the chances (x) with the instance, so nothing shows that they are the best ones."
+ONLY_ROUNDED = (
+    "Only the field 'rounded' is confirmed. The file's other fields were not read, and may say something else."
+)
+ONLY_VALUES = "Only the cells' values are confirmed. Hidden rows and number formats can make a workbook show others."
 
 
 def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, encoding: str | None = None) -> Check:
@@ -38,17 +45,18 @@ def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, e
     if seed is None or digest is None:
         raise InputError("to confirm the draw of a plan, give both --seed N and --digest D, as they were published")
     seed, digest = whole_seed(seed), _digest(digest)
-    listed = _read(assignment, checked, encoding)
+    listed, notes = _read(assignment, checked, encoding)
     details: Data = {"seed": seed, "digest": plan.digest, "rule": plan.head["rule"]}
 
     def ending(guarantees: Sequence[Guarantee], cost: Fraction | None = None) -> Check:
-        return Check(checked.problem, plan.method, guarantees, {}, cost, details)
+        return Check(checked.problem, plan.method, guarantees, {}, cost, details, notes)
 
     other = [{"published": digest, "this_plan": plan.digest}] if digest != plan.digest else []
     found = [verdict("digest", "the announcement", "the plan has the published digest", other)]
     if other:
         return ending(found)
     given = record_of(checked).point is not None
+    notes += [OWN_CHANCES] * given
     point = "point", "the plan", "the point is the instance's own x" if given else "the point is optimal, by its proof"
     try:
         drawn = solve(checked, seed=seed)
@@ -73,20 +81,21 @@ def _digest(given: object) -> str:
     return text
 
 
-def _read(assignment: Any, checked: Instance, encoding: str | None) -> Assignment:
+def _read(assignment: Any, checked: Instance, encoding: str | None) -> tuple[Assignment, list[str]]:
+    """The assignment, and what a reader of its file may see that is not checked."""
     if not isinstance(assignment, str | os.PathLike):
-        return _from_vector(assignment, checked)
+        return _from_vector(assignment, checked), []
     with naming(source_name(path := os.fspath(assignment))):
         content = read_bytes(path)
         if is_json(content):
-            return _from_vector(read_result(content, encoding)[0], checked)
+            return _from_vector(read_result(content, encoding)[0], checked), [ONLY_ROUNDED]
         table = read_assignment(content, checked, encoding)
         # Such a column could show its readers another assignment than the one that is checked.
         if table.unread:
             raise InputError(
                 f"the column {table.unread[0]!r} is no part of the draw, so it cannot be confirmed; remove it"
             )
-        return table
+        return table, [ONLY_VALUES] * is_zipfile(BytesIO(content))
 
 
 def _from_vector(rounded: Any, checked: Instance) -> Assignment:

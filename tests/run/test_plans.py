@@ -229,3 +229,16 @@ def test_a_certificate_cannot_claim_another_plan(path, value):
 def test_the_checker_tells_a_plan_from_a_certificate():
     with pytest.raises(Malformed, match="this is a plan"):
         verify(stored("polytope"))
+
+
+def test_a_confirmation_says_what_it_did_not_check(tmp_path):
+    def notes(data, as_file):
+        digest = er.solve(data, announce=tmp_path / "plan.json").digest
+        rounded = er.solve(plan := er.load(tmp_path / "plan.json"), seed=1).rounded
+        published = save(tmp_path, {"rounded": rounded, "seed": 2}, "result.json") if as_file else rounded
+        return " ".join(confirm(plan, published, 1, digest).notes)
+
+    rows = [("a", "p", 9, 1), ("b", "p", 1, 0)]
+    assert notes(assignment("matching", rows, "machine job cost"), False) == ""
+    assert "other fields were not read" in notes(assignment("matching", rows, "machine job cost"), True)
+    assert "nothing shows that they are the best" in notes(assignment("matching", rows, "machine job cost x"), False)
