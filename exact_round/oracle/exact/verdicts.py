@@ -41,7 +41,8 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
         return Loss("on a fractional x, no draw that we can see changes its outcome", followed.compiled or advice)
 
     if wrong <= tolerance:
-        hard = [g if g.holds else _excused(g) for g in case.on_outcomes(table, "probability")]
+        # The verdicts on the code's own point have no probability.
+        hard = [g if g.holds or g in case.on_point() else _excused(g) for g in case.on_outcomes(table, "probability")]
         hard[0] = _excused(hard[0]) if missing else hard[0]
     else:
         hard = case.on_outcomes(confirmed, "probability")
