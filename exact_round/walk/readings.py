@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 
 from exact_round.errors import InvariantError
-from exact_round.rational import ZERO, Q
+from exact_round.rational import ZERO, Q, nearest_integer, total
 from exact_round.walk.course import Course
 from exact_round.walk.rules import Bounds, Row
 
@@ -117,7 +117,7 @@ class View:
 
     def value(self, row: int) -> Q:
         self.read_values = True
-        return self._at.values[row] + self._nudge * self._at.near * self._at.course.scales[row]
+        return self._at.values[row] + self._push(self._at.values[row], self._at.course.scales[row])
 
     def degree(self, row: int) -> int:
         members = self.rows[row].coefficients
@@ -125,8 +125,14 @@ class View:
 
     def floating(self, row: int) -> dict[int, Q]:
         self.read_values, at = True, self._at
-        entries = (entry for entry in self.rows[row].coefficients if entry in at.floating and entry not in self._fixed)
-        return {entry: at.x[entry] + self._nudge * at.near for entry in entries}
+        entries = [entry for entry in self.rows[row].coefficients if entry in at.floating and entry not in self._fixed]
+        push = self._push(total(at.x[entry] for entry in entries), Q(len(entries)))
+        return {entry: at.x[entry] + push / len(entries) for entry in entries}
+
+    def _push(self, value: Q, scale: Q) -> Q:
+        """What is added to a sum. One that is surely whole is made so, lest its ceiling be the next integer."""
+        gap = nearest_integer(value) - value
+        return gap if abs(gap) <= self._at.sure * scale else self._nudge * self._at.near * scale
 
     def point(self) -> list[Q]:
         return list(self._at.x)
