@@ -13,6 +13,8 @@ from exact_round.walk.drivers import by_coin, drive
 
 SEEDS = 4
 MAX_EDGES = 20_000
+NOT_IN_INSTANCES = {"a variable is fixed"}
+"""Only the `bounds` of our own walk fix a polytope's variable. An instance has every bound as a row."""
 
 
 def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
@@ -22,6 +24,7 @@ def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
     examples = problem.examples()
     listed = [*(name for names in examples.cases.values() for name in names), *examples.near_misses]
     wanted = list(dict.fromkeys(name.removeprefix(prefix) for name in listed if name.startswith(prefix)))
+    wanted = [name for name in wanted if name not in NOT_IN_INSTANCES]
     with recording() as reached:
         for seed in range(SEEDS):
             for case in cases:

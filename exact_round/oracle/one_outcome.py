@@ -107,6 +107,8 @@ def check(
         )
     allowed, run = FLOAT_POINTS if slack is None else slack, None
     if points is not None:
+        if checked.problem == "max-min" and options.method != "additive":
+            raise InputError("--points can be judged for max-min only under the method additive, which is one walk")
         run = read_run(points, checked, allowed, encoding)
         rounded, fractional = run.outcome, run.fractional
     # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.

@@ -29,6 +29,7 @@ from exact_round.problems.matching.hard_cases import (
 
 D1_D2 = "D1", "D2, sum below 1", "D2, sum equal to 1"
 D3 = "D3, sum 1", "D3, sum 2"
+NOT_D3 = "not D3, three jobs and no tight capacity", "not D3, four jobs and a tight capacity"
 MODIFIED = "Modified D2, sum above 1"
 AT_MINIMUM = "D2, at a minimum", "D3, at a minimum"
 CAPACITIES = "times 0, 1 or 3; no capacities, or all as tight as x allows"
@@ -98,6 +99,7 @@ EXAMPLES = Examples(
         (name, why, required(data))
         for name, why, data in (*WITHOUT_CAPACITIES, *WITH_CAPACITIES, *WITH_ANY_DEGREES, *WITH_MINIMUMS)
     ],
+    near_misses=by_method("walk", *NOT_D3),
     dressing="as jobs and machines, with times and some capacities",
     small=8,
 )

@@ -10,7 +10,7 @@ from exact_round.model.generators import Pick, Weighted, degrees
 from exact_round.model.grids import GRAPHS, points, shapes, weighted
 from exact_round.model.mixtures import mixture, mostly_tight
 from exact_round.problems.bipartite.examples import TRAILS
-from exact_round.problems.matching.examples import D1_D2, D3, MODIFIED
+from exact_round.problems.matching.examples import D1_D2, D3, MODIFIED, NOT_D3
 
 
 def _grid(edges: int, greatest: int) -> Iterator[Data]:
@@ -126,6 +126,7 @@ EXAMPLES = Examples(
         ]
     ),
     hard_cases=_HARD_CASES,
+    near_misses=by_method("additive", *NOT_D3),
     dressing="as persons and goods, with values from 0 to 6 in place of x",
     small=10,
 )

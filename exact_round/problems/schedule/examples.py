@@ -8,7 +8,7 @@ from exact_round.model.fields import Data
 from exact_round.model.generators import Pick, Weighted, degrees, picked_capacities, picked_edges, scaled
 from exact_round.model.grids import GRAPHS, VALUES, capacity_choices, points, timings, weighted
 from exact_round.model.mixtures import mixture, mostly_tight, shop_edges
-from exact_round.problems.matching.examples import CAPACITIES, D1_D2, D3, SHARED_JOBS
+from exact_round.problems.matching.examples import CAPACITIES, D1_D2, D3, NOT_D3, SHARED_JOBS
 from exact_round.problems.matching.hard_cases import WITH_CAPACITIES, WITHOUT_CAPACITIES
 
 
@@ -36,6 +36,7 @@ EXAMPLES = Examples(
     _mixed,
     [SHARED_JOBS],
     hard_cases=[*WITHOUT_CAPACITIES, *WITH_CAPACITIES],
+    near_misses=NOT_D3,
     dressing="with each job's x scaled to sum to 1",
     small=10,
 )
