@@ -48,6 +48,7 @@ def test_bipartite_to_four_edges():
     assert (set(found["swept"]), found["not_reached"]) == (listed_as_swept("bipartite"), {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", sorted(PROBLEMS.keys() - {"bipartite"}))
 def test_every_other_problem(problem):
     edges, denominator = SWEPT.get(problem, (3, 3))
@@ -94,6 +95,7 @@ def test_an_empty_grid_is_no_verdict():
     assert run("sweep", "--problem", "schedule", "--edges", 1).exit_code == 2
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_answer():
     distributed = pytest.importorskip("distributed")
     args = ("sweep", "--problem", "bipartite", "--edges", 3, "--denominator", 4)

@@ -254,7 +254,7 @@ def test_a_result_states_only_the_guarantees_of_its_method():
     for method, load, factor in ("matching", "within one job", 2), ("paper", "plus two jobs", 3):
         result = er.solve(data, method=method)
         assert load in result.guarantees[2].statement
-        assert result.guarantees[3].statement == f"the makespan is at most {factor}T"
+        assert result.guarantees[3].statement == f"the makespan is at most {factor}T, where T is the given point's"
         assert (result.details["T_of_x"], list(result.not_applicable)) == (3, ["expected-cost"])
     for method, erratum in ("sharp", "E10"), ("paper", "E9"):
         assert er.solve(one_sink("1/2", "red"), method=method).guarantees[1].source.endswith(erratum)

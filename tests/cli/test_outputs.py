@@ -190,4 +190,4 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_cleanly(tmp_path):
 def test_help_loads_nothing_heavy():
     code = "import sys, exact_round.cli; print(sorted({'flint', 'numpy', 'rich', 'networkx'} & sys.modules.keys()))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
-    assert "Reading the file:" in run("solve", "--help").stdout
+    assert "Reading any file:" in run("solve", "--help").stdout
