@@ -16,6 +16,8 @@ TAME = 1e-2, 1e5
 # No cost is passed on as more than this many times a typical one.
 STEEPEST = 1e7
 SCALING_SWEEPS = 12
+# So many columns are priced at a time, which keeps their terms in the processor's cache.
+CACHED = 2**14
 
 
 @dataclass(frozen=True)
@@ -52,17 +54,28 @@ class Model:
         sizes = np.diff(self.starts)
         return int(sizes[0]) if len(sizes) and (sizes == sizes[0]).all() else 0
 
+    @cached_property
+    def all_ones(self) -> bool:
+        """Whether every entry is 1, as in a matching."""
+        return bool((self.values == 1).all())
+
     def priced(self, duals: Any) -> Any:
         """Each column's entries, weighted by their rows' duals."""
-        terms = duals.take(self.rows)
-        terms *= self.values
-        if depth := self._depth:
-            return reduce(np.add, (terms[k::depth] for k in range(depth)))
-        return np.bincount(self.owners, terms, self.width)
+        if not (depth := self._depth):
+            return np.bincount(self.owners, duals.take(self.rows) * self.values, self.width)
+        sums = np.zeros(self.width)
+        for first in range(0, self.width, CACHED):
+            entries = slice(first * depth, (first + CACHED) * depth)
+            terms = duals.take(self.rows[entries])
+            if not self.all_ones:
+                terms *= self.values[entries]
+            sums[first : first + CACHED] = reduce(np.add, (terms[k::depth] for k in range(depth)))
+        return sums
 
     def reduced(self, duals: Any) -> Any:
         """The reduced costs."""
-        return self.cost - self.priced(duals)
+        priced = self.priced(duals).astype(float, copy=False)
+        return np.subtract(self.cost, priced, out=priced)
 
     def activity(self, x: Any) -> Any:
         """The value of every row."""
@@ -81,7 +94,7 @@ class Model:
             self,
             starts=starts,
             rows=self.rows.take(entries).astype(np.intp),
-            values=self.values.take(entries),
+            values=self.values[entries],
             **vectors,
         )
 
@@ -100,10 +113,7 @@ def floating(program: LinearProgram, contrary: bool = False) -> tuple[Model, Any
     """
     model = _converted(program)
     rows, columns = np.ones(model.height), np.ones(model.width)
-    sizes, largest = np.abs(model.values), np.zeros(model.height)
-    np.maximum.at(largest, model.rows, sizes)
-    tiny = np.count_nonzero((sizes > 0) & (sizes < TAME[0] ** 2)) > len(sizes) / 10
-    if contrary != bool(tiny or ((largest > TAME[1]) | ((largest > 0) & (largest < TAME[0]))).any()):
+    if contrary != _is_wild(model):
         rows, columns = _equilibrated(model)
         values = model.values * rows[model.rows] / columns[model.owners]
         bounds = model.lower * columns, model.upper * columns, model.row_lower * rows, model.row_upper * rows
@@ -113,10 +123,20 @@ def floating(program: LinearProgram, contrary: bool = False) -> tuple[Model, Any
     return replace(model, cost=cost if TAME[0] <= usual <= TAME[1] else cost / usual), np.concatenate([columns, rows])
 
 
+def _is_wild(model: Model) -> bool:
+    """Whether its entries call for scaling."""
+    if model.all_ones:
+        return False
+    sizes, largest = np.abs(model.values), np.zeros(model.height)
+    np.maximum.at(largest, model.rows, sizes)
+    tiny = np.count_nonzero((sizes > 0) & (sizes < TAME[0] ** 2)) > len(sizes) / 10
+    return bool(tiny or ((largest > TAME[1]) | ((largest > 0) & (largest < TAME[0]))).any())
+
+
 def typical(values: Any) -> float:
     """About the median of the finite nonzero magnitudes, or 1."""
-    sizes = np.abs(values[(values != 0) & np.isfinite(values)])
-    sizes = np.sort(sizes[:: 1 + len(sizes) // 10_000])
+    values = values[(values != 0) & np.isfinite(values)]
+    sizes = np.sort(np.abs(values[:: 1 + len(values) // 10_000]))
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 1.0
 
 
@@ -139,19 +159,29 @@ def _converted(program: LinearProgram) -> Model:
     if program.block:
         block = program.arrays
         rows = np.stack([rows for rows, _ in block.bands], axis=1)
-        values = np.stack([np.ones(len(rows)) if values is None else values for _, values in block.bands], axis=1)
         held = rows >= 0
+        if any(values is not None for _, values in block.bands):
+            values = np.stack([_ones(len(rows)) if values is None else values for _, values in block.bands], axis=1)
+            values = values.ravel() if held.all() else values[held]
+        else:
+            values = _ones(np.count_nonzero(held))
         sizes = sum((rows >= 0).astype(np.int32) for rows, _ in block.bands)
-        matrix = (rows.ravel(), values.ravel()) if held.all() else (rows[held], values[held])
-        first = block.cost, block.lower, block.upper, sizes, *matrix
+        first = block.cost, block.lower, block.upper, sizes, rows.ravel() if held.all() else rows[held], values
         parts = [np.concatenate(pair) if loose else pair[0] for pair in zip(first, parts, strict=True)]
     cost, lower, upper, sizes, rows, values = parts
     row_bounds = bounds_in_floats(program.row_lower, -np.inf), bounds_in_floats(program.row_upper, np.inf)
     return Model(cost, lower, upper, *row_bounds, _starts(sizes), rows, values)
 
 
+def _ones(count: Any) -> Any:
+    """They take no memory."""
+    return np.broadcast_to(1.0, count)
+
+
 def _starts(sizes: Any) -> Any:
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
+    starts = np.zeros(len(sizes) + 1, dtype=np.int32)
+    np.cumsum(sizes, out=starts[1:], dtype=np.int32)
+    return starts
 
 
 def _equilibrated(model: Model) -> tuple[Any, Any]:

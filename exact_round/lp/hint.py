@@ -4,7 +4,9 @@ Interior point with crossover is several times quicker than HiGHS's simplex on a
 more columns than rows, and presolve finds nothing in them. The widest are sifted: rough prices show which columns
 are in doubt, the LP is solved on those with the rest on their bounds, and any other that prices out is added.
 
-Interior point grows faster than the number of rows, so a tall program is always sifted, and by the dual simplex.
+Interior point grows faster than the number of rows, so a tall program is always sifted, and by the dual simplex. That
+is the quicker way for a wide matching too. But where optima tie, the method decides which is found, and so what a seed
+draws. So a matching that is not tall takes it only if its costs seldom tie.
 """
 
 from dataclasses import replace
@@ -39,8 +41,10 @@ def suggest(program: LinearProgram) -> Basis | None:
     model, _ = floating(program)
     wide = model.width >= max(SIFT_FROM_COLUMNS, 3 * KEPT_PER_ROW * program.busy_rows)
     if wide or (program.busy_rows >= TALL and not program.loose):
+        by_simplex = program.busy_rows >= TALL or (model.all_ones and _seldom_tie(model.cost))
         try:
-            if (choice := _first_choice(program, model)) and (basis := _sifted(model, *choice, program.idle_rows)):
+            choice = _first_choice(program, model, by_simplex)
+            if choice and (basis := _sifted(model, *choice, program.idle_rows, by_simplex)):
                 return basis
         except _SeemsInfeasibleError:
             return None
@@ -53,7 +57,12 @@ def suggest(program: LinearProgram) -> Basis | None:
     return None
 
 
-def _first_choice(program: LinearProgram, model: Model) -> tuple[Any, Any] | None:
+def _seldom_tie(costs: Any) -> bool:
+    sample = costs[:: 1 + len(costs) // 1000].tolist()
+    return len(set(sample)) > 0.95 * len(sample)
+
+
+def _first_choice(program: LinearProgram, model: Model, by_simplex: bool = False) -> tuple[Any, Any] | None:
     """The columns to start with, and which others rest on their upper bounds."""
     first, count = program.loose.start, DOUBTFUL_PER_ROW * program.busy_rows
     raised = np.zeros(model.width, dtype=bool)
@@ -62,7 +71,7 @@ def _first_choice(program: LinearProgram, model: Model) -> tuple[Any, Any] | Non
         return np.concatenate([_least(model.cost[:first], count), np.arange(first, model.width)]), raised
     if program.loose:
         return _by_interior_point(model)
-    reduced = rough_reduced_costs(model, program.busy_rows if program.busy_rows >= TALL else count)
+    reduced = rough_reduced_costs(model, program.busy_rows if by_simplex else count)
     # Prices that overfill the rows twice over have gone astray.
     filled = model.activity(np.where(reduced < 0, model.upper, model.lower))
     astray = (filled - model.row_upper).clip(min=0).sum() > np.abs(filled).sum() / 2
@@ -90,12 +99,15 @@ def _least(values: Any, count: int) -> Any:
 
 def _refuted(model: Model, duals: Any) -> bool:
     """Whether these duals look like Farkas's proof."""
-    weights = np.concatenate([-model.priced(duals), duals])
-    lower, upper = np.concatenate([model.lower, model.row_lower]), np.concatenate([model.upper, model.row_upper])
-    return bool((weights * np.where(weights > 0, lower, upper)).sum(where=np.abs(weights) > TOLERANCE) > 0)
+    parts = (model.priced(-duals), model.lower, model.upper), (duals, model.row_lower, model.row_upper)
+    least = 0.0
+    for weights, lower, upper in parts:
+        for leaning, side in (weights > TOLERANCE, lower), (weights < -TOLERANCE, upper):
+            least += (weights[leaning] * side[leaning]).sum()
+    return bool(least > 0)
 
 
-def _sifted(model: Model, kept: Any, raised: Any, idle_rows: int = 0) -> Basis | None:
+def _sifted(model: Model, kept: Any, raised: Any, idle_rows: int = 0, by_simplex: bool = False) -> Basis | None:
     """Solve on the `kept` columns, and add others until none prices out. None if that fails.
 
     HiGHS sees each column as its distance from where it rested. A row may be violated at a high price.
@@ -115,7 +127,7 @@ def _sifted(model: Model, kept: Any, raised: Any, idle_rows: int = 0) -> Basis |
         variables.append(model.width + rows)
     violations = slice(len(kept), start.width)
     busy_rows = model.height - idle_rows
-    method = DUAL_SIMPLEX if busy_rows >= TALL else {"solver": "ipm"}
+    method = DUAL_SIMPLEX if by_simplex else {"solver": "ipm"}
     highs = solved(start, presolve="on" if idle_rows else "off", **method)
     highs.setOptionValue("solver", "simplex")
     # The way each column that is left out could move.

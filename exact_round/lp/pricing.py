@@ -36,7 +36,7 @@ def floats(values: Sequence[Q]) -> Any:
         result[list(values.support)] = [_float(values[place]) for place in values.support]
         return result
     if isinstance(values, list) and values and values[0] is values[-1] and values.count(values[0]) == len(values):
-        return np.full(len(values), _float(values[0]))
+        return np.broadcast_to(_float(values[0]), len(values))
     # Equal numbers are often one object.
     values = list(values)
     _, first, same = np.unique(np.fromiter(map(id, values), np.uint64), return_index=True, return_inverse=True)

@@ -58,8 +58,9 @@ def rough_reduced_costs(model: Model, undecided: int) -> Any:
 def _cheapest(model: Model) -> Any:
     """Duals at which each row that must be filled is about to take its cheapest column."""
     first = model.starts[:-1].clip(max=len(model.rows) - 1)
+    prices = model.cost if model.all_ones else model.cost / model.values[first]
     cheapest = np.full(model.height, np.inf)
-    np.minimum.at(cheapest, model.rows[first], model.cost / model.values[first])
+    np.minimum.at(cheapest, model.rows.take(first), prices)
     return np.where(np.isfinite(cheapest) & (model.row_lower > 0) & np.isfinite(model.row_upper), cheapest, 0.0)
 
 

@@ -9,7 +9,7 @@ from builders import program
 
 import exact_round as er
 from exact_round import lp
-from exact_round.lp import flow, hint, model, solver
+from exact_round.lp import floating, flow, hint, model, solver
 from exact_round.lp.simplex import Vertex, last_vertex, simplex
 
 
@@ -100,3 +100,17 @@ def test_a_tall_program_is_solved_with_no_refinement_or_factorised_pivot(monkeyp
     monkeypatch.delattr(solver._Repair, "_refined")
     assert 3 * er.solve(data, seed=1).lp_value == thrice
     assert methods == ["simplex"]
+
+
+@pytest.mark.parametrize(("most", "method"), [(3, "ipm"), (10**6, "simplex")], ids=["ties", "few ties"])
+def test_a_wide_matching_takes_the_dual_simplex_only_if_its_costs_seldom_tie(monkeypatch, most, method):
+    rng = random.Random(4)
+    data, thrice = matching(lambda: rng.randint(1, most))
+    monkeypatch.setattr(hint, "SIFT_FROM_COLUMNS", 0)
+    monkeypatch.setattr(hint, "KEPT_PER_ROW", 1)
+    monkeypatch.setattr(floating, "CACHED", 100)
+    real, methods = hint.solved, []
+    monkeypatch.setattr(hint, "solved", lambda model, **given: methods.append(given["solver"]) or real(model, **given))
+    monkeypatch.delattr(Vertex, "exchanged")
+    assert 3 * er.solve(data, seed=1).lp_value == thrice
+    assert methods == [method]
