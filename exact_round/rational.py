@@ -170,12 +170,12 @@ def dot(weights: Vector, point: Vector) -> Q:
 
 def floor(value: Number) -> int:
     """The greatest integer not above `value`."""
-    return int(value.numerator // value.denominator)
+    return int(value.floor() if type(value) is Q else value.numerator // value.denominator)
 
 
 def ceil(value: Number) -> int:
     """The least integer not below `value`."""
-    return -floor(-value)
+    return int(value.ceil()) if type(value) is Q else -floor(-value)
 
 
 def nearest_integer(value: Q) -> int:

@@ -1,9 +1,11 @@
 """Edges held by column, so that millions of them cost a few bytes each and not a dict."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress, count
 from math import lcm
 from operator import mul
 from typing import TYPE_CHECKING, Self
@@ -15,6 +17,8 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+MANY_EDGES = 100_000
+"""From this many edges, one pass over them repays the import of NumPy."""
 MAX_SHIFT = 60
 _POWERS: list[int] = [10**shift for shift in range(MAX_SHIFT + 1)]
 
@@ -29,9 +33,17 @@ class Names:
     @classmethod
     def of(cls, given: Iterable[str]) -> Self:
         """From each edge's name."""
-        given = list(given)
-        known = {name: number for number, name in enumerate(dict.fromkeys(given))}
-        return cls(list(map(str, known)), array("i", map(known.__getitem__, given)))
+        known = defaultdict[str, int](count().__next__)
+        numbers = array("i", list(map(known.__getitem__, given)))
+        return cls(list(map(str, known)), numbers)
+
+    def edges_at(self, nodes: Collection[int]) -> list[int]:
+        """The edges of these nodes, in order."""
+        if len(self.numbers) < MANY_EDGES:
+            return list(compress(count(), map(set(nodes).__contains__, self.numbers)))
+        import numpy as np
+
+        return list(np.flatnonzero(np.isin(self.numbers, list(nodes))).tolist())
 
     def __iter__(self) -> Iterator[str]:
         return map(self.names.__getitem__, self.numbers)
@@ -75,6 +87,8 @@ class Scaled:
     @cached_property
     def values(self) -> list[Q]:
         """The numbers. Equal ones share an object."""
+        if isinstance(tops := self.numerators, array) and tops and tops == tops[:1] * len(tops):
+            return [self.at(0)] * len(tops)
         known = {top: Q(top, self.denominator) for top in set(self.numerators)}
         return list(map(known.__getitem__, self.numerators))
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from heapq import nlargest
-from itertools import compress
 
 from exact_round.model.columns import Scaled, packed
 from exact_round.model.graph import Graph, floating_edges
@@ -18,7 +17,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, total
 from exact_round.run.instance import is_scored, record_of
 from exact_round.run.result import Result, run_of
-from exact_round.vectors import is_zero, support
+from exact_round.vectors import Ratios, is_zero, support
 
 WORST = 20
 QUICK_PAIRS = 100_000
@@ -99,7 +98,7 @@ def overview(result: Result, thorough: bool = False) -> Overview | None:
         forced_and_assigned=sum(result.rounded[edge] == 1 for edge in forced),
         unlisted=len(graph.machines.names) * len(graph.jobs.names) - record.size,
         unserved=stars.count([]),
-        worst_served=_worst_served(graph, max_x, stars, means, sign),
+        worst_served=_worst_served(graph, record, stars, means, sign),
         loads=_loads(graph, record, used),
         value=sign * result.cost,
         expected=sign * result.fractional_cost,
@@ -124,26 +123,29 @@ def best_cost(record: Record, plan: Plan) -> Q | None:
 
 def _barred(record: Record) -> int:
     column = record.edges.columns.get("max_x", ())
-    return record.size - sum(map(bool, column.numerators if isinstance(column, Scaled) else column))
+    return record.size - len(list(filter(None, column.numerators if isinstance(column, Scaled) else column)))
 
 
 def _worst_served(
-    graph: Graph, max_x: Sequence[Q], stars: Sequence[Sequence[int]], means: Sequence[Q | None], sign: int
+    graph: Graph, record: Record, stars: Sequence[Sequence[int]], means: Sequence[Q | None], sign: int
 ) -> list[Served]:
     """Jobs with no machine come first. If no pair has a cost, no other job is served worse than another."""
     jobs = [job for job, star in enumerate(stars) if not star][:WORST]
     if not is_zero(graph.costs):
         served = {job: mean for job, mean in enumerate(means) if mean is not None}
         jobs += nlargest(WORST - len(jobs), served, key=served.__getitem__)
-    offers: dict[int, list[Q]] = {job: [] for job in jobs}
-    for edge in compress(range(len(max_x)), map(offers.__contains__, graph.jobs.of)):
+    offers: dict[int, list[int]] = {job: [] for job in jobs}
+    max_x = record.edges.numbers("max_x")
+    for edge in record.edges.names("job").edges_at(jobs):
         if max_x[edge]:
-            offers[graph.jobs.of[edge]].append(graph.costs[edge])
+            offers[graph.jobs.of[edge]].append(edge)
+    rank = (graph.costs.numerators if isinstance(graph.costs, Ratios) else graph.costs).__getitem__
 
     def served_by(job: int) -> Served:
         star = sorted(stars[job], key=graph.costs.__getitem__)
         machines = [graph.machines.names[graph.machines.of[edge]] for edge in star]
-        values, best = [sign * fraction(graph.costs[edge]) for edge in star], sorted(offers[job])[: len(star)]
+        values = [sign * fraction(graph.costs[edge]) for edge in star]
+        best = [graph.costs[edge] for edge in sorted(offers[job], key=rank)[: len(star)]]
         if not star:
             return Served(graph.jobs.names[job], [], [], None, None)
         mean, best_mean = sum(values, Fraction(0)) / len(star), sign * fraction(total(best) / len(star))

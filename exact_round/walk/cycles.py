@@ -5,10 +5,11 @@ edge. The step lengths then need no division, so values are integers over one de
 denominator would be huge, the same code runs on rationals.
 """
 
-from collections.abc import Hashable, ItemsView, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, ItemsView, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
+from operator import itemgetter
 from typing import Any, Self
 
 from exact_round.errors import InvariantError
@@ -92,7 +93,7 @@ class CycleWalk:
 
     def offer_along(self, trail: Sequence[int]) -> Move:
         """The move that raises the edges of `trail` and lowers them by turns."""
-        values, unit = list(map(self._values.__getitem__, trail)), self._unit
+        values, unit = _picker(trail)(self._values), self._unit
         rising, falling = values[::2], values[1::2]
         alpha, beta = unit - max(rising), min(rising)
         if falling:
@@ -177,8 +178,8 @@ class CycleWalk:
 
     def _check_degrees(self, trail: Sequence[int], shift: Any) -> None:
         """P2. A node gains `shift` for each of its edges at an even place of the trail, and loses it for each other."""
-        for ends in self.network.left, self.network.right:
-            nodes = list(map(ends.__getitem__, trail))
+        pick = _picker(trail)
+        for nodes in pick(self.network.left), pick(self.network.right):
             gaining, losing = nodes[::2], nodes[1::2]
             # Round a cycle, the edges at each node pair off in one of these two ways.
             if gaining == losing or gaining == losing[-1:] + losing[:-1]:
@@ -199,6 +200,11 @@ class CycleWalk:
             raise InvariantError("P1", "an edge passed its floor or ceiling", self._iteration)
         self._raised[edge] = bool(value)
         self._trails.remove(edge)
+
+
+def _picker(trail: Sequence[int]) -> Callable[[Any], tuple[Any, ...]]:
+    """A function from a table by edge to its entries along the trail."""
+    return itemgetter(*trail) if len(trail) > 1 else lambda table: (table[trail[0]],)
 
 
 def _scaled(values: Sequence[Q]) -> tuple[int, list[Any]]:

@@ -9,7 +9,7 @@ from copy import copy
 from typing import Any, NoReturn, Self
 
 from exact_round.errors import InputError, InvariantError
-from exact_round.rational import LONG_BITS, MINUS_ONE, ONE, ZERO, Q, total
+from exact_round.rational import LONG_BITS, MINUS_ONE, ONE, ZERO, Number, Q, total
 from exact_round.walk.cases import reach
 from exact_round.walk.directions import Sparse, WorkingSet
 from exact_round.walk.forest import Forest
@@ -161,17 +161,20 @@ class Walk:
         check_unbiased(move, self.iteration)
         self.count("unbiased")
         step = alpha if up else -beta
-        slopes: Sparse = {}
+        back = -step
+        # In a network every term is 0, 1 or −1, and Python adds those far quicker as its own integers.
+        slopes: dict[int, Number] = {}
         touched: set[int] = set()
         progress, bounded = False, self._bounded
         for column, rate in direction.items():
-            fixed = self._shift_variable(column, step if rate is ONE else step * rate)
+            shift, pace = (step, 1) if rate is ONE else (back, -1) if rate is MINUS_ONE else (step * rate, rate)
+            fixed = self._shift_variable(column, shift)
             progress |= fixed
             for row, coefficient in self._columns[column]:
                 if fixed:
                     touched.add(row)
                 if row in bounded:
-                    term = rate if coefficient is ONE else rate * coefficient
+                    term = pace if coefficient is ONE else rate * coefficient if coefficient else 0
                     slopes[row] = slopes[row] + term if row in slopes else term
         self.count(self.rules.names[0])
         for row, slope in slopes.items():
@@ -308,6 +311,8 @@ class Walk:
 
 def _parts(value: Q) -> tuple[Any, Any]:
     """The numerator and the denominator. Python multiplies short integers quicker, and FLINT long ones."""
+    if not value or value == ONE:
+        return 1 if value else 0, 1
     bottom = value.q
     return (value.p, bottom) if bottom.bit_length() > LONG_BITS else (int(value.p), int(bottom))
 

@@ -35,10 +35,13 @@ def network(left: Side, right: Side, x: Sequence[Q]) -> Network:
     """The fractional part of `x` as a network: the left nodes, then the right."""
     places = floating_edges(x)
     floors = [floor(value) if value else 0 for value in x]
+    names = [f"{side.kind} {node}" for side in (left, right) for node in side.names]
+    # A node's edges share one object for its number, which then stays in the processor's cache.
+    numbers = list(range(len(names)))
     return Network(
-        [f"{side.kind} {node}" for side in (left, right) for node in side.names],
-        [left.of[edge] for edge in places],
-        [right.of[edge] + len(left.names) for edge in places],
+        names,
+        [numbers[left.of[edge]] for edge in places],
+        [numbers[right.of[edge] + len(left.names)] for edge in places],
         [x[edge] - floors[edge] if floors[edge] else x[edge] for edge in places],
         places,
         floors,
