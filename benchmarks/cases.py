@@ -10,6 +10,7 @@ from statistics import geometric_mean
 import exact_round as er
 from benchmarks import peers, workloads
 from benchmarks.audits import diagrams, draws, lottery
+from benchmarks.coins import coins
 from benchmarks.groups import groups
 from benchmarks.improvement import improve
 from benchmarks.large import PAPERS, conference, public_draw, scaling, write_conference, write_square
@@ -241,6 +242,7 @@ CASES: dict[str, Callable[[Setting], None]] = {
         sections,
         overlay,
         oracle,
+        coins,
         improve,
         diagrams,
         draws,

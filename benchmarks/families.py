@@ -14,7 +14,7 @@ class Family:
     """How to make an instance, the smaller number of edges, and the options that go with it."""
 
     make: Callable[[int], Data]
-    size: int = 2000
+    size: int = 1000
     options: Sequence[str] = ()
 
 
@@ -88,7 +88,7 @@ def polytope(size: int) -> Data:
 FAMILIES = {
     "`bipartite`": Family(bipartite),
     "`matching`": Family(matching),
-    "`matching`, given x": Family(lambda size: workloads.dense_matching(20, size // 20), 1000),
+    "`matching`, given x": Family(lambda size: workloads.dense_matching(20, size // 20), 500),
     "`schedule`, cost": Family(schedule),
     "`schedule`, makespan": Family(schedule, options=["--objective=makespan"]),
     "`outliers`": Family(outliers),

@@ -4,6 +4,7 @@ Each command runs in a fork of a process that has done the imports, so that star
 `corpus` take no instance, and are left out.
 """
 
+import gc
 import importlib
 import json
 import os
@@ -23,8 +24,8 @@ from proofs_check.cli import main as proofs_check_main
 
 LINEAR = 20
 """The target: ten times the edges take at most this many times as long, where the job itself is linear."""
-CPU_LIMIT = 60
-DRAWS = 5
+CPU_LIMIT = 30
+DRAWS = 2
 STATES = 300
 
 
@@ -105,6 +106,8 @@ def _import_everything() -> None:
 def tenfold(setting: Setting, only: Sequence[str] = ()) -> None:
     """Print a table of its own. Each cell is the ratio of the two times, and the larger size's time."""
     _import_everything()
+    # Otherwise each fork's first collection would copy all that the imports made.
+    gc.freeze()
     for number, name in enumerate(only or families.FAMILIES):
         family = families.FAMILIES[name]
         small, large = (dict(_commands(setting, family, size)) for size in (family.size, 10 * family.size))
