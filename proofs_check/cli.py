@@ -39,7 +39,10 @@ NOT_CHECKED = {
 }
 
 
-COVERED = "bipartite, matching, schedule, polytope, and overlay with weights and a given x"
+COVERED = (
+    "bipartite, matching, schedule, polytope, fair-outliers by the default method, "
+    "max-min by the method additive, and overlay with weights and a given x"
+)
 
 
 def _verify(path: str, proved: bool) -> Answer:

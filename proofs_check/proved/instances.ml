@@ -78,17 +78,19 @@ let bipartite node =
   let problem = Bipartite ((fun side -> if side then right else left), multiple) in
   on_edges top edges problem (Some (numbers "x" edges)) (row_names [])
 
-(* The two problems share their data, and differ in the fields that they allow. *)
-let shop ~top ~edge ~machine ~job ~time problem node =
-  let top = only ([ "format"; "problem"; "edges"; "machines"; "jobs" ] @ top) node in
-  let edges = Array.map (only ([ "machine"; "job"; "time"; "cost"; "x" ] @ edge)) (items (top "edges")) in
-  let machine_names, machine_of, machines = nodes (named "machine") edges (table machine (top "machines")) in
-  let job_names, job_of, jobs = nodes (named "job") edges (table job (top "jobs")) in
+(* These problems share their data, and differ in the fields that they allow. *)
+let shop ?(words = ("machine", "job", "time")) ~top ~edge ~machine ~job ~time problem node =
+  let a_machine, a_job, a_time = words in
+  let top = only ([ "format"; "problem"; "edges"; a_machine ^ "s" ] @ top) node in
+  let edges = Array.map (only ([ a_machine; a_job; a_time ] @ edge)) (items (top "edges")) in
+  let machine_names, machine_of, machines = nodes (named a_machine) edges (table machine (top (a_machine ^ "s"))) in
+  let job_names, job_of, jobs = nodes (named a_job) edges (table job (top "jobs")) in
   let rows = row_names [ ("assign:", 0, job_names); ("load:", 1, machine_names); ("capacity:", 2, machine_names) ] in
   Hashtbl.add rows "budget" (3, 0);
+  Hashtbl.add rows "profit" (3, 1);
   let data =
     { machines = Array.length machines; jobs = Array.length jobs; machine_of; job_of;
-      time_of = column zero time "time" edges;
+      time_of = column zero time a_time edges;
       min_x = numbers_or zero "min_x" edges;
       max_x = numbers_or one "max_x" edges;
       minimum_of = column None above_zero "minimum" machines;
@@ -97,15 +99,27 @@ let shop ~top ~edge ~machine ~job ~time problem node =
       requirement_of = column 1 (otherwise 1 count) "requirement" jobs;
       budget = maybe number (top "budget") }
   in
-  on_edges top edges (problem data) (given_x edges) rows
+  on_edges top edges (problem data top jobs) (given_x edges) rows
 
 let matching prefix =
-  shop ~top:[ "groups" ] ~edge:[ "min_x"; "max_x" ] ~machine:[ "capacity"; "minimum" ] ~job:[ "requirement" ]
-    ~time:(otherwise zero number) (fun data -> Matching (data, prefix))
+  shop ~top:[ "jobs"; "groups" ] ~edge:[ "cost"; "x"; "min_x"; "max_x" ] ~machine:[ "capacity"; "minimum" ]
+    ~job:[ "requirement" ] ~time:(otherwise zero number) (fun data _ _ -> Matching (data, prefix))
 
 let schedule goal =
-  shop ~top:[ "budget" ] ~edge:[] ~machine:[ "capacity"; "limit" ] ~job:[] ~time:number
-    (fun data -> Schedule (data, goal))
+  shop ~top:[ "jobs"; "budget" ] ~edge:[ "cost"; "x" ] ~machine:[ "capacity"; "limit" ] ~job:[] ~time:number
+    (fun data _ _ -> Schedule (data, goal))
+
+let fair_outliers =
+  shop ~top:[ "jobs"; "budget"; "profit" ] ~edge:[ "cost"; "x" ] ~machine:[] ~job:[ "profit"; "fairness" ] ~time:number
+    (fun data top jobs ->
+      let fairness_of = numbers_or zero "fairness" jobs and profit_of = numbers_or one "profit" jobs in
+      Fair (data, { fairness_of; profit_of; profit_target = otherwise zero number (top "profit") }))
+
+let max_min =
+  shop ~words:("person", "good", "value") ~top:[ "lambda" ] ~edge:[] ~machine:[ "capacity" ] ~job:[] ~time:number
+    (fun data top _ ->
+      if Q.lt (otherwise Q.one rational (top "lambda")) Q.one then refuse "lambda is below 1";
+      MaxMin data)
 
 let escaped = Str.global_replace (Str.regexp {|[/\]|}) {|\\\0|}
 let joined keys record = String.concat "/" (List.map (fun key -> escaped (named key record)) keys)

@@ -17,6 +17,8 @@ let instance top =
       [ ("bipartite", [ ("walk", bipartite) ]);
         ("matching", [ ("walk", matching false); ("prefix", matching true) ]);
         ("schedule", [ ("walk", schedule goal) ]);
+        ("fair-outliers", [ ("matching", fair_outliers) ]);
+        ("max-min", [ ("additive", max_min) ]);
         ("overlay", [ ("sharp", overlay true); ("paper", overlay false) ]);
         ("polytope", [ ("walk", polytope) ]) ]
       problem
@@ -36,6 +38,7 @@ let step instance node =
     drops = each (fun row -> label instance (text row)) (get "dropped") }
 
 let proof instance node =
+  let node = match instance.problem with MaxMin _ -> only [ "assignment" ] node "assignment" | _ -> node in
   let column entry = if entry.key = "T" then None else Some (index entry) in
   let get = only [ "kind"; "value"; "duals"; "reduced_costs" ] node in
   { refutes = choice [ ("bound", false); ("infeasible", true) ] (get "kind");

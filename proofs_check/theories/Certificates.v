@@ -35,12 +35,15 @@ Record grouping := {
   group_count : nat;  group_edges : nat -> seq nat;
   group_minimum : nat -> option nat;  group_capacity : nat -> option nat }.
 
-(* An instance of [matching] or [schedule]. *)
+(* Machines and jobs. In [max-min] a person is a machine, a good is a job, and a value is a time. *)
 Record shop := {
   machines : nat;  jobs : nat;  machine_of : nat -> nat;  job_of : nat -> nat;
   time_of : vector;  min_x : vector;  max_x : vector;
   minimum_of : nat -> option nat;  capacity_of : nat -> option nat;  limit_of : nat -> option Q;
   requirement_of : nat -> nat;  budget : option Q }.
+
+(* What [fair-outliers] adds to a shop: each job's fairness value and profit, and the profit to reach. *)
+Record promises := { fairness_of : nat -> Q;  profit_of : nat -> Q;  profit_target : Q }.
 
 (* An instance of [overlay], with weights. A feed is a reflector and a stream; a demand is a sink and a stream. *)
 Record relay := {
@@ -55,6 +58,8 @@ Inductive problem :=
 | Bipartite (node : bool -> nat -> nat) (multiple : Q)
 | Matching (S : shop) (prefix : bool)
 | Schedule (S : shop) (goal : option objective)
+| Fair (S : shop) (P : promises)
+| MaxMin (S : shop)
 | Overlay (R : relay) (sharp : bool)
 | Polytope (m : nat) (A : nat -> vector) (sides : nat -> bounds) (limits : bounds) (has_cost : bool).
 
@@ -239,6 +244,52 @@ Definition true_schedule goal r names := let x := fractional r in let X := round
          else named "makespan" (forall T, within_time T x -> every_machine (fun i => load i X <= T + T))) ++
         cost_guarantee r ++
         when (cost_rule c && budget S) (named "budget" (at_most (budget S) (cost_of X))))].
+
+(** * max-min, by the method additive *)
+
+Definition shares_out (y : vector) :=
+  [/\ forall e, (e < n)%N -> 0 <= y e <= 1, every_job (fun j => sum (at_job j) y <= 1)
+    & every_machine (fun i => within (between None (capacity_of S i)) (sum (at_machine i) y))].
+Definition allocates y := shares_out y /\ forall e, (e < n)%N -> whole (y e).
+Definition all_get T y := every_machine (fun i => T <= load i y).
+Definition someone_gets_at_most T y := exists2 i, (i < machines S)%N & load i y <= T.
+Definition dearest i := foldr Num.max 0 (map (time_of S) (at_machine i)).
+
+(* T is the most that any shares give to everyone. The steps end at X, and the outcome adds leftovers to X. *)
+Definition true_max_min r names := let x := fractional r in let Y := rounded r in exists T X,
+  [/\ [/\ bound r = Some T, shares_out x, all_get T x & forall T' y, shares_out y -> all_get T' y -> T' <= T],
+      rounds_to (shop_walk true x) X /\ (forall y, stated_end r = Some y -> same y X),
+      [/\ allocates Y, forall e, (e < n)%N -> X e <= Y e, stated_cost r = 0 & lp_value r = None],
+      forall y value, improved r = Some (y, value) -> [/\ allocates y, all_get value y & someone_gets_at_most value y] &
+      established r names (
+        named "goods" (every_job (fun j => sum (at_job j) Y <= 1)) ++ capacity_guarantee r ++
+        named "bound" (someone_gets_at_most T Y) ++
+        named "utility" (every_machine (fun i => T - dearest i <= load i Y)))].
+
+(** * fair-outliers, by the default method *)
+
+Variable P : promises.
+Definition earnings : vector := fun e => profit_of P (job_of S e).
+
+(* The LP's constraints. If there is a time limit, no load passes it and no edge in use is longer. *)
+Definition is_fair (limit : option Q) (y : vector) :=
+  [/\ forall e, (e < n)%N -> 0 <= y e <= 1 /\ (y e != 0 -> at_most limit (time_of S e)),
+      every_job (fun j => fairness_of P j <= sum (at_job j) y <= 1), every_machine (fun i => at_most limit (load i y)),
+      at_most (budget S) (cost_of y) & profit_target P <= dot (iota 0 n) earnings y].
+Definition fair_within T y := 0 <= T /\ is_fair (Some T) y.
+
+Definition true_fair_start r := let x := fractional r in
+  if given c then from_given r /\ is_fair None x
+  else exists T, [/\ fair_within T x, forall T' y, fair_within T' y -> T <= T', bound r = Some T & lp_value r = None].
+
+Definition true_fair r names := let x := fractional r in let X := rounded r in
+  [/\ true_fair_start r, rounds_to (shop_walk true x) X, stated_cost r = cost_of X, improved r = None &
+      established r names (edges_guarantee r ++
+        named "once" (every_job (fun j => sum (at_job j) X <= 1)) ++
+        named "load" (every_machine (fun i =>
+          less_than_one_job r i (load_rise r i) /\ less_than_one_job r i (- load_rise r i))) ++
+        named "makespan" (forall T, fair_within T x -> every_machine (fun i => load i X <= T + T)) ++
+        cost_guarantee r)].
 End Shop.
 
 (** * overlay, from a given point *)
@@ -294,6 +345,9 @@ Definition true_certificate names :=
   | Matching J _, None => true_infeasibility J LeastCost
   | Schedule J goal, Some r => true_schedule J (goal_of J goal) r names
   | Schedule J goal, None => true_infeasibility J (goal_of J goal)
+  | Fair J P, Some r => true_fair J P r names
+  | Fair J P, None => forall T y, ~ fair_within J P T y
+  | MaxMin J, Some r => true_max_min J r names
   | Overlay R sharp, Some r => true_overlay R sharp r names
   | Polytope m A sides limits has_cost, Some r => true_polytope m A sides limits has_cost r names
   | _, None => False

@@ -2,10 +2,14 @@
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
 From ExactRound Require Import Statements Certificates CheckerTables CheckerSets.
-From ExactRound Require Import CheckerBipartite CheckerShop CheckerMatching CheckerOverlay CheckerPolytope.
+From ExactRound Require Import CheckerBipartite CheckerShop CheckerMatching CheckerFair CheckerMaxMin.
+From ExactRound Require Import CheckerOverlay CheckerPolytope.
 
 Definition has_stray_end c :=
-  match instance c, outcome c with Bipartite _ _, _ | _, None => false | _, Some r => isSome (stated_end r) end.
+  match instance c, outcome c with
+  | Bipartite _ _, _ | MaxMin _, _ | _, None => false
+  | _, Some r => isSome (stated_end r)
+  end.
 
 (* An accepted certificate comes with the names of its guarantees. *)
 Definition check (c : certificate) : checked (seq text) :=
@@ -19,6 +23,10 @@ Definition check (c : certificate) : checked (seq text) :=
   | Schedule J goal, found =>
       require is_shop c J && ~~ (given c && goal) else "instance";
       if found is Some r then check_schedule c J (goal_of J goal) r else check_infeasible c J (goal_of J goal)
+  | Fair J P, found =>
+      require is_shop c J && is_market c J P else "instance";
+      if found is Some r then check_fair c J P r else check_unfair c J P
+  | MaxMin J, Some r => require is_shop c J else "instance"; check_max_min c J r
   | Overlay R sharp, Some r => check_overlay c R sharp r
   | Polytope m A sides limits has_cost, Some r => check_polytope c m A sides limits has_cost r
   | _, None => Rejected None "status"
@@ -27,13 +35,16 @@ Definition check (c : certificate) : checked (seq text) :=
 Theorem check_sound c names : check c = Accepted names -> true_certificate c names.
 Proof.
 move=> /required[_] /required[_]; rewrite /true_certificate.
-case: (instance c) => [node multiple|J prefix|J goal|R sharp|m A sides limits has_cost].
+case: (instance c) => [node multiple|J prefix|J goal|J P|J|R sharp|m A sides limits has_cost].
 all: case: (outcome c) => [r|] //.
 - exact: bipartite_sound.
 - by move=> /required[]; apply: matching_sound.
 - by move=> /required[_ /infeasibility_sound].
 - by move=> /required[/andP[ok _]]; apply: schedule_sound.
 - by move=> /required[_ /infeasibility_sound].
+- by move=> /required[/andP[]]; apply: fair_sound.
+- by move=> /required[_ /unfair_sound].
+- by move=> /required[_ /max_min_sound].
 - exact: overlay_sound.
 exact: polytope_sound.
 Qed.

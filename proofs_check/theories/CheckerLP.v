@@ -76,6 +76,13 @@ case/and4P => /belowP edges /belowP js /belowP ms /andP[+ /keeps_groups_sound]; 
 by move=> i /ms /andP; rewrite from_toE totalE weighE get_stars.
 Qed.
 
+Lemma dot_at_node node k (w f y : vector) : (forall e, f e = if node e == k then w e else 0) ->
+  dot (iota 0 n) f y = dot (star n node k) w y.
+Proof.
+move=> fE; rewrite /dot !sumE big_filter [RHS]big_mkcond.
+by apply: eq_bigr => e _; rewrite fE; case: ifP; rewrite ?mul0r.
+Qed.
+
 (* The LP on the allowed edges. It minimises T if [timed], and otherwise the cost.
    Its rows are (0, job) for assign, (1, machine) for load, (2, machine) for capacity, (3, 0) for the budget,
    and (4, group). *)
@@ -102,19 +109,20 @@ Definition shop_limits k : bounds := if k is Some e then (Some (min_x S e), Some
 Definition shop_cost k := if k is Some e then if timed then 0 else costs c e else 1.
 Definition valid_for_shop := valid_proof shop_sides shop_columns (shop_entries groups_at) shop_limits shop_cost.
 
+Lemma sum_columns y T f : (forall e, (e < n)%N -> y e != 0 -> allowed e) ->
+  sum shop_columns (fun k => f k * oapp y T k) = dot (iota 0 n) (f \o Some) y + if timed then f None * T else 0.
+Proof.
+move=> used; rewrite sumE big_cat big_map -!sumE sum_filter; first by case: (timed); rewrite /= ?addr0.
+by move=> e /[!mem_below] /used /contraNeq zero /zero /= ->; rewrite mulr0.
+Qed.
+
 Lemma shop_bound p T y : valid_for_shop p -> 0 <= T ->
   admissible c S true (if timed then fun=> Some T else limit_of S) y ->
     (forall e, (e < n)%N -> y e != 0 -> allowed e) ->
   ~~ refutes p /\ dual_value p <= if timed then T else cost_of c y.
 Proof.
 move=> valid T0 [edges js ms [money grouped]] used; pose v := oapp y T.
-have parts f : sum shop_columns (fun k => f k * v k) = dot (iota 0 n) (f \o Some) y + if timed then f None * T else 0.
-  rewrite sumE big_cat big_map -!sumE sum_filter; first by case: (timed); rewrite /= ?addr0.
-  by move=> e /[!mem_below] /used /contraNeq zero /zero /= ->; rewrite mulr0.
-have at_node node k (w : vector) f : (forall e, f e = if node e == k then w e else 0) -> dot (iota 0 n) f y =
-  dot (star n node k) w y.
-  by move=> fE; rewrite /dot !sumE big_filter [RHS]big_mkcond; apply: eq_bigr => e _; rewrite fE; case: ifP;
-    rewrite ?mul0r.
+have parts f := @sum_columns y T f used; have at_node node k w f := @dot_at_node node k w f y.
 have no_T kind k : kind != 1%N -> sparse (shop_entries groups_at None) (kind, k) = 0.
   by move=> other; apply: sum_eq0 => _ /mapP[i _ ->]; rewrite /= xpair_eqE eq_sym (negPf other).
 have in_group s kind k : sum [seq (4%N, g, 1) | g <- s] (fun p : label * Q => if p.1 == (kind, k) then p.2 else 0) =

@@ -171,6 +171,15 @@ move=> T0; elim: s => [|p s IH /= /andP[pT /IH /andP[low high]]]; first by rewri
 by rewrite le_maxr le_maxl low high pT orbT.
 Qed.
 
+Lemma within_twice r i T : 0 <= T -> (forall e, (e < n)%N -> fractional r e != 0 -> time_of S e <= T) ->
+  load c S i (fractional r) <= T -> less_than_one_job c S r i (load_rise c S r i) -> load c S i (rounded r) <= T + T.
+Proof.
+move=> T0 short; rewrite /less_than_one_job /below_largest /load_rise; set s := map _ _; have := @largest_range s T T0.
+have -> : all (fun p => p <= T) s; last by move/(_ isT); case: ifP => _; qlra.
+rewrite all_map; apply/allP => e /[!mem_floating] /andP[part /[!mem_star] /andP[_ /short]].
+by apply; apply: contraNneq part => ->; apply: whole0.
+Qed.
+
 Theorem schedule_sound goal r names :
   is_shop -> check_schedule goal r = Accepted names -> true_schedule c S goal r names.
 Proof.
@@ -191,11 +200,8 @@ each_guarantee => //; try by move=> i _; case/andP: (machine i).
 - case: (goal) limitE => [/(_ erefl) limitE|_]; apply: holds_named.
     move=> i /ms[_ +] most mostE; rewrite limitE mostE /at_most /within /=; case/andP: (machine i) => _.
     by rewrite /less_than_one_job /below_largest /load_rise; case: ifP => _ ? ?; [left|right]; qlra.
-  move=> T [T0 [short _ light _]] i /light[_]; rewrite /at_most /within /=; case/andP: (machine i) => _.
-  rewrite /less_than_one_job /below_largest /load_rise; set s := map _ _; have := @largest_range s T T0.
-  have -> : all (fun p => p <= T) s; last by move/(_ isT); case: ifP => _; qlra.
-  rewrite all_map; apply/allP => e /[!mem_floating] /andP[part /[!mem_star] /andP[_ /short[_]]].
-  by apply; apply: contraNneq part => ->; apply: whole0.
+  move=> T [T0 [short _ light _]] i /light[_ low]; case/andP: (machine i) => _.
+  by apply: within_twice => // e /short[].
 - exact: cost_falls run _.
 match goal with H : is_true (cost_rule c && _) |- _ => case/andP: H => /(cost_falls run) cheaper _ end.
 by move: money; case: (budget S) => // most; apply: le_trans cheaper.

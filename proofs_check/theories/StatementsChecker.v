@@ -18,5 +18,7 @@ Definition checker_accepts : Statement :=
       accepts_some (fun c => [&& moves c, lp c & if instance c is Matching _ _ then true else false]),
       accepts_some (fun c => [&& moves c, lp c & if instance c is Schedule _ _ then true else false]) /\
       accepts_some (fun c => ~~ outcome c),
+      accepts_some (fun c => moves c && if instance c is Fair _ _ then true else false) /\
+      accepts_some (fun c => moves c && if instance c is MaxMin _ then true else false) /\
       accepts_some (fun c => moves c && if instance c is Overlay _ _ then true else false)
     & accepts_some (fun c => moves c && if instance c is Polytope _ _ _ _ _ then true else false)].

@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cache
 
 import pytest
+from builders import goods, random_market
 from certificates import at, certify, changed, external, places
 from coq import BUILT, needs_coq
 from grouped import random_matching, random_table
@@ -35,13 +36,15 @@ COVERED = [
     ("overlay", "sharp"),
     ("overlay", "paper"),
     ("polytope", "walk"),
+    ("fair-outliers", "matching"),
+    ("max-min", "additive"),
 ]
 
 
 def is_covered(certificate):
     """What the manual says is covered, of the certificates that the ordinary checker verifies."""
     instance = certificate["instance"]
-    if (instance["problem"], certificate["method"]) not in COVERED:
+    if (instance["problem"], certificate["method"]) not in COVERED or "configurations" in instance:
         return False
     by_risk = any(path[-1:] in (("failure",), ("reliability",)) for path in places(instance))
     return instance["problem"] != "overlay" or not (certificate.get("lp") or by_risk)
@@ -77,23 +80,22 @@ def test_every_stored_certificate():
     found = {path.stem: agreed(json.loads(path.read_text())) for path in paths}
     accepted = {name for name, verdict in found.items() if verdict == "accepted"}
     assert accepted >= {"bipartite", "infeasible", "least-t", "limits", "matching", "polytope", "prefix"}
-    assert found["max-min"] == found["guessing"] == "not covered"
+    assert found["max-min"] == found["guessing"] == found["fair"] == "not covered"
 
 
 def test_every_certificate_and_forgery_in_the_checkers_tests(tmp_path):
-    """Those of the problems that are not covered are left out, to save time."""
-    record, others = tmp_path / "record", ("outliers", "fair-outliers", "max-min")
+    """The tests of methods that are not covered are left out, to save time."""
+    record = tmp_path / "record"
     tests = "checker groups/test_group_certificates.py run/test_improvement.py problems/test_claims.py"
-    skipped = (
-        f"not ({' or '.join(others)} or max_min or guessing or fair or tail or additive or configuration or library)"
-    )
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "recording", "-m", "not slow", "-k", skipped]
+    others = "outliers or max-min or max_min or guessing or tail or configuration or library"
+    chosen = f"fair-outliers-matching or additive or not ({others})"
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "recording", "-m", "not slow", "-k", chosen]
     command += [f"tests/{name}" for name in tests.split()]
     settings = os.environ | {"EXACT_ROUND_RECORD": str(record)}
     outcome = subprocess.run(command, cwd=ROOT, env=settings, capture_output=True, text=True)
     assert outcome.returncode == 0, outcome.stdout
     lines = dict.fromkeys(record.read_text().splitlines())
-    found = Counter(agreed(json.loads(line)) for line in lines if not any(f'"problem": "{p}"' in line for p in others))
+    found = Counter(agreed(json.loads(line)) for line in lines if '"problem": "outliers"' not in line)
     print(found)
     assert found["accepted"] > 500 and found["rejected: lp"] > 200 and found.total() > 5000
 
@@ -119,14 +121,21 @@ def runs(problem, method, count):
                 edge.pop("x", None)
             if problem == "schedule" and number % 3 == 1:
                 data["machines"] = {edge["machine"]: {"limit": rng.randint(3, 25)} for edge in data["edges"]}
-        if problem in ("schedule", "overlay"):
+        if problem == "fair-outliers" and number % 3:
+            data = random_market(rng, problem)
+            for job in data["jobs"].values():
+                job["fairness"] = Fraction(rng.randint(0, 3), 4)
+        if problem == "max-min" and number % 3:
+            rows = [(f"p{i}", f"g{j}", rng.randint(0, 4)) for i in range(3) for j in range(7) if rng.random() < 0.8]
+            data = goods(rows, persons={"p0": {"capacity": rng.randint(1, 3)}})
+        if problem in ("schedule", "overlay", "max-min"):
             options["improve"] = number % 4 < 2
         yield certify(data, method=method, **options)
 
 
 FIELDS = (
     "x time cost min_x max_x capacity minimum limit requirement budget multiple groups weight fanout color stage "
-    "lp_value bound end"
+    "lp_value bound end profit fairness lambda"
 )
 VALUES = [None, "", "word", -1, 0, "1/2", "0.25", 1, 2, 3, 10**18, 10**18 + 1, True, [], {}]
 
@@ -164,7 +173,30 @@ def test_seeded_runs_and_random_edits(problem, method):
         found.update(agreed(edited(rng.choice([certificate, external(certificate)]), rng)) for _ in range(30))
     print(found)
     assert found["accepted"] > 20 and found["refused"] > 20
-    assert all(found[f"rejected: {rule}"] for rule in ("direction", "alpha", "beta", "rounded", "fractional"))
+    start = "lp" if problem == "max-min" else "fractional"
+    assert all(found[f"rejected: {rule}"] for rule in ("direction", "alpha", "beta", "rounded", start))
+
+
+def test_leftovers_go_to_the_poorest_and_nobody_else():
+    rows = [("p", "a", 1), ("q", "b", 5), ("r", "c", 3), ("q", "d", 1), ("r", "d", 1)]
+    result = {"fractional": [1, 1, 1, 0, 0], "rounded": [1, 1, 1, 0, 1], "cost": 0, "bound": 1}
+    certificate = external(certify(goods(rows), method="additive", seed=1)) | {"steps": [], "result": result}
+    assert agreed(certificate) == "accepted"
+    for other in [1, 1, 1, 1, 0], [1, 1, 1, 0, 0], [1, 1, 1, 1, 1]:
+        assert agreed(changed(certificate, ("result", "rounded"), other)) == "rejected: rounded"
+
+
+@pytest.mark.parametrize(
+    ("path", "value"),
+    [(("profit",), "11/4"), (("budget",), 1), (("jobs", "x", "fairness"), "3/4"), (("jobs", "y", "profit"), 0)],
+)
+def test_each_promise_of_a_fair_lottery_is_held_to(path, value):
+    """The least T is 3, at which x runs half of the time and y always."""
+    jobs = {"x": {"fairness": "1/2", "profit": 1}, "y": {"fairness": "1/4", "profit": 2}}
+    data = assignment("fair-outliers", [("A", "x", 2, 1), ("A", "y", 2, 1)], jobs=jobs, profit="5/2", budget="3/2")
+    certificate = certify(data, seed=1)
+    assert (agreed(certificate), certificate["result"]["bound"]) == ("accepted", "3")
+    assert agreed(changed(certificate, ("instance", *path), value)) == "rejected: lp"
 
 
 @pytest.mark.parametrize(("problem", "method"), [*COVERED[:3], *COVERED[4:6]])
