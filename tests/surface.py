@@ -1,4 +1,4 @@
-"""What a program can rely on. Run as a script by a release's Python, it prints that release's `release.json`."""
+"""What a program can rely on. Run as a script by a release's Python, it prints that release's file for `releases`."""
 
 import dataclasses
 import inspect
@@ -66,6 +66,7 @@ def json_fields():
         Path(code).write_text("f = lambda instance, rng: rng.choice([[1, 0, 0, 1], [0, 1, 1, 0]])")
         commands = {
             "solve": [FOOTNOTE, "--certificate", certificate],
+            "sample": [FOOTNOTE, "--count", "1"],
             "audit": [FOOTNOTE],
             "lottery": [FOOTNOTE],
             "check": [FOOTNOTE, result],
