@@ -31,6 +31,8 @@ from exact_round.rational import Q
 
 OWN, NUMPY_OWN, LEGACY = random.Random(1), np.random.default_rng(1), np.random.RandomState(1)
 BOUND, PARTIAL, IN_TUPLE = NUMPY_OWN.random, functools.partial(OWN.uniform, 0, 2), (np.random.default_rng(2),)
+WIDENS = np.__version__.startswith("1.")
+"""NumPy 1 widens a narrow scalar that meets a Python number, so the same code neither wraps nor rounds there."""
 
 
 class Holder:
@@ -157,7 +159,7 @@ EXACT = [
     (lambda r: r.randrange(10**9) / 10**9 < 0.1, coin("1/10")),
     (lambda r: 100 - r.randint(1, 100) >= 90, coin("1/10")),
     (lambda r: r.choices([1, 0], np.array([200, 100], np.uint8))[0], {1: 1}),
-    (lambda r: wraps(NUMPY_OWN.integers(256, dtype=np.uint8)), coin("1/32")),
+    (lambda r: wraps(NUMPY_OWN.integers(256, dtype=np.uint8)), coin("9/128" if WIDENS else "1/32")),
     (lambda r: OWN.random() < 0.25, coin("1/4")),
     (lambda r: PARTIAL() < 0.5, coin("1/4")),
     (lambda r, default=random.random: default() < 0.25, coin("1/4")),
@@ -205,6 +207,12 @@ EXACT = [
     (lambda r: TABLE.rvs(), {3: F(1, 4), 5: F(3, 4)}),
     (lambda r: TABLE.rvs(size=2).sum(), {6: F(1, 16), 8: F(6, 16), 10: F(9, 16)}),
 ]
+NARROW = [
+    (lambda r: r.random() < np.float32(0.1), F(13421773, 2**27), "differently when that is a real float"),
+    (lambda r: wraps(NUMPY_OWN.integers(2**32, dtype=np.uint32)), F(18, 2**32), "computes with a random integer"),
+]
+"""Each with its chance if the type is widened, and why it cannot be followed if not."""
+EXACT += [(draw, coin(chance)) for draw, chance, _ in NARROW if WIDENS]
 TABLE = stats.rv_discrete(values=([3, 5], [0.25, 0.75]))
 
 
@@ -276,7 +284,6 @@ LOST = [
     (lambda r: r.random().hex() < "0x1", "cannot be followed"),
     (lambda r: isinstance(r.random(), float), "differently when that is a real float"),
     (moved, "differently when that is a real float"),
-    (lambda r: r.random() < np.float32(0.1), "differently when that is a real float"),
     (lambda r: next(CALLS) % 7 == 0, "does not repeat"),
     (lambda r: r.random() < 1 / (2 + next(CALLS)), "does not repeat"),
     (lambda r: time.perf_counter_ns() // 1000 % 2, "does not repeat"),
@@ -296,10 +303,10 @@ LOST = [
     (lambda r: np.random.shuffle(np.ma.array([1, 2])) or 0, "shuffle a MaskedArray"),
     (retrying, "too many paths"),
     (lambda r: shuffled(r.shuffle, list(range(9))), "too many paths"),
-    (lambda r: wraps(NUMPY_OWN.integers(2**32, dtype=np.uint32)), "computes with a random integer"),
     (lambda r: r.getrandbits(64) % 2, "computes with a random integer"),
     (lambda r: int(r.random() * 10**4) % 2, "10,000 values"),
 ]
+LOST += [(draw, reason) for draw, _, reason in NARROW if not WIDENS]
 CASES = [draw for draw, _ in EXACT + LOST]
 
 
@@ -310,7 +317,7 @@ def test_what_cannot_be_followed_gets_no_exact_verdict(subject, draw, reason):
     assert reason in loss.cause
 
 
-@pytest.mark.parametrize(("draw", "offset"), [(moved, 1), (same_seed_twice, 2), (LOST[0][0], 0), (LOST[14][0], 0)])
+@pytest.mark.parametrize(("draw", "offset"), [(moved, 1), (same_seed_twice, 2), (LOST[0][0], 0), (LOST[13][0], 0)])
 def test_a_loss_names_its_line_and_a_way_round(subject, draw, offset):
     loss = followed(subject, draw)
     assert loss.at == f"test_forking.py, line {draw.__code__.co_firstlineno + offset}"
