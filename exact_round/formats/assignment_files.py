@@ -17,7 +17,7 @@ from exact_round.run.instance import Instance, origin_of, record_of
 
 
 @dataclass(frozen=True)
-class Row:
+class AssignmentRow:
     """One row of an assignment."""
 
     place: str
@@ -33,7 +33,7 @@ class Row:
 class Assignment:
     """The rows of a table, matched to an instance's edges."""
 
-    rows: Sequence[Row]
+    rows: Sequence[AssignmentRow]
     size: int
     unread: Sequence[str]
     """The headers of the columns that are no part of an assignment."""
@@ -115,7 +115,7 @@ class _Table:
         return [title for column, title in enumerate(self.header) if column not in self._read]
 
 
-def _pairs(table: _Table, checked: Instance) -> Iterator[Row]:
+def _pairs(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
     ends, edges, origin = PROBLEMS[checked.problem].ends, record_of(checked).edges, origin_of(checked)
     columns = [table.cells(title) for title in _end_titles(table, checked)]
     names = [_numbered(cells, edges.names(end).names) for cells, end in zip(columns, ends, strict=True)]
@@ -132,7 +132,9 @@ def _pairs(table: _Table, checked: Instance) -> Iterator[Row]:
             fault = "is not a pair of the instance"
         elif scores and scores[index] != parse(right := score_text(checked, origin.score, edge)):
             fault = f"has the {score_title} {right} in the instance"
-        yield Row(table.grid.place(index + 1), "–".join(cells[index] for cells in columns), edge, value, fault)
+        yield AssignmentRow(
+            table.grid.place(index + 1), "–".join(cells[index] for cells in columns), edge, value, fault
+        )
 
 
 def _end_titles(table: _Table, checked: Instance) -> Sequence[str]:
@@ -164,7 +166,7 @@ def _spellings(names: Sequence[str]) -> dict[str, list[int]]:
     return nodes
 
 
-def _variables(table: _Table, checked: Instance) -> Iterator[Row]:
+def _variables(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
     """A polytope's vertex has a row for each variable, with its value as two integers and as a decimal."""
     titles = "variable", "value", "numerator", "denominator"
     if not all(map(table.has, titles)):
@@ -175,7 +177,9 @@ def _variables(table: _Table, checked: Instance) -> Iterator[Row]:
         if not bottom:
             raise InputError("the denominator is 0", place=place)
         if index.q != 1 or not 0 <= index < size:
-            yield Row(place, label, None, top / bottom, "is not a variable of the instance")
+            yield AssignmentRow(place, label, None, top / bottom, "is not a variable of the instance")
         else:
             agree = shown == parse(approximate(top / bottom, 15))
-            yield Row(place, label, int(index.p), top / bottom, "" if agree else "has a value that is not its fraction")
+            yield AssignmentRow(
+                place, label, int(index.p), top / bottom, "" if agree else "has a value that is not its fraction"
+            )

@@ -11,7 +11,7 @@ from typing import Any
 from zipfile import is_zipfile
 
 from exact_round.errors import InputError
-from exact_round.formats.assignment_files import Assignment, Row, is_json, read_assignment, read_result
+from exact_round.formats.assignment_files import Assignment, AssignmentRow, is_json, read_assignment, read_result
 from exact_round.formats.sources.text import read_bytes, source_name
 from exact_round.model.fields import Data, list_of, number, within
 from exact_round.model.guarantees import Guarantee, verdict
@@ -102,7 +102,9 @@ def _from_vector(rounded: Any, checked: Instance) -> Assignment:
     values, size = within("rounded", list_of(number), rounded), record_of(checked).size
     if len(values) != size:
         raise InputError(f"has {len(values)} entries, not {size}", ["rounded"])
-    rows = [Row(f"rounded[{edge}]", edge_label(checked, edge), edge, values[edge]) for edge in support(values)]
+    rows = [
+        AssignmentRow(f"rounded[{edge}]", edge_label(checked, edge), edge, values[edge]) for edge in support(values)
+    ]
     return Assignment(rows, size, ())
 
 
