@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exact_round.cli.common import (
-    csv_option,
     json_option,
     method_option,
     objective_option,
+    outcomes_option,
     print_json,
     report_option,
     require_pictures,
@@ -42,7 +42,7 @@ SHOWN = 20
     "bipartite and the method prefix, else 30,000; fewer above 20 fractional edges]",
 )
 @click.option("--covariance", metavar="OUT.csv", help="Write the exact covariance of every pair of edges.")
-@csv_option
+@outcomes_option
 @report_option
 @json_option
 @file_options
@@ -58,7 +58,7 @@ def audit(
     as_json: bool,
     **reading: Any,
 ) -> None:
-    """Compute every outcome's exact probability, and check the guarantees.
+    """Find every outcome's exact probability, and check the promises.
 
     It follows both sides of every coin that solve could toss on FILE, so it suits small instances. The exit code is 1
     if a guarantee fails.
@@ -100,14 +100,15 @@ def audit(
 @click.command(cls=FileCommand)
 @click.argument("file")
 @objective_option
-@csv_option
+@outcomes_option
 @json_option
 @file_options
 def lottery(file: str, objective: str | None, csv: str | None, as_json: bool, **reading: Any) -> None:
-    """List a few whole outcomes, with chances that average to the fractional point.
+    """Write the fractional point as a short list of outcomes.
 
-    Draw one of them by any means. Each edge keeps its exact chance and each outcome keeps the hard guarantees, but the
-    edges are not negatively correlated. It is for bipartite, matching, schedule and fair-outliers.
+    Their chances average to that point. Draw one of them by any means. Each edge keeps its exact chance and each
+    outcome keeps the hard guarantees, but the edges are not negatively correlated. It is for bipartite, matching,
+    schedule and fair-outliers.
     """
     from exact_round.audit import lotteries
     from exact_round.files import check_targets

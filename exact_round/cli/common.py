@@ -92,12 +92,18 @@ def stack(decorators: Sequence[Callable[[Any], Any]]) -> Callable[[Command], Com
     return apply
 
 
+PROBLEM_NAMES = "bipartite, matching, schedule, outliers, fair-outliers, max-min, overlay or polytope"
+FAMILY_NAMES = "k-of-n, vector, counts, weights, stratified, doubly-stochastic, matrix or graph"
+"""For the help, which must not wait for the registers to load."""
+
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 method_option = click.option(
     "--method",
     metavar="M",
-    help="How to round; the first is the default. matching: walk, prefix. fair-outliers: matching, paper. "
-    "max-min: best, configuration, additive. overlay: sharp, paper. The other problems have only walk.",
+    help="Which algorithm rounds; the first is the default. For matching: walk (the paper's), or prefix (quicker when "
+    "thousands of machines share edges). For fair-outliers: matching (makespan at most 2T), or paper (3T). For "
+    "max-min: best (the better of the other two), configuration (rounds bundles of goods), or additive (rounds single "
+    "goods). For overlay: sharp (at most 2 copies from a colour), or paper (4). The other problems have only walk.",
 )
 objective_option = click.option(
     "--objective",
@@ -106,6 +112,9 @@ objective_option = click.option(
 )
 report_option = click.option("--report", metavar="OUT.html", help="Write the result as one HTML page, with pictures.")
 csv_option = click.option("--csv", metavar="OUT", help="Write a CSV table with a row for each assigned pair.")
+outcomes_option = click.option(
+    "--csv", metavar="OUT", help="Write a CSV table with a row for each pair of each outcome, and its probability."
+)
 
 
 def require_pictures(report: str | None) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 import click
 
 from exact_round.cli.common import (
+    FAMILY_NAMES,
+    PROBLEM_NAMES,
     json_option,
     method_option,
     objective_option,
@@ -108,11 +110,19 @@ def check(
 
 
 @click.command()
-@click.option("--problem", metavar="P", help="Only this problem's cases.")
-@click.option("--family", metavar="F", help="Only this family's cases, such as k-of-n.")
+@click.option(
+    "--problem",
+    metavar="NAME",
+    help=f"List this problem's cases: {PROBLEM_NAMES}. [default: bipartite; with --json, all]",
+)
+@click.option("--family", metavar="F", help=f"List the vectors or matrices of this family: {FAMILY_NAMES}.")
 @json_option
 def corpus(problem: str | None, family: str | None, as_json: bool) -> None:
-    """List the hard cases; with --json, export them with exact answers."""
+    """List the hard instances that test tries first.
+
+    With --json, export them for a test suite of your own: each with its marginals, its valid outcomes and one correct
+    distribution.
+    """
     from exact_round.cli.display import Screen
     from exact_round.oracle.inputs import corpus as cases
     from exact_round.oracle.inputs.families import family_named

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exact_round.cli.common import stack, warn
+from exact_round.cli.common import PROBLEM_NAMES, stack, warn
 from exact_round.cli.progress import progress
 from exact_round.errors import InputError
 
@@ -85,8 +85,7 @@ file_options = stack(
         _any(
             "problem",
             "NAME",
-            "What the file describes: bipartite, matching, schedule, outliers, fair-outliers, max-min, overlay or "
-            "polytope. A table needs it; a JSON file names its own.",
+            f"What the file describes: {PROBLEM_NAMES}. A table needs it; a JSON file names its own.",
         ),
         _any("snap", "TOL", "Repair a floating-point x: move each value by at most TOL, to an exactly feasible point."),
         _any("instance", "K", "Which of an OR-Library file's instances to read, from 1. [default: 1]", type=int),

@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exact_round.cli.common import json_option, method_option, print_json, report_option, require_pictures, stack
+from exact_round.cli.common import (
+    FAMILY_NAMES,
+    json_option,
+    method_option,
+    print_json,
+    report_option,
+    require_pictures,
+    stack,
+)
 from exact_round.cli.progress import progress
 from exact_round.cli.reading import FileCommand, SectionOption, file_options, open_instance
 from exact_round.errors import ExactRoundError, InputError
@@ -27,8 +35,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "family": {
         "section": _CALL,
         "metavar": "F",
-        "help": "What x is, for code that rounds a vector or a matrix: k-of-n, vector, counts, weights, stratified, "
-        "doubly-stochastic, matrix or graph.",
+        "help": f"What x is, for code that rounds a vector or a matrix: {FAMILY_NAMES}.",
     },
     "takes": {
         "section": _CALL,
@@ -57,7 +64,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "section": _PROMISES,
         "metavar": "NAMES",
         "multiple": True,
-        "help": "Judge only these promises, named with commas.",
+        "help": "Judge only these promises, as in edges,degrees,marginals. The report shows each one's name.",
     },
     "skip": {
         "section": _PROMISES,
@@ -93,11 +100,17 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "metavar": "N",
         "help": "Generate instances of up to N edges. Those of more than 10 are sampled, not followed. [default: 200]",
     },
-    "seed": {"section": _INSTANCES, "default": 0, "help": "Decides the generated instances and the samples."},
+    "seed": {
+        "section": _INSTANCES,
+        "default": 0,
+        "metavar": "N",
+        "help": "The seed of the generated instances and of the samples.",
+    },
     "detect": {
         "section": _EFFORT,
         "metavar": "BIAS",
-        "help": "Sample until a bias of this size is caught or ruled out.",
+        "help": "Sample until an error of this size in an entry's mean is caught or ruled out. [default: 0.012, for "
+        "up to 45 seconds]",
     },
     "samples": {
         "section": _EFFORT,
@@ -115,9 +128,14 @@ _SETTINGS: dict[str, dict[str, Any]] = {
         "section": _EFFORT,
         "default": 5.0,
         "metavar": "S",
-        "help": "Seconds for one call. A few calls, the first above all, get longer.",
+        "help": "Call it a hang if one call takes over S seconds. A few calls, the first above all, get longer.",
     },
-    "max_paths": {"section": _EFFORT, "default": 20_000, "help": "Past this many paths, sample an instance instead."},
+    "max_paths": {
+        "section": _EFFORT,
+        "default": 20_000,
+        "metavar": "N",
+        "help": "Sample an instance if the code's random choices on it have more than N paths.",
+    },
 }
 
 
@@ -128,7 +146,11 @@ def _flag(name: str) -> str:
 @click.command(cls=FileCommand)
 @click.argument("files", metavar="[FILE...]", nargs=-1)
 @click.option("--sampler", metavar="MODULE:FUNC", help="A Python function, as package.module:FUNC or FILE.py:FUNC.")
-@click.option("--command", metavar="CMD", help="A program that speaks the line protocol. No shell runs it.")
+@click.option(
+    "--command",
+    metavar="CMD",
+    help="A program in any language that answers each line of JSON, as docs/any-language.md says. No shell runs it.",
+)
 @click.option("--draws", metavar="TABLE", help="Outcomes of the one FILE, already recorded as CSV or JSON lines.")
 @stack(
     [
@@ -142,6 +164,7 @@ def _flag(name: str) -> str:
     cls=SectionOption,
     section=_INSTANCES,
     type=click.IntRange(0),
+    metavar="N",
     default=30,
     show_default=True,
     help="How many small random instances follow the hard cases. There is a large one for every four, up to eight.",
@@ -153,7 +176,9 @@ def _flag(name: str) -> str:
     default=None,
     help="Make a failing instance as small as it can be. [default: only with no FILE]",
 )
-@click.option("--save", metavar="OUT", help="Where a shrunk failure goes. [default: a new exact-round-failure.json]")
+@click.option(
+    "--save", metavar="OUT", help="Write the failing instance to this file. [default: a new exact-round-failure.json]"
+)
 @click.option("--csv", metavar="OUT", help="With one FILE: write the code's exact distribution, as `audit` does.")
 @click.option("--covariance", metavar="OUT.csv", help="With one FILE: write the exact covariance of every two entries.")
 @report_option
@@ -171,10 +196,11 @@ def test(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Audit another implementation.
+    """Test your own rounding or sampling code.
 
-    With no FILE, it is tried on the hard cases and then on generated instances. With a --family, a FILE may be a
-    plain vector: a JSON list, or a table of one column. For example:
+    Give one of --sampler, --command and --draws. With no FILE, the code is tried on hard cases and then on generated
+    instances of the --family or the --problem. With a --family, a FILE may be a plain vector: a JSON list, or a table
+    of one column. For example:
 
     \b
       exact-round test --family k-of-n --takes array --sampler mylib:draw

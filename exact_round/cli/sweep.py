@@ -7,22 +7,39 @@ from typing import Any
 
 import click
 
-from exact_round.cli.common import json_option, print_json
+from exact_round.cli.common import PROBLEM_NAMES, json_option, print_json
 from exact_round.cli.progress import progress
 from exact_round.errors import InputError, LimitError, missing_extra
 
 
 @click.command()
-@click.option("--problem", required=True, metavar="P", help="The problem to sweep.")
-@click.option("--edges", "--max-edges", default=4, show_default=True, help="The most edges.")
-@click.option("--denominator", "--max-denominator", default=3, show_default=True, help="The greatest denominator.")
-@click.option("--workers", type=click.IntRange(min=1), help="Local processes. [default: one a core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers have exact-round.")
+@click.option("--problem", required=True, metavar="NAME", help=f"The problem to sweep: {PROBLEM_NAMES}.")
+@click.option(
+    "--edges", "--max-edges", default=4, show_default=True, metavar="N", help="Audit the instances of up to N edges."
+)
+@click.option(
+    "--denominator",
+    "--max-denominator",
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="Try every fraction with a denominator up to N as an edge's x; for max-min, every whole value up to N.",
+)
+@click.option(
+    "--workers", type=click.IntRange(min=1), metavar="N", help="Run in N local processes. [default: one a core]"
+)
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers have exact-round installed."
+)
 @json_option
 def sweep(
     problem: str, edges: int, denominator: int, workers: int | None, scheduler: str | None, as_json: bool
 ) -> None:
-    """Audit every small instance up to a size."""
+    """Audit every small instance up to a size.
+
+    Each is audited by every method. The output says which instances those were, and which cases of the theorems they
+    reached. It says nothing of larger instances.
+    """
     from exact_round.audit import sweeps
     from exact_round.cli.display import Screen
     from exact_round.formats.json_text import dumps, public_fields
