@@ -101,6 +101,9 @@ class SchedCap(Rules):
     def unit(self, row: int) -> int:
         return row % self.machines if row < 2 * self.machines else row
 
+    def governs(self, unit: int) -> bool:
+        return unit < self.machines
+
     def why_live(self, walk: LiveRows, row: int) -> str:
         if row >= self.machines:
             return ""

@@ -71,6 +71,16 @@ def _beyond(value: Q, bounds: Bounds, allowed: Q) -> Q | None:
     return upper if upper is not None and value - upper > allowed else None
 
 
+def _narrowed(bounds: Bounds, by: Q) -> Bounds:
+    lower, upper = bounds
+    return None if lower is None else lower + by, None if upper is None else upper - by
+
+
+def _is_inside(value: Q, bounds: Bounds) -> bool:
+    lower, upper = bounds
+    return (lower is None or lower < value) and (upper is None or value < upper)
+
+
 class Follower:
     """Follows one run. Breaches of the `ignored` invariants are let pass.
 
@@ -93,6 +103,9 @@ class Follower:
             course, tolerance.sure, tolerance.near, x, values, degrees, set(course.boxes), {}, iteration
         )
         self._fixed: dict[int, Q] = {}
+        self._inner = {entry: _narrowed(box, self._at.near * course.size(entry)) for entry, box in course.boxes.items()}
+        """Strictly between these an entry is floating beyond doubt."""
+        self._room = [self._allowed * scale for scale in course.scales]
         sure = ZERO if exact_start else tolerance.sure
         for entry in course.boxes:
             self._settle_entry(entry, sure)
@@ -143,6 +156,8 @@ class Follower:
         found, name = [], self.course.rules.names[0]
         for entry, value in changes.items() if name not in self._ignored else ():
             floats = entry in self._at.floating
+            if floats and _is_inside(value, self._inner[entry]):
+                continue
             bounds = self.course.boxes[entry] if floats else (self._fixed.get(entry, self.course.x[entry]),) * 2
             if (bound := _beyond(value, bounds, self._allowed * self.course.size(entry))) is not None:
                 found.append(Breach(name, self.iteration, "bound" if floats else "fixed", "", entry, value, bound))
@@ -177,7 +192,7 @@ class Follower:
 
     def _widen(self, units: Iterable[int], rule: Callable[[View, Sequence[int]], None]) -> None:
         """Add the readings in which the run has applied the rules here."""
-        for unit in units:
+        for unit in filter(self.course.rules.governs, units):
             readings, rows = self._readings[unit], self.course.units[unit]
             for reading in list(readings):
                 for answer in answers(self._at, reading, rows, partial(_asked, rule, rows)):
@@ -189,7 +204,7 @@ class Follower:
         found = {}
         for row in rows:
             if row in reading.bounds and self.course.rows[row].invariant not in self._ignored:
-                bound = _beyond(step.values[row], reading.bounds[row], self._allowed * self.course.scales[row])
+                bound = _beyond(step.values[row], reading.bounds[row], self._room[row])
                 if bound is not None:
                     found[row] = bound
         return found
@@ -243,8 +258,11 @@ class Follower:
 
     def _settle_entry(self, entry: int, sure: Q) -> None:
         """An entry that has reached a bound is fixed from now on."""
-        at, size = self._at, self.course.size(entry)
+        at = self._at
         at.doubtful.pop(entry, None)
+        if _is_inside(at.x[entry], self._inner[entry]):
+            return
+        size = self.course.size(entry)
         if (bound := nearest(at.x[entry], self.course.boxes[entry], at.near * size)) is None:
             return
         if (gap := abs(at.x[entry] - bound) / size) > sure:
@@ -266,7 +284,8 @@ class Follower:
         return Reading({**reading.bounds, **closed}, reading.rules) if closed else reading
 
     def _is_closed(self, reading: Reading, row: int) -> bool:
-        return is_closed(reading.bounds[row], self._at.near * self.course.scales[row])
+        lower, upper = bounds = reading.bounds[row]
+        return (lower is upper is not None) or is_closed(bounds, self._at.near * self.course.scales[row])
 
     def _is_stopped(self, step: _Step, moved: Collection[int]) -> bool:
         """Whether the step just taken ended at the bound of an entry or of a row."""

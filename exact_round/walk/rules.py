@@ -93,6 +93,10 @@ class Rules:
         """The same number for all the rows that one rule reads or changes together."""
         return row
 
+    def governs(self, unit: int) -> bool:
+        """False if no rule ever drops or rewrites a row of this unit, so that none need be asked."""
+        return True
+
     def release(self, walk: LiveRows, rows: Collection[int]) -> None:
         """The drops of `at_vertex`, among the rows of one unit."""
 

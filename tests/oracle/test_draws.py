@@ -9,7 +9,8 @@ import pytest
 from support import FIXTURES, failing, run, run_json
 
 import exact_round as er
-from exact_round.oracle.recorded.reading import read_points
+from exact_round.oracle.recorded.points import read_run
+from exact_round.rational import ZERO
 
 FILE = FIXTURES / "choose-two.json"
 EXPECTED = er.Distribution.from_samples([[1, 1, 0, 0], [1, 0, 1, 0], [1, 1, 0, 0]])
@@ -163,9 +164,10 @@ def test_points_keep_their_values_in_every_form(tmp_path):
     frame.to_csv(tmp_path / "points.csv", index_label="iteration")
     (tmp_path / "points.json").write_text(json.dumps({"points": rows}))
     for source in rows, exact, np.array(rows), frame, *tmp_path.iterdir():
-        assert read_points(source, er.load(FILE)) == exact
+        first, last = map(dict, read_run(source, er.load(FILE), ZERO, None).trail.points)
+        assert [list(first.values()), list(last.values())] == exact
     with pytest.raises(er.InputError, match="has 3 entries, not 4"):
-        read_points([[0.5, 0.5, 1]], er.load(FILE))
+        read_run([[0.5, 0.5, 1]], er.load(FILE), ZERO, None)
 
 
 def test_an_entry_may_be_called_what_a_counter_is(tmp_path):

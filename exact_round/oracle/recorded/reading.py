@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from math import ceil
 from typing import Any
 
@@ -23,7 +22,7 @@ from exact_round.oracle.recorded.legend import Legend, PlacedDraws
 from exact_round.oracle.recorded.tables import from_grid, with_commas
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.oracle.subject.streams import Tally
-from exact_round.run.instance import Instance, edge_labels, naming, record_of
+from exact_round.run.instance import naming
 
 _LISTS = ("outcomes", "samples", "points")
 
@@ -40,37 +39,35 @@ class Recorded:
 def read_draws(source: Any, case: Case, encoding: str | None) -> Recorded:
     """From a CSV, xlsx, npy, JSON or JSON lines file; or from a data frame, an array or any outcomes."""
     found, legend = Recorded(), Legend(case.question, case.checked.problem, case.labels)
-    for place, outcome in _outcomes(source, case.question, legend, encoding, "draws"):
+    for place, outcome in _outcomes(source, case.question, legend, encoding):
         found.tally[outcome] += 1
         found.places.setdefault(outcome, place)
     found.remarks = list(dict.fromkeys(legend.remarks))
     return found
 
 
-def read_points(source: Any, instance: Instance, encoding: str | None = None) -> list[list[Fraction]]:
-    """One point a row, from anything that `read_draws` reads, each in the order of the instance's edges.
-
-    No value is moved towards an integer. A float is the decimal that it prints as. Raises `InputError`.
-    """
-    question = Question(instance.to_dict(), record_of(instance).size)
-    legend = Legend(question, instance.problem, edge_labels(instance))
-    return [list(map(Fraction, point)) for _, point in _outcomes(source, question, legend, encoding, "points")]
+def placed_rows(source: Any, legend: Legend, encoding: str | None, noun: str) -> PlacedDraws:
+    """Each row with its place, and with its values in the order of the instance. Raises `InputError`."""
+    if not (draws := _placed(source, legend, encoding)):
+        raise InputError(f"there are no {noun}")
+    draws = _unlabelled(draws, legend)
+    return legend.positions(draws) if legend.indices else draws
 
 
-def _outcomes(
-    source: Any, question: Question, legend: Legend, encoding: str | None, noun: str
-) -> Iterator[tuple[str, Outcome]]:
+def read_row(question: Question, legend: Legend, place: str, row: Any) -> Outcome:
+    """One number for each edge. Raises `InputError`, with the place."""
+    try:
+        return question.read(row)
+    except InputError as error:
+        raise _located(error, place, legend) from None
+
+
+def _outcomes(source: Any, question: Question, legend: Legend, encoding: str | None) -> Iterator[tuple[str, Outcome]]:
     known = dict[str, Outcome]()
-    with naming(name_of(source) if isinstance(source, str | os.PathLike) else noun):
-        if not (draws := _placed(source, legend, encoding)):
-            raise InputError(f"there are no {noun}")
-        draws = _unlabelled(draws, legend)
-        for place, draw in legend.positions(draws) if legend.indices else draws:
+    with naming(name_of(source) if isinstance(source, str | os.PathLike) else "draws"):
+        for place, draw in placed_rows(source, legend, encoding, "draws"):
             key = repr(draw) if type(draw) is list else place
-            try:
-                known[key] = known[key] if key in known else question.read(draw)
-            except InputError as error:
-                raise _located(error, place, legend) from None
+            known[key] = known[key] if key in known else read_row(question, legend, place, draw)
             yield place, known[key]
 
 
