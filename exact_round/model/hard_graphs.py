@@ -47,4 +47,9 @@ HARD_GRAPHS: Sequence[tuple[str, str, Weighted]] = (
         _matrix(["1/10", "2/10", "7/10"], ["6/10", "3/10", "1/10"], ["3/10", "5/10", "2/10"]),
     ),
     ("small-value", "values 1e-4 from 0 and from 1, which are not whole", _matrix(["1e-4", ".9999"], [".4", ".6"])),
+    (
+        "same-names",
+        "both sides name their nodes 1, 2 and 3",
+        [(left, right, Fraction(1, 2)) for left, right in zip("11223", "12133", strict=True)],
+    ),
 )

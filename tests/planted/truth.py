@@ -5,7 +5,6 @@ invariant is held broken when a step leaves the rows that the unchanged walk wou
 """
 
 from collections import Counter
-from fractions import Fraction
 from functools import cache
 from itertools import combinations
 from math import ceil, floor
@@ -183,12 +182,7 @@ def leaves_its_rows(walk, instance, points):
 def small_instances(problem):
     """The hard cases, and generated ones from a seed that the oracle does not use by default."""
     found = [*(checked for *_, checked in corpus.hard_cases(problem)), *corpus.generated(problem, 12, 2025)]
-    instances = sorted((checked.to_dict() for checked in found), key=lambda each: len(start_of(each)))
-    if problem == "bipartite":
-        pairs = [("1", "1"), ("1", "2"), ("2", "1"), ("2", "3"), ("3", "3")]
-        edges = [{"left": u, "right": v, "x": Fraction(1, 2)} for u, v in pairs]
-        instances.append({"problem": problem, "edges": edges})
-    return instances
+    return sorted((checked.to_dict() for checked in found), key=lambda each: len(start_of(each)))
 
 
 @cache

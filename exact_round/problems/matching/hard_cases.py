@@ -97,5 +97,6 @@ WITH_MINIMUMS: Sequence[HardCase] = (
 WITH_ANY_DEGREES: Sequence[HardCase] = (
     ("job-above-one", "a job of degree 3/2 ends with 1 or 2 machines", shop(".5@1; .4@2; .6@3")),
     ("job-of-two", "two jobs that each need 2 of 3 machines", shop(".9@9 .4@8; .6@1 .8@7; .5@5 .8@5")),
+    ("two-free-jobs", "Modified D2: two jobs whose sum is 1e-4 above 1 must not both go", shop(".4@10 .6001@10")),
     ("three-free-jobs", "a load must not fall by a whole job", shop(".8@10 .7@9 .6@1")),
 )
