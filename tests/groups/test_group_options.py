@@ -224,13 +224,17 @@ def roster(*values, header="unit"):
     "values", [("Zürich", "Zurich"), ("UC-Davis", "U.C. Davis"), ("7", "7.0"), ("Oslo; Lima", "Oslo"), ("A|B", "B|C")]
 )
 def test_values_that_may_be_one_group_are_refused(values):
-    with pytest.raises(er.InputError, match="has both"):
+    with pytest.raises(er.InputError, match=r"pc\.csv: .* has both"):
         groups_of(machines=roster(*values), at_most={"unit": 1})
 
 
 @pytest.mark.parametrize("values", [("A", "A-"), ("C", "C++"), ("1.5", "15"), ("R&D", "P&D"), ("10", "1")])
 def test_values_that_differ_are_two_groups(values):
     assert groups_of(machines=roster(values[0], *values), at_most={"unit": 1})[f"p1: unit {values[0]}"] == ([0, 1], 1)
+
+
+def test_an_accent_is_the_same_in_either_unicode_form():
+    assert groups_of(machines=roster("\u00e9", "e\u0301", "b"), at_most={"unit": 1})["p1: unit \u00e9"] == ([0, 1], 1)
 
 
 def test_a_chosen_yes_counts_every_spelling_of_it():

@@ -80,7 +80,9 @@ class Changes:
                     is_checked = option in _ROSTERS or len(table.columns) > 2
                     if is_checked and not any(kind == "conflicts" and _same(file, source) for kind, file in self.files):
                         refuse_conflicts(table, headers)
+                    before = set(draft.labels)
                     given = read(draft, table, sides[0], headers, remarks)
+                    draft.label_files |= dict.fromkeys(draft.labels.keys() - before, name)
         except EmptyError as error:
             if option in _ROSTERS:
                 raise

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Any
+from unicodedata import normalize
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.slots import Slot, slots
@@ -45,6 +46,8 @@ class Draft:
     """For a list of edges, the end whose column comes first."""
     labels: dict[str, tuple[tuple[str, ...], dict[tuple[str, ...], str]]] = field(default_factory=dict)
     """For each column that `Layout.labels` asks for: the ends that its rows are about, and each row's text."""
+    label_files: dict[str, str] = field(default_factory=dict)
+    """The side file that each of those came from, if any."""
 
     @classmethod
     def of(cls, found: object) -> "Draft":
@@ -61,7 +64,7 @@ class Draft:
         """Keep a column for the groups. A second one with that header could turn a rule on the other side."""
         if label in self.labels:
             raise InputError(f"two columns, here or in an earlier file, have the header {label!r}; rename one")
-        self.labels[label] = by, texts
+        self.labels[label] = by, {owner: normalize("NFC", text) for owner, text in texts.items()}
 
     def entries(self, slot: Slot, owners: Iterable[tuple[str, ...]] | None = None) -> list[Data]:
         """The record that holds `slot` for each of these owners, or for every one; made if need be."""

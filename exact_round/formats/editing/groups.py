@@ -16,6 +16,7 @@ from exact_round.formats.vocabulary import flag
 from exact_round.model.fields import Data, count, field_name, list_of, mapping, within
 from exact_round.model.fields import name as read_name
 from exact_round.model.graph import plain_name
+from exact_round.run.instance import naming
 
 TOTAL = "total"
 _MISSING = ("", "nan", "<NA>", "NaT")
@@ -131,7 +132,8 @@ def _cells(draft: Draft, header: str) -> list[str]:
     for value in dict.fromkeys(given.values()):
         if (other := seen.setdefault(_loosely(value), value)) != value and flag(value) is None:
             cause = f"the column {header!r} has both {other!r} and {value!r}"
-            raise InputError(f"{cause}; spell them the same if they are one group, and clearly apart if they are two")
+            advice = "spell them the same if they are one group, and clearly apart if they are two"
+            raise InputError(f"{cause}; {advice}", source=draft.label_files.get(header, ""))
     if len(by) == 1:
         nodes = draft.edges.names(by[0])
         return list(map([given.get((node,), "") for node in nodes.names].__getitem__, nodes.numbers))
@@ -153,7 +155,8 @@ def _strata(draft: Draft, levels: Sequence[str]) -> Iterator[tuple[str, list[int
         for edge, value in enumerate(_cells(draft, header)):
             if not value and edge not in draft.barred:
                 who = " and ".join(f"{end} {draft.edges.keys(end)[edge][0]!r}" for end in draft.labels[header][0])
-                raise InputError(f"--strata: the {header} of {who} is blank; every entry needs a stratum")
+                cause = f"--strata: the {header} of {who} is blank; every entry needs a stratum"
+                raise InputError(cause, source=draft.label_files.get(header, ""))
             if value:
                 names[edge] = f"{names[edge]}, {header} {value}".removeprefix(", ")
                 members.setdefault(names[edge], []).append(edge)
@@ -165,7 +168,8 @@ def _at_each_node(draft: Draft, rule: str, key: str, limit: int) -> Iterator[tup
     header, chosen = _column_and_value(rule)
     cells, (first, second) = _cells(draft, header), draft.problem.ends
     end = first if draft.labels[header][0] == (second,) else second
-    labels = _labels(draft, header, chosen, key)
+    with naming(draft.label_files.get(header, "")):
+        labels = _labels(draft, header, chosen, key)
     nodes = draft.edges.names(end)
     stars: list[dict[str, list[int]]] = [defaultdict(list) for _ in nodes.names]
     for edge, (number, label) in enumerate(zip(nodes.numbers, map(labels.get, cells), strict=True)):
