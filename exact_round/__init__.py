@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from exact_round.model.guarantees import Guarantee
     from exact_round.oracle.inputs.corpus import corpus
     from exact_round.oracle.inputs.strategies import instances
-    from exact_round.oracle.one_outcome import Check, check
+    from exact_round.oracle.one_outcome import check
+    from exact_round.oracle.outcome_check import Check
     from exact_round.oracle.report import SamplerReport
     from exact_round.oracle.sampler_check import assert_sampler, check_sampler
     from exact_round.problems.polytope.vertex_walk import LiveRow, WalkState
@@ -70,7 +71,8 @@ _HOMES = {
     "audit.lotteries": ("lottery",),
     "audit.sweeps": ("Sweep", "sweep"),
     "formats.reading": ("load",),
-    "oracle.one_outcome": ("Check", "check"),
+    "oracle.one_outcome": ("check",),
+    "oracle.outcome_check": ("Check",),
     "oracle.inputs.corpus": ("corpus",),
     "oracle.inputs.strategies": ("instances",),
     "oracle.report": ("SamplerReport",),

@@ -15,7 +15,7 @@ from exact_round.formats.assignment_files import Assignment, AssignmentRow, is_j
 from exact_round.formats.sources.text import read_bytes, source_name
 from exact_round.model.fields import Data, list_of, number, within
 from exact_round.model.guarantees import Guarantee, verdict
-from exact_round.oracle.one_outcome import Check
+from exact_round.oracle.outcome_check import Check
 from exact_round.problems import PROBLEMS
 from exact_round.rational import Number, exact, rational
 from exact_round.run.announced.proofs import FalsePlanError

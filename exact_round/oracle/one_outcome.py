@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +12,8 @@ from exact_round.model.fields import list_of, non_negative, number, within
 from exact_round.model.graph import Graph
 from exact_round.model.guarantees import GIVEN_T, Guarantee
 from exact_round.model.plan import Options, Plan
+from exact_round.oracle.confirmation import confirm
+from exact_round.oracle.outcome_check import Check
 from exact_round.oracle.own_point import (
     OwnPoint,
     feasible_point,
@@ -38,24 +40,6 @@ from exact_round.run.instance import (
     reading_details,
     record_of,
 )
-
-
-@dataclass(frozen=True)
-class Check:
-    """The verdicts on one outcome. It says nothing of the distribution behind it."""
-
-    problem: str
-    method: str
-    guarantees: Sequence[Guarantee]
-    not_applicable: Mapping[str, str]
-    cost: Fraction | None
-    details: Mapping[str, Any]
-    notes: Sequence[str] = ()
-
-    @property
-    def holds(self) -> bool:
-        """Whether every guarantee holds."""
-        return all(guarantee.holds for guarantee in self.guarantees)
 
 
 def check(
@@ -93,8 +77,6 @@ def check(
     """
     checked = instance(problem)
     if announced_of(checked) or seed is not None or digest is not None:
-        from exact_round.oracle.confirmation import confirm
-
         choose(checked, method, objective)
         if points is not None or own_lp:
             raise InputError("points and own_lp do not go with a plan, a seed or a digest")
