@@ -16,7 +16,7 @@ from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.question import RETURNS, TAKES
-from exact_round.oracle.subject.signature import KINDS
+from exact_round.oracle.subject.signature import GENERATOR, KINDS, LEGACY, NOTHING, STANDARD
 from exact_round.oracle.subject.streams import Subject
 from exact_round.run.instance import Instance
 
@@ -24,6 +24,8 @@ PROBES = 5
 NO_ANSWER, ANSWERS, TOTALS, VALID = range(4)
 MAX_SEARCHES = 3
 _MISFIT = re.compile(r"\w*(Type|Attribute|Value|Parameter|Assertion)Error")
+_RANDINT = "has no attribute 'randint'"
+_TWO_RANDINTS = "calls randint, whose upper end is included by random.Random but not by numpy.random.RandomState"
 _OTHER_GENERATOR = (
     "The code uses its generator in a way that this kind lacks. If no one kind fits, or its annotation names the wrong "
     "one, test a lambda that makes what it needs, such as `lambda x, seed: draw(x, make(seed))`."
@@ -83,18 +85,48 @@ class GeneratorSearch:
         if cause in self._tried or len(self._tried) == MAX_SEARCHES:
             return
         self._tried.add(cause)
-        guess = subject.guessed_kind(case.setup.takes)
+        guess, _ = subject.guess(case.setup.takes)
+        if guess and _RANDINT in cause:
+            _settle_randint(subject, case)
         # Samples show that another kind is spared a likely crash. For a rare one, only its paths can.
         sightings = ceil(SIGHTINGS / Fraction(witness.get("probability", 1)))
         is_rare = sightings > THOROUGH
         count = max(trial.samples_to_repeat(), PROBES if is_rare else sightings)
-        for kind in (kind for kind in KINDS if guess and kind != guess):
-            other = Case(case.checked, replace(case.setup, generator=kind), case.large)
+        for kind in (kind for kind in KINDS if guess and kind not in (guess, NOTHING)):
+            other = _handing(case, kind)
             # A bench of its own, so that what it concludes of one kind is not held against another.
             with suppress(Distrusted), hurrying(subject):
                 found = trial_of(replace(bench, _reasons={}, _too_large=[]).run(other, count)) if is_rare else None
                 if found.table and found.exact if found else _answers(subject, other, count):
                     raise OtherGenerator(kind, f"It was handed {kind}, since with {guess} it stops: {cause}")
+
+
+def question_the_guess(subject: Subject, cases: Sequence[Case]) -> None:
+    """An optional generator may be meant as NumPy's, though ours does not crash. Raises `OtherGenerator`."""
+    if not isinstance(subject, Function) or cases[0].setup.generator:
+        return
+    if subject.guess(cases[0].setup.takes) != (STANDARD, True):
+        return
+    for case in sorted(cases, key=lambda case: -case.size)[:MAX_SEARCHES]:
+        try:
+            with hurrying(subject):
+                subject.samples(_handing(case, GENERATOR).question, case.seed, 0, PROBES)
+        except Finding as finding:
+            if _RANDINT in str(finding):
+                _settle_randint(subject, case)
+
+
+def _settle_randint(subject: Subject, case: Case) -> None:
+    """`randint` runs with two kinds and means different things, so no guess may decide between them."""
+    if not all(_answers(subject, _handing(case, kind), SIGHTINGS) for kind in (LEGACY, STANDARD)):
+        return
+    if _answers(subject, _handing(case, NOTHING), SIGHTINGS):
+        raise OtherGenerator(NOTHING, f"It was handed {NOTHING}, since it {_TWO_RANDINTS}.")
+    raise InputError(f"the function {_TWO_RANDINTS}; annotate its parameter with the one that it is written for")
+
+
+def _handing(case: Case, kind: str) -> Case:
+    return Case(case.checked, replace(case.setup, generator=kind), case.large)
 
 
 def _answers(subject: Subject, case: Case, count: int) -> bool:

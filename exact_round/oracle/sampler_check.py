@@ -190,6 +190,7 @@ def check_sampler(
 
     def investigate(setup: Setup) -> Investigation:
         cases, sizes = lineup.small_cases(problem, given, setup, generated, size), large.sizes(most, generated)
+        fitting.question_the_guess(subject, cases)
         cross = samples or max(CROSS_SAMPLES, min(first, THOROUGH // len(cases) if given else 0))
         seconds = None if samples else FIRST_SECONDS / len(cases)
         share, watching = alarm / (len(cases) + len(sizes)), WATCH_SECONDS / len(cases)

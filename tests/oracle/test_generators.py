@@ -118,3 +118,45 @@ def test_default_instances_have_small_entries():
 @pytest.mark.large
 def test_default_instances_have_long_vectors():
     assert failing(check(in_blocks_of_sixteen, None).guarantees) == {"degrees"}
+
+
+def first_of_two(number):
+    return [int(number == 1), int(number != 1)]
+
+
+def standard_randint(x, rng=None):
+    return first_of_two((rng or random.Random()).randint(1, 4))
+
+
+def standard_off_by_one(x, rng=None):
+    return first_of_two((rng or random.Random()).randint(1, 5))
+
+
+def numpy_randint(x, rng=None):
+    return first_of_two((rng or np.random.RandomState()).randint(1, 5))
+
+
+def numpy_off_by_one(x, rng=None):
+    return first_of_two((rng or np.random.RandomState()).randint(1, 4))
+
+
+@pytest.mark.parametrize("takes", ["array", "list"])
+@pytest.mark.parametrize("sampler", [standard_randint, standard_off_by_one, numpy_randint, numpy_off_by_one])
+def test_no_guess_decides_where_randint_ends(sampler, takes):
+    report = er.check_sampler(sampler, instances=[0.25, 0.75], family="k-of-n", takes=takes, samples=300)
+    assert (report.holds, report.mode) == ("off" not in sampler.__name__, "exact")
+
+
+def test_a_required_generator_with_randint_must_be_named():
+    with pytest.raises(er.InputError, match="annotate its parameter"):
+        check(lambda x, rng: first_of_two(rng.randint(1, 5)), [0.25, 0.75])
+
+
+def test_making_a_seed_is_no_draw_of_the_code():
+    def refuses_zeros(p, seed=None):
+        if not p.all():
+            raise ValueError("zeros are not supported")
+        return systematic(p, np.random.default_rng(seed).random())
+
+    report = check(refuses_zeros, [[0, 0.5, 0.5], X], samples=300)
+    assert report.holds and list(report.refused) == ["ValueError: zeros are not supported"]

@@ -13,7 +13,7 @@ from exact_round.model.fields import Data
 from exact_round.oracle.subject.answers import OtherPoint, Recorder, Run, read_answer
 from exact_round.oracle.subject.places import USER, frames_of, owner, place
 from exact_round.oracle.subject.question import Question
-from exact_round.oracle.subject.signature import KINDS, Coin, Convention, Sampler, convention
+from exact_round.oracle.subject.signature import KINDS, CoinParameter, Convention, Sampler, convention
 
 MOVED, MOVED_CAUSE = "moved", "its LP gives different points for one instance"
 """No fault, but the end of any test that rests on one point."""
@@ -72,7 +72,7 @@ class Caller:
         """One run, with its points if they are to be recorded and the function takes `watch`. Raises `Finding`."""
         how, given, answer = self._conventions[question.takes], [question.argument()], None
         recorder = Recorder(question) if record and "watch" in how.extras else None
-        named: Data = {name: Coin(rng) if name == "coin" else recorder or _unwatched for name in how.extras}
+        named: Data = {name: CoinParameter(rng) if name == "coin" else recorder or _unwatched for name in how.extras}
         if how.strata and (question.data.get("groups") or how.strata.default is how.strata.empty):
             named["strata"] = np.array(question.strata) if question.takes == "array" else [*question.strata]
         if how.kind:

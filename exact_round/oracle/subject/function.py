@@ -65,10 +65,10 @@ class Function:
         self.floats |= any(run.floats for run in runs)
         return runs
 
-    def guessed_kind(self, takes: str) -> str | None:
-        """The kind of randomness that it is handed, if nothing but our guess decides that."""
-        kind: str | None = self._run(_guessed_kind, takes)
-        return kind
+    def guess(self, takes: str) -> tuple[str | None, bool]:
+        """The kind of randomness that it is handed, if only our guess decides that; and whether it may go without."""
+        found: tuple[str | None, bool] = self._run(_guess, takes)
+        return found
 
     def _run(self, job: Callable[..., Any], *arguments: Any) -> Any:
         process = self._untouched = self._untouched or Host(self._source, self.patience)
@@ -115,9 +115,9 @@ def _pickled(function: object) -> bytes | None:
     return None
 
 
-def _guessed_kind(caller: Caller, takes: str) -> str | None:
+def _guess(caller: Caller, takes: str) -> tuple[str | None, bool]:
     how = caller.prepare(takes)
-    return how.kind if how.guessed else None
+    return how.kind if how.guessed else None, how.optional
 
 
 def _tally(caller: Caller, question: Question, seed: int, start: int, stop: int) -> tuple[Tally, bool, bool]:
@@ -139,18 +139,21 @@ def _draw(
     caller: Caller, question: Question, wanted: Iterable[tuple[int, int, int]], record: bool
 ) -> Iterator[tuple[Run, tuple[int, int]]]:
     """Each run, with its block's seed and its number in the block. The global generators are seeded too."""
-    caller.prepare(question.takes)
+    how = caller.prepare(question.takes)
+    # To make a seed or another generator from ours is no draw of the code's.
+    is_handed = not how.kind or (question.generator or how.kind) == _usual(question)
     for first, count, block in wanted:
         random.seed(f"global {block}")
         np.random.seed([block, 1])
         generator = np.random.default_rng(block) if question.takes == "array" else None
         for call in range(count):
             rng = generator or random.Random(block << 16 | call)
-            before = None if first else _states(rng)
+            own = rng if is_handed else None
+            before = None if first else _states(own)
             try:
                 yield caller(question, rng, record), (block, call)
             except Finding as finding:
-                if finding.deliberate and before == _states(rng) and _always_raises(caller, question, finding):
+                if finding.deliberate and before == _states(own) and _always_raises(caller, question, finding):
                     finding.witness["finding"] = "refused"
                 elif source := _source(caller, question, block, call):
                     finding.witness["rng"] = source
@@ -160,15 +163,21 @@ def _draw(
 def _source(caller: Caller, question: Question, block: int, call: int) -> str:
     """The generator of a call, if the function is handed it or a seed from it."""
     if question.takes == "array":
-        own, text = GENERATOR, f"call {call + 1} on numpy.random.default_rng({block})"
+        text = f"call {call + 1} on numpy.random.default_rng({block})"
     else:
-        own, text = STANDARD, f"random.Random({block << 16 | call})"
+        text = f"random.Random({block << 16 | call})"
     kind = caller.prepare(question.takes).kind
-    return text if kind and (question.generator or kind) in (own, SEED) else ""
+    kind = kind and (question.generator or kind)
+    return text if kind == _usual(question) else f"a seed from {text}" if kind == SEED else ""
+
+
+def _usual(question: Question) -> str:
+    """The kind of the generator that each call starts from."""
+    return GENERATOR if question.takes == "array" else STANDARD
 
 
 def _states(rng: Any) -> tuple[object, ...]:
-    own = rng.getstate() if isinstance(rng, random.Random) else rng.bit_generator.state
+    own = rng.getstate() if isinstance(rng, random.Random) else rng and rng.bit_generator.state
     legacy: Any = np.random.get_state()
     return own, random.getstate(), legacy[1].tobytes(), legacy[2]
 

@@ -22,6 +22,7 @@ _VARIADIC = Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD
 
 GENERATOR, LEGACY, STANDARD = "a numpy.random.Generator", "a numpy.random.RandomState", "a random.Random"
 SEED, NUMPY_MODULE, STANDARD_MODULE = "an integer seed", "the module numpy.random", "the module random"
+NOTHING = "None, to make its own generator"
 # Exact mode puts stand-ins in place of these classes, so the real ones are kept for recognising defaults.
 _TYPES = {GENERATOR: np.random.Generator, LEGACY: np.random.RandomState, STANDARD: random.Random, SEED: int}
 _ANNOTATIONS = {GENERATOR: r"\bGenerator\b", LEGACY: r"\bRandomState\b", STANDARD: r"\bRandom\b", SEED: r"\bint\b"}
@@ -38,18 +39,21 @@ KINDS: Mapping[str, Callable[[Any], Any]] = {
     STANDARD: lambda rng: random.Random(_seed(rng)) if hasattr(rng, "integers") else rng,
     NUMPY_MODULE: lambda rng: np.random,
     STANDARD_MODULE: lambda rng: random,
+    NOTHING: lambda rng: None,
 }
 """Each kind of randomness that a parameter can be given, made from the generator of the call."""
 
 
-class Coin:
+class CoinParameter:
     """`coin(p)` is true with probability p. It also passes for the generator, as a parameter `coin` may want that."""
 
     def __init__(self, rng: Any) -> None:
         self._rng = rng
 
-    def __call__(self, chance: Any) -> bool:
-        return bool(self._rng.random() < (chance if isinstance(chance, Rational) else float(chance)))
+    def __call__(self, p: Any) -> Any:
+        """As `random() < p` would, it gives NumPy's kind of truth value for NumPy's kind of number."""
+        heads = bool(self._rng.random() < (p if isinstance(p, Rational) else float(p)))
+        return np.bool_(heads) if isinstance(p, np.generic) else heads
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._rng, name)
@@ -68,6 +72,8 @@ class Convention:
     extras: tuple[str, ...] = ()
     """Which of `watch` and `coin` it takes."""
     strata: Parameter | None = None
+    optional: bool = False
+    """Whether the default of its parameter for randomness is None."""
 
 
 def convention(function: Sampler, takes: str) -> Convention:
@@ -84,7 +90,8 @@ def convention(function: Sampler, takes: str) -> Convention:
     def handing(parameter: Parameter | None, keyword: str | None) -> Convention:
         asked = _asked_for(parameter, usual) if parameter else None
         guess = SEED if parameter and parameter.name in _SEED_NAMES else usual
-        return Convention(asked or guess, keyword, not asked, extras, named.get("strata"))
+        optional = parameter is not None and parameter.default is None
+        return Convention(asked or guess, keyword, not asked, extras, named.get("strata"), optional)
 
     for each in filter(_is_for_randomness, others):
         if each.name in named and _binds(whole, None, **{each.name: None}, **ours):
