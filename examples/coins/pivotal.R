@@ -21,7 +21,7 @@ numbers <- function(x) listed(sprintf("%.17g", +t(x)))
 scripted <- function(script, x) {
   chances <- numeric()
   outcome <- draw(x, function(p) {
-    chances <<- c(chances, p)
+    chances <<- c(chances, min(max(p, 0), 1))
     if (length(chances) <= length(script)) script[[length(chances)]] else p >= 0.5
   })
   sprintf('{"chances": %s, "outcome": %s}', numbers(chances), numbers(outcome))

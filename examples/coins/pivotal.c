@@ -27,7 +27,7 @@ static int coins;
 
 static int coin(double p) {
   if (!script) return drand48() < p;
-  printf("%s%.17g", coins++ ? "," : "", p);
+  printf("%s%.17g", coins++ ? "," : "", p >= 1 ? 1 : p > 0 ? p : 0);
   script += strcspn(script, "tf]");
   return *script == ']' ? p >= 0.5 : *script++ == 't';
 }

@@ -20,7 +20,7 @@ function answer({ x, samples, scripts }) {
   if (!scripts) return { samples: Array.from({ length: samples }, () => run(p => Math.random() < p)) };
   return { runs: scripts.map(script => {
     const chances = [];
-    return { chances, outcome: run(p => script[chances.push(p) - 1] ?? p >= 0.5) };
+    return { chances, outcome: run(p => script[chances.push(p >= 1 ? 1 : p > 0 ? p : 0) - 1] ?? p >= 0.5) };
   }) };
 }
 

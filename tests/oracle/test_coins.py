@@ -1,5 +1,6 @@
 """Code that takes its choices through `coin(p)`: programs in any language, and Python functions."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -162,3 +163,37 @@ def test_a_function_may_take_a_coin():
     assert_is_pivotal(er.check_sampler(right, instances=X, family="k-of-n", takes="array"))
     report = er.check_sampler(wrong, instances=X, family="k-of-n", takes="array")
     assert report.mode == "exact" and "marginals" in failing(report.guarantees)
+
+
+def test_a_coin_takes_a_keyword_and_gives_numpy_its_own_truth_value():
+    def sampler(x, coin):
+        return [first := coin(p=x[0]), ~first]
+
+    assert er.check_sampler(sampler, instances=[0.25, 0.75], family="k-of-n", takes="array", samples=300).holds
+
+
+def test_a_client_that_prints_coins_without_end_is_sampled(tmp_path):
+    command = client("c", tmp_path, ("int n) {", "int n) { while (coin(0.5)) {}"))
+    report = check(command, [0.5, 0.5])
+    assert report.holds and report.mode == "statistical" and "did not end" in report.reasons[0]
+
+
+@pytest.mark.parametrize("language", ["c", "js"])
+def test_a_chance_that_is_no_number_never_comes(language, tmp_path):
+    report = check(client(language, tmp_path, ("high > low && ", "")), [1, 1, 0.5, 0.5])
+    assert report.holds and report.mode == "exact"
+
+
+@pytest.mark.parametrize(
+    ("message", "is_crash"),
+    [
+        ("weights is not defined", True),
+        ("the inverse weight is not defined for 0", False),
+        ("ZeroDivisionError: float division by zero", True),
+        ("a zero would cause division by zero", False),
+    ],
+)
+def test_only_the_runtimes_own_words_make_an_error_a_crash(message, is_crash):
+    refuses = f"import sys\nfor line in sys.stdin: print({json.dumps({'error': message})!r}, flush=True)"
+    report = er.check_sampler([sys.executable, "-S", "-c", refuses], instances=X, family="k-of-n")
+    assert ("runs" in failing(report.guarantees)) == is_crash

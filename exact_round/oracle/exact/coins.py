@@ -108,6 +108,9 @@ def _add_finding(found: Followed, script: _Script, finding: Finding) -> Loss | N
         cause = "a run on a script did not end, as when a loop retries until an unlikely side of a coin comes"
         return Loss(cause, "such code can only be sampled", unfaithful=True)
     if finding.kind == "malformed" and not script.answers:
+        if '"runs"' in (reply := str(finding.witness.get("reply"))):
+            advice = "each of the chances must be a finite number, so clamp p to [0, 1] as the example clients do"
+            raise ExactRoundError(f"no verdict: the reply to a script cannot be read: {finding}, in {reply}; {advice}")
         raise ExactRoundError(f'with --coins, the program must also answer a request that has "scripts": {finding}')
     sliver = any(side < SLIVER for side in script.sides())
     witness = finding.witness | {"coins": script.shown(), "probability": fraction(script.probability())}

@@ -154,6 +154,8 @@ def _ask(process: "subprocess.Popen[bytes]", request: Data, longest: int, wait: 
             process.wait(1)
         end = "it is still running" if (code := process.poll()) is None else ending(code)
         raise Finding("crash", f"the program closed its output without an answer ({end})")
+    if len(reply) >= longest and "scripts" in request:
+        raise Finding("hang", f"its answer had not ended after {longest:,} bytes")
     return reply.decode(errors="replace")
 
 

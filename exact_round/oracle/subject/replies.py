@@ -17,9 +17,11 @@ from exact_round.rational import ONE, ZERO, Q, excerpt
 
 # What JavaScript, R, Python and Rust say of a fault. A client that sends every error as "error" passes these on.
 _RUNTIME_ERRORS = re.compile(
-    r"Cannot (read|set) propert|is not (a function|defined|iterable)|Maximum call stack|Invalid array length"
+    r"Cannot (read|set) propert|is not (a function|iterable)|^(\w*Error: )?[\w$]+ is not defined$"
+    r"|Maximum call stack|Invalid array length"
     r"|subscript out of bounds|missing value where|argument is of length zero|non-conformable|could not find function"
-    r"|object '.*' not found|replacement has length zero|index out of (range|bounds)|(division|divide) by zero"
+    r"|object '.*' not found|replacement has length zero|index out of (range|bounds)"
+    r"|^(\w*Error: )?(float |integer )?division (or modulo )?by zero$|attempt to divide by zero"
 )
 
 
