@@ -319,7 +319,7 @@ def _write_distribution(report: "SamplerReport", csv: str | None, covariance: st
     if csv:
         write_lottery(csv, report.instance, report.distribution)
     if covariance:
-        write_covariance(covariance, report.instance, report.distribution)
+        write_covariance(covariance, report.instance, report.distribution, decimals=bool(report.tolerance))
 
 
 def _open(file: str, family: str | None, options: dict[str, Any]) -> "Instance":
@@ -331,7 +331,12 @@ def _open(file: str, family: str | None, options: dict[str, Any]) -> "Instance":
 
     vector = read_vector(file, options["encoding"]) if options["problem"] == "bipartite" else None
     if vector is None:
-        return open_instance(file, options)
+        try:
+            return open_instance(file, options)
+        except InputError as error:
+            if family and error.cause.startswith("no header has"):
+                error.cause += ". A plain vector is a JSON list, or one column of numbers with decimal points"
+            raise
     with naming(file):
         return noted(array_instance(vector, family_named(family), options["snap"]), source=file)
 

@@ -111,7 +111,8 @@ class Case:
         """It depends on the instance and not on its place in the test, so a saved failure meets the same samples."""
         self.reference: Reference | None = None
         if setup.reference:
-            self.reference = read_reference(setup.reference, self.question, self.plan.fractional)
+            any_total = not setup.family or setup.family.name in ("vector", families.GRAPH)
+            self.reference = read_reference(setup.reference, self.question, self.plan.fractional, any_total)
             self.tolerance = self.tolerance if setup.stated else max(self.tolerance, self.reference.slack)
         self.point: OwnPoint | None = None
         """The point that the code's own LP gave, once that is known."""

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from exact_round.errors import InputError
 from exact_round.formats.bipartite_inputs import bipartite
 from exact_round.model.record import BUDGET
@@ -16,7 +18,7 @@ from exact_round.rational import Q, rational, readable
 from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly, record_of
 from exact_round.run.result import solve
 
-RESIDUE, SHORT_FLOAT_RESIDUE = Q(1, 10**9), Q(1, 10**6)
+LEAST_RESIDUE, RESIDUE, SHORT_FLOAT_RESIDUE = Q(1, 10**13), Q(1, 10**9), Q(1, 10**6)
 
 
 def given_instances(problem: str, given: Any, family: Family | None) -> list[Instance] | None:
@@ -27,6 +29,13 @@ def given_instances(problem: str, given: Any, family: Family | None) -> list[Ins
     if isinstance(given, str) or not isinstance(given, Instance | Iterable):
         raise InputError("instances must be an instance, a vector or a list of them; `load` reads a file")
     given = given if isinstance(given, Instance) or hasattr(given, "__len__") else list(given)
+    if np.ma.is_masked(given) and family and family.vector:
+        raise InputError("a vector has masked entries; fill them in or leave them out")
+    if family and family.vector and len(getattr(given, "shape", ())) == 2:
+        if given.shape[1] == 1:
+            given = np.asarray(given)[:, 0]
+        elif hasattr(given, "columns"):
+            raise InputError("a data frame with several columns is no vector; give one of its columns")
     is_one = isinstance(given, Instance | Mapping) or 0 < _depth(given) <= (1 if family and family.vector else 2)
     found = [_instance(each, family) for each in ([given] if is_one else given)]
     for checked in found:
@@ -62,8 +71,18 @@ def _instance(given: Any, family: Family | None) -> Instance:
 
 
 def array_instance(array: Any, family: Family | None, snap: Any = None) -> Instance:
-    """A vector or a matrix as the code takes it, with its floats' residue snapped away."""
-    snap = snap or (SHORT_FLOAT_RESIDUE if "32" in str(getattr(array, "dtype", "")) else RESIDUE)
+    """A vector or a matrix as the code takes it, with its floats' residue snapped away.
+
+    A tiny entry may be meant, so more than a double's own error is snapped only to bring the array into its family.
+    """
+    if not snap and "32" in str(getattr(array, "dtype", "")):
+        snap = SHORT_FLOAT_RESIDUE
+    elif not snap:
+        with suppress(InputError):
+            gentle = array_instance(array, family, LEAST_RESIDUE)
+            if not family or family.member(gentle):
+                return gentle
+        snap = RESIDUE
     with quietly():
         if family and family.normalised:
             return _snapped(bipartite(array), family, snap)

@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -36,16 +37,19 @@ class UserFunction:
         try:
             return self.function(question.argument(), *more)
         except Exception as error:
-            raise self.error(f"{type(error).__name__}: {error} ({place(frames_of(error))})") from None
+            raise self.error(f"{type(error).__name__}: {error} ({place(frames_of(error))})", question) from None
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.option} {self.name}: {cause}")
+    def error(self, cause: str, question: Question) -> InputError:
+        """An error that also says what x was, since the instance may be one of ours."""
+        on = f", on x = {reprlib.repr(question.floats.tolist())}" if question.shape else ""
+        return InputError(f"{self.option} {self.name}{on}: {cause}")
 
 
 def user_functions(option: str, given: Any, taken: Iterable[str] = ()) -> tuple[UserFunction, ...]:
     """One function or several, each itself or as MODULE:FUNC. No two names are alike, and none is `taken`."""
     found, names = list[UserFunction](), set(taken)
-    for each in () if given is None else [given] if callable(given) or isinstance(given, str) else given:
+    is_several = isinstance(given, Iterable) and not (callable(given) or isinstance(given, str))
+    for each in () if given is None else given if is_several else [given]:
         function = load_sampler(each, option) if isinstance(each, str) else each
         if not callable(function):
             raise InputError(f"{option} takes a function, or its name as MODULE:FUNC")
@@ -65,7 +69,7 @@ def judge_promise(promise: UserFunction, question: Question, outcome: Rounded) -
     kind = int if all(type(value) is int for value in values) else float
     answer = promise(question, array.astype(kind) if question.takes == "array" else array.tolist())
     if not isinstance(answer, bool | np.bool_):
-        raise promise.error(f"it must return True or False, not {reprlib.repr(answer)}")
+        raise promise.error(f"it must return True or False, not {reprlib.repr(answer)}", question)
     return verdict(promise.name, "your promise", f"{promise.name}(x, outcome) is true", [] if answer else [{}])
 
 
@@ -85,13 +89,19 @@ class Reference:
         return verdict(SUPPORT, self.source, "each outcome is one that the reference can give", breaches)
 
 
-def read_reference(reference: UserFunction, question: Question, x: Iterable[Q]) -> Reference:
-    """Its keys are read as the sampler's answers are; or as a value for each entry, where only that can be meant."""
+def read_reference(reference: UserFunction, question: Question, x: Iterable[Q], any_total: bool) -> Reference:
+    """Its keys are read as the sampler's answers are; or as a value for each entry, where only that can be meant.
+
+    With `any_total`, x may be mere weights, and (0, 1) may be both positions of two.
+    """
     answer = reference(question)
     if not isinstance(answer, Mapping) or not answer:
-        raise reference.error(f"it must return a dict from outcomes to probabilities, not {reprlib.repr(answer)}")
+        raise reference.error(
+            f"it must return a dict from outcomes to probabilities, not {reprlib.repr(answer)}", question
+        )
     whole = fraction(total(x))
-    if whole != question.size and all(_are_values(key, question.size, whole) for key in answer):
+    is_clear = whole != question.size and not (any_total and question.size == 2)
+    if is_clear and all(_are_values(key, question.size, whole) for key in answer):
         question = replace(question, returns="values")
     table: dict[Key, Q] = {}
     for key, given in answer.items():
@@ -99,16 +109,20 @@ def read_reference(reference: UserFunction, question: Question, x: Iterable[Q]) 
             outcome = whole_or_rational(map(rational, question.read(key)))
             chance = number(given.item() if hasattr(given, "item") else given)
         except InputError as error:
-            raise reference.error(f"at the outcome {reprlib.repr(key)}: {error.cause}") from None
+            raise reference.error(f"at the outcome {reprlib.repr(key)}: {error.cause}", question) from None
+        if has_floats(key) and not all(type(value) is int for value in outcome):
+            cause = "is not whole, and floats that differ by a rounding error cannot be matched; use --promise"
+            raise reference.error(f"the outcome {reprlib.repr(key)} {cause}", question)
         if chance < 0:
-            raise reference.error(f"the outcome {reprlib.repr(key)} has the probability {readable(chance)}")
+            raise reference.error(f"the outcome {reprlib.repr(key)} has the probability {readable(chance)}", question)
         table[outcome] = table.get(outcome, ZERO) + chance
     slack, mass = FLOAT_ERROR if has_floats(list(answer.values())) else ZERO, total(table.values())
     if abs(mass - 1) > slack:
-        raise reference.error(f"its probabilities sum to {readable(mass)}, not 1")
+        raise reference.error(f"its probabilities sum to {readable(mass)}, not 1", question)
     return Reference({outcome: chance / mass for outcome, chance in table.items() if chance}, slack)
 
 
 def _are_values(key: Any, size: int, whole: Any) -> bool:
     """Whether a key has a number for each entry, with the sum of x."""
-    return isinstance(key, tuple) and len(key) == size and not any(map(np.ndim, key)) and abs(sum(key) - whole) < 1
+    is_numbers = isinstance(key, tuple) and all(isinstance(each, Real | np.bool_) for each in key)
+    return is_numbers and len(key) == size and abs(sum(key) - whole) < 1

@@ -11,6 +11,7 @@ import pytest
 from support import failing, run, run_json
 
 import exact_round as er
+from exact_round.formats.vector_files import read_vector
 
 X = [0.25, 0.5, 0.75, 0.5]
 
@@ -137,7 +138,10 @@ def test_a_broken_promise_is_shrunk():
         ({"promise": lambda x, outcome: None}, "must return True or False"),
         ({"promise": lambda x, outcome: 1 // 0}, "ZeroDivisionError"),
         ({"reference": lambda x: {(1, 1, 0, 0): 0.5}}, "sum to"),
-        ({"reference": lambda x: [0.5]}, "must return a dict"),
+        ({"reference": lambda x: [0.5]}, r"on x = \[0.25, .* must return a dict"),
+        ({"reference": lambda x: {("a", "b", "c", "d"): 1}}, "at the outcome"),
+        ({"reference": lambda x: {tuple(x): 1}}, "cannot be matched"),
+        ({"promise": 3}, "takes a function"),
         ({"reference": lambda x: {(1, 1, 0, 0): 1.5, (0, 0, 1, 1): -0.5}}, "has the probability"),
     ],
 )
@@ -179,3 +183,45 @@ def test_a_sampled_reference_keeps_to_its_false_alarms():
         for seed in range(40)
     ]
     assert sum(not report.holds for report in reports) <= 9
+
+
+def test_one_column_is_one_vector():
+    for given in np.array(X)[:, None], pd.DataFrame({"p": X}):
+        assert x_of(check(x=given, samples=100)) == X
+    for given in pd.DataFrame({"p": X, "q": X}), np.ma.masked_equal(X, 0.25):
+        with pytest.raises(er.InputError, match=r"several columns|masked"):
+            check(x=given)
+
+
+def test_a_tiny_entry_that_needs_no_repair_stays():
+    report = check(x=["1e-10", "0.5", "0.4999999999"], samples=100)
+    assert x_of(report)[0] == Fraction(1, 10**10) and "snapped" not in str(report)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("NA\n0.25\n0.75\n", "line 1"),
+        ("0.5x\n0.25\n0.75\n", "line 1"),
+        ('p\n0.25\n""\n0.75\n', "line 3: this entry is blank"),
+        ("p\n0,25\n0,75\n", "A plain vector is"),
+        ("0.333333\n" * 3, "--snap 1e-5"),
+    ],
+)
+def test_no_entry_of_a_vector_is_skipped(text, cause, sampler, tmp_path):
+    (path := tmp_path / "x.csv").write_text(text)
+    outcome = run("test", path, "--family=k-of-n", "--takes=array", sampler)
+    assert outcome.exit_code == 2 and cause in outcome.output
+
+
+def test_a_json_list_may_hold_a_matrix(tmp_path):
+    (path := tmp_path / "x.json").write_text("[[0.25, 0.75], [0.75, 0.25]]")
+    assert read_vector(path) == [[0.25, 0.75], [0.75, 0.25]]
+
+
+def test_two_positions_are_not_taken_for_two_values():
+    def both(w, rng):
+        return rng.choice(2, 2, replace=False, p=w)
+
+    orders = {"takes": "array", "returns": "indices", "reference": lambda w: {(0, 1): w[0], (1, 0): w[1]}}
+    assert er.check_sampler(both, instances=[0.3, 0.7], family="vector", samples=100, **orders).holds

@@ -1,4 +1,4 @@
-"""The covariance of every two edges, as CSV in exact rationals."""
+"""The covariance of every two edges, as CSV."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ from exact_round.errors import InputError
 from exact_round.files import encoding_for, write_whole
 from exact_round.formats.writers.assignments import as_text
 from exact_round.formats.writers.draws import cells, csv_line
+from exact_round.rational import approximate
 from exact_round.run.instance import Instance, edge_labels, record_of
 
 MAX_EDGES = 10_000
@@ -19,8 +20,8 @@ def require_writable(checked: Instance) -> None:
         raise InputError(f"{cause}; in Python, covariance_matrix takes the edges that you want", source=checked.source)
 
 
-def write_covariance(target: str, checked: Instance, distribution: Distribution) -> None:
-    """The matrix, with the edges' names along its top and down its side."""
+def write_covariance(target: str, checked: Instance, distribution: Distribution, decimals: bool = False) -> None:
+    """The matrix, with the edges' names along its top and down its side. `decimals` have the 17 digits of a double."""
     labels, varying = [as_text(label) for label in edge_labels(checked)], distribution._varying()
     rows = dict(zip(varying, distribution.covariance_matrix(varying), strict=True))
 
@@ -28,7 +29,9 @@ def write_covariance(target: str, checked: Instance, distribution: Distribution)
         yield csv_line(["edge", *labels])
         for edge, label in enumerate(labels):
             row = ["0"] * len(labels)
-            for other, text in zip(varying, cells(rows.get(edge, ())), strict=False):
+            values = rows.get(edge, ())
+            texts = [approximate(value, 17) for value in values] if decimals else cells(values)
+            for other, text in zip(varying, texts, strict=False):
                 row[other] = text
             yield csv_line([label, *row])
 
