@@ -15,9 +15,10 @@ from benchmarks.groups import groups
 from benchmarks.improvement import improve
 from benchmarks.large import PAPERS, conference, public_draw, scaling, write_conference, write_square
 from benchmarks.measure import command, line, seconds, tool
+from benchmarks.points import points
 from benchmarks.proved import proved
 from benchmarks.setting import Setting
-from benchmarks.tenfold import tenfold
+from benchmarks.tenfold import hundredfold, tenfold
 from benchmarks.workloads import Data
 
 SOLVE = tool("exact-round"), "solve"
@@ -243,10 +244,12 @@ CASES: dict[str, Callable[[Setting], None]] = {
         overlay,
         oracle,
         coins,
+        points,
         improve,
         diagrams,
         draws,
         lottery,
         tenfold,
+        hundredfold,
     )
 }

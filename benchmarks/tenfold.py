@@ -14,6 +14,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import exact_round
@@ -24,7 +25,7 @@ from proofs_check.cli import main as proofs_check_main
 
 LINEAR = 20
 """The target: ten times the edges take at most this many times as long, where the job itself is linear."""
-CPU_LIMIT = 30
+CPU_LIMIT = 45
 DRAWS = 2
 STATES = 300
 
@@ -66,10 +67,10 @@ def _commands(setting: Setting, family: families.Family, size: int) -> Iterator[
         return _forked(exact_round_main, into, *words)
 
     path, options = setting.file(family.make(size)), family.options
-    given = path, *options, "--seed=1"
-    yield "`solve`", run("solve", *given)
+    given, methods = (path, *options, "--seed=1"), [each for each in options if each.startswith("--method")]
     yield "`--certificate`", run("solve", *given, "--json", "--certificate", certificate, into=result)
     yield "`verify`", _forked(proofs_check_main, out, "verify", certificate)
+    yield "`solve`", run("solve", *given)
     yield "`check`", run("check", path, result, *options)
     yield "`--report`", run("solve", *given, "--report", page)
     yield "`--announce`", run("solve", path, *options, "--announce", plan, "--json")
@@ -79,11 +80,11 @@ def _commands(setting: Setting, family: families.Family, size: int) -> Iterator[
     run("solve", plan, "--seed=1", "--csv", table)
     yield "`check PLAN`", run("check", plan, table, "--seed=1", "--digest", digest)
     yield "`sample`", run("sample", *given, f"--count={DRAWS}", "--csv", draws)
-    yield "`test --draws`", run("test", path, *options, "--draws", draws)
+    yield "`test --draws`", run("test", path, *methods, "--draws", draws)
     # These two hold many whole outcomes, so they get a tenth of the edges.
     path = setting.file(family.make(size // 10))
     yield "`audit`", run("audit", path, *options, f"--max-states={STATES}")
-    yield "`lottery`", run("lottery", path)
+    yield "`lottery`", run("lottery", path, *(each for each in options if each not in methods))
 
 
 def _cell(small: Run, large: Run, quadratic: bool) -> str:
@@ -103,15 +104,26 @@ def _import_everything() -> None:
                 importlib.import_module(name)
 
 
-def tenfold(setting: Setting, only: Sequence[str] = ()) -> None:
-    """Print a table of its own. Each cell is the ratio of the two times, and the larger size's time."""
+def _table(setting: Setting, only: Sequence[str], scale: int, commands: int | None) -> None:
+    """Each cell is the ratio of the two times, and the larger size's time."""
     _import_everything()
     # Otherwise each fork's first collection would copy all that the imports made.
     gc.freeze()
     for number, name in enumerate(only or families.FAMILIES):
         family = families.FAMILIES[name]
-        small, large = (dict(_commands(setting, family, size)) for size in (family.size, 10 * family.size))
+        sizes = scale * family.size, 10 * scale * family.size
+        small, large = (dict(islice(_commands(setting, family, size), commands)) for size in sizes)
         if not number:
             print("\n| Problem | Edges |", " | ".join(small), "|\n|" + " --- |" * (len(small) + 2))
         cells = (_cell(small[command], large[command], command == "`lottery`") for command in small)
-        print(f"| {name} | {10 * family.size:,} |", " | ".join(cells), "|", flush=True)
+        print(f"| {name} | {sizes[1]:,} |", " | ".join(cells), "|", flush=True)
+
+
+def tenfold(setting: Setting, only: Sequence[str] = ()) -> None:
+    """Print a table of its own, for every command."""
+    _table(setting, only, 1, None)
+
+
+def hundredfold(setting: Setting, only: Sequence[str] = ()) -> None:
+    """Ten times larger again, where no fixed cost hides growth. Only the first two commands run."""
+    _table(setting, only, 10, 2)

@@ -9,6 +9,9 @@ from flint import fmpq
 
 T = TypeVar("T")
 
+MOST_KEPT = 200_000
+"""How many of its rationals a `Ratios` keeps."""
+
 
 class Indexed(tuple[T, ...]):
     """A tuple that is searched for its nonzero entries only once."""
@@ -35,6 +38,7 @@ class Ratios(Sequence[fmpq]):
 
     def __init__(self, numerators: Integers, denominator: int, floats: Callable[[], Any]) -> None:
         self.numerators, self.denominator, self.floats = numerators, denominator, floats
+        self._made: dict[int, fmpq] = {}
 
     def __len__(self) -> int:
         return len(self.numerators)
@@ -46,7 +50,12 @@ class Ratios(Sequence[fmpq]):
     def __getitem__(self, index: int | slice) -> fmpq | list[fmpq]:
         if isinstance(index, slice):
             return [self[place] for place in range(len(self))[index]]
-        return fmpq(self.numerators[index], self.denominator)
+        # Those that are asked for at all are mostly asked for again.
+        if (value := self._made.get(index)) is None:
+            value = fmpq(self.numerators[index], self.denominator)
+            if len(self._made) < MOST_KEPT:
+                self._made[index] = value
+        return value
 
     def __iter__(self) -> Iterator[fmpq]:
         return map(fmpq, self.numerators, repeat(self.denominator))
