@@ -104,6 +104,9 @@ class Bench:
         A round that would take over `seconds` is cut down. Raises `Distrusted` or `UsesFloats`; and if `lenient`,
         `TooLarge` where the first call hangs or refuses.
         """
+        if case.point and not case.point.plan:
+            # No rounding can be judged from an infeasible point, so only the point is asked for again.
+            case = Case(case.checked, case.setup, case.large)
         if case.setup.own_lp and not case.point:
             try:
                 (first,) = self.subject.runs(case.question, case.seed, 0, 1)

@@ -9,16 +9,16 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats.bipartite_inputs import bipartite
-from exact_round.model.record import BUDGET
 from exact_round.oracle.case import Case, Setup
 from exact_round.oracle.inputs import corpus, families
 from exact_round.oracle.inputs.families import Family
+from exact_round.oracle.inputs.with_lp import with_lp
 from exact_round.oracle.points.wording import NAMES
 from exact_round.rational import Q, rational, readable
-from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly, record_of
-from exact_round.run.result import solve
+from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly
 
 LEAST_RESIDUE, RESIDUE, SHORT_FLOAT_RESIDUE = Q(1, 10**13), Q(1, 10**9), Q(1, 10**6)
+MOST_TOLERANCE = Q(1, 10**4)
 
 
 def given_instances(problem: str, given: Any, family: Family | None) -> list[Instance] | None:
@@ -127,7 +127,7 @@ def small_cases(
     if not given:
         hard = (checked for *_, checked in corpus.hard_cases(problem, _generating(setup)))
         more = corpus.generated(problem, generated, setup.seed, _generating(setup), size or corpus.MAX_EDGES)
-        given = [_affordable(checked, setup, large=False) for checked in (*hard, *more)]
+        given = [with_lp(each, turn, False) if setup.own_lp else each for turn, each in enumerate((*hard, *more))]
     cases = [Case(each, setup) for each in given]
     if setup.selection.only or setup.selection.skip:
         names = [*NAMES, "cost", *(name for case in cases for name in case.names())]
@@ -143,15 +143,11 @@ def small_cases(
 def large_case(problem: str, setup: Setup, size: int) -> Case:
     """The generated instance of about this many edges."""
     checked = corpus.large(problem, size, setup.seed, _generating(setup))
-    return Case(_affordable(checked, setup, large=True), setup, large=True)
+    return Case(with_lp(checked, size, True) if setup.own_lp else checked, setup, large=True)
 
 
-def _affordable(checked: Instance, setup: Setup, large: bool) -> Instance:
-    """An `outliers` instance for code with its own LP, which must guess the expensive edges within the budget.
-
-    A small one gets a budget that some whole schedule keeps. A large one gets none, as guessing takes exponential time.
-    """
-    if not setup.own_lp or checked.problem != "outliers" or record_of(checked)[BUDGET] is None:
-        return checked
-    data = checked.to_dict()
-    return checked_instance(data | {"budget": None if large else max(data["budget"], solve(checked).cost or 0)})
+def float_tolerance(given: Sequence[Instance]) -> Q:
+    """The default tolerance for code in floats. A double's own error grows with the entries that it holds."""
+    records = [checked.to_dict() for checked in given]
+    x = [value for data in records for value in data.get("x") or (edge.get("x", 0) for edge in data.get("edges", ()))]
+    return min(max(RESIDUE, rational(max(map(abs, x), default=0)) / 10**14), MOST_TOLERANCE)

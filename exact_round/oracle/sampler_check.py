@@ -18,7 +18,7 @@ from exact_round.oracle.bench import THOROUGH, Bench, UsesFloats
 from exact_round.oracle.case import Case, Setup, Trial
 from exact_round.oracle.gathering import gathered
 from exact_round.oracle.inputs import families
-from exact_round.oracle.investigation import FLOAT_ERROR, Investigation
+from exact_round.oracle.investigation import Investigation
 from exact_round.oracle.own_point import has_point
 from exact_round.oracle.own_promises import user_functions
 from exact_round.oracle.points.wording import NAMES
@@ -145,7 +145,8 @@ def check_sampler(
         within("returns", one_of("form", *RETURNS), returns),
     )
     floats = takes == "array" or sampler is None or (family not in (None, families.GRAPH) and _is_command(sampler))
-    slack = within("tolerance", non_negative, (FLOAT_ERROR if floats else 0) if tolerance is None else tolerance)
+    in_floats = lineup.float_tolerance(given or ())
+    slack = within("tolerance", non_negative, (in_floats if floats else 0) if tolerance is None else tolerance)
     alarm = within("false_alarm", positive, false_alarm)
     bias = None if detect is None else within("detect", positive, detect)
     if alarm >= 1 or slack >= 1 or (samples is not None and samples < 1) or max_paths < 1 or not 0 < timeout <= 10**6:
@@ -202,7 +203,7 @@ def check_sampler(
 
     try:
         with closing_on_signals(subject.close):
-            search, fitted = _fitted(subject, setup, bool(given), investigate)
+            search, fitted = _fitted(subject, setup, bool(given), in_floats, investigate)
             notes += fitted + search.climb.notes
             if search.failures:
                 notes += fitting.advice(subject, search.setup, search.trials, bool(given))
@@ -219,7 +220,7 @@ def check_sampler(
 
 
 def _fitted(
-    subject: Subject, setup: Setup, given: bool, investigate: Callable[[Setup], Investigation]
+    subject: Subject, setup: Setup, given: bool, in_floats: Q, investigate: Callable[[Setup], Investigation]
 ) -> tuple[Investigation, list[str]]:
     """Run the test, and start it again whenever the code turns out to need other settings. Notes say which."""
     notes: list[str] = []
@@ -233,7 +234,7 @@ def _fitted(
         try:
             return investigate(setup), notes
         except UsesFloats:
-            setup = replace(setup, tolerance=FLOAT_ERROR)
+            setup = replace(setup, tolerance=in_floats)
         except fitting.OtherGenerator as other:
             setup = replace(setup, generator=other.kind)
             notes.append(other.note)
