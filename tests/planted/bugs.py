@@ -123,8 +123,8 @@ _BY_WALK = {
 }
 BUGS = {f"{walk}: {name}": Version(walk, changes) for walk, bugs in _BY_WALK.items() for name, changes in bugs.items()}
 
-KINDS = "a promise", "only an invariant", "nothing"
-"""What a change breaks. `planted.truth` establishes it."""
+KINDS = "a promise", "only an invariant"
+"""What `planted.truth` finds a bug to break. One of the second kind may break a promise on other instances."""
 _ONLY_AN_INVARIANT = {
     "sched-cap: within 1e-3 of a capacity is tight",
     "outliers: D2′ also at two machines",
@@ -135,8 +135,7 @@ _ONLY_AN_INVARIANT = {
     "overlay: at size: sinks go by two characters",
     "overlay-paper: D2″ also at five variables",
 }
-_NOTHING = set()
 
 
 def kind_of(name):
-    return KINDS[(name in _ONLY_AN_INVARIANT) + 2 * (name in _NOTHING)]
+    return KINDS[name in _ONLY_AN_INVARIANT]

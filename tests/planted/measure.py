@@ -13,6 +13,7 @@ import numpy as np
 import exact_round as er
 from exact_round.oracle import sampler_check
 from exact_round.oracle.inputs import corpus
+from exact_round.run.instance import quietly
 from planted import truth
 from planted.bugs import BUGS, KINDS, kind_of
 from planted.versions import WALKS, correct_version
@@ -22,7 +23,7 @@ SIZES = (None, None, None, None, None, None, 12, 12, 20, 30, 50)
 
 
 def established(name):
-    """What plain checks find that the bug breaks, as one of `KINDS`; and the finding in words."""
+    """What plain checks find that the bug breaks, as one of `KINDS` or "nothing"; and the finding in words."""
     broken, size = truth.verdict(BUGS[name])
     kind = {"nothing": "nothing", "invariant": "only an invariant"}.get(broken, "a promise")
     return kind, f"{broken}, at {size} edges" if size else broken
@@ -64,7 +65,8 @@ def correct_run(number):
     outcome, points = truth.run(version.load()["sample"], instance, rng)
     assert truth.broken_by_outcome(instance, outcome, version.method) is None, f"run {number} is not correct"
     rows = np.array([np.array(truth.start_of(instance), dtype=float), *points, outcome])
-    found = er.check(instance, points=rows, method=version.method)
+    with quietly():
+        found = er.check(instance, points=rows, method=version.method)
     return f"{walk}, {rows.shape[1]} edges, {described}", [each for each in found.guarantees if not each.holds]
 
 
@@ -86,7 +88,7 @@ def measure_bugs(names, watched):
     planted = Counter(map(kind_of, names))
     for kind in KINDS:
         print(f"Of {planted[kind]} changes that break {kind}, {caught[kind]} fail {mode}.")
-    return not watched or all(caught[kind] == planted[kind] * (kind != "nothing") for kind in KINDS)
+    return not watched or caught == planted
 
 
 def measure_correct_runs(count):
@@ -104,8 +106,9 @@ def measure_correct_versions():
     alarms = 0
     for walk in WALKS:
         described, version = correct_version(walk, Random(walk))
+        started = time.monotonic()
         alarms += bool(failed := failures(version, watched=True))
-        print(f"{walk}, {described}: {', '.join(failed) or 'passes'}", flush=True)
+        print(f"{walk}, {described}: {', '.join(failed) or 'passes'} ({time.monotonic() - started:.0f} s)", flush=True)
     print(f"Of {len(WALKS)} correct versions, {alarms} fail a whole test.")
     return not alarms
 

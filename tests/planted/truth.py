@@ -5,6 +5,7 @@ invariant is held broken when a step leaves the rows that the unchanged walk wou
 """
 
 from collections import Counter
+from fractions import Fraction
 from functools import cache
 from itertools import combinations
 from math import ceil, floor
@@ -111,13 +112,19 @@ def broken_by_means(instance, outcomes, chances):
         return "expected cost" if costs @ means > most + SLACK else None
     if np.abs(means - x).max() > SLACK:
         return "marginals"
-    for (a, one), (b, other) in combinations(
-        enumerate(instance["edges"] if instance["problem"] == "bipartite" else ()), 2
-    ):
-        meet = one["left"] == other["left"] or one["right"] == other["right"]
-        if meet and chances @ (outcomes[:, a] * outcomes[:, b]) > x[a] * x[b] + SLACK:
-            return "correlation"
+    for subset in _edges_that_meet(instance["edges"]) if instance["problem"] == "bipartite" else ():
+        for events, alone in (outcomes, x), (1 - outcomes, 1 - x):
+            if chances @ events[:, subset].prod(axis=1) > alone[subset].prod() + SLACK:
+                return "correlation"
     return None
+
+
+def _edges_that_meet(edges):
+    """Every set of two or more edges at one node."""
+    for end, node in {(end, edge[end]) for edge in edges for end in ("left", "right")}:
+        star = [number for number, edge in enumerate(edges) if edge[end] == node]
+        for size in range(2, len(star) + 1):
+            yield from map(list, combinations(star, size))
 
 
 class Script:
@@ -182,7 +189,11 @@ def leaves_its_rows(walk, instance, points):
 def small_instances(problem):
     """The hard cases, and generated ones from a seed that the oracle does not use by default."""
     found = [*(checked for *_, checked in corpus.hard_cases(problem)), *corpus.generated(problem, 12, 2025)]
-    return sorted((checked.to_dict() for checked in found), key=lambda each: len(start_of(each)))
+    instances = [checked.to_dict() for checked in found]
+    if problem == "bipartite":
+        star = [{"left": "u", "right": f"v{k}", "x": Fraction(1, 2)} for k in range(7)]
+        instances.append({"problem": problem, "edges": star})
+    return sorted(instances, key=lambda each: len(start_of(each)))
 
 
 @cache
