@@ -13,6 +13,7 @@ from exact_round.oracle.case import Case, Setup
 from exact_round.oracle.inputs import corpus, families
 from exact_round.oracle.inputs.families import Family
 from exact_round.oracle.inputs.with_lp import with_lp
+from exact_round.oracle.points.resolution import require_fine
 from exact_round.oracle.points.wording import NAMES
 from exact_round.rational import Q, rational, readable
 from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly
@@ -124,6 +125,8 @@ def small_cases(
     problem: str, given: Sequence[Instance] | None, setup: Setup, generated: int, size: int | None
 ) -> list[Case]:
     """The instances that are followed exactly if they can be. Raises `InputError` if a chosen promise is unknown."""
+    for checked in given if given and problem == "polytope" else ():
+        require_fine(Case(checked, setup).plan, setup.tolerance, checked.source)
     if not given:
         hard = (checked for *_, checked in corpus.hard_cases(problem, _generating(setup)))
         more = corpus.generated(problem, generated, setup.seed, _generating(setup), size or corpus.MAX_EDGES)

@@ -24,6 +24,7 @@ from exact_round.oracle.own_point import (
 )
 from exact_round.oracle.own_promises import FLOAT_ERROR
 from exact_round.oracle.points.invariants import FLOAT_POINTS, Invariants
+from exact_round.oracle.points.resolution import require_fine
 from exact_round.oracle.recorded.points import read_run
 from exact_round.oracle.selection import Selection
 from exact_round.oracle.subject.answers import has_floats
@@ -103,6 +104,8 @@ def check(
         return Check(checked.problem, options.method, point.guarantees, {}, None, {})
 
     near = allowed if run else (FLOAT_ERROR if has_floats(rounded) else ZERO) if slack is None else slack
+    if checked.problem == "polytope" and not all(each.holds for each in plan.claims.judge(outcome)):
+        require_fine(plan, near, checked.source)
     guarantees = [*point.guarantees, *plan.claims.judge_within(outcome, near)]
     if point.guarantees and not own_lp:
         guarantees = [_beside_least_time(each, checked, options, plan) for each in guarantees]
@@ -148,7 +151,8 @@ def _point(
             cause = (
                 f"the first point must be the instance's x, but has {label} at {readable(theirs)}, not {readable(ours)}"
             )
-            raise InputError(cause)
+            rounded = abs(ours - theirs) < max(abs(ours), ONE) / 100
+            raise InputError(cause + "; if it was printed with few digits, give a larger --tolerance" * rounded)
     return OwnPoint([], plan)
 
 

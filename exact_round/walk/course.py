@@ -11,6 +11,9 @@ from exact_round.walk.move import Process
 from exact_round.walk.randmove import Walk
 from exact_round.walk.rules import Bounds, Row, Rules
 
+LAST_DIGITS = 10**6
+"""At the default tolerance this leaves 1e-13 of a large entry, which is some hundreds of its rounding errors."""
+
 
 @dataclass(frozen=True)
 class Course:
@@ -37,8 +40,12 @@ class Course:
         return [total(c * self.x[entry] for entry, c in row.coefficients.items()) for row in self.rows]
 
     def size(self, entry: int) -> Q:
-        """What an entry's rounding errors are in proportion to."""
-        return max(abs(self.x[entry]), ONE)
+        """What an entry's errors are in proportion to. In a narrow box, a large one errs only in its last digits."""
+        lower, upper = self.boxes.get(entry, (self.x[entry],) * 2)
+        size = abs(self.x[entry])
+        if size > 1 and lower is not None and upper is not None:
+            size = min(size, max(upper - lower, size / LAST_DIGITS))
+        return max(size, ONE)
 
     @cached_property
     def scales(self) -> list[Q]:

@@ -156,6 +156,9 @@ def test_points_are_read_from_npy(tmp_path):
         ([[0.4, 0.6], [1, 0]], "the first point must be the instance's x"),
         ([[0.5, 0.5], [1, 0, 0]], "3 entries, not 2"),
         ([[0.5, 0.5], [float("nan"), 0]], "entry 1"),
+        ([[0.5, 1, 1, 1], [0.5, 0, 0, 0]], "may be transposed"),
+        ([[0, 0.5, 0.5], [1, 1, 0]], "if the first column numbers the rows"),
+        ([[0.49999, 0.5], [1, 0]], "printed with few digits, give a larger --tolerance"),
         ([], "there are no points"),
     ],
 )
@@ -214,3 +217,34 @@ def test_a_shorter_step_is_a_note():
 def test_a_float_vertex_passes_within_the_tolerance():
     assert er.check(SEGMENT, [1 / 3]).holds and er.check(SEGMENT, points=[[1 / 6], [1 / 3]]).holds
     assert failing(er.check(SEGMENT, [0.333]).guarantees) == {"vertex"}
+
+
+def test_large_entries_are_held_to_their_own_floors_and_ceilings():
+    base = 3 * 10**7
+    instance = er.bipartite([base + Fraction(1, 3), base + Fraction(2, 3)])
+    start, end = [base + 1 / 3, base + 2 / 3], [base + 1, base]
+    assert not witnesses(instance, [start, end])
+    assert set(witnesses(instance, [start, [value + 1.5 for value in start], end])) == {"I1", "P2"}
+    assert "I4" in witnesses(instance, [start, [base + 0.5] * 2])
+
+
+def test_a_tolerance_that_swamps_the_counts_is_refused():
+    base = 10**11
+    instance, points = er.bipartite([base + Fraction(1, 2)] * 2), [[base + 0.5] * 2, [base + 1, base]]
+    with pytest.raises(er.InputError, match="give a smaller --tolerance"):
+        er.check(instance, points=points)
+    assert er.check(instance, points=points, tolerance=1e-9).holds
+
+
+def test_a_tolerance_that_swamps_a_polytope_is_refused():
+    rows = [{"coefficients": [1], "sense": ">=", "rhs": 0}, {"coefficients": [1], "sense": "<=", "rhs": "1e-9"}]
+    tiny = {"problem": "polytope", "x": ["5e-10"], "constraints": rows}
+    for judge in (
+        lambda: er.check(tiny, points=[[5e-10], [5e-10]]),
+        lambda: er.check(tiny, [5e-10]),
+        lambda: er.check_sampler(lambda instance, rng: [5e-10], "polytope", tiny, samples=5),
+    ):
+        with pytest.raises(er.InputError, match="nearly on every face"):
+            judge()
+    assert er.check(tiny, [1e-9]).holds
+    assert failing(er.check(tiny, points=[[5e-10], [5e-10]], tolerance=1e-18).guarantees) == {"vertex"}

@@ -63,6 +63,17 @@ def test_the_first_biased_step_is_named():
     report = er.check_sampler(one_by_one(lambda k, x: Fraction(1, 2) if k else x), instances=apart(3), samples=20)
     witness = line(report, "unbiased").witness
     assert (witness["iteration"], witness["edge"], witness["amount"]) == (2, 1, Fraction(1, 4))
+    assert "slight" not in witness
+
+
+def test_a_slight_bias_is_marked():
+    report = er.check_sampler(one_by_one(lambda k, x: x + 1e-6, float), instances=apart(1), samples=20)
+    assert "--tolerance" in line(report, "unbiased").witness["slight"]
+
+
+def test_a_wrong_call_of_watch_is_told_under_that_name():
+    report = er.check_sampler(lambda instance, rng, watch: watch(1, [0, 1]), instances=PAIR, samples=20)
+    assert "watch() takes 1 positional argument" in line(report, "runs").witness["cause"]
 
 
 def two_biases_that_cancel(instance, rng, watch):
@@ -82,6 +93,7 @@ def test_a_bias_at_size_is_found_exactly_from_a_few_samples():
     witness = line(report, "unbiased").witness
     assert failing(report.guarantees) == {"unbiased"}
     assert (witness["iteration"], witness["edge"], witness["amount"]) == (12, 11, Fraction(1, 10**5))
+    assert "--tolerance" in witness["slight"]
 
 
 def test_unbiased_steps_at_size_hold():

@@ -23,7 +23,6 @@ from exact_round.oracle.exact.paths import Fork, Limits, Path, advance
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import Ranges, ScriptedDraws, middle
 from exact_round.oracle.exact.runs import Runs
-from exact_round.oracle.points.invariants import FLOAT_POINTS
 from exact_round.oracle.points.wording import LINES, UNBIASED
 from exact_round.oracle.subject.answers import Changed, Recorder, Run
 from exact_round.oracle.subject.calls import Caller
@@ -39,10 +38,10 @@ CONFIRM_SECONDS = 20
 
 @dataclass(frozen=True)
 class Request:
-    """A step is biased if its mean moves an entry by more than `allowed` times that entry's size."""
+    """A step is biased if its mean moves an entry by more than is `allowed` to it."""
 
     x: Sequence[Fraction]
-    allowed: Fraction
+    allowed: Sequence[Fraction]
     seed: int
     seconds: float
 
@@ -161,8 +160,7 @@ class _Prober:
             for entry, value in branch.changed:
                 shift = Q(*value.as_integer_ratio()) - last.get(entry, ZERO)
                 means[entry] = means.get(entry, ZERO) + shift * branch.path.probability / mass
-        allowed = rational(self._request.allowed)
-        off = [entry for entry, mean in means.items() if abs(mean) > allowed * max(abs(rational(x[entry])), ONE)]
+        off = [entry for entry, mean in means.items() if abs(mean) > rational(self._request.allowed[entry])]
         if not off:
             return None
         entry = max(off, key=lambda each: abs(means[each]))
@@ -216,9 +214,8 @@ def _probe(caller: Caller, question: Question, request: Request) -> Probed | Non
 
 def judge_steps(subject: Function, case: Case, seconds: float) -> list[Guarantee]:
     """The verdict on some steps of one run, or none if they cannot be followed."""
-    stated = case.setup.point_tolerance
-    allowed = case.tolerance + (FLOAT_POINTS if stated is None else stated)
-    request = Request(list(map(fraction, case.plan.fractional)), fraction(allowed), case.seed, seconds)
+    allowed = [fraction(case.tolerance + each) for each in case.invariants.allowances()]
+    request = Request(list(map(fraction, case.plan.fractional)), allowed, case.seed, seconds)
     try:
         found: Probed | None = subject.patched(_probe, case.question, request)
     except (Lost, ExactRoundError):

@@ -8,6 +8,7 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.plan import Plan, integers
 from exact_round.oracle.points import wording
+from exact_round.oracle.points.resolution import too_coarse
 from exact_round.oracle.points.tree import Branch, biased_steps
 from exact_round.oracle.points.wording import LINES, UNBIASED, figure
 from exact_round.oracle.subject.answers import Run, Value
@@ -52,6 +53,16 @@ def _exact(value: Value) -> Q:
     return Q(*value.as_integer_ratio())
 
 
+def _slight(amount: Q, scale: Q, tolerance: Q) -> Data:
+    """What a witness adds if the code's own epsilon may explain it."""
+    if abs(amount) > SLIGHT * max(tolerance, FLOAT_POINTS) * scale:
+        return {}
+    return {
+        "slight": f"{figure(amount)}, at a tolerance of {readable(tolerance)}. If the code's own epsilon is larger, "
+        "or its points were printed with few digits, give a larger --tolerance"
+    }
+
+
 class Invariants:
     """`chosen` has the names of the lines that are wanted. With no `tolerance`, exact points get 0."""
 
@@ -74,7 +85,15 @@ class Invariants:
             return "this method runs several walks on different vectors, so one list of points cannot show it"
         if list(self._course.x) != list(self._plan.fractional):
             return "the walk runs on another vector than x"
-        return None
+        return too_coarse(self._course, self._float_tolerance)
+
+    @property
+    def _float_tolerance(self) -> Q:
+        return FLOAT_POINTS if self._tolerance is None else self._tolerance
+
+    def allowances(self) -> list[Q]:
+        """How far the mean of a step in floats may move each entry."""
+        return [self._float_tolerance * self._course.size(entry) for entry in range(len(self._course.x))]
 
     @cached_property
     def _own_names(self) -> list[str]:
@@ -117,14 +136,16 @@ class Invariants:
         if UNBIASED in self._chosen:
             tree = [Branch(each.steps, each.walked, chance, each.tolerance) for each, chance, _ in followed]
             biased = biased_steps(self._course, tree, self._labels, slack)
-            found.guarantees.append(verdict(*LINES[UNBIASED], biased))
+            marked = (each | _slight(each["amount"], ONE, found.tolerance or ZERO) for each in biased)
+            found.guarantees.append(verdict(*LINES[UNBIASED], marked))
         return found
 
     def biased_step(self, run: Run, point: int, entry: int, mean: Q) -> list[Data]:
         """A witness for a bias in the step to this point of the run, from 0; or none, if the walk has ended by then."""
         followed = self._follow(run)
         iteration = max(point + 1 - followed.repeats_x, 1)
-        return [wording.bias_witness(iteration, entry, self._labels[entry], mean)] * (iteration <= followed.walked)
+        witness = wording.bias_witness(iteration, entry, self._labels[entry], mean)
+        return [witness | _slight(mean, ONE, followed.tolerance)] * (iteration <= followed.walked)
 
     def _gathered(self, followed: Sequence[tuple[Followed, Data]], count: int) -> Watched:
         """Each invariant's earliest breach."""
@@ -156,12 +177,7 @@ class Invariants:
     def _slightness(self, followed: Followed, breach: Breach) -> Data:
         pairs = zip(self._course.rows, self._course.scales, strict=True)
         scale = next((scale for row, scale in pairs if row.name == breach.row), ONE)
-        if breach.kind == "stop" or abs(breach.amount) > SLIGHT * max(followed.tolerance, FLOAT_POINTS) * scale:
-            return {}
-        return {
-            "slight": f"{figure(breach.amount)}, at a tolerance of {readable(followed.tolerance)}. If the code's own "
-            "epsilon is larger, or its points were printed with few digits, give a larger --tolerance"
-        }
+        return {} if breach.kind == "stop" else _slight(breach.amount, scale, followed.tolerance)
 
     def _steps(self, run: Run, tolerance: Q) -> Followed:
         """The run's iterations. A first point that only repeats x is none, nor is an outcome that repeats the last."""

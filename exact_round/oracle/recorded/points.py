@@ -44,6 +44,8 @@ def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None)
     with naming(name_of(source) if isinstance(source, str | os.PathLike) else "points"):
         rows, above = placed_rows(source, legend, encoding, "points"), zeros
         for place, row in rows:
+            if type(row) is list and len(row) != question.size:
+                raise InputError(_wrong_width(len(row), len(rows), question.size), place=place.replace("draw", "point"))
             values = new_values(place, row, above, keeps_floats=tolerance > FINE and above is not zeros)
             changes.append(tuple((entry, value) for entry, value in values if value != now[entry]))
             for entry, value in changes[-1]:
@@ -53,6 +55,13 @@ def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None)
     slack = fraction(tolerance) if checked.problem != "polytope" else 0
     outcome = tuple(round(value) if abs(value - round(value)) <= slack else value for value in last)
     return Run(outcome, tuple(first), Trail(tuple(changes), floats=True))
+
+
+def _wrong_width(width: int, height: int, size: int) -> str:
+    cause = f"has {width} entries, not {size}; each row must be one point"
+    if width == size + 1:
+        return f"{cause}, so if the first column numbers the rows, delete it or give it the header `iteration`"
+    return f"{cause}, and this table may be transposed" if height == size else cause
 
 
 def _is_plain(row: Any, size: int) -> bool:

@@ -104,6 +104,9 @@ def _unwatched(point: object) -> None:
     """The `watch` of a call whose points are not wanted."""
 
 
+_unwatched.__qualname__ = "watch"
+
+
 def _crash(error: BaseException) -> Finding:
     frames = frames_of(error)
     try:
