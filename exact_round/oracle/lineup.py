@@ -128,7 +128,7 @@ def small_cases(
     for checked in given if given and problem == "polytope" else ():
         require_fine(Case(checked, setup).plan, setup.tolerance, checked.source)
     if not given:
-        hard = (checked for *_, checked in corpus.hard_cases(problem, _generating(setup)))
+        hard = corpus.followable(problem, _generating(setup))
         more = corpus.generated(problem, generated, setup.seed, _generating(setup), size or corpus.MAX_EDGES)
         given = [with_lp(each, turn, False) if setup.own_lp else each for turn, each in enumerate((*hard, *more))]
     cases = [Case(each, setup) for each in given]

@@ -14,7 +14,7 @@ from exact_round.oracle.inputs.families import Family, family_named
 from exact_round.oracle.own_point import judged_method
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ceil, floor
-from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named
+from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named, record_of
 
 MAX_EDGES = 16
 """No small generated instance has more edges than this."""
@@ -41,6 +41,14 @@ def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str
         described = f"the bipartite case of this name, {examples.dressing}" if examples.dressing else why
         yield name, described, checked_instance(dress(problem, graph, random.Random(number).randint))
     yield from ((name, why, _checked(problem, fields)) for name, why, fields in examples.hard_cases)
+
+
+def followable(problem: str, family: Family | None) -> Iterator[Instance]:
+    """The hard cases of a test. It leaves out a shared graph that has too many paths as an instance of this problem."""
+    shared, most = {name for name, *_ in HARD_GRAPHS}, PROBLEMS[problem].examples().small
+    for name, _, checked in hard_cases(problem, family):
+        if family or not most or name not in shared or record_of(checked).size <= most:
+            yield checked
 
 
 def generated(

@@ -30,7 +30,7 @@ def too_coarse(course: Course, tolerance: Q) -> str | None:
     return None
 
 
-def require_fine(plan: Plan, tolerance: Q, source: str | None) -> None:
+def require_fine(plan: Plan, tolerance: Q, source: str) -> None:
     """Raises `InputError` if every point of this polytope might pass for a vertex."""
     if tolerance and (cause := too_coarse(course_of(plan.rounding.start()), tolerance)):
         raise InputError(f"no verdict: {cause}", source=source)
