@@ -178,7 +178,7 @@ def verify(setting: Setting) -> None:
         compare(name, setting.orlib(name))
     compare("`bipartite` n = 3,000", setting.file(workloads.permutation_mix(3000)))
     compare("dense 20×2000", setting.file(workloads.dense_matching(20, 2000)))
-    compare("`max-min` with 6,000 persons", setting.file(workloads.one_bundle(6000)), "--method=configuration")
+    compare("`max-min` with 6,000 persons", setting.file(workloads.one_bundle()), "--method=configuration")
 
 
 def start(setting: Setting) -> None:

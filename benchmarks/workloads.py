@@ -72,9 +72,10 @@ def max_min(persons: int, goods: int) -> Data:
     return {"problem": "max-min", "edges": [{"person": p, "good": g, "value": rng.randint(1, 1000)} for p, g in pairs]}
 
 
-def one_bundle(persons: int) -> Data:
+def one_bundle() -> Data:
     """A `max-min` with given configurations. One person may take a small good from nearly every other."""
-    small, share = persons * 99 // 100, Fraction(19, 500)
+    # With this target, a good worth 1 is just small under the paper's λ.
+    persons, small, share = 6000, 5941, Fraction(19, 500)
     bundle = [f"s{i}" for i in range(small)]
     shares = [("v", ["g"], 1 - share), ("v", bundle, share)]
     for i in range(persons - 1):
