@@ -184,7 +184,10 @@ def table() -> Sequence[Claim]:
     for erratum in demonstrate():
         status = erratum.status if erratum.demonstrated else "FAILED"
         for name in erratum.claim, *erratum.also:
-            by_name[name].statuses.append(Status(status, f"{erratum.name}: {erratum.title}", NOW))
+            scope = f"{erratum.name}: {erratum.title}"
+            if erratum.name == "E12" and name != erratum.claim:
+                scope += " (computed at one size; that every larger one fails too rests on argument)"
+            by_name[name].statuses.append(Status(status, scope, NOW))
     for row in rows:  # A false claim's first line must not say "proved".
         row.statuses.sort(key=lambda each: each.status != "refuted")
     return rows

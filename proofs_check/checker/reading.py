@@ -70,7 +70,8 @@ def _exact(text: str) -> Number:
         return tidy(Fraction(int(top), int(bottom))) if slash else int(top)
     match = _DECIMAL.fullmatch(text)
     if not match or abs(int(match[1] or 0)) > MAX_EXPONENT:
-        raise Malformed(f"{text[:40]!r} is not a finite rational with an exponent within ±{MAX_EXPONENT:,}")
+        forms = f"such as -3, 1/3 or 2.5e-7, with an exponent within ±{MAX_EXPONENT:,}"
+        raise Malformed(f"{text[:40]!r} is not a finite rational in a certificate's form, {forms}")
     return tidy(Fraction(text))
 
 
