@@ -8,10 +8,16 @@ from sched_cap_lp import schedule
 
 import exact_round as er
 
-instance, rng, points = er.load(sys.argv[1]).to_dict(), np.random.default_rng(0), []
-if "x" in instance["edges"][0]:
-    start = [float(edge["x"]) for edge in instance["edges"]]
-    sched_cap(instance, rng, points.append)
-else:
-    start = schedule(instance, rng, points.append)["fractional"]
-np.save(sys.argv[2], [start, *points])
+
+def record(file, out):
+    instance, rng, points = er.load(file).to_dict(), np.random.default_rng(0), []
+    if "x" in instance["edges"][0]:
+        start = [float(edge["x"]) for edge in instance["edges"]]
+        sched_cap(instance, rng, points.append)
+    else:
+        start = schedule(instance, rng, points.append)["fractional"]
+    np.save(out, [start, *points])
+
+
+if __name__ == "__main__":
+    record(*sys.argv[1:])

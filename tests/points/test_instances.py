@@ -46,7 +46,7 @@ def two_machines(shares, times, capacities):
 @pytest.mark.parametrize(
     "bug, instance, line",
     [
-        ("no D3", two_machines("8/11 2/3 1/3", [(2, 2, 7), (10, 1, 9)], (2, 3)), "accepts"),
+        ("no D3", two_machines("8/11 2/3 1/3", [(2, 2, 7), (10, 1, 9)], (2, 3)), "runs"),
         ("D3 also at four jobs", two_machines("1/2 1/2 1/2 1/2", [(9, 1, 8, 2), (1, 2, 7, 5)], (2, 2)), "pinned-load"),
     ],
     ids=["needs D3", "four floating jobs"],
