@@ -218,7 +218,7 @@ def oracle(setting: Setting) -> None:
     """An exact test of a small correct sampler on the default instances."""
     words = "test", "--problem", "bipartite", "--sampler", f"{Path(__file__).with_name('sampler.py')}:sample"
     took = command(tool("exact-round"), *words, repeat=3)[0]
-    line("`test` of a small exact sampler, 50 instances", f"{took:.2f} s")
+    line("`test` of a small exact sampler, on the default instances", f"{took:.2f} s")
 
 
 CASES: dict[str, Callable[[Setting], None]] = {
