@@ -90,7 +90,7 @@ FAMILIES = {
     "`matching`": Family(matching),
     "`matching`, given x": Family(lambda size: workloads.dense_matching(20, size // 20), 500),
     "`schedule`, cost": Family(schedule),
-    "`schedule`, makespan": Family(schedule, options=["--objective=makespan"]),
+    "`schedule`, makespan": Family(lambda size: schedule(size) | {"machines": {}}),
     "`outliers`": Family(outliers),
     "`fair-outliers`": Family(fair_outliers),
     "`max-min`, additive": Family(max_min, options=["--method=additive"]),

@@ -67,7 +67,7 @@ def _commands(setting: Setting, family: families.Family, size: int) -> Iterator[
         return _forked(exact_round_main, into, *words)
 
     path, options = setting.file(family.make(size)), family.options
-    given, methods = (path, *options, "--seed=1"), [each for each in options if each.startswith("--method")]
+    given = path, *options, "--seed=1"
     yield "`--certificate`", run("solve", *given, "--json", "--certificate", certificate, into=result)
     yield "`verify`", _forked(proofs_check_main, out, "verify", certificate)
     yield "`solve`", run("solve", *given)
@@ -80,11 +80,11 @@ def _commands(setting: Setting, family: families.Family, size: int) -> Iterator[
     run("solve", plan, "--seed=1", "--csv", table)
     yield "`check PLAN`", run("check", plan, table, "--seed=1", "--digest", digest)
     yield "`sample`", run("sample", *given, f"--count={DRAWS}", "--csv", draws)
-    yield "`test --draws`", run("test", path, *methods, "--draws", draws)
+    yield "`test --draws`", run("test", path, *options, "--draws", draws)
     # These two hold many whole outcomes, so they get a tenth of the edges.
     path = setting.file(family.make(size // 10))
     yield "`audit`", run("audit", path, *options, f"--max-states={STATES}")
-    yield "`lottery`", run("lottery", path, *(each for each in options if each not in methods))
+    yield "`lottery`", run("lottery", path)
 
 
 def _cell(small: Run, large: Run, quadratic: bool) -> str:
