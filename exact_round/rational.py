@@ -156,7 +156,7 @@ def total(values: Iterable[Number]) -> Q:
     """The exact sum. Long terms are added over one denominator, and reduced once."""
     terms = list(filter(None, values))
     if len(terms) < 4 or not seem_long(terms):
-        return sum(terms, ZERO)
+        return Q(sum(terms))
     bottom = _lcm(terms)
     return Q(sum(term.numerator * (bottom // term.denominator) for term in terms), bottom)
 
