@@ -40,7 +40,7 @@ NOT_CHECKED = {
 
 
 COVERED = (
-    "bipartite, matching, schedule, polytope, fair-outliers by the default method, "
+    "bipartite, matching, schedule, polytope, outliers, fair-outliers, "
     "max-min by the method additive, and overlay with weights and a given x"
 )
 

@@ -109,11 +109,26 @@ let schedule goal =
   shop ~top:[ "jobs"; "budget" ] ~edge:[ "cost"; "x" ] ~machine:[ "capacity"; "limit" ] ~job:[] ~time:number
     (fun data _ _ -> Schedule (data, goal))
 
-let fair_outliers =
+let promises jobs profit_target =
+  { fairness_of = numbers_or zero "fairness" jobs; profit_of = numbers_or one "profit" jobs; profit_target }
+
+let fair_outliers by_paper =
   shop ~top:[ "jobs"; "budget"; "profit" ] ~edge:[ "cost"; "x" ] ~machine:[] ~job:[ "profit"; "fairness" ] ~time:number
     (fun data top jobs ->
-      let fairness_of = numbers_or zero "fairness" jobs and profit_of = numbers_or one "profit" jobs in
-      Fair (data, { fairness_of; profit_of; profit_target = otherwise zero number (top "profit") }))
+      let promised = promises jobs (otherwise zero number (top "profit")) in
+      if by_paper then FairByPaper (data, promised) else Fair (data, promised))
+
+let outliers node =
+  let problem data top jobs =
+    let epsilon = otherwise (of_rational (Q.of_ints 1 10)) number (top "epsilon") in
+    Outliers (data, promises jobs (number (top "profit")), epsilon)
+  in
+  let instance =
+    shop ~top:[ "jobs"; "budget"; "profit"; "epsilon" ] ~edge:[ "cost"; "x" ] ~machine:[] ~job:[ "profit" ] ~time:number
+      problem node
+  in
+  for edge = 0 to instance.size - 1 do Hashtbl.add instance.rows ("guess:" ^ string_of_int edge) (5, edge) done;
+  instance
 
 let max_min =
   shop ~words:("person", "good", "value") ~top:[ "lambda" ] ~edge:[] ~machine:[ "capacity" ] ~job:[] ~time:number

@@ -17,7 +17,8 @@ let instance top =
       [ ("bipartite", [ ("walk", bipartite) ]);
         ("matching", [ ("walk", matching false); ("prefix", matching true) ]);
         ("schedule", [ ("walk", schedule goal) ]);
-        ("fair-outliers", [ ("matching", fair_outliers) ]);
+        ("outliers", [ ("walk", outliers) ]);
+        ("fair-outliers", [ ("matching", fair_outliers false); ("paper", fair_outliers true) ]);
         ("max-min", [ ("additive", max_min) ]);
         ("overlay", [ ("sharp", overlay true); ("paper", overlay false) ]);
         ("polytope", [ ("walk", polytope) ]) ]
@@ -30,12 +31,14 @@ let entries read_key node = List.map (fun entry -> (read_key entry, number entry
 
 let step instance node =
   let get = only [ "direction"; "alpha"; "beta"; "branch"; "dropped"; "stage" ] node in
-  if otherwise 0 count (get "stage") <> 0 then refuse "it has a second stage";
+  let stage = otherwise 0 count (get "stage") in
+  (match instance.problem with FairByPaper _ -> () | _ -> if stage <> 0 then refuse "it has a second stage");
   { rates = entries index (get "direction");
     alpha = number (get "alpha");
     beta = number (get "beta");
     goes_up = choice [ ("up", true); ("down", false) ] (get "branch");
-    drops = each (fun row -> label instance (text row)) (get "dropped") }
+    drops = each (fun row -> label instance (text row)) (get "dropped");
+    stage }
 
 let proof instance node =
   let node = match instance.problem with MaxMin _ -> only [ "assignment" ] node "assignment" | _ -> node in
@@ -45,6 +48,18 @@ let proof instance node =
     dual_value = number (get "value");
     duals = entries (fun row -> label instance row.key) (get "duals");
     reduced_costs = entries column (get "reduced_costs") }
+
+let leaves instance node =
+  let guess node =
+    match Array.map count (items node) with
+    | [| edge; (0 | 1 as value) |] -> (edge, value = 1)
+    | _ -> expected "an edge, and 0 or 1" node
+  in
+  let leaf node =
+    let get = only [ "guesses"; "proof" ] node in
+    { guesses = each guess (get "guesses"); leaf_proof = proof instance (get "proof") }
+  in
+  each leaf (only [ "leaves" ] node "leaves")
 
 let solved { size; _ } node =
   let get =
@@ -73,9 +88,13 @@ let certificate node =
   let seed = maybe seed (field result "seed") in
   if (coins = `Seed) <> Option.is_some seed then refuse "a seed goes with the coins 'sha256', and only those";
   let outcome = otherwise solved (choice [ ("solved", solved); ("infeasible", infeasible) ]) (field result "status") in
+  let lp, search_leaves =
+    match instance.problem with
+    | Outliers _ -> (None, maybe (leaves instance) (top "lp"))
+    | _ -> (maybe (proof instance) (top "lp"), None)
+  in
   { instance = instance.problem; edge_count = instance.size; costs = instance.cost; groups = instance.grouping;
-    given = instance.x; cost_rule = coins = `Cost;
-    lp = maybe (proof instance) (top "lp");
+    given = instance.x; cost_rule = coins = `Cost; lp; search_leaves;
     steps = each (step instance) (top "steps");
     outcome = outcome instance result }
 

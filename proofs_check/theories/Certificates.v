@@ -1,5 +1,5 @@
 (* A certificate as data, and what it means for one to be true. A reader must trust this file, with Statements.v,
-   StatementsGroups.v and StatementsChecker.v.
+   StatementsGroups.v, StatementsOutliers.v, CertificatesOutliers.v, TrueCertificate.v and StatementsChecker.v.
    The fields are those of docs/certificates.md, and names have become numbers. *)
 
 From Coq Require String.
@@ -20,11 +20,14 @@ Bind Scope string_scope with String.string.
 (* A row, by its kind and its node. Only [drops] and [duals] name rows, and no claim below rests on their meaning. *)
 Definition label := (nat * nat)%type.
 
-Record step := { rates : seq (nat * Q);  alpha : Q;  beta : Q;  goes_up : bool;  drops : seq label }.
+Record step := { rates : seq (nat * Q);  alpha : Q;  beta : Q;  goes_up : bool;  drops : seq label;  stage : nat }.
 
 (* The column None is T. *)
 Record lp_proof := {
   refutes : bool;  dual_value : Q;  duals : seq (label * Q);  reduced_costs : seq (option nat * Q) }.
+
+(* A leaf of the search of [outliers]: the edges that were guessed, each with its value, and the proof under them. *)
+Record search_leaf := { guesses : seq (nat * bool);  leaf_proof : lp_proof }.
 
 Record result := {
   fractional : vector;  rounded : vector;  stated_cost : Q;  lp_value : option Q;  bound : option Q;
@@ -42,7 +45,8 @@ Record shop := {
   minimum_of : nat -> option nat;  capacity_of : nat -> option nat;  limit_of : nat -> option Q;
   requirement_of : nat -> nat;  budget : option Q }.
 
-(* What [fair-outliers] adds to a shop: each job's fairness value and profit, and the profit to reach. *)
+(* What [fair-outliers] adds to a shop: each job's fairness value and profit, and the profit to reach.
+   In [outliers] each fairness value is 0. *)
 Record promises := { fairness_of : nat -> Q;  profit_of : nat -> Q;  profit_target : Q }.
 
 (* An instance of [overlay], with weights. A feed is a reflector and a stream; a demand is a sink and a stream. *)
@@ -59,6 +63,8 @@ Inductive problem :=
 | Matching (S : shop) (prefix : bool)
 | Schedule (S : shop) (goal : option objective)
 | Fair (S : shop) (P : promises)
+| FairByPaper (S : shop) (P : promises)
+| Outliers (S : shop) (P : promises) (epsilon : Q)
 | MaxMin (S : shop)
 | Overlay (R : relay) (sharp : bool)
 | Polytope (m : nat) (A : nat -> vector) (sides : nat -> bounds) (limits : bounds) (has_cost : bool).
@@ -66,7 +72,7 @@ Inductive problem :=
 Record certificate := {
   instance : problem;  edge_count : nat;  costs : vector;  groups : grouping;
   given : option vector;  (* the instance's own x *)
-  cost_rule : bool;  lp : option lp_proof;  steps : seq step;
+  cost_rule : bool;  lp : option lp_proof;  search_leaves : option (seq search_leaf);  steps : seq step;
   outcome : option result }.  (* None claims infeasibility *)
 
 (* A rejection names the step, counted from 1, and the rule that fail. *)
@@ -335,21 +341,4 @@ Definition true_polytope m A sides limits (has_cost : bool) r names := let x := 
         named "vertex" (forall d, (forall e, (e < n)%N -> tight limits (X e) -> d e = 0) ->
           (forall i, (i < m)%N -> tight (sides i) (row i X) -> row i d = 0) -> same d (fun=> 0)) ++
         when has_cost (cost_guarantee r))].
-
-(** * Any certificate *)
-
-Definition true_certificate names :=
-  match instance c, outcome c with
-  | Bipartite node multiple, Some r => true_bipartite node multiple r names
-  | Matching J prefix, Some r => true_matching J prefix r names
-  | Matching J _, None => true_infeasibility J LeastCost
-  | Schedule J goal, Some r => true_schedule J (goal_of J goal) r names
-  | Schedule J goal, None => true_infeasibility J (goal_of J goal)
-  | Fair J P, Some r => true_fair J P r names
-  | Fair J P, None => forall T y, ~ fair_within J P T y
-  | MaxMin J, Some r => true_max_min J r names
-  | Overlay R sharp, Some r => true_overlay R sharp r names
-  | Polytope m A sides limits has_cost, Some r => true_polytope m A sides limits has_cost r names
-  | _, None => False
-  end.
 End Meaning.

@@ -1,13 +1,13 @@
 (* The checker that is extracted, and its soundness. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements Certificates CheckerTables CheckerSets.
+From ExactRound Require Import Rationals Statements Certificates CheckerTables CheckerSets.
 From ExactRound Require Import CheckerBipartite CheckerShop CheckerMatching CheckerFair CheckerMaxMin.
-From ExactRound Require Import CheckerOverlay CheckerPolytope.
+From ExactRound Require Import CheckerOverlay CheckerPolytope CheckerSearch CheckerOutliers TrueCertificate.
 
 Definition has_stray_end c :=
   match instance c, outcome c with
-  | Bipartite _ _, _ | MaxMin _, _ | _, None => false
+  | Bipartite _ _, _ | MaxMin _, _ | Outliers _ _ _, _ | _, None => false
   | _, Some r => isSome (stated_end r)
   end.
 
@@ -26,6 +26,12 @@ Definition check (c : certificate) : checked (seq text) :=
   | Fair J P, found =>
       require is_shop c J && is_market c J P else "instance";
       if found is Some r then check_fair c J P r else check_unfair c J P
+  | FairByPaper J P, found =>
+      require is_shop c J && is_market c J P else "instance";
+      if found is Some r then check_fair_by_paper c J P r else check_unfair c J P
+  | Outliers J P eps, found =>
+      require [&& is_shop c J, is_market c J P & (0 < eps)%R] else "instance";
+      if found is Some r then check_outliers c J P eps r else check_no_schedule c J P
   | MaxMin J, Some r => require is_shop c J else "instance"; check_max_min c J r
   | Overlay R sharp, Some r => check_overlay c R sharp r
   | Polytope m A sides limits has_cost, Some r => check_polytope c m A sides limits has_cost r
@@ -35,7 +41,7 @@ Definition check (c : certificate) : checked (seq text) :=
 Theorem check_sound c names : check c = Accepted names -> true_certificate c names.
 Proof.
 move=> /required[_] /required[_]; rewrite /true_certificate.
-case: (instance c) => [node multiple|J prefix|J goal|J P|J|R sharp|m A sides limits has_cost].
+case: (instance c) => [node multiple|J prefix|J goal|J P|J P|J P eps|J|R sharp|m A sides limits has_cost].
 all: case: (outcome c) => [r|] //.
 - exact: bipartite_sound.
 - by move=> /required[]; apply: matching_sound.
@@ -44,6 +50,10 @@ all: case: (outcome c) => [r|] //.
 - by move=> /required[_ /infeasibility_sound].
 - by move=> /required[/andP[]]; apply: fair_sound.
 - by move=> /required[_ /unfair_sound].
+- by move=> /required[/andP[shop_ok market_ok]]; apply: fair_by_paper_sound.
+- by move=> /required[_ /unfair_sound].
+- by move=> /required[/and3P[shop_ok market_ok]]; apply: outliers_sound.
+- by move=> /required[_ /no_schedule_sound].
 - by move=> /required[_ /max_min_sound].
 - exact: overlay_sound.
 exact: polytope_sound.

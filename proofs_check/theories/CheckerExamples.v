@@ -12,9 +12,9 @@ Definition no_groups := Build_grouping 0 (fun=> [::]) (fun=> None) (fun=> None).
 
 Definition example problem given lp drops lp_value bound cost :=
   {| instance := problem;  edge_count := 2;  costs := fun=> cost;  groups := no_groups;
-     given := given;  cost_rule := true;  lp := lp;
+     given := given;  cost_rule := true;  lp := lp;  search_leaves := None;
      steps := [:: {| rates := [:: (0%N, 1); (1%N, -1)];  alpha := half;  beta := half;  goes_up := true;
-                     drops := drops |}];
+                     drops := drops;  stage := 0 |}];
      outcome := Some {| fractional := halves;  rounded := first_only;  stated_cost := cost;  lp_value := lp_value;
                         bound := bound;  claims := None;  improved := None;  stated_end := None |} |}.
 
@@ -32,7 +32,7 @@ Definition cheapest problem :=
 
 Definition no_room :=
   {| instance := Matching (two_machines (Some 0%N)) false;  edge_count := 2;  costs := fun=> 1;  groups := no_groups;
-     given := None;  cost_rule := false;
+     given := None;  cost_rule := false;  search_leaves := None;
      lp := proof true [:: (0%N, 0%N, 1); (2%N, 0%N, -1); (2%N, 1%N, -1)];  steps := [::];  outcome := None |}.
 
 Definition two_reflectors :=
@@ -47,6 +47,8 @@ Definition worthless :=
     (Some {| refutes := false;  dual_value := 0;  duals := duals;  reduced_costs := [::] |})
     [:: (1, 0); (2, 0); (1, 1); (2, 1)]%N None (Some 0) 0.
 
+Definition one_job fairness := Build_promises (fun=> fairness) (fun=> 1) 1.
+
 Definition from_halves problem drops := example problem (Some halves) None drops None None 1.
 
 Lemma accepted (P : certificate -> bool) c : (if check c is Accepted _ then P c else false) -> accepts_some P.
@@ -54,13 +56,15 @@ Proof. by case found: (check c) => [names|] // ?; exists c, names. Qed.
 
 Lemma checker_accepts_proof : checker_accepts.
 Proof.
-split; [| |split|do 2?split|].
+split; [| |split|do 4?split|].
 - by apply: (accepted _ (from_halves (Bipartite (fun side e => if side then e else 0%N) 1) [::])); vm_compute.
 - by apply: (accepted _ (cheapest (Matching (two_machines None) false))); vm_compute.
 - by apply: (accepted _ (cheapest (Schedule (two_machines None) (Some LeastCost)))); vm_compute.
 - by apply: (accepted _ no_room); vm_compute.
-- pose always_run := Fair (two_machines None) (Build_promises (fun=> 1) (fun=> 1) 1).
+- pose always_run := Fair (two_machines None) (one_job 1).
   by apply: (accepted _ (from_halves always_run [:: (1, 0); (2, 0); (1, 1); (2, 1)]%N)); vm_compute.
+- by apply: (accepted _ (from_halves (FairByPaper (two_machines None) (one_job 1)) [:: (1, 0); (1, 1)]%N)); vm_compute.
+- by apply: (accepted _ (from_halves (Outliers (two_machines None) (one_job 0) 1) [:: (1, 0); (1, 1)]%N)); vm_compute.
 - by apply: (accepted _ worthless); vm_compute.
 - by apply: (accepted _ (from_halves (Overlay two_reflectors true) [:: (0, 0); (0, 1)]%N)); vm_compute.
 by apply: (accepted _ (from_halves (Polytope 1 (fun _ _ => 1) (fun=> pinned 1) (Some 0, Some 1) true) [::]));

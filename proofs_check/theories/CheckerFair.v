@@ -27,23 +27,26 @@ Definition keeps_promises limit (y : vector) :=
       at_most (budget S) (weigh edges (costs c) y) & profit_target P <= weigh edges (earnings S P) y].
 
 (* The LP minimises T. Its rows are (0, job) for assign, (1, machine) for load, (3, 0) for the budget,
-   and (3, 1) for the profit. *)
-Definition fair_sides (r : label) : bounds :=
+   (3, 1) for the profit, and (5, edge) for a guess. *)
+Definition fair_sides (guessed : nat -> option Q) (r : label) : bounds :=
   match r with
   | (0%N, j) => if (j < jobs S)%N then (if fairness_of P j == 0 then None else Some (fairness_of P j), Some 1)
                 else dropped
   | (1%N, i) => if (i < machines S)%N then (None, Some 0) else dropped
   | (3%N, 0%N) => (None, budget S)
   | (3%N, 1%N) => (Some (profit_target P), None)
+  | (5%N, e) => if (e < n)%N then (guessed e, guessed e) else dropped
   | _ => dropped
   end.
 Definition fair_entries k : seq (label * Q) :=
   if k is Some e then
-    [:: (0%N, job_of S e, 1); (1%N, machine_of S e, time_of S e); (3%N, 0%N, costs c e); (3%N, 1%N, earnings S P e)]
+    [:: (0%N, job_of S e, 1); (1%N, machine_of S e, time_of S e); (3%N, 0%N, costs c e); (3%N, 1%N, earnings S P e);
+        (5%N, e, 1)]
   else [seq (1%N, i, -1) | i <- iota 0 (machines S)].
-Definition valid_for_fair allowed :=
-  valid_proof fair_sides (shop_columns c true allowed) fair_entries
+Definition valid_with_guesses guessed allowed :=
+  valid_proof (fair_sides guessed) (shop_columns c true allowed) fair_entries
     (fun k => (Some 0, if k is Some _ then Some 1 else None)) (shop_cost c true).
+Definition valid_for_fair := valid_with_guesses (fun=> None).
 
 (* A smaller T could use only the shorter edges (reading R4). *)
 Definition none_fair_below T :=
@@ -77,10 +80,11 @@ case/and5P => /belowP boxed /belowP js /belowP ms; rewrite !weighE; split=> //.
 by move=> i /ms; rewrite weighE get_stars.
 Qed.
 
-Lemma fair_bound (allowed : pred nat) p T y : valid_for_fair allowed p -> fair_within c S P T y ->
+Lemma guessed_bound guessed (allowed : pred nat) p T y : valid_with_guesses guessed allowed p ->
+  fair_within c S P T y -> (forall e v, (e < n)%N -> guessed e = Some v -> y e = v) ->
   (forall e, (e < n)%N -> y e != 0 -> allowed e) -> ~~ refutes p /\ dual_value p <= T.
 Proof.
-move=> valid [T0 [boxed js ms money profit]] used; have parts f := @sum_columns c true allowed y T f used.
+move=> valid [T0 [boxed js ms money profit]] agrees used; have parts f := @sum_columns c true allowed y T f used.
 have at_node node k w f := @dot_at_node c node k w f y.
 have no_T kind k : kind != 1%N -> sparse (fair_entries None) (kind, k) = 0.
   by move=> other; apply: sum_eq0 => _ /mapP[i _ ->]; rewrite /= xpair_eqE eq_sym (negPf other).
@@ -88,7 +92,10 @@ have [||->] := valid_proof_sound (v := oapp y T) valid; last first.
 - by rewrite parts /shop_cost mul1r /dot sum_eq0 ?add0r // => e _; exact: mul0r.
 - move=> k; rewrite mem_cat => /orP[/mapP[e /[!mem_filter] /andP[_ /[!mem_below] /boxed[? _]] ->] //|].
   by move=> /[!inE] /eqP ->; rewrite /within /= T0.
-move=> [kind k]; rewrite parts; case: kind => [|[|[|[|kind]]]] //; rewrite /fair_sides.
+move=> [kind k]; rewrite parts; case: kind => [|[|[|[|[|[|kind]]]]]] //; rewrite /fair_sides; first 3 last.
+- case: ifP => // known; case E : (guessed k) => [v|] //; rewrite no_T // mul0r addr0 -(agrees k v) //.
+  rewrite (at_node id k (fun=> 1)) => [|e]; last by rewrite /sparse /= addr0 !add0r.
+  by rewrite dot_ones /star filter_pred1_uniq ?iota_uniq ?mem_below // /within /= addr0 lexx.
 - case: ifP => // /js /andP[low high]; rewrite no_T // mul0r addr0 (at_node (job_of S) k (fun=> 1)) ?dot_ones.
     by apply/andP; split=> //; case: ifP.
   by move=> e; rewrite /sparse /= !addr0.
@@ -101,8 +108,12 @@ move=> [kind k]; rewrite parts; case: kind => [|[|[|[|kind]]]] //; rewrite /fair
 rewrite no_T // mul0r addr0; case: k => [|[|k]] //.
   by rewrite /dot (@eq_sum _ _ _ (fun e => costs c e * y e)) // => e _; rewrite /sparse /= !addr0 !add0r.
 rewrite /dot (@eq_sum _ _ _ (fun e => earnings S P e * y e)); first exact/andP.
-by move=> e _; rewrite /sparse /= addr0 !add0r.
+by move=> e _; rewrite /sparse /= !addr0 !add0r.
 Qed.
+
+Lemma fair_bound (allowed : pred nat) p T y : valid_for_fair allowed p -> fair_within c S P T y ->
+  (forall e, (e < n)%N -> y e != 0 -> allowed e) -> ~~ refutes p /\ dual_value p <= T.
+Proof. by move=> valid ok; apply: (guessed_bound valid ok). Qed.
 
 Lemma none_fair_below_sound T T' y : none_fair_below T -> fair_within c S P T' y -> T <= T'.
 Proof.

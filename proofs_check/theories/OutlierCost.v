@@ -52,17 +52,17 @@ Let threshold := eps * eps / (1 + eps) * budget M.
 
 Lemma eps_gt0 : 0 < eps. Proof. by case: (well_formedP formed). Qed.
 
-Lemma placed_cost x z : fractional_schedule M x -> stops_at M x z ->
-  sum (placed M (floating edges z)) (price M) <= most_added M x.
+Lemma placed_cost x z F : fractional_schedule M x -> stops_at M x z -> perm_eq F (floating edges z) ->
+  sum (placed M F) (price M) <= most_added M x.
 Proof.
-move=> fits stop; have last := stops_last eps_gt0 fits stop; set P := placed M _.
+move=> fits stop order; have last := last_reordered order (stops_last eps_gt0 fits stop); set P := placed M _.
 pose dearest j := greatest (edges_at job (floating edges x) j) (price M).
 have was e : e \in P -> e \in floating edges x.
-  case: stop => b /(reachable_follows (outlier_graph M x)) /floating_follows xz _ /(placed_sub formed).
-  by rewrite xz mem_floating => /andP[].
+  case: stop => b /(reachable_follows (outlier_graph M x)) /floating_follows xz _ /(placed_sub formed last).
+  by rewrite (perm_mem order) xz mem_floating => /andP[].
 pose jobs := [seq j <- nodes edges job | j \in map job P].
 have same : perm_eq jobs (map job P).
-  apply: uniq_perm; rewrite ?filter_uniq ?undup_uniq ?placed_once // => j; rewrite mem_filter andb_idr //.
+  apply: uniq_perm; rewrite ?filter_uniq ?undup_uniq ?(placed_once formed last) // => j; rewrite mem_filter andb_idr //.
   by case/mapP => e /was /open_sub ve ->; apply/nodesP; exists e.
 apply: le_trans (@le_sum_first _ _ (sort descending (map dearest jobs)) _ _ _ _).
 - rewrite [leRHS]sumE (perm_big _ (permEl (perm_sort _ _))) big_map (perm_big _ same) big_map -sumE.
@@ -70,7 +70,7 @@ apply: le_trans (@le_sum_first _ _ (sort descending (map dearest jobs)) _ _ _ _)
 - by apply: sort_sorted => a c; apply: le_total.
 - by rewrite all_sort all_map; apply/allP => j _; apply: greatest_ge0.
 - by apply: subseq_sort; [move=> a c; apply: le_total|apply: ge_trans|apply/map_subseq/filter_subseq].
-by rewrite size_sort size_map (perm_size same) size_map placed_few.
+by rewrite size_sort size_map (perm_size same) size_map (placed_few formed last).
 Qed.
 
 Lemma paid_bound x t seeded : fractional_schedule M x -> whole_walk M x t ->
@@ -79,7 +79,7 @@ Proof.
 move=> fits wt; have /andP[/andP[_ lt] _] := wt; have [average leaf cheaper] := lemma_2_6_proof (price M) lt.
 have adds z : stops_at M x z -> total_cost M (finish M z) <= total_cost M z + most_added M x.
   move=> stop; apply: le_trans (finish_cost formed (stops_last eps_gt0 fits stop)) _.
-  by rewrite ler_add2l placed_cost.
+  by rewrite ler_add2l (placed_cost fits stop).
 case: seeded => /=; last by apply: le_trans (adds _ (leaf_stops wt leaf)) _; rewrite ler_add2r.
 by rewrite -[total_cost M x]average; apply: mean_below lt (always_stops wt adds).
 Qed.

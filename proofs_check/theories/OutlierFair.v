@@ -48,6 +48,17 @@ Definition dropped_late i y := exists z,
   [/\ follows (star i) x z, follows (star i) z y, load M i z = load M i x & (size (floating (star i) z) <= 1)%N].
 Definition loads_known b y := forall i, b (LoadOf i) = dropped -> dropped_late i y.
 
+Lemma still_known b y z : reachable W b y -> loads_known b y -> at_vertex M (step_2 M y b) y = false ->
+  @step W (outlier_rules M y b) y z -> loads_known (outlier_rules M y b) z.
+Proof.
+move=> ry known vertex st i; have xy := reachable_follows (outlier_graph M x) ry.
+have yz : follows (star i) y z by apply/follows_filter/(step_follows (outlier_graph M x) xy st).
+case: (eqVneq (b (LoadOf i)) dropped) => [/known[u [xu uy same few]] _|live].
+  by exists u; split=> //; apply: follows_trans yz.
+rewrite no_step_3 //=; case: eqP => [one _|_ /eqP]; last by rewrite (negPf live).
+by exists y; split; rewrite ?one //; [apply: follows_filter|apply: (live_pinned (r := LoadOf i) ry erefl live).2].
+Qed.
+
 Lemma fair_always (P : vector -> bool) t : fair_walk M x t ->
   (forall b z s, reachable W b z -> loads_known b z -> at_vertex M (step_2 M z b) z -> rounding (second z) s ->
      always z s P) -> always x t P.
@@ -57,16 +68,11 @@ have := Start W; rewrite /fair_walk; move: (first_bounds W) => b; rewrite [origi
 elim: t b {2 3 5 6}x => [|d alpha beta u IHu w IHw] b y ry known; rewrite [fair_steps _ _ _ _ _]/=.
   by case: ifP => // vertex; apply: late vertex.
 case: ifP => vertex; first exact: late vertex.
-rewrite -no_step_3 // => /and3P[mv up down]; have xy := reachable_follows (outlier_graph M x) ry.
+rewrite -no_step_3 // => /and3P[mv up down].
 have child s : s = alpha \/ s = - beta ->
     reachable W (outlier_rules M y b) (shift y s d) /\ loads_known (outlier_rules M y b) (shift y s d).
   move=> side; have st : @step W (outlier_rules M y b) y (shift y s d) by exists d, alpha, beta, s.
-  split=> [|i]; first exact: reachable_step ry st.
-  have yz : follows (star i) y (shift y s d) by apply/follows_filter/(step_follows (outlier_graph M x) xy st).
-  case: (eqVneq (b (LoadOf i)) dropped) => [/known[z [xz zy same few]] _|live].
-    by exists z; split=> //; apply: follows_trans yz.
-  rewrite no_step_3 //=; case: eqP => [one _|_ /eqP]; last by rewrite (negPf live).
-  by exists y; split; rewrite ?one //; [apply: follows_filter|apply: (live_pinned (r := LoadOf i) ry erefl live).2].
+  by split; [apply: reachable_step ry st|apply: still_known].
 have [ru ku] := child _ (or_introl erefl); have [rw kw] := child _ (or_intror erefl).
 by rewrite always_move (IHu _ _ ru ku up) (IHw _ _ rw kw down).
 Qed.
@@ -116,34 +122,48 @@ all: try (have := each g; rewrite !inE eqxx !orbT => /(_ isT)[+ /orP[]/eqP ->]).
 all: qlra.
 Qed.
 
-Lemma fair_load t i : fair_walk M x t ->
-  always x t (fun X => below_largest (star i) (duration M) x (rise (star i) (duration M) x X / 2%:R)).
+Lemma second_load b z X i : reachable W b z -> loads_known b z -> at_vertex M (step_2 M z b) z ->
+  {in edges, forall e, rounds (z e) (X e)} -> rounds (sum (star i) z) (sum (star i) X) ->
+  below_largest (star i) (duration M) x (rise (star i) (duration M) x X / 2%:R).
 Proof.
-move/fair_always; apply=> b z s rz known vertex rs; apply/all_In => o leaf.
-have /all_In/(_ o leaf)/allP each := second_edges rs.
-have zX : follows (star i) z o.2 by move=> e /row_sub /each /rounds_close[].
-have wX : all_whole (star i) o.2 by move=> e /row_sub /each /rounds_close[].
+move=> rz known vertex each /rounds_close[/andP[_ degree] _].
+have zX : follows (star i) z X by move=> e /row_sub /each /rounds_close[].
+have wX : all_whole (star i) X by move=> e /row_sub /each /rounds_close[].
 case: (eqVneq (b (LoadOf i)) dropped) => [/known[y [xy yz same few]]|live].
   by apply: rise_below_two xy (follows_trans yz zX) wX same _; left; apply: leqW.
 apply: rise_below_two zX wX (live_pinned (r := LoadOf i) rz erefl live).2 _.
   exact/follows_filter/(reachable_follows (outlier_graph M x) rz).
-have /all_In/(_ o leaf)/rounds_close[/andP[_ degree] _] := P2_proof rs false i.
 have := machine_degree rz (fun=> or_introl erefl) vertex i; rewrite -floating_star leq_eqVlt.
 by case/predU1P; [right|left].
 Qed.
 
-Lemma fair_makespan t : fair_walk M x t -> always x t (fun X => makespan M X <= 3%:R * horizon M x).
+Lemma fair_load t i : fair_walk M x t ->
+  always x t (fun X => below_largest (star i) (duration M) x (rise (star i) (duration M) x X / 2%:R)).
 Proof.
-move=> ft; apply/all_In => o leaf; have : horizon M x <= horizon M x by [].
+move/fair_always; apply=> b z s rz known vertex rs; apply/all_In => o leaf.
+have /all_In/(_ o leaf)/allP each := second_edges rs; have /all_In/(_ o leaf) := P2_proof rs false i.
+exact: second_load rz known vertex each.
+Qed.
+
+Lemma makespan_by_loads X :
+  (forall i, below_largest (star i) (duration M) x (rise (star i) (duration M) x X / 2%:R)) ->
+  makespan M X <= 3%:R * horizon M x.
+Proof.
+move=> each; have : horizon M x <= horizon M x by [].
 rewrite {1}/horizon le_maxl => /andP[loads lengths]; have T0 := le_trans (greatest_ge0 _ _) loads.
 apply: greatest_le => [|e ve]; first exact: mulr_ge0.
 have before := le_trans (le_greatest (fun e => load M (machine_of M e) x) ve) loads.
-move: (machine_of M e) before => i before; have /all_In/(_ o leaf) small := fair_load i ft.
-have : rise (star i) (duration M) x o.2 / 2%:R <= horizon M x.
+move: (machine_of M e) before => i before; have small := each i.
+have : rise (star i) (duration M) x X / 2%:R <= horizon M x.
   move: small; rewrite /below_largest; case: ifP => _ => [/eqP -> //|/ltW/le_trans]; apply.
   apply: greatest_le => // f; rewrite mem_floating => /andP[fx /row_sub vf]; apply: le_trans lengths.
   by apply: le_greatest; rewrite mem_filter vf andbT; apply: contraNneq fx => ->.
 by rewrite ler_pdivr_mulr // /rise -!/(load M i _); move: before; clear; qlra.
+Qed.
+
+Lemma fair_makespan t : fair_walk M x t -> always x t (fun X => makespan M X <= 3%:R * horizon M x).
+Proof.
+by move=> ft; apply/all_In => o leaf; apply: makespan_by_loads => i; have /all_In/(_ o leaf) := fair_load i ft.
 Qed.
 End Fair.
 

@@ -149,20 +149,26 @@ rewrite !mem_iota => /= en fn me je; apply/eqP; rewrite -(nth_uniq (0, 0)%N _ _ 
 by rewrite !(nth_map 0%N) ?size_iota // !nth_iota // me je.
 Qed.
 
+Lemma open_sub s z : {subset floating s z <= s}. Proof. by move=> e; rewrite mem_floating => /andP[]. Qed.
+
 Section Finish.
-Variables (M : market) (z : vector).
-Hypotheses (formed : well_formed M) (last : last_vertex M z).
+Variables (M : market) (z : vector) (F : seq nat).
+Hypotheses (formed : well_formed M) (last : last_vertex M z F).
 Notation edges := (iota 0 (edge_count M)).
 Notation job := (job_of M).
 Notation machine := (machine_of M).
-Notation F := (floating edges z).
 Notation P := (placed M F).
-Notation X := (finish M z).
+Notation X := (finish_in M F z).
 Let kept := [seq e <- F | e \notin left_out M F].
 
-Lemma open_sub : {subset F <= edges}. Proof. by move=> e; rewrite mem_floating => /andP[]. Qed.
+Lemma last_sub : {subset F <= edges}. Proof. by move=> e; rewrite (perm_mem (any_order last)) => /open_sub. Qed.
+Lemma last_uniq : uniq F. Proof. by rewrite (perm_uniq (any_order last)) open_uniq. Qed.
 Lemma kept_sub : {subset kept <= F}. Proof. by move=> e; rewrite mem_filter => /andP[]. Qed.
-Lemma kept_simple : simple M kept. Proof. by case: (well_formedP formed) => *; do 2!apply: simple_filter. Qed.
+Lemma kept_simple : simple M kept.
+Proof.
+case: (well_formedP formed) => _ [_ one] _ _ _; apply: simple_filter.
+by split; [apply: last_uniq|apply: (sub_in2 last_sub one)].
+Qed.
 Lemma placed_sub : {subset P <= F}. Proof. by case: (orient_safe (size F) kept_simple) => sub _ _ e /sub /kept_sub. Qed.
 Lemma placed_once : uniq (map job P). Proof. by case: (orient_safe (size F) kept_simple). Qed.
 
@@ -179,11 +185,12 @@ Proof.
 have -> : sum (filter S P) c = sum (filter S F) (fun e => c e * (e \in P)%:R).
   rewrite -[RHS](@sum_filter _ _ (mem P)) => [|e _ /= /negPf ->]; last exact: mulr0.
   rewrite [RHS](@eq_sum _ _ _ c) => [|e]; last by rewrite mem_filter /= => /andP[-> _]; rewrite mulr1.
-  apply/sum_perm/uniq_perm => [||e]; rewrite ?filter_uniq ?iota_uniq ?(map_uniq placed_once) //.
+  apply/sum_perm/uniq_perm => [||e]; rewrite ?filter_uniq ?last_uniq ?(map_uniq placed_once) //.
   by rewrite !(mem_filter _ e (filter S _)) !(mem_filter S) /=; case: (boolP (e \in P)) => [/placed_sub ->|];
     rewrite ?andbF.
-rewrite [filter S F]filter_swap /dot !sumE !(big_filter (filter S _)) !(big_mkcond (fun e => ~~ _)) -big_split -sumrB.
-by apply: eq_bigr => e _; rewrite /finish /=; case: (whole _); rewrite /= ?addr0 ?subr0 // addrAC subrr add0r.
+rewrite /dot !(sum_perm _ (perm_filter S (any_order last))) [filter S (floating _ _)]filter_swap !sumE
+  !(big_filter (filter S _)) !(big_mkcond (fun e => ~~ _)) -big_split -sumrB.
+by apply: eq_bigr => e _; rewrite /finish_in /=; case: (whole _); rewrite /= ?addr0 ?subr0 // addrAC subrr add0r.
 Qed.
 
 Lemma finish_total c : dot edges c X = dot edges c z + sum P c - dot F c z.
@@ -192,9 +199,9 @@ Proof. by have := finish_dot predT c; rewrite !filter_predT. Qed.
 Lemma finish_schedule : is_schedule M X.
 Proof.
 apply/andP; split; last first.
-  by rewrite /nilp size_filter -leqn0 leqNgt -has_count; apply/hasPn => e _; rewrite /finish; case: ifP => [->|];
+  by rewrite /nilp size_filter -leqn0 leqNgt -has_count; apply/hasPn => e _; rewrite /finish_in; case: ifP => [->|];
     rewrite ?whole_nat.
-apply/allP => e ve; apply/andP; split; first by rewrite /finish; case: ifP;
+apply/allP => e ve; apply/andP; split; first by rewrite /finish_in; case: ifP;
   [rewrite (in_unit (valid last))|case: (_ \in _)].
 move: (job e) => j; rewrite /runs -dot_ones finish_dot !dot_ones -/(runs M j z) -size_natr size_filter.
 rewrite -(count_map job (pred1 j)) count_uniq_mem ?placed_once //.
@@ -218,7 +225,7 @@ Lemma left_out_alone a e : a \in left_out M F -> e \in F -> job e = job a -> e =
 Proof.
 case: left_out_cases => [[-> //]|[{}a' [c [-> pair _ _]]]] /[!inE] /eqP -> Fe same.
 have sa : a' \in singletons M F by rewrite (perm_mem pair) mem_head.
-apply/eqP; apply: contraTT (sa) => ea; apply/singletonP; [exact: open_uniq| |by exists e].
+apply/eqP; apply: contraTT (sa) => ea; apply/singletonP; [exact: last_uniq| |by exists e].
 by move: sa; rewrite mem_filter => /andP[].
 Qed.
 
@@ -252,7 +259,7 @@ have gains : sum P (earning M) = dot kept (earning M) z + sum (nodes kept job) g
     by rewrite mem_fibre => /andP[/eqP <-].
   by rewrite sumE -mulr_sumr -sumE /gain -mulrDr addrC subrK mulr1.
 have gain0 j : j \in nodes kept job -> 0 <= gain j.
-  case/nodesP => e ke ->; have Fe := kept_sub ke; apply: mulr_ge0; first exact/earns/open_sub.
+  case/nodesP => e ke ->; have Fe := kept_sub ke; apply: mulr_ge0; first exact/earns/last_sub.
   by rewrite subr_ge0 kept_fibre // -(open_runs last) ?(runs_at_most _ (valid last)) //; apply/nodesP; exists e.
 rewrite gains; case: left_out_cases => [[none _]|[a [c [one pair poorer small]]]].
   by rewrite {1}/kept none filter_predT ler_addl sum_ge0.
@@ -260,15 +267,15 @@ have sub f : f \in [:: a; c] -> size (fibre F job (job f)) = 1%N /\ f \in F.
   by rewrite -(perm_mem pair) mem_filter => /andP[/eqP].
 have [_ Fa] := sub a (mem_head _ _); have [alone Fc] := sub c (mem_last a [:: c]).
 have kc : c \in kept.
-  rewrite mem_filter Fc one inE andbT eq_sym; have := filter_uniq _ (open_uniq M z) : uniq (singletons M F).
+  rewrite mem_filter Fc one inE andbT eq_sym; have := filter_uniq _ last_uniq : uniq (singletons M F).
   by rewrite (perm_uniq pair) /= inE andbT.
 have -> : dot F (earning M) z = dot kept (earning M) z + earning M a * z a.
-  rewrite /dot (sum_perm _ (perm_to_rem Fa)) /= addrC rem_filter ?open_uniq // /kept one.
+  rewrite /dot (sum_perm _ (perm_to_rem Fa)) /= addrC rem_filter ?last_uniq // /kept one.
   by congr (sum _ _ + _); apply: eq_filter => e; rewrite mem_seq1.
 rewrite ler_add2l; apply: le_trans (@member_le_sum _ _ (job c) gain0 _); last by apply/nodesP; exists c.
 have : c \in fibre F job (job c) by rewrite mem_fibre eqxx.
 rewrite /gain kept_fibre // -/(earning M c); case: (fibre _ _ _) alone => [|f []] // _ /[!inE] /eqP <- /=.
-by move: (inside last Fa) (earns c (open_sub Fc)) poorer small; clear; qnra.
+by move: (inside last Fa) (earns c (last_sub Fc)) poorer small; clear; qnra.
 Qed.
 
 (* In the last iteration a load rises by at most (1 + eps) times the longest floating job. *)
@@ -278,7 +285,7 @@ Proof.
 have [positive _ times _ _] := well_formedP formed => l0 long.
 rewrite /load finish_dot -addrA ler_add2l -!/(fibre _ machine i).
 have each e : e \in fibre F machine i -> [/\ 0 < z e < 1, 0 <= duration M e & duration M e <= longest].
-  by move=> ie; move: (ie); rewrite mem_fibre => /andP[_ Fe]; rewrite (inside last) ?long ?times ?open_sub.
+  by move=> ie; move: (ie); rewrite mem_fibre => /andP[_ Fe]; rewrite (inside last) ?long ?times ?last_sub.
 have sub e : e \in fibre P machine i -> e \in fibre F machine i by rewrite !mem_fibre => /andP[-> /placed_sub].
 case: (orient_safe (size F) kept_simple) => _ _ /(_ i); rewrite -/P => -[one|[e [a [c [two u3 within short]]]]].
   have : 0 <= dot (fibre F machine i) (duration M) z by apply: sum_ge0 => e /each[]; clear; qnra.
@@ -289,7 +296,7 @@ have := sub e; rewrite two mem_head mem_fibre => /(_ isT) /andP[/eqP ei Fe].
 have {}within : {subset [:: e; a; c] <= fibre F machine i}
   by move=> f /within; rewrite ei !mem_fibre => /andP[-> /kept_sub].
 have [three same] := uniq_min_size u3 within (degree_3 last i).
-have split : perm_eq (fibre F machine i) [:: e; a; c] by apply: uniq_perm; rewrite ?filter_uniq ?iota_uniq.
+have split : perm_eq (fibre F machine i) [:: e; a; c] by apply: uniq_perm; rewrite ?filter_uniq ?last_uniq.
 have /(crowded last) /(_ (esym three)) : i \in nodes F machine by apply/nodesP; exists e.
 rewrite /dot !(sum_perm _ split) /=; move: (each e) (each a) (each c); rewrite -!same !inE !eqxx !orbT.
 move=> /(_ isT)[ze e0 el] /(_ isT)[za a0 al] /(_ isT)[zc _ _] held.
@@ -303,7 +310,7 @@ Qed.
 Lemma finish_cost : total_cost M X <= total_cost M z + sum P (price M).
 Proof.
 have [_ _ _ prices _] := well_formedP formed; rewrite /total_cost finish_total ger_addl oppr_le0.
-by apply: sum_ge0 => e Fe; case/andP: (inside last Fe) => /ltW + _; apply/mulr_ge0/prices/open_sub.
+by apply: sum_ge0 => e Fe; case/andP: (inside last Fe) => /ltW + _; apply/mulr_ge0/prices/last_sub.
 Qed.
 End Finish.
 
@@ -361,29 +368,31 @@ move/(step _ _ ry IH); apply/le_trans/load_le => e /yz /andP[_].
 exact/ceil_le/whole_ceil.
 Qed.
 
-Lemma final_load z : stops_at M x z -> load M i (finish M z) <= bound.
+Lemma final_load z F : stops_at M x z -> perm_eq F (floating edges z) -> load M i (finish_in M F z) <= bound.
 Proof.
-have [positive _ _ _ _] := well_formedP formed => stop; have last := stops_last positive fits stop.
+have [positive _ _ _ _] := well_formedP formed => stop order.
+have last := last_reordered order (stops_last positive fits stop).
 case: stop => b rz _; case: (eqVneq (b (LoadOf i)) dropped) => [gone|live].
   apply: le_trans (after_drop rz _); last by case: (rules_weaker M z b (LoadOf i)) => ->.
-  apply: load_le => e ve; rewrite /finish /=; case: ifPn => [_|fe]; first exact: ceil_ge.
+  apply: load_le => e ve; rewrite /finish_in /=; case: ifPn => [_|fe]; first exact: ceil_ge.
   by have [_ _ ->] := unit_floating (in_unit (valid last) ve) fe; case: (_ \in _).
 rewrite /bound -[load M i x](live_pinned (r := LoadOf i) rz erefl live).2.
-by apply: finish_load (greatest_ge0 _ _) _ => // e; rewrite -floating_star; apply: below_longest rz.
+apply: finish_load (greatest_ge0 _ _) _ => // e.
+by rewrite (perm_mem (perm_filter _ order)) -/(fibre _ _ _) -floating_star; apply: below_longest rz.
 Qed.
 End Load.
 
 Lemma load_le_makespan M x e : e \in iota 0 (edge_count M) -> load M (machine_of M e) x <= makespan M x.
 Proof. exact: (le_greatest (fun e => load M (machine_of M e) x)). Qed.
 
-Lemma final_makespan M x z : well_formed M -> fractional_schedule M x -> stops_at M x z ->
-  makespan M (finish M z) <= (2%:R + epsilon M) * horizon M x.
+Lemma final_makespan M x z F : well_formed M -> fractional_schedule M x -> stops_at M x z ->
+  perm_eq F (open_edges M z) -> makespan M (finish_in M F z) <= (2%:R + epsilon M) * horizon M x.
 Proof.
-move=> formed fits stop; have [/ltW e0 _ _ _ _] := well_formedP formed.
+move=> formed fits stop order; have [/ltW e0 _ _ _ _] := well_formedP formed.
 have : horizon M x <= horizon M x by [].
 rewrite {1}/horizon le_maxl => /andP[loads lengths]; have T0 := le_trans (greatest_ge0 _ _) loads.
 apply: greatest_le => [|e ve]; first by rewrite mulr_ge0 ?addr_ge0.
-apply: le_trans (final_load _ formed fits stop) _; rewrite -[2%:R]/(1 + 1) -addrA [leRHS]mulrDl mul1r.
+apply: le_trans (final_load _ formed fits stop order) _; rewrite -[2%:R]/(1 + 1) -addrA [leRHS]mulrDl mul1r.
 rewrite ler_add ?(le_trans (load_le_makespan x ve)) // ler_wpmul2l ?addr_ge0 //; apply: greatest_le => // f.
 by rewrite mem_filter => /andP[used /row_sub vf]; apply: le_trans lengths; apply: le_greatest; rewrite mem_filter used.
 Qed.
@@ -391,7 +400,7 @@ Qed.
 Lemma lemma_3_5_proof : lemma_3_5.
 Proof.
 move=> M x z formed fits; have [positive _ _ _ _] := well_formedP formed => /(stops_last positive fits) last.
-by split; [apply: few_machines last|apply: placed_few|apply: pair_small last].
+by split; [apply: few_machines last|apply: placed_few last|apply: pair_small last].
 Qed.
 
 Lemma lemma_3_6_proof : lemma_3_6.

@@ -301,7 +301,8 @@ exact: conj (in_configuration ry stepped vertex) (shape_and_count ry stepped ver
 Qed.
 
 (* What the last iteration needs to know of its vertex. *)
-Record last_vertex M z (F := open_edges M z) : Prop := LastVertex {
+Record last_vertex M z F : Prop := LastVertex {
+  any_order : perm_eq F (open_edges M z);
   valid : fractional_schedule M z;
   inside : forall e, e \in F -> 0 < z e < 1;
   open_runs : forall j, j \in nodes F (job_of M) -> runs M j z = sum (fibre F (job_of M) j) z;
@@ -313,7 +314,8 @@ Record last_vertex M z (F := open_edges M z) : Prop := LastVertex {
   crowded : forall i, i \in nodes F (machine_of M) -> size (fibre F (machine_of M) i) = 3%N ->
     1 - epsilon M <= sum (fibre F (machine_of M) i) z }.
 
-Lemma stops_last M x z : 0 < epsilon M -> fractional_schedule M x -> stops_at M x z -> last_vertex M z.
+Lemma stops_last M x z : 0 < epsilon M -> fractional_schedule M x -> stops_at M x z ->
+  last_vertex M z (open_edges M z).
 Proof.
 move=> positive fits [b rz vertex]; have stepped := after_step_2 M z b; have last_step := step_3_applied vertex.
 have below (a : Q) : a * epsilon M < 1 + epsilon M -> a < 1 / epsilon M + 1.
@@ -327,4 +329,26 @@ split=> //.
 - exact: singletons_small fits rz stepped vertex last_step positive.
 - exact: machine_degree rz stepped vertex.
 exact: crowded_machine fits rz stepped vertex last_step positive.
+Qed.
+
+Lemma last_reordered M z F G : perm_eq G F -> last_vertex M z F -> last_vertex M z G.
+Proof.
+move=> GF [order fits between sums jobs machines single pair degree crowd].
+have sums_same (s t : seq nat) f : perm_eq s t -> sum s f = sum t f by rewrite !sumE; apply: perm_big.
+have at_node side v : perm_eq (fibre G side v) (fibre F side v) by apply: perm_filter.
+have nodes_same side : perm_eq (nodes G side) (nodes F side) by apply/perm_undup/perm_mem/perm_map.
+have degrees side v : size (edges_at side G v) = size (edges_at side F v) by apply/perm_size/at_node.
+have config : configuration M G = configuration M F.
+  congr (index (_, _) _).+1; apply/(perm_sortP leq_total leq_trans anti_leq)/perm_filter;
+    by rewrite (eq_map (degrees _)); apply/perm_map/nodes_same.
+have alone : perm_eq (singletons M G) (singletons M F).
+  by rewrite /singletons; under eq_filter do rewrite degrees; apply: perm_filter.
+split=> // [|e|j|||||i|i]; rewrite ?config ?(perm_size (nodes_same _)) ?(perm_mem (nodes_same _)) //.
+- exact: perm_trans order.
+- by rewrite (perm_mem GF); apply: between.
+- by rewrite (sums_same _ _ _ (at_node _ _)); apply: sums.
+- by rewrite (perm_size alone).
+- by rewrite (sums_same _ _ _ alone).
+- by rewrite (perm_size (at_node _ _)).
+by rewrite (perm_size (at_node _ _)) (sums_same _ _ _ (at_node _ _)); apply: crowd.
 Qed.

@@ -237,7 +237,7 @@ Qed.
 
 Lemma I1_proof : I1_prime.
 Proof.
-move=> M x b y e ry small wy; split=> [|d alpha beta t /move_keeps[keep _]]; first by rewrite /finish wy.
+move=> M x b y e ry small wy; split=> [|d alpha beta t /move_keeps[keep _]]; first by rewrite /finish /finish_in wy.
 have ve : e \in iota 0 (edge_count M) by rewrite mem_iota.
 by rewrite /shift keep ?mulr0 ?addr0 // close_tight // (reachable_follows (outlier_graph M x) ry).
 Qed.

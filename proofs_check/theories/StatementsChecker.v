@@ -1,9 +1,9 @@
-(* What is proved of the certificate checker. Certificates.v says what it means for a certificate to be true.
+(* What is proved of the certificate checker. TrueCertificate.v says what it means for a certificate to be true.
    The checker and its examples need not be read: they are not imported, so they give no name here another meaning.
    Each [Statement] is proved in TheoremsChecker.v. *)
 
 From mathcomp Require Import all_ssreflect.
-From ExactRound Require Import Statements Certificates.
+From ExactRound Require Import Statements Certificates TrueCertificate.
 From ExactRound Require Checker.
 
 Definition checker_sound : Statement :=
@@ -19,6 +19,8 @@ Definition checker_accepts : Statement :=
       accepts_some (fun c => [&& moves c, lp c & if instance c is Schedule _ _ then true else false]) /\
       accepts_some (fun c => ~~ outcome c),
       accepts_some (fun c => moves c && if instance c is Fair _ _ then true else false) /\
+      accepts_some (fun c => moves c && if instance c is FairByPaper _ _ then true else false) /\
+      accepts_some (fun c => moves c && if instance c is Outliers _ _ _ then true else false) /\
       accepts_some (fun c => moves c && if instance c is MaxMin _ then true else false) /\
       accepts_some (fun c => moves c && if instance c is Overlay _ _ then true else false)
     & accepts_some (fun c => moves c && if instance c is Polytope _ _ _ _ _ then true else false)].

@@ -128,8 +128,11 @@ Fixpoint orient (rounds : nat) F :=
 
 Definition left_out F := if configuration F == 2%N then first_least (singletons F) earning else [::].
 Definition placed F := orient (size F) [seq e <- F | e \notin left_out F].
-Definition finish (z : vector) : vector :=
-  let chosen := placed (floating edges z) in fun e => if whole (z e) then z e else (e \in chosen)%:R.
+
+(* The order of the floating edges F decides only the ties, and which way round each cycle goes. *)
+Definition finish_in F (z : vector) : vector :=
+  let chosen := placed F in fun e => if whole (z e) then z e else (e \in chosen)%:R.
+Definition finish z := finish_in (floating edges z) z.
 
 (** * The cost, and the guess *)
 

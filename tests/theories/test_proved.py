@@ -10,10 +10,11 @@ import sys
 from collections import Counter
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import pytest
 from builders import goods, random_market
-from certificates import at, certify, changed, external, places
+from certificates import at, certify, changed, external, fixture, places
 from coq import BUILT, needs_coq
 from grouped import random_matching, random_table
 from support import CLAIMS, ROOT, assignment
@@ -22,6 +23,7 @@ from exact_round.model.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import replay
+from proofs_check.checker.problems import outliers
 from proofs_check.cli import main
 from proofs_check.proved.running import NotCovered, built, proved_guarantees
 
@@ -38,6 +40,8 @@ COVERED = [
     ("polytope", "walk"),
     ("fair-outliers", "matching"),
     ("max-min", "additive"),
+    ("outliers", "walk"),
+    ("fair-outliers", "paper"),
 ]
 
 
@@ -80,22 +84,22 @@ def test_every_stored_certificate():
     found = {path.stem: agreed(json.loads(path.read_text())) for path in paths}
     accepted = {name for name, verdict in found.items() if verdict == "accepted"}
     assert accepted >= {"bipartite", "infeasible", "least-t", "limits", "matching", "polytope", "prefix"}
-    assert found["max-min"] == found["guessing"] == found["fair"] == "not covered"
+    assert accepted >= {"fair", "guessing", "long-tail", "step-3"}
+    assert found["max-min"] == "not covered"
 
 
 def test_every_certificate_and_forgery_in_the_checkers_tests(tmp_path):
     """The tests of methods that are not covered are left out, to save time."""
     record = tmp_path / "record"
     tests = "checker groups/test_group_certificates.py run/test_improvement.py problems/test_claims.py"
-    others = "outliers or max-min or max_min or guessing or tail or configuration or library"
-    chosen = f"fair-outliers-matching or additive or not ({others})"
+    chosen = "additive or not (max-min or max_min or configuration or library)"
     command = [sys.executable, "-m", "pytest", "-q", "-p", "recording", "-m", "not slow", "-k", chosen]
     command += [f"tests/{name}" for name in tests.split()]
     settings = os.environ | {"EXACT_ROUND_RECORD": str(record)}
     outcome = subprocess.run(command, cwd=ROOT, env=settings, capture_output=True, text=True)
     assert outcome.returncode == 0, outcome.stdout
     lines = dict.fromkeys(record.read_text().splitlines())
-    found = Counter(agreed(json.loads(line)) for line in lines if '"problem": "outliers"' not in line)
+    found = Counter(agreed(json.loads(line)) for line in lines)
     print(found)
     assert found["accepted"] > 500 and found["rejected: lp"] > 200 and found.total() > 5000
 
@@ -104,6 +108,18 @@ def in_multiples(data, multiple):
     for part in data["edges"] + data["groups"]:
         part |= {key: Fraction(part[key]) * multiple for key in ("x", "minimum", "capacity") if part.get(key)}
     return data | {"multiple": multiple}
+
+
+def crowded_market(rng):
+    """A given point with many ties, from which the walk needs step 3 and ends in any of the five configurations."""
+    machines, jobs = rng.randint(1, 4), rng.randint(2, 6)
+    rows, table = [], {f"j{j}": {"profit": rng.choice([1, 2, 2, 5])} for j in range(jobs)}
+    for job in table:
+        parts = {f"m{i}": rng.randint(1, 5) for i in rng.sample(range(machines), rng.randint(1, machines))}
+        total = sum(parts.values()) + rng.choice([0, 0, 1, 4])
+        rows += [(m, job, rng.choice([1, 2, 2, 7]), rng.randint(0, 3), Fraction(k, total)) for m, k in parts.items()]
+    epsilon = Fraction(1, rng.choice([1, 3, 10, 100]))
+    return assignment("outliers", rows, jobs=table, profit=0, epsilon=epsilon, budget=rng.choice([18, 50, 10**5]))
 
 
 def runs(problem, method, count):
@@ -125,6 +141,8 @@ def runs(problem, method, count):
             data = random_market(rng, problem)
             for job in data["jobs"].values():
                 job["fairness"] = Fraction(rng.randint(0, 3), 4)
+        if problem == "outliers" and number % 3:
+            data = random_market(rng) if number % 3 == 1 else crowded_market(rng)
         if problem == "max-min" and number % 3:
             rows = [(f"p{i}", f"g{j}", rng.randint(0, 4)) for i in range(3) for j in range(7) if rng.random() < 0.8]
             data = goods(rows, persons={"p0": {"capacity": rng.randint(1, 3)}})
@@ -135,7 +153,7 @@ def runs(problem, method, count):
 
 FIELDS = (
     "x time cost min_x max_x capacity minimum limit requirement budget multiple groups weight fanout color stage "
-    "lp_value bound end profit fairness lambda"
+    "lp_value bound end profit fairness lambda epsilon"
 )
 VALUES = [None, "", "word", -1, 0, "1/2", "0.25", 1, 2, 3, 10**18, 10**18 + 1, True, [], {}]
 
@@ -197,6 +215,100 @@ def test_each_promise_of_a_fair_lottery_is_held_to(path, value):
     certificate = certify(data, seed=1)
     assert (agreed(certificate), certificate["result"]["bound"]) == ("accepted", "3")
     assert agreed(changed(certificate, ("instance", *path), value)) == "rejected: lp"
+
+
+def test_every_outcome_that_could_be_claimed_of_a_last_iteration(monkeypatch):
+    """The ordinary checker tests the outcome's shape. The proved one reruns the model's last iteration."""
+    rng, kinds, real = random.Random(31), Counter(), outliers.configuration
+    monkeypatch.setattr(outliers, "configuration", lambda *given: kinds.update([kind := real(*given)]) or kind)
+    named = [*(f"config-{kind}" for kind in range(1, 6)), "long-path", "long-tail", "job-twice", "load-equality"]
+    instances = [fixture(f"outliers-{name}") for name in named] + [crowded_market(rng) for _ in range(100)]
+    choices = Counter()
+    for data in instances:
+        certificate = external(certify(data, seed=1))
+        result, costs = certificate["result"], [edge.get("cost", 0) for edge in certificate["instance"]["edges"]]
+        options = [(0, 1) if "/" in value else (int(value),) for value in result["end"]]
+        if sum(len(each) > 1 for each in options) > 8:
+            continue
+        found = Counter()
+        for claim in product(*options):
+            cost = sum(Fraction(price) * value for price, value in zip(costs, claim, strict=True))
+            found[agreed(certificate | {"result": result | {"rounded": claim, "cost": cost}})] += 1
+        assert found.keys() <= {"accepted", "rejected: rounded"}
+        choices[found["accepted"]] += 1
+    print(kinds, choices)
+    assert kinds.keys() == {1, 2, 3, 4, 5} and choices[1] and choices[2] and not choices[0]
+
+
+def test_step_3_is_due_at_a_vertex_and_nowhere_else():
+    """Each run is stopped early, has a drop moved to a neighbouring step, or is given another epsilon."""
+    rng, found = random.Random(32), Counter()
+    for _ in range(60):
+        certificate = external(certify(crowded_market(rng), seed=1))
+        assert agreed(certificate) == "accepted"
+        steps = certificate["steps"]
+        found.update(agreed(certificate | {"steps": steps[:count]}) for count in range(len(steps)))
+        found.update(agreed(changed(certificate, ("instance", "epsilon"), other)) for other in ("1/1000", "1/2", 2))
+        for number, other in product(range(len(steps)), (-1, 1)):
+            if steps[number]["dropped"] and 0 <= number + other < len(steps):
+                moved = copy.deepcopy(steps)
+                moved[number + other]["dropped"].append(moved[number]["dropped"].pop())
+                found[f"moved, {agreed(certificate | {'steps': moved})}"] += 1
+    print(found)
+    assert all(found[verdict] for verdict in ("accepted", "rejected: complete", "moved, rejected: drop"))
+    assert not found["moved, accepted"]
+
+
+@pytest.mark.parametrize(
+    ("leaves", "verdict"),
+    [
+        (["00", "01"], "accepted"),
+        (["00 10", "00 11", "01"], "accepted"),
+        (["00", "01 00", "01 01"], "accepted"),
+        (["00"], "rejected: lp"),
+        (["01", "00"], "rejected: lp"),
+        (["00", "11"], "rejected: lp"),
+        (["00 10", "01 11", "01"], "rejected: lp"),
+        (["20", "21"], "rejected: lp"),
+        ([], "rejected: lp"),
+        (["00", "02"], "refused"),
+    ],
+)
+def test_the_leaves_must_cover_every_guess(leaves, verdict):
+    """No point reaches the profit, and the proof of that holds under any guesses."""
+    certificate = certify(assignment("outliers", [("m", job, 1) for job in "ab"], profit=3))
+    (root,) = certificate["lp"]["leaves"]
+    tree = [root | {"guesses": [list(map(int, guess)) for guess in leaf.split()]} for leaf in leaves]
+    assert agreed(certificate | {"lp": {"leaves": tree}}) == verdict
+
+
+def test_seeded_searches_that_guess_and_edits_of_them():
+    rng, found = random.Random(33), Counter()
+    for number in range(150):
+        certificate = certify(random_market(rng), **({"seed": number} if number % 2 else {"derandomize": True}))
+        assert agreed(certificate) == "accepted"
+        if len(leaves := (certificate["lp"] or {}).get("leaves", [])) > 1:
+            found[certificate["result"].get("status", "solved")] += 1
+            swapped = [leaf | {"proof": other["proof"]} for leaf, other in zip(leaves, leaves[::-1], strict=True)]
+            found[agreed(certificate | {"lp": {"leaves": swapped}})] += 1
+            found.update(agreed(edited(certificate, rng)) for _ in range(20))
+    print(found)
+    assert found["solved"] > 5 and found["infeasible"] and found["rejected: lp"] > 50
+
+
+def test_the_second_stage_of_the_papers_method_starts_at_the_first_vertex():
+    rng, found = random.Random(34), Counter()
+    for _ in range(40):
+        data = crowded_market(rng) | {"problem": "fair-outliers"}
+        del data["epsilon"]
+        certificate = external(certify(data, method="paper", seed=1))
+        assert agreed(certificate) == "accepted"
+        stages = [step.get("stage", 0) for step in certificate["steps"]]
+        found["both stages"] += set(stages) == {0, 1}
+        for number, stage in product(range(len(stages)), range(3)):
+            if stage != stages[number]:
+                assert agreed(changed(certificate, ("steps", number, "stage"), stage)).startswith("rejected")
+    assert found["both stages"] > 10
 
 
 @pytest.mark.parametrize(("problem", "method"), [*COVERED[:3], *COVERED[4:6]])
