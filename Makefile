@@ -21,7 +21,7 @@ proofs: .venv/installed-dev
 	EXACT_ROUND_THEORIES=build/theories $(BIN)/pytest -q tests/theories
 	$(BIN)/pytest -q tests/test_docs.py -k Coq
 
-# Every sampler of the oracle's grid, of which `make test` takes a sample.
+# Every sampler of the oracle's grid, of which `make slow` takes a sample.
 grid: .venv/installed-dev
 	EXACT_ROUND_GRID=all $(BIN)/pytest -q -s tests/oracle/test_grid.py
 

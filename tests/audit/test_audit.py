@@ -237,6 +237,7 @@ def test_the_lottery_command(tmp_path):
 
 
 @needs_data
+@pytest.mark.slow
 def test_a_lottery_for_a_real_conference():
     data = bids("conference3.csv")
     report = er.lottery(data)

@@ -38,6 +38,7 @@ def listed_as_swept(problem):
     }
 
 
+@pytest.mark.slow
 def test_bipartite_to_four_edges():
     edges, denominator = SWEPT["bipartite"]
     found = run_json("sweep", "--problem", "bipartite", "--edges", edges, "--denominator", denominator)
@@ -71,6 +72,7 @@ def test_a_claim_with_a_case_that_is_not_reached_is_not_swept(monkeypatch):
     assert found.not_reached == {"Theorem 2.3": ["D2, sum below 1", "D2, sum above 1", "D3, sum 1", "D3, sum 2"]}
 
 
+@pytest.mark.slow
 def test_the_overlay_sweep_can_break_the_colour_bound_of_four(monkeypatch):
     def too_eager(walk, weight, colors):
         for row in [weight] * (walk.degree(weight) == 1) + colors:

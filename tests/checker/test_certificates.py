@@ -78,6 +78,7 @@ JUNK = st.recursive(
 
 @settings(max_examples=2500)
 @given(st.sampled_from(sorted(SAMPLES)), st.randoms(use_true_random=False), JUNK)
+@pytest.mark.slow
 def test_junk_anywhere_gives_a_verdict_and_no_traceback(name, rng, junk):
     path = rng.choice(list(places(SAMPLES[name]))[1:])
     try:

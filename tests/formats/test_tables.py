@@ -283,6 +283,7 @@ PIECES = [b"", *b'0 -1 " , ; \t [ ] { } : null true 1e9999 / % . x \xff \x00'.sp
     st.lists(st.tuples(st.integers(0, 999), st.integers(0, 6), st.sampled_from(PIECES)), max_size=3),
     st.booleans(),
 )
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_with_no_traceback(tmp_path_factory, seed, edits, snap):
     content, problem = seed
     for place, length, piece in edits:

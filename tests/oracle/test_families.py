@@ -252,6 +252,7 @@ def test_an_error_after_a_draw_is_a_crash_and_no_refusal():
         (lambda p, rng: [rng.randrange(2) for _ in p], {"family": "k-of-n", "takes": "list", "only": "degrees"}, ""),
     ],
 )
+@pytest.mark.slow
 def test_the_option_that_would_fit_is_named(sampler, options, advice):
     notes = " ".join(er.check_sampler(sampler, shrink=False, **options, **QUICK).notes)
     assert advice in notes if advice else "With --" not in notes

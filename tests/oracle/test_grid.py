@@ -130,6 +130,7 @@ def judge(source, idiom, fault):
     return report.mode == "exact"
 
 
+@pytest.mark.slow
 def test_no_verdict_on_the_grid_is_wrong():
     whole = os.environ.get("EXACT_ROUND_GRID") == "all"
     cells = GRID if whole else random.Random(0).sample(GRID, 12)
@@ -139,5 +140,6 @@ def test_no_verdict_on_the_grid_is_wrong():
 
 
 @pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.slow
 def test_a_correct_sampler_passes_on_every_source(source):
     assert judge(source, "compare", "none") == (source != "compiled")

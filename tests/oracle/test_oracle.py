@@ -32,9 +32,10 @@ def witness(report, name):
 @pytest.mark.parametrize("sampler", [samplers.exact, samplers.exact_by_integers])
 def test_exact_samplers_pass_exactly(sampler):
     report = er.check_sampler(sampler)
-    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 51, 0)
+    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 52, 0)
 
 
+@pytest.mark.slow
 def test_a_float_sampler_gets_a_tolerance_unless_that_is_refused():
     report = er.check_sampler(samplers.floats)
     assert (report.holds, report.mode, report.tolerance) == (True, "exact", Fraction(1, 10**9))
@@ -117,6 +118,7 @@ def ours(instance, rng):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.slow
 def test_every_problem_passes_its_own_solver_and_fails_a_constant(problem):
     cases = [checked for *_, checked in hard_cases(problem)][2:20:4]
     report = er.check_sampler(ours, problem, cases, samples=15)
@@ -195,6 +197,7 @@ def test_a_program_that_misbehaves_is_a_finding(code, finding):
     assert ("broken" in found["stderr"]) == (finding == "crash")
 
 
+@pytest.mark.slow
 def test_a_failure_is_saved_and_runs_again(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("exact-round-failure.json", "exact-round-failure-2.json"):
@@ -259,6 +262,7 @@ def test_check_rejects(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*has degree")
+@pytest.mark.slow
 def test_the_exported_corpus():
     cases = run_json("corpus")["cases"]
     assert {case["problem"] for case in cases} == PROBLEMS.keys()

@@ -76,6 +76,7 @@ def exits():
     ],
 )
 @pytest.mark.parametrize("chance", [1, Fraction(1, 10**6)])
+@pytest.mark.slow
 def test_a_lost_process_is_a_finding_however_unlikely(fault, finding, cause, chance):
     def sampler(instance, rng):
         return fair(instance, rng) if rng.random() > chance else fault()
@@ -179,6 +180,7 @@ if __name__ == "__main__":
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/schedstat"), reason="the system does not say how long a task waits")
 @pytest.mark.parametrize("is_command", [False, True])
+@pytest.mark.slow
 def test_waiting_for_a_processor_is_no_hang(tmp_path, is_command):
     (path := tmp_path / "starved.py").write_text(STARVED)
     patience = Patience(0.2)
@@ -397,6 +399,7 @@ def test_the_plugin_needs_no_name_that_an_old_pytest_lacks():
 
 
 @pytest.mark.parametrize("pause", [0, 0.01])
+@pytest.mark.slow
 def test_code_that_catches_everything_and_retries_is_sampled(pause, monkeypatch):
     def sampler(instance, rng):
         while True:
@@ -411,6 +414,7 @@ def test_code_that_catches_everything_and_retries_is_sampled(pause, monkeypatch)
     assert ("while its paths are followed" if pause else "catches every exception") in report.reasons[0]
 
 
+@pytest.mark.slow
 def test_a_rare_hang_that_keeps_drawing_is_a_hang(monkeypatch):
     def sampler(instance, rng):
         if rng.random() < 1e-6:
@@ -429,6 +433,7 @@ def test_an_answer_that_cannot_be_printed_is_malformed():
     assert runs(er.check_sampler(lambda instance, rng: [10**5000, 0], instances=THIRD))["finding"] == "malformed"
 
 
+@pytest.mark.slow
 def test_code_that_only_our_stand_ins_make_slow_does_not_hang(monkeypatch):
     def sampler(instance, rng):
         for _ in range(30):

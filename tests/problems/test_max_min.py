@@ -36,6 +36,7 @@ def utilities(data, vector):
     return sums(data, vector, "person", "value")
 
 
+@pytest.mark.slow
 def test_against_brute_force():
     rng = random.Random(12)
     for seed in range(120):

@@ -32,6 +32,7 @@ def test_witnesses(name, method):
 
 @settings(max_examples=120)
 @given(er.instances("overlay", max_edges=7), st.sampled_from(METHODS))
+@pytest.mark.slow
 def test_the_second_stage_from_any_point(data, method):
     report, x = er.exact_audit(data, method=method), [edge["x"] for edge in data["edges"]]
     assert report.holds
