@@ -148,7 +148,7 @@ def _lemmas() -> Answer:
     count = sum(len(row.identities) for row in rows)
     lines += [
         "",
-        f"Only the rows marked {NOW!r} were established just now. `make test` checks those marked {SUITE!r}.",
+        f"Only the rows marked {NOW!r} were established just now. The tests check those marked {SUITE!r}.",
         f"`{COQ}` checks the theorems in Coq. They are about a model of the walk, not about the Python code.",
         "No running time is proved. docs/proofs.md lists everything else that rests on argument alone.",
         f"SymPy expanded {count} identities to zero; --json lists them." if passed else "A check FAILED.",

@@ -19,7 +19,7 @@ from exact_round.oracle.exact.verdicts import judged
 from exact_round.oracle.points.invariants import Watched
 from exact_round.oracle.points.wording import UNBIASED
 from exact_round.oracle.statistical.rounds import Sampling
-from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.host import Lost, Stranded
@@ -174,7 +174,7 @@ class Bench:
         If only its size keeps the instance from being followed, single steps still can be.
         """
         case, watched, deadline = sampling.case, Watched(), monotonic() + seconds
-        runs: list[Run] = []
+        runs: list[Response] = []
         for count in (count for count in ROUNDS if count <= min(sampling.count, WATCHED_RUNS)):
             started = monotonic()
             try:
@@ -200,7 +200,7 @@ class Bench:
             runs = self.subject.runs(replace(case.question, point=None), case.seed, 0, max(count, 5))
         except Finding as finding:
             return _unanswered(case, finding, False)
-        by_point: dict[Outcome, list[Run]] = {}
+        by_point: dict[Outcome, list[Response]] = {}
         for run in runs:
             by_point.setdefault(run.fractional or (), []).append(run)
         trials = []
@@ -309,7 +309,7 @@ def _unanswered(case: Case, finding: Finding, lenient: bool) -> Trial:
     return case.unanswered(finding.witness, False, 1)
 
 
-def _infeasible(case: Case, run: Run) -> Trial:
+def _infeasible(case: Case, run: Response) -> Trial:
     """No rounding can be judged from a point that is not feasible. That it is not rests on no statistics."""
     return Trial(case, True, case.on_point(), table_of({run.outcome: 1}), samples=1)
 

@@ -137,7 +137,7 @@ def test_without_d1_the_vertex_has_too_many_constraints(monkeypatch):
 
 
 def test_a_missing_configuration_is_caught(monkeypatch):
-    monkeypatch.setattr(configurations.Vertex, "configuration", lambda self: None)
+    monkeypatch.setattr(configurations.FloatingGraph, "configuration", lambda self: None)
     assert broken("outliers-long-path.json") == "Lemma 3.4"
 
 

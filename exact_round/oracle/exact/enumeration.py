@@ -15,11 +15,11 @@ from math import prod
 from exact_round.model.fields import Data
 from exact_round.oracle.exact import diagnosis
 from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, Loss, Unfollowable, compiled_advice
-from exact_round.oracle.exact.paths import MORE_PATHS, Fork, Limits, Path, advance
+from exact_round.oracle.exact.paths import MORE_PATHS, Choice, Limits, Path, advance
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import FAR, Continued, Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, capture, same
-from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.rational import Q, fraction
@@ -55,12 +55,12 @@ class Followed:
     """For each line that seeds a generator with a constant or with one of a few values, those values."""
     compiled: str = ""
     """How to have a compiler that it has loaded leave it as Python."""
-    watched: list[tuple[Run, Fraction, Data]] = field(default_factory=list)
+    watched: list[tuple[Response, Fraction, Data]] = field(default_factory=list)
     """Each path's run and probability, with what a witness should say of its draws."""
     floats: bool = False
     """Whether it computes its probabilities or its outcomes in floats."""
 
-    def add(self, run: Run, probability: Q, about: Data) -> None:
+    def add(self, run: Response, probability: Q, about: Data) -> None:
         """Count a path that gave an outcome."""
         self.table[run.outcome] = self.table.get(run.outcome, 0) + fraction(probability)
         self.watched.append((run, fraction(probability), about))
@@ -71,7 +71,7 @@ class _End:
     ranges: Ranges
     probability: Q
     answer: Answer
-    run: Run | None
+    run: Response | None
 
 
 class _Probe(Path):
@@ -141,7 +141,7 @@ def _watched(runs: Runs, settings: Settings) -> Followed | Loss:
 
 def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
     limits = Limits(settings.max_paths, 100 + 20 * runs.question.size, eager)
-    forks: list[Fork] = []
+    forks: list[Choice] = []
     ends: list[_End] = []
     found, steps = Followed(compiled=compiled_advice("")), 0
     while not ends or advance(forks):
@@ -177,7 +177,7 @@ def _is_hopeless(runs: Runs, limits: Limits) -> bool:
     """Each probe's estimate has the true number as its mean (Knuth, 1975), so PROBES are rarely all far too high."""
     dice = Scratch(0)
     for _ in range(PROBES):
-        forks: list[Fork] = []
+        forks: list[Choice] = []
         probe = _Probe(runs.streams, forks, limits)
         probe.dice = dice
         runs.run(probe)
@@ -186,7 +186,7 @@ def _is_hopeless(runs: Runs, limits: Limits) -> bool:
     return True
 
 
-def _new_path(runs: Runs, forks: list[Fork], limits: Limits, announce: bool) -> Path:
+def _new_path(runs: Runs, forks: list[Choice], limits: Limits, announce: bool) -> Path:
     if not announce:
         return Path(runs.streams, forks, limits)
     path = _Announced(runs.streams, forks, limits)

@@ -24,7 +24,7 @@ The request is None for a real, the count for an integer, and a tuple for an ind
 
 
 @dataclass(slots=True)
-class Fork:
+class Choice:
     """A fork's weights, or its number of equal branches, and the branch taken."""
 
     weights: Weights
@@ -44,7 +44,7 @@ class Limits:
 class Path(Draws):
     """Follows the given forks, and takes the first branch of each new one."""
 
-    def __init__(self, streams: Streams, forks: list[Fork], limits: Limits) -> None:
+    def __init__(self, streams: Streams, forks: list[Choice], limits: Limits) -> None:
         super().__init__(streams)
         self.probability, self.depth = ONE, 0
         self.steps: list[Step] = []
@@ -63,7 +63,7 @@ class Path(Draws):
             if self.depth == self._limits.depth:
                 cause = f"it has too many paths: one has over {self.depth:,} forks, as a loop of retries has"
                 self.give_up(cause, "such code can only be sampled")
-            self._forks.append(Fork(weights, size, self.first_branch(size)))
+            self._forks.append(Choice(weights, size, self.first_branch(size)))
         elif self._forks[self.depth].weights != weights:
             self.lose(NOT_REPEATED)
         branch = self._forks[self.depth].branch
@@ -151,7 +151,7 @@ def index_request(weights: Weights) -> tuple[str, object]:
     return "index", weights if isinstance(weights, int) else [(int(w.p), int(w.q)) for w in weights]
 
 
-def advance(forks: list[Fork]) -> bool:
+def advance(forks: list[Choice]) -> bool:
     """Turn `forks` into the start of the next path. False when there is none."""
     while forks and forks[-1].branch + 1 == forks[-1].size:
         forks.pop()

@@ -10,7 +10,7 @@ import numpy as np
 from exact_round.oracle.exact.capture import Capture
 from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Loss, Streams, Unfollowable, running
 from exact_round.oracle.exact.replays import Script, ScriptedDraws
-from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
 
@@ -40,7 +40,7 @@ class Runs:
     caller: Caller
     question: Question
     streams: Streams = field(default_factory=Streams)
-    last: Run | None = None
+    last: Response | None = None
     """The last run that gave an outcome."""
 
     def __post_init__(self) -> None:

@@ -19,12 +19,12 @@ from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.case import Case
 from exact_round.oracle.exact.draws import Draws, Unfollowable, Weights
 from exact_round.oracle.exact.enumeration import shown_draws
-from exact_round.oracle.exact.paths import Fork, Limits, Path, advance
+from exact_round.oracle.exact.paths import Choice, Limits, Path, advance
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import Ranges, ScriptedDraws, middle
 from exact_round.oracle.exact.runs import Runs
 from exact_round.oracle.points.wording import LINES, UNBIASED
-from exact_round.oracle.subject.answers import Changed, Recorder, Run
+from exact_round.oracle.subject.answers import Changed, Recorder, Response
 from exact_round.oracle.subject.calls import Caller
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.host import Lost
@@ -60,7 +60,7 @@ class Bias:
 class Probed:
     """A run, some of whose steps were followed along every branch."""
 
-    run: Run
+    run: Response
     bias: Bias | None = None
 
 
@@ -100,7 +100,7 @@ class _Prober:
         twin = copy(caller)
         twin.function = self._call
         self._runs, self._limits = Runs(twin, question), Limits(MAX_BRANCHES, 100 + 20 * question.size, False)
-        self._forks: list[Fork] = []
+        self._forks: list[Choice] = []
         self._depths = [0]
         """How many forks the run had passed at its start, and at each point."""
         self._path = _Likely(self._runs.streams, self._forks, self._limits)
@@ -113,7 +113,7 @@ class _Prober:
 
         return self._function(*given, watch=both, **named)
 
-    def start(self) -> Run | None:
+    def start(self) -> Response | None:
         """The run, if it can be followed."""
         path = self._path
         path.dice, self._on_point = Scratch(self._request.seed), lambda point: self._depths.append(path.depth)
@@ -141,7 +141,7 @@ class _Prober:
     def branches(self, number: int) -> list[_Branch]:
         """Every way from the point before this one; or none, if one of them cannot be followed."""
         depth, found = self._depths[number], list[_Branch]()
-        tail: list[Fork] = []
+        tail: list[Choice] = []
         while not found or advance(tail):
             path = Path(self._runs.streams, forks := [*map(replace, self._forks[:depth]), *tail], self._limits)
             changed = self._point(path, number)

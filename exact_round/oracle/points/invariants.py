@@ -11,7 +11,7 @@ from exact_round.oracle.points import wording
 from exact_round.oracle.points.resolution import too_coarse
 from exact_round.oracle.points.tree import Branch, biased_steps
 from exact_round.oracle.points.wording import LINES, UNBIASED, figure
-from exact_round.oracle.subject.answers import Run, Value
+from exact_round.oracle.subject.answers import Response, Value
 from exact_round.rational import ONE, ZERO, Q, readable, total
 from exact_round.vectors import support
 from exact_round.walk.course import Course, course_of
@@ -26,7 +26,7 @@ SLIGHT = 1_000
 
 
 @dataclass
-class Followed:
+class FollowedRun:
     """One run, followed to its end or to its first breach."""
 
     steps: Sequence[Changes]
@@ -112,7 +112,7 @@ class Invariants:
     def __contains__(self, name: object) -> bool:
         return name in self._chosen and name in self.names()
 
-    def of_runs(self, runs: Iterable[Run]) -> Watched:
+    def of_runs(self, runs: Iterable[Response]) -> Watched:
         """The verdicts on some sampled runs."""
         listed = [run for run in runs if run.trail]
         distinct = {(run.outcome, run.trail): run for run in reversed(listed)}
@@ -121,7 +121,7 @@ class Invariants:
         followed = [(self._follow(run), {"run": run.source} if run.source else {}) for run in distinct.values()]
         return self._gathered(followed, len(listed))
 
-    def of_paths(self, paths: Sequence[tuple[Run, Q, Data]], slack: Q) -> Watched:
+    def of_paths(self, paths: Sequence[tuple[Response, Q, Data]], slack: Q) -> Watched:
         """The verdicts on every path, each with its probability and what a witness should say of it.
 
         Rounding errors may bring a breach with a total probability of `slack`.
@@ -140,14 +140,14 @@ class Invariants:
             found.guarantees.append(verdict(*LINES[UNBIASED], marked))
         return found
 
-    def biased_step(self, run: Run, point: int, entry: int, mean: Q) -> list[Data]:
+    def biased_step(self, run: Response, point: int, entry: int, mean: Q) -> list[Data]:
         """A witness for a bias in the step to this point of the run, from 0; or none, if the walk has ended by then."""
         followed = self._follow(run)
         iteration = max(point + 1 - followed.repeats_x, 1)
         witness = wording.bias_witness(iteration, entry, self._labels[entry], mean)
         return [witness | _slight(mean, ONE, followed.tolerance)] * (iteration <= followed.walked)
 
-    def _gathered(self, followed: Sequence[tuple[Followed, Data]], count: int) -> Watched:
+    def _gathered(self, followed: Sequence[tuple[FollowedRun, Data]], count: int) -> Watched:
         """Each invariant's earliest breach."""
         found: dict[str, Data] = {}
         notes: list[str] = []
@@ -168,18 +168,18 @@ class Invariants:
             lines, sorted(kinds.values()), count, max((each.tolerance for each, _ in followed), default=None)
         )
 
-    def _witness(self, followed: Followed, breach: Breach) -> Data:
+    def _witness(self, followed: FollowedRun, breach: Breach) -> Data:
         alike = (each for each in followed.breaches if each.invariant == breach.invariant and each is not breach)
         others = [each.row or self._labels[each.entry or 0] for each in alike]
         also = {"also": others} if others else {}
         return wording.witness(breach, self._labels) | also | self._slightness(followed, breach)
 
-    def _slightness(self, followed: Followed, breach: Breach) -> Data:
+    def _slightness(self, followed: FollowedRun, breach: Breach) -> Data:
         pairs = zip(self._course.rows, self._course.scales, strict=True)
         scale = next((scale for row, scale in pairs if row.name == breach.row), ONE)
         return {} if breach.kind == "stop" else _slight(breach.amount, scale, followed.tolerance)
 
-    def _steps(self, run: Run, tolerance: Q) -> Followed:
+    def _steps(self, run: Response, tolerance: Q) -> FollowedRun:
         """The run's iterations. A first point that only repeats x is none, nor is an outcome that repeats the last."""
         x = self._plan.fractional
         steps = [{entry: _exact(value) for entry, value in each} for each in (run.trail.points if run.trail else ())]
@@ -193,10 +193,10 @@ class Invariants:
         if any(abs(value - now.get(entry, ZERO)) > tolerance * size(entry) for entry, value in last.items()):
             steps.append(last)
         if len(steps) > 1 and all(abs(value - x[e]) <= tolerance * size(e) for e, value in steps[0].items()):
-            return Followed([steps[0] | steps[1], *steps[2:]], tolerance, repeats_x=True)
-        return Followed(steps, tolerance)
+            return FollowedRun([steps[0] | steps[1], *steps[2:]], tolerance, repeats_x=True)
+        return FollowedRun(steps, tolerance)
 
-    def _follow(self, run: Run) -> Followed:
+    def _follow(self, run: Response) -> FollowedRun:
         floats = run.floats or (run.trail is not None and run.trail.floats)
         allowed = (FLOAT_POINTS if floats else ZERO) if self._tolerance is None else self._tolerance
         found, tolerance = self._steps(run, allowed), Tolerance(allowed)

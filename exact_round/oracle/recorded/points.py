@@ -13,7 +13,7 @@ from exact_round.formats.sources.detect import name_of
 from exact_round.model.fields import Numeral
 from exact_round.oracle.recorded.legend import Legend
 from exact_round.oracle.recorded.reading import placed_rows, read_row
-from exact_round.oracle.subject.answers import Changed, Run, Trail, Value
+from exact_round.oracle.subject.answers import Changed, Response, Trail, Value
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import Q, fraction
 from exact_round.run.instance import Instance, edge_labels, naming, record_of
@@ -23,7 +23,7 @@ FINE = Q(1, 10**14)
 _CELLS = {float, int, str, Numeral}
 
 
-def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None) -> Run:
+def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None) -> Response:
     """One point a row, from anything that `read_draws` reads. Raises `InputError`.
 
     The first point is x, and the last is the outcome once its nearly whole entries are made so.
@@ -54,7 +54,7 @@ def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None)
         first, last = whole(*rows[0]), whole(*rows[-1])
     slack = fraction(tolerance) if checked.problem != "polytope" else 0
     outcome = tuple(round(value) if abs(value - round(value)) <= slack else value for value in last)
-    return Run(outcome, tuple(first), Trail(tuple(changes), floats=True))
+    return Response(outcome, tuple(first), Trail(tuple(changes), floats=True))
 
 
 def _wrong_width(width: int, height: int, size: int) -> str:

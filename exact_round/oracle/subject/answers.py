@@ -35,7 +35,7 @@ class Trail:
 
 
 @dataclass(frozen=True)
-class Run:
+class Response:
     """One call. `source` says how to make the same call again."""
 
     outcome: Outcome
@@ -111,13 +111,13 @@ def trail_of(question: Question, points: Iterable[Any]) -> Trail | None:
     return recorder.trail()
 
 
-def read_answer(question: Question, answer: Any, trail: Trail | None = None) -> Run:
+def read_answer(question: Question, answer: Any, trail: Trail | None = None) -> Response:
     """Raises `InputError`; or `OtherPoint`, if the question expects a point and the code's LP gave another."""
     if not question.own_lp:
         if type(answer) is dict and answer.keys() >= {"fractional", "rounded"}:
             raise InputError('expected a list; for an answer with "fractional" and "rounded", say --own-lp')
         outcome = question.read(answer)
-        return Run(outcome, None, trail, not all(type(value) is int for value in outcome) and has_floats(answer))
+        return Response(outcome, None, trail, not all(type(value) is int for value in outcome) and has_floats(answer))
     if not isinstance(answer, Mapping) or not answer.keys() >= {"fractional", "rounded"}:
         raise InputError('with --own-lp, expected {"fractional": [...], "rounded": [...]}')
     try:
@@ -128,7 +128,7 @@ def read_answer(question: Question, answer: Any, trail: Trail | None = None) -> 
         abs(Fraction(now) - before) > SAME_POINT for now, before in zip(point, question.point or (), strict=True)
     ):
         raise OtherPoint
-    return Run(question.read(answer["rounded"]), point, trail, has_floats(answer["fractional"]))
+    return Response(question.read(answer["rounded"]), point, trail, has_floats(answer["fractional"]))
 
 
 def _exactly(question: Question, point: Any) -> Outcome:

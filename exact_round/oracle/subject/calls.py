@@ -10,7 +10,7 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
-from exact_round.oracle.subject.answers import OtherPoint, Recorder, Run, read_answer
+from exact_round.oracle.subject.answers import OtherPoint, Recorder, Response, read_answer
 from exact_round.oracle.subject.places import USER, frames_of, owner, place
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.signature import KINDS, CoinParameter, Convention, Sampler, convention
@@ -68,7 +68,7 @@ class Caller:
             self._conventions[takes] = convention(self.function, takes)
         return self._conventions[takes]
 
-    def __call__(self, question: Question, rng: Any, record: bool = False) -> Run:
+    def __call__(self, question: Question, rng: Any, record: bool = False) -> Response:
         """One run, with its points if they are to be recorded and the function takes `watch`. Raises `Finding`."""
         how, given, answer = self._conventions[question.takes], [question.argument()], None
         recorder = Recorder(question) if record and "watch" in how.extras else None

@@ -18,7 +18,7 @@ import cloudpickle
 import numpy as np
 
 from exact_round.errors import InputError
-from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.host import Host, Lost
@@ -59,9 +59,9 @@ class Function:
         self.floats |= floats
         return tally
 
-    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Response]:
         """The same samples, with their points. Raises `Finding`."""
-        runs: list[Run] = self._run(_runs, question, seed, start, stop)
+        runs: list[Response] = self._run(_runs, question, seed, start, stop)
         self.floats |= any(run.floats for run in runs)
         return runs
 
@@ -130,14 +130,14 @@ def _tally(caller: Caller, question: Question, seed: int, start: int, stop: int)
     return tally, floats, "watch" in caller.prepare(question.takes).extras
 
 
-def _runs(caller: Caller, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+def _runs(caller: Caller, question: Question, seed: int, start: int, stop: int) -> list[Response]:
     drawn = _draw(caller, question, blocks(seed, start, stop), record=True)
     return [replace(run, source=_source(caller, question, *call)) for run, call in drawn]
 
 
 def _draw(
     caller: Caller, question: Question, wanted: Iterable[tuple[int, int, int]], record: bool
-) -> Iterator[tuple[Run, tuple[int, int]]]:
+) -> Iterator[tuple[Response, tuple[int, int]]]:
     """Each run, with its block's seed and its number in the block. The global generators are seeded too."""
     how = caller.prepare(question.takes)
     # To make a seed or another generator from ours is no draw of the code's.

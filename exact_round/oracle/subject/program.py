@@ -17,7 +17,7 @@ from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.model.fields import Data
 from exact_round.oracle.subject import replies
-from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, kill_group
 from exact_round.oracle.subject.question import Question
@@ -60,7 +60,7 @@ class Program:
         """Samples on the program's own generator. Raises `Finding`."""
         return Counter(run.outcome for run in self._sampled(question, seed, start, stop, record=False))
 
-    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Response]:
         """The same samples, with their points. Raises `Finding`."""
         return list(self._sampled(question, seed, start, stop, record=True))
 
@@ -69,7 +69,7 @@ class Program:
         read = partial(replies.scripted, question=question, count=len(scripts))
         return self._request(question, {"seed": block_seed(seed), "scripts": scripts}, len(scripts), read)
 
-    def _sampled(self, question: Question, seed: int, start: int, stop: int, record: bool) -> Iterator[Run]:
+    def _sampled(self, question: Question, seed: int, start: int, stop: int, record: bool) -> Iterator[Response]:
         for first, count, block in blocks(seed, start, stop):
             # Only a program that is known to send points is told when they are not needed.
             asked = {"seed": block, "samples": count} | ({"watch": record} if self.watches else {})

@@ -10,7 +10,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.model.fields import Numeral, list_of, number, within
-from exact_round.oracle.subject.answers import OtherPoint, Run, Trail, read_answer, trail_of
+from exact_round.oracle.subject.answers import OtherPoint, Response, Trail, read_answer, trail_of
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ONE, ZERO, Q, excerpt
@@ -30,10 +30,10 @@ class ScriptedRun:
     """A run on a script, and the probability that it gave to each call of `coin`."""
 
     chances: tuple[Q, ...]
-    run: Run
+    run: Response
 
 
-def sampled(text: str, question: Question, first: int, count: int, record: bool) -> tuple[list[Run], bool]:
+def sampled(text: str, question: Question, first: int, count: int, record: bool) -> tuple[list[Response], bool]:
     """The runs of a reply to `samples`, after `first` earlier ones, and whether it has points. Raises `Finding`."""
     with _malformed(text):
         reply = _listing(text, "samples", count, answered=bool(first), form='{"samples": [[...], ...]}')

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Protocol, TypeAlias
 
-from exact_round.oracle.subject.answers import Run
+from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.question import Outcome, Question
 
@@ -26,7 +26,7 @@ class Subject(Protocol):
     def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
         """The samples from number `start` up to `stop`. Raises `Finding`."""
 
-    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Run]:
+    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Response]:
         """The same samples, each with all that it reports. Raises `Finding`."""
 
     def close(self) -> None:

@@ -12,7 +12,7 @@ from exact_round.rational import Q
 
 
 @dataclass(frozen=True)
-class Vertex:
+class FloatingGraph:
     """The floating edges where the walk has stopped, in increasing order."""
 
     graph: Graph
@@ -51,32 +51,32 @@ class Vertex:
         return placed
 
 
-def config_1(vertex: Vertex) -> list[int]:
+def config_1(vertex: FloatingGraph) -> list[int]:
     """Disjoint cycles: each machine takes one job."""
     return vertex.orient(vertex.edges)
 
 
-def config_2(vertex: Vertex) -> list[int]:
+def config_2(vertex: FloatingGraph) -> list[int]:
     """Cycles and a path between two singleton jobs: the one of less profit is left out."""
     poorer = min(vertex.singletons(vertex.edges), key=lambda edge: vertex.profits[vertex.graph.jobs.of[edge]])
     return vertex.orient([edge for edge in vertex.edges if edge != poorer])
 
 
-def config_3(vertex: Vertex) -> list[int]:
+def config_3(vertex: FloatingGraph) -> list[int]:
     """A tail from a singleton job to a job of degree 3: the tail is placed, and cycles remain."""
     return vertex.orient(vertex.edges)
 
 
-def config_4(vertex: Vertex) -> list[int]:
+def config_4(vertex: FloatingGraph) -> list[int]:
     """A tail from a singleton job to a machine of degree 3, which takes the tail's job and its shorter other."""
     return vertex.orient(vertex.edges)
 
 
-def config_5(vertex: Vertex) -> list[int]:
+def config_5(vertex: FloatingGraph) -> list[int]:
     """Cycles and a path from a singleton job: every job moves one machine toward the singleton machine."""
     return vertex.orient(vertex.edges)
 
 
-PLACE: dict[int | None, Callable[[Vertex], list[int]]] = dict(
+PLACE: dict[int | None, Callable[[FloatingGraph], list[int]]] = dict(
     enumerate([config_1, config_2, config_3, config_4, config_5], 1)
 )

@@ -10,7 +10,7 @@ from exact_round.model.problem import Problem, examples_in
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
 from exact_round.problems.outliers import guessing, sched_outlier
-from exact_round.problems.outliers.configurations import Vertex
+from exact_round.problems.outliers.configurations import FloatingGraph
 from exact_round.problems.outliers.market import FIELDS, SNAPPING, Market
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, dot
 from exact_round.walk.drivers import by_cost, drive
@@ -85,7 +85,7 @@ def plan(record: Record, options: Options) -> Plan:
         cost_limits.append(CostLimit("budget", "Lemma 3.7", "at most (1+ε)C", (1 + epsilon) * budget))
 
     def explain(end: Vector) -> Data:
-        vertex = Vertex(graph, market.profits, floating_edges(end))
+        vertex = FloatingGraph(graph, market.profits, floating_edges(end))
         last = f"Config-{vertex.configuration()}" if vertex.edges else None
         return {
             "epsilon": epsilon,

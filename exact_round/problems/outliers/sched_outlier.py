@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from exact_round.errors import InvariantError
 from exact_round.model.graph import Fractional, Graph, floating_edges
 from exact_round.model.plan import integers
-from exact_round.problems.outliers.configurations import PLACE, Vertex
+from exact_round.problems.outliers.configurations import PLACE, FloatingGraph
 from exact_round.problems.sched_cap import load_rows
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, total
 from exact_round.walk.cases import reach
@@ -32,7 +32,7 @@ def start(point: Fractional, profits: Sequence[Q], epsilon: Q | None) -> Walk:
 
 def finish(graph: Graph, profits: Sequence[Q], point: Vector) -> list[int]:
     """Step 4's last iteration."""
-    vertex = Vertex(graph, profits, floating_edges(point))
+    vertex = FloatingGraph(graph, profits, floating_edges(point))
     if vertex.configuration() not in PLACE:
         raise InvariantError("Lemma 3.4", "the walk ended in none of the five configurations")
     placed, rounded = set(PLACE[vertex.configuration()](vertex)), list(point)
@@ -89,7 +89,7 @@ class SchedOutlier(Rules):
 
     def at_vertex(self, walk: LiveRows) -> bool:
         floating = walk.floating(len(walk.rows) - 1)
-        vertex = Vertex(self.graph, self.profits, sorted(floating))
+        vertex = FloatingGraph(self.graph, self.profits, sorted(floating))
         self.lemma_3_4(walk, vertex)
         reach(f"a vertex in Config-{vertex.configuration()}")
         if self.epsilon is None:
@@ -111,7 +111,7 @@ class SchedOutlier(Rules):
         assigns = [row for row in rows if row in self._assigns() and not self._full(walk, row)]
         return [row for row in loads + assigns if walk.live(row) and walk.degree(row)]
 
-    def lemma_3_4(self, walk: LiveRows, vertex: Vertex) -> None:
+    def lemma_3_4(self, walk: LiveRows, vertex: FloatingGraph) -> None:
         """A vertex is in one of the five configurations, and has as many constraints as variables."""
         if vertex.configuration() is None:
             walk.fail("Lemma 3.4", "the vertex is in none of the five configurations")
@@ -121,7 +121,7 @@ class SchedOutlier(Rules):
             walk.fail("Lemma 3.4", f"the vertex has {constraints} constraints and {len(vertex.edges)} variables")
         walk.count("Lemma 3.4")
 
-    def lemma_3_5(self, walk: LiveRows, vertex: Vertex, floating: dict[int, Q], epsilon: Q) -> None:
+    def lemma_3_5(self, walk: LiveRows, vertex: FloatingGraph, floating: dict[int, Q], epsilon: Q) -> None:
         """Fewer than 1/ε + 1 jobs are placed last (erratum E2), and Config-2's singletons sum to less than 1."""
         placed = len(PLACE[vertex.configuration()](vertex))
         if placed >= 1 / epsilon + 1:
@@ -139,7 +139,7 @@ class SchedOutlier(Rules):
             walk.drop(row, "step 3")
 
     def check_end(self, walk: LiveRows, outcome: Vector) -> None:
-        vertex = Vertex(self.graph, self.profits, sorted(walk.floating(len(walk.rows) - 1)))
+        vertex = FloatingGraph(self.graph, self.profits, sorted(walk.floating(len(walk.rows) - 1)))
         if vertex.configuration() is None:
             walk.fail("Lemma 3.4", "the walk stops at a vertex that is in none of the five configurations")
         placed = sum(2 * outcome[edge] > 1 for edge in vertex.edges)

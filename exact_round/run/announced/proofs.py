@@ -97,7 +97,7 @@ def _refusing() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredProofs:
     """The answers of `model.relaxation`, taken from a plan."""
 
     point: Mapping[str, Q]

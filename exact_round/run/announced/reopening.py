@@ -15,7 +15,16 @@ from exact_round.problems.overlay import design, network
 from exact_round.problems.overlay.relaxation import Relaxed, lp_color
 from exact_round.rational import ZERO, Q, Vector, floor
 from exact_round.run.announced.document import Document, solution_of
-from exact_round.run.announced.proofs import FalsePlanError, Stored, by_name, number, numbers, optimal, proved, require
+from exact_round.run.announced.proofs import (
+    FalsePlanError,
+    StoredProofs,
+    by_name,
+    number,
+    numbers,
+    optimal,
+    proved,
+    require,
+)
 
 
 def reopen(instance: Record, document: Document, seed: int | None) -> Plan:
@@ -30,7 +39,7 @@ def reopen(instance: Record, document: Document, seed: int | None) -> Plan:
     return plan
 
 
-def _with(answers: Stored, instance: Record, options: Options) -> Plan:
+def _with(answers: StoredProofs, instance: Record, options: Options) -> Plan:
     token = STORED.set(answers)
     try:
         return PROBLEMS[instance.problem].plan(instance, options)
@@ -38,9 +47,9 @@ def _with(answers: Stored, instance: Record, options: Options) -> Plan:
         STORED.reset(token)
 
 
-def _answers(stored: Data) -> Stored:
+def _answers(stored: Data) -> StoredProofs:
     bound = None if stored["bound"] is None else within("bound", number, stored["bound"])
-    return Stored(by_name(stored["fractional"]), bound, stored["lp"])
+    return StoredProofs(by_name(stored["fractional"]), bound, stored["lp"])
 
 
 def _assignment(instance: Record, options: Options, stored: Data) -> Plan:
@@ -71,7 +80,7 @@ def _max_min(instance: Record, options: Options, stored: Data) -> Plan:
     proof = within("lp", mapping, stored["lp"])
     point = proof.get("assignment_point")
     point = by_name(stored["fractional"]) if point is None else within("lp", numbers, point)
-    answers = Stored(point, None, proof.get("assignment"))
+    answers = StoredProofs(point, None, proof.get("assignment"))
     if "configuration" not in proof:
         return _with(answers, instance, options)
     require(options.method != "additive" and not instance[given.GIVEN], "no configuration LP is due")
