@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from hashlib import sha256
 from itertools import product
+from types import SimpleNamespace
 
 import pytest
 from builders import HALVES, crowd, goods, supplied
@@ -366,3 +367,11 @@ def test_x_may_not_pass_max_x():
 def test_the_boost_doubles_after_every_four_draws():
     certificate = certify(er.load(CLAIMS / "overlay-boost.json"))
     assert (certificate["lp"]["boost"], verify(certificate).status) == ("65536", "solved")
+
+
+@pytest.mark.parametrize(("budget", "kept"), [(10, True), (Fraction(99, 10), False)])
+def test_the_expected_cost_allows_for_the_dearest_edges_of_the_last_iteration(budget, kept):
+    """With ε = 1/2, x costs 5 and the two dearest of three floating jobs add 10."""
+    costs, jobs = [0, 0, 4, 6], {"a": [0, 1], "b": [2], "c": [3]}
+    graph = SimpleNamespace(costs=costs, jobs=jobs, budget=budget)
+    assert outliers.keeps_budget_in_expectation(graph, [HALF] * 4, HALF) is kept

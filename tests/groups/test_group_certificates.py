@@ -112,3 +112,8 @@ def test_multiples_verify_only_as_they_were_drawn():
     for path, value in (("instance", "multiple"), 0), (("instance", "groups", 0, "capacity"), 21):
         with pytest.raises(Malformed, match=r"instance\.multiple"):
             verify(changed(honest, path, value))
+
+
+def test_multiples_of_two_verify():
+    honest = certify(table([[1, 3], [5, 7]], range(4), multiple=2), seed=1)
+    assert verify(honest).steps and all(value % 2 == 0 for value in honest["result"]["rounded"])

@@ -248,3 +248,10 @@ def test_a_tolerance_that_swamps_a_polytope_is_refused():
             judge()
     assert er.check(tiny, [1e-9]).holds
     assert failing(er.check(tiny, points=[[5e-10], [5e-10]], tolerance=1e-18).guarantees) == {"vertex"}
+
+
+def test_a_fixed_entry_is_watched_while_earlier_ones_move_rightly():
+    data = one_machine((0, 0.5), (0, 0.5))
+    points = with_rests([0.5, 0.5], [0.5, 1], [0.25, 0.75], [0, 1])
+    (broken,) = (each for each in er.check(data, points=points).guarantees if each.name == "I1")
+    assert broken.witness["cause"].startswith("iteration 2: m–j1 went to 0.75")
