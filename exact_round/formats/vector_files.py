@@ -31,7 +31,11 @@ def read_vector(path: str | os.PathLike[str], encoding: str | None = None) -> li
         # A first cell such as NA or 0.5x is a bad entry, and to skip any entry would shift all those after it.
         first = grid.row(0)[0]
         is_headed = not (is_numeric(first) or means(first, "value") or re.match(r"[-+.]?\d|#|n/a$", first.casefold()))
-        if gaps := grid.gaps(grid.lines[min(is_headed, len(grid) - 1)]):
+        gaps = grid.gaps(grid.lines[0] if is_headed else 1)
+        # After the last number, only quotes tell a blank entry from a spare line.
+        if isinstance(content, str) and content.rstrip().endswith('""'):
+            gaps.add(grid.lines[-1] + 1)
+        if gaps:
             raise InputError("this entry is blank; fill it in, or remove its line", place=f"line {min(gaps)}")
         column = Numbers(Cells.under(grid if is_headed else grid.under([""]), 0)[0], number)
         return list(map(fraction, column.each(range(len(column.cells.texts)), mark_of([column], None, None))))
