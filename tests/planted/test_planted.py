@@ -21,6 +21,12 @@ SOON = [
 EACH_BUG = [pytest.param(name, marks=[] if name in SOON else pytest.mark.slow) for name in BUGS]
 
 
+@pytest.fixture(autouse=True)
+def one_blas_thread(monkeypatch):
+    """On busy cores BLAS's threads make a call many times slower, and a default test then stops short of 200 edges."""
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+
+
 def test_each_bug_changes_its_walk():
     assert len({bug.source() for bug in BUGS.values()}) == len(BUGS) >= 40
 
