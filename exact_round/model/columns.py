@@ -1,7 +1,7 @@
 """Edges held by column, so that millions of them cost a few bytes each and not a dict."""
 
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -36,6 +36,14 @@ class Names:
         known = defaultdict[str, int](count().__next__)
         numbers = array("i", list(map(known.__getitem__, given)))
         return cls(list(map(str, known)), numbers)
+
+    def degrees(self) -> Mapping[int, int]:
+        """How many edges each node has."""
+        if len(self.numbers) < MANY_EDGES:
+            return Counter(self.numbers)
+        import numpy as np
+
+        return dict(enumerate(np.bincount(self.numbers).tolist()))
 
     def edges_at(self, nodes: Collection[int]) -> list[int]:
         """The edges of these nodes, in order."""

@@ -125,13 +125,15 @@ def small_cases(
     problem: str, given: Sequence[Instance] | None, setup: Setup, generated: int, size: int | None
 ) -> list[Case]:
     """The instances that are followed exactly if they can be. Raises `InputError` if a chosen promise is unknown."""
-    for checked in given if given and problem == "polytope" else ():
-        require_fine(Case(checked, setup).plan, setup.tolerance, checked.source)
-    if not given:
+    if given:
+        cases = [Case(each, setup) for each in given]
+        for case in cases if problem == "polytope" else ():
+            require_fine(case.plan, setup.tolerance, case.checked.source)
+    else:
         hard = corpus.followable(problem, _generating(setup))
         more = corpus.generated(problem, generated, setup.seed, _generating(setup), size or corpus.MAX_EDGES)
-        given = [with_lp(each, turn, False) if setup.own_lp else each for turn, each in enumerate((*hard, *more))]
-    cases = [Case(each, setup) for each in given]
+        posed = (with_lp(each, turn, False) if setup.own_lp else each for turn, each in enumerate((*hard, *more)))
+        cases = [Case(each, setup) for each in posed]
     if setup.selection.only or setup.selection.skip:
         names = [*NAMES, "cost", *(name for case in cases for name in case.names())]
         # A promise of the problem is a known name even where these instances do not make it.

@@ -5,7 +5,8 @@ language. A name in a roster is a node, whatever it looks like.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import groupby
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.draft import Draft
@@ -58,13 +59,10 @@ def _by_arithmetic(names: Names, other: Names, score: Callable[[int], Q | None])
     """The nodes whose every score is the sum, the mean or the count of the others', to two decimals."""
     if len(names.names) < 3 or len(other.names) < _EVIDENCE:
         return {}
-    import numpy as np
-
-    dense = np.flatnonzero(np.bincount(names.numbers) == len(other.names)).tolist()
+    dense = sorted(node for node, degree in names.degrees().items() if degree == len(other.names))
     evidence = {(node, kind): 0 for node in dense for kind in ("sum", "mean", "count")}
-    groups = np.split(np.argsort(other.numbers), np.cumsum(np.bincount(other.numbers))[:-1]) if dense else []
-    for seen, edges in enumerate(groups, 1):
-        values = {names.numbers[edge]: value for edge in edges.tolist() if (value := score(edge)) is not None}
+    for seen, edges in enumerate(_edges_by_node(other) if dense else (), 1):
+        values = {names.numbers[edge]: value for edge in edges if (value := score(edge)) is not None}
         whole, others, copies = total(values.values()), len(values) - 1, Counter(values.values())
         for node, kind in list(evidence):
             value = values.get(node)
@@ -78,3 +76,11 @@ def _by_arithmetic(names: Names, other: Names, score: Callable[[int], Q | None])
         if not evidence:
             break
     return {names.names[node]: kind for (node, kind), count in evidence.items() if count >= _EVIDENCE}
+
+
+def _edges_by_node(side: Names) -> Iterator[list[int]]:
+    """The first few nodes nearly always end the search, so the edges are sorted only after those."""
+    edges, few = range(len(side.numbers)), min(len(side.names), 4)
+    yield from (side.edges_at([node]) for node in range(few))
+    groups = groupby(sorted(edges, key=side.numbers.__getitem__), side.numbers.__getitem__)
+    yield from (list(group) for node, group in groups if node >= few)

@@ -61,8 +61,10 @@ def _header(checked: Instance, value_header: str = "rounded") -> list[str]:
 
 def _scores(checked: Instance) -> list[str]:
     """The field of the table's scores, if they are to be written. Counts that were rounded to hide them never are."""
-    origin, hidden = origin_of(checked), record_of(checked).without_edges().get("multiple", 1) != 1
-    return [origin.score] if origin.keep_headers and origin.score in origin.headers and not hidden else []
+    origin = origin_of(checked)
+    if not origin.keep_headers or origin.score not in origin.headers:
+        return []
+    return [origin.score] if record_of(checked).without_edges().get("multiple", 1) == 1 else []
 
 
 def score_text(checked: Instance, key: str, edge: int) -> str:
