@@ -11,7 +11,7 @@ import os
 import pkgutil
 import resource
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -104,13 +104,12 @@ def _import_everything() -> None:
                 importlib.import_module(name)
 
 
-def _table(setting: Setting, only: Sequence[str], scale: int, commands: int | None) -> None:
+def _table(setting: Setting, scale: int, commands: int | None) -> None:
     """Each cell is the ratio of the two times, and the larger size's time."""
     _import_everything()
     # Otherwise each fork's first collection would copy all that the imports made.
     gc.freeze()
-    for number, name in enumerate(only or families.FAMILIES):
-        family = families.FAMILIES[name]
+    for number, (name, family) in enumerate(families.FAMILIES.items()):
         sizes = scale * family.size, 10 * scale * family.size
         small, large = (dict(islice(_commands(setting, family, size), commands)) for size in sizes)
         if not number:
@@ -119,11 +118,11 @@ def _table(setting: Setting, only: Sequence[str], scale: int, commands: int | No
         print(f"| {name} | {sizes[1]:,} |", " | ".join(cells), "|", flush=True)
 
 
-def tenfold(setting: Setting, only: Sequence[str] = ()) -> None:
+def tenfold(setting: Setting) -> None:
     """Print a table of its own, for every command."""
-    _table(setting, only, 1, None)
+    _table(setting, 1, None)
 
 
-def hundredfold(setting: Setting, only: Sequence[str] = ()) -> None:
+def hundredfold(setting: Setting) -> None:
     """Ten times larger again, where no fixed cost hides growth. Only the first two commands run."""
-    _table(setting, only, 10, 2)
+    _table(setting, 10, 2)

@@ -185,8 +185,8 @@ def table() -> Sequence[Claim]:
         status = erratum.status if erratum.demonstrated else "FAILED"
         for name in erratum.claim, *erratum.also:
             scope = f"{erratum.name}: {erratum.title}"
-            if erratum.name == "E12" and name != erratum.claim:
-                scope += " (computed at one size; that every larger one fails too rests on argument)"
+            if erratum.also_needs and name in erratum.also:
+                scope += f" ({erratum.also_needs})"
             by_name[name].statuses.append(Status(status, scope, NOW))
     for row in rows:  # A false claim's first line must not say "proved".
         row.statuses.sort(key=lambda each: each.status != "refuted")

@@ -135,7 +135,7 @@ file_options = stack(
 )
 
 
-def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
+def _pairs(usage: str, given: Sequence[str], once: bool = False) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for pair in given:
         name, equals, value = pair.partition("=")
@@ -143,7 +143,7 @@ def _pairs(usage: str, given: Sequence[str]) -> dict[str, str]:
             raise InputError(f"{usage}, not {pair!r}")
         if name.strip().lower() == "conflict" and pairs.get(name, value) != value:
             raise InputError("--column: only one column can mark conflicts; give the others with --conflicts")
-        if usage.startswith("--at-") and pairs.get(name, value) != value:
+        if once and pairs.get(name, value) != value:
             raise InputError(f"{usage}, once for each column, but {name!r} has both {pairs[name]} and {value}")
         pairs[name] = value
     return pairs
@@ -167,7 +167,7 @@ def open_instance(path: str, options: dict[str, Any]) -> "Instance":
     columns = _pairs("--column takes FIELD=HEADER", options["column"])
     rest["default"] = _pairs("--default takes FIELD=N", options["default"])
     for name in "at_most", "at_least":
-        rest[name] = _pairs(f"--{name.replace('_', '-')} takes COLUMN=N", options[name])
+        rest[name] = _pairs(f"--{name.replace('_', '-')} takes COLUMN=N", options[name], once=True)
     rest["words"] = ",".join(options["words"]) or None
     fields = {name: options[name] for name in _FIELD_NAMES if options[name] is not None}
     # Someone may be typing on standard input.

@@ -7,7 +7,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.formats.sources.cell_grid import CellGrid
-from exact_round.formats.sources.detect import grid_of, read_content
+from exact_round.formats.sources.detect import grid_of, only_one_sheet, read_content
 from exact_round.formats.sources.text import decode
 from exact_round.formats.writers.assignments import as_text, own_titles, score_text
 from exact_round.model.fields import field_name, mapping, number
@@ -63,11 +63,8 @@ def read_result(content: bytes, encoding: str | None = None) -> tuple[Any, Any]:
 
 def read_assignment(content: bytes, checked: Instance, encoding: str | None = None) -> Assignment:
     """Rows and columns may come in any order. With no column `rounded`, each row counts once."""
-    try:
+    with only_one_sheet("an assignment"):
         table = _Table(grid_of(read_content(content, encoding)[0]))
-    except InputError as error:
-        error.cause = error.cause.replace("choose one with --sheet", "an assignment must have just one")
-        raise
     if table.has("improved"):
         raise InputError("this is an improved answer, and not the outcome of a rounding; write it without --improve")
     if table.has("probability_numerator"):

@@ -76,7 +76,8 @@ def e12(persons: int = 6000, small: int = 5941, unmatched: str = "19/500") -> Er
         ),
         (f"whatever the matching, steps 3(a) and 3(b) then leave her a utility of {utility}", utility == 0),
     ]
-    return Erratum("E12", "Lemma 4.6", title, facts, also=("Lemma 4.8", "Lemma 4.9", "Theorem 4.1"))
+    needs = "computed at one size; that every larger one fails too rests on argument"
+    return Erratum("E12", "Lemma 4.6", title, facts, also=("Lemma 4.8", "Lemma 4.9", "Theorem 4.1"), also_needs=needs)
 
 
 def e13() -> Erratum:

@@ -24,6 +24,8 @@ class Erratum:
     """What the error means for the claim as printed."""
     also: Sequence[str] = ()
     """Further claims of which the same facts show the same."""
+    also_needs: str = ""
+    """What those further claims need beyond the facts."""
 
     @property
     def demonstrated(self) -> bool:

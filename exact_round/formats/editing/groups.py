@@ -10,10 +10,11 @@ from typing import Any, Self
 
 from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
+from exact_round.formats.layouts.headers import key as header_key
 from exact_round.formats.sources.cell_grid import cell_text
 from exact_round.formats.sources.frames import is_series
 from exact_round.formats.vocabulary import flag
-from exact_round.model.fields import Data, count, field_name, list_of, mapping, within
+from exact_round.model.fields import Data, count, list_of, mapping, within
 from exact_round.model.fields import name as read_name
 from exact_round.model.graph import plain_name
 from exact_round.run.instance import naming
@@ -52,7 +53,7 @@ class GroupOptions:
         rules = [_column_and_value(rule)[0] for rule in (*self.at_most, *self.at_least)]
         named = [*(header for levels in self.strata for header in _levels(levels)), *rules]
         for first, second in combinations(dict.fromkeys(named), 2):
-            if field_name(first.replace("-", " ")) == field_name(second.replace("-", " ")):
+            if header_key(first) == header_key(second):
                 raise InputError(f"the options name one column as {first!r} and as {second!r}; spell it one way")
         return tuple(dict.fromkeys(named))
 

@@ -11,7 +11,7 @@ from exact_round.formats.layouts.edge_list import MAX_TITLE_ROWS
 from exact_round.formats.layouts.headers import Headers
 from exact_round.formats.layouts.sorted_table import Cells, is_numeric, node_name
 from exact_round.formats.sources.cell_grid import CellGrid, EmptyError, at
-from exact_round.formats.sources.detect import grid_of, read_source
+from exact_round.formats.sources.detect import grid_of, only_one_sheet, read_source
 from exact_round.formats.sources.frames import Frame
 from exact_round.formats.vocabulary import describes, flag, means, mentions
 from exact_round.model.graph import plain_name
@@ -75,11 +75,8 @@ class SideTable:
         cls, source: Any, sides: list[KnownNodes], headers: Headers, encoding: str | None, remarks: list[str]
     ) -> Self:
         """Raises `EmptyError` if no row follows the header."""
-        try:
+        with only_one_sheet("a side file"):
             content, said = read_source(source, encoding)
-        except InputError as error:
-            error.cause = error.cause.replace("choose one with --sheet", "a side file must have just one")
-            raise
         grid, top, is_list = grid_of(content), 0, not isinstance(content, str | CellGrid | Frame)
         if isinstance(content, Frame):
             grid = replace(grid, columns=grid.columns[content.level_titles == [None] :])

@@ -4,7 +4,8 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from exact_round.errors import InputError
@@ -32,6 +33,16 @@ _FOREIGN = {
     b"{\\rtf": "an RTF document",
     **{bytes([0x80, protocol]): "a Python pickle" for protocol in range(2, 6)},
 }
+
+
+@contextmanager
+def only_one_sheet(what: str) -> Iterator[None]:
+    """Around the reading of a file that --sheet does not apply to, so that no error advises that option."""
+    try:
+        yield
+    except InputError as error:
+        error.cause = error.cause.replace("choose one with --sheet", f"{what} must have just one")
+        raise
 
 
 def read_source(source: Any, encoding: str | None = None, sheet: str | None = None) -> tuple[Any, list[str]]:

@@ -165,10 +165,9 @@ def _at_most_one(rows: Array) -> Iterator[str]:
 
 def _whole_sum(rows: Array) -> Iterator[str]:
     if (whole := sum(rows[0], Fraction(0))).denominator != 1:
-        bounds = [f"1e-{digits}" for digits in range(9, 2, -1) if abs(whole - round(whole)) < Fraction(1, 10**digits)]
-        yield f"its sum is {readable(whole)}, which is not whole" + "".join(
-            f"; --snap {bound} mends a float's residue" for bound in bounds[:1]
-        )
+        digits = next((each for each in range(9, 2, -1) if abs(whole - round(whole)) < Fraction(1, 10**each)), None)
+        advice = f"; --snap 1e-{digits} mends a float's residue" if digits else ""
+        yield f"its sum is {readable(whole)}, which is not whole{advice}"
 
 
 def _k_of_n(rows: Array) -> Iterator[str]:

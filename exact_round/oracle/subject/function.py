@@ -24,7 +24,7 @@ from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.host import Host, Lost
 from exact_round.oracle.subject.loading import split_reference
 from exact_round.oracle.subject.question import Question
-from exact_round.oracle.subject.signature import GENERATOR, SEED, STANDARD, Sampler
+from exact_round.oracle.subject.signature import SEED, Sampler, usual_kind
 from exact_round.oracle.subject.streams import Tally, blocks
 
 BETWEEN_CALLS = 1
@@ -141,7 +141,7 @@ def _draw(
     """Each run, with its block's seed and its number in the block. The global generators are seeded too."""
     how = caller.prepare(question.takes)
     # To make a seed or another generator from ours is no draw of the code's.
-    is_handed = not how.kind or (question.generator or how.kind) == _usual(question)
+    is_handed = not how.kind or (question.generator or how.kind) == usual_kind(question.takes)
     for first, count, block in wanted:
         random.seed(f"global {block}")
         np.random.seed([block, 1])
@@ -168,12 +168,7 @@ def _source(caller: Caller, question: Question, block: int, call: int) -> str:
         text = f"random.Random({block << 16 | call})"
     kind = caller.prepare(question.takes).kind
     kind = kind and (question.generator or kind)
-    return text if kind == _usual(question) else f"a seed from {text}" if kind == SEED else ""
-
-
-def _usual(question: Question) -> str:
-    """The kind of the generator that each call starts from."""
-    return GENERATOR if question.takes == "array" else STANDARD
+    return text if kind == usual_kind(question.takes) else f"a seed from {text}" if kind == SEED else ""
 
 
 def _states(rng: Any) -> tuple[object, ...]:

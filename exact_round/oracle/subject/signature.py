@@ -76,9 +76,14 @@ class Convention:
     """Whether the default of its parameter for randomness is None."""
 
 
+def usual_kind(takes: str) -> str:
+    """The kind of the generator that each call starts from."""
+    return GENERATOR if takes == "array" else STANDARD
+
+
 def convention(function: Sampler, takes: str) -> Convention:
     """Raises `InputError` if the function's parameters do not fit."""
-    usual, whole = GENERATOR if takes == "array" else STANDARD, _signature(function)
+    usual, whole = usual_kind(takes), _signature(function)
     if whole is None:
         return Convention(usual, guessed=True) if takes == "instance" else Convention()
     later = [each for each in list(whole.parameters.values())[1:] if each.kind not in _VARIADIC]
