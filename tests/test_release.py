@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 from support import ROOT
-from surface import surface
+from support.surface import surface
 
 now = cache(surface)
 

@@ -11,6 +11,7 @@ from itertools import chain, islice
 from typing import Any
 
 from exact_round.audit.audits import exact_audit
+from exact_round.catalog import EXAMPLES
 from exact_round.errors import InputError, InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee
@@ -63,7 +64,7 @@ def sweep(
     `executor` defaults to local processes; the answer is the same on any. `progress` is called with the
     instances done and their total.
     """
-    methods, examples = problem_named(problem).methods, PROBLEMS[problem].examples()
+    methods, examples = problem_named(problem).methods, EXAMPLES[problem]
     if not 1 <= edges <= 10 or not 2 <= denominator <= 100:
         raise InputError("a sweep takes 1 to 10 edges and a denominator from 2 to 100")
     grid, extras = examples.grid, examples.extras

@@ -63,7 +63,7 @@ def check(
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.sources.text import source_name
     from exact_round.oracle import one_outcome
-    from exact_round.oracle.points.wording import first_breaches, without_repeats
+    from exact_round.oracle.iterations.wording import first_breaches, without_repeats
     from exact_round.run.instance import choose, naming, origin_of
 
     snap = reading["snap"]

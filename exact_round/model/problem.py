@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING
 
 from exact_round.model.fields import Optional, Reader
 from exact_round.model.graph import Side
@@ -11,9 +9,6 @@ from exact_round.model.plan import Options, Plan
 from exact_round.model.record import BUDGET, Record
 from exact_round.rational import Q
 from exact_round.walk.rules import Bounds
-
-if TYPE_CHECKING:
-    from exact_round.model.examples import Examples
 
 
 @dataclass(frozen=True)
@@ -45,8 +40,6 @@ class Problem:
     name: str
     fields: Mapping[str, Reader | Optional]
     plan: Callable[[Record, Options], Plan]
-    examples: Callable[[], "Examples"]
-    """Loaded only when a sweep or the oracle asks."""
     ends: tuple[str, ...] = ("machine", "job")
     """The fields that name an edge."""
     methods: tuple[str, ...] = ("walk",)
@@ -61,11 +54,6 @@ class Problem:
     snapping: Snapping = Snapping()
     shortage: Callable[[Record, Sequence[str], Mapping[str, str]], str] = lambda record, conflict, words: ""
     """Why an instance is infeasible, as a count, from the rows of the proof and the user's noun for each side."""
-
-
-def examples_in(package: str | None, name: str = "EXAMPLES") -> Callable[[], "Examples"]:
-    """The examples that a problem's package keeps in its module `examples`."""
-    return lambda: getattr(import_module(f"{package}.examples"), name)
 
 
 def budget_row(record: Record) -> Iterator[Constraint]:

@@ -16,8 +16,8 @@ from exact_round.oracle.exact.draws import Loss
 from exact_round.oracle.exact.enumeration import Followed, Settings
 from exact_round.oracle.exact.single_steps import judge_steps
 from exact_round.oracle.exact.verdicts import judged
-from exact_round.oracle.points.invariants import Watched
-from exact_round.oracle.points.wording import UNBIASED
+from exact_round.oracle.iterations.invariants import Watched
+from exact_round.oracle.iterations.wording import UNBIASED
 from exact_round.oracle.statistical.rounds import Sampling
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding

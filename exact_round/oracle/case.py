@@ -15,11 +15,11 @@ from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.families import Family
+from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants, Watched
+from exact_round.oracle.iterations.wording import UNBIASED
 from exact_round.oracle.outcome_means import promises_of_outcomes
 from exact_round.oracle.own_point import FEASIBLE, OPTIMAL, OwnPoint, judged_method, optimal_point, without_point
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, UserFunction, judge_promise, read_reference
-from exact_round.oracle.points.invariants import FLOAT_POINTS, Invariants, Watched
-from exact_round.oracle.points.wording import UNBIASED
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.problems.bipartite.dependent_rounding import MULTIPLE

@@ -6,6 +6,7 @@ walk meets from the same points, on a few seeds.
 
 from collections.abc import Sequence
 
+from exact_round.catalog import EXAMPLES
 from exact_round.oracle.case import Case
 from exact_round.problems import PROBLEMS
 from exact_round.walk.cases import recording
@@ -21,7 +22,7 @@ def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
     """The cases of the rules that are reached, and those that are not."""
     problem, method = PROBLEMS[cases[0].checked.problem], cases[0].options.method
     prefix = f"{method}: " * (len(problem.methods) > 1)
-    examples = problem.examples()
+    examples = EXAMPLES[problem.name]
     listed = [*(name for names in examples.cases.values() for name in names), *examples.near_misses]
     wanted = list(dict.fromkeys(name.removeprefix(prefix) for name in listed if name.startswith(prefix)))
     wanted = [name for name in wanted if name not in NOT_IN_INSTANCES]

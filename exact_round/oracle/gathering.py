@@ -11,8 +11,8 @@ from exact_round.oracle.bench import trial_of
 from exact_round.oracle.case import Setup, Trial
 from exact_round.oracle.coverage import rules_reached
 from exact_round.oracle.investigation import FLOAT_ERROR
+from exact_round.oracle.iterations.wording import INVARIANTS, NAMES, UNBIASED
 from exact_round.oracle.own_point import has_point
-from exact_round.oracle.points.wording import INVARIANTS, NAMES, UNBIASED
 from exact_round.oracle.report import SamplerReport
 from exact_round.oracle.selection import ACCEPTS, CORRELATION, RUNS
 from exact_round.oracle.statistical.rounds import VERY_SUSPICIOUS, Sampling

@@ -13,8 +13,8 @@ from exact_round.oracle.case import Case, Setup
 from exact_round.oracle.inputs import corpus, families
 from exact_round.oracle.inputs.families import Family
 from exact_round.oracle.inputs.with_lp import with_lp
-from exact_round.oracle.points.resolution import require_fine
-from exact_round.oracle.points.wording import NAMES
+from exact_round.oracle.iterations.resolution import require_fine
+from exact_round.oracle.iterations.wording import NAMES
 from exact_round.rational import Q, rational, readable
 from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly
 

@@ -13,6 +13,8 @@ from exact_round.model.graph import Graph
 from exact_round.model.guarantees import GIVEN_T, Guarantee
 from exact_round.model.plan import Options, Plan
 from exact_round.oracle.confirmation import confirm
+from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
+from exact_round.oracle.iterations.resolution import require_fine
 from exact_round.oracle.outcome_check import Check
 from exact_round.oracle.own_point import (
     OwnPoint,
@@ -23,8 +25,6 @@ from exact_round.oracle.own_point import (
     without_point,
 )
 from exact_round.oracle.own_promises import FLOAT_ERROR
-from exact_round.oracle.points.invariants import FLOAT_POINTS, Invariants
-from exact_round.oracle.points.resolution import require_fine
 from exact_round.oracle.recorded.points import read_run
 from exact_round.oracle.selection import Selection
 from exact_round.oracle.subject.answers import has_floats

@@ -19,9 +19,9 @@ from exact_round.oracle.case import Case, Setup, Trial
 from exact_round.oracle.gathering import gathered
 from exact_round.oracle.inputs import families
 from exact_round.oracle.investigation import Investigation
+from exact_round.oracle.iterations.wording import NAMES
 from exact_round.oracle.own_point import has_point
 from exact_round.oracle.own_promises import user_functions
-from exact_round.oracle.points.wording import NAMES
 from exact_round.oracle.recorded.reading import read_draws
 from exact_round.oracle.report import NARROWED, SamplerReport, headline
 from exact_round.oracle.selection import Selection

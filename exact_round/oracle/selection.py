@@ -6,8 +6,8 @@ from typing import Self
 
 from exact_round.errors import InputError
 from exact_round.model.fields import unknown
+from exact_round.oracle.iterations.wording import INVARIANTS, NAMES
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT
-from exact_round.oracle.points.wording import INVARIANTS, NAMES
 
 RUNS, ACCEPTS, CORRELATION = "runs", "accepts", "correlation"
 

@@ -7,7 +7,7 @@ from typing import Any
 from exact_round.formats.json_text import instance_text
 from exact_round.model.guarantees import Guarantee
 from exact_round.oracle.case import Case
-from exact_round.oracle.points.wording import without_repeats
+from exact_round.oracle.iterations.wording import without_repeats
 from exact_round.rational import approximate, readable
 
 MAX_NAMES = 24

@@ -7,9 +7,9 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import pytest
-from builders import graph, random_graph, random_matching
-from reference import every_path, within_capacities
 from support import FIXTURES, bids, failing, needs_data, plan_of, run, run_json, save, sums
+from support.builders import graph, random_graph, random_matching
+from support.reference import every_path, within_capacities
 
 import exact_round as er
 from exact_round.audit import all_moves, decomposition, lotteries, verdicts

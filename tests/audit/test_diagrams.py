@@ -9,9 +9,9 @@ from itertools import product
 from math import prod
 
 import pytest
-from builders import graph, random_graph, random_matching
-from reference import every_path
 from support import FIXTURES, assignment, failing, plan_of, run, run_json, save
+from support.builders import graph, random_graph, random_matching
+from support.reference import every_path
 
 import exact_round as er
 from exact_round.audit import all_moves, audits

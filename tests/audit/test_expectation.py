@@ -4,14 +4,14 @@ import random
 from fractions import Fraction
 
 import pytest
-from builders import network, random_market
-from reference import cost_of
 from support import CLAIMS, FIXTURES, assignment, failing, plan_of
+from support.builders import network, random_market
+from support.reference import cost_of
 
 import exact_round as er
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import in_expectation
-from exact_round.model.generators import weighted_graph
+from exact_round.catalog.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
 from exact_round.problems import PROBLEMS
 from exact_round.problems.outliers import sched_outlier

@@ -9,10 +9,10 @@ import pytest
 from support import run, run_json
 
 import exact_round as er
-from exact_round.model.grids import shapes
+from exact_round.catalog import schedule as examples
+from exact_round.catalog.grids import shapes
 from exact_round.problems import PROBLEMS
 from exact_round.problems.overlay import second_stage
-from exact_round.problems.schedule import examples
 from exact_round.walk import cycles
 from proofs_check import claims
 from proofs_check.claims import SWEPT

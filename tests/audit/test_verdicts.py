@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import combinations, permutations, product
 
 import pytest
-from builders import goods, pair
-from reference import every_path
 from support import FIXTURES, assignment, failing, plan_of, sums
+from support.builders import goods, pair
+from support.reference import every_path
 
 import exact_round as er
 from exact_round.audit.correlation import Search

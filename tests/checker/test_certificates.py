@@ -4,10 +4,10 @@ import sys
 from fractions import Fraction
 
 import pytest
-from certificates import CROWDED, EVERY_METHOD, SAMPLES, at, certify, changed, external, fixture, places
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import DATA, FIXTURES, ROOT, needs_data, run, save
+from support.certificates import CROWDED, EVERY_METHOD, SAMPLES, at, certify, changed, external, fixture, places
 
 import exact_round as er
 from proofs_check import Malformed, Rejected, verify

@@ -8,9 +8,9 @@ from itertools import product
 from types import SimpleNamespace
 
 import pytest
-from builders import HALVES, crowd, goods, supplied
-from certificates import SAMPLES, certify, changed, external, fixture
 from support import CLAIMS, assignment
+from support.builders import HALVES, crowd, goods, supplied
+from support.certificates import SAMPLES, certify, changed, external, fixture
 
 import exact_round as er
 from exact_round.problems.max_min.allocation import read_graph

@@ -6,14 +6,14 @@ import random
 from fractions import Fraction
 
 import pytest
-from builders import HALVES, pair, supplied
-from builders import program as solver_program
-from certificates import SAMPLES, at, certify, changed, external, fixture, places
 from support import CLAIMS, ROOT, assignment
+from support.builders import HALVES, pair, supplied
+from support.builders import program as solver_program
+from support.certificates import SAMPLES, at, certify, changed, external, fixture, places
 
 import exact_round as er
 from exact_round import lp
-from exact_round.model.generators import weighted_graph
+from exact_round.catalog.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
 from exact_round.problems import PROBLEMS
 from proofs_check import Malformed, Rejected, verify

@@ -8,8 +8,8 @@ from itertools import product
 from types import SimpleNamespace
 
 import pytest
-from builders import goods
 from support import assignment
+from support.builders import goods
 
 import exact_round as er
 from exact_round.rational import rational

@@ -4,14 +4,14 @@ import json
 import random
 
 import pytest
-from builders import network, pair
-from certificates import EVERY_METHOD, certify
 from support import CLAIMS, FIXTURES, ROOT, assignment
+from support.builders import network, pair
+from support.certificates import EVERY_METHOD, certify
 
 import exact_round as er
-from exact_round.model.generators import weighted_graph
+from exact_round.catalog import EXAMPLES
+from exact_round.catalog.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
-from exact_round.problems import PROBLEMS
 from proofs_check import verify
 
 
@@ -22,7 +22,7 @@ def instances(problem):
         for edge in data.get("edges", ()) if number % 3 == 0 and problem != "bipartite" else ():
             edge.pop("x", None)
         yield data
-    for family in PROBLEMS[problem].examples().extras:
+    for family in EXAMPLES[problem].extras:
         yield from ({"problem": problem} | data for data in rng.sample(list(family.instances()), 4))
     yield from (data for data in FILES if data["problem"] == problem)
     yield from (network(rng, 3, 3, boost=boost) for boost in (1, 1, 1, None) if problem == "overlay")

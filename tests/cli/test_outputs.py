@@ -51,7 +51,12 @@ class Report(HTMLParser):
         (["audit", FIXTURES / "committee.json"], ["likeliest first", "covariance", "Theorem 1.2"]),
         (["audit", FIXTURES / "outliers-config-5.json"], ["likeliest first"]),
         (
-            ["test", FIXTURES / "footnote.json", "--sampler", f"{ROOT / 'tests' / 'samplers.py'}:independent"],
+            [
+                "test",
+                FIXTURES / "footnote.json",
+                "--sampler",
+                f"{ROOT / 'tests' / 'support' / 'samplers.py'}:independent",
+            ],
             ["likeliest first", "covariance", "the sampler's mean", "Theorem 1.2"],
         ),
     ],

@@ -5,9 +5,9 @@ import random
 from pathlib import Path
 
 import pytest
-from certificates import certify, changed, external
-from grouped import named, random_matching, random_table, table
 from support import assignment
+from support.certificates import certify, changed, external
+from support.grouped import named, random_matching, random_table, table
 
 from proofs_check import Malformed, Rejected, verify
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from grouped import table
 from support import run, run_json, save
+from support.grouped import table
 
 import exact_round as er
 from proofs_check import verify

@@ -9,8 +9,19 @@ from itertools import combinations, product
 from pathlib import Path
 
 import pytest
-from grouped import can_split, cross, is_near, named, nested_with, random_matching, random_table, stars, table, vector
 from support import assignment, failing, plan_of, sums
+from support.grouped import (
+    can_split,
+    cross,
+    is_near,
+    named,
+    nested_with,
+    random_matching,
+    random_table,
+    stars,
+    table,
+    vector,
+)
 
 import exact_round as er
 from exact_round.problems.matching import grouped

@@ -5,8 +5,8 @@ import sys
 
 import numpy as np
 import pytest
-from grouped import named, table, vector
 from support import failing
+from support.grouped import named, table, vector
 
 import exact_round as er
 from exact_round.oracle.inputs import corpus

@@ -5,7 +5,7 @@ import random
 
 import networkx as nx
 import pytest
-from builders import program
+from support.builders import program
 
 import exact_round as er
 from exact_round import lp

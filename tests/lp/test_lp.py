@@ -4,8 +4,8 @@ from fractions import Fraction
 from itertools import combinations
 
 import pytest
-from builders import program
-from reference import first_dependency, inner
+from support.builders import program
+from support.reference import first_dependency, inner
 
 from exact_round import InvariantError, lp, rational
 from exact_round.lp import hint, proof, solver

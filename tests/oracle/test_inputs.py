@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import exact_round as er
+from exact_round.catalog import EXAMPLES
 from exact_round.oracle.inputs import corpus, shrinking
 from exact_round.oracle.inputs.families import FAMILIES
 from exact_round.problems import PROBLEMS
@@ -36,7 +37,7 @@ def reached(checked):
 def test_the_hard_cases_reach_every_case_and_near_miss(problem):
     cases = list(corpus.hard_cases(problem))
     seen = set().union(*(reached(checked) for *_, checked in cases))
-    examples = PROBLEMS[problem].examples()
+    examples = EXAMPLES[problem]
     wanted = set(examples.near_misses).union(*examples.cases.values())
     # Only the field `bounds` fixes a variable, and the oracle writes every bound as a row.
     assert wanted - seen == ({"a variable is fixed"} if problem == "polytope" else set())

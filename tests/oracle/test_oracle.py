@@ -7,15 +7,14 @@ import sys
 from fractions import Fraction
 
 import pytest
-import samplers
-from support import FIXTURES, ROOT, assignment, failing, run, run_json, save
+from support import FIXTURES, ROOT, assignment, failing, run, run_json, samplers, save
 
 import exact_round as er
 from exact_round.oracle.inputs.corpus import hard_cases
 from exact_round.problems import PROBLEMS
 
 HALF = Fraction(1, 2)
-SAMPLERS = ROOT / "tests" / "samplers.py"
+SAMPLERS = ROOT / "tests" / "support" / "samplers.py"
 FIRST = [checked for *_, checked in hard_cases("bipartite")][:16]
 PERL = ["perl", str(ROOT / "tests" / "sampler.pl")]
 needs_perl = pytest.mark.skipif(not shutil.which("perl"), reason="no Perl")

@@ -8,7 +8,7 @@ import pytest
 from support import ROOT, assignment, failing, run, run_json
 
 import exact_round as er
-from exact_round.oracle.points.wording import LINES
+from exact_round.oracle.iterations.wording import LINES
 
 SHOP, RUNS = ROOT / "examples" / "shop.json", Path(__file__).parent / "runs"
 

@@ -8,7 +8,7 @@ from support import failing, plan_of
 
 import exact_round as er
 from exact_round.oracle.inputs import corpus
-from exact_round.oracle.points.wording import NAMES
+from exact_round.oracle.iterations.wording import NAMES
 from exact_round.rational import fraction, rational
 
 WALKS = [

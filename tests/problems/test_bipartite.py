@@ -5,9 +5,9 @@ from math import ceil, floor
 import networkx as nx
 import numpy as np
 import pytest
-from builders import graph, random_graph
-from reference import step_lengths, unit_box
 from support import failing, plan_of, sums
+from support.builders import graph, random_graph
+from support.reference import step_lengths, unit_box
 
 import exact_round as er
 import proofs_check

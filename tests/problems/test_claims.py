@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 import pytest
-from builders import HALVES, pair, supplied
 from support import CLAIMS, assignment, run, run_json
+from support.builders import HALVES, pair, supplied
 
 import exact_round as er
 from exact_round.problems.overlay import second_stage

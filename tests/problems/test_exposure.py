@@ -3,9 +3,9 @@
 import random
 
 import pytest
-from builders import crowd
-from solutions import forty_persons, rounding_of
 from support import failing, plan_of
+from support.builders import crowd
+from support.solutions import forty_persons, rounding_of
 
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import Judge

@@ -6,8 +6,8 @@ from collections import Counter
 from itertools import combinations, product
 
 import pytest
-from certificates import certify
 from support import assignment, failing, sums
+from support.certificates import certify
 
 import exact_round as er
 from exact_round.problems import sched_cap

@@ -4,11 +4,11 @@ from itertools import product
 from math import ceil, floor
 
 import pytest
-from builders import solved
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from reference import assignments, cost_of, makespan_of, within_capacities
 from support import DATA, assignment, bids, needs_data, run_json, sums
+from support.builders import solved
+from support.reference import assignments, cost_of, makespan_of, within_capacities
 
 import exact_round as er
 

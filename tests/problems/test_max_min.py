@@ -5,9 +5,9 @@ from fractions import Fraction
 from itertools import combinations
 
 import pytest
-from builders import crowd, goods, program
-from reference import assignments, every_path, within_capacities
 from support import DATA, FIXTURES, failing, needs_data, plan_of, run, run_json, sums
+from support.builders import crowd, goods, program
+from support.reference import assignments, every_path, within_capacities
 
 import exact_round as er
 import proofs_check

@@ -2,11 +2,11 @@ import random
 from fractions import Fraction
 
 import pytest
-from builders import random_market, solved
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import assignments, cost_of, every_path, makespan_of
 from support import DATA, FIXTURES, assignment, failing, needs_data, plan_of, run, run_json, sums
+from support.builders import random_market, solved
+from support.reference import assignments, cost_of, every_path, makespan_of
 
 import exact_round as er
 import proofs_check

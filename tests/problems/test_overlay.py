@@ -4,11 +4,11 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from builders import network, pair
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import cost_of, every_path
 from support import FIXTURES, assignment, failing, plan_of, run, run_json, sums
+from support.builders import network, pair
+from support.reference import cost_of, every_path
 
 import exact_round as er
 import proofs_check

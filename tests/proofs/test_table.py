@@ -4,8 +4,8 @@ import json
 import re
 from dataclasses import replace
 
-from coq import THEORIES
 from support import ROOT
+from support.coq import THEORIES
 
 from proofs_check import claims
 from proofs_check.cli import main

@@ -8,8 +8,8 @@ from itertools import product
 from math import prod
 
 import pytest
-from certificates import changed
 from support import CLAIMS, FIXTURES, assignment, run, run_json, save, sums
+from support.certificates import changed
 
 import exact_round as er
 from exact_round.lp.integer import IntegerProgram

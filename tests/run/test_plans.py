@@ -7,8 +7,8 @@ from hashlib import sha256
 from pathlib import Path
 
 import pytest
-from certificates import EVERY_METHOD, changed, fixture, places
 from support import assignment, save
+from support.certificates import EVERY_METHOD, changed, fixture, places
 
 import exact_round as er
 from exact_round import lp

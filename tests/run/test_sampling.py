@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import islice
 
 import pytest
-from builders import graph, network, random_graph, random_matching
 from support import FIXTURES, run, run_json, save
+from support.builders import graph, network, random_graph, random_matching
 
 import exact_round as er
 from exact_round.problems import PROBLEMS

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from coq import THEORIES, needs_coq
+from support.coq import THEORIES, needs_coq
 
 CLAIM = "Theorem claim : Statements.claim."
 

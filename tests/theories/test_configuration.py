@@ -4,8 +4,8 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
-from coq import evaluate, exact, grow, listing, needs_coq, number, numbered, tree, vector
-from solutions import forty_persons, mixture, rounding_of, with_shares
+from support.coq import evaluate, exact, grow, listing, needs_coq, number, numbered, tree, vector
+from support.solutions import forty_persons, mixture, rounding_of, with_shares
 
 import exact_round as er
 from exact_round.model.promises import Events

@@ -4,9 +4,9 @@ import random
 from fractions import Fraction
 from itertools import combinations
 
-from builders import solved
-from coq import evaluate, exact, grow, listing, needs_coq, number, numbered, quotas, tree, vector
 from support import assignment
+from support.builders import solved
+from support.coq import evaluate, exact, grow, listing, needs_coq, number, numbered, quotas, tree, vector
 
 import exact_round as er
 from exact_round.run.instance import choose, prepare

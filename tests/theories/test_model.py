@@ -7,8 +7,8 @@ from itertools import product
 from math import ceil, floor
 
 import pytest
-from coq import Node, evaluate, listing, model, needs_coq, solver_tree, tree, vector
 from support import FIXTURES, assignment, plan_of, sums
+from support.coq import Node, evaluate, listing, model, needs_coq, solver_tree, tree, vector
 
 import exact_round as er
 from proofs_check import Rejected, verify

@@ -5,11 +5,9 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations, product
 
-import builders
-import grouped
-from coq import evaluate, listing, needs_coq, number, solver_tree, tree, vector
-from relaxations import Relaxation, proved, sets
-from support import assignment
+from support import assignment, builders, grouped
+from support.coq import evaluate, listing, needs_coq, number, solver_tree, tree, vector
+from support.relaxations import Relaxation, proved, sets
 
 import exact_round as er
 

@@ -1,7 +1,7 @@
 """The hypotheses of StatementsOptimum.v hold of an allocation that the solver finds."""
 
-from builders import goods
-from coq import evaluate, needs_coq, number, vector
+from support.builders import goods
+from support.coq import evaluate, needs_coq, number, vector
 
 import exact_round as er
 

@@ -5,8 +5,8 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
-from coq import Node, evaluate, exact, listing, needs_coq, number, numbered, solver_tree, tree, vector
 from support import FIXTURES, ROOT, assignment, plan_of
+from support.coq import Node, evaluate, exact, listing, needs_coq, number, numbered, solver_tree, tree, vector
 
 import exact_round as er
 from exact_round import lp

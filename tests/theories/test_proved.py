@@ -13,13 +13,13 @@ from functools import cache
 from itertools import product
 
 import pytest
-from builders import goods, random_market
-from certificates import at, certify, changed, external, fixture, places
-from coq import BUILT, needs_coq
-from grouped import random_matching, random_table
 from support import CLAIMS, ROOT, assignment
+from support.builders import goods, random_market
+from support.certificates import at, certify, changed, external, fixture, places
+from support.coq import BUILT, needs_coq
+from support.grouped import random_matching, random_table
 
-from exact_round.model.generators import weighted_graph
+from exact_round.catalog.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import replay

@@ -5,10 +5,10 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from builders import goods, graph, random_market, solved
-from coq import evaluate, exact, listing, model, needs_coq, number, solver_tree, tree, vector
-from relaxations import Relaxation, proved
 from support import assignment
+from support.builders import goods, graph, random_market, solved
+from support.coq import evaluate, exact, listing, model, needs_coq, number, solver_tree, tree, vector
+from support.relaxations import Relaxation, proved
 
 import exact_round as er
 

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 import pytest
-from coq import evaluate, exact, listing, model, needs_coq, number, solver_tree, tree, vector
 from support import assignment
+from support.coq import evaluate, exact, listing, model, needs_coq, number, solver_tree, tree, vector
 
 import exact_round as er
 

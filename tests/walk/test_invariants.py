@@ -5,8 +5,8 @@ from contextlib import nullcontext
 from fractions import Fraction
 
 import pytest
-from broken_walks import BREAKS, INSTANCE, caught, lengths
 from support import ROOT, assignment, failing, plan_of, run, save
+from support.broken_walks import BREAKS, INSTANCE, caught, lengths
 
 import exact_round as er
 from exact_round.model.plan import integers

@@ -5,8 +5,8 @@ from math import ceil
 from unittest.mock import patch
 
 import pytest
-from reference import dense_rand_move, inner, unit_box
 from support import assignment, failing, plan_of
+from support.reference import dense_rand_move, inner, unit_box
 
 import exact_round as er
 from exact_round.rational import Q

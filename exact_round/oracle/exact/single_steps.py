@@ -23,7 +23,7 @@ from exact_round.oracle.exact.paths import Choice, Limits, Path, advance
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import Ranges, ScriptedDraws, middle
 from exact_round.oracle.exact.runs import Runs
-from exact_round.oracle.points.wording import LINES, UNBIASED
+from exact_round.oracle.iterations.wording import LINES, UNBIASED
 from exact_round.oracle.subject.answers import Changed, Recorder, Response
 from exact_round.oracle.subject.calls import Caller
 from exact_round.oracle.subject.function import Function

@@ -10,7 +10,7 @@ from itertools import combinations, permutations, product
 from math import isqrt
 from typing import TypeAlias
 
-from exact_round.model.generators import Pick, one_of
+from exact_round.catalog.generators import Pick, one_of
 from exact_round.oracle.inputs.large_arrays import smaller_matrices, smaller_vectors
 
 Array: TypeAlias = Sequence[Sequence[Fraction]]

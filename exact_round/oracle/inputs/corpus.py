@@ -6,10 +6,11 @@ from itertools import product
 from typing import Any
 
 from exact_round.audit.audits import exact_audit
+from exact_round.catalog import EXAMPLES
+from exact_round.catalog.generators import Pick, Weighted, weighted_graph
+from exact_round.catalog.hard_graphs import HARD_GRAPHS
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, weighted_graph
-from exact_round.model.hard_graphs import HARD_GRAPHS
 from exact_round.oracle.inputs.families import Family, family_named
 from exact_round.oracle.own_point import judged_method
 from exact_round.problems import PROBLEMS
@@ -24,7 +25,7 @@ _GRAPH_EDGES = 7
 
 def dress(problem: str, graph: Weighted, pick: Pick) -> Data:
     """An instance of `problem` on the graph."""
-    return {"format": 1, "problem": problem, **PROBLEMS[problem].examples().dress(graph, pick)}
+    return {"format": 1, "problem": problem, **EXAMPLES[problem].dress(graph, pick)}
 
 
 def _checked(problem: str, fields: Data) -> Instance:
@@ -36,7 +37,7 @@ def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str
     if family:
         yield from ((name, why, family.instance(rows)) for name, why, rows in family.hard_cases)
         return
-    examples = PROBLEMS[problem].examples()
+    examples = EXAMPLES[problem]
     for number, (name, why, graph) in enumerate(HARD_GRAPHS):
         described = f"the bipartite case of this name, {examples.dressing}" if examples.dressing else why
         yield name, described, checked_instance(dress(problem, graph, random.Random(number).randint))
@@ -45,7 +46,7 @@ def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str
 
 def followable(problem: str, family: Family | None) -> Iterator[Instance]:
     """The hard cases of a test. It leaves out a shared graph that has too many paths as an instance of this problem."""
-    shared, most = {name for name, *_ in HARD_GRAPHS}, PROBLEMS[problem].examples().small
+    shared, most = {name for name, *_ in HARD_GRAPHS}, EXAMPLES[problem].small
     for name, _, checked in hard_cases(problem, family):
         if family or not most or name not in shared or record_of(checked).size <= most:
             yield checked
@@ -71,7 +72,7 @@ def _small_array(family: Family, pick: Pick, most: int) -> Instance:
 
 def _small(problem: str, pick: Pick, most: int, mixed: bool) -> Instance:
     """A problem with rules of its own gets mixtures as well as graphs, and always something to round."""
-    examples = PROBLEMS[problem].examples()
+    examples = EXAMPLES[problem]
     while True:
         if mixed and examples.small:
             size = min(most, examples.small)
@@ -94,7 +95,7 @@ def large(problem: str, size: int, seed: int, family: Family | None = None) -> I
     pick = random.Random(f"{seed}:{size}").randint
     if family:
         return family.instance(family.large(pick, size))
-    return _checked(problem, PROBLEMS[problem].examples().mixed(pick, size))
+    return _checked(problem, EXAMPLES[problem].mixed(pick, size))
 
 
 def corpus(problem: str | None = None, *, family: str | None = None) -> list[dict[str, Any]]:

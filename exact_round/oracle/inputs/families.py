@@ -10,9 +10,9 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from exact_round.catalog.generators import Pick
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
-from exact_round.model.generators import Pick
 from exact_round.model.groups import renumbered
 from exact_round.oracle.inputs import arrays, large_arrays
 from exact_round.oracle.inputs.arrays import Array, HardCases

@@ -5,8 +5,8 @@ from fractions import Fraction
 from math import isqrt
 from typing import TypeAlias
 
-from exact_round.model.generators import Pick
-from exact_round.model.mixtures import PRIME, shuffled
+from exact_round.catalog.generators import Pick
+from exact_round.catalog.mixtures import PRIME, shuffled
 from exact_round.oracle.inputs.parts import FEW, parts
 
 Rows: TypeAlias = list[list[Fraction]]

@@ -4,9 +4,9 @@ from typing import Any
 
 from hypothesis import strategies as st
 
+from exact_round.catalog.generators import weighted_graph
 from exact_round.errors import InputError
 from exact_round.model.fields import one_of, within
-from exact_round.model.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
 from exact_round.oracle.inputs.families import family_named
 from exact_round.oracle.subject.question import TAKES

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.promises import Marginals, Means
 from exact_round.oracle.case import Case, Trial, table_of
-from exact_round.oracle.points.invariants import Watched
+from exact_round.oracle.iterations.invariants import Watched
 from exact_round.oracle.statistical.bounds import share
 from exact_round.oracle.statistical.evidence import Evidence, tails, testable
 from exact_round.oracle.subject.calls import MOVED, Finding

@@ -18,7 +18,7 @@ from exact_round.model.groups import (
 )
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, verdict
 from exact_round.model.plan import Options, Plan, Rounding, Wording, integers
-from exact_round.model.problem import Problem, examples_in
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Correlation, Marginals
 from exact_round.model.record import Key, Record
 from exact_round.model.rows import sums_at
@@ -159,7 +159,6 @@ PROBLEM = Problem(
         "multiple": Optional(_multiple, tabular=False),
     },
     plan,
-    examples_in(__package__),
     ends=("left", "right"),
     residues=_residues,
 )

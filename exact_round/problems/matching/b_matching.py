@@ -19,7 +19,7 @@ from exact_round.model.graph import (
 from exact_round.model.groups import GROUPS_FIELD, Groups, GroupSums, nearly_whole_sums
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
-from exact_round.model.problem import Problem, Snapping, examples_in
+from exact_round.model.problem import Problem, Snapping
 from exact_round.model.promises import Marginals
 from exact_round.model.record import CAPACITY, Record
 from exact_round.model.relaxation import Relaxation, feasible, optimum
@@ -170,7 +170,6 @@ PROBLEM = Problem(
         "groups": GROUPS_FIELD,
     },
     plan,
-    examples_in(__package__),
     methods=("walk", "prefix"),
     warnings=edgeless,
     residues=_residues,

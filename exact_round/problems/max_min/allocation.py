@@ -8,7 +8,7 @@ from exact_round.model.fields import Data, Entries, Optional, at_least_one, coun
 from exact_round.model.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
 from exact_round.model.guarantees import Guarantee, Rounded, at_least, at_most, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording, integers
-from exact_round.model.problem import Problem, examples_in
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals, Promise
 from exact_round.model.record import CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, optimum
@@ -183,7 +183,6 @@ PROBLEM = Problem(
         "configurations": CONFIGURATIONS,
     },
     plan,
-    examples_in(__package__),
     ends=("person", "good"),
     methods=("best", "configuration", "additive"),
     improves=True,

@@ -6,7 +6,7 @@ from exact_round.model.fields import Optional, nodes, non_negative, probability
 from exact_round.model.graph import Edges, Fractional, edgeless
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
-from exact_round.model.problem import Problem, examples_in
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.record import Record
 from exact_round.model.relaxation import feasible, least_time
@@ -102,7 +102,6 @@ PROBLEM = Problem(
         "profit": Optional(non_negative, ZERO),
     },
     plan,
-    examples_in(__package__, "FAIR_EXAMPLES"),
     methods=("matching", "paper"),
     warnings=edgeless,
     snapping=SNAPPING,

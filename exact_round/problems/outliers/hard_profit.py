@@ -6,7 +6,7 @@ from exact_round.model.fields import Data, Optional, nodes, non_negative, positi
 from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, makespan_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
-from exact_round.model.problem import Problem, examples_in
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
 from exact_round.problems.outliers import guessing, sched_outlier
@@ -118,7 +118,6 @@ PROBLEM = Problem(
         "epsilon": Optional(positive, EPSILON.default),
     },
     plan,
-    examples_in(__package__),
     derandomizes=True,
     warnings=edgeless,
     snapping=SNAPPING,

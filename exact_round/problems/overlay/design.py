@@ -7,7 +7,7 @@ from exact_round.model.fields import Data
 from exact_round.model.graph import Edges, capacity_ranges, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
-from exact_round.model.problem import Problem, examples_in
+from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Record
 from exact_round.problems.overlay import second_stage
@@ -148,7 +148,6 @@ PROBLEM = Problem(
     "overlay",
     FIELDS,
     plan,
-    examples_in(__package__),
     ends=("stream", "reflector", "sink"),
     methods=("sharp", "paper"),
     derandomizes=True,

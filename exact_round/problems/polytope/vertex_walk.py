@@ -13,7 +13,7 @@ from exact_round.model.fields import Data, Optional, Reader, list_of, name, numb
 from exact_round.model.graph import off_by
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, inside, span, verdict
 from exact_round.model.plan import Claims, Options, Plan, Rounding, Wording
-from exact_round.model.problem import Constraint, Problem, Snapping, examples_in
+from exact_round.model.problem import Constraint, Problem, Snapping
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
 from exact_round.rational import ONE, ZERO, Q, dot, excerpt, fraction, public, readable, total
@@ -218,7 +218,6 @@ PROBLEM = Problem(
         "cost": Optional(list_of(number)),
     },
     plan,
-    examples_in(__package__),
     ends=(),
     snapping=Snapping(
         lambda record: (Constraint(row.name, row.coefficients, row.bounds, sticky=True) for row in rows_of(record)),

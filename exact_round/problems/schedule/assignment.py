@@ -16,7 +16,7 @@ from exact_round.model.graph import (
 )
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
 from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
-from exact_round.model.problem import Constraint, Problem, Snapping, budget_row, examples_in
+from exact_round.model.problem import Constraint, Problem, Snapping, budget_row
 from exact_round.model.promises import Marginals
 from exact_round.model.record import BUDGET, CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
@@ -176,7 +176,6 @@ PROBLEM = Problem(
         "budget": Optional(number),
     },
     plan,
-    examples_in(__package__),
     objectives=("cost", "makespan"),
     derandomizes=True,
     improves=True,

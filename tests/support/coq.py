@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from support import ROOT, plan_of, sums
 
 import exact_round as er
+from support import ROOT, plan_of, sums
 
 THEORIES = ROOT / "proofs_check" / "theories"
 BUILT = os.environ.get("EXACT_ROUND_THEORIES")

@@ -3,11 +3,10 @@
 import copy
 import random
 
-from builders import network
-from support import FIXTURES, assignment
-
 import exact_round as er
 from exact_round.problems import PROBLEMS
+from support import FIXTURES, assignment
+from support.builders import network
 
 EVERY_METHOD = [(name, method) for name, problem in PROBLEMS.items() for method in problem.methods]
 

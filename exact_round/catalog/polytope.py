@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 
-from exact_round.model.examples import Examples, Grid, HardCase
+from exact_round.catalog.examples import Examples, Grid, HardCase
+from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
+from exact_round.catalog.grids import VALUES, fractions_to
+from exact_round.catalog.mixtures import mixture
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, degrees, one_of
-from exact_round.model.grids import VALUES, fractions_to
-from exact_round.model.mixtures import mixture
 
 
 def _grid(variables: int, denominator: int) -> Iterator[Data]:

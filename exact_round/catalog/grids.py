@@ -6,8 +6,8 @@ from itertools import product
 from math import ceil
 from typing import TypeAlias
 
+from exact_round.catalog.generators import Weighted, degrees
 from exact_round.model.fields import Data
-from exact_round.model.generators import Weighted, degrees
 
 Shape: TypeAlias = list[tuple[str, str]]
 

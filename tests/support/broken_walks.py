@@ -2,13 +2,12 @@
 
 from unittest.mock import patch
 
-from support import assignment
-
 import exact_round as er
 from exact_round.problems import sched_cap
 from exact_round.rational import Q
 from exact_round.walk import move, randmove
 from exact_round.walk.directions import WorkingSet
+from support import assignment
 
 # Three machines share six jobs equally. Every capacity is tight.
 INSTANCE = assignment(

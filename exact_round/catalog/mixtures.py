@@ -9,8 +9,8 @@ from fractions import Fraction
 from math import ceil
 from typing import TypeVar
 
+from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, degrees, one_of
 
 T = TypeVar("T")
 

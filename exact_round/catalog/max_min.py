@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from math import ceil
 
-from exact_round.model.examples import Examples, Extra, Grid, HardCase, by_method, cells
+from exact_round.catalog.bipartite import TRAILS
+from exact_round.catalog.examples import Examples, Extra, Grid, HardCase, by_method, cells
+from exact_round.catalog.generators import Pick, Weighted, degrees
+from exact_round.catalog.grids import GRAPHS, points, shapes, weighted
+from exact_round.catalog.matching import D1_D2, D3, MODIFIED, NOT_D3
+from exact_round.catalog.mixtures import mixture, mostly_tight
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, degrees
-from exact_round.model.grids import GRAPHS, points, shapes, weighted
-from exact_round.model.mixtures import mixture, mostly_tight
-from exact_round.problems.bipartite.examples import TRAILS
-from exact_round.problems.matching.examples import D1_D2, D3, MODIFIED, NOT_D3
 
 
 def _grid(edges: int, greatest: int) -> Iterator[Data]:

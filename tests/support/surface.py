@@ -15,7 +15,7 @@ import exact_round as er
 import proofs_check
 from exact_round.cli import main
 
-FIXTURES = Path(__file__).parent.parent / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 FOOTNOTE = str(FIXTURES / "footnote.json")
 SEEDED = {
     "choose-two": [None],

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee
+from exact_round.oracle.iterations.follower import Breach, Departures
 from exact_round.rational import Q, approximate
-from exact_round.walk.follower import Breach, Departures
 
 INVARIANTS, UNBIASED = "invariants", "unbiased"
 

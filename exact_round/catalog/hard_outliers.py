@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exact_round.model.examples import HardCase, shop_table
+from exact_round.catalog.examples import HardCase, shop_table
+from exact_round.catalog.hard_matchings import job_totals
 from exact_round.model.fields import Data
-from exact_round.problems.matching.hard_cases import job_totals
 
 
 def market(edges: Sequence[Data], profits: Sequence[int] = (), epsilon: str = "1/10") -> Data:

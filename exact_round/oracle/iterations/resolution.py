@@ -2,9 +2,9 @@
 
 from exact_round.errors import InputError
 from exact_round.model.plan import Plan
+from exact_round.oracle.iterations.course import Course, course_of
+from exact_round.oracle.iterations.readings import Tolerance
 from exact_round.rational import Q, readable
-from exact_round.walk.course import Course, course_of
-from exact_round.walk.readings import Tolerance
 from exact_round.walk.rules import PINNED
 
 MARGIN = 10

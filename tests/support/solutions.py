@@ -5,8 +5,6 @@ from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
-from builders import goods
-
 import exact_round as er
 from exact_round.problems.max_min.allocation import read_graph
 from exact_round.problems.max_min.given import GIVEN, given_shares
@@ -14,6 +12,7 @@ from exact_round.problems.max_min.parameters import Parameters
 from exact_round.problems.max_min.rounding import ConfigurationRounding
 from exact_round.rational import rational
 from exact_round.run.instance import record_of
+from support.builders import goods
 
 
 def with_shares(shares, target, ratio):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import floor
 
-from exact_round.model.examples import HardCase, shop_table
+from exact_round.catalog.examples import HardCase, shop_table
 from exact_round.model.fields import Data
 
 

@@ -3,9 +3,8 @@
 from fractions import Fraction
 from itertools import product
 
-from support import sums
-
 from exact_round.rational import Q, fraction
+from support import sums
 
 
 def first_dependency(matrix, width):

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import combinations_with_replacement, product
 from math import ceil, floor
 
-from exact_round.model.examples import Examples, Extra, Grid, by_method
-from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, degrees, picked_capacities, picked_edges
-from exact_round.model.grids import (
+from exact_round.catalog.bipartite import CYCLE, LEFT
+from exact_round.catalog.examples import Examples, Extra, Grid, by_method
+from exact_round.catalog.generators import Pick, Weighted, degrees, picked_capacities, picked_edges
+from exact_round.catalog.grids import (
     GRAPHS,
     VALUES,
     capacity_choices,
@@ -17,15 +17,15 @@ from exact_round.model.grids import (
     timings,
     weighted,
 )
-from exact_round.model.mixtures import mixture, mostly_tight, shop_edges, thinned
-from exact_round.problems.bipartite.examples import CYCLE, LEFT
-from exact_round.problems.matching.hard_cases import (
+from exact_round.catalog.hard_matchings import (
     WITH_ANY_DEGREES,
     WITH_CAPACITIES,
     WITH_MINIMUMS,
     WITHOUT_CAPACITIES,
     required,
 )
+from exact_round.catalog.mixtures import mixture, mostly_tight, shop_edges, thinned
+from exact_round.model.fields import Data
 
 D1_D2 = "D1", "D2, sum below 1", "D2, sum equal to 1"
 D3 = "D3, sum 1", "D3, sum 2"

@@ -5,14 +5,14 @@ from fractions import Fraction
 from functools import partial
 from itertools import product
 
-from exact_round.model.examples import Examples, Extra, Grid, by_method
+from exact_round.catalog import hard_outliers as hard_cases
+from exact_round.catalog.examples import Examples, Extra, Grid, by_method
+from exact_round.catalog.generators import Pick, Weighted, degrees, one_of, picked_edges, scaled
+from exact_round.catalog.grids import GRAPHS, VALUES, Shape, points, timings, weighted
+from exact_round.catalog.hard_matchings import WITHOUT_CAPACITIES
+from exact_round.catalog.matching import D1_D2, MODIFIED
+from exact_round.catalog.mixtures import mixture, shop_edges, thinned
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, degrees, one_of, picked_edges, scaled
-from exact_round.model.grids import GRAPHS, VALUES, Shape, points, timings, weighted
-from exact_round.model.mixtures import mixture, shop_edges, thinned
-from exact_round.problems.matching.examples import D1_D2, MODIFIED
-from exact_round.problems.matching.hard_cases import WITHOUT_CAPACITIES
-from exact_round.problems.outliers import hard_cases
 
 _STEP_2 = "D1′", "D2′"
 _NOT_STEP_2 = "not D1′, two jobs", "not D2′, two machines"

@@ -7,16 +7,16 @@ from functools import cached_property
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.plan import Plan, integers
-from exact_round.oracle.points import wording
-from exact_round.oracle.points.resolution import too_coarse
-from exact_round.oracle.points.tree import Branch, biased_steps
-from exact_round.oracle.points.wording import LINES, UNBIASED, figure
+from exact_round.oracle.iterations import wording
+from exact_round.oracle.iterations.course import Course, course_of
+from exact_round.oracle.iterations.follower import Breach, Changes, Departures, Follower
+from exact_round.oracle.iterations.readings import Tolerance
+from exact_round.oracle.iterations.resolution import too_coarse
+from exact_round.oracle.iterations.tree import Branch, biased_steps
+from exact_round.oracle.iterations.wording import LINES, UNBIASED, figure
 from exact_round.oracle.subject.answers import Response, Value
 from exact_round.rational import ONE, ZERO, Q, readable, total
 from exact_round.vectors import support
-from exact_round.walk.course import Course, course_of
-from exact_round.walk.follower import Breach, Changes, Departures, Follower
-from exact_round.walk.readings import Tolerance
 from exact_round.walk.stages import Stages
 
 FLOAT_POINTS = Q(1, 10**7)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from exact_round.model.fields import Data
-from exact_round.oracle.points.wording import bias_witness
+from exact_round.oracle.iterations.course import Course
+from exact_round.oracle.iterations.follower import Changes
+from exact_round.oracle.iterations.wording import bias_witness
 from exact_round.rational import ZERO, Q
-from exact_round.walk.course import Course
-from exact_round.walk.follower import Changes
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exact_round.model.generators import Weighted
+from exact_round.catalog.generators import Weighted
 
 TINY = Fraction(1, 10**12)
 

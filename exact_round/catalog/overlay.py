@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import product
 from math import ceil
 
-from exact_round.model.examples import Examples, Extra, Grid, by_method
+from exact_round.catalog.examples import Examples, Extra, Grid, by_method
+from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
+from exact_round.catalog.grids import GRAPHS, VALUES, points, weighted
+from exact_round.catalog.hard_overlays import HARD_CASES, demanding
+from exact_round.catalog.mixtures import SMALL, mixture, mostly_tight, thinned, unequal
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, degrees, one_of
-from exact_round.model.grids import GRAPHS, VALUES, points, weighted
-from exact_round.model.mixtures import SMALL, mixture, mostly_tight, thinned, unequal
-from exact_round.problems.overlay.hard_cases import HARD_CASES, demanding
 
 _FANOUTS = "D1″, one variable", "D1″, two variables"
 _KEPT = "not D1″, two variables and slack", "not D1″, three variables and tight", "a weight of two kept"

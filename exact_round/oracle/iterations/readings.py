@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 
 from exact_round.errors import InvariantError
+from exact_round.oracle.iterations.course import Course
 from exact_round.rational import ZERO, Q, nearest_integer, total
-from exact_round.walk.course import Course
 from exact_round.walk.rules import Bounds, Row
 
 MAX_CUTS = 8

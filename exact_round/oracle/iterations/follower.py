@@ -13,9 +13,9 @@ from typing import Literal, TypeAlias
 from flint import fmpq_mat
 
 from exact_round.errors import InvariantError
+from exact_round.oracle.iterations.course import Course
+from exact_round.oracle.iterations.readings import Position, Reading, Tolerance, View, answers, cuts, is_closed, nearest
 from exact_round.rational import ZERO, Q
-from exact_round.walk.course import Course
-from exact_round.walk.readings import Position, Reading, Tolerance, View, answers, cuts, is_closed, nearest
 from exact_round.walk.rules import PINNED, Bounds
 
 Changes: TypeAlias = Mapping[int, Q]

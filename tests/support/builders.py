@@ -3,8 +3,6 @@
 import math
 from fractions import Fraction
 
-from support import assignment, sums
-
 import exact_round as er
 from exact_round import lp
 from exact_round.problems.max_min.allocation import read_graph
@@ -12,6 +10,7 @@ from exact_round.problems.max_min.parameters import Parameters
 from exact_round.problems.max_min.rounding import ConfigurationRounding
 from exact_round.rational import Q, rational
 from exact_round.run.instance import record_of
+from support import assignment, sums
 
 
 def graph(rows):

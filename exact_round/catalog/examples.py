@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+from exact_round.catalog.generators import Pick, Weighted
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted
 
 HardCase: TypeAlias = tuple[str, str, Data]
 """A name, what the case tests, and the fields of its instance."""

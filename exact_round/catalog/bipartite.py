@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from exact_round.model.examples import Examples, Grid
+from exact_round.catalog.examples import Examples, Grid
+from exact_round.catalog.generators import Pick, Weighted
+from exact_round.catalog.grids import GRAPHS, VALUES, points
+from exact_round.catalog.mixtures import mixture, thinned
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted
-from exact_round.model.grids import GRAPHS, VALUES, points
-from exact_round.model.mixtures import mixture, thinned
 
 CYCLE, LEFT = "a cycle", "a path between left nodes"
 TRAILS = CYCLE, "a path from side to side", LEFT, "a path between right nodes"

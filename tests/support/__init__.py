@@ -12,7 +12,7 @@ import exact_round as er
 from exact_round.cli import main
 from exact_round.run.instance import choose, prepare
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 FIXTURES = ROOT / "fixtures"
 CLAIMS = ROOT / "tests" / "claims"
 DATA = ROOT.parent / "shared" / "data"

@@ -1,8 +1,7 @@
 """Instances and dual proofs as terms of StatementsSchedules.v."""
 
-from coq import exact, listing, number, numbered, option, quotas, vector
-
 import exact_round as er
+from support.coq import exact, listing, number, numbered, option, quotas, vector
 
 
 def _nodes(data, side):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exact_round.model.examples import HardCase, cells
+from exact_round.catalog.examples import HardCase, cells
 from exact_round.model.fields import Data
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import product
 
-from exact_round.model.examples import Examples, Grid
+from exact_round.catalog.examples import Examples, Grid
+from exact_round.catalog.generators import Pick, Weighted, degrees, picked_capacities, picked_edges, scaled
+from exact_round.catalog.grids import GRAPHS, VALUES, capacity_choices, points, timings, weighted
+from exact_round.catalog.hard_matchings import WITH_CAPACITIES, WITHOUT_CAPACITIES
+from exact_round.catalog.matching import CAPACITIES, D1_D2, D3, NOT_D3, SHARED_JOBS
+from exact_round.catalog.mixtures import mixture, mostly_tight, shop_edges
 from exact_round.model.fields import Data
-from exact_round.model.generators import Pick, Weighted, degrees, picked_capacities, picked_edges, scaled
-from exact_round.model.grids import GRAPHS, VALUES, capacity_choices, points, timings, weighted
-from exact_round.model.mixtures import mixture, mostly_tight, shop_edges
-from exact_round.problems.matching.examples import CAPACITIES, D1_D2, D3, NOT_D3, SHARED_JOBS
-from exact_round.problems.matching.hard_cases import WITH_CAPACITIES, WITHOUT_CAPACITIES
 
 
 def _grid(edges: int, denominator: int) -> Iterator[Data]:
