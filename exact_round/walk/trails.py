@@ -15,11 +15,16 @@ from collections.abc import Hashable, Iterable, Sequence
 from heapq import heapify, heapreplace
 from typing import Self
 
-# The search looks at this many edges of a node, so that a hub does not cost its whole degree at each move.
+# These four decide draws, so they belong to rule 1 of docs/plans.md and may not be tuned.
 FAN = 16
-# A tree serves one more move for each so many floating edges, up to a limit.
+"""The search looks at this many edges of a node, so that a hub does not cost its whole degree at each move."""
 EDGES_PER_MOVE = 64
+"""A tree serves one more move for each so many floating edges."""
 MAX_MOVES = 120
+"""No tree serves more moves than this."""
+GROWTH = 4
+"""Where trails are scarce, a further one is not worth a tree that is more than so many times larger."""
+
 # With more edges than this, copying a hub's star at each change would make a whole walk quadratic.
 MAX_SHARED = 1000
 
@@ -47,8 +52,7 @@ class Trails:
 
     def find(self, floating: int) -> list[int] | None:
         """The edges of a cycle or a maximal path, in order. None only if no edge floats."""
-        # Where trails are scarce, a further one is not worth a much larger tree.
-        trail = self._grow(4 * len(self._frontier)) if self._moves else None
+        trail = self._grow(GROWTH * len(self._frontier)) if self._moves else None
         if trail is None:
             self._plant(min(1 + floating // EDGES_PER_MOVE, MAX_MOVES))
             trail = self._grow(len(self._stars))

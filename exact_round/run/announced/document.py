@@ -18,8 +18,8 @@ FORMAT = 1
 RULE = 1
 """The version of the rule that picks each step's direction and coin.
 
-Rule 1 is what `walk` and `problems` do. A change to them that alters any seeded draw needs a new number, and must keep
-the old behaviour for plans with the old one. The plans in tests/run/plans hold every problem and method to that.
+docs/plans.md states rule 1. A change that alters any seeded draw needs a new number, and must keep the old behaviour
+for plans with the old one. The plans in tests/run/plans hold every problem, method and threshold to that.
 """
 
 CHANGED = "a plan fixes the instance, the point and the method, so it takes no option that would change them"
