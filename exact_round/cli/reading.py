@@ -10,13 +10,12 @@ import click
 from exact_round.cli.common import PROBLEM_NAMES, stack, warn
 from exact_round.cli.progress import progress
 from exact_round.errors import InputError
+from exact_round.files import one_command
 
 if TYPE_CHECKING:
     from exact_round.run.instance import Instance
 
 MAX_WARNINGS = 10
-_TARGETS = "csv", "report", "certificate", "vipr", "covariance", "announce"
-"""The options that write a file, which must not be a side file."""
 
 _FIELDS = {
     "Fields of matching (these override the file)": {
@@ -58,7 +57,11 @@ class SectionOption(click.Option):
 
 
 class FileCommand(click.Command):
-    """A command whose help shows its own options first, and then each section's."""
+    """A command that reads files. Its help shows its own options first, and then each section's."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with one_command():
+            return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Options": []}
@@ -151,13 +154,8 @@ def _pairs(usage: str, given: Sequence[str], once: bool = False) -> dict[str, st
 
 def open_instance(path: str, options: dict[str, Any]) -> "Instance":
     """Load a file as `file_options` ask, and print its warnings."""
-    from exact_round.files import check_targets
     from exact_round.formats.reading import load
     from exact_round.run.instance import quietly
-
-    context = click.get_current_context(silent=True)
-    targets = [context.params.get(name) for name in _TARGETS] if context else []
-    check_targets(targets, [file for name in (*_ONE_FILE, "conflicts", "constraints") for file in options[name]])
 
     rest = {key: value for key, value in options.items() if key not in _FIELD_NAMES and key != "column"}
     for name in _ONE_FILE:

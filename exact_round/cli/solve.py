@@ -113,7 +113,6 @@ def solve(
             raise InputError(
                 f"--announce draws nothing, so it takes no --{given[0]}; announce first, then draw the plan"
             )
-        check_targets([announce], [file])
         announce_command(open_instance(file, reading), announce, method, objective, as_json)
         return
     check_targets([certificate, vipr, csv, report], [file])

@@ -185,7 +185,7 @@ def test_names_that_a_table_cannot_tell_apart_get_no_verdict():
         (["solve", "plan.json", "--seed", SEED, "--constraints", "out.csv"], "a plan fixes"),
         (["solve", FIXTURES / "committee.json", "--announce", "new.json", "--seed", 0], "takes no --seed"),
         (["solve", FIXTURES / "committee.json", "--announce", "new.json", "--csv", "a.csv"], "takes no --csv"),
-        (["solve", "plan.json", "--announce", "plan.json"], "cannot be written"),
+        (["solve", "plan.json", "--announce", "plan.json"], "a plan already"),
     ],
 )
 def test_misuse_is_refused(published, args, message):

@@ -15,7 +15,7 @@ from support import DATA, FIXTURES, needs_data, run, run_json, sums
 import exact_round as er
 from exact_round.formats.editing import draft
 from exact_round.formats.sources import cell_grid as grid
-from exact_round.formats.sources import detect, text
+from exact_round.formats.sources import detect
 from exact_round.model import fields
 
 CLEAN = "left,right,x\nZoë,u,0.25\nZoë,v,0.75\nb,u,1.5\n"
@@ -247,7 +247,7 @@ def test_limits(tmp_path, monkeypatch):
     with pytest.raises(er.InputError, match="exponent"):
         load(tmp_path, AS_JSON.replace("1.5", "1e999999999"), "a.json")
     with open(tmp_path / "big.json", "wb") as file:
-        file.truncate(text.MAX_BYTES + 1)
+        file.truncate(detect.MAX_BYTES + 1)
     with pytest.raises(er.InputError, match="larger than the limit"):
         er.load(tmp_path / "big.json")
     packed = io.BytesIO()

@@ -9,11 +9,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from exact_round.errors import InputError
+from exact_round.files import MAX_BYTES, read_bytes
 from exact_round.formats.sources.arrays import is_sparse, saved_array
 from exact_round.formats.sources.cell_grid import CellGrid, cell_text, from_rows
 from exact_round.formats.sources.delimited import from_text
 from exact_round.formats.sources.frames import Frame, is_frame, is_series, read_frame
-from exact_round.formats.sources.text import MAX_BYTES, decode_names, read_bytes, source_name
+from exact_round.formats.sources.text import decode_names, source_name
 from exact_round.formats.sources.workbooks import from_workbook
 
 READ = "JSON, CSV, TSV, xlsx, npy, npz, OR-Library data and PrefLib's categorical files"

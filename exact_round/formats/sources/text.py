@@ -2,13 +2,10 @@
 
 import codecs
 import re
-import sys
-from pathlib import Path
 
 from exact_round.errors import InputError
+from exact_round.files import read_bytes as read_bytes
 from exact_round.formats.sources.cell_grid import EmptyError
-
-MAX_BYTES = 512 * 2**20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,24 +24,6 @@ _NOT_WESTERN = re.compile(
 def source_name(path: str) -> str:
     """What messages call the file."""
     return "standard input" if path == "-" else path
-
-
-def read_bytes(path: str) -> bytes:
-    """The content of a file, or of standard input for "-"."""
-    too_large = InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
-    try:
-        if path == "-":
-            content = sys.stdin.buffer.read(MAX_BYTES + 1)
-        elif Path(path).stat().st_size > MAX_BYTES:
-            raise too_large
-        else:
-            with open(path, "rb") as file:
-                content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(content) > MAX_BYTES:
-        raise too_large
-    return content
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:

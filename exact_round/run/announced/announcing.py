@@ -1,22 +1,16 @@
 """Solve the LP, draw nothing, and write the plan."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from hashlib import sha256
-from pathlib import Path
 
 from exact_round.errors import InputError, LimitError
-from exact_round.files import check_targets, write_whole
+from exact_round.files import MAX_BYTES, check_plan_target, write_plan
 from exact_round.model.plan import Plan
 from exact_round.problems.polytope.vertex_walk import DROP
 from exact_round.rational import public
 from exact_round.run.announced.document import RULE, new_plan
 from exact_round.run.instance import Instance, announced_of, checked_instance, choose, prepare, record_of, table_data
-
-MAX_BYTES = 512 * 2**20
-"""The largest file that `load` reads."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +34,7 @@ def announce_plan(checked: Instance, method: str | None, objective: str | None, 
         raise InputError("this is a plan already; draw it with --seed N", source=checked.source)
     if record_of(checked)[DROP]:
         raise InputError("a plan cannot hold the caller's own drop rule")
-    check_targets([target], [checked.source])
+    check_plan_target(target)
     options = choose(checked, method, objective)
     plan = prepare(checked, options)
     reopened = checked_instance(new_plan(record_of(checked).to_data(), table_data(checked), options, plan))
@@ -49,20 +43,8 @@ def announce_plan(checked: Instance, method: str | None, objective: str | None, 
     if len(document.text) > MAX_BYTES:
         raise LimitError(f"the plan would be larger than {MAX_BYTES // 2**20} MiB, the most that can be read back")
     prepare(reopened, options)
-    notes = _keep_earlier_plan(Path(target))
-    write_whole(target, [document.text])
+    notes = []
+    if kept := write_plan(target, document.text):
+        notes.append(f"{target} held an earlier plan, which is kept as {kept} in case its digest has been published")
     lp_value, bound = public(plan.optimum.lp_value), public(plan.optimum.bound)
     return Announcement(document.digest, checked.problem, options.method, RULE, lp_value, bound, notes, plan)
-
-
-def _keep_earlier_plan(path: Path) -> list[str]:
-    """Its digest may be public already, and its salt cannot be made again."""
-    try:
-        content = path.read_bytes() if path.is_file() else b""
-    except OSError as error:
-        raise InputError(f"cannot be replaced, as it cannot be read: {error.strerror}", source=str(path)) from None
-    if not (content.isascii() and re.search(rb'"salt"\s*:\s*"[0-9a-f]{64}"', content)):
-        return []
-    kept = path.with_stem(f"{path.stem}.{sha256(content).hexdigest()[:8]}")
-    write_whole(str(kept), [content.decode()])
-    return [f"{path} held an earlier plan, which is kept as {kept} in case its digest has been published"]

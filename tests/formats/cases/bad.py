@@ -1,0 +1,2 @@
+def f(instance, rng):
+    return [1] * len(instance["edges"])
