@@ -4,9 +4,9 @@
 From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString ExtrOcamlZBigInt.
 From Coq Require Qcanon.
 From mathcomp Require ssrnat.
-From ExactRound Require Checker StatementsChecker TheoremsChecker.
+From ExactRound.Checker Require Checker Statements Theorems.
 
-Definition sound : StatementsChecker.checker_sound := TheoremsChecker.checker_sound.
+Definition sound : Checker.Statements.checker_sound := Checker.Theorems.checker_sound.
 Print Assumptions sound.
 
 (* Natural numbers are indices, lengths and quotas. None passes 10^18, and OCaml's integers have 63 bits. *)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 THEORIES = HERE.parent / "theories"
+REQUIRE = re.compile(r"From ExactRound\.(\w+) Require (?:Import )?([^.]*)\.")
 SHELL = "reading.ml", "instances.ml", "main.ml"
 NEEDS = (
     "the build needs Coq 8.16, MathComp 1.15 and OCaml. On Debian 12: apt-get install make coq libcoq-mathcomp-algebra "
@@ -24,13 +25,11 @@ class Unavailable(Exception):
 
 def theories() -> list[Path]:
     """The Coq files that the checker's theorems need."""
-    names, found = ["TheoremsChecker"], {}
-    for name in names:
-        if name not in found and (path := THEORIES / f"{name}.v").is_file():
-            found[name] = path
-            for required in re.findall(r"From ExactRound Require ([^.]*)\.", path.read_text(encoding="utf-8")):
-                names += required.split()
-    return sorted(found.values())
+    found = [THEORIES / "Checker" / "Theorems.v"]
+    for path in found:
+        for folder, names in REQUIRE.findall(path.read_text(encoding="utf-8")):
+            found += {THEORIES / folder / f"{name}.v" for name in names.split()}.difference(found)
+    return sorted(found)
 
 
 def program() -> Path:
@@ -61,17 +60,19 @@ def build(compiled: Path | None = None) -> Path:
 
 
 def _compile(scratch: Path, compiled: Path | None) -> Path:
-    (proofs := scratch / "proofs").mkdir()
+    proofs = scratch / "proofs"
     for path in (files := theories()):
-        earlier = list(compiled.glob(f"{path.stem}.*")) if compiled else []
+        folder = proofs / path.parent.name
+        folder.mkdir(parents=True, exist_ok=True)
+        earlier = list(compiled.glob(f"{folder.name}/{path.stem}.*")) if compiled else []
         if any(each.name == path.name and each.read_bytes() == path.read_bytes() for each in earlier):
             for each in earlier:
-                shutil.copy2(each, proofs)  # With its date, by which `make` tells what is up to date.
+                shutil.copy2(each, folder)  # With its date, by which `make` tells what is up to date.
         else:
-            shutil.copyfile(path, proofs / path.name)
+            shutil.copyfile(path, folder / path.name)
     for name in "Extract.v", *SHELL:
         shutil.copyfile(HERE / name, scratch / name)
-    names = [path.name for path in files]
+    names = [path.relative_to(THEORIES).as_posix() for path in files]
     _run(["coq_makefile", "-Q", ".", "ExactRound", "-arg", "-w", "-arg", "-all", *names, "-o", "Makefile"], proofs)
     _run(["make"], proofs)
     assumptions = _run(["coqc", "-q", "-w", "-all", "-Q", "proofs", "ExactRound", "Extract.v"], scratch)

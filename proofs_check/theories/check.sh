@@ -1,7 +1,7 @@
 #!/bin/sh
 # Usage: check.sh SOURCES BUILD
-# Compile the Coq files of SOURCES in the folder BUILD. Fail unless each Theorems<Name>.v proves every statement of
-# Statements<Name>.v, and Print Assumptions finds that none rests on an axiom or an admitted lemma.
+# Compile the Coq files in the folders of SOURCES, under BUILD. Fail unless each Theorems<Name>.v proves every statement
+# of the Statements<Name>.v beside it, and Print Assumptions finds that none rests on an axiom or an admitted lemma.
 # <Name> may be empty. No two statements may share a name.
 set -eu
 
@@ -18,22 +18,27 @@ fi
 rm -f Installed.* Assumptions.*
 
 # Only changed files are copied, so only they and what needs them are compiled again.
-for file in *.v; do [ -e "$sources/$file" ] || rm -f "${file%.v}".*; done
-for file in "$sources"/*.v; do cmp -s "$file" "${file##*/}" || cp "$file" .; done
+for file in */*.v; do [ -e "$sources/$file" ] || rm -f "${file%.v}".*; done
+for source in "$sources"/*/*.v; do
+    file=${source#"$sources"/}
+    mkdir -p "${file%/*}"
+    cmp -s "$source" "$file" || cp "$source" "$file"
+done
 quiet=-notation-overridden,-ambiguous-paths,-redundant-canonical-projection,-projection-no-head-constant
-coq_makefile -Q . ExactRound -arg -w -arg $quiet ./*.v -o Makefile
+coq_makefile -Q . ExactRound -arg -w -arg $quiet */*.v -o Makefile
 make --no-print-directory
 
 names=
-for file in Statements*.v; do
-    part=${file#Statements}
+for file in */Statements*.v; do
+    folder=${file%/*}
+    part=${file#*/Statements}
     part=${part%.v}
     stated=$(tr '\n' ' ' < "$file" | grep -oE "[[:alnum:]_']+ *: *Statement\b" | sed 's/ *:.*//')
     [ -n "$stated" ] || { echo "$file has no statement." >&2; exit 1; }
-    [ -e "Theorems$part.v" ] || { echo "$file has no Theorems$part.v." >&2; exit 1; }
-    echo "From ExactRound Require Statements$part Theorems$part."
+    [ -e "$folder/Theorems$part.v" ] || { echo "$file has no Theorems$part.v." >&2; exit 1; }
+    echo "From ExactRound.$folder Require Statements$part Theorems$part."
     for name in $stated; do
-        echo "Definition $name : ExactRound.Statements$part.$name := ExactRound.Theorems$part.$name."
+        echo "Definition $name : ExactRound.$folder.Statements$part.$name := ExactRound.$folder.Theorems$part.$name."
         echo "Redirect \"Assumptions.$name\" Print Assumptions $name."
     done
     names="$names $stated"

@@ -65,7 +65,7 @@ def test_the_proved_checker_cannot_overrule_a_rejection(tmp_path, capsys):
     assert "rule 'cost'" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", ["theories/Statements.v", "theories/CheckerWalk.v", "proved/main.ml"])
+@pytest.mark.parametrize("name", ["theories/Base/Statements.v", "theories/Checker/Checker.v", "proved/main.ml"])
 def test_a_checker_built_from_other_sources_is_not_run(name, tmp_path, monkeypatch):
     stand_in(answering(guarantees=["degrees", "edges"]))
     for constant in "HERE", "THEORIES":

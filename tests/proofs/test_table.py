@@ -17,10 +17,10 @@ NUMBERED = {f"{s}.{n}" for s, numbers in {2: "234567", 3: "134567", 4: "12345678
 def proved_statements():
     """Those about the paper. The proved checker has a page of its own."""
     names = []
-    for path in THEORIES.glob("Statements*.v"):
-        if not path.name.startswith("StatementsChecker"):
+    for path in THEORIES.glob("*/Statements*.v"):
+        if path.parent.name != "Checker":
             stated = re.findall(r"^Definition (\w+) : Statement\b", path.read_text(), re.MULTILINE)
-            theorems = (THEORIES / path.name.replace("Statements", "Theorems")).read_text()
+            theorems = path.with_name(path.name.replace("Statements", "Theorems")).read_text()
             assert set(re.findall(rf"^Theorem (\w+) : {path.stem}\.\1\.", theorems, re.MULTILINE)) == set(stated)
             names += stated
     return names

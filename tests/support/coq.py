@@ -1,4 +1,4 @@
-"""Instances and trees as terms of the model in Statements.v, and Coq's answers about them."""
+"""Instances and trees as terms of the model in Coq, and Coq's answers about them."""
 
 import json
 import os
@@ -22,7 +22,8 @@ PRELUDE = """
 From Coq Require Import BinInt.
 From Coq Require QArith Qcanon.
 From mathcomp Require Import all_ssreflect ssralg.
-From ExactRound Require Import Rationals Statements.
+From ExactRound Require Import Base.Rationals Base.Statements Walk.Statements Bipartite.Statements.
+From ExactRound Require Import SchedCap.Statements Overlay.Statements.
 Set Printing Depth 1000000.
 (* The same walk, with && and || unfolded so that they can skip their second half. *)
 Definition overlay := Eval cbv beta delta [overlay overlay_rules andb orb] in overlay.

@@ -11,13 +11,11 @@ CLAIM = "Theorem claim : Statements.claim."
 
 
 def check(folder, theorems, others=(), **options):
-    (folder / "sources").mkdir(exist_ok=True)
+    (part := folder / "sources" / "Part").mkdir(parents=True, exist_ok=True)
     for name, text in dict(others).items():
-        (folder / "sources" / name).write_text(f"From ExactRound Require Import Statements.\n{text}\n")
-    (folder / "sources" / "Statements.v").write_text(
-        "Notation Statement := Prop.\nDefinition claim : Statement := 1 = 1.\n"
-    )
-    (folder / "sources" / "Theorems.v").write_text(f"From ExactRound Require Statements.\n{theorems}\n")
+        (part / name).write_text(f"From ExactRound.Part Require Import Statements.\n{text}\n")
+    (part / "Statements.v").write_text("Notation Statement := Prop.\nDefinition claim : Statement := 1 = 1.\n")
+    (part / "Theorems.v").write_text(f"From ExactRound.Part Require Statements.\n{theorems}\n")
     command = [shutil.which("sh"), THEORIES / "check.sh", folder / "sources", folder / "build"]
     return subprocess.run(command, capture_output=True, text=True, **options)
 
@@ -73,5 +71,5 @@ def test_without_coq_the_build_says_what_to_install(tmp_path):
 
 
 def test_no_file_admits_or_assumes_anything():
-    for path in THEORIES.glob("*.v"):
+    for path in THEORIES.glob("*/*.v"):
         assert not re.search(r"\b(Admitted|admit|Axioms?|Parameters?|Conjectures?)\b", path.read_text()), path.name

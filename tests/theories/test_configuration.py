@@ -1,4 +1,4 @@
-"""The model in StatementsConfiguration.v against the product's steps, trees and bounds."""
+"""The model in MaxMin/Statements.v against the product's steps, trees and bounds."""
 
 from collections import Counter
 from fractions import Fraction
@@ -24,7 +24,7 @@ SMALL = [EXPOSED, *map(mixture, range(9))]
 
 
 def ask(folder, terms):
-    return evaluate(folder, terms, "StatementsConfiguration")
+    return evaluate(folder, terms, "MaxMin.Statements")
 
 
 def fractions(ratios):

@@ -16,4 +16,4 @@ def test_the_solvers_allocation_meets_the_hypotheses_at_its_least_utility(tmp_pa
     solution = f"(Solution 4 (nth 0 [:: 0; 0; 1; 1]) (nth 0 [:: 0; 1; 0; 1]) {vector([3, 1, 1, 2])} {bundles})"
     terms = [f"solves_lp {constants} {solution}", f"is_allocation {solution} {allocation}"]
     terms += [f"all_have {constants} {solution} {number(value)} {allocation}" for value in (least, least + 1)]
-    assert evaluate(tmp_path, terms, "StatementsConfiguration") == [True, True, True, False]
+    assert evaluate(tmp_path, terms, "MaxMin.Statements") == [True, True, True, False]

@@ -1,4 +1,4 @@
-"""The model in StatementsOutliers.v against the solver's trees, its last iteration and its search."""
+"""The model in Outliers/Statements.v against the solver's trees, its last iteration and its search."""
 
 import random
 from collections import Counter
@@ -29,7 +29,7 @@ GONE = """(fix gone b y t :=
 
 
 def ask(folder, terms):
-    return evaluate(folder, terms, imports="StatementsOutliers")
+    return evaluate(folder, terms, imports="Outliers.Statements")
 
 
 def fixture(name):

@@ -93,7 +93,7 @@ def test_every_certificate_and_forgery_in_the_checkers_tests(tmp_path):
     record = tmp_path / "record"
     tests = "checker groups/test_group_certificates.py run/test_improvement.py problems/test_claims.py"
     chosen = "additive or not (max-min or max_min or configuration or library)"
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "recording", "-m", "not slow", "-k", chosen]
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "support.recording", "-m", "not slow", "-k", chosen]
     command += [f"tests/{name}" for name in tests.split()]
     settings = os.environ | {"EXACT_ROUND_RECORD": str(record)}
     outcome = subprocess.run(command, cwd=ROOT, env=settings, capture_output=True, text=True)

@@ -125,4 +125,4 @@ def test_the_solver_stops_just_where_no_small_direction_keeps_the_tight_rows(tmp
         ]
         moves = "let moves x d := keeps_tight W x d && nonzero W d"
         terms.append(f"let W := {model(data)[0]} in let t := {tree(root)} in {moves} in {listing(facts)}")
-    assert evaluate(tmp_path, terms, "StatementsInvariants") == [[True] * 3] * len(cases)
+    assert evaluate(tmp_path, terms) == [[True] * 3] * len(cases)

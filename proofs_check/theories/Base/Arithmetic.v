@@ -3,7 +3,7 @@
 
 From Coq Require Import QArith Qcanon Lqa.
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals.
+From ExactRound.Base Require Import Rationals.
 Import Order.TTheory GRing.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,7 +1,7 @@
 (* Weak duality: the cost is the sum of dual * row and of reduced cost * column, and each term has its least. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsDuality Arithmetic Floors Sums.
+From ExactRound.Base Require Import Rationals Statements StatementsDuality Arithmetic Floors Sums.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -2,7 +2,7 @@
 
 From Coq Require Import QArith Qround Qcanon Lia Lqa.
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic.
+From ExactRound.Base Require Import Rationals Statements Arithmetic.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -2,7 +2,7 @@
    LP proof must pass (docs/certificates.md). Each [Statement] is proved in TheoremsDuality.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements.
+From ExactRound.Base Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

@@ -1,7 +1,7 @@
 (* Sums over lists, and their grouping by node. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

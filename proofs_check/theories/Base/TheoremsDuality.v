@@ -1,6 +1,6 @@
 (* Each statement of StatementsDuality.v, proved. *)
 
-From ExactRound Require StatementsDuality Duality.
+From ExactRound.Base Require StatementsDuality Duality.
 
 Theorem weak_duality : StatementsDuality.weak_duality.
 Proof. exact @Duality.weak_duality_proof. Qed.

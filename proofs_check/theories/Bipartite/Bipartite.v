@@ -1,8 +1,9 @@
 (* Part 2: dependent rounding on a bipartite graph. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums.
-From ExactRound Require Import RandMove Correlation Counting Rounding Connected Trails.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Correlation Counting Rounding.
+From ExactRound.Bipartite Require Import Statements Connected Trails.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

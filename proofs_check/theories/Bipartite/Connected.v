@@ -1,7 +1,9 @@
 (* Connected sets of edges, and the two ends of a path. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Counting.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Counting.
+From ExactRound.Bipartite Require Import Statements.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -12,9 +14,9 @@ Variable node : bool -> nat -> nat.
 Notation adjacent := (adjacent node).
 Notation connected := (connected node).
 
-Lemma adjacent_sym e f : adjacent e f = adjacent f e. Proof. by rewrite /Statements.adjacent !(eq_sym (node _ e)). Qed.
+Lemma adjacent_sym e f : adjacent e f = adjacent f e. Proof. by rewrite /Bipartite.Statements.adjacent !(eq_sym (node _ e)). Qed.
 Lemma adjacent_at side e f : node side e = node side f -> adjacent e f.
-Proof. by rewrite /Statements.adjacent; case: side => ->; rewrite eqxx ?orbT. Qed.
+Proof. by rewrite /Bipartite.Statements.adjacent; case: side => ->; rewrite eqxx ?orbT. Qed.
 
 (* No edge of s in P touches one outside P. *)
 Definition apart (s : seq nat) (P : pred nat) := {in s &, forall e f, adjacent e f -> P e = P f}.

@@ -1,11 +1,15 @@
-(* A certificate as data, and what it means for one to be true. A reader must trust this file, with Statements.v,
-   StatementsGroups.v, StatementsOutliers.v, CertificatesOutliers.v, TrueCertificate.v and StatementsChecker.v.
+(* A certificate as data, and what it means for one to be true. A reader must trust this file, with
+   CertificatesOutliers.v, TrueCertificate.v, and the files named Statements that these import.
    The fields are those of docs/certificates.md, and names have become numbers. *)
 
 From Coq Require String.
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Rationals.
-From ExactRound Require Import Statements StatementsGroups.
+From ExactRound.Base Require Rationals.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.SchedCap Require Import Statements StatementsGroups.
+From ExactRound.Overlay Require Import Statements.
 Import (canonicals) Rationals.
 Export String.StringSyntax.
 Set Implicit Arguments.
@@ -86,7 +90,7 @@ Definition heading (s : step) : vector := sparse (rates s).
 Definition distance (s : step) := if goes_up s then alpha s else - beta s.
 Definition advance (x : vector) (s : step) := shift x (distance s) (heading s).
 
-(* As [legal] in Statements.v, along one path. *)
+(* As [legal] in Walk/Statements.v, along one path. *)
 Fixpoint legal_steps W b x (path : seq step) :=
   if path is s :: rest then
     let b := rules W x b in legal_move W b x (heading s) (alpha s) (beta s) && legal_steps W b (advance x s) rest

@@ -2,9 +2,12 @@
    A reader must trust this file, with Certificates.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Rationals.
-From ExactRound Require Import Statements Certificates.
-From ExactRound Require Import StatementsOutliers.
+From ExactRound.Base Require Rationals.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.Checker Require Import Certificates.
+From ExactRound.Outliers Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.
@@ -18,7 +21,7 @@ Section Meaning.
 Variables (c : certificate) (S : shop) (P : promises).
 Notation n := (Certificates.edge_count c).
 
-(* The instance in the model. From here on, loads, makespans and profits are those of StatementsOutliers.v. *)
+(* The instance in the model. From here on, loads, makespans and profits are those of Outliers/Statements.v. *)
 Definition market_with eps :=
   Market n (Certificates.machine_of S) (Certificates.job_of S) (time_of S) (costs c) (profit_of P) (profit_target P)
     (odflt 0 (Certificates.budget S)) eps.

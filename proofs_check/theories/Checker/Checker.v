@@ -1,9 +1,10 @@
 (* The checker that is extracted, and its soundness. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Certificates CheckerTables CheckerSets.
-From ExactRound Require Import CheckerBipartite CheckerShop CheckerMatching CheckerFair CheckerMaxMin.
-From ExactRound Require Import CheckerOverlay CheckerPolytope CheckerSearch CheckerOutliers TrueCertificate.
+From ExactRound.Base Require Import Rationals Statements.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerSets CheckerBipartite CheckerShop.
+From ExactRound.Checker Require Import CheckerMatching CheckerFair CheckerMaxMin CheckerOverlay CheckerPolytope.
+From ExactRound.Checker Require Import CheckerSearch CheckerOutliers TrueCertificate.
 
 Definition has_stray_end c :=
   match instance c, outcome c with

@@ -1,9 +1,12 @@
 (* Certificates of [bipartite]. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Connected StatementsGroups Levels.
-From ExactRound Require Theorems.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerSets.
+From ExactRound.Bipartite Require Theorems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Bipartite Require Import Statements Connected.
+From ExactRound.SchedCap Require Import StatementsGroups Levels.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerSets.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -133,11 +136,11 @@ rewrite /replay_bipartite /bipartite_run; case: ifPn => [_|/no_groups ->].
   move=> run ?; rewrite /sums_round !all_cat => /and3P[/stars_round left /stars_round right ?].
   by split=> //; [case|apply: cost_falls run].
 move=> /(replay_sound (bipartite_models _))[run /(_ isT) done]; have {}run : walks c (bipartite n node x) X := run.
-have ends := walk_rounds (Theorems.bipartite_rounding_exists _ _ _).2 erefl run done.
+have ends := walk_rounds (Bipartite.Theorems.bipartite_rounding_exists _ _ _).2 erefl run done.
 have [_ [t [Y [rt leaf XY]]]] := ends; split=> //; last exact: cost_falls run.
-  by move=> e en; rewrite XY //; apply: always_leaf (Theorems.P1 _ _ _ _ rt e en).1 leaf.
+  by move=> e en; rewrite XY //; apply: always_leaf (Bipartite.Theorems.P1 _ _ _ _ rt e en).1 leaf.
 move=> side v; rewrite {2}/degree (same_sum XY (@star_edges _ _ _)).
-exact: always_leaf (Theorems.P2 _ _ _ _ rt side v) leaf.
+exact: always_leaf (Bipartite.Theorems.P2 _ _ _ _ rt side v) leaf.
 Qed.
 
 Lemma dot_in_units s p multiple y : dot s p (in_units multiple y) = dot s p y / multiple.

@@ -1,7 +1,9 @@
 (* Small certificates that the checker accepts. Each has two edges at 1/2, and moves one up and the other down. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Certificates Checker StatementsChecker.
+From ExactRound.Base Require Import Rationals Statements.
+From ExactRound.SchedCap Require Import Statements.
+From ExactRound.Checker Require Import Certificates Checker Statements.
 Local Open Scope ring_scope.
 
 Definition half : Q := 1 / 2%:R.

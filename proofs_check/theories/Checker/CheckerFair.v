@@ -1,9 +1,11 @@
 (* Certificates of [fair-outliers], by the default method. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Rounding Levels.
-From ExactRound Require Theorems.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerLP CheckerShop.
+From ExactRound.SchedCap Require Theorems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements Rounding.
+From ExactRound.SchedCap Require Import Statements Levels.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerLP CheckerShop.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -145,7 +147,7 @@ have machine i : (i < machines S)%N ->
     less_than_one_job c S r i (load_rise c S r i) /\ less_than_one_job c S r i (- load_rise c S r i).
   move=> /no_least free; rewrite /load_rise /load (same_dot _ XY (@star_edges _ _ _)).
   have least v : within (between (minimum_of S i) None) v by case: minimum_of free.
-  by case/and3P: (always_leaf (Theorems.lemma_2_7 (shop_at c S (fractional r)) t i range rt (least _)) leaf).
+  by case/and3P: (always_leaf (SchedCap.Theorems.lemma_2_7 (shop_at c S (fractional r)) t i range rt (least _)) leaf).
 each_guarantee => //; last exact: cost_falls run _.
   move=> j /js /andP[_ /(ceil_le whole1)]; apply: le_trans.
   by case/rounds_close/andP: (near_degree j).

@@ -1,9 +1,11 @@
 (* The LP's proof: weak duality on sparse columns, and then the LPs of [matching] and [schedule]. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require StatementsDuality Duality.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums StatementsGroups.
-From ExactRound Require Import Certificates CheckerTables CheckerSets.
+From ExactRound.Base Require StatementsDuality Duality.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.SchedCap Require Import Statements StatementsGroups.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerSets.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

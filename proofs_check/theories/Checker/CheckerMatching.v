@@ -1,9 +1,13 @@
 (* Certificates of [matching]: by Sched-Cap or by prefixes, and with groups. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsGroups Arithmetic Floors Sums Rounding Levels.
-From ExactRound Require SchedCap Schedules Groups Nested Theorems.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerSets CheckerLP CheckerShop.
+From ExactRound.SchedCap Require SchedCap Schedules Groups Nested Theorems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements Rounding.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.SchedCap Require Import Statements StatementsGroups Levels.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerSets CheckerLP.
+From ExactRound.Checker Require Import CheckerShop.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -138,7 +142,7 @@ rewrite /replay_matching /matching_run; case: ifPn => [_|/no_groups none]; case:
 move/replay_shop_sound => ends; split=> //; have [? ?] := shop_rounds ends; have [run [t [Y [rt leaf XY]]]] := ends.
 split; rewrite ?none //; last exact: cost_falls run.
 move=> i /andP[low _].
-by apply: (bounds_of_same XY); apply: always_leaf (Theorems.lemma_2_7 A t i range rt _) leaf; apply/andP.
+by apply: (bounds_of_same XY); apply: always_leaf (SchedCap.Theorems.lemma_2_7 A t i range rt _) leaf; apply/andP.
 Qed.
 End Walks.
 

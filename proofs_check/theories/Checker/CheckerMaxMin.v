@@ -1,8 +1,10 @@
 (* Certificates of [max-min], by the method additive. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerLP CheckerShop.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.SchedCap Require Import Statements.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerLP CheckerShop.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

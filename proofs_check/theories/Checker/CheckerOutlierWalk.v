@@ -1,8 +1,12 @@
 (* Replays Sched-Outlier's walk to its last vertex, with step 3 or without it. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Certificates StatementsOutliers Arithmetic Floors Sums RandMove.
-From ExactRound Require Import Counting Rounding OutlierWalk CheckerTables CheckerWalk CheckerRank CertificatesOutliers.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Checker Require Import Certificates.
+From ExactRound.Walk Require Import RandMove Counting Rounding.
+From ExactRound.Outliers Require Import Statements OutlierWalk.
+From ExactRound.Checker Require Import CheckerTables CheckerWalk CheckerRank CertificatesOutliers.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

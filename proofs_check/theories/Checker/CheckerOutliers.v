@@ -1,11 +1,16 @@
 (* Certificates of [outliers], and of [fair-outliers] by the method paper. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Certificates CheckerTables CheckerWalk CheckerResults CheckerShop.
-From ExactRound Require Import CheckerBipartite CheckerFair CheckerSearch.
-From ExactRound Require Theorems.
-From ExactRound Require Import StatementsOutliers Arithmetic Floors Sums RandMove Rounding OutlierWalk OutlierVertex.
-From ExactRound Require Import OutlierFinish OutlierCost OutlierFair CertificatesOutliers CheckerOutlierWalk.
+From ExactRound.Bipartite Require Theorems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.SchedCap Require Import Statements.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerShop.
+From ExactRound.Checker Require Import CheckerBipartite CheckerFair CheckerSearch.
+From ExactRound.Walk Require Import RandMove Rounding.
+From ExactRound.Outliers Require Import Statements OutlierWalk OutlierVertex OutlierFinish OutlierCost OutlierFair.
+From ExactRound.Checker Require Import CertificatesOutliers CheckerOutlierWalk.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -142,13 +147,13 @@ move=> /both_accepted[u replayed].
 have [later whole_end] := replay_sound (bipartite_models _ _ _) (after_steps_accepted replayed).
 case: stray stepsE => //; rewrite cats0 => stepsE /required[/eqP cost] /required[plain] /conclude_sound listed.
 have {}later : walks (with_steps c second) (bipartite n (sides c S P) (get z)) (rounded r) := later.
-have ends := walk_rounds (Theorems.bipartite_rounding_exists _ _ _).2 erefl later (whole_end isT).
+have ends := walk_rounds (Bipartite.Theorems.bipartite_rounding_exists _ _ _).2 erefl later (whole_end isT).
 have [ry known] := before_vertex reached; have [_ [t [Y [rt leaf XY]]]] := ends.
 have near_y e : e \in edges -> rounds (y e) (rounded r e).
-  by rewrite mem_below -zy => en; rewrite XY //; apply: always_leaf (Theorems.P1 _ _ _ _ rt e en).1 leaf.
+  by rewrite mem_below -zy => en; rewrite XY //; apply: always_leaf (Bipartite.Theorems.P1 _ _ _ _ rt e en).1 leaf.
 have near_degree side v : let s := star n (sides c S P side) v in rounds (sum s y) (sum s (rounded r)).
   rewrite /= (same_sum XY (@star_edges _ _ _)) -(eq_sum (in1W zy)).
-  exact: always_leaf (Theorems.P2 _ _ _ _ rt side v) leaf.
+  exact: always_leaf (Bipartite.Theorems.P2 _ _ _ _ rt side v) leaf.
 have loads i := second_load formed fits ry known vertex near_y (near_degree false i).
 split=> //; [|by rewrite cost weighE|by case: improved plain|].
   exists first, second, (get z); split=> //; last by exists b, y; split=> // e _.

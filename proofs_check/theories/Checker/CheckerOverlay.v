@@ -1,9 +1,11 @@
 (* Certificates of [overlay] that start from a given point, which have only the second stage. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Rounding.
-From ExactRound Require Overlay Theorems.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults.
+From ExactRound.Overlay Require Overlay Theorems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements Rounding.
+From ExactRound.Overlay Require Import Statements.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -229,13 +231,13 @@ move=> /required[/and5P[/belowP heavy opens fed _ _]] /required[/given_sound ?] 
 move=> /both_accepted[u /(replay_sound (relay_models _))[run /(_ isT) done]].
 move=> /required[/eqP cost] /required[better] /conclude_sound listed.
 have {}run : walks c (overlay sharp (network_at c R (fractional r))) (rounded r) := run.
-have ends := walk_rounds (c := c) (Theorems.overlay_rounding_exists sharp (network_at c R _)) erefl run done;
+have ends := walk_rounds (c := c) (Overlay.Theorems.overlay_rounding_exists sharp (network_at c R _)) erefl run done;
   split=> //; first by rewrite cost priceE.
   by move=> y value answer; move: better; rewrite answer /= priceE => /and3P[/belowP ? /design_sound ? /eqP].
 apply: listed; first by rewrite /= !map_when.
 have [_ [t [Y [rt leaf XY]]]] := ends; have sub q : {subset links q <= edges}.
   by rewrite -relay_members; apply/mem_subseq/filter_subseq.
-have [|fanouts colors weights] := Theorems.overlay_guarantees _ (network_at c R (fractional r)) t _ rt.
+have [|fanouts colors weights] := Overlay.Theorems.overlay_guarantees _ (network_at c R (fractional r)) t _ rt.
   by apply/allP => e /[!mem_below] en; case: design => /(_ e en) /= -> _ _ _; case/andP: (heavy e en).
 have near_x e : (e < n)%N -> rounds (fractional r e) (rounded r e).
   by move=> en; rewrite XY //; apply: (belowP (always_leaf (edges_round (Overlay.overlay_graph _ _) rt) leaf)).

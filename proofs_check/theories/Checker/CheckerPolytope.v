@@ -1,8 +1,9 @@
 (* Certificates of [polytope]. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,7 +1,8 @@
 (* Elimination on sparse rows, which shows that they leave no direction free. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Sums Certificates CheckerTables.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Sums.
+From ExactRound.Checker Require Import Certificates CheckerTables.
 Import GRing.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,8 +1,9 @@
 (* What follows from legal steps in any walk, and the checks that every result shares. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Rounding.
-From ExactRound Require Import Certificates CheckerTables.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Rounding.
+From ExactRound.Checker Require Import Certificates CheckerTables.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,8 +1,9 @@
 (* The start of [outliers]: the leaves of its search cover every schedule, and each rules out a smaller T. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums.
-From ExactRound Require Import Certificates CheckerTables CheckerResults CheckerLP CheckerFair CertificatesOutliers.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerResults CheckerLP CheckerFair.
+From ExactRound.Checker Require Import CertificatesOutliers.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,8 +1,10 @@
 (* Rows that keep the sum of a set of edges between its floor and its ceiling: alone, or added to another walk. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsGroups Arithmetic Floors Sums Rounding Nested.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements Rounding.
+From ExactRound.SchedCap Require Import StatementsGroups Nested.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults.
 Set Implicit Arguments.
 Unset Strict Implicit.
 Local Open Scope ring_scope.

@@ -1,9 +1,11 @@
 (* The walk Sched-Cap, certificates of [schedule], and what those of [matching] share with them. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Rounding Levels.
-From ExactRound Require SchedCap Theorems.
-From ExactRound Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerLP.
+From ExactRound.SchedCap Require SchedCap Theorems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements Rounding.
+From ExactRound.SchedCap Require Import Statements Levels.
+From ExactRound.Checker Require Import Certificates CheckerTables CheckerWalk CheckerResults CheckerLP.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -154,13 +156,13 @@ Lemma replay_shop_sound modified x X :
   replay_shop modified x X = Accepted tt -> rounds_to c (shop_walk c S modified x) X.
 Proof.
 move=> /(replay_sound (shop_models _ _))[run /(_ isT) done].
-by apply: walk_rounds => //; apply: Theorems.sched_cap_rounding_exists.
+by apply: walk_rounds => //; apply: SchedCap.Theorems.sched_cap_rounding_exists.
 Qed.
 
 Lemma shop_rounds modified x X : rounds_to c (shop_walk c S modified x) X ->
   (forall e, (e < n)%N -> rounds (x e) (X e)) /\ forall j, rounds (sum (at_job c S j) x) (sum (at_job c S j) X).
 Proof.
-case=> _ [t [Y [/Theorems.job_degrees[near_x near_degree] leaf XY]]]; split=> [e en|j].
+case=> _ [t [Y [/SchedCap.Theorems.job_degrees[near_x near_degree] leaf XY]]]; split=> [e en|j].
   by rewrite XY //; apply: (belowP (always_leaf near_x leaf)).
 by rewrite (same_sum XY (@star_edges _ _ _)); apply: always_leaf (near_degree j) leaf.
 Qed.
@@ -193,7 +195,7 @@ have [near_x near_degree] := shop_rounds ends; have [run [t [Y [rt leaf XY]]]] :
 have machine i : within (between None (capacity_of S i)) (sum (at_machine c S i) (rounded r)) &&
                  less_than_one_job c S r i (load_rise c S r i).
   rewrite /load_rise /load (same_sum XY (@star_edges _ _ _)) (same_dot _ XY (@star_edges _ _ _)).
-  exact: always_leaf (Theorems.lemma_2_5 (Assignment _ _ _ _ _ _ _) t i range rt) leaf.
+  exact: always_leaf (SchedCap.Theorems.lemma_2_5 (Assignment _ _ _ _ _ _ _) t i range rt) leaf.
 each_guarantee => //; try by move=> i _; case/andP: (machine i).
 - move=> j /js; rewrite /within /= -eq_le => /eqP need; have /rounds_close := near_degree j.
   by rewrite -need; apply/close_whole/whole_nat.

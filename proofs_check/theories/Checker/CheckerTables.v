@@ -2,7 +2,9 @@
 
 From Coq Require ZArith QArith Qcanon.
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements Arithmetic Sums Certificates.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Sums.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Checker Require Import Certificates.
 Import GRing.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,7 +1,9 @@
 (* Replays the steps of any walk, visiting only the rows that a step touches, and shows them legal in the model. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Certificates CheckerTables.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove.
+From ExactRound.Checker Require Import Certificates CheckerTables.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,10 +1,11 @@
 (* What is proved of the certificate checker. TrueCertificate.v says what it means for a certificate to be true.
    The checker and its examples need not be read: they are not imported, so they give no name here another meaning.
-   Each [Statement] is proved in TheoremsChecker.v. *)
+   Each [Statement] is proved in Theorems.v. *)
 
 From mathcomp Require Import all_ssreflect.
-From ExactRound Require Import Statements Certificates TrueCertificate.
-From ExactRound Require Checker.
+From ExactRound.Checker Require Checker.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Checker Require Import Certificates TrueCertificate.
 
 Definition checker_sound : Statement :=
   forall c names, Checker.check c = Accepted names -> true_certificate c names.

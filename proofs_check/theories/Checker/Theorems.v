@@ -1,8 +1,8 @@
-(* Each statement of StatementsChecker.v, proved. *)
+(* Each statement of Statements.v, proved. *)
 
-From ExactRound Require StatementsChecker Checker CheckerExamples.
+From ExactRound.Checker Require Statements Checker CheckerExamples.
 
-Theorem checker_sound : StatementsChecker.checker_sound.
+Theorem checker_sound : Statements.checker_sound.
 Proof. exact @Checker.check_sound. Qed.
-Theorem checker_accepts : StatementsChecker.checker_accepts.
+Theorem checker_accepts : Statements.checker_accepts.
 Proof. exact @CheckerExamples.checker_accepts_proof. Qed.

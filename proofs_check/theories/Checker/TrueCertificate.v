@@ -1,6 +1,7 @@
 (* What it means for a certificate of any problem to be true. A reader must trust this file. *)
 
-From ExactRound Require Import Statements Certificates CertificatesOutliers.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Checker Require Import Certificates CertificatesOutliers.
 
 Definition true_certificate c names :=
   match instance c, outcome c with

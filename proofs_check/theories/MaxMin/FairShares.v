@@ -1,8 +1,11 @@
 (* Step 3(d), and so Lemma 4.9 and Theorem 4.1. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Bipartite SchedCap.
-From ExactRound Require Import StatementsTails Expectations Tails StatementsConfiguration Shares SmallItems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove StatementsTails Expectations Tails.
+From ExactRound.Bipartite Require Import Bipartite.
+From ExactRound.SchedCap Require Import SchedCap.
+From ExactRound.MaxMin Require Import Statements Shares SmallItems.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

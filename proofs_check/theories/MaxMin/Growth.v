@@ -1,8 +1,9 @@
 (* Constants at which the explicit bound of Theorem 4.1 has the paper's order of growth. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum ring zify.
-From ExactRound Require Import Rationals Statements Arithmetic Floors.
-From ExactRound Require Import StatementsTails Tails StatementsConfiguration SmallItems.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors.
+From ExactRound.Walk Require Import StatementsTails Tails.
+From ExactRound.MaxMin Require Import Statements SmallItems.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

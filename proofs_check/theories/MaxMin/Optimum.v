@@ -1,7 +1,8 @@
 (* An allocation is a solution of the configuration LP: each person has one of her big goods, or all her goods. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsConfiguration StatementsOptimum Sums.
+From ExactRound.Base Require Import Rationals Statements Sums.
+From ExactRound.MaxMin Require Import Statements StatementsOptimum.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

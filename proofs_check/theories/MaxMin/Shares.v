@@ -1,8 +1,10 @@
 (* What a solution of the configuration LP says of the weights on its edges. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum ring.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums.
-From ExactRound Require Import StatementsTails Expectations StatementsConfiguration.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements StatementsTails Expectations.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.MaxMin Require Import Statements.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,8 +1,10 @@
 (* Lemmas 4.6 to 4.8: what step 2 leaves for the persons that it does not match. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum ring.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Bipartite.
-From ExactRound Require Import StatementsTails Expectations Tails StatementsConfiguration Shares.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove StatementsTails Expectations Tails.
+From ExactRound.Bipartite Require Import Statements Bipartite.
+From ExactRound.MaxMin Require Import Statements Shares.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -98,7 +100,7 @@ Proof.
 apply: (trees_are_families_proof (I := mem (star n (end_of L (~~ side)) v)) lawful); last exact/allP.
   apply: (@opposed_correlated n (end_of L) x t _ _ (fun e d => - degree side (end_of L side e) d)) => //.
   - by move=> e _; apply/all_In => o /(unmatchedE side e) ->; case: (_ != _).
-  - by move=> e y s d; rewrite /unmatched /Statements.degree sum_shift mulrN opprD addrA.
+  - by move=> e y s d; rewrite /unmatched /Bipartite.Statements.degree sum_shift mulrN opprD addrA.
   move=> b y d alpha beta oy mv e g se sg eg; rewrite mulrNN; apply: (degrees_opposed oy mv).
   by apply: contra_neq eg; apply: (simple lp se sg).
 exact/filter_uniq/iota_uniq.

@@ -1,9 +1,12 @@
 (* Section 4.1: rounding a solution of the configuration LP, with errata E7, E8 and E12.
-   Each [Statement] below is proved, under the same name, in TheoremsConfiguration.v. *)
+   Each [Statement] below is proved, under the same name, in Theorems.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Rationals.
-From ExactRound Require Import Statements StatementsTails.
+From ExactRound.Base Require Rationals.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements StatementsTails.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.SchedCap Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

@@ -2,7 +2,8 @@
    The [Statement] is proved, under the same name, in TheoremsOptimum.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements StatementsConfiguration.
+From ExactRound.Base Require Import Statements.
+From ExactRound.MaxMin Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

@@ -1,8 +1,9 @@
 (* The cost of Sched-Outlier, its search for a guess, and Theorem 3.1. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements StatementsOutliers Arithmetic Floors Sums RandMove Counting.
-From ExactRound Require Import Rounding OutlierWalk OutlierVertex OutlierFinish.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Rounding.
+From ExactRound.Outliers Require Import Statements OutlierWalk OutlierVertex OutlierFinish.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

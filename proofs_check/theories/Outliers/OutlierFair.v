@@ -1,8 +1,10 @@
 (* Theorem 3.3 by the paper's method: the walk to its first vertex, and then dependent rounding (erratum E5). *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsOutliers Arithmetic Floors Sums RandMove Rounding Loads.
-From ExactRound Require Import Bipartite OutlierWalk OutlierVertex OutlierFinish.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Rounding Loads.
+From ExactRound.Bipartite Require Import Statements Bipartite.
+From ExactRound.Outliers Require Import Statements OutlierWalk OutlierVertex OutlierFinish.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,8 +1,9 @@
 (* The last iteration of Sched-Outlier, and Lemma 3.6. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsOutliers Arithmetic Floors Sums RandMove Counting.
-From ExactRound Require Import Rounding Loads OutlierWalk OutlierVertex.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Rounding Loads.
+From ExactRound.Outliers Require Import Statements OutlierWalk OutlierVertex.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

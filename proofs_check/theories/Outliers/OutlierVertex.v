@@ -2,8 +2,10 @@
    then have one edge to spare in all, and that fixes their degrees. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements StatementsOutliers Arithmetic Floors Sums RandMove Counting.
-From ExactRound Require Import Rounding OutlierWalk.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Rounding.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.Outliers Require Import Statements OutlierWalk.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

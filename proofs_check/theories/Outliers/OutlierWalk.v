@@ -1,8 +1,9 @@
 (* Sched-Outlier's walk: the test for a vertex, the invariants, and that the walk ends. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsOutliers Arithmetic Floors Sums RandMove Counting.
-From ExactRound Require Import Lengths Rounding.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Lengths Rounding.
+From ExactRound.Outliers Require Import Statements.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,9 +1,11 @@
 (* Section 3 of the paper, with errata E1 to E5: Sched-Outlier as exact_round/problems/outliers runs it.
-   The model of a walk is in Statements.v. Each [Statement] below is proved in TheoremsOutliers.v. *)
+   The model of a walk is in Walk/Statements.v. Each [Statement] below is proved in Theorems.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Rationals.
-From ExactRound Require Import Statements.
+From ExactRound.Base Require Rationals.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Bipartite Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

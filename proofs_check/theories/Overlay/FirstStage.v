@@ -1,8 +1,10 @@
 (* An accepted draw is a feasible point of the second stage, which uses no link that the draw left at 0. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsFirstStage Arithmetic Floors Sums RandMove Rounding.
-From ExactRound Require Import Loads Overlay Schedules Nested.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Rounding Loads.
+From ExactRound.SchedCap Require Import Schedules Nested.
+From ExactRound.Overlay Require Import Statements StatementsFirstStage Overlay.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,7 +1,9 @@
 (* Part 4: the overlay's second stage, with the rules of errata E9 and E10. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Counting Rounding Loads.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Rounding Loads.
+From ExactRound.Overlay Require Import Statements.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -2,7 +2,10 @@
    The [Statement] is proved, under the same name, in TheoremsFirstStage.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements StatementsSchedules.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.SchedCap Require Import StatementsSchedules.
+From ExactRound.Overlay Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

@@ -1,8 +1,10 @@
 (* Theorem 2.2 by the referee's prefixes, and by Sched-Cap with groups. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements StatementsSchedules StatementsGroups Arithmetic Floors Sums.
-From ExactRound Require Import RandMove Counting Rounding Loads SchedCap Schedules Nested Levels.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Rounding Loads.
+From ExactRound.SchedCap Require Import Statements StatementsSchedules StatementsGroups SchedCap Schedules Nested.
+From ExactRound.SchedCap Require Import Levels.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,34 +1,13 @@
-(* The invariants I1 to I4, I1'' and I2''. *)
+(* The invariants I1 to I4. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsInvariants Arithmetic Floors Sums RandMove Rounding.
-From ExactRound Require Import SchedCap Overlay.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Rounding Later.
+From ExactRound.SchedCap Require Import Statements SchedCap.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
 Local Open Scope ring_scope.
-
-Section Later.
-Variable W : walk.
-Hypothesis G : on_graph W.
-
-Lemma from_now_on (I : (name W -> bounds) -> vector -> Prop) b x c y : reachable W b x -> later W b x c y -> I b x ->
-  (forall c y z, reachable W c y -> follows (variables W) y z -> step (rules W y c) y z ->
-     I c y -> I (rules W y c) z) -> I c y.
-Proof.
-move=> rx path start next; suff [] : reachable W c y /\ I c y by [].
-elim: path => // {}c {}y d alpha beta t _ [ry Iy] mv side.
-have st : step (rules W y c) y (shift y t d) by exists d, alpha, beta, t.
-split; first exact: reachable_step.
-by apply: (next _ y) => //; apply: step_follows (reachable_follows G ry) st.
-Qed.
-
-Lemma whole_stays_on_graph : whole_stays W.
-Proof.
-move=> b x c y e rx path ve wx; apply: (@from_now_on (fun _ y => y e = x e) _ _ _ _ rx path) => // ? u z _ uz _ same.
-by rewrite -same; apply: close_whole (uz e ve); rewrite same.
-Qed.
-End Later.
 
 Lemma I1_proof : I1. Proof. by move=> modified A; apply/whole_stays_on_graph/sched_graph. Qed.
 
@@ -72,14 +51,4 @@ apply: (proj2 (@from_now_on _ G I _ _ _ _ rx path _ _)).
 move=> c' u z _ uz _ [few was]; have {}few : (open z <= 1)%N.
   exact: leq_trans (floating_shrinks (follows_filter uz)) few.
 by split=> //; rewrite {1}/sched_rules -/(open z) [rules _ _ _ _]was; case: (open z) few => [|[]].
-Qed.
-
-Lemma I1_double_prime_proof : I1_double_prime.
-Proof. by move=> sharp N; apply/whole_stays_on_graph/overlay_graph. Qed.
-
-Lemma I2_double_prime_proof : I2_double_prime.
-Proof.
-move=> sharp N b x c y r rx path _ gone.
-apply: (@from_now_on _ (overlay_graph sharp N) (fun c y => overlay_rules sharp N y c r = dropped) _ _ _ _ rx path) => //.
-by move=> c' u z _ _ _ was; case: (only_drops sharp N z (overlay_rules sharp N u c') r) => ->.
 Qed.

@@ -1,7 +1,9 @@
 (* A load is a sum over its level sets, so it moves by less than one job if each of them moves by less than 1. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsGroups Arithmetic Floors Sums Counting Loads Nested.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements Counting Loads.
+From ExactRound.SchedCap Require Import StatementsGroups Nested.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -2,8 +2,9 @@
    so it counts as a node does in Lemma 2.4. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements StatementsSchedules StatementsGroups Arithmetic Floors Sums.
-From ExactRound Require Import RandMove Counting Rounding.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Rounding.
+From ExactRound.SchedCap Require Import StatementsSchedules StatementsGroups.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,8 +1,9 @@
 (* A point of the relaxation is a point of the certificate's program, so weak duality bounds its T. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsDuality StatementsSchedules.
-From ExactRound Require Import Arithmetic Floors Sums Loads Duality.
+From ExactRound.Base Require Import Rationals Statements StatementsDuality Arithmetic Floors Sums Duality.
+From ExactRound.Walk Require Import Statements Loads.
+From ExactRound.SchedCap Require Import Statements StatementsSchedules.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,7 +1,9 @@
 (* Part 3: Sched-Cap, and the walk of Theorem 2.2. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Counting Rounding Loads.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Rounding Loads.
+From ExactRound.SchedCap Require Import Statements.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

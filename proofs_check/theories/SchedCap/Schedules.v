@@ -1,8 +1,10 @@
 (* Theorems 2.2, 2.3, 3.3 and 4.2 from Lemmas 2.4 to 2.7 and weak duality; and Corollary 4.3. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements StatementsSchedules Arithmetic Floors Sums RandMove Rounding.
-From ExactRound Require Import Loads SchedCap Bipartite Relaxations.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Rounding Loads.
+From ExactRound.Bipartite Require Import Statements Bipartite.
+From ExactRound.SchedCap Require Import Statements StatementsSchedules SchedCap Relaxations.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,27 +1,69 @@
-(* The invariants of Sections 2 and 5, and the end of RandMove's walk.
-   Each [Statement] is proved, under the same name, in TheoremsInvariants.v. *)
+(* Section 2 of the paper: Sched-Cap, and the walk of Theorem 2.2.
+   Each [Statement] below is proved, under the same name, in Theorems.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.
 
-(* From the state (b, x), some number of legal steps lead to this state. *)
-Inductive later (W : walk) (b : name W -> bounds) (x : vector) : (name W -> bounds) -> vector -> Prop :=
-| Now : later W b x b x
-| Next c y d alpha beta t : later W b x c y -> legal_move W (rules W y c) y d alpha beta ->
-    t = alpha \/ t = - beta -> later W b x (rules W y c) (shift y t d).
+Inductive schedule_row := Assign of nat | Load of nat | Capacity of nat.
 
-(* Once a variable is whole, it is never changed. *)
-Definition whole_stays W := forall b x c y e, reachable W b x -> later W b x c y ->
-  e \in variables W -> whole (x e) -> y e = x e.
+Record assignment := Assignment {
+  pairs : nat;  machine : nat -> nat;  job : nat -> nat;  time : vector;  share : vector;
+  minimum : nat -> option nat;  capacity : nat -> option nat }.  (* a minimum is reading R8 *)
 
-(* Once the rules drop a row, they never bring it back. *)
-Definition dropped_stays W := forall b x c y r, reachable W b x -> later W b x c y ->
-  b r != dropped -> rules W x b r = dropped -> rules W y c r = dropped.
+Section SchedCap.
+Variables (modified : bool) (A : assignment).
+Definition on_machine := star (pairs A) (machine A).
+Definition of_job := star (pairs A) (job A).
 
-(** * Sched-Cap, with D2 or Modified D2 *)
+(* D1, then D2 or Modified D2, then D3. *)
+Definition sched_rules (y : vector) (b : schedule_row -> bounds) r :=
+  match r with
+  | Assign _ => b r
+  | Load i => let k := size (floating (on_machine i) y) in
+      if [|| k == 1, k == 2 | (k == 3) && tight (b (Capacity i)) (sum (on_machine i) y)]%N then dropped else b r
+  | Capacity i => let open := floating (on_machine i) y in let held := sum (on_machine i) y in
+      if size open == 1%N then dropped else if size open != 2%N then b r
+      else if modified && (1 < sum open y) then (Some (floor held), None) else (None, Some (ceil held))
+  end.
+
+Definition sched_cap :=
+  let edges := iota 0 (pairs A) in let x := share A in
+  Walk (map (Assign \o job A) edges ++ map (Load \o machine A) edges ++ map (Capacity \o machine A) edges)
+       (fun r => match r with Assign j => of_job j | Load i | Capacity i => on_machine i end)
+       (fun r => if r is Load _ then time A else fun=> 1) edges x (fun e => near (x e))
+       (fun r => match r with
+                 | Assign j => near (sum (of_job j) x)                (* reading R3 *)
+                 | Load i => pinned (dot (on_machine i) (time A) x)   (* reading R1 *)
+                 | Capacity i => between (minimum A i) (capacity A i) end)
+       sched_rules (fun _ _ => true).
+End SchedCap.
+
+Definition lemma_2_4 : Statement := forall modified A, never_sticks (sched_cap modified A).
+Definition sched_cap_rounding_exists : Statement := forall modified A, has_rounding (sched_cap modified A).
+
+Definition job_degrees : Statement := forall modified A t, rounding (sched_cap modified A) t ->
+  always (share A) t (fun X => all (fun e => rounds (share A e) (X e)) (iota 0 (pairs A))) /\
+  forall j, always (share A) t (fun X => rounds (sum (of_job A j) (share A)) (sum (of_job A j) X)).
+
+Definition lemma_2_5 : Statement := forall A t i,
+  in_range (pairs A) (time A) (share A) -> rounding (sched_cap false A) t ->
+  let s := on_machine A i in let x := share A in
+  always x t (fun X => within (between None (capacity A i)) (sum s X) &&
+                       below_largest s (time A) x (rise s (time A) x X)).
+
+(* The walk has no row for a machine with no edge, so the minimum of machine i is asked of x here. *)
+Definition lemma_2_7 : Statement := forall A t i,
+  in_range (pairs A) (time A) (share A) -> rounding (sched_cap true A) t ->
+  let s := on_machine A i in let x := share A in within (between (minimum A i) None) (sum s x) ->
+  always x t (fun X => [&& within (between (minimum A i) (capacity A i)) (sum s X),
+                           below_largest s (time A) x (rise s (time A) x X)
+                         & below_largest s (time A) x (- rise s (time A) x X)]).
+
+(** * The invariants, with D2 or Modified D2 *)
 
 Definition I1 : Statement := forall modified A, whole_stays (sched_cap modified A).
 
@@ -35,36 +77,3 @@ Definition I3 : Statement := forall modified A b x c y i, let W := sched_cap mod
   tight (b (Capacity i)) (held x) -> tight (c (Capacity i)) (held y) /\ held y = held x.
 
 Definition I4 : Statement := forall modified A, dropped_stays (sched_cap modified A).
-
-(** * The overlay's second stage, with the rules of E10 or of E9 *)
-
-Definition I1_double_prime : Statement := forall sharp N, whole_stays (overlay sharp N).
-Definition I2_double_prime : Statement := forall sharp N, dropped_stays (overlay sharp N).
-
-(** * RandMove reaches a vertex *)
-
-Section Vertex.
-Variable W : walk.
-Let b := first_bounds W.
-
-Definition keeps_tight x d := all (fun '(limits, v, rate) => tight limits v ==> (rate == 0)) (gauges W b x d).
-Definition nonzero (d : vector) := has (fun e => d e != 0) (variables W).
-Definition vertex x := forall d, keeps_tight x d -> ~~ nonzero d.
-Definition is_bounded := exists B, forall x e, feasible W b x -> e \in variables W -> - B <= x e <= B.
-End Vertex.
-
-Fixpoint depth t := if t is Move _ _ _ up down then (maxn (depth up) (depth down)).+1 else 0%N.
-
-Definition boxes_are_bounded : Statement := forall n m A b l u x, is_bounded (polytope n m A b (Some l, Some u) x).
-
-(* In a bounded polytope with n variables and m rows: *)
-Definition rand_move_reaches_a_vertex : Statement := forall n m A b limits x,
-  let W := polytope n m A b limits x in is_bounded W -> feasible W b x ->
-  [/\ (* any direction that keeps the tight rows gives a legal step, *)
-      forall y d, feasible W b y -> keeps_tight W y d -> nonzero W d -> exists alpha beta, legal_move W b y d alpha beta,
-      (* no step leaves a vertex, *)
-      forall y d alpha beta, vertex W y -> ~~ legal_move W b y d alpha beta,
-      (* no walk has more than n + m steps, *)
-      forall t, strategy W t -> (depth t <= n + m)%N
-    & (* and some strategy ends at vertices only. *)
-      exists2 t, strategy W t & forall o, List.In o (outcomes x t) -> feasible W b o.2 /\ vertex W o.2].

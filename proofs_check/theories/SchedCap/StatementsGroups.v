@@ -2,7 +2,9 @@
    Each [Statement] is proved, under the same name, in TheoremsGroups.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements StatementsSchedules.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.SchedCap Require Import Statements StatementsSchedules.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

@@ -2,7 +2,10 @@
    Each [Statement] is proved, under the same name, in TheoremsSchedules.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Statements StatementsDuality.
+From ExactRound.Base Require Import Statements StatementsDuality.
+From ExactRound.Walk Require Import Statements.
+From ExactRound.Bipartite Require Import Statements.
+From ExactRound.SchedCap Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

@@ -1,6 +1,6 @@
 (* Each statement of StatementsGroups.v, proved. *)
 
-From ExactRound Require StatementsGroups Nested Levels Groups.
+From ExactRound.SchedCap Require StatementsGroups Nested Levels Groups.
 
 Theorem two_nested_families : StatementsGroups.two_nested_families.
 Proof. exact @Nested.two_nested_families_proof. Qed.

@@ -1,6 +1,6 @@
 (* Each statement of StatementsSchedules.v, proved. *)
 
-From ExactRound Require StatementsSchedules Relaxations Schedules.
+From ExactRound.SchedCap Require StatementsSchedules Relaxations Schedules.
 
 Theorem least_time : StatementsSchedules.least_time.
 Proof. exact @Relaxations.least_time_proof. Qed.

@@ -1,7 +1,8 @@
 (* Expectations and probabilities under any finite distribution. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums StatementsTails.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import StatementsTails.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

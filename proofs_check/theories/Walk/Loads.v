@@ -1,7 +1,8 @@
 (* How far a weighted sum can move once its row is dropped at the point z: the cases of Lemmas 2.5 and 2.7. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums Rounding.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements Rounding.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,7 +1,8 @@
 (* Part 1: what every tree of legal steps does, whatever its rows and rules. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum ring.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -1,7 +1,8 @@
 (* What the three walks on graphs share: each variable stays between its floor and its ceiling. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
-From ExactRound Require Import Rationals Statements Arithmetic Floors Sums RandMove Counting Lengths.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Lengths.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.

@@ -3,8 +3,9 @@
 
 From Coq Require BinInt Qround Qcanon.
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
-From ExactRound Require Rationals.
-From ExactRound Require Import Statements.
+From ExactRound.Base Require Rationals.
+From ExactRound.Base Require Import Statements.
+From ExactRound.Walk Require Import Statements.
 Import (canonicals) Rationals.
 Set Implicit Arguments.
 Local Open Scope ring_scope.

@@ -1,6 +1,6 @@
 (* Each statement of StatementsTails.v, proved. *)
 
-From ExactRound Require StatementsTails Tails.
+From ExactRound.Walk Require StatementsTails Tails.
 
 Theorem trees_are_families : StatementsTails.trees_are_families.
 Proof. exact @Tails.trees_are_families_proof. Qed.

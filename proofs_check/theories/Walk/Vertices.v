@@ -1,8 +1,8 @@
 (* RandMove reaches a vertex: each step makes one more bound tight, and loosens none. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum matrix mxalgebra.
-From ExactRound Require Import Rationals Statements StatementsInvariants Arithmetic Floors Sums RandMove.
-From ExactRound Require Import Counting Lengths.
+From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
+From ExactRound.Walk Require Import Statements RandMove Counting Lengths.
 Import Order.TTheory GRing.Theory Num.Theory.
 Set Implicit Arguments.
 Unset Strict Implicit.
