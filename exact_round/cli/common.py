@@ -12,18 +12,14 @@ import click
 
 from exact_round.cli.progress import progress_line
 from exact_round.errors import ExactRoundError, InfeasibleError, internal_fault, missing_extra
+from exact_round.options import FAMILY_NAMES as FAMILY_NAMES
+from exact_round.options import PROBLEM_NAMES as PROBLEM_NAMES
+from exact_round.printing import printable as printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 INTERRUPTED = 130
 PIPE_CLOSED = 141
-
-
-def printable(text: str) -> str:
-    """Text with control characters spelt out, so that a name cannot drive the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def warn(message: str) -> None:
@@ -91,10 +87,6 @@ def stack(decorators: Sequence[Callable[[Any], Any]]) -> Callable[[Command], Com
 
     return apply
 
-
-PROBLEM_NAMES = "bipartite, matching, schedule, outliers, fair-outliers, max-min, overlay or polytope"
-FAMILY_NAMES = "k-of-n, vector, counts, weights, stratified, doubly-stochastic, matrix or graph"
-"""For the help, which must not wait for the registers to load."""
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 method_option = click.option(

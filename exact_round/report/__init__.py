@@ -1,1 +1,1 @@
-"""`--report`: one self-contained HTML page. Floats appear here only as positions in a picture."""
+"""What a person reads: one `Document` for a result, an audit or a verdict, rendered as text and as HTML."""

@@ -1,154 +1,118 @@
-"""The reports of `solve`, `audit` and `test`."""
+"""The documents of an audit, a lottery and a distribution."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from heapq import nlargest
+from typing import Any
 
 from exact_round.audit.audits import SHORT_LIST, Audit
-from exact_round.audit.distribution import Distribution
-from exact_round.cli import improved, sections
-from exact_round.cli.cells import heading, in_words, is_table, outcome_rows, scalars
-from exact_round.cli.report import plots
-from exact_round.cli.report.page import Page
-from exact_round.cli.trace import journey
-from exact_round.formats.json_text import instance_text
-from exact_round.run.instance import Instance, edge_labels, origin_of
-from exact_round.run.overview import Overview
-from exact_round.run.result import Result, run_of
+from exact_round.audit.distribution import Distribution, Outcome
+from exact_round.report import plots
+from exact_round.report.cells import decimal
+from exact_round.report.details import detail_blocks
+from exact_round.report.document import Block, Document, Guarantees, PageOnly, Picture, Row, Section, Strong, Table
+from exact_round.report.result import hides_counts
+from exact_round.run.instance import Instance, edge_labels
 
-if TYPE_CHECKING:
-    from exact_round.oracle.report import SamplerReport
-
-WORST = 10
+SHOWN = 20
+MAX_EDGES = 24
 
 
-def solve_page(title: str, result: Result, found: Overview | None) -> str:
-    """First what a person must act on; then the guarantees, the values against their ranges, and the walk."""
-    checked = run_of(result).checked
-    words = origin_of(checked).words
-    page = Page(title, words)
-    for line in filter(None, [improved.demands_met(result), origin_of(checked).summary]):
-        page.line(line)
-    if result.improved:
-        page.note(f"Down to the heading “{improved.IMPROVED}”, this page shows the paper's outcome.")
-    if (warnings := checked.warnings) or found:
-        page.warnings(warnings)
-    rest = {key: value for key, value in scalars(result.details).items() if key != "read as"}
-    with plots.styled():
-        if found:
-            _overview(page, found, result, words)
-        page.figures(rest if found else sections.figures(result) | rest)
-        if result.digest:
-            page.heading("The public draw")
-            page.line(f"It was drawn with the seed {result.seed} from the plan with the digest {result.digest}.")
-        page.guarantees(result.guarantees, result.not_applicable)
-        for note in result.notes:
-            page.note(note)
-        _tables(page, result.details, words)
-        if result.steps:
-            page.heading("The walk")
-            caption = (
-                f"Above: the first edges that move (at most {plots.NAMED}), with a dotted line wherever constraints "
-                "are dropped. Below: the whole walk."
-            )
-            page.picture(plots.walk(journey(result), edge_labels(checked)), caption)
-        if result.improved:
-            page.heading(improved.IMPROVED)
-            page.figures(improved.figures(result, result.improved) | scalars(result.improved.details))
-            _tables(page, result.improved.details, words)
-    return page.html()
+def audit_document(found: Audit, checked: Instance) -> Document:
+    """The distribution, its covariances, its tails and its guarantees."""
+    distribution, details = found.distribution, dict(found.details)
+    if "expected_score" in details:
+        details["expected_score"] = decimal(details["expected_score"])
+    blocks = distribution_blocks(distribution, checked)
+    if hides_counts(checked):
+        blocks.insert(0, Strong("These probabilities give away the true counts, so do not publish them."))
+    if not distribution.listed:
+        columns = zip(edge_labels(checked), found.fractional, distribution.marginals(), strict=True)
+        rows = [{"edge": edge, "x": x, "mean": mean} for edge, x, mean in columns if x or mean]
+        blocks.append(Section("Marginals", [Table(rows, SHOWN)]))
+    blocks.append(tails_section(details.pop("tails", [])))
+    blocks += detail_blocks(details, {"outcomes": len(distribution) if distribution.listed else "too many to list"}, {})
+    blocks += [Guarantees(found.guarantees, found.not_applicable), Section("", found.notes)]
+    title = f"exact audit of {found.problem}, method {found.method}"
+    if found.method == "lottery":
+        title = f"lottery for {found.problem}"
+    return Document(f"{checked.source}: {title}" if checked.source else title, blocks)
 
 
-def _overview(page: Page, found: Overview, result: Result, words: Mapping[str, str]) -> None:
-    for section in sections.sections(found, result, WORST):
-        page.heading(section.title)
-        page.figures(section.figures)
-        if section.rows:
-            page.table(section.rows)
-        for line in section.lines:
-            page.line(line)
-    if len(means := found.means()) > WORST and len(set(means)) > 1:
-        picture = plots.spread(means, f"mean {found.measure}", in_words("jobs", words))
-        caption = f"All {len(means):,} served jobs, by the mean {found.measure} of their machines."
-        page.picture(picture, in_words(caption, words))
+def distribution_document(distribution: Distribution) -> Document:
+    """The likeliest outcomes, and each entry's mean."""
+    means = Table([{"entry": index, "mean": mean} for index, mean in enumerate(distribution.marginals())], SHOWN)
+    title = "An exact distribution" if distribution.listed else "An exact distribution, with too many outcomes to list"
+    return Document(title, [*distribution_blocks(distribution), Section("Marginals", [means])])
 
 
-def audit_page(title: str, found: Audit, checked: Instance) -> str:
-    """The distribution, its covariances and its tails."""
-    size = len(found.distribution) if found.distribution.listed else "too many to list"
-    page = _start(title, {"outcomes": size, **scalars(found.details)}, found, found.notes)
-    with plots.styled():
-        _distribution(page, found.distribution, checked, "Exact probabilities.")
-        _tables(page, found.details)
-    return page.html()
-
-
-def sampler_page(
-    title: str,
-    report: "SamplerReport",
-    numbered: Mapping[str, Sequence[str]],
-    figures: Mapping[str, Any],
-    notes: Sequence[str],
-) -> str:
-    """The verdict, and the sampler's distribution on the failing instance or the last one tried."""
-    page = _start(title, figures, report, notes)
-    for name, lines in numbered.items():
-        page.heading(name)
-        page.code("\n".join(lines))
-    page.heading("The last instance tried" if report.holds else "The first failing instance")
-    page.code(instance_text(report.instance))
-    with plots.styled():
-        if report.distribution:
-            kind = "Exact probabilities." if report.mode == "exact" else "Where sampled, these are frequencies."
-            _distribution(page, report.distribution, report.instance, kind)
-        _tables(page, report.details)
-    return page.html()
-
-
-def _start(
-    title: str,
-    figures: Mapping[str, Any],
-    found: "Audit | SamplerReport",
-    notes: Sequence[str],
-) -> Page:
-    page = Page(title)
-    page.figures(figures)
-    page.guarantees(found.guarantees, found.not_applicable)
-    for note in notes:
-        page.note(note)
-    return page
-
-
-def _distribution(page: Page, distribution: Distribution, checked: Instance, kind: str) -> None:
+def distribution_blocks(
+    distribution: Distribution, checked: Instance | None = None, caption: str = "Exact probabilities."
+) -> list[Block]:
+    """The likeliest outcomes, if they can be listed, and a picture of the covariances. `checked` names the edges."""
+    blocks: list[Block] = []
     if distribution.listed:
-        page.heading("Outcomes")
-        page.picture(plots.outcomes([chance for _, chance in distribution]), f"{kind} The likeliest are listed below.")
-        page.table(outcome_rows(distribution, checked, 20))
-    labels, varying = edge_labels(checked), distribution._varying()
+        size, labels = len(distribution), edge_labels(checked) if checked and checked.problem != "polytope" else None
+        rows: list[Row] = [
+            {"probability": chance, "edges": _edges(outcome, labels)}
+            if labels is not None
+            else {"probability": chance, "point": list(outcome)}
+            for outcome, chance in nlargest(SHOWN, distribution, key=lambda pair: pair[1])
+        ]
+        picture = Picture(caption, lambda: plots.outcomes([chance for _, chance in distribution]))
+        many = f"The {SHOWN} likeliest of {size:,} outcomes (--csv and --json have them all)"
+        blocks.append(Section("Outcomes" if size <= SHOWN else many, [picture, Table(rows)]))
+    return [*blocks, PageOnly(partial(_covariance, distribution, checked))]
+
+
+def tails_section(tails: Sequence[Mapping[str, Any]]) -> Section:
+    """Exact tail probabilities beside the bounds of Theorem 1.2."""
+    rows = [
+        {
+            "number rounded up among": row["sum_of"],
+            "mean": row["mean"],
+            "tail": f"{row['tail']} {row['threshold']}",
+            "probability": row["probability"],
+            "Theorem 1.2": row["bound_high"],
+        }
+        for row in sorted(tails, key=lambda row: -row["probability"] / row["bound_high"])
+        if row["probability"]
+    ]
+    caption = "Left of the mean, the probability of this many or fewer; right of it, of this many or more."
+    blocks: list[Block] = [Picture(caption, partial(plots.tails, tails)), Table(rows, limit=8)] if tails else []
+    return Section("Tails, closest to their bounds first", blocks)
+
+
+def marginals_section(rows: Sequence[Row]) -> Section:
+    """A sampler's mean on each edge. Each row has an `edge`, its `x` and its `mean`."""
+    caption = f"A correct sampler's dots sit on top of the bars.{plots.first_of(rows)}"
+    picture = Picture(caption, partial(plots.marginals, rows[: plots.MAX_MARKS]))
+    return Section("Marginals", [picture, Table(rows)] if rows else [])
+
+
+def outcome_json(outcomes: Iterable[tuple[Outcome, Fraction]], problem: str) -> list[Row]:
+    """Outcomes for `--json`. A polytope's are rationals, even where they are whole."""
+    as_rationals = problem == "polytope"
+    return [{"rounded": list(map(Fraction, v)) if as_rationals else v, "probability": p} for v, p in outcomes]
+
+
+def _edges(outcome: Outcome, labels: Sequence[str]) -> list[str]:
+    names = [label if n == 1 else f"{label} ×{n}" for label, n in zip(labels, outcome, strict=True) if n]
+    return names if len(names) <= MAX_EDGES else [*names[:MAX_EDGES], f"... ({len(names):,} in all)"]
+
+
+def _covariance(distribution: Distribution, checked: Instance | None) -> list[Block]:
+    varying = distribution._varying()
     # From a list, the matrix costs a product for each outcome and each pair of edges.
     long_list = distribution.listed and len(distribution) > SHORT_LIST
-    if len(shown := varying[: plots.NAMED if long_list else plots.MAX_MARKS]) > 1:
-        page.heading("Covariance")
-        picture = plots.covariance(distribution.covariance_matrix(shown), [labels[edge] for edge in shown])
-        which = (
-            "The edges that vary" if shown == varying else f"The first {len(shown)} of {len(varying):,} edges that vary"
-        )
-        page.picture(picture, f"{which}. Blue is negative. Red is positive, which edges with no node in common may be.")
-
-
-def _tables(page: Page, details: Mapping[str, Any], words: Mapping[str, str] | None = None) -> None:
-    for key, rows in details.items():
-        if not is_table(rows):
-            continue
-        page.heading(in_words(heading(key), words or {}).capitalize())
-        first = f" The first {plots.MAX_MARKS} of {len(rows):,}." * (len(rows) > plots.MAX_MARKS)
-        if key == "tails":
-            caption = "Left of the mean, the probability of this many or fewer; right of it, of this many or more."
-            page.picture(plots.tails(rows), caption)
-            continue
-        if key == "marginals":
-            page.picture(
-                plots.marginals(rows[: plots.MAX_MARKS]), f"A correct sampler's dots sit on top of the bars.{first}"
-            )
-        elif "guaranteed" in rows[0]:
-            page.picture(plots.ranges(rows[: plots.MAX_MARKS]), f"Each dot must lie in its band.{first}")
-        page.table(rows)
+    shown = varying[: plots.NAMED if long_list else plots.MAX_MARKS]
+    if len(shown) < 2:
+        return []
+    labels = edge_labels(checked) if checked else [str(edge) for edge in range(max(shown) + 1)]
+    which = "The edges that vary" if shown == varying else f"The first {len(shown)} of {len(varying):,} edges that vary"
+    picture = Picture(
+        f"{which}. Blue is negative. Red is positive, which edges with no node in common may be.",
+        lambda: plots.covariance(distribution.covariance_matrix(shown), [labels[edge] for edge in shown]),
+    )
+    return [Section("Covariance", [picture])]

@@ -1,20 +1,16 @@
-"""One value as text, for the terminal and the report alike."""
+"""One value as text, for the terminal and the page alike."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from heapq import nlargest
 from typing import Any
 
+from exact_round.model.guarantees import Guarantee
 from exact_round.rational import approximate, exact, readable
-from exact_round.run.instance import Instance, edge_labels
 
 MAX_ITEMS = 400
-MAX_EDGES = 24
 APPROXIMATE = "≈ marks a long fraction shown as a decimal; --json has the exact values."
-
-Outcomes = Iterable[tuple[Sequence[int | Fraction], Fraction]]
 
 
 class Figure(str):
@@ -66,53 +62,18 @@ def decimal(value: Fraction | int) -> str:
     return f"≈{approximate(value, max(4, len(str(size)) + 2))}"
 
 
-def is_table(value: object) -> bool:
-    """Whether a detail is a list of rows."""
-    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
+def some(names: Sequence[str], total: int) -> list[str]:
+    """A few names, and an ellipsis if the `total` is more."""
+    return [*names, "..."] if total > len(names) else list(names)
 
 
-def load_summary(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """For a table of machines with their jobs, or persons with their goods: how many have each number of them."""
-    kind, items, *_ = *rows[0], "", ""
-    if items not in ("jobs", "goods"):
-        return []
-    groups: dict[int, list[str]] = {}
-    for row in rows:
-        groups.setdefault(len(row[items]), []).append(row[kind])
+def witness_lines(guarantee: Guarantee, words: Mapping[str, str]) -> list[str]:
+    """A witness in exact numbers, without its instance, which is shown apart, and without empty text."""
     return [
-        {items: size, f"{kind}s": len(names), "such_as": [*names[:3], *["..."] * (len(names) > 3)]}
-        for size, names in sorted(groups.items())
+        f"{in_words(heading(key), words)}: {cell(value, exactly=True)}"
+        for key, value in (guarantee.witness or {}).items()
+        if key != "instance" and value != ""
     ]
-
-
-def scalars(details: Mapping[str, Any]) -> dict[str, Any]:
-    """The details that are not tables, under their headings."""
-    return {heading(key): value for key, value in details.items() if not is_table(value)}
-
-
-def witness_items(witness: Mapping[str, Any] | None) -> list[tuple[str, Any]]:
-    """A witness without its instance, which is shown apart, and without empty text."""
-    return [(key, value) for key, value in (witness or {}).items() if key != "instance" and value != ""]
-
-
-def outcome_rows(outcomes: Outcomes, checked: Instance, count: int) -> list[dict[str, Any]]:
-    """The likeliest outcomes, with their edges by name."""
-    labels = edge_labels(checked)
-    rows: list[dict[str, Any]] = []
-    for rounded, chance in nlargest(count, outcomes, key=lambda pair: pair[1]):
-        if checked.problem == "polytope":
-            rows.append({"probability": chance, "point": list(rounded)})
-        else:
-            names = [label if n == 1 else f"{label} ×{n}" for label, n in zip(labels, rounded, strict=True) if n]
-            more = [f"... ({len(names):,} in all)"] if len(names) > MAX_EDGES else []
-            rows.append({"probability": chance, "edges": names[:MAX_EDGES] + more})
-    return rows
-
-
-def outcome_json(outcomes: Outcomes, problem: str) -> list[dict[str, Any]]:
-    """Outcomes for `--json`. A polytope's are rationals, even where they are whole."""
-    as_rationals = problem == "polytope"
-    return [{"rounded": list(map(Fraction, v)) if as_rationals else v, "probability": p} for v, p in outcomes]
 
 
 def is_range(value: object) -> bool:

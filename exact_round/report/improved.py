@@ -1,9 +1,9 @@
-"""The improved answer as a person reads it, in the terminal and in the report."""
+"""The improved answer as a person reads it."""
 
 from typing import Any
 
-from exact_round.cli.cells import decimal
 from exact_round.rational import approximate
+from exact_round.report.cells import decimal
 from exact_round.run.improvement import NOT_FOUND, Improved
 from exact_round.run.instance import is_scored
 from exact_round.run.result import Result, run_of
@@ -11,11 +11,11 @@ from exact_round.run.result import Result, run_of
 PAPER, IMPROVED = "The paper's outcome", "The improved answer"
 
 
-def demands_met(result: Result) -> str | None:
-    """For a design that was searched for a better one: how many demands each answer meets."""
+def demands_met(result: Result) -> str:
+    """For a design that was searched for a better one, how many demands each answer meets; else nothing."""
     run = run_of(result)
     if not run.plan.claims.demands or not (result.improved or NOT_FOUND in result.notes):
-        return None
+        return ""
     demands = run.plan.claims.demands
     met = demands - run.plan.claims.short(run.plan.rounding.finish(run.end))
     other = (

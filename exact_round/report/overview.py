@@ -1,56 +1,42 @@
-"""What the screen and the report both say first about a result, in the table's own words."""
+"""What a person who must act on a `matching` reads first, in the table's own words."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from functools import partial
 
-from exact_round.cli.cells import Figure, decimal, plural
 from exact_round.model.plan import Plan
 from exact_round.rational import approximate, fraction
+from exact_round.report import plots
+from exact_round.report.cells import Figure, decimal, plural, some
+from exact_round.report.document import Block, Figures, PageOnly, Picture, Section, Strong, Table, TextOnly
 from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 from exact_round.run.overview import QUICK_PAIRS, Overview, best_cost
 from exact_round.run.result import Result, run_of
 
-_BOUNDS = {"max-min": "upper bound", "fair-outliers": "T (no fair lottery's longest schedule is shorter)"}
+WORST_IN_TEXT, WORST_ON_PAGE = 5, 10
 
 
-@dataclass(frozen=True)
-class Section:
-    """Under a title: figures or a table, and then sentences."""
-
-    title: str
-    lines: Sequence[str] = ()
-    rows: Sequence[Mapping[str, Any]] = ()
-    figures: Mapping[str, Any] = field(default_factory=dict)
-
-
-def figures(result: Result) -> dict[str, Any]:
-    """The headline numbers of a result that has no overview."""
-    shown: dict[str, Any] = {}
-    if is_scored(run_of(result).checked):
-        shown |= {"score": decimal(-result.cost), "the fractional point's score": decimal(-result.fractional_cost)}
-    elif result.cost or result.fractional_cost or result.lp_value is not None:
-        shown["cost"] = result.cost
-        if result.lp_value is None:
-            shown["fractional cost"] = result.fractional_cost
-        shown["LP's cost"] = result.lp_value
-    shown[_BOUNDS.get(result.problem, "T (no schedule is shorter)")] = result.bound
-    return shown
-
-
-def sections(found: Overview, result: Result, worst: int) -> list[Section]:
-    """The overview as text, with at most `worst` of the worst-served jobs."""
-    words = origin_of(run_of(result).checked).words
-    machine, job = words.get("machine", "machine"), words.get("job", "job")
-    parts = [_conflicts(found)]
+def overview_blocks(found: Overview, result: Result) -> list[Block]:
+    """How the table was read, warnings, conflicts, the worst-served jobs, loads and the score."""
+    checked = run_of(result).checked
+    origin = origin_of(checked)
+    machine, job = origin.words.get("machine", "machine"), origin.words.get("job", "job")
+    blocks: list[Block] = [f"read as {origin.summary}"] if origin.summary else []
+    if warnings := checked.warnings:
+        blocks += [Strong(f"Warnings: {len(warnings):,}. Read them before you use this."), warnings_block(checked)]
+    blocks.append(_conflicts(found))
     if found.worst_served:
-        parts.append(_worst_served(found, machine, job, worst))
+        blocks.append(TextOnly([_worst_served(found, machine, job, WORST_IN_TEXT)]))
+        blocks.append(PageOnly(lambda: [_worst_served(found, machine, job, WORST_ON_PAGE)]))
     if found.loads:
-        parts.append(_loads(found, machine, job))
+        blocks.append(_loads(found, machine, job))
     if found.value or found.expected or found.best or found.measure == "score":
-        parts.append(_value(found, result))
-    return parts
+        blocks.append(_value(found, result))
+    return blocks
+
+
+def warnings_block(checked: Instance) -> PageOnly:
+    """A command has printed them already, on standard error."""
+    return PageOnly(lambda: [Table([{"warning": message} for message in checked.warnings])])
 
 
 def _count(number: int, noun: str) -> str:
@@ -82,15 +68,20 @@ def _worst_served(found: Overview, machine: str, job: str, worst: int) -> Sectio
         }
         for served in found.worst_served[:worst]
     ]
-    lines = [f"{_count(found.unserved, job)} got no {machine}."] * bool(found.unserved)
+    blocks: list[Block] = [Table(rows)]
+    if found.unserved:
+        blocks.append(f"{_count(found.unserved, job)} got no {machine}.")
     if len(rows) > found.unserved:
         shown = [served.mean for served in found.worst_served[:worst] if served.mean is not None]
         if tied := means.count(shown[-1]) - shown.count(shown[-1]):
-            lines.append(f"The last of these ties with {_count(tied, f'more {job}')}.")
-        lines.append(
+            blocks.append(f"The last of these ties with {_count(tied, f'more {job}')}.")
+        blocks.append(
             f"The best possible is the mean that the {job} would have with its first choice of {plural(machine)}."
         )
-    return Section(title, lines, rows)
+    if len(means) > worst and min(means) < max(means):
+        caption = f"All {len(means):,} served {plural(job)}, by the mean {found.measure} of their {plural(machine)}."
+        blocks.append(Picture(caption, partial(plots.spread, means, f"mean {found.measure}", plural(job))))
+    return Section(title, blocks)
 
 
 def _loads(found: Overview, machine: str, job: str) -> Section:
@@ -100,21 +91,21 @@ def _loads(found: Overview, machine: str, job: str) -> Section:
             f"{plural(job)} each": load.jobs,
             plural(machine): load.machines,
             **({"at capacity": load.at_capacity} if any_full else {}),
-            "such as": [*load.such_as, *["..."] * (load.machines > len(load.such_as))],
+            "such as": some(load.such_as, load.machines),
         }
         for load in found.loads
     ]
-    return Section(f"Loads of the {_count(sum(load.machines for load in found.loads), machine)}", rows=rows)
+    return Section(f"Loads of the {_count(sum(load.machines for load in found.loads), machine)}", [Table(rows)])
 
 
 def _value(found: Overview, result: Result) -> Section:
-    measure, lines = found.measure, []
-    shown = {measure: decimal(found.value), **_prospects(measure, found.expected, found.best)}
+    measure = found.measure
+    blocks: list[Block] = [Figures({measure: decimal(found.value), **_prospects(measure, found.expected, found.best)})]
     if found.best is None and result.lp_value is not None:
-        lines.append(
+        blocks.append(
             f"What randomising cost takes a second LP. Above {QUICK_PAIRS:,} pairs, --report and --announce solve it."
         )
-    return Section(measure.capitalize(), lines, figures=shown)
+    return Section(measure.capitalize(), blocks)
 
 
 def prospects(checked: Instance, plan: Plan) -> dict[str, str]:

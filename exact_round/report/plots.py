@@ -1,21 +1,23 @@
-"""The pictures, each as SVG text."""
+"""The pictures, each as SVG text. Floats appear here only as positions.
+
+matplotlib loads when the first is drawn, since text needs none.
+"""
 
 import io
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import matplotlib
-import numpy as np
-from matplotlib.colors import Normalize, SymLogNorm
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
-
-from exact_round.cli.cells import heading
-from exact_round.cli.common import printable
-from exact_round.cli.trace import Change
+from exact_round.printing import printable
+from exact_round.report.cells import heading
 from exact_round.run.result import Step
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Change: TypeAlias = tuple[int, Fraction, Fraction]
+"""An edge, and its value before and after a move."""
 
 BLUE, PALE, RED, GREY = "#1f5fa8", "#cfe0f3", "#c0392b", "#777777"
 NAMED = 30
@@ -35,7 +37,14 @@ STYLE: Any = {
 
 def styled() -> Any:
     """The context in which pictures are drawn."""
+    import matplotlib
+
     return matplotlib.rc_context(STYLE)
+
+
+def first_of(rows: Sequence[object]) -> str:
+    """For a caption: how many rows the picture has, if not all."""
+    return f" The first {MAX_MARKS} of {len(rows):,}." if len(rows) > MAX_MARKS else ""
 
 
 def _at(value: Any) -> float:
@@ -47,12 +56,14 @@ def _short(name: object, length: int = 28) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def _figure(height: float, width: float = 9, **panels: Any) -> tuple[Figure, Any]:
+def _figure(height: float, width: float = 9, **panels: Any) -> tuple["Figure", Any]:
+    from matplotlib.figure import Figure
+
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(**panels)
 
 
-def _svg(figure: Figure) -> str:
+def _svg(figure: "Figure") -> str:
     buffer = io.StringIO()
     # The browser has the glyphs that matplotlib's own font lacks.
     with warnings.catch_warnings(action="ignore"):
@@ -83,13 +94,12 @@ def ranges(rows: Sequence[Mapping[str, Any]]) -> str:
     lows, highs = [bottom if a is None else _at(a) for a, _ in ends], [top if b is None else _at(b) for _, b in ends]
     figure, axes = _figure(3.6)
     places, size = range(len(rows)), 7 if len(rows) <= NAMED else 3
-    axes.bar(places, np.subtract(highs, lows), 0.7, lows, color=PALE, edgecolor=PALE, label="guaranteed range")
+    lengths = [high - low for low, high in zip(lows, highs, strict=True)]
+    axes.bar(places, lengths, 0.7, lows, color=PALE, edgecolor=PALE, label="guaranteed range")
     for key, color, label in (f"fractional_{measure}", GREY, f"fractional {measure}"), ("limit", RED, "limit"):
         if marks := [(place, _at(row[key])) for place, row in enumerate(rows) if row.get(key) is not None]:
-            at, heights = np.array(marks).T
-            axes.hlines(
-                heights, at - 0.35, at + 0.35, color=color, label=label, linestyle="--" if key == "limit" else "-"
-            )
+            lefts, rights, heights = zip(*((at - 0.35, at + 0.35, height) for at, height in marks), strict=True)
+            axes.hlines(heights, lefts, rights, color=color, label=label, linestyle="--" if key == "limit" else "-")
     axes.plot(places, values, "o", color=BLUE, markersize=size, label=heading(measure), clip_on=False)
     axes.set_ylim(bottom, top)
     axes.set_ylabel(heading(measure))
@@ -110,7 +120,7 @@ def walk(journey: Iterable[tuple[Step, Sequence[Change]]], labels: Sequence[str]
         fixed.append(fixed[-1] + sum(after.denominator == 1 for _, _, after in changes))
     figure, (top, bottom) = _figure(5.6, nrows=2, height_ratios=[3, 2])
     for (_, edge), points in paths.items():
-        top.plot(*np.array(points).T, marker="o", markersize=2.5, linewidth=1.2, label=_short(labels[edge], 22))
+        top.plot(*zip(*points, strict=True), marker="o", markersize=2.5, linewidth=1.2, label=_short(labels[edge], 22))
     last = max(points[-1][0] for points in paths.values())
     for number in sorted({number for number, _ in drops if number <= last})[:MAX_MARKS]:
         top.axvline(number, color=RED, linewidth=0.7, linestyle=":", zorder=0)
@@ -134,8 +144,8 @@ def walk(journey: Iterable[tuple[Step, Sequence[Change]]], labels: Sequence[str]
             text, (number, fixed[number]), (0, 9), textcoords="offset points", fontsize=8, color=RED, ha="center"
         )
     bottom.set(xlabel="steps taken", ylabel="edges made whole")
-    for axis in top.xaxis, bottom.xaxis, bottom.yaxis:
-        axis.set_major_locator(MaxNLocator(integer=True))
+    top.locator_params("x", integer=True)
+    bottom.locator_params(integer=True)
     return _svg(figure)
 
 
@@ -145,9 +155,9 @@ def spread(values: Sequence[Fraction], measure: str, counted: str) -> str:
     places = list(map(_at, values))
     low, high = min(places), max(places)
     margin = max(high - low, abs(high) / 1000, 1e-100) / 48
-    axes.hist(places, np.linspace(low - margin, high + margin, 26), color=BLUE, edgecolor="white")
+    axes.hist(places, 25, (low - margin, high + margin), color=BLUE, edgecolor="white")
     axes.set(xlabel=measure, ylabel=counted)
-    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    axes.locator_params("y", nbins=4, integer=True)
     return _svg(figure)
 
 
@@ -161,17 +171,21 @@ def outcomes(chances: Sequence[Fraction]) -> str:
         stride = max(1, len(heights) // 2000)
         axes.fill_between(range(1, len(heights) + 1)[::stride], heights[::stride], color=BLUE, step="post")
     axes.set(xlabel="outcomes, likeliest first", ylabel="probability", xlim=(0.3, len(heights) + 0.7))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.locator_params("x", integer=True, min_n_ticks=1)
     return _svg(figure)
 
 
 def covariance(exact: Sequence[Sequence[Fraction]], labels: Sequence[str]) -> str:
     """The covariance of each two entries. The diagonal is left blank, as variances would drown the rest."""
+    import numpy as np
+    from matplotlib import colormaps
+    from matplotlib.colors import Normalize, SymLogNorm
+
     matrix = np.array([[_at(value) for value in row] for row in exact])
     np.fill_diagonal(matrix, np.nan)
     reach = max(float(np.nanmax(np.abs(matrix))), 1e-9)
     figure, axes = _figure(side := min(7.5, 3.2 + 0.17 * len(labels)), side + 1.2)
-    colors = matplotlib.colormaps["RdBu_r"].with_extremes(bad="#dddddd")
+    colors = colormaps["RdBu_r"].with_extremes(bad="#dddddd")
     # In a large matrix most entries are tiny, and a linear scale would show them all as white.
     scale = Normalize(-reach, reach) if len(labels) <= NAMED else SymLogNorm(reach / 10**4, vmin=-reach, vmax=reach)
     image = axes.imshow(matrix, cmap=colors, norm=scale, interpolation="none")
@@ -199,7 +213,7 @@ def tails(rows: Sequence[Mapping[str, Any]]) -> str:
         axes.axvline(_at(sums[name][0]["mean"]), color=GREY, linestyle=":", label="mean")
         axes.set_title(_short(name, 42), fontsize=9)
         axes.set_xlabel("number rounded up")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.locator_params("x", integer=True)
     panels[0][0].set(ylabel="probability of the tail", ylim=(0, 1.05))
     figure.legend(*panels[0][0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return _svg(figure)

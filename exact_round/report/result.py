@@ -1,65 +1,97 @@
-"""The result of `solve` on the screen."""
+"""The document of one rounding."""
 
-from typing import Any
+from collections.abc import Mapping
+from functools import partial
 
-from exact_round.cli import improved, sections
-from exact_round.cli.cells import is_table
-from exact_round.cli.display import Screen
-from exact_round.cli.trace import show_trace
-from exact_round.run.instance import origin_of
+from exact_round.model.record import Key
+from exact_round.report import improved, trace
+from exact_round.report.cells import decimal
+from exact_round.report.details import detail_blocks, is_table, table_blocks
+from exact_round.report.document import Block, Code, Document, Guarantees, PageOnly, Row, Section, TextOnly
+from exact_round.report.overview import overview_blocks, warnings_block
+from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 from exact_round.run.overview import Overview
 from exact_round.run.result import Result, run_of
 
 SHORT_TABLE = 40
-"""After an overview, a table with more rows than this is left to the files."""
+"""After an overview, text leaves a table with more rows than this to the files."""
+
+_BOUNDS = {"max-min": "upper bound", "fair-outliers": "T (no fair lottery's longest schedule is shorter)"}
+_ROUNDED_COLUMNS = {"left", "right", "group", "joined_to", "degree", "sum"}
+"""The columns of a table of counts that follow from the rounded values alone."""
 
 
-def show_result(title: str, result: Result, found: Overview | None, trace: bool) -> None:
-    """Print a result. A `matching` leads with its overview."""
+def result_document(result: Result, found: Overview | None) -> Document:
+    """A result's report. That of a table of counts holds the rounded values alone."""
+    if hides_counts(run_of(result).checked):
+        return _rounded_counts(result)
+    return full_document(result, found)
+
+
+def hides_counts(checked: Instance) -> bool:
+    """Whether it is rounded to multiples, which is done to keep its true counts secret."""
+    return record_of(checked)[Key("multiple", 1)] != 1
+
+
+def full_document(result: Result, found: Overview | None, steps: bool = False) -> Document:
+    """All that is known of a result. A `matching` leads with its overview. With `steps`, text has every step."""
     checked = run_of(result).checked
-    screen = Screen(origin_of(checked).words)
-    if met := improved.demands_met(result):
-        screen.line(met, "bold")
-    screen.line(title, "bold")
-    if result.digest:
-        screen.unbroken(f"Plan's digest: {result.digest}")
-    if result.improved:
-        screen.line()
-        screen.line(improved.PAPER.upper(), "bold")
-    if trace:
-        show_trace(screen, result)
+    words = origin_of(checked).words
+    blocks: list[Block] = [Code([f"Plan's digest: {result.digest}"])] if result.digest else []
+    outcome: list[Block] = [TextOnly(trace.steps(result))] if steps else []
     if found:
-        _show_overview(screen, result, found)
+        outcome += [*overview_blocks(found, result), *_after_overview(result, words)]
     else:
-        screen.details(result.details, sections.figures(result))
-    screen.guarantees(result.guarantees, result.not_applicable)
-    if result.improved:
-        screen.line()
-        screen.line(improved.IMPROVED.upper(), "bold")
-        screen.details(result.improved.details, improved.figures(result, result.improved))
+        outcome += [warnings_block(checked), *detail_blocks(result.details, _figures(result), words)]
+    outcome.append(Guarantees(result.guarantees, result.not_applicable))
+    if better := result.improved:
+        other = detail_blocks(better.details, improved.figures(result, better), words)
+        blocks += [Section(improved.PAPER.upper(), outcome), Section(improved.IMPROVED.upper(), other)]
+    else:
+        blocks += outcome
     checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items() if times)
-    screen.notes([f"Checked during the walk: {checks}." if checks else "The walk needed no move.", *result.notes])
+    walked = f"Checked during the walk: {checks}." if checks else "The walk needed no move."
+    blocks += [Section("", [walked, *result.notes]), PageOnly(partial(trace.walk, result))]
+    how = "derandomised" if result.seed is None else f"seed {result.seed}"
+    return Document(f"{_title(result)}, {how}", blocks, words, improved.demands_met(result))
 
 
-def _show_overview(screen: Screen, result: Result, found: Overview) -> None:
-    checked = run_of(result).checked
-    if summary := origin_of(checked).summary:
-        screen.line(f"read as {summary}")
-    if warnings := len(checked.warnings):
-        screen.line(f"Warnings: {warnings:,}, printed above on standard error. Read them before you use this.", "bold")
-    for section in sections.sections(found, result, worst=5):
-        if section.rows:
-            screen.table(section.title, section.rows)
-        elif section.figures:
-            screen.figures(section.figures, section.title)
-        else:
-            screen.line()
-            screen.line(section.title, "bold")
-        for line in section.lines:
-            screen.line(line)
-    details: dict[str, Any] = {key: value for key, value in result.details.items() if key != "read_as"}
-    long = [key for key, value in details.items() if is_table(value) and len(value) > SHORT_TABLE]
-    screen.details({key: value for key, value in details.items() if key not in long}, {})
+def _title(result: Result) -> str:
+    source = run_of(result).checked.source
+    title = f"{result.problem}, method {result.method}"
+    return f"{source}: {title}" if source else title
+
+
+def _figures(result: Result) -> Row:
+    """The headline numbers of a result that has no overview."""
+    shown: dict[str, object] = {}
+    if is_scored(run_of(result).checked):
+        shown |= {"score": decimal(-result.cost), "the fractional point's score": decimal(-result.fractional_cost)}
+    elif result.cost or result.fractional_cost or result.lp_value is not None:
+        shown["cost"] = result.cost
+        if result.lp_value is None:
+            shown["fractional cost"] = result.fractional_cost
+        shown["LP's cost"] = result.lp_value
+    shown[_BOUNDS.get(result.problem, "T (no schedule is shorter)")] = result.bound
+    return shown
+
+
+def _after_overview(result: Result, words: Mapping[str, str]) -> list[Block]:
+    long = {key: rows for key, rows in result.details.items() if is_table(rows) and len(rows) > SHORT_TABLE}
+    short = {key: value for key, value in result.details.items() if key not in long and key != "read_as"}
+    blocks = detail_blocks(short, {}, words)
+    blocks += [PageOnly(partial(table_blocks, key, rows, words)) for key, rows in long.items()]
     if long:
-        screen.line()
-        screen.line("--csv writes every assigned pair, and --json has every table in full.")
+        blocks.append(Section("", ["--csv writes every assigned pair, and --json has every table in full."]))
+    return blocks
+
+
+def _rounded_counts(result: Result) -> Document:
+    """Ranges, steps, costs and warnings each tell of the true counts. So does the seed, once the outcome is known."""
+    tables = {
+        key: [{column: value for column, value in row.items() if column in _ROUNDED_COLUMNS} for row in rows]
+        for key, rows in result.details.items()
+        if is_table(rows)
+    }
+    note = "This report has the rounded values alone. It leaves out the true counts, their totals, and the seed."
+    return Document(_title(result), [note, *detail_blocks(tables, {}, {}), Guarantees(result.guarantees)])

@@ -1,131 +1,122 @@
-"""Results as a person reads them. All text goes out as plain `Text`, so a name is never markup."""
+"""A document as text. Every string goes out as a plain `Text`, so a name is never markup."""
 
+import io
 import sys
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
 
-from rich import box
+from rich import box, table
 from rich.console import Console
-from rich.table import Table
 from rich.text import Text
 
-from exact_round.cli.cells import (
-    APPROXIMATE,
-    cell,
-    heading,
-    in_words,
-    is_table,
-    is_wordy,
-    load_summary,
-    scalars,
-    witness_items,
-)
-from exact_round.cli.common import printable
-from exact_round.model.guarantees import Guarantee
+from exact_round.printing import printable
+from exact_round.report.cells import APPROXIMATE, cell, heading, in_words, is_wordy, witness_lines
+from exact_round.report.document import Block, Code, Document, Figures, Guarantees, Section, Strong, Table, TextOnly
 
-MAX_ROWS = 200
+WIDTH = 120
 
 
 class _Console(Console):
     def on_broken_pipe(self) -> None:
+        """Leave the exit code to the command."""
         raise BrokenPipeError
 
 
-class Screen:
-    """Standard output. `words` has a table's own noun for each kind of node, such as "reviewer" for "machine"."""
+def plain(document: Document) -> str:
+    """With no colour, and no line break inside a paragraph."""
+    console = Console(file=io.StringIO(), width=WIDTH, color_system=None, force_jupyter=False)
+    return "\n".join(_Writer(console, document.words, wrap=False).document(document))
 
-    def __init__(self, words: Mapping[str, str] | None = None) -> None:
-        self._words = words or {}
-        self._console = _Console(width=None if sys.stdout.isatty() else 120, highlight=False)
-        self._approximate = False
 
-    def line(self, text: str = "", style: str = "") -> None:
-        """Print a line or paragraph."""
-        self._console.print(self._text(text, style), soft_wrap=not sys.stdout.isatty())
+def show(document: Document) -> None:
+    """Print on standard output."""
+    terminal = sys.stdout.isatty()
+    writer = _Writer(_Console(width=None if terminal else WIDTH), document.words, wrap=terminal)
+    for line in writer.document(document):
+        sys.stdout.write(f"{line}\n")
 
-    def figures(self, figures: Mapping[str, Any], title: str = "") -> None:
-        """Print named values, one a line, leaving out those that are None."""
-        grid = Table.grid(padding=(0, 2))
-        for label, value in figures.items():
-            if value is not None:
-                grid.add_row(self._text(in_words(label, self._words)), self._text(cell(value)))
-        if grid.row_count:
-            self.line()
-            if title:
-                self.line(title, "bold")
-            self._print(grid)
 
-    def table(self, title: str, rows: Sequence[Mapping[str, Any]], limit: int = MAX_ROWS) -> None:
-        """Print rows that share their keys."""
-        if not rows:
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+class _Writer:
+    def __init__(self, console: Console, words: Mapping[str, str], wrap: bool) -> None:
+        self._console, self._words, self._wrap = console, words, wrap
+
+    def document(self, document: Document) -> Iterator[str]:
+        head = [Strong(text) for text in (document.alert, document.title) if text]
+        approximate = False
+        for line in self._blocks([*head, *document.blocks]):
+            approximate |= "≈" in line
+            yield line
+        if approximate:
+            yield from self._blocks(["", APPROXIMATE])
+
+    def _blocks(self, blocks: Iterable[Block]) -> Iterator[str]:
+        for block in blocks:
+            match block:
+                case str():
+                    yield from self._lines(_text(block))
+                case Strong():
+                    yield from self._lines(_text(block.text, "bold red" if block.failure else "bold"))
+                case Code():
+                    yield from map(printable, block.lines)
+                case Figures():
+                    yield from self._figures(block)
+                case Table():
+                    yield from self._table(block)
+                case Guarantees():
+                    yield from self._guarantees(block)
+                case Section():
+                    yield from self._section(block)
+                case TextOnly():
+                    yield from self._blocks(block.blocks)
+
+    def _section(self, section: Section) -> Iterator[str]:
+        lines = self._blocks(section.blocks)
+        if (first := next(lines, None)) is None:
             return
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for key, sample in rows[0].items():
-            table.add_column(
-                self._text(self._heading(key)), justify="left" if is_wordy(sample) else "right", overflow="fold"
-            )
-        for row in rows[:limit]:
-            table.add_row(*(self._text(cell(value)) for value in row.values()))
-        if title:
-            self.line()
-            self.line(title, "bold")
-        self._print(table)
-        if len(rows) > limit:
-            self.line(f"... and {len(rows) - limit:,} more; --json has them all")
+        yield ""
+        if section.title:
+            yield from self._lines(_text(section.title, "bold"))
+        yield first
+        yield from lines
 
-    def command(self, text: str) -> None:
-        """Print a command on one line, to be copied."""
-        self.unbroken(f"  {text}")
+    def _figures(self, figures: Figures) -> list[str]:
+        grid = table.Table.grid(padding=(0, 2))
+        for label, value in figures.values.items():
+            if value is not None:
+                grid.add_row(_text(in_words(label, self._words)), _text(cell(value)))
+        return self._lines(grid) if grid.row_count else []
 
-    def unbroken(self, text: str) -> None:
-        """Print a line that is never wrapped, such as a digest."""
-        self._console.print(self._text(text), soft_wrap=True)
+    def _table(self, block: Table) -> Iterator[str]:
+        if not block.rows:
+            return
+        grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for key, sample in block.rows[0].items():
+            title = _text(in_words(heading(key), self._words))
+            grid.add_column(title, justify="left" if is_wordy(sample) else "right", overflow="fold")
+        for row in block.rows[: block.limit]:
+            grid.add_row(*(_text(cell(value)) for value in row.values()))
+        yield from self._lines(grid)
+        if len(block.rows) > block.limit:
+            yield f"... and {len(block.rows) - block.limit:,} more; --json has them all"
 
-    def details(self, details: Mapping[str, Any], first: Mapping[str, Any]) -> None:
-        """Print a result's tables, then the figures `first` and the result's own."""
-        for key, value in details.items():
-            if is_table(value) and len(value) > MAX_ROWS and (loads := load_summary(value)):
-                self.table(
-                    f"Loads of the {len(value):,} {self._heading(key)} (--csv and --json have every pair)", loads
-                )
-            elif is_table(value):
-                self.table(self._heading(key).capitalize(), value)
-        self.figures({**first, **scalars(details)})
-
-    def guarantees(self, guarantees: Sequence[Guarantee], not_applicable: Mapping[str, str]) -> None:
-        """Print each guarantee with its theorem, and the witness of each that fails."""
-        self.line()
-        self.line("Guarantees", "bold")
-        grid = Table.grid(padding=(0, 2))
+    def _guarantees(self, block: Guarantees) -> Iterator[str]:
+        grid = table.Table.grid(padding=(0, 2))
         grid.add_column(no_wrap=True)
         grid.add_column(overflow="fold")
-        for guarantee in guarantees:
-            mark = Text("holds", "green") if guarantee.holds else Text("FAILS", "bold red")
-            statement = in_words(guarantee.statement, self._words)
-            grid.add_row(mark, self._text(f"{guarantee.name}: {statement} ({guarantee.source})"))
-            for key, value in witness_items(guarantee.witness):
-                grid.add_row("", self._text(f"  {self._heading(key)}: {cell(value, exactly=True)}"))
-        for name, reason in not_applicable.items():
-            grid.add_row("n/a", self._text(f"{name}: {reason}"))
-        self._print(grid)
+        for each in block.guarantees:
+            mark = Text("holds", "green") if each.holds else Text("FAILS", "bold red")
+            grid.add_row(mark, _text(f"{each.name}: {in_words(each.statement, self._words)} ({each.source})"))
+            for line in witness_lines(each, self._words):
+                grid.add_row("", _text(f"  {line}"))
+        for name, reason in block.not_applicable.items():
+            grid.add_row("n/a", _text(f"{name}: {reason}"))
+        yield from self._blocks(["", Strong("Guarantees")])
+        yield from self._lines(grid)
 
-    def notes(self, notes: Sequence[str]) -> None:
-        """Print the closing remarks."""
-        if self._approximate:
-            notes = [*notes, APPROXIMATE]
-        if notes:
-            self.line()
-        for note in notes:
-            self.line(note)
-
-    def _heading(self, key: str) -> str:
-        return in_words(heading(key), self._words)
-
-    def _text(self, text: str, style: str = "") -> Text:
-        self._approximate |= "≈" in text
-        return Text(printable(text), style)
-
-    def _print(self, table: Table) -> None:
+    def _lines(self, content: Text | table.Table) -> list[str]:
         with self._console.capture() as captured:
-            self._console.print(table)
-        sys.stdout.write("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
+            self._console.print(content, soft_wrap=isinstance(content, Text) and not self._wrap)
+        return [line.rstrip() for line in captured.get().splitlines()]

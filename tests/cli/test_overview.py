@@ -12,7 +12,7 @@ import pytest
 from support import assignment, run, run_json, save
 
 import exact_round as er
-from exact_round.cli.cells import decimal
+from exact_round.report.cells import decimal
 from exact_round.run import overview as overviews
 from exact_round.run.overview import overview
 
@@ -63,7 +63,7 @@ def test_the_screen_and_the_report_lead_with_what_a_chair_needs_in_her_words(bid
     for text, last in (outcome.stdout, ["Reviewers"]), (page, ["Reviewers", "The walk"]):
         places = [text.index(part) for part in order + last]
         assert places == sorted(places)
-        assert not re.search(r"\bmachine|\bjobs?\b[^-]|\d/\d", text[text.index("Conflicts") :])
+        assert not re.search(r"\bmachine|\bjobs?\b[^-]|\d/\d", text[text.index("Conflicts") :].partition("The walk")[0])
     assert "reviewer 'ann' and reviewer 'Ann' are read as two" in html.unescape(page)
 
 

@@ -1,0 +1,69 @@
+"""Click options, from their declarations in `exact_round.options`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import click
+
+from exact_round.cli.common import Command, stack
+from exact_round.options import Option, declarations
+
+
+class SectionOption(click.Option):
+    """An option that the help lists under the heading `section`."""
+
+    def __init__(self, *args: Any, section: str, **more: Any) -> None:
+        super().__init__(*args, **more)
+        self.section = section
+
+
+def flag_of(name: str) -> str:
+    """A keyword as it is typed."""
+    return f"--{name.replace('_', '-')}"
+
+
+def options_of(declared: type) -> Callable[[Command], Command]:
+    """Give a command these options. It receives each under its keyword, in the form that the function takes."""
+    return stack([_option(*each) for each in _options(declared)])
+
+
+def taken(declared: type, given: dict[str, Any]) -> dict[str, Any]:
+    """Remove these options from what a command has received, and return them."""
+    return {name: given.pop(name) for name, _, _ in _options(declared)}
+
+
+def command_words(declared: type, values: Mapping[str, Any]) -> list[str]:
+    """The words that give these values on a command line. Defaults go unsaid."""
+    defaults = {name: default for name, default, _ in declarations(declared)}
+    words = []
+    for name, value in values.items():
+        if value == defaults.get(name):
+            continue
+        if isinstance(value, bool):
+            words.append(flag_of(name if value else f"no_{name}"))
+        else:
+            for each in value if isinstance(value, tuple) else [value]:
+                words += [flag_of(name), str(each)]
+    return words
+
+
+def _options(declared: type) -> list[tuple[str, Any, Option]]:
+    return [(name, default, each) for name, default, each in declarations(declared) if isinstance(each, Option)]
+
+
+def _option(name: str, default: Any, option: Option) -> Any:
+    flag, gather = option.flag or flag_of(name), option.gather
+    form: dict[str, Any]
+    if gather:
+        form = {"multiple": True, "callback": lambda _context, _option, values: gather(values, flag, option.metavar)}
+    elif default is False:
+        form = {"is_flag": True}
+    elif option.kind is bool:
+        flag, form = f"{flag}/{flag_of(f'no_{name}')}", {"default": default}
+    else:
+        kind = click.Choice(option.kind) if isinstance(option.kind, Sequence) else option.kind
+        form = {"type": kind, "default": default, "show_default": True}
+    metavar = option.metavar or None
+    return click.option(
+        flag, name, cls=SectionOption, section=option.section, metavar=metavar, help=option.help, **form
+    )

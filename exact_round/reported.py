@@ -1,0 +1,21 @@
+"""The base class of whatever prints, and shows in a notebook, as its report does."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from exact_round.report.document import Document
+
+
+class Reported:
+    """`report` knows the classes that lie below it. One above it builds its own `_document`."""
+
+    def _document(self) -> "Document":
+        from exact_round.report.documents import document_of
+
+        return document_of(self)
+
+    def __str__(self) -> str:
+        return self._document().text()
+
+    def _repr_html_(self) -> str:
+        return self._document().fragment()
