@@ -1,0 +1,1 @@
+"""`--report`: one self-contained HTML page. Floats appear here only as positions in a picture."""
