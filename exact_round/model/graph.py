@@ -21,6 +21,8 @@ from exact_round.model.fields import (
 )
 from exact_round.model.guarantees import Guarantee, Rounded, inside, span, verdict
 from exact_round.model.record import Key, Record
+from exact_round.paper.scheduling import Shop
+from exact_round.paper.system import Stars
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable, seem_long, total
 from exact_round.vectors import Integers, Ratios, is_zero, support
 
@@ -61,6 +63,10 @@ class Side:
         for edge in edges:
             groups[self.of[edge]].append(edge)
         return groups
+
+    def stars(self, x: Vector) -> Stars:
+        """The edges that x uses, by their node's name."""
+        return dict(zip(self.names, self.group(support(x)), strict=True))
 
     def outside(self, what: str, values: Vector, ranges: Sequence[Data]) -> Iterator[Data]:
         """A witness for each node whose value is outside its range."""
@@ -197,6 +203,11 @@ class Fractional:
 
     graph: Graph
     x: Sequence[Q]
+
+    @cached_property
+    def shop(self) -> Shop:
+        """The point as the paper's algorithms take it."""
+        return Shop(self.x, self.graph.times, self.graph.machines.stars(self.x), self.graph.jobs.stars(self.x))
 
     @cached_property
     def floating(self) -> list[int]:

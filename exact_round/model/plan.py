@@ -10,6 +10,7 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
 from exact_round.model.integral import Integral
 from exact_round.model.promises import Promise
+from exact_round.paper.system import Coin, Watch
 from exact_round.rational import Number, Q, Vector, dot
 from exact_round.vectors import support
 from exact_round.walk.cycles import Network
@@ -51,6 +52,8 @@ class Rounding:
     """Whether the walk's end is the outcome, so that the promises can be tested on anyone's outcomes."""
     network: Callable[[], Network] | None = None
     """A graph whose every dependent rounding keeps the guarantees. Lotteries are built on it."""
+    plain: Callable[[Coin, Watch], Vector] | None = None
+    """The same algorithm as its loop in `exact_round.paper`, if the paper has it."""
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from exact_round.model.fields import Optional, Reader
 from exact_round.model.graph import Side
 from exact_round.model.plan import Options, Plan
 from exact_round.model.record import BUDGET, Record
+from exact_round.paper.system import Bounds
 from exact_round.rational import Q
-from exact_round.walk.rules import Bounds
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Round an instance once, and report the result."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -35,6 +35,7 @@ from exact_round.run.instance import (
 from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.vectors import Indexed, is_zero, support
 from exact_round.walk.drivers import by_coin, by_cost, drive
+from exact_round.walk.explanation import Revision, Stop
 from exact_round.walk.move import Move
 
 
@@ -50,6 +51,14 @@ class Step:
     rules: tuple[str, ...]
     """The rule that dropped each of those rows."""
     stage: int
+    before: Mapping[int, Fraction]
+    """The value of each edge of the direction, before the move."""
+    alpha_stops: tuple[Stop, ...]
+    """What reaches a bound at the upper end, and so allows no longer step."""
+    beta_stops: tuple[Stop, ...]
+    """The same at the lower end."""
+    revisions: tuple[Revision, ...]
+    """Each row that a rule dropped or rewrote just before the move, and why."""
 
 
 @dataclass(frozen=True)
@@ -99,20 +108,7 @@ class Result:
     @cached_property
     def steps(self) -> Sequence[Step] | None:
         """Every move, if `record` was asked for."""
-        if self._run.moves is None:
-            return None
-        return tuple(
-            Step(
-                {index: fraction(rate) for index, rate in sorted(move.direction.items())},
-                fraction(move.alpha),
-                fraction(move.beta),
-                "up" if up else "down",
-                tuple(row for row, _ in move.dropped),
-                tuple(rule for _, rule in move.dropped),
-                move.stage,
-            )
-            for move, up in self._run.moves
-        )
+        return None if self._run.moves is None else tuple(_steps(self._run.plan, self._run.moves))
 
     def to_frame(self) -> Any:
         """A pandas frame with each edge's ends, under the instance's own labels, and its `fractional` and `rounded`."""
@@ -144,6 +140,29 @@ class Result:
             return certificate(record_of(run.checked).to_data(), run.options, proof, run.moves, result)
         stated = {"format": PLAN_FORMAT, "digest": plan.digest, **plan.head}
         return certificate(plan.instance(), run.options, proof, run.moves, result) | {"plan": stated}
+
+
+def _steps(plan: Plan, moves: Sequence[tuple[Move, bool]]) -> Iterator[Step]:
+    """Walk the same way again, and this time ask why. So a run whose steps nobody reads pays nothing for them."""
+    process = plan.rounding.start()
+    for move, up in moves:
+        if process.offer() != move:
+            raise InputError("the drop rule must depend on the state alone, but it did not repeat its choices")
+        why = process.explain()
+        process.take(up)
+        yield Step(
+            direction={index: fraction(rate) for index, rate in sorted(move.direction.items())},
+            alpha=fraction(move.alpha),
+            beta=fraction(move.beta),
+            branch="up" if up else "down",
+            dropped=tuple(row for row, _ in move.dropped),
+            rules=tuple(rule for _, rule in move.dropped),
+            stage=move.stage,
+            before=why.before,
+            alpha_stops=why.alpha_stops,
+            beta_stops=why.beta_stops,
+            revisions=why.revisions,
+        )
 
 
 def run_of(result: Result) -> Run:

@@ -7,14 +7,16 @@ denominator would be huge, the same code runs on rationals.
 
 from collections.abc import Callable, Hashable, ItemsView, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from math import lcm
 from operator import itemgetter
 from typing import Any, Self
 
 from exact_round.errors import InvariantError
-from exact_round.rational import Number, Q
+from exact_round.rational import Number, Q, fraction
 from exact_round.walk.cases import REACHED, reach
+from exact_round.walk.explanation import Explanation, Stop
 from exact_round.walk.move import Move, check_unbiased, odds_up
 from exact_round.walk.trails import Trails
 
@@ -106,6 +108,15 @@ class CycleWalk:
         self._offered = trail, alpha, beta, move
         return move
 
+    def explain(self) -> Explanation:
+        """The values of the edges on offer, and which are whole at each end of the move."""
+        if self._offered is None:
+            raise RuntimeError("no move is on offer")
+        trail, alpha, beta, _ = self._offered
+        before = {self.network.places[edge]: edge for edge in trail if edge < len(self.network.places)}
+        values = {place: self._real_value(edge, self._values[edge]) for place, edge in before.items()}
+        return Explanation(values, tuple(self._stops(trail, alpha)), tuple(self._stops(trail, -beta)))
+
     def take(self, up: bool) -> None:
         """Take a branch of the offered move, and check it."""
         if self._offered is None:
@@ -166,6 +177,21 @@ class CycleWalk:
     def remaining(self) -> int:
         """How many edges float."""
         return len(self._values)
+
+    def _real_value(self, edge: int, scaled: Number) -> Fraction:
+        return self.network.floors[self.network.places[edge]] + fraction(scaled) / self._unit
+
+    def _stops(self, trail: Sequence[int], shift: Number) -> Iterator[Stop]:
+        network = self.network
+        for turn, edge in enumerate(trail):
+            value = self._values[edge] + (-shift if turn % 2 else shift)
+            if 0 < value < self._unit:
+                continue
+            if edge < len(network.places):
+                yield Stop(network.places[edge], None, self._real_value(edge, value))
+            # Of a set's two auxiliary edges, which are whole together, one has the set's name at both ends.
+            elif (name := network.nodes[network.left[edge]]) == network.nodes[network.right[edge]]:
+                yield Stop(None, name, None)
 
     def _kind(self, trail: Sequence[int]) -> str:
         """The appendix's cases: a move changes no node's degree, or one on each side, or two on one side."""

@@ -6,6 +6,7 @@ from typing import Protocol, TypeAlias
 
 from exact_round.errors import InvariantError
 from exact_round.rational import Number, Q, Vector
+from exact_round.walk.explanation import Explanation
 
 Drops: TypeAlias = tuple[tuple[str, str], ...]
 """The rows dropped just before a move, each with the rule that dropped it."""
@@ -28,10 +29,10 @@ class Move:
     stage: int = 0
 
     @classmethod
-    def between(cls, direction: Mapping[int, Number], alpha: Q, beta: Q, dropped: Drops = ()) -> "Move":
+    def between(cls, direction: Mapping[int, Number], alpha: Q, beta: Q) -> "Move":
         """The unbiased move with these step lengths."""
         up, down = int(alpha.p * beta.q), int(beta.p * alpha.q)
-        return cls(direction, up, down, int(alpha.q * beta.q), odds_up(up, down), dropped)
+        return cls(direction, up, down, int(alpha.q * beta.q), odds_up(up, down))
 
     @property
     def alpha(self) -> Q:
@@ -69,6 +70,9 @@ class Process(Protocol):
 
     def offer(self) -> Move | None:
         """The next move, or None at the end. Each offer is answered by one `take`."""
+
+    def explain(self) -> Explanation:
+        """Why the move on offer is what it is."""
 
     def take(self, up: bool) -> None:
         """Take a branch of the offered move and check the invariants."""

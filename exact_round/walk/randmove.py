@@ -1,23 +1,31 @@
-"""RandMove (Section 1.2) on a polytope whose rows a problem may drop or rewrite between moves.
+"""The fast RandMove. It makes the very moves of `paper.rand_move`, and works only on the rows that a move touches.
 
 The invariants are checked from what a move really did to the point, on the rows it touched. They share
 nothing with the search for the direction.
 """
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from copy import copy
-from typing import Any, NoReturn, Self
+from typing import Any, NamedTuple, NoReturn, Self
 
 from exact_round.errors import InputError, InvariantError
-from exact_round.rational import LONG_BITS, MINUS_ONE, ONE, ZERO, Number, Q, total
-from exact_round.walk.cases import reach
+from exact_round.paper.system import PINNED, Bounds, Row
+from exact_round.rational import LONG_BITS, MINUS_ONE, ONE, ZERO, Number, Q, fraction, public, total
+from exact_round.walk.cases import REACHED, reach
 from exact_round.walk.directions import Sparse, WorkingSet
+from exact_round.walk.explanation import Explanation, Revision, Stop
 from exact_round.walk.forest import Forest
-from exact_round.walk.move import Drops, Move, check_unbiased
-from exact_round.walk.rules import PINNED, Bounds, Row, Rules
+from exact_round.walk.move import Move, check_unbiased
+from exact_round.walk.rules import Rules
 
 ROWS_PER_MOVE = 500
 """A walk with more rows compares its dropped rows with its live ones only every few moves, and at its end."""
+
+
+class _Revised(NamedTuple):
+    row: int
+    rule: str
+    dropped: bool
 
 
 class Walk:
@@ -64,7 +72,8 @@ class Walk:
         self._bounded = {number for number, bounds in self._live.items() if bounds != (None, None)}
         self._tight = {number for number in self._live if self._check_bounds(number)}
         self._dropped: set[int] = set()
-        self._just_dropped: Drops = ()
+        self._revised: list[_Revised] = []
+        self._rule = ""
         self._touched: Collection[int] = range(len(rows))
         firm = (number for number, row in enumerate(rows) if row.firm)
         self._working = Forest.of(self._columns, self._members) or WorkingSet(self._columns, self._members, firm)
@@ -98,22 +107,27 @@ class Walk:
 
     def drop(self, row: int, rule: str) -> None:
         """Drop a row for good, if it is live."""
+        self._rule = rule
         if row in self._live:
             if row in self._dropped:
-                self.fail(self.rules.names[1], "a dropped row was reinstated", row)
+                self.fail(self.rules.names.dropped_stays, "a dropped row was reinstated", row)
             if self.rows[row].firm and row in self._tight:
                 self.fail(self.rows[row].invariant, "a tight row was dropped", row)
+            if (reached := REACHED.get()) is not None:
+                reached.update(self.rules.cases_of_drop(self, row, rule))
             del self._live[row]
             self._dropped.add(row)
             self._tight.discard(row)
             self._bounded.discard(row)
             self._working.release(row)
-            self._just_dropped += ((self.rows[row].name, rule),)
+            self._revised.append(_Revised(row, rule, dropped=True))
 
     def rewrite(self, row: int, bounds: Bounds) -> None:
         """Give a live row new bounds, which the point must satisfy."""
         if row in self._dropped:
-            self.fail(self.rules.names[1], "a dropped row was reinstated", row)
+            self.fail(self.rules.names.dropped_stays, "a dropped row was reinstated", row)
+        if bounds != self._live[row]:
+            self._revised.append(_Revised(row, self._rule, dropped=False))
         self._value[row], self._live[row] = self.value(row), bounds
         self._bounded.add(row)
         if self._check_bounds(row):
@@ -135,29 +149,45 @@ class Walk:
         """Apply the rules and offer the next move; None at the end."""
         while len(self._fixed) < len(self._x):
             self.rules.revise(self, self._touched)
+            if (reached := REACHED.get()) is not None:
+                reached.update(filter(None, (self.rules.near_miss(self, row) for row in self._touched)))
             self._touched = ()
             if found := self._working.direction(self._tight, self._bounded):
-                self.count(self.rules.names[2])
+                self.count(self.rules.names.move_exists)
                 direction, slopes = found
                 alpha, beta = self._lengths(direction, slopes)
                 by_index = {self.order[column]: rate for column, rate in direction.items()}
-                move = Move.between(by_index, alpha, beta, self._just_dropped)
+                move = Move.between(by_index, alpha, beta)
+                if self._revised:
+                    move.dropped = tuple((self.rows[row].name, rule) for row, rule, dropped in self._revised if dropped)
                 self._offered = dict(direction), move, alpha, beta
                 return move
             self._check_dropped()
             if not self.rules.at_vertex(self):
                 break
         if any(self._x[column] != value for column, value in self._fixed.items()):
-            self.fail(self.rules.names[0], "a fixed variable changed")
+            self.fail(self.rules.names.fixed_stays, "a fixed variable changed")
         self._check_dropped()
         return None
+
+    def explain(self) -> Explanation:
+        """What ends the move on offer each way, and what the rules did before it."""
+        if self._offered is None:
+            raise RuntimeError("no move is on offer")
+        direction, _, alpha, beta = self._offered
+        return Explanation(
+            {self.order[column]: fraction(self._x[column]) for column in direction},
+            tuple(self._stops(direction, alpha)),
+            tuple(self._stops(direction, -beta)),
+            tuple(map(self._revision, self._revised)),
+        )
 
     def take(self, up: bool) -> None:
         """Take a branch of the offered move, and check the invariants."""
         if self._offered is None:
             raise RuntimeError("no move is on offer")
         direction, move, alpha, beta = self._offered
-        self._offered, self._just_dropped = None, ()
+        self._offered, self._revised = None, []
         check_unbiased(move, self.iteration)
         self.count("unbiased")
         step = alpha if up else -beta
@@ -176,7 +206,7 @@ class Walk:
                 if row in bounded:
                     term = pace if coefficient is ONE else rate * coefficient if coefficient else 0
                     slopes[row] = slopes[row] + term if row in slopes else term
-        self.count(self.rules.names[0])
+        self.count(self.rules.names.fixed_stays)
         for row, slope in slopes.items():
             if slope:
                 touched.add(row)
@@ -186,7 +216,7 @@ class Walk:
         if not self.iteration % (1 + len(self.rows) // ROWS_PER_MOVE):
             self._check_dropped()
             if self._dropped:
-                self.count(self.rules.names[1])
+                self.count(self.rules.names.dropped_stays)
         if not progress:
             self.fail("progress", "no variable was fixed and no row became tight")
         self.count("progress")
@@ -222,6 +252,7 @@ class Walk:
             "_bounded",
             "_tight",
             "_dropped",
+            "_revised",
             "_tally",
         ):
             setattr(twin, name, getattr(self, name).copy())
@@ -244,6 +275,26 @@ class Walk:
     def remaining(self) -> int:
         """How many variables float."""
         return len(self._x) - len(self._fixed)
+
+    def _stops(self, direction: Sparse, step: Q) -> Iterator[Stop]:
+        shifts: Sparse = {}
+        for column, rate in sorted(direction.items()):
+            if (value := self._x[column] + step * rate) in self.box:
+                yield Stop(self.order[column], None, fraction(value))
+            for row, coefficient in self._columns[column]:
+                shifts[row] = shifts.get(row, ZERO) + step * rate * coefficient
+        for row, shift in sorted(shifts.items()):
+            if shift and row in self._bounded and (value := self._value[row] + shift) in self._live[row]:
+                yield Stop(None, self.rows[row].name, fraction(value + self.rows[row].besides))
+
+    def _revision(self, revised: _Revised) -> Revision:
+        row, rule, dropped = revised
+        floating, bounds = self.floating(row), None
+        if not dropped:
+            fixed = self._value[row] - total(floating.values())
+            lower, upper = (None if bound is None else fraction(bound - fixed) for bound in self._live[row])
+            bounds = lower, upper
+        return Revision(self.rows[row].name, rule, self.rules.why_revised(self, row, rule), public(floating), bounds)
 
     def _lengths(self, direction: Sparse, slopes: Sparse) -> tuple[Q, Q]:
         """How far the point can go along the direction, and against it."""
@@ -268,13 +319,13 @@ class Walk:
     def _shift_variable(self, column: int, shift: Q) -> bool:
         """Move one variable, and check I1: a fixed one never changes. True if this fixes it."""
         if column in self._fixed:
-            self.fail(self.rules.names[0], f"variable {self.order[column]} was fixed, and moved")
+            self.fail(self.rules.names.fixed_stays, f"variable {self.order[column]} was fixed, and moved")
         self._x[column] = value = self._x[column] + shift
         self._rooms[column] = below, _, above, _ = _rooms(value, self._whole_box)
         if below > 0 and above > 0:
             return False
         if below < 0 or above < 0:
-            self.fail(self.rules.names[0], f"variable {self.order[column]} passed its bound")
+            self.fail(self.rules.names.fixed_stays, f"variable {self.order[column]} passed its bound")
         reach("a variable is fixed")
         self._fixed[column] = value
         self._working.fix(column)
@@ -296,10 +347,10 @@ class Walk:
     def _check_dropped(self) -> None:
         """I4: a dropped row is never reinstated, and no other row ceases to be live."""
         if back := self._dropped & self._live.keys() or self._dropped & self._bounded or self._dropped & self._tight:
-            self.fail(self.rules.names[1], "a dropped row was reinstated", min(back))
+            self.fail(self.rules.names.dropped_stays, "a dropped row was reinstated", min(back))
         if len(self._live) + len(self._dropped) < len(self.rows):
             lost = set(range(len(self.rows))).difference(self._live, self._dropped)
-            self.fail(self.rules.names[1], "a row is neither live nor dropped", min(lost))
+            self.fail(self.rules.names.dropped_stays, "a row is neither live nor dropped", min(lost))
 
     def _check_bounds(self, row: int) -> bool:
         """Fail if a live row is out of its bounds. True if it is at one."""

@@ -1,78 +1,44 @@
-"""What a problem gives a walk: its rows, and the rules that drop or rewrite them.
+"""How the rules of `exact_round.paper` are put to a walk.
 
 Rules see a walk only as `LiveRows`. So the same rules serve our own `Walk`, and the `Follower` of someone else's.
 """
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NoReturn, Protocol, TypeAlias
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple, Protocol
 
-from exact_round.rational import ZERO, Q, Vector
+from exact_round.paper.system import PINNED, Bounds, Row, System
+from exact_round.rational import Q, Vector
 
-Bounds: TypeAlias = tuple[Q | None, Q | None]
-PINNED: Bounds = (ZERO, ZERO)
-"""As a row's `bounds`, this very object holds the row at its starting value."""
+__all__ = ["PINNED", "Bounds", "InvariantNames", "LiveRows", "Row", "Rules", "floating_words"]
 
 
-@dataclass(frozen=True, slots=True)
-class Row:
-    """A constraint, by variable index. A zero coefficient still makes its variable a member.
-
-    A breach is reported as `invariant`. A `firm` row may not be dropped while it is tight.
-    """
-
-    name: str
-    coefficients: Mapping[int, Q]
-    bounds: Bounds
-    invariant: str
-    firm: bool = False
-    besides: Q = ZERO
-    """What the edges that were whole from the start add to its value and its bounds. Only messages use this."""
-
-
-class LiveRows(Protocol):
-    """What rules may ask of a walk, and do to it. Rows go by number."""
+class LiveRows(System, Protocol):
+    """The paper's system, with what an engine adds."""
 
     @property
     def rows(self) -> Sequence[Row]:
         """The rows as they were at the start."""
 
-    def live(self, row: int) -> bool:
-        """Whether the row has not been dropped."""
-
-    def tight(self, row: int) -> bool:
-        """Whether the row is live and at one of its bounds."""
-
-    def value(self, row: int) -> Q:
-        """The row's present value."""
-
-    def degree(self, row: int) -> int:
-        """How many of the row's variables are floating."""
-
-    def floating(self, row: int) -> dict[int, Q]:
-        """The row's floating variables and their values."""
-
     def point(self) -> list[Q]:
         """Where the walk is."""
-
-    def drop(self, row: int, rule: str) -> None:
-        """Drop a row for good, if it is live."""
-
-    def rewrite(self, row: int, bounds: Bounds) -> None:
-        """Give a live row new bounds, which the point must satisfy."""
 
     def count(self, name: str) -> None:
         """Record that a check was made, and passed."""
 
-    def fail(self, invariant: str, cause: str, row: int | None = None) -> NoReturn:
-        """Raise the named error for this iteration."""
+
+class InvariantNames(NamedTuple):
+    """What an algorithm calls the invariants that belong to no row."""
+
+    fixed_stays: str = "I1"
+    dropped_stays: str = "I4"
+    move_exists: str = ""
+    """Empty if the walk may reach a vertex."""
 
 
 class Rules:
     """What a problem adds to the walk. Rules keep no state: the walk holds it all. These drop nothing."""
 
-    names: tuple[str, str, str] = ("I1", "I4", "")
-    """The names of three invariants: fixed stays fixed, dropped stays dropped, a move exists."""
+    names = InvariantNames()
     forgetful = True
     """Whether the box is [0, 1] and the rules see only floating values and each row's slack."""
     ends_whole = True
@@ -86,6 +52,20 @@ class Rules:
     def at_vertex(self, walk: LiveRows) -> bool:
         """No move exists. Drop rows and return True, or return False to end the walk."""
         return False
+
+    # These serve traces, and the count of the cases that a sweep reaches.
+
+    def why_revised(self, walk: LiveRows, row: int, rule: str) -> str:
+        """The condition under which the rule has just dropped or rewritten this row."""
+        return "it chose this row"
+
+    def cases_of_drop(self, walk: LiveRows, row: int, rule: str) -> Iterable[str]:
+        """The cases of the paper's proofs in which the rule is dropping this row."""
+        return ()
+
+    def near_miss(self, walk: LiveRows, row: int) -> str | None:
+        """The case in which a rule has only just failed to apply to this touched row, if it has."""
+        return None
 
     # The rest serves only to follow someone else's run.
 
@@ -109,10 +89,12 @@ class Rules:
 
 
 def floating_words(count: int, noun: str) -> str:
-    """For `why_live`.
+    """A number of floating variables, for a sentence.
 
-    >>> floating_words(3, "job"), floating_words(12, "edge")
-    ('with three floating jobs', 'with 12 floating edges')
+    >>> floating_words(1, "job"), floating_words(12, "edge")
+    ('one floating job', '12 floating edges')
     """
+    if count == 1:
+        return f"one floating {noun}"
     words = "no", "one", "two", "three", "four", "five", "six"
-    return f"with {words[count] if count < len(words) else count} floating {noun}{'s' * (count != 1)}"
+    return f"{words[count] if count < len(words) else count} floating {noun}s"

@@ -6,6 +6,7 @@ from copy import copy
 from typing import Self, TypeAlias
 
 from exact_round.rational import Number, Vector
+from exact_round.walk.explanation import Explanation
 from exact_round.walk.move import Move, Process
 
 Stage: TypeAlias = Callable[[Sequence[Vector]], Process]
@@ -33,6 +34,10 @@ class Stages:
             self._current = self.stages[len(self._ends)](self._ends)
         move.stage = len(self._ends)
         return move
+
+    def explain(self) -> Explanation:
+        """Why the move on offer is what it is."""
+        return self._current.explain()
 
     def take(self, up: bool) -> None:
         """Take a branch of the offered move."""

@@ -7,7 +7,7 @@ from support import CLAIMS, assignment, run, run_json
 from support.builders import HALVES, pair, supplied
 
 import exact_round as er
-from exact_round.problems.overlay import second_stage
+from exact_round.paper import multicast
 from proofs_check import Malformed, Rejected, verify
 
 
@@ -56,12 +56,12 @@ def test_counting_a_colours_variables_by_group_stops_at_a_vertex(monkeypatch):
     table = {r: {"color": "red"} for r in "ab"}
     data = assignment("overlay", rows, "reflector sink stream weight x", reflectors=table, demands=[])
     assert er.exact_audit(data, method="paper").holds
-    by_row = second_stage.d2_double_prime
+    by_row = multicast.d2_double_prime
 
-    def by_group(walk, weight, colors):
-        by_row(walk, weight, colors if walk.remaining() <= 4 else [])
+    def by_group(walk, demand):
+        by_row(walk, demand if walk.remaining() <= 4 else demand._replace(colors=[]))
 
-    monkeypatch.setattr(second_stage, "d2_double_prime", by_group)
+    monkeypatch.setattr(multicast, "d2_double_prime", by_group)
     with pytest.raises(er.InvariantError, match="never a vertex fails in iteration 1"):
         er.solve(data, method="paper")
 

@@ -91,8 +91,8 @@ def test_a_walk_that_forgets_the_minimum_is_caught_by_the_audit_and_the_checker(
     forged["instance"]["machines"] = data["machines"]
     with pytest.raises(Rejected):
         verify(forged)
-    start = sched_cap.start
-    monkeypatch.setattr(sched_cap, "start", lambda *args, minimums, **more: start(*args, **more))
+    limits_of = sched_cap.limits_of
+    monkeypatch.setattr(sched_cap, "limits_of", lambda machines, capacities, minimums: limits_of(machines, capacities))
     assert failing(er.exact_audit(data).guarantees) == {"minimum"}
 
 

@@ -12,7 +12,8 @@ import exact_round as er
 import proofs_check
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import Judge
-from exact_round.problems.outliers import configurations, guessing, sched_outlier
+from exact_round.paper import outliers
+from exact_round.problems.outliers import guessing
 from exact_round.rational import Q
 from exact_round.walk.directions import WorkingSet
 from exact_round.walk.enumerator import Budget
@@ -132,12 +133,13 @@ def broken(path):
 
 
 def test_without_d1_the_vertex_has_too_many_constraints(monkeypatch):
-    monkeypatch.setattr(sched_outlier, "d1_prime", lambda walk, row: None)
+    step_2 = outliers.step_2
+    monkeypatch.setattr(outliers, "step_2", lambda system, loads, jobs: step_2(system, [], jobs))
     assert broken("outliers-long-path.json") == "Lemma 3.4"
 
 
 def test_a_missing_configuration_is_caught(monkeypatch):
-    monkeypatch.setattr(configurations.FloatingGraph, "configuration", lambda self: None)
+    monkeypatch.setattr(outliers.Vertex, "configuration", lambda self: None)
     assert broken("outliers-long-path.json") == "Lemma 3.4"
 
 
@@ -145,7 +147,7 @@ def test_a_missing_configuration_is_caught(monkeypatch):
     "change", [{"epsilon": 2}, {"edges": assignment("", [("m", "a", 1, 0, "3/4"), ("m", "c", 1, 0, "3/4")])["edges"]}]
 )
 def test_without_step_3_lemma_3_5_fails(monkeypatch, change):
-    monkeypatch.setattr(sched_outlier.SchedOutlier, "step_3", lambda *_: [])
+    monkeypatch.setattr(outliers, "step_3", lambda *_: False)
     with pytest.raises(er.InvariantError, match=r"Lemma 3\.5"):
         er.solve(er.load(FIXTURES / "outliers-config-2.json").to_dict() | {"profit": 0} | change)
 

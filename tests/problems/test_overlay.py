@@ -12,7 +12,8 @@ from support.reference import cost_of, every_path
 
 import exact_round as er
 import proofs_check
-from exact_round.problems.overlay import first_stage, second_stage
+from exact_round.paper import multicast
+from exact_round.problems.overlay import first_stage
 from exact_round.problems.overlay.network import joined
 
 METHODS = ("sharp", "paper")
@@ -134,9 +135,7 @@ def test_names_with_slashes_do_not_collide():
 
 
 def test_the_printed_rules_stop_at_a_vertex(monkeypatch):
-    monkeypatch.setattr(
-        second_stage, "d2_double_prime", lambda walk, weight, colors: [walk.drop(c, "") for c in colors]
-    )
+    monkeypatch.setattr(multicast, "d2_double_prime", lambda walk, demand: [walk.drop(c, "") for c in demand.colors])
     with pytest.raises(er.InvariantError, match="never a vertex"):
         er.solve(er.load(FIXTURES / "overlay-cost.json"), method="paper")
 
@@ -146,7 +145,7 @@ def test_a_reinstated_row_is_caught(monkeypatch):
         walk.drop(row, "")
         walk.rewrite(row, (None, None))
 
-    monkeypatch.setattr(second_stage, "d1_double_prime", reinstate)
+    monkeypatch.setattr(multicast, "d1_double_prime", reinstate)
     with pytest.raises(er.InvariantError, match="I2'' fails"):
         er.solve(er.load(FIXTURES / "overlay-cost.json"))
 

@@ -3,7 +3,7 @@
 from unittest.mock import patch
 
 import exact_round as er
-from exact_round.problems import sched_cap
+from exact_round.paper import scheduling
 from exact_round.rational import Q
 from exact_round.walk import move, randmove
 from exact_round.walk.directions import WorkingSet
@@ -15,7 +15,7 @@ INSTANCE = assignment(
     [(f"m{i}", f"j{j}", 1 + (i + 2) * j % 7, 0, "1/3") for j in range(6) for i in range(3)],
     machines={f"m{i}": {"capacity": 2} for i in range(3)},
 )
-real_direction, real_lengths, real_d2 = WorkingSet.direction, randmove.Walk._lengths, sched_cap.d2
+real_direction, real_lengths, real_d2 = WorkingSet.direction, randmove.Walk._lengths, scheduling.d2
 
 
 def ignoring(rows):
@@ -38,18 +38,18 @@ def lengths(scale):
     return patch.object(randmove.Walk, "_lengths", scaled)
 
 
-def reinstating(walk, load, capacity):
-    real_d2(walk, load, capacity)
-    walk.rewrite(load, (None, None))
+def reinstating(walk, machine):
+    real_d2(walk, machine)
+    walk.rewrite(machine.load, (None, None))
 
 
-def reinstating_by_stealth(walk, load, capacity):
-    real_d2(walk, load, capacity)
-    walk._live[load] = (None, None)
+def reinstating_by_stealth(walk, machine):
+    real_d2(walk, machine)
+    walk._live[machine.load] = (None, None)
 
 
 def doing_nothing(*names):
-    return patch.multiple(sched_cap, **dict.fromkeys(names, lambda *rows: None))
+    return patch.multiple(scheduling, **dict.fromkeys(names, lambda *rows: None))
 
 
 BREAKS = [
@@ -60,13 +60,13 @@ BREAKS = [
         [ignoring(set(range(6, 12))), patch.object(randmove.Walk, "_lengths", lambda *_: (Q(1, 999),) * 2)],
     ),
     ("I3", [ignoring({3, 4, 5}), patch.object(randmove.Walk, "_lengths", lambda *_: (Q(1, 999),) * 2)]),
-    ("I3", [patch.object(sched_cap, "d3", sched_cap.d1)]),
+    ("I3", [patch.object(scheduling, "d3", scheduling.d1)]),
     (
         "I3",
-        [patch.object(sched_cap, "d3", lambda walk, load, capacity: walk.rewrite(capacity, (None, Q(9))))],
+        [patch.object(scheduling, "d3", lambda walk, machine: walk.rewrite(machine.capacity, (None, Q(9))))],
     ),
-    ("I4", [patch.multiple(sched_cap, d2=reinstating, d3=reinstating)]),
-    ("I4", [patch.multiple(sched_cap, d2=reinstating_by_stealth, d3=reinstating_by_stealth)]),
+    ("I4", [patch.multiple(scheduling, d2=reinstating, d3=reinstating)]),
+    ("I4", [patch.multiple(scheduling, d2=reinstating_by_stealth, d3=reinstating_by_stealth)]),
     ("load", [ignoring({0, 1, 2}), patch.object(randmove.Walk, "_lengths", lambda *_: (Q(1, 999),) * 2)]),
     ("Lemma 2.4", [doing_nothing("d1", "d2", "d3")]),
     ("unbiased", [patch.object(move, "odds_up", lambda alpha, beta: (alpha, alpha + beta))]),

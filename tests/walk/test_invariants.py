@@ -10,7 +10,7 @@ from support.broken_walks import BREAKS, INSTANCE, caught, lengths
 
 import exact_round as er
 from exact_round.model.plan import integers
-from exact_round.problems import sched_cap
+from exact_round.paper import scheduling
 from exact_round.rational import Q
 from exact_round.walk import randmove
 from exact_round.walk.drivers import by_cost, drive
@@ -70,13 +70,13 @@ def test_a_broken_walk_is_caught(invariant, patches):
 
 
 def test_also_under_python_dash_o():
-    command = [sys.executable, "-O", ROOT / "tests" / "broken_walks.py"]
-    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    command = [sys.executable, "-O", "-m", "support.broken_walks"]
+    lines = subprocess.run(command, cwd=ROOT / "tests", capture_output=True, text=True, check=True).stdout.splitlines()
     assert lines == ["False", *(name for name, _ in BREAKS)]
 
 
 def test_plain_d2_breaks_lemma_2_7_and_the_command_exits_1(monkeypatch, tmp_path):
-    monkeypatch.setattr(sched_cap, "modified_d2", sched_cap.d2)
+    monkeypatch.setattr(scheduling, "modified_d2", scheduling.d2)
     path = save(
         tmp_path,
         assignment("matching", [("m", j, 1, 1, "3/4") for j in "ab"], jobs={j: {"requirement": 0} for j in "ab"}),

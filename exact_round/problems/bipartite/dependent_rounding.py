@@ -22,6 +22,7 @@ from exact_round.model.problem import Problem
 from exact_round.model.promises import Correlation, Marginals
 from exact_round.model.record import Key, Record
 from exact_round.model.rows import sums_at
+from exact_round.paper.bipartite import dependent_rounding
 from exact_round.problems.bipartite import correlations
 from exact_round.problems.nested.quotas import Quotas, group_sets, node_sets
 from exact_round.rational import ZERO, Q, floor
@@ -76,6 +77,10 @@ def plan(record: Record, options: Options) -> Plan:
         rounding = replace(rounding, finish=lambda end: [step * value for value in integers(end)], direct=False)
         claims = replace(claims, rows=None)
         wording = replace(wording, notes=[f"The walk rounds x divided by {step}, and its steps are in those units."])
+    elif not groups:
+        rounding = replace(
+            rounding, plain=lambda coin, watch: dependent_rounding(left.stars(x), right.stars(x), x, coin, watch)
+        )
     return Plan(x, rounding, claims, wording, costs=costs if any(costs) else None)
 
 

@@ -24,14 +24,13 @@ from exact_round.model.promises import Marginals
 from exact_round.model.record import CAPACITY, Record
 from exact_round.model.relaxation import Relaxation, feasible, optimum
 from exact_round.model.rows import rows_of
+from exact_round.paper.system import Bounds
 from exact_round.problems import prefix, sched_cap
 from exact_round.problems.matching.demands import REQUIREMENT, Floors, least_loads, least_x
 from exact_round.problems.matching.grouped import GroupedRounding, require_roundable
 from exact_round.problems.matching.shortage import shortage
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable
 from exact_round.walk.cycles import CycleWalk
-from exact_round.walk.move import Process
-from exact_round.walk.rules import Bounds
 
 SOURCE = "Theorem 2.2"
 
@@ -67,12 +66,14 @@ def plan(record: Record, options: Options) -> Plan:
     edges, job_ranges, load_ranges = Edges(x, SOURCE), near(jobs.sums(x)), point.load_ranges(below=True)
 
     floors, group_sums = Floors(graph, minimums, min_x), GroupSums(groups, x)
+    counts = sched_cap.limits_of(machines, capacities, minimums)
     if groups:
         grouped = GroupedRounding(point, groups)
-        rounding = Rounding(partial(grouped.start, options.method, capacities, minimums), network=grouped.network)
+        rounding = Rounding(partial(grouped.start, options.method, counts), network=grouped.network)
+    elif options.method == "prefix":
+        rounding = Rounding(lambda: CycleWalk(prefix.network(point)), network=lambda: prefix.network(point))
     else:
-        begin = partial(start, point, capacities, options.method, minimums)
-        rounding = Rounding(begin, network=partial(prefix.network, point))
+        rounding = sched_cap.rounding(point, counts, modified=True)
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         degrees = jobs.sums(rounded)
@@ -127,15 +128,6 @@ def plan(record: Record, options: Options) -> Plan:
         ),
         costs=graph.costs,
     )
-
-
-def start(
-    point: Fractional, capacities: Sequence[int | None], method: str = "walk", minimums: Sequence[int | None] = ()
-) -> Process:
-    """Either algorithm for Theorem 2.2. `prefix` needs no limits, as it keeps every degree at its floor or ceiling."""
-    if method == "prefix":
-        return CycleWalk(prefix.network(point))
-    return sched_cap.start(point, capacities, two_sided=True, minimums=minimums)
 
 
 def _require_bounds(x: Sequence[Q], min_x: Sequence[Q], max_x: Sequence[Q]) -> None:

@@ -9,19 +9,19 @@ and independent of those inside it has two floating edges that are in none of th
 one independent tight row for two edges, which is all that Lemma 2.4 asks of it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from exact_round.model.graph import Fractional, Graph
 from exact_round.model.groups import Groups
+from exact_round.paper.scheduling import Limits
+from exact_round.paper.system import Row
 from exact_round.problems import sched_cap
 from exact_round.problems.nested.families import EdgeSet, nest, split
 from exact_round.problems.nested.quotas import Quotas, group_sets, node_sets
 from exact_round.rational import ONE, Q, ceil, floor, readable, total
 from exact_round.walk.cycles import CycleWalk, Network
 from exact_round.walk.move import Process
-from exact_round.walk.randmove import Walk
-from exact_round.walk.rules import Row
 
 
 def machine_sets(graph: Graph, edges: Iterable[int]) -> Iterator[EdgeSet]:
@@ -61,11 +61,10 @@ class GroupedRounding:
         """The network of the two families."""
         return self._quotas.network
 
-    def start(self, method: str, capacities: Sequence[int | None], minimums: Sequence[int | None]) -> Process:
+    def start(self, method: str, limits: Limits) -> Process:
         """The paper's walk, if it is asked for, has unequal times to balance, and is sure to finish."""
         if method == "walk" and self._nest_with_jobs and self._has_unequal_times():
-            plain = sched_cap.start(self._point, capacities, two_sided=True, minimums=minimums)
-            return Walk(self._point.x, self._point.floating, [*plain.rows, *self._rows()], plain.rules)
+            return sched_cap.start(self._point.shop, limits, modified=True, more_rows=list(self._rows()))
         return CycleWalk(self.network())
 
     @cached_property

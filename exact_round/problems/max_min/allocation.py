@@ -12,7 +12,9 @@ from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals, Promise
 from exact_round.model.record import CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, optimum
-from exact_round.problems.matching import b_matching
+from exact_round.paper.allocation import max_min
+from exact_round.paper.system import Coin, Watch
+from exact_round.problems import sched_cap
 from exact_round.problems.max_min.given import FIELD as CONFIGURATIONS
 from exact_round.problems.max_min.given import GIVEN, given_shares
 from exact_round.problems.max_min.integral import integral
@@ -92,7 +94,8 @@ def rounding_plan(
     ranges = [span(max(least, ZERO), None) for least in floors]
     once, room = [span(0, 1)] * len(goods.names), capacity_ranges(capacities)
 
-    stages: list[Stage] = [lambda _: b_matching.start(point, capacities)] if additive else []
+    by_sched_cap = sched_cap.rounding(point, sched_cap.limits_of(persons, capacities), modified=True)
+    stages: list[Stage] = [lambda _: by_sched_cap.start()] if additive else []
     stages += configuration.stages() if configuration else []
 
     # The outcome and its details are both asked for, of the same end.
@@ -163,10 +166,19 @@ def rounding_plan(
             }
         return written
 
+    def plain(coin: Coin, watch: Watch) -> Vector:
+        assert configuration
+        return max_min(configuration.sharing, coin)
+
     unclaimed = {"Theorem 4.1": configuration.outlook()} if configuration else {}
     return Plan(
         configuration.weights if configuration and not additive else point.x,
-        Rounding(lambda: Stages(stages), finish=lambda end: max(candidates(end).values(), key=least), direct=False),
+        Rounding(
+            lambda: Stages(stages),
+            finish=lambda end: max(candidates(end).values(), key=least),
+            direct=False,
+            plain=plain if configuration else by_sched_cap.plain,
+        ),
         Claims(judge, promises, not_applicable=unclaimed),
         Wording(describe, explain=explain, notes=[ABOUT_T] if configuration else []),
         Optimum(bound=bound, proof=proof),

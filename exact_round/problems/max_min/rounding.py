@@ -9,9 +9,10 @@ from exact_round.model.graph import Fractional, Graph
 from exact_round.model.guarantees import span
 from exact_round.model.plan import integers
 from exact_round.model.promises import Correlation, Events, Marginals, Means, Promise
+from exact_round.paper import allocation
+from exact_round.problems import sched_cap
 from exact_round.problems.bipartite import dependent_rounding
 from exact_round.problems.bipartite.correlations import degree_indicators
-from exact_round.problems.matching import b_matching
 from exact_round.problems.max_min.configuration_lp import Shares
 from exact_round.problems.max_min.parameters import Parameters
 from exact_round.problems.max_min.risks import Risks
@@ -41,10 +42,16 @@ class ConfigurationRounding:
         return weights
 
     @cached_property
+    def sharing(self) -> allocation.Weights:
+        """The solution as the paper's steps take it."""
+        graph, constants, w = self.graph, self.parameters, self.weights
+        persons, goods, big_from = graph.machines.stars(w), graph.jobs.stars(w), self.target / constants.ratio
+        return allocation.Weights(persons, goods, graph.times, w, big_from, constants.margin, constants.psi)
+
+    @property
     def big(self) -> list[Q]:
         """The weights of the matching edges, and 0 on the flow edges."""
-        least = self.target / self.parameters.ratio
-        return [w if w and value >= least else ZERO for w, value in zip(self.weights, self.graph.times, strict=True)]
+        return self.sharing.big
 
     @cached_property
     def exposure(self) -> Q:
@@ -72,27 +79,16 @@ class ConfigurationRounding:
         return [self._match_big_items, self._share_small_items]
 
     def steps_a_and_b(self, matched: Vector) -> list[Q]:
-        """Discard what is matched and every good with m ≥ 1 − ε₁, then divide each person's weights by f."""
-        persons, goods = self.graph.machines, self.graph.jobs
-        served, taken = persons.sums(matched), goods.sums(matched)
-        personal, claimed = persons.sums(self.big), goods.sums(self.big)
-        flow = [ZERO] * len(self.weights)
-        for edge, weight in enumerate(self.weights):
-            person, good = persons.of[edge], goods.of[edge]
-            usable = weight and not (self.big[edge] or served[person] or taken[good])
-            if usable and claimed[good] < 1 - self.parameters.margin:
-                flow[edge] = weight / (1 - personal[person])
-        return flow
+        """The weights after step 3(b)."""
+        return allocation.steps_3a_and_3b(self.sharing, matched)
 
     def step_c(self, matched: Vector) -> list[Q]:
-        """Discard every good that is claimed 1 + ψ times or more."""
-        flow, goods = self.steps_a_and_b(matched), self.graph.jobs
-        claims = goods.sums(flow)
-        return [w if w and claims[goods.of[e]] < 1 + self.parameters.psi else ZERO for e, w in enumerate(flow)]
+        """The weights after step 3(c)."""
+        return allocation.step_3c(self.sharing, matched)
 
     def step_d(self, matched: Vector) -> Fractional:
-        """Scale down by 1 + ψ. Theorem 2.2 rounds the result."""
-        return Fractional(self.graph, [weight / (1 + self.parameters.psi) for weight in self.step_c(matched)])
+        """The point that step 3(d) rounds."""
+        return Fractional(self.graph, allocation.step_3d(self.sharing, matched).x)
 
     def allocation(self, matched: Vector, small: Vector) -> list[int]:
         """Both stages' goods, once the matched persons' T/λ and Lemma 2.7 for the others are checked."""
@@ -179,7 +175,7 @@ class ConfigurationRounding:
         point = self.step_d(ends[-1])
         if point.floating:
             reach("step 3(d) has a fractional good")
-        return b_matching.start(point, [None] * self.parameters.persons)
+        return sched_cap.start(point.shop, {}, modified=True)
 
 
 def _why_empty(least: Q, risk: Q) -> str:

@@ -11,15 +11,15 @@ from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.record import Record
 from exact_round.model.relaxation import feasible, least_time
 from exact_round.model.rows import rows_of
-from exact_round.problems import prefix
+from exact_round.paper import outliers
+from exact_round.problems import prefix, sched_cap
 from exact_round.problems.bipartite import dependent_rounding
-from exact_round.problems.matching import b_matching
 from exact_round.problems.outliers import sched_outlier
 from exact_round.problems.outliers.market import FIELDS, SNAPPING, Market
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process
-from exact_round.walk.stages import Stages
+from exact_round.walk.stages import Stage, Stages
 
 SOURCE = "Theorem 3.3, erratum E5"
 NOTE = "Fairness and profit are promises about the distribution over seeds, not about one run or a derandomised one."
@@ -42,10 +42,15 @@ def plan(record: Record, options: Options) -> Plan:
     def from_vertex(ends: Sequence[Vector]) -> Process:
         return CycleWalk(dependent_rounding.network(graph.machines, jobs, [Q(value) for value in ends[0]]))
 
-    def start() -> Process:
-        if by_paper:
-            return Stages([lambda _: sched_outlier.start(point, market.profits, None), from_vertex], last_only=True)
-        return b_matching.start(point, [None] * len(graph.machines.names))
+    if by_paper:
+        stages: list[Stage] = [lambda _: sched_outlier.start(point.shop, market.earnings, None), from_vertex]
+        rounding = Rounding(
+            lambda: Stages(stages, last_only=True),
+            network=lambda: prefix.network(point),
+            plain=lambda coin, watch: outliers.fair_outliers(point.shop, market.earnings, coin, watch),
+        )
+    else:
+        rounding = sched_cap.rounding(point, {}, modified=True)
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         within = "below its fractional load plus two jobs" if by_paper else "within one job of its fractional load"
@@ -77,7 +82,7 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        Rounding(start, network=lambda: prefix.network(point)),
+        rounding,
         Claims(
             judge,
             promises,

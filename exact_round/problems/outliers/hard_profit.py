@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from exact_round.model.fields import Data, Optional, nodes, non_negative, positive
 from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, makespan_kept, span, verdict
-from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording, integers
 from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
+from exact_round.paper import outliers
 from exact_round.problems.outliers import guessing, sched_outlier
-from exact_round.problems.outliers.configurations import FloatingGraph
 from exact_round.problems.outliers.market import FIELDS, SNAPPING, Market
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, dot
 from exact_round.walk.drivers import by_cost, drive
@@ -24,12 +24,17 @@ def plan(record: Record, options: Options) -> Plan:
     market, epsilon = Market.read(record), record[EPSILON]
     graph, budget = market.graph, market.budget
 
-    def finish(point: Vector) -> list[int]:
-        return sched_outlier.finish(graph, market.profits, point)
+    def rounding(point: Fractional) -> Rounding:
+        return Rounding(
+            lambda: sched_outlier.start(point.shop, market.earnings, epsilon),
+            finish=lambda end: integers(outliers.last_iteration(point.shop, market.earnings, end)),
+            direct=False,
+            plain=lambda coin, watch: outliers.sched_outlier(point.shop, market.earnings, epsilon, coin, watch),
+        )
 
     def rounded_cost(x: Sequence[Q]) -> Q:
-        walk = sched_outlier.start(Fractional(graph, x), market.profits, epsilon)
-        return dot(graph.costs, finish(drive(walk, by_cost(graph.costs))))
+        walk = rounding(Fractional(graph, x))
+        return dot(graph.costs, walk.finish(drive(walk.start(), by_cost(graph.costs))))
 
     def most_expected_cost(x: Sequence[Q]) -> Q:
         return dot(graph.costs, x) + sched_outlier.most_added_last(graph, x, epsilon)
@@ -85,7 +90,7 @@ def plan(record: Record, options: Options) -> Plan:
         cost_limits.append(CostLimit("budget", "Lemma 3.7", "at most (1+ε)C", (1 + epsilon) * budget))
 
     def explain(end: Vector) -> Data:
-        vertex = FloatingGraph(graph, market.profits, floating_edges(end))
+        vertex = outliers.Vertex(point.shop, market.earnings, floating_edges(end))
         last = f"Config-{vertex.configuration()}" if vertex.edges else None
         return {
             "epsilon": epsilon,
@@ -96,7 +101,7 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        Rounding(lambda: sched_outlier.start(point, market.profits, epsilon), finish=finish, direct=False),
+        rounding(point),
         Claims(
             judge,
             lambda: [Marginals("Lemma 3.7", x, "E[X] = x just before the last iteration")],

@@ -10,6 +10,7 @@ from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wor
 from exact_round.model.problem import Problem
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Record
+from exact_round.paper import multicast
 from exact_round.problems.overlay import second_stage
 from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
 from exact_round.problems.overlay.integral import integral
@@ -39,6 +40,9 @@ def plan(record: Record, options: Options, relaxed: Relaxed | None = None) -> Pl
     fanouts = [
         f if f is None else max(f, ceil(used)) for f, used in zip(overlay.fanouts, reflectors.sums(x), strict=True)
     ]
+    named = {name: star for name, star in colors.stars(x).items() if name}
+    limits = dict(zip(reflectors.names, fanouts, strict=True))
+    streams = multicast.Streams(x, overlay.weights, reflectors.stars(x), demands.stars(x), named, limits)
     fanout_ranges = [span(None, None if limit is None else limit + 1) for limit in fanouts]
     copies = 2 if sharp else 4
     color_ranges = [span(None, copies if name else None) for name in colors.names]
@@ -78,7 +82,10 @@ def plan(record: Record, options: Options, relaxed: Relaxed | None = None) -> Pl
 
     return Plan(
         x,
-        Rounding(lambda: second_stage.start(overlay, x, fanouts, sharp)),
+        Rounding(
+            lambda: second_stage.start(streams, sharp),
+            plain=lambda coin, watch: multicast.overlay(streams, sharp, coin, watch),
+        ),
         Claims(
             judge,
             lambda: [Marginals(source, x, "E[X] = x on every edge" + ", given the first stage" * bool(draw))],

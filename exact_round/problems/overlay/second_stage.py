@@ -1,111 +1,77 @@
-"""The walk of Lemma 5.3: the paper's rules as repaired (erratum E9), or the sharp ones (erratum E10)."""
+"""The overlay's second stage on the fast engine. The rows and rules are those of `paper.multicast`."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 
-from exact_round.model.graph import floating_edges
-from exact_round.problems.overlay.network import Overlay
-from exact_round.rational import ONE, Q, total
-from exact_round.walk.cases import reach
+from exact_round.paper import multicast
+from exact_round.paper.multicast import Demand, Streams
+from exact_round.paper.system import floating_by_node
 from exact_round.walk.randmove import Walk
-from exact_round.walk.rules import PINNED, LiveRows, Row, Rules, floating_words
+from exact_round.walk.rules import InvariantNames, LiveRows, Rules, floating_words
 
 
-def start(overlay: Overlay, x: Sequence[Q], fanouts: Sequence[int | None], sharp: bool) -> Walk:
-    """The rows are the fanouts, then the weights, then the colours."""
-    floating = sorted(floating_edges(x), key=overlay.demands.of.__getitem__)
-    reflectors, demands, colors = overlay.reflectors, overlay.demands, overlay.colors
-    rows = []
-    for name, edges, used, limit in zip(
-        reflectors.names, reflectors.group(floating), reflectors.sums(x), fanouts, strict=True
-    ):
-        whole = used - total(x[edge] for edge in edges)
-        residual = None if limit is None else limit - whole
-        rows.append(Row(f"fanout:{name}", dict.fromkeys(edges, ONE), (None, residual), "fanout", besides=whole))
-    for name, edges in zip(demands.names, demands.group(floating), strict=True):
-        rows.append(Row(f"weight:{name}", {edge: overlay.weights[edge] for edge in edges}, PINNED, "weight"))
-    colors_of: dict[int, list[int]] = {len(reflectors.names) + demand: [] for demand in range(len(demands.names))}
-    for name, edges in zip(colors.names, colors.group(floating), strict=True):
-        if name and edges:
-            colors_of[len(reflectors.names) + demands.of[edges[0]]].append(len(rows))
-            rows.append(Row(f"color:{name}", dict.fromkeys(edges, ONE), (None, ONE), "color"))
-    weight_of = {row: weight for weight, own in colors_of.items() for row in (weight, *own)}
-    return Walk(x, floating, rows, Multicast(colors_of, weight_of, sharp))
+def start(streams: Streams, sharp: bool) -> Walk:
+    """The walk of `multicast.overlay`."""
+    rows, fanouts, demands = multicast.lp_color_2(streams)
+    return Walk(streams.x, floating_by_node(streams.x, streams.demands), rows, Multicast(fanouts, demands, sharp))
 
 
-def d1_double_prime(walk: LiveRows, fanout: int) -> None:
-    """Drop a fanout with one floating variable, or with two if it is tight."""
-    if walk.degree(fanout) == 1:
-        _drop(walk, fanout, "D1″", "D1″, one variable")
-    elif walk.degree(fanout) == 2 and walk.tight(fanout):
-        _drop(walk, fanout, "D1″", "D1″, two variables")
-    elif walk.degree(fanout) == 2 and walk.live(fanout):
-        reach("not D1″, two variables and slack")
-    elif walk.degree(fanout) == 3 and walk.tight(fanout):
-        reach("not D1″, three variables and tight")
-
-
-def d2_double_prime(walk: LiveRows, weight: int, colors: Sequence[int]) -> None:
-    """Drop a colour with at most four floating variables, and (erratum E9) a weight with one."""
-    if walk.degree(weight) == 1:
-        _drop(walk, weight, "E9's rule", "a weight of one variable")
-    elif walk.degree(weight) == 2:
-        reach("a weight of two kept")
-    for color in colors:
-        if 0 < walk.degree(color) <= 4:
-            _drop(walk, color, "D2″", "a colour of four dropped" if walk.degree(color) == 4 else "")
-        elif walk.degree(color) == 5 and walk.tight(color):
-            reach("a colour of five kept")
-
-
-def sharp_rule(walk: LiveRows, weight: int, colors: Sequence[int]) -> None:
-    """Drop a weight with one floating variable, or three that make one tight colour; else colours with two or fewer."""
-    if walk.degree(weight) == 1:
-        _drop(walk, weight, "E10's rule", "a weight of one variable")
-    elif walk.degree(weight) == 3 and any(walk.degree(color) == 3 and walk.tight(color) for color in colors):
-        _drop(walk, weight, "E10's rule", "a weight of three in one colour")
-    elif walk.degree(weight) in (2, 3) and walk.live(weight):
-        reach("a weight of two kept" if walk.degree(weight) == 2 else "a weight of three kept")
-    for color in colors:
-        if 0 < walk.degree(color) <= 2 and walk.live(weight):
-            _drop(walk, color, "E10's rule", "a colour of two dropped" if walk.degree(color) == 2 else "")
-        elif walk.degree(color) == 3 and walk.tight(color):
-            reach("a colour of three kept")
-
-
-def _drop(walk: LiveRows, row: int, rule: str, case: str) -> None:
-    if case and walk.live(row):
-        reach(case)
-    walk.drop(row, rule)
-
-
-@dataclass(frozen=True)
 class Multicast(Rules):
-    """Step 2 of the second stage. `colors_of` gives each weight row's colour rows, and `weight_of` the reverse."""
+    """Step 2, for the reflectors and the demands that a move has touched."""
 
-    colors_of: Mapping[int, Sequence[int]]
-    weight_of: Mapping[int, int]
-    sharp: bool
-    names = ("I1''", "I2''", "never a vertex")
+    names = InvariantNames("I1''", "I2''", "never a vertex")
+
+    def __init__(self, fanouts: range, demands: Sequence[Demand], sharp: bool) -> None:
+        self._fanouts, self._sharp = fanouts, sharp
+        self._demands = {demand.weight: demand for demand in demands}
+        self._weight_of = {row: demand.weight for demand in demands for row in (demand.weight, *demand.colors)}
+        self._color_dropped_at = 2 if sharp else 4
 
     def revise(self, walk: LiveRows, touched: Collection[int]) -> None:
-        for row in sorted({self.weight_of.get(row, row) for row in touched}):
-            if row not in self.colors_of:
-                d1_double_prime(walk, row)
-            else:
-                (sharp_rule if self.sharp else d2_double_prime)(walk, row, self.colors_of[row])
+        units = sorted(set(map(self.unit, touched)))
+        demands = [self._demands[unit] for unit in units if unit in self._demands]
+        multicast.step_2(walk, [unit for unit in units if unit in self._fanouts], demands, self._sharp)
 
     def at_vertex(self, walk: LiveRows) -> bool:
         walk.fail("never a vertex", "the point is a vertex, with edges still floating")
 
+    def why_revised(self, walk: LiveRows, row: int, rule: str) -> str:
+        why = f"it has {floating_words(walk.degree(row), 'edge')}"
+        if row in self._fanouts and walk.degree(row) == 2:
+            return f"{why}, and is tight"
+        return f"{why}, which make up one tight colour" if row in self._demands and walk.degree(row) == 3 else why
+
+    def cases_of_drop(self, walk: LiveRows, row: int, rule: str) -> list[str]:
+        degree = walk.degree(row)
+        if row in self._fanouts:
+            return ["D1″, one variable" if degree == 1 else "D1″, two variables"]
+        if row in self._demands:
+            return ["a weight of one variable" if degree == 1 else "a weight of three in one colour"]
+        return [f"a colour of {'two' if self._sharp else 'four'} dropped"] if degree == self._color_dropped_at else []
+
+    def near_miss(self, walk: LiveRows, row: int) -> str | None:
+        degree = walk.degree(row) if walk.live(row) else 0
+        if row in self._fanouts:
+            if degree == 2:
+                return "not D1″, two variables and slack"
+            return "not D1″, three variables and tight" if degree == 3 and walk.tight(row) else None
+        if row in self._demands:
+            if degree == 2:
+                return "a weight of two kept"
+            return "a weight of three kept" if degree == 3 and self._sharp else None
+        if degree == self._color_dropped_at + 1 and walk.tight(row):
+            return f"a colour of {'three' if self._sharp else 'five'} kept"
+        return None
+
     def unit(self, row: int) -> int:
-        return self.weight_of.get(row, row)
+        return self._weight_of.get(row, row)
 
     def why_live(self, walk: LiveRows, row: int) -> str:
-        if row not in self.weight_of:
+        if row in self._fanouts:
             needs = "D1″ needs one, or two and a tight fanout"
-        elif row in self.colors_of:
-            needs = "the rule needs one" + ", or three that make up one tight colour" * self.sharp
+        elif row in self._demands and self._sharp:
+            needs = "the rule needs one, or three that make up one tight colour"
+        elif row in self._demands:
+            needs = "the rule needs one"
         else:
-            needs = "the rule needs two or fewer, and a live weight" if self.sharp else "D2″ needs four or fewer"
-        return f"{floating_words(walk.degree(row), 'edge')}; {needs}"
+            needs = "the rule needs two or fewer, and a live weight" if self._sharp else "D2″ needs four or fewer"
+        return f"with {floating_words(walk.degree(row), 'edge')}; {needs}"

@@ -15,13 +15,13 @@ from exact_round.model.graph import (
     off_by,
 )
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
-from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Wording
 from exact_round.model.problem import Constraint, Problem, Snapping, budget_row
 from exact_round.model.promises import Marginals
 from exact_round.model.record import BUDGET, CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
 from exact_round.model.rows import rows_of
-from exact_round.problems import prefix, sched_cap
+from exact_round.problems import sched_cap
 from exact_round.problems.schedule.integral import integral
 from exact_round.rational import ONE, Q, dot, readable
 
@@ -110,7 +110,7 @@ def plan(record: Record, options: Options) -> Plan:
     ignored = "The makespan objective ignores the machines' limits."
     return Plan(
         x,
-        Rounding(lambda: sched_cap.start(point, capacities, two_sided=False), network=lambda: prefix.network(point)),
+        sched_cap.rounding(point, sched_cap.limits_of(machines, capacities), modified=False),
         Claims(
             judge,
             lambda: [Marginals("Lemma 2.6", x)],
