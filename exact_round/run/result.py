@@ -16,6 +16,7 @@ from exact_round.model.plan import Options, Plan
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.vertex_walk import DROP
 from exact_round.rational import Vector, fraction, public, rational
+from exact_round.reported import Reported
 from exact_round.run.announced.announcing import Announcement, announce_plan
 from exact_round.run.announced.document import CHANGED
 from exact_round.run.announced.document import FORMAT as PLAN_FORMAT
@@ -75,7 +76,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Reported):
     """A rounded instance. Vectors follow the order of its edges."""
 
     problem: str

@@ -135,6 +135,17 @@ class Walk:
         elif row in self._tight:
             self.fail(self.rows[row].invariant, "a tight row was loosened", row)
 
+    def bounds(self, row: int) -> Bounds:
+        """A live row's present bounds."""
+        return self._live[row]
+
+    def loosen(self, row: int, bounds: Bounds) -> None:
+        """As `rewrite`, but the row may stop being tight. No rule of the paper does this."""
+        self._tight.discard(row)
+        self._working.release(row)
+        self._rule = "the caller's rule"
+        self.rewrite(row, bounds)
+
     def count(self, name: str) -> None:
         """Record that a check was made, and passed."""
         self._tally[name] = self._tally.get(name, 0) + 1

@@ -1,6 +1,6 @@
 """What Lemmas 4.6 to 4.9 and Theorem 4.1 promise, as exact rationals.
 
-These are the bounds that `proofs_check/theories/StatementsConfiguration.v` states, under the same names. They hold
+These are the bounds that `proofs_check/theories/MaxMin/Statements.v` states, under the same names. They hold
 for any λ, ε₁ and ψ. With the paper's constants one person's risk is at most 1/k², and one good's at most 1/k³.
 """
 

@@ -7,7 +7,7 @@ from exact_round.paper import outliers
 from exact_round.paper.outliers import Job, Vertex
 from exact_round.paper.scheduling import Shop
 from exact_round.paper.system import floating_by_node, largest
-from exact_round.rational import Q, Vector, ceil, total
+from exact_round.rational import Q, Vector, approximate, ceil, total
 from exact_round.walk.cases import reach
 from exact_round.walk.randmove import Walk
 from exact_round.walk.rules import InvariantNames, LiveRows, Rules, floating_words
@@ -90,14 +90,19 @@ class SchedOutlier(Rules):
             walk.fail("Lemma 3.5", f"the last iteration places {placed} jobs; after step 3 it is fewer than 1/ε + 1")
 
     def why_live(self, walk: LiveRows, row: int) -> str:
-        if row in self._loads:
-            noun, rule, needs = "job", "D1′", "d jobs whose sum is at least d − 1 − ε"
-        elif self._is_assign(row):
-            noun, rule, needs = "edge", "D2′", "a total below 1"
-        else:
+        if row not in self._loads and not self._is_assign(row):
             return ""
-        later = "" if self._epsilon is None else f", and step 3 a vertex and {needs}"
-        return f"with {floating_words(walk.degree(row), noun)}; {rule} needs one{later}"
+        noun, rule = ("job", "D1′") if row in self._loads else ("edge", "D2′")
+        why = f"with {floating_words(walk.degree(row), noun)}; {rule} needs one"
+        if self._epsilon is None:
+            return why
+        if row not in self._loads:
+            return f"{why}, and step 3 needs a total below 1" if walk.tight(self._job_of[row].once) else why
+        held, enough = total(walk.floating(row).values()), walk.degree(row) - 1 - self._epsilon
+        if held >= enough:
+            return why
+        needs = f"their sum, {approximate(held, 6)}, to be at least d − 1 − ε = {approximate(enough, 6)}"
+        return f"{why}, and step 3 needs {needs}"
 
     def _is_assign(self, row: int) -> bool:
         return row in self._job_of and self._job_of[row].assign == row
