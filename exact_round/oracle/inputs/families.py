@@ -10,13 +10,13 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from exact_round.catalog import arrays, large_arrays
+from exact_round.catalog.arrays import Array, HardCases
 from exact_round.catalog.generators import Pick
+from exact_round.catalog.parts import FEW, parts
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
 from exact_round.model.groups import renumbered
-from exact_round.oracle.inputs import arrays, large_arrays
-from exact_round.oracle.inputs.arrays import Array, HardCases
-from exact_round.oracle.inputs.parts import FEW, parts
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import readable
 from exact_round.run.instance import Instance, checked_instance

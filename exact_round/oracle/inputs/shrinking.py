@@ -10,12 +10,12 @@ from itertools import chain, permutations
 from operator import itemgetter
 from typing import Any, TypeVar
 
+from exact_round.catalog.arrays import SIMPLE
+from exact_round.catalog.parts import FEW, parts
 from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.groups import renumbered
-from exact_round.oracle.inputs.arrays import SIMPLE
 from exact_round.oracle.inputs.families import Family
-from exact_round.oracle.inputs.parts import FEW, parts
 from exact_round.problems import PROBLEMS
 from exact_round.run.instance import Instance, checked_instance
 

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from exact_round.catalog.generators import Pick
 from exact_round.catalog.mixtures import PRIME, shuffled
-from exact_round.oracle.inputs.parts import FEW, parts
+from exact_round.catalog.parts import FEW, parts
 
 Rows: TypeAlias = list[list[Fraction]]
 

@@ -11,7 +11,7 @@ from math import isqrt
 from typing import TypeAlias
 
 from exact_round.catalog.generators import Pick, one_of
-from exact_round.oracle.inputs.large_arrays import smaller_matrices, smaller_vectors
+from exact_round.catalog.large_arrays import smaller_matrices, smaller_vectors
 
 Array: TypeAlias = Sequence[Sequence[Fraction]]
 HardCases: TypeAlias = Sequence[tuple[str, str, Array]]
