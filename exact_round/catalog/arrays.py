@@ -11,6 +11,7 @@ from math import isqrt
 from typing import TypeAlias
 
 from exact_round.catalog.generators import Pick, one_of
+from exact_round.catalog.hard_graphs import RARE_EDGES, TOO_FINE
 from exact_round.catalog.large_arrays import smaller_matrices, smaller_vectors
 
 Array: TypeAlias = Sequence[Sequence[Fraction]]
@@ -46,6 +47,7 @@ K_OF_N = _cases(
     ("four-of-six", "two large items, and four alike", ".9 .9 .55 .55 .55 .55"),
     ("five-of-six", "all but one of six, all alike", "5/6 5/6 5/6 5/6 5/6 5/6"),
     ("ten-tenths", "in floats, ten times 0.1 is below 1", ".1 " * 10),
+    (RARE_EDGES, TOO_FINE, ".001 .999 .9999 .0001 .5 .5"),
     ("small-unit", "values 1e-4 from 0 and from 1, which are not whole", "1e-4 .4 .9999 .6"),
     ("tiny-unit", "values 1e-6 from 0 and from 1, which are not whole", ".999999 .3 1e-6 .7"),
 )
@@ -61,7 +63,7 @@ VECTORS = [
         ("unequal-five", "very unequal values with a fractional sum", ".95 .9 .6 .35 .05"),
     ),
     *K_OF_N[:12],
-    *K_OF_N[-2:],
+    *K_OF_N[-3:],
 ]
 WEIGHTS = _cases(
     ("pair", "one entry above 1", "3/2 1/2"),
@@ -77,6 +79,7 @@ WEIGHTS = _cases(
     ("three-left", "three draws are left after the whole parts", "1.6 .7 .8 .9"),
     ("straddling", "an entry that meets three strata", ".6 1.8 .9 .7"),
     ("five", "five unequal weights", ".15 2.35 .8 1.45 .25"),
+    (RARE_EDGES, TOO_FINE, ".001 1.999 .4999 1.5001"),
     ("small-weight", "expected counts 1e-4 from whole numbers", "1e-4 1.9999 .4 1.6"),
     ("tiny-weight", "expected counts 1e-6 from whole numbers", "1.3 1e-6 .999999 1.7"),
 )
@@ -99,6 +102,7 @@ STRATIFIED = _cases(
     ("left-out", "a stratum with no sample, and one with a single item", "0 0; 1; .3 .7"),
     ("three-strata", "three strata", "1/2 1/2; 1/4 3/4; 1/3 2/3"),
     ("two-of-four", "drawing in proportion to x within a stratum misses x", "3/4 3/4 1/4 1/4; 1/2 1/2"),
+    (RARE_EDGES, TOO_FINE, ".001 .999; .9999 .0001; .5 .5"),
     ("small-units", "values 1e-4 and 1e-6 from 0 and from 1, which are not whole", "1e-4 .9999; .999999 1e-6"),
 )
 """Each row is a stratum."""
@@ -115,6 +119,7 @@ DOUBLY_STOCHASTIC = _cases(
     ("greedy-dead-end", "taking each row's largest entry leaves no match", ".6 .4 0; .4 0 .6; 0 .6 .4"),
     ("two-squares", "two components", "1/3 2/3 0 0; 2/3 1/3 0 0; 0 0 .3 .7; 0 0 .7 .3"),
     ("four", "three permutations of four", ".5 .3 .2 0; 0 .5 .3 .2; .2 0 .5 .3; .3 .2 0 .5"),
+    (RARE_EDGES, TOO_FINE, ".001 .4995 .4995; .999 .0001 .0009; 0 .5004 .4996"),
     ("small-entries", "entries of 1e-4, which are not 0", ".9999 1e-4 0; 1e-4 .3999 .6; 0 .6 .4"),
     ("tiny-entries", "entries of 1e-6, which are not 0", "1e-6 .999999; .999999 1e-6"),
 )
@@ -131,7 +136,7 @@ MATRICES = [
         ("two-a-row", "each row sums to 2", ".9 .6 .5; .4 .8 .8"),
     ),
     *DOUBLY_STOCHASTIC[:9],
-    *DOUBLY_STOCHASTIC[-2:],
+    *DOUBLY_STOCHASTIC[-3:],
 ]
 
 

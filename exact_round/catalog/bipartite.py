@@ -6,6 +6,7 @@ from exact_round.catalog.examples import Examples, Grid
 from exact_round.catalog.generators import Pick, Weighted
 from exact_round.catalog.grids import GRAPHS, VALUES, points
 from exact_round.catalog.mixtures import mixture, thinned
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 CYCLE, LEFT = "a cycle", "a path between left nodes"
@@ -21,8 +22,8 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"edges": [{"left": u, "right": v, "x": value} for u, v, value in graph]}
 
 
-def _mixed(pick: Pick, size: int) -> Data:
-    return _dress(thinned(mixture(pick, size), pick), pick)
+def _mixed(pick: Pick, size: int, style: Style) -> Data:
+    return _dress(thinned(mixture(pick, size, style), pick), pick)
 
 
 EXAMPLES = Examples(

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from exact_round.catalog.generators import Pick, Weighted
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 HardCase: TypeAlias = tuple[str, str, Data]
@@ -40,7 +41,7 @@ class Examples:
     """
     dress: Callable[[Weighted, Pick], Data]
     """The fields of an instance on a weighted graph. Left nodes become jobs, goods or sinks."""
-    mixed: Callable[[Pick, int], Data]
+    mixed: Callable[[Pick, int, Style], Data]
     """The fields of an instance with nearly this many edges, and no more, in which some rows are tight and some slack.
 
     It stays feasible without its x.
@@ -61,7 +62,7 @@ def by_method(method: str, *cases: str) -> list[str]:
     return [f"{method}: {case}" for case in cases]
 
 
-def cells(table: str) -> Iterator[tuple[int, int, Fraction, int]]:
+def cells(table: str) -> Iterator[tuple[int, int, Fraction, Fraction]]:
     """The row, column, x and weight of each edge of a table such as `.3@10 .7@1; .7@2 -`, column by column.
 
     Semicolons end rows, a cell is `x@weight`, and `-` is no edge.
@@ -71,7 +72,7 @@ def cells(table: str) -> Iterator[tuple[int, int, Fraction, int]]:
         for number, row in enumerate(rows):
             if column < len(row) and row[column] != "-":
                 x, weight = row[column].split("@")
-                yield number, column, Fraction(x), int(weight)
+                yield number, column, Fraction(x), Fraction(weight)
 
 
 def shop_table(table: str) -> list[Data]:

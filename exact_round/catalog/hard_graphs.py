@@ -6,6 +6,9 @@ from fractions import Fraction
 from exact_round.catalog.generators import Weighted
 
 TINY = Fraction(1, 10**12)
+TOO_FINE = "values of 1/1000 and 1/10000, which a generator of few bits cannot give, beside a fair coin"
+RARE_EDGES = "rare-edges"
+"""The hard case, of every problem and family, on which a generator gets the most samples."""
 
 
 def _matrix(*rows: Sequence[str | int | Fraction | None]) -> Weighted:
@@ -47,6 +50,11 @@ HARD_GRAPHS: Sequence[tuple[str, str, Weighted]] = (
         _matrix(["1/10", "2/10", "7/10"], ["6/10", "3/10", "1/10"], ["3/10", "5/10", "2/10"]),
     ),
     ("small-value", "values 1e-4 from 0 and from 1, which are not whole", _matrix(["1e-4", ".9999"], [".4", ".6"])),
+    (
+        RARE_EDGES,
+        TOO_FINE,
+        _matrix([".001", ".999"], [None, None, ".9999", ".0001"], [None, None, None, None, ".5", ".5"]),
+    ),
     (
         "same-names",
         "both sides name their nodes 1, 2 and 3",

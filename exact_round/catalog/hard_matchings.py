@@ -55,6 +55,16 @@ WITHOUT_CAPACITIES: Sequence[HardCase] = (
     ("three-no-capacity", "no rule: three floating jobs with a whole sum and no capacity", _alone("1/3@9 " * 3)),
     ("five-fifths", "a load is pinned at its own value, far below T", _alone("1/5@5 " * 5)),
     ("zero-times", "a load whose floating jobs all take no time", _alone("1/3@0 1/2@0 1/4@0")),
+    (
+        "sum-at-a-whole",
+        "D2: a machine's total is whole, and its float sum just above that",
+        shop("- .4@1 .2@1 .3@1 .1@1; .5@1 .6@1 .8@1 .7@1 .9@1; .5@1"),
+    ),
+    (
+        "two-whose-floats-pass-a-whole",
+        "D2: in floats, 1 + .11 + 1 + .89 is above 3",
+        shop(completed("1@1 .11@10 1@1 .89@10")),
+    ),
     ("very-unequal", "times of 1,000 and of 1 in one load", _alone(".1@1000 .8@1 .3@900")),
 )
 WITH_CAPACITIES: Sequence[HardCase] = (

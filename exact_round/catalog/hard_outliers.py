@@ -8,7 +8,7 @@ from exact_round.catalog.hard_matchings import job_totals
 from exact_round.model.fields import Data
 
 
-def market(edges: Sequence[Data], profits: Sequence[int] = (), epsilon: str = "1/10") -> Data:
+def market(edges: Sequence[Data], profits: Sequence[int | Fraction] = (), epsilon: str = "1/10") -> Data:
     """An instance that asks for just what its x earns and costs. Jobs past the end of `profits` earn 1."""
     totals = job_totals(edges)
     profit_of = dict.fromkeys(totals, 1) | dict(zip(totals, profits, strict=False))
@@ -93,6 +93,11 @@ CONFIGURATIONS: Sequence[HardCase] = (
         "three-on-a-machine",
         "a machine with three floating jobs keeps its load",
         _market(".2@10 .2@9 .3@8; .8@1; - .8@1; - - .7@1"),
+    ),
+    (
+        "times-of-10000",
+        "nearly equal times and tied values, on which an elimination with no pivoting drifts",
+        _market(".1@10002 .3@10003 .1@10000; - .2@10003 .9@10000; .9@10001 .5@10002", 3, 5, 5, epsilon="1/2"),
     ),
     (
         "whole-beside-floating",

@@ -6,58 +6,65 @@ from math import isqrt
 from typing import TypeAlias
 
 from exact_round.catalog.generators import Pick
-from exact_round.catalog.mixtures import PRIME, shuffled
+from exact_round.catalog.mixtures import shuffled
 from exact_round.catalog.parts import FEW, parts
+from exact_round.catalog.styles import HUB_DEGREE, PRIME, Style
 
 Rows: TypeAlias = list[list[Fraction]]
 
 
-def _summing_to(pick: Pick, size: int, whole: int, most: int) -> list[Fraction]:
+def _summing_to(pick: Pick, style: Style, size: int, whole: int, most: int) -> list[Fraction]:
     """Unequal entries strictly between 0 and `most`. They start level, and pairs then share their sums out anew."""
-    each, over = divmod(whole * PRIME, size)
-    units, top = [each + (place < over) for place in range(size)], most * PRIME - 1
+    bottom = style.denominator or PRIME
+    while not size <= whole * bottom <= size * (most * bottom - 1):
+        bottom *= 10
+    each, over = divmod(whole * bottom, size)
+    units, top = [each + (place < over) for place in range(size)], most * bottom - 1
     for first in range(size):
         second = (first + pick(1, size - 1)) % size
         both = units[first] + units[second]
-        units[first] = pick(max(1, both - top), min(top, both - 1))
+        least = max(1, both - top)
+        units[first] = least - 1 + style.numerator(pick, 1, min(top, both - 1) - least + 1)
         units[second] = both - units[first]
-    return [Fraction(unit, PRIME) for unit in units]
+    return [Fraction(unit, bottom) for unit in units]
 
 
-def k_of_n(pick: Pick, size: int) -> Rows:
+def k_of_n(pick: Pick, size: int, style: Style) -> Rows:
     """From a quarter to three quarters of the items are chosen."""
-    return [_summing_to(pick, size, pick(max(size // 4, 1), 3 * size // 4), 1)]
+    return [_summing_to(pick, style, size, pick(max(size // 4, 1), 3 * size // 4), 1)]
 
 
-def stratified(pick: Pick, size: int) -> Rows:
+def stratified(pick: Pick, size: int, style: Style) -> Rows:
     """One stratum of a third of the items, and others of 2 to 9."""
     sizes = [max(size // 3, 2)]
     while (left := size - sum(sizes)) > 1:
         sizes.append(pick(2, min(left, 9)))
-    return [k_of_n(pick, each)[0] for each in sizes]
+    return [k_of_n(pick, each, style)[0] for each in sizes]
 
 
-def vector(pick: Pick, size: int) -> Rows:
+def vector(pick: Pick, size: int, style: Style) -> Rows:
     """Any sum."""
-    return [[Fraction(pick(1, PRIME - 1), PRIME) for _ in range(size)]]
+    bottom = style.denominator or PRIME
+    return [[Fraction(style.numerator(pick, 1, bottom - 1), bottom) for _ in range(size)]]
 
 
-def weights(pick: Pick, size: int) -> Rows:
+def weights(pick: Pick, size: int, style: Style) -> Rows:
     """As many draws as entries."""
-    return [_summing_to(pick, size, size, size)]
+    return [_summing_to(pick, style, size, size, size)]
 
 
-def counts(pick: Pick, size: int) -> Rows:
+def counts(pick: Pick, size: int, style: Style) -> Rows:
     """From half as many draws as entries to twice as many."""
-    return [_summing_to(pick, size, pick(size // 2, 2 * size), size)]
+    return [_summing_to(pick, style, size, pick(size // 2, 2 * size), size)]
 
 
-def doubly_stochastic(pick: Pick, size: int) -> Rows:
-    """The largest square that fits, as a mixture of enough permutations to fill about half of it."""
+def doubly_stochastic(pick: Pick, size: int, style: Style) -> Rows:
+    """The largest square that fits, as a mixture of permutations that fill half of it, or if sparse far less."""
     side = isqrt(size)
     rows = [[Fraction(0)] * side for _ in range(side)]
     columns = shuffled(pick, range(side))
-    for number, share in enumerate(_summing_to(pick, max(2 * side // 3, 2), 1, 1)):
+    permutations = 6 if style.has_hub else max(2 * side // 3, 2)
+    for number, share in enumerate(_summing_to(pick, style, permutations, 1, 1)):
         for row, column in zip(rows, columns, strict=True):
             row[column] += share
         # The first two make one cycle through every row.
@@ -65,10 +72,16 @@ def doubly_stochastic(pick: Pick, size: int) -> Rows:
     return rows
 
 
-def matrix(pick: Pick, size: int) -> Rows:
+def matrix(pick: Pick, size: int, style: Style) -> Rows:
     """Wider than it is high. Every other row has a whole sum."""
+    if style.has_hub:
+        width = HUB_DEGREE
+        rest = [[Fraction(0)] * width for _ in range(size // width - 1)]
+        for column, value in enumerate(vector(pick, width, style)[0]):
+            rest[pick(0, len(rest) - 1)][column] = value
+        return [*k_of_n(pick, width, style), *rest]
     height = max(isqrt(size // 2), 2)
-    return [(vector if row % 2 else k_of_n)(pick, size // height)[0] for row in range(height)]
+    return [(vector if row % 2 else k_of_n)(pick, size // height, style)[0] for row in range(height)]
 
 
 def smaller_vectors(x: Sequence[Fraction]) -> Iterator[Rows]:

@@ -25,6 +25,7 @@ from exact_round.catalog.hard_matchings import (
     required,
 )
 from exact_round.catalog.mixtures import mixture, mostly_tight, shop_edges, thinned
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 D1_D2 = "D1", "D2, sum below 1", "D2, sum equal to 1"
@@ -51,9 +52,9 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"edges": picked_edges(graph, pick), "machines": picked_capacities(graph, pick), "jobs": jobs}
 
 
-def _mixed(pick: Pick, size: int) -> Data:
-    graph = _some_jobs_joined(thinned(mixture(pick, size), pick), pick)
-    return required({"edges": shop_edges(graph, pick), "machines": mostly_tight(graph, pick)})
+def _mixed(pick: Pick, size: int, style: Style) -> Data:
+    graph = _some_jobs_joined(thinned(mixture(pick, size, style), pick), pick)
+    return required({"edges": shop_edges(graph, pick, style), "machines": mostly_tight(graph, pick)})
 
 
 def _some_jobs_joined(graph: Weighted, pick: Pick) -> Weighted:

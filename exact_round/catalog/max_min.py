@@ -1,15 +1,17 @@
 """The grid and the generator of `max-min`."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import product
 from math import ceil
 
 from exact_round.catalog.bipartite import TRAILS
 from exact_round.catalog.examples import Examples, Extra, Grid, HardCase, by_method, cells
-from exact_round.catalog.generators import Pick, Weighted, degrees
+from exact_round.catalog.generators import Pick, Weighted, degrees, scaled
 from exact_round.catalog.grids import GRAPHS, points, shapes, weighted
 from exact_round.catalog.matching import D1_D2, D3, MODIFIED, NOT_D3
 from exact_round.catalog.mixtures import mixture, mostly_tight
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 
@@ -29,11 +31,17 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"edges": edges, "persons": limits, **({"lambda": pick(1, 3)} if pick(0, 1) else {})}
 
 
-def _mixed(pick: Pick, size: int) -> Data:
+def _mixed(pick: Pick, size: int, style: Style) -> Data:
     """A good is worth less to a person who has a share of many, so that most persons end at the LP's T."""
-    graph = mixture(pick, size)
-    shares, worth = degrees(graph, 1), {good: pick(10, 40) for good in degrees(graph, 0)}
-    edges = [{"person": v, "good": u, "value": ceil((worth[u] + pick(0, 9)) / shares[v])} for u, v, _ in graph]
+    graph = mixture(pick, size, style)
+    if style.has_hub:
+        # There is no x to keep edges at 0, so they all count.
+        graph = scaled([(good, person, Fraction(1)) for good, person, _ in graph], exactly=True)
+    shares, worth = degrees(graph, 1), {good: style.coefficient(pick) for good in degrees(graph, 0)}
+    edges = [
+        {"person": v, "good": u, "value": worth[u] * ceil(pick(10, 19) / max(shares[v], Fraction(1, 10)))}
+        for u, v, _ in graph
+    ]
     return {"edges": edges, "persons": mostly_tight(graph, pick)}
 
 

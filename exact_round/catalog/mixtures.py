@@ -10,14 +10,13 @@ from math import ceil
 from typing import TypeVar
 
 from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
+from exact_round.catalog.styles import HUB_DEGREE, PRIME, Style
 from exact_round.model.fields import Data
 
 T = TypeVar("T")
 
 SMALL = 12
 """To this many edges, values have small denominators and every machine has several jobs."""
-PRIME = 9973
-"""The denominator of larger instances. No float holds such a value, and ties are rare."""
 
 _Shares = dict[int, int]
 """A job's numerator on each of its machines."""
@@ -29,11 +28,27 @@ def shuffled(pick: Pick, items: Sequence[T]) -> list[T]:
     return [left.pop(pick(0, len(left) - 1)) for _ in items]
 
 
-def mixture(pick: Pick, size: int, spread: int = 2) -> Weighted:
+def mixture(pick: Pick, size: int, style: Style, spread: int = 2) -> Weighted:
     """Nearly `size` edges, at least 2, in which each job's values sum to 1. A job has `spread` edges or a few more.
 
     One of 40 edges or more has a machine and a job of high degree, and a long cycle apart from the rest.
     """
+    edges = _around_a_hub(pick, size) if style.has_hub else _mixture(pick, size, style, spread)
+    return shuffled(pick, edges) if style.shuffles else edges
+
+
+def _around_a_hub(pick: Pick, size: int) -> Weighted:
+    """Each job is shared by machine 0 and one other. Its further edges are at 0, so that a walk stays short."""
+    machines, edges = HUB_DEGREE // 2, []
+    for job in range(HUB_DEGREE):
+        value = Fraction(pick(PRIME // 8, 7 * PRIME // 8), PRIME)
+        others = shuffled(pick, range(1, machines))[: (size + job) // HUB_DEGREE - 1]
+        edges += [(f"a{job}", "b0", value), (f"a{job}", f"b{others[0]}", 1 - value)]
+        edges += [(f"a{job}", f"b{machine}", Fraction(0)) for machine in others[1:]]
+    return edges
+
+
+def _mixture(pick: Pick, size: int, style: Style, spread: int) -> Weighted:
     ring = size // 10 if size >= 40 else 0
     size -= 2 * ring
     if size <= SMALL:
@@ -42,6 +57,7 @@ def mixture(pick: Pick, size: int, spread: int = 2) -> Weighted:
     else:
         jobs, bottom = max(2 * size // (2 * spread + 1), 1), PRIME
         machines = max(size // 5, spread + 1, -(-size // jobs))
+    bottom = style.denominator or bottom
     # Machine 0 takes a fifth of the jobs, beside its turn.
     shares = [{0 if job % 5 == 4 else job % machines: bottom} for job in range(jobs)]
     slack = [machine for machine in range(machines) if pick(0, 2) == 2 or machine >= jobs]
@@ -51,51 +67,50 @@ def mixture(pick: Pick, size: int, spread: int = 2) -> Weighted:
         neediest = sorted(shuffled(pick, shares), key=len)
         if turn % 3 == 2 or jobs == 1:
             # Where cycles can add no more edges, any machine may become slack.
-            _pass_on(pick, neediest, slack if turn < size else range(machines))
+            _pass_on(pick, style, neediest, slack if turn < size else range(machines))
         elif turn % 9 == 4 and bottom == PRIME and room > 1 and len(shares[0]) < 12:
-            _rotate(pick, [shares[0], neediest[0]], sliver=True)
+            _rotate(pick, style, [shares[0], neediest[0]], sliver=True)
         else:
-            _rotate(pick, neediest[: min(pick(2, max(jobs // 4, 3)), room)])
+            _rotate(pick, style, neediest[: min(pick(2, max(jobs // 4, 3)), room)])
     edges = [
         (f"a{job}", f"b{machine}", Fraction(units, bottom))
         for job, own in enumerate(shares)
         for machine, units in sorted(own.items())
     ]
-    return [*edges, *_ring(pick, ring, jobs, machines)]
+    return [*edges, *_ring(Fraction(_part(pick, style, bottom), bottom), ring, jobs, machines)]
 
 
-def _rotate(pick: Pick, jobs: Sequence[_Shares], sliver: bool = False) -> None:
+def _rotate(pick: Pick, style: Style, jobs: Sequence[_Shares], sliver: bool = False) -> None:
     """Each job moves the same amount from its main machine to that of the next job."""
     jobs = list({id(job): job for job in jobs}.values())
     mains = [max(job, key=job.__getitem__) for job in jobs]
     least = min(job[main] for job, main in zip(jobs, mains, strict=True))
     if least > 1:
-        amount = _part(pick, least // 6 + 1 if sliver else least)
+        amount = _part(pick, style, least // 6 + 1 if sliver else least)
         for job, main, following in zip(jobs, mains, [*mains[1:], mains[0]], strict=True):
             job[main] -= amount
             job[following] = job.get(following, 0) + amount
 
 
-def _pass_on(pick: Pick, jobs: Sequence[_Shares], machines: Sequence[int]) -> None:
+def _pass_on(pick: Pick, style: Style, jobs: Sequence[_Shares], machines: Sequence[int]) -> None:
     """The first job that can do so moves some of its share from one of these machines to a new one of them."""
     allowed = set(machines)
     for job in jobs:
         sources = [machine for machine, units in job.items() if machine in allowed and units > 1]
         if sources and (targets := [machine for machine in machines if machine not in job]):
             source = max(sources, key=job.__getitem__)
-            amount = _part(pick, job[source])
+            amount = _part(pick, style, job[source])
             job[source] -= amount
             job[one_of(pick, targets)] = amount
             return
 
 
-def _part(pick: Pick, units: int) -> int:
-    return pick(max(units // 8, 1), max(2 * units // 3, 1))
+def _part(pick: Pick, style: Style, units: int) -> int:
+    return style.numerator(pick, max(units // 8, 1), max(2 * units // 3, 1))
 
 
-def _ring(pick: Pick, length: int, job: int, machine: int) -> Weighted:
+def _ring(value: Fraction, length: int, job: int, machine: int) -> Weighted:
     """One cycle through `length` jobs and as many machines, numbered from `job` and `machine`."""
-    value = Fraction(_part(pick, PRIME), PRIME)
     return [
         (f"a{job + place}", f"b{machine + (place + step) % length}", share)
         for place in range(length)
@@ -109,14 +124,9 @@ def thinned(graph: Weighted, pick: Pick) -> Weighted:
     return [(u, v, x / 2 if not pick(0, 11 if totals[v].denominator == 1 else 2) else x) for u, v, x in graph]
 
 
-def unequal(pick: Pick) -> int:
-    """A time or a weight, short or long, so that a load which is not kept soon shows."""
-    return pick(1, 3) if pick(0, 1) else pick(10, 37)
-
-
-def shop_edges(graph: Weighted, pick: Pick) -> list[Data]:
-    """Machine-job edges with very unequal times."""
-    return [{"machine": v, "job": u, "time": unequal(pick), "cost": pick(0, 9), "x": x} for u, v, x in graph]
+def shop_edges(graph: Weighted, pick: Pick, style: Style) -> list[Data]:
+    """Machine-job edges, with the jobs on the left."""
+    return [{"machine": v, "job": u, "time": style.coefficient(pick), "cost": pick(0, 9), "x": x} for u, v, x in graph]
 
 
 def mostly_tight(graph: Weighted, pick: Pick, field: str = "capacity") -> Data:

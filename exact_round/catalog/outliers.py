@@ -12,6 +12,7 @@ from exact_round.catalog.grids import GRAPHS, VALUES, Shape, points, timings, we
 from exact_round.catalog.hard_matchings import WITHOUT_CAPACITIES
 from exact_round.catalog.matching import D1_D2, MODIFIED
 from exact_round.catalog.mixtures import mixture, shop_edges, thinned
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 _STEP_2 = "D1′", "D2′"
@@ -70,12 +71,12 @@ def _dress(graph: Weighted, pick: Pick, fair: bool) -> Data:
     }
 
 
-def _mixed(pick: Pick, size: int, fair: bool) -> Data:
-    graph = thinned(mixture(pick, size), pick)
+def _mixed(pick: Pick, size: int, style: Style, fair: bool) -> Data:
+    graph = thinned(mixture(pick, size, style), pick)
     if size <= 8 and pick(0, 1):  # A singleton job from the start.
         graph = graph[1:]
-    profits = [one_of(pick, (1, 2, 3, 7, 20)) for _ in degrees(graph, 0)]
-    data = hard_cases.market(shop_edges(graph, pick), profits, one_of(pick, ("1/10", "1/2", "1/4")))
+    profits = [style.coefficient(pick) for _ in degrees(graph, 0)]
+    data = hard_cases.market(shop_edges(graph, pick, style), profits, style.epsilon(pick))
     return hard_cases.fair(data) if fair else data
 
 

@@ -9,7 +9,8 @@ from exact_round.catalog.examples import Examples, Extra, Grid, by_method
 from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
 from exact_round.catalog.grids import GRAPHS, VALUES, points, weighted
 from exact_round.catalog.hard_overlays import HARD_CASES, demanding
-from exact_round.catalog.mixtures import SMALL, mixture, mostly_tight, thinned, unequal
+from exact_round.catalog.mixtures import SMALL, mixture, mostly_tight, thinned
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 _FANOUTS = "D1″, one variable", "D1″, two variables"
@@ -50,9 +51,11 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     }
 
 
-def _mixed(pick: Pick, size: int) -> Data:
+def _mixed(pick: Pick, size: int, style: Style) -> Data:
     """Each colour is a mixture of its own, whose jobs are the demands. So most colour rows are tight."""
-    if size > 2 * SMALL:
+    if style.has_hub:
+        parts = [(size, 2)]
+    elif size > 2 * SMALL:
         parts = [(size // 2, 5), (size // 3, 3), (size - size // 2 - size // 3, 2)]
     else:
         second = one_of(pick, (0, 2, size // 2)) if size > 3 else 0
@@ -61,13 +64,13 @@ def _mixed(pick: Pick, size: int) -> Data:
     reflectors: Data = {}
     for color, (count, spread) in zip("ABC", parts, strict=False):
         if count:
-            graph = [(u, color + v[1:], x) for u, v, x in thinned(mixture(pick, count, spread), pick)]
+            graph = [(u, color + v[1:], x) for u, v, x in thinned(mixture(pick, count, style, spread), pick)]
             limits = mostly_tight(graph, pick, "fanout")
             reflectors |= {v: {"fanout": size, "color": color} | limits.get(v, {}) for v in degrees(graph, 1)}
             for u, v, x in graph:
                 sink, stream = divmod(int(u[1:]), 2)
                 edge = {"reflector": v, "sink": f"d{sink}", "stream": f"s{stream}"}
-                edges.append(edge | {"weight": unequal(pick), "cost": pick(0, 9), "x": x})
+                edges.append(edge | {"weight": style.coefficient(pick), "cost": pick(0, 9), "x": x})
     return demanding(edges, reflectors)
 
 

@@ -8,6 +8,7 @@ from exact_round.catalog.examples import Examples, Grid, HardCase
 from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
 from exact_round.catalog.grids import VALUES, fractions_to
 from exact_round.catalog.mixtures import mixture
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 
@@ -34,23 +35,27 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"x": x, "constraints": [{"coefficients": a, "sense": sense, "rhs": b} for a, sense, b in rows]}
 
 
-def _mixed(pick: Pick, size: int) -> Data:
+def _mixed(pick: Pick, size: int, style: Style) -> Data:
     """Variables at least 0, a row of positive coefficients for each job, and a row of any for each machine."""
-    graph = mixture(pick, size)
+    graph = mixture(pick, size, style)
+    if style.has_hub:
+        # Every row is written out in full, so only the hub's own edges are kept, as one job.
+        graph = [("a", "b", value) for _, machine, value in graph if machine == "b0"]
     x = [value * one_of(pick, (1, 1, 3)) for _, _, value in graph]
 
-    def row(entries: dict[int, int], sense: str, slack: Fraction) -> Data:
+    def row(entries: dict[int, Fraction], sense: str, slack: Fraction) -> Data:
         value = sum(a * x[column] for column, a in entries.items())
         return {"coefficients": [entries.get(k, 0) for k in range(len(x))], "sense": sense, "rhs": value + slack}
 
-    rows = [row({column: 1}, ">=", -value) for column, value in enumerate(x)]
-    for side, coefficients in enumerate([(1, 1, 2, 3), (1, 2, -1, 7)]):
+    rows = [row({column: Fraction(1)}, ">=", -value) for column, value in enumerate(x)]
+    for side, signs in enumerate([(1,), (1, 1, -1)]):
         for node in degrees(graph, side):
-            entries = {column: one_of(pick, coefficients) for column, edge in enumerate(graph) if edge[side] == node}
-            sense, thirds = one_of(
+            columns = [column for column, edge in enumerate(graph) if edge[side] == node]
+            entries = {column: one_of(pick, signs) * style.coefficient(pick) for column in columns}
+            sense, sevenths = one_of(
                 pick, (("<=", 1), ("<=", 2), (">=", -1), ("<=", 0)) if side else (("=", 0), ("<=", 1))
             )
-            rows.append(row(entries, sense, Fraction(thirds, 3)))
+            rows.append(row(entries, sense, max(map(abs, entries.values())) * sevenths / 7))
     return {"x": x, "constraints": rows}
 
 

@@ -9,6 +9,7 @@ from exact_round.catalog.grids import GRAPHS, VALUES, capacity_choices, points, 
 from exact_round.catalog.hard_matchings import WITH_CAPACITIES, WITHOUT_CAPACITIES
 from exact_round.catalog.matching import CAPACITIES, D1_D2, D3, NOT_D3, SHARED_JOBS
 from exact_round.catalog.mixtures import mixture, mostly_tight, shop_edges
+from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
 
@@ -24,9 +25,9 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
     return {"edges": picked_edges(graph, pick), "machines": picked_capacities(graph, pick)}
 
 
-def _mixed(pick: Pick, size: int) -> Data:
-    graph = mixture(pick, size)
-    return {"edges": shop_edges(graph, pick), "machines": mostly_tight(graph, pick)}
+def _mixed(pick: Pick, size: int, style: Style) -> Data:
+    graph = mixture(pick, size, style)
+    return {"edges": shop_edges(graph, pick, style), "machines": mostly_tight(graph, pick)}
 
 
 EXAMPLES = Examples(

@@ -130,7 +130,7 @@ def small_cases(
         for case in cases if problem == "polytope" else ():
             require_fine(case.plan, setup.tolerance, case.checked.source)
     else:
-        hard = corpus.followable(problem, _generating(setup))
+        hard = [each for _, each in corpus.followable(problem, _generating(setup))]
         more = corpus.generated(problem, generated, setup.seed, _generating(setup), size or corpus.MAX_EDGES)
         posed = (with_lp(each, turn, False) if setup.own_lp else each for turn, each in enumerate((*hard, *more)))
         cases = [Case(each, setup) for each in posed]

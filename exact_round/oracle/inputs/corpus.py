@@ -8,19 +8,22 @@ from typing import Any
 from exact_round.audit.audits import exact_audit
 from exact_round.catalog import EXAMPLES
 from exact_round.catalog.generators import Pick, Weighted, weighted_graph
-from exact_round.catalog.hard_graphs import HARD_GRAPHS
+from exact_round.catalog.hard_graphs import HARD_GRAPHS, RARE_EDGES
+from exact_round.catalog.styles import REALISTIC, STYLES, WHOLE, Style
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
 from exact_round.oracle.inputs.families import Family, family_named
 from exact_round.oracle.own_point import judged_method
 from exact_round.problems import PROBLEMS
-from exact_round.rational import ceil, floor
+from exact_round.rational import Q, ceil, floor, nearest_integer
 from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named, record_of
 
 MAX_EDGES = 16
 """No small generated instance has more edges than this."""
 _GRAPH_EDGES = 7
 """The size that is asked of a small graph or array. A square matrix may have more entries."""
+_ARRAY_ENTRIES = 5
+_LEAST_GAP = Q(1, 10**5)
 
 
 def dress(problem: str, graph: Weighted, pick: Pick) -> Data:
@@ -36,20 +39,23 @@ def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str
     """The name of each case, what it tests, and its instance."""
     if family:
         yield from ((name, why, family.instance(rows)) for name, why, rows in family.hard_cases)
-        return
-    examples = EXAMPLES[problem]
-    for number, (name, why, graph) in enumerate(HARD_GRAPHS):
-        described = f"the bipartite case of this name, {examples.dressing}" if examples.dressing else why
-        yield name, described, checked_instance(dress(problem, graph, random.Random(number).randint))
-    yield from ((name, why, _checked(problem, fields)) for name, why, fields in examples.hard_cases)
+    else:
+        examples = EXAMPLES[problem]
+        for number, (name, why, graph) in enumerate(HARD_GRAPHS):
+            described = f"the bipartite case of this name, {examples.dressing}" if examples.dressing else why
+            yield name, described, checked_instance(dress(problem, graph, random.Random(number).randint))
+        yield from ((name, why, _checked(problem, fields)) for name, why, fields in examples.hard_cases)
+    size = _ARRAY_ENTRIES if family else min(EXAMPLES[problem].small or _GRAPH_EDGES, 8)
+    for style in REALISTIC:
+        yield style.name, style.why, styled(problem, family, random.Random(style.name).randint, size, style)
 
 
-def followable(problem: str, family: Family | None) -> Iterator[Instance]:
+def followable(problem: str, family: Family | None) -> Iterator[tuple[str, Instance]]:
     """The hard cases of a test. It leaves out a shared graph that has too many paths as an instance of this problem."""
-    shared, most = {name for name, *_ in HARD_GRAPHS}, EXAMPLES[problem].small
+    shared, most = {name for name, *_ in HARD_GRAPHS} - {RARE_EDGES}, EXAMPLES[problem].small
     for name, _, checked in hard_cases(problem, family):
         if family or not most or name not in shared or record_of(checked).size <= most:
-            yield checked
+            yield name, checked
 
 
 def generated(
@@ -60,7 +66,12 @@ def generated(
         raise InputError("generated instances need room for at least 4 edges")
     pick = random.Random(seed).randint
     for number in range(count):
-        yield _small_array(family, pick, most) if family else _small(problem, pick, most, mixed=number % 3 < 2)
+        if family:
+            yield _small_array(family, pick, most)
+        elif number % 3 < 2 and (size := min(most, EXAMPLES[problem].small)):
+            yield styled(problem, None, pick, pick(max(size - 3, 4), size), STYLES[number % len(STYLES)])
+        else:
+            yield _small_graph(problem, pick, most)
 
 
 def _small_array(family: Family, pick: Pick, most: int) -> Instance:
@@ -70,32 +81,35 @@ def _small_array(family: Family, pick: Pick, most: int) -> Instance:
             return family.instance(rows)
 
 
-def _small(problem: str, pick: Pick, most: int, mixed: bool) -> Instance:
-    """A problem with rules of its own gets mixtures as well as graphs, and always something to round."""
-    examples = EXAMPLES[problem]
+def _small_graph(problem: str, pick: Pick, most: int) -> Instance:
     while True:
-        if mixed and examples.small:
-            size = min(most, examples.small)
-            checked = _checked(problem, examples.mixed(pick, pick(max(size - 3, 4), size)))
-        else:
-            checked = checked_instance(dress(problem, weighted_graph(pick, min(most, _GRAPH_EDGES)), pick))
-        if not examples.small or _has_fraction(checked):
+        checked = checked_instance(dress(problem, weighted_graph(pick, min(most, _GRAPH_EDGES)), pick))
+        if not EXAMPLES[problem].small or _is_worth_rounding(checked):
             return checked
 
 
-def _has_fraction(checked: Instance) -> bool:
+def styled(problem: str, family: Family | None, pick: Pick, size: int, style: Style) -> Instance:
+    """An instance with nearly `size` edges, at least 4, and no more. It is feasible without its x too."""
+    if family:
+        return family.instance(family.large(pick, size, style))
+    while True:
+        checked = _checked(problem, EXAMPLES[problem].mixed(pick, size, style))
+        if _is_worth_rounding(checked):
+            return checked
+
+
+def _is_worth_rounding(checked: Instance) -> bool:
+    """Whether something floats, and the LP has left no value that code in floats may take for a whole one."""
     plan = prepare(checked, choose(checked, judged_method(checked, None), None))
-    return any(floor(x) != x for x in plan.fractional)
+    gaps = [abs(x - nearest_integer(x)) for x in plan.fractional if floor(x) != x]
+    return bool(gaps) and min(gaps) > _LEAST_GAP
 
 
-def large(problem: str, size: int, seed: int, family: Family | None = None) -> Instance:
-    """One random instance with nearly `size` edges, at least 4, and no more. It is feasible without its x too."""
+def large(problem: str, size: int, seed: int, family: Family | None = None, style: Style = WHOLE) -> Instance:
+    """The `styled` instance of this size and seed."""
     if size < 4:
         raise InputError("generated instances need room for at least 4 edges")
-    pick = random.Random(f"{seed}:{size}").randint
-    if family:
-        return family.instance(family.large(pick, size))
-    return _checked(problem, EXAMPLES[problem].mixed(pick, size))
+    return styled(problem, family, random.Random(f"{seed}:{size}").randint, size, style)
 
 
 def corpus(problem: str | None = None, *, family: str | None = None) -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ from exact_round.catalog import arrays, large_arrays
 from exact_round.catalog.arrays import Array, HardCases
 from exact_round.catalog.generators import Pick
 from exact_round.catalog.parts import FEW, parts
+from exact_round.catalog.styles import Style
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
 from exact_round.model.groups import renumbered
@@ -34,7 +35,7 @@ class Family:
     hard_cases: HardCases
     generate: Callable[[Pick, int], Array]
     """From a source of integers, and the most entries wanted."""
-    large: Callable[[Pick, int], Array]
+    large: Callable[[Pick, int, Style], Array]
     """With nearly that many entries, and no more."""
     usual: Callable[[Array], bool] = lambda rows: True
     normalised: bool = False
