@@ -4,16 +4,10 @@ from typing import Any
 
 import click
 
-from exact_round.cli.common import (
-    FAMILY_NAMES,
-    PROBLEM_NAMES,
-    json_option,
-    method_option,
-    objective_option,
-    print_json,
-)
+from exact_round.cli.common import json_option, method_option, objective_option, print_json
 from exact_round.cli.public_draw import confirm_command, confirm_options, is_confirmation, read_outcome
 from exact_round.cli.reading import FileCommand, file_options, open_instance
+from exact_round.options import FAMILY_NAMES, PROBLEM_NAMES
 
 
 @click.command(cls=FileCommand)
@@ -59,12 +53,11 @@ def check(
     If FILE is a plan from solve --announce, give --seed and --digest. The exit code is then 0 only if the plan has that
     digest, and gives the assignment in RESULT under that seed.
     """
-    from exact_round.cli.display import Screen
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.sources.text import source_name
     from exact_round.oracle import one_outcome
-    from exact_round.oracle.iterations.wording import first_breaches, without_repeats
-    from exact_round.run.instance import choose, naming, origin_of
+    from exact_round.oracle.outcome_check import check_document
+    from exact_round.run.instance import choose, naming
 
     snap = reading["snap"]
     if (result is None) == (points is None):
@@ -96,15 +89,7 @@ def check(
     if as_json:
         print_json({"format": 1, "holds": found.holds, **public_fields(found)})
     else:
-        screen, what = Screen(origin_of(checked).words), "run" if points else "outcome"
-        screen.line(f"{name}: one {what} for {checked.source} ({found.problem})", "bold")
-        breaches = [f"at {cause}" for cause in first_breaches(found.guarantees)]
-        if not found.holds:
-            for cause in breaches or [", ".join(each.name for each in found.guarantees if not each.holds)]:
-                screen.line(f"FAILS {cause}", "bold red")
-        screen.details(found.details, {"cost": found.cost})
-        screen.guarantees(list(map(without_repeats, found.guarantees)), found.not_applicable)
-        screen.notes([*found.notes, f"One {what} cannot show a bias: `exact-round test` judges the distribution."])
+        check_document(found, checked, name, "run" if points else "outcome").show()
     if not found.holds:
         raise SystemExit(1)
 
@@ -123,22 +108,16 @@ def corpus(problem: str | None, family: str | None, as_json: bool) -> None:
     With --json, export them for a test suite of your own: each with its marginals, its valid outcomes and one correct
     distribution.
     """
-    from exact_round.cli.display import Screen
     from exact_round.oracle.inputs import corpus as cases
     from exact_round.oracle.inputs.families import family_named
+    from exact_round.report.document import Document, Section, Table
     from exact_round.run.instance import problem_named, record_of
 
     if as_json:
         print_json({"format": 1, "cases": cases.corpus(problem, family=family)})
         return
     found = cases.hard_cases(problem_named(problem or "bipartite").name, family_named(family, problem))
-    screen = Screen()
     rows = [{"case": name, "edges": record_of(checked).size, "why": why} for name, why, checked in found]
-    screen.table("Hard cases", rows)
-    screen.notes(
-        [
-            "--json gives each case's instance and exact answers"
-            + ", for every problem" * (not family and not problem)
-            + "."
-        ]
-    )
+    scope = "" if family or problem else ", for every problem"
+    note = f"--json gives each case's instance and exact answers{scope}."
+    Document("Hard cases", [Table(rows), Section("", [note])]).show()

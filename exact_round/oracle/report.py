@@ -7,14 +7,19 @@ from typing import Any, Literal
 
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import counted
+from exact_round.formats.json_text import instance_text
 from exact_round.model.guarantees import Guarantee
 from exact_round.oracle.case import Trial
 from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.witnesses import explained, instance_lines, short
-from exact_round.rational import approximate
+from exact_round.rational import approximate, public
+from exact_round.report.audit import distribution_blocks, marginals_section, tails_section
+from exact_round.report.document import Block, Code, Document, Figures, Guarantees, PageOnly, Section, Table, TextOnly
+from exact_round.reported import Reported
 from exact_round.run.instance import Instance
 
 MAX_LINES = 40
+MAX_ROWS = 30
 NARROWED = (
     "Whatever the sum of x, it makes one draw for each entry, as a particle filter does. So it was tested only on "
     "counts whose sum is their length."
@@ -22,7 +27,7 @@ NARROWED = (
 
 
 @dataclass(frozen=True)
-class SamplerReport:
+class SamplerReport(Reported):
     """The verdict on an implementation. It covers the instances tried, and no others."""
 
     problem: str
@@ -78,17 +83,45 @@ class SamplerReport:
         """Whether every guarantee holds."""
         return all(guarantee.holds for guarantee in self.guarantees)
 
-    def __str__(self) -> str:
-        """The verdict, as the command gives it."""
-        worded, instances = in_words(self)
-        parts = [[headline(self), *refusals(self)], *([f"{name}:", *lines] for name, lines in instances.items())]
-        width = max(map(len, numbers := figures(self)))
-        parts += [[f"{label:{width}}  {value}" for label, value in numbers.items()], ["Guarantees"]]
-        for each in worded.guarantees:
-            parts[-1].append(f"{'holds' if each.holds else 'FAILS'}  {each.name}: {each.statement} ({each.source})")
-            parts[-1] += [f"         {label}: {text}" for label, text in (each.witness or {}).items()]
-        parts[-1] += [f"n/a    {name}: {why}" for name, why in self.not_applicable.items()]
-        return "\n\n".join("\n".join(part) for part in [*parts, closing_notes(self)] if part)
+    def _document(self) -> Document:
+        return sampler_document(self)
+
+
+def sampler_document(report: SamplerReport, name: str = "", again: str | None = None) -> Document:
+    """The verdict on the code of this `name`. `again` is the command that meets its failures again."""
+    worded, numbered = in_words(report)
+    blocks: list[Block] = [*refusals(report)]
+    blocks += [Section("", [f"{title}:", Code(lines)]) for title, lines in numbered.items()]
+    biased = report._failures.get("marginals")
+    if biased or (report.instances == 1 and report.sizes[0] <= MAX_ROWS):
+        rows = public((biased or report).details.get("marginals", []))
+        where = "".join(f" on {g.witness['on']}" for g in worded.guarantees if g.name == "marginals" and g.witness)
+        table = Table([{key: short(value) for key, value in row.items()} for row in rows], MAX_ROWS)
+        blocks.append(TextOnly([Section(f"Marginals{where}", [table])]))
+    blocks += [
+        Section("", [Figures(figures(report))]),
+        Guarantees(worded.guarantees, report.not_applicable),
+        Section("", closing_notes(report)),
+    ]
+    if again:
+        blocks.append(
+            Section("", ["Each failing instance is saved. To meet the failures again:", Code([f"  {again}"])])
+        )
+    blocks.append(PageOnly(lambda: _on_one_instance(report)))
+    return Document(f"{name}: {headline(report)}" if name else headline(report), blocks)
+
+
+def _on_one_instance(report: SamplerReport) -> list[Block]:
+    title = "The last instance tried" if report.holds else "The first failing instance"
+    blocks: list[Block] = [Section(title, [Code(instance_text(report.instance).splitlines())])]
+    if report.distribution:
+        caption = "Exact probabilities." if report.mode == "exact" else "Where sampled, these are frequencies."
+        blocks += distribution_blocks(report.distribution, report.instance, caption)
+    return [
+        *blocks,
+        marginals_section(report.details.get("marginals", [])),
+        tails_section(report.details.get("tails", [])),
+    ]
 
 
 def headline(report: SamplerReport) -> str:
