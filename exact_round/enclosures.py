@@ -40,6 +40,12 @@ def round_up(real: Real) -> Q:
     return next(Q(ceil(a * GRID), GRID) for a, b in enclosures(real) if ceil(a * GRID) == ceil(b * GRID))
 
 
+def outward(real: Real) -> tuple[Q, Q]:
+    """Two multiples of 10⁻⁹, close together, between which `real` lies."""
+    low, high = next(enclosures(real))
+    return Q(floor(low * GRID), GRID), Q(ceil(high * GRID), GRID)
+
+
 def _exact(point: arb) -> Q:
     mantissa, exponent = point.man_exp()
     return Q(mantissa) * Q(2) ** int(exponent)

@@ -2,22 +2,29 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from exact_round.audit.diagrams.components import in_a_row, independent_parts
 from exact_round.audit.diagrams.diagram import Diagram
-from exact_round.audit.diagrams.verdicts import from_diagram
-from exact_round.audit.distribution import Distribution, tabulate
-from exact_round.audit.observed import observe
-from exact_round.audit.verdicts import Findings, from_list, on_mean_cost
+from exact_round.audit.diagrams.law import DiagramLaw
+from exact_round.audit.diagrams.stars import StarLaw, Stars, follow_stars, star_states
+from exact_round.audit.distribution import Distribution
+from exact_round.audit.findings import Findings, from_diagram, from_list, observe
+from exact_round.audit.law import Key, tabulate
+from exact_round.audit.user_functions import UserFunction, user_functions
+from exact_round.audit.verdicts import NEEDS_LIST, on_mean_cost, on_outcomes
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError, LimitError
+from exact_round.model.fields import Data
 from exact_round.model.groups import ClaimsWithDoubts
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.plan import Plan
 from exact_round.model.promises import Correlation, Promise
+from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, public
+from exact_round.reported import Reported
 from exact_round.run.instance import (
     Instance,
     choose,
@@ -26,6 +33,7 @@ from exact_round.run.instance import (
     naming,
     prepare,
     reading_details,
+    record_of,
 )
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget, End, Fork, can_list, enumerate_ends, explore, list_ends
@@ -34,10 +42,13 @@ from exact_round.walk.move import Process
 # Up to so many outcomes, or as many as there are states, are judged one by one, if each correlated group is small.
 SHORT_LIST = 2_000
 SMALL_GROUP = 12
+# Below so many fractional edges, both branches of every move of a vector are followed.
+LONG_VECTOR = 64
+RAISE_LIMIT = "Raise the limit with --max-states (max_states in Python)"
 
 
 @dataclass(frozen=True)
-class Audit:
+class Audit(Reported):
     """A whole distribution and the verdicts on it. A promise that fails is reported, not raised."""
 
     problem: str
@@ -49,6 +60,7 @@ class Audit:
     details: Mapping[str, Any] = field(repr=False)
     """Figures and tables: the states visited, tail probabilities, means, events."""
     notes: Sequence[str] = field(repr=False)
+    _instance: Instance = field(repr=False, compare=False)
 
     @property
     def holds(self) -> bool:
@@ -62,13 +74,21 @@ def default_max_states(process: Process) -> int:
     return max((4_000_000 if quick else 600_000) // max(process.remaining(), 20), 10)
 
 
-def _explored(process: Process, max_states: int | None, progress: Callable[[int], None] | None) -> list[Fork | End]:
-    """The states of a walk whose outcomes need not be listed. By default, dependent rounding may then have more."""
+def _explored(
+    process: Process, max_states: int | None, progress: Callable[[int], None] | None
+) -> tuple[list[Fork | End], Stars | None]:
+    """The states of a walk whose outcomes need not be listed, and the exchanges that they came from, if any."""
     limit = default_max_states(process) if max_states is None else max_states
-    if max_states is not None or not isinstance(process, CycleWalk):
-        return list(explore(process, Budget(limit, progress)))
-    budget = Budget(max(limit, 100_000_000 // (process.remaining() + 60)), progress)
-    return list(explore(process, budget, max_waiting=2 * limit))
+    if not isinstance(process, CycleWalk):
+        return list(explore(process, Budget(limit, progress))), None
+    max_waiting = None
+    if max_states is None:
+        limit, max_waiting = max(limit, 100_000_000 // (process.remaining() + 60)), 2 * limit
+    if process.remaining() >= LONG_VECTOR and (stars := follow_stars(process, Budget(limit))):
+        return star_states(stars, Budget(limit, progress)), stars
+    budget = Budget(limit, progress)
+    parts = [list(explore(part, budget, max_waiting)) for part in independent_parts(process)]
+    return parts[0] if len(parts) == 1 else in_a_row(parts), None
 
 
 @collector_paused()
@@ -78,6 +98,7 @@ def exact_audit(
     method: str | None = None,
     objective: str | None = None,
     all_moves: bool = False,
+    promise: Any = None,
     max_states: int | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> Audit:
@@ -89,6 +110,8 @@ def exact_audit(
     ----------
     problem, method, objective : as for `solve`.
     all_moves : for `bipartite`, also check every legal move in every state that legal moves reach.
+    promise : `promise(instance, outcome)` must be true of every outcome, as in `check_sampler`. It gets the instance's
+        dict and a list. Give a function, its name as MODULE:FUNC, or several. The outcomes must be few enough to list.
     max_states : the limit on work. The default falls as the number of fractional edges grows.
     progress : called with the number of states so far.
 
@@ -107,6 +130,7 @@ def exact_audit(
     options = choose(checked, method, objective)
     if all_moves and checked.problem != "bipartite":
         raise InputError("--all-moves is for bipartite instances")
+    own = user_functions("--promise", promise)
     plan = prepare(checked, options)
     process = plan.rounding.start()
     budget = Budget(default_max_states(process) if max_states is None else max_states, progress)
@@ -116,25 +140,52 @@ def exact_audit(
             ends = tabulate(enumerate_ends(process, budget))
             findings, states = from_list(plan, promises, ends, budget), budget.states
         else:
-            explored = _explored(process, max_states, progress)
+            explored, stars = _explored(process, max_states, progress)
             states = sum(isinstance(state, Fork) for state in explored)
-            findings = _from_states(plan, promises, explored, states, budget)
-    findings.details = {"states": states, **findings.details}
+            findings = _from_states(plan, promises, explored, stars, budget)
+    figures: Data = {"states": states}
     if isinstance(plan.claims, ClaimsWithDoubts):
-        observe(plan.claims.unpromised(), findings, budget.max_states)
+        observe(plan.claims.unpromised(), findings.judge, Budget(budget.max_states))
     if all_moves and plan.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
 
         guarantee, counts = check_all_moves(plan.rounding.network(), promises, budget)
-        findings.guarantees.append(guarantee)
-        findings.details |= counts
-    return report(checked, options.method, plan, findings)
+        findings.judge.record(guarantee)
+        figures |= counts
+    found = report(checked, options.method, plan, findings, figures)
+    if not own:
+        return found
+    taken = [*(guarantee.name for guarantee in found.guarantees), *found.not_applicable]
+    own = user_functions("--promise", own, taken)
+    return replace(found, guarantees=(*found.guarantees, *_own_verdicts(own, checked, found)))
+
+
+def with_point(checked: Instance, fractional: Sequence[Fraction]) -> Data:
+    """The instance's dict as a user's function gets it, with the x that was rounded."""
+    data = checked.to_dict()
+    for edge, value in zip(data.get("edges", ()), fractional, strict=False):
+        edge["x"] = value
+    return data
+
+
+def _own_verdicts(own: Sequence[UserFunction], checked: Instance, found: Audit) -> list[Guarantee]:
+    """The user's promises on every outcome. A witness is the likeliest outcome that breaks one."""
+    if not found.distribution.listed:
+        raise LimitError(f"there is no verdict on {own[0].name}: {NEEDS_LIST}. {RAISE_LIMIT}")
+    table, data = found.distribution._table, with_point(checked, found.fractional)
+
+    def judge(outcome: Key) -> list[Guarantee]:
+        # `public` makes copies, which a function may change.
+        return [each.verdict(lambda: "", "x, outcome", public(data), public(outcome)) for each in own]
+
+    return on_outcomes(judge, sorted(table, key=lambda outcome: -table[outcome]), table.__getitem__)
 
 
 def _from_states(
-    plan: Plan, promises: Sequence[Promise], states: Sequence[Fork | End], forks: int, budget: Budget
+    plan: Plan, promises: Sequence[Promise], states: Sequence[Fork | End], stars: Stars | None, budget: Budget
 ) -> Findings:
     """List the outcomes if the budget pays for that. Judge a short list outcome by outcome, and else the diagram."""
+    forks = sum(isinstance(state, Fork) for state in states)
     ends = None
     if forks <= budget.max_states:
         budget.spend(forks)
@@ -146,33 +197,38 @@ def _from_states(
     if ends is not None and short:
         with suppress(LimitError):
             return from_list(plan, promises, ends, budget)
-    findings = from_diagram(plan, promises, Diagram(states), ends, budget.max_states)
-    if findings.unsettled and ends is not None and not short:
+    law = StarLaw(Diagram(states), stars) if stars else DiagramLaw(Diagram(states))
+    findings = from_diagram(plan, promises, law, ends, budget.max_states)
+    unsettled = findings.judge.unsettled
+    if unsettled and ends is not None and not short:
         with suppress(LimitError):
             return from_list(plan, promises, ends, budget)
-    if findings.unsettled and all(guarantee.holds for guarantee in findings.guarantees):
-        name, why = next(iter(findings.unsettled.items()))
-        raise LimitError(
-            f"there is no verdict on {name}: {why}. Raise the limit with --max-states (max_states in Python)"
-        )
+    if unsettled and all(guarantee.holds for guarantee in findings.judge.guarantees):
+        name, why = next(iter(unsettled.items()))
+        raise LimitError(f"there is no verdict on {name}: {why}. {RAISE_LIMIT}")
     return findings
 
 
-def report(checked: Instance, method: str, plan: Plan, findings: Findings, more: Sequence[Guarantee] = ()) -> Audit:
+def report(
+    checked: Instance, method: str, plan: Plan, findings: Findings, figures: Data, more: Sequence[Guarantee] = ()
+) -> Audit:
     """The findings with the verdicts on their expected cost, in their public form."""
-    cost, details = findings.cost, findings.details
+    judge, cost = findings.judge, findings.cost
+    details = figures | judge.details
     if is_scored(checked):
-        details = details | {"expected_score": -cost}
+        details["expected_score"] = -cost
     elif cost or any(plan.costs or ()):
-        details = details | {"expected_cost": cost}
-    unsettled = {name: f"no verdict, as {why}" for name, why in findings.unsettled.items()}
+        details["expected_cost"] = cost
+    unsettled = {name: f"no verdict, as {why}" for name, why in judge.unsettled.items()}
+    ends = PROBLEMS[checked.problem].ends
     return Audit(
         checked.problem,
         method,
         tuple(map(fraction, plan.fractional)),
-        findings.distribution,
-        (*findings.guarantees, *on_mean_cost(plan, cost), *more),
-        {**plan.claims.not_applicable, **findings.not_applicable, **unsettled},
+        findings.distribution(record_of(checked).edges.keys(*ends) if ends else ()),
+        (*judge.guarantees, *on_mean_cost(plan, cost), *more),
+        {**plan.claims.not_applicable, **judge.not_applicable, **unsettled},
         public(details | reading_details(checked)),
         (*findings.notes, *plan.wording.notes),
+        checked,
     )

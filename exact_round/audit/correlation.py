@@ -7,9 +7,14 @@ A subset that no outcome satisfies has probability 0, as have all its supersets,
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from exact_round.errors import LimitError
 from exact_round.model.fields import Data
 from exact_round.rational import ONE, ZERO, Q, total
 from exact_round.walk.enumerator import Budget
+
+
+class Unsettled(LimitError):
+    """A diagram can neither establish nor refute a claim about a group. Its other verdicts stand."""
 
 
 @dataclass(frozen=True)

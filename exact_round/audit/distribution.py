@@ -3,74 +3,43 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations_with_replacement
 from typing import Any, Self, TypeAlias
 
-from flint import fmpq_mat
+from flint import arb
 
-from exact_round.audit.correlation import Failure, Search
-from exact_round.errors import InputError
+from exact_round.audit.edges import Edge, Edges, NamedOutcome, Outcome, public_outcome, several
+from exact_round.audit.law import Affine, Key, Law, ListedLaw, Table, mean, normalized, tabulate, whole_or_rational
+from exact_round.enclosures import outward
+from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import list_of, non_negative, number, within
 from exact_round.model.guarantees import Guarantee, verdict
-from exact_round.rational import ZERO, Number, Q, Vector, fraction, rational, readable, total
+from exact_round.model.plan import Form
+from exact_round.rational import ZERO, Number, Q, excerpt, fraction, rational, readable, total
+from exact_round.reported import Reported
 from exact_round.walk.enumerator import Budget
 
-Outcome: TypeAlias = tuple[int | Fraction, ...]
-Key: TypeAlias = tuple[Number, ...]
-Table: TypeAlias = dict[Key, Q]
-"""The inner form: whole entries are `int`, which hashes quickly."""
+__all__ = ["Distribution", "Key", "Table", "mean", "tabulate", "whole_or_rational"]
 
-Quantity: TypeAlias = int | Iterable[int] | Mapping[int, Any] | Callable[[Outcome], Any]
-
-NOT_INDICATORS = "Definition 1.1 is about quantities that are 0 or 1"
+Quantity: TypeAlias = Edge | Iterable[Edge] | Mapping[Any, Any] | Callable[[Outcome], Any]
+Event: TypeAlias = Mapping[Any, Any] | Sequence[Any] | Callable[[Outcome], Any]
 
 
-def whole_or_rational(values: Iterable[Number]) -> Key:
-    """A vector as a key of a `Table`."""
-    return tuple([v if type(v) is int else 0 if not v else int(v) if v.denominator == 1 else v for v in values])
-
-
-def tabulate(ends: Iterable[tuple[Vector, Q]]) -> Table:
-    """Add up the probabilities of equal vectors."""
-    table: Table = {}
-    for vector, chance in ends:
-        key = whole_or_rational(vector)
-        table[key] = table[key] + chance if key in table else chance
-    return table
-
-
-def mean(table: Table) -> list[Q]:
-    """The mean vector. Halves are summed apart, which keeps most additions on short numbers."""
-    rows = list(table.items())
-
-    def summed(part: Sequence[tuple[Vector, Q]]) -> list[Q]:
-        if len(part) > 64:
-            halves = summed(part[: len(part) // 2]), summed(part[len(part) // 2 :])
-            return [a + b for a, b in zip(*halves, strict=True)]
-        sums = [ZERO] * len(rows[0][0])
-        for vector, chance in part:
-            for index, value in enumerate(vector):
-                if value:
-                    sums[index] += chance if value == 1 else chance * value
-        return sums
-
-    return summed(rows) if rows else []
-
-
-class Distribution:
+class Distribution(Reported):
     """Outcomes with exact probabilities, from a dict or from (outcome, probability) pairs.
 
     Equal outcomes are merged. Raises `InputError` unless the probabilities sum to exactly 1.
 
-    Where a method takes a quantity, give an index, several indices (their sum), a dict from index to
-    weight, or a function of the outcome.
+    An edge is an index. In an audit it may also be a label such as "ann–p1", a tuple such as ("ann", "p1"), or the
+    name of a node that has no other edge. A quantity is an edge, a list of edges (their sum), a dict from edge to
+    weight, or a function of the outcome. An event is a dict from edges to values, a function of the outcome, or a
+    whole outcome.
 
-    An audit's outcomes may be too many to list. Then `listed` is false, and `len`, iteration, comparison
-    and functions of the outcome raise `LimitError`. Every other query is still answered exactly.
+    An audit's outcomes may be too many to list. Then `listed` is false, and `len`, iteration, comparison,
+    `distance`, `entropy` and functions of the outcome raise `LimitError`. Other queries are still exact.
 
     >>> footnote = Distribution({(1, 0, 0, 1): "1/2", (0, 1, 1, 0): "1/2"})
-    >>> footnote.covariance(0, 3), footnote.tail([0, 3], at_least=2)
-    (Fraction(1, 4), Fraction(1, 2))
+    >>> footnote.covariance(0, 3), footnote.given({0: 1}).probability({3: 1})
+    (Fraction(1, 4), Fraction(1, 1))
     >>> footnote.negative_correlation([0, 1]).holds, footnote.negative_correlation([0, 3]).holds
     (True, False)
     """
@@ -78,11 +47,10 @@ class Distribution:
     def __init__(self, outcomes: Mapping[Any, Any] | Iterable[tuple[Any, Any]]) -> None:
         pairs = list(outcomes.items() if isinstance(outcomes, Mapping) else outcomes)
         read = within("outcomes", list_of(_pair), pairs)
-        if len({len(vector) for vector, _ in read}) > 1:
-            raise InputError("the outcomes differ in length")
-        self._table = tabulate((vector, chance) for vector, chance in read if chance)
-        if (mass := total(self._table.values())) != 1:
+        table = _of_one_length((vector, chance) for vector, chance in read if chance)
+        if (mass := total(table.values())) != 1:
             raise InputError(f"the probabilities sum to {readable(mass)}, which is {readable(abs(mass - 1))} from 1")
+        self._hold(table, None, ())
 
     @classmethod
     def from_samples(cls, samples: Iterable[Iterable[Any]]) -> Self:
@@ -92,14 +60,34 @@ class Distribution:
         return cls({sample: Fraction(times, size) for sample, times in counts.items()})
 
     @classmethod
-    def _of(cls, table: Table) -> Self:
+    def _of(cls, table: Table | None, diagram: Law | None = None, ends: Sequence[tuple[str, ...]] = ()) -> Self:
+        """From a list, a diagram or both. `ends` has the names of each edge's nodes."""
         distribution = cls.__new__(cls)
-        distribution._table = table
+        distribution._hold(table, diagram, ends)
         return distribution
+
+    def _hold(self, table: Table | None, diagram: Law | None, ends: Sequence[tuple[str, ...]]) -> None:
+        self._outcomes = table
+        # A diagram is quicker for moments, and a list has no limit on the number of values that a quantity takes.
+        self._for_moments = diagram or ListedLaw(self._table)
+        self._for_values = self._for_moments if table is None else ListedLaw(table)
+        self._edges = Edges(len(self._for_moments.mean if table is None else next(iter(table))), ends)
+
+    @property
+    def _table(self) -> Table:
+        if self._outcomes is None:
+            raise LimitError(
+                "the outcomes are too many to list, so they cannot be counted, compared or passed to a function. "
+                "Ask about edges, or a dict of their weights or values, or audit with a larger max_states"
+            )
+        return self._outcomes
 
     @property
     def listed(self) -> bool:
         """Whether the outcomes can be counted and iterated over."""
+        return self._outcomes is not None
+
+    def __bool__(self) -> bool:
         return True
 
     def __len__(self) -> int:
@@ -110,144 +98,159 @@ class Distribution:
         return ((public_outcome(vector), fraction(chance)) for vector, chance in self._table.items())
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Distribution) and self._table == other._table
+        return self is other or (isinstance(other, Distribution) and self._table == other._table)
 
     def __repr__(self) -> str:
-        return f"<Distribution of {len(self):,} outcomes>"
+        return f"<Distribution of {len(self):,} outcomes>" if self.listed else "<Distribution on a diagram of states>"
 
-    def probability(self, event: Sequence[Any] | Callable[[Outcome], bool]) -> Fraction:
-        """The probability of one outcome, or of those that pass a test."""
+    def probability(self, event: Event) -> Fraction:
+        """The probability of an event."""
         if callable(event):
-            return fraction(total(chance for vector, chance in self._table.items() if event(public_outcome(vector))))
-        return fraction(self._table.get(whole_or_rational(map(rational, several(event))), ZERO))
+            return fraction(total(self._passing(event).values()))
+        return fraction(self._for_values.chance(self._edges.fixed(event)))
+
+    def given(self, event: Event) -> "Distribution":
+        """The conditional distribution. Raises `InputError` if the event has probability 0."""
+        if callable(event):
+            if part := self._passing(event):
+                return self._of(normalized(part).table, None, self._edges.ends)
+        elif self._for_values.chance(fixed := self._edges.fixed(event)):
+            law = self._for_values.given(fixed)
+            return self._of(law.table if isinstance(law, ListedLaw) else None, law, self._edges.ends)
+        raise InputError("the event has probability 0, so nothing is conditional on it")
+
+    def map(self, function: Callable[[Outcome], Any]) -> "Distribution":
+        """The distribution of a function of the outcome. It gives a tuple, or one number for a tuple of one."""
+        if not callable(function):
+            raise InputError(f"map takes a function of the outcome, not {excerpt(function)}")
+        values = (several(each) if isinstance(each, Iterable) else [each] for each in self._answers(function))
+        vectors = ([_number(value) for value in each] for each in values)
+        return self._of(_of_one_length(zip(vectors, self._table.values(), strict=True)))
 
     def marginals(self) -> list[Fraction]:
         """The mean of every entry."""
-        return [fraction(value) for value in mean(self._table)]
+        return [fraction(value) for value in self._for_moments.mean]
 
     def expectation(self, quantity: Quantity) -> Fraction:
         """The mean of a quantity."""
-        return fraction(self._mean(self._values(quantity)))
+        law, (form,) = self._forms(self._for_moments, [quantity])
+        return fraction(total(weight * law.mean[entry] for entry, weight in form.items()))
 
     def covariance(self, first: Quantity, second: Quantity) -> Fraction:
         """The covariance of two quantities."""
-        left, right = self._values(first), self._values(second)
-        products = [a * b for a, b in zip(left, right, strict=True)]
-        return fraction(self._mean(products) - self._mean(left) * self._mean(right))
+        return self.covariance_matrix([first, second])[0][1]
 
     def covariance_matrix(self, quantities: Iterable[Quantity] | None = None) -> list[list[Fraction]]:
         """The covariance of every two quantities, by default the entries, with the variances on the diagonal."""
-        columns = list(zip(*self._table, strict=True) if quantities is None else map(self._values, several(quantities)))
-        varying = [number for number, column in enumerate(columns) if any(value != column[0] for value in column)]
-        # Outcomes that agree on the quantities are one row of a product of matrices.
-        rows = tabulate(zip(zip(*(columns[n] for n in varying), strict=True), self._table.values(), strict=False))
-        means, products = mean(rows), _second_moments(rows)
-        pairs = combinations_with_replacement(range(len(varying)), 2)
-        triangle = {(varying[i], varying[j]): products[i, j] - means[i] * means[j] for i, j in pairs}
-        return symmetric(triangle, len(columns))
+        chosen = range(self._edges.size) if quantities is None else several(quantities)
+        law, forms = self._forms(self._for_moments, chosen)
+        matrix = [[Fraction(0)] * len(forms) for _ in forms]
+        for (i, j), value in law.covariances(forms).items():
+            matrix[i][j] = matrix[j][i] = fraction(value)
+        return matrix
 
     def histogram(self, quantity: Quantity) -> dict[int | Fraction, Fraction]:
         """The probability of each value that a quantity takes, from the least value to the greatest."""
-        values = ([value] for value in self._values(quantity))
-        return public_histogram(tabulate(zip(values, self._table.values(), strict=True)))
+        law, forms = self._forms(self._for_values, [quantity])
+        return {public_outcome(value)[0]: fraction(chance) for value, chance in sorted(law.joint(forms).items())}
 
     def tail(self, quantity: Quantity, *, at_least: Any = None, at_most: Any = None) -> Fraction:
         """The probability that a quantity is at least one number, at most another, or both."""
         low, high = (None if bound is None else rational(bound) for bound in (at_least, at_most))
-        hits = [int((low is None or v >= low) and (high is None or v <= high)) for v in self._values(quantity)]
-        return fraction(self._mean(hits))
+        law, (form,) = self._forms(self._for_values, [quantity])
+        return fraction(law.between(form, low, high))
+
+    def distance(self, other: "Distribution") -> Fraction:
+        """The total variation distance: the most by which the two differ on an event.
+
+        Entries are paired by name if both have the same names, and otherwise by position.
+        """
+        if not isinstance(other, Distribution):
+            raise InputError(f"expected a Distribution, found {excerpt(other)}")
+        if self._edges.size != other._edges.size:
+            raise InputError(f"these outcomes have {self._edges.size} entries, and the others {other._edges.size}")
+        theirs, ends = other._table, self._edges.ends
+        if ends != other._edges.ends and sorted(ends) == sorted(other._edges.ends):
+            theirs = ListedLaw(theirs).joint([{other._edges.index(nodes): 1} for nodes in ends])
+        return fraction(total(max(chance - theirs.get(key, ZERO), ZERO) for key, chance in self._table.items()))
+
+    def entropy(self) -> tuple[Fraction, Fraction]:
+        """Two multiples of 10⁻⁹ between which the entropy lies, in bits."""
+        chances = self._table.values()
+        low, high = outward(lambda: sum((arb(1 / chance).log_base(2) * chance for chance in chances), arb(0)))
+        return fraction(low), fraction(high)
 
     def negative_correlation(self, quantities: Iterable[Quantity], *, max_states: int = 200_000) -> Guarantee:
         """Definition 1.1 for 0/1 quantities: all subsets, with b = 0 and b = 1.
 
         The witness of a failure gives a smallest subset, with the joint probability and the product.
         """
-        quantities = several(quantities)
-        columns = [self._values(quantity) for quantity in quantities]
-        masks: dict[int, Q] = {}
-        for row, chance in enumerate(self._table.values()):
-            if any(column[row] not in (0, 1) for column in columns):
-                raise InputError(NOT_INDICATORS)
-            mask = sum(int(column[row]) << bit for bit, column in enumerate(columns))
-            masks[mask] = masks.get(mask, ZERO) + chance
-        failure = Search(masks, len(columns), Budget(max_states)).failure
-        return correlation_verdict(failure, quantities)
+        names = several(quantities)
+        law, forms = self._forms(self._for_moments, names)
+        (group,) = law.groups([[Affine(form) for form in forms]])
+        if not group.binary:
+            raise InputError("Definition 1.1 is about quantities that are 0 or 1")
+        failure = group.failure(Budget(max_states))
+        breaches = [failure.witness(names)] if failure else []
+        return verdict("correlation", "Definition 1.1", "the quantities are negatively correlated", breaches)
+
+    def negative_association(self, edges: Iterable[Edge], *, max_states: int = 200_000) -> Guarantee:
+        """Whether no two increasing events on disjoint sets of these edges have a positive covariance.
+
+        The witness of a failure gives two such events, `first` and `second`. Each is a list of dicts, and happens if,
+        for one of them, every edge has at least its value. Raises `LimitError` past `max_states`.
+        """
+        from exact_round.audit.association import find_breach
+
+        names = several(edges)
+        table = self._for_values.joint([{index: 1} for index in self._edges.distinct(names)])
+        advice = "Ask about fewer edges, or raise max_states"
+        breach = find_breach(table, Budget(max_states, advice=advice))
+        breaches = [breach.witness(names, table)] if breach else []
+        return verdict("association", "Joag-Dev and Proschan", "the edges are negatively associated", breaches)
 
     def _varying(self) -> list[int]:
         """The entries that are not the same in every outcome."""
-        return [n for n, column in enumerate(zip(*self._table, strict=True)) if any(v != column[0] for v in column)]
+        return self._for_moments.varying()
 
-    def _mean(self, values: Iterable[Number]) -> Q:
-        return total(chance * value for value, chance in zip(values, self._table.values(), strict=True) if value)
+    def _forms(self, law: Law, quantities: Sequence[Quantity]) -> tuple[Law, Sequence[Form]]:
+        """A law in which the quantities are linear: this one, or with any function among them that of their values."""
+        if not any(map(callable, quantities)):
+            return law, [self._edges.form(quantity) for quantity in quantities]
+        listed = ListedLaw(self._table)
+        columns = [
+            list(map(_number, self._answers(each))) if callable(each) else listed.values(Affine(self._edges.form(each)))
+            for each in quantities
+        ]
+        table = tabulate(zip(zip(*columns, strict=True), self._table.values(), strict=True))
+        return ListedLaw(table), [{place: 1} for place in range(len(columns))]
 
-    def _values(self, quantity: Quantity) -> list[Number]:
-        if callable(quantity):
-            answers = (quantity(public_outcome(vector)) for vector in self._table)
-            return [int(answer) if isinstance(answer, int) else rational(answer) for answer in answers]
-        weights = form_of(quantity, len(next(iter(self._table)))).items()
-        return [sum([weight * vector[index] for index, weight in weights]) for vector in self._table]
+    def _answers(self, function: Callable[[Outcome], Any]) -> list[Any]:
+        return [function(NamedOutcome.of(vector, self._edges)) for vector in self._table]
 
-
-def several(values: Any) -> list[Any]:
-    """An outcome's entries, or several quantities."""
-    if not isinstance(values, Iterable):
-        raise InputError(f"expected a list, found {values!r}")
-    return list(values)
-
-
-def form_of(quantity: int | Iterable[int] | Mapping[int, Any], size: int) -> dict[int, Number]:
-    """A linear quantity as a weight for each index that it names."""
-    weights: list[tuple[Any, Number]]
-    if hasattr(quantity, "to_dict"):
-        raise InputError("a series may hold indices or weights; give list(series) or series.to_dict()")
-    if isinstance(quantity, Mapping):
-        weights = [(index, rational(weight)) for index, weight in quantity.items()]
-    else:
-        weights = [(index, 1) for index in (quantity if isinstance(quantity, Iterable) else [quantity])]
-    form: dict[int, Number] = {}
-    for index, weight in weights:
-        if type(index).__name__ in ("bool", "bool_"):
-            raise InputError("true and false are no indices; for a mask, give the places where it is true")
-        if index not in range(size):
-            raise InputError(f"there is no index {index!r}: outcomes have {size} entries")
-        form[int(index)] = form.get(int(index), 0) + weight
-    return form
+    def _passing(self, test: Callable[[Outcome], Any]) -> Table:
+        part = {}
+        for (vector, chance), answer in zip(self._table.items(), self._answers(test), strict=True):
+            if isinstance(answer, Iterable) or answer not in (True, False):
+                raise InputError(f"an event's function must return True or False, not {answer!r}")
+            if answer:
+                part[vector] = chance
+        return part
 
 
-def _second_moments(table: Table) -> fmpq_mat:
-    """The mean of the product of each two entries. Short blocks keep the common denominators short."""
-    rows = list(table.items())
-    if len(rows) > 256:
-        return _second_moments(dict(rows[: len(rows) // 2])) + _second_moments(dict(rows[len(rows) // 2 :]))
-    weighted = fmpq_mat([[chance * value if value else 0 for value in vector] for vector, chance in rows])
-    return fmpq_mat([list(vector) for vector in table]).transpose() * weighted
+def _number(value: Any) -> Number:
+    """What a user's function gave. True and false count 1 and 0, NumPy's too."""
+    return int(value) if value in (0, 1) else rational(value)
 
 
-def symmetric(triangle: Mapping[tuple[int, int], Q], size: int) -> list[list[Fraction]]:
-    """The public matrix with this upper triangle, and 0 wherever that has no entry."""
-    matrix = [[Fraction(0)] * size for _ in range(size)]
-    for (i, j), value in triangle.items():
-        matrix[i][j] = matrix[j][i] = fraction(value)
-    return matrix
-
-
-def public_histogram(table: Table) -> dict[int | Fraction, Fraction]:
-    """A table of single values, in their order."""
-    return {public_outcome(value)[0]: fraction(table[value]) for value in sorted(table)}
-
-
-def correlation_verdict(failure: Failure | None, quantities: Sequence[object]) -> Guarantee:
-    """What `negative_correlation` returns."""
-    breaches = [failure.witness(quantities)] if failure else []
-    return verdict("correlation", "Definition 1.1", "the quantities are negatively correlated", breaches)
+def _of_one_length(outcomes: Iterable[tuple[Sequence[Number], Q]]) -> Table:
+    table = tabulate(outcomes)
+    if len(set(map(len, table))) > 1:
+        raise InputError("the outcomes differ in length")
+    return table
 
 
 def _pair(entry: Any) -> tuple[list[Q], Q]:
     if not isinstance(entry, list | tuple) or len(entry) != 2:
         raise InputError("expected (outcome, probability); for a plain list of outcomes use from_samples")
     return list_of(number)(entry[0]), non_negative(entry[1])
-
-
-def public_outcome(vector: Vector) -> Outcome:
-    """A vector with `Fraction` for whatever is not an `int`."""
-    return tuple([value if isinstance(value, int) else fraction(value) for value in vector])

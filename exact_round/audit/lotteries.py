@@ -8,8 +8,8 @@ from typing import Any
 
 from exact_round.audit.audits import Audit, report
 from exact_round.audit.decomposition import decompose
-from exact_round.audit.distribution import tabulate
-from exact_round.audit.verdicts import from_list
+from exact_round.audit.findings import from_list
+from exact_round.audit.law import tabulate
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError
 from exact_round.model.guarantees import at_most
@@ -45,7 +45,7 @@ def lottery(
     outcomes = tabulate(decompose(network, progress))
     promises = [promise for promise in plan.claims.promises() if not isinstance(promise, Correlation)]
     findings = from_list(plan, promises, outcomes, Budget(0))
-    findings.details, findings.notes = {"bound": plan.optimum.bound, **findings.details}, [NOTE]
+    findings.notes = [NOTE]
     statement = "there are at most (fractional edges + 1) outcomes"
     short = at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1)
-    return report(checked, "lottery", plan, findings, [short])
+    return report(checked, "lottery", plan, findings, {"bound": plan.optimum.bound}, [short])

@@ -1,13 +1,13 @@
 """Exact tail probabilities beside the Chernoff-Hoeffding bounds of Theorem 1.2."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from flint import arb
 
 from exact_round.enclosures import Real, enclosures, not_above
 from exact_round.model.fields import Data
-from exact_round.rational import ZERO, Q, total
+from exact_round.rational import Q, total
 
 
 def chernoff(mean: Q, threshold: int) -> Real:
@@ -22,15 +22,7 @@ def _enclosed(top: int, bottom: int, threshold: int) -> tuple[Q, Q]:
     return next(enclosures(chernoff(Q(top, bottom), threshold)))
 
 
-def tails(label: str, masks: Mapping[int, Q], size: int) -> Iterator[Data]:
-    """A row for each tail of the number of ones among the first `size` bits."""
-    chances = [ZERO] * (size + 1)
-    for mask, chance in masks.items():
-        chances[(mask & ((1 << size) - 1)).bit_count()] += chance
-    return tails_of(label, chances)
-
-
-def tails_of(label: str, chances: Sequence[Q]) -> Iterator[Data]:
+def tails(label: str, chances: Sequence[Q]) -> Iterator[Data]:
     """A row for each tail of a count, from the probability of each of its values."""
     mean = total(count * chance for count, chance in enumerate(chances))
     for threshold in range(len(chances)):

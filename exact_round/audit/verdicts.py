@@ -1,20 +1,20 @@
-"""Hold a distribution against a plan's guarantees and promises, whoever produced it."""
+"""Hold a distribution against a plan's guarantees and promises, whoever produced it and however it is stored."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from exact_round.audit.correlation import Failure, Search
-from exact_round.audit.distribution import Distribution, Key, Table, mean, tabulate
+from exact_round.audit.correlation import Failure, Unsettled
+from exact_round.audit.law import Affine, Key, Law, ListedLaw, Table
 from exact_round.audit.tails import tails
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, inside, verdict
-from exact_round.model.plan import Plan, integers
+from exact_round.model.plan import Plan
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means, Promise
 from exact_round.rational import ZERO, Q, public, total
 from exact_round.walk.enumerator import Budget
 
 TOTAL = "total", "definition", "the probabilities sum to 1"
+NEEDS_LIST = "it needs a list of the outcomes, and they are too many"
 
 
 def sums_to_one(table: Table) -> Guarantee:
@@ -25,28 +25,19 @@ def sums_to_one(table: Table) -> Guarantee:
     return verdict(*TOTAL, breaches)
 
 
-def on_every_outcome(plan: Plan, table: Table, weight: str = "probability") -> list[Guarantee]:
-    """Each probability-one guarantee. A witness names the first outcome that breaks it."""
-    return on_outcomes(plan, table, lambda rounded: {weight: table[rounded]})
-
-
-def on_outcomes(plan: Plan, outcomes: Iterable[Key], about: Callable[[Key], Data]) -> list[Guarantee]:
-    """Each probability-one guarantee on these outcomes. A witness also says `about` the first that breaks it."""
+def on_outcomes(
+    judge: Callable[[Key], Iterable[Guarantee]], outcomes: Iterable[Key], probability: Callable[[Key], Q]
+) -> list[Guarantee]:
+    """Each probability-one guarantee on these outcomes. A witness names the first that breaks it."""
     found: dict[str, Guarantee] = {}
     for rounded in outcomes:
-        for guarantee in plan.claims.judge(rounded):
+        for guarantee in judge(rounded):
             if guarantee.holds:
                 found.setdefault(guarantee.name, guarantee)
             elif guarantee.name not in found or found[guarantee.name].holds:
-                witness = {**(guarantee.witness or {}), **public({"outcome": rounded, **about(rounded)})}
-                found[guarantee.name] = replace(guarantee, witness=witness)
+                about = public({"outcome": rounded, "probability": probability(rounded)})
+                found[guarantee.name] = replace(guarantee, witness={**(guarantee.witness or {}), **about})
     return list(found.values())
-
-
-def in_expectation(plan: Plan, table: Table) -> tuple[Q, list[Guarantee]]:
-    """The outcomes' expected cost, and the verdict on each of the plan's limits on it."""
-    cost = total(chance * plan.cost(rounded) for rounded, chance in table.items())
-    return cost, on_mean_cost(plan, cost)
 
 
 def on_mean_cost(plan: Plan, cost: Q) -> list[Guarantee]:
@@ -54,51 +45,26 @@ def on_mean_cost(plan: Plan, cost: Q) -> list[Guarantee]:
     return [limit.of_mean(cost) for limit in plan.claims.cost_limits]
 
 
-@dataclass
-class Findings:
-    """What was established of a distribution, from its list of outcomes or from its diagram."""
-
-    distribution: Distribution
-    cost: Q
-    """The expected cost."""
-    guarantees: list[Guarantee]
-    not_applicable: Mapping[str, str]
-    details: Data
-    judge: "Judge"
-    """It can be asked further questions about the distribution."""
-    notes: Sequence[str] = ()
-    unsettled: Mapping[str, str] = field(default_factory=dict)
-    """The claims that were neither established nor refuted, each with the reason."""
-
-
-def from_list(plan: Plan, promises: Sequence[Promise], ends: Table, budget: Budget) -> Findings:
-    """Judge the promises on the points where a walk ends, and the guarantees on the outcomes that they become."""
-    finish = plan.rounding.finish
-    outcomes = ends if finish is integers else tabulate((finish(end), chance) for end, chance in ends.items())
-    judge = Judge(ends, budget)
-    judge.test(promises)
-    linear = outcomes is ends and not plan.price
-    cost = plan.cost(judge.mean) if linear else in_expectation(plan, outcomes)[0]
-    guarantees = [sums_to_one(outcomes), *on_every_outcome(plan, outcomes), *judge.guarantees]
-    return Findings(Distribution._of(outcomes), cost, guarantees, judge.not_applicable, dict(judge.details), judge)
-
-
 class Judge:
-    """Tests promises on one table, and gathers what it computed on the way.
+    """Tests promises on one table or diagram, and gathers what it computed on the way.
 
     `deviation` is the largest error in a marginal or excess of a joint probability that was met. With a
-    `tolerance` every subset is tried, so that it is the largest there is.
+    `tolerance`, which is for a table, every subset is tried, so that it is the largest there is.
     """
 
-    def __init__(self, table: Table, budget: Budget, tolerance: Q | None = None) -> None:
+    def __init__(self, outcomes: Table | Law, budget: Budget, tolerance: Q | None = None) -> None:
         self.guarantees: list[Guarantee] = []
         self.not_applicable: dict[str, str] = {}
+        self.unsettled: dict[str, str] = {}
+        """The promises that a diagram neither established nor refuted, each with the reason."""
         self.details: dict[str, list[Data]] = {}
         self.deviation = ZERO
-        self._table, self._budget = table, budget
-        self._tolerance, self._thorough = tolerance or ZERO, tolerance is not None
-        self.mean = mean(table)
-        self._searches: list[tuple[dict[int, Q], int, Search]] = []
+        self.by_one_step = 0
+        """How many groups the one-step inequality settled. The labels of the others are in `searched`."""
+        self.searched: list[str] = []
+        self._law: Law = ListedLaw(outcomes, tolerance) if isinstance(outcomes, dict) else outcomes
+        self._budget, self._tolerance = budget, tolerance or ZERO
+        self.mean = self._law.mean
 
     def test(self, promises: Sequence[Promise]) -> None:
         """Test each promise, and the tail bounds that follow from those about correlation."""
@@ -115,14 +81,22 @@ class Judge:
             if isinstance(promise, Events) and promise.at_least is None:
                 self.not_applicable[promise.name] = promise.why_not
             else:
-                self.guarantees.append(verdict(promise.name, promise.source, promise.statement, found))
+                self.record(verdict(promise.name, promise.source, promise.statement, found))
         if rows := self.details.get("tails"):
             statement = "each tail probability is within the Chernoff-Hoeffding bound"
-            self.guarantees.append(verdict("tails", "Theorem 1.2", statement, (r for r in rows if not r["holds"])))
+            self.record(verdict("tails", "Theorem 1.2", statement, (row for row in rows if not row["holds"])))
 
-    def correlated(self, group: Sequence[Indicator], budget: Budget) -> Failure | None:
+    def record(self, guarantee: Guarantee) -> None:
+        """Keep a verdict. A claim that is `unsettled` may be found to fail, but never to hold."""
+        if not guarantee.holds:
+            self.unsettled.pop(guarantee.name, None)
+        if guarantee.name not in self.unsettled:
+            self.guarantees.append(guarantee)
+
+    def correlated(self, members: Sequence[Indicator], budget: Budget) -> Failure | None:
         """A smallest subset that is not negatively correlated, if any is. Raises `LimitError` past the budget."""
-        return Search(self._masks(group), len(group), budget).failure
+        (group,) = self._law.groups([_functions(members)])
+        return group.failure(budget)
 
     def _marginals(self, promise: Marginals) -> Iterator[Data]:
         for edge, expected in enumerate(promise.expected):
@@ -147,51 +121,40 @@ class Judge:
                 yield row
 
     def _events(self, promise: Events) -> Iterator[Data]:
+        if not isinstance(self._law, ListedLaw):
+            self.unsettled[promise.name] = NEEDS_LIST
+            return
         for label, happens in promise.events:
-            chance = total(p for point, p in self._table.items() if happens(point))
-            row = {
-                "source": promise.source,
-                "event": label,
-                "probability": chance,
-                "at_least": promise.at_least,
-            }
+            chance = total(p for point, p in self._law.table.items() if happens(point))
+            row = {"source": promise.source, "event": label, "probability": chance, "at_least": promise.at_least}
             self.details.setdefault("events", []).append(row)
             if promise.at_least is not None and chance < promise.at_least:
                 yield row
 
     def _correlation(self, promise: Correlation) -> Iterator[Data]:
-        for label, group in promise.groups.items():
-            if len(group) < 2:
+        named = {label: members for label, members in promise.groups.items() if len(members) > 1}
+        groups = self._law.groups([_functions(members) for members in named.values()])
+        for (label, members), group in zip(named.items(), groups, strict=True):
+            try:
+                rows = list(tails(label, group.counts(len(members))))
+            except Unsettled as why:
+                self.unsettled |= dict.fromkeys([promise.name, "tails"], f"among {label}, {why}")
                 continue
-            masks = self._masks(group)
-            search = self._search(masks, len(group))
-            self.deviation = max(self.deviation, search.largest)
-            if search.failure:
-                yield {"among": label, **search.failure.witness([indicator.name for indicator in group])}
-            rows = self.details.setdefault("tails", [])
-            rows += tails(label, masks, len(group))
-            if (half := len(group) // 2) > 1:
-                rows += tails(f"the first {half} of {label}", masks, half)
+            if (half := len(members) // 2) > 1:
+                rows += tails(f"the first {half} of {label}", group.counts(half))
+            self.details.setdefault("tails", []).extend(rows)
+            if group.by_one_step:
+                self.by_one_step += 1
+                continue
+            self.searched.append(label)
+            try:
+                if failure := group.failure(self._budget):
+                    yield {"among": label, **failure.witness([member.name for member in members])}
+            except Unsettled as why:
+                self.unsettled[promise.name] = f"among {label}, {why}"
+        if isinstance(self._law, ListedLaw):
+            self.deviation = max(self.deviation, self._law.excess)
 
-    def _search(self, masks: dict[int, Q], size: int) -> Search:
-        """A star's edges and its leaves are the same indicators, and are searched once."""
-        for earlier, earlier_size, search in self._searches:
-            if (earlier_size, earlier) == (size, masks):
-                return search
-        search = Search(masks, size, self._budget, self._tolerance, self._thorough)
-        self._searches.append((masks, size, search))
-        return search
 
-    def _masks(self, group: Sequence[Indicator]) -> dict[int, Q]:
-        """The indicators' joint distribution. Other values than 0 and 1 break a hard guarantee, and are clipped."""
-        points: list[Any] = list(self._table)
-        keys = [0] * len(points)
-        for bit, indicator in enumerate(group):
-            values = [-indicator.floor] * len(points)
-            for entry in indicator.entries:
-                values = [value + point[entry] for value, point in zip(values, points, strict=True)]
-            keys = [key | 1 << bit if value >= 1 else key for key, value in zip(keys, values, strict=True)]
-        masks: dict[int, Q] = {}
-        for key, chance in zip(keys, self._table.values(), strict=True):
-            masks[key] = masks[key] + chance if key in masks else chance
-        return masks
+def _functions(members: Sequence[Indicator]) -> list[Affine]:
+    return [Affine(dict.fromkeys(member.entries, 1), -member.floor) for member in members]

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from exact_round.audit.audits import Audit
     from exact_round.run.instance import Instance
 
-SHOWN = 20
-
 
 @click.command(cls=FileCommand)
 @click.argument("file")
@@ -81,7 +79,6 @@ def audit(
             max_states=max_states,
             progress=update,
         )
-    title = f"{checked.source}: exact audit of {found.problem}, method {found.method}"
     if csv and not found.distribution.listed:
         verdict = "every guarantee holds" if found.holds else "a guarantee FAILS"
         cause = f"the outcomes are too many to list, so nothing was written ({verdict}). Leave out --csv"
@@ -91,10 +88,8 @@ def audit(
     if covariance:
         write_covariance(covariance, checked, found.distribution)
     if report:
-        from exact_round.cli.report.pages import audit_page
-
-        write_whole(report, [audit_page(title, found, checked)])
-    _finish(found, checked, csv, as_json, title)
+        write_whole(report, [found._document().html()])
+    _finish(found, checked, csv, as_json)
 
 
 @click.command(cls=FileCommand)
@@ -120,13 +115,13 @@ def lottery(file: str, objective: str | None, csv: str | None, as_json: bool, **
         found = lotteries.lottery(checked, objective=objective, progress=update)
     for message in revealing_pairs(rounded for rounded, _ in found.distribution):
         warn(message)
-    _finish(found, checked, csv, as_json, f"{checked.source}: lottery for {found.problem}")
+    _finish(found, checked, csv, as_json)
 
 
-def _finish(found: "Audit", checked: "Instance", csv: str | None, as_json: bool, title: str) -> None:
-    from exact_round.cli.cells import outcome_json
+def _finish(found: "Audit", checked: "Instance", csv: str | None, as_json: bool) -> None:
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.writers.assignments import write_lottery
+    from exact_round.report.audit import outcome_json
 
     if csv:
         write_lottery(csv, checked, found.distribution)
@@ -137,39 +132,6 @@ def _finish(found: "Audit", checked: "Instance", csv: str | None, as_json: bool,
         marginals = distribution.marginals()
         print_json({"format": 1, "holds": found.holds, **fields, "marginals": marginals, "outcomes": outcomes})
     else:
-        _show(found, checked, title)
+        found._document().show()
     if not found.holds:
         raise SystemExit(1)
-
-
-def _show(found: "Audit", checked: "Instance", title: str) -> None:
-    from exact_round.cli.cells import decimal, outcome_rows
-    from exact_round.cli.display import Screen
-    from exact_round.run.instance import edge_labels
-
-    screen, details = Screen(), dict(found.details)
-    if "expected_score" in details:
-        details["expected_score"] = decimal(details["expected_score"])
-    screen.line(title, "bold")
-    size = len(found.distribution) if found.distribution.listed else None
-    if size is not None:
-        many = f"The {SHOWN} likeliest of {size:,} outcomes (--csv and --json have them all)"
-        screen.table("Outcomes" if size <= SHOWN else many, outcome_rows(found.distribution, checked, SHOWN))
-    else:
-        columns = zip(edge_labels(checked), found.fractional, found.distribution.marginals(), strict=True)
-        screen.table("Marginals", [{"edge": e, "x": x, "mean": mean} for e, x, mean in columns if x or mean], SHOWN)
-    tails = [
-        {
-            "number rounded up among": row["sum_of"],
-            "mean": row["mean"],
-            "tail": f"{row['tail']} {row['threshold']}",
-            "probability": row["probability"],
-            "Theorem 1.2": row["bound_high"],
-        }
-        for row in sorted(details.pop("tails", []), key=lambda row: -row["probability"] / row["bound_high"])
-        if row["probability"]
-    ]
-    screen.table("Tails, closest to their bounds first", tails, limit=8)
-    screen.details(details, {"outcomes": "too many to list" if size is None else size})
-    screen.guarantees(found.guarantees, found.not_applicable)
-    screen.notes(found.notes)

@@ -7,19 +7,17 @@ from typing import Any
 
 import click
 
-from exact_round.cli.common import PROBLEM_NAMES, json_option, print_json
+from exact_round.cli.common import json_option, print_json
 from exact_round.cli.progress import progress
 from exact_round.errors import InputError, LimitError, missing_extra
+from exact_round.options import PROBLEM_NAMES
 
 
 @click.command()
 @click.option("--problem", required=True, metavar="NAME", help=f"The problem to sweep: {PROBLEM_NAMES}.")
-@click.option(
-    "--edges", "--max-edges", default=4, show_default=True, metavar="N", help="Audit the instances of up to N edges."
-)
+@click.option("--edges", default=4, show_default=True, metavar="N", help="Audit the instances of up to N edges.")
 @click.option(
     "--denominator",
-    "--max-denominator",
     default=3,
     show_default=True,
     metavar="N",
@@ -41,8 +39,8 @@ def sweep(
     reached. It says nothing of larger instances.
     """
     from exact_round.audit import sweeps
-    from exact_round.cli.display import Screen
-    from exact_round.formats.json_text import dumps, public_fields
+    from exact_round.formats.json_text import public_fields
+    from exact_round.report.sweep import sweep_document
 
     try:
         pool = _dask(scheduler) if scheduler else sweeps.local_pool(workers)
@@ -53,20 +51,7 @@ def sweep(
     if as_json:
         print_json({"format": 1, "holds": found.holds, **public_fields(found)})
     else:
-        screen = Screen()
-        screen.line(f"Sweep of {problem}: {found.grid}.")
-        counts = {"instances": found.instances, "outcomes": found.outcomes, "failed audits": found.failed}
-        screen.figures({"methods": found.methods, **counts})
-        screen.table("Cases", [{"case": case, "audits that reached it": n} for case, n in found.reached.items()])
-        for failure in found.failures[:3]:
-            screen.line()
-            screen.line(f"Method {failure['method']} fails on {dumps(failure['instance'])}")
-            screen.guarantees(failure["guarantees"], {})
-        notes = ["Every audit holds. This covers the stated grid only."] if found.holds else []
-        notes += [f"Swept, with every case reached: {'; '.join(found.swept)}."] if found.swept else []
-        for claim, cases in found.not_reached.items():
-            notes.append(f"Not swept: {claim}. No instance reaches: {'; '.join(cases)}. Try a larger grid.")
-        screen.notes(notes)
+        sweep_document(found).show()
     if not found.holds:
         raise SystemExit(1)
 

@@ -7,7 +7,8 @@ from heapq import nlargest
 from typing import Any
 
 from exact_round.audit.audits import SHORT_LIST, Audit
-from exact_round.audit.distribution import Distribution, Outcome
+from exact_round.audit.distribution import Distribution
+from exact_round.audit.edges import Outcome
 from exact_round.report import plots
 from exact_round.report.cells import decimal
 from exact_round.report.details import detail_blocks
@@ -42,7 +43,9 @@ def audit_document(found: Audit, checked: Instance) -> Document:
 
 def distribution_document(distribution: Distribution) -> Document:
     """The likeliest outcomes, and each entry's mean."""
-    means = Table([{"entry": index, "mean": mean} for index, mean in enumerate(distribution.marginals())], SHOWN)
+    marginals = distribution.marginals()
+    names = distribution._edges.labels() or range(len(marginals))
+    means = Table([{"entry": name, "mean": mean} for name, mean in zip(names, marginals, strict=True)], SHOWN)
     title = "An exact distribution" if distribution.listed else "An exact distribution, with too many outcomes to list"
     return Document(title, [*distribution_blocks(distribution), Section("Marginals", [means])])
 
@@ -52,18 +55,21 @@ def distribution_blocks(
 ) -> list[Block]:
     """The likeliest outcomes, if they can be listed, and a picture of the covariances. `checked` names the edges."""
     blocks: list[Block] = []
+    labels = edge_labels(checked) if checked and checked.problem != "polytope" else distribution._edges.labels()
     if distribution.listed:
-        size, labels = len(distribution), edge_labels(checked) if checked and checked.problem != "polytope" else None
+        size = len(distribution)
         rows: list[Row] = [
             {"probability": chance, "edges": _edges(outcome, labels)}
-            if labels is not None
+            if labels
             else {"probability": chance, "point": list(outcome)}
             for outcome, chance in nlargest(SHOWN, distribution, key=lambda pair: pair[1])
         ]
         picture = Picture(caption, lambda: plots.outcomes([chance for _, chance in distribution]))
-        many = f"The {SHOWN} likeliest of {size:,} outcomes (--csv and --json have them all)"
+        many = f"The {SHOWN} likeliest of {size:,} outcomes"
+        if checked:
+            many += " (--csv and --json have them all)"
         blocks.append(Section("Outcomes" if size <= SHOWN else many, [picture, Table(rows)]))
-    return [*blocks, PageOnly(partial(_covariance, distribution, checked))]
+    return [*blocks, PageOnly(partial(_covariance, distribution, labels))]
 
 
 def tails_section(tails: Sequence[Mapping[str, Any]]) -> Section:
@@ -102,14 +108,14 @@ def _edges(outcome: Outcome, labels: Sequence[str]) -> list[str]:
     return names if len(names) <= MAX_EDGES else [*names[:MAX_EDGES], f"... ({len(names):,} in all)"]
 
 
-def _covariance(distribution: Distribution, checked: Instance | None) -> list[Block]:
+def _covariance(distribution: Distribution, labels: Sequence[str]) -> list[Block]:
     varying = distribution._varying()
     # From a list, the matrix costs a product for each outcome and each pair of edges.
     long_list = distribution.listed and len(distribution) > SHORT_LIST
     shown = varying[: plots.NAMED if long_list else plots.MAX_MARKS]
     if len(shown) < 2:
         return []
-    labels = edge_labels(checked) if checked else [str(edge) for edge in range(max(shown) + 1)]
+    labels = labels or [f"x[{edge}]" for edge in range(max(shown) + 1)]
     which = "The edges that vary" if shown == varying else f"The first {len(shown)} of {len(varying):,} edges that vary"
     picture = Picture(
         f"{which}. Blue is negative. Red is positive, which edges with no node in common may be.",

@@ -14,7 +14,7 @@ def document_of(subject: object) -> Document:
     if isinstance(subject, Result):
         return result_document(subject, overview(subject))
     if isinstance(subject, Audit):
-        return audit_document(subject, vars(subject)["_instance"])
+        return audit_document(subject, subject._instance)
     if isinstance(subject, Distribution):
         return distribution_document(subject)
     raise TypeError(f"a {type(subject).__name__} has no report")

@@ -18,32 +18,32 @@ from exact_round.walk.move import Process
 PASTS_PER_STATE = 20
 ENTRIES_PER_PAST = 20
 MAX_TRACKED = 256
-
-
-def past_limit(limit: str) -> LimitError:
-    """The error of an audit that stops."""
-    return LimitError(
-        f"the audit needs more than the limit of {limit}, so there is no verdict. "
-        "Raise the limit with --max-states (max_states in Python), use `lottery` for a short exact "
-        "distribution with the same marginals, or `sample` for checked draws"
-    )
+LAST_MOVES = 20
+ADVICE = (
+    "Raise the limit with --max-states (max_states in Python), use `lottery` for a short exact "
+    "distribution with the same marginals, or `sample` for checked draws"
+)
 
 
 class Budget:
     """Counts work in states, and stops at the limit. Cheap work counts a fraction of a state."""
 
-    def __init__(self, max_states: int, progress: Callable[[int], None] | None = None) -> None:
+    def __init__(self, max_states: int, progress: Callable[[int], None] | None = None, advice: str = ADVICE) -> None:
         self.max_states = max_states
         self.states = 0
         self.pasts_left = max_states * PASTS_PER_STATE
-        self._progress = progress
+        self._progress, self._advice = progress, advice
+
+    def refusal(self, cause: str) -> LimitError:
+        """The error of an audit that stops."""
+        return LimitError(f"the audit {cause}, so there is no verdict. {self._advice}")
 
     def spend(self, states: int = 0, pasts: int = 0) -> None:
         """Raise `LimitError` once the limit is passed."""
         self.states += states
         self.pasts_left -= states * PASTS_PER_STATE + pasts
         if self.pasts_left < 0:
-            raise past_limit(f"{self.max_states:,} states")
+            raise self.refusal(f"needs more than the limit of {self.max_states:,} states")
         if self._progress and states and not self.states % 256:
             self._progress(self.states)
 
@@ -69,7 +69,8 @@ class End(NamedTuple):
 def explore(process: Process, budget: Budget, max_waiting: int | None = None) -> Iterator[Fork | End]:
     """Every state of `process`, each after all that lead to it. The first has the number 0.
 
-    A state that waits its turn holds a copy of the walk, so `max_waiting` is a limit on memory.
+    A state that waits its turn holds a copy of the walk, so `max_waiting` is a limit on memory. With it the search also
+    stops early, if as many states as are waiting, for each edge but the last few, would pass the budget.
     """
     future, first = process.state()
     waiting: dict[Hashable, tuple[int, Process, int]] = {future: (0, process, first)}
@@ -83,7 +84,10 @@ def explore(process: Process, budget: Budget, max_waiting: int | None = None) ->
             continue
         budget.spend(1)
         if max_waiting is not None and len(waiting) > max_waiting:
-            raise past_limit(f"{max_waiting:,} states held at once")
+            raise budget.refusal(f"needs more than the limit of {max_waiting:,} states held at once")
+        if max_waiting is not None and len(waiting) * (process.remaining() - LAST_MOVES) > budget.max_states:
+            held = f"holds {len(waiting):,} states with {process.remaining():,} edges still to round"
+            raise budget.refusal(f"{held}, and is on course to pass the limit of {budget.max_states:,} states")
         branches: list[int] = []
         for child, up in (process.fork(), True), (process, False):
             child.take(up)

@@ -124,7 +124,9 @@ def judged(data, outcomes):
     plan, table = plan_of(data), tabulate((vector, Q(*p)) for vector, p in outcomes)
     judge = verdicts.Judge(table, Budget(1000))
     judge.test(plan.claims.promises())
-    return failing([verdicts.sums_to_one(table), *verdicts.on_every_outcome(plan, table), *judge.guarantees])
+    return failing(
+        [verdicts.sums_to_one(table), *verdicts.on_outcomes(plan.claims.judge, table, table.get), *judge.guarantees]
+    )
 
 
 def test_each_verdict_can_fail():
@@ -139,7 +141,7 @@ def test_each_verdict_can_fail():
 
 
 def test_tail_bounds_enclose_the_formulas():
-    rows = {row["threshold"]: row for row in tails("", {0b0011: Q(1, 2), 0b1100: Q(1, 2)}, 4)}
+    rows = {row["threshold"]: row for row in tails("", [Q(0), Q(0), Q(1), Q(0), Q(0)])}
     for threshold, bound in ((1, math.exp(-2 * 0.5**2 / 2)), (3, math.exp(-2 * (1.5 * math.log(1.5) - 0.5)))):
         row = rows[threshold]
         assert 0 < row["bound_high"] - row["bound_low"] < Q(1, 10**30)
@@ -253,8 +255,8 @@ def test_a_query_that_could_be_misread_is_refused(copies):
     found = er.exact_audit(er.bipartite(["1/4", "3/4", "1/3"] * copies)).distribution
     assert found.listed == (copies == 1)
     for quantity in [True, False, True], np.array([True, False]), pd.Series({0: 2, 1: 1}):
-        with pytest.raises(er.InputError, match=r"no indices|indices or weights"):
+        with pytest.raises(er.InputError, match=r"for a mask|indices or weights"):
             found.expectation(quantity)
-    for query in found.probability, found.covariance_matrix, found.negative_correlation:
+    for query in found.negative_association, found.covariance_matrix, found.negative_correlation:
         with pytest.raises(er.InputError, match="expected a list"):
             query(3)

@@ -15,13 +15,13 @@ from support.reference import every_path
 
 import exact_round as er
 from exact_round.audit import all_moves, audits
-from exact_round.audit.diagrams import distribution
+from exact_round.audit.diagrams import law
 from exact_round.audit.diagrams.correlation import failing_one_step
 from exact_round.audit.diagrams.diagram import Diagram
+from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.moments import Moments
-from exact_round.audit.diagrams.verdicts import BY_ONE_STEP, from_diagram
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.verdicts import from_list
+from exact_round.audit.findings import BY_ONE_STEP, from_diagram, from_list
 from exact_round.formats.writers import covariances
 from exact_round.model.guarantees import verdict
 from exact_round.model.promises import Correlation, Events, Indicator
@@ -39,7 +39,7 @@ def both_ways(plan, promises=None):
     promises = plan.claims.promises() if promises is None else promises
     states = list(explore(plan.rounding.start(), Budget(10**5)))
     listed = from_list(plan, promises, tabulate(list_ends(states, Budget(10**5))), Budget(10**5))
-    return listed, from_diagram(plan, promises, Diagram(states), None, 10**5)
+    return listed, from_diagram(plan, promises, DiagramLaw(Diagram(states)), None, 10**5)
 
 
 def same_answers(table, diagram, rng):
@@ -49,8 +49,12 @@ def same_answers(table, diagram, rng):
     assert diagram.covariance_matrix() == table.covariance_matrix()
     for outcome, chance in list(table)[:3]:
         assert diagram.probability(outcome) == chance
-        for other in ([*outcome, 0], [v + rng.choice([0, 0, 1, -1]) for v in outcome]):
-            assert diagram.probability(other) == table.probability(other)
+        other = [v + rng.choice([0, 0, 1, -1]) for v in outcome]
+        assert diagram.probability(other) == table.probability(other)
+        event = {entry: outcome[entry] for entry in rng.sample(range(size), min(size, 2))}
+        assert diagram.probability(event) == table.probability(event)
+        assert diagram.given(event).covariance_matrix() == table.given(event).covariance_matrix()
+        assert diagram.given(event).probability(outcome) == chance / table.probability(event)
     subset = rng.sample(range(size), rng.randint(0, size))
     weights = {entry: Fraction(rng.randint(-3, 3), rng.randint(1, 3)) for entry in range(size)}
     assert diagram.covariance(subset, weights) == table.covariance(subset, weights)
@@ -85,9 +89,13 @@ def test_both_ways_agree_on_correct_walks(monkeypatch, edges_per_move):
         ):
             plan = plan_of(data, method)
             listed, found = both_ways(plan)
-            assert not found.unsettled
-            assert (found.guarantees, found.details, found.cost) == (listed.guarantees, listed.details, listed.cost)
-            same_answers(er.Distribution(every_path(plan)), found.distribution, rng)
+            assert not found.judge.unsettled
+            assert (found.judge.guarantees, found.judge.details, found.cost) == (
+                listed.judge.guarantees,
+                listed.judge.details,
+                listed.cost,
+            )
+            same_answers(er.Distribution(every_path(plan)), found.distribution(), rng)
 
 
 def any_trail(monkeypatch, salt):
@@ -117,14 +125,17 @@ def test_both_ways_agree_on_broken_walks(monkeypatch):
         vector = er.bipartite([Fraction(rng.randint(1, 3), 4) for _ in range(5)])
         plan = plan_of(*rng.choice([(random_graph(rng, 3, 6),), (vector,), (random_matching(rng), "prefix")]))
         listed, found = both_ways(plan)
-        assert failing(found.guarantees) - found.unsettled.keys() == failing(listed.guarantees) - found.unsettled.keys()
-        assert not found.unsettled or "degrees" in failing(found.guarantees)
-        assert found.unsettled or found.details == listed.details
-        seen.update(failing(found.guarantees))
-        same_answers(listed.distribution, found.distribution, rng)
-        for guarantee in found.guarantees:
+        assert (
+            failing(found.judge.guarantees) - found.judge.unsettled.keys()
+            == failing(listed.judge.guarantees) - found.judge.unsettled.keys()
+        )
+        assert not found.judge.unsettled or "degrees" in failing(found.judge.guarantees)
+        assert found.judge.unsettled or found.judge.details == listed.judge.details
+        seen.update(failing(found.judge.guarantees))
+        same_answers(listed.distribution(), found.distribution(), rng)
+        for guarantee in found.judge.guarantees:
             if "outcome" in (witness := guarantee.witness or {}):
-                assert listed.distribution.probability(witness["outcome"]) == witness["probability"] > 0
+                assert listed.distribution().probability(witness["outcome"]) == witness["probability"] > 0
                 assert guarantee.name in failing(plan.claims.judge(witness["outcome"]))
     assert seen.keys() >= {"marginals", "degrees", "job-degree", "capacity", "load", "vertex-correlation"}
 
@@ -157,7 +168,7 @@ def test_the_one_step_test_never_passes_a_correlated_group_and_the_search_decide
         counts = Counter(pool + rng.choices(pool, k=2))
         moments, table = Moments(decision_tree(counts)), er.Distribution.from_samples(counts.elements())
         passed = not failing_one_step(moments, [[moments.diagram.linear({k: 1}) for k in range(size)]])
-        found = distribution.DiagramDistribution(moments, None).negative_correlation(range(size)).witness
+        found = er.Distribution._of(None, DiagramLaw(moments.diagram)).negative_correlation(range(size)).witness
         expected = table.negative_correlation(range(size)).witness
         assert (found and len(found["subset"])) == (expected and len(expected["subset"]))
         if found:
@@ -214,13 +225,13 @@ def test_a_group_that_fails_the_one_step_test_is_searched_or_gets_no_verdict(mon
     diagram = decision_tree({(0, 0, 0): 1, (0, 1, 1): 1, (1, 0, 1): 1, (1, 1, 0): 1})
     plan = plan_of(graph([(f"a{k}", f"b{k}", HALF) for k in range(3)]))
     pair = [Correlation("pair", "", "", {"the pair": [Indicator(str(k), [k], 0, Q(1, 2)) for k in (1, 2)]})]
-    found = from_diagram(plan, pair, diagram, None, 99)
-    assert not failing(found.guarantees)
-    assert not found.unsettled
+    found = from_diagram(plan, pair, DiagramLaw(diagram), None, 99)
+    assert not failing(found.judge.guarantees)
+    assert not found.judge.unsettled
     assert BY_ONE_STEP not in found.notes
-    found = from_diagram(plan, pair, diagram, None, 0)
-    assert list(found.unsettled) == ["pair"]
-    assert "pair" not in {guarantee.name for guarantee in found.guarantees}
+    found = from_diagram(plan, pair, DiagramLaw(diagram), None, 0)
+    assert list(found.judge.unsettled) == ["pair"]
+    assert "pair" not in {guarantee.name for guarantee in found.judge.guarantees}
     unlisted(monkeypatch)
     monkeypatch.setattr(audits, "from_diagram", lambda *_: found)
     with pytest.raises(er.LimitError, match="no verdict on pair"):
@@ -239,15 +250,15 @@ def test_a_claim_that_is_not_linear_is_never_said_to_hold():
     plan = plan_of(er.bipartite([HALF] * 2))
     claims = replace(plan.claims, judge=lambda rounded: [verdict("curved", "", "", [])])
     found = both_ways(replace(plan, claims=claims), [Events("event", "", "", [("", any)], Q(1))])[1]
-    assert found.unsettled.keys() == {"curved", "event"}
-    assert [guarantee.name for guarantee in found.guarantees] == ["total"]
+    assert found.judge.unsettled.keys() == {"curved", "event"}
+    assert [guarantee.name for guarantee in found.judge.guarantees] == ["total"]
 
 
 @pytest.mark.parametrize("odds", [(1, 1), (0, 1), (3, 2)])
 def test_a_move_with_an_improper_probability_fails_the_total(monkeypatch, odds):
     biased(monkeypatch, lambda *_: odds)
     found = both_ways(plan_of(er.bipartite([HALF] * 2)))[1]
-    assert "total" in failing(found.guarantees)
+    assert "total" in failing(found.judge.guarantees)
     assert BY_ONE_STEP not in found.notes
 
 
@@ -274,7 +285,7 @@ def test_states_that_are_no_rounding_are_refused(gains, last, message):
 def test_a_rare_breach_of_one_edge_is_found():
     plan = plan_of(graph([("a", "u", HALF), ("b", "v", HALF), ("c", "w", 0)]))
     diagram = decision_tree({(0, 0, 0): 10**9, (1, 1, 0): 10**9, (1, 0, 0): 10**9, (0, 1, 0): 10**9, (1, 0, 1): 1})
-    edges = from_diagram(plan, [], diagram, None, 0).guarantees[1]
+    edges = from_diagram(plan, [], DiagramLaw(diagram), None, 0).judge.guarantees[1]
     assert (edges.witness["outcome"], edges.witness["probability"]) == ([1, 0, 1], Fraction(1, 4 * 10**9 + 1))
 
 
@@ -309,7 +320,7 @@ def test_an_audit_with_too_many_outcomes_to_list(sixty):
 
 
 def test_a_query_with_too_many_values_stops(sixty, monkeypatch):
-    monkeypatch.setattr(distribution, "MAX_SUMS", 1000)
+    monkeypatch.setattr(law, "MAX_QUERY", 50)
     with pytest.raises(er.LimitError, match="too many values"):
         er.exact_audit(sixty, max_states=3000).distribution.histogram({k: 2**k for k in range(60)})
 

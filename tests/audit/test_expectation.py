@@ -10,12 +10,14 @@ from support.reference import cost_of
 
 import exact_round as er
 from exact_round.audit.distribution import tabulate
-from exact_round.audit.verdicts import in_expectation
+from exact_round.audit.findings import from_list
+from exact_round.audit.verdicts import on_mean_cost
 from exact_round.catalog.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
 from exact_round.problems import PROBLEMS
 from exact_round.problems.outliers import sched_outlier
 from exact_round.rational import Q
+from exact_round.walk.enumerator import Budget
 
 
 def expected_cost(data, report):
@@ -75,5 +77,5 @@ def test_the_expected_cost_may_reach_its_limit_but_not_pass_it():
     plan = plan_of(assignment("schedule", [("a", "j", 1, 0, "1/2"), ("b", "j", 1, 4, "1/2")], budget=3))
     for dear, broken in (2, set()), (3, {"mean-cost"}), (4, {"mean-cost", "mean-budget"}):
         table = tabulate([([0, 1], Q(dear, 4)), ([1, 0], Q(4 - dear, 4))])
-        cost, verdicts = in_expectation(plan, table)
-        assert (cost, failing(verdicts)) == (dear, broken)
+        cost = from_list(plan, [], table, Budget(0)).cost
+        assert (cost, failing(on_mean_cost(plan, cost))) == (dear, broken)

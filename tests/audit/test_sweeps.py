@@ -9,7 +9,7 @@ import pytest
 from support import run, run_json
 
 import exact_round as er
-from exact_round.catalog import schedule as examples
+from exact_round.catalog import EXAMPLES
 from exact_round.catalog.grids import shapes
 from exact_round.problems import PROBLEMS
 from exact_round.problems.overlay import second_stage
@@ -66,7 +66,7 @@ def here(problem, **sizes):
 
 
 def test_a_claim_with_a_case_that_is_not_reached_is_not_swept(monkeypatch):
-    monkeypatch.setattr(examples, "EXAMPLES", replace(examples.EXAMPLES, extras=()))
+    monkeypatch.setitem(EXAMPLES, "schedule", replace(EXAMPLES["schedule"], extras=()))
     found = here("schedule", edges=4, denominator=2)
     assert (found.holds, found.swept) == (True, ())
     assert found.not_reached == {"Theorem 2.3": ["D2, sum below 1", "D2, sum above 1", "D3, sum 1", "D3, sum 2"]}

@@ -14,7 +14,7 @@ import exact_round as er
 from exact_round.audit.correlation import Search
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.tails import chernoff, tails
-from exact_round.audit.verdicts import Judge, on_every_outcome, sums_to_one
+from exact_round.audit.verdicts import Judge, on_outcomes, sums_to_one
 from exact_round.model.guarantees import span
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means
 from exact_round.rational import Q
@@ -41,11 +41,9 @@ def test_the_chernoff_bounds_are_those_printed_in_theorem_1_2():
 
 
 def test_each_tail_is_listed_with_its_side():
-    rows = [
-        (r["tail"], r["threshold"], r["probability"]) for r in tails("", {0b00: Q(1, 4), 0b101: HALF, 3: Q(1, 4)}, 2)
-    ]
+    rows = [(r["tail"], r["threshold"], r["probability"]) for r in tails("", [Q(1, 4), HALF, Q(1, 4)])]
     assert rows == [("≤", 0, Q(1, 4)), ("≥", 2, Q(1, 4))]
-    assert not list(tails("", {0: Q(1)}, 2))
+    assert not list(tails("", [Q(1), Q(0), Q(0)]))
 
 
 @pytest.mark.parametrize(
@@ -229,7 +227,7 @@ def test_the_failing_subset_is_a_smallest_one():
 def test_a_failure_says_where_and_by_how_much():
     assert sums_to_one({(0,): Q(1), (1,): Q(0)}).witness == {"rounded": [1], "probability": 0}
     assert judged([[1]], Marginals("", [Q(1, 4)])).guarantees[0].witness["difference"] == Fraction(3, 4)
-    edges = on_every_outcome(plan_of(er.bipartite(["1/2"])), {(2,): Q(1)})[0]
+    edges = on_outcomes(plan_of(er.bipartite(["1/2"])).claims.judge, [(2,)], lambda outcome: Q(1))[0]
     assert edges.witness == {"edge": 0, "x": Fraction(1, 2), "rounded": 2, "outcome": [2], "probability": 1}
     four = Correlation("", "", "", {"": [Indicator("", [entry], 0, HALF) for entry in range(4)]})
     assert judged([[0] * 4, [1] * 4], four, tolerance=Q(0)).deviation == HALF - Q(1, 16)

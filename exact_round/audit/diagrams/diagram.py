@@ -1,9 +1,10 @@
 """The diagram, and the values and probabilities that it gives a linear function of the outcome."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from exact_round.audit.diagrams.states import Branch
 from exact_round.errors import InvariantError
 from exact_round.model.plan import Form, integers
 from exact_round.rational import ONE, ZERO, Number, Q, common_denominator, total
@@ -55,7 +56,7 @@ class Diagram:
         ]
         self.base, self.gains = _decoded(list(gains), [state for state in states if isinstance(state, End)])
         self.raised = {entry for gain in self.gains for entry in gain}
-        self._extremes: dict[tuple[tuple[int, int], ...], list[tuple[int, ...]]] = {}
+        self._spans: dict[tuple[tuple[int, int], ...], tuple[int, int]] = {}
         self._bits = {entry: 1 << place for place, entry in enumerate(sorted(self.raised))}
         self._masks = [sum(map(self._bits.__getitem__, gain)) for gain in self.gains]
         self._may, self._must = self._raised_later()
@@ -97,26 +98,28 @@ class Diagram:
         constant += total(weight * self.base[entry] for entry, weight in form.items() if self.base[entry])
         return Linear(constant, scale, tuple((entry, int(weight * scale)) for entry, weight in varying))
 
-    def expectation(self, linear: Linear) -> Q:
-        """The mean of a function."""
-        return linear.constant + total(w * (self.mean[e] - self.base[e]) for e, w in linear.weights) / linear.scale
-
-    def extremes(self, linear: Linear) -> list[tuple[int, ...]]:
-        """An outcome where a function is least, and one where it is greatest, in either order."""
-        if linear.weights not in self._extremes:
-            if len(linear.weights) > 1:
-                steps = self._steps(linear)
-                found = [self._attaining(steps, best) for best in self._bounds(steps)]
-            else:
-                bit = self._bits[linear.weights[0][0]] if linear.weights else 0
-                found = [self._showing(bit, self._must, 0), self._showing(bit, self._may, bit)]
-            self._extremes[linear.weights] = found
-        return self._extremes[linear.weights]
-
     def span(self, linear: Linear) -> tuple[Q, Q]:
         """The least and the greatest value of a function."""
-        ends = [sum(w * (outcome[e] - self.base[e]) for e, w in linear.weights) for outcome in self.extremes(linear)]
-        return linear.at(min(ends)), linear.at(max(ends))
+        if len(linear.weights) == 1:
+            ((entry, weight),) = linear.weights
+            ends = [weight if self._bits[entry] & later[0] else 0 for later in (self._must, self._may)]
+            return linear.at(min(ends)), linear.at(max(ends))
+        if linear.weights not in self._spans:
+            self._bounds(linear)
+        least, most = self._spans[linear.weights]
+        return linear.at(least), linear.at(most)
+
+    def extremes(self, functions: Sequence[Linear]) -> list[tuple[int, ...]]:
+        """Outcomes among which each entry, and each of these functions, has its least value and its greatest."""
+        found = [self._path(lambda number: True)]
+        for function in {each.weights: each for each in functions if len(each.weights) > 1}.values():
+            steps, least, most = self._bounds(function)
+            found += [self._attaining(steps, least), self._attaining(steps, most)]
+        for entry, bit in self._bits.items():
+            for later, wanted in (self._must, 0), (self._may, bit):
+                if not any((outcome[entry] > self.base[entry]) == bool(wanted) for outcome in found):
+                    found.append(self._showing(bit, later, wanted))
+        return list(dict.fromkeys(found))
 
     def histogram(self, linear: Linear, budget: Budget | None = None) -> dict[int, Q]:
         """The probability of each sum of a function's weights. `Linear.at` makes a sum the function's value."""
@@ -138,8 +141,7 @@ class Diagram:
 
     def between(self, linear: Linear, low: Q | None, high: Q | None, budget: Budget | None = None) -> Q:
         """The probability that a function is within the bounds. A path is followed only while that is open."""
-        steps = self._steps(linear)
-        least, most = self._bounds(steps)
+        steps, least, most = self._bounds(linear)
         bottom = least[0] if low is None else int(((low - linear.constant) * linear.scale).ceil())
         top = most[0] if high is None else int(((high - linear.constant) * linear.scale).floor())
         inside, reached = ZERO, {0: {0: ONE}}
@@ -157,17 +159,34 @@ class Diagram:
                         chances[later] = chances.get(later, ZERO) + chance * probability
         return inside
 
-    def probability(self, outcome: Sequence[Number]) -> Q:
-        """The probability of one outcome."""
-        if len(outcome) != len(self.base):
-            return ZERO
-        changes = {
-            e: value - low for e, (value, low) in enumerate(zip(outcome, self.base, strict=True)) if value != low
-        }
-        if any(change != 1 or entry not in self.raised for entry, change in changes.items()):
-            return ZERO
-        agreement = Linear(0, 1, tuple((entry, 1 if entry in changes else -1) for entry in self.raised))
-        return self.between(agreement, Q(len(changes)), None)
+    def agreeing(self, fixed: Mapping[int, Number]) -> tuple[Q, Callable[[int], list[Branch[int]]]]:
+        """The probability that these entries have these values, and each state's branches given that they do."""
+        ones = zeros = 0
+        for entry, value in fixed.items():
+            bit = self._bits.get(entry, 0)
+            if value == self.base[entry]:
+                zeros |= bit
+            elif value == self.base[entry] + 1 and bit & self._may[0]:
+                ones |= bit
+            else:
+                return ZERO, lambda number: []
+        ahead = [ZERO] * len(self.nodes) + [ONE]
+
+        def ways(number: int) -> Iterator[tuple[Q, int, int]]:
+            """The branches that raise no entry that must stay down, and give up none that must be raised."""
+            for chance, gain, child in self.nodes[number][:3], self.nodes[number][3:]:
+                given_up = self._may[number] & ~(self._masks[gain] | self._may[child])
+                if ahead[child] and not (self._masks[gain] & zeros or given_up & ones):
+                    yield chance * ahead[child], gain, child
+
+        def branches(number: int) -> list[Branch[int]]:
+            if number == len(self.nodes):
+                return []
+            return [Branch(share / ahead[number], self.gains[gain], child) for share, gain, child in ways(number)]
+
+        for number in reversed(range(len(self.nodes))):
+            ahead[number] = sum((share for share, _, _ in ways(number)), ZERO)
+        return ahead[0], branches
 
     def _steps(self, linear: Linear) -> list[int]:
         weights = dict(linear.weights)
@@ -190,8 +209,9 @@ class Diagram:
                 kinds[number] = kinds[down]
         return list(known), kinds[0], offsets[0]
 
-    def _bounds(self, steps: Sequence[int]) -> tuple[list[int], list[int]]:
-        """For each state, the least and the greatest sum of steps on a path from it to the end."""
+    def _bounds(self, linear: Linear) -> tuple[list[int], list[int], list[int]]:
+        """What each gain adds to a function; and for each state, the least and the most that a path from it adds."""
+        steps = self._steps(linear)
         least, most = [0] * (len(self.nodes) + 1), [0] * (len(self.nodes) + 1)
         for number in reversed(range(len(self.nodes))):
             _, up_gain, up, _, down_gain, down = self.nodes[number]
@@ -199,7 +219,8 @@ class Diagram:
             least[number] = one if one < other else other
             one, other = steps[up_gain] + most[up], steps[down_gain] + most[down]
             most[number] = one if one > other else other
-        return least, most
+        self._spans[linear.weights] = least[0], most[0]
+        return steps, least, most
 
     def _raised_later(self) -> tuple[list[int], list[int]]:
         """For each state, as bits, the entries that some path from it raises, and those that every path does."""
@@ -213,20 +234,16 @@ class Diagram:
         return may, must
 
     def _attaining(self, steps: Sequence[int], best: Sequence[int]) -> tuple[int, ...]:
-        outcome, number = list(self.base), 0
-        while number < len(self.nodes):
-            node = self.nodes[number]
-            _, gain, number = node[:3] if steps[node.up_gain] + best[node.up] == best[number] else node[3:]
-            for entry in self.gains[gain]:
-                outcome[entry] += 1
-        return tuple(outcome)
+        return self._path(lambda n: steps[self.nodes[n].up_gain] + best[self.nodes[n].up] == best[n])
 
     def _showing(self, bit: int, later: Sequence[int], wanted: int) -> tuple[int, ...]:
         """An outcome that raises the entry of `bit`, or leaves it down, if there is one."""
+        return self._path(lambda n: (self._masks[self.nodes[n].up_gain] | later[self.nodes[n].up]) & bit == wanted)
+
+    def _path(self, goes_up: Callable[[int], bool]) -> tuple[int, ...]:
         outcome, number = list(self.base), 0
         while number < len(self.nodes):
-            node = self.nodes[number]
-            _, gain, number = node[:3] if (self._masks[node.up_gain] | later[node.up]) & bit == wanted else node[3:]
+            _, gain, number = self.nodes[number][:3] if goes_up(number) else self.nodes[number][3:]
             for entry in self.gains[gain]:
                 outcome[entry] += 1
         return tuple(outcome)

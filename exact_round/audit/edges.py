@@ -1,0 +1,129 @@
+"""How a question names an outcome's entries: edges, sums of edges, and events."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from typing import Any, Self, TypeAlias
+
+from exact_round.errors import InputError
+from exact_round.model.fields import unknown
+from exact_round.rational import Number, Vector, excerpt, fraction, rational
+
+Edge: TypeAlias = int | str | tuple[int | str, ...]
+Outcome: TypeAlias = tuple[int | Fraction, ...]
+
+_LISTED_NAMES = 12
+
+
+class Edges:
+    """The `size` entries of an outcome. `ends` has the names of each one's nodes, if it has any."""
+
+    def __init__(self, size: int, ends: Sequence[tuple[str, ...]] = ()) -> None:
+        self.size, self.ends = size, ends
+
+    def labels(self) -> list[str]:
+        """A short name for each entry; none if they have no names."""
+        return ["–".join(nodes) for nodes in self.ends]
+
+    @cached_property
+    def _places(self) -> dict[str | tuple[str, ...], set[int]]:
+        places: dict[str | tuple[str, ...], set[int]] = {}
+        for index, nodes in enumerate(self.ends):
+            names: list[str | tuple[str, ...]] = [nodes, "–".join(nodes), *nodes]
+            for name in names:
+                places.setdefault(name, set()).add(index)
+        return places
+
+    def index(self, edge: Any) -> int:
+        """An edge, from its index, its label, the tuple of its nodes, or the name of a node that has no other."""
+        if isinstance(edge, str | tuple):
+            return self._named(edge if isinstance(edge, str) else tuple(map(str, edge)))
+        if isinstance(edge, bool) or not isinstance(edge, Integral):
+            raise InputError(
+                f"expected an edge's index or name, found {excerpt(edge)}; give weights as a dict from edge to "
+                "weight, and for a mask the places where it is true"
+            )
+        if not 0 <= int(edge) < self.size:
+            raise InputError(f"there is no index {edge}: outcomes have {self.size} entries")
+        return int(edge)
+
+    def distinct(self, edges: Any, advice: str = "") -> list[int]:
+        """Several edges, of which none comes twice."""
+        found: dict[int, None] = {}
+        for edge in several(edges):
+            if (index := self.index(edge)) in found:
+                raise InputError(f"the edge {edge!r} comes twice{advice}")
+            found[index] = None
+        return list(found)
+
+    def form(self, quantity: Any) -> dict[int, Number]:
+        """An edge, the sum of several, or a dict of weights, as a weight for each index."""
+        if hasattr(quantity, "to_dict"):
+            raise InputError("a series may hold indices or weights; give list(series) or series.to_dict()")
+        if isinstance(quantity, Mapping):
+            return self._numbers(quantity)
+        is_name = isinstance(quantity, tuple) and all(isinstance(n, str) for n in quantity) and quantity in self._places
+        if is_name or isinstance(quantity, str) or not isinstance(quantity, Iterable):
+            return {self.index(quantity): 1}
+        advice = "; a list is a sum of edges, so give weights as a dict, such as dict(enumerate(weights))"
+        return dict.fromkeys(self.distinct(quantity, advice), 1)
+
+    def fixed(self, event: Any) -> dict[int, Number]:
+        """A dict from edges to values, or a whole outcome, as a value for each index."""
+        if isinstance(event, Mapping):
+            return self._numbers(event)
+        if isinstance(event, Set):
+            raise InputError("a set is no event; give a dict from edges to values, such as dict.fromkeys(edges, 1)")
+        values = several(event) if isinstance(event, Iterable) else [event]
+        if len(values) != self.size:
+            raise InputError(
+                f"an outcome has {self.size} entries, not {len(values)}; "
+                "to fix only some edges, give a dict from edges to values"
+            )
+        return dict(enumerate(map(rational, values)))
+
+    def _numbers(self, by_edge: Mapping[Any, Any]) -> dict[int, Number]:
+        return dict(zip(self.distinct(by_edge), map(rational, by_edge.values()), strict=True))
+
+    def _named(self, name: str | tuple[str, ...]) -> int:
+        places = self._places.get(name, ())
+        if len(places) == 1:
+            return min(places)
+        if places:
+            raise InputError(f"{name!r} names {len(places)} edges; give an index, or a tuple of both nodes")
+        if not self.ends:
+            raise InputError(f"there is no edge {name!r}: these entries have no names, so give an index")
+        labels = self.labels()
+        label = name if isinstance(name, str) else "–".join(name)
+        if len(labels) > _LISTED_NAMES:
+            raise InputError(f"there is no edge {label!r}; their names are like {labels[0]!r} or {self.ends[0]!r}")
+        raise InputError(unknown("edge", label, labels))
+
+
+class NamedOutcome(tuple[int | Fraction, ...]):
+    """An outcome as a user's function gets it: a tuple that also takes an edge's name as an index."""
+
+    _edges: Edges
+
+    @classmethod
+    def of(cls, vector: Vector, edges: Edges) -> Self:
+        """From the inner form."""
+        outcome = cls(public_outcome(vector))
+        outcome._edges = edges
+        return outcome
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(self._edges.index(key) if isinstance(key, str | tuple) else key)
+
+
+def public_outcome(vector: Vector) -> Outcome:
+    """A vector with `Fraction` for whatever is not an `int`."""
+    return tuple([value if isinstance(value, int) else fraction(value) for value in vector])
+
+
+def several(values: Any) -> list[Any]:
+    """An outcome's entries, or several edges or quantities."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"expected a list, found {values!r}")
+    return list(values)

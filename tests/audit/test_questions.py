@@ -1,0 +1,183 @@
+"""Events, conditioning, functions, distance, entropy and negative association, against plain sums."""
+
+import math
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import combinations, product
+
+import numpy as np
+import pytest
+from support import FIXTURES
+from support.builders import graph
+
+import exact_round as er
+
+HALF, THIRD = Fraction(1, 2), Fraction(1, 3)
+
+
+@pytest.fixture(scope="module")
+def two():
+    return er.exact_audit(er.load(FIXTURES / "choose-two.json")).distribution
+
+
+def test_an_edge_has_several_names(two):
+    expected = sum(chance for outcome, chance in two if outcome[1])
+    for edge in 1, np.int64(1), "pick–b", ("pick", "b"), "b":
+        assert two.probability({edge: 1}) == two.expectation(edge) == two.expectation([edge]) == expected
+        assert two.expectation({edge: 2}) == 2 * two.probability(lambda outcome, e=edge: outcome[e] == 1)
+    assert two.histogram(("a", "b")) == two.histogram((0, 1))
+    assert "pick–a, pick–b" in str(two.given({"a": 1}))
+
+
+@pytest.mark.parametrize(
+    ("event", "message"),
+    [
+        ([1, 1, 0], "4 entries, not 3"),
+        ({4: 1}, "no index 4"),
+        ({-1: 1}, "no index -1"),
+        ({"pick-a": 1}, "did you mean 'pick–a'"),
+        ({"pick": 1}, "names 4 edges"),
+        ({0: 1, "a": 1}, "twice"),
+        ({0: "yes"}, "not a finite number"),
+        ({0, 1, 2, 3}, "a set is no event"),
+        ("1100", "expected a list"),
+        (lambda outcome: None, "True or False"),
+        (sum, "True or False"),
+    ],
+)
+def test_a_malformed_event_is_an_error(two, event, message):
+    for query in two.probability, two.given:
+        with pytest.raises(er.InputError, match=message):
+            query(event)
+
+
+@pytest.mark.parametrize("weights", [[3, 1, 1, 2], [2.0, 1.0, 0.0, 3.0], np.array([0.5, 1, 2, 3]), [5, 6, 7, 8]])
+def test_a_list_of_weights_is_an_error(two, weights):
+    with pytest.raises(er.InputError, match=r"weights|no index"):
+        two.expectation(weights)
+
+
+def test_conditioning_and_mapping():
+    found = er.Distribution({(0, 0): HALF, (0, 1): THIRD, (2, 1): "1/6"})
+    expected = er.Distribution({(0, 1): "2/3", (2, 1): THIRD})
+    assert found.given({1: 1}) == found.given(lambda outcome: np.bool_(outcome[1])) == expected
+    assert found.map(sum) == er.Distribution({(0,): HALF, (1,): THIRD, (3,): "1/6"})
+    assert found.map(sum).probability(3) == Fraction(1, 6)
+    assert found.map(lambda outcome: (outcome[0] > 5, HALF * outcome[1])).marginals() == [0, HALF / 2]
+    for impossible in {0: 1}, lambda outcome: False:
+        with pytest.raises(er.InputError, match="probability 0"):
+            found.given(impossible)
+    for bad in lambda outcome: outcome[: outcome[0]], lambda outcome: None, lambda outcome: "10", [0, 1]:
+        with pytest.raises(er.InputError):
+            found.map(bad)
+
+
+def test_distance():
+    one, other = er.Distribution({(0,): HALF, (1,): HALF}), er.Distribution({(1,): THIRD, (2,): 2 * THIRD})
+    assert (one.distance(other), other.distance(one), one.distance(one)) == (2 * THIRD, 2 * THIRD, 0)
+    rows = [("a", "u", THIRD), ("a", "v", 2 * THIRD)]
+    forwards, backwards = (er.exact_audit(graph(each)).distribution for each in (rows, rows[::-1]))
+    assert forwards.distance(backwards) == 0
+    with pytest.raises(er.InputError, match="entries"):
+        one.distance(forwards)
+
+
+def test_entropy():
+    assert er.Distribution({(0,): HALF, (1,): "1/4", (2,): "1/4"}).entropy() == (Fraction(3, 2), Fraction(3, 2))
+    assert er.Distribution({(0,): 1}).entropy() == (0, 0)
+    low, high = er.Distribution.from_samples([[0], [1], [2]]).entropy()
+    assert low < math.log2(3) < high == low + Fraction(1, 10**9)
+
+
+def chance_of(found, *events):
+    """The probability that all of these events of a witness happen."""
+    return found.probability(
+        lambda v: all(any(all(v[edge] >= least for edge, least in way.items()) for way in event) for event in events)
+    )
+
+
+def test_dependent_rounding_is_not_negatively_associated():
+    rows = [(0, 3, 2), (1, 2, 1), (1, 0, 2), (0, 0, 1), (0, 2, 1), (0, 1, 1)]
+    found = er.exact_audit(graph([(left, right, n * THIRD) for left, right, n in rows])).distribution
+    edges = [(0, right) for right in range(4)]
+    assert found.negative_correlation([[edge] for edge in edges]).holds
+    witness = found.negative_association(edges).witness
+    assert witness["first"] == [{(0, 0): 1}]
+    assert witness["second"] == [{(0, 1): 1}, {(0, 3): 1}]
+    assert witness["covariance"] == Fraction(1, 27)
+
+
+def test_sched_cap_is_not_negatively_correlated():
+    times = (3, 3, 1), (2, 1, 2)
+    edges = [{"machine": m, "job": j, "time": times[m][j], "x": HALF} for m in range(2) for j in range(3)]
+    found = er.exact_audit({"problem": "schedule", "edges": edges}).distribution
+    witness = found.negative_correlation(["0–0", "0–1", "0–2"]).witness
+    assert (witness["joint"], witness["product"]) == (Fraction(7, 20), Fraction(1, 4))
+
+
+def associated_by_brute_force(counts, size):
+    def events(entries):
+        values = {tuple(outcome[e] for e in entries) for outcome in counts}
+        for chosen in (c for n in range(len(values)) for c in combinations(values, n)):
+            if all(v in chosen for v in values for low in chosen if all(a >= b for a, b in zip(v, low, strict=True))):
+                yield {outcome for outcome in counts if tuple(outcome[e] for e in entries) in chosen}
+
+    def mass(event):
+        return sum(counts[outcome] for outcome in event)
+
+    for sides in product(range(3), repeat=size):
+        first, second = ([e for e in range(size) if sides[e] == side] for side in (1, 2))
+        pairs = product(events(first), events(second)) if first and first < second else ()
+        if any(mass(a & b) * counts.total() > mass(a) * mass(b) for a, b in pairs):
+            return False
+    return True
+
+
+def test_negative_association_against_brute_force():
+    rng, seen = random.Random(1), Counter()
+    for _ in range(80):
+        size, levels = rng.choice([(4, 2), (4, 2), (3, 3)])
+        pool = [v for v in product(range(levels), repeat=size) if sum(v) == 2 or rng.random() < 0.03]
+        counts = Counter(pool * 2 + rng.choices(pool, k=rng.randint(0, 14)))
+        found = er.Distribution.from_samples(counts.elements())
+        verdict = found.negative_association(range(size))
+        assert verdict.holds == associated_by_brute_force(counts, size)
+        seen[verdict.holds, levels] += 1
+        if witness := verdict.witness:
+            first, second = witness["first"], witness["second"]
+            assert set().union(*first).isdisjoint(set().union(*second))
+            assert witness["joint"] == chance_of(found, first, second)
+            assert witness["joint"] > witness["product"] == chance_of(found, first) * chance_of(found, second)
+    assert len(seen) == 4
+
+
+def test_a_breach_that_needs_two_edges_on_each_side():
+    counts = Counter({outcome: 1 for outcome in product((0, 1), repeat=4) if sum(outcome) % 2 == 0})
+    witness = er.Distribution.from_samples(counts).negative_association(range(4)).witness
+    assert set().union(*witness["first"], *witness["second"]) == {0, 1, 2, 3}
+
+
+def test_negative_association_stops_at_its_limit():
+    with pytest.raises(er.LimitError, match="fewer edges"):
+        er.exact_audit(er.bipartite([THIRD] * 12)).distribution.negative_association(range(12), max_states=100)
+
+
+def test_an_audit_takes_the_users_promises(tmp_path, monkeypatch):
+    def first_or_second(x, outcome):
+        assert x.pop("edges")[0]["x"] == THIRD
+        return outcome[0] + outcome.pop(1) == 1
+
+    vector = er.bipartite([THIRD, "1/6", HALF])
+    found = er.exact_audit(vector, promise=[first_or_second, lambda x, outcome: np.sum(outcome) == 1])
+    broken, kept = found.guarantees[-2:]
+    assert (found.holds, broken.name, kept.name, kept.holds) == (False, "first_or_second", "promise", True)
+    assert broken.witness == {"outcome": [0, 0, 1], "probability": HALF}
+    (tmp_path / "mine.py").write_text("def total(x, outcome):\n    return 1 / outcome[0] > 0\n")
+    monkeypatch.setattr("sys.path", [])
+    with pytest.raises(er.InputError, match=r"--promise total-1: ZeroDivisionError.*mine.py, line 2"):
+        er.exact_audit(vector, promise=f"{tmp_path / 'mine.py'}:total")
+    with pytest.raises(er.InputError, match="True or False"):
+        er.exact_audit(vector, promise=lambda x, outcome: sum(outcome))
+    with pytest.raises(er.LimitError, match="no verdict on promise"):
+        er.exact_audit(er.bipartite([THIRD] * 90), promise=lambda x, outcome: True)
