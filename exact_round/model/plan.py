@@ -8,7 +8,7 @@ from exact_round import lp
 from exact_round.errors import InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
-from exact_round.model.integral import Integral
+from exact_round.improve.integral import Integral
 from exact_round.model.promises import Promise
 from exact_round.paper.system import Coin, Watch
 from exact_round.rational import Number, Q, Vector, dot

@@ -33,7 +33,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope import vertex_walk
 from exact_round.rational import Q, fraction, public, readable
 from exact_round.run import snapping
-from exact_round.run.announced.document import CHANGED, Document, is_plan, read_document, table_of
+from exact_round.public_draw.document import CHANGED, Document, is_plan, read_document, table_of
 from exact_round.run.seeds import whole_seed
 
 _QUIET = ContextVar("quiet", default=False)
@@ -300,7 +300,7 @@ def prepare(checked: Instance, options: Options) -> Plan:
     try:
         with naming(checked.source):
             if checked._announced:
-                from exact_round.run.announced.reopening import reopen
+                from exact_round.public_draw.reopening import reopen
 
                 return reopen(record, checked._announced, options.seed)
             return problem.plan(record, options)

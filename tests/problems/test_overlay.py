@@ -14,7 +14,7 @@ import exact_round as er
 import proofs_check
 from exact_round.paper import multicast
 from exact_round.problems.overlay import first_stage
-from exact_round.problems.overlay.network import joined
+from exact_round.problems.overlay.instance import joined
 
 METHODS = ("sharp", "paper")
 

@@ -14,7 +14,7 @@ from exact_round.errors import counted
 from exact_round.model.graph import Side
 from exact_round.model.groups import Groups
 from exact_round.model.record import CAPACITY, MINIMUM, Record
-from exact_round.problems.matching.demands import REQUIREMENT
+from exact_round.problems.matching.instance import REQUIREMENT
 from exact_round.rational import ZERO, Q, readable, total
 
 _SHOWN = 5

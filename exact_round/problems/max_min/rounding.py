@@ -1,185 +1,202 @@
-"""Rounding a solution of the configuration LP (Section 4.1.1): big items first, then steps 3(a) to 3(d)."""
+"""`max-min`: make the least utility large (Theorems 4.1 and 4.2)."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from exact_round.errors import InvariantError
-from exact_round.model.graph import Fractional, Graph
-from exact_round.model.guarantees import span
-from exact_round.model.plan import integers
-from exact_round.model.promises import Correlation, Events, Marginals, Means, Promise
-from exact_round.paper import allocation
+from exact_round.errors import InputError
+from exact_round.model.fields import Data, Entries, Optional, at_least_one, count, name, nodes, non_negative
+from exact_round.model.graph import Fractional, Graph, Side, capacity_kept, capacity_ranges, edgeless
+from exact_round.model.guarantees import Guarantee, Rounded, at_least, at_most, span, verdict
+from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording, integers
+from exact_round.model.problem import Problem
+from exact_round.model.promises import Marginals, Promise
+from exact_round.model.record import CAPACITY, Key, Record
+from exact_round.model.relaxation import Relaxation, Solution, feasible, optimum
+from exact_round.paper.allocation import max_min
+from exact_round.paper.system import Coin, Watch
 from exact_round.problems import sched_cap
-from exact_round.problems.bipartite import dependent_rounding
-from exact_round.problems.bipartite.correlations import degree_indicators
-from exact_round.problems.max_min.configuration_lp import Shares
-from exact_round.problems.max_min.parameters import Parameters
-from exact_round.problems.max_min.risks import Risks
-from exact_round.rational import ZERO, Q, Vector, readable
-from exact_round.walk.cases import reach
-from exact_round.walk.cycles import CycleWalk
-from exact_round.walk.move import Process
-from exact_round.walk.stages import Stage
+from exact_round.problems.max_min.given import FIELD as CONFIGURATIONS
+from exact_round.problems.max_min.given import GIVEN, given_shares
+from exact_round.improve.max_min import integral
+from exact_round.problems.max_min.leftovers import hand_out
+from exact_round.rational import ONE, ZERO, Q, Vector
+from exact_round.walk.stages import Stage, Stages
+
+if TYPE_CHECKING:
+    from exact_round.problems.max_min.configuration import ConfigurationRounding
+
+RATIO = Key[Q | None]("lambda", None)
+ABOUT_T = (
+    "The configuration LP's T is no utility: that LP counts one good worth T/lambda as worth T, so T can be far "
+    "above what any allocation gives. The upper bound is the figure to compare with."
+)
 
 
-@dataclass(frozen=True)
-class ConfigurationRounding:
-    """The two stages of Theorem 4.1's algorithm, for one solution of the LP at T = `target`."""
+def read_graph(record: Record) -> Graph:
+    """Persons, goods and values."""
+    values = record.edges.numbers("value")
+    return Graph(Side.read(record, "person"), Side.read(record, "good"), values, [ZERO] * len(values))
 
-    graph: Graph
-    parameters: Parameters
-    target: Q
-    shares: Shares
 
-    @cached_property
-    def weights(self) -> list[Q]:
-        """w: how much of each edge's good goes to its person."""
-        weights = [ZERO] * len(self.graph.times)
-        for (_, edges), share in self.shares.items():
-            for edge in edges:
-                weights[edge] += share
-        return weights
+def plan(record: Record, options: Options) -> Plan:
+    """Solve the assignment LP, which always bounds the optimum, and the configuration LP where it applies."""
+    graph = read_graph(record)
+    persons = graph.machines
+    if not persons.names:
+        raise InputError("there is no person, so there is no least utility")
+    capacities = persons.field(record, CAPACITY)
+    stars = persons.group(range(len(graph.times)))
+    limited = any(limit is not None and limit < len(star) for limit, star in zip(capacities, stars, strict=True))
+    given = record[GIVEN]
+    if limited and options.method == "configuration":
+        raise InputError("Theorem 4.1 has no limits on the number of goods; use the method additive or best")
+    if limited and given:
+        raise InputError("cannot be rounded within capacities; leave out one or the other", ["configurations"])
 
-    @cached_property
-    def sharing(self) -> allocation.Weights:
-        """The solution as the paper's steps take it."""
-        graph, constants, w = self.graph, self.parameters, self.weights
-        persons, goods, big_from = graph.machines.stars(w), graph.jobs.stars(w), self.target / constants.ratio
-        return allocation.Weights(persons, goods, graph.times, w, big_from, constants.margin, constants.psi)
+    relaxation = Relaxation(graph, "utility", [(None, ONE)] * len(graph.jobs.names), capacities)
+    assignment = feasible(optimum(relaxation, range(len(graph.times))))
+    if limited or (options.method == "additive" and not given):
+        return rounding_plan(graph, capacities, assignment, True, None)
 
-    @property
-    def big(self) -> list[Q]:
-        """The weights of the matching edges, and 0 on the flow edges."""
-        return self.sharing.big
+    from exact_round.problems.max_min.configuration_lp import greatest_target
+    from exact_round.problems.max_min.parameters import Parameters
+    from exact_round.problems.max_min.configuration import ConfigurationRounding
 
-    @cached_property
-    def exposure(self) -> Q:
-        """The sum of f, the chance of being unmatched, over the exposed persons (erratum E12).
+    parameters = Parameters.of(len(persons.names), record[RATIO])
+    if given:
+        target, shares, prices = given["target"], given_shares(graph, given, parameters.ratio), None
+    else:
+        found = greatest_target(graph, parameters.ratio)
+        target, shares, prices = found.target, found.shares, found.prices
+    rounding = None if options.method == "additive" else ConfigurationRounding(graph, parameters, target, shares)
+    return rounding_plan(graph, capacities, assignment, options.method != "configuration", rounding, prices)
 
-        A person is exposed if the goods that step 3(a) never discards carry less than T/2 of her scaled utility.
-        """
-        kept = self.graph.loads(self.steps_a_and_b([ZERO] * len(self.big)))
-        matched = self.graph.machines.sums(self.big)
-        return sum((1 - m for m, utility in zip(matched, kept, strict=True) if 2 * utility < self.target), ZERO)
 
-    @cached_property
-    def risks(self) -> Risks:
-        """The floors and risks of Lemmas 4.6 to 4.9 and Theorem 4.1, for this solution."""
-        return Risks(self.parameters, self.target, self.exposure)
+def rounding_plan(
+    graph: Graph,
+    capacities: Sequence[int | None],
+    assignment: Solution,
+    additive: bool,
+    configuration: "ConfigurationRounding | None",
+    prices: Sequence[int] | None = None,
+) -> Plan:
+    """Run the additive method, the configuration method, or both, and keep the better allocation.
 
-    def outlook(self) -> str:
-        """What Theorem 4.1 says of this solution, as the reason why one run does not claim it."""
-        least, risk = self.risks.floor_all, self.risks.risk_c
-        found = _why_empty(least, risk) or f"every person gets {readable(least)} but for a risk of {readable(risk)}"
-        return f"it bounds a probability, so no single run claims it; here {found}"
+    `prices` show that the configuration LP has no greater T. Without them its T bounds nothing.
+    """
+    persons, goods, size = graph.machines, graph.jobs, len(graph.times)
+    point, level = Fractional(graph, assignment.x), -assignment.value
+    bound = min(level, configuration.target) if configuration and prices is not None else level
+    offset = size if additive else 0
+    dearest = [max((graph.times[e] for e in star), default=ZERO) for star in persons.group(range(size))]
+    losses = [max(dearest)] * len(dearest) if configuration else dearest
+    floors = [level - loss if additive else ZERO for loss in losses]
+    ranges = [span(max(least, ZERO), None) for least in floors]
+    once, room = [span(0, 1)] * len(goods.names), capacity_ranges(capacities)
 
-    def stages(self) -> list[Stage]:
-        """Step 2, then step 3."""
-        return [self._match_big_items, self._share_small_items]
+    by_sched_cap = sched_cap.rounding(point, sched_cap.limits_of(persons, capacities), modified=True)
+    stages: list[Stage] = [lambda _: by_sched_cap.start()] if additive else []
+    stages += configuration.stages() if configuration else []
 
-    def steps_a_and_b(self, matched: Vector) -> list[Q]:
-        """The weights after step 3(b)."""
-        return allocation.steps_3a_and_3b(self.sharing, matched)
+    # The outcome and its details are both asked for, of the same end.
+    last: list[tuple[Vector, dict[str, list[int]]]] = []
 
-    def step_c(self, matched: Vector) -> list[Q]:
-        """The weights after step 3(c)."""
-        return allocation.step_3c(self.sharing, matched)
+    def candidates(end: Vector) -> dict[str, list[int]]:
+        if not last or last[0][0] is not end:
+            found = {"additive": integers(end[:size])} if additive else {}
+            if configuration:
+                found["configuration"] = configuration.allocation(end[offset : offset + size], end[offset + size :])
+            last[:] = [(end, {method: hand_out(graph, capacities, each) for method, each in found.items()})]
+        return last[0][1]
 
-    def step_d(self, matched: Vector) -> Fractional:
-        """The point that step 3(d) rounds."""
-        return Fractional(self.graph, allocation.step_3d(self.sharing, matched).x)
+    def least(rounded: Rounded) -> Q:
+        return min(graph.loads(rounded))
 
-    def allocation(self, matched: Vector, small: Vector) -> list[int]:
-        """Both stages' goods, once the matched persons' T/λ and Lemma 2.7 for the others are checked."""
-        persons = self.graph.machines
-        for edge, chosen in enumerate(matched):
-            if chosen and self.graph.times[edge] * self.parameters.ratio < self.target:
-                raise InvariantError("Theorem 4.1", "a matched good is not big", row=persons.names[persons.of[edge]])
-        ranges = self.step_d(matched).load_ranges(below=True)
-        for breach in persons.outside("utility", self.graph.loads(small), ranges):
-            raise InvariantError("Lemma 2.7", "step 3(d) moved a utility by a whole good", row=breach["person"])
-        return [a + b for a, b in zip(integers(matched), integers(small), strict=True)]
-
-    def promises(self, offset: int) -> list[Promise]:
-        """About a point that has the matching at `offset` and the small items right after it."""
-        sides = self.graph.machines, self.graph.jobs
-        matched = [
-            (f"{side.kind} {node} is matched", {offset + edge: 1 for edge in star}, span(mean, mean))
-            for side in sides
-            for node, star, mean in zip(side.names, side.group(range(len(self.big))), side.sums(self.big), strict=True)
-            if mean
+    def judge(rounded: Rounded) -> list[Guarantee]:
+        broken: list[Data] = [{"edge": e, "rounded": value} for e, value in enumerate(rounded) if value not in (0, 1)]
+        broken += goods.outside("owners", goods.sums(rounded), once)
+        utilities = graph.loads(rounded)
+        kept = [
+            verdict("goods", "Section 4", "each good goes whole to at most one person", broken),
+            capacity_kept(persons, room, rounded, "Theorem 4.2"),
+            at_most("bound", "Section 4", "the least utility is at most the upper bound", min(utilities), bound),
         ]
-        return [
-            Marginals("P1", self.big, "each big item is matched with its weight", offset, "matching-marginals"),
-            Means("matched", "Corollary 4.3", "each node is matched with probability m", matched),
-            *(
-                Correlation(
-                    f"{side.kind}-correlation",
-                    source,
-                    f"the events that {side.kind}s are matched are negatively correlated",
-                    {f"the {side.kind}s": degree_indicators(side, self.big, offset)},
-                )
-                for side, source in zip(sides, ("Corollary 4.5", "Theorem 4.4"), strict=True)
-            ),
-            *self._lemmas(offset),
-        ]
+        if additive and configuration:
+            statement = "the least utility is at least T − max u"
+            kept.append(at_least("utility", "Theorem 4.2", statement, min(utilities), floors[0]))
+        elif additive:
+            breaches = persons.outside("utility", utilities, ranges)
+            kept.append(verdict("utility", "Theorem 4.2", "each person has at least T − her max u", breaches))
+        return kept
 
-    def _lemmas(self, offset: int) -> list[Events]:
-        """Lemmas 4.6 to 4.9 as repaired (errata E7, E12 and E13). Each is asserted where it says something (E8)."""
-        size, psi, risks = len(self.big), self.parameters.psi, self.risks
-        persons, goods = self.graph.machines, self.graph.jobs
+    def describe(rounded: Rounded) -> Data:
+        names = {"load": "utility"}
+        rows = point.machine_table(rounded, ranges, capacity=capacities)
+        table = [{names.get(key, key): cell for key, cell in row.items() if key != "fractional_load"} for row in rows]
+        unused = [good for good, owners in zip(goods.names, goods.sums(rounded), strict=True) if not owners]
+        return {"least_utility": least(rounded), "unallocated": unused, "persons": table}
 
-        def matched(point: Vector) -> Vector:
-            return point[offset : offset + size]
+    def explain(end: Vector) -> Data:
+        found = {method: least(allocation) for method, allocation in candidates(end).items()}
+        details: Data = {"assignment_LP_T": level}
+        if configuration:
+            constants = configuration.parameters
+            details["configuration_LP_T"] = configuration.target
+            details |= {"lambda": constants.ratio, "epsilon_1": constants.margin, "psi": constants.psi}
+        return details | {"least_utility_by_method": found, "kept": max(found, key=found.__getitem__)}
 
-        def all_have(least: Q, flow: Callable[[Vector], Vector], point: Vector) -> bool:
-            pairs = zip(self.graph.loads(flow(point)), persons.sums(matched(point)), strict=True)
-            return all(served or utility >= least for utility, served in pairs)
+    def promises() -> list[Promise]:
+        statement = "E[X] = x before the leftovers are handed out"
+        first: list[Promise] = [Marginals("Theorem 2.2(b)", point.x, statement)] if additive else []
+        return first + (configuration.promises(offset) if configuration else [])
 
-        def lightly_claimed(star: Sequence[int], point: Vector) -> bool:
-            served = persons.sums(matched(point))
-            shares = (self.weights[e] / (1 - personal[persons.of[e]]) for e in star if not served[persons.of[e]])
-            return sum(shares, ZERO) < 1 + psi
+    def proof() -> Data:
+        written: Data = {"assignment": assignment.proof()}
+        if not additive:
+            written["assignment_point"] = {str(edge): value for edge, value in enumerate(point.x) if value}
+        if configuration and prices is not None:
+            written["configuration"] = {
+                "T": configuration.target,
+                "shares": [
+                    {"person": persons.names[person], "edges": edges, "share": share}
+                    for (person, edges), share in configuration.shares.items()
+                ],
+                "prices": {good: Q(price) for good, price in zip(goods.names, prices, strict=True) if price},
+                "total_price": Q(sum(prices)),
+            }
+        return written
 
-        personal = persons.sums(self.big)
-        flows = goods.group(edge for edge, weight in enumerate(self.weights) if weight and not self.big[edge])
-        claims = [
-            (f"good {good} is claimed less than {1 + psi} times", partial(lightly_claimed, star))
-            for good, star in zip(goods.names, flows, strict=True)
-            if star
-        ]
+    def plain(coin: Coin, watch: Watch) -> Vector:
+        assert configuration
+        return max_min(configuration.sharing, coin)
 
-        def utility(name: str, step: str, least: Q, risk: Q, flow: Callable[[Vector], Vector]) -> Events:
-            event = f"every unmatched person has a utility of at least {readable(least)} after step 3({step})"
-            why = _why_empty(least, risk)
-            statement = f"{event}, but for a risk of {readable(risk)}"
-            return Events(
-                name, name, statement, [(event, partial(all_have, least, flow))], None if why else 1 - risk, why
-            )
-
-        light = "each good is claimed less than 1 + ψ times, but for a risk of 1/(1 + ψ)!"
-        chance = 1 - risks.good_risk if claims else None
-        small = slice(offset + size, offset + 2 * size)
-        return [
-            utility("Lemma 4.6", "b", risks.floor_b, risks.risk_b, lambda point: self.steps_a_and_b(matched(point))),
-            Events("Lemma 4.7", "Lemma 4.7", light, claims, chance, "no good is claimed as a small item"),
-            utility("Lemma 4.8", "c", risks.floor_c, risks.risk_c, lambda point: self.step_c(matched(point))),
-            utility("Lemma 4.9", "d", risks.floor_d, risks.risk_c, lambda point: point[small]),
-        ]
-
-    def _match_big_items(self, ends: Sequence[Vector]) -> Process:
-        return CycleWalk(dependent_rounding.network(self.graph.machines, self.graph.jobs, self.big))
-
-    def _share_small_items(self, ends: Sequence[Vector]) -> Process:
-        point = self.step_d(ends[-1])
-        if point.floating:
-            reach("step 3(d) has a fractional good")
-        return sched_cap.start(point.shop, {}, modified=True)
+    unclaimed = {"Theorem 4.1": configuration.outlook()} if configuration else {}
+    return Plan(
+        configuration.weights if configuration and not additive else point.x,
+        Rounding(
+            lambda: Stages(stages),
+            finish=lambda end: max(candidates(end).values(), key=least),
+            direct=False,
+            plain=plain if configuration else by_sched_cap.plain,
+        ),
+        Claims(judge, promises, not_applicable=unclaimed),
+        Wording(describe, explain=explain, notes=[ABOUT_T] if configuration else []),
+        Optimum(bound=bound, proof=proof),
+        integral=lambda: integral(graph, capacities),
+    )
 
 
-def _why_empty(least: Q, risk: Q) -> str:
-    """Why a floor and its risk promise nothing, or "" if they do promise something."""
-    if least <= 0:
-        return "its utility floor is not positive"
-    return "its risk is 1 or more" if risk >= 1 else ""
+PROBLEM = Problem(
+    "max-min",
+    {
+        "edges": Entries({"person": name, "good": name, "value": non_negative}, ("person", "good")),
+        "persons": nodes({"capacity": Optional(count)}),
+        "lambda": Optional(at_least_one),
+        "configurations": CONFIGURATIONS,
+    },
+    plan,
+    ends=("person", "good"),
+    methods=("best", "configuration", "additive"),
+    improves=True,
+    warnings=edgeless,
+)

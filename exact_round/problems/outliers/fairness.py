@@ -15,7 +15,7 @@ from exact_round.paper import outliers
 from exact_round.problems import prefix, sched_cap
 from exact_round.problems.bipartite import dependent_rounding
 from exact_round.problems.outliers import sched_outlier
-from exact_round.problems.outliers.market import FIELDS, SNAPPING, Market
+from exact_round.problems.outliers.instance import FIELDS, SNAPPING, Market
 from exact_round.rational import ONE, ZERO, Q, Vector
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.move import Process

@@ -13,7 +13,7 @@ from flint import arb
 
 from exact_round import lp
 from exact_round.enclosures import round_up
-from exact_round.problems.overlay.network import Overlay
+from exact_round.problems.overlay.instance import Overlay
 from exact_round.rational import ONE, ZERO, Q, ceil, dot
 from exact_round.walk.coin import Coin
 

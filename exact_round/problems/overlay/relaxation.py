@@ -10,7 +10,7 @@ from exact_round import lp
 from exact_round.errors import InfeasibleError
 from exact_round.model.fields import Data
 from exact_round.model.record import Record
-from exact_round.problems.overlay.network import Overlay
+from exact_round.problems.overlay.instance import Overlay
 from exact_round.rational import ONE, ZERO, Q
 
 # A proof is brief if its reduced costs would take about this many characters.

@@ -13,8 +13,8 @@ from exact_round.model.record import Record
 from exact_round.paper import multicast
 from exact_round.problems.overlay import second_stage
 from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
-from exact_round.problems.overlay.integral import integral
-from exact_round.problems.overlay.network import BOOST, DEMANDS, FIELDS, SNAPPING, Overlay, warnings
+from exact_round.improve.overlay import integral
+from exact_round.problems.overlay.instance import BOOST, DEMANDS, FIELDS, SNAPPING, Overlay, warnings
 from exact_round.problems.overlay.relaxation import Relaxed, relax
 from exact_round.rational import ZERO, Q, ceil, readable
 

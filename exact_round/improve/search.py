@@ -13,7 +13,7 @@ from typing import Any
 from exact_round.errors import InputError, InvariantError
 from exact_round.lp.integer import IntegerProgram, IntegerRow
 from exact_round.model.guarantees import Rounded
-from exact_round.model.integral import REACH, Choice, Integral
+from exact_round.improve.integral import REACH, Choice, Integral
 from exact_round.model.plan import Plan
 from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, public

@@ -22,7 +22,7 @@ from exact_round.model.record import BUDGET, CAPACITY, Key, Record
 from exact_round.model.relaxation import Relaxation, Solution, feasible, least_time, optimum
 from exact_round.model.rows import rows_of
 from exact_round.problems import sched_cap
-from exact_round.problems.schedule.integral import integral
+from exact_round.improve.schedule import integral
 from exact_round.rational import ONE, Q, dot, readable
 
 SOURCE = "Theorem 2.3"

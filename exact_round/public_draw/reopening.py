@@ -10,12 +10,12 @@ from exact_round.model.record import Record
 from exact_round.model.relaxation import STORED
 from exact_round.problems import PROBLEMS
 from exact_round.problems.max_min import allocation, configuration_lp, given, parameters
-from exact_round.problems.outliers.market import Market
+from exact_round.problems.outliers.instance import Market
 from exact_round.problems.overlay import design, network
 from exact_round.problems.overlay.relaxation import Relaxed, lp_color
 from exact_round.rational import ZERO, Q, Vector, floor
-from exact_round.run.announced.document import Document, solution_of
-from exact_round.run.announced.proofs import (
+from exact_round.public_draw.document import Document, solution_of
+from exact_round.public_draw.proofs import (
     FalsePlanError,
     StoredProofs,
     by_name,

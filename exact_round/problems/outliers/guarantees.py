@@ -11,7 +11,7 @@ from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
 from exact_round.paper import outliers
 from exact_round.problems.outliers import guessing, sched_outlier
-from exact_round.problems.outliers.market import FIELDS, SNAPPING, Market
+from exact_round.problems.outliers.instance import FIELDS, SNAPPING, Market
 from exact_round.rational import ONE, ZERO, Q, Vector, ceil, dot
 from exact_round.walk.drivers import by_cost, drive
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from exact_round.model.fields import Data
 from exact_round.model.graph import Graph
-from exact_round.model.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
+from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
 from exact_round.problems.max_min.leftovers import hand_out
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from exact_round.lp.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
-from exact_round.model.integral import Choice, Integral, at_most_each, chosen_at, more_than
+from exact_round.improve.integral import Choice, Integral, at_most_each, chosen_at, more_than
 from exact_round.model.record import Record
-from exact_round.problems.overlay.network import Overlay
+from exact_round.problems.overlay.instance import Overlay
 from exact_round.rational import ONE, ZERO, Q
 
 

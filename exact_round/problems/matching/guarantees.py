@@ -26,7 +26,7 @@ from exact_round.model.relaxation import Relaxation, feasible, optimum
 from exact_round.model.rows import rows_of
 from exact_round.paper.system import Bounds
 from exact_round.problems import prefix, sched_cap
-from exact_round.problems.matching.demands import REQUIREMENT, Floors, least_loads, least_x
+from exact_round.problems.matching.instance import REQUIREMENT, Floors, least_loads, least_x
 from exact_round.problems.matching.grouped import GroupedRounding, require_roundable
 from exact_round.problems.matching.shortage import shortage
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable
