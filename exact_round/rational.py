@@ -123,6 +123,16 @@ def exact(value: Number | Fraction) -> str:
     return str(rational(value)) if value else "0"
 
 
+def written(data: Any) -> Any:
+    """A copy of nested data as a file holds it, with every rational a string."""
+    kind = type(data)
+    if kind is Q:
+        return exact(data)
+    if kind is dict:
+        return {key: value if type(value) is str else written(value) for key, value in data.items()}
+    return [written(value) for value in data] if kind is list or kind is tuple else data
+
+
 def readable(value: Number | Fraction) -> str:
     """A short fraction or decimal exactly; a long one as a decimal marked as approximate.
 

@@ -20,7 +20,7 @@ class Integral:
     """What an answer must keep, what it is worth, and how to ask a solver for one."""
 
     measure: str
-    """What `value` is, such as "cost". Only "least utility" is better when larger."""
+    """What `value` is, such as "cost"."""
     value: Callable[[Choice], Q]
     rows: Sequence[IntegerRow]
     """The linear constraints on the edges."""
@@ -31,11 +31,8 @@ class Integral:
     """For each other constraint that an answer breaks, a row as `breaches` gives."""
     complete: Callable[[Choice], Choice] = lambda choice: choice
     """An answer that is no worse, and leaves nothing idle that the objective does not see."""
-
-    @property
-    def sign(self) -> int:
-        """1 if a smaller value is better, else -1."""
-        return -1 if self.measure == "least utility" else 1
+    sign: int = 1
+    """1 if a smaller value is better, else -1."""
 
     def breaches(self, choice: Choice) -> list[IntegerRow]:
         """For each constraint that an answer breaks, exactly: a row that it breaks too, and that valid answers keep."""

@@ -1,16 +1,17 @@
 """An allocation that gives each good to at most one person and keeps every capacity."""
 
-from collections.abc import Sequence
-
-from exact_round.model.fields import Data
-from exact_round.model.graph import Graph
 from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
+from exact_round.model.fields import Data
+from exact_round.model.prepared import Options
+from exact_round.model.record import CAPACITY, Record
+from exact_round.problems.max_min.instance import read_graph
 from exact_round.problems.max_min.leftovers import hand_out
 
 
-def integral(graph: Graph, capacities: Sequence[int | None]) -> Integral:
+def integral(record: Record, options: Options) -> Integral:
     """Of greatest least utility. Goods that a solver has no use for are handed out as the paper's leftovers are."""
-    persons, goods = graph.machines, graph.jobs
+    graph = read_graph(record)
+    persons, goods, capacities = graph.machines, graph.jobs, graph.machines.field(record, CAPACITY)
 
     def describe(choice: Choice) -> Data:
         rows = zip(persons.names, chosen_at(persons, goods, choice), graph.loads(choice), strict=True)
@@ -26,4 +27,5 @@ def integral(graph: Graph, capacities: Sequence[int | None]) -> Integral:
         lambda best: by_extreme(persons, graph.times, -1, best),
         describe,
         complete=lambda choice: hand_out(graph, capacities, choice),
+        sign=-1,
     )

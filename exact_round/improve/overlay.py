@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
+from exact_round.improve.integral import Choice, Integral, at_most_each, chosen_at, more_than
 from exact_round.lp.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
-from exact_round.improve.integral import Choice, Integral, at_most_each, chosen_at, more_than
+from exact_round.model.prepared import Options
 from exact_round.model.record import Record
 from exact_round.problems.overlay.instance import Overlay
 from exact_round.rational import ONE, ZERO, Q
 
 
-def integral(record: Record) -> Integral:
+def integral(record: Record, options: Options) -> Integral:
     """Of least cost. A solver sees logarithms rounded in the network's favour, and exact products then decide."""
     overlay = Overlay.read(record, generous=True)
     demands, colors, edges = overlay.demands, overlay.colors, range(record.size)

@@ -1,29 +1,29 @@
 """A schedule that keeps every limit, capacity and the budget."""
 
-from collections.abc import Sequence
-
+from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
 from exact_round.lp.integer import IntegerProgram
 from exact_round.model.fields import Data
-from exact_round.model.graph import Graph
-from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
-from exact_round.rational import ONE, Q, dot
+from exact_round.model.prepared import Options
+from exact_round.model.record import Record
+from exact_round.problems.schedule.instance import Schedule
+from exact_round.rational import ONE, dot
 
 
-def integral(
-    graph: Graph, capacities: Sequence[int | None], limits: Sequence[Q | None], budget: Q | None, by_cost: bool
-) -> Integral:
+def integral(record: Record, options: Options) -> Integral:
     """Of least cost if `by_cost`, and else of least makespan. The limits bind either way."""
+    schedule = Schedule.read(record, options)
+    graph, limits, budget, by_cost = schedule.graph, schedule.limits, schedule.budget, schedule.by_cost
     machines, size = graph.machines, len(graph.times)
     rows = [
         *((dict.fromkeys(star, ONE), ONE, ONE) for star in graph.jobs.group(range(size))),
-        *at_most_each(machines, capacities),
+        *at_most_each(machines, schedule.capacities),
         *at_most_each(machines, limits, graph.times),
         *([] if budget is None else [(dict(enumerate(graph.costs)), None, budget)]),
     ]
 
     def describe(choice: Choice) -> Data:
         columns = machines.names, chosen_at(machines, graph.jobs, choice), graph.loads(choice), limits
-        keys = ("machine", "jobs", "load", "limit")[: 3 + any(limit is not None for limit in limits)]
+        keys = ("machine", "jobs", "load", "limit") if schedule.has_limits else ("machine", "jobs", "load")
         other = {"makespan": graph.makespan(choice)} if by_cost else {"cost": dot(graph.costs, choice)}
         return other | {"machines": [dict(zip(keys, row, strict=False)) for row in zip(*columns, strict=True)]}
 

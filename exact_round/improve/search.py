@@ -5,19 +5,26 @@ off, and HiGHS is asked again while time remains.
 """
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError, InvariantError
+from exact_round.improve import max_min, overlay, schedule
+from exact_round.improve.integral import REACH, Choice, Integral
 from exact_round.lp.integer import IntegerProgram, IntegerRow
 from exact_round.model.guarantees import Rounded
-from exact_round.improve.integral import REACH, Choice, Integral
-from exact_round.model.plan import Plan
-from exact_round.problems import PROBLEMS
+from exact_round.model.prepared import Options, Prepared
+from exact_round.model.record import Record
 from exact_round.rational import fraction, public
 
+POSED: Mapping[str, Callable[[Record, Options], Integral]] = {
+    "schedule": schedule.integral,
+    "max-min": max_min.integral,
+    "overlay": overlay.integral,
+}
+"""The problems that can be improved, each with nothing relaxed."""
 SECONDS = 10
 FOUND = (
     "The improved answer keeps all of the instance's own constraints, as checked exactly. It can vary with the time "
@@ -50,34 +57,32 @@ def check_request(problem: str, improve: bool | None, seconds: float | None) -> 
     """Before long work: refuse options that cannot be met."""
     if seconds is not None and (improve is False or isinstance(seconds, bool) or not 0 < seconds <= 10**6):
         raise InputError("--improve-seconds must be a positive number, and does not go with --no-improve")
-    if (improve or seconds is not None) and not PROBLEMS[problem].improves:
-        known = ", ".join(name for name, each in PROBLEMS.items() if each.improves)
-        raise InputError(f"--improve is for {known}; not for {problem}")
+    if (improve or seconds is not None) and problem not in POSED:
+        raise InputError(f"--improve is for {', '.join(POSED)}; not for {problem}")
 
 
 def improvement(
-    plan: Plan, rounded: Rounded, improve: bool | None, seconds: float | None, derandomized: bool
+    record: Record, options: Options, prepared: Prepared, rounded: Rounded, improve: bool | None, seconds: float | None
 ) -> tuple[Improved | None, list[str]]:
     """The improved answer if one is wanted and found, and what to say of the search.
 
     Unasked, it is wanted for a derandomised outcome that leaves a demand short.
     """
     asked = improve or seconds is not None
-    if improve is False or plan.integral is None or not (asked or (derandomized and plan.claims.short(rounded))):
+    if improve is False or not (asked or (options.derandomized and prepared.claims.short(rounded))):
         return None, []
-    deadline, posed = time.monotonic() + (seconds or SECONDS), plan.integral()
+    deadline, posed = time.monotonic() + (seconds or SECONDS), POSED[record.problem](record, options)
     choice = _search(posed, [int(value) for value in rounded], deadline)
     if choice is None:
-        return None, [NOT_FOUND, *[OUT_OF_TIME] * (time.monotonic() >= deadline)]
+        return None, [NOT_FOUND, OUT_OF_TIME] if time.monotonic() >= deadline else [NOT_FOUND]
     value = posed.value(choice)
-    bound = plan.optimum.lp_value if posed.measure == "cost" else plan.optimum.bound
+    bound = prepared.optimum.lp_value if prepared.optimum.bound is None else prepared.optimum.bound
     gap = None if bound is None else posed.sign * (value - bound)
     if gap is not None and gap < 0:
         raise InvariantError("the bound", f"an answer of {posed.measure} {value} beats the certified bound {bound}")
     details = public(posed.describe(choice))
-    return Improved(tuple(choice), fraction(value), public(bound), public(gap), gap == 0, posed.measure, details), [
-        FOUND
-    ]
+    found = Improved(tuple(choice), fraction(value), public(bound), public(gap), gap == 0, posed.measure, details)
+    return found, [FOUND]
 
 
 def _search(posed: Integral, outcome: Choice, deadline: float) -> Choice | None:

@@ -53,7 +53,9 @@ Fields: TypeAlias = Mapping[str, Reader | Optional]
 
 def snap_advice(error: Q) -> str:
     """The end of a message about an error that is small enough to be a float's."""
-    return "; if x comes from floating point, --snap TOL moves it to a nearby exact point" * (error * 10**4 < 1)
+    if error * 10**4 >= 1:
+        return ""
+    return "; if x comes from floating point, --snap TOL moves it to a nearby exact point"
 
 
 def number(value: object) -> Q:

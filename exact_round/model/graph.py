@@ -19,10 +19,10 @@ from exact_round.model.fields import (
     probability,
     snap_advice,
 )
-from exact_round.model.guarantees import Guarantee, Rounded, inside, span, verdict
+from exact_round.model.guarantees import Guarantee, Interval, Rounded, inside, span, verdict
 from exact_round.model.record import Key, Record
 from exact_round.paper.scheduling import Shop
-from exact_round.paper.system import Stars
+from exact_round.paper.system import Stars, largest
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable, seem_long, total
 from exact_round.vectors import Integers, Ratios, is_zero, support
 
@@ -68,22 +68,22 @@ class Side:
         """The edges that x uses, by their node's name."""
         return dict(zip(self.names, self.group(support(x)), strict=True))
 
-    def outside(self, what: str, values: Vector, ranges: Sequence[Data]) -> Iterator[Data]:
+    def outside(self, what: str, values: Vector, ranges: Sequence[Interval]) -> Iterator[Data]:
         """A witness for each node whose value is outside its range."""
         for node, value, allowed in zip(self.names, values, ranges, strict=True):
             if not inside(value, allowed):
                 yield {self.kind: node, what: value, "allowed": allowed}
 
-    def require(self, what: str, values: Vector, ranges: Sequence[Data]) -> None:
+    def require(self, what: str, values: Vector, ranges: Sequence[Interval]) -> None:
         """Refuse a given point that breaks a row, saying by how much."""
         for breach in self.outside(what, values, ranges):
             raise off_by(f"{self.kind} {breach[self.kind]!r}", what, breach[what], breach["allowed"])
 
 
-def off_by(row: str, what: str, value: Q, allowed: Data) -> InputError:
+def off_by(row: str, what: str, value: Q, allowed: Interval) -> InputError:
     """The error for a given point with a row outside its range."""
     low = allowed["low"] is not None and value < allowed["low"]
-    bound = allowed["low" if low else "high"]
+    bound = (allowed["low"] if low else allowed["high"]) or ZERO
     return InputError(
         f"under x, {row} has {what} {readable(value)}, which is {readable(abs(value - bound))} "
         f"{'below' if low else 'above'} {readable(bound)}{snap_advice(abs(value - bound))}"
@@ -135,15 +135,20 @@ def nearly_whole(record: Record, *kinds: str) -> Iterator[str]:
     for kind in kinds if x else ():
         side = Side.read(record, kind)
         for node, degree in zip(side.names, side.sums(x or ()), strict=True):
-            whole = nearest_integer(degree)
-            if degree.q != 1 and abs(degree - whole) <= Q(1, 10**6):
-                yield (
-                    f"{kind} {node!r} has degree {readable(degree)}, which is {readable(abs(degree - whole))} "
-                    f"from {whole}, so it is not sure to end at {whole}{snap_advice(abs(degree - whole))}"
-                )
+            yield from not_quite_whole(f"{kind} {node!r} has degree", degree)
 
 
-def near(values: Vector) -> list[Data]:
+def not_quite_whole(subject: str, value: Q) -> Iterator[str]:
+    """The warning for one such sum."""
+    whole = nearest_integer(value)
+    if value.q != 1 and (gap := abs(value - whole)) <= Q(1, 10**6):
+        yield (
+            f"{subject} {readable(value)}, which is {readable(gap)} from {whole}, "
+            f"so it is not sure to end at {whole}{snap_advice(gap)}"
+        )
+
+
+def near(values: Vector) -> list[Interval]:
     """Each value's floor and ceiling, as a range."""
     return [span(floor(value), ceil(value)) for value in values]
 
@@ -222,12 +227,12 @@ class Fractional:
     @cached_property
     def longest(self) -> list[Q]:
         """Each machine's longest time on a fractional edge."""
-        times = self.graph.times
-        if is_zero(times):
-            return [ZERO] * len(self.graph.machines.names)
-        return [max((times[e] for e in edges), default=ZERO) for edges in self.graph.machines.group(self.floating)]
+        graph = self.graph
+        if is_zero(graph.times):
+            return [ZERO] * len(graph.machines.names)
+        return [largest(graph.times, edges) for edges in graph.machines.group(self.floating)]
 
-    def load_ranges(self, below: bool, above: Number = 1, strict: bool = True) -> list[Data]:
+    def load_ranges(self, below: bool, above: Number = 1, strict: bool = True) -> list[Interval]:
         """Within one longest job below the fractional load, if `below`, and `above` of them above.
 
         With no positive time on a fractional edge the load cannot change (reading R2).
@@ -237,7 +242,7 @@ class Fractional:
             for load, longest in zip(self.loads, self.longest, strict=True)
         ]
 
-    def machine_table(self, rounded: Rounded, ranges: Sequence[Data], **more: Sequence[object]) -> list[Data]:
+    def machine_table(self, rounded: Rounded, ranges: Sequence[Interval], **more: Sequence[object]) -> list[Data]:
         """Each machine's jobs and, if any edge takes time, its load beside the guaranteed range."""
         machines, jobs = self.graph.machines, self.graph.jobs
         chosen = machines.group(support(rounded))
@@ -272,12 +277,12 @@ class Edges:
         return verdict("edges", self._source, "each edge is the floor or the ceiling of its x", breaches)
 
 
-def capacity_ranges(capacities: Sequence[int | None]) -> list[Data]:
+def capacity_ranges(capacities: Sequence[int | None]) -> list[Interval]:
     """Capacities as ranges of degrees."""
     return [span(None, capacity) for capacity in capacities]
 
 
-def capacity_kept(side: Side, capacities: Sequence[Data], rounded: Rounded, source: str) -> Guarantee:
+def capacity_kept(side: Side, capacities: Sequence[Interval], rounded: Rounded, source: str) -> Guarantee:
     """The guarantee that no node passes its capacity."""
     breaches = side.outside("count", side.sums(rounded), capacities)
     return verdict("capacity", source, f"no {side.kind} passes its capacity", breaches)

@@ -7,13 +7,13 @@ from itertools import chain, repeat
 from typing import Any, Self
 
 from exact_round.errors import InputError
-from exact_round.model.fields import MAX_EDGES, Data, Fields, Optional, count, list_of, name, record, snap_advice
-from exact_round.model.graph import Side, off_by
-from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
-from exact_round.model.plan import Claims, Form
+from exact_round.model.fields import MAX_EDGES, Data, Fields, Optional, count, list_of, name, record
+from exact_round.model.graph import Side, not_quite_whole, off_by
+from exact_round.model.guarantees import Guarantee, Interval, Rounded, span, verdict
+from exact_round.model.prepared import Claims, Form
 from exact_round.model.promises import Correlation
 from exact_round.model.record import GROUPS, Record
-from exact_round.rational import ZERO, Q, Vector, ceil, excerpt, floor, nearest_integer, readable, total
+from exact_round.rational import ZERO, Q, Vector, ceil, excerpt, floor, total
 from exact_round.vectors import support
 
 SOURCE = "Budish et al., 2013"
@@ -80,12 +80,7 @@ def nearly_whole_sums(record: Record) -> Iterator[str]:
     if record[GROUPS] and (x := record.point):
         groups = Groups.read(record)
         for group, value in groups.sums(x).items():
-            whole = nearest_integer(value)
-            if 0 < (gap := abs(value - whole)) <= Q(1, 10**6):
-                yield (
-                    f"group {groups.names[group]!r} has sum {readable(value)}, which is {readable(gap)} from {whole}, "
-                    f"so it is not sure to end at {whole}{snap_advice(gap)}"
-                )
+            yield from not_quite_whole(f"group {groups.names[group]!r} has sum", value)
 
 
 def renumbered(groups: Sequence[Data], places: Mapping[int, int]) -> list[Data]:
@@ -133,7 +128,7 @@ class Groups:
         expected = chain.from_iterable(map(repeat, firsts, map(len, self.edges)))
         return list(map(side.of.__getitem__, chain.from_iterable(self.edges))) == list(expected)
 
-    def limits(self, group: int) -> Data:
+    def limits(self, group: int) -> Interval:
         """One group's minimum and capacity, as a range."""
         return span(self.minimums[group], self.capacities[group])
 

@@ -42,7 +42,8 @@ GIVEN_T = ", where T is the given point's"
 
 def makespan_kept(source: str, factor: str, is_least: bool, makespan: Number, limit: Number) -> Guarantee:
     """The bound on the makespan. Unless T `is_least`, it says nothing of the optimum, and the line says so."""
-    return at_most("makespan", source, f"the makespan is at most {factor}{GIVEN_T * (not is_least)}", makespan, limit)
+    whose = "" if is_least else GIVEN_T
+    return at_most("makespan", source, f"the makespan is at most {factor}{whose}", makespan, limit)
 
 
 @dataclass(frozen=True)
@@ -69,18 +70,17 @@ def cost_kept(source: str, costs: Vector, x: Vector) -> list[CostLimit]:
     return [CostLimit("cost", source, "at most the fractional cost", dot(costs, x))]
 
 
-def span(low: Number | None, high: Number | None, strict: bool = False) -> Data:
-    """A guaranteed range, as a cell of a result's table. It follows the cell that it bounds."""
-    return {
-        "low": None if low is None else Q(low),
-        "high": None if high is None else Q(high),
-        "strict": strict,
-    }
+Interval: TypeAlias = Data
 
 
-def inside(value: Number, cell: Data) -> bool:
-    """Whether `value` is in a range made by `span`."""
-    for low, high in ((cell["low"], value), (value, cell["high"])):
-        if low is not None and high is not None and (low >= high if cell["strict"] else low > high):
-            return False
-    return True
+def span(low: Number | None, high: Number | None, strict: bool = False) -> Interval:
+    """The interval between these."""
+    return {"low": None if low is None else Q(low), "high": None if high is None else Q(high), "strict": strict}
+
+
+def inside(value: Number, interval: Interval) -> bool:
+    """Whether `value` is in the interval."""
+    low, high = interval["low"], interval["high"]
+    if interval["strict"]:
+        return (low is None or low < value) and (high is None or value < high)
+    return (low is None or low <= value) and (high is None or value <= high)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from exact_round.model.fields import Optional, Reader
 from exact_round.model.graph import Side
-from exact_round.model.plan import Options, Plan
+from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import BUDGET, Record
 from exact_round.paper.system import Bounds
 from exact_round.rational import Q
@@ -39,21 +40,31 @@ class Problem:
 
     name: str
     fields: Mapping[str, Reader | Optional]
-    plan: Callable[[Record, Options], Plan]
+    round_from: Callable[..., Prepared]
+    """From a record, the options, and what `relax` gave. That is left out where the instance has its own x."""
     ends: tuple[str, ...] = ("machine", "job")
     """The fields that name an edge."""
     methods: tuple[str, ...] = ("walk",)
     objectives: tuple[str, ...] = ()
     derandomizes: bool = False
     """Whether a run with no seed is derandomised, not given a fresh seed."""
-    improves: bool = False
-    """Whether its plans have an `integral`."""
+    relax: Callable[[Record, Options], Any] | None = None
+    """Solve the LP. None if the problem has none."""
+    restore: Callable[[Record, Options, Any], Any] | None = None
+    """What `relax` gave for an announced plan, checked against the plan's `StoredProofs`, with no LP solved."""
     warnings: Callable[[Record], Iterable[str]] = lambda record: ()
     residues: Callable[[Record], Iterable[str]] = lambda record: ()
     """Warnings of degrees that are nearly whole, which a Python caller gets unasked."""
     snapping: Snapping = Snapping()
     shortage: Callable[[Record, Sequence[str], Mapping[str, str]], str] = lambda record, conflict, words: ""
     """Why an instance is infeasible, as a count, from the rows of the proof and the user's noun for each side."""
+
+    def prepare(self, record: Record, options: Options, stored: object = None) -> Prepared:
+        """Round from the instance's own x, or else from the `stored` solution, or else from the LP's."""
+        if record.point is not None or self.relax is None or self.restore is None:
+            return self.round_from(record, options)
+        solution = self.relax(record, options) if stored is None else self.restore(record, options, stored)
+        return self.round_from(record, options, solution)
 
 
 def budget_row(record: Record) -> Iterator[Constraint]:

@@ -1,13 +1,13 @@
 """Promises about a distribution. A problem states them; the audit and the oracle test them.
 
-They are about the point where the walk ends, which is the outcome unless the plan has a finishing rule.
+They are about the point where the walk ends, which is the outcome unless the rounding has a finishing rule.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from exact_round.model.fields import Data
+from exact_round.model.guarantees import Interval
 from exact_round.rational import Number, Q, Vector
 
 
@@ -53,7 +53,7 @@ class Means:
     name: str
     source: str
     statement: str
-    rows: Sequence[tuple[str, Mapping[int, Number], Data]]
+    rows: Sequence[tuple[str, Mapping[int, Number], Interval]]
 
 
 @dataclass(frozen=True)

@@ -3,17 +3,17 @@
 from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import zip_longest
-from typing import Literal, Protocol
+from typing import Literal
 
 from exact_round import lp
 from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.graph import Graph
 from exact_round.model.groups import Groups
+from exact_round.model.prepared import Optimum
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.vectors import spread, support
 
@@ -131,29 +131,40 @@ class Solution:
     answer: lp.Optimal | None = None
 
 
-class StoredAnswers(Protocol):
-    """An announced plan's point and proof, which are checked against the LP in place of solving it."""
+class Solver:
+    """Where a problem's LP gets its answer. An announced plan puts its stored one here, to be checked."""
 
-    def optimum(self, relaxation: Relaxation, edges: Iterable[int]) -> Solution: ...
-    def least_time(self, relaxation: Relaxation) -> Solution: ...
+    def optimum(self, relaxation: Relaxation, edges: Iterable[int]) -> Solution:
+        """The optimum on these edges. Raises `InfeasibleError`."""
+        return _feasible(optimum(relaxation, edges))
+
+    def least_time(self, relaxation: Relaxation) -> Solution:
+        """A point of least T. Raises `InfeasibleError`."""
+        return _feasible(least_time(relaxation))
 
 
-STORED: ContextVar[StoredAnswers | None] = ContextVar("stored", default=None)
-"""Set while a plan is reopened, so that its draw does not depend on which tied optimum a solver finds."""
+SOLVER = Solver()
 
 
-def feasible(answer: Solution | lp.Infeasible) -> Solution:
-    """The solution, or the error that reports the proof that there is none."""
+def _feasible(answer: Solution | lp.Infeasible) -> Solution:
     if isinstance(answer, lp.Infeasible):
         # The proof is written out only if a certificate is asked for.
         raise InfeasibleError(answer.duals.used(), {}, answer)
     return answer
 
 
+def of_cost(solution: Solution | None) -> Optimum:
+    """What an LP that minimised cost established."""
+    return Optimum(lp_value=solution.value, proof=solution.proof, cost_lp=solution.answer) if solution else Optimum()
+
+
+def of_time(solution: Solution | None) -> Optimum:
+    """What a search for the least T established."""
+    return Optimum(bound=solution.value, proof=solution.proof) if solution else Optimum()
+
+
 def optimum(relaxation: Relaxation, edges: Iterable[int]) -> Solution | lp.Infeasible:
     """Solve one LP."""
-    if stored := STORED.get():
-        return stored.optimum(relaxation, edges)
     answer = lp.minimise(relaxation.program(edges))
     if isinstance(answer, lp.Infeasible):
         return answer
@@ -167,8 +178,6 @@ def least_time(relaxation: Relaxation) -> Solution | lp.Infeasible:
     LP has a T below the next time. The proof is one LP: on the edges shorter than T it is infeasible or
     needs T. When T is 0 there is nothing to prove.
     """
-    if stored := STORED.get():
-        return stored.least_time(relaxation)
     times = relaxation.graph.times
     # Keyed by integers, as hashing or sorting every fmpq is slow.
     keys = [(int(time.p), int(time.q)) for time in times]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from exact_round.model.graph import Graph, Side
-from exact_round.model.plan import Form
+from exact_round.model.prepared import Form
 from exact_round.rational import Vector
 
 

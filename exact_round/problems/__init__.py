@@ -1,17 +1,26 @@
-"""The paper: one package a problem, and the two algorithms of Section 2 that several share."""
+"""The problems, one package each, with the same files in the same roles.
+
+`instance` has the fields and checks a given point. `relaxation` solves the LP, or checks a stored solution of it.
+`rounding` puts a point to the walk. `guarantees` has what is claimed of an outcome, and how one is shown.
+`sched_cap`, `prefix` and `nested` are walks that several problems share.
+"""
 
 from collections.abc import Mapping
 
 from exact_round.model.problem import Problem
-from exact_round.problems.bipartite import dependent_rounding
-from exact_round.problems.matching import b_matching
-from exact_round.problems.max_min import allocation
-from exact_round.problems.outliers import fairness, hard_profit
-from exact_round.problems.overlay import design
+from exact_round.problems import bipartite, matching, max_min, outliers, overlay, schedule
 from exact_round.problems.polytope import vertex_walk
-from exact_round.problems.schedule import assignment
 
 PROBLEMS: Mapping[str, Problem] = {
-    module.PROBLEM.name: module.PROBLEM
-    for module in (dependent_rounding, b_matching, assignment, hard_profit, fairness, allocation, design, vertex_walk)
+    problem.name: problem
+    for problem in (
+        bipartite.PROBLEM,
+        matching.PROBLEM,
+        schedule.PROBLEM,
+        outliers.PROBLEM,
+        outliers.FAIR_PROBLEM,
+        max_min.PROBLEM,
+        overlay.PROBLEM,
+        vertex_walk.PROBLEM,
+    )
 }

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import zip_longest
 
 from exact_round.model.graph import Fractional, Side
-from exact_round.model.plan import Rounding
+from exact_round.model.prepared import Rounding
 from exact_round.paper import scheduling
 from exact_round.paper.scheduling import Limits, Machine, Shop
 from exact_round.paper.system import Row, floating_by_node

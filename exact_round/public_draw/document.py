@@ -10,9 +10,8 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, Optional, Repeated, list_of, mapping, name, record, within
-from exact_round.model.plan import Options, Plan
-from exact_round.rational import excerpt
-from exact_round.run.certificate import written
+from exact_round.model.prepared import Options, Prepared
+from exact_round.rational import excerpt, written
 
 FORMAT = 1
 RULE = 1
@@ -53,7 +52,7 @@ def is_plan(data: object) -> bool:
     return isinstance(data, Mapping) and "plan" in data and "steps" not in data
 
 
-def new_plan(instance: Data, table: Data, options: Options, plan: Plan) -> Data:
+def new_plan(instance: Data, table: Data, options: Options, prepared: Prepared) -> Data:
     """The content of a plan's file, with a fresh salt that keeps its digest from confirming a guess at the instance."""
     return {
         "format": FORMAT,
@@ -61,27 +60,27 @@ def new_plan(instance: Data, table: Data, options: Options, plan: Plan) -> Data:
         "instance": written(instance),
         "method": options.method,
         "objective": options.objective,
-        **solution_of(plan),
+        **solution_of(prepared),
     }
 
 
-def solution_of(plan: Plan) -> Data:
+def solution_of(prepared: Prepared) -> Data:
     """What a plan's file holds of the LP's solution. It leaves out what the seed decides."""
     return {
-        "fractional": None if plan.redraw else written(list(plan.fractional)),
-        "bound": written(plan.optimum.bound),
-        "lp": written(_proof(plan)),
+        "fractional": None if prepared.redraw else written(list(prepared.fractional)),
+        "bound": written(prepared.optimum.bound),
+        "lp": written(_proof(prepared)),
     }
 
 
-def _proof(plan: Plan) -> object:
-    if plan.optimum.cost_lp and not plan.redraw:
+def _proof(prepared: Prepared) -> object:
+    if prepared.optimum.cost_lp and not prepared.redraw:
         # The same as below, without working out a reduced cost for each of millions of edges.
-        duals = plan.optimum.cost_lp.duals
+        duals = prepared.optimum.cost_lp.duals
         rows = {row: dual for row, dual in zip(duals.program.row_names, duals.rows, strict=True) if dual}
         return {"kind": "bound", "value": duals.value, "duals": rows}
-    proof = plan.optimum.proof() if plan.optimum.proof else None
-    if proof and plan.redraw:
+    proof = prepared.optimum.proof() if prepared.optimum.proof else None
+    if proof and prepared.redraw:
         proof = {key: value for key, value in proof.items() if key not in _FIRST_STAGE}
     return _without_reduced_costs(proof)
 
@@ -136,7 +135,7 @@ def table_of(document: Document) -> Data:
 
 def _require_version(what: str, found: object, known: int) -> None:
     if type(found) is not int or found != known:
-        later = "; a later release may have made it" * (type(found) is int and found > known)
+        later = "; a later release may have made it" if type(found) is int and found > known else ""
         raise InputError(f"this version draws plans of {what} {known}, and this one's is {excerpt(found)}{later}")
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from flint import fmpz
 
@@ -13,7 +13,7 @@ from exact_round.errors import InputError, InvariantError
 from exact_round.lp.model import Duals
 from exact_round.lp.proof import check, dual_bound
 from exact_round.model.fields import Data, count, list_of, mapping, one_of, record, within
-from exact_round.model.relaxation import Relaxation, Solution
+from exact_round.model.relaxation import Relaxation, Solution, Solver
 from exact_round.rational import ZERO, Q, excerpt
 from exact_round.vectors import spread, support
 
@@ -97,8 +97,8 @@ def _refusing() -> Iterator[None]:
 
 
 @dataclass(frozen=True)
-class StoredProofs:
-    """The answers of `model.relaxation`, taken from a plan."""
+class StoredProofs(Solver):
+    """The LP's answers, taken from a plan."""
 
     point: Mapping[str, Q]
     """The nonzero entries, by the edge's index."""
@@ -106,6 +106,13 @@ class StoredProofs:
     proof: Any
     branches: bool = False
     """Whether the proof is a tree of guesses, as that of `outliers` is."""
+
+    @classmethod
+    def read(cls, solution: Data) -> Self:
+        """From the fields `fractional`, `bound` and `lp` of a plan."""
+        x = [] if solution["fractional"] is None else within("fractional", list_of(number), solution["fractional"])
+        bound = None if solution["bound"] is None else within("bound", number, solution["bound"])
+        return cls({str(edge): x[edge] for edge in support(x)}, bound, solution["lp"])
 
     def optimum(self, relaxation: Relaxation, edges: Iterable[int]) -> Solution:
         """The stored point, once it is shown to be optimal."""
@@ -117,8 +124,6 @@ class StoredProofs:
 
     def least_time(self, relaxation: Relaxation) -> Solution:
         """The stored point, once it is shown to fit T, and the edges shorter than T to need T."""
-        # Only a point that may cost too much makes `outliers` guess an edge.
-        require(not relaxation.guesses, "rounding the point may cost more than (1+ε) times the budget")
         require(self.bound is not None, "T is missing")
         horizon, times = self.bound or ZERO, relaxation.graph.times
         program = relaxation.program(edge for edge, time in enumerate(times) if time <= horizon).without_cost()
@@ -165,9 +170,3 @@ def _require_whole_tree(leaves: Sequence[Sequence[Sequence[int]]], edges: int) -
         split = {leaf[depth][0] if len(leaf) > depth else None for leaf in group}
         require(len(split) == 1 and None not in split, "the guesses leave out a case")
         waiting += [([leaf for leaf in group if leaf[depth][1] == value], depth + 1) for value in (0, 1)]
-
-
-def by_name(fractional: object) -> dict[str, Q]:
-    """The nonzero entries of a stored point, under the names of the LP's columns."""
-    values = within("fractional", list_of(number), fractional)
-    return {str(edge): values[edge] for edge in support(values)}

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from exact_round.improve.search import NOT_FOUND, Improved
 from exact_round.rational import approximate
 from exact_round.report.cells import decimal
-from exact_round.improve.search import NOT_FOUND, Improved
 from exact_round.run.instance import is_scored
 from exact_round.run.result import Result, run_of
 

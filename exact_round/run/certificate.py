@@ -1,11 +1,10 @@
 """A run as the certificate that `proofs-check verify` reads. docs/certificates.md defines the format."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from exact_round.model.fields import Data
-from exact_round.model.plan import Options
-from exact_round.rational import Q, exact
+from exact_round.model.prepared import Options
+from exact_round.rational import written
 from exact_round.run.packing import packed_if_brief
 from exact_round.walk.move import Move
 
@@ -38,13 +37,3 @@ def _step(move: Move, up: bool) -> Data:
         "dropped": [row for row, _ in move.dropped],
     }
     return step | {"stage": move.stage} if move.stage else step
-
-
-def written(data: Any) -> Any:
-    """A copy of nested data as a file holds it, with every rational a string."""
-    kind = type(data)
-    if kind is Q:
-        return exact(data)
-    if kind is dict:
-        return {key: value if type(value) is str else written(value) for key, value in data.items()}
-    return [written(value) for value in data] if kind is list or kind is tuple else data

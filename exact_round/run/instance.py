@@ -26,14 +26,15 @@ from exact_round.model.fields import (
 )
 from exact_round.model.fields import record as record_reader
 from exact_round.model.graph import look_alikes
-from exact_round.model.plan import Options, Plan
+from exact_round.model.prepared import Options, Prepared
 from exact_round.model.problem import Problem
 from exact_round.model.record import FORMAT, MINIMUM, Record
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope import vertex_walk
+from exact_round.public_draw.document import CHANGED, Document, is_plan, read_document, table_of
+from exact_round.public_draw.reopening import reopen
 from exact_round.rational import Q, fraction, public, readable
 from exact_round.run import snapping
-from exact_round.public_draw.document import CHANGED, Document, is_plan, read_document, table_of
 from exact_round.run.seeds import whole_seed
 
 _QUIET = ContextVar("quiet", default=False)
@@ -294,16 +295,14 @@ def edge_label(checked: Instance, edge: int) -> str:
     return "–".join(column.names[column.numbers[edge]] for column in columns) or f"x[{edge}]"
 
 
-def prepare(checked: Instance, options: Options) -> Plan:
-    """Solve the LP, unless the instance or its announced plan gives the point, and plan the rounding."""
+def prepare(checked: Instance, options: Options) -> Prepared:
+    """Solve the LP, unless the instance or its announced plan gives the point, and prepare the rounding."""
     problem, record, words = PROBLEMS[checked.problem], checked._record, checked._origin.words
     try:
         with naming(checked.source):
             if checked._announced:
-                from exact_round.public_draw.reopening import reopen
-
-                return reopen(record, checked._announced, options.seed)
-            return problem.plan(record, options)
+                return reopen(problem, record, checked._announced, options.seed)
+            return problem.prepare(record, options)
     except InfeasibleError as error:
         error._reason, error._words = problem.shortage(record, error.conflict, words), dict(words)
         if any(record.of_nodes("machine", record.listed("machine"), MINIMUM)):

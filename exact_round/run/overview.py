@@ -118,7 +118,7 @@ def best_cost(record: Record, plan: Plan) -> Q | None:
             edges = edges.with_column(key, packed([ONE if whole(value) else ZERO for value in values]))
     if edges is record.edges:
         return plan.optimum.lp_value
-    return PROBLEMS[record.problem].plan(replace(record, edges=edges), Options("walk")).optimum.lp_value
+    return PROBLEMS[record.problem].prepare(replace(record, edges=edges), Options("walk")).optimum.lp_value
 
 
 def _barred(record: Record) -> int:

@@ -11,18 +11,18 @@ from typing import Any, Literal, cast, overload
 from exact_round import lp
 from exact_round.collector import collector_paused
 from exact_round.errors import InfeasibleError, InputError, InvariantError
+from exact_round.improve.search import Improved, check_request, improvement
 from exact_round.model.guarantees import Guarantee
-from exact_round.model.plan import Options, Plan
+from exact_round.model.prepared import Options, Prepared
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.vertex_walk import DROP
+from exact_round.public_draw.document import CHANGED
+from exact_round.public_draw.document import FORMAT as PLAN_FORMAT
 from exact_round.rational import Vector, fraction, public, rational
 from exact_round.reported import Reported
 from exact_round.run.announced.announcing import Announcement, announce_plan
-from exact_round.public_draw.document import CHANGED
-from exact_round.public_draw.document import FORMAT as PLAN_FORMAT
 from exact_round.run.certificate import certificate
 from exact_round.run.frames import frame_of
-from exact_round.improve.search import Improved, check_request, improvement
 from exact_round.run.instance import (
     Instance,
     announced_of,
@@ -68,7 +68,7 @@ class Run:
 
     checked: Instance
     options: Options
-    plan: Plan
+    plan: Prepared
     moves: Sequence[tuple[Move, bool]] | None
     starts: Mapping[int, Vector]
     """Where each stage that has a recorded move began."""
@@ -143,9 +143,9 @@ class Result(Reported):
         return certificate(plan.instance(), run.options, proof, run.moves, result) | {"plan": stated}
 
 
-def _steps(plan: Plan, moves: Sequence[tuple[Move, bool]]) -> Iterator[Step]:
+def _steps(prepared: Prepared, moves: Sequence[tuple[Move, bool]]) -> Iterator[Step]:
     """Walk the same way again, and this time ask why. So a run whose steps nobody reads pays nothing for them."""
-    process = plan.rounding.start()
+    process = prepared.rounding.start()
     for move, up in moves:
         if process.offer() != move:
             raise InputError("the drop rule must depend on the state alone, but it did not repeat its choices")
@@ -279,7 +279,7 @@ def solve(
         seed = fresh_seed()
     options = replace(choose(checked, method, objective, seed), derandomized=seed is None)
     try:
-        plan = prepare(checked, options)
+        prepared = prepare(checked, options)
     except InfeasibleError as error:
         error._certify = partial(_refutation, checked, options, error._proof, error._answer)
         raise
@@ -292,43 +292,43 @@ def solve(
         if record:
             moves.append((move, up))
             if move.stage not in starts:
-                starts[move.stage] = start = list(process.point()[-len(plan.fractional) :])
+                starts[move.stage] = start = list(process.point()[-len(prepared.fractional) :])
                 for index, rate in move.direction.items():
                     start[index] -= (move.alpha if up else -move.beta) * rate
         if progress and not (done := next(made)) % 100:
             progress(done)
 
-    process = plan.rounding.start()
+    process = prepared.rounding.start()
     with naming(checked.source):
-        point = drive(process, by_cost(plan.costs) if seed is None else by_coin(seed), observe)
-    rounded = Indexed(plan.rounding.finish(point))
+        point = drive(process, by_cost(prepared.costs) if seed is None else by_coin(seed), observe)
+    rounded = Indexed(prepared.rounding.finish(point))
 
-    guarantees, not_applicable = plan.claims.judge(rounded), dict(plan.claims.not_applicable)
-    if plan.judge_cost and seed is None:
-        guarantees += plan.judge_cost(rounded)
-    elif plan.judge_cost and not is_zero(plan.costs or ()):
+    guarantees, not_applicable = prepared.claims.judge(rounded), dict(prepared.claims.not_applicable)
+    if prepared.judge_cost and seed is None:
+        guarantees += prepared.judge_cost(rounded)
+    elif prepared.judge_cost and not is_zero(prepared.costs or ()):
         not_applicable["cost"] = "a sampled run bounds cost in expectation only; derandomise to bound it"
     for guarantee in guarantees:
         if not guarantee.holds:
             raise InvariantError(guarantee.source, f"not true that {guarantee.statement}: {guarantee.witness}")
 
-    improved, remarks = improvement(plan, rounded, improve, improve_seconds, seed is None)
+    improved, remarks = improvement(record_of(checked), options, prepared, rounded, improve, improve_seconds)
     return Result(
         improved=improved,
         digest=announced.digest if announced else None,
         problem=checked.problem,
         method=options.method,
-        fractional=_fractions(plan.fractional),
+        fractional=_fractions(prepared.fractional),
         rounded=_outcome(rounded),
-        cost=fraction(plan.cost(rounded)),
-        fractional_cost=fraction(plan.cost(plan.fractional)),
-        lp_value=public(plan.optimum.lp_value),
-        bound=public(plan.optimum.bound),
+        cost=fraction(prepared.cost(rounded)),
+        fractional_cost=fraction(prepared.cost(prepared.fractional)),
+        lp_value=public(prepared.optimum.lp_value),
+        bound=public(prepared.optimum.bound),
         seed=seed,
         guarantees=tuple(guarantees),
         not_applicable=not_applicable,
         checks=process.checks(),
-        details=public(plan.wording.describe(rounded) | plan.wording.explain(point) | reading_details(checked)),
-        notes=(*plan.wording.notes, *remarks),
-        _run=Run(checked, options, plan, moves if record else None, starts, point),
+        details=public(prepared.wording.describe(rounded) | prepared.wording.explain(point) | reading_details(checked)),
+        notes=(*prepared.wording.notes, *remarks),
+        _run=Run(checked, options, prepared, moves if record else None, starts, point),
     )

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError, InvariantError
-from exact_round.model.plan import Plan
+from exact_round.model.prepared import Prepared
 from exact_round.rational import Vector, fraction
 from exact_round.run.instance import Instance, choose, instance, naming, prepare
 from exact_round.run.seeds import fresh_seed, whole_seed
@@ -57,9 +57,11 @@ def sample(
     return _draws(prepare(checked, options), range(first, first + count), checked.source, progress)
 
 
-def _draws(plan: Plan, seeds: range, source: str, progress: Callable[[int, int], None] | None) -> Iterator[Draw]:
-    draw = _redrawing(plan.redraw) if plan.redraw else _replaying(plan)
-    stride = max(1, 1000 // max(len(plan.fractional), 1))
+def _draws(
+    prepared: Prepared, seeds: range, source: str, progress: Callable[[int, int], None] | None
+) -> Iterator[Draw]:
+    draw = _redrawing(prepared.redraw) if prepared.redraw else _replaying(prepared)
+    stride = max(1, 1000 // max(len(prepared.fractional), 1))
     with naming(source):
         for done, seed in enumerate(seeds, 1):
             yield draw(seed)
@@ -67,18 +69,18 @@ def _draws(plan: Plan, seeds: range, source: str, progress: Callable[[int, int],
                 progress(done, seeds.stop - seeds.start)
 
 
-def _replaying(plan: Plan) -> Callable[[int], Draw]:
-    size = len(plan.fractional)
-    replay = Replay(plan.rounding.start(), size)
+def _replaying(prepared: Prepared) -> Callable[[int], Draw]:
+    size = len(prepared.fractional)
+    replay = Replay(prepared.rounding.start(), size)
     judged: dict[Any, Draw] = {}
 
     def draw(seed: int) -> Draw:
         end = replay.end(seed)
         # Rationals hash slowly, and a walk that ends on them is slow beside its judge.
         if not end or type(end[0]) is not int:
-            return _checked(plan, end, seed)
+            return _checked(prepared, end, seed)
         if (found := judged.get(key := tuple(end))) is None:
-            found = _checked(plan, end, seed)
+            found = _checked(prepared, end, seed)
             if len(judged) * max(size, 20) < MAX_ENTRIES:
                 judged[key] = found
         return found
@@ -86,17 +88,17 @@ def _replaying(plan: Plan) -> Callable[[int], Draw]:
     return draw
 
 
-def _redrawing(redraw: Callable[[int], Plan]) -> Callable[[int], Draw]:
+def _redrawing(redraw: Callable[[int], Prepared]) -> Callable[[int], Draw]:
     def draw(seed: int) -> Draw:
-        plan = redraw(seed)
-        return _checked(plan, drive(plan.rounding.start(), by_coin(seed)), seed)
+        prepared = redraw(seed)
+        return _checked(prepared, drive(prepared.rounding.start(), by_coin(seed)), seed)
 
     return draw
 
 
-def _checked(plan: Plan, end: Vector, seed: int) -> Draw:
-    rounded = plan.rounding.finish(end)
-    for guarantee in plan.claims.judge(rounded):
+def _checked(prepared: Prepared, end: Vector, seed: int) -> Draw:
+    rounded = prepared.rounding.finish(end)
+    for guarantee in prepared.claims.judge(rounded):
         if not guarantee.holds:
             cause = f"with seed {seed}, not true that {guarantee.statement}: {guarantee.witness}"
             raise InvariantError(guarantee.source, cause)

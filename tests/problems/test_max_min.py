@@ -15,10 +15,10 @@ from exact_round import lp
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import Judge
 from exact_round.problems.max_min import knapsack
-from exact_round.problems.max_min.instance import read_graph
-from exact_round.problems.max_min.configuration_lp import greatest_target
-from exact_round.problems.max_min.parameters import Parameters
 from exact_round.problems.max_min.configuration import ConfigurationRounding
+from exact_round.problems.max_min.configuration_lp import greatest_target
+from exact_round.problems.max_min.instance import read_graph
+from exact_round.problems.max_min.parameters import Parameters
 from exact_round.rational import Q, rational
 from exact_round.run.instance import record_of
 from exact_round.walk.enumerator import Budget, enumerate_ends

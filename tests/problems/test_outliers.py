@@ -13,7 +13,7 @@ import proofs_check
 from exact_round.audit.distribution import tabulate
 from exact_round.audit.verdicts import Judge
 from exact_round.paper import outliers
-from exact_round.problems.outliers import guessing
+from exact_round.problems.outliers import relaxation
 from exact_round.rational import Q
 from exact_round.walk.directions import WorkingSet
 from exact_round.walk.enumerator import Budget
@@ -177,10 +177,10 @@ def test_i1_and_i4_are_reported_under_their_own_names():
 def test_the_guessing_fails_loudly_and_has_a_limit(monkeypatch):
     data = er.load(FIXTURES / "outliers-guessing.json")
     assert er.solve(data).details["branchings"] > 0
-    monkeypatch.setattr(guessing, "MAX_BRANCHES", 1)
+    monkeypatch.setattr(relaxation, "MAX_BRANCHES", 1)
     with pytest.raises(er.LimitError):
         er.solve(data)
-    monkeypatch.setattr(guessing, "threshold", lambda *_: Q(10**6))
+    monkeypatch.setattr(relaxation, "threshold", lambda *_: Q(10**6))
     with pytest.raises(er.InvariantError, match=r"Lemma 3\.7"):
         er.solve(data)
 

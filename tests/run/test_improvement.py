@@ -12,8 +12,8 @@ from support import CLAIMS, FIXTURES, assignment, run, run_json, save, sums
 from support.certificates import changed
 
 import exact_round as er
+from exact_round.improve import search
 from exact_round.lp.integer import IntegerProgram
-from exact_round.run import improvement
 from proofs_check import Malformed, Rejected, verify
 
 EMPTY = {
@@ -106,7 +106,7 @@ def test_small_instances_get_the_brute_force_optimum(build):
         assert result.rounded == er.solve(data, derandomize=True, improve=False, **options).rounded
         assert verify(result.certificate()).improved_checked == bool(values)
         if not values:
-            assert (result.improved, result.notes[-1]) == (None, improvement.NOT_FOUND)
+            assert (result.improved, result.notes[-1]) == (None, search.NOT_FOUND)
             continue
         answer, found = result.improved, found + 1
         assert answer.value == value(answer.rounded) == best(values)
@@ -147,10 +147,11 @@ def test_a_wrong_suggestion_is_never_accepted(monkeypatch):
 
 
 def test_an_answer_that_beats_the_bound_is_caught(monkeypatch):
-    real = improvement.improvement
+    real = search.improvement
 
-    def overstated(plan, *rest):
-        return real(replace(plan, optimum=replace(plan.optimum, lp_value=plan.optimum.lp_value + 1)), *rest)
+    def overstated(record, options, plan, *rest):
+        optimum = replace(plan.optimum, lp_value=plan.optimum.lp_value + 1)
+        return real(record, options, replace(plan, optimum=optimum), *rest)
 
     monkeypatch.setattr("exact_round.run.result.improvement", overstated)
     with pytest.raises(er.InvariantError, match="beats the certified bound"):

@@ -11,7 +11,7 @@ from support.builders import graph, network, random_graph, random_matching
 
 import exact_round as er
 from exact_round.problems import PROBLEMS
-from exact_round.problems.overlay import design
+from exact_round.problems.overlay import relaxation
 from exact_round.walk import cycles, replay, trails
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.trails import Trails
@@ -56,8 +56,8 @@ def test_an_overlay_solves_one_lp_and_draws_its_first_stage_anew(monkeypatch):
     data = network(random.Random(7), boost=1)
     assert len({er.solve(data, seed=seed).fractional for seed in range(5, 9)}) > 1
     assert_as_solve(data, 4)
-    calls, real = [], design.relax
-    monkeypatch.setattr(design, "relax", lambda *args: calls.append(1) or real(*args))
+    calls, real = [], relaxation._both
+    monkeypatch.setattr(relaxation, "_both", lambda *args: calls.append(1) or real(*args))
     assert len(list(er.sample(data, 4))) == 4
     assert calls == [1]
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import exact_round as er
 from exact_round import lp
+from exact_round.problems.max_min.configuration import ConfigurationRounding
 from exact_round.problems.max_min.instance import read_graph
 from exact_round.problems.max_min.parameters import Parameters
-from exact_round.problems.max_min.configuration import ConfigurationRounding
 from exact_round.rational import Q, rational
 from exact_round.run.instance import record_of
 from support import assignment, sums

@@ -6,10 +6,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 import exact_round as er
-from exact_round.problems.max_min.instance import read_graph
-from exact_round.problems.max_min.given import GIVEN, given_shares
-from exact_round.problems.max_min.parameters import Parameters
 from exact_round.problems.max_min.configuration import ConfigurationRounding
+from exact_round.problems.max_min.given import GIVEN, given_shares
+from exact_round.problems.max_min.instance import read_graph
+from exact_round.problems.max_min.parameters import Parameters
 from exact_round.rational import rational
 from exact_round.run.instance import record_of
 from support.builders import goods

@@ -9,7 +9,7 @@ from support import ROOT, assignment, failing, plan_of, run, save
 from support.broken_walks import BREAKS, INSTANCE, caught, lengths
 
 import exact_round as er
-from exact_round.model.plan import integers
+from exact_round.model.prepared import integers
 from exact_round.paper import scheduling
 from exact_round.rational import Q
 from exact_round.walk import randmove

@@ -1,1 +1,6 @@
-"""Section 4.1.2: dependent rounding."""
+"""`bipartite`: dependent rounding of any non-negative edge weights (Section 4.1.2). It has no LP."""
+
+from exact_round.model.problem import Problem
+from exact_round.problems.bipartite import instance, rounding
+
+PROBLEM = Problem("bipartite", instance.FIELDS, rounding.round_from, ends=("left", "right"), residues=instance.residues)

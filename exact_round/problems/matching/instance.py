@@ -1,56 +1,110 @@
-"""What a `matching` asks for from below: requirements, least loads (reading R8) and forced pairs."""
+"""The fields of a `matching`, and what a given point must keep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 from exact_round.errors import InputError
-from exact_round.model.graph import Graph, Side
-from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
-from exact_round.model.record import MINIMUM, Key, Record
-from exact_round.rational import ZERO, Q, readable
+from exact_round.model.fields import (
+    Fields,
+    Optional,
+    count,
+    nodes,
+    non_negative,
+    probability,
+    snap_advice,
+)
+from exact_round.model.graph import (
+    Graph,
+    edges_with,
+    nearly_whole,
+)
+from exact_round.model.groups import (
+    GROUPS_FIELD,
+    Groups,
+    nearly_whole_sums,
+)
+from exact_round.model.guarantees import (
+    span,
+)
+from exact_round.model.problem import Snapping
+from exact_round.model.record import CAPACITY, MINIMUM, Key, Record
+from exact_round.paper.system import Bounds
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, readable
+from exact_round.vectors import support
 
 REQUIREMENT = Key("requirement", 1)
+FIELDS: Fields = {
+    "edges": edges_with(
+        time=Optional(non_negative, ZERO), max_x=Optional(probability, ONE), min_x=Optional(probability)
+    ),
+    "machines": nodes({"capacity": Optional(count), "minimum": Optional(count)}),
+    "jobs": nodes({"requirement": Optional(count, 1)}),
+    "groups": GROUPS_FIELD,
+}
 
 
-def least_loads(record: Record, machines: Side, capacities: Sequence[int | None]) -> list[int | None]:
-    """Each machine's minimum. One of 0 asks for nothing, and is None."""
-    minimums = [minimum or None for minimum in machines.field(record, MINIMUM)]
-    for machine, least, most in zip(machines.names, minimums, capacities, strict=True):
-        if least and most is not None and least > most:
-            raise InputError(f"machine {machine!r} has minimum {least}, above its capacity {most}")
-    return minimums
+@dataclass(frozen=True)
+class Matching:
+    """The graph, and what is asked of its machines, jobs, edges and groups."""
+
+    graph: Graph
+    minimums: Sequence[int | None]
+    """Reading R8. A minimum of 0 asks for nothing, and is None."""
+    capacities: Sequence[int | None]
+    requirements: Sequence[int]
+    min_x: Sequence[Q]
+    """Empty if no edge has one."""
+    max_x: Sequence[Q]
+    groups: Groups
+
+    @classmethod
+    def read(cls, record: Record) -> Self:
+        """From an instance. Raises `InputError` for bounds that cross."""
+        graph = Graph.read(record)
+        machines, jobs = graph.machines, graph.jobs
+        minimums = [minimum or None for minimum in machines.field(record, MINIMUM)]
+        capacities = machines.field(record, CAPACITY)
+        for machine, least, most in zip(machines.names, minimums, capacities, strict=True):
+            if least and most is not None and least > most:
+                raise InputError(f"machine {machine!r} has minimum {least}, above its capacity {most}")
+        min_x = record.edges.numbers("min_x", ZERO) if "min_x" in record.edges else ()
+        max_x = record.edges.numbers("max_x")
+        for edge in support(min_x):
+            if min_x[edge] > max_x[edge]:
+                pair = f"({machines.names[machines.of[edge]]}, {jobs.names[jobs.of[edge]]})"
+                bounds = f"min_x {readable(min_x[edge])}, above its max_x {readable(max_x[edge])}"
+                raise InputError(f"the pair {pair} has {bounds}")
+        return cls(graph, minimums, capacities, jobs.field(record, REQUIREMENT), min_x, max_x, Groups.read(record))
+
+    def require(self, x: Sequence[Q]) -> None:
+        """Refuse a given point that passes a bound of an edge, a job or a machine."""
+        machines, jobs = self.graph.machines, self.graph.jobs
+        _require_bounds(x, self.min_x, self.max_x)
+        jobs.require("degree", jobs.sums(x), [span(requirement, None) for requirement in self.requirements])
+        machines.require("degree", machines.sums(x), list(map(span, self.minimums, self.capacities)))
 
 
-def least_x(record: Record, graph: Graph, max_x: Sequence[Q]) -> Sequence[Q]:
-    """Each edge's `min_x`; empty if no edge has one."""
-    min_x = record.edges.numbers("min_x", ZERO) if "min_x" in record.edges else ()
-    for edge, least in enumerate(min_x):
-        if least and least > max_x[edge]:
-            machine, job = _pair(graph, edge).values()
-            bounds = f"min_x {readable(least)}, above its max_x {readable(max_x[edge])}"
-            raise InputError(f"the pair ({machine}, {job}) has {bounds}")
-    return min_x
+def _require_bounds(x: Sequence[Q], min_x: Sequence[Q], max_x: Sequence[Q]) -> None:
+    for edge, (value, least) in enumerate(zip(x, min_x, strict=False)):
+        if value < least:
+            cause = f"is {readable(least - value)} below min_x, {readable(least)}{snap_advice(least - value)}"
+            raise InputError(cause, ("edges", edge, "x"))
+    for edge, (value, top) in enumerate(zip(x, max_x, strict=True)):
+        if value > top:
+            cause = f"is {readable(value - top)} above max_x, {readable(top)}{snap_advice(value - top)}"
+            raise InputError(cause, ("edges", edge, "x"))
 
 
-def _pair(graph: Graph, edge: int) -> dict[str, str]:
-    return {side.kind: side.names[side.of[edge]] for side in (graph.machines, graph.jobs)}
+def _box(record: Record, edge: int, value: Q) -> Bounds:
+    least = record.edges.given("min_x")[edge] if "min_x" in record.edges else None
+    return max(Q(floor(value)), least or ZERO), min(Q(ceil(value)), record.edges.numbers("max_x")[edge])
 
 
-class Floors:
-    """The guarantees that an instance with minimums or forced pairs adds."""
+def residues(record: Record) -> Iterator[str]:
+    """A warning for each sum of x that is a hair from whole."""
+    yield from nearly_whole(record, "job", "machine")
+    yield from nearly_whole_sums(record)
 
-    def __init__(self, graph: Graph, minimums: Sequence[int | None], min_x: Sequence[Q]) -> None:
-        self._graph = graph
-        self._ranges = [span(minimum, None) for minimum in minimums] if any(minimums) else []
-        self._forced = [edge for edge, least in enumerate(min_x) if least and least == 1]
 
-    def judge(self, rounded: Rounded) -> list[Guarantee]:
-        """Judge one outcome."""
-        machines, found = self._graph.machines, []
-        if self._ranges:
-            breaches = machines.outside("count", machines.sums(rounded), self._ranges)
-            statement = "each machine gets at least its minimum number of jobs"
-            found.append(verdict("minimum", "Theorem 2.2, reading R8", statement, breaches))
-        if self._forced:
-            unused = (dict(_pair(self._graph, edge)) for edge in self._forced if rounded[edge] != 1)
-            found.append(verdict("forced", "Theorem 2.2", "every pair with a min_x of 1 is assigned", unused))
-        return found
+SNAPPING = Snapping(box=_box)

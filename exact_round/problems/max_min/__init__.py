@@ -1,1 +1,16 @@
-"""Section 4: max-min fair allocation. Persons stand where machines do, goods for jobs, values for times."""
+"""`max-min`: make the least utility large (Theorems 4.1 and 4.2)."""
+
+from exact_round.model.graph import edgeless
+from exact_round.model.problem import Problem
+from exact_round.problems.max_min import instance, relaxation, rounding
+
+PROBLEM = Problem(
+    "max-min",
+    instance.FIELDS,
+    rounding.round_from,
+    relax=relaxation.relax,
+    restore=relaxation.restore,
+    ends=("person", "good"),
+    methods=("best", "configuration", "additive"),
+    warnings=edgeless,
+)

@@ -1,4 +1,4 @@
-"""Rounding a solution of the configuration LP (Section 4.1.1): big items first, then steps 3(a) to 3(d)."""
+"""Theorem 4.1's rounding on the fast engine, and its lemmas. The steps are those of `paper.allocation`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,13 +7,13 @@ from functools import cached_property, partial
 from exact_round.errors import InvariantError
 from exact_round.model.graph import Fractional, Graph
 from exact_round.model.guarantees import span
-from exact_round.model.plan import integers
+from exact_round.model.prepared import integers
 from exact_round.model.promises import Correlation, Events, Marginals, Means, Promise
 from exact_round.paper import allocation
 from exact_round.problems import sched_cap
-from exact_round.problems.bipartite import dependent_rounding
 from exact_round.problems.bipartite.correlations import degree_indicators
-from exact_round.problems.max_min.configuration_lp import Shares
+from exact_round.problems.bipartite.rounding import network
+from exact_round.problems.max_min.given import Shares
 from exact_round.problems.max_min.parameters import Parameters
 from exact_round.problems.max_min.risks import Risks
 from exact_round.rational import ZERO, Q, Vector, readable
@@ -169,7 +169,7 @@ class ConfigurationRounding:
         ]
 
     def _match_big_items(self, ends: Sequence[Vector]) -> Process:
-        return CycleWalk(dependent_rounding.network(self.graph.machines, self.graph.jobs, self.big))
+        return CycleWalk(network(self.graph.machines, self.graph.jobs, self.big))
 
     def _share_small_items(self, ends: Sequence[Vector]) -> Process:
         point = self.step_d(ends[-1])

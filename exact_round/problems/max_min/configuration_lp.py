@@ -9,26 +9,13 @@ pricing is exact for whatever prices it is given, and a solution always comes fr
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from exact_round import lp
 from exact_round.errors import InvariantError
 from exact_round.model.graph import Graph
+from exact_round.problems.max_min.given import Configuration, Configurations, Shares
 from exact_round.problems.max_min.knapsack import cheapest_cover
 from exact_round.rational import ONE, Q, ceil, common_denominator, floor
-
-Configuration = tuple[int, tuple[int, ...]]
-"""A person, and the edges to the goods of a bundle."""
-Shares = dict[Configuration, Q]
-
-
-@dataclass(frozen=True)
-class Configurations:
-    """A solution at `target`, and prices of the goods that refute the next multiple of the values' unit."""
-
-    target: Q
-    shares: Shares
-    prices: Sequence[int]
 
 
 def greatest_target(graph: Graph, ratio: Q) -> Configurations:

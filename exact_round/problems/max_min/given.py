@@ -1,7 +1,8 @@
 """A solution of the configuration LP that the instance supplies. Theorem 4.1 rounds any feasible one."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypedDict
+from dataclasses import dataclass
+from typing import TypedDict
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Optional, list_of, name, non_negative, probability, record
@@ -9,8 +10,18 @@ from exact_round.model.graph import Graph
 from exact_round.model.record import Key
 from exact_round.rational import ZERO, Q, readable, total
 
-if TYPE_CHECKING:
-    from exact_round.problems.max_min.configuration_lp import Shares
+Configuration = tuple[int, tuple[int, ...]]
+"""A person, and the edges to the goods of a bundle."""
+Shares = dict[Configuration, Q]
+
+
+@dataclass(frozen=True)
+class Configurations:
+    """A solution at `target`, and prices of the goods that refute the next multiple of the values' unit."""
+
+    target: Q
+    shares: Shares
+    prices: Sequence[int]
 
 
 class Share(TypedDict):
@@ -33,7 +44,7 @@ _SHARE = record({"person": name, "goods": list_of(name), "share": probability})
 FIELD = Optional(record({"target": non_negative, "shares": list_of(_SHARE)}))
 
 
-def given_shares(graph: Graph, given: Given, ratio: Q) -> "Shares":
+def given_shares(graph: Graph, given: Given, ratio: Q) -> Shares:
     """The checked field as a solution at its target, with λ = `ratio`. Raises `InputError` unless it is feasible."""
     persons, goods, target = graph.machines, graph.jobs, given["target"]
     number = {person: index for index, person in enumerate(persons.names)}

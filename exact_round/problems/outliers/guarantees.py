@@ -1,70 +1,51 @@
-"""`outliers`: leave jobs out, but earn a required profit (Theorem 3.1)."""
+"""What Theorem 3.1 promises of a schedule that may leave jobs out."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from exact_round.model.fields import Data, Optional, nodes, non_negative, positive
-from exact_round.model.graph import Edges, Fractional, edgeless, floating_edges
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, at_least, makespan_kept, span, verdict
-from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording, integers
-from exact_round.model.problem import Problem
+from exact_round.model.fields import Data
+from exact_round.model.graph import Edges, Fractional, Graph, floating_edges
+from exact_round.model.guarantees import (
+    CostLimit,
+    Guarantee,
+    Interval,
+    Rounded,
+    at_least,
+    makespan_kept,
+    span,
+    verdict,
+)
+from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
-from exact_round.model.record import Key, Record
 from exact_round.paper import outliers
-from exact_round.problems.outliers import guessing, sched_outlier
-from exact_round.problems.outliers.instance import FIELDS, SNAPPING, Market
-from exact_round.rational import ONE, ZERO, Q, Vector, ceil, dot
-from exact_round.walk.drivers import by_cost, drive
+from exact_round.paper.system import largest
+from exact_round.problems.outliers.instance import Market, threshold
+from exact_round.rational import Q, Vector, ceil, dot
 
 SOURCE = "Theorem 3.1"
-EPSILON = Key("epsilon", Q(1, 10))
 
 
-def plan(record: Record, options: Options) -> Plan:
-    """Take the given point, or one of least T whose rounding costs at most (1+ε)C: in expectation, if it is sampled."""
-    market, epsilon = Market.read(record), record[EPSILON]
-    graph, budget = market.graph, market.budget
-
-    def rounding(point: Fractional) -> Rounding:
-        return Rounding(
-            lambda: sched_outlier.start(point.shop, market.earnings, epsilon),
-            finish=lambda end: integers(outliers.last_iteration(point.shop, market.earnings, end)),
-            direct=False,
-            plain=lambda coin, watch: outliers.sched_outlier(point.shop, market.earnings, epsilon, coin, watch),
-        )
-
-    def rounded_cost(x: Sequence[Q]) -> Q:
-        walk = rounding(Fractional(graph, x))
-        return dot(graph.costs, walk.finish(drive(walk.start(), by_cost(graph.costs))))
-
-    def most_expected_cost(x: Sequence[Q]) -> Q:
-        return dot(graph.costs, x) + sched_outlier.most_added_last(graph, x, epsilon)
-
-    x, solution, branchings = record.point, None, None
-    if x is None:
-        cost_of = rounded_cost if options.derandomized else most_expected_cost
-        solution, branchings = guessing.search(market.relaxation(), epsilon, cost_of)
-        x = solution.x
-    else:
-        market.require(x)
-
-    point, edges = Fractional(graph, x), Edges(x, "I1'")
-    horizon = graph.horizon(x)
-    used = graph.machines.group(edge for edge, value in enumerate(x) if value)
+def guarantees(
+    market: Market, epsilon: Q, point: Fractional, is_least: bool, branchings: int | None
+) -> tuple[Claims, Wording]:
+    """`is_least` says that the point is the search's, and so has the least T."""
+    graph, budget, x = market.graph, market.budget, point.x
+    edges, horizon = Edges(x, "I1'"), graph.horizon(x)
     ranges = [
-        span(None, load + (1 + epsilon) * max((graph.times[edge] for edge in star), default=ZERO))
-        for load, star in zip(point.loads, used, strict=True)
+        span(None, load + (1 + epsilon) * largest(graph.times, star))
+        for load, star in zip(point.loads, point.shop.machines.values(), strict=True)
     ]
-    dearest = max((graph.costs[edge] for edge in point.floating), default=ZERO)
+    dearest = largest(graph.costs, point.floating)
     not_applicable = {}
     if budget is None:
         not_applicable["budget"] = "the instance has no budget"
-    elif solution is None and dearest > guessing.threshold(epsilon, budget):
+    elif not is_least and dearest > threshold(epsilon, budget):
         not_applicable["budget"] = "(1+ε)C needs the expensive edges whole, and the given x has a fractional one"
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         return [
             edges.judge(rounded),
-            market.once(rounded, SOURCE),
+            once(graph, rounded, SOURCE),
             at_least(
                 "profit", "Lemma 3.6(i)", "the profit is at least Π", dot(market.earnings, rounded), market.target
             ),
@@ -75,9 +56,9 @@ def plan(record: Record, options: Options) -> Plan:
                 graph.machines.outside("load", graph.loads(rounded), ranges),
             ),
             makespan_kept(
-                SOURCE if solution else "Lemma 3.6(ii)",
+                SOURCE if is_least else "Lemma 3.6(ii)",
                 "(2+ε)T",
-                bool(solution),
+                is_least,
                 graph.makespan(rounded),
                 (2 + epsilon) * horizon,
             ),
@@ -94,36 +75,34 @@ def plan(record: Record, options: Options) -> Plan:
         last = f"Config-{vertex.configuration()}" if vertex.edges else None
         return {
             "epsilon": epsilon,
-            "T_of_x": None if solution else horizon,
+            "T_of_x": None if is_least else horizon,
             "branchings": branchings,
             "last_iteration": last,
         }
 
-    return Plan(
-        x,
-        rounding(point),
-        Claims(
-            judge,
-            lambda: [Marginals("Lemma 3.7", x, "E[X] = x just before the last iteration")],
-            cost_limits=cost_limits,
-            not_applicable=not_applicable,
-        ),
-        Wording(lambda rounded: market.describe(point, ranges, rounded), explain=explain),
-        Optimum(bound=solution.value if solution else None, proof=solution.proof if solution else None),
-        costs=graph.costs,
+    claims = Claims(
+        judge,
+        lambda: [Marginals("Lemma 3.7", x, "E[X] = x just before the last iteration")],
+        cost_limits=cost_limits,
+        not_applicable=not_applicable,
     )
+    return claims, Wording(partial(describe, market, point, ranges), explain=explain)
 
 
-PROBLEM = Problem(
-    "outliers",
-    FIELDS
-    | {
-        "jobs": nodes({"profit": Optional(non_negative, ONE)}),
-        "profit": non_negative,
-        "epsilon": Optional(positive, EPSILON.default),
-    },
-    plan,
-    derandomizes=True,
-    warnings=edgeless,
-    snapping=SNAPPING,
-)
+def once(graph: Graph, rounded: Rounded, source: str) -> Guarantee:
+    """The guarantee that no job runs twice."""
+    breaches = graph.jobs.outside("degree", graph.jobs.sums(rounded), [span(0, 1)] * len(graph.jobs.names))
+    return verdict("once", source, "each job runs at most once", breaches)
+
+
+def describe(market: Market, point: Fractional, ranges: Sequence[Interval], rounded: Rounded) -> Data:
+    """The figures and the table of an outcome."""
+    jobs = market.graph.jobs
+    return {
+        "makespan": market.graph.makespan(rounded),
+        "budget": market.budget,
+        "profit": dot(market.earnings, rounded),
+        "profit_required": market.target,
+        "left_out": [job for job, degree in zip(jobs.names, jobs.sums(rounded), strict=True) if not degree],
+        "machines": point.machine_table(rounded, ranges),
+    }

@@ -1,23 +1,35 @@
-"""What `outliers` and `fair-outliers` share: jobs that earn a profit and may be left out."""
+"""The fields of `outliers` and `fair-outliers`, and what a given point must keep."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from exact_round.model.fields import Data, Optional, Reader, nodes, non_negative
-from exact_round.model.graph import Fractional, Graph, edges_with, off_by
-from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
+from exact_round.model.fields import Fields, Optional, nodes, non_negative, positive, probability
+from exact_round.model.graph import Graph, edges_with, off_by
+from exact_round.model.guarantees import span
 from exact_round.model.problem import Constraint, Snapping, budget_row
 from exact_round.model.record import BUDGET, Key, Record
 from exact_round.model.relaxation import Relaxation
 from exact_round.rational import ONE, ZERO, Q, Vector, dot
 
 PROFIT, FAIRNESS, TARGET = Key("profit", ONE), Key("fairness", ZERO), Key("profit", ZERO)
-FIELDS: dict[str, Reader | Optional] = {
+EPSILON = Key("epsilon", Q(1, 10))
+_SHARED: Fields = {
     "edges": edges_with(cost=Optional(non_negative, ZERO)),
     "machines": nodes({}),
     "budget": Optional(non_negative),
+}
+FIELDS: Fields = {
+    **_SHARED,
+    "jobs": nodes({"profit": Optional(non_negative, ONE)}),
+    "profit": non_negative,
+    "epsilon": Optional(positive, EPSILON.default),
+}
+FAIR_FIELDS: Fields = {
+    **_SHARED,
+    "jobs": nodes({"profit": Optional(non_negative, ONE), "fairness": Optional(probability, ZERO)}),
+    "profit": Optional(non_negative, ZERO),
 }
 
 
@@ -56,23 +68,10 @@ class Market:
         if self.budget is not None and dot(self.graph.costs, x) > self.budget:
             raise off_by("the schedule", "cost", dot(self.graph.costs, x), span(None, self.budget))
 
-    def once(self, rounded: Rounded, source: str) -> Guarantee:
-        """The guarantee that no job runs twice."""
-        jobs = self.graph.jobs
-        breaches = jobs.outside("degree", jobs.sums(rounded), [span(0, 1)] * len(jobs.names))
-        return verdict("once", source, "each job runs at most once", breaches)
 
-    def describe(self, point: Fractional, ranges: Sequence[Data], rounded: Rounded) -> Data:
-        """The figures and the table of an outcome."""
-        jobs = self.graph.jobs
-        return {
-            "makespan": self.graph.makespan(rounded),
-            "budget": self.budget,
-            "profit": dot(self.earnings, rounded),
-            "profit_required": self.target,
-            "left_out": [job for job, degree in zip(jobs.names, jobs.sums(rounded), strict=True) if not degree],
-            "machines": point.machine_table(rounded, ranges),
-        }
+def threshold(epsilon: Q, budget: Q) -> Q:
+    """An edge that costs more than this is expensive (erratum E2)."""
+    return epsilon**2 / (1 + epsilon) * budget
 
 
 def _snapping_rows(record: Record) -> Iterator[Constraint]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from exact_round.model.graph import Graph, floating_edges
+from exact_round.model.graph import Fractional, Graph, floating_edges
+from exact_round.model.prepared import Rounding, integers
 from exact_round.paper import outliers
 from exact_round.paper.outliers import Job, Vertex
 from exact_round.paper.scheduling import Shop
@@ -11,6 +12,16 @@ from exact_round.rational import Q, Vector, approximate, ceil, total
 from exact_round.walk.cases import reach
 from exact_round.walk.randmove import Walk
 from exact_round.walk.rules import InvariantNames, LiveRows, Rules, floating_words
+
+
+def rounding(point: Fractional, earnings: Sequence[Q], epsilon: Q) -> Rounding:
+    """The walk, and then the last iteration."""
+    return Rounding(
+        lambda: start(point.shop, earnings, epsilon),
+        finish=lambda end: integers(outliers.last_iteration(point.shop, earnings, end)),
+        direct=False,
+        plain=lambda coin, watch: outliers.sched_outlier(point.shop, earnings, epsilon, coin, watch),
+    )
 
 
 def start(shop: Shop, earnings: Sequence[Q], epsilon: Q | None) -> Walk:

@@ -1,1 +1,17 @@
-"""Section 5: overlay multicast design."""
+"""`overlay`: from a network to a design, in two stages (Section 5, with Lemma 5.3 as repaired)."""
+
+from exact_round.model.problem import Problem
+from exact_round.problems.overlay import instance, relaxation, rounding
+
+PROBLEM = Problem(
+    "overlay",
+    instance.FIELDS,
+    rounding.round_from,
+    relax=relaxation.relax,
+    restore=relaxation.restore,
+    ends=("stream", "reflector", "sink"),
+    methods=("sharp", "paper"),
+    derandomizes=True,
+    warnings=instance.warnings,
+    snapping=instance.SNAPPING,
+)

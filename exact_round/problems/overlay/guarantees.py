@@ -1,52 +1,39 @@
-"""`overlay`: from a network to a design, in two stages (Section 5, with Lemma 5.3 as repaired)."""
+"""What Lemma 5.3, as repaired, promises of a design."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Edges, capacity_ranges, floating_edges
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, span, verdict
-from exact_round.model.plan import Claims, Optimum, Options, Plan, Rounding, Wording
-from exact_round.model.problem import Problem
+from exact_round.model.graph import Edges, floating_edges
+from exact_round.model.guarantees import (
+    CostLimit,
+    Guarantee,
+    Interval,
+    Rounded,
+    span,
+    verdict,
+)
+from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
-from exact_round.model.record import Record
 from exact_round.paper import multicast
-from exact_round.problems.overlay import second_stage
-from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
-from exact_round.improve.overlay import integral
-from exact_round.problems.overlay.instance import BOOST, DEMANDS, FIELDS, SNAPPING, Overlay, warnings
-from exact_round.problems.overlay.relaxation import Relaxed, relax
-from exact_round.rational import ZERO, Q, ceil, readable
+from exact_round.paper.system import largest
+from exact_round.problems.overlay.first_stage import Draw, default_boost
+from exact_round.problems.overlay.instance import Overlay
+from exact_round.problems.overlay.relaxation import Relaxed
+from exact_round.rational import readable
 
 SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fall short, by less than one edge."
 GENEROUS = "The demands can be met only exactly, or not quite, so logarithms were rounded in the network's favour."
 
 
-def plan(record: Record, options: Options, relaxed: Relaxed | None = None) -> Plan:
-    """Run the first stage unless the instance gives x, and plan the second. `relaxed` spares solving the LP again."""
-    overlay, x = Overlay.read(record), record.point
-    sharp = options.method == "sharp"
-    draw, boost = None, default_boost(overlay.sinks)
-    if x is None:
-        relaxed = relaxed or relax(record, overlay)
-        overlay = relaxed.overlay
-        draw = first_stage(overlay, relaxed.answer, record[BOOST] or boost, options.seed or 0)
-        x = draw.x
-    else:
-        _require(Overlay.read(record, generous=True) if overlay.risks else overlay, x)
-    reflectors, demands, colors = overlay.reflectors, overlay.demands, overlay.colors
-
-    # The first stage may pass a fanout. The second then starts from what it used.
-    fanouts = [
-        f if f is None else max(f, ceil(used)) for f, used in zip(overlay.fanouts, reflectors.sums(x), strict=True)
-    ]
-    named = {name: star for name, star in colors.stars(x).items() if name}
-    limits = dict(zip(reflectors.names, fanouts, strict=True))
-    streams = multicast.Streams(x, overlay.weights, reflectors.stars(x), demands.stars(x), named, limits)
-    fanout_ranges = [span(None, None if limit is None else limit + 1) for limit in fanouts]
+def guarantees(overlay: Overlay, streams: multicast.Streams, sharp: bool, asked: int) -> tuple[Claims, Wording]:
+    """Those of the second stage. The instance lists `asked` demands."""
+    x, reflectors, demands, colors = streams.x, overlay.reflectors, overlay.demands, overlay.colors
+    fanout_ranges = [span(None, None if limit is None else limit + 1) for limit in streams.fanouts.values()]
     copies = 2 if sharp else 4
     color_ranges = [span(None, copies if name else None) for name in colors.names]
-    heaviest = [max((overlay.weights[e] for e in star), default=ZERO) for star in demands.group(floating_edges(x))]
+    heaviest = [largest(overlay.weights, star) for star in demands.group(floating_edges(x))]
     weight_ranges = [
         span(weight - most, None, strict=bool(most))
         for weight, most in zip(demands.sums(x, overlay.weights), heaviest, strict=True)
@@ -65,65 +52,41 @@ def plan(record: Record, options: Options, relaxed: Relaxed | None = None) -> Pl
             verdict("weight", source, "each weight exceeds its fractional weight minus its largest edge", light),
         ]
 
-    cost_limits = [CostLimit("cost", source, "at most the fractional cost", overlay.price(x))]
-    notes, stage = [SHORTFALL], {}
-    if relaxed and draw:
-        value = relaxed.answer.duals.value
-        test = "the first stage's acceptance test" + ", with the b of Lemma 5.1" * (draw.boost == boost)
-        wording = f"at most {readable(2 * draw.boost)} (twice the boost) times that of the LP that was rounded"
-        cost_limits.append(CostLimit("total-cost", test, wording, 2 * draw.boost * value))
-        stage = {"boost": draw.boost, "first_stage_draws": draw.draws}
-        if value != relaxed.lower.duals.value:
-            stage["cost_of_the_LP_that_was_rounded"] = value
-        notes += [GENEROUS] if relaxed.refutation else []
+    claims = Claims(
+        judge,
+        lambda: [Marginals(source, x)],
+        cost_limits=[CostLimit("cost", source, "at most the fractional cost", overlay.price(x))],
+        demands=asked,
+        short=lambda rounded: len(overlay.unmet(rounded)),
+    )
+    return claims, Wording(partial(_tables, overlay, fanout_ranges, color_ranges, weight_ranges), notes=[SHORTFALL])
 
-    def describe(rounded: Rounded) -> Data:
-        return stage | _tables(overlay, rounded, fanout_ranges, color_ranges, weight_ranges)
 
-    return Plan(
-        x,
-        Rounding(
-            lambda: second_stage.start(streams, sharp),
-            plain=lambda coin, watch: multicast.overlay(streams, sharp, coin, watch),
-        ),
-        Claims(
-            judge,
-            lambda: [Marginals(source, x, "E[X] = x on every edge" + ", given the first stage" * bool(draw))],
-            cost_limits=cost_limits,
-            demands=len(record[DEMANDS]),
-            short=lambda rounded: len(overlay.unmet(rounded)),
-        ),
-        Wording(describe, notes=notes),
-        Optimum(
-            lp_value=relaxed.lower.duals.value if relaxed else None,
-            proof=(lambda: _proof(relaxed, draw)) if relaxed and draw else None,
-            cost_lp=relaxed.lower if relaxed else None,
-        ),
-        costs=overlay.costs,
-        price=overlay.price,
-        redraw=(lambda seed: plan(record, replace(options, seed=seed), relaxed)) if relaxed else None,
-        integral=lambda: integral(record),
+def with_first_stage(claims: Claims, wording: Wording, relaxed: Relaxed, draw: Draw) -> tuple[Claims, Wording]:
+    """Add the bound that the draw was accepted by, and its figures. The second stage's promises are given that draw."""
+    value, test = relaxed.answer.duals.value, "the first stage's acceptance test"
+    if draw.boost == default_boost(relaxed.overlay.sinks):
+        test += ", with the b of Lemma 5.1"
+    words = f"at most {readable(2 * draw.boost)} (twice the boost) times that of the LP that was rounded"
+    limits = [*claims.cost_limits, CostLimit("total-cost", test, words, 2 * draw.boost * value)]
+    promises = [replace(each, statement=f"{each.statement}, given the first stage") for each in claims.promises()]
+
+    stage: Data = {"boost": draw.boost, "first_stage_draws": draw.draws}
+    if value != relaxed.lower.duals.value:
+        stage["cost_of_the_LP_that_was_rounded"] = value
+    notes = [*wording.notes, GENEROUS] if relaxed.refutation else wording.notes
+    return (
+        replace(claims, cost_limits=limits, promises=lambda: promises),
+        Wording(lambda rounded: stage | wording.describe(rounded), notes=notes),
     )
 
 
-def _require(overlay: Overlay, x: Sequence[Q]) -> None:
-    reflectors, demands, colors = overlay.reflectors, overlay.demands, overlay.colors
-    reflectors.require("fanout", reflectors.sums(x), capacity_ranges(overlay.fanouts))
-    demands.require("weight", demands.sums(x, overlay.weights), [span(need, None) for need in overlay.needs])
-    colors.require("total", colors.sums(x), [span(None, 1 if name else None) for name in colors.names])
-
-
-def _proof(relaxed: Relaxed, draw: Draw) -> Data:
-    overlay = relaxed.overlay
-    return relaxed.proof() | {
-        "boost": draw.boost,
-        "opened": [name for name, yes in zip(overlay.reflectors.names, draw.opened, strict=True) if yes],
-        "fed": [name for name, yes in zip(overlay.feeds.names, draw.fed, strict=True) if yes],
-    }
-
-
 def _tables(
-    overlay: Overlay, rounded: Rounded, fanouts: Sequence[Data], colors: Sequence[Data], weights: Sequence[Data]
+    overlay: Overlay,
+    fanouts: Sequence[Interval],
+    colors: Sequence[Interval],
+    weights: Sequence[Interval],
+    rounded: Rounded,
 ) -> Data:
     reflectors, demands = overlay.reflectors, overlay.demands
     served, short, failures = [], set(overlay.unmet(rounded)), overlay.chances_of_failure(rounded)
@@ -149,16 +112,3 @@ def _tables(
         ],
         "demands": served,
     }
-
-
-PROBLEM = Problem(
-    "overlay",
-    FIELDS,
-    plan,
-    ends=("stream", "reflector", "sink"),
-    methods=("sharp", "paper"),
-    derandomizes=True,
-    improves=True,
-    warnings=warnings,
-    snapping=SNAPPING,
-)

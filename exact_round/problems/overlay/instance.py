@@ -17,8 +17,8 @@ from exact_round.enclosures import Real, round_down, round_up
 from exact_round.errors import InputError
 from exact_round.model.fields import (
     Entries,
+    Fields,
     Optional,
-    Reader,
     at_least_one,
     count,
     name,
@@ -26,7 +26,8 @@ from exact_round.model.fields import (
     non_negative,
     probability,
 )
-from exact_round.model.graph import Side, edgeless
+from exact_round.model.graph import Side, capacity_ranges, edgeless
+from exact_round.model.guarantees import span
 from exact_round.model.problem import Constraint, Snapping
 from exact_round.model.record import Key, Record
 from exact_round.rational import ONE, ZERO, Q, Vector, dot, total
@@ -55,7 +56,7 @@ FANOUT, COLOR, COST = Key[int | None]("fanout", None), Key[str | None]("color", 
 BOOST = Key[Q | None]("boost", None)
 
 _COST = Optional(non_negative, ZERO)
-_EDGE: dict[str, Reader | Optional] = {
+_EDGE: Fields = {
     "reflector": name,
     "sink": name,
     "stream": name,
@@ -64,19 +65,19 @@ _EDGE: dict[str, Reader | Optional] = {
     "cost": _COST,
     "x": Optional(probability),
 }
-_DEMAND: dict[str, Reader | Optional] = {
+_DEMAND: Fields = {
     "sink": name,
     "stream": name,
     "weight": Optional(non_negative),
     "reliability": Optional(probability),
 }
-_FEED: dict[str, Reader | Optional] = {
+_FEED: Fields = {
     "reflector": name,
     "stream": name,
     "cost": _COST,
     "failure": Optional(probability),
 }
-FIELDS: dict[str, Reader | Optional] = {
+FIELDS: Fields = {
     "edges": Entries(_EDGE, ("reflector", "sink", "stream")),
     "reflectors": nodes({"fanout": Optional(count), "color": Optional(name), "cost": _COST}),
     "demands": Entries(_DEMAND, ("sink", "stream")),
@@ -169,6 +170,13 @@ class Overlay:
             failures,
             risks,
         )
+
+    def require(self, x: Sequence[Q]) -> None:
+        """Refuse a given point that is not in LP-Color2."""
+        reflectors, demands, colors = self.reflectors, self.demands, self.colors
+        reflectors.require("fanout", reflectors.sums(x), capacity_ranges(self.fanouts))
+        demands.require("weight", demands.sums(x, self.weights), [span(need, None) for need in self.needs])
+        colors.require("total", colors.sums(x), [span(None, 1 if color else None) for color in colors.names])
 
     def reflector_of_feed(self) -> list[int]:
         """Each feed's reflector."""

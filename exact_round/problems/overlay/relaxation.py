@@ -8,9 +8,11 @@ from dataclasses import dataclass
 
 from exact_round import lp
 from exact_round.errors import InfeasibleError
-from exact_round.model.fields import Data
+from exact_round.model.fields import Data, mapping, within
+from exact_round.model.prepared import Options
 from exact_round.model.record import Record
 from exact_round.problems.overlay.instance import Overlay
+from exact_round.public_draw.proofs import FalsePlanError, StoredProofs, numbers, optimal, proved
 from exact_round.rational import ONE, ZERO, Q
 
 # A proof is brief if its reduced costs would take about this many characters.
@@ -73,9 +75,9 @@ class Relaxed:
         return written
 
 
-def relax(record: Record, strict: Overlay) -> Relaxed:
+def relax(record: Record, options: Options) -> Relaxed:
     """Solve the strict LP and, where logarithms make it differ, the generous one."""
-    generous = Overlay.read(record, generous=True) if strict.risks else strict
+    strict, generous = _both(record)
     answer = lower = lp.minimise(lp_color(strict))
     if generous != strict:
         lower = lp.minimise(lp_color(generous), answer.basis if isinstance(answer, lp.Optimal) else None)
@@ -85,6 +87,29 @@ def relax(record: Record, strict: Overlay) -> Relaxed:
     if isinstance(answer, lp.Infeasible):
         return Relaxed(generous, lower, lower, answer)
     return Relaxed(strict, answer, lower)
+
+
+def restore(record: Record, options: Options, stored: StoredProofs) -> Relaxed:
+    """What `Relaxed.proof` wrote. A plan fixes LP-Color's point, and the seed draws the first stage from it."""
+    proof, (strict, generous) = within("lp", mapping, stored.proof), _both(record)
+
+    def optimum(overlay: Overlay, written: object) -> lp.Optimal:
+        part = within("lp", mapping, written)
+        return optimal(lp_color(overlay), part.get("proof"), within("lp", numbers, part.get("point")))
+
+    if proof.get("generous"):
+        refutation = proved(lp_color(strict), proof.get("strict_proof"), {})
+        if not isinstance(refutation, lp.Infeasible):
+            raise FalsePlanError("the strict LP is feasible")
+        answer = optimum(generous, proof)
+        return Relaxed(generous, answer, answer, refutation)
+    answer = optimum(strict, proof)
+    return Relaxed(strict, answer, answer if generous == strict else optimum(generous, proof.get("generous_lp")))
+
+
+def _both(record: Record) -> tuple[Overlay, Overlay]:
+    strict = Overlay.read(record)
+    return strict, Overlay.read(record, generous=True) if strict.risks else strict
 
 
 def _optimum(answer: lp.Optimal, brief: bool) -> Data:

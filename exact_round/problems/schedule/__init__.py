@@ -1,1 +1,17 @@
-"""Theorem 2.3: scheduling with hard capacities."""
+"""`schedule`: generalised assignment with hard capacities, by Sched-Cap (Theorem 2.3)."""
+
+from exact_round.model.graph import edgeless
+from exact_round.model.problem import Problem
+from exact_round.problems.schedule import instance, relaxation, rounding
+
+PROBLEM = Problem(
+    "schedule",
+    instance.FIELDS,
+    rounding.round_from,
+    relax=relaxation.relax,
+    restore=relaxation.relax,
+    objectives=("cost", "makespan"),
+    derandomizes=True,
+    warnings=edgeless,
+    snapping=instance.SNAPPING,
+)

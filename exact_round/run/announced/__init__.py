@@ -1,0 +1,1 @@
+"""Moved. This goes once nothing imports it."""
