@@ -2,7 +2,8 @@
 
 Floating-point solvers are quick and nearly right; exact pivoting is right and slow. So HiGHS suggests a
 basis and the exact simplex starts from it, usually with nothing left to do but confirm. A basis that is
-not quite right is refined. No answer leaves this package before `proof` has rechecked it from the program alone.
+not quite right is refined. `solver` chooses between the methods in `exact` and `floating`, and no answer leaves
+this package before `proof` has rechecked it from the program alone.
 """
 
 from exact_round.lp.block import NO_ROW, Band, Block

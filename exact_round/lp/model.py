@@ -10,12 +10,10 @@ from exact_round.lp.block import Block, Entries, Lazy
 from exact_round.rational import ONE, ZERO, Q, common_denominator, seem_long, total
 
 if TYPE_CHECKING:
-    from exact_round.lp.pricing import Arrays
+    from exact_round.lp.exact.pricing import Arrays
 
 # From this many columns, a block is kept as it is and priced in bulk.
 BULK = 1_000
-# From this many busy rows, interior point and refinement are too slow, and give way to simplex methods.
-TALL = 8_000
 # What a brief proof has in place of its reduced costs.
 DERIVED = "derived"
 
@@ -82,7 +80,7 @@ class LinearProgram:
     @cached_property
     def arrays(self) -> "Arrays":
         """The block in floats. NumPy is slow to import, so a program with no block never asks."""
-        from exact_round.lp.pricing import Arrays
+        from exact_round.lp.exact.pricing import Arrays
 
         if self.block is None:
             raise ValueError("the program has no block")

@@ -47,7 +47,8 @@ def dual_bound(program: LinearProgram, duals: Duals) -> Q:
     terms = []
     for variable, weight in (*duals.leaning.items(), *enumerate(duals.rows, width)):
         if weight:
-            side = program.bounds(variable)[weight.p < 0]
+            lower, upper = program.bounds(variable)
+            side = upper if weight.p < 0 else lower
             if side is None:
                 _require(False, "a multiplier leans on a missing bound")
             elif side:

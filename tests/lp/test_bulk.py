@@ -11,7 +11,9 @@ from scipy.optimize import linear_sum_assignment
 
 import exact_round as er
 from exact_round import InvariantError, lp
-from exact_round.lp import hint, model, proof, refinement, simplex, solver
+from exact_round.lp import model, proof, solver
+from exact_round.lp.exact import simplex
+from exact_round.lp.floating import hint, refinement
 from exact_round.lp.model import Basis, Duals
 from exact_round.model.columns import Scaled
 from exact_round.model.graph import Graph, Side
@@ -23,9 +25,10 @@ from proofs_check import verify
 
 @pytest.fixture
 def bulk(monkeypatch):
-    for module, name in (model, "BULK"), (solver, "SMALL"), (hint, "SIFT_FROM_COLUMNS"), (hint, "KEPT_PER_ROW"):
+    for module, name in (model, "BULK"), (solver, "SMALL"), (solver, "WIDE"), (hint, "KEPT_PER_ROW"):
         monkeypatch.setattr(module, name, 1)
     monkeypatch.setattr(hint, "DOUBTFUL_PER_ROW", 1)
+    monkeypatch.setattr(solver, "WIDE_PER_ROW", 3)
 
 
 def ratios(numerators, denominator):
@@ -143,7 +146,11 @@ def test_wrong_suggestions_change_no_optimum(bulk, monkeypatch, liar):
         monkeypatch.setattr(hint, "rough_reduced_costs", lambda *_: np.array([rng.gauss() for _ in range(54)]))
     else:
         real = hint.suggest
-        lie = (lambda p: real(p) if p.names[-1] == "violation" else None) if liar == "infeasible" else any_basis
+        lie = (
+            (lambda p, *how: real(p, *how) if p.names[-1] == "violation" else None)
+            if liar == "infeasible"
+            else any_basis
+        )
         monkeypatch.setattr(hint, "suggest", lie)
     if liar == "refinement":
         monkeypatch.setattr(refinement, "refined", any_basis)
@@ -187,7 +194,7 @@ def test_many_exact_pivots_are_never_silent(monkeypatch, caplog):
     with caplog.at_level(logging.WARNING):
         expected = lp.solve(program).duals.value
         assert not caplog.records
-        monkeypatch.setattr(hint, "suggest", lambda program: None)
+        monkeypatch.setattr(hint, "suggest", lambda *_: None)
         monkeypatch.setattr(refinement, "refined", lambda vertex: None)
         assert lp.solve(program).duals.value == expected
     assert "exact pivots" in caplog.text

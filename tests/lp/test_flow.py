@@ -9,8 +9,10 @@ from support.builders import program
 
 import exact_round as er
 from exact_round import lp
-from exact_round.lp import floating, flow, hint, model, solver
-from exact_round.lp.simplex import Vertex, last_vertex, simplex
+from exact_round.lp import solver
+from exact_round.lp.exact import flow
+from exact_round.lp.exact.simplex import Vertex, last_vertex, simplex
+from exact_round.lp.floating import hint, scaling
 
 
 def random_network(rng):
@@ -92,8 +94,7 @@ def test_costs_of_very_different_sizes_need_few_factorised_pivots(caplog):
 def test_a_tall_program_is_solved_with_no_refinement_or_factorised_pivot(monkeypatch, hair):
     rng = random.Random(3)
     data, thrice = matching(lambda: rng.randint(1, 3) * 10**30 + hair * rng.randint(0, 99))
-    for module in model, hint, solver:
-        monkeypatch.setattr(module, "TALL", 70)
+    monkeypatch.setattr(solver, "TALL", 70)
     real, methods = hint.solved, []
     monkeypatch.setattr(hint, "solved", lambda model, **given: methods.append(given["solver"]) or real(model, **given))
     monkeypatch.delattr(Vertex, "exchanged")
@@ -102,15 +103,14 @@ def test_a_tall_program_is_solved_with_no_refinement_or_factorised_pivot(monkeyp
     assert methods == ["simplex"]
 
 
-@pytest.mark.parametrize(("most", "method"), [(3, "ipm"), (10**6, "simplex")], ids=["ties", "few ties"])
-def test_a_wide_matching_takes_the_dual_simplex_only_if_its_costs_seldom_tie(monkeypatch, most, method):
+@pytest.mark.parametrize(("most", "sifting"), [(3, hint.STEEPEST_EDGE), (10**6, hint.DEVEX)], ids=["bids", "scores"])
+def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most, sifting):
     rng = random.Random(4)
     data, thrice = matching(lambda: rng.randint(1, most))
-    monkeypatch.setattr(hint, "SIFT_FROM_COLUMNS", 0)
-    monkeypatch.setattr(hint, "KEPT_PER_ROW", 1)
-    monkeypatch.setattr(floating, "CACHED", 100)
-    real, methods = hint.solved, []
-    monkeypatch.setattr(hint, "solved", lambda model, **given: methods.append(given["solver"]) or real(model, **given))
+    monkeypatch.setattr(solver, "WIDE", 0)
+    monkeypatch.setattr(scaling, "CACHED", 100)
+    real, calls = hint.solved, []
+    monkeypatch.setattr(hint, "solved", lambda model, **given: calls.append(given) or real(model, **given))
     monkeypatch.delattr(Vertex, "exchanged")
     assert 3 * er.solve(data, seed=1).lp_value == thrice
-    assert methods == [method]
+    assert calls == [{"presolve": "off", **sifting.options}]

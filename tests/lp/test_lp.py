@@ -8,9 +8,10 @@ from support.builders import program
 from support.reference import first_dependency, inner
 
 from exact_round import InvariantError, lp, rational
-from exact_round.lp import hint, proof, solver
+from exact_round.lp import proof, solver
+from exact_round.lp.exact.simplex import simplex
+from exact_round.lp.floating import hint
 from exact_round.lp.model import Basis
-from exact_round.lp.simplex import simplex
 from exact_round.rational import Q, fraction
 
 
@@ -140,11 +141,12 @@ def test_sifting_changes_no_optimum(monkeypatch, iterations, kept):
             column, [(column % 8, Q(1)), (8 + column % 4, Q(rng.randint(1, 60)))], Q(rng.randint(1, 999)), Q(0), Q(1)
         )
     plain = lp.solve(built).duals.value
-    for name, value in ("SIFT_FROM_COLUMNS", 0), ("ROUGH_ITERATIONS", iterations), ("KEPT_PER_ROW", kept):
+    monkeypatch.setattr(solver, "WIDE", 0)
+    for name, value in ("ROUGH_ITERATIONS", iterations), ("KEPT_PER_ROW", kept):
         monkeypatch.setattr(hint, name, value)
     assert lp.solve(built).duals.value == plain
     model, _ = hint.floating(built)
-    assert len(hint._sifted(model, *hint._by_interior_point(model)).basic) == 12
+    assert len(hint._sifted(model, *hint._by_interior_point(model), hint.INTERIOR_POINT).basic) == 12
 
 
 def test_long_numbers_change_no_answer(monkeypatch):

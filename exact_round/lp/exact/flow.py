@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from math import isqrt
 
 from exact_round.lp.block import Entries
+from exact_round.lp.exact.simplex import Vertex
 from exact_round.lp.model import Basis
-from exact_round.lp.simplex import Vertex
 from exact_round.rational import ONE, ZERO, Q, common_denominator
 
 # This many pivots for each arc may follow one another with no gain, before they are taken to go in circles.
@@ -141,7 +141,8 @@ class _Tree:
 
     def pivot(self, entering: Arc) -> Q | None:
         """Send as much as can go round the arc's cycle, and return how much; None if there is no limit."""
-        source, target = (entering.tail, entering.head)[:: entering.way]
+        source = entering.tail if entering.way > 0 else entering.head
+        target = entering.other_end(source)
         down, up = self._paths(source, target)
         cycle = [*down, (entering, entering.way), *up]
         rooms = [(room, -place) for place, (arc, way) in enumerate(cycle) if (room := arc.room(way)) is not None]

@@ -11,7 +11,7 @@ Every pivot refactorises. That is slow for many pivots, but a good suggestion ne
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
-from exact_round.lp.factor import Factor
+from exact_round.lp.exact.factor import Factor
 from exact_round.lp.model import Answer, Basis, Duals, Infeasible, LinearProgram, Optimal, Unbounded
 from exact_round.rational import ONE, ZERO, Q, total
 from exact_round.vectors import spread
@@ -91,10 +91,11 @@ class Vertex:
 
     def gaps(self) -> list[Q]:
         """How far each of `violations` is from its bound."""
-        return [
-            side * (self.values.get(variable, ZERO) - (self.program.bounds(variable)[side > 0] or ZERO))
-            for variable, side in self.violations.items()
-        ]
+        gaps = []
+        for variable, side in self.violations.items():
+            value, (lower, upper) = self.values.get(variable, ZERO), self.program.bounds(variable)
+            gaps.append(value - (upper or ZERO) if side > 0 else (lower or ZERO) - value)
+        return gaps
 
     @cached_property
     def duals(self) -> Duals:
@@ -149,7 +150,8 @@ class Vertex:
             if not rate or side * rate > 0:
                 continue
             at_upper = side > 0 if side else rate > 0
-            if (bound := self.program.bounds(variable)[at_upper]) is not None:
+            lower, upper = self.program.bounds(variable)
+            if (bound := upper if at_upper else lower) is not None:
                 stops.append(((bound - self.values.get(variable, ZERO)) / rate, variable, at_upper))
         return min(stops, default=None)
 

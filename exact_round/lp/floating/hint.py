@@ -1,25 +1,20 @@
 """Ask HiGHS for a basis. Whatever comes back is only where the exact simplex starts.
 
-Interior point with crossover is several times quicker than HiGHS's simplex on assignment LPs. Those have far
-more columns than rows, and presolve finds nothing in them. The widest are sifted: rough prices show which columns
-are in doubt, the LP is solved on those with the rest on their bounds, and any other that prices out is added.
-
-Interior point grows faster than the number of rows, so a tall program is always sifted, and by the dual simplex. That
-is the quicker way for a wide matching too. But where optima tie, the method decides which is found, and so what a seed
-draws. So a matching that is not tall takes it only if its costs seldom tie.
+An assignment LP has far more columns than rows, and presolve finds nothing in it. To sift it: rough prices show which
+columns are in doubt, the LP is solved on those with the rest on their bounds, and any other that prices out is added.
 """
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from exact_round.lp.floating import Model, floating, typical
-from exact_round.lp.highs import basis_of, is_infeasible, is_optimal, run, solved
-from exact_round.lp.model import TALL, Basis, LinearProgram
-from exact_round.lp.smoothing import rough_reduced_costs
+from exact_round.lp.floating.highs import basis_of, is_infeasible, is_optimal, run, solved
+from exact_round.lp.floating.scaling import Model, floating, typical
+from exact_round.lp.floating.smoothing import rough_reduced_costs
+from exact_round.lp.model import Basis, LinearProgram
 
-SIFT_FROM_COLUMNS = 10_000
 ROUGH_ITERATIONS = 9
 KEPT_PER_ROW = 5
 DOUBTFUL_PER_ROW = 3
@@ -27,8 +22,20 @@ DOUBTFUL_PER_ROW = 3
 PENALTY = 1e4
 TOLERANCE = 1e-9
 ROUNDS = 100
-# With Devex pricing, which costs a network less than steepest edges save.
-DUAL_SIMPLEX = {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}
+
+
+@dataclass(frozen=True)
+class Sifting:
+    """How the columns in doubt are solved."""
+
+    options: Mapping[str, object]
+    undecided_per_row: int
+    """The rough prices are improved until only so many columns a row have a reduced cost near 0."""
+
+
+INTERIOR_POINT = Sifting({"solver": "ipm"}, DOUBTFUL_PER_ROW)
+DEVEX = Sifting({"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}, 1)
+STEEPEST_EDGE = Sifting({"solver": "simplex"}, 1)
 
 
 class _SeemsInfeasibleError(Exception):
@@ -36,15 +43,13 @@ class _SeemsInfeasibleError(Exception):
 
 
 @np.errstate(all="ignore")
-def suggest(program: LinearProgram) -> Basis | None:
-    """A basis that is optimal in floating point, or None if HiGHS finds none."""
+def suggest(program: LinearProgram, sifting: Sifting | None = None) -> Basis | None:
+    """A basis that is optimal in floating point, or None if HiGHS finds none. If sifting fails, it tries the whole."""
     model, _ = floating(program)
-    wide = model.width >= max(SIFT_FROM_COLUMNS, 3 * KEPT_PER_ROW * program.busy_rows)
-    if wide or (program.busy_rows >= TALL and not program.loose):
-        by_simplex = program.busy_rows >= TALL or (model.all_ones and _seldom_tie(model.cost))
+    if sifting:
         try:
-            choice = _first_choice(program, model, by_simplex)
-            if choice and (basis := _sifted(model, *choice, program.idle_rows, by_simplex)):
+            choice = _first_choice(program, model, sifting)
+            if choice and (basis := _sifted(model, *choice, sifting, program.idle_rows)):
                 return basis
         except _SeemsInfeasibleError:
             return None
@@ -57,12 +62,7 @@ def suggest(program: LinearProgram) -> Basis | None:
     return None
 
 
-def _seldom_tie(costs: Any) -> bool:
-    sample = costs[:: 1 + len(costs) // 1000].tolist()
-    return len(set(sample)) > 0.95 * len(sample)
-
-
-def _first_choice(program: LinearProgram, model: Model, by_simplex: bool = False) -> tuple[Any, Any] | None:
+def _first_choice(program: LinearProgram, model: Model, sifting: Sifting) -> tuple[Any, Any] | None:
     """The columns to start with, and which others rest on their upper bounds."""
     first, count = program.loose.start, DOUBTFUL_PER_ROW * program.busy_rows
     raised = np.zeros(model.width, dtype=bool)
@@ -71,7 +71,7 @@ def _first_choice(program: LinearProgram, model: Model, by_simplex: bool = False
         return np.concatenate([_least(model.cost[:first], count), np.arange(first, model.width)]), raised
     if program.loose:
         return _by_interior_point(model)
-    reduced = rough_reduced_costs(model, program.busy_rows if by_simplex else count)
+    reduced = rough_reduced_costs(model, sifting.undecided_per_row * program.busy_rows)
     # Prices that overfill the rows twice over have gone astray.
     filled = model.activity(np.where(reduced < 0, model.upper, model.lower))
     astray = (filled - model.row_upper).clip(min=0).sum() > np.abs(filled).sum() / 2
@@ -107,7 +107,7 @@ def _refuted(model: Model, duals: Any) -> bool:
     return bool(least > 0)
 
 
-def _sifted(model: Model, kept: Any, raised: Any, idle_rows: int = 0, by_simplex: bool = False) -> Basis | None:
+def _sifted(model: Model, kept: Any, raised: Any, sifting: Sifting, idle_rows: int = 0) -> Basis | None:
     """Solve on the `kept` columns, and add others until none prices out. None if that fails.
 
     HiGHS sees each column as its distance from where it rested. A row may be violated at a high price.
@@ -127,8 +127,7 @@ def _sifted(model: Model, kept: Any, raised: Any, idle_rows: int = 0, by_simplex
         variables.append(model.width + rows)
     violations = slice(len(kept), start.width)
     busy_rows = model.height - idle_rows
-    method = DUAL_SIMPLEX if by_simplex else {"solver": "ipm"}
-    highs = solved(start, presolve="on" if idle_rows else "off", **method)
+    highs = solved(start, presolve="on" if idle_rows else "off", **sifting.options)
     highs.setOptionValue("solver", "simplex")
     # The way each column that is left out could move.
     way = np.where(raised, -1, 1).astype(np.int8) * (model.lower < model.upper)

@@ -1,4 +1,4 @@
-"""HiGHS's integer solver, asked for a good point. Nothing here decides anything."""
+"""HiGHS's integer solver, asked for a good point."""
 
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -55,7 +55,7 @@ class IntegerProgram:
         import highspy
         import numpy as np
 
-        from exact_round.lp.highs import quiet_highs, run
+        from exact_round.lp.floating.highs import quiet_highs, run
 
         kinds = [(True, True)] * self.size + self._helpers
         barred = self.barred | {column for row in self.rows for column in _too_large(row) if column < self.size}

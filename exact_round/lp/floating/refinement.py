@@ -2,18 +2,18 @@
 
 The program is moved so that the exact basic solution is its origin and the exact reduced costs are its costs. That
 changes no basis. Then the worst violation and the worst reduced cost are each scaled to 1, and HiGHS goes on from the
-same basis. Nothing here decides anything.
+same basis.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from exact_round.lp.floating import STEEPEST, bounds_in_floats, floating, typical
-from exact_round.lp.highs import basis_of, is_optimal, loaded, run, start_from
+from exact_round.lp.exact.pricing import floats
+from exact_round.lp.exact.simplex import Vertex
+from exact_round.lp.floating.highs import basis_of, is_optimal, loaded, run, start_from
+from exact_round.lp.floating.scaling import STEEPEST, bounds_in_floats, floating, typical
 from exact_round.lp.model import Basis
-from exact_round.lp.pricing import floats
-from exact_round.lp.simplex import Vertex
 from exact_round.rational import ZERO
 
 # Of a wider program, only this many columns and those that are basic or wrong may move.

@@ -1,4 +1,4 @@
-"""A program in floats, equilibrated. Scaling leaves bases as they are. Nothing here decides anything."""
+"""A program in floats, equilibrated. Scaling leaves bases as they are."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from exact_round.lp.exact.pricing import floats
 from exact_round.lp.model import LinearProgram
-from exact_round.lp.pricing import floats
 from exact_round.rational import ZERO, Q
 
 # HiGHS is left to scale magnitudes within this range for itself.

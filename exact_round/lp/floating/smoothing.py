@@ -1,4 +1,4 @@
-"""Rough reduced costs, to show which of very many columns matter. Nothing here decides anything.
+"""Rough reduced costs, to show which of very many columns matter.
 
 Let each column sit between its bounds at a logistic function of its reduced cost over a temperature. Then the dual
 is smooth and concave, and Newton's method climbs it, with conjugate gradients for each step. The temperature falls,
@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from exact_round.lp.floating import Model, typical
+from exact_round.lp.floating.scaling import Model, typical
 
 COOLING = 0.5
 STAGES = 40

@@ -1,0 +1,1 @@
+"""Suggestions from floating point. Nothing here decides anything."""

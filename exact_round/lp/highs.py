@@ -1,0 +1,5 @@
+"""The old home of `Master`."""
+
+from exact_round.lp.floating.master import Master
+
+__all__ = ["Master"]
