@@ -10,7 +10,6 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
-from exact_round.cli.progress import progress_line
 from exact_round.errors import ExactRoundError, InfeasibleError, internal_fault, missing_extra
 from exact_round.options import FAMILY_NAMES as FAMILY_NAMES
 from exact_round.options import PROBLEM_NAMES as PROBLEM_NAMES
@@ -32,7 +31,6 @@ class Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta["json"] = "--json" in args
-        ctx.meta["typing"] = "-" in args and sys.stdin.isatty()
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -40,8 +38,7 @@ class Commands(click.Group):
             sys.stdout.reconfigure(errors="backslashreplace")
         try:
             try:
-                with progress_line("" if ctx.meta["typing"] else "Working"):
-                    return super().invoke(ctx)
+                return super().invoke(ctx)
             except ExactRoundError as error:
                 conflict = {"conflict": error.conflict} if isinstance(error, InfeasibleError) else {}
                 _stop(ctx, str(error), error.exit_code, conflict)

@@ -5,9 +5,9 @@ matplotlib loads when the first is drawn, since text needs none.
 
 import io
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from exact_round.printing import printable
 from exact_round.report.cells import heading
@@ -15,9 +15,6 @@ from exact_round.run.result import Step
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Change: TypeAlias = tuple[int, Fraction, Fraction]
-"""An edge, and its value before and after a move."""
 
 BLUE, PALE, RED, GREY = "#1f5fa8", "#cfe0f3", "#c0392b", "#777777"
 NAMED = 30
@@ -108,16 +105,24 @@ def ranges(rows: Sequence[Mapping[str, Any]]) -> str:
     return _svg(figure)
 
 
-def walk(journey: Iterable[tuple[Step, Sequence[Change]]], labels: Sequence[str]) -> str:
+def changes(step: Step) -> Iterator[tuple[int, Fraction, Fraction]]:
+    """Each edge that a step moves, with its value before and after."""
+    length = step.alpha if step.branch == "up" else -step.beta
+    for edge, rate in step.direction.items():
+        yield edge, step.before[edge], step.before[edge] + length * rate
+
+
+def walk(steps: Sequence[Step], labels: Sequence[str]) -> str:
     """The first edges' values step by step; and below, how many edges are fixed, with each drop marked."""
     paths: dict[tuple[int, int], list[tuple[int, float]]] = {}
     fixed, drops = [0], []
-    for number, (step, changes) in enumerate(journey):
+    for number, step in enumerate(steps):
+        moved = list(changes(step))
         drops += [(number, row) for row in step.dropped]
-        for edge, before, after in changes:
+        for edge, before, after in moved:
             if (step.stage, edge) in paths or len(paths) < NAMED:
                 paths.setdefault((step.stage, edge), []).extend([(number, _at(before)), (number + 1, _at(after))])
-        fixed.append(fixed[-1] + sum(after.denominator == 1 for _, _, after in changes))
+        fixed.append(fixed[-1] + sum(after.denominator == 1 for _, _, after in moved))
     figure, (top, bottom) = _figure(5.6, nrows=2, height_ratios=[3, 2])
     for (_, edge), points in paths.items():
         top.plot(*zip(*points, strict=True), marker="o", markersize=2.5, linewidth=1.2, label=_short(labels[edge], 22))

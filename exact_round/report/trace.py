@@ -1,34 +1,22 @@
-"""The walk, step by step."""
+"""The walk, step by step: which rules fired and why, what stopped the move each way, and which way it went."""
 
-from collections.abc import Iterator
-from fractions import Fraction
-from itertools import islice
+from collections.abc import Sequence
+from functools import partial
 
-from exact_round.rational import fraction
 from exact_round.report import plots
 from exact_round.report.cells import cell
 from exact_round.report.document import Block, Picture, Row, Section, Table
 from exact_round.run.instance import edge_labels
 from exact_round.run.result import Result, Step, run_of
+from exact_round.walk.explanation import Revision, Stop
 
 STEPS_ON_PAGE = 50
+MAX_NAMED = 6
+_KINDS = {"assign": "assignment"}
 PREFACE = (
     "Each step picks a direction that keeps every tight constraint tight. The point can go α along it or β against "
     "it before something else becomes tight. Going up with probability β/(α+β) leaves every mean unchanged."
 )
-
-
-def journey(result: Result) -> Iterator[tuple[Step, list[plots.Change]]]:
-    """Each recorded step, with the values that it changes."""
-    stage, x = -1, list[Fraction]()
-    for step in result.steps or ():
-        if step.stage != stage:
-            stage, x = step.stage, [fraction(value) for value in run_of(result).starts[step.stage]]
-        length = step.alpha if step.branch == "up" else -step.beta
-        changes = [(edge, x[edge], x[edge] + length * rate) for edge, rate in step.direction.items()]
-        for edge, _, after in changes:
-            x[edge] = after
-        yield step, changes
 
 
 def walk(result: Result) -> list[Block]:
@@ -39,7 +27,7 @@ def walk(result: Result) -> list[Block]:
         f"Above: the first edges that move (at most {plots.NAMED}), with a dotted line wherever constraints "
         "are dropped. Below: the whole walk."
     )
-    picture = Picture(caption, lambda: plots.walk(journey(result), edge_labels(run_of(result).checked)))
+    picture = Picture(caption, partial(plots.walk, result.steps, edge_labels(run_of(result).checked)))
     blocks = [picture, *steps(result, STEPS_ON_PAGE)]
     if len(result.steps) > STEPS_ON_PAGE:
         blocks.append(f"These are the first {STEPS_ON_PAGE} of {len(result.steps):,} steps; --trace prints them all.")
@@ -52,22 +40,57 @@ def steps(result: Result, limit: int | None = None) -> list[Block]:
         return [Section("", ["The walk has no step: no move exists at the starting point."])]
     labels = edge_labels(run_of(result).checked)
     staged = any(step.stage for step in result.steps)
+    chooser = "The cost rule" if result.seed is None else "The coin"
     blocks: list[Block] = [Section("", [PREFACE])]
-    for number, (step, changes) in enumerate(islice(journey(result), limit), 1):
-        rows: list[Row] = []
-        for edge, before, after in changes:
-            fixed = "fixed" if after.denominator == 1 and result.problem != "polytope" else ""
-            rows.append(
-                {"edge": labels[edge], "direction": step.direction[edge], "before": before, "after": after, "": fixed}
-            )
+    for number, step in enumerate(result.steps[:limit], 1):
         lines = [
-            f"Dropped {row.replace(':', ' of ', 1)}, by {rule}."
-            for row, rule in zip(step.dropped, step.rules, strict=True)
+            *(_revised(revision, labels) for revision in step.revisions),
+            f"Up stops at α = {cell(step.alpha)}, where {_stopped(step.alpha_stops, labels)}.",
+            f"Down stops at β = {cell(step.beta)}, where {_stopped(step.beta_stops, labels)}.",
+            f"So up has probability {cell(step.beta / (step.alpha + step.beta))}. {chooser} says {step.branch}.",
         ]
-        chooser = "The cost rule" if result.seed is None else "The coin"
-        chance = cell(step.beta / (step.alpha + step.beta))
-        lengths = f"α = {cell(step.alpha)}, β = {cell(step.beta)}"
-        lines.append(f"{lengths}, so up has probability {chance}. {chooser} says {step.branch}.")
         title = f"Step {number} (stage {step.stage + 1})" if staged else f"Step {number}"
-        blocks.append(Section(title, [*lines, Table(rows)]))
+        blocks.append(Section(title, [*lines, Table(_changes(step, labels, result.problem != "polytope"))]))
     return blocks
+
+
+def _row(name: str) -> str:
+    """A row such as "load:lathe" in words. One that the instance named itself is left as it is."""
+    kind, _, node = name.partition(":")
+    return f"the {_KINDS.get(kind, kind)} of {node}" if node else name
+
+
+def _revised(revision: Revision, labels: Sequence[str]) -> str:
+    if revision.bounds is None:
+        return f"{revision.rule} drops {_row(revision.row)}: {revision.why}."
+    lower, upper = revision.bounds
+    total = " + ".join(labels[edge] for edge in revision.floating)
+    if lower == upper:
+        bounded = f"{total} = {cell(upper)}"
+    else:
+        bounded = " ≤ ".join(cell(part) for part in (lower, total, upper) if part is not None)
+    return f"{revision.rule} rewrites {_row(revision.row)} as {bounded}."
+
+
+def _stopped(stops: Sequence[Stop], labels: Sequence[str]) -> str:
+    clauses = []
+    for stop in stops[:MAX_NAMED]:
+        name = _row(stop.row or "") if stop.edge is None else labels[stop.edge]
+        clauses.append(f"{name} becomes whole" if stop.bound is None else f"{name} reaches {cell(stop.bound)}")
+    if len(stops) > MAX_NAMED:
+        clauses.append(f"{len(stops) - MAX_NAMED:,} more reach a bound")
+    *first, last = clauses
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _changes(step: Step, labels: Sequence[str], whole_is_fixed: bool) -> list[Row]:
+    return [
+        {
+            "edge": labels[edge],
+            "direction": step.direction[edge],
+            "before": before,
+            "after": after,
+            "": "fixed" if whole_is_fixed and after.denominator == 1 else "",
+        }
+        for edge, before, after in plots.changes(step)
+    ]
