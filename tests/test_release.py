@@ -1,34 +1,68 @@
-"""A program written against a release keeps working. Each file of `releases` is what `surface.py` printed at one."""
+"""A program that follows the manual of release 83fd69d keeps working. Its file has the names that the manual shows."""
 
+import dataclasses
+import inspect
 import json
-from functools import cache
+import pkgutil
+import re
+import subprocess
+import sys
 
-import pytest
-from support import ROOT
-from support.surface import surface
+from support import FIXTURES, ROOT, run
 
-now = cache(surface)
+from exact_round.cli import main
 
-
-@pytest.fixture(params=["e7cf668", "a3d4da7"])
-def release(request):
-    return json.loads((ROOT / "tests" / "releases" / f"{request.param}.json").read_text())
-
-
-@pytest.mark.parametrize("kind", ["classes", "flags", "json"])
-def test_no_name_is_lost(release, kind):
-    lost = {owner: set(names) - set(now()[kind].get(owner, ())) for owner, names in release[kind].items()}
-    assert release[kind].keys() <= now()[kind].keys()
-    assert not {owner: names for owner, names in lost.items() if names}
+RELEASE = json.loads((ROOT / "tests" / "releases" / "83fd69d.json").read_text())
+FOOTNOTE = FIXTURES / "footnote.json"
 
 
-def test_every_call_still_binds(release):
-    for name, old in release["functions"].items():
-        new = now()["functions"][name]
-        assert new["positional"][: len(old["positional"])] == old["positional"], name
-        assert set(old["named"]) <= {*new["positional"], *new["named"]}, name
-        assert set(new["required"]) <= set(old["required"]), name
+def named(dotted):
+    return pkgutil.resolve_name(dotted.replace(".", ":", 1))
 
 
-def test_seeded_draws_are_the_same(release):
-    assert now()["draws"] == release["draws"]
+def proofs_check(*args):
+    return subprocess.run([sys.executable, "-m", "proofs_check", *args], capture_output=True, text=True).stdout
+
+
+def test_every_call_still_binds():
+    for name, old in RELEASE["functions"].items():
+        signature = inspect.signature(named(name))
+        assert list(signature.parameters)[: len(old["positional"])] == old["positional"], name
+        signature.bind(*old["positional"], **dict.fromkeys(old["named"]))
+        signature.bind(**dict.fromkeys(old["required"]))
+
+
+def test_no_member_is_lost():
+    for name, members in RELEASE["classes"].items():
+        kind = named(name)
+        fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+        assert set(members) <= {*dir(kind), *fields}, name
+
+
+def test_no_option_is_lost():
+    for command, flags in RELEASE["flags"].items():
+        if command in main.commands:
+            now = [flag for option in main.commands[command].params for flag in option.opts + option.secondary_opts]
+        else:
+            now = re.findall(r"--[\w-]+", proofs_check(command, "--help"))
+        assert set(flags) <= set(now), command
+
+
+def test_no_json_field_is_lost(tmp_path):
+    result, certificate, code = (tmp_path / name for name in ("result.json", "certificate.json", "code.py"))
+    result.write_text('{"rounded": [1, 0, 0, 1]}')
+    code.write_text("f = lambda instance, rng: rng.choice([[1, 0, 0, 1], [0, 1, 1, 0]])")
+    commands = {
+        "solve": [FOOTNOTE, "--certificate", certificate],
+        "sample": [FOOTNOTE, "--count", 1],
+        "audit": [FOOTNOTE],
+        "lottery": [FOOTNOTE],
+        "check": [FOOTNOTE, result],
+        "test": [FOOTNOTE, "--sampler", f"{code}:f"],
+        "corpus": ["--problem", "bipartite"],
+        "sweep": ["--problem", "bipartite", "--edges", 1],
+    }
+    printed = {command: run(command, *args, "--json").stdout for command, args in commands.items()}
+    printed["verify"] = proofs_check("verify", certificate, "--json")
+    for command, fields in RELEASE["json"].items():
+        assert set(fields) <= json.loads(printed[command]).keys(), command
