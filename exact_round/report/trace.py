@@ -1,16 +1,20 @@
 """The walk, step by step: which rules fired and why, what stopped the move each way, and which way it went."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
+from itertools import groupby
 
 from exact_round.report import plots
-from exact_round.report.cells import cell
+from exact_round.report.cells import cell, in_words
 from exact_round.report.document import Block, Picture, Row, Section, Table
-from exact_round.run.instance import edge_labels
+from exact_round.run.instance import edge_labels, origin_of
 from exact_round.run.result import Result, Step, run_of
 from exact_round.walk.explanation import Revision, Stop
 
 STEPS_ON_PAGE = 50
+RULES_ON_PAGE = 20
+"""The most lines about rules that a page gives for one step."""
 MAX_NAMED = 6
 _KINDS = {"assign": "assignment"}
 PREFACE = (
@@ -28,23 +32,26 @@ def walk(result: Result) -> list[Block]:
         "are dropped. Below: the whole walk."
     )
     picture = Picture(caption, partial(plots.walk, result.steps, edge_labels(run_of(result).checked)))
-    blocks = [picture, *steps(result, STEPS_ON_PAGE)]
+    blocks = [picture, *steps(result, on_page=True)]
     if len(result.steps) > STEPS_ON_PAGE:
         blocks.append(f"These are the first {STEPS_ON_PAGE} of {len(result.steps):,} steps; --trace prints them all.")
     return [Section("The walk", blocks)]
 
 
-def steps(result: Result, limit: int | None = None) -> list[Block]:
-    """A section for each step."""
+def steps(result: Result, on_page: bool = False) -> list[Block]:
+    """A section for each step. A page has only the first."""
     if not result.steps:
         return [Section("", ["The walk has no step: no move exists at the starting point."])]
-    labels = edge_labels(run_of(result).checked)
+    checked = run_of(result).checked
+    labels, words = edge_labels(checked), origin_of(checked).words
     staged = any(step.stage for step in result.steps)
     chooser = "The cost rule" if result.seed is None else "The coin"
     blocks: list[Block] = [Section("", [PREFACE])]
-    for number, step in enumerate(result.steps[:limit], 1):
-        lines = [
-            *(_revised(revision, labels) for revision in step.revisions),
+    for number, step in enumerate(result.steps[:STEPS_ON_PAGE] if on_page else result.steps, 1):
+        lines = list(_revised(step.revisions, labels, words))
+        if on_page and len(lines) > RULES_ON_PAGE:
+            lines[RULES_ON_PAGE:] = [f"... and {len(lines) - RULES_ON_PAGE:,} more; --trace prints them all."]
+        lines += [
             f"Up stops at α = {cell(step.alpha)}, where {_stopped(step.alpha_stops, labels)}.",
             f"Down stops at β = {cell(step.beta)}, where {_stopped(step.beta_stops, labels)}.",
             f"So up has probability {cell(step.beta / (step.alpha + step.beta))}. {chooser} says {step.branch}.",
@@ -60,16 +67,34 @@ def _row(name: str) -> str:
     return f"the {_KINDS.get(kind, kind)} of {node}" if node else name
 
 
-def _revised(revision: Revision, labels: Sequence[str]) -> str:
-    if revision.bounds is None:
-        return f"{revision.rule} drops {_row(revision.row)}: {revision.why}."
-    lower, upper = revision.bounds
-    total = " + ".join(labels[edge] for edge in revision.floating)
-    if lower == upper:
-        bounded = f"{total} = {cell(upper)}"
-    else:
-        bounded = " ≤ ".join(cell(part) for part in (lower, total, upper) if part is not None)
-    return f"{revision.rule} rewrites {_row(revision.row)} as {bounded}."
+def _revised(revisions: Sequence[Revision], labels: Sequence[str], words: Mapping[str, str]) -> Iterator[str]:
+    """One sentence for the rows of one node that a rule drops together, and one for each that it rewrites."""
+
+    def occasion(revision: Revision) -> tuple[str, str, str]:
+        return revision.rule, revision.why, revision.row.partition(":")[2] or revision.row
+
+    for (rule, why, _), group in groupby(revisions, occasion):
+        together = list(group)
+        if dropped := [_row(each.row) for each in together if each.bounds is None]:
+            yield f"{rule} drops {_listed(dropped)}: {in_words(why, words)}."
+        for each in together:
+            if each.bounds is not None:
+                reason = "" if dropped else f": {in_words(why, words)}"
+                total = " + ".join(labels[edge] for edge in each.floating)
+                yield f"{rule} rewrites {_row(each.row)} as {_bounded(total, *each.bounds)}{reason}."
+
+
+def _bounded(total: str, lower: Fraction | None, upper: Fraction | None) -> str:
+    if lower is None:
+        return f"{total} ≤ {cell(upper)}"
+    if upper is None:
+        return f"{total} ≥ {cell(lower)}"
+    return f"{total} = {cell(upper)}" if lower == upper else f"{cell(lower)} ≤ {total} ≤ {cell(upper)}"
+
+
+def _listed(parts: Sequence[str]) -> str:
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _stopped(stops: Sequence[Stop], labels: Sequence[str]) -> str:
@@ -79,8 +104,7 @@ def _stopped(stops: Sequence[Stop], labels: Sequence[str]) -> str:
         clauses.append(f"{name} becomes whole" if stop.bound is None else f"{name} reaches {cell(stop.bound)}")
     if len(stops) > MAX_NAMED:
         clauses.append(f"{len(stops) - MAX_NAMED:,} more reach a bound")
-    *first, last = clauses
-    return f"{', '.join(first)} and {last}" if first else last
+    return _listed(clauses)
 
 
 def _changes(step: Step, labels: Sequence[str], whole_is_fixed: bool) -> list[Row]:
