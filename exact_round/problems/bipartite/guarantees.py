@@ -2,25 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from exact_round.model.fields import (
-    Data,
-)
-from exact_round.model.graph import (
-    Edges,
-    Side,
-)
-from exact_round.model.groups import (
-    Groups,
-    GroupSums,
-    bracket,
-    bracket_words,
-)
-from exact_round.model.guarantees import (
-    Guarantee,
-    Rounded,
-    span,
-    verdict,
-)
+from exact_round.model.fields import Data
+from exact_round.model.graph import Edges, Side
+from exact_round.model.groups import Groups, GroupSums, bracket, bracket_words
+from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
 from exact_round.rational import Number, Q
 
 

@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from exact_round.model.graph import (
-    Side,
-    floating_edges,
-)
+from exact_round.model.graph import Side, floating_edges
 from exact_round.model.groups import ClaimsWithDoubts, Groups
 from exact_round.model.guarantees import cost_kept
 from exact_round.model.prepared import Options, Prepared, Rounding, Wording, integers

@@ -5,28 +5,10 @@ from dataclasses import dataclass
 from typing import Self
 
 from exact_round.errors import InputError
-from exact_round.model.fields import (
-    Fields,
-    Optional,
-    count,
-    nodes,
-    non_negative,
-    probability,
-    snap_advice,
-)
-from exact_round.model.graph import (
-    Graph,
-    edges_with,
-    nearly_whole,
-)
-from exact_round.model.groups import (
-    GROUPS_FIELD,
-    Groups,
-    nearly_whole_sums,
-)
-from exact_round.model.guarantees import (
-    span,
-)
+from exact_round.model.fields import Fields, Optional, count, nodes, non_negative, probability, snap_advice
+from exact_round.model.graph import Graph, edges_with, nearly_whole
+from exact_round.model.groups import GROUPS_FIELD, Groups, nearly_whole_sums
+from exact_round.model.guarantees import span
 from exact_round.model.problem import Snapping
 from exact_round.model.record import CAPACITY, MINIMUM, Key, Record
 from exact_round.paper.system import Bounds

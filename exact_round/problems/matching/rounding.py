@@ -2,9 +2,7 @@
 
 from functools import partial
 
-from exact_round.model.graph import (
-    Fractional,
-)
+from exact_round.model.graph import Fractional
 from exact_round.model.prepared import Options, Prepared, Rounding
 from exact_round.model.record import Record
 from exact_round.model.relaxation import Solution, of_cost

@@ -2,22 +2,9 @@
 
 from collections.abc import Callable, Sequence
 
-from exact_round.model.fields import (
-    Data,
-)
-from exact_round.model.graph import (
-    Fractional,
-    capacity_kept,
-    capacity_ranges,
-)
-from exact_round.model.guarantees import (
-    Guarantee,
-    Rounded,
-    at_least,
-    at_most,
-    span,
-    verdict,
-)
+from exact_round.model.fields import Data
+from exact_round.model.graph import Fractional, capacity_kept, capacity_ranges
+from exact_round.model.guarantees import Guarantee, Rounded, at_least, at_most, span, verdict
 from exact_round.model.prepared import Claims
 from exact_round.model.promises import Marginals, Promise
 from exact_round.paper.system import largest

@@ -6,17 +6,8 @@ from functools import partial
 
 from exact_round.errors import InputError
 from exact_round.model import fields
-from exact_round.model.fields import (
-    Data,
-    count,
-    list_of,
-    mapping,
-    name,
-    within,
-)
-from exact_round.model.graph import (
-    Graph,
-)
+from exact_round.model.fields import Data, count, list_of, mapping, name, within
+from exact_round.model.graph import Graph
 from exact_round.model.prepared import Options
 from exact_round.model.record import CAPACITY, Record
 from exact_round.model.relaxation import SOLVER, Relaxation, Solution, Solver

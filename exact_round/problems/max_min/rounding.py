@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 from exact_round.model.fields import Data
 from exact_round.model.graph import Fractional, Graph
-from exact_round.model.guarantees import (
-    Rounded,
-)
+from exact_round.model.guarantees import Rounded
 from exact_round.model.prepared import Optimum, Options, Prepared, Rounding, Wording, integers
 from exact_round.model.record import CAPACITY, Record
 from exact_round.paper.allocation import max_min

@@ -5,16 +5,7 @@ from functools import partial
 
 from exact_round.model.fields import Data
 from exact_round.model.graph import Edges, Fractional, Graph, floating_edges
-from exact_round.model.guarantees import (
-    CostLimit,
-    Guarantee,
-    Interval,
-    Rounded,
-    at_least,
-    makespan_kept,
-    span,
-    verdict,
-)
+from exact_round.model.guarantees import CostLimit, Guarantee, Interval, Rounded, at_least, makespan_kept, span, verdict
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
 from exact_round.paper import outliers

@@ -6,14 +6,7 @@ from functools import partial
 
 from exact_round.model.fields import Data
 from exact_round.model.graph import Edges, floating_edges
-from exact_round.model.guarantees import (
-    CostLimit,
-    Guarantee,
-    Interval,
-    Rounded,
-    span,
-    verdict,
-)
+from exact_round.model.guarantees import CostLimit, Guarantee, Interval, Rounded, span, verdict
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
 from exact_round.paper import multicast

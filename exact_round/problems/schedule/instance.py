@@ -5,24 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from exact_round.errors import InputError
-from exact_round.model.fields import (
-    Fields,
-    Optional,
-    count,
-    nodes,
-    non_negative,
-    number,
-    snap_advice,
-)
-from exact_round.model.graph import (
-    Graph,
-    capacity_ranges,
-    edges_with,
-    off_by,
-)
-from exact_round.model.guarantees import (
-    span,
-)
+from exact_round.model.fields import Fields, Optional, count, nodes, non_negative, number, snap_advice
+from exact_round.model.graph import Graph, capacity_ranges, edges_with, off_by
+from exact_round.model.guarantees import span
 from exact_round.model.prepared import Options
 from exact_round.model.problem import Constraint, Snapping, budget_row
 from exact_round.model.record import BUDGET, CAPACITY, Key, Record
