@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from exact_round.lp.integer import IntegerProgram, IntegerRow, unit_of
+from exact_round.lp.floating.integer import IntegerProgram, IntegerRow, unit_of
 from exact_round.model.fields import Data
 from exact_round.model.graph import Side
 from exact_round.rational import ONE, Number, Q, total

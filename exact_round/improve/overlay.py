@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exact_round.improve.integral import Choice, Integral, at_most_each, chosen_at, more_than
-from exact_round.lp.integer import IntegerProgram, IntegerRow
+from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
 from exact_round.model.record import Record

@@ -1,7 +1,7 @@
 """A schedule that keeps every limit, capacity and the budget."""
 
 from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
-from exact_round.lp.integer import IntegerProgram
+from exact_round.lp.floating.integer import IntegerProgram
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
 from exact_round.model.record import Record

@@ -13,7 +13,7 @@ from typing import Any
 from exact_round.errors import InputError, InvariantError
 from exact_round.improve import max_min, overlay, schedule
 from exact_round.improve.integral import REACH, Choice, Integral
-from exact_round.lp.integer import IntegerProgram, IntegerRow
+from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.guarantees import Rounded
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import Record

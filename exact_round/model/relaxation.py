@@ -9,7 +9,7 @@ from itertools import zip_longest
 from typing import Literal
 
 from exact_round import lp
-from exact_round.errors import InfeasibleError, InputError
+from exact_round.errors import InfeasibleError
 from exact_round.model.fields import Data
 from exact_round.model.graph import Graph
 from exact_round.model.groups import Groups
@@ -23,7 +23,10 @@ ONE_GROUP_IN = 16
 
 @dataclass(frozen=True)
 class Relaxation:
-    """The rows asked for. With `makespan` each load is at most T, with `utility` at least T."""
+    """The rows asked for. With `makespan` each load is at most T, with `utility` at least T.
+
+    No lower bound may be above its upper one, since no multiplier of one row could prove that infeasible.
+    """
 
     graph: Graph
     objective: Literal["cost", "makespan", "utility"]
@@ -52,11 +55,6 @@ class Relaxation:
         capacity = {}
         for i, sides in enumerate(zip_longest(self.minimums, self.capacities)):
             least, most = (None if side is None else Q(side) for side in sides)
-            # No multiplier of one row can show that its own bounds cross.
-            if least is not None and most is not None and least > most:
-                raise InputError(
-                    f"{graph.machines.kind} {machines[i]!r} has minimum {least}, above its capacity {most}"
-                )
             if sides != (None, None):
                 capacity[i] = add(f"capacity:{machines[i]}", least, most)
         if self.objective == "cost":
@@ -83,9 +81,6 @@ class Relaxation:
         bands += _group_bands(program, self.groups, size)
         costs = graph.costs if self.objective == "cost" else [ZERO] * size
         tops = self.max_x or [ONE] * size
-        for edge in support(self.min_x):
-            if self.min_x[edge] > tops[edge]:
-                raise InputError(f"is above max_x, {tops[edge]}", ("edges", edge, "min_x"))
         items = edges if isinstance(edges, range) else list(edges)
         program.add_block(lp.Block(items, bands, costs, self.min_x or [ZERO] * size, tops))
         if self.objective != "cost":

@@ -18,7 +18,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from exact_round.errors import InputError
-from exact_round.rational import fraction, public
+from exact_round.rational import fraction, public, rational
 
 if TYPE_CHECKING:
     from exact_round.run.instance import Instance
@@ -76,11 +76,14 @@ def _run(given: Given, methods: Mapping[str, str], coin: Coin, watch: Watch) -> 
     """Read and check the instance as `solve` does, and run the plain loop of its problem."""
     from exact_round.run.instance import choose, instance, prepare
 
+    given, stated = _without_lp_point(given)
     checked = instance(given)
     if checked.problem not in methods:
         raise InputError(f"this algorithm rounds {' or '.join(methods)}, not {checked.problem}")
-    plain = prepare(checked, choose(checked, methods[checked.problem], None)).rounding.plain
-    if plain is None:
+    prepared = prepare(checked, choose(checked, methods[checked.problem], None))
+    if stated and list(map(rational, stated)) != list(prepared.fractional):
+        raise InputError("a max-min is rounded from this method's own LP solution, and x is another; leave it out")
+    if (plain := prepared.rounding.plain) is None:
         raise InputError("the paper has no groups, multiples or drop rules of one's own; `solve` takes them")
 
     def show(point: object) -> None:
@@ -89,3 +92,14 @@ def _run(given: Given, methods: Mapping[str, str], coin: Coin, watch: Watch) -> 
 
     outcome = plain(lambda p: bool(coin(fraction(p))), show)
     return [int(value) if value.denominator == 1 else fraction(value) for value in outcome]
+
+
+def _without_lp_point(given: Given) -> tuple[Given, list[object]]:
+    """A `max-min` has no field x. The oracle adds the LP's point to its edges all the same."""
+    if not isinstance(given, dict) or given.get("problem") != "max-min":
+        return given, []
+    edges = given.get("edges")
+    if not isinstance(edges, list) or not all(isinstance(edge, dict) for edge in edges):
+        return given, []
+    bare = [{key: value for key, value in edge.items() if key != "x"} for edge in edges]
+    return given | {"edges": bare}, [edge["x"] for edge in edges if "x" in edge]

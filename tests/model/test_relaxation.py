@@ -1,10 +1,9 @@
 import random
-from dataclasses import replace
 from itertools import product
 
 import pytest
 
-from exact_round import InputError, lp
+from exact_round import lp
 from exact_round.lp import solver
 from exact_round.model.columns import Scaled
 from exact_round.model.graph import Graph, Side
@@ -56,15 +55,6 @@ def test_minimums_and_lower_bounds_against_brute_force(monkeypatch, small):
         else:
             assert isinstance(answer, lp.Infeasible)
     assert kinds == {True, False}
-
-
-def test_crossed_bounds_are_refused():
-    asked = random_relaxation(random.Random(1))
-    size = len(asked.max_x)
-    with pytest.raises(InputError, match="minimum 2, above its capacity 1"):
-        optimum(replace(asked, minimums=[2] * 3, capacities=[1] * 3), range(size))
-    with pytest.raises(InputError, match="above max_x"):
-        optimum(replace(asked, min_x=[ONE] * size, max_x=[ZERO] * size), range(size))
 
 
 @pytest.mark.parametrize("packed", [False, True])

@@ -9,6 +9,7 @@ from support.builders import random_graph
 
 import exact_round as er
 from exact_round.catalog import EXAMPLES
+from exact_round.catalog.styles import STYLES
 from exact_round.paper import bipartite
 from exact_round.rational import rational
 from exact_round.run.instance import record_of
@@ -41,7 +42,8 @@ def fast_run(rounding, seed):
 def instances(problem):
     examples, rng = EXAMPLES[problem], random.Random(problem)
     yield from ({"problem": problem, **fields} for _, _, fields in examples.hard_cases)
-    yield from ({"problem": problem, **examples.mixed(rng.randint, rng.randint(6, 30))} for _ in range(25))
+    for style in [style for style in STYLES if not style.has_hub] * 3:
+        yield {"problem": problem, **examples.mixed(rng.randint, rng.randint(6, 30), style)}
 
 
 @pytest.mark.parametrize(

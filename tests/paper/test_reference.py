@@ -22,13 +22,19 @@ SAMPLERS = [
     (paper.sched_outlier, "outliers", None),
     (paper.sched_outlier, "fair-outliers", "paper"),
     (paper.overlay, "overlay", None),
+    (paper.sched_cap, "max-min", "additive"),
 ]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("sampler", "problem", "method"), SAMPLERS)
 def test_it_passes_the_oracle_exactly(sampler, problem, method):
-    er.assert_sampler(sampler, problem=problem, method=method, exact_only=True, size=6)
+    er.assert_sampler(sampler, problem=problem, method=method, exact_only=True, size=6, generated=4)
+
+
+@pytest.mark.slow
+def test_max_min_passes_the_oracle_exactly():
+    er.assert_sampler(paper.max_min, "max-min", [supplied(HALVES)], method="configuration", exact_only=True)
 
 
 def coin(seed):
@@ -57,6 +63,7 @@ def test_max_min_gives_one_person_the_big_good_and_the_other_a_share_of_the_rest
         (paper.sched_cap, INSTANCE | {"machines": {"m0": {"capacty": 2}}}, "did you mean 'capacity'"),
         (paper.sched_cap, INSTANCE | {"machines": {"m0": {"capacity": 1}}}, "'m0' has degree 2"),
         (paper.dependent_rounding, graph([("a", "u", 1)]) | {"multiple": 5}, "no groups, multiples"),
+        (paper.sched_cap, assignment("max-min", [("p", "g", 1, "1/2")], "person good value x"), "x is another"),
     ],
 )
 def test_what_it_cannot_round_is_refused(sampler, data, message):

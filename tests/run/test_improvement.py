@@ -13,7 +13,7 @@ from support.certificates import changed
 
 import exact_round as er
 from exact_round.improve import search
-from exact_round.lp.integer import IntegerProgram
+from exact_round.lp.floating.integer import IntegerProgram
 from proofs_check import Malformed, Rejected, verify
 
 EMPTY = {

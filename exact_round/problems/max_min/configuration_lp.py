@@ -69,7 +69,7 @@ class Solver:
         """Extend `columns` under floating-point prices. Returns those prices if they happen to refute T."""
         if len(self.values) <= lp.SMALL:
             return None
-        from exact_round.lp.highs import Master
+        from exact_round.lp.floating.master import Master
 
         persons, known = len(self.stars), set(columns)
         master = Master(persons, self._goods)
