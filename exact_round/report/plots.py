@@ -118,7 +118,7 @@ def walk(steps: Sequence[Step], labels: Sequence[str]) -> str:
     fixed, drops = [0], []
     for number, step in enumerate(steps):
         moved = list(changes(step))
-        drops += [(number, row) for row in step.dropped]
+        drops += [(number, f"{rule}: {row}") for row, rule in zip(step.dropped, step.rules, strict=True)]
         for edge, before, after in moved:
             if (step.stage, edge) in paths or len(paths) < NAMED:
                 paths.setdefault((step.stage, edge), []).extend([(number, _at(before)), (number + 1, _at(after))])
@@ -144,7 +144,7 @@ def walk(steps: Sequence[Step], labels: Sequence[str]) -> str:
         bottom.plot(marked, [fixed[n] for n in marked], "v", color=RED, label="constraints dropped", clip_on=False)
         bottom.legend(loc="lower right")
     for number in marked if len(drops) <= 12 else ():
-        text = "\n".join(_short(row, 22) for at, row in drops if at == number)
+        text = "\n".join(_short(row) for at, row in drops if at == number)
         bottom.annotate(
             text, (number, fixed[number]), (0, 9), textcoords="offset points", fontsize=8, color=RED, ha="center"
         )
@@ -188,7 +188,7 @@ def covariance(exact: Sequence[Sequence[Fraction]], labels: Sequence[str]) -> st
 
     matrix = np.array([[_at(value) for value in row] for row in exact])
     np.fill_diagonal(matrix, np.nan)
-    reach = max(float(np.nanmax(np.abs(matrix))), 1e-9)
+    reach = float(np.nanmax(np.abs(matrix))) or 1.0
     figure, axes = _figure(side := min(7.5, 3.2 + 0.17 * len(labels)), side + 1.2)
     colors = colormaps["RdBu_r"].with_extremes(bad="#dddddd")
     # In a large matrix most entries are tiny, and a linear scale would show them all as white.

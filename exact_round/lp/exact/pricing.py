@@ -12,23 +12,26 @@ computed S, which is more than γS even after its own rounding. A clamped number
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exact_round.lp.block import Block
 from exact_round.rational import Q
 from exact_round.vectors import Indexed, Ratios
 
+Array: TypeAlias = NDArray[Any]
+
 HUGE = 2.0**300
 TINY = 2.0**-300
 
 
-def floats(values: Sequence[Q]) -> Any:
+def floats(values: Sequence[Q]) -> Array:
     """Only 0 becomes 0. A magnitude is clamped to between `TINY` and `HUGE`."""
     if isinstance(values, Ratios) and values.denominator < 2**200:
         try:
-            return np.clip(values.floats(), -HUGE, HUGE)
+            return np.asarray(values.floats()).clip(-HUGE, HUGE)
         except OverflowError:
             pass
     if isinstance(values, Indexed):
@@ -53,7 +56,7 @@ def _float(value: Q) -> float:
     return size if top > 0 else -size
 
 
-def _unclamped(values: Any) -> Any:
+def _unclamped(values: Array) -> Array:
     sizes = np.abs(values)
     clamped = (sizes >= HUGE) | ((sizes <= TINY) & (sizes > 0))
     return np.where(clamped, np.nan, values) if clamped.any() else values
@@ -63,11 +66,11 @@ def _unclamped(values: Any) -> Any:
 class Arrays:
     """A block, by column. Each band is its rows, with −1 for none, and its values, or None for ones."""
 
-    bands: Sequence[tuple[Any, Any]]
-    cost: Any
-    lower: Any
-    upper: Any
-    whole_cost: tuple[Any, int] | None
+    bands: Sequence[tuple[Array, Array | None]]
+    cost: Array
+    lower: Array
+    upper: Array
+    whole_cost: tuple[Array, int] | None
     """The exact costs, as 64-bit numerators and their denominator, if the block holds them so."""
 
     @classmethod
@@ -101,7 +104,7 @@ class Arrays:
             found = self._untied(found, duals, free)
         return list(found.tolist())
 
-    def _untied(self, columns: Any, duals: Sequence[Q], free: bool) -> Any:
+    def _untied(self, columns: Array, duals: Sequence[Q], free: bool) -> Array:
         """No margin can show that a reduced cost is 0, and bids tie by the million. In a network, integers can."""
         if any(values is not None for _, values in self.bands) or not (free or self.whole_cost):
             return columns
@@ -113,4 +116,4 @@ class Arrays:
         if any(price.q != 1 or abs(price) >= limit for price in prices):
             return columns
         whole = np.array([*(int(price.p) for price in prices), 0], dtype=np.int64)
-        return columns[costs != sum(whole[rows[columns]] for rows, _ in self.bands)]
+        return np.extract(costs != sum(whole[rows[columns]] for rows, _ in self.bands), columns)

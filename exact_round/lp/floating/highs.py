@@ -8,6 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from exact_round.lp.exact.pricing import Array
 from exact_round.lp.floating.scaling import Model
 from exact_round.lp.model import Basis
 
@@ -77,7 +78,7 @@ def is_optimal(highs: Any) -> bool:
     return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getBasis().valid)
 
 
-def basis_of(highs: Any, variables: Any) -> Basis:
+def basis_of(highs: Any, variables: Array) -> Basis:
     """`variables` are the program's numbers for HiGHS's columns and then its rows."""
     found = highs.getBasis()
     status = np.array([*map(int, found.col_status), *map(int, found.row_status)])

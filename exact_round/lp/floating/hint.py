@@ -6,10 +6,10 @@ columns are in doubt, the LP is solved on those with the rest on their bounds, a
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from exact_round.lp.exact.pricing import Array
 from exact_round.lp.floating.highs import basis_of, is_infeasible, is_optimal, run, solved
 from exact_round.lp.floating.scaling import Model, floating, typical
 from exact_round.lp.floating.smoothing import rough_reduced_costs
@@ -62,7 +62,7 @@ def suggest(program: LinearProgram, sifting: Sifting | None = None) -> Basis | N
     return None
 
 
-def _first_choice(program: LinearProgram, model: Model, sifting: Sifting) -> tuple[Any, Any] | None:
+def _first_choice(program: LinearProgram, model: Model, sifting: Sifting) -> tuple[Array, Array] | None:
     """The columns to start with, and which others rest on their upper bounds."""
     first, count = program.loose.start, DOUBTFUL_PER_ROW * program.busy_rows
     raised = np.zeros(model.width, dtype=bool)
@@ -78,7 +78,7 @@ def _first_choice(program: LinearProgram, model: Model, sifting: Sifting) -> tup
     return _least(reduced if astray else np.abs(reduced), count), raised if astray else reduced < 0
 
 
-def _by_interior_point(model: Model) -> tuple[Any, Any] | None:
+def _by_interior_point(model: Model) -> tuple[Array, Array] | None:
     rough = solved(model, solver="ipm", run_crossover="off", ipm_iteration_limit=ROUGH_ITERATIONS)
     sizes = np.array(rough.getSolution().col_value)
     if len(sizes) != model.width:
@@ -88,7 +88,7 @@ def _by_interior_point(model: Model) -> tuple[Any, Any] | None:
     return np.flatnonzero(kept), np.zeros(model.width, dtype=bool)
 
 
-def _least(values: Any, count: int) -> Any:
+def _least(values: Array, count: int) -> Array:
     """The places of the least values, in order. Ties are scattered, or they would crowd into a few rows."""
     if count >= len(values):
         return np.arange(len(values))
@@ -97,7 +97,7 @@ def _least(values: Any, count: int) -> Any:
     return np.sort(near[np.lexsort((near * 2654435761 % 2**32, values[near]))[:count]])
 
 
-def _refuted(model: Model, duals: Any) -> bool:
+def _refuted(model: Model, duals: Array) -> bool:
     """Whether these duals look like Farkas's proof."""
     parts = (model.priced(-duals), model.lower, model.upper), (duals, model.row_lower, model.row_upper)
     least = 0.0
@@ -107,7 +107,7 @@ def _refuted(model: Model, duals: Any) -> bool:
     return bool(least > 0)
 
 
-def _sifted(model: Model, kept: Any, raised: Any, sifting: Sifting, idle_rows: int = 0) -> Basis | None:
+def _sifted(model: Model, kept: Array, raised: Array, sifting: Sifting, idle_rows: int = 0) -> Basis | None:
     """Solve on the `kept` columns, and add others until none prices out. None if that fails.
 
     HiGHS sees each column as its distance from where it rested. A row may be violated at a high price.
@@ -115,7 +115,7 @@ def _sifted(model: Model, kept: Any, raised: Any, sifting: Sifting, idle_rows: i
     rest = np.where(raised, model.upper, np.where(np.isfinite(model.lower), model.lower, 0.0))
     taken = model.activity(rest)
 
-    def part(columns: Any) -> Model:
+    def part(columns: Array) -> Model:
         some = model.restricted(columns)
         bounds = {"lower": some.lower - rest[columns], "upper": some.upper - rest[columns]}
         return replace(some, row_lower=some.row_lower - taken, row_upper=some.row_upper - taken, **bounds)

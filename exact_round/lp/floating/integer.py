@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
-from typing import Self
+from typing import NamedTuple, Self
 
 from exact_round.rational import ONE, ZERO, Q, ceil, common_denominator, floor, fraction, total
 
@@ -14,6 +14,11 @@ LARGEST_COST = 10**9
 
 IntegerRow = tuple[Mapping[int, Q], Q | None, Q | None]
 """Coefficients by column, and the lower and upper bound."""
+
+
+class _Kind(NamedTuple):
+    binary: bool = True
+    whole: bool = True
 
 
 def unit_of(values: Iterable[Q], largest: int = LARGEST) -> tuple[Q, bool]:
@@ -35,12 +40,12 @@ class IntegerProgram:
     rows: list[IntegerRow] = field(default_factory=list)
     barred: set[int] = field(default_factory=set)
     """Columns that must be 0. Leaving them out keeps a huge number from swamping the others."""
-    _helpers: list[tuple[bool, bool]] = field(default_factory=list)
+    _helpers: list[_Kind] = field(default_factory=list)
 
     def add_column(self, cost: Q, binary: bool = True, whole: bool = True) -> int:
         """A further column that is at least 0."""
         self.costs.append(cost)
-        self._helpers.append((binary, whole))
+        self._helpers.append(_Kind(binary, whole))
         return len(self.costs) - 1
 
     def bar_dearer_than(self, best: Q | None) -> Self:
@@ -57,18 +62,18 @@ class IntegerProgram:
 
         from exact_round.lp.floating.highs import quiet_highs, run
 
-        kinds = [(True, True)] * self.size + self._helpers
+        kinds = [_Kind()] * self.size + self._helpers
         barred = self.barred | {column for row in self.rows for column in _too_large(row) if column < self.size}
         costs = [ZERO if column in barred else cost for column, cost in enumerate(self.costs)]
-        tops = [0.0 if column in barred else 1.0 if binary else inf for column, (binary, _) in enumerate(kinds)]
+        tops = [0.0 if column in barred else 1.0 if kind.binary else inf for column, kind in enumerate(kinds)]
         columns, unit = np.arange(len(kinds), dtype=np.int32), unit_of(costs, LARGEST_COST)[0]
         highs = quiet_highs(mip_rel_gap=0.0, mip_abs_gap=0.0, mip_improving_solution_save=True)
         highs.addVars(len(kinds), np.zeros(len(kinds)), np.array(tops))
         highs.changeColsCost(len(kinds), columns, np.array([_float(cost / unit) for cost in costs]))
-        highs.changeColsIntegrality(len(kinds), columns, np.array([whole for _, whole in kinds], dtype=np.uint8))
+        highs.changeColsIntegrality(len(kinds), columns, np.array([kind.whole for kind in kinds], dtype=np.uint8))
         for coefficients, lower, upper in self.rows:
             kept = {column: value for column, value in coefficients.items() if column not in barred}
-            values, low, high = _in_floats((kept, lower, upper), all(kinds[column][0] for column in kept))
+            values, low, high = _in_floats((kept, lower, upper), all(kinds[column].binary for column in kept))
             highs.addRow(low, high, len(values), np.array(list(kept), dtype=np.int32), np.array(values))
         if start is not None:
             highs.setSolution(self.size, columns[: self.size], np.array(start, dtype=float))

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from exact_round.lp.exact.pricing import floats
+from exact_round.lp.exact.pricing import Array, floats
 from exact_round.lp.model import LinearProgram
 from exact_round.rational import ZERO, Q
 
@@ -24,14 +24,14 @@ CACHED = 2**14
 class Model:
     """Column j has the entries from `starts[j]` to `starts[j + 1]` of `rows` and `values`."""
 
-    cost: Any
-    lower: Any
-    upper: Any
-    row_lower: Any
-    row_upper: Any
-    starts: Any
-    rows: Any
-    values: Any
+    cost: Array
+    lower: Array
+    upper: Array
+    row_lower: Array
+    row_upper: Array
+    starts: Array
+    rows: Array
+    values: Array
 
     @property
     def width(self) -> int:
@@ -44,7 +44,7 @@ class Model:
         return len(self.row_lower)
 
     @cached_property
-    def owners(self) -> Any:
+    def owners(self) -> Array:
         """Each entry's column."""
         return np.repeat(np.arange(self.width), np.diff(self.starts))
 
@@ -59,7 +59,7 @@ class Model:
         """Whether every entry is 1, as in a matching."""
         return bool((self.values == 1).all())
 
-    def priced(self, duals: Any) -> Any:
+    def priced(self, duals: Array) -> Array:
         """Each column's entries, weighted by their rows' duals."""
         if not (depth := self._depth):
             return np.bincount(self.owners, duals.take(self.rows) * self.values, self.width)
@@ -72,19 +72,20 @@ class Model:
             sums[first : first + CACHED] = reduce(np.add, (terms[k::depth] for k in range(depth)))
         return sums
 
-    def reduced(self, duals: Any) -> Any:
+    def reduced(self, duals: Array) -> Array:
         """The reduced costs."""
         priced = self.priced(duals).astype(float, copy=False)
-        return np.subtract(self.cost, priced, out=priced)
+        np.subtract(self.cost, priced, out=priced)
+        return priced
 
-    def activity(self, x: Any) -> Any:
+    def activity(self, x: Array) -> Array:
         """The value of every row."""
         if np.count_nonzero(x) * 8 < len(x):
             columns = np.flatnonzero(x)
             return self.restricted(columns).activity(x[columns])
         return np.bincount(self.rows, self.values * x.take(self.owners), self.height)
 
-    def restricted(self, columns: Any) -> Self:
+    def restricted(self, columns: Array) -> Self:
         """The model with only these columns."""
         sizes = self.starts[columns + 1] - self.starts[columns]
         starts = _starts(sizes)
@@ -98,7 +99,7 @@ class Model:
             **vectors,
         )
 
-    def with_slacks(self, rows: Any, sign: float, cost: Any, lower: Any, upper: Any) -> Self:
+    def with_slacks(self, rows: Array, sign: float, cost: float, lower: float, upper: float) -> Self:
         """The model with one more column for each of these rows, which has only `sign` there."""
         ones = np.ones(len(rows))
         more = {"cost": cost * ones, "lower": lower * ones, "upper": upper * ones, "values": sign * ones}
@@ -106,7 +107,7 @@ class Model:
         return replace(self, **{name: np.concatenate([getattr(self, name), added]) for name, added in more.items()})
 
 
-def floating(program: LinearProgram, contrary: bool = False) -> tuple[Model, Any]:
+def floating(program: LinearProgram, contrary: bool = False) -> tuple[Model, Array]:
     """The model, and for each variable, columns first, the factor by which the model's is greater.
 
     A few tiny entries do less harm than scaling them would, so they alone cause none. `contrary` reverses the choice.
@@ -133,14 +134,14 @@ def _is_wild(model: Model) -> bool:
     return bool(tiny or ((largest > TAME[1]) | ((largest > 0) & (largest < TAME[0]))).any())
 
 
-def typical(values: Any) -> float:
+def typical(values: Array) -> float:
     """About the median of the finite nonzero magnitudes, or 1."""
     values = values[(values != 0) & np.isfinite(values)]
     sizes = np.sort(np.abs(values[:: 1 + len(values) // 10_000]))
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 1.0
 
 
-def bounds_in_floats(bounds: Sequence[Q | None], missing: float) -> Any:
+def bounds_in_floats(bounds: Sequence[Q | None], missing: float) -> Array:
     """Bounds, with `missing` for None."""
     return np.where([bound is None for bound in bounds], missing, floats([bound or ZERO for bound in bounds]))
 
@@ -164,8 +165,8 @@ def _converted(program: LinearProgram) -> Model:
             values = np.stack([_ones(len(rows)) if values is None else values for _, values in block.bands], axis=1)
             values = values.ravel() if held.all() else values[held]
         else:
-            values = _ones(np.count_nonzero(held))
-        sizes = sum((rows >= 0).astype(np.int32) for rows, _ in block.bands)
+            values = _ones(int(np.count_nonzero(held)))
+        sizes = reduce(np.add, ((rows >= 0).astype(np.int32) for rows, _ in block.bands))
         first = block.cost, block.lower, block.upper, sizes, rows.ravel() if held.all() else rows[held], values
         parts = [np.concatenate(pair) if loose else pair[0] for pair in zip(first, parts, strict=True)]
     cost, lower, upper, sizes, rows, values = parts
@@ -173,18 +174,18 @@ def _converted(program: LinearProgram) -> Model:
     return Model(cost, lower, upper, *row_bounds, _starts(sizes), rows, values)
 
 
-def _ones(count: Any) -> Any:
+def _ones(count: int) -> Array:
     """They take no memory."""
     return np.broadcast_to(1.0, count)
 
 
-def _starts(sizes: Any) -> Any:
+def _starts(sizes: Array) -> Array:
     starts = np.zeros(len(sizes) + 1, dtype=np.int32)
     np.cumsum(sizes, out=starts[1:], dtype=np.int32)
     return starts
 
 
-def _equilibrated(model: Model) -> tuple[Any, Any]:
+def _equilibrated(model: Model) -> tuple[Array, Array]:
     """Powers of two that bring each row's and column's geometric mean near 1, and a typical bound too.
 
     A mean, unlike a maximum, lets one job in other units be scaled without shrinking all the rest.

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from exact_round.lp.exact.pricing import Array
 from exact_round.lp.floating.scaling import Model, typical
 
 COOLING = 0.5
@@ -24,7 +25,7 @@ SETTLED = 7.0
 """A reduced cost of this many temperatures leaves a column on its bound."""
 
 
-def rough_reduced_costs(model: Model, undecided: int) -> Any:
+def rough_reduced_costs(model: Model, undecided: int) -> Array:
     """Reduced costs of which about `undecided` are near 0. Every column has both bounds."""
     if model.lower.any():
         base = model.activity(model.lower)
@@ -55,7 +56,7 @@ def rough_reduced_costs(model: Model, undecided: int) -> Any:
     return reduced
 
 
-def _cheapest(model: Model) -> Any:
+def _cheapest(model: Model) -> Array:
     """Duals at which each row that must be filled is about to take its cheapest column."""
     first = model.starts[:-1].clip(max=len(model.rows) - 1)
     prices = model.cost if model.all_ones else model.cost / model.values[first]
@@ -64,7 +65,7 @@ def _cheapest(model: Model) -> Any:
     return np.where(np.isfinite(cheapest) & (model.row_lower > 0) & np.isfinite(model.row_upper), cheapest, 0.0)
 
 
-def _inner(first: Any, second: Any) -> Any:
+def _inner(first: Array, second: Array) -> Any:
     """`@` would wake BLAS's threads, which costs far more than the product."""
     return (first * second).sum()
 
@@ -74,7 +75,7 @@ class _Smoothed:
     model: Model
     heat: float
 
-    def climb(self, duals: Any) -> tuple[Any, bool]:
+    def climb(self, duals: Array) -> tuple[Array, bool]:
         """Better duals, and whether this temperature has no more to give."""
         model = self.model
         room, squares = model.upper - model.lower, model.values**2
@@ -100,7 +101,7 @@ class _Smoothed:
                 return duals, True
         return duals, False
 
-    def _at(self, duals: Any, room: Any) -> tuple[float, Any]:
+    def _at(self, duals: Array, room: Array) -> tuple[float, Array]:
         """The smoothed dual's value, and each column's share of its room."""
         model = self.model
         pull = model.reduced(duals) / -self.heat
@@ -108,7 +109,7 @@ class _Smoothed:
         sides = np.where(duals > 0, model.row_lower, np.where(duals < 0, model.row_upper, 0.0))
         return (duals * sides).sum() - self.heat * (room * np.maximum(np.log1p(grown), pull)).sum(), grown / (1 + grown)
 
-    def _newton(self, slope: Any, weights: Any, damping: Any, inverse: Any) -> Any:
+    def _newton(self, slope: Array, weights: Array, damping: Array, inverse: Array) -> Array:
         """Solve (A·weights·Aᵀ + damping) step = slope roughly, on the rows where the diagonal's `inverse` is not 0."""
         model = self.model
         step, rest, way = np.zeros(model.height), slope.copy(), inverse * slope
