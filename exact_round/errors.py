@@ -33,7 +33,8 @@ def counted(count: object, noun: str) -> str:
     >>> counted(1, "paper"), counted(1500, "reviewer")
     ('1 paper', '1,500 reviewers')
     """
-    return f"{count:{',' * isinstance(count, int)}} {noun}{'s' * (str(count) != '1')}"
+    shown = f"{count:,}" if isinstance(count, int) else str(count)
+    return f"1 {noun}" if shown == "1" else f"{shown} {noun}s"
 
 
 def missing_extra(feature: str, extra: str) -> InputError:

@@ -1,6 +1,6 @@
 """The command line's two ends of a public draw: `solve --announce`, and `check` with a plan."""
 
-import shlex
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -18,20 +18,13 @@ confirm_options = stack(
     ]
 )
 
-WHAT_IS_LEFT = (
-    "This shows a fair draw only if the digest was published before anyone could know the seed, and if the plan holds "
-    "the true instance. Neither can be seen from these files."
-)
-
 
 def announce_command(
     checked: "Instance", target: str, method: str | None, objective: str | None, as_json: bool
 ) -> None:
     """Write the plan, and say what to publish."""
-    from exact_round.cli.display import Screen
-    from exact_round.cli.sections import prospects
     from exact_round.formats.json_text import public_fields
-    from exact_round.run.instance import origin_of
+    from exact_round.report.announcement import announcement_document
     from exact_round.run.result import solve
 
     with progress("Solving", "moves"):
@@ -40,23 +33,8 @@ def announce_command(
         warn(note)
     if as_json:
         print_json({"format": 1, **public_fields(announced)})
-        return
-    screen, plan = Screen(), shlex.quote(target)
-    screen.line(f"{target}: a plan for {checked.source} ({announced.problem}). Nothing was drawn.", "bold")
-    if summary := origin_of(checked).summary:
-        screen.line(f"read as {summary}")
-    screen.figures(prospects(checked, announced._plan))
-    screen.line()
-    screen.unbroken(f"digest  {announced.digest}")
-    screen.line()
-    screen.line("Publish the digest now, and say how and when the seed will be chosen.")
-    screen.line(
-        "Keep the plan: it cannot be made again. It holds the whole instance, so guard it as you guard the input."
-    )
-    screen.line("Once the seed is known, draw:")
-    screen.command(f"exact-round solve {plan} --seed N --csv assignment.csv")
-    screen.line("Anyone who has the plan can then confirm the draw:")
-    screen.command(f"exact-round check {plan} assignment.csv --seed N --digest {announced.digest}")
+    else:
+        announcement_document(announced, checked, target).show()
 
 
 def is_confirmation(checked: "Instance", seed: int | None, digest: str | None) -> bool:
@@ -70,12 +48,9 @@ def confirm_command(
     checked: "Instance", result: str, seed: int | None, digest: str | None, encoding: str | None, as_json: bool
 ) -> None:
     """Confirm the draw, and exit 1 unless it holds."""
-    from exact_round.cli.cells import decimal
-    from exact_round.cli.display import Screen
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.sources.text import source_name
-    from exact_round.oracle.confirmation import confirm
-    from exact_round.run.instance import is_scored, origin_of
+    from exact_round.oracle.confirmation import confirm, confirmation_document
 
     given = click.get_current_context().params
     if others := [name for name in ("derandomized", "own_lp", "points") if given.get(name)]:
@@ -85,17 +60,7 @@ def confirm_command(
     if as_json:
         print_json({"format": 1, "holds": found.holds, **public_fields(found)})
     else:
-        screen, name = Screen(origin_of(checked).words), source_name(result)
-        verdict = "confirmed as" if found.holds else "FAILS: it is not confirmed as"
-        screen.line(f"{name}: {verdict} the draw of {checked.source} with seed {seed}", "bold")
-        if found.cost is not None:
-            screen.figures({"score": decimal(-found.cost)} if is_scored(checked) else {"cost": decimal(found.cost)})
-        screen.guarantees(found.guarantees, found.not_applicable)
-        screen.line()
-        screen.unbroken(f"Plan's digest: {found.details['digest']}")
-        if found.holds:
-            screen.unbroken(f"Assignment's fingerprint: {found.details['fingerprint']}")
-            screen.notes([*found.notes, WHAT_IS_LEFT])
+        confirmation_document(found, checked, source_name(result)).show()
     if not found.holds:
         raise SystemExit(1)
 
@@ -115,19 +80,17 @@ def read_outcome(
     """
     from dataclasses import replace
 
-    from exact_round.formats.assignment_files import is_json, read_assignment, read_result
-    from exact_round.formats.sources.text import read_bytes, source_name
+    from exact_round.files import read_bytes
+    from exact_round.formats.assignment_files import node_finder, read_assignment, read_result
+    from exact_round.formats.sources.text import source_name
     from exact_round.oracle.own_point import has_point
     from exact_round.rational import fraction
     from exact_round.run.instance import choose, prepare
 
-    content = read_bytes(result)
-    if is_json(content):
-        return read_result(content, encoding)
-    table = read_assignment(content, checked, encoding)
-    rounded = list(map(fraction, table.vector()))
-    for title in table.unread:
-        warn(f"{source_name(result)}: the column {title!r} was not checked")
+    found = read_result(read_bytes(result), encoding)
+    if isinstance(found, Mapping):
+        return found["rounded"], found.get("fractional")
+    rounded = list(map(fraction, read_assignment(found, checked).vector(node_finder(checked))))
     if has_point(checked) or own_lp:
         return rounded, None
     warn(

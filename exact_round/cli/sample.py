@@ -9,18 +9,21 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from exact_round.cli.common import json_option, method_option, objective_option, printable
+from exact_round.cli.common import json_option, method_option, objective_option
 from exact_round.cli.progress import progress
 from exact_round.cli.reading import FileCommand, file_options, open_instance
 from exact_round.errors import ExactRoundError
+from exact_round.printing import printable
 
 if TYPE_CHECKING:
     from exact_round.run.sampling import Draw
 
+MAX_COUNT = 100_000_000
+
 
 @click.command(cls=FileCommand)
 @click.argument("file")
-@click.option("--count", type=click.IntRange(min=1), required=True, metavar="N", help="How many draws to make.")
+@click.option("--count", type=click.IntRange(1, MAX_COUNT), required=True, metavar="N", help="How many draws to make.")
 @click.option(
     "--seed",
     type=int,
@@ -53,7 +56,7 @@ def sample(
     from exact_round.run.instance import choose
     from exact_round.run.seeds import fresh_seed
 
-    check_targets([csv], [file])
+    check_targets([csv])
     checked = open_instance(file, reading)
     seed = fresh_seed() if seed is None else seed
     # Draws that go to the terminal are their own progress, and a bar would be drawn over them.

@@ -68,7 +68,9 @@ from exact_round.errors import InfeasibleError, InputError
 )
 @csv_option
 @report_option
-@click.option("--trace", is_flag=True, help="Print every step of the rounding, with the values that it changes.")
+@click.option(
+    "--trace", is_flag=True, help="Print every step of the rounding, with what stopped it and what it changed."
+)
 @json_option
 @file_options
 @collector_paused()
@@ -98,6 +100,7 @@ def solve(
     from exact_round.formats.json_text import public_fields
     from exact_round.formats.writers.assignments import write_assignment
     from exact_round.rational import exact
+    from exact_round.report.result import full_document, result_document
     from exact_round.run.overview import overview
     from exact_round.run.result import run_of
     from exact_round.run.result import solve as solve_instance
@@ -115,7 +118,7 @@ def solve(
             )
         announce_command(open_instance(file, reading), announce, method, objective, as_json)
         return
-    check_targets([certificate, vipr, csv, report], [file])
+    check_targets([certificate, vipr, csv, report])
     require_pictures(report)
     checked = open_instance(file, reading)
     try:
@@ -134,30 +137,25 @@ def solve(
     except InfeasibleError as error:
         _write_proofs(error.certificate, certificate, error._answer, vipr if error._answer else None)
         raise
-    _write_proofs(result.certificate, certificate, run_of(result).plan.optimum.cost_lp, vipr)
-    how = "derandomised" if result.seed is None else f"seed {result.seed}"
-    title = f"{checked.source}: {result.problem}, method {result.method}, {how}"
-    # Unless it was asked for, the improved answer does not displace the outcome that a script expects.
-    shown = result.improved if improve or improve_seconds else None
-    if csv:
-        write_assignment(csv, checked, (shown or result).rounded, value_header="improved" if shown else "rounded")
-        if result.improved or improve or improve_seconds:
-            other = "; with --improve it would have the improved answer" * bool(result.improved and not shown)
-            note = f"{csv} has the improved answer." if shown else f"{csv} has the paper's outcome{other}."
-            result = replace(result, notes=(*result.notes, note))
-    found = overview(result, thorough=bool(report or result.digest))
-    if report:
-        from exact_round.cli.report.pages import solve_page
-
-        write_whole(report, [solve_page(title, result, found)])
+    with progress("Writing"):
+        _write_proofs(result.certificate, certificate, run_of(result).plan.optimum.cost_lp, vipr)
+        # Unless it was asked for, the improved answer does not displace the outcome that a script expects.
+        shown = result.improved if improve or improve_seconds else None
+        if csv:
+            write_assignment(csv, checked, (shown or result).rounded, value_header="improved" if shown else "rounded")
+            if result.improved or improve or improve_seconds:
+                other = "; with --improve it would have the improved answer" if result.improved else ""
+                note = f"{csv} has the improved answer." if shown else f"{csv} has the paper's outcome{other}."
+                result = replace(result, notes=(*result.notes, note))
+        found = overview(result, thorough=bool(report or result.digest))
+        if report:
+            write_whole(report, [result_document(result, found).html()])
     if as_json:
         steps = {"steps": result.steps} if trace else {}
         fractional = [exact(value) for value in run_of(result).plan.fractional]
         print_json({"format": 1, **public_fields(result), "fractional": fractional, "overview": found, **steps})
     else:
-        from exact_round.cli.solved import show_result
-
-        show_result(title, result, found, trace)
+        full_document(result, found, steps=trace).show()
 
 
 def _write_proofs(certify: Callable[[], object], certificate: str | None, answer: object, vipr: str | None) -> None:

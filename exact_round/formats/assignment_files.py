@@ -1,19 +1,25 @@
 """Read back one outcome: the table of `solve --csv`, even after a spreadsheet has saved it, or a JSON result."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
+from exact_round.formats.layouts.sorted_table import Cells, is_filler, is_numeric
 from exact_round.formats.sources.cell_grid import CellGrid
-from exact_round.formats.sources.detect import grid_of, only_one_sheet, read_content
-from exact_round.formats.sources.text import decode
+from exact_round.formats.sources.detect import grid_of, is_json, read_content
+from exact_round.formats.spelling import loosely
+from exact_round.formats.vocabulary import flag
 from exact_round.formats.writers.assignments import as_text, own_titles, score_text
 from exact_round.model.fields import field_name, mapping, number
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q, approximate, parse
 from exact_round.run.instance import Instance, origin_of, record_of
+
+_VERTEX = "variable", "value", "numerator", "denominator"
 
 
 @dataclass(frozen=True)
@@ -35,11 +41,16 @@ class Assignment:
 
     rows: Sequence[AssignmentRow]
     size: int
-    unread: Sequence[str]
-    """The headers of the columns that are no part of an assignment."""
+    unread: Sequence[Cells] = ()
+    """The columns that are no part of an assignment."""
+    title: str = ""
 
-    def vector(self) -> list[Q]:
-        """A value for every edge. Raises `InputError` at the first row that has a fault."""
+    def vector(self, has_name: Callable[[str], bool]) -> list[Q]:
+        """A value for every edge. A row with a fault is refused, and so is a further column that is no free text."""
+        for column in (each for each in self.unread if each.header or not is_filler(each.texts)):
+            if any(is_numeric(text) or flag(text) is not None or has_name(text) for text in set(column.texts) - {""}):
+                cause = f"the column {column.header!r} may be part of the outcome"
+                raise InputError(f"{cause}; head it 'rounded' if it has the values, or else remove it")
         values = [ZERO] * self.size
         for row in self.rows:
             if row.fault or row.edge is None:
@@ -48,73 +59,92 @@ class Assignment:
         return values
 
 
-def is_json(content: bytes) -> bool:
-    """Whether a result file is a JSON object or list and not a table, in any Unicode encoding."""
-    return content[:4096].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")[:1] in (b"{", b"[", b"")
-
-
-def read_result(content: bytes, encoding: str | None = None) -> tuple[Any, Any]:
-    """The `rounded` and `fractional` fields of a JSON result. Its other fields are not read."""
-    fields = {field_name(key): value for key, value in mapping(json_text.loads(decode(content, encoding))).items()}
+def read_result(content: bytes, encoding: str | None = None) -> Mapping[str, Any] | CellGrid:
+    """The fields of a JSON result, or the cells of a table."""
+    text, _ = read_content(content, encoding)
+    if not is_json(text):
+        return grid_of(text)
+    found = mapping(json_text.loads(text))
+    if len(fields := {field_name(key): value for key, value in found.items()}) < len(found):
+        raise InputError("a field appears twice, in two spellings")
     if "rounded" not in fields:
         raise InputError("the field 'rounded' is missing")
-    return fields["rounded"], fields.get("fractional")
+    return fields
 
 
-def read_assignment(content: bytes, checked: Instance, encoding: str | None = None) -> Assignment:
+def read_assignment(grid: CellGrid, checked: Instance) -> Assignment:
     """Rows and columns may come in any order. With no column `rounded`, each row counts once."""
-    with only_one_sheet("an assignment"):
-        table = _Table(grid_of(read_content(content, encoding)[0]))
+    titles = _end_titles(checked)
+    table = next((each for top in grid.head() if (each := _Table(grid, top)).fitting(titles)), None)
+    if table is None:
+        expected = " or ".join(dict.fromkeys(repr(",".join(each)) for each in titles))
+        raise InputError(f"an assignment needs the columns {expected}, as solve --csv writes it", place=grid.place(0))
     if table.has("improved"):
         raise InputError("this is an improved answer, and not the outcome of a rounding; write it without --improve")
     if table.has("probability_numerator"):
         raise InputError("this is a lottery of several outcomes, and not one assignment")
+    above = [cell for row in range(table.top) for cell in grid.row(row) if cell]
+    for text in filter(node_finder(checked), above):
+        raise InputError(f"{text!r} stands above the header, and may assign a pair; remove it")
     rows, seen = [], dict[int | None, str]()
     for row in _pairs(table, checked) if PROBLEMS[checked.problem].ends else _variables(table, checked):
         first = seen.setdefault(row.edge, row.place)
         repeated = row.edge is not None and first != row.place
         rows.append(replace(row, fault=f"is already on {first}") if repeated else row)
-    return Assignment(rows, record_of(checked).size, table.unread())
+    return Assignment(rows, record_of(checked).size, list(table.unread.values()), " ".join(above))
+
+
+def node_finder(checked: Instance) -> Callable[[str], bool]:
+    """A test of whether a text has the name of one of the instance's nodes in it."""
+    edges = record_of(checked).edges
+    names = {loosely(name) for end in PROBLEMS[checked.problem].ends for name in edges.names(end).names}
+
+    def has_name(text: str) -> bool:
+        words = re.findall(r"[^\s,;:()\[\]{}<>=/!?'\"–→]+", text)
+        phrases = (" ".join(words[first : first + n]) for first in range(len(words)) for n in range(1, 6))
+        return not names.isdisjoint(map(loosely, [text, *phrases]))
+
+    return has_name
 
 
 class _Table:
-    """A grid under its header, which remembers the columns that were asked for."""
+    """A grid under its header, which remembers the columns that were not asked for."""
 
-    def __init__(self, grid: CellGrid) -> None:
-        self.grid, self.header = grid, grid.row(0)
-        self.body = list(zip(*grid.body(0), strict=True)) if len(grid) > 1 else []
-        self._titles = [field_name(title.removeprefix("'")) for title in self.header]
-        self._read: set[int] = set()
+    def __init__(self, grid: CellGrid, top: int) -> None:
+        self.grid, self.top = grid, top
+        self._titles = list(map(_title, grid.row(top)))
+
+    @cached_property
+    def unread(self) -> dict[int, Cells]:
+        return dict(enumerate(Cells.under(self.grid, self.top)))
+
+    def fitting(self, choices: Sequence[Sequence[str]]) -> Sequence[str]:
+        return next((titles for titles in choices if all(map(self.has, titles))), ())
+
+    def place(self, row: int) -> str:
+        return self.grid.place(self.top + 1 + row)
 
     def has(self, title: str) -> bool:
-        return field_name(title.removeprefix("'")) in self._titles
+        return _title(title) in self._titles
 
-    def position(self, title: str) -> int:
-        title = field_name(title.removeprefix("'"))
-        if self._titles.count(title) > 1:
-            raise InputError(f"two columns have the header {title!r}", place=self.grid.place(0))
-        return self._titles.index(title)
-
-    def cells(self, title: str) -> list[str]:
-        self._read.add(column := self.position(title))
-        return [row[column] for row in self.body]
+    def cells(self, title: str) -> Cells:
+        if self._titles.count(_title(title)) > 1:
+            raise InputError(f"two columns have the header {title!r}", place=self.grid.place(self.top))
+        return self.unread.pop(self._titles.index(_title(title)))
 
     def numbers(self, title: str) -> list[Q]:
-        values = []
-        for row, cell in enumerate(self.cells(title), 1):
-            try:
-                values.append(number(cell if self.grid.delimiter == "," else cell.replace(",", ".")))
-            except InputError as error:
-                raise InputError(error.cause, place=self.grid.place(row, title)) from None
-        return values
+        cells = self.cells(title)
+        found = cells.distinct(lambda cell: number(cell.replace(",", ".")))
+        return list(map(found.__getitem__, cells.texts))
 
-    def unread(self) -> list[str]:
-        return [title for column, title in enumerate(self.header) if column not in self._read]
+
+def _title(header: str) -> str:
+    return field_name(header.removeprefix("'"))
 
 
 def _pairs(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
     ends, edges, origin = PROBLEMS[checked.problem].ends, record_of(checked).edges, origin_of(checked)
-    columns = [table.cells(title) for title in _end_titles(table, checked)]
+    columns = [table.cells(title).texts for title in table.fitting(_end_titles(checked))]
     names = [_numbered(cells, edges.names(end).names) for cells, end in zip(columns, ends, strict=True)]
     keys = list(zip(*names, strict=True))
     wanted = set(keys)
@@ -129,19 +159,16 @@ def _pairs(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
             fault = "is not a pair of the instance"
         elif scores and scores[index] != parse(right := score_text(checked, origin.score, edge)):
             fault = f"has the {score_title} {right} in the instance"
-        yield AssignmentRow(
-            table.grid.place(index + 1), "–".join(cells[index] for cells in columns), edge, value, fault
-        )
+        yield AssignmentRow(table.place(index), "–".join(cells[index] for cells in columns), edge, value, fault)
 
 
-def _end_titles(table: _Table, checked: Instance) -> Sequence[str]:
-    """The headers that name a pair: the fields' names, or the table's own. If both fit, those in the written order."""
+def _end_titles(checked: Instance) -> list[Sequence[str]]:
+    """The headers that name a pair: the fields' names, or the table's own. No header stands for two ends."""
     ends, words = PROBLEMS[checked.problem].ends, origin_of(checked).words
-    known = [list(ends), own_titles(checked), [words.get(end, end) for end in ends]]
-    if fitting := [titles for titles in known if all(map(table.has, titles))]:
-        return min(fitting, key=lambda titles: list(map(table.position, titles)))
-    expected = " or ".join(dict.fromkeys(repr(",".join(titles)) for titles in known))
-    raise InputError(f"an assignment needs the columns {expected}, as solve --csv writes it", place=table.grid.place(0))
+    end_of: dict[str, int] = {}
+    choices: list[Sequence[str]] = [ends, own_titles(checked), [words.get(end, end) for end in ends]]
+    clear = [each for each in choices if all(end_of.setdefault(_title(t), n) == n for n, t in enumerate(each))]
+    return clear if ends else [_VERTEX]
 
 
 def _numbered(cells: Sequence[str], names: Sequence[str]) -> list[int | None]:
@@ -165,18 +192,13 @@ def _spellings(names: Sequence[str]) -> dict[str, list[int]]:
 
 def _variables(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
     """A polytope's vertex has a row for each variable, with its value as two integers and as a decimal."""
-    titles = "variable", "value", "numerator", "denominator"
-    if not all(map(table.has, titles)):
-        raise InputError(f"a vertex needs the columns {','.join(titles)!r}", place=table.grid.place(0))
     size = record_of(checked).size
-    for row, (index, shown, top, bottom) in enumerate(zip(*map(table.numbers, titles), strict=True), 1):
-        place, label = table.grid.place(row), f"x[{index}]"
+    for row, (index, shown, top, bottom) in enumerate(zip(*map(table.numbers, _VERTEX), strict=True)):
+        place, label = table.place(row), f"x[{index}]"
         if not bottom:
             raise InputError("the denominator is 0", place=place)
         if index.q != 1 or not 0 <= index < size:
             yield AssignmentRow(place, label, None, top / bottom, "is not a variable of the instance")
         else:
-            agree = shown == parse(approximate(top / bottom, 15))
-            yield AssignmentRow(
-                place, label, int(index.p), top / bottom, "" if agree else "has a value that is not its fraction"
-            )
+            fault = "" if shown == parse(approximate(top / bottom, 15)) else "has a value that is not its fraction"
+            yield AssignmentRow(place, label, int(index.p), top / bottom, fault)

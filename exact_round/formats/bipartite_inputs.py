@@ -2,16 +2,16 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.changes import Changes
-from exact_round.formats.editing.groups import GroupOptions, array_fields
-from exact_round.formats.layouts.headers import Layout
+from exact_round.formats.editing.groups import array_fields
 from exact_round.formats.reading import read_instance
 from exact_round.formats.sources import arrays
 from exact_round.formats.sources.frames import is_frame, is_series, read_frame
 from exact_round.model.fields import Reader, field_name, list_of, non_negative, number, within
+from exact_round.options.reading import ReadOptions
 from exact_round.rational import Q, readable
 from exact_round.run.instance import Instance, instance
 from exact_round.run.result import solve
@@ -76,9 +76,8 @@ def _convert(
     read = non_negative if snap is None else number
     networkx, masks = map(sys.modules.get, ("networkx", "numpy.ma"))
     if is_frame(weights) and {"left", "right", "x"} <= set(map(field_name, weights.columns)):
-        groups = GroupOptions.of(keep_total, multiple, () if strata is None else strata)
-        layout = Layout(summaries=False, labels=groups.columns)
-        checked = read_instance(weights, "bipartite", layout, Changes(groups=groups), snap)
+        options = ReadOptions(weights, problem="bipartite", snap=snap, keep_total=keep_total, multiple=multiple)
+        checked = read_instance(replace(options, strata=() if strata is None else strata), checks_labels=False)
         if not hasattr(type(weights), "index"):
             return checked, list
         return checked, lambda rounded: sys.modules["pandas"].Series(rounded, weights.index, name="rounded")

@@ -1,15 +1,11 @@
 """Which edge or node each label stands for. A function's answers, recorded draws and points are all matched here."""
 
-import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
-from exact_round.errors import InputError
 from exact_round.formats.sources.cell_grid import cell_text
 
 Naming = Mapping[Hashable, int]
 """The position of the thing that each name stands for."""
-
-_NUMBERED = re.compile(r"([a-z_ .]*)\[?([0-9]+)\]?")
 
 
 def naming_of(*lists: Iterable[Hashable]) -> Naming:
@@ -47,29 +43,3 @@ def _spellings(
         yield [tuple(map(text, label)) if type(label) is tuple else text(label) for label in labels], namings
     if positions:
         yield labels, [naming_of(range(1, len(labels) + 1))]
-
-
-def match_header(header: Sequence[str], naming: Naming, remarks: list[str]) -> list[int]:
-    """As `match`, for a file's header, which R may have respelt or numbered as V1, V2. Raises `InputError`."""
-    respelt: Naming = {_as_in_r(name): place for name, place in naming.items()}
-    if order := match(header, [naming]) or match(list(map(_as_in_r, header)), [respelt]):
-        return order
-    parts = [part for cell in header if (part := _NUMBERED.fullmatch(cell.lower()))]
-    if len(parts) == len(set(naming.values())) and len({part[1] for part in parts}) == 1:
-        counted = match([int(part[2]) for part in parts], [], positions=True)
-        # R puts an X before a name that is a number, but V only ever counts.
-        named = None if parts[0][1] == "v" else match([part[2] for part in parts], [naming])
-        if counted and named and counted != named:
-            raise InputError(f"{header[0]!r} may name an entry or count the columns; write the names alone")
-        if order := counted or named:
-            how = "the instance's order" if counted else "names"
-            remarks.append(f"The numbers in the headers {header[0]} to {header[-1]} were taken as {how}.")
-            return order
-    stranger = next((cell for cell in header if _as_in_r(cell) not in respelt), None)
-    cause = "two name one entry" if stranger is None else f"{stranger!r} names no entry of the instance"
-    raise InputError(f"of the headers, {cause}; name them like {next(iter(naming), '')!r}, or leave them out")
-
-
-def _as_in_r(name: Hashable) -> str:
-    """A name in lower case, with each mark of punctuation as a dot."""
-    return re.sub(r"[\W_]", ".", str(name).casefold())

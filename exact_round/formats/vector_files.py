@@ -7,7 +7,7 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.layouts.sorted_table import Cells, is_numeric
+from exact_round.formats.layouts.sorted_table import Cells
 from exact_round.formats.numbers.cell_values import Numbers, mark_of
 from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.formats.sources.detect import grid_of, is_json, read_source
@@ -16,6 +16,8 @@ from exact_round.model.fields import list_of, number, within
 from exact_round.rational import fraction
 from exact_round.run.instance import naming
 
+_ENTRY = re.compile(r"(?i)[-+−]?[.,]?\d(\S*|[\W\d_]*)|#\S+|n/a|")
+
 
 def read_vector(path: str | os.PathLike[str], encoding: str | None = None) -> list[Any] | None:
     """The numbers of a JSON list, perhaps of rows, or of a one-column table. None for any other file."""
@@ -23,22 +25,30 @@ def read_vector(path: str | os.PathLike[str], encoding: str | None = None) -> li
         content = None if name == "-" else read_source(name, encoding)[0]
         if isinstance(content, str) and is_json(content):
             return within("x", _numbers, json_text.loads(content)) if content.lstrip()[0] == "[" else None
-        if not isinstance(content, str | CellGrid) or len((grid := grid_of(content)).columns) > 1:
-            return None
-        # Numbers between spaces are OR-Library data.
-        if any(" " in cell for cell in grid.columns[0][1:]):
-            return None
-        # A first cell such as NA or 0.5x is a bad entry, and to skip any entry would shift all those after it.
-        first = grid.row(0)[0]
-        is_headed = not (is_numeric(first) or means(first, "value") or re.match(r"[-+.]?\d|#|n/a$", first.casefold()))
-        gaps = grid.gaps(grid.lines[0] if is_headed else 1)
-        # After the last number, only quotes tell a blank entry from a spare line.
-        if isinstance(content, str) and content.rstrip().endswith('""'):
-            gaps.add(grid.lines[-1] + 1)
-        if gaps:
-            raise InputError("this entry is blank; fill it in, or remove its line", place=f"line {min(gaps)}")
-        column = Numbers(Cells.under(grid if is_headed else grid.under([""]), 0)[0], number)
-        return list(map(fraction, column.each(range(len(column.cells.texts)), mark_of([column], None, None))))
+        return _from_grid(grid_of(content), content) if isinstance(content, str | CellGrid) else None
+
+
+def _from_grid(grid: CellGrid, content: str | CellGrid) -> list[Fraction] | None:
+    cells = grid.columns[0]
+    # A cell such as NA or 0.5x is a bad entry, and to skip any entry would shift all those after it.
+    entries = (row for row, cell in enumerate(cells) if _ENTRY.fullmatch(cell) or means(cell, "value", "yes", "no"))
+    start = next(entries, 0)
+    # Numbers between spaces are OR-Library data.
+    if any(any(column[start:]) for column in grid.columns[1:]) or any(" " in cell for cell in cells[start:]):
+        return None
+    # A title has several words. One word is the header, and any word after that is a bad entry.
+    header = next((row for row in range(start) if " " not in " ".join(filter(None, grid.row(row)))), None)
+    if header is not None and cells[start - 1].casefold() != "x":
+        start = header + 1
+    gaps = grid.gaps(grid.lines[start if header is None else start - 1] if start else 1)
+    # After the last number, only quotes tell a blank entry from a spare line.
+    if isinstance(content, str) and content.rstrip().endswith('""'):
+        gaps.add(grid.lines[-1] + 1)
+    if gaps:
+        raise InputError("this entry is blank; fill it in, or remove its line", place=f"line {min(gaps)}")
+    title = cells[start - 1] if start else ""
+    column = Numbers(Cells(title, cells[start:], lambda row: grid.place(start + row, title)), number)
+    return list(map(fraction, column.each(range(len(cells) - start), mark_of([column], None))))
 
 
 def _numbers(given: Any) -> list[Any]:

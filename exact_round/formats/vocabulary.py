@@ -15,18 +15,19 @@ WORDS = {
     "capacity": "capacity capacities quota limit cap max maximum",
     "minimum": "minimum min",
     "requirement": "requirement required needed",
-    "total": "total subtotal sum mean average avg median stdev stddev variance count",
-    "companion": "grand row column of per bid score review load address e",
+    "total": "total subtotal overall sum mean average avg median stdev stddev variance count",
+    "companion": "grand row column track group of for per bid score review load address",
     "also a name": "cap max min count",
     "conflict": "conflict conflicted is_conflict has_conflict conflict_of_interest coi barred forbidden excluded",
     "declared conflict": "confli* coi barred forbidden excluded blocked veto vetoed recused banned",
     "restriction": "*confli* coi bar barred forbid* exclu* block* veto* recus* ban banned constraint "
     "eligible ineligible allowed disallowed available unavailable force forced",
-    "tie": "*author* *institut* *affiliat* *same* *advis* *collab* *colleague* *related* can cannot cant no*review*",
     "constraint": "constraint* weight value v3",
-    "yes": "yes y true t 1 x ✓ conflict conflicted coi barred",
-    "no": "no n false f 0 none no_conflict",
-    "value": "nan inf infinity null none na yes maybe true false",
+    "yes": "yes true",
+    "no": "no false",
+    "maybe yes": "y t 1 x ✓ ja oui sí wahr vrai conflict conflicted coi barred",
+    "maybe no": "n f 0 nein non falsch faux none no_conflict",
+    "value": "nan inf infinity null none na maybe",
     "counter": "draw seed run replicate rep date iteration step",
     "counter or choice": "id sample outcome index",
 }
@@ -63,12 +64,13 @@ def mentions(label: str, *meanings: str) -> bool:
 def describes(label: str, meaning: str) -> bool:
     """Whether a label has a word of this meaning, and no word that could make it somebody's or something's name.
 
-    >>> [describes(label, "total") for label in ("Total bids", "Total Recall", "Count", "Bid count")]
-    [True, False, False, True]
+    >>> [describes(label, "total") for label in ("Total bids", "Total Recall", "Track A Total", "Subtotal 2")]
+    [True, False, True, True]
     """
-    if not _pattern(meaning).search(label.casefold()) or means(label, "also a name"):
+    if not _pattern(meaning).search(label.casefold()) or not mentions(label, meaning):
         return False
-    return mentions(label, meaning) and all(means(w, meaning, "companion", "machine", "job") for w in words(label))
+    others = (word for word in words(label) if len(word) > 1 and not word.isdigit())
+    return all(means(word, meaning, "companion", "machine", "job") for word in others)
 
 
 def noun(header: str) -> str:
@@ -80,7 +82,9 @@ def noun(header: str) -> str:
 def flag(cell: str) -> bool | None:
     """True for a cell that says yes, False for one that is blank or says no, and None for any other."""
     word = cell.removesuffix(".0")
-    return True if means(word, "yes") else False if not word or means(word, "no") else None
+    if means(word, "yes", "maybe yes"):
+        return True
+    return False if not word or means(word, "no", "maybe no") else None
 
 
 def declares_conflict(cell: str) -> bool:

@@ -3,23 +3,25 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from hashlib import sha256
-from io import BytesIO
 from typing import Any
-from zipfile import is_zipfile
 
 from exact_round.errors import InputError
-from exact_round.formats.assignment_files import Assignment, AssignmentRow, is_json, read_assignment, read_result
-from exact_round.formats.sources.text import read_bytes, source_name
+from exact_round.files import read_bytes
+from exact_round.formats.assignment_files import Assignment, AssignmentRow, read_assignment, read_result
+from exact_round.formats.sources.text import source_name
 from exact_round.model.fields import Data, list_of, number, within
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.outcome_check import Check
+from exact_round.oracle.published import false_fields, require_plain
 from exact_round.problems import PROBLEMS
 from exact_round.rational import Number, exact, rational
+from exact_round.report.cells import decimal
+from exact_round.report.document import Block, Code, Document, Figures, Guarantees, Section
 from exact_round.run.announced.proofs import FalsePlanError
-from exact_round.run.instance import Instance, announced_of, edge_label, naming, record_of
+from exact_round.run.instance import Instance, announced_of, edge_label, is_scored, naming, origin_of, record_of
 from exact_round.run.result import run_of, solve
 from exact_round.run.seeds import whole_seed
 from exact_round.vectors import support
@@ -27,10 +29,26 @@ from exact_round.vectors import support
 _ENDS = "machine", "job", "left", "right", "person", "good", "reflector", "sink", "stream"
 """The order of the names in a fingerprint's lines."""
 OWN_CHANCES = "The organiser gave the chances (x) with the instance, so nothing shows that they are the best ones."
-ONLY_ROUNDED = (
-    "Only the field 'rounded' is confirmed. The file's other fields were not read, and may say something else."
+WHAT_IS_LEFT = (
+    "This shows a fair draw only if the digest was published before anyone could know the seed, and if the plan holds "
+    "the true instance. Neither can be seen from these files."
 )
-ONLY_VALUES = "Only the cells' values are confirmed. Hidden rows and number formats can make a workbook show others."
+
+
+def confirmation_document(found: Check, checked: Instance, name: str) -> Document:
+    """What `confirm` found of the assignment in the file of this `name`."""
+    blocks: list[Block] = []
+    if found.cost is not None:
+        value = {"score": decimal(-found.cost)} if is_scored(checked) else {"cost": decimal(found.cost)}
+        blocks.append(Section("", [Figures(value)]))
+    blocks.append(Guarantees(found.guarantees, found.not_applicable))
+    blocks.append(Section("", [Code([f"Plan's digest: {found.details['digest']}"])]))
+    if found.holds:
+        blocks.append(Code([f"Assignment's fingerprint: {found.details['fingerprint']}"]))
+        blocks.append(Section("", [*found.notes, WHAT_IS_LEFT]))
+    verdict = "confirmed as" if found.holds else "FAILS: it is not confirmed as"
+    title = f"{name}: {verdict} the draw of {checked.source} with seed {found.details['seed']}"
+    return Document(title, blocks, origin_of(checked).words)
 
 
 def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, encoding: str | None = None) -> Check:
@@ -45,7 +63,8 @@ def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, e
     if seed is None or digest is None:
         raise InputError("to confirm the draw of a plan, give both --seed N and --digest D, as they were published")
     seed, digest = whole_seed(seed), _digest(digest)
-    listed, notes = _read(assignment, checked, encoding)
+    listed, fields = _read(assignment, checked, encoding)
+    notes = [f"The title {listed.title!r} names nobody, and is no part of the draw."] if listed.title else []
     details: Data = {"seed": seed, "digest": plan.digest, "rule": plan.head["rule"]}
 
     def ending(guarantees: Sequence[Guarantee], cost: Fraction | None = None) -> Check:
@@ -56,13 +75,17 @@ def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, e
     if other:
         return ending(found)
     given = record_of(checked).point is not None
-    notes += [OWN_CHANCES] * given
+    if given:
+        notes.append(OWN_CHANCES)
     point = "point", "the plan", "the point is the instance's own x" if given else "the point is optimal, by its proof"
     try:
-        drawn = solve(checked, seed=seed)
+        drawn = solve(checked, seed=seed, record="steps" in fields)
     except FalsePlanError as error:
         return ending([*found, verdict(*point, [{"cause": error.cause}])])
     differences = list(_differences(listed, drawn.rounded, checked))
+    if fields and not differences:
+        cause = "this field is not the draw's own; a file with only 'rounded' needs no other"
+        differences = [{"at": place, "cause": cause} for place in false_fields(fields, drawn)]
     first = [differences[0] | {"differences_in_all": len(differences)}] if differences else []
     statement = "the assignment is the one that the plan gives under the seed"
     found += [verdict(*point, []), verdict("draw", f"rule {plan.head['rule']}", statement, first)]
@@ -81,21 +104,20 @@ def _digest(given: object) -> str:
     return text
 
 
-def _read(assignment: Any, checked: Instance, encoding: str | None) -> tuple[Assignment, list[str]]:
-    """The assignment, and what a reader of its file may see that is not checked."""
+def _read(assignment: Any, checked: Instance, encoding: str | None) -> tuple[Assignment, Mapping[str, Any]]:
+    """The assignment, and all the fields of a JSON result."""
     if not isinstance(assignment, str | os.PathLike):
-        return _from_vector(assignment, checked), []
+        return _from_vector(assignment, checked), {}
     with naming(source_name(path := os.fspath(assignment))):
-        content = read_bytes(path)
-        if is_json(content):
-            return _from_vector(read_result(content, encoding)[0], checked), [ONLY_ROUNDED]
-        table = read_assignment(content, checked, encoding)
+        found = read_result(content := read_bytes(path), encoding)
+        if isinstance(found, Mapping):
+            return _from_vector(found["rounded"], checked), found
+        require_plain(content)
+        table = read_assignment(found, checked)
         # Such a column could show its readers another assignment than the one that is checked.
-        if table.unread:
-            raise InputError(
-                f"the column {table.unread[0]!r} is no part of the draw, so it cannot be confirmed; remove it"
-            )
-        return table, [ONLY_VALUES] * is_zipfile(BytesIO(content))
+        for title in (column.header for column in table.unread):
+            raise InputError(f"the column {title!r} is no part of the draw, so it cannot be confirmed; remove it")
+        return table, {}
 
 
 def _from_vector(rounded: Any, checked: Instance) -> Assignment:
@@ -105,7 +127,7 @@ def _from_vector(rounded: Any, checked: Instance) -> Assignment:
     rows = [
         AssignmentRow(f"rounded[{edge}]", edge_label(checked, edge), edge, values[edge]) for edge in support(values)
     ]
-    return Assignment(rows, size, ())
+    return Assignment(rows, size)
 
 
 def _differences(listed: Assignment, drawn: Sequence[int | Fraction], checked: Instance) -> Iterator[Data]:

@@ -71,7 +71,7 @@ def chosen(checked):
         ("matrix-capacity-column.csv --problem matching --matrix cost", "9/10", ""),
         ("matrix-paper-id-corner.csv --problem matching --matrix cost --capacity 2", "3/10", ""),
         ("matrix-remarks.csv --problem schedule", "0", "'Remarks' holds only text"),
-        (f"windows.csv {M}", "-9/10", "cp1252.*'Zoë'.*--encoding"),
+        (f"windows.csv {M}", "-9/10", "not Unicode.*cp1252.*--encoding"),
     ],
 )
 def test_right_results(cases, command, cost, warning):
@@ -141,7 +141,7 @@ def test_a_conflict_column_is_honoured(load, header, yes, no):
         ("1,,2\n3,,4\n", {"no_labels": True}, "column 2: a whole column is blank"),
         ("\n2\n3\n", {"no_labels": True}, "row 1: a whole row is blank"),
         ("1,2\n3\n", {"no_labels": True}, "line 2: has 1 cell, but the first row has 2"),
-        (SCORES, {"constraints": "P1,Ann,yes\np2,ann,-1\n"}, "line 1: there is no machine 'Ann'"),
+        (SCORES, {"constraints": "P1,Ann,-1\np2,ann,-1\n"}, "line 1: there is no machine 'Ann'"),
         (SCORES, {"capacities": "Ann,N/A\n"}, "line 1: there is no machine 'Ann'"),
         (",1,2\n,3,4\n", {"no_labels": True}, "column 1: a whole column is blank"),
         ("1,2,\n3,4,\n", {"no_labels": True}, "column 3: a whole column is blank"),
@@ -156,26 +156,31 @@ def test_a_conflict_column_is_honoured(load, header, yes, no):
         (SCORES + "-,-,\n", {"missing": 0}, "'-' stands where a name should"),
         (SCORES, {"matrix": "cost"}, "a list of pairs, not a matrix"),
         ("reviewer,p1,max_x\nann,1,0\n", {"matrix": "cost"}, "'max_x' is a field of each pair"),
+        ("ann,5,3\nbob,1,2\n", {"matrix": "cost"}, "'5' would be read as a label"),
+        (SCORES, {"ignore": "nil"}, "unknown column 'nil'"),
+        ("ann,p3,0.5\n" + SCORES, {}, "line 1: this row stands above the header"),
+        (with_column("Befangen", "ja", "nein"), {}, "seems to allow or forbid"),
+        (SCORES, {"capacities": "reviewer,already assigned\nann,1\n"}, "--column FIELD='already assigned'"),
         (SCORES, {"words": "yes"}, "WORD=SCORE"),
         ("machine,job,x,conflict\na,u,1,yes\n", {"maximize": None}, "line 2, column 'x': the pair is barred"),
-        (SCORES, {"constraints": "paper,reviewer\nann,p1\n"}, "constraints.csv: line 2: 'ann' is a machine"),
+        (SCORES, {"constraints": "paper,reviewer\nann,p1\n"}, "constraints.csv: the machines stand under 'paper'"),
         (SCORES, {"constraints": "p1,Ann,-1\n"}, "no machine 'Ann', but there is 'ann'"),
-        (SCORES, {"constraints": "p9,zed,-1\n"}, "every barred pair names"),
-        (SCORES, {"constraints": "p1,zed,1\n"}, "is forced, but"),
+        (SCORES, {"constraints": "p9,zed,-1\n"}, "no column has a machine of the instance, such as 'ann'"),
+        (SCORES, {"constraints": "p1,zed,1\np2,ann,-1\n"}, "line 1: the instance has no machine 'zed'"),
         (SCORES, {"constraints": "p1,ann,2\n"}, "a constraint is -1"),
         (SCORES, {"constraints": "p1,ann,yes\n"}, "a constraint is -1"),
         (SCORES, {"constraints": "p1,ann,1\np1,ann,-1\n"}, "line 2: .* both barred and forced"),
         (SCORES, {"constraints": "p1,ann,-1\np2,bob\n"}, "line 2: has 2 cells"),
         (SCORES, {"constraints": "paper,reviewer,blocked\np1,ann,1\n"}, "'blocked' is unclear"),
-        (with_column("conflict", "yes"), {"constraints": "p1,ann,1\n"}, "the instance bars it"),
+        (with_column("conflict", "yes"), {"constraints": "p1,ann,1\np2,bob,-1\n"}, "the instance bars it"),
         (SCORES, {"capacities": "ann,1.5\n"}, "capacities.csv: line 1: must be a whole number"),
         (SCORES, {"capacities": "ann,many\n"}, "line 1: 'many' is not"),
         (SCORES, {"capacities": "ann,1\nann,2\n"}, "another capacity"),
-        (SCORES, {"capacities": "zed,1\n"}, "every row names"),
-        (SCORES, {"capacities": "reviewer,min_papers\nann,1\n"}, "reads like a minimum"),
-        (b"PAR1\x00\x15", {}, "unknown format: this is a Parquet file"),
+        (SCORES, {"capacities": "zed,1\n"}, "no machine 'zed'"),
+        (SCORES, {"capacities": "reviewer,min_papers\nann,1\n"}, "--column capacity=HEADER"),
+        (b"PAR1\x00\x15", {}, "unknown format"),
         (b"\xf3\x01\x00\x07", {}, "unknown format"),
-        ("<?xml version='1.0'?>", {}, "unknown format: this is XML"),
+        ("<?xml version='1.0'?>", {}, "unknown format"),
         ("Minimize\n obj: x + y\nEnd\n", {}, "unknown format"),
         ("# DATA TYPE: soc\n1: 1,2\n", {}, "PrefLib file of type 'soc'"),
     ],
@@ -195,7 +200,7 @@ def test_a_title_that_mentions_a_conflict_is_commentary(load):
     [
         "p1,ann,-1\np2,ann,0\n",
         "p1,ann\n",
-        "p2, ann, 1\r\n",
+        "p2, ann, 1\r\np2, bob, -1\r\n",
         "Reviewer;Paper ID\nann;p1\n",
         "paper,reviewer,conflict\np1,ann,1\np2,ann,0\n",
         "note,user,value\np1,ann,-1.0\n",
@@ -206,29 +211,25 @@ def test_forms_of_constraints(load, constraints):
     assert chosen(load(constraints=constraints, fields={"capacity": 1})) == {"ann-p2", "bob-p1"}
 
 
-def test_side_files_match_accents_in_either_form_and_warn_of_shared_names(load):
+def test_side_files_match_accents_in_either_form(load):
     table = SCORES.replace("ann", "Zo\u00eb")
     assert chosen(load(table, constraints="p1,Zoe\u0308\n", capacities="Zoe\u0308,0\n")) == {"bob-p1", "bob-p2"}
-    numbered = load("paper,reviewer,score\n1,1,1\n1,2,1\n2,1,0\n", constraints="1,2\n")
-    assert "share names; the job was taken to come first" in numbered.warnings[0]
 
 
 def test_a_side_file_goes_over_an_option(load):
     options = {"capacity": 2, "minimum": 1, "max_x": "1/2"}
     table = SCORES + "cy,p1,0\ndi,p1,0\n"
-    checked = load(table, constraints="p2,cy,1\np9,ann,-1\n", capacities="di,0\nzed,3\nann,1\n", fields=options)
+    checked = load(table, constraints="p2,cy,1\np2,di,-1\np9,ann,0\n", capacities="di,0\nann,1\n", fields=options)
     data, said = checked.to_dict(), " ".join(checked.warnings)
     assert data["edges"][-1] == {"machine": "cy", "job": "p2", "cost": 0, "time": 0, "min_x": 1, "max_x": 1}
     limits = {name: (entry["minimum"], entry["capacity"]) for name, entry in data["machines"].items()}
     assert limits == {"ann": (1, 1), "bob": (1, 2), "cy": (1, 2), "di": (0, 0)}
-    for remark in "has no job 'p9'", "1 forced pair had no score", "such as 'zed'", "of 1 machine":
+    for remark in "1 forced pair had no score", "of 1 machine":
         assert remark in said
     with pytest.raises(er.InputError, match="minimum 3, above its capacity 2"):
         er.solve(load(fields={"capacity": 2, "minimum": 3}))
-    assert "is empty" in load(constraints="").warnings[0]
-    assert "no row follows" in load(constraints="paper,reviewer,constraint\n").warnings[0]
-    assert "line 1 was read as a header: zed, two" in load(capacities="zed,two\nann,2\n").warnings[0]
-    assert "no row follows" in load(capacities="reviewer,quota\n").warnings[0]
+    assert not load(constraints="paper,reviewer,constraint\n", capacities="reviewer,quota\n").warnings
+    assert "line 1 was read as a header: wer, was" in load(constraints="wer,was\nann,p1\n").warnings[0]
 
 
 def test_defaults_fill_only_blanks_in_any_format(load, tmp_path):
@@ -259,8 +260,6 @@ def test_fields_and_ignored_labels_on_both_sides_of_a_matrix(load):
     assert data["machines"] == {"ann": {"capacity": 1}, "bob": {"capacity": 2}}
     assert [-edge["cost"] for edge in data["edges"]] == [1, 2, 3]
     assert chosen(load(",ann,bob\np1,1,2\n", transpose=True)) == {"bob-p1"}
-    assert "first row holds only numbers" in load("ann,5,3\nbob,1,2\n", matrix="cost").warnings[0]
-    assert "no column 'nil'" in load(ignore="nil").warnings[0]
 
 
 def test_preflib_bids(load):
@@ -286,7 +285,7 @@ def test_workbooks(load):
     assert list(load(buffer.getvalue(), "schedule").to_dict()["jobs"]) == ["2026-01-03", "2026-01-03 09:30"]
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         archive.writestr("scores.csv", SCORES)
-    with pytest.raises(er.InputError, match="a zip archive"):
+    with pytest.raises(er.InputError, match="not an xlsx workbook"):
         load(buffer.getvalue())
 
 
@@ -347,7 +346,7 @@ def test_a_repeated_option_loses_nothing(tmp_path, monkeypatch):
     Path("s.csv").write_text("reviewer,paper,score,a,b\nann,p1,9,yes,no\nbob,p1,1,no,no\n")
     words = solve(f"s.csv {M} --ignore a --ignore b --words 9=barred --words 1=2 --json")
     assert '"rounded": [0, 1]' in words.stdout
-    assert "only one column" in solve(f"s.csv {M} --column conflict=a --column conflict=b").stderr
+    assert "has both a and b" in solve(f"s.csv {M} --column conflict=a --column conflict=b").stderr
     assert "takes one file" in solve(f"s.csv {M} --capacities a.csv --capacities b.csv").stderr
 
 
@@ -358,16 +357,12 @@ def test_the_margins_of_a_pivot_table_are_no_nodes(load, table):
     assert {edge["machine"] for edge in load(table, ignore=["All"]).to_dict()["edges"]} == {"ann", "bob"}
 
 
-def test_a_quota_column_of_another_name_is_noticed(load):
+def test_a_quota_column_of_another_name_is_read(load):
     assert not load(capacities="reviewer,Max papers\nann,1\n").warnings
-    assert (
-        "'already assigned' was read as each capacity"
-        in load(capacities="reviewer,already assigned\nann,1\n").warnings[0]
-    )
 
 
 @pytest.mark.parametrize("header", ["", "paper,reviewer,value\n"])
 def test_under_a_title_of_conflicts_a_1_forces_nothing(load, header):
-    with pytest.raises(er.InputError, match="the title 'Conflicts'"):
+    with pytest.raises(er.InputError, match="'conflict' if a 1 bars"):
         load(constraints=f"Conflicts\n{header}p1,bob,1\n")
     assert "ann-p1" not in chosen(load(constraints=f"Conflicts\n{header}p1,ann,-1\n"))

@@ -108,7 +108,7 @@ def test_saved_arrays(tmp_path):
     np.save(tmp_path / "nan.npy", [[1, np.nan]])
     (tmp_path / "cut.npy").write_bytes((tmp_path / "a.npy").read_bytes()[:-5])
     (tmp_path / "twice.npy").write_bytes((tmp_path / "a.npy").read_bytes() * 2)
-    messages = {"two.npz": "--sheet", "objects.npy": "not a readable", "cut.npy": "cut off", "nan.npy": r"\[0, 1\]"}
+    messages = {"two.npz": "FILE#other", "objects.npy": "not a readable", "cut.npy": "cut off", "nan.npy": r"\[0, 1\]"}
     for name, message in (messages | {"twice.npy": "more follows"}).items():
         with pytest.raises(er.InputError, match=message):
             er.load(tmp_path / name, problem="bipartite")

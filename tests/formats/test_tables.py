@@ -57,17 +57,16 @@ def test_every_text_format_as_really_saved(tmp_path, encoding, newline):
     assert er.solve(load(tmp_path, saved(ORLIB), "a.txt", None)).cost == 7
 
 
-def test_only_a_western_code_page_is_guessed(tmp_path):
+def test_a_code_page_is_western_unless_it_is_named(tmp_path):
     guessed = load(tmp_path, CLEAN.encode("cp1252"))
     assert edges(guessed) == EDGES
-    assert "'Zoë' on line 2" in guessed.warnings[0]
-    assert not load(tmp_path, CLEAN.encode("cp1252"), encoding="cp1252").warnings
-    mixed = CLEAN.encode() + "é,v,1\n".encode("cp1252")
-    for content in mixed, CLEAN.replace("Zoë", "Ольга").encode("cp1251"), CLEAN.replace("Zoë", "山田").encode("cp932"):
-        with pytest.raises(er.InputError, match=r"line \d: byte 0x.* --encoding cp1252"):
-            load(tmp_path, content)
-    with pytest.raises(er.InputError, match="unknown encoding"):
-        load(tmp_path, CLEAN, encoding="rot13")
+    assert "not Unicode" in guessed.warnings[0]
+    for name, page in ("Zoë", "cp1252"), ("Ольга", "cp1251"), ("山田", "cp932"), ("×", "utf-8"), ("✓", "utf-8-sig"):
+        for encoding in {page, "cp1251"} if "utf" in page else {page}:
+            checked = load(tmp_path, CLEAN.replace("Zoë", name).encode(page), encoding=encoding)
+            assert (edges(checked)[0][0], checked.warnings) == (name, [])
+    with pytest.raises(er.InputError, match=r"not text in Unicode or ascii.*--encoding"):
+        load(tmp_path, CLEAN.encode("cp1252"), encoding="ascii")
 
 
 @pytest.mark.parametrize(
@@ -135,7 +134,7 @@ def test_thousands_and_decimals(tmp_path):
         (CLEAN + "b,v,0,5\n", "line 5: has 4 cells"),
         ("left,right,x,cots\na,u,1,2\n", "unknown column 'cots'; did you mean 'cost'?"),
         ("left,right,x,X\na,u,1,1\n", "both give 'x'"),
-        ("left,rigth,x\na,1,1\n", "is 'rigth' misspelt?"),
+        ("left,rigth,x\na,1,1\n", "unknown column 'rigth'; did you mean 'right'?"),
         ("left,right\na,u\n", "there is no column 'x'"),
         ("left,right,x\n", "nothing follows the header"),
         ("a,1,0.5\nb,2,0.5\n", "no header has the columns left, right"),
@@ -143,10 +142,10 @@ def test_thousands_and_decimals(tmp_path):
         (",u,Total\na,1,1\n", "looks like a total"),
         (workbook([["left", "right", "x"], ["a", "u", datetime.datetime(2026, 1, 3)]]), "row 2, column 'x': .* date"),
         (workbook([[None, "u", "v"], ["a", "=1/3", 1]]), "cell B2: this formula has no saved value"),
-        (workbook([[1]], [[2]]), "choose one with --sheet"),
+        (workbook([[1]], [[2]]), "as in FILE#S0"),
         (workbook([[1]])[:200], "damaged or cut off"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
-        (b"\x89PNG\r\n\x00", "unknown format: this is a PNG image"),
+        (b"\x89PNG\r\n\x00", "unknown format"),
     ],
     ids=range(24),
 )

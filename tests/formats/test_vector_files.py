@@ -7,13 +7,15 @@ import pytest
 import exact_round as er
 from exact_round.formats.vector_files import read_vector
 
+TITLED = ["Chances, 2026 wave\np\n0.25\n0.75\n", "Our chances\n\n0.25\n0.75\n", "2026 sample\n\nprob\n0.25\n0.75\n"]
+
 
 def read(tmp_path, text):
     (path := tmp_path / "x.txt").write_text(text)
     return read_vector(path)
 
 
-@pytest.mark.parametrize("text", ['[0.25, "3/4"]', "0.25\n0.75\n", "inclusion probability\n25%\n3/4"])
+@pytest.mark.parametrize("text", ['[0.25, "3/4"]', "0.25\n0.75\n", "inclusion probability\n25%\n3/4", *TITLED])
 def test_a_list_or_a_column_is_a_vector(tmp_path, text):
     assert read(tmp_path, text) == [F(1, 4), F(3, 4)]
 

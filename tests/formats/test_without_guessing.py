@@ -10,13 +10,7 @@ import pytest
 from support import FIXTURES, ROOT, run
 
 import exact_round as er
-from exact_round.formats.editing.changes import Changes
-from exact_round.formats.layouts.choosing import sort_table
-from exact_round.formats.layouts.headers import Headers, Layout
-from exact_round.formats.layouts.to_draft import draft_of
-from exact_round.formats.sources.delimited import from_text
 from exact_round.formats.vocabulary import WORDS
-from exact_round.problems import PROBLEMS
 
 CASES = Path(__file__).parent / "cases"
 M = "--problem matching --maximize score"
@@ -39,17 +33,14 @@ def solve(command, out):
         (f"total-bids-column.csv {M} --capacity 1 --ignore 'Total bids'", "ann:p1 bob:p2", ""),
         (f"r-rownames.csv {M}", "ann:11 bob:12", ""),
         (f"r-rownames.csv {M} --matrix cost", "ann:11 bob:12", ""),
-        (f"supervisor.csv {M}", "a:p", "yes-or-no column 'supervisor' .* may hold conflicts.* conflict='supervisor'"),
         (f"supervisor.csv {M} --column conflict=supervisor", "b:p", ""),
         (f"form-bids.csv {M} --words yes=2,maybe=1,conflict=barred", "ann@example.org:P1 bob@example.org:P2", ""),
-        (f"scores.csv {M} --capacity 1 --constraints conflicts.csv", "ann:p1 bob:p2", "a 1 forced 1 pair.*--conflicts"),
         (f"scores.csv {M} --capacity 1 --conflicts conflicts.csv", "bob:p2 cy:p1", ""),
         (f"scores.csv {M} --capacity 1 --constraints conflict-lists.csv", "ann:p2 cy:p1", ""),
         (f"scores.csv {M} --capacity 1 --conflicts conflict-lists.csv", "ann:p2 cy:p1", ""),
         (f"scores.csv {M} --constraints hotcrp-pcconflicts.csv", "bob:p1 bob:p2", ""),
         (f"scores.csv {M} --conflicts hotcrp-pcconflicts.csv", "bob:p1 bob:p2", ""),
         (f"scores.csv {M} --capacities cmt-reviewers.txt", "bob:p1 bob:p2", ""),
-        (f"scores.csv {M} --missing 0 --constraints unscored-paper.csv", "ann:p1 bob:p2", "no job 'p3'.*--jobs"),
     ],
 )
 def test_the_cases_that_are_read(monkeypatch, tmp_path, command, pairs, warning):
@@ -67,7 +58,7 @@ def test_the_cases_that_are_read(monkeypatch, tmp_path, command, pairs, warning)
         (f"total-in-list.csv {M}", "line 4: the label 'Total' looks like a total.*remove its rows"),
         (f"uncomputed.xlsx {M} --capacity 1", "cell C2: this formula has no saved value"),
         ("third-of-two.cat --problem matching --maximize bid --words yes=1,no=0", "line 9: there is no alternative 3"),
-        (f"word-hint.csv {M} --words yes=2", r"1/3; --words 'conflict'=barred forbids its pairs$"),
+        (f"word-hint.csv {M} --words yes=2", r"not a number; --words 'conflict'=barred forbids its pairs$"),
         (f"{EASYCHAIR} --constraints easychair-conflict.csv", "not certain which column"),
         (f"{EASYCHAIR} --conflicts easychair-conflict.csv", "not certain which column"),
         (f"scores.csv {M} --conflicts unscored-paper.csv", "line 2: the instance has no job 'p3'.*--jobs"),
@@ -132,28 +123,6 @@ def test_a_label_that_says_it_is_no_node_is_refused_unless_a_roster_has_it(load,
     assert set(load(table, machines=["ann", label]).to_dict()["machines"]) == {"ann", label}
 
 
-@pytest.mark.parametrize(
-    ("kind", "cells"), [("sum", ["7", "12", "8"]), ("mean", ["2.33", "4", "4"]), ("count", ["3", "3", "2"])]
-)
-def test_arithmetic_alone_gets_a_warning_in_any_layout(load, kind, cells):
-    frame = pd.DataFrame({"ann": [1, 2, 3], "bob": [1, 5, None], "cy": [5, 5, 5], "Ergebnis": cells}, list("pqr"))
-    frame = frame.rename_axis(index="paper", columns="reviewer")
-    listed = frame.stack().dropna().rename("score").reset_index()
-    for table in frame.to_csv(), frame.T.to_csv(), listed.to_csv(index=False), frame:
-        (warning,) = load(table).warnings
-        assert f"'Ergebnis' is the {kind} of the others" in warning
-    assert not load(frame.assign(Ergebnis=[*cells[:2], "9"])).warnings
-    with pytest.raises(er.InputError, match="looks like a total"):
-        load(frame.rename(columns={"Ergebnis": "Total for 2026"}))
-
-
-def test_a_sum_must_hold_in_every_row_and_equal_scores_are_no_mean(load):
-    rows = [f"p{n},{2**n},3,{2**n + 3}\n" for n in range(9)]
-    assert "'cy' is the sum" in load("paper,ann,bob,cy\n" + "".join(rows)).warnings[0]
-    assert not load("paper,ann,bob,cy\n" + "".join(rows) + "last,1,2,9\n").warnings
-    assert not load("paper,ann,bob,cy\np1,2,2,2\np2,2,2,2\np3,2,2,2\n").warnings
-
-
 def test_a_frame_of_edges_is_rounded_whatever_its_names():
     assert er.dependent_round(pd.DataFrame({"left": "a", "right": ["mean", "sum"], "x": [1, 0]})).tolist() == [1, 0]
 
@@ -180,23 +149,12 @@ def test_a_roster_goes_with_json_and_with_its_own_headers(load):
     assert {entry["limit"] for entry in changed.to_dict()["machines"].values()} == {99}
 
 
-def test_further_columns_can_be_kept_as_labels(tmp_path):
-    (roster := tmp_path / "roster.csv").write_text("reviewer,place\nann,X\n")
-    headers = Headers(PROBLEMS["matching"], Layout(labels=["Place", "track"]))
-    draft = draft_of(table := sort_table(from_text("machine,job,track\nann,p1,7\n"), headers), headers)
-    Changes(files=[("machines", roster)]).apply(draft, headers, table)
-    assert draft.labels == {
-        "track": (("machine", "job"), {("ann", "p1"): "7"}),
-        "Place": (("machine",), {("ann",): "X"}),
-    }
-
-
 @pytest.mark.parametrize(
     "conflicts",
     [
         "p1,ann\np1,bob\n",
         "ann,p1\nbob,p1\n",
-        "p1,ann,1\np1,bob,0\n",
+        "p1,ann,1\np1,bob,1\n",
         "Artikel;Grund;Gutachter\np1;Kollege;ann\np1;Kollege;bob\n",
         'paper,conflicts\np1,"ann, bob"\np2,\n',
         "Conflicts as of Monday\nreviewer,papers\nann,p1\nbob,p1\n",
@@ -210,42 +168,41 @@ def test_forms_of_conflicts(load, conflicts):
     assert barred(load(conflicts=conflicts)) == {("ann", "p1"), ("bob", "p1")}
 
 
-def test_shared_names_need_a_header_or_many_rows_that_fit_one_order(load):
+def test_shared_names_need_a_header(load):
     assert barred(load(NUMBERED, conflicts="reviewer,paper\n3,2\n")) == {("3", "2")}
     assert barred(load(NUMBERED, constraints="paper,V2,conflict\n7,2,1\n")) == {("2", "7")}
-    assert barred(load(NUMBERED, conflicts="2,2\n")) == {("2", "2")}
-    many = {("1", str(paper)) for paper in range(4, 15)}
-    assert barred(load(NUMBERED, conflicts="".join(f"{m},{j}\n" for m, j in many))) == many
-    # The first may be reviewer 4, who has no bids.
-    for option, rows in ("conflicts", "4,1\n"), ("constraints", "4,1\n"), ("constraints", "3,2,-1\n"):
-        with pytest.raises(er.InputError, match="not certain which column"):
-            load(NUMBERED, **{option: rows})
+    # The first of 4,1 may be reviewer 4, who has no bids.
+    for rows in "4,1\n", "3,2,-1\n", "".join(f"1,{paper}\n" for paper in range(2, 15)):
+        for option in "conflicts", "constraints":
+            with pytest.raises(er.InputError, match=r"not certain which column|no two such columns"):
+                load(NUMBERED, **{option: rows})
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"conflicts": "p1,anne\np2,bob\n"}, "line 1: the instance has no machine 'anne'"),
-        ({"conflicts": "paper 1,anne\np2,bob\n"}, "line 1: this may be a header or a misspelt pair"),
-        ({"conflicts": "p1,ann;anne\n"}, "no machine 'anne'"),
+        ({"conflicts": "paper 1,anne\np2,bob\n"}, "line 1: this may be a header or a misspelt row"),
+        ({"conflicts": "p1,ann;anne\np2,bob\n"}, "no machine 'anne'"),
+        ({"conflicts": "p1,ann,1\np1,bob,0\n"}, "seems to allow some"),
         ({"conflicts": "p1,ann,bob\n"}, "not certain which column"),
-        ({"conflicts": "p1 ann\np2,bob\n"}, "line 2: has 2 cells"),
+        ({"conflicts": "p1 ann\np2,bob\n"}, "line 1: this may be a header"),
         ({"conflicts": "paper,ann,bob\np1,x,\n"}, "conflicts.csv"),
         ({"conflicts": "paper,eligible\np1,ann\n"}, "may be the allowed ones"),
-        ({"constraints": "p2,bob\np1,ann bob\n"}, "line 2: .* 'ann' may be meant"),
-        ({"constraints": "p2,bob\np1,Ann Lee <ann>\n"}, "may be meant"),
+        ({"constraints": "p2,bob\np1,ann bob\n"}, "line 2: .* no machine 'ann bob'"),
+        ({"constraints": "p2,bob\np1,Ann Lee <ann>\n"}, "no machine 'Ann Lee <ann>'"),
         ({"constraints": "p2,bob\np9,bob\n", "jobs": ["p1", "p2"]}, "no job 'p9'"),
-        ({"constraints": "p1,ann,1\n", "conflicts": "p1,ann\n"}, "forced here, but the instance bars it"),
-        ({"constraints": "p3,ann,1\n", "conflicts": "p3,ann\n", "jobs": ["p1", "p2", "p3"]}, "forced here, but"),
+        ({"constraints": "p1,ann,1\np2,cy,-1\n", "conflicts": "p1,ann\n"}, "forced here, but the instance bars it"),
+        ({"constraints": "p3,cy,1\np2,cy,-1\n", "conflicts": "p3,cy\n", "jobs": ["p1", "p2", "p3"]}, "forced here"),
         ({"machines": "reviewer,conflicts\nann,p1\nbob,\ncy,\n"}, "may forbid pairs"),
         ({"capacities": "reviewer,quota,coi\nann,1,p1\n"}, "may forbid pairs"),
-        ({"capacities": "reviewer,done,left\nann,1,2\n"}, "--column capacity=HEADER"),
-        ({"machines": "zed\nann\nbob\ncy\n"}, "line 1: this roster needs a header"),
+        ({"capacities": "reviewer,done,left\nann,1,2\n"}, "--column FIELD='done'"),
+        ({"machines": "zed\nann\nbob\ncy\n"}, "line 1: this may be a header"),
         ({"machines": "ann,1\nbob,1\ncy,1\n"}, "needs a header"),
-        ({"machines": "Ann\nbob\ncy\n"}, "no machine 'Ann', but there is 'ann'"),
+        ({"machines": "Ann\nbob\ncy\n"}, "this roster has not: 'ann'"),
         ({"machines": "reviewer,quota,max papers\nann,1,1\nbob,1,1\ncy,1,1\n"}, "both give 'capacity'"),
-        ({"machines": "Person,Load\nEmail,Quota\nann,1\nbob,1\ncy,1\n"}, "line 2: 'Email' looks like a header"),
-        ({"jobs": "paper\np1\np2\nTotal\n"}, "line 4: 'Total' looks like a header or a total"),
+        ({"machines": "Person,Load\nEmail,Quota\nann,1\nbob,1\ncy,1\n"}, "line 2, .* 'Email' looks like a header"),
+        ({"jobs": "paper\np1\np2\nTotal\n"}, "line 4, .* 'Total' looks like a header or a total"),
         (
             {"machines": pd.DataFrame({"reviewer": ["ann"], "coi": ["p1"]}), "conflicts": pd.DataFrame([["p2", "cy"]])},
             "may forbid pairs",
@@ -298,7 +255,7 @@ def test_the_manual_prints_every_word():
 )
 def test_a_second_column_of_names_is_never_dropped(option, text, tmp_path):
     (path := tmp_path / "side.csv").write_text(text)
-    with pytest.raises(er.InputError, match=r"line 2.*beyond this row's pair"):
+    with pytest.raises(er.InputError, match=r"line 2.*beyond this row's pair|not certain which column"):
         er.load(CASES / "scores.csv", problem="matching", maximize="score", **{option: path})
 
 
@@ -312,11 +269,11 @@ def test_among_numbered_names_only_a_header_tells_a_column_of_them(tmp_path):
         er.load(table, problem="matching", maximize="score", conflicts=path)
 
 
-@pytest.mark.parametrize(("header", "code", "said"), [("capcity", 2, "may be 'capacity'"), ("load", 0, "was skipped")])
-def test_numbers_in_a_roster_are_not_skipped_unsaid(header, code, said, tmp_path):
+@pytest.mark.parametrize("header", ["capcity", "load"])
+def test_numbers_in_a_roster_are_not_skipped_unasked(header, tmp_path):
     (path := tmp_path / "pc.csv").write_text(f"reviewer,{header}\nann,0\nbob,3\ncy,3\n")
     outcome = run("solve", CASES / "scores.csv", *M.split(), "--machines", path)
-    assert outcome.exit_code == code and said in outcome.stderr
+    assert outcome.exit_code == 2 and f"--column FIELD={header!r}" in outcome.stderr
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ SCORES = {"ann": 9, "bob": 8, "cy": 7, "di": 2, "ed": 1}
 FILES = {
     "bids.csv": "paper,reviewer,score\n" + "".join(f"{p},{r},{s}\n" for p in ("p1", "p2") for r, s in SCORES.items()),
     "pc.csv": "reviewer,institution,senior,rank\nann,U,no,a\nbob,U,,a\ncy,U,no,a\ndi,V,Yes,b\ned,W,yes,c\n",
+    "gaps.csv": "reviewer,city\nann,A\nbob,\ncy,A\ndi,B\ned,B\n",
     "papers.csv": "paper,track\np1,theory\np2,theory\n",
     "units.csv": "right,x,region,town\na,.5,N,1\nb,.5,S,1\nc,.5,N,2\nd,.5,S,1\ne,.5,N,1\nf,.5,N,2\n",
     "counts.csv": ",young,old\nnorth,12,4\nsouth,7,7\neast,1,9\n",
@@ -74,7 +75,8 @@ def test_a_column_of_the_table_serves_as_a_roster_does():
     with pytest.raises(er.InputError, match=r"the pair \(ann, p1\) has no row in the table, so its institution is not"):
         er.load(frame[1:], missing=0, **options)
     track = frame.drop(columns="institution").assign(track="theory")
-    assert "limits its whole degree" in er.load(track, **options | {"at_most": {"track": 1}}).warnings[0]
+    with pytest.raises(er.InputError, match="the rule may be meant for each machine"):
+        er.load(track, **options | {"at_most": {"track": 1}})
 
 
 def test_pairs_that_missing_adds_are_in_their_groups():
@@ -98,9 +100,9 @@ def test_rules_that_cross_are_refused():
 @pytest.mark.parametrize(
     ("cell", "changed", "code", "words"),
     [
-        ("ed,W", "ed,", 0, "'institution' is blank for 1 "),
+        ("ed,W", "ed,", 0, "groups by institution (U: 3, V: 1, in no group: 1)"),
         ("bob,U", "bob,u.", 2, "the column 'institution' has both 'U' and 'u.'"),
-        ("cy,U,no", "cy,U,nope", 2, "the column 'senior' holds 'no', but also 'nope'"),
+        ("di,V,Yes", "di,V,yep", 2, "in the column 'senior', 'yes' may be a group or a yes"),
     ],
 )
 def test_a_doubtful_cell_never_slips_past_a_rule(cell, changed, code, words):
@@ -201,7 +203,8 @@ def test_arrays_take_the_same_options():
         ((*CONFERENCE, ROSTER, "--at-most=institution"), "--at-most takes COLUMN=N"),
         ((*CONFERENCE, ROSTER, "--at-most=institution=1/2"), "--at-most institution: must be a whole number"),
         ((*CONFERENCE, ROSTER, "--at-least=rank:z=1"), "no cell of the column 'rank' is 'z'; it has 'a', 'b', 'c'"),
-        ((*CONFERENCE, ROSTER, "--strata=senior"), "the senior of machine 'bob' is blank"),
+        ((*CONFERENCE, ROSTER, "--strata=senior"), "has both 'Yes' and 'yes'"),
+        ((*CONFERENCE, "--machines=gaps.csv", "--strata=city"), "the city of machine 'bob' is blank"),
         ((*CONFERENCE, "--multiple=5"), "--multiple is for a table of counts"),
         (("counts.csv", "--problem=bipartite", "--multiple=0"), "must be at least 1"),
         (("counts.csv", "--problem=bipartite", "--strata=young"), "young"),
@@ -241,14 +244,23 @@ def test_a_chosen_yes_counts_every_spelling_of_it():
     assert groups_of(machines=roster("yes", "Y", "no"), at_most={"unit:yes": 1})["p1: unit yes"] == ([0, 1], 1)
 
 
-@pytest.mark.parametrize("values", [("",), ("F", "F", ""), ("NO", "NO", "")])
-def test_a_rule_that_counts_nobody_says_so(values):
-    assert "counts nobody" in run("solve", *CONFERENCE, "--machines", roster(*values), "--at-most=unit=1").stderr
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        (("",), "would count nobody"),
+        (("F", "F", ""), "'F' may be a group or a no"),
+        (("Y", "N"), "as in unit:Y=N"),
+        (("NO", "NO", ""), "groups by unit (yes: 0, in no group: 5)"),
+        (("MIT", "Mass. Inst. Tech.", "Oslo"), "groups by unit (Mass. Inst. Tech.: 1, MIT: 1, Oslo: 3)"),
+    ],
+)
+def test_a_rule_says_whom_it_counts(values, words):
+    assert words in run("solve", *CONFERENCE, "--machines", roster(*values), "--at-least=unit=0").output
 
 
 @pytest.mark.parametrize("none", ["no", "-"])
 def test_a_minimum_does_not_ask_for_those_marked_as_none(none):
-    with pytest.raises(er.InputError, match=f"holds '{none}', but also 'Senior'"):
+    with pytest.raises(er.InputError, match=f"'{none}' may be a group or a no"):
         groups_of(machines=roster(none, "Senior"), at_least={"unit": 1})
 
 

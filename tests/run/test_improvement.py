@@ -172,7 +172,7 @@ def test_the_output_says_which_answer_is_which(tmp_path):
         ["stream,reflector,sink,rounded"],
         True,
     )
-    assert "<h2>The improved answer</h2>" in page.read_text()
+    assert "<h2>THE IMPROVED ANSWER</h2>" in page.read_text()
     found = run_json("solve", path, "--improve", "--csv", csv)
     assert (found["rounded"], found["improved"]["value"], found["improved"]["bound"]) == ([0, 0], "2", "9/5")
     assert csv.read_text().split() == ["stream,reflector,sink,improved", "k,r,s,1", "k,r,t,1"]

@@ -3,12 +3,14 @@
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
-from typing import Any
+from itertools import chain, compress
+from operator import itemgetter
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.slots import Slot, slots
+from exact_round.formats.layouts.sorted_table import Cells
 from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
 from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number
 from exact_round.model.groups import renumbered
@@ -18,8 +20,13 @@ from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.run.instance import Instance, checked_instance, read_fields
 
-BOUNDS = ("min_x", "max_x")
-"""The edge fields for which a table's blank cell means that there is no bound."""
+
+class Labels(NamedTuple):
+    """A column that makes groups: the ends that its rows are about, each row's text, and its side file if any."""
+
+    by: tuple[str, ...]
+    texts: dict[tuple[str, ...], str]
+    file: str
 
 
 @dataclass
@@ -40,14 +47,12 @@ class Draft:
     remarks: list[str] = field(default_factory=list)
     rostered: set[str] = field(default_factory=set)
     """The ends that have a roster."""
-    barred_pairs: set[tuple[str, str]] = field(default_factory=set)
+    barred_pairs: set[tuple[str, ...]] = field(default_factory=set)
     """What side files have barred, edge or not."""
-    leading: str | None = None
-    """For a list of edges, the end whose column comes first."""
-    labels: dict[str, tuple[tuple[str, ...], dict[tuple[str, ...], str]]] = field(default_factory=dict)
-    """For each column that `Layout.labels` asks for: the ends that its rows are about, and each row's text."""
-    label_files: dict[str, str] = field(default_factory=dict)
-    """The side file that each of those came from, if any."""
+    labels: dict[str, Labels] = field(default_factory=dict)
+    """The columns that `Headers.labels` asks for."""
+    groups_found: list[str] = field(default_factory=list)
+    """For each of those, its groups in words."""
 
     @classmethod
     def of(cls, found: object) -> "Draft":
@@ -60,11 +65,15 @@ class Draft:
         names = [*self.edges.names(kind).names, *self.data.get(f"{kind}s", ()), *self.listed.get(kind, ())]
         return list(dict.fromkeys(names))
 
-    def add_labels(self, label: str, by: tuple[str, ...], texts: dict[tuple[str, ...], str]) -> None:
+    def add_labels(self, label: str, by: tuple[str, ...], cells: Cells, file: str = "") -> None:
         """Keep a column for the groups. A second one with that header could turn a rule on the other side."""
         if label in self.labels:
             raise InputError(f"two columns, here or in an earlier file, have the header {label!r}; rename one")
-        self.labels[label] = by, {owner: normalize("NFC", text) for owner, text in texts.items()}
+        texts: dict[tuple[str, ...], str] = {}
+        for row, (owner, text) in enumerate(zip(cells.owners, cells.texts, strict=True)):
+            if texts.setdefault(owner, normalize("NFC", text)) != normalize("NFC", text):
+                raise InputError(f"an earlier row gives {owner[0]!r} another {label}", place=cells.place(row))
+        self.labels[label] = Labels(by, texts, file)
 
     def entries(self, slot: Slot, owners: Iterable[tuple[str, ...]] | None = None) -> list[Data]:
         """The record that holds `slot` for each of these owners, or for every one; made if need be."""
@@ -97,18 +106,16 @@ class Draft:
         elif not isinstance(self.edges.columns[key], Scaled):
             self.put(key, self.edges.numbers(key, value))
 
-    def add_edges(self, ends: Mapping[str, Sequence[str]], score: Q) -> None:
+    def add_edges(self, pairs: Sequence[tuple[str, ...]], score: Q) -> None:
         """Append edges that have only their score."""
-        added = len(next(iter(ends.values())))
-        if not added:
-            return
         columns: dict[str, Names | Column] = {}
-        for key in dict.fromkeys([*ends, *self.edges.columns, self.score]):
-            if key in ends:
-                columns[key] = Names.of([*self.edges.names(key), *ends[key]])
+        for key in dict.fromkeys([*self.problem.ends, *self.edges.columns, self.score]):
+            if key in self.problem.ends:
+                added = map(itemgetter(self.problem.ends.index(key)), pairs)
+                columns[key] = Names.of(chain(self.edges.names(key), added))
             else:
-                columns[key] = [*self.edges.given(key), *[score if key == self.score else None] * added]
-        self.edges = EdgeTable(len(self.edges) + added, columns)
+                columns[key] = [*self.edges.given(key), *[score if key == self.score else None] * len(pairs)]
+        self.edges = EdgeTable(len(self.edges) + len(pairs), columns) if pairs else self.edges
 
     def refuse(self, edge: int, key: str, cause: str) -> InputError:
         """The error for one edge."""
@@ -189,7 +196,7 @@ class Draft:
             return
         if key in self.edges or slot.required:
             blank = next((edge for edge, value in enumerate(self.edges.given(key)) if value is None), None)
-            if blank is not None and self.locate and key not in BOUNDS:
+            if blank is not None and self.locate and key not in ("min_x", "max_x"):
                 raise self._blank(blank, key)
             if blank is not None and (slot.required or key == "x"):
                 raise self.refuse(blank, "", f"the field {key!r} is missing")

@@ -1,18 +1,20 @@
 """Choose the layout of a grid, a frame or an array from its shape and the options, and sort its cells into fields."""
 
 from dataclasses import replace
-from difflib import get_close_matches
 from typing import Any
 
 from exact_round.errors import InputError, counted
 from exact_round.formats.layouts import edge_list, matrix
 from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_numeric
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric
 from exact_round.formats.sources.arrays import entries
 from exact_round.formats.sources.cell_grid import CellGrid, Stored, cell_text
 from exact_round.formats.sources.frames import Frame
 from exact_round.formats.vocabulary import mentions
 from exact_round.model.columns import Names
+
+MAX_IDLE = 1_000_000
+"""The most rows and columns with no entry that an array may have, since each becomes a node."""
 
 
 def sort_table(content: Any, headers: Headers) -> SortedTable:
@@ -23,10 +25,10 @@ def sort_table(content: Any, headers: Headers) -> SortedTable:
         return _from_array(content.array(), headers, content)
     if content.is_series and content.titles == [None]:
         raise InputError("a series of pairs needs a name that says what it holds, as in rename('score')")
-    if headers.layout.no_labels:
+    if headers.options.no_labels:
         raise InputError("a data frame has labels; to do without them, pass its to_numpy()")
     grid = _without_row_numbers(content.grid(), headers)
-    if headers.layout.header:
+    if headers.options.header:
         grid = replace(grid, columns=[column[1:] for column in grid.columns], lines=grid.lines[1:])
     elif len(grid.columns) > len(content.columns) and edge_list.find_header(grid, headers) is None:
         # The title of the axis of columns tells what the rows are.
@@ -36,36 +38,55 @@ def sort_table(content: Any, headers: Headers) -> SortedTable:
     return _from_grid(grid, headers)
 
 
+def _top(grid: CellGrid) -> int:
+    """A matrix's row of labels, whose corner may be blank."""
+    return next((row for row in grid.head() if any(grid.row(row)[1:])), 0)
+
+
 def _without_row_numbers(grid: CellGrid, headers: Headers) -> CellGrid:
     """Drop the unnamed first column that R and pandas add, where another column names the rows."""
-    top = 0 if grid.labelled else matrix.find_top(grid)
+    top = 0 if grid.labelled else _top(grid)
     corner, *titles = grid.row(top)
-    if corner or headers.layout.no_labels or (headers.layout.header and not grid.labelled):
+    if corner:
         return grid
     labels = grid.columns[0][top + 1 :]
     numbered = all(map(str.isdigit, labels)) and (grid.labelled or len(set(labels)) == len(labels))
-    is_list = grid.labelled and (headers.layout.header or set(headers.ends) <= set(map(headers.field, titles)))
+    is_list = grid.labelled and (headers.options.header or set(headers.ends) <= set(map(headers.field, titles)))
     if is_list or (numbered and any(map(headers.side, titles if grid.labelled else titles[:1]))):
         return replace(grid, columns=grid.columns[1:])
+    names = grid.columns[1][top + 1 :] if titles and is_filler(labels) and not headers.options.words else []
+    if names and all(names) and not any(map(is_numeric, names)) and not headers.asks_for(titles[0]):
+        side = headers.ends[1] if headers.options.transpose else headers.ends[0]
+        if edge_list.find_header(grid, headers) is None:
+            cause = f"the rows are numbered, and {titles[0]!r} seems to name them"
+            raise InputError(f"{cause}; give --column {side}={titles[0]!r}, or --ignore it", place=grid.place(top))
     return grid
 
 
 def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
-    layout, first = headers.layout, grid.row(0)
-    if layout.no_labels:
+    options = headers.options
+    header = options.header.split(",") if isinstance(options.header, str) else options.header or ()
+    if options.no_labels:
         grid = matrix.labelled(grid)
-    elif layout.header and list(map(key, first)) != list(map(key, layout.header)):
-        if len(first) < len(layout.header) or any(first[len(layout.header) :]):
-            cause = f"has {counted(len(first), 'cell')}, but --header names {counted(len(layout.header), 'column')}"
+    elif header and list(map(key, first := grid.row(0))) != list(map(key, header)):
+        if len(first) < len(header) or any(first[len(header) :]):
+            cause = f"has {counted(len(first), 'cell')}, but --header names {counted(len(header), 'column')}"
             raise InputError(cause, place=grid.place(0))
-        grid = grid.under(layout.header)
+        grid = grid.under(list(map(str.strip, header)))
     elif not grid.labelled:
         grid = _without_row_numbers(grid, headers)
-    listed = None if layout.matrix or layout.no_labels or layout.transpose else edge_list.find_header(grid, headers)
-    top = matrix.find_top(grid) if listed is None else listed
-    if listed is None and not matrix.is_matrix(grid, top, headers):
-        raise InputError(_no_header(grid.row(top), headers), place=grid.place(top))
-    headers.see(grid.row(top))
+    is_told = options.matrix or options.no_labels or options.transpose
+    listed = None if is_told else edge_list.find_header(grid, headers)
+    top = _top(grid) if listed is None else listed
+    titles = grid.row(top)
+    if listed is None and not (is_told or matrix.is_matrix(grid, top, headers)):
+        raise InputError(_no_header(titles, headers), place=grid.place(top))
+    if top + 1 == len(grid):
+        raise InputError("nothing follows the header; the file may be cut off", place=grid.place(top))
+    for row in range(top):
+        if sum(map(bool, grid.row(row))) >= sum(map(bool, titles)) and any(map(is_numeric, grid.row(row))):
+            raise InputError("this row stands above the header; move it down, or remove it", place=grid.place(row))
+    headers.see(titles)
     table = matrix.read(grid, top, headers) if listed is None else edge_list.read(grid, top, headers)
     if top:
         table.remarks.insert(0, f"the header is on {grid.place(top)}; what is above it was skipped")
@@ -74,23 +95,20 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
 
 def _no_header(titles: list[str], headers: Headers) -> str:
     missing = next((end for end in headers.ends if end not in map(headers.field, titles)), "FIELD")
-    near = get_close_matches(missing, titles[:50], n=1)
-    likely = next((title for title in titles[:50] if headers.side(title) == missing), None)
-    advice = f"name the column with --column {missing}={repr(likely) if likely else 'HEADER'}"
-    if near and not likely:
-        advice = f"is {near[0]!r} misspelt? If not, {advice}"
-    if any(map(is_numeric, titles)):
-        advice += "; if the table has no header, name its columns with --header or, for a matrix, give --no-labels"
-    return f"no header has the columns {', '.join(headers.ends)}; {advice}; or give --matrix FIELD for a matrix"
+    likely = next((repr(title) for title in titles[:50] if headers.side(title) == missing), "HEADER")
+    return (
+        f"no header has the columns {', '.join(headers.ends)}; name the column with --column {missing}={likely}, or "
+        "give --matrix FIELD for a matrix. If the table has no header, give --header or, for a matrix, --no-labels"
+    )
 
 
 def _from_array(array: Any, headers: Headers, series: Frame | None = None) -> SortedTable:
     """Rows and columns are named by their numbers, from 0, unless the entries are those of a `series`."""
     shape, rows, columns, values = entries(array)
-    if len(headers.ends) != 2:
-        raise InputError(f"an array cannot hold the edges of {headers.problem.name}; list them in a table")
-    first, second = headers.ends[::-1] if headers.layout.transpose else headers.ends
+    if sum(shape) > MAX_IDLE + 2 * len(rows):
+        raise InputError(f"its shape is {shape}, so more than the limit of {MAX_IDLE:,} rows and columns are empty")
     held, vector = matrix.held_field(headers), len(shape) == 1
+    first, second = headers.ends[::-1] if headers.options.transpose else headers.ends
     down = [edge_list.WHOLE] if vector else list(map(str, range(shape[0])))
     across = _series_names(series, second, held, headers) if series else list(map(str, range(shape[-1])))
     names = {first: Names.of(map(down.__getitem__, rows)), second: Names.of(map(across.__getitem__, columns))}
@@ -99,11 +117,11 @@ def _from_array(array: Any, headers: Headers, series: Frame | None = None) -> So
         return f"entry [{columns[edge]}]" if vector else f"entry [{rows[edge]}, {columns[edge]}]"
 
     # NaN is refused like any other bad number, unless the caller has said what a missing entry is worth.
-    blank = "nan" if headers.layout.missing is not None else None
+    blank = "nan" if headers.options.missing is not None else None
     texts = ["" if t == blank else t for t in map(Stored, values.tolist() if values.dtype == "float64" else values)]
-    ends, cells = {end: names[end] for end in headers.ends}, Cells(headers.layout.maximize or held, texts, place)
+    ends, cells = {end: names[end] for end in headers.ends}, Cells(headers.options.maximize or held, texts, place)
     found_in = {first: "rows", second: "columns"}
-    return SortedTable(ends, {held: cells}, place, {}, found_in, held, listed={first: down, second: across})
+    return SortedTable(ends, {held: cells}, place, {}, found_in, held, {first: down, second: across})
 
 
 def _series_names(series: Frame, side: str, held: str, headers: Headers) -> list[str]:

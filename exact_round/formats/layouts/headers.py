@@ -1,37 +1,18 @@
-"""The options that describe a table, and the field that each header stands for under them."""
+"""The field that each header stands for, under the caller's options."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from itertools import chain
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.slots import slots
 from exact_round.formats.vocabulary import describes, means, noun
-from exact_round.model.fields import field_name, unknown
+from exact_round.model.fields import field_name, list_of, unknown, within
+from exact_round.model.fields import name as read_name
 from exact_round.model.problem import Problem
+from exact_round.options.reading import ReadOptions
 
 CONFLICT = "conflict"
 """Not a field of any problem, but a column may give it."""
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The options of `load` that describe a table."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    ignore: Sequence[str] = ()
-    maximize: str | None = None
-    matrix: str | None = None
-    decimal: str | None = None
-    header: Sequence[str] = ()
-    no_labels: bool = False
-    transpose: bool = False
-    words: Mapping[str, object] = field(default_factory=dict)
-    missing: object = None
-    keep_headers: bool = False
-    labels: Sequence[str] = ()
-    """The headers of columns to keep as text in `Draft.labels`, from the list of edges or from a roster."""
-    summaries: bool = True
-    """Whether to look for totals among the nodes."""
 
 
 def key(header: str) -> str:
@@ -39,25 +20,41 @@ def key(header: str) -> str:
     return field_name(header.replace("-", " "))
 
 
+def column_and_value(rule: str) -> tuple[str, str]:
+    """The two parts of a rule such as "rank:senior". The value may be blank."""
+    header, colon, value = rule.rpartition(":")
+    return (header.strip(), value.strip()) if colon else (rule.strip(), "")
+
+
+def _names(option: str, given: object) -> list[str]:
+    return list(within(option, list_of(read_name), [given] if isinstance(given, str) else given))
+
+
 class Headers:
     """The field that each possible header stands for, in a table and in its side files."""
 
-    def __init__(self, problem: Problem, layout: Layout) -> None:
-        self.problem, self.layout, self.ends = problem, layout, problem.ends
+    def __init__(self, problem: Problem, options: ReadOptions) -> None:
+        self.problem, self.options, self.ends = problem, options, problem.ends
         self.slots = {name: slot for name, slot in slots(problem).items() if slot.table}
         self.score = "value" if "value" in self.slots else "cost"
-        self.negates = bool(layout.maximize) and self.score == "cost"
-        self._ignored, self._seen = set(map(key, layout.ignore)), dict[str, str]()
-        chosen = {key(name): header for name, header in layout.columns.items()}
-        for name in layout.columns:
-            if key(name) not in (*self.slots, CONFLICT):
-                raise InputError(f"--column: {unknown('field', name, [*self.slots, CONFLICT])}")
+        self.negates = bool(options.maximize) and self.score == "cost"
+        self.ignored = _names("ignore", options.ignore)
+        self.strata = [list(map(str.strip, levels.split(","))) for levels in _names("strata", options.strata)]
+        rules = [*_names("at_most", list(options.at_most or ())), *_names("at_least", list(options.at_least or ()))]
+        self.labels = list(dict.fromkeys([*chain(*self.strata), *(column_and_value(rule)[0] for rule in rules)]))
+        """The columns that make groups."""
+        if len(set(map(key, self.labels))) < len(self.labels):
+            raise InputError("the options name one column in two spellings; spell it one way")
+        self._ignored, self._seen = set(map(key, self.ignored)), dict[str, str]()
+        chosen = {key(name): header for name, header in (options.columns or {}).items()}
+        for name in chosen.keys() - {*self.slots, CONFLICT}:
+            raise InputError(f"--column: {unknown('field', name, [*self.slots, CONFLICT])}")
         names = {name: name for name in (*self.slots, CONFLICT)}
         if len(self.ends) == 2:
             names |= dict(zip(("reviewer", "paper"), self.ends, strict=True))
         # A side that the caller has named is read from that column alone.
         names = {header: name for header, name in names.items() if name not in self.ends or name not in chosen}
-        chosen |= {self.score: layout.maximize} if layout.maximize else {}
+        chosen |= {self.score: options.maximize} if options.maximize else {}
         names |= {key(header): name for name, header in chosen.items()}
         self.known = {header: name for header, name in names.items() if header not in self._ignored}
 
@@ -70,13 +67,17 @@ class Headers:
         fields = [name for name in ("capacity", "minimum", "requirement") if name in self.slots]
         return next((name for name in fields if describes(header, name)), None)
 
+    def asks_for(self, header: str) -> bool:
+        """Whether it is a field, or an option has said what to do with it."""
+        return bool(self.field(header) or self.ignores(header) or self.label(header))
+
     def ignores(self, header: str) -> bool:
         """Whether the caller asked to skip it."""
         return key(header) in self._ignored
 
     def label(self, header: str) -> str | None:
-        """The entry of `Layout.labels` that asks for this header."""
-        return next((label for label in self.layout.labels if key(label) == key(header)), None)
+        """The entry of `labels` that asks for this header."""
+        return next((label for label in self.labels if key(label) == key(header)), None)
 
     def side(self, header: str) -> str | None:
         """The end of an edge that a header names, also in other words: "Paper ID" names jobs."""
@@ -94,7 +95,3 @@ class Headers:
         for header in headers:
             if key(header) not in self._seen:
                 raise InputError(unknown("column", header, list(self._seen.values())[:50]))
-
-    def needlessly_ignored(self) -> list[str]:
-        """A remark on each header to skip that no file has had."""
-        return [f"--ignore: there is no column {name!r}" for name in self.layout.ignore if key(name) not in self._seen]

@@ -6,36 +6,23 @@ A row or a column under the name of a node's field, such as `capacity`, is that 
 import re
 from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from itertools import compress
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.draft import BOUNDS
 from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_numeric, node_name, skipped
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric, node_name, skipped
 from exact_round.formats.sources.cell_grid import CellGrid, at
-from exact_round.formats.vocabulary import declares_conflict, describes, means, mentions
+from exact_round.formats.vocabulary import declares_conflict, describes, flag, means, mentions
 from exact_round.model.columns import Names
-
-_NO_LABELS = "if the matrix has no names, give --no-labels"
-
-
-def find_top(grid: CellGrid) -> int:
-    """The row of labels: the first with more than a title in it."""
-    return next((row for row in range(len(grid)) if any(grid.row(row)[1:])), 0)
 
 
 def is_matrix(grid: CellGrid, top: int, headers: Headers) -> bool:
-    """Whether the caller said so; or else the corner is blank or names a side, and no label is an edge's field."""
+    """Whether the corner is blank or names a side, and no label is a side or an edge's field."""
     corner, *labels = grid.row(top)
-    layout, ends = headers.layout, headers.ends
-    if len(ends) != 2 or not labels:
-        return False
-    if layout.matrix or layout.no_labels or layout.transpose:
-        return True
-    fields = [name for name, slot in headers.slots.items() if slot.table == "edges"] if corner else ends
-    if any(headers.field(label) in fields or headers.side(label) for label in labels):
+    fields = [name for name, slot in headers.slots.items() if slot.table == "edges"] if corner else headers.ends
+    if not labels or any(headers.field(label) in fields or headers.side(label) for label in labels):
         return False
     return not corner or describes(corner, "address") or headers.side(_corner_parts(corner)[0]) is not None
 
@@ -44,8 +31,7 @@ def labelled(grid: CellGrid) -> CellGrid:
     """A matrix that has no names, with its rows and columns numbered from 0."""
     # A text of several columns may start with empty lines.
     first = grid.lines[0] if grid.delimiter and len(grid.columns) > 1 else 1
-    rows = grid.gaps(first).union(grid.hollow_lines if grid.delimiter else ())
-    for what, blank in ("row", rows), ("column", grid.blank_columns):
+    for what, blank in ("row", grid.gaps(first).union(grid.hollow_lines)), ("column", grid.blank_columns):
         if blank:
             cause = f"a whole {what} is blank, and with no labels a node with no edge cannot be told from a gap"
             raise InputError(f"{cause}; remove it, or label the matrix", place=f"{what} {min(blank)}")
@@ -56,9 +42,11 @@ def labelled(grid: CellGrid) -> CellGrid:
 
 def held_field(headers: Headers) -> str:
     """The edge field that the cells give."""
+    if len(headers.ends) != 2:
+        raise InputError(f"a matrix cannot hold the edges of {headers.problem.name}; list them in a table")
     numeric = {name: slot for name, slot in headers.slots.items() if slot.table == "edges" and not slot.is_text}
     required = next((name for name, slot in numeric.items() if slot.required), "")
-    held = headers.field(headers.layout.matrix or headers.layout.maximize or required)
+    held = headers.field(headers.options.matrix or headers.options.maximize or required)
     if held not in numeric:
         raise InputError(f"say what the matrix holds with --matrix FIELD, one of: {', '.join(numeric)}")
     return str(held)
@@ -66,119 +54,110 @@ def held_field(headers: Headers) -> str:
 
 @dataclass
 class _Axis:
-    """The labels along one side: the position of each node, and of each field of the other side's nodes."""
+    """The labels along one side: the position of each node, and of each field of the `other` side's nodes."""
 
     end: str
-    nodes: dict[str, int]
-    fields: dict[str, int]
+    other: str
+    nodes: dict[str, int] = field(default_factory=dict)
+    fields: dict[str, int] = field(default_factory=dict)
+
+    def enter(self, label: str, position: int, headers: Headers) -> None:
+        """Take a label as a node or as a field, unless it is to be ignored."""
+        if headers.ignores(label):
+            return
+        if not label:
+            raise InputError("a row or a column has cells but no label")
+        name = headers.field(node_name(label)) or ""
+        by = headers.slots[name].by if name in headers.slots else ()
+        if by == (self.end,):
+            cause = f"{label!r} is a field of each {self.end}, but stands among the {self.end}s"
+            raise InputError(f"{cause}; is the matrix transposed?")
+        if name in ("min_x", "max_x") or (name and not by):
+            raise InputError(f"{label!r} is a field of each pair and cannot be read in a matrix; list the pairs")
+        entries, entry = (self.fields, name) if by == (self.other,) else (self.nodes, str(label))
+        if entries.setdefault(entry, position) != position:
+            raise InputError(f"the label {label!r} appears twice")
 
 
 def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     """Rows are the first of the problem's ends, unless the corner or the caller names the second."""
-    held, titles, columns, remarks = held_field(headers), grid.row(top), grid.body(top), list[str]()
-    corner, transpose = _corner_parts(titles[0]), headers.layout.transpose
+    held, titles, columns = held_field(headers), grid.row(top), grid.body(top)
+    corner, transpose = _corner_parts(titles[0]), headers.options.transpose
     named = headers.side(corner[0])
     if named == headers.ends[0] and transpose:
         raise InputError(f"the corner {titles[0]!r} says that rows are {named}s, but --transpose that they are not")
     first, second = headers.ends[::-1] if transpose or named == headers.ends[1] else headers.ends
-    down, across = _Axis(first, {}, {}), _Axis(second, {}, {})
+    down, across, remarks = _Axis(first, second), _Axis(second, first), list[str]()
     with at(grid.place(top)):
+        if not named and not grid.labelled:
+            _require_labels(titles, columns[0], first)
         for column, title in enumerate(titles[1:], 1):
             if named and headers.side(title) == second and not headers.ignores(title):
                 raise InputError(f"{titles[0]!r} and {title!r} name both sides: this is a list of pairs, not a matrix")
-            if title or any(columns[column]):
-                _sort(title, column, across, first, headers)
-        if not named and not grid.labelled:
-            _notice_numbers(titles, columns[0], remarks)
+            if _is_commentary(title, columns[column], headers):
+                remarks.append(skipped(title))
+            elif title or any(columns[column]):
+                across.enter(title, column, headers)
     for row, label in enumerate(columns[0]):
         with at(grid.place(top + 1 + row)):
-            _sort(label, row, down, second, headers)
-    headers.see(columns[0] if headers.layout.ignore or headers.layout.columns else ())
+            down.enter(label, row, headers)
+    headers.see(columns[0] if headers.ignored or headers.options.columns else ())
     rows = list(down.nodes.values())
     values = {title: columns[column] for title, column in across.nodes.items()}
     if len(rows) < len(columns[0]):
         values = {title: [cells[row] for row in rows] for title, cells in values.items()}
-    # With bids in words, a column of unknown words is more likely a misspelt bid.
-    commentary = [] if headers.layout.words else [title for title in values if _is_commentary(title, values[title])]
-    sides = [header for header, name in headers.known.items() if name == second]
-    for title in commentary if len(commentary) < len(values) else ():
-        if get_close_matches(key(title), sides, cutoff=0.8) and not headers.layout.matrix:
-            cause = f"the text under {title!r} suggests a list of pairs, not a matrix"
-            raise InputError(f"{cause}; give --column {second}={title!r}, or --ignore it", place=grid.place(top))
-        del across.nodes[title], values[title]
-        remarks.append(skipped(title))
     ends, texts = _edges(values, down, across)
 
     def place(edge: int) -> str:
         row, title = (ends[end].names[ends[end].numbers[edge]] for end in (first, second))
         return grid.place(top + 1 + down.nodes[row], title)
 
-    def field(title: str, side: _Axis, spots: Sequence[tuple[int, int]]) -> Cells:
+    def node_field(title: str, side: _Axis, spots: Sequence[tuple[int, int]]) -> Cells:
         places = [grid.place(top + 1 + row, titles[column]) for row, column in spots]
-        return Cells(title, [columns[c][r] for r, c in spots], places.__getitem__, [(node,) for node in side.nodes])
+        cells = [columns[column][row] for row, column in spots]
+        return Cells(title, cells, places.__getitem__, [(node,) for node in side.nodes], grid.delimiter)
 
-    fields = {held: Cells(headers.layout.maximize or held, texts, place)}
+    fields = {held: Cells(headers.options.maximize or held, texts, place, (), grid.delimiter)}
     for name, column in across.fields.items():
-        fields[name] = field(titles[column], down, [(row, column) for row in rows])
+        fields[name] = node_field(titles[column], down, [(row, column) for row in rows])
     for name, row in down.fields.items():
-        fields[name] = field(columns[0][row], across, [(row, column) for column in across.nodes.values()])
+        fields[name] = node_field(columns[0][row], across, [(row, column) for column in across.nodes.values()])
     own = {end: title for end, title in zip((first, second), corner, strict=False) if headers.side(title) == end}
     # A job with no edge still has to be placed, so a blank line or column of the matrix must not vanish.
-    listed = {axis.end: sorted(map(str, axis.nodes)) for axis in (down, across)}
+    listed = {axis.end: list(axis.nodes) for axis in (down, across)}
     ends, found_in = {end: ends[end] for end in headers.ends}, {first: "rows", second: "columns"}
-    return SortedTable(ends, fields, place, own, found_in, held, grid.delimiter, listed, remarks)
+    return SortedTable(ends, fields, place, own, found_in, held, listed, remarks)
 
 
 def _corner_parts(corner: str) -> list[str]:
     return [part.strip() for part in re.split(r"[\\/]", corner)]
 
 
-def _notice_numbers(across: Sequence[str], down: Sequence[str], remarks: list[str]) -> None:
+def _require_labels(titles: Sequence[str], down: Sequence[str], first: str) -> None:
     """Where the corner names no side, the first row and column may be values and not labels."""
-    corner, *labels = across
-    fraction = next((text for text in (*labels, *down) if is_numeric(text) and not text.isdigit()), None)
-    numeric = [(what, names) for what, names in (("row", labels), ("column", down)) if _are_values(names)]
-    if is_numeric(corner) or (numeric and fraction):
-        cause = f"{corner if is_numeric(corner) else fraction!r} would be read as a label; {_NO_LABELS}"
-        raise InputError(f"{cause}. If it has, name the rows' side in the corner")
-    for what, names in numeric:
-        if list(names) not in ([str(first + n) for n in range(len(names))] for first in (0, 1)):
-            remarks.append(f"the first {what} holds only numbers, and was read as names; {_NO_LABELS}")
+    corner, *across = titles
+    numbers = re.compile(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+|/\d+| ?%)?")
+    axes = [axis for axis in (across, down) if all(numbers.fullmatch(text[:200]) for text in axis if text)]
+    doubtful = [axis[0] for axis in axes if not is_filler(axis)]
+    if is_numeric(corner) or (doubtful and (corner or len(axes) == 2)):
+        cause = f"{corner if is_numeric(corner) else doubtful[0]!r} would be read as a label"
+        raise InputError(f"{cause}; give --no-labels if the matrix has no names, or else put {first!r} in its corner")
 
 
-def _are_values(labels: Sequence[str]) -> bool:
-    """Whether they are all numbers. Dates and times are usual labels."""
-    return all(re.fullmatch(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+|/\d+| ?%)?", text[:200]) for text in labels if text)
-
-
-def _sort(label: str, position: int, axis: _Axis, other: str, headers: Headers) -> None:
-    """Enter a label as a node or as a field of the `other` side's nodes, unless it is to be ignored."""
-    if headers.ignores(label):
-        return
-    if not label:
-        raise InputError("a row or a column has cells but no label")
-    name = headers.field(node_name(label)) or ""
-    slot = headers.slots.get(name)
-    if name in BOUNDS:
-        raise InputError(f"{label!r} is a field of each pair, not of a node; list the pairs, or --ignore it")
-    if name and not slot:
-        raise InputError(f"{label!r} cannot be read in a matrix; give the pairs with --conflicts, and --ignore it")
-    if slot and slot.table != "edges" and slot.by != (other,):
-        cause = f"{label!r} is a field of each {axis.end}, but stands among the {axis.end}s"
-        raise InputError(f"{cause}; is the matrix transposed?")
-    entries, entry = (axis.fields, name) if slot and slot.table != "edges" else (axis.nodes, label)
-    if entries.setdefault(entry, position) != position:
-        raise InputError(f"the label {label!r} appears twice")
-
-
-def _is_commentary(title: str, cells: Sequence[str]) -> bool:
-    """Whether a column holds words, none of which could stand for a value or a conflict."""
+def _is_commentary(title: str, cells: Sequence[str], headers: Headers) -> bool:
+    """Whether a column is free text. With bids in words, a column of unknown words is more likely a misspelt bid."""
+    if headers.options.words or headers.asks_for(title) or mentions(title, "restriction") or not any(cells):
+        return False
     for text in filter(None, cells):
-        if not re.search(r"[^\W\d]{2}", text) or text[0].isdigit() or text[0] == "#":
+        if not re.match(r"(?![\d#]).*[^\W\d]{2}", text, re.DOTALL) or flag(text) is not None:
             return False
         if declares_conflict(text) or means(text.lstrip("+"), "value"):
             return False
-    return any(cells) and not mentions(title, "restriction")
+    sides = [header for header, name in headers.known.items() if name in headers.ends]
+    for near in () if headers.options.matrix else get_close_matches(key(title), sides, cutoff=0.8):
+        cause = f"the text under {title!r} suggests a list of pairs, not a matrix"
+        raise InputError(f"{cause}; give --column {headers.known[near]}={title!r}, or --ignore it")
+    return True
 
 
 def _edges(values: dict[str, list[str]], down: _Axis, across: _Axis) -> tuple[dict[str, Names], list[str]]:
@@ -195,5 +174,7 @@ def _edges(values: dict[str, list[str]], down: _Axis, across: _Axis) -> tuple[di
         if added := len(column_numbers) - len(texts):
             texts += filter(None, cells)
             row_numbers += array("i", [len(row_names)]) * added
-            row_names.append(str(name))
-    return {down.end: Names(row_names, row_numbers), across.end: Names(list(map(str, met)), column_numbers)}, texts
+            row_names.append(name)
+    if not texts:
+        raise InputError("the matrix has no number in it; if its cells are words, give --words")
+    return {down.end: Names(row_names, row_numbers), across.end: Names(list(met), column_numbers)}, texts

@@ -24,13 +24,15 @@ class Cells:
     place: Callable[[int], str]
     owners: Sequence[tuple[str, ...]] = ()
     """For a node's field, the node of each cell."""
+    delimiter: str | None = None
+    """That of its file, which bears on the decimal mark."""
 
     @classmethod
     def under(cls, grid: CellGrid, top: int) -> list["Cells"]:
         """Each column below the header in row `top`."""
 
         def column(title: str, texts: list[str]) -> "Cells":
-            return cls(title, texts, lambda index: grid.place(top + 1 + index, title))
+            return cls(title, texts, lambda index: grid.place(top + 1 + index, title), (), grid.delimiter)
 
         return list(map(column, grid.row(top), grid.body(top)))
 
@@ -66,17 +68,21 @@ class SortedTable:
     """Where each end was read from, in words."""
     held: str | None = None
     """The field of a matrix's cells."""
-    delimiter: str | None = None
     listed: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Nodes that exist even with no edge."""
     remarks: list[str] = field(default_factory=list)
     labels: Sequence[tuple[str, Cells]] = ()
-    """The columns that `Layout.labels` asks for."""
+    """The columns that `Headers.labels` asks for."""
 
 
 def is_numeric(cell: str) -> bool:
     """Whether a cell is a number in some style, or a damaged one."""
     return bool(re.fullmatch(r"[\W\d_eE]*\d[\W_]*", cell[:200]))
+
+
+def is_filler(cells: Sequence[str]) -> bool:
+    """Whether a column is empty, or numbers the rows as pandas and R do."""
+    return not any(cells) or any(all(cell == str(n) for n, cell in enumerate(cells, first)) for first in (0, 1))
 
 
 def node_name(text: str) -> str:

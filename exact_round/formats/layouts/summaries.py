@@ -1,86 +1,141 @@
-"""Find the rows and columns that are no nodes, such as totals and quotas, before they are assigned as if they were.
+"""Find the lines of a table that are the sum or the mean of a run of other lines, whatever their labels say.
 
-One whose label says so is refused. One that only equals the sum, mean or count of the others gets a warning, in any
-language. A name in a roster is a node, whatever it looks like.
+A line is a node's row or column. It is a summary if every cell fits, to the digits shown, and luck would seldom do
+that. A cell's luck is the share of the table's other cells that would have fitted in its place.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import groupby
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, zip_longest
 
-from exact_round.errors import InputError
 from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import SortedTable
-from exact_round.formats.vocabulary import describes, mentions
-from exact_round.model.columns import Names, Scaled
-from exact_round.rational import Q, total
+from exact_round.formats.vocabulary import mentions
+from exact_round.model.columns import Scaled
+from exact_round.rational import ONE, ZERO, Q
 
-_MARGINS = ("All", "(all)")
-"""What pandas and R call the totals that they add after the last row or column."""
-_ROUNDING = Q(1, 200)
-_EVIDENCE = 2
-"""How many of a row's cells must match the others' sum, mean or count without being a copy of one of them."""
+_LUCK = Q(1, 100)
+_CELLS = 10_000
+"""Of a larger table, the first lines of the other side that hold this many cells are read."""
+_LINES = 300
+"""This many lines from each end are tried."""
+_RUNS = 2_000
+"""Runs of every length are tried while there are about this many. Beyond, the short ones and those from an end are."""
 
 
-def check_summaries(table: SortedTable, draft: Draft, headers: Headers) -> None:
-    """Refuse, or remark on, each node of the table that seems to be none."""
-    for end in (end for end in table.found_in if end not in draft.rostered):
-        names, found = table.ends[end], dict[str, str]()
-        if len(headers.ends) == 2 and draft.score in draft.edges:
-            (other,) = (each for kind, each in table.ends.items() if kind != end)
-            found = _by_arithmetic(names, other, _scores(draft, headers))
-        skip = "skip it with --ignore" if table.held else "remove its rows"
-        roster = f"; if it is a name, list it with --{('machines', 'jobs')[headers.ends.index(end) > 0]}"
-        for name in dict.fromkeys([*names.names, *table.listed.get(end, ())]):
-            is_margin = name in _MARGINS and name in names.names[1:][-1:]
-            if table.held and (field := headers.likely_field(name)):
-                cause = f"looks like a field and not a name; read it with --column {field}={name!r}, or {skip}"
-            elif is_margin or describes(name, "total") or (name in found and mentions(name, "total")):
-                cause = f"looks like a total and not a name; {skip}"
-            else:
+class _Crossing:
+    """The cells of one line of the other side, by the places of the lines that it crosses."""
+
+    def __init__(self, cells: Mapping[int, Q]) -> None:
+        self.cells, self._places = cells, sorted(cells)
+        self._sums = list(accumulate(map(cells.__getitem__, self._places), initial=ZERO))
+
+    @cached_property
+    def _squares(self) -> "_Crossing":
+        return _Crossing({place: value * value for place, value in self.cells.items()})
+
+    def only_copies(self, run: range, own: int) -> bool:
+        """For a run that fits the line `own`: whether each of its cells is 0 or equals that line's."""
+        return self._squares.over(run, own)[0] == self.cells[own] * self.over(run, own)[0]
+
+    def over(self, run: range, own: int) -> tuple[Q, int]:
+        """The sum and the number of the cells in a run, without the line `own`."""
+        first, last = bisect_left(self._places, run.start), bisect_left(self._places, run.stop)
+        if own in run and own in self.cells:
+            return self._sums[last] - self._sums[first] - self.cells[own], last - first - 1
+        return self._sums[last] - self._sums[first], last - first
+
+
+def summaries(draft: Draft, end: str, names: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Each summary among the lines `names`, which are in the table's order, with what it is."""
+    crossings, size = _crossings(draft, end, names), len(names)
+    lines: dict[int, list[_Crossing]] = {}
+    for crossing in crossings:
+        for place in crossing.cells:
+            if min(place, size - place) <= _LINES:
+                lines.setdefault(place, []).append(crossing)
+    values: list[Q] = []
+    for place, crossed in sorted(lines.items(), reverse=True):
+        own = [crossing.cells[place] for crossing in crossed]
+        if not any(own) or len(own) < min(2, len(crossings)):
+            continue
+        slack = _slack(own)
+        for run, kind, tries in _fits(place, size, crossed, slack):
+            if any(each.over(run, place)[0] and place not in each.cells for each in crossings):
                 continue
-            place = table.place(names.numbers.index(names.names.index(name))) if name in names.names else ""
-            raise InputError(f"the label {name!r} {cause}{roster * (len(headers.ends) == 2)}", place=place)
-        for name, kind in found.items():
-            draft.remarks.append(
-                f"{name!r} is the {kind} of the others on its side; if it is a summary, {skip}{roster}"
-            )
+            values = values or sorted(value for crossing in crossings for value in crossing.cells.values())
+            telling = [each.cells[place] for each in crossed if not each.only_copies(run, place)]
+            is_tiny = len(telling) < (3 if len(run) - (place in run) < 3 else 1)
+            is_sure = not is_tiny and _luck(telling, own, values, slack) * tries <= _LUCK
+            if is_sure or (len(telling) > 1 and mentions(names[place], "total")):
+                first, *_, last = (names[line] for line in run if line != place)
+                yield names[place], f"the {kind} of {first!r} to {last!r}"
+        word = names[place].casefold()
+        if word in ("max", "min") and size > 3 and len(own) > 2 and _is_extreme(place, crossed):
+            yield names[place], "the greatest or the least of the others in every cell"
 
 
-def _scores(draft: Draft, headers: Headers) -> Callable[[int], Q | None]:
-    """Each edge's score, with the sign that the table gave it."""
+def _crossings(draft: Draft, end: str, names: Sequence[str]) -> list[_Crossing]:
+    side, (other,) = draft.edges.names(end), (draft.edges.names(each) for each in draft.problem.ends if each != end)
     column = draft.edges.columns[draft.score]
     score = column.at if isinstance(column, Scaled) else draft.edges.given(draft.score).__getitem__
-    return (lambda edge: (value := score(edge)) and -value) if headers.negates and draft.score == "cost" else score
+    place_of = {name: place for place, name in enumerate(names)}
+    count = max(3, _CELLS * len(other.names) // len(draft.edges))
+    crossings: dict[int, dict[int, Q]] = {}
+    for edge in other.edges_at(range(min(count, len(other.names)))):
+        value = score(edge)
+        if value is not None and (value or edge not in draft.barred):
+            crossings.setdefault(other.numbers[edge], {})[place_of[side.names[side.numbers[edge]]]] = value
+    return list(map(_Crossing, crossings.values()))
 
 
-def _by_arithmetic(names: Names, other: Names, score: Callable[[int], Q | None]) -> dict[str, str]:
-    """The nodes whose every score is the sum, the mean or the count of the others', to two decimals."""
-    if len(names.names) < 3 or len(other.names) < _EVIDENCE:
-        return {}
-    dense = sorted(node for node, degree in names.degrees().items() if degree == len(other.names))
-    evidence = {(node, kind): 0 for node in dense for kind in ("sum", "mean", "count")}
-    for seen, edges in enumerate(_edges_by_node(other) if dense else (), 1):
-        values = {names.numbers[edge]: value for edge in edges if (value := score(edge)) is not None}
-        whole, others, copies = total(values.values()), len(values) - 1, Counter(values.values())
-        for node, kind in list(evidence):
-            value = values.get(node)
-            if value is not None and others:
-                target = Q(others) if kind == "count" else (whole - value) / (others if kind == "mean" else 1)
-                evidence[node, kind] += others > 1 and copies[value] == 1
-                # Equal scores are each other's mean, so a long run of copies ends the search.
-                if abs(value - target) <= min(_ROUNDING, abs(target) / 50) and seen <= 4 * evidence[node, kind] + 3:
-                    continue
-            del evidence[node, kind]
-        if not evidence:
-            break
-    return {names.names[node]: kind for (node, kind), count in evidence.items() if count >= _EVIDENCE}
+def _slack(own: Sequence[Q]) -> Q:
+    """How far a line's cells may be from what they show. One that shows a single digit is taken to be exact."""
+    largest = max(map(abs, own))
+    unit = next((Q(1, 10**n) for n in range(12) if all((value * 10**n).q == 1 for value in own)), ZERO)
+    return max(unit / 2 if largest >= 10 * unit else ZERO, largest / 10**9)
 
 
-def _edges_by_node(side: Names) -> Iterator[list[int]]:
-    """The first few nodes nearly always end the search, so the edges are sorted only after those."""
-    edges, few = range(len(side.numbers)), min(len(side.names), 4)
-    yield from (side.edges_at([node]) for node in range(few))
-    groups = groupby(sorted(edges, key=side.numbers.__getitem__), side.numbers.__getitem__)
-    yield from (list(group) for node, group in groups if node >= few)
+def _fits(place: int, size: int, crossed: Sequence[_Crossing], slack: Q) -> Iterator[tuple[range, str, int]]:
+    """The runs that give every cell of a line: all the others, or some beside it. Each has the number of its like."""
+    lengths = range(2, max(3, min(size, _RUNS // size)))
+    beside = [range(place - n, place) for n in lengths] + [range(place + 1, place + 1 + n) for n in lengths]
+    # Another summary may stand between a line and its run.
+    beside += [run for gap in (0, 1) for run in (range(place - gap), range(place + 1 + gap, size))]
+    # In a table of equal scores, every line is the mean of every run.
+    is_flat = len(crossed) > 1 and all(each.cells[place] == crossed[0].cells[place] for each in crossed)
+    for run in dict.fromkeys([range(size), *beside]):
+        length = len(run) - (place in run)
+        if length < 2 or run.start < 0 or run.stop > size:
+            continue
+        # In an even progression, the middle line is the mean of the others.
+        is_middle = run.start < place < run.stop - 1 and len(crossed[0].cells) == size
+        kinds = ["sum"] if is_flat or is_middle else ["sum", "mean"]
+        for crossing in crossed:
+            (whole, count), value = crossing.over(run, place), crossing.cells[place]
+            # Decimals that were rounded before they were saved add up their errors.
+            if "sum" in kinds and abs(value - whole) > slack * (count + 1 if slack < Q(1, 100) else 1):
+                kinds.remove("sum")
+            if "mean" in kinds and all(abs(value * n - whole) > slack * n for n in (count or 1, length)):
+                kinds.remove("mean")
+            if not kinds:
+                break
+        yield from ((run, kind, 1 if length == size - 1 else (size + 2) // 3) for kind in kinds)
+
+
+def _luck(telling: Sequence[Q], own: Sequence[Q], values: Sequence[Q], slack: Q) -> Q:
+    """About how often cells like the table's other `values` would all have fitted."""
+    luck, mine = ONE, sorted(own)
+    ends = zip_longest(values, mine), zip_longest(reversed(values), reversed(mine))
+    largest = max(ONE, *(next(abs(value) for value, own in end if own is None or value != own) for end in ends))
+    for value in telling:
+        near = [bisect_right(each, value + slack) - bisect_left(each, value - slack) for each in (values, mine)]
+        share = Q(near[0] - near[1] + 1, len(values) - len(own) + 1)
+        luck *= share * (largest / value) ** 2 if abs(value) > largest and near[0] == near[1] else share
+    return luck
+
+
+def _is_extreme(place: int, crossed: Sequence[_Crossing]) -> bool:
+    others = [[value for line, value in each.cells.items() if line != place] for each in crossed]
+    own = [each.cells[place] for each in crossed]
+    return all(others) and own in (list(map(max, others)), list(map(min, others)))

@@ -1,7 +1,9 @@
 """Read the numbers of a sorted table into the draft of an instance, and say what was read."""
 
 import re
+from collections.abc import Mapping
 from itertools import compress
+from typing import Any
 
 from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft, limit_edges
@@ -21,11 +23,11 @@ _REGULAR = re.compile(r"[a-z]{3,}(?<![hisuxyz])(?<!ie)(?<!sse)")
 
 def draft_of(table: SortedTable, headers: Headers) -> Draft:
     """Read the numbers of a table."""
-    layout, slots = headers.layout, headers.slots
+    options, slots = headers.options, headers.slots
     size = len(table.ends[headers.ends[0]].numbers)
     limit_edges(size)
     score = table.held or next((name for name in (headers.score, "time", "x") if name in table.cells), headers.score)
-    words = {word(text): _score(f"--words {text}", value) for text, value in layout.words.items()}
+    words = _words(options.words or {})
     columns = {
         name: Numbers(cells, _check(name, headers), headers.negates and name == "cost")
         for name, cells in table.cells.items()
@@ -33,9 +35,9 @@ def draft_of(table: SortedTable, headers: Headers) -> Draft:
     }
     if score in columns:
         columns[score].words = words
-    elif words or layout.missing is not None:
+    elif words or options.missing is not None:
         raise InputError("--words and --missing need a column of scores; name it with --maximize")
-    mark = mark_of(list(columns.values()), table.delimiter, layout.decimal)
+    mark = mark_of(list(columns.values()), options.decimal)
 
     def locate(edge: int, name: str) -> str:
         if edge >= size:
@@ -45,9 +47,8 @@ def draft_of(table: SortedTable, headers: Headers) -> Draft:
     edges = EdgeTable(size, dict(table.ends) if size else {})
     draft = Draft(headers.problem, {"problem": headers.problem.name, "edges": []}, edges, locate, score)
     draft.listed, draft.remarks = {end: list(names) for end, names in table.listed.items()}, table.remarks
-    draft.leading = None if table.held else next(iter(table.headers))
     for label, cells in table.labels:
-        draft.add_labels(label, headers.ends, dict(zip(cells.owners, cells.texts, strict=True)))
+        draft.add_labels(label, headers.ends, cells)
     for name, cells in table.cells.items():
         if name == CONFLICT:
             draft.barred.update(compress(range(size), cells.conflicts()))
@@ -64,6 +65,13 @@ def draft_of(table: SortedTable, headers: Headers) -> Draft:
 def _check(name: str, headers: Headers) -> Reader:
     """An x is checked later, after --snap has seen it."""
     return number if name == "x" else headers.slots[name].read
+
+
+def _words(given: Mapping[Any, Any] | str) -> dict[str | Q, Q | None]:
+    pairs = [pair.rpartition("=")[::2] for pair in given.split(",")] if isinstance(given, str) else list(given.items())
+    if not all(str(text).strip() for text, _ in pairs):
+        raise InputError(f"--words takes WORD=SCORE,WORD=SCORE, not {given!r}")
+    return {word(str(text)): _score(f"--words {text}", score) for text, score in pairs}
 
 
 def _score(option: str, value: object) -> Q | None:
@@ -85,7 +93,7 @@ def node_values(cells: Cells, slot: Slot, mark: str) -> dict[tuple[str, ...], ob
 
 def fill_missing(draft: Draft, headers: Headers) -> None:
     """Give the score of --missing to each blank cell, and to each pair that is left out."""
-    if (score := _score("--missing", headers.layout.missing)) is None:
+    if (score := _score("--missing", headers.options.missing)) is None:
         draft.barred.update(edge for edge, value in enumerate(draft.edges.given(draft.score)) if value is None)
         return
     if len(draft.problem.ends) != 2:
@@ -93,19 +101,14 @@ def fill_missing(draft: Draft, headers: Headers) -> None:
     negated = headers.negates and draft.score == "cost"
     value = within("--missing", _check(draft.score, headers), -score if negated else score)
     draft.fill(draft.score, value)
-    first, second = draft.problem.ends
-    down, across = draft.nodes(first), draft.nodes(second)
+    down, across = map(draft.nodes, draft.problem.ends)
     limit_edges(len(down) * len(across))
     if dash := next((node for node in (*down, *across) if not node.strip("-–—?")), None):
         raise InputError(f"{dash!r} stands where a name should, and --missing would pair it with all; remove its row")
     present: dict[str, set[str]] = {node: set() for node in down}
-    for node, other in zip(draft.edges.names(first), draft.edges.names(second), strict=True):
+    for node, other in zip(*map(draft.edges.names, draft.problem.ends), strict=True):
         present[node].add(other)
-    added: dict[str, list[str]] = {first: [], second: []}
-    for node, others in present.items():
-        added[second] += [other for other in across if other not in others]
-        added[first] += [node] * (len(across) - len(others))
-    draft.add_edges(added, value)
+    draft.add_edges([(node, other) for node in down for other in across if other not in present[node]], value)
 
 
 def table_origin(table: SortedTable, draft: Draft, headers: Headers) -> Origin:
@@ -119,11 +122,12 @@ def table_origin(table: SortedTable, draft: Draft, headers: Headers) -> Origin:
     for end in headers.ends if not table.held else table.found_in:
         if end in table.found_in and (nodes := draft.nodes(end)):
             span = " to ".join(map(excerpt, dict.fromkeys([nodes[0], nodes[-1]])))
-            source = table.found_in[end] + " and the roster" * (end in draft.rostered)
-            kind = words[end]
-            parts.append(f"{counted(len(nodes), kind + ' node' * (kind in ('left', 'right')))} from {source} ({span})")
+            source = f"{table.found_in[end]} and the roster" if end in draft.rostered else table.found_in[end]
+            kind = f"{words[end]} node" if words[end] in ("left", "right") else words[end]
+            parts.append(f"{counted(len(nodes), kind)} from {source} ({span})")
     parts.append(counted(len(draft.edges), "pair"))
     parts += [f"{len(edges):,} {what}" for what, edges in (("barred", draft.barred), ("forced", draft.forced)) if edges]
+    parts += draft.groups_found
     titles = {**table.headers, **{name: cells.header for name, cells in table.cells.items()}}
-    scored = bool(headers.layout.maximize) and "cost" in headers.slots
-    return Origin(", ".join(parts), titles, words, scored, headers.layout.keep_headers, draft.score)
+    scored = bool(headers.options.maximize) and "cost" in headers.slots
+    return Origin(", ".join(parts), titles, words, scored, headers.options.keep_headers, draft.score)

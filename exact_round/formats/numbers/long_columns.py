@@ -67,10 +67,9 @@ class Decimals:
                     found.append(int(alike.argmax()))
         return sorted(found)
 
-    def unread(self, mark: str, also: Sequence[int] = ()) -> list[int]:
+    def unread(self, mark: str) -> list[int]:
         """The cells left to the reader of one cell, now that the decimal mark is known."""
         self._odd |= (self._marks != 0) & (self._marks != ord(mark))
-        self._odd[list(also)] = True
         self._digits[self._odd] = self._places[self._odd] = 0
         found: list[int] = np.flatnonzero(self._odd).tolist()
         return found

@@ -1,140 +1,108 @@
-"""Open a side file, and find its columns of names: by their headers, or else by the instance's names in them."""
+"""Open a side file, and find its columns of names. Where two columns could be one side's, the file is refused."""
 
 import re
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 from unicodedata import normalize
 
 from exact_round.errors import InputError
 from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts.edge_list import MAX_TITLE_ROWS
 from exact_round.formats.layouts.headers import Headers
 from exact_round.formats.layouts.sorted_table import Cells, is_numeric, node_name
-from exact_round.formats.sources.cell_grid import CellGrid, EmptyError, at
-from exact_round.formats.sources.detect import grid_of, only_one_sheet, read_source
+from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.sources.detect import grid_of, read_source
 from exact_round.formats.sources.frames import Frame
+from exact_round.formats.spelling import loosely
 from exact_round.formats.vocabulary import describes, flag, means, mentions
-from exact_round.model.graph import plain_name
 
 
 class KnownNodes:
     """The instance's nodes on one side."""
 
     def __init__(self, draft: Draft, end: str) -> None:
-        self.end, self.names, self.rostered = end, set(draft.nodes(end)), end in draft.rostered
-        self.option = "--machines" if end == draft.problem.ends[0] else "--jobs"
-        self._alike = {_loosely(name): name for name in draft.nodes(end)}
+        self.end, self.names = end, set(draft.nodes(end))
+        self._option = "--machines" if end == draft.problem.ends[0] else "--jobs"
+        self._alike = {loosely(name): name for name in draft.nodes(end)}
+
+    def spelt(self, cell: str) -> str:
+        """The name in a cell, in the instance's own Unicode form."""
+        near = cell if cell in self.names else self._alike.get(loosely(cell), cell)
+        return node_name(near if normalize("NFC", near) == normalize("NFC", cell) else cell)
 
     def find(self, cell: str) -> str:
-        """The name in a cell. One that is nearly a node's is refused, unless only Unicode's form differs."""
-        if cell in self.names or not cell or (near := self._alike.get(_loosely(cell))) is None:
-            return node_name(cell)
-        if normalize("NFC", near) != normalize("NFC", cell):
-            raise InputError(f"there is no {self.end} {str(cell)!r}, but there is {near!r}; spell them alike")
-        return near
+        """The node that a cell names. A misspelt name would leave the real node without its rule."""
+        if (name := self.spelt(cell)) in self.names:
+            return name
+        if near := self._alike.get(loosely(name)):
+            raise InputError(f"there is no {self.end} {name!r}, but there is {near!r}; spell them the same")
+        advice = f"correct the name, list it with {self._option}, or remove the row"
+        raise InputError(f"the instance has no {self.end} {name!r}; {advice}")
 
     def split(self, cell: str) -> list[str]:
         """The names in a cell that may list several, as "ann; bob" does."""
         parts = [] if cell in self.names else [part for each in re.split(r"[;,|\n]", cell) if (part := each.strip())]
-        return parts if any(_loosely(part) in self._alike for part in parts) else [cell]
+        return parts if any(loosely(part) in self._alike for part in parts) else [cell]
 
     def knows(self, cell: str) -> bool:
         """Whether a cell has a node's name in it, exactly or nearly."""
-        return cell in self.names or (bool(cell) and any(_loosely(part) in self._alike for part in self.split(cell)))
-
-    def count(self, column: Cells) -> int:
-        """How many different cells of a column it knows."""
-        return sum(map(self.knows, set(column.texts)))
+        return cell in self.names or any(loosely(part) in self._alike for part in self.split(cell))
 
 
-def _loosely(name: str) -> str:
-    """Also without what a spreadsheet does to a number: 007 and 7.0 are 7."""
-    return plain_name(name).removesuffix(".0").lstrip("#'").lstrip("0")
+def read_columns(source: Any, sides: list[KnownNodes], headers: Headers) -> tuple[list[Cells], list[str]]:
+    """A side file's columns, whose headers are blank if it has none, and remarks on the reading."""
+    content, remarks = read_source(source, headers.options.encoding)
+    grid, top, is_list = grid_of(content), 0, not isinstance(content, str | CellGrid | Frame)
+
+    def is_data(cell: str) -> bool:
+        return is_numeric(cell) or any(known.knows(cell) for known in sides)
+
+    def is_title(text: str) -> bool:
+        return not is_data(text) and not all(map(is_data, text.split()))
+
+    if isinstance(content, Frame):
+        grid = replace(grid, columns=grid.columns[1:]) if content.level_titles == [None] else grid
+        is_list = content.titles in ([None], list(range(len(content.titles))))
+    elif not is_list:
+        top = next((row for row in range(grid.top()) if not is_title("".join(grid.row(row)))), grid.top())
+    first = grid.row(top)
+    if top:
+        remarks.append(f"the table starts on {grid.place(top)}; what is above it was skipped")
+    names_sides = len(first) > 1 and set(map(headers.side, first)) >= {known.end for known in sides}
+    if is_list or (any(map(is_data, first)) and not names_sides):
+        grid, top = grid.under([""] * len(first), top + 1 if grid.labelled and is_list else top), 0
+    elif not any(_is_familiar(cell, headers) for cell in first):
+        if len(first) == 1 or top + 1 == len(grid) or re.search(r"\d", "".join(first)):
+            titles = " and ".join(repr(known.end) for known in sides)
+            raise InputError(f"this may be a header or a misspelt row; head the names {titles}", place=grid.place(top))
+        remarks.append(f"{grid.place(top)} was read as a header: {', '.join(first)}")
+    headers.see(grid.row(top))
+    columns = Cells.under(grid, top)
+    return [column for column in columns if not headers.ignores(column.header)] or columns, remarks
 
 
-@dataclass(frozen=True)
-class SideTable:
-    """The columns of a side file. Where it has no header, theirs are blank."""
-
-    columns: list[Cells]
-    grid: CellGrid
-    top: int
-    """The row of the header."""
-    title: str
-    """What stands above the header."""
-    is_list: bool
-    """Whether it came from a list in Python, and so is sure to have no header."""
-
-    @property
-    def headed(self) -> bool:
-        """Whether the file has a header."""
-        return any(column.header for column in self.columns)
-
-    @classmethod
-    def open(
-        cls, source: Any, sides: list[KnownNodes], headers: Headers, encoding: str | None, remarks: list[str]
-    ) -> Self:
-        """Raises `EmptyError` if no row follows the header."""
-        with only_one_sheet("a side file"):
-            content, said = read_source(source, encoding)
-        grid, top, is_list = grid_of(content), 0, not isinstance(content, str | CellGrid | Frame)
-        if isinstance(content, Frame):
-            grid = replace(grid, columns=grid.columns[content.level_titles == [None] :])
-            is_list = content.titles in ([None], list(range(len(content.titles))))
-        elif not is_list:
-            top = next((row for row in range(min(len(grid), MAX_TITLE_ROWS)) if sum(map(bool, grid.row(row))) > 1), 0)
-        above = ["".join(grid.row(row)) for row in range(top)]
-        # A line of nothing but nodes' names is a row with a cell missing, and no title.
-        top = next((row for row, text in enumerate(above) if _names_nodes(text, sides)), top)
-        first, title = grid.row(top), " ".join(above[:top])
-        remarks += said + [f"the table starts on {grid.place(top)}; what is above it was skipped"] * bool(top)
-        with at(grid.place(top)):
-            headed = not is_list and _is_header(first, top + 1 < len(grid), sides, headers)
-        if not headed:
-            grid, top = grid.under([""] * len(first), top + (is_list and grid.labelled)), 0
-        elif top + 1 == len(grid):
-            raise EmptyError(f"{grid.place(top)} was read as a header and no row follows")
-        elif not any(is_familiar(cell, headers) for cell in first):
-            remarks.append(f"{grid.place(top)} was read as a header: {', '.join(first)}")
-        headers.see(grid.row(top))
-        return cls(Cells.under(grid, top), grid, top, title, is_list)
-
-    def place(self, row: int) -> str:
-        """Where a row below the header is."""
-        return self.grid.place(self.top + 1 + row)
-
-    def candidates(self, known: KnownNodes, headers: Headers) -> list[Cells]:
-        """The one column whose header names this side; or, failing that, all whose headers say nothing else."""
-        named = [column for column in self.columns if headers.side(column.header) == known.end]
-        if known.end == headers.ends[0]:
-            named += [column for column in self.columns if describes(column.header, "address") and known.count(column)]
-        if len(named) > 1:
-            named.sort(key=lambda c: (not known.count(c), headers.field(c.header) is None, -known.count(c)))
-        # A later column of 0s and 1s holds flags, even if a node is called 1.
-        columns = self.columns[:2] + [each for each in self.columns[2:] if None in map(flag, set(each.texts))]
-        return named[:1] or [column for column in columns if _may_hold_names(column.header, headers)]
-
-
-def _names_nodes(text: str, sides: list[KnownNodes]) -> bool:
-    return any(all(any(known.knows(part) for known in sides) for part in parts) for parts in ([text], text.split()))
+def column_of(known: KnownNodes, columns: list[Cells], headers: Headers) -> Cells:
+    """The one column that is this side's: by its header, or else as the only one that has the instance's names."""
+    named = [column for column in columns if headers.side(column.header) == known.end]
+    if known.end == headers.ends[0]:
+        named += [column for column in columns if describes(column.header, "address")]
+    # A later column of 0s and 1s holds flags, even if a node is called 1.
+    others = columns[:2] + [column for column in columns[2:] if None in map(flag, set(column.texts))]
+    choices = named or [column for column in others if _may_hold_names(column.header, headers)]
+    exact = [column for column in choices if not known.names.isdisjoint(column.texts)]
+    found = exact or [column for column in choices if any(map(known.knows, set(column.texts)))] or named[:1]
+    found = [column for column in found if headers.field(column.header)] or found
+    if not found:
+        raise InputError(f"no column has a {known.end} of the instance, such as {min(known.names, default='')!r}")
+    if len({tuple(column.texts) for column in found}) > 1:
+        raise InputError(f"it is not certain which column has the {known.end}s; head that one alone {known.end!r}")
+    return found[0]
 
 
 def _may_hold_names(header: str, headers: Headers) -> bool:
-    taken = headers.side(header) or headers.likely_field(header) or headers.field(header) in headers.slots
-    return not (taken or headers.ignores(header) or headers.label(header) or means(header, "constraint"))
+    is_field = headers.likely_field(header) or headers.field(header) in headers.slots
+    return not (is_field or headers.side(header) or headers.label(header) or means(header, "constraint"))
 
 
-def is_familiar(header: str, headers: Headers) -> bool:
-    """Whether a header is a side, a field, or another of the words that head a side file's columns."""
-    is_field = headers.field(header) or headers.likely_field(header) or headers.label(header)
-    return bool(is_field or headers.side(header)) or mentions(header, "identifier", "constraint", "restriction")
-
-
-def _is_header(cells: list[str], followed: bool, sides: list[KnownNodes], headers: Headers) -> bool:
-    """A row is the header if it names the sides, or if it has neither a number nor a node's name in it."""
-    named = set(map(headers.side, cells))
-    if len(cells) > 1 and named >= {known.end for known in sides}:
-        return True
-    if any(is_numeric(cell) or any(known.knows(cell) for known in sides) for cell in cells):
-        return False
-    return followed or any(is_familiar(cell, headers) for cell in cells)
+def _is_familiar(header: str, headers: Headers) -> bool:
+    is_known = headers.asks_for(header) or headers.likely_field(header) or headers.side(header)
+    return bool(is_known) or mentions(header, "identifier", "constraint", "restriction")

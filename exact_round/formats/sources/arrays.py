@@ -70,7 +70,7 @@ def saved_array(content: bytes, name: str | None) -> Any:
         if name is not None and name not in saved.files:
             raise InputError(unknown("array", name, saved.files))
         if name is None and len(saved.files) > 1:
-            raise InputError(f"it holds several arrays ({', '.join(saved.files)}); choose one with --sheet")
+            raise InputError(f"it holds several arrays ({', '.join(saved.files)}); choose one as FILE#{saved.files[0]}")
         return saved[name or saved.files[0]]
     except (InputError, MemoryError):
         raise

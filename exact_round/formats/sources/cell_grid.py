@@ -13,14 +13,11 @@ from exact_round.model.fields import MAX_EDGES
 MAX_CELLS = 10 * MAX_EDGES
 _CHUNK = 5_000
 _SHARED = 100_000
+_TITLE_ROWS = 50
 
 
 class Stored(str):
     """A number from a workbook or a frame. It has a decimal point, whatever the style of the cells that hold text."""
-
-
-class EmptyError(InputError):
-    """The source has nothing in it, which is no fault in a file of conflicts."""
 
 
 _ABSENT = Stored()
@@ -57,8 +54,6 @@ class CellGrid:
     def body(self, top: int) -> list[list[str]]:
         """The columns under the header in row `top`. A row that is shorter or longer than the header is refused."""
         width = len(self.row(top))
-        if top + 1 == len(self):
-            raise InputError("nothing follows the header; the file may be cut off", place=self.place(top))
         columns = [column[top + 1 :] for column in self.columns]
         if not all(columns[width - 1]) or any(map(any, columns[width:])):
             for row, (last, *beyond) in enumerate(zip(*columns[width - 1 :], strict=True), top + 1):
@@ -68,6 +63,14 @@ class CellGrid:
                     cause = f"has {counted(len(self.row(row)), 'cell')}, but {model} has {width}; {why}"
                     raise InputError(cause, place=self.place(row))
         return columns[:width]
+
+    def head(self) -> range:
+        """The rows in which a header may stand."""
+        return range(min(len(self), _TITLE_ROWS))
+
+    def top(self) -> int:
+        """The first row that has more than a title in it."""
+        return next((row for row in self.head() if sum(map(bool, self.row(row))) > 1), 0)
 
     def gaps(self, first: int) -> set[int]:
         """The numbers of the blank lines from line `first` to the last row."""
@@ -97,7 +100,7 @@ def from_rows(rows: Iterable[list[str]], delimiter: str | None = None, lines: It
         if len(shared) > _SHARED:
             shared.clear()
     if not any(filled):
-        raise EmptyError("the table is empty")
+        raise InputError("the table is empty")
     numbers = array("i", range(1, len(filled) + 1) if lines is None else lines)
     used = [bool(any(column)) for column in columns]
     # Past a workbook's last value, a blank column cannot be seen.

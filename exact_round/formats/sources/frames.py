@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.sources.cell_grid import CellGrid, EmptyError, Stored, cell_text
+from exact_round.formats.sources.cell_grid import CellGrid, Stored, cell_text
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class Frame:
             raise InputError("a level of the index has no name; name each with rename_axis(), or drop it")
         titled = zip([*self.level_titles, *self.titles], [*self.levels, *self.columns], strict=True)
         columns = [[cell_text(title), *map(_text, values)] for title, values in titled]
-        if not self.columns or not self.columns[0]:
-            raise EmptyError("the table is empty")
+        if not self.columns:
+            raise InputError("the table is empty")
         return CellGrid(columns, range(len(columns[0])), labelled=True)
 
     def array(self) -> Any:

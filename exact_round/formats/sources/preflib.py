@@ -10,7 +10,6 @@ import re
 from exact_round.errors import InputError
 from exact_round.formats.editing.draft import limit_edges
 from exact_round.formats.sources.cell_grid import CellGrid, at, from_rows
-from exact_round.formats.sources.detect import unknown_format
 
 _SET = r"\{(?:[0-9]{1,9}(?:,[0-9]{1,9})*)?\}|[0-9]{1,9}"
 _LINE = re.compile(rf"([0-9]{{1,9}}):((?:{_SET})(?:,(?:{_SET}))*)")
@@ -26,7 +25,7 @@ def read(text: str) -> CellGrid:
     found = re.findall(r"(?m)^[ \t]*#([^:\n]*):(.*)$", text)
     about = {" ".join(key.upper().split()): value.strip() for key, value in found}
     if (kind := about["DATA TYPE"]).lower() != "cat":
-        raise unknown_format(f"a PrefLib file of type {kind!r}, which has no categories")
+        raise InputError(f"unknown format: this is a PrefLib file of type {kind!r}, which has no categories")
     rows, lines, voters = [["reviewer", "paper", "bid"]], [0], 0
     for line, written in enumerate(text.split("\n"), 1):
         if (written := written.strip()) and not written.startswith("#"):

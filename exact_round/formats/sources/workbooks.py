@@ -12,7 +12,7 @@ from exact_round.model.fields import unknown
 
 
 def from_workbook(content: bytes, sheet: str | None) -> CellGrid:
-    """The sheet that is named, or else the only one with cells."""
+    """The sheet that is named, or else the only visible one with cells."""
     try:
         import openpyxl
     except ImportError:
@@ -29,12 +29,12 @@ def from_workbook(content: bytes, sheet: str | None) -> CellGrid:
             chosen: Any = values[name]
             rows = _cells(chosen, formulas[name], (None, 0) if uncomputed else (None,))
             _refuse_merged(archive.read(chosen._worksheet_path), rows)
-            return from_rows(rows)
+            return from_rows(rows.values(), None, rows)
     except (InputError, MemoryError):
         raise
     except Exception as error:
         # The zip, XML and workbook layers each have errors of their own for a damaged file.
-        raise InputError(f"not a readable xlsx workbook; it may be damaged or cut off ({error})") from None
+        raise InputError(f"not an xlsx workbook, or one that is damaged or cut off ({error})") from None
 
 
 def _sheet_name(book: Any, wanted: str | None) -> str:
@@ -44,36 +44,47 @@ def _sheet_name(book: Any, wanted: str | None) -> str:
     names = [each.title for each in book.worksheets]
     if wanted is not None and wanted not in names:
         raise InputError(unknown("sheet", wanted, names))
-    if wanted is None:
-        names = [n for n in names if any(value is not None for row in book[n].values for value in row)] or names[:1]
-        if len(names) > 1:
-            raise InputError(f"several sheets have cells ({', '.join(names)}); choose one with --sheet")
-    return str(wanted or names[0])
+    if wanted is not None:
+        return wanted
+    shown = [name for name in names if book[name].sheet_state == "visible"]
+    used = [name for name in shown if any(value is not None for row in book[name].values for value in row)]
+    if len(used) > 1:
+        raise InputError(f"several sheets have cells ({', '.join(used)}); choose one, as in FILE#{used[0]}")
+    return str((used or shown)[0])
 
 
-def _cells(values: Any, formulas: Any, stand_ins: tuple[int | None, ...]) -> list[list[str]]:
+def _cells(values: Any, formulas: Any, stand_ins: tuple[int | None, ...]) -> dict[int, list[str]]:
+    """The rows that have a value, by their numbers, each as far as its last value."""
+    from openpyxl.utils.escape import unescape
+
     formulas.reset_dimensions()
-    rows, cells = [], 0
-    for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+    rows, cells = {}, 0
+    for line, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
         limit_cells(cells := cells + len(row) + 1)
+        texts: list[str] = []
         for cell, source in zip(row, written, strict=True):
             if cell.data_type == "e":
                 raise InputError(f"the cell holds the error {cell.value}", place=f"cell {source.coordinate}")
             if source.data_type == "f" and cell.value in stand_ins and cell.data_type not in ("s", "str"):
                 cause = "this formula has no saved value; open the workbook in a spreadsheet program and save it"
                 raise InputError(cause, place=f"cell {source.coordinate}")
-        rows.append([cell_text(cell.value) for cell in row])
+            is_text = isinstance(cell.value, str)
+            texts.append(cell_text(re.sub("\r\n?", "\n", unescape(cell.value)) if is_text else cell.value))
+        while texts and not texts[-1]:
+            texts.pop()
+        if texts:
+            rows[line] = texts
     return rows
 
 
-def _refuse_merged(xml: bytes, rows: list[list[str]]) -> None:
+def _refuse_merged(xml: bytes, rows: dict[int, list[str]]) -> None:
     """Only the first of some merged cells has the value. A title, alone in its row above the table, is harmless."""
     from openpyxl.utils import range_boundaries
 
-    top = next((line for line, cells in enumerate(rows, 1) if sum(map(bool, cells)) > 1), 0)
+    top = next((line for line, cells in rows.items() if sum(map(bool, cells)) > 1), 0)
     # A sheet that is opened only to be read does not list its merged cells.
     for span in re.findall(rb"""<(?:\w+:)?mergeCell\s[^>]*?ref=["']([A-Z0-9:]+)""", xml):
         left, first, _, last = (bound or 1 for bound in range_boundaries(span.decode()))
-        if last >= top and first <= len(rows) and any(rows[first - 1][left - 1 : left]):
+        if last >= top and any(rows.get(first, [])[left - 1 : left]):
             cause = "these cells are merged, so all but the first are blank; unmerge them and fill each in"
             raise InputError(cause, place=f"cells {span.decode()}")

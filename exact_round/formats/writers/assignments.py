@@ -9,6 +9,7 @@ from functools import partial
 
 from exact_round.files import encoding_for, write_whole
 from exact_round.model.columns import Scaled
+from exact_round.model.fields import field_name
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, exact
 from exact_round.run.instance import Instance, is_scored, origin_of, record_of
@@ -46,9 +47,11 @@ def _number(value: int | Fraction) -> list[str]:
 
 
 def own_titles(checked: Instance) -> list[str]:
-    """The table's own header for each end of an edge."""
-    origin = origin_of(checked)
-    return [origin.headers.get(end) or origin.words.get(end, end) for end in PROBLEMS[checked.problem].ends]
+    """The table's own header for each end of an edge, unless one is the name of another end or of the outcome."""
+    origin, ends = origin_of(checked), PROBLEMS[checked.problem].ends
+    titles = {end: origin.headers.get(end) or origin.words.get(end, end) for end in ends}
+    is_taken = any(field_name(title) in {*ends, "rounded"} - {end} for end, title in titles.items())
+    return list(ends if is_taken else titles.values())
 
 
 def _header(checked: Instance, value_header: str = "rounded") -> list[str]:

@@ -1,12 +1,12 @@
 """What the headers and the names in recorded draws stand for."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.label_matching import match_header, naming_of
+from exact_round.formats.label_matching import Naming, match, naming_of
 from exact_round.formats.vocabulary import means
 from exact_round.oracle.subject.question import Question
 from exact_round.problems import PROBLEMS
@@ -15,6 +15,7 @@ PlacedDraws = list[tuple[str, Any]]
 """Each draw after its place in the file."""
 
 NUMBER = re.compile(r"[-+−]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+|/[0-9]+)?|true|false", re.IGNORECASE)
+_NUMBERED = re.compile(r"([a-z_ .]*)\[?([0-9]+)\]?")
 
 
 def is_counter(header: str) -> bool:
@@ -51,9 +52,11 @@ class Legend:
         if len(kept) != len(self.x):
             cause = f"the header has {len(kept)} columns of values, but the instance has {len(self.x)} entries"
             others = [repr(header[n]) for n in kept if header[n] not in self.entries]
-            if len(others) < len(kept):
-                raise InputError(cause + f"; {', '.join(others[:5])} names none of them" * bool(others))
-            raise InputError(f"{cause}; if a row lists the positions chosen, say --returns indices")
+            if len(others) == len(kept):
+                cause += "; if a row lists the positions chosen, say --returns indices"
+            elif others:
+                cause += f"; {', '.join(others[:5])} names none of them"
+            raise InputError(cause)
         return [kept[place] for place in match_header([header[n] for n in kept], self.entries, self.remarks)]
 
     def without(self, header: Sequence[str], skipped: Sequence[int]) -> list[int]:
@@ -83,3 +86,29 @@ class Legend:
             return draws
         self.remarks.append("The draws were read as the names of what was chosen.")
         return [(place, [found[str(cell)] for cell in draw]) for place, draw in draws]
+
+
+def match_header(header: Sequence[str], naming: Naming, remarks: list[str]) -> list[int]:
+    """As `match`, for a file's header, which R may have respelt or numbered as V1, V2. Raises `InputError`."""
+    respelt: Naming = {_as_in_r(name): place for name, place in naming.items()}
+    if order := match(header, [naming]) or match(list(map(_as_in_r, header)), [respelt]):
+        return order
+    parts = [part for cell in header if (part := _NUMBERED.fullmatch(cell.lower()))]
+    if len(parts) == len(set(naming.values())) and len({part[1] for part in parts}) == 1:
+        counted = match([int(part[2]) for part in parts], [], positions=True)
+        # R puts an X before a name that is a number, but V only ever counts.
+        named = None if parts[0][1] == "v" else match([part[2] for part in parts], [naming])
+        if counted and named and counted != named:
+            raise InputError(f"{header[0]!r} may name an entry or count the columns; write the names alone")
+        if order := counted or named:
+            how = "the instance's order" if counted else "names"
+            remarks.append(f"The numbers in the headers {header[0]} to {header[-1]} were taken as {how}.")
+            return order
+    stranger = next((cell for cell in header if _as_in_r(cell) not in respelt), None)
+    cause = "two name one entry" if stranger is None else f"{stranger!r} names no entry of the instance"
+    raise InputError(f"of the headers, {cause}; name them like {next(iter(naming), '')!r}, or leave them out")
+
+
+def _as_in_r(name: Hashable) -> str:
+    """A name in lower case, with each mark of punctuation as a dot."""
+    return re.sub(r"[\W_]", ".", str(name).casefold())

@@ -11,14 +11,13 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.label_matching import match_header
 from exact_round.formats.sources.arrays import is_sparse
 from exact_round.formats.sources.cell_grid import CellGrid, at
 from exact_round.formats.sources.detect import grid_of, is_json, name_of, read_source
 from exact_round.formats.sources.frames import Frame, is_series, read_frame
 from exact_round.model.fields import mapping
 from exact_round.oracle.case import Case
-from exact_round.oracle.recorded.legend import Legend, PlacedDraws
+from exact_round.oracle.recorded.legend import Legend, PlacedDraws, match_header
 from exact_round.oracle.recorded.tables import from_grid, with_commas
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.oracle.subject.streams import Tally
@@ -59,7 +58,7 @@ def read_row(question: Question, legend: Legend, place: str, row: Any) -> Outcom
     try:
         return question.read(row)
     except InputError as error:
-        raise _located(error, place, legend) from None
+        raise _located(error, place, row, legend) from None
 
 
 def _outcomes(source: Any, question: Question, legend: Legend, encoding: str | None) -> Iterator[tuple[str, Outcome]]:
@@ -71,12 +70,13 @@ def _outcomes(source: Any, question: Question, legend: Legend, encoding: str | N
             yield place, known[key]
 
 
-def _located(error: InputError, place: str, legend: Legend) -> InputError:
+def _located(error: InputError, place: str, row: Any, legend: Legend) -> InputError:
     entry = [f"entry {step + 1}" for step in error.path if isinstance(step, int)]
     cause = error.cause
-    if not legend.indices and "entries, not" in cause:
+    cells = row if isinstance(row, list | tuple) else None
+    if cells is not None and not legend.indices and len(cells) != len(legend.x):
         cause += "; if a row lists the positions chosen, say --returns indices"
-    elif "is not a position" in cause:
+    elif legend.indices and str(legend.choices) in map(str, cells or ()):
         cause += "; positions count from 0, so subtract 1 from R's, or give each draw as 0s and 1s"
     return InputError(cause, place=", ".join([place, *entry[-1:]]))
 
@@ -119,12 +119,8 @@ def _plain(draw: Any, legend: Legend) -> Any:
 
 def _from_json(text: str, legend: Legend) -> PlacedDraws:
     """One value a line; or one value in all, which is a list of draws or an object that holds one."""
-    try:
+    if not _is_json_lines(text):
         whole = json_text.loads(text)
-    except InputError as error:
-        if "Extra data" not in error.cause:
-            raise
-    else:
         if isinstance(whole, list) and all(isinstance(draw, list | dict) for draw in whole):
             whole = {"outcomes": whole}
         elif isinstance(whole, list) and legend.indices and len(whole) > ceil(legend.total):
@@ -139,6 +135,15 @@ def _from_json(text: str, legend: Legend) -> PlacedDraws:
         except InputError as error:
             raise InputError(error.cause, place=f"line {number}") from None
     return draws
+
+
+def _is_json_lines(text: str) -> bool:
+    first, _, rest = text.strip().partition("\n")
+    try:
+        json_text.loads(first)
+    except InputError:
+        return False
+    return bool(rest)
 
 
 def _in_value(value: Any, place: str) -> PlacedDraws:

@@ -7,11 +7,10 @@ from math import ceil, floor
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.label_matching import match_header
 from exact_round.formats.numbers.decimal_marks import decimal_mark, plain
 from exact_round.formats.sources.cell_grid import CellGrid, at
 from exact_round.formats.vocabulary import means
-from exact_round.oracle.recorded.legend import NUMBER, Legend, PlacedDraws, is_counter
+from exact_round.oracle.recorded.legend import NUMBER, Legend, PlacedDraws, is_counter, match_header
 from exact_round.rational import excerpt
 
 _TRUTHS = {"true": "1", "false": "0"}
@@ -38,14 +37,16 @@ def from_grid(grid: CellGrid, legend: Legend) -> PlacedDraws:
     if start and not headed:
         cause = f"{excerpt(str(rows[0][0]))} may be a title or a draw that went wrong"
         raise InputError(f"{cause}; delete it, or add a header below it", place=grid.place(0))
-    legend.remarks += [f"What is above {grid.place(start)} was skipped as a title."] * bool(start)
+    if start:
+        legend.remarks.append(f"What is above {grid.place(start)} was skipped as a title.")
     if not (headed and any(map(is_counter, rows[start]))):
         _refuse_gaps(grid, start, legend)
     body = [(grid.place(number), rows[number]) for number in range(start + headed, len(rows))]
     if not headed or not body:
         return _chosen(body, None, legend) if legend.indices else _values(body, grid)
     # R's write.table names the rows, but gives that column no header.
-    header = [""] * all(len(row) == len(rows[start]) + 1 for _, row in body) + rows[start]
+    has_row_names = all(len(row) == len(rows[start]) + 1 for _, row in body)
+    header = ["", *rows[start]] if has_row_names else rows[start]
     for place, row in body:
         if len(row) > len(header) or (len(row) < len(header) and not legend.indices):
             raise InputError(f"has {len(row)} cells, but the header has {len(header)}", place=place)
@@ -74,7 +75,8 @@ def _is_header(row: Sequence[str], rest: Sequence[Sequence[str]], legend: Legend
         if any(cell in legend.chosen for cell in words) and row[0] and not names_rows:
             return False
         if words or not row[0]:
-            legend.remarks += [f"{place.capitalize()} was read as a header."] * bool(row[0])
+            if row[0]:
+                legend.remarks.append(f"{place.capitalize()} was read as a header.")
             return True
         named = any(cell and not NUMBER.fullmatch(cell) for line in rest for cell in line)
         labels, counts = list(row) == list(map(str, range(len(row)))), Counter(row)
