@@ -93,9 +93,10 @@ def count_row(
     name: str, x: Vector, edges: Sequence[int], least: Number | None, most: Number | None, invariant: str, firm: bool
 ) -> Row:
     """The row least ≤ Σ x ≤ most, after step 1: whole edges are hard-wired, and the bounds are what they leave."""
-    whole = total(x[edge] for edge in edges if x[edge].denominator == 1)
+    ones = dict.fromkeys(floating(x, edges), ONE)
+    whole = sum((x[edge] for edge in edges if edge not in ones), ZERO)
     residual = None if least is None else least - whole, None if most is None else most - whole
-    return Row(name, dict.fromkeys(floating(x, edges), ONE), residual, invariant, firm, whole)
+    return Row(name, ones, residual, invariant, firm, whole)
 
 
 def pinned_row(name: str, x: Vector, edges: Iterable[int], weights: Sequence[Q], invariant: str) -> Row:
