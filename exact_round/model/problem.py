@@ -58,6 +58,10 @@ class Problem:
     snapping: Snapping = Snapping()
     shortage: Callable[[Record, Sequence[str], Mapping[str, str]], str] = lambda record, conflict, words: ""
     """Why an instance is infeasible, as a count, from the rows of the proof and the user's noun for each side."""
+    bound_name: str = "T (no schedule is shorter)"
+    """What a report calls a result's `bound`."""
+    has_overview: bool = False
+    """Whether its report leads with conflicts, the worst-served jobs, loads and the score."""
 
     def prepare(self, record: Record, options: Options, stored: object = None) -> Prepared:
         """Round from the instance's own x, or else from the `stored` solution, or else from the LP's."""

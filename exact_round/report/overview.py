@@ -4,6 +4,7 @@ from fractions import Fraction
 from functools import partial
 
 from exact_round.model.plan import Plan
+from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, fraction
 from exact_round.report import plots
 from exact_round.report.cells import Figure, decimal, plural, some
@@ -110,7 +111,7 @@ def _value(found: Overview, result: Result) -> Section:
 
 def prospects(checked: Instance, plan: Plan) -> dict[str, str]:
     """For a `matching`, what can be said of its score or cost before the draw."""
-    if checked.problem != "matching" or (best := best_cost(record_of(checked), plan)) is None:
+    if not PROBLEMS[checked.problem].has_overview or (best := best_cost(record_of(checked), plan)) is None:
         return {}
     sign, measure = (-1, "score") if is_scored(checked) else (1, "cost")
     return _prospects(measure, sign * fraction(plan.cost(plan.fractional)), sign * fraction(best))

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from exact_round.model.record import Key
+from exact_round.problems import PROBLEMS
 from exact_round.report import improved, trace
 from exact_round.report.cells import decimal
 from exact_round.report.details import detail_blocks, is_table, table_blocks
@@ -16,7 +17,6 @@ from exact_round.run.result import Result, run_of
 SHORT_TABLE = 40
 """After an overview, text leaves a table with more rows than this to the files."""
 
-_BOUNDS = {"max-min": "upper bound", "fair-outliers": "T (no fair lottery's longest schedule is shorter)"}
 _ROUNDED_COLUMNS = {"left", "right", "group", "joined_to", "degree", "sum"}
 """The columns of a table of counts that follow from the rounded values alone."""
 
@@ -72,7 +72,7 @@ def _figures(result: Result) -> Row:
         if result.lp_value is None:
             shown["fractional cost"] = result.fractional_cost
         shown["LP's cost"] = result.lp_value
-    shown[_BOUNDS.get(result.problem, "T (no schedule is shorter)")] = result.bound
+    shown[PROBLEMS[result.problem].bound_name] = result.bound
     return shown
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import partial
 from itertools import groupby
 
+from exact_round.problems import PROBLEMS
 from exact_round.report import plots
 from exact_round.report.cells import cell, in_words
 from exact_round.report.document import Block, Picture, Row, Section, Table
@@ -44,6 +45,8 @@ def steps(result: Result, on_page: bool = False) -> list[Block]:
         return [Section("", ["The walk has no step: no move exists at the starting point."])]
     checked = run_of(result).checked
     labels, words = edge_labels(checked), origin_of(checked).words
+    # An edge stops at a whole number. A polytope's variable, which is no edge, stops only at its bounds.
+    whole_is_fixed = bool(PROBLEMS[result.problem].ends)
     staged = any(step.stage for step in result.steps)
     chooser = "The cost rule" if result.seed is None else "The coin"
     blocks: list[Block] = [Section("", [PREFACE])]
@@ -57,7 +60,7 @@ def steps(result: Result, on_page: bool = False) -> list[Block]:
             f"So up has probability {cell(step.beta / (step.alpha + step.beta))}. {chooser} says {step.branch}.",
         ]
         title = f"Step {number} (stage {step.stage + 1})" if staged else f"Step {number}"
-        blocks.append(Section(title, [*lines, Table(_changes(step, labels, result.problem != "polytope"))]))
+        blocks.append(Section(title, [*lines, Table(_changes(step, labels, whole_is_fixed))]))
     return blocks
 
 

@@ -79,7 +79,7 @@ class Overview:
 
 def overview(result: Result, thorough: bool = False) -> Overview | None:
     """The overview of a `matching`; None for another problem. `thorough` finds `best` whatever the size."""
-    if result.problem != "matching":
+    if not PROBLEMS[result.problem].has_overview:
         return None
     run = run_of(result)
     record, sign = record_of(run.checked), -1 if is_scored(run.checked) else 1

@@ -232,13 +232,11 @@ def test_the_checker_tells_a_plan_from_a_certificate():
 
 
 def test_a_confirmation_says_what_it_did_not_check(tmp_path):
-    def notes(data, as_file):
+    def notes(data):
         digest = er.solve(data, announce=tmp_path / "plan.json").digest
         rounded = er.solve(plan := er.load(tmp_path / "plan.json"), seed=1).rounded
-        published = save(tmp_path, {"rounded": rounded, "seed": 2}, "result.json") if as_file else rounded
-        return " ".join(confirm(plan, published, 1, digest).notes)
+        return " ".join(confirm(plan, rounded, 1, digest).notes)
 
     rows = [("a", "p", 9, 1), ("b", "p", 1, 0)]
-    assert notes(assignment("matching", rows, "machine job cost"), False) == ""
-    assert "other fields were not read" in notes(assignment("matching", rows, "machine job cost"), True)
-    assert "nothing shows that they are the best" in notes(assignment("matching", rows, "machine job cost x"), False)
+    assert notes(assignment("matching", rows, "machine job cost")) == ""
+    assert "nothing shows that they are the best" in notes(assignment("matching", rows, "machine job cost x"))

@@ -15,4 +15,5 @@ PROBLEM = Problem(
     residues=instance.residues,
     snapping=instance.SNAPPING,
     shortage=shortage.shortage,
+    has_overview=True,
 )

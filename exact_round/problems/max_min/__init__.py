@@ -13,4 +13,5 @@ PROBLEM = Problem(
     ends=("person", "good"),
     methods=("best", "configuration", "additive"),
     warnings=edgeless,
+    bound_name="upper bound",
 )

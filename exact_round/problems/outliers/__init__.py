@@ -23,4 +23,5 @@ FAIR_PROBLEM = Problem(
     methods=("matching", "paper"),
     warnings=edgeless,
     snapping=instance.SNAPPING,
+    bound_name="T (no fair lottery's longest schedule is shorter)",
 )
