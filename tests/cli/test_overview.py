@@ -25,9 +25,9 @@ def bids(tmp_path):
     scores = {
         (f"p{p}", name): Fraction(pick.randint(1, 10), 10) for p in range(4) for name in ("ann", "bob", "cy", "di")
     }
-    scores["p0", "Ann"] = Fraction(0)
+    scores["p0", "ed"] = Fraction(0)
     rows = [f"{p},{r},{float(s)},{'yes' if (p, r) == ('p1', 'bob') else 'no'}" for (p, r), s in scores.items()]
-    (path := tmp_path / "bids.csv").write_text("\n".join(["paper,reviewer,score,conflict", *rows, ""]))
+    (path := tmp_path / "bids.csv").write_text("\n".join(["Bids", "paper,reviewer,score,conflict", *rows, ""]))
     del scores["p1", "bob"]
     return path, scores
 
@@ -64,7 +64,7 @@ def test_the_screen_and_the_report_lead_with_what_a_chair_needs_in_her_words(bid
         places = [text.index(part) for part in order + last]
         assert places == sorted(places)
         assert not re.search(r"\bmachine|\bjobs?\b[^-]|\d/\d", text[text.index("Conflicts") :].partition("The walk")[0])
-    assert "reviewer 'ann' and reviewer 'Ann' are read as two" in html.unescape(page)
+    assert "what is above it was skipped" in html.unescape(page)
 
 
 def test_a_barred_pair_that_was_assigned_would_be_counted(bids):
