@@ -11,9 +11,7 @@ from typing import Any, NoReturn, TypeVar
 import click
 
 from exact_round.errors import ExactRoundError, InfeasibleError, internal_fault, missing_extra
-from exact_round.options import FAMILY_NAMES as FAMILY_NAMES
-from exact_round.options import PROBLEM_NAMES as PROBLEM_NAMES
-from exact_round.printing import printable as printable
+from exact_round.printing import printable
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

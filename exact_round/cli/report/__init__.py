@@ -1,1 +1,0 @@
-"""`--report`: one self-contained HTML page. Floats appear here only as positions in a picture."""
