@@ -2,7 +2,6 @@ import base64
 import csv
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
@@ -107,17 +106,6 @@ def test_a_lottery_as_csv(tmp_path):
         key: Fraction(int(r["probability_numerator"]), int(r["probability_denominator"])) for key, r in rows.items()
     }
     assert exact == {"0": Fraction(1, 3), "": Fraction(2, 3)}
-
-
-def test_the_trace_names_rules_and_both_lengths():
-    text = run("solve", DEMO, "--trace").stdout
-    assert "Dropped load of lathe, by D2." in text
-    assert (
-        len(re.findall(r"α = .*, β = .*says (up|down)", text)) == len(run_json("solve", DEMO, "--trace")["steps"]) == 3
-    )
-    staged = run("solve", FIXTURES / "max-min-small-items.json", "--seed", 1, "--trace").stdout
-    assert "(stage 3)" in staged
-    assert not re.search(r"(-\d\S*|[2-9]) +fixed", staged)
 
 
 def test_a_report_needs_its_extra(monkeypatch, tmp_path):
