@@ -94,7 +94,7 @@ def count_row(
 ) -> Row:
     """The row least ≤ Σ x ≤ most, after step 1: whole edges are hard-wired, and the bounds are what they leave."""
     ones = dict.fromkeys(floating(x, edges), ONE)
-    whole = sum((x[edge] for edge in edges if edge not in ones), ZERO)
+    whole = Q(sum(x[edge] for edge in edges if edge not in ones))
     residual = None if least is None else least - whole, None if most is None else most - whole
     return Row(name, ones, residual, invariant, firm, whole)
 

@@ -70,8 +70,6 @@ class Run:
     options: Options
     plan: Prepared
     moves: Sequence[tuple[Move, bool]] | None
-    starts: Mapping[int, Vector]
-    """Where each stage that has a recorded move began."""
     end: Vector
 
 
@@ -285,16 +283,11 @@ def solve(
         raise
 
     moves: list[tuple[Move, bool]] = []
-    starts: dict[int, Vector] = {}
     made = count(1)
 
     def observe(move: Move, up: bool) -> None:
         if record:
             moves.append((move, up))
-            if move.stage not in starts:
-                starts[move.stage] = start = list(process.point()[-len(prepared.fractional) :])
-                for index, rate in move.direction.items():
-                    start[index] -= (move.alpha if up else -move.beta) * rate
         if progress and not (done := next(made)) % 100:
             progress(done)
 
@@ -330,5 +323,5 @@ def solve(
         checks=process.checks(),
         details=public(prepared.wording.describe(rounded) | prepared.wording.explain(point) | reading_details(checked)),
         notes=(*prepared.wording.notes, *remarks),
-        _run=Run(checked, options, prepared, moves if record else None, starts, point),
+        _run=Run(checked, options, prepared, moves if record else None, point),
     )
