@@ -23,7 +23,9 @@ def overview_blocks(found: Overview, result: Result) -> list[Block]:
     machine, job = origin.words.get("machine", "machine"), origin.words.get("job", "job")
     blocks: list[Block] = [f"read as {origin.summary}"] if origin.summary else []
     if warnings := checked.warnings:
-        blocks += [Strong(f"Warnings: {len(warnings):,}. Read them before you use this."), warnings_block(checked)]
+        count = Strong(f"Warnings: {len(warnings):,}. Read them before you use this.")
+        where = "A command prints them on standard error. In Python they are the instance's `warnings`."
+        blocks += [count, TextOnly([where]), warnings_block(checked)]
     blocks.append(_conflicts(found))
     if found.worst_served:
         blocks.append(TextOnly([_worst_served(found, machine, job, WORST_IN_TEXT)]))
