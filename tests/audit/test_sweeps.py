@@ -11,8 +11,8 @@ from support import run, run_json
 import exact_round as er
 from exact_round.catalog import EXAMPLES
 from exact_round.catalog.grids import shapes
+from exact_round.paper import multicast
 from exact_round.problems import PROBLEMS
-from exact_round.problems.overlay import second_stage
 from exact_round.walk import cycles
 from proofs_check import claims
 from proofs_check.claims import SWEPT
@@ -74,11 +74,13 @@ def test_a_claim_with_a_case_that_is_not_reached_is_not_swept(monkeypatch):
 
 @pytest.mark.slow
 def test_the_overlay_sweep_can_break_the_colour_bound_of_four(monkeypatch):
-    def too_eager(walk, weight, colors):
-        for row in [weight] * (walk.degree(weight) == 1) + colors:
+    def too_eager(walk, demand):
+        if walk.degree(demand.weight) == 1:
+            walk.drop(demand.weight, "")
+        for row in demand.colors:
             walk.drop(row, "")
 
-    monkeypatch.setattr(second_stage, "d2_double_prime", too_eager)
+    monkeypatch.setattr(multicast, "d2_double_prime", too_eager)
     found = here("overlay", edges=1, denominator=2)
     assert found.swept == ()
     assert {guarantee.name for failure in found.failures for guarantee in failure["guarantees"]} == {"color"}

@@ -111,5 +111,6 @@ def _refusal(cycle: Iterable[EdgeSet]) -> InputError:
     return InputError(
         f"the groups cannot all be kept: {first} crosses {', which crosses '.join([*shown, first])}. Two sets of edges "
         "cross if they overlap and neither holds the other. The sets must fall into two families with no crossing "
-        "inside either, which these cannot; remove or divide one of these groups"
+        "inside either, which these cannot; remove or divide one of these groups. If each sum may be off by less than "
+        "2, examples/three_way.py rounds a table with three families of crossing sums"
     )

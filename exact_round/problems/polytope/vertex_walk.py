@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NotRequired, TypeAlias, TypedDict
+from typing import Any, NotRequired, TypeAlias, TypedDict
 
 from flint import fmpq_mat
 
@@ -16,9 +16,11 @@ from exact_round.model.plan import Claims, Options, Plan, Rounding, Wording
 from exact_round.model.problem import Constraint, Problem, Snapping
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
-from exact_round.rational import ONE, ZERO, Q, dot, excerpt, fraction, public, readable, total
+from exact_round.paper.rand_move import Polytope, random_vertex
+from exact_round.paper.system import Bounds, Row
+from exact_round.rational import ONE, ZERO, Q, dot, excerpt, fraction, public, rational, readable, total
 from exact_round.walk.randmove import Walk
-from exact_round.walk.rules import Bounds, LiveRows, Row, Rules
+from exact_round.walk.rules import LiveRows, Rules
 
 SOURCE = "Section 1.2"
 
@@ -34,17 +36,29 @@ class LiveRow:
     floating: Mapping[int, Fraction]
     """The variables of the row that can still move, and their values."""
 
+    def rewritten(self, low: Any = None, high: Any = None) -> "Rewrite":
+        """For a rule to return in place of the row: keep its value from `low` to `high`. None is no bound."""
+        return Rewrite(self, (None if low is None else rational(low), None if high is None else rational(high)))
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    """New bounds for a live row."""
+
+    row: LiveRow
+    bounds: Bounds
+
 
 @dataclass(frozen=True)
 class WalkState:
-    """What a drop rule is shown. `at_vertex` is true when no move exists unless a row is dropped."""
+    """What a drop rule is shown. `at_vertex` is true when no move exists unless a row is dropped or widened."""
 
     x: Sequence[Fraction]
     rows: Sequence[LiveRow]
     at_vertex: bool
 
 
-DropRule: TypeAlias = Callable[[WalkState], Iterable[LiveRow]]
+DropRule: TypeAlias = Callable[[WalkState], Iterable[LiveRow | Rewrite]]
 
 
 class Inequality(TypedDict):
@@ -82,6 +96,7 @@ class CallersRules(Rules):
         self._ask(walk, at_vertex=True)
 
     def _ask(self, walk: LiveRows, at_vertex: bool) -> bool:
+        """True if the rule has freed the walk of a row, or of a bound that it was at."""
         if self.rule is None:
             return False
         rows = [
@@ -89,12 +104,39 @@ class CallersRules(Rules):
             for index, row in enumerate(walk.rows)
             if walk.live(index)
         ]
-        chosen = list(self.rule(WalkState(public(walk.point()), rows, at_vertex)))
-        for row in chosen:
+        answer = self.rule(WalkState(public(walk.point()), rows, at_vertex))
+        if not isinstance(answer, Iterable):
+            raise InputError(f"a drop rule must return a list, but gave {excerpt(answer)}")
+        freed = False
+        for chosen in list(answer):
+            row = chosen.row if isinstance(chosen, Rewrite) else chosen
             if row not in rows:
                 raise InputError(f"a drop rule must return some of state.rows, but gave {excerpt(row)}")
-            walk.drop(row.index, "the caller's rule")
-        return bool(chosen)
+            if isinstance(chosen, Rewrite):
+                _rewrite(walk, row, chosen.bounds)
+            else:
+                walk.drop(row.index, "the caller's rule")
+            freed |= not isinstance(chosen, Rewrite) or (row.tight and not walk.tight(row.index))
+        return freed
+
+
+def _rewrite(walk: LiveRows, row: LiveRow, bounds: Bounds) -> None:
+    """A row may be widened only once. Otherwise a rule could keep the walk from ever ending."""
+    if not isinstance(walk, Walk):
+        raise InputError("other code's iterations cannot be held to a rule that rewrites rows; leave out watch")
+    if not walk.live(row.index):
+        raise InputError(f"the rule both drops and rewrites {row.name}")
+    if not inside(walk.value(row.index), span(*bounds)):
+        raise InputError(f"the rule gives {row.name} bounds that its value, {readable(row.value)}, is not within")
+    first, old = walk.rows[row.index].bounds, walk.bounds(row.index)
+    if bounds == old:
+        return
+    (low, high), (old_low, old_high) = bounds, old
+    is_lower = old_low is not None and (low is None or low < old_low)
+    is_higher = old_high is not None and (high is None or high > old_high)
+    if old != first and (is_lower or is_higher or bounds == first):
+        raise InputError(f"{row.name} has been rewritten, so the rule may not widen it or give it its first bounds")
+    walk.loosen(row.index, bounds)
 
 
 def box_of(record: Record) -> Bounds:
@@ -147,7 +189,7 @@ def plan(record: Record, options: Options) -> Plan:
                 if not inside(value, cell) and not _at(value, row.bounds, room(row)):
                     yield {"row": row.name, "value": value, "allowed": cell}
 
-        within = f", within {readable(tolerance)}" * bool(tolerance)
+        within = f", within {readable(tolerance)}" if tolerance else ""
         if rule:
             return [verdict("bounds", SOURCE, f"every variable is within its bounds{within}", broken(units))]
         tight = [row for row in (*rows, *units) if _at(_value(row, point), row.bounds, room(row))]
@@ -156,10 +198,11 @@ def plan(record: Record, options: Options) -> Plan:
         cells = [row.coefficients.get(index, ZERO) for row in others for index in free]
         freedom = len(free) - fmpq_mat(len(others), len(free), cells).rank()
         loosened = ({"row": row.name} for row in at_start if abs(_value(row, point) - _value(row, x)) > room(row))
+        slack = [{"free_dimensions": freedom}] if freedom else []
         return [
             verdict("feasible", SOURCE, f"the point satisfies every constraint{within}", broken([*units, *rows])),
             verdict("face", SOURCE, f"every constraint tight at x is still tight{within}", loosened),
-            verdict("vertex", SOURCE, f"the point is a vertex{within}", [{"free_dimensions": freedom}] * bool(freedom)),
+            verdict("vertex", SOURCE, f"the point is a vertex{within}", slack),
         ]
 
     def describe(point: Rounded) -> Data:
@@ -172,7 +215,11 @@ def plan(record: Record, options: Options) -> Plan:
 
     return Plan(
         x,
-        Rounding(lambda: Walk(x, order, rows, CallersRules(rule), box), finish=list),
+        Rounding(
+            lambda: Walk(x, order, rows, CallersRules(rule), box),
+            finish=list,
+            plain=None if rule else lambda coin, watch: random_vertex(Polytope(x, order, rows, box), coin, watch),
+        ),
         Claims(
             judge,
             lambda: [Marginals(SOURCE, x, "E[X] = x in every coordinate")],
@@ -181,7 +228,9 @@ def plan(record: Record, options: Options) -> Plan:
         ),
         Wording(
             describe,
-            notes=["A drop rule is in use: a constraint is enforced only until it is dropped."] if rule else [],
+            notes=["A drop rule is in use: a constraint holds only until it is dropped or rewritten."]
+            if rule
+            else [],
         ),
         costs=costs,
     )
