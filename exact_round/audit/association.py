@@ -2,15 +2,14 @@
 
 An increasing function is a constant plus a positive combination of increasing events, so events are enough. An event
 on some entries is also one on more, so it is enough to split all the entries in two. Every increasing event on the
-smaller side is tried. Its best partner on the other side is a closure of greatest weight, which a minimum cut finds.
+smaller side is tried. Whether it has a partner on the other side is then a question of flows.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from operator import ge
-
-import networkx as nx
 
 from exact_round.audit.law import Key, Table
 from exact_round.model.fields import Data
@@ -94,7 +93,7 @@ def _between(
         mass = sum(shared.values())
         # What each value of the second entries adds to the covariance, times whole².
         gains = {other: shared[other] * whole - mass * sum(row.values()) for other, row in rows.items()}
-        if partner := _best_closure(gains, budget):
+        if partner := _gaining_event(gains, budget):
             joint = Q(sum(shared[other] for other in partner), whole)
             product = Q(mass * sum(sum(rows[other].values()) for other in partner), whole**2)
             return Breach(Increasing(first, event), Increasing(second, partner), joint, product)
@@ -114,20 +113,40 @@ def _increasing_events(values: Sequence[Key]) -> Iterator[frozenset[Key]]:
         stack.append((place + 1, event))
 
 
-def _best_closure(gains: Mapping[Key, int], budget: Budget) -> frozenset[Key]:
-    """An increasing event of the greatest total gain; empty unless that is positive."""
-    gaining, losing = [v for v in gains if gains[v] > 0], [v for v in gains if gains[v] < 0]
-    if not gaining:
-        return frozenset()
-    budget.spend(pasts=len(gaining) * len(losing))
-    graph: nx.DiGraph[object] = nx.DiGraph()
-    graph.add_edges_from(("source", value, {"capacity": gains[value]}) for value in gaining)
-    graph.add_edges_from((value, "sink", {"capacity": -gains[value]}) for value in losing)
-    graph.add_edges_from((low, high) for low in gaining for high in losing if _above(high, low))
-    cut, (kept, _) = nx.minimum_cut(graph, "source", "sink")
-    if cut == sum(gains[value] for value in gaining):
-        return frozenset()
-    return frozenset(value for value in gains if any(low in kept and _above(value, low) for low in gaining))
+def _gaining_event(gains: Mapping[Key, int], budget: Budget) -> frozenset[Key]:
+    """An increasing event whose total gain is positive; empty if there is none.
+
+    By Hall's theorem there is none just if every gain can be offset by losses at greater values. This is a maximum
+    flow, on graphs so small and so many that NetworkX's would take nine tenths of a sweep's time.
+    """
+    room = {value: -gain for value, gain in gains.items() if gain < 0}
+    budget.spend(pasts=len(room) * (len(gains) - len(room)))
+    above = {low: [high for high in room if _above(high, low)] for low, gain in gains.items() if gain > 0}
+    offset: dict[Key, Counter[Key]] = {high: Counter() for high in room}
+    for start in above:
+        left = gains[start]
+        while left:
+            # A path alternates: from a gain up to a loss, and back to another gain that this loss now offsets.
+            paths, queue, found = {start: [start]}, [start], None
+            for low in queue:
+                if found := next(([*paths[low], high] for high in above[low] if room[high]), None):
+                    break
+                for high in above[low]:
+                    for other in (+offset[high]).keys() - paths.keys():
+                        paths[other] = [*paths[low], high, other]
+                        queue.append(other)
+            if not found:
+                return frozenset(value for value in gains if any(_above(value, low) for low in paths))
+            lows, highs = found[::2], found[1::2]
+            undone = list(zip(highs, lows[1:], strict=False))
+            amount = min(left, room[highs[-1]], *(offset[high][low] for high, low in undone))
+            for high, low in zip(highs, lows, strict=True):
+                offset[high][low] += amount
+            for high, low in undone:
+                offset[high][low] -= amount
+            room[highs[-1]] -= amount
+            left -= amount
+    return frozenset()
 
 
 def _above(high: Key, low: Key) -> bool:

@@ -157,22 +157,22 @@ def exact_audit(
         return found
     taken = [*(guarantee.name for guarantee in found.guarantees), *found.not_applicable]
     own = user_functions("--promise", own, taken)
-    return replace(found, guarantees=(*found.guarantees, *_own_verdicts(own, checked, found)))
+    return replace(found, guarantees=(*found.guarantees, *_own_verdicts(own, found)))
 
 
-def with_point(checked: Instance, fractional: Sequence[Fraction]) -> Data:
+def with_point(found: Audit) -> Data:
     """The instance's dict as a user's function gets it, with the x that was rounded."""
-    data = checked.to_dict()
-    for edge, value in zip(data.get("edges", ()), fractional, strict=False):
+    data = found._instance.to_dict()
+    for edge, value in zip(data.get("edges", ()), found.fractional, strict=False):
         edge["x"] = value
     return data
 
 
-def _own_verdicts(own: Sequence[UserFunction], checked: Instance, found: Audit) -> list[Guarantee]:
+def _own_verdicts(own: Sequence[UserFunction], found: Audit) -> list[Guarantee]:
     """The user's promises on every outcome. A witness is the likeliest outcome that breaks one."""
     if not found.distribution.listed:
         raise LimitError(f"there is no verdict on {own[0].name}: {NEEDS_LIST}. {RAISE_LIMIT}")
-    table, data = found.distribution._table, with_point(checked, found.fractional)
+    table, data = found.distribution._table, with_point(found)
 
     def judge(outcome: Key) -> list[Guarantee]:
         # `public` makes copies, which a function may change.

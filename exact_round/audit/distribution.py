@@ -206,7 +206,9 @@ class Distribution(Reported):
         table = self._for_values.joint([{index: 1} for index in self._edges.distinct(names)])
         advice = "Ask about fewer edges, or raise max_states"
         breach = find_breach(table, Budget(max_states, advice=advice))
-        breaches = [breach.witness(names, table)] if breach else []
+        # A tuple is no key in JSON.
+        keys = ["–".join(map(str, name)) if isinstance(name, tuple) else name for name in names]
+        breaches = [breach.witness(keys, table)] if breach else []
         return verdict("association", "Joag-Dev and Proschan", "the edges are negatively associated", breaches)
 
     def _varying(self) -> list[int]:

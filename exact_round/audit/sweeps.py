@@ -1,30 +1,36 @@
-"""Audit every instance of a grid, by every method, on any `concurrent.futures` executor."""
+"""Audit every instance of a grid, by every method, and put the user's questions to each distribution."""
 
-import os
-import signal
-from collections import Counter, deque
+import json
+import reprlib
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import ExitStack
-from dataclasses import dataclass, field
-from itertools import chain, islice
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from heapq import merge
+from itertools import takewhile
 from typing import Any
 
-from exact_round.audit.audits import exact_audit
+from exact_round.audit.audits import Audit, exact_audit, with_point
+from exact_round.audit.executors import in_order, local_executor
+from exact_round.audit.user_functions import UserFunction, user_function
 from exact_round.catalog import EXAMPLES
+from exact_round.catalog.examples import Grid
 from exact_round.errors import InputError, InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee
 from exact_round.problems import PROBLEMS
+from exact_round.rational import fraction, rational
+from exact_round.reported import Reported
 from exact_round.run.instance import instance, problem_named
 from exact_round.walk.cases import recording
 
-BATCH = 100
 MAX_FAILURES = 20
+ONE_ORDER = ". Each instance is tried in one order of its edges, and another may be rounded differently"
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Reported):
     """What a sweep covered and found. It says nothing of instances outside `grid`."""
 
     problem: str
@@ -39,14 +45,20 @@ class Sweep:
     reached: Mapping[str, int] = field(default_factory=dict)
     """For each rule, configuration and lemma case, how many audits reached it."""
     swept: Sequence[str] = ()
-    """The paper's claims whose every case was reached, if no audit failed."""
+    """The paper's claims whose every case was reached, if the whole grid was audited and no audit failed."""
     not_reached: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The claims that this grid does not test in full, each with the cases that it misses."""
+    conjecture: str | None = None
+    """The name of the conjecture, if there was one."""
+    counterexample: Mapping[str, Any] | None = None
+    """A smallest one: its `instance`, the `method`, and the `witness` if the conjecture gave a `Guarantee`."""
+    maximum: Mapping[str, Any] | None = None
+    """The greatest `value` of the quantity, with the first `instance` and `method` that have it."""
 
     @property
     def holds(self) -> bool:
-        """Whether every audit passed."""
-        return not self.failed
+        """Whether every audit passed, and the conjecture was true of each."""
+        return not self.failed and self.counterexample is None
 
 
 def sweep(
@@ -54,6 +66,9 @@ def sweep(
     *,
     edges: int = 4,
     denominator: int = 3,
+    conjecture: Any = None,
+    maximize: Any = None,
+    workers: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Sweep:
@@ -61,90 +76,179 @@ def sweep(
 
     Some grids add a fixed family of larger instances, for the cases that small ones cannot reach.
 
-    `executor` defaults to local processes; the answer is the same on any. `progress` is called with the
-    instances done and their total.
+    Parameters
+    ----------
+    conjecture : `conjecture(instance, distribution)` is to be true. It gets the instance's dict, and returns True,
+        False or a `Guarantee`. The sweep stops at a counterexample with the fewest edges, in the grid of the least
+        denominator that has one. Give a function, or its name as MODULE:FUNC.
+    maximize : a function of the same arguments that gives a number, or None to leave the instance out. With it the
+        whole grid is always audited.
+    workers, executor : so many local processes, by default one a core; or any `concurrent.futures` executor. The
+        answer is the same on each.
+    progress : called with the instances done and their total.
     """
     methods, examples = problem_named(problem).methods, EXAMPLES[problem]
     if not 1 <= edges <= 10 or not 2 <= denominator <= 100:
         raise InputError("a sweep takes 1 to 10 edges and a denominator from 2 to 100")
-    grid, extras = examples.grid, examples.extras
+    task = _Task(
+        problem,
+        None if conjecture is None else user_function("--conjecture", conjecture),
+        None if maximize is None else user_function("--maximize", maximize),
+    )
+    grid, extras, caveat = examples.grid, examples.extras, ""
+    if task.conjecture or task.maximize:
+        from exact_round.audit.orders import IN_EVERY_ORDER
+
+        grid, caveat = (IN_EVERY_ORDER[problem], "") if problem in IN_EVERY_ORDER else (grid, ONE_ORDER)
     statement = grid.statement.format(edges=edges, denominator=denominator)
     if next(grid.instances(edges, denominator), None) is None:
         raise InputError(f"the grid is empty, so there is no verdict: {statement}")
+    family = sorted((data for extra in extras for data in extra.instances()), key=_size)
 
     def instances() -> Iterator[Data]:
-        return chain(grid.instances(edges, denominator), *(extra.instances() for extra in extras))
+        return merge(grid.instances(edges, denominator), family, key=_size)
 
-    size = sum(1 for _ in instances()) if progress else 0
-    done = outcomes = failed = 0
-    failures: list[Data] = []
-    seen: Counter[str] = Counter()
+    # A conjecture may fail early in a grid that is too large even to count.
+    size = sum(1 for _ in instances()) if progress and not task.stops_early else 0
     with ExitStack() as stack:
-        if executor is None:
-            executor = stack.enter_context(local_pool())
-        for count, found, broken, cases in _in_order(executor, problem, instances()):
-            done, outcomes, failed = done + count, outcomes + found, failed + len(broken)
-            failures = (failures + broken)[:MAX_FAILURES]
-            seen += cases
-            if progress:
-                progress(done, size)
-    missed = {claim: [case for case in cases if not seen[case]] for claim, cases in examples.cases.items()}
+        executor = executor or stack.enter_context(local_executor(task, workers))
+        found = _run(executor, task, instances(), lambda done: progress(done, size) if progress else None)
+        if task.maximize and found.maximum is None and not found.failed:
+            raise task.maximize.error(lambda: "", "it gave None for every instance")
+        is_whole = not (task.stops_early and found.counterexample)
+        if found.counterexample:
+            found.counterexample = _simplest(executor, task, found.counterexample, grid, edges, denominator)
+    missed = {claim: [case for case in cases if not found.cases[case]] for claim, cases in examples.cases.items()}
+    statement = ". Also ".join([statement, *(extra.statement for extra in extras)])
     return Sweep(
         problem,
-        ". Also ".join([statement, *(extra.statement for extra in extras)]),
+        statement + caveat,
         methods,
-        done,
-        outcomes,
-        failed,
-        failures,
-        {case: seen[case] for cases in examples.cases.values() for case in cases},
-        tuple(claim for claim, cases in missed.items() if not cases and not failed),
-        {claim: cases for claim, cases in missed.items() if cases},
+        found.instances,
+        found.outcomes,
+        found.failed,
+        found.failures,
+        reached={case: found.cases[case] for cases in examples.cases.values() for case in cases},
+        swept=tuple(claim for claim, cases in missed.items() if is_whole and not cases and not found.failed),
+        not_reached={claim: cases for claim, cases in missed.items() if cases},
+        conjecture=task.conjecture.name if task.conjecture else None,
+        counterexample=found.counterexample,
+        maximum=found.maximum,
     )
 
 
-def local_pool(workers: int | None = None) -> Executor:
-    """Processes on this machine, which leave Ctrl-C to their parent."""
-    return ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+@dataclass
+class _Tally:
+    """What some instances showed. Of equal findings the earlier is kept, and instances come smallest first."""
+
+    instances: int = 0
+    outcomes: int = 0
+    failed: int = 0
+    failures: list[Data] = field(default_factory=list)
+    cases: Counter[str] = field(default_factory=Counter)
+    counterexample: Data | None = None
+    maximum: Data | None = None
+
+    def add(self, later: "_Tally") -> None:
+        self.instances += later.instances
+        self.outcomes += later.outcomes
+        self.failed += later.failed
+        self.failures = (self.failures + later.failures)[:MAX_FAILURES]
+        self.cases.update(later.cases)
+        self.counterexample = self.counterexample or later.counterexample
+        if later.maximum and (self.maximum is None or later.maximum["value"] > self.maximum["value"]):
+            self.maximum = later.maximum
 
 
-_Tally = tuple[int, int, list[Data], Counter[str]]
+@dataclass(frozen=True)
+class _Task:
+    """What a worker does with a batch of instances."""
+
+    problem: str
+    conjecture: UserFunction | None
+    maximize: UserFunction | None
+
+    @property
+    def stops_early(self) -> bool:
+        return self.conjecture is not None and self.maximize is None
+
+    def __call__(self, batch: Sequence[Data]) -> _Tally:
+        tally = _Tally()
+        for data in batch:
+            tally.instances += 1
+            for method in PROBLEMS[self.problem].methods:
+                # The configuration method refuses capacities.
+                if method != "configuration" or not data.get("persons"):
+                    tally.add(self._audit(data, method))
+            if self.stops_early and tally.counterexample:
+                break
+        return tally
+
+    def _audit(self, data: Data, method: str) -> _Tally:
+        checked, tally = instance({"problem": self.problem, **data}), _Tally()
+        try:
+            with recording() as cases:
+                found = exact_audit(checked, method=method)
+        except InvariantError as error:
+            broken = [Guarantee(error.invariant, "the walk", "it holds at every move", False, {"cause": str(error)})]
+        else:
+            has_several = len(PROBLEMS[self.problem].methods) > 1
+            tally.cases.update(f"{method}: {case}" if has_several else case for case in cases)
+            tally.outcomes = len(found.distribution)
+            tally.counterexample, tally.maximum = self._refutation(found), self._value(found)
+            broken = [guarantee for guarantee in found.guarantees if not guarantee.holds]
+        if broken:
+            tally.failed, tally.failures = 1, [{"instance": checked.to_dict(), "method": method, "guarantees": broken}]
+        return tally
+
+    def _refutation(self, found: Audit) -> Data | None:
+        if self.conjecture is None:
+            return None
+        verdict = self.conjecture.verdict(_on(found), "instance, distribution", with_point(found), found.distribution)
+        return None if verdict.holds else _where(found) | {"witness": verdict.witness or None}
+
+    def _value(self, found: Audit) -> Data | None:
+        if self.maximize is None:
+            return None
+        value = self.maximize.call(_on(found), with_point(found), found.distribution)
+        if value is None:
+            return None
+        try:
+            exact = fraction(rational(value))
+        except InputError:
+            raise self.maximize.error(_on(found), f"it must return a number, not {reprlib.repr(value)}") from None
+        return {"value": exact} | _where(found)
 
 
-def _in_order(executor: Executor, problem: str, instances: Iterator[Data]) -> Iterator[_Tally]:
-    """Keep a bounded number of batches in flight, so that a large grid is never held whole."""
-    pending: deque[Future[_Tally]] = deque()
-    try:
-        while batch := list(islice(instances, BATCH)):
-            pending.append(executor.submit(_audit_batch, problem, batch))
-            if len(pending) >= max(256, 4 * (os.cpu_count() or 1)):
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
+def _run(executor: Executor, task: _Task, instances: Iterator[Data], progress: Callable[[int], None]) -> _Tally:
+    tally = _Tally()
+    with closing(in_order(executor, task, instances)) as batches:
+        for batch in batches:
+            tally.add(batch)
+            progress(tally.instances)
+            if task.stops_early and tally.counterexample:
+                break
+    return tally
 
 
-def _audit_batch(problem: str, batch: Sequence[Data]) -> _Tally:
-    outcomes, failures, methods = 0, [], PROBLEMS[problem].methods
-    seen: Counter[str] = Counter()
-    for data in batch:
-        checked = instance({"problem": problem, **data})
-        for method in methods:
-            # The configuration method refuses capacities.
-            if method == "configuration" and data.get("persons"):
-                continue
-            try:
-                with recording() as cases:
-                    found = exact_audit(checked, method=method)
-                seen.update(f"{method}: {case}" if len(methods) > 1 else case for case in cases)
-                outcomes += len(found.distribution)
-                broken = [guarantee for guarantee in found.guarantees if not guarantee.holds]
-            except InvariantError as error:
-                broken = [
-                    Guarantee(error.invariant, "the walk", "it holds at every move", False, {"cause": str(error)})
-                ]
-            if broken:
-                failures.append({"instance": checked.to_dict(), "method": method, "guarantees": broken})
-    return len(batch), outcomes, failures, seen
+def _simplest(executor: Executor, task: _Task, counterexample: Data, grid: Grid, edges: int, denominator: int) -> Data:
+    """A counterexample with as few edges in a grid of a smaller denominator, if there is one; or else this one."""
+    size = _size(counterexample["instance"])
+    for smaller in range(2, denominator):
+        no_larger = takewhile(lambda data: _size(data) <= size, grid.instances(edges, smaller))
+        as_large = (data for data in no_larger if _size(data) == size)
+        if simpler := _run(executor, replace(task, maximize=None), as_large, lambda done: None).counterexample:
+            return simpler
+    return counterexample
+
+
+def _size(data: Data) -> int:
+    return len(data["edges"] if "edges" in data else data["x"])
+
+
+def _where(found: Audit) -> Data:
+    return {"instance": found._instance.to_dict(), "method": found.method}
+
+
+def _on(found: Audit) -> Callable[[], str]:
+    return lambda: f", on {json.dumps(found._instance.to_dict(), default=str, ensure_ascii=False)}"

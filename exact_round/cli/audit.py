@@ -33,6 +33,12 @@ if TYPE_CHECKING:
     help="For a small bipartite instance: also check every cycle or path that the rounding could have chosen.",
 )
 @click.option(
+    "--promise",
+    multiple=True,
+    metavar="MODULE:FUNC",
+    help="FUNC(instance, outcome) must be true of every outcome. It may be repeated.",
+)
+@click.option(
     "--max-states",
     type=click.IntRange(min=1),
     metavar="N",
@@ -49,6 +55,7 @@ def audit(
     method: str | None,
     objective: str | None,
     all_moves: bool,
+    promise: tuple[str, ...],
     max_states: int | None,
     covariance: str | None,
     csv: str | None,
@@ -76,6 +83,7 @@ def audit(
             method=method,
             objective=objective,
             all_moves=all_moves,
+            promise=promise,
             max_states=max_states,
             progress=update,
         )

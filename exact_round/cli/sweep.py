@@ -1,15 +1,15 @@
 """`exact-round sweep`."""
 
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor
-from contextlib import contextmanager
+from concurrent.futures import Executor
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import click
 
 from exact_round.cli.common import json_option, print_json
 from exact_round.cli.progress import progress
-from exact_round.errors import InputError, LimitError, missing_extra
+from exact_round.errors import InputError, missing_extra
 from exact_round.options import PROBLEM_NAMES
 
 
@@ -24,15 +24,19 @@ from exact_round.options import PROBLEM_NAMES
     help="Try every fraction with a denominator up to N as an edge's x; for max-min, every whole value up to N.",
 )
 @click.option(
+    "--conjecture",
+    metavar="MODULE:FUNC",
+    help="FUNC(instance, distribution) is to be true. Find a smallest counterexample.",
+)
+@click.option("--maximize", metavar="MODULE:FUNC", help="Find the greatest value of FUNC(instance, distribution).")
+@click.option(
     "--workers", type=click.IntRange(min=1), metavar="N", help="Run in N local processes. [default: one a core]"
 )
 @click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers have exact-round installed."
 )
 @json_option
-def sweep(
-    problem: str, edges: int, denominator: int, workers: int | None, scheduler: str | None, as_json: bool
-) -> None:
+def sweep(problem: str, scheduler: str | None, as_json: bool, **options: Any) -> None:
     """Audit every small instance up to a size.
 
     Each is audited by every method. The output says which instances those were, and which cases of the theorems they
@@ -40,18 +44,13 @@ def sweep(
     """
     from exact_round.audit import sweeps
     from exact_round.formats.json_text import public_fields
-    from exact_round.report.sweep import sweep_document
 
-    try:
-        pool = _dask(scheduler) if scheduler else sweeps.local_pool(workers)
-        with pool as executor, progress("Sweeping", "instances") as update:
-            found = sweeps.sweep(problem, edges=edges, denominator=denominator, executor=executor, progress=update)
-    except BrokenExecutor:
-        raise LimitError("a worker stopped before its work was done, so there is no verdict") from None
+    with _dask(scheduler) if scheduler else nullcontext() as executor, progress("Sweeping", "instances") as update:
+        found = sweeps.sweep(problem, executor=executor, progress=update, **options)
     if as_json:
         print_json({"format": 1, "holds": found.holds, **public_fields(found)})
     else:
-        sweep_document(found).show()
+        found._document().show()
     if not found.holds:
         raise SystemExit(1)
 

@@ -12,6 +12,8 @@ from support import FIXTURES
 from support.builders import graph
 
 import exact_round as er
+from exact_round.audit.association import _gaining_event, _increasing_events
+from exact_round.walk.enumerator import Budget
 
 HALF, THIRD = Fraction(1, 2), Fraction(1, 3)
 
@@ -103,8 +105,8 @@ def test_dependent_rounding_is_not_negatively_associated():
     edges = [(0, right) for right in range(4)]
     assert found.negative_correlation([[edge] for edge in edges]).holds
     witness = found.negative_association(edges).witness
-    assert witness["first"] == [{(0, 0): 1}]
-    assert witness["second"] == [{(0, 1): 1}, {(0, 3): 1}]
+    assert witness["first"] == [{"0–0": 1}]
+    assert witness["second"] == [{"0–1": 1}, {"0–3": 1}]
     assert witness["covariance"] == Fraction(1, 27)
 
 
@@ -181,3 +183,16 @@ def test_an_audit_takes_the_users_promises(tmp_path, monkeypatch):
         er.exact_audit(vector, promise=lambda x, outcome: sum(outcome))
     with pytest.raises(er.LimitError, match="no verdict on promise"):
         er.exact_audit(er.bipartite([THIRD] * 90), promise=lambda x, outcome: True)
+
+
+def test_the_flow_finds_a_gaining_event_just_when_there_is_one():
+    rng, values, seen = random.Random(2), sorted(product((0, 1), repeat=4), reverse=True), Counter()
+    events = list(_increasing_events(values))
+    assert len(events) == 168  # Dedekind's number
+    for _ in range(300):
+        gains = {value: rng.randint(-4, 4) + 3 - 2 * sum(value) for value in rng.sample(values, 16)}
+        event = _gaining_event(gains, Budget(999))
+        assert event in events
+        assert (sum(map(gains.get, event)) > 0) == bool(event) == any(sum(map(gains.get, e)) > 0 for e in events)
+        seen[bool(event)] += 1
+    assert min(seen[True], seen[False]) > 20

@@ -1,14 +1,19 @@
 import gc
+import subprocess
+import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
+from itertools import permutations, product
 
 import networkx as nx
 import pytest
 from support import run, run_json
+from support.builders import graph
 
 import exact_round as er
+from exact_round.audit.orders import distinct_orders
 from exact_round.catalog import EXAMPLES
 from exact_round.catalog.grids import shapes
 from exact_round.paper import multicast
@@ -108,3 +113,91 @@ def test_dask_gives_the_same_answer():
     # Some of the cluster's threads last until it is collected, and would change what a later test's fork is told.
     del local
     gc.collect()
+
+
+def test_a_closed_executor_is_a_clear_error():
+    with ThreadPoolExecutor(1) as executor:
+        pass
+    with pytest.raises(er.LimitError, match="cluster stopped"):
+        er.sweep("bipartite", executor=executor)
+
+
+@pytest.mark.slow
+def test_a_closed_cluster_is_a_clear_error():
+    distributed = pytest.importorskip("distributed")
+    local = distributed.LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with local, distributed.Client(local) as client, pytest.raises(er.LimitError, match="cluster stopped"):
+        er.sweep("bipartite", edges=5, executor=client.get_executor(pure=False), progress=lambda *_, c=local: c.close())
+    del local, client
+    gc.collect()
+
+
+def few_outcomes(instance, distribution):
+    return len(distribution) <= len(instance["edges"]) or len(distribution) < 3
+
+
+def test_a_conjecture_gets_a_smallest_counterexample_on_any_executor():
+    found = er.sweep("bipartite", edges=10, denominator=4, conjecture=few_outcomes)
+    assert found == here("bipartite", edges=10, denominator=4, conjecture=few_outcomes)
+    assert (found.holds, found.failed, found.swept) == (False, 0, ())
+    # One edge has two outcomes, and two halves have two. A quarter would come first in the grid.
+    assert [str(edge["x"]) for edge in found.counterexample["instance"]["edges"]] == ["1/3", "1/3"]
+    assert "few_outcomes FAILS" in str(found)
+
+
+def test_a_conjecture_that_holds_names_its_range():
+    found = er.sweep("schedule", edges=2, conjecture=lambda instance, d: d.expectation(0) == instance["edges"][0]["x"])
+    assert found.holds
+    assert "up to 2 edges" in found.grid
+    assert "one order" in str(found)
+
+
+def test_the_greatest_value_and_a_witness(tmp_path, monkeypatch):
+    (tmp_path / "asked.py").write_text(
+        "def together(instance, d):\n"
+        "    return d.covariance(1, 2) if len(instance['edges']) > 2 else None\n"
+        "def apart(instance, d):\n"
+        "    return d.negative_correlation(range(len(instance['edges'])))\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    words = "--edges=3", "--denominator=2", "--maximize=asked:together", "--conjecture=asked:apart"
+    found = run_json("sweep", "--problem=bipartite", *words, code=1)
+    assert (found["maximum"]["value"], found["instances"]) == ("1/4", 6)
+    assert found["counterexample"]["instance"] == found["maximum"]["instance"]
+    assert found["counterexample"]["witness"] == {"subset": [1, 2], "b": 1, "joint": "1/2", "product": "1/4"}
+
+
+@pytest.mark.parametrize(
+    ("question", "message"),
+    [
+        ({"conjecture": lambda instance, d: 1 / 0}, r'on \{.*"x": "1/3".*ZeroDivisionError'),
+        ({"conjecture": lambda instance, d: None}, "True or False"),
+        ({"maximize": lambda instance, d: [1]}, "must return a number"),
+        ({"maximize": lambda instance, d: None}, "None for every instance"),
+    ],
+)
+def test_a_faulty_question_is_an_error(question, message):
+    with pytest.raises(er.InputError, match=message):
+        er.sweep("bipartite", edges=1, **question)
+
+
+def test_every_order_of_the_edges_rounds_like_one_that_is_swept():
+    shape = ("a", "u"), ("a", "v"), ("a", "w"), ("b", "u"), ("c", "u")
+
+    def entropies(edges):
+        points = (graph([(u, v, f"{n}/3") for (u, v), n in zip(edges, x, strict=True)]) for x in thirds)
+        return tuple(sorted(er.exact_audit(point).distribution.entropy() for point in points))
+
+    thirds, swept = list(product((1, 2), repeat=5)), distinct_orders(shape)
+    assert {entropies(edges) for edges in list(permutations(shape))[::11]} == set(map(entropies, swept))
+    assert len(swept) == 2
+
+
+@pytest.mark.slow
+def test_a_script_needs_no_guard(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import multiprocessing, exact_round as er\n"
+        "multiprocessing.set_start_method('forkserver', force=True)\n"
+        "print(er.sweep('bipartite', edges=2).holds)\n"
+    )
+    assert subprocess.check_output([sys.executable, tmp_path / "script.py"], text=True) == "True\n"

@@ -228,9 +228,7 @@ def plan(record: Record, options: Options) -> Plan:
         ),
         Wording(
             describe,
-            notes=["A drop rule is in use: a constraint holds only until it is dropped or rewritten."]
-            if rule
-            else [],
+            notes=["A drop rule is in use: a constraint holds only until it is dropped or rewritten."] if rule else [],
         ),
         costs=costs,
     )
