@@ -21,15 +21,16 @@ def _answers(found: Sweep) -> list[Block]:
     blocks: list[Block] = []
     if example := found.counterexample:
         lines: list[Block] = [
-            Strong(f"The conjecture {found.conjecture} FAILS. A smallest counterexample, by {example['method']}:"),
+            Strong(f"The conjecture {found.conjecture} FAILS. Smallest counterexample, method {example['method']}:"),
             Code([dumps(example["instance"])]),
         ]
-        witness = {key: dumps(value) for key, value in (example["witness"] or {}).items()}
+        # As Python writes it, a list of events keeps its brackets.
+        witness = {key: str(value) for key, value in (example["witness"] or {}).items()}
         blocks += [Section("", lines), Section("", [Figures(witness)] if witness else [])]
     elif found.conjecture and found.holds:
         blocks.append(Section("", [f"The conjecture {found.conjecture} holds on this grid. Nothing else was tried."]))
     if best := found.maximum:
-        heading = Strong(f"The greatest value is {exact(best['value'])}, by method {best['method']}, on:")
+        heading = Strong(f"The greatest value is {exact(best['value'])}, method {best['method']}, on:")
         blocks.append(Section("", [heading, Code([dumps(best["instance"])])]))
     return blocks
 
