@@ -56,6 +56,7 @@ def instances(problem):
         ("max-min", "additive"),
         ("overlay", "sharp"),
         ("overlay", "paper"),
+        ("polytope", "walk"),
     ],
 )
 def test_every_move_is_the_plain_one(problem, method):

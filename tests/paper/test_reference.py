@@ -23,6 +23,7 @@ SAMPLERS = [
     (paper.sched_outlier, "fair-outliers", "paper"),
     (paper.overlay, "overlay", None),
     (paper.sched_cap, "max-min", "additive"),
+    (paper.random_vertex, "polytope", None),
 ]
 
 
