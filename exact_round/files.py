@@ -53,16 +53,19 @@ def one_command() -> Iterator[None]:
 def read_bytes(path: str) -> bytes:
     """The content of a file, or of standard input for "-". No output may then replace it."""
     note_input(path)
+    too_large = InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
     try:
         if path == "-":
             content = sys.stdin.buffer.read(MAX_BYTES + 1)
+        elif os.stat(path).st_size > MAX_BYTES:
+            raise too_large
         else:
             with open(path, "rb") as file:
                 content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(content) > MAX_BYTES:
-        raise InputError(f"the file is larger than the limit of {MAX_BYTES // 2**20} MiB")
+        raise too_large
     return content
 
 
@@ -200,7 +203,9 @@ def _replace(path: Path, chunks: Iterable[bytes], private: bool) -> None:
     widest = 0o600 if private else _widest_mode(None)
     with _removed(draft), open(draft, "xb", opener=lambda name, flags: os.open(name, flags, widest & 0o666)) as file:
         made = draft.stat()
-        draft.chmod((_regular(str(path)) or made).st_mode & widest & _widest_mode(made.st_gid))
+        mode = (_regular(str(path)) or made).st_mode & widest & _widest_mode(made.st_gid)
+        if mode != stat.S_IMODE(made.st_mode):
+            draft.chmod(mode)
         file.writelines(chunks)
         file.flush()
         os.fsync(file.fileno())

@@ -82,12 +82,14 @@ def read_outcome(
 
     from exact_round.files import read_bytes
     from exact_round.formats.assignment_files import node_finder, read_assignment, read_result
+    from exact_round.formats.sources.detect import split_sheet
     from exact_round.formats.sources.text import source_name
     from exact_round.oracle.own_point import has_point
     from exact_round.rational import fraction
     from exact_round.run.instance import choose, prepare
 
-    found = read_result(read_bytes(result), encoding)
+    path, sheet = split_sheet(result)
+    found = read_result(read_bytes(path), encoding, sheet)
     if isinstance(found, Mapping):
         return found["rounded"], found.get("fractional")
     rounded = list(map(fraction, read_assignment(found, checked).vector(node_finder(checked))))

@@ -8,7 +8,6 @@ import click
 from exact_round.cli.common import stack, warn
 from exact_round.cli.options import SectionOption, flag_of, options_of
 from exact_round.cli.progress import progress
-from exact_round.files import one_command
 from exact_round.options.reading import ReadOptions
 
 if TYPE_CHECKING:
@@ -50,6 +49,8 @@ class FileCommand(click.Command):
     """A command that reads files. Its help shows its own options first, and then each section's."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        from exact_round.files import one_command
+
         with one_command():
             return super().invoke(ctx)
 

@@ -59,9 +59,9 @@ class Assignment:
         return values
 
 
-def read_result(content: bytes, encoding: str | None = None) -> Mapping[str, Any] | CellGrid:
+def read_result(content: bytes, encoding: str | None = None, sheet: str | None = None) -> Mapping[str, Any] | CellGrid:
     """The fields of a JSON result, or the cells of a table."""
-    text, _ = read_content(content, encoding)
+    text, _ = read_content(content, encoding, sheet)
     if not is_json(text):
         return grid_of(text)
     found = mapping(json_text.loads(text))

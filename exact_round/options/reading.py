@@ -9,7 +9,7 @@ from exact_round.options import PROBLEM_NAMES, Argument, Option, joined, listed,
 
 _any = partial(Option, "Reading any file")
 _table = partial(Option, "Reading a table")
-_side = partial(Option, "Side files (a header is optional, and further columns are allowed)", "FILE")
+_side = partial(Option, "Side files (FILE#SHEET picks a sheet of a workbook)", "FILE")
 _groups = partial(Option, "Groups, for bipartite and matching (a COLUMN may be in the table or in a roster)")
 
 _DICT = "In Python, a dict."
@@ -82,9 +82,9 @@ class ReadOptions:
     sheet: Annotated[
         str | None, _table("NAME", "Read this sheet of an xlsx workbook, or this array of an npz file.")
     ] = None
-    keep_headers: Annotated[bool, _table("", "Write --csv with the table's own headers, and each pair's score.")] = (
-        False
-    )
+    keep_headers: Annotated[
+        bool, _table("", "Write --csv with the table's own headers, and its scores, to keep private.")
+    ] = False
 
     machines: Annotated[
         Any, _side("The roster of machines, such as reviewers, with any of their fields.", _ROSTER, gather=one_file)
@@ -118,7 +118,7 @@ class ReadOptions:
         _groups(
             "COLUMN=N",
             "Give each job at most N machines with the same value, as in institution=1. A column of --jobs limits "
-            "each machine's jobs instead. A yes-or-no column counts its yeses, and COLUMN:VALUE=N only that value.",
+            "each machine's jobs instead. A column of yes and no counts its yeses, and COLUMN:VALUE=N only that value.",
             _DICT,
             gather=pairs,
         ),

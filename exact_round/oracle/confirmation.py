@@ -11,6 +11,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.files import read_bytes
 from exact_round.formats.assignment_files import Assignment, AssignmentRow, read_assignment, read_result
+from exact_round.formats.sources.detect import split_sheet
 from exact_round.formats.sources.text import source_name
 from exact_round.model.fields import Data, list_of, number, within
 from exact_round.model.guarantees import Guarantee, verdict
@@ -108,8 +109,9 @@ def _read(assignment: Any, checked: Instance, encoding: str | None) -> tuple[Ass
     """The assignment, and all the fields of a JSON result."""
     if not isinstance(assignment, str | os.PathLike):
         return _from_vector(assignment, checked), {}
-    with naming(source_name(path := os.fspath(assignment))):
-        found = read_result(content := read_bytes(path), encoding)
+    path, sheet = split_sheet(os.fspath(assignment))
+    with naming(source_name(path)):
+        found = read_result(content := read_bytes(path), encoding, sheet)
         if isinstance(found, Mapping):
             return _from_vector(found["rounded"], checked), found
         require_plain(content)

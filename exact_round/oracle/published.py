@@ -10,7 +10,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.formats.assignment_files import node_finder
-from exact_round.model.fields import mapping
+from exact_round.model.fields import mapping, number
 from exact_round.run.overview import overview
 from exact_round.run.result import Result, run_of
 
@@ -68,6 +68,14 @@ def false_fields(published: Mapping[str, Any], drawn: Result) -> Iterator[str]:
     return _unlike(rest, expected, (), node_finder(run_of(drawn).checked))
 
 
+def _is_same(theirs: object, ours: object) -> bool:
+    """A number is the same however it is written."""
+    try:
+        return theirs == ours or number(theirs) == number(ours)
+    except InputError:
+        return False
+
+
 def _unlike(theirs: Any, ours: Any, path: tuple[str, ...], has_name: Callable[[str], bool]) -> Iterator[str]:
     if isinstance(theirs, dict) and isinstance(ours, dict):
         for key, value in mapping(theirs).items():
@@ -78,5 +86,5 @@ def _unlike(theirs: Any, ours: Any, path: tuple[str, ...], has_name: Callable[[s
     elif isinstance(theirs, list) and isinstance(ours, list) and len(theirs) == len(ours):
         for index, (one, other) in enumerate(zip(theirs, ours, strict=True)):
             yield from _unlike(one, other, (*path, str(index)), has_name)
-    elif theirs != ours and (not _WORDING.intersection(path) or has_name(str(theirs))):
+    elif not _is_same(theirs, ours) and (not _WORDING.intersection(path) or has_name(str(theirs))):
         yield ".".join(path)

@@ -105,6 +105,11 @@ def test_a_roster_lets_two_spellings_be_two_people():
     assert solve(f"case3.csv {M} --conflicts conf.csv --machines anns.csv")[1] == "Ann:p1 ann:p2"
 
 
+def test_a_list_of_names_may_have_a_title():
+    Path("pc.csv").write_text("Our committee\n\nreviewer\nann\nbob\n")
+    assert solve(f"s.csv {M} --machines pc.csv")[1] == "ann:p1 bob:p2"
+
+
 def test_a_frame_of_units_may_have_a_column_of_names():
     outcome, found = solve(f"{FRAME} --strata region")
     assert re.fullmatch("all:[12] all:[34]", found)
@@ -131,6 +136,11 @@ def test_check_reads_every_value_or_refuses():
     assert "the column 'value' may be part of the outcome" in run_json("check", "v.json", "value5.csv", code=2)["error"]
     Path("out.csv").write_text("Our result\n\nleft,right,note\na,u,as agreed\n")
     assert run_json("check", "v.json", "out.csv")["holds"]
+
+
+def test_recorded_draws_may_have_a_column_of_free_text():
+    Path("draws.csv").write_text("u,Remarks,v\n1,fine,0\n1,,1\n")
+    assert "first at: line 3" in run("test", "v.json", "--draws=draws.csv").stdout
 
 
 def test_the_count_has_a_limit():
@@ -162,6 +172,7 @@ def published(change):
 )
 def test_a_workbook_that_may_show_another_assignment_is_not_confirmed(change):
     assert published(change).exit_code == 2
+    assert "publish it as CSV" in run("check", "plan.json", "out.xlsx#Sheet", *CONFIRM).stderr
 
 
 def test_a_plain_workbook_is_confirmed():
@@ -182,7 +193,7 @@ def test_every_field_of_a_result_is_confirmed():
         return run("check", "plan.json", "out.json", *CONFIRM).exit_code
 
     honest = run_json("solve", "plan.json", "--seed", 7, "--trace")
-    assert code() == code(notes=["Another release words this otherwise."]) == 0
+    assert code() == code(seed=7.0, cost=-10) == code(notes=["Another release words this otherwise."]) == 0
     assert code(cost="0") == code(assignment={"p1": "bob"}) == code(notes=["bob has p1"]) == code(seed=8) == 1
     assert run("check", "plan.json", "mix.json", *CONFIRM).exit_code == 1
 

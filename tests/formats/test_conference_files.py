@@ -157,6 +157,8 @@ def test_a_conflict_column_is_honoured(load, header, yes, no):
         (SCORES, {"matrix": "cost"}, "a list of pairs, not a matrix"),
         ("reviewer,p1,max_x\nann,1,0\n", {"matrix": "cost"}, "'max_x' is a field of each pair"),
         ("ann,5,3\nbob,1,2\n", {"matrix": "cost"}, "'5' would be read as a label"),
+        ("paper,nr,ann\np1,1,3\n", {}, "'nr' looks like a header"),
+        ("row,paper,ann\n1,p1,3\n", {"matrix": "cost"}, "'paper' names a side"),
         (SCORES, {"ignore": "nil"}, "unknown column 'nil'"),
         ("ann,p3,0.5\n" + SCORES, {}, "line 1: this row stands above the header"),
         (with_column("Befangen", "ja", "nein"), {}, "seems to allow or forbid"),
@@ -169,7 +171,7 @@ def test_a_conflict_column_is_honoured(load, header, yes, no):
         (SCORES, {"constraints": "p1,zed,1\np2,ann,-1\n"}, "line 1: the instance has no machine 'zed'"),
         (SCORES, {"constraints": "p1,ann,2\n"}, "a constraint is -1"),
         (SCORES, {"constraints": "p1,ann,yes\n"}, "a constraint is -1"),
-        (SCORES, {"constraints": "p1,ann,1\np1,ann,-1\n"}, "line 2: .* both barred and forced"),
+        (SCORES, {"constraints": "p1,ann,1\np1,ann,-1\n"}, "line 2.* both barred and forced"),
         (SCORES, {"constraints": "p1,ann,-1\np2,bob\n"}, "line 2: has 2 cells"),
         (SCORES, {"constraints": "paper,reviewer,blocked\np1,ann,1\n"}, "'blocked' is unclear"),
         (with_column("conflict", "yes"), {"constraints": "p1,ann,1\np2,bob,-1\n"}, "the instance bars it"),
@@ -193,6 +195,7 @@ def test_what_could_be_misread_is_refused(load, table, options, message):
 
 def test_a_title_that_mentions_a_conflict_is_commentary(load):
     assert chosen(load(with_column("title", "Conflict-free colouring"))) == {"ann-p1", "bob-p2"}
+    assert chosen(load("paper,topic,ann\np1,3D shapes from shade,1\n")) == {"ann-p1"}
 
 
 @pytest.mark.parametrize(

@@ -52,10 +52,10 @@ def test_a_summary_is_found_in_a_large_table():
 
 
 def test_the_total_of_a_vector_is_refused():
-    chances = pd.Series([0.5, 0.75, 0.25, 0.5, 0.4, 0.6, 0.3, 0.7, 4], [*"abcdefgh", "Gesamt"])
-    with pytest.raises(er.InputError, match="'Gesamt' is the sum"):
-        er.load(chances, problem="bipartite")
-    for ordinary in [0.25, 0.25, 0.5], [0.1] * 10 + [1], [0.123, 0.877, 1]:
+    for values in [0.5, 0.75, 0.75, 2], [1234, 5678, 910, 7822]:
+        with pytest.raises(er.InputError, match="'Gesamt' is the sum"):
+            er.load(pd.Series(values, [*"abc", "Gesamt"]), problem="bipartite")
+    for ordinary in [0.25, 0.25, 0.5], [0.1] * 10 + [1], [0.13, 0.27, 0.6, 1], [1, 2, 3, 6], [10, 20, 30, 60]:
         assert er.load(pd.Series(ordinary), problem="bipartite")
 
 
@@ -69,6 +69,11 @@ def test_a_line_that_misses_once_or_only_copies_is_no_summary():
     assert load(SCORES.assign(Zeile=SCORES.sum(axis=1) + (SCORES.index == "p5")))
     assert load(SCORES.assign(ed=2, flo=2, gus=2))
     assert load(SCORES.assign(ed=0, flo=SCORES.di))
+
+
+@pytest.mark.parametrize("speeds", [(1, 1, 1), (1, 2, 3, 5)])
+def test_a_table_of_products_has_no_summary(speeds):
+    assert load([[speed * size for size in (1, 2, 3, 4, 7)] for speed in speeds])
 
 
 def test_ordinary_small_tables_are_seldom_refused():

@@ -83,12 +83,14 @@ def test_a_code_page_is_western_unless_it_is_named(tmp_path):
         CLEAN.replace("0.25", '"0,25"').replace("0.75", '"75,0 %"').replace("1.5", '"1,5"'),
         "x,notes,right,left\n0.25,fine,u,Zoë\n0.75,,v,Zoë\n1.5,ask again,u,b\n",
         ",left,right,x\n0,Zoë,u,0.25\n1,Zoë,v,0.75\n2,b,u,1.5\n",
+        "u,v,left\n0.25,0.75,Zoë\n1.5,,b\n",
+        CLEAN.replace("Zoë,v", "Zoe\u0308,v"),
         ",u,v\nZoë,0.25,0.75\nb,1.5,\n",
         "A title\nleft\\right;u;v\nZoë;0,25;0,75\nb;1,5;\n",
         workbook([["A title"], [], ["Left", "Right", "x"], ["Zoë", "u", 0.25], ["Zoë", "v", "3/4"], ["b", "u", 1.5]]),
         workbook([[None, "u", "v"], ["Zoë", 0.25, 0.75], ["b", 1.5]]),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_forms_of_one_table(tmp_path, content):
     assert edges(load(tmp_path, content)) == EDGES

@@ -61,7 +61,7 @@ def test_the_cases_that_are_read(monkeypatch, tmp_path, command, pairs, warning)
         (f"word-hint.csv {M} --words yes=2", r"not a number; --words 'conflict'=barred forbids its pairs$"),
         (f"{EASYCHAIR} --constraints easychair-conflict.csv", "not certain which column"),
         (f"{EASYCHAIR} --conflicts easychair-conflict.csv", "not certain which column"),
-        (f"scores.csv {M} --conflicts unscored-paper.csv", "line 2: the instance has no job 'p3'.*--jobs"),
+        (f"scores.csv {M} --conflicts unscored-paper.csv", "line 2.* the instance has no job 'p3'.*--jobs"),
         (f"scores.csv {M} --machines cmt-reviewers.txt", "1 machine that this roster has not: 'cy'"),
     ],
 )

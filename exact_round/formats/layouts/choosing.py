@@ -79,6 +79,11 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
     listed = None if is_told else edge_list.find_header(grid, headers)
     top = _top(grid) if listed is None else listed
     titles = grid.row(top)
+    if listed is None and titles[0] and not headers.side(titles[0]) and headers.field(titles[-1]) in headers.ends:
+        # A matrix may have its names last. A short row is refused first, while it is still short.
+        grid.body(top)
+        grid.columns.insert(0, grid.columns.pop(len(titles) - 1))
+    titles = grid.row(top)
     if listed is None and not (is_told or matrix.is_matrix(grid, top, headers)):
         raise InputError(_no_header(titles, headers), place=grid.place(top))
     if top + 1 == len(grid):

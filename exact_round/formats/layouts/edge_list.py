@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from difflib import get_close_matches
+from unicodedata import normalize
 
 from exact_round.errors import InputError
 from exact_round.formats.layouts.headers import CONFLICT, Headers, key
@@ -36,9 +37,7 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
         headers.require(filter(None, [headers.options.maximize]))
     sides = {name: used.pop(name) for name in list(used) if name in headers.ends}
     size = len(columns[0].texts)
-    ends = {end: Names.of([WHOLE] * size if end in absent else sides[end].texts) for end in headers.ends}
-    for end, cells in sides.items():
-        cells.distinct(node_name, ends[end].names)
+    ends = {end: Names.of([WHOLE] * size) if end in absent else _names(sides[end]) for end in headers.ends}
 
     def owned(cells: Cells, by: tuple[str, ...]) -> Cells:
         return replace(cells, owners=list(zip(*(ends[end] for end in by), strict=True)))
@@ -52,6 +51,13 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     table.labels = [(label, owned(cells, headers.ends)) for cells in columns if (label := headers.label(cells.header))]
     _refuse_duplicates(table)
     return table
+
+
+def _names(cells: Cells) -> Names:
+    """An accent that is saved in both of Unicode's forms gives one name."""
+    names, first = Names.of(cells.texts), dict[str, str]()
+    found = cells.distinct(lambda text: first.setdefault(normalize("NFC", text), node_name(text)), names.names)
+    return names if len(first) == len(found) else Names.of(map(found.__getitem__, names))
 
 
 def _require_free_text(cells: Cells, absent: set[str], headers: Headers) -> None:

@@ -18,7 +18,7 @@ _MARGINS = ("All", "(all)")
 def check_labels(table: SortedTable, draft: Draft, headers: Headers) -> None:
     """Raise `InputError` at the first such label."""
     for end in (end for end in table.found_in if end not in draft.rostered):
-        names = list(table.listed.get(end, table.ends[end].names))
+        names = list(dict.fromkeys([*table.listed.get(end, ()), *table.ends[end].names]))
         if doubt := _doubt(table, draft, headers, end, names):
             name, cause = doubt
             if len(headers.ends) == 2:
@@ -37,10 +37,12 @@ def _doubt(table: SortedTable, draft: Draft, headers: Headers, end: str, names: 
         # Among the jobs, Max stands where the machines' capacities would. Among the machines it is somebody.
         if field and not (means(name, "also a name") and headers.slots[field].by == (end,)):
             return name, f"looks like a field; read it with --column {field}={name!r}, or {skip}"
+        if table.held and means(name, "identifier"):
+            return name, f"looks like a header; {skip}"
         is_margin = name in _MARGINS and name in names[1:][-1:]
         if is_margin or (describes(name, "total") and not means(name, "also a name")):
             return name, f"looks like a total; {skip}"
     if len(headers.ends) == 2 and len(names) > 2 and draft.score in draft.edges:
         for name, what in summaries(draft, end, names):
-            return name, f"is {what}; {skip}"
+            return name, f"is {what}; {'remove it' if name.isdigit() else skip}"
     return None

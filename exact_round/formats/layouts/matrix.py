@@ -94,6 +94,8 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
         for column, title in enumerate(titles[1:], 1):
             if named and headers.side(title) == second and not headers.ignores(title):
                 raise InputError(f"{titles[0]!r} and {title!r} name both sides: this is a list of pairs, not a matrix")
+            if headers.field(title) in headers.ends:
+                raise InputError(f"{title!r} names a side; make it the first column, or --ignore it")
             if _is_commentary(title, columns[column], headers):
                 remarks.append(skipped(title))
             elif title or any(columns[column]):
@@ -149,7 +151,9 @@ def _is_commentary(title: str, cells: Sequence[str], headers: Headers) -> bool:
     if headers.options.words or headers.asks_for(title) or mentions(title, "restriction") or not any(cells):
         return False
     for text in filter(None, cells):
-        if not re.match(r"(?![\d#]).*[^\W\d]{2}", text, re.DOTALL) or flag(text) is not None:
+        # A number with a word or two after it is a damaged value.
+        is_number = re.match(r"[\d#]", text) and len(text.split()) < 3
+        if is_number or not re.search(r"[^\W\d]{2}", text) or flag(text) is not None:
             return False
         if declares_conflict(text) or means(text.lstrip("+"), "value"):
             return False

@@ -39,7 +39,7 @@ class Cells:
     def distinct(self, read: Callable[[str], T], texts: Sequence[str] | None = None) -> dict[str, T]:
         """Read each different text once; `texts` has them, if they are known. An error gets its first cell's place."""
         found = {}
-        for text in texts or dict.fromkeys(self.texts):
+        for text in dict.fromkeys(self.texts) if texts is None else texts:
             try:
                 found[text] = read(text)
             except InputError as error:

@@ -34,9 +34,13 @@ class _Crossing:
     def _squares(self) -> "_Crossing":
         return _Crossing({place: value * value for place, value in self.cells.items()})
 
-    def only_copies(self, run: range, own: int) -> bool:
-        """For a run that fits the line `own`: whether each of its cells is 0 or equals that line's."""
-        return self._squares.over(run, own)[0] == self.cells[own] * self.over(run, own)[0]
+    def pattern(self, run: range, own: int) -> tuple[Q, Q] | None:
+        """What multiples of a run's cells have in common. None if each is 0 or only a copy of the line `own`."""
+        value, squares = self.cells[own], self._squares.over(run, own)[0]
+        if squares == value * self.over(run, own)[0]:
+            return None
+        first = self.cells.get(run.start + 1 if run.start == own else run.start, ZERO)
+        return first * first / squares, value * value / squares
 
     def over(self, run: range, own: int) -> tuple[Q, int]:
         """The sum and the number of the cells in a run, without the line `own`."""
@@ -64,7 +68,9 @@ def summaries(draft: Draft, end: str, names: Sequence[str]) -> Iterator[tuple[st
             if any(each.over(run, place)[0] and place not in each.cells for each in crossings):
                 continue
             values = values or sorted(value for crossing in crossings for value in crossing.cells.values())
-            telling = [each.cells[place] for each in crossed if not each.only_copies(run, place)]
+            # In a table of products, such as sizes times speeds, one coincidence repeats itself in every cell.
+            patterns = {each.pattern(run, place): each.cells[place] for each in crossed}
+            telling = [value for pattern, value in patterns.items() if pattern]
             is_tiny = len(telling) < (3 if len(run) - (place in run) < 3 else 1)
             is_sure = not is_tiny and _luck(telling, own, values, slack) * tries <= _LUCK
             if is_sure or (len(telling) > 1 and mentions(names[place], "total")):
@@ -89,10 +95,15 @@ def _crossings(draft: Draft, end: str, names: Sequence[str]) -> list[_Crossing]:
     return list(map(_Crossing, crossings.values()))
 
 
+def _unit(values: Sequence[Q]) -> Q:
+    """The place of the last digit that any of these numbers shows, or 0 if they are no short decimals."""
+    units = (Q(1000, 10**places) for places in range(15))
+    return next((unit for unit in units if all((value / unit).q == 1 for value in values)), ZERO)
+
+
 def _slack(own: Sequence[Q]) -> Q:
     """How far a line's cells may be from what they show. One that shows a single digit is taken to be exact."""
-    largest = max(map(abs, own))
-    unit = next((Q(1, 10**n) for n in range(12) if all((value * 10**n).q == 1 for value in own)), ZERO)
+    largest, unit = max(map(abs, own)), min(_unit(own), ONE)
     return max(unit / 2 if largest >= 10 * unit else ZERO, largest / 10**9)
 
 
@@ -131,7 +142,11 @@ def _luck(telling: Sequence[Q], own: Sequence[Q], values: Sequence[Q], slack: Q)
     for value in telling:
         near = [bisect_right(each, value + slack) - bisect_left(each, value - slack) for each in (values, mine)]
         share = Q(near[0] - near[1] + 1, len(values) - len(own) + 1)
-        luck *= share * (largest / value) ** 2 if abs(value) > largest and near[0] == near[1] else share
+        if near[0] == near[1] and abs(value) > largest:
+            # No other cell is as large. It had only so many steps to land on, and might well have been smaller.
+            step = max(_unit(values[:: len(values) // 50 + 1]), 2 * slack)
+            share = min(share, step / abs(value)) * (largest / value) ** 2
+        luck *= share
     return luck
 
 

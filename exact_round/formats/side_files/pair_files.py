@@ -11,7 +11,6 @@ from exact_round.formats.layouts.headers import CONFLICT, Headers
 from exact_round.formats.layouts.sorted_table import Cells, is_filler, is_numeric
 from exact_round.formats.numbers.decimal_marks import plain
 from exact_round.formats.side_files.side_table import KnownNodes, column_of
-from exact_round.formats.sources.cell_grid import at
 from exact_round.formats.spelling import loosely
 from exact_round.formats.vocabulary import flag, means, mentions
 from exact_round.model.fields import number
@@ -30,18 +29,18 @@ def read_pairs(draft: Draft, columns: list[Cells], sides: list[KnownNodes], head
     rest = [column for column in columns if column not in names]
     for column in rest:
         _refuse_further_names(column, names, sides, headers)
-        if bar_all:
+        if bar_all and column is not columns[0]:
             _refuse_allowances(column)
-    values = [] if bar_all else _constraints(rest, headers)
+    values = ([] if bar_all else _constraints(rest, headers)) or [_BARRED] * len(names[0].texts)
+    if _FORCED in values and "min_x" not in headers.slots:
+        raise InputError(f"only matching can force a pair, not {draft.problem.name}")
+    rows = [row for row, rule in enumerate(values) if rule != _FREE]
+    machines, jobs = (_nodes(column, rows, known) for column, known in zip(names, sides, strict=True))
     rules: dict[tuple[str, ...], int] = {}
-    for row, rule in enumerate(values or [_BARRED] * len(names[0].texts)):
-        with at(names[0].place(row).partition(", column")[0]):
-            if rule == _FORCED and "min_x" not in headers.slots:
-                raise InputError(f"only matching can force a pair, not {draft.problem.name}")
-            nodes = (_nodes(column, row, known) for column, known in zip(names, sides, strict=True))
-            for pair in () if rule == _FREE else product(*nodes):
-                if rules.setdefault(pair, rule) != rule:
-                    raise InputError(f"({', '.join(pair)}) is both barred and forced")
+    for row in rows:
+        for pair in product(machines[names[0].texts[row]], jobs[names[1].texts[row]]):
+            if rules.setdefault(pair, values[row]) != values[row]:
+                raise InputError(f"({', '.join(pair)}) is both barred and forced", place=names[0].place(row))
     _apply(draft, rules)
 
 
@@ -65,20 +64,20 @@ def _are_flags(column: Cells) -> bool:
     return all(flag(text) is not None for text in set(column.texts))
 
 
-def _nodes(column: Cells, row: int, known: KnownNodes) -> list[str]:
-    """The nodes in a cell. Under a header such as "conflicts", a blank cell lists none."""
+def _nodes(column: Cells, rows: list[int], known: KnownNodes) -> dict[str, list[str]]:
+    """The nodes in the cells of these rows. Under a header such as "conflicts", a blank cell lists none."""
     is_list = mentions(column.header, "restriction")
     if is_list and not mentions(column.header, "declared conflict"):
         raise InputError(f"the names under {column.header!r} may be the allowed ones; if not, head it 'conflicts'")
-    return [] if is_list and not column.texts[row] else list(map(known.find, known.split(column.texts[row])))
+    cells = list(dict.fromkeys(column.texts[row] for row in rows))
+    return column.distinct(lambda cell: list(map(known.find, known.split(cell))) if cell or not is_list else [], cells)
 
 
 def _refuse_allowances(column: Cells) -> None:
-    texts, title = {text.removesuffix(".0") for text in column.texts} - {""}, column.header
-    is_mixed = False in map(flag, texts) or {"-1", "1"} <= texts
-    if is_mixed and _are_flags(column) and (not title or mentions(title, "restriction", "constraint")):
-        advice = "give the file with --constraints, or remove the column"
-        raise InputError(f"--conflicts bars every pair, but a column seems to allow some; {advice}")
+    texts = {text.removesuffix(".0") for text in column.texts} - {""}
+    if _are_flags(column) and (False in map(flag, texts) or {"-1", "1"} <= texts):
+        cause = f"--conflicts bars every pair, but the column {column.header!r} seems to allow some"
+        raise InputError(f"{cause}; give the file with --constraints, or --ignore or remove the column")
 
 
 def _constraints(columns: list[Cells], headers: Headers) -> list[int]:

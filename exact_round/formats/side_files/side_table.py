@@ -59,11 +59,15 @@ def read_columns(source: Any, sides: list[KnownNodes], headers: Headers) -> tupl
     def is_title(text: str) -> bool:
         return not is_data(text) and not all(map(is_data, text.split()))
 
+    def may_start(row: list[str]) -> bool:
+        return sum(map(bool, row)) > 1 if len(grid.columns) > 1 else bool(headers.side(row[0]))
+
     if isinstance(content, Frame):
         grid = replace(grid, columns=grid.columns[1:]) if content.level_titles == [None] else grid
         is_list = content.titles in ([None], list(range(len(content.titles))))
     elif not is_list:
-        top = next((row for row in range(grid.top()) if not is_title("".join(grid.row(row)))), grid.top())
+        top = next((row for row in grid.head() if may_start(grid.row(row))), 0)
+        top = next((row for row in range(top) if not is_title("".join(grid.row(row)))), top)
     first = grid.row(top)
     if top:
         remarks.append(f"the table starts on {grid.place(top)}; what is above it was skipped")

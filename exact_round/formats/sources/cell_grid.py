@@ -68,10 +68,6 @@ class CellGrid:
         """The rows in which a header may stand."""
         return range(min(len(self), _TITLE_ROWS))
 
-    def top(self) -> int:
-        """The first row that has more than a title in it."""
-        return next((row for row in self.head() if sum(map(bool, self.row(row))) > 1), 0)
-
     def gaps(self, first: int) -> set[int]:
         """The numbers of the blank lines from line `first` to the last row."""
         return set(range(first, self.lines[-1])).difference(self.lines)

@@ -25,11 +25,16 @@ def read_source(source: Any, encoding: str | None = None, sheet: str | None = No
     """
     if not isinstance(source, str | os.PathLike):
         return read_frame(source) if is_frame(source) or is_series(source) else source, []
-    path = os.fspath(source)
-    for mark in re.finditer("#", path):
-        if sheet is None and not os.path.exists(path) and os.path.isfile(path[: mark.start()]):
-            path, sheet = path[: mark.start()], path[mark.end() :]
-    return read_content(read_bytes(path), encoding, sheet)
+    path, named = split_sheet(os.fspath(source))
+    return read_content(read_bytes(path), encoding, sheet if named is None else named)
+
+
+def split_sheet(name: str) -> tuple[str, str | None]:
+    """The file and the sheet of FILE#SHEET. Either may have a # of its own."""
+    for mark in () if os.path.exists(name) else re.finditer("#", name):
+        if os.path.isfile(name[: mark.start()]):
+            return name[: mark.start()], name[mark.end() :]
+    return name, None
 
 
 def read_content(content: bytes, encoding: str | None = None, sheet: str | None = None) -> tuple[Any, list[str]]:

@@ -42,13 +42,13 @@ class Legend:
         self.rows, self.chosen = sides or (naming_of(), self.entries)
         self.choices = len(self.chosen) if sides else question.size
 
-    def columns(self, header: Sequence[str]) -> list[int]:
-        """For draws of values: the column of each entry. One that tells the draws apart is skipped."""
+    def columns(self, header: Sequence[str], free_text: Sequence[int] = ()) -> list[int]:
+        """For draws of values: the column of each entry. Free text is skipped, as is what tells the draws apart."""
         counters = [n for n, cell in enumerate(header) if is_counter(cell) or means(cell, "counter or choice")]
         # With no column to spare, a header such as STEP may be an entry's name in another case.
         folded = {str(name).casefold() for name in self.entries} if len(header) == len(self.x) else ()
         counters = [n for n in counters if header[n] not in self.entries and header[n].casefold() not in folded]
-        kept = self.without(header, counters)
+        kept = self.without(header, sorted({*counters, *free_text}))
         if len(kept) != len(self.x):
             cause = f"the header has {len(kept)} columns of values, but the instance has {len(self.x)} entries"
             others = [repr(header[n]) for n in kept if header[n] not in self.entries]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import ceil, floor
 from typing import Any
 
-from exact_round.errors import InputError
+from exact_round.errors import InputError, counted
 from exact_round.formats.numbers.decimal_marks import decimal_mark, plain
 from exact_round.formats.sources.cell_grid import CellGrid, at
 from exact_round.formats.vocabulary import means
@@ -49,12 +49,17 @@ def from_grid(grid: CellGrid, legend: Legend) -> PlacedDraws:
     header = ["", *rows[start]] if has_row_names else rows[start]
     for place, row in body:
         if len(row) > len(header) or (len(row) < len(header) and not legend.indices):
-            raise InputError(f"has {len(row)} cells, but the header has {len(header)}", place=place)
+            raise InputError(f"has {counted(len(row), 'cell')}, but the header has {len(header)}", place=place)
     with at(grid.place(start)):
         if legend.indices:
             return _chosen([(place, row + [""] * (len(header) - len(row))) for place, row in body], header, legend)
-        columns = legend.columns(header)
+        words = [n for n, title in enumerate(header) if title not in legend.entries and _is_free_text(n, body)]
+        columns = legend.columns(header, words if len(header) - len(words) >= len(legend.x) else [])
     return _values([(place, [row[column] for column in columns]) for place, row in body], grid)
+
+
+def _is_free_text(column: int, body: PlacedDraws) -> bool:
+    return not any(NUMBER.fullmatch(row[column]) for _, row in body)
 
 
 def _refuse_gaps(grid: CellGrid, start: int, legend: Legend) -> None:
