@@ -93,6 +93,7 @@ def _may_repeat(ends: list[Names]) -> bool:
 
     codes = np.zeros(len(ends[0].numbers), np.uint64)
     for end in ends:
-        codes = codes * np.uint64(len(end.names)) + np.asarray(end.numbers, dtype=np.uint64)
+        codes *= np.uint64(len(end.names))
+        codes += np.frombuffer(end.numbers, np.uint32)
     codes.sort()
     return bool((codes[1:] == codes[:-1]).any())

@@ -87,7 +87,7 @@ def is_filler(cells: Sequence[str]) -> bool:
 
 def node_name(text: str) -> str:
     """A cell as a name. A spreadsheet saves a failed lookup as text, which would join unrelated rows."""
-    if re.fullmatch(r"#(?:N/A|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL)!|NAME\?)", text):
+    if text.startswith("#") and re.fullmatch(r"#(?:N/A|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL)!|NAME\?)", text):
         raise InputError(f"the cell holds the error {text}")
     if not text:
         raise InputError("the cell is empty; fill in the name, or remove the row")
