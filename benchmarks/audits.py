@@ -28,8 +28,8 @@ def tenths(seed: int) -> Data:
 def diagrams(setting: Setting) -> None:
     """Audits whose outcomes are too many to list."""
     audit, out = (tool("exact-round"), "audit"), setting.scratch / "covariance.csv"
-    took, memory = command(*audit, setting.file(vector(200)))
-    line("`audit` of a vector of 200", f"{took:.1f} s, {memory:.0f} MB", "60 s, 1,000 MB", took < 60 and memory < 1000)
+    took, memory = command(*audit, setting.file(vector(1000)))
+    line("`audit` of 1,000 items", f"{took:.1f} s, {memory:.0f} MB", "60 s, 2,000 MB", took < 60 and memory < 2000)
     took = command(*audit, setting.file(vector(100)), "--covariance", out)[0]
     line("`audit --covariance` of a vector of 100", f"{took:.1f} s", "30 s", took < 30)
     took, memory = command(*audit, setting.file(tenths(1)))

@@ -12,9 +12,9 @@ from exact_round.audit.law import Affine, Key, Law, ListedLaw, Table, mean, norm
 from exact_round.enclosures import outward
 from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import list_of, non_negative, number, within
-from exact_round.model.guarantees import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee
 from exact_round.model.plan import Form
-from exact_round.rational import ZERO, Number, Q, excerpt, fraction, rational, readable, total
+from exact_round.rational import ZERO, Number, Q, excerpt, fraction, public, rational, readable, total
 from exact_round.reported import Reported
 from exact_round.walk.enumerator import Budget
 
@@ -22,6 +22,13 @@ __all__ = ["Distribution", "Key", "Table", "mean", "tabulate", "whole_or_rationa
 
 Quantity: TypeAlias = Edge | Iterable[Edge] | Mapping[Any, Any] | Callable[[Outcome], Any]
 Event: TypeAlias = Mapping[Any, Any] | Sequence[Any] | Callable[[Outcome], Any]
+
+
+class Answer(Guarantee):
+    """A verdict that is false in an `if` unless it holds. Otherwise `all` of several would always be true."""
+
+    def __bool__(self) -> bool:
+        return self.holds
 
 
 class Distribution(Reported):
@@ -191,8 +198,8 @@ class Distribution(Reported):
         if not group.binary:
             raise InputError("Definition 1.1 is about quantities that are 0 or 1")
         failure = group.failure(Budget(max_states))
-        breaches = [failure.witness(names)] if failure else []
-        return verdict("correlation", "Definition 1.1", "the quantities are negatively correlated", breaches)
+        witness = public(failure.witness(names)) if failure else None
+        return Answer("correlation", "Definition 1.1", "the quantities are negatively correlated", not failure, witness)
 
     def negative_association(self, edges: Iterable[Edge], *, max_states: int = 200_000) -> Guarantee:
         """Whether no two increasing events on disjoint sets of these edges have a positive covariance.
@@ -208,8 +215,8 @@ class Distribution(Reported):
         breach = find_breach(table, Budget(max_states, advice=advice))
         # A tuple is no key in JSON.
         keys = ["–".join(map(str, name)) if isinstance(name, tuple) else name for name in names]
-        breaches = [breach.witness(keys, table)] if breach else []
-        return verdict("association", "Joag-Dev and Proschan", "the edges are negatively associated", breaches)
+        witness = public(breach.witness(keys, table)) if breach else None
+        return Answer("association", "definition", "the edges are negatively associated", not breach, witness)
 
     def _varying(self) -> list[int]:
         """The entries that are not the same in every outcome."""
@@ -242,7 +249,7 @@ class Distribution(Reported):
 
 def _number(value: Any) -> Number:
     """What a user's function gave. True and false count 1 and 0, NumPy's too."""
-    return int(value) if value in (0, 1) else rational(value)
+    return int(value) if not isinstance(value, Iterable) and value in (0, 1) else rational(value)
 
 
 def _of_one_length(outcomes: Iterable[tuple[Sequence[Number], Q]]) -> Table:

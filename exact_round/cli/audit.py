@@ -93,10 +93,11 @@ def audit(
         error = LimitError(f"{csv}: {cause}; `sample` writes draws, and `lottery` a short exact distribution")
         error.exit_code = error.exit_code if found.holds else 1
         raise error
-    if covariance:
-        write_covariance(covariance, checked, found.distribution)
-    if report:
-        write_whole(report, [found._document().html()])
+    with progress("Writing"):
+        if covariance:
+            write_covariance(covariance, checked, found.distribution)
+        if report:
+            write_whole(report, [found._document().html()])
     _finish(found, checked, csv, as_json)
 
 

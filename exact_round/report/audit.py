@@ -38,7 +38,9 @@ def audit_document(found: Audit, checked: Instance) -> Document:
     title = f"exact audit of {found.problem}, method {found.method}"
     if found.method == "lottery":
         title = f"lottery for {found.problem}"
-    return Document(f"{checked.source}: {title}" if checked.source else title, blocks)
+    broken = [guarantee.name for guarantee in found.guarantees if not guarantee.holds]
+    alert = f"FAILS: {', '.join(broken)}" if broken else ""
+    return Document(f"{checked.source}: {title}" if checked.source else title, blocks, alert=alert)
 
 
 def distribution_document(distribution: Distribution) -> Document:

@@ -70,7 +70,13 @@ def test_conditioning_and_mapping():
     for impossible in {0: 1}, lambda outcome: False:
         with pytest.raises(er.InputError, match="probability 0"):
             found.given(impossible)
-    for bad in lambda outcome: outcome[: outcome[0]], lambda outcome: None, lambda outcome: "10", [0, 1]:
+    for bad in (
+        lambda outcome: outcome[: outcome[0]],
+        lambda outcome: None,
+        lambda outcome: "10",
+        lambda _: np.eye(2),
+        [0, 1],
+    ):
         with pytest.raises(er.InputError):
             found.map(bad)
 
@@ -144,7 +150,7 @@ def test_negative_association_against_brute_force():
         counts = Counter(pool * 2 + rng.choices(pool, k=rng.randint(0, 14)))
         found = er.Distribution.from_samples(counts.elements())
         verdict = found.negative_association(range(size))
-        assert verdict.holds == associated_by_brute_force(counts, size)
+        assert verdict.holds == bool(verdict) == associated_by_brute_force(counts, size)
         seen[verdict.holds, levels] += 1
         if witness := verdict.witness:
             first, second = witness["first"], witness["second"]
