@@ -13,7 +13,7 @@ from support.reference import every_path, within_capacities
 
 import exact_round as er
 from exact_round.audit import all_moves, decomposition, lotteries, verdicts
-from exact_round.audit.distribution import tabulate
+from exact_round.audit.law import tabulate
 from exact_round.audit.tails import tails
 from exact_round.model.promises import Indicator
 from exact_round.rational import Q

@@ -20,8 +20,8 @@ from exact_round.audit.diagrams.correlation import failing_one_step
 from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.moments import Moments
-from exact_round.audit.distribution import tabulate
 from exact_round.audit.findings import BY_ONE_STEP, from_diagram, from_list
+from exact_round.audit.law import tabulate
 from exact_round.formats.writers import covariances
 from exact_round.model.guarantees import verdict
 from exact_round.model.promises import Correlation, Events, Indicator

@@ -9,8 +9,8 @@ from support.builders import network, random_market
 from support.reference import cost_of
 
 import exact_round as er
-from exact_round.audit.distribution import tabulate
 from exact_round.audit.findings import from_list
+from exact_round.audit.law import tabulate
 from exact_round.audit.verdicts import on_mean_cost
 from exact_round.catalog.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress

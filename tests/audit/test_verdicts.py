@@ -12,7 +12,7 @@ from support.reference import every_path
 
 import exact_round as er
 from exact_round.audit.correlation import Search
-from exact_round.audit.distribution import tabulate
+from exact_round.audit.law import tabulate
 from exact_round.audit.tails import chernoff, tails
 from exact_round.audit.verdicts import Judge, on_outcomes, sums_to_one
 from exact_round.model.guarantees import span
