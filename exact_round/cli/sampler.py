@@ -172,7 +172,7 @@ def _open(file: str, family: str | None, options: dict[str, Any]) -> "Instance":
     """An instance; or for `bipartite`, a plain vector."""
     from exact_round.formats.vector_files import read_vector
     from exact_round.oracle.inputs.families import family_named
-    from exact_round.oracle.lineup import array_instance
+    from exact_round.oracle.inputs.given import array_instance
     from exact_round.run.instance import naming, noted
 
     vector = read_vector(file, options["encoding"]) if options["problem"] == "bipartite" else None

@@ -9,7 +9,7 @@ from itertools import product
 from math import ceil
 
 from exact_round.errors import InputError
-from exact_round.oracle.bench import THOROUGH, Bench, Distrusted, hurrying, trial_of
+from exact_round.oracle.exact.following import THOROUGH, Bench, Distrusted, hurrying, trial_of
 from exact_round.oracle.case import SIGHTINGS, Case, Setup, Trial, table_of
 from exact_round.oracle.inputs.families import FAMILIES
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection

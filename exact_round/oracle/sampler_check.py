@@ -13,12 +13,14 @@ from exact_round.errors import ExactRoundError, InputError, InvariantError, inte
 from exact_round.files import write_whole
 from exact_round.formats.json_text import instance_text
 from exact_round.model.fields import non_negative, one_of, positive, within
-from exact_round.oracle import fitting, large, lineup
-from exact_round.oracle.bench import THOROUGH, Bench, UsesFloats
+from exact_round.oracle import fitting
+from exact_round.oracle.inputs import given as lineup
+from exact_round.oracle.runner import effort as large
+from exact_round.oracle.exact.following import THOROUGH, Bench, UsesFloats
 from exact_round.oracle.case import Case, Setup, Trial
-from exact_round.oracle.gathering import gathered
+from exact_round.oracle.runner.summary import gathered
 from exact_round.oracle.inputs import families
-from exact_round.oracle.investigation import Investigation
+from exact_round.oracle.runner.witness import Investigation
 from exact_round.oracle.iterations.wording import NAMES
 from exact_round.oracle.own_point import has_point
 from exact_round.oracle.own_promises import user_functions

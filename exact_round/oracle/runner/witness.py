@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from exact_round.oracle.bench import Bench, Distrusted, hurrying, trial_of
+from exact_round.oracle.exact.following import Bench, Distrusted, hurrying, trial_of
 from exact_round.oracle.case import Case, Setup, Trial
 from exact_round.oracle.inputs.shrinking import shrink
-from exact_round.oracle.large import LEAST_SIZE, Climb
+from exact_round.oracle.runner.effort import LEAST_SIZE, Climb
 from exact_round.oracle.selection import RUNS
 from exact_round.oracle.statistical.rounds import Goal, Sampling, pursue
 from exact_round.rational import Q

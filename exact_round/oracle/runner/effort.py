@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from exact_round.oracle.bench import Bench, TooLarge, trial_of
+from exact_round.oracle.exact.following import Bench, TooLarge, trial_of
 from exact_round.oracle.case import Case, Trial
 from exact_round.oracle.statistical.rounds import Sampling
 

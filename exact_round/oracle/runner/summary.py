@@ -7,10 +7,10 @@ from dataclasses import replace
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import ExactRoundError
 from exact_round.model.guarantees import Guarantee
-from exact_round.oracle.bench import trial_of
+from exact_round.oracle.exact.following import trial_of
 from exact_round.oracle.case import Setup, Trial
 from exact_round.oracle.coverage import rules_reached
-from exact_round.oracle.investigation import FLOAT_ERROR
+from exact_round.oracle.runner.witness import FLOAT_ERROR
 from exact_round.oracle.iterations.wording import INVARIANTS, NAMES, UNBIASED
 from exact_round.oracle.own_point import has_point
 from exact_round.oracle.report import SamplerReport
