@@ -62,11 +62,11 @@ def test(
     \b
       exact-round test --family k-of-n --takes array --sampler mylib:draw
     """
+    from exact_round.audit.user_functions import split_reference
     from exact_round.files import check_targets, write_whole
     from exact_round.formats.json_text import public_fields
     from exact_round.oracle.report import sampler_document
     from exact_round.oracle.sampler_check import check_sampler
-    from exact_round.oracle.subject.loading import split_reference
     from exact_round.oracle.subject.program import split_command
     from exact_round.report.audit import outcome_json
 
@@ -77,7 +77,9 @@ def test(
     settings = taken(SamplerOptions, options) | {"method": options.pop("method")}
     require_pictures(report)
     code = [name.rpartition(":")[0] for name in (sampler, settings["reference"], *settings["promise"]) if name]
-    check_targets([save, report, csv, covariance], [*files, *code, draws or "-"])
+    check_targets(
+        [save, report, csv, covariance], [*files, *code, *split_command(command or ""), *filter(None, [draws])]
+    )
     if (csv or covariance) and (len(files) != 1 or settings["shrink"] or draws or (command and not settings["coins"])):
         cause = "need one FILE, no --shrink, and either a --sampler or a --command with --coins"
         raise InputError(f"--csv and --covariance {cause}")
@@ -92,8 +94,8 @@ def test(
     (name,) = source.values()
     subject = sampler if command is None else split_command(command)
     if sampler is not None:
-        split_reference(sampler)
-    with progress("Testing", "instances") as update:
+        split_reference(sampler, "--sampler")
+    with progress("Testing", "tasks") as update:
         found = check_sampler(
             subject, problem, given or None, draws=draws, encoding=options["encoding"], progress=update, **settings
         )
@@ -146,7 +148,7 @@ def _again(report: "SamplerReport", saved: list[str], given: list[str], settings
         if needed and (max(needed) > 1 or report.mode != "exact"):
             settings["samples"] = max(needed)
     else:
-        settings = settings | {"shrink": None, "problem": None if given or settings["family"] else report.problem}
+        settings = settings | {"shrink": None} | ({} if given or settings["family"] else {"problem": report.problem})
     words = ["exact-round", "test", *(saved if alone else given), *command_words(SamplerOptions, settings)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 

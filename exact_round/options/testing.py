@@ -36,7 +36,7 @@ class SamplerOptions:
     ] = None
     encoding: Annotated[str | None, Argument("The code page of that file, if it is not Unicode.")] = None
     progress: Annotated[
-        Callable[[int, int], None] | None, Argument("Called with the number of instances done, and their total.")
+        Callable[[int, int], None] | None, Argument("Called with the number of tasks done, and their total.")
     ] = None
 
     family: Annotated[
@@ -121,7 +121,8 @@ class SamplerOptions:
         int | None,
         _instances(
             "N",
-            "Generate instances of up to N edges. Those of more than 10 are sampled, not followed. [default: 200]",
+            "Generate instances of up to N edges. Those of more than 10 are sampled, not followed. [default: 200, and "
+            "a sparse one of about 2,000]",
             kind=int,
         ),
     ] = None
@@ -143,8 +144,8 @@ class SamplerOptions:
         Any,
         _effort(
             "BIAS",
-            "Sample until an error of this size in an entry's mean is caught or ruled out. [default: 0.012, for "
-            "up to 45 seconds]",
+            "Sample until an error of this size in an entry's mean is caught or ruled out. [default: 0.012, "
+            "within a fixed number of samples]",
         ),
     ] = None
     samples: Annotated[
@@ -159,6 +160,9 @@ class SamplerOptions:
             kind=float,
         ),
     ] = 5
+    time_limit: Annotated[
+        float, _effort("S", "End the test after S seconds. With no failure by then, there is no verdict.", kind=float)
+    ] = 600
     max_paths: Annotated[
         int, _effort("N", "Sample an instance if the code's random choices on it have more than N paths.", kind=int)
     ] = 20_000

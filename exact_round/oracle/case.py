@@ -1,13 +1,14 @@
 """One instance in a test: how the code is asked, what it is held to, and the verdicts on it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from exact_round.audit.distribution import Table, mean, whole_or_rational
+from exact_round.audit.law import Table, mean, whole_or_rational
+from exact_round.audit.user_functions import UserFunction
 from exact_round.formats.json_text import dumps
 from exact_round.model.fields import Data
 from exact_round.model.groups import bracket
@@ -15,24 +16,20 @@ from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.families import Family
-from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants, Watched
+from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.wording import UNBIASED
 from exact_round.oracle.outcome_means import promises_of_outcomes
 from exact_round.oracle.own_point import FEASIBLE, OPTIMAL, OwnPoint, judged_method, optimal_point, without_point
-from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, UserFunction, judge_promise, read_reference
+from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, judge_promise, read_reference
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.problems.bipartite.dependent_rounding import MULTIPLE
 from exact_round.problems.polytope.ranges import coordinate_ranges
-from exact_round.rational import ZERO, Q, floor, fraction, nearest_integer, public, rational, total
+from exact_round.rational import ZERO, Q, floor, fraction, public, rational, total
 from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of
 
-SIGHTINGS = 10
-
-_RUNS = RUNS, "the interface", "it answers in time, with an outcome of the right shape"
-_ACCEPTS = ACCEPTS, "the interface", "it refuses no instance with an error of its own"
-# Many designs are defined only where every entry is in doubt.
-_REFUSES_WHOLE = "it refuses only vectors with an entry that is already whole, to within 1e-9"
+RUNS_LINE = RUNS, "the interface", "it answers in time, with an outcome of the right shape"
+ACCEPTS_LINE = ACCEPTS, "the interface", "it refuses no instance with an error of its own"
 _IN_ARRAYS = {
     "edges": "each entry is the floor or the ceiling of its x",
     "degrees": "each row's and each column's total is the floor or the ceiling of its total in x",
@@ -82,10 +79,12 @@ class Setup:
 
 
 class Case:
-    """An instance, made ready. A `large` one is sampled at once, as it has too many paths to follow."""
+    """An instance, made ready. A `large` one has too many paths to follow. `name` is what a note calls it."""
 
-    def __init__(self, checked: Instance, setup: Setup, large: bool = False) -> None:
-        self.setup, self.large = setup, large
+    def __init__(self, checked: Instance, setup: Setup, large: bool = False, name: str = "") -> None:
+        self.setup, self.large, self.name = setup, large, name
+        self.is_sparse = self.has_rare_edges = False
+        """Whether it is one of the two instances that get an effort of their own."""
         self.family, self.selection, self.tolerance = setup.family, setup.selection, setup.tolerance
         checked = setup.family.member(checked) if setup.family else checked
         options = choose(checked, judged_method(checked, setup.method), None)
@@ -120,7 +119,8 @@ class Case:
 
     def at(self, x: Outcome) -> "Case":
         """The same instance, to be rounded from the point that the code's own LP gave."""
-        case, allowed = Case(self.checked, self.setup, self.large), self.setup.point_tolerance
+        case, allowed = Case(self.checked, self.setup, self.large, self.name), self.setup.point_tolerance
+        case.is_sparse, case.has_rare_edges = self.is_sparse, self.has_rare_edges
         exact = list(map(rational, x))
         case.point = optimal_point(
             self.checked, self.options, exact, FLOAT_POINTS if allowed is None else allowed, self.plan
@@ -136,6 +136,11 @@ class Case:
             self.selection, skip=self.selection.skip | ({UNBIASED} if self.selection.derandomized else set())
         )
         return Invariants(self.plan, self.labels, chosen, self.setup.point_tolerance)
+
+    @cached_property
+    def floating(self) -> int:
+        """How many entries a walk has to move."""
+        return self.size if self.checked.problem == "polytope" else sum(x.q != 1 for x in self.plan.fractional)
 
     @cached_property
     def means(self) -> Sequence[Q]:
@@ -200,8 +205,13 @@ class Case:
         promises = self._all_promises()
         names = [each.name for each in self.plan.claims.judge([floor(value) for value in self.plan.fractional])]
         names += [each.name for each in (*self.plan.claims.cost_limits, *promises)]
-        names += [FEASIBLE, OPTIMAL] * self.setup.own_lp + [SUPPORT] * bool(self.reference)
-        return names + ["tails"] * any(isinstance(promise, Correlation) for promise in promises)
+        if self.setup.own_lp:
+            names += [FEASIBLE, OPTIMAL]
+        if self.reference:
+            names.append(SUPPORT)
+        if any(isinstance(promise, Correlation) for promise in promises):
+            names.append("tails")
+        return names
 
     def judge(self, outcome: Rounded) -> list[Guarantee]:
         """The chosen hard guarantees, on one outcome."""
@@ -236,7 +246,7 @@ class Case:
             chance, rounded, guarantee = max(broken, key=lambda breach: breach[0])
             more = {"outcome": rounded, weight: chance, f"total_{weight}": total(breach[0] for breach in broken)}
             found[name] = self.named(replace(guarantee, witness={**(guarantee.witness or {}), **public(more)}))
-        answers = [verdict(*line, []) for line in (_RUNS, _ACCEPTS) if line[0] in self.selection]
+        answers = [verdict(*line, []) for line in (RUNS_LINE, ACCEPTS_LINE) if line[0] in self.selection]
         return [*answers, *self.on_point(), *found.values()]
 
     def named(self, guarantee: Guarantee) -> Guarantee:
@@ -256,19 +266,6 @@ class Case:
         """Whether each entry of the outcome has a mean that it must have."""
         return self.plan.rounding.direct or self.checked.problem == "bipartite" or bool(self.reference)
 
-    def unanswered(
-        self, witness: Data, exact: bool, samples: int, reason: str | None = None, more: Sequence[Guarantee] = ()
-    ) -> "Trial":
-        """The verdict where the code gave no outcome."""
-        refused = witness["finding"] == "refused"
-        line = _ACCEPTS if refused else _RUNS
-        found = verdict(*line, [witness])
-        if refused and self.family and self.family.vector and any(map(_is_whole, self.plan.fractional)):
-            found = replace(verdict(*line, []), statement=_REFUSES_WHOLE)
-        guarantees = [found] * (line[0] in self.selection)
-        refusal = str(witness["cause"]) if refused else None
-        return Trial(self, exact, [*guarantees, *more], samples=samples, reason=reason, refusal=refusal)
-
     def _worded(self, promise: Promise) -> Promise:
         if not self.family or not isinstance(promise, Marginals | Correlation) or promise.source == Reference.source:
             return promise
@@ -285,45 +282,3 @@ class Case:
             }
             return replace(promise, groups=groups)
         return promise
-
-
-@dataclass(frozen=True)
-class Trial:
-    """The verdicts on one instance. `table` holds probabilities if `exact`, else frequencies, or nothing."""
-
-    case: Case
-    exact: bool
-    guarantees: Sequence[Guarantee]
-    table: Table = field(default_factory=dict)
-    details: Data = field(default_factory=dict)
-    deviation: Q | None = None
-    samples: int = 0
-    """How many real samples were asked for."""
-    reason: str | None = None
-    """Why a Python function was not followed exactly."""
-    unjudged: Mapping[str, str] = field(default_factory=dict)
-    refusal: str | None = None
-    notes: Sequence[str] = ()
-    alone: bool = True
-    """False if its failure did not come again in a new process that met no other instance first."""
-    watched: Watched = field(default_factory=Watched)
-
-    def with_points(self, watched: Watched) -> "Trial":
-        """The same, with what the points of its runs showed."""
-        lines, notes = [*self.guarantees, *watched.guarantees], [*self.notes, *watched.notes]
-        return replace(self, guarantees=lines, notes=notes, watched=watched) if watched.runs else self
-
-    def samples_to_repeat(self) -> int:
-        """Enough samples to meet its failures again, also where the code's generator cannot be seeded."""
-        shares = [(guarantee.witness or {}).get("total_frequency") for guarantee in self.failed.values()]
-        rare = any(share and share * self.samples < SIGHTINGS for share in shares)
-        return self.samples * (SIGHTINGS if rare or (not self.table and self.samples > 1) else 1)
-
-    @cached_property
-    def failed(self) -> dict[str, Guarantee]:
-        """The promises that fail, by name."""
-        return {guarantee.name: guarantee for guarantee in self.guarantees if not guarantee.holds}
-
-
-def _is_whole(value: Q) -> bool:
-    return bool(abs(value - nearest_integer(value)) * 10**9 <= 1)

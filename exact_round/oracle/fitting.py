@@ -9,15 +9,18 @@ from itertools import product
 from math import ceil
 
 from exact_round.errors import InputError
-from exact_round.oracle.exact.following import THOROUGH, Bench, Distrusted, hurrying, trial_of
-from exact_round.oracle.case import SIGHTINGS, Case, Setup, Trial, table_of
+from exact_round.oracle.case import Case, Setup, table_of
+from exact_round.oracle.exact.following import THOROUGH, Explorer
 from exact_round.oracle.inputs.families import FAMILIES
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.subject.children import HURRY
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.question import RETURNS, TAKES
 from exact_round.oracle.subject.signature import GENERATOR, KINDS, LEGACY, NOTHING, STANDARD
 from exact_round.oracle.subject.streams import Subject
+from exact_round.oracle.trial import SIGHTINGS, Trial
 from exact_round.run.instance import Instance
 
 PROBES = 5
@@ -72,12 +75,13 @@ class OtherGenerator(Exception):
 class GeneratorSearch:
     """If a call fails as it would with the wrong kind of generator, try the other kinds on that instance, once."""
 
-    def __init__(self) -> None:
+    def __init__(self, subject: Subject, max_paths: int) -> None:
+        self._subject, self._max_paths = subject, max_paths
         self._tried: set[str] = set()
 
-    def __call__(self, bench: Bench, trial: Trial) -> None:
+    def __call__(self, trial: Trial) -> None:
         """Raises `OtherGenerator`."""
-        case, subject = trial.case, bench.subject
+        case, subject = trial.case, self._subject
         witness = (trial.failed[RUNS].witness or {}) if RUNS in trial.failed else {}
         cause = trial.refusal or str(witness.get("cause"))
         if not isinstance(subject, Function) or case.setup.generator or not _MISFIT.match(cause):
@@ -94,11 +98,15 @@ class GeneratorSearch:
         count = max(trial.samples_to_repeat(), PROBES if is_rare else sightings)
         for kind in (kind for kind in KINDS if guess and kind not in (guess, NOTHING)):
             other = _handing(case, kind)
-            # A bench of its own, so that what it concludes of one kind is not held against another.
-            with suppress(Distrusted), hurrying(subject):
-                found = trial_of(replace(bench, _reasons={}, _too_large=[]).run(other, count)) if is_rare else None
-                if found.table and found.exact if found else _answers(subject, other, count):
+            with subject.patience.waiting(HURRY):
+                if _answers(subject, other, count) and (not is_rare or self._on_every_path(subject, other)):
                     raise OtherGenerator(kind, f"It was handed {kind}, since with {guess} it stops: {cause}")
+
+    def _on_every_path(self, subject: Function, case: Case) -> bool:
+        with suppress(Finding):
+            found = Explorer(subject, self._max_paths).follow(case, self._max_paths, thorough=False)
+            return not isinstance(found, Loss) and bool(found[1].table)
+        return False
 
 
 def question_the_guess(subject: Subject, cases: Sequence[Case]) -> None:
@@ -109,7 +117,7 @@ def question_the_guess(subject: Subject, cases: Sequence[Case]) -> None:
         return
     for case in sorted(cases, key=lambda case: -case.size)[:MAX_SEARCHES]:
         try:
-            with hurrying(subject):
+            with subject.patience.waiting(HURRY):
                 subject.samples(_handing(case, GENERATOR).question, case.seed, 0, PROBES)
         except Finding as finding:
             if _RANDINT in str(finding):
@@ -126,7 +134,7 @@ def _settle_randint(subject: Subject, case: Case) -> None:
 
 
 def _handing(case: Case, kind: str) -> Case:
-    return Case(case.checked, replace(case.setup, generator=kind), case.large)
+    return Case(case.checked, replace(case.setup, generator=kind), case.large, case.name)
 
 
 def _answers(subject: Subject, case: Case, count: int) -> bool:
@@ -138,16 +146,16 @@ def _answers(subject: Subject, case: Case, count: int) -> bool:
 
 
 def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool) -> list[str]:
-    """Other options, if most instances failed as a misfit would and those options do better."""
+    """Other options, if an early instance failed as a misfit would and those options do better."""
     misfits = [trial for trial in trials if trial.refusal or trial.failed.keys() & {RUNS, ACCEPTS, "edges", "degrees"}]
     hung = any((g.witness or {}).get("finding") == "hang" for trial in misfits for g in trial.failed.values())
     causes = (str((g.witness or {}).get("cause")) for trial in misfits for g in trial.failed.values())
     if any(re.search("(Generator|Random)' object has no attribute", cause) for cause in causes):
         return [_OTHER_GENERATOR]
-    if hung or 2 * len(misfits) < len(trials) or trials[0].case.checked.problem != "bipartite":
+    if hung or not misfits or trials[0].case.checked.problem != "bipartite":
         return []
     setup = replace(setup, selection=Selection(), promises=(), reference=None)
-    own = [trial.case.checked for trial in misfits[:8]]
+    own = [trial.case.checked for trial in [*misfits, *trials][:8] if not trial.case.large]
     best, chosen = _grade(subject, setup, own), None
     for other in _others(setup, best == NO_ANSWER, given, isinstance(subject, Function)):
         family = other.family
@@ -186,9 +194,9 @@ def _grade(subject: Subject, setup: Setup, instances: Sequence[Instance]) -> int
     """How well the worst of a few answers fits."""
     grade = VALID
     try:
-        with hurrying(subject):
+        with subject.patience.waiting(HURRY):
             for case in (Case(checked, setup) for checked in instances):
-                for outcome in table_of(subject.samples(case.question, case.seed, 0, PROBES)):
+                for outcome in table_of(dict.fromkeys(subject.samples(case.question, case.seed, 0, PROBES), 1)):
                     broken = {guarantee.name for guarantee in case.judge(outcome) if not guarantee.holds}
                     grade = min(grade, ANSWERS if "degrees" in broken else TOTALS if broken else VALID)
     except (Finding, InputError):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exact_round.audit.distribution import whole_or_rational
+from exact_round.audit.law import whole_or_rational
 from exact_round.errors import InfeasibleError, InputError, LimitError
 from exact_round.model.fields import list_of, non_negative, number, within
 from exact_round.model.graph import Graph
@@ -121,7 +121,10 @@ def check(
         if invariants.why_not:
             raise InputError(f"--points cannot be judged: {invariants.why_not}")
         watched = invariants.of_runs([run])
-        guarantees, notes = [*watched.guarantees, *guarantees], watched.notes
+        remarks = list(watched.remarks.values())
+        if not all(each.holds for each in guarantees):
+            remarks += watched.unexplained()
+        guarantees, notes = [*watched.guarantees, *guarantees], [f"In this run, {text}" for text in remarks]
         details |= {"iterations": len(run.trail.points) - 1, "tolerance": allowed}
     return Check(checked.problem, options.method, guarantees, not_applicable, cost, public(details), notes)
 

@@ -1,20 +1,20 @@
-"""The user's own promises: a test of every outcome, and a distribution to compare with. They run in this process."""
+"""The user's own promises: a test of every outcome, and a distribution to compare with."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from exact_round.audit.distribution import Key, Table, whole_or_rational
+from exact_round.audit.law import Key, Table, whole_or_rational
+from exact_round.audit.user_functions import UserFunction
 from exact_round.errors import InputError
 from exact_round.model.fields import number
 from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.oracle.subject.answers import has_floats
-from exact_round.oracle.subject.loading import load_sampler
-from exact_round.oracle.subject.places import frames_of, place
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ZERO, Q, fraction, rational, readable, total
 
@@ -22,44 +22,14 @@ REFERENCE, SUPPORT = "reference", "support"
 FLOAT_ERROR = Q(1, 10**9)
 
 
-@dataclass(frozen=True)
-class UserFunction:
-    """A function that was given to `option`, and the name of its line in a verdict."""
-
-    option: str
-    name: str
-    function: Callable[..., Any]
-
-    def __call__(self, question: Question, *more: Any) -> Any:
-        """Call it on x as a function would get that. Its own fault is an error, and no verdict on the sampler."""
-        if question.shape and question.takes == "instance":
-            question = replace(question, takes="list")
-        try:
-            return self.function(question.argument(), *more)
-        except Exception as error:
-            raise self.error(f"{type(error).__name__}: {error} ({place(frames_of(error))})", question) from None
-
-    def error(self, cause: str, question: Question) -> InputError:
-        """An error that also says what x was, since the instance may be one of ours."""
-        on = f", on x = {reprlib.repr(question.floats.tolist())}" if question.shape else ""
-        return InputError(f"{self.option} {self.name}{on}: {cause}")
+def _argument(question: Question) -> Any:
+    """x as a function would get it."""
+    return (replace(question, takes="list") if question.shape and question.takes == "instance" else question).argument()
 
 
-def user_functions(option: str, given: Any, taken: Iterable[str] = ()) -> tuple[UserFunction, ...]:
-    """One function or several, each itself or as MODULE:FUNC. No two names are alike, and none is `taken`."""
-    found, names = list[UserFunction](), set(taken)
-    is_several = isinstance(given, Iterable) and not (callable(given) or isinstance(given, str))
-    for each in () if given is None else given if is_several else [given]:
-        function = load_sampler(each, option) if isinstance(each, str) else each
-        if not callable(function):
-            raise InputError(f"{option} takes a function, or its name as MODULE:FUNC")
-        stem = each.rpartition(":")[2] if isinstance(each, str) else getattr(each, "__name__", "")
-        name = stem = stem if stem.replace(".", "").isidentifier() else option.lstrip("-")
-        while name.lower() in names:
-            name = f"{name}-{len(found) + 1}"
-        names.add(name.lower())
-        found.append(UserFunction(option, name, function))
-    return tuple(found)
+def _on(question: Question) -> str:
+    """An error says what x was, since the instance may be one of ours."""
+    return f", on x = {reprlib.repr(question.floats.tolist())}" if question.shape else ""
 
 
 def judge_promise(promise: UserFunction, question: Question, outcome: Rounded) -> Guarantee:
@@ -67,10 +37,8 @@ def judge_promise(promise: UserFunction, question: Question, outcome: Rounded) -
     values = [value if type(value) is int else fraction(value) for value in outcome]
     array = np.array(values, dtype=object).reshape(question.shape or -1)
     kind = int if all(type(value) is int for value in values) else float
-    answer = promise(question, array.astype(kind) if question.takes == "array" else array.tolist())
-    if not isinstance(answer, bool | np.bool_):
-        raise promise.error(f"it must return True or False, not {reprlib.repr(answer)}", question)
-    return verdict(promise.name, "your promise", f"{promise.name}(x, outcome) is true", [] if answer else [{}])
+    given = array.astype(kind) if question.takes == "array" else array.tolist()
+    return promise.verdict(partial(_on, question), "x, outcome", _argument(question), given)
 
 
 @dataclass(frozen=True)
@@ -94,11 +62,10 @@ def read_reference(reference: UserFunction, question: Question, x: Iterable[Q], 
 
     With `any_total`, x may be mere weights, and (0, 1) may be both positions of two.
     """
-    answer = reference(question)
+    on = partial(_on, question)
+    answer = reference.call(on, _argument(question))
     if not isinstance(answer, Mapping) or not answer:
-        raise reference.error(
-            f"it must return a dict from outcomes to probabilities, not {reprlib.repr(answer)}", question
-        )
+        raise reference.error(on, f"it must return a dict from outcomes to probabilities, not {reprlib.repr(answer)}")
     whole = fraction(total(x))
     is_clear = whole != question.size and not (any_total and question.size == 2)
     if is_clear and all(_are_values(key, question.size, whole) for key in answer):
@@ -109,16 +76,16 @@ def read_reference(reference: UserFunction, question: Question, x: Iterable[Q], 
             outcome = whole_or_rational(map(rational, question.read(key)))
             chance = number(given.item() if hasattr(given, "item") else given)
         except InputError as error:
-            raise reference.error(f"at the outcome {reprlib.repr(key)}: {error.cause}", question) from None
+            raise reference.error(on, f"at the outcome {reprlib.repr(key)}: {error.cause}") from None
         if has_floats(key) and not all(type(value) is int for value in outcome):
             cause = "is not whole, and floats that differ by a rounding error cannot be matched; use --promise"
-            raise reference.error(f"the outcome {reprlib.repr(key)} {cause}", question)
+            raise reference.error(on, f"the outcome {reprlib.repr(key)} {cause}")
         if chance < 0:
-            raise reference.error(f"the outcome {reprlib.repr(key)} has the probability {readable(chance)}", question)
+            raise reference.error(on, f"the outcome {reprlib.repr(key)} has the probability {readable(chance)}")
         table[outcome] = table.get(outcome, ZERO) + chance
     slack, mass = FLOAT_ERROR if has_floats(list(answer.values())) else ZERO, total(table.values())
     if abs(mass - 1) > slack:
-        raise reference.error(f"its probabilities sum to {readable(mass)}, not 1", question)
+        raise reference.error(on, f"its probabilities sum to {readable(mass)}, not 1")
     return Reference({outcome: chance / mass for outcome, chance in table.items() if chance}, slack)
 
 

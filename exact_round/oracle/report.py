@@ -9,8 +9,8 @@ from exact_round.audit.distribution import Distribution
 from exact_round.errors import counted
 from exact_round.formats.json_text import instance_text
 from exact_round.model.guarantees import Guarantee
-from exact_round.oracle.case import Trial
 from exact_round.oracle.selection import ACCEPTS
+from exact_round.oracle.trial import Trial
 from exact_round.oracle.witnesses import explained, instance_lines, short
 from exact_round.rational import approximate, public
 from exact_round.report.audit import distribution_blocks, marginals_section, tails_section
@@ -20,10 +20,6 @@ from exact_round.run.instance import Instance
 
 MAX_LINES = 40
 MAX_ROWS = 30
-NARROWED = (
-    "Whatever the sum of x, it makes one draw for each entry, as a particle filter does. So it was tested only on "
-    "counts whose sum is their length."
-)
 
 
 @dataclass(frozen=True)
@@ -75,6 +71,13 @@ class SamplerReport(Reported):
     runs_watched: int = 0
     """How many runs, or paths, had their points held to the invariants."""
     point_tolerance: Fraction | None = None
+    steps_checked: int = 0
+    """How many single steps had their exact means checked, on instances with too many paths."""
+    not_judged: Sequence[str] = ()
+    """The promises with no verdict, because the test stopped at a failure of another."""
+    stopped_by: str = ""
+    """In a pass: why no larger instance was tried, if the user's `size` or the code's own refusal is the cause."""
+    _narrowed: bool = field(default=False, repr=False, compare=False)
     _largest_small: int = field(default=0, repr=False, compare=False)
     _failures: Mapping[str, Trial] = field(default_factory=dict, repr=False, compare=False)
 
@@ -127,29 +130,32 @@ def _on_one_instance(report: SamplerReport) -> list[Block]:
 def headline(report: SamplerReport) -> str:
     """The verdict in one line, with what limits it."""
     kind, refused = report.family or report.problem, sum(report.refused.values())
-    if report._failures.keys() == {ACCEPTS}:
+    if report._failures.keys() == {ACCEPTS} and not report.not_judged:
         return f"FAILS as {kind}: no answer is wrong, but it refuses {refused} of {report.instances} instances"
     if not report.holds:
         return f"FAILS as {kind}"
-    kind += ", where the sum is the length" * (NARROWED in report.notes)
-    kind += f", on the {report.instances - refused} of {report.instances} instances that it takes" * bool(refused)
+    if report._narrowed:
+        kind += ", where the sum is the length"
+    if refused:
+        kind += f", on the {report.instances - refused} of {report.instances} instances that it takes"
     bias, how = report.bias_ruled_out, "exactly" if report.mode == "exact" else "on samples"
     if bias and report.mode != "exact":
         too_few = bias >= 1 and report.problem != "polytope"
         how += " too few to rule out any bias" if too_few else f" that rule out a bias above {approximate(bias, 6)}"
+    if report.large_instances or report.stopped_by:
+        how += f" up to {report._largest_small} edges"
     if report.large_instances:
-        small = report._largest_small
-        how += (
-            f" up to {small} edges, and on {'' if report.mode == 'exact' else 'fewer '}samples up to {report.sizes[-1]}"
-        )
-    return f"passes as {kind}, {how}"
+        how += f", and on {'' if report.mode == 'exact' else 'fewer '}samples up to {report.sizes[-1]:,}"
+    return f"passes as {kind}, {how}; {report.stopped_by}" if report.stopped_by else f"passes as {kind}, {how}"
 
 
 def refusals(report: SamplerReport) -> list[str]:
     """The errors with which it refused instances, the commonest first."""
     errors = sorted(report.refused.items(), key=lambda pair: -pair[1])
     lines = [f"It refused {counted(times, 'instance')} with: {error}" for error, times in errors[:3]]
-    return lines + [f"It refused others with {counted(len(errors) - 3, 'more error')}."] * (len(errors) > 3)
+    if len(errors) > 3:
+        lines.append(f"It refused others with {counted(len(errors) - 3, 'more error')}.")
+    return lines
 
 
 def figures(report: SamplerReport) -> dict[str, str]:
@@ -175,6 +181,8 @@ def closing_notes(report: SamplerReport) -> list[str]:
     """What a reader must know of a test's verdict."""
     where = "" if not report.exact_instances else " on some instances"
     notes = [f"No exact verdict{where}, because {reason}." for reason in report.reasons]
+    if report.not_judged:
+        notes.insert(0, f"The test stopped at this failure. Not judged: {', '.join(report.not_judged)}.")
     if report.holds and report.mode == "exact":
         scope = f"the {report.exact_instances} smaller instances" if report.large_instances else "the instances tried"
         notes.append(f"The verdict is exact for {scope}: every path was followed, then confirmed on real generators.")
@@ -199,6 +207,7 @@ def in_words(report: SamplerReport) -> tuple[SamplerReport, dict[str, list[str]]
             guarantee = replace(guarantee, witness={"on": where, **explained(guarantee, case)})
         guarantees.append(guarantee)
     instances = {
-        name.capitalize(): [*lines[:MAX_LINES], *["..."] * (len(lines) > MAX_LINES)] for lines, name in numbered.items()
+        name.capitalize(): [*lines[:MAX_LINES], "..."] if len(lines) > MAX_LINES else list(lines)
+        for lines, name in numbered.items()
     }
     return replace(report, guarantees=guarantees), instances

@@ -9,7 +9,7 @@ from exact_round.model.fields import unknown
 from exact_round.oracle.iterations.wording import INVARIANTS, NAMES
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT
 
-RUNS, ACCEPTS, CORRELATION = "runs", "accepts", "correlation"
+RUNS, ACCEPTS, CORRELATION, COIN = "runs", "accepts", "correlation", "coin"
 
 
 def _names(given: str | Iterable[str] | None) -> frozenset[str]:
@@ -50,7 +50,7 @@ class Selection:
         name = str(given)
         names = {name.lower(), CORRELATION} if name.endswith(CORRELATION) or name == "tails" else {name.lower()}
         names |= {INVARIANTS} if name.lower() in NAMES else set()
-        if self.by_reference and name in (ACCEPTS, "marginals", SUPPORT, REFERENCE):
+        if self.by_reference and name in (ACCEPTS, COIN, "marginals", SUPPORT, REFERENCE):
             return not names & self.skip
         if self.by_reference and not self.only:
             return name == RUNS
@@ -58,7 +58,7 @@ class Selection:
 
     def unknown(self, known: Iterable[str], hidden: Iterable[str] = ()) -> InputError | None:
         """The error for a name that is not one of these promises. It does not offer the `hidden` ones."""
-        names = sorted({RUNS, ACCEPTS, CORRELATION, INVARIANTS, *(name.lower() for name in known)})
+        names = sorted({RUNS, ACCEPTS, CORRELATION, COIN, INVARIANTS, *(name.lower() for name in known)})
         for option, given in ("--only", self.only), ("--skip", self.skip):
             for name in sorted(given.difference(names)):
                 return InputError(f"{option}: {unknown('promise', name, sorted(set(names).difference(hidden)))}")

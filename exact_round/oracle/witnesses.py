@@ -28,6 +28,8 @@ _LABELS = {
     "bound_high": "bound",
     "coins": "with the coins",
     "run": "with the generator",
+    "before": "point before it",
+    "after": "point after it",
     "also": "in the same iteration",
     "furthest_off": "outcome furthest off",
 }
@@ -44,10 +46,10 @@ def short(value: Any) -> str:
         ends = ("above", "at least", value["low"]), ("below", "at most", value["high"])
         return " and ".join(f"{a if value['strict'] else b} {short(end)}" for a, b, end in ends if end is not None)
     if isinstance(value, Mapping):
-        return ", ".join(f"{key} {short(item)}" for key, item in value.items())
+        return short([f"{key} {short(item)}" for key, item in value.items()])
     if isinstance(value, list | tuple):
-        more = [f"... ({len(value):,} in all)"] * (len(value) > MAX_NAMES)
-        return ", ".join([*map(short, value[:MAX_NAMES]), *more]) or "none"
+        text = ", ".join(map(short, value[:MAX_NAMES])) or "none"
+        return f"{text}, ... ({len(value):,} in all)" if len(value) > MAX_NAMES else text
     return " ".join(str(value).split())
 
 
@@ -63,7 +65,9 @@ def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
     for key, value in (without_repeats(guarantee).witness or {}).items():
         label, text = labels.get(key, key.replace("_", " ")), short(value)
         if key in ("outcome", "furthest_off") and not case.family and case.checked.problem != "polytope":
-            text = short([name + f" ×{short(n)}" * (n != 1) for name, n in zip(case.labels, value, strict=True) if n])
+            text = short(
+                [name if n == 1 else f"{name} ×{short(n)}" for name, n in zip(case.labels, value, strict=True) if n]
+            )
         elif key == "probability" and "finding" in witness:
             label, text = "probability", f"at least {text}"
         elif key == "probability" and "iteration" in witness:

@@ -170,14 +170,15 @@ def test_resamplers():
     assert "where the sum is the length" in headline(er.check_sampler(resample, family="counts", **options))
 
 
-def test_each_promise_has_its_own_line_and_witness():
+def test_a_test_stops_at_its_first_failure_and_says_what_it_did_not_judge():
     def sampler(x, rng):
         return rng.random(2) < x if len(x) == 2 else systematic(x, rng)
 
     report = er.check_sampler(sampler, family="k-of-n", takes="array", **QUICK)
-    sizes = {g.name: len(x_of(g.witness)) for g in report.guarantees if not g.holds}
-    assert sizes == {"degrees": 2, "vertex-correlation": 4}
-    assert [g.name for g in report.guarantees if g.holds] == ["runs", "accepts", "edges", "marginals", "tails"]
+    assert [(g.name, g.holds, len(x_of(g.witness))) for g in report.guarantees] == [("degrees", False, 2)]
+    assert {"marginals", "vertex-correlation"} <= set(report.not_judged) and "Not judged: runs" in str(report)
+    later = er.check_sampler(sampler, family="k-of-n", takes="array", skip="degrees", **QUICK)
+    assert {g.name: len(x_of(g.witness)) for g in later.guarantees} == {"vertex-correlation": 4}
 
 
 def test_only_and_skip():
@@ -216,10 +217,10 @@ def picky(x, rng):
 def test_a_refusal_is_shown_apart_from_a_wrong_answer():
     options = {"family": "k-of-n", "takes": "array", **QUICK}
     report = er.check_sampler(picky, skip="correlation", **options)
-    assert (failing(report.guarantees), report.refused) == ({"accepts"}, {"ValueError: probabilities are too small": 5})
-    assert "no answer is wrong, but it refuses 5 of 22" in headline(report)
+    assert (failing(report.guarantees), report.refused) == ({"accepts"}, {"ValueError: probabilities are too small": 8})
+    assert "no answer is wrong, but it refuses 8 of 29" in headline(report)
     skipped = er.check_sampler(picky, skip="correlation,accepts", **options)
-    assert "on the 17 of 22 instances that it takes" in headline(skipped)
+    assert "on the 21 of 29 instances that it takes" in headline(skipped)
 
 
 def test_a_vector_with_a_whole_entry_may_be_refused():

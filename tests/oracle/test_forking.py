@@ -22,8 +22,8 @@ from scipy import stats
 
 import exact_round as er
 from exact_round.oracle.exact.agreement import contradiction
-from exact_round.oracle.exact.draws import Loss
 from exact_round.oracle.exact.enumeration import Settings, follow
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.question import Question

@@ -135,7 +135,7 @@ def test_no_verdict_on_the_grid_is_wrong():
     whole = os.environ.get("EXACT_ROUND_GRID") == "all"
     cells = GRID if whole else random.Random(0).sample(GRID, 12)
     exact = [cell for cell in cells if judge(*cell)]
-    print(f"{len(cells)} support.samplers: no verdict is wrong, and {len(exact)} are exact")
+    print(f"{len(cells)} samplers: no verdict is wrong, and {len(exact)} are exact")
     assert 2 * len(exact) > len(cells)
 
 

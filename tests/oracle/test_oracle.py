@@ -31,7 +31,7 @@ def witness(report, name):
 @pytest.mark.parametrize("sampler", [samplers.exact, samplers.exact_by_integers])
 def test_exact_samplers_pass_exactly(sampler):
     report = er.check_sampler(sampler)
-    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 52, 0)
+    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 59, 0)
 
 
 @pytest.mark.slow
@@ -181,7 +181,7 @@ def test_another_language():
     ("code", "finding"),
     [
         ("import time; time.sleep(60)", "hang"),
-        ("raise SystemExit('broken')", "crash"),
+        ("import sys; sys.stdin.readline() and sys.exit('broken')", "crash"),
         ("print('hello')", "malformed"),
         ("print('{\"samples\": []}')", "malformed"),
         ("print('{\"samples\": [[1, 1, 1]]}')", "malformed"),
@@ -277,7 +277,7 @@ def test_the_exported_corpus():
 
 def test_the_pytest_plugin(tmp_path):
     (tmp_path / "test_it.py").write_text(
-        "def test_it(assert_sampler):\n    assert_sampler(lambda data, rng: [0] * len(data['edges']), samples=99)\n"
+        "def test_it(assert_sampler):\n    assert_sampler(lambda i, rng: [0] * len(i['edges']), only='marginals')\n"
     )
     command = [sys.executable, "-m", "pytest", "--exact-round-save", "found", "-p", "no:cacheprovider"]
     outcome = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -21,8 +21,7 @@ from support import failing, run, run_json, save
 
 import exact_round as er
 from exact_round.collector import collector_paused
-from exact_round.oracle import bench
-from exact_round.oracle.exact import enumeration, paths, python_random, replays
+from exact_round.oracle.exact import enumeration, following, paths, python_random, replays
 from exact_round.oracle.subject import function, host
 from exact_round.oracle.subject.children import Patience, Printed
 from exact_round.oracle.subject.function import Function
@@ -187,7 +186,7 @@ def test_waiting_for_a_processor_is_no_hang(tmp_path, is_command):
     subject = Program([sys.executable, str(path)], patience) if is_command else Function(f"{path}:one", patience)
     question = Question({}, 1)
     with closing(subject):
-        assert [subject.samples(question, seed, 0, 1) for seed in (0, 1)] == [{(1,): 1}] * 2
+        assert [subject.samples(question, seed, 0, 1) for seed in (0, 1)] == [[(1,)]] * 2
 
 
 def test_a_closure_sees_what_the_test_has_patched(monkeypatch):
@@ -308,7 +307,7 @@ def test_a_fault_of_our_own_never_exits_1(monkeypatch, tmp_path, error):
     def broken(*_):
         raise error
 
-    monkeypatch.setattr(bench, "judged", broken)
+    monkeypatch.setattr(following, "judged", broken)
     (tmp_path / "one.py").write_text("f = lambda instance, rng: [1]\n")
     path = save(tmp_path, er.bipartite([1]).to_dict())
     assert (

@@ -11,8 +11,8 @@ import exact_round as er
 from exact_round.oracle.case import Case, Setup
 from exact_round.oracle.selection import Selection
 from exact_round.oracle.statistical import bounds
-from exact_round.oracle.statistical.rounds import Goal, Sampling, next_look, pursue
-from exact_round.oracle.subject.streams import blocks
+from exact_round.oracle.statistical.rounds import Sampling
+from exact_round.oracle.subject.streams import blocks, next_end
 from exact_round.rational import Q, fraction, rational
 
 SETUP = Setup(None, Q(0), Selection(), None, "instance", "values", 0)
@@ -55,7 +55,7 @@ def test_the_looks_share_one_false_alarm():
 
 def test_a_stream_is_the_same_however_it_is_asked_for():
     whole = list(blocks(7, 0, 300_000))
-    assert [*blocks(7, 0, 50), *blocks(7, 50, 2000), *blocks(7, 2000, next_look(2000))] == whole[:12]
+    assert [*blocks(7, 0, 50), *blocks(7, 50, 2000), *blocks(7, 2000, next_end(2000))] == whole[:19]
     assert len({seed for *_, seed in whole}) == len(whole)
 
 
@@ -63,21 +63,21 @@ class Simulated:
     """Chooses one item, with the first two shifted on one instance."""
 
     def __init__(self, seed, biased=None, bias=0.0):
-        self.rng, self.biased, self.bias, self.drawn = np.random.default_rng(seed), biased, bias, Counter()
+        self.rng, self.biased, self.bias = np.random.default_rng(seed), biased, bias
 
     def samples(self, question, seed, start, stop):
         p = np.array([float(edge["x"]) for edge in question.data["edges"]])
         p[:2] += np.array([1, -1]) * self.bias * (seed == self.biased)
-        self.drawn[seed] += stop - start
         counts = self.rng.multinomial(stop - start, p)
         return +Counter({tuple(int(k == j) for j in range(len(p))): int(n) for k, n in enumerate(counts)})
 
 
 def pursued(subject, cases, goal, alarm=F(1, 10**6), first=2000):
-    samplings = [Sampling(case, rational(alarm) / len(cases)) for case in cases]
+    samplings = [Sampling(case, rational(alarm) / len(cases), goal) for case in cases]
     for each in samplings:
-        each.draw(subject, first)
-    pursue(subject, samplings, [], goal, None)
+        each.look(subject.samples(each.case.question, each.case.seed, 0, first))
+        while each.wants_more(None):
+            each.look(subject.samples(each.case.question, each.case.seed, each.count, next_end(each.count)))
     return samplings
 
 
@@ -87,14 +87,13 @@ CASES = [Case(er.bipartite([F(40 + k, 100), F(42 - k, 100), "0.06", "0.06", "0.0
 @pytest.mark.parametrize("seed", range(5))
 def test_a_small_bias_on_one_instance_is_chased_and_caught(seed):
     subject = Simulated(seed, CASES[5].seed, 0.012)
-    samplings = pursued(subject, CASES, Goal(Q(12, 1000)))
-    assert [set(each.trial.failed) for each in samplings] == [{"marginals"} if k == 5 else set() for k in range(8)]
-    assert subject.drawn.most_common(1)[0][0] == CASES[5].seed
+    samplings = pursued(subject, CASES, Q(12, 1000))
+    assert [set(each.trial().failed) for each in samplings] == [{"marginals"} if k == 5 else set() for k in range(8)]
 
 
 def test_a_pass_rules_out_the_bias_that_was_asked_for():
-    samplings = pursued(Simulated(0), CASES[:2], Goal(Q(1, 200)))
-    assert all(not each.trial.failed and each.evidence.ruled_out() <= Q(1, 200) for each in samplings)
+    samplings = pursued(Simulated(0), CASES[:2], Q(1, 200))
+    assert all(not each.trial().failed and each.trial().statistics.ruled_out <= Q(1, 200) for each in samplings)
 
 
 def test_false_alarms_stay_within_their_bound_over_all_rounds():
@@ -105,9 +104,7 @@ def test_false_alarms_stay_within_their_bound_over_all_rounds():
         ),
         F(1, 5),
     )
-    alarms = sum(
-        bool(pursued(Simulated(seed), [case], Goal(Q(1, 10)), alarm, 30)[0].trial.failed) for seed in range(200)
-    )
+    alarms = sum(bool(pursued(Simulated(seed), [case], Q(1, 10), alarm, 30)[0].trial().failed) for seed in range(200))
     assert 0 < alarms <= alarm * 200
 
 

@@ -6,12 +6,10 @@ import time
 from collections import Counter
 from pathlib import Path
 from random import Random
-from unittest.mock import patch
 
 import numpy as np
 
 import exact_round as er
-from exact_round.oracle import sampler_check
 from exact_round.oracle.inputs import corpus
 from exact_round.run.instance import quietly
 from planted import truth
@@ -29,29 +27,11 @@ def established(name):
     return kind, f"{broken}, at {size} edges" if size else broken
 
 
-class Failed(Exception):
-    """Its arguments are the lines that fail."""
-
-
-class Hasty(sampler_check.Investigation):
-    """Stops at the first instance that fails. The rest of a test only confirms and shrinks the failure."""
-
-    def run(self, cases, progress):
-        def stop_at_a_failure(*_):
-            if failed := self.trials[-1].failed:
-                raise Failed(*failed)
-
-        super().run(cases, stop_at_a_failure)
-
-
 def failures(version, watched, **options):
     """The names of the lines that fail in a test with default settings."""
-    with tempfile.TemporaryDirectory() as folder, patch.object(sampler_check, "Investigation", Hasty):
+    with tempfile.TemporaryDirectory() as folder:
         sampler = version.save(Path(folder) / "planted_walk.py", watched)
-        try:
-            report = er.check_sampler(sampler, version.problem, method=version.method, shrink=False, **options)
-        except Failed as failed:
-            return list(failed.args)
+        report = er.check_sampler(sampler, version.problem, method=version.method, **options)
     return [guarantee.name for guarantee in report.guarantees if not guarantee.holds]
 
 

@@ -4,7 +4,6 @@ from random import Random
 
 import pytest
 
-from exact_round.oracle import lineup, sampler_check
 from planted import measure
 from planted.bugs import BUGS, kind_of
 from planted.versions import correct_version
@@ -21,12 +20,6 @@ SOON = [
 EACH_BUG = [pytest.param(name, marks=[] if name in SOON else pytest.mark.slow) for name in BUGS]
 
 
-@pytest.fixture(autouse=True)
-def one_blas_thread(monkeypatch):
-    """On busy cores BLAS's threads make a call many times slower, and a default test then stops short of 200 edges."""
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-
-
 def test_each_bug_changes_its_walk():
     assert len({bug.source() for bug in BUGS.values()}) == len(BUGS) >= 40
 
@@ -37,13 +30,8 @@ def test_plain_checks_find_what_a_bug_breaks(name):
 
 
 @pytest.mark.parametrize("name", EACH_BUG)
-def test_the_default_instances_catch_the_bug(name, monkeypatch):
-    """To save time, exact verdicts meet few samples, and a bug that needs size skips the small instances."""
-    if "at size" in name:
-        small_cases = lineup.small_cases
-        monkeypatch.setattr(lineup, "small_cases", lambda *given: small_cases(*given)[:1])
-    monkeypatch.setattr(sampler_check, "CROSS_SAMPLES", 1)
-    assert measure.failures(BUGS[name], watched=True)
+def test_the_default_instances_catch_the_bug(name):
+    assert measure.failures(BUGS[name], watched=True, shrink=False)
 
 
 @pytest.mark.parametrize("first", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(40, 1_000, 40))])

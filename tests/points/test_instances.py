@@ -10,10 +10,10 @@ from planted.bugs import BUGS
 from support import ROOT, assignment, failing
 
 import exact_round as er
-from exact_round.oracle import lineup
 from exact_round.oracle.case import Setup
 from exact_round.oracle.coverage import rules_reached
 from exact_round.oracle.inputs import corpus
+from exact_round.oracle.runner.instances import small_cases
 from exact_round.oracle.selection import Selection
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ZERO
@@ -21,7 +21,7 @@ from exact_round.rational import ZERO
 
 def test_the_rules_that_are_reached_are_told_from_the_others():
     setup = Setup(None, ZERO, Selection(), None, "instance", "values", 0)
-    cases = lineup.small_cases("schedule", None, setup, 0, None)
+    cases = small_cases("schedule", setup, 0, None)
     assert "D3, sum 1" in rules_reached(cases[:1])[1]
     reached, missed = rules_reached(cases)
     assert {"D3, sum 1", "not D3, four jobs and a tight capacity"} <= set(reached) and not missed

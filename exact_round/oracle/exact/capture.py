@@ -18,8 +18,9 @@ import numpy as np
 
 from exact_round.collector import collector_paused
 from exact_round.oracle.exact import numpy_classes, python_random
-from exact_round.oracle.exact.draws import Loss, current
+from exact_round.oracle.exact.draws import current
 from exact_round.oracle.exact.numpy_classes import KEPT, REAL_GENERATOR, REAL_LEGACY, SCRATCH, stream_of
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.places import frames_now, place
 
 _SUBCLASSES = {REAL_GENERATOR: numpy_classes.Generator, REAL_LEGACY: numpy_classes.RandomState}

@@ -1,7 +1,6 @@
 """Find the line at which two runs that should agree do not, so that the loss of exact mode has a place and a cause."""
 
 import sys
-import time
 from collections.abc import Callable
 from fractions import Fraction
 from types import FrameType
@@ -9,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from exact_round.oracle.exact.draws import NOT_REPEATED, Loss, compiled_advice
+from exact_round.oracle.exact.draws import NOT_REPEATED, compiled_advice
 from exact_round.oracle.exact.lazy import COMPARE, in_users_words
 from exact_round.oracle.exact.replays import Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, same
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.places import USER, Frame, frames_now, owner, place
 
-_TRIES, _SECONDS, _MAX_EVENTS = 40, 2, 100_000
+_TRIES, _MAX_EVENTS = 40, 100_000
+_ALL_EVENTS = 400_000
+"""A long run is traced fewer times."""
 
 
 def disagreement(runs: Runs, ranges: Ranges, lazy: Answer, script: Script, real: Answer) -> Loss:
@@ -52,8 +54,8 @@ def unrepeated(runs: Runs, script: Script) -> Loss:
 def _unseen_randomness(runs: Runs, script: Script) -> Loss | None:
     """Run one script several times under a tracer. If the runs differ, the loss names the first line that did."""
     first, answer = _traced(lambda: runs.replay(script))
-    deadline, at = time.monotonic() + _SECONDS, None
-    for _ in range(_TRIES):
+    at = None
+    for _ in range(min(_TRIES, _ALL_EVENTS // (len(first) + 1))):
         events, again = _traced(lambda: runs.replay(script))
         differing = (n for n, (a, b) in enumerate(zip(first, events, strict=False)) if a != b)
         if at is None and (number := next(differing, None)) is not None:
@@ -61,8 +63,6 @@ def _unseen_randomness(runs: Runs, script: Script) -> Loss | None:
             at = place([first[number if first[number][1] == "return" else max(number - 1, 0)][0]])
         if not same(answer, again):
             return _unrepeated(at or "")
-        if time.monotonic() > deadline:
-            break
     return None
 
 

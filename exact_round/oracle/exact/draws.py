@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.places import frames_now, place
 from exact_round.rational import Q
 
@@ -15,21 +16,6 @@ Weights = Sequence[Q] | int
 """A weight for each index, or the number of indices that are all alike."""
 
 MAX_CAUGHT = 1_000
-
-
-@dataclass(frozen=True)
-class Loss:
-    """Why there is no exact verdict. If `unfaithful`, no other exact verdict on this code can be trusted either."""
-
-    cause: str
-    advice: str = ""
-    at: str = ""
-    unfaithful: bool = False
-    by_size: bool = False
-    """Whether a smaller instance might be followed."""
-
-    def __str__(self) -> str:
-        return self.cause + f" ({self.at})" * bool(self.at) + f"; {self.advice}" * bool(self.advice)
 
 
 NOT_REPEATED = Loss("it does not repeat itself when the same draws are replayed", unfaithful=True)

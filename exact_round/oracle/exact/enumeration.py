@@ -14,18 +14,18 @@ from math import prod
 
 from exact_round.model.fields import Data
 from exact_round.oracle.exact import diagnosis
-from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, Loss, Unfollowable, compiled_advice
+from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, Unfollowable, compiled_advice
 from exact_round.oracle.exact.paths import MORE_PATHS, Choice, Limits, Path, advance
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import FAR, Continued, Ranges, Script, middle
 from exact_round.oracle.exact.runs import Answer, Runs, capture, same
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.rational import Q, fraction
 
 MAX_STEPS = 3_000_000
-REPEAT_SECONDS = 3
 ANNOUNCE_SECONDS = 5
 SHOWN_DRAWS = 50
 ESTIMATE_AFTER, PROBES = 64, 8
@@ -47,8 +47,8 @@ class Followed:
     table: dict[Outcome, Fraction] = field(default_factory=dict)
     unconfirmed: dict[Outcome, Fraction] = field(default_factory=dict)
     """The part of `table` from paths too narrow for any float to have reproduced."""
-    findings: list[tuple[Data, bool]] = field(default_factory=list)
-    """The witness of each crash or malformed answer that real values reproduced, and whether its path is a sliver."""
+    findings: list[tuple[Finding, bool]] = field(default_factory=list)
+    """Each crash or malformed answer that real values reproduced, and whether its path is a sliver."""
     unconfirmed_findings: Fraction = Fraction(0)
     paths: int = 0
     seeds: dict[str, set[str]] = field(default_factory=dict)
@@ -231,9 +231,9 @@ def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) 
             found.floats |= run.floats
             if not confirmed:
                 found.unconfirmed[run.outcome] = found.unconfirmed.get(run.outcome, 0) + fraction(end.probability)
-        elif confirmed and isinstance(real := runs.replay(script := end.ranges.script(middle)), Finding):
-            witness = real.witness | {"draws": shown_draws(script), "probability": fraction(end.probability)}
-            found.findings.append((witness, end.ranges.sliver))
+        elif confirmed and isinstance(real := runs.replay(script := end.ranges.script(middle), record=True), Finding):
+            real.witness |= {"draws": shown_draws(script), "probability": fraction(end.probability)}
+            found.findings.append((real, end.ranges.sliver))
         else:
             found.unconfirmed_findings += fraction(end.probability)
     found.paths = len(ends)
@@ -241,13 +241,10 @@ def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) 
         found.watched = []
 
     wide = [end for end in ends if not end.ranges.sliver]
-    deadline = time.monotonic() + REPEAT_SECONDS
     for end in dice.choices(wide, [float(end.probability) + 1e-9 for end in wide], k=settings.repeats) if wide else ():
         script = end.ranges.script(lambda _, low, high: dice.randint(low, high), FAR)
         if not same(real := runs.replay(script), end.answer):
             raise Unfollowable(diagnosis.disagreement(runs, end.ranges, end.answer, script, real))
-        if time.monotonic() > deadline:
-            break
 
 
 def _side(sides: int, step: int, low: int, high: int) -> int:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from hashlib import sha256
 from typing import Any, TypeAlias, TypeVar
 
-from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Loss, Streams, Weights
+from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Streams, Weights
 from exact_round.oracle.exact.lazy import SEED_OR_COMPARE, LazyInteger, LazyReal
 from exact_round.oracle.exact.uniforms import Uniform
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.places import frames_now, place
 from exact_round.rational import ONE, ZERO, Q
 

@@ -8,8 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from exact_round.oracle.exact.capture import Capture
-from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Loss, Streams, Unfollowable, running
+from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Streams, Unfollowable, running
 from exact_round.oracle.exact.replays import Script, ScriptedDraws
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
@@ -70,8 +71,8 @@ class Runs:
             answer = error.loss
         return draws.loss if draws and draws.loss else answer
 
-    def replay(self, script: Script, **more: Any) -> Answer:
+    def replay(self, script: Script, record: bool = False, **more: Any) -> Answer:
         """The answer to ordinary numbers."""
         replay = ScriptedDraws(self.streams, script, **more)
-        answer = self.run(replay)
+        answer = self.run(replay, record)
         return answer if isinstance(answer, Loss) or replay.is_finished() else NOT_REPEATED

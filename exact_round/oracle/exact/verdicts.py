@@ -2,31 +2,37 @@
 
 from dataclasses import replace
 
-from exact_round.audit.distribution import Table
+from exact_round.audit.law import Table
 from exact_round.audit.verdicts import Judge
 from exact_round.errors import LimitError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
-from exact_round.oracle.case import Case, Trial, table_of
-from exact_round.oracle.exact.draws import Loss
+from exact_round.oracle.case import Case, table_of
 from exact_round.oracle.exact.enumeration import Followed
+from exact_round.oracle.iterations.wording import Remark
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.own_promises import Reference
+from exact_round.oracle.selection import RUNS
+from exact_round.oracle.trial import Trial, unanswered
+from exact_round.oracle.verdicts import Standing, Verdict, excused, verdicts
 from exact_round.rational import ZERO, approximate, rational, total
 from exact_round.walk.enumerator import Budget
 
 
 def judged(case: Case, followed: Followed) -> Trial | Loss:
     """Rounding errors may break a promise with a probability within the tolerance."""
-    tolerance, notes = case.tolerance, []
-    findings = sorted(followed.findings, key=lambda finding: -finding[0]["probability"])
-    missing = rational(sum((w["probability"] for w, _ in findings), followed.unconfirmed_findings))
-    if findings and (missing > tolerance or not all(sliver for _, sliver in findings)):
-        return replace(case.unanswered(findings[0][0], True, 0), deviation=missing if findings[0][1] else None)
+    tolerance, remarks = case.tolerance, {}
+    findings = sorted(followed.findings, key=lambda pair: -pair[0].witness["probability"])
+    missing = rational(sum((each.witness["probability"] for each, _ in findings), followed.unconfirmed_findings))
     if findings:
-        witness = findings[0][0]
-        notes.append(
-            "On draws within a rounding error of a threshold it gives no outcome, with a probability within the "
-            f"tolerance: {witness['cause']}" + f" ({witness.get('at')})" * ("at" in witness)
+        likeliest, is_sliver = findings[0]
+        if missing > tolerance or not all(sliver for _, sliver in findings):
+            trial = unanswered(case, likeliest, True, 0)
+            return replace(trial, deviation=missing if is_sliver else None, paths=followed.paths)
+        at = f" ({likeliest.witness['at']})" if "at" in likeliest.witness else ""
+        remarks[Remark.SLIVER] = (
+            "draws within a rounding error of a threshold give no outcome, with a probability within the tolerance: "
+            f"{likeliest}{at}."
         )
     table = {outcome: p / (1 - missing) for outcome, p in table_of(followed.table).items()}
     doubtful = table_of(followed.unconfirmed)
@@ -40,12 +46,14 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
         advice = "if it is deterministic, say --derandomized"
         return Loss("on a fractional x, no draw that we can see changes its outcome", followed.compiled or advice)
 
-    if wrong <= tolerance:
+    hard: list[Verdict] = []
+    for each in case.on_outcomes(table if wrong <= tolerance else confirmed, "probability"):
         # The verdicts on the code's own point have no probability.
-        hard = [g if g.holds or g in case.on_point() else _excused(g) for g in case.on_outcomes(table, "probability")]
-        hard[0] = _excused(hard[0]) if missing else hard[0]
-    else:
-        hard = case.on_outcomes(confirmed, "probability")
+        is_broken = (missing and each.name == RUNS) or (not each.holds and each not in case.on_point())
+        if is_broken and wrong <= tolerance:
+            hard.append(excused(each, f"{each.statement}, in all but a probability within the tolerance"))
+        else:
+            hard += verdicts([each], Standing.EXACT)
     judge = Judge(table, Budget(200_000), tolerance)
     try:
         judge.test([promise for promise in case.promises if not isinstance(promise, Reference)])
@@ -58,11 +66,12 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
         cause = f"it seeds a generator with {what} ({at})"
         if followed.paths == len(seeds):
             soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": cause}) for g in soft]
-        notes.append(f"Some of its draws are decided by their seed: {cause}.")
+        remarks[Remark.SEED] = f"some of its draws are decided by their seed: {cause}."
     details = {"marginals": case.marginals(judge.mean), **judge.details}
     paths = [(run, rational(chance), about) for run, chance, about in followed.watched]
-    trial = Trial(case, True, [*hard, *soft], table, details, max(judge.deviation, wrong), notes=notes)
-    return trial.with_points(case.invariants.of_paths(paths, tolerance))
+    found, deviation = [*hard, *verdicts(soft, Standing.EXACT)], max(judge.deviation, wrong)
+    trial = Trial(case, True, found, table, details, deviation, paths=followed.paths, remarks=remarks)
+    return trial.with_points(case.invariants.of_paths(paths, tolerance), Standing.EXACT)
 
 
 def _against_reference(case: Case, reference: Reference, table: Table) -> Guarantee:
@@ -80,11 +89,6 @@ def _should_draw(case: Case, table: Table) -> bool:
     (outcome,) = table
     moved = any(abs(x - value) > case.tolerance for x, value in zip(case.means, outcome, strict=True))
     return moved and case.plan.rounding.direct and not case.selection.derandomized
-
-
-def _excused(guarantee: Guarantee) -> Guarantee:
-    statement = f"{guarantee.statement}, in all but a probability within the tolerance"
-    return replace(guarantee, statement=statement, holds=True, witness=None)
 
 
 def _worst(case: Case, judge: Judge, guarantee: Guarantee) -> Guarantee:

@@ -1,4 +1,4 @@
-"""The instances of a test: those that the user gave, in any form, or else the hard cases and generated ones."""
+"""The instances that a user gives, in any form."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -9,12 +9,8 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats.bipartite_inputs import bipartite
-from exact_round.oracle.case import Case, Setup
-from exact_round.oracle.inputs import corpus, families
+from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.families import Family
-from exact_round.oracle.inputs.with_lp import with_lp
-from exact_round.oracle.iterations.resolution import require_fine
-from exact_round.oracle.iterations.wording import NAMES
 from exact_round.rational import Q, rational, readable
 from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly
 
@@ -103,7 +99,9 @@ def _snapped(checked: Instance, family: Family, snap: Any) -> Instance:
 def snapping_notes(given: Sequence[Instance]) -> list[str]:
     """By how much the given points were moved, if at all."""
     change = max((checked.snapped or 0 for checked in given), default=0)
-    return [f"x was snapped to remove its floats' residue; the largest change is {readable(change)}."] * bool(change)
+    if not change:
+        return []
+    return [f"x was snapped to remove its floats' residue; the largest change is {readable(change)}."]
 
 
 def family_for(family: Family | None, name: str | None, problem: str, takes: str, given: Any) -> Family | None:
@@ -115,40 +113,6 @@ def family_for(family: Family | None, name: str | None, problem: str, takes: str
     if given is None and name is None:
         raise InputError(f"with --takes {takes}, say which --family the code takes: {', '.join(families.FAMILIES)}")
     return families.widest(given or [], vectors=name is None)
-
-
-def _generating(setup: Setup) -> Family | None:
-    return setup.family if setup.family and setup.family.name != families.GRAPH else None
-
-
-def small_cases(
-    problem: str, given: Sequence[Instance] | None, setup: Setup, generated: int, size: int | None
-) -> list[Case]:
-    """The instances that are followed exactly if they can be. Raises `InputError` if a chosen promise is unknown."""
-    if given:
-        cases = [Case(each, setup) for each in given]
-        for case in cases if problem == "polytope" else ():
-            require_fine(case.plan, setup.tolerance, case.checked.source)
-    else:
-        hard = [each for _, each in corpus.followable(problem, _generating(setup))]
-        more = corpus.generated(problem, generated, setup.seed, _generating(setup), size or corpus.MAX_EDGES)
-        posed = (with_lp(each, turn, False) if setup.own_lp else each for turn, each in enumerate((*hard, *more)))
-        cases = [Case(each, setup) for each in posed]
-    if setup.selection.only or setup.selection.skip:
-        names = [*NAMES, "cost", *(name for case in cases for name in case.names())]
-        # A promise of the problem is a known name even where these instances do not make it.
-        if setup.selection.unknown(names):
-            plain = replace(setup, family=None, takes="instance", reference=None)
-            names += [name for *_, checked in corpus.hard_cases(problem) for name in Case(checked, plain).names()]
-        if error := setup.selection.unknown([*names, *(promise.name for promise in setup.promises)], hidden=NAMES):
-            raise error
-    return cases
-
-
-def large_case(problem: str, setup: Setup, size: int) -> Case:
-    """The generated instance of about this many edges."""
-    checked = corpus.large(problem, size, setup.seed, _generating(setup))
-    return Case(with_lp(checked, size, True) if setup.own_lp else checked, setup, large=True)
 
 
 def float_tolerance(given: Sequence[Instance]) -> Q:

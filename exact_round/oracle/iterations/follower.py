@@ -20,6 +20,9 @@ from exact_round.walk.rules import PINNED, Bounds
 
 Changes: TypeAlias = Mapping[int, Q]
 """One iteration: the new value of each entry that it changed."""
+_FREE: Bounds = None, None
+_BY_NO_CHANCE = 10**5
+"""A row that stays put, though its terms move by this many tolerances, is being held."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,16 @@ class Departures:
     short_step: int | None = None
     kept_row: tuple[int, str, str] | None = None
     """The iteration, the row, and the rule that would drop it."""
+
+
+@dataclass(frozen=True)
+class Drift:
+    """A row that an iteration left beyond its bound by less than the tolerance. `share` is that, over its scale."""
+
+    share: Q = ZERO
+    amount: Q = ZERO
+    iteration: int = 0
+    row: str = ""
 
 
 @dataclass
@@ -96,6 +109,8 @@ class Follower:
         exact_start: bool = True,
     ) -> None:
         self.course, self.departures = course, Departures()
+        self.drift = Drift()
+        """The last that was over twice as large as those before it."""
         self._allowed, self._ignored = tolerance.allowed, ignored
         degrees = [sum(entry in course.boxes for entry in row.coefficients) for row in course.rows]
         x, values = list(course.x), list(course.values)
@@ -129,6 +144,16 @@ class Follower:
         """The entries that are floating beyond doubt."""
         return sorted(self._at.floating - self._at.doubtful.keys())
 
+    def live_rows(self) -> list[tuple[str, bool]]:
+        """The rows with a floating entry that no rule has let go, by name, and whether each is held at a value."""
+        self._widen(self.course.units, self.course.rules.revise)
+        return [
+            (self.course.rows[row].name, all(self._is_closed(reading, row) for reading in readings))
+            for unit, readings in self._readings.items()
+            for row in self.course.units[unit]
+            if self._at.degrees[row] and all(each.bounds.get(row, _FREE) != _FREE for each in readings)
+        ]
+
     def step(self, changes: Changes) -> list[Breach]:
         """Take an iteration. If it has breaches, the follower stays where it was."""
         step, at, rules = _Step(changes), self._at, self.course.rules
@@ -153,7 +178,7 @@ class Follower:
 
     def entry_breaches(self, changes: Changes) -> list[Breach]:
         """The entries that were fixed and have moved, or that have left their boxes."""
-        found, name = [], self.course.rules.names[0]
+        found, name = [], self.course.rules.names.fixed_stays
         for entry, value in changes.items() if name not in self._ignored else ():
             floats = entry in self._at.floating
             if floats and _is_inside(value, self._inner[entry]):
@@ -216,7 +241,7 @@ class Follower:
         }
 
     def _row_breaches(self, step: _Step, unit: int) -> Iterable[Breach]:
-        """Told of the reading that has dropped the most, and among those misses by the least."""
+        """The step breaks every reading of this unit. The breach is reported under the one kindest to the code."""
 
         def excess(reading: Reading) -> Q:
             passed = self._passed(step, reading, step.units[unit])
@@ -233,28 +258,45 @@ class Follower:
                 value=step.values[number] + row.besides,
                 bound=bound + row.besides,
                 rule=reading.rules.get(number, ""),
-                why=self.course.rules.why_live(View(self._at, reading), number),
+                why=self._why_live(reading, unit, number),
             )
+
+    def _why_live(self, reading: Reading, unit: int, row: int) -> str:
+        why, view = self.course.rules.why_live(View(self._at, reading), row), View(self._at, reading)
+        self.course.rules.release(view, self.course.units[unit])
+        return why if view.live(row) else f"{why}, and {view.reading().rules[row]} a vertex, but a move still exists"
 
     def _take(self, step: _Step, kept: Mapping[int, list[Reading]]) -> None:
         at = self._at
         moved = {entry for entry, value in step.changes.items() if abs(value - at.x[entry]) > at.near}
         if not self.departures.kept_row:
             self._note_kept_rows(step, kept, moved)
+        floated = at.floating.intersection(step.changes)
         for entry, value in step.changes.items():
             at.x[entry] = value
             if entry in at.floating:
                 self._settle_entry(entry, at.sure)
         for row, value in step.values.items():
             at.values[row] = value
-        if moved and not self.departures.short_step and not self._is_stopped(step, moved):
+        if moved and not self.departures.short_step and not self._is_stopped(step, floated):
             self.departures.short_step = at.iteration
         for unit, readings in kept.items():
+            if len(readings) == 1:
+                self._note_drift(readings[0], step.units[unit])
             self._readings[unit] = []
             for reading in readings:
                 if (settled := self._settled(reading, step.units[unit], at.sure)) not in self._readings[unit]:
                     self._readings[unit].append(settled)
         at.iteration += 1
+
+    def _note_drift(self, reading: Reading, rows: Iterable[int]) -> None:
+        for row in rows:
+            value, scale = self._at.values[row], self.course.scales[row]
+            bound = _beyond(value, reading.bounds.get(row, _FREE), 2 * self.drift.share * scale)
+            if bound is not None:
+                self.drift = Drift(
+                    abs(value - bound) / scale, value - bound, self.iteration, self.course.rows[row].name
+                )
 
     def _settle_entry(self, entry: int, sure: Q) -> None:
         """An entry that has reached a bound is fixed from now on."""
@@ -284,8 +326,7 @@ class Follower:
         return Reading({**reading.bounds, **closed}, reading.rules) if closed else reading
 
     def _is_closed(self, reading: Reading, row: int) -> bool:
-        lower, upper = bounds = reading.bounds[row]
-        return (lower is upper is not None) or is_closed(bounds, self._at.near * self.course.scales[row])
+        return is_closed(reading.bounds[row], self._at.near * self.course.scales[row])
 
     def _is_stopped(self, step: _Step, moved: Collection[int]) -> bool:
         """Whether the step just taken ended at the bound of an entry or of a row."""
@@ -307,7 +348,8 @@ class Follower:
                 rules = [each.rules[row] for each in readings if row not in each.bounds]
                 if rules and any(row in each.bounds and self._is_closed(each, row) for each in readings):
                     members = self.course.rows[row].coefficients
-                    if len({c for entry, c in members.items() if c and entry in moved}) > 1:
+                    shifts = {c: c * (step.changes[e] - at.x[e]) for e, c in members.items() if c and e in moved}
+                    if len(shifts) > 1 and max(map(abs, shifts.values())) > _BY_NO_CHANCE * self._room[row]:
                         self.departures.kept_row = at.iteration, self.course.rows[row].name, rules[0]
                         return
 

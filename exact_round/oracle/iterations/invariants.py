@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 
 from exact_round.model.fields import Data
@@ -9,30 +10,36 @@ from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.plan import Plan, integers
 from exact_round.oracle.iterations import wording
 from exact_round.oracle.iterations.course import Course, course_of
-from exact_round.oracle.iterations.follower import Breach, Changes, Departures, Follower
+from exact_round.oracle.iterations.follower import Breach, Changes, Departures, Drift, Follower
 from exact_round.oracle.iterations.readings import Tolerance
 from exact_round.oracle.iterations.resolution import too_coarse
 from exact_round.oracle.iterations.tree import Branch, biased_steps
-from exact_round.oracle.iterations.wording import LINES, UNBIASED, figure
-from exact_round.oracle.subject.answers import Response, Value
-from exact_round.rational import ONE, ZERO, Q, readable, total
+from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure
+from exact_round.oracle.subject.answers import Response, Trail, Value
+from exact_round.rational import ONE, ZERO, Q, Vector, readable, total
 from exact_round.vectors import support
+from exact_round.walk.rules import PINNED
 from exact_round.walk.stages import Stages
 
 FLOAT_POINTS = Q(1, 10**7)
 """The default tolerance of points that come as floats. LP solvers keep their rows to about this."""
 SLIGHT = 1_000
 """A breach by less than this many tolerances may be no more than the code's own epsilon."""
+NOTICEABLE = Q(1, 10**13)
+NUMERICAL = 100
+"""One by less than this many is far smaller than a wrong rule would make it."""
 
 
 @dataclass
 class FollowedRun:
     """One run, followed to its end or to its first breach."""
 
+    run: Response
     steps: Sequence[Changes]
     tolerance: Q
     breaches: list[Breach] = field(default_factory=list)
     departures: Departures = field(default_factory=Departures)
+    drift: Drift = field(default_factory=Drift)
     walked: int = 0
     """How many of the steps belong to the walk, and must be unbiased."""
     repeats_x: bool = False
@@ -44,9 +51,23 @@ class Watched:
     """What the points of some runs showed."""
 
     guarantees: list[Guarantee] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    remarks: dict[Remark, str] = field(default_factory=dict)
     runs: int = 0
     tolerance: Q | None = None
+    drift: Drift = field(default_factory=Drift)
+
+    def joined(self, later: "Watched") -> "Watched":
+        """With what further runs showed. The first breach stays the witness."""
+        lines = self.guarantees if self.runs and not all(each.holds for each in self.guarantees) else later.guarantees
+        tolerance = max(self.tolerance or ZERO, later.tolerance or ZERO)
+        drift = max(self.drift, later.drift, key=lambda each: each.share)
+        return Watched(lines or self.guarantees, later.remarks | self.remarks, self.runs + later.runs, tolerance, drift)
+
+    def unexplained(self) -> list[str]:
+        """For a failure that these points break no invariant for: their drift, if it is more than a double's own."""
+        if self.drift.share < NOTICEABLE or not all(each.holds for each in self.guarantees):
+            return []
+        return [wording.drift_remark(self.drift)]
 
 
 def _exact(value: Value) -> Q:
@@ -99,8 +120,8 @@ class Invariants:
     def _own_names(self) -> list[str]:
         """The invariants, under the walk's names for them."""
         rules = self._course.rules
-        names = {rules.names[0], *(row.invariant for row in self._course.rows), UNBIASED}
-        names |= {rules.names[1]} if rules.ends_whole else set()
+        names = {rules.names.fixed_stays, *(row.invariant for row in self._course.rows), UNBIASED}
+        names |= {rules.names.dropped_stays} if rules.ends_whole else set()
         if rules.ends_at_vertex:
             names |= {"Lemma 3.4", "P2" if len(self._stages.stages) > 1 else "Lemma 3.5"}
         return [] if self.why_not else [name for name in LINES if name in names]
@@ -118,7 +139,7 @@ class Invariants:
         distinct = {(run.outcome, run.trail): run for run in reversed(listed)}
         if not distinct or self.why_not:
             return Watched()
-        followed = [(self._follow(run), {"run": run.source} if run.source else {}) for run in distinct.values()]
+        followed = [(self._followed(run), {"run": run.source} if run.source else {}) for run in distinct.values()]
         return self._gathered(followed, len(listed))
 
     def of_paths(self, paths: Sequence[tuple[Response, Q, Data]], slack: Q) -> Watched:
@@ -128,7 +149,7 @@ class Invariants:
         """
         if self.why_not or not any(run.trail for run, _, _ in paths):
             return Watched()
-        followed = [(self._follow(run), chance, about) for run, chance, about in paths]
+        followed = [(self._followed(run), chance, about) for run, chance, about in paths]
         wrong = total(chance for each, chance, _ in followed if each.breaches)
         judged = sorted(followed, key=lambda path: -path[1])
         kept = [(each, about | {"probability": p}) for each, p, about in judged if wrong > slack or not each.breaches]
@@ -136,48 +157,90 @@ class Invariants:
         if UNBIASED in self._chosen:
             tree = [Branch(each.steps, each.walked, chance, each.tolerance) for each, chance, _ in followed]
             biased = biased_steps(self._course, tree, self._labels, slack)
-            marked = (each | _slight(each["amount"], ONE, found.tolerance or ZERO) for each in biased)
+            marked = (self._bias_witness(followed[number][0], each) for number, each in biased)
             found.guarantees.append(verdict(*LINES[UNBIASED], marked))
         return found
 
-    def biased_step(self, run: Response, point: int, entry: int, mean: Q) -> list[Data]:
+    def of_crash(self, trail: Trail | None) -> tuple[Data, list[Guarantee]]:
+        """Where a run was when it stopped with no outcome, and the invariants that it had broken by then."""
+        if not trail or self.why_not:
+            return {}, []
+        last = dict.fromkeys(range(len(self._plan.fractional)), Fraction(0))
+        last |= {entry: Fraction(value) for point in trail.points for entry, value in point}
+        followed = self._followed(Response(tuple(last.values()), trail=trail))
+        followed.breaches = [breach for breach in followed.breaches if breach.kind != "stop"]
+        if followed.breaches:
+            return {}, [each for each in self._gathered([(followed, {})], 1).guarantees if not each.holds]
+        return {"iterations_before_it": len(followed.steps)} | self._scene(followed, len(followed.steps) + 1), []
+
+    def biased_step(self, run: Response, point: int, entry: int, mean: Q) -> Data | None:
         """A witness for a bias in the step to this point of the run, from 0; or none, if the walk has ended by then."""
-        followed = self._follow(run)
+        followed = self._followed(run)
         iteration = max(point + 1 - followed.repeats_x, 1)
-        witness = wording.bias_witness(iteration, entry, self._labels[entry], mean)
-        return [witness | _slight(mean, ONE, followed.tolerance)] * (iteration <= followed.walked)
+        if iteration > followed.walked:
+            return None
+        return self._bias_witness(followed, wording.bias_witness(iteration, entry, self._labels[entry], mean))
+
+    def strain(self, outcome: Vector) -> Q:
+        """The most that a row which starts pinned has moved, over its greatest coefficient. Theorems bound that."""
+        moved = [ZERO]
+        for row, start in () if self.why_not else zip(self._course.rows, self._course.values, strict=True):
+            if row.bounds is PINNED and (most := max(map(abs, row.coefficients.values()), default=ZERO)):
+                moved.append(abs(total(c * outcome[e] for e, c in row.coefficients.items()) - start) / most)
+        return max(moved)
 
     def _gathered(self, followed: Sequence[tuple[FollowedRun, Data]], count: int) -> Watched:
-        """Each invariant's earliest breach."""
-        found: dict[str, Data] = {}
-        notes: list[str] = []
+        """Each invariant's earliest breach, and if it can be, one that is more than a numerical error."""
+        remarks: dict[Remark, str] = {}
+        breaches: dict[str, list[tuple[FollowedRun, Breach, Data]]] = {}
         for each, about in followed:
-            notes += wording.departure_notes(each.departures)
+            remarks = wording.departure_remarks(each.departures) | remarks
             for breach in each.breaches:
-                if breach.invariant not in found or breach.iteration < found[breach.invariant]["iteration"]:
-                    found[breach.invariant] = self._witness(each, breach) | about
-        limit = ", up to the first breach of another invariant" * bool(found)
-        lines = [
-            verdict(name, source, statement + limit * (own not in found), [found[own]] if own in found else [])
-            for own in self._own_names
-            for name, source, statement in [LINES[own]]
-            if own != UNBIASED and name in self._chosen
-        ]
-        kinds = {note.partition(":")[0]: note for note in reversed(notes)}
-        return Watched(
-            lines, sorted(kinds.values()), count, max((each.tolerance for each, _ in followed), default=None)
-        )
+                breaches.setdefault(breach.invariant, []).append((each, breach, about))
+        lines = []
+        for own in self._own_names:
+            name, source, statement = LINES[own]
+            if own in breaches:
+                run, breach, about = min(breaches[own], key=lambda b: (self._is_numerical(*b[:2]), b[1].iteration))
+                lines.append(verdict(name, source, statement, [self._witness(run, breach) | about]))
+            elif own != UNBIASED and name in self._chosen:
+                limit = ", up to the first breach of another invariant" if breaches else ""
+                lines.append(verdict(name, source, statement + limit, []))
+        tolerance = max((each.tolerance for each, _ in followed), default=None)
+        drift = max((each.drift for each, _ in followed), key=lambda each: each.share, default=Drift())
+        return Watched(lines, remarks, count, tolerance, drift)
 
     def _witness(self, followed: FollowedRun, breach: Breach) -> Data:
+        found = wording.witness(breach, self._labels, self._is_numerical(followed, breach))
         alike = (each for each in followed.breaches if each.invariant == breach.invariant and each is not breach)
-        others = [each.row or self._labels[each.entry or 0] for each in alike]
-        also = {"also": others} if others else {}
-        return wording.witness(breach, self._labels) | also | self._slightness(followed, breach)
+        if others := [each.row or self._labels[each.entry or 0] for each in alike]:
+            found["also"] = others
+        if breach.kind != "stop":
+            found |= _slight(breach.amount, self._scale(breach), followed.tolerance)
+        return found | self._scene(followed, breach.iteration, breach.row, breach.entry)
 
-    def _slightness(self, followed: FollowedRun, breach: Breach) -> Data:
+    def _bias_witness(self, followed: FollowedRun, found: Data) -> Data:
+        slight = _slight(found["amount"], ONE, followed.tolerance)
+        return found | slight | self._scene(followed, found["iteration"], entry=found["edge"])
+
+    def _scale(self, breach: Breach) -> Q:
         pairs = zip(self._course.rows, self._course.scales, strict=True)
-        scale = next((scale for row, scale in pairs if row.name == breach.row), ONE)
-        return {} if breach.kind == "stop" else _slight(breach.amount, scale, followed.tolerance)
+        return next((scale for row, scale in pairs if row.name == breach.row), ONE)
+
+    def _is_numerical(self, followed: FollowedRun, breach: Breach) -> bool:
+        return breach.kind != "stop" and abs(breach.amount) <= NUMERICAL * followed.tolerance * self._scale(breach)
+
+    def _scene(self, followed: FollowedRun, iteration: int, row: str = "", entry: int | None = None) -> Data:
+        """The entries in play before and after an iteration, with those at fault first; and the rows that were live."""
+        _, follower = self._follow(followed.run, iteration)
+        changes = followed.steps[iteration - 1] if iteration <= len(followed.steps) else {}
+        at_fault = next((each.coefficients.keys() for each in self._course.rows if each.name == row), {entry})
+        shown = sorted({*follower.unfinished(), *changes}, key=lambda each: (each not in at_fault, each))
+        scene: Data = {"before": {self._labels[each]: follower.point[each] for each in shown}}
+        if changes:
+            scene["after"] = {self._labels[each]: changes.get(each, follower.point[each]) for each in shown}
+        live = sorted(follower.live_rows(), key=lambda pair: pair[0] != row)
+        return scene | {"live_rows": [f"{name} ({'tight' if tight else 'slack'})" for name, tight in live]}
 
     def _steps(self, run: Response, tolerance: Q) -> FollowedRun:
         """The run's iterations. A first point that only repeats x is none, nor is an outcome that repeats the last."""
@@ -193,10 +256,16 @@ class Invariants:
         if any(abs(value - now.get(entry, ZERO)) > tolerance * size(entry) for entry, value in last.items()):
             steps.append(last)
         if len(steps) > 1 and all(abs(value - x[e]) <= tolerance * size(e) for e, value in steps[0].items()):
-            return FollowedRun([steps[0] | steps[1], *steps[2:]], tolerance, repeats_x=True)
-        return FollowedRun(steps, tolerance)
+            return FollowedRun(run, [steps[0] | steps[1], *steps[2:]], tolerance, repeats_x=True)
+        return FollowedRun(run, steps, tolerance)
 
-    def _follow(self, run: Response) -> FollowedRun:
+    def _followed(self, run: Response) -> FollowedRun:
+        found, follower = self._follow(run)
+        found.drift = follower.drift
+        return found
+
+    def _follow(self, run: Response, until: int | None = None) -> tuple[FollowedRun, Follower]:
+        """The follower is left before the first breach, or before the iteration `until`."""
         floats = run.floats or (run.trail is not None and run.trail.floats)
         allowed = (FLOAT_POINTS if floats else ZERO) if self._tolerance is None else self._tolerance
         found, tolerance = self._steps(run, allowed), Tolerance(allowed)
@@ -206,15 +275,17 @@ class Invariants:
         outcome, final = list(map(_exact, run.outcome)), _last_move(self._plan.fractional, found.steps, allowed)
         for number, changes in enumerate(found.steps):
             rules = follower.course.rules
+            if number + 1 == until:
+                return found, follower
             if not follower.unfinished() and self._plan.rounding.finish is not integers and self._goes_on(follower):
                 found.walked = number
-                return found
+                return found, follower
             if number == final and rules.ends_at_vertex and not later and follower.may_be_vertex():
                 # The last iteration places jobs by a fixed rule, which is no step of the walk.
                 found.walked, at_end = number, follower.entry_breaches(changes) + follower.end_breaches(outcome)
                 found.breaches = at_end if at_end and follower.step(changes) else []
                 found.breaches = found.breaches or self._left_floating(follower, outcome, number + 1, ignored)
-                return found
+                return found, follower
             found.breaches = follower.step(changes)
             if found.breaches and later and follower.may_be_vertex():
                 found.breaches = follower.end_breaches(outcome)
@@ -224,9 +295,9 @@ class Invariants:
                 found.breaches = found.breaches or follower.step(changes)
             if found.breaches:
                 found.walked = min(number + 1, final) if rules.ends_at_vertex else number + 1
-                return found
+                return found, follower
         found.breaches = self._left_floating(follower, outcome, len(found.steps) + 1, ignored)
-        return found
+        return found, follower
 
     def _goes_on(self, follower: Follower) -> bool:
         """Whether the outcome may differ from a walk's whole end, as when leftovers are handed out."""
@@ -238,12 +309,12 @@ class Invariants:
     ) -> list[Breach]:
         rules = self._course.rules
         left = [entry for entry in follower.unfinished() if outcome[entry].q != 1] if rules.ends_whole else []
-        if not left or rules.names[1] in ignored:
+        if not left or rules.names.dropped_stays in ignored:
             return []
         why = (
             f"the run has stopped, with {self._labels[left[0]]} at {figure(outcome[left[0]])}; the rules leave a way on"
         )
-        return [Breach(rules.names[1], iteration, "stop", entry=left[0], why=why)]
+        return [Breach(rules.names.dropped_stays, iteration, "stop", entry=left[0], why=why)]
 
 
 def _last_move(x: Sequence[Q], steps: Sequence[Changes], tolerance: Q) -> int:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import Enum, auto
 
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee
-from exact_round.oracle.iterations.follower import Breach, Departures
+from exact_round.oracle.iterations.follower import Breach, Departures, Drift
 from exact_round.rational import Q, approximate
 
 INVARIANTS, UNBIASED = "invariants", "unbiased"
@@ -56,6 +57,15 @@ _ROWS = {
 }
 
 
+class Remark(Enum):
+    """The kinds of note on an instance. A report has one of each."""
+
+    KEPT_ROW = auto()
+    SHORT_STEP = auto()
+    SLIVER = auto()
+    SEED = auto()
+
+
 def figure(value: Q, beside: Q | None = None) -> str:
     """A number to three digits, or to as many more as tell it from another.
 
@@ -78,9 +88,12 @@ def row_words(row: str) -> str:
     return _ROWS[kind].format(name) if kind in _ROWS else f"constraint {row}"
 
 
-def witness(breach: Breach, labels: Sequence[str]) -> Data:
-    """A breach as a witness. Its `cause` says it all in one sentence."""
-    found: Data = {"cause": f"iteration {breach.iteration}: {_sentence(breach, labels)}", "iteration": breach.iteration}
+def witness(breach: Breach, labels: Sequence[str], is_numerical: bool) -> Data:
+    """A breach as a witness. Its `cause` says it all in one sentence, which blames no rule for a numerical error."""
+    sentence = _sentence(breach, labels)
+    if is_numerical:
+        sentence = f"numerical error: {_sentence(replace(breach, why='', rule=''), labels)}"
+    found: Data = {"cause": f"iteration {breach.iteration}: {sentence}", "iteration": breach.iteration}
     if breach.entry is not None:
         found |= {"edge": breach.entry, "name": labels[breach.entry]}
     elif breach.row:
@@ -110,7 +123,8 @@ def _sentence(breach: Breach, labels: Sequence[str]) -> str:
     if breach.kind == "stop":
         return breach.why
     subject = row_words(breach.row) if breach.entry is None else labels[breach.entry]
-    value, bound, why = figure(breach.value, breach.bound), figure(breach.bound), f", {breach.why}" * bool(breach.why)
+    value, bound = figure(breach.value, breach.bound), figure(breach.bound)
+    why = f", {breach.why}" if breach.why else ""
     if breach.kind == "pinned":
         return f"{subject} moved by {figure(breach.amount)}{why}"
     if breach.kind == "fixed":
@@ -122,14 +136,22 @@ def _sentence(breach: Breach, labels: Sequence[str]) -> str:
     return f"{subject} went to {value}, past its bound of {bound}{why}"
 
 
-def departure_notes(departures: Departures) -> list[str]:
-    """Each note starts with its kind and a colon, so that a report keeps one of each."""
-    notes, harmless = [], "That departs from the paper, and is no fault."
+def departure_remarks(departures: Departures) -> dict[Remark, str]:
+    """Each goes on from the name of its instance."""
+    remarks, harmless = {}, "That departs from the paper, and is no fault."
     if departures.kept_row:
         iteration, row, rule = departures.kept_row
         held = f"iteration {iteration} holds {row_words(row)}, which {rule} would drop"
-        notes.append(f"It keeps a row longer than the rules ask: {held}. {harmless}")
+        remarks[Remark.KEPT_ROW] = f"it keeps a row longer than the rules ask: {held}. {harmless}"
     if departures.short_step:
         short = f"iteration {departures.short_step} fixes no variable and makes no row tight"
-        notes.append(f"It takes a shorter step than it could: {short}. {harmless}")
-    return notes
+        remarks[Remark.SHORT_STEP] = f"it takes a shorter step than it could: {short}. {harmless}"
+    return remarks
+
+
+def drift_remark(drift: Drift) -> str:
+    """For a failure that no invariant explains."""
+    return (
+        f"iteration {drift.iteration} leaves {row_words(drift.row)} off by {figure(drift.amount)}. That numerical "
+        "error is within the tolerance, but may pass the code's own epsilon, and so be the cause."
+    )

@@ -1,22 +1,33 @@
-"""Try the code on larger and larger instances, for as long as it is quick enough.
+"""How much work a test does. The options decide all of it, and the clock none.
 
-A fault may show only at size, where no code can be followed along every path. But correct code may be slow at size, or
-decline it. So unless the user asked for the size, a first call that gives no answer ends the climb and fails nothing.
+Budgets are in units of about one call of a vector's sampler on ten entries.
 """
 
-import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from math import isqrt
 
-from exact_round.oracle.exact.following import Bench, TooLarge, trial_of
-from exact_round.oracle.case import Case, Trial
-from exact_round.oracle.statistical.rounds import Sampling
+from exact_round.oracle.case import Case
+from exact_round.oracle.subject.streams import last_end
+from exact_round.rational import Q
 
-DEFAULT_SIZE, LEAST_SIZE = 200, 11
-"""The most edges that a generated instance has by default, and the fewest that make one large."""
-MOST_INSTANCES = 8
-SECONDS = 12
-"""The time for them all."""
+DEFAULT_BIAS = Q(12, 1000)
+DEFAULT_SIZE, LEAST_SIZE, SPARSE_SIZE = 200, 11, 2_112
+"""The most edges of the usual large instances, the fewest that make one large, and those of the sparse one."""
+MOST_LARGE = 8
+
+FIRST_RUNS = 5
+FEW_PATHS = 100
+"""An instance with no more paths is followed before the large ones are tried."""
+FIRST_ROUND, FIRST_ROUND_GIVEN, DETERMINISTIC_ROUND = 2_000, 10_000, 20
+CROSS_SAMPLES = 50
+MOST_LARGE_SAMPLES, MOST_WATCHED, MOST_RARE_SAMPLES = 1_000, 100, 100_000
+SPARSE_SAMPLES, SPARSE_STEPS = 5, 4
+
+SMALL_BUDGET, LARGE_BUDGET, GIVEN_BUDGET, RARE_BUDGET = 28_000, 16_000, 200_000, 80_000
+"""For the samples of one small instance, of one large one, of all the user's own, and of the case of rare edges."""
+WATCH_BUDGET, STEPS_BUDGET, SHRINK_BUDGET = 8_000, 250_000, 100_000
+QUICK = 5
+"""A program, and code that rounds an array, get this many times the budget where their calls are most of the work."""
 
 
 def sizes(most: int, generated: int) -> list[int]:
@@ -25,38 +36,70 @@ def sizes(most: int, generated: int) -> list[int]:
     >>> sizes(200, 30), sizes(200, 1), sizes(20, 30), sizes(10, 30)
     ([18, 25, 35, 50, 71, 100, 141, 200], [200], [14, 20], [])
     """
-    count = min(MOST_INSTANCES, -(-generated // 4))
-    factor = max(2**0.5, (most / 18) ** (1 / (MOST_INSTANCES - 1)))
+    count = min(MOST_LARGE, -(-generated // 4))
+    factor = max(2**0.5, (most / 18) ** (1 / (MOST_LARGE - 1)))
     return [size for step in reversed(range(count)) if (size := round(most / factor**step)) >= LEAST_SIZE]
 
 
-@dataclass
-class Climb:
-    """`case_of` makes the instance of a size. If `insists`, the user asked for these sizes."""
+def _walk_cost(case: Case) -> int:
+    """A walk has about one iteration for each floating edge, and each may move them all."""
+    return max(case.floating, 10) ** 2 // 25 + case.size // 250
 
-    sizes: Sequence[int]
-    case_of: Callable[[int], Case]
-    insists: bool
-    notes: list[str] = field(default_factory=list)
 
-    def run(self, bench: Bench, tried: Callable[[Trial | Sampling], None]) -> None:
-        """Stop at the first failure, since a smaller witness is the better one."""
-        self.notes, deadline = [], time.monotonic() + SECONDS
-        for place, size in enumerate(self.sizes):
-            case, left = self.case_of(size), deadline - time.monotonic()
-            try:
-                found = bench.run(case, seconds=max(left, 0) / (len(self.sizes) - place), lenient=not self.insists)
-            except TooLarge as error:
-                self._stop(f"on {case.size} edges {error}")
-                return
-            tried(found)
-            if trial_of(found).failed:
-                return
-            later = self.sizes[place + 1 :]
-            # Elimination at every step takes time in about the fourth power of the size.
-            if later and not self.insists and bench.pace * (later[0] / size) ** 4 > SECONDS / 2:
-                self._stop(f"one call on {case.size} edges took {bench.pace:.2g} s")
-                return
+def call_cost(case: Case) -> int:
+    """What one call is taken to cost."""
+    return isqrt(max(case.size, 10) ** 3 // 1000) if case.family else _walk_cost(case)
 
-    def _stop(self, cause: str) -> None:
-        self.notes.append(f"Larger instances were not tried, because {cause}. Give --size to insist on them.")
+
+@dataclass(frozen=True)
+class Effort:
+    """The options that bear on the work. `given` is the number of the user's own instances."""
+
+    samples: int | None
+    detect: Q | None
+    derandomized: bool
+    given: int
+    generated: int
+    is_program: bool
+
+    def budget(self, usual: int, case: Case) -> int:
+        """The usual one, or `QUICK` times that."""
+        return usual * QUICK if self.is_program or case.family else usual
+
+    def first_round(self, case: Case) -> int:
+        """The samples of an instance before its first look."""
+        if case.large:
+            most = SPARSE_SAMPLES if case.is_sparse else MOST_LARGE_SAMPLES
+            wanted = self.samples or (DETERMINISTIC_ROUND if self.derandomized else most)
+            return min(wanted, most, last_end(self.budget(LARGE_BUDGET, case) // call_cost(case)))
+        if self.samples or self.derandomized:
+            return self.samples or DETERMINISTIC_ROUND
+        return min(FIRST_ROUND_GIVEN if self.given else FIRST_ROUND, self.affordable(case))
+
+    def affordable(self, case: Case) -> int:
+        """The most samples that an instance gets, unless they look odd or the user has asked for more."""
+        budget = max(self.budget(GIVEN_BUDGET, case) // self.given, SMALL_BUDGET) if self.given else SMALL_BUDGET
+        return max(last_end(budget // call_cost(case)), FIRST_RUNS)
+
+    def goal(self, case: Case) -> Q | None:
+        """The bias that its samples are to rule out."""
+        return None if case.large else self.detect or (None if self.samples else DEFAULT_BIAS)
+
+    def long_round(self, case: Case) -> int:
+        """The samples that test a generator on the case of rare edges."""
+        if not case.has_rare_edges or self.samples or self.derandomized:
+            return 0
+        return min(last_end(self.budget(RARE_BUDGET, case) // call_cost(case)), MOST_RARE_SAMPLES)
+
+    def cross_samples(self, case: Case) -> int:
+        """The real samples that a function's exact distribution is tested against, at least."""
+        shared = min(self.first_round(case), FIRST_ROUND // self.given) if self.given else 0
+        return self.samples or max(CROSS_SAMPLES, shared)
+
+    def watched(self, case: Case) -> int:
+        """How many samples have their points judged."""
+        return min(MOST_WATCHED, last_end(WATCH_BUDGET // _walk_cost(case)))
+
+    def steps(self, case: Case) -> int:
+        """How many steps of one run have their exact means checked. Each takes about one more run."""
+        return SPARSE_STEPS if case.is_sparse else max(STEPS_BUDGET // _walk_cost(case), SPARSE_STEPS)

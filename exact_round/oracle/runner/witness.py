@@ -1,25 +1,96 @@
-"""Try every instance, and find a small confirmed witness for each promise that fails on any."""
+"""Shrink a failure, and meet it again in a new process."""
 
-import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import replace
 
-from exact_round.oracle.exact.following import Bench, Distrusted, hurrying, trial_of
-from exact_round.oracle.case import Case, Setup, Trial
+from exact_round.oracle.case import Case
 from exact_round.oracle.inputs.shrinking import shrink
-from exact_round.oracle.runner.effort import LEAST_SIZE, Climb
-from exact_round.oracle.selection import RUNS
-from exact_round.oracle.statistical.rounds import Goal, Sampling, pursue
+from exact_round.oracle.runner.effort import FEW_PATHS, FIRST_RUNS, LEAST_SIZE, SHRINK_BUDGET, call_cost
+from exact_round.oracle.runner.examination import Examination, Examiner
+from exact_round.oracle.selection import ACCEPTS, RUNS
+from exact_round.oracle.subject.children import HURRY, OutOfTime
+from exact_round.oracle.subject.function import Function
+from exact_round.oracle.trial import Trial
 from exact_round.rational import Q
 from exact_round.run.instance import Instance, record_of
 
-MAX_HANGS = 5
-LEAST_SAMPLES = 5
+MAX_HANGS = 8
+PREPARING = 30
+"""What it costs to make a large instance ready, for each edge."""
 MAX_REPEATED = 20_000
 """A failure that took more samples than this is not met again before it is reported."""
-SHRINK_SECONDS, SHRINK_SAMPLED_SECONDS = 60, 8
 FLOAT_ERROR = Q(1, 10**9)
-"""A deviation below this may be only float arithmetic's, so a witness with a larger one is preferred."""
+"""A deviation below this may be only float arithmetic's, so shrinking does not trade a larger one for it."""
+
+
+def witnesses(examiner: Examiner, trial: Trial, shrinks: bool, is_only: bool) -> dict[str, Trial]:
+    """For each promise that fails, the trial that shows it best. Raises `Distrusted` if real runs contradict it.
+
+    `is_only` says that no other instance was tried, so that no earlier call can have brought the failure.
+    """
+    found = dict.fromkeys(trial.failed, trial)
+    name = next(name for name in (RUNS, *trial.failed) if name in trial.failed and (name != ACCEPTS or len(found) == 1))
+    patience = examiner.subject.patience
+    with suppress(OutOfTime):
+        if trial.hangs and not patience.has_answered:
+            return found
+        smaller = _shrunk(examiner, trial, name) if shrinks else trial
+        for each in [trial] if smaller is trial else [smaller, trial]:
+            is_followed = each.exact and bool(each.table) and isinstance(examiner.subject, Function)
+            if each is trial and (is_only or each.hangs or each.samples > MAX_REPEATED) and not is_followed:
+                return found
+            if not is_only:
+                examiner.subject.close()
+            with patience.waiting(1 if trial.hangs else None):
+                again = _again(examiner, each.case, each, name, each.samples_to_repeat(), thorough=is_followed)
+            if name in again.failed:
+                # A line that failed only on the first instance keeps that as its witness.
+                return dict.fromkeys(again.failed, again) | {key: trial for key in found if key not in again.failed}
+        return dict.fromkeys(found, replace(trial, alone=False))
+    return found
+
+
+def _again(examiner: Examiner, case: Case, failure: Trial, name: str, samples: int, thorough: bool = False) -> Trial:
+    """Take the steps that can show this failure on the case, until one does."""
+    examination = Examination(examiner, case)
+    examination.glance(min(FIRST_RUNS, max(samples, 1)) if not case.large else 1)
+    examination.follow(max(FEW_PATHS, 2 * failure.paths), thorough)
+    if name not in examination.trial().failed and (failure.steps or failure.exact or not failure.statistics):
+        examination.probe()
+    is_sampled = not failure.exact or not failure.table
+    if is_sampled and (name not in examination.trial().failed or (examiner.effort.given and failure.statistics)):
+        examination.sample(max(samples, FIRST_RUNS))
+    return examination.trial()
+
+
+def _shrunk(examiner: Examiner, trial: Trial, name: str) -> Trial:
+    """The search ends when it has spent its budget."""
+    left, hangs = examiner.effort.budget(SHRINK_BUDGET, trial.case), 0
+    best = trial
+
+    def fails(candidate: Instance) -> Trial | None:
+        nonlocal left, hangs, best
+        if left <= 0 or hangs == MAX_HANGS:
+            raise _Spent
+        large = trial.case.large and record_of(candidate).size >= LEAST_SIZE
+        case = Case(candidate, trial.case.setup, large, "the shrunk instance")
+        other = _again(examiner, case, best, name, max(best.samples, FIRST_RUNS))
+        left -= call_cost(case) * (other.samples + 3 * other.paths + other.steps + 1)
+        left -= PREPARING * case.size if large else 0
+        hangs += other.hangs
+        if _kind(other, name) != _kind(trial, name) or (best.exact and not other.exact):
+            return None
+        best = other
+        return other
+
+    # Each hang costs a whole wait, so the search waits less, and its result is confirmed in full.
+    with suppress(_Spent, OutOfTime), examiner.subject.patience.waiting(HURRY if trial.hangs else None):
+        shrink(trial.case.checked, trial, fails, trial.case.setup.family)
+    return best
+
+
+class _Spent(Exception):
+    """Shrinking has used its budget."""
 
 
 def _kind(trial: Trial, name: str) -> tuple[object, ...] | None:
@@ -27,153 +98,7 @@ def _kind(trial: Trial, name: str) -> tuple[object, ...] | None:
     if name not in trial.failed:
         return None
     witness = trial.failed[name].witness or {}
-    if witness.get("finding") in (None, "hang", "malformed"):
-        return witness.get("finding"), _is_slight(trial)
-    return witness["finding"], witness.get("at"), witness["cause"].partition(":")[0] if "at" in witness else None
-
-
-def _is_slight(trial: Trial) -> bool:
-    return trial.deviation is not None and trial.deviation < FLOAT_ERROR
-
-
-def _hangs(trial: Trial) -> bool:
-    return (_kind(trial, RUNS) or [None])[0] == "hang"
-
-
-@dataclass
-class Investigation:
-    """After `run`, `results` has an entry for each instance tried, and `failures` a witness for each broken promise."""
-
-    bench: Bench
-    setup: Setup
-    goal: Goal | None
-    shrinks: bool
-    climb: Climb
-    on_no_answer: Callable[[Bench, Trial], None]
-    """Hears of each instance without an outcome, and may end the test by raising."""
-    results: list[Trial | Sampling] = field(default_factory=list)
-    failures: dict[str, Trial] = field(default_factory=dict)
-    _tried: dict[tuple[str, bool], Trial | Sampling] = field(default_factory=dict)
-
-    @property
-    def trials(self) -> list[Trial]:
-        """The verdict on each instance."""
-        return list(map(trial_of, self.results))
-
-    @property
-    def samplings(self) -> list[Sampling]:
-        """The instances that were tested statistically, apart from the large ones."""
-        return [each for each in self.results if isinstance(each, Sampling) and not each.case.large]
-
-    def run(self, cases: Sequence[Case], progress: Callable[[int, int], None] | None) -> None:
-        """If exact mode proves unfaithful anywhere, all starts again without it."""
-        try:
-            self._run(cases, progress)
-        except Distrusted:
-            self._run(cases, progress)
-
-    def _run(self, cases: Sequence[Case], progress: Callable[[int, int], None] | None) -> None:
-        self.results, self.failures, self._tried = [], {}, {}
-        hangs = 0
-
-        def tried(found: Trial | Sampling) -> None:
-            self.results.append(found)
-            if not trial_of(found).table:
-                self.on_no_answer(self.bench, trial_of(found))
-            if progress:
-                progress(len(self.results), len(cases) + len(self.climb.sizes))
-
-        for case in cases:
-            # One hang settles that promise. A further one only means that this instance cannot be judged.
-            with hurrying(self.bench.subject, hangs > 0):
-                tried(self.bench.run(case))
-            if (hangs := hangs + _hangs(trial_of(self.results[-1]))) == MAX_HANGS:
-                break
-        self._cross_examine()
-        if not any(trial.failed for trial in self.trials):
-            small = len(self.results)
-            self.climb.run(self.bench, tried)
-            large = [each for each in self.results[small:] if isinstance(each, Sampling)]
-            settled = [name for trial in self.trials for name in trial.failed]
-            pursue(self.bench.subject, large, settled, None, time.monotonic() + SHRINK_SAMPLED_SECONDS)
-        with hurrying(self.bench.subject, hangs > 0):
-            settled = [name for trial in self.trials for name in trial.failed]
-            pursue(self.bench.subject, self.samplings, settled, self.goal, None)
-        sampled_deadline = time.monotonic() + SHRINK_SAMPLED_SECONDS
-        for name in dict.fromkeys(name for trial in self.trials for name in trial.failed):
-            self.failures[name] = self._witness(name, sampled_deadline)
-        if len(cases) > 1:
-            self._try_alone()
-
-    def _try_alone(self) -> None:
-        """Meet the witnesses in a new process, as the printed command will, since state may have brought a failure."""
-        self.bench.subject.close()
-        again: dict[Case, Trial] = {}
-        for name, trial in self.failures.items():
-            if not _hangs(trial) and trial.samples <= MAX_REPEATED:
-                if trial.case not in again:
-                    count = trial.samples_to_repeat()
-                    found = self.bench.run(trial.case, count, cross=0 if trial.table else count)
-                    if isinstance(found, Sampling):
-                        pursue(self.bench.subject, [found], (), None, time.monotonic() + SHRINK_SAMPLED_SECONDS)
-                    again[trial.case] = trial_of(found)
-                self.failures[name] = replace(trial, alone=name in again[trial.case].failed)
-
-    def _cross_examine(self) -> None:
-        """Give one exact pass, and each first exact failure, many more real runs. Any of them may be withdrawn."""
-        trials = self.trials
-        exact = [place for place, trial in enumerate(trials) if trial.exact and trial.table]
-        passes = [place for place in exact if not trials[place].failed and len(trials[place].table) > 1]
-        if len(trials) > 1 and passes:
-            place = max(passes, key=lambda each: (min(len(trials[each].table), 4), -trials[each].case.size))
-            self.results[place] = self.bench.run(trials[place].case, thorough=True)
-        confirmed: set[int] = set()
-        while True:
-            names = dict.fromkeys(name for trial in self.trials for name in trial.failed)
-            firsts = {self._first(name) for name in names}.intersection(exact) - confirmed
-            if not firsts:
-                return
-            for place in sorted(firsts):
-                confirmed.add(place)
-                self.results[place] = self.bench.run(trials[place].case, thorough=True)
-
-    def _first(self, name: str) -> int:
-        """The instance that best shows a promise to fail: the first hang, else one that is plain and exact."""
-        trials = self.trials
-        failing = [place for place, trial in enumerate(trials) if name in trial.failed]
-        if name == RUNS:
-            return failing[0]
-        return min(failing, key=lambda place: (_is_slight(trials[place]), not trials[place].exact))
-
-    def _witness(self, name: str, sampled_deadline: float) -> Trial:
-        trial = self.trials[self._first(name)]
-        if not self.shrinks:
-            return trial
-        kind, subject, hangs = _kind(trial, name), self.bench.subject, _hangs(trial)
-        deadline = time.monotonic() + SHRINK_SECONDS
-        if not trial.exact and trial.table:
-            deadline = max(sampled_deadline, time.monotonic() + SHRINK_SAMPLED_SECONDS / 4)
-
-        def fails(candidate: Instance) -> Trial | None:
-            if time.monotonic() > deadline:
-                return None
-            key = repr(candidate.to_dict()), hangs
-            if key not in self._tried:
-                samples = max(self.bench.samples, trial.samples // 4 if trial.table else trial.samples)
-                case = Case(candidate, self.setup, trial.case.large and record_of(candidate).size >= LEAST_SIZE)
-                self._tried[key] = self.bench.run(case, max(trial.samples, LEAST_SAMPLES) if case.large else samples)
-            found = self._tried[key]
-            if isinstance(found, Sampling):
-                pursue(subject, [found], {p.name for p in found.promises} - {name}, None, deadline)
-            other = trial_of(found)
-            return other if _kind(other, name) == kind and (other.exact or not trial.exact) else None
-
-        # Each hang costs a whole wait, so the search waits less, and its result is confirmed in full.
-        with hurrying(subject, any(map(_hangs, self.trials))):
-            smaller = shrink(trial.case.checked, trial, fails, self.setup.family)
-        if smaller is not trial and (hangs or (smaller.exact and smaller.table)):
-            key = repr(smaller.case.checked.to_dict()) + "confirmed", hangs
-            if key not in self._tried:
-                self._tried[key] = self.bench.run(smaller.case, trial.samples if hangs else None, thorough=not hangs)
-            smaller = trial_of(self._tried[key])
-        return smaller if _kind(smaller, name) == kind else trial
+    if "finding" in witness:
+        return witness["finding"], None if witness["finding"] == "hang" else witness.get("at")
+    is_slight = trial.deviation is not None and 0 < trial.deviation < FLOAT_ERROR and "iteration" not in witness
+    return is_slight, "slight" in witness

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from exact_round.audit.distribution import Table
+from exact_round.audit.law import Table
 from exact_round.model.fields import Data
 from exact_round.model.promises import Correlation, Indicator, Marginals, Means
 from exact_round.oracle.case import Case

@@ -1,135 +1,109 @@
-"""Sample in rounds, and spend each further round where the evidence points.
+"""Look at one instance's samples as they grow.
 
-The sizes at which an instance is looked at are fixed in advance, and look k spends 1/((k+1)(k+2)) of its false-alarm
-probability. So the bound holds by the union bound, whichever looks are taken and however that is chosen.
+The numbers of samples at which it is looked at are fixed in advance, and look k spends 1/((k+1)(k+2)) of its
+false-alarm probability. So the bound holds by the union bound, whichever looks are taken and however that is chosen.
 """
 
-import time
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.promises import Marginals, Means
-from exact_round.oracle.case import Case, Trial, table_of
-from exact_round.oracle.iterations.invariants import Watched
+from exact_round.oracle.case import Case, table_of
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.statistical.bounds import share
 from exact_round.oracle.statistical.evidence import Evidence, tails, testable
-from exact_round.oracle.subject.calls import MOVED, Finding
-from exact_round.oracle.subject.streams import BLOCK, Subject, Tally
+from exact_round.oracle.subject.answers import Response
+from exact_round.oracle.subject.calls import MOVED_CAUSE
+from exact_round.oracle.subject.question import Outcome
+from exact_round.oracle.subject.streams import Tally
+from exact_round.oracle.trial import Statistics, Trial, infeasible
+from exact_round.oracle.verdicts import Standing, unjudged, verdicts
 from exact_round.rational import ZERO, Q
 
 SUSPICIOUS = Q(1, 50)
 VERY_SUSPICIOUS = Q(1, 10**4)
+MOST_POINTS = 20
 CHASE = 64
 """A suspicion is followed to this many times the first round."""
-MAX_ENTRIES = 20_000_000
-"""A search that nobody asked for ends when an instance's distinct outcomes hold this many numbers."""
-
-
-def next_look(count: int) -> int:
-    """Half as many again, in whole blocks once there are that many."""
-    more = count + count // 2 + 1
-    return more if more < BLOCK else -(-more // BLOCK) * BLOCK
 
 
 class Sampling:
-    """The samples of one instance so far. `trial` is the verdict on them, and a promise that has failed stays so."""
+    """The samples of one instance so far. A promise that has failed stays so. `goal` is the bias to rule out."""
 
-    trial: Trial
-    evidence: Evidence
+    _evidence: Evidence
 
-    def __init__(self, case: Case, false_alarm: Q, reason: str | None = None) -> None:
-        self.case, self.count, self.first = case, 0, 0
-        self.suspected: set[str] = set()
-        self.is_over = False
-        """Whether no more samples can be had of its point."""
-        self.detectable: Q | None = None
-        self.promises = testable(case)
-        self._level = false_alarm / max(sum(tails(case, promise) for promise in self.promises), 1)
-        self._reason, self._looks = reason, 0
-        self._tally: Tally = Counter()
-        self._failed: dict[str, Guarantee] = {}
-        self._watched = Watched()
+    def __init__(self, case: Case, false_alarm: Q, goal: Q | None = None) -> None:
+        self.case, self.goal, self.count, self.first = case, goal, 0, 0
+        self.tally: Tally = Counter()
+        self._detectable: Q | None = None
+        self._promises = testable(case)
+        self._level = false_alarm / max(sum(tails(case, promise) for promise in self._promises), 1)
+        self._looks = 0
+        self._soft: dict[str, Guarantee] = {}
 
-    def draw(self, subject: Subject, count: int) -> None:
-        """Go on to `count` samples, and look."""
-        try:
-            self.add(subject.samples(self.case.question, self.case.seed, self.count, count))
-        except Finding as finding:
-            if finding.kind == MOVED and self.count:
-                self.suspected, self.is_over = set(), True
-            else:
-                self.stop(finding, count)
-
-    def stop(self, finding: Finding, count: int) -> None:
-        """The code gave no outcome within `count` samples."""
-        earlier = [g for g in self.trial.guarantees if not g.holds] if self.count else []
-        self.trial = self.case.unanswered(finding.witness, False, count, self._reason, earlier)
-        self.suspected = set()
-
-    def watch(self, watched: Watched) -> None:
-        """Add what the points of some of the samples showed. Call this once, after a look."""
-        self._watched, self.trial = watched, self.trial.with_points(watched)
-
-    def add(self, tally: Tally) -> None:
-        """Look, with these samples added."""
-        case = self.case
-        self._tally += tally
-        self.count, counts = self._tally.total(), table_of(self._tally)
-        self.evidence = evidence = Evidence(case, counts, self._level * share(self._looks))
+    def look(self, outcomes: Iterable[Outcome] | Tally) -> None:
+        """Test the promises about the distribution, with these samples added."""
+        self.tally.update(outcomes)
+        self.count = self.tally.total()
+        self._evidence = evidence = Evidence(self.case, table_of(self.tally), self._level * share(self._looks))
         if not self._looks:
-            self.first, self.detectable = self.count, evidence.detectable()
+            self.first, self._detectable = self.count, evidence.detectable()
         self._looks += 1
-        table = {outcome: times / self.count for outcome, times in counts.items()}
-        guarantees, unjudged = case.on_outcomes(table, "frequency"), {}
+        for promise in self._promises:
+            if promise.name not in self._soft or self._soft[promise.name].holds:
+                statement = f"{promise.statement}, as far as the samples show"
+                found = verdict(promise.name, promise.source, statement, evidence.breaches(promise))
+                self._soft[promise.name] = self.case.named(found)
+
+    def wants_more(self, most: int | None) -> bool:
+        """Whether the samples look odd; or, while they are fewer than `most`, do not yet rule out the goal."""
+        if not all(each.holds for each in self._soft.values()):
+            return False
+        if self.count < CHASE * self.first and self._suspects(SUSPICIOUS):
+            return True
+        if not self.goal or (most is not None and self.count >= most):
+            return False
+        return (self._evidence.ruled_out(self.goal) or ZERO) > self.goal
+
+    def trial(self) -> Trial:
+        """The verdicts at the last look."""
+        case, evidence = self.case, self._evidence
+        table = {outcome: times / self.count for outcome, times in table_of(self.tally).items()}
+        found = verdicts([*case.on_outcomes(table, "frequency"), *self._soft.values()], Standing.SAMPLED)
         for promise in case.promises:
-            if not any(promise is each for each in self.promises):
-                unjudged[promise.name] = "it follows from the marginals, and is not tested apart on samples"
-        for promise in self.promises:
-            statement = f"{promise.statement}, as far as the samples show"
-            found = verdict(promise.name, promise.source, statement, evidence.breaches(promise))
-            if not found.holds:
-                self._failed[promise.name] = case.named(found)
-            if isinstance(promise, Marginals | Means) and evidence.untestable and promise.name not in self._failed:
-                unjudged[promise.name] = evidence.untestable
-            else:
-                guarantees.append(self._failed.get(promise.name, found))
+            if promise.name not in self._soft:
+                found.append(
+                    unjudged(promise.name, "it follows from the marginals, and is not tested apart on samples")
+                )
+            elif isinstance(promise, Marginals | Means) and evidence.untestable:
+                found.append(unjudged(promise.name, evidence.untestable))
+        ruled_out = evidence.ruled_out()
+        if ruled_out and self.goal and ruled_out > self.goal == evidence.ruled_out(self.goal):
+            ruled_out = self.goal
+        detectable = self._detectable if case.has_marginals else None
+        statistics = Statistics(self.first, detectable, ruled_out, self._suspects(VERY_SUSPICIOUS))
         details = {"marginals": case.marginals([value / self.count for value in evidence.sums])}
-        trial = Trial(case, False, guarantees, table, details, None, self.count, self._reason, unjudged)
-        self.trial = trial.with_points(self._watched)
-        self.suspected = self.suspects(SUSPICIOUS)
+        return Trial(case, False, found, table, details, samples=self.count, statistics=statistics)
 
-    def suspects(self, chance: Q) -> set[str]:
+    def _suspects(self, chance: Q) -> list[str]:
         """The promises that have not failed, though samples so odd have only about this chance."""
-        return {p.name for p in self.promises if p.name not in self._failed and self.evidence.suspects(p, chance)}
+        return [p.name for p in self._promises if self._soft[p.name].holds and self._evidence.suspects(p, chance)]
 
 
-@dataclass(frozen=True)
-class Goal:
-    """Sample until a `bias` in any marginal is caught or ruled out; or until the `deadline`, if there is one."""
-
-    bias: Q
-    deadline: float | None = None
-
-
-def pursue(
-    subject: Subject, samplings: Sequence[Sampling], settled: Collection[str], goal: Goal | None, deadline: float | None
-) -> None:
-    """Follow every suspicion about a promise that is not `settled`; then work toward the goal, weakest bound first."""
-    failed = {*settled, *(name for each in samplings for name in each.trial.failed)}
-    bias: dict[Sampling, Q] = {}
-    while deadline is None or time.monotonic() < deadline:
-        live = [each for each in samplings if each.trial.table and not each.is_over]
-        chosen = next((each for each in live if each.suspected - failed and each.count < CHASE * each.first), None)
-        if chosen is None:
-            if not goal or "marginals" in failed or (goal.deadline and time.monotonic() > goal.deadline):
-                return
-            live = [each for each in live if not goal.deadline or len(each.trial.table) * each.case.size < MAX_ENTRIES]
-            bias |= {each: each.evidence.ruled_out(goal.bias) or ZERO for each in live if each not in bias}
-            chosen = max(live, key=lambda each: (bias[each], -each.count), default=None)
-            if chosen is None or bias[chosen] <= goal.bias:
-                return
-        chosen.draw(subject, next_look(chosen.count))
-        bias.pop(chosen, None)
-        failed |= chosen.trial.failed.keys()
+def point_by_point(case: Case, runs: Sequence[Response], false_alarm: Q) -> Trial:
+    """Where the code's LP gives several points: the worst of their trials, each on the runs that rounded that point."""
+    by_point: dict[Outcome, list[Response]] = {}
+    for run in runs:
+        by_point.setdefault(run.fractional or (), []).append(run)
+    trials = []
+    for point, own in list(by_point.items())[:MOST_POINTS]:
+        there = case.at(point)
+        if not there.point or not there.point.plan:
+            return infeasible(there, own[0])
+        sampling = Sampling(there, false_alarm / MOST_POINTS)
+        sampling.look(run.outcome for run in own)
+        trials.append(sampling.trial().with_points(there.invariants.of_runs(own), Standing.SAMPLED))
+    worst = max(trials, key=lambda trial: (len(trial.failed), len(trial.table)))
+    return replace(worst, samples=len(runs), loss=Loss(f"{MOVED_CAUSE}, so each is sampled apart"))

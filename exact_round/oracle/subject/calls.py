@@ -10,7 +10,7 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
-from exact_round.oracle.subject.answers import OtherPoint, Recorder, Response, read_answer
+from exact_round.oracle.subject.answers import OtherPoint, Recorder, Response, Trail, read_answer
 from exact_round.oracle.subject.places import USER, frames_of, owner, place
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.signature import KINDS, CoinParameter, Convention, Sampler, convention
@@ -26,6 +26,8 @@ class Finding(Exception):
     """
 
     deliberate = compiler = False
+    trail: Trail | None = None
+    """The points that the run had reported by then."""
 
     def __init__(self, kind: str, cause: str, **more: object) -> None:
         super().__init__(kind, cause)
@@ -72,7 +74,7 @@ class Caller:
         """One run, with its points if they are to be recorded and the function takes `watch`. Raises `Finding`."""
         how, given, answer = self._conventions[question.takes], [question.argument()], None
         recorder = Recorder(question) if record and "watch" in how.extras else None
-        named: Data = {name: CoinParameter(rng) if name == "coin" else recorder or _unwatched for name in how.extras}
+        named: Data = {name: CoinParameter(rng) if name == "coin" else _watch(recorder) for name in how.extras}
         if how.strata and (question.data.get("groups") or how.strata.default is how.strata.empty):
             named["strata"] = np.array(question.strata) if question.takes == "array" else [*question.strata]
         if how.kind:
@@ -85,7 +87,9 @@ class Caller:
                 if type(answer) is not list and isinstance(answer, Iterator):
                     answer = list(answer)
             except BaseException as error:
-                raise _crash(error) from None
+                finding = _crash(error)
+                finding.trail = recorder.trail() if recorder else None
+                raise finding from None
             return read_answer(question, answer, recorder.trail() if recorder else None)
         except InputError as error:
             raise Finding("malformed", str(error), returned=_quoted(answer)) from None
@@ -100,11 +104,15 @@ class Caller:
             self.beat()
 
 
-def _unwatched(point: object) -> None:
-    """The `watch` of a call whose points are not wanted."""
+def _watch(recorder: Recorder | None) -> Callable[[object], None]:
+    """With no recorder, the points are not wanted. A wrong call is reported under the name that the user knows."""
 
+    def watch(point: object) -> None:
+        if recorder:
+            recorder(point)
 
-_unwatched.__qualname__ = "watch"
+    watch.__qualname__ = "watch"
+    return watch
 
 
 def _crash(error: BaseException) -> Finding:

@@ -1,48 +1,111 @@
 """What the oracle's child processes share: how long it waits for them, what they print, and how they end."""
 
+import mmap
 import os
 import signal
 import sys
 import tempfile
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
 
 FIRST_CALL = 12
 SLOW_CALL = 4
 SLOW_CALLS = 3
-"""The first call in a process may take FIRST_CALL timeouts; SLOW_CALLS more of a request may take SLOW_CALL."""
+"""The first call of a test may take FIRST_CALL timeouts; SLOW_CALLS more of a request may take SLOW_CALL."""
+HURRY = 0.1
+"""The share of the timeout for which a search waits. What it takes for a hang is then confirmed."""
 
 _MAX_PRINTED = 2**22
 _STILL = 0.05
+_THREAD_COUNTS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
+
+
+class OutOfTime(Exception):
+    """The test has reached its time limit."""
+
+
+def _shared_number() -> "memoryview[float]":
+    return memoryview(mmap.mmap(-1, 8)).cast("d")
 
 
 @dataclass
 class Patience:
-    """The seconds that a call may take. In a `hurry`, a hang is only a guess, to be confirmed without one."""
+    """The seconds that a call may take before it is a hang, and the time at which the whole test ends."""
 
     timeout: float
-    hurry: bool = False
-    startup: float | None = None
-    """The longest that a first call has taken."""
+    deadline: float = inf
+    share: float | None = None
+    """If set, each call gets just this share of its time, with no allowance for being slow."""
+    expected: float = 0
+    """What a call on an instance of the present size may take, where that is more than the timeout."""
+    longest: float = 0
+    """The longest that a call has taken, apart from a process's first, since this was last set to 0."""
+    _startup: "memoryview[float]" = field(default_factory=_shared_number)
+    """The longest that a first call has taken, in this process or in a fork."""
 
-    def first(self) -> float:
+    @property
+    def has_answered(self) -> bool:
+        """Whether the code has ended a call, in any process."""
+        return self._startup[0] > 0
+
+    def first(self, slowness: int = SLOW_CALL) -> float:
         """For the first call in a process, which may compile code or fill a cache."""
-        if not self.hurry:
-            return FIRST_CALL * self.timeout
-        return self.later(0) + 2 * (self.startup or 0)
+        if self.has_answered or self.share:
+            return self.later(slowness) + SLOW_CALL * self._startup[0]
+        return FIRST_CALL * self.timeout
 
-    def later(self, slow: int) -> float:
-        """For another call, when `slow` calls of this request have passed the timeout."""
-        if self.hurry:
-            return self.timeout / 10
-        return self.timeout * (SLOW_CALL if slow < SLOW_CALLS else 1)
+    def later(self, slowness: int) -> float:
+        """For another call, which may take this many timeouts."""
+        return max(self.timeout * (self.share or slowness), self.expected * (self.share or 1))
 
     def started(self, seconds: float) -> None:
         """Note how long a first call took."""
-        self.startup = max(self.startup or 0, seconds)
+        self._startup[0] = max(self._startup[0], seconds, 1e-6)
+
+    def require_time(self) -> None:
+        """Raises `OutOfTime` after the deadline."""
+        if time.monotonic() > self.deadline:
+            raise OutOfTime
+
+    @contextmanager
+    def waiting(self, share: float | None) -> Iterator[None]:
+        """Set `share` for a while."""
+        before, self.share = self.share, share
+        try:
+            yield
+        finally:
+            self.share = before
+
+
+def environment() -> dict[str, str]:
+    """For a new child. A test runs several at once, on small matrices, where BLAS's own threads only get in the way."""
+    return dict.fromkeys(_THREAD_COUNTS, "1") | dict(os.environ)
+
+
+def has_several_threads() -> bool:
+    """Whether this process has another thread, of any language, as far as the system says."""
+    with suppress(OSError):
+        return len(os.listdir("/proc/self/task")) > 1
+    return False
+
+
+def has_working_threads() -> bool:
+    """Whether Python code runs in another thread, apart from those of pools, which a fork starts again."""
+    pooled = getattr(sys.modules.get("concurrent.futures.thread"), "_threads_queues", ())
+    others = set(threading.enumerate()) - {threading.current_thread(), *pooled}
+    return any(type(thread).__name__ != "_DummyThread" for thread in others)
+
+
+def fork() -> int:
+    """`os.fork`, without its warning about threads: each caller deals with those."""
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        return os.fork()
 
 
 def task_file(pid: int, name: str) -> str:
@@ -133,29 +196,37 @@ def kill_group(pid: int) -> None:
             os.killpg(pid, signal.SIGKILL)
 
 
+@dataclass(frozen=True)
+class _Closer:
+    """A signal's handler, which closes something in the process that made it, and then lets the signal go on."""
+
+    close: Callable[[], None]
+    before: Any
+    owner: int = field(default_factory=os.getpid)
+
+    def __call__(self, number: int, frame: object) -> None:
+        try:
+            if os.getpid() == self.owner:
+                self.close()
+        finally:
+            signal.signal(number, self.before)
+            signal.raise_signal(number)
+
+
 @contextmanager
 def closing_on_signals(close: Callable[[], None]) -> Iterator[None]:
     """Children lead groups of their own, so a SIGTERM or SIGHUP that ends this process must first stop them."""
-    owner = os.getpid()
-
-    def end(number: int, frame: object) -> None:
-        try:
-            if os.getpid() == owner:
-                close()
-        finally:
-            signal.signal(number, signal.SIG_DFL)
-            signal.raise_signal(number)
-
     known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    handlers = {number: signal.getsignal(number) for number in known}
     is_main = threading.current_thread() is threading.main_thread()
-    fatal = [number for number in known if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    fatal = [n for n, before in handlers.items() if is_main and (before == signal.SIG_DFL or type(before) is _Closer)]
     for number in fatal:
-        signal.signal(number, end)
+        signal.signal(number, _Closer(close, handlers[number]))
     try:
         yield
     finally:
         for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
+            signal.signal(number, handlers[number])
 
 
 def ending(code: int | None) -> str:

@@ -8,7 +8,6 @@ import os
 import random
 import re
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -17,15 +16,15 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from exact_round.audit.user_functions import split_reference
 from exact_round.errors import InputError
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.host import Host, Lost
-from exact_round.oracle.subject.loading import split_reference
-from exact_round.oracle.subject.question import Question
+from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.oracle.subject.signature import SEED, Sampler, usual_kind
-from exact_round.oracle.subject.streams import Tally, blocks
+from exact_round.oracle.subject.streams import blocks
 
 BETWEEN_CALLS = 1
 """Seconds allowed for following paths between two calls, which is not the user's time."""
@@ -42,26 +41,31 @@ class Function:
         self._untouched: Host | None = None
         self._patched: Host | None = None
         self.watches = self.floats = False
-        self.printed = ""
-        """The end of what the untouched code printed, once closed."""
+        self._printed = ""
         if isinstance(sampler, str):
-            split_reference(sampler)
+            split_reference(sampler, "--sampler")
         elif sys.platform != "linux":
             # Elsewhere a fork is unsafe or absent.
             self._source = _pickled(sampler) or sampler
             if callable(self._source) and not hasattr(os, "fork"):
                 raise InputError("the function cannot be pickled for its own process; name it as 'module:function'")
 
-    def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
+    @property
+    def printed(self) -> str:
+        """The end of what the untouched code has printed."""
+        return (self._untouched.printed.last(SHOWN) if self._untouched else "") or self._printed
+
+    def samples(self, question: Question, seed: int, start: int, stop: int) -> list[Outcome]:
         """Samples of the untouched code. Raises `Finding`."""
-        found: tuple[Tally, bool, bool] = self._run(_tally, question, seed, start, stop)
-        tally, floats, self.watches = found
+        found: tuple[list[Outcome], bool] = self._run(_samples, question, seed, start, stop)
+        outcomes, floats = found
         self.floats |= floats
-        return tally
+        return outcomes
 
     def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Response]:
         """The same samples, with their points. Raises `Finding`."""
-        runs: list[Response] = self._run(_runs, question, seed, start, stop)
+        found: tuple[list[Response], bool] = self._run(_runs, question, seed, start, stop)
+        runs, self.watches = found
         self.floats |= any(run.floats for run in runs)
         return runs
 
@@ -102,9 +106,9 @@ class Function:
     def close(self) -> None:
         """Stop both processes. The next request starts afresh."""
         self.discard_patched()
+        self._printed = self.printed
         process, self._untouched = self._untouched, None
         if process:
-            self.printed = process.printed.last(SHOWN) or self.printed
             process.close()
 
 
@@ -120,19 +124,21 @@ def _guess(caller: Caller, takes: str) -> tuple[str | None, bool]:
     return how.kind if how.guessed else None, how.optional
 
 
-def _tally(caller: Caller, question: Question, seed: int, start: int, stop: int) -> tuple[Tally, bool, bool]:
-    """The job that samples. It also says whether there were floats, and whether the function takes `watch`."""
-    tally: Tally = Counter()
-    floats = False
+def _samples(caller: Caller, question: Question, seed: int, start: int, stop: int) -> tuple[list[Outcome], bool]:
+    """The job that samples. It also says whether there were floats. Equal outcomes are one object, sent once."""
+    distinct: dict[Outcome, Outcome] = {}
+    outcomes, floats = [], False
     for run, _ in _draw(caller, question, blocks(seed, start, stop), record=False):
-        tally[run.outcome] += 1
+        outcomes.append(distinct.setdefault(run.outcome, run.outcome))
         floats |= run.floats
-    return tally, floats, "watch" in caller.prepare(question.takes).extras
+    return outcomes, floats
 
 
-def _runs(caller: Caller, question: Question, seed: int, start: int, stop: int) -> list[Response]:
+def _runs(caller: Caller, question: Question, seed: int, start: int, stop: int) -> tuple[list[Response], bool]:
+    """The job that samples with points. It also says whether the function takes `watch`."""
     drawn = _draw(caller, question, blocks(seed, start, stop), record=True)
-    return [replace(run, source=_source(caller, question, *call)) for run, call in drawn]
+    runs = [replace(run, source=_source(caller, question, *call)) for run, call in drawn]
+    return runs, "watch" in caller.prepare(question.takes).extras
 
 
 def _draw(
@@ -179,7 +185,9 @@ def _states(rng: Any) -> tuple[object, ...]:
 
 def _is_alike(one: Finding, other: Finding) -> bool:
     """A message may quote the address of the generator, which differs from call to call."""
-    return _ADDRESS.sub("", repr(one.witness)) == _ADDRESS.sub("", repr(other.witness))
+    return one.witness.get("at") == other.witness.get("at") and _ADDRESS.sub("", str(one)) == _ADDRESS.sub(
+        "", str(other)
+    )
 
 
 def _always_raises(caller: Caller, question: Question, first: Finding) -> bool:

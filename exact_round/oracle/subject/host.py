@@ -12,21 +12,29 @@ import subprocess
 import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from multiprocessing import Pipe
 from queue import SimpleQueue
 from typing import Any
+
+from threadpoolctl import threadpool_limits
 
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.oracle.subject import worker
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import (
+    SLOW_CALL,
+    SLOW_CALLS,
     Patience,
     Printed,
     Stopwatch,
     ending,
+    environment,
+    fork,
+    has_several_threads,
+    has_working_threads,
     kill_group,
     stays_asleep,
     task_file,
@@ -61,6 +69,9 @@ class Host:
     `grace` is added to each wait, for what its jobs do between calls.
     """
 
+    oracle_has_threads = False
+    """Set in a fork of the oracle that has itself left threads behind."""
+
     def __init__(self, source: Sampler | str | bytes, patience: Patience, grace: float = 0) -> None:
         self.printed, self._patience, self._grace = Printed(), patience, grace
         # Apart from what is printed, so that neither a busy thread nor a redirection can spoil it.
@@ -81,9 +92,9 @@ class Host:
             self._line.send((job, arguments))
         slow, note = 0, None
         while True:
-            watch = Stopwatch(self._pid)
+            watch, later = Stopwatch(self._pid), partial(self._patience.later, SLOW_CALL if slow < SLOW_CALLS else 1)
             try:
-                kind, value = self._receive(self._patience.later(slow) if self._warm else self._patience.first(), watch)
+                kind, value = self._receive(later if self._warm else self._patience.first, watch)
             except Lost as lost:
                 lost.note = note
                 raise
@@ -97,7 +108,8 @@ class Host:
             elif kind != "alive":
                 return _result(kind, value)
             elif self._warm:
-                slow += took > self._patience.timeout + self._grace
+                slow += took > self._patience.later(1) + self._grace
+                self._patience.longest = max(self._patience.longest, took)
             else:
                 self._warm = True
                 self._patience.started(took)
@@ -132,15 +144,17 @@ class Host:
             raise ExactRoundError(f"patching its process failed: {lost}") from None
 
     def _prepared(self) -> tuple[str, Any]:
-        return self._receive(max(LEAST_LOADING, self._patience.first()), Stopwatch(self._pid))
+        return self._receive(lambda: max(LEAST_LOADING, self._patience.first()), Stopwatch(self._pid))
 
-    def _receive(self, seconds: float, watch: Stopwatch) -> tuple[str, Any]:
-        allowed = seconds + self._grace + 2 * worker.BEAT
+    def _receive(self, limit: Callable[[], float], watch: Stopwatch) -> tuple[str, Any]:
+        """The limit is asked for again and again, since another process may show how long a first call takes."""
+        self._patience.require_time()
         with suppress(EOFError, OSError):
             # A process that the code started may keep the line open after the code has died.
-            while not self._line.poll(min(0.05, seconds)):
+            while not self._line.poll(min(0.05, seconds := limit())):
+                self._patience.require_time()
                 self.printed.trim()
-                ended, overdue = self._has_ended(), watch.has_passed(allowed)
+                ended, overdue = self._has_ended(), watch.has_passed(seconds + self._grace + 2 * worker.BEAT)
                 # It may have answered while this process was the one kept waiting.
                 if self._line.poll():
                     break
@@ -149,7 +163,9 @@ class Host:
                 if overdue:
                     self._blame_fork(lambda: (self._left_threads and watch.mostly_slept()) or self._awaits_lock())
                     self._ask_for_stack()
-                    cause = f"no answer within {seconds:g} s (see --timeout){_IN_A_FORK * self._left_threads}"
+                    cause = f"no answer within {seconds:.3g} s (see --timeout)"
+                    if self._left_threads:
+                        cause += _IN_A_FORK
                     raise Lost("hang", cause, **self._last_words())
             self.printed.trim()
             message: tuple[str, Any] = self._line.recv()
@@ -199,12 +215,9 @@ class Host:
         return self._code is not None
 
     def _fork(self, far: Any, function: Sampler) -> int:
-        self._left_threads = _has_working_threads()
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            pid = os.fork()
-        if pid:
-            with suppress(OSError):
-                self._among_threads = len(os.listdir("/proc/self/task")) > 1
+        self._left_threads = has_working_threads()
+        if pid := fork():
+            self._among_threads = self.oracle_has_threads or has_several_threads()
             return pid
         try:
             os.setsid()
@@ -213,6 +226,7 @@ class Host:
             os.dup2(self.printed.file.fileno(), 1)
             os.dup2(1, 2)
             _empty_thread_pools()
+            threadpool_limits(1)
             # Collecting what was inherited would take a call's time, and run the parent's finalisers.
             gc.freeze()
             worker.serve(far, function, self._stack.file.fileno())
@@ -227,18 +241,13 @@ class Host:
             inherit, stack = {"close_fds": False}, 2
         # With -P, a file in the current folder cannot stand in for a module of ours or of the standard library.
         words, output = [sys.executable, "-P", "-c", _START, str(far.fileno())], self.printed.file
-        self._popen = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **inherit)
+        self._popen = subprocess.Popen(
+            words, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment(), **inherit
+        )
         far.close()
         with suppress(OSError):
             self._line.send((sys.path, source, stack))
         return self._popen.pid
-
-
-def _has_working_threads() -> bool:
-    """Whether Python code runs in another thread, apart from those of pools, which a fork starts again."""
-    pooled = getattr(sys.modules.get("concurrent.futures.thread"), "_threads_queues", ())
-    others = set(threading.enumerate()) - {threading.current_thread(), *pooled}
-    return any(type(thread).__name__ != "_DummyThread" for thread in others)
 
 
 def _empty_thread_pools() -> None:

@@ -1,16 +1,16 @@
 """Read a program's replies in the line protocol."""
 
+import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from math import isnan
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats import json_text
-from exact_round.model.fields import Numeral, list_of, number, within
-from exact_round.oracle.subject.answers import OtherPoint, Response, Trail, read_answer, trail_of
+from exact_round.model.fields import list_of, number, within
+from exact_round.oracle.subject.answers import OtherPoint, Response, read_answer, trail_of
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ONE, ZERO, Q, excerpt
@@ -27,57 +27,73 @@ _RUNTIME_ERRORS = re.compile(
 
 @dataclass(frozen=True)
 class ScriptedRun:
-    """A run on a script, and the probability that it gave to each call of `coin`."""
+    """A run on a script, and the probability that it gave to each call of `coin`.
+
+    Its `points` stand as they came, since a long run's take far longer to read than to compare.
+    """
 
     chances: tuple[Q, ...]
     run: Response
+    points: list[Any]
+
+    def with_trail(self, question: Question) -> Response:
+        """The run, with its points read. Raises `Finding`."""
+        with malformed(""):
+            return replace(self.run, trail=trail_of(question, self.points))
 
 
 def sampled(text: str, question: Question, first: int, count: int, record: bool) -> tuple[list[Response], bool]:
     """The runs of a reply to `samples`, after `first` earlier ones, and whether it has points. Raises `Finding`."""
-    with _malformed(text):
-        reply = _listing(text, "samples", count, answered=bool(first), form='{"samples": [[...], ...]}')
-        points = reply.get("points")
-        if points is not None and record and (not isinstance(points, list) or len(points) != count):
-            raise InputError(f"expected a list of points for each of the {count} samples", ["points"])
-        trails = [_trail(question, each) for each in points] if points and record else [None] * count
-        return [read_answer(question, *pair) for pair in zip(reply["samples"], trails, strict=True)], bool(points)
+    with malformed(text):
+        reply = _listing(text, question, "samples", count, answered=bool(first), form='{"samples": [[...], ...]}')
+        samples, points = reply["samples"], reply.get("points")
+        if points and record:
+            trails = [trail_of(question, each) for each in _points_of_each(points, count)]
+            return [read_answer(question, *pair) for pair in zip(samples, trails, strict=True)], True
+        keys = list(map(repr, samples))
+        distinct = {key: read_answer(question, sample) for key, sample in dict(zip(keys, samples, strict=True)).items()}
+        return [distinct[key] for key in keys], bool(points)
 
 
 def scripted(text: str, question: Question, count: int) -> list[ScriptedRun]:
     """The runs of a reply to `scripts`. Raises `Finding`."""
-    with _malformed(text):
+    with malformed(text):
         form = '{"runs": [{"chances": [...], "outcome": [...]}, ...]}'
-        reply, found = _listing(text, "runs", count, answered=True, form=form), []
-        beside = reply.get("points") or [None] * count
-        if not isinstance(beside, list) or len(beside) != count:
-            raise InputError(f"expected a list of points for each of the {count} runs", ["points"])
+        reply, found = _listing(text, question, "runs", count, answered=True, form=form), []
+        beside = _points_of_each(reply.get("points") or [None] * count, count)
         for each, points in zip(reply["runs"], beside, strict=True):
             if not isinstance(each, dict) or not each.keys() >= {"chances", "outcome"}:
                 raise InputError(f"expected {form}")
             chances = within("chances", list_of(_chance), each["chances"])
-            run = read_answer(question, each["outcome"], _trail(question, each.get("points", points)))
-            found.append(ScriptedRun(tuple(chances), run))
+            run = read_answer(question, each["outcome"])
+            found.append(ScriptedRun(tuple(chances), run, _points(each.get("points", points))))
         return found
 
 
 @contextmanager
-def _malformed(text: str) -> Iterator[None]:
+def malformed(text: str) -> Iterator[None]:
+    """What cannot be read of this reply is a `Finding`."""
     try:
         yield
     except InputError as error:
-        raise Finding("malformed", str(error), reply=excerpt(text.strip())) from None
+        raise Finding("malformed", str(error), reply=excerpt(text.strip()) if text else "") from None
     except OtherPoint:
         raise Finding(MOVED, MOVED_CAUSE) from None
 
 
-def _listing(text: str, key: str, count: int, answered: bool, form: str) -> dict[str, Any]:
+def _listing(text: str, question: Question, key: str, count: int, answered: bool, form: str) -> dict[str, Any]:
     """A reply with `count` things under `key`. An error is no refusal if the same input was `answered` before."""
-    reply = json_text.loads(text)
+    try:
+        reply = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON: {error}") from None
     if isinstance(reply, dict) and key not in reply and (said := reply.get("crash") or reply.get("error")):
         cause = " ".join(str(said).split())[:300]
         crashed = answered or reply.get("crash") or _RUNTIME_ERRORS.search(cause)
-        raise Finding("crash" if crashed else "refused", cause)
+        finding = Finding("crash" if crashed else "refused", cause)
+        with suppress(InputError):
+            finding.trail = trail_of(question, _points(reply.get("points")))
+        raise finding
     if not isinstance(reply, dict) or not isinstance(reply.get(key), list):
         raise InputError(f"expected {form}")
     if len(reply[key]) != count:
@@ -85,14 +101,20 @@ def _listing(text: str, key: str, count: int, answered: bool, form: str) -> dict
     return reply
 
 
-def _trail(question: Question, points: Any) -> Trail | None:
+def _points_of_each(points: Any, count: int) -> list[list[Any]]:
+    if not isinstance(points, list) or len(points) != count:
+        raise InputError(f"expected a list of points for each of the {count} runs", ["points"])
+    return list(map(_points, points))
+
+
+def _points(points: Any) -> list[Any]:
     if points is not None and not isinstance(points, list):
         raise InputError(f"expected a list of points, found {excerpt(points)}", ["points"])
-    return trail_of(question, points or ())
+    return points or []
 
 
 def _chance(value: object) -> Q:
     """A decimal stands for the double that it prints. Beyond 0 or 1 a coin is as certain as at them."""
-    if type(value) is Numeral and not isnan(double := float(value.text)):
-        return Q(*min(max(double, 0.0), 1.0).as_integer_ratio())
+    if type(value) is float and not isnan(value):
+        return Q(*min(max(value, 0.0), 1.0).as_integer_ratio())
     return min(max(number(value), ZERO), ONE)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import count, takewhile
 from typing import Protocol, TypeAlias
 
 from exact_round.oracle.subject.answers import Response
@@ -10,8 +11,10 @@ from exact_round.oracle.subject.question import Outcome, Question
 
 Tally: TypeAlias = Counter[Outcome]
 
-BLOCK = 500
-_FIRST_ENDS = (1, 5, 20, 50, 100)
+_FIRST_ENDS = 1, 2, 5
+_ENDS = 10, 15, 20, 30, 50, 70
+"""Later blocks end at these numbers times a power of ten."""
+LONGEST_BLOCK = 50_000
 
 
 class Subject(Protocol):
@@ -23,7 +26,11 @@ class Subject(Protocol):
     floats: bool
     """Whether it has been seen to answer in floats."""
 
-    def samples(self, question: Question, seed: int, start: int, stop: int) -> Tally:
+    @property
+    def printed(self) -> str:
+        """The end of what it has printed, where no witness shows that."""
+
+    def samples(self, question: Question, seed: int, start: int, stop: int) -> list[Outcome]:
         """The samples from number `start` up to `stop`. Raises `Finding`."""
 
     def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Response]:
@@ -33,10 +40,30 @@ class Subject(Protocol):
         """Stop whatever runs. The next request starts afresh."""
 
 
-def blocks(seed: int, start: int, stop: int) -> Iterator[tuple[int, int, int]]:
+def _ends() -> Iterator[int]:
+    yield from _FIRST_ENDS
+    for power in count():
+        yield from (end * 10**power for end in _ENDS)
+
+
+def next_end(number: int) -> int:
+    """The next number of samples at which a stream is looked at. It is about half as many again.
+
+    >>> next_end(0), next_end(5), next_end(2_000), next_end(2_500)
+    (1, 10, 3000, 3000)
+    """
+    return next(end for end in _ends() if end > number)
+
+
+def last_end(number: int) -> int:
+    """The greatest such number up to this one; or 1."""
+    return max(takewhile(lambda end: end <= number, _ends()), default=1)
+
+
+def blocks(seed: int, start: int, stop: int, longest: int = LONGEST_BLOCK) -> Iterator[tuple[int, int, int]]:
     """The first sample, the number of samples and the seed of each block. No two of a stream share a seed."""
     while start < stop:
-        end = min(stop, next((end for end in _FIRST_ENDS if end > start), (start // BLOCK + 1) * BLOCK))
+        end = min(stop, next_end(start), start + longest)
         yield start, end - start, block_seed(seed + start)
         start = end
 

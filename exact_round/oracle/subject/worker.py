@@ -17,9 +17,9 @@ from contextlib import suppress
 from multiprocessing import connection
 from typing import Any, NoReturn
 
+from exact_round.audit.user_functions import load_function
 from exact_round.errors import InputError, internal_fault
 from exact_round.oracle.subject.calls import Caller, Finding
-from exact_round.oracle.subject.loading import load_sampler
 from exact_round.oracle.subject.signature import Sampler
 
 BEAT = 0.02
@@ -66,7 +66,7 @@ def _attempt(line: Any, work: Callable[[], Any]) -> Any:
 
 def _loaded(source: Sampler | str | bytes) -> Sampler:
     if not isinstance(source, bytes):
-        return load_sampler(source) if isinstance(source, str) else source
+        return load_function(source, "--sampler") if isinstance(source, str) else source
     try:
         function: Sampler = pickle.loads(source)
     except Exception as error:

@@ -1,0 +1,118 @@
+"""All that is known of the code on one instance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from exact_round.audit.law import Table
+from exact_round.model.fields import Data
+from exact_round.model.guarantees import Guarantee, verdict
+from exact_round.oracle.case import ACCEPTS_LINE, RUNS_LINE, Case, table_of
+from exact_round.oracle.iterations.invariants import Watched
+from exact_round.oracle.iterations.wording import Remark
+from exact_round.oracle.loss import Loss
+from exact_round.oracle.selection import ACCEPTS, RUNS
+from exact_round.oracle.subject.answers import Response
+from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.verdicts import Standing, Verdict, excused, merged, verdicts
+from exact_round.rational import Q, nearest_integer
+
+SIGHTINGS = 10
+
+# Many designs are defined only where every entry is in doubt.
+_REFUSES_WHOLE = "it refuses only vectors with an entry that is already whole, to within 1e-9"
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """What the samples of an instance say of its means."""
+
+    first: int
+    """The samples of the first look."""
+    detectable: Q | None
+    ruled_out: Q | None
+    odd: Sequence[str]
+    """The promises that look broken, though the samples do not establish it."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`table` holds probabilities if `exact`, else frequencies; or nothing, if the code gave no outcome."""
+
+    case: Case
+    exact: bool
+    verdicts: Sequence[Verdict]
+    table: Table = field(default_factory=dict)
+    details: Data = field(default_factory=dict)
+    deviation: Q | None = None
+    samples: int = 0
+    """How many real runs were asked for."""
+    paths: int = 0
+    statistics: Statistics | None = None
+    loss: Loss | None = None
+    """Why it was not followed exactly, though such code usually is."""
+    refusal: str | None = None
+    remarks: Mapping[Remark, str] = field(default_factory=dict)
+    watched: Watched = field(default_factory=Watched)
+    steps: int = 0
+    """How many single steps had their exact means checked, where the paths are too many."""
+    alone: bool = True
+    """False if its failure did not come again in a new process that met no other instance first."""
+
+    @cached_property
+    def failed(self) -> dict[str, Guarantee]:
+        """The promises that fail, by name."""
+        found = merged(self.verdicts).values()
+        return {each.name: each.guarantee for each in found if each.guarantee and each.standing is Standing.BROKEN}
+
+    @property
+    def is_wrong(self) -> bool:
+        """Whether it does worse than refuse the instance."""
+        return bool(self.failed.keys() - {ACCEPTS})
+
+    @property
+    def hangs(self) -> bool:
+        """Whether it gave no answer in time."""
+        return RUNS in self.failed and (self.failed[RUNS].witness or {})["finding"] == "hang"
+
+    def with_points(self, watched: Watched, standing: Standing) -> "Trial":
+        """The same, with what the points of its runs showed."""
+        if not watched.runs:
+            return self
+        found = [*self.verdicts, *verdicts(watched.guarantees, standing)]
+        return replace(self, verdicts=found, remarks={**self.remarks, **watched.remarks}, watched=watched)
+
+    def samples_to_repeat(self) -> int:
+        """Enough samples to meet its failures again, also where the code's generator cannot be seeded."""
+        shares = [(guarantee.witness or {}).get("total_frequency") for guarantee in self.failed.values()]
+        rare = any(share and share * self.samples < SIGHTINGS for share in shares) or not self.table
+        return self.samples * (SIGHTINGS if rare and self.samples > 1 else 1)
+
+
+def unanswered(case: Case, finding: Finding, exact: bool, samples: int) -> Trial:
+    """The verdict where the code gave no outcome. The points that it reported before a crash are judged too."""
+    if finding.kind != "refused":
+        scene, breaches = case.invariants.of_crash(finding.trail)
+        witness = finding.witness | scene
+        if "coins" in witness:
+            # The path that failed may be only one of those that start with the script.
+            witness["probability_at_most"] = witness.pop("probability")
+        found = verdicts([verdict(*RUNS_LINE, [witness]), *breaches], Standing.BROKEN)
+        return Trial(case, exact, found, samples=samples)
+    refusal = verdict(*ACCEPTS_LINE, [finding.witness])
+    if ACCEPTS not in case.selection:
+        found = []
+    elif case.family and case.family.vector and any(map(_is_whole, case.plan.fractional)):
+        found = [excused(refusal, _REFUSES_WHOLE)]
+    else:
+        found = verdicts([refusal], Standing.BROKEN)
+    return Trial(case, exact, found, samples=samples, refusal=str(finding))
+
+
+def infeasible(case: Case, run: Response) -> Trial:
+    """No rounding can be judged from a point that is not feasible. That it is not rests on no statistics."""
+    return Trial(case, True, verdicts(case.on_point(), Standing.EXACT), table_of({run.outcome: 1}), samples=1)
+
+
+def _is_whole(value: Q) -> bool:
+    return bool(abs(value - nearest_integer(value)) * 10**9 <= 1)
