@@ -108,7 +108,7 @@ Qed.
 
 (** * Lemma 4.7 *)
 
-Let unmatched_chance side v : Pr (fun X => degree side v X != 1) = 1 - degree side v x.
+Lemma unmatched_chance side v : Pr (fun X => degree side v X != 1) = 1 - degree side v x.
 Proof.
 transitivity (E (fun X => 1 - degree side v X)).
   by apply: expect_eq => o /(degree_binary side v) /orP[]/eqP ->; apply/eqP.
