@@ -2,16 +2,18 @@
 
 Proofs and errata are computed each time the table is made. "Checked at run time" and "checked exhaustively"
 describe `exact_round`, which this package cannot import, so they are taken from the project's test suite.
-"Proved in Coq" names statements of `theories/Statements*.v`, which `make proofs` checks.
+"Proved in Coq" names statements of `theories/*/Statements*.v`, which `make proofs` checks.
 """
 
 from collections.abc import Sequence
 
 from proofs_check import lemmas
 from proofs_check.errata import demonstrate
-from proofs_check.statuses import COQ, NOW, QUOTED, SUITE, SWEPT, Claim, Status
+from proofs_check.statuses import NOW, SWEPT, Claim, Kind
 
-__all__ = ["COQ", "NOW", "SUITE", "SWEPT", "Claim", "headline", "table", "tally"]
+__all__ = ["SWEPT", "VERSION", "headline", "table", "tally"]
+
+VERSION = "The paper is arXiv:1001.1470, in the revision that acknowledges the grant CCF-1749864."
 
 
 def _section_1() -> list[Claim]:
@@ -22,10 +24,10 @@ def _section_1() -> list[Claim]:
         .proved("it is unbiased", lemmas.rand_move(), whole=True)
         .at_run_time("every move")
         .swept("polytope"),
-        Claim("Definition 1.1", [Status("definition", "negative correlation")]).in_coq(
-            "one_step_suffices, diagram_test_suffices", "the one-step inequality at every node implies it"
-        ),
-        Claim("Theorem 1.2", cited=True)
+        Claim("Definition 1.1")
+        .noted(Kind.DEFINITION, "negative correlation")
+        .in_coq("one_step_suffices, diagram_test_suffices", "the one-step inequality at every node implies it"),
+        Claim("Theorem 1.2")
         .in_coq(
             "theorem_1_2_moment, theorem_1_2_lower, theorem_1_2_upper, theorem_1_2_factorial, trees_are_families",
             "with weights in [0, 1], in rational form; the limit that gives the printed form is by argument",
@@ -41,30 +43,30 @@ def _section_1() -> list[Claim]:
 
 def _section_2() -> list[Claim]:
     return [
-        Claim("Definition 2.1", [Status("definition", "the input of Theorem 2.2")]),
-        Claim("Theorem 2.2")
+        Claim("Definition 2.1").noted(Kind.DEFINITION, "the input of Theorem 2.2"),
+        Claim("Theorem 2.2", "theorem_2_2")
         .in_coq("theorem_2_2, job_degrees", "by the walk, with readings R3, R7 and R8")
         .in_coq("theorem_2_2_by_prefixes", "by the referee's proof")
         .at_run_time("(a) on every outcome, (b) in every audit; both proofs")
         .swept("matching"),
-        Claim("Theorem 2.3")
+        Claim("Theorem 2.3", "theorem_2_3")
         .in_coq("theorem_2_3, least_time", "within twice the optimum, with the T of reading R4")
         .at_run_time("every outcome")
         .swept("schedule"),
         Claim("I1 to I4").in_coq("I1, I2, I3, I4", "with D2 or Modified D2"),
-        Claim("Lemma 2.4")
+        Claim("Lemma 2.4", "lemma_2_4")
         .in_coq("lemma_2_4, sched_cap_rounding_exists", "with D2 or Modified D2, and readings R1 and R3")
         .proved("the counting, without the closing linear dependence", lemmas.counting())
         .at_run_time("every iteration"),
-        Claim("Lemma 2.5")
+        Claim("Lemma 2.5", "lemma_2_5")
         .in_coq("lemma_2_5", "(i) and (ii), with readings R1 and R2")
         .proved("every case of (ii), with reading R2", lemmas.loads(True), whole=True)
         .at_run_time("every outcome"),
-        Claim("Lemma 2.6")
+        Claim("Lemma 2.6", "lemma_2_6")
         .in_coq("lemma_2_6", "any linear cost, with reading R5")
         .proved("the chosen branch does not raise the cost", lemmas.derandomising(), whole=True)
         .at_run_time("every derandomised run"),
-        Claim("Lemma 2.7")
+        Claim("Lemma 2.7", "lemma_2_7")
         .in_coq("lemma_2_7", "(i) and (ii), with readings R1, R2 and R8")
         .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False), whole=True)
         .at_run_time("every outcome"),
@@ -73,31 +75,34 @@ def _section_2() -> list[Claim]:
 
 def _section_3() -> list[Claim]:
     return [
-        Claim("Theorem 3.1", repaired=True)
+        Claim("Theorem 3.1", "theorem_3_1", repaired=True)
         .in_coq("theorem_3_1, guessing_ends", "as repaired by E1 to E4, guessing lazily with an exact LP solver")
         .in_coq("outlier_walk_ends, vertex_test", "the walk can always be completed")
         .at_run_time("every outcome of the repaired algorithm")
         .swept("outliers", True),
-        Claim("Definition 3.2", [Status("definition", "fairness")]),
-        Claim("Theorem 3.3")
+        Claim("Definition 3.2").noted(Kind.DEFINITION, "fairness"),
+        Claim("Theorem 3.3", "theorem_3_3")
+        .refuted_in_coq("not_theorem_3_3", "as printed, by any lottery")
         .in_coq("theorem_3_3", "as repaired by E5 and E6: cost C and makespan 2T, by the default method")
         .in_coq("theorem_3_3_by_paper", "as repaired by E5: cost C and makespan 3T")
         .at_run_time("as repaired: every outcome and every audit")
         .swept("fair-outliers", True),
         Claim("I1′ to I4′").in_coq("I1_prime, I2_prime, I3_prime, I4_prime", "I2′ as repaired by E3"),
-        Claim("Lemma 3.4")
+        Claim("Lemma 3.4", "lemma_3_4")
+        .refuted_in_coq("not_lemma_3_4", "part (i) as printed")
         .in_coq("lemma_3_4", "as repaired by E1")
         .proved("the counting", lemmas.outlier_counting())
         .at_run_time("as repaired: every vertex"),
-        Claim("Lemma 3.5")
+        Claim("Lemma 3.5", "lemma_3_5")
+        .refuted_in_coq("not_lemma_3_5", "part (a) as printed")
         .in_coq("lemma_3_5", "as repaired by E2")
         .proved("the repaired bound, from the degrees' totals", lemmas.last_iteration())
         .at_run_time("as repaired: every last vertex"),
-        Claim("Lemma 3.6")
-        .in_coq("lemma_3_6", "as repaired by E3 and E4")
+        Claim("Lemma 3.6", "lemma_3_6", repaired=True)
+        .in_coq("lemma_3_6", "as repaired by E1 and E3, and with E4's ≤")
         .proved("the loads after step 3 and in Config-4; Config-2's profit", lemmas.outlier_bounds())
         .at_run_time("as repaired: every outcome"),
-        Claim("Lemma 3.7", repaired=True)
+        Claim("Lemma 3.7", "lemma_3_7", repaired=True)
         .in_coq("lemma_3_7, last_iteration_cost", "as repaired by E2, for derandomised and for seeded runs")
         .proved("the last iteration's cost, with the repaired threshold", lemmas.outlier_cost())
         .at_run_time("every derandomised run with a budget, and in expectation every audit"),
@@ -107,39 +112,55 @@ def _section_3() -> list[Claim]:
 def _section_4() -> list[Claim]:
     where_it_applies = "as repaired: every audit in which its floor is positive and its risk is below 1"
     return [
-        Claim("Theorem 4.1")
-        .in_coq("theorem_4_1, both_steps_run", "as repaired by E7 and E12, for any rational λ, ε₁ and ψ")
+        Claim("Theorem 4.1", "theorem_4_1_repeated")
+        .in_coq(
+            "theorem_4_1_repeated, repetition", "with the printed chance, by the best of ⌈log₂ k⌉ draws, from k = 256"
+        )
+        .in_coq("theorem_4_1, both_steps_run", "one draw, as repaired by E7 and E12, for any rational λ, ε₁ and ψ")
         .in_coq("theorem_4_1_gap, theorem_4_1_order, theorem_4_1_order_applies", "the integrality gap, and its order")
         .in_coq("configuration_lp_bounds_the_optimum", "the greatest feasible T is at least the optimum")
         .at_run_time("a certified upper bound on every result"),
-        Claim("Theorem 4.2")
+        Claim("Theorem 4.2", "theorem_4_2")
         .in_coq("theorem_4_2, greatest_utility", "within one good of the optimum, with reading R3")
         .at_run_time("every outcome")
         .swept("max-min"),
-        Claim("Corollary 4.3").in_coq("corollary_4_3", "on either side").at_run_time("every audit").swept("max-min"),
-        Claim("Theorem 4.4")
+        Claim("Corollary 4.3", "corollary_4_3")
+        .in_coq("corollary_4_3", "on either side")
+        .at_run_time("every audit")
+        .swept("max-min"),
+        Claim("Theorem 4.4", "theorem_4_4")
         .in_coq("theorem_4_4", "with reading R6, for nodes of any degree")
         .proved("the appendix's one-step inequality, for b = 0 and b = 1", lemmas.appendix())
         .at_run_time("every audit")
         .swept("bipartite"),
-        Claim("Corollary 4.5")
+        Claim("Corollary 4.5", "corollary_4_5")
         .in_coq("corollary_4_5", "as Theorem 4.4")
         .at_run_time("every audit; its proof is Theorem 4.4's")
         .swept("bipartite"),
-        Claim("Lemma 4.6").in_coq("lemma_4_6, exposure_is_small", "as repaired by E12").at_run_time(where_it_applies),
-        Claim("Lemma 4.7", repaired=True)
+        Claim("Lemma 4.6", "lemma_4_6")
+        .refuted_in_coq("not_lemma_4_6, crowded_bundle", "as printed, at every large k")
+        .in_coq("lemma_4_6, exposure_is_small", "as repaired by E12")
+        .at_run_time(where_it_applies),
+        Claim("Lemma 4.7", "lemma_4_7", repaired=True)
         .in_coq("lemma_4_7", "as repaired by E7")
         .at_run_time("as repaired: every audit"),
-        Claim("Lemma 4.8").in_coq("lemma_4_8", "as repaired by E12 and E13").at_run_time(where_it_applies),
-        Claim("Lemma 4.9").in_coq("lemma_4_9", "as repaired by E12").at_run_time(where_it_applies),
+        Claim("Lemma 4.8", "lemma_4_8")
+        .refuted_in_coq("not_lemma_4_8", "as printed, at every large k")
+        .in_coq("lemma_4_8", "as repaired by E12 and E13")
+        .at_run_time(where_it_applies),
+        Claim("Lemma 4.9", "lemma_4_9")
+        .refuted_in_coq("not_lemma_4_9", "as printed, at every large k")
+        .in_coq("lemma_4_9", "as repaired by E12")
+        .at_run_time(where_it_applies),
     ]
 
 
 def _section_5() -> list[Claim]:
     return [
-        Claim("Lemma 5.1", [Status(QUOTED, "the paper cites it; our first stage has its own test")], cited=True),
-        Claim("Lemma 5.2", [Status(QUOTED, "the paper cites it; not implemented")], cited=True),
-        Claim("Lemma 5.3", theorem="overlay_guarantees")
+        Claim("Lemma 5.1").noted(Kind.QUOTED, "the paper cites it; our first stage has its own test"),
+        Claim("Lemma 5.2").noted(Kind.QUOTED, "the paper cites it; not implemented"),
+        Claim("Lemma 5.3", "overlay_guarantees")
+        .refuted_in_coq("not_lemma_5_3, not_weights_and_cost, not_weights_and_fanouts", "as printed, by any rounding")
         .in_coq("overlay_never_sticks, overlay_rounding_exists, overlay_guarantees", "only as repaired by E9 and E10")
         .proved(
             "the counting behind E9's and E10's repairs, given what the drop rules leave", lemmas.overlay_counting()
@@ -156,7 +177,9 @@ def _beyond_the_paper() -> list[Claim]:
         Claim("Groups")
         .in_coq("two_nested_families, level_sets_bound_a_load", "every sum ends at its floor or its ceiling")
         .in_coq("theorem_2_2_with_groups", "the walk, with groups that nest with the jobs"),
-        Claim("First stage").in_coq("overlay_accepted", "the overlay's final bounds, after any accepted draw"),
+        Claim("After a draw").in_coq(
+            "overlay_accepted", "the second stage, if a draw was accepted; the first stage's own bounds are hypotheses"
+        ),
     ]
 
 
@@ -165,16 +188,19 @@ def tally(rows: Sequence[Claim]) -> dict[str, int]:
     return {outcome: sum(row.outcome == outcome for row in rows) for outcome in ("proved", "refuted", "open")}
 
 
-def headline(rows: Sequence[Claim]) -> str:
-    """The tally in one line."""
+def headline(rows: Sequence[Claim]) -> list[str]:
+    """The tally, and how much of it Coq bears out."""
     counts = tally(rows)
     listed = ", ".join(f"{count} {outcome}" for outcome, count in counts.items())
-    proved = sum(row.outcome == "proved" and row.repaired for row in rows)
-    refuted = sum(row.outcome == "refuted" and row.has_theorem for row in rows)
-    return (
-        f"The paper's own {sum(counts.values())} numbered claims: {listed}. "
-        f"Coq proves {proved} of the proved and {refuted} of the refuted only as repaired."
-    )
+    repaired = sum(row.outcome == "proved" and row.repaired for row in rows)
+    refuted = [row for row in rows if row.outcome == "refuted"]
+    negated = sum(row.has(Kind.REFUTED_IN_COQ) for row in refuted)
+    mended = sum(row.theorem in row.theorems for row in refuted)
+    return [
+        f"The paper's own {sum(counts.values())} numbered claims: {listed}.",
+        f"Coq proves {repaired} of the proved only as repaired. "
+        f"Of the refuted, it proves {negated} false as printed and {mended} true as repaired.",
+    ]
 
 
 def table() -> Sequence[Claim]:
@@ -182,12 +208,8 @@ def table() -> Sequence[Claim]:
     rows = [*_section_1(), *_section_2(), *_section_3(), *_section_4(), *_section_5(), *_beyond_the_paper()]
     by_name = {row.claim: row for row in rows}
     for erratum in demonstrate():
-        status = erratum.status if erratum.demonstrated else "FAILED"
-        for name in erratum.claim, *erratum.also:
-            scope = f"{erratum.name}: {erratum.title}"
-            if erratum.also_needs and name in erratum.also:
-                scope += f" ({erratum.also_needs})"
-            by_name[name].statuses.append(Status(status, scope, NOW))
+        for name, kind in {erratum.claim: erratum.status, **erratum.also}.items():
+            by_name[name].noted(kind if erratum.demonstrated else Kind.FAILED, f"{erratum.name}: {erratum.title}", NOW)
     for row in rows:  # A false claim's first line must not say "proved".
-        row.statuses.sort(key=lambda each: each.status != "refuted")
+        row.statuses.sort(key=lambda each: each.status is not Kind.REFUTED)
     return rows

@@ -8,19 +8,26 @@ import os
 import sys
 import textwrap
 import threading
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple, TextIO
 
 from proofs_check.checker.reading import MAX_BYTES, Malformed, Rejected
 from proofs_check.checker.verify import Verdict, verify
 from proofs_check.proved.building import Unavailable, build
 from proofs_check.proved.running import NotCovered, built, proved_guarantees
 
-Answer = tuple[int, dict[str, Any], list[str]]
-"""The exit code, the JSON object, and the lines for a person."""
+
+class Answer(NamedTuple):
+    """The exit code, the JSON object, and the lines for a person."""
+
+    code: int
+    data: dict[str, object]
+    lines: Sequence[str] = ()
+
 
 COINS = {
     "sha256": "Every branch is the one that the seed gives.",
@@ -54,30 +61,32 @@ def _verify(path: str, proved: bool) -> Answer:
             _confirm(checker, content, verdict)
     except Rejected as rejection:
         fields = {"verified": False, "step": rejection.step, "rule": rejection.rule, "cause": rejection.cause}
-        return 1, fields, [f"{name}: REJECTED: {rejection}"]
+        return Answer(1, fields, [f"{name}: REJECTED: {rejection}"])
     except (Malformed, Unavailable) as error:
-        return 2, {"verified": False, "error": f"{name}: {error}"}, []
+        return Answer(2, {"verified": False, "error": f"{name}: {error}"})
     except NotCovered as error:
         cause = f"the ordinary checker verifies it, but --proved does not cover it: {error}. It covers {COVERED}."
-        return 2, {"verified": False, "error": f"{name}: {cause}"}, []
+        return Answer(2, {"verified": False, "error": f"{name}: {cause}"})
     lines = [f"{name}: verified ({verdict.problem})."]
     if verdict.status == "infeasible":
         lines.append("The proof shows that the instance is infeasible.")
     else:
-        lines += ["The LP's proof holds."] * verdict.lp_checked
+        if verdict.lp_checked:
+            lines.append("The LP's proof holds.")
         lines.append(f"Steps checked: {verdict.steps:,}. {COINS[verdict.coins]}")
         for key in verdict.not_checked:
             lines.append(f"The value of {key} was not checked. {NOT_CHECKED[verdict.problem, key]}")
         result = "The rest of the result" if verdict.not_checked else "The result"
         lines.append(f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
-        lines += ["The improved answer keeps every constraint, and has the value stated."] * verdict.improved_checked
+        if verdict.improved_checked:
+            lines.append("The improved answer keeps every constraint, and has the value stated.")
         lines += _about_the_draw(verdict)
     if not proved:
-        return 0, {"verified": True, **asdict(verdict)}, lines
+        return Answer(0, {"verified": True, **asdict(verdict)}, lines)
     lines.append("The checker that is proved in Coq accepts it too.")
     if verdict.seed is not None and verdict.status == "solved":
         lines.append("Only the ordinary checker replayed the seed's coins and worked out the hashes.")
-    return 0, {"verified": True, **asdict(verdict), "proved": True}, lines
+    return Answer(0, {"verified": True, **asdict(verdict), "proved": True}, lines)
 
 
 def _confirm(checker: Path, content: bytes, verdict: Verdict) -> None:
@@ -95,8 +104,10 @@ def _build(compiled: Path | None) -> Answer:
     try:
         path = build(compiled)
     except Unavailable as error:
-        return 2, {"built": False, "error": str(error)}, []
-    return 0, {"built": True, "path": str(path)}, [f"The proofs hold with no axiom. The checker is built: {path}"]
+        return Answer(2, {"built": False, "error": str(error)})
+    return Answer(
+        0, {"built": True, "path": str(path)}, [f"The proofs hold with no axiom. The checker is built: {path}"]
+    )
 
 
 def _about_the_draw(verdict: Verdict) -> list[str]:
@@ -135,16 +146,20 @@ def _read(path: str) -> bytes:
     raise Malformed(f"the file is larger than the limit of {MAX_BYTES // 2**30} GiB")
 
 
+def _wrapped(head: str, text: str) -> list[str]:
+    return textwrap.wrap(text, 120, initial_indent=head, subsequent_indent=" " * len(head))
+
+
 def _lemmas() -> Answer:
-    from proofs_check.claims import COQ, NOW, SUITE, headline, table, tally
+    from proofs_check.claims import VERSION, headline, table, tally
+    from proofs_check.statuses import COQ, NOW, SUITE, Kind
 
     rows = table()
-    passed = not any(row.failed for row in rows)
-    lines = [headline(rows), "", f"{'Claim':<16}{'Status':<22}{'Basis':<14}What, and how far", "-" * 120]
+    passed = not any(row.has(Kind.FAILED) for row in rows)
+    lines = [*headline(rows), VERSION, "", f"{'Claim':<16}{'Status':<22}{'Basis':<14}What, and how far", "-" * 120]
     for row in rows:
         for index, (status, scope, basis) in enumerate(row.statuses):
-            head = f"{'' if index else row.claim:<16}{status:<22}{basis:<14}"
-            lines += textwrap.wrap(scope, 120, initial_indent=head, subsequent_indent=" " * len(head))
+            lines += _wrapped(f"{'' if index else row.claim:<16}{status:<22}{basis:<14}", scope)
     count = sum(len(row.identities) for row in rows)
     lines += [
         "",
@@ -153,30 +168,33 @@ def _lemmas() -> Answer:
         "No running time is proved. docs/proofs.md lists everything else that rests on argument alone.",
         f"SymPy expanded {count} identities to zero; --json lists them." if passed else "A check FAILED.",
     ]
-    return int(not passed), {"holds": passed, "counts": tally(rows), "claims": [row.to_json() for row in rows]}, lines
+    return Answer(
+        int(not passed), {"holds": passed, "counts": tally(rows), "claims": [row.to_json() for row in rows]}, lines
+    )
 
 
 def _errata() -> Answer:
+    from proofs_check.claims import VERSION
     from proofs_check.errata import demonstrate
 
     found = demonstrate()
     holds = all(erratum.demonstrated for erratum in found)
-    lines = []
+    lines = [VERSION, ""]
     for erratum in found:
-        lines += textwrap.wrap(f"{erratum.name} ({erratum.claim}): {erratum.title}", 110, subsequent_indent="    ")
+        lines += _wrapped(f"{erratum.name} ({erratum.claim}, {erratum.status}): ", erratum.title)
+        lines += _wrapped("  claimed   ", erratum.printed)
         for fact, true in erratum.facts:
-            mark = "  computed  " if true else "  NOT SO    "
-            lines += textwrap.wrap(fact, 110, initial_indent=mark, subsequent_indent=" " * 12)
+            lines += _wrapped("  computed  " if true else "  NOT SO    ", fact)
         lines.append("")
-    lines.append("Every error is demonstrated. docs/errata.md has the repairs." if holds else "A demonstration FAILED.")
-    return int(not holds), {"holds": holds, "errata": [erratum.to_json() for erratum in found]}, lines
+    lines.append("Every entry is demonstrated. docs/errata.md has the repairs." if holds else "A demonstration FAILED.")
+    return Answer(int(not holds), {"holds": holds, "errata": [erratum.to_json() for erratum in found]}, lines)
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="proofs-check",
         description="Recheck runs of exact-round, and the paper itself, with none of the solver's code.",
-        epilog="Exit codes: 0 all holds; 1 a check failed; 2 bad input or usage, or a limit reached.",
+        epilog="Exit codes: 0 all holds; 1 a check failed; 2 bad input or usage, a limit reached, or no verdict.",
     )
     commands = parser.add_subparsers(dest="command", required=True)
     for name, job, more in (
@@ -201,7 +219,7 @@ def _parser() -> argparse.ArgumentParser:
         (
             "errata",
             "Demonstrate the errors in the paper.",
-            "Each is shown by computing a small example on which the printed claim fails.",
+            "Each sets what is printed beside a computed example. Only those marked refuted make a claim false.",
         ),
     ):
         command = commands.add_parser(name, help=job, description=f"{job} {more}", epilog=parser.epilog)
@@ -233,7 +251,8 @@ def _ticking() -> Iterator[None]:
         while not done.wait(1):
             seconds += 1
             print(f"\rChecking: {seconds} s", end="", file=sys.stderr, flush=True)
-        print("\r\x1b[K" * bool(seconds), end="", file=sys.stderr, flush=True)
+        if seconds:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
     ticker = threading.Thread(target=tick if sys.stderr.isatty() else None)
     ticker.start()
@@ -246,6 +265,19 @@ def _ticking() -> Iterator[None]:
 
 def _printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def _discard(stream: TextIO) -> None:
+    """Give up on a stream that cannot be written, so that Python does not try again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _no_verdict(cause: str) -> int:
+    try:
+        print(f"error: {cause}", file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+    return 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -265,19 +297,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with _ticking():
             code, data, lines = commands[options.command]()
         if "error" in data:
-            print(f"error: {_printable(data['error'])}", file=sys.stderr)
+            print(f"error: {_printable(str(data['error']))}", file=sys.stderr)
         for line in [json.dumps(data)] if options.json else lines:
             print(_printable(line))
-        sys.stdout.flush()
+        print(end="", flush=True)
         return code
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
     except MemoryError:
-        print("error: out of memory", file=sys.stderr)
-        return 2
+        return _no_verdict("out of memory")
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
         return 141
+    except OSError as error:
+        _discard(sys.stdout)
+        return _no_verdict(f"no answer could be given: {error.strerror}")
+    except Exception:  # Python's own exit code would be 1, which says that the certificate is false.
+        return _no_verdict(f"this is a bug in proofs-check. Please report it.\n{traceback.format_exc()}")
     finally:
         gc.enable()

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from enum import StrEnum
+from typing import NamedTuple, Self
 
 from proofs_check.identities import Identity
 
@@ -18,15 +19,31 @@ SWEPT = {
 }
 """The edges and denominator to which the test suite sweeps each problem."""
 
-
 NOW, SUITE, COQ, PAPER = "computed now", "test suite", "make proofs", "the paper"
-QUOTED = "only quoted"
+
+
+class Kind(StrEnum):
+    """What a line of the table says of a claim."""
+
+    REFUTED = "refuted"
+    REFUTED_IN_COQ = "refuted in Coq"
+    IN_COQ = "proved in Coq"
+    SYMBOLIC = "proved symbolically"
+    AT_RUN_TIME = "checked at run time"
+    EXHAUSTIVE = "checked exhaustively"
+    PROOF_GAP = "proof needs repair"
+    MISPRINT = "misprint"
+    ASYMPTOTIC = "asymptotic only"
+    LOOSE = "can be sharpened"
+    DEFINITION = "definition"
+    QUOTED = "only quoted"
+    FAILED = "FAILED"
 
 
 class Status(NamedTuple):
     """One thing that is known of a claim, how far it goes, and on what basis it is said."""
 
-    status: str
+    status: Kind
     scope: str
     basis: str = PAPER
 
@@ -36,75 +53,71 @@ class Claim:
     """A claim, and each thing that is known of it."""
 
     claim: str
+    theorem: str = ""
+    """The statement in Coq that is the whole claim. Only the paper's own numbered claims have one."""
+    repaired: bool = False
+    """Whether that statement has an erratum's repair, although no witness refutes the claim."""
     statuses: list[Status] = field(default_factory=list)
     identities: list[Identity] = field(default_factory=list)
     whole: bool = False
     """Whether the identities cover all of the claim's algebra, not one step of it."""
     theorems: list[str] = field(default_factory=list)
     """The statements in Coq that bear on it."""
-    cited: bool = False
-    """Whether the paper takes it from elsewhere."""
-    repaired: bool = False
-    """Whether Coq proves it only with an erratum's repair, although no witness refutes it."""
-    theorem: str = ""
-    """The statement in Coq that is the whole claim, if that is not named after the claim."""
 
-    @property
-    def has_theorem(self) -> bool:
-        """Whether Coq proves the claim whole, with its repairs."""
-        return (self.theorem or self.claim.lower().replace(" ", "_").replace(".", "_")) in self.theorems
+    def has(self, kind: Kind) -> bool:
+        """Whether one of its lines is of this kind."""
+        return any(each.status is kind for each in self.statuses)
 
     @property
     def outcome(self) -> str | None:
         """`refuted` as printed, `proved` or `open`. Only the paper's own numbered claims have an outcome."""
-        if self.cited or not self.claim.startswith(("Theorem", "Lemma", "Corollary")):
+        if not self.theorem:
             return None
-        if self.holds is False:
+        if self.has(Kind.REFUTED):
             return "refuted"
-        return "proved" if self.has_theorem and not self.failed else "open"
-
-    @property
-    def failed(self) -> bool:
-        """Whether a proof or a demonstration behind this row did not succeed."""
-        return any(each.status == "FAILED" for each in self.statuses)
+        return "proved" if self.theorem in self.theorems and not self.has(Kind.FAILED) else "open"
 
     @property
     def holds(self) -> bool | None:
         """False if the claim as printed was just refuted, True if all its algebra was just proved, else None."""
-        if any(each.status == "refuted" for each in self.statuses):
+        if self.has(Kind.REFUTED):
             return False
-        return True if self.whole and not self.failed else None
+        return True if self.whole and not self.has(Kind.FAILED) else None
 
-    def proved(self, what: str, identities: Iterable[Identity], whole: bool = False) -> "Claim":
+    def noted(self, kind: Kind, scope: str, basis: str = PAPER) -> Self:
+        """Add a line."""
+        self.statuses.append(Status(kind, scope, basis))
+        return self
+
+    def proved(self, what: str, identities: Iterable[Identity], whole: bool = False) -> Self:
         """Check identities now."""
         identities = list(identities)
         self.identities += identities
         self.whole = whole
-        flaws = [f"{each.title}: {flaw}" for each in identities if (flaw := each.flaw())]
-        found = Status("FAILED", "; ".join(flaws), NOW) if flaws else Status("proved symbolically", what, NOW)
-        self.statuses.append(found)
-        return self
+        if flaws := [f"{each.title}: {flaw}" for each in identities if (flaw := each.flaw())]:
+            return self.noted(Kind.FAILED, "; ".join(flaws), NOW)
+        return self.noted(Kind.SYMBOLIC, what, NOW)
 
-    def in_coq(self, theorems: str, what: str) -> "Claim":
+    def in_coq(self, theorems: str, what: str, kind: Kind = Kind.IN_COQ) -> Self:
         """These theorems prove this for every size."""
         self.theorems += theorems.split(", ")
-        self.statuses.append(Status("proved in Coq", f"{theorems}: {what}", COQ))
-        return self
+        return self.noted(kind, f"{theorems}: {what}", COQ)
 
-    def at_run_time(self, what: str) -> "Claim":
+    def refuted_in_coq(self, theorems: str, what: str) -> Self:
+        """These theorems are the negation of the printed claim."""
+        return self.in_coq(theorems, what, Kind.REFUTED_IN_COQ)
+
+    def at_run_time(self, what: str) -> Self:
         """`exact_round` checks this whenever it applies."""
-        self.statuses.append(Status("checked at run time", what, SUITE))
-        return self
+        return self.noted(Kind.AT_RUN_TIME, what, SUITE)
 
-    def swept(self, problem: str, repaired: bool = False) -> "Claim":
+    def swept(self, problem: str, repaired: bool = False) -> Self:
         """A sweep reaches every case of this."""
         edges, denominator = SWEPT[problem]
-        command = f"sweep --problem {problem} --edges {edges} --denominator {denominator}"
-        scope = f"{'as repaired: ' * repaired}{command}, which reaches every case"
-        self.statuses.append(Status("checked exhaustively", scope, SUITE))
-        return self
+        scope = f"sweep --problem {problem} --edges {edges} --denominator {denominator}, which reaches every case"
+        return self.noted(Kind.EXHAUSTIVE, f"as repaired: {scope}" if repaired else scope, SUITE)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         """The row as plain data."""
         return {
             "claim": self.claim,

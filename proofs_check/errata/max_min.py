@@ -4,6 +4,7 @@ from flint import arb
 
 from proofs_check.checker.problems.max_min import psi
 from proofs_check.errata.witness import Erratum
+from proofs_check.statuses import Kind
 
 
 def printed_psi(k: int) -> arb:
@@ -58,7 +59,8 @@ def e7() -> Erratum:
         ),
     ]
     title = "ψ(k) fails below k = 16, and the tail is off by one"
-    return Erratum("E7", "Lemma 4.7", title, facts, "proof needs repair")
+    printed = "For large k, say from 10, (1+ψ)ln(1+ψ) − ψ ≥ 3 ln k, and so Pr[X ≥ ψ] ≤ 1/k³."
+    return Erratum("E7", "Lemma 4.7", title, printed, facts, Kind.PROOF_GAP)
 
 
 def e8() -> Erratum:
@@ -71,4 +73,5 @@ def e8() -> Erratum:
         ("Lemma 4.6's constant fails at k = 8 and holds at k = 9", constant_margin(8) < 0 and constant_margin(9) > 0),
         (f"λ is 0 at k = 1, and already {_shown(ratio(2))} at k = 2", ratio(1) == 0 and ratio(2) > 30),
     ]
-    return Erratum("E8", "Theorem 4.1", "the constants say nothing at everyday sizes", facts, "asymptotic only")
+    printed = "Everyone gets a share of order 1/√(k ln k) of the optimum. No one size is claimed."
+    return Erratum("E8", "Theorem 4.1", "the constants say nothing at everyday sizes", printed, facts, Kind.ASYMPTOTIC)

@@ -9,6 +9,7 @@ from proofs_check.checker.reading import Node, Number
 from proofs_check.checker.replay import Walk
 from proofs_check.checker.run import dot
 from proofs_check.errata.witness import Erratum, load
+from proofs_check.statuses import Kind
 
 
 def keeping_the_weights(net: Overlay) -> Iterator[Sequence[int]]:
@@ -34,7 +35,9 @@ def e9() -> Erratum:
             needed > allowed + 1,
         ),
     ]
-    return Erratum("E9", "Lemma 5.3", "weights cannot be kept with the cost, nor with fanout + 1", facts)
+    title = "weights cannot be kept with the cost, nor with fanout + 1"
+    printed = "Rounding keeps the cost and every weight, and passes a fanout by at most 1 and a colour by at most 3."
+    return Erratum("E9", "Lemma 5.3", title, printed, facts, Kind.REFUTED)
 
 
 def tight_rows(colors: Sequence[tuple[int, bool]]) -> int:
@@ -66,4 +69,4 @@ def e10() -> Erratum:
             roomy,
         ),
     ]
-    return Erratum("E10", "Lemma 5.3", "colour + 1 is enough, where the paper has + 3", facts, "can be sharpened")
+    return Erratum("E10", "Lemma 5.3", "colour + 1 is enough", "A colour is passed by at most 3.", facts, Kind.LOOSE)

@@ -1,13 +1,13 @@
 """A demonstration, and the witness instances that it is computed from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from proofs_check.checker.reading import Node, parse
 from proofs_check.checker.replay import Steps
 from proofs_check.checker.run import Run
+from proofs_check.statuses import Kind
 
 Fact = tuple[str, bool]
 
@@ -19,23 +19,30 @@ class Erratum:
     name: str
     claim: str
     title: str
+    printed: str
+    """What the paper says, in our words."""
     facts: Sequence[Fact]
-    status: str = "refuted"
+    status: Kind
     """What the error means for the claim as printed."""
-    also: Sequence[str] = ()
-    """Further claims of which the same facts show the same."""
-    also_needs: str = ""
-    """What those further claims need beyond the facts."""
+    also: Mapping[str, Kind] = field(default_factory=dict)
+    """What it means for further claims."""
 
     @property
     def demonstrated(self) -> bool:
         """Whether every statement came out true."""
         return all(true for _, true in self.facts)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, object]:
         """The erratum as plain data."""
-        facts = [{"statement": statement, "holds": true} for statement, true in self.facts]
-        return {"name": self.name, "claim": self.claim, "title": self.title, "holds": self.demonstrated, "facts": facts}
+        return {
+            "name": self.name,
+            "claim": self.claim,
+            "status": self.status,
+            "title": self.title,
+            "printed": self.printed,
+            "holds": self.demonstrated,
+            "facts": [{"statement": statement, "holds": true} for statement, true in self.facts],
+        }
 
 
 def folder() -> Path:

@@ -7,8 +7,9 @@ from support import FIXTURES
 
 from proofs_check import claims, errata, lemmas
 from proofs_check.cli import main
-from proofs_check.errata import exposed, witness
+from proofs_check.errata import exposed, scheduling, witness
 from proofs_check.identities import Identity
+from proofs_check.statuses import Claim
 
 IDENTITIES = [identity for row in claims.table() for identity in row.identities]
 
@@ -30,8 +31,8 @@ def test_a_claim_holds_only_if_it_was_just_proved(capsys):
     rows = json.loads(capsys.readouterr().out)["claims"]
     holds = {verdict: {row["claim"] for row in rows if row["holds"] is verdict} for verdict in (True, False, None)}
     assert holds[True] == {"RandMove", "Lemma 2.5", "Lemma 2.6", "Lemma 2.7"}
-    assert holds[False] == {"Theorem 3.3", "Theorem 4.1"} | {f"Lemma {n}" for n in (3.4, 3.5, 3.6, 4.6, 4.8, 4.9, 5.3)}
-    assert holds[None] >= {"Lemma 2.4", "Theorem 2.3", "Lemma 5.1", "Lemma 5.2"}
+    assert holds[False] == {"Theorem 3.3"} | {f"Lemma {n}" for n in (3.4, 3.5, 4.6, 4.8, 4.9, 5.3)}
+    assert holds[None] >= {"Lemma 2.4", "Theorem 2.3", "Lemma 3.6", "Theorem 4.1", "Lemma 5.1", "Lemma 5.2"}
     for status in (status for row in rows for status in row["statuses"]):
         assert (status["basis"] == "test suite") == status["status"].startswith("checked")
 
@@ -69,24 +70,27 @@ def test_swapped_probabilities_fail_the_command(monkeypatch, capsys):
     monkeypatch.setattr(lemmas, "DOWN", "beta/(alpha + beta)")
     assert main(["lemmas"]) == 1
     assert "FAILED" in capsys.readouterr().out
-    assert claims.Claim("RandMove").proved("", lemmas.rand_move(), whole=True).holds is None
+    assert Claim("RandMove").proved("", lemmas.rand_move(), whole=True).holds is None
 
 
 def test_every_erratum_is_demonstrated(capsys):
     assert main(["errata"]) == 0
     text = capsys.readouterr().out
     assert [erratum.name for erratum in errata.demonstrate()] == [f"E{n}" for n in range(1, 14)]
-    for figure in ("9/17", "3/2", "1/25", "≈5.06", "fanout of 6", "19/500"):
+    for figure in ("9/17", "3/2", "1/25", "≈5.06", "fanout of 6", "1/14460", "CCF-1749864"):
         assert figure in text
 
 
 @pytest.mark.parametrize(
     ("name", "old", "new", "spoilt"),
     [
-        ("outliers-long-path", '"epsilon": "1/2"', '"epsilon": "9/10"', {"E1", "E2"}),
-        ("outliers-job-twice", '"epsilon": "1/10"', '"epsilon": "1/2"', {"E3"}),
-        ("outliers-load-equality", '"epsilon": "1/2"', '"epsilon": "2/3"', {"E4"}),
-        ("fairness-cost", '"x": "1/100"', '"x": "1/3"', {"E5"}),
+        ("errata/long-path", '"epsilon": "1/2"', '"epsilon": "9/10"', {"E1", "E2"}),
+        ("errata/job-twice", '"epsilon": "1/10"', '"epsilon": "1/2"', {"E3"}),
+        ("errata/load-equality", '"epsilon": "1/2"', '"epsilon": "2/3"', {"E4"}),
+        ("errata/fairness-cost", '"x": 1, "cost": 0', '"x": 1, "cost": 1', {"E5"}),
+        ("errata/job-twice", '"job": "longest", "time": 40', '"job": "longest", "time": 39', {"E3"}),
+        ("errata/long-tail", '"time": 13', '"time": 12', {"E1"}),
+        ("errata/long-path", '"fill1": {"profit": 1}', '"fill1": {"profit": 10}', {"E1", "E2"}),
         ("fairness-expected-makespan", '"1/100"', '"1/2"', {"E6"}),
         ("overlay-cost", '"weight": 3', '"weight": 2', {"E9"}),
     ],
@@ -94,12 +98,28 @@ def test_every_erratum_is_demonstrated(capsys):
 def test_verdicts_are_computed_from_the_witnesses(monkeypatch, tmp_path, name, old, new, spoilt):
     shutil.copytree(FIXTURES, tmp_path / "fixtures")
     path = tmp_path / "fixtures" / f"{name}.json"
+    assert old in path.read_text()
     path.write_text(path.read_text().replace(old, new))
-    monkeypatch.setattr(witness, "folder", lambda: path.parent)
+    monkeypatch.setattr(witness, "folder", lambda: tmp_path / "fixtures")
     assert {erratum.name for erratum in errata.demonstrate() if not erratum.demonstrated} == spoilt
 
 
-@pytest.mark.parametrize("change", [{"unmatched": "1/25"}, {"small": 5940}])
-def test_lemma_4_6_is_refuted_only_by_discarded_small_goods(change):
-    """At 1/25 the goods are not discarded. With one good fewer they are big, and the bundle is not valid."""
-    assert not exposed.e12(**change).demonstrated
+@pytest.mark.parametrize("name", ["outliers-job-twice", "outliers-long-path", "outliers-long-tail", "fairness-cost"])
+def test_a_point_above_the_least_t_or_with_slack_loads_is_no_witness(name):
+    assert not scheduling.Witness(name).is_reached()[1]
+
+
+@pytest.mark.parametrize(("small", "true"), [(5940, [False]), (5941, [True, True, False, True, True])])
+def test_the_crowded_bundle_needs_small_goods_and_enough_persons(small, true):
+    """With one good fewer they are big, and the bundle is not valid. At 6,000 persons the risk is below 2/k."""
+    assert [holds for _, holds in exposed.e12(6000, small).facts] == true
+
+
+def test_goods_that_their_rivals_may_leave_count_in_full():
+    """Each p may take a good of her own, so v can be left with her whole bundle."""
+    data = exposed.crowded_bundle()
+    for entry in data["edges"]:
+        entry["good"] = entry["good"].replace("spare", f"spare {entry['person']}")
+    for entry in data["configurations"]["shares"]:
+        entry["goods"] = [good.replace("spare", f"spare {entry['person']}") for good in entry["goods"]]
+    assert exposed.Solution(data).unmatched_worth("v") == 5941

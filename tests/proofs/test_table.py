@@ -9,6 +9,7 @@ from support.coq import THEORIES
 
 from proofs_check import claims
 from proofs_check.cli import main
+from proofs_check.statuses import Kind, Status
 
 ROWS = claims.table()
 NUMBERED = {f"{s}.{n}" for s, numbers in {2: "234567", 3: "134567", 4: "123456789", 5: "3"}.items() for n in numbers}
@@ -47,31 +48,33 @@ def test_the_manual_has_each_claims_outcome_theorems_and_errata():
 def test_lemmas_opens_with_the_tally(capsys):
     assert {row.claim.split()[1] for row in ROWS if row.outcome} == NUMBERED
     assert main(["lemmas"]) == 0
-    first = (
-        "The paper's own 22 numbered claims: 13 proved, 9 refuted, 0 open. "
-        "Coq proves 3 of the proved and 9 of the refuted only as repaired."
-    )
-    assert capsys.readouterr().out.splitlines()[0] == first
+    assert capsys.readouterr().out.splitlines()[:2] == [
+        "The paper's own 22 numbered claims: 15 proved, 7 refuted, 0 open.",
+        "Coq proves 4 of the proved only as repaired. "
+        "Of the refuted, it proves 7 false as printed and 7 true as repaired.",
+    ]
     assert main(["lemmas", "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["counts"] == {"proved": 13, "refuted": 9, "open": 0}
+    assert json.loads(capsys.readouterr().out)["counts"] == {"proved": 15, "refuted": 7, "open": 0}
 
 
 def test_a_claim_is_open_without_its_own_theorem_or_with_a_failed_check():
     def changed(name, **fields):
         return [replace(row, **fields) if row.claim == name else row for row in ROWS]
 
-    one_open = {"proved": 12, "refuted": 9, "open": 1}
+    one_open = {"proved": 14, "refuted": 7, "open": 1}
     assert claims.tally(changed("Theorem 2.3", theorems=["least_time"])) == one_open
-    assert claims.tally(changed("Lemma 2.5", statuses=[claims.Status("FAILED", "")])) == one_open
-    assert "8 of the refuted" in claims.headline(changed("Lemma 4.6", theorems=["exposure_is_small"]))
+    assert claims.tally(changed("Lemma 2.5", statuses=[Status(Kind.FAILED, "")])) == one_open
+    assert "6 true as repaired" in claims.headline(changed("Lemma 4.6", theorems=["exposure_is_small"]))[1]
+    assert "6 false as printed" in claims.headline(changed("Lemma 4.6", statuses=[Status(Kind.REFUTED, "")]))[1]
 
 
 def test_no_repaired_claim_passes_for_the_printed_one():
     for row in (row for row in ROWS if row.outcome):
-        (scope,) = (each.scope for each in row.statuses if each.basis == claims.COQ and is_whole(row, each))
+        (scope,) = (each.scope for each in row.statuses if row.theorem in named(each))
         assert ("as repaired by E" in scope) == (row.repaired or row.outcome == "refuted"), row.claim
         assert (row.statuses[0].status == "refuted") == (row.outcome == "refuted"), row.claim
+        assert (f"not_{row.claim.lower()}".replace(" ", "_").replace(".", "_") in row.theorems) == (row.holds is False)
 
 
-def is_whole(row, status):
-    return replace(row, theorems=status.scope.split(":")[0].split(", ")).has_theorem
+def named(status):
+    return status.scope.split(":")[0].split(", ")

@@ -147,6 +147,17 @@ def _polytope(data, x, method):
     )
 
 
+def market(data):
+    data = er.instance(data).to_dict()
+    edges = data["edges"]
+    machine, _ = numbered(edge["machine"] for edge in edges)
+    job, jobs = numbered(edge["job"] for edge in edges)
+    times, costs = (vector(edge.get(key, 0) for edge in edges) for key in ("time", "cost"))
+    profits = vector(data["jobs"].get(name, {}).get("profit", 1) for name in jobs)
+    figures = (number(data.get(key, default)) for key, default in (("profit", 0), ("budget", 0), ("epsilon", "1/10")))
+    return f"(Market {len(edges)} {machine} {job} {times} {costs} {profits} {' '.join(figures)})"
+
+
 def model(data, method=None):
     """The instance's walk, and the hypothesis that the theorems about it make."""
     data = er.instance(data).to_dict()

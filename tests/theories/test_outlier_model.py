@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 from support import FIXTURES, ROOT, assignment, plan_of
-from support.coq import Node, evaluate, exact, listing, needs_coq, number, numbered, solver_tree, tree, vector
+from support.coq import Node, evaluate, exact, listing, market, needs_coq, numbered, solver_tree, tree, vector
 
 import exact_round as er
 from exact_round import lp
@@ -40,17 +40,6 @@ def at(data, x):
     """The instance with `x` as its given point."""
     data = er.instance(data).to_dict()
     return data | {"edges": [edge | {"x": str(value)} for edge, value in zip(data["edges"], x, strict=True)]}
-
-
-def market(data):
-    data = er.instance(data).to_dict()
-    edges = data["edges"]
-    machine, _ = numbered(edge["machine"] for edge in edges)
-    job, jobs = numbered(edge["job"] for edge in edges)
-    times, costs = (vector(edge.get(key, 0) for edge in edges) for key in ("time", "cost"))
-    profits = vector(data["jobs"].get(name, {}).get("profit", 1) for name in jobs)
-    figures = (number(data.get(key, default)) for key, default in (("profit", 0), ("budget", 0), ("epsilon", "1/10")))
-    return f"(Market {len(edges)} {machine} {job} {times} {costs} {profits} {' '.join(figures)})"
 
 
 def about(data, root, question):

@@ -205,9 +205,12 @@ def max_min(run: Run) -> Derived:
     wanted = method == "configuration" or is_given
     require(not (limited and wanted), "method", "Theorem 4.1 has no limits on the number of goods")
     both = method != "additive" and not limited
-    run.proof.only(
-        "assignment" + " configuration" * (both and not is_given) + " assignment_point" * (method == "configuration")
-    )
+    fields = "assignment"
+    if both and not is_given:
+        fields += " configuration"
+    if method == "configuration":
+        fields += " assignment_point"
+    run.proof.only(fields)
 
     program = graph.timed(lambda edge: True, sense=-1)
     least = program.lower_bound(run.proof["assignment"])

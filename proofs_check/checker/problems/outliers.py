@@ -184,7 +184,8 @@ def outliers(run: Run) -> Derived | None:
     if graph.budget is not None and (bound is not None or dearest * (1 + epsilon) <= epsilon**2 * graph.budget):
         kept["budget"] = cost <= (1 + epsilon) * graph.budget
     doubtful = bound is not None and run.steps.coins != "cost" and not keeps_budget_in_expectation(graph, x, epsilon)
-    return Derived(rounded, cost, guarantees, kept, bound=bound, end=walk.x, not_checked=("fractional",) * doubtful)
+    not_checked = ("fractional",) if doubtful else ()
+    return Derived(rounded, cost, guarantees, kept, bound=bound, end=walk.x, not_checked=not_checked)
 
 
 def fair_outliers(run: Run) -> Derived | None:
