@@ -9,7 +9,7 @@ import sys
 import textwrap
 import threading
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -25,7 +25,7 @@ class Answer(NamedTuple):
     """The exit code, the JSON object, and the lines for a person."""
 
     code: int
-    data: dict[str, object]
+    data: Mapping[str, object]
     lines: Sequence[str] = ()
 
 
