@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from exact_round.audit.sweeps import Sweep, sweep
     from exact_round.formats.bipartite_inputs import bipartite, dependent_round
     from exact_round.formats.reading import load
+    from exact_round.improve.search import Improved
     from exact_round.model.guarantees import Guarantee
     from exact_round.oracle.inputs.corpus import corpus
     from exact_round.oracle.inputs.strategies import instances
@@ -24,8 +25,7 @@ if TYPE_CHECKING:
     from exact_round.oracle.report import SamplerReport
     from exact_round.oracle.sampler_check import assert_sampler, check_sampler
     from exact_round.problems.polytope.vertex_walk import LiveRow, WalkState
-    from exact_round.run.announced.announcing import Announcement
-    from exact_round.run.improvement import Improved
+    from exact_round.run.announcing import Announcement
     from exact_round.run.instance import Instance, instance
     from exact_round.run.result import Result, Step, solve
     from exact_round.run.sampling import sample
@@ -77,9 +77,9 @@ _HOMES = {
     "oracle.inputs.strategies": ("instances",),
     "oracle.report": ("SamplerReport",),
     "oracle.sampler_check": ("assert_sampler", "check_sampler"),
-    "model.plan": ("Guarantee",),
-    "run.announced.announcing": ("Announcement",),
-    "run.improvement": ("Improved",),
+    "model.guarantees": ("Guarantee",),
+    "run.announcing": ("Announcement",),
+    "improve.search": ("Improved",),
     "run.instance": ("Instance", "instance"),
     "problems.polytope.vertex_walk": ("LiveRow", "WalkState"),
     "formats.bipartite_inputs": ("bipartite", "dependent_round"),

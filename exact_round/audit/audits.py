@@ -20,7 +20,7 @@ from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import Data
 from exact_round.model.groups import ClaimsWithDoubts
 from exact_round.model.guarantees import Guarantee
-from exact_round.model.plan import Plan
+from exact_round.model.prepared import Prepared
 from exact_round.model.promises import Correlation, Promise
 from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, public
@@ -182,7 +182,7 @@ def _own_verdicts(own: Sequence[UserFunction], found: Audit) -> list[Guarantee]:
 
 
 def _from_states(
-    plan: Plan, promises: Sequence[Promise], states: Sequence[Fork | End], stars: Stars | None, budget: Budget
+    plan: Prepared, promises: Sequence[Promise], states: Sequence[Fork | End], stars: Stars | None, budget: Budget
 ) -> Findings:
     """List the outcomes if the budget pays for that. Judge a short list outcome by outcome, and else the diagram."""
     forks = sum(isinstance(state, Fork) for state in states)
@@ -210,7 +210,7 @@ def _from_states(
 
 
 def report(
-    checked: Instance, method: str, plan: Plan, findings: Findings, figures: Data, more: Sequence[Guarantee] = ()
+    checked: Instance, method: str, plan: Prepared, findings: Findings, figures: Data, more: Sequence[Guarantee] = ()
 ) -> Audit:
     """The findings with the verdicts on their expected cost, in their public form."""
     judge, cost = findings.judge, findings.cost

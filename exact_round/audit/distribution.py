@@ -13,7 +13,7 @@ from exact_round.enclosures import outward
 from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import list_of, non_negative, number, within
 from exact_round.model.guarantees import Guarantee
-from exact_round.model.plan import Form
+from exact_round.model.prepared import Form
 from exact_round.rational import ZERO, Number, Q, excerpt, fraction, public, rational, readable, total
 from exact_round.reported import Reported
 from exact_round.walk.enumerator import Budget

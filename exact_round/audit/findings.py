@@ -10,7 +10,7 @@ from exact_round.audit.verdicts import NEEDS_LIST, TOTAL, Judge, on_outcomes, su
 from exact_round.errors import LimitError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import verdict
-from exact_round.model.plan import Plan, integers
+from exact_round.model.prepared import Prepared, integers
 from exact_round.model.promises import Correlation, Promise
 from exact_round.rational import Q, total
 from exact_round.walk.enumerator import Budget
@@ -42,7 +42,7 @@ class Findings:
         return Distribution._of(self.outcomes, self.diagram, ends)
 
 
-def from_list(plan: Plan, promises: Sequence[Promise], ends: Table, budget: Budget) -> Findings:
+def from_list(plan: Prepared, promises: Sequence[Promise], ends: Table, budget: Budget) -> Findings:
     """Judge the promises on the points where a walk ends, and the guarantees on the outcomes that they become."""
     finish = plan.rounding.finish
     outcomes = ends if finish is integers else tabulate((finish(end), chance) for end, chance in ends.items())
@@ -55,7 +55,7 @@ def from_list(plan: Plan, promises: Sequence[Promise], ends: Table, budget: Budg
 
 
 def from_diagram(
-    plan: Plan, promises: Sequence[Promise], law: DiagramLaw, outcomes: Table | None, max_states: int
+    plan: Prepared, promises: Sequence[Promise], law: DiagramLaw, outcomes: Table | None, max_states: int
 ) -> Findings:
     """Judge the diagram. `outcomes` are only handed on. `max_states` limits the search for a correlated subset."""
     diagram, judge = law.diagram, Judge(law, Budget(max_states))

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 from flint import fmpq_mat
 
 from exact_round.audit.correlation import Failure, Search
-from exact_round.model.plan import Form
+from exact_round.model.prepared import Form
 from exact_round.rational import ZERO, Number, Q, Vector, total
 from exact_round.walk.enumerator import Budget
 

@@ -7,8 +7,8 @@ from exact_round.audit.correlation import Failure, Unsettled
 from exact_round.audit.law import Affine, Key, Law, ListedLaw, Table
 from exact_round.audit.tails import tails
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Guarantee, inside, verdict
-from exact_round.model.plan import Plan
+from exact_round.model.guarantees import Guarantee, Interval, inside, verdict
+from exact_round.model.prepared import Prepared
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means, Promise
 from exact_round.rational import ZERO, Q, public, total
 from exact_round.walk.enumerator import Budget
@@ -40,7 +40,7 @@ def on_outcomes(
     return list(found.values())
 
 
-def on_mean_cost(plan: Plan, cost: Q) -> list[Guarantee]:
+def on_mean_cost(plan: Prepared, cost: Q) -> list[Guarantee]:
     """The verdict on each of the plan's limits, given the expected cost."""
     return [limit.of_mean(cost) for limit in plan.claims.cost_limits]
 
@@ -113,11 +113,12 @@ class Judge:
             self.details.setdefault("means", []).append(row)
             slack = self._tolerance * total(abs(Q(weight)) for weight in weights.values())
             low, high = allowed["low"], allowed["high"]
-            wider = {
+            wider: Interval = {
+                "strict": allowed["strict"],
                 "low": low if low is None else low - slack,
                 "high": high if high is None else high + slack,
             }
-            if not inside(found, allowed | wider):
+            if not inside(found, wider):
                 yield row
 
     def _events(self, promise: Events) -> Iterator[Data]:

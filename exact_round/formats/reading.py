@@ -21,7 +21,7 @@ from exact_round.model.record import Record
 from exact_round.options import called_with
 from exact_round.options.reading import ReadOptions
 from exact_round.problems import PROBLEMS
-from exact_round.run.announced.document import CHANGED, is_plan
+from exact_round.public_draw.document import CHANGED, is_plan
 from exact_round.run.instance import Instance, Origin, checked_instance, naming, noted, origin_of, problem_named, warned
 
 _OPENING = {"path", "problem", "snap", "instance", "encoding"}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypedDict
 
 from exact_round.model.fields import Data
 from exact_round.rational import Number, Q, Vector, dot, public
@@ -70,7 +70,12 @@ def cost_kept(source: str, costs: Vector, x: Vector) -> list[CostLimit]:
     return [CostLimit("cost", source, "at most the fractional cost", dot(costs, x))]
 
 
-Interval: TypeAlias = Data
+class Interval(TypedDict):
+    """A range of values. In a result's table it follows the cell that it bounds. None is no bound."""
+
+    low: Q | None
+    high: Q | None
+    strict: bool
 
 
 def span(low: Number | None, high: Number | None, strict: bool = False) -> Interval:

@@ -23,7 +23,7 @@ from exact_round.oracle.own_point import FEASIBLE, OPTIMAL, OwnPoint, judged_met
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, judge_promise, read_reference
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.problems.bipartite.dependent_rounding import MULTIPLE
+from exact_round.problems.bipartite.instance import MULTIPLE
 from exact_round.problems.polytope.ranges import coordinate_ranges
 from exact_round.rational import ZERO, Q, floor, fraction, public, rational, total
 from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of

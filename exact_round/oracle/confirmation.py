@@ -18,10 +18,10 @@ from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.outcome_check import Check
 from exact_round.oracle.published import false_fields, require_plain
 from exact_round.problems import PROBLEMS
+from exact_round.public_draw.proofs import FalsePlanError
 from exact_round.rational import Number, exact, rational
 from exact_round.report.cells import decimal
 from exact_round.report.document import Block, Code, Document, Figures, Guarantees, Section
-from exact_round.run.announced.proofs import FalsePlanError
 from exact_round.run.instance import Instance, announced_of, edge_label, is_scored, naming, origin_of, record_of
 from exact_round.run.result import run_of, solve
 from exact_round.run.seeds import whole_seed

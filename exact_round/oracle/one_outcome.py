@@ -11,7 +11,7 @@ from exact_round.errors import InfeasibleError, InputError, LimitError
 from exact_round.model.fields import list_of, non_negative, number, within
 from exact_round.model.graph import Graph
 from exact_round.model.guarantees import GIVEN_T, Guarantee
-from exact_round.model.plan import Options, Plan
+from exact_round.model.prepared import Options, Prepared
 from exact_round.oracle.confirmation import confirm
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.resolution import require_fine
@@ -159,7 +159,7 @@ def _point(
     return OwnPoint([], plan)
 
 
-def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, plan: Plan) -> Guarantee:
+def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, plan: Prepared) -> Guarantee:
     """A bound in terms of the given point's T may be far from the optimum, so say both."""
     if not guarantee.statement.endswith(GIVEN_T):
         return guarantee

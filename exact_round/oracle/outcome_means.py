@@ -1,16 +1,16 @@
 """What is promised of the outcomes' distribution, where the walk's end is not yet the outcome."""
 
 from exact_round.model.guarantees import span
-from exact_round.model.plan import Plan
+from exact_round.model.prepared import Prepared
 from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.record import Record
-from exact_round.problems.max_min.allocation import read_graph
 from exact_round.problems.max_min.given import GIVEN
+from exact_round.problems.max_min.instance import read_graph
 from exact_round.rational import ZERO
 from exact_round.vectors import support
 
 
-def promises_of_outcomes(record: Record, plan: Plan, method: str, own_point: bool) -> list[Promise]:
+def promises_of_outcomes(record: Record, plan: Prepared, method: str, own_point: bool) -> list[Promise]:
     """`own_point` says that the plan's x is known to be the one that the code rounds."""
     if record.problem == "bipartite":
         return [Marginals("P1", plan.fractional)]
@@ -24,7 +24,7 @@ def promises_of_outcomes(record: Record, plan: Plan, method: str, own_point: boo
     ]
 
 
-def _of_allocations(record: Record, plan: Plan, method: str, own_point: bool) -> list[Promise]:
+def _of_allocations(record: Record, plan: Prepared, method: str, own_point: bool) -> list[Promise]:
     """Handing out leftovers only adds goods, so each mean of the walk is a floor for the outcome's."""
     graph, found = read_graph(record), list[Promise]()
     persons, goods = graph.machines, graph.jobs

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from exact_round.errors import InfeasibleError, InputError, LimitError
 from exact_round.model.fields import Data
 from exact_round.model.graph import Graph, Side, capacity_ranges, floating_edges
-from exact_round.model.guarantees import CostLimit, Guarantee, span, verdict
-from exact_round.model.plan import Options, Plan
+from exact_round.model.guarantees import CostLimit, Guarantee, Interval, span, verdict
+from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import BUDGET, CAPACITY, Record
 from exact_round.model.relaxation import Solution
-from exact_round.problems.max_min import allocation
-from exact_round.problems.outliers import guessing
-from exact_round.problems.outliers.hard_profit import EPSILON
-from exact_round.problems.outliers.market import Market
+from exact_round.problems.max_min.instance import read_graph
+from exact_round.problems.max_min.relaxation import Relaxed
+from exact_round.problems.max_min.rounding import allocate
+from exact_round.problems.outliers.instance import EPSILON, Market, threshold
+from exact_round.problems.outliers.relaxation import search
 from exact_round.rational import ZERO, Q, dot, total
 from exact_round.run.instance import Instance, checked_instance, prepare, record_of
 from exact_round.vectors import support
@@ -32,7 +33,7 @@ class OwnPoint:
     """The verdicts on a point. If it is feasible, `plan` rounds the exact point beside it, `moved` away in all."""
 
     guarantees: Sequence[Guarantee]
-    plan: Plan | None = None
+    plan: Prepared | None = None
     moved: Q = ZERO
     checked: Instance | None = None
 
@@ -61,7 +62,9 @@ def without_point(checked: Instance, options: Options) -> Instance:
     return replace(checked, _record=record_of(checked_instance(data)))
 
 
-def feasible_point(checked: Instance, options: Options, x: Sequence[Q], snap: object, ours: Plan | None) -> OwnPoint:
+def feasible_point(
+    checked: Instance, options: Options, x: Sequence[Q], snap: object, ours: Prepared | None
+) -> OwnPoint:
     """Whether a point within `snap` of x is feasible. A `max-min` is held to the T of `ours`."""
     record = record_of(checked)
     try:
@@ -78,7 +81,7 @@ def feasible_point(checked: Instance, options: Options, x: Sequence[Q], snap: ob
     return OwnPoint([verdict(*_FEASIBLE, [])], plan, moved, checked)
 
 
-def optimal_point(checked: Instance, options: Options, x: Sequence[Q], tolerance: Q, ours: Plan) -> OwnPoint:
+def optimal_point(checked: Instance, options: Options, x: Sequence[Q], tolerance: Q, ours: Prepared) -> OwnPoint:
     """Whether x is feasible and optimal, within the tolerance. `ours` is the plan from our own LP."""
     found, record = feasible_point(checked, options, x, tolerance or None, ours), record_of(checked)
     if (plan := found.plan) is None:
@@ -94,8 +97,8 @@ def optimal_point(checked: Instance, options: Options, x: Sequence[Q], tolerance
     return replace(found, guarantees=[*found.guarantees, optimal], plan=plan)
 
 
-def _optimality(problem: str, record: Record, x: Sequence[Q], tolerance: Q, ours: Plan) -> Guarantee:
-    graph = allocation.read_graph(record) if problem == "max-min" else Graph.read(record)
+def _optimality(problem: str, record: Record, x: Sequence[Q], tolerance: Q, ours: Prepared) -> Guarantee:
+    graph = read_graph(record) if problem == "max-min" else Graph.read(record)
     best, in_use = ours.optimum.bound, [int(bool(value)) for value in x]
     if best is None:
         what, best, value = "cost", ours.optimum.lp_value or ZERO, dot(graph.costs, x)
@@ -117,20 +120,20 @@ def _least_with_guesses(record: Record, enough: Q) -> Q:
     graph, budget = market.graph, market.budget or ZERO
 
     def rounded_cost(x: Sequence[Q]) -> Q:
-        is_guessed = all(graph.costs[edge] <= guessing.threshold(epsilon, budget) for edge in floating_edges(x))
+        is_guessed = all(graph.costs[edge] <= threshold(epsilon, budget) for edge in floating_edges(x))
         return ZERO if is_guessed or graph.horizon(x) >= enough else (1 + epsilon) * budget + 1
 
     try:
-        return min(guessing.search(market.relaxation(), epsilon, rounded_cost)[0].value, enough)
+        return min(search(market.relaxation(), epsilon, rounded_cost)[0].value, enough)
     except InfeasibleError:
         return enough
     except LimitError as error:
         raise LimitError(f"no verdict on the point's T: {error}") from None
 
 
-def _allocation_plan(record: Record, x: Sequence[Q], snap: object, ours: Plan) -> Plan:
+def _allocation_plan(record: Record, x: Sequence[Q], snap: object, ours: Prepared) -> Prepared:
     """A `max-min` has no field for x, so its point is snapped as the weights of its graph."""
-    graph = allocation.read_graph(record)
+    graph = read_graph(record)
     persons, goods = graph.machines, graph.jobs
     edges = [
         {"left": persons.names[person], "right": goods.names[good], "x": value}
@@ -141,8 +144,8 @@ def _allocation_plan(record: Record, x: Sequence[Q], snap: object, ours: Plan) -
     _require(goods, x, [span(None, 1)] * len(goods.names))
     _require(persons, x, capacity_ranges(capacities))
     solution = Solution(x, -(ours.optimum.bound or ZERO), lambda: None)
-    return allocation.rounding_plan(graph, capacities, solution, True, None)
+    return allocate(graph, capacities, Relaxed(solution))
 
 
-def _require(side: Side, x: Sequence[Q], ranges: Sequence[Data]) -> None:
+def _require(side: Side, x: Sequence[Q], ranges: Sequence[Interval]) -> None:
     side.require("degree", side.sums(x), ranges)

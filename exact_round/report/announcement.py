@@ -4,7 +4,7 @@ import shlex
 
 from exact_round.report.document import Block, Code, Document, Figures, Section
 from exact_round.report.overview import prospects
-from exact_round.run.announced.announcing import Announcement
+from exact_round.run.announcing import Announcement
 from exact_round.run.instance import Instance, origin_of
 
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from functools import partial
 
-from exact_round.model.plan import Plan
+from exact_round.model.prepared import Prepared
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, fraction
 from exact_round.report import plots
@@ -111,7 +111,7 @@ def _value(found: Overview, result: Result) -> Section:
     return Section(measure.capitalize(), blocks)
 
 
-def prospects(checked: Instance, plan: Plan) -> dict[str, str]:
+def prospects(checked: Instance, plan: Prepared) -> dict[str, str]:
     """For a `matching`, what can be said of its score or cost before the draw."""
     if not PROBLEMS[checked.problem].has_overview or (best := best_cost(record_of(checked), plan)) is None:
         return {}

@@ -11,7 +11,7 @@ from heapq import nlargest
 
 from exact_round.model.columns import Scaled, packed
 from exact_round.model.graph import Graph, floating_edges
-from exact_round.model.plan import Options, Plan
+from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import CAPACITY, Record
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, total
@@ -108,7 +108,7 @@ def overview(result: Result, thorough: bool = False) -> Overview | None:
     )
 
 
-def best_cost(record: Record, plan: Plan) -> Q | None:
+def best_cost(record: Record, plan: Prepared) -> Q | None:
     """The LP's optimum once every chance may be 0 or 1. Barred and forced pairs stay so. None if x was given."""
     edges = record.edges
     if plan.optimum.lp_value is None:

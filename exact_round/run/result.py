@@ -20,7 +20,7 @@ from exact_round.public_draw.document import CHANGED
 from exact_round.public_draw.document import FORMAT as PLAN_FORMAT
 from exact_round.rational import Vector, fraction, public, rational
 from exact_round.reported import Reported
-from exact_round.run.announced.announcing import Announcement, announce_plan
+from exact_round.run.announcing import Announcement, announce_plan
 from exact_round.run.certificate import certificate
 from exact_round.run.frames import frame_of
 from exact_round.run.instance import (

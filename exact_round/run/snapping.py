@@ -16,8 +16,8 @@ from exact_round.model.graph import Side
 from exact_round.model.groups import Groups
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
+from exact_round.paper.system import Bounds
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
-from exact_round.walk.rules import Bounds
 
 MAX_SIMPLE_DENOMINATOR = 1_000
 

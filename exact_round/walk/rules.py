@@ -6,10 +6,8 @@ Rules see a walk only as `LiveRows`. So the same rules serve our own `Walk`, and
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
-from exact_round.paper.system import PINNED, Bounds, Row, System
+from exact_round.paper.system import Row, System
 from exact_round.rational import Q, Vector
-
-__all__ = ["PINNED", "Bounds", "InvariantNames", "LiveRows", "Row", "Rules", "floating_words"]
 
 
 class LiveRows(System, Protocol):

@@ -13,7 +13,7 @@ from support.builders import HALVES, crowd, goods, supplied
 from support.certificates import SAMPLES, certify, changed, external, fixture
 
 import exact_round as er
-from exact_round.problems.max_min.allocation import read_graph
+from exact_round.problems.max_min.instance import read_graph
 from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.rational import rational
 from exact_round.run.instance import record_of

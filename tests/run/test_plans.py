@@ -14,7 +14,7 @@ import exact_round as er
 from exact_round import lp
 from exact_round.oracle.confirmation import confirm
 from exact_round.rational import MAX_DIGITS
-from exact_round.run.announced import announcing
+from exact_round.run import announcing
 from proofs_check import Malformed, Rejected, verify
 
 PLANS = Path(__file__).parent / "plans"

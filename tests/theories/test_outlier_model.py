@@ -11,7 +11,8 @@ from support.coq import Node, evaluate, exact, listing, market, needs_coq, numbe
 import exact_round as er
 from exact_round import lp
 from exact_round.model.graph import Graph
-from exact_round.problems.outliers import guessing, sched_outlier
+from exact_round.problems.outliers import relaxation as guessing
+from exact_round.problems.outliers import sched_outlier
 from exact_round.rational import Q
 
 pytestmark = needs_coq

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from exact_round.audit.diagrams.states import Branch
 from exact_round.errors import InvariantError
-from exact_round.model.plan import Form, integers
+from exact_round.model.prepared import Form, integers
 from exact_round.rational import ONE, ZERO, Number, Q, common_denominator, total
 from exact_round.walk.enumerator import Budget, End, Fork
 

@@ -10,7 +10,7 @@ from exact_round.audit.diagrams.moments import Moments
 from exact_round.audit.diagrams.states import states_of
 from exact_round.audit.law import Affine, Group, Table, tabulate
 from exact_round.errors import LimitError
-from exact_round.model.plan import Form
+from exact_round.model.prepared import Form
 from exact_round.rational import ONE, ZERO, Number, Q, total
 from exact_round.walk.enumerator import Budget
 

@@ -17,7 +17,7 @@ from exact_round.audit.diagrams.diagram import Diagram, Linear
 from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.moments import holders_of
 from exact_round.audit.diagrams.states import Branch, states_of
-from exact_round.model.plan import Form
+from exact_round.model.prepared import Form
 from exact_round.rational import ZERO, Q
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget, End, Fork

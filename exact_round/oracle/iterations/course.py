@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from exact_round.paper.system import Bounds, Row
 from exact_round.rational import ONE, Q, ceil, floor, total
 from exact_round.walk.cycles import CycleWalk, Network
 from exact_round.walk.move import Process
 from exact_round.walk.randmove import Walk
-from exact_round.walk.rules import Bounds, Row, Rules
+from exact_round.walk.rules import Rules
 
 LAST_DIGITS = 10**6
 """At the default tolerance this leaves 1e-13 of a large entry, which is some hundreds of its rounding errors."""

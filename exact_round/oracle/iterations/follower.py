@@ -15,8 +15,8 @@ from flint import fmpq_mat
 from exact_round.errors import InvariantError
 from exact_round.oracle.iterations.course import Course
 from exact_round.oracle.iterations.readings import Position, Reading, Tolerance, View, answers, cuts, is_closed, nearest
+from exact_round.paper.system import PINNED, Bounds
 from exact_round.rational import ZERO, Q
-from exact_round.walk.rules import PINNED, Bounds
 
 Changes: TypeAlias = Mapping[int, Q]
 """One iteration: the new value of each entry that it changed."""

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
-from exact_round.model.plan import Plan, integers
+from exact_round.model.prepared import Prepared, integers
 from exact_round.oracle.iterations import wording
 from exact_round.oracle.iterations.course import Course, course_of
 from exact_round.oracle.iterations.follower import Breach, Changes, Departures, Drift, Follower
@@ -16,9 +16,9 @@ from exact_round.oracle.iterations.resolution import too_coarse
 from exact_round.oracle.iterations.tree import Branch, biased_steps
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure
 from exact_round.oracle.subject.answers import Response, Trail, Value
+from exact_round.paper.system import PINNED
 from exact_round.rational import ONE, ZERO, Q, Vector, readable, total
 from exact_round.vectors import support
-from exact_round.walk.rules import PINNED
 from exact_round.walk.stages import Stages
 
 FLOAT_POINTS = Q(1, 10**7)
@@ -87,7 +87,7 @@ def _slight(amount: Q, scale: Q, tolerance: Q) -> Data:
 class Invariants:
     """`chosen` has the names of the lines that are wanted. With no `tolerance`, exact points get 0."""
 
-    def __init__(self, plan: Plan, labels: Sequence[str], chosen: Container[str], tolerance: Q | None) -> None:
+    def __init__(self, plan: Prepared, labels: Sequence[str], chosen: Container[str], tolerance: Q | None) -> None:
         self._plan, self._labels, self._chosen, self._tolerance = plan, labels, chosen, tolerance
 
     @cached_property

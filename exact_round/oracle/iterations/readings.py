@@ -10,8 +10,8 @@ from typing import NoReturn
 
 from exact_round.errors import InvariantError
 from exact_round.oracle.iterations.course import Course
+from exact_round.paper.system import Bounds, Row
 from exact_round.rational import ZERO, Q, nearest_integer, total
-from exact_round.walk.rules import Bounds, Row
 
 MAX_CUTS = 8
 

@@ -1,11 +1,11 @@
 """Whether a tolerance is fine enough for an instance. Under one that is not, any run would pass."""
 
 from exact_round.errors import InputError
-from exact_round.model.plan import Plan
+from exact_round.model.prepared import Prepared
 from exact_round.oracle.iterations.course import Course, course_of
 from exact_round.oracle.iterations.readings import Tolerance
+from exact_round.paper.system import PINNED
 from exact_round.rational import Q, readable
-from exact_round.walk.rules import PINNED
 
 MARGIN = 10
 
@@ -30,7 +30,7 @@ def too_coarse(course: Course, tolerance: Q) -> str | None:
     return None
 
 
-def require_fine(plan: Plan, tolerance: Q, source: str) -> None:
+def require_fine(plan: Prepared, tolerance: Q, source: str) -> None:
     """Raises `InputError` if every point of this polytope might pass for a vertex."""
     if tolerance and (cause := too_coarse(course_of(plan.rounding.start()), tolerance)):
         raise InputError(f"no verdict: {cause}", source=source)

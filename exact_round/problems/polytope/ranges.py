@@ -3,9 +3,9 @@
 from exact_round import lp
 from exact_round.errors import InputError
 from exact_round.model.record import Record
+from exact_round.paper.system import Bounds
 from exact_round.problems.polytope.vertex_walk import box_of, rows_of
 from exact_round.rational import ONE, ZERO, Q
-from exact_round.walk.rules import Bounds
 
 MAX_SOLVED = 20
 """With more variables than this, a bound that one constraint gives is not tightened by an LP."""

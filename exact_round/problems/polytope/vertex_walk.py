@@ -12,7 +12,7 @@ from exact_round.model import fields
 from exact_round.model.fields import Data, Optional, Reader, list_of, name, number, one_of
 from exact_round.model.graph import off_by
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, inside, span, verdict
-from exact_round.model.plan import Claims, Options, Plan, Rounding, Wording
+from exact_round.model.prepared import Claims, Options, Prepared, Rounding, Wording
 from exact_round.model.problem import Constraint, Problem, Snapping
 from exact_round.model.promises import Marginals
 from exact_round.model.record import Key, Record
@@ -159,7 +159,7 @@ def rows_of(record: Record) -> list[Row]:
     return rows
 
 
-def plan(record: Record, options: Options) -> Plan:
+def plan(record: Record, options: Options) -> Prepared:
     """Walk from the given point."""
     x, rows, rule = record.point or [], rows_of(record), record[DROP]
     box = box_of(record)
@@ -213,7 +213,7 @@ def plan(record: Record, options: Options) -> Plan:
         ]
         return {"variables": variables, "constraints": constraints}
 
-    return Plan(
+    return Prepared(
         x,
         Rounding(
             lambda: Walk(x, order, rows, CallersRules(rule), box),

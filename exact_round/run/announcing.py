@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from exact_round.errors import InputError, LimitError
 from exact_round.files import MAX_BYTES, check_plan_target, write_plan
-from exact_round.model.plan import Plan
+from exact_round.model.prepared import Prepared
 from exact_round.problems.polytope.vertex_walk import DROP
+from exact_round.public_draw.document import RULE, new_plan
 from exact_round.rational import public
-from exact_round.run.announced.document import RULE, new_plan
 from exact_round.run.instance import Instance, announced_of, checked_instance, choose, prepare, record_of, table_data
 
 
@@ -25,7 +25,7 @@ class Announcement:
     lp_value: Fraction | None
     bound: Fraction | None
     notes: Sequence[str]
-    _plan: Plan = field(repr=False, compare=False)
+    _plan: Prepared = field(repr=False, compare=False)
 
 
 def announce_plan(checked: Instance, method: str | None, objective: str | None, target: str) -> Announcement:

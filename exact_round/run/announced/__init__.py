@@ -1,1 +1,0 @@
-"""Moved. This goes once nothing imports it."""
