@@ -1,4 +1,4 @@
-(* Part 2: dependent rounding on a bipartite graph. *)
+(* Dependent rounding on a bipartite graph. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
 From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.

@@ -14,7 +14,8 @@ Variable node : bool -> nat -> nat.
 Notation adjacent := (adjacent node).
 Notation connected := (connected node).
 
-Lemma adjacent_sym e f : adjacent e f = adjacent f e. Proof. by rewrite /Bipartite.Statements.adjacent !(eq_sym (node _ e)). Qed.
+Lemma adjacent_sym e f : adjacent e f = adjacent f e.
+Proof. by rewrite /Bipartite.Statements.adjacent !(eq_sym (node _ e)). Qed.
 Lemma adjacent_at side e f : node side e = node side f -> adjacent e f.
 Proof. by rewrite /Bipartite.Statements.adjacent; case: side => ->; rewrite eqxx ?orbT. Qed.
 

@@ -107,7 +107,8 @@ rewrite (@eq_sum _ _ _ (fun i => if i == e then if large (edge i) then weight (e
   by move=> i _; rewrite inE (eq_sym e); case: (large _); case: (i == e).
 rewrite sum_one inside !(mem_filter (fun e => ~~ large (edge e))) !mem_star inside !andbT; cbn [comp leq andb].
 apply/eqP; move: e inside; apply: (@each_edge (fun w => (if large w then weight w else 0) +
-  ((if ~~ large w && (who w == n) then rare else 0) + ((if ~~ large w && (who w == m) then 1 else 0) + 0)) == weight w)).
+  ((if ~~ large w && (who w == n) then rare else 0) + ((if ~~ large w && (who w == m) then 1 else 0) + 0)) ==
+  weight w)).
 by by_blocks => ?; cases; arithmetic.
 Qed.
 

@@ -31,7 +31,7 @@ Definition rows_are_as_printed :=
   all (fun i => after_step_2 (LoadOf i) \in [:: dropped; pinned (horizon M x)]) (ends (machine_of M) F) &&
   all (fun r => after_step_3 r == after_step_2 r) (row_names M).
 
-(* Besides their degrees, Config-4 has its singleton job on the machine of degree 3, and Config-5 on that of degree 1. *)
+(* Besides the degrees: Config-4's singleton job is on the machine of degree 3, and Config-5's on that of degree 1. *)
 Definition in_printed_configuration :=
   let beside := [seq size (edges_at (machine_of M) F (machine_of M e)) | e <- singletons M F] in
   match configuration M F with 4 => beside == [:: 3] | 5 => beside == [:: 1] | kind => kind < 4 end%N.

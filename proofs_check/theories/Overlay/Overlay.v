@@ -1,4 +1,4 @@
-(* Part 4: the overlay's second stage, with the rules of errata E9 and E10. *)
+(* The overlay's second stage, with the rules of errata E9 and E10. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum zify.
 From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.

@@ -1,4 +1,4 @@
-(* Part 3: Sched-Cap, and the walk of Theorem 2.2. *)
+(* Sched-Cap, and the walk of Theorem 2.2. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
 From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.

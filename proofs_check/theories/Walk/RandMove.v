@@ -1,4 +1,4 @@
-(* Part 1: what every tree of legal steps does, whatever its rows and rules. *)
+(* What every tree of legal steps does, whatever its rows and rules. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum ring.
 From ExactRound.Base Require Import Rationals Statements Arithmetic Floors Sums.
