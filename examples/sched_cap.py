@@ -39,6 +39,7 @@ def sched_cap(instance, rng, watch=lambda point: None):
     edges = instance["edges"]
     x = np.array([float(edge["x"]) for edge in edges])
     times = np.array([float(edge["time"]) for edge in edges])
+    times /= max(times.max(), 1)  # so that one epsilon suits every row
     _, jobs = incidence(edges, "job")
     names, machines = incidence(edges, "machine")
     capacity = machine_field(instance, names, "capacity")

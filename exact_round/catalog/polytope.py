@@ -52,6 +52,9 @@ def _mixed(pick: Pick, size: int, style: Style) -> Data:
         for node in degrees(graph, side):
             columns = [column for column, edge in enumerate(graph) if edge[side] == node]
             entries = {column: one_of(pick, signs) * style.coefficient(pick) for column in columns}
+            # Code may well use one epsilon for every row, which a row of large coefficients would pass by rounding.
+            while max(map(abs, entries.values())) > 100:
+                entries = {column: a / 100 for column, a in entries.items()}
             sense, sevenths = one_of(
                 pick, (("<=", 1), ("<=", 2), (">=", -1), ("<=", 0)) if side else (("=", 0), ("<=", 1))
             )

@@ -1,10 +1,15 @@
 """A program that speaks the line protocol with coins. Its argument names the sampler that it runs."""
 
+import itertools
 import json
 import random
 import sys
+import time
 
 KEPT = []
+POINTS = []
+"""Those of the present run."""
+random.seed(0)
 
 
 def pivotal(x, coin, watch, odds=lambda p: p):
@@ -53,10 +58,57 @@ def retries(x, coin, watch):
     return pivotal(x, coin, watch)
 
 
+def biased_late(x, coin, watch):
+    """Only the 30th coin is off, by very little."""
+    tossed = itertools.count(1)
+    return pivotal(x, lambda p: coin(p + 1e-4 * p * (1 - p) * (next(tossed) == 30)), watch)
+
+
+def in_two_coins(x, coin, watch):
+    """Right, though a step takes one coin or two."""
+    return pivotal(x, lambda p: coin(p) if p > 0.6 else coin(p / 2) or coin(p / (2 - p)), watch)
+
+
+def by_both_coins(x, coin, watch):
+    """Right, though to turn over only one of a step's coins may change nothing."""
+    return pivotal(x, lambda p: all([coin(p**0.5), coin(p**0.5)]), watch)
+
+
+def hangs_on_a_rare_side(x, coin, watch):
+    if coin(2**-30):
+        time.sleep(1000)
+    return pivotal(x, coin, watch)
+
+
+def crashes_midway(x, coin, watch):
+    def watch_until(point):
+        watch(point)
+        assert point[2] == 0.75, "too far"
+
+    return pivotal(x, coin, watch_until)
+
+
+POOL = [random.random() for _ in range(997)]
+DRAWN = itertools.count()
+GENERATORS = {
+    "bad-generator": lambda p, tossed: random.random() ** 2 < p,
+    "eight-bits": lambda p, tossed: (random.randrange(256) + 0.5) / 256 < p,
+    "percent": lambda p, tossed: random.randrange(100) <= 100 * p,
+    "pool": lambda p, tossed: POOL[next(DRAWN) % len(POOL)] < p,
+    "runs-dry": lambda p, tossed: tossed > 100 or random.random() < p,
+}
+"""Real coins that do not keep their chances. `tossed` counts the coins of the run."""
+
+
 def answer(request, draw, flags):
     def one(coin):
-        points = []
-        return draw(list(request["x"]), coin, points.append), points
+        POINTS.clear()
+        return draw(list(request["x"]), coin, POINTS.append), list(POINTS)
+
+    def real():
+        toss = next((GENERATORS[flag] for flag in flags if flag in GENERATORS), lambda p, _: random.random() < p)
+        tossed = itertools.count()
+        return one(lambda p: toss(p, next(tossed)))
 
     def scripted(script):
         chances = []
@@ -73,9 +125,9 @@ def answer(request, draw, flags):
     random.seed(request["seed"])
     if "scripts" in request and "deaf" not in flags:
         return {"runs": [scripted(script) for script in request["scripts"]]}
-    power = 2 if "bad-generator" in flags else 1
-    runs = [one(lambda p: random.random() ** power < p) for _ in range(request.get("samples", 1))]
-    return {"samples": [run[0] for run in runs]} | ({"points": [run[1] for run in runs]} if "points" in flags else {})
+    runs = [real() for _ in range(request.get("samples", 1))]
+    watched = "points" in flags and request.get("watch", True)
+    return {"samples": [run[0] for run in runs]} | ({"points": [run[1] for run in runs]} if watched else {})
 
 
 if __name__ == "__main__":
@@ -83,5 +135,5 @@ if __name__ == "__main__":
         try:
             reply = answer(json.loads(line), globals()[sys.argv[1]], sys.argv[2:])
         except Exception as error:
-            reply = {"crash": repr(error)}
+            reply = {"crash": repr(error), "points": POINTS}
         print(json.dumps(reply), flush=True)

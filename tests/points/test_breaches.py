@@ -255,3 +255,12 @@ def test_a_fixed_entry_is_watched_while_earlier_ones_move_rightly():
     points = with_rests([0.5, 0.5], [0.5, 1], [0.25, 0.75], [0, 1])
     (broken,) = (each for each in er.check(data, points=points).guarantees if each.name == "I1")
     assert broken.witness["cause"].startswith("iteration 2: m–j1 went to 0.75")
+
+
+def test_a_breach_in_a_second_stage_has_its_line():
+    rows = [("m0", "j0", 1, "1/2"), ("m1", "j1", 1, "1/2"), ("m2", "j2", 1, 0)]
+    jobs = {"j0": {"profit": 0}, "j1": {"profit": 1}, "j2": {"profit": 0}}
+    data = assignment("fair-outliers", rows, "machine job time x", jobs=jobs, profit=0)
+    points = [["1/2", "1/2", 0], [1, "1/2", 0], [1, 1, "1/2"], [1, 1, 0]]
+    found = er.check(data, points=points, method="paper", tolerance=0).guarantees
+    assert [(each.name, each.witness["iteration"]) for each in found if not each.holds] == [("I1'", 2)]

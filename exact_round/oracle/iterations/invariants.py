@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
+from exact_round.errors import InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.prepared import Prepared, integers
@@ -197,6 +198,8 @@ class Invariants:
             remarks = wording.departure_remarks(each.departures) | remarks
             for breach in each.breaches:
                 breaches.setdefault(breach.invariant, []).append((each, breach, about))
+        if unnamed := breaches.keys() - self._own_names:
+            raise InvariantError(min(unnamed), "a run breaks it, and this walk has no line for it")
         lines = []
         for own in self._own_names:
             name, source, statement = LINES[own]
@@ -255,8 +258,9 @@ class Invariants:
         size = self._course.size
         if any(abs(value - now.get(entry, ZERO)) > tolerance * size(entry) for entry, value in last.items()):
             steps.append(last)
-        if len(steps) > 1 and all(abs(value - x[e]) <= tolerance * size(e) for e, value in steps[0].items()):
-            return FollowedRun(run, [steps[0] | steps[1], *steps[2:]], tolerance, repeats_x=True)
+        if steps and all(abs(value - x[e]) <= tolerance * size(e) for e, value in steps[0].items()):
+            later = [steps[0] | steps[1], *steps[2:]] if len(steps) > 1 else []
+            return FollowedRun(run, later, tolerance, repeats_x=True)
         return FollowedRun(run, steps, tolerance)
 
     def _followed(self, run: Response) -> FollowedRun:
@@ -291,6 +295,8 @@ class Invariants:
                 found.breaches = follower.end_breaches(outcome)
                 vertex = [min(max(value, ZERO), ONE) for value in follower.point]
                 course = course_of(later.pop(0)([vertex]))
+                # A verdict has one line for each invariant, under the first stage's name for it.
+                course.rules.names = rules.names
                 follower = Follower(course, tolerance, ignored, follower.iteration, exact_start=False)
                 found.breaches = found.breaches or follower.step(changes)
             if found.breaches:

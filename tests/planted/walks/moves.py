@@ -43,11 +43,10 @@ class System:
         self.rows, self.lower, self.upper = np.zeros((0, len(x))), np.zeros(0), np.zeros(0)
 
     def add(self, rows, lower=-np.inf, upper=np.inf):
-        """Add a block, and return the numbers of its rows."""
-        first = len(self.rows)
-        self.rows = np.vstack([self.rows, rows])
-        self.lower = np.append(self.lower, np.broadcast_to(lower, len(rows)))
-        self.upper = np.append(self.upper, np.broadcast_to(upper, len(rows)))
+        """Add a block, scaled so that one epsilon suits every row, and return the numbers of its rows."""
+        first, scales = len(self.rows), np.abs(rows).max(axis=1, initial=1)
+        self.rows = np.vstack([self.rows, rows / scales[:, None]])
+        self.lower, self.upper = np.append(self.lower, lower / scales), np.append(self.upper, upper / scales)
         return np.arange(first, len(self.rows))
 
     def pin(self, rows):

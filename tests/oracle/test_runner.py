@@ -1,0 +1,216 @@
+"""A pass is a fixed amount of work, which reaches size, the real generator and the line of the fault."""
+
+import sys
+import time
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+import pytest
+from coin_program import pivotal
+from planted.versions import Version
+from support import assignment, failing, run
+
+import exact_round as er
+from exact_round.catalog.styles import SPARSE
+from exact_round.oracle.inputs import corpus
+from exact_round.oracle.runner import effort
+from exact_round.oracle.statistical.generator import period, winning_bet
+from exact_round.oracle.subject.answers import Response, trail_of
+from exact_round.oracle.subject.question import Question
+from exact_round.problems import PROBLEMS
+from exact_round.rational import Q
+
+K_OF_N = {"family": "k-of-n", "takes": "array", "generated": 1, "samples": 20}
+LONG = [Fraction(top, 1009) for top in range(301, 341)]
+LONG.append(-sum(LONG) % 1)
+
+
+def draw(x, coin):
+    return pivotal(list(x), coin, len)
+
+
+def program(words):
+    return [sys.executable, "-S", str(Path(__file__).with_name("coin_program.py")), *words.split()]
+
+
+def by_coins(words, x, **options):
+    return er.check_sampler(program(words), instances=x, family="k-of-n", coins=True, **options)
+
+
+def witness(report, name):
+    return next(each.witness for each in report.guarantees if each.name == name)
+
+
+def test_the_work_does_not_depend_on_the_codes_speed():
+    def slow(x, coin):
+        time.sleep(0.002 * (len(x) > 10))
+        return draw(x, coin)
+
+    quick, slowed = (er.check_sampler(each, size=30, **K_OF_N) for each in (draw, slow))
+    assert quick.holds and str(quick) == str(slowed)
+    assert str(quick).splitlines()[0].endswith("on samples up to 30; --size stops it there")
+
+
+@pytest.mark.parametrize(("fault", "finding"), [(lambda: time.sleep(100), "hang"), (lambda: [][0], "crash")])
+@pytest.mark.slow
+def test_a_hang_or_a_crash_at_size_fails(fault, finding):
+    def sampler(x, coin):
+        return fault() if len(x) > 30 else draw(x, coin)
+
+    report = er.check_sampler(sampler, size=40, timeout=0.1, **K_OF_N)
+    assert witness(report, "runs")["finding"] == finding and 30 < len(report.instance.to_dict()["edges"]) <= 40
+
+
+@pytest.mark.large
+@pytest.mark.slow
+def test_the_sparse_instance_finds_a_count_in_one_byte():
+    def sampler(x, coin):
+        return draw(x, coin) if len(x) < 256 else [0] * len(x)
+
+    assert failing(er.check_sampler(sampler, shrink=False, **K_OF_N).guarantees) == {"degrees"}
+
+
+@pytest.mark.parametrize("problem", [name for name in PROBLEMS if name != "max-min"])
+def test_each_sparse_instance_has_a_node_with_over_256_floating_edges(problem):
+    data = corpus.large(problem, effort.SPARSE_SIZE, 0, None, SPARSE).to_dict()
+    if problem == "polytope":
+        assert max(sum(map(bool, row["coefficients"])) for row in data["constraints"]) > 256
+    else:
+        ends = [edge.get("machine") or edge.get("reflector") or edge["right"] for edge in data["edges"] if edge["x"]]
+        assert len(data["edges"]) > 2_000 and max(map(ends.count, set(ends))) > 256
+
+
+def test_at_the_time_limit_there_is_no_verdict(tmp_path):
+    (tmp_path / "slow.py").write_text("import time\ndef draw(x):\n    time.sleep(1000)\n")
+    options = "--family=k-of-n", "--takes=array", "--time-limit=3", "--timeout=500"
+    outcome = run("test", "--sampler", f"{tmp_path / 'slow.py'}:draw", *options)
+    assert outcome.exit_code == 2 and "time limit" in outcome.output and "--time-limit" in outcome.output
+
+
+def test_a_program_that_never_starts_is_not_blamed_as_a_sampler():
+    with pytest.raises(er.InputError, match=r"never started.*SyntaxError"):
+        er.check_sampler([sys.executable, "-S", "-c", "def"], family="k-of-n")
+
+
+def test_each_process_has_one_blas_thread(monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    tells = "import os, json; input(); print(json.dumps({'crash': 'threads ' + os.environ['OPENBLAS_NUM_THREADS']}))"
+    report = er.check_sampler([sys.executable, "-S", "-c", tells], instances=[0.5, 0.5], family="k-of-n")
+    assert witness(report, "runs")["cause"] == "threads 1"
+
+
+def test_a_program_gets_the_exact_mean_of_every_step_of_a_long_run():
+    report = by_coins("pivotal points", LONG, samples=5)
+    assert report.holds and report.steps_checked == len(LONG) - 1 and "too many paths" in report.reasons[0]
+    found = witness(by_coins("biased_late points", LONG, samples=5), "unbiased")
+    assert found["iteration"] == 30 and 0 < abs(found["amount"]) < 1e-4
+
+
+@pytest.mark.parametrize(("name", "steps"), [("in_two_coins", len(LONG) - 1), ("by_both_coins", None)])
+def test_several_coins_in_a_step_are_no_bias(name, steps):
+    report = by_coins(f"{name} points", LONG, samples=5)
+    assert report.holds and steps in (None, report.steps_checked)
+
+
+@pytest.mark.parametrize(
+    ("generator", "line"), [("eight-bits", "marginals"), ("percent", "marginals"), ("pool", "independent")]
+)
+def test_coins_never_hide_a_bad_generator(generator, line):
+    x = [0.001, 0.999, 0.5, 0.5]
+    plain = er.check_sampler(program(f"pivotal {generator}"), instances=x, family="k-of-n")
+    assert line in failing(plain.guarantees) <= failing(by_coins(f"pivotal {generator}", x).guarantees)
+
+
+def test_the_real_coin_is_held_to_the_paths_whatever_else_is_judged():
+    report = by_coins("pivotal bad-generator", [0.5, 0.5], only="coin,degrees", samples=500)
+    assert failing(report.guarantees) == {"coin"}
+
+
+@pytest.mark.slow
+def test_a_generator_that_runs_dry_shows_in_a_few_long_runs():
+    x = [Fraction(3, 10), Fraction(2, 5), Fraction(1, 5), Fraction(3, 5)] * 100
+    assert "runs out of draws" in witness(by_coins("pivotal points runs-dry", x, samples=5), "unbiased")["cause"]
+
+
+def test_a_period_is_found_and_chance_is_not_taken_for_one():
+    rng = Random(0)
+    fair = [(rng.randrange(2),) for _ in range(3_000)]
+    assert (period(fair, Q(1, 10**9)), period(fair[:777] * 4, Q(1, 10**9))) == (None, 777)
+    assert period([(int(rng.random() < 1e-4),) for _ in range(3_000)], Q(1, 10**9)) is None
+
+
+def test_the_gamblers_seldom_win_on_unbiased_steps():
+    def walk(rng):
+        points = []
+        outcome = pivotal([0.25] * 16, lambda p: rng.random() < p, points.append)
+        return Response(tuple(outcome), trail=trail_of(Question({}, 16), points))
+
+    rng, x = Random(0), [Q(1, 4)] * 16
+    assert sum(bool(winning_bet(x, [walk(rng), walk(rng)], Q(0), Q(1, 2))) for _ in range(200)) <= 100
+    stuck = Random(0)
+    stuck.random = lambda: 0
+    assert winning_bet(x, [walk(stuck) for _ in range(20)], Q(0), Q(1, 10**6))
+
+
+@pytest.mark.slow
+def test_a_hang_on_a_rare_side_of_a_coin_is_no_loop_of_retries():
+    found = witness(by_coins("hangs_on_a_rare_side", [0.5, 0.5], timeout=0.5), "runs")
+    assert (found["finding"], found["coins"]) == ("hang", [True])
+
+
+def test_a_crash_shows_where_the_run_was():
+    def function(x, coin, watch):
+        def watch_until(point):
+            watch(point)
+            return 1 // (point[2] == 0.75)
+
+        return pivotal(list(x), coin, watch_until)
+
+    x = [0.25, 0.5, 0.75, 0.5]
+    for report in by_coins("crashes_midway points", x), er.check_sampler(function, instances=x, takes="array"):
+        found = witness(report, "runs")
+        assert (found["iterations_before_it"], list(found["before"].values())) == (2, [0.5, 0.5])
+
+
+def three_jobs(points):
+    rows = [(m, f"j{k}", time, "1/2") for k, time in enumerate((2, 3, 7)) for m in "AB"]
+    found = er.check(assignment("schedule", rows, "machine job time x"), points=[[0.5] * 6, *points])
+    return witness(found, "pinned-load")
+
+
+def test_a_breach_shows_the_points_and_the_live_rows():
+    found = three_jobs([[1, 0, 0.5, 0.5, 0.5, 0.5], [1, 0, 1, 0, 0, 1]])
+    assert (found["before"]["A–j0"], found["after"]["A–j0"]) == (Fraction(1, 2), 1)
+    assert found["live_rows"][0] == "load:A (tight)" and "D3" in found["cause"]
+
+
+def test_a_small_drift_is_blamed_on_no_rule():
+    drift = 1 / 6 + 1e-5
+    cause = three_jobs([[1, 0, drift, 1 - drift, 0.5, 0.5], [1, 0, 1, 0, 0, 1]])["cause"]
+    assert "numerical error" in cause and "D3" not in cause
+
+
+def test_a_drift_within_the_tolerance_is_named_beside_the_failure_that_it_brings(tmp_path):
+    unscaled = {"np.abs(rows).max(axis=1, initial=1)": "np.ones(len(rows))", "EPS = 1e-9": "EPS = 1e-12"}
+    drifts = {"        self.iterations += 1\n": "        self.iterations += 1\n        self.x[0] += 1e-9\n"}
+    instance = assignment("outliers", [("A", "j", 1, 0, "1/2"), ("B", "j", 1, 0, "1/2")], profit=1)
+    report = er.check_sampler(
+        Version("outliers", unscaled | drifts).save(tmp_path / "d.py", True), "outliers", instance
+    )
+    assert not report.holds and "On your instance 1, iteration 1 leaves" in str(report)
+
+
+@pytest.mark.slow
+def test_times_are_not_all_whole(tmp_path):
+    sampler = Version("sched-cap", {'float(edge["time"])': 'float(int(edge["time"]))'}).save(tmp_path / "b.py", True)
+    assert "pinned-load" in failing(er.check_sampler(sampler, "schedule", generated=0, shrink=False).guarantees)
+
+
+@pytest.mark.slow
+def test_the_search_finds_what_the_fixed_instances_miss():
+    def sampler(x, coin):
+        return [0] * len(x) if len(x) in (21, 22, 23) else draw(x, coin)
+
+    report = er.check_sampler(sampler, **K_OF_N | {"generated": 4}, size=30, shrink=False)
+    assert report._failures["degrees"].case.name == "an instance of the steered search"
