@@ -24,7 +24,9 @@ FLOAT_ERROR = Q(1, 10**9)
 
 def _argument(question: Question) -> Any:
     """x as a function would get it."""
-    return (replace(question, takes="list") if question.shape and question.takes == "instance" else question).argument()
+    return (
+        replace(question, takes="list") if question.shape and question.takes == "instance" else question
+    ).arguments()[0]
 
 
 def _on(question: Question) -> str:

@@ -45,7 +45,7 @@ def test_hard_cases_generated_ones_and_every_shrinking_step_are_in_the_family(na
     cases = [*(checked for *_, checked in corpus.hard_cases("bipartite", family)), *corpus.generated("", 60, 0, family)]
     simpler = [er.instance(data) for checked in cases[6:9] for data in family.simpler(checked)]
     assert simpler
-    assert all(is_member(name, family.question(each, "list").argument()) for each in cases + simpler)
+    assert all(is_member(name, family.question(each, "list").arguments()[0]) for each in cases + simpler)
 
 
 @settings(max_examples=40)

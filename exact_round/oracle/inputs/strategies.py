@@ -43,7 +43,7 @@ def instances(
             return draw(st.integers(low, high))
 
         if chosen:
-            return chosen.question(chosen.instance(chosen.generate(pick, max_edges)), takes).argument()
+            return chosen.question(chosen.instance(chosen.generate(pick, max_edges)), takes).arguments()[0]
         data = checked_instance(dress(problem, weighted_graph(pick, max_edges, max_weight), pick)).to_dict()
         if not with_x and problem != "bipartite":
             for edge in data.get("edges", ()):

@@ -4,6 +4,7 @@ import dis
 import os
 import reprlib
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -47,7 +48,7 @@ class Caller:
 
     def __init__(self, function: Sampler, beat: Callable[[], None], send: Callable[[tuple[str, Any]], None]) -> None:
         self.function, self.beat, self._send = function, beat, send
-        self._conventions: dict[str, Convention] = {}
+        self._conventions: dict[tuple[str, int], Convention] = {}
 
     def tell(self, note: object) -> None:
         """Leave a note that the oracle keeps if this process is lost."""
@@ -64,15 +65,24 @@ class Caller:
         work()
         self._send(("patched", None))
 
-    def prepare(self, takes: str) -> Convention:
+    def prepare(self, question: Question | str) -> Convention:
         """How it is called. Raises `InputError` if its parameters do not fit."""
-        if takes not in self._conventions:
-            self._conventions[takes] = convention(self.function, takes)
-        return self._conventions[takes]
+        takes, names = (question, []) if isinstance(question, str) else (question.takes, [*question.parameters])
+        if (key := (takes, len(names))) not in self._conventions:
+            # What follows a family's last argument is read as what follows x.
+            function = partial(self.function, *names[:-1]) if names[1:] else self.function
+            try:
+                self._conventions[key] = convention(function, takes)
+            except InputError:
+                if not names:
+                    raise
+                cause = f"this family calls the function with ({', '.join(names)}), and with rng if it takes one"
+                raise InputError(f"{cause}; for other parameters, test a lambda that fills them in") from None
+        return self._conventions[key]
 
     def __call__(self, question: Question, rng: Any, record: bool = False) -> Response:
         """One run, with its points if they are to be recorded and the function takes `watch`. Raises `Finding`."""
-        how, given, answer = self._conventions[question.takes], [question.argument()], None
+        how, given, answer = self.prepare(question), question.arguments(), None
         recorder = Recorder(question) if record and "watch" in how.extras else None
         named: Data = {name: CoinParameter(rng) if name == "coin" else _watch(recorder) for name in how.extras}
         if how.strata and (question.data.get("groups") or how.strata.default is how.strata.empty):

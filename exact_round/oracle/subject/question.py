@@ -1,11 +1,11 @@
 """One instance as the code under test gets it, and how its answer is read."""
 
-from collections.abc import Iterator, Mapping, Set
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from math import prod
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,33 @@ RETURNS = ("values", "indices")
 _INTEGERS = {int}
 _PLAIN = {int, bool, float}
 _RATIONALS = {int, Fraction}
+
+
+class Drawn(tuple[Any, ...]):
+    """An outcome with the order in which its positions were drawn. Another order is another outcome."""
+
+    order: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, counts: Outcome, order: list[int]) -> Self:
+        """How often each position was drawn, and the positions in turn."""
+        drawn = cls(counts)
+        drawn.order = tuple(order)
+        return drawn
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Drawn) and self.order == other.order
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.order)
+
+
+def order_of(outcome: object) -> Data:
+    """What a witness adds about an outcome whose order counts."""
+    return {"drawn_in_the_order": outcome.order} if isinstance(outcome, Drawn) else {}
 
 
 @dataclass(frozen=True)
@@ -50,11 +77,38 @@ class Question:
     generator: str | None = None
     """The kind of randomness to hand a function, in place of what its parameter suggests."""
 
-    def argument(self) -> Any:
-        """A copy that the code may change."""
+    parameters: Data = field(default_factory=dict)
+    """For a family that takes no x: each of its arguments in turn, by name."""
+    alone: bool = False
+    """Whether it is known to give an outcome alone, with no point that it was rounded from."""
+    ordered: bool = False
+    """Whether the order of the positions in an answer counts."""
+
+    def arguments(self) -> list[Any]:
+        """What a function is called with, as copies that it may change."""
+        if self.parameters:
+            in_floats = self.takes == "array"
+            return [
+                np.array(each, dtype=float) if in_floats and type(each) is list else _copied(each)
+                for each in self.parameters.values()
+            ]
         if self.takes == "instance":
-            return _copied(self.data)
-        return self.floats.copy() if self.takes == "array" else self._fractions.tolist()
+            return [_copied(self.data)]
+        return [self.floats.copy() if self.takes == "array" else self._fractions.tolist()]
+
+    @cached_property
+    def family_fields(self) -> Data:
+        """A family's arguments as a program's request has them: by name, in plain numbers. Empty with no family."""
+        if self.parameters:
+            return {name: _plain(each) for name, each in self.parameters.items()}
+        if not self.shape:
+            return {}
+        return {"x": self.floats.tolist()} | ({"strata": self.strata} if self.data.get("groups") else {})
+
+    def positions(self, outcome: Sequence[Any]) -> list[int]:
+        """An outcome as the code gives it, if that is one flat list of positions."""
+        width = self.shape[-1] if self.shape else self.size
+        return [entry % width for entry, times in enumerate(outcome) for _ in range(int(times))]
 
     @cached_property
     def strata(self) -> list[int]:
@@ -110,6 +164,8 @@ class Question:
 
     def _counted(self, answer: Any) -> Outcome:
         shape = self.shape or (self.size,)
+        if isinstance(answer, Set) and (self.ordered or (self.parameters and self.permutation)) and len(answer) > 1:
+            raise InputError("is a set, but the order counts here", ["rounded"])
         if len(shape) == 2 and self._is_apart(answer):
             rows, columns = map(_listed, answer)
             if len(rows) != len(columns):
@@ -122,24 +178,31 @@ class Question:
         answer = list(answer) if isinstance(answer, Set) else _listed(answer)
         if type(answer) is not list:
             answer = [answer]
-        if len(shape) == 2 and answer and _is_list(answer[0]):
+        if len(shape) == 2 and answer and _is_list(answer[0]) and not self.parameters:
             positions = [_position(_listed(pair), shape, self.slack) for pair in answer]
         elif self.permutation:
             if len(answer) != shape[0]:
-                raise InputError(f"has {len(answer)} entries, not a column for each of {shape[0]} rows", ["rounded"])
-            positions = [_position(list(pair), shape, self.slack) for pair in enumerate(answer)]
+                wanted = shape[0] if self.parameters else f"a column for each of {shape[0]} rows"
+                raise InputError(f"has {len(answer)} entries, not {wanted}", ["rounded"])
+            positions = [row * shape[1] + column for row, column in enumerate(_indices(answer, shape[1], self.slack))]
         else:
             positions = _indices(answer, prod(shape), self.slack)
         counts = [0] * self.size
         for position in positions:
             counts[position] += 1
-        return tuple(counts)
+        return Drawn.of(tuple(counts), positions) if self.ordered else tuple(counts)
 
 
 def _copied(data: Any) -> Any:
     if type(data) is dict:
         return {key: _copied(value) if type(value) in (dict, list) else value for key, value in data.items()}
     return [_copied(value) for value in data] if type(data) is list else data
+
+
+def _plain(value: Any) -> Any:
+    if type(value) is list:
+        return list(map(_plain, value))
+    return value if type(value) is int else float(value)
 
 
 def _is_list(value: Any) -> bool:
