@@ -6,6 +6,7 @@ from fractions import Fraction
 from exact_round.catalog.generators import Weighted
 
 TINY = Fraction(1, 10**12)
+_LONG_NAME = "production line of the northern plant, second shift, reserve station "
 TOO_FINE = "values of 1/1000 and 1/10000, which a generator of few bits cannot give, beside a fair coin"
 RARE_EDGES = "rare-edges"
 """The hard case, of every problem and family, on which a generator gets the most samples."""
@@ -14,6 +15,10 @@ RARE_EDGES = "rare-edges"
 def _matrix(*rows: Sequence[str | int | Fraction | None]) -> Weighted:
     cells = ((i, j, cell) for i, row in enumerate(rows) for j, cell in enumerate(row))
     return [(f"a{i}", f"b{j}", Fraction(cell)) for i, j, cell in cells if cell is not None]
+
+
+def _square(left: Sequence[str], right: Sequence[str]) -> Weighted:
+    return [(u, v, Fraction(3 if i == j else 7, 10)) for i, u in enumerate(left) for j, v in enumerate(right)]
 
 
 HARD_GRAPHS: Sequence[tuple[str, str, Weighted]] = (
@@ -54,6 +59,12 @@ HARD_GRAPHS: Sequence[tuple[str, str, Weighted]] = (
         RARE_EDGES,
         TOO_FINE,
         _matrix([".001", ".999"], [None, None, ".9999", ".0001"], [None, None, None, None, ".5", ".5"]),
+    ),
+    ("foreign-names", "names outside ASCII, of one length", _square(("東京", "大阪"), ("Zoë", "Zoé"))),
+    (
+        "similar-names",
+        "names that differ only in their last letter, or in its case",
+        _square((_LONG_NAME + "1", _LONG_NAME + "2"), ("unit a", "unit A")),
     ),
     (
         "same-names",

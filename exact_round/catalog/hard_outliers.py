@@ -53,6 +53,16 @@ CONFIGURATIONS: Sequence[HardCase] = (
     ),
     ("config-2-richer-first", "Config-2: the richer singleton is the first", _market(".2@10 .5@9; - .5@9 .2@10", 9)),
     (
+        "config-2-poorer-earns-more",
+        "Config-2: the poorer singleton earns the more in x",
+        _market(".6@10 .35@9; - .65@9 .3@10", 10, 1, 19, epsilon="1/100"),
+    ),
+    (
+        "config-2-longer-is-richer",
+        "Config-2: the richer singleton has the longer time and the smaller share",
+        _market(".3@12 .65@9; - .35@9 .6@2", 19, 1, 10, epsilon="1/100"),
+    ),
+    (
         "config-3",
         "Config-3: a tail that ends in a job of degree 3",
         _market(".1@10 .5@9; - .25@9 .5@10; - .25@10 .5@8"),

@@ -6,7 +6,7 @@ cycles, which keeps each machine's total whole. A few shares also move one way, 
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import ceil
+from math import ceil, isqrt
 from typing import TypeVar
 
 from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
@@ -33,8 +33,20 @@ def mixture(pick: Pick, size: int, style: Style, spread: int = 2) -> Weighted:
 
     One of 40 edges or more has a machine and a job of high degree, and a long cycle apart from the rest.
     """
-    edges = _around_a_hub(pick, size) if style.has_hub else _mixture(pick, size, style, spread)
+    if style.is_complete:
+        edges = _complete(pick, size)
+    else:
+        edges = _around_a_hub(pick, size) if style.has_hub else _mixture(pick, size, style, spread)
     return shuffled(pick, edges) if style.shuffles else edges
+
+
+def _complete(pick: Pick, size: int) -> Weighted:
+    edges, side = [], isqrt(size)
+    for job in range(side):
+        units = [pick(PRIME // (4 * side), PRIME // side) for _ in range(side - 1)]
+        shares = shuffled(pick, [*units, PRIME - sum(units)])
+        edges += [(f"a{job}", f"b{machine}", Fraction(each, PRIME)) for machine, each in enumerate(shares)]
+    return edges
 
 
 def _around_a_hub(pick: Pick, size: int) -> Weighted:

@@ -53,7 +53,7 @@ def _dress(graph: Weighted, pick: Pick) -> Data:
 
 def _mixed(pick: Pick, size: int, style: Style) -> Data:
     """Each colour is a mixture of its own, whose jobs are the demands. So most colour rows are tight."""
-    if style.has_hub:
+    if style.has_hub or style.is_complete:
         parts = [(size, 2)]
     elif size > 2 * SMALL:
         parts = [(size // 2, 5), (size // 3, 3), (size - size // 2 - size // 3, 2)]

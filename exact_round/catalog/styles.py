@@ -61,6 +61,8 @@ class Style:
     """Whether the edges are listed in any order, and not job by job."""
     has_hub: bool = False
     """Whether most edges are at 0, and one node has `HUB_DEGREE` floating ones."""
+    is_complete: bool = False
+    """Whether every pair floats. A walk then takes about one iteration for each edge, on few rows."""
 
     def epsilon(self, pick: Pick) -> str:
         """An ε for `outliers`."""
@@ -78,3 +80,4 @@ REALISTIC = (
 )
 STYLES = (WHOLE, *REALISTIC)
 SPARSE = Style("sparse", "most edges at 0, and a node of high degree", _hundredths, PRIME, has_hub=True)
+DENSE = Style("dense", "a floating edge between every two nodes", _hundredths, PRIME, is_complete=True)

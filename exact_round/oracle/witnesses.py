@@ -28,8 +28,8 @@ _LABELS = {
     "bound_high": "bound",
     "coins": "with the coins",
     "run": "with the generator",
-    "before": "point before it",
-    "after": "point after it",
+    "before": "floating before it",
+    "after": "it moves these to",
     "also": "in the same iteration",
     "furthest_off": "outcome furthest off",
 }

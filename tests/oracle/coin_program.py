@@ -88,6 +88,12 @@ def crashes_midway(x, coin, watch):
     return pivotal(x, coin, watch_until)
 
 
+def cold_start(p, tossed):
+    """The first number after each seeding is small."""
+    return random.random() / (8 if SEEDED and SEEDED.pop() else 1) < p
+
+
+SEEDED = []
 POOL = [random.random() for _ in range(997)]
 DRAWN = itertools.count()
 GENERATORS = {
@@ -95,6 +101,7 @@ GENERATORS = {
     "eight-bits": lambda p, tossed: (random.randrange(256) + 0.5) / 256 < p,
     "percent": lambda p, tossed: random.randrange(100) <= 100 * p,
     "pool": lambda p, tossed: POOL[next(DRAWN) % len(POOL)] < p,
+    "cold-start": cold_start,
     "runs-dry": lambda p, tossed: tossed > 100 or random.random() < p,
 }
 """Real coins that do not keep their chances. `tossed` counts the coins of the run."""
@@ -123,6 +130,7 @@ def answer(request, draw, flags):
     if not 0 <= request["seed"] < 2**31:
         raise OverflowError("the seed has more than 31 bits")
     random.seed(request["seed"])
+    SEEDED[:] = [True]
     if "scripts" in request and "deaf" not in flags:
         return {"runs": [scripted(script) for script in request["scripts"]]}
     runs = [real() for _ in range(request.get("samples", 1))]

@@ -31,7 +31,7 @@ def witness(report, name):
 @pytest.mark.parametrize("sampler", [samplers.exact, samplers.exact_by_integers])
 def test_exact_samplers_pass_exactly(sampler):
     report = er.check_sampler(sampler)
-    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 59, 0)
+    assert (report.holds, report.mode, report.instances, report.largest_deviation) == (True, "exact", 61, 0)
 
 
 @pytest.mark.slow

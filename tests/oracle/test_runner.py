@@ -9,7 +9,7 @@ from random import Random
 import pytest
 from coin_program import pivotal
 from planted.versions import Version
-from support import assignment, failing, run
+from support import assignment, failing, run, samplers
 
 import exact_round as er
 from exact_round.catalog.styles import SPARSE
@@ -214,3 +214,26 @@ def test_the_search_finds_what_the_fixed_instances_miss():
 
     report = er.check_sampler(sampler, **K_OF_N | {"generated": 4}, size=30, shrink=False)
     assert report._failures["degrees"].case.name == "an instance of the steered search"
+
+
+def test_a_generator_whose_first_number_is_biased_fails():
+    assert "coin" in failing(by_coins("pivotal cold-start", [0.5, 0.5], samples=1_000, only="coin").guarantees)
+
+
+def test_runs_that_do_not_repeat_may_still_fail_on_samples():
+    assert "marginals" in failing(by_coins("own_generator", [0.1, 0.9], samples=500).guarantees)
+
+
+@pytest.mark.slow
+def test_code_is_held_to_the_extensions_that_it_shows_it_has():
+    def whole_parts(instance, rng, most):
+        edges = [edge | {"x": edge["x"] % 1} for edge in instance["edges"]]
+        wholes = [edge["x"] // 1 % most for edge in instance["edges"]]
+        return [whole + up for whole, up in zip(wholes, samplers.exact({"edges": edges}, rng), strict=True)]
+
+    def report(sampler):
+        return er.check_sampler(sampler, generated=1, size=11, samples=5, only="edges,degrees", shrink=False)
+
+    plain = report(samplers.exact)
+    assert plain.holds and "not tested with weights above 1 or groups" in str(plain)
+    assert "edges" in failing(report(lambda instance, rng: whole_parts(instance, rng, 2**16)).guarantees)

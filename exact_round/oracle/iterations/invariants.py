@@ -234,14 +234,14 @@ class Invariants:
         return breach.kind != "stop" and abs(breach.amount) <= NUMERICAL * followed.tolerance * self._scale(breach)
 
     def _scene(self, followed: FollowedRun, iteration: int, row: str = "", entry: int | None = None) -> Data:
-        """The entries in play before and after an iteration, with those at fault first; and the rows that were live."""
+        """The floating entries before an iteration, with those at fault first; its changes; and the live rows."""
         _, follower = self._follow(followed.run, iteration)
         changes = followed.steps[iteration - 1] if iteration <= len(followed.steps) else {}
         at_fault = next((each.coefficients.keys() for each in self._course.rows if each.name == row), {entry})
-        shown = sorted({*follower.unfinished(), *changes}, key=lambda each: (each not in at_fault, each))
+        shown = sorted({*follower.unfinished(), *changes}, key=lambda e: (e not in at_fault, e not in changes, e))
         scene: Data = {"before": {self._labels[each]: follower.point[each] for each in shown}}
         if changes:
-            scene["after"] = {self._labels[each]: changes.get(each, follower.point[each]) for each in shown}
+            scene["after"] = {self._labels[each]: changes[each] for each in shown if each in changes}
         live = sorted(follower.live_rows(), key=lambda pair: pair[0] != row)
         return scene | {"live_rows": [f"{name} ({'tight' if tight else 'slack'})" for name, tight in live]}
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 
-from exact_round.errors import LimitError
+from exact_round.errors import ExactRoundError, LimitError
 from exact_round.options.testing import SamplerOptions
 from exact_round.oracle import fitting
 from exact_round.oracle.case import Setup
 from exact_round.oracle.exact.following import Distrusted, Explorer, UsesFloats
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.given import float_tolerance
-from exact_round.oracle.loss import Loss
+from exact_round.oracle.loss import Loss, Unrepeated
 from exact_round.oracle.report import SamplerReport
-from exact_round.oracle.runner import instances, schedule, steering
+from exact_round.oracle.runner import extras, instances, schedule, steering
 from exact_round.oracle.runner.effort import SPARSE_SIZE, Effort
 from exact_round.oracle.runner.examination import Examiner
 from exact_round.oracle.runner.summary import summary
@@ -50,11 +50,18 @@ class Test:
 
     def report(self, setup: Setup) -> SamplerReport:
         """The verdict. Raises `ExactRoundError` if there is none."""
+        unrepeated: Unrepeated | None = None
         with closing(self._subject), closing_on_signals(self._subject.close):
             while True:
                 try:
                     setup = self._fitted(setup)
-                    return self._attempt(setup)
+                    report = self._attempt(setup)
+                    if unrepeated and report.holds:
+                        raise ExactRoundError(*unrepeated.args)
+                    return report
+                except Unrepeated as error:
+                    unrepeated = error
+                    self._lost = Loss("its runs on a script do not repeat, as when one keeps something for the next")
                 except Distrusted as distrusted:
                     self._lost = distrusted.loss
                 except UsesFloats:
@@ -63,9 +70,7 @@ class Test:
                     setup = replace(setup, generator=other.kind)
                     self._notes.append(other.note)
                 except OutOfTime:
-                    raise LimitError(
-                        "no verdict: the test reached its time limit as it began; raise --time-limit"
-                    ) from None
+                    raise LimitError("no verdict: the test reached its time limit; raise --time-limit") from None
 
     def _new_subject(self) -> Function | Program:
         sampler, patience = self._options.sampler, replace(self._patience)
@@ -92,17 +97,24 @@ class Test:
         fitting.question_the_guess(self._subject, cases)
         if not self._given:
             cases += instances.large_cases(options.problem, setup, options.generated, options.size)
+            if cases[-1].is_sparse and self._effort.is_program:
+                cases += extras.dense_cases(options.problem, setup)
         searched = len(steering.Aim) * steering.turns(options.generated) if cases[-1].large else 0
 
         def examiner(subject: Function | Program) -> Examiner:
             explorer = Explorer(subject, options.max_paths, self._lost)
-            return Examiner(subject, explorer, self._effort, self._alarm / (len(cases) + searched))
+            return Examiner(subject, explorer, self._effort, self._alarm / (len(cases) + 2 * searched))
 
         work = schedule.Schedule(options.problem, setup, cases, options.size, lambda: examiner(self._new_subject()))
         found = schedule.run(work, own := examiner(self._subject), self._other_kinds, options.progress)
-        own.pace, own.is_confirmed = found.pace, True
+        own.pace, own.is_confirmed, notes = found.pace, True, list(self._notes)
+        if searched and found.is_complete:
+            more, lacking = extras.extension_cases(options.problem, setup, self._subject)
+            notes += lacking
+            if more:
+                found.add(schedule.run(replace(work, cases=more), own, self._other_kinds, None))
         shrinks = not self._given if options.shrink is None else options.shrink
-        trials, notes = list(found.trials.values()), list(self._notes)
+        trials = list(found.trials.values())
         failures: dict[str, Trial] = {}
         refused = next((trial for trial in trials if ACCEPTS in trial.failed), None)
         for trial in filter(None, [found.wrong, refused]):

@@ -13,6 +13,7 @@ from exact_round.rational import Q
 DEFAULT_BIAS = Q(12, 1000)
 DEFAULT_SIZE, LEAST_SIZE, SPARSE_SIZE = 200, 11, 2_112
 """The most edges of the usual large instances, the fewest that make one large, and those of the sparse one."""
+DENSE_SIZE = 34**2
 MOST_LARGE = 8
 
 FIRST_RUNS = 5
@@ -22,6 +23,8 @@ FIRST_ROUND, FIRST_ROUND_GIVEN, DETERMINISTIC_ROUND = 2_000, 10_000, 20
 CROSS_SAMPLES = 50
 MOST_LARGE_SAMPLES, MOST_WATCHED, MOST_RARE_SAMPLES = 1_000, 100, 100_000
 SPARSE_SAMPLES, SPARSE_STEPS = 5, 4
+SINGLY = 500
+"""On an instance of two edges, a program gets this many requests for one sample, as each starts from a new seed."""
 
 SMALL_BUDGET, LARGE_BUDGET, GIVEN_BUDGET, RARE_BUDGET = 28_000, 16_000, 200_000, 80_000
 """For the samples of one small instance, of one large one, of all the user's own, and of the case of rare edges."""
@@ -95,6 +98,10 @@ class Effort:
         """The real samples that a function's exact distribution is tested against, at least."""
         shared = min(self.first_round(case), FIRST_ROUND // self.given) if self.given else 0
         return self.samples or max(CROSS_SAMPLES, shared)
+
+    def singly(self, case: Case) -> int:
+        """How many of the first samples each get a request of their own."""
+        return SINGLY if self.is_program and case.size <= 2 else 0
 
     def watched(self, case: Case) -> int:
         """How many samples have their points judged."""

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from exact_round.oracle.case import Case, table_of
 from exact_round.oracle.exact import function_steps, program_steps
@@ -96,7 +97,7 @@ class Examination:
         with self._working():
             self._subject.patience.longest = 0
             self._watch(1)
-            if self.case.large:
+            if self.case.large and not self.case.is_sparse:
                 self._examiner.pace = self._subject.patience.longest / self.case.size**3
             self._watch(count)
         stopped = self._ended
@@ -195,7 +196,9 @@ class Examination:
 
     def _draw(self, start: int, stop: int) -> list[Outcome]:
         self._asked = max(self._asked, stop)
-        return self._subject.samples(self.case.question, self.case.seed, start, stop) if stop > start else []
+        singles = range(start + 1, min(self._effort.singly(self.case) + 1, stop))
+        pieces = pairwise([start, *singles, stop]) if start < stop else ()
+        return [each for piece in pieces for each in self._subject.samples(self.case.question, self.case.seed, *piece)]
 
     def _look(self, sampling: Sampling, count: int, most: int | None) -> None:
         """Look at `count` samples, and then at more for as long as they are wanted."""

@@ -88,6 +88,12 @@ class Findings:
     watches: bool = False
     pace: float = 0
 
+    def add(self, later: "Findings") -> None:
+        """Go on with the findings of a further schedule."""
+        first = max(self.trials) + 1
+        self.trials |= {first + number: trial for number, trial in later.trials.items()}
+        self.wrong, self.is_complete = later.wrong, later.is_complete
+
 
 @dataclass(frozen=True)
 class _Result:
