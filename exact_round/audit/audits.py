@@ -127,7 +127,7 @@ def exact_audit(
     (True, Fraction(1, 4))
     """
     checked = instance(problem)
-    options = choose(checked, method, objective)
+    options = replace(choose(checked, method, objective), dependent=True)
     if all_moves and checked.problem != "bipartite":
         raise InputError("--all-moves is for bipartite instances")
     own = user_functions("--promise", promise)

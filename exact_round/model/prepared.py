@@ -13,7 +13,7 @@ from exact_round.paper.system import Coin, Watch
 from exact_round.rational import Number, Q, Vector, dot
 from exact_round.vectors import support
 from exact_round.walk.cycles import Network
-from exact_round.walk.move import Process
+from exact_round.walk.move import Path, Process
 
 Form: TypeAlias = Mapping[int, Number]
 """A linear function of a point: a weight for some of its entries."""
@@ -38,6 +38,11 @@ class Options:
     seed: int | None = None
     derandomized: bool = False
     """Whether only the derandomised outcome is wanted. Otherwise the point must suit a sampled run too."""
+    dependent: bool = False
+    """Whether a `matching` with no times is a dependent rounding, and so promises P3.
+
+    Our own draws ask for that. Theorem 2.2 does not, so other people's code is judged without it.
+    """
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,8 @@ class Rounding:
     """A graph whose every dependent rounding keeps the guarantees. Lotteries are built on it."""
     plain: Callable[[Coin, Watch], Vector] | None = None
     """The same algorithm as its loop in `exact_round.paper`, if the paper has it."""
+    certified: Callable[[Path], Path] = lambda path: path
+    """A run's moves as its certificate lists them."""
 
 
 @dataclass(frozen=True)

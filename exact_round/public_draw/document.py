@@ -14,10 +14,10 @@ from exact_round.model.prepared import Options, Prepared
 from exact_round.rational import excerpt, written
 
 FORMAT = 1
-RULE = 1
+RULE = 2
 """The version of the rule that picks each step's direction and coin.
 
-docs/plans.md states rule 1. A change that alters any seeded draw needs a new number, and must keep the old behaviour
+docs/plans.md states each rule. A change that alters any seeded draw needs a new number, and must keep the old behaviour
 for plans with the old one. The plans in tests/run/plans hold every problem, method and threshold to that.
 """
 
@@ -133,9 +133,10 @@ def table_of(document: Document) -> Data:
     return table
 
 
-def _require_version(what: str, found: object, known: int) -> None:
-    if type(found) is not int or found != known:
-        later = "; a later release may have made it" if type(found) is int and found > known else ""
+def _require_version(what: str, found: object, latest: int) -> None:
+    if type(found) is not int or not 1 <= found <= latest:
+        later = "; a later release may have made it" if type(found) is int and found > latest else ""
+        known = " or ".join(map(str, range(1, latest + 1)))
         raise InputError(f"this version draws plans of {what} {known}, and this one's is {excerpt(found)}{later}")
 
 

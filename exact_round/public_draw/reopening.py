@@ -7,9 +7,10 @@ from exact_round.public_draw.document import Document, solution_of
 from exact_round.public_draw.proofs import StoredProofs, require
 
 
-def reopen(problem: Problem, instance: Record, document: Document, seed: int | None) -> Prepared:
+def reopen(problem: Problem, instance: Record, document: Document, asked: Options) -> Prepared:
     """The walk from the announced point. Raises `InputError` unless the stored proof shows it to be optimal."""
-    options, stored = Options(document.method, document.objective, seed), document.solution
+    dependent = asked.dependent and document.head["rule"] >= 2
+    options, stored = Options(document.method, document.objective, asked.seed, dependent=dependent), document.solution
     prepared = problem.prepare(instance, options, StoredProofs.read(stored) if instance.point is None else None)
     for key, value in solution_of(prepared).items():
         require(value == stored[key], f"the field {key!r} is not what the rest of the plan gives")

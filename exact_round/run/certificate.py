@@ -1,19 +1,15 @@
 """A run as the certificate that `proofs-check verify` reads. docs/certificates.md defines the format."""
 
-from collections.abc import Sequence
-
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
 from exact_round.rational import written
 from exact_round.run.packing import packed_if_brief
-from exact_round.walk.move import Move
+from exact_round.walk.move import Move, Path
 
 FORMAT = 1
 
 
-def certificate(
-    instance: Data, options: Options, proof: Data | None, moves: Sequence[tuple[Move, bool]], result: Data
-) -> Data:
+def certificate(instance: Data, options: Options, proof: Data | None, moves: Path, result: Data) -> Data:
     """Plain data, ready for `json.dump`."""
     data = {
         "format": FORMAT,

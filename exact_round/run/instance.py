@@ -301,7 +301,7 @@ def prepare(checked: Instance, options: Options) -> Prepared:
     try:
         with naming(checked.source):
             if checked._announced:
-                return reopen(problem, record, checked._announced, options.seed)
+                return reopen(problem, record, checked._announced, options)
             return problem.prepare(record, options)
     except InfeasibleError as error:
         error._reason, error._words = problem.shortage(record, error.conflict, words), dict(words)

@@ -37,7 +37,7 @@ from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.vectors import Indexed, is_zero, support
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.explanation import Revision, Stop
-from exact_round.walk.move import Move
+from exact_round.walk.move import Move, Path
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Run:
     checked: Instance
     options: Options
     plan: Prepared
-    moves: Sequence[tuple[Move, bool]] | None
+    moves: Path | None
     end: Vector
 
 
@@ -135,13 +135,14 @@ class Result(Reported):
         if not run.plan.rounding.direct:
             result["end"] = [rational(value) for value in run.end]
         proof = run.plan.optimum.proof() if run.plan.optimum.proof else None
+        moves = run.plan.rounding.certified(run.moves)
         if not (plan := announced_of(run.checked)):
-            return certificate(record_of(run.checked).to_data(), run.options, proof, run.moves, result)
+            return certificate(record_of(run.checked).to_data(), run.options, proof, moves, result)
         stated = {"format": PLAN_FORMAT, "digest": plan.digest, **plan.head}
-        return certificate(plan.instance(), run.options, proof, run.moves, result) | {"plan": stated}
+        return certificate(plan.instance(), run.options, proof, moves, result) | {"plan": stated}
 
 
-def _steps(prepared: Prepared, moves: Sequence[tuple[Move, bool]]) -> Iterator[Step]:
+def _steps(prepared: Prepared, moves: Path) -> Iterator[Step]:
     """Walk the same way again, and this time ask why. So a run whose steps nobody reads pays nothing for them."""
     process = prepared.rounding.start()
     for move, up in moves:
@@ -275,7 +276,7 @@ def solve(
             raise InputError("a plan is drawn with the public seed: give --seed N", source=checked.source)
     if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:
         seed = fresh_seed()
-    options = replace(choose(checked, method, objective, seed), derandomized=seed is None)
+    options = replace(choose(checked, method, objective, seed), derandomized=seed is None, dependent=True)
     try:
         prepared = prepare(checked, options)
     except InfeasibleError as error:

@@ -1,6 +1,7 @@
 """Many checked draws from one LP solution."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -51,7 +52,7 @@ def sample(
     if isinstance(count, bool) or not isinstance(count, int) or count < 0:
         raise InputError("the count must be a whole number, at least 0")
     first = fresh_seed() if (given := whole_seed(seed)) is None else given
-    options = choose(checked, method, objective, first)
+    options = replace(choose(checked, method, objective, first), dependent=True)
     if first + count > 2**256:
         raise InputError("the last draw's seed, seed + count − 1, must be below 2^256")
     return _draws(prepare(checked, options), range(first, first + count), checked.source, progress)

@@ -1,6 +1,6 @@
 """What a walk offers, and what a driver may ask of it."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
@@ -48,6 +48,10 @@ class Move:
     def probability(self) -> Q:
         """The probability of going up."""
         return Q(*self.odds)
+
+
+Path: TypeAlias = Sequence[tuple[Move, bool]]
+"""The moves of a run, each with whether it went up."""
 
 
 def odds_up(alpha: int, beta: int) -> tuple[int, int]:

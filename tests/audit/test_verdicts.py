@@ -150,7 +150,11 @@ CUT = [{"coefficients": [1, 1, 1], "sense": "<=", "rhs": "3/2"}]
     "data",
     [
         CUBE | {"constraints": CUT},
-        assignment("matching", [("m", j, 0, 0, "1/3") for j in "uvwx"], jobs={j: {"requirement": 0} for j in "uvwx"})
+        assignment(
+            "matching",
+            [("m", j, int(j == "x"), 0, "1/3") for j in "uvwx"],
+            jobs={j: {"requirement": 0} for j in "uvwx"},
+        )
         | {"machines": {"m": {"capacity": 2}}},
         assignment("matching", [(m, j, 1 + ord(j) % 3, 0, "2/5") for m in "abc" for j in "uv"]),
         assignment("schedule", [(m, j, 1 + (ord(j) * ord(m)) % 5, 0, "1/3") for m in "abc" for j in "uvw"]),

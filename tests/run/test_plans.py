@@ -151,7 +151,7 @@ def test_a_damaged_plan_is_refused_or_is_another_true_plan(name):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (("plan", "rule"), 2, "plans of rule 1, and this one's is 2; a later release"),
+        (("plan", "rule"), 3, "plans of rule 1 or 2, and this one's is 3; a later release"),
         (("format",), 2, "plans of format 1"),
         (("plan", "salt"), "", "plan.salt: must be 64"),
         (("seed",), 1, "no field 'seed'"),

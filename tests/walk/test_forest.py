@@ -68,4 +68,4 @@ def test_a_wrong_cycle_is_caught(monkeypatch):
     monkeypatch.setattr(Forest, "_cycle", lambda *given: dict.fromkeys(real(*given), ONE))
     rows = [(machine, job, 0, 0, "1/2") for machine in "ab" for job in "xy"]
     with pytest.raises(er.InvariantError, match="a tight row moved"):
-        er.solve(assignment("matching", rows), seed=1)
+        er.solve(assignment("schedule", rows, machines={name: {"capacity": 1} for name in "ab"}), seed=1)

@@ -17,13 +17,16 @@ from exact_round.problems.bipartite.guarantees import Outcomes
 from exact_round.problems.bipartite.instance import MULTIPLE
 from exact_round.problems.nested.quotas import Quotas, group_sets, node_sets
 from exact_round.rational import ZERO, Q, floor
+from exact_round.vectors import support
 from exact_round.walk.cycles import CycleWalk, Network
 
 
 def network(left: Side, right: Side, x: Sequence[Q]) -> Network:
     """The fractional part of `x` as a network: the left nodes, then the right."""
     places = floating_edges(x)
-    floors = [floor(value) if value else 0 for value in x]
+    floors = [0] * len(x)
+    for edge in support(x):
+        floors[edge] = floor(x[edge])
     names = [f"{side.kind} {node}" for side in (left, right) for node in side.names]
     # A node's edges share one object for its number, which then stays in the processor's cache.
     numbers = list(range(len(names)))

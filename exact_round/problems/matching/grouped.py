@@ -59,7 +59,7 @@ class GroupedRounding:
 
     def network(self) -> Network:
         """The network of the two families."""
-        return self._quotas.network
+        return self.quotas.network
 
     def start(self, method: str, limits: Limits) -> Process:
         """The paper's walk, if it is asked for, has unequal times to balance, and is sure to finish."""
@@ -68,7 +68,8 @@ class GroupedRounding:
         return CycleWalk(self.network())
 
     @cached_property
-    def _quotas(self) -> Quotas:
+    def quotas(self) -> Quotas:
+        """The two families."""
         point = self._point
         return Quotas(point.x, point.floating, [*self._sets, *machine_sets(point.graph, point.floating)])
 

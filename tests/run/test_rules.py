@@ -1,4 +1,4 @@
-"""Rule 1 of docs/plans.md, on stored plans that are large enough to reach each of its thresholds."""
+"""The rules of docs/plans.md, on stored plans that are large enough to reach each of their thresholds."""
 
 import json
 import lzma
@@ -13,13 +13,17 @@ from exact_round.problems.overlay import first_stage
 from exact_round.walk import cycles, randmove, trails
 
 PLANS = Path(__file__).parent / "plans" / "large"
-# The first release wrote these plans and drew them. Never write them again.
+# Those named no-times have rule 2, and the first release wrote and drew the others. Never write them again.
 DRAWS = json.loads((PLANS / "DRAWS.json").read_text())
+
+
+def content(name):
+    return json.loads(lzma.decompress((PLANS / f"{name}.json.xz").read_bytes()))
 
 
 @cache
 def stored(name):
-    return er.instance(json.loads(lzma.decompress((PLANS / f"{name}.json.xz").read_bytes())))
+    return er.instance(content(name))
 
 
 def drawn(name):
@@ -31,6 +35,14 @@ def drawn(name):
 @pytest.mark.parametrize("name", DRAWS)
 def test_a_large_plan_keeps_its_draws(name):
     assert drawn(name) == DRAWS[name]
+
+
+@pytest.mark.parametrize("name", DRAWS)
+def test_the_rules_differ_only_on_a_matching_with_no_times(name):
+    plan = content(name)
+    plan["plan"]["rule"] = 3 - plan["plan"]["rule"]
+    differ = er.solve(plan, seed=1).rounded != er.solve(stored(name), seed=1).rounded
+    assert differ == (name in ("network", "no-times", "no-times-given"))
 
 
 @pytest.mark.parametrize("change", [-1, 1])
