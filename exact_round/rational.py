@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 from flint import fmpq, fmpz
 
 from exact_round.errors import InputError
-from exact_round.vectors import support
+from exact_round.vectors import in_bulk, support
 
 Q: TypeAlias = fmpq
 Number: TypeAlias = fmpq | int
@@ -175,6 +175,8 @@ def dot(weights: Vector, point: Vector) -> Q:
     """The exact inner product, quick when `point` is mostly zero."""
     if len(weights) != len(point):
         raise ValueError("the vectors differ in length")
+    if sparse := in_bulk(point):
+        return sparse.dot(weights)
     return total(weights[place] * point[place] for place in support(point))
 
 

@@ -1,14 +1,20 @@
 """Long exact vectors that cost no rational, and no step of Python, for each entry."""
 
+from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, repeat
-from typing import Any, Protocol, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, overload
 
 from flint import fmpq
 
+if TYPE_CHECKING:
+    from exact_round.integer_arrays import Sparse
+
 T = TypeVar("T")
 
+MANY_EDGES = 100_000
+"""From this many edges, one pass over them repays the import of NumPy."""
 MOST_KEPT = 200_000
 """How many of its rationals a `Ratios` keeps."""
 
@@ -20,6 +26,13 @@ class Indexed(tuple[T, ...]):
     def support(self) -> Sequence[int]:
         """The places of the nonzero entries, in order."""
         return tuple(compress(range(len(self)), self))
+
+    @cached_property
+    def sparse(self) -> "Sparse":
+        """Those entries, for arithmetic on arrays."""
+        from exact_round.integer_arrays import Sparse
+
+        return Sparse(self, self.support)
 
 
 class Integers(Protocol):
@@ -68,9 +81,28 @@ def support(vector: Sequence[Any]) -> Sequence[int]:
     return list(compress(range(len(vector)), vector.numerators if isinstance(vector, Ratios) else vector))
 
 
+def converted(vector: Sequence[Any], convert: Callable[[Any], T]) -> list[T]:
+    """Every entry converted. Most are 0, and equal ones are often one object, so each object is converted once."""
+    places = support(vector)
+    entries = list(map(vector.__getitem__, places))
+    known = {key: convert(entry) for key, entry in dict(zip(map(id, entries), entries, strict=True)).items()}
+    values = [convert(0)] * len(vector)
+    for place, entry in zip(places, entries, strict=True):
+        values[place] = known[id(entry)]
+    return values
+
+
+def in_bulk(vector: Sequence[Any]) -> "Sparse | None":
+    """The vector for arithmetic on arrays, if it is long and keeps that form."""
+    return vector.sparse if isinstance(vector, Indexed) and len(vector) >= MANY_EDGES else None
+
+
 def is_zero(vector: Sequence[Any]) -> bool:
     """Whether every entry is 0."""
-    return not any(vector.numerators if isinstance(vector, Ratios) else vector)
+    entries = vector.numerators if isinstance(vector, Ratios) else vector
+    if isinstance(entries, array) and not any(entries[:1]):
+        return entries.tobytes() == bytes(len(entries) * entries.itemsize)
+    return not any(entries)
 
 
 def spread(size: int, entries: Mapping[int, T], zero: T) -> Indexed[T]:

@@ -1,5 +1,7 @@
 """`exact-round solve`."""
 
+import atexit
+import gc
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -104,7 +106,10 @@ def solve(
     from exact_round.run.overview import overview
     from exact_round.run.result import run_of
     from exact_round.run.result import solve as solve_instance
+    from exact_round.vectors import converted
 
+    # As Python exits it would search every object for cycles, several times over.
+    atexit.register(gc.freeze)
     if announce is not None:
         drawing: dict[str, object] = {
             "seed": seed is not None,
@@ -152,7 +157,7 @@ def solve(
             write_whole(report, [result_document(result, found).html()])
     if as_json:
         steps = {"steps": result.steps} if trace else {}
-        fractional = [exact(value) for value in run_of(result).plan.fractional]
+        fractional = converted(run_of(result).plan.fractional, exact)
         print_json({"format": 1, **public_fields(result), "fractional": fractional, "overview": found, **steps})
     else:
         full_document(result, found, steps=trace).show()

@@ -77,6 +77,11 @@ class LinearProgram:
         """How many rows are not idle."""
         return len(self.row_names) - self.idle_rows
 
+    @property
+    def is_matching(self) -> bool:
+        """Whether it is one block whose entries are all 1."""
+        return self.block is not None and not self.loose and all(band.values is None for band in self.block.bands)
+
     @cached_property
     def arrays(self) -> "Arrays":
         """The block in floats. NumPy is slow to import, so a program with no block never asks."""

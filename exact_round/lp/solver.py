@@ -4,6 +4,8 @@ The exact simplex has the last word, so a choice changes only the time taken and
 The times are CPU seconds for the LP alone. A conference has 100 scores a paper and 3 reviewers for every 4 papers.
 """
 
+from contextlib import suppress
+
 from exact_round.errors import InvariantError
 from exact_round.lp.exact.simplex import Vertex, last_vertex, simplex
 from exact_round.lp.model import Answer, Basis, Duals, Infeasible, LinearProgram, Optimal, Unbounded
@@ -31,6 +33,8 @@ def solve(program: LinearProgram, near: Basis | None = None) -> Answer:
     if len(program.names) + len(program.row_names) <= SMALL or not program.names:
         answer = simplex(program)
     elif (basis := near or _suggestion(program)) is not None:
+        if program.is_matching and (optimum := _in_integers(program, basis)):
+            return optimum
         answer = simplex(program, basis, _Repair(flow_first=program.busy_rows >= TALL))
     else:
         answer = _by_least_violation(program)
@@ -60,15 +64,21 @@ def _suggestion(program: LinearProgram) -> Basis | None:
     wide = len(program.names) >= max(WIDE, WIDE_PER_ROW * program.busy_rows)
     if not wide and (not tall or program.loose):
         return hint.suggest(program)
-    if not _is_matching(program):
+    if not program.is_matching:
         return hint.suggest(program, hint.DEVEX if tall else hint.INTERIOR_POINT)
     sample = {program.cost[column] for column in range(0, len(program.names), 1 + len(program.names) // 300)}
     return hint.suggest(program, hint.STEEPEST_EDGE if len(sample) <= FEW_COSTS else hint.DEVEX)
 
 
-def _is_matching(program: LinearProgram) -> bool:
-    """Whether it is one block whose entries are all 1."""
-    return program.block is not None and not program.loose and all(b.values is None for b in program.block.bands)
+def _in_integers(program: LinearProgram, basis: Basis) -> Optimal | None:
+    """A matching's optimum, if the proof shows that this basis is at it."""
+    from exact_round.lp.exact.network import Network
+
+    with suppress(InvariantError):
+        if answer := Network(program).vertex(basis):
+            check(program, answer)
+            return answer
+    return None
 
 
 class _Repair:

@@ -2,23 +2,24 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress, count
-from math import lcm
+from math import gcd, lcm
 from operator import mul
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from exact_round.model.fields import Data
-from exact_round.rational import Q
+from exact_round.rational import Q, written
+from exact_round.vectors import MANY_EDGES
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-MANY_EDGES = 100_000
-"""From this many edges, one pass over them repays the import of NumPy."""
+T = TypeVar("T")
+
 MAX_SHIFT = 60
 _POWERS: list[int] = [10**shift for shift in range(MAX_SHIFT + 1)]
 
@@ -95,9 +96,16 @@ class Scaled:
     @cached_property
     def values(self) -> list[Q]:
         """The numbers. Equal ones share an object."""
+        return self._each(Q)
+
+    def texts(self) -> list[str]:
+        """The numbers as files hold them."""
+        return self._each(_in_lowest_terms)
+
+    def _each(self, convert: Callable[[int, int], T]) -> list[T]:
         if isinstance(tops := self.numerators, array) and tops and tops == tops[:1] * len(tops):
-            return [self.at(0)] * len(tops)
-        known = {top: Q(top, self.denominator) for top in set(self.numerators)}
+            return [convert(tops[0], self.denominator)] * len(tops)
+        known = {top: convert(top, self.denominator) for top in set(self.numerators)}
         return list(map(known.__getitem__, self.numerators))
 
     def floats(self) -> "NDArray[np.float64]":
@@ -109,6 +117,12 @@ class Scaled:
             scales = np.array([power / self.denominator for power in _POWERS])
             return np.asarray(np.asarray(tops.digits) * scales[np.asarray(tops.shifts)], dtype=np.float64)
         return np.array(tops, dtype=np.float64) / float(self.denominator)
+
+
+def _in_lowest_terms(top: int, bottom: int) -> str:
+    """FLINT takes several times as long to print a short rational."""
+    common = gcd(top, bottom)
+    return str(top // common) if common == bottom else f"{top // common}/{bottom // common}"
 
 
 Column = Scaled | Sequence[Q | None]
@@ -191,9 +205,18 @@ class EdgeTable:
         """The same edges, with one numeric field set."""
         return replace(self, columns={**self.columns, key: column}) if self.size else self
 
-    def dicts(self) -> list[Data]:
-        """The edges as a file has them."""
-        keys = list(self.columns)
-        cells = [column if isinstance(column, Names) else self.given(key) for key, column in self.columns.items()]
-        rows = zip(*cells, strict=True)
-        return [{key: value for key, value in zip(keys, row, strict=True) if value is not None} for row in rows]
+    def dicts(self, as_text: bool = False) -> list[Data]:
+        """The edges as a file has them, with rationals or with their texts."""
+        edges: list[Data] = [{} for _ in range(self.size)]
+        for key, column in self.columns.items():
+            cells: Iterable[object] = column if isinstance(column, Names) else self._cells(key, as_text)
+            for edge, cell in zip(edges, cells, strict=True):
+                if cell is not None:
+                    edge[key] = cell
+        return edges
+
+    def _cells(self, key: str, as_text: bool) -> Iterable[object]:
+        if not as_text:
+            return self.given(key)
+        column = self.columns[key]
+        return column.texts() if isinstance(column, Scaled) else map(written, self.given(key))

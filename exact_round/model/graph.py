@@ -24,7 +24,7 @@ from exact_round.model.record import Key, Record
 from exact_round.paper.scheduling import Shop
 from exact_round.paper.system import Stars, largest
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable, seem_long, total
-from exact_round.vectors import Integers, Ratios, is_zero, support
+from exact_round.vectors import Integers, Ratios, in_bulk, is_zero, support
 
 T = TypeVar("T")
 
@@ -49,6 +49,8 @@ class Side:
 
     def sums(self, point: Vector, weights: Vector | None = None) -> list[Q]:
         """Each node's degree under `point`, or its total of `weights`."""
+        if weights is None and (sparse := in_bulk(point)):
+            return sparse.sums(self.of, len(self.names))
         sums, edges = [ZERO] * len(self.names), support(point)
         if len(edges) > 100 and seem_long([point[edge] for edge in edges[:: len(edges) // 4]]):
             stars = self.group(edges)
@@ -104,6 +106,8 @@ def edges_with(**more: Reader | Optional) -> Reader:
 
 def floating_edges(x: Vector) -> list[int]:
     """The edges that are not whole."""
+    if sparse := in_bulk(x):
+        return sparse.fractional()
     return [edge for edge in support(x) if x[edge].denominator != 1]
 
 
@@ -176,9 +180,14 @@ class Graph:
         times, costs = edge_numbers(record, "time"), edge_numbers(record, "cost")
         return cls(Side.read(record, "machine"), Side.read(record, "job"), times, costs)
 
+    @cached_property
+    def has_no_times(self) -> bool:
+        """Whether every time is 0."""
+        return is_zero(self.times)
+
     def loads(self, point: Vector) -> list[Q]:
         """Each machine's load."""
-        return self.machines.sums(point, self.times)
+        return [ZERO] * len(self.machines.names) if self.has_no_times else self.machines.sums(point, self.times)
 
     def makespan(self, point: Vector) -> Q:
         """The greatest load."""
@@ -228,7 +237,7 @@ class Fractional:
     def longest(self) -> list[Q]:
         """Each machine's longest time on a fractional edge."""
         graph = self.graph
-        if is_zero(graph.times):
+        if graph.has_no_times:
             return [ZERO] * len(graph.machines.names)
         return [largest(graph.times, edges) for edges in graph.machines.group(self.floating)]
 
@@ -251,7 +260,7 @@ class Fractional:
             f"{jobs.kind}s": [[jobs.names[jobs.of[edge]] for edge in edges] for edges in chosen],
             **{key: cells for key, cells in more.items() if any(cell is not None for cell in cells)},
         }
-        if not is_zero(self.graph.times):
+        if not self.graph.has_no_times:
             columns |= {"fractional_load": self.loads, "load": self.graph.loads(rounded), "guaranteed": ranges}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

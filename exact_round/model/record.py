@@ -7,7 +7,7 @@ from typing import Generic, Self, TypeVar, cast
 from exact_round.errors import InputError, counted
 from exact_round.model.columns import EdgeTable
 from exact_round.model.fields import Data
-from exact_round.rational import Q
+from exact_round.rational import Q, written
 
 T = TypeVar("T")
 
@@ -54,6 +54,11 @@ class Record:
         """In the shape of its file, with inner numbers. Only the edges are a copy."""
         fields = {key: value for key, value in self._fields.items() if not callable(value)}
         return fields | {"edges": self.edges.dicts()} if "edges" in fields else fields
+
+    def written(self) -> Data:
+        """As a file holds it, with every rational a string."""
+        fields: Data = written(self.without_edges())
+        return fields | {"edges": self.edges.dicts(as_text=True)} if "edges" in fields else fields
 
     def without_edges(self) -> Data:
         """The other fields, as `to_data` has them."""

@@ -52,11 +52,10 @@ class Relaxation:
         for name, (lower, upper) in zip(graph.jobs.names, self.degrees, strict=True):
             add(f"assign:{name}", lower, upper)
         machines = graph.machines.names
-        capacity = {}
-        for i, sides in enumerate(zip_longest(self.minimums, self.capacities)):
-            least, most = (None if side is None else Q(side) for side in sides)
-            if sides != (None, None):
-                capacity[i] = add(f"capacity:{machines[i]}", least, most)
+        capacity, bound = {}, _as_bounds([*self.minimums, *self.capacities])
+        for i, (least, most) in enumerate(zip_longest(self.minimums, self.capacities)):
+            if (least, most) != (None, None):
+                capacity[i] = add(f"capacity:{machines[i]}", bound[least], bound[most])
         if self.objective == "cost":
             load = {i: add(f"load:{machines[i]}", upper=t) for i, t in enumerate(self.limits) if t is not None}
         else:
@@ -90,15 +89,23 @@ class Relaxation:
 
     def point(self, answer: lp.Optimal) -> Sequence[Q]:
         """An answer as a value for every edge."""
-        names = answer.duals.program.names
+        program = answer.duals.program
+        if program.block and not program.loose and program.block.items == range(len(self.graph.times)):
+            return answer.x
+        names = program.names
         used = {edge: answer.x[column] for column in support(answer.x) if isinstance(edge := names[column], int)}
         return spread(len(self.graph.times), used, ZERO)
+
+
+def _as_bounds(limits: Iterable[int | None]) -> dict[int | None, Q | None]:
+    """One object for each limit, which arrays then convert once."""
+    return {limit: None if limit is None else Q(limit) for limit in {None, *limits}}
 
 
 def _group_bands(program: lp.LinearProgram, groups: Groups, size: int) -> list[lp.Band]:
     """Add the groups' rows. Groups that share no edge share a band, in which node 0 stands for no group."""
     bands: list[tuple[list[int], array[int]]] = []
-    bounds = {limit: None if limit is None else Q(limit) for limit in {*groups.minimums, *groups.capacities}}
+    bounds = _as_bounds([*groups.minimums, *groups.capacities])
     for group in groups.limited:
         least, most, edges = groups.minimums[group], groups.capacities[group], groups.edges[group]
         for rows, nodes in bands:  # noqa: B007

@@ -11,7 +11,8 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, Optional, Repeated, list_of, mapping, name, record, within
 from exact_round.model.prepared import Options, Prepared
-from exact_round.rational import excerpt, written
+from exact_round.rational import exact, excerpt, written
+from exact_round.vectors import converted
 
 FORMAT = 1
 RULE = 2
@@ -57,7 +58,7 @@ def new_plan(instance: Data, table: Data, options: Options, prepared: Prepared) 
     return {
         "format": FORMAT,
         "plan": {"rule": RULE, "salt": secrets.token_hex(32), "table": table},
-        "instance": written(instance),
+        "instance": instance,
         "method": options.method,
         "objective": options.objective,
         **solution_of(prepared),
@@ -67,7 +68,7 @@ def new_plan(instance: Data, table: Data, options: Options, prepared: Prepared) 
 def solution_of(prepared: Prepared) -> Data:
     """What a plan's file holds of the LP's solution. It leaves out what the seed decides."""
     return {
-        "fractional": None if prepared.redraw else written(list(prepared.fractional)),
+        "fractional": None if prepared.redraw else converted(prepared.fractional, exact),
         "bound": written(prepared.optimum.bound),
         "lp": written(_proof(prepared)),
     }
@@ -108,9 +109,12 @@ def read_document(data: Mapping[str, Any]) -> tuple[Document, Data]:
         raise InputError(f"the plan's field {missing[0]!r} is missing")
     if unknown := [key for key in data if key not in _FIELDS]:
         raise InputError(f"a plan has no field {excerpt(unknown[0])}")
-    _refuse_repeated_keys(data)
-    text = json.dumps(data, sort_keys=True, separators=(",", ":"), default=_not_plain) + "\n"
-    fields = json.loads(text)
+    # The edges are nearly all of a plan. Their own reader refuses a repeated key, and takes keys in any order.
+    instance = data["instance"]
+    edges = {"edges": instance["edges"]} if type(instance) is dict and "edges" in instance else {}
+    rest = {**data, "instance": instance | {"edges": []}} if edges else data
+    _refuse_repeated_keys(rest)
+    text, fields = _canonical(data), json.loads(_canonical(rest))
     head = fields["plan"]
     if head.keys() != {"rule", "salt", "table"}:
         raise InputError("must have the fields rule, salt and table, and no others", ["plan"])
@@ -124,7 +128,11 @@ def read_document(data: Mapping[str, Any]) -> tuple[Document, Data]:
         None if fields["objective"] is None else within("objective", name, fields["objective"]),
         {key: fields[key] for key in ("fractional", "bound", "lp")},
     )
-    return document, fields["instance"]
+    return document, fields["instance"] | edges if edges else fields["instance"]
+
+
+def _canonical(data: object) -> str:
+    return json.dumps(data, sort_keys=True, separators=(",", ":"), default=_not_plain) + "\n"
 
 
 def table_of(document: Document) -> Data:

@@ -15,7 +15,7 @@ from exact_round.lp.proof import check, dual_bound
 from exact_round.model.fields import Data, count, list_of, mapping, one_of, record, within
 from exact_round.model.relaxation import Relaxation, Solution, Solver
 from exact_round.rational import ZERO, Q, excerpt
-from exact_round.vectors import spread, support
+from exact_round.vectors import spread
 
 MAX_DIGITS = 200_000
 """As in a certificate. An LP's solution can have far longer numbers than its instance may."""
@@ -50,6 +50,20 @@ def number(value: object) -> Q:
 def numbers(value: object) -> dict[str, Q]:
     """An object of rationals."""
     return {key: within(key, number, item) for key, item in mapping(value).items()}
+
+
+def _nonzero(texts: object) -> dict[str, Q]:
+    """A list of rationals, as its nonzero ones by index. Equal texts are read once."""
+    if not isinstance(texts, list):
+        raise InputError(f"expected a list, found {excerpt(texts)}")
+    known, point = dict[str, Q](), {}
+    for edge, text in enumerate(texts):
+        if text != "0":
+            if not isinstance(text, str) or text not in known:
+                known[text] = within(edge, number, text)
+            if known[text]:
+                point[str(edge)] = known[text]
+    return point
 
 
 _PROOF = record({"kind": one_of("kind", "bound", "infeasible"), "value": number, "duals": numbers})
@@ -110,9 +124,9 @@ class StoredProofs(Solver):
     @classmethod
     def read(cls, solution: Data) -> Self:
         """From the fields `fractional`, `bound` and `lp` of a plan."""
-        x = [] if solution["fractional"] is None else within("fractional", list_of(number), solution["fractional"])
+        point = {} if solution["fractional"] is None else within("fractional", _nonzero, solution["fractional"])
         bound = None if solution["bound"] is None else within("bound", number, solution["bound"])
-        return cls({str(edge): x[edge] for edge in support(x)}, bound, solution["lp"])
+        return cls(point, bound, solution["lp"])
 
     def optimum(self, relaxation: Relaxation, edges: Iterable[int]) -> Solution:
         """The stored point, once it is shown to be optimal."""

@@ -10,10 +10,10 @@ FORMAT = 1
 
 
 def certificate(instance: Data, options: Options, proof: Data | None, moves: Path, result: Data) -> Data:
-    """Plain data, ready for `json.dump`."""
+    """Plain data, ready for `json.dump`, from an instance that is so already."""
     data = {
         "format": FORMAT,
-        "instance": written(instance),
+        "instance": instance,
         "method": options.method,
         "objective": options.objective,
         "coins": "cost" if options.seed is None else "sha256",

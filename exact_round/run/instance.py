@@ -4,7 +4,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -26,6 +26,7 @@ from exact_round.model.fields import (
 )
 from exact_round.model.fields import record as record_reader
 from exact_round.model.graph import look_alikes
+from exact_round.model.long_lists import by_column
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.problem import Problem
 from exact_round.model.record import FORMAT, MINIMUM, Record
@@ -228,7 +229,7 @@ def checked_instance(data: object, snap: Any = None) -> Instance:
         raw, originals = snapping.clamped(raw, tolerance)
     checked = data if isinstance(data, Instance) else Instance(Record(""))
     if not isinstance(data, Instance) or originals:
-        checked = replace(checked, _record=Record.of(read_fields(raw)))
+        checked = replace(checked, _record=_read_record(raw))
     if tolerance is None or checked._record.point is None:
         return checked
     record, change = snapping.snapped(checked._record, PROBLEMS[checked.problem], originals, tolerance)
@@ -240,9 +241,18 @@ def _from_plan(data: Mapping[str, Any]) -> Instance:
     document, stored = read_document(data)
     table = table_of(document)
     remarks = tuple(table.pop("warnings"))
-    checked = Instance(Record.of(within("instance", read_fields, stored)), _remarks=remarks, _origin=Origin(**table))
+    checked = Instance(within("instance", _read_record, stored), _remarks=remarks, _origin=Origin(**table))
     choose(checked, document.method, document.objective)
     return replace(checked, _announced=document)
+
+
+def _read_record(data: object) -> Record:
+    if type(data) is dict and "edges" in data:
+        with suppress(InputError):
+            reader = problem_named(str(data.get("problem"))).fields.get("edges")
+            if edges := by_column(reader, data["edges"]):
+                return Record.of(read_fields(data | {"edges": []}), edges)
+    return Record.of(read_fields(data))
 
 
 def read_fields(data: object, readers: Callable[[Problem], Fields] = lambda problem: problem.fields) -> Data:

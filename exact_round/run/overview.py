@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from heapq import nlargest
 
-from exact_round.model.columns import Scaled, packed
+from exact_round.model.columns import Scaled, constant, packed
 from exact_round.model.graph import Graph, floating_edges
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import CAPACITY, Record
@@ -114,7 +114,10 @@ def best_cost(record: Record, plan: Prepared) -> Q | None:
     if plan.optimum.lp_value is None:
         return None
     for key, whole in ("max_x", ceil), ("min_x", floor):
-        if key in edges and floating_edges(values := edges.numbers(key, ZERO)):
+        values = edges.numbers(key, ZERO) if key in edges else ()
+        if isinstance(column := edges.columns.get(key), Scaled) and values.count(values[0]) == len(values):
+            edges = edges if values[0].q == 1 else edges.with_column(key, constant(Q(whole(values[0])), len(column)))
+        elif floating_edges(values):
             edges = edges.with_column(key, packed([ONE if whole(value) else ZERO for value in values]))
     if edges is record.edges:
         return plan.optimum.lp_value

@@ -34,7 +34,7 @@ from exact_round.run.instance import (
     record_of,
 )
 from exact_round.run.seeds import fresh_seed, whole_seed
-from exact_round.vectors import Indexed, is_zero, support
+from exact_round.vectors import Indexed, converted, is_zero
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.explanation import Revision, Stop
 from exact_round.walk.move import Move, Path
@@ -137,7 +137,7 @@ class Result(Reported):
         proof = run.plan.optimum.proof() if run.plan.optimum.proof else None
         moves = run.plan.rounding.certified(run.moves)
         if not (plan := announced_of(run.checked)):
-            return certificate(record_of(run.checked).to_data(), run.options, proof, moves, result)
+            return certificate(record_of(run.checked).written(), run.options, proof, moves, result)
         stated = {"format": PLAN_FORMAT, "digest": plan.digest, **plan.head}
         return certificate(plan.instance(), run.options, proof, moves, result) | {"plan": stated}
 
@@ -174,14 +174,7 @@ def _refutation(checked: Instance, options: Options, proof: dict[str, Any], answ
     if not proof and isinstance(answer, lp.Infeasible):
         proof = answer.proof()
     result = {"status": "infeasible", "seed": options.seed}
-    return certificate(record_of(checked).to_data(), options, proof, (), result)
-
-
-def _fractions(point: Vector) -> tuple[Fraction, ...]:
-    values = [Fraction(0)] * len(point)
-    for place in support(point):
-        values[place] = fraction(point[place])
-    return tuple(values)
+    return certificate(record_of(checked).written(), options, proof, (), result)
 
 
 def _outcome(rounded: Vector) -> tuple[int | Fraction, ...]:
@@ -312,7 +305,7 @@ def solve(
         digest=announced.digest if announced else None,
         problem=checked.problem,
         method=options.method,
-        fractional=_fractions(prepared.fractional),
+        fractional=tuple(converted(prepared.fractional, fraction)),
         rounded=_outcome(rounded),
         cost=fraction(prepared.cost(rounded)),
         fractional_cost=fraction(prepared.cost(prepared.fractional)),

@@ -12,16 +12,14 @@ computed S, which is more than γS even after its own rounding. A clamped number
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from exact_round.integer_arrays import Array, by_object
 from exact_round.lp.block import Block
 from exact_round.rational import Q
 from exact_round.vectors import Indexed, Ratios
-
-Array: TypeAlias = NDArray[Any]
 
 HUGE = 2.0**300
 TINY = 2.0**-300
@@ -38,12 +36,9 @@ def floats(values: Sequence[Q]) -> Array:
         result = np.zeros(len(values))
         result[list(values.support)] = [_float(values[place]) for place in values.support]
         return result
-    if isinstance(values, list) and values and values[0] is values[-1] and values.count(values[0]) == len(values):
-        return np.broadcast_to(_float(values[0]), len(values))
-    # Equal numbers are often one object.
-    values = list(values)
-    _, first, same = np.unique(np.fromiter(map(id, values), np.uint64), return_index=True, return_inverse=True)
-    return np.array([_float(values[place]) for place in first.tolist()])[same]
+    distinct, same = by_object(values)
+    found = np.array(list(map(_float, distinct)))
+    return np.broadcast_to(found, len(values)) if len(found) == 1 else found[same]
 
 
 def _float(value: Q) -> float:
@@ -91,18 +86,22 @@ class Arrays:
 
     def open_columns(self, duals: Sequence[Q], cost: Sequence[Q] | None = None) -> list[int]:
         """Every column that matters under these duals, and few others. `cost` replaces the block's own."""
-        reduced = np.array(_unclamped(self.cost if cost is None else floats(cost)[: len(self.cost)]))
-        free = not reduced.any()
+        costs = self.cost if cost is None else floats(cost)[: len(self.cost)]
+        found, free = self.doubtful(duals, costs), not costs.any()
+        if free or cost is None:
+            found = self._untied(found, duals, free)
+        return list(found.tolist())
+
+    def doubtful(self, duals: Sequence[Q], cost: Array) -> Array:
+        """The columns that floats cannot show not to matter."""
+        reduced = np.array(_unclamped(cost))
         size, prices = np.abs(reduced), np.append(_unclamped(floats(duals)), 0.0)
         for rows, values in self.bands:
             term = prices[rows] if values is None else prices[rows] * _unclamped(values)
             reduced -= term
             size += np.abs(term)
         margin = size * ((len(self.bands) + 18) * 2.0**-52)
-        found = np.flatnonzero(~(((reduced > margin) & (self.lower == 0)) | (size == 0)))
-        if free or cost is None:
-            found = self._untied(found, duals, free)
-        return list(found.tolist())
+        return np.flatnonzero(~(((reduced > margin) & (self.lower == 0)) | (size == 0)))
 
     def _untied(self, columns: Array, duals: Sequence[Q], free: bool) -> Array:
         """No margin can show that a reduced cost is 0, and bids tie by the million. In a network, integers can."""

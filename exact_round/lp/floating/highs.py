@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from exact_round.lp.exact.pricing import Array
+from exact_round.integer_arrays import Array
 from exact_round.lp.floating.scaling import Model
 from exact_round.lp.model import Basis
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exact_round.lp.exact.pricing import Array
+from exact_round.integer_arrays import Array
 from exact_round.lp.floating.highs import basis_of, is_infeasible, is_optimal, run, solved
 from exact_round.lp.floating.scaling import Model, floating, typical
 from exact_round.lp.floating.smoothing import rough_reduced_costs
@@ -103,7 +103,7 @@ def _refuted(model: Model, duals: Array) -> bool:
     least = 0.0
     for weights, lower, upper in parts:
         for leaning, side in (weights > TOLERANCE, lower), (weights < -TOLERANCE, upper):
-            least += (weights[leaning] * side[leaning]).sum()
+            least += (weights * side).sum(where=leaning)
     return bool(least > 0)
 
 

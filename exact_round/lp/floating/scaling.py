@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from exact_round.lp.exact.pricing import Array, floats
+from exact_round.integer_arrays import Array
+from exact_round.lp.exact.pricing import floats
 from exact_round.lp.model import LinearProgram
 from exact_round.rational import ZERO, Q
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from exact_round.lp.exact.pricing import Array
+from exact_round.integer_arrays import Array
 from exact_round.lp.floating.scaling import Model, typical
 
 COOLING = 0.5

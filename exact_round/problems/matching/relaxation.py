@@ -13,10 +13,11 @@ def relax(record: Record, options: Options, solver: Solver = SOLVER) -> Solution
     asked = Matching.read(record)
     if asked.groups:
         require_roundable(asked.graph, asked.groups)
+    degrees = {requirement: (Q(requirement), Q(requirement)) for requirement in set(asked.requirements)}
     relaxation = Relaxation(
         asked.graph,
         "cost",
-        [(Q(requirement), Q(requirement)) for requirement in asked.requirements],
+        [degrees[requirement] for requirement in asked.requirements],
         asked.capacities,
         minimums=asked.minimums,
         min_x=asked.min_x,

@@ -11,7 +11,6 @@ from exact_round.problems.matching import dependent
 from exact_round.problems.matching.grouped import GroupedRounding
 from exact_round.problems.matching.guarantees import guarantees
 from exact_round.problems.matching.instance import Matching
-from exact_round.vectors import is_zero
 from exact_round.walk.cycles import CycleWalk
 
 
@@ -24,7 +23,7 @@ def round_from(record: Record, options: Options, solution: Solution | None = Non
     point, limits = Fractional(graph, x), sched_cap.limits_of(graph.machines, asked.capacities, asked.minimums)
     claims, wording = guarantees(asked, point)
     grouped = GroupedRounding(point, asked.groups) if asked.groups else None
-    is_dependent = options.dependent and options.method == "walk" and is_zero(graph.times)
+    is_dependent = options.dependent and options.method == "walk" and graph.has_no_times
     if is_dependent:
         claims = dependent.with_p3(claims, point, asked.groups, grouped)
     if grouped:
