@@ -23,6 +23,7 @@ for command in (
     audit.lottery,
     oracle.check,
     sampler.test,
+    oracle.client,
     oracle.corpus,
     sweep.sweep,
 ):

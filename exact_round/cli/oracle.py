@@ -1,13 +1,17 @@
-"""`exact-round check` and `corpus`: one output of another program, and the hard cases for its own tests."""
+"""`exact-round check`, `client` and `corpus`: judge one output of another program, and equip its own tests."""
 
+from contextlib import nullcontext
 from typing import Any
 
 import click
 
 from exact_round.cli.common import json_option, method_option, objective_option, print_json
+from exact_round.cli.progress import progress
 from exact_round.cli.public_draw import confirm_command, confirm_options, is_confirmation, read_outcome
 from exact_round.cli.reading import FileCommand, file_options, open_instance
 from exact_round.options import FAMILY_NAMES, PROBLEM_NAMES
+
+CLIENTS = {"c": "exact_round.h", "rust": "exact_round.rs", "js": "exact_round.js", "r": "exact_round.R"}
 
 
 @click.command(cls=FileCommand)
@@ -67,7 +71,8 @@ def check(
     if is_confirmation(checked, seed, digest):
         confirm_command(checked, result or "", seed, digest, reading["encoding"], as_json)
         return
-    with naming(name):
+    # A progress line would overwrite what is being typed.
+    with naming(name), nullcontext() if "-" in (file, result, points) else progress("Checking"):
         rounded = fractional = None
         if result is not None:
             rounded, fractional = read_outcome(
@@ -95,6 +100,24 @@ def check(
 
 
 @click.command()
+@click.argument("language", type=click.Choice(list(CLIENTS), case_sensitive=False))
+def client(language: str) -> None:
+    """Print a language's client for test --command.
+
+    It is one file, which begins with its own instructions. The one for C serves C++ too.
+
+    \b
+    exact-round client c > exact_round.h
+    exact-round client rust > exact_round.rs
+    exact-round client js > exact_round.js
+    exact-round client r > exact_round.R
+    """
+    from importlib.resources import files
+
+    click.echo((files("exact_round") / "clients" / CLIENTS[language]).read_bytes(), nl=False)
+
+
+@click.command()
 @click.option(
     "--problem",
     metavar="NAME",
@@ -105,8 +128,8 @@ def check(
 def corpus(problem: str | None, family: str | None, as_json: bool) -> None:
     """List the hard instances that test tries first.
 
-    With --json, export them for a test suite of your own: each with its marginals, its valid outcomes and one correct
-    distribution.
+    With --json, export them for a test suite of your own: each with its marginals, its valid outcomes, one correct
+    distribution, what the rules do at its walks' points, and runs that are legal or illegal.
     """
     from exact_round.oracle.inputs import corpus as cases
     from exact_round.oracle.inputs.families import family_named

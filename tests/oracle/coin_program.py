@@ -131,6 +131,8 @@ def answer(request, draw, flags):
         raise OverflowError("the seed has more than 31 bits")
     random.seed(request["seed"])
     SEEDED[:] = [True]
+    while "scripts" in request and "endless" in flags and not any(request["scripts"]):
+        print("0.5," * 1000, end="")
     if "scripts" in request and "deaf" not in flags:
         return {"runs": [scripted(script) for script in request["scripts"]]}
     runs = [real() for _ in range(request.get("samples", 1))]

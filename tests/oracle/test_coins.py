@@ -1,8 +1,6 @@
 """Code that takes its choices through `coin(p)`: programs in any language, and Python functions."""
 
 import json
-import shutil
-import subprocess
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -10,10 +8,11 @@ from pathlib import Path
 import pytest
 from coin_program import pivotal
 from support import ROOT, failing, run
+from support.languages import LANGUAGES, command_of
 
 import exact_round as er
 
-CLIENTS = ROOT / "examples" / "coins"
+EXAMPLES = ROOT / "examples" / "coins"
 X = [0.25, 0.5, 0.75, 0.5]
 
 
@@ -51,56 +50,16 @@ def assert_is_pivotal(report):
     assert all(abs(found[outcome] - right[outcome]) < 1e-15 for outcome in right)
 
 
-def client(language, folder, edit=("", "")):
-    """The command of an example's client, perhaps with one piece of its text replaced."""
-    tool = {"c": "cc", "js": "node", "R": "Rscript"}[language]
-    if not shutil.which(tool):
-        pytest.skip(f"{tool} is not installed")
-    if language == "R" and subprocess.run([tool, "-e", "library(jsonlite)"], capture_output=True).returncode:
-        pytest.skip("R's package jsonlite is not installed")
-    text = (CLIENTS / f"pivotal.{language}").read_text()
-    assert edit[0] in text
-    (source := folder / f"pivotal.{language}").write_text(text.replace(*edit, 1))
-    if language != "c":
-        return [tool, str(source)]
-    subprocess.run([tool, "-O1", "-Wall", "-Werror", "-o", folder / "pivotal", source], check=True)
-    return [str(folder / "pivotal")]
-
-
-@pytest.mark.parametrize("language", ["c", "js", "R"])
-def test_each_client_gives_the_exact_distribution(language, tmp_path):
-    assert_is_pivotal(check(client(language, tmp_path)))
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_each_example_gives_the_exact_distribution(language, tmp_path):
+    assert_is_pivotal(check(command_of(EXAMPLES / "pivotal", language, tmp_path)))
 
 
 @pytest.mark.slow
 @pytest.mark.large
-@pytest.mark.parametrize("language", ["c", "js", "R"])
-def test_each_client_passes_the_default_test(language, tmp_path):
-    report = er.check_sampler(client(language, tmp_path), family="k-of-n", coins=True)
+def test_an_example_passes_the_default_test(tmp_path):
+    report = er.check_sampler(command_of(EXAMPLES / "pivotal", "c", tmp_path), family="k-of-n", coins=True)
     assert report.holds and report.mode == "exact" and report.large_instances and not report.refused
-
-
-@pytest.mark.parametrize("language", ["c", "js", "R"])
-def test_each_client_shows_a_bias_of_a_millionth(language, tmp_path):
-    report = check(client(language, tmp_path, ("/ (high - low))", "/ (high - low) * 0.999999)")))
-    assert report.mode == "exact" and "marginals" in failing(report.guarantees)
-
-
-@pytest.mark.parametrize(
-    ("language", "start", "crash", "refusal"),
-    [
-        ("js", "function draw(x, coin) {", 'throw new Error("too long");', 'throw new Refusal("too long");'),
-        pytest.param("R", "function(x, coin) {", 'stop("too long")', 'refuse("too long")', marks=pytest.mark.slow),
-    ],
-)
-def test_the_clients_tell_a_crash_from_a_refusal(language, start, crash, refusal, tmp_path):
-    size = "x.length" if language == "js" else "length(x)"
-    crashing, refusing = (
-        check(client(language, tmp_path, (start, f"{start} if ({size} > 2) {stop}")), [[0.5, 0.5], X], skip="accepts")
-        for stop in (crash, refusal)
-    )
-    assert failing(crashing.guarantees) == {"runs"} and "too long" in witness(crashing, "runs")["cause"]
-    assert refusing.holds and str(refusing).splitlines()[1] == "It refused 1 instance with: too long"
 
 
 def test_a_probability_counts_at_its_binary_value():
@@ -172,16 +131,9 @@ def test_a_coin_takes_a_keyword_and_gives_numpy_its_own_truth_value():
     assert er.check_sampler(sampler, instances=[0.25, 0.75], family="k-of-n", takes="array", samples=300).holds
 
 
-def test_a_client_that_prints_coins_without_end_is_sampled(tmp_path):
-    command = client("c", tmp_path, ("int n) {", "int n) { while (coin(0.5)) {}"))
-    report = check(command, [0.5, 0.5])
+def test_a_program_that_prints_coins_without_end_is_sampled():
+    report = check(program("pivotal endless"), [0.5, 0.5])
     assert report.holds and report.mode == "statistical" and "did not end" in report.reasons[0]
-
-
-@pytest.mark.parametrize("language", ["c", "js"])
-def test_a_chance_that_is_no_number_never_comes(language, tmp_path):
-    report = check(client(language, tmp_path, ("high > low && ", "")), [1, 1, 0.5, 0.5])
-    assert report.holds and report.mode == "exact"
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from exact_round.audit.user_functions import REFERENCE
 from exact_round.errors import InputError
 from exact_round.formats import json_text
 from exact_round.model.fields import Data
-from exact_round.oracle.subject import replies
+from exact_round.oracle.subject import flat, replies
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, environment, kill_group
@@ -64,6 +64,8 @@ class Program:
         self._running: tuple[subprocess.Popen[bytes], Printed] | None = None
         self._paces: dict[int, float] = {}
         """For each stream's seed, the seconds that a run took in its last request."""
+        self._arrays: tuple[Question, Data] | None = None
+        """Those of the last question."""
         self.watches = self.floats = False
         self.printed = ""
 
@@ -108,6 +110,10 @@ class Program:
             request["x"] = question.floats.tolist()
         if question.shape and question.data.get("groups"):
             request["strata"] = question.strata
+        if not self._arrays or self._arrays[0] is not question:
+            self._arrays = question, flat.arrays(question)
+        # They come last, for programs that search the line for the first "x".
+        request["arrays"] = self._arrays[1]
         patience, fresh = self.patience, self._running is None
         for_runs = count * min(10 * self._paces.get(stream, 0), patience.later(1))
         for_request = patience.first if fresh else patience.later

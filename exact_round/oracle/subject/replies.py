@@ -15,6 +15,7 @@ from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ONE, ZERO, Q, excerpt
 
+_FAILURES = "crash", "hang", "error"
 # What JavaScript, R, Python and Rust say of a fault. A client that sends every error as "error" passes these on.
 _RUNTIME_ERRORS = re.compile(
     r"Cannot (read|set) propert|is not (a function|iterable)|^(\w*Error: )?[\w$]+ is not defined$"
@@ -87,10 +88,11 @@ def _listing(text: str, question: Question, key: str, count: int, answered: bool
         reply = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}") from None
-    if isinstance(reply, dict) and key not in reply and (said := reply.get("crash") or reply.get("error")):
-        cause = " ".join(str(said).split())[:300]
-        crashed = answered or reply.get("crash") or _RUNTIME_ERRORS.search(cause)
-        finding = Finding("crash" if crashed else "refused", cause)
+    if isinstance(reply, dict) and key not in reply and (kind := next(filter(reply.get, _FAILURES), None)):
+        cause = " ".join(str(reply[kind]).split())[:300]
+        if kind == "error":
+            kind = "crash" if answered or _RUNTIME_ERRORS.search(cause) else "refused"
+        finding = Finding(kind, cause)
         with suppress(InputError):
             finding.trail = trail_of(question, _points(reply.get("points")))
         raise finding

@@ -1,0 +1,1 @@
+../../exact_round/clients/exact_round.js
