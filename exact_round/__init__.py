@@ -1,7 +1,7 @@
 """Saha and Srinivasan's rounding by random walks in polytopes, in exact rational arithmetic.
 
-The names in `__all__` are the public API. Every subpackage is internal. Names load on first use, so that
-the command line starts quickly.
+The names in `__all__` are the public API, with `exact_round.paper`, which has the algorithms as the paper states them.
+Every other subpackage is internal. Names load on first use, so that the command line starts quickly.
 """
 
 from importlib import import_module

@@ -236,6 +236,28 @@ def test_a_thread_pool_that_was_used_works_in_the_fork():
     assert er.check_sampler(uses_a_pool, instances=THIRD, samples=50).holds
 
 
+def test_a_thread_pool_survives_the_fork_of_a_lane_too():
+    uses_a_pool(THIRD.to_dict(), random)
+    assert er.check_sampler(
+        uses_a_pool, instances=[THIRD, er.bipartite(["1/4"]), er.bipartite(["1/5"])], samples=50
+    ).holds
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="before 3.14 such a function cannot be defined")
+def test_an_annotation_may_name_what_was_never_imported():
+    def sampler(x: NDArray, source: RandomState):  # noqa: F821
+        return [source.rand() < x[0]]
+
+    assert er.check_sampler(sampler, instances=[0.25], family="vector", takes="array", samples=50).holds
+
+
+def test_a_sweep_needs_no_guard_in_its_script(tmp_path):
+    (script := tmp_path / "script.py").write_text(
+        'import exact_round as er\nprint(er.sweep("bipartite", edges=2, denominator=2, workers=2).holds)'
+    )
+    assert subprocess.run([sys.executable, script], capture_output=True, text=True).stdout == "True\n"
+
+
 def test_a_wait_for_the_interpreter_is_no_wait_for_a_missing_thread():
     def sampler(instance, rng):
         threading.Thread(target=sleeps_in_c).start()

@@ -252,8 +252,7 @@ class Host:
 
 def _empty_thread_pools() -> None:
     """In a fork, make each thread pool forget the threads that did not come along, so that it starts new ones."""
-    module = sys.modules.get("concurrent.futures.thread")
-    if module and getattr(module, "_threads_queues", True):
+    if module := sys.modules.get("concurrent.futures.thread"):
         for pool in (each for each in gc.get_objects() if issubclass(type(each), module.ThreadPoolExecutor)):
             vars(pool).update(_threads=set(), _idle_semaphore=threading.Semaphore(0), _work_queue=SimpleQueue())
 

@@ -3,6 +3,7 @@
 import inspect
 import random
 import re
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from inspect import Parameter
@@ -12,6 +13,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from exact_round.errors import InputError
+
+_ANNOTATION_FORMAT: dict[str, Any] = {}
+if sys.version_info >= (3, 14):
+    from annotationlib import Format
+
+    # Annotations are now evaluated when they are first read, and may name what only a type checker imports.
+    _ANNOTATION_FORMAT["annotation_format"] = Format.FORWARDREF
 
 Sampler: TypeAlias = Callable[..., Any]
 
@@ -89,7 +97,7 @@ def convention(function: Sampler, takes: str) -> Convention:
     later = [each for each in list(whole.parameters.values())[1:] if each.kind not in _VARIADIC]
     named = {each.name: each for each in later if each.kind is not Parameter.POSITIONAL_ONLY}
     extras = tuple(name for name in ("watch", "coin") if name in named and _wants_function(named[name]))
-    ours = dict.fromkeys([*extras, *["strata"] * ("strata" in named)])
+    ours = dict.fromkeys([*extras, *named.keys() & {"strata"}])
     others = [each for each in later if each.name not in ours]
 
     def handing(parameter: Parameter | None, keyword: str | None) -> Convention:
@@ -145,13 +153,13 @@ def _annotated(parameter: Parameter, kinds: list[str]) -> str | None:
 def _signature(function: Sampler) -> inspect.Signature | None:
     """A wrapper's own parameters count, unless it takes anything and passes it on."""
     try:
-        own = inspect.signature(function, follow_wrapped=False)
+        own = inspect.signature(function, follow_wrapped=False, **_ANNOTATION_FORMAT)
         if any(each.kind not in _VARIADIC for each in own.parameters.values()):
             return own
     except (TypeError, ValueError):
         pass
     try:
-        return inspect.signature(function)
+        return inspect.signature(function, **_ANNOTATION_FORMAT)
     except (TypeError, ValueError):
         return None
 
@@ -170,5 +178,5 @@ def _misfit(parameters: list[Parameter], takes: str) -> str:
     first = "instance" if takes == "instance" else "x"
     cause = f"the function needs ({', '.join(names)}), but is called with ({first}) or ({first}, rng)"
     example = f"lambda x, rng: draw({', '.join(values)})" if values.count("x") == 1 else "lambda x, rng: draw(x, ...)"
-    option = ", with --takes array and a --family" * (takes == "instance")
+    option = ", with --takes array and a --family" if takes == "instance" else ""
     return f"{cause}; test a lambda that fills in the rest, as in `{example}`{option}"
