@@ -77,6 +77,12 @@ def test_a_family_gets_what_a_function_would():
     assert (found["rows"], found["columns"], found["x"]) == (2, 3, [0, 1, 1, 0, 0, 1])
 
 
+def test_a_family_with_no_x_gets_its_arguments_alone():
+    assert arrays(Question({}, 5, parameters={"n": 5, "k": 2})) == {"n": 5, "k": 2}
+    found = arrays(Question({}, 6, parameters={"times": [[1, 2, 3], [4, 5, Fraction(1, 2)]], "limits": [7, 8]}))
+    assert found == {"rows": 2, "columns": 3, "times": [1, 2, 3, 4, 5, 0.5], "limits": [7, 8]}
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_every_problem_has_only_numbers(problem):
     for *_, checked in hard_cases(problem):

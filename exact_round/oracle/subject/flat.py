@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from exact_round.model.fields import Data, Entries, Fields, Nodes, Optional, name
 from exact_round.oracle.subject.question import Question
 from exact_round.problems import PROBLEMS
@@ -25,12 +27,15 @@ Numbering = defaultdict[str, dict[str, int]]
 
 def arrays(question: Question) -> Data:
     """The field `arrays` of a request."""
-    data = question.data
-    found = _polytope(data) if data["problem"] == "polytope" else _graph(data)
-    if question.shape:
-        rows, columns = (1, *question.shape)[-2:]
-        found |= {"rows": rows, "columns": columns, "x": question.floats.ravel().tolist(), "strata": question.strata}
-    return {"n": question.size} | {key: _plain(value) for key, value in found.items()}
+    found: Data = {}
+    if not question.parameters:
+        data = question.data
+        found = {"n": question.size} | (_polytope(data) if data["problem"] == "polytope" else _graph(data))
+    for key, value in question.family_fields.items():
+        if key == "x" or np.ndim(value) == 2:
+            found["rows"], found["columns"] = np.atleast_2d(value).shape
+        found[key] = np.ravel(value).tolist() if isinstance(value, list) else value
+    return {key: _plain(value) for key, value in found.items()}
 
 
 def _graph(data: Data) -> Data:

@@ -69,9 +69,9 @@ class Function:
         self.floats |= any(run.floats for run in runs)
         return runs
 
-    def guess(self, takes: str) -> tuple[str | None, bool]:
+    def guess(self, question: Question | str) -> tuple[str | None, bool]:
         """The kind of randomness that it is handed, if only our guess decides that; and whether it may go without."""
-        found: tuple[str | None, bool] = self._run(_guess, takes)
+        found: tuple[str | None, bool] = self._run(_guess, question)
         return found
 
     def _run(self, job: Callable[..., Any], *arguments: Any) -> Any:
@@ -119,8 +119,8 @@ def _pickled(function: object) -> bytes | None:
     return None
 
 
-def _guess(caller: Caller, takes: str) -> tuple[str | None, bool]:
-    how = caller.prepare(takes)
+def _guess(caller: Caller, question: Question | str) -> tuple[str | None, bool]:
+    how = caller.prepare(question)
     return how.kind if how.guessed else None, how.optional
 
 
@@ -138,14 +138,14 @@ def _runs(caller: Caller, question: Question, seed: int, start: int, stop: int) 
     """The job that samples with points. It also says whether the function takes `watch`."""
     drawn = _draw(caller, question, blocks(seed, start, stop), record=True)
     runs = [replace(run, source=_source(caller, question, *call)) for run, call in drawn]
-    return runs, "watch" in caller.prepare(question.takes).extras
+    return runs, "watch" in caller.prepare(question).extras
 
 
 def _draw(
     caller: Caller, question: Question, wanted: Iterable[tuple[int, int, int]], record: bool
 ) -> Iterator[tuple[Response, tuple[int, int]]]:
     """Each run, with its block's seed and its number in the block. The global generators are seeded too."""
-    how = caller.prepare(question.takes)
+    how = caller.prepare(question)
     # To make a seed or another generator from ours is no draw of the code's.
     is_handed = not how.kind or (question.generator or how.kind) == usual_kind(question.takes)
     for first, count, block in wanted:
@@ -172,7 +172,7 @@ def _source(caller: Caller, question: Question, block: int, call: int) -> str:
         text = f"call {call + 1} on numpy.random.default_rng({block})"
     else:
         text = f"random.Random({block << 16 | call})"
-    kind = caller.prepare(question.takes).kind
+    kind = caller.prepare(question).kind
     kind = kind and (question.generator or kind)
     return text if kind == usual_kind(question.takes) else f"a seed from {text}" if kind == SEED else ""
 

@@ -105,11 +105,7 @@ class Program:
 
     def _request(self, question: Question, stream: int, asked: Data, count: int, read: Callable[[str], T]) -> T:
         """Requests grow from one run, and each is also allowed ten times what the last one suggests."""
-        request: Data = {"instance": question.data, **asked}
-        if question.shape:
-            request["x"] = question.floats.tolist()
-        if question.shape and question.data.get("groups"):
-            request["strata"] = question.strata
+        request: Data = {"instance": question.data, **asked, **question.family_fields}
         if not self._arrays or self._arrays[0] is not question:
             self._arrays = question, flat.arrays(question)
         # They come last, for programs that search the line for the first "x".
