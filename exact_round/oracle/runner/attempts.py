@@ -98,7 +98,7 @@ class Test:
         if not self._given:
             cases += instances.large_cases(options.problem, setup, options.generated, options.size)
             if cases[-1].is_sparse and self._effort.is_program:
-                cases += extras.dense_cases(options.problem, setup)
+                cases += extras.long_cases(options.problem, setup)
         searched = len(steering.Aim) * steering.turns(options.generated) if cases[-1].large else 0
 
         def examiner(subject: Function | Program) -> Examiner:

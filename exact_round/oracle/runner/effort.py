@@ -13,7 +13,7 @@ from exact_round.rational import Q
 DEFAULT_BIAS = Q(12, 1000)
 DEFAULT_SIZE, LEAST_SIZE, SPARSE_SIZE = 200, 11, 2_112
 """The most edges of the usual large instances, the fewest that make one large, and those of the sparse one."""
-DENSE_SIZE = 34**2
+LONG_SIZE = 34**2
 MOST_LARGE = 8
 
 FIRST_RUNS = 5

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from exact_round.catalog.extensions import EXTENSIONS, Extension
-from exact_round.catalog.styles import DENSE
+from exact_round.catalog.styles import DENSE, WHOLE
 from exact_round.oracle.case import Case, Setup, table_of
 from exact_round.oracle.inputs import corpus
-from exact_round.oracle.runner.effort import DENSE_SIZE
+from exact_round.oracle.runner.effort import LONG_SIZE
 from exact_round.oracle.selection import Selection
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.streams import Subject
@@ -16,12 +16,16 @@ PROBES = 50
 """Correct code gives only one outcome of a simplest instance in so many runs with a chance below 1e-14."""
 
 
-def dense_cases(problem: str, setup: Setup) -> list[Case]:
-    """An instance on which a walk takes over a thousand iterations, if the problem has one that is cheap to state."""
+def long_cases(problem: str, setup: Setup) -> list[Case]:
+    """An instance on which a walk takes about a thousand iterations, where that is cheap to state and to round.
+
+    It has few rows, so that elimination stays quick. Dependent rounding needs none, and gets many nodes in their place.
+    """
     if setup.family or setup.own_lp or problem in ("polytope", "max-min"):
         return []
-    case = Case(corpus.large(problem, DENSE_SIZE, setup.seed, None, DENSE), setup, large=True)
-    case.name, case.is_sparse = f"the dense instance of {case.size:,} edges", True
+    style = WHOLE if problem == "bipartite" else DENSE
+    case = Case(corpus.large(problem, LONG_SIZE, setup.seed, None, style), setup, large=True)
+    case.name, case.is_sparse = f"the long instance of {case.size:,} edges", True
     return [case]
 
 
