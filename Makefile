@@ -1,8 +1,9 @@
 PYTHON ?= python3
 JOBS ?= 1
+NEWEST ?= 3.15
 BIN := .venv/bin
 
-.PHONY: demo test slow proofs lint grid mutation
+.PHONY: demo test slow newest proofs lint grid mutation
 
 demo: .venv/installed
 	$(BIN)/exact-round solve fixtures/schedule-demo.json
@@ -13,6 +14,15 @@ test: lint
 # The tests that take too long for `make test`.
 slow: .venv/installed-dev
 	$(BIN)/pytest -q -rfEs -n 2 --dist worksteal -m slow
+	@if command -v micromamba > /dev/null; then $(MAKE) newest; else echo "No micromamba: Python $(NEWEST) was not tried."; fi
+
+# The tests of processes, on the newest Python and on the package as pip installs it.
+newest: build/python$(NEWEST)/bin/python
+	$< -m pip install --quiet --no-compile . pytest
+	$(<D)/pytest -q -rfEs tests/oracle/test_process.py
+
+build/python$(NEWEST)/bin/python:
+	micromamba create --quiet --yes --prefix $(CURDIR)/build/python$(NEWEST) --channel conda-forge python=$(NEWEST) pip
 
 # The Coq proofs, and the tests that hold their model to the solver and the checker.
 proofs: .venv/installed-dev

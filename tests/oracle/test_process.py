@@ -184,7 +184,7 @@ def test_waiting_for_a_processor_is_no_hang(tmp_path, is_command):
     (path := tmp_path / "starved.py").write_text(STARVED)
     patience = Patience(0.2)
     subject = Program([sys.executable, str(path)], patience) if is_command else Function(f"{path}:one", patience)
-    question = Question({}, 1)
+    question = Question(THIRD.to_dict(), 1)
     with closing(subject):
         assert [subject.samples(question, seed, 0, 1) for seed in (0, 1)] == [[(1,)]] * 2
 
