@@ -1,10 +1,12 @@
 """The flat arrays of a request, against values that were worked out from each instance's text."""
 
 import json
+import re
+import sys
 from fractions import Fraction
 
 import pytest
-from support import assignment
+from support import ROOT, assignment
 
 import exact_round as er
 from exact_round.oracle.inputs.corpus import hard_cases
@@ -18,6 +20,14 @@ from exact_round.run.instance import record_of
 def flat(data):
     checked = er.instance(data)
     return arrays(Question(checked.to_dict(), record_of(checked).size))
+
+
+def test_the_manual_shows_a_real_request(tmp_path):
+    shown = json.loads(re.search("```json\n(.*?)```", (ROOT / "docs" / "any-language.md").read_text(), re.DOTALL)[1])
+    keeps_it = f"open({str(tmp_path / 'request')!r}, 'w').write(input())"
+    er.check_sampler([sys.executable, "-S", "-c", keeps_it], problem="schedule", instances=shown["instance"])
+    sent = json.loads((tmp_path / "request").read_text())
+    assert sent | {"seed": 7, "samples": 2} == shown and list(sent)[-1] == "arrays"
 
 
 def test_a_schedule():
