@@ -13,10 +13,11 @@ from exact_round.catalog.styles import REALISTIC, STYLES, WHOLE, Style
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
 from exact_round.oracle.inputs.families import Family, family_named
+from exact_round.oracle.inputs.walk_vectors import walk_vectors
 from exact_round.oracle.own_point import judged_method
 from exact_round.problems import PROBLEMS
 from exact_round.rational import Q, ceil, floor, nearest_integer
-from exact_round.run.instance import Instance, checked_instance, choose, prepare, problem_named, record_of
+from exact_round.run.instance import Instance, checked_instance, choose, edge_labels, prepare, problem_named, record_of
 
 MAX_EDGES = 16
 """No small generated instance has more edges than this."""
@@ -116,7 +117,8 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
     """The hard cases of one problem or family, or of all problems, with exact answers.
 
     Each has its `instance`; the `marginals` that a sampler must have, if its theorem promises any; the
-    `valid_outcomes`, which keep every hard guarantee; and one correct distribution, `reference`.
+    `valid_outcomes`, which keep every hard guarantee; one correct distribution, `reference`; and test
+    vectors for its `walks`.
     """
     cases, chosen = [], family_named(family, problem)
     for kind in ["bipartite"] if family else [problem_named(problem).name] if problem else PROBLEMS:
@@ -128,5 +130,13 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
             valid = (list(v) for v in product(*ranges) if all(guarantee.holds for guarantee in plan.claims.judge(v)))
             case["valid_outcomes"] = None if kind == "polytope" else list(valid)
             case["reference"] = [{"rounded": list(rounded), "probability": p} for rounded, p in report.distribution]
+            case["walks"] = list(_walks(checked))
             cases.append(case)
     return cases
+
+
+def _walks(checked: Instance) -> Iterator[Data]:
+    judged = judged_method(checked, None)
+    for method in [judged] if judged else PROBLEMS[checked.problem].methods:
+        if vectors := walk_vectors(prepare(checked, choose(checked, method, None)), edge_labels(checked)):
+            yield {"method": method, **vectors}
