@@ -216,6 +216,7 @@ class Host:
 
     def _fork(self, far: Any, function: Sampler) -> int:
         self._left_threads = has_working_threads()
+        may_have_pools = self.oracle_has_threads or threading.active_count() > 1
         if pid := fork():
             self._among_threads = self.oracle_has_threads or has_several_threads()
             return pid
@@ -225,7 +226,8 @@ class Host:
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             os.dup2(self.printed.file.fileno(), 1)
             os.dup2(1, 2)
-            _empty_thread_pools()
+            if may_have_pools:
+                _empty_thread_pools()
             threadpool_limits(1)
             # Collecting what was inherited would take a call's time, and run the parent's finalisers.
             gc.freeze()
