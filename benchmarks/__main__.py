@@ -5,7 +5,7 @@ import compileall
 import tempfile
 from pathlib import Path
 
-from benchmarks.cases import CASES
+from benchmarks.cases import CASES, SUITES
 from benchmarks.setting import Setting
 
 
@@ -14,7 +14,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("data", nargs="?", type=Path, help="a folder whose orlib/ holds the OR-Library files")
     parser.add_argument("--openreview", type=Path, metavar="LIBRARY", help="a shared library that exports run_bvn")
-    parser.add_argument("--only", nargs="+", choices=list(CASES), default=list(CASES), help="the cases to run")
+    parser.add_argument("--only", nargs="+", choices=[*CASES, *SUITES], default=list(CASES), help="the cases to run")
     options = parser.parse_args()
     for path in options.data, options.openreview:
         if path and not path.exists():
@@ -25,7 +25,8 @@ def main() -> None:
     print("| Work | Figure | Target | |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.only:
-            CASES[name](Setting(options.data, options.openreview, Path(scratch)))
+            for case in SUITES.get(name, [name]):
+                CASES[case](Setting(options.data, options.openreview, Path(scratch)))
 
 
 if __name__ == "__main__":

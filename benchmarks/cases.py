@@ -6,6 +6,7 @@ from functools import partial
 from math import lcm
 from pathlib import Path
 from statistics import geometric_mean
+from time import perf_counter
 
 import exact_round as er
 from benchmarks import peers, workloads
@@ -14,7 +15,7 @@ from benchmarks.coins import coins
 from benchmarks.groups import groups
 from benchmarks.improvement import improve
 from benchmarks.large import PAPERS, conference, public_draw, scaling, write_conference, write_square
-from benchmarks.measure import command, line, seconds, tool
+from benchmarks.measure import command, line, seconds, side_by_side, tool
 from benchmarks.points import points
 from benchmarks.proved import proved
 from benchmarks.setting import Setting
@@ -72,21 +73,21 @@ def lp(setting: Setting) -> None:
 def shortlist(setting: Setting) -> None:
     """Two conferences with 100 reviewers listed for each paper."""
     write_conference(path := setting.scratch / "scores.csv", 100)
-    conference(path, "200,000 pairs in a list", 2, 700)
+    conference(path, "200,000 pairs in a list", 1.5, 700)
     write_square(path, PAPERS)
-    conference(path, "200,000 pairs in a list, with topics in a square", 2, 700)
+    conference(path, "200,000 pairs in a list, with topics in a square", 1.5, 700)
 
 
 def matrix(setting: Setting) -> None:
     """The first of those conferences with every pair."""
     write_conference(path := setting.scratch / "scores.csv", None)
-    conference(path, "3,000,000 pairs in a matrix", 2, 1200)
+    conference(path, "3,000,000 pairs in a matrix", 1.5, 1200)
 
 
 def congress(setting: Setting) -> None:
     """The second, with ten times the papers and the reviewers."""
     write_square(path := setting.scratch / "scores.csv", 10 * PAPERS)
-    conference(path, "2,000,000 pairs in a list", 2.5, 700, 10 * PAPERS)
+    conference(path, "2,000,000 pairs in a list", 2, 684, 10 * PAPERS)
 
 
 def announced(setting: Setting) -> None:
@@ -176,9 +177,17 @@ def verify(setting: Setting) -> None:
 
     for name in ("d201600", "e801600"):
         compare(name, setting.orlib(name))
-    compare("`bipartite` n = 3,000", setting.file(workloads.permutation_mix(3000)))
     compare("dense 20×2000", setting.file(workloads.dense_matching(20, 2000)))
     compare("`max-min` with 6,000 persons", setting.file(workloads.one_bundle()), "--method=configuration")
+
+
+def replay(setting: Setting) -> None:
+    """The same for a large graph, by the clock."""
+    path, out = setting.file(workloads.permutation_mix(3000)), setting.scratch / "certificate.json"
+    commands = [*SOLVE, path, "--seed=1", "--json", "--certificate", out], [tool("proofs-check"), "verify", out]
+    (solve, _), (check, _) = side_by_side(*commands, repeat=2, clock=perf_counter)
+    figure = f"{check / solve:.2f}× ({check:.1f} s for {out.stat().st_size / 1e6:.1f} MB)"
+    line("`verify` beside `solve --certificate`, `bipartite` n = 3,000", figure, "≤ 1.5×", check <= 1.5 * solve)
 
 
 def start(setting: Setting) -> None:
@@ -238,6 +247,7 @@ CASES: dict[str, Callable[[Setting], None]] = {
         long,
         audit,
         verify,
+        replay,
         proved,
         start,
         sections,
@@ -253,3 +263,5 @@ CASES: dict[str, Callable[[Setting], None]] = {
         hundredfold,
     )
 }
+SUITES = {"network": ["congress", "shortlist", "matrix", "announced", "replay"]}
+"""Names for several cases at once."""

@@ -1,4 +1,7 @@
-"""Conferences and badly scaled instances, whole command against whole command."""
+"""Conferences and badly scaled instances, whole command against whole command.
+
+A conference is timed by the clock, so it needs a quiet machine.
+"""
 
 import json
 import random
@@ -8,6 +11,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
+from time import perf_counter
 
 import numpy as np
 
@@ -63,7 +67,7 @@ def conference(path: Path, what: str, most_ratio: float, most_memory: int, paper
     score, theirs = (subprocess.check_output(list(map(str, words))) for words in ([*ours, "--json"], peer))
     if abs(Fraction(json.loads(score)["lp_value"]) + Fraction(theirs.decode())) > Fraction(papers * REQUIREMENT, 10**9):
         raise SystemExit("the peer's optimum is not ours")
-    (took, memory), (base, base_memory) = side_by_side(ours, peer)
+    (took, memory), (base, base_memory) = side_by_side(ours, peer, clock=perf_counter)
     line(what, f"{took:.2f} s, {memory:.0f} MB", f"under {most_memory:,} MB", memory < most_memory)
     figure = f"{took / base:.2f}× ({base:.2f} s, {base_memory:.0f} MB)"
     line("… beside pandas and OR-Tools' minimum-cost flow", figure, f"≤ {most_ratio}×", took <= most_ratio * base)
@@ -75,14 +79,21 @@ def public_draw(scratch: Path) -> None:
     write_conference(scores, 100)
     announce = [*solving(scores), "--announce"]
     digest = json.loads(subprocess.check_output(list(map(str, [*announce, plan, "--json"]))))["digest"]
+    another = scratch / "another.json"
     steps = {
-        "`solve --announce`": [*announce, scratch / "another.json"],
+        "`solve --announce`": [*announce, another],
         "`solve PLAN`": [tool("exact-round"), "solve", plan, "--seed=1", "--csv", table],
         "`check PLAN`": [tool("exact-round"), "check", plan, table, "--seed=1", "--digest", digest],
     }
-    (base, _), *runs = side_by_side([*solving(scores), "--seed=1"], *steps.values(), repeat=2)
+    rounds = []
+    for _ in range(3):
+        # Otherwise it would also be timed keeping the earlier plan.
+        another.unlink(missing_ok=True)
+        rounds.append(side_by_side([*solving(scores), "--seed=1"], *steps.values(), repeat=1, clock=perf_counter))
+    (base, _), *runs = map(min, zip(*rounds, strict=True))
     for step, (took, memory) in zip(steps, runs, strict=True):
-        line(f"{step} on a conference of 200,000 pairs", f"{took:.2f} s, {memory:.0f} MB, {took / base:.1f}× `solve`")
+        figure = f"{took / base:.2f}× ({took:.2f} s, {memory:.0f} MB)"
+        line(f"{step} beside `solve`, on a conference of 200,000 pairs", figure, "≤ 2×", took <= 2 * base)
 
 
 def matching(exponents: Sequence[int]) -> Data:

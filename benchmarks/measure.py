@@ -33,24 +33,26 @@ def seconds(work: Callable[[], object], repeat: int = 1) -> float:
     return min(times)
 
 
-def _command(words: Sequence[str]) -> tuple[float, float]:
-    quiet = subprocess.DEVNULL
-    took = seconds(lambda: subprocess.run(words, stdout=quiet, stderr=quiet, check=True))
-    return took, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _PER_MB
+def _command(words: Sequence[str], clock: Callable[[], float]) -> tuple[float, float]:
+    started = clock()
+    subprocess.run(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+    return clock() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / _PER_MB
 
 
-def command(*words: object, repeat: int = 1) -> tuple[float, float]:
-    """A command's least CPU time and its peak memory in MB.
+def command(*words: object, repeat: int = 1, clock: Callable[[], float] = cpu_time) -> tuple[float, float]:
+    """A command's least time and its peak memory in MB.
 
     A child's peak starts from its parent's size, so a small new process runs it.
     """
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return min(pool.submit(_command, [str(word) for word in words]).result() for _ in range(repeat))
+        return min(pool.submit(_command, [str(word) for word in words], clock).result() for _ in range(repeat))
 
 
-def side_by_side(*commands: Sequence[object], repeat: int = 3) -> list[tuple[float, float]]:
+def side_by_side(
+    *commands: Sequence[object], repeat: int = 3, clock: Callable[[], float] = cpu_time
+) -> list[tuple[float, float]]:
     """`command` for each, taking turns, so that all meet the same noise."""
-    rounds = [[command(*words) for words in commands] for _ in range(repeat)]
+    rounds = [[command(*words, clock=clock) for words in commands] for _ in range(repeat)]
     return [min(runs) for runs in zip(*rounds, strict=True)]
 
 
