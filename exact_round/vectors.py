@@ -46,7 +46,7 @@ class Integers(Protocol):
 class Ratios(Sequence[fmpq]):
     """Integers over one denominator. An entry becomes a rational when it is asked for.
 
-    `floats` gives them all as a NumPy array, each with a relative error below 2⁻⁵⁰.
+    `floats` gives them all as a new NumPy array, each with a relative error below 2⁻⁵⁰.
     """
 
     def __init__(self, numerators: Integers, denominator: int, floats: Callable[[], Any]) -> None:

@@ -2,13 +2,13 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress, count
+from itertools import compress, count, repeat
 from math import gcd, lcm
 from operator import mul
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 from exact_round.model.fields import Data
 from exact_round.rational import Q, written
@@ -17,8 +17,6 @@ from exact_round.vectors import MANY_EDGES
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
-
-T = TypeVar("T")
 
 MAX_SHIFT = 60
 _POWERS: list[int] = [10**shift for shift in range(MAX_SHIFT + 1)]
@@ -52,7 +50,9 @@ class Names:
             return list(compress(count(), map(set(nodes).__contains__, self.numbers)))
         import numpy as np
 
-        return list(np.flatnonzero(np.isin(self.numbers, list(nodes))).tolist())
+        wanted = np.zeros(len(self.names), dtype=bool)
+        wanted[[node for node in nodes if node < len(wanted)]] = True
+        return list(np.flatnonzero(wanted[np.asarray(self.numbers)]).tolist())
 
     def __iter__(self) -> Iterator[str]:
         return map(self.names.__getitem__, self.numbers)
@@ -96,17 +96,24 @@ class Scaled:
     @cached_property
     def values(self) -> list[Q]:
         """The numbers. Equal ones share an object."""
-        return self._each(Q)
+        if self.is_constant:
+            return [self.at(0)] * len(self)
+        known = {top: Q(top, self.denominator) for top in set(self.numerators)}
+        return list(map(known.__getitem__, self.numerators))
+
+    @cached_property
+    def is_constant(self) -> bool:
+        """Whether it is an array of one number, repeated."""
+        return isinstance(tops := self.numerators, array) and bool(tops) and tops == tops[:1] * len(tops)
 
     def texts(self) -> list[str]:
-        """The numbers as files hold them."""
-        return self._each(_in_lowest_terms)
-
-    def _each(self, convert: Callable[[int, int], T]) -> list[T]:
-        if isinstance(tops := self.numerators, array) and tops and tops == tops[:1] * len(tops):
-            return [convert(tops[0], self.denominator)] * len(tops)
-        known = {top: convert(top, self.denominator) for top in set(self.numerators)}
-        return list(map(known.__getitem__, self.numerators))
+        """The numbers as files hold them. FLINT would take several times as long to print them."""
+        if self.is_constant:
+            return [str(self.at(0))] * len(self)
+        tops, bottom = list(self.numerators), self.denominator
+        commons = list(map(gcd, tops, repeat(bottom)))
+        ends = {common: f"/{bottom // common}" for common in set(commons)} | {bottom: ""}
+        return [f"{top // common}{ends[common]}" for top, common in zip(tops, commons, strict=True)]
 
     def floats(self) -> "NDArray[np.float64]":
         """The numbers, each with a relative error below 2⁻⁵⁰. They may suggest or filter, never decide."""
@@ -115,14 +122,12 @@ class Scaled:
         tops = self.numerators
         if isinstance(tops, Shifted):
             scales = np.array([power / self.denominator for power in _POWERS])
-            return np.asarray(np.asarray(tops.digits) * scales[np.asarray(tops.shifts)], dtype=np.float64)
-        return np.array(tops, dtype=np.float64) / float(self.denominator)
-
-
-def _in_lowest_terms(top: int, bottom: int) -> str:
-    """FLINT takes several times as long to print a short rational."""
-    common = gcd(top, bottom)
-    return str(top // common) if common == bottom else f"{top // common}/{bottom // common}"
+            found: NDArray[np.float64] = scales[np.asarray(tops.shifts)]
+            found *= np.asarray(tops.digits)
+        else:
+            found = np.array(tops, dtype=np.float64)
+            found /= float(self.denominator)
+        return found
 
 
 Column = Scaled | Sequence[Q | None]
@@ -208,15 +213,16 @@ class EdgeTable:
     def dicts(self, as_text: bool = False) -> list[Data]:
         """The edges as a file has them, with rationals or with their texts."""
         edges: list[Data] = [{} for _ in range(self.size)]
-        for key, column in self.columns.items():
-            cells: Iterable[object] = column if isinstance(column, Names) else self._cells(key, as_text)
-            for edge, cell in zip(edges, cells, strict=True):
+        for key in self.columns:
+            for edge, cell in zip(edges, self.cells(key, as_text), strict=True):
                 if cell is not None:
                     edge[key] = cell
         return edges
 
-    def _cells(self, key: str, as_text: bool) -> Iterable[object]:
+    def cells(self, key: str, as_text: bool) -> Iterable[Any]:
+        """One field of `dicts`, with None where an edge leaves it out."""
+        if isinstance(column := self.columns[key], Names):
+            return column
         if not as_text:
             return self.given(key)
-        column = self.columns[key]
-        return column.texts() if isinstance(column, Scaled) else map(written, self.given(key))
+        return column.texts() if isinstance(column, Scaled) else map(written, column)

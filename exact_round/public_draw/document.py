@@ -10,7 +10,9 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, Optional, Repeated, list_of, mapping, name, record, within
+from exact_round.model.long_lists import TextColumns
 from exact_round.model.prepared import Options, Prepared
+from exact_round.model.record import Record
 from exact_round.rational import exact, excerpt, written
 from exact_round.vectors import converted
 
@@ -53,12 +55,13 @@ def is_plan(data: object) -> bool:
     return isinstance(data, Mapping) and "plan" in data and "steps" not in data
 
 
-def new_plan(instance: Data, table: Data, options: Options, prepared: Prepared) -> Data:
+def new_plan(instance: Record, table: Data, options: Options, prepared: Prepared) -> Data:
     """The content of a plan's file, with a fresh salt that keeps its digest from confirming a guess at the instance."""
+    edges = TextColumns.written(instance.edges)
     return {
         "format": FORMAT,
         "plan": {"rule": RULE, "salt": secrets.token_hex(32), "table": table},
-        "instance": instance,
+        "instance": written(instance.without_edges()) | {"edges": edges} if edges else instance.written(),
         "method": options.method,
         "objective": options.objective,
         **solution_of(prepared),
@@ -109,12 +112,16 @@ def read_document(data: Mapping[str, Any]) -> tuple[Document, Data]:
         raise InputError(f"the plan's field {missing[0]!r} is missing")
     if unknown := [key for key in data if key not in _FIELDS]:
         raise InputError(f"a plan has no field {excerpt(unknown[0])}")
-    # The edges are nearly all of a plan. Their own reader refuses a repeated key, and takes keys in any order.
-    instance = data["instance"]
-    edges = {"edges": instance["edges"]} if type(instance) is dict and "edges" in instance else {}
-    rest = {**data, "instance": instance | {"edges": []}} if edges else data
-    _refuse_repeated_keys(rest)
-    text, fields = _canonical(data), json.loads(_canonical(rest))
+    given = data["instance"]
+    # Long edges are nearly all of a plan, and the order of their keys decides nothing. A mark holds their place.
+    edges, mark = TextColumns.of(given.get("edges")) if type(given) is dict else None, secrets.token_hex(32)
+    if edges:
+        data = {**data, "instance": given | {"edges": mark}}
+    _refuse_repeated_keys(data)
+    text = json.dumps(data, sort_keys=True, separators=(",", ":"), default=_not_plain) + "\n"
+    fields = json.loads(text)
+    if edges:
+        text, fields["instance"]["edges"] = text.replace(f'"{mark}"', edges.canonical()), edges
     head = fields["plan"]
     if head.keys() != {"rule", "salt", "table"}:
         raise InputError("must have the fields rule, salt and table, and no others", ["plan"])
@@ -128,11 +135,7 @@ def read_document(data: Mapping[str, Any]) -> tuple[Document, Data]:
         None if fields["objective"] is None else within("objective", name, fields["objective"]),
         {key: fields[key] for key in ("fractional", "bound", "lp")},
     )
-    return document, fields["instance"] | edges if edges else fields["instance"]
-
-
-def _canonical(data: object) -> str:
-    return json.dumps(data, sort_keys=True, separators=(",", ":"), default=_not_plain) + "\n"
+    return document, fields["instance"]
 
 
 def table_of(document: Document) -> Data:

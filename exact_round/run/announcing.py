@@ -37,7 +37,7 @@ def announce_plan(checked: Instance, method: str | None, objective: str | None, 
     check_plan_target(target)
     options = choose(checked, method, objective)
     plan = prepare(checked, options)
-    reopened = checked_instance(new_plan(record_of(checked).written(), table_data(checked), options, plan))
+    reopened = checked_instance(new_plan(record_of(checked), table_data(checked), options, plan))
     document = announced_of(reopened)
     assert document is not None
     if len(document.text) > MAX_BYTES:

@@ -26,7 +26,7 @@ from exact_round.model.fields import (
 )
 from exact_round.model.fields import record as record_reader
 from exact_round.model.graph import look_alikes
-from exact_round.model.long_lists import by_column
+from exact_round.model.long_lists import TextColumns
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.problem import Problem
 from exact_round.model.record import FORMAT, MINIMUM, Record
@@ -247,11 +247,12 @@ def _from_plan(data: Mapping[str, Any]) -> Instance:
 
 
 def _read_record(data: object) -> Record:
-    if type(data) is dict and "edges" in data:
+    if type(data) is dict and (texts := TextColumns.of(data.get("edges"))):
         with suppress(InputError):
-            reader = problem_named(str(data.get("problem"))).fields.get("edges")
-            if edges := by_column(reader, data["edges"]):
+            if edges := texts.checked(problem_named(str(data.get("problem"))).fields.get("edges")):
                 return Record.of(read_fields(data | {"edges": []}), edges)
+        if texts is data["edges"]:
+            data = data | {"edges": texts.dicts()}
     return Record.of(read_fields(data))
 
 

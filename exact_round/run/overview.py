@@ -83,7 +83,7 @@ def overview(result: Result, thorough: bool = False) -> Overview | None:
         return None
     run = run_of(result)
     record, sign = record_of(run.checked), -1 if is_scored(run.checked) else 1
-    graph, used = Graph.read(record), support(result.rounded)
+    graph, used = Graph.read(record), support(run.rounded)
     max_x = record.edges.numbers("max_x")
     min_x = record.edges.given("min_x") if "min_x" in record.edges else ()
     forced = [edge for edge in support(min_x) if min_x[edge] == 1]
@@ -114,10 +114,10 @@ def best_cost(record: Record, plan: Prepared) -> Q | None:
     if plan.optimum.lp_value is None:
         return None
     for key, whole in ("max_x", ceil), ("min_x", floor):
-        values = edges.numbers(key, ZERO) if key in edges else ()
-        if isinstance(column := edges.columns.get(key), Scaled) and values.count(values[0]) == len(values):
-            edges = edges if values[0].q == 1 else edges.with_column(key, constant(Q(whole(values[0])), len(column)))
-        elif floating_edges(values):
+        if isinstance(column := edges.columns.get(key), Scaled) and column.is_constant:
+            if column.at(0).q != 1:
+                edges = edges.with_column(key, constant(Q(whole(column.at(0))), len(column)))
+        elif key in edges and floating_edges(values := edges.numbers(key, ZERO)):
             edges = edges.with_column(key, packed([ONE if whole(value) else ZERO for value in values]))
     if edges is record.edges:
         return plan.optimum.lp_value
@@ -126,6 +126,8 @@ def best_cost(record: Record, plan: Prepared) -> Q | None:
 
 def _barred(record: Record) -> int:
     column = record.edges.columns.get("max_x", ())
+    if isinstance(column, Scaled) and column.is_constant:
+        return 0 if column.at(0) else record.size
     return record.size - len(list(filter(None, column.numerators if isinstance(column, Scaled) else column)))
 
 

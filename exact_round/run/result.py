@@ -71,6 +71,7 @@ class Run:
     plan: Prepared
     moves: Path | None
     end: Vector
+    rounded: Vector
 
 
 @dataclass(frozen=True)
@@ -317,5 +318,5 @@ def solve(
         checks=process.checks(),
         details=public(prepared.wording.describe(rounded) | prepared.wording.explain(point) | reading_details(checked)),
         notes=(*prepared.wording.notes, *remarks),
-        _run=Run(checked, options, prepared, moves if record else None, point),
+        _run=Run(checked, options, prepared, moves if record else None, point, rounded),
     )

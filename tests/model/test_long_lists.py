@@ -1,5 +1,7 @@
 """A long list of edges gives what it gives when it is read entry by entry."""
 
+import json
+
 import pytest
 from support import assignment
 
@@ -38,6 +40,19 @@ def test_any_change_gives_the_same_instance_or_the_same_error(key, everywhere, m
         expected = read(data)
         monkeypatch.setattr(long_lists, "LONG", 1)
         assert read(data) == expected
+
+
+@pytest.mark.parametrize("cost", ["-5/2", "0.5"])
+def test_a_plan_by_column_has_the_same_text(cost, monkeypatch, tmp_path):
+    monkeypatch.setattr(long_lists, "LONG", 1)
+    rows = [('é"%s\n', "u", "0", cost), *ROWS]
+    announced = er.solve(assignment("matching", rows, groups=[{"name": "g", "edges": []}]), announce=tmp_path / "p")
+    plan = json.loads(text := (tmp_path / "p").read_text())
+    assert text == json.dumps(plan, sort_keys=True, separators=(",", ":")) + "\n"
+    drawn = er.solve(plan, seed=1)
+    monkeypatch.setattr(long_lists, "LONG", 99)
+    assert er.solve(plan, seed=1) == drawn
+    assert drawn.digest == announced.digest
 
 
 def test_a_missing_field_is_refused(monkeypatch):

@@ -80,9 +80,11 @@ class Decimals:
 
     def extremes(self) -> Iterator[Q]:
         """Some of the values that were read, among them the least and the greatest."""
-        for places in np.flatnonzero(np.bincount(self._places)).tolist():
-            if len(digits := self._digits[(self._places == places) & ~self._odd]):
-                yield from (Q(int(top), 10**places) for top in (digits.min(), digits.max()))
+        read = ~self._odd if self._odd.any() else slice(None)
+        for extreme, start in (np.minimum, _LIMIT), (np.maximum, -_LIMIT):
+            by_places = np.full(_WIDTH, start)
+            extreme.at(by_places, self._places[read], self._digits[read])
+            yield from (Q(top, 10**places) for places, top in enumerate(by_places.tolist()) if top != start)
 
     def column(self, others: Mapping[int, Q | None]) -> Scaled | list[Q | None]:
         """All the values, given those of the cells that were left unread."""

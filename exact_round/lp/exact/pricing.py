@@ -29,7 +29,8 @@ def floats(values: Sequence[Q]) -> Array:
     """Only 0 becomes 0. A magnitude is clamped to between `TINY` and `HUGE`."""
     if isinstance(values, Ratios) and values.denominator < 2**200:
         try:
-            return np.asarray(values.floats()).clip(-HUGE, HUGE)
+            found: Array = values.floats()
+            return found.clip(-HUGE, HUGE, out=found)
         except OverflowError:
             pass
     if isinstance(values, Indexed):

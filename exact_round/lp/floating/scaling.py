@@ -121,7 +121,9 @@ def floating(program: LinearProgram, contrary: bool = False) -> tuple[Model, Arr
         bounds = model.lower * columns, model.upper * columns, model.row_lower * rows, model.row_upper * rows
         model = Model(model.cost / columns, *bounds, model.starts, model.rows, values)
     usual = typical(model.cost)
-    cost = np.clip(model.cost, -STEEPEST * usual, STEEPEST * usual)
+    cost, steepest = model.cost, STEEPEST * usual
+    if max(-cost.min(initial=0), cost.max(initial=0)) > steepest:
+        cost = cost.clip(-steepest, steepest)
     return replace(model, cost=cost if TAME[0] <= usual <= TAME[1] else cost / usual), np.concatenate([columns, rows])
 
 
@@ -137,7 +139,8 @@ def _is_wild(model: Model) -> bool:
 
 def typical(values: Array) -> float:
     """About the median of the finite nonzero magnitudes, or 1."""
-    values = values[(values != 0) & np.isfinite(values)]
+    telling = (values != 0) & np.isfinite(values)
+    values = values if telling.all() else values[telling]
     sizes = np.sort(np.abs(values[:: 1 + len(values) // 10_000]))
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 1.0
 
@@ -167,7 +170,7 @@ def _converted(program: LinearProgram) -> Model:
             values = values.ravel() if held.all() else values[held]
         else:
             values = _ones(int(np.count_nonzero(held)))
-        sizes = reduce(np.add, ((rows >= 0).astype(np.int32) for rows, _ in block.bands))
+        sizes = np.broadcast_to(len(block.bands), len(rows)) if held.all() else held.sum(axis=1)
         first = block.cost, block.lower, block.upper, sizes, rows.ravel() if held.all() else rows[held], values
         parts = [np.concatenate(pair) if loose else pair[0] for pair in zip(first, parts, strict=True)]
     cost, lower, upper, sizes, rows, values = parts
