@@ -22,11 +22,17 @@ SIMPLE = [Fraction(1, 2), Fraction(1, 3), Fraction(2, 3), Fraction(1, 4), Fracti
 _DENOMINATORS = (4, 10, 3, 6, 20, 100, 7)
 
 
-def _cases(*cases: tuple[str, str, str]) -> HardCases:
-    return [(name, why, [list(map(Fraction, row.split())) for row in text.split(";")]) for name, why, text in cases]
+def rows_of(text: str) -> Array:
+    """An array that is written with a semicolon between its rows."""
+    return [list(map(Fraction, row.split())) for row in text.split(";")]
 
 
-K_OF_N = _cases(
+def cases(*written: tuple[str, str, str]) -> HardCases:
+    """Hard cases whose arrays are written so."""
+    return [(name, why, rows_of(text)) for name, why, text in written]
+
+
+K_OF_N = cases(
     ("two-halves", "a tie: both entries become whole in the same step", "1/2 1/2"),
     ("unequal-pair", "unequal step lengths", "1/4 3/4"),
     ("thirds", "thirds, which no float holds", "1/3 1/3 1/3"),
@@ -52,7 +58,7 @@ K_OF_N = _cases(
     ("tiny-unit", "values 1e-6 from 0 and from 1, which are not whole", ".999999 .3 1e-6 .7"),
 )
 VECTORS = [
-    *_cases(
+    *cases(
         ("one-entry", "a single coin", "1/3"),
         ("below-one", "the sum is below 1, so nothing may be chosen", "1/4 1/3"),
         ("above-one", "the sum is just above 1", ".5 .6"),
@@ -65,7 +71,7 @@ VECTORS = [
     *K_OF_N[:12],
     *K_OF_N[-3:],
 ]
-WEIGHTS = _cases(
+WEIGHTS = cases(
     ("pair", "one entry above 1", "3/2 1/2"),
     ("unequal-pair", "unequal fractional parts", "1/4 7/4"),
     ("thirds", "thirds, which no float holds", "1/3 4/3 4/3"),
@@ -85,14 +91,14 @@ WEIGHTS = _cases(
 )
 COUNTS = [
     *WEIGHTS,
-    *_cases(
+    *cases(
         ("one-draw", "fewer draws than entries", ".7 .2 .1"),
         ("two-of-four", "no entry above 1", "3/4 3/4 1/4 1/4"),
         ("more-draws", "more draws than entries", "5/2 3/2"),
         ("more-draws-unequal", "more draws than entries, in tenths", "3.4 .9 .7"),
     ),
 ]
-STRATIFIED = _cases(
+STRATIFIED = cases(
     ("one-stratum", "a plain sample", "1/4 3/4"),
     ("two-pairs", "a sample that ignores the strata may take both of one pair", "1/2 1/2; 1/2 1/2"),
     ("unequal-pairs", "unequal step lengths", "1/4 3/4; .1 .9"),
@@ -106,7 +112,7 @@ STRATIFIED = _cases(
     ("small-units", "values 1e-4 and 1e-6 from 0 and from 1, which are not whole", "1e-4 .9999; .999999 1e-6"),
 )
 """Each row is a stratum."""
-DOUBLY_STOCHASTIC = _cases(
+DOUBLY_STOCHASTIC = cases(
     ("square", "one cycle, all ties", "1/2 1/2; 1/2 1/2"),
     ("unequal-square", "unequal step lengths", "1/4 3/4; 3/4 1/4"),
     ("identity", "there is nothing to round", "1 0; 0 1"),
@@ -124,7 +130,7 @@ DOUBLY_STOCHASTIC = _cases(
     ("tiny-entries", "entries of 1e-6, which are not 0", "1e-6 .999999; .999999 1e-6"),
 )
 MATRICES = [
-    *_cases(
+    *cases(
         ("one-entry", "a single coin", "1/3"),
         ("row", "a single row", ".7 .2 .1"),
         ("column", "a single column", ".1; .2; .7"),

@@ -65,39 +65,15 @@ def confirm_command(
         raise SystemExit(1)
 
 
-def read_outcome(
-    checked: "Instance",
-    result: str,
-    encoding: str | None,
-    method: str | None,
-    objective: str | None,
-    derandomized: bool,
-    own_lp: bool,
-) -> tuple[Any, Any]:
-    """The `rounded` and `fractional` of a JSON result or of a table from `solve --csv`.
-
-    A table has no fractional point. If the instance has none either, the one that `solve` finds stands in.
-    """
-    from dataclasses import replace
-
+def read_outcome(checked: "Instance", result: str, encoding: str | None, *_: object) -> tuple[Any, Any]:
+    """The `rounded` and `fractional` of a JSON result or of a table from `solve --csv`, which has no point."""
     from exact_round.files import read_bytes
     from exact_round.formats.assignment_files import node_finder, read_assignment, read_result
     from exact_round.formats.sources.detect import split_sheet
-    from exact_round.formats.sources.text import source_name
-    from exact_round.oracle.own_point import has_point
     from exact_round.rational import fraction
-    from exact_round.run.instance import choose, prepare
 
     path, sheet = split_sheet(result)
     found = read_result(read_bytes(path), encoding, sheet)
     if isinstance(found, Mapping):
         return found["rounded"], found.get("fractional")
-    rounded = list(map(fraction, read_assignment(found, checked).vector(node_finder(checked))))
-    if has_point(checked) or own_lp:
-        return rounded, None
-    warn(
-        f"neither {checked.source} nor {source_name(result)} gives x, so the outcome is held to the optimal point that "
-        "solve finds. One that was rounded from another optimum may fail; for that, give JSON with 'fractional'"
-    )
-    plan = prepare(checked, replace(choose(checked, method, objective), derandomized=derandomized))
-    return rounded, list(plan.fractional)
+    return list(map(fraction, read_assignment(found, checked).vector(node_finder(checked)))), None

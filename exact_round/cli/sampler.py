@@ -65,6 +65,7 @@ def test(
     from exact_round.audit.user_functions import split_reference
     from exact_round.files import check_targets, write_whole
     from exact_round.formats.json_text import public_fields
+    from exact_round.oracle.inputs.families import family_named
     from exact_round.oracle.report import sampler_document
     from exact_round.oracle.sampler_check import check_sampler
     from exact_round.oracle.subject.program import split_command
@@ -86,7 +87,8 @@ def test(
     if draws is not None and len(files) != 1:
         raise InputError("--draws needs the one FILE whose x was rounded")
     if settings["family"] or settings["takes"] != "instance":
-        options["problem"] = options["problem"] or "bipartite"
+        family = family_named(settings["family"], options["problem"])
+        options["problem"] = family.problem if family else options["problem"] or "bipartite"
     given = [_open(file, settings["family"], options) for file in files]
     problem = options["problem"] or (given[0].problem if given else None)
     if problem is None:
@@ -171,18 +173,18 @@ def _write_distribution(report: "SamplerReport", csv: str | None, covariance: st
 
 
 def _open(file: str, family: str | None, options: dict[str, Any]) -> "Instance":
-    """An instance; or for `bipartite`, a plain vector."""
+    """An instance; or a plain vector, matrix or list of a family's arguments."""
     from exact_round.formats.vector_files import read_vector
     from exact_round.oracle.inputs.families import family_named
     from exact_round.oracle.inputs.given import array_instance
     from exact_round.run.instance import naming, noted
 
-    vector = read_vector(file, options["encoding"]) if options["problem"] == "bipartite" else None
+    vector = read_vector(file, options["encoding"]) if family or options["problem"] == "bipartite" else None
     if vector is None:
         try:
             return open_instance(file, options)
         except InputError as error:
-            if family and error.cause.startswith("no header has"):
+            if error.place and (chosen := family_named(family)) and chosen.vector:
                 error.cause += ". A plain vector is a JSON list, or one column of numbers with decimal points"
             raise
     with naming(file):

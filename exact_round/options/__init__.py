@@ -18,7 +18,10 @@ Declared = TypeVar("Declared")
 Returned = TypeVar("Returned")
 
 PROBLEM_NAMES = "bipartite, matching, schedule, outliers, fair-outliers, max-min, overlay or polytope"
-FAMILY_NAMES = "k-of-n, vector, counts, weights, stratified, doubly-stochastic, matrix or graph"
+FAMILY_NAMES = (
+    "k-of-n, vector, counts, weights, stratified, doubly-stochastic, matrix, graph, subset, shuffle, makespan or "
+    "assignment"
+)
 """For the help, which must not wait for the registers to load."""
 
 

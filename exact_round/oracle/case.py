@@ -7,25 +7,29 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
-from exact_round.audit.law import Table, mean, whole_or_rational
+from exact_round.audit.law import Table, mean
 from exact_round.audit.user_functions import UserFunction
+from exact_round.errors import ExactRoundError
 from exact_round.formats.json_text import dumps
 from exact_round.model.fields import Data
 from exact_round.model.groups import bracket
 from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
+from exact_round.oracle.any_optimum import from_any_optimum
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.families import Family
+from exact_round.oracle.inputs.family import WholeFamily
+from exact_round.oracle.inputs.uniform import PAIRS, Uniform
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.wording import UNBIASED
 from exact_round.oracle.outcome_means import promises_of_outcomes
 from exact_round.oracle.own_point import FEASIBLE, OPTIMAL, OwnPoint, judged_method, optimal_point, without_point
-from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, judge_promise, read_reference
+from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, judge_promise, key_of, read_reference
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.problems.bipartite.instance import MULTIPLE
 from exact_round.problems.polytope.ranges import coordinate_ranges
-from exact_round.rational import ZERO, Q, floor, fraction, public, rational, total
+from exact_round.rational import ONE, ZERO, Q, floor, fraction, public, rational, total
 from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of
 
 RUNS_LINE = RUNS, "the interface", "it answers in time, with an outcome of the right shape"
@@ -46,9 +50,11 @@ _IN_VECTORS = _IN_ARRAYS | {
 
 def table_of(weights: Mapping[Outcome, Any]) -> Table:
     """Outcomes and their probabilities or counts, in the inner form."""
-    return {
-        whole_or_rational(v if type(v) is int else rational(v) for v in key): rational(p) for key, p in weights.items()
-    }
+    return {key_of(key): rational(p) for key, p in weights.items()}
+
+
+class OutcomeAlone(ExactRoundError):
+    """Code with its own LP does not say which point it rounded, so the test must start again without one."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,10 @@ class Setup:
     """As for a `Question`."""
     promises: Sequence[UserFunction] = ()
     reference: UserFunction | None = None
+    alone: bool = False
+    """As for a `Question`."""
+    ordered: bool = False
+    """As for a `Question`."""
 
     @property
     def point_tolerance(self) -> Q | None:
@@ -85,12 +95,17 @@ class Case:
         self.setup, self.large, self.name = setup, large, name
         self.is_sparse = self.has_rare_edges = False
         """Whether it is one of the two instances that get an effort of their own."""
-        self.family, self.selection, self.tolerance = setup.family, setup.selection, setup.tolerance
+        self.family, self.selection = setup.family, setup.selection
         checked = setup.family.member(checked) if setup.family else checked
         options = choose(checked, judged_method(checked, setup.method), None)
         self.options = replace(options, derandomized=setup.selection.derandomized)
         self.checked = checked = without_point(checked, self.options) if setup.own_lp else checked
         self.plan = prepare(checked, self.options)
+        self.point: OwnPoint | None = None
+        """The point that the code's own LP gave, once that is known."""
+        if setup.alone:
+            self.plan = from_any_optimum(record_of(checked), self.plan, self._point_tolerance)
+            self.point = OwnPoint([], self.plan)
         self.size, data = len(self.plan.fractional), checked.to_dict()
         for edge, value in zip(() if setup.own_lp else data.get("edges", ()), self.plan.fractional, strict=False):
             edge["x"] = fraction(value)
@@ -99,34 +114,45 @@ class Case:
         self._wording: Mapping[str, str] = {}
         if family := setup.family:
             question = replace(family.question(checked, setup.takes), apart=setup.apart)
-            self.labels = families.labels(checked, family.shape(checked)) or edge_labels(checked)
-            self._wording = _IN_VECTORS if family.vector else _IN_ARRAYS
+            self.labels = family.labels(checked)
+            if isinstance(family, WholeFamily):
+                self.plan = family.held_to(checked, self.plan)
+            else:
+                self._wording = _IN_VECTORS if family.vector else _IN_ARRAYS
         else:
             question, self.labels = Question(data, self.size, takes=setup.takes), edge_labels(checked)
-        self.question = replace(
-            question, slack=slack, returns=setup.returns, own_lp=setup.own_lp, generator=setup.generator
-        )
+        question = replace(question, own_lp=setup.own_lp, alone=setup.alone, ordered=setup.ordered)
+        self.question = replace(question, slack=slack, returns=setup.returns, generator=setup.generator)
         self.seed = int.from_bytes(sha256(f"{setup.seed}:{dumps(data)}".encode()).digest()[:4])
         """It depends on the instance and not on its place in the test, so a saved failure meets the same samples."""
-        self.reference: Reference | None = None
-        if setup.reference:
-            any_total = not setup.family or setup.family.name in ("vector", families.GRAPH)
-            self.reference = read_reference(setup.reference, self.question, self.plan.fractional, any_total)
-            self.tolerance = self.tolerance if setup.stated else max(self.tolerance, self.reference.slack)
-        self.point: OwnPoint | None = None
-        """The point that the code's own LP gave, once that is known."""
         self._judged: dict[Any, list[Guarantee]] = {}
 
+    @cached_property
+    def reference(self) -> Reference | None:
+        """The user's. It is called once there is an outcome to judge, so never on an input that the code refuses."""
+        if not self.setup.reference:
+            return None
+        any_total = not self.family or self.family.name in ("vector", families.GRAPH)
+        return read_reference(self.setup.reference, self.question, self.plan.fractional, any_total)
+
+    @cached_property
+    def tolerance(self) -> Q:
+        """The test's, with room for a reference in floats, and for how far the code's own point was moved."""
+        slack = self.reference.slack if not self.setup.stated and self.reference else ZERO
+        return max(self.setup.tolerance, slack) + (self.point.moved if self.point else ZERO)
+
+    @property
+    def _point_tolerance(self) -> Q:
+        return self.setup.tolerance if self.setup.stated else FLOAT_POINTS
+
     def at(self, x: Outcome) -> "Case":
-        """The same instance, to be rounded from the point that the code's own LP gave."""
-        case, allowed = Case(self.checked, self.setup, self.large, self.name), self.setup.point_tolerance
+        """The same instance, to be rounded from the point that the code's own LP gave. Raises `OutcomeAlone`."""
+        if self.size and not x:
+            raise OutcomeAlone
+        case = Case(self.checked, self.setup, self.large, self.name)
         case.is_sparse, case.has_rare_edges = self.is_sparse, self.has_rare_edges
-        exact = list(map(rational, x))
-        case.point = optimal_point(
-            self.checked, self.options, exact, FLOAT_POINTS if allowed is None else allowed, self.plan
-        )
-        case.plan, case.question = case.point.plan or self.plan, replace(self.question, point=x)
-        case.tolerance += case.point.moved
+        case.point = optimal_point(self.checked, self.options, list(map(rational, x)), self._point_tolerance, case.plan)
+        case.plan, case.question = case.point.plan or case.plan, replace(self.question, point=x)
         return case
 
     @cached_property
@@ -150,12 +176,12 @@ class Case:
     @property
     def mean_word(self) -> str:
         """What a witness calls an entry of `means`."""
-        return REFERENCE if self.reference else "x"
+        return REFERENCE if self.setup.reference else "x"
 
     @property
     def stays_near(self) -> bool:
         """Whether a correct sampler's entries are sure to stay within their `narrow` ranges."""
-        return "edges" in self.selection or self.checked.problem == "polytope" or bool(self.reference)
+        return "edges" in self.selection or self.checked.problem == "polytope" or bool(self.setup.reference)
 
     @cached_property
     def narrow(self) -> list[tuple[Q, Q]]:
@@ -164,6 +190,8 @@ class Case:
             return [(Q(min(column)), Q(max(column))) for column in zip(*self.reference.table, strict=True)]
         if self.checked.problem in ("polytope", "max-min"):
             return self.ranges
+        if self.setup.alone:
+            return [(ZERO, ONE)] * self.size
         brackets = (bracket(x, record_of(self.checked)[MULTIPLE]) for x in self.plan.fractional)
         return [(Q(low), Q(high)) for low, high in brackets]
 
@@ -189,27 +217,31 @@ class Case:
         ]
 
     def _all_promises(self) -> list[Promise | Reference]:
-        if self.plan.rounding.direct:
-            # A vector's nodes on the right are its entries again, and it has but one on the left.
-            repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
-            found = [promise for promise in self.plan.claims.promises() if promise.name not in repeats]
-        else:
-            found = promises_of_outcomes(record_of(self.checked), self.plan, self.options.method, self.setup.own_lp)
         if not self.reference:
-            return [*found]
+            return self._usual_promises()
         marginals = Marginals(self.reference.source, self.means, "each entry's mean is the reference's")
-        return [marginals, self.reference, *(promise for promise in found if promise.name != marginals.name)]
+        return [marginals, self.reference, *(each for each in self._usual_promises() if each.name != marginals.name)]
+
+    def _usual_promises(self) -> list[Promise | Reference]:
+        if not self.plan.rounding.direct and not self.setup.alone:
+            return [*promises_of_outcomes(record_of(self.checked), self.plan, self.options.method, self.setup.own_lp)]
+        # A vector's nodes on the right are its entries again, and it has but one on the left.
+        repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
+        found = [promise for promise in self.plan.claims.promises() if promise.name not in repeats]
+        return [*found, *(self.family.references(self.checked) if isinstance(self.family, WholeFamily) else ())]
 
     def names(self) -> list[str]:
         """Every promise about its outcomes that it could be held to."""
-        promises = self._all_promises()
+        promises = [] if self.selection.derandomized and self.setup.alone else self._usual_promises()
         names = [each.name for each in self.plan.claims.judge([floor(value) for value in self.plan.fractional])]
         names += [each.name for each in (*self.plan.claims.cost_limits, *promises)]
-        if self.setup.own_lp:
+        if self.setup.own_lp and not self.setup.alone:
             names += [FEASIBLE, OPTIMAL]
-        if self.reference:
-            names.append(SUPPORT)
-        if any(isinstance(promise, Correlation) for promise in promises):
+        if self.setup.reference:
+            names += ["marginals", REFERENCE, SUPPORT]
+        if isinstance(self.family, Uniform):
+            names.append(PAIRS)
+        elif any(isinstance(promise, Correlation) for promise in promises):
             names.append("tails")
         return names
 
@@ -264,7 +296,7 @@ class Case:
     @cached_property
     def has_marginals(self) -> bool:
         """Whether each entry of the outcome has a mean that it must have."""
-        return self.plan.rounding.direct or self.checked.problem == "bipartite" or bool(self.reference)
+        return self.plan.rounding.direct or self.checked.problem == "bipartite" or bool(self.setup.reference)
 
     def _worded(self, promise: Promise) -> Promise:
         if not self.family or not isinstance(promise, Marginals | Correlation) or promise.source == Reference.source:

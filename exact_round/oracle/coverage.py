@@ -20,6 +20,8 @@ NOT_IN_INSTANCES = {"a variable is fixed"}
 
 def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
     """The cases of the rules that are reached, and those that are not."""
+    if cases[0].setup.alone:
+        return [], []
     problem, method = PROBLEMS[cases[0].checked.problem], cases[0].options.method
     prefix = f"{method}: " * (len(problem.methods) > 1)
     examples = EXAMPLES[problem.name]

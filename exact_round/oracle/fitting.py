@@ -12,6 +12,7 @@ from exact_round.errors import InputError
 from exact_round.oracle.case import Case, Setup, table_of
 from exact_round.oracle.exact.following import THOROUGH, Explorer
 from exact_round.oracle.inputs.families import FAMILIES
+from exact_round.oracle.inputs.family import WholeFamily
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.calls import Finding
@@ -51,6 +52,8 @@ def takes_count_from_length(subject: Subject, setup: Setup) -> bool:
 
 def gives_indices_apart(subject: Subject, setup: Setup) -> bool | None:
     """Whether a sampler of matrices gives rows and columns apart. With three entries chosen, only one reading fits."""
+    if isinstance(setup.family, WholeFamily):
+        return False
     family = FAMILIES["doubly-stochastic"]
     thirds = family.instance([[Fraction(1, 3)] * 3] * 3)
     for apart in False, True:
@@ -89,7 +92,7 @@ class GeneratorSearch:
         if cause in self._tried or len(self._tried) == MAX_SEARCHES:
             return
         self._tried.add(cause)
-        guess, _ = subject.guess(case.setup.takes)
+        guess, _ = subject.guess(case.question)
         if guess and _RANDINT in cause:
             _settle_randint(subject, case)
         # Samples show that another kind is spared a likely crash. For a rare one, only its paths can.
@@ -113,7 +116,7 @@ def question_the_guess(subject: Subject, cases: Sequence[Case]) -> None:
     """An optional generator may be meant as NumPy's, though ours does not crash. Raises `OtherGenerator`."""
     if not isinstance(subject, Function) or cases[0].setup.generator:
         return
-    if subject.guess(cases[0].setup.takes) != (STANDARD, True):
+    if subject.guess(cases[0].question) != (STANDARD, True):
         return
     for case in sorted(cases, key=lambda case: -case.size)[:MAX_SEARCHES]:
         try:
@@ -152,7 +155,7 @@ def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool)
     causes = (str((g.witness or {}).get("cause")) for trial in misfits for g in trial.failed.values())
     if any(re.search("(Generator|Random)' object has no attribute", cause) for cause in causes):
         return [_OTHER_GENERATOR]
-    if hung or not misfits or trials[0].case.checked.problem != "bipartite":
+    if hung or not misfits or trials[0].case.checked.problem != "bipartite" or isinstance(setup.family, WholeFamily):
         return []
     setup = replace(setup, selection=Selection(), promises=(), reference=None)
     own = [trial.case.checked for trial in [*misfits, *trials][:8] if not trial.case.large]

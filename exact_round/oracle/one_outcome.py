@@ -8,10 +8,11 @@ from typing import Any
 
 from exact_round.audit.law import whole_or_rational
 from exact_round.errors import InfeasibleError, InputError, LimitError
-from exact_round.model.fields import list_of, non_negative, number, within
+from exact_round.model.fields import Data, list_of, non_negative, number, within
 from exact_round.model.graph import Graph
-from exact_round.model.guarantees import GIVEN_T, Guarantee
+from exact_round.model.guarantees import Guarantee
 from exact_round.model.prepared import Options, Prepared
+from exact_round.oracle.any_optimum import ALONE, from_any_optimum
 from exact_round.oracle.confirmation import confirm
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.resolution import require_fine
@@ -19,6 +20,7 @@ from exact_round.oracle.outcome_check import Check
 from exact_round.oracle.own_point import (
     OwnPoint,
     feasible_point,
+    has_optimum,
     has_point,
     judged_method,
     optimal_point,
@@ -61,8 +63,9 @@ def check(
 ) -> Check:
     """Hold one outcome to the guarantees that hold with probability one.
 
-    `fractional` is the point that was rounded, and is needed when the instance has no `x`. It must be
-    feasible, once `snap` has moved it. With `own_lp` it must be optimal too.
+    `fractional` is the point that was rounded, where the instance has no `x`. It must be feasible, once `snap` has
+    moved it, and with `own_lp` optimal too. With no point at all, the outcome is held to what the theorem promises
+    from any optimal point.
     With `derandomized` the cost guarantees apply too.
 
     In place of both, `points` has a run's point after each iteration, from x to the outcome: as rows, or in a file of
@@ -99,7 +102,12 @@ def check(
     whole = fraction(slack) if slack and checked.problem != "polytope" else Fraction(0)
     values = Question(named, record_of(checked).size, whole, numbered=False).read(rounded)
     outcome = whole_or_rational(map(rational, values))
-    point = _point(checked, options, fractional, own_lp, snap or (allowed or None if run else None), allowed, bool(run))
+    if is_alone := fractional is None and (own_lp or (not has_point(checked) and has_optimum(checked))):
+        bare = without_point(checked, options)
+        point = OwnPoint([], from_any_optimum(record_of(bare), prepare(bare, options), allowed))
+    else:
+        snap = snap or (allowed or None if run else None)
+        point = _point(checked, options, fractional, own_lp, snap, allowed, bool(run))
     if (plan := point.plan) is None:
         return Check(checked.problem, options.method, point.guarantees, {}, None, {})
 
@@ -116,6 +124,8 @@ def check(
         not_applicable["cost"] = "one sample may cost more than the mean; say --derandomized to hold it to the cost"
     cost = fraction(plan.cost(outcome)) if any(plan.costs or ()) else None
     details, notes = plan.wording.describe(outcome) | reading_details(point.checked or checked), list[str]()
+    if is_alone:
+        details, notes = _without_our_point(details), [ALONE]
     if run and run.trail:
         invariants = Invariants(plan, edge_labels(checked), Selection(), allowed)
         if invariants.why_not:
@@ -126,6 +136,7 @@ def check(
             remarks += watched.unexplained()
         guarantees, notes = [*watched.guarantees, *guarantees], [f"In this run, {text}" for text in remarks]
         details |= {"iterations": len(run.trail.points) - 1, "tolerance": allowed}
+    guarantees = [_named(each, checked) for each in guarantees] if is_alone else guarantees
     return Check(checked.problem, options.method, guarantees, not_applicable, cost, public(details), notes)
 
 
@@ -139,8 +150,8 @@ def _point(
     if is_ours and not is_start:
         return OwnPoint([], prepare(checked, replace(options, derandomized=False)))
     if given is None:
-        cause = "with --own-lp" if own_lp else "the instance has no x, so"
-        raise InputError(f"the field 'fractional' is missing; {cause} the result must give it")
+        cause = "an overlay's guarantees compare it with the x of its random first stage"
+        raise InputError(f"the field 'fractional' is missing; {cause}, so the instance or the result must give that")
     x = within("fractional", list_of(number), given)
     if len(x) != record_of(checked).size:
         raise InputError(f"has {len(x)} entries, not {record_of(checked).size}", ["fractional"])
@@ -154,14 +165,30 @@ def _point(
             cause = (
                 f"the first point must be the instance's x, but has {label} at {readable(theirs)}, not {readable(ours)}"
             )
-            rounded = abs(ours - theirs) < max(abs(ours), ONE) / 100
-            raise InputError(cause + "; if it was printed with few digits, give a larger --tolerance" * rounded)
+            if abs(ours - theirs) < max(abs(ours), ONE) / 100:
+                cause += "; if it was printed with few digits, give a larger --tolerance"
+            raise InputError(cause)
     return OwnPoint([], plan)
+
+
+def _without_our_point(details: Data) -> Data:
+    hidden = "fractional_load", "guaranteed", "fractional_sum"
+    return details | {
+        key: [{title: cell for title, cell in row.items() if title not in hidden} for row in details[key]]
+        for key in details.keys() & {"machines", "groups"}
+    }
+
+
+def _named(guarantee: Guarantee, checked: Instance) -> Guarantee:
+    witness = guarantee.witness or {}
+    if "edge" not in witness:
+        return guarantee
+    return replace(guarantee, witness={**witness, "name": edge_labels(checked)[witness["edge"]]})
 
 
 def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, plan: Prepared) -> Guarantee:
     """A bound in terms of the given point's T may be far from the optimum, so say both."""
-    if not guarantee.statement.endswith(GIVEN_T):
+    if guarantee.name != "makespan" or plan.optimum.bound is not None:
         return guarantee
     theirs = readable(Graph.read(record_of(checked)).horizon(plan.fractional))
     least = ""

@@ -10,6 +10,7 @@ from exact_round.model.guarantees import CostLimit, Guarantee, Interval, span, v
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import BUDGET, CAPACITY, Record
 from exact_round.model.relaxation import Solution
+from exact_round.oracle.duals import departures
 from exact_round.problems.max_min.instance import read_graph
 from exact_round.problems.max_min.relaxation import Relaxed
 from exact_round.problems.max_min.rounding import allocate
@@ -41,6 +42,11 @@ class OwnPoint:
 def judged_method(checked: Instance, method: str | None) -> str | None:
     """For `max-min`, what one allocation can be held to is Theorem 4.2."""
     return method or ("additive" if checked.problem == "max-min" else None)
+
+
+def has_optimum(checked: Instance) -> bool:
+    """Whether the point that the problem rounds is an optimum of its LP."""
+    return checked.problem not in _HAS_NO_LP
 
 
 def has_point(checked: Instance) -> bool:
@@ -98,23 +104,27 @@ def optimal_point(checked: Instance, options: Options, x: Sequence[Q], tolerance
 
 
 def _optimality(problem: str, record: Record, x: Sequence[Q], tolerance: Q, ours: Prepared) -> Guarantee:
+    """Each row is allowed the tolerance of its own coefficients, and of no other's."""
     graph = read_graph(record) if problem == "max-min" else Graph.read(record)
-    best, in_use = ours.optimum.bound, [int(bool(value)) for value in x]
-    if best is None:
-        what, best, value = "cost", ours.optimum.lp_value or ZERO, dot(graph.costs, x)
-        slack = tolerance * total(abs(graph.costs[edge]) for edge in support(x))
+    what, best = "T", ours.optimum.bound or ZERO
+    loads, weights = graph.loads(x), graph.loads([int(bool(value)) for value in x])
+    if answer := ours.optimum.cost_lp:
+        what, best, value = "cost", answer.duals.value, dot(graph.costs, x)
+        is_off = any(abs(d.value - d.bound) > tolerance * d.weight for d in departures(answer.duals, x, tolerance))
+    elif problem == "max-min":
+        value = min(loads)
+        is_off = any(load + tolerance * weight < best for load, weight in zip(loads, weights, strict=True))
     else:
-        what, value = "T", min(graph.loads(x)) if problem == "max-min" else graph.horizon(x)
-        slack = tolerance * graph.makespan(in_use)
-    if problem == "outliers":
-        # The LP alone may allow a smaller T than any guess does, so only a greater one is wrong.
-        best = max(best, value) if value <= best + slack else _least_with_guesses(record, value - slack)
-        value = max(value, best)
-    breaches: list[Data] = [{what: value, "optimum": best}] if abs(value - best) > slack else []
+        value, lengths = graph.horizon(x), (graph.times[edge] * (1 - tolerance) for edge in support(x))
+        least = max([ZERO, *lengths, *(load - tolerance * w for load, w in zip(loads, weights, strict=True))])
+        # The guessing may need a greater T than the LP alone.
+        best = least_with_guesses(record, least) if problem == "outliers" and least > best else best
+        is_off = least > best
+    breaches: list[Data] = [{what: value, "optimum": best}] if is_off else []
     return verdict(OPTIMAL, "the LP", f"the fractional point's {what} is the exact optimum", breaches)
 
 
-def _least_with_guesses(record: Record, enough: Q) -> Q:
+def least_with_guesses(record: Record, enough: Q) -> Q:
     """The least T with every expensive edge whole, as the paper's guessing finds it; or `enough`, if that is less."""
     market, epsilon = Market.read(record), record[EPSILON]
     graph, budget = market.graph, market.budget or ZERO

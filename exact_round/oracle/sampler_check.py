@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from exact_round.audit.distribution import Distribution
 from exact_round.audit.user_functions import user_functions
 from exact_round.errors import ExactRoundError, InputError, InvariantError, internal_fault
 from exact_round.files import write_whole
@@ -12,10 +13,15 @@ from exact_round.formats.json_text import instance_text
 from exact_round.model.fields import non_negative, one_of, positive, within
 from exact_round.options import called_with
 from exact_round.options.testing import SamplerOptions
-from exact_round.oracle.case import Case, Setup
+from exact_round.oracle.any_optimum import ALONE
+from exact_round.oracle.case import Case, OutcomeAlone, Setup
 from exact_round.oracle.inputs import families, given
+from exact_round.oracle.inputs.family import WholeFamily
+from exact_round.oracle.inputs.schedulers import Schedulers
+from exact_round.oracle.inputs.uniform import Uniform
 from exact_round.oracle.iterations.wording import NAMES
 from exact_round.oracle.own_point import has_point
+from exact_round.oracle.own_promises import OrderCounts, key_of
 from exact_round.oracle.recorded.reading import read_draws
 from exact_round.oracle.report import SamplerReport, headline
 from exact_round.oracle.runner.attempts import Test
@@ -34,6 +40,7 @@ from exact_round.run.seeds import whole_seed
 
 MAX_SIZE, MAX_GENERATED, MAX_SECONDS = 100_000, 10_000, 10**6
 _OUR_NAMES = {RUNS, ACCEPTS, COIN, "edges", "degrees", "marginals", "tails", "support", "reference", "cost", "load"}
+_OUR_NAMES |= {"distinct", "uniform", "pairs", "makespan", "limit"}
 
 Instances = Iterable[Any] | Instance
 
@@ -63,6 +70,8 @@ def check_sampler(options: SamplerOptions) -> SamplerReport:
     ['1/2', '1/2']
     """
     family = families.family_named(options.family, options.problem)
+    if isinstance(family, WholeFamily):
+        options = _for_whole_program(options, family)
     instances = given.given_instances(options.problem, options.instances, family)
     setup = _setup(
         options, given.family_for(family, options.family, options.problem, options.takes, instances), instances
@@ -71,16 +80,39 @@ def check_sampler(options: SamplerOptions) -> SamplerReport:
     bias = None if options.detect is None else within("detect", positive, options.detect)
     _require_sense(options, setup, bool(instances), alarm, bias)
     notes = given.snapping_notes(instances or ())
-    if options.sampler is None:
-        if instances is None or len(instances) != 1 or options.samples or bias or options.shrink or options.own_lp:
-            raise InputError(
-                "recorded draws go with one instance, and not with --shrink, --samples, --detect or --own-lp"
-            )
-        return _recorded(options, given_cases(instances, setup)[0], alarm, notes)
-    try:
-        return Test(options, instances or [], alarm, bias, notes).report(setup)
-    except InvariantError as error:
-        raise ExactRoundError(internal_fault(error)) from error
+    if isinstance(family, Uniform) and not all(family.is_listed(family.member(each)) for each in instances or ()):
+        notes.append("Where outcomes are too many to list, samples can show only the chances of entries and pairs.")
+    while True:
+        try:
+            report = _report(options, setup, instances or [], alarm, bias, [*notes])
+        except OutcomeAlone:
+            setup = replace(setup, alone=True)
+            notes.append(ALONE)
+        except OrderCounts:
+            setup = replace(setup, ordered=True)
+        except InvariantError as error:
+            raise ExactRoundError(internal_fault(error)) from error
+        else:
+            # A distribution is of vectors, which have no order of draws.
+            is_merged = setup.ordered and report.distribution
+            return replace(report, distribution=Distribution(report.distribution or ())) if is_merged else report
+
+
+def _report(
+    options: SamplerOptions, setup: Setup, instances: Sequence[Instance], alarm: Q, bias: Q | None, notes: list[str]
+) -> SamplerReport:
+    if options.sampler is not None:
+        return Test(options, instances, alarm, bias, notes).report(setup)
+    if len(instances) != 1 or options.samples or bias or options.shrink:
+        raise InputError("recorded draws go with one instance, and not with --shrink, --samples or --detect")
+    return _recorded(options, given_cases(instances, replace(setup, alone=setup.own_lp))[0], alarm, notes)
+
+
+def _for_whole_program(options: SamplerOptions, family: WholeFamily) -> SamplerOptions:
+    """Such a family settles the form of an answer. A scheduler solves its own LP, and keeps the cost in every run."""
+    takes = "list" if options.takes == "instance" else options.takes
+    options = replace(options, problem=family.problem, takes=takes, returns="indices")
+    return replace(options, own_lp=True, derandomized=True) if isinstance(family, Schedulers) else options
 
 
 def _setup(options: SamplerOptions, family: families.Family | None, instances: Sequence[Instance] | None) -> Setup:
@@ -103,6 +135,7 @@ def _setup(options: SamplerOptions, family: families.Family | None, instances: S
         options.seed if type(options.seed) is int else whole_seed(options.seed) or 0,
         stated=options.tolerance is not None,
         own_lp=options.own_lp,
+        alone=isinstance(family, Schedulers),
         promises=user_functions("--promise", options.promise, _OUR_NAMES | NAMES),
         reference=next(iter(references), None),
     )
@@ -177,7 +210,11 @@ def _recorded(options: SamplerOptions, case: Case, alarm: Q, notes: Sequence[str
     # Nothing was run.
     for each in (each for each in trial.verdicts if each.name not in (RUNS, ACCEPTS)):
         if each.guarantee and (witness := each.guarantee.witness) and "outcome" in witness:
-            placed = {**witness, "first_at": recorded.places[tuple(witness["outcome"])]}
+            alike = (outcome for outcome in recorded.places if list(outcome) == witness["outcome"])
+            first = next(
+                one for one in alike if any(g.name == each.name and not g.holds for g in case.judge(key_of(one)))
+            )
+            placed = {**witness, "first_at": recorded.places[first]}
             each = replace(each, guarantee=replace(each.guarantee, witness=placed))
         found.append(each)
     trial = replace(trial, verdicts=found)

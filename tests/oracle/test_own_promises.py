@@ -228,3 +228,43 @@ def test_two_positions_are_not_taken_for_two_values():
 
     orders = {"takes": "array", "returns": "indices", "reference": lambda w: {(0, 1): w[0], (1, 0): w[1]}}
     assert er.check_sampler(both, instances=[0.3, 0.7], family="vector", samples=100, **orders).holds
+
+
+def every_order(x):
+    return dict.fromkeys(itertools.permutations(range(4), 2), 1 / 12)
+
+
+@pytest.mark.parametrize("effort", [{"samples": 50}, {"max_paths": 1, "samples": 600}])
+@pytest.mark.parametrize(("arrange", "lines"), [(list, set()), (sorted, {"reference"}), (set, {"runs"})])
+def test_a_reference_that_tells_orders_apart_is_judged_on_them(arrange, lines, effort):
+    def draw(x, rng):
+        return arrange(rng.sample(range(4), 2))
+
+    options = {"family": "k-of-n", "takes": "list", "returns": "indices", "reference": every_order}
+    report = er.check_sampler(draw, instances=[0.5] * 4, **options, **effort)
+    assert failing(report.guarantees) == lines
+    if arrange is list and report.mode == "exact":
+        assert report.distribution.probability([1, 1, 0, 0]) == Fraction(1, 6)
+
+
+def test_recorded_draws_keep_their_order_for_such_a_reference():
+    options = {"instances": [0.5] * 4, "family": "k-of-n", "returns": "indices", "reference": every_order}
+    assert er.check_sampler(draws=[*every_order(None)] * 50, **options).holds
+    assert not er.check_sampler(draws=[sorted(pair) for pair in every_order(None)] * 50, **options).holds
+    report = er.check_sampler(draws=[[0, 1], [2, 2]], **options)
+    assert next(each for each in report.guarantees if each.name == "support").witness["first_at"] == "draw 2"
+
+
+def test_a_reference_is_not_called_on_an_input_that_the_sampler_refuses():
+    def draw(w, rng):
+        if np.count_nonzero(w) < 2:
+            raise ValueError("two weights are needed")
+        return rng.choice(len(w), 2, replace=False, p=w / w.sum())
+
+    def in_turn(w):
+        assert np.count_nonzero(w) >= 2
+        return {(i, j): w[i] * w[j] / w.sum() / (w.sum() - w[i]) for i, j in itertools.permutations(range(len(w)), 2)}
+
+    options = {"family": "vector", "takes": "array", "returns": "indices", "reference": in_turn, "samples": 20}
+    report = er.check_sampler(draw, instances=[[0.5, 0], [0.2, 0.3, 0.1]], **options)
+    assert report.holds and sum(report.refused.values()) == 1

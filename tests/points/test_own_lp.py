@@ -1,13 +1,20 @@
 """Code that brings its own fractional point, and the promises about means that are not marginals."""
 
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from planted.bugs import BUGS
 from planted.versions import Version
-from support import assignment, failing
+from support import assignment, failing, run, run_json
 
 import exact_round as er
+from exact_round.oracle.case import Setup
+from exact_round.oracle.inputs import corpus
+from exact_round.oracle.inputs.with_lp import with_lp
+from exact_round.oracle.runner.instances import small_cases
+from exact_round.oracle.selection import Selection
+from exact_round.rational import ZERO
 
 TIE = assignment("schedule", [(machine, job, 1) for job in "jk" for machine in "AB"])
 SLOW = assignment("schedule", [("fast", "j", 1), ("slow", "j", 100)])
@@ -76,12 +83,113 @@ def test_the_rounding_is_judged_from_the_codes_own_point():
     assert failed(sample(Fraction(1, 3)), TIE, own_lp=True) == {"marginals"}
 
 
-def test_an_lp_may_give_another_optimum_each_time():
+@pytest.mark.parametrize(("other", "lines"), [([1, 0, 0, 1], set()), ([1, 0, 1, 0], {"optimal"})])
+def test_an_lp_may_give_another_optimum_each_time(other, lines):
     def sample(instance, rng):
-        point = [0, 1, 1, 0] if rng.random() < 0.5 else [1, 0, 0, 1]
+        point = [0, 1, 1, 0] if rng.random() < 0.5 else other
         return {"fractional": point, "rounded": point}
 
-    assert not failed(sample, TIE, own_lp=True)
+    assert failed(sample, TIE, own_lp=True) == lines
+
+
+@pytest.mark.parametrize("outcome", [[0, 1, 1, 0], [1, 0, 0, 1]])
+def test_an_outcome_alone_may_come_from_any_optimum(outcome):
+    assert not failed(lambda instance, rng: outcome, TIE, own_lp=True, derandomized=True)
+    assert er.check(TIE, outcome).holds and er.check(TIE, outcome, own_lp=True).holds
+
+
+def test_ties_in_files_as_users_give_them(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("tie.txt").write_text("2 2\n" + "1 1\n" * 5)
+    Path("tie.py").write_text("def straight(instance, rng): return [1, 0, 0, 1]\n")
+    Path("tie.json").write_text('{"rounded": [1, 0, 0, 1]}')
+    assert run_json("test", "tie.txt", "--sampler=tie.py:straight", "--derandomized", "--own-lp")["holds"]
+    assert run_json("check", "tie.txt", "tie.json")["holds"]
+    Path("tie.csv").write_text("paper,reviewer,score\np1,ann,1\np1,bob,1\np1,cy,0\n")
+    for reviewer, code in ("ann", 0), ("bob", 0), ("cy", 1):
+        Path("theirs.csv").write_text(f"paper,reviewer\np1,{reviewer}\n")
+        found = run("check", "tie.csv", "theirs.csv", "--problem=matching", "--maximize=score")
+        assert found.exit_code == code and "any optimal point" in found.stdout and not found.stderr
+
+
+PAIR = [("A", "j", 1, 0), ("B", "j", 1, 9), ("A", "k", 1, 0), ("B", "k", 1, 9)]
+JOBS = [(machine, job, 1, cost) for job in "jkl" for machine, cost in (("A", 0), ("B", 1))]
+CAPPED = assignment("matching", PAIR, machines={"A": {"capacity": 1}})
+HALVES = assignment("matching", [("A", "j", 1, 0, "1/2"), ("B", "j", 1, 1, 1)], "machine job time cost max_x")
+
+
+@pytest.mark.parametrize(
+    ("instance", "outcome", "lines"),
+    [
+        (SLOW, [0, 1], {"makespan"}),
+        (SLOW, [0, 0], {"assigned"}),
+        (TIE, [0.5] * 4, {"edges"}),
+        (assignment("schedule", PAIR, budget=9), [0, 1, 0, 1], {"budget"}),
+        (assignment("schedule", JOBS, machines={"A": {"limit": 1}}), [1, 0, 1, 0, 0, 1], set()),
+        (assignment("schedule", JOBS, machines={"A": {"limit": 1}}), [1, 0] * 3, {"limit"}),
+        (assignment("schedule", JOBS, machines={"A": {"limit": 1}}), [0, 1] * 3, {"cost"}),
+        (CAPPED, [0, 1, 1, 0], set()),
+        (CAPPED, [1, 0, 0, 1], set()),
+        (CAPPED, [0, 1, 0, 1], {"optimal", "cost"}),
+        (CAPPED, [1, 0, 1, 0], {"optimal", "capacity"}),
+        (SLOW | {"problem": "outliers", "profit": 1}, [1, 0], set()),
+        (SLOW | {"problem": "outliers", "profit": 1}, [0, 0], {"profit"}),
+        (SLOW | {"problem": "outliers", "profit": 1, "budget": 1}, [0, 1], {"makespan"}),
+        (SLOW | {"problem": "fair-outliers", "profit": 1}, [0, 1], {"makespan"}),
+        (assignment("max-min", [("p", good, 1) for good in "ghi"], "person good value"), [1, 0, 0], {"utility"}),
+    ],
+)
+def test_an_outcome_alone_is_held_to_each_theorem(instance, outcome, lines):
+    assert failing(er.check(instance, outcome, own_lp=True, derandomized=True).guarantees) == lines
+
+
+@pytest.mark.parametrize("problem", ["matching", "schedule", "outliers", "fair-outliers", "max-min"])
+def test_our_own_outcomes_keep_what_is_promised_from_any_optimum(problem):
+    for turn, checked in enumerate(corpus.generated(problem, 12, 5)):
+        data = with_lp(checked, turn, False).to_dict()
+        data["edges"] = [{key: edge[key] for key in edge.keys() - {"x"}} for edge in data["edges"]]
+        backwards = data | {"edges": data["edges"][::-1]}
+        if "groups" not in data:
+            assert er.check(data, er.solve(backwards, seed=turn).rounded[::-1], own_lp=True).holds
+
+
+@pytest.mark.parametrize(("chance", "lines"), [("1/2", set()), ("1/4", {"mean-cost"}), ("3/4", {"shares"})])
+def test_outcomes_alone_are_held_to_their_means(chance, lines):
+    def sample(instance, rng):
+        return [1, 0] if rng.random() < Fraction(chance) else [0, 1]
+
+    assert failed(sample, HALVES, own_lp=True) == lines
+
+
+def test_recorded_outcomes_may_come_from_any_optimum():
+    assert er.check_sampler(None, "schedule", TIE, draws=[[0, 1, 1, 0], [1, 0, 0, 1]], own_lp=True).holds
+
+
+def test_code_may_not_give_its_point_only_now_and_then():
+    def sample(instance, rng):
+        return [1, 0] if rng.random() < 0.5 else {"fractional": [1, 0], "rounded": [1, 0]}
+
+    assert failed(sample, SLOW, own_lp=True) == {"runs"}
+
+
+def test_one_huge_number_hides_no_loss_elsewhere():
+    costs = assignment("matching", [("a", "p", 0, 1), ("b", "p", 0, 90), ("a", "q", 0, 10**9)])
+    assert failing(er.check(costs, [0, 1, 1], [0, 1, 1], own_lp=True).guarantees) == {"optimal"}
+    assert er.check(costs, [1, 0, 1], [1 - 1e-9, 1e-9, 1], own_lp=True).holds
+    values = assignment("max-min", [("p", "g", 1), ("q", "g", 1), ("r", "h", 10**9)], "person good value")
+    assert failing(er.check(values, [1, 0, 1], [0.9, 0.1, 1], own_lp=True).guarantees) == {"optimal"}
+
+
+def test_a_solver_in_floats_may_see_a_tie():
+    instance = assignment("matching", [("a", "p", 0, 0.3), ("b", "p", 0, 0.1 + 0.2)])
+    assert er.check(instance, [0, 1], [0, 1], own_lp=True).holds
+    assert not er.check(instance, [0, 1], [0, 1], own_lp=True, tolerance=0).holds
+
+
+def test_our_instances_for_the_configuration_method_have_no_capacities():
+    setup = Setup("configuration", ZERO, Selection(), None, "instance", "values", 0)
+    assert any("capacity" in str(checked.to_dict()) for *_, checked in corpus.hard_cases("max-min"))
+    assert all(case.options.method == "configuration" for case in small_cases("max-min", setup, 3, None))
 
 
 def test_a_problem_with_no_lp_is_refused():

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import product
 from typing import Any
 
@@ -13,6 +14,7 @@ from exact_round.catalog.styles import REALISTIC, STYLES, WHOLE, Style
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
 from exact_round.oracle.inputs.families import Family, family_named
+from exact_round.oracle.inputs.family import WholeFamily
 from exact_round.oracle.inputs.walk_vectors import walk_vectors
 from exact_round.oracle.own_point import judged_method
 from exact_round.problems import PROBLEMS
@@ -121,6 +123,8 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
     vectors for its `walks`.
     """
     cases, chosen = [], family_named(family, problem)
+    if isinstance(chosen, WholeFamily):
+        return [_of_whole_program(chosen, *case) for case in hard_cases(chosen.problem, chosen)]
     for kind in ["bipartite"] if family else [problem_named(problem).name] if problem else PROBLEMS:
         for name, why, checked in hard_cases(kind, chosen):
             plan, report = prepare(checked, choose(checked, None, None)), exact_audit(checked)
@@ -133,6 +137,15 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
             case["walks"] = list(_walks(checked))
             cases.append(case)
     return cases
+
+
+def _of_whole_program(family: WholeFamily, name: str, why: str, checked: Instance) -> Data:
+    """It is always right to take the valid outcomes with equal chances."""
+    valid, data = list(map(list, family.valid_outcomes(checked))), checked.to_dict()
+    case: Data = {"problem": family.problem, "name": name, "why": why, "instance": data}
+    case["marginals"] = [edge["x"] for edge in data["edges"]] if family.references(checked) else None
+    reference = [{"rounded": outcome, "probability": Fraction(1, len(valid))} for outcome in valid]
+    return case | {"valid_outcomes": valid, "reference": reference, "walks": []}
 
 
 def _walks(checked: Instance) -> Iterator[Data]:

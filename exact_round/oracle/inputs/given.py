@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from exact_round.errors import InputError
 from exact_round.formats.bipartite_inputs import bipartite
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.families import Family
+from exact_round.oracle.inputs.family import WholeFamily
 from exact_round.rational import Q, rational, readable
 from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly
 
@@ -23,17 +25,20 @@ def given_instances(problem: str, given: Any, family: Family | None) -> list[Ins
     problem_named(problem)
     if given is None:
         return None
+    if isinstance(family, WholeFamily) and isinstance(given, Integral):
+        given = [given]
     if isinstance(given, str) or not isinstance(given, Instance | Iterable):
         raise InputError("instances must be an instance, a vector or a list of them; `load` reads a file")
     given = given if isinstance(given, Instance) or hasattr(given, "__len__") else list(given)
     if np.ma.is_masked(given) and family and family.vector:
         raise InputError("a vector has masked entries; fill them in or leave them out")
-    if family and family.vector and len(getattr(given, "shape", ())) == 2:
+    if family and family.vector and not isinstance(family, WholeFamily) and len(getattr(given, "shape", ())) == 2:
         if given.shape[1] == 1:
             given = np.asarray(given)[:, 0]
         elif hasattr(given, "columns"):
             raise InputError("a data frame with several columns is no vector; give one of its columns")
-    is_one = isinstance(given, Instance | Mapping) or 0 < _depth(given) <= (1 if family and family.vector else 2)
+    depth = family.depth if isinstance(family, WholeFamily) else 1 if family and family.vector else 2
+    is_one = isinstance(given, Instance | Mapping) or 0 < _depth(given) <= depth
     found = [_instance(each, family) for each in ([given] if is_one else given)]
     for checked in found:
         if checked.problem != problem:
@@ -72,6 +77,8 @@ def array_instance(array: Any, family: Family | None, snap: Any = None) -> Insta
 
     A tiny entry may be meant, so more than a double's own error is snapped only to bring the array into its family.
     """
+    if isinstance(family, WholeFamily):
+        return _of_arguments(array, family)
     if not snap and "32" in str(getattr(array, "dtype", "")):
         snap = SHORT_FLOAT_RESIDUE
     elif not snap:
@@ -84,6 +91,15 @@ def array_instance(array: Any, family: Family | None, snap: Any = None) -> Insta
         if family and family.normalised:
             return _snapped(bipartite(array), family, snap)
         return bipartite(array, snap=snap)
+
+
+def _of_arguments(given: Any, family: WholeFamily) -> Instance:
+    """One argument may stand alone. Several come as a tuple."""
+    names = family.parameters
+    arguments = list(given) if _depth(given) > (0 if names[1:] else family.depth) else [given]
+    if len(arguments) != len(names):
+        raise InputError(f"an instance of the family {family.name} is ({', '.join(names)})")
+    return family.instance(family.of_arguments(*(a.tolist() if hasattr(a, "tolist") else a for a in arguments)))
 
 
 def _snapped(checked: Instance, family: Family, snap: Any) -> Instance:

@@ -28,6 +28,7 @@ def instances(
     one, and `max-min` never. `max_weight` above 1 is for `bipartite`.
 
     With a `family`, `max_edges` guides the size, and `takes` may ask for x alone: as an "array" or a "list".
+    A family that takes no x gives its one argument, or a tuple of them.
     """
     problem_named(problem)
     chosen = family_named(family, problem)
@@ -43,7 +44,8 @@ def instances(
             return draw(st.integers(low, high))
 
         if chosen:
-            return chosen.question(chosen.instance(chosen.generate(pick, max_edges)), takes).arguments()[0]
+            arguments = chosen.question(chosen.instance(chosen.generate(pick, max_edges)), takes).arguments()
+            return tuple(arguments) if arguments[1:] else arguments[0]
         data = checked_instance(dress(problem, weighted_graph(pick, max_edges, max_weight), pick)).to_dict()
         if not with_x and problem != "bipartite":
             for edge in data.get("edges", ()):

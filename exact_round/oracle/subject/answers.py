@@ -72,7 +72,8 @@ class Recorder:
         self._error: InputError | None = None
 
     def __call__(self, point: Any) -> None:
-        if self._error or self._values > MAX_VALUES:
+        # With no x that the code is known to start from, its points cannot be judged.
+        if self._error or self._values > MAX_VALUES or self._question.alone or self._question.parameters:
             return
         try:
             now = self._read(point)
@@ -113,13 +114,15 @@ def trail_of(question: Question, points: Iterable[Any]) -> Trail | None:
 
 def read_answer(question: Question, answer: Any, trail: Trail | None = None) -> Response:
     """Raises `InputError`; or `OtherPoint`, if the question expects a point and the code's LP gave another."""
-    if not question.own_lp:
-        if type(answer) is dict and answer.keys() >= {"fractional", "rounded"}:
-            raise InputError('expected a list; for an answer with "fractional" and "rounded", say --own-lp')
-        outcome = question.read(answer)
+    has_point = isinstance(answer, Mapping) and answer.keys() >= {"fractional", "rounded"}
+    if has_point and not question.own_lp:
+        raise InputError('expected a list; for an answer with "fractional" and "rounded", say --own-lp')
+    if (question.alone and has_point) or (question.point is not None and not has_point):
+        raise InputError('only some of its answers have the form {"fractional": [...], "rounded": [...]}')
+    if not has_point:
+        is_wrapped = question.own_lp and isinstance(answer, Mapping) and answer.keys() == {"rounded"}
+        outcome = question.read(answer["rounded"] if is_wrapped else answer)
         return Response(outcome, None, trail, not all(type(value) is int for value in outcome) and has_floats(answer))
-    if not isinstance(answer, Mapping) or not answer.keys() >= {"fractional", "rounded"}:
-        raise InputError('with --own-lp, expected {"fractional": [...], "rounded": [...]}')
     try:
         point = _exactly(question, answer["fractional"])
     except InputError as error:

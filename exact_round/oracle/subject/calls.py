@@ -67,7 +67,9 @@ class Caller:
 
     def prepare(self, question: Question | str) -> Convention:
         """How it is called. Raises `InputError` if its parameters do not fit."""
-        takes, names = (question, []) if isinstance(question, str) else (question.takes, [*question.parameters])
+        if isinstance(question, str):
+            return Convention()
+        takes, names = question.takes, [*question.parameters]
         if (key := (takes, len(names))) not in self._conventions:
             # What follows a family's last argument is read as what follows x.
             function = partial(self.function, *names[:-1]) if names[1:] else self.function

@@ -69,7 +69,7 @@ class Function:
         self.floats |= any(run.floats for run in runs)
         return runs
 
-    def guess(self, question: Question | str) -> tuple[str | None, bool]:
+    def guess(self, question: Question) -> tuple[str | None, bool]:
         """The kind of randomness that it is handed, if only our guess decides that; and whether it may go without."""
         found: tuple[str | None, bool] = self._run(_guess, question)
         return found
@@ -119,7 +119,7 @@ def _pickled(function: object) -> bytes | None:
     return None
 
 
-def _guess(caller: Caller, question: Question | str) -> tuple[str | None, bool]:
+def _guess(caller: Caller, question: Question) -> tuple[str | None, bool]:
     how = caller.prepare(question)
     return how.kind if how.guessed else None, how.optional
 
