@@ -107,6 +107,16 @@ def test_a_missing_array_is_named_and_endless_retries_are_sampled(language, tmp_
     assert report.holds and report.mode == "statistical" and "did not end" in report.reasons[0]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("family", "holds"), [("subset", True), ("shuffle", True), ("makespan", False), ("assignment", False)]
+)
+def test_a_family_with_no_x_is_served(family, holds, tmp_path):
+    command = [*command_of(Path(__file__).with_name("families"), "c", tmp_path), family]
+    report = er.check_sampler(command, family=family, coins=True, generated=0, samples=100, shrink=False)
+    assert report.holds == holds and "runs" not in failing(report.guarantees)
+
+
 def test_an_unknown_language_is_refused_with_the_known_ones():
     outcome = run("client", "julia")
     assert outcome.exit_code == 2 and "'rust'" in outcome.output
