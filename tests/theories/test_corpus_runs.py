@@ -15,7 +15,8 @@ pytestmark = [needs_coq, pytest.mark.filterwarnings("ignore:.*has degree")]
 @pytest.mark.parametrize("problem", dict(COVERED))
 def test_each_run_has_the_proved_checkers_mark(problem):
     found = Counter()
-    for case in er.corpus(problem):
+    with_groups = er.corpus(family="stratified") if problem == "bipartite" else []
+    for case in er.corpus(problem) + with_groups:
         # The proved checker does not read this field, and the method additive does not round it.
         data = {key: value for key, value in case["instance"].items() if key != "configurations"}
         for walk in case["walks"]:
