@@ -109,6 +109,10 @@ class Node:
             raise self.bad(f"unknown field {key!r}")
         return self
 
+    def fields(self) -> dict[str, Any]:
+        """An object's plain values."""
+        return self._of(dict, "an object")
+
     def pairs(self) -> Iterator[tuple[str, "Node"]]:
         """An object's fields."""
         return ((key, Node(value, self, key)) for key, value in self._of(dict, "an object").items())

@@ -1,5 +1,6 @@
 """Replay the steps of a walk: RandMove, as Section 1.2 defines it."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,6 +9,8 @@ from math import floor
 
 from proofs_check.checker.linear import Bounds, rank, within
 from proofs_check.checker.reading import Node, Number, Rejected, require, tidy
+
+_INDEX = re.compile("0|[1-9][0-9]{0,10}")
 
 
 def comes_up(label: str, seed: int, draw: int, probability: Number) -> bool:
@@ -144,7 +147,6 @@ class Steps:
         costs: Sequence[Number],
         rules: Rules = lambda rows, listed: None,
         stage: int = 0,
-        legal: Callable[[Mapping[int, Number]], None] = lambda direction: None,
     ) -> list[Number]:
         """Check the steps of one stage and return the point where they end."""
         touched: Iterable[Row] = list(walk.rows.values())
@@ -159,8 +161,7 @@ class Steps:
                 due, walk.dropped = sorted(walk.dropped), []
                 require(sorted(listed) == due, "drop", f"the rules drop {due[:8]}, not {sorted(listed)[:8]}")
                 require(direction and all(direction.values()), "direction", "it is empty or lists a zero")
-                require(all(index in walk.floating for index in direction), "I1", "it moves a fixed variable")
-                legal(direction)
+                require(direction.keys() <= walk.floating.keys(), "I1", "it moves a fixed variable")
                 touched = walk.move(direction, alpha, beta, up)
                 if self.coins == "cost":
                     slope = sum(costs[index] * rate for index, rate in direction.items() if costs[index])
@@ -183,9 +184,9 @@ class Steps:
 
 
 def _direction(node: Node) -> dict[int, Number]:
-    direction = {}
-    for key, rate in node.pairs():
-        if not (key.isascii() and key.isdigit() and len(key) < 12 and str(int(key)) == key):
-            raise rate.bad("the key must be an edge's index")
-        direction[int(key)] = rate.number()
+    direction: dict[int, Number] = {}
+    for key, rate in node.fields().items():
+        if not _INDEX.fullmatch(key):
+            raise node[key].bad("the key must be an edge's index")
+        direction[int(key)] = 1 if rate == "1" else -1 if rate == "-1" else node[key].number()
     return direction

@@ -1,43 +1,96 @@
 """Dependent rounding (Section 4.1.2)."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
+from math import ceil, floor, lcm
+from sys import intern
 
 from proofs_check.checker.problems.groups import Group, limited, read_groups, sums_near, within_limits
-from proofs_check.checker.reading import Node, Number, require, tidy
+from proofs_check.checker.reading import Node, Number, Rejected, require, tidy
 from proofs_check.checker.replay import Row, Steps, Walk
 from proofs_check.checker.run import Derived, Edges, Run, dot, near
+
+MAX_BITS = 2_000
+"""Values are held as integers over one denominator, unless that would be longer than this."""
+
+
+class TrailWalk(Walk):
+    """Moves of ±1 along a cycle or a maximal path.
+
+    Such a move changes only the degree of a node with one floating edge, which has that edge's room. So every degree
+    stays between its floor and its ceiling, which is P2, and the edges alone limit a step.
+    """
+
+    def join(self, edges: Edges) -> None:
+        """Note the two nodes of each floating edge, and its fractional part in units."""
+        names = [[f"{kind}:{name}" for name in names] for kind, names in edges.end.items()]
+        self.ends = {edge: (intern(names[0][edge]), intern(names[1][edge])) for edge in self.floating}
+        self.degrees = Counter(chain.from_iterable(self.ends.values()))
+        self.unit = 1
+        for bottom in {value.denominator for value in self.x}:
+            self.unit = lcm(self.unit, bottom)
+            if self.unit.bit_length() > MAX_BITS:
+                self.unit = 1
+                break
+        self.parts = {edge: tidy(self.x[edge] % 1 * self.unit) for edge in self.floating}
+
+    def move(self, direction: Mapping[int, Number], alpha: Number, beta: Number, up: bool) -> Iterable[Row]:
+        """Check a move and make it. `x` changes only where an edge is fixed."""
+        rising = [edge for edge, rate in direction.items() if rate == 1]
+        falling = [edge for edge, rate in direction.items() if rate == -1]
+        require(len(rising) + len(falling) == len(direction), "direction", "an entry is not 1 or -1")
+        self._require_trail(rising, falling)
+        parts, unit = self.parts, self.unit
+        rooms = [unit - parts[edge] for edge in rising] + [parts[edge] for edge in falling]
+        forth, back = min(rooms), unit - max(rooms)
+        require(alpha * unit == forth, "alpha", "it is not the longest step along the direction")
+        require(beta * unit == back, "beta", "it is not the longest step against the direction")
+        length = forth if up else -back
+        for edges, shift in (rising, length), (falling, -length):
+            for edge in edges:
+                parts[edge] = part = parts[edge] + shift
+                if part in (0, unit):
+                    del self.floating[edge]
+                    self.x[edge] = ceil(self.x[edge]) if part else floor(self.x[edge])
+                    for node in self.ends[edge]:
+                        self.degrees[node] -= 1
+        return ()
+
+    def _require_trail(self, rising: Sequence[int], falling: Sequence[int]) -> None:
+        """Each node has one rising and one falling edge, or has no other floating edge; and all are in one piece."""
+        ahead, behind = self._partners(rising), self._partners(falling)
+        tips = sorted(ahead.keys() ^ behind.keys())
+        for node in tips:
+            require(self.degrees[node] == 1, "direction", f"it is no cycle or maximal path at {node}")
+        node = tips[0] if tips else min(ahead)
+        if node not in ahead:
+            ahead, behind = behind, ahead
+        while node in ahead:
+            node = ahead.pop(node)
+            del ahead[node]
+            ahead, behind = behind, ahead
+        require(not ahead and not behind, "direction", "it is in several pieces")
+
+    def _partners(self, edges: Sequence[int]) -> dict[str, str]:
+        """The other end of each node's one edge among these."""
+        partners: dict[str, str] = {}
+        for first, second in map(self.ends.__getitem__, edges):
+            if first in partners or second in partners:
+                node = first if first in partners else second
+                raise Rejected("direction", f"it is no cycle or maximal path at {node}")
+            partners[first], partners[second] = second, first
+        return partners
 
 
 def dependent_rounding(
     steps: Steps, edges: Edges, x: Sequence[Number], costs: Sequence[Number], stage: int = 0
 ) -> list[Number]:
-    """Replay a stage in which every degree stays between its floor and its ceiling, which is P2."""
-    walk = Walk(list(x))
-    for kind, nodes in edges.at.items():
-        for name, star in nodes.items():
-            walk.add(f"{kind}:{name}", dict.fromkeys(star, 1), "near")
-
-    def cycle_or_maximal_path(direction: Mapping[int, Number]) -> None:
-        require(set(direction.values()) <= {1, -1}, "direction", "an entry is not 1 or -1")
-        meeting: dict[Row, list[int]] = {}
-        for edge in direction:
-            for node in walk.rows_of[edge]:
-                meeting.setdefault(node, []).append(edge)
-        for node, pair in meeting.items():
-            passes = len(pair) == 2 and direction[pair[0]] != direction[pair[1]]
-            if not passes and len(node.floating) != 1:
-                require(False, "direction", f"it is no cycle or maximal path at {node.name}")
-        reached, unseen = [min(direction)], set(direction) - {min(direction)}
-        for edge in reached:
-            for node in walk.rows_of[edge]:
-                for other in meeting[node]:
-                    if other in unseen:
-                        unseen.remove(other)
-                        reached.append(other)
-        require(not unseen, "direction", "it is in several pieces")
-
-    steps.replay(walk, costs, stage=stage, legal=cycle_or_maximal_path)
+    """Replay a stage of dependent rounding."""
+    walk = TrailWalk(list(x))
+    walk.join(edges)
+    steps.replay(walk, costs, stage=stage)
     return steps.complete(walk)
 
 
