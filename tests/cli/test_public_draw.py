@@ -74,6 +74,7 @@ def test_steering_by_legal_directions_fails():
     honest, steered = (json.loads((CASES / f"{name}.json").read_text()) for name in ("honest", "steered"))
     announce(save(Path(), honest["instance"]))
     plan = json.loads(Path("plan.json").read_text())
+    plan["plan"]["rule"] = 1
     lp = {key: value for key, value in honest["lp"].items() if key != "reduced_costs"}
     save(Path(), plan | {"fractional": honest["result"]["fractional"], "lp": lp}, "plan.json")
     digest = run_json("solve", "plan.json", "--seed", SEED)["digest"]
