@@ -32,6 +32,8 @@ class _Ledger:
     """The files that have been read, and the names of those that are still to be written."""
 
     inputs: dict[tuple[int, ...], os.stat_result] = field(default_factory=dict)
+    gates: dict[tuple[Path, int], os.stat_result] = field(default_factory=dict)
+    """What a reader of the inputs must get past: each file or pipe, and the folders above it."""
     targets: list[str] = field(default_factory=list)
 
 
@@ -72,6 +74,11 @@ def read_bytes(path: str) -> bytes:
 def note_input(path: str) -> None:
     """Protect a file that something else reads, such as a program under test. A word that names no file is harmless."""
     ledger = _COMMAND.get() or _PROGRAM
+    with suppress(OSError, ValueError):
+        if not stat.S_ISDIR((own := os.stat(0 if path == "-" else path)).st_mode):
+            real = Path(os.path.realpath("/dev/stdin" if path == "-" else path))
+            ledger.gates[real, own.st_ino] = own
+            ledger.gates |= {(folder, 0): folder.stat() for folder in real.parents}
     if status := _regular(0 if path == "-" else path):
         ledger.inputs[_identity(status)] = status
         for target in ledger.targets:
@@ -200,10 +207,10 @@ def _stream(target: str) -> int | None:
 
 def _replace(path: Path, chunks: Iterable[bytes], private: bool) -> None:
     draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
-    widest = 0o600 if private else _widest_mode(None)
+    widest = 0o600 if private else _widest_mode(path, None)
     with _removed(draft), open(draft, "xb", opener=lambda name, flags: os.open(name, flags, widest & 0o666)) as file:
         made = draft.stat()
-        mode = (_regular(str(path)) or made).st_mode & widest & _widest_mode(made.st_gid)
+        mode = (_regular(str(path)) or made).st_mode & widest & _widest_mode(path, made.st_gid)
         if mode != stat.S_IMODE(made.st_mode):
             draft.chmod(mode)
         file.writelines(chunks)
@@ -213,12 +220,13 @@ def _replace(path: Path, chunks: Iterable[bytes], private: bool) -> None:
         draft.replace(path)
 
 
-def _widest_mode(group: int | None) -> int:
+def _widest_mode(path: Path, group: int | None) -> int:
     """The most that a file of this group may allow, if nobody is to read it who cannot read every input."""
     mode = 0o777
-    for status in (_COMMAND.get() or _PROGRAM).inputs.values():
-        if not status.st_mode & stat.S_IROTH:
-            is_shared = status.st_mode & stat.S_IRGRP and group in (None, status.st_gid)
+    for (gate, _), status in (_COMMAND.get() or _PROGRAM).gates.items():
+        others, members = (stat.S_IXOTH, stat.S_IXGRP) if stat.S_ISDIR(status.st_mode) else (stat.S_IROTH, stat.S_IRGRP)
+        if not status.st_mode & others and gate not in path.parents:
+            is_shared = status.st_mode & members and group in (None, status.st_gid)
             mode &= 0o770 if is_shared else 0o700
     return mode
 

@@ -90,6 +90,16 @@ def test_an_output_is_no_more_readable_than_any_input(private, bits):
     assert mode("new.json") == mode("old.csv") == bits
 
 
+def test_a_private_folder_and_a_pipe_make_an_input_private():
+    Path("secret").mkdir(0o700)
+    os.rename("s.csv", "secret/s.csv")
+    run_json("solve", "secret/s.csv", *SCORES[1:], "--certificate=out.json", "--csv=secret/out.csv")
+    assert (mode("out.json"), mode("secret/out.csv")) == (0o600, 0o644)
+    command = sys.executable, "-m", "exact_round", "solve", "-", "--csv=piped.csv"
+    subprocess.run(command, input=Path("v.json").read_bytes(), capture_output=True, check=True)
+    assert mode("piped.csv") == 0o600
+
+
 def test_a_plan_and_the_copy_of_an_earlier_one_are_private():
     earlier = Path("plan.json").read_bytes()
     run_json("solve", *SCORES, "--announce=plan.json")
