@@ -1,6 +1,5 @@
 """Read back one outcome: the table of `solve --csv`, even after a spreadsheet has saved it, or a JSON result."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +10,7 @@ from exact_round.formats import json_text
 from exact_round.formats.layouts.sorted_table import Cells, is_filler, is_numeric
 from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.formats.sources.detect import grid_of, is_json, read_content
-from exact_round.formats.spelling import loosely
+from exact_round.formats.spelling import finder
 from exact_round.formats.vocabulary import flag
 from exact_round.formats.writers.assignments import as_text, own_titles, score_text
 from exact_round.model.fields import field_name, mapping, number
@@ -45,7 +44,7 @@ class Assignment:
     """The columns that are no part of an assignment."""
     title: str = ""
 
-    def vector(self, has_name: Callable[[str], bool]) -> list[Q]:
+    def vector(self, has_name: Callable[[str], object]) -> list[Q]:
         """A value for every edge. A row with a fault is refused, and so is a further column that is no free text."""
         for column in (each for each in self.unread if each.header or not is_filler(each.texts)):
             if any(is_numeric(text) or flag(text) is not None or has_name(text) for text in set(column.texts) - {""}):
@@ -94,17 +93,9 @@ def read_assignment(grid: CellGrid, checked: Instance) -> Assignment:
     return Assignment(rows, record_of(checked).size, list(table.unread.values()), " ".join(above))
 
 
-def node_finder(checked: Instance) -> Callable[[str], bool]:
-    """A test of whether a text has the name of one of the instance's nodes in it."""
-    edges = record_of(checked).edges
-    names = {loosely(name) for end in PROBLEMS[checked.problem].ends for name in edges.names(end).names}
-
-    def has_name(text: str) -> bool:
-        words = re.findall(r"[^\s,;:()\[\]{}<>=/!?'\"–→]+", text)
-        phrases = (" ".join(words[first : first + n]) for first in range(len(words)) for n in range(1, 6))
-        return not names.isdisjoint(map(loosely, [text, *phrases]))
-
-    return has_name
+def node_finder(checked: Instance) -> Callable[[str], set[str]]:
+    """A function that gives the instance's nodes that a text names."""
+    return finder(name for end in PROBLEMS[checked.problem].ends for name in record_of(checked).edges.names(end).names)
 
 
 class _Table:

@@ -10,7 +10,7 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.files import read_bytes
-from exact_round.formats.assignment_files import Assignment, AssignmentRow, read_assignment, read_result
+from exact_round.formats.assignment_files import Assignment, AssignmentRow, node_finder, read_assignment, read_result
 from exact_round.formats.sources.detect import split_sheet
 from exact_round.formats.sources.text import source_name
 from exact_round.model.fields import Data, list_of, number, within
@@ -65,7 +65,7 @@ def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, e
         raise InputError("to confirm the draw of a plan, give both --seed N and --digest D, as they were published")
     seed, digest = whole_seed(seed), _digest(digest)
     listed, fields = _read(assignment, checked, encoding)
-    notes = [f"The title {listed.title!r} names nobody, and is no part of the draw."] if listed.title else []
+    notes = [f"The title {listed.title!r} is no part of the draw, and is not confirmed."] if listed.title else []
     details: Data = {"seed": seed, "digest": plan.digest, "rule": plan.head["rule"]}
 
     def ending(guarantees: Sequence[Guarantee], cost: Fraction | None = None) -> Check:
@@ -114,7 +114,7 @@ def _read(assignment: Any, checked: Instance, encoding: str | None) -> tuple[Ass
         found = read_result(content := read_bytes(path), encoding, sheet)
         if isinstance(found, Mapping):
             return _from_vector(found["rounded"], checked), found
-        require_plain(content)
+        require_plain(content, node_finder(checked))
         table = read_assignment(found, checked)
         # Such a column could show its readers another assignment than the one that is checked.
         for title in (column.header for column in table.unread):

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from typing import Any
 
@@ -19,17 +19,19 @@ _PLAIN_PART = re.compile(
     r"|xl/(printerSettings|persons)/.*|xl/metadata(\.xml)?"
 )
 _RICH_TEXT = re.compile(rb"<(\w+:)?rPr\b")
-_WORDING = {"statement", "source", "notes", "not_applicable", "checks"}
-"""The fields of a result that another release may word differently."""
+_WORDING = {"name", "statement", "source", "notes", "not_applicable", "checks"}
+"""The fields of a result, and of its guarantees, that another release may word differently."""
+
+_Finder = Callable[[str], set[str]]
 
 
-def require_plain(content: bytes) -> None:
+def require_plain(content: bytes, names_in: _Finder) -> None:
     """Refuse a workbook that can show anything but the values of one sheet's cells."""
-    if content.startswith(b"PK\x03\x04") and (feature := next(_features(content), None)):
+    if content.startswith(b"PK\x03\x04") and (feature := next(_features(content, names_in), None)):
         raise InputError(f"this workbook has {feature}, so it may show another assignment; publish it as CSV")
 
 
-def _features(content: bytes) -> Iterator[str]:
+def _features(content: bytes, names_in: _Finder) -> Iterator[str]:
     import openpyxl
 
     archive = zipfile.ZipFile(io.BytesIO(content))
@@ -42,6 +44,15 @@ def _features(content: bytes) -> Iterator[str]:
     sheet, *others = [each for each in book.worksheets if each._cells] or book.worksheets
     if others:
         yield "several sheets"
+    if any(map(names_in, book.sheetnames)):
+        yield "a node's name on a tab"
+    for each in book.worksheets:
+        margins = each.oddHeader, each.oddFooter, each.evenHeader, each.evenFooter, each.firstHeader, each.firstFooter
+        texts = [part.text or "" for margin in margins if margin for part in (margin.left, margin.center, margin.right)]
+        if names_in(re.sub("&[A-Z]", " ", " ".join(texts))):
+            yield "a node's name in the margin of its pages"
+    if sheet.data_validations.count or any(cell.hyperlink for cell in sheet._cells.values()):
+        yield "links or messages on its cells"
     lines = [*sheet.row_dimensions.values(), *sheet.column_dimensions.values()]
     sizes = [row.height for row in sheet.row_dimensions.values() if row.height is not None]
     sizes += [4 * column.width for column in sheet.column_dimensions.values()]
@@ -76,15 +87,33 @@ def _is_same(theirs: object, ours: object) -> bool:
         return False
 
 
-def _unlike(theirs: Any, ours: Any, path: tuple[str, ...], has_name: Callable[[str], bool]) -> Iterator[str]:
-    if isinstance(theirs, dict) and isinstance(ours, dict):
+def _unlike(theirs: Any, ours: Any, path: tuple[str, ...], names_in: _Finder) -> Iterator[str]:
+    """Another release may have other guarantees, other words, and other keys for the same values in `details`."""
+
+    def is_among(value: Any, choices: Iterable[Any], step: str) -> bool:
+        return any(not any(_unlike(value, choice, (*path, step), names_in)) for choice in choices)
+
+    if path and path[-1] in _WORDING and (len(path) == 1 or path[0] == "guarantees"):
+        if names_in(_words(theirs)) - names_in(_words(ours)):
+            yield ".".join(path)
+    elif isinstance(theirs, dict) and isinstance(ours, dict):
+        spare = [value for key, value in ours.items() if key not in theirs and path[:1] == ("details",)]
         for key, value in mapping(theirs).items():
             if key in ours:
-                yield from _unlike(value, ours[key], (*path, key), has_name)
-            elif not _WORDING.intersection(path) or has_name(f"{key} {value}"):
+                yield from _unlike(value, ours[key], (*path, key), names_in)
+            elif names_in(key) or not is_among(value, spare, key):
                 yield ".".join([*path, key])
+    elif path == ("guarantees",) and isinstance(theirs, list):
+        yield from (f"guarantees.{n}" for n, each in enumerate(theirs) if not is_among(each, ours, str(n)))
     elif isinstance(theirs, list) and isinstance(ours, list) and len(theirs) == len(ours):
         for index, (one, other) in enumerate(zip(theirs, ours, strict=True)):
-            yield from _unlike(one, other, (*path, str(index)), has_name)
-    elif not _is_same(theirs, ours) and (not _WORDING.intersection(path) or has_name(str(theirs))):
+            yield from _unlike(one, other, (*path, str(index)), names_in)
+    elif not _is_same(theirs, ours):
         yield ".".join(path)
+
+
+def _words(value: Any) -> str:
+    """All the text in a value. The count under a key is none."""
+    if isinstance(value, dict):
+        value = [*value, *(each for each in value.values() if not isinstance(each, int))]
+    return " ".join(map(_words, value)) if isinstance(value, list) else str(value)

@@ -167,6 +167,9 @@ def published(change):
         lambda sheet: setattr(sheet["A2"], "font", Font(color="FFFFFF")),
         lambda sheet: setattr(sheet["A2"], "comment", Comment("really bob", "")),
         lambda sheet: sheet.conditional_formatting.add("A2", CellIsRule("equal", ["1"], font=Font(color="FFFFFF"))),
+        lambda sheet: setattr(sheet.oddHeader.center, "text", "&Bp1&B is swapped"),
+        lambda sheet: setattr(sheet["A2"], "hyperlink", "#A3"),
+        lambda sheet: sheet.parent.create_sheet("ann has one more"),
         lambda sheet: sheet.parent.create_sheet().append(["bob", "p1"]),
     ],
 )
@@ -180,10 +183,12 @@ def test_a_plain_workbook_is_confirmed():
     assert "hidden rows" in run_json("check", "plan.json", "hid.xlsx", *CONFIRM, code=2)["error"]
 
 
-@pytest.mark.parametrize(("title", "code"), [("Final assignment", 0), ("Correction: p1 goes to Bob.", 2)])
+@pytest.mark.parametrize(
+    ("title", "code"), [("Annual assignment", 0), ("Correction: p1 goes to Bob.", 2), ("ann_p1", 2), ("p1由ann审阅", 2)]
+)
 def test_a_title_is_confirmed_unless_it_names_somebody(title, code):
     run("solve", "plan.json", "--seed", 7, "--csv", "out.csv")
-    Path("out.csv").write_text(f"{title}\n\n{Path('out.csv').read_text()}")
+    Path("out.csv").write_text(f"{title}\n\n{Path('out.csv').read_text()}", "utf-8")
     assert run("check", "plan.json", "out.csv", *CONFIRM).exit_code == code
 
 
