@@ -25,7 +25,7 @@ def recognise(text: str) -> str | None:
 
 
 def read(text: str, which: int | None) -> tuple[Record, int]:
-    """Instance `which` (from 1; the first if None), and how many the file holds."""
+    """Instance `which`, from 1, and how many the file holds."""
     words = text.split()
     starts = _layout(words, 0, 1) or _layout(words, 1, _size(words[0]))
     if starts is None:
@@ -38,6 +38,8 @@ def read(text: str, which: int | None) -> tuple[Record, int]:
             f"{machines} instances either; it may be cut off",
             place=_line(text, len(words) - 1),
         )
+    if which is None and len(starts) > 1:
+        raise InputError(f"the file holds {len(starts)} instances; choose one with --instance K")
     if which is not None and not 1 <= which <= len(starts):
         raise InputError(f"there is no instance {which}: the file holds {len(starts)}")
     start = starts[(which or 1) - 1]

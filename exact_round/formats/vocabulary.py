@@ -15,11 +15,13 @@ WORDS = {
     "capacity": "capacity capacities quota limit cap max maximum",
     "minimum": "minimum min",
     "requirement": "requirement required needed",
-    "total": "total subtotal overall sum mean average avg median stdev stddev variance count",
-    "companion": "grand row column track group of for per bid score review load address",
+    "total": "total subtotal overall sum mean average avg median std stdev stddev deviation variance count "
+    "highest lowest",
+    "companion": "grand all row column track group of for per bid score point rating review load address standard dev",
     "also a name": "cap max min count",
     "conflict": "conflict conflicted is_conflict has_conflict conflict_of_interest coi barred forbidden excluded",
     "declared conflict": "confli* coi barred forbidden excluded blocked veto vetoed recused banned",
+    "kind": "*type kind reason",
     "restriction": "*confli* coi bar barred forbid* exclu* block* veto* recus* ban banned constraint "
     "eligible ineligible allowed disallowed available unavailable force forced",
     "constraint": "constraint* weight value v3",
@@ -71,6 +73,11 @@ def describes(label: str, meaning: str) -> bool:
         return False
     others = (word for word in words(label) if len(word) > 1 and not word.isdigit())
     return all(means(word, meaning, "companion", "machine", "job") for word in others)
+
+
+def is_caption(header: str) -> bool:
+    """Whether it heads what a node is also called, as "Paper title" and "First name" do. That may be any text."""
+    return describes(header, "description") and mentions(header, "identifier")
 
 
 def noun(header: str) -> str:

@@ -30,9 +30,9 @@ class ReadOptions:
     snap: Annotated[
         Any, _any("TOL", "Repair a floating-point x: move each value by at most TOL, to an exactly feasible point.")
     ] = None
-    instance: Annotated[
-        int | None, _any("K", "Which of an OR-Library file's instances to read, from 1. [default: 1]", kind=int)
-    ] = None
+    instance: Annotated[int | None, _any("K", "Which of an OR-Library file's instances to read, from 1.", kind=int)] = (
+        None
+    )
     encoding: Annotated[str | None, _any("NAME", "The code page of a file that is not Unicode, such as cp1251.")] = None
     fields: Annotated[
         Mapping[str, Any] | None,

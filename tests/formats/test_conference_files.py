@@ -232,7 +232,7 @@ def test_a_side_file_goes_over_an_option(load):
     with pytest.raises(er.InputError, match="minimum 3, above its capacity 2"):
         er.solve(load(fields={"capacity": 2, "minimum": 3}))
     assert not load(constraints="paper,reviewer,constraint\n", capacities="reviewer,quota\n").warnings
-    assert "line 1 was read as a header: wer, was" in load(constraints="wer,was\nann,p1\n").warnings[0]
+    assert "ann-p1" not in chosen(load(constraints="wer,was\nann,p1\n"))
 
 
 def test_defaults_fill_only_blanks_in_any_format(load, tmp_path):
@@ -341,7 +341,8 @@ def test_a_yes_or_no_column_of_ties_is_refused(load, title):
 def test_a_word_that_is_a_number_matches_by_value(load, cell, rows):
     table = f"reviewer,paper,score\nann,p1,{cell}\n" + "".join(f"r{k},p1,-2.5\n" for k in range(rows))
     assert chosen(load(table, words="-1=barred")) <= {f"r{k}-p1" for k in range(rows)}
-    assert "no pair was barred" in " ".join(load(table, words="-7=barred").warnings)
+    with pytest.raises(er.InputError, match="bars the score -7, which no cell has"):
+        load(table, words="-1=barred,-7=barred")
 
 
 def test_a_repeated_option_loses_nothing(tmp_path, monkeypatch):

@@ -59,9 +59,51 @@ def test_the_total_of_a_vector_is_refused():
         assert er.load(pd.Series(ordinary), problem="bipartite")
 
 
+WIDE = pd.DataFrame([random.Random(row).choices(range(1, 10), k=6) for row in range(12)], columns=[*"abcdef"])
+
+
+@pytest.mark.parametrize(
+    ("line", "what"),
+    [
+        (WIDE.median(axis=1), "the median"),
+        (WIDE.mean(axis=1).round(), "the rounded mean"),
+        (WIDE.max(axis=1), "the greatest"),
+        (WIDE.min(axis=1), "the least"),
+        (WIDE.count(axis=1), "the count"),
+        (WIDE.a + WIDE.c + WIDE.e, "the sum of 'a' to 'e', in steps of 2"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_other_statistics_are_refused_under_any_label(line, what):
+    with pytest.raises(er.InputError, match=f"'Zeile' is {what}"):
+        load(WIDE.assign(Zeile=line))
+
+
+def test_a_total_that_is_out_of_date_is_refused_by_its_label_and_size():
+    assert load(SCORES.rename(columns={"di": "Total Recall"}))
+    with pytest.raises(er.InputError, match="'Total North' is called a total, and greater"):
+        load(SCORES.assign(**{"Total North": SCORES.sum(axis=1) + 1}))
+
+
+def test_a_total_still_counts_the_lines_that_are_ignored():
+    table = SCORES.assign(Zeile=SCORES.sum(axis=1))
+    for form in table, table.T:
+        with pytest.raises(er.InputError, match="'Zeile' is the sum of 'ann' to 'di'"):
+            load(form, ignore="bob")
+        assert load(form, ignore=["bob", "Zeile"])
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("grand", [[], [6]])
+def test_subtotals_do_not_hide_one_another(step, grand):
+    values = [0.31, 0.47, 0.67, 0.55, 2, 0.65, 0.12, 0.42, 0.81, 2, 0.14, 0.36, 0.78, 0.72, 2, *grand]
+    with pytest.raises(er.InputError, match="is the sum"):
+        er.load(pd.Series(values[::step]), problem="bipartite")
+
+
 def test_max_is_a_reviewer_unless_it_is_every_papers_best():
     assert load(SCORES.rename(columns={"di": "Max"}))
-    with pytest.raises(er.InputError, match="'Max' is the greatest or the least"):
+    with pytest.raises(er.InputError, match="'Max' is the greatest of 'ann' to 'di'"):
         load(SCORES.assign(Max=SCORES.max(axis=1)))
 
 

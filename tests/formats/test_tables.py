@@ -163,6 +163,13 @@ def test_remarks(tmp_path):
     assert er.solve(load(tmp_path, "Instance 1 of 5\n\n" + ORLIB, "a.txt", None)).cost == 7
 
 
+def test_one_of_several_instances_must_be_chosen(tmp_path):
+    two = f"2\n{ORLIB}{ORLIB.replace('3 4', '1 1')}"
+    with pytest.raises(er.InputError, match="holds 2 instances; choose one with --instance K"):
+        load(tmp_path, two, "a.txt", None)
+    assert er.solve(load(tmp_path, two, "a.txt", None, instance=2)).cost == 2
+
+
 def test_a_workbooks_text_has_a_style_and_its_numbers_have_none(tmp_path):
     def values(text, **options):
         book = workbook([["left", "right", "x"], ["a", "u", 1.234], ["a", "v", text]])

@@ -40,7 +40,7 @@ def solve(command, out):
         (f"scores.csv {M} --capacity 1 --conflicts conflict-lists.csv", "ann:p2 cy:p1", ""),
         (f"scores.csv {M} --constraints hotcrp-pcconflicts.csv", "bob:p1 bob:p2", ""),
         (f"scores.csv {M} --conflicts hotcrp-pcconflicts.csv", "bob:p1 bob:p2", ""),
-        (f"scores.csv {M} --capacities cmt-reviewers.txt", "bob:p1 bob:p2", ""),
+        (f"scores.csv {M} --capacities cmt-reviewers.txt", "bob:p1 bob:p2", "holds only text"),
     ],
 )
 def test_the_cases_that_are_read(monkeypatch, tmp_path, command, pairs, warning):
@@ -183,6 +183,11 @@ def test_shared_names_need_a_header(load):
     [
         ({"conflicts": "p1,anne\np2,bob\n"}, "line 1: the instance has no machine 'anne'"),
         ({"conflicts": "paper 1,anne\np2,bob\n"}, "line 1: this may be a header or a misspelt row"),
+        ({"conflicts": "first paper,anne\np2,bob\n"}, "line 1: this may be a header or a misspelt row"),
+        ({"conflicts": "p1,ann,bobb\n"}, "'bobb' may name a node"),
+        ({"conflicts": "Artikel,Konflikt 1,Konflikt 2\np1,ann,bobb\n"}, "line 1: this may be a header"),
+        ({"conflicts": "paper,Konflikt 1,Konflikt 2\np1,ann,bobb\n"}, "'bobb' may name a node"),
+        ({"constraints": "paper,reviewer,more conflicts\np1,ann,Bob Ray\n"}, "'Bob Ray' may name a node"),
         ({"conflicts": "p1,ann;anne\np2,bob\n"}, "no machine 'anne'"),
         ({"conflicts": "p1,ann,1\np1,bob,0\n"}, "seems to allow some"),
         ({"conflicts": "p1,ann,bob\n"}, "not certain which column"),
@@ -204,7 +209,7 @@ def test_shared_names_need_a_header(load):
         ({"machines": "Person,Load\nEmail,Quota\nann,1\nbob,1\ncy,1\n"}, "line 2, .* 'Email' looks like a header"),
         ({"jobs": "paper\np1\np2\nTotal\n"}, "line 4, .* 'Total' looks like a header or a total"),
         (
-            {"machines": pd.DataFrame({"reviewer": ["ann"], "coi": ["p1"]}), "conflicts": pd.DataFrame([["p2", "cy"]])},
+            {"machines": pd.DataFrame({"reviewer": ["ann", "bob", "cy"], "coi": "p1"}), "conflicts": [["p2", "cy"]]},
             "may forbid pairs",
         ),
         ({"machines": "\n"}, "the file is empty"),

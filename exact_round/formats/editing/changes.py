@@ -14,11 +14,14 @@ from exact_round.formats.layouts.headers import Headers
 from exact_round.formats.layouts.labels import check_labels
 from exact_round.formats.layouts.sorted_table import SortedTable
 from exact_round.formats.layouts.to_draft import fill_missing
+from exact_round.formats.numbers.cell_values import Numbers
+from exact_round.formats.numbers.decimal_marks import decimal_mark
 from exact_round.formats.side_files.node_files import NodeFields, read_capacities, read_roster
 from exact_round.formats.side_files.pair_files import read_pairs
-from exact_round.formats.side_files.side_table import KnownNodes, read_columns
+from exact_round.formats.side_files.side_table import KnownNodes, read_columns, refuse_names, refuse_pair
 from exact_round.formats.sources.detect import name_of
-from exact_round.formats.vocabulary import mentions
+from exact_round.formats.vocabulary import is_caption, mentions
+from exact_round.model.fields import number
 from exact_round.run.instance import naming
 
 
@@ -28,7 +31,7 @@ def apply_options(draft: Draft, headers: Headers, table: SortedTable | None = No
     for option, source in ("machines", options.machines), ("jobs", options.jobs):
         given += _read(option, source, draft, headers)
     if table:
-        check_labels(table, draft, headers)
+        _check_table(table, draft, headers)
     if options.missing is not None:
         fill_missing(draft, headers)
     given += _read("capacities", options.capacities, draft, headers)
@@ -49,6 +52,17 @@ def apply_options(draft: Draft, headers: Headers, table: SortedTable | None = No
         _lower_minimums(draft, listed, is_capacity_for_all="capacity" in fields)
 
 
+def _check_table(table: SortedTable, draft: Draft, headers: Headers) -> None:
+    """Refuse what is in doubt, now that every node is known."""
+    if headers.options.multiple is not None and "x" in table.cells and not headers.options.decimal:
+        # Among counts, 1.234 may be over a thousand in any file.
+        decimal_mark(Numbers(table.cells["x"], number).witnesses(), points_may_group=True)
+    check_labels(table, draft, headers)
+    refuse_pair(table.title, draft)
+    remarks = [each for each in table.unread if not (is_caption(each.header) or headers.side(each.header))]
+    refuse_names(remarks, draft, headers.ends if len(table.found_in) > 1 else ())
+
+
 def _several(given: Any) -> Any:
     """One file or a list of them, as a list. A list of rows is one file."""
     return given if isinstance(given, list | tuple) and not (given and isinstance(given[0], list | tuple)) else [given]
@@ -63,20 +77,20 @@ def _read(option: str, source: Any, draft: Draft, headers: Headers) -> NodeField
     is_pairs = option in ("conflicts", "constraints")
     sides = [KnownNodes(draft, end) for end in (ends if is_pairs else [ends[1] if option == "jobs" else ends[0]])]
     with naming(name := name_of(source)):
-        columns, remarks = read_columns(source, sides, headers)
+        columns, remarks = read_columns(source, draft, sides, headers)
         draft.remarks += [f"{name}: {remark}" for remark in remarks]
         if is_pairs:
             if columns[0].texts:
                 read_pairs(draft, columns, sides, headers, bar_all=option == "conflicts")
             return []
-        is_conflicts = any(_same(file, source) for file in _several(headers.options.conflicts))
-        for title in (column.header for column in columns if mentions(column.header, "restriction")):
-            if not (is_conflicts or headers.label(title) or headers.field(title) in headers.slots):
-                advice = "give the file to --conflicts too, or --ignore it"
-                raise InputError(f"the column {title!r} may forbid pairs; {advice}")
-        if option == "capacities":
-            return read_capacities(draft, columns, sides[0], headers)
-        return read_roster(draft, columns, sides[0], headers, name)
+        if any(_same(file, source) for file in _several(headers.options.conflicts)):
+            # These columns are judged when it is read as conflicts.
+            columns = [each for each in columns if not _lists_pairs(each.header, sides[0].end, headers)]
+        return (read_capacities if option == "capacities" else read_roster)(draft, columns, sides[0], headers, name)
+
+
+def _lists_pairs(header: str, end: str, headers: Headers) -> bool:
+    return mentions(header, "restriction") or headers.side(header) not in (None, end)
 
 
 def _lower_minimums(draft: Draft, listed: set[tuple[str, str]], is_capacity_for_all: bool) -> None:

@@ -52,7 +52,7 @@ def _refuse_lists(header: str, values: Iterable[str]) -> None:
     """A cell that lists a value which another cell has would escape that value's group."""
     holders: dict[str, str] = {}
     for value in values:
-        for part in filter(None, map(str.strip, re.split(r"[;|\n]| / ", value))):
+        for part in filter(None, map(str.strip, re.split(r"[;|\n]| / |(?<=[^\W\d]{2})/", value))):
             if (other := holders.setdefault(loosely(part), value)) != value:
                 cause = f"the column {header!r} has both {other!r} and {value!r}, which share {part!r}"
                 raise InputError(f"{cause}; a cell is one group, so give both the same value or clearly different ones")

@@ -6,7 +6,7 @@ from typing import Any
 from exact_round.errors import InputError, counted
 from exact_round.formats.layouts import edge_list, matrix
 from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric, skipped
 from exact_round.formats.sources.arrays import entries
 from exact_round.formats.sources.cell_grid import CellGrid, Stored, cell_text
 from exact_round.formats.sources.frames import Frame
@@ -38,14 +38,23 @@ def sort_table(content: Any, headers: Headers) -> SortedTable:
     return _from_grid(grid, headers)
 
 
-def _top(grid: CellGrid) -> int:
-    """A matrix's row of labels, whose corner may be blank."""
-    return next((row for row in grid.head() if any(grid.row(row)[1:])), 0)
+def _top(grid: CellGrid, headers: Headers) -> int:
+    """A matrix's row of labels. A title of several cells is passed over for a fuller row that has a corner."""
+    rows = [row for row in grid.head() if any(grid.row(row)[1:])] or [0]
+    for row in rows:
+        is_fuller = all(_filled(grid, row) > _filled(grid, above) for above in rows if above < row)
+        if is_fuller and matrix.is_matrix(grid, row, headers):
+            return row
+    return rows[0]
+
+
+def _filled(grid: CellGrid, row: int) -> int:
+    return sum(map(bool, grid.row(row)[1:]))
 
 
 def _without_row_numbers(grid: CellGrid, headers: Headers) -> CellGrid:
     """Drop the unnamed first column that R and pandas add, where another column names the rows."""
-    top = 0 if grid.labelled else _top(grid)
+    top = 0 if grid.labelled else _top(grid, headers)
     corner, *titles = grid.row(top)
     if corner:
         return grid
@@ -77,7 +86,7 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
         grid = _without_row_numbers(grid, headers)
     is_told = options.matrix or options.no_labels or options.transpose
     listed = None if is_told else edge_list.find_header(grid, headers)
-    top = _top(grid) if listed is None else listed
+    top = _top(grid, headers) if listed is None else listed
     titles = grid.row(top)
     if listed is None and titles[0] and not headers.side(titles[0]) and headers.field(titles[-1]) in headers.ends:
         # A matrix may have its names last. A short row is refused first, while it is still short.
@@ -91,9 +100,14 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
     for row in range(top):
         if sum(map(bool, grid.row(row))) >= sum(map(bool, titles)) and any(map(is_numeric, grid.row(row))):
             raise InputError("this row stands above the header; move it down, or remove it", place=grid.place(row))
+    for row in range(top + 1, len(grid)) if titles[0] in grid.columns[0][top + 1 :] else ():
+        if grid.columns[0][row] == titles[0] and grid.row(row) == titles:
+            raise InputError("the header is repeated here; remove this row", place=grid.place(row))
     headers.see(titles)
     table = matrix.read(grid, top, headers) if listed is None else edge_list.read(grid, top, headers)
+    table.remarks += [skipped(column) for column in table.unread]
     if top:
+        table.title = " ".join(cell for row in range(top) for cell in grid.row(row))
         table.remarks.insert(0, f"the header is on {grid.place(top)}; what is above it was skipped")
     return table
 
@@ -101,9 +115,11 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
 def _no_header(titles: list[str], headers: Headers) -> str:
     missing = next((end for end in headers.ends if end not in map(headers.field, titles)), "FIELD")
     likely = next((repr(title) for title in titles[:50] if headers.side(title) == missing), "HEADER")
+    first, last = headers.ends[0], headers.ends[-1]
     return (
-        f"no header has the columns {', '.join(headers.ends)}; name the column with --column {missing}={likely}, or "
-        "give --matrix FIELD for a matrix. If the table has no header, give --header or, for a matrix, --no-labels"
+        f"no header has the columns {', '.join(headers.ends)}; name the column with --column {missing}={likely}. "
+        f"For a matrix, put {first!r} or {last!r} in the corner, whichever its rows are. "
+        "If the table has no header, give --header or, for a matrix, --no-labels"
     )
 
 

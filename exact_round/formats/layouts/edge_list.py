@@ -6,9 +6,9 @@ from unicodedata import normalize
 
 from exact_round.errors import InputError
 from exact_round.formats.layouts.headers import CONFLICT, Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric, node_name, skipped
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, node_name
 from exact_round.formats.sources.cell_grid import CellGrid, at
-from exact_round.formats.vocabulary import declares_conflict, flag, means, mentions
+from exact_round.formats.vocabulary import mentions
 from exact_round.model.columns import Names
 from exact_round.model.fields import unknown
 
@@ -25,7 +25,7 @@ def find_header(grid: CellGrid, headers: Headers) -> int | None:
 
 def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     """Sort the rows under row `top` into fields."""
-    columns, used, remarks = Cells.under(grid, top), dict[str, Cells](), list[str]()
+    columns, used, unread = Cells.under(grid, top), dict[str, Cells](), list[Cells]()
     absent = set(headers.ends).difference(map(headers.field, grid.row(top)))
     with at(grid.place(top)):
         for cells in columns:
@@ -33,7 +33,7 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
                 raise InputError(f"the columns {used[name].header!r} and {cells.header!r} both give {name!r}")
             if not headers.asks_for(cells.header) and (cells.header or not is_filler(cells.texts)):
                 _require_free_text(cells, absent, headers)
-                remarks.append(skipped(cells.header))
+                unread.append(cells)
         headers.require(filter(None, [headers.options.maximize]))
     sides = {name: used.pop(name) for name in list(used) if name in headers.ends}
     size = len(columns[0].texts)
@@ -47,7 +47,7 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
             used[name] = owned(used[name], slot.by)
     named = {end: cells.header for end, cells in sides.items()}
     found_in = {end: f"column {title!r}" for end, title in named.items()}
-    table = SortedTable(ends, used, lambda edge: grid.place(top + 1 + edge), named, found_in, remarks=remarks)
+    table = SortedTable(ends, used, lambda edge: grid.place(top + 1 + edge), named, found_in, unread=unread)
     table.labels = [(label, owned(cells, headers.ends)) for cells in columns if (label := headers.label(cells.header))]
     _refuse_duplicates(table)
     return table
@@ -63,14 +63,13 @@ def _names(cells: Cells) -> Names:
 def _require_free_text(cells: Cells, absent: set[str], headers: Headers) -> None:
     """Refuse a column that may hold conflicts, a field, or the side that a vector lacks."""
     title, texts = cells.header, set(cells.texts)
-    has_yeses = set(map(flag, texts)) in ({True}, {True, False}) or any(means(text, "yes") for text in texts)
-    is_misspelt = get_close_matches(key(title), headers.known, cutoff=0.75)
-    if (has_yeses and not is_misspelt) or mentions(title, "restriction") or any(map(declares_conflict, texts)):
+    is_misspelt, is_caption = get_close_matches(key(title), headers.known, cutoff=0.75), cells.is_caption()
+    if mentions(title, "restriction") or (cells.may_restrict() and not (is_misspelt or is_caption)):
         raise InputError(
             f"the column {title!r} seems to allow or forbid pairs. If a yes is a conflict, give --column "
             f"{CONFLICT}={title!r}; if it holds bids, --maximize {title!r} with --words; or else --ignore it"
         )
-    if is_misspelt or any(map(is_numeric, texts)):
+    if not is_caption and (is_misspelt or cells.has_numbers()):
         advice = f"read it with --column FIELD={title!r} or --maximize, or skip it with --ignore"
         raise InputError(f"{unknown('column', title, headers.slots)} ({advice})")
     if absent and "" not in texts and len(texts) < len(cells.texts):

@@ -1,4 +1,4 @@
-"""Refuse the labels of a table that may be no node of their own: a second spelling, a field or a summary.
+"""Refuse the labels of a table that may be no node of their own: a second spelling, a field, a heading or a summary.
 
 A name on a roster is a node, whatever it looks like.
 """
@@ -32,7 +32,10 @@ def _doubt(table: SortedTable, draft: Draft, headers: Headers, end: str, names: 
     if pair := alike(names):
         return pair[1], f"may be {pair[0]!r}; spell them the same"
     skip = "skip it with --ignore" if table.held else "remove its rows"
+    scored = set(table.ends[end].names) if table.held and headers.options.missing is not None else set(names)
     for name in names:
+        if name not in scored and not name.isdigit():
+            return name, f"has no cell, so it may be a heading, which --missing would pair with all; {skip}"
         field = headers.likely_field(name) if table.held else None
         # Among the jobs, Max stands where the machines' capacities would. Among the machines it is somebody.
         if field and not (means(name, "also a name") and headers.slots[field].by == (end,)):
@@ -42,7 +45,7 @@ def _doubt(table: SortedTable, draft: Draft, headers: Headers, end: str, names: 
         is_margin = name in _MARGINS and name in names[1:][-1:]
         if is_margin or (describes(name, "total") and not means(name, "also a name")):
             return name, f"looks like a total; {skip}"
-    if len(headers.ends) == 2 and len(names) > 2 and draft.score in draft.edges:
-        for name, what in summaries(draft, end, names):
+    if len(headers.ends) == 2 and len(names) > 1 and draft.score in draft.edges:
+        for name, what in summaries(table, draft, headers, end, names):
             return name, f"is {what}; {'remove it' if name.isdigit() else skip}"
     return None

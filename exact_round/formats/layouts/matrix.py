@@ -12,9 +12,9 @@ from itertools import compress
 
 from exact_round.errors import InputError
 from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric, node_name, skipped
+from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric, node_name
 from exact_round.formats.sources.cell_grid import CellGrid, at
-from exact_round.formats.vocabulary import declares_conflict, describes, flag, means, mentions
+from exact_round.formats.vocabulary import declares_conflict, describes, flag, is_caption, means, mentions
 from exact_round.model.columns import Names
 
 
@@ -22,9 +22,11 @@ def is_matrix(grid: CellGrid, top: int, headers: Headers) -> bool:
     """Whether the corner is blank or names a side, and no label is a side or an edge's field."""
     corner, *labels = grid.row(top)
     fields = [name for name, slot in headers.slots.items() if slot.table == "edges"] if corner else headers.ends
-    if not labels or any(headers.field(label) in fields or headers.side(label) for label in labels):
+    named = headers.side(_corner_parts(corner)[0])
+    sides = (label for label in labels if headers.side(label) != named or not is_caption(label))
+    if not labels or any(headers.field(label) in fields for label in labels) or any(map(headers.side, sides)):
         return False
-    return not corner or describes(corner, "address") or headers.side(_corner_parts(corner)[0]) is not None
+    return not corner or describes(corner, "address") or named is not None
 
 
 def labelled(grid: CellGrid) -> CellGrid:
@@ -81,13 +83,14 @@ class _Axis:
 
 def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     """Rows are the first of the problem's ends, unless the corner or the caller names the second."""
-    held, titles, columns = held_field(headers), grid.row(top), grid.body(top)
+    held, titles, body = held_field(headers), grid.row(top), Cells.under(grid, top)
+    columns = [column.texts for column in body]
     corner, transpose = _corner_parts(titles[0]), headers.options.transpose
     named = headers.side(corner[0])
     if named == headers.ends[0] and transpose:
         raise InputError(f"the corner {titles[0]!r} says that rows are {named}s, but --transpose that they are not")
     first, second = headers.ends[::-1] if transpose or named == headers.ends[1] else headers.ends
-    down, across, remarks = _Axis(first, second), _Axis(second, first), list[str]()
+    down, across, unread = _Axis(first, second), _Axis(second, first), list[Cells]()
     with at(grid.place(top)):
         if not named and not grid.labelled:
             _require_labels(titles, columns[0], first)
@@ -96,8 +99,8 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
                 raise InputError(f"{titles[0]!r} and {title!r} name both sides: this is a list of pairs, not a matrix")
             if headers.field(title) in headers.ends:
                 raise InputError(f"{title!r} names a side; make it the first column, or --ignore it")
-            if _is_commentary(title, columns[column], headers):
-                remarks.append(skipped(title))
+            if _is_commentary(body[column], headers):
+                unread.append(body[column])
             elif title or any(columns[column]):
                 across.enter(title, column, headers)
     for row, label in enumerate(columns[0]):
@@ -128,7 +131,8 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     # A job with no edge still has to be placed, so a blank line or column of the matrix must not vanish.
     listed = {axis.end: list(axis.nodes) for axis in (down, across)}
     ends, found_in = {end: ends[end] for end in headers.ends}, {first: "rows", second: "columns"}
-    return SortedTable(ends, fields, place, own, found_in, held, listed, remarks)
+    whole = [[title, *cells] for title, cells in zip(titles, columns, strict=True)] if headers.ignored else []
+    return SortedTable(ends, fields, place, own, found_in, held, listed, unread=unread, matrix=whole)
 
 
 def _corner_parts(corner: str) -> list[str]:
@@ -146,11 +150,15 @@ def _require_labels(titles: Sequence[str], down: Sequence[str], first: str) -> N
         raise InputError(f"{cause}; give --no-labels if the matrix has no names, or else put {first!r} in its corner")
 
 
-def _is_commentary(title: str, cells: Sequence[str], headers: Headers) -> bool:
+def _is_commentary(cells: Cells, headers: Headers) -> bool:
     """Whether a column is free text. With bids in words, a column of unknown words is more likely a misspelt bid."""
-    if headers.options.words or headers.asks_for(title) or mentions(title, "restriction") or not any(cells):
+    if headers.asks_for(title := cells.header) or not any(cells.texts):
         return False
-    for text in filter(None, cells):
+    if cells.is_caption():
+        return True
+    if headers.options.words or mentions(title, "restriction"):
+        return False
+    for text in filter(None, cells.texts):
         # A number with a word or two after it is a damaged value.
         is_number = re.match(r"[\d#]", text) and len(text.split()) < 3
         if is_number or not re.search(r"[^\W\d]{2}", text) or flag(text) is not None:
@@ -164,7 +172,7 @@ def _is_commentary(title: str, cells: Sequence[str], headers: Headers) -> bool:
     return True
 
 
-def _edges(values: dict[str, list[str]], down: _Axis, across: _Axis) -> tuple[dict[str, Names], list[str]]:
+def _edges(values: dict[str, Sequence[str]], down: _Axis, across: _Axis) -> tuple[dict[str, Names], list[str]]:
     """The two ends and the text of each cell that is not blank, row by row."""
     labels, row_names = list(values), list[str]()
     row_numbers, column_numbers, texts = array("i"), array("i"), list[str]()

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from exact_round.errors import InputError
 from exact_round.formats.sources.cell_grid import CellGrid
-from exact_round.formats.vocabulary import flag
+from exact_round.formats.vocabulary import declares_conflict, flag, is_caption, means, mentions
 from exact_round.model.columns import Names
 from exact_round.model.fields import name
 from exact_round.rational import excerpt
@@ -46,6 +46,20 @@ class Cells:
                 raise InputError(error.cause, place=self.place(self.texts.index(text))) from None
         return found
 
+    def is_caption(self) -> bool:
+        """Whether it has the nodes' titles or full names, which are skipped whatever they say."""
+        return is_caption(self.header) and not all(map(is_numeric, set(self.texts) - {""}))
+
+    def may_restrict(self) -> bool:
+        """Whether its header, its yeses or a word in it may allow or forbid pairs."""
+        texts = set(self.texts)
+        has_yeses = set(map(flag, texts)) in ({True}, {True, False}) or any(means(text, "yes") for text in texts)
+        return has_yeses or mentions(self.header, "restriction") or any(map(declares_conflict, texts))
+
+    def has_numbers(self) -> bool:
+        """Whether a cell is a number, perhaps with its unit."""
+        return any(is_numeric(re.sub(r" [^\W\d]+$", "", text)) for text in set(self.texts))
+
     def conflicts(self) -> list[bool]:
         """Whether each cell of a column of conflicts bars its pair."""
         found = self.distinct(_bars)
@@ -73,6 +87,12 @@ class SortedTable:
     remarks: list[str] = field(default_factory=list)
     labels: Sequence[tuple[str, Cells]] = ()
     """The columns that `Headers.labels` asks for."""
+    unread: Sequence[Cells] = ()
+    """The columns of free text."""
+    title: str = ""
+    """What stands above the header."""
+    matrix: Sequence[Sequence[str]] = ()
+    """A matrix by column, with its labels and its ignored lines, if there are any of those."""
 
 
 def is_numeric(cell: str) -> bool:
@@ -94,9 +114,9 @@ def node_name(text: str) -> str:
     return name(str(text))
 
 
-def skipped(header: str) -> str:
-    """The remark on a column of commentary."""
-    return f"the column {header!r} holds only text and is no field, so it was skipped"
+def skipped(column: Cells) -> str:
+    """The remark on a column of free text."""
+    return f"the column {column.header!r} holds only text and is no field, so it was skipped"
 
 
 def _bars(text: str) -> bool:

@@ -1,26 +1,33 @@
-"""Find the lines of a table that are the sum or the mean of a run of other lines, whatever their labels say.
+"""Find the lines of a table that are a statistic of other lines, such as their sum.
 
 A line is a node's row or column. It is a summary if every cell fits, to the digits shown, and luck would seldom do
 that. A cell's luck is the share of the table's other cells that would have fitted in its place.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, zip_longest
+from math import prod
 
-from exact_round.formats.editing.draft import Draft
 from exact_round.formats.vocabulary import mentions
-from exact_round.model.columns import Scaled
 from exact_round.rational import ONE, ZERO, Q
 
-_LUCK = Q(1, 100)
-_CELLS = 10_000
-"""Of a larger table, the first lines of the other side that hold this many cells are read."""
+LUCK = Q(1, 100)
 _LINES = 300
 """This many lines from each end are tried."""
 _RUNS = 2_000
 """Runs of every length are tried while there are about this many. Beyond, the short ones and those from an end are."""
+_OUTER = 6
+"""This many lines from each end are tried for the `_STATISTICS`, which take the sorted cells of all further in."""
+_STATISTICS: dict[str, Callable[[list[Q]], Q]] = {
+    "greatest": max,
+    "least": min,
+    "median": lambda cells: (cells[len(cells) // 2] + cells[(len(cells) - 1) // 2]) / 2,
+    "rounded mean": lambda cells: sum(cells, ZERO) / len(cells),
+    "count": lambda cells: Q(len(cells)),
+}
 
 
 class _Crossing:
@@ -42,17 +49,23 @@ class _Crossing:
         first = self.cells.get(run.start + 1 if run.start == own else run.start, ZERO)
         return first * first / squares, value * value / squares
 
+    def within(self, run: range, own: int) -> list[Q]:
+        """The cells in a run, without the line `own`."""
+        return [value for place, value in self.cells.items() if place in run and place != own]
+
     def over(self, run: range, own: int) -> tuple[Q, int]:
         """The sum and the number of the cells in a run, without the line `own`."""
+        if run.step > 1:
+            return sum(cells := self.within(run, own), ZERO), len(cells)
         first, last = bisect_left(self._places, run.start), bisect_left(self._places, run.stop)
         if own in run and own in self.cells:
             return self._sums[last] - self._sums[first] - self.cells[own], last - first - 1
         return self._sums[last] - self._sums[first], last - first
 
 
-def summaries(draft: Draft, end: str, names: Sequence[str]) -> Iterator[tuple[str, str]]:
-    """Each summary among the lines `names`, which are in the table's order, with what it is."""
-    crossings, size = _crossings(draft, end, names), len(names)
+def summary_lines(cells: Sequence[Mapping[int, Q]], names: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Each summary among the lines `names`, with what it is. `cells` has each line of the other side, by place."""
+    crossings, size = list(map(_Crossing, cells)), len(names)
     lines: dict[int, list[_Crossing]] = {}
     for crossing in crossings:
         for place in crossing.cells:
@@ -63,7 +76,7 @@ def summaries(draft: Draft, end: str, names: Sequence[str]) -> Iterator[tuple[st
         own = [crossing.cells[place] for crossing in crossed]
         if not any(own) or len(own) < min(2, len(crossings)):
             continue
-        slack = _slack(own)
+        slack, name = _slack(own), names[place]
         for run, kind, tries in _fits(place, size, crossed, slack):
             if any(each.over(run, place)[0] and place not in each.cells for each in crossings):
                 continue
@@ -71,28 +84,20 @@ def summaries(draft: Draft, end: str, names: Sequence[str]) -> Iterator[tuple[st
             # In a table of products, such as sizes times speeds, one coincidence repeats itself in every cell.
             patterns = {each.pattern(run, place): each.cells[place] for each in crossed}
             telling = [value for pattern, value in patterns.items() if pattern]
-            is_tiny = len(telling) < (3 if len(run) - (place in run) < 3 else 1)
-            is_sure = not is_tiny and _luck(telling, own, values, slack) * tries <= _LUCK
-            if is_sure or (len(telling) > 1 and mentions(names[place], "total")):
-                first, *_, last = (names[line] for line in run if line != place)
-                yield names[place], f"the {kind} of {first!r} to {last!r}"
-        word = names[place].casefold()
-        if word in ("max", "min") and size > 3 and len(own) > 2 and _is_extreme(place, crossed):
-            yield names[place], "the greatest or the least of the others in every cell"
+            is_sure = luck(telling, own, values, slack) * tries <= LUCK
+            is_labelled = mentions(name, "total") and len(telling) >= (min(2, len(crossings)) if kind == "sum" else 2)
+            if is_sure or is_labelled:
+                yield name, _worded(kind, run, place, names)
+        if len(own) > 2 and size > 3:
+            yield from ((name, _worded(kind, run, place, names)) for run, kind in _statistics(place, names, crossed))
+            # A total that is out of date is no exact sum.
+            if mentions(name, "total") and all(_is_greatest(place, each.cells) for each in crossed):
+                yield name, "called a total, and greater than the others in every cell"
 
 
-def _crossings(draft: Draft, end: str, names: Sequence[str]) -> list[_Crossing]:
-    side, (other,) = draft.edges.names(end), (draft.edges.names(each) for each in draft.problem.ends if each != end)
-    column = draft.edges.columns[draft.score]
-    score = column.at if isinstance(column, Scaled) else draft.edges.given(draft.score).__getitem__
-    place_of = {name: place for place, name in enumerate(names)}
-    count = max(3, _CELLS * len(other.names) // len(draft.edges))
-    crossings: dict[int, dict[int, Q]] = {}
-    for edge in other.edges_at(range(min(count, len(other.names)))):
-        value = score(edge)
-        if value is not None and (value or edge not in draft.barred):
-            crossings.setdefault(other.numbers[edge], {})[place_of[side.names[side.numbers[edge]]]] = value
-    return list(map(_Crossing, crossings.values()))
+def _worded(kind: str, run: range, place: int, names: Sequence[str]) -> str:
+    first, *_, last = (names[line] for line in run if line != place)
+    return f"the {kind} of {first!r} to {last!r}" + (f", in steps of {run.step}" if run.step > 1 else "")
 
 
 def _unit(values: Sequence[Q]) -> Q:
@@ -113,6 +118,9 @@ def _fits(place: int, size: int, crossed: Sequence[_Crossing], slack: Q) -> Iter
     beside = [range(place - n, place) for n in lengths] + [range(place + 1, place + 1 + n) for n in lengths]
     # Another summary may stand between a line and its run.
     beside += [run for gap in (0, 1) for run in (range(place - gap), range(place + 1 + gap, size))]
+    # Where two classes are crossed, a subtotal's lines stand at equal distances.
+    for step in range(2, size // 2 + 1) if size * size < _RUNS else ():
+        beside += range(place % step, place, step), range(place + step, size, step)
     # In a table of equal scores, every line is the mean of every run.
     is_flat = len(crossed) > 1 and all(each.cells[place] == crossed[0].cells[place] for each in crossed)
     for run in dict.fromkeys([range(size), *beside]):
@@ -121,7 +129,7 @@ def _fits(place: int, size: int, crossed: Sequence[_Crossing], slack: Q) -> Iter
             continue
         # In an even progression, the middle line is the mean of the others.
         is_middle = run.start < place < run.stop - 1 and len(crossed[0].cells) == size
-        kinds = ["sum"] if is_flat or is_middle else ["sum", "mean"]
+        kinds = ["sum"] if is_flat or is_middle or run.step > 1 else ["sum", "mean"]
         for crossing in crossed:
             (whole, count), value = crossing.over(run, place), crossing.cells[place]
             # Decimals that were rounded before they were saved add up their errors.
@@ -131,12 +139,38 @@ def _fits(place: int, size: int, crossed: Sequence[_Crossing], slack: Q) -> Iter
                 kinds.remove("mean")
             if not kinds:
                 break
-        yield from ((run, kind, 1 if length == size - 1 else (size + 2) // 3) for kind in kinds)
+        tries = (1 if length == size - 1 else (size + 2) // 3) * (4 if length == 2 else 1)
+        yield from ((run, kind, tries) for kind in kinds)
 
 
-def _luck(telling: Sequence[Q], own: Sequence[Q], values: Sequence[Q], slack: Q) -> Q:
+def _statistics(place: int, names: Sequence[str], crossed: Sequence[_Crossing]) -> Iterator[tuple[range, str]]:
+    """The `_STATISTICS` that give every cell of a line.
+
+    Reviewers agree, and each has a level. So a cell's luck is its value's share of its row, or of its own line.
+    """
+    size, own = len(names), [each.cells[place] for each in crossed]
+    named = {"max": "greatest", "min": "least"}.get(names[place].casefold())
+    runs = [run for run in (range(place), range(place + 1, size)) if len(run) >= max(4, size - _OUTER)]
+    for run in [range(size), *runs] if named else runs:
+        slack, repeats, shares = min(_unit(own), ONE) / 2, Counter(own), {}
+        kinds = list(_STATISTICS)
+        if len(repeats) == 1:
+            # In a full table, the count of all the other lines is the same in every cell.
+            kinds, repeats = ["count"] if len(run) == size - 1 else [], Counter()
+        for crossing, value in zip(crossed, own, strict=True):
+            cells = sorted(crossing.within(run, place))
+            if not (kinds := [kind for kind in kinds if cells and abs(_STATISTICS[kind](cells) - value) <= slack]):
+                break
+            in_row = Q(1 + sum(abs(cell - value) <= slack for cell in cells), len(cells) + 2)
+            shares[crossing.pattern(run, place)] = max(in_row, Q(repeats[value], len(own)))
+        is_copy = kinds and any([each.cells.get(line) for each in crossed] == own for line in run if line != place)
+        is_sure = not is_copy and prod(shares.values(), start=ONE) <= LUCK * LUCK
+        yield from ((run, kind) for kind in kinds if is_sure or kind == named)
+
+
+def luck(telling: Sequence[Q], own: Sequence[Q], values: Sequence[Q], slack: Q) -> Q:
     """About how often cells like the table's other `values` would all have fitted."""
-    luck, mine = ONE, sorted(own)
+    chance, mine = ONE, sorted(own)
     ends = zip_longest(values, mine), zip_longest(reversed(values), reversed(mine))
     largest = max(ONE, *(next(abs(value) for value, own in end if own is None or value != own) for end in ends))
     for value in telling:
@@ -146,11 +180,9 @@ def _luck(telling: Sequence[Q], own: Sequence[Q], values: Sequence[Q], slack: Q)
             # No other cell is as large. It had only so many steps to land on, and might well have been smaller.
             step = max(_unit(values[:: len(values) // 50 + 1]), 2 * slack)
             share = min(share, step / abs(value)) * (largest / value) ** 2
-        luck *= share
-    return luck
+        chance *= share
+    return chance
 
 
-def _is_extreme(place: int, crossed: Sequence[_Crossing]) -> bool:
-    others = [[value for line, value in each.cells.items() if line != place] for each in crossed]
-    own = [each.cells[place] for each in crossed]
-    return all(others) and own in (list(map(max, others)), list(map(min, others)))
+def _is_greatest(place: int, cells: Mapping[int, Q]) -> bool:
+    return len(cells) > 1 and all(value < cells[place] for line, value in cells.items() if line != place)

@@ -32,6 +32,7 @@ class Numbers:
     """The value of each word that the column may hold. None bars the pair."""
     barred: list[int] = field(default_factory=list)
     _bulk: "Decimals | None" = None
+    _met: set[str | Q] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         if len(self.cells.texts) >= BULK and not self.cells.owners:
@@ -54,7 +55,12 @@ class Numbers:
                 bulk.negate()
             if all(_accepts(self.check, value) for value in bulk.extremes()):
                 return bulk.column(dict(zip(unread, self.each(unread, mark), strict=True)))
-        return self.each(range(len(self.cells.texts)), mark)
+        values = self.each(range(len(self.cells.texts)), mark)
+        # A misspelt word is met by an unknown one in the table, but a wrong number would leave the right one a score.
+        for key, value in (self.words or {}).items():
+            if isinstance(key, Q) and value is None and key not in self._met:
+                raise InputError(f"--words bars the score {key}, which no cell has; correct it, or leave it out")
+        return values
 
     def each(self, indices: Iterable[int], mark: str) -> list[Any]:
         """The values of these cells, one by one."""
@@ -75,11 +81,12 @@ class Numbers:
     def _value(self, text: str, mark: str) -> Any:
         """None for a word that bars the pair."""
         if self.words and (bid := word(text, mark)) in self.words:
+            self._met.add(bid)
             value = self.words[bid]
-        elif self.words is not None and text.replace(" ", "").isalpha() and text.lower() not in ("nan", "inf"):
+        elif self.words is not None and text[:2].isalpha() and text.lower() not in ("nan", "inf"):
             advice = f"--words {str(text)!r}=barred forbids its pairs"
             if not declares_conflict(text):
-                advice = f"--words {str(text)!r}=SCORE gives it a score, and {advice}"
+                advice = f"--ignore skips a column, --words {str(text)!r}=SCORE gives it a score, and {advice}"
             raise InputError(f"{excerpt(str(text))} is not a number; {advice}")
         else:
             value = number(plain(text, mark))
@@ -106,5 +113,6 @@ def mark_of(columns: Sequence[Numbers], chosen: str | None) -> str:
     """The decimal mark that the caller chose, or else the one that the cells show."""
     chosen = chosen and within("decimal", one_of("decimal mark", "point", "comma"), chosen)
     cells = (cell for column in columns for cell in column.witnesses())
-    delimiter = columns[0].cells.delimiter if columns else None
-    return {"point": ".", "comma": ","}.get(chosen or "") or decimal_mark(cells, delimiter)
+    # Where a thousand is written 1.000, commas seldom split a table.
+    points_may_group = any(column.cells.delimiter not in (None, ",") for column in columns)
+    return {"point": ".", "comma": ","}.get(chosen or "") or decimal_mark(cells, points_may_group)

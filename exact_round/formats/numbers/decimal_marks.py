@@ -16,11 +16,14 @@ def _style(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _STYLES = {".": _style(".", ","), ",": _style(",", ".")}
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[-. ]+[A-Za-z]{3}\S*|[A-Za-z]{3}[-. ]\d{1,4}")
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[-.] ?[A-Za-z]{3}\b\S*|[A-Za-z]{3}[-.]\d{1,4}")
 
 
-def decimal_mark(cells: Iterable[tuple[str, Callable[[], str]]], delimiter: str | None) -> str:
-    """The file's decimal mark, from each numeric cell and a function that gives its place."""
+def decimal_mark(cells: Iterable[tuple[str, Callable[[], str]]], points_may_group: bool) -> str:
+    """The file's decimal mark, from each numeric cell and a function that gives its place.
+
+    Unless `points_may_group`, 1.234 is taken for a decimal where no other cell decides.
+    """
     sure: dict[str, tuple[str, str]] = {}
     doubt = None
     for text, place in cells:
@@ -28,8 +31,7 @@ def decimal_mark(cells: Iterable[tuple[str, Callable[[], str]]], delimiter: str 
             fits = [mark for mark, style in _STYLES.items() if style.fullmatch(text)]
             if len(fits) == 1 and fits[0] not in sure:
                 sure[fits[0]] = text, place()
-            # Only files split by semicolons come from places that write a thousand as 1.000.
-            elif len(fits) == 2 and doubt is None and ("," in text or delimiter == ";"):
+            elif len(fits) == 2 and doubt is None and ("," in text or points_may_group):
                 doubt = text, place()
     if len(sure) == 2:
         (text, where), (other, elsewhere) = sure[","], sure["."]

@@ -6,11 +6,12 @@ from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.slots import Slot, slot_for
 from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import Cells, is_filler, is_numeric
+from exact_round.formats.layouts.sorted_table import Cells, is_filler, skipped
 from exact_round.formats.layouts.to_draft import node_values
 from exact_round.formats.numbers.cell_values import Numbers, mark_of
-from exact_round.formats.side_files.side_table import KnownNodes, column_of
-from exact_round.formats.vocabulary import describes, mentions
+from exact_round.formats.side_files.side_table import KnownNodes, column_of, refuse_names
+from exact_round.formats.vocabulary import describes, is_caption, mentions
+from exact_round.rational import Q
 
 NodeFields = list[tuple[Slot, dict[tuple[str, ...], object]]]
 """Fields, each with the value that a file gives it at each node."""
@@ -33,24 +34,34 @@ def read_roster(draft: Draft, columns: list[Cells], known: KnownNodes, headers: 
     for column in rest:
         if label := headers.label(column.header):
             draft.add_labels(label, (known.end,), column, file)
-    return _fields(rest, known.end, headers)
+    fields = _fields(draft, rest, known.end, headers, file)
+    for slot, values in fields:
+        numbers = {node: value for (node,), value in values.items() if isinstance(value, int | Q) and value}
+        whole = sum(numbers.values())
+        for node, value in numbers.items():
+            if node not in known.names and len(numbers) > 3 and 2 * value == whole:
+                cause = f"the {slot.key} of {node!r} is the sum of the others'; remove its row"
+                raise InputError(
+                    f"{cause}, or if it is a name, put it in the table too", place=names.place(nodes.index(node))
+                )
+    return fields
 
 
-def read_capacities(draft: Draft, columns: list[Cells], known: KnownNodes, headers: Headers) -> NodeFields:
+def read_capacities(draft: Draft, columns: list[Cells], known: KnownNodes, headers: Headers, file: str) -> NodeFields:
     """The fields of some machines. With no header, a row is a machine and its capacity."""
     slot_for(draft.problem, "capacity", "--capacities")
     is_bare = len(columns) == 2 and not any(column.header for column in columns)
     names = columns[0] if is_bare else column_of(known, columns, headers)
     owners = [(node,) for node in map(names.distinct(known.find).__getitem__, names.texts)]
     rest = [replace(column, owners=owners) for column in columns if column is not names]
-    fields = _fields([replace(rest[0], header="capacity")] if is_bare else rest, known.end, headers)
+    fields = _fields(draft, [replace(rest[0], header="capacity")] if is_bare else rest, known.end, headers, file)
     if all(slot.key != "capacity" for slot, _ in fields):
         raise InputError(f"a row is a {known.end} and its capacity; name that column with --column capacity=HEADER")
     return fields
 
 
-def _fields(columns: list[Cells], end: str, headers: Headers) -> NodeFields:
-    """A column that is no field of the nodes is skipped, unless it has numbers that may be meant as one."""
+def _fields(draft: Draft, columns: list[Cells], end: str, headers: Headers, file: str) -> NodeFields:
+    """A column that is no field of the nodes, and makes no groups, is skipped if it is free text."""
     own = {name: slot for name, slot in headers.slots.items() if slot.by == (end,)}
     fields: dict[str, Cells] = {}
     for column in columns:
@@ -58,17 +69,23 @@ def _fields(columns: list[Cells], end: str, headers: Headers) -> NodeFields:
         if (name := headers.field(title) or headers.likely_field(title) or "") in own:
             if fields.setdefault(name, column) is not column:
                 raise InputError(f"the columns {fields[name].header!r} and {title!r} both give {name!r}; --ignore one")
-        elif own and any(map(is_numeric, column.texts)) and not _is_spoken_for(column, headers):
-            if not title:
-                raise InputError(f"a column of numbers needs a header, such as {next(iter(own))!r}")
-            advice = f"read it with --column FIELD={title!r}, where FIELD is {' or '.join(own)}, or --ignore it"
-            raise InputError(f"the column {title!r} has numbers, but is no field of a {end}; {advice}")
+        elif not (headers.label(title) or is_caption(title) if title else is_filler(column.texts)):
+            _require_free_text(draft, column, list(own), end)
+            draft.remarks.append(f"{file}: {skipped(column)}")
     mark = mark_of([Numbers(column, own[name].read) for name, column in fields.items()], headers.options.decimal)
     return [(own[name], node_values(column, own[name], mark)) for name, column in fields.items()]
 
 
-def _is_spoken_for(column: Cells, headers: Headers) -> bool:
-    """Whether a column makes groups, names or numbers the rows, or was given as conflicts too."""
-    if not column.header:
-        return is_filler(column.texts)
-    return bool(headers.label(column.header)) or mentions(column.header, "identifier", "restriction")
+def _require_free_text(draft: Draft, column: Cells, fields: list[str], end: str) -> None:
+    title = column.header
+    if column.has_numbers() and not mentions(title, "restriction"):
+        if not fields or mentions(title, "identifier"):
+            return
+        if not title:
+            raise InputError(f"a column of numbers needs a header, such as {fields[0]!r}")
+        advice = f"read it with --column FIELD={title!r}, where FIELD is {' or '.join(fields)}, or --ignore it"
+        raise InputError(f"the column {title!r} has numbers, but is no field of a {end}; {advice}")
+    if mentions(title, "restriction"):
+        advice = "give those with --conflicts, make it a group as with --at-least, or --ignore it"
+        raise InputError(f"the column {title!r} may forbid pairs; {advice}")
+    refuse_names([column], draft, set(draft.problem.ends) - {end})

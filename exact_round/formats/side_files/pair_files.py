@@ -12,7 +12,7 @@ from exact_round.formats.layouts.sorted_table import Cells, is_filler, is_numeri
 from exact_round.formats.numbers.decimal_marks import plain
 from exact_round.formats.side_files.side_table import KnownNodes, column_of
 from exact_round.formats.spelling import loosely
-from exact_round.formats.vocabulary import flag, means, mentions
+from exact_round.formats.vocabulary import flag, is_caption, means, mentions, words
 from exact_round.model.fields import number
 from exact_round.rational import ZERO, excerpt
 
@@ -53,10 +53,13 @@ def _refuse_further_names(column: Cells, names: list[Cells], sides: list[KnownNo
     is_about_nodes = mentions(title, "machine", "job", "restriction") and not headers.likely_field(title)
     if all(map(is_numeric, texts)) and not (is_about_nodes if title else not is_filler(column.texts)):
         return
-    others = {text for text in texts if any(known.knows(text) for known in sides)}
+    # Under a header like that of the names, or under none, a misspelt name must not pass for a remark.
+    is_like = is_about_nodes or not title or any(set(words(title)) & set(words(own.header)) for own in names)
+    is_list = is_like and not (is_caption(title) or mentions(title, "kind"))
+    others = {text for text in texts if (is_list and not is_numeric(text)) or any(side.knows(text) for side in sides)}
     for row, cell in enumerate(column.texts):
         if cell in others and all(loosely(cell) != loosely(own.texts[row]) for own in names):
-            cause = f"{excerpt(cell)} names a node beyond this row's pair; give each pair a row of its own"
+            cause = f"{excerpt(cell)} may name a node beyond this row's pair; give each pair a row of its own"
             raise InputError(f"{cause}, or if the column bars nothing, --ignore it", place=column.place(row))
 
 
@@ -94,9 +97,7 @@ def _constraints(columns: list[Cells], headers: Headers) -> list[int]:
     title, texts = columns[0].header, columns[0].texts
     if headers.field(title) == CONFLICT:
         return [_BARRED if bars else _FREE for bars in columns[0].conflicts()]
-    # The cells may name kinds of conflict, such as "Advisor".
-    has_kinds = set(map(flag, texts)) - {False} == {None} and not any(map(is_numeric, texts))
-    if has_kinds and mentions(title, "declared conflict"):
+    if mentions(title, "kind") and mentions(title, "declared conflict") and not any(map(is_numeric, texts)):
         return [_FREE if flag(text) is False else _BARRED for text in texts]
     found = columns[0].distinct(_constraint)
     rules = set(found.values())

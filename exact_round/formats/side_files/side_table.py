@@ -1,7 +1,9 @@
 """Open a side file, and find its columns of names. Where two columns could be one side's, the file is refused."""
 
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 from unicodedata import normalize
 
@@ -12,7 +14,7 @@ from exact_round.formats.layouts.sorted_table import Cells, is_numeric, node_nam
 from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.formats.sources.detect import grid_of, read_source
 from exact_round.formats.sources.frames import Frame
-from exact_round.formats.spelling import loosely
+from exact_round.formats.spelling import finder, loosely
 from exact_round.formats.vocabulary import describes, flag, means, mentions
 
 
@@ -48,7 +50,24 @@ class KnownNodes:
         return cell in self.names or any(loosely(part) in self._alike for part in self.split(cell))
 
 
-def read_columns(source: Any, sides: list[KnownNodes], headers: Headers) -> tuple[list[Cells], list[str]]:
+def refuse_names(columns: Sequence[Cells], draft: Draft, ends: Iterable[str]) -> None:
+    """A skipped column that names nodes, such as a paper's authors, may be meant to bar them."""
+    for known in [KnownNodes(draft, end) for end in ends if columns]:
+        for column in columns:
+            for text in filter(known.knows, dict.fromkeys(column.texts)):
+                cause = f"{str(text)!r} is a {known.end}, so the column may forbid pairs"
+                advice = "give those with --conflicts, or --ignore it"
+                raise InputError(f"{cause}; {advice}", place=column.place(column.texts.index(text)))
+
+
+def refuse_pair(title: str, draft: Draft) -> None:
+    """A title that names a node of each side may be a row that has strayed. A number alone is no name there."""
+    found = (finder(draft.nodes(end))(title) for end in draft.problem.ends)
+    if title and all(any(not is_numeric(name) for name in names) for names in found):
+        raise InputError(f"{title.strip()!r} stands above the header and names a pair; make it a row, or remove it")
+
+
+def read_columns(source: Any, draft: Draft, sides: list[KnownNodes], headers: Headers) -> tuple[list[Cells], list[str]]:
     """A side file's columns, whose headers are blank if it has none, and remarks on the reading."""
     content, remarks = read_source(source, headers.options.encoding)
     grid, top, is_list = grid_of(content), 0, not isinstance(content, str | CellGrid | Frame)
@@ -70,15 +89,16 @@ def read_columns(source: Any, sides: list[KnownNodes], headers: Headers) -> tupl
         top = next((row for row in range(top) if not is_title("".join(grid.row(row)))), top)
     first = grid.row(top)
     if top:
+        refuse_pair(" ".join(cell for row in range(top) for cell in grid.row(row)), draft)
         remarks.append(f"the table starts on {grid.place(top)}; what is above it was skipped")
     names_sides = len(first) > 1 and set(map(headers.side, first)) >= {known.end for known in sides}
     if is_list or (any(map(is_data, first)) and not names_sides):
         grid, top = grid.under([""] * len(first), top + 1 if grid.labelled and is_list else top), 0
-    elif not any(_is_familiar(cell, headers) for cell in first):
-        if len(first) == 1 or top + 1 == len(grid) or re.search(r"\d", "".join(first)):
+    elif not grid.labelled and not any(_is_familiar(cell, headers) for cell in first):
+        is_near = any(get_close_matches(cell, known.names) for cell in first for known in sides)
+        if is_near or len(first) == 1 or top + 1 == len(grid) or re.search(r"\d", "".join(first)):
             titles = " and ".join(repr(known.end) for known in sides)
             raise InputError(f"this may be a header or a misspelt row; head the names {titles}", place=grid.place(top))
-        remarks.append(f"{grid.place(top)} was read as a header: {', '.join(first)}")
     headers.see(grid.row(top))
     columns = Cells.under(grid, top)
     return [column for column in columns if not headers.ignores(column.header)] or columns, remarks

@@ -103,7 +103,7 @@ def _is_header(row: Sequence[str], rest: Sequence[Sequence[str]], legend: Legend
 
 
 def _values(rows: PlacedDraws, grid: CellGrid) -> PlacedDraws:
-    mark = decimal_mark(((cell, place.__str__) for place, cells in rows for cell in cells), grid.delimiter)
+    mark = decimal_mark(((cell, place.__str__) for place, cells in rows for cell in cells), grid.delimiter == ";")
     values: dict[str, Any] = {}
     for place, cells in rows:
         for cell in set(cells).difference(values):

@@ -1,0 +1,120 @@
+"""Rows and columns that are no plain part of the table, and names that may be one."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from support import run
+
+from exact_round.formats.spelling import alike
+
+CASES = Path(__file__).parent / "cases"
+M = "--problem matching --maximize score"
+BASE = f"five-papers.csv {M}"
+COUNTS = "--problem bipartite --multiple 5"
+CELLS = f"{COUNTS} --column left=district --column right=age --column x=count"
+MATRIX = "paper,ann,bob/p1,9,1/p2,1,5"
+LIST = "paper,reviewer,score,{}/p1,ann,9,{}/p1,bob,1,/p2,ann,1,/p2,bob,5,"
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch):
+    """Run a command in which FILE has this text, whose lines end at a slash. Give the error, or else the pairs."""
+    monkeypatch.chdir(CASES)
+
+    def result(command, text):
+        (file := tmp_path / "file.csv").write_text(text.replace("/", "\n") + "\n", "utf-8")
+        words = [file if word == "FILE" else word for word in shlex.split(command)]
+        outcome = run("solve", *words, "--seed=1", "--csv", out := tmp_path / "out.csv")
+        if outcome.exit_code:
+            return f"exit {outcome.exit_code}: {outcome.stderr}"
+        return " ".join(sorted(":".join(row.split(",")[:2]) for row in out.read_text().splitlines()[1:]))
+
+    return result
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "message"),
+    [
+        (f"sum-in-chinese.csv {M} --ignore di", "", "'合計' is the sum of 'ann' to 'di'"),
+        (f"sum-and-count.csv {M} --ignore Anzahl --ignore flo", "", "'Summe' is the sum"),
+        (f"sum-and-count.csv {M} --ignore Summe", "", "'Anzahl' is the count"),
+        ("strata-subtotals.csv --problem bipartite --column right=unit --strata region", "", "line 7.*'Summe North'"),
+        ("FILE --problem bipartite", "right,x/a,0.25/b,0.75/Total North,1/c,0.5", "'Total North' is the sum"),
+        (f"grand-total-cell.csv {CELLS}", "", "line 20.*'All districts' is the sum"),
+        (f"subtotal-cells.csv {CELLS}", "", "'Total North' is the sum"),
+        (f"subtotal-pair.csv {CELLS}", "", "'Nord' is the sum of 'A' to 'B'"),
+        (f"crossed-subtotals.csv {COUNTS}", "", "'Sued' is the sum"),
+        (f"crossed-subtotals.csv {COUNTS} --ignore Sued", "", "'Nord' is the sum"),
+        *(
+            (f"FILE {M}", f"paper,ann,{label}/p1,1,5", "looks like a total")
+            for label in ("Total points", "Total (all reviewers)", "Median rating", "Highest score", "Std Dev")
+        ),
+        (f"{BASE} --machines FILE", "reviewer,capacity/ann,1/bob,2/cy,1/di,3/Summe,7", "line 6.*sum of the others"),
+        (f"FILE {M} --missing 0", f"{MATRIX}/Source: an export,,", "may be a heading.*--jobs"),
+        (f"FILE {M} --missing 0", "paper,ann,Notes/p1,1,", "'Notes' has no cell"),
+        (f"{BASE} --conflicts FILE", "paper,conflicts,more conflicts/p1,ann,Bob Ray", "'Bob Ray' may name a node"),
+        (f"{BASE} --conflicts FILE", "paper,conflict 1,conflict 2/p1,ann,bobb", "'bobb' may name a node"),
+        (f"{BASE} --conflicts FILE", "p1: ann/paper,reviewer/p2,bob", "names a pair"),
+        (f"FILE {M}", f"Never ann for p1/{MATRIX}", "names a pair"),
+        (f"{BASE} --machines FILE", "reviewer,load/ann,0 papers/bob,/cy,/di,", "--column FIELD='load'"),
+        (f"{BASE} --jobs FILE", "paper,authors/p1,zed/p2,zed;bob/p3,/p4,/p5,", "line 3, column 'authors'.*forbid"),
+        (f"FILE {M}", LIST.format("author", "ann"), "line 2, column 'author'.*forbid"),
+        (f"FILE {M}", "paper,author,ann,bob/p1,ann,9,1", "line 2, column 'author'.*forbid"),
+        (f"FILE {COUNTS}", ",young,old/north,1.234,987", "--decimal"),
+        (f"FILE {M}", "paper\tann\tbob/p1\t1.234\t987", "--decimal"),
+        (f"FILE {M}", MATRIX.replace("paper", "Title"), "put 'machine' or 'job' in the corner"),
+        (f"FILE {M}", f"{MATRIX}/{MATRIX}", "line 4: the header is repeated"),
+        (f"FILE {M}", "paper,topic,ann/p1,1984,1/p2,Deep nets for 3D,2", "--ignore skips a column"),
+        (f"{BASE} --capacities FILE", "ann,0 papers", "'0 papers' is not a finite number"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_is_refused(solve, command, text, message):
+    assert re.match(f"exit 2: .*{message}", solve(command, text))
+
+
+@pytest.mark.parametrize(
+    ("options", "text"),
+    [
+        ("", f"Bids, ICML 2026/{MATRIX}"),
+        ("", f"Reviewer bids,,/Exported:,2026-01-03,/,,/{MATRIX}"),
+        ("", f"Bids of ann/{MATRIX}"),
+        ("", MATRIX.replace("paper", "job")),
+        ("", LIST.format("title", "Resolving merge conflicts")),
+        ("", "paper,Paper title,ann,bob/p1,1984,9,1/p2,Deep nets for 3D,1,5"),
+        ("--ignore author", LIST.format("author", "ann")),
+        ("--missing 0 --ignore 'Track A'", f"{MATRIX}/Track A,,"),
+        ("", "paper,ann,bob/p1,9.125,1/p2,1,5"),
+        ("--decimal comma", "paper\tann\tbob/p1\t1.234\t987/p2\t1\t5"),
+    ],
+    ids=range(10),
+)
+def test_what_is_read(solve, options, text):
+    assert solve(f"FILE {M} {options}", text) == "ann:p1 bob:p2"
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        "Texas A&M|Texas A & M",
+        "18-24|18 - 24",
+        "25-34|25–34",
+        "65+|65 +",
+        "Region 01|Region 1",
+        "P01|P1",
+        "Søren|Soren",
+        "Łukasz|Lukasz",
+        "Yılmaz|YILMAZ",
+        "Đorđe|Dorde",
+    ],
+)
+def test_spellings_that_may_be_one(pair):
+    assert alike(pair.split("|"))
+
+
+def test_names_that_are_apart():
+    assert not alike(
+        ["1.1", "1.10", "1.01", "11", "1-1", "1 1", "101", "p10", "p1", "0", "A", "A-", "A+", "01a2", "1a02"]
+    )
