@@ -14,6 +14,7 @@ from support import assignment, run, run_json, save
 import exact_round as er
 from exact_round.report.cells import decimal
 from exact_round.run import overview as overviews
+from exact_round.rational import ONE
 from exact_round.run.overview import overview
 
 OPTIONS = ["--problem", "matching", "--maximize", "score", "--requirement", 2, "--capacity", 3, "--max-x", "2/3"]
@@ -69,7 +70,7 @@ def test_the_screen_and_the_report_lead_with_what_a_chair_needs_in_her_words(bid
 
 def test_a_barred_pair_that_was_assigned_would_be_counted(bids):
     result = er.solve(er.load(bids[0], problem="matching", maximize="score"), seed=1)
-    broken = replace(result, rounded=(1,) * len(result.rounded))
+    broken = replace(result, _run=replace(result._run, rounded=[ONE] * len(result.rounded)))
     assert (overview(result).barred_but_assigned, overview(broken).barred_but_assigned) == (0, 1)
 
 
