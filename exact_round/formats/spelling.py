@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import cache
 from itertools import accumulate
 from unicodedata import lookup, normalize
 from unicodedata import name as unicode_name
@@ -34,6 +35,7 @@ def _unadorned(text: str) -> str:
     return (_ZEROS.sub(r"\1", text) if "0" in text else text).casefold()
 
 
+@cache
 def _base(character: str) -> str:
     called = unicode_name(character, "")
     if letter := re.match(r"(LATIN \w+ LETTER \w) WITH ", called):

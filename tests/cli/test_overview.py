@@ -12,9 +12,9 @@ import pytest
 from support import assignment, run, run_json, save
 
 import exact_round as er
+from exact_round.rational import ONE
 from exact_round.report.cells import decimal
 from exact_round.run import overview as overviews
-from exact_round.rational import ONE
 from exact_round.run.overview import overview
 
 OPTIONS = ["--problem", "matching", "--maximize", "score", "--requirement", 2, "--capacity", 3, "--max-x", "2/3"]

@@ -208,9 +208,9 @@ def test_check_reads_the_table_of_solve(name):
     assert run_json("check", FIXTURES / f"{name}.json", "out.csv")["holds"]
 
 
-def test_check_judges_an_edited_table():
+def test_check_says_that_it_has_no_point_and_judges_an_edited_table():
     run("solve", CASES / "order-a.csv", *SCORED, "--csv", "out.csv")
-    assert run_json("check", CASES / "order-a.csv", "out.csv", *SCORED)["holds"]
+    assert "from any optimal point" in run("check", CASES / "order-a.csv", "out.csv", *SCORED).stdout
     for rows, code in ([("ann", "p1"), ("bob", "p1")], 1), ([("eve", "p1")], 2), ([("ann", "p1")] * 2, 2):
         with open("out.csv", "w", newline="") as file:
             csv.writer(file).writerows([("reviewer", "paper"), *rows])

@@ -152,11 +152,11 @@ def _require_labels(titles: Sequence[str], down: Sequence[str], first: str) -> N
 
 def _is_commentary(cells: Cells, headers: Headers) -> bool:
     """Whether a column is free text. With bids in words, a column of unknown words is more likely a misspelt bid."""
-    if headers.asks_for(title := cells.header) or not any(cells.texts):
+    if headers.asks_for(title := cells.header):
         return False
     if cells.is_caption():
         return True
-    if headers.options.words or mentions(title, "restriction"):
+    if headers.options.words or mentions(title, "restriction") or not any(cells.texts):
         return False
     for text in filter(None, cells.texts):
         # A number with a word or two after it is a damaged value.

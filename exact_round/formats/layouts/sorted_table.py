@@ -48,7 +48,7 @@ class Cells:
 
     def is_caption(self) -> bool:
         """Whether it has the nodes' titles or full names, which are skipped whatever they say."""
-        return is_caption(self.header) and not all(map(is_numeric, set(self.texts) - {""}))
+        return is_caption(self.header) and set(map(is_numeric, set(self.texts) - {""})) != {True}
 
     def may_restrict(self) -> bool:
         """Whether its header, its yeses or a word in it may allow or forbid pairs."""

@@ -86,7 +86,7 @@ class Numbers:
         elif self.words is not None and text[:2].isalpha() and text.lower() not in ("nan", "inf"):
             advice = f"--words {str(text)!r}=barred forbids its pairs"
             if not declares_conflict(text):
-                advice = f"--ignore skips a column, --words {str(text)!r}=SCORE gives it a score, and {advice}"
+                advice = f"--words {str(text)!r}=SCORE gives it a score, and {advice}. --ignore a column of free text"
             raise InputError(f"{excerpt(str(text))} is not a number; {advice}")
         else:
             value = number(plain(text, mark))

@@ -69,7 +69,9 @@ def _fields(draft: Draft, columns: list[Cells], end: str, headers: Headers, file
         if (name := headers.field(title) or headers.likely_field(title) or "") in own:
             if fields.setdefault(name, column) is not column:
                 raise InputError(f"the columns {fields[name].header!r} and {title!r} both give {name!r}; --ignore one")
-        elif not (headers.label(title) or is_caption(title) if title else is_filler(column.texts)):
+        elif is_caption(title) and not headers.label(title):
+            refuse_names([column] if column.is_caption() else [], draft, set(draft.problem.ends) - {end})
+        elif not (headers.label(title) if title else is_filler(column.texts)):
             _require_free_text(draft, column, list(own), end)
             draft.remarks.append(f"{file}: {skipped(column)}")
     mark = mark_of([Numbers(column, own[name].read) for name, column in fields.items()], headers.options.decimal)
