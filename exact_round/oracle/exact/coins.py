@@ -14,7 +14,7 @@ from exact_round.errors import ExactRoundError
 from exact_round.oracle.exact.draws import is_from_floats
 from exact_round.oracle.exact.enumeration import SHOWN_DRAWS, Followed
 from exact_round.oracle.exact.paths import MORE_PATHS
-from exact_round.oracle.loss import Loss
+from exact_round.oracle.loss import Loss, Unrepeated
 from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.program import MOST_VALUES, Program
 from exact_round.oracle.subject.question import Question
@@ -160,8 +160,8 @@ def _text(script: Script) -> str:
     return str(script.shown()).lower()
 
 
-def _unrepeated(cause: str) -> ExactRoundError:
-    return ExactRoundError(
+def _unrepeated(cause: str) -> Unrepeated:
+    return Unrepeated(
         f"no verdict: the program's runs do not repeat: {cause}. With --coins, every random choice must come from "
         "coin(p), and nothing may be kept from one run to the next"
     )

@@ -58,7 +58,7 @@ class _Prober:
     """One run, and the branches of its steps."""
 
     def __init__(self, caller: Caller, question: Question, request: Request) -> None:
-        caller.prepare(question.takes)
+        caller.prepare(question)
         self._function, self._request = caller.function, request
         self._on_point: Callable[[Any], None] = lambda point: None
         twin = copy(caller)

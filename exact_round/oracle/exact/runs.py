@@ -46,7 +46,7 @@ class Runs:
 
     def __post_init__(self) -> None:
         # A real call first, so that what the code imports, compiles or makes once is there to be patched.
-        self.caller.prepare(self.question.takes)
+        self.caller.prepare(self.question)
         self._new_rng()
         self.run(None)
         self.caller.patch(capture)

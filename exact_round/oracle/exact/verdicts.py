@@ -13,6 +13,7 @@ from exact_round.oracle.iterations.wording import Remark
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.own_promises import Reference
 from exact_round.oracle.selection import RUNS
+from exact_round.oracle.subject.question import order_of
 from exact_round.oracle.trial import Trial, unanswered
 from exact_round.oracle.verdicts import Standing, Verdict, excused, verdicts
 from exact_round.rational import ZERO, approximate, rational, total
@@ -59,7 +60,7 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
         judge.test([promise for promise in case.promises if not isinstance(promise, Reference)])
     except LimitError:
         return Loss("it has too many outcomes to try every subset for correlation", "test smaller instances")
-    soft = [_worst(case, judge, guarantee) for guarantee in judge.guarantees if guarantee.name in case.selection]
+    soft = [worst(case, judge, guarantee) for guarantee in judge.guarantees if guarantee.name in case.selection]
     soft += [_against_reference(case, each, table) for each in case.promises if isinstance(each, Reference)]
     for at, seeds in list(followed.seeds.items())[:1] if not case.selection.derandomized else ():
         what = f"the constant {min(seeds)}" if len(seeds) == 1 else f"one of only {len(seeds):,} values"
@@ -79,7 +80,8 @@ def _against_reference(case: Case, reference: Reference, table: Table) -> Guaran
     pairs = {key: (table.get(key, ZERO), reference.table.get(key, ZERO)) for key in {**reference.table, **table}}
     outcome = max(pairs, key=lambda key: abs(pairs[key][0] - pairs[key][1]))
     found, right = pairs[outcome]
-    breach = {"furthest_off": outcome, "probability": found, "reference": right, "difference": found - right}
+    breach: Data = {"furthest_off": outcome, **order_of(outcome), "probability": found, "reference": right}
+    breach["difference"] = found - right
     breaches = [breach] if abs(found - right) > case.tolerance else []
     return verdict(reference.name, reference.source, reference.statement, breaches)
 
@@ -91,7 +93,7 @@ def _should_draw(case: Case, table: Table) -> bool:
     return moved and case.plan.rounding.direct and not case.selection.derandomized
 
 
-def _worst(case: Case, judge: Judge, guarantee: Guarantee) -> Guarantee:
+def worst(case: Case, judge: Judge, guarantee: Guarantee) -> Guarantee:
     """The marginal that is furthest off; and tails only where they pass their bounds by more than the tolerance."""
     breaches: list[Data]
     if guarantee.name == "marginals" and not guarantee.holds:
