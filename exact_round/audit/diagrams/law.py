@@ -25,6 +25,9 @@ def _query_budget() -> Budget:
 class DiagramLaw:
     """Whatever is linear in the outcome adds up along a path."""
 
+    tolerance = ZERO
+    """How far a joint probability may pass its product."""
+
     def __init__(self, diagram: Diagram) -> None:
         self.diagram, self._moments = diagram, Moments(diagram)
         self.counts: dict[Linear, Table] = {}
@@ -120,13 +123,13 @@ class _DiagramGroup:
         if self._passes:
             return None
         for (i, j), covariance in sorted(self._law.covariances([member.weights for member in self._members]).items()):
-            if i != j and covariance > 0:
+            if i != j and covariance > self._law.tolerance:
                 product = self._mean(self._members[i]) * self._mean(self._members[j])
                 return Failure((i, j), 1, product + covariance, product)
         try:
             table = self._law.values(self._linear, budget)
             masks = {sum(int(value) << bit for bit, value in enumerate(key)): chance for key, chance in table.items()}
-            return Search(masks, len(self._members), budget).failure
+            return Search(masks, len(self._members), budget, self._law.tolerance).failure
         except LimitError:
             raise Unsettled("a move pushes two the same way, and the subsets are too many to search") from None
 

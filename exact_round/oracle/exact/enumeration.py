@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from math import prod
+from typing import TypeVar
 
 from exact_round.model.fields import Data
 from exact_round.oracle.exact import diagnosis
@@ -24,6 +25,8 @@ from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.rational import Q, fraction
+
+T = TypeVar("T")
 
 MAX_STEPS = 3_000_000
 ANNOUNCE_SECONDS = 5
@@ -103,7 +106,7 @@ def follow(caller: Caller, question: Question, settings: Settings) -> Followed |
     """The job that follows every path."""
     for _ in range(2):
         runs, modules = Runs(caller, question), len(sys.modules)
-        found = _watched(runs, settings)
+        found = guarded(runs, partial(_every_path, runs, settings, eager=False))
         # A module that loads during a run may draw as it does, which no later run repeats.
         if isinstance(found, Followed) or len(sys.modules) == modules:
             break
@@ -123,19 +126,28 @@ def shown_draws(script: Script) -> list[object]:
     ]
 
 
-def _watched(runs: Runs, settings: Settings) -> Followed | Loss:
+def confirmed(runs: Runs, path: Path) -> Followed:
+    """One path, run and replayed. Raises `Unfollowable`."""
+    found = Followed()
+    _confirm(runs, [_end(runs, path)], found, Settings(1, 0))
+    return found
+
+
+def guarded(runs: Runs, work: Callable[[], T]) -> T | Loss:
+    """What the work finds, unless its runs could not be followed, or drew from a generator behind our back."""
     before = capture().states()
-    found: Followed | Loss
+    found: T | Loss
     try:
-        found = _every_path(runs, settings, eager=False)
+        found = work()
     except Unfollowable as error:
         found = error.loss
     streams = runs.streams
     if any(state != before[key] and key not in streams.seeded for key, state in capture().states().items()):
         cause = "it draws from a generator that cannot be replaced: a subclass, a bit generator, or one inside a tuple"
         advice = "keep a plain generator in a variable or an attribute"
-        unlocated = isinstance(found, Followed) or found.unfaithful
-        return Loss(cause, advice, "" if isinstance(found, Followed) else found.at, True) if unlocated else found
+        if not isinstance(found, Loss):
+            return Loss(cause, advice, "", True)
+        return Loss(cause, advice, found.at, True) if found.unfaithful else found
     return next((loss for key, loss in streams.constant.items() if key in streams.drawn), found)
 
 
@@ -221,17 +233,17 @@ def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) 
     dice = Scratch(0)
     for end in ends:
         if end.ranges.sliver:
-            confirmed = same(runs.replay(end.ranges.script(middle)), end.answer)
+            is_real = same(runs.replay(end.ranges.script(middle)), end.answer)
         else:
-            confirmed, sides = True, dice.getrandbits(64)
+            is_real, sides = True, dice.getrandbits(64)
             _at_ends(runs, end, sides)
             _at_ends(runs, end, ~sides)
         if run := end.run:
             found.add(run, end.probability, {"draws": shown_draws(end.ranges.script(middle))} if run.trail else {})
             found.floats |= run.floats
-            if not confirmed:
+            if not is_real:
                 found.unconfirmed[run.outcome] = found.unconfirmed.get(run.outcome, 0) + fraction(end.probability)
-        elif confirmed and isinstance(real := runs.replay(script := end.ranges.script(middle), record=True), Finding):
+        elif is_real and isinstance(real := runs.replay(script := end.ranges.script(middle), record=True), Finding):
             real.witness |= {"draws": shown_draws(script), "probability": fraction(end.probability)}
             found.findings.append((real, end.ranges.sliver))
         else:

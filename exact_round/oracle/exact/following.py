@@ -1,14 +1,13 @@
 """Follow the code along every path on one instance, and confirm what the paths give by real runs."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from math import ceil
 
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.oracle.case import Case
 from exact_round.oracle.exact import coins, enumeration
-from exact_round.oracle.exact.agreement import contradiction
+from exact_round.oracle.exact.agreement import Draw, contradiction
 from exact_round.oracle.exact.enumeration import Followed, Settings
 from exact_round.oracle.exact.verdicts import judged
 from exact_round.oracle.loss import Loss
@@ -18,7 +17,6 @@ from exact_round.oracle.subject.children import HURRY
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.host import Lost, Stranded
 from exact_round.oracle.subject.program import Program
-from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.trial import Trial
 from exact_round.rational import Q, fraction, rational
 
@@ -28,9 +26,6 @@ THOROUGH, MOST_THOROUGH = 2_000, 20_000
 SIGHTINGS = 25
 MAX_FALLBACKS = 3
 FEW_SAMPLES = 500
-
-Draw = Callable[[int, int], list[Outcome]]
-"""The real samples from one number up to another."""
 
 
 class Distrusted(Exception):
