@@ -39,12 +39,14 @@ def from_any_optimum(record: Record, ours: Prepared, tolerance: Q) -> Prepared:
 
 def _claims(record: Record, ours: Prepared, tolerance: Q) -> Claims:
     graph, is_by_cost = Graph.read(record), ours.optimum.lp_value is not None
+    tops = record.edges.numbers("max_x") if record.problem == "matching" else ()
     guessed_time = cache(partial(least_with_guesses, record))
 
     def restated(found: Guarantee, rounded: Rounded) -> Guarantee:
         if found.name == "edges":
-            breaches = ({"edge": edge, "rounded": rounded[edge]} for edge in support(rounded) if rounded[edge] != 1)
-            return verdict(found.name, found.source, "each edge is 0 or 1", breaches)
+            wrong = (edge for edge in support(rounded) if rounded[edge] != 1 or (tops and not tops[edge]))
+            statement = "each edge is 0 or 1" + (", and 0 where its max_x is" if tops else "")
+            return verdict(found.name, found.source, statement, ({"edge": e, "rounded": rounded[e]} for e in wrong))
         if found.name == "limit":
             return _limit(graph, graph.machines.field(record, LIMIT), rounded)
         if found.name == "makespan" and record.problem == "outliers" and not found.holds:

@@ -5,6 +5,7 @@ bound. Each is judged by itself, so the size of one cost excuses nothing elsewhe
 """
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from exact_round.lp.model import Duals
@@ -23,16 +24,20 @@ class Departure(NamedTuple):
 
 
 def departures(duals: Duals, x: Vector, tolerance: Q) -> Iterator[Departure]:
-    """Prices within `tolerance` times the least cost count as 0, since a solver in floats sees a tie there."""
+    """A solver in floats sees a tie where a price is within `tolerance`, times the least cost if that is below 1."""
     program, used = duals.program, set(support(x))
     values = {column: Q(x[int(edge)]) for column, edge in enumerate(program.names) if edge in used}
     loads, weights = program.activity(values), program.activity(dict.fromkeys(values, ONE))
-    least = min((abs(program.cost[column]) for column in (*values, *duals.leaning) if program.cost[column]), default=0)
+
+    @cache
+    def tie() -> Q:
+        return tolerance * min([ONE, *(abs(cost) for cost in program.cost if cost)])
+
     for column, price in (duals.leaning | duals.reduced_at(values)).items():
         bound, value = (program.lower if price > 0 else program.upper)[column] or ZERO, values.get(column, ZERO)
-        if value != bound and abs(price) > tolerance * least:
+        if value != bound and abs(price) > tie():
             yield Departure(program.names[column], value, bound, ONE)
     for row, price in enumerate(duals.rows):
         bound = (program.row_lower if price > 0 else program.row_upper)[row] or ZERO
-        if loads[row] != bound and abs(price * (loads[row] - bound)) > tolerance * least:
+        if loads[row] != bound and abs(price * (loads[row] - bound)) > tie():
             yield Departure(program.row_names[row], loads[row], bound, weights[row])

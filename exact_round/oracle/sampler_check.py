@@ -125,10 +125,14 @@ def _setup(options: SamplerOptions, family: families.Family | None, instances: S
     references = user_functions("--reference", options.reference)
     if len(references) > 1 or (references and options.derandomized):
         raise InputError("--reference takes one function, and does not go with --derandomized")
+    selection = Selection.read(options.only, options.skip, options.derandomized, bool(references))
+    if references and not instances and ACCEPTS not in selection.only:
+        # A family only supplies inputs for a reference, and its distribution need not be defined on them all.
+        selection = replace(selection, skip=selection.skip | {ACCEPTS})
     return Setup(
         options.method,
         within("tolerance", non_negative, tolerance),
-        Selection.read(options.only, options.skip, options.derandomized, bool(references)),
+        selection,
         family,
         takes,
         within("returns", one_of("form", *RETURNS), options.returns),

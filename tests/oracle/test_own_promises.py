@@ -266,5 +266,6 @@ def test_a_reference_is_not_called_on_an_input_that_the_sampler_refuses():
         return {(i, j): w[i] * w[j] / w.sum() / (w.sum() - w[i]) for i, j in itertools.permutations(range(len(w)), 2)}
 
     options = {"family": "vector", "takes": "array", "returns": "indices", "reference": in_turn, "samples": 20}
-    report = er.check_sampler(draw, instances=[[0.5, 0], [0.2, 0.3, 0.1]], **options)
-    assert report.holds and sum(report.refused.values()) == 1
+    report = er.check_sampler(draw, generated=0, **options)
+    assert report.holds and report.refused
+    assert failing(er.check_sampler(draw, instances=[[0.5], [0.2, 0.3]], **options).guarantees) == {"accepts"}

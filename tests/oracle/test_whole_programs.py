@@ -1,7 +1,7 @@
 """The families that take no x: schedulers, subsets and shuffles."""
 
 import sys
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -186,6 +186,19 @@ def test_the_corpus_lists_valid_outcomes():
     assert [
         counts[key] for key in [("subset", "two-of-four"), ("shuffle", "four"), ("makespan", "one-fast-machine")]
     ] == [6, 24, 24]
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "right", "wrong"),
+    [
+        ("subset", (3, 2), [[0, 1], [2, 1], [0, 2]], [[0, 1], [1, 2]]),
+        ("shuffle", 3, [*map(list, permutations(range(3)))], [[0, 1, 2], [1, 2, 0], [2, 0, 1]]),
+        ("makespan", THREE, [[0, 1, 2], [0, 0, 1]], [[0, 0, 0]]),
+    ],
+)
+def test_recorded_draws_are_lists_of_positions(name, given, right, wrong):
+    assert er.check_sampler(draws=right * 100, instances=given, family=name).holds
+    assert not er.check_sampler(draws=wrong * 100, instances=given, family=name).holds
 
 
 def test_a_promise_gets_the_arguments_and_the_positions():

@@ -129,6 +129,7 @@ HALVES = assignment("matching", [("A", "j", 1, 0, "1/2"), ("B", "j", 1, 1, 1)], 
         (assignment("schedule", JOBS, machines={"A": {"limit": 1}}), [1, 0] * 3, {"limit"}),
         (assignment("schedule", JOBS, machines={"A": {"limit": 1}}), [0, 1] * 3, {"cost"}),
         (CAPPED, [0, 1, 1, 0], set()),
+        (assignment("matching", [("A", "j", 0), ("B", "j", 1)], "machine job max_x"), [1, 0], {"edges"}),
         (CAPPED, [1, 0, 0, 1], set()),
         (CAPPED, [0, 1, 0, 1], {"optimal", "cost"}),
         (CAPPED, [1, 0, 1, 0], {"optimal", "capacity"}),
@@ -176,6 +177,8 @@ def test_one_huge_number_hides_no_loss_elsewhere():
     costs = assignment("matching", [("a", "p", 0, 1), ("b", "p", 0, 90), ("a", "q", 0, 10**9)])
     assert failing(er.check(costs, [0, 1, 1], [0, 1, 1], own_lp=True).guarantees) == {"optimal"}
     assert er.check(costs, [1, 0, 1], [1 - 1e-9, 1e-9, 1], own_lp=True).holds
+    gains = assignment("matching", [("a", "p", 0, -5), ("b", "p", 0, 0), ("a", "q", 0, 10**9)])
+    assert failing(er.check(gains, [0, 1, 1]).guarantees) == {"optimal"}
     values = assignment("max-min", [("p", "g", 1), ("q", "g", 1), ("r", "h", 10**9)], "person good value")
     assert failing(er.check(values, [1, 0, 1], [0.9, 0.1, 1], own_lp=True).guarantees) == {"optimal"}
 
@@ -190,6 +193,13 @@ def test_our_instances_for_the_configuration_method_have_no_capacities():
     setup = Setup("configuration", ZERO, Selection(), None, "instance", "values", 0)
     assert any("capacity" in str(checked.to_dict()) for *_, checked in corpus.hard_cases("max-min"))
     assert all(case.options.method == "configuration" for case in small_cases("max-min", setup, 3, None))
+
+
+def test_an_overlay_needs_the_point_of_its_first_stage():
+    data = next(corpus.generated("overlay", 1, 0)).to_dict()
+    data["edges"] = [{key: edge[key] for key in edge.keys() - {"x"}} for edge in data["edges"]]
+    with pytest.raises(er.InputError, match="first stage"):
+        er.check(data, [0] * len(data["edges"]))
 
 
 def test_a_problem_with_no_lp_is_refused():
