@@ -17,14 +17,15 @@ from proofs_check import verify
 SCORES = {"ann": 9, "bob": 8, "cy": 7, "di": 2, "ed": 1}
 FILES = {
     "bids.csv": "paper,reviewer,score\n" + "".join(f"{p},{r},{s}\n" for p in ("p1", "p2") for r, s in SCORES.items()),
-    "pc.csv": "reviewer,institution,senior,rank\nann,U,no,a\nbob,U,,a\ncy,U,no,a\ndi,V,Yes,b\ned,W,yes,c\n",
+    "pc.csv": "reviewer,institution,rank\nann,U,a\nbob,U,a\ncy,U,a\ndi,V,b\ned,W,c\n",
+    "seniors.csv": "reviewer,institution,senior\nann,U,no\nbob,U,\ncy,U,no\ndi,V,Yes\ned,W,yes\n",
     "gaps.csv": "reviewer,city\nann,A\nbob,\ncy,A\ndi,B\ned,B\n",
     "papers.csv": "paper,track\np1,theory\np2,theory\n",
     "units.csv": "right,x,region,town\na,.5,N,1\nb,.5,S,1\nc,.5,N,2\nd,.5,S,1\ne,.5,N,1\nf,.5,N,2\n",
     "counts.csv": ",young,old\nnorth,12,4\nsouth,7,7\neast,1,9\n",
 }
 CONFERENCE = "bids.csv", "--problem=matching", "--maximize=score", "--requirement=2", "--max-x=1/2"
-ROSTER = "--machines=pc.csv"
+ROSTER, SENIORS = "--machines=pc.csv", "--machines=seniors.csv"
 
 
 @pytest.fixture(autouse=True)
@@ -50,7 +51,7 @@ def panels(*options):
 def test_one_option_keeps_institutions_apart_or_seats_a_senior():
     assert any(panel <= {"ann", "bob", "cy"} for panel in panels())
     assert all(len(panel & {"ann", "bob", "cy"}) <= 1 for panel in panels(ROSTER, "--at-most=institution=1"))
-    assert all(panel & {"di", "ed"} for panel in panels(ROSTER, "--at-least=senior=1"))
+    assert all(panel & {"di", "ed"} for panel in panels(SENIORS, "--at-least=senior=1"))
 
 
 def test_each_kind_of_column_gives_its_groups():
@@ -58,7 +59,11 @@ def test_each_kind_of_column_gives_its_groups():
         "p1: institution U": ([0, 1, 2], 1),
         "p2: institution U": ([5, 6, 7], 1),
     }
-    assert groups_of(machines="pc.csv", at_least={"senior": 1}, at_most={"senior": 1})["p2: senior"] == ([8, 9], 1, 1)
+    assert groups_of(machines="seniors.csv", at_least={"senior": 1}, at_most={"senior": 1})["p2: senior"] == (
+        [8, 9],
+        1,
+        1,
+    )
     assert groups_of(machines="pc.csv", at_least={"rank:b": 1}) == {"p1: rank b": ([3], 1), "p2: rank b": ([8], 1)}
     assert len(groups_of(machines="pc.csv", at_least={"rank": 1})) == 6
     assert groups_of(jobs="papers.csv", at_most={"track": 1})["bob: track theory"] == ([1, 6], 1)
@@ -86,14 +91,14 @@ def test_pairs_that_missing_adds_are_in_their_groups():
 
 def test_a_paper_with_no_senior_candidate_is_named():
     Path("coi.csv").write_text("paper,reviewer\np2,di\np2,ed\n")
-    outcome = run("solve", *CONFERENCE[:-1], ROSTER, "--at-least=senior=1", "--conflicts=coi.csv")
+    outcome = run("solve", *CONFERENCE[:-1], SENIORS, "--at-least=senior=1", "--conflicts=coi.csv")
     assert outcome.exit_code == 3
     assert "Group 'p2: senior' needs 1 review, but all its pairs are barred" in outcome.output
 
 
 def test_rules_that_cross_are_refused():
-    Path("pc.csv").write_text(FILES["pc.csv"].replace("ann,U,no", "ann,U,yes"))
-    outcome = run("solve", *CONFERENCE, ROSTER, "--at-least=senior=1", "--at-most=institution=1")
+    Path("seniors.csv").write_text(FILES["seniors.csv"].replace("ann,U,no", "ann,U,yes"))
+    outcome = run("solve", *CONFERENCE, SENIORS, "--at-least=senior=1", "--at-most=institution=1")
     assert outcome.exit_code == 2 and "'p1: senior'" in outcome.output and "'p1: institution U'" in outcome.output
 
 
@@ -106,8 +111,8 @@ def test_rules_that_cross_are_refused():
     ],
 )
 def test_a_doubtful_cell_never_slips_past_a_rule(cell, changed, code, words):
-    Path("pc.csv").write_text(FILES["pc.csv"].replace(cell, changed))
-    outcome = run("solve", *CONFERENCE, ROSTER, "--at-most=institution=1", "--at-least=senior=1")
+    Path("seniors.csv").write_text(FILES["seniors.csv"].replace(cell, changed))
+    outcome = run("solve", *CONFERENCE, SENIORS, "--at-most=institution=1", "--at-least=senior=1")
     assert outcome.exit_code == code and words in outcome.output
 
 
@@ -160,7 +165,7 @@ def test_a_published_table_is_written_checked_and_certified():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "reading", [(*CONFERENCE, ROSTER, "--at-least=senior=1"), ("counts.csv", "--problem=bipartite", "--multiple=3")]
+    "reading", [(*CONFERENCE, SENIORS, "--at-least=senior=1"), ("counts.csv", "--problem=bipartite", "--multiple=3")]
 )
 def test_a_public_draw_keeps_its_groups(reading):
     digest = run_json("solve", *reading, "--announce=plan.json")["digest"]
@@ -203,7 +208,7 @@ def test_arrays_take_the_same_options():
         ((*CONFERENCE, ROSTER, "--at-most=institution"), "--at-most takes COLUMN=N"),
         ((*CONFERENCE, ROSTER, "--at-most=institution=1/2"), "--at-most institution: must be a whole number"),
         ((*CONFERENCE, ROSTER, "--at-least=rank:z=1"), "no cell of the column 'rank' is 'z'; it has 'a', 'b', 'c'"),
-        ((*CONFERENCE, ROSTER, "--strata=senior"), "has both 'Yes' and 'yes'"),
+        ((*CONFERENCE, SENIORS, "--strata=senior"), "has both 'Yes' and 'yes'"),
         ((*CONFERENCE, "--machines=gaps.csv", "--strata=city"), "the city of machine 'bob' is blank"),
         ((*CONFERENCE, "--multiple=5"), "--multiple is for a table of counts"),
         (("counts.csv", "--problem=bipartite", "--multiple=0"), "must be at least 1"),
