@@ -24,8 +24,8 @@ def recognise(text: str) -> str | None:
     return "\n" * text.count("\n", 0, start) + text[start:]
 
 
-def read(text: str, which: int | None) -> tuple[Record, int]:
-    """Instance `which`, from 1, and how many the file holds."""
+def read(text: str, which: int | None) -> Record:
+    """Instance `which`, from 1."""
     words = text.split()
     starts = _layout(words, 0, 1) or _layout(words, 1, _size(words[0]))
     if starts is None:
@@ -67,7 +67,7 @@ def read(text: str, which: int | None) -> tuple[Record, int]:
     }
     table = {machine: {"limit": limit} for machine, limit in zip(machine_names, limits, strict=True)}
     data = {"format": FORMAT, "problem": "schedule", "edges": None, "machines": table, "jobs": {}}
-    return Record.of(data, EdgeTable(size, columns)), len(starts)
+    return Record.of(data, EdgeTable(size, columns))
 
 
 def _size(word: str) -> int:

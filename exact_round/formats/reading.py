@@ -54,9 +54,7 @@ def read_instance(options: ReadOptions, checks_labels: bool = True) -> Instance:
         if preflib.recognise(text):
             content, jobs = preflib.read(text), preflib.alternatives(text)
         elif not name.lower().endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
-            content, held = orlib.read(numbers, options.instance)
-            if held > 1 and options.instance is None:
-                remarks.append(f"the file holds {held} instances and this is the first; --instance K picks another")
+            content = orlib.read(numbers, options.instance)
         elif text and options.instance not in (None, 1):
             raise InputError(f"there is no instance {options.instance}: the file holds 1")
         if text[-1:].isdigit() and jobs is None:
