@@ -58,6 +58,7 @@ def solve(tmp_path, monkeypatch):
         (f"{BASE} --conflicts FILE", "paper,conflict 1,conflict 2/p1,ann,bobb", "'bobb' may name a node"),
         (f"{BASE} --conflicts FILE", "p1: ann/paper,reviewer/p2,bob", "names a pair"),
         (f"FILE {M}", f"Never ann for p1/{MATRIX}", "names a pair"),
+        (f"{BASE} --machines FILE", "reviewer,active/ann,no/bob,yes/cy,yes/di,yes", "'active' may forbid pairs"),
         (f"{BASE} --machines FILE", "reviewer,load/ann,0 papers/bob,/cy,/di,", "--column FIELD='load'"),
         (f"{BASE} --jobs FILE", "paper,authors/p1,zed/p2,zed;bob/p3,/p4,/p5,", "line 3, column 'authors'.*forbid"),
         (f"{BASE} --jobs FILE", "paper,email/p1,zed/p2,bob/p3,/p4,/p5,", "line 3, column 'email'.*forbid"),

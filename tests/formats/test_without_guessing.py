@@ -226,6 +226,9 @@ def test_a_side_file_that_cannot_be_placed_stops_the_run(load, options, message)
 def test_a_roster_may_also_be_the_file_of_conflicts(load, tmp_path):
     (path := tmp_path / "pc.csv").write_text("reviewer,capacity,conflicts\nann,1,p1;p2\nbob,1,\ncy,1,\n")
     assert barred(load(machines=path, conflicts=path)) == {("ann", "p1"), ("ann", "p2")}
+    path.write_text("reviewer,available,conflicts\nann,5,p1\nbob,4,\ncy,3,\n")
+    checked = load(machines=path, conflicts=path, columns={"capacity": "available"})
+    assert checked.to_dict()["machines"]["bob"] == {"capacity": 4}
 
 
 @pytest.mark.parametrize(

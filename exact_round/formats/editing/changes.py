@@ -90,6 +90,8 @@ def _read(option: str, source: Any, draft: Draft, headers: Headers) -> NodeField
 
 
 def _lists_pairs(header: str, end: str, headers: Headers) -> bool:
+    if headers.label(header) or headers.field(header) in headers.slots.keys() - headers.ends:
+        return False
     return mentions(header, "restriction") or headers.side(header) not in (None, end)
 
 

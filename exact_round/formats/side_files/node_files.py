@@ -87,7 +87,7 @@ def _require_free_text(draft: Draft, column: Cells, fields: list[str], end: str)
             raise InputError(f"a column of numbers needs a header, such as {fields[0]!r}")
         advice = f"read it with --column FIELD={title!r}, where FIELD is {' or '.join(fields)}, or --ignore it"
         raise InputError(f"the column {title!r} has numbers, but is no field of a {end}; {advice}")
-    if mentions(title, "restriction"):
+    if column.may_restrict():
         advice = "give those with --conflicts, make it a group as with --at-least, or --ignore it"
         raise InputError(f"the column {title!r} may forbid pairs; {advice}")
     refuse_names([column], draft, set(draft.problem.ends) - {end})
