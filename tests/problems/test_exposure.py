@@ -30,7 +30,7 @@ def test_the_asserted_chances_allow_for_the_exposed_person():
     for name in "Lemma 4.6", "Lemma 4.8", "Lemma 4.9":
         ((_, happens),) = lemmas[name].events
         assert not happens(v_unmatched)
-        assert 1 - Q(19, 500) - Q(2, 6000) <= lemmas[name].at_least <= 1 - Q(19, 500)
+        assert 1 - Q(1, 5941) - Q(2, 6000) <= lemmas[name].at_least <= 1 - Q(1, 5941)
 
 
 def test_the_papers_constants_give_the_papers_risks():
