@@ -54,7 +54,7 @@ def test_the_bounds_agree_with_brute_force():
     ("name", "scheduler"), [("makespan", schedulers.lenstra_shmoys_tardos), ("assignment", schedulers.shmoys_tardos)]
 )
 def test_a_right_scheduler_passes_at_size(name, scheduler):
-    report = er.check_sampler(scheduler, family=name, takes="array", generated=4, samples=2)
+    report = er.check_sampler(scheduler, family=name, takes="array", generated=4, size=2112, samples=2)
     assert report.holds and report.sizes[-1] > 2000
 
 
@@ -74,6 +74,7 @@ def test_a_failure_is_shrunk_saved_and_met_again(tmp_path, monkeypatch):
     assert run(*found["rerun"].split()[1:]).exit_code == 1
 
 
+@pytest.mark.slow
 def test_a_table_of_times_is_an_instance(tmp_path):
     (path := tmp_path / "three.csv").write_text("machine,a,b,c\nfast,9,9,9\nslow1,10,10,10\nslow2,10,10,10\n")
     for rule, code in ("best", 0), ("quickest", 1):
@@ -174,7 +175,7 @@ def test_a_subset_that_goes_wrong_only_at_size_fails():
     def choose(n, k, rng):
         return rng.sample(range(n), k) if n < 100 else window(n, k, rng)
 
-    assert not er.check_sampler(choose, family="subset", generated=4, shrink=False).holds
+    assert not er.check_sampler(choose, family="subset", generated=4, size=200, shrink=False).holds
 
 
 def test_the_corpus_lists_valid_outcomes():

@@ -65,10 +65,8 @@ class Caller:
         work()
         self._send(("patched", None))
 
-    def prepare(self, question: Question | str) -> Convention:
+    def prepare(self, question: Question) -> Convention:
         """How it is called. Raises `InputError` if its parameters do not fit."""
-        if isinstance(question, str):
-            return Convention()
         takes, names = question.takes, [*question.parameters]
         if (key := (takes, len(names))) not in self._conventions:
             # What follows a family's last argument is read as what follows x.
