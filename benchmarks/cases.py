@@ -16,6 +16,7 @@ from benchmarks.groups import groups
 from benchmarks.improvement import improve
 from benchmarks.large import PAPERS, conference, public_draw, scaling, write_conference, write_square
 from benchmarks.measure import command, line, seconds, side_by_side, tool
+from benchmarks.memoryless import memoryless
 from benchmarks.points import points
 from benchmarks.proved import proved
 from benchmarks.setting import Setting
@@ -255,6 +256,7 @@ CASES: dict[str, Callable[[Setting], None]] = {
         oracle,
         coins,
         points,
+        memoryless,
         improve,
         diagrams,
         draws,

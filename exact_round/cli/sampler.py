@@ -109,7 +109,8 @@ def test(
     if as_json:
         fields: dict[str, Any] = public_fields(found) | {"instance": found.instance.to_dict()}
         fields |= {"saved": saved[0] if saved else None, "rerun": again}
-        outcomes = outcome_json(fields.pop("distribution") or (), problem)
+        distribution = fields.pop("distribution")
+        outcomes = outcome_json(distribution if distribution and distribution.listed else (), problem)
         print_json({"format": 1, "holds": found.holds, **fields, "outcomes": outcomes})
     else:
         sampler_document(found, name, again).show()
@@ -166,10 +167,12 @@ def _write_distribution(report: "SamplerReport", csv: str | None, covariance: st
         )
         error.exit_code = error.exit_code if report.holds else 1
         raise error
-    if csv:
-        write_lottery(csv, report.instance, report.distribution)
     if covariance:
         write_covariance(covariance, report.instance, report.distribution, decimals=bool(report.tolerance))
+    if csv and not report.distribution.listed:
+        raise ExactRoundError(f"{csv}: not written, as the outcomes of merged paths are too many to list")
+    if csv:
+        write_lottery(csv, report.instance, report.distribution)
 
 
 def _open(file: str, family: str | None, options: dict[str, Any]) -> "Instance":

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Annotated, Any, TypeAlias
 
+from exact_round.errors import InputError
 from exact_round.options import FAMILY_NAMES, Argument, Option, joined, listed
 
 _call = partial(Option, "How the code is called")
@@ -71,6 +72,14 @@ class SamplerOptions:
     coins: Annotated[
         bool,
         _call("", "The --command takes every random choice through coin(p), so every path can be followed exactly."),
+    ] = False
+    memoryless: Annotated[
+        bool,
+        _call(
+            "",
+            "The code reports its points, and its next move depends only on the floating values. Paths that reach the "
+            "same ones are merged, so the verdict is exact for hundreds of items, under that assumption.",
+        ),
     ] = False
 
     only: Annotated[
@@ -166,3 +175,11 @@ class SamplerOptions:
     max_paths: Annotated[
         int, _effort("N", "Sample an instance if the code's random choices on it have more than N paths.", kind=int)
     ] = 20_000
+
+    def __post_init__(self) -> None:
+        others = self.own_lp or self.derandomized or self.promise or self.reference or self.draws is not None
+        if self.memoryless and (self.problem != "bipartite" or others):
+            raise InputError(
+                "--memoryless is for running code that rounds a vector, a matrix or a bipartite instance. It does not "
+                "go with --own-lp, --derandomized, --promise, --reference or --draws"
+            )

@@ -77,6 +77,8 @@ class SamplerReport(Reported):
     """The promises with no verdict, because the test stopped at a failure of another."""
     stopped_by: str = ""
     """In a pass: why no larger instance was tried, if the user's `size` or the code's own refusal is the cause."""
+    assumption: str = ""
+    """With `memoryless`: what the verdict assumes of the code."""
     _narrowed: bool = field(default=False, repr=False, compare=False)
     _largest_small: int = field(default=0, repr=False, compare=False)
     _failures: Mapping[str, Trial] = field(default_factory=dict, repr=False, compare=False)
@@ -129,6 +131,10 @@ def _on_one_instance(report: SamplerReport) -> list[Block]:
 
 def headline(report: SamplerReport) -> str:
     """The verdict in one line, with what limits it."""
+    return f"{_verdict(report)}; this assumes that {report.assumption}" if report.assumption else _verdict(report)
+
+
+def _verdict(report: SamplerReport) -> str:
     kind, refused = report.family or report.problem, sum(report.refused.values())
     if report._failures.keys() == {ACCEPTS} and not report.not_judged:
         return f"FAILS as {kind}: no answer is wrong, but it refuses {refused} of {report.instances} instances"
@@ -185,7 +191,8 @@ def closing_notes(report: SamplerReport) -> list[str]:
         notes.insert(0, f"The test stopped at this failure. Not judged: {', '.join(report.not_judged)}.")
     if report.holds and report.mode == "exact":
         scope = f"the {report.exact_instances} smaller instances" if report.large_instances else "the instances tried"
-        notes.append(f"The verdict is exact for {scope}: every path was followed, then confirmed on real generators.")
+        how = "if the assumption is true" if report.assumption else "then confirmed on real generators"
+        notes.append(f"The verdict is exact for {scope}: every path was followed, {how}.")
     elif report.holds:
         notes.append("The samples show no fault. That is evidence, not proof.")
     if report.holds and report.bias_ruled_out:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from exact_round.audit.law import Table
+from exact_round.audit.law import Law, Table
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.case import ACCEPTS_LINE, RUNS_LINE, Case, table_of
@@ -58,6 +58,10 @@ class Trial:
     """How many single steps had their exact means checked, where the paths are too many."""
     alone: bool = True
     """False if its failure did not come again in a new process that met no other instance first."""
+    assumption: str = ""
+    """What the user has said of the code, so that its paths could be merged."""
+    law: Law | None = None
+    """The distribution of the merged paths. `table` then holds the frequencies of the real samples."""
 
     @cached_property
     def failed(self) -> dict[str, Guarantee]:

@@ -64,6 +64,7 @@ class Remark(Enum):
     SHORT_STEP = auto()
     SLIVER = auto()
     SEED = auto()
+    MERGED = auto()
 
 
 def figure(value: Q, beside: Q | None = None) -> str:

@@ -11,6 +11,7 @@ from exact_round.options.testing import SamplerOptions
 from exact_round.oracle import fitting
 from exact_round.oracle.case import Setup
 from exact_round.oracle.exact.following import Distrusted, Explorer, UsesFloats
+from exact_round.oracle.exact.memoryless.merging import Merger
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.given import float_tolerance
 from exact_round.oracle.loss import Loss, Unrepeated
@@ -103,7 +104,8 @@ class Test:
 
         def examiner(subject: Function | Program) -> Examiner:
             explorer = Explorer(subject, options.max_paths, self._lost)
-            return Examiner(subject, explorer, self._effort, self._alarm / (len(cases) + 2 * searched))
+            merger = Merger(explorer, bool(self._given)) if options.memoryless else None
+            return Examiner(subject, explorer, self._effort, self._alarm / (len(cases) + 2 * searched), merger)
 
         work = schedule.Schedule(options.problem, setup, cases, options.size, lambda: examiner(self._new_subject()))
         found = schedule.run(work, own := examiner(self._subject), self._other_kinds, options.progress)
@@ -113,6 +115,7 @@ class Test:
             notes += lacking
             if more:
                 found.add(schedule.run(replace(work, cases=more), own, self._other_kinds, None))
+        own.merger = own.merger and replace(own.merger, insists=False)
         shrinks = not self._given if options.shrink is None else options.shrink
         trials = list(found.trials.values())
         failures: dict[str, Trial] = {}

@@ -11,6 +11,7 @@ from exact_round.oracle.exact import function_steps, program_steps
 from exact_round.oracle.exact.agreement import coin_verdict
 from exact_round.oracle.exact.enumeration import Followed
 from exact_round.oracle.exact.following import Distrusted, Explorer, cross_examined, notice_floats, samples_to_confirm
+from exact_round.oracle.exact.memoryless.merging import Merger
 from exact_round.oracle.exact.step_means import Request, step_verdicts
 from exact_round.oracle.iterations.invariants import Watched
 from exact_round.oracle.iterations.wording import UNBIASED
@@ -45,6 +46,7 @@ class Examiner:
     explorer: Explorer
     effort: Effort
     false_alarm: Q
+    merger: Merger | None = None
     pace: float = 0
     """The seconds that a call took on the last large instance, over the cube of its size. It only sets timeouts."""
     is_confirmed: bool = False
@@ -72,6 +74,7 @@ class Examination:
         self._more: list[Verdict] = []
         self._steps = self._asked = 0
         self._ended: Trial | None = None
+        self._merger = examiner.merger
         self.work_done = 0
         """It rises with every step that does anything."""
 
@@ -129,6 +132,8 @@ class Examination:
 
     def sample(self, count: int) -> None:
         """The first round of samples, and more while they look odd. A function with an exact verdict needs none."""
+        if not self._exact:
+            self._merge()
         if self._ended or (self._exact and (isinstance(self._subject, Function) or self._exact[1].failed)):
             return
         with self._working():
@@ -147,6 +152,7 @@ class Examination:
 
     def probe(self) -> None:
         """Where only its size keeps an instance from being followed, single steps still can be."""
+        self._merge()
         case, subject = self.case, self._subject
         too_large = case.large or (self._loss is not None and self._loss.by_size)
         if self._ended or not too_large or not self._watched.runs or UNBIASED not in case.invariants:
@@ -161,6 +167,17 @@ class Examination:
                     probed = program_steps.probe(subject, case.question, request)
                 if probed:
                     self._more, self._steps = [*self._more, *step_verdicts(case, probed)], probed.steps
+
+    def _merge(self) -> None:
+        """Once, if the code is said to be memoryless. A verdict from its states ends the examination."""
+        merger, self._merger = self._merger, None
+        if merger and not self._ended:
+            with self._working():
+                found = merger.examine(self.trial(), self._effort.cross_samples(self.case), self._level)
+                if isinstance(found, Trial):
+                    self._ended = found
+                elif found:
+                    self._loss, self._more = found.loss, [*self._more, *found.broken]
 
     @contextmanager
     def _working(self) -> Iterator[None]:

@@ -59,7 +59,7 @@ def summary(
         detectable_bias=public(min(detectable, detect or detectable) if detectable else None),
         reasons=tuple(_reasons([*failures.values()] or trials)),
         instance=shown.case.checked,
-        distribution=Distribution._of(shown.table) if shown.table else None,
+        distribution=Distribution._of(None if shown.law else shown.table, shown.law) if shown.table else None,
         details=public(shown.details),
         family=setup.family.name if setup.family and setup.family.name != "graph" else None,
         bias_ruled_out=public(_ruled_out(answered) if has_marginals else None),
@@ -74,6 +74,7 @@ def summary(
         point_tolerance=public(max((each.tolerance or ZERO for each in watched), default=None)),
         steps_checked=sum(trial.steps for trial in trials),
         not_judged=[] if found.is_complete else _not_judged(shown, lines, bool(watched)),
+        assumption=next((trial.assumption for trial in failures.values() or trials if trial.assumption), ""),
         _largest_small=max(trial.case.size for trial in trials if not trial.case.large),
         _failures=failures,
     )
@@ -140,9 +141,11 @@ def _ruled_out(trials: Sequence[Trial]) -> Q | None:
 
 def _scope(trials: Sequence[Trial], reached: Sequence[str], missed: Sequence[str]) -> Iterator[str]:
     """What a pass covers, beyond its first line."""
-    if large := [trial for trial in trials if trial.case.large and trial.table]:
+    if large := [trial for trial in trials if trial.case.large and trial.table and not trial.law]:
         counts = ", ".join(f"{trial.samples:,} of {trial.case.size:,} edges" for trial in large)
         yield f"Samples of the large instances: {counts}."
+    if merged_sizes := [str(trial.case.size) for trial in trials if trial.case.large and trial.law]:
+        yield f"Under the assumption, the verdict is exact on the large instances of {', '.join(merged_sizes)} edges."
     if probed := [trial for trial in trials if trial.steps]:
         steps = counted(sum(trial.steps for trial in probed), "step")
         yield f"The exact means of {steps} were checked, in one run each of {counted(len(probed), 'larger instance')}."

@@ -34,9 +34,9 @@ def witnesses(examiner: Examiner, trial: Trial, shrinks: bool, is_only: bool) ->
     with suppress(OutOfTime):
         if trial.hangs and not patience.has_answered:
             return found
-        smaller = _shrunk(examiner, trial, name) if shrinks else trial
+        smaller = _shrunk(replace(examiner, merger=None), trial, name) if shrinks else trial
         for each in [trial] if smaller is trial else [smaller, trial]:
-            is_followed = each.exact and bool(each.table) and isinstance(examiner.subject, Function)
+            is_followed = each.exact and bool(each.table) and not each.law and isinstance(examiner.subject, Function)
             if each is trial and (is_only or each.hangs or each.samples > MAX_REPEATED) and not is_followed:
                 return found
             if not is_only:
