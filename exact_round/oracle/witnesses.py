@@ -68,6 +68,8 @@ def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
             text = short(
                 [name if n == 1 else f"{name} ×{short(n)}" for name, n in zip(case.labels, value, strict=True) if n]
             )
+        elif key in ("outcome", "furthest_off") and case.question.parameters:
+            text = short(case.question.positions(value))
         elif key == "probability" and "finding" in witness:
             label, text = "probability", f"at least {text}"
         elif key == "probability" and "iteration" in witness:
@@ -84,10 +86,16 @@ def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
     return lines
 
 
+def _written(value: Any) -> str:
+    return f"[{', '.join(map(_written, value))}]" if isinstance(value, list) else readable(value)
+
+
 def instance_lines(case: Case) -> list[str]:
     """An instance as the code got it: a vector, a matrix or a file."""
     if not case.family:
         return instance_text(case.checked).splitlines()
+    if parameters := case.question.parameters:
+        return [f"{name} = {_written(value)}" for name, value in parameters.items()]
     rows = [[x * case.question.scale for x in row] for row in case.family.rows(case.checked)]
     lines = [f"[{', '.join(map(readable, row))}]" for row in rows]
     if case.family.normalised:

@@ -76,7 +76,9 @@ def test_large_instances_are_valid_and_nearly_of_their_size(problem, family):
         assert 0.85 * size <= size_of(checked) <= size
         assert family is None or family.member(checked).to_dict() == checked.to_dict()
     data = corpus.large(problem, 50, 1, family).to_dict()
-    assert data == corpus.large(problem, 50, 1, family).to_dict() != corpus.large(problem, 50, 2, family).to_dict()
+    assert data == corpus.large(problem, 50, 1, family).to_dict()
+    # A shuffle has one instance of each size.
+    assert data != corpus.large(problem, 50, 2, family).to_dict() or family is FAMILIES["shuffle"]
     assert all(guarantee.holds for guarantee in er.solve(data, seed=0).guarantees)
     if problem not in ("bipartite", "polytope"):
         without_x = data | {"edges": [{k: v for k, v in edge.items() if k != "x"} for edge in data["edges"]]}

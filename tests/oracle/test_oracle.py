@@ -256,7 +256,7 @@ def test_check_rejects(tmp_path):
     )
     assert check({"rounded": [0, 1], "fractional": [0.5, 0.5]}, code=0)["not_applicable"]["cost"]
     assert broken(check({"rounded": [0, 1], "fractional": [0.5, 0.5]}, "--derandomized")).keys() == {"cost"}
-    assert "result.json: the field 'fractional' is missing" in check({"rounded": [1, 0]}, code=2)["error"]
+    assert broken(check({"rounded": [1, 1]})).keys() == {"assigned"}
     assert "result.json: rounded: has 1 entries, not 2" in check({"rounded": [1]}, code=2)["error"]
 
 

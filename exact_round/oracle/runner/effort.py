@@ -96,6 +96,8 @@ class Effort:
 
     def cross_samples(self, case: Case) -> int:
         """The real samples that a function's exact distribution is tested against, at least."""
+        if self.derandomized:
+            return self.samples or FIRST_RUNS
         shared = min(self.first_round(case), FIRST_ROUND // self.given) if self.given else 0
         return self.samples or max(CROSS_SAMPLES, shared)
 

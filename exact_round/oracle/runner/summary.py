@@ -95,7 +95,7 @@ def _lines(setup: Setup, trials: Sequence[Trial], failures: Mapping[str, Trial])
         found.append(unjudged(UNBIASED, _NO_STEPS))
     if not any(trial.table for trial in trials):
         found += [unjudged(name, "no instance gave an outcome") for name in case.names() if name in setup.selection]
-    elif not case.has_marginals and case.size:
+    elif not case.has_marginals and case.size and not setup.alone:
         found.append(unjudged("marginals", INDIRECT))
     lines = merged(found)
     order = dict.fromkeys([RUNS, ACCEPTS, *names, *lines])

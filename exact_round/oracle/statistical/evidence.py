@@ -18,6 +18,7 @@ from exact_round.model.promises import Correlation, Indicator, Marginals, Means
 from exact_round.oracle.case import Case
 from exact_round.oracle.own_promises import Reference
 from exact_round.oracle.statistical import bounds
+from exact_round.oracle.subject.question import order_of
 from exact_round.rational import ONE, ZERO, Q, total
 
 ALL_SUBSETS_UP_TO = 8
@@ -153,7 +154,7 @@ class Evidence:
         for seen, chance, key in sorted(shares, key=lambda each: -abs(each[0] - each[1] * trials)):
             sides = (seen, chance + slack), (trials - seen, 1 - chance + slack)
             if any(bounds.too_many(count, trials, most, level) for count, most in sides):
-                yield {"furthest_off": key, "frequency": Q(seen, trials), "reference": chance}
+                yield {"furthest_off": key, **order_of(key), "frequency": Q(seen, trials), "reference": chance}
 
     def _means_off(self, promise: Means, level: Q) -> Iterator[Data]:
         """Hoeffding's bound, on the range that the hard guarantees leave to each sum."""
