@@ -136,8 +136,8 @@ def headline(report: SamplerReport) -> str:
 
 def _verdict(report: SamplerReport) -> str:
     kind, refused = report.family or report.problem, sum(report.refused.values())
-    if report._failures.keys() == {ACCEPTS} and not report.not_judged:
-        return f"FAILS as {kind}: no answer is wrong, but it refuses {refused} of {report.instances} instances"
+    if report._failures.keys() == {ACCEPTS}:
+        return f"FAILS as {kind}: it refuses {refused} of {report.instances} instances"
     if not report.holds:
         return f"FAILS as {kind}"
     if report._narrowed:

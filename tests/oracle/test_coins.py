@@ -80,7 +80,7 @@ def test_points_name_the_first_biased_step():
     assert "iteration 1: the step is biased" in str(report)
 
 
-@pytest.mark.parametrize("name", ["own_generator", "remembers", "hides_its_choices"])
+@pytest.mark.parametrize("name", ["remembers", "hides_its_choices"])
 def test_a_program_whose_runs_do_not_repeat_gets_no_verdict(name):
     with pytest.raises(er.ExactRoundError, match="runs do not repeat"):
         check(program(name))

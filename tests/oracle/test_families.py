@@ -218,7 +218,7 @@ def test_a_refusal_is_shown_apart_from_a_wrong_answer():
     options = {"family": "k-of-n", "takes": "array", **QUICK}
     report = er.check_sampler(picky, skip="correlation", **options)
     assert (failing(report.guarantees), report.refused) == ({"accepts"}, {"ValueError: probabilities are too small": 8})
-    assert "no answer is wrong, but it refuses 8 of 29" in headline(report)
+    assert "FAILS as k-of-n: it refuses 8 of 29" in headline(report)
     skipped = er.check_sampler(picky, skip="correlation,accepts", **options)
     assert "on the 21 of 29 instances that it takes" in headline(skipped)
 

@@ -234,7 +234,7 @@ def every_order(x):
     return dict.fromkeys(itertools.permutations(range(4), 2), 1 / 12)
 
 
-@pytest.mark.parametrize("effort", [{"samples": 50}, {"max_paths": 1, "samples": 600}])
+@pytest.mark.parametrize("effort", [{"samples": 300}, {"max_paths": 1, "samples": 600}])
 @pytest.mark.parametrize(("arrange", "lines"), [(list, set()), (sorted, {"reference"}), (set, {"runs"})])
 def test_a_reference_that_tells_orders_apart_is_judged_on_them(arrange, lines, effort):
     def draw(x, rng):
@@ -243,7 +243,8 @@ def test_a_reference_that_tells_orders_apart_is_judged_on_them(arrange, lines, e
     options = {"family": "k-of-n", "takes": "list", "returns": "indices", "reference": every_order}
     report = er.check_sampler(draw, instances=[0.5] * 4, **options, **effort)
     assert failing(report.guarantees) == lines
-    if arrange is list and report.mode == "exact":
+    if arrange is list and "max_paths" not in effort:
+        assert report.mode == "exact"
         assert report.distribution.probability([1, 1, 0, 0]) == Fraction(1, 6)
 
 

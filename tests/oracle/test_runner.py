@@ -237,3 +237,13 @@ def test_code_is_held_to_the_extensions_that_it_shows_it_has():
     plain = report(samplers.exact)
     assert plain.holds and "not tested with weights above 1 or groups" in str(plain)
     assert "edges" in failing(report(lambda instance, rng: whole_parts(instance, rng, 2**16)).guarantees)
+
+
+def test_a_wrong_first_call_is_not_forgotten_when_the_paths_are_right():
+    calls = []
+
+    def sampler(x, coin):
+        calls.append(0)
+        return [1, 1] if len(calls) == 1 else draw(x, coin)
+
+    assert "degrees" in failing(er.check_sampler(sampler, instances=[0.5, 0.5], takes="array", samples=20).guarantees)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Container, Mapping, Sequence
 from fractions import Fraction
 from heapq import nlargest
+from typing import Any
 
 from exact_round.model.guarantees import verdict
 from exact_round.oracle.exact.replays import GRID
@@ -26,8 +27,8 @@ _COIN = COIN, "the interface", "its real coin keeps the chances that it is given
 
 Draw = Callable[[int, int], list[Outcome]]
 """The real samples from one number up to another."""
-Events = dict[tuple[object, ...], Q]
-"""Weights of whole outcomes, as (False, *outcome), and of an entry's values, as (True, entry, value)."""
+Events = dict[tuple[Any, ...], Q]
+"""Weights of whole outcomes, as (False, outcome), and of an entry's values, as (True, entry, value)."""
 
 
 def contradiction(table: Mapping[Outcome, Fraction], tally: Tally, more: Draw, count: int, level: Q) -> Loss | None:
@@ -49,7 +50,7 @@ def contradiction_of_means(means: Sequence[Q], more: Draw, count: int, level: Q)
 def _against(
     chances: Events, is_possible: Callable[[Outcome], bool], tally: Tally, more: Draw, count: int, level: Q
 ) -> Loss | None:
-    likeliest, limit = {event[1:] for event in chances if not event[0]}, CHASE * min(count, LONG_ROUND)
+    likeliest, limit = {event[1] for event in chances if not event[0]}, CHASE * min(count, LONG_ROUND)
     for look in range(CHASE):
         tally.update(more(tally.total(), count))
         if stray := next((outcome for outcome in tally if not is_possible(outcome)), None):
@@ -60,7 +61,9 @@ def _against(
         odd = [test for test in tests if _is_odd(*test[1:], trials, SUSPICIOUS / (2 * len(tests)))]
         for event, seen, chance in odd:
             if _is_odd(seen, chance, trials, level * share(look) / (2 * len(tests))):
-                what = f"entry {event[1]} was {event[2]}" if event[0] else f"[{', '.join(map(str, event[1:21]))}] came"
+                what = (
+                    f"entry {event[1]} was {event[2]}" if event[0] else f"[{', '.join(map(str, event[1][:20]))}] came"
+                )
                 cause = f"{what} in {seen:,} of {trials:,} real samples, though its paths give that a probability of"
                 return Loss(f"{cause} {approximate(chance, 3)}", ADVICE, "", True)
         if not odd:
@@ -83,7 +86,7 @@ def _events(weights: Mapping[Outcome, Q], whole: Container[object]) -> Events:
     events: Events = {}
     for outcome, weight in weights.items():
         own: list[tuple[object, ...]] = [(True, *pair) for pair in enumerate(outcome)]
-        for event in [(False, *outcome), *own] if outcome in whole else own:
+        for event in [(False, outcome), *own] if outcome in whole else own:
             events[event] = events[event] + weight if event in events else weight
     return events
 

@@ -128,7 +128,7 @@ def _failure(program: Program, question: Question, seed: int, script: Script, fi
     if finding.kind == "hang" and _ends_on_fair_coins(program, question, seed, script):
         cause = "a run on a script did not end, as when a loop retries until an unlikely side of a coin comes"
         return Loss(cause, _ONLY_SAMPLED, unfaithful=True)
-    if finding.kind == "malformed" and not script.answers:
+    if finding.kind == "malformed" and not script.answers and not program.takes_scripts:
         advice = 'its reply has "runs", whose chances are finite numbers, as when p is clamped to [0, 1]'
         cause = f"{finding}, in {finding.witness['reply']}"
         raise ExactRoundError(f'with --coins, the program must answer a request that has "scripts": {advice}. {cause}')

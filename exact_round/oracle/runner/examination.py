@@ -173,7 +173,8 @@ class Examination:
         merger, self._merger = self._merger, None
         if merger and not self._ended:
             with self._working():
-                found = merger.examine(self.trial(), self._effort.cross_samples(self.case), self._level)
+                count = self._effort.first_round if self._effort.is_program else self._effort.cross_samples
+                found = merger.examine(self.trial(), count(self.case), self._level)
                 if isinstance(found, Trial):
                     self._ended = found
                 elif found:
@@ -256,7 +257,11 @@ class Examination:
         count = self._effort.cross_samples(self.case)
         if thorough and (trial.failed or not self._effort.samples):
             count = max(count, min(samples_to_confirm(trial), self._effort.affordable(self.case)))
-        return cross_examined(followed, trial, self._draw, count, self._level / 2)
+        return cross_examined(followed, trial, self._with_earlier, max(count, len(self._outcomes)), self._level / 2)
+
+    def _with_earlier(self, start: int, stop: int) -> list[Outcome]:
+        """The first runs are not made again, since code that keeps state might then answer otherwise."""
+        return self._outcomes[start:stop] + self._draw(max(start, len(self._outcomes)), stop)
 
     def _lose(self, loss: Loss) -> None:
         if loss.unfaithful and not self._examiner.explorer.lost:

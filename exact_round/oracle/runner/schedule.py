@@ -14,6 +14,7 @@ from exact_round.oracle.runner import lanes
 from exact_round.oracle.runner.effort import FEW_PATHS, FIRST_RUNS
 from exact_round.oracle.runner.examination import Examination, Examiner
 from exact_round.oracle.runner.steering import Aim, Search
+from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import OutOfTime
 from exact_round.oracle.trial import Trial
@@ -165,12 +166,15 @@ def run(
     progress: Callable[[int, int], None] | None,
 ) -> Findings:
     """`on_silence` hears of each instance with no outcome. Raises `LimitError` if time runs out before a verdict."""
-    tasks, found, done = schedule.tasks(), Findings(), 0
+    tasks, found, done, refuses = schedule.tasks(), Findings(), 0, False
     ignored: set[int] = set()
     in_lanes = [(task.number % lanes.LANES, task) for task in tasks]
     try:
         with closing(lanes.results(in_lanes, lambda: _Lane(schedule), examiner.subject.patience)) as results:
             for done, (task, result) in enumerate(zip(tasks, results, strict=True), 1):
+                if task.step is not Step.GLANCE and len(schedule.cases) > 1 and refuses:
+                    # Each small instance has been offered, so the report can say how many it refuses.
+                    return found
                 trial = _trial(schedule, task, result)
                 found.printed, found.pace = result.printed or found.printed, max(result.pace, found.pace)
                 found.watches |= result.watches
@@ -184,6 +188,7 @@ def run(
                     found.declined, ignored = trial, set(range(task.number, len(schedule.cases)))
                     continue
                 found.trials[-1 if task.step is Step.STEER else task.number] = trial
+                refuses |= ACCEPTS in trial.failed
                 found.wrong = trial if trial.is_wrong else None
                 # The user's one instance gets a verdict on every line, so its paths or its samples are awaited.
                 if found.wrong and (len(schedule.cases) > 1 or not trial.table or trial.exact or trial.statistics):

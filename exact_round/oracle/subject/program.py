@@ -66,7 +66,7 @@ class Program:
         """For each stream's seed, the seconds that a run took in its last request."""
         self._arrays: tuple[Question, Data] | None = None
         """Those of the last question."""
-        self.watches = self.floats = False
+        self.watches = self.floats = self.takes_scripts = False
         self.printed = ""
 
     def samples(self, question: Question, seed: int, start: int, stop: int) -> list[Outcome]:
@@ -80,7 +80,9 @@ class Program:
     def scripted(self, question: Question, seed: int, scripts: Sequence[Sequence[bool]]) -> list[ScriptedRun]:
         """One run for each script of answers to `coin`. Raises `Finding`."""
         read = partial(replies.scripted, question=question, count=len(scripts))
-        return self._request(question, seed, {"seed": block_seed(seed), "scripts": scripts}, len(scripts), read)
+        runs = self._request(question, seed, {"seed": block_seed(seed), "scripts": scripts}, len(scripts), read)
+        self.takes_scripts = True
+        return runs
 
     def _sampled(self, question: Question, seed: int, start: int, stop: int, record: bool) -> list[Response]:
         found: list[Response] = []
