@@ -11,7 +11,7 @@ from time import perf_counter
 import exact_round as er
 from benchmarks import peers, workloads
 from benchmarks.audits import diagrams, draws, lottery
-from benchmarks.coins import coins
+from benchmarks.coins import coins, ports
 from benchmarks.groups import groups
 from benchmarks.improvement import improve
 from benchmarks.large import PAPERS, conference, public_draw, scaling, write_conference, write_square
@@ -255,6 +255,7 @@ CASES: dict[str, Callable[[Setting], None]] = {
         overlay,
         oracle,
         coins,
+        ports,
         points,
         memoryless,
         improve,

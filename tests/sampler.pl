@@ -22,7 +22,7 @@ sub trail {
 
 while (my $line = <STDIN>) {
     my (@ends, @start, @samples);
-    while ($line =~ /"left": "(\w+)", "right": "(\w+)", "x": "(\d+)\/?(\d*)"/g) {
+    while ($line =~ /"left": "([^"]+)", "right": "([^"]+)", "x": "(\d+)\/?(\d*)"/g) {
         push @ends, [ "L$1", "R$2" ];
         push @start, $3 / ($4 || 1);
     }

@@ -52,7 +52,8 @@ def check(
 ) -> None:
     """Judge another program's output, or confirm a public draw.
 
-    RESULT is a table from solve --csv, or JSON with "rounded", and with "fractional" when FILE has no x.
+    RESULT is a table from solve --csv, or JSON with "rounded". With no x in FILE and no "fractional", it is held to
+    what the theorem promises from any optimal point.
 
     If FILE is a plan from solve --announce, give --seed and --digest. The exit code is then 0 only if the plan has that
     digest, and gives the assignment in RESULT under that seed.
@@ -75,9 +76,7 @@ def check(
     with naming(name), nullcontext() if "-" in (file, result, points) else progress("Checking"):
         rounded = fractional = None
         if result is not None:
-            rounded, fractional = read_outcome(
-                checked, result, reading["encoding"], method, objective, derandomized, own_lp
-            )
+            rounded, fractional = read_outcome(checked, result, reading["encoding"])
         found = one_outcome.check(
             checked,
             rounded,

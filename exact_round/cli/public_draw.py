@@ -65,7 +65,7 @@ def confirm_command(
         raise SystemExit(1)
 
 
-def read_outcome(checked: "Instance", result: str, encoding: str | None, *_: object) -> tuple[Any, Any]:
+def read_outcome(checked: "Instance", result: str, encoding: str | None) -> tuple[Any, Any]:
     """The `rounded` and `fractional` of a JSON result or of a table from `solve --csv`, which has no point."""
     from exact_round.files import read_bytes
     from exact_round.formats.assignment_files import node_finder, read_assignment, read_result

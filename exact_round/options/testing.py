@@ -40,9 +40,7 @@ class SamplerOptions:
         Callable[[int, int], None] | None, Argument("Called with the number of tasks done, and their total.")
     ] = None
 
-    family: Annotated[
-        str | None, _call("F", f"What x is, for code that rounds a vector or a matrix: {FAMILY_NAMES}.")
-    ] = None
+    family: Annotated[str | None, _call("F", f"The kind of input: {FAMILY_NAMES}.")] = None
     takes: Annotated[
         str,
         _call(
@@ -66,7 +64,7 @@ class SamplerOptions:
         _call(
             "",
             'The code solves the LP itself. It gets no x, and answers {"fractional": [...], "rounded": [...]}. '
-            "That point must be feasible and optimal.",
+            "That point must be feasible and optimal. Or it answers with the outcome alone.",
         ),
     ] = False
     coins: Annotated[

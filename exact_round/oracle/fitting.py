@@ -27,6 +27,7 @@ from exact_round.run.instance import Instance
 PROBES = 5
 NO_ANSWER, ANSWERS, TOTALS, VALID = range(4)
 MAX_SEARCHES = 3
+EARLY = 8
 _MISFIT = re.compile(r"\w*(Type|Attribute|Value|Parameter|Assertion)Error")
 _RANDINT = "has no attribute 'randint'"
 _TWO_RANDINTS = "calls randint, whose upper end is included by random.Random but not by numpy.random.RandomState"
@@ -155,7 +156,11 @@ def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool)
     causes = (str((g.witness or {}).get("cause")) for trial in misfits for g in trial.failed.values())
     if any(re.search("(Generator|Random)' object has no attribute", cause) for cause in causes):
         return [_OTHER_GENERATOR]
-    if hung or not misfits or trials[0].case.checked.problem != "bipartite" or isinstance(setup.family, WholeFamily):
+    # A test stops at its first failure, and a misfit fails at once or is refused throughout.
+    is_early = len(trials) <= EARLY or 2 * len(misfits) >= len(trials)
+    if hung or not misfits or not is_early:
+        return []
+    if trials[0].case.checked.problem != "bipartite" or isinstance(setup.family, WholeFamily):
         return []
     setup = replace(setup, selection=Selection(), promises=(), reference=None)
     own = [trial.case.checked for trial in [*misfits, *trials][:8] if not trial.case.large]

@@ -25,8 +25,7 @@ class Step(Enum):
     """Each kind of task: what is left if time runs out before it, and the option that asks for less of it."""
 
     START = "a first call", "--generated"
-    GLANCE = "a few real runs", "--generated"
-    FEW_PATHS = "the first paths", "--generated"
+    GLANCE = "a few real runs and paths", "--generated"
     GLANCE_AT_SIZE = "one real run", "--size"
     STEER = "a steered search", "--generated"
     ALL_PATHS = "every path", "--max-paths"
@@ -61,7 +60,6 @@ class Schedule:
         stages = [
             (Step.START, usual),
             (Step.GLANCE, small),
-            (Step.FEW_PATHS, small),
             (Step.GLANCE_AT_SIZE, large),
             (Step.STEER, range(len(Aim)) if large else ()),
             (Step.ALL_PATHS, small),
@@ -139,10 +137,13 @@ class _Lane:
         examination = self._examinations.setdefault(task.number, Examination(examiner, case))
         before = examination.work_done
         match task.step:
-            case Step.GLANCE | Step.GLANCE_AT_SIZE:
-                examination.glance(1 if case.large else min(FIRST_RUNS, examiner.effort.first_round(case)))
-            case Step.FEW_PATHS | Step.ALL_PATHS:
-                examination.follow(FEW_PATHS if task.step is Step.FEW_PATHS else examiner.explorer.max_paths)
+            case Step.GLANCE:
+                examination.glance(min(FIRST_RUNS, examiner.effort.first_round(case)))
+                examination.follow(FEW_PATHS)
+            case Step.GLANCE_AT_SIZE:
+                examination.glance(1)
+            case Step.ALL_PATHS:
+                examination.follow(examiner.explorer.max_paths)
             case Step.SAMPLE:
                 examination.sample(examiner.effort.first_round(case))
             case Step.PROBE:

@@ -104,7 +104,9 @@ def _lines(setup: Setup, trials: Sequence[Trial], failures: Mapping[str, Trial])
 
 def _not_judged(shown: Trial, lines: Sequence[Verdict], has_points: bool) -> list[str]:
     case, broken = shown.case, {line.name for line in lines if line.standing is Standing.BROKEN}
-    names = [line.name for line in lines if line.guarantee] + [promise.name for promise in case.promises]
+    names = [line.name for line in lines if line.guarantee]
+    if not shown.refusal:
+        names += [promise.name for promise in case.promises]
     if has_points:
         names += [name for name in case.invariants.names() if name in case.invariants]
     return [name for name in dict.fromkeys(names) if name not in broken]
