@@ -1,7 +1,7 @@
 """Round a three-way table to whole numbers, with no bias in any cell and an error below 2 in every margin.
 
 A margin is the sum along one axis, with the other two indices fixed. Each cell is in three margins, which cross, so
-`groups` cannot keep them. docs/python.md has the argument for the bound.
+`groups` cannot keep them. docs/reference/python.md has the argument for the bound.
 """
 
 from fractions import Fraction

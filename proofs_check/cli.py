@@ -165,7 +165,7 @@ def _lemmas() -> Answer:
         "",
         f"Only the rows marked {NOW!r} were established just now. The tests check those marked {SUITE!r}.",
         f"`{COQ}` checks the theorems in Coq. They are about a model of the walk, not about the Python code.",
-        "No running time is proved. docs/proofs.md lists everything else that rests on argument alone.",
+        "No running time is proved. docs/reference/proofs.md lists everything else that rests on argument alone.",
         f"SymPy expanded {count} identities to zero; --json lists them." if passed else "A check FAILED.",
     ]
     return Answer(
@@ -186,7 +186,9 @@ def _errata() -> Answer:
         for fact, true in erratum.facts:
             lines += _wrapped("  computed  " if true else "  NOT SO    ", fact)
         lines.append("")
-    lines.append("Every entry is demonstrated. docs/errata.md has the repairs." if holds else "A demonstration FAILED.")
+    lines.append(
+        "Every entry is demonstrated. docs/reference/errata.md has the repairs." if holds else "A demonstration FAILED."
+    )
     return Answer(int(not holds), {"holds": holds, "errata": [erratum.to_json() for erratum in found]}, lines)
 
 

@@ -25,7 +25,7 @@ from support import ROOT
 
 from proofs_check.proved import building
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 QUICK = {"architecture.md", "certificates.md", "errata.md", "improving.md", "paper-to-code.md", "problems.md"}
 """The pages whose examples `make test` runs. `make slow` runs the others."""
 PROGRAMS = {
@@ -148,7 +148,7 @@ def test_links_lead_to_files_and_headings(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in prose(PAGES[0])] == []
 
 
 @pytest.mark.parametrize(
@@ -180,7 +180,8 @@ def test_an_exit_code_that_is_not_the_stated_one_fails(word, code, echo):
 
 
 def test_the_map_names_code_that_exists():
-    rows = [line.split("|") for line in (ROOT / "docs" / "paper-to-code.md").read_text(encoding="utf-8").splitlines()]
+    page = (ROOT / "docs/development/paper-to-code.md").read_text(encoding="utf-8")
+    rows = [line.split("|") for line in page.splitlines()]
     for cells in (row[2:4] for row in rows if len(row) == 5):
         for package, cell in zip(("exact_round", "proofs_check"), cells, strict=True):
             source = ""

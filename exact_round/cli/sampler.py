@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @click.option(
     "--command",
     metavar="CMD",
-    help="A program in any language that answers each line of JSON, as docs/any-language.md says. No shell runs it.",
+    help="A program in any language that answers each line of JSON (docs/guides/any-language.md). No shell runs it.",
 )
 @click.option("--draws", metavar="TABLE", help="Outcomes of the one FILE, already recorded as CSV or JSON lines.")
 @options_of(SamplerOptions)

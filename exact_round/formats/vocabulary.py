@@ -1,4 +1,4 @@
-"""Every word that means something in a table's headers, labels and cells. docs/tables.md prints this table.
+"""Every word that means something in a table's headers, labels and cells. docs/reference/tables.md prints this table.
 
 Letter case, punctuation and a plural's s do not count. A `*` stands for any letters; there is no other loose matching.
 """

@@ -4,5 +4,5 @@ A seed alone does not fix a draw: the order of the rows, the choice among tied o
 change it. A plan fixes the first two by storing them, and the third by naming a version of the rule.
 
 `document` is the file and its digest. `reopening` makes the walk from the stored point, after `proofs` has checked the
-stored proof in place of solving the LP. docs/plans.md defines the format.
+stored proof in place of solving the LP. docs/reference/plans.md defines the format.
 """

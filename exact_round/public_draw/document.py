@@ -20,8 +20,9 @@ FORMAT = 1
 RULE = 2
 """The version of the rule that picks each step's direction and coin.
 
-docs/plans.md states each rule. A change that alters any seeded draw needs a new number, and must keep the old behaviour
-for plans with the old one. The plans in tests/run/plans hold every problem, method and threshold to that.
+docs/reference/plans.md states each rule. A change that alters any seeded draw needs a new number, and must keep
+the old behaviour for plans with the old one. The plans in tests/run/plans hold every problem, method and threshold
+to that.
 """
 
 CHANGED = "a plan fixes the instance, the point and the method, so it takes no option that would change them"

@@ -1,4 +1,4 @@
-"""A run as the certificate that `proofs-check verify` reads. docs/certificates.md defines the format."""
+"""A run as the certificate that `proofs-check verify` reads. docs/reference/certificates.md defines the format."""
 
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options

@@ -1,4 +1,4 @@
-"""Format 2 of a certificate, in which each long integer is written once. docs/certificates.md defines it.
+"""Format 2 of a certificate, in which each long integer is written once. docs/reference/certificates.md defines it.
 
 The numbers of one vertex share a few denominators, and many of them are equal.
 """

@@ -15,7 +15,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from heapq import heapify, heapreplace
 from typing import Self
 
-# These four decide draws, so they belong to the rules of docs/plans.md and may not be tuned.
+# These four decide draws, so they belong to the rules of docs/reference/plans.md and may not be tuned.
 FAN = 16
 """The search looks at this many edges of a node, so that a hub does not cost its whole degree at each move."""
 EDGES_PER_MOVE = 64

@@ -59,7 +59,7 @@ def test_other_words_hide_no_other_assignment(confirmed):
 
 def test_what_the_manual_says_to_publish_has_no_score(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs" / "conference.md").read_text("utf-8")
+    page = (ROOT / "docs/guides/conference.md").read_text("utf-8")
     for name, text in re.findall(r'```csv title="(.*?)"\n(.*?)```', page, re.DOTALL):
         (tmp_path / name).write_text(text)
     for command in re.findall(r"^\$ exact-round (solve .*)", page, re.MULTILINE):

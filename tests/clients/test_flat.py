@@ -23,7 +23,7 @@ def flat(data):
 
 
 def test_the_manual_shows_a_real_request(tmp_path):
-    shown = json.loads(re.search("```json\n(.*?)```", (ROOT / "docs" / "any-language.md").read_text(), re.DOTALL)[1])
+    shown = json.loads(re.search("```json\n(.*?)```", (ROOT / "docs/guides/any-language.md").read_text(), re.DOTALL)[1])
     keeps_it = f"open({str(tmp_path / 'request')!r}, 'w').write(input())"
     er.check_sampler([sys.executable, "-S", "-c", keeps_it], problem="schedule", instances=shown["instance"])
     sent = json.loads((tmp_path / "request").read_text())

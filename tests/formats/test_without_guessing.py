@@ -245,7 +245,7 @@ def test_the_sides_are_called_what_the_table_calls_them(load, first, second, rea
 
 
 def test_the_manual_prints_every_word():
-    manual = (ROOT / "docs" / "tables.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/tables.md").read_text(encoding="utf-8")
     printed = re.findall(r"^\| ([a-z ]+) \| `(.*?)` \|", manual.partition("## Words that mean")[2], re.MULTILINE)
     assert dict(printed) == WORDS
 

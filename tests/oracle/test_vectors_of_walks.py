@@ -16,7 +16,7 @@ from exact_round.oracle.iterations.wording import LINES, UNBIASED
 from exact_round.problems import PROBLEMS
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*has degree")]
-SCHEMA = json.loads((ROOT / "docs" / "corpus.schema.json").read_text(encoding="utf-8"))
+SCHEMA = json.loads((ROOT / "docs/reference/corpus.schema.json").read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="module")

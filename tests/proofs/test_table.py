@@ -32,7 +32,8 @@ def test_the_claims_name_every_theorem_and_no_other():
 
 
 def test_the_manual_has_each_claims_outcome_theorems_and_errata():
-    section = (ROOT / "docs" / "proofs.md").read_text(encoding="utf-8").split("## The claims")[1].split("\n## ")[0]
+    page = (ROOT / "docs/reference/proofs.md").read_text(encoding="utf-8")
+    section = page.split("## The claims")[1].split("\n## ")[0]
     lines = [[cell.strip() for cell in line.split("|")[1:-1]] for line in section.splitlines() if line.startswith("|")]
     manual = {claim: (outcome, re.findall(r"`(\w+)`", theorems)) for claim, outcome, theorems, _ in lines[2:]}
     assert list(manual) == [row.claim for row in ROWS if row.claim not in ("Definition 2.1", "Definition 3.2")]

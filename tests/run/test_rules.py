@@ -1,4 +1,4 @@
-"""The rules of docs/plans.md, on stored plans that are large enough to reach each of their thresholds."""
+"""The rules of docs/reference/plans.md, on stored plans that are large enough to reach each of their thresholds."""
 
 import json
 import lzma

@@ -1,5 +1,5 @@
 (* Linear programs, and what a list of duals proves about one. This is the test that a certificate's
-   LP proof must pass (docs/certificates.md). Each [Statement] is proved in TheoremsDuality.v. *)
+   LP proof must pass (docs/reference/certificates.md). Each [Statement] is proved in TheoremsDuality.v. *)
 
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
 From ExactRound.Base Require Import Statements.

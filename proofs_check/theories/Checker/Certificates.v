@@ -1,6 +1,6 @@
 (* A certificate as data, and what it means for one to be true. A reader must trust this file, with
    CertificatesOutliers.v, TrueCertificate.v, and the files named Statements that these import.
-   The fields are those of docs/certificates.md, and names have become numbers. *)
+   The fields are those of docs/reference/certificates.md, and names have become numbers. *)
 
 From Coq Require String.
 From mathcomp Require Import all_ssreflect ssralg ssrnum.

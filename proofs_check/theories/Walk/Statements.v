@@ -29,7 +29,7 @@ Fixpoint derandomised (cost : vector -> Q) (x : vector) (t : tree) : vector :=
     if cost d <= 0 then derandomised cost (shift x alpha d) up else derandomised cost (shift x (- beta) d) down
   else x.
 
-(** * Legal steps, as in docs/certificates.md *)
+(** * Legal steps, as in docs/reference/certificates.md *)
 
 Record walk := Walk {
   name : Type;  rows : seq name;  members : name -> seq nat;  coefficient : name -> vector;
