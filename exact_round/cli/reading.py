@@ -39,7 +39,7 @@ _FIELDS = {
     "Fields of overlay": {
         "fanout": "The most copies of streams that each reflector may send.",
         "reliability": "The least chance that each sink receives a packet of a stream that it demands.",
-        "boost": "What the first stage multiplies the LP's chances by before it draws. [default: 64 ln(demands)]",
+        "boost": "What the first stage multiplies the LP's chances by before it draws. [default: 64 ln(sinks)]",
     },
 }
 _FIELD_NAMES = [name for fields in _FIELDS.values() for name in fields]
