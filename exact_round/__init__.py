@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from exact_round.oracle.outcome_check import Check
     from exact_round.oracle.report import SamplerReport
     from exact_round.oracle.sampler_check import assert_sampler, check_sampler
-    from exact_round.problems.polytope.vertex_walk import LiveRow, WalkState
+    from exact_round.problems.polytope.drop_rules import LiveRow, WalkState
     from exact_round.run.announcing import Announcement
     from exact_round.run.instance import Instance, instance
     from exact_round.run.result import Result, Step, solve
@@ -81,7 +81,7 @@ _HOMES = {
     "run.announcing": ("Announcement",),
     "improve.search": ("Improved",),
     "run.instance": ("Instance", "instance"),
-    "problems.polytope.vertex_walk": ("LiveRow", "WalkState"),
+    "problems.polytope.drop_rules": ("LiveRow", "WalkState"),
     "formats.bipartite_inputs": ("bipartite", "dependent_round"),
     "run.result": ("Result", "Step", "solve"),
     "run.sampling": ("sample",),

@@ -8,8 +8,7 @@
 from collections.abc import Mapping
 
 from exact_round.model.problem import Problem
-from exact_round.problems import bipartite, matching, max_min, outliers, overlay, schedule
-from exact_round.problems.polytope import vertex_walk
+from exact_round.problems import bipartite, matching, max_min, outliers, overlay, polytope, schedule
 
 PROBLEMS: Mapping[str, Problem] = {
     problem.name: problem
@@ -21,6 +20,6 @@ PROBLEMS: Mapping[str, Problem] = {
         outliers.FAIR_PROBLEM,
         max_min.PROBLEM,
         overlay.PROBLEM,
-        vertex_walk.PROBLEM,
+        polytope.PROBLEM,
     )
 }

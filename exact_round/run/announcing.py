@@ -7,7 +7,7 @@ from fractions import Fraction
 from exact_round.errors import InputError, LimitError
 from exact_round.files import MAX_BYTES, check_plan_target, write_plan
 from exact_round.model.prepared import Prepared
-from exact_round.problems.polytope.vertex_walk import DROP
+from exact_round.problems.polytope.drop_rules import DROP
 from exact_round.public_draw.document import RULE, new_plan
 from exact_round.rational import public
 from exact_round.run.instance import Instance, announced_of, checked_instance, choose, prepare, record_of, table_data

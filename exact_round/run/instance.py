@@ -31,7 +31,7 @@ from exact_round.model.prepared import Options, Prepared
 from exact_round.model.problem import Problem
 from exact_round.model.record import FORMAT, MINIMUM, Record
 from exact_round.problems import PROBLEMS
-from exact_round.problems.polytope import vertex_walk
+from exact_round.problems.polytope.drop_rules import DROP, DropRule
 from exact_round.public_draw.document import CHANGED, Document, is_plan, read_document, table_of
 from exact_round.public_draw.reopening import reopen
 from exact_round.rational import Q, fraction, public, readable
@@ -154,9 +154,7 @@ def check_format(value: object) -> int:
     return FORMAT
 
 
-def instance(
-    data: Instance | Mapping[str, Any], *, snap: Any = None, drop: vertex_walk.DropRule | None = None
-) -> Instance:
+def instance(data: Instance | Mapping[str, Any], *, snap: Any = None, drop: DropRule | None = None) -> Instance:
     """Check a dict in the shape of an instance file.
 
     Numbers may be `int`, `Fraction`, `Decimal`, strings such as "1/3", or floats, which are read as the
@@ -183,7 +181,7 @@ def instance(
         raise InputError(CHANGED)
     if checked.problem != "polytope":
         raise InputError("only a polytope takes a drop rule")
-    return replace(checked, _record=checked._record.with_field(vertex_walk.DROP, drop))
+    return replace(checked, _record=checked._record.with_field(DROP, drop))
 
 
 def warned(checked: Instance) -> Instance:

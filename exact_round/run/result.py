@@ -15,7 +15,7 @@ from exact_round.improve.search import Improved, check_request, improvement
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.prepared import Options, Prepared
 from exact_round.problems import PROBLEMS
-from exact_round.problems.polytope.vertex_walk import DROP
+from exact_round.problems.polytope.drop_rules import DROP
 from exact_round.public_draw.document import CHANGED
 from exact_round.public_draw.document import FORMAT as PLAN_FORMAT
 from exact_round.rational import Vector, fraction, public, rational

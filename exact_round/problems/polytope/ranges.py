@@ -4,7 +4,7 @@ from exact_round import lp
 from exact_round.errors import InputError
 from exact_round.model.record import Record
 from exact_round.paper.system import Bounds
-from exact_round.problems.polytope.vertex_walk import box_of, rows_of
+from exact_round.problems.polytope.instance import box_of, constraint_rows
 from exact_round.rational import ONE, ZERO, Q
 
 MAX_SOLVED = 20
@@ -13,7 +13,7 @@ MAX_SOLVED = 20
 
 def coordinate_ranges(record: Record, tolerance: Q) -> list[tuple[Q, Q]]:
     """A range that holds each variable, widened by the tolerance. Raises `InputError` if one is unbounded."""
-    rows, size = rows_of(record), record.size
+    rows, size = constraint_rows(record), record.size
     stated: list[Bounds] = [box_of(record)] * size
     for row in (row for row in rows if len(row.coefficients) == 1):
         ((variable, factor),) = row.coefficients.items()
