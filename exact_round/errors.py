@@ -101,22 +101,21 @@ class InfeasibleError(ExactRoundError):
         parts = []
         for kind, names in groups.items():
             shown = ", ".join(names[:20]) + (f" and {len(names) - 20} more" if len(names) > 20 else "")
-            what = _ROW_KINDS.get(kind, kind)
-            for ours, theirs in self._words.items():
-                what = what.replace(ours, theirs)
+            what = _ROW_KINDS.get(kind, kind).format_map(_OUR_WORDS | self._words)
             parts.append(f"{what} {shown}".strip())
         reason = f"{self._reason}. " if self._reason else ""
         return f"infeasible, by a checked proof. {reason}These cannot all be met: " + "; ".join(parts)
 
 
+_OUR_WORDS = {word: word for word in ("job", "machine", "reflector", "capacity")}
 _ROW_KINDS = {
-    "assign": "the assignment of jobs",
-    "capacity": "the capacity of machines",
+    "assign": "the assignment of {job}s",
+    "capacity": "the {capacity} of {machine}s",
     "group": "the limits of groups",
-    "load": "the load limit of machines",
+    "load": "the load limit of {machine}s",
     "budget": "the budget",
     "profit": "the required profit",
     "weight": "the weight of demands",
-    "fanout": "the fanout of reflectors",
+    "fanout": "the fanout of {reflector}s",
     "color": "one copy for",
 }

@@ -63,7 +63,7 @@ def parse(text: str) -> Q:
         sign, whole, part, exponent = match.groups("")
         if len(exponent) > 12 or abs(int(exponent or 0)) > MAX_EXPONENT:
             raise InputError(f"the exponent of {excerpt(text)} is beyond the limit of ±{MAX_EXPONENT:,}")
-        shift = int(exponent or 0) - len(part) - 2 * body.endswith("%")
+        shift = int(exponent or 0) - len(part) - (2 if body.endswith("%") else 0)
         value = Q(fmpz(whole + part)) * Q(10) ** shift
     else:
         raise InputError(f"{excerpt(text)} is not a finite number such as 3, 0.25 or 1/3")

@@ -6,6 +6,7 @@ and M is its longest fractional time, which reading R2 makes positive.
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from proofs_check.identities import Identity
 
@@ -45,16 +46,24 @@ def appendix() -> Iterator[Identity]:
         yield _step(f"one end moves, b = {b}", one)
 
 
-# Each rule: the jobs' values, how many of them can end on the machine, further hypotheses, an example.
-# Where the sum is fixed, the last value is what the others leave. D2 with a sum above 1 may end with any
-# number, and Modified D2 with at least one.
-_RULES: Sequence[tuple[str, Sequence[str], Sequence[int], Sequence[str], str]] = (
-    ("D1", ["y1"], (0, 1), [], "1/2"),
-    ("D2, sum below 1", ["y1", "y2"], (0, 1), ["1 - y1 - y2"], "1/3"),
-    ("D2, sum equal to 1", ["y1", "1 - y1"], (1,), [], "1/2"),
-    ("D2, sum above 1", ["y1", "y2"], (0, 1, 2), ["y1 + y2 - 1"], "2/3"),
-    ("D3, sum 1", ["y1", "y2", "1 - y1 - y2"], (1,), [], "1/3"),
-    ("D3, sum 2", ["y1", "y2", "2 - y1 - y2"], (2,), [], "2/3"),
+class _Rule(NamedTuple):
+    title: str
+    values: Sequence[str]
+    """Those of the jobs. Where the sum is fixed, the last is what the others leave."""
+    counts: Sequence[int]
+    """How many of the jobs can end on the machine."""
+    hypotheses: Sequence[str]
+    example: str
+    least_if_modified: int = 0
+
+
+_RULES = (
+    _Rule("D1", ["y1"], (0, 1), [], "1/2"),
+    _Rule("D2, sum below 1", ["y1", "y2"], (0, 1), ["1 - y1 - y2"], "1/3"),
+    _Rule("D2, sum equal to 1", ["y1", "1 - y1"], (1,), [], "1/2"),
+    _Rule("D2, sum above 1", ["y1", "y2"], (0, 1, 2), ["y1 + y2 - 1"], "2/3", least_if_modified=1),
+    _Rule("D3, sum 1", ["y1", "y2", "1 - y1 - y2"], (1,), [], "1/3"),
+    _Rule("D3, sum 2", ["y1", "y2", "2 - y1 - y2"], (2,), [], "2/3"),
 )
 
 
@@ -87,9 +96,9 @@ def _load(
 
 def loads(above: bool) -> Iterator[Identity]:
     """Every case of Lemma 2.5 if `above`, else of the lower bound in Lemma 2.7."""
-    for title, values, counts, more, y in _RULES:
+    for title, values, counts, more, y, least_if_modified in _RULES:
         for count in counts:
-            if above or count or title != "D2, sum above 1":
+            if above or count >= least_if_modified:
                 for chosen in combinations(range(len(values)), count):
                     yield _load(title, values, chosen, above, more, y)
 

@@ -128,7 +128,7 @@ def exact_audit(
     """
     checked = instance(problem)
     options = replace(choose(checked, method, objective), dependent=True)
-    if all_moves and checked.problem != "bipartite":
+    if all_moves and not PROBLEMS[checked.problem].has_all_moves:
         raise InputError("--all-moves is for bipartite instances")
     own = user_functions("--promise", promise)
     plan = prepare(checked, options)

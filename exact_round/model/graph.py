@@ -1,6 +1,5 @@
 """The machine-job graph that the assignment problems share, and the guarantees stated on it."""
 
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,7 +22,7 @@ from exact_round.model.guarantees import Guarantee, Interval, Rounded, inside, s
 from exact_round.model.record import Key, Record
 from exact_round.paper.scheduling import Shop
 from exact_round.paper.system import Stars, largest
-from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, nearest_integer, readable, seem_long, total
+from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, readable, seem_long, total
 from exact_round.vectors import Integers, Ratios, in_bulk, is_zero, support
 
 T = TypeVar("T")
@@ -109,47 +108,6 @@ def floating_edges(x: Vector) -> list[int]:
     if sparse := in_bulk(x):
         return sparse.fractional()
     return [edge for edge in support(x) if x[edge].denominator != 1]
-
-
-def edgeless(record: Record) -> Iterator[str]:
-    """A warning for each listed node that no edge names, as that is often a misspelling."""
-    for kind in ("machine", "job", "person", "reflector"):
-        if listed := record.listed(kind):
-            named = set(record.edges.names(kind).names)
-            yield from (f"{kind} {node!r} is listed but has no edge" for node in listed if node not in named)
-
-
-def plain_name(node: str) -> str:
-    """What names that are spelt nearly alike have in common."""
-    return " ".join(unicodedata.normalize("NFKC", node).casefold().split()).rstrip(".")
-
-
-def look_alikes(record: Record, kinds: Sequence[str]) -> Iterator[str]:
-    """A warning for each two names that differ only in case, spacing, a final stop or Unicode form."""
-    for kind in kinds:
-        seen: dict[str, str] = {}
-        for node in record.edges.names(kind).names:
-            if (other := seen.setdefault(plain_name(node), node)) != node:
-                yield f"{kind} {other!r} and {kind} {node!r} are read as two, though they are spelt nearly alike"
-
-
-def nearly_whole(record: Record, *kinds: str) -> Iterator[str]:
-    """A warning for each degree of a given point within 10⁻⁶ of an integer: most often a float's residue."""
-    x = record.point
-    for kind in kinds if x else ():
-        side = Side.read(record, kind)
-        for node, degree in zip(side.names, side.sums(x or ()), strict=True):
-            yield from not_quite_whole(f"{kind} {node!r} has degree", degree)
-
-
-def not_quite_whole(subject: str, value: Q) -> Iterator[str]:
-    """The warning for one such sum."""
-    whole = nearest_integer(value)
-    if value.q != 1 and (gap := abs(value - whole)) <= Q(1, 10**6):
-        yield (
-            f"{subject} {readable(value)}, which is {readable(gap)} from {whole}, "
-            f"so it is not sure to end at {whole}{snap_advice(gap)}"
-        )
 
 
 def near(values: Vector) -> list[Interval]:

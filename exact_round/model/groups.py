@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from exact_round.errors import InputError
 from exact_round.model.fields import MAX_EDGES, Data, Fields, Optional, count, list_of, name, record
-from exact_round.model.graph import Side, not_quite_whole, off_by
+from exact_round.model.graph import Side, off_by
 from exact_round.model.guarantees import Guarantee, Interval, Rounded, span, verdict
 from exact_round.model.prepared import Claims, Form
 from exact_round.model.promises import Correlation
@@ -73,14 +73,6 @@ def bracket(value: Q, step: int = 1) -> tuple[int, int]:
 def bracket_words(step: int) -> str:
     """What `bracket` gives, to be followed by the value."""
     return "the floor or the ceiling of" if step == 1 else f"the multiple of {step} just below or just above"
-
-
-def nearly_whole_sums(record: Record) -> Iterator[str]:
-    """A warning for each group of a given point whose sum is within 10⁻⁶ of an integer, but is not one."""
-    if record[GROUPS] and (x := record.point):
-        groups = Groups.read(record)
-        for group, value in groups.sums(x).items():
-            yield from not_quite_whole(f"group {groups.names[group]!r} has sum", value)
 
 
 def renumbered(groups: Sequence[Data], places: Mapping[int, int]) -> list[Data]:

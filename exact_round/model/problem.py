@@ -7,7 +7,7 @@ from typing import Any
 from exact_round.model.fields import Optional, Reader
 from exact_round.model.graph import Side
 from exact_round.model.prepared import Options, Prepared
-from exact_round.model.record import BUDGET, Record
+from exact_round.model.record import BUDGET, Nouns, Record
 from exact_round.paper.system import Bounds
 from exact_round.rational import Q
 
@@ -52,16 +52,19 @@ class Problem:
     """Solve the LP. None if the problem has none."""
     restore: Callable[[Record, Options, Any], Any] | None = None
     """What `relax` gave for an announced plan, checked against the plan's `StoredProofs`, with no LP solved."""
-    warnings: Callable[[Record], Iterable[str]] = lambda record: ()
-    residues: Callable[[Record], Iterable[str]] = lambda record: ()
+    warnings: Callable[[Record, Nouns], Iterable[str]] = lambda record, nouns: ()
+    residues: Callable[[Record, Nouns], Iterable[str]] = lambda record, nouns: ()
     """Warnings of degrees that are nearly whole, which a Python caller gets unasked."""
     snapping: Snapping = Snapping()
-    shortage: Callable[[Record, Sequence[str], Mapping[str, str]], str] = lambda record, conflict, words: ""
-    """Why an instance is infeasible, as a count, from the rows of the proof and the user's noun for each side."""
+    shortage: Callable[[Record, Sequence[str], Nouns], str] = lambda record, conflict, nouns: ""
+    """Why an instance is infeasible, as a count, from the rows of the proof."""
     bound_name: str = "T (no schedule is shorter)"
     """What a report calls a result's `bound`."""
     has_overview: bool = False
     """Whether its report leads with conflicts, the worst-served jobs, loads and the score."""
+    takes_drop_rule: bool = False
+    has_all_moves: bool = False
+    """Whether every cycle and maximal path of its network is a legal move, which an audit can then check."""
 
     def prepare(self, record: Record, options: Options, stored: object = None) -> Prepared:
         """Round from the instance's own x, or else from the `stored` solution, or else from the LP's."""

@@ -12,6 +12,8 @@ from exact_round.rational import Q, written
 T = TypeVar("T")
 
 FORMAT = 1
+Nouns = Mapping[str, str]
+"""The user's own noun for some kinds of node, such as "reviewer" for "machine"."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Checked instances, and the options that go with them."""
 
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -25,11 +24,11 @@ from exact_round.model.fields import (
     within,
 )
 from exact_round.model.fields import record as record_reader
-from exact_round.model.graph import look_alikes
 from exact_round.model.long_lists import TextColumns
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.problem import Problem
-from exact_round.model.record import FORMAT, MINIMUM, Record
+from exact_round.model.record import FORMAT, MINIMUM, Nouns, Record
+from exact_round.model.warnings import look_alikes
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.drop_rules import DROP, DropRule
 from exact_round.public_draw.document import CHANGED, Document, is_plan, read_document, table_of
@@ -49,8 +48,7 @@ class Origin:
     """Which side was read as what, with counts."""
     headers: Mapping[str, str] = field(default_factory=dict)
     """The table's own name for each field that it gave."""
-    words: Mapping[str, str] = field(default_factory=dict)
-    """The table's own noun for each kind of node, such as "reviewer" for "machine"."""
+    words: Nouns = field(default_factory=dict)
     scored: bool = False
     keep_headers: bool = False
     score: str = ""
@@ -81,20 +79,13 @@ class Instance:
     @property
     def warnings(self) -> list[str]:
         """What is legal but probably not meant."""
-        problem = PROBLEMS[self.problem]
-        record = self._record
-        found = [*look_alikes(record, problem.ends), *problem.warnings(record), *problem.residues(record)]
-        return [*self._remarks, *(_with_nouns(message, self._origin.words) for message in found)]
+        problem, record, nouns = PROBLEMS[self.problem], self._record, self._origin.words
+        alike = look_alikes(problem.ends, record, nouns)
+        return [*self._remarks, *alike, *problem.warnings(record, nouns), *problem.residues(record, nouns)]
 
     def to_dict(self) -> dict[str, Any]:
         """The instance in the shape of its JSON file, with every number a `Fraction` or an `int`."""
         return {key: public(value) for key, value in self._record.to_data().items()}
-
-
-def _with_nouns(message: str, words: Mapping[str, str]) -> str:
-    """The table's own noun before each quoted name. The names themselves are left as they are."""
-    quoted = r"""(\w+) ('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-    return re.sub(quoted, lambda found: f"{words.get(found[1], found[1])} {found[2]}", message)
 
 
 def record_of(checked: Instance) -> Record:
@@ -179,7 +170,7 @@ def instance(data: Instance | Mapping[str, Any], *, snap: Any = None, drop: Drop
         return checked
     if checked._announced:
         raise InputError(CHANGED)
-    if checked.problem != "polytope":
+    if not PROBLEMS[checked.problem].takes_drop_rule:
         raise InputError("only a polytope takes a drop rule")
     return replace(checked, _record=checked._record.with_field(DROP, drop))
 
@@ -187,7 +178,7 @@ def instance(data: Instance | Mapping[str, Any], *, snap: Any = None, drop: Drop
 def warned(checked: Instance) -> Instance:
     """The instance, after a Python warning if a degree of its point is a hair from whole."""
     if not _QUIET.get():
-        for message in islice(PROBLEMS[checked.problem].residues(checked._record), 1):
+        for message in islice(PROBLEMS[checked.problem].residues(checked._record, {}), 1):
             warnings.warn(message, stacklevel=_caller_level())
     return checked
 

@@ -22,7 +22,7 @@ def whole_seed(seed: Any) -> int | None:
     """
     if seed is None:
         return None
-    if random := None if type(seed) is int else sys.modules.get("numpy.random"):
+    if type(seed) is not int and (random := sys.modules.get("numpy.random")):
         source = random.default_rng(seed) if isinstance(seed, random.SeedSequence) else seed
         if isinstance(source, random.Generator | random.RandomState):
             return int.from_bytes(source.bytes(16))

@@ -7,10 +7,11 @@ from typing import Any
 from exact_round.errors import InputError, counted
 from exact_round.formats.editing.draft import Draft
 from exact_round.formats.editing.group_values import counted_values, every_value
+from exact_round.formats.editing.slots import slots
 from exact_round.formats.layouts.headers import Headers, column_and_value
 from exact_round.formats.sources.cell_grid import cell_text
 from exact_round.formats.sources.frames import is_series
-from exact_round.model.fields import Data, count, list_of, mapping, within
+from exact_round.model.fields import Data, count, list_of, mapping, probability, within
 from exact_round.run.instance import naming
 
 _SHOWN = 200
@@ -118,8 +119,8 @@ def _at_each_node(draft: Draft, rule: str, key: str, limit: int) -> Iterator[tup
         for node in draft.nodes(end):
             yield from ((f"{node}: {label}", found.get(node, {}).get(label, [])) for label in wanted)
         return
-    # In a matching no edge passes 1, so a group with no more edges than its capacity needs no keeping.
-    harmless = limit if draft.problem.name == "matching" else 0
+    # Where no edge passes 1, a group with no more edges than its capacity needs no keeping.
+    harmless = limit if slots(draft.problem)["x"].read is probability else 0
     for node, star in found.items():
         yield from ((f"{node}: {label}", edges) for label, edges in star.items() if len(edges) > harmless)
 

@@ -76,4 +76,6 @@ def with_groups(
         undivided |= {label: each for label, each in usual.groups.items() if label not in doubtful and len(each) > 1}
         if doubtful:
             unsure.append(replace(usual, groups=doubtful))
-    return promised + [replace(in_groups, groups=undivided)] * bool(undivided), unsure
+    if undivided:
+        promised.append(replace(in_groups, groups=undivided))
+    return promised, unsure

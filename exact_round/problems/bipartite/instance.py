@@ -1,12 +1,9 @@
 """The fields of a `bipartite` instance."""
 
-from collections.abc import Iterator
-
 from exact_round.errors import InputError
 from exact_round.model.fields import Entries, Fields, Optional, count, name, non_negative, number
-from exact_round.model.graph import nearly_whole
-from exact_round.model.groups import GROUPS_FIELD, nearly_whole_sums
-from exact_round.model.record import Key, Record
+from exact_round.model.groups import GROUPS_FIELD
+from exact_round.model.record import Key
 
 MULTIPLE = Key("multiple", 1)
 """Every entry of an outcome is a multiple of this. The walk then rounds x divided by it."""
@@ -16,12 +13,6 @@ def _multiple(value: object) -> int:
     if not (step := count(value)):
         raise InputError("must be at least 1")
     return step
-
-
-def residues(record: Record) -> Iterator[str]:
-    """A warning for each sum of x that is a hair from whole."""
-    yield from nearly_whole(record, "left", "right")
-    yield from nearly_whole_sums(record)
 
 
 FIELDS: Fields = {

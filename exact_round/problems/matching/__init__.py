@@ -1,7 +1,9 @@
 """`matching`: a random b-matching that nearly keeps one linear function a machine (Theorem 2.2)."""
 
-from exact_round.model.graph import edgeless
+from functools import partial
+
 from exact_round.model.problem import Problem
+from exact_round.model.warnings import edgeless, nearly_whole
 from exact_round.problems.matching import instance, relaxation, rounding, shortage
 
 PROBLEM = Problem(
@@ -12,7 +14,7 @@ PROBLEM = Problem(
     restore=relaxation.relax,
     methods=("walk", "prefix"),
     warnings=edgeless,
-    residues=instance.residues,
+    residues=partial(nearly_whole, ("job", "machine")),
     snapping=instance.SNAPPING,
     shortage=shortage.shortage,
     has_overview=True,

@@ -1,13 +1,13 @@
 """The fields of a `matching`, and what a given point must keep."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Fields, Optional, count, nodes, non_negative, probability, snap_advice
-from exact_round.model.graph import Graph, edges_with, nearly_whole
-from exact_round.model.groups import GROUPS_FIELD, Groups, nearly_whole_sums
+from exact_round.model.graph import Graph, edges_with
+from exact_round.model.groups import GROUPS_FIELD, Groups
 from exact_round.model.guarantees import span
 from exact_round.model.problem import Snapping
 from exact_round.model.record import CAPACITY, MINIMUM, Key, Record
@@ -81,12 +81,6 @@ def _require_bounds(x: Sequence[Q], min_x: Sequence[Q], max_x: Sequence[Q]) -> N
 def _box(record: Record, edge: int, value: Q) -> Bounds:
     least = record.edges.given("min_x")[edge] if "min_x" in record.edges else None
     return max(Q(floor(value)), least or ZERO), min(Q(ceil(value)), record.edges.numbers("max_x")[edge])
-
-
-def residues(record: Record) -> Iterator[str]:
-    """A warning for each sum of x that is a hair from whole."""
-    yield from nearly_whole(record, "job", "machine")
-    yield from nearly_whole_sums(record)
 
 
 SNAPPING = Snapping(box=_box)

@@ -6,14 +6,14 @@ group is then counted alone, with the others at its node, and with all that have
 unless its count falls short.
 """
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 from exact_round.errors import counted
 from exact_round.model.graph import Side
 from exact_round.model.groups import Groups
-from exact_round.model.record import CAPACITY, MINIMUM, Record
+from exact_round.model.record import CAPACITY, MINIMUM, Nouns, Record
 from exact_round.problems.matching.instance import REQUIREMENT
 from exact_round.rational import ZERO, Q, readable, total
 
@@ -34,7 +34,7 @@ class _Nodes:
     """Those in the LP's proof."""
 
 
-def shortage(record: Record, conflict: Sequence[str], words: Mapping[str, str]) -> str:
+def shortage(record: Record, conflict: Sequence[str], words: Nouns) -> str:
     """The first count that falls short; or nothing, if none of those tried does."""
     min_x, max_x, rows = record.edges.numbers("min_x", ZERO), record.edges.numbers("max_x"), set(conflict)
     unit = "review" if words.get("job") in ("paper", "submission") else "assignment"
@@ -159,8 +159,12 @@ def _needy_groups(groups: Groups, size: int, rows: Container[str]) -> _Nodes:
 
 
 def _listed(groups: Sequence[str]) -> str:
-    names = ", ".join(map(repr, groups[:_SHOWN])) + ", ..." * (len(groups) > _SHOWN)
-    return f"group{'s' * (len(groups) > 1)} {names}"
+    noun = "groups" if len(groups) > 1 else "group"
+    return f"{noun} {_first_few(list(map(repr, groups)))}"
+
+
+def _first_few(names: Sequence[str]) -> str:
+    return ", ".join(names if len(names) <= _SHOWN else [*names[:_SHOWN], "..."])
 
 
 def _together(
@@ -175,7 +179,7 @@ def _together(
     limits = zip(reach, other.most, elsewhere, strict=True)
     room = total(top if most is None else min(top, most - taken) for top, most, taken in limits)
     if room < (needed := sum(needy.least[node] for node in group)):
-        names = ", ".join(needy.side.names[node] for node in group[:_SHOWN]) + ", ..." * (len(group) > _SHOWN)
+        names = _first_few([needy.side.names[node] for node in group])
         yield (
             f"{counted(needed, unit)} needed by {counted(len(group), needy.noun)} ({names}), "
             f"{readable(room)} available from their {counted(sum(map(bool, reach)), 'candidate')}"

@@ -1,7 +1,7 @@
 """`max-min`: make the least utility large (Theorems 4.1 and 4.2)."""
 
-from exact_round.model.graph import edgeless
 from exact_round.model.problem import Problem
+from exact_round.model.warnings import edgeless
 from exact_round.problems.max_min import instance, relaxation, rounding
 
 PROBLEM = Problem(

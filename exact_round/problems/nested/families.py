@@ -4,7 +4,7 @@ Two sets cross if they share an edge and neither holds the other. A family is ne
 split is a two-colouring of the graph of crossings, and it exists unless that graph has a cycle of odd length.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from exact_round.errors import InputError
@@ -22,6 +22,7 @@ class EdgeSet:
     edges: Sequence[int]
     prefers: int = 0
     """The family, 0 or 1, that it joins if it has the choice."""
+    is_group: bool = False
 
 
 @dataclass(frozen=True)
@@ -102,10 +103,10 @@ def _odd_cycle(came_from: Mapping[int, int], one: int, other: int) -> list[int]:
     return out[::-1] + back[:-1]
 
 
-def _refusal(cycle: Iterable[EdgeSet]) -> InputError:
+def _refusal(cycle: Sequence[EdgeSet]) -> InputError:
     names = [each.name for each in cycle]
     # Start at a group, so that one is among those shown.
-    start = next((place for place, name in enumerate(names) if name.startswith("group")), 0)
+    start = next((place for place, each in enumerate(cycle) if each.is_group), 0)
     first, *rest = names[start:] + names[:start]
     shown = rest if len(rest) < _SHOWN else [*rest[: _SHOWN - 2], f"... ({len(names):,} sets in all) ... {rest[-1]}"]
     return InputError(

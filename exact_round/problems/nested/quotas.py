@@ -23,7 +23,7 @@ def group_sets(groups: Groups, edges: Iterable[int]) -> Iterator[EdgeSet]:
     """Those of `edges` that are in each group."""
     for name, inside in zip(groups.names, map(set(edges).intersection, groups.edges), strict=True):
         if len(inside) > 1:
-            yield EdgeSet(f"group {name!r}", sorted(inside))
+            yield EdgeSet(f"group {name!r}", sorted(inside), is_group=True)
 
 
 class Quotas:

@@ -1,7 +1,7 @@
 """`outliers` (Theorem 3.1) and `fair-outliers` (Theorem 3.3): jobs earn a profit, and may be left out."""
 
-from exact_round.model.graph import edgeless
 from exact_round.model.problem import Problem
+from exact_round.model.warnings import edgeless
 from exact_round.problems.outliers import instance, relaxation, rounding
 
 PROBLEM = Problem(

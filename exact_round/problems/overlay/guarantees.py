@@ -91,7 +91,7 @@ def _tables(
             row |= {"failure": failures[demand], "allowed": overlay.risks[demand]}
         served.append(row | {"verdict": "falls short" if demand in short else "met"})
     return {
-        "demands_that_fall_short": [row["demand"] for row in served if row["verdict"] != "met"],
+        "demands_that_fall_short": [demands.names[demand] for demand in sorted(short)],
         "reflectors": [
             {"reflector": name, "asked": span(None, limit), "fanout": used, "guaranteed": cell}
             for name, limit, used, cell in zip(

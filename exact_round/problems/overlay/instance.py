@@ -26,10 +26,11 @@ from exact_round.model.fields import (
     non_negative,
     probability,
 )
-from exact_round.model.graph import Side, capacity_ranges, edgeless
+from exact_round.model.graph import Side, capacity_ranges
 from exact_round.model.guarantees import span
 from exact_round.model.problem import Constraint, Snapping
-from exact_round.model.record import Key, Record
+from exact_round.model.record import Key, Nouns, Record
+from exact_round.model.warnings import edgeless, named
 from exact_round.rational import ONE, ZERO, Q, Vector, dot, total
 
 
@@ -233,13 +234,16 @@ def _uses_probabilities(record: Record) -> bool:
     return by_risk
 
 
-def warnings(record: Record) -> Iterator[str]:
+def warnings(record: Record, nouns: Nouns) -> Iterator[str]:
     """Reflectors that no edge names, and edges that no demand asks for."""
-    yield from edgeless(record)
+    yield from edgeless(record, nouns)
     asked = {(demand["sink"], demand["stream"]) for demand in record[DEMANDS]}
     for sink, stream in dict.fromkeys(record.edges.keys("sink", "stream")):
         if (sink, stream) not in asked:
-            yield f"edges bring stream {stream!r} to sink {sink!r}, which has no demand for it"
+            yield (
+                f"edges bring {named('stream', stream, nouns)} to {named('sink', sink, nouns)}, "
+                "which has no demand for it"
+            )
 
 
 def _snapping_rows(record: Record) -> Iterator[Constraint]:

@@ -3,4 +3,6 @@
 from exact_round.model.problem import Problem
 from exact_round.problems.polytope import instance, rounding
 
-PROBLEM = Problem("polytope", instance.FIELDS, rounding.round_from, ends=(), snapping=instance.SNAPPING)
+PROBLEM = Problem(
+    "polytope", instance.FIELDS, rounding.round_from, ends=(), snapping=instance.SNAPPING, takes_drop_rule=True
+)

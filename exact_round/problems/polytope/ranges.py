@@ -22,7 +22,8 @@ def coordinate_ranges(record: Record, tolerance: Q) -> list[tuple[Q, Q]]:
         stated[variable] = max(lows, default=None), min(highs, default=None)
 
     def extreme(variable: int, sign: Q) -> Q:
-        if size > MAX_SOLVED and (known := stated[variable][sign < 0]) is not None:
+        low, high = stated[variable]
+        if size > MAX_SOLVED and (known := low if sign > 0 else high) is not None:
             return known
         program = lp.LinearProgram()
         for row in rows:

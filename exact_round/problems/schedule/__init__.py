@@ -1,7 +1,7 @@
 """`schedule`: generalised assignment with hard capacities, by Sched-Cap (Theorem 2.3)."""
 
-from exact_round.model.graph import edgeless
 from exact_round.model.problem import Problem
+from exact_round.model.warnings import edgeless
 from exact_round.problems.schedule import instance, relaxation, rounding
 
 PROBLEM = Problem(
