@@ -107,6 +107,11 @@ def fraction(value: Number) -> Fraction:
     return Fraction(top, bottom)
 
 
+def public_outcome(vector: Vector) -> tuple[int | Fraction, ...]:
+    """A vector with `Fraction` for whatever is not an `int`."""
+    return tuple([value if isinstance(value, int) else fraction(value) for value in vector])
+
+
 def public(data: Any) -> Any:
     """A copy of nested data with every `fmpq` as a `Fraction`."""
     if type(data) is Q:
@@ -178,6 +183,11 @@ def dot(weights: Vector, point: Vector) -> Q:
     if sparse := in_bulk(point):
         return sparse.dot(weights)
     return total(weights[place] * point[place] for place in support(point))
+
+
+def value_at(weights: Mapping[int, Number], point: Vector) -> Q:
+    """The inner product, with weights for only some entries."""
+    return total(weight * point[entry] for entry, weight in weights.items())
 
 
 def floor(value: Number) -> int:

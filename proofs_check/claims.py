@@ -9,9 +9,7 @@ from collections.abc import Sequence
 
 from proofs_check import lemmas
 from proofs_check.errata import demonstrate
-from proofs_check.statuses import NOW, SWEPT, Claim, Kind
-
-__all__ = ["SWEPT", "VERSION", "headline", "table", "tally"]
+from proofs_check.statuses import NOW, Claim, Kind
 
 VERSION = "The paper is arXiv:1001.1470, in the revision that acknowledges the grant CCF-1749864."
 

@@ -18,7 +18,6 @@ from exact_round.audit.verdicts import NEEDS_LIST, on_mean_cost, on_outcomes
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import Data
-from exact_round.model.groups import ClaimsWithDoubts
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.prepared import Prepared
 from exact_round.model.promises import Correlation, Promise
@@ -144,8 +143,7 @@ def exact_audit(
             states = sum(isinstance(state, Fork) for state in explored)
             findings = _from_states(plan, promises, explored, stars, budget)
     figures: Data = {"states": states}
-    if isinstance(plan.claims, ClaimsWithDoubts):
-        observe(plan.claims.unpromised(), findings.judge, Budget(budget.max_states))
+    observe(plan.claims.unpromised(), findings.judge, Budget(budget.max_states))
     if all_moves and plan.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
 

@@ -7,18 +7,28 @@ from typing import Any, Self, TypeAlias
 
 from flint import arb
 
-from exact_round.audit.edges import Edge, Edges, NamedOutcome, Outcome, public_outcome, several
-from exact_round.audit.law import Affine, Key, Law, ListedLaw, Table, mean, normalized, tabulate, whole_or_rational
+from exact_round.audit.edges import Edge, Edges, NamedOutcome, Outcome, several
+from exact_round.audit.law import Affine, Law, ListedLaw, Table, normalized, tabulate
 from exact_round.enclosures import outward
 from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import list_of, non_negative, number, within
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.prepared import Form
-from exact_round.rational import ZERO, Number, Q, excerpt, fraction, public, rational, readable, total
+from exact_round.rational import (
+    ZERO,
+    Number,
+    Q,
+    excerpt,
+    fraction,
+    public,
+    public_outcome,
+    rational,
+    readable,
+    total,
+    value_at,
+)
 from exact_round.reported import Reported
 from exact_round.walk.enumerator import Budget
-
-__all__ = ["Distribution", "Key", "Table", "mean", "tabulate", "whole_or_rational"]
 
 Quantity: TypeAlias = Edge | Iterable[Edge] | Mapping[Any, Any] | Callable[[Outcome], Any]
 Event: TypeAlias = Mapping[Any, Any] | Sequence[Any] | Callable[[Outcome], Any]
@@ -141,7 +151,7 @@ class Distribution(Reported):
     def expectation(self, quantity: Quantity) -> Fraction:
         """The mean of a quantity."""
         law, (form,) = self._forms(self._for_moments, [quantity])
-        return fraction(total(weight * law.mean[entry] for entry, weight in form.items()))
+        return fraction(value_at(form, law.mean))
 
     def covariance(self, first: Quantity, second: Quantity) -> Fraction:
         """The covariance of two quantities."""

@@ -8,7 +8,7 @@ from typing import Any, Self, TypeAlias
 
 from exact_round.errors import InputError
 from exact_round.model.fields import unknown
-from exact_round.rational import Number, Vector, excerpt, fraction, rational
+from exact_round.rational import Number, Vector, excerpt, public_outcome, rational
 
 Edge: TypeAlias = int | str | tuple[int | str, ...]
 Outcome: TypeAlias = tuple[int | Fraction, ...]
@@ -115,11 +115,6 @@ class NamedOutcome(tuple[int | Fraction, ...]):
 
     def __getitem__(self, key: Any) -> Any:
         return super().__getitem__(self._edges.index(key) if isinstance(key, str | tuple) else key)
-
-
-def public_outcome(vector: Vector) -> Outcome:
-    """A vector with `Fraction` for whatever is not an `int`."""
-    return tuple([value if isinstance(value, int) else fraction(value) for value in vector])
 
 
 def several(values: Any) -> list[Any]:

@@ -10,7 +10,7 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, Interval, inside, verdict
 from exact_round.model.prepared import Prepared
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means, Promise
-from exact_round.rational import ZERO, Q, public, total
+from exact_round.rational import ZERO, Q, public, total, value_at
 from exact_round.walk.enumerator import Budget
 
 TOTAL = "total", "definition", "the probabilities sum to 1"
@@ -108,7 +108,7 @@ class Judge:
 
     def _means(self, promise: Means) -> Iterator[Data]:
         for label, weights, allowed in promise.rows:
-            found = total(self.mean[entry] * weight for entry, weight in weights.items())
+            found = value_at(weights, self.mean)
             row = {"of": label, "mean": found, "promised": allowed}
             self.details.setdefault("means", []).append(row)
             slack = self._tolerance * total(abs(Q(weight)) for weight in weights.values())

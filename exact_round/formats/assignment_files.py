@@ -12,13 +12,11 @@ from exact_round.formats.sources.cell_grid import CellGrid
 from exact_round.formats.sources.detect import grid_of, is_json, read_content
 from exact_round.formats.spelling import finder
 from exact_round.formats.vocabulary import flag
-from exact_round.formats.writers.assignments import as_text, own_titles, score_text
+from exact_round.formats.writers.assignments import VERTEX_TITLES, as_text, own_titles, score_text
 from exact_round.model.fields import field_name, mapping, number
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q, approximate, parse
 from exact_round.run.instance import Instance, origin_of, record_of
-
-_VERTEX = "variable", "value", "numerator", "denominator"
 
 
 @dataclass(frozen=True)
@@ -159,7 +157,7 @@ def _end_titles(checked: Instance) -> list[Sequence[str]]:
     end_of: dict[str, int] = {}
     choices: list[Sequence[str]] = [ends, own_titles(checked), [words.get(end, end) for end in ends]]
     clear = [each for each in choices if all(end_of.setdefault(_title(t), n) == n for n, t in enumerate(each))]
-    return clear if ends else [_VERTEX]
+    return clear if ends else [VERTEX_TITLES]
 
 
 def _numbered(cells: Sequence[str], names: Sequence[str]) -> list[int | None]:
@@ -184,7 +182,7 @@ def _spellings(names: Sequence[str]) -> dict[str, list[int]]:
 def _variables(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
     """A polytope's vertex has a row for each variable, with its value as two integers and as a decimal."""
     size = record_of(checked).size
-    for row, (index, shown, top, bottom) in enumerate(zip(*map(table.numbers, _VERTEX), strict=True)):
+    for row, (index, shown, top, bottom) in enumerate(zip(*map(table.numbers, VERTEX_TITLES), strict=True)):
         place, label = table.place(row), f"x[{index}]"
         if not bottom:
             raise InputError("the denominator is 0", place=place)

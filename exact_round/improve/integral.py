@@ -70,14 +70,9 @@ def at_most_each(
     side: Side, limits: Sequence[Number | None], weights: Sequence[Q] | None = None
 ) -> Iterator[IntegerRow]:
     """For each node with a limit, that its degree or its total of `weights` is within it."""
-    for star, limit in zip(side.group(range(len(side.of))), limits, strict=True):
+    for star, limit in zip(side.all_stars(), limits, strict=True):
         if limit is not None:
             yield {edge: ONE if weights is None else weights[edge] for edge in star}, None, Q(limit)
-
-
-def chosen_at(side: Side, other: Side, choice: Choice) -> list[list[str]]:
-    """For each node, the names at the other end of its chosen edges."""
-    return [[other.names[other.of[e]] for e in star] for star in side.group(e for e, on in enumerate(choice) if on)]
 
 
 def by_extreme(side: Side, weights: Sequence[Q], sign: int, best: Q | None) -> IntegerProgram:
@@ -94,6 +89,6 @@ def by_extreme(side: Side, weights: Sequence[Q], sign: int, best: Q | None) -> I
         weights = [min(weight, cap) for weight in weights]
     unit, whole = unit_of(weights)
     extreme = program.add_column(Q(sign), binary=False, whole=whole)
-    for star in side.group(range(len(weights))):
+    for star in side.all_stars():
         program.rows.append(({edge: sign * weights[edge] for edge in star} | {extreme: -sign * unit}, None, Q(0)))
     return program

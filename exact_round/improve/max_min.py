@@ -1,6 +1,6 @@
 """An allocation that gives each good to at most one person and keeps every capacity."""
 
-from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
+from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
 from exact_round.model.record import CAPACITY, Record
@@ -14,7 +14,7 @@ def integral(record: Record, options: Options) -> Integral:
     persons, goods, capacities = graph.machines, graph.jobs, graph.machines.field(record, CAPACITY)
 
     def describe(choice: Choice) -> Data:
-        rows = zip(persons.names, chosen_at(persons, goods, choice), graph.loads(choice), strict=True)
+        rows = zip(persons.names, persons.partners(goods, choice), graph.loads(choice), strict=True)
         return {
             "unallocated": [good for good, owners in zip(goods.names, goods.sums(choice), strict=True) if not owners],
             "persons": [{"person": person, "goods": own, "utility": utility} for person, own, utility in rows],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exact_round.improve.integral import Choice, Integral, at_most_each, chosen_at, more_than
+from exact_round.improve.integral import Choice, Integral, at_most_each, more_than
 from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
@@ -38,7 +38,7 @@ def integral(record: Record, options: Options) -> Integral:
     def describe(choice: Choice) -> Data:
         served, weights = [], demands.sums(choice, overlay.weights)
         failures = overlay.chances_of_failure(choice)
-        for demand, through in enumerate(chosen_at(demands, overlay.reflectors, choice)):
+        for demand, through in enumerate(demands.partners(overlay.reflectors, choice)):
             row: Data = {"demand": demands.names[demand], "through": through}
             if overlay.risks is None:
                 served.append(row | {"asked": overlay.needs[demand], "weight": weights[demand]})

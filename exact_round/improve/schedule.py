@@ -1,6 +1,6 @@
 """A schedule that keeps every limit, capacity and the budget."""
 
-from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme, chosen_at
+from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme
 from exact_round.lp.floating.integer import IntegerProgram
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
@@ -15,14 +15,14 @@ def integral(record: Record, options: Options) -> Integral:
     graph, limits, budget, by_cost = schedule.graph, schedule.limits, schedule.budget, schedule.by_cost
     machines, size = graph.machines, len(graph.times)
     rows = [
-        *((dict.fromkeys(star, ONE), ONE, ONE) for star in graph.jobs.group(range(size))),
+        *((dict.fromkeys(star, ONE), ONE, ONE) for star in graph.jobs.all_stars()),
         *at_most_each(machines, schedule.capacities),
         *at_most_each(machines, limits, graph.times),
         *([] if budget is None else [(dict(enumerate(graph.costs)), None, budget)]),
     ]
 
     def describe(choice: Choice) -> Data:
-        columns = machines.names, chosen_at(machines, graph.jobs, choice), graph.loads(choice), limits
+        columns = machines.names, machines.partners(graph.jobs, choice), graph.loads(choice), limits
         keys = ("machine", "jobs", "load", "limit") if schedule.has_limits else ("machine", "jobs", "load")
         other = {"makespan": graph.makespan(choice)} if by_cost else {"cost": dot(graph.costs, choice)}
         return other | {"machines": [dict(zip(keys, row, strict=False)) for row in zip(*columns, strict=True)]}

@@ -36,6 +36,10 @@ class Names:
         numbers = array("i", list(map(known.__getitem__, given)))
         return cls(list(map(str, known)), numbers)
 
+    def at(self, edge: int) -> str:
+        """One edge's name."""
+        return self.names[self.numbers[edge]]
+
     def degrees(self) -> Mapping[int, int]:
         """How many edges each node has."""
         if len(self.numbers) < MANY_EDGES:

@@ -51,6 +51,11 @@ class Optional:
 Fields: TypeAlias = Mapping[str, Reader | Optional]
 
 
+def reader_of(field: Reader | Optional) -> Reader:
+    """A field's reader, whether or not the field may be left out."""
+    return field.read if isinstance(field, Optional) else field
+
+
 def snap_advice(error: Q) -> str:
     """The end of a message about an error that is small enough to be a float's."""
     if error * 10**4 >= 1:
@@ -161,9 +166,9 @@ def field_name(key: object) -> str:
     return "_".join(str(key).lower().split())
 
 
-def record(fields: Mapping[str, Reader | Optional]) -> Reader:
+def record(fields: Fields) -> Reader:
     """An object with these fields and no others."""
-    readers = {key: field.read if isinstance(field, Optional) else field for key, field in fields.items()}
+    readers = {key: reader_of(field) for key, field in fields.items()}
     required = [key for key, field in fields.items() if not isinstance(field, Optional)]
     defaults = {k: f for k, f in fields.items() if isinstance(f, Optional) and f.default is not None}
 
@@ -208,7 +213,7 @@ def list_of(item: Reader) -> Reader:
 class Entries:
     """A list of records, no two with the same `keys`. Either all have `x` or none has."""
 
-    fields: Mapping[str, Reader | Optional]
+    fields: Fields
     keys: Sequence[str]
 
     def __call__(self, value: object) -> list[Data]:
@@ -226,7 +231,7 @@ class Entries:
 class Nodes:
     """An object from node names to their records."""
 
-    fields: Mapping[str, Reader | Optional]
+    fields: Fields
 
     def __call__(self, value: object) -> Data:
         read = record(self.fields)
@@ -238,6 +243,6 @@ class Nodes:
         return table
 
 
-def nodes(fields: Mapping[str, Reader | Optional]) -> Optional:
+def nodes(fields: Fields) -> Optional:
     """A table of nodes, which may be left out."""
     return Optional(Nodes(fields), {})

@@ -10,6 +10,7 @@ from exact_round.model.columns import Scaled
 from exact_round.model.fields import (
     Data,
     Entries,
+    Fields,
     Optional,
     Reader,
     name,
@@ -42,6 +43,10 @@ class Side:
         column = record.edges.names(kind)
         return cls(kind, list(dict.fromkeys([*column.names, *record.listed(kind)])), column.numbers)
 
+    def at(self, edge: int) -> str:
+        """The name of an edge's node."""
+        return self.names[self.of[edge]]
+
     def field(self, record: Record, key: Key[T]) -> list[T]:
         """One field of every node."""
         return record.of_nodes(self.kind, self.names, key)
@@ -64,6 +69,14 @@ class Side:
         for edge in edges:
             groups[self.of[edge]].append(edge)
         return groups
+
+    def all_stars(self) -> list[list[int]]:
+        """Every edge, by node."""
+        return self.group(range(len(self.of)))
+
+    def partners(self, other: "Side", point: Vector) -> list[list[str]]:
+        """For each node, the names at the other end of those of its edges that the point uses."""
+        return [list(map(other.at, star)) for star in self.group(support(point))]
 
     def stars(self, x: Vector) -> Stars:
         """The edges that x uses, by their node's name."""
@@ -93,14 +106,14 @@ def off_by(row: str, what: str, value: Q, allowed: Interval) -> InputError:
 
 def edges_with(**more: Reader | Optional) -> Reader:
     """The reader of machine-job edges."""
-    fields: dict[str, Reader | Optional] = {
+    fields: Fields = {
         "machine": name,
         "job": name,
         "time": non_negative,
         "cost": Optional(number, ZERO),
         "x": Optional(probability),
     }
-    return Entries(fields | more, ("machine", "job"))
+    return Entries({**fields, **more}, ("machine", "job"))
 
 
 def floating_edges(x: Vector) -> list[int]:
@@ -108,6 +121,14 @@ def floating_edges(x: Vector) -> list[int]:
     if sparse := in_bulk(x):
         return sparse.fractional()
     return [edge for edge in support(x) if x[edge].denominator != 1]
+
+
+def whole_and_parts(x: Sequence[Q], places: Iterable[int]) -> tuple[list[int], list[Q]]:
+    """The floor of every entry, and the fractional parts at these places."""
+    floors = [0] * len(x)
+    for edge in support(x):
+        floors[edge] = floor(x[edge])
+    return floors, [x[edge] - floors[edge] if floors[edge] else x[edge] for edge in places]
 
 
 def near(values: Vector) -> list[Interval]:
@@ -199,23 +220,24 @@ class Fractional:
             return [ZERO] * len(graph.machines.names)
         return [largest(graph.times, edges) for edges in graph.machines.group(self.floating)]
 
-    def load_ranges(self, below: bool, above: Number = 1, strict: bool = True) -> list[Interval]:
+    def load_ranges(self, below: bool, above: Number = 1) -> list[Interval]:
         """Within one longest job below the fractional load, if `below`, and `above` of them above.
 
         With no positive time on a fractional edge the load cannot change (reading R2).
         """
         return [
-            span(load - longest if below else None, load + above * longest, strict) if longest else span(load, load)
+            span(load - longest if below else None, load + above * longest, strict=True)
+            if longest
+            else span(load, load)
             for load, longest in zip(self.loads, self.longest, strict=True)
         ]
 
     def machine_table(self, rounded: Rounded, ranges: Sequence[Interval], **more: Sequence[object]) -> list[Data]:
         """Each machine's jobs and, if any edge takes time, its load beside the guaranteed range."""
         machines, jobs = self.graph.machines, self.graph.jobs
-        chosen = machines.group(support(rounded))
         columns = {
             machines.kind: machines.names,
-            f"{jobs.kind}s": [[jobs.names[jobs.of[edge]] for edge in edges] for edges in chosen],
+            f"{jobs.kind}s": machines.partners(jobs, rounded),
             **{key: cells for key, cells in more.items() if any(cell is not None for cell in cells)},
         }
         if not self.graph.has_no_times:

@@ -1,6 +1,6 @@
 """Groups of edges whose sums a rounding keeps: the field, the sums and the guarantees."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, repeat
@@ -10,8 +10,7 @@ from exact_round.errors import InputError
 from exact_round.model.fields import MAX_EDGES, Data, Fields, Optional, count, list_of, name, record
 from exact_round.model.graph import Side, off_by
 from exact_round.model.guarantees import Guarantee, Interval, Rounded, span, verdict
-from exact_round.model.prepared import Claims, Form
-from exact_round.model.promises import Correlation
+from exact_round.model.prepared import Form
 from exact_round.model.record import GROUPS, Record
 from exact_round.rational import ZERO, Q, Vector, ceil, excerpt, floor, total
 from exact_round.vectors import support
@@ -139,14 +138,6 @@ class Groups:
             value, least, most = sums.get(group, 0), self.minimums[group], self.capacities[group]
             if (least is not None and value < least) or (most is not None and value > most):
                 yield group
-
-
-@dataclass(frozen=True)
-class ClaimsWithDoubts(Claims):
-    """The claims of a problem whose groups can take a promise of negative correlation away."""
-
-    unpromised: Callable[[], Sequence[Correlation]] = tuple
-    """What was taken away. An audit reports on it, and fails nothing by it."""
 
 
 class GroupSums:

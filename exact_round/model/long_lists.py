@@ -14,7 +14,7 @@ from operator import itemgetter
 from typing import Any
 
 from exact_round.model.columns import MAX_SHIFT, Column, EdgeTable, Names, Scaled, constant
-from exact_round.model.fields import MAX_EDGES, Data, Entries, Optional, Reader
+from exact_round.model.fields import MAX_EDGES, Data, Entries, Optional, Reader, reader_of
 
 LONG = 2_000
 _RATIO = re.compile(r"-?[0-9]{1,60}(?:/[1-9][0-9]{0,60})?")
@@ -65,7 +65,7 @@ class TextColumns:
         columns: dict[str, Names | Column] = {}
         for key in dict.fromkeys([*self.columns, *reader.fields]):
             field = reader.fields[key]
-            read = field.read if isinstance(field, Optional) else field
+            read = reader_of(field)
             if cells := self.columns.get(key):
                 if (column := _names(cells, read) if key in reader.keys else _numbers(cells, read)) is None:
                     return None

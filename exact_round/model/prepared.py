@@ -8,7 +8,7 @@ from exact_round import lp
 from exact_round.errors import InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
-from exact_round.model.promises import Promise
+from exact_round.model.promises import Correlation, Promise
 from exact_round.paper.system import Coin, Watch
 from exact_round.rational import Number, Q, Vector, dot
 from exact_round.vectors import support
@@ -79,6 +79,8 @@ class Claims:
     Such a guarantee holds of every outcome if it holds where each is least and where each is greatest. If all are
     named, an audit need not list the outcomes. Give this only for one walk that ends on the outcome.
     """
+    unpromised: Callable[[], Sequence[Correlation]] = tuple
+    """The promises that groups have taken away. An audit reports on them, and fails nothing by them."""
     demands: int = 0
     short: Callable[[Rounded], int] = lambda rounded: 0
     """How many of its `demands` an outcome leaves short, as the guarantees allow it to."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from exact_round.model.fields import Optional, Reader
+from exact_round.model.fields import Fields
 from exact_round.model.graph import Side
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import BUDGET, Nouns, Record
@@ -39,7 +39,7 @@ class Problem:
     """One problem of the paper. `methods` has the default first."""
 
     name: str
-    fields: Mapping[str, Reader | Optional]
+    fields: Fields
     round_from: Callable[..., Prepared]
     """From a record, the options, and what `relax` gave. That is left out where the instance has its own x."""
     ends: tuple[str, ...] = ("machine", "job")

@@ -292,7 +292,7 @@ def edge_labels(checked: Instance) -> list[str]:
 def edge_label(checked: Instance, edge: int) -> str:
     """One of `edge_labels`."""
     columns = map(checked._record.edges.names, PROBLEMS[checked.problem].ends)
-    return "–".join(column.names[column.numbers[edge]] for column in columns) or f"x[{edge}]"
+    return "–".join(column.at(edge) for column in columns) or f"x[{edge}]"
 
 
 def prepare(checked: Instance, options: Options) -> Prepared:

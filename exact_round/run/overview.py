@@ -148,7 +148,7 @@ def _worst_served(
 
     def served_by(job: int) -> Served:
         star = sorted(stars[job], key=graph.costs.__getitem__)
-        machines = [graph.machines.names[graph.machines.of[edge]] for edge in star]
+        machines = [graph.machines.at(edge) for edge in star]
         values = [sign * fraction(graph.costs[edge]) for edge in star]
         best = [graph.costs[edge] for edge in sorted(offers[job], key=rank)[: len(star)]]
         if not star:

@@ -18,7 +18,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.drop_rules import DROP
 from exact_round.public_draw.document import CHANGED
 from exact_round.public_draw.document import FORMAT as PLAN_FORMAT
-from exact_round.rational import Vector, fraction, public, rational
+from exact_round.rational import Vector, fraction, public, public_outcome, rational
 from exact_round.reported import Reported
 from exact_round.run.announcing import Announcement, announce_plan
 from exact_round.run.certificate import certificate
@@ -181,7 +181,7 @@ def _refutation(checked: Instance, options: Options, proof: dict[str, Any], answ
 def _outcome(rounded: Vector) -> tuple[int | Fraction, ...]:
     if set(map(type, rounded)) == {int}:
         return tuple(cast(Sequence[int], rounded))
-    return tuple(value if isinstance(value, int) else fraction(value) for value in rounded)
+    return public_outcome(rounded)
 
 
 @overload

@@ -7,7 +7,7 @@ from typing import Any
 
 from exact_round.errors import InputError, InvariantError
 from exact_round.model.prepared import Prepared
-from exact_round.rational import Vector, fraction
+from exact_round.rational import Vector, public_outcome
 from exact_round.run.instance import Instance, choose, instance, naming, prepare
 from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.walk.drivers import by_coin, drive
@@ -103,4 +103,4 @@ def _checked(prepared: Prepared, end: Vector, seed: int) -> Draw:
         if not guarantee.holds:
             cause = f"with seed {seed}, not true that {guarantee.statement}: {guarantee.witness}"
             raise InvariantError(guarantee.source, cause)
-    return tuple([value if isinstance(value, int) else fraction(value) for value in rounded])
+    return public_outcome(rounded)

@@ -17,7 +17,7 @@ from exact_round.model.groups import Groups
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
 from exact_round.paper.system import Bounds
-from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total, value_at
 
 MAX_SIMPLE_DENOMINATOR = 1_000
 
@@ -62,7 +62,7 @@ def snapped(record: Record, problem: Problem, originals: Mapping[int, Q], tolera
     sides = rules.sides(record) if rules.sides else [Side.read(record, end) for end in problem.ends]
     rows = [*_degree_rows(sides, given, tolerance), *_group_rows(Groups.read(record), given, tolerance)]
     for row in rules.rows(record):
-        bounds = _closed(_value(row.coefficients, given), row.bounds, tolerance) if row.sticky else row.bounds
+        bounds = _closed(value_at(row.coefficients, given), row.bounds, tolerance) if row.sticky else row.bounds
         rows.append((row.name, row.coefficients, bounds))
     pinned = [_pinned(value, box, tolerance) for value, box in zip(given, boxes, strict=True)]
     try:
@@ -103,10 +103,6 @@ def _pinned(value: Q, box: Bounds, tolerance: Q) -> Bounds:
     return simple, simple
 
 
-def _value(coefficients: Mapping[int, Q], x: Sequence[Q]) -> Q:
-    return total(coefficient * x[index] for index, coefficient in coefficients.items())
-
-
 def _closed(value: Q, bounds: Bounds, tolerance: Q) -> Bounds:
     """Only the bound that `value` is nearly at, if there is one."""
     near = [bound for bound in bounds if bound is not None and abs(value - bound) <= tolerance]
@@ -116,7 +112,7 @@ def _closed(value: Q, bounds: Bounds, tolerance: Q) -> Bounds:
 def _degree_rows(sides: Sequence[Side], x: Sequence[Q], tolerance: Q) -> Iterator[_Row]:
     """Every limit on a count is an integer, so a degree that stays between two integers keeps to its limits."""
     for side in sides:
-        for node, star, degree in zip(side.names, side.group(range(len(x))), side.sums(x), strict=True):
+        for node, star, degree in zip(side.names, side.all_stars(), side.sums(x), strict=True):
             if node:
                 bounds = _closed(degree, (Q(floor(degree)), Q(ceil(degree))), tolerance)
                 yield f"the degree of {side.kind} {node}", dict.fromkeys(star, ONE), bounds
@@ -140,7 +136,7 @@ def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[_Row],
         start.append(min(max(value, low), high))
         room.append((start[-1] - low, high - start[-1]))
     gaps = [
-        [None if b is None else b - _value(coefficients, start) for b in bounds] for _, coefficients, bounds in rows
+        [None if b is None else b - value_at(coefficients, start) for b in bounds] for _, coefficients, bounds in rows
     ]
     unit = max([ZERO, *(max(low or ZERO, -(high or ZERO)) for low, high in gaps)])
     if not unit:

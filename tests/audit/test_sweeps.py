@@ -20,7 +20,7 @@ from exact_round.paper import multicast
 from exact_round.problems import PROBLEMS
 from exact_round.walk import cycles
 from proofs_check import claims
-from proofs_check.claims import SWEPT
+from proofs_check.statuses import SWEPT
 
 table = cache(claims.table)
 

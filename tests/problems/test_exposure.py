@@ -7,7 +7,7 @@ from support import failing, plan_of
 from support.builders import crowd
 from support.solutions import forty_persons, rounding_of
 
-from exact_round.audit.distribution import tabulate
+from exact_round.audit.law import tabulate
 from exact_round.audit.verdicts import Judge
 from exact_round.model.promises import Events
 from exact_round.problems.max_min.parameters import Parameters

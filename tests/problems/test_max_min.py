@@ -12,7 +12,7 @@ from support.reference import assignments, every_path, within_capacities
 import exact_round as er
 import proofs_check
 from exact_round import lp
-from exact_round.audit.distribution import tabulate
+from exact_round.audit.law import tabulate
 from exact_round.audit.verdicts import Judge
 from exact_round.problems.max_min import knapsack
 from exact_round.problems.max_min.configuration import ConfigurationRounding

@@ -10,7 +10,7 @@ from support.reference import assignments, cost_of, every_path, makespan_of
 
 import exact_round as er
 import proofs_check
-from exact_round.audit.distribution import tabulate
+from exact_round.audit.law import tabulate
 from exact_round.audit.verdicts import Judge
 from exact_round.paper import outliers
 from exact_round.problems.outliers import relaxation

@@ -11,7 +11,7 @@ from exact_round.audit.diagrams.states import states_of
 from exact_round.audit.law import Affine, Group, Table, tabulate
 from exact_round.errors import LimitError
 from exact_round.model.prepared import Form
-from exact_round.rational import ONE, ZERO, Number, Q, total
+from exact_round.rational import ONE, ZERO, Number, Q, value_at
 from exact_round.walk.enumerator import Budget
 
 MAX_QUERY = 1_000_000
@@ -138,4 +138,4 @@ class _DiagramGroup:
             raise Unsettled("one can end beyond its floor or its ceiling")
 
     def _mean(self, member: Affine) -> Q:
-        return member.constant + total(weight * self._law.mean[entry] for entry, weight in member.weights.items())
+        return member.constant + value_at(member.weights, self._law.mean)

@@ -12,7 +12,7 @@ from exact_round.errors import InputError
 from exact_round.formats.editing.slots import Slot, slots
 from exact_round.formats.layouts.sorted_table import Cells
 from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
-from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number
+from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number, reader_of
 from exact_round.model.groups import renumbered
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
@@ -223,7 +223,7 @@ def _lenient(problem: Problem) -> Fields:
     """The problem's readers with no default, and with nothing required that an option could supply."""
 
     def loosened(key: str, given: Reader | Optional, kept: Sequence[str]) -> Reader | Optional:
-        read = given.read if isinstance(given, Optional) else given
+        read = reader_of(given)
         if isinstance(read, Entries | Nodes):
             names = read.keys if isinstance(read, Entries) else ()
             read = replace(read, fields={name: loosened(name, each, names) for name, each in read.fields.items()})

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from exact_round.errors import InputError
 from exact_round.model import fields
-from exact_round.model.fields import Entries, Nodes, Optional, Reader
+from exact_round.model.fields import Entries, Nodes, Optional, Reader, reader_of
 from exact_round.model.problem import Problem
 
 
@@ -35,7 +35,7 @@ def slots(problem: Problem) -> dict[str, Slot]:
     for table, given in problem.fields.items():
         if isinstance(given, Optional) and not given.tabular:
             continue
-        reader = given.read if isinstance(given, Optional) else given
+        reader = reader_of(given)
         if not isinstance(reader, Entries | Nodes):
             own[table] = Slot(table, reader)
             continue

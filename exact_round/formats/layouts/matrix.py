@@ -114,7 +114,7 @@ def read(grid: CellGrid, top: int, headers: Headers) -> SortedTable:
     ends, texts = _edges(values, down, across)
 
     def place(edge: int) -> str:
-        row, title = (ends[end].names[ends[end].numbers[edge]] for end in (first, second))
+        row, title = (ends[end].at(edge) for end in (first, second))
         return grid.place(top + 1 + down.nodes[row], title)
 
     def node_field(title: str, side: _Axis, spots: Sequence[tuple[int, int]]) -> Cells:

@@ -35,7 +35,7 @@ def summaries(
     crossings: dict[int, dict[int, Q]] = {}
     for edge in other.edges_at(range(min(count, len(other.names)))):
         if (value := shown(edge)) is not None:
-            crossings.setdefault(other.numbers[edge], {})[place_of[side.names[side.numbers[edge]]]] = value
+            crossings.setdefault(other.numbers[edge], {})[place_of[side.at(edge)]] = value
     yield from summary_lines(list(crossings.values()), names)
     yield from _subtotals(shown, side)
     if table.matrix:
@@ -60,7 +60,7 @@ def _subtotals(shown: Callable[[int], Q | None], side: Names) -> Iterator[tuple[
         values = sorted([*own, *islice((part for cells in blocks.values() for part in cells[1:]), _CELLS)])
         is_apart = all(degrees[side.numbers[edge]] == 1 for edge in blocks)
         if is_apart and luck(list(telling.values()), own, values, ZERO) * len(orders) <= LUCK:
-            yield side.names[side.numbers[min(blocks)]], "the sum of the rows beside it"
+            yield side.at(min(blocks)), "the sum of the rows beside it"
 
 
 def _blocks(shown: Callable[[int], Q | None], order: range) -> dict[int, list[Q]]:

@@ -8,12 +8,13 @@ from fractions import Fraction
 from functools import partial
 
 from exact_round.files import encoding_for, write_whole
-from exact_round.model.columns import Scaled
 from exact_round.model.fields import field_name
+from exact_round.model.graph import edge_numbers
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, exact
 from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 
+VERTEX_TITLES = "variable", "value", "numerator", "denominator"
 # A formula, or what a spreadsheet would turn into a date or a different number: 1/3, 007, 1e5.
 _RISKY = re.compile(r"\s*[=+\-@']|[\t\r\n]|(?!(0|[1-9][0-9]{0,14})$)[0-9.][0-9.,:/eE%+\- ]*$")
 
@@ -59,7 +60,7 @@ def _header(checked: Instance, value_header: str = "rounded") -> list[str]:
     if (origin := origin_of(checked)).keep_headers:
         titles = [*own_titles(checked), *(origin.headers[key] for key in _scores(checked))]
         return [*map(as_text, titles), value_header]
-    return [*ends, value_header] if ends else ["variable", "value", "numerator", "denominator"]
+    return [*ends, value_header] if ends else list(VERTEX_TITLES)
 
 
 def _scores(checked: Instance) -> list[str]:
@@ -72,9 +73,7 @@ def _scores(checked: Instance) -> list[str]:
 
 def score_text(checked: Instance, key: str, edge: int) -> str:
     """With the table's own sign. A decimal is exact; any other fraction is cut, since 1/3 would become a date."""
-    edges = record_of(checked).edges
-    column = edges.columns[key]
-    value = column.at(edge) if isinstance(column, Scaled) else edges.numbers(key)[edge]
+    value = edge_numbers(record_of(checked), key)[edge]
     value = -value if key == "cost" and is_scored(checked) else value
     digits = len(exact(value)) * 4
     return approximate(value, digits if pow(10, digits, int(value.q)) == 0 else 15)
@@ -89,7 +88,7 @@ def _rows(checked: Instance, rounded: Sequence[int | Fraction]) -> Iterator[list
             yield [str(index), *_number(value)]
         elif value:
             yield [
-                *(as_text(column.names[column.numbers[index]]) for column in columns),
+                *(as_text(column.at(index)) for column in columns),
                 *(score(index) for score in scores),
                 exact(value),
             ]

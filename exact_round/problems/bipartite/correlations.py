@@ -8,6 +8,7 @@ from exact_round.model.groups import Groups
 from exact_round.model.promises import Correlation, Indicator
 from exact_round.problems.nested.quotas import Quotas
 from exact_round.rational import Q, floor, total
+from exact_round.vectors import support
 
 UNDIVIDED = "the edges in each node or group that no smaller one divides are negatively correlated"
 
@@ -15,7 +16,7 @@ UNDIVIDED = "the edges in each node or group that no smaller one divides are neg
 def degree_indicators(side: Side, x: Sequence[Q], offset: int = 0) -> list[Indicator]:
     """For each node of fractional degree, whether that degree is rounded up."""
     indicators = []
-    for node, edges in zip(side.names, side.group(e for e, value in enumerate(x) if value), strict=True):
+    for node, edges in zip(side.names, side.group(support(x)), strict=True):
         degree = total(x[edge] for edge in edges)
         if degree.q != 1:
             entries = [offset + edge for edge in edges]
@@ -27,7 +28,7 @@ def edge_indicators(left: Side, right: Side, x: Sequence[Q]) -> dict[int, Indica
     """For each fractional edge, whether it is rounded up."""
     return {
         edge: Indicator(
-            f"{left.names[left.of[edge]]}–{right.names[right.of[edge]]}",
+            f"{left.at(edge)}–{right.at(edge)}",
             [edge],
             floor(x[edge]),
             x[edge] - floor(x[edge]),

@@ -38,7 +38,7 @@ class Outcomes:
             details[f"{side.kind}_nodes"] = [
                 {
                     side.kind: node,
-                    "joined_to": [_times(other.names[other.of[edge]], rounded[edge]) for edge in star],
+                    "joined_to": [_times(other.at(edge), rounded[edge]) for edge in star],
                     "fractional_degree": before,
                     "degree": after,
                     "guaranteed": span(*pair),

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from exact_round.model.graph import Side, floating_edges
-from exact_round.model.groups import ClaimsWithDoubts, Groups
+from exact_round.model.graph import Side, floating_edges, whole_and_parts
+from exact_round.model.groups import Groups
 from exact_round.model.guarantees import cost_kept
-from exact_round.model.prepared import Options, Prepared, Rounding, Wording, integers
+from exact_round.model.prepared import Claims, Options, Prepared, Rounding, Wording, integers
 from exact_round.model.promises import Correlation, Marginals
 from exact_round.model.record import Record
 from exact_round.model.rows import sums_at
@@ -16,17 +16,14 @@ from exact_round.problems.bipartite import correlations
 from exact_round.problems.bipartite.guarantees import Outcomes
 from exact_round.problems.bipartite.instance import MULTIPLE
 from exact_round.problems.nested.quotas import Quotas, group_sets, node_sets
-from exact_round.rational import ZERO, Q, floor
-from exact_round.vectors import support
+from exact_round.rational import ZERO, Q
 from exact_round.walk.cycles import CycleWalk, Network
 
 
 def network(left: Side, right: Side, x: Sequence[Q]) -> Network:
     """The fractional part of `x` as a network: the left nodes, then the right."""
     places = floating_edges(x)
-    floors = [0] * len(x)
-    for edge in support(x):
-        floors[edge] = floor(x[edge])
+    floors, values = whole_and_parts(x, places)
     names = [f"{side.kind} {node}" for side in (left, right) for node in side.names]
     # A node's edges share one object for its number, which then stays in the processor's cache.
     numbers = list(range(len(names)))
@@ -34,7 +31,7 @@ def network(left: Side, right: Side, x: Sequence[Q]) -> Network:
         names,
         [numbers[left.of[edge]] for edge in places],
         [numbers[right.of[edge] + len(left.names)] for edge in places],
-        [x[edge] - floors[edge] if floors[edge] else x[edge] for edge in places],
+        values,
         places,
         floors,
     )
@@ -57,7 +54,7 @@ def round_from(record: Record, options: Options) -> Prepared:
         return list(correlations.without_groups(left, right, start)), []
 
     rounding, wording = Rounding(lambda: CycleWalk(graph), network=lambda: graph), Wording(outcomes.describe)
-    claims = ClaimsWithDoubts(
+    claims = Claims(
         outcomes.judge,
         lambda: [Marginals("P1", start), *promised_and_not()[0]],
         cost_limits=cost_kept("Lemma 2.6", costs, x) if any(costs) else (),

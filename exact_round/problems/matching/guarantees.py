@@ -52,7 +52,7 @@ def guarantees(asked: Matching, point: Fractional) -> tuple[Claims, Wording]:
             yield verdict("minimum", f"{SOURCE}, reading R8", statement, breaches)
         if forced:
             unused = (edge for edge in forced if rounded[edge] != 1)
-            pairs = ({side.kind: side.names[side.of[edge]] for side in (machines, jobs)} for edge in unused)
+            pairs = ({side.kind: side.at(edge) for side in (machines, jobs)} for edge in unused)
             yield verdict("forced", SOURCE, "every pair with a min_x of 1 is assigned", pairs)
 
     def describe(rounded: Rounded) -> Data:

@@ -54,7 +54,7 @@ class Matching:
         max_x = record.edges.numbers("max_x")
         for edge in support(min_x):
             if min_x[edge] > max_x[edge]:
-                pair = f"({machines.names[machines.of[edge]]}, {jobs.names[jobs.of[edge]]})"
+                pair = f"({machines.at(edge)}, {jobs.at(edge)})"
                 bounds = f"min_x {readable(min_x[edge])}, above its max_x {readable(max_x[edge])}"
                 raise InputError(f"the pair {pair} has {bounds}")
         return cls(graph, minimums, capacities, jobs.field(record, REQUIREMENT), min_x, max_x, Groups.read(record))

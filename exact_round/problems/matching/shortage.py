@@ -89,7 +89,7 @@ def _overbooked(nodes: _Nodes, unit: str) -> Iterator[str]:
 def _alone(nodes: _Nodes, max_x: Sequence[Q], unit: str) -> Iterator[str]:
     if not any(nodes.least):
         return
-    for name, least, star in zip(nodes.side.names, nodes.least, nodes.side.group(range(len(max_x))), strict=True):
+    for name, least, star in zip(nodes.side.names, nodes.least, nodes.side.all_stars(), strict=True):
         if why := _too_few(star, max_x, least):
             yield f"{nodes.noun.capitalize()} {name!r} needs {counted(least, unit)}, but {why}"
 

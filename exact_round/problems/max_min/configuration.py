@@ -95,7 +95,7 @@ class ConfigurationRounding:
         persons = self.graph.machines
         for edge, chosen in enumerate(matched):
             if chosen and self.graph.times[edge] * self.parameters.ratio < self.target:
-                raise InvariantError("Theorem 4.1", "a matched good is not big", row=persons.names[persons.of[edge]])
+                raise InvariantError("Theorem 4.1", "a matched good is not big", row=persons.at(edge))
         ranges = self.step_d(matched).load_ranges(below=True)
         for breach in persons.outside("utility", self.graph.loads(small), ranges):
             raise InvariantError("Lemma 2.7", "step 3(d) moved a utility by a whole good", row=breach["person"])
@@ -107,7 +107,7 @@ class ConfigurationRounding:
         matched = [
             (f"{side.kind} {node} is matched", {offset + edge: 1 for edge in star}, span(mean, mean))
             for side in sides
-            for node, star, mean in zip(side.names, side.group(range(len(self.big))), side.sums(self.big), strict=True)
+            for node, star, mean in zip(side.names, side.all_stars(), side.sums(self.big), strict=True)
             if mean
         ]
         return [

@@ -19,7 +19,7 @@ def guarantees(
     graph, additive, configuration = point.graph, relaxed.additive, relaxed.configuration
     persons, goods, size = graph.machines, graph.jobs, len(graph.times)
     level, bound, offset = relaxed.level, relaxed.bound, size if additive else 0
-    dearest = [largest(graph.times, star) for star in persons.group(range(size))]
+    dearest = [largest(graph.times, star) for star in persons.all_stars()]
     losses = [max(dearest)] * len(dearest) if configuration else dearest
     floors = [level - loss if additive else ZERO for loss in losses]
     ranges = [span(max(least, ZERO), None) for least in floors]

@@ -89,7 +89,7 @@ def _relaxed(
     if not persons.names:
         raise InputError("there is no person, so there is no least utility")
     capacities = persons.field(record, CAPACITY)
-    stars = persons.group(range(len(graph.times)))
+    stars = persons.all_stars()
     limited = any(limit is not None and limit < len(star) for limit, star in zip(capacities, stars, strict=True))
     given = record[GIVEN]
     if limited and options.method == "configuration":
@@ -127,9 +127,9 @@ def _stored_configurations(written: object, graph: Graph, ratio: Q) -> Configura
     for share in found["shares"]:
         person, edges = share["person"], share["edges"]
         require(all(edge < len(goods.of) for edge in edges), "a bundle names no edge")
-        require(all(persons.names[persons.of[edge]] == person for edge in edges), "a bundle has another person's edge")
+        require(all(persons.at(edge) == person for edge in edges), "a bundle has another person's edge")
         require(share["share"] >= 0, "a share is negative")
-        listed.append(Share(person=person, goods=[goods.names[goods.of[edge]] for edge in edges], share=share["share"]))
+        listed.append(Share(person=person, goods=[goods.at(edge) for edge in edges], share=share["share"]))
     given_shares(graph, Given(target=found["T"], shares=listed), ratio)
     prices = [floor(found["prices"].get(good, ZERO)) for good in goods.names]
     require(is_greatest(graph, ratio, found["T"], prices), "the prices allow a greater T")

@@ -8,9 +8,9 @@ parent sees the set as one edge, and that edge is rounded up just when the set's
 
 from collections.abc import Sequence
 
+from exact_round.model.graph import whole_and_parts
 from exact_round.problems.nested.families import TOP, NestedFamily
 from exact_round.rational import ZERO, Q, floor
-from exact_round.vectors import support
 from exact_round.walk.cycles import Network
 
 OPEN = -2
@@ -19,10 +19,7 @@ OPEN = -2
 
 def network(x: Sequence[Q], places: Sequence[int], left: NestedFamily, right: NestedFamily) -> Network:
     """The network of the fractional edges `places`. An edge in no set of a family ends at a node of its own."""
-    floors = [0] * len(x)
-    for edge in support(x):
-        floors[edge] = floor(x[edge])
-    values = [x[edge] - floors[edge] if floors[edge] else x[edge] for edge in places]
+    floors, values = whole_and_parts(x, places)
     nodes: list[str] = []
     ends: tuple[list[int], list[int]] = [], []
     auxiliary: list[tuple[int, int, int, Q]] = []

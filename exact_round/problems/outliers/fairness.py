@@ -32,7 +32,7 @@ def guarantees(market: Market, point: Fractional, is_least: bool, by_paper: bool
         ]
 
     def promises() -> list[Promise]:
-        stars = zip(jobs.names, jobs.group(range(len(point.x))), market.shares, strict=True)
+        stars = zip(jobs.names, jobs.all_stars(), market.shares, strict=True)
         runs = [(f"job {job} runs", dict.fromkeys(star, 1), span(share, None)) for job, star, share in stars]
         profit = ("profit", dict(enumerate(market.earnings)), span(market.target, None))
         cost = ("cost", dict(enumerate(graph.costs)), span(None, market.budget))

@@ -79,7 +79,7 @@ def _snapping_rows(record: Record) -> Iterator[Constraint]:
     jobs = market.graph.jobs
     yield from budget_row(record)
     yield Constraint("the profit", dict(enumerate(market.earnings)), (market.target, None))
-    for job, star, share in zip(jobs.names, jobs.group(range(record.size)), market.shares, strict=True):
+    for job, star, share in zip(jobs.names, jobs.all_stars(), market.shares, strict=True):
         if share:
             yield Constraint(f"the fairness of {job}", dict.fromkeys(star, ONE), (share, None))
 

@@ -83,9 +83,9 @@ def _tables(
 ) -> Data:
     reflectors, demands = overlay.reflectors, overlay.demands
     served, short, failures = [], set(overlay.unmet(rounded)), overlay.chances_of_failure(rounded)
-    stars = demands.group(edge for edge, value in enumerate(rounded) if value)
-    for demand, (star, weight) in enumerate(zip(stars, demands.sums(rounded, overlay.weights), strict=True)):
-        row: Data = {"demand": demands.names[demand], "through": [reflectors.names[reflectors.of[e]] for e in star]}
+    routes = demands.partners(reflectors, rounded)
+    for demand, (through, weight) in enumerate(zip(routes, demands.sums(rounded, overlay.weights), strict=True)):
+        row: Data = {"demand": demands.names[demand], "through": through}
         row |= {"asked": overlay.needs[demand], "weight": weight, "guaranteed": weights[demand]}
         if overlay.risks is not None:
             row |= {"failure": failures[demand], "allowed": overlay.risks[demand]}

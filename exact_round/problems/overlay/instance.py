@@ -32,6 +32,7 @@ from exact_round.model.problem import Constraint, Snapping
 from exact_round.model.record import Key, Nouns, Record
 from exact_round.model.warnings import edgeless, named
 from exact_round.rational import ONE, ZERO, Q, Vector, dot, total
+from exact_round.vectors import support
 
 
 class Demand(TypedDict):
@@ -187,7 +188,7 @@ class Overlay:
         """For each demand, the probability that all its paths fail; nothing if weights were given directly."""
         if (failures := self.failures) is None:
             return []
-        stars = self.demands.group(edge for edge, value in enumerate(design) if value)
+        stars = self.demands.group(support(design))
         return [prod((failures[edge] for edge in star), start=ONE) for star in stars]
 
     def unmet(self, design: Vector) -> list[int]:
@@ -249,7 +250,7 @@ def warnings(record: Record, nouns: Nouns) -> Iterator[str]:
 def _snapping_rows(record: Record) -> Iterator[Constraint]:
     overlay = Overlay.read(record, generous=True)
     demands = overlay.demands
-    for demand, star, need in zip(demands.names, demands.group(range(record.size)), overlay.needs, strict=True):
+    for demand, star, need in zip(demands.names, demands.all_stars(), overlay.needs, strict=True):
         yield Constraint(f"the weight of {demand}", {edge: overlay.weights[edge] for edge in star}, (need, None))
 
 

@@ -67,7 +67,7 @@ def _require_fitting(graph: Graph, limits: Sequence[Q | None], x: Sequence[Q]) -
     for edge, (machine, time, value) in enumerate(zip(graph.machines.of, graph.times, x, strict=True)):
         if value and (limit := limits[machine]) is not None and time > limit:
             raise InputError(
-                f"must be 0, but is {readable(value)}: job {graph.jobs.names[graph.jobs.of[edge]]!r} takes "
+                f"must be 0, but is {readable(value)}: job {graph.jobs.at(edge)!r} takes "
                 f"{readable(time)} on machine {graph.machines.names[machine]!r}, whose limit is {readable(limit)}"
                 f"{snap_advice(value)}",
                 ("edges", edge, "x"),
@@ -78,8 +78,7 @@ def _snapping_rows(record: Record) -> Iterator[Constraint]:
     yield from budget_row(record)
     graph = Graph.read(record)
     machines = graph.machines
-    stars = machines.group(range(len(graph.times)))
-    for machine, star, limit in zip(machines.names, stars, machines.field(record, LIMIT), strict=True):
+    for machine, star, limit in zip(machines.names, machines.all_stars(), machines.field(record, LIMIT), strict=True):
         if limit is not None:
             yield Constraint(f"the limit of {machine}", {edge: graph.times[edge] for edge in star}, (None, limit))
 
