@@ -24,7 +24,7 @@ from exact_round.errors import InputError
 MAX_BYTES = 512 * 2**20
 _READ = "cannot be written: this run reads that file"
 _SOURCE_CODE = (".py", ".c", ".h", ".cc", ".cpp", ".hpp", ".rs", ".js", ".mjs", ".r", ".jl", ".go", ".java", ".sh")
-"""No output has such a name, and a sampler may load any such file in a process of its own."""
+"""A file with such an ending is never replaced, since a sampler's own process may have loaded it unseen."""
 
 
 @dataclass
@@ -142,7 +142,7 @@ def _regular(file: str | int) -> os.stat_result | None:
 
 
 def _identity(status: os.stat_result) -> tuple[int, ...]:
-    """The time tells a file from a later one that has been given its number."""
+    """The time is included because a new file may get the inode of a deleted one."""
     return status.st_dev, status.st_ino, status.st_mtime_ns
 
 
@@ -168,7 +168,7 @@ def _check(target: str) -> None:
 
 
 def _held_plan(target: str) -> bytes | None:
-    """The content of a file that is a plan, however it was saved again. A certificate has a salt too, and a digest."""
+    """The content of a plan's file, in any encoding or layout. It has a salt and, unlike a certificate, no digest."""
     status = _regular(target)
     if not status or not 0 < status.st_size <= MAX_BYTES:
         return None

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 class Reported:
-    """`report` knows the classes that lie below it. One above it builds its own `_document`."""
+    """A class in a layer above `report` overrides `_document`, since `report` cannot import it."""
 
     def _document(self) -> "Document":
         from exact_round.report.documents import document_of

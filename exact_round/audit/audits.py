@@ -130,27 +130,27 @@ def exact_audit(
     if all_moves and not PROBLEMS[checked.problem].has_all_moves:
         raise InputError("--all-moves is for bipartite instances")
     own = user_functions("--promise", promise)
-    plan = prepare(checked, options)
-    process = plan.rounding.start()
+    prepared = prepare(checked, options)
+    process = prepared.rounding.start()
     budget = Budget(default_max_states(process) if max_states is None else max_states, progress)
-    promises = plan.claims.promises()
+    promises = prepared.claims.promises()
     with naming(checked.source):
-        if plan.claims.rows is None or plan.price:
+        if prepared.claims.rows is None or prepared.price:
             ends = tabulate(enumerate_ends(process, budget))
-            findings, states = from_list(plan, promises, ends, budget), budget.states
+            findings, states = from_list(prepared, promises, ends, budget), budget.states
         else:
             explored, stars = _explored(process, max_states, progress)
             states = sum(isinstance(state, Fork) for state in explored)
-            findings = _from_states(plan, promises, explored, stars, budget)
+            findings = _from_states(prepared, promises, explored, stars, budget)
     figures: Data = {"states": states}
-    observe(plan.claims.unpromised(), findings.judge, Budget(budget.max_states))
-    if all_moves and plan.rounding.network:
+    observe(prepared.claims.unpromised(), findings.judge, Budget(budget.max_states))
+    if all_moves and prepared.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
 
-        guarantee, counts = check_all_moves(plan.rounding.network(), promises, budget)
+        guarantee, counts = check_all_moves(prepared.rounding.network(), promises, budget)
         findings.judge.record(guarantee)
         figures |= counts
-    found = report(checked, options.method, plan, findings, figures)
+    found = report(checked, options.method, prepared, findings, figures)
     if not own:
         return found
     taken = [*(guarantee.name for guarantee in found.guarantees), *found.not_applicable]
@@ -180,27 +180,27 @@ def _own_verdicts(own: Sequence[UserFunction], found: Audit) -> list[Guarantee]:
 
 
 def _from_states(
-    plan: Prepared, promises: Sequence[Promise], states: Sequence[Fork | End], stars: Stars | None, budget: Budget
+    prepared: Prepared, promises: Sequence[Promise], states: Sequence[Fork | End], stars: Stars | None, budget: Budget
 ) -> Findings:
     """List the outcomes if the budget pays for that. Judge a short list outcome by outcome, and else the diagram."""
     forks = sum(isinstance(state, Fork) for state in states)
     ends = None
     if forks <= budget.max_states:
         budget.spend(forks)
-        if can_list(states, len(plan.fractional), budget):
+        if can_list(states, len(prepared.fractional), budget):
             ends = tabulate(list_ends(states, budget))
     groups = [group for promise in promises if isinstance(promise, Correlation) for group in promise.groups.values()]
     small = all(len(group) <= SMALL_GROUP for group in groups)
     short = small and ends is not None and len(ends) <= max(SHORT_LIST, forks)
     if ends is not None and short:
         with suppress(LimitError):
-            return from_list(plan, promises, ends, budget)
+            return from_list(prepared, promises, ends, budget)
     law = StarLaw(Diagram(states), stars) if stars else DiagramLaw(Diagram(states))
-    findings = from_diagram(plan, promises, law, ends, budget.max_states)
+    findings = from_diagram(prepared, promises, law, ends, budget.max_states)
     unsettled = findings.judge.unsettled
     if unsettled and ends is not None and not short:
         with suppress(LimitError):
-            return from_list(plan, promises, ends, budget)
+            return from_list(prepared, promises, ends, budget)
     if unsettled and all(guarantee.holds for guarantee in findings.judge.guarantees):
         name, why = next(iter(unsettled.items()))
         raise LimitError(f"there is no verdict on {name}: {why}. {RAISE_LIMIT}")
@@ -208,25 +208,30 @@ def _from_states(
 
 
 def report(
-    checked: Instance, method: str, plan: Prepared, findings: Findings, figures: Data, more: Sequence[Guarantee] = ()
+    checked: Instance,
+    method: str,
+    prepared: Prepared,
+    findings: Findings,
+    figures: Data,
+    more: Sequence[Guarantee] = (),
 ) -> Audit:
     """The findings with the verdicts on their expected cost, in their public form."""
     judge, cost = findings.judge, findings.cost
     details = figures | judge.details
     if is_scored(checked):
         details["expected_score"] = -cost
-    elif cost or any(plan.costs or ()):
+    elif cost or any(prepared.costs or ()):
         details["expected_cost"] = cost
     unsettled = {name: f"no verdict, as {why}" for name, why in judge.unsettled.items()}
     ends = PROBLEMS[checked.problem].ends
     return Audit(
         checked.problem,
         method,
-        tuple(map(fraction, plan.fractional)),
+        tuple(map(fraction, prepared.fractional)),
         findings.distribution(record_of(checked).edges.keys(*ends) if ends else ()),
-        (*judge.guarantees, *on_mean_cost(plan, cost), *more),
-        {**plan.claims.not_applicable, **judge.not_applicable, **unsettled},
+        (*judge.guarantees, *on_mean_cost(prepared, cost), *more),
+        {**prepared.claims.not_applicable, **judge.not_applicable, **unsettled},
         public(details | reading_details(checked)),
-        (*findings.notes, *plan.wording.notes),
+        (*findings.notes, *prepared.wording.notes),
         checked,
     )

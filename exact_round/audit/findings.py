@@ -1,4 +1,4 @@
-"""All that an audit establishes of one plan, from its list of outcomes or from its diagram."""
+"""All that an audit establishes of one rounding, from its list of outcomes or from its diagram."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,20 +42,20 @@ class Findings:
         return Distribution._of(self.outcomes, self.diagram, ends)
 
 
-def from_list(plan: Prepared, promises: Sequence[Promise], ends: Table, budget: Budget) -> Findings:
+def from_list(prepared: Prepared, promises: Sequence[Promise], ends: Table, budget: Budget) -> Findings:
     """Judge the promises on the points where a walk ends, and the guarantees on the outcomes that they become."""
-    finish = plan.rounding.finish
+    finish = prepared.rounding.finish
     outcomes = ends if finish is integers else tabulate((finish(end), chance) for end, chance in ends.items())
     judge = Judge(ends, budget)
-    judge.guarantees += [sums_to_one(outcomes), *on_outcomes(plan.claims.judge, outcomes, outcomes.__getitem__)]
+    judge.guarantees += [sums_to_one(outcomes), *on_outcomes(prepared.claims.judge, outcomes, outcomes.__getitem__)]
     judge.test(promises)
-    if outcomes is ends and not plan.price:
-        return Findings(judge, plan.cost(judge.mean), outcomes)
-    return Findings(judge, total(chance * plan.cost(rounded) for rounded, chance in outcomes.items()), outcomes)
+    if outcomes is ends and not prepared.price:
+        return Findings(judge, prepared.cost(judge.mean), outcomes)
+    return Findings(judge, total(chance * prepared.cost(rounded) for rounded, chance in outcomes.items()), outcomes)
 
 
 def from_diagram(
-    plan: Prepared, promises: Sequence[Promise], law: DiagramLaw, outcomes: Table | None, max_states: int
+    prepared: Prepared, promises: Sequence[Promise], law: DiagramLaw, outcomes: Table | None, max_states: int
 ) -> Findings:
     """Judge the diagram. `outcomes` are only handed on. `max_states` limits the search for a correlated subset."""
     diagram, judge = law.diagram, Judge(law, Budget(max_states))
@@ -63,9 +63,9 @@ def from_diagram(
     if diagram.reach[-1] != 1:
         breaches.append({"sum": diagram.reach[-1]})
     judge.record(verdict(*TOTAL, breaches))
-    rows = plan.claims.rows() if plan.claims.rows else {}
+    rows = prepared.claims.rows() if prepared.claims.rows else {}
     extremes = diagram.extremes([diagram.linear(form) for forms in rows.values() for form in forms])
-    for guarantee in on_outcomes(plan.claims.judge, extremes, lambda outcome: law.chance(dict(enumerate(outcome)))):
+    for guarantee in on_outcomes(prepared.claims.judge, extremes, lambda outcome: law.chance(dict(enumerate(outcome)))):
         if guarantee.name not in rows:
             judge.unsettled[guarantee.name] = NEEDS_LIST
         judge.record(guarantee)
@@ -74,7 +74,7 @@ def from_diagram(
     if judge.by_one_step:
         others = f" The exceptions were searched for a subset: {', '.join(judge.searched)}." if judge.searched else ""
         notes.append(BY_ONE_STEP + others)
-    return Findings(judge, plan.cost(law.mean), outcomes, law, notes)
+    return Findings(judge, prepared.cost(law.mean), outcomes, law, notes)
 
 
 def observe(correlations: Sequence[Correlation], judge: Judge, budget: Budget) -> None:

@@ -154,7 +154,7 @@ class ListedLaw:
         return max((search.largest for _, _, search in self._searches), default=ZERO)
 
     def search(self, masks: dict[int, Q], size: int, budget: Budget) -> Search:
-        """A star's edges and its leaves are the same indicators, and are searched once."""
+        """The search of these indicators. Equal ones, such as a star's edges and its leaves, are searched once."""
         for earlier, earlier_size, search in self._searches:
             if (earlier_size, earlier) == (size, masks):
                 return search

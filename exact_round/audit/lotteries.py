@@ -37,15 +37,15 @@ def lottery(
     [((0, 1, 1, 0), Fraction(2, 3)), ((1, 0, 0, 1), Fraction(1, 3))]
     """
     checked = instance(problem)
-    plan = prepare(checked, choose(checked, None, objective))
-    if plan.rounding.network is None:
+    prepared = prepare(checked, choose(checked, None, objective))
+    if prepared.rounding.network is None:
         cause = f"{checked.problem} has no lottery; bipartite, matching, schedule and fair-outliers have"
         raise InputError(cause, source=checked.source)
-    network = plan.rounding.network()
+    network = prepared.rounding.network()
     outcomes = tabulate(decompose(network, progress))
-    promises = [promise for promise in plan.claims.promises() if not isinstance(promise, Correlation)]
-    findings = from_list(plan, promises, outcomes, Budget(0))
+    promises = [promise for promise in prepared.claims.promises() if not isinstance(promise, Correlation)]
+    findings = from_list(prepared, promises, outcomes, Budget(0))
     findings.notes = [NOTE]
     statement = "there are at most (fractional edges + 1) outcomes"
     short = at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1)
-    return report(checked, "lottery", plan, findings, {"bound": plan.optimum.bound}, [short])
+    return report(checked, "lottery", prepared, findings, {"bound": prepared.optimum.bound}, [short])

@@ -1,4 +1,4 @@
-"""Hold a distribution against a plan's guarantees and promises, whoever produced it and however it is stored."""
+"""Hold a distribution against a rounding's guarantees and promises, whoever produced it and however it is stored."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -40,9 +40,9 @@ def on_outcomes(
     return list(found.values())
 
 
-def on_mean_cost(plan: Prepared, cost: Q) -> list[Guarantee]:
-    """The verdict on each of the plan's limits, given the expected cost."""
-    return [limit.of_mean(cost) for limit in plan.claims.cost_limits]
+def on_mean_cost(prepared: Prepared, cost: Q) -> list[Guarantee]:
+    """The verdict on each of the limits on cost, given the expected cost."""
+    return [limit.of_mean(cost) for limit in prepared.claims.cost_limits]
 
 
 class Judge:

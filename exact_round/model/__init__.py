@@ -1,1 +1,1 @@
-"""What every problem is made of: fields, records, graphs, the relaxation, plans, guarantees and promises."""
+"""What every problem is made of: fields, records, graphs, the relaxation, prepared points, guarantees and promises."""

@@ -149,10 +149,11 @@ class GroupSums:
     def __init__(self, groups: Groups, x: Vector, step: int = 1) -> None:
         self._groups, self._sums, self._step = groups, groups.sums(x), step
         self._brackets = {group: bracket(value, step) for group, value in self._sums.items()}
-        for group in groups.limited if step > 1 else ():
-            for key, limit in ("minimum", groups.minimums[group]), ("capacity", groups.capacities[group]):
-                if limit and limit % step:
-                    raise InputError(f"must be a multiple of {step}, as every sum will be", ("groups", group, key))
+        if step > 1:
+            for group in groups.limited:
+                for key, limit in ("minimum", groups.minimums[group]), ("capacity", groups.capacities[group]):
+                    if limit and limit % step:
+                        raise InputError(f"must be a multiple of {step}, as every sum will be", ("groups", group, key))
         for group in groups.beyond_limits(self._sums):
             raise off_by(f"group {groups.names[group]!r}", "sum", self._sums.get(group, ZERO), groups.limits(group))
 

@@ -91,7 +91,7 @@ def _proof(prepared: Prepared) -> object:
 
 
 def _without_reduced_costs(proof: Any) -> Any:
-    """They follow from the duals, and there is one for every edge."""
+    """A plan leaves them out: they follow from the duals, and there is one for every edge."""
     if isinstance(proof, list):
         return list(map(_without_reduced_costs, proof))
     if not isinstance(proof, dict):

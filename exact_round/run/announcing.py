@@ -36,8 +36,8 @@ def announce_plan(checked: Instance, method: str | None, objective: str | None, 
         raise InputError("a plan cannot hold the caller's own drop rule")
     check_plan_target(target)
     options = choose(checked, method, objective)
-    plan = prepare(checked, options)
-    reopened = checked_instance(new_plan(record_of(checked), table_data(checked), options, plan))
+    prepared = prepare(checked, options)
+    reopened = checked_instance(new_plan(record_of(checked), table_data(checked), options, prepared))
     document = announced_of(reopened)
     assert document is not None
     if len(document.text) > MAX_BYTES:
@@ -46,5 +46,5 @@ def announce_plan(checked: Instance, method: str | None, objective: str | None, 
     notes = []
     if kept := write_plan(target, document.text):
         notes.append(f"{target} held an earlier plan, which is kept as {kept} in case its digest has been published")
-    lp_value, bound = public(plan.optimum.lp_value), public(plan.optimum.bound)
-    return Announcement(document.digest, checked.problem, options.method, RULE, lp_value, bound, notes, plan)
+    lp_value, bound = public(prepared.optimum.lp_value), public(prepared.optimum.bound)
+    return Announcement(document.digest, checked.problem, options.method, RULE, lp_value, bound, notes, prepared)

@@ -108,10 +108,10 @@ def overview(result: Result, thorough: bool = False) -> Overview | None:
     )
 
 
-def best_cost(record: Record, plan: Prepared) -> Q | None:
+def best_cost(record: Record, prepared: Prepared) -> Q | None:
     """The LP's optimum once every chance may be 0 or 1. Barred and forced pairs stay so. None if x was given."""
     edges = record.edges
-    if plan.optimum.lp_value is None:
+    if prepared.optimum.lp_value is None:
         return None
     for key, whole in ("max_x", ceil), ("min_x", floor):
         if isinstance(column := edges.columns.get(key), Scaled) and column.is_constant:
@@ -120,7 +120,7 @@ def best_cost(record: Record, plan: Prepared) -> Q | None:
         elif key in edges and floating_edges(values := edges.numbers(key, ZERO)):
             edges = edges.with_column(key, packed([ONE if whole(value) else ZERO for value in values]))
     if edges is record.edges:
-        return plan.optimum.lp_value
+        return prepared.optimum.lp_value
     return PROBLEMS[record.problem].prepare(replace(record, edges=edges), Options("walk")).optimum.lp_value
 
 

@@ -40,13 +40,14 @@ def clamped(raw: Any, tolerance: Q) -> tuple[Any, dict[int, Q]]:
         return raw, {}
     edges, originals = list(raw[key]), {}
     for index, edge in enumerate(edges):
-        for name in (name for name in edge if field_name(name) == "x") if type(edge) is dict else ():
-            try:
-                value = number(edge[name])
-            except InputError:
-                continue
-            if (whole := nearest(value, tolerance)) is not None:
-                edges[index], originals[index] = edge | {name: whole}, value
+        if type(edge) is dict:
+            for name in (name for name in edge if field_name(name) == "x"):
+                try:
+                    value = number(edge[name])
+                except InputError:
+                    continue
+                if (whole := nearest(value, tolerance)) is not None:
+                    edges[index], originals[index] = edge | {name: whole}, value
     return raw | {key: edges}, originals
 
 

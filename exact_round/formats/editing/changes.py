@@ -96,7 +96,7 @@ def _lists_pairs(header: str, end: str, headers: Headers) -> bool:
 
 
 def _lower_minimums(draft: Draft, listed: set[tuple[str, str]], is_capacity_for_all: bool) -> None:
-    """A minimum for all yields to a machine's own smaller capacity. Beside a capacity for all it stands."""
+    """Lower an option's minimum to a machine's smaller capacity, unless that capacity is also an option's for all."""
     lowered = 0
     for name, entry in draft.data.get("machines", {}).items():
         is_own = ("capacity", name) in listed or not is_capacity_for_all or not entry["capacity"]

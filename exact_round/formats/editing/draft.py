@@ -66,7 +66,7 @@ class Draft:
         return list(dict.fromkeys(names))
 
     def add_labels(self, label: str, by: tuple[str, ...], cells: Cells, file: str = "") -> None:
-        """Keep a column for the groups. A second one with that header could turn a rule on the other side."""
+        """Keep a column for the groups. A second with that header is refused: a rule could then mean either side."""
         if label in self.labels:
             raise InputError(f"two columns, here or in an earlier file, have the header {label!r}; rename one")
         texts: dict[tuple[str, ...], str] = {}
@@ -131,8 +131,9 @@ class Draft:
             if not slot.is_text and self.edges:
                 self._complete(name, slot)
         for kind, names in self.listed.items():
-            for name in names if f"{kind}s" in self.problem.fields else ():
-                self.data.setdefault(f"{kind}s", {}).setdefault(name, {})
+            if f"{kind}s" in self.problem.fields:
+                for name in names:
+                    self.data.setdefault(f"{kind}s", {}).setdefault(name, {})
         if snap is not None and "x" in self.edges:
             return self._snapped(snap)
         for edge, value in enumerate(self.edges.numbers("x") if "x" in self.edges else ()):
@@ -153,9 +154,10 @@ class Draft:
 
     def _constrain(self, bounded: bool) -> None:
         """A barred pair gets a `max_x` of 0 where the problem has that field, and is otherwise removed."""
-        for edge in sorted(self.barred) if "x" in self.edges else ():
-            if self.edges.given("x")[edge]:
-                raise self.refuse(edge, "x", "the pair is barred, but its x is not 0")
+        if "x" in self.edges:
+            for edge in sorted(self.barred):
+                if self.edges.given("x")[edge]:
+                    raise self.refuse(edge, "x", "the pair is barred, but its x is not 0")
         if self.barred and not bounded:
             self._remove(self.barred)
             return

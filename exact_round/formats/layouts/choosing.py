@@ -100,9 +100,10 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
     for row in range(top):
         if sum(map(bool, grid.row(row))) >= sum(map(bool, titles)) and any(map(is_numeric, grid.row(row))):
             raise InputError("this row stands above the header; move it down, or remove it", place=grid.place(row))
-    for row in range(top + 1, len(grid)) if titles[0] in grid.columns[0][top + 1 :] else ():
-        if grid.columns[0][row] == titles[0] and grid.row(row) == titles:
-            raise InputError("the header is repeated here; remove this row", place=grid.place(row))
+    if titles[0] in grid.columns[0][top + 1 :]:
+        for row in range(top + 1, len(grid)):
+            if grid.columns[0][row] == titles[0] and grid.row(row) == titles:
+                raise InputError("the header is repeated here; remove this row", place=grid.place(row))
     headers.see(titles)
     table = matrix.read(grid, top, headers) if listed is None else edge_list.read(grid, top, headers)
     table.remarks += [skipped(column) for column in table.unread]

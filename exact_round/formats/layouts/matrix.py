@@ -166,9 +166,10 @@ def _is_commentary(cells: Cells, headers: Headers) -> bool:
         if declares_conflict(text) or means(text.lstrip("+"), "value"):
             return False
     sides = [header for header, name in headers.known.items() if name in headers.ends]
-    for near in () if headers.options.matrix else get_close_matches(key(title), sides, cutoff=0.8):
-        cause = f"the text under {title!r} suggests a list of pairs, not a matrix"
-        raise InputError(f"{cause}; give --column {headers.known[near]}={title!r}, or --ignore it")
+    if not headers.options.matrix:
+        for near in get_close_matches(key(title), sides, cutoff=0.8):
+            cause = f"the text under {title!r} suggests a list of pairs, not a matrix"
+            raise InputError(f"{cause}; give --column {headers.known[near]}={title!r}, or --ignore it")
     return True
 
 

@@ -42,7 +42,7 @@ class _Crossing:
         return _Crossing({place: value * value for place, value in self.cells.items()})
 
     def pattern(self, run: range, own: int) -> tuple[Q, Q] | None:
-        """What multiples of a run's cells have in common. None if each is 0 or only a copy of the line `own`."""
+        """A key that crossings with proportional cells share. None if the run has only 0s and copies of line `own`."""
         value, squares = self.cells[own], self._squares.over(run, own)[0]
         if squares == value * self.over(run, own)[0]:
             return None
@@ -113,14 +113,15 @@ def _slack(own: Sequence[Q]) -> Q:
 
 
 def _fits(place: int, size: int, crossed: Sequence[_Crossing], slack: Q) -> Iterator[tuple[range, str, int]]:
-    """The runs that give every cell of a line: all the others, or some beside it. Each has the number of its like."""
+    """Each run whose sum or mean gives every cell of a line, with which of the two, and how many such were tried."""
     lengths = range(2, max(3, min(size, _RUNS // size)))
     beside = [range(place - n, place) for n in lengths] + [range(place + 1, place + 1 + n) for n in lengths]
     # Another summary may stand between a line and its run.
     beside += [run for gap in (0, 1) for run in (range(place - gap), range(place + 1 + gap, size))]
     # Where two classes are crossed, a subtotal's lines stand at equal distances.
-    for step in range(2, size // 2 + 1) if size * size < _RUNS else ():
-        beside += range(place % step, place, step), range(place + step, size, step)
+    if size * size < _RUNS:
+        for step in range(2, size // 2 + 1):
+            beside += range(place % step, place, step), range(place + step, size, step)
     # In a table of equal scores, every line is the mean of every run.
     is_flat = len(crossed) > 1 and all(each.cells[place] == crossed[0].cells[place] for each in crossed)
     for run in dict.fromkeys([range(size), *beside]):
@@ -146,7 +147,7 @@ def _fits(place: int, size: int, crossed: Sequence[_Crossing], slack: Q) -> Iter
 def _statistics(place: int, names: Sequence[str], crossed: Sequence[_Crossing]) -> Iterator[tuple[range, str]]:
     """The `_STATISTICS` that give every cell of a line.
 
-    Reviewers agree, and each has a level. So a cell's luck is its value's share of its row, or of its own line.
+    Scores repeat along rows and along lines, so a cell's luck is its value's share of whichever has more of it.
     """
     size, own = len(names), [each.cells[place] for each in crossed]
     named = {"max": "greatest", "min": "least"}.get(names[place].casefold())

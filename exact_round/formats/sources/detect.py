@@ -31,9 +31,10 @@ def read_source(source: Any, encoding: str | None = None, sheet: str | None = No
 
 def split_sheet(name: str) -> tuple[str, str | None]:
     """The file and the sheet of FILE#SHEET. Either may have a # of its own."""
-    for mark in () if os.path.exists(name) else re.finditer("#", name):
-        if os.path.isfile(name[: mark.start()]):
-            return name[: mark.start()], name[mark.end() :]
+    if not os.path.exists(name):
+        for mark in re.finditer("#", name):
+            if os.path.isfile(name[: mark.start()]):
+                return name[: mark.start()], name[mark.end() :]
     return name, None
 
 

@@ -53,10 +53,11 @@ def _bids(line: str, about: dict[str, str]) -> tuple[int, list[tuple[str, str]]]
     if about.get("NUMBER CATEGORIES", str(len(groups))) != str(len(groups)):
         raise InputError(f"has {len(groups)} categories, but the header says {about['NUMBER CATEGORIES']}")
     size = about.get("NUMBER ALTERNATIVES", "")
-    for item in re.findall("[0-9]+", match[2]) if size.isdecimal() else ():
-        least = int("ALTERNATIVE NAME 1" in about)
-        if f"ALTERNATIVE NAME {item}" not in about and not least <= int(item) <= int(size[:20]):
-            raise InputError(f"there is no alternative {item}; the header says that there are {size}")
+    if size.isdecimal():
+        for item in re.findall("[0-9]+", match[2]):
+            least = int("ALTERNATIVE NAME 1" in about)
+            if f"ALTERNATIVE NAME {item}" not in about and not least <= int(item) <= int(size[:20]):
+                raise InputError(f"there is no alternative {item}; the header says that there are {size}")
     return int(match[1]), [
         (about.get(f"ALTERNATIVE NAME {item}") or item, about.get(f"CATEGORY NAME {rank}") or f"category {rank}")
         for rank, group in enumerate(groups, 1)

@@ -150,8 +150,9 @@ class _Tree:
             return None
         # Of the arcs that block, the last leaves. That is Cunningham's rule against cycling.
         length, last = min(rooms)
-        for arc, way in cycle if length else ():
-            arc.shift(length * way)
+        if length:
+            for arc, way in cycle:
+                arc.shift(length * way)
         leaving, way = cycle[-last]
         entering.way = 0
         leaving.way = -way

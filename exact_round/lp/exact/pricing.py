@@ -105,7 +105,7 @@ class Arrays:
         return np.flatnonzero(~(((reduced > margin) & (self.lower == 0)) | (size == 0)))
 
     def _untied(self, columns: Array, duals: Sequence[Q], free: bool) -> Array:
-        """No margin can show that a reduced cost is 0, and bids tie by the million. In a network, integers can."""
+        """Leave out the columns whose reduced cost is exactly 0, where 64-bit integers can show it. Floats cannot."""
         if any(values is not None for _, values in self.bands) or not (free or self.whole_cost):
             return columns
         costs, denominator = np.zeros(len(columns), np.int64), 1

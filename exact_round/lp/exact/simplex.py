@@ -111,8 +111,9 @@ class Vertex:
         program = self.program
         duals = [-violations.get(self.width + row, ZERO) for row in range(len(program.row_names))]
         right = {column: cost[column] for column in self._factor.columns}
-        for column in right if violations else ():
-            right[column] -= total(duals[row] * entry for row, entry in program.entries[column])
+        if violations:
+            for column in right:
+                right[column] -= total(duals[row] * entry for row, entry in program.entries[column])
         for row, dual in self._factor.solve_transposed(right).items():
             duals[row] = dual
         return Duals(program, cost, duals, total(cost[v] * x for v, x in self.values.items() if v < self.width))

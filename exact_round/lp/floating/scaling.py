@@ -179,7 +179,7 @@ def _converted(program: LinearProgram) -> Model:
 
 
 def _ones(count: int) -> Array:
-    """They take no memory."""
+    """A vector of ones that takes no memory."""
     return np.broadcast_to(1.0, count)
 
 

@@ -60,8 +60,9 @@ def shortage(record: Record, conflict: Sequence[str], words: Nouns) -> str:
             for group in needy.named, range(len(needy.least)):
                 yield from _together(needy, other, [node for node in group if needy.least[node]], min_x, max_x, unit)
         yield from _group_alone(groups, min_x, max_x, unit)
-        for each in (jobs, machines) if groups else ():
-            yield from _groups_at_a_node(each, groups, max_x, unit)
+        if groups:
+            for each in jobs, machines:
+                yield from _groups_at_a_node(each, groups, max_x, unit)
         if any(groups.minimums):
             needy = _needy_groups(groups, len(max_x), rows)
             for other, chosen in product((machines, jobs), (needy.named, range(len(needy.least)))):
