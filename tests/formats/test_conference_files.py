@@ -370,3 +370,14 @@ def test_under_a_title_of_conflicts_a_1_forces_nothing(load, header):
     with pytest.raises(er.InputError, match="'conflict' if a 1 bars"):
         load(constraints=f"Conflicts\n{header}p1,bob,1\n")
     assert "ann-p1" not in chosen(load(constraints=f"Conflicts\n{header}p1,ann,-1\n"))
+
+
+def test_warnings_and_conflicts_have_the_tables_nouns(tmp_path):
+    table = tmp_path / "points.csv"
+    table.write_text("reviewer,paper,x\nann,p1,0.9999999999\nbob,p1,0.5\n")
+    with pytest.warns(UserWarning, match="has degree"):
+        (warning,) = er.load(table, problem="matching").warnings
+    assert warning.startswith("reviewer 'ann' has degree 0.9999999999")
+    table.write_text(SCORES)
+    with pytest.raises(er.InfeasibleError, match=r"assignment of papers p\d.*the capacity of reviewers"):
+        er.solve(er.load(table, problem="matching", maximize="score", fields={"capacity": 0}))

@@ -72,7 +72,7 @@ def test_a_split_is_found_just_when_some_colouring_works():
 
 
 def test_a_long_ring_is_shortened_and_begins_at_a_group():
-    ring = [EdgeSet(f"{'group' if n == 9 else 'node'} {n}", [n, (n + 1) % 21]) for n in range(21)]
+    ring = [EdgeSet(f"{'group' if n == 9 else 'node'} {n}", [n, (n + 1) % 21], is_group=n == 9) for n in range(21)]
     with pytest.raises(er.InputError, match=r"kept: group 9 crosses .*\(21 sets in all\).* which crosses group 9\. "):
         split(ring)
 
