@@ -43,7 +43,7 @@ def guarantees(
             verdict(
                 "load",
                 "Lemma 3.6(ii), erratum E4",
-                "each load is at most its fractional load plus (1+ε) times its longest job",
+                "each load is at most its fractional load plus (1+ε) times its longest job with x > 0",
                 graph.machines.outside("load", graph.loads(rounded), ranges),
             ),
             makespan_kept(
