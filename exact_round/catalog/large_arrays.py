@@ -86,27 +86,29 @@ def matrix(pick: Pick, size: int, style: Style) -> Rows:
 
 def smaller_vectors(x: Sequence[Fraction]) -> Iterator[Rows]:
     """Without a large part; with one entry in its place that keeps the sum whole; and scaled to sum to the length."""
-    for part in parts(len(x)) if len(x) > FEW else ():
-        before, after = list(x[: part.start]), list(x[part.stop :])
-        rest = before + after
-        yield [rest]
-        if remainder := sum(x[part.start : part.stop], Fraction(0)) % 1:
-            yield [[*before, remainder, *after]]
-        if sum(x) == len(x) and (total := sum(rest)):
-            yield [[value * len(rest) / total for value in rest]]
+    if len(x) > FEW:
+        for part in parts(len(x)):
+            before, after = list(x[: part.start]), list(x[part.stop :])
+            rest = before + after
+            yield [rest]
+            if remainder := sum(x[part.start : part.stop], Fraction(0)) % 1:
+                yield [[*before, remainder, *after]]
+            if sum(x) == len(x) and (total := sum(rest)):
+                yield [[value * len(rest) / total for value in rest]]
 
 
 def smaller_matrices(rows: Sequence[Sequence[Fraction]]) -> Iterator[Rows]:
     """Without a large part of the rows, or of the columns; and a square without both, filled up to totals of 1."""
     height, width = len(rows), len(rows[0])
-    for part in parts(max(height, width)) if height * width > FEW else ():
-        narrower = [[x for j, x in enumerate(row) if j not in part] for row in rows]
-        if part.start < height:
-            yield [list(row) for i, row in enumerate(rows) if i not in part]
-        if part.start < width:
-            yield narrower
-        if height == width:
-            yield _filled([row for i, row in enumerate(narrower) if i not in part])
+    if height * width > FEW:
+        for part in parts(max(height, width)):
+            narrower = [[x for j, x in enumerate(row) if j not in part] for row in rows]
+            if part.start < height:
+                yield [list(row) for i, row in enumerate(rows) if i not in part]
+            if part.start < width:
+                yield narrower
+            if height == width:
+                yield _filled([row for i, row in enumerate(narrower) if i not in part])
 
 
 def _filled(rows: Rows) -> Rows:

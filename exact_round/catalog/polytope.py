@@ -65,9 +65,10 @@ def _mixed(pick: Pick, size: int, style: Style) -> Data:
 def _polytope(x: str, *rows: str, box: tuple[str, str] | None = None) -> Data:
     """Each row is its coefficients, its sense and its right side. The box is written as rows too."""
     point, lines = list(map(Fraction, x.split())), [row.split() for row in rows]
-    for column in range(len(point)) if box else ():
-        unit = [str(int(other == column)) for other in range(len(point))]
-        lines += [[*unit, sense, side] for sense, side in zip((">=", "<="), box or (), strict=True)]
+    if box:
+        for column in range(len(point)):
+            unit = [str(int(other == column)) for other in range(len(point))]
+            lines += [[*unit, sense, side] for sense, side in zip((">=", "<="), box or (), strict=True)]
     constraints = [
         {"coefficients": list(map(Fraction, a)), "sense": sense, "rhs": Fraction(rhs)} for *a, sense, rhs in lines
     ]

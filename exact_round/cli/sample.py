@@ -53,7 +53,7 @@ def sample(
     from exact_round.files import check_targets, encoding_for, write_whole
     from exact_round.formats.writers.draws import draw_header, draw_lines
     from exact_round.run import sampling
-    from exact_round.run.instance import choose
+    from exact_round.run.instance import choose, is_integral
     from exact_round.run.seeds import fresh_seed
 
     check_targets([csv])
@@ -80,7 +80,7 @@ def sample(
             head = {"format": 1, "problem": checked.problem, "method": method, "seed": seed, "count": count}
             sys.stdout.write(json.dumps(head).removesuffix("}") + ', "outcomes": [')
             try:
-                write(_printed(draws, quoted=checked.problem == "polytope"))
+                write(_printed(draws, quoted=not is_integral(checked.problem)))
             except ExactRoundError as error:
                 # The object is half printed, so the error goes into it and not after it.
                 click.get_current_context().meta["json"] = False

@@ -143,7 +143,7 @@ def solve(
         _write_proofs(error.certificate, certificate, error._answer, vipr if error._answer else None)
         raise
     with progress("Writing"):
-        _write_proofs(result.certificate, certificate, run_of(result).plan.optimum.cost_lp, vipr)
+        _write_proofs(result.certificate, certificate, run_of(result).prepared.optimum.cost_lp, vipr)
         # Unless it was asked for, the improved answer does not displace the outcome that a script expects.
         shown = result.improved if improve or improve_seconds else None
         if csv:
@@ -157,7 +157,7 @@ def solve(
             write_whole(report, [result_document(result, found).html()])
     if as_json:
         steps = {"steps": result.steps} if trace else {}
-        fractional = converted(run_of(result).plan.fractional, exact)
+        fractional = converted(run_of(result).prepared.fractional, exact)
         print_json({"format": 1, **public_fields(result), "fractional": fractional, "overview": found, **steps})
     else:
         full_document(result, found, steps=trace).show()

@@ -62,6 +62,8 @@ class Problem:
     """What a report calls a result's `bound`."""
     has_overview: bool = False
     """Whether its report leads with conflicts, the worst-served jobs, loads and the score."""
+    is_integral: bool = True
+    """Whether every entry of an outcome is whole."""
     takes_drop_rule: bool = False
     has_all_moves: bool = False
     """Whether every cycle and maximal path of its network is a legal move, which an audit can then check."""

@@ -28,7 +28,7 @@ _ABOUT_THE_POINT = {"load", "groups"}
 
 
 def from_any_optimum(record: Record, ours: Prepared, tolerance: Q) -> Prepared:
-    """The plan from our own optimum, with only the claims that hold from every other one too."""
+    """Our own optimum, with only the claims that hold from every other one too."""
     if record.problem == "max-min":
         # Theorem 4.2 speaks of T alone.
         claims = replace(ours.claims, promises=partial(promises_of_outcomes, record, ours, "additive", False))
@@ -92,10 +92,11 @@ def _limit(graph: Graph, limits: Sequence[Q | None], rounded: Rounded) -> Guaran
 def _off_every_optimum(ours: Prepared, rounded: Rounded, tolerance: Q) -> Iterator[Data]:
     """A matching's rows have whole bounds, which every outcome keeps. So a row whose mean is on one is always on it."""
     answer = ours.optimum.cost_lp
-    for each in departures(answer.duals, rounded, tolerance) if answer else ():
-        if not floor(each.bound) <= each.value <= ceil(each.bound):
-            place = "edge" if isinstance(each.name, int) else "row"
-            yield {place: each.name, "rounded": each.value, "in_every_optimum": each.bound}
+    if answer:
+        for each in departures(answer.duals, rounded, tolerance):
+            if not floor(each.bound) <= each.value <= ceil(each.bound):
+                place = "edge" if isinstance(each.name, int) else "row"
+                yield {place: each.name, "rounded": each.value, "in_every_optimum": each.bound}
 
 
 def _shares(record: Record) -> Iterator[Means]:
@@ -106,7 +107,7 @@ def _shares(record: Record) -> Iterator[Means]:
     machines, jobs = asked.graph.machines, asked.graph.jobs
     bounds = zip(asked.min_x or [ZERO] * record.size, asked.max_x, strict=True)
     rows = [
-        (f"{machines.names[machines.of[edge]]}–{jobs.names[jobs.of[edge]]}", {edge: 1}, span(low, high))
+        (f"{machines.at(edge)}–{jobs.at(edge)}", {edge: 1}, span(low, high))
         for edge, (low, high) in enumerate(bounds)
         if low.q != 1 or high.q != 1
     ]

@@ -17,8 +17,7 @@ from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.oracle.any_optimum import from_any_optimum
 from exact_round.oracle.inputs import families
-from exact_round.oracle.inputs.families import Family
-from exact_round.oracle.inputs.family import WholeFamily
+from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.uniform import PAIRS, Uniform
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.wording import UNBIASED
@@ -30,7 +29,7 @@ from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.problems.bipartite.instance import MULTIPLE
 from exact_round.problems.polytope.ranges import coordinate_ranges
 from exact_round.rational import ONE, ZERO, Q, floor, fraction, public, rational, total
-from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of
+from exact_round.run.instance import Instance, choose, edge_labels, is_integral, prepare, record_of
 
 RUNS_LINE = RUNS, "the interface", "it answers in time, with an outcome of the right shape"
 ACCEPTS_LINE = ACCEPTS, "the interface", "it refuses no instance with an error of its own"
@@ -100,23 +99,23 @@ class Case:
         options = choose(checked, judged_method(checked, setup.method), None)
         self.options = replace(options, derandomized=setup.selection.derandomized)
         self.checked = checked = without_point(checked, self.options) if setup.own_lp else checked
-        self.plan = prepare(checked, self.options)
+        self.prepared = prepare(checked, self.options)
         self.point: OwnPoint | None = None
         """The point that the code's own LP gave, once that is known."""
         if setup.alone:
-            self.plan = from_any_optimum(record_of(checked), self.plan, self._point_tolerance)
-            self.point = OwnPoint([], self.plan)
-        self.size, data = len(self.plan.fractional), checked.to_dict()
-        for edge, value in zip(() if setup.own_lp else data.get("edges", ()), self.plan.fractional, strict=False):
+            self.prepared = from_any_optimum(record_of(checked), self.prepared, self._point_tolerance)
+            self.point = OwnPoint([], self.prepared)
+        self.size, data = len(self.prepared.fractional), checked.to_dict()
+        for edge, value in zip(() if setup.own_lp else data.get("edges", ()), self.prepared.fractional, strict=False):
             edge["x"] = fraction(value)
         # A polytope's vertex is no integer, so its entries stay as they come.
-        slack = Fraction(0) if checked.problem == "polytope" else fraction(setup.tolerance)
+        slack = fraction(setup.tolerance) if is_integral(checked.problem) else Fraction(0)
         self._wording: Mapping[str, str] = {}
         if family := setup.family:
             question = replace(family.question(checked, setup.takes), apart=setup.apart)
             self.labels = family.labels(checked)
             if isinstance(family, WholeFamily):
-                self.plan = family.held_to(checked, self.plan)
+                self.prepared = family.held_to(checked, self.prepared)
             else:
                 self._wording = _IN_VECTORS if family.vector else _IN_ARRAYS
         else:
@@ -133,7 +132,7 @@ class Case:
         if not self.setup.reference:
             return None
         any_total = not self.family or self.family.name in ("vector", families.GRAPH)
-        return read_reference(self.setup.reference, self.question, self.plan.fractional, any_total)
+        return read_reference(self.setup.reference, self.question, self.prepared.fractional, any_total)
 
     @cached_property
     def tolerance(self) -> Q:
@@ -151,8 +150,10 @@ class Case:
             raise OutcomeAlone
         case = Case(self.checked, self.setup, self.large, self.name)
         case.is_sparse, case.has_rare_edges = self.is_sparse, self.has_rare_edges
-        case.point = optimal_point(self.checked, self.options, list(map(rational, x)), self._point_tolerance, case.plan)
-        case.plan, case.question = case.point.plan or case.plan, replace(self.question, point=x)
+        case.point = optimal_point(
+            self.checked, self.options, list(map(rational, x)), self._point_tolerance, case.prepared
+        )
+        case.prepared, case.question = case.point.prepared or case.prepared, replace(self.question, point=x)
         return case
 
     @cached_property
@@ -161,17 +162,17 @@ class Case:
         chosen = replace(
             self.selection, skip=self.selection.skip | ({UNBIASED} if self.selection.derandomized else set())
         )
-        return Invariants(self.plan, self.labels, chosen, self.setup.point_tolerance)
+        return Invariants(self.prepared, self.labels, chosen, self.setup.point_tolerance)
 
     @cached_property
     def floating(self) -> int:
         """How many entries a walk has to move."""
-        return self.size if self.checked.problem == "polytope" else sum(x.q != 1 for x in self.plan.fractional)
+        return sum(x.q != 1 for x in self.prepared.fractional) if is_integral(self.checked.problem) else self.size
 
     @cached_property
     def means(self) -> Sequence[Q]:
         """What each entry's mean must be, where that is promised."""
-        return mean(self.reference.table) if self.reference else self.plan.fractional
+        return mean(self.reference.table) if self.reference else self.prepared.fractional
 
     @property
     def mean_word(self) -> str:
@@ -181,7 +182,7 @@ class Case:
     @property
     def stays_near(self) -> bool:
         """Whether a correct sampler's entries are sure to stay within their `narrow` ranges."""
-        return "edges" in self.selection or self.checked.problem == "polytope" or bool(self.setup.reference)
+        return "edges" in self.selection or not is_integral(self.checked.problem) or bool(self.setup.reference)
 
     @cached_property
     def narrow(self) -> list[tuple[Q, Q]]:
@@ -192,7 +193,7 @@ class Case:
             return self.ranges
         if self.setup.alone:
             return [(ZERO, ONE)] * self.size
-        brackets = (bracket(x, record_of(self.checked)[MULTIPLE]) for x in self.plan.fractional)
+        brackets = (bracket(x, record_of(self.checked)[MULTIPLE]) for x in self.prepared.fractional)
         return [(Q(low), Q(high)) for low, high in brackets]
 
     @cached_property
@@ -201,7 +202,9 @@ class Case:
         record = record_of(self.checked)
         if record.problem == "polytope":
             return coordinate_ranges(record, self.tolerance)
-        most = 1 if record.problem == "max-min" else max(bracket(total(self.plan.fractional), record[MULTIPLE])[1], 1)
+        most = (
+            1 if record.problem == "max-min" else max(bracket(total(self.prepared.fractional), record[MULTIPLE])[1], 1)
+        )
         return [(ZERO, Q(most))] * self.size
 
     @cached_property
@@ -223,18 +226,20 @@ class Case:
         return [marginals, self.reference, *(each for each in self._usual_promises() if each.name != marginals.name)]
 
     def _usual_promises(self) -> list[Promise | Reference]:
-        if not self.plan.rounding.direct and not self.setup.alone:
-            return [*promises_of_outcomes(record_of(self.checked), self.plan, self.options.method, self.setup.own_lp)]
+        if not self.prepared.rounding.direct and not self.setup.alone:
+            return [
+                *promises_of_outcomes(record_of(self.checked), self.prepared, self.options.method, self.setup.own_lp)
+            ]
         # A vector's nodes on the right are its entries again, and it has but one on the left.
         repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
-        found = [promise for promise in self.plan.claims.promises() if promise.name not in repeats]
+        found = [promise for promise in self.prepared.claims.promises() if promise.name not in repeats]
         return [*found, *(self.family.references(self.checked) if isinstance(self.family, WholeFamily) else ())]
 
     def names(self) -> list[str]:
         """Every promise about its outcomes that it could be held to."""
         promises = [] if self.selection.derandomized and self.setup.alone else self._usual_promises()
-        names = [each.name for each in self.plan.claims.judge([floor(value) for value in self.plan.fractional])]
-        names += [each.name for each in (*self.plan.claims.cost_limits, *promises)]
+        names = [each.name for each in self.prepared.claims.judge([floor(value) for value in self.prepared.fractional])]
+        names += [each.name for each in (*self.prepared.claims.cost_limits, *promises)]
         if self.setup.own_lp and not self.setup.alone:
             names += [FEASIBLE, OPTIMAL]
         if self.setup.reference:
@@ -248,9 +253,9 @@ class Case:
     def judge(self, outcome: Rounded) -> list[Guarantee]:
         """The chosen hard guarantees, on one outcome."""
         if outcome not in self._judged:
-            found = self.plan.claims.judge_within(outcome, self.tolerance)
-            if self.selection.derandomized and self.plan.judge_cost:
-                found += self.plan.judge_cost(outcome)
+            found = self.prepared.claims.judge_within(outcome, self.tolerance)
+            if self.selection.derandomized and self.prepared.judge_cost:
+                found += self.prepared.judge_cost(outcome)
             if self.family and self.family.vector:
                 # The entries are left to `edges`, so that a resampler can skip that and still be held to its total.
                 found = [replace(g, holds=True, witness=None) if "right" in (g.witness or ()) else g for g in found]
@@ -296,7 +301,7 @@ class Case:
     @cached_property
     def has_marginals(self) -> bool:
         """Whether each entry of the outcome has a mean that it must have."""
-        return self.plan.rounding.direct or self.checked.problem == "bipartite" or bool(self.setup.reference)
+        return self.prepared.rounding.direct or self.checked.problem == "bipartite" or bool(self.setup.reference)
 
     def _worded(self, promise: Promise) -> Promise:
         if not self.family or not isinstance(promise, Marginals | Correlation) or promise.source == Reference.source:

@@ -93,7 +93,7 @@ def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, e
     if differences:
         return ending(found)
     details["fingerprint"] = fingerprint(checked, drawn.rounded)
-    return ending([*found, *drawn.guarantees], drawn.cost if run_of(drawn).plan.costs else None)
+    return ending([*found, *drawn.guarantees], drawn.cost if run_of(drawn).prepared.costs else None)
 
 
 def _digest(given: object) -> str:
@@ -152,6 +152,6 @@ def fingerprint(checked: Instance, rounded: Sequence[Number | Fraction]) -> str:
     columns = [record_of(checked).edges.names(end) for end in _ENDS if end in PROBLEMS[checked.problem].ends]
     lines = []
     for edge in support(rounded):
-        names = [column.names[column.numbers[edge]] for column in columns] or [str(edge)]
+        names = [column.at(edge) for column in columns] or [str(edge)]
         lines.append(json.dumps([*names, exact(rounded[edge])], separators=(",", ":")) + "\n")
     return sha256("".join(sorted(lines)).encode()).hexdigest()

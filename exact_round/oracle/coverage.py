@@ -23,7 +23,7 @@ def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
     if cases[0].setup.alone:
         return [], []
     problem, method = PROBLEMS[cases[0].checked.problem], cases[0].options.method
-    prefix = f"{method}: " * (len(problem.methods) > 1)
+    prefix = f"{method}: " if len(problem.methods) > 1 else ""
     examples = EXAMPLES[problem.name]
     listed = [*(name for names in examples.cases.values() for name in names), *examples.near_misses]
     wanted = list(dict.fromkeys(name.removeprefix(prefix) for name in listed if name.startswith(prefix)))
@@ -32,5 +32,5 @@ def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
         for seed in range(SEEDS):
             for case in cases:
                 if not reached.issuperset(wanted) and case.size <= (MAX_EDGES if not seed else 20):
-                    drive(case.plan.rounding.start(), by_coin(seed))
+                    drive(case.prepared.rounding.start(), by_coin(seed))
     return [name for name in wanted if name in reached], [name for name in wanted if name not in reached]

@@ -39,6 +39,7 @@ from exact_round.run.instance import (
     choose,
     edge_labels,
     instance,
+    is_integral,
     prepare,
     reading_details,
     record_of,
@@ -99,7 +100,7 @@ def check(
         rounded, fractional = run.outcome, run.fractional
     # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.
     named = checked.to_dict() if has_own_labels(rounded) else {}
-    whole = fraction(slack) if slack and checked.problem != "polytope" else Fraction(0)
+    whole = fraction(slack) if slack and is_integral(checked.problem) else Fraction(0)
     values = Question(named, record_of(checked).size, whole, numbered=False).read(rounded)
     outcome = whole_or_rational(map(rational, values))
     if is_alone := fractional is None and (own_lp or (not has_point(checked) and has_optimum(checked))):
@@ -108,26 +109,26 @@ def check(
     else:
         snap = snap or (allowed or None if run else None)
         point = _point(checked, options, fractional, own_lp, snap, allowed, bool(run))
-    if (plan := point.plan) is None:
+    if (prepared := point.prepared) is None:
         return Check(checked.problem, options.method, point.guarantees, {}, None, {})
 
     near = allowed if run else (FLOAT_ERROR if has_floats(rounded) else ZERO) if slack is None else slack
-    if checked.problem == "polytope" and not all(each.holds for each in plan.claims.judge(outcome)):
-        require_fine(plan, near, checked.source)
-    guarantees = [*point.guarantees, *plan.claims.judge_within(outcome, near)]
+    if not is_integral(checked.problem) and not all(each.holds for each in prepared.claims.judge(outcome)):
+        require_fine(prepared, near, checked.source)
+    guarantees = [*point.guarantees, *prepared.claims.judge_within(outcome, near)]
     if point.guarantees and not own_lp:
-        guarantees = [_beside_least_time(each, checked, options, plan) for each in guarantees]
-    not_applicable = dict(plan.claims.not_applicable)
-    if plan.judge_cost and derandomized:
-        guarantees += plan.judge_cost(outcome)
-    elif plan.judge_cost and any(plan.costs or ()):
+        guarantees = [_beside_least_time(each, checked, options, prepared) for each in guarantees]
+    not_applicable = dict(prepared.claims.not_applicable)
+    if prepared.judge_cost and derandomized:
+        guarantees += prepared.judge_cost(outcome)
+    elif prepared.judge_cost and any(prepared.costs or ()):
         not_applicable["cost"] = "one sample may cost more than the mean; say --derandomized to hold it to the cost"
-    cost = fraction(plan.cost(outcome)) if any(plan.costs or ()) else None
-    details, notes = plan.wording.describe(outcome) | reading_details(point.checked or checked), list[str]()
+    cost = fraction(prepared.cost(outcome)) if any(prepared.costs or ()) else None
+    details, notes = prepared.wording.describe(outcome) | reading_details(point.checked or checked), list[str]()
     if is_alone:
         details, notes = _without_our_point(details), [ALONE]
     if run and run.trail:
-        invariants = Invariants(plan, edge_labels(checked), Selection(), allowed)
+        invariants = Invariants(prepared, edge_labels(checked), Selection(), allowed)
         if invariants.why_not:
             raise InputError(f"--points cannot be judged: {invariants.why_not}")
         watched = invariants.of_runs([run])
@@ -143,7 +144,7 @@ def check(
 def _point(
     checked: Instance, options: Options, given: Any, own_lp: bool, snap: Any, tolerance: Q, is_start: bool
 ) -> OwnPoint:
-    """The plan that the outcome is held to. `is_start` says that the `given` point is the first of a run's."""
+    """The point that the outcome is held to. `is_start` says that the `given` point is the first of a run's."""
     if own_lp:
         checked = without_point(checked, options)
     is_ours = has_point(checked) and not own_lp and not (is_start and checked.problem == "max-min")
@@ -159,8 +160,8 @@ def _point(
         return optimal_point(checked, options, x, max(tolerance, rational(snap or 0)), prepare(checked, options))
     if not is_ours:
         return feasible_point(checked, replace(options, derandomized=False), x, snap, None)
-    plan = prepare(checked, options)
-    for label, ours, theirs in zip(edge_labels(checked), plan.fractional, x, strict=True):
+    prepared = prepare(checked, options)
+    for label, ours, theirs in zip(edge_labels(checked), prepared.fractional, x, strict=True):
         if abs(ours - theirs) > max(tolerance, rational(snap or 0)) * max(abs(ours), ONE):
             cause = (
                 f"the first point must be the instance's x, but has {label} at {readable(theirs)}, not {readable(ours)}"
@@ -168,7 +169,7 @@ def _point(
             if abs(ours - theirs) < max(abs(ours), ONE) / 100:
                 cause += "; if it was printed with few digits, give a larger --tolerance"
             raise InputError(cause)
-    return OwnPoint([], plan)
+    return OwnPoint([], prepared)
 
 
 def _without_our_point(details: Data) -> Data:
@@ -186,11 +187,11 @@ def _named(guarantee: Guarantee, checked: Instance) -> Guarantee:
     return replace(guarantee, witness={**witness, "name": edge_labels(checked)[witness["edge"]]})
 
 
-def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, plan: Prepared) -> Guarantee:
+def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, prepared: Prepared) -> Guarantee:
     """A bound in terms of the given point's T may be far from the optimum, so say both."""
-    if guarantee.name != "makespan" or plan.optimum.bound is not None:
+    if guarantee.name != "makespan" or prepared.optimum.bound is not None:
         return guarantee
-    theirs = readable(Graph.read(record_of(checked)).horizon(plan.fractional))
+    theirs = readable(Graph.read(record_of(checked)).horizon(prepared.fractional))
     least = ""
     with suppress(InfeasibleError, LimitError):
         least = f"; the least T is {readable(prepare(checked, options).optimum.bound or 0)}"

@@ -31,10 +31,10 @@ _HAS_NO_LP = {
 
 @dataclass(frozen=True)
 class OwnPoint:
-    """The verdicts on a point. If it is feasible, `plan` rounds the exact point beside it, `moved` away in all."""
+    """The verdicts on a point. If it is feasible, `prepared` rounds the exact point beside it, `moved` away in all."""
 
     guarantees: Sequence[Guarantee]
-    plan: Prepared | None = None
+    prepared: Prepared | None = None
     moved: Q = ZERO
     checked: Instance | None = None
 
@@ -75,32 +75,33 @@ def feasible_point(
     record = record_of(checked)
     try:
         if checked.problem == "max-min":
-            plan = _allocation_plan(record, x, snap, ours or prepare(checked, options))
+            prepared = _prepared_allocation(record, x, snap, ours or prepare(checked, options))
         else:
             data = record.with_point(x).to_data()
             if options.objective == "makespan":
                 data["machines"] = {name: entry | {"limit": None} for name, entry in data["machines"].items()}
-            plan = prepare(checked := checked_instance(data, snap), replace(options, objective=None))
+            prepared = prepare(checked := checked_instance(data, snap), replace(options, objective=None))
     except InputError as error:
         return OwnPoint([verdict(*_FEASIBLE, [{"cause": str(error)}])])
-    moved = total(abs(new - old) for new, old in zip(plan.fractional, x, strict=True))
-    return OwnPoint([verdict(*_FEASIBLE, [])], plan, moved, checked)
+    moved = total(abs(new - old) for new, old in zip(prepared.fractional, x, strict=True))
+    return OwnPoint([verdict(*_FEASIBLE, [])], prepared, moved, checked)
 
 
 def optimal_point(checked: Instance, options: Options, x: Sequence[Q], tolerance: Q, ours: Prepared) -> OwnPoint:
-    """Whether x is feasible and optimal, within the tolerance. `ours` is the plan from our own LP."""
+    """Whether x is feasible and optimal, within the tolerance. `ours` is prepared from our own LP."""
     found, record = feasible_point(checked, options, x, tolerance or None, ours), record_of(checked)
-    if (plan := found.plan) is None:
+    if (prepared := found.prepared) is None:
         return found
     budget = record[BUDGET]
-    if checked.problem == "outliers" and budget is not None and "budget" in plan.claims.not_applicable:
+    if checked.problem == "outliers" and budget is not None and "budget" in prepared.claims.not_applicable:
         # Code that chooses its own point answers for the guessing too.
         limit = CostLimit("budget", "Theorem 3.1", "at most (1+ε)C", (1 + record[EPSILON]) * budget)
-        plan = replace(
-            plan, claims=replace(plan.claims, cost_limits=[*plan.claims.cost_limits, limit], not_applicable={})
+        prepared = replace(
+            prepared,
+            claims=replace(prepared.claims, cost_limits=[*prepared.claims.cost_limits, limit], not_applicable={}),
         )
-    optimal = _optimality(checked.problem, record, plan.fractional, tolerance, ours)
-    return replace(found, guarantees=[*found.guarantees, optimal], plan=plan)
+    optimal = _optimality(checked.problem, record, prepared.fractional, tolerance, ours)
+    return replace(found, guarantees=[*found.guarantees, optimal], prepared=prepared)
 
 
 def _optimality(problem: str, record: Record, x: Sequence[Q], tolerance: Q, ours: Prepared) -> Guarantee:
@@ -141,7 +142,7 @@ def least_with_guesses(record: Record, enough: Q) -> Q:
         raise LimitError(f"no verdict on the point's T: {error}") from None
 
 
-def _allocation_plan(record: Record, x: Sequence[Q], snap: object, ours: Prepared) -> Prepared:
+def _prepared_allocation(record: Record, x: Sequence[Q], snap: object, ours: Prepared) -> Prepared:
     """A `max-min` has no field for x, so its point is snapped as the weights of its graph."""
     graph = read_graph(record)
     persons, goods = graph.machines, graph.jobs

@@ -16,7 +16,7 @@ from exact_round.rational import approximate, public
 from exact_round.report.audit import distribution_blocks, marginals_section, tails_section
 from exact_round.report.document import Block, Code, Document, Figures, Guarantees, PageOnly, Section, Table, TextOnly
 from exact_round.reported import Reported
-from exact_round.run.instance import Instance
+from exact_round.run.instance import Instance, is_integral
 
 MAX_LINES = 40
 MAX_ROWS = 30
@@ -146,7 +146,7 @@ def _verdict(report: SamplerReport) -> str:
         kind += f", on the {report.instances - refused} of {report.instances} instances that it takes"
     bias, how = report.bias_ruled_out, "exactly" if report.mode == "exact" else "on samples"
     if bias and report.mode != "exact":
-        too_few = bias >= 1 and report.problem != "polytope"
+        too_few = bias >= 1 and is_integral(report.problem)
         how += " too few to rule out any bias" if too_few else f" that rule out a bias above {approximate(bias, 6)}"
     if report.large_instances or report.stopped_by:
         how += f" up to {report._largest_small} edges"

@@ -106,7 +106,7 @@ def unanswered(case: Case, finding: Finding, exact: bool, samples: int) -> Trial
     refusal = verdict(*ACCEPTS_LINE, [finding.witness])
     if ACCEPTS not in case.selection:
         found = []
-    elif case.family and case.family.vector and any(map(_is_whole, case.plan.fractional)):
+    elif case.family and case.family.vector and any(map(_is_whole, case.prepared.fractional)):
         found = [excused(refusal, _REFUSES_WHOLE)]
     else:
         found = verdicts([refusal], Standing.BROKEN)

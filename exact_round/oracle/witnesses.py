@@ -9,6 +9,7 @@ from exact_round.model.guarantees import Guarantee
 from exact_round.oracle.case import Case
 from exact_round.oracle.iterations.wording import without_repeats
 from exact_round.rational import approximate, readable
+from exact_round.run.instance import is_integral
 
 MAX_NAMES = 24
 
@@ -64,7 +65,7 @@ def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
     labels = _LABELS | (_IN_ARRAYS if case.family else {})
     for key, value in (without_repeats(guarantee).witness or {}).items():
         label, text = labels.get(key, key.replace("_", " ")), short(value)
-        if key in ("outcome", "furthest_off") and not case.family and case.checked.problem != "polytope":
+        if key in ("outcome", "furthest_off") and not case.family and is_integral(case.checked.problem):
             text = short(
                 [name if n == 1 else f"{name} ×{short(n)}" for name, n in zip(case.labels, value, strict=True) if n]
             )
@@ -101,7 +102,8 @@ def instance_lines(case: Case) -> list[str]:
     if case.family.normalised:
         return [f"weights = {lines[0]}", f"x = {case.size} × weights"]
     if case.family.vector:
-        return [f"x = {lines[0]}", *[f"strata = {case.question.strata}"] * bool(case.question.data.get("groups"))]
+        strata = [f"strata = {case.question.strata}"] if case.question.data.get("groups") else []
+        return [f"x = {lines[0]}", *strata]
     return [
         f"{'x = [' if not k else ' ' * 5}{line}{',' if k + 1 < len(lines) else ']'}" for k, line in enumerate(lines)
     ]

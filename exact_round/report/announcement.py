@@ -21,7 +21,7 @@ def announcement_document(announced: Announcement, checked: Instance, target: st
         Code([f"  exact-round check {plan} assignment.csv --seed N --digest {announced.digest}"]),
     ]
     blocks += [
-        Section("", [Figures(prospects(checked, announced._plan))]),
+        Section("", [Figures(prospects(checked, announced._prepared))]),
         Section("", [Code([f"digest  {announced.digest}"])]),
         Section("", next_steps),
     ]

@@ -14,7 +14,7 @@ from exact_round.report.cells import decimal
 from exact_round.report.details import detail_blocks
 from exact_round.report.document import Block, Document, Guarantees, PageOnly, Picture, Row, Section, Strong, Table
 from exact_round.report.result import hides_counts
-from exact_round.run.instance import Instance, edge_labels
+from exact_round.run.instance import Instance, edge_labels, is_integral
 
 SHOWN = 20
 MAX_EDGES = 24
@@ -101,7 +101,7 @@ def marginals_section(rows: Sequence[Row]) -> Section:
 
 def outcome_json(outcomes: Iterable[tuple[Outcome, Fraction]], problem: str) -> list[Row]:
     """Outcomes for `--json`. A polytope's are rationals, even where they are whole."""
-    as_rationals = problem == "polytope"
+    as_rationals = not is_integral(problem)
     return [{"rounded": list(map(Fraction, v)) if as_rationals else v, "probability": p} for v, p in outcomes]
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from exact_round.improve.search import NOT_FOUND, Improved
+from exact_round.improve.search import Improved
 from exact_round.rational import approximate
 from exact_round.report.cells import decimal
 from exact_round.run.instance import is_scored
@@ -14,10 +14,10 @@ PAPER, IMPROVED = "The paper's outcome", "The improved answer"
 def demands_met(result: Result) -> str:
     """For a design that was searched for a better one, how many demands each answer meets; else nothing."""
     run = run_of(result)
-    if not run.plan.claims.demands or not (result.improved or NOT_FOUND in result.notes):
+    if not run.prepared.claims.demands or not run.searched:
         return ""
-    demands = run.plan.claims.demands
-    met = demands - run.plan.claims.short(run.plan.rounding.finish(run.end))
+    demands = run.prepared.claims.demands
+    met = demands - run.prepared.claims.short(run.prepared.rounding.finish(run.end))
     other = (
         f"{IMPROVED} meets {demands:,} of {demands:,}." if result.improved else "No design that meets all was found."
     )

@@ -111,12 +111,12 @@ def _value(found: Overview, result: Result) -> Section:
     return Section(measure.capitalize(), blocks)
 
 
-def prospects(checked: Instance, plan: Prepared) -> dict[str, str]:
+def prospects(checked: Instance, prepared: Prepared) -> dict[str, str]:
     """For a `matching`, what can be said of its score or cost before the draw."""
-    if not PROBLEMS[checked.problem].has_overview or (best := best_cost(record_of(checked), plan)) is None:
+    if not PROBLEMS[checked.problem].has_overview or (best := best_cost(record_of(checked), prepared)) is None:
         return {}
     sign, measure = (-1, "score") if is_scored(checked) else (1, "cost")
-    return _prospects(measure, sign * fraction(plan.cost(plan.fractional)), sign * fraction(best))
+    return _prospects(measure, sign * fraction(prepared.cost(prepared.fractional)), sign * fraction(best))
 
 
 def _prospects(measure: str, expected: Fraction, best: Fraction | None) -> dict[str, str]:

@@ -143,11 +143,12 @@ def walk(steps: Sequence[Step], labels: Sequence[str]) -> str:
     if marked:
         bottom.plot(marked, [fixed[n] for n in marked], "v", color=RED, label="constraints dropped", clip_on=False)
         bottom.legend(loc="lower right")
-    for number in marked if len(drops) <= 12 else ():
-        text = "\n".join(_short(row) for at, row in drops if at == number)
-        bottom.annotate(
-            text, (number, fixed[number]), (0, 9), textcoords="offset points", fontsize=8, color=RED, ha="center"
-        )
+    if len(drops) <= 12:
+        for number in marked:
+            text = "\n".join(_short(row) for at, row in drops if at == number)
+            bottom.annotate(
+                text, (number, fixed[number]), (0, 9), textcoords="offset points", fontsize=8, color=RED, ha="center"
+            )
     bottom.set(xlabel="steps taken", ylabel="edges made whole")
     top.locator_params("x", integer=True)
     bottom.locator_params(integer=True)

@@ -25,7 +25,7 @@ class Announcement:
     lp_value: Fraction | None
     bound: Fraction | None
     notes: Sequence[str]
-    _plan: Prepared = field(repr=False, compare=False)
+    _prepared: Prepared = field(repr=False, compare=False)
 
 
 def announce_plan(checked: Instance, method: str | None, objective: str | None, target: str) -> Announcement:

@@ -138,6 +138,11 @@ def problem_named(name: str) -> Problem:
     return PROBLEMS[name]
 
 
+def is_integral(problem: str) -> bool:
+    """Whether every entry of the problem's outcomes is whole."""
+    return PROBLEMS[problem].is_integral
+
+
 def check_format(value: object) -> int:
     """Read the `format` field."""
     if count(value) != FORMAT:

@@ -89,7 +89,7 @@ def overview(result: Result, thorough: bool = False) -> Overview | None:
     forced = [edge for edge in support(min_x) if min_x[edge] == 1]
     stars = graph.jobs.group(used)
     means = [total(graph.costs[edge] for edge in star) / len(star) if star else None for star in stars]
-    best = best_cost(record, run.plan) if thorough or record.size <= QUICK_PAIRS else None
+    best = best_cost(record, run.prepared) if thorough or record.size <= QUICK_PAIRS else None
     return Overview(
         measure="score" if sign < 0 else "cost",
         barred=_barred(record),

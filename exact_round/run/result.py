@@ -68,10 +68,12 @@ class Run:
 
     checked: Instance
     options: Options
-    plan: Prepared
+    prepared: Prepared
     moves: Path | None
     end: Vector
     rounded: Vector
+    searched: bool
+    """Whether an improved answer was sought."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ class Result(Reported):
     @cached_property
     def steps(self) -> Sequence[Step] | None:
         """Every move, if `record` was asked for."""
-        return None if self._run.moves is None else tuple(_steps(self._run.plan, self._run.moves))
+        return None if self._run.moves is None else tuple(_steps(self._run.prepared, self._run.moves))
 
     def to_frame(self) -> Any:
         """A pandas frame with each edge's ends, under the instance's own labels, and its `fractional` and `rounded`."""
@@ -124,19 +126,19 @@ class Result(Reported):
         result: dict[str, object] = {
             "status": "solved",
             "seed": self.seed,
-            "fractional": list(run.plan.fractional),
+            "fractional": list(run.prepared.fractional),
             "rounded": [value if isinstance(value, int) else rational(value) for value in self.rounded],
             "cost": rational(self.cost),
-            "lp_value": run.plan.optimum.lp_value,
-            "bound": run.plan.optimum.bound,
+            "lp_value": run.prepared.optimum.lp_value,
+            "bound": run.prepared.optimum.bound,
             "guarantees": [{"name": guarantee.name, "holds": guarantee.holds} for guarantee in self.guarantees],
         }
         if self.improved:
             result["improved"] = {"rounded": list(self.improved.rounded), "value": rational(self.improved.value)}
-        if not run.plan.rounding.direct:
+        if not run.prepared.rounding.direct:
             result["end"] = [rational(value) for value in run.end]
-        proof = run.plan.optimum.proof() if run.plan.optimum.proof else None
-        moves = run.plan.rounding.certified(run.moves)
+        proof = run.prepared.optimum.proof() if run.prepared.optimum.proof else None
+        moves = run.prepared.rounding.certified(run.moves)
         if not (plan := announced_of(run.checked)):
             return certificate(record_of(run.checked).written(), run.options, proof, moves, result)
         stated = {"format": PLAN_FORMAT, "digest": plan.digest, **plan.head}
@@ -318,5 +320,5 @@ def solve(
         checks=process.checks(),
         details=public(prepared.wording.describe(rounded) | prepared.wording.explain(point) | reading_details(checked)),
         notes=(*prepared.wording.notes, *remarks),
-        _run=Run(checked, options, prepared, moves if record else None, point, rounded),
+        _run=Run(checked, options, prepared, moves if record else None, point, rounded, searched=bool(remarks)),
     )

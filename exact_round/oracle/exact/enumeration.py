@@ -253,10 +253,11 @@ def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) 
         found.watched = []
 
     wide = [end for end in ends if not end.ranges.sliver]
-    for end in dice.choices(wide, [float(end.probability) + 1e-9 for end in wide], k=settings.repeats) if wide else ():
-        script = end.ranges.script(lambda _, low, high: dice.randint(low, high), FAR)
-        if not same(real := runs.replay(script), end.answer):
-            raise Unfollowable(diagnosis.disagreement(runs, end.ranges, end.answer, script, real))
+    if wide:
+        for end in dice.choices(wide, [float(end.probability) + 1e-9 for end in wide], k=settings.repeats):
+            script = end.ranges.script(lambda _, low, high: dice.randint(low, high), FAR)
+            if not same(real := runs.replay(script), end.answer):
+                raise Unfollowable(diagnosis.disagreement(runs, end.ranges, end.answer, script, real))
 
 
 def _side(sides: int, step: int, low: int, high: int) -> int:

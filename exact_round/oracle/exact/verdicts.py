@@ -62,12 +62,13 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
         return Loss("it has too many outcomes to try every subset for correlation", "test smaller instances")
     soft = [worst(case, judge, guarantee) for guarantee in judge.guarantees if guarantee.name in case.selection]
     soft += [_against_reference(case, each, table) for each in case.promises if isinstance(each, Reference)]
-    for at, seeds in list(followed.seeds.items())[:1] if not case.selection.derandomized else ():
-        what = f"the constant {min(seeds)}" if len(seeds) == 1 else f"one of only {len(seeds):,} values"
-        cause = f"it seeds a generator with {what} ({at})"
-        if followed.paths == len(seeds):
-            soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": cause}) for g in soft]
-        remarks[Remark.SEED] = f"some of its draws are decided by their seed: {cause}."
+    if not case.selection.derandomized:
+        for at, seeds in list(followed.seeds.items())[:1]:
+            what = f"the constant {min(seeds)}" if len(seeds) == 1 else f"one of only {len(seeds):,} values"
+            cause = f"it seeds a generator with {what} ({at})"
+            if followed.paths == len(seeds):
+                soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": cause}) for g in soft]
+            remarks[Remark.SEED] = f"some of its draws are decided by their seed: {cause}."
     details = {"marginals": case.marginals(judge.mean), **judge.details}
     paths = [(run, rational(chance), about) for run, chance, about in followed.watched]
     found, deviation = [*hard, *verdicts(soft, Standing.EXACT)], max(judge.deviation, wrong)
@@ -90,7 +91,7 @@ def _should_draw(case: Case, table: Table) -> bool:
     """Whether a single outcome cannot be right."""
     (outcome,) = table
     moved = any(abs(x - value) > case.tolerance for x, value in zip(case.means, outcome, strict=True))
-    return moved and case.plan.rounding.direct and not case.selection.derandomized
+    return moved and case.prepared.rounding.direct and not case.selection.derandomized
 
 
 def worst(case: Case, judge: Judge, guarantee: Guarantee) -> Guarantee:

@@ -13,13 +13,22 @@ from exact_round.catalog.hard_graphs import HARD_GRAPHS, RARE_EDGES
 from exact_round.catalog.styles import REALISTIC, STYLES, WHOLE, Style
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
-from exact_round.oracle.inputs.families import Family, family_named
-from exact_round.oracle.inputs.family import WholeFamily
+from exact_round.oracle.inputs.families import family_named
+from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.walk_vectors import walk_vectors
 from exact_round.oracle.own_point import judged_method
 from exact_round.problems import PROBLEMS
 from exact_round.rational import Q, ceil, floor, nearest_integer
-from exact_round.run.instance import Instance, checked_instance, choose, edge_labels, prepare, problem_named, record_of
+from exact_round.run.instance import (
+    Instance,
+    checked_instance,
+    choose,
+    edge_labels,
+    is_integral,
+    prepare,
+    problem_named,
+    record_of,
+)
 
 MAX_EDGES = 16
 """No small generated instance has more edges than this."""
@@ -103,8 +112,8 @@ def styled(problem: str, family: Family | None, pick: Pick, size: int, style: St
 
 def _is_worth_rounding(checked: Instance) -> bool:
     """Whether something floats, and the LP has left no value that code in floats may take for a whole one."""
-    plan = prepare(checked, choose(checked, judged_method(checked, None), None))
-    gaps = [abs(x - nearest_integer(x)) for x in plan.fractional if floor(x) != x]
+    prepared = prepare(checked, choose(checked, judged_method(checked, None), None))
+    gaps = [abs(x - nearest_integer(x)) for x in prepared.fractional if floor(x) != x]
     return bool(gaps) and min(gaps) > _LEAST_GAP
 
 
@@ -127,12 +136,14 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
         return [_of_whole_program(chosen, *case) for case in hard_cases(chosen.problem, chosen)]
     for kind in ["bipartite"] if family else [problem_named(problem).name] if problem else PROBLEMS:
         for name, why, checked in hard_cases(kind, chosen):
-            plan, report = prepare(checked, choose(checked, None, None)), exact_audit(checked)
+            prepared, report = prepare(checked, choose(checked, None, None)), exact_audit(checked)
             case: Data = {"problem": kind, "name": name, "why": why, "instance": checked.to_dict()}
-            case["marginals"] = list(report.fractional) if plan.rounding.direct else None
-            ranges = [range(2) if kind == "max-min" else range(floor(x), ceil(x) + 1) for x in plan.fractional]
-            valid = (list(v) for v in product(*ranges) if all(guarantee.holds for guarantee in plan.claims.judge(v)))
-            case["valid_outcomes"] = None if kind == "polytope" else list(valid)
+            case["marginals"] = list(report.fractional) if prepared.rounding.direct else None
+            ranges = [range(2) if kind == "max-min" else range(floor(x), ceil(x) + 1) for x in prepared.fractional]
+            valid = (
+                list(v) for v in product(*ranges) if all(guarantee.holds for guarantee in prepared.claims.judge(v))
+            )
+            case["valid_outcomes"] = list(valid) if is_integral(kind) else None
             case["reference"] = [{"rounded": list(rounded), "probability": p} for rounded, p in report.distribution]
             case["walks"] = list(_walks(checked))
             cases.append(case)

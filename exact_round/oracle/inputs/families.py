@@ -45,14 +45,21 @@ class Stratified(Family):
     def simpler(self, checked: Instance) -> Iterator[Data]:
         """Without a stratum, or with a simpler one."""
         strata = self._strata(checked)
-        for part in parts(len(strata)) if sum(map(len, strata)) > FEW else ():
-            yield self.data([row for number, row in enumerate(strata) if number not in part])
+        if sum(map(len, strata)) > FEW:
+            for part in parts(len(strata)):
+                yield self.data([row for number, row in enumerate(strata) if number not in part])
         for number, row in enumerate(strata):
             if len(strata) > 1:
                 yield self.data([*strata[:number], *strata[number + 1 :]])
-            for other in arrays.simpler_vectors(row) if row else ():
-                if other[0] and min(other[0]) >= 0 and not any(self.faults(other)) and wholes(other) <= wholes([row]):
-                    yield self.data([*strata[:number], *other, *strata[number + 1 :]])
+            if row:
+                for other in arrays.simpler_vectors(row):
+                    if (
+                        other[0]
+                        and min(other[0]) >= 0
+                        and not any(self.faults(other))
+                        and wholes(other) <= wholes([row])
+                    ):
+                        yield self.data([*strata[:number], *other, *strata[number + 1 :]])
 
     def _strata(self, checked: Instance) -> Array:
         (x,) = self.rows(checked)

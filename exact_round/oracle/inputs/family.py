@@ -130,8 +130,8 @@ class WholeFamily(Family, ABC):
         """The array for a user's arguments. Raises `InputError`."""
 
     @abstractmethod
-    def held_to(self, checked: Instance, plan: Prepared) -> Prepared:
-        """The plan with this family's claims."""
+    def held_to(self, checked: Instance, prepared: Prepared) -> Prepared:
+        """The same point, with this family's claims."""
 
     @abstractmethod
     def valid_outcomes(self, checked: Instance) -> Iterator[Key]:

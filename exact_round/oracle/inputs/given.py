@@ -11,8 +11,7 @@ import numpy as np
 from exact_round.errors import InputError
 from exact_round.formats.bipartite_inputs import bipartite
 from exact_round.oracle.inputs import families
-from exact_round.oracle.inputs.families import Family
-from exact_round.oracle.inputs.family import WholeFamily
+from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.rational import Q, rational, readable
 from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly
 

@@ -85,26 +85,26 @@ class Schedulers(WholeFamily):
             return checked
         return replace(checked_instance(data | {"edges": [given[pair] for pair in pairs]}), source=checked.source)
 
-    def held_to(self, checked: Instance, plan: Prepared) -> Prepared:
+    def held_to(self, checked: Instance, prepared: Prepared) -> Prepared:
         """Where times are whole, so is the least makespan, and a search may stop at the least whole T."""
-        graph, least = Graph.read(record_of(checked)), plan.optimum.bound or ZERO
+        graph, least = Graph.read(record_of(checked)), prepared.optimum.bound or ZERO
         most = 2 * (ceil(least) if all(time.q == 1 for time in graph.times) else least)
 
         def judge(rounded: Rounded) -> list[Guarantee]:
             if "limits" in self.parameters:
-                return [each for each in plan.claims.judge(rounded) if each.name == "limit"]
+                return [each for each in prepared.claims.judge(rounded) if each.name == "limit"]
             return [at_most("makespan", "Theorem 2.3", "the makespan is at most 2T", graph.makespan(rounded), most)]
 
-        return replace(plan, claims=replace(plan.claims, judge=judge))
+        return replace(prepared, claims=replace(prepared.claims, judge=judge))
 
     def valid_outcomes(self, checked: Instance) -> Iterator[Key]:
         """By trying every schedule."""
         (jobs, machines), ours = self.shape(checked), prepare(checked, choose(checked, None, None))
-        plan = self.held_to(checked, from_any_optimum(record_of(checked), ours, ZERO))
+        prepared = self.held_to(checked, from_any_optimum(record_of(checked), ours, ZERO))
         for chosen in product(range(machines), repeat=jobs):
             outcome = tuple(int(machine == own) for own in chosen for machine in range(machines))
-            costs = (limit.of_one(plan.cost(outcome)) for limit in plan.claims.cost_limits)
-            if all(each.holds for each in (*plan.claims.judge(outcome), *costs)):
+            costs = (limit.of_one(prepared.cost(outcome)) for limit in prepared.claims.cost_limits)
+            if all(each.holds for each in (*prepared.claims.judge(outcome), *costs)):
                 yield outcome
 
     def simpler(self, checked: Instance) -> Iterator[Data]:

@@ -15,7 +15,7 @@ from exact_round.catalog.parts import FEW, parts
 from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.groups import renumbered
-from exact_round.oracle.inputs.families import Family
+from exact_round.oracle.inputs.family import Family
 from exact_round.problems import PROBLEMS
 from exact_round.run.instance import Instance, checked_instance
 

@@ -87,7 +87,7 @@ class Uniform(WholeFamily):
             return (tuple(int(i in chosen) for i in range(n)) for chosen in map(set, combinations(range(n), *rest)))
         return (tuple(int(i == own) for own in order for i in range(n)) for order in permutations(range(n)))
 
-    def held_to(self, checked: Instance, plan: Prepared) -> Prepared:
+    def held_to(self, checked: Instance, prepared: Prepared) -> Prepared:
         """Where the outcomes are too many to list, samples can still show each entry's chance and each pair's."""
         n, *rest = self.arguments(self.rows(checked))
         wanted = rest[0] if rest else n
@@ -99,9 +99,9 @@ class Uniform(WholeFamily):
             return [verdict("distinct", SOURCE, f"it gives {self.parameters[-1]} different positions", breaches)]
 
         where = "chosen" if self.vector else "in each place"
-        promises: list[Promise] = [Marginals(SOURCE, plan.fractional, f"all positions are equally often {where}")]
+        promises: list[Promise] = [Marginals(SOURCE, prepared.fractional, f"all positions are equally often {where}")]
         promises += [] if self.is_listed(checked) else [self._pairs(n, wanted)]
-        return replace(plan, claims=Claims(judge, lambda: promises))
+        return replace(prepared, claims=Claims(judge, lambda: promises))
 
     def references(self, checked: Instance) -> Sequence[Reference]:
         """The whole distribution. If it cannot be listed, the outcome in ascending order stands for the list."""

@@ -15,7 +15,7 @@ from exact_round.oracle.subject.answers import Response, trail_of
 from exact_round.oracle.subject.question import Question
 from exact_round.paper.rand_move import Direction, Polytope, longest_step, null_direction
 from exact_round.paper.system import Bounds, Row
-from exact_round.rational import ONE, ZERO, Q, fraction, nearest_integer, public, total
+from exact_round.rational import ONE, ZERO, Q, fraction, nearest_integer, public, value_at
 from exact_round.walk.stages import Stages
 
 Point: TypeAlias = list[Q]
@@ -91,18 +91,18 @@ class _System(Polytope):
         return points
 
 
-def walk_vectors(plan: Prepared, labels: Sequence[str]) -> Data | None:
+def walk_vectors(prepared: Prepared, labels: Sequence[str]) -> Data | None:
     """The `rows`, `points` and `runs` of a walk. None if it does not run on x alone."""
-    judge = Invariants(plan, labels, {name for name, *_ in LINES.values()}, ZERO)
+    judge = Invariants(prepared, labels, {name for name, *_ in LINES.values()}, ZERO)
     if judge.why_not:
         return None
-    process = plan.rounding.start()
+    process = prepared.rounding.start()
     course = course_of(process.stages[0](()) if isinstance(process, Stages) else process)
     points: dict[str, Data] = {}
     legal: dict[str, Data] = {}
     illegal: dict[str, Data] = {}
     for up in True, False:
-        run, system = _legal_run(plan, up), _System(course)
+        run, system = _legal_run(prepared, up), _System(course)
         legal[repr(run)] = {"result": "legal", "points": run}
         for step, point in enumerate(run, 1):
             system.go_to(point)
@@ -111,7 +111,7 @@ def walk_vectors(plan: Prepared, labels: Sequence[str]) -> Data | None:
             found: Data = {"x": point, "live": system.live_rows()}
             direction = system.revise()
             found |= {"changes": system.changes, "stops": direction is None}
-            if direction is None and (configuration := plan.wording.explain(point).get("last_iteration")):
+            if direction is None and (configuration := prepared.wording.explain(point).get("last_iteration")):
                 found["configuration"] = configuration
             points[repr(found)] = found
             for kind, (bug, rest) in _faults(system, run[step:], set(illegal)):
@@ -134,12 +134,12 @@ def walk_vectors(plan: Prepared, labels: Sequence[str]) -> Data | None:
     return vectors
 
 
-def _legal_run(plan: Prepared, up: bool) -> list[Point]:
-    process, points = plan.rounding.start(), [list(plan.fractional)]
+def _legal_run(prepared: Prepared, up: bool) -> list[Point]:
+    process, points = prepared.rounding.start(), [list(prepared.fractional)]
     while process.offer():
         process.take(up)
         points.append(list(map(Q, process.point())))
-    outcome = list(map(Q, plan.rounding.finish(process.point())))
+    outcome = list(map(Q, prepared.rounding.finish(process.point())))
     return points if outcome == points[-1] else [*points, outcome]
 
 
@@ -171,16 +171,17 @@ def _passing(system: _System, row: int) -> Point | None:
     loose, (lower, upper) = system.without(row), system.bounds[row]
     if system.tight(row):
         lower = upper = system.value(row)
-    for first in system.floating(row) if (lower, upper) != (None, None) else ():
-        loose.free = [first, *(entry for entry in system.free if entry != first)]
-        if (direction := null_direction(loose)) is None:
-            return None
-        for sign in 1, -1:
-            with suppress(InputError):  # Without the row, a polytope may have no end.
-                point = loose.end_of({entry: sign * rate for entry, rate in direction.items()})
-                value = total(c * point[entry] for entry, c in system.rows[row].coefficients.items())
-                if (lower is not None and value < lower) or (upper is not None and value > upper):
-                    return point
+    if (lower, upper) != (None, None):
+        for first in system.floating(row):
+            loose.free = [first, *(entry for entry in system.free if entry != first)]
+            if (direction := null_direction(loose)) is None:
+                return None
+            for sign in 1, -1:
+                with suppress(InputError):  # Without the row, a polytope may have no end.
+                    point = loose.end_of({entry: sign * rate for entry, rate in direction.items()})
+                    value = value_at(system.rows[row].coefficients, point)
+                    if (lower is not None and value < lower) or (upper is not None and value > upper):
+                        return point
     return None
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exact_round.paper.system import Bounds, Row
-from exact_round.rational import ONE, Q, ceil, floor, total
+from exact_round.rational import ONE, Q, ceil, floor, total, value_at
 from exact_round.walk.cycles import CycleWalk, Network
 from exact_round.walk.move import Process
 from exact_round.walk.randmove import Walk
@@ -38,7 +38,7 @@ class Course:
     @cached_property
     def values(self) -> list[Q]:
         """Each row's value at the start."""
-        return [total(c * self.x[entry] for entry, c in row.coefficients.items()) for row in self.rows]
+        return [value_at(row.coefficients, self.x) for row in self.rows]
 
     def size(self, entry: int) -> Q:
         """What an entry's errors are in proportion to. In a narrow box, a large one errs only in its last digits."""
@@ -70,10 +70,7 @@ def course_of(process: Process) -> Course:
         raise TypeError(f"a {type(process).__name__} has no single course")
     network, x = process.network, [Q(value) for value in process.point()]
     boxes: dict[int, Bounds] = {place: _between(x[place]) for place in network.places}
-    rows = [
-        Row(f"sum:{name}", form, _between(total(c * x[entry] for entry, c in form.items())), "P2")
-        for name, form in _sums(network)
-    ]
+    rows = [Row(f"sum:{name}", form, _between(value_at(form, x)), "P2") for name, form in _sums(network)]
     return Course(x, boxes, rows, Rules())
 
 

@@ -179,13 +179,14 @@ class Follower:
     def entry_breaches(self, changes: Changes) -> list[Breach]:
         """The entries that were fixed and have moved, or that have left their boxes."""
         found, name = [], self.course.rules.names.fixed_stays
-        for entry, value in changes.items() if name not in self._ignored else ():
-            floats = entry in self._at.floating
-            if floats and _is_inside(value, self._inner[entry]):
-                continue
-            bounds = self.course.boxes[entry] if floats else (self._fixed.get(entry, self.course.x[entry]),) * 2
-            if (bound := _beyond(value, bounds, self._allowed * self.course.size(entry))) is not None:
-                found.append(Breach(name, self.iteration, "bound" if floats else "fixed", "", entry, value, bound))
+        if name not in self._ignored:
+            for entry, value in changes.items():
+                floats = entry in self._at.floating
+                if floats and _is_inside(value, self._inner[entry]):
+                    continue
+                bounds = self.course.boxes[entry] if floats else (self._fixed.get(entry, self.course.x[entry]),) * 2
+                if (bound := _beyond(value, bounds, self._allowed * self.course.size(entry))) is not None:
+                    found.append(Breach(name, self.iteration, "bound" if floats else "fixed", "", entry, value, bound))
         return found
 
     def may_be_vertex(self) -> bool:
@@ -344,14 +345,15 @@ class Follower:
         """A row is seen to be kept if its entries move in the ratio of its unequal coefficients, as by no chance."""
         at = self._at
         for unit, readings in kept.items():
-            for row in step.units[unit] if len(readings) > 1 and not at.doubtful else ():
-                rules = [each.rules[row] for each in readings if row not in each.bounds]
-                if rules and any(row in each.bounds and self._is_closed(each, row) for each in readings):
-                    members = self.course.rows[row].coefficients
-                    shifts = {c: c * (step.changes[e] - at.x[e]) for e, c in members.items() if c and e in moved}
-                    if len(shifts) > 1 and max(map(abs, shifts.values())) > _BY_NO_CHANCE * self._room[row]:
-                        self.departures.kept_row = at.iteration, self.course.rows[row].name, rules[0]
-                        return
+            if len(readings) > 1 and not at.doubtful:
+                for row in step.units[unit]:
+                    rules = [each.rules[row] for each in readings if row not in each.bounds]
+                    if rules and any(row in each.bounds and self._is_closed(each, row) for each in readings):
+                        members = self.course.rows[row].coefficients
+                        shifts = {c: c * (step.changes[e] - at.x[e]) for e, c in members.items() if c and e in moved}
+                        if len(shifts) > 1 and max(map(abs, shifts.values())) > _BY_NO_CHANCE * self._room[row]:
+                            self.departures.kept_row = at.iteration, self.course.rows[row].name, rules[0]
+                            return
 
 
 def _asked(rule: Callable[[View, Sequence[int]], None], rows: Sequence[int], view: View) -> None:

@@ -1,4 +1,4 @@
-"""The verdicts on a plan's invariants, from the points of one run or of many."""
+"""The verdicts on a rounding's invariants, from the points of one run or of many."""
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ from exact_round.oracle.iterations.tree import Branch, biased_steps
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure
 from exact_round.oracle.subject.answers import Response, Trail, Value
 from exact_round.paper.system import PINNED
-from exact_round.rational import ONE, ZERO, Q, Vector, readable, total
+from exact_round.rational import ONE, ZERO, Q, Vector, readable, total, value_at
 from exact_round.vectors import support
 from exact_round.walk.stages import Stages
 
@@ -88,12 +88,12 @@ def _slight(amount: Q, scale: Q, tolerance: Q) -> Data:
 class Invariants:
     """`chosen` has the names of the lines that are wanted. With no `tolerance`, exact points get 0."""
 
-    def __init__(self, plan: Prepared, labels: Sequence[str], chosen: Container[str], tolerance: Q | None) -> None:
-        self._plan, self._labels, self._chosen, self._tolerance = plan, labels, chosen, tolerance
+    def __init__(self, prepared: Prepared, labels: Sequence[str], chosen: Container[str], tolerance: Q | None) -> None:
+        self._prepared, self._labels, self._chosen, self._tolerance = prepared, labels, chosen, tolerance
 
     @cached_property
     def _stages(self) -> Stages:
-        process = self._plan.rounding.start()
+        process = self._prepared.rounding.start()
         return process if isinstance(process, Stages) else Stages([lambda _: process])
 
     @cached_property
@@ -105,7 +105,7 @@ class Invariants:
         """Why points cannot be judged, if they cannot."""
         if len(self._stages.stages) > 1 and not self._stages.last_only:
             return "this method runs several walks on different vectors, so one list of points cannot show it"
-        if list(self._course.x) != list(self._plan.fractional):
+        if list(self._course.x) != list(self._prepared.fractional):
             return "the walk runs on another vector than x"
         return too_coarse(self._course, self._float_tolerance)
 
@@ -166,7 +166,7 @@ class Invariants:
         """Where a run was when it stopped with no outcome, and the invariants that it had broken by then."""
         if not trail or self.why_not:
             return {}, []
-        last = dict.fromkeys(range(len(self._plan.fractional)), Fraction(0))
+        last = dict.fromkeys(range(len(self._prepared.fractional)), Fraction(0))
         last |= {entry: Fraction(value) for point in trail.points for entry, value in point}
         followed = self._followed(Response(tuple(last.values()), trail=trail))
         followed.breaches = [breach for breach in followed.breaches if breach.kind != "stop"]
@@ -185,9 +185,10 @@ class Invariants:
     def strain(self, outcome: Vector) -> Q:
         """The most that a row which starts pinned has moved, over its greatest coefficient. Theorems bound that."""
         moved = [ZERO]
-        for row, start in () if self.why_not else zip(self._course.rows, self._course.values, strict=True):
-            if row.bounds is PINNED and (most := max(map(abs, row.coefficients.values()), default=ZERO)):
-                moved.append(abs(total(c * outcome[e] for e, c in row.coefficients.items()) - start) / most)
+        if not self.why_not:
+            for row, start in zip(self._course.rows, self._course.values, strict=True):
+                if row.bounds is PINNED and (most := max(map(abs, row.coefficients.values()), default=ZERO)):
+                    moved.append(abs(value_at(row.coefficients, outcome) - start) / most)
         return max(moved)
 
     def _gathered(self, followed: Sequence[tuple[FollowedRun, Data]], count: int) -> Watched:
@@ -247,7 +248,7 @@ class Invariants:
 
     def _steps(self, run: Response, tolerance: Q) -> FollowedRun:
         """The run's iterations. A first point that only repeats x is none, nor is an outcome that repeats the last."""
-        x = self._plan.fractional
+        x = self._prepared.fractional
         steps = [{entry: _exact(value) for entry, value in each} for each in (run.trail.points if run.trail else ())]
         now = {entry: value for step in steps for entry, value in step.items()} if steps else dict(enumerate(x))
         if steps:
@@ -276,12 +277,12 @@ class Invariants:
         ignored = {own for own, (name, _, _) in LINES.items() if name not in self._chosen}
         follower, later = Follower(self._course, tolerance, ignored), list(self._stages.stages[1:])
         found.departures, found.walked = follower.departures, len(found.steps)
-        outcome, final = list(map(_exact, run.outcome)), _last_move(self._plan.fractional, found.steps, allowed)
+        outcome, final = list(map(_exact, run.outcome)), _last_move(self._prepared.fractional, found.steps, allowed)
         for number, changes in enumerate(found.steps):
             rules = follower.course.rules
             if number + 1 == until:
                 return found, follower
-            if not follower.unfinished() and self._plan.rounding.finish is not integers and self._goes_on(follower):
+            if not follower.unfinished() and self._prepared.rounding.finish is not integers and self._goes_on(follower):
                 found.walked = number
                 return found, follower
             if number == final and rules.ends_at_vertex and not later and follower.may_be_vertex():

@@ -85,7 +85,7 @@ class View:
     def __init__(
         self, at: Position, reading: Reading, cut: Q | None = None, leans_tight: bool = False, nudge: int = 0
     ) -> None:
-        self._at, self._reading, self._leans_tight, self._nudge = at, reading, leans_tight, nudge
+        self._at, self._leans_tight, self._nudge = at, leans_tight, nudge
         self._fixed = () if cut is None else {entry for entry, gap in at.doubtful.items() if gap <= cut}
         self._bounds, self._rules = dict(reading.bounds), dict(reading.rules)
         self._rule = ""

@@ -30,7 +30,7 @@ def too_coarse(course: Course, tolerance: Q) -> str | None:
     return None
 
 
-def require_fine(plan: Prepared, tolerance: Q, source: str) -> None:
+def require_fine(prepared: Prepared, tolerance: Q, source: str) -> None:
     """Raises `InputError` if every point of this polytope might pass for a vertex."""
-    if tolerance and (cause := too_coarse(course_of(plan.rounding.start()), tolerance)):
+    if tolerance and (cause := too_coarse(course_of(prepared.rounding.start()), tolerance)):
         raise InputError(f"no verdict: {cause}", source=source)

@@ -16,7 +16,7 @@ from exact_round.oracle.recorded.reading import placed_rows, read_row
 from exact_round.oracle.subject.answers import Changed, Response, Trail, Value
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import Q, fraction
-from exact_round.run.instance import Instance, edge_labels, naming, record_of
+from exact_round.run.instance import Instance, edge_labels, is_integral, naming, record_of
 
 FINE = Q(1, 10**14)
 """Under a tolerance this fine, it matters that a float is read as the decimal that it prints as."""
@@ -52,7 +52,7 @@ def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None)
                 now[entry] = value
             above = row if len(values) < question.size else list(now)
         first, last = whole(*rows[0]), whole(*rows[-1])
-    slack = fraction(tolerance) if checked.problem != "polytope" else 0
+    slack = fraction(tolerance) if is_integral(checked.problem) else 0
     outcome = tuple(round(value) if abs(value - round(value)) <= slack else value for value in last)
     return Response(outcome, tuple(first), Trail(tuple(changes), floats=True))
 

@@ -159,7 +159,7 @@ class Examination:
             return
         if self._examiner.can_follow and not self._examiner.explorer.lost:
             allowed = [case.tolerance + each for each in case.invariants.allowances()]
-            request = Request(case.plan.fractional, allowed, case.seed, self._effort.steps(case))
+            request = Request(case.prepared.fractional, allowed, case.seed, self._effort.steps(case))
             with self._working():
                 if isinstance(subject, Function):
                     probed = function_steps.probe(subject, case.question, request)
@@ -205,7 +205,7 @@ class Examination:
         notice_floats(self.case, self._subject.floats)
         if self.case.setup.own_lp and not self.case.point:
             self.case = self.case.at(new[0].fractional or ())
-            if not (self.case.point and self.case.point.plan):
+            if not (self.case.point and self.case.point.prepared):
                 self._ended = infeasible(self.case, new[0])
                 return
         self._runs += new

@@ -14,7 +14,7 @@ from exact_round.oracle.inputs.with_lp import with_lp
 from exact_round.oracle.iterations.resolution import require_fine
 from exact_round.oracle.iterations.wording import NAMES
 from exact_round.oracle.runner import effort
-from exact_round.run.instance import Instance, checked_instance
+from exact_round.run.instance import Instance, checked_instance, is_integral
 
 
 def generating(setup: Setup) -> families.Family | None:
@@ -34,8 +34,8 @@ def given_cases(given: Sequence[Instance], setup: Setup) -> list[Case]:
     """The user's own instances."""
     cases = [Case(each, setup, name=each.source or f"your instance {n}") for n, each in enumerate(given, 1)]
     for case in cases:
-        if case.checked.problem == "polytope":
-            require_fine(case.plan, setup.tolerance, case.checked.source)
+        if not is_integral(case.checked.problem):
+            require_fine(case.prepared, setup.tolerance, case.checked.source)
     return cases
 
 

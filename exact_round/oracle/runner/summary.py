@@ -166,9 +166,10 @@ def _remarks(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> Iterator
     for trial in list(failures.values())[:1]:
         yield from (f"On {trial.case.name}, {text}" for text in trial.watched.unexplained())
     for trial in trials:
-        for name in trial.statistics.odd if trial.statistics else ():
-            if name not in failures:
-                yield f"On {trial.case.name}, the samples look odd for {name}. More samples would settle that."
+        if trial.statistics:
+            for name in trial.statistics.odd:
+                if name not in failures:
+                    yield f"On {trial.case.name}, the samples look odd for {name}. More samples would settle that."
 
 
 def _advice(setup: Setup, trials: Sequence[Trial], failures: Mapping[str, Trial], size: Q | None) -> Iterator[str]:

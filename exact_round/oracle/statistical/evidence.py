@@ -220,13 +220,14 @@ class Evidence:
             found = self._excesses[promise.name] = []
             for label, group in promise.groups.items():
                 rows = [self._values[:, list(member.entries)].sum(axis=1) - member.floor >= 1 for member in group]
-                for b in (1, 0) if len(group) > 1 else ():
-                    hits: Any = np.array(rows, dtype=bool) == bool(b)
-                    each = (hits @ self._times).tolist()
-                    for subset, joint in self._joint_counts(hits, each):
-                        ones = [each[member] for member in subset]
-                        if joint * self.trials ** (len(subset) - 1) > prod(ones):
-                            found.append((label, [group[member] for member in subset], b, joint, ones))
+                if len(group) > 1:
+                    for b in (1, 0):
+                        hits: Any = np.array(rows, dtype=bool) == bool(b)
+                        each = (hits @ self._times).tolist()
+                        for subset, joint in self._joint_counts(hits, each):
+                            ones = [each[member] for member in subset]
+                            if joint * self.trials ** (len(subset) - 1) > prod(ones):
+                                found.append((label, [group[member] for member in subset], b, joint, ones))
         return self._excesses[promise.name]
 
     def _joint_counts(self, hits: Any, each: Sequence[int]) -> Iterator[tuple[tuple[int, ...], int]]:

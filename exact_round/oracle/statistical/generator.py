@@ -12,6 +12,7 @@ from exact_round.oracle.subject.answers import Response, Value
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.verdicts import Standing, Verdict, verdicts
 from exact_round.rational import ONE, ZERO, Q, floor
+from exact_round.run.instance import is_integral
 
 STRETCH = 400
 STAKE = Q(9, 10)
@@ -34,11 +35,11 @@ def repeat_verdicts(outcomes: Sequence[Outcome], level: Q) -> list[Verdict]:
 
 def long_run_verdicts(case: Case, runs: Sequence[Response], level: Q) -> list[Verdict]:
     """A breach, if the steps of real runs lean one way. Otherwise nothing is said."""
-    is_one_walk = case.plan.rounding.direct and case.checked.problem != "polytope" and not case.reference
+    is_one_walk = case.prepared.rounding.direct and is_integral(case.checked.problem) and not case.reference
     if not is_one_walk or UNBIASED not in case.invariants or not all(run.trail for run in runs):
         return []
     slack = case.size * (case.tolerance + max(case.invariants.allowances(), default=ZERO))
-    if not (found := winning_bet(case.plan.fractional, runs, slack, level)):
+    if not (found := winning_bet(case.prepared.fractional, runs, slack, level)):
         return []
     run, bet = found
     cause = (

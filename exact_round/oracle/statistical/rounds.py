@@ -100,7 +100,7 @@ def point_by_point(case: Case, runs: Sequence[Response], false_alarm: Q) -> Tria
     trials = []
     for point, own in list(by_point.items())[:MOST_POINTS]:
         there = case.at(point)
-        if not there.point or not there.point.plan:
+        if not there.point or not there.point.prepared:
             return infeasible(there, own[0])
         sampling = Sampling(there, false_alarm / MOST_POINTS)
         sampling.look(run.outcome for run in own)

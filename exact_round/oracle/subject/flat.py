@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exact_round.model.fields import Data, Entries, Fields, Nodes, Optional, name
+from exact_round.model.fields import Data, Entries, Fields, Nodes, Optional, name, reader_of
 from exact_round.oracle.subject.question import Question
 from exact_round.problems import PROBLEMS
 
@@ -43,7 +43,7 @@ def _graph(data: Data) -> Data:
     numbering: Numbering = defaultdict(dict)
     # The edges come first in every problem, so nodes are numbered as the edges first name them.
     for key, field in PROBLEMS[data["problem"]].fields.items():
-        reader, kind = field.read if isinstance(field, Optional) else field, key.removesuffix("s")
+        reader, kind = reader_of(field), key.removesuffix("s")
         if key == "edges" and isinstance(reader, Entries):
             found |= _columns("", data[key], reader.fields, numbering)
         elif isinstance(reader, Entries):

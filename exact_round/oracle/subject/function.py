@@ -92,11 +92,6 @@ class Function:
             self.discard_patched()
             raise
 
-    def start_both(self) -> None:
-        """Let the two processes load the function at the same time."""
-        self._untouched = self._untouched or Host(self._source, self.patience)
-        self._patched = self._patched or Host(self._source, self.patience, BETWEEN_CALLS)
-
     def discard_patched(self) -> None:
         """The next job gets a new process."""
         process, self._patched = self._patched, None

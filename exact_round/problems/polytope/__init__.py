@@ -4,5 +4,11 @@ from exact_round.model.problem import Problem
 from exact_round.problems.polytope import instance, rounding
 
 PROBLEM = Problem(
-    "polytope", instance.FIELDS, rounding.round_from, ends=(), snapping=instance.SNAPPING, takes_drop_rule=True
+    "polytope",
+    instance.FIELDS,
+    rounding.round_from,
+    ends=(),
+    snapping=instance.SNAPPING,
+    is_integral=False,
+    takes_drop_rule=True,
 )

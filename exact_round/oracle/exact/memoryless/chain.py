@@ -250,10 +250,11 @@ def ending(visit: Visit) -> Move:
 
 def _points(run: Response) -> Iterator[Point]:
     point = np.zeros(len(run.outcome), dtype=object)
-    for changed in run.trail.points if run.trail else ():
-        point = point.copy()
-        for entry, value in changed:
-            point[entry] = value
-        yield point
+    if run.trail:
+        for changed in run.trail.points:
+            point = point.copy()
+            for entry, value in changed:
+                point[entry] = value
+            yield point
     yield np.array(run.outcome, dtype=object)
     yield None

@@ -178,10 +178,13 @@ class _Search:
         forks, chance = self._forks[self._step_start :], ONE
         for place, fork in enumerate(forks):
             shares = _shares(fork.weights)
-            for branch, share in enumerate(shares) if place >= self._given_forks else ():
-                if branch != fork.branch and self._chain.is_worth(chance * share):
-                    self._waiting.append(_Branch(visit, self._history, [*forks[:place], replace(fork, branch=branch)]))
-                    visit.paths += 1
+            if place >= self._given_forks:
+                for branch, share in enumerate(shares):
+                    if branch != fork.branch and self._chain.is_worth(chance * share):
+                        self._waiting.append(
+                            _Branch(visit, self._history, [*forks[:place], replace(fork, branch=branch)])
+                        )
+                        visit.paths += 1
             chance *= shares[fork.branch]
         if visit.paths > MAX_WAYS:
             raise Unfollowable(MANY_WAYS)
@@ -203,9 +206,10 @@ class _Search:
                 raise Unfollowable(answer)
             if self._error or (self._visit and isinstance(answer, Finding)):
                 raise _Failed(fixed | path.newly_fixed())
-            for point in (np.array(answer, dtype=object), None) if self._visit else ():
-                self._seen += 1
-                self._arrive(point)
+            if self._visit:
+                for point in (np.array(answer, dtype=object), None):
+                    self._seen += 1
+                    self._arrive(point)
             if self._visit and not self._chain.stray:
                 raise Remembers(_REUSES)
         return self._chain

@@ -89,7 +89,7 @@ class Merger:
 
 def _is_easy(case: Case, most: int) -> bool:
     """Near a whole number, the last digits of a value can change a chance by more than the tolerance."""
-    gaps = [min(x - x.floor(), x.ceil() - x) for x in case.plan.fractional if x.q != 1]
+    gaps = [min(x - x.floor(), x.ceil() - x) for x in case.prepared.fractional if x.q != 1]
     return len(gaps) <= most and min(gaps) >= LIKELY
 
 
@@ -106,7 +106,7 @@ def _broken(case: Case, outcomes: Iterable[Rounded], about: Data) -> list[Verdic
 class _Merging:
     def __init__(self, explorer: Explorer, case: Case, most: int) -> None:
         self._subject = subject = explorer.subject
-        self._case, self._chain = case, Chain(case.plan.fractional, case.tolerance, most)
+        self._case, self._chain = case, Chain(case.prepared.fractional, case.tolerance, most)
         self._samples: list[Outcome] = []
         self._walk: FunctionWalk | ProgramWalk
         if isinstance(subject, Function):
@@ -118,7 +118,7 @@ class _Merging:
         case, walk = self._case, self._walk
         if case.reference or any(isinstance(promise, Reference) for promise in case.promises):
             return Unmerged(Loss("a promise of the whole distribution needs a list of the outcomes"))
-        if not case.plan.rounding.direct or not case.plan.claims.rows or case.invariants.why_not:
+        if not case.prepared.rounding.direct or not case.prepared.claims.rows or case.invariants.why_not:
             return Unmerged(Loss("states are merged only where one walk takes each entry to its floor or its ceiling"))
         runs = self._subject.runs(case.question, case.seed, 0, REAL_RUNS)
         if not self._subject.watches:
@@ -183,14 +183,17 @@ class _Merging:
             assumption=ASSUMPTION + near,
             law=ChainLaw(Diagram(states)),
         )
-        for each in () if trial.failed else found:
-            if each.standing is Standing.UNJUDGED:
-                raise Unfollowable(Loss(f"its states leave {each.name} open: {each.why}", f"say --skip {each.name}"))
+        if not trial.failed:
+            for each in found:
+                if each.standing is Standing.UNJUDGED:
+                    raise Unfollowable(
+                        Loss(f"its states leave {each.name} open: {each.why}", f"say --skip {each.name}")
+                    )
         return trial
 
     def _on_every_run(self, steps: Steps, diagram: Diagram) -> list[Verdict]:
         """The hard guarantees, where each sum is least and greatest; and the invariants that a single run can break."""
-        case, rows = self._case, self._case.plan.claims.rows
+        case, rows = self._case, self._case.prepared.claims.rows
         named_forms = rows() if rows else {}
         forms = [form for named in named_forms.values() for form in named]
         extremes = diagram.extremes([diagram.linear(form) for form in forms])
@@ -207,9 +210,10 @@ class _Merging:
             return [excused(each, f"{each.statement}, {but}") for each in [*kept, *invariants]]
         found = [*verdicts([*kept, *invariants], Standing.EXACT), *_broken(case, extremes, {})]
         on_sums = [name for name in names if name not in BY_STATES]
-        for _, way in suspects[:MOST_SUSPECTS] if on_sums else ():
-            if breaches := self._breaches(*self._walk.run(way.history)):
-                return found + breaches
+        if on_sums:
+            for _, way in suspects[:MOST_SUSPECTS]:
+                if breaches := self._breaches(*self._walk.run(way.history)):
+                    return found + breaches
         if suspects:
             why = "a sum leaves its floor and ceiling, though by less than the tolerance of points in the runs tried"
             found += [unjudged(name, why) for name in on_sums]
