@@ -146,13 +146,26 @@ def _verdict(report: SamplerReport) -> str:
         kind += f", on the {report.instances - refused} of {report.instances} instances that it takes"
     bias, how = report.bias_ruled_out, "exactly" if report.mode == "exact" else "on samples"
     if bias and report.mode != "exact":
+<<<<<<< ours
         too_few = bias >= 1 and is_integral(report.problem)
         how += " too few to rule out any bias" if too_few else f" that rule out a bias above {approximate(bias, 6)}"
+=======
+        ruled_out = f" that rule out a bias above {approximate(bias, 6)}"
+        how += ruled_out if _rules_out_a_bias(report) else " (too few to judge its bias)"
+>>>>>>> theirs
     if report.large_instances or report.stopped_by:
         how += f" up to {report._largest_small} edges"
     if report.large_instances:
         how += f", and on {'' if report.mode == 'exact' else 'fewer '}samples up to {report.sizes[-1]:,}"
     return f"passes as {kind}, {how}; {report.stopped_by}" if report.stopped_by else f"passes as {kind}, {how}"
+
+
+def _rules_out_a_bias(report: SamplerReport) -> bool:
+    """Code that rounds to the nearest value is off by half a unit at most, so a bound that wide says nothing."""
+    if not report.bias_ruled_out:
+        return False
+    unit: int = report.instance.to_dict().get("multiple", 1)
+    return report.problem == "polytope" or report.bias_ruled_out < Fraction(unit, 2)
 
 
 def refusals(report: SamplerReport) -> list[str]:
@@ -195,7 +208,7 @@ def closing_notes(report: SamplerReport) -> list[str]:
         notes.append(f"The verdict is exact for {scope}: every path was followed, {how}.")
     elif report.holds:
         notes.append("The samples show no fault. That is evidence, not proof.")
-    if report.holds and report.bias_ruled_out:
+    if report.holds and report.mode != "exact" and _rules_out_a_bias(report):
         notes[-1] += " The bias is ruled out with 99% confidence, and a smaller one can pass."
     return [*notes, *report.notes]
 

@@ -138,7 +138,7 @@ def test_the_command(tmp_path):
     (path := tmp_path / "draws.csv").write_text("a,b,c,d\n1,1,0,0\n1,1,1,0\n")
     found = run_json("test", FILE, "--draws", path, code=1)
     assert [g["witness"]["first_at"] for g in found["guarantees"] if not g["holds"]] == ["line 3"]
-    assert "rule out a bias above" in run("test", FILE, "--draws", path, "--skip", "degrees").stdout.splitlines()[0]
+    assert "passes as bipartite, on samples" in run("test", FILE, "--draws", path, "--skip", "degrees").stdout
     assert "needs the one FILE" in run_json("test", "--draws", path, code=2)["error"]
 
 
