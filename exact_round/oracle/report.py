@@ -146,13 +146,8 @@ def _verdict(report: SamplerReport) -> str:
         kind += f", on the {report.instances - refused} of {report.instances} instances that it takes"
     bias, how = report.bias_ruled_out, "exactly" if report.mode == "exact" else "on samples"
     if bias and report.mode != "exact":
-<<<<<<< ours
-        too_few = bias >= 1 and is_integral(report.problem)
-        how += " too few to rule out any bias" if too_few else f" that rule out a bias above {approximate(bias, 6)}"
-=======
         ruled_out = f" that rule out a bias above {approximate(bias, 6)}"
         how += ruled_out if _rules_out_a_bias(report) else " (too few to judge its bias)"
->>>>>>> theirs
     if report.large_instances or report.stopped_by:
         how += f" up to {report._largest_small} edges"
     if report.large_instances:
@@ -165,7 +160,7 @@ def _rules_out_a_bias(report: SamplerReport) -> bool:
     if not report.bias_ruled_out:
         return False
     unit: int = report.instance.to_dict().get("multiple", 1)
-    return report.problem == "polytope" or report.bias_ruled_out < Fraction(unit, 2)
+    return not is_integral(report.problem) or report.bias_ruled_out < Fraction(unit, 2)
 
 
 def refusals(report: SamplerReport) -> list[str]:
