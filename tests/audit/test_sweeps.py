@@ -1,4 +1,4 @@
-import gc
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -104,15 +104,10 @@ def test_an_empty_grid_is_no_verdict():
     assert run("sweep", "--problem", "schedule", "--edges", 1).exit_code == 2
 
 
-@pytest.mark.slow
-def test_dask_gives_the_same_answer():
-    distributed = pytest.importorskip("distributed")
+def dask_gives_the_same_answer(distributed):
     args = ("sweep", "--problem", "bipartite", "--edges", 3, "--denominator", 4)
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
         assert run_json(*args, "--scheduler", local.scheduler_address) == run_json(*args)
-    # Some of the cluster's threads last until it is collected, and would change what a later test's fork is told.
-    del local
-    gc.collect()
 
 
 def test_a_closed_executor_is_a_clear_error():
@@ -122,14 +117,19 @@ def test_a_closed_executor_is_a_clear_error():
         er.sweep("bipartite", executor=executor)
 
 
-@pytest.mark.slow
-def test_a_closed_cluster_is_a_clear_error():
-    distributed = pytest.importorskip("distributed")
+def a_closed_cluster_is_a_clear_error(distributed):
     local = distributed.LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with local, distributed.Client(local) as client, pytest.raises(er.LimitError, match="cluster stopped"):
         er.sweep("bipartite", edges=5, executor=client.get_executor(pure=False), progress=lambda *_, c=local: c.close())
-    del local, client
-    gc.collect()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("check", [dask_gives_the_same_answer, a_closed_cluster_is_a_clear_error])
+def test_on_a_cluster(check):
+    """In a process of its own, since some of Dask's threads never end, and would change how later tests fork."""
+    pytest.importorskip("distributed")
+    code = f"import distributed, runpy; runpy.run_path({__file__!r})[{check.__name__!r}](distributed)"
+    subprocess.run([sys.executable, "-c", code], env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, check=True)
 
 
 def few_outcomes(instance, distribution):

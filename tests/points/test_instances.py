@@ -82,7 +82,7 @@ def test_code_may_decline_a_large_instance_unless_its_size_was_asked_for():
         return systematic(x, rng, 100)
 
     report = er.check_sampler(declines, **OPTIONS)
-    assert report.holds and "Give --size to insist" in str(report)
+    assert report.holds and "it refuses the large instance of 200 edges" in str(report).splitlines()[0]
     assert failing(er.check_sampler(declines, size=200, shrink=False, **OPTIONS).guarantees) == {"accepts"}
 
 
