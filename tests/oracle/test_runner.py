@@ -13,10 +13,12 @@ from support import assignment, failing, run, samplers
 
 import exact_round as er
 from exact_round.catalog.styles import SPARSE
+from exact_round.oracle.exact.following import Explorer
 from exact_round.oracle.inputs import corpus
 from exact_round.oracle.runner import effort
 from exact_round.oracle.statistical.generator import period, winning_bet
 from exact_round.oracle.subject.answers import Response, trail_of
+from exact_round.oracle.subject.children import OutOfTime
 from exact_round.oracle.subject.question import Question
 from exact_round.problems import PROBLEMS
 from exact_round.rational import Q
@@ -86,6 +88,17 @@ def test_at_the_time_limit_there_is_no_verdict(tmp_path):
     options = "--family=k-of-n", "--takes=array", "--time-limit=3", "--timeout=500"
     outcome = run("test", "--sampler", f"{tmp_path / 'slow.py'}:draw", *options)
     assert outcome.exit_code == 2 and "time limit" in outcome.output and "--time-limit" in outcome.output
+
+
+def test_a_wrong_outcome_seen_before_the_time_limit_is_a_failure(monkeypatch):
+    def out_of_time(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(Explorer, "follow", out_of_time)
+    options = {"instances": [0.5] * 4, "family": "k-of-n", "takes": "array"}
+    assert "degrees" in failing(er.check_sampler(lambda x: [1, 1, 1, 1], **options).guarantees)
+    with pytest.raises(er.LimitError, match="The parts that it finished show no failure"):
+        er.check_sampler(lambda x: [1, 1, 0, 0], **options)
 
 
 def test_a_program_that_never_starts_is_not_blamed_as_a_sampler():

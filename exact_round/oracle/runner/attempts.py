@@ -24,6 +24,7 @@ from exact_round.oracle.runner.witness import witnesses
 from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.subject.children import OutOfTime, Patience, closing_on_signals
 from exact_round.oracle.subject.function import Function
+from exact_round.oracle.subject.host import Stranded
 from exact_round.oracle.subject.program import Program, is_command
 from exact_round.oracle.trial import Trial
 from exact_round.rational import Q
@@ -123,7 +124,7 @@ class Test:
         for trial in filter(None, [found.wrong, refused]):
             failures |= witnesses(own, trial, shrinks, is_only=len(cases) == 1)
         if failures:
-            with suppress(OutOfTime):
+            with suppress(OutOfTime, Stranded):
                 notes += fitting.advice(self._subject, setup, [*failures.values(), *trials], bool(self._given))
         elif searched:
             notes.append(f"A search that its own answers steered tried {searched} more instances.")

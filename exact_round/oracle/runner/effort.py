@@ -17,6 +17,8 @@ LONG_SIZE = 34**2
 MOST_LARGE = 8
 
 FIRST_RUNS = 5
+RUNS_BEFORE_PATHS = 40
+"""On the user's own instance, these come before a long search of its paths, which tells nothing until it ends."""
 FEW_PATHS = 100
 """An instance with no more paths is followed before the large ones are tried."""
 FIRST_ROUND, FIRST_ROUND_GIVEN, DETERMINISTIC_ROUND = 2_000, 10_000, 20

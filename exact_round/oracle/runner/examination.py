@@ -78,6 +78,11 @@ class Examination:
         self.work_done = 0
         """It rises with every step that does anything."""
 
+    @property
+    def has_wrong_run(self) -> bool:
+        """Whether the first real runs, before any round of samples, show a fault."""
+        return bool(self._runs) and not self._sampling and self.trial().is_wrong
+
     def trial(self) -> Trial:
         """Where there are paths, samples only add to them, unless they show a fault."""
         if self._ended:

@@ -11,7 +11,7 @@ from exact_round.errors import LimitError, counted
 from exact_round.model.fields import Data
 from exact_round.oracle.case import Case, Setup
 from exact_round.oracle.runner import lanes
-from exact_round.oracle.runner.effort import FEW_PATHS, FIRST_RUNS
+from exact_round.oracle.runner.effort import FEW_PATHS, FIRST_RUNS, RUNS_BEFORE_PATHS
 from exact_round.oracle.runner.examination import Examination, Examiner
 from exact_round.oracle.runner.steering import Aim, Search
 from exact_round.oracle.selection import ACCEPTS
@@ -136,21 +136,32 @@ class _Lane:
             return None
         examination = self._examinations.setdefault(task.number, Examination(examiner, case))
         before = examination.work_done
-        match task.step:
-            case Step.GLANCE:
-                examination.glance(min(FIRST_RUNS, examiner.effort.first_round(case)))
-                examination.follow(FEW_PATHS)
-            case Step.GLANCE_AT_SIZE:
-                examination.glance(1)
-            case Step.ALL_PATHS:
-                examination.follow(examiner.explorer.max_paths)
-            case Step.SAMPLE:
-                examination.sample(examiner.effort.first_round(case))
-            case Step.PROBE:
-                examination.probe()
-            case Step.SAMPLE_MORE:
-                examination.sample_more()
+        try:
+            _take(task.step, examination, examiner)
+        except OutOfTime:
+            if not examination.has_wrong_run:
+                raise
         return examination.trial() if examination.work_done > before else None
+
+
+def _take(step: Step, examination: Examination, examiner: Examiner) -> None:
+    case = examination.case
+    match step:
+        case Step.GLANCE:
+            examination.glance(min(FIRST_RUNS, examiner.effort.first_round(case)))
+            examination.follow(FEW_PATHS)
+        case Step.GLANCE_AT_SIZE:
+            examination.glance(1)
+        case Step.ALL_PATHS:
+            if examiner.effort.given and not examination.trial().exact:
+                examination.glance(min(RUNS_BEFORE_PATHS, examiner.effort.first_round(case)))
+            examination.follow(examiner.explorer.max_paths)
+        case Step.SAMPLE:
+            examination.sample(examiner.effort.first_round(case))
+        case Step.PROBE:
+            examination.probe()
+        case Step.SAMPLE_MORE:
+            examination.sample_more()
 
 
 def _trial(schedule: Schedule, task: Task, result: _Result) -> Trial | None:
@@ -213,6 +224,7 @@ def _what_is_left(schedule: Schedule, tasks: Sequence[Task], given: int) -> str:
         option = "instance"
     where = "a steered search" if tasks[0].step is Step.STEER else schedule.cases[tasks[0].number].name
     return (
-        f"no verdict: the test reached its time limit on {where}, with no failure so far. Still to do, where it "
-        f"applies: {'; '.join(left)}. Ask for less with a smaller {option}, or raise --time-limit"
+        f"no verdict: the test reached its time limit on {where}. The parts that it finished show no failure. "
+        f"Still to do, where it applies: {'; '.join(left)}. "
+        f"Ask for less with a smaller {option}, or raise --time-limit"
     )
