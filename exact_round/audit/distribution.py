@@ -7,7 +7,7 @@ from typing import Any, Self, TypeAlias
 
 from flint import arb
 
-from exact_round.audit.edges import Edge, Edges, NamedOutcome, Outcome, several
+from exact_round.audit.edges import Edge, Edges, NamedOutcome, Outcome, in_order, several
 from exact_round.audit.law import Affine, Law, ListedLaw, Table, normalized, tabulate
 from exact_round.enclosures import outward
 from exact_round.errors import InputError, LimitError
@@ -72,7 +72,7 @@ class Distribution(Reported):
     @classmethod
     def from_samples(cls, samples: Iterable[Iterable[Any]]) -> Self:
         """The distribution that gives each entry of a list of outcomes the same probability."""
-        counts = Counter(tuple(sample) for sample in samples)
+        counts = Counter(tuple(in_order(sample)) for sample in in_order(samples))
         size = counts.total()
         return cls({sample: Fraction(times, size) for sample, times in counts.items()})
 
@@ -115,7 +115,7 @@ class Distribution(Reported):
         return ((public_outcome(vector), fraction(chance)) for vector, chance in self._table.items())
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Distribution) and self._table == other._table)
+        return self is other or (isinstance(other, Distribution) and self._table == self._paired(other))
 
     def __repr__(self) -> str:
         return f"<Distribution of {len(self):,} outcomes>" if self.listed else "<Distribution on a diagram of states>"
@@ -140,7 +140,7 @@ class Distribution(Reported):
         """The distribution of a function of the outcome. It gives a tuple, or one number for a tuple of one."""
         if not callable(function):
             raise InputError(f"map takes a function of the outcome, not {excerpt(function)}")
-        values = (several(each) if isinstance(each, Iterable) else [each] for each in self._answers(function))
+        values = (in_order(each) if isinstance(each, Iterable) else [each] for each in self._answers(function))
         vectors = ([_number(value) for value in each] for each in values)
         return self._of(_of_one_length(zip(vectors, self._table.values(), strict=True)))
 
@@ -180,15 +180,13 @@ class Distribution(Reported):
     def distance(self, other: "Distribution") -> Fraction:
         """The total variation distance: the most by which the two differ on an event.
 
-        Entries are paired by name if both have the same names, and otherwise by position.
+        Entries are paired by name if both have the same names, and otherwise by position. `==` pairs them alike.
         """
         if not isinstance(other, Distribution):
             raise InputError(f"expected a Distribution, found {excerpt(other)}")
         if self._edges.size != other._edges.size:
             raise InputError(f"these outcomes have {self._edges.size} entries, and the others {other._edges.size}")
-        theirs, ends = other._table, self._edges.ends
-        if ends != other._edges.ends and sorted(ends) == sorted(other._edges.ends):
-            theirs = ListedLaw(theirs).joint([{other._edges.index(nodes): 1} for nodes in ends])
+        theirs = self._paired(other)
         return fraction(total(max(chance - theirs.get(key, ZERO), ZERO) for key, chance in self._table.items()))
 
     def entropy(self) -> tuple[Fraction, Fraction]:
@@ -228,12 +226,22 @@ class Distribution(Reported):
         witness = public(breach.witness(keys, table)) if breach else None
         return Answer("association", "definition", "the edges are negatively associated", not breach, witness)
 
+    def _paired(self, other: "Distribution") -> Table:
+        """The other's outcomes, with the entries in our order if both have the same names."""
+        ends = self._edges.ends
+        if ends == other._edges.ends or sorted(ends) != sorted(other._edges.ends):
+            return other._table
+        return ListedLaw(other._table).joint([{other._edges.index(nodes): 1} for nodes in ends])
+
     def _varying(self) -> list[int]:
         """The entries that are not the same in every outcome."""
         return self._for_moments.varying()
 
     def _forms(self, law: Law, quantities: Sequence[Quantity]) -> tuple[Law, Sequence[Form]]:
         """A law in which the quantities are linear: this one, or with any function among them that of their values."""
+        # An iterator can be read only once, but may be given twice.
+        read = {each: list(each) for each in {each for each in quantities if isinstance(each, Iterator)}}
+        quantities = [read[each] if isinstance(each, Iterator) else each for each in quantities]
         if not any(map(callable, quantities)):
             return law, [self._edges.form(quantity) for quantity in quantities]
         listed = ListedLaw(self._table)

@@ -63,7 +63,12 @@ class Edges:
             raise InputError("a series may hold indices or weights; give list(series) or series.to_dict()")
         if isinstance(quantity, Mapping):
             return self._numbers(quantity)
-        is_name = isinstance(quantity, tuple) and all(isinstance(n, str) for n in quantity) and quantity in self._places
+        is_name = isinstance(quantity, tuple) and tuple(map(str, quantity)) in self._places
+        if is_name and not all(isinstance(node, str) for node in quantity):
+            raise InputError(
+                f"{quantity!r} may be an edge or a sum; "
+                f"give {tuple(map(str, quantity))!r} for the edge, or {list(quantity)!r} for the sum"
+            )
         if is_name or isinstance(quantity, str) or not isinstance(quantity, Iterable):
             return {self.index(quantity): 1}
         advice = "; a list is a sum of edges, so give weights as a dict, such as dict(enumerate(weights))"
@@ -117,8 +122,15 @@ class NamedOutcome(tuple[int | Fraction, ...]):
         return super().__getitem__(self._edges.index(key) if isinstance(key, str | tuple) else key)
 
 
+def in_order(values: Any) -> list[Any]:
+    """An outcome's entries, or a list of outcomes. A dict would give only its keys, and a set no order or repeats."""
+    if isinstance(values, Mapping | Set):
+        raise InputError(f"expected a list or a tuple, not a dict or a set: {excerpt(values)}")
+    return several(values)
+
+
 def several(values: Any) -> list[Any]:
-    """An outcome's entries, or several edges or quantities."""
+    """Several edges or quantities."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"expected a list, found {values!r}")
     return list(values)

@@ -162,7 +162,7 @@ def test_negative_association_against_brute_force():
 
 def test_a_breach_that_needs_two_edges_on_each_side():
     counts = Counter({outcome: 1 for outcome in product((0, 1), repeat=4) if sum(outcome) % 2 == 0})
-    witness = er.Distribution.from_samples(counts).negative_association(range(4)).witness
+    witness = er.Distribution.from_samples(counts.elements()).negative_association(range(4)).witness
     assert set().union(*witness["first"], *witness["second"]) == {0, 1, 2, 3}
 
 
@@ -202,3 +202,46 @@ def test_the_flow_finds_a_gaining_event_just_when_there_is_one():
         assert (sum(map(gains.get, event)) > 0) == bool(event) == any(sum(map(gains.get, e)) > 0 for e in events)
         seen[bool(event)] += 1
     assert min(seen[True], seen[False]) > 20
+
+
+def test_a_tuple_that_is_both_a_cell_and_a_sum_is_refused():
+    found = er.exact_audit(er.bipartite([[HALF, HALF], [HALF, HALF]])).distribution
+    for ask in (
+        lambda: found.expectation((0, 1)),
+        lambda: found.histogram((0, "1")),
+        lambda: found.tail((np.int64(0), 1), at_least=1),
+        lambda: found.covariance((0, 1), lambda outcome: 1),
+        lambda: found.negative_correlation([(0, 1), (1, 0)]),
+    ):
+        with pytest.raises(er.InputError, match="may be an edge or a sum"):
+            ask()
+    cells = [("0", "1"), ("1", "0")]
+    assert (found.expectation(cells[0]), found.covariance(*cells)) == (HALF, HALF / 2)
+    assert not found.negative_correlation(cells).holds
+    assert found.expectation([0, 1]) == found.expectation((0, 3)) == 1
+
+
+@pytest.mark.parametrize("outcome", [{0: 1, 1: 1}, {0, 1}, {0: 1, 1: 1}.keys()])
+def test_a_dict_or_a_set_is_no_outcome_and_no_list_of_them(two, outcome):
+    with pytest.raises(er.InputError, match="not a dict or a set"):
+        er.Distribution.from_samples([outcome])
+    with pytest.raises(er.InputError, match="not a dict or a set"):
+        two.map(lambda _: outcome)
+    with pytest.raises(er.InputError, match="not a dict or a set"):
+        er.Distribution.from_samples(Counter([(0,), (0,), (1,)]))
+
+
+def test_distributions_are_equal_just_when_their_distance_is_zero():
+    def star(names, chances):
+        edges = [{"left": "p", "right": name, "x": Fraction(x, 4)} for name, x in zip(names, chances, strict=True)]
+        return er.exact_audit({"problem": "bipartite", "edges": edges}).distribution
+
+    first, turned, renamed = star("abcd", (3, 3, 1, 1)), star("dcba", (1, 1, 3, 3)), star("dcba", (3, 3, 1, 1))
+    assert (first == turned, first.distance(turned)) == (True, 0)
+    assert (first == renamed, first.distance(renamed)) == (False, HALF)
+    assert first != star("ab", (2, 2))
+
+
+def test_an_iterator_given_twice_is_the_same_sum_twice(two):
+    edges = iter("ab")
+    assert two.covariance(edges, edges) == Fraction(1, 4)
