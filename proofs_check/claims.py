@@ -194,10 +194,12 @@ def headline(rows: Sequence[Claim]) -> list[str]:
     refuted = [row for row in rows if row.outcome == "refuted"]
     negated = sum(row.has(Kind.REFUTED_IN_COQ) for row in refuted)
     mended = sum(row.theorem in row.theorems for row in refuted)
+    misprinted = sum(row.has(Kind.MISPRINT) for row in rows)
     return [
         f"The paper's own {sum(counts.values())} numbered claims: {listed}.",
         f"Coq proves {repaired} of the proved only as repaired. "
         f"Of the refuted, it proves {negated} false as printed and {mended} true as repaired.",
+        f"In all, {len(refuted)} are false as printed, and {misprinted} has a misprint.",
     ]
 
 

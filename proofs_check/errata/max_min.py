@@ -57,8 +57,12 @@ def e7() -> Erratum:
             )
             for k in (10, 100)
         ),
+        (
+            "that slip is harmless with the printed ψ at k = 16, 100 and 10⁶, where δ = ψ − 1 still gives 1/k³",
+            all(margin(printed_psi(k) - 1, k) > 0 for k in (16, 100, 10**6)),
+        ),
     ]
-    title = "ψ(k) fails below k = 16, and the tail is off by one"
+    title = "ψ(k) fails below k = 16, and the proof's tail is off by one"
     printed = "For large k, say from 10, (1+ψ)ln(1+ψ) − ψ ≥ 3 ln k, and so Pr[X ≥ ψ] ≤ 1/k³."
     return Erratum("E7", "Lemma 4.7", title, printed, facts, Kind.PROOF_GAP)
 

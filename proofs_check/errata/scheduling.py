@@ -165,7 +165,10 @@ def e5() -> Erratum:
         (f"placing each job on its cheaper machine costs {paid}, above twice {fractional}", paid > 2 * fractional),
     ]
     title = "the last step breaks the cost bound"
-    printed = "Placing each job that is no singleton on its cheaper machine at most doubles the expected cost."
+    printed = (
+        "Placing each job that is no singleton on its cheaper machine maintains the expected cost. "
+        "In Config-4, moving one job may then double it."
+    )
     return Erratum("E5", "Theorem 3.3", title, printed, facts, Kind.PROOF_GAP)
 
 

@@ -9,6 +9,7 @@ from support.coq import THEORIES
 
 from proofs_check import claims
 from proofs_check.cli import main
+from proofs_check.errata import demonstrate
 from proofs_check.statuses import Kind, Status
 
 ROWS = claims.table()
@@ -49,10 +50,11 @@ def test_the_manual_has_each_claims_outcome_theorems_and_errata():
 def test_lemmas_opens_with_the_tally(capsys):
     assert {row.claim.split()[1] for row in ROWS if row.outcome} == NUMBERED
     assert main(["lemmas"]) == 0
-    assert capsys.readouterr().out.splitlines()[:2] == [
+    assert capsys.readouterr().out.splitlines()[:3] == [
         "The paper's own 22 numbered claims: 15 proved, 7 refuted, 0 open.",
         "Coq proves 4 of the proved only as repaired. "
         "Of the refuted, it proves 7 false as printed and 7 true as repaired.",
+        "In all, 7 are false as printed, and 1 has a misprint.",
     ]
     assert main(["lemmas", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["counts"] == {"proved": 15, "refuted": 7, "open": 0}
@@ -79,3 +81,9 @@ def test_no_repaired_claim_passes_for_the_printed_one():
 
 def named(status):
     return status.scope.split(":")[0].split(", ")
+
+
+def test_e5_and_e7_say_no_more_than_the_paper_and_the_witnesses_do():
+    errata = {erratum.name: erratum for erratum in demonstrate()}
+    assert "cheaper machine maintains the expected cost. In Config-4" in errata["E5"].printed
+    assert [true for statement, true in errata["E7"].facts if "harmless with the printed ψ" in statement] == [True]
