@@ -4,20 +4,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-from exact_round.model.fields import Data
 from exact_round.model.graph import Graph
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, makespan_kept, span, verdict
 from exact_round.model.prepared import Claims, Prepared
 from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.record import BUDGET, Record
-from exact_round.oracle.duals import departures
+from exact_round.oracle.duals import Face
 from exact_round.oracle.outcome_means import promises_of_outcomes
 from exact_round.oracle.own_point import least_with_guesses
 from exact_round.paper.system import largest
 from exact_round.problems.matching.instance import Matching
 from exact_round.problems.outliers.instance import EPSILON
 from exact_round.problems.schedule.instance import LIMIT
-from exact_round.rational import ZERO, Q, ceil, floor
+from exact_round.rational import ZERO, Q
 from exact_round.vectors import support
 
 ALONE = "With no x to compare it with, an outcome is held to what the theorem promises from any optimal point."
@@ -40,6 +39,8 @@ def from_any_optimum(record: Record, ours: Prepared, tolerance: Q) -> Prepared:
 def _claims(record: Record, ours: Prepared, tolerance: Q) -> Claims:
     graph, is_by_cost = Graph.read(record), ours.optimum.lp_value is not None
     tops = record.edges.numbers("max_x") if record.problem == "matching" else ()
+    answer = ours.optimum.cost_lp
+    face = Face(answer, tolerance) if answer and record.problem == "matching" else None
     guessed_time = cache(partial(least_with_guesses, record))
 
     def restated(found: Guarantee, rounded: Rounded) -> Guarantee:
@@ -57,9 +58,9 @@ def _claims(record: Record, ours: Prepared, tolerance: Q) -> Claims:
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         found = [restated(each, rounded) for each in ours.claims.judge(rounded) if each.name not in _ABOUT_THE_POINT]
-        if record.problem == "matching":
-            statement = "the exact duals allow it as a rounding of some optimal point"
-            found.append(verdict("optimal", "Theorem 2.2(b)", statement, _off_every_optimum(ours, rounded, tolerance)))
+        if face:
+            statement = "an unbiased rounding of some optimal point can give it"
+            found.append(verdict("optimal", "Theorem 2.2(b)", statement, face.left_by(rounded)))
         return found
 
     # Points of least T differ in cost, so there only a budget bounds it.
@@ -87,16 +88,6 @@ def _limit(graph: Graph, limits: Sequence[Q | None], rounded: Rounded) -> Guaran
     ]
     statement = "each load is at most its limit plus the longest job that fits within that limit"
     return verdict("limit", "Theorem 2.3", statement, graph.machines.outside("load", graph.loads(rounded), ranges))
-
-
-def _off_every_optimum(ours: Prepared, rounded: Rounded, tolerance: Q) -> Iterator[Data]:
-    """A matching's rows have whole bounds, which every outcome keeps. So a row whose mean is on one is always on it."""
-    answer = ours.optimum.cost_lp
-    if answer:
-        for each in departures(answer.duals, rounded, tolerance):
-            if not floor(each.bound) <= each.value <= ceil(each.bound):
-                place = "edge" if isinstance(each.name, int) else "row"
-                yield {place: each.name, "rounded": each.value, "in_every_optimum": each.bound}
 
 
 def _shares(record: Record) -> Iterator[Means]:
