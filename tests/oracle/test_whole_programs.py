@@ -1,6 +1,7 @@
 """The families that take no x: schedulers, subsets and shuffles."""
 
 import sys
+from hashlib import sha256
 from itertools import permutations, product
 
 import numpy as np
@@ -233,3 +234,26 @@ def test_a_program_gets_the_same_arguments(name, given, answer, holds):
         f"    print(json.dumps({{'samples': [{answer} for _ in range(asked['samples'])]}}), flush=True)"
     )
     assert er.check_sampler([sys.executable, "-c", program], instances=given, family=name, samples=60).holds == holds
+
+
+def even_order(n, rng):
+    items = list(range(n))
+    for _ in range(2 * n * n):
+        one, other = rng.sample(range(n), 2)
+        items[one], items[other] = items[other], items[one]
+    return items
+
+
+def from_few_seeds(n, k, rng):
+    seed = int(rng.randrange(300))
+    return sorted(range(n), key=lambda item: sha256(f"{seed} {item}".encode()).digest())[:k]
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "given", "shown"),
+    [("shuffle", even_order, 8, "share_of_odd_permutations"), ("subset", from_few_seeds, (40, 20), "furthest_off")],
+)
+def test_samples_of_many_outcomes_show_their_parity_and_repeats(name, code, given, shown):
+    report = er.check_sampler(code, instances=given, family=name, samples=400, max_paths=1, only="uniform")
+    (broken,) = (each for each in report.guarantees if not each.holds)
+    assert shown in broken.witness and "samples test only" in broken.statement

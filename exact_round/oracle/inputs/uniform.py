@@ -4,7 +4,7 @@ A subset's member is the vector of n entries k/n. A shuffle's is the matrix of e
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, islice, permutations
 from math import comb, factorial, isqrt
@@ -43,6 +43,13 @@ class _Even(dict[Key, Q]):
 
     def get(self, key: Key, default: object = None) -> Q:
         return self._chance
+
+
+@dataclass(frozen=True)
+class Equal(Reference):
+    """All outcomes are equally likely. For a shuffle, `places` is its n."""
+
+    places: int = 0
 
 
 class Uniform(WholeFamily):
@@ -107,8 +114,9 @@ class Uniform(WholeFamily):
         """The whole distribution. If it cannot be listed, the outcome in ascending order stands for the list."""
         listed = islice(self.valid_outcomes(checked), None if self.is_listed(checked) else 1)
         table = _Even(listed, self._chance(checked))
-        statement = f"all {'subsets' if self.vector else 'orders'} are equally likely"
-        return [Reference(table, ZERO, UNIFORM, SOURCE, statement)]
+        what, shown = ("subsets", "repeats") if self.vector else ("orders", "parity and repeats")
+        statement = f"all {what} are equally likely; where they are many, samples test only their {shown}"
+        return [Equal(table, ZERO, UNIFORM, SOURCE, statement, 0 if self.vector else self.shape(checked)[0])]
 
     def is_listed(self, checked: Instance) -> bool:
         """Whether its outcomes are few enough to list, so that samples of each can be counted."""

@@ -6,8 +6,8 @@ false-alarm probability is split evenly among the tails that it might test.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
-from math import prod
+from itertools import chain, combinations
+from math import comb, prod
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from exact_round.audit.law import Table
 from exact_round.model.fields import Data
 from exact_round.model.promises import Correlation, Indicator, Marginals, Means
 from exact_round.oracle.case import Case
+from exact_round.oracle.inputs.uniform import Equal
 from exact_round.oracle.own_promises import Reference
 from exact_round.oracle.statistical import bounds
 from exact_round.oracle.subject.question import order_of
@@ -23,6 +24,10 @@ from exact_round.rational import ONE, ZERO, Q, total
 
 ALL_SUBSETS_UP_TO = 8
 PAIR_WINDOW = 64
+MOST_REPEATS = 200
+"""More repeats count as this many, which keeps their bound short."""
+SAME_SEED = Q(1, 2**30)
+"""Two samples of correct code may be equal with this chance, by having one seed."""
 
 Testable: TypeAlias = Marginals | Correlation | Means | Reference
 
@@ -44,6 +49,9 @@ def testable(case: Case) -> list[Testable]:
 
 def tails(case: Case, promise: Testable) -> int:
     """How many tails a look at this promise can test."""
+    if isinstance(promise, Equal):
+        # Two are for the parity, and one for repeats.
+        return 2 * len(promise.table) + 3
     if isinstance(promise, Means | Reference):
         return 2 * max(len(promise.rows if isinstance(promise, Means) else promise.table), 1)
     if isinstance(promise, Marginals):
@@ -145,7 +153,27 @@ class Evidence:
 
     def _off(self, promise: Means | Reference, level: Q) -> list[Data]:
         found = self._means_off(promise, level) if isinstance(promise, Means) else self._shares_off(promise, level)
+        if isinstance(promise, Equal):
+            found = chain(found, self._parity_off(promise.places, level), self._repeated(promise, level))
         return [witness | {"samples": self.trials} for witness in found]
+
+    def _parity_off(self, places: int, level: Q) -> Iterator[Data]:
+        """Half of all orders have an odd number of inversions."""
+        if places < 2:
+            return
+        orders = self._values.astype(bool).reshape(-1, places, places).argmax(axis=2)
+        inversions = np.triu(orders[:, :, None] > orders[:, None, :]).sum(axis=(1, 2))
+        odd, half = int(inversions % 2 @ self._times), Q(1, 2)
+        if bounds.too_many(max(odd, self.trials - odd), self.trials, half + self._case.tolerance, level):
+            yield {"share_of_odd_permutations": Q(odd, self.trials), "reference": half}
+
+    def _repeated(self, promise: Equal, level: Q) -> Iterator[Data]:
+        """If no outcome's chance is above p, then any c samples are all equal with a chance of at most p^(c−1)."""
+        key, chance = max(self._counts, key=self._counts.__getitem__), next(iter(promise.table.values()))
+        seen = int(self._counts[key])
+        times = min(seen, MOST_REPEATS)
+        if comb(self.trials, times) * (chance + self._case.tolerance + SAME_SEED) ** (times - 1) < level:
+            yield {"furthest_off": key, "frequency": Q(seen, self.trials), "reference": chance}
 
     def _shares_off(self, reference: Reference, level: Q) -> Iterator[Data]:
         """Each outcome's count is binomial. The one that is furthest off comes first."""
