@@ -52,6 +52,12 @@ def rarely_crashes(x, coin, watch):
     return pivotal(x, coin, watch)
 
 
+def very_rarely_crashes(x, coin, watch):
+    if coin(2**-42):
+        raise IndexError("one past the end")
+    return pivotal(x, coin, watch)
+
+
 def retries(x, coin, watch):
     while coin(0.25):
         pass

@@ -176,6 +176,19 @@ def test_a_rare_crash_is_found():
     assert "ZeroDivisionError" in failures(report)["runs"]["cause"]
 
 
+@pytest.mark.parametrize(("chance", "holds"), [(5e-13, False), (1e-16, True)])
+def test_a_crash_on_a_branch_that_the_states_leave_out_fails_unless_it_is_a_rounding_error(chance, holds):
+    def crashes(x, rng, watch):
+        return pivotal(x, rng, watch, after=lambda x, j: j == 6 and rng.random() < chance and 1 // 0)
+
+    assert failures(check(crashes)).keys() == (set() if holds else {"runs"})
+
+
+def test_a_programs_crash_on_such_a_branch_fails():
+    report = check([*PROGRAM, "very_rarely_crashes", "points"], takes="instance", coins=True, max_paths=20)
+    assert "one past the end" in failures(report)["runs"]["cause"]
+
+
 def systematic(x, rng, watch):
     mark, ends = rng.random(), np.cumsum(x)
     for i, (end, value) in enumerate(zip(ends, list(x), strict=True)):

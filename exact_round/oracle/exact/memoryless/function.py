@@ -15,6 +15,7 @@ import numpy as np
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.model.fields import Data
 from exact_round.oracle.exact import enumeration
+from exact_round.oracle.exact.coins import SLIVER
 from exact_round.oracle.exact.draws import NOT_REPEATED, Streams, Unfollowable, Weights
 from exact_round.oracle.exact.memoryless.chain import MANY_WAYS, MAX_WAYS, Chain, Point, Reader, Remembers, Visit, Way
 from exact_round.oracle.exact.paths import Choice, Limits, Path, Step, index_request
@@ -135,6 +136,8 @@ class _Search:
         self._function, self._chain, self._limits, self._reader = caller.function, chain, limits, Reader(question)
         self.histories: Histories = [(0, {})]
         self._waiting = deque([_Branch(chain.start, 0, [])])
+        self.left_out: list[tuple[int, list[Choice]]] = []
+        """The history and the forks of each branch that is too unlikely for the states, yet no rounding error."""
         self._visit: Visit | None = None
         self._error: BaseException | None = None
         self._seen = self._resumed_at = 0
@@ -180,11 +183,14 @@ class _Search:
             shares = _shares(fork.weights)
             if place >= self._given_forks:
                 for branch, share in enumerate(shares):
-                    if branch != fork.branch and self._chain.is_worth(chance * share):
-                        self._waiting.append(
-                            _Branch(visit, self._history, [*forks[:place], replace(fork, branch=branch)])
-                        )
+                    if branch == fork.branch:
+                        continue
+                    turned = [*forks[:place], replace(fork, branch=branch)]
+                    if self._chain.is_worth(chance * share):
+                        self._waiting.append(_Branch(visit, self._history, turned))
                         visit.paths += 1
+                    elif share >= SLIVER:
+                        self.left_out.append((self._history, turned))
             chance *= shares[fork.branch]
         if visit.paths > MAX_WAYS:
             raise Unfollowable(MANY_WAYS)
@@ -266,7 +272,15 @@ def _states(
     except _Failed as failed:
         _run(caller, question, limits, failed.fixed)
         return Loss("it fails on a path that is followed, but not on the same draws as ordinary numbers")
-    return found if isinstance(found, Loss) else (found, search.histories)
+    if isinstance(found, Loss):
+        return found
+    runs = Runs(caller, question)
+    for history, forks in search.left_out:
+        path = _Resumed(runs.streams, forks, limits, fixed := _fixed(search.histories, history))
+        if isinstance(runs.run(path), Finding):
+            # This raises the finding if ordinary numbers confirm it.
+            _run(caller, question, limits, fixed | path.newly_fixed())
+    return found, search.histories
 
 
 class FunctionWalk:

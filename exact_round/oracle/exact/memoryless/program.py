@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from exact_round.model.fields import Data
-from exact_round.oracle.exact.coins import Script, answers
+from exact_round.oracle.exact.coins import SLIVER, Script, answers
 from exact_round.oracle.exact.draws import Unfollowable, is_from_floats
 from exact_round.oracle.exact.memoryless.chain import (
     MANY_WAYS,
@@ -127,6 +127,9 @@ class ProgramWalk:
                 if visit.paths > MAX_WAYS or (parting is not None and parting < visit.points):
                     raise Unfollowable(MANY_WAYS if visit.paths > MAX_WAYS else _UNCLEAR)
                 self._step(chain, visit, other, place + 1, chance * side)
+            elif side >= SLIVER:
+                # It is left out of the states, but a crash on it counts.
+                self._run(run.path.turned(place))
             chance, place = chance * (1 - side), place + 1
         way = Way(chance, chance, bytes(run.path.answers[:place]), number)
         if later := chain.add(visit, move, way, point, goes_on=not agrees):
