@@ -7,7 +7,8 @@
 # Test it with `exact-round test --family F --coins --command "Rscript mine.R"`, or with --problem in place of --family.
 #
 # `given` has the instance's arrays, by name. Nodes and positions count from 0, in an answer too.
-# A matrix comes row by row: matrix(given$x, given$rows, byrow = TRUE). You may return one as it is.
+# A matrix comes row by row: matrix(given$x, given$rows, byrow = TRUE). You may return one as it is,
+# or as a data frame. With --returns indices, its rows are the pairs: which(m == 1, arr.ind = TRUE) - 1.
 # coin(p) is TRUE with probability p. With --coins, every random choice must come from it. R's generator is seeded.
 # watch(x) is optional: give it the point after each iteration.
 # Return the outcome; or, with --own-lp, list(fractional = , rounded = ). Call refuse("why") for an input that you do
@@ -18,13 +19,18 @@ refuse <- function(why) stop(errorCondition(why, class = "refusal"))
 serve <- local({
   listed <- function(texts) sprintf("[%s]", paste(texts, collapse = ","))
 
-  # Seventeen digits are read back unchanged.
+  # Seventeen digits are read back unchanged. What is no number goes as text, for the test to judge.
   numbers <- function(x) {
-    x <- as.numeric(if (is.matrix(x)) t(x) else x)
+    x <- unlist(if (length(dim(x)) == 2) t(as.matrix(x)) else x)
+    if (length(x) && !is.numeric(x) && !is.logical(x)) return(jsonlite::toJSON(trimws(format(x))))
+    x <- as.numeric(x)
     listed(replace(sprintf("%.17g", x), !is.finite(x), "NaN"))
   }
 
-  outcome_text <- function(outcome) {
+  # Where x is a matrix, an answer keeps its rows, since they may be pairs.
+  outcome_text <- function(outcome, keeps_rows) {
+    if (keeps_rows && length(dim(outcome)) == 2) outcome <- asplit(as.matrix(outcome), 1)
+    if (keeps_rows && is.list(outcome) && any(lengths(outcome) > 1)) return(listed(sapply(outcome, numbers)))
     if (!is.list(outcome) || is.null(outcome[["rounded"]])) return(numbers(outcome))
     sprintf('{"fractional": %s, "rounded": %s}', numbers(outcome$fractional), numbers(outcome$rounded))
   }
@@ -36,7 +42,7 @@ serve <- local({
     watch <- function(x) if (!isFALSE(request$watch)) points[length(points) + 1] <<- numbers(x)
     run <- function(coin) {
       points <<- character()
-      outcome <- outcome_text(draw(given, coin, watch))
+      outcome <- outcome_text(draw(given, coin, watch), is.list(request[["x"]][[1]]))
       all_points[length(all_points) + 1] <<- listed(points)
       outcome
     }

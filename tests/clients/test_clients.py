@@ -120,3 +120,24 @@ def test_a_family_with_no_x_is_served(family, holds, tmp_path):
 def test_an_unknown_language_is_refused_with_the_known_ones():
     outcome = run("client", "julia")
     assert outcome.exit_code == 2 and "'rust'" in outcome.output
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("answer", "returns", "finding"),
+    [
+        ("which(m == 1, arr.ind = TRUE) - 1", "indices", None),
+        ("lapply(1:2, function(i) c(i, which(m[i, ] == 1)) - 1)", "indices", None),
+        ("as.data.frame(m == 1)", "values", None),
+        ("factor(m)", "values", None),
+        ("sum", "values", "malformed"),
+    ],
+)
+def test_r_sends_an_answer_in_its_own_form(answer, returns, finding, tmp_path):
+    (tmp_path / "source").mkdir()
+    (source := tmp_path / "source/forms.R").write_text(
+        f"source('{tmp_path}/exact_round.R')\n"
+        f"serve(function(given, coin, watch) {{ m <- if (coin(0.25)) diag(2) else 1 - diag(2); {answer} }})"
+    )
+    report = check(command_of(source, "r", tmp_path), "", [[0.25, 0.75], [0.75, 0.25]], "matrix", returns=returns)
+    assert witness(report, "runs")["finding"] == finding if finding else report.holds
