@@ -60,6 +60,9 @@ class SchedCap(Rules):
     def why_revised(self, walk: LiveRows, row: int, rule: str) -> str:
         return WHY[rule]
 
+    def name_in_paper(self, rule: str) -> str:
+        return "Modified D2" if self._modified and rule == "D2" else rule
+
     def cases_of_drop(self, walk: LiveRows, row: int, rule: str) -> Iterator[str]:
         load, capacity = self._machine_of[row]
         if row != load:

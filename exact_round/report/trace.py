@@ -1,17 +1,19 @@
 """The walk, step by step: which rules fired and why, what stopped the move each way, and which way it went."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import groupby
 
 from exact_round.problems import PROBLEMS
+from exact_round.rational import fraction
 from exact_round.report import plots
 from exact_round.report.cells import cell, in_words
 from exact_round.report.document import Block, Picture, Row, Section, Table
 from exact_round.run.instance import edge_labels, origin_of
 from exact_round.run.result import Result, Step, run_of
-from exact_round.walk.explanation import Revision, Stop
+from exact_round.walk.explanation import Action, Explanation, Stop
 
 STEPS_ON_PAGE = 50
 RULES_ON_PAGE = 20
@@ -27,12 +29,16 @@ PREFACE = (
 def walk(result: Result) -> list[Block]:
     """For a page: a picture of the whole walk, and its first steps."""
     if not result.steps:
-        return []
+        return _end(result, on_page=True)
+    named = [
+        replace(step, rules=tuple(each.name for each in why.actions if each.revision.bounds is None))
+        for step, why in zip(result.steps, run_of(result).explanations, strict=False)
+    ]
     caption = (
         f"Above: the first edges that move (at most {plots.NAMED}), with a dotted line wherever constraints "
         "are dropped. Below: the whole walk."
     )
-    picture = Picture(caption, partial(plots.walk, result.steps, edge_labels(run_of(result).checked)))
+    picture = Picture(caption, partial(plots.walk, named, edge_labels(run_of(result).checked)))
     blocks = [picture, *steps(result, on_page=True)]
     if len(result.steps) > STEPS_ON_PAGE:
         blocks.append(f"These are the first {STEPS_ON_PAGE} of {len(result.steps):,} steps; --trace prints them all.")
@@ -42,7 +48,7 @@ def walk(result: Result) -> list[Block]:
 def steps(result: Result, on_page: bool = False) -> list[Block]:
     """A section for each step. A page has only the first."""
     if not result.steps:
-        return [Section("", ["The walk has no step: no move exists at the starting point."])]
+        return [Section("", ["The walk has no step: no move exists at the starting point."]), *_end(result)]
     checked = run_of(result).checked
     labels, words = edge_labels(checked), origin_of(checked).words
     # An edge stops at a whole number. A polytope's variable, which is no edge, stops only at its bounds.
@@ -51,9 +57,7 @@ def steps(result: Result, on_page: bool = False) -> list[Block]:
     chooser = "The cost rule" if result.seed is None else "The coin"
     blocks: list[Block] = [Section("", [PREFACE])]
     for number, step in enumerate(result.steps[:STEPS_ON_PAGE] if on_page else result.steps, 1):
-        lines = list(_revised(step.revisions, labels, words))
-        if on_page and len(lines) > RULES_ON_PAGE:
-            lines[RULES_ON_PAGE:] = [f"... and {len(lines) - RULES_ON_PAGE:,} more; --trace prints them all."]
+        lines = _rules(run_of(result).explanations[number - 1], labels, words, on_page)
         lines += [
             f"Up stops at α = {cell(step.alpha)}, where {_stopped(step.alpha_stops, labels)}.",
             f"Down stops at β = {cell(step.beta)}, where {_stopped(step.beta_stops, labels)}.",
@@ -61,7 +65,33 @@ def steps(result: Result, on_page: bool = False) -> list[Block]:
         ]
         title = f"Step {number} (stage {step.stage + 1})" if staged else f"Step {number}"
         blocks.append(Section(title, [*lines, Table(_changes(step, labels, whole_is_fixed))]))
-    return blocks
+    return blocks + _end(result, on_page)
+
+
+def _end(result: Result, on_page: bool = False) -> list[Block]:
+    """What the rules did after the last move, and Sched-Outlier's last iteration."""
+    run = run_of(result)
+    if run.moves is None:
+        return []
+    labels = edge_labels(run.checked)
+    blocks: list[Block] = [*_rules(run.explanations[-1], labels, origin_of(run.checked).words, on_page)]
+    if configuration := result.details.get("last_iteration"):
+        rows: list[Row] = [
+            {"edge": label, "before": fraction(before), "after": after}
+            for label, before, after in zip(labels, run.end, result.rounded, strict=True)
+            if before != int(after)
+        ]
+        blocks.append(f"The point is a vertex in {configuration}. The last iteration rounds it, with no coin.")
+        blocks.append(Table(rows))
+    return [Section("At the end of the walk", blocks)] if blocks else []
+
+
+def _rules(why: Explanation, labels: Sequence[str], words: Mapping[str, str], on_page: bool) -> list[str]:
+    lines = [*_revised(why.earlier, labels, words), "That ends a stage."] if why.earlier else []
+    lines += _revised(why.actions, labels, words)
+    if on_page and len(lines) > RULES_ON_PAGE:
+        lines[RULES_ON_PAGE:] = [f"... and {len(lines) - RULES_ON_PAGE:,} more; --trace prints them all."]
+    return lines
 
 
 def _row(name: str) -> str:
@@ -70,21 +100,31 @@ def _row(name: str) -> str:
     return f"the {_KINDS.get(kind, kind)} of {node}" if node else name
 
 
-def _revised(revisions: Sequence[Revision], labels: Sequence[str], words: Mapping[str, str]) -> Iterator[str]:
+def _revised(actions: Sequence[Action], labels: Sequence[str], words: Mapping[str, str]) -> Iterator[str]:
     """One sentence for the rows of one node that a rule drops together, and one for each that it rewrites."""
 
-    def occasion(revision: Revision) -> tuple[str, str, str]:
-        return revision.rule, revision.why, revision.row.partition(":")[2] or revision.row
+    def occasion(action: Action) -> tuple[str, str, str]:
+        revision = action.revision
+        return action.name, revision.why, revision.row.partition(":")[2] or revision.row
 
-    for (rule, why, _), group in groupby(revisions, occasion):
+    for (rule, why, _), group in groupby(actions, occasion):
         together = list(group)
-        if dropped := [_row(each.row) for each in together if each.bounds is None]:
+        if dropped := [_row(each.revision.row) for each in together if each.revision.bounds is None]:
             yield f"{rule} drops {_listed(dropped)}: {in_words(why, words)}."
         for each in together:
-            if each.bounds is not None:
+            if each.revision.bounds is not None:
                 reason = "" if dropped else f": {in_words(why, words)}"
-                total = " + ".join(labels[edge] for edge in each.floating)
-                yield f"{rule} rewrites {_row(each.row)} as {_bounded(total, *each.bounds)}{reason}."
+                lower, upper = (None if bound is None else bound + each.fixed for bound in each.revision.bounds)
+                bounded = _bounded(_sum(each, labels), lower, upper)
+                yield f"{rule} rewrites {_row(each.revision.row)} as {bounded}{reason}."
+
+
+def _sum(action: Action, labels: Sequence[str]) -> str:
+    """The whole row, so that its bounds are on the scale of the instance and of the stops."""
+    terms = [labels[edge] if times == 1 else f"{cell(times)}·{labels[edge]}" for edge, times in action.weights.items()]
+    if action.fixed or not terms:
+        terms.append(f"{cell(action.fixed)} (fixed)")
+    return " + ".join(terms)
 
 
 def _bounded(total: str, lower: Fraction | None, upper: Fraction | None) -> str:

@@ -36,7 +36,7 @@ from exact_round.run.instance import (
 from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.vectors import Indexed, converted, is_zero
 from exact_round.walk.drivers import by_coin, by_cost, drive
-from exact_round.walk.explanation import Revision, Stop
+from exact_round.walk.explanation import Explanation, Revision, Stop
 from exact_round.walk.move import Move, Path
 
 
@@ -72,6 +72,19 @@ class Run:
     moves: Path | None
     end: Vector
     rounded: Vector
+
+    @cached_property
+    def explanations(self) -> Sequence[Explanation]:
+        """One for each recorded move, and one for the end. Only a reader pays for them, by walking the way again."""
+        process, found = self.prepared.rounding.start(), []
+        for move, up in [*(self.moves or ()), (None, False)]:
+            if process.offer() != move:
+                raise InputError("the drop rule must depend on the state alone, but it did not repeat its choices")
+            found.append(process.explain())
+            if move:
+                process.take(up)
+        return found
+
     searched: bool
     """Whether an improved answer was sought."""
 
@@ -110,7 +123,7 @@ class Result(Reported):
     @cached_property
     def steps(self) -> Sequence[Step] | None:
         """Every move, if `record` was asked for."""
-        return None if self._run.moves is None else tuple(_steps(self._run.prepared, self._run.moves))
+        return None if self._run.moves is None else tuple(_steps(self._run.moves, self._run.explanations))
 
     def to_frame(self) -> Any:
         """A pandas frame with each edge's ends, under the instance's own labels, and its `fractional` and `rounded`."""
@@ -145,14 +158,8 @@ class Result(Reported):
         return certificate(plan.instance(), run.options, proof, moves, result) | {"plan": stated}
 
 
-def _steps(prepared: Prepared, moves: Path) -> Iterator[Step]:
-    """Walk the same way again, and this time ask why. So a run whose steps nobody reads pays nothing for them."""
-    process = prepared.rounding.start()
-    for move, up in moves:
-        if process.offer() != move:
-            raise InputError("the drop rule must depend on the state alone, but it did not repeat its choices")
-        why = process.explain()
-        process.take(up)
+def _steps(moves: Path, explanations: Sequence[Explanation]) -> Iterator[Step]:
+    for (move, up), why in zip(moves, explanations[:-1], strict=True):
         yield Step(
             direction={index: fraction(rate) for index, rate in sorted(move.direction.items())},
             alpha=fraction(move.alpha),
@@ -164,7 +171,7 @@ def _steps(prepared: Prepared, moves: Path) -> Iterator[Step]:
             before=why.before,
             alpha_stops=why.alpha_stops,
             beta_stops=why.beta_stops,
-            revisions=why.revisions,
+            revisions=tuple(action.revision for action in why.actions),
         )
 
 

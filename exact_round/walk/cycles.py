@@ -111,7 +111,7 @@ class CycleWalk:
     def explain(self) -> Explanation:
         """The values of the edges on offer, and which are whole at each end of the move."""
         if self._offered is None:
-            raise RuntimeError("no move is on offer")
+            return Explanation()
         trail, alpha, beta, _ = self._offered
         before = {self.network.places[edge]: edge for edge in trail if edge < len(self.network.places)}
         values = {place: self._real_value(edge, self._values[edge]) for place, edge in before.items()}

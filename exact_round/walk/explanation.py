@@ -1,7 +1,7 @@
 """Why a move is what it is. A walk works this out only when it is asked, for a trace."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 
@@ -26,14 +26,29 @@ class Revision:
     floating: Mapping[int, Fraction]
     """The row's floating edges, and their values."""
     bounds: tuple[Fraction | None, Fraction | None] | None
-    """None if the row was dropped. If it was rewritten, the new lower and upper bound on the sum of `floating`."""
+    """None if the row was dropped. If it was rewritten, the new lower and upper bound on the row's floating terms."""
+
+
+@dataclass(frozen=True)
+class Action:
+    """A revision, with what else it takes to put it in words."""
+
+    revision: Revision
+    name: str
+    """The rule's name in the paper."""
+    weights: Mapping[int, Fraction]
+    """The coefficient of each floating edge."""
+    fixed: Fraction
+    """What the other edges add to the row. A `Stop` counts this, and a revision's bounds do not."""
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """The fields of a `Step` that a move does not hold."""
+    """What a move does not hold. At the end of a walk there is no move, but rules may have acted."""
 
-    before: Mapping[int, Fraction]
-    alpha_stops: tuple[Stop, ...]
-    beta_stops: tuple[Stop, ...]
-    revisions: tuple[Revision, ...] = ()
+    before: Mapping[int, Fraction] = field(default_factory=dict)
+    alpha_stops: tuple[Stop, ...] = ()
+    beta_stops: tuple[Stop, ...] = ()
+    actions: tuple[Action, ...] = ()
+    earlier: tuple[Action, ...] = ()
+    """What rules did at the ends of the stages that have ended since the last move."""

@@ -76,7 +76,7 @@ class Process(Protocol):
         """The next move, or None at the end. Each offer is answered by one `take`."""
 
     def explain(self) -> Explanation:
-        """Why the move on offer is what it is."""
+        """Why the move on offer is what it is; or at the end, what the rules did after the last move."""
 
     def take(self, up: bool) -> None:
         """Take a branch of the offered move and check the invariants."""

@@ -13,7 +13,7 @@ from exact_round.paper.system import PINNED, Bounds, Row
 from exact_round.rational import LONG_BITS, MINUS_ONE, ONE, ZERO, Number, Q, fraction, public, total
 from exact_round.walk.cases import REACHED, reach
 from exact_round.walk.directions import Sparse, WorkingSet
-from exact_round.walk.explanation import Explanation, Revision, Stop
+from exact_round.walk.explanation import Action, Explanation, Revision, Stop
 from exact_round.walk.forest import Forest
 from exact_round.walk.move import Move, check_unbiased
 from exact_round.walk.rules import Rules
@@ -25,7 +25,8 @@ ROWS_PER_MOVE = 500
 class _Revised(NamedTuple):
     row: int
     rule: str
-    dropped: bool
+    bounds: Bounds | None
+    """None if the row was dropped."""
 
 
 class Walk:
@@ -120,14 +121,14 @@ class Walk:
             self._tight.discard(row)
             self._bounded.discard(row)
             self._working.release(row)
-            self._revised.append(_Revised(row, rule, dropped=True))
+            self._revised.append(_Revised(row, rule, None))
 
     def rewrite(self, row: int, bounds: Bounds) -> None:
         """Give a live row new bounds, which the point must satisfy."""
         if row in self._dropped:
             self.fail(self.rules.names.dropped_stays, "a dropped row was reinstated", row)
         if bounds != self._live[row]:
-            self._revised.append(_Revised(row, self._rule, dropped=False))
+            self._revised.append(_Revised(row, self._rule, bounds))
         self._value[row], self._live[row] = self.value(row), bounds
         self._bounded.add(row)
         if self._check_bounds(row):
@@ -170,7 +171,7 @@ class Walk:
                 by_index = {self.order[column]: rate for column, rate in direction.items()}
                 move = Move.between(by_index, alpha, beta)
                 if self._revised:
-                    move.dropped = tuple((self.rows[row].name, rule) for row, rule, dropped in self._revised if dropped)
+                    move.dropped = tuple((self.rows[row].name, rule) for row, rule, kept in self._revised if not kept)
                 self._offered = dict(direction), move, alpha, beta
                 return move
             self._check_dropped()
@@ -183,14 +184,15 @@ class Walk:
 
     def explain(self) -> Explanation:
         """What ends the move on offer each way, and what the rules did before it."""
+        actions = tuple(map(self._action, self._revised))
         if self._offered is None:
-            raise RuntimeError("no move is on offer")
+            return Explanation(actions=actions)
         direction, _, alpha, beta = self._offered
         return Explanation(
             {self.order[column]: fraction(self._x[column]) for column in direction},
             tuple(self._stops(direction, alpha)),
             tuple(self._stops(direction, -beta)),
-            tuple(map(self._revision, self._revised)),
+            actions,
         )
 
     def take(self, up: bool) -> None:
@@ -298,14 +300,18 @@ class Walk:
             if shift and row in self._bounded and (value := self._value[row] + shift) in self._live[row]:
                 yield Stop(None, self.rows[row].name, fraction(value + self.rows[row].besides))
 
-    def _revision(self, revised: _Revised) -> Revision:
-        row, rule, dropped = revised
+    def _action(self, revised: _Revised) -> Action:
+        row, rule, kept = revised
         floating, bounds = self.floating(row), None
-        if not dropped:
-            fixed = self._value[row] - total(floating.values())
-            lower, upper = (None if bound is None else fraction(bound - fixed) for bound in self._live[row])
+        weights = {index: self.rows[row].coefficients[index] for index in floating}
+        fixed = self.value(row) - total(weights[index] * value for index, value in floating.items())
+        if kept:
+            lower, upper = (None if bound is None else fraction(bound - fixed) for bound in kept)
             bounds = lower, upper
-        return Revision(self.rows[row].name, rule, self.rules.why_revised(self, row, rule), public(floating), bounds)
+        why = self.rules.why_revised(self, row, rule)
+        revision = Revision(self.rows[row].name, rule, why, public(floating), bounds)
+        name = self.rules.name_in_paper(rule)
+        return Action(revision, name, public(weights), fraction(fixed + self.rows[row].besides))
 
     def _lengths(self, direction: Sparse, slopes: Sparse) -> tuple[Q, Q]:
         """How far the point can go along the direction, and against it."""

@@ -57,6 +57,10 @@ class Rules:
         """The condition under which the rule has just dropped or rewritten this row."""
         return "it chose this row"
 
+    def name_in_paper(self, rule: str) -> str:
+        """What the paper calls the rule that certificates call `rule`."""
+        return rule
+
     def cases_of_drop(self, walk: LiveRows, row: int, rule: str) -> Iterable[str]:
         """The cases of the paper's proofs in which the rule is dropping this row."""
         return ()

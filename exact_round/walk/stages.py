@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Self, TypeAlias
 
 from exact_round.rational import Number, Vector
@@ -19,6 +20,7 @@ class Stages:
     def __init__(self, stages: Sequence[Stage], last_only: bool = False) -> None:
         self.stages, self.last_only = stages, last_only
         self._ends: tuple[Vector, ...] = ()
+        self._just_ended: tuple[Process, ...] = ()
         self._history = ""
         self._checks: Counter[str] = Counter()
         self._current = stages[0](())
@@ -29,6 +31,7 @@ class Stages:
             if self._is_last():
                 return None
             self._ends += (self._current.point(),)
+            self._just_ended += (self._current,)
             self._history += repr(self._ends[-1])
             self._checks = self._checks + Counter(self._current.checks())
             self._current = self.stages[len(self._ends)](self._ends)
@@ -37,10 +40,12 @@ class Stages:
 
     def explain(self) -> Explanation:
         """Why the move on offer is what it is."""
-        return self._current.explain()
+        earlier = tuple(action for stage in self._just_ended for action in stage.explain().actions)
+        return replace(self._current.explain(), earlier=earlier)
 
     def take(self, up: bool) -> None:
         """Take a branch of the offered move."""
+        self._just_ended = ()
         self._current.take(up)
 
     def point(self, past: int | None = None) -> list[Number]:

@@ -4,6 +4,7 @@ import re
 
 from support import FIXTURES, assignment, run, run_json, save
 
+import exact_round as er
 from exact_round.report import trace
 
 DEMO = FIXTURES / "schedule-demo.json"
@@ -40,3 +41,40 @@ def test_a_page_says_how_much_of_the_walk_it_leaves_out(tmp_path, monkeypatch):
     page = (tmp_path / "out.html").read_text("utf-8")
     assert "first 2 of 3 steps" in page and "... and 1 more" in page
     assert "Step 3" in text and "Step 3" not in page
+
+
+def test_a_matching_has_modified_d2_and_each_row_on_one_scale(tmp_path):
+    rows = [("A", "u", 1, 0, "1/3"), ("A", "v", 2, 0, "1/3"), ("A", "w", 2, 0, 1)]
+    rows += [("B", "u", 1, 0, "2/3"), ("B", "v", 3, 0, "2/3")]
+    words = "solve", save(tmp_path, assignment("matching", rows)), "--seed", 1, "--trace"
+    text = run(*words).stdout
+    assert "Modified D2 rewrites the capacity of A as A–u + A–v + 1 (fixed) ≤ 2." in text
+    assert "the capacity of A reaches 2" in text
+    assert not re.search("(?<!Modified )D2", text)
+    assert run_json(*words)["steps"][0]["rules"] == ["D2", "Modified D2"]
+
+
+def test_a_rewritten_row_keeps_its_coefficients():
+    row = {"coefficients": [2, 3], "sense": "<=", "rhs": 4}
+    data = {"problem": "polytope", "x": ["1/2", "1/2"], "constraints": [row], "bounds": [0, 1]}
+    instance = er.instance(data, drop=lambda state: [each.rewritten(high=3) for each in state.rows])
+    result = er.solve(instance, seed=1, record=True)
+    assert result.steps[0].revisions[0].bounds == (None, 3)
+    assert "as 2·x[0] + 3·x[1] ≤ 3" in str(trace.steps(result))
+
+
+def test_the_last_iteration_is_told_with_the_drops_before_it(tmp_path):
+    path = FIXTURES / "errata" / "long-path.json"
+    text = run("solve", path, "--seed", 1, "--trace", "--report", tmp_path / "out.html").stdout
+    for line in "D1′ drops the load of m2", "D2′ drops the assignment of j1", "a vertex in Config-5":
+        assert line in text.partition("At the end")[2]
+        assert line in (tmp_path / "out.html").read_text("utf-8")
+    assert len(re.findall(r"^m\d–j\d +\d+/\d+.* [01]$", text.partition("with no coin")[2], re.MULTILINE)) == 3
+
+
+def test_the_drops_that_end_a_stage_are_told(tmp_path):
+    rows = [("A", "u", 1, 0, "1/2")]
+    path = save(tmp_path, assignment("fair-outliers", rows, profit="1/2", jobs={"u": {"profit": 1, "fairness": "1/2"}}))
+    text = run("solve", path, "--method", "paper", "--seed", 1, "--trace").stdout
+    assert "D2′ drops the assignment of u" in text.partition("That ends a stage.")[0]
+    assert text.count("That ends a stage.") == 1
