@@ -67,7 +67,9 @@ serve <- local({
       runs <- if (is.null(request$scripts)) {
         sprintf('"samples": %s', listed(replicate(request$samples, run(toss))))
       } else {
-        sprintf('"runs": %s', listed(sapply(request$scripts, follow)))
+        before <- .Random.seed
+        followed <- listed(sapply(request$scripts, follow))
+        sprintf('"runs": %s, "drew": %s', followed, tolower(!identical(before, .Random.seed)))
       }
       if (all(all_points == "[]")) sprintf("{%s}", runs) else sprintf('{%s, "points": %s}', runs, listed(all_points))
     }, refusal = failure("error"), endless = failure("hang"), error = failure("crash"))

@@ -48,8 +48,11 @@ function scripted(script, chances) {
 }
 
 // Code that keeps a reference to Math.random as it loads gets each request's generator too.
-let uniform = seeded(0);
-Math.random = () => uniform();
+let uniform = seeded(0), drew = false;
+Math.random = () => {
+  drew = true;
+  return uniform();
+};
 
 function answer(draw, { arrays, seed, samples, scripts, watch = true }) {
   const points = [];
@@ -63,9 +66,10 @@ function answer(draw, { arrays, seed, samples, scripts, watch = true }) {
     return { chances, outcome: run(scripted(script, chances)) };
   }
   uniform = seeded(seed);
+  drew = false;
   try {
     const reply = scripts
-      ? { runs: scripts.map(follow) }
+      ? { runs: scripts.map(follow), drew }
       : { samples: Array.from({ length: samples }, () => run(p => uniform() < p)) };
     return points.some(own => own.length) ? { ...reply, points } : reply;
   } catch (error) {

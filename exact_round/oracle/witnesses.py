@@ -1,6 +1,6 @@
 """A witness in words, for the terminal, the report and an assertion's message alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +12,7 @@ from exact_round.rational import approximate, readable
 from exact_round.run.instance import is_integral
 
 MAX_NAMES = 24
+DIGITS, MOST_DIGITS = 4, 30
 
 _LABELS = {
     "name": "edge",
@@ -38,14 +39,15 @@ _IN_ARRAYS = {"name": "entry", "left": "row", "right": "column", "degree": "tota
 _HIDDEN = {"instance", "edge", "b", "bound_low", "holds", "among"}
 
 
-def short(value: Any) -> str:
+def short(value: Any, digits: int = DIGITS) -> str:
     """A value with its numbers shortened."""
     if isinstance(value, Fraction | int) and not isinstance(value, bool):
         text = readable(value)
-        return text if len(text) < 10 or round(value, 4) == round(value) != 0 else _decimal(value)
+        return text if len(text) < 10 or round(value, 4) == round(value) != 0 else _decimal(value, digits)
     if isinstance(value, Mapping) and value.keys() == {"low", "high", "strict"}:
         ends = ("above", "at least", value["low"]), ("below", "at most", value["high"])
-        return " and ".join(f"{a if value['strict'] else b} {short(end)}" for a, b, end in ends if end is not None)
+        said = (f"{a if value['strict'] else b} {short(end, digits)}" for a, b, end in ends if end is not None)
+        return " and ".join(said)
     if isinstance(value, Mapping):
         return short([f"{key} {short(item)}" for key, item in value.items()])
     if isinstance(value, list | tuple):
@@ -54,17 +56,34 @@ def short(value: Any) -> str:
     return " ".join(str(value).split())
 
 
-def _decimal(value: Fraction | int) -> str:
-    text = approximate(value, 4)
+def _decimal(value: Fraction | int, digits: int) -> str:
+    text = approximate(value, digits)
     return text if Fraction(text) == value else f"≈{text}"
+
+
+def _numbers(witness: Mapping[str, Any]) -> Iterator[Fraction | int]:
+    for value in witness.values():
+        if isinstance(value, Mapping):
+            yield from _numbers(value)
+        elif type(value) in (Fraction, int):
+            yield value
+
+
+def _digits_apart(witness: Mapping[str, Any]) -> int:
+    """The fewest with which no two of its numbers look equal."""
+    numbers = set(_numbers(witness))
+    for digits in range(DIGITS, MOST_DIGITS):
+        if len({Fraction(approximate(each, digits)) for each in numbers}) == len(numbers):
+            return digits
+    return MOST_DIGITS
 
 
 def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
     """Each part of a failure's witness, under a label that needs no key."""
     witness, lines = guarantee.witness or {}, {}
-    labels = _LABELS | (_IN_ARRAYS if case.family else {})
+    labels, digits = _LABELS | (_IN_ARRAYS if case.family else {}), _digits_apart(witness)
     for key, value in (without_repeats(guarantee).witness or {}).items():
-        label, text = labels.get(key, key.replace("_", " ")), short(value)
+        label, text = labels.get(key, key.replace("_", " ")), short(value, digits)
         if key in ("outcome", "furthest_off") and not case.family and is_integral(case.checked.problem):
             text = short(
                 [name if n == 1 else f"{name} ×{short(n)}" for name, n in zip(case.labels, value, strict=True) if n]

@@ -141,3 +141,22 @@ def test_r_sends_an_answer_in_its_own_form(answer, returns, finding, tmp_path):
     )
     report = check(command_of(source, "r", tmp_path), "", [[0.25, 0.75], [0.75, 0.25]], "matrix", returns=returns)
     assert witness(report, "runs")["finding"] == finding if finding else report.holds
+
+
+@pytest.mark.parametrize(
+    ("language", "name", "code"),
+    [
+        ("js", "a.js", "require('%s.js').serve((_, coin) => Math.random() < 1e-9 || coin(0.25) ? [1, 0] : [0, 1])"),
+        pytest.param(
+            "r",
+            "a.R",
+            "source('%s.R'); serve(function(given, coin, watch) if (runif(1) < 1e-9 || coin(0.25)) 1:0 else 0:1)",
+            marks=pytest.mark.slow,
+        ),
+    ],
+)
+def test_a_draw_beside_the_coins_gets_no_exact_pass(language, name, code, tmp_path):
+    (tmp_path / "source").mkdir()
+    (source := tmp_path / "source" / name).write_text(code % (tmp_path / "exact_round"))
+    with pytest.raises(er.ExactRoundError, match="drew from its own generator"):
+        check(command_of(source, language, tmp_path), "", [0.25, 0.75])

@@ -284,3 +284,11 @@ def test_the_pytest_plugin(tmp_path):
     assert "not true that E[X] = x" in outcome.stdout
     (saved,) = (tmp_path / "found").iterdir()
     assert json.loads(saved.read_text())["edges"][0]["x"] == "1/2"
+
+
+def test_numbers_that_differ_in_a_witness_never_look_equal():
+    def nearly(x, rng):
+        return [1, 0] if rng.random() < 0.499999 else [0, 1]
+
+    text = str(er.check_sampler(nearly, instances=[0.5, 0.5], family="k-of-n", only="marginals"))
+    assert "mean: ≈0.499999" in text or "mean: ≈0.500001" in text

@@ -10,6 +10,7 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.model.fields import list_of, number, within
+from exact_round.oracle.loss import Unrepeated
 from exact_round.oracle.subject.answers import OtherPoint, Response, read_answer, trail_of
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.question import Question
@@ -57,10 +58,13 @@ def sampled(text: str, question: Question, first: int, count: int, record: bool)
 
 
 def scripted(text: str, question: Question, count: int) -> list[ScriptedRun]:
-    """The runs of a reply to `scripts`. Raises `Finding`."""
+    """The runs of a reply to `scripts`. Raises `Finding` or `Unrepeated`."""
     with malformed(text):
         form = '{"runs": [{"chances": [...], "outcome": [...]}, ...]}'
         reply, found = _listing(text, question, "runs", count, answered=True, form=form), []
+        if reply.get("drew"):
+            cause = "with --coins, every random choice must come from coin(p), but it drew from its own generator"
+            raise Unrepeated(f"no verdict: {cause}. Use coin(p), or test it without --coins")
         beside = _points_of_each(reply.get("points") or [None] * count, count)
         for each, points in zip(reply["runs"], beside, strict=True):
             if not isinstance(each, dict) or not each.keys() >= {"chances", "outcome"}:
