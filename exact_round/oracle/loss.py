@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from exact_round.errors import ExactRoundError
 
 
-class Unrepeated(ExactRoundError):
-    """A program's scripted runs do not repeat. Its samples may still fail it, but it cannot pass."""
+class UnusableScripts(ExactRoundError):
+    """A program's scripted runs cannot be followed. Its samples may still fail it, but it cannot pass."""
 
 
 @dataclass(frozen=True)

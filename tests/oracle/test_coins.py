@@ -107,6 +107,22 @@ def test_a_program_that_ignores_scripts_is_told_so():
         check(program("pivotal deaf"))
 
 
+NO_NUMBER = """
+import json, sys
+for request in map(json.loads, sys.stdin):
+    outcome = json.loads(sys.argv[1])
+    runs = [{"chances": [float("nan")], "outcome": outcome} for _ in request.get("scripts", ())]
+    print(json.dumps({"runs": runs} if runs else {"samples": [outcome] * request["samples"]}), flush=True)
+"""
+
+
+def test_a_coin_with_no_probability_never_passes_and_samples_may_fail_it():
+    command = [sys.executable, "-S", "-c", NO_NUMBER]
+    with pytest.raises(er.ExactRoundError, match="probability is NaN"):
+        check([*command, "[1, 0]"], x=[1, 0])
+    assert witness(check([*command, "[1, 0]"], x=[0.5, 0.5]), "marginals")
+
+
 def test_coins_go_with_a_command():
     outcome = run("test", "--coins", "--family=k-of-n", "--sampler=math:floor")
     assert outcome.exit_code == 2 and "a parameter named coin" in outcome.output

@@ -14,7 +14,7 @@ from exact_round.errors import ExactRoundError
 from exact_round.oracle.exact.draws import is_from_floats
 from exact_round.oracle.exact.enumeration import SHOWN_DRAWS, Followed
 from exact_round.oracle.exact.paths import MORE_PATHS
-from exact_round.oracle.loss import Loss, Unrepeated
+from exact_round.oracle.loss import Loss, UnusableScripts
 from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.program import MOST_VALUES, Program
 from exact_round.oracle.subject.question import Question
@@ -129,9 +129,10 @@ def _failure(program: Program, question: Question, seed: int, script: Script, fi
         cause = "a run on a script did not end, as when a loop retries until an unlikely side of a coin comes"
         return Loss(cause, _ONLY_SAMPLED, unfaithful=True)
     if finding.kind == "malformed" and not script.answers and not program.takes_scripts:
-        advice = 'its reply has "runs", whose chances are finite numbers, as when p is clamped to [0, 1]'
         cause = f"{finding}, in {finding.witness['reply']}"
-        raise ExactRoundError(f'with --coins, the program must answer a request that has "scripts": {advice}. {cause}')
+        raise ExactRoundError(
+            f'with --coins, the program must answer a request that has "scripts" with "runs": {cause}'
+        )
     finding.witness |= {"coins": script.shown(), "probability": fraction(script.probability())}
     return finding
 
@@ -160,8 +161,8 @@ def _text(script: Script) -> str:
     return str(script.shown()).lower()
 
 
-def _unrepeated(cause: str) -> Unrepeated:
-    return Unrepeated(
+def _unrepeated(cause: str) -> UnusableScripts:
+    return UnusableScripts(
         f"no verdict: the program's runs do not repeat: {cause}. With --coins, every random choice must come from "
         "coin(p), and nothing may be kept from one run to the next"
     )

@@ -14,7 +14,7 @@ from exact_round.oracle.exact.following import Distrusted, Explorer, UsesFloats
 from exact_round.oracle.exact.memoryless.merging import Merger
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.given import float_tolerance
-from exact_round.oracle.loss import Loss, Unrepeated
+from exact_round.oracle.loss import Loss, UnusableScripts
 from exact_round.oracle.report import SamplerReport
 from exact_round.oracle.runner import extras, instances, schedule, steering
 from exact_round.oracle.runner.effort import SPARSE_SIZE, Effort
@@ -52,18 +52,18 @@ class Test:
 
     def report(self, setup: Setup) -> SamplerReport:
         """The verdict. Raises `ExactRoundError` if there is none."""
-        unrepeated: Unrepeated | None = None
+        unusable: UnusableScripts | None = None
         with closing(self._subject), closing_on_signals(self._subject.close):
             while True:
                 try:
                     setup = self._fitted(setup)
                     report = self._attempt(setup)
-                    if unrepeated and report.holds:
-                        raise ExactRoundError(*unrepeated.args)
+                    if unusable and report.holds:
+                        raise ExactRoundError(*unusable.args)
                     return report
-                except Unrepeated as error:
-                    unrepeated = error
-                    self._lost = Loss("its runs on a script do not repeat, as when one keeps something for the next")
+                except UnusableScripts as error:
+                    unusable = error
+                    self._lost = Loss("its runs on a script do not repeat, or have a chance that is no number")
                 except Distrusted as distrusted:
                     self._lost = distrusted.loss
                 except UsesFloats:

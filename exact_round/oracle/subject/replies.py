@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from math import isnan
 from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.model.fields import list_of, number, within
-from exact_round.oracle.loss import Unrepeated
+from exact_round.oracle.loss import UnusableScripts
 from exact_round.oracle.subject.answers import OtherPoint, Response, read_answer, trail_of
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.question import Question
@@ -58,13 +57,13 @@ def sampled(text: str, question: Question, first: int, count: int, record: bool)
 
 
 def scripted(text: str, question: Question, count: int) -> list[ScriptedRun]:
-    """The runs of a reply to `scripts`. Raises `Finding` or `Unrepeated`."""
+    """The runs of a reply to `scripts`. Raises `Finding` or `UnusableScripts`."""
     with malformed(text):
         form = '{"runs": [{"chances": [...], "outcome": [...]}, ...]}'
         reply, found = _listing(text, question, "runs", count, answered=True, form=form), []
         if reply.get("drew"):
             cause = "with --coins, every random choice must come from coin(p), but it drew from its own generator"
-            raise Unrepeated(f"no verdict: {cause}. Use coin(p), or test it without --coins")
+            raise UnusableScripts(f"no verdict: {cause}. Use coin(p), or test it without --coins")
         beside = _points_of_each(reply.get("points") or [None] * count, count)
         for each, points in zip(reply["runs"], beside, strict=True):
             if not isinstance(each, dict) or not each.keys() >= {"chances", "outcome"}:
@@ -121,6 +120,8 @@ def _points(points: Any) -> list[Any]:
 
 def _chance(value: object) -> Q:
     """A decimal stands for the double that it prints. Beyond 0 or 1 a coin is as certain as at them."""
-    if type(value) is float and not isnan(value):
+    if str(value).lower() == "nan":
+        raise UnusableScripts("no verdict: with --coins, it asked for a coin whose probability is NaN")
+    if type(value) is float:
         return Q(*min(max(value, 0.0), 1.0).as_integer_ratio())
     return min(max(number(value), ZERO), ONE)
