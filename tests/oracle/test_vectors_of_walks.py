@@ -102,3 +102,14 @@ def test_the_example_for_nodes_test_runner(cases, tmp_path, right, wrong, case):
     done = subprocess.run(["node", "--test", "rules.test.js"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == (1 if case else 0)
     assert re.search(f"(not ok|✖).* {case}" if case else f"pass {len(schedules)}", done.stdout)
+
+
+def test_a_legal_run_ends_in_an_outcome_that_is_valid_under_its_method(cases):
+    beyond_the_default = set()
+    for case in cases:
+        for walk in case["walks"] if case["valid_outcomes"] else ():
+            ends = [list(map(Fraction, run["points"][-1])) for run in walk["runs"] if run["result"] == "legal"]
+            own, default = ([list(map(Fraction, v)) for v in each["valid_outcomes"]] for each in (walk, case))
+            assert all(end in own for end in ends), (case["name"], walk["method"])
+            beyond_the_default |= {walk["method"] for end in ends if end not in default}
+    assert beyond_the_default == {"paper"}

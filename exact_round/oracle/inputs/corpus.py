@@ -13,6 +13,7 @@ from exact_round.catalog.hard_graphs import HARD_GRAPHS, RARE_EDGES
 from exact_round.catalog.styles import REALISTIC, STYLES, WHOLE, Style
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
+from exact_round.model.prepared import Prepared
 from exact_round.oracle.inputs.families import family_named
 from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.walk_vectors import walk_vectors
@@ -128,8 +129,8 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
     """The hard cases of one problem or family, or of all problems, with exact answers.
 
     Each has its `instance`; the `marginals` that a sampler must have, if its theorem promises any; the
-    `valid_outcomes`, which keep every hard guarantee; one correct distribution, `reference`; and test
-    vectors for its `walks`.
+    `valid_outcomes`, which keep every hard guarantee of the default method; one correct distribution, `reference`;
+    and test vectors for its `walks`, each with the `valid_outcomes` of its own method.
     """
     cases, chosen = [], family_named(family, problem)
     if isinstance(chosen, WholeFamily):
@@ -139,15 +140,18 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
             prepared, report = prepare(checked, choose(checked, None, None)), exact_audit(checked)
             case: Data = {"problem": kind, "name": name, "why": why, "instance": checked.to_dict()}
             case["marginals"] = list(report.fractional) if prepared.rounding.direct else None
-            ranges = [range(2) if kind == "max-min" else range(floor(x), ceil(x) + 1) for x in prepared.fractional]
-            valid = (
-                list(v) for v in product(*ranges) if all(guarantee.holds for guarantee in prepared.claims.judge(v))
-            )
-            case["valid_outcomes"] = list(valid) if is_integral(kind) else None
+            case["valid_outcomes"] = _valid_outcomes(kind, prepared)
             case["reference"] = [{"rounded": list(rounded), "probability": p} for rounded, p in report.distribution]
             case["walks"] = list(_walks(checked))
             cases.append(case)
     return cases
+
+
+def _valid_outcomes(problem: str, prepared: Prepared) -> list[list[int]] | None:
+    if not is_integral(problem):
+        return None
+    ranges = [range(2) if problem == "max-min" else range(floor(x), ceil(x) + 1) for x in prepared.fractional]
+    return [list(v) for v in product(*ranges) if all(each.holds for each in prepared.claims.judge(v))]
 
 
 def _of_whole_program(family: WholeFamily, name: str, why: str, checked: Instance) -> Data:
@@ -162,5 +166,6 @@ def _of_whole_program(family: WholeFamily, name: str, why: str, checked: Instanc
 def _walks(checked: Instance) -> Iterator[Data]:
     judged = judged_method(checked, None)
     for method in [judged] if judged else PROBLEMS[checked.problem].methods:
-        if vectors := walk_vectors(prepare(checked, choose(checked, method, None)), edge_labels(checked)):
-            yield {"method": method, **vectors}
+        prepared = prepare(checked, choose(checked, method, None))
+        if vectors := walk_vectors(prepared, edge_labels(checked)):
+            yield {"method": method, "valid_outcomes": _valid_outcomes(checked.problem, prepared), **vectors}
