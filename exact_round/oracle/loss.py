@@ -2,12 +2,6 @@
 
 from dataclasses import dataclass
 
-from exact_round.errors import ExactRoundError
-
-
-class UnusableScripts(ExactRoundError):
-    """A program's scripted runs cannot be followed. Its samples may still fail it, but it cannot pass."""
-
 
 @dataclass(frozen=True)
 class Loss:

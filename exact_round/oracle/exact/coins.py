@@ -14,11 +14,11 @@ from exact_round.errors import ExactRoundError
 from exact_round.oracle.exact.draws import is_from_floats
 from exact_round.oracle.exact.enumeration import SHOWN_DRAWS, Followed
 from exact_round.oracle.exact.paths import MORE_PATHS
-from exact_round.oracle.loss import Loss, UnusableScripts
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.program import MOST_VALUES, Program
 from exact_round.oracle.subject.question import Question
-from exact_round.oracle.subject.replies import ScriptedRun
+from exact_round.oracle.subject.replies import ScriptedRun, UnusableScripts
 from exact_round.rational import ONE, ZERO, Q, approximate, fraction
 
 BATCH = 500

@@ -14,7 +14,7 @@ from exact_round.oracle.exact.following import Distrusted, Explorer, UsesFloats
 from exact_round.oracle.exact.memoryless.merging import Merger
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.given import float_tolerance
-from exact_round.oracle.loss import Loss, UnusableScripts
+from exact_round.oracle.loss import Loss
 from exact_round.oracle.report import SamplerReport
 from exact_round.oracle.runner import extras, instances, schedule, steering
 from exact_round.oracle.runner.effort import SPARSE_SIZE, Effort
@@ -26,6 +26,7 @@ from exact_round.oracle.subject.children import OutOfTime, Patience, closing_on_
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.host import Stranded
 from exact_round.oracle.subject.program import Program, is_command
+from exact_round.oracle.subject.replies import UnusableScripts
 from exact_round.oracle.trial import Trial
 from exact_round.rational import Q
 from exact_round.run.instance import Instance

@@ -7,9 +7,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from exact_round.errors import InputError
+from exact_round.errors import ExactRoundError, InputError
 from exact_round.model.fields import list_of, number, within
-from exact_round.oracle.loss import UnusableScripts
 from exact_round.oracle.subject.answers import OtherPoint, Response, read_answer, trail_of
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.question import Question
@@ -24,6 +23,10 @@ _RUNTIME_ERRORS = re.compile(
     r"|object '.*' not found|replacement has length zero|index out of (range|bounds)"
     r"|^(\w*Error: )?(float |integer )?division (or modulo )?by zero$|attempt to divide by zero"
 )
+
+
+class UnusableScripts(ExactRoundError):
+    """A program's scripted runs cannot be followed. Its samples may still fail it, but it cannot pass."""
 
 
 @dataclass(frozen=True)
