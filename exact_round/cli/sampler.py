@@ -64,12 +64,10 @@ def test(
     """
     from exact_round.audit.user_functions import split_reference
     from exact_round.files import check_targets, write_whole
-    from exact_round.formats.json_text import public_fields
     from exact_round.oracle.inputs.families import family_named
     from exact_round.oracle.report import sampler_document
     from exact_round.oracle.sampler_check import check_sampler
     from exact_round.oracle.subject.program import split_command
-    from exact_round.report.audit import outcome_json
 
     sources = {"sampler": sampler, "command": command, "draws": draws}
     source = {name: value for name, value in sources.items() if value is not None}
@@ -106,18 +104,28 @@ def test(
     again = _again(found, saved, list(files), source | settings) if saved else None
     if report:
         write_whole(report, [sampler_document(found, name, again).html()])
-    if as_json:
-        fields: dict[str, Any] = public_fields(found) | {"instance": found.instance.to_dict()}
-        fields |= {"saved": saved[0] if saved else None, "rerun": again}
-        distribution = fields.pop("distribution")
-        outcomes = outcome_json(distribution if distribution and distribution.listed else (), problem)
-        print_json({"format": 1, "holds": found.holds, **fields, "outcomes": outcomes})
-    else:
-        sampler_document(found, name, again).show()
-    if csv or covariance:
-        _write_distribution(found, csv, covariance)
+    try:
+        # Before the report, whose reader may close the pipe.
+        if csv or covariance:
+            _write_distribution(found, csv, covariance)
+    finally:
+        if as_json:
+            _print_json(found, saved[0] if saved else None, again)
+        else:
+            sampler_document(found, name, again).show()
     if not found.holds:
         raise SystemExit(1)
+
+
+def _print_json(report: "SamplerReport", saved: str | None, again: str | None) -> None:
+    from exact_round.formats.json_text import public_fields
+    from exact_round.report.audit import outcome_json
+
+    fields: dict[str, Any] = public_fields(report) | {"instance": report.instance.to_dict()}
+    fields |= {"saved": saved, "rerun": again}
+    distribution = fields.pop("distribution")
+    outcomes = outcome_json(distribution if distribution and distribution.listed else (), report.problem)
+    print_json({"format": 1, "holds": report.holds, **fields, "outcomes": outcomes})
 
 
 def _save(report: "SamplerReport", target: str | None) -> list[str]:

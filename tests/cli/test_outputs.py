@@ -184,3 +184,15 @@ def test_help_loads_nothing_heavy():
     code = "import sys, exact_round.cli; print(sorted({'flint', 'numpy', 'rich', 'networkx'} & sys.modules.keys()))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
     assert "Reading any file:" in run("solve", "--help").stdout
+
+
+def test_a_closed_pipe_does_not_cost_a_test_its_files(tmp_path):
+    (tmp_path / "x.json").write_text("[1, 0]")
+    options = "--family=k-of-n", "--takes=array", "--covariance=pairs.csv", "--csv=all.csv"
+    (tmp_path / "same.py").write_text("def draw(x):\n    return x\n")
+    read, write = os.pipe()
+    os.close(read)
+    words = sys.executable, "-m", "exact_round", "test", "x.json", "--sampler=same:draw", *options
+    subprocess.run(words, stdout=write, cwd=tmp_path)
+    os.close(write)
+    assert (tmp_path / "pairs.csv").read_text() and (tmp_path / "all.csv").read_text()
