@@ -37,6 +37,7 @@ _LABELS = {
 }
 _IN_ARRAYS = {"name": "entry", "left": "row", "right": "column", "degree": "total", "fractional_degree": "total in x"}
 _HIDDEN = {"instance", "edge", "b", "bound_low", "holds", "among"}
+_NOT_COMPARED = {"edge", "probability", "frequency", "total_probability", "total_frequency"}
 
 
 def short(value: Any, digits: int = DIGITS) -> str:
@@ -62,10 +63,10 @@ def _decimal(value: Fraction | int, digits: int) -> str:
 
 
 def _numbers(witness: Mapping[str, Any]) -> Iterator[Fraction | int]:
-    for value in witness.values():
+    for key, value in witness.items():
         if isinstance(value, Mapping):
             yield from _numbers(value)
-        elif type(value) in (Fraction, int):
+        elif type(value) in (Fraction, int) and key not in _NOT_COMPARED:
             yield value
 
 
