@@ -15,7 +15,7 @@ import exact_round as er
 from exact_round.catalog.styles import SPARSE
 from exact_round.oracle.exact.following import Explorer
 from exact_round.oracle.inputs import corpus
-from exact_round.oracle.runner import effort
+from exact_round.oracle.runner import effort, schedule
 from exact_round.oracle.statistical.generator import period, winning_bet
 from exact_round.oracle.subject.answers import Response, trail_of
 from exact_round.oracle.subject.children import OutOfTime
@@ -99,6 +99,16 @@ def test_a_wrong_outcome_seen_before_the_time_limit_is_a_failure(monkeypatch):
     assert "degrees" in failing(er.check_sampler(lambda x: [1, 1, 1, 1], **options).guarantees)
     with pytest.raises(er.LimitError, match="The parts that it finished show no failure"):
         er.check_sampler(lambda x: [1, 1, 0, 0], **options)
+
+
+def test_the_runs_before_the_paths_leave_the_samples_as_they_are(monkeypatch):
+    def report():
+        options = {"instances": [0.5], "family": "vector", "takes": "array", "samples": 300}
+        return str(er.check_sampler(lambda x, rng: [float(rng.random()) < 0.5], **options))
+
+    usual = report()
+    monkeypatch.setattr(schedule, "RUNS_BEFORE_PATHS", 1)
+    assert report() == usual
 
 
 def test_a_program_that_never_starts_is_not_blamed_as_a_sampler():

@@ -17,7 +17,7 @@ LONG_SIZE = 34**2
 MOST_LARGE = 8
 
 FIRST_RUNS = 5
-RUNS_BEFORE_PATHS = 40
+RUNS_BEFORE_PATHS = 50
 """On the user's own instance, these come before a long search of its paths, which tells nothing until it ends."""
 FEW_PATHS = 100
 """An instance with no more paths is followed before the large ones are tried."""

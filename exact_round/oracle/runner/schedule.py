@@ -17,6 +17,7 @@ from exact_round.oracle.runner.steering import Aim, Search
 from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import OutOfTime
+from exact_round.oracle.subject.streams import last_end
 from exact_round.oracle.trial import Trial
 from exact_round.run.instance import checked_instance
 
@@ -154,7 +155,7 @@ def _take(step: Step, examination: Examination, examiner: Examiner) -> None:
             examination.glance(1)
         case Step.ALL_PATHS:
             if examiner.effort.given and not examination.trial().exact:
-                examination.glance(min(RUNS_BEFORE_PATHS, examiner.effort.first_round(case)))
+                examination.glance(last_end(min(RUNS_BEFORE_PATHS, examiner.effort.first_round(case))))
             examination.follow(examiner.explorer.max_paths)
         case Step.SAMPLE:
             examination.sample(examiner.effort.first_round(case))
