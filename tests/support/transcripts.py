@@ -7,14 +7,16 @@ proved checker rejects the certificate by `beta` or `drop` if they are wrong, wh
 import json
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import exact_round as er
 from proofs_check import Rejected
 from proofs_check.checker.linear import rank
 from proofs_check.checker.problems import CHECKERS
+from proofs_check.checker.problems.bipartite import TrailWalk
 from proofs_check.checker.reading import Node
-from proofs_check.checker.replay import Steps
+from proofs_check.checker.replay import Steps, Walk
 from proofs_check.checker.run import Run, dot
 from proofs_check.proved.running import built, proved_guarantees
 from support.certificates import certify, external
@@ -48,7 +50,10 @@ class Transcript(Steps):
         self.could_be_last = False
         """Whether that step is illegal, and starts where the rows would make a vertex if none had been dropped."""
 
-    def replay(self, walk, costs, rules=lambda rows, listed: None, stage=0, legal=lambda direction: None):
+    def replay(self, walk, costs, rules=lambda rows, listed: None, stage=0):
+        trail = walk if isinstance(walk, TrailWalk) else None
+        walk = _with_rows(trail) if trail else walk
+        legal = partial(_require_trail, trail) if trail else lambda direction: None
         self.walk, self.costs, touched = walk, costs, list(walk.rows.values())
         while True:
             rules(touched, ["every drop that is due"])
@@ -67,7 +72,23 @@ class Transcript(Steps):
             self.departure = _departure(walk, direction, alpha, legal)
             legal(direction)
             touched = walk.move(direction, alpha, beta, True)
+            if trail:
+                trail.move(direction, alpha, beta, True)
             self.could_be_last = False
+
+
+def _with_rows(trail):
+    """The same walk with a row for each node. The checker's own has none, and does not keep its `x` up to date."""
+    walk = Walk(trail.x)
+    for node in trail.degrees:
+        walk.add(node, {edge: 1 for edge, ends in trail.ends.items() if node in ends}, "near")
+    return walk
+
+
+def _require_trail(trail, direction):
+    if not set(direction.values()) <= {1, -1}:
+        raise Rejected("direction", "an entry is not 1 or -1")
+    trail._require_trail(*([edge for edge, rate in direction.items() if rate == sign] for sign in (1, -1)))
 
 
 def _departure(walk, direction, alpha, legal):
