@@ -477,7 +477,9 @@ HANGS = "import os, sys, time; open(sys.argv[1], 'w').write(f'{os.getpid()} '); 
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
 def test_a_hung_command_does_not_outlive_the_oracle(name, tmp_path):
     command = shlex.join([sys.executable, "-S", "-c", HANGS, str(mark := tmp_path / "pid")])
-    words = "-c", "from exact_round.cli import main; main()", "test", save(tmp_path, THIRD.to_dict()), "--timeout=200"
+    # Under nohup, the oracle would inherit an ignored signal, and rightly keep it so.
+    code = f"import signal; signal.signal(signal.{name}, signal.SIG_DFL); from exact_round.cli import main; main()"
+    words = "-c", code, "test", save(tmp_path, THIRD.to_dict()), "--timeout=200"
     with subprocess.Popen([sys.executable, *words, "--command", command], stderr=subprocess.DEVNULL) as oracle:
         while not (mark.exists() and mark.read_text().endswith(" ")):
             assert oracle.poll() is None
