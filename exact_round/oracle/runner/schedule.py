@@ -135,7 +135,9 @@ class _Lane:
             with suppress(Finding), examiner.subject.patience.waiting(1):
                 examiner.subject.samples(case.question, case.seed, 0, 1)
             return None
-        examination = self._examinations.setdefault(task.number, Examination(examiner, case))
+        if task.number not in self._examinations:
+            self._examinations[task.number] = Examination(examiner, case)
+        examination = self._examinations[task.number]
         before = examination.work_done
         try:
             _take(task.step, examination, examiner)

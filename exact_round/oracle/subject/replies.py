@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from math import isnan
 from typing import Any
 
 from exact_round.errors import ExactRoundError, InputError
@@ -123,8 +124,8 @@ def _points(points: Any) -> list[Any]:
 
 def _chance(value: object) -> Q:
     """A decimal stands for the double that it prints. Beyond 0 or 1 a coin is as certain as at them."""
+    if type(value) is float and not isnan(value):
+        return Q(*min(max(value, 0.0), 1.0).as_integer_ratio())
     if str(value).lower() == "nan":
         raise UnusableScripts("no verdict: with --coins, it asked for a coin whose probability is NaN")
-    if type(value) is float:
-        return Q(*min(max(value, 0.0), 1.0).as_integer_ratio())
     return min(max(number(value), ZERO), ONE)
