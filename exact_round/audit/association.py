@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from operator import ge
 
-from exact_round.audit.law import Key, Table
+from exact_round.audit.law import InnerOutcome, Table
 from exact_round.model.fields import Data
 from exact_round.rational import Number, Q, common_denominator
 from exact_round.walk.enumerator import Budget
@@ -22,7 +22,7 @@ class Increasing:
     """The event that the `entries` have one of these `values`. With any value it has each greater one that occurs."""
 
     entries: tuple[int, ...]
-    values: frozenset[Key]
+    values: frozenset[InnerOutcome]
 
     def patterns(self, names: Sequence[object], table: Table) -> list[dict[object, Number]]:
         """Its least values. It happens if, for one of them, every edge that is named has at least its value."""
@@ -69,7 +69,7 @@ def find_breach(table: Table, budget: Budget) -> Breach | None:
     return None
 
 
-def _shrunk(weights: Mapping[Key, int], breach: Breach, budget: Budget) -> Breach:
+def _shrunk(weights: Mapping[InnerOutcome, int], breach: Breach, budget: Budget) -> Breach:
     for entry in (*breach.second.entries, *breach.first.entries)[::-1]:
         first, second = (tuple(e for e in event.entries if e != entry) for event in (breach.first, breach.second))
         breach = _between(weights, first, second, budget) or breach
@@ -77,12 +77,12 @@ def _shrunk(weights: Mapping[Key, int], breach: Breach, budget: Budget) -> Breac
 
 
 def _between(
-    weights: Mapping[Key, int], first: tuple[int, ...], second: tuple[int, ...], budget: Budget
+    weights: Mapping[InnerOutcome, int], first: tuple[int, ...], second: tuple[int, ...], budget: Budget
 ) -> Breach | None:
     """A breach with one event on the `first` entries and one on the `second`."""
     budget.spend(pasts=len(weights))
     whole = sum(weights.values())
-    rows: dict[Key, dict[Key, int]] = {}
+    rows: dict[InnerOutcome, dict[InnerOutcome, int]] = {}
     for key, weight in weights.items():
         row = rows.setdefault(tuple(key[entry] for entry in second), {})
         value = tuple(key[entry] for entry in first)
@@ -100,9 +100,9 @@ def _between(
     return None
 
 
-def _increasing_events(values: Sequence[Key]) -> Iterator[frozenset[Key]]:
+def _increasing_events(values: Sequence[InnerOutcome]) -> Iterator[frozenset[InnerOutcome]]:
     """Every set that has, with each value, those above it. `values` are in descending order."""
-    stack = [(0, frozenset[Key]())]
+    stack = [(0, frozenset[InnerOutcome]())]
     while stack:
         place, event = stack.pop()
         if place == len(values):
@@ -113,7 +113,7 @@ def _increasing_events(values: Sequence[Key]) -> Iterator[frozenset[Key]]:
         stack.append((place + 1, event))
 
 
-def _gaining_event(gains: Mapping[Key, int], budget: Budget) -> frozenset[Key]:
+def _gaining_event(gains: Mapping[InnerOutcome, int], budget: Budget) -> frozenset[InnerOutcome]:
     """An increasing event whose total gain is positive; empty if there is none.
 
     By Hall's theorem there is none just if every gain can be offset by losses at greater values. This is a maximum
@@ -122,7 +122,7 @@ def _gaining_event(gains: Mapping[Key, int], budget: Budget) -> frozenset[Key]:
     room = {value: -gain for value, gain in gains.items() if gain < 0}
     budget.spend(pasts=len(room) * (len(gains) - len(room)))
     above = {low: [high for high in room if _above(high, low)] for low, gain in gains.items() if gain > 0}
-    offset: dict[Key, Counter[Key]] = {high: Counter() for high in room}
+    offset: dict[InnerOutcome, Counter[InnerOutcome]] = {high: Counter() for high in room}
     for start in above:
         left = gains[start]
         while left:
@@ -149,5 +149,5 @@ def _gaining_event(gains: Mapping[Key, int], budget: Budget) -> frozenset[Key]:
     return frozenset()
 
 
-def _above(high: Key, low: Key) -> bool:
+def _above(high: InnerOutcome, low: InnerOutcome) -> bool:
     return all(map(ge, high, low))

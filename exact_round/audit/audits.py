@@ -12,7 +12,7 @@ from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.stars import StarLaw, Stars, follow_stars, star_states
 from exact_round.audit.distribution import Distribution
 from exact_round.audit.findings import Findings, from_diagram, from_list, observe
-from exact_round.audit.law import Key, tabulate
+from exact_round.audit.law import InnerOutcome, tabulate
 from exact_round.audit.user_functions import UserFunction, user_functions
 from exact_round.audit.verdicts import NEEDS_LIST, on_mean_cost, on_outcomes
 from exact_round.collector import collector_paused
@@ -172,7 +172,7 @@ def _own_verdicts(own: Sequence[UserFunction], found: Audit) -> list[Guarantee]:
         raise LimitError(f"there is no verdict on {own[0].name}: {NEEDS_LIST}. {RAISE_LIMIT}")
     table, data = found.distribution._table, with_point(found)
 
-    def judge(outcome: Key) -> list[Guarantee]:
+    def judge(outcome: InnerOutcome) -> list[Guarantee]:
         # `public` makes copies, which a function may change.
         return [each.verdict(lambda: "", "x, outcome", public(data), public(outcome)) for each in own]
 

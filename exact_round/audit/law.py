@@ -12,8 +12,8 @@ from exact_round.model.prepared import Form
 from exact_round.rational import ZERO, Number, Q, Vector, total
 from exact_round.walk.enumerator import Budget
 
-Key: TypeAlias = tuple[Number, ...]
-Table: TypeAlias = dict[Key, Q]
+InnerOutcome: TypeAlias = tuple[Number, ...]
+Table: TypeAlias = dict[InnerOutcome, Q]
 """Outcomes with their probabilities. Whole entries are `int`, which hashes quickly."""
 
 
@@ -71,7 +71,7 @@ class Law(Protocol):
         """Each list of indicators, ready for questions."""
 
 
-def whole_or_rational(values: Iterable[Number]) -> Key:
+def whole_or_rational(values: Iterable[Number]) -> InnerOutcome:
     """A vector as a key of a `Table`."""
     return tuple([v if type(v) is int else 0 if not v else int(v) if v.denominator == 1 else v for v in values])
 

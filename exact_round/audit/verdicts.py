@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from exact_round.audit.correlation import Failure, Unsettled
-from exact_round.audit.law import Affine, Key, Law, ListedLaw, Table
+from exact_round.audit.law import Affine, InnerOutcome, Law, ListedLaw, Table
 from exact_round.audit.tails import tails
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, Interval, inside, verdict
@@ -26,7 +26,9 @@ def sums_to_one(table: Table) -> Guarantee:
 
 
 def on_outcomes(
-    judge: Callable[[Key], Iterable[Guarantee]], outcomes: Iterable[Key], probability: Callable[[Key], Q]
+    judge: Callable[[InnerOutcome], Iterable[Guarantee]],
+    outcomes: Iterable[InnerOutcome],
+    probability: Callable[[InnerOutcome], Q],
 ) -> list[Guarantee]:
     """Each probability-one guarantee on these outcomes. A witness names the first that breaks it."""
     found: dict[str, Guarantee] = {}

@@ -245,7 +245,7 @@ class Fractional:
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-class Edges:
+class EdgeBrackets:
     """The guarantee that each edge ends at the floor or the ceiling of its value."""
 
     def __init__(self, x: Vector, source: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exact_round.audit.law import Key, Table, whole_or_rational
+from exact_round.audit.law import InnerOutcome, Table, whole_or_rational
 from exact_round.audit.user_functions import UserFunction
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.model.fields import number
@@ -48,7 +48,7 @@ def judge_promise(promise: UserFunction, question: Question, outcome: Rounded) -
     return promise.verdict(partial(_on, question), names, *_arguments(question), given)
 
 
-def key_of(outcome: Any) -> Key:
+def key_of(outcome: Any) -> InnerOutcome:
     """An outcome in the inner form."""
     return (
         outcome if type(outcome) is Drawn else whole_or_rational(v if type(v) is int else rational(v) for v in outcome)
@@ -89,8 +89,8 @@ def read_reference(reference: UserFunction, question: Question, x: Iterable[Q], 
         and all(_are_values(key, question.size, whole) for key in answer)
     ):
         question = replace(question, returns="values")
-    table: dict[Key, Q] = {}
-    orders: dict[Key, Any] = {}
+    table: dict[InnerOutcome, Q] = {}
+    orders: dict[InnerOutcome, Any] = {}
     in_order, lists_positions = replace(question, ordered=True), question.returns == "indices"
     for key, given in answer.items():
         try:

@@ -33,7 +33,7 @@ _FIRST_STAGE = "boost", "opened", "fed"
 
 
 @dataclass(frozen=True)
-class Document:
+class PlanFile:
     """A plan whose shape has been checked. Whether its point and proof are right is for `reopening` to find."""
 
     text: str = field(repr=False)
@@ -101,7 +101,7 @@ def _without_reduced_costs(proof: Any) -> Any:
     return {key: _without_reduced_costs(value) for key, value in proof.items()}
 
 
-def read_document(data: Mapping[str, Any]) -> tuple[Document, Data]:
+def read_document(data: Mapping[str, Any]) -> tuple[PlanFile, Data]:
     """Check a plan's shape, and return it with its instance.
 
     Both are read from the canonical text, so whatever the digest does not cover, such as the order of an object's keys,
@@ -128,7 +128,7 @@ def read_document(data: Mapping[str, Any]) -> tuple[Document, Data]:
         raise InputError("must have the fields rule, salt and table, and no others", ["plan"])
     if not isinstance(head["salt"], str) or not re.fullmatch("[0-9a-f]{64}", head["salt"]):
         raise InputError("must be 64 hexadecimal digits", ["plan", "salt"])
-    document = Document(
+    document = PlanFile(
         text,
         sha256(text.encode()).hexdigest(),
         head,
@@ -139,7 +139,7 @@ def read_document(data: Mapping[str, Any]) -> tuple[Document, Data]:
     return document, fields["instance"]
 
 
-def table_of(document: Document) -> Data:
+def table_of(document: PlanFile) -> Data:
     """What the plan says of the table that its instance came from."""
     table: Data = within("plan", lambda head: within("table", _TABLE, head["table"]), document.head)
     return table

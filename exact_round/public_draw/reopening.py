@@ -3,11 +3,11 @@
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
-from exact_round.public_draw.document import Document, solution_of
+from exact_round.public_draw.document import PlanFile, solution_of
 from exact_round.public_draw.proofs import StoredProofs, require
 
 
-def reopen(problem: Problem, instance: Record, document: Document, asked: Options) -> Prepared:
+def reopen(problem: Problem, instance: Record, document: PlanFile, asked: Options) -> Prepared:
     """The walk from the announced point. Raises `InputError` unless the stored proof shows it to be optimal."""
     dependent = asked.dependent and document.head["rule"] >= 2
     options, stored = Options(document.method, document.objective, asked.seed, dependent=dependent), document.solution

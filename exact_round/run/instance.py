@@ -31,7 +31,7 @@ from exact_round.model.record import FORMAT, MINIMUM, Nouns, Record
 from exact_round.model.warnings import look_alikes
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.drop_rules import DROP, DropRule
-from exact_round.public_draw.document import CHANGED, Document, is_plan, read_document, table_of
+from exact_round.public_draw.document import CHANGED, PlanFile, is_plan, read_document, table_of
 from exact_round.public_draw.reopening import reopen
 from exact_round.rational import Q, fraction, public, readable
 from exact_round.run import snapping
@@ -68,7 +68,7 @@ class Instance:
     _origin: Origin = field(default=Origin(), repr=False, compare=False)
     snapped: Fraction | None = field(default=None, repr=False, compare=False)
     """The largest change that `snap` made to a value of x."""
-    _announced: Document | None = field(default=None, repr=False, compare=False)
+    _announced: PlanFile | None = field(default=None, repr=False, compare=False)
     """The plan that it was read from, which fixes its point and its method."""
 
     @property
@@ -103,7 +103,7 @@ def origin_of(checked: Instance) -> Origin:
     return checked._origin
 
 
-def announced_of(checked: Instance) -> Document | None:
+def announced_of(checked: Instance) -> PlanFile | None:
     """The announced plan that it was read from, if any."""
     return checked._announced
 

@@ -11,7 +11,7 @@ from itertools import product
 from math import prod
 from typing import Any, ClassVar
 
-from exact_round.audit.law import Key
+from exact_round.audit.law import InnerOutcome
 from exact_round.catalog import arrays
 from exact_round.catalog.arrays import Array, HardCases
 from exact_round.catalog.generators import Pick
@@ -134,7 +134,7 @@ class WholeFamily(Family, ABC):
         """The same point, with this family's claims."""
 
     @abstractmethod
-    def valid_outcomes(self, checked: Instance) -> Iterator[Key]:
+    def valid_outcomes(self, checked: Instance) -> Iterator[InnerOutcome]:
         """All that keep the hard guarantees, as a value for each edge."""
 
     def references(self, checked: Instance) -> Sequence[Reference]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from exact_round.audit.law import Key
+from exact_round.audit.law import InnerOutcome
 from exact_round.catalog import shops
 from exact_round.catalog.arrays import Array
 from exact_round.catalog.parts import parts
@@ -97,7 +97,7 @@ class Schedulers(WholeFamily):
 
         return replace(prepared, claims=replace(prepared.claims, judge=judge))
 
-    def valid_outcomes(self, checked: Instance) -> Iterator[Key]:
+    def valid_outcomes(self, checked: Instance) -> Iterator[InnerOutcome]:
         """By trying every schedule."""
         (jobs, machines), ours = self.shape(checked), prepare(checked, choose(checked, None, None))
         prepared = self.held_to(checked, from_any_optimum(record_of(checked), ours, ZERO))

@@ -10,7 +10,7 @@ from itertools import combinations, islice, permutations
 from math import comb, factorial, isqrt
 from typing import Any
 
-from exact_round.audit.law import Key
+from exact_round.audit.law import InnerOutcome
 from exact_round.catalog.arrays import Array, HardCases
 from exact_round.catalog.generators import Pick
 from exact_round.catalog.styles import Style
@@ -34,14 +34,14 @@ def _array(n: int, k: int | None = None) -> Array:
     return [[Fraction(1, n)] * n] * n if k is None else [[Fraction(k, n)] * n]
 
 
-class _Even(dict[Key, Q]):
+class _Even(dict[InnerOutcome, Q]):
     """Some outcomes. Those that it does not list have the same chance."""
 
-    def __init__(self, listed: Iterable[Key], chance: Q) -> None:
+    def __init__(self, listed: Iterable[InnerOutcome], chance: Q) -> None:
         super().__init__(dict.fromkeys(listed, chance))
         self._chance = chance
 
-    def get(self, key: Key, default: object = None) -> Q:
+    def get(self, key: InnerOutcome, default: object = None) -> Q:
         return self._chance
 
 
@@ -87,7 +87,7 @@ class Uniform(WholeFamily):
             counts = dict.fromkeys([rest[0] * size // n, 1, rest[0] // 2, rest[0] - 1, rest[0]]) if rest else [None]
             yield from (self.data(_array(size, k)) for k in counts if k is None or 0 <= k <= size)
 
-    def valid_outcomes(self, checked: Instance) -> Iterator[Key]:
+    def valid_outcomes(self, checked: Instance) -> Iterator[InnerOutcome]:
         """In ascending order."""
         n, *rest = self.arguments(self.rows(checked))
         if rest:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Edges, Side
+from exact_round.model.graph import EdgeBrackets, Side
 from exact_round.model.groups import Groups, GroupSums, bracket, bracket_words
 from exact_round.model.guarantees import Guarantee, Rounded, span, verdict
 from exact_round.rational import Number, Q
@@ -14,7 +14,7 @@ class Outcomes:
 
     def __init__(self, left: Side, right: Side, x: Sequence[Q], groups: Groups, step: int) -> None:
         self._sides, self._x, self._step = (left, right), x, step
-        self._edges = Edges(x, "Section 1.2.2")
+        self._edges = EdgeBrackets(x, "Section 1.2.2")
         self._degrees = [side.sums(x) for side in self._sides]
         self._allowed = [[bracket(degree, step) for degree in side] for side in self._degrees]
         self.group_sums = GroupSums(groups, x, step)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Edges, Fractional, capacity_kept, capacity_ranges, near
+from exact_round.model.graph import EdgeBrackets, Fractional, capacity_kept, capacity_ranges, near
 from exact_round.model.groups import GroupSums
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, span, verdict
 from exact_round.model.prepared import Claims, Wording
@@ -20,7 +20,7 @@ def guarantees(asked: Matching, point: Fractional) -> tuple[Claims, Wording]:
     graph, x, minimums, capacities = asked.graph, point.x, asked.minimums, asked.capacities
     machines, jobs, group_sums = graph.machines, graph.jobs, GroupSums(asked.groups, x)
     enough, room = [span(requirement, None) for requirement in asked.requirements], capacity_ranges(capacities)
-    edges, job_ranges, load_ranges = Edges(x, SOURCE), near(jobs.sums(x)), point.load_ranges(below=True)
+    edges, job_ranges, load_ranges = EdgeBrackets(x, SOURCE), near(jobs.sums(x)), point.load_ranges(below=True)
     forced = [edge for edge in support(asked.min_x) if asked.min_x[edge] == 1]
 
     def judge(rounded: Rounded) -> list[Guarantee]:

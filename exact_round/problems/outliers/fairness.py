@@ -1,6 +1,6 @@
 """What Theorem 3.3 promises: each job runs with at least its stated probability (errata E5 and E6)."""
 
-from exact_round.model.graph import Edges, Fractional
+from exact_round.model.graph import EdgeBrackets, Fractional
 from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals, Means, Promise
@@ -15,7 +15,7 @@ NOTE = "Fairness and profit are promises about the distribution over seeds, not 
 def guarantees(market: Market, point: Fractional, is_least: bool, by_paper: bool) -> tuple[Claims, Wording]:
     """`is_least` says that the point is the LP's, and so has the least T."""
     graph, jobs, x = market.graph, market.graph.jobs, point.x
-    edges, horizon = Edges(x, SOURCE), graph.horizon(x)
+    edges, horizon = EdgeBrackets(x, SOURCE), graph.horizon(x)
     extra = 2 if by_paper else 1
     ranges = point.load_ranges(below=not by_paper, above=extra)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Edges, Fractional, Graph, floating_edges
+from exact_round.model.graph import EdgeBrackets, Fractional, Graph, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Interval, Rounded, at_least, makespan_kept, span, verdict
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
@@ -21,7 +21,7 @@ def guarantees(
 ) -> tuple[Claims, Wording]:
     """`is_least` says that the point is the search's, and so has the least T."""
     graph, budget, x = market.graph, market.budget, point.x
-    edges, horizon = Edges(x, "I1'"), graph.horizon(x)
+    edges, horizon = EdgeBrackets(x, "I1'"), graph.horizon(x)
     ranges = [
         span(None, load + (1 + epsilon) * largest(graph.times, star))
         for load, star in zip(point.loads, point.shop.machines.values(), strict=True)

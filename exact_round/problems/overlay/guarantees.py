@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Edges, floating_edges
+from exact_round.model.graph import EdgeBrackets, floating_edges
 from exact_round.model.guarantees import CostLimit, Guarantee, Interval, Rounded, span, verdict
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
@@ -32,7 +32,7 @@ def guarantees(overlay: Overlay, streams: multicast.Streams, sharp: bool, asked:
         for weight, most in zip(demands.sums(x, overlay.weights), heaviest, strict=True)
     ]
     source = f"Lemma 5.3, erratum {'E10' if sharp else 'E9'}"
-    edges = Edges(x, "I1''")
+    edges = EdgeBrackets(x, "I1''")
 
     def judge(rounded: Rounded) -> list[Guarantee]:
         passed = reflectors.outside("fanout", reflectors.sums(rounded), fanout_ranges)

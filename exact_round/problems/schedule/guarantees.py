@@ -1,7 +1,7 @@
 """What Theorem 2.3 promises of a schedule."""
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Edges, Fractional, capacity_kept, capacity_ranges
+from exact_round.model.graph import EdgeBrackets, Fractional, capacity_kept, capacity_ranges
 from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
@@ -23,7 +23,7 @@ def guarantees(schedule: Schedule, point: Fractional, bound: Q | None) -> tuple[
     machines, jobs, capacities = graph.machines, graph.jobs, schedule.capacities
     limits = schedule.limits if by_cost else [None] * len(machines.names)
     once, room = [span(1, 1)] * len(jobs.names), capacity_ranges(capacities)
-    edges, load_ranges = Edges(x, SOURCE), point.load_ranges(below=False)
+    edges, load_ranges = EdgeBrackets(x, SOURCE), point.load_ranges(below=False)
     is_least, horizon = bound is not None, graph.horizon(x) if bound is None else bound
     limit_ranges = [
         span(None, None if limit is None else limit + longest, strict=bool(longest))
