@@ -1,13 +1,12 @@
 """Hold a distribution against a rounding's guarantees and promises, whoever produced it and however it is stored."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from exact_round.audit.correlation import Failure, Unsettled
 from exact_round.audit.law import Affine, InnerOutcome, Law, ListedLaw, Table
 from exact_round.audit.tails import tails
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Guarantee, Interval, inside, verdict
+from exact_round.model.guarantees import Guarantee, Interval, inside, verdict, with_parts
 from exact_round.model.prepared import Prepared
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means, Promise
 from exact_round.rational import ZERO, Q, public, total, value_at
@@ -38,7 +37,7 @@ def on_outcomes(
                 found.setdefault(guarantee.name, guarantee)
             elif guarantee.name not in found or found[guarantee.name].holds:
                 about = public({"outcome": rounded, "probability": probability(rounded)})
-                found[guarantee.name] = replace(guarantee, witness={**(guarantee.witness or {}), **about})
+                found[guarantee.name] = with_parts(guarantee, about)
     return list(found.values())
 
 

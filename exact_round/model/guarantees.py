@@ -1,10 +1,10 @@
 """What holds of every outcome, and the verdict on whether it did."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias, TypedDict
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias, TypedDict, cast
 
-from exact_round.model.fields import Data
 from exact_round.rational import Number, Q, Vector, dot, public
 
 Rounded: TypeAlias = Sequence[Number]
@@ -21,7 +21,49 @@ class Guarantee:
     witness: Mapping[str, Any] | None = None
 
 
-def verdict(name: str, source: str, statement: str, breaches: Iterable[Data]) -> Guarantee:
+Fault: TypeAlias = Literal["hang", "crash", "refused", "malformed", "moved"]
+
+
+class Witness(TypedDict, total=False):
+    """The parts of a witness that our own code sets or acts on. Any other part is a figure that is only shown."""
+
+    cause: str
+    edge: int
+    name: str
+    """The edge's."""
+    iteration: int
+    slight: object
+    among: str
+    b: int
+    outcome: list[int | Fraction]
+    probability: Fraction
+    probability_at_most: Fraction
+    total_frequency: Fraction
+    finding: Fault
+    """How the code under test gave no outcome. The parts below say where, and what it was handed and gave back."""
+    at: str
+    rng: str
+    seed: int
+    samples: int
+    draws: object
+    coins: object
+    returned: str
+    reply: str
+    printed: str
+    stderr: str
+
+
+def witness_of(guarantee: Guarantee) -> Witness:
+    """Empty if it holds."""
+    return cast(Witness, guarantee.witness or {})
+
+
+def with_parts(guarantee: Guarantee, parts: Mapping[str, object]) -> Guarantee:
+    """The same, with more in its witness if it fails."""
+    return guarantee if guarantee.holds else replace(guarantee, witness={**witness_of(guarantee), **parts})
+
+
+def verdict(name: str, source: str, statement: str, breaches: Iterable[Mapping[str, object]]) -> Guarantee:
     """The guarantee holds if there is no breach; otherwise the first is its witness."""
     witness = next(iter(breaches), None)
     return Guarantee(name, source, statement, witness is None, public(witness))

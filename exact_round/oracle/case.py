@@ -13,7 +13,7 @@ from exact_round.errors import ExactRoundError
 from exact_round.formats.json_text import dumps
 from exact_round.model.fields import Data
 from exact_round.model.groups import bracket
-from exact_round.model.guarantees import Guarantee, Rounded, verdict
+from exact_round.model.guarantees import Guarantee, Rounded, verdict, with_parts, witness_of
 from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.oracle.any_optimum import from_any_optimum
 from exact_round.oracle.inputs import families
@@ -258,7 +258,7 @@ class Case:
                 found += self.prepared.judge_cost(outcome)
             if self.family and self.family.vector:
                 # The entries are left to `edges`, so that a resampler can skip that and still be held to its total.
-                found = [replace(g, holds=True, witness=None) if "right" in (g.witness or ()) else g for g in found]
+                found = [replace(g, holds=True, witness=None) if "right" in witness_of(g) else g for g in found]
             found += [self.reference.judge(outcome)] if self.reference else []
             chosen = (guarantee for guarantee in found if guarantee.name in self.selection)
             worded = [replace(g, statement=self._wording[g.name]) if g.name in self._wording else g for g in chosen]
@@ -282,13 +282,13 @@ class Case:
         for name, broken in breaches.items():
             chance, rounded, guarantee = max(broken, key=lambda breach: breach[0])
             more = {"outcome": rounded, weight: chance, f"total_{weight}": total(breach[0] for breach in broken)}
-            found[name] = self.named(replace(guarantee, witness={**(guarantee.witness or {}), **public(more)}))
+            found[name] = self.named(with_parts(guarantee, public(more)))
         answers = [verdict(*line, []) for line in (RUNS_LINE, ACCEPTS_LINE) if line[0] in self.selection]
         return [*answers, *self.on_point(), *found.values()]
 
     def named(self, guarantee: Guarantee) -> Guarantee:
         """The same, with the name of the edge that its witness gives by number."""
-        witness = guarantee.witness or {}
+        witness = witness_of(guarantee)
         if not isinstance(witness.get("edge"), int):
             return guarantee
         return replace(guarantee, witness={"name": self.labels[witness["edge"]], **witness})

@@ -9,6 +9,7 @@ from itertools import product
 from math import ceil
 
 from exact_round.errors import InputError
+from exact_round.model.guarantees import witness_of
 from exact_round.oracle.case import Case, Setup, table_of
 from exact_round.oracle.exact.following import THOROUGH, Explorer
 from exact_round.oracle.inputs.families import FAMILIES
@@ -86,7 +87,7 @@ class GeneratorSearch:
     def __call__(self, trial: Trial) -> None:
         """Raises `OtherGenerator`."""
         case, subject = trial.case, self._subject
-        witness = (trial.failed[RUNS].witness or {}) if RUNS in trial.failed else {}
+        witness = witness_of(trial.failed[RUNS]) if RUNS in trial.failed else {}
         cause = trial.refusal or str(witness.get("cause"))
         if not isinstance(subject, Function) or case.setup.generator or not _MISFIT.match(cause):
             return
@@ -152,8 +153,8 @@ def _answers(subject: Subject, case: Case, count: int) -> bool:
 def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool) -> list[str]:
     """Other options, if an early instance failed as a misfit would and those options do better."""
     misfits = [trial for trial in trials if trial.refusal or trial.failed.keys() & {RUNS, ACCEPTS, "edges", "degrees"}]
-    hung = any((g.witness or {}).get("finding") == "hang" for trial in misfits for g in trial.failed.values())
-    causes = (str((g.witness or {}).get("cause")) for trial in misfits for g in trial.failed.values())
+    hung = any(witness_of(g).get("finding") == "hang" for trial in misfits for g in trial.failed.values())
+    causes = (str(witness_of(g).get("cause")) for trial in misfits for g in trial.failed.values())
     if any(re.search("(Generator|Random)' object has no attribute", cause) for cause in causes):
         return [_OTHER_GENERATOR]
     # A test stops at its first failure, and a misfit fails at once or is refused throughout.

@@ -10,7 +10,7 @@ from exact_round.audit.law import whole_or_rational
 from exact_round.errors import InfeasibleError, InputError, LimitError
 from exact_round.model.fields import Data, list_of, non_negative, number, within
 from exact_round.model.graph import Graph
-from exact_round.model.guarantees import Guarantee
+from exact_round.model.guarantees import Guarantee, witness_of
 from exact_round.model.prepared import Options, Prepared
 from exact_round.oracle.any_optimum import ALONE, from_any_optimum
 from exact_round.oracle.confirmation import confirm
@@ -181,7 +181,7 @@ def _without_our_point(details: Data) -> Data:
 
 
 def _named(guarantee: Guarantee, checked: Instance) -> Guarantee:
-    witness = guarantee.witness or {}
+    witness = witness_of(guarantee)
     if "edge" not in witness:
         return guarantee
     return replace(guarantee, witness={**witness, "name": edge_labels(checked)[witness["edge"]]})

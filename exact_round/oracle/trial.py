@@ -6,7 +6,7 @@ from functools import cached_property
 
 from exact_round.audit.law import Law, Table
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee, verdict, witness_of
 from exact_round.oracle.case import ACCEPTS_LINE, RUNS_LINE, Case, table_of
 from exact_round.oracle.iterations.invariants import Watched
 from exact_round.oracle.iterations.wording import Remark
@@ -77,7 +77,7 @@ class Trial:
     @property
     def hangs(self) -> bool:
         """Whether it gave no answer in time."""
-        return RUNS in self.failed and (self.failed[RUNS].witness or {})["finding"] == "hang"
+        return RUNS in self.failed and witness_of(self.failed[RUNS])["finding"] == "hang"
 
     def with_points(self, watched: Watched, standing: Standing) -> "Trial":
         """The same, with what the points of its runs showed."""
@@ -88,7 +88,7 @@ class Trial:
 
     def samples_to_repeat(self) -> int:
         """Enough samples to meet its failures again, also where the code's generator cannot be seeded."""
-        shares = [(guarantee.witness or {}).get("total_frequency") for guarantee in self.failed.values()]
+        shares = [witness_of(guarantee).get("total_frequency") for guarantee in self.failed.values()]
         rare = any(share and share * self.samples < SIGHTINGS for share in shares) or not self.table
         return self.samples * (SIGHTINGS if rare and self.samples > 1 else 1)
 

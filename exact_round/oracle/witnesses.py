@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.formats.json_text import instance_text
-from exact_round.model.guarantees import Guarantee
+from exact_round.model.guarantees import Guarantee, witness_of
 from exact_round.oracle.case import Case
 from exact_round.oracle.iterations.wording import without_repeats
 from exact_round.rational import approximate, readable
@@ -81,7 +81,7 @@ def _digits_apart(witness: Mapping[str, Any]) -> int:
 
 def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
     """Each part of a failure's witness, under a label that needs no key."""
-    witness, lines = guarantee.witness or {}, {}
+    witness, lines = witness_of(guarantee), {}
     labels, digits = _LABELS | (_IN_ARRAYS if case.family else {}), _digits_apart(witness)
     for key, value in (without_repeats(guarantee).witness or {}).items():
         label, text = labels.get(key, key.replace("_", " ")), short(value, digits)

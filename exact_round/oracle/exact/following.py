@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from math import ceil
 
 from exact_round.errors import ExactRoundError, InputError
+from exact_round.model.guarantees import witness_of
 from exact_round.oracle.case import Case
 from exact_round.oracle.exact import coins, enumeration
 from exact_round.oracle.exact.agreement import Draw, contradiction
@@ -107,7 +108,7 @@ class Explorer:
                     subject.patched(enumeration.replay, case.question, script)
         except Lost as lost:
             lost.witness["draws"] = enumeration.shown_draws(script)
-            if whole and lost.note is not False:
+            if whole and chance is not None and lost.note is not False:
                 lost.witness["probability"] = chance
                 return Followed(findings=[(lost, False)])
             # Later draws took part, so the script's probability is not the finding's.
@@ -132,7 +133,7 @@ def cross_examined(followed: Followed, trial: Trial, draw: Draw, count: int, fal
     """Why the untouched function is not what its paths gave, if at least `count` real samples show that it is not."""
     if trial.table:
         return contradiction(followed.table, Counter(), draw, count, false_alarm)
-    witness = trial.failed[RUNS].witness or {}
+    witness = witness_of(trial.failed[RUNS])
     count = _sightings(rational(witness["probability"]))
     if witness["finding"] in ("hang", MOVED) or count > MOST_THOROUGH:
         return None

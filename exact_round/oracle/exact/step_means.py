@@ -1,10 +1,10 @@
 """The exact means of a run's steps, from every way that each could have gone."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import verdict
+from exact_round.model.guarantees import verdict, with_parts
 from exact_round.oracle.case import Case, table_of
 from exact_round.oracle.iterations.wording import LINES, UNBIASED
 from exact_round.oracle.subject.answers import Changed, Response
@@ -90,7 +90,5 @@ def step_verdicts(case: Case, probed: Probed) -> list[Verdict]:
         (outcome,) = table_of({run.outcome: 1})
         if broken := [case.named(each) for each in case.judge(outcome) if not each.holds]:
             shown = public({"outcome": outcome}) | way
-            return found + verdicts(
-                [replace(g, witness={**(g.witness or {}), **shown}) for g in broken], Standing.BROKEN
-            )
+            return found + verdicts([with_parts(g, shown) for g in broken], Standing.BROKEN)
     return found

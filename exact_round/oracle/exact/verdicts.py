@@ -6,7 +6,7 @@ from exact_round.audit.law import Table
 from exact_round.audit.verdicts import Judge
 from exact_round.errors import LimitError
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Guarantee, verdict
+from exact_round.model.guarantees import Guarantee, verdict, witness_of
 from exact_round.oracle.case import Case, table_of
 from exact_round.oracle.exact.enumeration import Followed
 from exact_round.oracle.iterations.wording import Remark
@@ -67,7 +67,7 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
             what = f"the constant {min(seeds)}" if len(seeds) == 1 else f"one of only {len(seeds):,} values"
             cause = f"it seeds a generator with {what} ({at})"
             if followed.paths == len(seeds):
-                soft = [g if g.holds else replace(g, witness={**(g.witness or {}), "cause": cause}) for g in soft]
+                soft = [g if g.holds else replace(g, witness={**witness_of(g), "cause": cause}) for g in soft]
             remarks[Remark.SEED] = f"some of its draws are decided by their seed: {cause}."
     details = {"marginals": case.marginals(judge.mean), **judge.details}
     paths = [(run, rational(chance), about) for run, chance, about in followed.watched]

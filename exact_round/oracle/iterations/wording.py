@@ -5,7 +5,7 @@ from dataclasses import replace
 from enum import Enum, auto
 
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Guarantee
+from exact_round.model.guarantees import Guarantee, witness_of
 from exact_round.oracle.iterations.follower import Breach, Departures, Drift
 from exact_round.rational import Q, approximate
 
@@ -110,7 +110,7 @@ def bias_witness(iteration: int, entry: int, label: str, mean: Q) -> Data:
 
 def without_repeats(guarantee: Guarantee) -> Guarantee:
     """For a person to read: an invariant's witness without the fields that its `cause` has already said."""
-    if "iteration" not in (found := guarantee.witness or {}):
+    if "iteration" not in (found := witness_of(guarantee)):
         return guarantee
     return replace(guarantee, witness={key: value for key, value in found.items() if key not in _IN_CAUSE})
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import ExactRoundError, counted
+from exact_round.model.guarantees import witness_of
 from exact_round.oracle.case import Setup
 from exact_round.oracle.coverage import rules_reached
 from exact_round.oracle.iterations.wording import INVARIANTS, NAMES, UNBIASED, Remark
@@ -84,7 +85,7 @@ def _lines(setup: Setup, trials: Sequence[Trial], failures: Mapping[str, Trial])
     """One verdict for each promise. The first line of a pass says how the large instances qualify them all."""
     found = []
     for name, trial in failures.items():
-        witness = {**(trial.failed[name].witness or {}), "instance": trial.case.question.data}
+        witness = {**witness_of(trial.failed[name]), "instance": trial.case.question.data}
         found.append(Verdict(name, Standing.BROKEN, replace(trial.failed[name], witness=witness)))
     tried = [each.as_support() if t.case.large and each.guarantee else each for t in trials for each in t.verdicts]
     names, case = dict.fromkeys(each.name for each in tried), trials[0].case

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from exact_round.model.guarantees import witness_of
 from exact_round.oracle.case import Case
 from exact_round.oracle.inputs.shrinking import shrink
 from exact_round.oracle.runner.effort import FEW_PATHS, FIRST_RUNS, LEAST_SIZE, SHRINK_BUDGET, call_cost
@@ -97,7 +98,7 @@ def _kind(trial: Trial, name: str) -> tuple[object, ...] | None:
     """What tells one way of breaking a promise from another; None if it is kept."""
     if name not in trial.failed:
         return None
-    witness = trial.failed[name].witness or {}
+    witness = witness_of(trial.failed[name])
     if "finding" in witness:
         return witness["finding"], None if witness["finding"] == "hang" else witness.get("at")
     is_slight = trial.deviation is not None and 0 < trial.deviation < FLOAT_ERROR and "iteration" not in witness

@@ -5,18 +5,20 @@ import os
 import reprlib
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, Final, NoReturn, Unpack
 
 import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Data
+from exact_round.model.guarantees import Fault, Witness
 from exact_round.oracle.subject.answers import OtherPoint, Recorder, Response, Trail, read_answer
 from exact_round.oracle.subject.places import USER, frames_of, owner, place
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.signature import KINDS, CoinParameter, Convention, Sampler, convention
 
-MOVED, MOVED_CAUSE = "moved", "its LP gives different points for one instance"
+MOVED_CAUSE = "its LP gives different points for one instance"
+MOVED: Final = "moved"
 """No fault, but the end of any test that rests on one point."""
 
 
@@ -30,17 +32,16 @@ class Finding(Exception):
     trail: Trail | None = None
     """The points that the run had reported by then."""
 
-    def __init__(self, kind: str, cause: str, **more: object) -> None:
+    def __init__(self, kind: Fault, cause: str, /, **more: Unpack[Witness]) -> None:
         super().__init__(kind, cause)
-        self.witness: Data = {"finding": kind, "cause": cause, **more}
+        self.witness: Witness = {"finding": kind, "cause": cause, **more}
 
     def __str__(self) -> str:
-        return str(self.witness["cause"])
+        return self.witness["cause"]
 
     @property
-    def kind(self) -> str:
-        """One of "hang", "crash", "refused", "malformed" and `MOVED`."""
-        return str(self.witness["finding"])
+    def kind(self) -> Fault:
+        return self.witness["finding"]
 
 
 class Caller:

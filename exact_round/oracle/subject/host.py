@@ -22,6 +22,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from exact_round.errors import ExactRoundError, InputError
+from exact_round.model.guarantees import Witness
 from exact_round.oracle.subject import worker
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import (
@@ -193,14 +194,14 @@ class Host:
             os.kill(self._pid, worker.DUMP_STACK)
             _wait_until(self._has_ended)
 
-    def _last_words(self) -> dict[str, str]:
+    def _last_words(self) -> Witness:
         """What it printed last, and the line that Python's fault handler says it was at."""
         text = f"{self.printed.last(_LONGEST_DUMP)}\n{self._stack.last(_LONGEST_DUMP)}"
         start = max((dump.start() for dump in _DUMP.finditer(text)), default=len(text))
         stack = _ESCAPE.sub(lambda code: chr(int(code[1][1:], 16)), text[start:].partition(" in serve\n")[0])
         frames = re.findall(r'File "(.*)", line (\d+) in ', stack)
-        at = {"at": place((name, int(line)) for name, line in reversed(frames))} if frames else {}
-        return at | {"printed": text[:start].strip()[-400:]}
+        at: Witness = {"at": place((name, int(line)) for name, line in reversed(frames))} if frames else {}
+        return {**at, "printed": text[:start].strip()[-400:]}
 
     def _has_ended(self) -> bool:
         if self._popen:

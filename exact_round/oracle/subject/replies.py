@@ -10,12 +10,13 @@ from typing import Any
 
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.model.fields import list_of, number, within
+from exact_round.model.guarantees import Fault
 from exact_round.oracle.subject.answers import OtherPoint, Response, read_answer, trail_of
 from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ONE, ZERO, Q, excerpt
 
-_FAILURES = "crash", "hang", "error"
+_FAILURES: dict[str, Fault] = {"crash": "crash", "hang": "hang", "error": "refused"}
 # What JavaScript, R, Python and Rust say of a fault. A client that sends every error as "error" passes these on.
 _RUNTIME_ERRORS = re.compile(
     r"Cannot (read|set) propert|is not (a function|iterable)|^(\w*Error: )?[\w$]+ is not defined$"
@@ -95,10 +96,11 @@ def _listing(text: str, question: Question, key: str, count: int, answered: bool
         reply = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid JSON: {error}") from None
-    if isinstance(reply, dict) and key not in reply and (kind := next(filter(reply.get, _FAILURES), None)):
-        cause = " ".join(str(reply[kind]).split())[:300]
-        if kind == "error":
-            kind = "crash" if answered or _RUNTIME_ERRORS.search(cause) else "refused"
+    if isinstance(reply, dict) and key not in reply and (failure := next(filter(reply.get, _FAILURES), None)):
+        cause = " ".join(str(reply[failure]).split())[:300]
+        kind = _FAILURES[failure]
+        if kind == "refused" and (answered or _RUNTIME_ERRORS.search(cause)):
+            kind = "crash"
         finding = Finding(kind, cause)
         with suppress(InputError):
             finding.trail = trail_of(question, _points(reply.get("points")))

@@ -9,7 +9,7 @@ from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.verdicts import NEEDS_LIST, Judge
 from exact_round.errors import ExactRoundError, InputError, counted
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Rounded, verdict
+from exact_round.model.guarantees import Rounded, verdict, with_parts, witness_of
 from exact_round.oracle.case import Case, table_of
 from exact_round.oracle.exact.agreement import contradiction_of_means
 from exact_round.oracle.exact.draws import Unfollowable
@@ -98,7 +98,7 @@ def _broken(case: Case, outcomes: Iterable[Rounded], about: Data) -> list[Verdic
     for outcome in outcomes:
         for each in case.judge(outcome):
             if not each.holds and each.name not in found:
-                witness = {**(each.witness or {}), **public({"one_such_outcome": outcome}), **about}
+                witness = {**witness_of(each), **public({"one_such_outcome": outcome}), **about}
                 found[each.name] = case.named(replace(each, witness=witness))
     return verdicts(found.values(), Standing.BROKEN)
 
@@ -156,7 +156,7 @@ class _Merging:
 
     def _breaches(self, run: Response, about: Data) -> list[Verdict]:
         broken = [each for each in self._case.invariants.of_runs([run]).guarantees if not each.holds]
-        return verdicts([replace(g, witness={**(g.witness or {}), **about}) for g in broken], Standing.BROKEN)
+        return verdicts([with_parts(g, about) for g in broken], Standing.BROKEN)
 
     def _judged(self, steps: Steps) -> Trial:
         """Raises `Unfollowable` if nothing fails, and yet the states leave a promise open."""
