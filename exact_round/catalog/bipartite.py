@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from exact_round.catalog.examples import Examples, Grid
+from exact_round.catalog.extensions import EXTENSIONS
 from exact_round.catalog.generators import Pick, Weighted
 from exact_round.catalog.grids import GRAPHS, VALUES, points
 from exact_round.catalog.mixtures import mixture, thinned
-from exact_round.catalog.styles import Style
+from exact_round.catalog.styles import WHOLE, Style
 from exact_round.model.fields import Data
 
 CYCLE, LEFT = "a cycle", "a path between left nodes"
@@ -31,4 +32,6 @@ EXAMPLES = Examples(
     ({"P1, P2, P3": TRAILS, "Theorem 4.4": TRAILS, "Corollary 4.5": TRAILS}),
     _dress,
     _mixed,
+    long_style=WHOLE,  # Dependent rounding needs no elimination, so it gets many nodes.
+    extensions=EXTENSIONS,
 )

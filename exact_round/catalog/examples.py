@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
 
+from exact_round.catalog.extensions import Extension
 from exact_round.catalog.generators import Pick, Weighted
-from exact_round.catalog.styles import Style
+from exact_round.catalog.styles import DENSE, Style
 from exact_round.model.fields import Data
 
 HardCase: TypeAlias = tuple[str, str, Data]
@@ -55,6 +56,11 @@ class Examples:
     """What `dress` makes of a graph, in words, if the graph's own description no longer fits."""
     small: int = 0
     """The most edges of a `mixed` instance whose paths are few. With 0, small instances are all dressed graphs."""
+    long_style: Style | None = DENSE
+    """The style in which a long walk is cheap to state and to round, if any. Few rows keep elimination quick."""
+    extensions: Sequence[Extension] = ()
+    own_lp_families: Sequence[str] = ()
+    """The families whose hard cases are also for code that solves this problem's LP itself."""
 
 
 def by_method(method: str, *cases: str) -> list[str]:

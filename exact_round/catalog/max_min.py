@@ -137,4 +137,5 @@ EXAMPLES = Examples(
     near_misses=by_method("additive", *NOT_D3),
     dressing="as persons and goods, with values from 0 to 6 in place of x",
     small=10,
+    long_style=None,
 )

@@ -127,4 +127,5 @@ EXAMPLES = Examples(
     hard_cases=_HARD_CASES,
     dressing="as a point of the unit box, with a row for each left node",
     small=5,
+    long_style=None,
 )

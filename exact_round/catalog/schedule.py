@@ -40,4 +40,5 @@ EXAMPLES = Examples(
     near_misses=NOT_D3,
     dressing="with each job's x scaled to sum to 1",
     small=10,
+    own_lp_families=("makespan", "assignment"),
 )
