@@ -19,7 +19,8 @@ from exact_round.model.fields import (
     probability,
     snap_advice,
 )
-from exact_round.model.guarantees import Guarantee, Interval, Rounded, inside, span, verdict
+from exact_round.model.guarantees import Interval, Rounded, above, inside, span
+from exact_round.model.prepared import Claim, Form
 from exact_round.model.record import Key, Record
 from exact_round.paper.scheduling import Shop
 from exact_round.paper.system import Stars, largest
@@ -87,6 +88,26 @@ class Side:
         for node, value, allowed in zip(self.names, values, ranges, strict=True):
             if not inside(value, allowed):
                 yield {self.kind: node, what: value, "allowed": allowed}
+
+    def forms(self, weights: Vector | None = None) -> list[Form]:
+        """`sums`, as a linear function for each node."""
+        return [{edge: 1 if weights is None else weights[edge] for edge in star} for star in self.all_stars()]
+
+    def keeps(
+        self,
+        name: str,
+        source: str,
+        statement: str,
+        what: str,
+        ranges: Sequence[Interval],
+        weights: Vector | None = None,
+    ) -> Claim:
+        """The claim that each node's sum, which a witness calls `what`, is within its range."""
+
+        def breaches(rounded: Rounded) -> Iterator[Data]:
+            return self.outside(what, self.sums(rounded, weights), ranges)
+
+        return Claim(name, source, statement, breaches, lambda: self.forms(weights))
 
     def require(self, what: str, values: Vector, ranges: Sequence[Interval]) -> None:
         """Refuse a given point that breaks a row, saying by how much."""
@@ -172,6 +193,20 @@ class Graph:
         """The greatest load."""
         return max(self.loads(point), default=ZERO)
 
+    def loads_within(self, name: str, source: str, statement: str, ranges: Sequence[Interval]) -> Claim:
+        return self.machines.keeps(name, source, statement, "load", ranges, self.times)
+
+    def makespan_within(self, source: str, factor: str, is_least: bool, limit: Number) -> Claim:
+        """Unless T `is_least`, the bound says nothing of the optimum, and the statement says so."""
+        whose = "" if is_least else ", where T is the given point's"
+        return Claim(
+            "makespan",
+            source,
+            f"the makespan is at most {factor}{whose}",
+            lambda rounded: above(self.makespan(rounded), limit),
+            lambda: self.machines.forms(self.times),
+        )
+
     def within(self, limits: Sequence[Q | None]) -> Sequence[int]:
         """The edges that are no longer than their machine's limit."""
         tops: Integers | Vector = self.times
@@ -245,25 +280,18 @@ class Fractional:
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-class EdgeBrackets:
-    """The guarantee that each edge ends at the floor or the ceiling of its value."""
+def edges_rounded(x: Vector, source: str) -> Claim:
+    floors, floating = {edge: floor(x[edge]) for edge in support(x)}, set(floating_edges(x))
 
-    def __init__(self, x: Vector, source: str) -> None:
-        self._x, self._source = x, source
-        self._floors = {edge: floor(x[edge]) for edge in support(x)}
-        self._floating = set(floating_edges(x))
-
-    def judge(self, rounded: Rounded) -> Guarantee:
-        """Judge one outcome."""
-        if len(rounded) != len(self._x):
+    def breaches(rounded: Rounded) -> Iterator[Data]:
+        if len(rounded) != len(x):
             raise ValueError("the outcome and the point differ in length")
-        breaches = (
-            {"edge": edge, "x": self._x[edge], "rounded": value}
-            for edge in sorted({*self._floors, *support(rounded)})
-            if (value := rounded[edge]) != (low := self._floors.get(edge, 0))
-            and (value != low + 1 or edge not in self._floating)
-        )
-        return verdict("edges", self._source, "each edge is the floor or the ceiling of its x", breaches)
+        for edge in sorted({*floors, *support(rounded)}):
+            value, low = rounded[edge], floors.get(edge, 0)
+            if value != low and (value != low + 1 or edge not in floating):
+                yield {"edge": edge, "x": x[edge], "rounded": value}
+
+    return Claim("edges", source, "each edge is the floor or the ceiling of its x", breaches)
 
 
 def capacity_ranges(capacities: Sequence[int | None]) -> list[Interval]:
@@ -271,7 +299,5 @@ def capacity_ranges(capacities: Sequence[int | None]) -> list[Interval]:
     return [span(None, capacity) for capacity in capacities]
 
 
-def capacity_kept(side: Side, capacities: Sequence[Interval], rounded: Rounded, source: str) -> Guarantee:
-    """The guarantee that no node passes its capacity."""
-    breaches = side.outside("count", side.sums(rounded), capacities)
-    return verdict("capacity", source, f"no {side.kind} passes its capacity", breaches)
+def capacity_kept(side: Side, capacities: Sequence[int | None], source: str) -> Claim:
+    return side.keeps("capacity", source, f"no {side.kind} passes its capacity", "count", capacity_ranges(capacities))

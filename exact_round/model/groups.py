@@ -9,8 +9,8 @@ from typing import Any, Self
 from exact_round.errors import InputError
 from exact_round.model.fields import MAX_EDGES, Data, Fields, Optional, count, list_of, name, record
 from exact_round.model.graph import Side, off_by
-from exact_round.model.guarantees import Guarantee, Interval, Rounded, span, verdict
-from exact_round.model.prepared import Form
+from exact_round.model.guarantees import Interval, Rounded, span
+from exact_round.model.prepared import Claim, Form
 from exact_round.model.record import GROUPS, Record
 from exact_round.rational import ZERO, Q, Vector, ceil, excerpt, floor, total
 from exact_round.vectors import support
@@ -157,25 +157,17 @@ class GroupSums:
         for group in groups.beyond_limits(self._sums):
             raise off_by(f"group {groups.names[group]!r}", "sum", self._sums.get(group, ZERO), groups.limits(group))
 
-    def judge(self, rounded: Rounded) -> list[Guarantee]:
-        """Judge one outcome. An instance without groups has none of these guarantees."""
-        groups, found = self._groups, []
-        sums = groups.sums(rounded)
-        if groups:
-            statement = f"each group's sum is {bracket_words(self._step)} its fractional sum"
-            found.append(verdict("groups", SOURCE, statement, self._strays(sums)))
-        if groups.limited:
-            breaches = (
-                {"group": groups.names[group], "sum": sums.get(group, ZERO), "allowed": groups.limits(group)}
-                for group in groups.beyond_limits(sums)
-            )
-            found.append(verdict("group-limits", SOURCE, "each group keeps its minimum and its capacity", breaches))
-        return found
+    def claims(self) -> Iterator[Claim]:
+        """An instance without groups has none."""
 
-    def rows(self) -> dict[str, list[Form]]:
-        """The functions that those guarantees bound. See `Claims.rows`."""
-        sums: list[Form] = [dict.fromkeys(edges, 1) for edges in self._groups.edges]
-        return {"groups": sums, "group-limits": sums}
+        def rows() -> list[Form]:
+            return [dict.fromkeys(edges, 1) for edges in self._groups.edges]
+
+        if self._groups:
+            statement = f"each group's sum is {bracket_words(self._step)} its fractional sum"
+            yield Claim("groups", SOURCE, statement, self._strays, rows)
+        if self._groups.limited:
+            yield Claim("group-limits", SOURCE, "each group keeps its minimum and its capacity", self._beyond, rows)
 
     def table(self, rounded: Rounded) -> Data:
         """For a result's details: each group that the point or the outcome uses, with its sum and its range."""
@@ -191,7 +183,14 @@ class GroupSums:
         ]
         return {"groups": rows} if self._groups else {}
 
-    def _strays(self, sums: Mapping[int, Q]) -> Iterator[Data]:
+    def _beyond(self, rounded: Rounded) -> Iterator[Data]:
+        groups = self._groups
+        sums = groups.sums(rounded)
+        for group in groups.beyond_limits(sums):
+            yield {"group": groups.names[group], "sum": sums.get(group, ZERO), "allowed": groups.limits(group)}
+
+    def _strays(self, rounded: Rounded) -> Iterator[Data]:
+        sums = self._groups.sums(rounded)
         for group in sorted({*self._sums, *sums}):
             before, after = self._sums.get(group, ZERO), sums.get(group, ZERO)
             if after not in self._brackets.get(group, (0, 0)):

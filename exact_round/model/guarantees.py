@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypedDict, cast
 
+from exact_round.model.fields import Data
 from exact_round.rational import Number, Q, Vector, dot, public
 
 Rounded: TypeAlias = Sequence[Number]
@@ -69,23 +70,19 @@ def verdict(name: str, source: str, statement: str, breaches: Iterable[Mapping[s
     return Guarantee(name, source, statement, witness is None, public(witness))
 
 
+def above(value: Number, limit: Number) -> list[Data]:
+    """The breach, if there is one."""
+    return [] if value <= limit else [{"value": value, "at_most": limit}]
+
+
+def below(value: Number, limit: Number) -> list[Data]:
+    """The breach, if there is one."""
+    return [] if value >= limit else [{"value": value, "at_least": limit}]
+
+
 def at_most(name: str, source: str, statement: str, value: Number, limit: Number) -> Guarantee:
     """The guarantee that one number does not pass another."""
-    return verdict(name, source, statement, [] if value <= limit else [{"value": value, "at_most": limit}])
-
-
-def at_least(name: str, source: str, statement: str, value: Number, limit: Number) -> Guarantee:
-    """The guarantee that one number reaches another."""
-    return verdict(name, source, statement, [] if value >= limit else [{"value": value, "at_least": limit}])
-
-
-GIVEN_T = ", where T is the given point's"
-
-
-def makespan_kept(source: str, factor: str, is_least: bool, makespan: Number, limit: Number) -> Guarantee:
-    """The bound on the makespan. Unless T `is_least`, it says nothing of the optimum, and the line says so."""
-    whose = "" if is_least else GIVEN_T
-    return at_most("makespan", source, f"the makespan is at most {factor}{whose}", makespan, limit)
+    return verdict(name, source, statement, above(value, limit))
 
 
 @dataclass(frozen=True)

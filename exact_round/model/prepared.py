@@ -1,13 +1,13 @@
 """One fractional point, prepared for rounding: its walk, and what is claimed of the outcome."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, Self, TypeAlias
 
 from exact_round import lp
 from exact_round.errors import InvariantError
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
+from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, verdict
 from exact_round.model.promises import Correlation, Promise
 from exact_round.paper.system import Coin, Watch
 from exact_round.rational import Number, Q, Vector, dot
@@ -63,6 +63,21 @@ class Rounding:
 
 
 @dataclass(frozen=True)
+class Claim:
+    """A guarantee, before any outcome is known."""
+
+    name: str
+    source: str
+    statement: str
+    breaches: Callable[[Rounded], Iterable[Data]]
+    rows: Callable[[], Sequence[Form]] = tuple
+    """The functions, beside single entries, that it keeps within intervals. See `Claims.rows`."""
+
+    def judge(self, rounded: Rounded) -> Guarantee:
+        return verdict(self.name, self.source, self.statement, self.breaches(rounded))
+
+
+@dataclass(frozen=True)
 class Claims:
     """For whoever judges: all that is claimed of an outcome and of the distribution."""
 
@@ -86,6 +101,23 @@ class Claims:
     """How many of its `demands` an outcome leaves short, as the guarantees allow it to."""
     judge_near: Callable[[Rounded, Q], list[Guarantee]] | None = None
     """Where an outcome need not be whole: `judge`, for one that float arithmetic has left within a tolerance."""
+
+    step: int = 1
+    """Each entry ends at the multiple of this just below or just above its x."""
+    ranges: Callable[[Q], list[tuple[Q, Q]]] | None = None
+    """Where an entry need not end beside its x: the least and the greatest value of each, given a tolerance."""
+
+    @classmethod
+    def of(cls, claims: Sequence[Claim], promises: Callable[[], Sequence[Promise]], linear: bool, **more: Any) -> Self:
+        """With `linear`, an audit may judge these claims by their `rows`."""
+
+        def rows() -> dict[str, Sequence[Form]]:
+            return {claim.name: claim.rows() for claim in claims}
+
+        def judge(rounded: Rounded) -> list[Guarantee]:
+            return [claim.judge(rounded) for claim in claims]
+
+        return cls(judge, promises, rows=rows if linear else None, **more)
 
     def judge_within(self, rounded: Rounded, tolerance: Q) -> list[Guarantee]:
         """`judge`, with the tolerance where one applies."""

@@ -1,11 +1,12 @@
 """What a problem brings. Everything else about it is derived from this."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from exact_round.model.fields import Fields
 from exact_round.model.graph import Side
+from exact_round.model.judging import Judging
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import BUDGET, Nouns, Record
 from exact_round.paper.system import Bounds
@@ -56,6 +57,7 @@ class Problem:
     residues: Callable[[Record, Nouns], Iterable[str]] = lambda record, nouns: ()
     """Warnings of degrees that are nearly whole, which a Python caller gets unasked."""
     snapping: Snapping = Snapping()
+    judging: Judging = field(default_factory=Judging)
     shortage: Callable[[Record, Sequence[str], Nouns], str] = lambda record, conflict, nouns: ""
     """Why an instance is infeasible, as a count, from the rows of the proof."""
     bound_name: str = "T (no schedule is shorter)"

@@ -21,13 +21,19 @@ from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.uniform import PAIRS, Uniform
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.wording import UNBIASED
-from exact_round.oracle.outcome_means import promises_of_outcomes
-from exact_round.oracle.own_point import FEASIBLE, OPTIMAL, OwnPoint, judged_method, optimal_point, without_point
+from exact_round.oracle.own_point import (
+    FEASIBLE,
+    OPTIMAL,
+    OwnPoint,
+    judged_method,
+    judging_of,
+    optimal_point,
+    without_point,
+)
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, judge_promise, key_of, read_reference
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.problems.bipartite.instance import MULTIPLE
-from exact_round.problems.polytope.ranges import coordinate_ranges
+from exact_round.problems.bipartite.correlations import AT_NODES, star_label
 from exact_round.rational import ONE, ZERO, Q, floor, fraction, public, rational, total
 from exact_round.run.instance import Instance, choose, edge_labels, is_integral, prepare, record_of
 
@@ -189,23 +195,21 @@ class Case:
         """The least and greatest value that each entry has if the hard guarantees hold."""
         if self.reference:
             return [(Q(min(column)), Q(max(column))) for column in zip(*self.reference.table, strict=True)]
-        if self.checked.problem in ("polytope", "max-min"):
+        if self.prepared.claims.ranges:
             return self.ranges
         if self.setup.alone:
             return [(ZERO, ONE)] * self.size
-        brackets = (bracket(x, record_of(self.checked)[MULTIPLE]) for x in self.prepared.fractional)
+        brackets = (bracket(x, self.prepared.claims.step) for x in self.prepared.fractional)
         return [(Q(low), Q(high)) for low, high in brackets]
 
     @cached_property
     def ranges(self) -> list[tuple[Q, Q]]:
         """The least and greatest value that each entry can sensibly have."""
-        record = record_of(self.checked)
-        if record.problem == "polytope":
-            return coordinate_ranges(record, self.tolerance)
-        most = (
-            1 if record.problem == "max-min" else max(bracket(total(self.prepared.fractional), record[MULTIPLE])[1], 1)
-        )
-        return [(ZERO, Q(most))] * self.size
+        claims = self.prepared.claims
+        if claims.ranges:
+            return claims.ranges(self.tolerance)
+        _, most = bracket(total(self.prepared.fractional), claims.step)
+        return [(ZERO, Q(max(most, 1)))] * self.size
 
     @cached_property
     def promises(self) -> list[Promise | Reference]:
@@ -227,9 +231,8 @@ class Case:
 
     def _usual_promises(self) -> list[Promise | Reference]:
         if not self.prepared.rounding.direct and not self.setup.alone:
-            return [
-                *promises_of_outcomes(record_of(self.checked), self.prepared, self.options.method, self.setup.own_lp)
-            ]
+            record, judging = record_of(self.checked), judging_of(self.checked)
+            return [*judging.outcome_promises(record, self.prepared, self.options.method, self.setup.own_lp)]
         # A vector's nodes on the right are its entries again, and it has but one on the left.
         repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
         found = [promise for promise in self.prepared.claims.promises() if promise.name not in repeats]
@@ -301,21 +304,23 @@ class Case:
     @cached_property
     def has_marginals(self) -> bool:
         """Whether each entry of the outcome has a mean that it must have."""
-        return self.prepared.rounding.direct or self.checked.problem == "bipartite" or bool(self.setup.reference)
+        return self.prepared.rounding.direct or self.prepared.claims.step > 1 or bool(self.setup.reference)
 
     def _worded(self, promise: Promise) -> Promise:
-        if not self.family or not isinstance(promise, Marginals | Correlation) or promise.source == Reference.source:
+        """A family's code knows entries, rows and columns, and no graph."""
+        if not self.family or (self.reference and isinstance(promise, Marginals)):
             return promise
         promise = replace(promise, statement=self._wording.get(promise.name, promise.statement))
-        if isinstance(promise, Correlation) and promise.name == "vertex-correlation":
-            groups = {
-                "the entries"
-                if self.family.vector
-                else label.replace("at left", "in row").replace("at right", "in column"): [
-                    replace(member, name=self.labels[member.entries[0]]) for member in group
-                ]
-                for label, group in promise.groups.items()
-                if len(group) > 1
-            }
-            return replace(promise, groups=groups)
-        return promise
+        if not isinstance(promise, Correlation) or promise.name != AT_NODES:
+            return promise
+        labels = {
+            star_label(kind, node): "the entries" if self.family.vector else f"the edges in {line} {node}"
+            for kind, line in (("left", "row"), ("right", "column"))
+            for node in record_of(self.checked).edges.names(kind).names
+        }
+        groups = {
+            labels[label]: [replace(member, name=self.labels[member.entries[0]]) for member in group]
+            for label, group in promise.groups.items()
+            if len(group) > 1
+        }
+        return replace(promise, groups=groups)

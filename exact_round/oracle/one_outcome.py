@@ -23,7 +23,9 @@ from exact_round.oracle.own_point import (
     has_optimum,
     has_point,
     judged_method,
+    judging_of,
     optimal_point,
+    require_one_walk,
     without_point,
 )
 from exact_round.oracle.own_promises import FLOAT_ERROR
@@ -94,8 +96,7 @@ def check(
         )
     allowed, run = FLOAT_POINTS if slack is None else slack, None
     if points is not None:
-        if checked.problem == "max-min" and options.method != "additive":
-            raise InputError("--points can be judged for max-min only under the method additive, which is one walk")
+        require_one_walk(checked, options, "--points")
         run = read_run(points, checked, allowed, encoding)
         rounded, fractional = run.outcome, run.fractional
     # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.
@@ -147,7 +148,7 @@ def _point(
     """The point that the outcome is held to. `is_start` says that the `given` point is the first of a run's."""
     if own_lp:
         checked = without_point(checked, options)
-    is_ours = has_point(checked) and not own_lp and not (is_start and checked.problem == "max-min")
+    is_ours = has_point(checked) and not own_lp and (judging_of(checked).needs_point or not is_start)
     if is_ours and not is_start:
         return OwnPoint([], prepare(checked, replace(options, derandomized=False)))
     if given is None:

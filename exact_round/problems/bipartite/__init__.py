@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from exact_round.model.judging import Judging
 from exact_round.model.problem import Problem
 from exact_round.model.warnings import nearly_whole
 from exact_round.problems.bipartite import instance, rounding
@@ -13,4 +14,5 @@ PROBLEM = Problem(
     ends=("left", "right"),
     residues=partial(nearly_whole, ("left", "right")),
     has_all_moves=True,
+    judging=Judging("a bipartite instance has no LP"),
 )

@@ -13,6 +13,14 @@ from exact_round.vectors import support
 UNDIVIDED = "the edges in each node or group that no smaller one divides are negatively correlated"
 
 
+AT_NODES, IN_GROUPS = "vertex-correlation", "group-correlation"
+"""The names of the two promises that make up P3."""
+
+
+def star_label(kind: str, node: str) -> str:
+    return f"the edges at {kind} {node}"
+
+
 def degree_indicators(side: Side, x: Sequence[Q], offset: int = 0) -> list[Indicator]:
     """For each node of fractional degree, whether that degree is rounded up."""
     indicators = []
@@ -27,12 +35,7 @@ def degree_indicators(side: Side, x: Sequence[Q], offset: int = 0) -> list[Indic
 def edge_indicators(left: Side, right: Side, x: Sequence[Q]) -> dict[int, Indicator]:
     """For each fractional edge, whether it is rounded up."""
     return {
-        edge: Indicator(
-            f"{left.at(edge)}–{right.at(edge)}",
-            [edge],
-            floor(x[edge]),
-            x[edge] - floor(x[edge]),
-        )
+        edge: Indicator(f"{left.at(edge)}–{right.at(edge)}", [edge], floor(x[edge]), x[edge] - floor(x[edge]))
         for edge in floating_edges(x)
     }
 
@@ -41,11 +44,11 @@ def without_groups(left: Side, right: Side, x: Sequence[Q]) -> Iterator[Correlat
     """P3, Corollary 4.5 and Theorem 4.4."""
     indicators = edge_indicators(left, right, x)
     stars = {
-        f"the edges at {side.kind} {node}": [indicators[edge] for edge in star]
+        star_label(side.kind, node): [indicators[edge] for edge in star]
         for side in (left, right)
         for node, star in zip(side.names, side.group(indicators), strict=True)
     }
-    yield Correlation("vertex-correlation", "P3", "the edges at each node are negatively correlated", stars)
+    yield Correlation(AT_NODES, "P3", "the edges at each node are negatively correlated", stars)
     for side, source in (left, "Corollary 4.5"), (right, "Theorem 4.4"):
         statement = f"the {side.kind} nodes' degrees are negatively correlated"
         degrees = {f"the {side.kind} degrees": degree_indicators(side, x)}
@@ -68,7 +71,7 @@ def with_groups(
         f"the edges in group {name}": [indicators[edge] for edge in edges if edge in indicators]
         for name, edges in zip(groups.names, groups.edges, strict=True)
     }
-    in_groups = Correlation("group-correlation", "P3", UNDIVIDED, within)
+    in_groups = Correlation(IN_GROUPS, "P3", UNDIVIDED, within)
     for usual in *without_groups(left, right, x), in_groups:
         doubtful = {label: members for label, members in usual.groups.items() if not is_sure(members)}
         if not doubtful and usual is not in_groups:

@@ -10,10 +10,9 @@ from exact_round.model.guarantees import cost_kept
 from exact_round.model.prepared import Claims, Options, Prepared, Rounding, Wording, integers
 from exact_round.model.promises import Correlation, Marginals
 from exact_round.model.record import Record
-from exact_round.model.rows import sums_at
 from exact_round.paper.bipartite import dependent_rounding
 from exact_round.problems.bipartite import correlations
-from exact_round.problems.bipartite.guarantees import Outcomes
+from exact_round.problems.bipartite.guarantees import guarantees
 from exact_round.problems.bipartite.instance import MULTIPLE
 from exact_round.problems.nested.quotas import Quotas, group_sets, node_sets
 from exact_round.rational import ZERO, Q
@@ -42,7 +41,7 @@ def round_from(record: Record, options: Options) -> Prepared:
     left, right = Side.read(record, "left"), Side.read(record, "right")
     x, costs = record.edges.numbers("x"), record.edges.numbers("cost", ZERO)
     groups, step = Groups.read(record), record[MULTIPLE]
-    outcomes = Outcomes(left, right, x, groups, step)
+    kept, describe = guarantees(left, right, x, groups, step)
     start = x if step == 1 else [value / step for value in x]
     quotas = _quotas(left, right, start, groups) if groups else None
     graph = quotas.network if quotas else network(left, right, start)
@@ -53,17 +52,17 @@ def round_from(record: Record, options: Options) -> Prepared:
             return correlations.with_groups(left, right, start, groups, quotas)
         return list(correlations.without_groups(left, right, start)), []
 
-    rounding, wording = Rounding(lambda: CycleWalk(graph), network=lambda: graph), Wording(outcomes.describe)
-    claims = Claims(
-        outcomes.judge,
+    rounding, wording = Rounding(lambda: CycleWalk(graph), network=lambda: graph), Wording(describe)
+    claims = Claims.of(
+        kept,
         lambda: [Marginals("P1", start), *promised_and_not()[0]],
         cost_limits=cost_kept("Lemma 2.6", costs, x) if any(costs) else (),
-        rows=lambda: {"edges": [], "degrees": [*sums_at(left), *sums_at(right)], **outcomes.group_sums.rows()},
+        linear=step == 1,
+        step=step,
         unpromised=lambda: promised_and_not()[1],
     )
     if step > 1:
         rounding = replace(rounding, finish=lambda end: [step * value for value in integers(end)], direct=False)
-        claims = replace(claims, rows=None)
         wording = replace(wording, notes=[f"The walk rounds x divided by {step}, and its steps are in those units."])
     elif not groups:
         rounding = replace(

@@ -5,6 +5,7 @@ from functools import partial
 from exact_round.model.problem import Problem
 from exact_round.model.warnings import edgeless, nearly_whole
 from exact_round.problems.matching import instance, relaxation, rounding, shortage
+from exact_round.problems.matching.judging import MatchingJudging
 
 PROBLEM = Problem(
     "matching",
@@ -16,6 +17,7 @@ PROBLEM = Problem(
     warnings=edgeless,
     residues=partial(nearly_whole, ("job", "machine")),
     snapping=instance.SNAPPING,
+    judging=MatchingJudging(),
     shortage=shortage.shortage,
     has_overview=True,
 )

@@ -15,6 +15,7 @@ from exact_round.model.prepared import Claims, Rounding
 from exact_round.model.promises import Promise
 from exact_round.paper.scheduling import Limits
 from exact_round.problems.bipartite import correlations
+from exact_round.problems.bipartite.correlations import AT_NODES, IN_GROUPS
 from exact_round.problems.bipartite.rounding import network
 from exact_round.problems.matching.grouped import GroupedRounding
 from exact_round.walk.cycles import CycleWalk
@@ -35,7 +36,7 @@ def with_p3(claims: Claims, point: Fractional, groups: Groups, grouped: GroupedR
         kept = correlations.without_groups(*graph)
         if grouped:
             kept = iter(correlations.with_groups(*graph, groups, grouped.quotas)[0])
-        return [*claims.promises(), *(promise for promise in kept if promise.source == "P3")]
+        return [*claims.promises(), *(promise for promise in kept if promise.name in (AT_NODES, IN_GROUPS))]
 
     return replace(claims, promises=promises)
 

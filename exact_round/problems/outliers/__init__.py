@@ -3,6 +3,7 @@
 from exact_round.model.problem import Problem
 from exact_round.model.warnings import edgeless
 from exact_round.problems.outliers import instance, relaxation, rounding
+from exact_round.problems.outliers.judging import FairJudging, OutliersJudging
 
 PROBLEM = Problem(
     "outliers",
@@ -11,6 +12,7 @@ PROBLEM = Problem(
     relax=relaxation.relax,
     restore=relaxation.restore,
     derandomizes=True,
+    judging=OutliersJudging(),
     warnings=edgeless,
     snapping=instance.SNAPPING,
 )
@@ -21,6 +23,7 @@ FAIR_PROBLEM = Problem(
     relax=relaxation.relax_fair,
     restore=relaxation.relax_fair,
     methods=("matching", "paper"),
+    judging=FairJudging(),
     warnings=edgeless,
     snapping=instance.SNAPPING,
     bound_name="T (no fair lottery's longest schedule is shorter)",

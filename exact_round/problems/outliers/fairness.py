@@ -1,10 +1,9 @@
 """What Theorem 3.3 promises: each job runs with at least its stated probability (errata E5 and E6)."""
 
-from exact_round.model.graph import EdgeBrackets, Fractional
-from exact_round.model.guarantees import Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
+from exact_round.model.graph import Fractional, edges_rounded
+from exact_round.model.guarantees import cost_kept, span
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals, Means, Promise
-from exact_round.model.rows import rows_of
 from exact_round.problems.outliers.guarantees import describe, once
 from exact_round.problems.outliers.instance import Market
 
@@ -15,21 +14,15 @@ NOTE = "Fairness and profit are promises about the distribution over seeds, not 
 def guarantees(market: Market, point: Fractional, is_least: bool, by_paper: bool) -> tuple[Claims, Wording]:
     """`is_least` says that the point is the LP's, and so has the least T."""
     graph, jobs, x = market.graph, market.graph.jobs, point.x
-    edges, horizon = EdgeBrackets(x, SOURCE), graph.horizon(x)
-    extra = 2 if by_paper else 1
+    horizon, extra = graph.horizon(x), 2 if by_paper else 1
     ranges = point.load_ranges(below=not by_paper, above=extra)
-
-    def judge(rounded: Rounded) -> list[Guarantee]:
-        how_near = "below its fractional load plus two jobs" if by_paper else "within one job of its fractional load"
-        source = SOURCE if is_least else "erratum E5"
-        return [
-            edges.judge(rounded),
-            once(graph, rounded, SOURCE),
-            verdict(
-                "load", SOURCE, f"each load is {how_near}", graph.machines.outside("load", graph.loads(rounded), ranges)
-            ),
-            makespan_kept(source, f"{extra + 1}T", is_least, graph.makespan(rounded), (extra + 1) * horizon),
-        ]
+    how_near = "below its fractional load plus two jobs" if by_paper else "within one job of its fractional load"
+    kept = [
+        edges_rounded(x, SOURCE),
+        once(jobs, SOURCE),
+        graph.loads_within("load", SOURCE, f"each load is {how_near}", ranges),
+        graph.makespan_within(SOURCE if is_least else "erratum E5", f"{extra + 1}T", is_least, (extra + 1) * horizon),
+    ]
 
     def promises() -> list[Promise]:
         stars = zip(jobs.names, jobs.all_stars(), market.shares, strict=True)
@@ -45,12 +38,12 @@ def guarantees(market: Market, point: Fractional, is_least: bool, by_paper: bool
             found.append(Means("expected-cost", SOURCE, "the expected cost is at most C", [cost]))
         return found
 
-    claims = Claims(
-        judge,
+    claims = Claims.of(
+        kept,
         promises,
+        linear=not by_paper,
         cost_limits=cost_kept("Lemma 2.6", graph.costs, x),
         not_applicable={"expected-cost": "the instance has no budget"} if market.budget is None else {},
-        rows=None if by_paper else lambda: rows_of(graph, jobs=("once",), loads=("load", "makespan")),
     )
     given_t = {"T_of_x": None if is_least else horizon}
     return claims, Wording(lambda rounded: describe(market, point, ranges, rounded) | given_t, notes=[NOTE])

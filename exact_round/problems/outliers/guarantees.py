@@ -4,9 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import EdgeBrackets, Fractional, Graph, floating_edges
-from exact_round.model.guarantees import CostLimit, Guarantee, Interval, Rounded, at_least, makespan_kept, span, verdict
-from exact_round.model.prepared import Claims, Wording
+from exact_round.model.graph import Fractional, Side, edges_rounded, floating_edges
+from exact_round.model.guarantees import (
+    CostLimit,
+    Interval,
+    Rounded,
+    below,
+    span,
+)
+from exact_round.model.prepared import Claim, Claims, Wording
 from exact_round.model.promises import Marginals
 from exact_round.paper import outliers
 from exact_round.paper.system import largest
@@ -21,7 +27,7 @@ def guarantees(
 ) -> tuple[Claims, Wording]:
     """`is_least` says that the point is the search's, and so has the least T."""
     graph, budget, x = market.graph, market.budget, point.x
-    edges, horizon = EdgeBrackets(x, "I1'"), graph.horizon(x)
+    horizon = graph.horizon(x)
     ranges = [
         span(None, load + (1 + epsilon) * largest(graph.times, star))
         for load, star in zip(point.loads, point.shop.machines.values(), strict=True)
@@ -33,28 +39,17 @@ def guarantees(
     elif not is_least and dearest > threshold(epsilon, budget):
         not_applicable["budget"] = "(1+ε)C needs the expensive edges whole, and the given x has a fractional one"
 
-    def judge(rounded: Rounded) -> list[Guarantee]:
-        return [
-            edges.judge(rounded),
-            once(graph, rounded, SOURCE),
-            at_least(
-                "profit", "Lemma 3.6(i)", "the profit is at least Π", dot(market.earnings, rounded), market.target
-            ),
-            verdict(
-                "load",
-                "Lemma 3.6(ii), erratum E4",
-                "each load is at most its fractional load plus (1+ε) times its longest job with x > 0",
-                graph.machines.outside("load", graph.loads(rounded), ranges),
-            ),
-            makespan_kept(
-                SOURCE if is_least else "Lemma 3.6(ii)",
-                "(2+ε)T",
-                is_least,
-                graph.makespan(rounded),
-                (2 + epsilon) * horizon,
-            ),
-        ]
+    def too_little(rounded: Rounded) -> list[Data]:
+        return below(dot(market.earnings, rounded), market.target)
 
+    load = "each load is at most its fractional load plus (1+ε) times its longest job with x > 0"
+    kept = [
+        edges_rounded(x, "I1'"),
+        once(graph.jobs, SOURCE),
+        Claim("profit", "Lemma 3.6(i)", "the profit is at least Π", too_little),
+        graph.loads_within("load", "Lemma 3.6(ii), erratum E4", load, ranges),
+        graph.makespan_within(SOURCE if is_least else "Lemma 3.6(ii)", "(2+ε)T", is_least, (2 + epsilon) * horizon),
+    ]
     wording = "at most the fractional cost plus ⌈1/ε⌉ times the dearest fractional edge"
     limit = dot(graph.costs, x) + ceil(1 / epsilon) * dearest
     cost_limits = [CostLimit("cost", "Lemma 3.5(a), erratum E2", wording, limit)]
@@ -71,19 +66,18 @@ def guarantees(
             "last_iteration": last,
         }
 
-    claims = Claims(
-        judge,
+    claims = Claims.of(
+        kept,
         lambda: [Marginals("Lemma 3.7", x, "E[X] = x just before the last iteration")],
+        linear=False,
         cost_limits=cost_limits,
         not_applicable=not_applicable,
     )
     return claims, Wording(partial(describe, market, point, ranges), explain=explain)
 
 
-def once(graph: Graph, rounded: Rounded, source: str) -> Guarantee:
-    """The guarantee that no job runs twice."""
-    breaches = graph.jobs.outside("degree", graph.jobs.sums(rounded), [span(0, 1)] * len(graph.jobs.names))
-    return verdict("once", source, "each job runs at most once", breaches)
+def once(jobs: Side, source: str) -> Claim:
+    return jobs.keeps("once", source, "each job runs at most once", "degree", [span(0, 1)] * len(jobs.names))
 
 
 def describe(market: Market, point: Fractional, ranges: Sequence[Interval], rounded: Rounded) -> Data:

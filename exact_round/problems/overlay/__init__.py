@@ -1,5 +1,6 @@
 """`overlay`: from a network to a design, in two stages (Section 5, with Lemma 5.3 as repaired)."""
 
+from exact_round.model.judging import Judging
 from exact_round.model.problem import Problem
 from exact_round.problems.overlay import instance, relaxation, rounding
 
@@ -14,4 +15,5 @@ PROBLEM = Problem(
     derandomizes=True,
     warnings=instance.warnings,
     snapping=instance.SNAPPING,
+    judging=Judging("an overlay's first stage is random, so its x is no optimum. Give x, and test the second stage"),
 )

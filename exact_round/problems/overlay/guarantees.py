@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import EdgeBrackets, floating_edges
-from exact_round.model.guarantees import CostLimit, Guarantee, Interval, Rounded, span, verdict
+from exact_round.model.graph import edges_rounded, floating_edges
+from exact_round.model.guarantees import CostLimit, Interval, Rounded, span
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
 from exact_round.paper import multicast
@@ -32,22 +32,18 @@ def guarantees(overlay: Overlay, streams: multicast.Streams, sharp: bool, asked:
         for weight, most in zip(demands.sums(x, overlay.weights), heaviest, strict=True)
     ]
     source = f"Lemma 5.3, erratum {'E10' if sharp else 'E9'}"
-    edges = EdgeBrackets(x, "I1''")
-
-    def judge(rounded: Rounded) -> list[Guarantee]:
-        passed = reflectors.outside("fanout", reflectors.sums(rounded), fanout_ranges)
-        crowded = colors.outside("copies", colors.sums(rounded), color_ranges)
-        light = demands.outside("weight", demands.sums(rounded, overlay.weights), weight_ranges)
-        return [
-            edges.judge(rounded),
-            verdict("fanout", source, "the second stage passes no fanout by more than 1", passed),
-            verdict("color", source, f"no colour brings more than {copies} copies of a stream to a sink", crowded),
-            verdict("weight", source, "each weight exceeds its fractional weight minus its largest edge", light),
-        ]
-
-    claims = Claims(
-        judge,
+    crowded = f"no colour brings more than {copies} copies of a stream to a sink"
+    light = "each weight exceeds its fractional weight minus its largest edge"
+    kept = [
+        edges_rounded(x, "I1''"),
+        reflectors.keeps("fanout", source, "the second stage passes no fanout by more than 1", "fanout", fanout_ranges),
+        colors.keeps("color", source, crowded, "copies", color_ranges),
+        demands.keeps("weight", source, light, "weight", weight_ranges, overlay.weights),
+    ]
+    claims = Claims.of(
+        kept,
         lambda: [Marginals(source, x)],
+        linear=False,
         cost_limits=[CostLimit("cost", source, "at most the fractional cost", overlay.price(x))],
         demands=asked,
         short=lambda rounded: len(overlay.unmet(rounded)),

@@ -1,5 +1,6 @@
 """`polytope`: RandMove to a vertex of any polytope (Section 1.2). It has no LP."""
 
+from exact_round.model.judging import Judging
 from exact_round.model.problem import Problem
 from exact_round.problems.polytope import instance, rounding
 
@@ -11,4 +12,5 @@ PROBLEM = Problem(
     snapping=instance.SNAPPING,
     is_integral=False,
     takes_drop_rule=True,
+    judging=Judging("a polytope has no LP"),
 )

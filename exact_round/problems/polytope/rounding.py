@@ -1,5 +1,8 @@
 """RandMove from the given point, with the caller's own drop rule if there is one."""
 
+from dataclasses import replace
+from functools import partial
+
 from exact_round.errors import InputError
 from exact_round.model.prepared import Options, Prepared, Rounding
 from exact_round.model.record import Record
@@ -7,6 +10,7 @@ from exact_round.paper.rand_move import Polytope, random_vertex
 from exact_round.problems.polytope.drop_rules import DROP, CallersRules
 from exact_round.problems.polytope.guarantees import guarantees
 from exact_round.problems.polytope.instance import COSTS, box_of, constraint_rows
+from exact_round.problems.polytope.ranges import coordinate_ranges
 from exact_round.walk.randmove import Walk
 
 
@@ -17,6 +21,7 @@ def round_from(record: Record, options: Options) -> Prepared:
     if costs is not None and len(costs) != len(x):
         raise InputError(f"has {len(costs)} entries, but x has {len(x)}", ["cost"])
     claims, wording = guarantees(x, rows, box, costs, has_rule=bool(rule))
+    claims = replace(claims, ranges=partial(coordinate_ranges, record))
     order = [index for index, value in enumerate(x) if value not in box]
     rounding = Rounding(
         lambda: Walk(x, order, rows, CallersRules(rule), box),

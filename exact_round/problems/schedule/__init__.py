@@ -3,6 +3,7 @@
 from exact_round.model.problem import Problem
 from exact_round.model.warnings import edgeless
 from exact_round.problems.schedule import instance, relaxation, rounding
+from exact_round.problems.schedule.judging import ScheduleJudging
 
 PROBLEM = Problem(
     "schedule",
@@ -14,4 +15,5 @@ PROBLEM = Problem(
     derandomizes=True,
     warnings=edgeless,
     snapping=instance.SNAPPING,
+    judging=ScheduleJudging(),
 )

@@ -1,11 +1,10 @@
 """What Theorem 2.3 promises of a schedule."""
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import EdgeBrackets, Fractional, capacity_kept, capacity_ranges
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, cost_kept, makespan_kept, span, verdict
+from exact_round.model.graph import Fractional, capacity_kept, edges_rounded
+from exact_round.model.guarantees import CostLimit, Rounded, cost_kept, span
 from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
-from exact_round.model.rows import rows_of
 from exact_round.problems.schedule.instance import Schedule
 from exact_round.rational import Q
 
@@ -22,35 +21,23 @@ def guarantees(schedule: Schedule, point: Fractional, bound: Q | None) -> tuple[
     graph, x, budget, by_cost = schedule.graph, point.x, schedule.budget, schedule.by_cost
     machines, jobs, capacities = graph.machines, graph.jobs, schedule.capacities
     limits = schedule.limits if by_cost else [None] * len(machines.names)
-    once, room = [span(1, 1)] * len(jobs.names), capacity_ranges(capacities)
-    edges, load_ranges = EdgeBrackets(x, SOURCE), point.load_ranges(below=False)
-    is_least, horizon = bound is not None, graph.horizon(x) if bound is None else bound
-    limit_ranges = [
-        span(None, None if limit is None else limit + longest, strict=bool(longest))
-        for limit, longest in zip(limits, point.longest, strict=True)
+    load_ranges = point.load_ranges(below=False)
+    load = "each load is below its fractional load plus its longest fractional job"
+    kept = [
+        edges_rounded(x, SOURCE),
+        jobs.keeps("assigned", SOURCE, "each job runs exactly once", "degree", [span(1, 1)] * len(jobs.names)),
+        capacity_kept(machines, capacities, "Lemma 2.5(i)"),
+        graph.loads_within("load", "Lemma 2.5(ii)", load, load_ranges),
     ]
-
-    def judge(rounded: Rounded) -> list[Guarantee]:
-        loads = graph.loads(rounded)
-        if by_cost:
-            breaches = machines.outside("load", loads, limit_ranges)
-            last = verdict("limit", "Lemma 2.5(ii)", "each load is below its limit plus one job", breaches)
-        else:
-            source = SOURCE if is_least else "Lemma 2.5(ii)"
-            last = makespan_kept(source, "2T", is_least, max(loads, default=0), 2 * horizon)
-        return [
-            edges.judge(rounded),
-            verdict("assigned", SOURCE, "each job runs exactly once", jobs.outside("degree", jobs.sums(rounded), once)),
-            capacity_kept(machines, room, rounded, "Lemma 2.5(i)"),
-            verdict(
-                "load",
-                "Lemma 2.5(ii)",
-                "each load is below its fractional load plus its longest fractional job",
-                machines.outside("load", loads, load_ranges),
-            ),
-            last,
+    is_least, horizon = bound is not None, graph.horizon(x) if bound is None else bound
+    if by_cost:
+        ranges = [
+            span(None, None if limit is None else limit + longest, strict=bool(longest))
+            for limit, longest in zip(limits, point.longest, strict=True)
         ]
-
+        kept.append(graph.loads_within("limit", "Lemma 2.5(ii)", "each load is below its limit plus one job", ranges))
+    else:
+        kept.append(graph.makespan_within(SOURCE if is_least else "Lemma 2.5(ii)", "2T", is_least, 2 * horizon))
     cost_limits = cost_kept("Lemma 2.6", graph.costs, x)
     if budget is not None:
         cost_limits.append(CostLimit("budget", SOURCE, "within the budget", budget))
@@ -64,10 +51,5 @@ def guarantees(schedule: Schedule, point: Fractional, bound: Q | None) -> tuple[
             details["T_of_x"] = horizon
         return details | {"machines": point.machine_table(rounded, load_ranges, capacity=capacities, limit=limits)}
 
-    claims = Claims(
-        judge,
-        lambda: [Marginals("Lemma 2.6", x)],
-        cost_limits=cost_limits,
-        rows=lambda: rows_of(graph, jobs=("assigned",), machines=("capacity",), loads=("load", "limit", "makespan")),
-    )
+    claims = Claims.of(kept, lambda: [Marginals("Lemma 2.6", x)], linear=True, cost_limits=cost_limits)
     return claims, Wording(describe, notes=[OVER_LIMIT if by_cost else IGNORED] if schedule.has_limits else [])
