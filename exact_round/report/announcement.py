@@ -2,7 +2,7 @@
 
 import shlex
 
-from exact_round.report.document import Block, Code, Document, Figures, Section
+from exact_round.report.document import Code, Document, Figures, Part, Section
 from exact_round.report.overview import prospects
 from exact_round.run.announcing import Announcement
 from exact_round.run.instance import Instance, origin_of
@@ -11,8 +11,8 @@ from exact_round.run.instance import Instance, origin_of
 def announcement_document(announced: Announcement, checked: Instance, target: str) -> Document:
     """What to publish, and what to do next with the plan that is in the file `target`."""
     plan, summary = shlex.quote(target), origin_of(checked).summary
-    blocks: list[Block] = [f"read as {summary}"] if summary else []
-    next_steps: list[Block] = [
+    blocks: list[Part] = [f"read as {summary}"] if summary else []
+    next_steps: list[Part] = [
         "Publish the digest now, and say how and when the seed will be chosen.",
         "Keep the plan: it cannot be made again. It holds the whole instance, so guard it as you guard the input.",
         "Once the seed is known, draw:",

@@ -12,7 +12,17 @@ from exact_round.audit.edges import Outcome
 from exact_round.report import plots
 from exact_round.report.cells import decimal
 from exact_round.report.details import detail_blocks
-from exact_round.report.document import Block, Document, Guarantees, PageOnly, Picture, Row, Section, Strong, Table
+from exact_round.report.document import (
+    Document,
+    Guarantees,
+    Labelled,
+    Listing,
+    PageOnly,
+    Part,
+    Picture,
+    Section,
+    Strong,
+)
 from exact_round.report.result import hides_counts
 from exact_round.run.instance import Instance, edge_labels, is_integral
 
@@ -31,7 +41,7 @@ def audit_document(found: Audit, checked: Instance) -> Document:
     if not distribution.listed:
         columns = zip(edge_labels(checked), found.fractional, distribution.marginals(), strict=True)
         rows = [{"edge": edge, "x": x, "mean": mean} for edge, x, mean in columns if x or mean]
-        blocks.append(Section("Marginals", [Table(rows, SHOWN)]))
+        blocks.append(Section("Marginals", [Listing(rows, SHOWN)]))
     blocks.append(tails_section(details.pop("tails", [])))
     blocks += detail_blocks(details, {"outcomes": len(distribution) if distribution.listed else "too many to list"}, {})
     blocks += [Guarantees(found.guarantees, found.not_applicable), Section("", found.notes)]
@@ -47,20 +57,20 @@ def distribution_document(distribution: Distribution) -> Document:
     """The likeliest outcomes, and each entry's mean."""
     marginals = distribution.marginals()
     names = distribution._edges.labels() or range(len(marginals))
-    means = Table([{"entry": name, "mean": mean} for name, mean in zip(names, marginals, strict=True)], SHOWN)
+    means = Listing([{"entry": name, "mean": mean} for name, mean in zip(names, marginals, strict=True)], SHOWN)
     title = "An exact distribution" if distribution.listed else "An exact distribution, with too many outcomes to list"
     return Document(title, [*distribution_blocks(distribution), Section("Marginals", [means])])
 
 
 def distribution_blocks(
     distribution: Distribution, checked: Instance | None = None, caption: str = "Exact probabilities."
-) -> list[Block]:
+) -> list[Part]:
     """The likeliest outcomes, if they can be listed, and a picture of the covariances. `checked` names the edges."""
-    blocks: list[Block] = []
+    blocks: list[Part] = []
     labels = edge_labels(checked) if checked and checked.problem != "polytope" else distribution._edges.labels()
     if distribution.listed:
         size = len(distribution)
-        rows: list[Row] = [
+        rows: list[Labelled] = [
             {"probability": chance, "edges": _edges(outcome, labels)}
             if labels
             else {"probability": chance, "point": list(outcome)}
@@ -70,7 +80,7 @@ def distribution_blocks(
         many = f"The {SHOWN} likeliest of {size:,} outcomes"
         if checked:
             many += " (--csv and --json have them all)"
-        blocks.append(Section("Outcomes" if size <= SHOWN else many, [picture, Table(rows)]))
+        blocks.append(Section("Outcomes" if size <= SHOWN else many, [picture, Listing(rows)]))
     return [*blocks, PageOnly(partial(_covariance, distribution, labels))]
 
 
@@ -88,18 +98,18 @@ def tails_section(tails: Sequence[Mapping[str, Any]]) -> Section:
         if row["probability"]
     ]
     caption = "Left of the mean, the probability of this many or fewer; right of it, of this many or more."
-    blocks: list[Block] = [Picture(caption, partial(plots.tails, tails)), Table(rows, limit=8)] if tails else []
+    blocks: list[Part] = [Picture(caption, partial(plots.tails, tails)), Listing(rows, limit=8)] if tails else []
     return Section("Tails, closest to their bounds first", blocks)
 
 
-def marginals_section(rows: Sequence[Row]) -> Section:
+def marginals_section(rows: Sequence[Labelled]) -> Section:
     """A sampler's mean on each edge. Each row has an `edge`, its `x` and its `mean`."""
     caption = f"A correct sampler's dots sit on top of the bars.{plots.first_of(rows)}"
     picture = Picture(caption, partial(plots.marginals, rows[: plots.MAX_MARKS]))
-    return Section("Marginals", [picture, Table(rows)] if rows else [])
+    return Section("Marginals", [picture, Listing(rows)] if rows else [])
 
 
-def outcome_json(outcomes: Iterable[tuple[Outcome, Fraction]], problem: str) -> list[Row]:
+def outcome_json(outcomes: Iterable[tuple[Outcome, Fraction]], problem: str) -> list[Labelled]:
     """Outcomes for `--json`. A polytope's are rationals, even where they are whole."""
     as_rationals = not is_integral(problem)
     return [{"rounded": list(map(Fraction, v)) if as_rationals else v, "probability": p} for v, p in outcomes]
@@ -110,7 +120,7 @@ def _edges(outcome: Outcome, labels: Sequence[str]) -> list[str]:
     return names if len(names) <= MAX_EDGES else [*names[:MAX_EDGES], f"... ({len(names):,} in all)"]
 
 
-def _covariance(distribution: Distribution, labels: Sequence[str]) -> list[Block]:
+def _covariance(distribution: Distribution, labels: Sequence[str]) -> list[Part]:
     varying = distribution._varying()
     # From a list, the matrix costs a product for each outcome and each pair of edges.
     long_list = distribution.listed and len(distribution) > SHORT_LIST

@@ -1,6 +1,6 @@
 """A document is a title and a list of blocks. Every string in it is plain text, never markup.
 
->>> table = Table([{"machine": "lathe", "load": 15}, {"machine": "mill", "load": 9}])
+>>> table = Listing([{"machine": "lathe", "load": 15}, {"machine": "mill", "load": 9}])
 >>> print(Document("A shop", ["Two machines.", Section("Loads", [table])]).text())
 A shop
 Two machines.
@@ -20,7 +20,7 @@ from exact_round.model.guarantees import Guarantee
 
 MAX_ROWS = 200
 
-Row: TypeAlias = Mapping[str, object]
+Labelled: TypeAlias = Mapping[str, object]
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,14 @@ class Code:
 class Figures:
     """Named values. Those that are None are left out."""
 
-    values: Row
+    values: Labelled
 
 
 @dataclass(frozen=True)
-class Table:
+class Listing:
     """Rows that share their keys. Text shows the first `limit`, and a page the first `MAX_ROWS`."""
 
-    rows: Sequence[Row]
+    rows: Sequence[Labelled]
     limit: int = MAX_ROWS
 
 
@@ -74,24 +74,26 @@ class Section:
     """Blocks set apart, under a title that may be empty. If none of them shows anything, neither does the title."""
 
     title: str
-    blocks: Sequence["Block"]
+    blocks: Sequence["Part"]
 
 
 @dataclass(frozen=True)
 class TextOnly:
     """Blocks that a page leaves out."""
 
-    blocks: Sequence["Block"]
+    blocks: Sequence["Part"]
 
 
 @dataclass(frozen=True)
 class PageOnly:
     """Blocks that text leaves out. They are built only for a page."""
 
-    build: Callable[[], Sequence["Block"]]
+    build: Callable[[], Sequence["Part"]]
 
 
-Block: TypeAlias = str | Strong | Code | Figures | Table | Guarantees | Picture | Section | TextOnly | PageOnly
+Part: TypeAlias = str | Strong | Code | Figures | Listing | Guarantees | Picture | Section | TextOnly | PageOnly
+Block: TypeAlias = Part
+Table: TypeAlias = Listing
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,7 @@ class Document:
     """The renderers load on first use, as each has a library of its own to import."""
 
     title: str
-    blocks: Sequence[Block]
+    blocks: Sequence[Part]
     words: Mapping[str, str] = field(default_factory=dict)
     """A table's own noun for each kind of node, such as "reviewer" for "machine", for labels and guarantees."""
     alert: str = ""

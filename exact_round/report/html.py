@@ -10,16 +10,16 @@ from exact_round.report import plots
 from exact_round.report.cells import APPROXIMATE, cell, heading, in_words, is_wordy, witness_lines
 from exact_round.report.document import (
     MAX_ROWS,
-    Block,
     Code,
     Document,
     Figures,
     Guarantees,
+    Listing,
     PageOnly,
+    Part,
     Picture,
     Section,
     Strong,
-    Table,
     TextOnly,
 )
 
@@ -96,10 +96,10 @@ class _Writer:
     def __init__(self, words: Mapping[str, str]) -> None:
         self._words = words
 
-    def blocks(self, blocks: Iterable[Block], level: int) -> str:
+    def blocks(self, blocks: Iterable[Part], level: int) -> str:
         return "\n".join(html for block in blocks if (html := self._block(block, level)))
 
-    def _block(self, block: Block, level: int) -> str:
+    def _block(self, block: Part, level: int) -> str:
         match block:
             case str():
                 return _element("p", block)
@@ -111,7 +111,7 @@ class _Writer:
             case Figures():
                 known = {label: value for label, value in block.values.items() if value is not None}
                 return _rows([self._label(label), _element("td", cell(value))] for label, value in known.items())
-            case Table():
+            case Listing():
                 return self._table(block) if block.rows else ""
             case Guarantees():
                 return self._section("Guarantees", self._guarantees(block), level)
@@ -131,7 +131,7 @@ class _Writer:
     def _label(self, text: str, kind: str = "") -> str:
         return _element("th", in_words(text, self._words), kind)
 
-    def _table(self, table: Table) -> str:
+    def _table(self, table: Listing) -> str:
         kinds = {key: "" if is_wordy(value) else "number" for key, value in table.rows[0].items()}
         head = [self._label(heading(key), kind) for key, kind in kinds.items()]
         rows = [[_element("td", cell(row[key]), kind) for key, kind in kinds.items()] for row in table.rows[:MAX_ROWS]]

@@ -8,7 +8,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, fraction
 from exact_round.report import plots
 from exact_round.report.cells import Figure, decimal, plural, some
-from exact_round.report.document import Block, Figures, PageOnly, Picture, Section, Strong, Table, TextOnly
+from exact_round.report.document import Figures, Listing, PageOnly, Part, Picture, Section, Strong, TextOnly
 from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 from exact_round.run.overview import QUICK_PAIRS, Overview, best_cost
 from exact_round.run.result import Result, run_of
@@ -16,12 +16,12 @@ from exact_round.run.result import Result, run_of
 WORST_IN_TEXT, WORST_ON_PAGE = 5, 10
 
 
-def overview_blocks(found: Overview, result: Result) -> list[Block]:
+def overview_blocks(found: Overview, result: Result) -> list[Part]:
     """How the table was read, warnings, conflicts, the worst-served jobs, loads and the score."""
     checked = run_of(result).checked
     origin = origin_of(checked)
     machine, job = origin.words.get("machine", "machine"), origin.words.get("job", "job")
-    blocks: list[Block] = [f"read as {origin.summary}"] if origin.summary else []
+    blocks: list[Part] = [f"read as {origin.summary}"] if origin.summary else []
     if warnings := checked.warnings:
         count = Strong(f"Warnings: {len(warnings):,}. Read them before you use this.")
         where = "A command prints them on standard error. In Python they are the instance's `warnings`."
@@ -39,7 +39,7 @@ def overview_blocks(found: Overview, result: Result) -> list[Block]:
 
 def warnings_block(checked: Instance) -> PageOnly:
     """A command has printed them already, on standard error."""
-    return PageOnly(lambda: [Table([{"warning": message} for message in checked.warnings])])
+    return PageOnly(lambda: [Listing([{"warning": message} for message in checked.warnings])])
 
 
 def _count(number: int, noun: str) -> str:
@@ -71,7 +71,7 @@ def _worst_served(found: Overview, machine: str, job: str, worst: int) -> Sectio
         }
         for served in found.worst_served[:worst]
     ]
-    blocks: list[Block] = [Table(rows)]
+    blocks: list[Part] = [Listing(rows)]
     if found.unserved:
         blocks.append(f"{_count(found.unserved, job)} got no {machine}.")
     if len(rows) > found.unserved:
@@ -98,12 +98,12 @@ def _loads(found: Overview, machine: str, job: str) -> Section:
         }
         for load in found.loads
     ]
-    return Section(f"Loads of the {_count(sum(load.machines for load in found.loads), machine)}", [Table(rows)])
+    return Section(f"Loads of the {_count(sum(load.machines for load in found.loads), machine)}", [Listing(rows)])
 
 
 def _value(found: Overview, result: Result) -> Section:
     measure = found.measure
-    blocks: list[Block] = [Figures({measure: decimal(found.value), **_prospects(measure, found.expected, found.best)})]
+    blocks: list[Part] = [Figures({measure: decimal(found.value), **_prospects(measure, found.expected, found.best)})]
     if found.best is None and result.lp_value is not None:
         blocks.append(
             f"What randomising cost takes a second LP. Above {QUICK_PAIRS:,} pairs, --report and --announce solve it."

@@ -8,7 +8,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.report import improved, trace
 from exact_round.report.cells import decimal
 from exact_round.report.details import detail_blocks, is_table, table_blocks
-from exact_round.report.document import Block, Code, Document, Guarantees, PageOnly, Row, Section, TextOnly
+from exact_round.report.document import Code, Document, Guarantees, Labelled, PageOnly, Part, Section, TextOnly
 from exact_round.report.overview import overview_blocks, warnings_block
 from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 from exact_round.run.overview import Overview
@@ -37,8 +37,8 @@ def full_document(result: Result, found: Overview | None, steps: bool = False) -
     """All that is known of a result. A `matching` leads with its overview. With `steps`, text has every step."""
     checked = run_of(result).checked
     words = origin_of(checked).words
-    blocks: list[Block] = [Code([f"Plan's digest: {result.digest}"])] if result.digest else []
-    outcome: list[Block] = [TextOnly(trace.steps(result))] if steps else []
+    blocks: list[Part] = [Code([f"Plan's digest: {result.digest}"])] if result.digest else []
+    outcome: list[Part] = [TextOnly(trace.steps(result))] if steps else []
     if found:
         outcome += [*overview_blocks(found, result), *_after_overview(result, words)]
     else:
@@ -62,7 +62,7 @@ def _title(result: Result) -> str:
     return f"{source}: {title}" if source else title
 
 
-def _figures(result: Result) -> Row:
+def _figures(result: Result) -> Labelled:
     """The headline numbers of a result that has no overview."""
     shown: dict[str, object] = {}
     if is_scored(run_of(result).checked):
@@ -76,7 +76,7 @@ def _figures(result: Result) -> Row:
     return shown
 
 
-def _after_overview(result: Result, words: Mapping[str, str]) -> list[Block]:
+def _after_overview(result: Result, words: Mapping[str, str]) -> list[Part]:
     long = {key: rows for key, rows in result.details.items() if is_table(rows) and len(rows) > SHORT_TABLE}
     short = {key: value for key, value in result.details.items() if key not in long and key != "read_as"}
     blocks = detail_blocks(short, {}, words)

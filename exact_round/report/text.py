@@ -10,7 +10,7 @@ from rich.text import Text
 
 from exact_round.printing import printable
 from exact_round.report.cells import APPROXIMATE, cell, heading, in_words, is_wordy, witness_lines
-from exact_round.report.document import Block, Code, Document, Figures, Guarantees, Section, Strong, Table, TextOnly
+from exact_round.report.document import Code, Document, Figures, Guarantees, Listing, Part, Section, Strong, TextOnly
 
 WIDTH = 120
 
@@ -52,7 +52,7 @@ class _Writer:
         if approximate:
             yield from self._blocks(["", APPROXIMATE])
 
-    def _blocks(self, blocks: Iterable[Block]) -> Iterator[str]:
+    def _blocks(self, blocks: Iterable[Part]) -> Iterator[str]:
         for block in blocks:
             match block:
                 case str():
@@ -63,7 +63,7 @@ class _Writer:
                     yield from map(printable, block.lines)
                 case Figures():
                     yield from self._figures(block)
-                case Table():
+                case Listing():
                     yield from self._table(block)
                 case Guarantees():
                     yield from self._guarantees(block)
@@ -89,7 +89,7 @@ class _Writer:
                 grid.add_row(_text(in_words(label, self._words)), _text(cell(value)))
         return self._lines(grid) if grid.row_count else []
 
-    def _table(self, block: Table) -> Iterator[str]:
+    def _table(self, block: Listing) -> Iterator[str]:
         if not block.rows:
             return
         grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)

@@ -10,7 +10,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction
 from exact_round.report import plots
 from exact_round.report.cells import cell, in_words
-from exact_round.report.document import Block, Picture, Row, Section, Table
+from exact_round.report.document import Labelled, Listing, Part, Picture, Section
 from exact_round.run.instance import edge_labels, origin_of
 from exact_round.run.result import Result, Step, run_of
 from exact_round.walk.explanation import Action, Explanation, Stop
@@ -26,7 +26,7 @@ PREFACE = (
 )
 
 
-def walk(result: Result) -> list[Block]:
+def walk(result: Result) -> list[Part]:
     """For a page: a picture of the whole walk, and its first steps."""
     if not result.steps:
         return _end(result, on_page=True)
@@ -45,7 +45,7 @@ def walk(result: Result) -> list[Block]:
     return [Section("The walk", blocks)]
 
 
-def steps(result: Result, on_page: bool = False) -> list[Block]:
+def steps(result: Result, on_page: bool = False) -> list[Part]:
     """A section for each step. A page has only the first."""
     if not result.steps:
         return [Section("", ["The walk has no step: no move exists at the starting point."]), *_end(result)]
@@ -55,7 +55,7 @@ def steps(result: Result, on_page: bool = False) -> list[Block]:
     whole_is_fixed = bool(PROBLEMS[result.problem].ends)
     staged = any(step.stage for step in result.steps)
     chooser = "The cost rule" if result.seed is None else "The coin"
-    blocks: list[Block] = [Section("", [PREFACE])]
+    blocks: list[Part] = [Section("", [PREFACE])]
     for number, step in enumerate(result.steps[:STEPS_ON_PAGE] if on_page else result.steps, 1):
         lines = _rules(run_of(result).explanations[number - 1], labels, words, on_page)
         lines += [
@@ -64,25 +64,25 @@ def steps(result: Result, on_page: bool = False) -> list[Block]:
             f"So up has probability {cell(step.beta / (step.alpha + step.beta))}. {chooser} says {step.branch}.",
         ]
         title = f"Step {number} (stage {step.stage + 1})" if staged else f"Step {number}"
-        blocks.append(Section(title, [*lines, Table(_changes(step, labels, whole_is_fixed))]))
+        blocks.append(Section(title, [*lines, Listing(_changes(step, labels, whole_is_fixed))]))
     return blocks + _end(result, on_page)
 
 
-def _end(result: Result, on_page: bool = False) -> list[Block]:
+def _end(result: Result, on_page: bool = False) -> list[Part]:
     """What the rules did after the last move, and Sched-Outlier's last iteration."""
     run = run_of(result)
     if run.moves is None:
         return []
     labels = edge_labels(run.checked)
-    blocks: list[Block] = [*_rules(run.explanations[-1], labels, origin_of(run.checked).words, on_page)]
+    blocks: list[Part] = [*_rules(run.explanations[-1], labels, origin_of(run.checked).words, on_page)]
     if configuration := result.details.get("last_iteration"):
-        rows: list[Row] = [
+        rows: list[Labelled] = [
             {"edge": label, "before": fraction(before), "after": after}
             for label, before, after in zip(labels, run.end, result.rounded, strict=True)
             if before != int(after)
         ]
         blocks.append(f"The point is a vertex in {configuration}. The last iteration rounds it, with no coin.")
-        blocks.append(Table(rows))
+        blocks.append(Listing(rows))
     return [Section("At the end of the walk", blocks)] if blocks else []
 
 
@@ -150,7 +150,7 @@ def _stopped(stops: Sequence[Stop], labels: Sequence[str]) -> str:
     return _listed(clauses)
 
 
-def _changes(step: Step, labels: Sequence[str], whole_is_fixed: bool) -> list[Row]:
+def _changes(step: Step, labels: Sequence[str], whole_is_fixed: bool) -> list[Labelled]:
     return [
         {
             "edge": labels[edge],

@@ -13,7 +13,7 @@ from exact_round.audit.diagrams.components import independent_parts
 from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.stars import StarLaw, follow_stars, star_states
-from exact_round.audit.diagrams.states import Branch, states_of
+from exact_round.audit.diagrams.states import Transition, states_of
 from exact_round.audit.law import tabulate
 from exact_round.rational import Q
 from exact_round.walk import cycles, trails
@@ -145,14 +145,14 @@ def test_a_large_tree_is_refused_early():
 
 def test_any_graph_of_states_makes_a_diagram():
     branches = {
-        "start": [Branch(Q(1, 2), [0], "end"), Branch(Q(1, 3), [], "on"), Branch(Q(1, 6), [0], "on")],
-        "on": [Branch(Q(1), [1], "last"), Branch(Q(0), [], "never")],
-        "last": [Branch(Q(1, 4), [2], "end"), Branch(Q(3, 4), [], "other end")],
+        "start": [Transition(Q(1, 2), [0], "end"), Transition(Q(1, 3), [], "on"), Transition(Q(1, 6), [0], "on")],
+        "on": [Transition(Q(1), [1], "last"), Transition(Q(0), [], "never")],
+        "last": [Transition(Q(1, 4), [2], "end"), Transition(Q(3, 4), [], "other end")],
     }
     states = states_of("start", lambda state: branches.get(state, []), [0, 0, 5])
     expected = {(1, 0, 5): Q(1, 2), (0, 1, 6): Q(1, 12), (0, 1, 5): Q(1, 4), (1, 1, 6): Q(1, 24), (1, 1, 5): Q(1, 8)}
     assert tabulate(list_ends(states, Budget(99))) == DiagramLaw(Diagram(states)).joint([{0: 1}, {1: 1}, {2: 1}])
     assert tabulate(list_ends(states, Budget(99))) == expected
-    for last, message in ([Branch(Q(1), [], "on")], "comes back"), ([Branch(Q(1, 2), [], "end")], "sum to 1/2"):
+    for last, message in ([Transition(Q(1), [], "on")], "comes back"), ([Transition(Q(1, 2), [], "end")], "sum to 1/2"):
         with pytest.raises(er.InvariantError, match=message):
             states_of("start", lambda state, last=last: (branches | {"last": last}).get(state, []), [0, 0, 5])

@@ -15,11 +15,11 @@ from exact_round.report.document import (
     Document,
     Figures,
     Guarantees,
+    Listing,
     PageOnly,
     Picture,
     Section,
     Strong,
-    Table,
     TextOnly,
 )
 
@@ -35,7 +35,7 @@ def never():
 def test_every_block_keeps_a_name_as_text():
     name = "<i>[red]\x1b[2J"
     broken = er.Guarantee(name, name, name, False, {name: name})
-    blocks = [name, Strong(name), Code([name]), Figures({name: name}), Table([{name: name}])]
+    blocks = [name, Strong(name), Code([name]), Figures({name: name}), Listing([{name: name}])]
     document = Document(name, [Section(name, blocks), Guarantees([broken], {name: name})], alert=name)
     for text in document.text(), visible(document.fragment()):
         assert text.count("<i>[red]\\x1b[2J") == 17
@@ -43,13 +43,13 @@ def test_every_block_keeps_a_name_as_text():
 
 
 def test_each_rendering_has_its_own_blocks_and_no_empty_section():
-    blocks = [Section("Empty", [Table([]), Figures({"none": None})]), Section("Terminal", [TextOnly(["typed"])])]
+    blocks = [Section("Empty", [Listing([]), Figures({"none": None})]), Section("Terminal", [TextOnly(["typed"])])]
     assert Document("Title", [*blocks, PageOnly(never), Picture("", never)]).text() == "Title\n\nTerminal\ntyped"
     assert visible(Document("Title", [*blocks, PageOnly(lambda: ["drawn"])]).fragment()) == "Title drawn"
 
 
 def test_what_is_cut_or_rounded_is_said_to_be():
-    document = Document("", [Table([{"x": Fraction(10**6, 10**7 + n)} for n in range(205)], limit=3)])
+    document = Document("", [Listing([{"x": Fraction(10**6, 10**7 + n)} for n in range(205)], limit=3)])
     assert "and 202 more" in document.text()
     assert "first 200 of 205 rows" in document.html()
     assert all("≈ marks" in text for text in (document.text(), document.html()))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from exact_round.audit.diagrams.states import Branch
+from exact_round.audit.diagrams.states import Transition
 from exact_round.errors import InvariantError
 from exact_round.model.prepared import Form, integers
 from exact_round.rational import ONE, ZERO, Number, Q, common_denominator, total
@@ -159,7 +159,7 @@ class Diagram:
                         chances[later] = chances.get(later, ZERO) + chance * probability
         return inside
 
-    def agreeing(self, fixed: Mapping[int, Number]) -> tuple[Q, Callable[[int], list[Branch[int]]]]:
+    def agreeing(self, fixed: Mapping[int, Number]) -> tuple[Q, Callable[[int], list[Transition[int]]]]:
         """The probability that these entries have these values, and each state's branches given that they do."""
         ones = zeros = 0
         for entry, value in fixed.items():
@@ -179,10 +179,10 @@ class Diagram:
                 if ahead[child] and not (self._masks[gain] & zeros or given_up & ones):
                     yield chance * ahead[child], gain, child
 
-        def branches(number: int) -> list[Branch[int]]:
+        def branches(number: int) -> list[Transition[int]]:
             if number == len(self.nodes):
                 return []
-            return [Branch(share / ahead[number], self.gains[gain], child) for share, gain, child in ways(number)]
+            return [Transition(share / ahead[number], self.gains[gain], child) for share, gain, child in ways(number)]
 
         for number in reversed(range(len(self.nodes))):
             ahead[number] = sum((share for share, _, _ in ways(number)), ZERO)

@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 from exact_round.audit.diagrams.diagram import Diagram, Linear
 from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.moments import holders_of
-from exact_round.audit.diagrams.states import Branch, states_of
+from exact_round.audit.diagrams.states import Transition, states_of
 from exact_round.model.prepared import Form
 from exact_round.rational import ZERO, Q
 from exact_round.walk.cycles import CycleWalk
@@ -116,12 +116,12 @@ def star_states(stars: Stars, budget: Budget) -> list[Fork | End]:
         side[keeper], size[~number] = ~number, sum(size[each] for each in sides[-1])
     coins = [(top, stars.ends[edge]) for edge, top in side.items()]
 
-    def branch(chance: Q, tossed: int, pending: _Pending, *values: tuple[int, int]) -> Branch[_State]:
+    def branch(chance: Q, tossed: int, pending: _Pending, *values: tuple[int, int]) -> Transition[_State]:
         # With the smaller side on top, the stack stays short.
         later = sorted((pair for pair in values if pair[0] < 0), key=lambda pair: -size[pair[0]])
-        return Branch(chance, [each for each, value in values if each >= 0 and value], (tossed, (*pending, *later)))
+        return Transition(chance, [each for each, value in values if each >= 0 and value], (tossed, (*pending, *later)))
 
-    def branches(state: _State) -> Iterator[Branch[_State]]:
+    def branches(state: _State) -> Iterator[Transition[_State]]:
         tossed, pending = state
         if pending:
             top, value = pending[-1]

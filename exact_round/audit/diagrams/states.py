@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from exact_round.errors import InvariantError
 from exact_round.rational import ONE, Q, total
@@ -13,7 +13,7 @@ from exact_round.walk.enumerator import Budget, End, Fork
 State = TypeVar("State", bound=Hashable)
 
 
-class Branch(NamedTuple, Generic[State]):
+class Transition(NamedTuple, Generic[State]):
     """With this chance the `raised` edges settle at their ceilings, and the walk goes on from `state`."""
 
     chance: Q
@@ -21,9 +21,12 @@ class Branch(NamedTuple, Generic[State]):
     state: State
 
 
+Branch: TypeAlias = Transition[State]
+
+
 def states_of(
     start: State,
-    branches: Callable[[State], Iterable[Branch[State]]],
+    branches: Callable[[State], Iterable[Transition[State]]],
     floors: Sequence[int],
     budget: Budget | None = None,
 ) -> list[Fork | End]:
