@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import count
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from exact_round.errors import InvariantError
 from exact_round.rational import ONE, Q, total
@@ -21,7 +21,8 @@ class Transition(NamedTuple, Generic[State]):
     state: State
 
 
-Branch: TypeAlias = Transition[State]
+class Branch(Transition[State]):
+    """The earlier name of `Transition`."""
 
 
 def states_of(
