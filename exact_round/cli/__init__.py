@@ -2,8 +2,9 @@
 
 import click
 
-from exact_round.cli import audit, oracle, sample, sampler, solve, sweep
+from exact_round.cli import sampler
 from exact_round.cli.common import Commands
+from exact_round.commands import audit, oracle, sample, solve, sweep
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
