@@ -1,10 +1,27 @@
-"""The `exact-round` command. Each command imports its machinery when it runs, so that start-up is quick."""
+"""The `exact-round` command's options and help. Each command imports its work when it runs, to start quickly."""
+
+from typing import Any
 
 import click
 
 from exact_round.cli import sampler
-from exact_round.cli.common import Commands
-from exact_round.commands import audit, oracle, sample, solve, sweep
+from exact_round.cli.common import Commands, json_option, report_option
+from exact_round.cli.options import options_of, taken
+from exact_round.cli.reading import FileCommand, file_options, reading_taken
+from exact_round.options import FAMILY_NAMES, PROBLEM_NAMES
+from exact_round.options.rounding import (
+    AuditOptions,
+    CheckOptions,
+    LotteryOptions,
+    SampleOptions,
+    SolveOptions,
+    SweepOptions,
+)
+
+CLIENTS = {"c": "exact_round.h", "rust": "exact_round.rs", "js": "exact_round.js", "r": "exact_round.R"}
+_outcomes_option = click.option(
+    "--csv", metavar="OUT", help="Write a CSV table with a row for each pair of each outcome, and its probability."
+)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -17,15 +34,161 @@ def main() -> None:
     """
 
 
-for command in (
-    solve.solve,
-    sample.sample,
-    audit.audit,
-    audit.lottery,
-    oracle.check,
-    sampler.test,
-    oracle.client,
-    oracle.corpus,
-    sweep.sweep,
-):
-    main.add_command(command)
+@main.command(cls=FileCommand)
+@click.argument("file")
+@options_of(SolveOptions)
+@click.option(
+    "--certificate",
+    metavar="OUT",
+    help="Write the instance, the LP's proof and every step as JSON, for proofs-check verify to recheck.",
+)
+@click.option(
+    "--vipr", metavar="OUT", help="Write the proof that the LP's cost is optimal in the VIPR format, for viprchk."
+)
+@click.option("--csv", metavar="OUT", help="Write a CSV table with a row for each assigned pair.")
+@report_option
+@click.option(
+    "--trace", is_flag=True, help="Print every step of the rounding, with what stopped it and what it changed."
+)
+@json_option
+@file_options
+def solve(file: str, **given: Any) -> None:
+    """Round one instance to whole numbers, and check every guarantee.
+
+    FILE is JSON, OR-Library data, a CSV, TSV or xlsx table, or a plan from --announce; - reads standard input.
+    Unless FILE gives the fractional point x, the linear program (LP) is solved first to find it.
+    """
+    from exact_round.commands.solve import run
+
+    run(file, reading_taken(given), taken(SolveOptions, given), **given)
+
+
+@main.command(cls=FileCommand)
+@click.argument("file")
+@options_of(SampleOptions)
+@click.option("--csv", metavar="OUT", help="Write the table to this file, not to standard output.")
+@json_option
+@file_options
+def sample(file: str, **given: Any) -> None:
+    """Round one instance many times, and check every draw.
+
+    The linear program is solved once. The output is CSV, with a row for each draw: its seed, and then a column for each
+    edge.
+    """
+    from exact_round.commands.sample import run
+
+    run(file, reading_taken(given), taken(SampleOptions, given), **given)
+
+
+@main.command(cls=FileCommand)
+@click.argument("file")
+@options_of(AuditOptions)
+@click.option("--covariance", metavar="OUT.csv", help="Write the exact covariance of every pair of edges.")
+@_outcomes_option
+@report_option
+@json_option
+@file_options
+def audit(file: str, **given: Any) -> None:
+    """Find every outcome's exact probability, and check the promises.
+
+    It follows both sides of every coin that solve could toss on FILE, so it suits small instances. The exit code is 1
+    if a guarantee fails, and 2 if there is no verdict.
+    """
+    from exact_round.commands.audit import run_audit
+
+    run_audit(file, reading_taken(given), taken(AuditOptions, given), **given)
+
+
+@main.command(cls=FileCommand)
+@click.argument("file")
+@options_of(LotteryOptions)
+@_outcomes_option
+@json_option
+@file_options
+def lottery(file: str, **given: Any) -> None:
+    """Write the fractional point as a short list of outcomes.
+
+    Their chances average to that point. Draw one of them by any means. Each edge keeps its exact chance and each
+    outcome keeps the hard guarantees, but the edges are not negatively correlated. It is for bipartite, matching,
+    schedule and fair-outliers.
+    """
+    from exact_round.commands.audit import run_lottery
+
+    run_lottery(file, reading_taken(given), taken(LotteryOptions, given), **given)
+
+
+@main.command(cls=FileCommand)
+@click.argument("file")
+@click.argument("result", required=False)
+@options_of(CheckOptions)
+@json_option
+@file_options
+def check(file: str, **given: Any) -> None:
+    """Judge another program's output, or confirm a public draw.
+
+    RESULT is a table from solve --csv, or JSON with "rounded". With no x in FILE and no "fractional", it is held to
+    what the theorem promises from any optimal point.
+
+    If FILE is a plan from solve --announce, give --seed and --digest. The exit code is then 0 only if the plan has that
+    digest, and gives the assignment in RESULT under that seed.
+    """
+    from exact_round.commands.check import run
+
+    run(file, reading_taken(given), taken(CheckOptions, given), **given)
+
+
+main.add_command(sampler.test)
+
+
+@main.command()
+@click.argument("language", type=click.Choice(list(CLIENTS), case_sensitive=False))
+def client(language: str) -> None:
+    """Print a language's client for test --command.
+
+    It is one file, which begins with its own instructions. The one for C serves C++ too.
+
+    \b
+    exact-round client c > exact_round.h
+    exact-round client rust > exact_round.rs
+    exact-round client js > exact_round.js
+    exact-round client r > exact_round.R
+    """
+    from importlib.resources import files
+
+    click.echo((files("exact_round") / "clients" / CLIENTS[language]).read_bytes(), nl=False)
+
+
+@main.command()
+@click.option(
+    "--problem",
+    metavar="NAME",
+    help=f"List this problem's cases: {PROBLEM_NAMES}. [default: bipartite; with --json, all]",
+)
+@click.option("--family", metavar="F", help=f"List the vectors or matrices of this family: {FAMILY_NAMES}.")
+@json_option
+def corpus(**given: Any) -> None:
+    """List the hard instances that test tries first.
+
+    With --json, export them for a test suite of your own: each with its marginals, its valid outcomes, one correct
+    distribution, what the rules do at its walks' points, and runs that are legal or illegal.
+    """
+    from exact_round.commands.corpus import run
+
+    run(**given)
+
+
+@main.command()
+@options_of(SweepOptions)
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers have exact-round installed."
+)
+@json_option
+def sweep(**given: Any) -> None:
+    """Audit every small instance up to a size.
+
+    Each is audited by every method. The output says which instances those were, and which cases of the theorems they
+    reached. It says nothing of larger instances.
+    """
+    from exact_round.commands.sweep import run
+
+    run(taken(SweepOptions, given), **given)

@@ -19,11 +19,6 @@ INTERRUPTED = 130
 PIPE_CLOSED = 141
 
 
-def warn(message: str) -> None:
-    """Print a warning on standard error."""
-    click.echo(f"warning: {printable(message)}", err=True)
-
-
 class Commands(click.Group):
     """A group in which every expected failure ends with a message and its exit code."""
 
@@ -92,16 +87,7 @@ method_option = click.option(
     "max-min: best (the better of the other two), configuration (rounds bundles of goods), or additive (rounds single "
     "goods). For overlay: sharp (at most 2 copies from a colour), or paper (4). The other problems have only walk.",
 )
-objective_option = click.option(
-    "--objective",
-    type=click.Choice(["cost", "makespan"]),
-    help="For schedule: what the LP minimises. [default: cost if machines have limits, else makespan]",
-)
 report_option = click.option("--report", metavar="OUT.html", help="Write the result as one HTML page, with pictures.")
-csv_option = click.option("--csv", metavar="OUT", help="Write a CSV table with a row for each assigned pair.")
-outcomes_option = click.option(
-    "--csv", metavar="OUT", help="Write a CSV table with a row for each pair of each outcome, and its probability."
-)
 
 
 def require_pictures(report: str | None) -> None:

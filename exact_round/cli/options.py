@@ -1,6 +1,8 @@
 """Click options, from their declarations in `exact_round.options`."""
 
-from collections.abc import Callable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING
 from typing import Any
 
 import click
@@ -51,6 +53,12 @@ def _options(declared: type) -> list[tuple[str, Any, Option]]:
     return [(name, default, each) for name, default, each in declarations(declared) if isinstance(each, Option)]
 
 
+def _type(kind: type | list[str] | range | None) -> Any:
+    if isinstance(kind, range):
+        return click.IntRange(kind.start, None if kind.stop == sys.maxsize else kind[-1])
+    return click.Choice(kind) if isinstance(kind, list) else kind
+
+
 def _option(name: str, default: Any, option: Option) -> Any:
     flag, gather = option.flag or flag_of(name), option.gather
     form: dict[str, Any]
@@ -61,8 +69,8 @@ def _option(name: str, default: Any, option: Option) -> Any:
     elif option.kind is bool:
         flag, form = f"{flag}/{flag_of(f'no_{name}')}", {"default": default}
     else:
-        kind = click.Choice(option.kind) if isinstance(option.kind, Sequence) else option.kind
-        form = {"type": kind, "default": default, "show_default": True}
+        form = {"required": True} if default is MISSING else {"default": default, "show_default": True}
+        form["type"] = _type(option.kind)
     metavar = option.metavar or None
     return click.option(
         flag, name, cls=SectionOption, section=option.section, metavar=metavar, help=option.help, **form

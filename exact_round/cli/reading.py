@@ -1,19 +1,16 @@
 """The options for reading an instance, which every command with a FILE shares."""
 
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from exact_round.cli.common import stack, warn
-from exact_round.cli.options import SectionOption, flag_of, options_of
-from exact_round.cli.progress import progress
+from exact_round.cli.common import stack
+from exact_round.cli.options import SectionOption, flag_of, options_of, taken
 from exact_round.options.reading import ReadOptions
 
 if TYPE_CHECKING:
     from exact_round.run.instance import Instance
 
-MAX_WARNINGS = 10
 
 _FIELDS = {
     "Fields of matching (these override the file)": {
@@ -72,19 +69,14 @@ _field_options = [
 file_options = stack([options_of(ReadOptions), *_field_options])
 
 
+def reading_taken(given: dict[str, Any]) -> dict[str, Any]:
+    """Remove these options from what a command has received, and return them as the keywords of `load`."""
+    fields = {name: given.pop(name) for name in _FIELD_NAMES}
+    return taken(ReadOptions, given) | {"fields": {name: each for name, each in fields.items() if each is not None}}
+
+
 def open_instance(path: str, options: dict[str, Any]) -> "Instance":
     """Load a file as `file_options` ask, and print its warnings."""
-    from exact_round.formats.reading import load
-    from exact_round.run.instance import quietly
+    from exact_round.commands import terminal
 
-    rest = {name: value for name, value in options.items() if name not in _FIELD_NAMES}
-    fields = {name: options[name] for name in _FIELD_NAMES if options[name] is not None}
-    # Someone may be typing on standard input.
-    with quietly(), nullcontext() if path == "-" else progress("Reading", "edges"):
-        checked = load(path, fields=fields, **rest)
-        warnings = checked.warnings
-    for message in warnings[:MAX_WARNINGS]:
-        warn(f"{checked.source}: {message}")
-    if len(warnings) > MAX_WARNINGS:
-        warn(f"{checked.source}: and {len(warnings) - MAX_WARNINGS:,} more warnings")
-    return checked
+    return terminal.open_instance(path, reading_taken(dict(options)))

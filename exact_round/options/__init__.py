@@ -42,8 +42,11 @@ class Option:
     help: str
     python: str = ""
     """What only the function's docstring adds."""
-    kind: type | Sequence[str] | None = None
-    """What the command line takes, if not any text. `bool` gives both --name and --no-name."""
+    kind: type | list[str] | range | None = None
+    """What the command line takes, if not any text: a type, words or whole numbers.
+
+    `bool` gives both --name and --no-name.
+    """
     gather: Callable[[Sequence[str], str, str], object] | None = None
     """For an option that may be repeated: the keyword's value, from the values given, the flag and the metavar."""
     flag: str = ""

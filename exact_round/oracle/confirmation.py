@@ -52,6 +52,11 @@ def confirmation_document(found: Check, checked: Instance, name: str) -> Documen
     return Document(title, blocks, origin_of(checked).words)
 
 
+def is_confirmation(checked: Instance, seed: Any, digest: str | None) -> bool:
+    """Whether a check is asked to confirm a draw. A plan is never judged in any weaker way."""
+    return bool(announced_of(checked)) or seed is not None or digest is not None
+
+
 def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, encoding: str | None = None) -> Check:
     """Draw the plan again, and compare. `assignment` is a file from `solve --csv` or `--json`, or each edge's value.
 

@@ -1,19 +1,19 @@
 """Judge one output of another program."""
 
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 from exact_round.audit.law import whole_or_rational
 from exact_round.errors import InfeasibleError, InputError, LimitError
 from exact_round.model.fields import Data, list_of, non_negative, number, within
 from exact_round.model.graph import Graph
-from exact_round.model.guarantees import Guarantee, witness_of
+from exact_round.model.guarantees import Guarantee, with_parts, witness_of
 from exact_round.model.prepared import Options, Prepared
+from exact_round.options import called_with
+from exact_round.options.rounding import CheckOptions
 from exact_round.oracle.any_optimum import ALONE, from_any_optimum
-from exact_round.oracle.confirmation import confirm
+from exact_round.oracle.confirmation import confirm, is_confirmation
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.resolution import require_fine
 from exact_round.oracle.outcome_check import Check
@@ -31,14 +31,14 @@ from exact_round.oracle.own_point import (
 from exact_round.oracle.own_promises import FLOAT_ERROR
 from exact_round.oracle.recorded.points import read_run
 from exact_round.oracle.selection import Selection
-from exact_round.oracle.subject.answers import has_floats
+from exact_round.oracle.subject.answers import Response, has_floats
 from exact_round.oracle.subject.labels import has_own_labels
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ONE, ZERO, Q, fraction, public, rational, readable
 from exact_round.run.instance import (
     Instance,
-    announced_of,
     choose,
+    edge_label,
     edge_labels,
     instance,
     is_integral,
@@ -48,88 +48,88 @@ from exact_round.run.instance import (
 )
 
 
-def check(
-    problem: Instance | Mapping[str, Any],
-    rounded: Any = None,
-    fractional: Sequence[Any] | None = None,
-    *,
-    method: str | None = None,
-    objective: str | None = None,
-    derandomized: bool = False,
-    snap: Any = None,
-    seed: Any = None,
-    digest: str | None = None,
-    points: Any = None,
-    own_lp: bool = False,
-    tolerance: Any = None,
-    encoding: str | None = None,
-) -> Check:
+@called_with(CheckOptions)
+def check(asked: CheckOptions) -> Check:
     """Hold one outcome to the guarantees that hold with probability one.
 
-    `fractional` is the point that was rounded, where the instance has no `x`. It must be feasible, once `snap` has
-    moved it, and with `own_lp` optimal too. With no point at all, the outcome is held to what the theorem promises
-    from any optimal point.
-    With `derandomized` the cost guarantees apply too.
+    With no point at all, it is held to what the theorem promises from any optimal point. For an announced plan, the
+    result holds only if the plan has the `digest`, and gives the outcome under the `seed`.
 
-    In place of both, `points` has a run's point after each iteration, from x to the outcome: as rows, or in a file of
-    this `encoding`. The run is then held to the walk's invariants as well. Each row may be off by `tolerance` (1e-7)
-    times the sum of its coefficients. A polytope's vertex that is given as floats has a tolerance of 1e-9.
+    Parameters
+    ----------
+    {parameters}
 
-    If `problem` is an announced plan, give `seed` and `digest`. The result then holds only if the plan has that digest
-    and gives `rounded` under that seed; `rounded` may be the name of the published CSV file.
-
+    Examples
+    --------
     >>> from exact_round import bipartite
     >>> [g.witness for g in check(bipartite(["1/2", "1/2"]), [1, 1]).guarantees if not g.holds]
     [{'left': 'all', 'degree': 2, 'fractional_degree': Fraction(1, 1)}]
     """
-    checked = instance(problem)
-    if announced_of(checked) or seed is not None or digest is not None:
-        choose(checked, method, objective)
-        if points is not None or own_lp:
-            raise InputError("points and own_lp do not go with a plan, a seed or a digest")
-        return confirm(checked, rounded, seed, digest)
-    options = replace(choose(checked, judged_method(checked, method), objective), derandomized=derandomized)
-    slack = None if tolerance is None else within("tolerance", non_negative, tolerance)
-    if (rounded is None) == (points is None) or (points is not None and fractional is not None):
+    checked = instance(asked.problem)
+    options = choose(checked, asked.method, asked.objective)
+    if is_confirmation(checked, asked.seed, asked.digest):
+        others = {"derandomized": asked.derandomized, "own-lp": asked.own_lp, "points": asked.points is not None}
+        for name in filter(others.get, others):
+            raise InputError(f"--{name} does not go with a plan, --seed or --digest")
+        return confirm(checked, asked.rounded, asked.seed, asked.digest, asked.encoding)
+    method = judged_method(checked, asked.method) or options.method
+    options = replace(options, method=method, derandomized=asked.derandomized)
+    if (asked.rounded is None) == (asked.points is None) or (asked.points is not None and asked.fractional is not None):
         raise InputError(
             "give either an outcome or the points of a run, whose first is x and whose last is the outcome"
         )
-    allowed, run = FLOAT_POINTS if slack is None else slack, None
-    if points is not None:
-        require_one_walk(checked, options, "--points")
-        run = read_run(points, checked, allowed, encoding)
-        rounded, fractional = run.outcome, run.fractional
+    stated = None if asked.tolerance is None else within("tolerance", non_negative, asked.tolerance)
+    of_points = FLOAT_POINTS if stated is None else stated
+    if asked.points is None:
+        of_outcome = FLOAT_ERROR if has_floats(asked.rounded) else ZERO
+        return _of_outcome(
+            checked, options, asked, _Tolerances(stated, of_points, of_outcome if stated is None else stated)
+        )
+    require_one_walk(checked, options, "--points")
+    run = read_run(asked.points, checked, of_points, asked.encoding)
+    asked = replace(asked, rounded=run.outcome, fractional=run.fractional, snap=asked.snap or of_points or None)
+    return _of_outcome(checked, options, asked, _Tolerances(stated, of_points, of_points), run)
+
+
+class _Tolerances(NamedTuple):
+    stated: Q | None
+    of_points: Q
+    of_outcome: Q
+
+
+def _of_outcome(
+    checked: Instance, options: Options, asked: CheckOptions, tolerances: _Tolerances, run: Response | None = None
+) -> Check:
     # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.
-    named = checked.to_dict() if has_own_labels(rounded) else {}
-    whole = fraction(slack) if slack and is_integral(checked.problem) else Fraction(0)
-    values = Question(named, record_of(checked).size, whole, numbered=False).read(rounded)
+    named = checked.to_dict() if has_own_labels(asked.rounded) else {}
+    slack = fraction(tolerances.stated if tolerances.stated and is_integral(checked.problem) else ZERO)
+    values = Question(named, record_of(checked).size, slack, numbered=False).read(asked.rounded)
     outcome = whole_or_rational(map(rational, values))
-    if is_alone := fractional is None and (own_lp or (not has_point(checked) and has_optimum(checked))):
+    is_alone = asked.fractional is None and (asked.own_lp or (not has_point(checked) and has_optimum(checked)))
+    if is_alone:
         bare = without_point(checked, options)
-        point = OwnPoint([], from_any_optimum(record_of(bare), prepare(bare, options), allowed))
+        point = OwnPoint([], from_any_optimum(record_of(bare), prepare(bare, options), tolerances.of_points))
     else:
-        snap = snap or (allowed or None if run else None)
-        point = _point(checked, options, fractional, own_lp, snap, allowed, bool(run))
+        point = _point(checked, options, asked, tolerances.of_points)
     if (prepared := point.prepared) is None:
         return Check(checked.problem, options.method, point.guarantees, {}, None, {})
-
-    near = allowed if run else (FLOAT_ERROR if has_floats(rounded) else ZERO) if slack is None else slack
     if not is_integral(checked.problem) and not all(each.holds for each in prepared.claims.judge(outcome)):
-        require_fine(prepared, near, checked.source)
-    guarantees = [*point.guarantees, *prepared.claims.judge_within(outcome, near)]
-    if point.guarantees and not own_lp:
+        require_fine(prepared, tolerances.of_outcome, checked.source)
+    guarantees = [*point.guarantees, *prepared.claims.judge_within(outcome, tolerances.of_outcome)]
+    if point.guarantees and not asked.own_lp:
         guarantees = [_beside_least_time(each, checked, options, prepared) for each in guarantees]
-    not_applicable = dict(prepared.claims.not_applicable)
-    if prepared.judge_cost and derandomized:
+    not_applicable, has_costs = dict(prepared.claims.not_applicable), any(prepared.costs or ())
+    if prepared.judge_cost and asked.derandomized:
         guarantees += prepared.judge_cost(outcome)
-    elif prepared.judge_cost and any(prepared.costs or ()):
+    elif prepared.judge_cost and has_costs:
         not_applicable["cost"] = "one sample may cost more than the mean; say --derandomized to hold it to the cost"
-    cost = fraction(prepared.cost(outcome)) if any(prepared.costs or ()) else None
+    cost = fraction(prepared.cost(outcome)) if has_costs else None
     details, notes = prepared.wording.describe(outcome) | reading_details(point.checked or checked), list[str]()
     if is_alone:
         details, notes = _without_our_point(details), [ALONE]
+        guarantees = [_named(each, checked) for each in guarantees]
     if run and run.trail:
-        invariants = Invariants(prepared, edge_labels(checked), Selection(), allowed)
+        invariants = Invariants(prepared, edge_labels(checked), Selection(), tolerances.of_points)
         if invariants.why_not:
             raise InputError(f"--points cannot be judged: {invariants.why_not}")
         watched = invariants.of_runs([run])
@@ -137,15 +137,14 @@ def check(
         if not all(each.holds for each in guarantees):
             remarks += watched.unexplained()
         guarantees, notes = [*watched.guarantees, *guarantees], [f"In this run, {text}" for text in remarks]
-        details |= {"iterations": len(run.trail.points) - 1, "tolerance": allowed}
-    guarantees = [_named(each, checked) for each in guarantees] if is_alone else guarantees
+        details |= {"iterations": len(run.trail.points) - 1, "tolerance": tolerances.of_points}
     return Check(checked.problem, options.method, guarantees, not_applicable, cost, public(details), notes)
 
 
-def _point(
-    checked: Instance, options: Options, given: Any, own_lp: bool, snap: Any, tolerance: Q, is_start: bool
-) -> OwnPoint:
-    """The point that the outcome is held to. `is_start` says that the `given` point is the first of a run's."""
+def _point(checked: Instance, options: Options, asked: CheckOptions, tolerance: Q) -> OwnPoint:
+    """The point that the outcome is held to. A run's first point must be the instance's x, if it has one."""
+    given, own_lp, is_start = asked.fractional, asked.own_lp, asked.points is not None
+    tolerance = max(tolerance, rational(asked.snap or 0))
     if own_lp:
         checked = without_point(checked, options)
     is_ours = has_point(checked) and not own_lp and (judging_of(checked).needs_point or not is_start)
@@ -158,12 +157,12 @@ def _point(
     if len(x) != record_of(checked).size:
         raise InputError(f"has {len(x)} entries, not {record_of(checked).size}", ["fractional"])
     if own_lp:
-        return optimal_point(checked, options, x, max(tolerance, rational(snap or 0)), prepare(checked, options))
+        return optimal_point(checked, options, x, tolerance, prepare(checked, options))
     if not is_ours:
-        return feasible_point(checked, replace(options, derandomized=False), x, snap, None)
+        return feasible_point(checked, replace(options, derandomized=False), x, asked.snap, None)
     prepared = prepare(checked, options)
     for label, ours, theirs in zip(edge_labels(checked), prepared.fractional, x, strict=True):
-        if abs(ours - theirs) > max(tolerance, rational(snap or 0)) * max(abs(ours), ONE):
+        if abs(ours - theirs) > tolerance * max(abs(ours), ONE):
             cause = (
                 f"the first point must be the instance's x, but has {label} at {readable(theirs)}, not {readable(ours)}"
             )
@@ -185,7 +184,7 @@ def _named(guarantee: Guarantee, checked: Instance) -> Guarantee:
     witness = witness_of(guarantee)
     if "edge" not in witness:
         return guarantee
-    return replace(guarantee, witness={**witness, "name": edge_labels(checked)[witness["edge"]]})
+    return with_parts(guarantee, {"name": edge_label(checked, witness["edge"])})
 
 
 def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, prepared: Prepared) -> Guarantee:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import count
-from typing import Any, Literal, cast, overload
+from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
 from exact_round import lp
 from exact_round.collector import collector_paused
@@ -14,6 +14,8 @@ from exact_round.errors import InfeasibleError, InputError, InvariantError
 from exact_round.improve.search import Improved, check_request, improvement
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.prepared import Options, Prepared
+from exact_round.options import called_with
+from exact_round.options.rounding import SolveOptions
 from exact_round.problems import PROBLEMS
 from exact_round.problems.polytope.drop_rules import DROP
 from exact_round.public_draw.document import CHANGED
@@ -38,6 +40,8 @@ from exact_round.vectors import Indexed, converted, is_zero
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.explanation import Explanation, Revision, Stop
 from exact_round.walk.move import Move, Path
+
+P = ParamSpec("P")
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,8 @@ class Run:
     moves: Path | None
     end: Vector
     rounded: Vector
+    searched: bool
+    """Whether an improved answer was sought."""
 
     @cached_property
     def explanations(self) -> Sequence[Explanation]:
@@ -84,9 +90,6 @@ class Run:
             if move:
                 process.take(up)
         return found
-
-    searched: bool
-    """Whether an improved answer was sought."""
 
 
 @dataclass(frozen=True)
@@ -193,59 +196,32 @@ def _outcome(rounded: Vector) -> tuple[int | Fraction, ...]:
     return public_outcome(rounded)
 
 
-@overload
-def solve(
-    problem: Instance | Mapping[str, Any],
-    *,
-    announce: str | os.PathLike[str],
-    method: str | None = None,
-    objective: str | None = None,
-) -> Announcement: ...
-@overload
-def solve(
-    problem: Instance | Mapping[str, Any],
-    *,
-    seed: Any = None,
-    derandomize: bool = False,
-    method: str | None = None,
-    objective: str | None = None,
-    record: bool = False,
-    improve: bool | None = None,
-    improve_seconds: float | None = None,
-    progress: Callable[[int], None] | None = None,
-) -> Result: ...
+class _Solve(Protocol[P]):
+    """For type checkers: what `solve` returns depends on `announce`."""
+
+    @overload
+    def __call__(  # type: ignore[overload-overlap]
+        self, problem: Any, *, announce: str | os.PathLike[str], **options: str | None
+    ) -> Announcement: ...
+    @overload
+    def __call__(self, *args: P.args, **keywords: P.kwargs) -> Result: ...
+
+
+def _overloaded(function: Callable[P, Result | Announcement]) -> _Solve[P]:
+    return cast(_Solve[P], function)
+
+
+@_overloaded
 @collector_paused()
-def solve(
-    problem: Instance | Mapping[str, Any],
-    *,
-    seed: Any = None,
-    derandomize: bool = False,
-    method: str | None = None,
-    objective: str | None = None,
-    record: bool = False,
-    improve: bool | None = None,
-    improve_seconds: float | None = None,
-    progress: Callable[[int], None] | None = None,
-    announce: str | os.PathLike[str] | None = None,
-) -> Result | Announcement:
+@called_with(SolveOptions)
+def solve(asked: SolveOptions) -> Result | Announcement:
     """Solve the LP unless the instance gives `x`, round, and check every invariant and guarantee.
+
+    An announced plan, read by `load`, is drawn with `seed`.
 
     Parameters
     ----------
-    problem : an `Instance`, or a dict in the shape of an instance file. An announced plan, read by `load`, is drawn
-        with `seed`.
-    seed : sample with this integer, or with one drawn from this NumPy generator. With neither `seed` nor
-        `derandomize`, the problem's default applies.
-    derandomize : always take the branch whose cost is not higher.
-    method : one of the problem's methods.
-    objective : for `schedule`, "cost" or "makespan".
-    record : keep every step, for `Result.steps` and `Result.certificate`.
-    improve : for `schedule`, `max-min` and `overlay`, also seek `Result.improved`. By default that is done only for
-        a derandomised `overlay` that leaves a demand short.
-    improve_seconds : the time allowed for that, 10 by default. Giving it implies `improve`.
-    progress : called with the number of moves made so far.
-    announce : draw nothing, write the plan of a public draw to this file, and return an `Announcement` with its
-        `digest`.
+    {parameters}
 
     Raises
     ------
@@ -262,24 +238,28 @@ def solve(
     >>> result.bound, result.details["makespan"]
     (Fraction(3, 1), Fraction(4, 1))
     """
-    checked = instance(problem)
-    check_request(checked.problem, improve, improve_seconds)
-    seed = whole_seed(seed)
-    if seed is not None and derandomize:
+    checked = instance(asked.problem)
+    check_request(checked.problem, asked.improve, asked.improve_seconds)
+    seed, announced = whole_seed(asked.seed), announced_of(checked)
+    if seed is not None and asked.derandomize:
         raise InputError("give a seed or derandomize, not both")
-    wants_improved = bool(improve) or improve_seconds is not None
-    if announce is not None:
-        if seed is not None or derandomize or record or wants_improved:
+    replaces_draw = asked.derandomize or asked.improve or asked.improve_seconds is not None
+    if asked.announce is not None:
+        if seed is not None or replaces_draw or asked.record:
             raise InputError("a plan is announced before its seed exists, and nothing is drawn, recorded or improved")
-        return announce_plan(checked, method, objective, os.fspath(announce))
-    if announced := announced_of(checked):
-        if derandomize or wants_improved:
-            raise InputError(f"{CHANGED}, nor one that would replace the draw", source=checked.source)
-        if seed is None:
-            raise InputError("a plan is drawn with the public seed: give --seed N", source=checked.source)
-    if seed is None and not derandomize and not PROBLEMS[checked.problem].derandomizes:
+        return announce_plan(checked, asked.method, asked.objective, os.fspath(asked.announce))
+    if announced and replaces_draw:
+        raise InputError(f"{CHANGED}, nor one that would replace the draw", source=checked.source)
+    if announced and seed is None:
+        raise InputError("a plan is drawn with the public seed: give --seed N", source=checked.source)
+    if seed is None and not asked.derandomize and not PROBLEMS[checked.problem].derandomizes:
         seed = fresh_seed()
-    options = replace(choose(checked, method, objective, seed), derandomized=seed is None, dependent=True)
+    options = choose(checked, asked.method, asked.objective, seed)
+    return _rounded(checked, replace(options, derandomized=seed is None, dependent=True), asked)
+
+
+def _rounded(checked: Instance, options: Options, asked: SolveOptions) -> Result:
+    seed, announced = options.seed, announced_of(checked)
     try:
         prepared = prepare(checked, options)
     except InfeasibleError as error:
@@ -290,10 +270,10 @@ def solve(
     made = count(1)
 
     def observe(move: Move, up: bool) -> None:
-        if record:
+        if asked.record:
             moves.append((move, up))
-        if progress and not (done := next(made)) % 100:
-            progress(done)
+        if asked.progress and not (done := next(made)) % 100:
+            asked.progress(done)
 
     process = prepared.rounding.start()
     with naming(checked.source):
@@ -309,7 +289,9 @@ def solve(
         if not guarantee.holds:
             raise InvariantError(guarantee.source, f"not true that {guarantee.statement}: {guarantee.witness}")
 
-    improved, remarks = improvement(record_of(checked), options, prepared, rounded, improve, improve_seconds)
+    improved, remarks = improvement(
+        record_of(checked), options, prepared, rounded, asked.improve, asked.improve_seconds
+    )
     return Result(
         improved=improved,
         digest=announced.digest if announced else None,
@@ -327,5 +309,5 @@ def solve(
         checks=process.checks(),
         details=public(prepared.wording.describe(rounded) | prepared.wording.explain(point) | reading_details(checked)),
         notes=(*prepared.wording.notes, *remarks),
-        _run=Run(checked, options, prepared, moves if record else None, point, rounded, searched=bool(remarks)),
+        _run=Run(checked, options, prepared, moves if asked.record else None, point, rounded, searched=bool(remarks)),
     )

@@ -1,14 +1,16 @@
 """Many checked draws from one LP solution."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError, InvariantError
 from exact_round.model.prepared import Prepared
+from exact_round.options import called_with
+from exact_round.options.rounding import SampleOptions
 from exact_round.rational import Vector, public_outcome
-from exact_round.run.instance import Instance, choose, instance, naming, prepare
+from exact_round.run.instance import choose, instance, naming, prepare
 from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.walk.drivers import by_coin, drive
 from exact_round.walk.replay import Replay
@@ -19,23 +21,13 @@ MAX_ENTRIES = 2_000_000
 """An outcome that comes again is not judged again. Those that are remembered have so many entries in all."""
 
 
-def sample(
-    problem: Instance | Mapping[str, Any],
-    count: int,
-    *,
-    seed: Any = None,
-    method: str | None = None,
-    objective: str | None = None,
-    progress: Callable[[int, int], None] | None = None,
-) -> Iterator[Draw]:
+@called_with(SampleOptions)
+def sample(asked: SampleOptions) -> Iterator[Draw]:
     """Solve the LP once, unless the instance gives `x`, and yield `count` outcomes, each checked as `solve` checks it.
 
     Parameters
     ----------
-    problem, method, objective : as for `solve`.
-    count : how many draws.
-    seed : draw k, from 0, is the `rounded` of `solve` with the seed `seed + k`. The default is a fresh one.
-    progress : called with the number of draws so far, and `count`.
+    {parameters}
 
     Raises
     ------
@@ -48,14 +40,14 @@ def sample(
     >>> list(sample(two, 3, seed=7)) == [solve(two, seed=seed).rounded for seed in (7, 8, 9)]
     True
     """
-    checked = instance(problem)
+    checked, count = instance(asked.problem), asked.count
     if isinstance(count, bool) or not isinstance(count, int) or count < 0:
         raise InputError("the count must be a whole number, at least 0")
-    first = fresh_seed() if (given := whole_seed(seed)) is None else given
-    options = replace(choose(checked, method, objective, first), dependent=True)
+    first = fresh_seed() if (given := whole_seed(asked.seed)) is None else given
+    options = replace(choose(checked, asked.method, asked.objective, first), dependent=True)
     if first + count > 2**256:
         raise InputError("the last draw's seed, seed + count − 1, must be below 2^256")
-    return _draws(prepare(checked, options), range(first, first + count), checked.source, progress)
+    return _draws(prepare(checked, options), range(first, first + count), checked.source, asked.progress)
 
 
 def _draws(

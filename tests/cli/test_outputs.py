@@ -14,7 +14,7 @@ import pytest
 from support import FIXTURES, ROOT, assignment, run, run_json, save
 
 import exact_round as er
-from exact_round.cli import common
+from exact_round.commands import terminal as printing
 from exact_round.files import write_whole
 from exact_round.formats.writers.assignments import as_text
 
@@ -109,7 +109,7 @@ def test_a_lottery_as_csv(tmp_path):
 
 
 def test_a_report_needs_its_extra(monkeypatch, tmp_path):
-    monkeypatch.setattr(common, "find_spec", lambda name: None)
+    monkeypatch.setattr(printing, "find_spec", lambda name: None)
     assert "'report' extra" in run_json("solve", DEMO, "--report", tmp_path / "out.html", code=2)["error"]
 
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from exact_round.cli import progress as module
-from exact_round.cli.progress import progress
+from exact_round.commands import progress as module
+from exact_round.commands.progress import progress
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 

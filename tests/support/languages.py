@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from exact_round.commands.oracle import CLIENTS
+from exact_round.cli import CLIENTS
 from support import run
 
 STRICT = ["-pedantic", "-Wall", "-Wextra", "-Werror"]
