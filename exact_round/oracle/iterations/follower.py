@@ -13,8 +13,17 @@ from typing import Literal, TypeAlias
 from flint import fmpq_mat
 
 from exact_round.errors import InvariantError
-from exact_round.oracle.iterations.course import Course
-from exact_round.oracle.iterations.readings import Position, Reading, Tolerance, View, answers, cuts, is_closed, nearest
+from exact_round.oracle.iterations.constraints import Course
+from exact_round.oracle.iterations.scenarios import (
+    Position,
+    Reading,
+    Tolerance,
+    View,
+    answers,
+    cuts,
+    is_closed,
+    nearest,
+)
 from exact_round.paper.system import PINNED, Bounds
 from exact_round.rational import ZERO, Q
 

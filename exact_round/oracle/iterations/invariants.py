@@ -10,10 +10,10 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.model.prepared import Prepared, integers
 from exact_round.oracle.iterations import wording
-from exact_round.oracle.iterations.course import Course, course_of
+from exact_round.oracle.iterations.constraints import Course, course_of
 from exact_round.oracle.iterations.follower import Breach, Changes, Departures, Drift, Follower
-from exact_round.oracle.iterations.readings import Tolerance
 from exact_round.oracle.iterations.resolution import too_coarse
+from exact_round.oracle.iterations.scenarios import Tolerance
 from exact_round.oracle.iterations.tree import Branch, biased_steps
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure
 from exact_round.oracle.subject.answers import Response, Trail, Value

@@ -2,8 +2,8 @@
 
 from exact_round.errors import InputError
 from exact_round.model.prepared import Prepared
-from exact_round.oracle.iterations.course import Course, course_of
-from exact_round.oracle.iterations.readings import Tolerance
+from exact_round.oracle.iterations.constraints import Course, course_of
+from exact_round.oracle.iterations.scenarios import Tolerance
 from exact_round.paper.system import PINNED
 from exact_round.rational import Q, readable
 

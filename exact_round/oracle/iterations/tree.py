@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from exact_round.model.fields import Data
-from exact_round.oracle.iterations.course import Course
+from exact_round.oracle.iterations.constraints import Course
 from exact_round.oracle.iterations.follower import Changes
 from exact_round.oracle.iterations.wording import bias_witness
 from exact_round.rational import ZERO, Q

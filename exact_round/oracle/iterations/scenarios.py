@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 
 from exact_round.errors import InvariantError
-from exact_round.oracle.iterations.course import Course
+from exact_round.oracle.iterations.constraints import Course
 from exact_round.paper.system import Bounds, Row
 from exact_round.rational import ZERO, Q, nearest_integer, total
 
