@@ -1,5 +1,6 @@
-"""The earlier names of `constraints`."""
+"""The earlier names of `Constraints`."""
 
-from exact_round.oracle.iterations.constraints import Course, course_of
+from exact_round.oracle.iterations.constraints import Constraints
 
-__all__ = ["Course", "course_of"]
+Course = Constraints
+course_of = Constraints

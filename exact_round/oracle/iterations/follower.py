@@ -1,88 +1,52 @@
-"""Hold someone else's run of a walk to its invariants, from the run's points alone.
+"""Hold someone else's run of a walk to its invariants, one iteration at a time.
 
 A point does not say which rows the run has dropped. A run may also keep a row longer than the rules ask, which harms
-no guarantee. So for each unit of rows the follower keeps every `Reading` that the rules allow and that the points have
-not ruled out. A step is a breach only if it breaks them all. The rules are the ones that our own walk runs on.
+no guarantee. So for each unit of rows the follower keeps every `Scenario` that the rules allow and that the points have
+not ruled out. A step violates an invariant only if it breaks them all. The rules are those of `exact_round.paper`.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Literal, TypeAlias
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import permutations
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq_mat
 
 from exact_round.errors import InvariantError
-from exact_round.oracle.iterations.constraints import Course
-from exact_round.oracle.iterations.scenarios import (
-    Position,
-    Reading,
-    Tolerance,
-    View,
-    answers,
-    cuts,
-    is_closed,
-    nearest,
-)
-from exact_round.paper.system import PINNED, Bounds
-from exact_round.rational import ZERO, Q
+from exact_round.oracle.iterations.constraints import Constraints
+from exact_round.oracle.iterations.resolution import Tolerance
+from exact_round.oracle.iterations.scenarios import Position, Rule, Scenario, View
+from exact_round.oracle.iterations.wording import Remark, figure, row_words
+from exact_round.paper.system import PINNED, Bounds, Row
+from exact_round.rational import ONE, ZERO, Q
 
 Changes: TypeAlias = Mapping[int, Q]
-"""One iteration: the new value of each entry that it changed."""
+"""The new value of each entry, or of each row, that an iteration changes."""
 _FREE: Bounds = None, None
 _BY_NO_CHANCE = 10**5
 """A row that stays put, though its terms move by this many tolerances, is being held."""
 
 
-@dataclass(frozen=True)
-class Breach:
-    """A broken invariant. `amount` is how far `value` lies beyond `bound`."""
+class Violation(NamedTuple):
+    """A broken invariant. Its `blame` goes on from its `fact`, and says why that is wrong."""
 
     invariant: str
     iteration: int
-    kind: Literal["fixed", "pinned", "tight", "bound", "stop"]
-    """What was passed. A "stop" is a run that ends where it may not, and has only a `why`."""
-    row: str = ""
+    fact: str
+    blame: str = ""
     entry: int | None = None
-    value: Q = ZERO
-    bound: Q = ZERO
-    rule: str = ""
-    """The rule that set the bound."""
-    why: str = ""
-
-    @property
-    def amount(self) -> Q:
-        return self.value - self.bound
+    row: Row | None = None
+    amount: Q | None = None
+    """How far the bound was passed. None for a run that stops where it may not."""
+    scale: Q = ONE
 
 
-@dataclass
-class Departures:
-    """Where a run first differs from the paper without fault."""
-
-    short_step: int | None = None
-    kept_row: tuple[int, str, str] | None = None
-    """The iteration, the row, and the rule that would drop it."""
-
-
-@dataclass(frozen=True)
-class Drift:
+class Drift(NamedTuple):
     """A row that an iteration left beyond its bound by less than the tolerance. `share` is that, over its scale."""
 
     share: Q = ZERO
     amount: Q = ZERO
     iteration: int = 0
     row: str = ""
-
-
-@dataclass
-class _Step:
-    """An iteration that is being judged."""
-
-    changes: Changes
-    values: dict[int, Q] = field(default_factory=dict)
-    """The new value of each row that has a changed entry."""
-    units: dict[int, list[int]] = field(default_factory=dict)
-    """Those rows, by unit."""
 
 
 def _beyond(value: Q, bounds: Bounds, allowed: Q) -> Q | None:
@@ -93,277 +57,220 @@ def _beyond(value: Q, bounds: Bounds, allowed: Q) -> Q | None:
     return upper if upper is not None and value - upper > allowed else None
 
 
-def _narrowed(bounds: Bounds, by: Q) -> Bounds:
-    lower, upper = bounds
-    return None if lower is None else lower + by, None if upper is None else upper - by
-
-
-def _is_inside(value: Q, bounds: Bounds) -> bool:
-    lower, upper = bounds
-    return (lower is None or lower < value) and (upper is None or value < upper)
-
-
 class Follower:
-    """Follows one run. Breaches of the `ignored` invariants are let pass.
-
-    If not `exact_start`, the course's x is itself a floating-point one.
-    """
+    """Follows one walk from this `iteration` on. The `ignored` invariants may be broken."""
 
     def __init__(
-        self,
-        course: Course,
-        tolerance: Tolerance,
-        ignored: Collection[str] = (),
-        iteration: int = 1,
-        exact_start: bool = True,
+        self, constraints: Constraints, tolerance: Tolerance, ignored: Container[str], iteration: int = 1
     ) -> None:
-        self.course, self.departures = course, Departures()
+        self.constraints, self.at, self._ignored = constraints, Position(constraints, tolerance, iteration), ignored
+        self._rules, self._rows, self._units = constraints.rules, constraints.rows, constraints.units
+        self._room = [tolerance.allowed * scale for scale in constraints.scales]
+        self.departures: dict[Remark, str] = {}
+        """Where the run first differs from the paper without fault."""
         self.drift = Drift()
         """The last that was over twice as large as those before it."""
-        self._allowed, self._ignored = tolerance.allowed, ignored
-        degrees = [sum(entry in course.boxes for entry in row.coefficients) for row in course.rows]
-        x, values = list(course.x), list(course.values)
-        self._at = Position(
-            course, tolerance.sure, tolerance.near, x, values, degrees, set(course.boxes), {}, iteration
-        )
-        self._fixed: dict[int, Q] = {}
-        self._inner = {entry: _narrowed(box, self._at.near * course.size(entry)) for entry, box in course.boxes.items()}
-        """Strictly between these an entry is floating beyond doubt."""
-        self._room = [self._allowed * scale for scale in course.scales]
-        sure = ZERO if exact_start else tolerance.sure
-        for entry in course.boxes:
-            self._settle_entry(entry, sure)
-        self._readings: dict[int, list[Reading]] = {}
-        for unit, rows in course.units.items():
-            given = ((row, course.rows[row].bounds) for row in rows)
-            start = Reading({row: (values[row],) * 2 if bounds is PINNED else bounds for row, bounds in given})
-            self._readings[unit] = [self._settled(start, rows, sure)]
-
-    @property
-    def iteration(self) -> int:
-        """The number of the next iteration."""
-        return self._at.iteration
-
-    @property
-    def point(self) -> Sequence[Q]:
-        """Where the run is."""
-        return self._at.x
-
-    def unfinished(self) -> list[int]:
-        """The entries that are floating beyond doubt."""
-        return sorted(self._at.floating - self._at.doubtful.keys())
-
-    def live_rows(self) -> list[tuple[str, bool]]:
-        """The rows with a floating entry that no rule has let go, by name, and whether each is held at a value."""
-        self._widen(self.course.units, self.course.rules.revise)
-        return [
-            (self.course.rows[row].name, all(self._is_closed(reading, row) for reading in readings))
-            for unit, readings in self._readings.items()
-            for row in self.course.units[unit]
-            if self._at.degrees[row] and all(each.bounds.get(row, _FREE) != _FREE for each in readings)
+        # A second stage starts from one of the run's points, which is not exact as x is.
+        sure = ZERO if iteration == 1 else tolerance.sure
+        self.at.settle(constraints.boxes, sure)
+        start = [
+            (value, value) if row.bounds is PINNED else row.bounds
+            for row, value in zip(self._rows, constraints.values, strict=True)
         ]
+        self._scenarios = {
+            unit: [Scenario({row: self.at.settled(row, start[row], sure) for row in rows})]
+            for unit, rows in self._units.items()
+        }
 
-    def step(self, changes: Changes) -> list[Breach]:
-        """Take an iteration. If it has breaches, the follower stays where it was."""
-        step, at, rules = _Step(changes), self._at, self.course.rules
+    def step(self, changes: Changes) -> list[Violation]:
+        """Take an iteration. If it violates an invariant, the follower stays where it was."""
+        at, values = self.at, dict[int, Q]()
         for entry, value in changes.items():
             shift = value - at.x[entry]
-            for row, coefficient in self.course.columns.get(entry, ()):
-                step.values[row] = step.values.get(row, at.values[row]) + shift * coefficient
-        for row in step.values:
-            step.units.setdefault(rules.unit(row), []).append(row)
-        self._widen(step.units, rules.revise)
-        kept = self._survivors(step)
+            for row, coefficient in self.constraints.columns[entry].items():
+                values[row] = values.get(row, at.values[row]) + shift * coefficient
+        units = sorted(set(map(self._rules.unit, values)))
+        self._allow(self._rules.revise, units)
+        kept = self._unbroken(units, values)
         # The rank is worked out only when the step cannot be explained without it.
         if not all(kept.values()) and self.may_be_vertex():
-            self._widen(self.course.units, rules.revise)
-            self._widen(self.course.units, rules.release)
-            kept = self._survivors(step)
-        breaches = self.entry_breaches(changes)
-        breaches += [each for unit in sorted(kept) if not kept[unit] for each in self._row_breaches(step, unit)]
-        if not breaches:
-            self._take(step, kept)
-        return breaches
-
-    def entry_breaches(self, changes: Changes) -> list[Breach]:
-        """The entries that were fixed and have moved, or that have left their boxes."""
-        found, name = [], self.course.rules.names.fixed_stays
-        if name not in self._ignored:
-            for entry, value in changes.items():
-                floats = entry in self._at.floating
-                if floats and _is_inside(value, self._inner[entry]):
-                    continue
-                bounds = self.course.boxes[entry] if floats else (self._fixed.get(entry, self.course.x[entry]),) * 2
-                if (bound := _beyond(value, bounds, self._allowed * self.course.size(entry))) is not None:
-                    found.append(Breach(name, self.iteration, "bound" if floats else "fixed", "", entry, value, bound))
+            self._allow(self._rules.revise, self._units)
+            self._allow(self._rules.release, self._units)
+            kept = self._unbroken(units, values)
+        found = list(self.entry_violations(changes))
+        found += [each for unit in units if not kept[unit] for each in self._row_violations(unit, values)]
+        if not found:
+            self._take(changes, values, kept)
         return found
+
+    def _allow(self, rule: Rule, units: Iterable[int]) -> None:
+        """Add the scenarios in which the run has applied this rule here."""
+        for unit in filter(self._rules.governs, units):
+            scenarios = self._scenarios[unit]
+            for scenario in list(scenarios):
+                for other in self.at.after(rule, scenario, self._units[unit]):
+                    if other not in scenarios:
+                        scenarios.append(other)
+
+    def _unbroken(self, units: Iterable[int], values: Changes) -> dict[int, list[Scenario]]:
+        return {unit: [each for each in self._scenarios[unit] if not self._passed(each, values)] for unit in units}
+
+    def _passed(self, scenario: Scenario, values: Changes) -> dict[int, Q]:
+        """The rows that these values take out of their bounds, with the bound passed."""
+        return {
+            row: bound
+            for row, bounds in scenario.bounds.items()
+            if row in values and self._rows[row].invariant not in self._ignored
+            if (bound := _beyond(values[row], bounds, self._room[row])) is not None
+        }
+
+    def _take(self, changes: Changes, values: Changes, kept: Mapping[int, list[Scenario]]) -> None:
+        at, sure = self.at, self.at.tolerance.sure
+        shifts = {entry: value - at.x[entry] for entry, value in changes.items()}
+        shifts = {entry: shift for entry, shift in shifts.items() if abs(shift) > at.tolerance.near}
+        if Remark.KEPT_ROW not in self.departures and not at.doubtful:
+            self._note_kept_row(shifts, kept.values())
+        for entry, value in changes.items():
+            at.x[entry] = value
+        for row, value in values.items():
+            at.values[row] = value
+        at.settle(floated := at.floating.intersection(changes), sure)
+        if shifts and floated <= at.floating and floated.isdisjoint(at.doubtful):
+            self._note_short_step(values, kept)
+        for row in values:
+            scenarios = kept[self._rules.unit(row)]
+            if len(scenarios) == 1:
+                self._note_drift(row, scenarios[0].bounds.get(row, _FREE))
+            for scenario in scenarios:
+                if row in scenario.bounds:
+                    scenario.bounds[row] = at.settled(row, scenario.bounds[row], sure)
+        self._scenarios |= kept
+        at.iteration += 1
+
+    def unfinished(self) -> set[int]:
+        """The entries that are floating beyond doubt."""
+        return self.at.floating.difference(self.at.doubtful)
 
     def may_be_vertex(self) -> bool:
         """Whether no move exists, if the run holds every row that it may, and all that is doubtful is at its bound."""
-        at, free = self._at, self.unfinished()
-        held = {
-            row
-            for readings in self._readings.values()
-            for reading in readings
-            for row, bounds in reading.bounds.items()
-            if at.degrees[row] and nearest(at.values[row], bounds, at.near * self.course.scales[row]) is not None
-        }
+        free, at = self.unfinished(), self.at
+        live = (pair for scenarios in self._scenarios.values() for each in scenarios for pair in each.bounds.items())
+        held = {row for row, bounds in live if at.members(row) and at.near_bound(row, bounds) is not None}
         if len(held) < len(free):
             return False
-        cells = [self.course.rows[row].coefficients.get(entry, ZERO) for row in held for entry in free]
+        cells = [self._rows[row].coefficients.get(entry, ZERO) for row in held for entry in free]
         return bool(fmpq_mat(len(held), len(free), cells).rank() == len(free))
 
-    def end_breaches(self, outcome: Sequence[Q]) -> list[Breach]:
-        """Why the walk may not stop at this vertex and go on to the outcome, under any reading."""
-        found = []
-        for cut in cuts(self._at, range(len(self.course.rows))):
-            try:
-                self.course.rules.check_end(View(self._at, Reading({}), cut), outcome)
-            except InvariantError as error:
-                found = [Breach(error.invariant, self.iteration, "stop", why=error.cause)]
-            else:
-                return []
-        return [breach for breach in found if breach.invariant not in self._ignored]
+    def second_stage(self) -> "Follower":
+        """The follower of the walk that starts at this vertex."""
+        second = Follower(self.constraints.second_stage(self.at.x), self.at.tolerance, self._ignored, self.at.iteration)
+        second.departures = self.departures
+        return second
 
-    def _widen(self, units: Iterable[int], rule: Callable[[View, Sequence[int]], None]) -> None:
-        """Add the readings in which the run has applied the rules here."""
-        for unit in filter(self.course.rules.governs, units):
-            readings, rows = self._readings[unit], self.course.units[unit]
-            for reading in list(readings):
-                for answer in answers(self._at, reading, rows, partial(_asked, rule, rows)):
-                    if answer not in readings:
-                        readings.append(answer)
-
-    def _passed(self, step: _Step, reading: Reading, rows: Iterable[int]) -> dict[int, Q]:
-        """The rows that the step takes out of their bounds, with the bound passed."""
-        found = {}
-        for row in rows:
-            if row in reading.bounds and self.course.rows[row].invariant not in self._ignored:
-                bound = _beyond(step.values[row], reading.bounds[row], self._room[row])
-                if bound is not None:
-                    found[row] = bound
-        return found
-
-    def _survivors(self, step: _Step) -> dict[int, list[Reading]]:
+    def live_rows(self) -> dict[str, bool]:
+        """The rows with a floating entry that no rule has let go, by name, and whether each is held at a value."""
+        self._allow(self._rules.revise, self._units)
         return {
-            unit: [reading for reading in self._readings[unit] if not self._passed(step, reading, rows)]
-            for unit, rows in step.units.items()
+            self._rows[row].name: all(self.at.is_held(row, each.bounds[row]) for each in scenarios)
+            for unit, scenarios in self._scenarios.items()
+            for row in self._units[unit]
+            if self.at.members(row) and all(each.bounds.get(row, _FREE) != _FREE for each in scenarios)
         }
 
-    def _row_breaches(self, step: _Step, unit: int) -> Iterable[Breach]:
-        """The step breaks every reading of this unit. The breach is reported under the one kindest to the code."""
+    # What is wrong with a step, in words.
 
-        def excess(reading: Reading) -> Q:
-            passed = self._passed(step, reading, step.units[unit])
-            return max(abs(step.values[row] - bound) / self.course.scales[row] for row, bound in passed.items())
-
-        reading = min(self._readings[unit], key=lambda each: (len(each.bounds), excess(each)))
-        for number, bound in self._passed(step, reading, step.units[unit]).items():
-            row, closed = self.course.rows[number], self._is_closed(reading, number)
-            yield Breach(
-                row.invariant,
-                self.iteration,
-                "pinned" if row.bounds is PINNED else "tight" if closed else "bound",
-                row.name,
-                value=step.values[number] + row.besides,
-                bound=bound + row.besides,
-                rule=reading.rules.get(number, ""),
-                why=self._why_live(reading, unit, number),
-            )
-
-    def _why_live(self, reading: Reading, unit: int, row: int) -> str:
-        why, view = self.course.rules.why_live(View(self._at, reading), row), View(self._at, reading)
-        self.course.rules.release(view, self.course.units[unit])
-        return why if view.live(row) else f"{why}, and {view.reading().rules[row]} a vertex, but a move still exists"
-
-    def _take(self, step: _Step, kept: Mapping[int, list[Reading]]) -> None:
-        at = self._at
-        moved = {entry for entry, value in step.changes.items() if abs(value - at.x[entry]) > at.near}
-        if not self.departures.kept_row:
-            self._note_kept_rows(step, kept, moved)
-        floated = at.floating.intersection(step.changes)
-        for entry, value in step.changes.items():
-            at.x[entry] = value
-            if entry in at.floating:
-                self._settle_entry(entry, at.sure)
-        for row, value in step.values.items():
-            at.values[row] = value
-        if moved and not self.departures.short_step and not self._is_stopped(step, floated):
-            self.departures.short_step = at.iteration
-        for unit, readings in kept.items():
-            if len(readings) == 1:
-                self._note_drift(readings[0], step.units[unit])
-            self._readings[unit] = []
-            for reading in readings:
-                if (settled := self._settled(reading, step.units[unit], at.sure)) not in self._readings[unit]:
-                    self._readings[unit].append(settled)
-        at.iteration += 1
-
-    def _note_drift(self, reading: Reading, rows: Iterable[int]) -> None:
-        for row in rows:
-            value, scale = self._at.values[row], self.course.scales[row]
-            bound = _beyond(value, reading.bounds.get(row, _FREE), 2 * self.drift.share * scale)
-            if bound is not None:
-                self.drift = Drift(
-                    abs(value - bound) / scale, value - bound, self.iteration, self.course.rows[row].name
-                )
-
-    def _settle_entry(self, entry: int, sure: Q) -> None:
-        """An entry that has reached a bound is fixed from now on."""
-        at = self._at
-        at.doubtful.pop(entry, None)
-        if _is_inside(at.x[entry], self._inner[entry]):
+    def entry_violations(self, changes: Changes) -> Iterator[Violation]:
+        """The entries that were fixed and have moved, or that have left their boxes."""
+        at, constraints, name = self.at, self.constraints, self.constraints.names.fixed_stays
+        if name in self._ignored:
             return
-        size = self.course.size(entry)
-        if (bound := nearest(at.x[entry], self.course.boxes[entry], at.near * size)) is None:
-            return
-        if (gap := abs(at.x[entry] - bound) / size) > sure:
-            at.doubtful[entry] = gap
-            return
-        self._fixed[entry] = bound
-        at.floating.remove(entry)
-        for row, _ in self.course.columns[entry]:
-            at.degrees[row] -= 1
+        for entry, value in changes.items():
+            floats = entry in at.floating
+            box = constraints.boxes[entry] if floats else (at.fixed.get(entry, constraints.x[entry]),) * 2
+            if (bound := _beyond(value, box, at.tolerance.allowed * constraints.sizes[entry])) is not None:
+                fact = f"{constraints.labels[entry]} went to {figure(value, bound)}"
+                blame = "past its bound of" if floats else "though it was fixed at"
+                yield Violation(name, at.iteration, fact, f", {blame} {figure(bound)}", entry, amount=value - bound)
 
-    def _settled(self, reading: Reading, rows: Iterable[int], sure: Q) -> Reading:
-        """A row that has reached a bound is held there from now on."""
-        closed: dict[int, Bounds] = {}
-        for row in rows:
-            if row in reading.bounds and not self._is_closed(reading, row):
-                bound = nearest(self._at.values[row], reading.bounds[row], sure * self.course.scales[row])
-                if bound is not None:
-                    closed[row] = bound, bound
-        return Reading({**reading.bounds, **closed}, reading.rules) if closed else reading
+    def end_violations(self, outcome: Sequence[Q]) -> list[Violation]:
+        """Why the walk may not stop at this vertex and go on to the outcome, whatever the code's epsilon."""
+        for epsilon in self.at.epsilons(range(len(self._rows))):
+            try:
+                self._rules.check_end(View(self.at, Scenario({}), epsilon), outcome)
+            except InvariantError as error:
+                found = Violation(error.invariant, self.at.iteration, error.cause)
+            else:
+                return []
+        return [] if found.invariant in self._ignored else [found]
 
-    def _is_closed(self, reading: Reading, row: int) -> bool:
-        return is_closed(reading.bounds[row], self._at.near * self.course.scales[row])
+    def stop_violations(self, outcome: Sequence[Q], iteration: int) -> list[Violation]:
+        """The run has ended, so it must have left nothing floating."""
+        name, left = self.constraints.names.dropped_stays, [e for e in self.unfinished() if outcome[e].q != 1]
+        if not left or not self._rules.ends_whole or name in self._ignored:
+            return []
+        entry = min(left)
+        fact = f"the run has stopped, with {self.constraints.labels[entry]} at {figure(outcome[entry])}"
+        return [Violation(name, iteration, fact, "; the rules leave a way on", entry)]
 
-    def _is_stopped(self, step: _Step, moved: Collection[int]) -> bool:
-        """Whether the step just taken ended at the bound of an entry or of a row."""
-        at = self._at
-        return any(entry in at.doubtful or entry not in at.floating for entry in moved) or any(
-            row in reading.bounds
-            and not self._is_closed(reading, row)
-            and nearest(at.values[row], reading.bounds[row], at.near * self.course.scales[row]) is not None
-            for unit, rows in step.units.items()
-            for reading in self._readings[unit]
-            for row in rows
-        )
+    def _row_violations(self, unit: int, values: Changes) -> Iterator[Violation]:
+        """The step breaks every scenario of this unit. Report the one with the fewest rows, and then the least miss."""
+        scales = self.constraints.scales
 
-    def _note_kept_rows(self, step: _Step, kept: Mapping[int, list[Reading]], moved: Collection[int]) -> None:
-        """A row is seen to be kept if its entries move in the ratio of its unequal coefficients, as by no chance."""
-        at = self._at
-        for unit, readings in kept.items():
-            if len(readings) > 1 and not at.doubtful:
-                for row in step.units[unit]:
-                    rules = [each.rules[row] for each in readings if row not in each.bounds]
-                    if rules and any(row in each.bounds and self._is_closed(each, row) for each in readings):
-                        members = self.course.rows[row].coefficients
-                        shifts = {c: c * (step.changes[e] - at.x[e]) for e, c in members.items() if c and e in moved}
-                        if len(shifts) > 1 and max(map(abs, shifts.values())) > _BY_NO_CHANCE * self._room[row]:
-                            self.departures.kept_row = at.iteration, self.course.rows[row].name, rules[0]
-                            return
+        def miss(scenario: Scenario) -> Q:
+            return max(abs(values[row] - bound) / scales[row] for row, bound in self._passed(scenario, values).items())
 
+        scenario = min(self._scenarios[unit], key=lambda each: (len(each.bounds), miss(each)))
+        for number, bound in self._passed(scenario, values).items():
+            row, amount, why = self._rows[number], values[number] - bound, self._why_live(scenario, unit, number)
+            is_held, limit = self.at.is_held(number, scenario.bounds[number]), bound + row.besides
+            fact = f"went to {figure(limit + amount, limit)}"
+            if row.bounds is PINNED:
+                fact, blame = f"moved by {figure(amount)}", why
+            elif number in scenario.rules and (amount > 0 or not is_held):
+                blame = f", though {scenario.rules[number]} had made its bound {figure(limit)}"
+            else:
+                blame = f", {'though it was tight at' if is_held else 'past its bound of'} {figure(limit)}{why}"
+            fact = f"{row_words(row.name)} {fact}"
+            yield Violation(row.invariant, self.at.iteration, fact, blame, None, row, amount, scales[number])
 
-def _asked(rule: Callable[[View, Sequence[int]], None], rows: Sequence[int], view: View) -> None:
-    rule(view, rows)
+    def _why_live(self, scenario: Scenario, unit: int, row: int) -> str:
+        why = self._rules.why_live(view := View(self.at, scenario), row)
+        self._rules.release(view, self._units[unit])
+        if not view.live(row):
+            why += f", and {view.scenario.rules[row]} a vertex, but a move still exists"
+        return f", {why}" if why else ""
+
+    # Notes on a step that violates nothing.
+
+    def _note_kept_row(self, shifts: Changes, kept: Iterable[list[Scenario]]) -> None:
+        """A row that a rule would drop is seen to be kept if entries of unequal coefficients move, and it does not."""
+        for scenarios in kept:
+            for holding, dropping in permutations(scenarios, 2):
+                for row in holding.bounds.keys() - dropping.bounds.keys():
+                    terms = {
+                        c: abs(c * shifts[e]) for e, c in self._rows[row].coefficients.items() if c and e in shifts
+                    }
+                    is_seen = len(terms) > 1 and max(terms.values()) > _BY_NO_CHANCE * self._room[row]
+                    if is_seen and self.at.is_held(row, holding.bounds[row]):
+                        how = f"holds {row_words(self._rows[row].name)}, which {dropping.rules[row]} would drop"
+                        self._depart(Remark.KEPT_ROW, "it keeps a row longer than the rules ask", how)
+
+    def _note_short_step(self, values: Changes, units: Iterable[int]) -> None:
+        """The step has fixed no entry, so it should have ended at the bound of a row."""
+        if not any(
+            row in values and not self.at.is_held(row, bounds) and self.at.near_bound(row, bounds) is not None
+            for unit in units
+            for scenario in self._scenarios[unit]
+            for row, bounds in scenario.bounds.items()
+        ):
+            how = "fixes no variable and makes no row tight"
+            self._depart(Remark.SHORT_STEP, "it takes a shorter step than it could", how)
+
+    def _depart(self, kind: Remark, what: str, how: str) -> None:
+        note = f"{what}: iteration {self.at.iteration} {how}. That departs from the paper, and is no fault."
+        self.departures.setdefault(kind, note)
+
+    def _note_drift(self, row: int, bounds: Bounds) -> None:
+        value, scale = self.at.values[row], self.constraints.scales[row]
+        if (bound := _beyond(value, bounds, 2 * self.drift.share * scale)) is not None:
+            self.drift = Drift(abs(value - bound) / scale, value - bound, self.at.iteration, self._rows[row].name)

@@ -1,0 +1,112 @@
+"""Turn the points of a run into iterations and follow them; and among the runs on every path, find a biased step."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import compress, count
+
+from exact_round.oracle.iterations.follower import Changes, Follower, Violation
+from exact_round.oracle.iterations.wording import UNBIASED, figure
+from exact_round.oracle.subject.answers import Response
+from exact_round.rational import ZERO, Q, total
+
+
+class FollowedRun:
+    """One run, followed to its end, to its first violation, or up to the iteration `until`.
+
+    If it `goes_on`, its outcome may differ from the walk's whole end, as when leftovers are handed out. If it has no
+    outcome, its last point stands for one.
+    """
+
+    def __init__(self, response: Response, follower: Follower, goes_on: bool, until: int | None = None) -> None:
+        self.response, self.follower, self.tolerance = response, follower, follower.at.tolerance.allowed
+        self._x, self._sizes = follower.constraints.x, follower.constraints.sizes
+        points = response.trail.points if response.trail else ()
+        steps = [{entry: Q(*value.as_integer_ratio()) for entry, value in point} for point in points]
+        steps = steps or [dict(enumerate(self._x))]
+        reached = {entry: value for step in steps for entry, value in step.items()}
+        first, last = ([point.get(entry, ZERO) for entry in range(len(self._x))] for point in (steps[0], reached))
+        self._outcome = [Q(*value.as_integer_ratio()) for value in response.outcome] or last
+        # A first point that only repeats x is no iteration, nor is an outcome that only repeats the last point.
+        steps[0], end = _changes(self._x, first), _changes(last, self._outcome)
+        if not self._repeats(last, end):
+            steps.append(end)
+        self.repeats_x = self._repeats(self._x, steps[0])
+        if self.repeats_x:
+            steps[:2] = [steps[0] | steps[1]] if len(steps) > 1 else []
+        self.steps = steps
+        self.walked = 0
+        """How many of the steps belong to the walk, and must be unbiased."""
+        self.violations = self._follow(steps[: until and until - 1], goes_on)
+
+    def _repeats(self, point: Sequence[Q], changes: Changes) -> bool:
+        return all(abs(value - point[e]) <= self.tolerance * self._sizes[e] for e, value in changes.items())
+
+    def shifts(self) -> Iterator[Changes]:
+        """By how much each step moves each entry."""
+        now: dict[int, Q] = {}
+        for changes in self.steps:
+            yield {entry: value - now.get(entry, self._x[entry]) for entry, value in changes.items()}
+            now |= changes
+
+    def _follow(self, steps: Sequence[Changes], goes_on: bool) -> list[Violation]:
+        for number, changes in enumerate(steps):
+            follower = self.follower
+            has_later_stage = bool(follower.constraints.later_stages)
+            if goes_on and not follower.unfinished():
+                return []
+            is_last = follower.constraints.rules.ends_at_vertex and number == self._last_move
+            if is_last and not has_later_stage and follower.may_be_vertex():
+                # The last iteration places jobs by a fixed rule. If it breaks that, it may still be a legal step.
+                found = [*follower.entry_violations(changes), *follower.end_violations(self._outcome)]
+                if found and follower.step(changes):
+                    return found
+                return follower.stop_violations(self._outcome, number + 1)
+            found = follower.step(changes)
+            if found and has_later_stage and follower.may_be_vertex():
+                self.follower = follower.second_stage()
+                found = follower.end_violations(self._outcome) or self.follower.step(changes)
+            self.walked = number if found and is_last else number + 1
+            if found:
+                return found
+        return self.follower.stop_violations(self._outcome, len(steps) + 1)
+
+    @cached_property
+    def _last_move(self) -> int:
+        """The number of the last step that moves an entry by more than the tolerance."""
+        moves = [any(abs(shift) > self.tolerance for shift in each.values()) for each in self.shifts()]
+        return max(compress(count(), moves), default=-1)
+
+
+def _changes(before: Sequence[Q], after: Sequence[Q]) -> dict[int, Q]:
+    return {entry: value for entry, value in enumerate(after) if value != before[entry]}
+
+
+def bias(label: str, iteration: int, entry: int, mean: Q) -> Violation:
+    fact = f"the step is biased; on average it moves {label} by {figure(mean)}"
+    return Violation(UNBIASED, iteration, fact, entry=entry, amount=mean)
+
+
+def biased_steps(chances: Mapping[FollowedRun, Q], slack: Q) -> Iterator[tuple[FollowedRun, Violation, Q]]:
+    """Each step whose mean moves a marginal by more than `slack`, earliest first, with a run and the chance of it.
+
+    The paths that have met the same points so far form a group, whose next step must have the mean 0.
+    """
+    shifts = {run: run.shifts() for run in chances}
+    groups, number = [list(chances)], 0
+    while groups:
+        later: dict[tuple[int, str], list[FollowedRun]] = defaultdict(list)
+        masses = [total(chances[run] for run in group) for group in groups]
+        for place in sorted(range(len(groups)), key=lambda each: -masses[each]):
+            first, mass = groups[place][0], masses[place]
+            going = [run for run in groups[place] if number < len(run.steps)]
+            moved: dict[int, Q] = defaultdict(Q)
+            for run in going:
+                later[place, repr(run.steps[number])].append(run)
+                for entry, shift in next(shifts[run]).items():
+                    moved[entry] += chances[run] * shift
+            if moved and all(number < run.walked for run in going):
+                entry, constraints = max(moved, key=lambda each: abs(moved[each])), first.follower.constraints
+                if abs(moved[entry]) > slack + mass * max(run.tolerance for run in going) * constraints.sizes[entry]:
+                    yield first, bias(constraints.labels[entry], number + 1, entry, moved[entry] / mass), mass
+        groups, number = list(later.values()), number + 1
