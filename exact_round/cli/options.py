@@ -1,14 +1,15 @@
 """Click options, from their declarations in `exact_round.options`."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import MISSING
 from typing import Any
 
 import click
 
 from exact_round.cli.common import Command, stack
-from exact_round.options import Option, declarations
+from exact_round.options import Option, declarations, flag_of
+from exact_round.options import command_words as command_words
 
 
 class SectionOption(click.Option):
@@ -19,11 +20,6 @@ class SectionOption(click.Option):
         self.section = section
 
 
-def flag_of(name: str) -> str:
-    """A keyword as it is typed."""
-    return f"--{name.replace('_', '-')}"
-
-
 def options_of(declared: type) -> Callable[[Command], Command]:
     """Give a command these options. It receives each under its keyword, in the form that the function takes."""
     return stack([_option(*each) for each in _options(declared)])
@@ -32,21 +28,6 @@ def options_of(declared: type) -> Callable[[Command], Command]:
 def taken(declared: type, given: dict[str, Any]) -> dict[str, Any]:
     """Remove these options from what a command has received, and return them."""
     return {name: given.pop(name) for name, _, _ in _options(declared)}
-
-
-def command_words(declared: type, values: Mapping[str, Any]) -> list[str]:
-    """The words that give these values on a command line. Defaults go unsaid."""
-    defaults = {name: default for name, default, _ in declarations(declared)}
-    words = []
-    for name, value in values.items():
-        if value == defaults.get(name):
-            continue
-        if isinstance(value, bool):
-            words.append(flag_of(name if value else f"no_{name}"))
-        else:
-            for each in value if isinstance(value, tuple) else [value]:
-                words += [flag_of(name), str(each)]
-    return words
 
 
 def _options(declared: type) -> list[tuple[str, Any, Option]]:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from exact_round.cli.common import stack
-from exact_round.cli.options import SectionOption, flag_of, options_of, taken
+from exact_round.cli.options import SectionOption, options_of, taken
+from exact_round.options import flag_of
 from exact_round.options.reading import ReadOptions
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ from exact_round.commands.terminal import conclude, open_instance
 from exact_round.errors import InputError
 from exact_round.files import read_bytes
 from exact_round.formats.assignment_files import node_finder, read_assignment, read_result
-from exact_round.formats.sources.detect import split_sheet
-from exact_round.formats.sources.text import source_name
+from exact_round.formats.sources.detect import name_of, split_sheet
 from exact_round.model.fields import Data
 from exact_round.oracle.confirmation import confirmation_document, is_confirmation
 from exact_round.oracle.one_outcome import check
@@ -23,7 +22,7 @@ def run(file: str, reading: Data, options: Data, result: str | None, as_json: bo
     points = options["points"]
     if (result is None) == (points is None):
         raise InputError("give either RESULT or --points TABLE")
-    checked, name = open_instance(file, reading), source_name(result or points)
+    checked, name = open_instance(file, reading), name_of(result or points)
     choose(checked, options["method"], options["objective"])
     options |= {"snap": reading["snap"], "encoding": reading["encoding"]}
     # A progress line would overwrite what is being typed.

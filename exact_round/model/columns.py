@@ -37,11 +37,9 @@ class Names:
         return cls(list(map(str, known)), numbers)
 
     def at(self, edge: int) -> str:
-        """One edge's name."""
         return self.names[self.numbers[edge]]
 
     def degrees(self) -> Mapping[int, int]:
-        """How many edges each node has."""
         if len(self.numbers) < MANY_EDGES:
             return Counter(self.numbers)
         import numpy as np
@@ -94,7 +92,6 @@ class Scaled:
         return len(self.numerators)
 
     def at(self, index: int) -> Q:
-        """One number."""
         return Q(self.numerators[index], self.denominator)
 
     @cached_property
@@ -211,7 +208,6 @@ class EdgeTable:
         return [default if value is None else value for value in values]
 
     def with_column(self, key: str, column: Column) -> Self:
-        """The same edges, with one numeric field set."""
         return replace(self, columns={**self.columns, key: column}) if self.size else self
 
     def dicts(self, as_text: bool = False) -> list[Data]:

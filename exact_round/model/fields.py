@@ -64,14 +64,12 @@ def snap_advice(error: Q) -> str:
 
 
 def number(value: object) -> Q:
-    """Any rational."""
     if type(value) is Numeral:
         return _parse(value.text)
     return _parse(value) if type(value) is str else rational(value)
 
 
 def non_negative(value: object) -> Q:
-    """A rational that is at least 0."""
     result = number(value)
     if result.p < 0:
         raise InputError(f"must not be negative, but is {readable(result)}{snap_advice(-result)}")
@@ -79,7 +77,6 @@ def non_negative(value: object) -> Q:
 
 
 def positive(value: object) -> Q:
-    """A rational above 0."""
     result = number(value)
     if result.p <= 0:
         raise InputError(f"must be positive, but is {readable(result)}")
@@ -87,7 +84,6 @@ def positive(value: object) -> Q:
 
 
 def at_least_one(value: object) -> Q:
-    """A rational that is at least 1."""
     result = number(value)
     if result < 1:
         raise InputError(f"must be at least 1, but is {readable(result)}")
@@ -195,8 +191,6 @@ def record(fields: Fields) -> Reader:
 
 
 def list_of(item: Reader) -> Reader:
-    """A list."""
-
     def read(value: Any) -> list[Any]:
         if hasattr(value, "__array__") and value.__array__().ndim:
             value = list(value.__array__())

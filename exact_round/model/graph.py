@@ -72,7 +72,6 @@ class Side:
         return groups
 
     def all_stars(self) -> list[list[int]]:
-        """Every edge, by node."""
         return self.group(range(len(self.of)))
 
     def partners(self, other: "Side", point: Vector) -> list[list[str]]:
@@ -176,13 +175,11 @@ class Graph:
 
     @classmethod
     def read(cls, record: Record) -> Self:
-        """The graph of an instance."""
         times, costs = edge_numbers(record, "time"), edge_numbers(record, "cost")
         return cls(Side.read(record, "machine"), Side.read(record, "job"), times, costs)
 
     @cached_property
     def has_no_times(self) -> bool:
-        """Whether every time is 0."""
         return is_zero(self.times)
 
     def loads(self, point: Vector) -> list[Q]:
@@ -295,7 +292,6 @@ def edges_rounded(x: Vector, source: str) -> Claim:
 
 
 def capacity_ranges(capacities: Sequence[int | None]) -> list[Interval]:
-    """Capacities as ranges of degrees."""
     return [span(None, capacity) for capacity in capacities]
 
 

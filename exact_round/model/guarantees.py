@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, TypedDict, cast
 
+from exact_round.errors import InvariantError
 from exact_round.model.fields import Data
 from exact_round.rational import Number, Q, Vector, dot, public
 
@@ -70,6 +71,13 @@ def verdict(name: str, source: str, statement: str, breaches: Iterable[Mapping[s
     return Guarantee(name, source, statement, witness is None, public(witness))
 
 
+def require_all(guarantees: Iterable[Guarantee], when: str = "") -> None:
+    """Our own outcomes keep every guarantee, or else this program or the paper is wrong."""
+    for each in guarantees:
+        if not each.holds:
+            raise InvariantError(each.source, f"{when}not true that {each.statement}: {each.witness}")
+
+
 def above(value: Number, limit: Number) -> list[Data]:
     """The breach, if there is one."""
     return [] if value <= limit else [{"value": value, "at_most": limit}]
@@ -118,12 +126,10 @@ class Interval(TypedDict):
 
 
 def span(low: Number | None, high: Number | None, strict: bool = False) -> Interval:
-    """The interval between these."""
     return {"low": None if low is None else Q(low), "high": None if high is None else Q(high), "strict": strict}
 
 
 def inside(value: Number, interval: Interval) -> bool:
-    """Whether `value` is in the interval."""
     low, high = interval["low"], interval["high"]
     if interval["strict"]:
         return (low is None or low < value) and (high is None or value < high)

@@ -162,7 +162,6 @@ class Prepared:
     """Where `fractional` itself depends on the seed: the same for another seed, from the same LP solution."""
 
     def cost(self, point: Vector) -> Q:
-        """What a point costs."""
         if self.price:
             return self.price(point)
         return dot(self.costs, point) if self.costs else Q(0)

@@ -79,6 +79,5 @@ class Problem:
 
 
 def budget_row(record: Record) -> Iterator[Constraint]:
-    """The budget, if there is one."""
     if record[BUDGET] is not None:
         yield Constraint("the budget", dict(enumerate(record.edges.numbers("cost"))), (None, record[BUDGET]))

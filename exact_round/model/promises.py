@@ -32,7 +32,6 @@ class Indicator:
     mean: Q
 
     def at(self, point: Vector) -> Number:
-        """Its value at a point."""
         return sum([point[entry] for entry in self.entries], -self.floor)
 
 

@@ -70,7 +70,6 @@ class Record:
         return cast(T, self._fields.get(key.name, key.default))
 
     def with_field(self, key: Key[T], value: T) -> Self:
-        """The same, with one field set."""
         return replace(self, _fields={**self._fields, key.name: value})
 
     def _nodes(self, kind: str) -> Mapping[str, Mapping[str, object]]:
@@ -97,5 +96,4 @@ class Record:
         return None if x is None else list(x)
 
     def with_point(self, x: Sequence[Q]) -> Self:
-        """The same, with this x."""
         return replace(self, edges=self.edges.with_column("x", x)) if self[X] is None else self.with_field(X, x)

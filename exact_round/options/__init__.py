@@ -6,7 +6,7 @@ docstring. Nothing here imports a library, since the command line needs these cl
 
 import inspect
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -87,6 +87,26 @@ def declarations(declared: Any) -> Iterator[tuple[str, Any, Argument | Option]]:
     for field in fields(declared):
         annotation: Any = field.type
         yield field.name, field.default, annotation.__metadata__[0]
+
+
+def flag_of(name: str) -> str:
+    """A keyword as it is typed."""
+    return f"--{name.replace('_', '-')}"
+
+
+def command_words(declared: type, values: Mapping[str, Any]) -> list[str]:
+    """The words that give these values on a command line. Defaults go unsaid."""
+    defaults = {name: default for name, default, _ in declarations(declared)}
+    words = []
+    for name, value in values.items():
+        if value == defaults.get(name):
+            continue
+        if isinstance(value, bool):
+            words.append(flag_of(name if value else f"no_{name}"))
+        else:
+            for each in value if isinstance(value, tuple) else [value]:
+                words += [flag_of(name), str(each)]
+    return words
 
 
 def called_with(declared: Callable[P, Declared]) -> Callable[[Callable[[Declared], Returned]], Callable[P, Returned]]:

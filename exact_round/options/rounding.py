@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from exact_round.options import PROBLEM_NAMES, Argument, Option, listed
 
 _own = partial(Option, "Options")
-Given = Annotated[Any, Argument("An `Instance`, or a dict in the shape of an instance file.")]
+AnyInstance = Annotated[Any, Argument("An `Instance`, or a dict in the shape of an instance file.")]
 Method = Annotated[
     str | None,
     _own(
@@ -39,7 +39,7 @@ _FUNCTION = "In Python, also the function itself."
 
 @dataclass(frozen=True)
 class SolveOptions:
-    problem: Given
+    problem: AnyInstance
     _: KW_ONLY
     seed: Annotated[
         Any,
@@ -84,7 +84,7 @@ class SolveOptions:
 
 @dataclass(frozen=True)
 class SampleOptions:
-    problem: Given
+    problem: AnyInstance
     count: Annotated[int, _own("N", "How many draws to make.", kind=range(1, 100_000_001))]
     _: KW_ONLY
     seed: Annotated[
@@ -104,7 +104,7 @@ class SampleOptions:
 
 @dataclass(frozen=True)
 class AuditOptions:
-    problem: Given
+    problem: AnyInstance
     _: KW_ONLY
     method: Method = None
     objective: Objective = None
@@ -136,7 +136,7 @@ class AuditOptions:
 
 @dataclass(frozen=True)
 class LotteryOptions:
-    problem: Given
+    problem: AnyInstance
     _: KW_ONLY
     objective: Objective = None
     progress: StepCount = None
@@ -181,7 +181,7 @@ class SweepOptions:
 
 @dataclass(frozen=True)
 class CheckOptions:
-    problem: Given
+    problem: AnyInstance
     rounded: Annotated[Any, Argument("The outcome. For a plan, also the name of the published file.")] = None
     fractional: Annotated[
         Sequence[Any] | None, Argument("The point that was rounded, where the instance has no x. It must be feasible.")

@@ -11,8 +11,7 @@ from typing import Any
 from exact_round.errors import InputError
 from exact_round.files import read_bytes
 from exact_round.formats.assignment_files import Assignment, AssignmentRow, node_finder, read_assignment, read_result
-from exact_round.formats.sources.detect import split_sheet
-from exact_round.formats.sources.text import source_name
+from exact_round.formats.sources.detect import name_of, split_sheet
 from exact_round.model.fields import Data, list_of, number, within
 from exact_round.model.guarantees import Guarantee, verdict
 from exact_round.oracle.outcome_check import Check
@@ -21,7 +20,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.public_draw.proofs import FalsePlanError
 from exact_round.rational import Number, exact, rational
 from exact_round.report.cells import decimal
-from exact_round.report.document import Block, Code, Document, Figures, Guarantees, Section
+from exact_round.report.document import Code, Document, Figures, Guarantees, Part, Section
 from exact_round.run.instance import Instance, announced_of, edge_label, is_scored, naming, origin_of, record_of
 from exact_round.run.result import run_of, solve
 from exact_round.run.seeds import whole_seed
@@ -38,7 +37,7 @@ WHAT_IS_LEFT = (
 
 def confirmation_document(found: Check, checked: Instance, name: str) -> Document:
     """What `confirm` found of the assignment in the file of this `name`."""
-    blocks: list[Block] = []
+    blocks: list[Part] = []
     if found.cost is not None:
         value = {"score": decimal(-found.cost)} if is_scored(checked) else {"cost": decimal(found.cost)}
         blocks.append(Section("", [Figures(value)]))
@@ -115,7 +114,7 @@ def _read(assignment: Any, checked: Instance, encoding: str | None) -> tuple[Ass
     if not isinstance(assignment, str | os.PathLike):
         return _from_vector(assignment, checked), {}
     path, sheet = split_sheet(os.fspath(assignment))
-    with naming(source_name(path)):
+    with naming(name_of(path)):
         found = read_result(content := read_bytes(path), encoding, sheet)
         if isinstance(found, Mapping):
             return _from_vector(found["rounded"], checked), found

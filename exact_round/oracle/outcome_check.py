@@ -8,7 +8,7 @@ from typing import Any
 from exact_round.model.guarantees import Guarantee
 from exact_round.oracle.iterations.wording import first_breaches, without_repeats
 from exact_round.report.details import detail_blocks
-from exact_round.report.document import Block, Document, Guarantees, Section, Strong
+from exact_round.report.document import Document, Guarantees, Part, Section, Strong
 from exact_round.run.instance import Instance, origin_of
 
 
@@ -33,7 +33,7 @@ class Check:
 def check_document(found: Check, checked: Instance, name: str, what: str) -> Document:
     """The verdict on the file of this `name`, which holds one "outcome" or one "run"."""
     words = origin_of(checked).words
-    blocks: list[Block] = []
+    blocks: list[Part] = []
     if not found.holds:
         breaches = [f"at {cause}" for cause in first_breaches(found.guarantees)]
         causes = breaches or [", ".join(each.name for each in found.guarantees if not each.holds)]

@@ -48,7 +48,6 @@ def number(value: object) -> Q:
 
 
 def numbers(value: object) -> dict[str, Q]:
-    """An object of rationals."""
     return {key: within(key, number, item) for key, item in mapping(value).items()}
 
 

@@ -89,7 +89,6 @@ class Instance:
 
 
 def record_of(checked: Instance) -> Record:
-    """What the instance holds."""
     return checked._record
 
 
@@ -99,7 +98,6 @@ def is_scored(checked: Instance) -> bool:
 
 
 def origin_of(checked: Instance) -> Origin:
-    """What is known of its table."""
     return checked._origin
 
 
@@ -132,7 +130,6 @@ def naming(source: str) -> Iterator[None]:
 
 
 def problem_named(name: str) -> Problem:
-    """The problem of this name."""
     if name not in PROBLEMS:
         raise InputError(unknown("problem", name, PROBLEMS))
     return PROBLEMS[name]
@@ -144,7 +141,6 @@ def is_integral(problem: str) -> bool:
 
 
 def check_format(value: object) -> int:
-    """Read the `format` field."""
     if count(value) != FORMAT:
         raise InputError(f"this version reads format {FORMAT}, not {count(value)}")
     return FORMAT
@@ -295,7 +291,6 @@ def edge_labels(checked: Instance) -> list[str]:
 
 
 def edge_label(checked: Instance, edge: int) -> str:
-    """One of `edge_labels`."""
     columns = map(checked._record.edges.names, PROBLEMS[checked.problem].ends)
     return "–".join(column.at(edge) for column in columns) or f"x[{edge}]"
 

@@ -10,9 +10,9 @@ from typing import Any, Literal, ParamSpec, Protocol, cast, overload
 
 from exact_round import lp
 from exact_round.collector import collector_paused
-from exact_round.errors import InfeasibleError, InputError, InvariantError
+from exact_round.errors import InfeasibleError, InputError
 from exact_round.improve.search import Improved, check_request, improvement
-from exact_round.model.guarantees import Guarantee
+from exact_round.model.guarantees import Guarantee, require_all
 from exact_round.model.prepared import Options, Prepared
 from exact_round.options import called_with
 from exact_round.options.rounding import SolveOptions
@@ -24,13 +24,13 @@ from exact_round.rational import Vector, fraction, public, public_outcome, ratio
 from exact_round.reported import Reported
 from exact_round.run.announcing import Announcement, announce_plan
 from exact_round.run.certificate import certificate
-from exact_round.run.frames import frame_of
 from exact_round.run.instance import (
     Instance,
     announced_of,
     choose,
     instance,
     naming,
+    origin_of,
     prepare,
     reading_details,
     record_of,
@@ -130,7 +130,15 @@ class Result(Reported):
 
     def to_frame(self) -> Any:
         """A pandas frame with each edge's ends, under the instance's own labels, and its `fractional` and `rounded`."""
-        return frame_of(self._run.checked, self.fractional, self.rounded)
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("a data frame needs pandas: pip install pandas") from None
+        origin, edges, columns = origin_of(self._run.checked), record_of(self._run.checked).edges, {}
+        for end in PROBLEMS[self.problem].ends:
+            labels = origin.labels.get(end, {})
+            columns[origin.headers.get(end, end)] = [labels.get(name, name) for name in edges.names(end)]
+        return pandas.DataFrame({**columns, "fractional": list(self.fractional), "rounded": list(self.rounded)})
 
     def certificate(self) -> dict[str, Any]:
         """The run as plain data for `json.dump` or `proofs_check.verify`. It needs `record`."""
@@ -179,7 +187,6 @@ def _steps(moves: Path, explanations: Sequence[Explanation]) -> Iterator[Step]:
 
 
 def run_of(result: Result) -> Run:
-    """What lies behind a result."""
     return result._run
 
 
@@ -285,10 +292,7 @@ def _rounded(checked: Instance, options: Options, asked: SolveOptions) -> Result
         guarantees += prepared.judge_cost(rounded)
     elif prepared.judge_cost and not is_zero(prepared.costs or ()):
         not_applicable["cost"] = "a sampled run bounds cost in expectation only; derandomise to bound it"
-    for guarantee in guarantees:
-        if not guarantee.holds:
-            raise InvariantError(guarantee.source, f"not true that {guarantee.statement}: {guarantee.witness}")
-
+    require_all(guarantees)
     improved, remarks = improvement(
         record_of(checked), options, prepared, rounded, asked.improve, asked.improve_seconds
     )

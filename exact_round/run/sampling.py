@@ -5,7 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exact_round.errors import InputError, InvariantError
+from exact_round.errors import InputError
+from exact_round.model.guarantees import require_all
 from exact_round.model.prepared import Prepared
 from exact_round.options import called_with
 from exact_round.options.rounding import SampleOptions
@@ -91,8 +92,5 @@ def _redrawing(redraw: Callable[[int], Prepared]) -> Callable[[int], Draw]:
 
 def _checked(prepared: Prepared, end: Vector, seed: int) -> Draw:
     rounded = prepared.rounding.finish(end)
-    for guarantee in prepared.claims.judge(rounded):
-        if not guarantee.holds:
-            cause = f"with seed {seed}, not true that {guarantee.statement}: {guarantee.witness}"
-            raise InvariantError(guarantee.source, cause)
+    require_all(prepared.claims.judge(rounded), f"with seed {seed}, ")
     return public_outcome(rounded)

@@ -9,7 +9,7 @@ import pytest
 
 import exact_round as er
 from exact_round.problems.overlay import relaxation
-from exact_round.run import packing
+from exact_round.run import certificate as packing
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import packing as unpacking
 from proofs_check.checker.reading import Node

@@ -8,9 +8,9 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from exact_round.cli.options import command_words, options_of
+from exact_round.cli.options import options_of
 from exact_round.errors import InputError
-from exact_round.options import Argument, Option, called_with, listed, one_file, pairs
+from exact_round.options import Argument, Option, called_with, command_words, listed, one_file, pairs
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,6 @@ def network(left: Side, right: Side, x: Sequence[Q]) -> Network:
 
 
 def round_from(record: Record, options: Options) -> Prepared:
-    """Round the given weights."""
     left, right = Side.read(record, "left"), Side.read(record, "right")
     x, costs = record.edges.numbers("x"), record.edges.numbers("cost", ZERO)
     groups, step = Groups.read(record), record[MULTIPLE]

@@ -58,7 +58,6 @@ class GroupedRounding:
             self.network()
 
     def network(self) -> Network:
-        """The network of the two families."""
         return self.quotas.network
 
     def start(self, method: str, limits: Limits) -> Process:
@@ -69,7 +68,6 @@ class GroupedRounding:
 
     @cached_property
     def quotas(self) -> Quotas:
-        """The two families."""
         point = self._point
         return Quotas(point.x, point.floating, [*self._sets, *machine_sets(point.graph, point.floating)])
 

@@ -79,11 +79,9 @@ class ConfigurationRounding:
         return [self._match_big_items, self._share_small_items]
 
     def steps_a_and_b(self, matched: Vector) -> list[Q]:
-        """The weights after step 3(b)."""
         return allocation.steps_3a_and_3b(self.sharing, matched)
 
     def step_c(self, matched: Vector) -> list[Q]:
-        """The weights after step 3(c)."""
         return allocation.step_3c(self.sharing, matched)
 
     def step_d(self, matched: Vector) -> Fractional:

@@ -20,7 +20,7 @@ from exact_round.rational import ONE, Q, ceil, common_denominator, floor
 
 def greatest_target(graph: Graph, ratio: Q) -> Configurations:
     """The greatest T at which the LP with λ = `ratio` is feasible. No allocation's least utility is above it."""
-    solver = Solver(graph, ratio)
+    solver = ColumnGeneration(graph, ratio)
     totals = [[solver.values[edge] for edge in star] for star in solver.stars]
     low, high = 0, 1 + min(max(sum(values), floor(ratio * max(values, default=0))) for values in totals)
     shares: Shares = {(person, ()): ONE for person in range(len(solver.stars))}
@@ -38,12 +38,12 @@ def greatest_target(graph: Graph, ratio: Q) -> Configurations:
 
 def is_greatest(graph: Graph, ratio: Q, target: Q, prices: Sequence[int]) -> bool:
     """Whether these prices of the goods refute the next multiple of the values' unit above `target`."""
-    solver = Solver(graph, ratio)
+    solver = ColumnGeneration(graph, ratio)
     above = floor(target * solver.unit) + 1
-    return min(prices, default=0) >= 0 and solver._offers(prices, above, ceil(above / ratio)) is None
+    return min(prices, default=0) >= 0 and solver.offers(prices, above, ceil(above / ratio)) is None
 
 
-class Solver:
+class ColumnGeneration:
     """Decides one T after another, and keeps the columns that it has found. Values count units."""
 
     def __init__(self, graph: Graph, ratio: Q) -> None:
@@ -76,7 +76,7 @@ class Solver:
         fresh = list(columns)
         while (duals := master.prices([self._rows(column) for column in fresh])) is not None:
             worth, prices = duals[:persons], duals[persons:]
-            offers = self._offers(prices, target, big)
+            offers = self.offers(prices, target, big)
             if offers is None:
                 return prices
             fresh = [column for price, column in offers if price < worth[column[0]] and column not in known]
@@ -102,7 +102,7 @@ class Solver:
                 return {column: share for column, share in zip(columns, answer.x, strict=False) if share}
             scale = common_denominator(answer.duals.rows)
             prices = [int(-dual * scale) for dual in answer.duals.rows[persons:]]
-            offers = self._offers(prices, target, big)
+            offers = self.offers(prices, target, big)
             if offers is None:
                 return prices
             fresh = [column for price, column in offers if price < answer.duals.rows[column[0]] * scale]
@@ -110,7 +110,7 @@ class Solver:
                 raise InvariantError("the configuration LP", "the duals neither refute T nor price a new column")
             columns += fresh
 
-    def _offers(self, prices: Sequence[int], target: int, big: int) -> list[tuple[int, Configuration]] | None:
+    def offers(self, prices: Sequence[int], target: int, big: int) -> list[tuple[int, Configuration]] | None:
         """Each person's cheapest valid configuration with its price; None if the prices refute T."""
         offers = []
         for person in range(len(self.stars)):

@@ -32,19 +32,19 @@ class Share(TypedDict):
     share: Q
 
 
-class Given(TypedDict):
+class GivenShares(TypedDict):
     """The field `configurations`."""
 
     target: Q
     shares: Sequence[Share]
 
 
-GIVEN = Key[Given | None]("configurations", None)
+GIVEN = Key[GivenShares | None]("configurations", None)
 _SHARE = record({"person": name, "goods": list_of(name), "share": probability})
 FIELD = Optional(record({"target": non_negative, "shares": list_of(_SHARE)}))
 
 
-def given_shares(graph: Graph, given: Given, ratio: Q) -> Shares:
+def given_shares(graph: Graph, given: GivenShares, ratio: Q) -> Shares:
     """The checked field as a solution at its target, with λ = `ratio`. Raises `InputError` unless it is feasible."""
     persons, goods, target = graph.machines, graph.jobs, given["target"]
     number = {person: index for index, person in enumerate(persons.names)}

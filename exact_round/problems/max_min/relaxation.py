@@ -12,7 +12,7 @@ from exact_round.model.prepared import Options
 from exact_round.model.record import CAPACITY, Record
 from exact_round.model.relaxation import SOLVER, Relaxation, Solution, Solver
 from exact_round.problems.max_min.configuration import ConfigurationRounding
-from exact_round.problems.max_min.given import GIVEN, Configurations, Given, Share, given_shares
+from exact_round.problems.max_min.given import GIVEN, Configurations, GivenShares, Share, given_shares
 from exact_round.problems.max_min.instance import RATIO, read_graph
 from exact_round.problems.max_min.parameters import Parameters
 from exact_round.public_draw import proofs
@@ -130,7 +130,7 @@ def _stored_configurations(written: object, graph: Graph, ratio: Q) -> Configura
         require(all(persons.at(edge) == person for edge in edges), "a bundle has another person's edge")
         require(share["share"] >= 0, "a share is negative")
         listed.append(Share(person=person, goods=[goods.at(edge) for edge in edges], share=share["share"]))
-    given_shares(graph, Given(target=found["T"], shares=listed), ratio)
+    given_shares(graph, GivenShares(target=found["T"], shares=listed), ratio)
     prices = [floor(found["prices"].get(good, ZERO)) for good in goods.names]
     require(is_greatest(graph, ratio, found["T"], prices), "the prices allow a greater T")
     numbers = {person: index for index, person in enumerate(persons.names)}

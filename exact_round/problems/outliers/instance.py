@@ -45,7 +45,6 @@ class Market:
 
     @classmethod
     def read(cls, record: Record) -> Self:
-        """From an instance."""
         graph = Graph.read(record)
         profits, shares = graph.jobs.field(record, PROFIT), graph.jobs.field(record, FAIRNESS)
         return cls(graph, profits, shares, record[TARGET], record[BUDGET])

@@ -21,7 +21,7 @@ DRAWS_PER_BOOST = 4
 
 
 @dataclass(frozen=True)
-class Draw:
+class FirstStage:
     """An accepted draw, and the point that it leaves for the second stage."""
 
     boost: Q
@@ -36,7 +36,7 @@ def default_boost(sinks: int) -> Q:
     return Q(max(1, ceil(round_up(lambda: 64 * arb(max(sinks, 1)).log()))))
 
 
-def first_stage(overlay: Overlay, answer: lp.Optimal, boost: Q, seed: int) -> Draw:
+def first_stage(overlay: Overlay, answer: lp.Optimal, boost: Q, seed: int) -> FirstStage:
     """Draw until weights are at least 3W/4, fanouts at most 2F and the cost at most 2b times the LP's."""
     size, many = len(overlay.costs), len(overlay.reflectors.names)
     x, z, y = answer.x[:size], answer.x[size : size + many], answer.x[size + many :]
@@ -47,19 +47,22 @@ def first_stage(overlay: Overlay, answer: lp.Optimal, boost: Q, seed: int) -> Dr
         for _ in range(DRAWS_PER_BOOST):
             opened = [coin.flip(chance) for chance in high_z]
             # Every feed takes a draw, so that a checker need not know which reflectors opened to count them.
-            fed = [coin.flip(c / high_z[i] if c else ZERO) and opened[i] for c, i in zip(high_y, owners, strict=True)]
+            fed = [
+                coin.flip(chance / high_z[owner] if chance else ZERO) and opened[owner]
+                for chance, owner in zip(high_y, owners, strict=True)
+            ]
             point = [value / high_y[f] if fed[f] else ZERO for value, f in zip(x, overlay.feeds.of, strict=True)]
             totals = overlay.colors.sums(point)
             for edge, row in enumerate(overlay.colors.of):
                 if point[edge] and overlay.colors.names[row] and totals[row] > 1:
                     point[edge] /= totals[row]
-            draw = Draw(boost, next(draws), opened, fed, point)
+            draw = FirstStage(boost, next(draws), opened, fed, point)
             if acceptable(overlay, draw, answer.duals.value):
                 return draw
         boost *= 2
 
 
-def acceptable(overlay: Overlay, draw: Draw, lp_value: Q) -> bool:
+def acceptable(overlay: Overlay, draw: FirstStage, lp_value: Q) -> bool:
     """The acceptance test. It is modelled on Lemma 5.1, and a draw that passes says nothing of that lemma's truth."""
     weights = zip(overlay.demands.sums(draw.x, overlay.weights), overlay.needs, strict=True)
     fanouts = zip(overlay.reflectors.sums(draw.x), overlay.fanouts, strict=True)

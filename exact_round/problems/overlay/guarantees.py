@@ -11,9 +11,9 @@ from exact_round.model.prepared import Claims, Wording
 from exact_round.model.promises import Marginals
 from exact_round.paper import multicast
 from exact_round.paper.system import largest
-from exact_round.problems.overlay.first_stage import Draw, default_boost
+from exact_round.problems.overlay.first_stage import FirstStage, default_boost
 from exact_round.problems.overlay.instance import Overlay
-from exact_round.problems.overlay.relaxation import Relaxed
+from exact_round.problems.overlay.relaxation import SolvedOverlay
 from exact_round.rational import readable
 
 SHORTFALL = "No algorithm can keep every weight (erratum E9), so a demand may fall short, by less than one edge."
@@ -51,7 +51,9 @@ def guarantees(overlay: Overlay, streams: multicast.Streams, sharp: bool, asked:
     return claims, Wording(partial(_tables, overlay, fanout_ranges, color_ranges, weight_ranges), notes=[SHORTFALL])
 
 
-def with_first_stage(claims: Claims, wording: Wording, relaxed: Relaxed, draw: Draw) -> tuple[Claims, Wording]:
+def with_first_stage(
+    claims: Claims, wording: Wording, relaxed: SolvedOverlay, draw: FirstStage
+) -> tuple[Claims, Wording]:
     """Add the bound that the draw was accepted by, and its figures. The second stage's promises are given that draw."""
     value, test = relaxed.answer.duals.value, "the first stage's acceptance test"
     if draw.boost == default_boost(relaxed.overlay.sinks):

@@ -5,7 +5,7 @@ down and demands up, which can only ask for too much. It is capped at its demand
 integer design, and a path that meets a demand alone gets exactly that weight.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
@@ -35,7 +35,7 @@ from exact_round.rational import ONE, ZERO, Q, Vector, dot, total
 from exact_round.vectors import support
 
 
-class Demand(TypedDict):
+class DemandEntry(TypedDict):
     """An entry of `demands`."""
 
     sink: str
@@ -44,7 +44,7 @@ class Demand(TypedDict):
     reliability: NotRequired[Q]
 
 
-class Feed(TypedDict):
+class FeedEntry(TypedDict):
     """An entry of `feeds`."""
 
     reflector: str
@@ -53,10 +53,11 @@ class Feed(TypedDict):
     failure: NotRequired[Q]
 
 
-DEMANDS, FEEDS = Key[Sequence[Demand]]("demands", ()), Key[Sequence[Feed] | None]("feeds", None)
+DEMANDS, FEEDS = Key[Sequence[DemandEntry]]("demands", ()), Key[Sequence[FeedEntry] | None]("feeds", None)
 FANOUT, COLOR, COST = Key[int | None]("fanout", None), Key[str | None]("color", None), Key("cost", ZERO)
 BOOST = Key[Q | None]("boost", None)
 
+_MIXED = "give weights throughout, or failures and reliabilities throughout"
 _COST = Optional(non_negative, ZERO)
 _EDGE: Fields = {
     "reflector": name,
@@ -67,18 +68,8 @@ _EDGE: Fields = {
     "cost": _COST,
     "x": Optional(probability),
 }
-_DEMAND: Fields = {
-    "sink": name,
-    "stream": name,
-    "weight": Optional(non_negative),
-    "reliability": Optional(probability),
-}
-_FEED: Fields = {
-    "reflector": name,
-    "stream": name,
-    "cost": _COST,
-    "failure": Optional(probability),
-}
+_DEMAND: Fields = {"sink": name, "stream": name, "weight": Optional(non_negative), "reliability": Optional(probability)}
+_FEED: Fields = {"reflector": name, "stream": name, "cost": _COST, "failure": Optional(probability)}
 FIELDS: Fields = {
     "edges": Entries(_EDGE, ("reflector", "sink", "stream")),
     "reflectors": nodes({"fanout": Optional(count), "color": Optional(name), "cost": _COST}),
@@ -181,7 +172,6 @@ class Overlay:
         colors.require("total", colors.sums(x), [span(None, 1 if color else None) for color in colors.names])
 
     def reflector_of_feed(self) -> list[int]:
-        """Each feed's reflector."""
         return list(dict(zip(self.feeds.of, self.reflectors.of, strict=True)).values())
 
     def chances_of_failure(self, design: Vector) -> list[Q]:
@@ -215,24 +205,26 @@ def _uses_probabilities(record: Record) -> bool:
     """Every edge and demand has a weight, or every edge a failure and every demand a reliability."""
     edges, demands, feeds = record.edges, record[DEMANDS], record[FEEDS] or ()
     by_risk = "failure" in edges or any("reliability" in demand for demand in demands)
-    tables = (
-        ("edges", "failure", zip(edges.given("weight"), edges.given("failure"), strict=True)),
-        ("demands", "reliability", ((demand.get("weight"), demand.get("reliability")) for demand in demands)),
-        ("feeds", "failure", ((None, feed.get("failure")) for feed in feeds)),
-    )
-    for key, chance, pairs in tables:
-        wanted, other = (chance, "weight") if by_risk else ("weight", chance)
-        for index, (weight, likelihood) in enumerate(pairs):
-            entry = {"weight": weight, chance: likelihood}
-            if entry[other] is not None:
-                raise InputError(
-                    "give weights throughout, or failures and reliabilities throughout", (key, index, other)
-                )
-            if entry[wanted] is None and key != "feeds":
-                raise InputError(f"the field {wanted!r} is missing", (key, index))
-            if entry.get("reliability") == 1:
-                raise InputError("must be below 1, as certainty has no finite weight", (key, index, "reliability"))
+    weights, failures = edges.given("weight"), edges.given("failure")
+    for index, (weight, failure) in enumerate(zip(weights, failures, strict=True)):
+        _require_one(("edges", index), {"weight": weight, "failure": failure}, "failure" if by_risk else "weight")
+    for index, demand in enumerate(demands):
+        given = {"weight": demand.get("weight"), "reliability": demand.get("reliability")}
+        _require_one(("demands", index), given, "reliability" if by_risk else "weight")
+        if given["reliability"] == 1:
+            raise InputError("must be below 1, as certainty has no finite weight", ("demands", index, "reliability"))
+    for index, feed in enumerate(feeds):
+        if "failure" in feed and not by_risk:
+            raise InputError(_MIXED, ("feeds", index, "failure"))
     return by_risk
+
+
+def _require_one(place: tuple[str, int], given: Mapping[str, Q | None], wanted: str) -> None:
+    for key, value in given.items():
+        if key != wanted and value is not None:
+            raise InputError(_MIXED, (*place, key))
+    if given[wanted] is None:
+        raise InputError(f"the field {wanted!r} is missing", place)
 
 
 def warnings(record: Record, nouns: Nouns) -> Iterator[str]:

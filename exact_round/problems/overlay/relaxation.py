@@ -55,7 +55,7 @@ def lp_color(overlay: Overlay) -> lp.LinearProgram:
 
 
 @dataclass(frozen=True)
-class Relaxed:
+class SolvedOverlay:
     """`answer` is the point to round, on the weights of `overlay`. No design costs less than `lower`."""
 
     overlay: Overlay
@@ -75,7 +75,7 @@ class Relaxed:
         return written
 
 
-def relax(record: Record, options: Options) -> Relaxed:
+def relax(record: Record, options: Options) -> SolvedOverlay:
     """Solve the strict LP and, where logarithms make it differ, the generous one."""
     strict, generous = _both(record)
     answer = lower = lp.minimise(lp_color(strict))
@@ -85,12 +85,12 @@ def relax(record: Record, options: Options) -> Relaxed:
         conflict = [row for row in lower.duals.used() if not row.startswith(("fed:", "open:"))]
         raise InfeasibleError(conflict, {"generous": bool(strict.risks), "proof": lower.proof()}, lower)
     if isinstance(answer, lp.Infeasible):
-        return Relaxed(generous, lower, lower, answer)
-    return Relaxed(strict, answer, lower)
+        return SolvedOverlay(generous, lower, lower, answer)
+    return SolvedOverlay(strict, answer, lower)
 
 
-def restore(record: Record, options: Options, stored: StoredProofs) -> Relaxed:
-    """What `Relaxed.proof` wrote. A plan fixes LP-Color's point, and the seed draws the first stage from it."""
+def restore(record: Record, options: Options, stored: StoredProofs) -> SolvedOverlay:
+    """What `SolvedOverlay.proof` wrote. A plan fixes LP-Color's point, and the seed draws the first stage from it."""
     proof, (strict, generous) = within("lp", mapping, stored.proof), _both(record)
 
     def optimum(overlay: Overlay, written: object) -> lp.Optimal:
@@ -102,9 +102,9 @@ def restore(record: Record, options: Options, stored: StoredProofs) -> Relaxed:
         if not isinstance(refutation, lp.Infeasible):
             raise FalsePlanError("the strict LP is feasible")
         answer = optimum(generous, proof)
-        return Relaxed(generous, answer, answer, refutation)
+        return SolvedOverlay(generous, answer, answer, refutation)
     answer = optimum(strict, proof)
-    return Relaxed(strict, answer, answer if generous == strict else optimum(generous, proof.get("generous_lp")))
+    return SolvedOverlay(strict, answer, answer if generous == strict else optimum(generous, proof.get("generous_lp")))
 
 
 def _both(record: Record) -> tuple[Overlay, Overlay]:

@@ -9,14 +9,14 @@ from exact_round.model.prepared import Optimum, Options, Prepared, Rounding
 from exact_round.model.record import Record
 from exact_round.paper import multicast
 from exact_round.problems.overlay import second_stage
-from exact_round.problems.overlay.first_stage import Draw, default_boost, first_stage
+from exact_round.problems.overlay.first_stage import FirstStage, default_boost, first_stage
 from exact_round.problems.overlay.guarantees import guarantees, with_first_stage
 from exact_round.problems.overlay.instance import BOOST, DEMANDS, Overlay
-from exact_round.problems.overlay.relaxation import Relaxed
+from exact_round.problems.overlay.relaxation import SolvedOverlay
 from exact_round.rational import Q, ceil
 
 
-def round_from(record: Record, options: Options, relaxed: Relaxed | None = None) -> Prepared:
+def round_from(record: Record, options: Options, relaxed: SolvedOverlay | None = None) -> Prepared:
     """From the LP's solution and the seed, or else from the given point."""
     if relaxed is None:
         overlay, x = Overlay.read(record), record.point or []
@@ -49,7 +49,7 @@ def _second_stage(record: Record, options: Options, overlay: Overlay, x: Sequenc
     return Prepared(x, rounding, claims, wording, costs=overlay.costs, price=overlay.price)
 
 
-def _proof(relaxed: Relaxed, draw: Draw) -> Data:
+def _proof(relaxed: SolvedOverlay, draw: FirstStage) -> Data:
     overlay = relaxed.overlay
     return relaxed.proof() | {
         "boost": draw.boost,

@@ -17,7 +17,9 @@ def coordinate_ranges(record: Record, tolerance: Q) -> list[tuple[Q, Q]]:
     stated: list[Bounds] = [box_of(record)] * size
     for row in (row for row in rows if len(row.coefficients) == 1):
         ((variable, factor),) = row.coefficients.items()
-        ends = [None if bound is None else bound / factor for bound in row.bounds[:: 1 if factor > 0 else -1]]
+        ends = [None if bound is None else bound / factor for bound in row.bounds]
+        if factor < 0:
+            ends.reverse()
         lows, highs = ([end for end in pair if end is not None] for pair in zip(stated[variable], ends, strict=True))
         stated[variable] = max(lows, default=None), min(highs, default=None)
 

@@ -34,14 +34,12 @@ class Schedule:
 
     @classmethod
     def read(cls, record: Record, options: Options) -> Self:
-        """From an instance."""
         graph = Graph.read(record)
         capacities, limits = graph.machines.field(record, CAPACITY), graph.machines.field(record, LIMIT)
         return cls(graph, capacities, limits, record[BUDGET], options.objective)
 
     @property
     def has_limits(self) -> bool:
-        """Whether any machine has a limit."""
         return any(limit is not None for limit in self.limits)
 
     @property
