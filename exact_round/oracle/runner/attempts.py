@@ -19,8 +19,8 @@ from exact_round.oracle.report import SamplerReport
 from exact_round.oracle.runner import extras, instances, schedule, steering
 from exact_round.oracle.runner.effort import SPARSE_SIZE, Effort
 from exact_round.oracle.runner.examination import Examiner
+from exact_round.oracle.runner.failures import witnesses
 from exact_round.oracle.runner.summary import summary
-from exact_round.oracle.runner.witness import witnesses
 from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.subject.children import OutOfTime, Patience, closing_on_signals
 from exact_round.oracle.subject.function import Function

@@ -12,8 +12,8 @@ from exact_round.oracle.coverage import rules_reached
 from exact_round.oracle.iterations.wording import INVARIANTS, NAMES, UNBIASED, Remark
 from exact_round.oracle.own_point import has_point
 from exact_round.oracle.report import SamplerReport
+from exact_round.oracle.runner.failures import FLOAT_ERROR
 from exact_round.oracle.runner.schedule import Findings
-from exact_round.oracle.runner.witness import FLOAT_ERROR
 from exact_round.oracle.selection import ACCEPTS, CORRELATION, RUNS
 from exact_round.oracle.trial import Trial
 from exact_round.oracle.verdicts import Standing, Verdict, merged, unjudged
