@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from exact_round.audit.diagrams.diagram import Diagram
+from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.verdicts import NEEDS_LIST, Judge
 from exact_round.errors import ExactRoundError, InputError, counted
 from exact_round.model.fields import Data
@@ -16,7 +17,7 @@ from exact_round.oracle.exact.draws import Unfollowable
 from exact_round.oracle.exact.following import Explorer, notice_floats
 from exact_round.oracle.exact.memoryless.chain import Chain, Remembers
 from exact_round.oracle.exact.memoryless.function import FunctionWalk
-from exact_round.oracle.exact.memoryless.law import ChainLaw, JudgedLaw, diagram_states
+from exact_round.oracle.exact.memoryless.law import JudgedLaw, diagram_states
 from exact_round.oracle.exact.memoryless.program import ProgramWalk
 from exact_round.oracle.exact.memoryless.steps import Steps
 from exact_round.oracle.exact.program_steps import LIKELY
@@ -181,7 +182,7 @@ class _Merging:
             deviation=judge.deviation + steps.doubt,
             paths=len(chain.ways),
             assumption=ASSUMPTION + near,
-            law=ChainLaw(Diagram(states)),
+            law=DiagramLaw(Diagram(states)),
         )
         if not trial.failed:
             for each in found:
