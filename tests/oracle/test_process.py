@@ -10,6 +10,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -23,7 +24,7 @@ import exact_round as er
 from exact_round.collector import collector_paused
 from exact_round.oracle.exact import enumeration, following, paths, python_random, replays
 from exact_round.oracle.subject import function, host
-from exact_round.oracle.subject.children import Patience, Printed
+from exact_round.oracle.subject.children import Patience, tail
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.program import Program, split_command
 from exact_round.oracle.subject.question import Question
@@ -115,17 +116,15 @@ def test_no_exit_code_is_made_up():
 
 def test_a_write_during_a_read_does_not_hide_what_was_printed():
     """Parent and child share the file's offset, so a write moves it. Here the write comes just after any seek."""
-    printed = Printed()
 
     class Busy(io.FileIO):
         def seek(self, *place):
             super().seek(*place)
             self.write(b" ")
 
-    with printed.file as file:
+    with tempfile.TemporaryFile("a+b", buffering=0) as file:
         file.write(b"early words, last words")
-        printed.file = Busy(file.fileno(), "r+", closefd=False)
-        assert printed.last(10) == "last words"
+        assert tail(Busy(file.fileno(), "r+", closefd=False), 10) == "last words"
 
 
 def test_a_slow_first_call_is_no_hang_but_slow_calls_are():

@@ -1,7 +1,7 @@
 """All that one call tells us: its outcome, the point that its own LP gave, and the points that it passed through."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Numeral
-from exact_round.oracle.subject.labels import has_labels
 from exact_round.oracle.subject.question import Outcome, Question
 
 Value: TypeAlias = int | float | Fraction
@@ -18,12 +17,6 @@ Changed: TypeAlias = tuple[tuple[int, Value], ...]
 
 MAX_VALUES = 5_000_000
 """A run that changes more values than this, as one that never ends may, is not recorded."""
-SAME_POINT = Fraction(1, 10**9)
-_PLAIN = {int, float, np.float64}
-
-
-class OtherPoint(Exception):
-    """The code's LP has given a point other than the one that it gave before."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +69,7 @@ class Recorder:
         if self._error or self._values > MAX_VALUES or self._question.alone or self._question.parameters:
             return
         try:
-            now = self._read(point)
+            now = self.read(point)
         except (InputError, TypeError, ValueError) as error:
             cause = error.cause if isinstance(error, InputError) else f"cannot be read: {error}"
             self._error = InputError(cause, place=f"point {len(self._points) + 1} of the run")
@@ -91,17 +84,18 @@ class Recorder:
             raise self._error
         return Trail(tuple(self._points), self._floats) if self._points and self._values <= MAX_VALUES else None
 
-    def _read(self, point: Any) -> Any:
+    def read(self, point: Any) -> Any:
+        """A flat array: of floats, if the point has only those and integers. Raises `InputError`."""
         question = self._question
-        if type(point) is list and set(map(type, point)) <= {int, Numeral}:
-            point = [value if type(value) is int else float(value.text) for value in point]
         self._floats = self._floats or has_floats(point)
-        plain = type(point) is list and set(map(type, point)) <= _PLAIN
-        if (plain or (type(point) is np.ndarray and point.dtype.kind in "fiub")) and not has_labels(point):
+        plain = type(point) is list and set(map(type, point)) <= {int, float, np.float64}
+        if plain or (type(point) is np.ndarray and point.dtype.kind in "fiub"):
             array = np.array(point, dtype=float)
             if array.shape in ((question.size,), question.shape) and np.isfinite(array).all():
                 return array.ravel()
-        return np.array(_exactly(question, point), dtype=object)
+        return np.array(question.read_point(point), dtype=object)
+
+    _read = read
 
 
 def trail_of(question: Question, points: Iterable[Any]) -> Trail | None:
@@ -110,30 +104,3 @@ def trail_of(question: Question, points: Iterable[Any]) -> Trail | None:
     for point in points:
         recorder(point)
     return recorder.trail()
-
-
-def read_answer(question: Question, answer: Any, trail: Trail | None = None) -> Response:
-    """Raises `InputError`; or `OtherPoint`, if the question expects a point and the code's LP gave another."""
-    has_point = isinstance(answer, Mapping) and answer.keys() >= {"fractional", "rounded"}
-    if has_point and not question.own_lp:
-        raise InputError('expected a list; for an answer with "fractional" and "rounded", say --own-lp')
-    if (question.alone and has_point) or (question.point is not None and not has_point):
-        raise InputError('only some of its answers have the form {"fractional": [...], "rounded": [...]}')
-    if not has_point:
-        is_wrapped = question.own_lp and isinstance(answer, Mapping) and answer.keys() == {"rounded"}
-        outcome = question.read(answer["rounded"] if is_wrapped else answer)
-        return Response(outcome, None, trail, not all(type(value) is int for value in outcome) and has_floats(answer))
-    try:
-        point = _exactly(question, answer["fractional"])
-    except InputError as error:
-        raise InputError(error.cause, ["fractional", *error.path[1:]]) from None
-    if question.point not in (None, point) and any(
-        abs(Fraction(now) - before) > SAME_POINT for now, before in zip(point, question.point or (), strict=True)
-    ):
-        raise OtherPoint
-    return Response(question.read(answer["rounded"]), point, trail, has_floats(answer["fractional"]))
-
-
-def _exactly(question: Question, point: Any) -> Outcome:
-    """A value for each edge, with none moved to an integer."""
-    return replace(question, returns="values", slack=Fraction(0)).read(point)

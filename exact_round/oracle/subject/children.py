@@ -3,35 +3,32 @@
 import mmap
 import os
 import signal
+import subprocess
 import sys
 import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any
+from typing import IO, Any
 
-FIRST_CALL = 12
-SLOW_CALL = 4
-SLOW_CALLS = 3
-"""The first call of a test may take FIRST_CALL timeouts; SLOW_CALLS more of a request may take SLOW_CALL."""
+FIRST_CALL, SLOW_CALL = 12, 4
+"""The timeouts that the first call of a test may take, and a few others."""
 HURRY = 0.1
 """The share of the timeout for which a search waits. What it takes for a hang is then confirmed."""
 
 _MAX_PRINTED = 2**22
-_STILL = 0.05
+_FATAL = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _THREAD_COUNTS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"
 
 
 class OutOfTime(Exception):
-    """The test has reached its time limit."""
+    """The test has reached its time limit. `note` is the last that a job in a `Host` sent."""
 
-
-def _shared_number() -> "memoryview[float]":
-    return memoryview(mmap.mmap(-1, 8)).cast("d")
+    note: Any = None
 
 
 @dataclass
@@ -46,7 +43,7 @@ class Patience:
     """What a call on an instance of the present size may take, where that is more than the timeout."""
     longest: float = 0
     """The longest that a call has taken, apart from a process's first, since this was last set to 0."""
-    _startup: "memoryview[float]" = field(default_factory=_shared_number)
+    _startup: "memoryview[float]" = field(default_factory=lambda: memoryview(mmap.mmap(-1, 8)).cast("d"))
     """The longest that a first call has taken, in this process or in a fork."""
 
     @property
@@ -65,11 +62,9 @@ class Patience:
         return max(self.timeout * (self.share or slowness), self.expected * (self.share or 1))
 
     def started(self, seconds: float) -> None:
-        """Note how long a first call took."""
         self._startup[0] = max(self._startup[0], seconds, 1e-6)
 
     def require_time(self) -> None:
-        """Raises `OutOfTime` after the deadline."""
         if time.monotonic() > self.deadline:
             raise OutOfTime
 
@@ -81,11 +76,6 @@ class Patience:
             yield
         finally:
             self.share = before
-
-
-def environment() -> dict[str, str]:
-    """For a new child. A test runs several at once, on small matrices, where BLAS's own threads only get in the way."""
-    return dict.fromkeys(_THREAD_COUNTS, "1") | dict(os.environ)
 
 
 def has_several_threads() -> bool:
@@ -120,18 +110,6 @@ def task_state(pid: int) -> str:
     return task_file(pid, "stat").rpartition(") ")[2][:1]
 
 
-def stays_asleep(pid: int) -> bool:
-    """Whether a child's main thread sleeps without waking, or the system does not say.
-
-    One look is not enough: a thread that waits for the interpreter's lock sleeps too, but wakes every 5 ms.
-    """
-    before = task_file(pid, "schedstat")
-    if (state := task_state(pid)) != "S":
-        return not state
-    time.sleep(_STILL)
-    return task_state(pid) == "S" and task_file(pid, "schedstat") == before
-
-
 class Stopwatch:
     """The time that a child has had since this was made. On Linux, waiting for a processor does not count."""
 
@@ -164,69 +142,100 @@ class Stopwatch:
             self._ran, self._queued = int(counts[0]) / 1e9, int(counts[1]) / 1e9
 
 
-class Printed:
-    """A file for all that a child prints."""
+class Child:
+    """A process that leads a group of its own, and prints to the file `output`. Once closed, it may start again."""
 
-    def __init__(self) -> None:
-        self.file = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 (it lives as long as the child)
+    def __init__(self, patience: Patience) -> None:
+        self.patience, self.is_running, self.opened = patience, False, ExitStack()
 
-    def trim(self) -> None:
-        """Keep only the end of a file that has grown long."""
-        if os.fstat(self.file.fileno()).st_size > _MAX_PRINTED:
-            end = self.last(2_000)
-            self.file.truncate(0)
-            self.file.write(f"{end}\n".encode())
+    def scratch_file(self) -> IO[bytes]:
+        return self.opened.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
 
-    def last(self, count: int) -> str:
-        """Its last bytes, as text."""
-        start = max(0, os.fstat(self.file.fileno()).st_size - count)
-        if sys.platform == "win32":
-            self.file.seek(start)
-            end = self.file.read(count)
-        else:
-            # The child shares the file's offset, and each of its writes moves it.
-            end = os.pread(self.file.fileno(), count, start)
-        return end.decode(errors="replace").strip()
+    def spawn(self, words: Sequence[str], **options: Any) -> None:
+        self.output = self.scratch_file()
+        # A test runs several children at once, on small matrices, where BLAS's own threads only get in the way.
+        environment = dict.fromkeys(_THREAD_COUNTS, "1") | dict(os.environ)
+        options.setdefault("stdout", self.output)
+        self.process: Any = subprocess.Popen(
+            words, stderr=self.output, env=environment, start_new_session=True, **options
+        )
+        self.is_running = True
+        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
+            self.opened.enter_context(pipe)
+
+    def printed(self, count: int) -> str:
+        return tail(self.output, count) if self.is_running else ""
+
+    def wait(self, has_news: Callable[[float], bool], limit: Callable[[], float], watch: Stopwatch) -> bool:
+        """False if no news comes within the limit, which may grow as another process times a first call."""
+        is_overdue = False
+        while True:
+            self.patience.require_time()
+            if os.fstat(self.output.fileno()).st_size > _MAX_PRINTED:
+                end = self.printed(2_000)
+                self.output.truncate(0)
+                self.output.write(f"{end}\n".encode())
+            # It may have answered while this process was the one kept waiting, so look once more after the limit.
+            if has_news(0 if is_overdue else min(0.05, limit())):
+                return True
+            if is_overdue:
+                return False
+            is_overdue = watch.has_passed(limit())
+
+    def exit_code(self, seconds: float) -> int | None:
+        """If it ends within this time. A loaded machine may need five seconds to end a large process."""
+        until = time.monotonic() + seconds
+        while self.process.poll() is None and time.monotonic() < until:
+            time.sleep(0.001)
+        code: int | None = self.process.poll()
+        return code
+
+    def close(self) -> None:
+        """Stop it, and whatever it started."""
+        if self.is_running:
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    os.killpg(self.process.pid, signal.SIGKILL)
+            self.process.kill()
+            self.exit_code(5)
+        self.is_running = False
+        self.opened.close()
 
 
-def kill_group(pid: int) -> None:
-    """Stop a child that leads its own group, and whatever it started."""
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.killpg(pid, signal.SIGKILL)
-
-
-@dataclass(frozen=True)
-class _Closer:
-    """A signal's handler, which closes something in the process that made it, and then lets the signal go on."""
-
-    close: Callable[[], None]
-    before: Any
-    owner: int = field(default_factory=os.getpid)
-
-    def __call__(self, number: int, frame: object) -> None:
-        try:
-            if os.getpid() == self.owner:
-                self.close()
-        finally:
-            signal.signal(number, self.before)
-            signal.raise_signal(number)
+def tail(file: IO[bytes], count: int) -> str:
+    """The last bytes of a file that a child writes to."""
+    start = max(0, os.fstat(file.fileno()).st_size - count)
+    if sys.platform == "win32":
+        file.seek(start)
+        end = file.read(count)
+    else:
+        # The child shares the file's offset, and each of its writes moves it.
+        end = os.pread(file.fileno(), count, start)
+    return end.decode(errors="replace").strip()
 
 
 @contextmanager
 def closing_on_signals(close: Callable[[], None]) -> Iterator[None]:
     """Children lead groups of their own, so a SIGTERM or SIGHUP that ends this process must first stop them."""
-    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    handlers = {number: signal.getsignal(number) for number in known}
-    is_main = threading.current_thread() is threading.main_thread()
-    fatal = [n for n, before in handlers.items() if is_main and (before == signal.SIG_DFL or type(before) is _Closer)]
-    for number in fatal:
-        signal.signal(number, _Closer(close, handlers[number]))
+    owner, before = os.getpid(), dict[int, Any]()
+
+    def handle(number: int, frame: object) -> None:
+        try:
+            if os.getpid() == owner:
+                close()
+        finally:
+            signal.signal(number, before[number])
+            signal.raise_signal(number)
+
+    for number in _FATAL if threading.current_thread() is threading.main_thread() else ():
+        # An ignored signal stays so, and the caller's own handler stays too. Ours are chained.
+        if (handler := signal.getsignal(number)) == signal.SIG_DFL or getattr(handler, "__module__", "") == __name__:
+            before[number] = signal.signal(number, handle)
     try:
         yield
     finally:
-        for number in fatal:
-            signal.signal(number, handlers[number])
+        for each in before.items():
+            signal.signal(*each)
 
 
 def ending(code: int | None) -> str:

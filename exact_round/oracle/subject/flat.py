@@ -5,16 +5,13 @@ The names come from the problem's own fields, so a new field or problem needs no
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from exact_round.model.fields import Data, Entries, Fields, Nodes, Optional, name, reader_of
-from exact_round.oracle.subject.question import Question
+from exact_round.oracle.subject.question import NO_LIMIT, Question, plain
 from exact_round.problems import PROBLEMS
 
-NO_LIMIT = 1e300
-"""JSON has no infinity."""
 _UNSTATED = {"cost": 0, "minimum": 0, "min_x": 0, "multiple": 1, "color": -1} | dict.fromkeys(
     ("capacity", "limit", "fanout", "budget"), NO_LIMIT
 )
@@ -30,12 +27,12 @@ def arrays(question: Question) -> Data:
     found: Data = {}
     if not question.parameters:
         data = question.data
-        found = {"n": question.size} | (_polytope(data) if data["problem"] == "polytope" else _graph(data))
+        found = {"n": question.size} | (_graph(data) if "edges" in data else _polytope(data))
     for key, value in question.family_fields.items():
         if key == "x" or np.ndim(value) == 2:
             found["rows"], found["columns"] = np.atleast_2d(value).shape
         found[key] = np.ravel(value).tolist() if isinstance(value, list) else value
-    return {key: _plain(value) for key, value in found.items()}
+    return {key: plain(value) for key, value in found.items()}
 
 
 def _graph(data: Data) -> Data:
@@ -94,14 +91,3 @@ def _polytope(data: Data) -> Data:
         "lower": [-NO_LIMIT if row["sense"] == "<=" else row["rhs"] for row in rows],
         "upper": [NO_LIMIT if row["sense"] == ">=" else row["rhs"] for row in rows],
     }
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, list):
-        return list(map(_plain, value))
-    if isinstance(value, int | float):
-        return value
-    try:
-        return int(value.numerator) / int(value.denominator)
-    except OverflowError:
-        return NO_LIMIT if value > 0 else -NO_LIMIT

@@ -24,7 +24,7 @@ def has_own_labels(answer: Any) -> bool:
     return index is not None and not (type(index).__name__ == "RangeIndex" and (index.start, index.step) == (0, 1))
 
 
-class Labels:
+class Aligner:
     """What the answers to one question may be labelled with. Unless `numbered`, only names count, and no positions."""
 
     def __init__(self, edges: Sequence[Data], shape: tuple[int, ...] | None, numbered: bool) -> None:
@@ -37,7 +37,7 @@ class Labels:
         self._is_matrix, self._numbered = len(shape or ()) == 2, numbered
         self._unknown: dict[tuple[int, frozenset[Hashable]], Sequence[Hashable]] = {}
 
-    def aligned(self, answer: Any) -> list[Any]:
+    def values(self, answer: Any) -> list[Any]:
         """The values of a series, or the rows of a frame. Raises `InputError`."""
         frame = read_frame(answer)
         if frame.is_series:
@@ -48,13 +48,13 @@ class Labels:
         down, across = (self._order(labels, [self._sides[way]], way) for way, labels in enumerate(axes))
         return [[rows[row][column] for column in across] for row in down]
 
-    def aligned_rows(self, rows: list[Any]) -> list[Any]:
+    def rows(self, rows: list[Any]) -> list[Any]:
         """A matrix as a list of rows, each of which may be a series. Raises `InputError`."""
         if all(map(is_series, rows)):
             rows = [rows[place] for place in self._order([row.name for row in rows], self._sides[:1], 0)]
-        return [self._values(read_frame(row), self._sides[1:]) if is_series(row) else row for row in rows]
+        return [self._row(read_frame(row)) if is_series(row) else row for row in rows]
 
-    def aligned_pairs(self, frame: Any) -> Any:
+    def pairs(self, frame: Any) -> Any:
         """A frame of the rows and columns chosen, with the rows first."""
         return frame.iloc[:, ::-1] if self._is_flipped(list(frame.columns), ()) else frame
 
@@ -67,10 +67,12 @@ class Labels:
             sides = ([axis[n] for n in self._order(axis, [self._sides[way]], way)] for way, axis in enumerate(axes))
             return list(map(dict(zip(labels, values, strict=True)).get, product(*sides)))
         namings = [self._by_ends[titles]] if titles in self._by_ends else [*self._by_end, *self._by_ends.values()]
-        return [values[place] for place in self._order(labels, self._sides[: self._is_matrix] + namings, 0)]
+        if self._is_matrix:
+            namings.insert(0, self._sides[0])
+        return [values[place] for place in self._order(labels, namings, 0)]
 
-    def _values(self, series: Frame, namings: Sequence[Naming]) -> list[Any]:
-        return [series.columns[0][place] for place in self._order(series.index, namings, 0)]
+    def _row(self, series: Frame) -> list[Any]:
+        return [series.columns[0][place] for place in self._order(series.index, self._sides[1:], 0)]
 
     def _is_flipped(self, titles: Sequence[Hashable], levels: Sequence[Sequence[Hashable]]) -> bool:
         """Whether the columns come first, by the titles of the two levels or else by the names in them."""
@@ -87,5 +89,5 @@ class Labels:
         if len(set(labels)) == len(labels) and self._unknown.setdefault((way, frozenset(labels)), labels) != labels:
             cause = "its labels are neither positions nor the instance's names, and change their order between answers"
             advice = "label it from 0, or return `.to_numpy()` to have it read as it stands"
-            raise InputError(f"{cause}; {advice}", ["rounded"])
+            raise InputError(f"{cause}; {advice}")
         return range(len(labels))

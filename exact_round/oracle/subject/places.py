@@ -8,7 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import TypeAlias
 
-Frame: TypeAlias = tuple[str, int]
+Location: TypeAlias = tuple[str, int]
+"""A file and a line."""
+Frame = Location
 
 _OURS = Path(__file__).parents[2]
 _STANDARD = Path(sysconfig.get_path("stdlib"))
@@ -29,7 +31,7 @@ def owner(filename: str) -> int:
     return LIBRARY if path.suffix == ".pyx" or (installed and installed[-1] in _LIBRARIES) else USER
 
 
-def place(frames: Iterable[Frame]) -> str:
+def place(frames: Iterable[Location]) -> str:
     """The innermost line of the user's, from frames that run outermost first."""
     theirs = [frame for frame in frames if owner(frame[0]) != OURS]
     if not theirs:
@@ -38,12 +40,7 @@ def place(frames: Iterable[Frame]) -> str:
     return f"{Path(filename).name}, line {line}"
 
 
-def frames_of(error: BaseException) -> list[Frame]:
-    """The lines that an exception passed through."""
-    return [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
-
-
-def frames_now() -> list[Frame]:
+def frames_now() -> list[Location]:
     """The lines that are running inside the present call of the user's code."""
     frames = []
     for frame, line in traceback.walk_stack(sys._getframe()):

@@ -1,15 +1,13 @@
 """A program in any language as the subject of a test, by the line protocol."""
 
-import queue
 import shlex
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from exact_round.audit.user_functions import REFERENCE
 from exact_round.errors import InputError
@@ -18,12 +16,9 @@ from exact_round.model.fields import Data
 from exact_round.oracle.subject import flat, replies
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import MOVED, Finding
-from exact_round.oracle.subject.children import Patience, Printed, Stopwatch, ending, environment, kill_group
-from exact_round.oracle.subject.question import Outcome, Question
-from exact_round.oracle.subject.replies import ScriptedRun
-from exact_round.oracle.subject.streams import LONGEST_BLOCK, block_seed, blocks
-
-T = TypeVar("T")
+from exact_round.oracle.subject.children import Child, Patience, Stopwatch, ending
+from exact_round.oracle.subject.question import Question
+from exact_round.oracle.subject.streams import LONGEST_BLOCK, Subject, block_seed, blocks
 
 MAX_REPLY = 2**30
 MOST_VALUES = 4_000_000
@@ -51,178 +46,117 @@ def split_command(command: str, windows: bool = sys.platform == "win32") -> list
         raise InputError(f"the command cannot be split into words: {error}") from None
 
 
-class Program:
-    """A running program that answers each request line with one line. It is started again after a finding."""
+class Program(Subject):
+    """It answers each request line with one line, and with `coins` those that have scripts too."""
 
     def __init__(self, command: str | Sequence[str], patience: Patience, coins: bool = False) -> None:
-        self.patience = patience
-        self.coins = coins
-        """Whether it also answers requests with scripts."""
+        self.patience, self.coins, self.takes_scripts, self._child = patience, coins, False, Child(patience)
         self._words = split_command(command) if isinstance(command, str) else list(command)
         if not self._words:
             raise InputError("the command is empty")
-        self._running: tuple[subprocess.Popen[bytes], Printed] | None = None
         self._paces: dict[int, float] = {}
         """For each stream's seed, the seconds that a run took in its last request."""
-        self._arrays: tuple[Question, Data] | None = None
-        """Those of the last question."""
-        self.watches = self.floats = self.takes_scripts = False
-        self.printed = ""
 
-    def samples(self, question: Question, seed: int, start: int, stop: int) -> list[Outcome]:
-        """Samples on the program's own generator. Raises `Finding`."""
-        return [run.outcome for run in self._sampled(question, seed, start, stop, record=False)]
-
-    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Response]:
-        """The same samples, with their points. Raises `Finding`."""
-        return self._sampled(question, seed, start, stop, record=True)
-
-    def scripted(self, question: Question, seed: int, scripts: Sequence[Sequence[bool]]) -> list[ScriptedRun]:
+    def scripted(self, question: Question, seed: int, scripts: Sequence[Sequence[bool]]) -> list[replies.ScriptedRun]:
         """One run for each script of answers to `coin`. Raises `Finding`."""
-        read = partial(replies.scripted, question=question, count=len(scripts))
-        runs = self._request(question, seed, {"seed": block_seed(seed), "scripts": scripts}, len(scripts), read)
+        with self._reply(question, seed, {"seed": block_seed(seed), "scripts": scripts}, len(scripts)) as reply:
+            runs = replies.scripted(reply, question, len(scripts))
         self.takes_scripts = True
         return runs
 
-    def _sampled(self, question: Question, seed: int, start: int, stop: int, record: bool) -> list[Response]:
+    def _draw(self, question: Question, seed: int, start: int, stop: int, record: bool) -> list[Response]:
         found: list[Response] = []
         values = max(question.size, 1) ** (2 if self.watches else 1)
         for first, count, block in blocks(seed, start, stop, min(MOST_VALUES // values + 1, LONGEST_BLOCK)):
             # Only a program that is known to send points is told when they are not needed.
             asked = {"seed": block, "samples": count} | ({"watch": record} if self.watches else {})
-            read = partial(replies.sampled, question=question, first=first, count=count, record=record)
             try:
-                runs, watches = self._request(question, seed, asked, count, read)
+                with self._reply(question, seed, asked, count) as reply:
+                    runs, watches = replies.sampled(reply, question, first, count, record)
             except Finding as finding:
                 finding.witness |= {"seed": block, "samples": count}
                 raise
             self.watches |= watches
-            self.floats |= any(run.floats for run in runs)
-            if record:
-                runs = [
-                    replace(run, source=f"sample {n} of {count}, with seed {block}") for n, run in enumerate(runs, 1)
-                ]
-            found += runs
+            for number, run in enumerate(runs, 1):
+                found.append(replace(run, source=f"sample {number} of {count}, with seed {block}") if record else run)
         return found
 
-    def _request(self, question: Question, stream: int, asked: Data, count: int, read: Callable[[str], T]) -> T:
-        """Requests grow from one run, and each is also allowed ten times what the last one suggests."""
-        request: Data = {"instance": question.data, **asked, **question.family_fields}
-        if not self._arrays or self._arrays[0] is not question:
-            self._arrays = question, flat.arrays(question)
-        # They come last, for programs that search the line for the first "x".
-        request["arrays"] = self._arrays[1]
-        patience, fresh = self.patience, self._running is None
+    def close(self) -> None:
+        self._child.close()
+
+    @contextmanager
+    def _reply(self, question: Question, stream: int, asked: Data, count: int) -> Iterator[str]:
+        """The reply, to be read inside. After a `Finding` there, other than a refusal, the program starts afresh."""
+        # The arrays come last, for programs that search the line for the first "x".
+        request = {"instance": question.data, **asked, **question.family_fields, "arrays": flat.arrays(question)}
+        patience, child = self.patience, self._child
+        if is_fresh := not child.is_running:
+            self._start()
+        # Requests grow from one run, and each is also allowed ten times what the last one suggests.
         for_runs = count * min(10 * self._paces.get(stream, 0), patience.later(1))
-        for_request = patience.first if fresh else patience.later
-        process, printed = self._running = self._running or self._start()
+        for_request = patience.first if is_fresh else patience.later
         # A reply may have a point for each iteration.
         longest = min(2**20 + 200 * question.size * (question.size + 1) * count, MAX_REPLY)
-        watch = Stopwatch(process.pid)
+        watch = Stopwatch(child.process.pid)
         try:
-            reply = _ask(process, request, longest, watch, lambda: for_request(SLOW_REQUEST) + for_runs, patience)
-            took = watch.seconds()
-            self._paces[stream] = took / count
-            if fresh:
+            reply = self._ask(request, longest, lambda: for_request(SLOW_REQUEST) + for_runs, watch)
+            self._paces[stream] = (took := watch.seconds()) / count
+            if is_fresh:
                 patience.started(took)
             else:
                 patience.longest = max(patience.longest, took / count)
-            found = read(reply)
+            yield reply
         except Finding as finding:
-            finding.witness["stderr"] = said = printed.last(SHOWN)
-            code = process.poll()
+            finding.witness["stderr"] = said = child.printed(SHOWN)
+            code = child.process.poll()
             if finding.kind not in ("refused", MOVED):
                 self.close()
-            if code and fresh and not patience.has_answered:
+            if code and is_fresh and not patience.has_answered:
                 self._require_start(code, said)
             raise
-        printed.trim()
-        return found
+
+    def _ask(self, request: Data, longest: int, limit: Callable[[], float], watch: Stopwatch) -> str:
+        line, reply, done = (json_text.dumps(request) + "\n").encode(), bytearray(), threading.Event()
+
+        def exchange(process: Any) -> None:
+            # The pipes have no buffers, and so no locks that would keep `close` waiting for this thread.
+            rest = memoryview(line)
+            with suppress(OSError, ValueError):
+                while rest:
+                    rest = rest[process.stdin.write(rest) :]
+            with suppress(OSError, ValueError):
+                while len(reply) < longest and (chunk := process.stdout.read(2**16)):
+                    reply.extend(chunk)
+                    if b"\n" in chunk:
+                        break
+            done.set()
+
+        # Writing can block as well as reading, so both are done where they can be abandoned.
+        threading.Thread(target=exchange, args=[self._child.process], daemon=True).start()
+        if not self._child.wait(done.wait, limit, watch):
+            raise Finding("hang", f"no line within {limit():.3g} s (see --timeout); each answer must be flushed")
+        if not reply:
+            end = "it is still running" if (code := self._child.exit_code(1)) is None else ending(code)
+            raise Finding("crash", f"the program closed its output without an answer ({end})")
+        if len(reply) >= longest and "scripts" in request:
+            raise Finding("hang", f"its answer had not ended after {longest:,} bytes")
+        return reply.decode(errors="replace")
 
     def _require_start(self, code: int, said: str) -> None:
         """If it ends in just the same way when it is sent no request, the fault is in no instance."""
-        process, printed = self._running = self._start()
+        self._start()
         with suppress(subprocess.TimeoutExpired):
-            process.communicate(timeout=self.patience.first())
-        again = process.poll(), printed.last(SHOWN)
+            self._child.process.communicate(timeout=self.patience.first())
+        again = self._child.process.poll(), self._child.printed(SHOWN)
         self.close()
         if again == (code, said):
             cause = f"it never started: it ends with {ending(code)} before it is sent anything"
-            raise InputError(
-                f"{cause}: {' '.join(said.split())[:START_SHOWN]}" if said else cause, source=shlex.join(self._words)
-            )
+            if said:
+                cause += f": {' '.join(said.split())[:START_SHOWN]}"
+            raise InputError(cause, source=shlex.join(self._words))
 
-    def close(self) -> None:
-        """Stop the program, and whatever it started."""
-        running, self._running = self._running, None
-        if running:
-            process, printed = running
-            kill_group(process.pid)
-            process.kill()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(5)
-            printed.file.close()
-            for pipe in filter(None, (process.stdin, process.stdout)):
-                with suppress(OSError):
-                    pipe.close()
-
-    def _start(self) -> tuple["subprocess.Popen[bytes]", Printed]:
-        printed, pipe = Printed(), subprocess.PIPE
+    def _start(self) -> None:
         try:
-            process = subprocess.Popen(
-                self._words,
-                bufsize=0,
-                stdin=pipe,
-                stdout=pipe,
-                stderr=printed.file,
-                start_new_session=True,
-                env=environment(),
-            )
+            self._child.spawn(self._words, bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         except OSError as error:
-            printed.file.close()
             raise InputError(f"cannot be run: {error.strerror}", source=self._words[0]) from None
-        return process, printed
-
-
-def _ask(
-    process: "subprocess.Popen[bytes]",
-    request: Data,
-    longest: int,
-    watch: Stopwatch,
-    limit: Callable[[], float],
-    patience: Patience,
-) -> str:
-    line = (json_text.dumps(request) + "\n").encode()
-    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    # Writing can block as well as reading, so both are done where they can be abandoned.
-    threading.Thread(target=_exchange, args=(process, line, longest, lines), daemon=True).start()
-    reply = None
-    while reply is None:
-        patience.require_time()
-        overdue = watch.has_passed(wait := limit())
-        with suppress(queue.Empty):
-            reply = lines.get(not overdue, min(wait, 0.05))
-        if reply is None and overdue:
-            raise Finding("hang", f"no line within {wait:.3g} s (see --timeout); each answer must be flushed")
-    if not reply:
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(1)
-        end = "it is still running" if (code := process.poll()) is None else ending(code)
-        raise Finding("crash", f"the program closed its output without an answer ({end})")
-    if len(reply) >= longest and "scripts" in request:
-        raise Finding("hang", f"its answer had not ended after {longest:,} bytes")
-    return reply.decode(errors="replace")
-
-
-def _exchange(process: Any, line: bytes, longest: int, lines: "queue.SimpleQueue[bytes]") -> None:
-    """The pipes have no buffers, and so no locks that would keep `close` waiting for this thread."""
-    reply, rest = bytearray(), memoryview(line)
-    with suppress(OSError, ValueError):
-        while rest:
-            rest = rest[process.stdin.write(rest) :]
-    with suppress(OSError, ValueError):
-        while len(reply) < longest and (chunk := process.stdout.read(2**16)):
-            reply += chunk
-            if b"\n" in chunk:
-                break
-    lines.put(bytes(reply))

@@ -1,6 +1,7 @@
 """One instance as the code under test gets it, and how its answer is read."""
 
 from collections.abc import Iterator, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -10,8 +11,8 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from exact_round.errors import InputError
-from exact_round.model.fields import Data, list_of, number, within
-from exact_round.oracle.subject.labels import Labels, has_labels
+from exact_round.model.fields import Data, list_of, number
+from exact_round.oracle.subject.labels import Aligner, has_labels
 from exact_round.rational import excerpt, fraction, readable
 
 Outcome: TypeAlias = tuple[int | Fraction, ...]
@@ -19,9 +20,8 @@ Outcome: TypeAlias = tuple[int | Fraction, ...]
 TAKES = ("instance", "array", "list")
 RETURNS = ("values", "indices")
 
-_INTEGERS = {int}
-_PLAIN = {int, bool, float}
-_RATIONALS = {int, Fraction}
+NO_LIMIT = 1e300
+"""JSON has no infinity."""
 
 
 class Drawn(tuple[Any, ...]):
@@ -100,7 +100,7 @@ class Question:
     def family_fields(self) -> Data:
         """A family's arguments as a program's request has them: by name, in plain numbers. Empty with no family."""
         if self.parameters:
-            return {name: _plain(each) for name, each in self.parameters.items()}
+            return {name: plain(each) for name, each in self.parameters.items()}
         if not self.shape:
             return {}
         return {"x": self.floats.tolist()} | ({"strata": self.strata} if self.data.get("groups") else {})
@@ -131,28 +131,30 @@ class Question:
         return self._fractions.astype(float)
 
     @cached_property
-    def _labels(self) -> Labels:
-        return Labels(self.data.get("edges", ()), self.shape, self.numbered)
+    def _aligner(self) -> Aligner:
+        return Aligner(self.data.get("edges", ()), self.shape, self.numbered)
 
     def read(self, answer: Any) -> Outcome:
         """One number for each edge. Raises `InputError`."""
-        if has_labels(answer) and self.returns == "indices" and answer.ndim == 2:
-            answer = self._labels.aligned_pairs(answer)
-        elif has_labels(answer) and (self.returns == "values" or self.permutation):
-            answer = self._labels.aligned(answer)
-        if self.returns == "indices":
-            return self._counted(answer)
+        try:
+            return self._counted(answer) if self.returns == "indices" else self.read_point(answer, self.slack)
+        except InputError as error:
+            error.path = ("rounded", *error.path)
+            raise
+
+    def read_point(self, answer: Any, slack: Fraction = Fraction(0)) -> Outcome:
+        """The same from values, whatever the code `returns`."""
         if type(answer) is not list:
-            answer = _listed(answer)
+            answer = self._aligner.values(answer) if has_labels(answer) else _listed(answer)
         if self.shape and len(self.shape) == 2 and type(answer) is list and answer and _is_list(answer[0]):
-            answer = self._labels.aligned_rows(answer) if any(map(has_labels, answer)) else answer
-            rows = within("rounded", list_of(list_of(lambda entry: entry)), list(map(_listed, answer)))
-            if (len(rows), *{len(row) for row in rows}) != self.shape:
-                raise InputError(f"is not a {self.shape[0]}×{self.shape[1]} matrix", ["rounded"])
+            rows = self._aligner.rows(answer) if any(map(has_labels, answer)) else answer
+            rows = list_of(list_of(lambda entry: entry))(list(map(_listed, rows)))
+            if (len(rows), *set(map(len, rows))) != self.shape:
+                raise InputError(f"is not a {self.shape[0]}×{self.shape[1]} matrix")
             answer = [entry for row in rows for entry in row]
-        values = _numbers(answer, self.slack)
+        values = _numbers(answer, slack)
         if len(values) != self.size:
-            raise InputError(f"has {len(values)} entries, not {self.size}", ["rounded"])
+            raise InputError(f"has {len(values)} entries, not {self.size}")
         return values
 
     def _is_apart(self, answer: Any) -> bool:
@@ -164,15 +166,19 @@ class Question:
 
     def _counted(self, answer: Any) -> Outcome:
         shape = self.shape or (self.size,)
+        if has_labels(answer) and answer.ndim == 2:
+            answer = self._aligner.pairs(answer)
+        elif has_labels(answer) and self.permutation:
+            answer = self._aligner.values(answer)
         if isinstance(answer, Set) and (self.ordered or (self.parameters and self.permutation)) and len(answer) > 1:
-            raise InputError("is a set, but the order counts here", ["rounded"])
+            raise InputError("is a set, but the order counts here")
         if len(shape) == 2 and self._is_apart(answer):
             rows, columns = map(_listed, answer)
             if len(rows) != len(columns):
-                raise InputError("the rows and the columns differ in number", ["rounded"])
+                raise InputError("the rows and the columns differ in number")
             answer = list(zip(rows, columns, strict=True))
         elif len(shape) == 2 and self.apart:
-            raise InputError("expected the rows and the columns, as two lists", ["rounded"])
+            raise InputError("expected the rows and the columns, as two lists")
         elif len(shape) == 1 and type(answer) is tuple and len(answer) == 1 and _is_list(answer[0]):
             answer = answer[0]
         answer = list(answer) if isinstance(answer, Set) else _listed(answer)
@@ -183,7 +189,7 @@ class Question:
         elif self.permutation:
             if len(answer) != shape[0]:
                 wanted = shape[0] if self.parameters else f"a column for each of {shape[0]} rows"
-                raise InputError(f"has {len(answer)} entries, not {wanted}", ["rounded"])
+                raise InputError(f"has {len(answer)} entries, not {wanted}")
             positions = [row * shape[1] + column for row, column in enumerate(_indices(answer, shape[1], self.slack))]
         else:
             positions = _indices(answer, prod(shape), self.slack)
@@ -199,10 +205,14 @@ def _copied(data: Any) -> Any:
     return [_copied(value) for value in data] if type(data) is list else data
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """A number, or lists of them, in integers and floats."""
     if type(value) is list:
-        return list(map(_plain, value))
-    return value if type(value) is int else float(value)
+        return list(map(plain, value))
+    try:
+        return value if isinstance(value, int) else float(value)
+    except OverflowError:
+        return NO_LIMIT if value > 0 else -NO_LIMIT
 
 
 def _is_list(value: Any) -> bool:
@@ -226,17 +236,13 @@ def _listed(answer: Any) -> Any:
 
 
 def _numbers(answer: Any, slack: Fraction) -> Outcome:
-    if type(answer) is list:
-        kinds = set(map(type, answer))
-        if kinds <= _INTEGERS:
-            return tuple(answer)
-        if kinds <= _PLAIN and not any(value % 1 for value in answer):
-            return tuple(map(int, answer))
-        if kinds <= _RATIONALS and all(value.denominator == 1 for value in answer):
-            return tuple(int(value.numerator) for value in answer)
+    if type(answer) is list and set(map(type, answer)) <= {int, bool, float, Fraction}:
+        with suppress(ValueError, OverflowError, TypeError):
+            if (whole := list(map(int, answer))) == answer:
+                return tuple(whole)
     if isinstance(answer, Mapping | Set):
-        raise InputError(f"expected a list, found a {type(answer).__name__}", ["rounded"])
-    return tuple(within("rounded", list_of(lambda value: _entry(value, slack)), answer))
+        raise InputError(f"expected a list, found a {type(answer).__name__}")
+    return tuple(list_of(lambda value: _entry(value, slack))(answer))
 
 
 def _entry(value: Any, slack: Fraction) -> int | Fraction:
@@ -249,16 +255,16 @@ def _entry(value: Any, slack: Fraction) -> int | Fraction:
 
 def _indices(answer: list[Any], count: int, slack: Fraction) -> list[int]:
     if answer and isinstance(answer[0], bool | np.bool_):
-        raise InputError("holds true and false, not positions", ["rounded"])
+        raise InputError("holds true and false, not positions")
     indices: list[Any] = list(_numbers(answer, slack))
     for place, index in enumerate(indices):
         if type(index) is not int or not 0 <= index < count:
-            raise InputError(f"{readable(index)} is not a position from 0 to {count - 1}", ["rounded", place])
+            raise InputError(f"{readable(index)} is not a position from 0 to {count - 1}", [place])
     return indices
 
 
 def _position(pair: Any, shape: tuple[int, ...], slack: Fraction) -> int:
     if type(pair) is not list or len(pair) != 2:
-        raise InputError(f"expected a row and a column, found {excerpt(pair)}", ["rounded"])
+        raise InputError(f"expected a row and a column, found {excerpt(pair)}")
     (row,), (column,) = _indices(pair[:1], shape[0], slack), _indices(pair[1:], shape[1], slack)
     return row * shape[1] + column

@@ -11,8 +11,8 @@ from typing import Any
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.model.fields import list_of, number, within
 from exact_round.model.guarantees import Fault
-from exact_round.oracle.subject.answers import OtherPoint, Response, read_answer, trail_of
-from exact_round.oracle.subject.calls import MOVED, MOVED_CAUSE, Finding
+from exact_round.oracle.subject.answers import Response, trail_of
+from exact_round.oracle.subject.calls import Finding, read_answer
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ONE, ZERO, Q, excerpt
 
@@ -85,9 +85,7 @@ def malformed(text: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise Finding("malformed", str(error), reply=excerpt(text.strip()) if text else "") from None
-    except OtherPoint:
-        raise Finding(MOVED, MOVED_CAUSE) from None
+        raise Finding("malformed", str(error), reply=text and excerpt(text.strip())) from None
 
 
 def _listing(text: str, question: Question, key: str, count: int, answered: bool, form: str) -> dict[str, Any]:

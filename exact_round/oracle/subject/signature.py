@@ -4,7 +4,8 @@ import inspect
 import random
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from inspect import Parameter
 from numbers import Rational
@@ -13,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from exact_round.errors import InputError
+from exact_round.oracle.subject.question import Question
 
 _ANNOTATION_FORMAT: dict[str, Any] = {}
 if sys.version_info >= (3, 14):
@@ -77,11 +79,15 @@ class Convention:
     """The name to pass that by; None to pass it second."""
     guessed: bool = False
     """Whether the kind is our choice, since neither a default nor an annotation says."""
-    extras: tuple[str, ...] = ()
-    """Which of `watch` and `coin` it takes."""
-    strata: Parameter | None = None
+    extras: Sequence[str] = ()
+    """Which of `watch`, `coin` and `strata` it is handed."""
     optional: bool = False
     """Whether the default of its parameter for randomness is None."""
+
+    def call(self, function: Sampler, given: list[Any], source: object, extras: Mapping[str, object]) -> Any:
+        if self.keyword:
+            return function(*given, **extras, **{self.keyword: source})
+        return function(*given, source, **extras) if self.kind else function(*given, **extras)
 
 
 def usual_kind(takes: str) -> str:
@@ -89,43 +95,51 @@ def usual_kind(takes: str) -> str:
     return GENERATOR if takes == "array" else STANDARD
 
 
-def convention(function: Sampler, takes: str) -> Convention:
-    """Raises `InputError` if the function's parameters do not fit."""
-    usual, whole = usual_kind(takes), _signature(function)
-    if whole is None:
-        return Convention(usual, guessed=True) if takes == "instance" else Convention()
-    later = [each for each in list(whole.parameters.values())[1:] if each.kind not in _VARIADIC]
+def convention(function: Sampler, question: Question) -> Convention:
+    """The first way of calling it that its parameters accept. Raises `InputError` if there is none."""
+    takes_instance, usual, signature = question.takes == "instance", usual_kind(question.takes), _signature(function)
+    given = list(question.parameters) or ["instance" if takes_instance else "x"]
+    every = signature.parameters.values()
+    later = [each for each in every if each.kind <= Parameter.POSITIONAL_OR_KEYWORD][len(given) :]
+    later += [each for each in every if each.kind is Parameter.KEYWORD_ONLY]
     named = {each.name: each for each in later if each.kind is not Parameter.POSITIONAL_ONLY}
-    extras = tuple(name for name in ("watch", "coin") if name in named and _wants_function(named[name]))
-    ours = dict.fromkeys([*extras, *named.keys() & {"strata"}])
+    ours = [name for name in ("watch", "coin", "strata") if name in named and _is_ours(named[name])]
     others = [each for each in later if each.name not in ours]
+    # With no groups, a default for the strata is kept.
+    extras = [name for name in ours if name != "strata" or question.data.get("groups") or _is_required(named[name])]
 
-    def handing(parameter: Parameter | None, keyword: str | None) -> Convention:
-        asked = _asked_for(parameter, usual) if parameter else None
-        guess = SEED if parameter and parameter.name in _SEED_NAMES else usual
-        optional = parameter is not None and parameter.default is None
-        return Convention(asked or guess, keyword, not asked, extras, named.get("strata"), optional)
+    def handing(parameter: Parameter, keyword: str | None) -> Convention:
+        asked = question.generator or _asked_for(parameter, usual)
+        guess = SEED if parameter.name in _SEED_NAMES else usual
+        return Convention(asked or guess, keyword, not asked, extras, parameter.default is None)
 
-    for each in filter(_is_for_randomness, others):
-        if each.name in named and _binds(whole, None, **{each.name: None}, **ours):
-            return handing(each, each.name)
-    second = others[0] if others else None
+    ways = [handing(each, each.name) for each in others if each.name in named and _is_for_randomness(each)]
+    second = others[0] if others else Parameter("rng", Parameter.POSITIONAL_ONLY)
     # A second parameter that has a default of its own, such as an epsilon, keeps it.
-    is_open = second is None or second.default is None or second.default is Parameter.empty
-    if takes == "instance" and is_open and _binds(whole, None, None, **ours):
-        return handing(second, None)
-    if _binds(whole, None, **ours):
-        return Convention(extras=extras, strata=named.get("strata"))
-    if second and second.name.lower() not in _COUNT_NAMES:
-        keyword = second.name if second.name in named else None
-        if _binds(whole, None, **{keyword: None}, **ours) if keyword else _binds(whole, None, None, **ours):
-            return handing(second, keyword)
-    raise InputError(_misfit([*list(whole.parameters.values())[:1], *others], takes))
+    if takes_instance and (second.default is None or _is_required(second)):
+        ways.append(handing(second, None))
+    ways.append(Convention(extras=extras))
+    if second.name.lower() not in _COUNT_NAMES:
+        ways.append(handing(second, second.name if second.name in named else None))
+    for way in ways:
+        with suppress(TypeError):
+            way.call(signature.bind, given, None, dict.fromkeys(ours))
+            return way
+    needed = ", ".join(each.name for each in every if _is_required(each) and each.kind not in _VARIADIC)
+    cause = f"the function needs ({needed}), but is called with ({', '.join(given)}), and with rng if it takes one"
+    example = "" if question.parameters else ", as in `lambda x, rng: draw(x, round(sum(x)))`"
+    option = ", with --takes array and a --family" if takes_instance and not question.parameters else ""
+    raise InputError(f"{cause}; test a lambda that fills in the rest{example}{option}")
 
 
-def _wants_function(parameter: Parameter) -> bool:
+def _is_required(parameter: Parameter) -> bool:
+    return parameter.default is Parameter.empty
+
+
+def _is_ours(parameter: Parameter) -> bool:
     """A flag or a number that happens to be called `watch` or `coin` keeps its default."""
-    return parameter.default is None or parameter.default is Parameter.empty or callable(parameter.default)
+    default = parameter.default
+    return parameter.name == "strata" or default is None or _is_required(parameter) or callable(default)
 
 
 def _is_for_randomness(parameter: Parameter) -> bool:
@@ -150,33 +164,12 @@ def _annotated(parameter: Parameter, kinds: list[str]) -> str | None:
     return next((kind for kind in kinds if not foreign and re.search(_ANNOTATIONS[kind], text)), None)
 
 
-def _signature(function: Sampler) -> inspect.Signature | None:
-    """A wrapper's own parameters count, unless it takes anything and passes it on."""
-    try:
-        own = inspect.signature(function, follow_wrapped=False, **_ANNOTATION_FORMAT)
-        if any(each.kind not in _VARIADIC for each in own.parameters.values()):
-            return own
-    except (TypeError, ValueError):
-        pass
-    try:
-        return inspect.signature(function, **_ANNOTATION_FORMAT)
-    except (TypeError, ValueError):
-        return None
-
-
-def _binds(signature: inspect.Signature, /, *given: object, **named: object) -> bool:
-    try:
-        signature.bind(*given, **named)
-    except TypeError:
-        return False
-    return True
-
-
-def _misfit(parameters: list[Parameter], takes: str) -> str:
-    names = [each.name for each in parameters if each.default is each.empty and each.kind not in _VARIADIC]
-    values = ["round(sum(x))" if n.lower() in _COUNT_NAMES else "rng" if n in _GENERATOR_NAMES else "x" for n in names]
-    first = "instance" if takes == "instance" else "x"
-    cause = f"the function needs ({', '.join(names)}), but is called with ({first}) or ({first}, rng)"
-    example = f"lambda x, rng: draw({', '.join(values)})" if values.count("x") == 1 else "lambda x, rng: draw(x, ...)"
-    option = ", with --takes array and a --family" if takes == "instance" else ""
-    return f"{cause}; test a lambda that fills in the rest, as in `{example}`{option}"
+def _signature(function: Sampler) -> inspect.Signature:
+    """A wrapper's own parameters count, unless it takes anything and passes it on. Compiled code may have none."""
+    found = inspect.signature(lambda *given: None)
+    for follows in False, True:
+        with suppress(TypeError, ValueError):
+            found = inspect.signature(function, follow_wrapped=follows, **_ANNOTATION_FORMAT)
+        if any(each.kind not in _VARIADIC for each in found.parameters.values()):
+            break
+    return found

@@ -1,9 +1,10 @@
 """Numbered samples. Sample k of a seed is the same however the samples are asked for, so a failure comes again."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
 from itertools import count, takewhile
-from typing import Protocol, TypeAlias
+from typing import TypeAlias
 
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.children import Patience
@@ -17,25 +18,33 @@ _ENDS = 10, 15, 20, 30, 50, 70
 LONGEST_BLOCK = 50_000
 
 
-class Subject(Protocol):
+class Subject(ABC):
     """The code under test."""
 
     patience: Patience
-    watches: bool
+    watches = False
     """Whether it has shown that it reports its points."""
-    floats: bool
+    floats = False
     """Whether it has been seen to answer in floats."""
 
     @property
     def printed(self) -> str:
         """The end of what it has printed, where no witness shows that."""
+        return ""
+
+    def runs(self, question: Question, seed: int, start: int, stop: int, record: bool = True) -> list[Response]:
+        """The samples from number `start` up to `stop`, with their points if we `record`. Raises `Finding`."""
+        runs = self._draw(question, seed, start, stop, record)
+        self.floats |= any(run.floats for run in runs)
+        return runs
 
     def samples(self, question: Question, seed: int, start: int, stop: int) -> list[Outcome]:
-        """The samples from number `start` up to `stop`. Raises `Finding`."""
+        return [run.outcome for run in self.runs(question, seed, start, stop, record=False)]
 
-    def runs(self, question: Question, seed: int, start: int, stop: int) -> list[Response]:
-        """The same samples, each with all that it reports. Raises `Finding`."""
+    @abstractmethod
+    def _draw(self, question: Question, seed: int, start: int, stop: int, record: bool) -> list[Response]: ...
 
+    @abstractmethod
     def close(self) -> None:
         """Stop whatever runs. The next request starts afresh."""
 

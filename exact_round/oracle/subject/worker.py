@@ -1,9 +1,4 @@
-"""The far side of a `Host`: load the user's function, and run the jobs that the oracle sends.
-
-A job is a function and its arguments. It is called with the `Caller` first. Each message back is a pair: "alive"
-between calls, "note" from the job, "patching" and "patched" around work that is not timed as a call, and at the
-job's end "done", "raised" or "fault".
-"""
+"""The far side of a `Host`: load the user's function, and run the jobs that the oracle sends."""
 
 import ctypes
 import faulthandler
@@ -11,67 +6,44 @@ import os
 import pickle
 import signal
 import sys
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import connection
-from typing import Any, NoReturn
+from typing import Any
 
 from exact_round.audit.user_functions import load_function
-from exact_round.errors import InputError, internal_fault
+from exact_round.errors import ExactRoundError, InputError, internal_fault
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.signature import Sampler
 
-BEAT = 0.02
-"""Signs of life are at least this many seconds apart."""
 DUMP_STACK = getattr(signal, "SIGUSR2", None)
 """Makes the process print where it is, and end."""
 
 _PR_SET_PDEATHSIG = 1
 
 
-def serve(line: Any, source: Sampler | str | bytes, stack: int) -> NoReturn:
+def serve(line: Any, source: Sampler | str | bytes, stack: int) -> None:
     """Answer jobs until the line closes. `source` is the function, its name or its pickle; `stack` an open file."""
-    try:
-        _settle(stack)
-        last = 0.0
-
-        def beat() -> None:
-            nonlocal last
-            if (now := time.monotonic()) - last >= BEAT:
-                last = now
-                line.send(("alive", None))
-
-        if caller := _attempt(line, lambda: Caller(_loaded(source), beat, line.send)):
-            line.send(("done", None))
-            while True:
-                job, arguments = line.recv()
-                last = 0.0
-                if answer := _attempt(line, lambda: [job(caller, *arguments)]):  # noqa: B023 (it is called at once)
-                    line.send(("done", answer[0]))
-    finally:
-        # A forked process must never return into the program that it copies.
-        os._exit(0)
+    _settle(stack)
+    caller, job, arguments = Caller(line.send), _load, (source,)
+    while True:
+        caller.last_beat = 0
+        try:
+            line.send(("done", job(caller, *arguments)))
+        except (Finding, InputError) as error:
+            line.send(("raised", error))
+        except Exception as error:
+            line.send(("raised", ExactRoundError(internal_fault(error))))
+        job, arguments = line.recv()
 
 
-def _attempt(line: Any, work: Callable[[], Any]) -> Any:
-    try:
-        return work()
-    except (Finding, InputError) as error:
-        line.send(("raised", error))
-    except Exception as error:
-        line.send(("fault", internal_fault(error)))
-    return None
-
-
-def _loaded(source: Sampler | str | bytes) -> Sampler:
+def _load(caller: Caller, source: Sampler | str | bytes) -> None:
     if not isinstance(source, bytes):
-        return load_function(source, "--sampler") if isinstance(source, str) else source
+        caller.function = load_function(source, "--sampler") if isinstance(source, str) else source
+        return
     try:
-        function: Sampler = pickle.loads(source)
+        caller.function = pickle.loads(source)
     except Exception as error:
         raise InputError(f"the function cannot be loaded in a new process: {type(error).__name__}: {error}") from None
-    return function
 
 
 def _settle(stack: int) -> None:
@@ -94,4 +66,7 @@ def main() -> None:
     """The start of a new interpreter, which is given its end of the line as an argument."""
     line = getattr(connection, "PipeConnection", connection.Connection)(int(sys.argv.pop()))
     sys.path[:], source, stack = line.recv()
-    serve(line, source, stack)
+    try:
+        serve(line, source, stack)
+    finally:
+        os._exit(0)
