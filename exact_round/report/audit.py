@@ -8,7 +8,8 @@ from typing import Any
 
 from exact_round.audit.audits import SHORT_LIST, Audit
 from exact_round.audit.distribution import Distribution
-from exact_round.audit.edges import Outcome
+from exact_round.audit.edges import PublicOutcome
+from exact_round.problems import PROBLEMS
 from exact_round.report import plots
 from exact_round.report.cells import decimal
 from exact_round.report.details import detail_blocks
@@ -24,16 +25,16 @@ from exact_round.report.document import (
     Strong,
 )
 from exact_round.report.result import hides_counts
-from exact_round.run.instance import Instance, edge_labels, is_integral
+from exact_round.run.instance import Instance, edge_labels, is_integral, is_scored
 
 SHOWN = 20
 MAX_EDGES = 24
 
 
-def audit_document(found: Audit, checked: Instance) -> Document:
+def audit_document(found: Audit) -> Document:
     """The distribution, its covariances, its tails and its guarantees."""
-    distribution, details = found.distribution, dict(found.details)
-    if "expected_score" in details:
+    checked, distribution, details = found._instance, found.distribution, dict(found.details)
+    if is_scored(checked):
         details["expected_score"] = decimal(details["expected_score"])
     blocks = distribution_blocks(distribution, checked)
     if hides_counts(checked):
@@ -45,9 +46,7 @@ def audit_document(found: Audit, checked: Instance) -> Document:
     blocks.append(tails_section(details.pop("tails", [])))
     blocks += detail_blocks(details, {"outcomes": len(distribution) if distribution.listed else "too many to list"}, {})
     blocks += [Guarantees(found.guarantees, found.not_applicable), Section("", found.notes)]
-    title = f"exact audit of {found.problem}, method {found.method}"
-    if found.method == "lottery":
-        title = f"lottery for {found.problem}"
+    title = f"the exact distribution of {found.problem}, method {found.method}"
     broken = [guarantee.name for guarantee in found.guarantees if not guarantee.holds]
     alert = f"FAILS: {', '.join(broken)}" if broken else ""
     return Document(f"{checked.source}: {title}" if checked.source else title, blocks, alert=alert)
@@ -67,7 +66,7 @@ def distribution_blocks(
 ) -> list[Part]:
     """The likeliest outcomes, if they can be listed, and a picture of the covariances. `checked` names the edges."""
     blocks: list[Part] = []
-    labels = edge_labels(checked) if checked and checked.problem != "polytope" else distribution._edges.labels()
+    labels = edge_labels(checked) if checked and PROBLEMS[checked.problem].ends else distribution._edges.labels()
     if distribution.listed:
         size = len(distribution)
         rows: list[Labelled] = [
@@ -76,7 +75,7 @@ def distribution_blocks(
             else {"probability": chance, "point": list(outcome)}
             for outcome, chance in nlargest(SHOWN, distribution, key=lambda pair: pair[1])
         ]
-        picture = Picture(caption, lambda: plots.outcomes([chance for _, chance in distribution]))
+        picture = Picture(caption, lambda figure: plots.outcomes([chance for _, chance in distribution], figure))
         many = f"The {SHOWN} likeliest of {size:,} outcomes"
         if checked:
             many += " (--csv and --json have them all)"
@@ -103,19 +102,19 @@ def tails_section(tails: Sequence[Mapping[str, Any]]) -> Section:
 
 
 def marginals_section(rows: Sequence[Labelled]) -> Section:
-    """A sampler's mean on each edge. Each row has an `edge`, its `x` and its `mean`."""
+    """A sampler's mean on each edge. A row has the edge, then its promised mean, and later its `mean`."""
     caption = f"A correct sampler's dots sit on top of the bars.{plots.first_of(rows)}"
     picture = Picture(caption, partial(plots.marginals, rows[: plots.MAX_MARKS]))
     return Section("Marginals", [picture, Listing(rows)] if rows else [])
 
 
-def outcome_json(outcomes: Iterable[tuple[Outcome, Fraction]], problem: str) -> list[Labelled]:
+def outcome_json(outcomes: Iterable[tuple[PublicOutcome, Fraction]], problem: str) -> list[Labelled]:
     """Outcomes for `--json`. A polytope's are rationals, even where they are whole."""
     as_rationals = not is_integral(problem)
     return [{"rounded": list(map(Fraction, v)) if as_rationals else v, "probability": p} for v, p in outcomes]
 
 
-def _edges(outcome: Outcome, labels: Sequence[str]) -> list[str]:
+def _edges(outcome: PublicOutcome, labels: Sequence[str]) -> list[str]:
     names = [label if n == 1 else f"{label} ×{n}" for label, n in zip(labels, outcome, strict=True) if n]
     return names if len(names) <= MAX_EDGES else [*names[:MAX_EDGES], f"... ({len(names):,} in all)"]
 
@@ -131,6 +130,6 @@ def _covariance(distribution: Distribution, labels: Sequence[str]) -> list[Part]
     which = "The edges that vary" if shown == varying else f"The first {len(shown)} of {len(varying):,} edges that vary"
     picture = Picture(
         f"{which}. Blue is negative. Red is positive, which edges with no node in common may be.",
-        lambda: plots.covariance(distribution.covariance_matrix(shown), [labels[edge] for edge in shown]),
+        lambda figure: plots.covariance(distribution.covariance_matrix(shown), [labels[n] for n in shown], figure),
     )
     return [Section("Covariance", [picture])]

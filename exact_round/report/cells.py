@@ -1,16 +1,14 @@
 """One value as text, for the terminal and the page alike."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from exact_round.model.guarantees import Guarantee
 from exact_round.rational import approximate, exact, readable
 
 MAX_ITEMS = 400
-APPROXIMATE = "≈ marks a long fraction shown as a decimal; --json has the exact values."
 
 
 class Figure(str):
@@ -23,7 +21,6 @@ def is_wordy(value: object) -> bool:
 
 
 def heading(key: str) -> str:
-    """A key as words."""
     return key.replace("_", " ")
 
 
@@ -42,7 +39,6 @@ def in_words(text: str, words: Mapping[str, str]) -> str:
 
 
 def plural(noun: str) -> str:
-    """By the regular rules of English."""
     if re.search("[^aeiou]y$", noun):
         return f"{noun[:-1]}ies"
     return f"{noun}es" if re.search("(ss|x|ch|sh)$", noun) else f"{noun.removesuffix('s')}s"
@@ -62,22 +58,8 @@ def decimal(value: Fraction | int) -> str:
     return f"≈{approximate(value, max(4, len(str(size)) + 2))}"
 
 
-def some(names: Sequence[str], total: int) -> list[str]:
-    """A few names, and an ellipsis if the `total` is more."""
-    return [*names, "..."] if total > len(names) else list(names)
-
-
-def witness_lines(guarantee: Guarantee, words: Mapping[str, str]) -> list[str]:
-    """A witness in exact numbers, without its instance, which is shown apart, and without empty text."""
-    return [
-        f"{in_words(heading(key), words)}: {cell(value, exactly=True)}"
-        for key, value in (guarantee.witness or {}).items()
-        if key != "instance" and value != ""
-    ]
-
-
 def is_range(value: object) -> bool:
-    """Whether a cell is a guaranteed range."""
+    """Whether a cell is an `Interval`."""
     return isinstance(value, Mapping) and value.keys() == {"low", "high", "strict"}
 
 

@@ -14,7 +14,7 @@ mill        9
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from exact_round.model.guarantees import Guarantee
 
@@ -63,10 +63,10 @@ class Guarantees:
 
 @dataclass(frozen=True)
 class Picture:
-    """`draw` gives SVG text. It is called only for a page, and only if matplotlib is installed."""
+    """`draw` gets a matplotlib figure. It is called only for a page, and only if matplotlib is installed."""
 
     caption: str
-    draw: Callable[[], str]
+    draw: Callable[[Any], None]
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ Table: TypeAlias = Listing
 
 @dataclass(frozen=True)
 class Document:
-    """The renderers load on first use, as each has a library of its own to import."""
+    """The writers load on first use, as they import rich."""
 
     title: str
     blocks: Sequence[Part]
@@ -109,24 +109,24 @@ class Document:
 
     def text(self) -> str:
         """As plain text, with tables of up to 120 columns."""
-        from exact_round.report import text
+        from exact_round.report import writers
 
-        return text.plain(self)
+        return writers.plain(self)
 
     def show(self) -> None:
         """Print it on standard output: on a terminal, in colour and to its width."""
-        from exact_round.report import text
+        from exact_round.report import writers
 
-        text.show(self)
+        writers.show(self)
 
     def html(self) -> str:
         """As one page that loads nothing from outside."""
-        from exact_round.report import html
+        from exact_round.report import writers
 
-        return html.page(self)
+        return writers.page(self)
 
     def fragment(self) -> str:
         """As one HTML element, for a notebook."""
-        from exact_round.report import html
+        from exact_round.report import writers
 
-        return html.fragment(self)
+        return writers.fragment(self)

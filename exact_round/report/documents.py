@@ -12,11 +12,10 @@ from exact_round.run.result import Result
 
 
 def document_of(subject: object) -> Document:
-    """What `str` and a notebook show."""
     if isinstance(subject, Result):
         return result_document(subject, overview(subject))
     if isinstance(subject, Audit):
-        return audit_document(subject, subject._instance)
+        return audit_document(subject)
     if isinstance(subject, Distribution):
         return distribution_document(subject)
     if isinstance(subject, Sweep):

@@ -1,19 +1,17 @@
 """What a person who must act on a `matching` reads first, in the table's own words."""
 
 from fractions import Fraction
-from functools import partial
 
 from exact_round.model.prepared import Prepared
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, fraction
-from exact_round.report import plots
-from exact_round.report.cells import Figure, decimal, plural, some
-from exact_round.report.document import Figures, Listing, PageOnly, Part, Picture, Section, Strong, TextOnly
+from exact_round.report.cells import Figure, decimal, plural
+from exact_round.report.document import Figures, Listing, PageOnly, Part, Section, Strong, TextOnly
 from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 from exact_round.run.overview import QUICK_PAIRS, Overview, best_cost
 from exact_round.run.result import Result, run_of
 
-WORST_IN_TEXT, WORST_ON_PAGE = 5, 10
+WORST_IN_TEXT = 5
 
 
 def overview_blocks(found: Overview, result: Result) -> list[Part]:
@@ -28,11 +26,10 @@ def overview_blocks(found: Overview, result: Result) -> list[Part]:
         blocks += [count, TextOnly([where]), warnings_block(checked)]
     blocks.append(_conflicts(found))
     if found.worst_served:
-        blocks.append(TextOnly([_worst_served(found, machine, job, WORST_IN_TEXT)]))
-        blocks.append(PageOnly(lambda: [_worst_served(found, machine, job, WORST_ON_PAGE)]))
+        blocks.append(_worst_served(found, machine, job))
     if found.loads:
         blocks.append(_loads(found, machine, job))
-    if found.value or found.expected or found.best or found.measure == "score":
+    if found.value or found.expected or found.best or is_scored(checked):
         blocks.append(_value(found, result))
     return blocks
 
@@ -56,10 +53,7 @@ def _conflicts(found: Overview) -> Section:
     return Section("Conflicts", [" ".join(lines)])
 
 
-def _worst_served(found: Overview, machine: str, job: str, worst: int) -> Section:
-    title, means = f"Worst-served {plural(job)}", found.means()
-    if len(means) > worst and not found.unserved and min(means) == max(means):
-        return Section(title, [f"None: every {job} has the mean {found.measure} {decimal(means[0])}."])
+def _worst_served(found: Overview, machine: str, job: str) -> Section:
     rows = [
         {
             job: served.job,
@@ -69,22 +63,16 @@ def _worst_served(found: Overview, machine: str, job: str, worst: int) -> Sectio
                 f"{name} ({decimal(value)})" for name, value in zip(served.machines, served.values, strict=True)
             ],
         }
-        for served in found.worst_served[:worst]
+        for served in found.worst_served
     ]
-    blocks: list[Part] = [Listing(rows)]
+    blocks: list[Part] = [Listing(rows, WORST_IN_TEXT)]
     if found.unserved:
         blocks.append(f"{_count(found.unserved, job)} got no {machine}.")
     if len(rows) > found.unserved:
-        shown = [served.mean for served in found.worst_served[:worst] if served.mean is not None]
-        if tied := means.count(shown[-1]) - shown.count(shown[-1]):
-            blocks.append(f"The last of these ties with {_count(tied, f'more {job}')}.")
         blocks.append(
             f"The best possible is the mean that the {job} would have with its first choice of {plural(machine)}."
         )
-    if len(means) > worst and min(means) < max(means):
-        caption = f"All {len(means):,} served {plural(job)}, by the mean {found.measure} of their {plural(machine)}."
-        blocks.append(Picture(caption, partial(plots.spread, means, f"mean {found.measure}", plural(job))))
-    return Section(title, blocks)
+    return Section(f"Worst-served {plural(job)}", blocks)
 
 
 def _loads(found: Overview, machine: str, job: str) -> Section:
@@ -94,7 +82,7 @@ def _loads(found: Overview, machine: str, job: str) -> Section:
             f"{plural(job)} each": load.jobs,
             plural(machine): load.machines,
             **({"at capacity": load.at_capacity} if any_full else {}),
-            "such as": some(load.such_as, load.machines),
+            "such as": [*load.such_as, "..."] if load.machines > len(load.such_as) else load.such_as,
         }
         for load in found.loads
     ]
@@ -123,9 +111,7 @@ def _prospects(measure: str, expected: Fraction, best: Fraction | None) -> dict[
     shown = {f"expected {measure} of a random draw": decimal(expected)}
     if best is not None:
         shown[f"best {measure} without randomising"] = decimal(best)
-        shown["randomising costs, on average"] = _with_share(abs(best - expected), best)
+        loss = abs(best - expected)
+        share = f" ({approximate(100 * loss / abs(best), 3)}% of the best)" if loss and best else ""
+        shown["randomising costs, on average"] = decimal(loss) + share
     return shown
-
-
-def _with_share(part: Fraction, whole: Fraction) -> str:
-    return decimal(part) + (f" ({approximate(100 * part / abs(whole), 3)}% of the best)" if part and whole else "")

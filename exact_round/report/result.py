@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from functools import partial
 
+from exact_round.improve.search import Improved
 from exact_round.model.record import Key
 from exact_round.problems import PROBLEMS
-from exact_round.report import improved, trace
+from exact_round.rational import approximate
+from exact_round.report import trace
 from exact_round.report.cells import decimal
-from exact_round.report.details import detail_blocks, is_table, table_blocks
+from exact_round.report.details import detail_blocks, is_table, table_section
 from exact_round.report.document import Code, Document, Guarantees, Labelled, PageOnly, Part, Section, TextOnly
 from exact_round.report.overview import overview_blocks, warnings_block
 from exact_round.run.instance import Instance, is_scored, origin_of, record_of
 from exact_round.run.overview import Overview
 from exact_round.run.result import Result, run_of
 
+PAPER, IMPROVED = "The paper's outcome", "The improved answer"
 SHORT_TABLE = 40
 """After an overview, text leaves a table with more rows than this to the files."""
 
@@ -23,9 +26,7 @@ _ROUNDED_COLUMNS = {"left", "right", "group", "joined_to", "degree", "sum"}
 
 def result_document(result: Result, found: Overview | None) -> Document:
     """A result's report. That of a table of counts holds the rounded values alone."""
-    if hides_counts(run_of(result).checked):
-        return _rounded_counts(result)
-    return full_document(result, found)
+    return _rounded_counts(result) if hides_counts(run_of(result).checked) else full_document(result, found)
 
 
 def hides_counts(checked: Instance) -> bool:
@@ -45,15 +46,15 @@ def full_document(result: Result, found: Overview | None, steps: bool = False) -
         outcome += [warnings_block(checked), *detail_blocks(result.details, _figures(result), words)]
     outcome.append(Guarantees(result.guarantees, result.not_applicable))
     if better := result.improved:
-        other = detail_blocks(better.details, improved.figures(result, better), words)
-        blocks += [Section(improved.PAPER.upper(), outcome), Section(improved.IMPROVED.upper(), other)]
+        other = detail_blocks(better.details, _improved_figures(result, better), words)
+        blocks += [Section(PAPER.upper(), outcome), Section(IMPROVED.upper(), other)]
     else:
         blocks += outcome
     checks = ", ".join(f"{name} ×{times:,}" for name, times in result.checks.items() if times)
     walked = f"Checked during the walk: {checks}." if checks else "The walk needed no move."
     blocks += [Section("", [walked, *result.notes]), PageOnly(partial(trace.walk, result))]
     how = "derandomised" if result.seed is None else f"seed {result.seed}"
-    return Document(f"{_title(result)}, {how}", blocks, words, improved.demands_met(result))
+    return Document(f"{_title(result)}, {how}", blocks, words, _demands_met(result))
 
 
 def _title(result: Result) -> str:
@@ -80,8 +81,8 @@ def _after_overview(result: Result, words: Mapping[str, str]) -> list[Part]:
     long = {key: rows for key, rows in result.details.items() if is_table(rows) and len(rows) > SHORT_TABLE}
     short = {key: value for key, value in result.details.items() if key not in long and key != "read_as"}
     blocks = detail_blocks(short, {}, words)
-    blocks += [PageOnly(partial(table_blocks, key, rows, words)) for key, rows in long.items()]
     if long:
+        blocks.append(PageOnly(lambda: [table_section(key, rows, words) for key, rows in long.items()]))
         blocks.append(Section("", ["--csv writes every assigned pair, and --json has every table in full."]))
     return blocks
 
@@ -95,3 +96,29 @@ def _rounded_counts(result: Result) -> Document:
     }
     note = "This report has the rounded values alone. It leaves out the true counts, their totals, and the seed."
     return Document(_title(result), [note, *detail_blocks(tables, {}, {}), Guarantees(result.guarantees)])
+
+
+def _demands_met(result: Result) -> str:
+    """For a design that was searched for a better one, how many demands each answer meets; else nothing."""
+    run = run_of(result)
+    if not (demands := run.prepared.claims.demands) or not run.searched:
+        return ""
+    met = demands - run.prepared.claims.short(run.rounded)
+    other = f"{IMPROVED} meets {demands:,} of {demands:,}" if result.improved else "No design that meets all was found"
+    return f"{PAPER} meets {met:,} of {demands:,} demands. {other}."
+
+
+def _improved_figures(result: Result, improved: Improved) -> Labelled:
+    """Its value beside the bound."""
+    scored = improved.measure == "cost" and is_scored(run_of(result).checked)
+    above = scored or improved.measure == "least utility"
+    shown: dict[str, object] = {"score": decimal(-improved.value)} if scored else {improved.measure: improved.value}
+    if improved.bound is None or improved.gap is None:
+        return shown | {"bound": "none, as the instance gives x and no LP was solved"}
+    shown[f"certified {'upper' if above else 'lower'} bound"] = decimal(-improved.bound) if scored else improved.bound
+    if improved.optimal:
+        return shown | {"gap": "0, so it is optimal"}
+    shown["gap"] = decimal(improved.gap) if scored else improved.gap
+    if improved.bound:
+        shown["gap as a share of the bound"] = f"{approximate(100 * improved.gap / abs(improved.bound), 3)}%"
+    return shown

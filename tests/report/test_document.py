@@ -9,7 +9,7 @@ import pytest
 from support import FIXTURES, run
 
 import exact_round as er
-from exact_round.report import html as pages
+from exact_round.report import writers
 from exact_round.report.document import (
     Code,
     Document,
@@ -28,7 +28,7 @@ def visible(page):
     return " ".join(html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL)).split())
 
 
-def never():
+def never(*_):
     raise AssertionError("it was built")
 
 
@@ -51,7 +51,7 @@ def test_each_rendering_has_its_own_blocks_and_no_empty_section():
 def test_what_is_cut_or_rounded_is_said_to_be():
     document = Document("", [Listing([{"x": Fraction(10**6, 10**7 + n)} for n in range(205)], limit=3)])
     assert "and 202 more" in document.text()
-    assert "first 200 of 205 rows" in document.html()
+    assert "and 5 more" in document.html()
     assert all("≈ marks" in text for text in (document.text(), document.html()))
 
 
@@ -73,7 +73,7 @@ def test_an_object_prints_and_shows_as_its_command_does(command, make):
 
 
 def test_a_distribution_prints_and_shows_without_matplotlib(monkeypatch):
-    monkeypatch.setattr(pages, "find_spec", lambda name: None)
+    monkeypatch.setattr(writers, "find_spec", lambda name: None)
     distribution = er.Distribution({(1, 0): "1/3", (0, 1): "2/3"})
     assert "<img" not in distribution._repr_html_()
     for text in str(distribution), visible(distribution._repr_html_()):
