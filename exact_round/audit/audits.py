@@ -9,12 +9,12 @@ from typing import Any
 from exact_round.audit.diagrams.components import in_a_row, independent_parts
 from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.diagrams.law import DiagramLaw
-from exact_round.audit.diagrams.stars import StarLaw, Stars, follow_stars, star_states
+from exact_round.audit.diagrams.stars import StarLaw, star_states
 from exact_round.audit.distribution import Distribution
-from exact_round.audit.findings import Findings, from_diagram, from_list, observe
+from exact_round.audit.findings import Established, from_diagram, from_list, observe, on_outcomes
 from exact_round.audit.law import InnerOutcome, tabulate
 from exact_round.audit.user_functions import UserFunction, user_functions
-from exact_round.audit.verdicts import NEEDS_LIST, on_mean_cost, on_outcomes
+from exact_round.audit.verdicts import NEEDS_LIST
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import Data
@@ -73,23 +73,6 @@ def default_max_states(process: Process) -> int:
     return max((4_000_000 if quick else 600_000) // max(process.remaining(), 20), 10)
 
 
-def _explored(
-    process: Process, max_states: int | None, progress: Callable[[int], None] | None
-) -> tuple[list[Fork | End], Stars | None]:
-    """The states of a walk whose outcomes need not be listed, and the exchanges that they came from, if any."""
-    limit = default_max_states(process) if max_states is None else max_states
-    if not isinstance(process, CycleWalk):
-        return list(explore(process, Budget(limit, progress))), None
-    max_waiting = None
-    if max_states is None:
-        limit, max_waiting = max(limit, 100_000_000 // (process.remaining() + 60)), 2 * limit
-    if process.remaining() >= LONG_VECTOR and (stars := follow_stars(process, Budget(limit))):
-        return star_states(stars, Budget(limit, progress)), stars
-    budget = Budget(limit, progress)
-    parts = [list(explore(part, budget, max_waiting)) for part in independent_parts(process)]
-    return parts[0] if len(parts) == 1 else in_a_row(parts), None
-
-
 @collector_paused()
 def exact_audit(
     problem: Instance | Mapping[str, Any],
@@ -136,26 +119,62 @@ def exact_audit(
     promises = prepared.claims.promises()
     with naming(checked.source):
         if prepared.claims.rows is None or prepared.price:
-            ends = tabulate(enumerate_ends(process, budget))
-            findings, states = from_list(prepared, promises, ends, budget), budget.states
+            established = from_list(prepared, promises, tabulate(enumerate_ends(process, budget)), budget)
+            figures: Data = {"states": budget.states}
         else:
-            explored, stars = _explored(process, max_states, progress)
-            states = sum(isinstance(state, Fork) for state in explored)
-            findings = _from_states(prepared, promises, explored, stars, budget)
-    figures: Data = {"states": states}
-    observe(prepared.claims.unpromised(), findings.judge, Budget(budget.max_states))
+            states, law = _explored(process, max_states, progress)
+            figures = {"states": sum(isinstance(state, Fork) for state in states)}
+            established = _from_states(prepared, promises, states, law, budget)
+    observe(prepared.claims.unpromised(), established.judge, Budget(budget.max_states))
     if all_moves and prepared.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
 
         guarantee, counts = check_all_moves(prepared.rounding.network(), promises, budget)
-        findings.judge.record(guarantee)
+        established.judge.record(guarantee)
         figures |= counts
-    found = report(checked, options.method, prepared, findings, figures)
-    if not own:
-        return found
-    taken = [*(guarantee.name for guarantee in found.guarantees), *found.not_applicable]
-    own = user_functions("--promise", own, taken)
-    return replace(found, guarantees=(*found.guarantees, *_own_verdicts(own, found)))
+    found = audit_of(checked, options.method, prepared, established, figures)
+    return _with_own_promises(found, own) if own else found
+
+
+def _explored(
+    process: Process, max_states: int | None, progress: Callable[[int], None] | None
+) -> tuple[list[Fork | End], type[DiagramLaw]]:
+    """The states of a walk whose outcomes need not be listed, and the kind of law that they need."""
+    limit = default_max_states(process) if max_states is None else max_states
+    if not isinstance(process, CycleWalk):
+        return list(explore(process, Budget(limit, progress))), DiagramLaw
+    max_waiting = None
+    if max_states is None:
+        limit, max_waiting = max(limit, 100_000_000 // (process.remaining() + 60)), 2 * limit
+    budget = Budget(limit, progress)
+    if process.remaining() >= LONG_VECTOR and (states := star_states(process, budget)):
+        return states, StarLaw
+    parts = [list(explore(part, budget, max_waiting)) for part in independent_parts(process)]
+    return parts[0] if len(parts) == 1 else in_a_row(parts), DiagramLaw
+
+
+def _from_states(
+    prepared: Prepared, promises: Sequence[Promise], states: Sequence[Fork | End], law: type[DiagramLaw], budget: Budget
+) -> Established:
+    """List the outcomes if the budget pays for that. Judge a short list outcome by outcome, and else the diagram."""
+    forks = sum(isinstance(state, Fork) for state in states)
+    ends = None
+    if forks <= budget.max_states:
+        budget.spend(forks)
+        if can_list(states, len(prepared.fractional), budget):
+            ends = tabulate(list_ends(states, budget))
+    groups = [group for promise in promises if isinstance(promise, Correlation) for group in promise.groups.values()]
+    if ends and len(ends) <= max(SHORT_LIST, forks) and all(len(group) <= SMALL_GROUP for group in groups):
+        with suppress(LimitError):
+            return from_list(prepared, promises, ends, budget)
+    found = from_diagram(prepared, promises, law(Diagram(states)), Budget(budget.max_states))
+    if found.judge.unsettled and ends:
+        with suppress(LimitError):
+            return from_list(prepared, promises, ends, budget)
+    if all(guarantee.holds for guarantee in found.judge.guarantees):
+        for name, why in found.judge.unsettled.items():
+            raise LimitError(f"there is no verdict on {name}: {why}. {RAISE_LIMIT}")
+    return found._replace(outcomes=ends)
 
 
 def with_point(found: Audit) -> Data:
@@ -166,8 +185,9 @@ def with_point(found: Audit) -> Data:
     return data
 
 
-def _own_verdicts(own: Sequence[UserFunction], found: Audit) -> list[Guarantee]:
-    """The user's promises on every outcome. A witness is the likeliest outcome that breaks one."""
+def _with_own_promises(found: Audit, own: Sequence[UserFunction]) -> Audit:
+    """Add the verdict on each of the user's promises. A witness is the likeliest outcome that breaks one."""
+    own = user_functions("--promise", own, [*(each.name for each in found.guarantees), *found.not_applicable])
     if not found.distribution.listed:
         raise LimitError(f"there is no verdict on {own[0].name}: {NEEDS_LIST}. {RAISE_LIMIT}")
     table, data = found.distribution._table, with_point(found)
@@ -176,62 +196,29 @@ def _own_verdicts(own: Sequence[UserFunction], found: Audit) -> list[Guarantee]:
         # `public` makes copies, which a function may change.
         return [each.verdict(lambda: "", "x, outcome", public(data), public(outcome)) for each in own]
 
-    return on_outcomes(judge, sorted(table, key=lambda outcome: -table[outcome]), table.__getitem__)
+    verdicts = on_outcomes(judge, sorted(table, key=lambda outcome: -table[outcome]), table.__getitem__)
+    return replace(found, guarantees=(*found.guarantees, *verdicts))
 
 
-def _from_states(
-    prepared: Prepared, promises: Sequence[Promise], states: Sequence[Fork | End], stars: Stars | None, budget: Budget
-) -> Findings:
-    """List the outcomes if the budget pays for that. Judge a short list outcome by outcome, and else the diagram."""
-    forks = sum(isinstance(state, Fork) for state in states)
-    ends = None
-    if forks <= budget.max_states:
-        budget.spend(forks)
-        if can_list(states, len(prepared.fractional), budget):
-            ends = tabulate(list_ends(states, budget))
-    groups = [group for promise in promises if isinstance(promise, Correlation) for group in promise.groups.values()]
-    small = all(len(group) <= SMALL_GROUP for group in groups)
-    short = small and ends is not None and len(ends) <= max(SHORT_LIST, forks)
-    if ends is not None and short:
-        with suppress(LimitError):
-            return from_list(prepared, promises, ends, budget)
-    law = StarLaw(Diagram(states), stars) if stars else DiagramLaw(Diagram(states))
-    findings = from_diagram(prepared, promises, law, ends, budget.max_states)
-    unsettled = findings.judge.unsettled
-    if unsettled and ends is not None and not short:
-        with suppress(LimitError):
-            return from_list(prepared, promises, ends, budget)
-    if unsettled and all(guarantee.holds for guarantee in findings.judge.guarantees):
-        name, why = next(iter(unsettled.items()))
-        raise LimitError(f"there is no verdict on {name}: {why}. {RAISE_LIMIT}")
-    return findings
-
-
-def report(
-    checked: Instance,
-    method: str,
-    prepared: Prepared,
-    findings: Findings,
-    figures: Data,
-    more: Sequence[Guarantee] = (),
-) -> Audit:
-    """The findings with the verdicts on their expected cost, in their public form."""
-    judge, cost = findings.judge, findings.cost
+def audit_of(checked: Instance, method: str, prepared: Prepared, established: Established, figures: Data) -> Audit:
+    """The public form, with the verdicts on the expected cost."""
+    judge, cost, outcomes, notes = established
     details = figures | judge.details
     if is_scored(checked):
         details["expected_score"] = -cost
     elif cost or any(prepared.costs or ()):
         details["expected_cost"] = cost
     unsettled = {name: f"no verdict, as {why}" for name, why in judge.unsettled.items()}
+    diagram = judge.law if isinstance(judge.law, DiagramLaw) else None
     ends = PROBLEMS[checked.problem].ends
     return Audit(
         checked.problem,
         method,
         tuple(map(fraction, prepared.fractional)),
-        findings.distribution(record_of(checked).edges.keys(*ends) if ends else ()),
-        (*judge.guarantees, *on_mean_cost(prepared, cost), *more),
+        Distribution._of(outcomes, diagram, record_of(checked).edges.keys(*ends) if ends else ()),
+        (*judge.guarantees, *(limit.of_mean(cost) for limit in prepared.claims.cost_limits)),
         {**prepared.claims.not_applicable, **judge.not_applicable, **unsettled},
         public(details | reading_details(checked)),
-        (*findings.notes, *prepared.wording.notes),
+        (*notes, *prepared.wording.notes),
         checked,
     )

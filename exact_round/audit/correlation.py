@@ -5,7 +5,7 @@ A subset that no outcome satisfies has probability 0, as have all its supersets,
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from exact_round.errors import LimitError
 from exact_round.model.fields import Data
@@ -17,8 +17,7 @@ class Unsettled(LimitError):
     """A diagram can neither establish nor refute a claim about a group. Its other verdicts stand."""
 
 
-@dataclass(frozen=True)
-class Failure:
+class Failure(NamedTuple):
     """Indicators that all equal b more often than independent ones would."""
 
     subset: tuple[int, ...]
@@ -27,43 +26,44 @@ class Failure:
     product: Q
 
     def witness(self, names: Sequence[object]) -> Data:
-        """The subset by name, and both numbers."""
-        return {
-            "subset": [names[i] for i in self.subset],
-            "b": self.b,
-            "joint": self.joint,
-            "product": self.product,
-        }
+        return self._asdict() | {"subset": [names[i] for i in self.subset]}
 
 
-class Search:
-    """One distribution over bit masks. Afterwards `largest` is the greatest excess of joint over product.
+class SubsetSearch:
+    """Seeks subsets whose joint probability passes their product by more than `tolerance`.
 
-    Excesses up to `tolerance` are no failures. Once one fails, only smaller subsets are tried, unless
-    `thorough`.
+    `largest` is the greatest excess so far. Once a subset fails only smaller ones are tried, unless `thorough`.
     """
 
-    def __init__(
-        self, masks: Mapping[int, Q], size: int, budget: Budget, tolerance: Q = ZERO, thorough: bool = False
-    ) -> None:
-        self.failure: Failure | None = None
+    def __init__(self, budget: Budget, tolerance: Q = ZERO, thorough: bool = False) -> None:
+        self.budget, self.tolerance, self._thorough = budget, tolerance, thorough
         self.largest = ZERO
-        self._budget, self._tolerance, self._thorough = budget, tolerance, thorough
+        self._passed: list[tuple[int, Mapping[int, Q]]] = []
+
+    def failure(self, masks: Mapping[int, Q], size: int) -> Failure | None:
+        """A smallest failing subset of `size` indicators, from their distribution as bit masks."""
+        # A star's edges and its leaves are two groups with one distribution.
+        if (size, masks) in self._passed:
+            return None
         ones = [total(chance for mask, chance in masks.items() if mask >> bit & 1) for bit in range(size)]
-        full = (1 << size) - 1
+        failure, full = None, (1 << size) - 1
         for b, flip in (1, 0), (0, full):
             table = {mask ^ flip: chance for mask, chance in masks.items()}
             # If at most one indicator ever differs from b, the joint is 1 − Σq, never above Π(1 − q).
             if any((full ^ mask).bit_count() > 1 for mask in table):
-                self._run(table, [p if b else 1 - p for p in ones], b)
+                failure = self._smaller(failure, table, [p if b else 1 - p for p in ones], b)
+        if not failure:
+            self._passed.append((size, masks))
+        return failure
 
-    def _run(self, start: dict[int, Q], chances: Sequence[Q], b: int) -> None:
+    def _smaller(self, failure: Failure | None, start: dict[int, Q], chances: Sequence[Q], b: int) -> Failure | None:
         stack: list[tuple[dict[int, Q], int, Q, tuple[int, ...]]] = [(start, 0, ONE, ())]
         while stack:
             table, first, product, subset = stack.pop()
-            if self.failure and not self._thorough and len(subset) >= len(self.failure.subset):
+            is_smaller = not failure or len(subset) < len(failure.subset)
+            if not is_smaller and not self._thorough:
                 continue
-            self._budget.spend(pasts=1)
+            self.budget.spend(pasts=1)
             for bit in range(first, len(chances)):
                 required = {mask >> 1: chance for mask, chance in table.items() if mask & 1}
                 table = {mask >> 1: chance for mask, chance in table.items() if not mask & 1}
@@ -71,8 +71,8 @@ class Search:
                     stack.append((required, bit + 1, product * chances[bit], (*subset, bit)))
                     for mask, chance in required.items():
                         table[mask] = table[mask] + chance if mask in table else chance
-            if table[0] > product:
-                self.largest = max(self.largest, table[0] - product)
-                smaller = self.failure is None or len(subset) < len(self.failure.subset)
-                if smaller and table[0] - product > self._tolerance:
-                    self.failure = Failure(subset, b, table[0], product)
+            if (joint := table[0]) > product:
+                self.largest = max(self.largest, joint - product)
+                if is_smaller and joint - product > self.tolerance:
+                    failure = Failure(subset, b, joint, product)
+        return failure

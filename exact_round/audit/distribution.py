@@ -7,8 +7,9 @@ from typing import Any, Self, TypeAlias
 
 from flint import arb
 
-from exact_round.audit.edges import Edge, Edges, NamedOutcome, Outcome, in_order, several
-from exact_round.audit.law import Affine, Law, ListedLaw, Table, normalized, tabulate
+from exact_round.audit.association import AssociationSearch
+from exact_round.audit.edges import Edge, EdgeNames, NamedOutcome, PublicOutcome, in_order, several
+from exact_round.audit.law import Law, ListedLaw, Member, Table, normalized, tabulate
 from exact_round.enclosures import outward
 from exact_round.errors import InputError, LimitError
 from exact_round.model.fields import list_of, non_negative, number, within
@@ -30,11 +31,11 @@ from exact_round.rational import (
 from exact_round.reported import Reported
 from exact_round.walk.enumerator import Budget
 
-Quantity: TypeAlias = Edge | Iterable[Edge] | Mapping[Any, Any] | Callable[[Outcome], Any]
-Event: TypeAlias = Mapping[Any, Any] | Sequence[Any] | Callable[[Outcome], Any]
+Quantity: TypeAlias = Edge | Iterable[Edge] | Mapping[Any, Any] | Callable[[PublicOutcome], Any]
+Event: TypeAlias = Mapping[Any, Any] | Sequence[Any] | Callable[[PublicOutcome], Any]
 
 
-class Answer(Guarantee):
+class Decision(Guarantee):
     """A verdict that is false in an `if` unless it holds. Otherwise `all` of several would always be true."""
 
     def __bool__(self) -> bool:
@@ -88,7 +89,7 @@ class Distribution(Reported):
         # A diagram is quicker for moments, and a list has no limit on the number of values that a quantity takes.
         self._for_moments = diagram or ListedLaw(self._table)
         self._for_values = self._for_moments if table is None else ListedLaw(table)
-        self._edges = Edges(len(self._for_moments.mean if table is None else next(iter(table))), ends)
+        self._edges = EdgeNames(len(self._for_moments.mean if table is None else next(iter(table))), ends)
 
     @property
     def _table(self) -> Table:
@@ -110,7 +111,7 @@ class Distribution(Reported):
     def __len__(self) -> int:
         return len(self._table)
 
-    def __iter__(self) -> Iterator[tuple[Outcome, Fraction]]:
+    def __iter__(self) -> Iterator[tuple[PublicOutcome, Fraction]]:
         """Each outcome with its probability."""
         return ((public_outcome(vector), fraction(chance)) for vector, chance in self._table.items())
 
@@ -136,7 +137,7 @@ class Distribution(Reported):
             return self._of(law.table if isinstance(law, ListedLaw) else None, law, self._edges.ends)
         raise InputError("the event has probability 0, so nothing is conditional on it")
 
-    def map(self, function: Callable[[Outcome], Any]) -> "Distribution":
+    def map(self, function: Callable[[PublicOutcome], Any]) -> "Distribution":
         """The distribution of a function of the outcome. It gives a tuple, or one number for a tuple of one."""
         if not callable(function):
             raise InputError(f"map takes a function of the outcome, not {excerpt(function)}")
@@ -161,9 +162,11 @@ class Distribution(Reported):
         """The covariance of every two quantities, by default the entries, with the variances on the diagonal."""
         chosen = range(self._edges.size) if quantities is None else several(quantities)
         law, forms = self._forms(self._for_moments, chosen)
+        varying = set(law.varying())
+        places = [place for place, form in enumerate(forms) if not varying.isdisjoint(form)]
         matrix = [[Fraction(0)] * len(forms) for _ in forms]
-        for (i, j), value in law.covariances(forms).items():
-            matrix[i][j] = matrix[j][i] = fraction(value)
+        for (i, j), value in law.covariances([forms[place] for place in places]).items():
+            matrix[places[i]][places[j]] = matrix[places[j]][places[i]] = fraction(value)
         return matrix
 
     def histogram(self, quantity: Quantity) -> dict[int | Fraction, Fraction]:
@@ -174,8 +177,9 @@ class Distribution(Reported):
     def tail(self, quantity: Quantity, *, at_least: Any = None, at_most: Any = None) -> Fraction:
         """The probability that a quantity is at least one number, at most another, or both."""
         low, high = (None if bound is None else rational(bound) for bound in (at_least, at_most))
-        law, (form,) = self._forms(self._for_values, [quantity])
-        return fraction(law.between(form, low, high))
+        law, forms = self._forms(self._for_values, [quantity])
+        chances = law.joint(forms).items()
+        return fraction(total(p for (v,), p in chances if (low is None or v >= low) and (high is None or v <= high)))
 
     def distance(self, other: "Distribution") -> Fraction:
         """The total variation distance: the most by which the two differ on an event.
@@ -202,12 +206,11 @@ class Distribution(Reported):
         """
         names = several(quantities)
         law, forms = self._forms(self._for_moments, names)
-        (group,) = law.groups([[Affine(form) for form in forms]])
-        if not group.binary:
-            raise InputError("Definition 1.1 is about quantities that are 0 or 1")
-        failure = group.failure(Budget(max_states))
+        failure = law.failure([Member(form) for form in forms], Budget(max_states))
         witness = public(failure.witness(names)) if failure else None
-        return Answer("correlation", "Definition 1.1", "the quantities are negatively correlated", not failure, witness)
+        return Decision(
+            "correlation", "Definition 1.1", "the quantities are negatively correlated", not failure, witness
+        )
 
     def negative_association(self, edges: Iterable[Edge], *, max_states: int = 200_000) -> Guarantee:
         """Whether no two increasing events on disjoint sets of these edges have a positive covariance.
@@ -215,16 +218,13 @@ class Distribution(Reported):
         The witness of a failure gives two such events, `first` and `second`. Each is a list of dicts, and happens if,
         for one of them, every edge has at least its value. Raises `LimitError` past `max_states`.
         """
-        from exact_round.audit.association import find_breach
-
         names = several(edges)
         table = self._for_values.joint([{index: 1} for index in self._edges.distinct(names)])
-        advice = "Ask about fewer edges, or raise max_states"
-        breach = find_breach(table, Budget(max_states, advice=advice))
+        budget = Budget(max_states, advice="Ask about fewer edges, or raise max_states")
         # A tuple is no key in JSON.
         keys = ["–".join(map(str, name)) if isinstance(name, tuple) else name for name in names]
-        witness = public(breach.witness(keys, table)) if breach else None
-        return Answer("association", "definition", "the edges are negatively associated", not breach, witness)
+        witness = public(AssociationSearch(table, keys, budget).witness())
+        return Decision("association", "definition", "the edges are negatively associated", not witness, witness)
 
     def _paired(self, other: "Distribution") -> Table:
         """The other's outcomes, with the entries in our order if both have the same names."""
@@ -234,28 +234,27 @@ class Distribution(Reported):
         return ListedLaw(other._table).joint([{other._edges.index(nodes): 1} for nodes in ends])
 
     def _varying(self) -> list[int]:
-        """The entries that are not the same in every outcome."""
         return self._for_moments.varying()
 
     def _forms(self, law: Law, quantities: Sequence[Quantity]) -> tuple[Law, Sequence[Form]]:
         """A law in which the quantities are linear: this one, or with any function among them that of their values."""
         # An iterator can be read only once, but may be given twice.
-        read = {each: list(each) for each in {each for each in quantities if isinstance(each, Iterator)}}
-        quantities = [read[each] if isinstance(each, Iterator) else each for each in quantities]
+        read: dict[object, list[Any]] = {}
+        quantities = [read.setdefault(each, list(each)) if isinstance(each, Iterator) else each for each in quantities]
         if not any(map(callable, quantities)):
             return law, [self._edges.form(quantity) for quantity in quantities]
         listed = ListedLaw(self._table)
         columns = [
-            list(map(_number, self._answers(each))) if callable(each) else listed.values(Affine(self._edges.form(each)))
+            list(map(_number, self._answers(each))) if callable(each) else listed.values(self._edges.form(each))
             for each in quantities
         ]
         table = tabulate(zip(zip(*columns, strict=True), self._table.values(), strict=True))
         return ListedLaw(table), [{place: 1} for place in range(len(columns))]
 
-    def _answers(self, function: Callable[[Outcome], Any]) -> list[Any]:
+    def _answers(self, function: Callable[[PublicOutcome], Any]) -> list[Any]:
         return [function(NamedOutcome.of(vector, self._edges)) for vector in self._table]
 
-    def _passing(self, test: Callable[[Outcome], Any]) -> Table:
+    def _passing(self, test: Callable[[PublicOutcome], Any]) -> Table:
         part = {}
         for (vector, chance), answer in zip(self._table.items(), self._answers(test), strict=True):
             if isinstance(answer, Iterable) or answer not in (True, False):

@@ -11,19 +11,18 @@ from exact_round.model.fields import unknown
 from exact_round.rational import Number, Vector, excerpt, public_outcome, rational
 
 Edge: TypeAlias = int | str | tuple[int | str, ...]
-Outcome: TypeAlias = tuple[int | Fraction, ...]
+PublicOutcome: TypeAlias = tuple[int | Fraction, ...]
 
 _LISTED_NAMES = 12
 
 
-class Edges:
+class EdgeNames:
     """The `size` entries of an outcome. `ends` has the names of each one's nodes, if it has any."""
 
     def __init__(self, size: int, ends: Sequence[tuple[str, ...]] = ()) -> None:
         self.size, self.ends = size, ends
 
     def labels(self) -> list[str]:
-        """A short name for each entry; none if they have no names."""
         return ["–".join(nodes) for nodes in self.ends]
 
     @cached_property
@@ -49,7 +48,6 @@ class Edges:
         return int(edge)
 
     def distinct(self, edges: Any, advice: str = "") -> list[int]:
-        """Several edges, of which none comes twice."""
         found: dict[int, None] = {}
         for edge in several(edges):
             if (index := self.index(edge)) in found:
@@ -109,11 +107,10 @@ class Edges:
 class NamedOutcome(tuple[int | Fraction, ...]):
     """An outcome as a user's function gets it: a tuple that also takes an edge's name as an index."""
 
-    _edges: Edges
+    _edges: EdgeNames
 
     @classmethod
-    def of(cls, vector: Vector, edges: Edges) -> Self:
-        """From the inner form."""
+    def of(cls, vector: Vector, edges: EdgeNames) -> Self:
         outcome = cls(public_outcome(vector))
         outcome._edges = edges
         return outcome
@@ -130,7 +127,6 @@ def in_order(values: Any) -> list[Any]:
 
 
 def several(values: Any) -> list[Any]:
-    """Several edges or quantities."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"expected a list, found {values!r}")
     return list(values)

@@ -15,7 +15,7 @@ from typing import TypeVar
 from exact_round.errors import LimitError
 
 Item = TypeVar("Item")
-Answer = TypeVar("Answer")
+Done = TypeVar("Done")
 
 BATCH = 100
 IN_FLIGHT = max(256, 4 * (os.cpu_count() or 1))
@@ -35,10 +35,10 @@ def local_executor(task: object, workers: int | None = None) -> Executor:
 
 
 def in_order(
-    executor: Executor, task: Callable[[list[Item]], Answer], items: Iterator[Item]
-) -> Generator[Answer, None, None]:
+    executor: Executor, task: Callable[[list[Item]], Done], items: Iterator[Item]
+) -> Generator[Done, None, None]:
     """Keep a bounded number of batches in flight, so that the items are never held whole."""
-    pending: deque[Future[Answer | Exception]] = deque()
+    pending: deque[Future[Done | Exception]] = deque()
     try:
         while True:
             is_waiting = not pending or not pending[0].done()
@@ -58,7 +58,7 @@ def in_order(
             future.cancel()
 
 
-def _caught(task: Callable[[list[Item]], Answer], batch: list[Item]) -> Answer | Exception:
+def _caught(task: Callable[[list[Item]], Done], batch: list[Item]) -> Done | Exception:
     """The task's own error comes back as a value. So whatever the executor raises is about the executor."""
     try:
         return task(batch)

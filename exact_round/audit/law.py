@@ -1,13 +1,15 @@
-"""The exact answers that a public `Distribution` and a `Judge` are both made from, and their plain form on a list."""
+"""What a distribution must answer, however it is stored; and the answers of a list of outcomes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq_mat
 
-from exact_round.audit.correlation import Failure, Search
+from exact_round.audit.correlation import Failure, SubsetSearch
+from exact_round.errors import InputError
 from exact_round.model.prepared import Form
 from exact_round.rational import ZERO, Number, Q, Vector, total
 from exact_round.walk.enumerator import Budget
@@ -15,104 +17,114 @@ from exact_round.walk.enumerator import Budget
 InnerOutcome: TypeAlias = tuple[Number, ...]
 Table: TypeAlias = dict[InnerOutcome, Q]
 """Outcomes with their probabilities. Whole entries are `int`, which hashes quickly."""
+_Key = TypeVar("_Key")
 
 
-class Affine(NamedTuple):
-    """A weighted sum of an outcome's entries, plus a constant."""
+class Member(NamedTuple):
+    """One indicator of a group: a weighted sum of entries, less `floor`."""
 
     weights: Form
-    constant: int = 0
+    floor: int = 0
 
 
-class Group(Protocol):
-    """Functions of the outcome that are meant to be 0 or 1."""
-
-    @property
-    def binary(self) -> bool:
-        """Whether they are."""
+class Law(ABC):
+    """A distribution on vectors."""
 
     @property
-    def by_one_step(self) -> bool:
-        """Whether the one-step inequality shows them negatively correlated, so that `failure` need not search."""
-
-    def counts(self, size: int) -> list[Q]:
-        """The probability of each number of ones among the first `size` of them."""
-
-    def failure(self, budget: Budget) -> Failure | None:
-        """A smallest subset that is not negatively correlated, if any is. Raises `LimitError` past the budget."""
-
-
-class Law(Protocol):
-    """A distribution on vectors, however it is stored."""
-
-    @property
+    @abstractmethod
     def mean(self) -> list[Q]:
         """The mean of every entry."""
 
+    @abstractmethod
     def varying(self) -> list[int]:
         """The entries that are not the same in every outcome."""
 
+    @abstractmethod
     def chance(self, fixed: Mapping[int, Number]) -> Q:
         """The probability that these entries have these values."""
 
+    @abstractmethod
     def given(self, fixed: Mapping[int, Number]) -> "Law":
         """The conditional law, given such an event of positive probability."""
 
+    @abstractmethod
     def joint(self, forms: Sequence[Form]) -> Table:
         """The distribution of these functions' values."""
 
-    def between(self, form: Form, low: Q | None, high: Q | None) -> Q:
-        """The probability that a function is within the bounds."""
-
+    @abstractmethod
     def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
-        """The upper triangle of the functions' covariance matrix. A pair that is left out has covariance 0."""
+        """The upper triangle of the functions' covariance matrix."""
 
-    def groups(self, groups: Sequence[Sequence[Affine]]) -> Iterable[Group]:
-        """Each list of indicators, ready for questions."""
+    @abstractmethod
+    def counts(self, group: Sequence[Member]) -> Mapping[int, Q]:
+        """The probability of each number of ones."""
+
+    @abstractmethod
+    def search(self, group: Sequence[Member], search: SubsetSearch) -> Failure | None:
+        """A smallest subset that is not negatively correlated, if any is. Raises `LimitError` past the budget."""
+
+    def to_search(self, groups: Sequence[Sequence[Member]]) -> Collection[int]:
+        """The numbers of the groups that need a search. Any other is negatively correlated, if it `is_binary`."""
+        return range(len(groups))
+
+    def is_binary(self, group: Sequence[Member]) -> bool:
+        return all(self.joint([weights]).keys() <= {(floor,), (floor + 1,)} for weights, floor in group)
+
+    def failure(self, group: Sequence[Member], budget: Budget) -> Failure | None:
+        """As `search`, which it spares if it can."""
+        if not self.is_binary(group):
+            raise InputError("Definition 1.1 is about quantities that are 0 or 1")
+        return self.search(group, SubsetSearch(budget)) if self.to_search([group]) else None
+
+
+def summed(pairs: Iterable[tuple[_Key, Q]]) -> dict[_Key, Q]:
+    """The sum of the numbers that come with each key."""
+    sums: dict[_Key, Q] = {}
+    for key, number in pairs:
+        sums[key] = sums[key] + number if key in sums else number
+    return sums
 
 
 def whole_or_rational(values: Iterable[Number]) -> InnerOutcome:
     """A vector as a key of a `Table`."""
-    return tuple([v if type(v) is int else 0 if not v else int(v) if v.denominator == 1 else v for v in values])
+    return tuple([v if type(v) is int or v.denominator != 1 else int(v) for v in values])
 
 
 def tabulate(ends: Iterable[tuple[Vector, Q]]) -> Table:
-    """Add up the probabilities of equal vectors."""
-    table: Table = {}
-    for vector, chance in ends:
-        key = whole_or_rational(vector)
-        table[key] = table[key] + chance if key in table else chance
-    return table
+    return summed((whole_or_rational(vector), chance) for vector, chance in ends)
 
 
 def mean(table: Table) -> list[Q]:
-    """The mean vector. Halves are summed apart, which keeps most additions on short numbers."""
+    return _weighted_sum(list(table.items())) if table else []
+
+
+def _weighted_sum(rows: Sequence[tuple[Vector, Q]]) -> list[Q]:
+    """Halves are summed apart, which keeps most additions on short numbers."""
+    if len(rows) > 64:
+        halves = _weighted_sum(rows[: len(rows) // 2]), _weighted_sum(rows[len(rows) // 2 :])
+        return [a + b for a, b in zip(*halves, strict=True)]
+    sums = [ZERO] * len(rows[0][0])
+    for vector, chance in rows:
+        for index, value in enumerate(vector):
+            if value:
+                sums[index] += chance if value == 1 else chance * value
+    return sums
+
+
+def _second_moments(table: Table) -> fmpq_mat:
+    """The mean of the product of each two entries. Short blocks keep the common denominators short."""
     rows = list(table.items())
-
-    def summed(part: Sequence[tuple[Vector, Q]]) -> list[Q]:
-        if len(part) > 64:
-            halves = summed(part[: len(part) // 2]), summed(part[len(part) // 2 :])
-            return [a + b for a, b in zip(*halves, strict=True)]
-        sums = [ZERO] * len(rows[0][0])
-        for vector, chance in part:
-            for index, value in enumerate(vector):
-                if value:
-                    sums[index] += chance if value == 1 else chance * value
-        return sums
-
-    return summed(rows) if rows else []
+    if len(rows) > 256:
+        return _second_moments(dict(rows[: len(rows) // 2])) + _second_moments(dict(rows[len(rows) // 2 :]))
+    weighted = fmpq_mat([[chance * value if value else 0 for value in vector] for vector, chance in rows])
+    return fmpq_mat([list(vector) for vector in table]).transpose() * weighted
 
 
-class ListedLaw:
-    """A `Law` on a list of outcomes.
+class ListedLaw(Law):
+    """A list of outcomes. A member that is not 0 or 1 counts as 1 if it is more, and otherwise as 0."""
 
-    With a `tolerance`, a joint probability may pass its product by that much. Every subset is then tried, so that
-    `excess` is the largest there is.
-    """
-
-    def __init__(self, table: Table, tolerance: Q | None = None) -> None:
-        self.table, self._tolerance = table, tolerance
-        self._searches: list[tuple[dict[int, Q], int, Search]] = []
+    def __init__(self, table: Table) -> None:
+        self.table = table
 
     @cached_property
     def mean(self) -> list[Q]:
@@ -130,87 +142,40 @@ class ListedLaw:
         return normalized(self._where(fixed))
 
     def joint(self, forms: Sequence[Form]) -> Table:
-        columns = [self.values(Affine(form)) for form in forms]
+        columns = map(self.values, forms)
         return tabulate((values, chance) for chance, *values in zip(self.table.values(), *columns, strict=True))
 
-    def between(self, form: Form, low: Q | None, high: Q | None) -> Q:
-        values = self.joint([form]).items()
-        return total(chance for (v,), chance in values if (low is None or v >= low) and (high is None or v <= high))
-
     def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
-        moving = set(self.varying())
-        varying = [number for number, form in enumerate(forms) if not moving.isdisjoint(form)]
-        rows = self.joint([forms[number] for number in varying])
+        rows = self.joint(forms)
         means, products = mean(rows), _second_moments(rows)
-        pairs = combinations_with_replacement(range(len(varying)), 2)
-        return {(varying[i], varying[j]): products[i, j] - means[i] * means[j] for i, j in pairs}
+        pairs = combinations_with_replacement(range(len(forms)), 2)
+        return {(i, j): products[i, j] - means[i] * means[j] for i, j in pairs}
 
-    def groups(self, groups: Sequence[Sequence[Affine]]) -> Iterable[Group]:
-        return (_ListedGroup(self, [self.values(function) for function in group]) for group in groups)
+    def counts(self, group: Sequence[Member]) -> Mapping[int, Q]:
+        return summed(zip(map(int.bit_count, self._masks(group)), self.table.values(), strict=True))
 
-    @property
-    def excess(self) -> Q:
-        """The most by which a joint probability passed its product, in the searches so far."""
-        return max((search.largest for _, _, search in self._searches), default=ZERO)
+    def search(self, group: Sequence[Member], search: SubsetSearch) -> Failure | None:
+        return search.failure(summed(zip(self._masks(group), self.table.values(), strict=True)), len(group))
 
-    def search(self, masks: dict[int, Q], size: int, budget: Budget) -> Search:
-        """The search of these indicators. Equal ones, such as a star's edges and its leaves, are searched once."""
-        for earlier, earlier_size, search in self._searches:
-            if (earlier_size, earlier) == (size, masks):
-                return search
-        search = Search(masks, size, budget, self._tolerance or ZERO, thorough=self._tolerance is not None)
-        self._searches.append((masks, size, search))
-        return search
+    def values(self, form: Form) -> list[Number]:
+        """A function's value on each outcome."""
+        values: list[Number] = [0] * len(self.table)
+        for entry, weight in form.items():
+            values = [value + weight * key[entry] for value, key in zip(values, self.table, strict=True)]
+        return values
+
+    def _masks(self, group: Sequence[Member]) -> list[int]:
+        masks = [0] * len(self.table)
+        for bit, (weights, floor) in enumerate(group):
+            pairs = zip(masks, self.values(weights), strict=True)
+            masks = [mask | 1 << bit if value >= floor + 1 else mask for mask, value in pairs]
+        return masks
 
     def _where(self, fixed: Mapping[int, Number]) -> Table:
         return {key: p for key, p in self.table.items() if all(key[entry] == v for entry, v in fixed.items())}
-
-    def values(self, function: Affine) -> list[Number]:
-        """A function's value on each outcome."""
-        values: list[Number] = [function.constant] * len(self.table)
-        for entry, weight in function.weights.items():
-            values = [value + weight * key[entry] for value, key in zip(values, self.table, strict=True)]
-        return values
 
 
 def normalized(part: Table) -> ListedLaw:
     """The law on some outcomes, in their own proportions."""
     mass = total(part.values())
     return ListedLaw({key: chance / mass for key, chance in part.items()})
-
-
-class _ListedGroup:
-    """The indicators' joint distribution, by bit mask. Other values than 0 and 1 are clipped."""
-
-    by_one_step = False
-
-    def __init__(self, law: ListedLaw, columns: Sequence[Sequence[Number]]) -> None:
-        self._law, self._columns = law, columns
-        keys = [0] * len(law.table)
-        for bit, values in enumerate(columns):
-            keys = [key | 1 << bit if value >= 1 else key for key, value in zip(keys, values, strict=True)]
-        self._masks: dict[int, Q] = {}
-        for key, chance in zip(keys, law.table.values(), strict=True):
-            self._masks[key] = self._masks[key] + chance if key in self._masks else chance
-
-    @property
-    def binary(self) -> bool:
-        return all(value in (0, 1) for column in self._columns for value in column)
-
-    def counts(self, size: int) -> list[Q]:
-        chances = [ZERO] * (size + 1)
-        for mask, chance in self._masks.items():
-            chances[(mask & ((1 << size) - 1)).bit_count()] += chance
-        return chances
-
-    def failure(self, budget: Budget) -> Failure | None:
-        return self._law.search(self._masks, len(self._columns), budget).failure
-
-
-def _second_moments(table: Table) -> fmpq_mat:
-    """The mean of the product of each two entries. Short blocks keep the common denominators short."""
-    rows = list(table.items())
-    if len(rows) > 256:
-        return _second_moments(dict(rows[: len(rows) // 2])) + _second_moments(dict(rows[len(rows) // 2 :]))
-    weighted = fmpq_mat([[chance * value if value else 0 for value in vector] for vector, chance in rows])
-    return fmpq_mat([list(vector) for vector in table]).transpose() * weighted

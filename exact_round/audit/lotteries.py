@@ -6,7 +6,7 @@ For the assignment problems the polytope is the referee's, all of whose vertices
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from exact_round.audit.audits import Audit, report
+from exact_round.audit.audits import Audit, audit_of
 from exact_round.audit.decomposition import decompose
 from exact_round.audit.findings import from_list
 from exact_round.audit.law import tabulate
@@ -44,8 +44,7 @@ def lottery(
     network = prepared.rounding.network()
     outcomes = tabulate(decompose(network, progress))
     promises = [promise for promise in prepared.claims.promises() if not isinstance(promise, Correlation)]
-    findings = from_list(prepared, promises, outcomes, Budget(0))
-    findings.notes = [NOTE]
+    established = from_list(prepared, promises, outcomes, Budget(0))._replace(notes=[NOTE])
     statement = "there are at most (fractional edges + 1) outcomes"
-    short = at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1)
-    return report(checked, "lottery", prepared, findings, {"bound": prepared.optimum.bound}, [short])
+    established.judge.record(at_most("size", "Carathéodory", statement, len(outcomes), len(network.places) + 1))
+    return audit_of(checked, "lottery", prepared, established, {"bound": prepared.optimum.bound})

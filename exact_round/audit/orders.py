@@ -21,7 +21,7 @@ from exact_round.rational import ZERO
 from exact_round.run.instance import choose, instance, prepare
 from exact_round.walk.cycles import CycleWalk
 
-Edges: TypeAlias = tuple[tuple[str, str], ...]
+_Shape: TypeAlias = tuple[tuple[str, str], ...]
 Choices: TypeAlias = frozenset[tuple[frozenset[int], frozenset[int]]]
 """Each connected set of floating edges that a walk can meet, with the edges that it then moves."""
 
@@ -34,7 +34,7 @@ def _instances(edges: int, denominator: int) -> Iterator[Data]:
 
 
 @cache
-def distinct_orders(shape: Edges) -> list[Edges]:
+def distinct_orders(shape: _Shape) -> list[_Shape]:
     """An order of the edges for each way in which the walk can choose, up to the graph's symmetries."""
     graph = nx.Graph(shape)
     nx.set_node_attributes(graph, {left: True for left, _ in shape}, "is_left")
@@ -54,7 +54,7 @@ def distinct_orders(shape: Edges) -> list[Edges]:
     return found
 
 
-def _choices(edges: Edges) -> Choices:
+def _choices(edges: _Shape) -> Choices:
     checked = instance({"problem": "bipartite", **_with_values(edges, [Fraction(1, 2)] * len(edges))})
     start = prepare(checked, choose(checked, None, None)).rounding.start()
     assert isinstance(start, CycleWalk)
@@ -74,7 +74,7 @@ def _renamed(choices: Choices, names: Sequence[int]) -> Choices:
     return frozenset((frozenset(names[e] for e in part), frozenset(names[e] for e in trail)) for part, trail in choices)
 
 
-def _with_values(edges: Edges, x: Sequence[Fraction]) -> Data:
+def _with_values(edges: _Shape, x: Sequence[Fraction]) -> Data:
     return {"edges": [{"left": u, "right": v, "x": value} for (u, v), value in zip(edges, x, strict=True)]}
 
 

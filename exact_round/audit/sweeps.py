@@ -22,7 +22,7 @@ from exact_round.model.guarantees import Guarantee
 from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, rational
 from exact_round.reported import Reported
-from exact_round.run.instance import instance, problem_named
+from exact_round.run.instance import Instance, instance, problem_named
 from exact_round.walk.cases import recording
 
 MAX_FAILURES = 20
@@ -179,13 +179,13 @@ class _Task:
             for method in PROBLEMS[self.problem].methods:
                 # The configuration method refuses capacities.
                 if method != "configuration" or not data.get("persons"):
-                    tally.add(self._audit(data, method))
+                    tally.add(self._audit(instance({"problem": self.problem, **data}), method))
             if self.stops_early and tally.counterexample:
                 break
         return tally
 
-    def _audit(self, data: Data, method: str) -> _Tally:
-        checked, tally = instance({"problem": self.problem, **data}), _Tally()
+    def _audit(self, checked: Instance, method: str) -> _Tally:
+        tally = _Tally()
         try:
             with recording() as cases:
                 found = exact_audit(checked, method=method)
@@ -195,29 +195,26 @@ class _Task:
             has_several = len(PROBLEMS[self.problem].methods) > 1
             tally.cases.update(f"{method}: {case}" if has_several else case for case in cases)
             tally.outcomes = len(found.distribution)
-            tally.counterexample, tally.maximum = self._refutation(found), self._value(found)
             broken = [guarantee for guarantee in found.guarantees if not guarantee.holds]
+            if self.conjecture or self.maximize:
+                self._ask(found, {"instance": checked.to_dict(), "method": method}, tally)
         if broken:
             tally.failed, tally.failures = 1, [{"instance": checked.to_dict(), "method": method, "guarantees": broken}]
         return tally
 
-    def _refutation(self, found: Audit) -> Data | None:
-        if self.conjecture is None:
-            return None
-        verdict = self.conjecture.verdict(_on(found), "instance, distribution", with_point(found), found.distribution)
-        return None if verdict.holds else _where(found) | {"witness": verdict.witness or None}
+    def _ask(self, found: Audit, where: Data, tally: _Tally) -> None:
+        def on() -> str:
+            return f", on {json.dumps(where['instance'], default=str, ensure_ascii=False)}"
 
-    def _value(self, found: Audit) -> Data | None:
-        if self.maximize is None:
-            return None
-        value = self.maximize.call(_on(found), with_point(found), found.distribution)
-        if value is None:
-            return None
-        try:
-            exact = fraction(rational(value))
-        except InputError:
-            raise self.maximize.error(_on(found), f"it must return a number, not {reprlib.repr(value)}") from None
-        return {"value": exact} | _where(found)
+        if self.conjecture:
+            verdict = self.conjecture.verdict(on, "instance, distribution", with_point(found), found.distribution)
+            if not verdict.holds:
+                tally.counterexample = where | {"witness": verdict.witness or None}
+        if self.maximize and (value := self.maximize.call(on, with_point(found), found.distribution)) is not None:
+            try:
+                tally.maximum = {"value": fraction(rational(value))} | where
+            except InputError:
+                raise self.maximize.error(on, f"it must return a number, not {reprlib.repr(value)}") from None
 
 
 def _run(executor: Executor, task: _Task, instances: Iterator[Data], progress: Callable[[int], None]) -> _Tally:
@@ -244,11 +241,3 @@ def _simplest(executor: Executor, task: _Task, counterexample: Data, grid: Grid,
 
 def _size(data: Data) -> int:
     return len(data["edges"] if "edges" in data else data["x"])
-
-
-def _where(found: Audit) -> Data:
-    return {"instance": found._instance.to_dict(), "method": found.method}
-
-
-def _on(found: Audit) -> Callable[[], str]:
-    return lambda: f", on {json.dumps(found._instance.to_dict(), default=str, ensure_ascii=False)}"

@@ -1,13 +1,13 @@
 """Exact tail probabilities beside the Chernoff-Hoeffding bounds of Theorem 1.2."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from flint import arb
 
 from exact_round.enclosures import Real, enclosures, not_above
 from exact_round.model.fields import Data
-from exact_round.rational import Q, total
+from exact_round.rational import ZERO, Q, total
 
 
 def chernoff(mean: Q, threshold: int) -> Real:
@@ -22,8 +22,9 @@ def _enclosed(top: int, bottom: int, threshold: int) -> tuple[Q, Q]:
     return next(enclosures(chernoff(Q(top, bottom), threshold)))
 
 
-def tails(label: str, chances: Sequence[Q]) -> Iterator[Data]:
-    """A row for each tail of a count, from the probability of each of its values."""
+def tails(label: str, counts: Mapping[int, Q], most: int) -> Iterator[Data]:
+    """A row for each tail of a count from 0 to `most`, from the probability of each of its values."""
+    chances = [counts.get(count, ZERO) for count in range(most + 1)]
     mean = total(count * chance for count, chance in enumerate(chances))
     for threshold in range(len(chances)):
         if mean and threshold != mean:

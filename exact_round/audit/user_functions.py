@@ -11,13 +11,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
-from typing import Any, TypeAlias
+from typing import Any, cast
 
 from exact_round.errors import InputError
 from exact_round.model.fields import unknown
 from exact_round.model.guarantees import Guarantee, verdict
-
-Function: TypeAlias = Callable[..., Any]
 
 REFERENCE = re.compile(r"(.+\.py|\w[\w.-]*):[\w.]+")
 
@@ -31,7 +29,7 @@ class UserFunction:
 
     option: str
     name: str
-    function: Function
+    function: Callable[..., Any]
 
     def call(self, on: Callable[[], str], *arguments: Any) -> Any:
         """Its answer. Its own fault is an error, and no verdict on what it judges."""
@@ -93,7 +91,7 @@ def split_reference(reference: str, option: str) -> tuple[str, str]:
     return source, name
 
 
-def load_function(reference: str, option: str) -> Function:
+def load_function(reference: str, option: str) -> Callable[..., Any]:
     """Import a module, from the current folder too; or run a file, with its folder on the path as Python does."""
     source, name = split_reference(reference, option)
     sys.path.insert(0, str(Path(source).resolve().parent) if source.endswith(".py") else os.getcwd())
@@ -108,8 +106,7 @@ def load_function(reference: str, option: str) -> Function:
     if not callable(found):
         functions = (key for key in dir(holder) if not key.startswith("_") and callable(getattr(holder, key, None)))
         raise InputError(unknown("function", part, functions), source=source)
-    function: Function = found
-    return function
+    return cast(Callable[..., Any], found)
 
 
 def _from_file(path: Path) -> ModuleType:

@@ -12,7 +12,7 @@ from support.builders import graph, random_graph, random_matching
 from support.reference import every_path, within_capacities
 
 import exact_round as er
-from exact_round.audit import all_moves, decomposition, lotteries, verdicts
+from exact_round.audit import all_moves, decomposition, findings, lotteries, verdicts
 from exact_round.audit.law import tabulate
 from exact_round.audit.tails import tails
 from exact_round.model.promises import Indicator
@@ -125,7 +125,7 @@ def judged(data, outcomes):
     judge = verdicts.Judge(table, Budget(1000))
     judge.test(plan.claims.promises())
     return failing(
-        [verdicts.sums_to_one(table), *verdicts.on_outcomes(plan.claims.judge, table, table.get), *judge.guarantees]
+        [findings.sums_to_one(table), *findings.on_outcomes(plan.claims.judge, table, table.get), *judge.guarantees]
     )
 
 
@@ -141,7 +141,7 @@ def test_each_verdict_can_fail():
 
 
 def test_tail_bounds_enclose_the_formulas():
-    rows = {row["threshold"]: row for row in tails("", [Q(0), Q(0), Q(1), Q(0), Q(0)])}
+    rows = {row["threshold"]: row for row in tails("", {2: Q(1)}, 4)}
     for threshold, bound in ((1, math.exp(-2 * 0.5**2 / 2)), (3, math.exp(-2 * (1.5 * math.log(1.5) - 0.5)))):
         row = rows[threshold]
         assert 0 < row["bound_high"] - row["bound_low"] < Q(1, 10**30)

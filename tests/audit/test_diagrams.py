@@ -16,12 +16,10 @@ from support.reference import every_path
 import exact_round as er
 from exact_round.audit import all_moves, audits
 from exact_round.audit.diagrams import law
-from exact_round.audit.diagrams.correlation import failing_one_step
 from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.diagrams.law import DiagramLaw
-from exact_round.audit.diagrams.moments import Moments
 from exact_round.audit.findings import BY_ONE_STEP, from_diagram, from_list
-from exact_round.audit.law import tabulate
+from exact_round.audit.law import Member, tabulate
 from exact_round.formats.writers import covariances
 from exact_round.model.guarantees import verdict
 from exact_round.model.promises import Correlation, Events, Indicator
@@ -39,7 +37,11 @@ def both_ways(plan, promises=None):
     promises = plan.claims.promises() if promises is None else promises
     states = list(explore(plan.rounding.start(), Budget(10**5)))
     listed = from_list(plan, promises, tabulate(list_ends(states, Budget(10**5))), Budget(10**5))
-    return listed, from_diagram(plan, promises, DiagramLaw(Diagram(states)), None, 10**5)
+    return listed, from_diagram(plan, promises, DiagramLaw(Diagram(states)), Budget(10**5))
+
+
+def distribution(found):
+    return er.Distribution._of(found.outcomes, found.judge.law)
 
 
 def same_answers(table, diagram, rng):
@@ -90,12 +92,12 @@ def test_both_ways_agree_on_correct_walks(monkeypatch, edges_per_move):
             plan = plan_of(data, method)
             listed, found = both_ways(plan)
             assert not found.judge.unsettled
-            assert (found.judge.guarantees, found.judge.details, found.cost) == (
+            assert (found.judge.guarantees, found.judge.details, found.expected_cost) == (
                 listed.judge.guarantees,
                 listed.judge.details,
-                listed.cost,
+                listed.expected_cost,
             )
-            same_answers(er.Distribution(every_path(plan)), found.distribution(), rng)
+            same_answers(er.Distribution(every_path(plan)), distribution(found), rng)
 
 
 def any_trail(monkeypatch, salt):
@@ -132,10 +134,10 @@ def test_both_ways_agree_on_broken_walks(monkeypatch):
         assert not found.judge.unsettled or "degrees" in failing(found.judge.guarantees)
         assert found.judge.unsettled or found.judge.details == listed.judge.details
         seen.update(failing(found.judge.guarantees))
-        same_answers(listed.distribution(), found.distribution(), rng)
+        same_answers(distribution(listed), distribution(found), rng)
         for guarantee in found.judge.guarantees:
             if "outcome" in (witness := guarantee.witness or {}):
-                assert listed.distribution().probability(witness["outcome"]) == witness["probability"] > 0
+                assert distribution(listed).probability(witness["outcome"]) == witness["probability"] > 0
                 assert guarantee.name in failing(plan.claims.judge(witness["outcome"]))
     assert seen.keys() >= {"marginals", "degrees", "job-degree", "capacity", "load", "vertex-correlation"}
 
@@ -166,9 +168,9 @@ def test_the_one_step_test_never_passes_a_correlated_group_and_the_search_decide
         size = rng.randint(2, 4)
         pool = [v for v in product((0, 1), repeat=size) if rng.random() < 0.2 or sum(v) == size // 2]
         counts = Counter(pool + rng.choices(pool, k=2))
-        moments, table = Moments(decision_tree(counts)), er.Distribution.from_samples(counts.elements())
-        passed = not failing_one_step(moments, [[moments.diagram.linear({k: 1}) for k in range(size)]])
-        found = er.Distribution._of(None, DiagramLaw(moments.diagram)).negative_correlation(range(size)).witness
+        diagram, table = DiagramLaw(decision_tree(counts)), er.Distribution.from_samples(counts.elements())
+        passed = not diagram.to_search([[Member({k: 1}) for k in range(size)]])
+        found = er.Distribution._of(None, diagram).negative_correlation(range(size)).witness
         expected = table.negative_correlation(range(size)).witness
         assert (found and len(found["subset"])) == (expected and len(expected["subset"]))
         if found:
@@ -195,7 +197,7 @@ def test_the_test_of_signs_is_the_one_step_inequality(monkeypatch):
         plan = plan_of(er.bipartite([Fraction(rng.randint(1, 4), 5) for _ in range(5)]))
         entries = rng.sample(range(5), rng.randint(2, 4))
         diagram = Diagram(list(explore(plan.rounding.start(), Budget(999))))
-        fails = bool(failing_one_step(Moments(diagram), [[diagram.linear({e: 1}) for e in entries]]))
+        fails = bool(DiagramLaw(diagram).to_search([[Member({e: 1}) for e in entries]]))
         assert fails == rises(plan.rounding.start(), [Indicator("", [e], 0, plan.fractional[e]) for e in entries])
         seen.add(fails)
     assert seen == {True, False}
@@ -225,11 +227,10 @@ def test_a_group_that_fails_the_one_step_test_is_searched_or_gets_no_verdict(mon
     diagram = decision_tree({(0, 0, 0): 1, (0, 1, 1): 1, (1, 0, 1): 1, (1, 1, 0): 1})
     plan = plan_of(graph([(f"a{k}", f"b{k}", HALF) for k in range(3)]))
     pair = [Correlation("pair", "", "", {"the pair": [Indicator(str(k), [k], 0, Q(1, 2)) for k in (1, 2)]})]
-    found = from_diagram(plan, pair, DiagramLaw(diagram), None, 99)
+    found = from_diagram(plan, pair, DiagramLaw(diagram), Budget(99))
     assert not failing(found.judge.guarantees)
     assert not found.judge.unsettled
-    assert BY_ONE_STEP not in found.notes
-    found = from_diagram(plan, pair, DiagramLaw(diagram), None, 0)
+    found = from_diagram(plan, pair, DiagramLaw(diagram), Budget(0))
     assert list(found.judge.unsettled) == ["pair"]
     assert "pair" not in {guarantee.name for guarantee in found.judge.guarantees}
     unlisted(monkeypatch)
@@ -259,7 +260,7 @@ def test_a_move_with_an_improper_probability_fails_the_total(monkeypatch, odds):
     biased(monkeypatch, lambda *_: odds)
     found = both_ways(plan_of(er.bipartite([HALF] * 2)))[1]
     assert "total" in failing(found.judge.guarantees)
-    assert BY_ONE_STEP not in found.notes
+    assert 0 in found.judge.law.to_search([[Member({0: 1}), Member({1: 1})]])
 
 
 @pytest.mark.parametrize(
@@ -285,7 +286,7 @@ def test_states_that_are_no_rounding_are_refused(gains, last, message):
 def test_a_rare_breach_of_one_edge_is_found():
     plan = plan_of(graph([("a", "u", HALF), ("b", "v", HALF), ("c", "w", 0)]))
     diagram = decision_tree({(0, 0, 0): 10**9, (1, 1, 0): 10**9, (1, 0, 0): 10**9, (0, 1, 0): 10**9, (1, 0, 1): 1})
-    edges = from_diagram(plan, [], DiagramLaw(diagram), None, 0).judge.guarantees[1]
+    edges = from_diagram(plan, [], DiagramLaw(diagram), Budget(0)).judge.guarantees[1]
     assert (edges.witness["outcome"], edges.witness["probability"]) == ([1, 0, 1], Fraction(1, 4 * 10**9 + 1))
 
 

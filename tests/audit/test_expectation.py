@@ -9,9 +9,8 @@ from support.builders import network, random_market
 from support.reference import cost_of
 
 import exact_round as er
+from exact_round.audit.audits import audit_of
 from exact_round.audit.findings import from_list
-from exact_round.audit.law import tabulate
-from exact_round.audit.verdicts import on_mean_cost
 from exact_round.catalog.generators import weighted_graph
 from exact_round.oracle.inputs.corpus import dress
 from exact_round.problems import PROBLEMS
@@ -74,8 +73,9 @@ def test_every_cost_guarantee_of_a_derandomised_run_is_audited(problem):
 
 
 def test_the_expected_cost_may_reach_its_limit_but_not_pass_it():
-    plan = plan_of(assignment("schedule", [("a", "j", 1, 0, "1/2"), ("b", "j", 1, 4, "1/2")], budget=3))
+    data = er.instance(assignment("schedule", [("a", "j", 1, 0, "1/2"), ("b", "j", 1, 4, "1/2")], budget=3))
+    plan = plan_of(data)
     for dear, broken in (2, set()), (3, {"mean-cost"}), (4, {"mean-cost", "mean-budget"}):
-        table = tabulate([([0, 1], Q(dear, 4)), ([1, 0], Q(4 - dear, 4))])
-        cost = from_list(plan, [], table, Budget(0)).cost
-        assert (cost, failing(on_mean_cost(plan, cost))) == (dear, broken)
+        table = {outcome: Q(n, 4) for outcome, n in [((0, 1), dear), ((1, 0), 4 - dear)] if n}
+        found = audit_of(data, "walk", plan, from_list(plan, [], table, Budget(0)), {})
+        assert (found.details["expected_cost"], failing(found.guarantees)) == (dear, broken)

@@ -12,7 +12,7 @@ from exact_round.audit import audits
 from exact_round.audit.diagrams.components import independent_parts
 from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.diagrams.law import DiagramLaw
-from exact_round.audit.diagrams.stars import StarLaw, follow_stars, star_states
+from exact_round.audit.diagrams.stars import StarLaw, star_states
 from exact_round.audit.diagrams.states import Transition, states_of
 from exact_round.audit.law import tabulate
 from exact_round.rational import Q
@@ -28,8 +28,8 @@ def plainly(data):
 
 
 def by_exchanges(data):
-    stars = follow_stars(plan_of(data).rounding.start(), Budget(10**6))
-    return stars and er.Distribution._of(None, StarLaw(Diagram(star_states(stars, Budget(10**6))), stars))
+    states = star_states(plan_of(data).rounding.start(), Budget(10**6))
+    return states and er.Distribution._of(None, StarLaw(Diagram(states)))
 
 
 def random_stars(rng, size):

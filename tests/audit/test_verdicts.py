@@ -11,10 +11,11 @@ from support.builders import goods, pair
 from support.reference import every_path
 
 import exact_round as er
-from exact_round.audit.correlation import Search
+from exact_round.audit.correlation import SubsetSearch
+from exact_round.audit.findings import on_outcomes, sums_to_one
 from exact_round.audit.law import tabulate
 from exact_round.audit.tails import chernoff, tails
-from exact_round.audit.verdicts import Judge, on_outcomes, sums_to_one
+from exact_round.audit.verdicts import Judge
 from exact_round.model.guarantees import span
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means
 from exact_round.rational import Q
@@ -41,9 +42,9 @@ def test_the_chernoff_bounds_are_those_printed_in_theorem_1_2():
 
 
 def test_each_tail_is_listed_with_its_side():
-    rows = [(r["tail"], r["threshold"], r["probability"]) for r in tails("", [Q(1, 4), HALF, Q(1, 4)])]
+    rows = [(r["tail"], r["threshold"], r["probability"]) for r in tails("", {0: Q(1, 4), 1: HALF, 2: Q(1, 4)}, 2)]
     assert rows == [("≤", 0, Q(1, 4)), ("≥", 2, Q(1, 4))]
-    assert not list(tails("", [Q(1), Q(0), Q(0)]))
+    assert not list(tails("", {0: Q(1)}, 2))
 
 
 @pytest.mark.parametrize(
@@ -86,12 +87,12 @@ def test_each_group_is_searched_unless_it_is_distributed_as_an_earlier_one():
 
 def test_the_search_gives_a_smallest_subset_and_if_thorough_the_largest_excess():
     masks = {0b1111: HALF, 0: HALF}
-    quick, thorough = (Search(masks, 4, Budget(99), thorough=flag) for flag in (False, True))
-    assert len(quick.failure.subset) == len(thorough.failure.subset) == 2
+    quick, thorough = (SubsetSearch(Budget(99), thorough=flag) for flag in (False, True))
+    assert len(quick.failure(masks, 4).subset) == len(thorough.failure(masks, 4).subset) == 2
     assert thorough.largest == HALF - Q(1, 16)
     # Only the last two of four indicators agree.
     masks = {first | last: Q(1, 8) for first in range(4) for last in (0, 0b1100)}
-    assert Search(masks, 4, Budget(99)).failure.subset == (2, 3)
+    assert SubsetSearch(Budget(99)).failure(masks, 4).subset == (2, 3)
 
 
 def one_sink(x, color):
@@ -222,7 +223,7 @@ def test_the_failing_subset_is_a_smallest_one():
 
         subsets = (subset for size in range(2, 6) for subset in combinations(range(5), size))
         bad = [s for s in subsets for b in (0, 1) if chance(s, b) > math.prod(chance([i], b) for i in s)]
-        failure = Search(masks, 5, Budget(999)).failure
+        failure = SubsetSearch(Budget(999)).failure(masks, 5)
         assert (failure and len(failure.subset)) == min(map(len, bad), default=None)
         sizes.add(failure and len(failure.subset))
     assert 2 in sizes

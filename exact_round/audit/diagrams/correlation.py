@@ -8,28 +8,56 @@ Indicators that a move leaves alone are common factors, and none is negative. Fo
 sides are equal. For two, with shifts s and t, the mean after less the product before is p·q·s·t. Of any three, two
 shift the same way. So the inequality holds at a state, for every subset and both b, exactly when no two
 indicators shift the same way. That does not depend on the path to the state.
+The means are computed from the end backwards, so a biased walk is judged as it is.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from exact_round.audit.diagrams.diagram import Linear
-from exact_round.audit.diagrams.moments import Moments, holders_of, shifted
+from exact_round.audit.diagrams.diagram import Diagram, Linear
+from exact_round.rational import ONE, ZERO, Q
 
 
-def failing_one_step(moments: Moments, groups: Sequence[Sequence[Linear]]) -> set[int]:
-    """The groups of indicators in which some move shifts two the same way. The others are negatively correlated."""
-    if any(True for _ in moments.diagram.improper()):
-        return set(range(len(groups)))
+def shifts(diagram: Diagram) -> Iterator[dict[int, Q]]:
+    """For each state, the mean outcome after going up less that after going down, where that is not 0."""
+    gains = [dict.fromkeys(gain, ONE) for gain in diagram.gains]
+    backwards = list(enumerate(diagram.nodes))[::-1]
+    last_use = {child: number for number, node in backwards for child in (node.up, node.down)}
+    # For each state that is still needed, the probability that each entry is raised from there on.
+    ahead: dict[int, dict[int, Q]] = {len(diagram.nodes): {}}
+    for number, (odds, up_gain, up, down_gain, down) in backwards:
+        rising, _ = diagram.odds[odds]
+        high, means = ahead[up] | gains[up_gain], ahead[down] | gains[down_gain]
+        shift = {entry: -means[entry] for entry in means.keys() - high.keys()}
+        shift |= {entry: value - low for entry, value in high.items() if value != (low := means.get(entry, ZERO))}
+        for entry, change in shift.items():
+            means[entry] = means.get(entry, ZERO) + rising * change
+        ahead[number] = means
+        for child in {up, down}:
+            if last_use[child] == number:
+                del ahead[child]
+        yield shift
+
+
+def failing_one_step(moves: Iterable[Mapping[int, Q]], groups: Sequence[Sequence[Linear]]) -> set[int]:
+    """The groups in which one of these `shifts` moves two indicators the same way."""
     memberships: dict[Linear, list[int]] = {}
     for number, group in enumerate(groups):
         for function in group:
             memberships.setdefault(function, []).append(number)
-    holders, groups_of = holders_of(list(memberships)), list(memberships.values())
-    failing: set[int] = set()
-    for shift in moments.shifts:
+    holders: dict[int, list[tuple[int, int]]] = {}
+    for indicator, function in enumerate(memberships):
+        for entry, weight in function.weights:
+            holders.setdefault(entry, []).append((indicator, weight))
+    groups_of, failing = list(memberships.values()), set[int]()
+    for shift in moves:
+        changes: dict[int, Q] = {}
+        for entry, change in shift.items():
+            for indicator, weight in holders.get(entry, ()):
+                term = change if weight == 1 else change * weight
+                changes[indicator] = changes[indicator] + term if indicator in changes else term
         rising: set[int] = set()
         falling: set[int] = set()
-        for indicator, change in shifted(shift, holders).items():
+        for indicator, change in changes.items():
             if change:
                 seen = rising if change > 0 else falling
                 for number in groups_of[indicator]:

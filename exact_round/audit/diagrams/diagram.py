@@ -1,23 +1,20 @@
-"""The diagram, and the values and probabilities that it gives a linear function of the outcome."""
+"""The diagram, and the least and the greatest that a linear function of the outcome can be on it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from exact_round.audit.diagrams.states import Transition
 from exact_round.errors import InvariantError
 from exact_round.model.prepared import Form, integers
-from exact_round.rational import ONE, ZERO, Number, Q, common_denominator, total
-from exact_round.walk.enumerator import Budget, End, Fork
+from exact_round.rational import Number, Q, common_denominator, total
+from exact_round.walk.enumerator import End, Fork
 
 
 class Node(NamedTuple):
-    """A state. Each branch has a probability, a place in `Diagram.gains`, and the number of a later state."""
+    """A state: a place in `Diagram.odds`, and for each branch a place in `Diagram.gains` and a later state."""
 
-    rising: Q
+    odds: int
     up_gain: int
     up: int
-    falling: Q
     down_gain: int
     down: int
 
@@ -28,10 +25,6 @@ class Linear(NamedTuple):
     constant: Number
     scale: int
     weights: tuple[tuple[int, int], ...]
-
-    def at(self, raised: int) -> Q:
-        """Its value where the weights of the raised entries sum to `raised`."""
-        return self.constant + Q(raised, self.scale)
 
 
 class Diagram:
@@ -48,205 +41,85 @@ class Diagram:
             numbers[fork.number] = number
         gains: dict[int, int] = {}
         odds: dict[tuple[int, int], int] = {}
-        self._odds_of = [odds.setdefault((int(fork.rising.p), int(fork.rising.q)), len(odds)) for fork in forks]
-        self._odds = [(Q(*pair), 1 - Q(*pair)) for pair in odds]
         self.nodes = [
-            Node(p, gains.setdefault(a, len(gains)), numbers[up], q, gains.setdefault(b, len(gains)), numbers[down])
-            for (p, q), (_, _, a, up, b, down) in zip(map(self._odds.__getitem__, self._odds_of), forks, strict=True)
+            Node(
+                odds.setdefault((int(rising.p), int(rising.q)), len(odds)),
+                gains.setdefault(up_gain, len(gains)),
+                numbers[up],
+                gains.setdefault(down_gain, len(gains)),
+                numbers[down],
+            )
+            for _, rising, up_gain, up, down_gain, down in forks
         ]
+        self.odds = [(Q(*pair), 1 - Q(*pair)) for pair in odds]
+        self.improper = [rising for rising, _ in self.odds if not 0 < rising < 1]
+        """With no such probability of a move, every path can happen."""
         self.base, self.gains = _decoded(list(gains), [state for state in states if isinstance(state, End)])
         self.raised = {entry for gain in self.gains for entry in gain}
-        self._spans: dict[tuple[tuple[int, int], ...], tuple[int, int]] = {}
-        self._bits = {entry: 1 << place for place, entry in enumerate(sorted(self.raised))}
-        self._masks = [sum(map(self._bits.__getitem__, gain)) for gain in self.gains]
-        self._may, self._must = self._raised_later()
+        self._ends: dict[Linear, list[set[int]]] = {}
+        self._check_raised_once(list(gains))
 
-    @cached_property
-    def reach(self) -> list[Q]:
-        """The probability of passing each state."""
-        reach = [ONE] + [ZERO] * len(self.nodes)
-        for number, (rising, _, up, falling, _, down) in enumerate(self.nodes):
-            reach[up] += reach[number] * rising
-            reach[down] += reach[number] * falling
-        return reach
+    def branches(self, number: int) -> list[tuple[Q, int, int]]:
+        """A state's two branches, each as its probability, its gain and the next state."""
+        odds, up_gain, up, down_gain, down = self.nodes[number]
+        rising, falling = self.odds[odds]
+        return [(rising, up_gain, up), (falling, down_gain, down)]
 
-    @cached_property
-    def mean(self) -> list[Q]:
-        """The mean of every entry."""
-        flows = [ZERO] * len(self.gains)
-        for (rising, up_gain, _, falling, down_gain, _), reach in zip(self.nodes, self.reach, strict=False):
-            flows[up_gain] += reach * rising
-            flows[down_gain] += reach * falling
-        mean = [Q(value) for value in self.base]
-        for gain, flow in zip(self.gains, flows, strict=True):
-            for entry in gain:
-                mean[entry] += flow
-        return mean
-
-    def improper(self) -> Iterator[Q]:
-        """Each move's probability that is not strictly between 0 and 1. With none, every path can happen."""
-        return (rising for rising, _ in self._odds if not 0 < rising < 1)
-
-    def varying(self) -> list[int]:
-        """The entries that some paths raise and others do not."""
-        return [entry for entry, bit in self._bits.items() if self._may[0] & ~self._must[0] & bit]
-
-    def linear(self, form: Form, constant: Number = 0) -> Linear:
-        """A form plus a constant, as the queries take it."""
+    def linear(self, form: Form) -> Linear:
         varying = sorted((entry, weight) for entry, weight in form.items() if weight and entry in self.raised)
         scale = common_denominator(weight for _, weight in varying)
-        constant += total(weight * self.base[entry] for entry, weight in form.items() if self.base[entry])
+        constant = total(weight * self.base[entry] for entry, weight in form.items())
         return Linear(constant, scale, tuple((entry, int(weight * scale)) for entry, weight in varying))
 
-    def span(self, linear: Linear) -> tuple[Q, Q]:
-        """The least and the greatest value of a function."""
-        if len(linear.weights) == 1:
-            ((entry, weight),) = linear.weights
-            ends = [weight if self._bits[entry] & later[0] else 0 for later in (self._must, self._may)]
-            return linear.at(min(ends)), linear.at(max(ends))
-        if linear.weights not in self._spans:
-            self._bounds(linear)
-        least, most = self._spans[linear.weights]
-        return linear.at(least), linear.at(most)
+    def steps(self, weights: Mapping[int, int]) -> list[int]:
+        """What each gain adds to the sum of the raised entries' weights."""
+        return [sum([weights.get(entry, 0) for entry in gain]) for gain in self.gains]
+
+    def greatest(self, steps: Sequence[int]) -> list[int]:
+        """For each state, the most that the steps of a path from it add up to."""
+        most = [0] * (len(self.nodes) + 1)
+        for number in reversed(range(len(self.nodes))):
+            _, up_gain, up, down_gain, down = self.nodes[number]
+            one, other = steps[up_gain] + most[up], steps[down_gain] + most[down]
+            most[number] = one if one > other else other
+        return most
+
+    def ends(self, function: Linear) -> list[set[int]]:
+        """The entries that are raised on a path where a function is least, and on one where it is greatest."""
+        if function not in self._ends:
+            self._ends[function] = [self._best({e: sign * w for e, w in function.weights}) for sign in (-1, 1)]
+        return self._ends[function]
 
     def extremes(self, functions: Sequence[Linear]) -> list[tuple[int, ...]]:
         """Outcomes among which each entry, and each of these functions, has its least value and its greatest."""
-        found = [self._path(lambda number: True)]
-        for function in {each.weights: each for each in functions if len(each.weights) > 1}.values():
-            steps, least, most = self._bounds(function)
-            found += [self._attaining(steps, least), self._attaining(steps, most)]
-        for entry, bit in self._bits.items():
-            for later, wanted in (self._must, 0), (self._may, bit):
-                if not any((outcome[entry] > self.base[entry]) == bool(wanted) for outcome in found):
-                    found.append(self._showing(bit, later, wanted))
-        return list(dict.fromkeys(found))
+        paths = [self._best({}), *(path for each in functions if len(each.weights) > 1 for path in self.ends(each))]
+        never, always = self.raised.difference(*paths), self.raised.intersection(*paths)
+        while never and never & (path := self._best(dict.fromkeys(never, 1))):
+            paths.append(path)
+            never -= path
+        while always and always - (path := self._best(dict.fromkeys(always, -1))):
+            paths.append(path)
+            always &= path
+        outcomes = (tuple([value + (entry in path) for entry, value in enumerate(self.base)]) for path in paths)
+        return list(dict.fromkeys(outcomes))
 
-    def histogram(self, linear: Linear, budget: Budget | None = None) -> dict[int, Q]:
-        """The probability of each sum of a function's weights. `Linear.at` makes a sum the function's value."""
-        kinds, start, offset = self._reduced(self._steps(linear))
-        reached = {start: {offset: ONE}}
-        for kind in range(start, 0, -1):
-            (odds, lead, up, down), sums = kinds[kind - 1], reached.pop(kind)
-            if budget:
-                budget.spend(pasts=len(sums) - 1)
-            rising, falling = self._odds[odds]
-            for probability, step, child in (rising, lead, up), (falling, 0, down):
-                if (chances := reached.get(child)) is None:
-                    reached[child] = {earlier + step: chance * probability for earlier, chance in sums.items()}
-                    continue
-                for earlier, chance in sums.items():
-                    later, share = earlier + step, chance * probability
-                    chances[later] = chances[later] + share if later in chances else share
-        return reached[0]
-
-    def between(self, linear: Linear, low: Q | None, high: Q | None, budget: Budget | None = None) -> Q:
-        """The probability that a function is within the bounds. A path is followed only while that is open."""
-        steps, least, most = self._bounds(linear)
-        bottom = least[0] if low is None else int(((low - linear.constant) * linear.scale).ceil())
-        top = most[0] if high is None else int(((high - linear.constant) * linear.scale).floor())
-        inside, reached = ZERO, {0: {0: ONE}}
-        for number in range(len(self.nodes) + 1):
-            sums = reached.pop(number, {})
-            if budget and sums:
-                budget.spend(pasts=len(sums) - 1)
-            for earlier, chance in sums.items():
-                if bottom <= earlier + least[number] and earlier + most[number] <= top:
-                    inside += chance
-                elif bottom <= earlier + most[number] and earlier + least[number] <= top:
-                    node = self.nodes[number]
-                    for probability, gain, child in node[:3], node[3:]:
-                        chances, later = reached.setdefault(child, {}), earlier + steps[gain]
-                        chances[later] = chances.get(later, ZERO) + chance * probability
-        return inside
-
-    def agreeing(self, fixed: Mapping[int, Number]) -> tuple[Q, Callable[[int], list[Transition[int]]]]:
-        """The probability that these entries have these values, and each state's branches given that they do."""
-        ones = zeros = 0
-        for entry, value in fixed.items():
-            bit = self._bits.get(entry, 0)
-            if value == self.base[entry]:
-                zeros |= bit
-            elif value == self.base[entry] + 1 and bit & self._may[0]:
-                ones |= bit
-            else:
-                return ZERO, lambda number: []
-        ahead = [ZERO] * len(self.nodes) + [ONE]
-
-        def ways(number: int) -> Iterator[tuple[Q, int, int]]:
-            """The branches that raise no entry that must stay down, and give up none that must be raised."""
-            for chance, gain, child in self.nodes[number][:3], self.nodes[number][3:]:
-                given_up = self._may[number] & ~(self._masks[gain] | self._may[child])
-                if ahead[child] and not (self._masks[gain] & zeros or given_up & ones):
-                    yield chance * ahead[child], gain, child
-
-        def branches(number: int) -> list[Transition[int]]:
-            if number == len(self.nodes):
-                return []
-            return [Transition(share / ahead[number], self.gains[gain], child) for share, gain, child in ways(number)]
-
-        for number in reversed(range(len(self.nodes))):
-            ahead[number] = sum((share for share, _, _ in ways(number)), ZERO)
-        return ahead[0], branches
-
-    def _steps(self, linear: Linear) -> list[int]:
-        weights = dict(linear.weights)
-        return [sum([weights.get(entry, 0) for entry in gain]) for gain in self.gains]
-
-    def _reduced(self, steps: Sequence[int]) -> tuple[list[tuple[int, int, int, int]], int, int]:
-        """A smaller diagram with the same distribution of the sum of steps, as most moves do not concern one row.
-
-        From each state on, the sum is an offset plus that of a kind of state. Kind 0 adds nothing. Kind k is entry
-        k − 1 of the list: its odds, what going up adds, and the kinds that follow. Also the start's kind and offset.
-        """
-        size, known = len(self.nodes), dict[tuple[int, int, int, int], int]()
-        kinds, offsets = [0] * (size + 1), [0] * (size + 1)
-        for number in reversed(range(size)):
-            _, up_gain, up, _, down_gain, down = self.nodes[number]
-            offsets[number] = offset = steps[down_gain] + offsets[down]
-            if (lead := steps[up_gain] + offsets[up] - offset) or kinds[up] != kinds[down]:
-                kinds[number] = known.setdefault((self._odds_of[number], lead, kinds[up], kinds[down]), len(known) + 1)
-            else:
-                kinds[number] = kinds[down]
-        return list(known), kinds[0], offsets[0]
-
-    def _bounds(self, linear: Linear) -> tuple[list[int], list[int], list[int]]:
-        """What each gain adds to a function; and for each state, the least and the most that a path from it adds."""
-        steps = self._steps(linear)
-        least, most = [0] * (len(self.nodes) + 1), [0] * (len(self.nodes) + 1)
-        for number in reversed(range(len(self.nodes))):
-            _, up_gain, up, _, down_gain, down = self.nodes[number]
-            one, other = steps[up_gain] + least[up], steps[down_gain] + least[down]
-            least[number] = one if one < other else other
-            one, other = steps[up_gain] + most[up], steps[down_gain] + most[down]
-            most[number] = one if one > other else other
-        self._spans[linear.weights] = least[0], most[0]
-        return steps, least, most
-
-    def _raised_later(self) -> tuple[list[int], list[int]]:
-        """For each state, as bits, the entries that some path from it raises, and those that every path does."""
-        masks, may, must = self._masks, [0] * (len(self.nodes) + 1), [0] * (len(self.nodes) + 1)
-        for number in reversed(range(len(self.nodes))):
-            _, up_gain, up, _, down_gain, down = self.nodes[number]
-            if masks[up_gain] & may[up] or masks[down_gain] & may[down]:
-                raise InvariantError("I1", "an edge was rounded up twice")
-            may[number] = masks[up_gain] | may[up] | masks[down_gain] | may[down]
-            must[number] = (masks[up_gain] | must[up]) & (masks[down_gain] | must[down])
-        return may, must
-
-    def _attaining(self, steps: Sequence[int], best: Sequence[int]) -> tuple[int, ...]:
-        return self._path(lambda n: steps[self.nodes[n].up_gain] + best[self.nodes[n].up] == best[n])
-
-    def _showing(self, bit: int, later: Sequence[int], wanted: int) -> tuple[int, ...]:
-        """An outcome that raises the entry of `bit`, or leaves it down, if there is one."""
-        return self._path(lambda n: (self._masks[self.nodes[n].up_gain] | later[self.nodes[n].up]) & bit == wanted)
-
-    def _path(self, goes_up: Callable[[int], bool]) -> tuple[int, ...]:
-        outcome, number = list(self.base), 0
+    def _best(self, weights: Mapping[int, int]) -> set[int]:
+        """The entries that a path of the greatest weight raises."""
+        steps, raised, number = self.steps(weights), set[int](), 0
+        most = self.greatest(steps)
         while number < len(self.nodes):
-            _, gain, number = self.nodes[number][:3] if goes_up(number) else self.nodes[number][3:]
-            for entry in self.gains[gain]:
-                outcome[entry] += 1
-        return tuple(outcome)
+            _, up_gain, up, down_gain, down = self.nodes[number]
+            gain, number = (up_gain, up) if steps[up_gain] + most[up] == most[number] else (down_gain, down)
+            raised.update(self.gains[gain])
+        return raised
+
+    def _check_raised_once(self, masks: Sequence[int]) -> None:
+        later = [0] * (len(self.nodes) + 1)
+        for number in reversed(range(len(self.nodes))):
+            _, up_gain, up, down_gain, down = self.nodes[number]
+            if masks[up_gain] & later[up] or masks[down_gain] & later[down]:
+                raise InvariantError("I1", "an edge was rounded up twice")
+            later[number] = masks[up_gain] | later[up] | masks[down_gain] | later[down]
 
 
 def _decoded(gains: Sequence[int], ends: Sequence[End]) -> tuple[list[int], list[tuple[int, ...]]]:

@@ -1,141 +1,195 @@
-"""A `Law` that answers from a diagram."""
+"""The probabilities that a diagram gives."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement
 
-from exact_round.audit.correlation import Failure, Search, Unsettled
-from exact_round.audit.diagrams.correlation import failing_one_step
+from flint import fmpq_poly
+
+from exact_round.audit.correlation import Failure, SubsetSearch, Unsettled
+from exact_round.audit.diagrams.correlation import failing_one_step, shifts
 from exact_round.audit.diagrams.diagram import Diagram, Linear
-from exact_round.audit.diagrams.moments import Moments
-from exact_round.audit.diagrams.states import states_of
-from exact_round.audit.law import Affine, Group, Table, tabulate
+from exact_round.audit.diagrams.states import Transition, states_of
+from exact_round.audit.law import Law, ListedLaw, Member, Table, tabulate
 from exact_round.errors import LimitError
 from exact_round.model.prepared import Form
-from exact_round.rational import ONE, ZERO, Number, Q, value_at
+from exact_round.rational import ONE, ZERO, Number, Q, total, value_at
 from exact_round.walk.enumerator import Budget
 
 MAX_QUERY = 1_000_000
 """The budget of a query, in states. Each pair of a state and a partial sum costs a part of one."""
 
 
-def _query_budget() -> Budget:
-    return Budget(MAX_QUERY, advice="The quantity takes too many values; ask about fewer edges or weights")
-
-
-class DiagramLaw:
-    """Whatever is linear in the outcome adds up along a path."""
-
-    tolerance = ZERO
-    """How far a joint probability may pass its product."""
-
+class DiagramLaw(Law):
     def __init__(self, diagram: Diagram) -> None:
-        self.diagram, self._moments = diagram, Moments(diagram)
-        self.counts: dict[Linear, Table] = {}
-        """The distribution of each count that has been asked for. A star's edges and its leaves have the same."""
-
-    @property
-    def mean(self) -> list[Q]:
-        return self.diagram.mean
-
-    def varying(self) -> list[int]:
-        return self.diagram.varying()
-
-    def chance(self, fixed: Mapping[int, Number]) -> Q:
-        return self.diagram.agreeing(fixed)[0]
-
-    def given(self, fixed: Mapping[int, Number]) -> "DiagramLaw":
-        return DiagramLaw(Diagram(states_of(0, self.diagram.agreeing(fixed)[1], self.diagram.base)))
-
-    def joint(self, forms: Sequence[Form]) -> Table:
-        return self.values([self.diagram.linear(form) for form in forms], _query_budget())
-
-    def between(self, form: Form, low: Q | None, high: Q | None) -> Q:
-        return self.diagram.between(self.diagram.linear(form), low, high, _query_budget())
-
-    def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
-        return self._moments.covariances([self.diagram.linear(form) for form in forms])
-
-    def groups(self, groups: Sequence[Sequence[Affine]]) -> Iterable[Group]:
-        linear = [[self.diagram.linear(*function) for function in group] for group in groups]
-        failing = self.failing_one_step(linear) if groups else set()
-        return [_DiagramGroup(self, group, linear[n], n not in failing) for n, group in enumerate(groups)]
-
-    def failing_one_step(self, groups: Sequence[Sequence[Linear]]) -> set[int]:
-        """The groups of indicators that the one-step inequality does not show to be negatively correlated."""
-        return failing_one_step(self._moments, groups)
-
-    def values(self, functions: Sequence[Linear], budget: Budget | None = None) -> Table:
-        """The distribution of these functions' values. They are followed as the digits of one number."""
-        weights: dict[int, int] = {}
-        digits, unit = [], 1
-        for function in functions:
-            least = sum(weight for _, weight in function.weights if weight < 0)
-            base = 1 + sum(abs(weight) for _, weight in function.weights)
-            for entry, weight in function.weights:
-                weights[entry] = weights.get(entry, 0) + unit * weight
-            digits.append((function, least, unit, base))
-            unit *= base
-        offset = sum(least * unit for _, least, unit, _ in digits)
-        return tabulate(
-            ([function.at(least + (number - offset) // unit % base) for function, least, unit, base in digits], chance)
-            for number, chance in self.diagram.histogram(Linear(0, 1, tuple(weights.items())), budget).items()
-        )
-
-
-class _DiagramGroup:
-    def __init__(self, law: DiagramLaw, members: Sequence[Affine], linear: Sequence[Linear], passes: bool) -> None:
-        self._law, self._members, self._linear, self._passes = law, members, linear, passes
+        self.diagram = diagram
 
     @cached_property
-    def binary(self) -> bool:
-        for function in self._linear:
-            if any(end not in (0, 1) for end in self._law.diagram.span(function)):
-                return False
-            if function.scale > 1 and not self._law.values([function], _query_budget()).keys() <= {(0,), (1,)}:
-                return False
-        return True
+    def reach(self) -> list[Q]:
+        """The probability of passing each state."""
+        reach = [ONE] + [ZERO] * len(self.diagram.nodes)
+        for number in range(len(self.diagram.nodes)):
+            for chance, _, child in self.diagram.branches(number):
+                reach[child] += reach[number] * chance
+        return reach
 
-    @property
-    def by_one_step(self) -> bool:
-        return self._passes and self.binary
+    @cached_property
+    def mean(self) -> list[Q]:
+        flows = [ZERO] * len(self.diagram.gains)
+        for number, reach in enumerate(self.reach[:-1]):
+            for chance, gain, _ in self.diagram.branches(number):
+                flows[gain] += reach * chance
+        mean = [Q(value) for value in self.diagram.base]
+        for entries, flow in zip(self.diagram.gains, flows, strict=True):
+            for entry in entries:
+                mean[entry] += flow
+        return mean
 
-    def counts(self, size: int) -> list[Q]:
-        self._require_binary()
+    def varying(self) -> list[int]:
+        return [entry for entry, mean in enumerate(self.mean) if mean.q != 1]
+
+    def chance(self, fixed: Mapping[int, Number]) -> Q:
+        return self._agreeing(fixed)[0]
+
+    def given(self, fixed: Mapping[int, Number]) -> "DiagramLaw":
+        return DiagramLaw(Diagram(states_of(0, self._agreeing(fixed)[1], self.diagram.base)))
+
+    def joint(self, forms: Sequence[Form]) -> Table:
+        advice = "The quantity takes too many values; ask about fewer edges or weights"
+        return self._joint(forms, Budget(MAX_QUERY, advice=advice))
+
+    def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
+        """The mean of a product is the sum, over the branches, of what each adds times what it and earlier ones add.
+
+        A vector is held as a polynomial, since FLINT keeps that over one denominator.
+        """
+        diagram, zero = self.diagram, fmpq_poly()
+        gains = [fmpq_poly([sum(form.get(entry, 0) for entry in gain) for form in forms]) for gain in diagram.gains]
+        # For each gain, summed over its branches by their probabilities: half of it, and all that came before.
+        halves = [zero] * len(gains)
+        earlier = {0: zero}
+        for number, reach in enumerate(self.reach[:-1]):
+            before = earlier.pop(number)
+            for chance, gain, child in diagram.branches(number):
+                earlier[child] = earlier.get(child, zero) + (before + gains[gain] * reach) * chance
+                if diagram.gains[gain]:
+                    halves[gain] += (before + gains[gain] * (reach / 2)) * chance
+        sums, means = [zero] * len(forms), [value_at(form, self.mean) - value_at(form, diagram.base) for form in forms]
+        for weights, half in zip(gains, halves, strict=True):
+            for place, weight in enumerate(weights.coeffs()):
+                if weight:
+                    sums[place] += half * weight
+        pairs = combinations_with_replacement(range(len(forms)), 2)
+        return {(i, j): sums[i][j] + sums[j][i] - means[i] * means[j] for i, j in pairs}
+
+    def counts(self, group: Sequence[Member]) -> Mapping[int, Q]:
         weights: dict[int, Number] = {}
-        for member in self._members[:size]:
+        for member in group:
             for entry, weight in member.weights.items():
                 weights[entry] = weights.get(entry, 0) + weight
-        constant = sum(member.constant for member in self._members[:size])
-        count, known = self._law.diagram.linear(weights, constant), self._law.counts
-        if count not in known:
-            # A whole group's count is often a degree, whose range is known and whose mean then says all.
-            low, high = self._law.diagram.span(count) if size == len(self._members) else (ZERO, Q(size))
-            if high <= low + 1:
-                above = self._mean(Affine(weights, constant)) - low
-                known[count] = {(int(low),): ONE - above, (int(low) + 1,): above}
-            else:
-                known[count] = self._law.values([count])
-        return [known[count].get((value,), ZERO) for value in range(size + 1)]
+        floor = sum(member.floor for member in group)
+        return {int(value) - floor: chance for (value,), chance in self._joint([weights], None).items()}
 
-    def failure(self, budget: Budget) -> Failure | None:
+    def to_search(self, groups: Sequence[Sequence[Member]]) -> Collection[int]:
+        if self.diagram.improper or not groups:
+            return range(len(groups))
+        return self.failing_one_step([[self.diagram.linear(member.weights) for member in group] for group in groups])
+
+    def failing_one_step(self, groups: Sequence[Sequence[Linear]]) -> set[int]:
+        return failing_one_step(self._shifts, groups)
+
+    def search(self, group: Sequence[Member], search: SubsetSearch) -> Failure | None:
         """Pairs are read from the covariances. Larger subsets need the group's joint distribution."""
-        self._require_binary()
-        if self._passes:
-            return None
-        for (i, j), covariance in sorted(self._law.covariances([member.weights for member in self._members]).items()):
-            if i != j and covariance > self._law.tolerance:
-                product = self._mean(self._members[i]) * self._mean(self._members[j])
-                return Failure((i, j), 1, product + covariance, product)
+        forms = [member.weights for member in group]
+        means = [value_at(weights, self.mean) - floor for weights, floor in group]
+        for (i, j), covariance in self.covariances(forms).items():
+            if i != j and covariance > search.tolerance:
+                return Failure((i, j), 1, means[i] * means[j] + covariance, means[i] * means[j])
         try:
-            table = self._law.values(self._linear, budget)
-            masks = {sum(int(value) << bit for bit, value in enumerate(key)): chance for key, chance in table.items()}
-            return Search(masks, len(self._members), budget, self._law.tolerance).failure
+            listed = ListedLaw(self._joint(forms, search.budget))
+            return listed.search([Member({n: 1}, member.floor) for n, member in enumerate(group)], search)
         except LimitError:
             raise Unsettled("a move pushes two the same way, and the subsets are too many to search") from None
 
-    def _require_binary(self) -> None:
-        if not self.binary:
-            raise Unsettled("one can end beyond its floor or its ceiling")
+    @cached_property
+    def _shifts(self) -> list[dict[int, Q]]:
+        return list(shifts(self.diagram))
 
-    def _mean(self, member: Affine) -> Q:
-        return member.constant + value_at(member.weights, self._law.mean)
+    def _agreeing(self, fixed: Mapping[int, Number]) -> tuple[Q, Callable[[int], list[Transition[int]]]]:
+        """The probability that these entries have these values, and each state's branches given that they do.
+
+        Weigh an entry 1 if it must be raised, and −1 if it must not. The paths that agree then weigh the most.
+        """
+        diagram = self.diagram
+        rises = {entry: value - diagram.base[entry] for entry, value in fixed.items()}
+        steps = diagram.steps({entry: 1 if rise else -1 for entry, rise in rises.items()})
+        most, ahead = diagram.greatest(steps), [ONE] * (len(diagram.nodes) + 1)
+        if any(rise not in (0, 1) for rise in rises.values()) or most[0] != total(rises.values()):
+            return ZERO, lambda number: []
+
+        def ways(number: int) -> Iterator[tuple[Q, int, int]]:
+            for chance, gain, child in diagram.branches(number) if number < len(diagram.nodes) else ():
+                if steps[gain] + most[child] == most[number]:
+                    yield chance * ahead[child], gain, child
+
+        for number in reversed(range(len(diagram.nodes))):
+            ahead[number] = sum((share for share, _, _ in ways(number)), ZERO)
+        return ahead[0], lambda n: [Transition(p / ahead[n], diagram.gains[gain], child) for p, gain, child in ways(n)]
+
+    def _joint(self, forms: Sequence[Form], budget: Budget | None) -> Table:
+        """The functions' values are followed as the digits of one number."""
+        functions = [self.diagram.linear(form) for form in forms]
+        if len(functions) == 1 and (table := self._two_values(forms[0], functions[0])):
+            return table
+        weights = Counter[int]()
+        digits, unit, offset = [], 1, 0
+        for function in functions:
+            least = sum(weight for _, weight in function.weights if weight < 0)
+            base = 1 + sum(abs(weight) for _, weight in function.weights)
+            weights.update({entry: unit * weight for entry, weight in function.weights})
+            digits.append((function, least, unit, base))
+            unit, offset = unit * base, offset + unit * least
+        return tabulate(
+            ([f.constant + Q(least + (number - offset) // unit % base, f.scale) for f, least, unit, base in digits], p)
+            for number, p in self._histogram(self.diagram.steps(weights), budget).items()
+        )
+
+    def _two_values(self, form: Form, function: Linear) -> Table | None:
+        """If a function has at most two neighbouring values, as an edge or a degree has, its mean says all."""
+        weights = dict(function.weights)
+        ends = self.diagram.ends(function) if len(weights) > 1 else [set(), weights.keys()]
+        low, high = sorted(sum(weights.get(entry, 0) for entry in path) for path in ends)
+        if high > low + 1:
+            return None
+        least = function.constant + Q(low, function.scale)
+        above = (value_at(form, self.mean) - least) * function.scale
+        return tabulate(([least + Q(n, function.scale)], p) for n, p in enumerate([1 - above, above]) if p)
+
+    def _histogram(self, steps: Sequence[int], budget: Budget | None) -> dict[int, Q]:
+        """The probability of each sum of steps.
+
+        Most moves do not concern the sum, so states are first merged into kinds. From a state on, the sum is an offset
+        plus that of its kind. Kind 0 adds nothing, and any other has odds, what going up adds, and two later kinds.
+        """
+        nodes, known = self.diagram.nodes, dict[tuple[int, int, int, int], int]()
+        kinds, offsets = [0] * (len(nodes) + 1), [0] * (len(nodes) + 1)
+        for number in reversed(range(len(nodes))):
+            odds, up_gain, up, down_gain, down = nodes[number]
+            offsets[number] = offset = steps[down_gain] + offsets[down]
+            if (lead := steps[up_gain] + offsets[up] - offset) or kinds[up] != kinds[down]:
+                kinds[number] = known.setdefault((odds, lead, kinds[up], kinds[down]), len(known) + 1)
+            else:
+                kinds[number] = kinds[down]
+        reached = {kinds[0]: {offsets[0]: ONE}}
+        for (odds, lead, up, down), kind in reversed(known.items()):
+            sums = reached.pop(kind)
+            if budget:
+                budget.spend(pasts=len(sums) - 1)
+            rising, falling = self.diagram.odds[odds]
+            for probability, step, child in (rising, lead, up), (falling, 0, down):
+                chances = reached.setdefault(child, {})
+                for earlier, chance in sums.items():
+                    later, share = earlier + step, chance * probability
+                    chances[later] = chances[later] + share if later in chances else share
+        return reached[0]
