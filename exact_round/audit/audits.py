@@ -1,6 +1,6 @@
 """Enumerate a rounding's exact distribution and check all that is promised of it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -21,6 +21,8 @@ from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee
 from exact_round.model.prepared import Prepared
 from exact_round.model.promises import Correlation, Promise
+from exact_round.options import called_with
+from exact_round.options.rounding import AuditOptions
 from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, public
 from exact_round.reported import Reported
@@ -74,28 +76,15 @@ def default_max_states(process: Process) -> int:
 
 
 @collector_paused()
-def exact_audit(
-    problem: Instance | Mapping[str, Any],
-    *,
-    method: str | None = None,
-    objective: str | None = None,
-    all_moves: bool = False,
-    promise: Any = None,
-    max_states: int | None = None,
-    progress: Callable[[int], None] | None = None,
-) -> Audit:
+@called_with(AuditOptions)
+def exact_audit(asked: AuditOptions) -> Audit:
     """Follow both branches of every move of the code that samples, and check the exact distribution.
 
     If the outcomes are too many to list, the verdicts come from the diagram of the walk's states.
 
     Parameters
     ----------
-    problem, method, objective : as for `solve`.
-    all_moves : for `bipartite`, also check every legal move in every state that legal moves reach.
-    promise : `promise(instance, outcome)` must be true of every outcome, as in `check_sampler`. It gets the instance's
-        dict and a list. Give a function, its name as MODULE:FUNC, or several. The outcomes must be few enough to list.
-    max_states : the limit on work. The default falls as the number of fractional edges grows.
-    progress : called with the number of states so far.
+    {parameters}
 
     Raises
     ------
@@ -108,25 +97,25 @@ def exact_audit(
     >>> report.holds, report.distribution.probability([0, 1, 0])
     (True, Fraction(1, 4))
     """
-    checked = instance(problem)
-    options = replace(choose(checked, method, objective), dependent=True)
-    if all_moves and not PROBLEMS[checked.problem].has_all_moves:
+    checked = instance(asked.problem)
+    options = replace(choose(checked, asked.method, asked.objective), dependent=True)
+    if asked.all_moves and not PROBLEMS[checked.problem].has_all_moves:
         raise InputError("--all-moves is for bipartite instances")
-    own = user_functions("--promise", promise)
+    own = user_functions("--promise", asked.promise)
     prepared = prepare(checked, options)
     process = prepared.rounding.start()
-    budget = Budget(default_max_states(process) if max_states is None else max_states, progress)
+    budget = Budget(default_max_states(process) if asked.max_states is None else asked.max_states, asked.progress)
     promises = prepared.claims.promises()
     with naming(checked.source):
         if prepared.claims.rows is None or prepared.price:
             established = from_list(prepared, promises, tabulate(enumerate_ends(process, budget)), budget)
             figures: Data = {"states": budget.states}
         else:
-            states, law = _explored(process, max_states, progress)
+            states, law = _explored(process, budget.max_states, asked)
             figures = {"states": sum(isinstance(state, Fork) for state in states)}
             established = _from_states(prepared, promises, states, law, budget)
     observe(prepared.claims.unpromised(), established.judge, Budget(budget.max_states))
-    if all_moves and prepared.rounding.network:
+    if asked.all_moves and prepared.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
 
         guarantee, counts = check_all_moves(prepared.rounding.network(), promises, budget)
@@ -136,17 +125,14 @@ def exact_audit(
     return _with_own_promises(found, own) if own else found
 
 
-def _explored(
-    process: Process, max_states: int | None, progress: Callable[[int], None] | None
-) -> tuple[list[Fork | End], type[DiagramLaw]]:
+def _explored(process: Process, limit: int, asked: AuditOptions) -> tuple[list[Fork | End], type[DiagramLaw]]:
     """The states of a walk whose outcomes need not be listed, and the kind of law that they need."""
-    limit = default_max_states(process) if max_states is None else max_states
     if not isinstance(process, CycleWalk):
-        return list(explore(process, Budget(limit, progress))), DiagramLaw
+        return list(explore(process, Budget(limit, asked.progress))), DiagramLaw
     max_waiting = None
-    if max_states is None:
+    if asked.max_states is None:
         limit, max_waiting = max(limit, 100_000_000 // (process.remaining() + 60)), 2 * limit
-    budget = Budget(limit, progress)
+    budget = Budget(limit, asked.progress)
     if process.remaining() >= LONG_VECTOR and (states := star_states(process, budget)):
         return states, StarLaw
     parts = [list(explore(part, budget, max_waiting)) for part in independent_parts(process)]

@@ -125,6 +125,7 @@ class ListedLaw(Law):
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self._known: dict[object, list[bool]] = {}
 
     @cached_property
     def mean(self) -> list[Q]:
@@ -152,10 +153,13 @@ class ListedLaw(Law):
         return {(i, j): products[i, j] - means[i] * means[j] for i, j in pairs}
 
     def counts(self, group: Sequence[Member]) -> Mapping[int, Q]:
-        return summed(zip(map(int.bit_count, self._masks(group)), self.table.values(), strict=True))
+        return summed(zip(map(sum, zip(*map(self._ones, group), strict=True)), self.table.values(), strict=True))
 
     def search(self, group: Sequence[Member], search: SubsetSearch) -> Failure | None:
-        return search.failure(summed(zip(self._masks(group), self.table.values(), strict=True)), len(group))
+        masks = [0] * len(self.table)
+        for bit, member in enumerate(group):
+            masks = [mask | one << bit for mask, one in zip(masks, self._ones(member), strict=True)]
+        return search.failure(summed(zip(masks, self.table.values(), strict=True)), len(group))
 
     def values(self, form: Form) -> list[Number]:
         """A function's value on each outcome."""
@@ -164,12 +168,10 @@ class ListedLaw(Law):
             values = [value + weight * key[entry] for value, key in zip(values, self.table, strict=True)]
         return values
 
-    def _masks(self, group: Sequence[Member]) -> list[int]:
-        masks = [0] * len(self.table)
-        for bit, (weights, floor) in enumerate(group):
-            pairs = zip(masks, self.values(weights), strict=True)
-            masks = [mask | 1 << bit if value >= floor + 1 else mask for mask, value in pairs]
-        return masks
+    def _ones(self, member: Member) -> list[bool]:
+        if (key := (member.floor, *member.weights.items())) not in self._known:
+            self._known[key] = [value >= member.floor + 1 for value in self.values(member.weights)]
+        return self._known[key]
 
     def _where(self, fixed: Mapping[int, Number]) -> Table:
         return {key: p for key, p in self.table.items() if all(key[entry] == v for entry, v in fixed.items())}

@@ -5,7 +5,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, replace
 from heapq import merge
 from itertools import takewhile
@@ -19,6 +19,8 @@ from exact_round.catalog.examples import Grid
 from exact_round.errors import InputError, InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee
+from exact_round.options import called_with
+from exact_round.options.rounding import SweepOptions
 from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, rational
 from exact_round.reported import Reported
@@ -42,17 +44,17 @@ class Sweep(Reported):
     """How many audits failed."""
     failures: Sequence[Mapping[str, Any]]
     """The first of them: the instance, the method and the guarantees broken."""
-    reached: Mapping[str, int] = field(default_factory=dict)
+    reached: Mapping[str, int]
     """For each rule, configuration and lemma case, how many audits reached it."""
-    swept: Sequence[str] = ()
+    swept: Sequence[str]
     """The paper's claims whose every case was reached, if the whole grid was audited and no audit failed."""
-    not_reached: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    not_reached: Mapping[str, Sequence[str]]
     """The claims that this grid does not test in full, each with the cases that it misses."""
-    conjecture: str | None = None
+    conjecture: str | None
     """The name of the conjecture, if there was one."""
-    counterexample: Mapping[str, Any] | None = None
+    counterexample: Mapping[str, Any] | None
     """A smallest one: its `instance`, the `method`, and the `witness` if the conjecture gave a `Guarantee`."""
-    maximum: Mapping[str, Any] | None = None
+    maximum: Mapping[str, Any] | None
     """The greatest `value` of the quantity, with the first `instance` and `method` that have it."""
 
     @property
@@ -61,39 +63,24 @@ class Sweep(Reported):
         return not self.failed and self.counterexample is None
 
 
-def sweep(
-    problem: str,
-    *,
-    edges: int = 4,
-    denominator: int = 3,
-    conjecture: Any = None,
-    maximize: Any = None,
-    workers: int | None = None,
-    executor: Executor | None = None,
-    progress: Callable[[int, int], None] | None = None,
-) -> Sweep:
+@called_with(SweepOptions)
+def sweep(asked: SweepOptions) -> Sweep:
     """Audit every small instance of `problem`, up to a number of edges and a denominator.
 
     Some grids add a fixed family of larger instances, for the cases that small ones cannot reach.
 
     Parameters
     ----------
-    conjecture : `conjecture(instance, distribution)` is to be true. It gets the instance's dict, and returns True,
-        False or a `Guarantee`. The sweep stops at a counterexample with the fewest edges, in the grid of the least
-        denominator that has one. Give a function, or its name as MODULE:FUNC.
-    maximize : a function of the same arguments that gives a number, or None to leave the instance out. With it the
-        whole grid is always audited.
-    workers, executor : so many local processes, by default one a core; or any `concurrent.futures` executor. The
-        answer is the same on each.
-    progress : called with the instances done and their total.
+    {parameters}
     """
+    problem, edges, denominator, progress = asked.problem, asked.edges, asked.denominator, asked.progress
     methods, examples = problem_named(problem).methods, EXAMPLES[problem]
     if not 1 <= edges <= 10 or not 2 <= denominator <= 100:
         raise InputError("a sweep takes 1 to 10 edges and a denominator from 2 to 100")
     task = _Task(
         problem,
-        None if conjecture is None else user_function("--conjecture", conjecture),
-        None if maximize is None else user_function("--maximize", maximize),
+        None if asked.conjecture is None else user_function("--conjecture", asked.conjecture),
+        None if asked.maximize is None else user_function("--maximize", asked.maximize),
     )
     grid, extras, caveat = examples.grid, examples.extras, ""
     if task.conjecture or task.maximize:
@@ -110,8 +97,7 @@ def sweep(
 
     # A conjecture may fail early in a grid that is too large even to count.
     size = sum(1 for _ in instances()) if progress and not task.stops_early else 0
-    with ExitStack() as stack:
-        executor = executor or stack.enter_context(local_executor(task, workers))
+    with nullcontext(asked.executor) if asked.executor else local_executor(task, asked.workers) as executor:
         found = _run(executor, task, instances(), lambda done: progress(done, size) if progress else None)
         if task.maximize and found.maximum is None and not found.failed:
             raise task.maximize.error(lambda: "", "it gave None for every instance")

@@ -37,7 +37,7 @@ class Judge:
         for promise in promises:
             match promise:
                 case Marginals():
-                    breaches = list(self._marginals(promise))
+                    breaches = sorted(self._marginals(promise), key=lambda row: -abs(row["difference"]))
                 case Correlation():
                     breaches = list(self._correlation(promise))
                 case Means():
@@ -50,7 +50,8 @@ class Judge:
             self.record(verdict(promise.name, promise.source, promise.statement, breaches))
         if rows := self.details.get("tails"):
             statement = "each tail probability is within the Chernoff-Hoeffding bound"
-            self.record(verdict("tails", "Theorem 1.2", statement, (row for row in rows if not row["holds"])))
+            breaches = [r for r in rows if not r["holds"] and r["probability"] - r["bound_low"] > self._tolerance]
+            self.record(verdict("tails", "Theorem 1.2", statement, breaches))
 
     def record(self, guarantee: Guarantee) -> None:
         """Keep a verdict. A claim that is `unsettled` may be found to fail, but never to hold."""

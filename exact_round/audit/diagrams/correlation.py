@@ -20,11 +20,10 @@ from exact_round.rational import ONE, ZERO, Q
 def shifts(diagram: Diagram) -> Iterator[dict[int, Q]]:
     """For each state, the mean outcome after going up less that after going down, where that is not 0."""
     gains = [dict.fromkeys(gain, ONE) for gain in diagram.gains]
-    backwards = list(enumerate(diagram.nodes))[::-1]
-    last_use = {child: number for number, node in backwards for child in (node.up, node.down)}
+    last_use = {child: number for number, _, _, up, _, down in diagram.backwards for child in (up, down)}
     # For each state that is still needed, the probability that each entry is raised from there on.
     ahead: dict[int, dict[int, Q]] = {len(diagram.nodes): {}}
-    for number, (odds, up_gain, up, down_gain, down) in backwards:
+    for number, odds, up_gain, up, down_gain, down in diagram.backwards:
         rising, _ = diagram.odds[odds]
         high, means = ahead[up] | gains[up_gain], ahead[down] | gains[down_gain]
         shift = {entry: -means[entry] for entry in means.keys() - high.keys()}

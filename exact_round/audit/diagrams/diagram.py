@@ -51,6 +51,8 @@ class Diagram:
             )
             for _, rising, up_gain, up, down_gain, down in forks
         ]
+        self.backwards = [(number, *node) for number, node in enumerate(self.nodes)][::-1]
+        """Each state after its number, from the last to the first. Plain tuples unpack twice as fast."""
         self.odds = [(Q(*pair), 1 - Q(*pair)) for pair in odds]
         self.improper = [rising for rising, _ in self.odds if not 0 < rising < 1]
         """With no such probability of a move, every path can happen."""
@@ -78,8 +80,7 @@ class Diagram:
     def greatest(self, steps: Sequence[int]) -> list[int]:
         """For each state, the most that the steps of a path from it add up to."""
         most = [0] * (len(self.nodes) + 1)
-        for number in reversed(range(len(self.nodes))):
-            _, up_gain, up, down_gain, down = self.nodes[number]
+        for number, _, up_gain, up, down_gain, down in self.backwards:
             one, other = steps[up_gain] + most[up], steps[down_gain] + most[down]
             most[number] = one if one > other else other
         return most
@@ -115,8 +116,7 @@ class Diagram:
 
     def _check_raised_once(self, masks: Sequence[int]) -> None:
         later = [0] * (len(self.nodes) + 1)
-        for number in reversed(range(len(self.nodes))):
-            _, up_gain, up, down_gain, down = self.nodes[number]
+        for number, _, up_gain, up, down_gain, down in self.backwards:
             if masks[up_gain] & later[up] or masks[down_gain] & later[down]:
                 raise InvariantError("I1", "an edge was rounded up twice")
             later[number] = masks[up_gain] | later[up] | masks[down_gain] | later[down]

@@ -172,10 +172,9 @@ class DiagramLaw(Law):
         Most moves do not concern the sum, so states are first merged into kinds. From a state on, the sum is an offset
         plus that of its kind. Kind 0 adds nothing, and any other has odds, what going up adds, and two later kinds.
         """
-        nodes, known = self.diagram.nodes, dict[tuple[int, int, int, int], int]()
-        kinds, offsets = [0] * (len(nodes) + 1), [0] * (len(nodes) + 1)
-        for number in reversed(range(len(nodes))):
-            odds, up_gain, up, down_gain, down = nodes[number]
+        size, known = len(self.diagram.nodes) + 1, dict[tuple[int, int, int, int], int]()
+        kinds, offsets = [0] * size, [0] * size
+        for number, odds, up_gain, up, down_gain, down in self.diagram.backwards:
             offsets[number] = offset = steps[down_gain] + offsets[down]
             if (lead := steps[up_gain] + offsets[up] - offset) or kinds[up] != kinds[down]:
                 kinds[number] = known.setdefault((odds, lead, kinds[up], kinds[down]), len(known) + 1)
