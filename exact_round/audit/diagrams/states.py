@@ -21,10 +21,6 @@ class Transition(NamedTuple, Generic[State]):
     state: State
 
 
-class Branch(Transition[State]):
-    """The earlier name of `Transition`."""
-
-
 def states_of(
     start: State,
     branches: Callable[[State], Iterable[Transition[State]]],
