@@ -54,6 +54,9 @@ def _conflicts(found: Overview) -> Section:
 
 
 def _worst_served(found: Overview, machine: str, job: str) -> Section:
+    title, means = f"Worst-served {plural(job)}", found.means()
+    if len(means) > WORST_IN_TEXT and not found.unserved and min(means) == max(means):
+        return Section(title, [f"None: every {job} has the mean {found.measure} {decimal(means[0])}."])
     rows = [
         {
             job: served.job,
@@ -72,7 +75,7 @@ def _worst_served(found: Overview, machine: str, job: str) -> Section:
         blocks.append(
             f"The best possible is the mean that the {job} would have with its first choice of {plural(machine)}."
         )
-    return Section(f"Worst-served {plural(job)}", blocks)
+    return Section(title, blocks)
 
 
 def _loads(found: Overview, machine: str, job: str) -> Section:

@@ -51,7 +51,7 @@ def _at(value: Any) -> float:
     return float(max(-(10**100), min(10**100, value)))
 
 
-def _short(name: object, length: int = 24) -> str:
+def _short(name: object, length: int = 28) -> str:
     text = printable(str(name))
     return text if len(text) <= length else text[: length - 1] + "…"
 
