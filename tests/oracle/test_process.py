@@ -250,6 +250,13 @@ def test_an_annotation_may_name_what_was_never_imported():
     assert er.check_sampler(sampler, instances=[0.25], family="vector", takes="array", samples=50).holds
 
 
+def test_optional_strata_are_not_taken_for_the_generator():
+    def sampler(instance, strata=None):
+        return fair(instance, random) if strata is None else []
+
+    assert er.check_sampler(sampler, instances=THIRD, samples=20).holds
+
+
 def test_a_sweep_needs_no_guard_in_its_script(tmp_path):
     (script := tmp_path / "script.py").write_text(
         'import exact_round as er\nprint(er.sweep("bipartite", edges=2, denominator=2, workers=2).holds)'

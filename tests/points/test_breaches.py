@@ -264,3 +264,10 @@ def test_a_breach_in_a_second_stage_has_its_line():
     points = [["1/2", "1/2", 0], [1, "1/2", 0], [1, 1, "1/2"], [1, 1, 0]]
     found = er.check(data, points=points, method="paper", tolerance=0).guarantees
     assert [(each.name, each.witness["iteration"]) for each in found if not each.holds] == [("I1'", 2)]
+
+
+def test_a_second_stage_gives_its_notes():
+    rows = [("m0", "j0", 1, "1/2"), ("m1", "j1", 1, "1/2")]
+    data = assignment("fair-outliers", rows, "machine job time x", jobs={"j0": {"profit": 0}}, profit=0)
+    found = er.check(data, points=[["1/2", "1/2"], [1, "1/2"], [1, "3/4"], [1, 1]], method="paper", tolerance=0)
+    assert found.holds and "iteration 2 fixes no variable" in " ".join(found.notes)

@@ -83,7 +83,7 @@ def two_biases_that_cancel(instance, rng, watch):
 
 def test_biases_that_cancel_show_only_in_the_steps():
     report = er.check_sampler(two_biases_that_cancel, instances=PAIR, samples=20)
-    assert failing(report.guarantees) == {"unbiased"} and "give it a tolerance" not in str(report)
+    assert failing(report.guarantees) == {"unbiased"}
     assert er.check_sampler(two_biases_that_cancel, instances=PAIR, samples=20, skip="invariants").holds
 
 

@@ -14,7 +14,7 @@ from exact_round.oracle.iterations.resolution import Tolerance, too_coarse
 from exact_round.oracle.iterations.runs import FollowedRun, bias, biased_steps
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure, row_words
 from exact_round.oracle.subject.answers import Response, Trail
-from exact_round.paper.system import PINNED
+from exact_round.paper.system import PINNED, Row
 from exact_round.rational import ZERO, Q, Vector, readable, total, value_at
 
 FLOAT_POINTS = Q(1, 10**7)
@@ -90,7 +90,6 @@ class Invariants:
         return [] if self.why_not else [name for name in LINES if name in names]
 
     def names(self) -> list[str]:
-        """The names of its lines."""
         return [LINES[own].name for own in self._own_names]
 
     def __contains__(self, name: object) -> bool:
@@ -131,7 +130,7 @@ class Invariants:
         run.violations = [each for each in run.violations if each.amount is not None]
         if run.violations:
             return {}, [each for each in self._judged({run: {}}, 1).guarantees if not each.holds]
-        return {"iterations_before_it": len(run.steps)} | self._scene(run, Violation("", len(run.steps) + 1, "")), []
+        return {"iterations_before_it": len(run.steps)} | self._scene(run, len(run.steps) + 1), []
 
     def biased_step(self, response: Response, point: int, entry: int, mean: Q) -> Data | None:
         """A witness for a bias in the step to this point of the run, from 0; or none, if the walk has ended by then."""
@@ -195,14 +194,13 @@ class Invariants:
                 f"{figure(amount)}, at a tolerance of {readable(run.tolerance)}. If the code's own epsilon is larger, "
                 "or its points were printed with few digits, give a larger --tolerance"
             )
-        return found | self._scene(run, violation)
+        return found | self._scene(run, iteration, row, entry)
 
-    def _scene(self, run: FollowedRun, violation: Violation) -> Data:
+    def _scene(self, run: FollowedRun, iteration: int, row: Row | None = None, entry: int | None = None) -> Data:
         """The floating entries before an iteration, with those at fault first; its changes; and the live rows."""
-        iteration, row = violation.iteration, violation.row
         follower = self._followed(run.response, iteration).follower
         changes = run.steps[iteration - 1] if iteration <= len(run.steps) else {}
-        at_fault = row.coefficients if row else [violation.entry]
+        at_fault = row.coefficients if row else [entry]
         shown = sorted({*follower.unfinished(), *changes}, key=lambda e: (e not in at_fault, e not in changes, e))
         scene: Data = {"before": {self._labels[each]: follower.at.x[each] for each in shown}}
         if changes:

@@ -21,7 +21,7 @@ from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.host import Host
 from exact_round.oracle.subject.question import Question
-from exact_round.oracle.subject.signature import SEED, Sampler, usual_kind
+from exact_round.oracle.subject.signature import SEED, Convention, Sampler, usual_kind
 from exact_round.oracle.subject.streams import Subject, blocks
 
 BETWEEN_CALLS = 1
@@ -52,13 +52,17 @@ class Function(Subject):
         return self._untouched.printed(1_000) or self._printed
 
     def _draw(self, question: Question, seed: int, start: int, stop: int, record: bool) -> list[Response]:
-        runs, watches = self._untouched.run(_sample, question, list(blocks(seed, start, stop)), record)
-        self.watches |= record and watches
+        runs = self._untouched.run(_sample, question, seed, start, stop, record)
+        self.watches = self.watches or (record and "watch" in self.convention(question).extras)
         return runs
+
+    def convention(self, question: Question) -> Convention:
+        return self._untouched.run(Caller.prepare, question)
 
     def guess(self, question: Question) -> tuple[str | None, bool]:
         """The kind of randomness that it is handed, if only our guess decides that; and whether it may go without."""
-        return self._untouched.run(_guess, question)
+        how = self.convention(question)
+        return how.kind if how.guessed else None, how.optional
 
     def close(self) -> None:
         self.discard_patched()
@@ -66,19 +70,12 @@ class Function(Subject):
         self._untouched.close()
 
 
-def _guess(caller: Caller, question: Question) -> tuple[str | None, bool]:
-    how = caller.prepare(question)
-    return how.kind if how.guessed else None, how.optional
-
-
-def _sample(
-    caller: Caller, question: Question, wanted: list[tuple[int, int, int]], record: bool
-) -> tuple[list[Response], bool]:
-    """The runs of these blocks, and whether the function takes `watch`. Equal runs are one object, sent once."""
-    how, runs, distinct = caller.prepare(question), list[Response](), dict[object, Response]()
+def _sample(caller: Caller, question: Question, seed: int, start: int, stop: int, record: bool) -> list[Response]:
+    """The job that draws. It seeds the global generators too. Equal outcomes are one object, which is sent once."""
+    kind, runs, distinct = caller.prepare(question).kind, list[Response](), dict[object, Response]()
     # To make a seed or another generator from ours is no draw of the code's.
-    is_handed = how.kind in (None, usual_kind(question.takes))
-    for first, count, block in wanted:
+    is_handed = kind in (None, usual_kind(question.takes))
+    for first, count, block in blocks(seed, start, stop):
         random.seed(f"global {block}")
         np.random.seed([block, 1])
         generator = np.random.default_rng(block) if question.takes == "array" else None
@@ -91,14 +88,14 @@ def _sample(
             except Finding as finding:
                 if finding.deliberate and before == _states(own) and _always_raises(caller, question, finding):
                     finding.witness["finding"] = "refused"
-                elif source := _source(how.kind, question.takes, block, call):
+                elif source := _source(kind, question.takes, block, call):
                     finding.witness["rng"] = source
                 raise
             if record:
-                runs.append(replace(run, source=_source(how.kind, question.takes, block, call)))
+                runs.append(replace(run, source=_source(kind, question.takes, block, call)))
             else:
                 runs.append(distinct.setdefault((run.outcome, run.floats), run))
-    return runs, "watch" in how.extras
+    return runs
 
 
 def _source(kind: str | None, takes: str, block: int, call: int) -> str:

@@ -14,7 +14,7 @@ _WAYS = dict.fromkeys(("left", "row", "rows"), 0) | dict.fromkeys(("right", "col
 
 
 def has_labels(answer: Any) -> bool:
-    """Whether it is a pandas frame or series."""
+    """A Polars frame has none."""
     return type(answer) is not list and (is_series(answer) or (is_frame(answer) and hasattr(type(answer), "index")))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from math import prod
-from typing import Any, Self, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -28,13 +28,6 @@ class Drawn(tuple[Any, ...]):
     """An outcome with the order in which its positions were drawn. Another order is another outcome."""
 
     order: tuple[int, ...] = ()
-
-    @classmethod
-    def of(cls, counts: Outcome, order: list[int]) -> Self:
-        """How often each position was drawn, and the positions in turn."""
-        drawn = cls(counts)
-        drawn.order = tuple(order)
-        return drawn
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Drawn) and self.order == other.order
@@ -127,7 +120,6 @@ class Question:
 
     @cached_property
     def floats(self) -> Any:
-        """x as a NumPy vector or matrix."""
         return self._fractions.astype(float)
 
     @cached_property
@@ -196,7 +188,11 @@ class Question:
         counts = [0] * self.size
         for position in positions:
             counts[position] += 1
-        return Drawn.of(tuple(counts), positions) if self.ordered else tuple(counts)
+        if not self.ordered:
+            return tuple(counts)
+        drawn = Drawn(counts)
+        drawn.order = tuple(positions)
+        return drawn
 
 
 def _copied(data: Any) -> Any:

@@ -16,6 +16,7 @@ from exact_round.oracle.subject.calls import Finding, read_answer
 from exact_round.oracle.subject.question import Question
 from exact_round.rational import ONE, ZERO, Q, excerpt
 
+_FORMS = {"samples": '{"samples": [[...], ...]}', "runs": '{"runs": [{"chances": [...], "outcome": [...]}, ...]}'}
 _FAILURES: dict[str, Fault] = {"crash": "crash", "hang": "hang", "error": "refused"}
 # What JavaScript, R, Python and Rust say of a fault. A client that sends every error as "error" passes these on.
 _RUNTIME_ERRORS = re.compile(
@@ -51,28 +52,26 @@ class ScriptedRun:
 def sampled(text: str, question: Question, first: int, count: int, record: bool) -> tuple[list[Response], bool]:
     """The runs of a reply to `samples`, after `first` earlier ones, and whether it has points. Raises `Finding`."""
     with malformed(text):
-        reply = _listing(text, question, "samples", count, answered=bool(first), form='{"samples": [[...], ...]}')
-        samples, points = reply["samples"], reply.get("points")
-        if points and record:
-            trails = [trail_of(question, each) for each in _points_of_each(points, count)]
+        reply = _parsed(text, question, "samples", count, answered=bool(first))
+        samples, has_points = reply["samples"], bool(reply.get("points"))
+        if has_points and record:
+            trails = [trail_of(question, each) for each in _points_of_each(reply, count)]
             return [read_answer(question, *pair) for pair in zip(samples, trails, strict=True)], True
         keys = list(map(repr, samples))
         distinct = {key: read_answer(question, sample) for key, sample in dict(zip(keys, samples, strict=True)).items()}
-        return [distinct[key] for key in keys], bool(points)
+        return [distinct[key] for key in keys], has_points
 
 
 def scripted(text: str, question: Question, count: int) -> list[ScriptedRun]:
     """The runs of a reply to `scripts`. Raises `Finding` or `UnusableScripts`."""
     with malformed(text):
-        form = '{"runs": [{"chances": [...], "outcome": [...]}, ...]}'
-        reply, found = _listing(text, question, "runs", count, answered=True, form=form), []
+        reply, found = _parsed(text, question, "runs", count, answered=True), []
         if reply.get("drew"):
             cause = "with --coins, every random choice must come from coin(p), but it drew from its own generator"
             raise UnusableScripts(f"no verdict: {cause}. Use coin(p), or test it without --coins")
-        beside = _points_of_each(reply.get("points") or [None] * count, count)
-        for each, points in zip(reply["runs"], beside, strict=True):
+        for each, points in zip(reply["runs"], _points_of_each(reply, count), strict=True):
             if not isinstance(each, dict) or not each.keys() >= {"chances", "outcome"}:
-                raise InputError(f"expected {form}")
+                raise InputError(f"expected {_FORMS['runs']}")
             chances = within("chances", list_of(_chance), each["chances"])
             run = read_answer(question, each["outcome"])
             found.append(ScriptedRun(tuple(chances), run, _points(each.get("points", points))))
@@ -88,7 +87,7 @@ def malformed(text: str) -> Iterator[None]:
         raise Finding("malformed", str(error), reply=text and excerpt(text.strip())) from None
 
 
-def _listing(text: str, question: Question, key: str, count: int, answered: bool, form: str) -> dict[str, Any]:
+def _parsed(text: str, question: Question, key: str, count: int, answered: bool) -> Any:
     """A reply with `count` things under `key`. An error is no refusal if the same input was `answered` before."""
     try:
         reply = json.loads(text)
@@ -104,13 +103,14 @@ def _listing(text: str, question: Question, key: str, count: int, answered: bool
             finding.trail = trail_of(question, _points(reply.get("points")))
         raise finding
     if not isinstance(reply, dict) or not isinstance(reply.get(key), list):
-        raise InputError(f"expected {form}")
+        raise InputError(f"expected {_FORMS[key]}")
     if len(reply[key]) != count:
         raise InputError(f"{len(reply[key])} {key} came back")
     return reply
 
 
-def _points_of_each(points: Any, count: int) -> list[list[Any]]:
+def _points_of_each(reply: Any, count: int) -> list[list[Any]]:
+    points = reply.get("points") or [None] * count
     if not isinstance(points, list) or len(points) != count:
         raise InputError(f"expected a list of points for each of the {count} runs", ["points"])
     return list(map(_points, points))

@@ -35,7 +35,6 @@ SEED, NUMPY_MODULE, STANDARD_MODULE = "an integer seed", "the module numpy.rando
 NOTHING = "None, to make its own generator"
 # Exact mode puts stand-ins in place of these classes, so the real ones are kept for recognising defaults.
 _TYPES = {GENERATOR: np.random.Generator, LEGACY: np.random.RandomState, STANDARD: random.Random, SEED: int}
-_ANNOTATIONS = {GENERATOR: r"\bGenerator\b", LEGACY: r"\bRandomState\b", STANDARD: r"\bRandom\b", SEED: r"\bint\b"}
 
 
 def _seed(rng: Any) -> int:
@@ -151,7 +150,7 @@ def _is_for_randomness(parameter: Parameter) -> bool:
 
 def _asked_for(parameter: Parameter, usual: str) -> str | None:
     """The kind that a parameter's annotation names, or else the kind of its default."""
-    if kind := _annotated(parameter, [usual, *_ANNOTATIONS]):
+    if kind := _annotated(parameter, [usual, *_TYPES]):
         return kind
     if parameter.default is np.random or parameter.default is random:
         return STANDARD_MODULE if parameter.default is random else NUMPY_MODULE
@@ -159,9 +158,10 @@ def _asked_for(parameter: Parameter, usual: str) -> str | None:
 
 
 def _annotated(parameter: Parameter, kinds: list[str]) -> str | None:
+    """The first of these that its annotation names. That may be only a string, so its words decide."""
     text = str(parameter.annotation)
-    foreign = re.search(r"\b(torch|jax|typing\.Generator|collections)\b", text)
-    return next((kind for kind in kinds if not foreign and re.search(_ANNOTATIONS[kind], text)), None)
+    words = [] if re.search(r"\b(torch|jax|typing\.Generator|collections)\b", text) else re.findall(r"\w+", text)
+    return next((kind for kind in kinds if _TYPES[kind].__name__ in words), None)
 
 
 def _signature(function: Sampler) -> inspect.Signature:
