@@ -95,13 +95,11 @@ class EdgeNames:
             return min(places)
         if places:
             raise InputError(f"{name!r} names {len(places)} edges; give an index, or a tuple of both nodes")
-        if not self.ends:
-            raise InputError(f"there is no edge {name!r}: these entries have no names, so give an index")
-        labels = self.labels()
         label = name if isinstance(name, str) else "–".join(name)
-        if len(labels) > _LISTED_NAMES:
-            raise InputError(f"there is no edge {label!r}; their names are like {labels[0]!r} or {self.ends[0]!r}")
-        raise InputError(unknown("edge", label, labels))
+        if 0 < len(self.ends) <= _LISTED_NAMES:
+            raise InputError(unknown("edge", label, self.labels()))
+        like = f", or a name like {self.labels()[0]!r}" if self.ends else ""
+        raise InputError(f"there is no edge {label!r}; give an index{like}")
 
 
 class NamedOutcome(tuple[int | Fraction, ...]):

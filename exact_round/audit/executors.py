@@ -34,7 +34,7 @@ def local_executor(task: object, workers: int | None = None) -> Executor:
     return ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
 
 
-def in_order(
+def run_batches(
     executor: Executor, task: Callable[[list[Item]], Done], items: Iterator[Item]
 ) -> Generator[Done, None, None]:
     """Keep a bounded number of batches in flight, so that the items are never held whole."""

@@ -12,7 +12,7 @@ from itertools import takewhile
 from typing import Any
 
 from exact_round.audit.audits import Audit, exact_audit, with_point
-from exact_round.audit.executors import in_order, local_executor
+from exact_round.audit.executors import local_executor, run_batches
 from exact_round.audit.user_functions import UserFunction, user_function
 from exact_round.catalog import EXAMPLES
 from exact_round.catalog.examples import Grid
@@ -205,7 +205,7 @@ class _Task:
 
 def _run(executor: Executor, task: _Task, instances: Iterator[Data], progress: Callable[[int], None]) -> _Tally:
     tally = _Tally()
-    with closing(in_order(executor, task, instances)) as batches:
+    with closing(run_batches(executor, task, instances)) as batches:
         for batch in batches:
             tally.add(batch)
             progress(tally.instances)

@@ -53,7 +53,6 @@ class UserFunction:
         return found if answer else replace(found, holds=False, witness={})
 
     def error(self, on: Callable[[], str], cause: str) -> InputError:
-        """An error that names the function and its input."""
         return InputError(f"{self.option} {self.name}{on()}: {cause}")
 
 

@@ -32,7 +32,6 @@ MAX_EDGES = 24
 
 
 def audit_document(found: Audit) -> Document:
-    """The distribution, its covariances, its tails and its guarantees."""
     checked, distribution, details = found._instance, found.distribution, dict(found.details)
     if is_scored(checked):
         details["expected_score"] = decimal(details["expected_score"])
@@ -40,9 +39,7 @@ def audit_document(found: Audit) -> Document:
     if hides_counts(checked):
         blocks.insert(0, Strong("These probabilities give away the true counts, so do not publish them."))
     if not distribution.listed:
-        columns = zip(edge_labels(checked), found.fractional, distribution.marginals(), strict=True)
-        rows = [{"edge": edge, "x": x, "mean": mean} for edge, x, mean in columns if x or mean]
-        blocks.append(Section("Marginals", [Listing(rows, SHOWN)]))
+        blocks.append(_means(distribution))
     blocks.append(tails_section(details.pop("tails", [])))
     blocks += detail_blocks(details, {"outcomes": len(distribution) if distribution.listed else "too many to list"}, {})
     blocks += [Guarantees(found.guarantees, found.not_applicable), Section("", found.notes)]
@@ -53,12 +50,15 @@ def audit_document(found: Audit) -> Document:
 
 
 def distribution_document(distribution: Distribution) -> Document:
-    """The likeliest outcomes, and each entry's mean."""
-    marginals = distribution.marginals()
-    names = distribution._edges.labels() or range(len(marginals))
-    means = Listing([{"entry": name, "mean": mean} for name, mean in zip(names, marginals, strict=True)], SHOWN)
     title = "An exact distribution" if distribution.listed else "An exact distribution, with too many outcomes to list"
-    return Document(title, [*distribution_blocks(distribution), Section("Marginals", [means])])
+    return Document(title, [*distribution_blocks(distribution), _means(distribution)])
+
+
+def _means(distribution: Distribution) -> Section:
+    means = distribution.marginals()
+    names = distribution._edges.labels() or range(len(means))
+    rows = [{"entry": name, "mean": mean} for name, mean in zip(names, means, strict=True) if mean]
+    return Section("Marginals other than 0", [Listing(rows, SHOWN)])
 
 
 def distribution_blocks(
@@ -84,7 +84,6 @@ def distribution_blocks(
 
 
 def tails_section(tails: Sequence[Mapping[str, Any]]) -> Section:
-    """Exact tail probabilities beside the bounds of Theorem 1.2."""
     rows = [
         {
             "number rounded up among": row["sum_of"],

@@ -1,6 +1,7 @@
 """The document of one rounding."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import partial
 
 from exact_round.improve.search import Improved
@@ -111,13 +112,17 @@ def _demands_met(result: Result) -> str:
 def _improved_figures(result: Result, improved: Improved) -> Labelled:
     """Its value beside the bound."""
     scored = improved.measure == "cost" and is_scored(run_of(result).checked)
-    above = scored or improved.measure == "least utility"
-    shown: dict[str, object] = {"score": decimal(-improved.value)} if scored else {improved.measure: improved.value}
+
+    def number(value: Fraction) -> object:
+        return decimal(-value) if scored else value
+
+    shown = {"score" if scored else improved.measure: number(improved.value)}
     if improved.bound is None or improved.gap is None:
         return shown | {"bound": "none, as the instance gives x and no LP was solved"}
-    shown[f"certified {'upper' if above else 'lower'} bound"] = decimal(-improved.bound) if scored else improved.bound
     if improved.optimal:
-        return shown | {"gap": "0, so it is optimal"}
+        return shown | {"certified bound": number(improved.bound), "gap": "0, so it is optimal"}
+    side = "upper" if scored or improved.bound > improved.value else "lower"
+    shown[f"certified {side} bound"] = number(improved.bound)
     shown["gap"] = decimal(improved.gap) if scored else improved.gap
     if improved.bound:
         shown["gap as a share of the bound"] = f"{approximate(100 * improved.gap / abs(improved.bound), 3)}%"

@@ -396,3 +396,14 @@ def test_the_matrix_of_a_table_has_each_covariance():
     for quantities in range(4), [[1, 2], max], []:
         assert found.covariance_matrix(quantities) == [[found.covariance(a, b) for b in quantities] for a in quantities]
     assert er.Distribution({(0, 1): "1/3", (2, 0): "2/3"}).histogram([0, 1]) == {1: Fraction(1, 3), 2: Fraction(2, 3)}
+
+
+def test_the_extremes_show_each_entry_and_each_sum_at_both_ends():
+    rng = random.Random(6)
+    for _ in range(50):
+        outcomes = rng.sample(list(product((0, 1), repeat=6)), rng.randint(2, 9))
+        diagram, weights = decision_tree(Counter(outcomes)), {k: rng.randint(-3, 3) for k in range(6)}
+        extremes = diagram.extremes([diagram.linear(weights)])
+        for form in weights, *({k: 1} for k in range(6)):
+            found, true = ([sum(w * v[k] for k, w in form.items()) for v in each] for each in (extremes, outcomes))
+            assert (min(found), max(found)) == (min(true), max(true))

@@ -290,3 +290,15 @@ def test_walks_with_other_values_or_another_search_tree_have_other_futures():
     second._plant(5)
     second._grow(9)
     assert first.state() != second.state()
+
+
+def test_the_witness_is_the_marginal_that_is_furthest_off():
+    assert judged([[1, 1, 1]], Marginals("", [HALF, Q(1, 4), HALF])).guarantees[0].witness["edge"] == 1
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "broken"), [(None, {"all", "tails"}), (Q(1, 10), {"all", "tails"}), (HALF, set())]
+)
+def test_a_tail_may_pass_its_bound_by_the_tolerance(tolerance, broken):
+    eight = Correlation("all", "", "", {"": [Indicator("", [entry], 0, HALF) for entry in range(8)]})
+    assert failing(judged([[0] * 8, [1] * 8], eight, tolerance=tolerance).guarantees) == broken

@@ -11,6 +11,7 @@ indicators shift the same way. That does not depend on the path to the state.
 The means are computed from the end backwards, so a biased walk is judged as it is.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from exact_round.audit.diagrams.diagram import Diagram, Linear
@@ -39,26 +40,19 @@ def shifts(diagram: Diagram) -> Iterator[dict[int, Q]]:
 
 def failing_one_step(moves: Iterable[Mapping[int, Q]], groups: Sequence[Sequence[Linear]]) -> set[int]:
     """The groups in which one of these `shifts` moves two indicators the same way."""
-    memberships: dict[Linear, list[int]] = {}
-    for number, group in enumerate(groups):
-        for function in group:
-            memberships.setdefault(function, []).append(number)
+    indicators = [(number, function) for number, group in enumerate(groups) for function in group]
     holders: dict[int, list[tuple[int, int]]] = {}
-    for indicator, function in enumerate(memberships):
+    for indicator, (_, function) in enumerate(indicators):
         for entry, weight in function.weights:
             holders.setdefault(entry, []).append((indicator, weight))
-    groups_of, failing = list(memberships.values()), set[int]()
+    failing = set()
     for shift in moves:
         changes: dict[int, Q] = {}
         for entry, change in shift.items():
             for indicator, weight in holders.get(entry, ()):
                 term = change if weight == 1 else change * weight
                 changes[indicator] = changes[indicator] + term if indicator in changes else term
-        rising: set[int] = set()
-        falling: set[int] = set()
-        for indicator, change in changes.items():
-            if change:
-                seen = rising if change > 0 else falling
-                for number in groups_of[indicator]:
-                    (failing if number in seen else seen).add(number)
+        ways = [(indicators[indicator][0], change > 0) for indicator, change in changes.items() if change]
+        if len(set(ways)) < len(ways):
+            failing |= {number for (number, _), times in Counter(ways).items() if times > 1}
     return failing
