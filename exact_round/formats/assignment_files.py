@@ -7,13 +7,13 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.layouts.sorted_table import Cells, is_filler, is_numeric
-from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.cells import CellGrid
+from exact_round.formats.sorted_table import Cells, is_filler, is_numeric
 from exact_round.formats.sources.detect import grid_of, is_json, read_content
-from exact_round.formats.spelling import finder
 from exact_round.formats.vocabulary import flag
 from exact_round.formats.writers.assignments import VERTEX_TITLES, as_text, own_titles, score_text
 from exact_round.model.fields import field_name, mapping, number
+from exact_round.model.spelling import finder
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q, approximate, parse
 from exact_round.run.instance import Instance, origin_of, record_of

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.groups import array_fields
+from exact_round.formats.groups import array_fields
 from exact_round.formats.reading import read_instance
 from exact_round.formats.sources import arrays
 from exact_round.formats.sources.frames import is_frame, is_series, read_frame

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
-from exact_round.formats.sources.cell_grid import cell_text
+from exact_round.formats.cells import cell_text
 
 Naming = Mapping[Hashable, int]
 """The position of the thing that each name stands for."""

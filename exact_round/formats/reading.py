@@ -5,17 +5,17 @@ from typing import Any
 
 from exact_round.collector import collector_paused
 from exact_round.errors import InputError
-from exact_round.formats import json_text, orlib
-from exact_round.formats.editing.changes import apply_options
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts.choosing import sort_table
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import SortedTable
-from exact_round.formats.layouts.to_draft import draft_of, table_origin
-from exact_round.formats.sources import preflib
-from exact_round.formats.sources.cell_grid import CellGrid, cell_text
+from exact_round.formats import json_text
+from exact_round.formats.cells import CellGrid, cell_text
+from exact_round.formats.draft import Draft
+from exact_round.formats.editing import apply_options
+from exact_round.formats.headers import Headers
+from exact_round.formats.layouts import sort_table
+from exact_round.formats.sorted_table import SortedTable
+from exact_round.formats.sources import orlib, preflib
 from exact_round.formats.sources.detect import grid_of, is_json, name_of, read_source
 from exact_round.formats.sources.frames import Frame
+from exact_round.formats.tables import draft_of, table_origin
 from exact_round.model.fields import field_name
 from exact_round.model.record import Record
 from exact_round.options import called_with

@@ -7,9 +7,9 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.layouts.sorted_table import Cells
-from exact_round.formats.numbers.cell_values import Numbers, mark_of
-from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.cells import CellGrid
+from exact_round.formats.numbers import Numbers, mark_of
+from exact_round.formats.sorted_table import Cells
 from exact_round.formats.sources.detect import grid_of, is_json, read_source
 from exact_round.formats.vocabulary import means
 from exact_round.model.fields import list_of, number, within

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import run
 
-from exact_round.formats.spelling import alike
+from exact_round.model.spelling import alike
 
 CASES = Path(__file__).parent / "cases"
 M = "--problem matching --maximize score"

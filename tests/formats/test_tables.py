@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from support import DATA, FIXTURES, needs_data, run, run_json, sums
 
 import exact_round as er
-from exact_round.formats.editing import draft
-from exact_round.formats.sources import cell_grid as grid
+from exact_round.formats import cells as grid
+from exact_round.formats import draft
 from exact_round.formats.sources import detect
 from exact_round.model import fields
 

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.draft import limit_edges
+from exact_round.formats.draft import limit_edges
 from exact_round.model.fields import unknown
 
 ArrayEntries = tuple[tuple[int, ...], list[int], list[int], Any]

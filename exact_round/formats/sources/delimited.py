@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import chain, islice, repeat
 
 from exact_round.errors import InputError
-from exact_round.formats.sources.cell_grid import CellGrid, from_rows, limit_cells
+from exact_round.formats.cells import CellGrid, from_rows, limit_cells
 
 DELIMITERS = "\t;,|"
 # What `str.strip` removes of ASCII; a line end can be in a cell only between quotes.

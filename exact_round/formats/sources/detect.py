@@ -9,8 +9,8 @@ from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.files import MAX_BYTES, read_bytes
+from exact_round.formats.cells import CellGrid, cell_text, from_rows
 from exact_round.formats.sources.arrays import is_sparse, saved_array
-from exact_round.formats.sources.cell_grid import CellGrid, cell_text, from_rows
 from exact_round.formats.sources.delimited import from_text
 from exact_round.formats.sources.frames import Frame, is_frame, is_series, read_frame
 from exact_round.formats.sources.text import decode, source_name

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from exact_round.errors import InputError
-from exact_round.formats.sources.cell_grid import CellGrid, Stored, cell_text
+from exact_round.formats.cells import CellGrid, Stored, cell_text
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ how those files record a conflict.
 import re
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.draft import limit_edges
-from exact_round.formats.sources.cell_grid import CellGrid, at, from_rows
+from exact_round.formats.cells import CellGrid, at, from_rows
+from exact_round.formats.draft import limit_edges
 
 _SET = r"\{(?:[0-9]{1,9}(?:,[0-9]{1,9})*)?\}|[0-9]{1,9}"
 _LINE = re.compile(rf"([0-9]{{1,9}}):((?:{_SET})(?:,(?:{_SET}))*)")

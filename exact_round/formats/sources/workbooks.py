@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from exact_round.errors import InputError, missing_extra
-from exact_round.formats.sources.cell_grid import CellGrid, cell_text, from_rows, limit_cells
+from exact_round.formats.cells import CellGrid, cell_text, from_rows, limit_cells
 from exact_round.model.fields import unknown
 
 

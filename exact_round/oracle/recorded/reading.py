@@ -11,8 +11,8 @@ import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
+from exact_round.formats.cells import CellGrid, at
 from exact_round.formats.sources.arrays import is_sparse
-from exact_round.formats.sources.cell_grid import CellGrid, at
 from exact_round.formats.sources.detect import grid_of, is_json, name_of, read_source
 from exact_round.formats.sources.frames import Frame, is_series, read_frame
 from exact_round.model.fields import mapping

@@ -7,8 +7,8 @@ from math import ceil, floor
 from typing import Any
 
 from exact_round.errors import InputError, counted
-from exact_round.formats.numbers.decimal_marks import decimal_mark, plain
-from exact_round.formats.sources.cell_grid import CellGrid, at
+from exact_round.formats.cells import CellGrid, at
+from exact_round.formats.decimal_marks import decimal_mark, plain
 from exact_round.formats.vocabulary import means
 from exact_round.oracle.recorded.legend import NUMBER, Legend, PlacedDraws, is_counter, match_header
 from exact_round.rational import excerpt

@@ -11,9 +11,9 @@ from difflib import get_close_matches
 from itertools import compress
 
 from exact_round.errors import InputError
-from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric, node_name
-from exact_round.formats.sources.cell_grid import CellGrid, at
+from exact_round.formats.cells import CellGrid, at
+from exact_round.formats.headers import Headers, key
+from exact_round.formats.sorted_table import Cells, SortedTable, is_filler, is_numeric, node_name
 from exact_round.formats.vocabulary import declares_conflict, describes, flag, is_caption, means, mentions
 from exact_round.model.columns import Names
 

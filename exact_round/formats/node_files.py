@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from exact_round.errors import InputError, counted
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.editing.slots import Slot, slot_for
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import Cells, is_filler, skipped
-from exact_round.formats.layouts.to_draft import node_values
-from exact_round.formats.numbers.cell_values import Numbers, mark_of
-from exact_round.formats.side_files.side_table import KnownNodes, column_of, refuse_names
+from exact_round.formats.draft import Draft
+from exact_round.formats.headers import Headers
+from exact_round.formats.numbers import Numbers, mark_of
+from exact_round.formats.side_files import KnownNodes, column_of, refuse_names
+from exact_round.formats.slots import Slot, slot_for
+from exact_round.formats.sorted_table import Cells, is_filler, skipped
+from exact_round.formats.tables import node_values
 from exact_round.formats.vocabulary import describes, is_caption, mentions
 from exact_round.rational import Q
 

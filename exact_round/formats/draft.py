@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from unicodedata import normalize
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.slots import Slot, slots
-from exact_round.formats.layouts.sorted_table import Cells
+from exact_round.formats.slots import Slot, slots
+from exact_round.formats.sorted_table import Cells
 from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
 from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number, reader_of
 from exact_round.model.groups import renumbered

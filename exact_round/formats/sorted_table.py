@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from exact_round.errors import InputError
-from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.cells import CellGrid
 from exact_round.formats.vocabulary import declares_conflict, flag, is_caption, means, mentions
 from exact_round.model.columns import Names
 from exact_round.model.fields import name

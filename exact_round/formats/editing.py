@@ -7,19 +7,19 @@ import os
 from typing import Any
 
 from exact_round.errors import InputError, counted
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.editing.field_options import set_defaults, set_fields
-from exact_round.formats.editing.groups import add_groups
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.labels import check_labels
-from exact_round.formats.layouts.sorted_table import SortedTable
-from exact_round.formats.layouts.to_draft import fill_missing
-from exact_round.formats.numbers.cell_values import Numbers
-from exact_round.formats.numbers.decimal_marks import decimal_mark
-from exact_round.formats.side_files.node_files import NodeFields, read_capacities, read_roster
-from exact_round.formats.side_files.pair_files import read_pairs
-from exact_round.formats.side_files.side_table import KnownNodes, read_columns, refuse_names, refuse_pair
+from exact_round.formats.decimal_marks import decimal_mark
+from exact_round.formats.draft import Draft
+from exact_round.formats.field_options import set_defaults, set_fields
+from exact_round.formats.groups import add_groups
+from exact_round.formats.headers import Headers
+from exact_round.formats.labels import check_labels
+from exact_round.formats.node_files import NodeFields, read_capacities, read_roster
+from exact_round.formats.numbers import Numbers
+from exact_round.formats.pair_files import read_pairs
+from exact_round.formats.side_files import KnownNodes, read_columns, refuse_names, refuse_pair
+from exact_round.formats.sorted_table import SortedTable
 from exact_round.formats.sources.detect import name_of
+from exact_round.formats.tables import fill_missing
 from exact_round.formats.vocabulary import is_caption, mentions
 from exact_round.model.fields import number
 from exact_round.run.instance import naming

@@ -8,14 +8,14 @@ from typing import Any
 from unicodedata import normalize
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import Cells, is_numeric, node_name
-from exact_round.formats.sources.cell_grid import CellGrid
+from exact_round.formats.cells import CellGrid
+from exact_round.formats.draft import Draft
+from exact_round.formats.headers import Headers
+from exact_round.formats.sorted_table import Cells, is_numeric, node_name
 from exact_round.formats.sources.detect import grid_of, read_source
 from exact_round.formats.sources.frames import Frame
-from exact_round.formats.spelling import finder, loosely
 from exact_round.formats.vocabulary import describes, flag, means, mentions
+from exact_round.model.spelling import finder, loosely
 
 
 class KnownNodes:

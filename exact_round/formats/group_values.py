@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from exact_round.errors import InputError
-from exact_round.formats.spelling import alike, loosely
 from exact_round.formats.vocabulary import flag, means
+from exact_round.model.spelling import alike, loosely
 
 
 def every_value(header: str, cells: Iterable[str]) -> dict[str, str]:

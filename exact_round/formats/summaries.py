@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import SortedTable
-from exact_round.formats.layouts.statistics import LUCK, luck, summary_lines
-from exact_round.formats.numbers.cell_values import Numbers, mark_of, word
+from exact_round.formats.draft import Draft
+from exact_round.formats.headers import Headers
+from exact_round.formats.numbers import Numbers, mark_of, word
+from exact_round.formats.sorted_table import SortedTable
+from exact_round.formats.statistics import LUCK, luck, summary_lines
 from exact_round.model.columns import Names, Scaled
 from exact_round.model.fields import number
 from exact_round.rational import ZERO, Q

@@ -5,9 +5,9 @@ from difflib import get_close_matches
 from unicodedata import normalize
 
 from exact_round.errors import InputError
-from exact_round.formats.layouts.headers import CONFLICT, Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, node_name
-from exact_round.formats.sources.cell_grid import CellGrid, at
+from exact_round.formats.cells import CellGrid, at
+from exact_round.formats.headers import CONFLICT, Headers, key
+from exact_round.formats.sorted_table import Cells, SortedTable, is_filler, node_name
 from exact_round.formats.vocabulary import mentions
 from exact_round.model.columns import Names
 from exact_round.model.fields import unknown

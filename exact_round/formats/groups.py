@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from exact_round.errors import InputError, counted
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.editing.group_values import counted_values, every_value
-from exact_round.formats.editing.slots import slots
-from exact_round.formats.layouts.headers import Headers, column_and_value
-from exact_round.formats.sources.cell_grid import cell_text
+from exact_round.formats.cells import cell_text
+from exact_round.formats.draft import Draft
+from exact_round.formats.group_values import counted_values, every_value
+from exact_round.formats.headers import Headers, column_and_value
+from exact_round.formats.slots import slots
 from exact_round.formats.sources.frames import is_series
 from exact_round.model.fields import Data, count, list_of, mapping, probability, within
 from exact_round.run.instance import naming

@@ -4,12 +4,12 @@ A name on a roster is a node, whatever it looks like.
 """
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts.headers import Headers
-from exact_round.formats.layouts.sorted_table import SortedTable
-from exact_round.formats.layouts.summaries import summaries
-from exact_round.formats.spelling import alike
+from exact_round.formats.draft import Draft
+from exact_round.formats.headers import Headers
+from exact_round.formats.sorted_table import SortedTable
+from exact_round.formats.summaries import summaries
 from exact_round.formats.vocabulary import describes, means
+from exact_round.model.spelling import alike
 
 _MARGINS = ("All", "(all)")
 """What pandas and R call the totals that they add after the last row or column."""

@@ -6,16 +6,16 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from exact_round.errors import InputError
-from exact_round.formats.layouts.sorted_table import Cells
-from exact_round.formats.numbers.decimal_marks import decimal_mark, plain
-from exact_round.formats.sources.cell_grid import Stored
+from exact_round.formats.cells import Stored
+from exact_round.formats.decimal_marks import decimal_mark, plain
+from exact_round.formats.sorted_table import Cells
 from exact_round.formats.vocabulary import declares_conflict
 from exact_round.model.columns import Column
 from exact_round.model.fields import Reader, number, one_of, within
 from exact_round.rational import ZERO, Q, excerpt
 
 if TYPE_CHECKING:
-    from exact_round.formats.numbers.long_columns import Decimals
+    from exact_round.formats.long_columns import Decimals
 
 BULK = 2_000
 """From this many cells, a column repays the import of NumPy."""
@@ -36,7 +36,7 @@ class Numbers:
 
     def __post_init__(self) -> None:
         if len(self.cells.texts) >= BULK and not self.cells.owners:
-            from exact_round.formats.numbers.long_columns import Decimals
+            from exact_round.formats.long_columns import Decimals
 
             self._bulk = Decimals(self.cells.texts)
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from exact_round.errors import counted
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.editing.slots import slot_for
+from exact_round.formats.draft import Draft
+from exact_round.formats.slots import slot_for
 from exact_round.model.columns import constant
 from exact_round.model.fields import within
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from exact_round.errors import InputError, counted
-from exact_round.formats.layouts import edge_list, matrix
-from exact_round.formats.layouts.headers import Headers, key
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable, is_filler, is_numeric, skipped
+from exact_round.formats import edge_list, matrix
+from exact_round.formats.cells import CellGrid, Stored, cell_text
+from exact_round.formats.headers import Headers, key
+from exact_round.formats.sorted_table import Cells, SortedTable, is_filler, is_numeric, skipped
 from exact_round.formats.sources.arrays import entries
-from exact_round.formats.sources.cell_grid import CellGrid, Stored, cell_text
 from exact_round.formats.sources.frames import Frame
 from exact_round.formats.vocabulary import mentions
 from exact_round.model.columns import Names

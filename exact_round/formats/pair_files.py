@@ -6,14 +6,14 @@ A conflict that is put on the wrong pair leaves the right one free, so whatever 
 from itertools import product
 
 from exact_round.errors import InputError, counted
-from exact_round.formats.editing.draft import Draft
-from exact_round.formats.layouts.headers import CONFLICT, Headers
-from exact_round.formats.layouts.sorted_table import Cells, is_filler, is_numeric
-from exact_round.formats.numbers.decimal_marks import plain
-from exact_round.formats.side_files.side_table import KnownNodes, column_of
-from exact_round.formats.spelling import loosely
+from exact_round.formats.decimal_marks import plain
+from exact_round.formats.draft import Draft
+from exact_round.formats.headers import CONFLICT, Headers
+from exact_round.formats.side_files import KnownNodes, column_of
+from exact_round.formats.sorted_table import Cells, is_filler, is_numeric
 from exact_round.formats.vocabulary import flag, is_caption, means, mentions, words
 from exact_round.model.fields import number
+from exact_round.model.spelling import loosely
 from exact_round.rational import ZERO, excerpt
 
 _BARRED, _FREE, _FORCED = -1, 0, 1

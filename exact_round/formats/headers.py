@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import chain
 
 from exact_round.errors import InputError
-from exact_round.formats.editing.slots import slots
+from exact_round.formats.slots import slots
 from exact_round.formats.vocabulary import describes, means, noun
 from exact_round.model.fields import field_name, list_of, unknown, within
 from exact_round.model.fields import name as read_name

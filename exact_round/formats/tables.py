@@ -6,11 +6,11 @@ from itertools import compress
 from typing import Any
 
 from exact_round.errors import InputError, counted
-from exact_round.formats.editing.draft import Draft, limit_edges
-from exact_round.formats.editing.slots import Slot
-from exact_round.formats.layouts.headers import CONFLICT, Headers
-from exact_round.formats.layouts.sorted_table import Cells, SortedTable
-from exact_round.formats.numbers.cell_values import Numbers, mark_of, word
+from exact_round.formats.draft import Draft, limit_edges
+from exact_round.formats.headers import CONFLICT, Headers
+from exact_round.formats.numbers import Numbers, mark_of, word
+from exact_round.formats.slots import Slot
+from exact_round.formats.sorted_table import Cells, SortedTable
 from exact_round.formats.vocabulary import means, noun
 from exact_round.model.columns import EdgeTable
 from exact_round.model.fields import Reader, number, within

@@ -1,1 +1,0 @@
-"""Apply options and side files to an instance before it is checked."""

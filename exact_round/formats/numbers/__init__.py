@@ -1,1 +1,0 @@
-"""Cells become exact numbers."""

@@ -1,1 +1,0 @@
-"""Files that go with an instance: rosters, capacities, conflicts and constraints."""
