@@ -1,16 +1,15 @@
 """Read back one outcome: the table of `solve --csv`, even after a spreadsheet has saved it, or a JSON result."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.cells import CellGrid
-from exact_round.formats.sorted_table import Cells, is_filler, is_numeric
+from exact_round.formats.cells import CellGrid, Cells
 from exact_round.formats.sources.detect import grid_of, is_json, read_content
-from exact_round.formats.vocabulary import flag
+from exact_round.formats.vocabulary import flag, is_numeric
 from exact_round.formats.writers.assignments import VERTEX_TITLES, as_text, own_titles, score_text
 from exact_round.model.fields import field_name, mapping, number
 from exact_round.model.spelling import finder
@@ -21,8 +20,6 @@ from exact_round.run.instance import Instance, origin_of, record_of
 
 @dataclass(frozen=True)
 class AssignmentRow:
-    """One row of an assignment."""
-
     place: str
     label: str
     edge: int | None
@@ -44,7 +41,7 @@ class Assignment:
 
     def vector(self, has_name: Callable[[str], object]) -> list[Q]:
         """A value for every edge. A row with a fault is refused, and so is a further column that is no free text."""
-        for column in (each for each in self.unread if each.header or not is_filler(each.texts)):
+        for column in (each for each in self.unread if not each.is_filler()):
             if any(is_numeric(text) or flag(text) is not None or has_name(text) for text in set(column.texts) - {""}):
                 cause = f"the column {column.header!r} may be part of the outcome"
                 raise InputError(f"{cause}; head it 'rounded' if it has the values, or else remove it")
@@ -71,24 +68,29 @@ def read_result(content: bytes, encoding: str | None = None, sheet: str | None =
 
 def read_assignment(grid: CellGrid, checked: Instance) -> Assignment:
     """Rows and columns may come in any order. With no column `rounded`, each row counts once."""
-    titles = _end_titles(checked)
-    table = next((each for top in grid.head() if (each := _Table(grid, top)).fitting(titles)), None)
-    if table is None:
-        expected = " or ".join(dict.fromkeys(repr(",".join(each)) for each in titles))
+    choices, head = _end_titles(checked), [set(map(_key, cells)) for cells in grid.head()]
+    fits = [(top, titles) for top, keys in enumerate(head) for titles in choices if keys >= set(map(_key, titles))]
+    if not fits:
+        expected = " or ".join(dict.fromkeys(repr(",".join(each)) for each in choices))
         raise InputError(f"an assignment needs the columns {expected}, as solve --csv writes it", place=grid.place(0))
-    if table.has("improved"):
+    top, titles = fits[0]
+    if "improved" in head[top]:
         raise InputError("this is an improved answer, and not the outcome of a rounding; write it without --improve")
-    if table.has("probability_numerator"):
+    if "probability_numerator" in head[top]:
         raise InputError("this is a lottery of several outcomes, and not one assignment")
-    above = [cell for row in range(table.top) for cell in grid.row(row) if cell]
-    for text in filter(node_finder(checked), above):
-        raise InputError(f"{text!r} stands above the header, and may assign a pair; remove it")
-    rows, seen = [], dict[int | None, str]()
-    for row in _pairs(table, checked) if PROBLEMS[checked.problem].ends else _variables(table, checked):
+    grid = grid.from_row(top)
+    if grid.title and node_finder(checked)(grid.title):
+        raise InputError(f"{grid.title!r} stands above the header, and may assign a pair; remove it")
+    unread: dict[str, Cells] = {}
+    for cells in grid.body():
+        if unread.setdefault(_key(cells.header), cells) is not cells:
+            raise InputError(f"two columns have the header {cells.header!r}", place=grid.place(0))
+    columns, rows, seen = [unread.pop(_key(title)) for title in titles], [], dict[int | None, str]()
+    is_vertex = not PROBLEMS[checked.problem].ends
+    for row in _variables(grid, columns, checked) if is_vertex else _pairs(grid, columns, unread, checked):
         first = seen.setdefault(row.edge, row.place)
-        repeated = row.edge is not None and first != row.place
-        rows.append(replace(row, fault=f"is already on {first}") if repeated else row)
-    return Assignment(rows, record_of(checked).size, list(table.unread.values()), " ".join(above))
+        rows.append(row if row.edge is None or first == row.place else replace(row, fault=f"is already on {first}"))
+    return Assignment(rows, record_of(checked).size, list(unread.values()), grid.title)
 
 
 def node_finder(checked: Instance) -> Callable[[str], set[str]]:
@@ -96,59 +98,12 @@ def node_finder(checked: Instance) -> Callable[[str], set[str]]:
     return finder(name for end in PROBLEMS[checked.problem].ends for name in record_of(checked).edges.names(end).names)
 
 
-class _Table:
-    """A grid under its header, which remembers the columns that were not asked for."""
-
-    def __init__(self, grid: CellGrid, top: int) -> None:
-        self.grid, self.top = grid, top
-        self._titles = list(map(_title, grid.row(top)))
-
-    @cached_property
-    def unread(self) -> dict[int, Cells]:
-        return dict(enumerate(Cells.under(self.grid, self.top)))
-
-    def fitting(self, choices: Sequence[Sequence[str]]) -> Sequence[str]:
-        return next((titles for titles in choices if all(map(self.has, titles))), ())
-
-    def place(self, row: int) -> str:
-        return self.grid.place(self.top + 1 + row)
-
-    def has(self, title: str) -> bool:
-        return _title(title) in self._titles
-
-    def cells(self, title: str) -> Cells:
-        if self._titles.count(_title(title)) > 1:
-            raise InputError(f"two columns have the header {title!r}", place=self.grid.place(self.top))
-        return self.unread.pop(self._titles.index(_title(title)))
-
-    def numbers(self, title: str) -> list[Q]:
-        cells = self.cells(title)
-        found = cells.distinct(lambda cell: number(cell.replace(",", ".")))
-        return list(map(found.__getitem__, cells.texts))
-
-
-def _title(header: str) -> str:
+def _key(header: str) -> str:
     return field_name(header.removeprefix("'"))
 
 
-def _pairs(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
-    ends, edges, origin = PROBLEMS[checked.problem].ends, record_of(checked).edges, origin_of(checked)
-    columns = [table.cells(title).texts for title in table.fitting(_end_titles(checked))]
-    names = [_numbered(cells, edges.names(end).names) for cells, end in zip(columns, ends, strict=True)]
-    keys = list(zip(*names, strict=True))
-    wanted = set(keys)
-    pairs = enumerate(zip(*(edges.names(end).numbers for end in ends), strict=True))
-    edge_of: dict[tuple[int | None, ...], int] = {pair: edge for edge, pair in pairs if pair in wanted}
-    values = table.numbers("rounded") if table.has("rounded") else [ONE] * len(keys)
-    score_title = origin.headers.get(origin.score)
-    scores = table.numbers(score_title) if score_title and table.has(score_title) else None
-    for index, (key, value) in enumerate(zip(keys, values, strict=True)):
-        edge, fault = edge_of.get(key), ""
-        if edge is None:
-            fault = "is not a pair of the instance"
-        elif scores and scores[index] != parse(right := score_text(checked, origin.score, edge)):
-            fault = f"has the {score_title} {right} in the instance"
-        yield AssignmentRow(table.place(index), "–".join(cells[index] for cells in columns), edge, value, fault)
+def _numbers(cells: Cells) -> list[Q]:
+    return cells.read(lambda cell: number(cell.replace(",", ".")))
 
 
 def _end_titles(checked: Instance) -> list[Sequence[str]]:
@@ -156,37 +111,51 @@ def _end_titles(checked: Instance) -> list[Sequence[str]]:
     ends, words = PROBLEMS[checked.problem].ends, origin_of(checked).words
     end_of: dict[str, int] = {}
     choices: list[Sequence[str]] = [ends, own_titles(checked), [words.get(end, end) for end in ends]]
-    clear = [each for each in choices if all(end_of.setdefault(_title(t), n) == n for n, t in enumerate(each))]
+    clear = [each for each in choices if all(end_of.setdefault(_key(t), n) == n for n, t in enumerate(each))]
     return clear if ends else [VERTEX_TITLES]
 
 
-def _numbered(cells: Sequence[str], names: Sequence[str]) -> list[int | None]:
+def _pairs(grid: CellGrid, names: list[Cells], unread: dict[str, Cells], checked: Instance) -> Iterator[AssignmentRow]:
+    """The values and the scores are taken from `unread`."""
+    origin, sides = origin_of(checked), list(map(record_of(checked).edges.names, PROBLEMS[checked.problem].ends))
+    keys = list(zip(*(_numbered(cells, side.names) for cells, side in zip(names, sides, strict=True)), strict=True))
+    wanted, pairs = set(keys), enumerate(zip(*(side.numbers for side in sides), strict=True))
+    edge_of: dict[tuple[int | None, ...], int] = {pair: edge for edge, pair in pairs if pair in wanted}
+    values = _numbers(unread.pop("rounded")) if "rounded" in unread else [ONE] * len(keys)
+    title = origin.headers.get(origin.score)
+    scores = _numbers(unread.pop(_key(title))) if title and _key(title) in unread else None
+    for row, edge in enumerate(map(edge_of.get, keys)):
+        fault, label = "", "–".join(cells.texts[row] for cells in names)
+        if edge is None:
+            fault = "is not a pair of the instance"
+        elif scores and scores[row] != parse(right := score_text(checked, origin.score, edge)):
+            fault = f"has the {title} {right} in the instance"
+        yield AssignmentRow(grid.place(row + 1), label, edge, values[row], fault)
+
+
+def _numbered(cells: Cells, names: Sequence[str]) -> list[int | None]:
     """The node that each cell names. A spreadsheet may have kept or dropped the apostrophe that guards a name."""
-    guarded, bare = _spellings(list(map(as_text, names))), _spellings(names)
-    found = [guarded.get(cell) or bare.get(cell) or [] for cell in cells]
-    for nodes in found:
-        if len(nodes) > 1:
-            alike = " and ".join(repr(names[node]) for node in nodes[:2])
-            raise InputError(f"the names {alike} look the same in a table; check the result of solve --json instead")
-    return [nodes[0] if nodes else None for nodes in found]
-
-
-def _spellings(names: Sequence[str]) -> dict[str, list[int]]:
-    """The nodes by the text that a cell with their name is read as."""
-    nodes: dict[str, list[int]] = {}
+    guarded, bare = dict[str, list[int]](), dict[str, list[int]]()
     for node, name in enumerate(names):
-        nodes.setdefault(name.replace("\r\n", "\n").replace("\r", "\n").strip(), []).append(node)
-    return nodes
+        for nodes, text in (guarded, as_text(name)), (bare, name):
+            nodes.setdefault(re.sub("\r\n?", "\n", text).strip(), []).append(node)
+
+    def find(cell: str) -> int | None:
+        if len(nodes := guarded.get(cell) or bare.get(cell, [])) > 1:
+            alike = " and ".join(repr(names[node]) for node in nodes)
+            raise InputError(f"the names {alike} look the same in a table; check the result of solve --json instead")
+        return nodes[0] if nodes else None
+
+    return cells.read(find)
 
 
-def _variables(table: _Table, checked: Instance) -> Iterator[AssignmentRow]:
+def _variables(grid: CellGrid, columns: list[Cells], checked: Instance) -> Iterator[AssignmentRow]:
     """A polytope's vertex has a row for each variable, with its value as two integers and as a decimal."""
-    size = record_of(checked).size
-    for row, (index, shown, top, bottom) in enumerate(zip(*map(table.numbers, VERTEX_TITLES), strict=True)):
-        place, label = table.place(row), f"x[{index}]"
+    for row, (index, shown, top, bottom) in enumerate(zip(*map(_numbers, columns), strict=True), 1):
+        place, label = grid.place(row), f"x[{index}]"
         if not bottom:
             raise InputError("the denominator is 0", place=place)
-        if index.q != 1 or not 0 <= index < size:
+        if index.q != 1 or not 0 <= index < record_of(checked).size:
             yield AssignmentRow(place, label, None, top / bottom, "is not a variable of the instance")
         else:
             fault = "" if shown == parse(approximate(top / bottom, 15)) else "has a value that is not its fraction"

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from exact_round.errors import InputError
-from exact_round.formats.groups import array_fields
+from exact_round.errors import InputError, counted
+from exact_round.formats.cells import cell_text
 from exact_round.formats.reading import read_instance
-from exact_round.formats.sources import arrays
+from exact_round.formats.sources.arrays import WHOLE, entries, is_sparse
 from exact_round.formats.sources.frames import is_frame, is_series, read_frame
-from exact_round.model.fields import Reader, field_name, list_of, non_negative, number, within
+from exact_round.model.fields import Data, Reader, field_name, list_of, non_negative, number, within
 from exact_round.options.reading import ReadOptions
 from exact_round.rational import Q, readable
 from exact_round.run.instance import Instance, instance
@@ -72,79 +72,76 @@ def dependent_round(
 def _convert(
     weights: Any, attribute: str | None, snap: Any, strata: Any, keep_total: bool, multiple: Any
 ) -> tuple[Instance, _Restore]:
-    # Snapping may lift a value that is a hair below 0, so it must see it first.
-    read = non_negative if snap is None else number
-    networkx, masks = map(sys.modules.get, ("networkx", "numpy.ma"))
     if is_frame(weights) and {"left", "right", "x"} <= set(map(field_name, weights.columns)):
         options = ReadOptions(weights, problem="bipartite", snap=snap, keep_total=keep_total, multiple=multiple)
         checked = read_instance(replace(options, strata=() if strata is None else strata), checks_labels=False)
         if not hasattr(type(weights), "index"):
             return checked, list
         return checked, lambda rounded: sys.modules["pandas"].Series(rounded, weights.index, name="rounded")
-    if networkx and isinstance(weights, networkx.Graph):
+    # Snapping may lift a value that is a hair below 0, so it must see it first.
+    read = non_negative if snap is None else number
+    if "networkx" in sys.modules and isinstance(weights, sys.modules["networkx"].Graph):
         edges, restore = _from_graph(weights, attribute, read)
     elif is_frame(weights) or is_series(weights):
         edges, restore = _from_frame(weights, read)
-    elif arrays.is_sparse(weights) or (masks and masks.isMaskedArray(weights)):
-        edges, restore = _from_entries(weights, read)
-    else:
+    elif is_sparse(weights) or hasattr(weights, "__array__"):
         edges, restore = _from_array(weights, read)
-    listed = [{"left": left, "right": right, "x": x} for left, right, x in edges]
-    fields = array_fields(weights, len(listed), strata, keep_total, multiple)
-    return instance({"problem": "bipartite", "edges": listed, **fields}, snap=snap), restore
+    else:
+        edges, restore = _from_lists(weights, read)
+    data: Data = {"problem": "bipartite", "edges": [{"left": left, "right": right, "x": x} for left, right, x in edges]}
+    members = {"total": list(range(len(edges)))} if keep_total or multiple is not None else {}
+    for edge, label in enumerate(() if strata is None else _labels(strata, weights, len(edges))):
+        members.setdefault(f"stratum {label}", []).append(edge)
+    groups = [{"name": name, "edges": own} for name, own in members.items()]
+    return instance(data | {"groups": groups or None, "multiple": multiple}, snap=snap), restore
+
+
+def _labels(strata: Any, weights: Any, size: int) -> list[str]:
+    if is_series(strata) and is_series(weights) and list(strata.index) != list(weights.index):
+        raise InputError("its index is not that of the weights; give them in one order", ["strata"])
+    labels: list[str] = within("strata", list_of(cell_text), list(strata) if is_series(strata) else strata)
+    if len(labels) != size:
+        raise InputError(f"has {counted(len(labels), 'label')}, but the weights have {size:,} entries", ["strata"])
+    for edge, label in enumerate(labels):
+        # These are how NumPy and pandas print a missing value.
+        if label in ("", "nan", "<NA>", "NaT"):
+            raise InputError("is blank; every entry needs a stratum", ["strata", edge])
+    return labels
+
+
+def _from_lists(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
+    items = within("weights", list_of(lambda item: item), weights)
+    if not items or isinstance(items[0], str) or not hasattr(items[0], "__len__"):
+        return [(WHOLE, str(j), x) for j, x in enumerate(within("weights", list_of(read), items))], list
+    rows, width = within("weights", list_of(list_of(read)), items), len(items[0])
+    for index, row in enumerate(rows):
+        if len(row) != width:
+            raise InputError(f"has {len(row)} entries, but the first row has {width}", ("weights", index))
+    edges = [(str(i), str(j), x) for i, row in enumerate(rows) for j, x in enumerate(row)]
+    return edges, lambda rounded: [list(rounded[i * width : (i + 1) * width]) for i in range(len(rows))]
 
 
 def _from_array(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
-    array = sys.modules["numpy"].asarray(weights) if hasattr(weights, "__array__") else None
-    entries = within("weights", list_of(lambda entry: entry), weights if array is None else array)
-    is_matrix = bool(entries) and not isinstance(entries[0], str) and hasattr(entries[0], "__len__")
-    if is_matrix:
-        rows = within("weights", list_of(list_of(read)), entries)
-        width = len(rows[0])
-        for index, row in enumerate(rows):
-            if len(row) != width:
-                raise InputError(f"has {len(row)} entries, but the first row has {width}", ("weights", index))
-        edges = [(str(i), str(j), x) for i, row in enumerate(rows) for j, x in enumerate(row)]
-    else:
-        edges = [("all", str(j), x) for j, x in enumerate(within("weights", list_of(read), entries))]
-
-    def restore(rounded: Sequence[int]) -> Any:
-        if array is not None:
-            return _integers(rounded).reshape(array.shape)
-        if is_matrix:
-            return [list(rounded[i * width : (i + 1) * width]) for i in range(len(entries))]
-        return list(rounded)
-
-    return edges, restore
-
-
-def _integers(rounded: Sequence[int]) -> Any:
-    try:
-        return sys.modules["numpy"].array(rounded, dtype=int)
-    except OverflowError:
-        raise InputError(f"{readable(max(rounded))} is too large for an array of integers; give lists") from None
-
-
-def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
-    """A masked array or a sparse matrix."""
+    """A dense, masked or sparse one."""
     import numpy as np
 
-    shape, rows, columns, values = arrays.entries(weights)
-    places = [(j,) if len(shape) == 1 else (i, j) for i, j in zip(rows, columns, strict=True)]
+    shape, rows, columns, values = found = entries(weights)
     edges = [
-        (str(place[0]) if place[1:] else "all", str(place[-1]), within(f"weights{list(place)}", read, value))
-        for place, value in zip(places, values, strict=True)
+        (str(i) if shape[1:] else WHOLE, str(j), within(f"weights{found.position(edge)}", read, value))
+        for edge, (i, j, value) in enumerate(zip(rows, columns, values, strict=True))
     ]
 
     def restore(rounded: Sequence[int]) -> Any:
-        if arrays.is_sparse(weights):
-            indices = tuple(np.array(axis, dtype=int) for axis in (rows, columns)[-len(shape) :])
-            stored = type(weights.tocoo())((_integers(rounded), indices), shape=shape)
+        if max(rounded, default=0) >= 2**63:
+            raise InputError(f"{readable(max(rounded))} is too large for an array of integers; give lists")
+        indices = tuple(np.array(axis, dtype=int) for axis in (rows, columns)[-len(shape) :])
+        if is_sparse(weights):
+            stored = type(weights.tocoo())((np.array(rounded, dtype=int), indices), shape=shape)
             stored.eliminate_zeros()
             return stored.asformat(weights.format)
-        answer, mask = np.zeros(shape, dtype=int), np.ma.getmaskarray(weights)
-        answer[~mask] = _integers(rounded)
-        return np.ma.array(answer, mask=mask.copy())
+        answer = np.zeros(shape, dtype=int)
+        answer[indices] = rounded
+        return np.ma.array(answer, mask=np.ma.getmaskarray(weights).copy()) if np.ma.isMA(weights) else answer
 
     return edges, restore
 
@@ -152,14 +149,14 @@ def _from_entries(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
 def _from_frame(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     """A frame's missing entry is no edge, and 0 in the answer. In a series it is more likely a slip, and is refused."""
     frame = read_frame(weights)
-    edges, restore = _from_entries(frame.array(), read)
+    edges, restore = _from_array(frame.array(), read)
     if not frame.levels:
-        return edges, lambda rounded: restore(rounded).filled(0)
+        return edges, lambda rounded: restore(rounded).data
     down, across = {} if frame.is_series else _names(weights.index), _names(weights.axes[-1])
     axes = {"name": weights.name} if frame.is_series else {"columns": weights.columns}
     return (
         [(down.get(left, left), across.get(right, right), x) for left, right, x in edges],
-        lambda rounded: type(weights)(restore(rounded).filled(0), index=weights.index, **axes),
+        lambda rounded: type(weights)(sys.modules["numpy"].asarray(restore(rounded)), index=weights.index, **axes),
     )
 
 

@@ -1,27 +1,27 @@
 """An instance that has been read but not yet checked, so that options and side files can still change it."""
 
-from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, compress
+from itertools import chain
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unicodedata import normalize
 
 from exact_round.errors import InputError
-from exact_round.formats.slots import Slot, slots
-from exact_round.formats.sorted_table import Cells
+from exact_round.formats.cells import Cells, limit_edges
+from exact_round.formats.headers import Headers, Slot, key
 from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
-from exact_round.model.fields import MAX_EDGES, Data, Entries, Fields, Nodes, Optional, Reader, number, reader_of
+from exact_round.model.fields import Data, Entries, Fields, Nodes, Optional, Reader, number, reader_of
 from exact_round.model.groups import renumbered
 from exact_round.model.problem import Problem
 from exact_round.model.record import Record
+from exact_round.options.reading import ReadOptions
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q
-from exact_round.run.instance import Instance, checked_instance, read_fields
+from exact_round.run.instance import Instance, checked_instance, noted, read_fields
 
 
-class Labels(NamedTuple):
+class GroupColumn(NamedTuple):
     """A column that makes groups: the ends that its rows are about, each row's text, and its side file if any."""
 
     by: tuple[str, ...]
@@ -31,206 +31,161 @@ class Labels(NamedTuple):
 
 @dataclass
 class Draft:
-    """`data` has all but the edges. What the file left blank is still blank, and x is not yet checked."""
+    """`data` has all but the edges. What the file left blank is still blank."""
 
-    problem: Problem
+    headers: Headers
     data: Data
     edges: EdgeTable
     locate: Callable[[int, str], str] | None = None
     """For a table, the place of one field of an edge."""
     score: str = "cost"
     """The field that words and missing bids stand for."""
+    listed: dict[str, Sequence[str]] = field(default_factory=dict)
+    """Nodes that exist even with no edge."""
     barred: set[int] = field(default_factory=set)
     forced: set[int] = field(default_factory=set)
-    listed: dict[str, list[str]] = field(default_factory=dict)
-    """Nodes that exist even with no edge."""
     remarks: list[str] = field(default_factory=list)
     rostered: set[str] = field(default_factory=set)
     """The ends that have a roster."""
-    barred_pairs: set[tuple[str, ...]] = field(default_factory=set)
-    """What side files have barred, edge or not."""
-    labels: dict[str, Labels] = field(default_factory=dict)
-    """The columns that `Headers.labels` asks for."""
+    group_columns: dict[str, GroupColumn] = field(default_factory=dict)
     groups_found: list[str] = field(default_factory=list)
     """For each of those, its groups in words."""
 
     @classmethod
-    def of(cls, found: object) -> "Draft":
-        """From JSON's data or a checked record."""
-        record = found if isinstance(found, Record) else Record.of(read_fields(found, _lenient))
-        return cls(PROBLEMS[record.problem], record.without_edges(), record.edges)
+    def of(cls, found: object, options: ReadOptions) -> "Draft":
+        """From JSON's data or a checked record. No default is filled in, and what an option can supply may lack."""
 
-    def nodes(self, kind: str) -> list[str]:
-        """Every node of one kind."""
-        names = [*self.edges.names(kind).names, *self.data.get(f"{kind}s", ()), *self.listed.get(kind, ())]
+        def loosened(name: str, given: Reader | Optional, required: Sequence[str]) -> Reader | Optional:
+            read = reader_of(given)
+            if isinstance(read, Entries | Nodes):
+                ends = read.keys if isinstance(read, Entries) else ()
+                read = replace(read, fields={each: loosened(each, own, ends) for each, own in read.fields.items()})
+            return read if name in required else Optional(number if name == "x" and options.snap else read)
+
+        def readers(problem: Problem) -> Fields:
+            loose = {name: loosened(name, given, ["edges"]) for name, given in problem.fields.items()}
+            return loose if problem.ends else problem.fields
+
+        record = found if isinstance(found, Record) else Record.of(read_fields(found, readers))
+        return cls(Headers(PROBLEMS[record.problem], options), record.without_edges(), record.edges)
+
+    def nodes(self, end: str) -> list[str]:
+        names = [*self.edges.names(end).names, *self.data.get(f"{end}s", ()), *self.listed.get(end, ())]
         return list(dict.fromkeys(names))
 
-    def add_labels(self, label: str, by: tuple[str, ...], cells: Cells, file: str = "") -> None:
-        """Keep a column for the groups. A second with that header is refused: a rule could then mean either side."""
-        if label in self.labels:
-            raise InputError(f"two columns, here or in an earlier file, have the header {label!r}; rename one")
-        texts: dict[tuple[str, ...], str] = {}
-        for row, (owner, text) in enumerate(zip(cells.owners, cells.texts, strict=True)):
-            if texts.setdefault(owner, normalize("NFC", text)) != normalize("NFC", text):
-                raise InputError(f"an earlier row gives {owner[0]!r} another {label}", place=cells.place(row))
-        self.labels[label] = Labels(by, texts, file)
+    def add_group_column(self, cells: Cells, by: tuple[str, ...], file: str = "") -> None:
+        """A second column with its header is refused, since a rule could then mean either side."""
+        if (header := self.headers.grouping[key(cells.header)]) in self.group_columns:
+            raise InputError(f"two columns, here or in an earlier file, have the header {header!r}; rename one")
+        texts = cells.by_owner(normalize("NFC", text) for text in cells.texts)
+        self.group_columns[header] = GroupColumn(by, texts, file)
 
     def entries(self, slot: Slot, owners: Iterable[tuple[str, ...]] | None = None) -> list[Data]:
         """The record that holds `slot` for each of these owners, or for every one; made if need be."""
         if not slot.table:
             return [self.data]
         if len(slot.by) == 1:
-            names = self.nodes(slot.by[0]) if owners is None else [owner[0] for owner in owners]
+            names = self.nodes(slot.by[0]) if owners is None else [name for (name,) in owners]
             return [self.data.setdefault(slot.table, {}).setdefault(name, {}) for name in names]
         index = {tuple(entry[end] for end in slot.by): entry for entry in self.data.get(slot.table, ())}
-        owners = list(dict.fromkeys([*index, *self.edges.keys(*slot.by)]) if owners is None else owners)
-        for owner in owners:
-            if owner not in index:
-                index[owner] = dict(zip(slot.by, owner, strict=True))
-                self.data.setdefault(slot.table, []).append(index[owner])
-        return [index[owner] for owner in owners]
+        owners = dict.fromkeys([*index, *self.edges.keys(*slot.by)] if owners is None else owners)
+        found = [index.setdefault(owner, dict(zip(slot.by, owner, strict=True))) for owner in owners]
+        self.data[slot.table] = list(index.values())
+        return found
 
     def set_nodes(self, slot: Slot, values: Mapping[tuple[str, ...], object]) -> None:
-        """Set one field of each of some owners."""
         for entry, value in zip(self.entries(slot, values), values.values(), strict=True):
             entry[slot.key] = value
 
-    def put(self, key: str, column: Column) -> None:
-        """Set one field of every edge."""
-        self.edges = self.edges.with_column(key, column)
+    def put(self, name: str, column: Column) -> None:
+        self.edges = self.edges.with_column(name, column)
 
-    def fill(self, key: str, value: Q) -> None:
+    def put_at(self, name: str, edges: set[int], value: Q) -> None:
+        if edges:
+            self.put(name, [value if edge in edges else old for edge, old in enumerate(self.edges.given(name))])
+
+    def fill(self, name: str, value: Q) -> None:
         """Give a value to the edges that have none."""
-        if key not in self.edges:
-            self.put(key, constant(value, len(self.edges)))
-        elif not isinstance(self.edges.columns[key], Scaled):
-            self.put(key, self.edges.numbers(key, value))
+        if name not in self.edges:
+            self.put(name, constant(value, len(self.edges)))
+        elif not isinstance(self.edges.columns[name], Scaled):
+            self.put(name, self.edges.numbers(name, value))
 
     def add_edges(self, pairs: Sequence[tuple[str, ...]], score: Q) -> None:
         """Append edges that have only their score."""
-        columns: dict[str, Names | Column] = {}
-        for key in dict.fromkeys([*self.problem.ends, *self.edges.columns, self.score]):
-            if key in self.problem.ends:
-                added = map(itemgetter(self.problem.ends.index(key)), pairs)
-                columns[key] = Names.of(chain(self.edges.names(key), added))
+        ends, columns = self.headers.ends, dict[str, Names | Column]()
+        for name in dict.fromkeys([*ends, *self.edges.columns, self.score]):
+            if name in ends:
+                columns[name] = Names.of(chain(self.edges.names(name), map(itemgetter(ends.index(name)), pairs)))
             else:
-                columns[key] = [*self.edges.given(key), *[score if key == self.score else None] * len(pairs)]
+                columns[name] = [*self.edges.given(name), *[score if name == self.score else None] * len(pairs)]
         self.edges = EdgeTable(len(self.edges) + len(pairs), columns) if pairs else self.edges
 
-    def refuse(self, edge: int, key: str, cause: str) -> InputError:
-        """The error for one edge."""
-        path: tuple[str | int, ...] = ("edges", edge, key) if key else ("edges", edge)
-        return InputError(cause, path, place=self.locate(edge, key) if self.locate else "")
-
-    def finish(self, snap: Any) -> Instance:
+    def finish(self) -> Instance:
         """Bar and force the pairs, fill in the problem's defaults, and check all."""
         limit_edges(len(self.edges))
-        fields = {name: slot for name, slot in slots(self.problem).items() if slot.table == "edges"}
-        self._constrain("max_x" in fields)
-        for name, slot in fields.items():
-            if not slot.is_text and self.edges:
-                self._complete(name, slot)
-        for kind, names in self.listed.items():
-            if f"{kind}s" in self.problem.fields:
-                for name in names:
-                    self.data.setdefault(f"{kind}s", {}).setdefault(name, {})
-        if snap is not None and "x" in self.edges:
-            return self._snapped(snap)
-        for edge, value in enumerate(self.edges.numbers("x") if "x" in self.edges else ()):
-            try:
-                fields["x"].read(value)
-            except InputError as error:
-                raise self.refuse(edge, "x", error.cause) from None
-        return checked_instance(Instance(Record.of(read_fields(self.data | {"edges": []}), self.edges)), snap)
-
-    def _snapped(self, snap: Any) -> Instance:
+        kept: Sequence[int] = range(len(self.edges))
         try:
-            return checked_instance(self.data | {"edges": self.edges.dicts()}, snap)
+            for edge in sorted(self.barred) if "x" in self.edges else ():
+                if self.edges.given("x")[edge]:
+                    raise InputError("the pair is barred, but its x is not 0", ("edges", edge, "x"))
+            if "max_x" in self.headers.slots:
+                self._bound()
+            elif self.barred:
+                self._keep(kept := [edge for edge in kept if edge not in self.barred])
+            for name in self.headers.edge_fields if self.edges else ():
+                self._complete(name)
+            return noted(self._checked(), self.remarks)
         except InputError as error:
             match error.path:
-                case ("edges", int(edge), str(key)):
-                    raise self.refuse(edge, key, error.cause) from None
+                case ("edges", int(edge), str(name)):
+                    error.path = "edges", kept[edge], name
+                    error.place = self.locate(kept[edge], name) if self.locate else ""
             raise
 
-    def _constrain(self, bounded: bool) -> None:
-        """A barred pair gets a `max_x` of 0 where the problem has that field, and is otherwise removed."""
-        if "x" in self.edges:
-            for edge in sorted(self.barred):
-                if self.edges.given("x")[edge]:
-                    raise self.refuse(edge, "x", "the pair is barred, but its x is not 0")
-        if self.barred and not bounded:
-            self._remove(self.barred)
-            return
-        for key in [key for key, column in self.edges.columns.items() if isinstance(column, list) and self.barred]:
-            values = self.edges.given(key)
-            self.put(key, [ZERO if v is None and edge in self.barred else v for edge, v in enumerate(values)])
-        for key, edges, value in (
-            ("max_x", self.forced, ONE),
-            ("min_x", self.forced, ONE),
-            ("max_x", self.barred, ZERO),
-        ):
-            if edges:
-                values = list(self.edges.given(key))
-                for edge in edges:
-                    values[edge] = value
-                self.put(key, values)
+    def _bound(self) -> None:
+        """A forced pair's chance is 1. A barred pair's is 0, and so are its blank cells."""
+        for name, column in self.edges.columns.items():
+            if isinstance(column, list):
+                self.put_at(name, {edge for edge in self.barred if column[edge] is None}, ZERO)
+        self.put_at("max_x", self.forced, ONE)
+        self.put_at("min_x", self.forced, ONE)
+        self.put_at("max_x", self.barred, ZERO)
 
-    def _remove(self, edges: set[int]) -> None:
-        self.listed = {end: self.nodes(end) for end in self.problem.ends}
-        kept = [edge not in edges for edge in range(len(self.edges))]
-        columns: dict[str, Names | Column] = {
-            key: Names.of(compress(column, kept))
-            if isinstance(column, Names)
-            else list(compress(self.edges.given(key), kept))
-            for key, column in self.edges.columns.items()
-        }
-        self.edges = EdgeTable(sum(kept), columns if any(kept) else {})
+    def _keep(self, edges: Sequence[int]) -> None:
+        """Remove the other edges, but not their nodes."""
+        self.listed = {end: self.nodes(end) for end in self.headers.ends}
+        columns: dict[str, Names | Column] = {}
+        for name, column in self.edges.columns.items() if edges else ():
+            if isinstance(column, Names):
+                columns[name] = Names.of(map(column.at, edges))
+            else:
+                columns[name] = list(map(self.edges.given(name).__getitem__, edges))
+        self.edges = EdgeTable(len(edges), columns)
         if "groups" in self.data:
-            places = {old: new for new, old in enumerate(compress(range(len(kept)), kept))}
-            self.data["groups"] = renumbered(self.data["groups"], places)
-        if locate := self.locate:
-            before = array("i", compress(range(len(kept)), kept))
-            self.locate = lambda edge, key: locate(before[edge], key)
+            self.data["groups"] = renumbered(self.data["groups"], {old: new for new, old in enumerate(edges)})
 
-    def _complete(self, key: str, slot: Slot) -> None:
+    def _complete(self, name: str) -> None:
         """A table's blank cell may be a slip, so only JSON's absent field takes the default."""
-        if key in self.edges and isinstance(self.edges.columns[key], Scaled):
+        slot, option = self.headers.slots[name], f"--default {name}=N"
+        if isinstance(self.edges.columns.get(name), Scaled):
             return
-        if key in self.edges or slot.required:
-            blank = next((edge for edge, value in enumerate(self.edges.given(key)) if value is None), None)
-            if blank is not None and self.locate and key not in ("min_x", "max_x"):
-                raise self._blank(blank, key)
-            if blank is not None and (slot.required or key == "x"):
-                raise self.refuse(blank, "", f"the field {key!r} is missing")
+        if slot.required and name not in self.edges and self.locate:
+            raise InputError(f"there is no column {name!r}; name one with --column {name}=HEADER, or {option}")
+        if slot.required or (name in self.edges and (name not in ("min_x", "max_x") if self.locate else name == "x")):
+            for edge in (edge for edge, value in enumerate(self.edges.given(name)) if value is None):
+                option = "--missing SCORE" if name == self.score and self.locate else option
+                cause = f"the value is missing; fill it in, give {option}, or remove the edge"
+                raise InputError(cause, ("edges", edge, name))
         if slot.default is not None:
-            self.fill(key, slot.read(slot.default))
-        if isinstance(column := self.edges.columns.get(key), list):
-            self.put(key, packed(column))
+            self.fill(name, slot.read(slot.default))
+        if isinstance(column := self.edges.columns.get(name), list):
+            self.put(name, packed(column))
 
-    def _blank(self, edge: int, key: str) -> InputError:
-        if key not in self.edges:
-            return InputError(f"there is no column {key!r}; name one with --column {key}=HEADER, or --default {key}=N")
-        option = "--missing SCORE" if key == self.score else f"--default {key}=N"
-        cause = f"the cell is empty; fill it in, give {option}, or remove the row if there is no such edge"
-        return self.refuse(edge, key, cause)
-
-
-def limit_edges(count: int) -> None:
-    """Refuse more edges than an instance may have."""
-    if count > MAX_EDGES:
-        raise InputError(f"has {count:,} edges; the limit is {MAX_EDGES:,}")
-
-
-def _lenient(problem: Problem) -> Fields:
-    """The problem's readers with no default, and with nothing required that an option could supply."""
-
-    def loosened(key: str, given: Reader | Optional, kept: Sequence[str]) -> Reader | Optional:
-        read = reader_of(given)
-        if isinstance(read, Entries | Nodes):
-            names = read.keys if isinstance(read, Entries) else ()
-            read = replace(read, fields={name: loosened(name, each, names) for name, each in read.fields.items()})
-        return read if key in kept else Optional(number if key == "x" else read)
-
-    if not problem.ends:
-        return problem.fields
-    return {key: loosened(key, given, ["edges"]) for key, given in problem.fields.items()}
+    def _checked(self) -> Instance:
+        for end, names in self.listed.items():
+            for name in names if f"{end}s" in self.headers.problem.fields else ():
+                self.data.setdefault(f"{end}s", {}).setdefault(name, {})
+        if (snap := self.headers.options.snap) is not None and "x" in self.edges:
+            return checked_instance(self.data | {"edges": self.edges.dicts()}, snap)
+        return checked_instance(Instance(Record.of(read_fields(self.data | {"edges": []}), self.edges)), snap)

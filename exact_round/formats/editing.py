@@ -3,109 +3,111 @@
 A side file overrides an option, an option overrides the instance's own file, and that overrides a default.
 """
 
-import os
-from typing import Any
-
 from exact_round.errors import InputError, counted
-from exact_round.formats.decimal_marks import decimal_mark
+from exact_round.formats.cells import limit_edges
 from exact_round.formats.draft import Draft
-from exact_round.formats.field_options import set_defaults, set_fields
 from exact_round.formats.groups import add_groups
-from exact_round.formats.headers import Headers
 from exact_round.formats.labels import check_labels
-from exact_round.formats.node_files import NodeFields, read_capacities, read_roster
-from exact_round.formats.numbers import Numbers
-from exact_round.formats.pair_files import read_pairs
-from exact_round.formats.side_files import KnownNodes, read_columns, refuse_names, refuse_pair
-from exact_round.formats.sorted_table import SortedTable
-from exact_round.formats.sources.detect import name_of
-from exact_round.formats.tables import fill_missing
-from exact_round.formats.vocabulary import is_caption, mentions
-from exact_round.model.fields import number
-from exact_round.run.instance import naming
+from exact_round.formats.side_files import SideFiles, refuse_names, skip_text
+from exact_round.formats.tables import SortedTable, given_score
+from exact_round.formats.vocabulary import is_caption
+from exact_round.model.columns import constant
+from exact_round.model.fields import within
+
+_CEILINGS = {"capacity", "max_x", "limit", "fanout"}
+"""A 0 in one of these fields excludes a node or a pair on purpose, so no option raises it."""
 
 
-def apply_options(draft: Draft, headers: Headers, table: SortedTable | None = None) -> None:
-    """Change the draft. The labels of `table` are checked once the rosters are known."""
-    options, given = headers.options, NodeFields()
-    for option, source in ("machines", options.machines), ("jobs", options.jobs):
-        given += _read(option, source, draft, headers)
+def apply_options(draft: Draft, table: SortedTable | None = None, checks_labels: bool = True) -> None:
+    """Change the draft. What is in doubt in its `table` is refused once the rosters have given every node."""
+    headers, options, files = draft.headers, draft.headers.options, SideFiles(draft)
+    files.read_rosters()
     if table:
-        _check_table(table, draft, headers)
+        skip_text(draft, table.title, table.unread)
+    if table and checks_labels:
+        check_labels(table, draft)
+        notes = [each for each in table.unread if not (is_caption(each.header) or headers.side(each.header))]
+        refuse_names(notes, draft, headers.ends if len(table.found_in) > 1 else ())
     if options.missing is not None:
-        fill_missing(draft, headers)
-    given += _read("capacities", options.capacities, draft, headers)
-    for option, sources in ("conflicts", options.conflicts), ("constraints", options.constraints):
-        for source in _several(sources):
-            _read(option, source, draft, headers)
-    headers.require([*(options.columns or {}).values(), *headers.labels, *headers.ignored])
-    add_groups(draft, headers)
+        _fill_missing(draft)
+    files.read_others()
+    headers.require([*(options.columns or {}).values(), *headers.grouping.values(), *headers.ignored.values()])
+    add_groups(draft)
 
     fields, defaults, machines = options.fields or {}, options.default or {}, draft.data.get("machines", {})
-    listed = {(slot.key, name) for slot, values in given for (name,) in values}
-    listed |= {("minimum", name) for name, entry in machines.items() if "minimum" in entry and "minimum" not in fields}
-    set_fields(draft, fields)
-    set_defaults(draft, defaults)
-    for slot, values in given:
+    own = {(slot.key, name) for slot, values in files.fields for (name,) in values}
+    own |= {("minimum", name) for name, entry in machines.items() if "minimum" in entry and "minimum" not in fields}
+    for name, value in fields.items():
+        _set_field(draft, name, value)
+    for name, value in defaults.items():
+        _set_default(draft, name, value)
+    for slot, values in files.fields:
         draft.set_nodes(slot, values)
     if "minimum" in {*fields, *defaults}:
-        _lower_minimums(draft, listed, is_capacity_for_all="capacity" in fields)
+        _lower_minimums(draft, own, is_capacity_for_all="capacity" in fields)
 
 
-def _check_table(table: SortedTable, draft: Draft, headers: Headers) -> None:
-    """Refuse what is in doubt, now that every node is known."""
-    if headers.options.multiple is not None and "x" in table.cells and not headers.options.decimal:
-        # Among counts, 1.234 may be over a thousand in any file.
-        decimal_mark(Numbers(table.cells["x"], number).witnesses(), points_may_group=True)
-    check_labels(table, draft, headers)
-    refuse_pair(table.title, draft)
-    remarks = [each for each in table.unread if not (is_caption(each.header) or headers.side(each.header))]
-    refuse_names(remarks, draft, headers.ends if len(table.found_in) > 1 else ())
+def _fill_missing(draft: Draft) -> None:
+    """Give the score of --missing to each blank cell, and to each pair that is left out."""
+    headers = draft.headers
+    if (score := given_score("--missing", headers.options.missing)) is None:
+        draft.barred.update(edge for edge, value in enumerate(draft.edges.given(draft.score)) if value is None)
+        return
+    if len(headers.ends) != 2:
+        raise InputError(f"--missing needs a table of pairs, which {headers.problem.name} has not")
+    value = within("--missing", headers.slots[draft.score].read, headers.sign(draft.score) * score)
+    draft.fill(draft.score, value)
+    down, across = map(draft.nodes, headers.ends)
+    limit_edges(len(down) * len(across))
+    for dash in (node for node in (*down, *across) if not node.strip("-–—?")):
+        raise InputError(f"{dash!r} stands where a name should, and --missing would pair it with all; remove its row")
+    present = set(draft.edges.keys(*headers.ends))
+    draft.add_edges([(node, other) for node in down for other in across if (node, other) not in present], value)
 
 
-def _several(given: Any) -> Any:
-    """One file or a list of them, as a list. A list of rows is one file."""
-    return given if isinstance(given, list | tuple) and not (given and isinstance(given[0], list | tuple)) else [given]
+def _set_default(draft: Draft, name: str, given: object) -> None:
+    slot = draft.headers.slot_for(name.replace("-", "_"), option := f"--default {name}")
+    value = within(option, slot.read, given)
+    if slot.table == "edges":
+        draft.fill(slot.key, value)
+    else:
+        for entry in draft.entries(slot):
+            entry.setdefault(slot.key, value)
 
 
-def _read(option: str, source: Any, draft: Draft, headers: Headers) -> NodeFields:
-    """Read one side file. What it says of pairs is applied at once, and the nodes' fields are returned."""
-    if source is None:
-        return []
-    if len(ends := headers.ends) != 2:
-        raise InputError(f"--{option} needs a problem whose edges are pairs, which {draft.problem.name} is not")
-    is_pairs = option in ("conflicts", "constraints")
-    sides = [KnownNodes(draft, end) for end in (ends if is_pairs else [ends[1] if option == "jobs" else ends[0]])]
-    with naming(name := name_of(source)):
-        columns, remarks = read_columns(source, draft, sides, headers)
-        draft.remarks += [f"{name}: {remark}" for remark in remarks]
-        if is_pairs:
-            if columns[0].texts:
-                read_pairs(draft, columns, sides, headers, bar_all=option == "conflicts")
-            return []
-        if any(_same(file, source) for file in _several(headers.options.conflicts)):
-            # These columns are judged when it is read as conflicts.
-            columns = [each for each in columns if not _lists_pairs(each.header, sides[0].end, headers)]
-        return (read_capacities if option == "capacities" else read_roster)(draft, columns, sides[0], headers, name)
+def _set_field(draft: Draft, name: str, given: object) -> None:
+    """Give a field its value wherever it belongs, over what the file says, and say how much that was."""
+    slot = draft.headers.slot_for(name, option := f"--{name.replace('_', '-')}")
+    value, on_edges = within(option, slot.read, given), slot.table == "edges"
+    # A cap on every pair yields to the least x that the file gives a pair.
+    floors = draft.edges.given("min_x") if name == "max_x" and "min_x" in draft.edges else ()
+    if on_edges and name not in draft.edges and not floors:
+        draft.put(name, constant(value, len(draft.edges)))
+        return
+    entries = [] if on_edges else draft.entries(slot)
+    old = draft.edges.given(name) if on_edges else [entry.get(slot.key) for entry in entries]
+    new = [max(value, floor or value) for floor in floors] or [value] * len(old)
+    kept = [place for place, each in enumerate(old) if each == 0] if slot.key in _CEILINGS and value else []
+    for place in kept:
+        new[place] = old[place]
+    if on_edges:
+        draft.put(name, new)
+    for entry, each in zip(entries, new, strict=False):
+        entry[slot.key] = each
+    if slot.table and (replaced := sum(a is not None and a != b for a, b in zip(old, new, strict=True))):
+        advice = f"--default {name}=N fills only blanks"
+        draft.remarks.append(f"{option} replaced {counted(replaced, 'value')} that the file gave; {advice}")
+    if kept:
+        draft.remarks.append(f"{option} left {counted(len(kept), 'value')} of 0 as it was; it never raises a 0")
 
 
-def _lists_pairs(header: str, end: str, headers: Headers) -> bool:
-    if headers.label(header) or headers.field(header) in headers.slots.keys() - headers.ends:
-        return False
-    return mentions(header, "restriction") or headers.side(header) not in (None, end)
-
-
-def _lower_minimums(draft: Draft, listed: set[tuple[str, str]], is_capacity_for_all: bool) -> None:
-    """Lower an option's minimum to a machine's smaller capacity, unless that capacity is also an option's for all."""
+def _lower_minimums(draft: Draft, own: set[tuple[str, str]], is_capacity_for_all: bool) -> None:
+    """Lower an option's minimum to a machine's own smaller capacity. `own` has each field and node that a file set."""
     lowered = 0
     for name, entry in draft.data.get("machines", {}).items():
-        is_own = ("capacity", name) in listed or not is_capacity_for_all or not entry["capacity"]
-        if is_own and ("minimum", name) not in listed and entry.get("capacity", entry["minimum"]) < entry["minimum"]:
+        is_own = ("capacity", name) in own or not is_capacity_for_all or not entry["capacity"]
+        if is_own and ("minimum", name) not in own and entry.get("capacity", entry["minimum"]) < entry["minimum"]:
             entry["minimum"] = entry["capacity"]
             lowered += 1
     if lowered:
         draft.remarks.append(f"the minimum was lowered to the smaller capacity of {counted(lowered, 'machine')}")
-
-
-def _same(first: Any, second: Any) -> bool:
-    return first is second or (isinstance(first, str | os.PathLike) and name_of(first) == name_of(second))

@@ -1,6 +1,7 @@
 """JSON with exact numbers: decimals stay as written on the way in, rationals are strings on the way out."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
@@ -19,8 +20,8 @@ def loads(text: str) -> Any:
             text, parse_int=_integer, parse_float=Numeral, parse_constant=Numeral, object_pairs_hook=_object
         )
     except json.JSONDecodeError as error:
-        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        cause = "the JSON stops before it is complete; the file may be cut off" if cut else error.msg
+        is_cut = error.pos >= len(text.rstrip()) or not text.rstrip().endswith(("}", "]"))
+        cause = f"{error.msg}; the file may be cut off" if is_cut else error.msg
         raise InputError(f"not valid JSON: {cause}", place=f"line {error.lineno}, column {error.colno}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply; no instance needs more than 4 levels") from None
@@ -55,11 +56,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result = dict(pairs)
     if len(result) == len(pairs):
         return result
-    repeated, seen = Repeated(result), set()
-    for key, _ in pairs:
-        if key in seen:
-            repeated.key = key
-        seen.add(key)
+    repeated = Repeated(result)
+    repeated.key = Counter(key for key, _ in pairs).most_common(1)[0][0]
     return repeated
 
 

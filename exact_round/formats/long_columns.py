@@ -22,7 +22,7 @@ class Decimals:
     """A cell that is not odd has the value digits / 10^places."""
 
     def __init__(self, cells: Sequence[str]) -> None:
-        size = len(cells)
+        self._cells, size = cells, len(cells)
         self._digits, self._places = np.zeros(size, np.int64), np.zeros(size, np.int8)
         self._marks = np.zeros(size, np.uint8)
         self._odd, self._like_thousands = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
@@ -58,25 +58,21 @@ class Decimals:
         self._like_thousands[part] = (places == 3) & (digits >= leading)
         np.negative(digits, out=digits, where=negative)
 
-    def witnesses(self) -> list[int]:
+    def witnesses(self) -> list[str]:
         """The cells that say as much of the decimal mark as all do: the odd ones, and the first of each form."""
-        found: list[int] = np.flatnonzero(self._odd).tolist()
+        found = np.flatnonzero(self._odd).tolist()
         for mark in b".,":
             for form in self._like_thousands, ~self._like_thousands:
                 if (alike := (self._marks == mark) & form & ~self._odd).any():
-                    found.append(int(alike.argmax()))
-        return sorted(found)
+                    found.append(alike.argmax())
+        return [self._cells[index] for index in sorted(found)]
 
-    def unread(self, mark: str) -> list[int]:
-        """The cells left to the reader of one cell, now that the decimal mark is known."""
+    def settle(self, mark: str, sign: int) -> list[int]:
+        """Fix the decimal mark and multiply by the sign. Returns the cells that are then odd."""
         self._odd |= (self._marks != 0) & (self._marks != ord(mark))
         self._digits[self._odd] = self._places[self._odd] = 0
-        found: list[int] = np.flatnonzero(self._odd).tolist()
-        return found
-
-    def negate(self) -> None:
-        """Change the sign of every cell that was read."""
-        np.negative(self._digits, out=self._digits)
+        self._digits *= sign
+        return list(np.flatnonzero(self._odd).tolist())
 
     def extremes(self) -> Iterator[Q]:
         """Some of the values that were read, among them the least and the greatest."""
@@ -87,7 +83,7 @@ class Decimals:
             yield from (Q(top, 10**places) for places, top in enumerate(by_places.tolist()) if top != start)
 
     def column(self, others: Mapping[int, Q | None]) -> Scaled | list[Q | None]:
-        """All the values, given those of the cells that were left unread."""
+        """All the values, given those of the odd cells."""
         left = {}
         for index, value in others.items():
             if value is not None and (decimal := _as_decimal(value)):

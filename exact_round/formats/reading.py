@@ -1,6 +1,6 @@
 """Open an instance, whatever its format."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from exact_round.collector import collector_paused
@@ -11,11 +11,10 @@ from exact_round.formats.draft import Draft
 from exact_round.formats.editing import apply_options
 from exact_round.formats.headers import Headers
 from exact_round.formats.layouts import sort_table
-from exact_round.formats.sorted_table import SortedTable
 from exact_round.formats.sources import orlib, preflib
 from exact_round.formats.sources.detect import grid_of, is_json, name_of, read_source
 from exact_round.formats.sources.frames import Frame
-from exact_round.formats.tables import draft_of, table_origin
+from exact_round.formats.tables import SortedTable, draft_of, table_origin
 from exact_round.model.fields import field_name
 from exact_round.model.record import Record
 from exact_round.options import called_with
@@ -52,7 +51,7 @@ def read_instance(options: ReadOptions, checks_labels: bool = True) -> Instance:
         content, remarks = read_source(options.path, options.encoding, options.sheet)
         text, jobs = content if isinstance(content, str) else "", None
         if preflib.recognise(text):
-            content, jobs = preflib.read(text), preflib.alternatives(text)
+            content, jobs = preflib.read(text)
         elif not name.lower().endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
             content = orlib.read(numbers, options.instance)
         elif text and options.instance not in (None, 1):
@@ -82,9 +81,9 @@ def _from_table(content: Any, jobs: list[str] | None, options: ReadOptions, chec
     table = sort_table(content, headers := Headers(problem, options))
     if jobs:
         table.listed = {headers.ends[1]: jobs}
-    apply_options(draft := draft_of(table, headers), headers, table if checks_labels else None)
-    origin = replace(table_origin(table, draft, headers), labels=_own_labels(content, table))
-    return noted(draft.finish(options.snap), draft.remarks, origin=origin)
+    apply_options(draft := draft_of(table, headers), table, checks_labels)
+    origin = replace(table_origin(table, draft), labels=_own_labels(content, table))
+    return noted(draft.finish(), origin=origin)
 
 
 def _own_labels(content: Any, table: SortedTable) -> dict[str, dict[str, object]]:
@@ -105,7 +104,7 @@ def _own_labels(content: Any, table: SortedTable) -> dict[str, dict[str, object]
 
 def _from_data(found: Any, options: ReadOptions) -> Instance:
     """From JSON or OR-Library data. Of all the options, only `keep_headers` leaves a plan as it is."""
-    used = {field.name for field in fields(options) if _is_given(getattr(options, field.name))} - _OPENING
+    used = {name for name, value in vars(options).items() if _is_given(value)} - _OPENING
     if is_plan(found):
         checked = checked_instance(found, options.snap)
         if used - {"keep_headers"} or options.problem not in (None, checked.problem):
@@ -117,8 +116,8 @@ def _from_data(found: Any, options: ReadOptions) -> Instance:
     if options.problem is not None and type(found) is dict and "problem" not in map(field_name, found):
         found = {"problem": options.problem, **found}
     if used:
-        apply_options(draft := Draft.of(found), Headers(draft.problem, options))
-        checked = noted(draft.finish(options.snap), draft.remarks, origin=Origin(", ".join(draft.groups_found)))
+        apply_options(draft := Draft.of(found, options))
+        checked = noted(draft.finish(), origin=Origin(", ".join(draft.groups_found)))
     else:
         checked = checked_instance(Instance(found) if isinstance(found, Record) else found, options.snap)
     if options.problem is not None and checked.problem != problem_named(options.problem).name:

@@ -2,14 +2,12 @@
 
 import os
 import re
-from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
-from exact_round.formats.cells import CellGrid
-from exact_round.formats.numbers import Numbers, mark_of
-from exact_round.formats.sorted_table import Cells
+from exact_round.formats.cells import CellGrid, Cells
+from exact_round.formats.numbers import decimal_mark, plain
 from exact_round.formats.sources.detect import grid_of, is_json, read_source
 from exact_round.formats.vocabulary import means
 from exact_round.model.fields import list_of, number, within
@@ -25,10 +23,15 @@ def read_vector(path: str | os.PathLike[str], encoding: str | None = None) -> li
         content = None if name == "-" else read_source(name, encoding)[0]
         if isinstance(content, str) and is_json(content):
             return within("x", _numbers, json_text.loads(content)) if content.lstrip()[0] == "[" else None
-        return _from_grid(grid_of(content), content) if isinstance(content, str | CellGrid) else None
+        return _from_table(content) if isinstance(content, str | CellGrid) else None
 
 
-def _from_grid(grid: CellGrid, content: str | CellGrid) -> list[Fraction] | None:
+def _numbers(given: Any) -> Any:
+    return list_of(_numbers)(given) if isinstance(given, list) else fraction(number(given))
+
+
+def _from_table(content: str | CellGrid) -> list[Any] | None:
+    grid = grid_of(content)
     cells = grid.columns[0]
     # A cell such as NA or 0.5x is a bad entry, and to skip any entry would shift all those after it.
     entries = (row for row, cell in enumerate(cells) if _ENTRY.fullmatch(cell) or means(cell, "value", "yes", "no"))
@@ -46,15 +49,6 @@ def _from_grid(grid: CellGrid, content: str | CellGrid) -> list[Fraction] | None
         gaps.add(grid.lines[-1] + 1)
     if gaps:
         raise InputError("this entry is blank; fill it in, or remove its line", place=f"line {min(gaps)}")
-    title = cells[start - 1] if start else ""
-    column = Numbers(Cells(title, cells[start:], lambda row: grid.place(start + row, title)), number)
-    return list(map(fraction, column.each(range(len(cells) - start), mark_of([column], None))))
-
-
-def _numbers(given: Any) -> list[Any]:
-    read = list_of(_fraction) if given and isinstance(given[0], list) else _fraction
-    return list(list_of(read)(given))
-
-
-def _fraction(given: object) -> Fraction:
-    return fraction(number(given))
+    column = Cells("", cells[start:], lambda row: grid.place(start + row))
+    mark = decimal_mark([column])
+    return column.read(lambda text: fraction(number(plain(text, mark))))

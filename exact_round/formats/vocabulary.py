@@ -59,7 +59,6 @@ def means(text: str, *meanings: str) -> bool:
 
 
 def mentions(label: str, *meanings: str) -> bool:
-    """Whether any word of a label has one of these meanings."""
     return any(means(word, *meanings) for word in (label, *words(label)))
 
 
@@ -92,6 +91,11 @@ def flag(cell: str) -> bool | None:
     if means(word, "yes", "maybe yes"):
         return True
     return False if not word or means(word, "no", "maybe no") else None
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell is a number in some style, or a damaged one."""
+    return bool(re.fullmatch(r"[\W\d_eE]*\d[\W_]*", cell[:200]))
 
 
 def declares_conflict(cell: str) -> bool:

@@ -1,7 +1,7 @@
-"""The one rule for spellings that may be one name: of nodes in a table, of nodes in a side file, and of groups."""
+"""The one rule for spellings that may be one name: of nodes in any file, and of groups."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import accumulate
 from unicodedata import lookup, normalize
@@ -60,10 +60,9 @@ def finder(names: Iterable[str]) -> Callable[[str], set[str]]:
     return names_in
 
 
-def alike(names: Iterable[str]) -> tuple[str, str] | None:
-    """The first two different names that may be one."""
+def alike(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Each two different names that may be one."""
     seen: dict[str, str] = {}
     for name in names:
         if (other := seen.setdefault(loosely(name), name)) != name:
-            return other, name
-    return None
+            yield other, name

@@ -1,12 +1,12 @@
 """Warnings of what is legal in an instance, but probably not meant."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 
 from exact_round.model.fields import snap_advice
 from exact_round.model.graph import Side
 from exact_round.model.groups import Groups
 from exact_round.model.record import Nouns, Record
+from exact_round.model.spelling import alike
 from exact_round.rational import Q, nearest_integer, readable
 
 
@@ -24,14 +24,10 @@ def edgeless(record: Record, nouns: Nouns) -> Iterator[str]:
 
 
 def look_alikes(kinds: Sequence[str], record: Record, nouns: Nouns) -> Iterator[str]:
-    """Each two names that differ only in case, spacing, a final stop or Unicode form."""
-    for kind in kinds:
-        seen: dict[str, str] = {}
-        for node in record.edges.names(kind).names:
-            plain = " ".join(unicodedata.normalize("NFKC", node).casefold().split()).rstrip(".")
-            if (other := seen.setdefault(plain, node)) != node:
-                both = f"{named(kind, other, nouns)} and {named(kind, node, nouns)}"
-                yield f"{both} are read as two, though they are spelt nearly alike"
+    """Each two names that may be one. An instance with `nouns` is a table's, where a roster has settled any such."""
+    for kind in () if nouns else kinds:
+        for first, second in alike(record.edges.names(kind).names):
+            yield f"{kind} {first!r} and {kind} {second!r} are read as two, though they are spelt nearly alike"
 
 
 def nearly_whole(kinds: Sequence[str], record: Record, nouns: Nouns) -> Iterator[str]:

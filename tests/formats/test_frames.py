@@ -52,8 +52,8 @@ def test_a_series_keeps_its_labels():
     scores = pd.Series([0.5, None, -1], ["ann", "bo", "cy"])
     assert pairs(er.load(scores, transpose=True, missing=2, **MATCHING)) == [("bo", "all")]
     for series, message in [
-        (pd.Series([0, 1], ["u", "u"]), r"the series: entry \[1\]: the label 'u' appears twice"),
-        (pd.Series([0, 1], [None, "u"]), r"entry \[0\]: the label is missing"),
+        (pd.Series([0, 1], ["u", "u"]), r"the series: entry \[1\]: duplicate: \(all, u\)"),
+        (pd.Series([0, 1], [None, "u"]), r"entry \[0\]: a name is missing"),
         (SCORES.set_index(["paper", "reviewer"]).score.rename(None), "needs a name"),
         (
             SCORES.set_index(["paper", "reviewer"]).score.rename_axis(["paper", None]),
@@ -73,7 +73,7 @@ def test_frames_as_side_files_and_with_bad_cells():
     assert pairs(er.load(SCORES.assign(conflict=[True, False, False, False]), **MATCHING)) == [("a", 8), ("b", 7)]
     quotas = pd.DataFrame({"reviewer": ["a", "b"], "quota": [0, 2]})
     assert pairs(er.load(SCORES, capacities=quotas, **MATCHING)) == [("b", 7), ("b", 8)]
-    with pytest.raises(er.InputError, match="the data frame: row 2, column 'score': the cell is empty"):
+    with pytest.raises(er.InputError, match="the data frame: row 2, column 'score': the value is missing"):
         er.load(SCORES.assign(score=[1, None, 1, 1]), **MATCHING)
 
 
@@ -184,7 +184,7 @@ def test_polars_takes_the_same_paths():
     assert er.load(scores, **MATCHING).to_dict() == er.load(SCORES, **MATCHING).to_dict()
     wide = scores.pivot("reviewer", index="paper")
     assert pairs(er.load(wide, conflicts=scores.head(1), jobs=scores["paper"], **MATCHING)) == [("a", 8), ("b", 7)]
-    with pytest.raises(er.InputError, match="row 1, column 'score': the cell is empty"):
+    with pytest.raises(er.InputError, match="row 1, column 'score': the value is missing"):
         er.load(scores.with_columns(score=None), **MATCHING)
     assert er.dependent_round(pl.DataFrame(X), seed=1).tolist() == er.dependent_round(X, seed=1).tolist()
     assert er.dependent_round(pl.Series([1, 0])).tolist() == [1, 0]

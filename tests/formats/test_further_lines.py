@@ -69,6 +69,10 @@ def solve(tmp_path, monkeypatch):
         (f"FILE {M}", MATRIX.replace("paper", "Title"), "put 'machine' or 'job' in the corner"),
         (f"FILE {M}", f"{MATRIX}/{MATRIX}", "line 4: the header is repeated"),
         (f"FILE {M}", "paper,topic,ann/p1,1984,1/p2,Deep nets for 3D,2", "--ignore a column of free text"),
+        (f"FILE {M} --at-most topic=1", "paper,topic,ann/p1,3,1", "'topic' makes no groups.*roster"),
+        (f"{BASE} --conflicts FILE --strata why", "paper,reviewer,why/p1,ann,old", "'why' makes no groups"),
+        (f"{BASE} --conflicts FILE", "Not ann for p1/,paper,reviewer/1,p2,bob", "names a pair"),
+        (f"FILE {M}", "Not ann for p1/,paper,ann/1,p1,9", "names a pair"),
         (f"{BASE} --capacities FILE", "ann,0 papers", "'0 papers' is not a finite number"),
     ],
     ids=lambda value: value[:20],
@@ -114,10 +118,10 @@ def test_what_is_read(solve, options, text):
     ],
 )
 def test_spellings_that_may_be_one(pair):
-    assert alike(pair.split("|"))
+    assert any(alike(pair.split("|")))
 
 
 def test_names_that_are_apart():
-    assert not alike(
-        ["1.1", "1.10", "1.01", "11", "1-1", "1 1", "101", "p10", "p1", "0", "A", "A-", "A+", "01a2", "1a02"]
+    assert not any(
+        alike(["1.1", "1.10", "1.01", "11", "1-1", "1 1", "101", "p10", "p1", "0", "A", "A-", "A+", "01a2", "1a02"])
     )

@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 
 import exact_round as er
+from exact_round.formats import cells as values
 from exact_round.formats import long_columns as decimals
-from exact_round.formats import numbers as values
 from exact_round.model.columns import Scaled, Shifted, packed
 from exact_round.rational import Q, fraction
 from exact_round.run.instance import record_of

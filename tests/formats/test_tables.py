@@ -14,7 +14,6 @@ from support import DATA, FIXTURES, needs_data, run, run_json, sums
 
 import exact_round as er
 from exact_round.formats import cells as grid
-from exact_round.formats import draft
 from exact_round.formats.sources import detect
 from exact_round.model import fields
 
@@ -83,7 +82,7 @@ def test_a_code_page_is_western_unless_it_is_named(tmp_path):
         CLEAN.replace("0.25", '"0,25"').replace("0.75", '"75,0 %"').replace("1.5", '"1,5"'),
         "x,notes,right,left\n0.25,fine,u,Zoë\n0.75,,v,Zoë\n1.5,ask again,u,b\n",
         ",left,right,x\n0,Zoë,u,0.25\n1,Zoë,v,0.75\n2,b,u,1.5\n",
-        "u,v,left\n0.25,0.75,Zoë\n1.5,,b\n",
+        "Shares, 2026\n,left,right,x\n7,Zoë,u,0.25\n3,Zoë,v,0.75\n5,b,u,1.5\n",
         CLEAN.replace("Zoë,v", "Zoe\u0308,v"),
         ",u,v\nZoë,0.25,0.75\nb,1.5,\n",
         "A title\nleft\\right;u;v\nZoë;0,25;0,75\nb;1,5;\n",
@@ -127,12 +126,12 @@ def test_thousands_and_decimals(tmp_path):
         (CLEAN + "b,u,1\n", "line 5: duplicate"),
         (CLEAN + "b,v,NaN\n", "line 5, column 'x': 'NaN' is not a finite"),
         (CLEAN + "b,v,-1\n", "line 5, column 'x': must not be negative"),
-        (CLEAN + "b,v,\n", "line 5, column 'x': the cell is empty"),
+        (CLEAN + "b,v,\n", "line 5, column 'x': the value is missing"),
         (CLEAN + "b,v,03-Jan\n", "looks like a date"),
         (CLEAN + "b,v,1e999999999\n", "exponent"),
         (CLEAN + "b,v," + "1" * 30_000, "the limit is 20,000"),
-        (CLEAN + "b,v", "line 5: has 2 cells, but the header has 3; the file may be cut off"),
-        (CLEAN + 'b,"v', "line 5: not a valid table: a quotation is never closed"),
+        (CLEAN + "b,v", "line 5: has 2 cells, not 3; the file may be cut off"),
+        (CLEAN + 'b,"v', "line 5: not a valid table.*a quotation may be open"),
         (CLEAN + "b,v,0,5\n", "line 5: has 4 cells"),
         ("left,right,x,cots\na,u,1,2\n", "unknown column 'cots'; did you mean 'cost'?"),
         ("left,right,x,X\na,u,1,1\n", "both give 'x'"),
@@ -140,6 +139,7 @@ def test_thousands_and_decimals(tmp_path):
         ("left,right\na,u\n", "there is no column 'x'"),
         ("left,right,x\n", "nothing follows the header"),
         ("a,1,0.5\nb,2,0.5\n", "no header has the columns left, right"),
+        ("u,v,left\n1,1,a\n", "put 'left' or 'right' in the corner"),
         (",u,u\na,1,1\n", "the label 'u' appears twice"),
         (",u,Total\na,1,1\n", "looks like a total"),
         (workbook([["left", "right", "x"], ["a", "u", datetime.datetime(2026, 1, 3)]]), "row 2, column 'x': .* date"),
@@ -149,7 +149,7 @@ def test_thousands_and_decimals(tmp_path):
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
         (b"\x89PNG\r\n\x00", "unknown format"),
     ],
-    ids=range(24),
+    ids=range(25),
 )
 def test_refusals_name_the_place_and_cause(tmp_path, content, message):
     with pytest.raises(er.InputError, match=message) as error:
@@ -160,6 +160,7 @@ def test_refusals_name_the_place_and_cause(tmp_path, content, message):
 def test_remarks(tmp_path):
     assert "no line end" in load(tmp_path, CLEAN.strip()).warnings[0]
     assert "nearly alike" in load(tmp_path, AS_JSON.replace('"b"', '"zoë "'), "a.json").warnings[0]
+    assert "'Zoë' and left 'Zoe'" in load(tmp_path, AS_JSON.replace('"b"', '"Zoe"'), "a.json").warnings[0]
     assert er.solve(load(tmp_path, "Instance 1 of 5\n\n" + ORLIB, "a.txt", None)).cost == 7
 
 
@@ -203,7 +204,7 @@ def test_columns_of_nodes_and_options(tmp_path):
     data = load(tmp_path, table, fields={"capacity": 2, "budget": "1/2"}, **named).to_dict()
     assert data["machines"] == {"A": {"limit": 5, "capacity": 2}, "B": {"limit": 4, "capacity": 2}}
     assert data["budget"] == Fraction(1, 2)
-    with pytest.raises(er.InputError, match="line 3, column 'limit': an earlier row gives machine 'A' another limit"):
+    with pytest.raises(er.InputError, match="line 3, column 'limit': an earlier row gives 'A' another limit"):
         load(tmp_path, table.replace(",,", ",6,"), **named)
     with pytest.raises(er.InputError, match="no field that --fanout could set"):
         load(tmp_path, table, fields={"fanout": 1}, **named)
@@ -262,7 +263,7 @@ def test_limits(tmp_path, monkeypatch):
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", "0" * 2000)
     for module, name, content, message in (
-        (draft, "MAX_EDGES", CLEAN, "the limit is 2"),
+        (grid, "MAX_EDGES", CLEAN, "the limit is 2"),
         (fields, "MAX_EDGES", AS_JSON, "the limit is 2"),
         (grid, "MAX_CELLS", CLEAN, "limit of 2 cells"),
         (detect, "MAX_BYTES", packed.getvalue(), "unpacks to more"),

@@ -26,5 +26,5 @@ def test_other_files_are_left_to_load(tmp_path, text):
 
 
 def test_a_bad_entry_is_refused(tmp_path):
-    with pytest.raises(er.InputError, match=r"x\.txt: line 3, column 'x': 'half' is not"):
+    with pytest.raises(er.InputError, match=r"x\.txt: line 3: 'half' is not"):
         read(tmp_path, "x\n0.5\nhalf\n")

@@ -69,7 +69,7 @@ def test_every_form_gives_the_same_draws(tmp_path, text, returns):
         ("a,b,c,e\n1,1,0,0\n", "values", "line 1: of the headers, 'e' names no entry"),
         ("a,b,c,d,count\n1,1,0,0,5\n", "values", "'count' names none of them"),
         ("draw,first,second\n1,a,b\ntotal,,\n", "indices", "line 3: this row has neither"),
-        ("1,1,0,0\n1,0,1\n", "values", "line 2: has 3 entries, not 4"),
+        ("1,1,0,0\n1,0,1\n", "values", "line 2: has 3 cells, not 4"),
         ("1,1,0,0\n1,0,NA,0\n", "values", "line 2, entry 3"),
         ("0,1\n2,3\n", "values", "--returns indices"),
         ("1,2\n3,4\n", "indices", "line 2, entry 2: 4 is not a position from 0 to 3; positions count from 0"),

@@ -2,54 +2,55 @@
 
 import io
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from exact_round.errors import InputError
-from exact_round.formats.draft import limit_edges
+from exact_round.formats.cells import limit_edges
 from exact_round.model.fields import unknown
 
-ArrayEntries = tuple[tuple[int, ...], list[int], list[int], Any]
-"""A matrix's shape, and the row, the column and the value of each entry that is an edge, row by row."""
+WHOLE = "all"
+"""The one node at the other end of a vector's entries."""
+
+
+class ArrayEntries(NamedTuple):
+    """The entries of a vector or a matrix that are edges, row by row."""
+
+    shape: tuple[int, ...]
+    rows: list[int]
+    columns: list[int]
+    values: Any
+
+    def position(self, edge: int) -> list[int]:
+        return [self.rows[edge], self.columns[edge]][-len(self.shape) :]
 
 
 def is_sparse(source: object) -> bool:
-    """Whether it is a SciPy sparse matrix or array."""
     return hasattr(type(source), "tocoo")
 
 
 def entries(source: Any) -> ArrayEntries:
-    """Of a vector or a matrix. An entry that is masked, or that a sparse matrix does not store, is no edge."""
+    """An entry that is masked, or that a sparse matrix does not store, is no edge."""
     import numpy as np
 
-    if is_sparse(source):
-        return _stored_entries(source)
     try:
-        array = np.ma.asarray(source)
+        array: Any = source.tocoo(copy=True) if is_sparse(source) else np.ma.asarray(source)
     except ValueError:
         raise InputError("the rows differ in length") from None
     if array.ndim not in (1, 2) or array.dtype.names:
         raise InputError("expected the name of a file, a data frame, or a vector or a matrix of numbers")
-    kept = ~np.atleast_2d(np.ma.getmaskarray(array))
-    limit_edges(int(kept.sum()))
-    rows, columns = np.nonzero(kept)
-    return array.shape, rows.tolist(), columns.tolist(), np.atleast_2d(np.asarray(array.data))[kept]
-
-
-def _stored_entries(matrix: Any) -> ArrayEntries:
-    import numpy as np
-
-    stored = matrix.tocoo(copy=True)
-    if len(stored.shape) > 2:
-        raise InputError(f"expected a vector or a matrix, but it has {len(stored.shape)} dimensions")
-    if matrix.format in ("bsr", "dia"):
+    if not is_sparse(source):
+        limit_edges(array.count())
+        rows, columns = np.nonzero(kept := ~np.atleast_2d(np.ma.getmaskarray(array)))
+        return ArrayEntries(array.shape, rows.tolist(), columns.tolist(), np.atleast_2d(np.asarray(array.data))[kept])
+    if source.format in ("bsr", "dia"):
         # These fill out their blocks and diagonals with zeros.
-        stored.eliminate_zeros()
-    order = np.lexsort((stored.col, stored.row))
-    rows, columns = stored.row[order], stored.col[order]
-    for twin in np.flatnonzero((np.diff(rows) == 0) & (np.diff(columns) == 0))[:1]:
+        array.eliminate_zeros()
+    order = np.lexsort((array.col, array.row))
+    rows, columns = array.row[order], array.col[order]
+    for twin in np.flatnonzero((np.diff(rows) == 0) & (np.diff(columns) == 0)):
         cause = "it is stored twice; if their sum is meant, call sum_duplicates() first"
         raise InputError(cause, place=f"entry [{rows[twin]}, {columns[twin]}]")
-    return stored.shape, rows.tolist(), columns.tolist(), stored.data[order]
+    return ArrayEntries(array.shape, rows.tolist(), columns.tolist(), array.data[order])
 
 
 def saved_array(content: bytes, name: str | None) -> Any:

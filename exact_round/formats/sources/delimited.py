@@ -5,14 +5,14 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice, repeat
+from itertools import islice
 
 from exact_round.errors import InputError
 from exact_round.formats.cells import CellGrid, from_rows, limit_cells
 
-DELIMITERS = "\t;,|"
+_DELIMITERS = "\t;,|"
 # What `str.strip` removes of ASCII; a line end can be in a cell only between quotes.
-_PADDING = ' \t\r\v\f\x1c\x1d\x1e\x1f"'
+_PADDING = " \t\r\v\f\x1c\x1d\x1e\x1f"
 _BLOCK = 2**18
 # Equal cells share one string, until a column has too many different ones for its part of this number.
 _SHARED = 200_000
@@ -20,22 +20,14 @@ _SHARED = 200_000
 
 def from_text(text: str) -> CellGrid:
     """The delimiter is the one that a first line "sep=;" names, or else the one that splits most rows alike."""
-    declared = re.match(r"sep=(.)\n", text)
-    if declared and declared[1] in DELIMITERS:
+    if declared := re.match(f"sep=([{_DELIMITERS}])\n", text):
         text, delimiter = text[5:], declared[1]
     else:
-        delimiter = max(DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
-    numbers = list[int]() if '"' in text else None
-    padded = not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, ""))
-    if numbers is None:
-        limit_cells(text.count(delimiter))
-        if columns := _full_columns(text, delimiter, padded):
-            return CellGrid(columns, range(1, len(columns[0]) + 1), delimiter)
-    lines = chain.from_iterable(block.split("\n") for block in _blocks(text))
-    rows = map(str.split, lines, repeat(delimiter)) if numbers is None else _quoted(lines, delimiter, numbers)
-    if padded:
-        rows = (list(map(str.strip, cells)) for cells in rows)
-    return from_rows(rows, delimiter, numbers)
+        delimiter = max(_DELIMITERS, key=lambda each: _regularity(text[:100_000], each))
+    limit_cells(text.count(delimiter) + text.count("\n"))
+    if '"' not in text and (columns := _full_columns(text, delimiter)):
+        return CellGrid(columns, range(1, len(columns[0]) + 1), delimiter)
+    return from_rows(_rows(text, delimiter), delimiter)
 
 
 def _blocks(text: str) -> Iterator[str]:
@@ -47,16 +39,16 @@ def _blocks(text: str) -> Iterator[str]:
     yield text[start:].removesuffix("\n")
 
 
-def _full_columns(text: str, delimiter: str, padded: bool) -> list[list[str]] | None:
+def _full_columns(text: str, delimiter: str) -> list[list[str]] | None:
     """The columns that `from_rows` would give, but far sooner; or None if any row may be short, long or blank."""
     width = text.count(delimiter, 0, text.find("\n")) + 1
+    padded = not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, ""))
     columns, shared = [list[str]() for _ in range(width)], [dict[str, str]() for _ in range(width)]
     for block in _blocks(text):
         # Each line's end becomes a cell, so these must come at equal distances.
         cells, ends = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter), block.count("\n")
         if len(cells) != ends * (width + 1) + width or cells[width :: width + 1].count("\n") != ends:
             return None
-        limit_cells(width * (len(columns[0]) + ends + 1))
         for place, (column, known) in enumerate(zip(columns, shared, strict=True)):
             own = list(map(str.strip, cells[place :: width + 1])) if padded else cells[place :: width + 1]
             column += map(known.setdefault, own, own) if len(known) * width < _SHARED else own
@@ -64,18 +56,17 @@ def _full_columns(text: str, delimiter: str, padded: bool) -> list[list[str]] | 
     return columns if filled else None
 
 
-def _quoted(lines: Iterator[str], delimiter: str, numbers: list[int]) -> Iterator[list[str]]:
-    """Each row, after adding the number of its first line to `numbers`."""
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row after the number of its first line."""
+    lines = (line for block in _blocks(text) for line in io.StringIO(f"{block}\n"))
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1
     try:
         for row in reader:
-            numbers.append(line)
+            yield line, list(map(str.strip, row))
             line = reader.line_num + 1
-            yield row
     except csv.Error as error:
-        cause = "a quotation is never closed; the file may be cut off" if "end of data" in str(error) else error
-        raise InputError(f"not a valid table: {cause}", place=f"line {line}") from None
+        cause = f"not a valid table ({error}); a quotation may be open, or the file cut off"
+        raise InputError(cause, place=f"line {line}") from None
 
 
 def _regularity(sample: str, delimiter: str) -> int:

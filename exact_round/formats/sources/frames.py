@@ -28,14 +28,14 @@ class Frame:
 
     def grid(self) -> CellGrid:
         """The cells that its CSV file would have, with the index first."""
+        if not self.columns:
+            raise InputError("the table is empty")
         if any(isinstance(title, tuple) for title in self.titles):
             raise InputError("the columns have several levels; flatten them")
         if len(self.levels) > 1 and None in self.level_titles:
             raise InputError("a level of the index has no name; name each with rename_axis(), or drop it")
         titled = zip([*self.level_titles, *self.titles], [*self.levels, *self.columns], strict=True)
         columns = [[cell_text(title), *map(_text, values)] for title, values in titled]
-        if not self.columns:
-            raise InputError("the table is empty")
         return CellGrid(columns, range(len(columns[0])), labelled=True)
 
     def array(self) -> Any:
@@ -59,7 +59,6 @@ def is_series(source: object) -> bool:
 
 
 def read_frame(source: Any) -> Frame:
-    """From anything that `is_frame` or `is_series`."""
     if not hasattr(type(source), "index"):
         return Frame(source.columns, list(map(_values, source.get_columns())), [], [], None, False)
     index, single = source.index, is_series(source)

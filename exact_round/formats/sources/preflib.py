@@ -8,58 +8,46 @@ how those files record a conflict.
 import re
 
 from exact_round.errors import InputError
-from exact_round.formats.cells import CellGrid, at, from_rows
-from exact_round.formats.draft import limit_edges
+from exact_round.formats.cells import CellGrid, at, from_rows, limit_edges
 
 _SET = r"\{(?:[0-9]{1,9}(?:,[0-9]{1,9})*)?\}|[0-9]{1,9}"
 _LINE = re.compile(rf"([0-9]{{1,9}}):((?:{_SET})(?:,(?:{_SET}))*)")
 
 
 def recognise(text: str) -> bool:
-    """Whether the text starts with PrefLib's header."""
     return text.lstrip()[:1] == "#" and bool(re.search(r"(?im)^\s*#\s*DATA TYPE:", text[:5000]))
 
 
-def read(text: str) -> CellGrid:
-    """The columns are reviewer ("voter 1" and so on), paper (the alternative's name) and bid (the category's)."""
+def read(text: str) -> tuple[CellGrid, list[str]]:
+    """The columns reviewer, paper and bid; and every alternative's name, also of one that no voter lists."""
     found = re.findall(r"(?m)^[ \t]*#([^:\n]*):(.*)$", text)
     about = {" ".join(key.upper().split()): value.strip() for key, value in found}
     if (kind := about["DATA TYPE"]).lower() != "cat":
         raise InputError(f"unknown format: this is a PrefLib file of type {kind!r}, which has no categories")
-    rows, lines, voters = [["reviewer", "paper", "bid"]], [0], 0
+    names = {key.split()[-1]: name for key, name in about.items() if key.startswith("ALTERNATIVE NAME ")}
+    rows, voters = [(0, ["reviewer", "paper", "bid"])], 0
     for line, written in enumerate(text.split("\n"), 1):
         if (written := written.strip()) and not written.startswith("#"):
             with at(f"line {line}"):
-                count, bids = _bids(re.sub(r"\s*([:,{}])\s*", r"\1", written), about)
+                count, bids = _bids(re.sub(r"\s*([:,{}])\s*", r"\1", written), about, names)
                 limit_edges(len(rows) + count * max(len(bids), 1))
-            rows += [[f"voter {voters + n}", *bid] for n in range(1, count + 1) for bid in bids]
-            lines += [line] * (count * len(bids))
+            rows += [(line, [f"voter {voters + n}", *bid]) for n in range(1, count + 1) for bid in bids]
             voters += count
-    if about.get("NUMBER VOTERS", str(voters)) != str(voters):
-        stated = about["NUMBER VOTERS"]
+    if (stated := about.get("NUMBER VOTERS", str(voters))) != str(voters):
         raise InputError(f"the header says {stated} voters, but there are {voters}; the file may be cut off")
-    return from_rows(rows, ",", lines)
+    return from_rows(rows, ","), [name or item for item, name in names.items()]
 
 
-def alternatives(text: str) -> list[str]:
-    """Every alternative's name, also of one that no voter lists."""
-    return [name.strip() or number for number, name in re.findall(r"(?im)^\s*#\s*ALTERNATIVE NAME (\d+):(.*)$", text)]
-
-
-def _bids(line: str, about: dict[str, str]) -> tuple[int, list[tuple[str, str]]]:
+def _bids(line: str, about: dict[str, str], names: dict[str, str]) -> tuple[int, list[tuple[str, str]]]:
     if not (match := _LINE.fullmatch(line)):
         raise InputError("expected a count and categories, as in '1: {2,5},3,{}'")
-    groups = re.findall(_SET, match[2])
-    if about.get("NUMBER CATEGORIES", str(len(groups))) != str(len(groups)):
-        raise InputError(f"has {len(groups)} categories, but the header says {about['NUMBER CATEGORIES']}")
-    size = about.get("NUMBER ALTERNATIVES", "")
-    if size.isdecimal():
-        for item in re.findall("[0-9]+", match[2]):
-            least = int("ALTERNATIVE NAME 1" in about)
-            if f"ALTERNATIVE NAME {item}" not in about and not least <= int(item) <= int(size[:20]):
+    groups, bids = re.findall(_SET, match[2]), []
+    if (stated := about.get("NUMBER CATEGORIES", str(len(groups)))) != str(len(groups)):
+        raise InputError(f"has {len(groups)} categories, but the header says {stated}")
+    size = about.get("NUMBER ALTERNATIVES", "")[:20]
+    for rank, group in enumerate(groups, 1):
+        for item in re.findall("[0-9]+", group):
+            if item not in names and size.isdecimal() and not int("1" in names) <= int(item) <= int(size):
                 raise InputError(f"there is no alternative {item}; the header says that there are {size}")
-    return int(match[1]), [
-        (about.get(f"ALTERNATIVE NAME {item}") or item, about.get(f"CATEGORY NAME {rank}") or f"category {rank}")
-        for rank, group in enumerate(groups, 1)
-        for item in re.findall("[0-9]+", group)
-    ]
+            bids.append((names.get(item) or item, about.get(f"CATEGORY NAME {rank}") or f"category {rank}"))
+    return int(match[1]), bids

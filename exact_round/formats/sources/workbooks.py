@@ -29,7 +29,7 @@ def from_workbook(content: bytes, sheet: str | None) -> CellGrid:
             chosen: Any = values[name]
             rows = _cells(chosen, formulas[name], (None, 0) if uncomputed else (None,))
             _refuse_merged(archive.read(chosen._worksheet_path), rows)
-            return from_rows(rows.values(), None, rows)
+            return from_rows(rows.items())
     except (InputError, MemoryError):
         raise
     except Exception as error:
@@ -41,16 +41,16 @@ def _sheet_name(book: Any, wanted: str | None) -> str:
     for each in book.worksheets:
         # Some programs record a wrong size, which would hide cells.
         each.reset_dimensions()
-    names = [each.title for each in book.worksheets]
-    if wanted is not None and wanted not in names:
-        raise InputError(unknown("sheet", wanted, names))
-    if wanted is not None:
+    names: list[str] = [each.title for each in book.worksheets]
+    if wanted in names:
         return wanted
+    if wanted is not None:
+        raise InputError(unknown("sheet", wanted, names))
     shown = [name for name in names if book[name].sheet_state == "visible"]
     used = [name for name in shown if any(value is not None for row in book[name].values for value in row)]
     if len(used) > 1:
         raise InputError(f"several sheets have cells ({', '.join(used)}); choose one, as in FILE#{used[0]}")
-    return str((used or shown)[0])
+    return (used or shown)[0]
 
 
 def _cells(values: Any, formulas: Any, stand_ins: tuple[int | None, ...]) -> dict[int, list[str]]:
