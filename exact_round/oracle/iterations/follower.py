@@ -58,20 +58,26 @@ def _beyond(value: Q, bounds: Bounds, allowed: Q) -> Q | None:
 
 
 class Follower:
-    """Follows one walk from this `iteration` on. The `ignored` invariants may be broken."""
+    """Follows one run. The `ignored` invariants may be broken."""
 
-    def __init__(
-        self, constraints: Constraints, tolerance: Tolerance, ignored: Container[str], iteration: int = 1
-    ) -> None:
-        self.constraints, self.at, self._ignored = constraints, Position(constraints, tolerance, iteration), ignored
-        self._rules, self._rows, self._units = constraints.rules, constraints.rows, constraints.units
-        self._room = [tolerance.allowed * scale for scale in constraints.scales]
+    def __init__(self, constraints: Constraints, tolerance: Tolerance, ignored: Container[str]) -> None:
+        self._ignored = ignored
         self.departures: dict[Remark, str] = {}
         """Where the run first differs from the paper without fault."""
         self.drift = Drift()
         """The last that was over twice as large as those before it."""
-        # A second stage starts from one of the run's points, which is not exact as x is.
-        sure = ZERO if iteration == 1 else tolerance.sure
+        self._start(constraints, tolerance, 1, ZERO)
+
+    def start_second_stage(self) -> None:
+        """It starts from this vertex, which is not exact as x is."""
+        at = self.at
+        self._start(self.constraints.second_stage(at.x), at.tolerance, at.iteration, at.tolerance.sure)
+
+    def _start(self, constraints: Constraints, tolerance: Tolerance, iteration: int, sure: Q) -> None:
+        self.constraints: Constraints = constraints
+        self.at: Position = Position(constraints, tolerance, iteration)
+        self._rules, self._rows, self._units = constraints.rules, constraints.rows, constraints.units
+        self._room = [tolerance.allowed * scale for scale in constraints.scales]
         self.at.settle(constraints.boxes, sure)
         start = [
             (value, value) if row.bounds is PINNED else row.bounds
@@ -160,12 +166,6 @@ class Follower:
             return False
         cells = [self._rows[row].coefficients.get(entry, ZERO) for row in held for entry in free]
         return bool(fmpq_mat(len(held), len(free), cells).rank() == len(free))
-
-    def second_stage(self) -> "Follower":
-        """The follower of the walk that starts at this vertex."""
-        second = Follower(self.constraints.second_stage(self.at.x), self.at.tolerance, self._ignored, self.at.iteration)
-        second.departures = self.departures
-        return second
 
     def live_rows(self) -> dict[str, bool]:
         """The rows with a floating entry that no rule has let go, by name, and whether each is held at a value."""

@@ -59,6 +59,7 @@ class Invariants:
         self._prepared, self._labels, self._chosen = prepared, labels, chosen
         self._of_floats = Tolerance(FLOAT_POINTS if tolerance is None else tolerance)
         self._of_fractions = Tolerance(tolerance or ZERO)
+        self._goes_on = prepared.rounding.finish is not integers
         self._ignored = {own for own, line in LINES.items() if line.name not in chosen}
 
     @cached_property
@@ -117,7 +118,7 @@ class Invariants:
         likeliest = sorted(chances, key=lambda run: -chances[run])
         found = self._judged({run: about[run] for run in likeliest if not (is_excused and run.violations)}, len(paths))
         if UNBIASED in self._chosen:
-            biases = biased_steps(chances, slack)
+            biases = biased_steps(chances, self.constraints, slack)
             witnesses = (self._witness(run, each) | {"reached_with_probability": mass} for run, each, mass in biases)
             found.guarantees.append(verdict(*LINES[UNBIASED], witnesses))
         return found
@@ -149,11 +150,12 @@ class Invariants:
                 )
         return max(moved)
 
-    def _followed(self, response: Response, until: int | None = None) -> FollowedRun:
-        floats, rules = response.floats or (response.trail and response.trail.floats), self.constraints.rules
-        follower = Follower(self.constraints, self._of_floats if floats else self._of_fractions, self._ignored)
-        goes_on = rules.ends_whole and not rules.ends_at_vertex and self._prepared.rounding.finish is not integers
-        return FollowedRun(response, follower, goes_on, until)
+    def _follower(self, response: Response) -> Follower:
+        floats = response.floats or (response.trail and response.trail.floats)
+        return Follower(self.constraints, self._of_floats if floats else self._of_fractions, self._ignored)
+
+    def _followed(self, response: Response) -> FollowedRun:
+        return FollowedRun(response, self._follower(response), self._goes_on)
 
     def _judged(self, runs: dict[FollowedRun, Data], count: int) -> Watched:
         """Each run comes with what a witness says of it. A line shows its earliest violation that is not numerical."""
@@ -171,9 +173,9 @@ class Invariants:
             elif own != UNBIASED and own not in self._ignored:
                 found.guarantees.append(verdict(name, source, statement + limit, []))
         for run in runs:
-            found.remarks = run.follower.departures | found.remarks
+            found.remarks = run.departures | found.remarks
             found.tolerance = max(found.tolerance or ZERO, run.tolerance)
-            found.drift = max(found.drift, run.follower.drift)
+            found.drift = max(found.drift, run.drift)
         return found
 
     def _witness(self, run: FollowedRun, violation: Violation) -> Data:
@@ -198,7 +200,7 @@ class Invariants:
 
     def _scene(self, run: FollowedRun, iteration: int, row: Row | None = None, entry: int | None = None) -> Data:
         """The floating entries before an iteration, with those at fault first; its changes; and the live rows."""
-        follower = self._followed(run.response, iteration).follower
+        FollowedRun(run.response, follower := self._follower(run.response), self._goes_on, until=iteration)
         changes = run.steps[iteration - 1] if iteration <= len(run.steps) else {}
         at_fault = row.coefficients if row else [entry]
         shown = sorted({*follower.unfinished(), *changes}, key=lambda e: (e not in at_fault, e not in changes, e))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, count
 
+from exact_round.oracle.iterations.constraints import Constraints
 from exact_round.oracle.iterations.follower import Changes, Follower, Violation
 from exact_round.oracle.iterations.wording import UNBIASED, figure
 from exact_round.oracle.subject.answers import Response
@@ -14,12 +15,12 @@ from exact_round.rational import ZERO, Q, total
 class FollowedRun:
     """One run, followed to its end, to its first violation, or up to the iteration `until`.
 
-    If it `goes_on`, its outcome may differ from the walk's whole end, as when leftovers are handed out. If it has no
-    outcome, its last point stands for one.
+    If it `goes_on`, its outcome may differ from the walk's end, as when leftovers are handed out. If it has no outcome,
+    its last point stands for one.
     """
 
     def __init__(self, response: Response, follower: Follower, goes_on: bool, until: int | None = None) -> None:
-        self.response, self.follower, self.tolerance = response, follower, follower.at.tolerance.allowed
+        self.response, self.tolerance = response, follower.at.tolerance.allowed
         self._x, self._sizes = follower.constraints.x, follower.constraints.sizes
         points = response.trail.points if response.trail else ()
         steps = [{entry: Q(*value.as_integer_ratio()) for entry, value in point} for point in points]
@@ -37,7 +38,8 @@ class FollowedRun:
         self.steps = steps
         self.walked = 0
         """How many of the steps belong to the walk, and must be unbiased."""
-        self.violations = self._follow(steps[: until and until - 1], goes_on)
+        self.violations = self._follow(follower, steps if until is None else steps[: until - 1], goes_on)
+        self.departures, self.drift = follower.departures, follower.drift
 
     def _repeats(self, point: Sequence[Q], changes: Changes) -> bool:
         return all(abs(value - point[e]) <= self.tolerance * self._sizes[e] for e, value in changes.items())
@@ -49,13 +51,12 @@ class FollowedRun:
             yield {entry: value - now.get(entry, self._x[entry]) for entry, value in changes.items()}
             now |= changes
 
-    def _follow(self, steps: Sequence[Changes], goes_on: bool) -> list[Violation]:
+    def _follow(self, follower: Follower, steps: Sequence[Changes], goes_on: bool) -> list[Violation]:
         for number, changes in enumerate(steps):
-            follower = self.follower
-            has_later_stage = bool(follower.constraints.later_stages)
-            if goes_on and not follower.unfinished():
+            rules, has_later_stage = follower.constraints.rules, bool(follower.constraints.later_stages)
+            if goes_on and rules.ends_whole and not rules.ends_at_vertex and not follower.unfinished():
                 return []
-            is_last = follower.constraints.rules.ends_at_vertex and number == self._last_move
+            is_last = rules.ends_at_vertex and number == self._last_move
             if is_last and not has_later_stage and follower.may_be_vertex():
                 # The last iteration places jobs by a fixed rule. If it breaks that, it may still be a legal step.
                 found = [*follower.entry_violations(changes), *follower.end_violations(self._outcome)]
@@ -64,12 +65,13 @@ class FollowedRun:
                 return follower.stop_violations(self._outcome, number + 1)
             found = follower.step(changes)
             if found and has_later_stage and follower.may_be_vertex():
-                self.follower = follower.second_stage()
-                found = follower.end_violations(self._outcome) or self.follower.step(changes)
+                found = follower.end_violations(self._outcome)
+                follower.start_second_stage()
+                found = found or follower.step(changes)
             self.walked = number if found and is_last else number + 1
             if found:
                 return found
-        return self.follower.stop_violations(self._outcome, len(steps) + 1)
+        return follower.stop_violations(self._outcome, len(steps) + 1)
 
     @cached_property
     def _last_move(self) -> int:
@@ -87,7 +89,9 @@ def bias(label: str, iteration: int, entry: int, mean: Q) -> Violation:
     return Violation(UNBIASED, iteration, fact, entry=entry, amount=mean)
 
 
-def biased_steps(chances: Mapping[FollowedRun, Q], slack: Q) -> Iterator[tuple[FollowedRun, Violation, Q]]:
+def biased_steps(
+    chances: Mapping[FollowedRun, Q], constraints: Constraints, slack: Q
+) -> Iterator[tuple[FollowedRun, Violation, Q]]:
     """Each step whose mean moves a marginal by more than `slack`, earliest first, with a run and the chance of it.
 
     The paths that have met the same points so far form a group, whose next step must have the mean 0.
@@ -106,7 +110,7 @@ def biased_steps(chances: Mapping[FollowedRun, Q], slack: Q) -> Iterator[tuple[F
                 for entry, shift in next(shifts[run]).items():
                     moved[entry] += chances[run] * shift
             if moved and all(number < run.walked for run in going):
-                entry, constraints = max(moved, key=lambda each: abs(moved[each])), first.follower.constraints
+                entry = max(moved, key=lambda each: abs(moved[each]))
                 if abs(moved[entry]) > slack + mass * max(run.tolerance for run in going) * constraints.sizes[entry]:
                     yield first, bias(constraints.labels[entry], number + 1, entry, moved[entry] / mass), mass
         groups, number = list(later.values()), number + 1
