@@ -43,6 +43,11 @@ def too_many(count: int, trials: int, chance: Q, level: Q) -> bool:
         return bool(tail <= limit)
 
 
+def is_off(count: int, trials: int, chance: Q, slack: Q, level: Q) -> bool:
+    """Whether the successes or the failures are `too_many` for every chance within `slack` of this one."""
+    return too_many(count, trials, chance + slack, level) or too_many(trials - count, trials, 1 - chance + slack, level)
+
+
 def _log_ratio(total: Q, trials: int, first: Q, second: Q) -> arb:
     """The log of the likelihood of `total` successes under the chance `first`, over that under `second`."""
     parts = (total, first, second), (trials - total, 1 - first, 1 - second)

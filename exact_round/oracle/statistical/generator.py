@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from exact_round.model.guarantees import verdict
 from exact_round.oracle.case import Case
@@ -69,8 +69,7 @@ def period(outcomes: Sequence[Outcome], level: Q) -> int | None:
     return len(text) - length - earlier if most < 1 and len(text) * most**length <= level / 2 else None
 
 
-@dataclass(frozen=True)
-class Bet:
+class Bet(NamedTuple):
     """From some point of a run until it became whole at `point`, counted from 0, an entry changed by `gain`."""
 
     entry: int

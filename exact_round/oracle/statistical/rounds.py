@@ -9,11 +9,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from exact_round.model.guarantees import Guarantee, verdict
-from exact_round.model.promises import Marginals, Means
+from exact_round.model.promises import Events, Marginals, Means
 from exact_round.oracle.case import Case, table_of
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.statistical.bounds import share
-from exact_round.oracle.statistical.evidence import Evidence, tails, testable
+from exact_round.oracle.statistical.evidence import Evidence, tails
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import MOVED_CAUSE
 from exact_round.oracle.subject.question import Outcome
@@ -27,6 +27,7 @@ VERY_SUSPICIOUS = Q(1, 10**4)
 MOST_POINTS = 20
 CHASE = 64
 """A suspicion is followed to this many times the first round."""
+_IMPLIED = "it follows from the marginals, and is not tested apart on samples"
 
 
 class Sampling:
@@ -35,12 +36,14 @@ class Sampling:
     _evidence: Evidence
 
     def __init__(self, case: Case, false_alarm: Q, goal: Q | None = None) -> None:
-        self.case, self.goal, self.count, self.first = case, goal, 0, 0
+        self.case, self._goal = case, goal
+        self.count = self._first = self._looks = 0
         self.tally: Tally = Counter()
         self._detectable: Q | None = None
-        self._promises = testable(case)
+        # Beside the marginals, a mean of several entries adds nothing.
+        others = [promise for promise in case.promises if not isinstance(promise, Events)]
+        self._promises = [promise for promise in others if not (isinstance(promise, Means) and case.has_marginals)]
         self._level = false_alarm / max(sum(tails(case, promise) for promise in self._promises), 1)
-        self._looks = 0
         self._soft: dict[str, Guarantee] = {}
 
     def look(self, outcomes: Iterable[Outcome] | Tally) -> None:
@@ -49,7 +52,7 @@ class Sampling:
         self.count = self.tally.total()
         self._evidence = evidence = Evidence(self.case, table_of(self.tally), self._level * share(self._looks))
         if not self._looks:
-            self.first, self._detectable = self.count, evidence.detectable()
+            self._first, self._detectable = self.count, evidence.detectable()
         self._looks += 1
         for promise in self._promises:
             if promise.name not in self._soft or self._soft[promise.name].holds:
@@ -61,11 +64,11 @@ class Sampling:
         """Whether the samples look odd; or, while they are fewer than `most`, do not yet rule out the goal."""
         if not all(each.holds for each in self._soft.values()):
             return False
-        if self.count < CHASE * self.first and self._suspects(SUSPICIOUS):
+        if self.count < CHASE * self._first and self._suspects(SUSPICIOUS):
             return True
-        if not self.goal or (most is not None and self.count >= most):
+        if not self._goal or (most is not None and self.count >= most):
             return False
-        return (self._evidence.ruled_out(self.goal) or ZERO) > self.goal
+        return (self._evidence.ruled_out(self._goal) or ZERO) > self._goal
 
     def trial(self) -> Trial:
         """The verdicts at the last look."""
@@ -74,16 +77,14 @@ class Sampling:
         found = verdicts([*case.on_outcomes(table, "frequency"), *self._soft.values()], Standing.SAMPLED)
         for promise in case.promises:
             if promise.name not in self._soft:
-                found.append(
-                    unjudged(promise.name, "it follows from the marginals, and is not tested apart on samples")
-                )
+                found.append(unjudged(promise.name, _IMPLIED))
             elif isinstance(promise, Marginals | Means) and evidence.untestable:
                 found.append(unjudged(promise.name, evidence.untestable))
         ruled_out = evidence.ruled_out()
-        if ruled_out and self.goal and ruled_out > self.goal == evidence.ruled_out(self.goal):
-            ruled_out = self.goal
+        if ruled_out and self._goal and evidence.ruled_out(self._goal) == self._goal:
+            ruled_out = min(ruled_out, self._goal)
         detectable = self._detectable if case.has_marginals else None
-        statistics = Statistics(self.first, detectable, ruled_out, self._suspects(VERY_SUSPICIOUS))
+        statistics = Statistics(self._first, detectable, ruled_out, self._suspects(VERY_SUSPICIOUS))
         details = {"marginals": case.marginals([value / self.count for value in evidence.sums])}
         return Trial(case, False, found, table, details, samples=self.count, statistics=statistics)
 
