@@ -1,6 +1,5 @@
-"""Find, by trying them, the options under which a sampler's call and answer have the right shape."""
+"""Find, by trying them, the settings that suit a sampler: its generator, its inputs and the form of its answers."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,188 +7,163 @@ from fractions import Fraction
 from itertools import product
 from math import ceil
 
+from exact_round.catalog import EXAMPLES
 from exact_round.errors import InputError
-from exact_round.model.guarantees import witness_of
-from exact_round.oracle.case import Case, Setup, table_of
+from exact_round.oracle.case import Case, Setup
 from exact_round.oracle.exact.following import THOROUGH, Explorer
-from exact_round.oracle.inputs.families import FAMILIES
-from exact_round.oracle.inputs.family import WholeFamily
+from exact_round.oracle.inputs.families import AS_MANY_AS_ENTRIES, FAMILIES
+from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
+from exact_round.oracle.selection import Selection
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import HURRY
 from exact_round.oracle.subject.function import Function
-from exact_round.oracle.subject.question import RETURNS, TAKES
+from exact_round.oracle.subject.question import RETURNS, TAKES, Outcome
 from exact_round.oracle.subject.signature import GENERATOR, KINDS, LEGACY, NOTHING, STANDARD
 from exact_round.oracle.subject.streams import Subject
-from exact_round.oracle.trial import SIGHTINGS, Trial
-from exact_round.run.instance import Instance
+from exact_round.oracle.trial import SIGHTINGS, Trial, broken_by
+from exact_round.run.instance import Instance, checked_instance
 
-PROBES = 5
-NO_ANSWER, ANSWERS, TOTALS, VALID = range(4)
-MAX_SEARCHES = 3
+EXTENSION_RUNS = 50
+"""Correct code gives only one outcome of an extension's simplest instance in so many runs with a chance below 1e-14."""
 EARLY = 8
-_MISFIT = re.compile(r"\w*(Type|Attribute|Value|Parameter|Assertion)Error")
-_RANDINT = "has no attribute 'randint'"
+NO_ANSWER, ANSWERS, TOTALS, VALID = range(4)
 _TWO_RANDINTS = "calls randint, whose upper end is included by random.Random but not by numpy.random.RandomState"
-_OTHER_GENERATOR = (
-    "The code uses its generator in a way that this kind lacks. If no one kind fits, or its annotation names the wrong "
-    "one, test a lambda that makes what it needs, such as `lambda x, seed: draw(x, make(seed))`."
-)
-_OTHER_FAMILIES = ("k-of-n", "doubly-stochastic", "weights", "matrix")
-
-
-def takes_count_from_length(subject: Subject, setup: Setup) -> bool:
-    """Whether a sampler of counts makes one draw for each entry whatever their sum, as particle filters do."""
-    family = FAMILIES["counts"]
-    others = [rows for *_, rows in family.hard_cases if sum(rows[0]) != len(rows[0])]
-    try:
-        for case in (Case(family.instance(rows), setup) for rows in others):
-            if any(sum(outcome) != case.size for outcome in subject.samples(case.question, case.seed, 0, PROBES)):
-                return False
-    except Finding:
-        return False
-    return True
-
-
-def gives_indices_apart(subject: Subject, setup: Setup) -> bool | None:
-    """Whether a sampler of matrices gives rows and columns apart. With three entries chosen, only one reading fits."""
-    if isinstance(setup.family, WholeFamily):
-        return False
-    family = FAMILIES["doubly-stochastic"]
-    thirds = family.instance([[Fraction(1, 3)] * 3] * 3)
-    for apart in False, True:
-        case = Case(thirds, replace(setup, apart=apart))
-        try:
-            subject.samples(case.question, case.seed, 0, 1)
-        except Finding as finding:
-            if finding.kind != "malformed":
-                break
-        else:
-            return apart
-    return None
 
 
 class OtherGenerator(Exception):
     """The function runs only with another kind of randomness than we guessed, so the test must start again."""
 
-    def __init__(self, kind: str, note: str) -> None:
-        self.kind, self.note = kind, note
+    def __init__(self, kind: str, why: str) -> None:
+        self.kind, self.why = kind, why
 
 
-class GeneratorSearch:
-    """If a call fails as it would with the wrong kind of generator, try the other kinds on that instance, once."""
+def _outcomes(subject: Subject, case: Case, count: int = SIGHTINGS, kind: str | None = None) -> list[Outcome]:
+    """The first samples, perhaps with another kind of generator; or none, if a call fails."""
+    with suppress(Finding):
+        return subject.samples(replace(case.question, generator=kind or case.setup.generator), case.seed, 0, count)
+    return []
 
-    def __init__(self, subject: Subject, max_paths: int) -> None:
-        self._subject, self._max_paths = subject, max_paths
-        self._tried: set[str] = set()
 
-    def __call__(self, trial: Trial) -> None:
-        """Raises `OtherGenerator`."""
-        case, subject = trial.case, self._subject
-        witness = witness_of(trial.failed[RUNS]) if RUNS in trial.failed else {}
-        cause = trial.refusal or str(witness.get("cause"))
-        if not isinstance(subject, Function) or case.setup.generator or not _MISFIT.match(cause):
-            return
-        if cause in self._tried or len(self._tried) == MAX_SEARCHES:
-            return
-        self._tried.add(cause)
-        guess, _ = subject.guess(case.question)
-        if guess and _RANDINT in cause:
-            _settle_randint(subject, case)
-        # Samples show that another kind is spared a likely crash. For a rare one, only its paths can.
-        sightings = ceil(SIGHTINGS / Fraction(witness.get("probability", 1)))
-        is_rare = sightings > THOROUGH
-        count = max(trial.samples_to_repeat(), PROBES if is_rare else sightings)
-        for kind in (kind for kind in KINDS if guess and kind not in (guess, NOTHING)):
-            other = _handing(case, kind)
-            with subject.patience.waiting(HURRY):
-                if _answers(subject, other, count) and (not is_rare or self._on_every_path(subject, other)):
-                    raise OtherGenerator(kind, f"It was handed {kind}, since with {guess} it stops: {cause}")
+def fitted(subject: Subject, setup: Setup, given: bool) -> Setup:
+    """With only those counts that a particle filter takes, or with the code's way of listing a matrix's cells."""
+    family = setup.family
+    if family is FAMILIES["counts"] and not given:
+        cases = (Case(family.instance(rows), setup) for *_, rows in family.hard_cases if sum(rows[0]) != len(rows[0]))
+        if all(set(map(sum, _outcomes(subject, case))) == {case.size} for case in cases):
+            return replace(setup, family=AS_MANY_AS_ENTRIES)
+    elif isinstance(family, WholeFamily):
+        return replace(setup, apart=None if family.vector else False)
+    elif family and not family.vector and setup.returns == "indices":
+        # With three cells chosen, pairs cannot be taken for rows and columns apart.
+        thirds = FAMILIES["doubly-stochastic"].instance([[Fraction(1, 3)] * 3] * 3)
+        for apart in False, True:
+            case = Case(thirds, replace(setup, apart=apart))
+            try:
+                subject.samples(case.question, case.seed, 0, 1)
+                return case.setup
+            except Finding as finding:
+                if finding.kind != "malformed":
+                    break
+    return setup
 
-    def _on_every_path(self, subject: Function, case: Case) -> bool:
-        with suppress(Finding):
-            found = Explorer(subject, self._max_paths).follow(case, self._max_paths, thorough=False)
-            return not isinstance(found, Loss) and bool(found[1].table)
-        return False
+
+def extension_cases(subject: Subject, problem: str, setup: Setup, notes: list[str]) -> list[Case]:
+    """The hard cases of each extension whose simplest instances the code rounds. The others get a note."""
+    if setup.family or setup.reference or setup.selection.derandomized:
+        return []
+
+    def rounds(case: Case) -> bool:
+        with subject.patience.waiting(1):
+            outcomes = set(_outcomes(subject, case, EXTENSION_RUNS))
+        return len(outcomes) > 1 and not broken_by(case, outcomes)
+
+    cases, lacking, plain = [], [], replace(setup, selection=Selection(), promises=())
+    for each in EXAMPLES[problem].extensions:
+        if all(rounds(Case(checked_instance(data), plain)) for data in each.simplest):
+            cases += [Case(checked_instance(data), setup, name=f"a hard case with {each.name}") for data in each.hard]
+        else:
+            lacking.append(each.name)
+    if lacking:
+        notes.append(
+            f"It was not tested with {' or '.join(lacking)}, as it does not round the simplest such instances."
+        )
+    return cases
+
+
+def try_other_generators(subject: Subject, trial: Trial, max_paths: int) -> None:
+    """Raises `OtherGenerator` if the function stopped as it would with the wrong kind, and another kind spares it."""
+    case, finding = trial.case, trial.finding
+    if not finding or not finding.misuse or not isinstance(subject, Function) or case.setup.generator:
+        return
+    guess, _ = subject.guess(case.question)
+    if not guess:
+        return
+    _settle_randint(subject, case, finding)
+    # Samples show that another kind is spared a likely crash. For a rare one, only its paths can.
+    sightings = ceil(SIGHTINGS / finding.witness.get("probability", 1))
+    is_rare = sightings > THOROUGH
+    count = max(trial.samples_to_repeat(), SIGHTINGS if is_rare else sightings)
+    for kind in (kind for kind in KINDS if kind not in (guess, NOTHING)):
+        with subject.patience.waiting(HURRY), suppress(Finding):
+            if not _outcomes(subject, case, count, kind):
+                continue
+            if is_rare:
+                other = Case(case.checked, replace(case.setup, generator=kind))
+                found = Explorer(subject, max_paths).follow(other, max_paths, thorough=False)
+                if isinstance(found, Loss) or found[1].finding:
+                    continue
+            raise OtherGenerator(kind, f"with {guess} it stops: {finding}")
 
 
 def question_the_guess(subject: Subject, cases: Sequence[Case]) -> None:
     """An optional generator may be meant as NumPy's, though ours does not crash. Raises `OtherGenerator`."""
-    if not isinstance(subject, Function) or cases[0].setup.generator:
-        return
-    if subject.guess(cases[0].question) != (STANDARD, True):
-        return
-    for case in sorted(cases, key=lambda case: -case.size)[:MAX_SEARCHES]:
-        try:
-            with subject.patience.waiting(HURRY):
-                subject.samples(_handing(case, GENERATOR).question, case.seed, 0, PROBES)
-        except Finding as finding:
-            if _RANDINT in str(finding):
-                _settle_randint(subject, case)
+    is_open = not cases[0].setup.generator
+    if is_open and isinstance(subject, Function) and subject.guess(cases[0].question) == (STANDARD, True):
+        for case in sorted(cases, key=lambda case: -case.size)[:3]:
+            try:
+                with subject.patience.waiting(HURRY):
+                    subject.samples(replace(case.question, generator=GENERATOR), case.seed, 0, SIGHTINGS)
+            except Finding as finding:
+                _settle_randint(subject, case, finding)
 
 
-def _settle_randint(subject: Subject, case: Case) -> None:
+def _settle_randint(subject: Subject, case: Case, finding: Finding) -> None:
     """`randint` runs with two kinds and means different things, so no guess may decide between them."""
-    if not all(_answers(subject, _handing(case, kind), SIGHTINGS) for kind in (LEGACY, STANDARD)):
-        return
-    if _answers(subject, _handing(case, NOTHING), SIGHTINGS):
-        raise OtherGenerator(NOTHING, f"It was handed {NOTHING}, since it {_TWO_RANDINTS}.")
-    raise InputError(f"the function {_TWO_RANDINTS}; annotate its parameter with the one that it is written for")
+    if finding.missing == "randint" and all(_outcomes(subject, case, kind=kind) for kind in (LEGACY, STANDARD)):
+        if _outcomes(subject, case, kind=NOTHING):
+            raise OtherGenerator(NOTHING, f"it {_TWO_RANDINTS}")
+        raise InputError(f"the function {_TWO_RANDINTS}; annotate its parameter with the one that it is written for")
 
 
-def _handing(case: Case, kind: str) -> Case:
-    return Case(case.checked, replace(case.setup, generator=kind), case.large, case.name)
-
-
-def _answers(subject: Subject, case: Case, count: int) -> bool:
-    try:
-        subject.samples(case.question, case.seed, 0, count)
-    except Finding:
-        return False
-    return True
-
-
-def advice(subject: Subject, setup: Setup, trials: Sequence[Trial], given: bool) -> list[str]:
-    """Other options, if an early instance failed as a misfit would and those options do better."""
-    misfits = [trial for trial in trials if trial.refusal or trial.failed.keys() & {RUNS, ACCEPTS, "edges", "degrees"}]
-    hung = any(witness_of(g).get("finding") == "hang" for trial in misfits for g in trial.failed.values())
-    causes = (str(witness_of(g).get("cause")) for trial in misfits for g in trial.failed.values())
-    if any(re.search("(Generator|Random)' object has no attribute", cause) for cause in causes):
-        return [_OTHER_GENERATOR]
+def advice(subject: Subject, trials: Sequence[Trial], given: bool) -> list[str]:
+    """Other options, if the code failed as it would with the wrong shape of call or answer, and those do better."""
+    setup = replace(trials[0].case.setup, selection=Selection(), promises=(), reference=None)
+    misfits = [trial for trial in trials if trial.finding or trial.failed.keys() & {"edges", "degrees"}]
     # A test stops at its first failure, and a misfit fails at once or is refused throughout.
     is_early = len(trials) <= EARLY or 2 * len(misfits) >= len(trials)
-    if hung or not misfits or not is_early:
+    has_shapes = trials[0].case.checked.problem == Family.problem and not isinstance(setup.family, WholeFamily)
+    if not (misfits and is_early and has_shapes) or any(trial.hangs for trial in misfits):
         return []
-    if trials[0].case.checked.problem != "bipartite" or isinstance(setup.family, WholeFamily):
-        return []
-    setup = replace(setup, selection=Selection(), promises=(), reference=None)
-    own = [trial.case.checked for trial in [*misfits, *trials][:8] if not trial.case.large]
-    best, chosen = _grade(subject, setup, own), None
+    own = [trial.case.checked for trial in [*misfits, *trials][:EARLY] if not trial.case.large]
+    best, words = _grade(subject, setup, own), []
     for other in _others(setup, best == NO_ANSWER, given, isinstance(subject, Function)):
-        family = other.family
-        instances = own
-        if family and family is not setup.family and not given:
-            instances = [family.instance(rows) for *_, rows in family.hard_cases[3:11]]
-        if (grade := _grade(subject, other, instances)) > best:
-            best, chosen = grade, other
-        if best == VALID:
-            break
-    if chosen is None:
-        return []
-    words = [f"--family {chosen.family.name}"] if chosen.family and chosen.family is not setup.family else []
-    words += [
-        f"--{key} {getattr(chosen, key)}" for key in ("takes", "returns") if getattr(chosen, key) != getattr(setup, key)
-    ]
-    how = "gives valid outcomes" if best == VALID else "gives answers of the right shape"
-    return [f"The call or its answer may have another shape than expected. With {' '.join(words)} the code {how}."]
+        family = other.family if other.family is not setup.family else None
+        instances = [family.instance(rows) for *_, rows in family.hard_cases[3:11]] if family and not given else own
+        if best < VALID and (grade := _grade(subject, other, instances)) > best:
+            best, words = grade, [f"--family {family.name}"] if family else []
+            words += [f"--takes {other.takes}"] if other.takes != setup.takes else []
+            words += [f"--returns {other.returns}"] if other.returns != setup.returns else []
+    how = "valid outcomes" if best == VALID else "answers of the right shape"
+    said = f"The call or its answer may have another shape. With {' '.join(words)} the code gave {how} in a few runs."
+    return [said] if words else []
 
 
 def _others(setup: Setup, silent: bool, given: bool, is_function: bool) -> Iterator[Setup]:
     """Code that answers may still be misread. Code that does not may want another argument."""
     families = [setup.family]
     if silent and (not given or not setup.family):
-        families += [FAMILIES[name] for name in _OTHER_FAMILIES]
+        families += [FAMILIES[name] for name in ("k-of-n", "doubly-stochastic", "weights", "matrix")]
     elif setup.family and setup.family.name == "counts":
         families.append(FAMILIES["weights"])
     forms = dict.fromkeys([setup.takes, *TAKES]) if silent and is_function else [setup.takes]
@@ -201,13 +175,11 @@ def _others(setup: Setup, silent: bool, given: bool, is_function: bool) -> Itera
 
 def _grade(subject: Subject, setup: Setup, instances: Sequence[Instance]) -> int:
     """How well the worst of a few answers fits."""
-    grade = VALID
-    try:
-        with subject.patience.waiting(HURRY):
-            for case in (Case(checked, setup) for checked in instances):
-                for outcome in table_of(dict.fromkeys(subject.samples(case.question, case.seed, 0, PROBES), 1)):
-                    broken = {guarantee.name for guarantee in case.judge(outcome) if not guarantee.holds}
-                    grade = min(grade, ANSWERS if "degrees" in broken else TOTALS if broken else VALID)
-    except (Finding, InputError):
-        return NO_ANSWER
-    return grade
+    broken: set[str] = set()
+    with subject.patience.waiting(HURRY), suppress(Finding, InputError):
+        for case in (Case(checked, setup) for checked in instances):
+            broken |= broken_by(case, subject.samples(case.question, case.seed, 0, SIGHTINGS))
+        if not broken:
+            return VALID
+        return ANSWERS if "degrees" in broken else TOTALS
+    return NO_ANSWER

@@ -1,7 +1,8 @@
-"""The verdict on an implementation, and its words for the terminal, the HTML page and `print` alike."""
+"""The verdict on an implementation, and its one document for the terminal, the HTML page and an assertion alike."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -9,12 +10,14 @@ from exact_round.audit.distribution import Distribution
 from exact_round.errors import counted
 from exact_round.formats.json_text import instance_text
 from exact_round.model.guarantees import Guarantee
+from exact_round.oracle.case import Case
+from exact_round.oracle.inputs.families import AS_MANY_AS_ENTRIES
 from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.trial import Trial
-from exact_round.oracle.witnesses import explained, instance_lines, short
+from exact_round.oracle.witnesses import instance_lines, short, worded
 from exact_round.rational import approximate, public
 from exact_round.report.audit import distribution_blocks, marginals_section, tails_section
-from exact_round.report.document import Block, Code, Document, Figures, Guarantees, PageOnly, Section, Table, TextOnly
+from exact_round.report.document import Code, Document, Figures, Guarantees, Listing, PageOnly, Part, Section, TextOnly
 from exact_round.reported import Reported
 from exact_round.run.instance import Instance, is_integral
 
@@ -79,8 +82,7 @@ class SamplerReport(Reported):
     """In a pass: why no larger instance was tried, if the user's `size` or the code's own refusal is the cause."""
     assumption: str = ""
     """With `memoryless`: what the verdict assumes of the code."""
-    _narrowed: bool = field(default=False, repr=False, compare=False)
-    _largest_small: int = field(default=0, repr=False, compare=False)
+    _small: Sequence[Case] = field(default=(), repr=False, compare=False)
     _failures: Mapping[str, Trial] = field(default_factory=dict, repr=False, compare=False)
 
     @property
@@ -94,92 +96,83 @@ class SamplerReport(Reported):
 
 def sampler_document(report: SamplerReport, name: str = "", again: str | None = None) -> Document:
     """The verdict on the code of this `name`. `again` is the command that meets its failures again."""
-    worded, numbered = in_words(report)
-    blocks: list[Block] = [*refusals(report)]
-    blocks += [Section("", [f"{title}:", Code(lines)]) for title, lines in numbered.items()]
+    places, shown = _places(report._failures)
+    guarantees = [
+        each if each.holds else worded(each, report._failures[each.name].case, places[each.name])
+        for each in report.guarantees
+    ]
+    parts: list[Part] = [*_refusals(report.refused), *shown]
     biased = report._failures.get("marginals")
     if biased or (report.instances == 1 and report.sizes[0] <= MAX_ROWS):
         rows = public((biased or report).details.get("marginals", []))
-        where = "".join(f" on {g.witness['on']}" for g in worded.guarantees if g.name == "marginals" and g.witness)
-        table = Table([{key: short(value) for key, value in row.items()} for row in rows], MAX_ROWS)
-        blocks.append(TextOnly([Section(f"Marginals{where}", [table])]))
-    blocks += [
-        Section("", [Figures(figures(report))]),
-        Guarantees(worded.guarantees, report.not_applicable),
-        Section("", closing_notes(report)),
-    ]
+        listing = Listing([{key: short(value) for key, value in row.items()} for row in rows], MAX_ROWS)
+        parts.append(TextOnly([Section(f"Marginals on {places['marginals']}" if biased else "Marginals", [listing])]))
+    parts += [Section("", [_figures(report)]), Guarantees(guarantees, report.not_applicable), _notes(report)]
     if again:
-        blocks.append(
-            Section("", ["Each failing instance is saved. To meet the failures again:", Code([f"  {again}"])])
-        )
-    blocks.append(PageOnly(lambda: _on_one_instance(report)))
-    return Document(f"{name}: {headline(report)}" if name else headline(report), blocks)
-
-
-def _on_one_instance(report: SamplerReport) -> list[Block]:
-    title = "The last instance tried" if report.holds else "The first failing instance"
-    blocks: list[Block] = [Section(title, [Code(instance_text(report.instance).splitlines())])]
-    if report.distribution:
-        caption = "Exact probabilities." if report.mode == "exact" else "Where sampled, these are frequencies."
-        blocks += distribution_blocks(report.distribution, report.instance, caption)
-    return [
-        *blocks,
-        marginals_section(report.details.get("marginals", [])),
-        tails_section(report.details.get("tails", [])),
-    ]
+        parts.append(Section("", ["Each failing instance is saved. To meet the failures again:", Code([f"  {again}"])]))
+    parts.append(PageOnly(lambda: _on_one_instance(report)))
+    return Document(f"{name}: {headline(report)}" if name else headline(report), parts)
 
 
 def headline(report: SamplerReport) -> str:
     """The verdict in one line, with what limits it."""
-    return f"{_verdict(report)}; this assumes that {report.assumption}" if report.assumption else _verdict(report)
-
-
-def _verdict(report: SamplerReport) -> str:
     kind, refused = report.family or report.problem, sum(report.refused.values())
+    assumes = f"; this assumes that {report.assumption}" if report.assumption else ""
     if report._failures.keys() == {ACCEPTS}:
-        return f"FAILS as {kind}: it refuses {refused} of {report.instances} instances"
+        return f"FAILS as {kind}: it refuses {refused} of {report.instances} instances{assumes}"
     if not report.holds:
-        return f"FAILS as {kind}"
-    if report._narrowed:
-        kind += ", where the sum is the length"
+        return f"FAILS as {kind}{assumes}"
+    words = [f"passes as {kind}"]
+    if report._small[0].setup.family is AS_MANY_AS_ENTRIES:
+        words.append("where the sum is the length")
     if refused:
-        kind += f", on the {report.instances - refused} of {report.instances} instances that it takes"
-    bias, how = report.bias_ruled_out, "exactly" if report.mode == "exact" else "on samples"
-    if bias and report.mode != "exact":
-        ruled_out = f" that rule out a bias above {approximate(bias, 6)}"
-        how += ruled_out if _rules_out_a_bias(report) else " (too few to judge its bias)"
+        words.append(f"on the {report.instances - refused} of {report.instances} instances that it takes")
+    if report.mode == "exact":
+        words.append("exactly")
+    elif bias := _telling_bias(report):
+        words.append(f"on samples that rule out a bias above {approximate(bias, 6)}")
+    else:
+        words.append("on samples (too few to judge its bias)" if report.bias_ruled_out else "on samples")
     if report.large_instances or report.stopped_by:
-        how += f" up to {report._largest_small} edges"
+        words[-1] += f" up to {max(case.size for case in report._small)} edges"
     if report.large_instances:
-        how += f", and on {'' if report.mode == 'exact' else 'fewer '}samples up to {report.sizes[-1]:,}"
-    return f"passes as {kind}, {how}; {report.stopped_by}" if report.stopped_by else f"passes as {kind}, {how}"
+        words.append(f"and on {'samples' if report.mode == 'exact' else 'fewer samples'} up to {report.sizes[-1]:,}")
+    return ", ".join(words) + (f"; {report.stopped_by}" if report.stopped_by else "") + assumes
 
 
-def _rules_out_a_bias(report: SamplerReport) -> bool:
+def _telling_bias(report: SamplerReport) -> Fraction | None:
     """Code that rounds to the nearest value is off by half a unit at most, so a bound that wide says nothing."""
-    if not report.bias_ruled_out:
-        return False
-    unit: int = report.instance.to_dict().get("multiple", 1)
-    return not is_integral(report.problem) or report.bias_ruled_out < Fraction(unit, 2)
+    bias, unit = report.bias_ruled_out, report._small[-1].prepared.claims.step
+    return None if bias and is_integral(report.problem) and 2 * bias >= unit else bias
 
 
-def refusals(report: SamplerReport) -> list[str]:
-    """The errors with which it refused instances, the commonest first."""
-    errors = sorted(report.refused.items(), key=lambda pair: -pair[1])
-    lines = [f"It refused {counted(times, 'instance')} with: {error}" for error, times in errors[:3]]
-    if len(errors) > 3:
-        lines.append(f"It refused others with {counted(len(errors) - 3, 'more error')}.")
-    return lines
+def _places(failures: Mapping[str, Trial]) -> tuple[dict[str, str], list[Part]]:
+    """What each failure's witness calls its instance; and the instances that it calls by a number."""
+    places, numbered = {}, dict[tuple[str, ...], str]()
+    for name, trial in failures.items():
+        case, lines = trial.case, instance_lines(trial.case)
+        if case.family and case.size <= MAX_LINES:
+            places[name] = " ".join(map(str.strip, lines))
+        else:
+            cut = (*lines[:MAX_LINES], "...") if len(lines) > MAX_LINES else tuple(lines)
+            places[name] = case.checked.source or numbered.setdefault(cut, f"instance {len(numbered) + 1}")
+    return places, [Section("", [f"{title.capitalize()}:", Code(cut)]) for cut, title in numbered.items()]
 
 
-def figures(report: SamplerReport) -> dict[str, str]:
-    """The headline numbers of a test."""
+def _refusals(refused: Mapping[str, int]) -> list[str]:
+    lines = [
+        f"It refused {counted(times, 'instance')} with: {error}" for error, times in Counter(refused).most_common(3)
+    ]
+    return [*lines, f"It refused others with {counted(len(refused) - 3, 'more error')}."] if len(refused) > 3 else lines
+
+
+def _figures(report: SamplerReport) -> Figures:
     mixed = 0 < report.exact_instances < report.instances
     found = {
         "mode": report.mode,
         "instances tried": report.instances,
         "of them exactly": report.exact_instances if mixed else None,
-        "most edges": report.sizes[-1] if report.sizes else None,
+        "most edges": report.sizes[-1],
         "most edges followed exactly": report.largest_exact if mixed else None,
         "largest exact deviation": report.largest_deviation,
         "tolerance": report.tolerance or None,
@@ -188,41 +181,30 @@ def figures(report: SamplerReport) -> dict[str, str]:
         "runs whose points were judged": report.runs_watched or None,
         "tolerance of the points": report.point_tolerance or None,
     }
-    return {label: short(value) for label, value in found.items() if value is not None}
+    return Figures({label: short(value) for label, value in found.items() if value is not None})
 
 
-def closing_notes(report: SamplerReport) -> list[str]:
-    """What a reader must know of a test's verdict."""
-    where = "" if not report.exact_instances else " on some instances"
-    notes = [f"No exact verdict{where}, because {reason}." for reason in report.reasons]
-    if report.not_judged:
-        notes.insert(0, f"The test stopped at this failure. Not judged: {', '.join(report.not_judged)}.")
+def _notes(report: SamplerReport) -> Section:
+    notes = (
+        [f"The test stopped at this failure. Not judged: {', '.join(report.not_judged)}."] if report.not_judged else []
+    )
+    where = " on some instances" if report.exact_instances else ""
+    notes += [f"No exact verdict{where}, because {reason}." for reason in report.reasons]
     if report.holds and report.mode == "exact":
         scope = f"the {report.exact_instances} smaller instances" if report.large_instances else "the instances tried"
         how = "if the assumption is true" if report.assumption else "then confirmed on real generators"
         notes.append(f"The verdict is exact for {scope}: every path was followed, {how}.")
     elif report.holds:
         notes.append("The samples show no fault. That is evidence, not proof.")
-    if report.holds and report.mode != "exact" and _rules_out_a_bias(report):
-        notes[-1] += " The bias is ruled out with 99% confidence, and a smaller one can pass."
-    return [*notes, *report.notes]
+        if _telling_bias(report):
+            notes[-1] += " The bias is ruled out with 99% confidence, and a smaller one can pass."
+    return Section("", [*notes, *report.notes])
 
 
-def in_words(report: SamplerReport) -> tuple[SamplerReport, dict[str, list[str]]]:
-    """The report with each witness as a person reads it; and the instances that those name by number."""
-    guarantees, numbered = [], dict[tuple[str, ...], str]()
-    for guarantee in report.guarantees:
-        if not guarantee.holds:
-            case = report._failures[guarantee.name].case
-            lines = instance_lines(case)
-            if case.family and case.size <= MAX_LINES:
-                where = " ".join(map(str.strip, lines)).replace("] x =", "], so x =")
-            else:
-                where = case.checked.source or numbered.setdefault(tuple(lines), f"instance {len(numbered) + 1}")
-            guarantee = replace(guarantee, witness={"on": where, **explained(guarantee, case)})
-        guarantees.append(guarantee)
-    instances = {
-        name.capitalize(): [*lines[:MAX_LINES], "..."] if len(lines) > MAX_LINES else list(lines)
-        for lines, name in numbered.items()
-    }
-    return replace(report, guarantees=guarantees), instances
+def _on_one_instance(report: SamplerReport) -> list[Part]:
+    title, details = "The last instance tried" if report.holds else "The first failing instance", report.details
+    parts: list[Part] = [Section(title, [Code(instance_text(report.instance).splitlines())])]
+    if report.distribution:
+        caption = "Exact probabilities." if report.mode == "exact" else "Where sampled, these are frequencies."
+        parts += distribution_blocks(report.distribution, report.instance, caption)
+    return [*parts, marginals_section(details.get("marginals", [])), tails_section(details.get("tails", []))]

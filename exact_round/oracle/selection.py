@@ -6,13 +6,23 @@ from typing import Self
 
 from exact_round.errors import InputError
 from exact_round.model.fields import unknown
+from exact_round.options.testing import Names
 from exact_round.oracle.iterations.wording import INVARIANTS, NAMES
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT
 
 RUNS, ACCEPTS, CORRELATION, COIN = "runs", "accepts", "correlation", "coin"
+CORRELATIONS = {f"{kind}-correlation" for kind in ("vertex", "group", "left", "right", "person", "good")}
 
 
-def _names(given: str | Iterable[str] | None) -> frozenset[str]:
+def with_kind(name: str) -> set[str]:
+    """A promise's name in `--only` and `--skip`, with the name that stands for all of its kind."""
+    name = name.lower()
+    if name in CORRELATIONS or name == "tails":
+        return {name, CORRELATION}
+    return {name, INVARIANTS} if name in NAMES else {name}
+
+
+def _names(given: Names) -> frozenset[str]:
     parts = [given] if isinstance(given, str) else given or ()
     return frozenset(name.strip().lower() for part in parts for name in str(part).split(",") if name.strip())
 
@@ -28,13 +38,7 @@ class Selection:
     """A reference settles the whole distribution, so the theorem's promises count only if `only` names them."""
 
     @classmethod
-    def read(
-        cls,
-        only: str | Iterable[str] | None,
-        skip: str | Iterable[str] | None,
-        derandomized: bool,
-        by_reference: bool = False,
-    ) -> Self:
+    def read(cls, only: Names, skip: Names, derandomized: bool, by_reference: bool = False) -> Self:
         """Names may be given as a list or with commas."""
         selection = cls(_names(only), _names(skip), derandomized, by_reference)
         if only is not None and not selection.only:
@@ -46,10 +50,8 @@ class Selection:
             raise InputError("--skip: `runs` cannot be skipped, as code that gives no answer keeps no promise")
         return selection
 
-    def __contains__(self, given: object) -> bool:
-        name = str(given)
-        names = {name.lower(), CORRELATION} if name.endswith(CORRELATION) or name == "tails" else {name.lower()}
-        names |= {INVARIANTS} if name.lower() in NAMES else set()
+    def __contains__(self, name: object) -> bool:
+        names = with_kind(str(name))
         if self.by_reference and name in (ACCEPTS, COIN, "marginals", SUPPORT, REFERENCE):
             return not names & self.skip
         if self.by_reference and not self.only:

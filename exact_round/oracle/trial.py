@@ -1,6 +1,6 @@
 """All that is known of the code on one instance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,9 +11,10 @@ from exact_round.oracle.case import ACCEPTS_LINE, RUNS_LINE, Case, table_of
 from exact_round.oracle.iterations.invariants import Watched
 from exact_round.oracle.iterations.wording import Remark
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.selection import ACCEPTS, RUNS
+from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Finding
+from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.verdicts import Standing, Verdict, excused, merged, verdicts
 from exact_round.rational import Q, nearest_integer
 
@@ -51,7 +52,8 @@ class Trial:
     statistics: Statistics | None = None
     loss: Loss | None = None
     """Why it was not followed exactly, though such code usually is."""
-    refusal: str | None = None
+    finding: Finding | None = None
+    """Why it gave no outcome."""
     remarks: Mapping[Remark, str] = field(default_factory=dict)
     watched: Watched = field(default_factory=Watched)
     steps: int = 0
@@ -76,8 +78,11 @@ class Trial:
 
     @property
     def hangs(self) -> bool:
-        """Whether it gave no answer in time."""
-        return RUNS in self.failed and witness_of(self.failed[RUNS])["finding"] == "hang"
+        return bool(self.finding and self.finding.kind == "hang")
+
+    @property
+    def refusal(self) -> str | None:
+        return str(self.finding) if self.finding and self.finding.kind == "refused" else None
 
     def with_points(self, watched: Watched, standing: Standing) -> "Trial":
         """The same, with what the points of its runs showed."""
@@ -102,20 +107,24 @@ def unanswered(case: Case, finding: Finding, exact: bool, samples: int) -> Trial
             # The path that failed may be only one of those that start with the script.
             witness["probability_at_most"] = witness.pop("probability")
         found = verdicts([verdict(*RUNS_LINE, [witness]), *breaches], Standing.BROKEN)
-        return Trial(case, exact, found, samples=samples)
-    refusal = verdict(*ACCEPTS_LINE, [finding.witness])
-    if ACCEPTS not in case.selection:
+    elif ACCEPTS not in case.selection:
         found = []
     elif case.family and case.family.vector and any(map(_is_whole, case.prepared.fractional)):
-        found = [excused(refusal, _REFUSES_WHOLE)]
+        found = [excused(verdict(*ACCEPTS_LINE, []), _REFUSES_WHOLE)]
     else:
-        found = verdicts([refusal], Standing.BROKEN)
-    return Trial(case, exact, found, samples=samples, refusal=str(finding))
+        found = verdicts([verdict(*ACCEPTS_LINE, [finding.witness])], Standing.BROKEN)
+    return Trial(case, exact, found, samples=samples, finding=finding)
 
 
 def infeasible(case: Case, run: Response) -> Trial:
     """No rounding can be judged from a point that is not feasible. That it is not rests on no statistics."""
     return Trial(case, True, verdicts(case.on_point(), Standing.EXACT), table_of({run.outcome: 1}), samples=1)
+
+
+def broken_by(case: Case, outcomes: Iterable[Outcome]) -> set[str]:
+    """The hard guarantees that any of these outcomes breaks."""
+    distinct = table_of(dict.fromkeys(outcomes, 1))
+    return {guarantee.name for outcome in distinct for guarantee in case.judge(outcome) if not guarantee.holds}
 
 
 def _is_whole(value: Q) -> bool:

@@ -1,6 +1,7 @@
-"""A witness in words, for the terminal, the report and an assertion's message alike."""
+"""A witness and its instance, in words."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,6 +10,7 @@ from exact_round.model.guarantees import Guarantee, witness_of
 from exact_round.oracle.case import Case
 from exact_round.oracle.iterations.wording import without_repeats
 from exact_round.rational import approximate, readable
+from exact_round.report.cells import is_range
 from exact_round.run.instance import is_integral
 
 MAX_NAMES = 24
@@ -44,22 +46,20 @@ def short(value: Any, digits: int = DIGITS) -> str:
     """A value with its numbers shortened."""
     if isinstance(value, Fraction | int) and not isinstance(value, bool):
         text = readable(value)
-        return text if len(text) < 10 or round(value, 4) == round(value) != 0 else _decimal(value, digits)
-    if isinstance(value, Mapping) and value.keys() == {"low", "high", "strict"}:
-        ends = ("above", "at least", value["low"]), ("below", "at most", value["high"])
-        said = (f"{a if value['strict'] else b} {short(end, digits)}" for a, b, end in ends if end is not None)
-        return " and ".join(said)
+        is_nearly_whole = round(value) and round(value, 4) == round(value)
+        if len(text) < 10 or is_nearly_whole:
+            return text
+        text = approximate(value, digits)
+        return text if Fraction(text) == value else f"≈{text}"
+    if is_range(value):
+        words = {"low": "above", "high": "below"} if value["strict"] else {"low": "at least", "high": "at most"}
+        return " and ".join(f"{words[end]} {short(value[end], digits)}" for end in words if value[end] is not None)
     if isinstance(value, Mapping):
         return short([f"{key} {short(item)}" for key, item in value.items()])
     if isinstance(value, list | tuple):
         text = ", ".join(map(short, value[:MAX_NAMES])) or "none"
         return f"{text}, ... ({len(value):,} in all)" if len(value) > MAX_NAMES else text
     return " ".join(str(value).split())
-
-
-def _decimal(value: Fraction | int, digits: int) -> str:
-    text = approximate(value, digits)
-    return text if Fraction(text) == value else f"≈{text}"
 
 
 def _numbers(witness: Mapping[str, Any]) -> Iterator[Fraction | int]:
@@ -79,9 +79,9 @@ def _digits_apart(witness: Mapping[str, Any]) -> int:
     return MOST_DIGITS
 
 
-def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
-    """Each part of a failure's witness, under a label that needs no key."""
-    witness, lines = witness_of(guarantee), {}
+def worded(guarantee: Guarantee, case: Case, place: str) -> Guarantee:
+    """A failure with each part of its witness as text, under a label that needs no key."""
+    witness, lines = witness_of(guarantee), {"on": place}
     labels, digits = _LABELS | (_IN_ARRAYS if case.family else {}), _digits_apart(witness)
     for key, value in (without_repeats(guarantee).witness or {}).items():
         label, text = labels.get(key, key.replace("_", " ")), short(value, digits)
@@ -104,7 +104,7 @@ def explained(guarantee: Guarantee, case: Case) -> dict[str, str]:
         sole_node = key == "left" and case.family and case.family.vector
         if key not in _HIDDEN and value != "" and not repeated and not sole_node:
             lines[label] = text
-    return lines
+    return replace(guarantee, witness=lines)
 
 
 def _written(value: Any) -> str:
@@ -117,13 +117,11 @@ def instance_lines(case: Case) -> list[str]:
         return instance_text(case.checked).splitlines()
     if parameters := case.question.parameters:
         return [f"{name} = {_written(value)}" for name, value in parameters.items()]
-    rows = [[x * case.question.scale for x in row] for row in case.family.rows(case.checked)]
-    lines = [f"[{', '.join(map(readable, row))}]" for row in rows]
+    rows = [_written([x * case.question.scale for x in row]) for row in case.family.rows(case.checked)]
     if case.family.normalised:
-        return [f"weights = {lines[0]}", f"x = {case.size} × weights"]
+        return [f"weights = {rows[0]},", f"so x = {case.size} × weights"]
     if case.family.vector:
         strata = [f"strata = {case.question.strata}"] if case.question.data.get("groups") else []
-        return [f"x = {lines[0]}", *strata]
-    return [
-        f"{'x = [' if not k else ' ' * 5}{line}{',' if k + 1 < len(lines) else ']'}" for k, line in enumerate(lines)
-    ]
+        return [f"x = {rows[0]}", *strata]
+    matrix = ",\n     ".join(rows)
+    return f"x = [{matrix}]".splitlines()

@@ -34,7 +34,7 @@ def test_a_stratified_sampler_passes_exactly():
 @pytest.mark.slow
 def test_a_sampler_that_ignores_the_strata_fails_on_two_pairs():
     with pytest.raises(
-        AssertionError, match=r"groups: not true(.|\n)*x = \[1/2, 1/2, 1/2, 1/2\]\s+strata = \[0, 1, 0, 1\]"
+        AssertionError, match=r"FAILS  groups:(.|\n)*x = \[1/2, 1/2, 1/2, 1/2\]\s+strata = \[0, 1, 0, 1\]"
     ):
         er.assert_sampler(systematic, **QUICK)
 

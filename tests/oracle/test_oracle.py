@@ -39,7 +39,7 @@ def test_a_float_sampler_gets_a_tolerance_unless_that_is_refused():
     report = er.check_sampler(samplers.floats)
     assert (report.holds, report.mode, report.tolerance) == (True, "exact", Fraction(1, 10**9))
     assert 0 < report.largest_deviation < Fraction(1, 10**11)
-    with pytest.raises(AssertionError, match="give it a tolerance"):
+    with pytest.raises(AssertionError, match="FAILS  marginals"):
         er.assert_sampler(samplers.floats, generated=0, tolerance=0)
 
 
@@ -281,7 +281,7 @@ def test_the_pytest_plugin(tmp_path):
     )
     command = [sys.executable, "-m", "pytest", "--exact-round-save", "found", "-p", "no:cacheprovider"]
     outcome = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert "not true that E[X] = x" in outcome.stdout
+    assert "FAILS  marginals: E[X] = x" in outcome.stdout
     (saved,) = (tmp_path / "found").iterdir()
     assert json.loads(saved.read_text())["edges"][0]["x"] == "1/2"
 

@@ -3,6 +3,7 @@
 import sys
 import time
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -12,10 +13,15 @@ from planted.versions import Version
 from support import assignment, failing, run, samplers
 
 import exact_round as er
+from exact_round.catalog import EXAMPLES
 from exact_round.catalog.styles import SPARSE
+from exact_round.model.promises import Correlation
+from exact_round.oracle.case import Setup
 from exact_round.oracle.exact.following import Explorer
 from exact_round.oracle.inputs import corpus
-from exact_round.oracle.runner import effort, schedule
+from exact_round.oracle.runner import effort, examination
+from exact_round.oracle.runner.instances import posed
+from exact_round.oracle.selection import CORRELATIONS, Selection
 from exact_round.oracle.statistical.generator import period, winning_bet
 from exact_round.oracle.subject.answers import Response, trail_of
 from exact_round.oracle.subject.children import OutOfTime
@@ -91,7 +97,8 @@ def test_at_the_time_limit_there_is_no_verdict(tmp_path):
 
 
 def test_a_wrong_outcome_seen_before_the_time_limit_is_a_failure(monkeypatch):
-    def out_of_time(*_):
+    def out_of_time(explorer, *_):
+        explorer.subject.patience.deadline = 0
         raise OutOfTime
 
     monkeypatch.setattr(Explorer, "follow", out_of_time)
@@ -107,8 +114,32 @@ def test_the_runs_before_the_paths_leave_the_samples_as_they_are(monkeypatch):
         return str(er.check_sampler(lambda x, rng: [float(rng.random()) < 0.5], **options))
 
     usual = report()
-    monkeypatch.setattr(schedule, "RUNS_BEFORE_PATHS", 1)
+    monkeypatch.setattr(examination, "RUNS_BEFORE_PATHS", 1)
     assert report() == usual
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_correlation_stands_for_every_correlation_of_every_problem(problem):
+    instances = [checked for *_, checked in corpus.hard_cases(problem)][:8]
+    instances += [er.instance(each.hard[0]) for each in EXAMPLES[problem].extensions]
+    for checked, method in product(instances, PROBLEMS[problem].methods):
+        case = posed(checked, Setup(method, Q(0), Selection(), None, "instance", "values", 0), 0, False, "")
+        promises = case.prepared.claims.promises()
+        assert {each.name for each in promises if isinstance(each, Correlation)} <= CORRELATIONS
+
+
+def test_a_promise_of_your_own_is_no_correlation_by_its_name():
+    def low_correlation(x, outcome):
+        return False
+
+    report = er.check_sampler(draw, instances=[0.5, 0.5], takes="array", samples=5, promise=low_correlation)
+    assert failing(report.guarantees) == {"low_correlation"} and "--skip correlation" not in str(report)
+
+
+def test_a_page_shows_the_means_of_a_reference():
+    halves = {(0, 1): 0.5, (1, 0): 0.5}
+    report = er.check_sampler(draw, instances=[0.5, 0.5], takes="array", samples=5, reference=lambda x: halves)
+    assert report.holds and "Marginals" in report._repr_html_()
 
 
 def test_a_program_that_never_starts_is_not_blamed_as_a_sampler():

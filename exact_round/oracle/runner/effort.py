@@ -3,12 +3,16 @@
 Budgets are in units of about one call of a vector's sampler on ten entries.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from math import isqrt
 
+from exact_round.model.fields import positive, within
+from exact_round.options.testing import SamplerOptions
 from exact_round.oracle.case import Case
+from exact_round.oracle.subject.program import is_command
 from exact_round.oracle.subject.streams import last_end
 from exact_round.rational import Q
+from exact_round.run.instance import Instance
 
 DEFAULT_BIAS = Q(12, 1000)
 DEFAULT_SIZE, LEAST_SIZE, SPARSE_SIZE = 200, 11, 2_112
@@ -18,11 +22,10 @@ MOST_LARGE = 8
 
 FIRST_RUNS = 5
 RUNS_BEFORE_PATHS = 50
-"""On the user's own instance, these come before a long search of its paths, which tells nothing until it ends."""
 FEW_PATHS = 100
 """An instance with no more paths is followed before the large ones are tried."""
 FIRST_ROUND, FIRST_ROUND_GIVEN, DETERMINISTIC_ROUND = 2_000, 10_000, 20
-CROSS_SAMPLES = 50
+CROSS_SAMPLES, POINT_SAMPLES = 50, 200
 MOST_LARGE_SAMPLES, MOST_WATCHED, MOST_RARE_SAMPLES = 1_000, 100, 100_000
 SPARSE_SAMPLES, SPARSE_STEPS = 5, 4
 SINGLY = 500
@@ -52,23 +55,20 @@ def _walk_cost(case: Case) -> int:
 
 
 def call_cost(case: Case) -> int:
-    """What one call is taken to cost."""
     return isqrt(max(case.size, 10) ** 3 // 1000) if case.family else _walk_cost(case)
 
 
-@dataclass(frozen=True)
 class Effort:
-    """The options that bear on the work. `given` is the number of the user's own instances."""
+    """The options of a test, and the counts that follow from them. `given` are the user's own instances."""
 
-    samples: int | None
-    detect: Q | None
-    derandomized: bool
-    given: int
-    generated: int
-    is_program: bool
+    def __init__(self, options: SamplerOptions, given: Sequence[Instance]) -> None:
+        self.options, self.given = options, given
+        self.samples, self.derandomized = options.samples, options.derandomized
+        self.is_program = options.sampler is not None and is_command(options.sampler)
+        self.false_alarm = within("false_alarm", positive, options.false_alarm)
+        self.detect = None if options.detect is None else within("detect", positive, options.detect)
 
     def budget(self, usual: int, case: Case) -> int:
-        """The usual one, or `QUICK` times that."""
         return usual * QUICK if self.is_program or case.family else usual
 
     def first_round(self, case: Case) -> int:
@@ -83,7 +83,7 @@ class Effort:
 
     def affordable(self, case: Case) -> int:
         """The most samples that an instance gets, unless they look odd or the user has asked for more."""
-        budget = max(self.budget(GIVEN_BUDGET, case) // self.given, SMALL_BUDGET) if self.given else SMALL_BUDGET
+        budget = max(self.budget(GIVEN_BUDGET, case) // len(self.given), SMALL_BUDGET) if self.given else SMALL_BUDGET
         return max(last_end(budget // call_cost(case)), FIRST_RUNS)
 
     def goal(self, case: Case) -> Q | None:
@@ -100,7 +100,7 @@ class Effort:
         """The real samples that a function's exact distribution is tested against, at least."""
         if self.derandomized:
             return self.samples or FIRST_RUNS
-        shared = min(self.first_round(case), FIRST_ROUND // self.given) if self.given else 0
+        shared = min(self.first_round(case), FIRST_ROUND // len(self.given)) if self.given else 0
         return self.samples or max(CROSS_SAMPLES, shared)
 
     def singly(self, case: Case) -> int:

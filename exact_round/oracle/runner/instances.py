@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from exact_round.catalog import EXAMPLES
 from exact_round.catalog.hard_graphs import RARE_EDGES
-from exact_round.catalog.styles import SPARSE, STYLES
+from exact_round.catalog.styles import SPARSE, STYLES, Style
 from exact_round.oracle.any_optimum import NAMES as ALONE_NAMES
 from exact_round.oracle.case import Case, Setup
-from exact_round.oracle.inputs import corpus, families
-from exact_round.oracle.inputs.family import WholeFamily
-from exact_round.oracle.inputs.schedulers import ASSIGNMENT, MAKESPAN
+from exact_round.oracle.inputs import corpus
+from exact_round.oracle.inputs.families import FAMILIES, GRAPH
+from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.with_lp import with_lp
 from exact_round.oracle.iterations.resolution import require_fine
 from exact_round.oracle.iterations.wording import NAMES
@@ -17,9 +18,9 @@ from exact_round.oracle.runner import effort
 from exact_round.run.instance import Instance, checked_instance, is_integral
 
 
-def generating(setup: Setup) -> families.Family | None:
+def generating(setup: Setup) -> Family | None:
     """The family that makes the instances, if the problem itself does not."""
-    return setup.family if setup.family and setup.family.name != families.GRAPH else None
+    return setup.family if setup.family and setup.family.name != GRAPH else None
 
 
 def posed(checked: Instance, setup: Setup, turn: int, large: bool, name: str) -> Case:
@@ -31,7 +32,6 @@ def posed(checked: Instance, setup: Setup, turn: int, large: bool, name: str) ->
 
 
 def given_cases(given: Sequence[Instance], setup: Setup) -> list[Case]:
-    """The user's own instances."""
     cases = [Case(each, setup, name=each.source or f"your instance {n}") for n, each in enumerate(given, 1)]
     for case in cases:
         if not is_integral(case.checked.problem):
@@ -45,30 +45,33 @@ def small_cases(problem: str, setup: Setup, generated: int, size: int | None) ->
     for turn, (name, checked) in enumerate(corpus.followable(problem, generating(setup))):
         cases.append(posed(checked, setup, turn, False, f"the hard case {name}"))
         cases[-1].has_rare_edges = name == RARE_EDGES
-    if setup.own_lp and problem == "schedule" and not setup.family:
-        for family in MAKESPAN, ASSIGNMENT:
-            named = ((f"the {family.name} case {name}", family.instance(rows)) for name, _, rows in family.hard_cases)
-            cases += [Case(checked, setup, name=name) for name, checked in named]
+    if setup.own_lp and not setup.family:
+        for family in EXAMPLES[problem].own_lp_families:
+            for name, _, checked in corpus.hard_cases(problem, FAMILIES[family]):
+                cases.append(Case(checked, setup, name=f"the {family} case {name}"))
     more = corpus.generated(problem, generated, setup.seed, generating(setup), size or corpus.MAX_EDGES)
     for number, checked in enumerate(more, 1):
         cases.append(posed(checked, setup, len(cases), False, f"small random instance {number}"))
     return cases
 
 
-def large_cases(problem: str, setup: Setup, generated: int, size: int | None) -> list[Case]:
-    """Those that are only sampled, in every style, and last the sparse one.
+def large_cases(problem: str, setup: Setup, generated: int, size: int | None, is_program: bool) -> list[Case]:
+    """Those that are only sampled: rising sizes in every style, the sparse one, and for a program a very long walk.
 
     A reference lists every outcome, which no function can do for a large instance, so it has them only with a `size`.
     """
+
+    def large(kind: str, edges: int, style: Style) -> Case:
+        case = posed(corpus.large(problem, edges, setup.seed, generating(setup), style), setup, edges, True, "")
+        case.name, case.is_sparse = f"the {kind} instance of {case.size:,} edges", kind != "large"
+        return case
+
     sizes = effort.sizes(size or (0 if setup.reference else effort.DEFAULT_SIZE), generated)
-    wanted = [(each, STYLES[(setup.seed + turn) % len(STYLES)]) for turn, each in enumerate(sizes)]
+    cases = [large("large", edges, STYLES[turn % len(STYLES)]) for turn, edges in enumerate(sizes, setup.seed)]
     if sizes and (size or effort.SPARSE_SIZE) >= effort.SPARSE_SIZE:
-        wanted.append((effort.SPARSE_SIZE, SPARSE))
-    cases = []
-    for each, style in wanted:
-        cases.append(posed(corpus.large(problem, each, setup.seed, generating(setup), style), setup, each, True, ""))
-        cases[-1].name = f"the {'sparse' if style.has_hub else 'large'} instance of {cases[-1].size:,} edges"
-        cases[-1].is_sparse = style.has_hub
+        cases.append(large("sparse", effort.SPARSE_SIZE, SPARSE))
+        if is_program and not setup.family and not setup.own_lp and (style := EXAMPLES[problem].long_style):
+            cases.append(large("long", effort.LONG_SIZE, style))
     return cases
 
 

@@ -1,106 +1,63 @@
 """The work of a test, as one list of tasks with the cheap and telling ones first. It stops at the first failure."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import closing, suppress
-from dataclasses import dataclass, field, fields
-from enum import Enum
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import fields, replace
+from functools import partial
 from typing import NamedTuple
 
 from exact_round.errors import LimitError, counted
 from exact_round.model.fields import Data
-from exact_round.oracle.case import Case, Setup
-from exact_round.oracle.runner import lanes
-from exact_round.oracle.runner.effort import FEW_PATHS, FIRST_RUNS, RUNS_BEFORE_PATHS
-from exact_round.oracle.runner.examination import Examination, Examiner
-from exact_round.oracle.runner.steering import Aim, Search
+from exact_round.oracle.case import Case
+from exact_round.oracle.fitting import try_other_generators
+from exact_round.oracle.runner import lanes, steering
+from exact_round.oracle.runner.examination import Examination, Examiner, subject_of
 from exact_round.oracle.selection import ACCEPTS
-from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.children import OutOfTime
-from exact_round.oracle.subject.streams import last_end
 from exact_round.oracle.trial import Trial
 from exact_round.run.instance import checked_instance
 
-
-class Step(Enum):
-    """Each kind of task: what is left if time runs out before it, and the option that asks for less of it."""
-
-    START = "a first call", "--generated"
-    GLANCE = "a few real runs and paths", "--generated"
-    GLANCE_AT_SIZE = "one real run", "--size"
-    STEER = "a steered search", "--generated"
-    ALL_PATHS = "every path", "--max-paths"
-    SAMPLE = "a first round of samples", "--samples"
-    PROBE = "the means of single steps", "--size"
-    SAMPLE_MORE = "further samples", "--samples"
+GRACE = 2
+"""Seconds after the time limit in which the lanes may still send what they have found."""
+_Step = Callable[[Examination], None] | None
 
 
 class Task(NamedTuple):
-    """A step on the case of this number; or for a search, the number of its aim."""
+    """A step on the case of this number; or with no step, the search of this number. `option` asks for less of it."""
 
-    step: Step
+    what: str
+    option: str
+    step: _Step
     number: int
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """The large `cases` come last, by size. If the user gave the `size`, the code may not refuse them."""
-
-    problem: str
-    setup: Setup
-    cases: Sequence[Case]
-    size: int | None
-    new_examiner: Callable[[], Examiner]
-
-    def tasks(self) -> list[Task]:
-        """All that a pass takes."""
-        small = [number for number, case in enumerate(self.cases) if not case.large]
-        large = list(range(len(small), len(self.cases)))
-        # The first hard cases are odd ones. While one lane starts on those, the other shows how long a start takes.
-        usual = [number for number in large if number % lanes.LANES][:1]
-        stages = [
-            (Step.START, usual),
-            (Step.GLANCE, small),
-            (Step.GLANCE_AT_SIZE, large),
-            (Step.STEER, range(len(Aim)) if large else ()),
-            (Step.ALL_PATHS, small),
-            (Step.SAMPLE, small),
-            (Step.PROBE, small + large),
-            (Step.SAMPLE, large),
-            (Step.SAMPLE_MORE, small),
-        ]
-        return [Task(step, number) for step, numbers in stages for number in numbers]
+def _tasks(cases: Sequence[Case]) -> list[Task]:
+    """The large cases come last, by size."""
+    small = [number for number, case in enumerate(cases) if not case.large]
+    large = list(range(len(small), len(cases)))
+    # The first hard cases are odd ones. While one lane starts on those, the other shows how long a start takes.
+    usual = [number for number in large if number % lanes.LANES][:1]
+    stages: list[tuple[str, str, _Step, Sequence[int]]] = [
+        ("a first call", "--size", Examination.start, usual),
+        ("a few real runs and paths", "--generated", Examination.glance, small),
+        ("one real run at size", "--size", partial(Examination.glance, runs=1), large),
+        ("a steered search", "--generated", None, range(len(steering.Aim) if large else 0)),
+        ("every path", "--max-paths", Examination.follow_all, small),
+        ("a first round of samples", "--samples", Examination.sample, small),
+        ("the means of single steps", "--size", Examination.probe, small + large),
+        ("samples at size", "--size", Examination.sample, large),
+        ("further samples", "--samples", Examination.sample_more, small),
+    ]
+    return [Task(what, option, step, number) for what, option, step, numbers in stages for number in numbers]
 
 
-@dataclass
-class Findings:
-    """What a schedule came to."""
+class _Result(NamedTuple):
+    """What a task found, and what its lane knows of the code. A case holds functions, so it cannot be sent."""
 
-    trials: dict[int, Trial] = field(default_factory=dict)
-    """By the number of the case. One that a search found has the number -1."""
-    wrong: Trial | None = None
-    """The trial that stopped the test."""
-    declined: Trial | None = None
-    """The large instance that the code refused, which ended the climb."""
-    is_complete: bool = False
-    """Whether every promise got its verdict on every instance."""
-    printed: str = ""
-    watches: bool = False
-    pace: float = 0
-
-    def add(self, later: "Findings") -> None:
-        """Go on with the findings of a further schedule."""
-        first = max(self.trials) + 1
-        self.trials |= {first + number: trial for number, trial in later.trials.items()}
-        self.wrong, self.is_complete = later.wrong, later.is_complete
-
-
-@dataclass(frozen=True)
-class _Result:
-    """What a task found, and what its lane knows of the code. A case holds functions, so it is not sent."""
-
-    trial: Data | None
-    """The trial's other fields, if the task did anything."""
+    is_done: bool
+    trial: Data
+    """The trial's other fields, if there is news."""
     searched: tuple[Data, bool, str] | None
     """The instance, the size class and the name of a case that a search made."""
     printed: str
@@ -108,126 +65,94 @@ class _Result:
     pace: float
 
 
-class _Lane:
-    def __init__(self, schedule: Schedule) -> None:
-        self._schedule, self._examiner = schedule, schedule.new_examiner()
-        self._examinations: dict[int, Examination] = {}
-
-    def __call__(self, task: Task) -> _Result:
-        subject, sent, searched = self._examiner.subject, None, None
+def _do(examiner: Examiner, examinations: Sequence[Examination], task: Task) -> _Result:
+    subject, trial, searched, is_done = examiner.subject, None, None, False
+    with suppress(OutOfTime):
         subject.patience.require_time()
-        if trial := self._do(task):
-            sent = {each.name: getattr(trial, each.name) for each in fields(trial) if each.name != "case"}
-            if task.step is Step.STEER:
-                searched = trial.case.checked.to_dict(), trial.case.large, trial.case.name
-        return _Result(sent, searched, subject.printed, subject.watches, self._examiner.pace)
-
-    def close(self) -> None:
-        self._examiner.subject.close()
-
-    def _do(self, task: Task) -> Trial | None:
-        schedule, examiner = self._schedule, self._examiner
-        if task.step is Step.STEER:
-            most = max(case.size for case in schedule.cases)
-            return Search(examiner, schedule.problem, schedule.setup, list(Aim)[task.number], most).run()
-        case = schedule.cases[task.number]
-        if task.step is Step.START:
-            with suppress(Finding), examiner.subject.patience.waiting(1):
-                examiner.subject.samples(case.question, case.seed, 0, 1)
-            return None
-        if task.number not in self._examinations:
-            self._examinations[task.number] = Examination(examiner, case)
-        examination = self._examinations[task.number]
-        before = examination.work_done
-        try:
-            _take(task.step, examination, examiner)
-        except OutOfTime:
-            if not examination.has_wrong_run:
-                raise
-        return examination.trial() if examination.work_done > before else None
+        if task.step:
+            task.step(examinations[task.number])
+        elif trial := steering.search(examiner, [each.case for each in examinations], steering.Aim(task.number)):
+            searched = trial.case.checked.to_dict(), trial.case.large, trial.case.name
+        is_done = True
+    if task.step:
+        trial = examinations[task.number].news()
+    sent = {}
+    # An unfinished step can establish a failure, and nothing else.
+    if trial and (is_done or trial.is_wrong):
+        sent = {each.name: getattr(trial, each.name) for each in fields(trial) if each.name != "case"}
+    return _Result(is_done, sent, searched, subject.printed, subject.watches, examiner.pace)
 
 
-def _take(step: Step, examination: Examination, examiner: Examiner) -> None:
-    case = examination.case
-    match step:
-        case Step.GLANCE:
-            examination.glance(min(FIRST_RUNS, examiner.effort.first_round(case)))
-            examination.follow(FEW_PATHS)
-        case Step.GLANCE_AT_SIZE:
-            examination.glance(1)
-        case Step.ALL_PATHS:
-            if examiner.effort.given and not examination.trial().exact:
-                examination.glance(last_end(min(RUNS_BEFORE_PATHS, examiner.effort.first_round(case))))
-            examination.follow(examiner.explorer.max_paths)
-        case Step.SAMPLE:
-            examination.sample(examiner.effort.first_round(case))
-        case Step.PROBE:
-            examination.probe()
-        case Step.SAMPLE_MORE:
-            examination.sample_more()
+class Agenda:
+    """Has the tasks done in lanes, and keeps the last trial of each case. `examiner` is the one of this process."""
 
+    def __init__(self, examiner: Examiner) -> None:
+        self._examiner, self._total = examiner, 0
+        self.trials: dict[Case, Trial] = {}
+        self.declined: Trial | None = None
+        """The large instance that the code refused, which ended the climb."""
+        self.is_complete = False
+        """Whether every promise got its verdict on every instance."""
+        self.printed, self.watches = "", False
 
-def _trial(schedule: Schedule, task: Task, result: _Result) -> Trial | None:
-    if result.trial and result.searched:
-        data, large, name = result.searched
-        return Trial(Case(checked_instance(data), schedule.setup, large, name), **result.trial)
-    return Trial(schedule.cases[task.number], **result.trial) if result.trial else None
-
-
-def run(
-    schedule: Schedule,
-    examiner: Examiner,
-    on_silence: Callable[[Trial], None],
-    progress: Callable[[int, int], None] | None,
-) -> Findings:
-    """`on_silence` hears of each instance with no outcome. Raises `LimitError` if time runs out before a verdict."""
-    tasks, found, done, refuses = schedule.tasks(), Findings(), 0, False
-    ignored: set[int] = set()
-    in_lanes = [(task.number % lanes.LANES, task) for task in tasks]
-    try:
-        with closing(lanes.results(in_lanes, lambda: _Lane(schedule), examiner.subject.patience)) as results:
-            for done, (task, result) in enumerate(zip(tasks, results, strict=True), 1):
-                if task.step is not Step.GLANCE and len(schedule.cases) > 1 and refuses:
+    def run(self, cases: Sequence[Case]) -> None:
+        """Raises `LimitError` if time runs out before a failure, and whatever starts the test again."""
+        own, tasks = self._examiner, _tasks(cases)
+        options, patience = own.effort.options, own.subject.patience
+        left, most, refuses, is_only = list(tasks), len(cases), False, len(cases) == 1
+        self._total, self.is_complete = self._total + len(tasks), False
+        in_lanes = [(task.number % lanes.LANES, task) for task in tasks]
+        results = lanes.results(
+            in_lanes, lambda: self._lane(cases), replace(patience, deadline=patience.deadline + GRACE)
+        )
+        with closing(results), suppress(OutOfTime):
+            for task, result in zip(tasks, results, strict=True):
+                if refuses and not is_only and task.step is not Examination.glance:
                     # Each small instance has been offered, so the report can say how many it refuses.
-                    return found
-                trial = _trial(schedule, task, result)
-                found.printed, found.pace = result.printed or found.printed, max(result.pace, found.pace)
-                found.watches |= result.watches
-                if progress:
-                    progress(done, len(tasks))
-                if not trial or (task.number in ignored and task.step is not Step.STEER):
-                    continue
-                if not trial.table:
-                    on_silence(trial)
-                if trial.refusal and trial.case.large and not schedule.size:
-                    found.declined, ignored = trial, set(range(task.number, len(schedule.cases)))
-                    continue
-                found.trials[-1 if task.step is Step.STEER else task.number] = trial
-                refuses |= ACCEPTS in trial.failed
-                found.wrong = trial if trial.is_wrong else None
-                # The user's one instance gets a verdict on every line, so its paths or its samples are awaited.
-                if found.wrong and (len(schedule.cases) > 1 or not trial.table or trial.exact or trial.statistics):
-                    break
-    except OutOfTime:
-        if not any(trial.failed for trial in found.trials.values()):
-            raise LimitError(_what_is_left(schedule, tasks[done:], examiner.effort.given)) from None
-        return found
-    found.is_complete = not found.wrong or len(schedule.cases) == 1
-    return found
+                    return
+                self.printed, self.watches = result.printed or self.printed, result.watches or self.watches
+                own.pace = max(own.pace, result.pace)
+                if result.trial and task.number < most:
+                    trial = Trial(_case(cases, task, result), **result.trial)
+                    try_other_generators(own.subject, trial, options.max_paths)
+                    if trial.refusal and trial.case.large and not options.size:
+                        self.declined, most = trial, task.number
+                    else:
+                        self.trials[trial.case] = trial
+                        refuses |= ACCEPTS in trial.failed
+                    # The user's one instance gets a verdict on every line, so its paths or its samples are awaited.
+                    if trial.is_wrong and (not is_only or not trial.table or trial.exact or trial.statistics):
+                        self.is_complete = is_only and result.is_done
+                        return
+                if result.is_done:
+                    left.remove(task)
+                if options.progress:
+                    options.progress(self._total - len(left), self._total)
+        if left and not any(trial.failed for trial in self.trials.values()):
+            raise LimitError(_what_is_left(left, cases, bool(own.effort.given)))
+        self.is_complete = not left
+
+    @contextmanager
+    def _lane(self, cases: Sequence[Case]) -> Iterator[Callable[[Task], _Result]]:
+        own = self._examiner
+        with subject_of(own.effort, replace(own.subject.patience)) as subject:
+            examiner = Examiner(subject, own.effort, own.false_alarm, own.explorer.lost)
+            yield partial(_do, examiner, [Examination(examiner, case) for case in cases])
 
 
-def _what_is_left(schedule: Schedule, tasks: Sequence[Task], given: int) -> str:
-    def is_large(task: Task) -> bool:
-        return task.step is not Step.STEER and schedule.cases[task.number].large
+def _case(cases: Sequence[Case], task: Task, result: _Result) -> Case:
+    if not result.searched:
+        return cases[task.number]
+    data, large, name = result.searched
+    return Case(checked_instance(data), cases[0].setup, large, name)
 
-    counts = Counter((task.step.value[0], is_large(task)) for task in tasks if task.step is not Step.STEER)
-    left = [f"{what} on {counted(n, 'large instance' if large else 'instance')}" for (what, large), n in counts.items()]
-    option = "--size" if is_large(tasks[0]) else tasks[0].step.value[1]
-    if given and option in ("--size", "--generated"):
-        option = "instance"
-    where = "a steered search" if tasks[0].step is Step.STEER else schedule.cases[tasks[0].number].name
+
+def _what_is_left(tasks: Sequence[Task], cases: Sequence[Case], given: bool) -> str:
+    counts, first = Counter(task.what for task in tasks if task.step), tasks[0]
+    left = "; ".join(f"{what} on {counted(count, 'instance')}" for what, count in counts.items())
+    option = "instance" if given and first.option in ("--size", "--generated") else first.option
     return (
-        f"no verdict: the test reached its time limit on {where}. The parts that it finished show no failure. "
-        f"Still to do, where it applies: {'; '.join(left)}. "
+        f"no verdict: the test reached its time limit on {cases[first.number].name if first.step else first.what}. "
+        f"The parts that it finished show no failure. Still to do, where it applies: {left}. "
         f"Ask for less with a smaller {option}, or raise --time-limit"
     )

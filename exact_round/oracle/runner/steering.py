@@ -4,96 +4,74 @@ An instance is made from a list of random choices. The search tries instances of
 choices of the one that came nearest to a fault, again and again.
 """
 
-from dataclasses import dataclass, replace
-from enum import Enum, auto
+from collections.abc import Sequence
+from enum import Enum
+from itertools import count
 from random import Random
 
-from exact_round.catalog.styles import STYLES, Style
-from exact_round.oracle.case import Setup
+from exact_round.catalog.generators import Pick
+from exact_round.catalog.styles import STYLES
+from exact_round.oracle.case import Case
 from exact_round.oracle.inputs import corpus
-from exact_round.oracle.runner.effort import FEW_PATHS, FIRST_RUNS
+from exact_round.oracle.runner.effort import FIRST_RUNS
 from exact_round.oracle.runner.examination import Examination, Examiner
 from exact_round.oracle.runner.instances import generating, posed
 from exact_round.oracle.trial import Trial
-from exact_round.rational import ZERO, Q
+from exact_round.rational import ZERO
 
 SIZES, FOLLOWED_SIZES = (8, 24), (4, 6)
-TURNS = 2
-"""For each small random instance of the test, the search tries this many new instances, and as many changes."""
+TURNS = 4
+"""The instances that a search tries for each small random one of the test. The first half are new, the rest changed."""
 _BITS = 32
 
 
 class Aim(Enum):
     """What a search makes as large as it can."""
 
-    STRAIN = auto()
+    STRAIN = 0
     """How far an outcome moves a load or a weight, which is how little slack it leaves in the guarantee."""
-    DRIFT = auto()
+    DRIFT = 1
     """The numerical error: of the points, or if there are none, of the exact probabilities."""
 
 
-@dataclass(frozen=True)
-class _Recipe:
-    style: Style
-    size: int
-    choices: list[int]
-
-
-@dataclass(frozen=True)
-class Search:
-    """One search, on instances of no more than `most` edges."""
-
-    examiner: Examiner
-    problem: str
-    setup: Setup
-    aim: Aim
-    most: int
-
-    def run(self) -> Trial | None:
-        """The first instance on which the code is wrong, if there is one."""
-        dice, count = Random(f"{self.setup.seed} {self.aim.name}"), turns(self.examiner.effort.generated) // 2
-        follows = self.aim is Aim.DRIFT and not self.examiner.subject.watches
-        low, high = (min(size, self.most) for size in (FOLLOWED_SIZES if follows else SIZES))
-        best: tuple[Q, _Recipe] | None = None
-        for turn in range(2 * count):
-            if best is None or turn < count:
-                recipe = _Recipe(STYLES[turn % len(STYLES)], dice.randint(low, high), [])
-            else:
-                recipe = replace(best[1], choices=list(best[1].choices))
-                for _ in range(dice.randint(1, 3)):
-                    recipe.choices[dice.randrange(len(recipe.choices))] = dice.getrandbits(_BITS)
-            trial = self._trial(recipe, dice, turn, follows)
-            if trial.is_wrong:
-                return trial
-            score = self._score(trial)
-            if best is None or score >= best[0]:
-                best = score, recipe
-        return None
-
-    def _trial(self, recipe: _Recipe, dice: Random, turn: int, follows: bool) -> Trial:
-        """The recipe gets any further choices that its instance needs."""
-        used = 0
-
-        def pick(low: int, high: int) -> int:
-            nonlocal used
-            if used == len(recipe.choices):
-                recipe.choices.append(dice.getrandbits(_BITS))
-            used += 1
-            return low + (recipe.choices[used - 1] * (high - low + 1) >> _BITS)
-
-        checked = corpus.styled(self.problem, generating(self.setup), pick, recipe.size, recipe.style)
-        case = posed(checked, self.setup, turn, not follows, "an instance of the steered search")
-        examination = Examination(self.examiner, case)
+def search(examiner: Examiner, cases: Sequence[Case], aim: Aim) -> Trial | None:
+    """The first instance on which the code is wrong, if there is one. None is larger than the largest of the cases."""
+    options, setup, most = examiner.effort.options, cases[0].setup, max(case.size for case in cases)
+    dice, turns = Random(f"{setup.seed} {aim.name}"), TURNS * options.generated
+    follows = aim is Aim.DRIFT and not examiner.subject.watches
+    low, high = (min(size, most) for size in (FOLLOWED_SIZES if follows else SIZES))
+    best, best_score = None, ZERO
+    for turn in range(turns):
+        if best is None or 2 * turn < turns:
+            style, size, choices = STYLES[turn % len(STYLES)], dice.randint(low, high), list[int]()
+        else:
+            style, size, choices = best
+            choices = list(choices)
+            for _ in range(dice.randint(1, 3)):
+                choices[dice.randrange(len(choices))] = dice.getrandbits(_BITS)
+        checked = corpus.styled(options.problem, generating(setup), _picker(choices, dice), size, style)
+        examination = Examination(
+            examiner, posed(checked, setup, turn, not follows, "an instance of the steered search")
+        )
         examination.glance(FIRST_RUNS)
-        examination.follow(FEW_PATHS)
-        return examination.trial()
+        if (trial := examination.trial()).is_wrong:
+            return trial
+        if aim is Aim.DRIFT:
+            score = trial.deviation or trial.watched.drift.share
+        else:
+            score = max(map(trial.case.invariants.strain, trial.table), default=ZERO)
+        if best is None or score >= best_score:
+            best, best_score = (style, size, choices), score
+    return None
 
-    def _score(self, trial: Trial) -> Q:
-        if self.aim is Aim.DRIFT:
-            return trial.deviation or trial.watched.drift.share
-        return max(map(trial.case.invariants.strain, trial.table), default=ZERO)
 
+def _picker(choices: list[int], dice: Random) -> Pick:
+    """It takes these choices in turn, and adds new ones where they run out."""
+    places = count()
 
-def turns(generated: int) -> int:
-    """How many instances one search tries."""
-    return 2 * TURNS * generated
+    def pick(low: int, high: int) -> int:
+        if (place := next(places)) == len(choices):
+            choices.append(dice.getrandbits(_BITS))
+        return low + (choices[place] * (high - low + 1) >> _BITS)
+
+    return pick

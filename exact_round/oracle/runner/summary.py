@@ -2,50 +2,47 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 from exact_round.audit.distribution import Distribution
 from exact_round.errors import ExactRoundError, counted
-from exact_round.model.guarantees import witness_of
-from exact_round.oracle.case import Setup
+from exact_round.model.guarantees import with_parts
 from exact_round.oracle.coverage import rules_reached
-from exact_round.oracle.iterations.wording import INVARIANTS, NAMES, UNBIASED, Remark
+from exact_round.oracle.iterations.wording import INVARIANTS, UNBIASED, Remark
 from exact_round.oracle.own_point import has_point
 from exact_round.oracle.report import SamplerReport
-from exact_round.oracle.runner.failures import FLOAT_ERROR
-from exact_round.oracle.runner.schedule import Findings
-from exact_round.oracle.selection import ACCEPTS, CORRELATION, RUNS
+from exact_round.oracle.runner.effort import Effort
+from exact_round.oracle.runner.instances import generating
+from exact_round.oracle.selection import ACCEPTS, CORRELATION, RUNS, with_kind
 from exact_round.oracle.trial import Trial
 from exact_round.oracle.verdicts import Standing, Verdict, merged, unjudged
-from exact_round.oracle.witnesses import short
-from exact_round.rational import ZERO, Q, fraction, public
+from exact_round.rational import ZERO, fraction, public
 
 _NO_POINTS = "it needs the points of a walk that has this invariant, through `watch` or a reply's `points`"
-_NO_STEPS = "single steps are judged only where the code's draws can be followed"
-_NO_TAILS = "they follow from the correlations, and are not tested apart on samples"
-INDIRECT = "the last step is biased by design, so the outcome's marginals need not be x"
+_NOT_HERE = "it does not apply to these instances with these options"
 
 
 def summary(
-    setup: Setup, found: Findings, failures: Mapping[str, Trial], false_alarm: Q, detect: Q | None, notes: Sequence[str]
+    effort: Effort, trials: Sequence[Trial], failures: Mapping[str, Trial], is_complete: bool, notes: Sequence[str]
 ) -> SamplerReport:
     """Raises `ExactRoundError` if nothing fails, and yet a promise that was asked for has no verdict."""
-    trials = [found.trials[number] for number in sorted(found.trials)]
+    setup, failing = trials[0].case.setup, list(failures.values())
     answered = [trial for trial in trials if trial.table and not trial.case.large]
-    shown = next(iter(failures.values()), (answered or trials)[-1])
-    is_exact = all(trial.exact for trial in list(failures.values()) or answered)
-    lines = _lines(setup, trials, failures)
+    shown = failing[0] if failing else (answered or trials)[-1]
+    is_exact = all(trial.exact for trial in failing or answered)
+    lines = _lines(trials, failures)
     if not failures:
-        _require_verdicts(setup, trials, lines)
-    kept = [line for line in lines if found.is_complete or line.standing is Standing.BROKEN]
+        _require_verdicts(trials, lines)
+    kept = [line for line in lines.values() if is_complete or line.standing is Standing.BROKEN]
     statistics = [trial.statistics for trial in answered if trial.statistics]
     has_marginals = any(line.name == "marginals" and line.standing is Standing.SAMPLED for line in kept)
+    ruled_out = max((each.ruled_out for each in statistics if each.ruled_out and has_marginals), default=None)
     detectable = max((each.detectable for each in statistics if each.detectable), default=None)
     drawn = sum(trial.samples for trial in trials if trial.statistics or (trial.table and not trial.exact))
-    deviation = max((t.deviation for t in (*trials, *failures.values()) if t.deviation is not None), default=None)
+    deviations = [trial.deviation for trial in (*trials, *failing) if trial.deviation is not None]
     reached, missed = ([], []) if failures or setup.family or not answered else rules_reached([t.case for t in trials])
     watched = [trial.watched for trial in trials if trial.watched.runs]
-    scope = [] if failures else list(_scope(trials, reached, missed))
+    distribution = Distribution._of(None if shown.law else shown.table, shown.law) if shown.table else None
+    family = generating(setup)
     return SamplerReport(
         problem=shown.case.checked.problem,
         mode="exact" if is_exact else "statistical",
@@ -54,19 +51,20 @@ def summary(
         guarantees=[line.guarantee for line in kept if line.guarantee],
         not_applicable={line.name: line.why for line in kept if not line.guarantee},
         tolerance=fraction(setup.tolerance),
-        largest_deviation=public(deviation),
+        largest_deviation=public(max(deviations, default=None)),
         samples=max((each.first for each in statistics), default=None if is_exact else shown.samples),
-        false_alarm=fraction(false_alarm) if drawn or not is_exact else None,
-        detectable_bias=public(min(detectable, detect or detectable) if detectable else None),
-        reasons=tuple(_reasons([*failures.values()] or trials)),
+        false_alarm=fraction(effort.false_alarm) if drawn or not is_exact else None,
+        detectable_bias=public(detectable and min(detectable, effort.detect or detectable)),
+        reasons=_reasons(failing or trials),
         instance=shown.case.checked,
-        distribution=Distribution._of(None if shown.law else shown.table, shown.law) if shown.table else None,
+        # A distribution is of vectors, which have no order of draws.
+        distribution=Distribution(distribution) if distribution and setup.ordered else distribution,
         details=public(shown.details),
-        family=setup.family.name if setup.family and setup.family.name != "graph" else None,
-        bias_ruled_out=public(_ruled_out(answered) if has_marginals else None),
+        family=family.name if family else None,
+        bias_ruled_out=public(ruled_out),
         samples_drawn=drawn,
         refused=dict(Counter(trial.refusal for trial in trials if trial.refusal)),
-        notes=(*scope, *notes, *_remarks(trials, failures), *_advice(setup, trials, failures, deviation)),
+        notes=(*(() if failures else _scope(trials, reached, missed)), *notes, *_remarks(trials, failures)),
         sizes=sorted({trial.case.size for trial in trials}),
         largest_exact=max((trial.case.size for trial in trials if trial.exact), default=None),
         large_instances=sum(trial.case.large for trial in trials),
@@ -74,84 +72,77 @@ def summary(
         runs_watched=sum(each.runs for each in watched),
         point_tolerance=public(max((each.tolerance or ZERO for each in watched), default=None)),
         steps_checked=sum(trial.steps for trial in trials),
-        not_judged=[] if found.is_complete else _not_judged(shown, lines, bool(watched)),
-        assumption=next((trial.assumption for trial in failures.values() or trials if trial.assumption), ""),
-        _largest_small=max(trial.case.size for trial in trials if not trial.case.large),
+        not_judged=[]
+        if is_complete
+        else [name for name in _names(shown, lines, bool(watched)) if name not in failures],
+        assumption=next((trial.assumption for trial in failing or trials if trial.assumption), ""),
+        _small=[trial.case for trial in trials if not trial.case.large],
         _failures=failures,
     )
 
 
-def _lines(setup: Setup, trials: Sequence[Trial], failures: Mapping[str, Trial]) -> list[Verdict]:
+def _lines(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> dict[str, Verdict]:
     """One verdict for each promise. The first line of a pass says how the large instances qualify them all."""
-    found = []
-    for name, trial in failures.items():
-        witness = {**witness_of(trial.failed[name]), "instance": trial.case.question.data}
-        found.append(Verdict(name, Standing.BROKEN, replace(trial.failed[name], witness=witness)))
     tried = [each.as_support() if t.case.large and each.guarantee else each for t in trials for each in t.verdicts]
     names, case = dict.fromkeys(each.name for each in tried), trials[0].case
+    found = [
+        Verdict(name, Standing.BROKEN, with_parts(trial.failed[name], {"instance": trial.case.question.data}))
+        for name, trial in failures.items()
+    ]
     found += tried
-    if any(trial.table and trial.statistics and not trial.case.large for trial in trials) and "tails" in names:
-        found.append(unjudged("tails", _NO_TAILS))
+    if "tails" in names and any(trial.statistics and not trial.case.large for trial in trials):
+        found.append(unjudged("tails", "they follow from the correlations, and are not tested apart on samples"))
     if any(trial.watched.runs for trial in trials) and UNBIASED in case.invariants and UNBIASED not in names:
-        found.append(unjudged(UNBIASED, _NO_STEPS))
+        found.append(unjudged(UNBIASED, "single steps are judged only where the code's draws can be followed"))
     if not any(trial.table for trial in trials):
-        found += [unjudged(name, "no instance gave an outcome") for name in case.names() if name in setup.selection]
-    elif not case.has_marginals and case.size and not setup.alone:
-        found.append(unjudged("marginals", INDIRECT))
+        found += [unjudged(name, "no instance gave an outcome") for name in case.names() if name in case.selection]
+    elif not case.has_marginals and case.size and not case.setup.alone:
+        found.append(
+            unjudged("marginals", "the last step is biased by design, so the outcome's marginals need not be x")
+        )
     lines = merged(found)
-    order = dict.fromkeys([RUNS, ACCEPTS, *names, *lines])
-    return [lines[name] for name in order if name in lines]
+    return {name: lines[name] for name in (RUNS, ACCEPTS, *names, *lines) if name in lines}
 
 
-def _not_judged(shown: Trial, lines: Sequence[Verdict], has_points: bool) -> list[str]:
-    case, broken = shown.case, {line.name for line in lines if line.standing is Standing.BROKEN}
-    names = [line.name for line in lines if line.guarantee]
+def _names(shown: Trial, lines: Mapping[str, Verdict], has_points: bool) -> list[str]:
+    """The promises that a whole test would judge."""
+    names, case = [name for name, line in lines.items() if line.guarantee], shown.case
     if not shown.refusal:
         names += [promise.name for promise in case.promises]
     if has_points:
         names += [name for name in case.invariants.names() if name in case.invariants]
-    return [name for name in dict.fromkeys(names) if name not in broken]
+    return list(dict.fromkeys(names))
 
 
-def _require_verdicts(setup: Setup, trials: Sequence[Trial], lines: Sequence[Verdict]) -> None:
+def _require_verdicts(trials: Sequence[Trial], lines: Mapping[str, Verdict]) -> None:
     if not any(trial.table for trial in trials):
         raise ExactRoundError(f"no verdict: it refuses every instance ({trials[0].refusal})")
-    names = {line.name.lower() for line in lines if line.guarantee}
-    names |= {CORRELATION for name in names if name.endswith(CORRELATION)}
-    names |= {INVARIANTS for name in names if name in NAMES}
-    reasons = {line.name: line.why for line in lines if not line.guarantee}
-    asked = set(setup.selection.only)
-    if "marginals" in reasons and trials[0].case.has_marginals:
-        asked.add("marginals")
-    for name in sorted(asked - names):
-        usual = (
-            _NO_POINTS if name in (*NAMES, INVARIANTS) else "it does not apply to these instances with these options"
-        )
+    case, reasons = trials[0].case, {name: line.why for name, line in lines.items() if not line.guarantee}
+    judged = {each for name in lines.keys() - reasons for each in ({name} if name == "tails" else with_kind(name))}
+    asked = case.selection.only | (reasons.keys() & {"marginals"} if case.has_marginals else set())
+    if name := min(asked - judged, default=None):
+        usual = _NO_POINTS if INVARIANTS in with_kind(name) else _NOT_HERE
         raise ExactRoundError(f"no verdict on {name}: {reasons.get(name, usual)}")
 
 
-def _reasons(trials: Sequence[Trial]) -> list[str]:
+def _reasons(trials: Sequence[Trial]) -> tuple[str, ...]:
     """Why instances were not followed. Each line of the code is blamed once."""
     first: dict[tuple[str, str], str] = {}
     for loss in (trial.loss for trial in trials if trial.loss):
         first.setdefault((loss.at, loss.advice), str(loss))
-    return list(first.values())
-
-
-def _ruled_out(trials: Sequence[Trial]) -> Q | None:
-    return max((trial.statistics.ruled_out or ZERO for trial in trials if trial.statistics), default=ZERO) or None
+    return tuple(first.values())
 
 
 def _scope(trials: Sequence[Trial], reached: Sequence[str], missed: Sequence[str]) -> Iterator[str]:
     """What a pass covers, beyond its first line."""
-    if large := [trial for trial in trials if trial.case.large and trial.table and not trial.law]:
-        counts = ", ".join(f"{trial.samples:,} of {trial.case.size:,} edges" for trial in large)
+    large = [trial for trial in trials if trial.case.large and trial.table]
+    if counts := ", ".join(f"{trial.samples:,} of {trial.case.size:,} edges" for trial in large if not trial.law):
         yield f"Samples of the large instances: {counts}."
-    if merged_sizes := [str(trial.case.size) for trial in trials if trial.case.large and trial.law]:
-        yield f"Under the assumption, the verdict is exact on the large instances of {', '.join(merged_sizes)} edges."
-    if probed := [trial for trial in trials if trial.steps]:
-        steps = counted(sum(trial.steps for trial in probed), "step")
-        yield f"The exact means of {steps} were checked, in one run each of {counted(len(probed), 'larger instance')}."
+    if sizes := ", ".join(str(trial.case.size) for trial in large if trial.law):
+        yield f"Under the assumption, the verdict is exact on the large instances of {sizes} edges."
+    if steps := [trial.steps for trial in trials if trial.steps]:
+        where = counted(len(steps), "larger instance")
+        yield f"The exact means of {counted(sum(steps), 'step')} were checked, in one run each of {where}."
     if reached:
         yield f"From these points our own walk reaches: {'; '.join(reached)}."
     if missed:
@@ -159,7 +150,7 @@ def _scope(trials: Sequence[Trial], reached: Sequence[str], missed: Sequence[str
 
 
 def _remarks(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> Iterator[str]:
-    """The first remark of each kind, with its instance."""
+    """The first remark of each kind, with its instance; and the options that a failure may call for."""
     kinds: dict[Remark, str] = {}
     for trial in [*failures.values(), *trials]:
         kinds = {kind: f"On {trial.case.name}, {text}" for kind, text in trial.remarks.items()} | kinds
@@ -167,33 +158,20 @@ def _remarks(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> Iterator
     for trial in list(failures.values())[:1]:
         yield from (f"On {trial.case.name}, {text}" for text in trial.watched.unexplained())
     for trial in trials:
-        if trial.statistics:
-            for name in trial.statistics.odd:
-                if name not in failures:
-                    yield f"On {trial.case.name}, the samples look odd for {name}. More samples would settle that."
-
-
-def _advice(setup: Setup, trials: Sequence[Trial], failures: Mapping[str, Trial], size: Q | None) -> Iterator[str]:
-    if 0 < (silent := sum(bool(trial.refusal) for trial in trials)) < len(trials):
-        yield f"It gave no outcome on {silent} of {len(trials)} instances. The other lines are about the rest."
-    by_deviation = all(t.exact and t.deviation and name.lower() not in NAMES for name, t in failures.items())
-    if failures and size and size < FLOAT_ERROR and by_deviation:
-        largest = f"The largest deviation is only {short(fraction(size))}."
-        yield f"{largest} If the code uses floats, give it a tolerance, such as 1e-9."
+        for name in trial.statistics.odd if trial.statistics else ():
+            if name not in failures:
+                yield f"On {trial.case.name}, the samples look odd for {name}. More samples would settle that."
     is_constant = all(len(trial.table) <= 1 and not trial.remarks for trial in trials)
     if failures.keys() & {"marginals", "mean-utility", "least-marginals"} and is_constant:
         yield "It gave one outcome for each instance. If it is meant to be deterministic, say --derandomized."
-    if failures and all(name.endswith(CORRELATION) or name == "tails" for name in failures):
+    if failures and all(CORRELATION in with_kind(name) for name in failures):
         yield "If the code never promised negative correlation, say --skip correlation."
-    if needy := [name for name, trial in failures.items() if not trial.alone]:
-        yield (
-            f"The failure of {' and '.join(needy)} did not come again in a new process on that instance alone. It may "
-            "depend on earlier calls."
-        )
-    if not setup.own_lp and (chosen := [t.case for t in trials if t.table and not has_point(t.case.checked)]):
-        yield (
-            f"There is no x in {chosen[0].name}, so we chose it: an optimum of our LP. Code that solves the LP itself "
-            "may round another optimum, and needs --own-lp."
-        )
     if ACCEPTS in failures:
         yield "If it is meant to refuse such instances, say --skip accepts, or choose a narrower --family."
+    if names := " and ".join(name for name, trial in failures.items() if not trial.alone):
+        yield f"The failure of {names} did not come again in a new process. It may depend on earlier calls."
+    if chosen := [t.case.name for t in trials if t.table and not t.case.setup.own_lp and not has_point(t.case.checked)]:
+        yield (
+            f"There is no x in {chosen[0]}, so we chose it: an optimum of our LP. Code that solves the LP itself may "
+            "round another optimum, and needs --own-lp."
+        )
