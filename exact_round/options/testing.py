@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 from functools import partial
 from typing import Annotated, Any, TypeAlias
 
-from exact_round.errors import InputError
 from exact_round.options import FAMILY_NAMES, Argument, Option, joined, listed
+from exact_round.options.rounding import Method, Progress
 
 _call = partial(Option, "How the code is called")
 _promises = partial(Option, "What it is held to")
@@ -20,8 +20,6 @@ Names: TypeAlias = str | Iterable[str] | None
 
 @dataclass(frozen=True)
 class SamplerOptions:
-    """What `check_sampler` is called with."""
-
     sampler: Annotated[
         Any, Argument('A function; its name, as "package.module:function"; or a command that speaks the line protocol.')
     ] = None
@@ -30,15 +28,13 @@ class SamplerOptions:
         Any, Argument("By default, hard cases and generated instances. A vector or a matrix is an instance too.")
     ] = None
     _: KW_ONLY
-    method: Annotated[str | None, Argument("One of the problem's methods.")] = None
+    method: Method = None
     draws: Annotated[
         str | os.PathLike[str] | Iterable[Any] | None,
         Argument("In place of a sampler, outcomes of one instance, or a file of them."),
     ] = None
     encoding: Annotated[str | None, Argument("The code page of that file, if it is not Unicode.")] = None
-    progress: Annotated[
-        Callable[[int, int], None] | None, Argument("Called with the number of tasks done, and their total.")
-    ] = None
+    progress: Progress = None
 
     family: Annotated[str | None, _call("F", f"The kind of input: {FAMILY_NAMES}.")] = None
     takes: Annotated[
@@ -173,11 +169,3 @@ class SamplerOptions:
     max_paths: Annotated[
         int, _effort("N", "Sample an instance if the code's random choices on it have more than N paths.", kind=int)
     ] = 20_000
-
-    def __post_init__(self) -> None:
-        others = self.own_lp or self.derandomized or self.promise or self.reference or self.draws is not None
-        if self.memoryless and (self.problem != "bipartite" or others):
-            raise InputError(
-                "--memoryless is for running code that rounds a vector, a matrix or a bipartite instance. It does not "
-                "go with --own-lp, --derandomized, --promise, --reference or --draws"
-            )
