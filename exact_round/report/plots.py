@@ -65,11 +65,11 @@ def _name_ticks(axes: Any, rows: Sequence[Mapping[str, Any]], key: str) -> None:
 def ranges(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], figure: Any) -> None:
     """Each row's value in its range. `keys` are those of its name, of a value to compare, its value and its range."""
     name, before, measure, allowed = keys
-    axes = figure.subplots()
+    axes, width = figure.subplots(), min(20, 400 / len(rows))
     axes.plot([_at(row[measure]) for row in rows], "o", color=BLUE, label=heading(measure), clip_on=False, zorder=3)
     for key, color in (before, GREY), ("limit", RED):
         if marks := {n: _at(row[key]) for n, row in enumerate(rows) if isinstance(row.get(key), int | Fraction)}:
-            axes.plot(marks.keys(), marks.values(), "_", markersize=20, color=color, label=heading(key))
+            axes.plot(marks.keys(), marks.values(), "_", markersize=width, color=color, label=heading(key))
     # A side with no bound runs to the edge of the picture.
     axes.update_datalim([(0, _at(end or 0)) for row in rows for end in (row[allowed]["low"], row[allowed]["high"])])
     axes.autoscale_view()

@@ -1,5 +1,6 @@
 """The probabilities that a diagram gives."""
 
+import sys
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -14,8 +15,8 @@ from exact_round.audit.diagrams.states import Transition, states_of
 from exact_round.audit.law import Law, ListedLaw, Member, Table, tabulate
 from exact_round.errors import LimitError
 from exact_round.model.prepared import Form
-from exact_round.rational import ONE, ZERO, Number, Q, total, value_at
-from exact_round.walk.enumerator import Budget
+from exact_round.rational import ONE, ZERO, Number, Q, Vector, total, value_at
+from exact_round.walk.enumerator import Budget, End, Fork, list_ends
 
 MAX_QUERY = 1_000_000
 """The budget of a query, in states. Each pair of a state and a partial sum costs a part of one."""
@@ -89,7 +90,7 @@ class DiagramLaw(Law):
             for entry, weight in member.weights.items():
                 weights[entry] = weights.get(entry, 0) + weight
         floor = sum(member.floor for member in group)
-        return {int(value) - floor: chance for (value,), chance in self._joint([weights], None).items()}
+        return {int(value) - floor: chance for (value,), chance in self._joint([weights], Budget(sys.maxsize)).items()}
 
     def to_search(self, groups: Sequence[Sequence[Member]]) -> Collection[int]:
         if self.diagram.improper or not groups:
@@ -137,7 +138,7 @@ class DiagramLaw(Law):
             ahead[number] = sum((share for share, _, _ in ways(number)), ZERO)
         return ahead[0], lambda n: [Transition(p / ahead[n], diagram.gains[gain], child) for p, gain, child in ways(n)]
 
-    def _joint(self, forms: Sequence[Form], budget: Budget | None) -> Table:
+    def _joint(self, forms: Sequence[Form], budget: Budget) -> Table:
         """The functions' values are followed as the digits of one number."""
         functions = [self.diagram.linear(form) for form in forms]
         if len(functions) == 1 and (table := self._two_values(forms[0], functions[0])):
@@ -150,10 +151,12 @@ class DiagramLaw(Law):
             weights.update({entry: unit * weight for entry, weight in function.weights})
             digits.append((function, least, unit, base))
             unit, offset = unit * base, offset + unit * least
-        return tabulate(
-            ([f.constant + Q(least + (number - offset) // unit % base, f.scale) for f, least, unit, base in digits], p)
-            for number, p in self._histogram(self.diagram.steps(weights), budget).items()
-        )
+
+        def values(number: int) -> list[Q]:
+            number -= offset
+            return [f.constant + Q(least + number // unit % base, f.scale) for f, least, unit, base in digits]
+
+        return tabulate(list_ends(self._reduced(self.diagram.steps(weights), values), budget))
 
     def _two_values(self, form: Form, function: Linear) -> Table | None:
         """If a function has at most two neighbouring values, as an edge or a degree has, its mean says all."""
@@ -166,11 +169,11 @@ class DiagramLaw(Law):
         above = (value_at(form, self.mean) - least) * function.scale
         return tabulate(([least + Q(n, function.scale)], p) for n, p in enumerate([1 - above, above]) if p)
 
-    def _histogram(self, steps: Sequence[int], budget: Budget | None) -> dict[int, Q]:
-        """The probability of each sum of steps.
+    def _reduced(self, steps: Sequence[int], point: Callable[[int], Vector]) -> Iterator[Fork | End]:
+        """Fewer states with the same distribution of the sum of steps, as most moves do not concern one sum.
 
-        Most moves do not concern the sum, so states are first merged into kinds. From a state on, the sum is an offset
-        plus that of its kind. Kind 0 adds nothing, and any other has odds, what going up adds, and two later kinds.
+        From a state on, the sum is an offset plus that of its kind. Kind 0 adds nothing, and any other has odds, what
+        going up adds, and two later kinds. Each kind becomes a state, and the end is the `point` of the sum.
         """
         size, known = len(self.diagram.nodes) + 1, dict[tuple[int, int, int, int], int]()
         kinds, offsets = [0] * size, [0] * size
@@ -180,15 +183,8 @@ class DiagramLaw(Law):
                 kinds[number] = known.setdefault((odds, lead, kinds[up], kinds[down]), len(known) + 1)
             else:
                 kinds[number] = kinds[down]
-        reached = {kinds[0]: {offsets[0]: ONE}}
+        first = kinds[0]
         for (odds, lead, up, down), kind in reversed(known.items()):
-            sums = reached.pop(kind)
-            if budget:
-                budget.spend(pasts=len(sums) - 1)
-            rising, falling = self.diagram.odds[odds]
-            for probability, step, child in (rising, lead, up), (falling, 0, down):
-                chances = reached.setdefault(child, {})
-                for earlier, chance in sums.items():
-                    later, share = earlier + step, chance * probability
-                    chances[later] = chances[later] + share if later in chances else share
-        return reached[0]
+            rising, _ = self.diagram.odds[odds]
+            yield Fork(first - kind, rising, lead, first - up, 0, first - down)
+        yield End(first, lambda gains: point(offsets[0] + gains))
