@@ -92,8 +92,6 @@ class PageOnly:
 
 
 Part: TypeAlias = str | Strong | Code | Figures | Listing | Guarantees | Picture | Section | TextOnly | PageOnly
-Block: TypeAlias = Part
-Table: TypeAlias = Listing
 
 
 @dataclass(frozen=True)
