@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import exact_round as er
-from exact_round.catalog import EXAMPLES
-from exact_round.oracle.inputs import corpus, shrinking
+from exact_round.catalog import EXAMPLES, shrinking
+from exact_round.oracle.inputs import corpus
 from exact_round.oracle.inputs.families import FAMILIES
 from exact_round.problems import PROBLEMS
 from exact_round.walk.cases import recording
@@ -93,7 +93,7 @@ def test_a_large_instance_shrinks_in_few_trials(problem, family, monkeypatch):
         return size_of(candidate) if size_of(candidate) > 30 else None
 
     monkeypatch.setattr(shrinking, "MAX_TRIALS", 12)
-    assert shrinking.shrink(corpus.large(problem, 120, 0, family), 120, fails, family) <= 50
+    assert shrinking.shrink(corpus.large(problem, 120, 0, family), 120, fails, family and family.simpler) <= 50
 
 
 def systematic(p, rng):
