@@ -1,22 +1,24 @@
-"""The instances that a problem brings for sweeps and for the oracle. Every one is valid by construction."""
+"""The instances that a problem or a family brings for sweeps and for the oracle. Each is valid by construction."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from exact_round.catalog.extensions import Extension
-from exact_round.catalog.generators import Pick, Weighted
+from exact_round.catalog import shrinking
+from exact_round.catalog.generators import Matrix, Pick, Weighted
 from exact_round.catalog.styles import DENSE, Style
 from exact_round.model.fields import Data
+from exact_round.run.instance import Instance
 
-HardCase: TypeAlias = tuple[str, str, Data]
-"""A name, what the case tests, and the fields of its instance."""
+HardCases: TypeAlias = Sequence[tuple[str, str, Data]]
+"""The name of each, what it tests, and its fields."""
+Plain: TypeAlias = Sequence[Any]
+"""A family's instance in its plain form: a `Matrix`, or a whole program's arguments."""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """What is covered, in words, and the instances to a number of edges and a denominator."""
+    """What a sweep covers, in words, and the instances to a number of edges and a denominator."""
 
     statement: str
     instances: Callable[[int, int], Iterator[Data]]
@@ -31,59 +33,59 @@ class Extra:
 
 
 @dataclass(frozen=True)
+class Extension:
+    """Code that is not meant for it cannot get all the `simplest` right. Code that does is held to the `hard` ones."""
+
+    name: str
+    simplest: Sequence[Data]
+    hard: Sequence[Data]
+
+
+@dataclass(frozen=True)
 class Examples:
-    """A problem's grid, generator and hard cases."""
+    """A problem's grid, generators and hard cases."""
 
     grid: Grid
     cases: Mapping[str, Sequence[str]]
-    """The claims that its sweep is about, each with the cases that must be reached before anything is said of it.
-
-    The names are those given to `walk.cases.reach`. Where a problem has several methods, see `by_method`.
-    """
-    dress: Callable[[Weighted, Pick], Data]
-    """The fields of an instance on a weighted graph. Left nodes become jobs, goods or sinks."""
+    """The claims that its sweep is about, each with the names that `walk.cases.reach` must get before it is swept."""
+    on_graph: Callable[[Weighted, Pick], Data]
+    """An instance on a given graph, such as each of the `HARD_GRAPHS`."""
     mixed: Callable[[Pick, int, Style], Data]
-    """The fields of an instance with nearly this many edges, and no more, in which some rows are tight and some slack.
-
-    It stays feasible without its x.
-    """
+    """An instance with nearly this many edges, and no more, in which some rows are tight. It is feasible without x."""
     extras: Sequence[Extra] = ()
-    hard_cases: Sequence[HardCase] = ()
-    """Those that are its own. Every problem also dresses the `HARD_GRAPHS`."""
+    hard_cases: HardCases = ()
     near_misses: Sequence[str] = ()
     """The names given to `reach` where a rule only just fails to apply. The hard cases reach them; a sweep need not."""
-    dressing: str = ""
-    """What `dress` makes of a graph, in words, if the graph's own description no longer fits."""
+    graph_as: str = ""
+    """What `on_graph` makes of a graph, in words, if the graph's own description no longer fits."""
     small: int = 0
-    """The most edges of a `mixed` instance whose paths are few. With 0, small instances are all dressed graphs."""
+    """The most edges of a `mixed` instance whose paths are few. With 0, small instances all come from `on_graph`."""
     long_style: Style | None = DENSE
     """The style in which a long walk is cheap to state and to round, if any. Few rows keep elimination quick."""
     extensions: Sequence[Extension] = ()
+    has_weights_above_1: bool = False
+    for_method: Callable[[Data, str | None], Data] = lambda data, method: data
+    """One of our instances, as this method can take it."""
+    for_own_lp: Callable[[Instance, int, bool], Instance] = lambda checked, turn, large: checked
+    """One of our instances, made feasible without its point, for code that solves the LP itself."""
     own_lp_families: Sequence[str] = ()
-    """The families whose hard cases are also for code that solves this problem's LP itself."""
+    """The families whose hard cases such code gets too."""
+    simpler: Callable[[Instance], Iterable[Data]] = shrinking.simpler
+
+
+@dataclass(frozen=True)
+class FamilyExamples:
+    """A family's hard cases and generators."""
+
+    hard_cases: Sequence[tuple[str, str, Plain]]
+    small: Callable[[Pick, int], Plain]
+    """With up to about this many entries, and few enough paths to follow."""
+    large: Callable[[Pick, int, Style], Plain]
+    """With nearly this many entries, and no more."""
+    mend: Callable[[Matrix], Matrix] = lambda rows: rows
+    """It brings a matrix that shrinking has changed back into the family, if it can."""
 
 
 def by_method(method: str, *cases: str) -> list[str]:
-    """Cases as one of several methods reaches them."""
+    """The names of cases, in a problem that has several methods."""
     return [f"{method}: {case}" for case in cases]
-
-
-def cells(table: str) -> Iterator[tuple[int, int, Fraction, Fraction]]:
-    """The row, column, x and weight of each edge of a table such as `.3@10 .7@1; .7@2 -`, column by column.
-
-    Semicolons end rows, a cell is `x@weight`, and `-` is no edge.
-    """
-    rows = [row.split() for row in table.split(";")]
-    for column in range(max(map(len, rows))):
-        for number, row in enumerate(rows):
-            if column < len(row) and row[column] != "-":
-                x, weight = row[column].split("@")
-                yield number, column, Fraction(x), Fraction(weight)
-
-
-def shop_table(table: str) -> list[Data]:
-    """The edges of a table with a row for each machine, a column for each job, and times for weights."""
-    return [
-        {"machine": f"m{i}", "job": f"j{j}", "time": time, "cost": (3 * i + 2 * j + i * j) % 5, "x": x}
-        for i, j, x, time in cells(table)
-    ]

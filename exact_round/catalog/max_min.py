@@ -1,80 +1,87 @@
-"""The grid and the generator of `max-min`."""
+"""The instances of `max-min`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import product
 from math import ceil
 
 from exact_round.catalog.bipartite import TRAILS
-from exact_round.catalog.examples import Examples, Extra, Grid, HardCase, by_method, cells
-from exact_round.catalog.generators import Pick, Weighted, degrees, scaled
-from exact_round.catalog.grids import GRAPHS, points, shapes, weighted
-from exact_round.catalog.matching import D1_D2, D3, MODIFIED, NOT_D3
+from exact_round.catalog.examples import Examples, Extra, Grid, HardCases, by_method
+from exact_round.catalog.generators import Pick, Weighted, cells, left_degrees, right_degrees, scaled_to_one
+from exact_round.catalog.grids import GRAPHS, points, shapes
 from exact_round.catalog.mixtures import mixture, mostly_tight
+from exact_round.catalog.scheduling import D1_D2, D3, MODIFIED, NOT_D3
 from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
+
+
+def _edges(values: Iterable[tuple[str, str, object]]) -> list[Data]:
+    return [{"person": person, "good": good, "value": value} for person, good, value in values]
 
 
 def _grid(edges: int, greatest: int) -> Iterator[Data]:
     for shape in shapes(edges, sided=True):
         for values, ratio in product(product(range(greatest + 1), repeat=len(shape)), (None, 1)):
-            listed = [{"person": u, "good": v, "value": value} for (u, v), value in zip(shape, values, strict=True)]
-            yield {"edges": listed, "lambda": ratio}
+            yield {"edges": _edges((*pair, value) for pair, value in zip(shape, values, strict=True)), "lambda": ratio}
 
 
-def _dress(graph: Weighted, pick: Pick) -> Data:
-    edges = [{"person": v, "good": u, "value": ceil(6 * value)} for u, v, value in graph]
-    if pick(0, 1):
-        # The same graph with its sides exchanged has more goods than persons.
-        edges = [edge | {"person": edge["good"], "good": edge["person"]} for edge in edges]
-    limits = {edge["person"]: {"capacity": pick(1, 3)} for edge in edges[:1] if pick(0, 2) == 2}
-    return {"edges": edges, "persons": limits, **({"lambda": pick(1, 3)} if pick(0, 1) else {})}
+def _on_graph(graph: Weighted, pick: Pick) -> Data:
+    if pick(0, 1):  # With the sides exchanged, there are more goods than persons.
+        graph = [(v, u, x) for u, v, x in graph]
+    edges = _edges((person, good, ceil(6 * x)) for good, person, x in graph)
+    limits = {edges[0]["person"]: {"capacity": pick(1, 3)}} if pick(0, 2) == 2 else {}
+    return {"edges": edges, "persons": limits, "lambda": pick(1, 3) if pick(0, 1) else None}
 
 
 def _mixed(pick: Pick, size: int, style: Style) -> Data:
     """A good is worth less to a person who has a share of many, so that most persons end at the LP's T."""
     graph = mixture(pick, size, style)
-    if style.has_hub:
-        # There is no x to keep edges at 0, so they all count.
-        graph = scaled([(good, person, Fraction(1)) for good, person, _ in graph], exactly=True)
-    shares, worth = degrees(graph, 1), {good: style.coefficient(pick) for good in degrees(graph, 0)}
-    edges = [
-        {"person": v, "good": u, "value": worth[u] * ceil(pick(10, 19) / max(shares[v], Fraction(1, 10)))}
-        for u, v, _ in graph
-    ]
+    if style.has_hub:  # There is no x to keep edges at 0, so they all count.
+        graph = scaled_to_one([(good, person, Fraction(1)) for good, person, _ in graph])
+    shares, worth = right_degrees(graph), {good: style.coefficient(pick) for good in left_degrees(graph)}
+    edges = _edges((v, u, worth[u] * ceil(pick(10, 19) / max(shares[v], Fraction(1, 10)))) for u, v, _ in graph)
     return {"edges": edges, "persons": mostly_tight(graph, pick)}
 
 
+def _for_method(data: Data, method: str | None) -> Data:
+    """Theorem 4.1 knows no capacities."""
+    if method == "configuration" and "persons" in data:
+        return data | {"persons": {name: {} for name in data["persons"]}}
+    return data
+
+
 def _goods(table: str, capacity: int | None = None, ratio: int | None = None) -> Data:
-    """The table has a row of values for each person, with `-` for no edge. The capacity is the first person's."""
-    edges = [
-        {"person": f"p{i}", "good": f"g{j}", "value": int(value)}
-        for i, row in enumerate(table.split(";"))
-        for j, value in enumerate(row.split())
-        if value != "-"
-    ]
+    """The table has a row of values for each person. The capacity is the first person's."""
+    edges = _edges((f"p{i}", f"g{j}", value) for i, j, value in cells(table))
     return {"edges": edges, "persons": {"p0": {"capacity": capacity}} if capacity else {}, "lambda": ratio}
 
 
 def _supplied(big: Weighted) -> Data:
     """A solution of the configuration LP with these shares of big goods. Each person's rest is two small goods."""
-    shares = [(u, [v], value) for u, v, value in big]
-    shares += [(u, [f"{u}'s first", f"{u}'s second"], 1 - total) for u, total in degrees(big, 0).items()]
-    return {
-        "edges": [{"person": u, "good": v, "value": 2 // len(goods)} for u, goods, _ in shares for v in goods],
-        "lambda": 1,
-        "configurations": {
-            "target": 2,
-            "shares": [{"person": u, "goods": goods, "share": share} for u, goods, share in shares],
-        },
-    }
+    shares = [(person, [good], x) for good, person, x in big]
+    shares += [(v, [f"{v}'s first", f"{v}'s second"], 1 - total) for v, total in right_degrees(big).items()]
+    edges = _edges((person, good, 2 // len(goods)) for person, goods, _ in shares for good in goods)
+    solution = [{"person": person, "goods": goods, "share": share} for person, goods, share in shares]
+    return {"edges": edges, "lambda": 1, "configurations": {"target": 2, "shares": solution}}
 
 
 def _big_goods(table: str) -> Data:
-    return _supplied([(f"p{i}", f"g{j}", x) for i, j, x, _ in cells(table)])
+    """The table has a row of shares for each good."""
+    return _supplied([(f"g{j}", f"p{i}", Fraction(x)) for j, i, x in cells(table)])
 
 
-_HARD_CASES: Sequence[HardCase] = (
+def _supplied_configurations() -> Iterator[Data]:
+    return (_supplied(big) for big in points(4, 3) if max((left_degrees(big) | right_degrees(big)).values()) <= 1)
+
+
+def _one_person_with_a_capacity() -> Iterator[Data]:
+    for values, rivals, capacity in product(product((1, 3), repeat=3), product((1, 3, 6), repeat=3), (1, 2)):
+        edges = _edges(("a0", f"b{j}", value) for j, value in enumerate(values, 1))
+        edges += _edges((f"a{j}", f"b{j}", value) for j, value in enumerate(rivals, 1))
+        yield {"edges": edges, "persons": {"a0": {"capacity": capacity}}}
+
+
+_HARD_CASES: HardCases = (
     ("one-good", "D1: two persons share the only good", _goods("3; 5")),
     ("two-below-one", "D2: less than one of two goods", _goods("9 8; 6 -; - 5")),
     ("two-at-one", "D2: two goods fill a capacity of 1", _goods("9 10; 30 -; - 25", 1)),
@@ -88,54 +95,34 @@ _HARD_CASES: Sequence[HardCase] = (
         _goods("10 1 10 1; 60 - - -; - 18 - -; - - 60 -; - - - 18", 2),
     ),
     ("small-goods", "by the method configuration, step 3(d) has a fractional good", _goods("3 - 1; - 1 2", ratio=1)),
-    ("big-cycle", "a given configuration LP, whose big goods form a cycle", _big_goods("1/3@2 1/2@2; 1/2@2 1/3@2")),
-    ("big-edge", "a given configuration LP, with one big good and one person", _big_goods("1/3@2")),
-    ("big-shared", "a given configuration LP, with one big good and two persons", _big_goods("1/3@2; 1/2@2")),
-    ("big-choice", "a given configuration LP, with two big goods and one person", _big_goods("1/3@2 1/2@2")),
+    ("big-cycle", "a given configuration LP, whose big goods form a cycle", _big_goods("1/3 1/2; 1/2 1/3")),
+    ("big-edge", "a given configuration LP, with one big good and one person", _big_goods("1/3")),
+    ("big-shared", "a given configuration LP, with one big good and two persons", _big_goods("1/3 1/2")),
+    ("big-choice", "a given configuration LP, with two big goods and one person", _big_goods("1/3; 1/2")),
 )
-
-
-def _supplied_configurations() -> Iterator[Data]:
-    for shape, x in points(4, 3):
-        big = weighted(shape, x)
-        if max([*degrees(big, 0).values(), *degrees(big, 1).values()]) <= 1:
-            yield _supplied(big)
-
-
-def _one_person_with_a_capacity() -> Iterator[Data]:
-    for values, rivals, capacity in product(product((1, 3), repeat=3), product((1, 3, 6), repeat=3), (1, 2)):
-        listed = [{"person": "a0", "good": f"b{j}", "value": value} for j, value in enumerate(values, 1)]
-        listed += [{"person": f"a{j}", "good": f"b{j}", "value": value} for j, value in enumerate(rivals, 1)]
-        yield {"edges": listed, "persons": {"a0": {"capacity": capacity}}}
-
-
+_SUPPLIED = Extra(
+    "every given solution whose big goods form a connected graph of up to 4 edges, in thirds and halves, "
+    "where each person makes up the rest with two small goods",
+    _supplied_configurations,
+)
+_WITH_RIVALS = Extra(
+    "one person of capacity 1 or 2 with three goods worth 1 or 3, each with a rival who values it at 1, 3 or 6, "
+    "by the methods that allow a capacity",
+    _one_person_with_a_capacity,
+)
 EXAMPLES = Examples(
-    (Grid(f"{GRAPHS}; whole values from 0 to {{denominator}}; the paper's λ, and λ = 1", _grid)),
-    (
-        {
-            "Theorem 4.2": by_method("additive", *D1_D2, MODIFIED, *D3),
-            "Corollary 4.3": by_method("configuration", *TRAILS, "step 3(d) has a fractional good"),
-        }
-    ),
-    _dress,
-    _mixed,
-    (
-        [
-            Extra(
-                "every given solution whose big goods form a connected graph of up to 4 edges, in thirds and halves, "
-                "where each person makes up the rest with two small goods",
-                _supplied_configurations,
-            ),
-            Extra(
-                "one person of capacity 1 or 2 with three goods worth 1 or 3, each with a rival who values it at 1, 3 "
-                "or 6, by the methods that allow a capacity",
-                _one_person_with_a_capacity,
-            ),
-        ]
-    ),
+    Grid(f"{GRAPHS}; whole values from 0 to {{denominator}}; the paper's λ, and λ = 1", _grid),
+    {
+        "Theorem 4.2": by_method("additive", *D1_D2, MODIFIED, *D3),
+        "Corollary 4.3": by_method("configuration", *TRAILS, "step 3(d) has a fractional good"),
+    },
+    on_graph=_on_graph,
+    mixed=_mixed,
+    extras=[_SUPPLIED, _WITH_RIVALS],
     hard_cases=_HARD_CASES,
     near_misses=by_method("additive", *NOT_D3),
-    dressing="as persons and goods, with values from 0 to 6 in place of x",
+    graph_as="as persons and goods, with values from 0 to 6 in place of x",
     small=10,
     long_style=None,
+    for_method=_for_method,
 )

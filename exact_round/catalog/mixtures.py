@@ -7,25 +7,16 @@ cycles, which keeps each machine's total whole. A few shares also move one way, 
 from collections.abc import Sequence
 from fractions import Fraction
 from math import ceil, isqrt
-from typing import TypeVar
 
-from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
+from exact_round.catalog.generators import Pick, Weighted, one_of, right_degrees, shuffled
 from exact_round.catalog.styles import HUB_DEGREE, PRIME, Style
 from exact_round.model.fields import Data
-
-T = TypeVar("T")
 
 SMALL = 12
 """To this many edges, values have small denominators and every machine has several jobs."""
 
 _Shares = dict[int, int]
 """A job's numerator on each of its machines."""
-
-
-def shuffled(pick: Pick, items: Sequence[T]) -> list[T]:
-    """The items in some order."""
-    left = list(items)
-    return [left.pop(pick(0, len(left) - 1)) for _ in items]
 
 
 def mixture(pick: Pick, size: int, style: Style, spread: int = 2) -> Weighted:
@@ -35,8 +26,10 @@ def mixture(pick: Pick, size: int, style: Style, spread: int = 2) -> Weighted:
     """
     if style.is_complete:
         edges = _complete(pick, size)
+    elif style.has_hub:
+        edges = _around_a_hub(pick, size)
     else:
-        edges = _around_a_hub(pick, size) if style.has_hub else _mixture(pick, size, style, spread)
+        edges = _mixture(pick, size, style, spread)
     return shuffled(pick, edges) if style.shuffles else edges
 
 
@@ -64,11 +57,12 @@ def _mixture(pick: Pick, size: int, style: Style, spread: int) -> Weighted:
     ring = size // 10 if size >= 40 else 0
     size -= 2 * ring
     if size <= SMALL:
-        jobs, bottom = max(size // spread - pick(0, 1) * (size > 6), 1), one_of(pick, (12, 10, 21, 30))
-        machines = max(spread, -(-size // jobs)) + pick(0, 1)
+        fewer = pick(0, 1)
+        jobs, bottom = max(size // spread - (fewer if size > 6 else 0), 1), one_of(pick, (12, 10, 21, 30))
+        machines = max(spread, ceil(size / jobs)) + pick(0, 1)
     else:
         jobs, bottom = max(2 * size // (2 * spread + 1), 1), PRIME
-        machines = max(size // 5, spread + 1, -(-size // jobs))
+        machines = max(size // 5, spread + 1, ceil(size / jobs))
     bottom = style.denominator or bottom
     # Machine 0 takes a fifth of the jobs, beside its turn.
     shares = [{0 if job % 5 == 4 else job % machines: bottom} for job in range(jobs)]
@@ -89,7 +83,11 @@ def _mixture(pick: Pick, size: int, style: Style, spread: int) -> Weighted:
         for job, own in enumerate(shares)
         for machine, units in sorted(own.items())
     ]
-    return [*edges, *_ring(Fraction(_part(pick, style, bottom), bottom), ring, jobs, machines)]
+    value = Fraction(_part(pick, style, bottom), bottom)
+    for place in range(ring):
+        edges.append((f"a{jobs + place}", f"b{machines + place}", value))
+        edges.append((f"a{jobs + place}", f"b{machines + (place + 1) % ring}", 1 - value))
+    return edges
 
 
 def _rotate(pick: Pick, style: Style, jobs: Sequence[_Shares], sliver: bool = False) -> None:
@@ -106,9 +104,8 @@ def _rotate(pick: Pick, style: Style, jobs: Sequence[_Shares], sliver: bool = Fa
 
 def _pass_on(pick: Pick, style: Style, jobs: Sequence[_Shares], machines: Sequence[int]) -> None:
     """The first job that can do so moves some of its share from one of these machines to a new one of them."""
-    allowed = set(machines)
     for job in jobs:
-        sources = [machine for machine, units in job.items() if machine in allowed and units > 1]
+        sources = [machine for machine, units in job.items() if machine in machines and units > 1]
         if sources and (targets := [machine for machine in machines if machine not in job]):
             source = max(sources, key=job.__getitem__)
             amount = _part(pick, style, job[source])
@@ -121,27 +118,13 @@ def _part(pick: Pick, style: Style, units: int) -> int:
     return style.numerator(pick, max(units // 8, 1), max(2 * units // 3, 1))
 
 
-def _ring(value: Fraction, length: int, job: int, machine: int) -> Weighted:
-    """One cycle through `length` jobs and as many machines, numbered from `job` and `machine`."""
-    return [
-        (f"a{job + place}", f"b{machine + (place + step) % length}", share)
-        for place in range(length)
-        for step, share in enumerate((value, 1 - value))
-    ]
-
-
 def thinned(graph: Weighted, pick: Pick) -> Weighted:
     """With some values halved, so that their jobs' totals are fractional. Most machines with whole totals keep them."""
-    totals = degrees(graph, 1)
-    return [(u, v, x / 2 if not pick(0, 11 if totals[v].denominator == 1 else 2) else x) for u, v, x in graph]
-
-
-def shop_edges(graph: Weighted, pick: Pick, style: Style) -> list[Data]:
-    """Machine-job edges, with the jobs on the left."""
-    return [{"machine": v, "job": u, "time": style.coefficient(pick), "cost": pick(0, 9), "x": x} for u, v, x in graph]
+    degrees = right_degrees(graph)
+    return [(u, v, x / 2 if not pick(0, 11 if degrees[v].denominator == 1 else 2) else x) for u, v, x in graph]
 
 
 def mostly_tight(graph: Weighted, pick: Pick, field: str = "capacity") -> Data:
     """For most machines the least limit that x allows; for the others one more, or none."""
-    spare = {node: one_of(pick, (0, 0, 0, 0, 1, None)) for node in degrees(graph, 1)}
-    return {v: {field: ceil(total) + more} for v, total in degrees(graph, 1).items() if (more := spare[v]) is not None}
+    spare = [(v, total, one_of(pick, (0, 0, 0, 0, 1, None))) for v, total in right_degrees(graph).items()]
+    return {v: {field: ceil(total) + more} for v, total, more in spare if more is not None}

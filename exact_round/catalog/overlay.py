@@ -1,54 +1,63 @@
-"""The grid and the generator of `overlay`."""
+"""The instances of `overlay`.
 
-from collections.abc import Iterator
+A hard case is a point at which a rule of the second stage applies, or only just fails to, before any move is made.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from math import ceil
 
-from exact_round.catalog.examples import Examples, Extra, Grid, by_method
-from exact_round.catalog.generators import Pick, Weighted, degrees, one_of
-from exact_round.catalog.grids import GRAPHS, VALUES, points, weighted
-from exact_round.catalog.hard_overlays import HARD_CASES, demanding
+from exact_round.catalog.examples import Examples, Extra, Grid, HardCases, by_method
+from exact_round.catalog.generators import Pick, Weighted, one_of, right_degrees, totals, weighted_cells
+from exact_round.catalog.grids import GRAPHS, VALUES, points
 from exact_round.catalog.mixtures import SMALL, mixture, mostly_tight, thinned
 from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
 
-_FANOUTS = "D1″, one variable", "D1″, two variables"
-_KEPT = "not D1″, two variables and slack", "not D1″, three variables and tight", "a weight of two kept"
+_BOTH_DROP = "D1″, one variable", "D1″, two variables", "a weight of one variable"
+_BOTH_KEEP = "not D1″, two variables and slack", "not D1″, three variables and tight", "a weight of two kept"
+_SHARP = "a weight of three in one colour", "a colour of two dropped", "a colour of three kept"
+_GRID = "that keeps the colours; weights 1 or 3; two colours; the demands and fanouts of x"
+
+
+def _edge(reflector: str, sink: str, stream: str, weight: int | Fraction, cost: int, x: Fraction) -> Data:
+    return {"reflector": reflector, "sink": sink, "stream": stream, "weight": weight, "cost": cost, "x": x}
+
+
+def _demanding(edges: Sequence[Data], reflectors: Data) -> Data:
+    """An instance in which each demand asks for just the weight that x brings it."""
+    needs = totals(((edge["sink"], edge["stream"]), edge["weight"] * edge["x"]) for edge in edges)
+    demands = [{"sink": sink, "stream": stream, "weight": need} for (sink, stream), need in needs.items()]
+    return {"edges": edges, "reflectors": reflectors, "demands": demands}
+
+
+def _one_stream(graph: Weighted, color: Mapping[str, str], weights: Sequence[int], costs: Sequence[int]) -> Data:
+    """With the least fanouts that x allows."""
+    edges = [_edge(v, u, "s", weight, cost, x) for (u, v, x), weight, cost in zip(graph, weights, costs, strict=True)]
+    return _demanding(edges, {v: {"fanout": ceil(used), "color": color[v]} for v, used in right_degrees(graph).items()})
 
 
 def _grid(edges: int, denominator: int) -> Iterator[Data]:
-    for shape, x in points(edges, denominator):
-        fanouts = degrees(weighted(shape, x), 0)
-        for weights, colors in product(product((1, 3), repeat=len(shape)), product("AB", repeat=len(fanouts))):
-            color_of = dict(zip(fanouts, colors, strict=True))
-            if max(degrees(weighted([(color_of[u] + v, v) for u, v in shape], x), 0).values()) > 1:
-                continue
-            needs = degrees(weighted(shape, [weight * value for weight, value in zip(weights, x, strict=True)]), 1)
-            yield {
-                "edges": [
-                    {"reflector": u, "sink": v, "stream": "s", "weight": weight, "x": value}
-                    for (u, v), weight, value in zip(shape, weights, x, strict=True)
-                ],
-                "reflectors": {u: {"fanout": ceil(used), "color": color_of[u]} for u, used in fanouts.items()},
-                "demands": [{"sink": v, "stream": "s", "weight": need} for v, need in needs.items()],
-            }
+    for graph in points(edges, denominator):
+        reflectors = right_degrees(graph)
+        for weights, colors in product(product((1, 3), repeat=len(graph)), product("AB", repeat=len(reflectors))):
+            color = dict(zip(reflectors, colors, strict=True))
+            if max(totals(((u, color[v]), x) for u, v, x in graph).values()) <= 1:
+                yield _one_stream(graph, color, weights, [0] * len(graph))
 
 
-def _dress(graph: Weighted, pick: Pick) -> Data:
-    color = {reflector: one_of(pick, "ABC") for reflector in degrees(graph, 1)}
-    copies = degrees([(f"{u}/{color[v]}", v, value) for u, v, value in graph], 0)
-    graph = [(u, v, value / max(copies[f"{u}/{color[v]}"], Fraction(1))) for u, v, value in graph]
-    weights = [one_of(pick, (1, 2, 0, 9)) for _ in graph]
-    needs = degrees([(u, v, value * weight) for (u, v, value), weight in zip(graph, weights, strict=True)], 0)
-    return {
-        "edges": [
-            {"reflector": v, "sink": u, "stream": "s", "weight": weight, "cost": pick(0, 4), "x": value}
-            for (u, v, value), weight in zip(graph, weights, strict=True)
-        ],
-        "reflectors": {v: {"fanout": ceil(used), "color": color[v]} for v, used in degrees(graph, 1).items()},
-        "demands": [{"sink": sink, "stream": "s", "weight": need} for sink, need in needs.items()],
-    }
+def _five_of_one_colour() -> Iterator[Data]:
+    for weights in product((0, 1, 3), repeat=5):
+        edges = [_edge(f"a{i}", "b1", "s", weight, 0, Fraction(1, 5)) for i, weight in enumerate(weights, 1)]
+        yield _demanding(edges, {edge["reflector"]: {"color": "A"} for edge in edges})
+
+
+def _on_graph(graph: Weighted, pick: Pick) -> Data:
+    color = {reflector: one_of(pick, "ABC") for reflector in right_degrees(graph)}
+    copies = totals(((u, color[v]), x) for u, v, x in graph)
+    graph = [(u, v, x / max(copies[u, color[v]], Fraction(1))) for u, v, x in graph]
+    return _one_stream(graph, color, [one_of(pick, (1, 2, 0, 9)) for _ in graph], [pick(0, 4) for _ in graph])
 
 
 def _mixed(pick: Pick, size: int, style: Style) -> Data:
@@ -66,54 +75,90 @@ def _mixed(pick: Pick, size: int, style: Style) -> Data:
         if count:
             graph = [(u, color + v[1:], x) for u, v, x in thinned(mixture(pick, count, style, spread), pick)]
             limits = mostly_tight(graph, pick, "fanout")
-            reflectors |= {v: {"fanout": size, "color": color} | limits.get(v, {}) for v in degrees(graph, 1)}
+            reflectors |= {v: {"fanout": size, "color": color} | limits.get(v, {}) for v in right_degrees(graph)}
             for u, v, x in graph:
                 sink, stream = divmod(int(u[1:]), 2)
-                edge = {"reflector": v, "sink": f"d{sink}", "stream": f"s{stream}"}
-                edges.append(edge | {"weight": style.coefficient(pick), "cost": pick(0, 9), "x": x})
-    return demanding(edges, reflectors)
+                edges.append(_edge(v, f"d{sink}", f"s{stream}", style.coefficient(pick), pick(0, 9), x))
+    return _demanding(edges, reflectors)
 
 
-def _five_of_one_colour() -> Iterator[Data]:
-    for weights in product((0, 1, 3), repeat=5):
-        yield {
-            "edges": [
-                {"reflector": f"a{i}", "sink": "b1", "stream": "s", "weight": weight, "x": Fraction(1, 5)}
-                for i, weight in enumerate(weights, 1)
-            ],
-            "reflectors": {f"a{i}": {"color": "A"} for i in range(1, 6)},
-            "demands": [{"sink": "b1", "stream": "s", "weight": Fraction(sum(weights), 5)}],
-        }
+def _table(table: str, colors: str, *fanouts: int, streams: int = 1) -> Data:
+    """The table has a row for each reflector and a column for each demand. Later reflectors have a fanout of 9."""
+    edges = [
+        _edge(f"r{i}", f"d{j // streams}", f"s{j % streams}", weight, (3 * i + 2 * j) % 5, x)
+        for i, j, x, weight in weighted_cells(table)
+    ]
+    limits = [*fanouts, *[9] * len(colors)]
+    return _demanding(edges, {f"r{i}": {"fanout": limits[i], "color": color} for i, color in enumerate(colors)})
 
 
+_HARD_CASES: HardCases = (
+    ("fanout-of-one-variable", "D1″: one floating variable, beside a whole one", _table(".5@3 1@1; .5@2", "AB", 2)),
+    (
+        "fanout-of-two-tight",
+        "D1″: without it, two tight fanouts and two weights make a vertex",
+        _table(".3@1 .7@9; .7@8 .3@2", "AB", 1, 1),
+    ),
+    (
+        "fanout-of-two-slack",
+        "not D1″: two floating variables and a slack fanout",
+        _table(".3@1 .4@9; .7@8 .3@2", "AB", 1, 2),
+    ),
+    ("fanout-of-three-tight", "not D1″: three floating variables fill a fanout", _table(".3@1 .3@1 .4@1", "A", 1)),
+    (
+        "fanout-of-three-slack",
+        "not D1″: three floating variables and a slack fanout",
+        _table(".3@1 .2@1 .3@1", "A", 1),
+    ),
+    ("fanout-of-two-streams", "one fanout covers every stream", _table(".2@1 .3@1 .2@1 .3@1", "A", 1, streams=2)),
+    ("weight-of-one", "a weight with one floating variable goes, beside a whole one", _table(".4@9; 1@5", "AB")),
+    ("weight-of-two", "a weight with two floating variables stays", _table(".6@10; .7@9", "AB")),
+    ("weight-of-two-in-a-colour", "a tight colour of two goes, and its weight stays", _table(".3@10; .7@1", "AA")),
+    (
+        "weight-of-three-in-a-colour",
+        "by the method sharp, the weight goes and the colour stays",
+        _table(".3@10; .3@1; .4@4", "AAA"),
+    ),
+    (
+        "weight-of-three-slack-colour",
+        "a weight of three stays while their one colour is slack",
+        _table(".3@10; .3@9; .2@1", "AAA"),
+    ),
+    ("weight-of-three-colours", "a weight of three in different colours stays", _table(".6@10; .7@9; .7@8", "ABC")),
+    (
+        "weight-of-three-two-tight",
+        "a weight of three stays if only two make a tight colour",
+        _table(".4@10; .6@9; .8@10", "AAB"),
+    ),
+    (
+        "colour-of-three",
+        "by the method sharp, a tight colour of three stays",
+        _table(".3@1; .3@1; .4@1; .5@20", "AAAB"),
+    ),
+    (
+        "colour-of-four",
+        "by the method paper, a tight colour of four goes",
+        _table(".2@1; .3@1; .2@2; .3@1; .5@20", "AAAAB"),
+    ),
+    ("colour-of-five", "a tight colour of five stays", _table(".2@1; .2@1; .2@2; .2@1; .2@1; .5@20", "AAAAAB")),
+    (
+        "colour-of-five-slack",
+        "a slack colour of five ends a step",
+        _table(".1@1; .2@1; .1@2; .2@1; .1@1; .5@20", "AAAAAB"),
+    ),
+    ("two-tight-colours", "two tight colours of two, and one weight", _table(".3@10; .7@1; .6@9; .4@2", "AABB")),
+)
 EXAMPLES = Examples(
-    (
-        Grid(
-            f"{GRAPHS}, for one stream; {VALUES} that keeps the colours; weights 1 or 3; two colours; the demands "
-            "and fanouts of x",
-            _grid,
-        )
-    ),
-    (
-        {
-            "Lemma 5.3": by_method(
-                "paper", *_FANOUTS, "a weight of one variable", "a colour of four dropped", "a colour of five kept"
-            )
-            + by_method(
-                "sharp",
-                *_FANOUTS,
-                "a weight of one variable",
-                "a weight of three in one colour",
-                "a colour of two dropped",
-                "a colour of three kept",
-            )
-        }
-    ),
-    _dress,
-    _mixed,
-    ([Extra("five reflectors of one colour at 1/5 each, with weights 0, 1 or 3", _five_of_one_colour)]),
-    hard_cases=HARD_CASES,
-    near_misses=by_method("paper", *_KEPT) + by_method("sharp", *_KEPT, "a weight of three kept"),
-    dressing="as sinks and reflectors, with each colour's x scaled to sum to at most 1",
+    Grid(f"{GRAPHS}, for one stream; {VALUES} {_GRID}", _grid),
+    {
+        "Lemma 5.3": by_method("paper", *_BOTH_DROP, "a colour of four dropped", "a colour of five kept")
+        + by_method("sharp", *_BOTH_DROP, *_SHARP)
+    },
+    on_graph=_on_graph,
+    mixed=_mixed,
+    extras=[Extra("five reflectors of one colour at 1/5 each, with weights 0, 1 or 3", _five_of_one_colour)],
+    hard_cases=_HARD_CASES,
+    near_misses=by_method("paper", *_BOTH_KEEP) + by_method("sharp", *_BOTH_KEEP, "a weight of three kept"),
+    graph_as="as sinks and reflectors, with each colour's x scaled to sum to at most 1",
     small=7,
 )

@@ -1,56 +1,53 @@
 """Make a failing instance smaller while it still fails.
 
-The search is greedy, and takes large parts from a large instance first. It ends at an instance that no single
-change below makes simpler and still failing.
+The search is greedy, and takes large parts first. It ends at an instance that no single change below makes simpler
+and still failing. A change may well give an instance that is not valid, which is then passed over.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from itertools import chain, permutations
-from operator import itemgetter
+from itertools import islice, product
 from typing import Any, TypeVar
 
-from exact_round.catalog.arrays import SIMPLE
-from exact_round.catalog.parts import FEW, parts
 from exact_round.errors import InfeasibleError, InputError
 from exact_round.model.fields import Data
 from exact_round.model.groups import renumbered
 from exact_round.problems import PROBLEMS
-from exact_round.run.instance import Instance, checked_instance
+from exact_round.run.instance import Instance, checked_instance, record_of
 
 T = TypeVar("T")
 
 MAX_TRIALS = 400
+FEW_EDGES = 50
+"""With more edges than this, changes of single edges and numbers are too many to try."""
+_SIMPLE = [Fraction(1, 2), Fraction(1, 3), Fraction(2, 3), Fraction(1, 4), Fraction(3, 4)]
 
 
 def shrink(
-    start: Instance,
-    failure: T,
-    fails: Callable[[Instance], T | None],
-    simpler: Callable[[Instance], Iterable[Data]] | None,
-) -> T:
-    """How the smallest failing instance found fails."""
-    best = start
+    best: Instance, fails: Callable[[Instance], object], steps: Callable[[Instance], Iterable[Data]]
+) -> Instance:
+    """The smallest failing instance that these steps lead to."""
     tried: set[str] = set()
-    while True:
-        data = best.to_dict()
-        for candidate in simpler(best) if simpler else _candidates(data):
-            if len(tried) >= MAX_TRIALS:
-                return failure
-            try:
-                checked = checked_instance(candidate)
-                other = checked.to_dict()
-                if _size(other) >= _size(data) or repr(other) in tried:
-                    continue
-                tried.add(repr(other))
-                found = fails(checked)
-            except (InputError, InfeasibleError):
-                continue
-            if found is not None:
-                best, failure = checked, found
-                break
+    first = 0
+    while len(tried) < MAX_TRIALS:
+        edges, weight = _size(best.to_dict())
+        for place, candidate in islice(enumerate(steps(best)), first, None):
+            with suppress(InputError, InfeasibleError):
+                data = (checked := checked_instance(candidate)).to_dict()
+                if _size(data) < (edges, weight) and repr(data) not in tried:
+                    has_failed = fails(checked)
+                    tried.add(repr(data))
+                    if has_failed:
+                        # While the edges stay, the steps that were just in vain wait for the next round.
+                        best, first = checked, place if record_of(checked).size == edges else 0
+                    if has_failed or len(tried) == MAX_TRIALS:
+                        break
         else:
-            return failure
+            if not first:
+                break
+            first = 0
+    return best
 
 
 def _size(data: Data) -> tuple[int, int]:
@@ -62,110 +59,115 @@ def _size(data: Data) -> tuple[int, int]:
     return len(data["edges" if "edges" in data else "x"]), weight(data)
 
 
-def _candidates(data: Data) -> Iterator[Data]:
-    if data["problem"] == "polytope":
-        yield from _polytopes(data)
-        return
-    if len(data["edges"]) > FEW:
-        yield from _without_parts(data)
-    for edges in _edge_lists(data["edges"], PROBLEMS[data["problem"]].ends):
-        if edges:
-            yield _with_edges(data, edges)
-    for key in ("machines", "persons", "reflectors", "jobs", "budget", "lambda"):
-        yield {name: value for name, value in data.items() if name != key}
-    yield data | {"profit": 0}
-    yield data | {"demands": []}
-    for job in data.get("jobs", ()):
-        yield data | {"jobs": data["jobs"] | {job: {"requirement": 0}}}
-    for key, value in ("cost", 0), ("time", 1), ("weight", 1), ("value", 1):
-        yield data | {"edges": [edge | {key: value} for edge in data["edges"]]}
-        for index, edge in enumerate(data["edges"]):
-            yield data | {"edges": _replaced(data["edges"], {index: edge | {key: value}})}
+def parts(count: int) -> Iterator[range]:
+    """The halves of `range(count)`, then its quarters, and so on down to single items."""
+    length = count
+    while length > 1:
+        length = (length + 1) // 2
+        yield from (range(start, min(start + length, count)) for start in reversed(range(0, count, length)))
 
 
-def _without_parts(data: Data) -> Iterator[Data]:
-    """Without half of the jobs, goods or sinks, then without a quarter, and so on.
-
-    What the other nodes are held to stays feasible. A machine cannot go so, since its jobs would lack their shares.
-    """
-    end = next(end for end in ("job", "good", "sink", "left") if end in PROBLEMS[data["problem"]].ends)
-    nodes = list(dict.fromkeys(edge[end] for edge in data["edges"]))
-    for part in chain(parts(len(nodes)), ([place] for place in range(len(nodes)) if len(nodes) > 1)):
-        gone = {nodes[place] for place in part}
-        smaller = _with_edges(data, [edge for edge in data["edges"] if edge[end] not in gone])
-        if data.get("profit") and (earned := _earnings(data)):
-            smaller["profit"] = data["profit"] * _earnings(smaller) / earned
-        yield smaller
+def without(items: Iterable[T], places: Container[int]) -> list[T]:
+    return [item for place, item in enumerate(items) if place not in places]
 
 
-def _earnings(data: Data) -> Fraction:
-    """The profit of x, or of all the jobs where there is no x."""
-    profits = {job: fields.get("profit", 1) for job, fields in data.get("jobs", {}).items()}
-    shares = [(edge["job"], edge["x"]) for edge in data["edges"] if "x" in edge]
-    shares = shares or list({edge["job"]: 1 for edge in data["edges"]}.items())
-    return sum((profits.get(job, 1) * share for job, share in shares), Fraction(0))
+def simpler(checked: Instance) -> Iterator[Data]:
+    """With a simpler graph or x; then with a whole column of plainer numbers; then with any one field plainer."""
+    edges = (data := checked.to_dict())["edges"]
+    yield from simpler_graphs(data)
+    for key in "cost", "time", "weight", "value":
+        if all(key in edge for edge in edges):
+            for column in zip(*(_plainer(edge[key]) for edge in edges), strict=True):
+                yield data | {"edges": [edge | {key: value} for edge, value in zip(edges, column, strict=True)]}
+    if len(edges) <= FEW_EDGES:
+        yield from _plainer(data)
 
 
-def _edge_lists(edges: Sequence[Data], ends: Sequence[str]) -> Iterator[list[Data]]:
-    """Without a node, without an edge, and with simpler values. Changes in pairs keep a node's degree."""
-    for end in ends:
-        for node in dict.fromkeys(edge[end] for edge in edges):
-            yield [edge for edge in edges if edge[end] != node]
-    for index in range(len(edges)):
-        yield _replaced(edges, {index: None})
-    if not edges or "x" not in edges[0]:
-        return
-    pairs = [(i, j) for i, j in permutations(range(len(edges)), 2) if any(edges[i][e] == edges[j][e] for e in ends)]
-    for i, j in pairs:
-        yield _replaced(edges, {i: None, j: edges[j] | {"x": edges[i]["x"] + edges[j]["x"]}})
-    for value in SIMPLE:
-        yield [edge | {"x": value} for edge in edges]
-        for index, edge in enumerate(edges):
-            yield _replaced(edges, {index: edge | {"x": value}})
-        for i, j in pairs:
-            yield _replaced(
-                edges, {i: edges[i] | {"x": value}, j: edges[j] | {"x": edges[i]["x"] + edges[j]["x"] - value}}
-            )
+def _plainer(value: Any) -> Iterator[Any]:
+    """With one number 0, 1 or halved, or one field left out, at any depth. It leaves x alone."""
+    if isinstance(value, int | Fraction):
+        yield from (0, 1, value // 2)
+    elif isinstance(value, dict):
+        for key in (key for key in value if key != "x"):
+            yield {name: item for name, item in value.items() if name != key}
+            yield from (value | {key: other} for other in _plainer(value[key]))
+    elif isinstance(value, list):
+        for place, item in enumerate(value):
+            yield from ([*value[:place], other, *value[place + 1 :]] for other in _plainer(item))
 
 
-def _replaced(items: Sequence[T], changes: dict[int, T | None]) -> list[T]:
-    """A copy with some entries changed, or removed where the change is None."""
-    return [new for index, item in enumerate(items) if (new := changes.get(index, item)) is not None]
+def simpler_graphs(data: Data) -> Iterator[Data]:
+    """Without some groups, nodes or edges; and with simpler values of x."""
+    edges, ends = data["edges"], PROBLEMS[data["problem"]].ends
+    yield from _without_some(data, [group["edges"] for group in data.get("groups", ())])
+    # Jobs, goods and sinks go first, since what the other nodes are held to then stays feasible.
+    for end in reversed(ends):
+        stars: dict[str, list[int]] = {}
+        for place, edge in enumerate(edges):
+            stars.setdefault(edge[end], []).append(place)
+        yield from _without_some(data, list(stars.values()))
+    if 0 < len(edges) <= FEW_EDGES:
+        yield from (_without_edges(data, [place]) for place in range(len(edges)) if len(edges) > 1)
+        if "x" in edges[0]:
+            yield from _simpler_points(data, list(_trails(edges, ends)))
 
 
-def _with_edges(data: Data, edges: list[Data]) -> Data:
-    """Entries of nodes that have lost every edge go too."""
-    changed = data | {"edges": edges}
+def _simpler_points(data: Data, trails: Sequence[Sequence[int]]) -> Iterator[Data]:
+    """The first edge of a trail gets a simple value, or becomes whole and goes. The others make up for it by turns."""
+    x = [edge["x"] for edge in data["edges"]]
+
+    def with_x(values: Iterable[Fraction]) -> Data:
+        return data | {"edges": [edge | {"x": value} for edge, value in zip(data["edges"], values, strict=True)]}
+
+    def moved(trail: Sequence[int], step: Fraction) -> Data:
+        signs = dict(zip(trail, (1, -1, 1, -1), strict=False))
+        return with_x(value + step * signs.get(place, 0) for place, value in enumerate(x))
+
+    for whole, trail in product((0, 1), trails):
+        if len(trail) > 1:
+            yield _without_edges(moved(trail, whole - x[trail[0]]), trail[:1])
+    yield with_x([Fraction(sum(x), len(x))] * len(x))
+    yield from (moved([place], -((value + 1) // 2)) for place, value in enumerate(x) if value > 1)
+    for value in _SIMPLE:
+        yield with_x([value] * len(x))
+        yield from (moved(trail, value - x[trail[0]] % 1) for trail in trails)
+
+
+def _trails(edges: Sequence[Data], ends: Sequence[str]) -> Iterator[Sequence[int]]:
+    """Single edges; two at a node, which keep its degree; and cycles of four, which keep every degree."""
+    places = {(edge[ends[-2]], edge[ends[-1]]): place for place, edge in enumerate(edges)}
+    yield from ([place] for place in range(len(edges)))
+    for ((u, v), first), ((a, b), second) in product(places.items(), repeat=2):
+        if (u == a) != (v == b):
+            yield first, second
+        elif first != second and (u, b) in places and (a, v) in places:
+            yield first, places[u, b], second, places[a, v]
+
+
+def _without_some(data: Data, sets: Sequence[Sequence[int]]) -> Iterator[Data]:
+    for part in parts(len(sets)):
+        if len(gone := {edge for place in part for edge in sets[place]}) < len(data["edges"]):
+            yield _without_edges(data, gone)
+
+
+def _without_edges(data: Data, gone: Container[int]) -> Data:
+    """Nodes, groups and demands that lose every edge go too, and the profit that is asked falls in proportion."""
+    edges = without(data["edges"], gone)
+    smaller = data | {"edges": edges}
     for end in PROBLEMS[data["problem"]].ends:
         if f"{end}s" in data:
             named = {edge[end] for edge in edges}
-            changed[f"{end}s"] = {node: entry for node, entry in data[f"{end}s"].items() if node in named}
+            smaller[f"{end}s"] = {node: entry for node, entry in data[f"{end}s"].items() if node in named}
     if "groups" in data:
-        ends = itemgetter(*PROBLEMS[data["problem"]].ends)
-        new = {ends(edge): place for place, edge in enumerate(edges)}
-        places = {old: new[ends(edge)] for old, edge in enumerate(data["edges"]) if ends(edge) in new}
-        changed["groups"] = [group for group in renumbered(data["groups"], places) if group["edges"]]
+        places = {old: new for new, old in enumerate(without(range(len(data["edges"])), gone))}
+        smaller["groups"] = [group for group in renumbered(data["groups"], places) if group["edges"]]
     if "demands" in data:
         served = {(edge["sink"], edge["stream"]) for edge in edges}
-        changed["demands"] = [entry for entry in data["demands"] if (entry["sink"], entry["stream"]) in served]
-    return changed
+        smaller["demands"] = [entry for entry in data["demands"] if (entry["sink"], entry["stream"]) in served]
+    if data.get("profit") and _earnings(data):
+        smaller["profit"] = data["profit"] * _earnings(smaller) / _earnings(data)
+    return smaller
 
 
-def _polytopes(data: Data) -> Iterator[Data]:
-    """Without some variables, which stay at their values; or without a constraint on several variables."""
-    x, constraints = data["x"], data["constraints"]
-    for part in chain(parts(len(x)) if len(x) > FEW else (), ([index] for index in range(len(x)) if len(x) > 1)):
-        gone = dict.fromkeys(part)
-        rows = [
-            row
-            | {
-                "coefficients": _replaced(row["coefficients"], gone),
-                "rhs": row["rhs"] - sum(row["coefficients"][index] * x[index] for index in part),
-            }
-            for row in constraints
-        ]
-        costs = {"cost": _replaced(data["cost"], gone)} if "cost" in data else {}
-        yield data | costs | {"x": _replaced(x, gone), "constraints": [r for r in rows if any(r["coefficients"])]}
-    for index, row in enumerate(constraints):
-        if sum(map(bool, row["coefficients"])) > 1:
-            yield data | {"constraints": _replaced(constraints, {index: None})}
+def _earnings(data: Data) -> Fraction:
+    return Fraction(sum(data["jobs"].get(e["job"], {}).get("profit", 1) * e.get("x", 1) for e in data["edges"]))

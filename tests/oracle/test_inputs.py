@@ -90,10 +90,27 @@ def test_a_large_instance_shrinks_in_few_trials(problem, family, monkeypatch):
     def fails(candidate):
         if not family:
             er.solve(candidate, seed=0, method="additive" if problem == "max-min" else None)
-        return size_of(candidate) if size_of(candidate) > 30 else None
+        return size_of(candidate) > 30
 
     monkeypatch.setattr(shrinking, "MAX_TRIALS", 12)
-    assert shrinking.shrink(corpus.large(problem, 120, 0, family), 120, fails, family and family.simpler) <= 50
+    steps = (family or EXAMPLES[problem]).simpler
+    assert 30 < size_of(shrinking.shrink(corpus.large(problem, 120, 0, family), fails, steps)) <= 50
+
+
+def test_shrinking_leaves_only_the_fields_and_numbers_that_matter():
+    def fails(candidate):
+        er.solve(candidate, seed=0)
+        return any(edge["time"] >= 5 for edge in candidate.to_dict()["edges"])
+
+    data = shrinking.shrink(corpus.large("outliers", 20, 0), fails, shrinking.simpler).to_dict()
+    (edge,) = data["edges"]
+    assert (edge["cost"], data["profit"], "budget" in data) == (0, 0, False)
+    assert 5 <= edge["time"] < 10
+
+
+def test_an_instance_with_no_edges_is_shrunk_to_itself():
+    empty = er.instance({"problem": "bipartite", "edges": []})
+    assert shrinking.shrink(empty, lambda candidate: True, shrinking.simpler) == empty
 
 
 def systematic(p, rng):

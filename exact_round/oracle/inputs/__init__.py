@@ -1,1 +1,1 @@
-"""The instances to test on: families, hard cases, generators and shrinking."""
+"""The instances of a test: the user's or the catalog's, and the families in whose form the code takes them."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 from numbers import Integral
 from typing import Any
 
@@ -12,8 +13,8 @@ from exact_round.errors import InputError
 from exact_round.formats.bipartite_inputs import bipartite
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.family import Family, WholeFamily
-from exact_round.rational import Q, rational, readable
-from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly
+from exact_round.rational import ZERO, Q, rational, readable
+from exact_round.run.instance import Instance, checked_instance, instance, problem_named, quietly, record_of
 
 LEAST_RESIDUE, RESIDUE, SHORT_FLOAT_RESIDUE = Q(1, 10**13), Q(1, 10**9), Q(1, 10**6)
 MOST_TOLERANCE = Q(1, 10**4)
@@ -36,8 +37,7 @@ def given_instances(problem: str, given: Any, family: Family | None) -> list[Ins
             given = np.asarray(given)[:, 0]
         elif hasattr(given, "columns"):
             raise InputError("a data frame with several columns is no vector; give one of its columns")
-    depth = family.depth if isinstance(family, WholeFamily) else 1 if family and family.vector else 2
-    is_one = isinstance(given, Instance | Mapping) or 0 < _depth(given) <= depth
+    is_one = isinstance(given, Instance | Mapping) or 0 < _depth(given) <= (family.depth if family else 2)
     found = [_instance(each, family) for each in ([given] if is_one else given)]
     for checked in found:
         if checked.problem != problem:
@@ -47,14 +47,14 @@ def given_instances(problem: str, given: Any, family: Family | None) -> list[Ins
     return found
 
 
-def _depth(given: Any) -> int:
-    """How deep its numbers lie; 0 or less if it holds instances, or nothing."""
+def _depth(given: Any) -> float:
+    """How deep its numbers lie; infinite if it holds instances, or nothing."""
     if isinstance(given, Instance | Mapping):
-        return -9
+        return inf
     if hasattr(given, "shape"):
         return len(given.shape)
     if isinstance(given, Iterable) and not isinstance(given, str):
-        return next((1 + _depth(first) for first in given), -9)
+        return next((1 + _depth(first) for first in given), inf)
     return 0
 
 
@@ -62,7 +62,7 @@ def _instance(given: Any, family: Family | None) -> Instance:
     if not isinstance(given, Instance | Mapping):
         return array_instance(given, family)
     checked = instance(given)
-    if family and checked.problem == "bipartite":
+    if family and checked.problem == Family.problem:
         try:
             family.member(checked)
         except InputError:
@@ -83,8 +83,9 @@ def array_instance(array: Any, family: Family | None, snap: Any = None) -> Insta
     elif not snap:
         with suppress(InputError):
             gentle = array_instance(array, family, LEAST_RESIDUE)
-            if not family or family.member(gentle):
-                return gentle
+            if family:
+                family.member(gentle)
+            return gentle
         snap = RESIDUE
     with quietly():
         if family and family.normalised:
@@ -98,7 +99,7 @@ def _of_arguments(given: Any, family: WholeFamily) -> Instance:
     arguments = list(given) if _depth(given) > (0 if names[1:] else family.depth) else [given]
     if len(arguments) != len(names):
         raise InputError(f"an instance of the family {family.name} is ({', '.join(names)})")
-    return family.instance(family.of_arguments(*(a.tolist() if hasattr(a, "tolist") else a for a in arguments)))
+    return family.instance([each.tolist() if hasattr(each, "tolist") else each for each in arguments])
 
 
 def _snapped(checked: Instance, family: Family, snap: Any) -> Instance:
@@ -114,16 +115,14 @@ def _snapped(checked: Instance, family: Family, snap: Any) -> Instance:
 def snapping_notes(given: Sequence[Instance]) -> list[str]:
     """By how much the given points were moved, if at all."""
     change = max((checked.snapped or 0 for checked in given), default=0)
-    if not change:
-        return []
-    return [f"x was snapped to remove its floats' residue; the largest change is {readable(change)}."]
+    return [f"x was snapped to remove its floats' residue; the largest change is {readable(change)}."] if change else []
 
 
 def family_for(family: Family | None, name: str | None, problem: str, takes: str, given: Any) -> Family | None:
     """Code that takes x alone needs a shape, which given instances can supply."""
     if family or takes == "instance":
         return family
-    if problem != "bipartite":
+    if problem != Family.problem:
         raise InputError(f"--takes {takes} is for bipartite instances; a {problem} sampler takes the instance")
     if given is None and name is None:
         raise InputError(f"with --takes {takes}, say which --family the code takes: {', '.join(families.FAMILIES)}")
@@ -132,6 +131,5 @@ def family_for(family: Family | None, name: str | None, problem: str, takes: str
 
 def float_tolerance(given: Sequence[Instance]) -> Q:
     """The default tolerance for code in floats. A double's own error grows with the entries that it holds."""
-    records = [checked.to_dict() for checked in given]
-    x = [value for data in records for value in data.get("x") or (edge.get("x", 0) for edge in data.get("edges", ()))]
-    return min(max(RESIDUE, rational(max(map(abs, x), default=0)) / 10**14), MOST_TOLERANCE)
+    largest = max((abs(x) for checked in given for x in record_of(checked).point or ()), default=ZERO)
+    return min(max(RESIDUE, largest / 10**14), MOST_TOLERANCE)

@@ -3,16 +3,16 @@
 A member is a `schedule` whose edges are listed job by job, so that an answer gives one machine for each row of edges.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from exact_round.audit.law import InnerOutcome
-from exact_round.catalog import shops
-from exact_round.catalog.arrays import Array
-from exact_round.catalog.parts import parts
-from exact_round.catalog.shops import Shop
+from exact_round.catalog import programs, shrinking
+from exact_round.catalog.examples import Plain
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, list_of, non_negative, number, within
 from exact_round.model.graph import Graph
@@ -20,70 +20,55 @@ from exact_round.model.guarantees import Guarantee, Rounded, at_most
 from exact_round.model.prepared import Prepared
 from exact_round.oracle.any_optimum import from_any_optimum
 from exact_round.oracle.inputs.family import WholeFamily
-from exact_round.rational import ZERO, ceil, fraction
-from exact_round.run.instance import Instance, checked_instance, choose, prepare, record_of
+from exact_round.rational import ZERO, Q, ceil
+from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of
 
 
 class Schedulers(WholeFamily):
-    """An array is the matrix of times; with costs and limits, a `Shop`."""
+    problem, sides = "schedule", ("job", "machine")
 
-    problem = "schedule"
+    @property
+    def _has_limits(self) -> bool:
+        return "limits" in self.parameters
 
-    def data(self, rows: Array) -> Data:
+    def data(self, plain: Plain) -> Data:
         """Machines and jobs are named by their numbers."""
-        pairs = [(i, j) for j in range(len(rows[0])) for i in range(len(rows))]
-        edges = [{"machine": str(i), "job": str(j), "time": rows[i][j]} for i, j in pairs]
-        if not isinstance(rows, Shop):
-            return {"format": 1, "problem": self.problem, "edges": edges}
-        edges = [edge | {"cost": rows.costs[i][j]} for edge, (i, j) in zip(edges, pairs, strict=True)]
-        machines = {str(i): {"limit": limit} for i, limit in enumerate(rows.limits)}
-        return {"format": 1, "problem": self.problem, "edges": edges, "machines": machines}
-
-    def shape(self, checked: Instance) -> tuple[int, ...]:
-        """Jobs by machines."""
-        graph = Graph.read(record_of(checked))
-        return len(graph.jobs.names), len(graph.machines.names)
-
-    def rows(self, checked: Instance) -> Array:
-        """The array of a member."""
-        data, (_, count) = checked.to_dict(), self.shape(checked)
-        times, costs = ([[e[key] for e in data["edges"][i::count]] for i in range(count)] for key in ("time", "cost"))
-        if "limits" not in self.parameters:
-            return times
-        return Shop(times, costs, [data["machines"][edge["machine"]]["limit"] for edge in data["edges"][:count]])
-
-    def arguments(self, rows: Array) -> list[Any]:
-        """The times, and any costs and limits."""
-        return [[*rows], rows.costs, rows.limits] if isinstance(rows, Shop) else [rows]
-
-    def of_arguments(self, *arguments: Any) -> Array:
-        """Raises `InputError` unless their shapes fit."""
-        times: Array = within("times", _matrix, arguments[0])
-        if len(arguments) == 1:
-            return times
-        costs, limits = within("costs", _matrix, arguments[1]), within("limits", list_of(non_negative), arguments[2])
+        times = within("times", _matrix, plain[0])
+        pairs = [(i, j) for j in range(len(times[0])) for i in range(len(times))]
+        edges = [{"machine": i, "job": j, "time": times[i][j]} for i, j in pairs]
+        if not self._has_limits:
+            return {"problem": self.problem, "edges": edges}
+        costs, limits = within("costs", _matrix, plain[1]), within("limits", list_of(non_negative), plain[2])
         if len(costs) != len(times) or len(costs[0]) != len(times[0]) or len(limits) != len(times):
             raise InputError("there must be a cost for each time, and a limit for each row of times")
-        return Shop(times, costs, list(map(fraction, limits)))
+        edges = [edge | {"cost": costs[edge["machine"]][edge["job"]]} for edge in edges]
+        machines = {i: {"limit": limit} for i, limit in enumerate(limits)}
+        return {"problem": self.problem, "edges": edges, "machines": machines}
 
-    def member(self, checked: Instance) -> Instance:
-        """A schedule with nothing that the code would not be told of."""
-        data = checked.to_dict()
-        if checked.problem != self.problem or not data["edges"]:
-            raise InputError(f"--family {self.name} needs a schedule with edges", source=checked.source)
-        graph, given = Graph.read(record_of(checked)), {(edge["job"], edge["machine"]): edge for edge in data["edges"]}
-        fields = [data.get("machines", {}).get(machine, {}) for machine in graph.machines.names]
-        pairs = list(product(graph.jobs.names, graph.machines.names))
-        faults = [f"job {j!r} has no time on machine {i!r}" for j, i in pairs if (j, i) not in given]
-        if data.get("budget") is not None or any(each.get("capacity") is not None for each in fields):
-            faults.append("the code is told of no budget and no capacity")
-        if {each.get("limit") is not None for each in fields} != {"limits" in self.parameters}:
-            faults.append("each machine needs a limit" if "limits" in self.parameters else "it takes no limits")
-        for fault in faults:
-            raise InputError(f"this is not in the family {self.name}: {fault}", source=checked.source)
-        if pairs == list(given):
-            return checked
-        return replace(checked_instance(data | {"edges": [given[pair] for pair in pairs]}), source=checked.source)
+    def arguments(self, checked: Instance) -> Plain:
+        _, machines = self.nodes(data := checked.to_dict())
+        rows = [data["edges"][i :: len(machines)] for i in range(len(machines))]
+        times, costs = ([[_whole(edge[key]) for edge in row] for row in rows] for key in ("time", "cost"))
+        if not self._has_limits:
+            return [times]
+        return times, costs, [_whole(data["machines"][machine]["limit"]) for machine in machines]
+
+    def labels(self, checked: Instance) -> Sequence[str]:
+        return edge_labels(checked)
+
+    def _arranged(self, checked: Instance) -> Data:
+        """A member has nothing that the code would not be told of."""
+        data, graph = checked.to_dict(), Graph.read(record_of(checked))
+        given = {(edge["job"], edge["machine"]): edge for edge in data["edges"]}
+        for job, machine in product(graph.jobs.names, graph.machines.names):
+            if (job, machine) not in given:
+                raise self._refusal(f"job {job!r} has no time on machine {machine!r}")
+        fields = [data["machines"].get(machine, {}) for machine in graph.machines.names]
+        if "budget" in data or any("capacity" in each for each in fields):
+            raise self._refusal("the code is told of no budget and no capacity")
+        if {"limit" in each for each in fields} != {self._has_limits}:
+            raise self._refusal("each machine needs a limit" if self._has_limits else "it takes no limits")
+        return data | {"edges": [given[pair] for pair in product(graph.jobs.names, graph.machines.names)]}
 
     def held_to(self, checked: Instance, prepared: Prepared) -> Prepared:
         """Where times are whole, so is the least makespan, and a search may stop at the least whole T."""
@@ -91,7 +76,7 @@ class Schedulers(WholeFamily):
         most = 2 * (ceil(least) if all(time.q == 1 for time in graph.times) else least)
 
         def judge(rounded: Rounded) -> list[Guarantee]:
-            if "limits" in self.parameters:
+            if self._has_limits:
                 return [each for each in prepared.claims.judge(rounded) if each.name == "limit"]
             return [at_most("makespan", "Theorem 2.3", "the makespan is at most 2T", graph.makespan(rounded), most)]
 
@@ -108,30 +93,21 @@ class Schedulers(WholeFamily):
                 yield outcome
 
     def simpler(self, checked: Instance) -> Iterator[Data]:
-        """Without some jobs, without a machine, and with smaller numbers."""
-        data, (jobs, machines) = checked.to_dict(), self.shape(checked)
-        edges, fields = data["edges"], data.get("machines", {})
-        for part in [*parts(jobs), *([job] for job in range(jobs))]:
-            yield data | {"edges": [edge for place, edge in enumerate(edges) if place // machines not in part]}
-        for gone in (edge["machine"] for edge in edges[:machines]):
-            left = {name: entry for name, entry in fields.items() if name != gone}
-            yield data | {"edges": [edge for edge in edges if edge["machine"] != gone], "machines": left}
-        halved = {
-            name: {"limit": (entry.get("limit") or 0) // 2} for name, entry in fields.items() if entry.get("limit")
-        }
-        yield data | {"edges": [edge | {"time": edge["time"] // 2} for edge in edges], "machines": fields | halved}
-        for (place, edge), key in product(enumerate(edges), ("cost", "time")):
-            yield data | {"edges": [*edges[:place], edge | {key: edge[key] // 2}, *edges[place + 1 :]]}
+        """Times and limits are best halved together."""
+        yield from shrinking.simpler(checked)
+        yield self.data([np.array(each, dtype=object) // 2 for each in self.arguments(checked)])
 
 
-def _matrix(given: Any) -> Array:
-    rows = list_of(list_of(number))(given)
+def _matrix(given: Any) -> list[list[Q]]:
+    rows: list[list[Q]] = list_of(list_of(number))(given)
     if not rows or not rows[0] or len(set(map(len, rows))) > 1:
         raise InputError("expected a matrix, with a row for each machine and a column for each job")
-    return [list(map(fraction, row)) for row in rows]
+    return rows
 
 
-MAKESPAN = Schedulers("makespan", False, shops.MAKESPAN, shops.makespan, shops.large_makespan, ("times",), 2)
-ASSIGNMENT = Schedulers(
-    "assignment", False, shops.ASSIGNMENT, shops.assignment, shops.large_assignment, ("times", "costs", "limits"), 3
-)
+def _whole(value: Any) -> Any:
+    return int(value) if value.denominator == 1 else value
+
+
+MAKESPAN = Schedulers("makespan", 2, programs.MAKESPAN, ("times",))
+ASSIGNMENT = Schedulers("assignment", 3, programs.ASSIGNMENT, ("times", "costs", "limits"))

@@ -4,10 +4,9 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from exact_round.catalog.generators import weighted_graph
+from exact_round.catalog import EXAMPLES, on_random_graph
 from exact_round.errors import InputError
 from exact_round.model.fields import one_of, within
-from exact_round.oracle.inputs.corpus import dress
 from exact_round.oracle.inputs.families import family_named
 from exact_round.oracle.subject.question import TAKES
 from exact_round.run.instance import checked_instance, problem_named
@@ -30,12 +29,12 @@ def instances(
     With a `family`, `max_edges` guides the size, and `takes` may ask for x alone: as an "array" or a "list".
     A family that takes no x gives its one argument, or a tuple of them.
     """
-    problem_named(problem)
+    has_lp = problem_named(problem).relax is not None
     chosen = family_named(family, problem)
     within("takes", one_of("form", *TAKES), takes)
     if takes != "instance" and not chosen:
         raise InputError("only a family of vectors or matrices comes as arrays or lists")
-    if max_edges < 1 or max_weight < 1 or (max_weight > 1 and problem != "bipartite"):
+    if max_edges < 1 or max_weight < 1 or (max_weight > 1 and not EXAMPLES[problem].has_weights_above_1):
         raise InputError("max_edges and max_weight must be at least 1, and only bipartite has weights above 1")
 
     @st.composite
@@ -44,11 +43,11 @@ def instances(
             return draw(st.integers(low, high))
 
         if chosen:
-            arguments = chosen.question(chosen.instance(chosen.generate(pick, max_edges)), takes).arguments()
+            arguments = chosen.question(chosen.instance(chosen.examples.small(pick, max_edges)), takes).arguments()
             return tuple(arguments) if arguments[1:] else arguments[0]
-        data = checked_instance(dress(problem, weighted_graph(pick, max_edges, max_weight), pick)).to_dict()
-        if not with_x and problem != "bipartite":
-            for edge in data.get("edges", ()):
+        data = checked_instance(on_random_graph(problem, pick, max_edges, max_weight)).to_dict()
+        if not with_x and has_lp:
+            for edge in data["edges"]:
                 edge.pop("x", None)
         return data
 
