@@ -98,6 +98,11 @@ def test_a_program_gives_the_same(every_path):
     assert report.holds and report.assumption and gap(report.distribution, every_path) < 1e-14
 
 
+def test_a_loop_of_retries_inside_a_step_is_no_memory():
+    report = check([*PROGRAM, "retries", "points"], [0.25, 0.5, 0.75, 0.5], "instance", coins=True)
+    assert report.holds and report.mode == "exact" and report.assumption
+
+
 def test_a_slight_bias_in_one_state_is_found_exactly():
     report = check(variant(odds=lambda p, x, j: p + 1e-4 * (j == 6 and 0.01 < x[1] < 0.99)))
     assert failures(report).keys() >= {"marginals", "unbiased"} and report.mode == "exact"
@@ -210,7 +215,7 @@ def test_code_that_looks_at_settled_entries_gets_no_verdict(sampler):
 
 
 def test_a_memory_that_no_whole_run_meets_is_found_where_histories_meet(monkeypatch):
-    monkeypatch.setattr("exact_round.oracle.exact.memoryless.function.TOURS", 0)
+    monkeypatch.setattr("exact_round.oracle.exact.memoryless.search.TOURS", 0)
 
     def remembers(x, rng, watch):
         held = []

@@ -1,16 +1,16 @@
 """Test the untouched code, on its real generators, against the distribution that its paths gave."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Mapping, Sequence
 from fractions import Fraction
 from heapq import nlargest
-from typing import Any
+from typing import Any, TypeAlias
 
 from exact_round.model.guarantees import verdict
 from exact_round.oracle.exact.replays import GRID
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.selection import COIN
-from exact_round.oracle.statistical.bounds import share, too_many
+from exact_round.oracle.statistical.bounds import is_off, share
 from exact_round.oracle.statistical.rounds import CHASE
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.subject.streams import Tally, next_end
@@ -25,48 +25,49 @@ ROUNDING = Q(1, 10**9)
 ADVICE = "look for a seed, or for state that it keeps between calls"
 _COIN = COIN, "the interface", "its real coin keeps the chances that it is given, as far as the samples show"
 
-Draw = Callable[[int, int], list[Outcome]]
+Sampled: TypeAlias = Callable[[int, int], list[Outcome]]
 """The real samples from one number up to another."""
-Events = dict[tuple[Any, ...], Q]
-"""Weights of whole outcomes, as (False, outcome), and of an entry's values, as (True, entry, value)."""
+_EventWeights: TypeAlias = dict[tuple[int | None, Any], Q]
+"""An event is an entry and its value, or None and a whole outcome."""
 
 
-def contradiction(table: Mapping[Outcome, Fraction], tally: Tally, more: Draw, count: int, level: Q) -> Loss | None:
+def contradiction(table: Mapping[Outcome, Fraction], tally: Tally, more: Sampled, count: int, level: Q) -> Loss | None:
     """Add samples to `tally` up to `count`, and more while they look odd. `level` bounds a false contradiction."""
-    likeliest = set(nlargest(OUTCOMES, table, key=table.__getitem__))
-    chances = _events({outcome: rational(p) for outcome, p in table.items()}, likeliest)
-    return _against(chances, table.__contains__, tally, more, count, level)
+    chances = _events(table, set(nlargest(OUTCOMES, table, key=table.__getitem__)))
+    return _against(chances, table, tally, more, count, level)
 
 
-def contradiction_of_means(means: Sequence[Q], more: Draw, count: int, level: Q) -> Loss | None:
+def contradiction_of_means(means: Sequence[Q], more: Sampled, count: int, level: Q) -> Loss | None:
     """The same, where all that is known of each entry is its mean, and that it is the floor or the ceiling of that."""
-    chances: Events = {}
+    chances: _EventWeights = {}
     for entry, mean in enumerate(means):
-        share = Q(floor((mean - floor(mean)) * GRID), GRID)
-        chances |= {(True, entry, floor(mean) + 1): share, (True, entry, floor(mean)): 1 - share}
-    return _against(chances, lambda outcome: True, Counter(), more, count, level)
+        up = Q(floor((mean - floor(mean)) * GRID), GRID)
+        chances |= {(entry, floor(mean) + 1): up, (entry, floor(mean)): 1 - up}
+    return _against(chances, None, Counter(), more, count, level)
 
 
 def _against(
-    chances: Events, is_possible: Callable[[Outcome], bool], tally: Tally, more: Draw, count: int, level: Q
+    chances: _EventWeights, possible: Container[Outcome] | None, tally: Tally, more: Sampled, count: int, level: Q
 ) -> Loss | None:
-    likeliest, limit = {event[1] for event in chances if not event[0]}, CHASE * min(count, LONG_ROUND)
+    likeliest, limit = {value for entry, value in chances if entry is None}, CHASE * min(count, LONG_ROUND)
+    tests = {event: chance for event, chance in chances.items() if chance < 1}
     for look in range(CHASE):
         tally.update(more(tally.total(), count))
-        if stray := next((outcome for outcome in tally if not is_possible(outcome)), None):
-            shown = ", ".join(map(str, stray[:20]))
-            return Loss(f"on its real generators it gave [{shown}], which none of its paths gives", ADVICE, "", True)
-        trials, counts = tally.total(), _events({outcome: Q(times) for outcome, times in tally.items()}, likeliest)
-        tests = [(event, int(counts.get(event, 0)), chance) for event, chance in chances.items() if chance < 1]
-        odd = [test for test in tests if _is_odd(*test[1:], trials, SUSPICIOUS / (2 * len(tests)))]
-        for event, seen, chance in odd:
-            if _is_odd(seen, chance, trials, level * share(look) / (2 * len(tests))):
-                what = (
-                    f"entry {event[1]} was {event[2]}" if event[0] else f"[{', '.join(map(str, event[1][:20]))}] came"
-                )
+        for outcome in tally:
+            if possible is not None and outcome not in possible:
+                cause = f"on its real generators it gave {_shown(outcome)}, which none of its paths gives"
+                return Loss(cause, ADVICE, unfaithful=True)
+        trials, counts, is_odd = tally.total(), _events(tally, likeliest), False
+        for (entry, value), chance in tests.items():
+            seen = int(counts[entry, value])
+            if not is_off(seen, trials, chance, ROUNDING, SUSPICIOUS / (2 * len(tests))):
+                continue
+            is_odd = True
+            if is_off(seen, trials, chance, ROUNDING, level * share(look) / (2 * len(tests))):
+                what = f"{_shown(value)} came" if entry is None else f"entry {entry} was {value}"
                 cause = f"{what} in {seen:,} of {trials:,} real samples, though its paths give that a probability of"
-                return Loss(f"{cause} {approximate(chance, 3)}", ADVICE, "", True)
-        if not odd:
+                return Loss(f"{cause} {approximate(chance, 3)}", ADVICE, unfaithful=True)
+        if not is_odd:
             return None
         if count >= limit:
             break
@@ -74,7 +75,7 @@ def _against(
     return Loss(f"{tally.total():,} real samples stayed too odd to confirm what its paths give", ADVICE)
 
 
-def coin_verdict(table: Mapping[Outcome, Fraction], tally: Tally, more: Draw, level: Q) -> Verdict | Loss:
+def coin_verdict(table: Mapping[Outcome, Fraction], tally: Tally, more: Sampled, level: Q) -> Verdict | Loss:
     """A program's scripted runs are real ones, so if its samples contradict them, its own coin is at fault."""
     loss = contradiction(table, tally, more, tally.total(), level)
     if loss and not loss.unfaithful:
@@ -82,16 +83,15 @@ def coin_verdict(table: Mapping[Outcome, Fraction], tally: Tally, more: Draw, le
     return verdicts([verdict(*_COIN, [{"cause": loss.cause}] if loss else [])], Standing.SAMPLED)[0]
 
 
-def _events(weights: Mapping[Outcome, Q], whole: Container[object]) -> Events:
-    events: Events = {}
-    for outcome, weight in weights.items():
-        own: list[tuple[object, ...]] = [(True, *pair) for pair in enumerate(outcome)]
-        for event in [(False, outcome), *own] if outcome in whole else own:
-            events[event] = events[event] + weight if event in events else weight
+def _events(weights: Mapping[Outcome, Fraction | int], whole: Container[object]) -> _EventWeights:
+    events: _EventWeights = defaultdict(Q)
+    for outcome, weight in zip(weights, map(rational, weights.values()), strict=True):
+        if outcome in whole:
+            events[None, outcome] = weight
+        for event in enumerate(outcome):
+            events[event] += weight
     return events
 
 
-def _is_odd(seen: int, chance: Q, trials: int, level: Q) -> bool:
-    return too_many(seen, trials, chance + ROUNDING, level) or too_many(
-        trials - seen, trials, 1 - chance + ROUNDING, level
-    )
+def _shown(outcome: Outcome) -> str:
+    return f"[{', '.join(map(str, outcome[:20]))}]"

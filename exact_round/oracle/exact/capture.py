@@ -20,8 +20,6 @@ from exact_round.collector import collector_paused
 from exact_round.oracle.exact import numpy_classes, python_random
 from exact_round.oracle.exact.draws import current
 from exact_round.oracle.exact.numpy_classes import KEPT, REAL_GENERATOR, REAL_LEGACY, SCRATCH, stream_of
-from exact_round.oracle.loss import Loss
-from exact_round.oracle.subject.places import frames_now, place
 
 _SUBCLASSES = {REAL_GENERATOR: numpy_classes.Generator, REAL_LEGACY: numpy_classes.RandomState}
 
@@ -68,7 +66,7 @@ class Capture:
 
 def _forks() -> None:
     if draws := current():
-        draws.loss = draws.loss or Loss("it starts another process", "let it run in one", place(frames_now()))
+        draws.note("it starts another process", "let it run in one")
 
 
 def _rebound(methods: list[Any], owners: dict[int, Any]) -> Iterator[tuple[Any, Any]]:
@@ -111,10 +109,8 @@ def _replace_in(holder: Any, new: dict[int, Any]) -> None:
     if isinstance(holder, type):
         for name, value in list(vars(holder).items()):
             if id(value) in new:
-                replacement = new[id(value)]
-                setattr(
-                    holder, name, staticmethod(replacement) if isinstance(replacement, FunctionType) else replacement
-                )
+                ours = new[id(value)]
+                setattr(holder, name, staticmethod(ours) if isinstance(ours, FunctionType) else ours)
     elif isinstance(holder, dict):
         dict.update(holder, {key: new[id(value)] for key, value in dict.items(holder) if id(value) in new})
     elif type(holder) is list:

@@ -1,69 +1,61 @@
 """Find the line at which two runs that should agree do not, so that the loss of exact mode has a place and a cause."""
 
 import sys
-from collections.abc import Callable
 from fractions import Fraction
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exact_round.oracle.exact.draws import NOT_REPEATED, compiled_advice
+from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, DrawScript, compiled_advice
 from exact_round.oracle.exact.lazy import COMPARE, in_users_words
-from exact_round.oracle.exact.replays import Ranges, Script, middle
-from exact_round.oracle.exact.runs import Answer, Runs, same
+from exact_round.oracle.exact.replays import Ranges
+from exact_round.oracle.exact.runs import Ending, Runs, same
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.calls import Finding
-from exact_round.oracle.subject.places import USER, Frame, frames_now, owner, place
+from exact_round.oracle.subject.places import USER, Location, frames_now, owner, place
 
 _TRIES, _MAX_EVENTS = 40, 100_000
 _ALL_EVENTS = 400_000
 """A long run is traced fewer times."""
 
 
-def disagreement(runs: Runs, ranges: Ranges, lazy: Answer, script: Script, real: Answer) -> Loss:
-    """Why the lazy run of a path gave one answer, and the ordinary numbers of `script` another."""
+class _Effect(NamedTuple):
+    """What a line of the user's code led to: the next line and its variables, or a returned value."""
+
+    line: Location
+    values: object
+
+
+def disagreement(runs: Runs, ranges: Ranges, lazy: Ending, script: DrawScript, real: Ending) -> Loss:
+    """Why the lazy run of a path ended in one way, and the ordinary numbers of `script` in another."""
     if isinstance(real, Loss) and real != NOT_REPEATED:
         return real
-    if hidden := _unseen_randomness(runs, script):
-        return hidden
+    if (at := _unseen_randomness(runs, script)) is not None:
+        return _unrepeated(at)
     if isinstance(lazy, Finding):
         cause = f"it uses a draw in a way that cannot be followed: {in_users_words(str(lazy))}"
-        return Loss(cause, compiled_advice(COMPARE) if lazy.compiler else COMPARE, str(lazy.witness.get("at", "")))
-    centred, places = ranges.script(middle), list[str]()
-    if not same(runs.replay(script), real):
+        return Loss(cause, COMPARE, lazy.witness.get("at", ""))
+    centre, lines = ranges.script(), list[str]()
+    draws = Draws(runs.use, centre)
+    draws.on_change = lambda: lines.append(place(frames_now()))
+    is_repeated = same(runs.replay(script), real)
+    runs.run(draws)
+    if not is_repeated or not lines:
         return _unrepeated("")
-    runs.replay(centred, watch=lambda: places.append(place(frames_now())))
+    # The first draw whose value alone changes the ending is blamed.
     blamed = 0
-    for numbers, *_ in ranges.free[:200]:
-        if not same(runs.replay([script[n] if n in numbers else step for n, step in enumerate(centred)]), lazy):
-            blamed = numbers[0]
+    for _, places, _, _ in ranges.free[:200]:
+        if not same(runs.replay([script[n] if n in places else draw for n, draw in enumerate(centre)]), lazy):
+            blamed = min(places[0], len(lines) - 1)
             break
-    if not places:
-        return _unrepeated("")
-    cause = "it treats this draw differently when that is a real float"
     advice = "look for rounding, a short float type or a test of the draw's type"
-    return Loss(cause, advice, places[min(blamed, len(places) - 1)], unfaithful=True)
+    return Loss("it treats this draw differently when that is a real float", advice, lines[blamed], unfaithful=True)
 
 
-def unrepeated(runs: Runs, script: Script) -> Loss:
+def unrepeated(runs: Runs, script: DrawScript) -> Loss:
     """The loss for code that was seen not to repeat itself."""
-    return _unseen_randomness(runs, script) or _unrepeated("")
-
-
-def _unseen_randomness(runs: Runs, script: Script) -> Loss | None:
-    """Run one script several times under a tracer. If the runs differ, the loss names the first line that did."""
-    first, answer = _traced(lambda: runs.replay(script))
-    at = None
-    for _ in range(min(_TRIES, _ALL_EVENTS // (len(first) + 1))):
-        events, again = _traced(lambda: runs.replay(script))
-        differing = (n for n, (a, b) in enumerate(zip(first, events, strict=False)) if a != b)
-        if at is None and (number := next(differing, None)) is not None:
-            # A returned value differs at its own line; anything else shows at the line after its cause.
-            at = place([first[number if first[number][1] == "return" else max(number - 1, 0)][0]])
-        if not same(answer, again):
-            return _unrepeated(at or "")
-    return None
+    return _unrepeated(_unseen_randomness(runs, script) or "")
 
 
 def _unrepeated(at: str) -> Loss:
@@ -74,22 +66,37 @@ def _unrepeated(at: str) -> Loss:
     return Loss(cause, compiled_advice("take each draw, when it is needed, from `rng`, `random` or NumPy"), at, True)
 
 
-def _traced(run: Callable[[], Answer]) -> tuple[list[tuple[Frame, str, object]], Answer]:
-    events: list[tuple[Frame, str, object]] = []
+def _unseen_randomness(runs: Runs, script: DrawScript) -> str | None:
+    """Run one script several times under a tracer. If the runs end differently, give the first line that did."""
+    first, ending = _traced(runs, script)
+    at = ""
+    for _ in range(min(_TRIES, _ALL_EVENTS // (len(first) + 1))):
+        events, again = _traced(runs, script)
+        at = at or next((place([ours.line]) for ours, theirs in zip(first, events, strict=False) if ours != theirs), "")
+        if not same(ending, again):
+            return at
+    return None
+
+
+def _traced(runs: Runs, script: DrawScript) -> tuple[list[_Effect], Ending]:
+    events: list[_Effect] = []
+    last: Location | None = None
 
     def trace(frame: FrameType, event: str, value: Any) -> Any:
+        nonlocal last
         if owner(frame.f_code.co_filename) != USER or len(events) > _MAX_EVENTS:
             return None
-        # A line's own values come first, so that a changed one is blamed on the line before.
-        events.append(((frame.f_code.co_filename, frame.f_lineno), "line", list(map(_plain, frame.f_locals.values()))))
+        line = frame.f_code.co_filename, frame.f_lineno
+        events.append(_Effect(last or line, [line, *map(_plain, frame.f_locals.values())]))
         if event == "return":
-            events.append((events[-1][0], event, _plain(value)))
+            events.append(_Effect(line, _plain(value)))
+        last = line
         return trace
 
     before = sys.gettrace()
     sys.settrace(trace)
     try:
-        return events, run()
+        return events, runs.replay(script)
     finally:
         sys.settrace(before)
 

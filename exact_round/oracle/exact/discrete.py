@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from math import comb
-from typing import Any
+from typing import Any, NoReturn
 
-from exact_round.oracle.exact.draws import Draws
+from exact_round.oracle.exact.draws import ONLY_SAMPLED, Draws
 from exact_round.oracle.exact.lazy import exactly, in_users_words
 from exact_round.rational import ONE, Q
 
@@ -19,6 +19,13 @@ def modelled(draws: Draws, name: str, model: Callable[..., Any], /, *given: Any,
         said = in_users_words(f"{type(error).__name__}: {error}")
         cause = f"it calls {name} with arguments that cannot be followed ({said})"
         draws.give_up(cause, "pass plain numbers, lists or arrays")
+
+
+def refuse(draws: Draws, name: str) -> NoReturn:
+    """Give up at a method that has no model."""
+    if name.endswith("state"):
+        draws.give_up("it reads or sets a generator's state", "make a new generator instead")
+    draws.give_up(f"it calls {name}, which is not followed", ONLY_SAMPLED)
 
 
 def weight(draws: Draws, given: Any) -> Q:
@@ -47,7 +54,6 @@ def _few(draws: Draws, trials: int) -> range:
 
 
 def binomial(draws: Draws, trials: int, chance: Q) -> int:
-    """The number of successes."""
     return draws.index([comb(trials, k) * chance**k * (1 - chance) ** (trials - k) for k in _few(draws, trials)])
 
 

@@ -2,23 +2,41 @@
 
 import sys
 import threading
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.places import frames_now, place
 from exact_round.rational import Q
 
-Weights = Sequence[Q] | int
+MAX_CAUGHT = 1_000
+NOT_REPEATED = Loss("it does not repeat itself when the same draws are replayed", unfaithful=True)
+NUMBA = "set NUMBA_DISABLE_JIT=1 to run it as Python"
+ONLY_SAMPLED = "such code can only be sampled"
+
+Odds: TypeAlias = Sequence[Q] | int
 """A weight for each index, or the number of indices that are all alike."""
 
-MAX_CAUGHT = 1_000
+
+class Request(NamedTuple):
+    kind: Literal["real", "integer", "index", "seed"]
+    odds: Odds = 0
 
 
-NOT_REPEATED = Loss("it does not repeat itself when the same draws are replayed", unfaithful=True)
+REAL, SEED = Request("real"), Request("seed")
+
+
+class DrawRecord(NamedTuple):
+    """The `value` of a lazy draw is its `Variate`. That of a seed is the constant, or None if the seed was drawn."""
+
+    request: Request
+    value: Any
+
+
+DrawScript: TypeAlias = Sequence[DrawRecord | None]
+"""Ordinary numbers for a run's draws. On a lazy run, None leaves a draw open."""
 
 
 def is_from_floats(value: Q) -> bool:
@@ -27,11 +45,8 @@ def is_from_floats(value: Q) -> bool:
     return bottom > 2**30 and not bottom & (bottom - 1)
 
 
-NUMBA = "set NUMBA_DISABLE_JIT=1 to run it as Python"
-
-
 def compiled_advice(otherwise: str) -> str:
-    """Numba's code can be run as Python."""
+    """How to switch Numba off, if the code has loaded it."""
     numba = sys.modules.get("numba")
     return NUMBA if numba and not getattr(getattr(numba, "config", None), "DISABLE_JIT", True) else otherwise
 
@@ -40,12 +55,11 @@ class Unfollowable(BaseException):
     """No exact verdict is possible. It is no `Exception`, so that the sampler's own handlers let it pass."""
 
     def __init__(self, loss: Loss) -> None:
-        super().__init__(str(loss))
         self.loss = loss
 
 
 @dataclass
-class Streams:
+class GeneratorUse:
     """What the runs on one instance did with generators that were there before them, by `id`."""
 
     drawn: set[int] = field(default_factory=set)
@@ -55,70 +69,101 @@ class Streams:
     """Seeded with a constant; with the loss that follows if they were drawn from as if ideal too."""
 
 
-class Draws(ABC):
-    """The draws of one run."""
+class ConstantSeed(NamedTuple):
+    """A seed that is not drawn from many values."""
 
-    def __init__(self, streams: Streams) -> None:
+    shown: str
+    at: str
+
+
+class Draws:
+    """The draws of one run: a script's values, as long as the code asks for what the script expects.
+
+    `on_change` is called whenever more is known of the draws. `abandon` ends code that will not let the run give up.
+    """
+
+    abandon: Callable[[str], object]
+
+    def __init__(self, use: GeneratorUse, script: DrawScript) -> None:
+        self.made: list[DrawRecord] = []
         self.loss: Loss | None = None
-        self.constant: tuple[str, str] | None = None
-        """The first seed that is not drawn from many values, and its place."""
+        self.constant: ConstantSeed | None = None
         self.floats = False
         """Whether a draw has met a number that float arithmetic made."""
         self.known: dict[int, object] = {}
         """The generators that this run has seeded or made."""
-        self.abandon: Callable[[str], object] | None = None
-        """The way out of code that will not let the run give up."""
-        self._streams, self._real, self._losses = streams, set[int](), 0
+        self.on_change: Callable[[], object] = lambda: None
+        self._use, self._script, self._real, self._losses = use, script, set[int](), 0
 
-    @abstractmethod
     def uniform(self) -> Any:
         """A real number from 0 to 1."""
+        return self._take(REAL)
 
-    @abstractmethod
-    def integer(self, count: int, value: Callable[[int], Any] | None = None) -> Any:
-        """An integer below `count`, or its `value`, which must rise with it."""
+    def integer(self, count: int, value: Callable[[int], Any] = int) -> Any:
+        """The `value` of an integer below `count`. It must rise with the integer."""
+        return value(self._take(Request("integer", count)))
 
-    @abstractmethod
-    def index(self, weights: Weights) -> int:
-        """An index, with probability in proportion to its weight."""
+    def index(self, odds: Odds) -> int:
+        """An index, with probability in proportion to its weight. The caller must not change `odds` afterwards."""
+        return int(self._take(Request("index", odds)))
 
-    @abstractmethod
     def is_drawn(self, kind: str, seed: tuple[Hashable, ...]) -> bool:
         """Whether a seed for this kind of generator comes from a draw, and is not a constant."""
+        constant = self._take(SEED)
+        if constant not in (None, seed):
+            cause = "it seeds a generator with something that changes from call to call, such as a counter or the clock"
+            self.give_up(cause, "seed it from `rng`, or not at all", unfaithful=True)
+        return constant is None
+
+    def alias(self, drawn: Hashable, *forms: Hashable) -> None:
+        """A drawn value may come back as a seed in these other forms. Only a lazy run needs to know."""
 
     def lose(self, loss: Loss) -> NoReturn:
-        """Remember the loss too, in case the sampler catches everything."""
+        """End the run. The loss is remembered too, in case the sampler catches everything."""
         self.loss, self._losses = self.loss or loss, self._losses + 1
-        if self._losses > MAX_CAUGHT and self.abandon:
+        if self._losses > MAX_CAUGHT:
             self.abandon(f"it catches every exception and tries again, where {self.loss}")
         raise Unfollowable(self.loss)
 
-    def give_up(self, cause: str, advice: str = "", **more: bool) -> NoReturn:
+    def give_up(self, cause: str, advice: str = "", unfaithful: bool = False) -> NoReturn:
         """The line now running cannot be followed."""
-        self.lose(Loss(cause, advice, place(frames_now()), **more))
+        self.lose(Loss(cause, advice, place(frames_now()), unfaithful))
+
+    def note(self, cause: str, advice: str) -> None:
+        """The same, from a place where no exception may be raised."""
+        self.loss = self.loss or Loss(cause, advice, place(frames_now()))
 
     def seed(self, stream: object, kind: str, seed: tuple[Hashable, ...] | None, new: bool) -> None:
         """Note a seeding. After a constant seed, the generator runs as it really does."""
         key = id(stream)
         self.known[key] = stream
-        self._streams.seeded.add(key)
+        self._use.seeded.add(key)
         if seed is None or self.is_drawn(kind, seed):
             self._real.discard(key)
             return
         self._real.add(key)
         at, shown = place(frames_now()), repr(seed[0] if len(seed) == 1 else seed)[:40]
-        self.constant = self.constant or (shown, at)
+        self.constant = self.constant or ConstantSeed(shown, at)
         if not new:
             cause = f"it seeds a generator with the constant {shown}, which decides the draws of its next call"
-            self._streams.constant[key] = Loss(cause, "seed outside the function", at, unfaithful=True)
+            self._use.constant[key] = Loss(cause, "seed outside the function", at, unfaithful=True)
 
     def follows(self, stream: object) -> bool:
         """Whether this generator's next draw comes from here."""
-        if id(stream) in self._real:
-            return False
         if id(stream) not in self.known:
-            self._streams.drawn.add(id(stream))
-        return True
+            self._use.drawn.add(id(stream))
+        return id(stream) not in self._real
+
+    def _expected(self) -> DrawRecord | None:
+        return self._script[len(self.made)] if len(self.made) < len(self._script) else None
+
+    def _take(self, request: Request) -> Any:
+        record = self._expected()
+        if record is None or record.request != request:
+            self.lose(NOT_REPEATED)
+        self.made.append(record)
+        self.on_change()
+        return record.value
 
 
 class _Running:
@@ -130,8 +175,7 @@ def current() -> Draws | None:
     """The draws of the run that is going on, if one is."""
     draws = _Running.draws
     if draws and threading.get_ident() != _Running.thread:
-        advice = "let it run in one thread"
-        draws.loss = draws.loss or Loss("it draws in another thread", advice, place(frames_now()))
+        draws.note("it draws in another thread", "let it run in one thread")
         return None
     return draws
 

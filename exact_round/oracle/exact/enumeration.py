@@ -6,36 +6,33 @@ range, then with every draw just inside the other. Further runs take random valu
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
+from functools import cached_property
 from math import prod
-from typing import TypeVar
+from typing import NamedTuple
 
 from exact_round.model.fields import Data
 from exact_round.oracle.exact import diagnosis
-from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, Unfollowable, compiled_advice
-from exact_round.oracle.exact.paths import MORE_PATHS, Choice, Limits, Path, advance
+from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, ConstantSeed, DrawScript, Unfollowable, compiled_advice
+from exact_round.oracle.exact.paths import Branching, LazyDraws, advance
 from exact_round.oracle.exact.python_random import Scratch
-from exact_round.oracle.exact.replays import FAR, Continued, Ranges, Script, middle
-from exact_round.oracle.exact.runs import Answer, Runs, capture, same
+from exact_round.oracle.exact.replays import FAR, NEAR, Continued, Ranges, shown_draws
+from exact_round.oracle.exact.runs import Runs, guarded, same
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.rational import Q, fraction
 
-T = TypeVar("T")
-
-MAX_STEPS = 3_000_000
+MAX_DRAWS_IN_ALL = 3_000_000
 ANNOUNCE_SECONDS = 5
-SHOWN_DRAWS = 50
 ESTIMATE_AFTER, PROBES = 64, 8
+FIRST_BATCH = 128
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     """`repeats` is the number of further runs. If `announce`, each change to a path is sent to the oracle."""
 
     max_paths: int
@@ -43,235 +40,181 @@ class Settings:
     announce: bool = False
 
 
-@dataclass
-class Followed:
-    """What the paths gave. `table` sums to 1 with the probabilities of `findings` and `unconfirmed_findings`."""
+class PathNote(NamedTuple):
+    """Ordinary numbers that lead as far as a run has come. The run may have gone on, unless the note `is_latest`."""
 
-    table: dict[Outcome, Fraction] = field(default_factory=dict)
-    unconfirmed: dict[Outcome, Fraction] = field(default_factory=dict)
-    """The part of `table` from paths too narrow for any float to have reproduced."""
-    findings: list[tuple[Finding, bool]] = field(default_factory=list)
-    """Each crash or malformed answer that real values reproduced, and whether its path is a sliver."""
-    unconfirmed_findings: Fraction = Fraction(0)
-    paths: int = 0
-    seeds: dict[str, set[str]] = field(default_factory=dict)
-    """For each line that seeds a generator with a constant or with one of a few values, those values."""
-    compiled: str = ""
-    """How to have a compiler that it has loaded leave it as Python."""
-    watched: list[tuple[Response, Fraction, Data]] = field(default_factory=list)
-    """Each path's run and probability, with what a witness should say of its draws."""
-    floats: bool = False
-    """Whether it computes its probabilities or its outcomes in floats."""
-
-    def add(self, run: Response, probability: Q, about: Data) -> None:
-        """Count a path that gave an outcome."""
-        self.table[run.outcome] = self.table.get(run.outcome, 0) + fraction(probability)
-        self.watched.append((run, fraction(probability), about))
-
-
-@dataclass(frozen=True)
-class _End:
-    ranges: Ranges
+    script: DrawScript
     probability: Q
-    answer: Answer
-    run: Response | None
+    is_latest: bool
 
 
-class _Probe(Path):
-    """A path that takes each fork at random. The product of the forks' sizes estimates the number of paths."""
+@dataclass(slots=True)
+class Leaf:
+    """The end of a path, and what a witness says `about` its draws. `floats` marks chances or outcomes in floats.
 
-    dice: Scratch
-
-    def first_branch(self, size: int) -> int:
-        return int(self.dice.randrange(size))
-
-
-class _Announced(Path):
-    """Whichever run ends its process, the oracle has ordinary numbers that lead there.
-
-    Each note is a sign of life, so they end at `until`: a hang may go on drawing.
+    A path `is_sliver` if it is no wider than a rounding error. Only then may no real values reproduce it.
     """
 
-    tell: Callable[[object], None]
-    until: float
-    _telling = True
+    ending: Response | Finding
+    probability: Q
+    about: Data = field(default_factory=dict)
+    floats: bool = False
+    is_sliver: bool = False
+    is_real: bool = True
+    seed: ConstantSeed | None = None
 
-    def narrowed(self) -> None:
-        if self._telling:
-            self._telling = time.monotonic() < self.until
-            self.tell((Ranges(self.steps).script(middle), fraction(self.probability), self._telling))
+
+@dataclass
+class Followed:
+    """What the paths gave. `compiled` says how to have a compiler that the code has loaded leave it as Python."""
+
+    leaves: Sequence[Leaf] = ()
+    compiled: str = ""
+
+    @cached_property
+    def table(self) -> dict[Outcome, Fraction]:
+        return outcomes_of(self.leaves)
+
+
+def outcomes_of(leaves: Iterable[Leaf]) -> dict[Outcome, Fraction]:
+    table: dict[Outcome, Q] = {}
+    for leaf in leaves:
+        if isinstance(leaf.ending, Response):
+            table[leaf.ending.outcome] = table.get(leaf.ending.outcome, 0) + leaf.probability
+    return {outcome: fraction(probability) for outcome, probability in table.items()}
+
+
+def too_many_paths(most: int, by_estimate: bool) -> Unfollowable:
+    cause = f"it has too many paths: {'by an estimate, ' if by_estimate else ''}more than {most:,}"
+    return Unfollowable(Loss(cause, "raise --max-paths, or test smaller instances", by_size=True))
 
 
 def follow(caller: Caller, question: Question, settings: Settings) -> Followed | Loss:
-    """The job that follows every path."""
+    """The job that follows every path. Unless it announces them, its notes hold the real outcomes so far."""
     for _ in range(2):
-        runs, modules = Runs(caller, question), len(sys.modules)
-        found = guarded(runs, partial(_every_path, runs, settings, eager=False))
+        modules = len(sys.modules)
+        found = guarded(caller, question, settings.max_paths, _every_path, settings)
         # A module that loads during a run may draw as it does, which no later run repeats.
         if isinstance(found, Followed) or len(sys.modules) == modules:
             break
     return found
 
 
-def replay(caller: Caller, question: Question, script: Script) -> None:
+def replay(caller: Caller, question: Question, script: DrawScript) -> None:
     """The job that runs on one script, to see whether its process survives."""
     runs = Runs(caller, question)
-    runs.run(Continued(runs.streams, script, Scratch(0), caller.tell))
+    runs.run(Continued(runs.use, script, caller.tell))
 
 
-def shown_draws(script: Script) -> list[object]:
-    """A script's draws, for a witness."""
-    return [repr(value) if type(value) is float else value for _, value in script if type(value) is not bool][
-        :SHOWN_DRAWS
-    ]
-
-
-def confirmed(runs: Runs, path: Path) -> Followed:
-    """One path, run and replayed. Raises `Unfollowable`."""
-    found = Followed()
-    _confirm(runs, [_end(runs, path)], found, Settings(1, 0))
-    return found
-
-
-def guarded(runs: Runs, work: Callable[[], T]) -> T | Loss:
-    """What the work finds, unless its runs could not be followed, or drew from a generator behind our back."""
-    before = capture().states()
-    found: T | Loss
+def _every_path(runs: Runs, settings: Settings) -> Followed:
+    forks: list[Branching] = []
+    paths: list[FollowedPath] = []
+    leaves: list[Leaf] = []
+    dice, drawn = Scratch(0), 0
     try:
-        found = work()
+        while not paths or advance(forks):
+            if len(paths) == settings.max_paths or drawn > MAX_DRAWS_IN_ALL:
+                raise too_many_paths(len(paths), by_estimate=False)
+            if len(paths) == ESTIMATE_AFTER and not settings.announce and _is_hopeless(runs):
+                raise too_many_paths(settings.max_paths, by_estimate=True)
+            if len(paths) == max(2 * len(leaves), FIRST_BATCH) and not settings.announce:
+                leaves += [path.confirmed(dice) for path in paths[len(leaves) :]]
+                runs.caller.tell(outcomes_of(leaf for leaf in leaves if not leaf.is_sliver))
+            draws = LazyDraws(runs, forks)
+            if settings.announce:
+                _announce(runs.caller, draws)
+            paths.append(FollowedPath(runs, draws))
+            drawn += len(draws.made)
+        leaves += [path.confirmed(dice) for path in paths[len(leaves) :]]
+        if wide := [path for path in paths if not path.ranges.sliver]:
+            for path in dice.choices(wide, [float(path.probability) + 1e-9 for path in wide], k=settings.repeats):
+                path.require_same(path.ranges.script(lambda _, low, high: dice.randint(low, high), FAR))
     except Unfollowable as error:
-        found = error.loss
-    streams = runs.streams
-    if any(state != before[key] and key not in streams.seeded for key, state in capture().states().items()):
-        cause = "it draws from a generator that cannot be replaced: a subclass, a bit generator, or one inside a tuple"
-        advice = "keep a plain generator in a variable or an attribute"
-        if not isinstance(found, Loss):
-            return Loss(cause, advice, "", True)
-        return Loss(cause, advice, found.at, True) if found.unfaithful else found
-    return next((loss for key, loss in streams.constant.items() if key in streams.drawn), found)
-
-
-def _every_path(runs: Runs, settings: Settings, eager: bool) -> Followed:
-    limits = Limits(settings.max_paths, 100 + 20 * runs.question.size, eager)
-    forks: list[Choice] = []
-    ends: list[_End] = []
-    found, steps = Followed(compiled=compiled_advice("")), 0
-    while not ends or advance(forks):
-        if len(ends) == settings.max_paths or steps > MAX_STEPS:
-            raise Unfollowable(Loss(f"it has too many paths: more than {len(ends):,}", MORE_PATHS, by_size=True))
-        if len(ends) == ESTIMATE_AFTER and not settings.announce and _is_hopeless(runs, limits):
-            cause = f"it has too many paths: by an estimate, more than {settings.max_paths:,}"
-            raise Unfollowable(Loss(cause, MORE_PATHS, by_size=True))
-        path = _new_path(runs, forks, limits, settings.announce)
+        if runs.eager or error.loss.by_size or not any(each.request.kind == "integer" for each in draws.made):
+            raise
+        runs.eager = True
         try:
-            ends.append(_end(runs, path))
-        except Unfollowable as error:
-            # Lazy integers spare paths, but some code needs true ones.
-            if path.has_lazy_integer():
-                try:
-                    return _every_path(runs, settings, eager=True)
-                except Unfollowable as again:
-                    raise again if error.loss.unfaithful or not error.loss.at else error from None
-            raise
-        steps, found.floats = steps + len(path.steps), found.floats or path.floats
-        if path.constant:
-            found.seeds.setdefault(path.constant[1], set()).add(path.constant[0])
-    try:
-        _confirm(runs, ends, found, settings)
-    except Unfollowable:
-        if not path.has_lazy_integer():
-            raise
-        return _every_path(runs, settings, eager=True)
-    return found
+            return _every_path(runs, settings)
+        except Unfollowable as again:
+            raise again if error.loss.unfaithful or not error.loss.at else error from None
+    return Followed(leaves, compiled_advice(""))
 
 
-def _is_hopeless(runs: Runs, limits: Limits) -> bool:
-    """Each probe's estimate has the true number as its mean (Knuth, 1975), so PROBES are rarely all far too high."""
+def _is_hopeless(runs: Runs) -> bool:
+    """On a random path, the product of the forks' sizes has the number of paths as its mean (Knuth, 1975).
+
+    So PROBES of them are rarely all far too high.
+    """
     dice = Scratch(0)
     for _ in range(PROBES):
-        forks: list[Choice] = []
-        probe = _Probe(runs.streams, forks, limits)
-        probe.dice = dice
-        runs.run(probe)
-        if prod(fork.size for fork in forks) <= 2 * limits.paths:
+        runs.run(probe := LazyDraws(runs, [], choose=lambda fork: dice.randrange(fork.size)))
+        if prod(fork.size for fork in probe.forks) <= 2 * runs.max_paths:
             return False
     return True
 
 
-def _new_path(runs: Runs, forks: list[Choice], limits: Limits, announce: bool) -> Path:
-    if not announce:
-        return Path(runs.streams, forks, limits)
-    path = _Announced(runs.streams, forks, limits)
-    path.tell, path.until = runs.caller.tell, time.monotonic() + ANNOUNCE_SECONDS
-    return path
+def _announce(caller: Caller, draws: LazyDraws) -> None:
+    """Whichever run ends its process, the oracle has ordinary numbers that lead there.
+
+    Each note is a sign of life, so after a while they stop: a hang may go on drawing.
+    """
+    until = time.monotonic() + ANNOUNCE_SECONDS
+
+    def tell() -> None:
+        goes_on = time.monotonic() < until
+        caller.tell(PathNote(Ranges(draws.made).script(), draws.probability(), goes_on))
+        if not goes_on:
+            draws.on_change = lambda: None
+
+    draws.on_change = tell
 
 
-def _end(runs: Runs, path: Path) -> _End:
-    """Run one path. A crash is replayed at once, since it is most often the lazy number's fault."""
-    answer, ranges = runs.run(path, record=True), Ranges(path.steps)
-    run = runs.last if isinstance(answer, tuple) else None
-    if not isinstance(answer, Loss):
-        try:
-            path.check()
-        except Unfollowable as error:
-            answer = error.loss if error.loss == NOT_REPEATED or not isinstance(answer, Finding) else answer
-    if answer == NOT_REPEATED:
-        raise Unfollowable(diagnosis.unrepeated(runs, ranges.script(middle)))
-    if isinstance(answer, Loss):
-        raise Unfollowable(answer)
-    if isinstance(answer, Finding):
-        if answer.compiler:
-            raise Unfollowable(Loss("it draws in code that Numba compiles", NUMBA, answer.witness["at"]))
-        script = ranges.script(middle)
-        if not ranges.sliver and not same(real := runs.replay(script), answer):
-            raise Unfollowable(diagnosis.disagreement(runs, ranges, answer, script, real))
-    return _End(ranges, path.probability, answer, run)
+class FollowedPath:
+    """One lazy run, which ordinary numbers have yet to confirm. It and each method raise `Unfollowable`."""
 
+    def __init__(self, runs: Runs, draws: LazyDraws) -> None:
+        ending = runs.run(draws, record=True)
+        self._runs, self.ranges, self.probability = runs, Ranges(draws.made), draws.probability()
+        if not isinstance(ending, Loss) and draws.depth < len(draws.forks):
+            ending = NOT_REPEATED
+        if isinstance(ending, Response):
+            ending = draws.misused_seed() or ending
+        if isinstance(ending, Loss):
+            raise Unfollowable(diagnosis.unrepeated(runs, self.ranges.script()) if ending == NOT_REPEATED else ending)
+        self._leaf = Leaf(ending, self.probability, {}, draws.floats, self.ranges.sliver, seed=draws.constant)
+        if isinstance(ending, Response):
+            self._leaf.floats |= ending.floats
+        elif ending.compiler:
+            raise Unfollowable(Loss("it draws in code that Numba compiles", NUMBA, ending.witness["at"]))
+        elif not self.ranges.sliver:
+            # A crash is replayed at once, since it is most often the lazy number's fault.
+            self.require_same(self.ranges.script())
 
-def _confirm(runs: Runs, ends: list[_End], found: Followed, settings: Settings) -> None:
-    """Replay each path, and add it to `found`."""
-    dice = Scratch(0)
-    for end in ends:
-        if end.ranges.sliver:
-            is_real = same(runs.replay(end.ranges.script(middle)), end.answer)
-        else:
-            is_real, sides = True, dice.getrandbits(64)
-            _at_ends(runs, end, sides)
-            _at_ends(runs, end, ~sides)
-        if run := end.run:
-            found.add(run, end.probability, {"draws": shown_draws(end.ranges.script(middle))} if run.trail else {})
-            found.floats |= run.floats
-            if not is_real:
-                found.unconfirmed[run.outcome] = found.unconfirmed.get(run.outcome, 0) + fraction(end.probability)
-        elif is_real and isinstance(real := runs.replay(script := end.ranges.script(middle), record=True), Finding):
-            real.witness |= {"draws": shown_draws(script), "probability": fraction(end.probability)}
-            found.findings.append((real, end.ranges.sliver))
-        else:
-            found.unconfirmed_findings += fraction(end.probability)
-    found.paths = len(ends)
-    if not any(run.trail for run, _, _ in found.watched):
-        found.watched = []
+    def require_same(self, script: DrawScript) -> None:
+        if not same(real := self._runs.replay(script), self._leaf.ending):
+            raise Unfollowable(diagnosis.disagreement(self._runs, self.ranges, self._leaf.ending, script, real))
 
-    wide = [end for end in ends if not end.ranges.sliver]
-    if wide:
-        for end in dice.choices(wide, [float(end.probability) + 1e-9 for end in wide], k=settings.repeats):
-            script = end.ranges.script(lambda _, low, high: dice.randint(low, high), FAR)
-            if not same(real := runs.replay(script), end.answer):
-                raise Unfollowable(diagnosis.disagreement(runs, end.ranges, end.answer, script, real))
+    def confirmed(self, dice: Scratch) -> Leaf:
+        leaf, centre = self._leaf, self.ranges.script()
+        is_fault = isinstance(leaf.ending, Finding)
+        if not leaf.is_sliver:
+            sides = dice.getrandbits(64)
+            self._at_ends(sides)
+            self._at_ends(~sides)
+        if leaf.is_sliver or is_fault:
+            real = self._runs.replay(centre, record=is_fault)
+            leaf.is_real = same(real, leaf.ending)
+            if leaf.is_real and isinstance(real, Finding):
+                real.witness["draws"], leaf.ending = shown_draws(centre), real
+        if leaf.ending.trail:
+            leaf.about = {"draws": shown_draws(centre)}
+        return leaf
 
-
-def _side(sides: int, step: int, low: int, high: int) -> int:
-    return high if sides >> step % 64 & 1 else low
-
-
-def _at_ends(runs: Runs, end: _End, sides: int) -> None:
-    """Float arithmetic on large numbers moves a threshold a little, so a run that differs is tried further in."""
-    near = end.ranges.script(partial(_side, sides))
-    if same(real := runs.replay(near), end.answer):
-        return
-    far = end.ranges.script(partial(_side, sides), FAR)
-    for _ in range(5):
-        if not same(again := runs.replay(far), end.answer):
-            raise Unfollowable(diagnosis.disagreement(runs, end.ranges, end.answer, far, again))
-        if not same(runs.replay(near), real):
-            raise Unfollowable(diagnosis.unrepeated(runs, near))
+    def _at_ends(self, sides: int) -> None:
+        """Float arithmetic on large numbers moves a threshold a little, so a run that differs is tried further in."""
+        near = self.ranges.at_ends(sides, NEAR)
+        if not same(real := self._runs.replay(near), self._leaf.ending):
+            for _ in range(5):
+                self.require_same(self.ranges.at_ends(sides, FAR))
+                if not same(self._runs.replay(near), real):
+                    raise Unfollowable(diagnosis.unrepeated(self._runs, near))

@@ -1,23 +1,28 @@
 """Follow the code along every path on one instance, and confirm what the paths give by real runs."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from fractions import Fraction
 from math import ceil
 
 from exact_round.errors import ExactRoundError, InputError
 from exact_round.model.guarantees import witness_of
 from exact_round.oracle.case import Case
-from exact_round.oracle.exact import coins, enumeration
-from exact_round.oracle.exact.agreement import Draw, contradiction
-from exact_round.oracle.exact.enumeration import Followed, Settings
+from exact_round.oracle.exact import enumeration
+from exact_round.oracle.exact.agreement import Sampled, contradiction
+from exact_round.oracle.exact.coins import ScriptRunner
+from exact_round.oracle.exact.draws import Unfollowable
+from exact_round.oracle.exact.enumeration import Followed, Leaf, PathNote, Settings, outcomes_of
+from exact_round.oracle.exact.replays import shown_draws
 from exact_round.oracle.exact.verdicts import judged
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.selection import RUNS
 from exact_round.oracle.subject.calls import MOVED, Finding
-from exact_round.oracle.subject.children import HURRY
+from exact_round.oracle.subject.children import HURRY, OutOfTime
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.host import Lost, Stranded
 from exact_round.oracle.subject.program import Program
+from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.trial import Trial
 from exact_round.rational import Q, fraction, rational
 
@@ -27,13 +32,6 @@ THOROUGH, MOST_THOROUGH = 2_000, 20_000
 SIGHTINGS = 25
 MAX_FALLBACKS = 3
 FEW_SAMPLES = 500
-
-
-class Distrusted(Exception):
-    """The code is not what its paths made it seem, so every exact verdict so far is withdrawn."""
-
-    def __init__(self, loss: Loss) -> None:
-        self.loss = loss
 
 
 class UsesFloats(Exception):
@@ -53,22 +51,32 @@ class Explorer:
     subject: Function | Program
     max_paths: int
     lost: Loss | None = None
+    met: dict[Outcome, Fraction] = field(default_factory=dict)
+    """If time ran out in the last search: the real outcomes so far, each with at least this probability."""
     _too_large: list[tuple[int, Loss]] = field(default_factory=list)
 
     def follow(self, case: Case, paths: int, thorough: bool) -> tuple[Followed, Trial] | Loss:
         """The paths and their verdict, if they are no more than `paths`. Raises `Finding` or `UsesFloats`."""
-        paths, repeats = min(paths, self.max_paths), THOROUGH_REPEATS if thorough else REPEATS
-        if loss := self.lost or (self._spared(case) if paths == self.max_paths else None):
+        settings = Settings(min(paths, self.max_paths), THOROUGH_REPEATS if thorough else REPEATS)
+        self.met, leaves = {}, list[Leaf]()
+        if loss := self.lost or (self._spared(case) if paths >= self.max_paths else None):
             return loss
-        if isinstance(self.subject, Function):
-            followed = self._in_its_process(self.subject, case, Settings(paths, repeats))
-        else:
-            followed = coins.follow(self.subject, case.question, case.seed, paths, repeats)
+        try:
+            if isinstance(self.subject, Function):
+                followed = self._in_its_process(self.subject, case, settings)
+            else:
+                followed = ScriptRunner(self.subject, case.question, case.seed).follow(settings, leaves)
+        except Unfollowable as error:
+            followed = error.loss
+        except OutOfTime as error:
+            wide = (leaf for leaf in leaves if not leaf.is_sliver)
+            self.met = error.note if isinstance(error.note, dict) else outcomes_of(wide)
+            raise
         if isinstance(followed, Loss):
-            if followed.by_size and paths == self.max_paths:
+            if followed.by_size and paths >= self.max_paths:
                 self._too_large.append((case.size, followed))
             return followed
-        notice_floats(case, followed.floats)
+        notice_floats(case, any(leaf.floats for leaf in followed.leaves))
         trial = judged(case, followed)
         return trial if isinstance(trial, Loss) else (followed, trial)
 
@@ -79,57 +87,51 @@ class Explorer:
         return self._too_large[0][1] if enough else None
 
     def _in_its_process(self, subject: Function, case: Case, settings: Settings) -> Followed | Loss:
-        found: Followed | Loss
         try:
             try:
-                found = subject.patched(enumeration.follow, case.question, settings)
+                return subject.patched(enumeration.follow, case.question, settings)
             except Lost as lost:
                 # Real samples are the quickest way to a likely hang or abort.
                 subject.samples(case.question, case.seed, 1, FEW_SAMPLES)
-                found = self._last_path(subject, case, replace(settings, announce=True), lost)
+                if found := _last_path(subject, case, settings._replace(announce=True)):
+                    return found
+                cause = f"while its paths are followed, though not on real numbers, {lost}"
+                self.lost = Loss(cause, at=lost.witness.get("at", ""))
         except ExactRoundError as error:
             subject.discard_patched()
             if isinstance(error, InputError | Stranded):
                 raise
-            found = self.lost = Loss(f"its paths could not be followed ({error})")
-        return found
-
-    def _last_path(self, subject: Function, case: Case, settings: Settings, first: Lost) -> Followed | Loss:
-        """The process was lost on some path. Find which, and see whether ordinary numbers lose it too."""
-        try:
-            with subject.patience.waiting(HURRY):
-                found: Followed | Loss = subject.patched(enumeration.follow, case.question, settings)
-                return found
-        except Lost as lost:
-            script, chance, whole = lost.note or ([], None, True)
-        try:
-            if chance is not None:
-                with subject.patience.waiting(subject.patience.share or 1):
-                    subject.patched(enumeration.replay, case.question, script)
-        except Lost as lost:
-            lost.witness["draws"] = enumeration.shown_draws(script)
-            if whole and chance is not None and lost.note is not False:
-                lost.witness["probability"] = chance
-                return Followed(findings=[(lost, False)])
-            # Later draws took part, so the script's probability is not the finding's.
-            if _survives_any_draws(subject, case):
-                raise
-        self.lost = Loss(
-            f"while its paths are followed, though not on real numbers, {first}", "", first.witness.get("at", "")
-        )
+            self.lost = Loss(f"its paths could not be followed ({error})")
         return self.lost
 
 
-def _survives_any_draws(subject: Function, case: Case) -> bool:
-    """Stand-ins are slower than real generators, so code that draws very often may run out of time on them alone."""
+def _last_path(subject: Function, case: Case, settings: Settings) -> Followed | Loss | None:
+    """The process was lost on some path. Find which, and see whether ordinary numbers lose it too. None if not."""
     try:
-        subject.patched(enumeration.replay, case.question, [])
-    except Lost:
-        return False
-    return True
+        with subject.patience.waiting(HURRY):
+            return subject.patched(enumeration.follow, case.question, settings)
+    except Lost as lost:
+        note: PathNote | None = lost.note
+    if not note:
+        return None
+    try:
+        with subject.patience.waiting(subject.patience.share or 1):
+            subject.patched(enumeration.replay, case.question, note.script)
+    except Lost as lost:
+        lost.witness["draws"] = shown_draws(note.script)
+        if note.is_latest and lost.note is not False:
+            return Followed([Leaf(lost, note.probability)])
+        # Later draws took part, so the script's probability is not the finding's. And stand-ins are slower than real
+        # generators, so code that draws very often may run out of time on them alone.
+        try:
+            subject.patched(enumeration.replay, case.question, [])
+        except Lost:
+            return None
+        raise
+    return None
 
 
-def cross_examined(followed: Followed, trial: Trial, draw: Draw, count: int, false_alarm: Q) -> Loss | None:
+def cross_examined(followed: Followed, trial: Trial, draw: Sampled, count: int, false_alarm: Q) -> Loss | None:
     """Why the untouched function is not what its paths gave, if at least `count` real samples show that it is not."""
     if trial.table:
         return contradiction(followed.table, Counter(), draw, count, false_alarm)

@@ -1,19 +1,22 @@
 """Random numbers that take no value until the code asks a question, and then fork on the answer."""
 
+from __future__ import annotations
+
 import numbers
 import operator
 import re
 from collections.abc import Callable
-from fractions import Fraction
-from typing import Any, NoReturn, Protocol, TypeVar
+from functools import partialmethod
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
 from exact_round.oracle.exact.draws import current, is_from_floats
-from exact_round.oracle.exact.uniforms import Forks, Uniform
-from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction
+from exact_round.oracle.exact.uniforms import Variate
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, rational
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from exact_round.oracle.exact.paths import LazyDraws
 
 SEED_VALUES = 2**24
 """A draw with this many values may stand as a seed."""
@@ -23,20 +26,17 @@ COMPARE = "compare the draw itself with a number, as in `u < p`"
 SEED_OR_COMPARE = f"{COMPARE}, or use it only as a seed"
 
 
-class Owner(Forks, Protocol):
-    """The path that a lazy number was drawn on. `paths.Path` documents each member."""
-
-    pinned: dict[Uniform, tuple[Q, str]]
-
-    def allow(self, values: int) -> None: ...
-    def pin(self, draw: Uniform, value: Callable[[Q], T]) -> T: ...
-    def give_up(self, cause: str, advice: str = "", **more: bool) -> NoReturn: ...
-
-
 def exactly(value: Any) -> Q | None:
     """The exact value of a finite number; of a float, the binary one. None for anything else."""
-    exact = _exactly(value)
-    if exact is not None and is_from_floats(exact) and (draws := current()):
+    if isinstance(value, LazyInteger):
+        value = value.forced()
+    if isinstance(value, bool | np.bool_):
+        value = int(value)
+    try:
+        exact = rational(value) if isinstance(value, numbers.Rational) else Q(*value.as_integer_ratio())
+    except (AttributeError, OverflowError, ValueError):
+        return None
+    if is_from_floats(exact) and (draws := current()):
         draws.floats = True
     return exact
 
@@ -46,28 +46,15 @@ def in_users_words(message: str) -> str:
     return re.sub(r"""['"]?(?:[\w.]+\.)?Lazy(?:Real|Integer)['"]?(?: object)?""", "a random draw", message)
 
 
-def _exactly(value: Any) -> Q | None:
-    try:
-        if type(value) in (float, Fraction, int):
-            return Q(*value.as_integer_ratio())
-        if isinstance(value, LazyInteger):
-            return exactly(value.forced())
-        if isinstance(value, numbers.Rational):
-            return Q(int(value.numerator), int(value.denominator))
-        return Q(int(value)) if isinstance(value, np.bool_) else Q(*value.as_integer_ratio())
-    except (AttributeError, OverflowError, ValueError):
-        return None
-
-
 class _Lazy:
     __slots__ = ("_draw", "_path")
-    _draw: Uniform
-    _path: Owner
+    _draw: Variate
+    _path: LazyDraws
 
-    def _open(self) -> Owner:
+    def _open(self) -> LazyDraws:
         """The path, once it is sure that the draw can still be asked about."""
         path, now = self._path, current()
-        if now is not path:  # type: ignore[comparison-overlap]
+        if now is not path:
             advice = "draw afresh in each call"
             (now or path).give_up("it keeps a draw for a later call or another thread", advice, unfaithful=True)
         if self._draw in path.pinned:
@@ -77,11 +64,25 @@ class _Lazy:
     def _refuse(self, cause: str, advice: str = COMPARE) -> NoReturn:
         self._open().give_up(cause, advice)
 
-    def __deepcopy__(self, memo: object) -> Any:
+    def _compare(self, other: object, test: Callable[[Any, Any], Any]) -> Any:
+        raise NotImplementedError
+
+    def __lt__(self, other: object) -> Any:
+        return self._compare(other, operator.lt)
+
+    def __le__(self, other: object) -> Any:
+        return self._compare(other, operator.le)
+
+    def __gt__(self, other: object) -> Any:
+        return self._compare(other, operator.gt)
+
+    def __ge__(self, other: object) -> Any:
+        return self._compare(other, operator.ge)
+
+    def __copy__(self, memo: object = None) -> Any:
         return self
 
-    def __copy__(self) -> Any:
-        return self
+    __deepcopy__ = __pos__ = __copy__
 
     def __reduce_ex__(self, protocol: object) -> NoReturn:
         self._refuse("it pickles a draw", "let it run in one process")
@@ -92,11 +93,14 @@ class LazyReal(_Lazy):
 
     __slots__ = ("_scale", "_shift")
 
-    def __init__(self, path: Owner, draw: Uniform, scale: Q = ONE, shift: Q = ZERO) -> None:
+    def __init__(self, path: LazyDraws, draw: Variate, scale: Q = ONE, shift: Q = ZERO) -> None:
         self._path, self._draw, self._scale, self._shift = path, draw, scale, shift
 
     def _linear(self, scale: Q, shift: Q) -> Any:
         return LazyReal(self._path, self._draw, scale, shift) if scale else fraction(shift)
+
+    def _at(self, u: Q) -> Q:
+        return self._scale * u + self._shift
 
     def __add__(self, other: object) -> Any:
         if isinstance(other, LazyReal):
@@ -114,20 +118,14 @@ class LazyReal(_Lazy):
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> "LazyReal":
-        return LazyReal(self._path, self._draw, -self._scale, -self._shift)
+    def __neg__(self) -> Any:
+        return self * -1
 
-    def __pos__(self) -> "LazyReal":
-        return self
-
-    def __abs__(self) -> "LazyReal":
+    def __abs__(self) -> Any:
         return -self if self < 0 else self
 
-    def __bool__(self) -> bool:
-        return True
-
     def __sub__(self, other: object) -> Any:
-        negated = (-self).__add__(other)
+        negated = self.__rsub__(other)
         return negated if negated is NotImplemented else -negated
 
     def __rsub__(self, other: object) -> Any:
@@ -141,9 +139,9 @@ class LazyReal(_Lazy):
         return self._draw.below(self._open(), (value - self._shift) / self._scale) == (self._scale > 0)
 
     def _ends(self) -> list[Q]:
-        return sorted(self._scale * end + self._shift for end in (self._draw.cell.low, self._draw.cell.high))
+        return sorted(map(self._at, (self._draw.cell.low, self._draw.cell.high)))
 
-    def _before(self, other: "LazyReal") -> bool:
+    def _before(self, other: LazyReal) -> bool:
         other._open()
         if (self._scale, self._shift) == (other._scale, other._shift):
             return self._draw.before(self._open(), other._draw) == (self._scale > 0)
@@ -152,7 +150,7 @@ class LazyReal(_Lazy):
             self._refuse("it compares two uniform draws that are scaled or shifted differently")
         return low < other_low
 
-    def _sign(self, other: object, test: Callable[[Any, Any], Any]) -> Any:
+    def _compare(self, other: object, test: Callable[[Any, Any], Any]) -> Any:
         """Equality has probability 0, so only the sign of the difference matters."""
         apart = test is operator.eq
         if isinstance(other, LazyReal):
@@ -164,30 +162,18 @@ class LazyReal(_Lazy):
             return test(0.0, other) if isinstance(other, float | np.floating) else NotImplemented
         return not apart and test(-1 if self._under(value) else 1, 0)
 
-    def __lt__(self, other: object) -> Any:
-        return self._sign(other, operator.lt)
-
-    def __le__(self, other: object) -> Any:
-        return self._sign(other, operator.le)
-
-    def __gt__(self, other: object) -> Any:
-        return self._sign(other, operator.gt)
-
-    def __ge__(self, other: object) -> Any:
-        return self._sign(other, operator.ge)
-
     def __eq__(self, other: object) -> Any:
-        return self._sign(other, operator.eq)
+        return self._compare(other, operator.eq)
 
-    def as_seed(self) -> float:
+    def forced(self) -> Any:
         """A value for it, which must then seed a generator and do nothing else."""
-        return self._path.pin(self._draw, lambda u: float(fraction(self._scale * u + self._shift)))
+        return self._path.pin(self._draw, lambda u: float(fraction(self._at(u))))
 
     def __floor__(self) -> int:
-        ends = self._ends()
-        low, high = floor(ends[0]), ceil(ends[1])
+        least, most = self._ends()
+        low, high = floor(least), ceil(most)
         if high - low >= SEED_VALUES:
-            return self._path.pin(self._draw, lambda u: floor(self._scale * u + self._shift))
+            return self._path.pin(self._draw, lambda u: floor(self._at(u)))
         self._open().allow(high - low)
         while high - low > 1:
             middle = (low + high) // 2
@@ -203,22 +189,22 @@ class LazyReal(_Lazy):
 
     __int__ = __trunc__
 
-    def __round__(self, digits: int | None = None) -> int:
+    def __round__(self, digits: int | None = None) -> Any:
         if digits is not None:
             self._refuse("it rounds a uniform draw to decimals")
-        return LazyReal(self._path, self._draw, self._scale, self._shift + Q(1, 2)).__floor__()
+        return (self + 0.5).__floor__()
 
     def __floordiv__(self, other: object) -> Any:
         share = self.__truediv__(other)
         return share if share is NotImplemented else float(share.__floor__())
 
-    def __mod__(self, other: Any) -> Any:
+    def __mod__(self, other: object) -> Any:
         value = exactly(other)
         if value is None:
             return NotImplemented
         return self._linear(self._scale, self._shift - (self / other).__floor__() * value)
 
-    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+    def __divmod__(self, other: object) -> tuple[Any, Any]:
         return self // other, self % other
 
     def __float__(self) -> float:
@@ -232,11 +218,10 @@ class LazyReal(_Lazy):
 
     __rpow__ = __rtruediv__ = __pow__
 
-    def __repr__(self) -> str:
+    def __format__(self, spec: str = "") -> str:
         self._refuse("it turns a uniform draw into text", "do not print, log or return it")
 
-    def __format__(self, spec: str) -> str:
-        return repr(self)
+    __repr__ = __format__
 
 
 class LazyInteger(_Lazy):
@@ -246,16 +231,13 @@ class LazyInteger(_Lazy):
     `randrange(p.denominator) < p.numerator`, has two paths whatever the denominator. Other uses fork over the values.
     """
 
-    __slots__ = ("_value",)
+    __slots__ = ("_at",)
 
-    def __init__(self, path: Owner, draw: Uniform, value: Callable[[int], Any] | None) -> None:
-        self._path, self._draw, self._value = path, draw, value
+    def __init__(self, path: LazyDraws, draw: Variate, value: Callable[[int], Any]) -> None:
+        self._path, self._draw, self._at = path, draw, value
 
     def _range(self) -> tuple[int, int]:
         return int(self._draw.cell.low.p), int(self._draw.cell.high.p) - 1
-
-    def _at(self, k: int) -> Any:
-        return self._value(k) if self._value else k
 
     def _compare(self, other: object, test: Callable[[Any, Any], Any]) -> Any:
         if isinstance(other, LazyInteger):
@@ -271,18 +253,6 @@ class LazyInteger(_Lazy):
             low, high = (middle, high) if test(self._at(middle), other) == first else (low, middle)
         return self._draw.below(path, Q(high)) == first
 
-    def __lt__(self, other: object) -> Any:
-        return self._compare(other, operator.lt)
-
-    def __le__(self, other: object) -> Any:
-        return self._compare(other, operator.le)
-
-    def __gt__(self, other: object) -> Any:
-        return self._compare(other, operator.gt)
-
-    def __ge__(self, other: object) -> Any:
-        return self._compare(other, operator.ge)
-
     def __eq__(self, other: object) -> Any:
         return (self >= other and self <= other) if isinstance(other, numbers.Real) else self.forced() == other
 
@@ -295,37 +265,40 @@ class LazyInteger(_Lazy):
     def forced(self) -> Any:
         """Its value. One of very many is chosen, and must then seed a generator and do nothing else."""
         low, high = self._range()
-        if high - low + 1 >= SEED_VALUES:
-            if abs(int(self._at(high)) - int(self._at(low))) + 1 < SEED_VALUES:
-                self._refuse(f"it computes with a random integer that has {high - low + 1:,} values", SEED_OR_COMPARE)
+        if high - low + 1 >= SEED_VALUES and abs(int(self._at(high)) - int(self._at(low))) + 1 >= SEED_VALUES:
             return self._path.pin(self._draw, lambda u: self._at(floor(u)))
-        path = self._open()
-        path.allow(high - low + 1)
-        cell = self._draw.cell
-        cell.low += path.fork(high - low + 1)
-        cell.high = cell.low + 1
-        path.narrowed()
-        return self._at(int(cell.low.p))
+        return self._forked()
 
-    def keeps_order(self, operation: Callable[..., Any], *others: Any) -> bool:
-        """Whether monotone arithmetic stays so in its types. NumPy's integers wrap, and then do at an end."""
+    def _forked(self) -> Any:
+        """Its value, with a path for each."""
+        path, cell = self._open(), self._draw.cell
+        count = int(cell.high - cell.low)
+        if count >= SEED_VALUES:
+            self._refuse(f"it computes with a random integer that has {count:,} values", SEED_OR_COMPARE)
+        path.allow(count)
+        cell.low += path.fork(count)
+        cell.high = cell.low + 1
+        path.on_change()
+        return self._at(int(cell.low))
+
+    def _wraps(self, operation: Callable[..., Any], other: object) -> bool:
+        """Whether NumPy's integers overflow in this monotone arithmetic. If they ever do, they do at an end."""
         for end in self._range():
-            given = self._at(end), *others
+            given = self._at(end), other
             with np.errstate(all="ignore"):
                 found = operation(*given)
             plain = (each.item() if isinstance(each, np.generic) else each for each in given)
             if isinstance(found, np.integer) and int(found) != operation(*plain):
-                return False
-        return True
+                return True
+        return False
 
-    def apply(self, operation: Callable[[Any], Any], monotone: bool) -> Any:
+    def _apply(self, operation: Callable[[Any, Any], Any], monotone: bool, other: object) -> Any:
         """The result of arithmetic, which stays lazy where that keeps the order and spares paths."""
         low, high = self._range()
-        if monotone and high - low >= FEW_VALUES:
-            return LazyInteger(self._path, self._draw, lambda k: operation(self._at(k)))
-        if high - low + 1 >= SEED_VALUES:
-            self._refuse(f"it computes with a random integer that has {high - low + 1:,} values", SEED_OR_COMPARE)
-        return operation(self.forced())
+        spares = high - low >= FEW_VALUES and isinstance(other, numbers.Real)
+        if monotone and spares and not self._wraps(operation, other):
+            return LazyInteger(self._path, self._draw, lambda k: operation(self._at(k), other))
+        return operation(self._forked(), other)
 
     def __index__(self) -> int:
         return operator.index(self.forced())
@@ -334,45 +307,37 @@ class LazyInteger(_Lazy):
         return int(self.forced())
 
     def __float__(self) -> float:
-        return float(self.apply(float, monotone=False))
+        return float(self._forked())
 
     def __neg__(self) -> Any:
-        return self.apply(operator.neg, self.keeps_order(operator.neg))
+        return self._apply(lambda value, _: -value, True, 0)
 
     def __hash__(self) -> int:
-        return hash(self.apply(lambda value: value, monotone=False))
+        return hash(self._forked())
 
     def __repr__(self) -> str:
-        return str(self.apply(repr, monotone=False))
+        return repr(self._forked())
 
-    def __str__(self) -> str:
-        return format(self)
+    def __format__(self, spec: str = "") -> str:
+        return format(self._forked(), spec)
 
-    def __format__(self, spec: str) -> str:
-        return str(self.apply(lambda value: format(value, spec), monotone=False))
+    __str__ = __format__
 
 
-def _arithmetic(name: str, reflected: bool) -> Callable[[LazyInteger, Any], Any]:
+def _add_arithmetic(name: str) -> None:
     operation = getattr(operator, f"__{name}__")
-    keeps_order = name in ("add", "sub", "mul") or (name in ("truediv", "floordiv", "rshift") and not reflected)
-
-    def ordered(k: Any, other: Any) -> Any:
-        return operation(other, k) if reflected else operation(k, other)
-
-    def method(self: LazyInteger, other: Any) -> Any:
-        monotone = keeps_order and isinstance(other, numbers.Real) and self.keeps_order(ordered, other)
-        return self.apply(lambda k: ordered(k, other), monotone)
-
-    return method
+    either_way = name in ("add", "sub", "mul")
+    forward = partialmethod(LazyInteger._apply, operation, either_way or name in ("truediv", "floordiv", "rshift"))
+    setattr(LazyInteger, f"__{name}__", forward)
+    setattr(LazyInteger, f"__r{name}__", partialmethod(LazyInteger._apply, lambda a, b: operation(b, a), either_way))
 
 
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "and", "or", "xor", "lshift", "rshift"):
-    setattr(LazyInteger, f"__{_name}__", _arithmetic(_name, reflected=False))
-    setattr(LazyInteger, f"__r{_name}__", _arithmetic(_name, reflected=True))
+    _add_arithmetic(_name)
 
 
 def concrete(seed: Any) -> Any:
     """A seed with a value for each lazy number in it."""
     if isinstance(seed, list | tuple):
         return [concrete(part) for part in seed] if any(isinstance(p, _Lazy | list | tuple) for p in seed) else seed
-    return seed.as_seed() if isinstance(seed, LazyReal) else seed.forced() if isinstance(seed, LazyInteger) else seed
+    return seed.forced() if isinstance(seed, LazyReal | LazyInteger) else seed

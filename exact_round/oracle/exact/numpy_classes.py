@@ -4,14 +4,14 @@ A stand-in shares its bit generator with the object that it replaces, and that b
 """
 
 import pickle
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Any
 
 import numpy as np
 
 from exact_round.oracle.exact import numpy_random
-from exact_round.oracle.exact.discrete import modelled
+from exact_round.oracle.exact.discrete import modelled, refuse
 from exact_round.oracle.exact.draws import Draws, compiled_advice, current, running
 from exact_round.oracle.exact.lazy import LazyReal, concrete
 
@@ -26,7 +26,6 @@ KEPT: dict[int, Any] = {}
 
 
 def stream_of(generator: Any) -> Any:
-    """The bit generator."""
     return generator._bit_generator
 
 
@@ -35,17 +34,17 @@ def state(stream: Any) -> bytes:
     return pickle.dumps(stream.state)
 
 
-def _words(seed: Any) -> Iterator[Hashable]:
-    if np.ndim(seed) if not isinstance(seed, list | tuple) else True:
-        for part in seed:
-            yield from _words(part)
-    else:
-        yield int(seed) if not isinstance(seed, str) else seed
+def _words(seed: Any) -> list[Hashable]:
+    if isinstance(seed, list | tuple) or np.ndim(seed):
+        return [word for part in seed for word in _words(part)]
+    return [seed if isinstance(seed, str) else int(seed)]
 
 
-def _key(seed: Any) -> tuple[Hashable, ...]:
+def _key(seed: Any) -> tuple[Hashable, ...] | None:
     """NumPy pads a seed with zeros, so those at its end make no difference."""
-    words = list(_words(seed))
+    if seed is None:
+        return None
+    words = _words(seed)
     while len(words) > 1 and words[-1] == 0:
         words.pop()
     return tuple(words)
@@ -81,8 +80,6 @@ def _no_copy(self: Any, protocol: object) -> Any:
 
 
 class Generator(REAL_GENERATOR, metaclass=_StandIn):  # type: ignore[misc]
-    """Stands in for `numpy.random.Generator`."""
-
     def __init__(self, bit_generator: Any) -> None:
         super().__init__(bit_generator)
         _adopt(current(), bit_generator)
@@ -96,7 +93,6 @@ class Generator(REAL_GENERATOR, metaclass=_StandIn):  # type: ignore[misc]
         return stream_of(self)
 
     def spawn(self, n_children: int) -> list["Generator"]:
-        """Independent generators."""
         draws = current()
         if draws and draws.follows(stream_of(self)):
             return [default_rng() for _ in range(n_children)]
@@ -106,8 +102,6 @@ class Generator(REAL_GENERATOR, metaclass=_StandIn):  # type: ignore[misc]
 
 
 class RandomState(REAL_LEGACY, metaclass=_StandIn):  # type: ignore[misc]
-    """Stands in for `numpy.random.RandomState`."""
-
     def __init__(self, seed: Any = None) -> None:
         draws, seed = current(), concrete(seed)
         with running(None):
@@ -118,7 +112,6 @@ class RandomState(REAL_LEGACY, metaclass=_StandIn):  # type: ignore[misc]
             self._seeded(draws, seed, new=True)
 
     def seed(self, seed: Any = None) -> None:
-        """Seed again."""
         draws, seed = current(), concrete(seed)
         with running(None):
             super().seed(seed)
@@ -127,9 +120,7 @@ class RandomState(REAL_LEGACY, metaclass=_StandIn):  # type: ignore[misc]
     def _seeded(self, draws: Draws | None, seed: Any, new: bool) -> None:
         if draws:
             # Seeded with an array, it is the same Mersenne Twister as Python's.
-            draws.seed(
-                stream_of(self), "twister" if np.ndim(seed) else "legacy", _key(seed) if seed is not None else None, new
-            )
+            draws.seed(stream_of(self), "twister" if np.ndim(seed) else "legacy", _key(seed), new)
 
     __reduce_ex__ = _no_copy
 
@@ -143,9 +134,9 @@ def _stand_in(kind: Any, name: str, model: Callable[..., Any] | None) -> Callabl
         if draws is None or not draws.follows(stream_of(self)):
             return real(self, *given, **named)
         if model is None:
-            if name.endswith("state"):
-                draws.give_up("it reads or sets a generator's state", "make a new generator instead")
-            draws.give_up(f"it calls numpy.random's {name}, which is not followed", "such code can only be sampled")
+            refuse(draws, f"numpy.random's {name}")
+        if name == "random" and not given and not named:
+            return draws.uniform()
         like = None if name in numpy_random.IN_PLACE else real(scratch, *given, **named)
         return modelled(draws, f"numpy.random's {name}", model, like, *given, **named)
 
@@ -160,15 +151,12 @@ for _ours, _models in (Generator, numpy_random.GENERATOR), (RandomState, numpy_r
 
 
 def default_rng(seed: Any = None) -> Generator:
-    """Stands in for `numpy.random.default_rng`."""
     if isinstance(seed, REAL_GENERATOR):
         return seed if type(seed) is not REAL_GENERATOR else Generator(stream_of(seed))
     draws, seed = current(), concrete(seed)
     with running(None):
         stream = stream_of(_REAL_DEFAULT(seed))
-    if draws and seed is None:
-        draws.seed(stream, "sequence", None, new=True)
-    elif draws and not isinstance(seed, np.random.BitGenerator | np.random.SeedSequence | REAL_LEGACY):
+    if draws and not isinstance(seed, np.random.BitGenerator | np.random.SeedSequence | REAL_LEGACY):
         draws.seed(stream, "sequence", _key(seed), new=True)
     return Generator(stream)
 

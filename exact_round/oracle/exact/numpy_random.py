@@ -14,7 +14,7 @@ from exact_round.oracle.exact import discrete
 from exact_round.oracle.exact.discrete import weight, without_replacement
 from exact_round.oracle.exact.draws import Draws
 from exact_round.oracle.exact.python_random import random_bytes
-from exact_round.rational import ONE, ZERO
+from exact_round.rational import ZERO
 
 
 def _shaped(like: Any, values: Any) -> Any:
@@ -96,8 +96,9 @@ def _choice(
     if p is not None:
         weights, chosen = [weight(draws, each) for each in np.asarray(p, dtype=float).tolist()], []
         for _ in range(count):
-            chosen.append(draws.index(weights))
-            weights[chosen[-1]] *= ONE if replace else ZERO
+            chosen.append(draws.index(tuple(weights)))
+            if not replace:
+                weights[chosen[-1]] = ZERO
     elif replace:
         chosen = [draws.index(many) for _ in range(count)]
     elif shuffle:

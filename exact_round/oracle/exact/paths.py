@@ -1,161 +1,180 @@
 """One run of a sampler on lazy numbers: a path through its forks."""
 
-from collections.abc import Callable, Hashable
+from bisect import bisect
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
-from typing import Any, TypeAlias, TypeVar
+from itertools import accumulate
+from math import prod
+from random import Random
+from typing import Any, TypeVar
 
-from exact_round.oracle.exact.draws import NOT_REPEATED, Draws, Streams, Weights
+from exact_round.oracle.exact.draws import (
+    NOT_REPEATED,
+    ONLY_SAMPLED,
+    REAL,
+    SEED,
+    DrawRecord,
+    Draws,
+    DrawScript,
+    Odds,
+    Request,
+)
 from exact_round.oracle.exact.lazy import SEED_OR_COMPARE, LazyInteger, LazyReal
-from exact_round.oracle.exact.uniforms import Uniform
+from exact_round.oracle.exact.runs import Runs
+from exact_round.oracle.exact.uniforms import Variate
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.places import frames_now, place
-from exact_round.rational import ONE, ZERO, Q
+from exact_round.rational import ONE, ZERO, Number, Q
 
 T = TypeVar("T")
 
 MAX_DRAWS = 100_000
-MORE_PATHS = "raise --max-paths, or test smaller instances"
 
-Step: TypeAlias = tuple[object, Any]
-"""What the code asked for, and what it got: a `Uniform`, an index, or whether a seed was drawn.
 
-The request is None for a real, the count for an integer, and a tuple for an index or a seed.
-"""
+def most_forks(size: int) -> int:
+    """On an instance of this size, a path with more forks is taken for a loop of retries."""
+    return 100 + 20 * size
 
 
 @dataclass(slots=True)
-class Choice:
-    """A fork's weights, or its number of equal branches, and the branch taken."""
+class Branching:
+    """A fork, and the branch that a run takes."""
 
-    weights: Weights
-    size: int
+    odds: Odds
     branch: int = 0
 
+    @property
+    def size(self) -> int:
+        return self.odds if isinstance(self.odds, int) else len(self.odds)
 
-@dataclass(frozen=True)
-class Limits:
-    """How far a sampler is followed. If `eager`, integers are true ones from the start."""
+    def chance(self) -> Q:
+        return Q(1, self.odds) if isinstance(self.odds, int) else self.odds[self.branch] / sum(self.odds, ZERO)
 
-    paths: int
-    depth: int
-    eager: bool
-
-
-class Path(Draws):
-    """Follows the given forks, and takes the first branch of each new one."""
-
-    def __init__(self, streams: Streams, forks: list[Choice], limits: Limits) -> None:
-        super().__init__(streams)
-        self.probability, self.depth = ONE, 0
-        self.steps: list[Step] = []
-        self.pinned: dict[Uniform, tuple[Q, str]] = {}
-        """The draws that were given a value to be seeds, with that value and the place."""
-        self._forks, self._limits = forks, limits
-        self._candidates: dict[Hashable, Uniform] = {}
-        self._seeds: dict[Hashable, list[Uniform]] = {}
-
-    def fork(self, weights: Weights) -> int:
-        """An index, with probability in proportion to its weight. No weight may be zero."""
-        size = weights if isinstance(weights, int) else len(weights)
-        if size == 1:
-            return 0
-        if self.depth == len(self._forks):
-            if self.depth == self._limits.depth:
-                cause = f"it has too many paths: one has over {self.depth:,} forks, as a loop of retries has"
-                self.give_up(cause, "such code can only be sampled")
-            self._forks.append(Choice(weights, size, self.first_branch(size)))
-        elif self._forks[self.depth].weights != weights:
-            self.lose(NOT_REPEATED)
-        branch = self._forks[self.depth].branch
-        self.depth += 1
-        self.probability *= Q(1, size) if isinstance(weights, int) else weights[branch] / sum(weights, ZERO)
-        return branch
-
-    def first_branch(self, size: int) -> int:
-        """The branch to take at a new fork."""
-        return 0
-
-    def narrowed(self) -> None:
-        """More is known of the draws. A subclass may report that."""
-
-    def allow(self, values: int) -> None:
-        """Give up if one draw alone has too many values."""
-        if values > self._limits.paths:
-            cause = f"one draw has {values:,} values, more than the limit of {self._limits.paths:,} paths"
-            self.give_up(cause, f"{SEED_OR_COMPARE}, of 2^24 values or more")
-
-    def uniform(self) -> LazyReal:
-        draw = Uniform(ZERO, ONE)
-        self._record(None, draw)
-        return LazyReal(self, draw)
-
-    def integer(self, count: int, value: Callable[[int], Any] | None = None) -> Any:
-        draw = Uniform(ZERO, Q(count))
-        self._record(count, draw)
-        lazy = LazyInteger(self, draw, value)
-        return lazy.forced() if self._limits.eager else lazy
-
-    def index(self, weights: Weights) -> int:
-        if isinstance(weights, int):
-            self.allow(weights)
-            chosen = self.fork(weights)
-        else:
-            possible = [index for index, weight in enumerate(weights) if weight]
-            chosen = possible[self.fork([weights[index] for index in possible])]
-        self._record(index_request(weights), chosen)
-        return chosen
-
-    def pin(self, draw: Uniform, value: Callable[[Q], T]) -> T:
-        """Give a draw of very many values one of them. The path stands only if that then seeds a generator."""
-        if draw not in self.pinned:
-            share = Q(int.from_bytes(sha256(b"%d" % len(self.pinned)).digest()), 2**256)
-            self.pinned[draw] = draw.cell.low + (draw.cell.high - draw.cell.low) * share, place(frames_now())
-        result = value(self.pinned[draw][0])
-        self._candidates[result] = draw
-        return result
-
-    def alias(self, value: Hashable, other: Hashable) -> None:
-        """`other` is the same seed as `value`, in another form."""
-        if value in self._candidates:
-            self._candidates[other] = self._candidates[value]
-
-    def is_drawn(self, kind: str, seed: tuple[Hashable, ...]) -> bool:
-        draws = [self._candidates[part] for part in seed if part in self._candidates]
-        if draws and self._seeds.setdefault((kind, seed), draws) is not draws:
-            self.give_up("it seeds two generators alike, so they repeat each other's draws", "seed one, once")
-        self._record(("seed", None if draws else seed), bool(draws))
-        return bool(draws)
-
-    def check(self) -> None:
-        """At the end of the run: give up unless it met every fork, and used each pinned draw as a seed."""
-        if self.depth < len(self._forks):
-            self.lose(NOT_REPEATED)
-        used = {draw for draws in self._seeds.values() for draw in draws}
-        for draw, (_, at) in self.pinned.items():
-            if draw not in used or self.constant:
-                self.lose(Loss("it computes with a random integer of over 16 million values", SEED_OR_COMPARE, at))
-
-    def has_lazy_integer(self) -> bool:
-        """Whether an eager path would differ."""
-        return not self._limits.eager and any(type(request) is int for request, _ in self.steps)
-
-    def _record(self, request: object, given: object) -> None:
-        self.steps.append((request, given))
-        self.narrowed()
-        if len(self.steps) > MAX_DRAWS:
-            self.give_up(f"one run makes more than {MAX_DRAWS:,} draws", "such code can only be sampled")
+    def shares(self) -> list[Q]:
+        """The chance of each branch."""
+        weights = [ONE] * self.odds if isinstance(self.odds, int) else self.odds
+        whole = sum(weights, ZERO)
+        return [weight / whole for weight in weights]
 
 
-def index_request(weights: Weights) -> tuple[str, object]:
-    """How a step records a request for an index."""
-    return "index", weights if isinstance(weights, int) else [(int(w.p), int(w.q)) for w in weights]
-
-
-def advance(forks: list[Choice]) -> bool:
+def advance(forks: list[Branching]) -> bool:
     """Turn `forks` into the start of the next path. False when there is none."""
     while forks and forks[-1].branch + 1 == forks[-1].size:
         forks.pop()
     if forks:
         forks[-1].branch += 1
     return bool(forks)
+
+
+def at_random(dice: Random, weights: Sequence[Number]) -> int:
+    """An index, with probability in proportion to its weight."""
+    sums = list(accumulate(weights))
+    return bisect(sums, sums[-1] * Q(dice.getrandbits(53), 2**53))
+
+
+class LazyDraws(Draws):
+    """Each draw that the script leaves open is lazy. The run follows `forks`, and adds those that it meets beyond.
+
+    `choose` picks the branch of a new fork. `depth` counts the forks that the run has passed.
+    """
+
+    def __init__(
+        self,
+        runs: Runs,
+        forks: list[Branching],
+        script: DrawScript = (),
+        choose: Callable[[Branching], int] = lambda fork: 0,
+    ) -> None:
+        super().__init__(runs.use, script)
+        self.forks, self.depth, self._runs, self._choose = forks, 0, runs, choose
+        self.unscripted: list[int] = []
+        """The places in `made` of the draws that the script left open."""
+        self.pinned: dict[Variate, tuple[Q, str]] = {}
+        """The draws that were given a value to be seeds, with that value and the place."""
+        self._candidates: dict[Hashable, Variate] = {}
+        self._seeds: dict[Hashable, list[Variate]] = {}
+
+    def probability(self) -> Q:
+        return prod((fork.chance() for fork in self.forks[: self.depth]), start=ONE)
+
+    def fork(self, odds: Odds) -> int:
+        """An index, with probability in proportion to its weight. No weight may be zero."""
+        new = Branching(odds)
+        if new.size == 1:
+            return 0
+        if self.depth == len(self.forks):
+            if self.depth == most_forks(self._runs.question.size):
+                cause = f"it has too many paths: one has over {self.depth:,} forks, as a loop of retries has"
+                self.give_up(cause, ONLY_SAMPLED)
+            new.branch = self._choose(new)
+            self.forks.append(new)
+        elif self.forks[self.depth].odds != odds:
+            self.lose(NOT_REPEATED)
+        self.depth += 1
+        return self.forks[self.depth - 1].branch
+
+    def allow(self, values: int) -> None:
+        """Give up if one draw alone has too many values."""
+        if values > self._runs.max_paths:
+            cause = f"one draw has {values:,} values, more than the limit of {self._runs.max_paths:,} paths"
+            self.give_up(cause, f"{SEED_OR_COMPARE}, of 2^24 values or more")
+
+    def uniform(self) -> Any:
+        if self._expected():
+            return self._take(REAL)
+        return LazyReal(self, self._record(REAL, Variate(ZERO, ONE)))
+
+    def integer(self, count: int, value: Callable[[int], Any] = int) -> Any:
+        if self._expected():
+            return super().integer(count, value)
+        lazy = LazyInteger(self, self._record(Request("integer", count), Variate(ZERO, Q(count))), value)
+        return lazy.forced() if self._runs.eager else lazy
+
+    def index(self, odds: Odds) -> int:
+        if self._expected():
+            return super().index(odds)
+        if isinstance(odds, int):
+            self.allow(odds)
+            chosen = self.fork(odds)
+        else:
+            possible = [index for index, weight in enumerate(odds) if weight]
+            chosen = possible[self.fork([odds[index] for index in possible])]
+        return self._record(Request("index", odds), chosen)
+
+    def pin(self, draw: Variate, value: Callable[[Q], T]) -> T:
+        """Give a draw of very many values one of them. The path stands only if that then seeds a generator."""
+        if draw not in self.pinned:
+            share = Q(int.from_bytes(sha256(b"%d" % len(self.pinned)).digest()), 2**256)
+            self.pinned[draw] = draw.cell.low + (draw.cell.high - draw.cell.low) * share, place(frames_now())
+        u, _ = self.pinned[draw]
+        self._candidates[result := value(u)] = draw
+        return result
+
+    def alias(self, drawn: Hashable, *forms: Hashable) -> None:
+        if drawn in self._candidates:
+            self._candidates |= dict.fromkeys(forms, self._candidates[drawn])
+
+    def is_drawn(self, kind: str, seed: tuple[Hashable, ...]) -> bool:
+        if self._expected():
+            return super().is_drawn(kind, seed)
+        draws = [self._candidates[part] for part in seed if part in self._candidates]
+        if draws and self._seeds.setdefault((kind, seed), draws) is not draws:
+            self.give_up("it seeds two generators alike, so they repeat each other's draws", "seed one, once")
+        return self._record(SEED, None if draws else seed) is None
+
+    def misused_seed(self) -> Loss | None:
+        """At the end of the run, each pinned draw must have served as a seed."""
+        used = {draw for draws in self._seeds.values() for draw in draws}
+        for draw, (_, at) in self.pinned.items():
+            if draw not in used or self.constant:
+                return Loss("it computes with a random integer of over 16 million values", SEED_OR_COMPARE, at)
+        return None
+
+    def _record(self, request: Request, value: T) -> T:
+        self.unscripted.append(len(self.made))
+        self.made.append(DrawRecord(request, value))
+        self.on_change()
+        if len(self.made) > MAX_DRAWS:
+            self.give_up(f"one run makes more than {MAX_DRAWS:,} draws", ONLY_SAMPLED)
+        return value

@@ -13,10 +13,9 @@ from functools import wraps
 from itertools import accumulate
 from typing import Any
 
-from exact_round.oracle.exact.discrete import binomial, modelled, weight, without_replacement
+from exact_round.oracle.exact.discrete import binomial, modelled, refuse, weight, without_replacement
 from exact_round.oracle.exact.draws import Draws, current, running
 from exact_round.oracle.exact.lazy import concrete
-from exact_round.oracle.exact.paths import Path
 
 _METHODS = [name for name in dir(random.Random) if name[0] != "_" and callable(getattr(random.Random, name))]
 _REAL = {name: getattr(random.Random, name) for name in _METHODS}
@@ -30,7 +29,7 @@ _SCRATCH = Scratch(0)
 def _randrange(draws: Draws, start: Any, stop: Any = None, step: Any = 1) -> Any:
     values = range(int(start)) if stop is None else range(int(start), int(stop), int(step))
     low, high, step = min(values[0], values[-1]), max(values[0], values[-1]), abs(values.step)
-    return draws.integer((high - low) // step + 1, None if (low, step) == (0, 1) else lambda k: low + step * k)
+    return draws.integer((high - low) // step + 1, lambda k: low + step * k)
 
 
 def _choices(draws: Draws, population: Any, weights: Any = None, *, cum_weights: Any = None, k: int = 1) -> list[Any]:
@@ -58,9 +57,7 @@ def random_bytes(draws: Draws, n: int) -> bytes:
     """Uniform bytes. Three or more can only be a seed, read in either order."""
     number = int(draws.integer(256**n))
     found = number.to_bytes(n)
-    if isinstance(draws, Path):
-        draws.alias(number, found)
-        draws.alias(number, int.from_bytes(found, "little"))
+    draws.alias(number, found, int.from_bytes(found, "little"))
     return found
 
 
@@ -77,6 +74,10 @@ _MODELS: dict[str, Callable[..., Any]] = {
     "sample": _sample,
     "binomialvariate": lambda draws, n=1, p=0.5: binomial(draws, int(n), weight(draws, p)),
 }
+_FUNCTIONS: list[tuple[Any, Callable[..., Any]]] = [
+    (os.urandom, random_bytes),
+    (secrets.randbelow, lambda draws, exclusive_upper_bound: draws.integer(int(exclusive_upper_bound))),
+]
 _UNCHECKED = {"random", "uniform", "shuffle"}
 
 
@@ -97,9 +98,7 @@ def _stand_in(name: str, real: Callable[..., Any]) -> Callable[..., Any]:
         if name == "random" and not given and not named:
             return draws.uniform()
         if model is None:
-            if name.endswith("state"):
-                draws.give_up("it reads or sets a generator's state", "make a new generator instead")
-            draws.give_up(f"it calls random.{name}, which is not followed", "such code can only be sampled")
+            refuse(draws, f"random.{name}")
         if name not in _UNCHECKED:
             # An iterator would be spent by the first call.
             given = (*given[:1], *map(_kept, given[1:]))
@@ -145,15 +144,7 @@ def patch_classes() -> None:
 
 def functions() -> list[tuple[Any, Any]]:
     """Plain functions, each with its stand-in."""
-    return [
-        (os.urandom, _function(os.urandom, random_bytes)),
-        (
-            secrets.randbelow,
-            _function(
-                secrets.randbelow, lambda draws, exclusive_upper_bound: draws.integer(int(exclusive_upper_bound))
-            ),
-        ),
-    ]
+    return [(real, _function(real, model)) for real, model in _FUNCTIONS]
 
 
 def state(generator: random.Random) -> object:

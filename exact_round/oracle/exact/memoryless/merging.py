@@ -10,27 +10,25 @@ from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.verdicts import NEEDS_LIST, Judge
 from exact_round.errors import ExactRoundError, InputError, counted
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Rounded, verdict, with_parts, witness_of
+from exact_round.model.guarantees import Rounded, verdict, with_parts
 from exact_round.oracle.case import Case, table_of
 from exact_round.oracle.exact.agreement import contradiction_of_means
 from exact_round.oracle.exact.draws import Unfollowable
 from exact_round.oracle.exact.following import Explorer, notice_floats
 from exact_round.oracle.exact.memoryless.chain import Chain, Remembers
-from exact_round.oracle.exact.memoryless.function import FunctionWalk
-from exact_round.oracle.exact.memoryless.law import JudgedLaw, diagram_states
-from exact_round.oracle.exact.memoryless.program import ProgramWalk
-from exact_round.oracle.exact.memoryless.steps import Steps
-from exact_round.oracle.exact.program_steps import LIKELY
-from exact_round.oracle.exact.verdicts import worst
+from exact_round.oracle.exact.memoryless.law import ChainLaw
+from exact_round.oracle.exact.memoryless.search import FunctionWalk, ProgramWalk
+from exact_round.oracle.exact.steps.ways import LIKELY, WholeRun
+from exact_round.oracle.exact.verdicts import breaches, on_promises, within_tolerance
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.own_promises import Reference
-from exact_round.oracle.subject.answers import Response
+from exact_round.oracle.own_promises import Reference, key_of
 from exact_round.oracle.subject.function import Function
+from exact_round.oracle.subject.program import Program
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.trial import Trial
-from exact_round.oracle.verdicts import Standing, Verdict, excused, unjudged, verdicts
-from exact_round.rational import ZERO, Q, approximate, public, total
+from exact_round.oracle.verdicts import Standing, Verdict, merged, unjudged, verdicts
+from exact_round.rational import ZERO, Q, approximate, total
 from exact_round.walk.enumerator import Budget
 
 ASSUMPTION = "its next move depends only on the floating values"
@@ -72,7 +70,7 @@ class Merger:
             return None
         most = min(STATES_PER_PATH * paths, ENTRIES_PER_PATH * paths // case.size) if self.given else paths // 3
         try:
-            found = _Merging(self.explorer, case, most).examine(samples, level)
+            found = _by_states(subject, case, most, samples, level)
         except Unfollowable as error:
             found = Unmerged(error.loss)
         except Remembers as cause:
@@ -94,140 +92,125 @@ def _is_easy(case: Case, most: int) -> bool:
     return len(gaps) <= most and min(gaps) >= LIKELY
 
 
-def _broken(case: Case, outcomes: Iterable[Rounded], about: Data) -> list[Verdict]:
-    found = {}
-    for outcome in outcomes:
-        for each in case.judge(outcome):
-            if not each.holds and each.name not in found:
-                witness = {**witness_of(each), **public({"one_such_outcome": outcome}), **about}
-                found[each.name] = case.named(replace(each, witness=witness))
-    return verdicts(found.values(), Standing.BROKEN)
+def _by_states(subject: Function | Program, case: Case, most: int, samples: int, level: Q) -> Trial | Unmerged:
+    if case.reference or any(isinstance(promise, Reference) for promise in case.promises):
+        return Unmerged(Loss("a promise of the whole distribution needs a list of the outcomes"))
+    if not case.prepared.rounding.direct or not case.prepared.claims.rows or case.invariants.why_not:
+        return Unmerged(Loss("states are merged only where one walk takes each entry to its floor or its ceiling"))
+    runs = subject.runs(case.question, case.seed, 0, REAL_RUNS)
+    if not subject.watches:
+        raise InputError("--memoryless needs the code's points, through `watch` or a reply's `points`")
+    walk = FunctionWalk(subject, case) if isinstance(subject, Function) else ProgramWalk(subject, case)
+    notice_floats(case, any(run.floats or (run.trail and run.trail.floats) for run, _, _ in walk.tours))
+    chain = walk.search(Chain(case.prepared.fractional, case.tolerance, most))
+    if chain.stray:
+        loss = Loss("one of its runs moves a settled entry, passes a floor or a ceiling, or leaves one floating")
+        stray = walk.run(chain.stray.history)
+        return Unmerged(loss, _broken(case, [key_of(stray.run.outcome)], stray.about) + _on_points(case, stray))
+    chain.close()
+    for run, probability, _ in walk.tours:
+        chain.require(run, probability)
+    for run in runs:
+        chain.require(run)
+    law, outcomes = ChainLaw(chain), Counter[Outcome]()
+    trial = _judged(case, walk, chain, law)
 
-
-class _Merging:
-    def __init__(self, explorer: Explorer, case: Case, most: int) -> None:
-        self._subject = subject = explorer.subject
-        self._case, self._chain = case, Chain(case.prepared.fractional, case.tolerance, most)
-        self._samples: list[Outcome] = []
-        self._walk: FunctionWalk | ProgramWalk
-        if isinstance(subject, Function):
-            self._walk = FunctionWalk(subject, case.question, case.seed)
-        else:
-            self._walk = ProgramWalk(subject, case.question, case.seed)
-
-    def examine(self, samples: int, level: Q) -> Trial | Unmerged:
-        case, walk = self._case, self._walk
-        if case.reference or any(isinstance(promise, Reference) for promise in case.promises):
-            return Unmerged(Loss("a promise of the whole distribution needs a list of the outcomes"))
-        if not case.prepared.rounding.direct or not case.prepared.claims.rows or case.invariants.why_not:
-            return Unmerged(Loss("states are merged only where one walk takes each entry to its floor or its ceiling"))
-        runs = self._subject.runs(case.question, case.seed, 0, REAL_RUNS)
-        if not self._subject.watches:
-            raise InputError("--memoryless needs the code's points, through `watch` or a reply's `points`")
-        walk.take_tours()
-        notice_floats(case, any(run.floats or (run.trail and run.trail.floats) for run, _ in walk.tours))
-        self._chain = chain = walk.search(self._chain)
-        if chain.stray:
-            loss = Loss("one of its runs moves a settled entry, passes a floor or a ceiling, or leaves one floating")
-            run, about = walk.run(chain.stray.history)
-            return Unmerged(loss, [*_broken(case, table_of({run.outcome: 1}), about), *self._breaches(run, about)])
-        chain.close()
-        for run, probability in [*walk.tours, *((run, None) for run in runs)]:
-            chain.require(run, probability)
-        trial = self._judged(Steps(chain))
-        means = [row["mean"] for row in trial.details["marginals"]]
-        if odd := contradiction_of_means(means, self._draw, samples, level):
-            if odd.unfaithful:
-                raise Remembers(odd.cause)
-            return Unmerged(odd)
-        table = table_of({outcome: Q(n, len(self._samples)) for outcome, n in Counter(self._samples).items()})
-        if unforeseen := [each for each in _broken(case, table, {}) if each.name not in trial.failed]:
-            return Unmerged(Loss("a real sample breaks a promise that all its states keep"), unforeseen)
-        tests = f"where histories met ({chain.meetings:,} times), on {len(walk.tours)} whole paths"
-        remark = (
-            f"its paths were merged into {counted(len(chain.ways), 'state')}. The assumption was tested {tests}, and "
-            f"on {len(self._samples):,} real samples. That is evidence for it, not proof."
-        )
-        return replace(trial, table=table, samples=len(self._samples), remarks={Remark.MERGED: remark})
-
-    def _draw(self, start: int, stop: int) -> list[Outcome]:
-        new = self._subject.samples(self._case.question, self._case.seed, start, stop)
-        self._samples += new
+    def draw(start: int, stop: int) -> list[Outcome]:
+        outcomes.update(new := subject.samples(case.question, case.seed, start, stop))
         return new
 
-    def _breaches(self, run: Response, about: Data) -> list[Verdict]:
-        broken = [each for each in self._case.invariants.of_runs([run]).guarantees if not each.holds]
-        return verdicts([with_parts(g, about) for g in broken], Standing.BROKEN)
+    if odd := contradiction_of_means(law.mean, draw, samples, level):
+        if odd.unfaithful:
+            raise Remembers(odd.cause)
+        return Unmerged(odd)
+    table = {outcome: times / outcomes.total() for outcome, times in table_of(outcomes).items()}
+    if unforeseen := [each for each in _broken(case, table, {}) if each.name not in trial.failed]:
+        return Unmerged(Loss("a real sample breaks a promise that all its states keep"), unforeseen)
+    remark = (
+        f"its paths were merged into {counted(len(chain.links), 'state')}. The assumption was tested where histories "
+        f"met ({chain.meetings:,} times), on {len(walk.tours)} whole paths, and on {outcomes.total():,} real samples. "
+        "That is evidence for it, not proof."
+    )
+    return replace(trial, table=table, samples=outcomes.total(), remarks={Remark.MERGED: remark})
 
-    def _judged(self, steps: Steps) -> Trial:
-        """Raises `Unfollowable` if nothing fails, and yet the states leave a promise open."""
-        case, chain = self._case, self._chain
-        if steps.doubt > MOST_DOUBT * case.tolerance:
-            cause = f"merging its states could move a probability by {approximate(steps.doubt, 2)}"
-            raise Unfollowable(Loss(cause, "give a larger --tolerance"))
-        states, tolerance = diagram_states(chain), case.tolerance - steps.doubt
-        law = JudgedLaw(Diagram(states), steps, tolerance)
-        judge = Judge(law, Budget(SUBSETS), tolerance)
-        judge.test([promise for promise in case.promises if not isinstance(promise, Reference)])
-        soft = [worst(case, judge, each) for each in judge.guarantees if each.name in case.selection]
-        found = [*self._on_every_run(steps, law.diagram), *self._on_means(steps), *verdicts(soft, Standing.EXACT)]
-        why = "its steps do not show it, no pair breaks it, and the larger subsets are too many"
-        found += [unjudged(name, why) for name in judge.unsettled if name in case.selection]
-        near = f", to within {approximate(chain.near, 2)}" if chain.near else ""
-        trial = Trial(
-            case,
-            True,
-            found,
-            details={"marginals": case.marginals(judge.mean), **judge.details},
-            deviation=judge.deviation + steps.doubt,
-            paths=len(chain.ways),
-            assumption=ASSUMPTION + near,
-            law=DiagramLaw(Diagram(states)),
-        )
-        if not trial.failed:
-            for each in found:
-                if each.standing is Standing.UNJUDGED:
-                    raise Unfollowable(
-                        Loss(f"its states leave {each.name} open: {each.why}", f"say --skip {each.name}")
-                    )
-        return trial
 
-    def _on_every_run(self, steps: Steps, diagram: Diagram) -> list[Verdict]:
-        """The hard guarantees, where each sum is least and greatest; and the invariants that a single run can break."""
-        case, rows = self._case, self._case.prepared.claims.rows
-        named_forms = rows() if rows else {}
-        forms = [form for named in named_forms.values() for form in named]
-        extremes = diagram.extremes([diagram.linear(form) for form in forms])
-        kept = [replace(each, holds=True, witness=None) for each in case.judge(extremes[0])]
-        if name := next((each.name for each in kept if each.name not in named_forms), None):
-            raise Unfollowable(Loss(f"its states leave {name} open: {NEEDS_LIST}", f"say --skip {name}"))
-        kept += case.on_outcomes({}, "probability")
-        names = [name for name in case.invariants.names() if name in case.invariants and name != UNBIASED]
-        invariants = [verdict(*line, []) for line in LINES.values() if line[0] in names]
-        suspects = steps.leaving([list(form.items()) for form in forms])
-        wrong = total(chance for chance, _ in suspects) + (ZERO if self._chain.is_whole else steps.doubt)
-        if ZERO < wrong <= case.tolerance:
-            but = "in all but a probability within the tolerance"
-            return [excused(each, f"{each.statement}, {but}") for each in [*kept, *invariants]]
-        found = [*verdicts([*kept, *invariants], Standing.EXACT), *_broken(case, extremes, {})]
-        on_sums = [name for name in names if name not in BY_STATES]
-        if on_sums:
-            for _, way in suspects[:MOST_SUSPECTS]:
-                if breaches := self._breaches(*self._walk.run(way.history)):
-                    return found + breaches
-        if suspects:
-            why = "a sum leaves its floor and ceiling, though by less than the tolerance of points in the runs tried"
-            found += [unjudged(name, why) for name in on_sums]
+def _broken(case: Case, outcomes: Iterable[Rounded], about: Data) -> list[Verdict]:
+    found = (each for outcome in outcomes for each in breaches(case, outcome, {"one_such_outcome": outcome, **about}))
+    return list(merged(found).values())
+
+
+def _on_points(case: Case, whole: WholeRun) -> list[Verdict]:
+    """The invariants that one run breaks."""
+    found = case.invariants.of_runs([whole.run]).guarantees
+    return verdicts([with_parts(each, whole.about) for each in found if not each.holds], Standing.BROKEN)
+
+
+def _left_open(name: str, why: str) -> Unfollowable:
+    return Unfollowable(Loss(f"its states leave {name} open: {why}", f"say --skip {name}"))
+
+
+def _judged(case: Case, walk: FunctionWalk | ProgramWalk, chain: Chain, law: ChainLaw) -> Trial:
+    """Raises `Unfollowable` if nothing fails, and yet the states leave a promise open."""
+    if law.doubt > MOST_DOUBT * case.tolerance:
+        cause = f"merging its states could move a probability by {approximate(law.doubt, 2)}"
+        raise Unfollowable(Loss(cause, "give a larger --tolerance"))
+    judge = Judge(law, Budget(SUBSETS), law.tolerance)
+    soft = verdicts(on_promises(case, judge), Standing.EXACT)
+    found = [*_on_every_run(case, walk, chain, law), *_on_means(case, walk, law), *soft]
+    why = "its steps do not show it, no pair breaks it, and the larger subsets are too many"
+    found += [unjudged(name, why) for name in judge.unsettled if name in case.selection]
+    if all(each.standing is not Standing.BROKEN for each in found):
+        for each in found:
+            if each.standing is Standing.UNJUDGED:
+                raise _left_open(each.name, each.why)
+    return Trial(
+        case,
+        True,
+        found,
+        details={"marginals": case.marginals(judge.mean), **judge.details},
+        deviation=judge.deviation + law.doubt,
+        paths=len(chain.links),
+        assumption=f"{ASSUMPTION}, to within {approximate(chain.near, 2)}" if chain.near else ASSUMPTION,
+        law=DiagramLaw(Diagram(law.states)),
+    )
+
+
+def _on_every_run(case: Case, walk: FunctionWalk | ProgramWalk, chain: Chain, law: ChainLaw) -> list[Verdict]:
+    """The hard guarantees, where each sum is least and greatest; and the invariants that a single run can break."""
+    named_forms = rows() if (rows := case.prepared.claims.rows) else {}
+    forms = [form for named in named_forms.values() for form in named]
+    extremes = law.diagram.extremes([law.diagram.linear(form) for form in forms])
+    kept = [replace(each, holds=True, witness=None) for each in case.judge(extremes[0])]
+    if name := next((each.name for each in kept if each.name not in named_forms), None):
+        raise _left_open(name, NEEDS_LIST)
+    names = [name for name in case.invariants.names() if name in case.invariants and name != UNBIASED]
+    kept += [
+        *case.on_outcomes({}, "probability"),
+        *(verdict(*line, []) for line in LINES.values() if line.name in names),
+    ]
+    suspects = law.leaving(forms)
+    wrong = total(chance for chance, _ in suspects) + (ZERO if chain.is_whole else law.doubt)
+    if ZERO < wrong <= case.tolerance:
+        return list(map(within_tolerance, kept))
+    found = [*verdicts(kept, Standing.EXACT), *_broken(case, extremes, {})]
+    on_sums = [name for name in names if name not in BY_STATES]
+    if not suspects or not on_sums:
         return found
+    for _, link in suspects[:MOST_SUSPECTS]:
+        if broken := _on_points(case, walk.run(link.history)):
+            return found + broken
+    why = "a sum leaves its floor and ceiling, though by less than the tolerance of points in the runs tried"
+    return found + [unjudged(name, why) for name in on_sums]
 
-    def _on_means(self, steps: Steps) -> list[Verdict]:
-        case = self._case
-        if UNBIASED not in case.invariants:
-            return []
-        biased = steps.biased(case.invariants.allowances() if case.tolerance else [ZERO] * case.size)
-        if not biased:
-            return verdicts([verdict(*LINES[UNBIASED], [])], Standing.EXACT)
-        run, about = self._walk.run(biased.way.history)
-        if witness := case.invariants.biased_step(run, biased.way.point, biased.entry, biased.mean):
-            return verdicts([verdict(*LINES[UNBIASED], [witness | about])], Standing.BROKEN)
-        return [unjudged(UNBIASED, "a step is biased, after the run has broken another invariant")]
+
+def _on_means(case: Case, walk: FunctionWalk | ProgramWalk, law: ChainLaw) -> list[Verdict]:
+    if UNBIASED not in case.invariants:
+        return []
+    found: list[Data] = []
+    if biased := law.biased(case.invariants.allowances() if case.tolerance else [ZERO] * case.size):
+        link, entry, mean = biased
+        run, _, about = walk.run(link.history)
+        if not (witness := case.invariants.biased_step(run, link.point, entry, mean)):
+            return [unjudged(UNBIASED, "a step is biased, after the run has broken another invariant")]
+        found.append(witness | about)
+    return verdicts([verdict(*LINES[UNBIASED], found)], Standing.EXACT)
