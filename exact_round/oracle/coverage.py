@@ -20,7 +20,7 @@ NOT_IN_INSTANCES = {"a variable is fixed"}
 
 def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
     """The cases of the rules that are reached, and those that are not."""
-    if cases[0].setup.alone:
+    if cases[0].setup.alone or cases[0].family:
         return [], []
     problem, method = PROBLEMS[cases[0].checked.problem], cases[0].options.method
     prefix = f"{method}: " if len(problem.methods) > 1 else ""

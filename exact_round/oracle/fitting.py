@@ -68,10 +68,10 @@ def fitted(subject: Subject, setup: Setup, given: bool) -> Setup:
     return setup
 
 
-def extension_cases(subject: Subject, problem: str, setup: Setup, notes: list[str]) -> list[Case]:
-    """The hard cases of each extension whose simplest instances the code rounds. The others get a note."""
+def extension_cases(subject: Subject, problem: str, setup: Setup) -> tuple[list[Case], list[str]]:
+    """The hard cases of each extension whose simplest instances the code rounds, and the names of the others."""
     if setup.family or setup.reference or setup.selection.derandomized:
-        return []
+        return [], []
 
     def rounds(case: Case) -> bool:
         with subject.patience.waiting(1):
@@ -84,11 +84,7 @@ def extension_cases(subject: Subject, problem: str, setup: Setup, notes: list[st
             cases += [Case(checked_instance(data), setup, name=f"a hard case with {each.name}") for data in each.hard]
         else:
             lacking.append(each.name)
-    if lacking:
-        notes.append(
-            f"It was not tested with {' or '.join(lacking)}, as it does not round the simplest such instances."
-        )
-    return cases
+    return cases, lacking
 
 
 def try_other_generators(subject: Subject, trial: Trial, max_paths: int) -> None:
@@ -96,30 +92,37 @@ def try_other_generators(subject: Subject, trial: Trial, max_paths: int) -> None
     case, finding = trial.case, trial.finding
     if not finding or not finding.misuse or not isinstance(subject, Function) or case.setup.generator:
         return
-    guess, _ = subject.guess(case.question)
-    if not guess:
+    if not (how := subject.convention(case.question)).guessed:
         return
     _settle_randint(subject, case, finding)
     # Samples show that another kind is spared a likely crash. For a rare one, only its paths can.
     sightings = ceil(SIGHTINGS / finding.witness.get("probability", 1))
     is_rare = sightings > THOROUGH
     count = max(trial.samples_to_repeat(), SIGHTINGS if is_rare else sightings)
-    for kind in (kind for kind in KINDS if kind not in (guess, NOTHING)):
+    for kind in (kind for kind in KINDS if kind not in (how.kind, NOTHING)):
         with subject.patience.waiting(HURRY), suppress(Finding):
-            if not _outcomes(subject, case, count, kind):
-                continue
-            if is_rare:
-                other = Case(case.checked, replace(case.setup, generator=kind))
-                found = Explorer(subject, max_paths).follow(other, max_paths, thorough=False)
-                if isinstance(found, Loss) or found[1].finding:
-                    continue
-            raise OtherGenerator(kind, f"with {guess} it stops: {finding}")
+            if _outcomes(subject, case, count, kind) and (
+                not is_rare or _on_every_path(subject, case, kind, max_paths)
+            ):
+                raise OtherGenerator(kind, f"with {how.kind} it stops: {finding}")
+
+
+def _on_every_path(subject: Function, case: Case, kind: str, max_paths: int) -> bool:
+    found = Explorer(subject, max_paths).follow(
+        Case(case.checked, replace(case.setup, generator=kind)), max_paths, False
+    )
+    if isinstance(found, Loss):
+        return False
+    _, trial = found
+    return not trial.finding
 
 
 def question_the_guess(subject: Subject, cases: Sequence[Case]) -> None:
     """An optional generator may be meant as NumPy's, though ours does not crash. Raises `OtherGenerator`."""
-    is_open = not cases[0].setup.generator
-    if is_open and isinstance(subject, Function) and subject.guess(cases[0].question) == (STANDARD, True):
+    if not isinstance(subject, Function) or cases[0].setup.generator:
+        return
+    how = subject.convention(cases[0].question)
+    if how.guessed and how.optional and how.kind == STANDARD:
         for case in sorted(cases, key=lambda case: -case.size)[:3]:
             try:
                 with subject.patience.waiting(HURRY):

@@ -17,6 +17,7 @@ from exact_round.oracle.trial import Trial
 from exact_round.oracle.witnesses import instance_lines, short, worded
 from exact_round.rational import approximate, public
 from exact_round.report.audit import distribution_blocks, marginals_section, tails_section
+from exact_round.report.cells import some
 from exact_round.report.document import Code, Document, Figures, Guarantees, Listing, PageOnly, Part, Section, TextOnly
 from exact_round.reported import Reported
 from exact_round.run.instance import Instance, is_integral
@@ -55,35 +56,33 @@ class SamplerReport(Reported):
     distribution: Distribution | None = field(repr=False)
     """On that instance: exact, or the samples' frequencies."""
     details: Mapping[str, Any] = field(repr=False)
-    family: str | None = None
-    bias_ruled_out: Fraction | None = None
+    family: str | None
+    bias_ruled_out: Fraction | None
     """With 99% confidence, no marginal of a sampled instance is off by more than this."""
-    samples_drawn: int = 0
+    samples_drawn: int
     """Over all rounds of the sampled instances."""
-    refused: Mapping[str, int] = field(default_factory=dict)
+    refused: Mapping[str, int]
     """Each error of its own with which the code refused instances, and how many."""
-    notes: Sequence[str] = field(default=(), repr=False)
-    sizes: Sequence[int] = field(default=(), repr=False)
+    notes: Sequence[str] = field(repr=False)
+    sizes: Sequence[int] = field(repr=False)
     """The numbers of edges that the instances had, from the least."""
-    largest_exact: int | None = None
+    largest_exact: int | None
     """The most edges of an instance that was followed along every path."""
-    large_instances: int = 0
+    large_instances: int
     """How many generated instances were too large to follow, and were sampled at once."""
-    rules_reached: Sequence[str] = field(default=(), repr=False)
-    """In a pass: the cases of the theorem's rules that our own walk meets on these instances."""
-    runs_watched: int = 0
+    runs_watched: int
     """How many runs, or paths, had their points held to the invariants."""
-    point_tolerance: Fraction | None = None
-    steps_checked: int = 0
+    point_tolerance: Fraction | None
+    steps_checked: int
     """How many single steps had their exact means checked, on instances with too many paths."""
-    not_judged: Sequence[str] = ()
+    not_judged: Sequence[str]
     """The promises with no verdict, because the test stopped at a failure of another."""
-    stopped_by: str = ""
+    stopped_by: str
     """In a pass: why no larger instance was tried, if the user's `size` or the code's own refusal is the cause."""
-    assumption: str = ""
+    assumption: str
     """With `memoryless`: what the verdict assumes of the code."""
-    _small: Sequence[Case] = field(default=(), repr=False, compare=False)
-    _failures: Mapping[str, Trial] = field(default_factory=dict, repr=False, compare=False)
+    _small: Sequence[Case] = field(repr=False, compare=False)
+    _failures: Mapping[str, Trial] = field(repr=False, compare=False)
 
     @property
     def holds(self) -> bool:
@@ -154,9 +153,11 @@ def _places(failures: Mapping[str, Trial]) -> tuple[dict[str, str], list[Part]]:
         if case.family and case.size <= MAX_LINES:
             places[name] = " ".join(map(str.strip, lines))
         else:
-            cut = (*lines[:MAX_LINES], "...") if len(lines) > MAX_LINES else tuple(lines)
-            places[name] = case.checked.source or numbered.setdefault(cut, f"instance {len(numbered) + 1}")
-    return places, [Section("", [f"{title.capitalize()}:", Code(cut)]) for cut, title in numbered.items()]
+            places[name] = case.checked.source or numbered.setdefault(tuple(lines), f"instance {len(numbered) + 1}")
+    return places, [
+        Section("", [f"{title.capitalize()}:", Code(some(lines[:MAX_LINES], len(lines)))])
+        for lines, title in numbered.items()
+    ]
 
 
 def _refusals(refused: Mapping[str, int]) -> list[str]:

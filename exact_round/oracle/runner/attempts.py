@@ -82,8 +82,14 @@ def _of_code(
     examiner.is_confirmed, examiner.merger = True, examiner.merger and replace(examiner.merger, insists=False)
     agenda = Agenda(examiner)
     agenda.run(cases)
-    if searched and agenda.is_complete and (more := fitting.extension_cases(subject, problem, setup, notes)):
-        agenda.run(more)
+    if searched and agenda.is_complete:
+        more, lacking = fitting.extension_cases(subject, problem, setup)
+        if lacking:
+            notes.append(
+                f"It was not tested with {' or '.join(lacking)}: it does not round the simplest such instances."
+            )
+        if more:
+            agenda.run(more)
 
     trials, failures = list(agenda.trials.values()), dict[str, Trial]()
     wrong, refused = [trial for trial in trials if trial.is_wrong], [t for t in trials if ACCEPTS in t.failed]
@@ -101,8 +107,7 @@ def _of_code(
     stopped_by = "--size stops it there" if size and size < SPARSE_SIZE else ""
     if agenda.declined:
         stopped_by = f"it refuses {agenda.declined.case.name} ({agenda.declined.refusal})"
-    report = summary(effort, trials, failures, agenda.is_complete, notes)
-    return report if wrong else replace(report, stopped_by=stopped_by)
+    return summary(effort, trials, failures, notes, agenda.is_complete, "" if wrong else stopped_by)
 
 
 def _of_draws(effort: Effort, setup: Setup, notes: list[str]) -> SamplerReport:
@@ -124,4 +129,4 @@ def _of_draws(effort: Effort, setup: Setup, notes: list[str]) -> SamplerReport:
             found.append(each)
     trial = replace(trial, verdicts=found)
     notes = [*notes, *recorded.remarks, "The draws are taken to be independent of each other."]
-    return summary(effort, [trial], dict.fromkeys(trial.failed, trial), True, notes)
+    return summary(effort, [trial], dict.fromkeys(trial.failed, trial), notes)

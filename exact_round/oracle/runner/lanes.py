@@ -7,6 +7,7 @@ every time. Where a fork is not safe, the lanes take turns in this process.
 import os
 import signal
 import sys
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
@@ -21,6 +22,8 @@ from exact_round.oracle.subject import children
 from exact_round.oracle.subject.host import Host
 
 LANES = 2
+GRACE = 2
+"""Seconds after the time limit in which the lanes may still send what they have found."""
 _ENDED = "no verdict: a process of the test ended early, as when memory runs out"
 T = TypeVar("T")
 R = TypeVar("R")
@@ -28,7 +31,7 @@ Lane: TypeAlias = Callable[[], AbstractContextManager[Callable[[T], R]]]
 """Holds the processes of one lane, and gives the function that does its tasks. The results can be pickled."""
 
 
-def results(tasks: Sequence[tuple[int, T]], lane: Lane[T, R], patience: children.Patience) -> Generator[R, None, None]:
+def results(tasks: Sequence[tuple[int, T]], lane: Lane[T, R], deadline: float) -> Generator[R, None, None]:
     """Each task comes with its lane's number. To close this stops all work. Raises `OutOfTime`, or what a task does."""
     numbers = {number for number, _ in tasks}
     with ExitStack() as stack:
@@ -42,7 +45,8 @@ def results(tasks: Sequence[tuple[int, T]], lane: Lane[T, R], patience: children
         working = list(waiting)
         for number, _ in tasks:
             while not waiting[lines[number]]:
-                patience.require_time()
+                if time.monotonic() > deadline + GRACE:
+                    raise children.OutOfTime
                 ready: list[Any] = wait(working, 0.2)
                 for line in ready:
                     try:

@@ -18,8 +18,6 @@ from exact_round.oracle.subject.children import OutOfTime
 from exact_round.oracle.trial import Trial
 from exact_round.run.instance import checked_instance
 
-GRACE = 2
-"""Seconds after the time limit in which the lanes may still send what they have found."""
 _Step = Callable[[Examination], None] | None
 
 
@@ -58,29 +56,31 @@ class _Result(NamedTuple):
     is_done: bool
     trial: Data
     """The trial's other fields, if there is news."""
-    searched: tuple[Data, bool, str] | None
-    """The instance, the size class and the name of a case that a search made."""
+    instance: Data | None
+    """The one that a search made."""
+    large: bool
     printed: str
     watches: bool
     pace: float
 
 
 def _do(examiner: Examiner, examinations: Sequence[Examination], task: Task) -> _Result:
-    subject, trial, searched, is_done = examiner.subject, None, None, False
+    subject, trial, is_done = examiner.subject, None, False
     with suppress(OutOfTime):
         subject.patience.require_time()
         if task.step:
             task.step(examinations[task.number])
-        elif trial := steering.search(examiner, [each.case for each in examinations], steering.Aim(task.number)):
-            searched = trial.case.checked.to_dict(), trial.case.large, trial.case.name
+        else:
+            trial = steering.search(examiner, [each.case for each in examinations], steering.Aim(task.number))
         is_done = True
+    instance, large = (trial.case.checked.to_dict(), trial.case.large) if trial else (None, False)
     if task.step:
         trial = examinations[task.number].news()
     sent = {}
     # An unfinished step can establish a failure, and nothing else.
     if trial and (is_done or trial.is_wrong):
         sent = {each.name: getattr(trial, each.name) for each in fields(trial) if each.name != "case"}
-    return _Result(is_done, sent, searched, subject.printed, subject.watches, examiner.pace)
+    return _Result(is_done, sent, instance, large, subject.printed, subject.watches, examiner.pace)
 
 
 class Agenda:
@@ -97,14 +97,11 @@ class Agenda:
 
     def run(self, cases: Sequence[Case]) -> None:
         """Raises `LimitError` if time runs out before a failure, and whatever starts the test again."""
-        own, tasks = self._examiner, _tasks(cases)
-        options, patience = own.effort.options, own.subject.patience
+        own, options, tasks = self._examiner, self._examiner.effort.options, _tasks(cases)
         left, most, refuses, is_only = list(tasks), len(cases), False, len(cases) == 1
         self._total, self.is_complete = self._total + len(tasks), False
         in_lanes = [(task.number % lanes.LANES, task) for task in tasks]
-        results = lanes.results(
-            in_lanes, lambda: self._lane(cases), replace(patience, deadline=patience.deadline + GRACE)
-        )
+        results = lanes.results(in_lanes, partial(self._lane, cases), own.subject.patience.deadline)
         with closing(results), suppress(OutOfTime):
             for task, result in zip(tasks, results, strict=True):
                 if refuses and not is_only and task.step is not Examination.glance:
@@ -113,12 +110,15 @@ class Agenda:
                 self.printed, self.watches = result.printed or self.printed, result.watches or self.watches
                 own.pace = max(own.pace, result.pace)
                 if result.trial and task.number < most:
-                    trial = Trial(_case(cases, task, result), **result.trial)
+                    case = cases[task.number]
+                    if result.instance:
+                        case = Case(checked_instance(result.instance), case.setup, result.large, steering.NAME)
+                    trial = Trial(case, **result.trial)
                     try_other_generators(own.subject, trial, options.max_paths)
-                    if trial.refusal and trial.case.large and not options.size:
+                    if trial.refusal and case.large and not options.size:
                         self.declined, most = trial, task.number
                     else:
-                        self.trials[trial.case] = trial
+                        self.trials[case] = trial
                         refuses |= ACCEPTS in trial.failed
                     # The user's one instance gets a verdict on every line, so its paths or its samples are awaited.
                     if trial.is_wrong and (not is_only or not trial.table or trial.exact or trial.statistics):
@@ -138,13 +138,6 @@ class Agenda:
         with subject_of(own.effort, replace(own.subject.patience)) as subject:
             examiner = Examiner(subject, own.effort, own.false_alarm, own.explorer.lost)
             yield partial(_do, examiner, [Examination(examiner, case) for case in cases])
-
-
-def _case(cases: Sequence[Case], task: Task, result: _Result) -> Case:
-    if not result.searched:
-        return cases[task.number]
-    data, large, name = result.searched
-    return Case(checked_instance(data), cases[0].setup, large, name)
 
 
 def _what_is_left(tasks: Sequence[Task], cases: Sequence[Case], given: bool) -> str:

@@ -22,6 +22,7 @@ from exact_round.rational import ZERO
 SIZES, FOLLOWED_SIZES = (8, 24), (4, 6)
 TURNS = 4
 """The instances that a search tries for each small random one of the test. The first half are new, the rest changed."""
+NAME = "an instance of the steered search"
 _BITS = 32
 
 
@@ -50,9 +51,7 @@ def search(examiner: Examiner, cases: Sequence[Case], aim: Aim) -> Trial | None:
             for _ in range(dice.randint(1, 3)):
                 choices[dice.randrange(len(choices))] = dice.getrandbits(_BITS)
         checked = corpus.styled(options.problem, generating(setup), _picker(choices, dice), size, style)
-        examination = Examination(
-            examiner, posed(checked, setup, turn, not follows, "an instance of the steered search")
-        )
+        examination = Examination(examiner, posed(checked, setup, turn, not follows, NAME))
         examination.glance(FIRST_RUNS)
         if (trial := examination.trial()).is_wrong:
             return trial

@@ -22,7 +22,12 @@ _NOT_HERE = "it does not apply to these instances with these options"
 
 
 def summary(
-    effort: Effort, trials: Sequence[Trial], failures: Mapping[str, Trial], is_complete: bool, notes: Sequence[str]
+    effort: Effort,
+    trials: Sequence[Trial],
+    failures: Mapping[str, Trial],
+    notes: Sequence[str],
+    is_complete: bool = True,
+    stopped_by: str = "",
 ) -> SamplerReport:
     """Raises `ExactRoundError` if nothing fails, and yet a promise that was asked for has no verdict."""
     setup, failing = trials[0].case.setup, list(failures.values())
@@ -39,7 +44,6 @@ def summary(
     detectable = max((each.detectable for each in statistics if each.detectable), default=None)
     drawn = sum(trial.samples for trial in trials if trial.statistics or (trial.table and not trial.exact))
     deviations = [trial.deviation for trial in (*trials, *failing) if trial.deviation is not None]
-    reached, missed = ([], []) if failures or setup.family or not answered else rules_reached([t.case for t in trials])
     watched = [trial.watched for trial in trials if trial.watched.runs]
     distribution = Distribution._of(None if shown.law else shown.table, shown.law) if shown.table else None
     family = generating(setup)
@@ -64,17 +68,15 @@ def summary(
         bias_ruled_out=public(ruled_out),
         samples_drawn=drawn,
         refused=dict(Counter(trial.refusal for trial in trials if trial.refusal)),
-        notes=(*(() if failures else _scope(trials, reached, missed)), *notes, *_remarks(trials, failures)),
+        notes=(*(() if failures else _scope(trials)), *notes, *_remarks(trials, failures)),
         sizes=sorted({trial.case.size for trial in trials}),
         largest_exact=max((trial.case.size for trial in trials if trial.exact), default=None),
         large_instances=sum(trial.case.large for trial in trials),
-        rules_reached=reached,
         runs_watched=sum(each.runs for each in watched),
         point_tolerance=public(max((each.tolerance or ZERO for each in watched), default=None)),
         steps_checked=sum(trial.steps for trial in trials),
-        not_judged=[]
-        if is_complete
-        else [name for name in _names(shown, lines, bool(watched)) if name not in failures],
+        not_judged=[] if is_complete else _not_judged(shown, lines, bool(watched)),
+        stopped_by=stopped_by,
         assumption=next((trial.assumption for trial in failing or trials if trial.assumption), ""),
         _small=[trial.case for trial in trials if not trial.case.large],
         _failures=failures,
@@ -104,14 +106,14 @@ def _lines(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> dict[str, 
     return {name: lines[name] for name in (RUNS, ACCEPTS, *names, *lines) if name in lines}
 
 
-def _names(shown: Trial, lines: Mapping[str, Verdict], has_points: bool) -> list[str]:
-    """The promises that a whole test would judge."""
+def _not_judged(shown: Trial, lines: Mapping[str, Verdict], has_points: bool) -> list[str]:
     names, case = [name for name, line in lines.items() if line.guarantee], shown.case
     if not shown.refusal:
         names += [promise.name for promise in case.promises]
     if has_points:
         names += [name for name in case.invariants.names() if name in case.invariants]
-    return list(dict.fromkeys(names))
+    broken = {name for name, line in lines.items() if line.standing is Standing.BROKEN}
+    return [name for name in dict.fromkeys(names) if name not in broken]
 
 
 def _require_verdicts(trials: Sequence[Trial], lines: Mapping[str, Verdict]) -> None:
@@ -133,7 +135,7 @@ def _reasons(trials: Sequence[Trial]) -> tuple[str, ...]:
     return tuple(first.values())
 
 
-def _scope(trials: Sequence[Trial], reached: Sequence[str], missed: Sequence[str]) -> Iterator[str]:
+def _scope(trials: Sequence[Trial]) -> Iterator[str]:
     """What a pass covers, beyond its first line."""
     large = [trial for trial in trials if trial.case.large and trial.table]
     if counts := ", ".join(f"{trial.samples:,} of {trial.case.size:,} edges" for trial in large if not trial.law):
@@ -143,6 +145,7 @@ def _scope(trials: Sequence[Trial], reached: Sequence[str], missed: Sequence[str
     if steps := [trial.steps for trial in trials if trial.steps]:
         where = counted(len(steps), "larger instance")
         yield f"The exact means of {counted(sum(steps), 'step')} were checked, in one run each of {where}."
+    reached, missed = rules_reached([trial.case for trial in trials])
     if reached:
         yield f"From these points our own walk reaches: {'; '.join(reached)}."
     if missed:
