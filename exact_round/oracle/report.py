@@ -17,7 +17,6 @@ from exact_round.oracle.trial import Trial
 from exact_round.oracle.witnesses import instance_lines, short, worded
 from exact_round.rational import approximate, public
 from exact_round.report.audit import distribution_blocks, marginals_section, tails_section
-from exact_round.report.cells import some
 from exact_round.report.document import Code, Document, Figures, Guarantees, Listing, PageOnly, Part, Section, TextOnly
 from exact_round.reported import Reported
 from exact_round.run.instance import Instance, is_integral
@@ -155,7 +154,7 @@ def _places(failures: Mapping[str, Trial]) -> tuple[dict[str, str], list[Part]]:
         else:
             places[name] = case.checked.source or numbered.setdefault(tuple(lines), f"instance {len(numbered) + 1}")
     return places, [
-        Section("", [f"{title.capitalize()}:", Code(some(lines[:MAX_LINES], len(lines)))])
+        Section("", [f"{title.capitalize()}:", Code([*lines[:MAX_LINES], "..."] if lines[MAX_LINES:] else lines)])
         for lines, title in numbered.items()
     ]
 

@@ -16,7 +16,7 @@ from exact_round.oracle.case import Setup
 from exact_round.oracle.inputs import families, given
 from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.schedulers import Schedulers
-from exact_round.oracle.inputs.uniform import Uniform
+from exact_round.oracle.inputs.uniform import EquallyLikely
 from exact_round.oracle.iterations.wording import NAMES
 from exact_round.oracle.report import SamplerReport
 from exact_round.oracle.runner.attempts import report_on
@@ -69,7 +69,7 @@ def check_sampler(options: SamplerOptions) -> SamplerReport:
     setup = _setup(effort, given.family_for(family, options.family, options.problem, options.takes, instances))
     _require_sense(effort, setup)
     notes = given.snapping_notes(effort.given)
-    if isinstance(family, Uniform) and not all(family.is_listed(family.member(each)) for each in effort.given):
+    if isinstance(family, EquallyLikely) and not all(family.is_listed(family.member(each)) for each in effort.given):
         notes.append("Where outcomes are too many to list, samples can show only the chances of entries and pairs.")
     try:
         return report_on(effort, setup, notes)

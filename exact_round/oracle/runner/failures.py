@@ -3,9 +3,10 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from exact_round.catalog import EXAMPLES
+from exact_round.catalog.shrinking import shrink
 from exact_round.model.guarantees import witness_of
 from exact_round.oracle.case import Case
-from exact_round.oracle.inputs.shrinking import shrink
 from exact_round.oracle.own_promises import FLOAT_ERROR
 from exact_round.oracle.runner.effort import FIRST_RUNS, LEAST_SIZE, SHRINK_BUDGET, call_cost
 from exact_round.oracle.runner.examination import Examination, Examiner
@@ -54,7 +55,7 @@ class _Spent(Exception):
 def _shrunk(examiner: Examiner, trial: Trial, name: str) -> Trial:
     best, left, hangs = trial, examiner.effort.budget(SHRINK_BUDGET, trial.case), 0
 
-    def fails(candidate: Instance) -> Trial | None:
+    def fails(candidate: Instance) -> bool:
         nonlocal best, left, hangs
         if left <= 0 or hangs == MAX_HANGS:
             raise _Spent
@@ -65,13 +66,13 @@ def _shrunk(examiner: Examiner, trial: Trial, name: str) -> Trial:
         left -= PREPARING * case.size if large else 0
         hangs += other.hangs
         if name not in other.failed or _kind(other, name) != _kind(trial, name) or (best.exact and not other.exact):
-            return None
+            return False
         best = other
-        return other
+        return True
 
     # Each hang costs a whole wait, so the search waits less, and its result is confirmed in full.
     with suppress(_Spent, OutOfTime), examiner.subject.patience.waiting(HURRY if trial.hangs else None):
-        shrink(trial.case.checked, trial, fails, trial.case.setup.family)
+        shrink(trial.case.checked, fails, (trial.case.family or EXAMPLES[trial.case.checked.problem]).simpler)
     return best
 
 

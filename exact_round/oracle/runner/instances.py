@@ -11,7 +11,6 @@ from exact_round.oracle.case import Case, Setup
 from exact_round.oracle.inputs import corpus
 from exact_round.oracle.inputs.families import FAMILIES, GRAPH
 from exact_round.oracle.inputs.family import Family, WholeFamily
-from exact_round.oracle.inputs.with_lp import with_lp
 from exact_round.oracle.iterations.resolution import require_fine
 from exact_round.oracle.iterations.wording import NAMES
 from exact_round.oracle.runner import effort
@@ -25,10 +24,10 @@ def generating(setup: Setup) -> Family | None:
 
 def posed(checked: Instance, setup: Setup, turn: int, large: bool, name: str) -> Case:
     """One of our own instances, as the code is asked about it."""
-    if setup.method == "configuration" and "persons" in (data := checked.to_dict()):
-        # Theorem 4.1 knows no capacities.
-        checked = checked_instance(data | {"persons": {name: {} for name in data["persons"]}})
-    return Case(with_lp(checked, turn, large) if setup.own_lp else checked, setup, large, name)
+    examples, data = EXAMPLES[checked.problem], checked.to_dict()
+    if (suited := examples.for_method(data, setup.method)) is not data:
+        checked = checked_instance(suited)
+    return Case(examples.for_own_lp(checked, turn, large) if setup.own_lp else checked, setup, large, name)
 
 
 def given_cases(given: Sequence[Instance], setup: Setup) -> list[Case]:
