@@ -9,7 +9,7 @@ from exact_round.rational import Q, dot, total
 from exact_round.vectors import is_zero, support
 
 if TYPE_CHECKING:
-    from exact_round.lp.exact.network import Network
+    from exact_round.lp.exact.matching import Network
 
 
 def check(program: LinearProgram, answer: Answer) -> None:
@@ -33,7 +33,7 @@ def check(program: LinearProgram, answer: Answer) -> None:
 
 
 def _network(program: LinearProgram) -> "Network":
-    from exact_round.lp.exact.network import Network
+    from exact_round.lp.exact.matching import Network
 
     return Network(program)
 

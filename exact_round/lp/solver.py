@@ -58,21 +58,21 @@ def _suggestion(program: LinearProgram) -> Basis | None:
     many different costs (4,400 papers: 0.7 s, against 1.0 s by steepest edge), and steepest edge suits bids (1.4 s,
     against 2.8 s).
     """
-    from exact_round.lp.floating import hint
+    from exact_round.lp.floating import sifting
 
     tall = program.busy_rows >= TALL
     wide = len(program.names) >= max(WIDE, WIDE_PER_ROW * program.busy_rows)
     if not wide and (not tall or program.loose):
-        return hint.suggest(program)
+        return sifting.suggest(program)
     if not program.is_matching:
-        return hint.suggest(program, hint.DEVEX if tall else hint.INTERIOR_POINT)
+        return sifting.suggest(program, sifting.DEVEX if tall else sifting.INTERIOR_POINT)
     sample = {program.cost[column] for column in range(0, len(program.names), 1 + len(program.names) // 300)}
-    return hint.suggest(program, hint.STEEPEST_EDGE if len(sample) <= FEW_COSTS else hint.DEVEX)
+    return sifting.suggest(program, sifting.STEEPEST_EDGE if len(sample) <= FEW_COSTS else sifting.DEVEX)
 
 
 def _in_integers(program: LinearProgram, basis: Basis) -> Optimal | None:
     """A matching's optimum, if the proof shows that this basis is at it."""
-    from exact_round.lp.exact.network import Network
+    from exact_round.lp.exact.matching import Network
 
     with suppress(InvariantError):
         if answer := Network(program).vertex(basis):

@@ -13,7 +13,7 @@ import exact_round as er
 from exact_round import InvariantError, lp
 from exact_round.lp import model, proof, solver
 from exact_round.lp.exact import simplex
-from exact_round.lp.floating import hint, refinement
+from exact_round.lp.floating import refinement, sifting
 from exact_round.lp.model import Basis, Duals
 from exact_round.model.columns import Scaled
 from exact_round.model.graph import Graph, Side
@@ -25,9 +25,9 @@ from proofs_check import verify
 
 @pytest.fixture
 def bulk(monkeypatch):
-    for module, name in (model, "BULK"), (solver, "SMALL"), (solver, "WIDE"), (hint, "KEPT_PER_ROW"):
+    for module, name in (model, "BULK"), (solver, "SMALL"), (solver, "WIDE"), (sifting, "KEPT_PER_ROW"):
         monkeypatch.setattr(module, name, 1)
-    monkeypatch.setattr(hint, "DOUBTFUL_PER_ROW", 1)
+    monkeypatch.setattr(sifting, "DOUBTFUL_PER_ROW", 1)
     monkeypatch.setattr(solver, "WIDE_PER_ROW", 3)
 
 
@@ -143,15 +143,15 @@ def test_wrong_suggestions_change_no_optimum(bulk, monkeypatch, liar):
         return Basis(*(set(rng.sample(range(60), 15)) for _ in range(2)))
 
     if liar == "prices":
-        monkeypatch.setattr(hint, "rough_reduced_costs", lambda *_: np.array([rng.gauss() for _ in range(54)]))
+        monkeypatch.setattr(sifting, "rough_reduced_costs", lambda *_: np.array([rng.gauss() for _ in range(54)]))
     else:
-        real = hint.suggest
+        real = sifting.suggest
         lie = (
             (lambda p, *how: real(p, *how) if p.names[-1] == "violation" else None)
             if liar == "infeasible"
             else any_basis
         )
-        monkeypatch.setattr(hint, "suggest", lie)
+        monkeypatch.setattr(sifting, "suggest", lie)
     if liar == "refinement":
         monkeypatch.setattr(refinement, "refined", any_basis)
     for program, expected in zip(programs, right, strict=True):
@@ -194,7 +194,7 @@ def test_many_exact_pivots_are_never_silent(monkeypatch, caplog):
     with caplog.at_level(logging.WARNING):
         expected = lp.solve(program).duals.value
         assert not caplog.records
-        monkeypatch.setattr(hint, "suggest", lambda *_: None)
+        monkeypatch.setattr(sifting, "suggest", lambda *_: None)
         monkeypatch.setattr(refinement, "refined", lambda vertex: None)
         assert lp.solve(program).duals.value == expected
     assert "exact pivots" in caplog.text
@@ -208,8 +208,10 @@ def test_a_wide_network_is_sifted_to_the_optimum_of_another_method(monkeypatch, 
     # Each machine has two seats, and a bonus sees that the first is filled.
     seats = np.hstack([costs - 10**9, costs])
     best = int(seats[linear_sum_assignment(seats)].sum()) + 100 * 10**9
-    real, widths = hint.solved, []
-    monkeypatch.setattr(hint, "solved", lambda model, **options: widths.append(model.width) or real(model, **options))
+    real, widths = sifting.solved, []
+    monkeypatch.setattr(
+        sifting, "solved", lambda model, **options: widths.append(model.width) or real(model, **options)
+    )
     monkeypatch.delattr(simplex.Vertex, "exchanged")
     assert lp.solve(asked.program(range(costs.size))).duals.value == Q(best, 7)
     assert isinstance(lp.solve(replace(asked, capacities=[1] * 100).program(range(costs.size))), lp.Infeasible)

@@ -12,7 +12,7 @@ from exact_round import lp
 from exact_round.lp import solver
 from exact_round.lp.exact import flow
 from exact_round.lp.exact.simplex import Vertex, last_vertex, simplex
-from exact_round.lp.floating import hint, scaling
+from exact_round.lp.floating import scaling, sifting
 
 
 def random_network(rng):
@@ -95,22 +95,24 @@ def test_a_tall_program_is_solved_with_no_refinement_or_factorised_pivot(monkeyp
     rng = random.Random(3)
     data, thrice = matching(lambda: rng.randint(1, 3) * 10**30 + hair * rng.randint(0, 99))
     monkeypatch.setattr(solver, "TALL", 70)
-    real, methods = hint.solved, []
-    monkeypatch.setattr(hint, "solved", lambda model, **given: methods.append(given["solver"]) or real(model, **given))
+    real, methods = sifting.solved, []
+    monkeypatch.setattr(
+        sifting, "solved", lambda model, **given: methods.append(given["solver"]) or real(model, **given)
+    )
     monkeypatch.delattr(Vertex, "exchanged")
     monkeypatch.delattr(solver._Repair, "_refined")
     assert 3 * er.solve(data, seed=1).lp_value == thrice
     assert methods == ["simplex"]
 
 
-@pytest.mark.parametrize(("most", "sifting"), [(3, hint.STEEPEST_EDGE), (10**6, hint.DEVEX)], ids=["bids", "scores"])
-def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most, sifting):
+@pytest.mark.parametrize(("most", "how"), [(3, sifting.STEEPEST_EDGE), (10**6, sifting.DEVEX)], ids=["bids", "scores"])
+def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most, how):
     rng = random.Random(4)
     data, thrice = matching(lambda: rng.randint(1, most))
     monkeypatch.setattr(solver, "WIDE", 0)
     monkeypatch.setattr(scaling, "CACHED", 100)
-    real, calls = hint.solved, []
-    monkeypatch.setattr(hint, "solved", lambda model, **given: calls.append(given) or real(model, **given))
+    real, calls = sifting.solved, []
+    monkeypatch.setattr(sifting, "solved", lambda model, **given: calls.append(given) or real(model, **given))
     monkeypatch.delattr(Vertex, "exchanged")
     assert 3 * er.solve(data, seed=1).lp_value == thrice
-    assert calls == [{"presolve": "off", **sifting.options}]
+    assert calls == [{"presolve": "off", **how.options}]

@@ -10,7 +10,7 @@ import exact_round as er
 from exact_round import InvariantError, lp, vectors
 from exact_round.integer_arrays import Exact
 from exact_round.lp import model, proof, solver
-from exact_round.lp.exact.network import Network
+from exact_round.lp.exact.matching import Network
 from exact_round.lp.exact.simplex import simplex
 from exact_round.model.graph import Graph, Side
 from exact_round.model.relaxation import Relaxation

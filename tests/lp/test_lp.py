@@ -10,7 +10,7 @@ from support.reference import first_dependency, inner
 from exact_round import InvariantError, lp, rational
 from exact_round.lp import proof, solver
 from exact_round.lp.exact.simplex import simplex
-from exact_round.lp.floating import hint
+from exact_round.lp.floating import sifting
 from exact_round.lp.model import Basis
 from exact_round.rational import Q, fraction
 
@@ -110,7 +110,7 @@ def test_any_suggestion_is_repaired():
 @pytest.mark.parametrize("unit", [1, 10**18, Fraction(1, 10**18)])
 def test_highs_finds_the_basis_in_any_unit(unit):
     built = program([unit, 2 * unit], [([1, 1], 1, 1), ([3 * unit, unit], None, 2 * unit)], [(0, 1), (0, 1)])
-    assert hint.suggest(built).basic == {0, 1}
+    assert sifting.suggest(built).basic == {0, 1}
 
 
 def test_false_proofs_are_caught():
@@ -143,10 +143,10 @@ def test_sifting_changes_no_optimum(monkeypatch, iterations, kept):
     plain = lp.solve(built).duals.value
     monkeypatch.setattr(solver, "WIDE", 0)
     for name, value in ("ROUGH_ITERATIONS", iterations), ("KEPT_PER_ROW", kept):
-        monkeypatch.setattr(hint, name, value)
+        monkeypatch.setattr(sifting, name, value)
     assert lp.solve(built).duals.value == plain
-    model, _ = hint.floating(built)
-    assert len(hint._sifted(model, *hint._by_interior_point(model), hint.INTERIOR_POINT).basic) == 12
+    model, _ = sifting.floating(built)
+    assert len(sifting._sifted(model, *sifting._by_interior_point(model), sifting.INTERIOR_POINT).basic) == 12
 
 
 def test_long_numbers_change_no_answer(monkeypatch):
@@ -171,6 +171,6 @@ def test_a_long_number_becomes_the_same_fraction():
 
 def test_a_near_basis_spares_asking_highs(solve, monkeypatch):
     near = solve(program([1, 2], [([1, 1], 1, 1), ([3, 1], None, 2)])).basis
-    monkeypatch.delattr(hint, "suggest")
+    monkeypatch.delattr(sifting, "suggest")
     assert solve(program([1, 2], [([1, 1], 1, 1), ([5, 1], None, 2)]), near).x == (Q(1, 4), Q(3, 4))
     assert solve(program([2, 1], [([1, 1], 1, 1), ([5, 1], None, 2)]), near).x == (0, 1)
