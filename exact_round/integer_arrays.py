@@ -42,13 +42,11 @@ class Exact:
 
     @staticmethod
     def over(tops: Sequence[Any], bottom: int) -> "Exact":
-        """From Python's numbers."""
         fits = set(map(type, tops)) <= {int} and max(map(abs, tops), default=0) < OVERFLOW
         return Exact(np.array(tops, dtype=np.int64 if fits else object), bottom)
 
     @staticmethod
     def of(values: Sequence[fmpq | int]) -> "Exact":
-        """From integers and rationals."""
         distinct, same = by_object(values)
         bottoms, bottom = [int(value.denominator) for value in distinct], 1
         for each in set(bottoms):
@@ -59,7 +57,6 @@ class Exact:
 
     @staticmethod
     def at(vector: Sequence[Any], places: Array) -> "Exact":
-        """Some entries of a vector."""
         if not isinstance(vector, Ratios):
             return Exact.of(list(map(vector.__getitem__, places.tolist())))
         if isinstance(vector.numerators, array):
@@ -72,10 +69,9 @@ class Exact:
     def __sub__(self, other: "Exact") -> "Exact":
         bottom = lcm(self.bottom, other.bottom)
         mine, theirs = bottom // self.bottom, bottom // other.bottom
-        return Exact(self._roomy(2 * mine) * mine - other._roomy(2 * theirs) * theirs, bottom)
+        return Exact(self._times(mine) - other._times(theirs), bottom)
 
     def dot(self, other: "Exact") -> fmpq:
-        """The inner product."""
         products = self._roomy(other._size() * len(self.tops)) * other.tops
         return fmpq(products.sum(keepdims=True).item()) / (self.bottom * other.bottom)
 
@@ -94,10 +90,16 @@ class Exact:
         return np.asarray(self._roomy(self.bottom) % self.bottom == 0)
 
     def rationals(self) -> list[fmpq]:
-        """The numbers. Equal ones share an object."""
+        """Equal short ones share an object."""
         tops = self.tops.tolist()
+        if self.tops.dtype == object:
+            return [fmpq(top) / self.bottom for top in tops]
         known = {top: fmpq(top) / self.bottom for top in set(tops)}
         return list(map(known.__getitem__, tops))
+
+    def _times(self, factor: int) -> Array:
+        """With room for a difference."""
+        return self._roomy(2) if factor == 1 else self._roomy(2 * factor) * factor
 
     def _size(self) -> int:
         """At least 1, and at least every numerator's magnitude if they have 64 bits."""
@@ -118,7 +120,6 @@ class Sparse:
         self.values = Exact.at(vector, self.places)
 
     def dot(self, weights: Sequence[Any]) -> fmpq:
-        """The inner product."""
         return self.values.dot(Exact.at(weights, self.places))
 
     def sums(self, nodes: Sequence[int], count: int) -> list[fmpq]:

@@ -190,6 +190,11 @@ def value_at(weights: Mapping[int, Number], point: Vector) -> Q:
     return total(weight * point[entry] for entry, weight in weights.items())
 
 
+def is_within(value: Q, lower: Q | None, upper: Q | None) -> bool:
+    """None is no bound."""
+    return (lower is None or lower <= value) and (upper is None or value <= upper)
+
+
 def floor(value: Number) -> int:
     """The greatest integer not above `value`."""
     return int(value.floor() if type(value) is Q else value.numerator // value.denominator)

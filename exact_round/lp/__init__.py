@@ -6,7 +6,7 @@ not quite right is refined. `solver` chooses between the methods in `exact` and 
 this package before `proof` has rechecked it from the program alone.
 """
 
-from exact_round.lp.block import NO_ROW, Band, Block
+from exact_round.lp.block import NO_ROW, Band, ColumnBlock
 from exact_round.lp.model import Infeasible, LinearProgram, Optimal, Unbounded
 from exact_round.lp.solver import SMALL, minimise, solve
 
@@ -14,7 +14,7 @@ __all__ = [
     "NO_ROW",
     "SMALL",
     "Band",
-    "Block",
+    "ColumnBlock",
     "Infeasible",
     "LinearProgram",
     "Optimal",
@@ -22,3 +22,4 @@ __all__ = [
     "minimise",
     "solve",
 ]
+Block = ColumnBlock

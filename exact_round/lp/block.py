@@ -8,7 +8,8 @@ from typing import Any, TypeAlias, TypeVar
 from exact_round.rational import ONE, Q
 
 T = TypeVar("T")
-Entries: TypeAlias = Sequence[tuple[int, Q]]
+Terms: TypeAlias = Sequence[tuple[int, Q]]
+"""A column's rows, each with its coefficient."""
 
 NO_ROW = -1
 
@@ -23,7 +24,7 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Block:
+class ColumnBlock:
     """A column for each of `items`, which is also its name. The other fields go by item. No two bands share a row."""
 
     items: Sequence[int]
@@ -32,39 +33,38 @@ class Block:
     lower: Sequence[Q]
     upper: Sequence[Q]
 
-    def entries(self, item: int) -> Entries:
-        """One item's rows and coefficients."""
+    @property
+    def has_every_item(self) -> bool:
+        return self.items == range(len(self.cost))
+
+    @property
+    def all_ones(self) -> bool:
+        return all(band.values is None for band in self.bands)
+
+    def entries(self, item: int) -> Terms:
         return [
             (row, ONE if band.values is None else band.values[item])
             for band in self.bands
             if (row := band.rows[band.nodes[item]]) != NO_ROW
         ]
 
-    def terms(self, items: Sequence[int]) -> Iterator[tuple[list[int], list[Q] | None]]:
-        """For each band, these items' rows, and their coefficients unless all are 1."""
-        for band in self.bands:
-            rows = list(map(band.rows.__getitem__, map(band.nodes.__getitem__, items)))
-            yield rows, None if band.values is None else list(map(band.values.__getitem__, items))
-
 
 class Lazy(Sequence[T]):
     """One field of a block's columns, each made when it is asked for, and then of the columns added later."""
 
     def __init__(self, items: Sequence[int], make: Callable[[int], T]) -> None:
-        self._items, self._make, self._size = items, make, len(items)
+        self._items, self._make = items, make
         self._later: list[T] = []
-
-    def append(self, value: T) -> None:
-        """Add a column's."""
-        self._later.append(value)
+        self.append = self._later.append
 
     def __len__(self) -> int:
-        return self._size + len(self._later)
+        return len(self._items) + len(self._later)
 
     def __getitem__(self, column: Any) -> Any:
-        if 0 <= column < self._size:
-            return self._make(self._items[column])
-        return self._later[column - self._size] if column >= 0 else self[range(len(self))[column]]
+        if column < 0:
+            raise IndexError("columns are counted from 0")
+        later = column - len(self._items)
+        return self._make(self._items[column]) if later < 0 else self._later[later]
 
     def __iter__(self) -> Iterator[T]:
         return chain(map(self._make, self._items), self._later)

@@ -89,7 +89,7 @@ def one_band(costs, values, lower=ZERO):
     for row in range(size):
         program.add_row(str(row), ZERO, ONE)
     program.add_block(
-        lp.Block(range(size), [lp.Band(range(size), range(size), values)], costs, [lower] * size, [ONE] * size)
+        lp.ColumnBlock(range(size), [lp.Band(range(size), range(size), values)], costs, [lower] * size, [ONE] * size)
     )
     return program
 
@@ -105,16 +105,15 @@ def test_the_filter_at_the_edge_of_its_error_bound(bulk, unit):
     if unit == 1:
         # The floats alone would get some of those wrong, and they do settle every clear case.
         arrays = program.arrays
-        rough = arrays.cost - arrays.bands[0][1] * np.array([float(dual) for dual in duals])
+        rough = arrays.cost - arrays.values[:, 0] * np.array([float(dual) for dual in duals])
         assert any(rough[column] > 0 for column, gap in enumerate(gaps) if gap < 0)
         assert not any(gaps[column] > Q(1, 2**45) for column in leaning)
 
 
 def test_ties_are_told_from_differences_that_floats_lose(bulk):
     program = one_band(ratios([2**60 - 1, 2**60, 2**60 + 1], 3), None)
-    assert program.arrays.open_columns([Q(2**60, 3)] * 3) == [0, 2]
-    assert program.arrays.open_columns([Q(2**60, 3) + Q(1, 7)] * 3) == [0, 1, 2]
-    assert program.arrays.open_columns([Q(2**64 + 2**60, 3)] * 3) == [0, 1, 2]
+    for dual, columns in (Q(2**60, 3), [0, 2]), (Q(2**60, 3) + Q(1, 7), [0, 1, 2]), (Q(2**64 + 2**60, 3), [0, 1, 2]):
+        assert list(Duals(program, program.cost, [dual] * 3, ZERO).leaning) == columns
 
 
 def test_a_lower_bound_is_neither_filtered_nor_skipped(bulk):
@@ -147,7 +146,7 @@ def test_wrong_suggestions_change_no_optimum(bulk, monkeypatch, liar):
     else:
         real = sifting.suggest
         lie = (
-            (lambda p, *how: real(p, *how) if p.names[-1] == "violation" else None)
+            (lambda p, *how: real(p, *how) if p.names[p.width - 1] == "violation" else None)
             if liar == "infeasible"
             else any_basis
         )
@@ -185,7 +184,7 @@ def test_bad_scaling_needs_no_exact_pivot(monkeypatch, kind, least):
     monkeypatch.setattr(model, "BULK", least)
     program = badly_scaled(kind)
     expected = simplex.simplex(listed(program)).duals.value
-    monkeypatch.delattr(simplex.Vertex, "exchanged")
+    monkeypatch.delattr(simplex.BasicSolution, "change")
     assert lp.solve(program).duals.value == expected
 
 
@@ -208,11 +207,11 @@ def test_a_wide_network_is_sifted_to_the_optimum_of_another_method(monkeypatch, 
     # Each machine has two seats, and a bonus sees that the first is filled.
     seats = np.hstack([costs - 10**9, costs])
     best = int(seats[linear_sum_assignment(seats)].sum()) + 100 * 10**9
-    real, widths = sifting.solved, []
+    real, widths = sifting.loaded, []
     monkeypatch.setattr(
-        sifting, "solved", lambda model, **options: widths.append(model.width) or real(model, **options)
+        sifting, "loaded", lambda model, **options: widths.append(model.width) or real(model, **options)
     )
-    monkeypatch.delattr(simplex.Vertex, "exchanged")
+    monkeypatch.delattr(simplex.BasicSolution, "change")
     assert lp.solve(asked.program(range(costs.size))).duals.value == Q(best, 7)
     assert isinstance(lp.solve(replace(asked, capacities=[1] * 100).program(range(costs.size))), lp.Infeasible)
     assert max(widths) < costs.size / 4

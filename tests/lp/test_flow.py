@@ -11,18 +11,19 @@ import exact_round as er
 from exact_round import lp
 from exact_round.lp import solver
 from exact_round.lp.exact import flow
-from exact_round.lp.exact.simplex import Vertex, last_vertex, simplex
-from exact_round.lp.floating import scaling, sifting
+from exact_round.lp.exact.simplex import BasicSolution, simplex
+from exact_round.lp.floating import sifting
 
 
 def random_network(rng):
-    """Rows with random signs, arcs that are parallel or have loose ends, and bounds that are missing or equal."""
+    """Rows on two sides, arcs that are parallel or have loose ends, and bounds that are missing or equal."""
     height, width = rng.randint(1, 5), rng.randint(1, 12)
-    signs, rows = rng.choices([1, -1], k=height), [[0] * width for _ in range(height)]
+    split, rows = rng.randint(0, height), [[0] * width for _ in range(height)]
     for column in range(width):
-        for row, entry in zip(rng.sample(range(height + 2), 2), (1, -1), strict=True):
-            if row < height:
-                rows[row][column] = entry * signs[row]
+        entry = rng.choice([1, -1])
+        for row in rng.randint(-1, split - 1), rng.randint(split, height):
+            if 0 <= row < height:
+                rows[row][column] = entry
     sides = [(0, 0), (None, 1), (-1, None), (-1, 2), (None, None), (1, 1)]
     bounds = rng.choices([(0, 1), (0, "2/3"), (-1, 1), (0, None), (None, 1), (1, 1)], [5, 5, 5, 1, 1, 1], k=width)
     costs = [f"{rng.randint(-3, 3)}/{rng.randint(1, 3)}" for _ in range(width)]
@@ -30,7 +31,7 @@ def random_network(rng):
 
 
 def first_vertex(built):
-    return Vertex(built, last_vertex(built.without_cost(), None, lambda vertex: None)[0])
+    return BasicSolution(built, simplex(built.without_cost()).basis)
 
 
 def test_the_best_tree_is_an_optimal_basis():
@@ -43,7 +44,7 @@ def test_the_best_tree_is_an_optimal_basis():
             basis = flow.best_tree(first_vertex(built), range(len(built.names) + len(built.row_names)))
             assert (basis is None) == isinstance(expected, lp.Unbounded)
             if basis:
-                found = Vertex(built, basis)
+                found = BasicSolution(built, basis)
                 assert not found.violations and not found.improving(found.duals)
                 assert found.duals.value == expected.duals.value
     assert len(kinds) == 3
@@ -51,8 +52,8 @@ def test_the_best_tree_is_an_optimal_basis():
 
 @pytest.mark.parametrize(
     "rows",
-    [[[1, 1, 0], [0, 1, 1], [1, 0, 1]], [[2, 1, 1]], [[1, 0, 0]] * 3],
-    ids=["an odd cycle", "an entry of 2", "three entries"],
+    [[[1, 1, 0], [0, 1, 1], [1, 0, 1]], [[2, 1, 1]], [[1, 0, 0]] * 3, [[1, 0, 0], [-1, 0, 0]]],
+    ids=["an odd cycle", "an entry of 2", "three entries", "unequal entries"],
 )
 def test_what_is_no_network_is_declined(rows):
     built = program([-1] * 3, [(row, None, 1) for row in rows], [(0, 1)] * 3)
@@ -95,24 +96,23 @@ def test_a_tall_program_is_solved_with_no_refinement_or_factorised_pivot(monkeyp
     rng = random.Random(3)
     data, thrice = matching(lambda: rng.randint(1, 3) * 10**30 + hair * rng.randint(0, 99))
     monkeypatch.setattr(solver, "TALL", 70)
-    real, methods = sifting.solved, []
+    real, methods = sifting.loaded, []
     monkeypatch.setattr(
-        sifting, "solved", lambda model, **given: methods.append(given["solver"]) or real(model, **given)
+        sifting, "loaded", lambda model, **given: methods.append(given["solver"]) or real(model, **given)
     )
-    monkeypatch.delattr(Vertex, "exchanged")
+    monkeypatch.delattr(BasicSolution, "change")
     monkeypatch.delattr(solver._Repair, "_refined")
     assert 3 * er.solve(data, seed=1).lp_value == thrice
     assert methods == ["simplex"]
 
 
-@pytest.mark.parametrize(("most", "how"), [(3, sifting.STEEPEST_EDGE), (10**6, sifting.DEVEX)], ids=["bids", "scores"])
-def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most, how):
+@pytest.mark.parametrize("most", [3, 10**6], ids=["bids", "scores"])
+def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most):
     rng = random.Random(4)
     data, thrice = matching(lambda: rng.randint(1, most))
     monkeypatch.setattr(solver, "WIDE", 0)
-    monkeypatch.setattr(scaling, "CACHED", 100)
-    real, calls = sifting.solved, []
-    monkeypatch.setattr(sifting, "solved", lambda model, **given: calls.append(given) or real(model, **given))
-    monkeypatch.delattr(Vertex, "exchanged")
+    real, calls = sifting.loaded, []
+    monkeypatch.setattr(sifting, "loaded", lambda model, **given: calls.append(given) or real(model, **given))
+    monkeypatch.delattr(BasicSolution, "change")
     assert 3 * er.solve(data, seed=1).lp_value == thrice
-    assert calls == [{"presolve": "off", **how.options}]
+    assert calls == [{"presolve": "off", **sifting.DUAL_SIMPLEX.options}]

@@ -10,7 +10,7 @@ import exact_round as er
 from exact_round import InvariantError, lp, vectors
 from exact_round.integer_arrays import Exact
 from exact_round.lp import model, proof, solver
-from exact_round.lp.exact.matching import Network
+from exact_round.lp.exact.matching import basic_solution
 from exact_round.lp.exact.simplex import simplex
 from exact_round.model.graph import Graph, Side
 from exact_round.model.relaxation import Relaxation
@@ -70,7 +70,7 @@ def test_the_vertex_of_a_basis_is_the_simplex_methods(monkeypatch):
     for seed in range(12):
         block, plain = programs(seed, monkeypatch)
         expected = simplex(plain)
-        found = Network(block).vertex(expected.basis)
+        found = basic_solution(block, expected.basis)
         assert (found.x, found.duals.rows, found.duals.value) == (expected.x, expected.duals.rows, expected.duals.value)
 
 

@@ -145,8 +145,8 @@ def test_sifting_changes_no_optimum(monkeypatch, iterations, kept):
     for name, value in ("ROUGH_ITERATIONS", iterations), ("KEPT_PER_ROW", kept):
         monkeypatch.setattr(sifting, name, value)
     assert lp.solve(built).duals.value == plain
-    model, _ = sifting.floating(built)
-    assert len(sifting._sifted(model, *sifting._by_interior_point(model), sifting.INTERIOR_POINT).basic) == 12
+    basis, _ = sifting._sifted(built, sifting.scaled(built)[0], sifting.INTERIOR_POINT)
+    assert len(basis.basic) == 12
 
 
 def test_long_numbers_change_no_answer(monkeypatch):

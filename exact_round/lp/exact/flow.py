@@ -1,22 +1,22 @@
 """Exact pivots on a network, with no factorisation. What they reach is still only a suggestion.
 
-If each column has at most two entries, of size 1, and the rows can be signed so that two entries always cancel, then
-the LP is a minimum-cost flow. Each row is a node, and one more node, the ground, takes every loose end. Each variable
+If the rows fall into two sides, and each column has the same entry of size 1 in at most one row of each, then the LP
+is a minimum-cost flow. Each row is a node, and one more node, the ground, takes every loose end. Each variable
 is an arc, a basis is a spanning tree, the duals are potentials at the nodes, and a pivot sends flow round one cycle.
 This is the network simplex method, as in Ahuja, Magnanti and Orlin, Network Flows, chapter 11.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import isqrt
 
-from exact_round.lp.block import Entries
-from exact_round.lp.exact.simplex import Vertex
+from exact_round.bipartition import two_sides
+from exact_round.lp.exact.simplex import BasicSolution
 from exact_round.lp.model import Basis
 from exact_round.rational import ONE, ZERO, Q, common_denominator
 
-# This many pivots for each arc may follow one another with no gain, before they are taken to go in circles.
 STALLS_PER_ARC = 10
+"""This many pivots for each arc may follow one another with no gain, before they are taken to go in circles."""
 
 
 @dataclass(eq=False, slots=True)
@@ -27,91 +27,54 @@ class Arc:
     tail: int
     head: int
     cost: int
-    below: Q | None
-    above: Q | None
-    """How far its value is from each bound. None is no bound."""
     way: int
-
-    def room(self, way: int) -> Q | None:
-        """How far it can rise, or with −1 fall."""
-        return self.above if way > 0 else self.below
-
-    def shift(self, amount: Q) -> None:
-        """Add to its value."""
-        self.below = None if self.below is None else self.below + amount
-        self.above = None if self.above is None else self.above - amount
+    value: Q
+    lower: Q | None
+    upper: Q | None
 
     def other_end(self, node: int) -> int:
-        """The end that is not `node`."""
         return self.head if node == self.tail else self.tail
 
 
-def best_tree(vertex: Vertex, movable: Sequence[int]) -> Basis | None:
-    """From a feasible vertex, the optimal basis when only the basic variables and the `movable` ones may move.
+def best_tree(point: BasicSolution, movable: Iterable[int]) -> Basis | None:
+    """From a feasible point, the optimal basis when only the basic variables and the `movable` ones may move.
 
     None if those are no network, if the cost has no bound, or if the pivots go in circles.
     """
-    arcs = _arcs(vertex, sorted({*vertex.basis.basic, *movable}))
-    if arcs is None:
+    variables = sorted({*point.basis.basic, *movable})
+    if (arcs := _arcs(point, variables)) is None:
         return None
-    tree, stalls = _Tree(len(vertex.program.row_names), arcs), 0
-    for entering in tree.improving([arc for arc in arcs if arc.below != 0 or arc.above != 0]):
+    tree, stalls = _Tree(point.program.height, arcs), 0
+    for entering in tree.improving([arc for arc in arcs if arc.lower is None or arc.lower != arc.upper]):
         length = tree.pivot(entering)
         stalls = 0 if length else stalls + 1
         if length is None or stalls > STALLS_PER_ARC * len(arcs):
             return None
-    raised = vertex.basis.at_upper - {arc.variable for arc in arcs}
-    return Basis({arc.variable for arc in arcs if not arc.way}, raised | {arc.variable for arc in arcs if arc.way < 0})
+    raised = point.basis.at_upper.difference(variables) | {arc.variable for arc in arcs if arc.way < 0}
+    return Basis({arc.variable for arc in arcs if not arc.way}, raised)
 
 
-def _arcs(vertex: Vertex, variables: Sequence[int]) -> list[Arc] | None:
+def _arcs(point: BasicSolution, variables: Sequence[int]) -> list[Arc] | None:
     """The variables as arcs, with whole costs; or None if they are no network."""
-    program, width, basis = vertex.program, vertex.width, vertex.basis
-    ground = len(program.row_names)
-    entries = {
-        v: [each for each in program.entries[v] if each[1]] if v < width else [(v - width, -ONE)] for v in variables
-    }
-    signs = _signs(ground, entries)
-    if signs is None:
+    program, width, basis, ground = point.program, point.width, point.basis, point.program.height
+    columns = [{row: a for row, a in program.entries[v] if a} if v < width else {v - width: -ONE} for v in variables]
+    if any(list(column.values()) not in ([], [1], [-1], [1, 1], [-1, -1]) for column in columns):
+        return None
+    if (sides := two_sides(ground, (list(column) for column in columns if len(column) == 2))) is None:
         return None
     costs = [program.cost[v] if v < width else ZERO for v in variables]
     unit, arcs = common_denominator(costs), []
-    for variable, cost in zip(variables, costs, strict=True):
-        value, (lower, upper) = vertex.values.get(variable, ZERO), program.bounds(variable)
-        if lower is None and upper is None and variable not in basis.basic:
-            # It rests on no bound, and could move either way.
-            return None
-        ends = {signs[row] == (entry > 0): row for row, entry in entries[variable]}
-        below, above = None if lower is None else value - lower, None if upper is None else upper - value
-        way = 0 if variable in basis.basic else -1 if variable in basis.at_upper else 1
-        arcs.append(
-            Arc(variable, ends.get(True, ground), ends.get(False, ground), int((cost * unit).p), below, above, way)
-        )
+    for variable, column, cost in zip(variables, columns, costs, strict=True):
+        way = 0
+        if variable not in basis.basic:
+            way = -1 if variable in basis.at_upper else 1
+        lower, upper = program.bounds(variable)
+        if way and lower is None and upper is None:
+            return None  # It rests on no bound, and could move either way.
+        ends = {sides[row] == (entry < 0): row for row, entry in column.items()}
+        tail, head = ends.get(True, ground), ends.get(False, ground)
+        arcs.append(Arc(variable, tail, head, int(cost * unit), way, point.values.get(variable, ZERO), lower, upper))
     return arcs
-
-
-def _signs(height: int, columns: Mapping[int, Entries]) -> dict[int, bool] | None:
-    """Whether each row keeps its sign, so that every column's two entries cancel; or None if that cannot be."""
-    links: list[list[tuple[int, bool]]] = [[] for _ in range(height)]
-    for entries in columns.values():
-        if len(entries) > 2 or any(abs(entry) != 1 for _, entry in entries):
-            return None
-        if len(entries) == 2:
-            (first, a), (second, b) = entries
-            links[first].append((second, a == b))
-            links[second].append((first, a == b))
-    signs: dict[int, bool] = {}
-    for start in range(height):
-        stack = [] if start in signs else [start]
-        signs.setdefault(start, True)
-        while stack:
-            row = stack.pop()
-            for other, opposite in links[row]:
-                if other not in signs:
-                    stack.append(other)
-                if signs.setdefault(other, signs[row] != opposite) != (signs[row] != opposite):
-                    return None
-    return signs
 
 
 class _Tree:
@@ -144,15 +107,17 @@ class _Tree:
         source = entering.tail if entering.way > 0 else entering.head
         target = entering.other_end(source)
         down, up = self._paths(source, target)
-        cycle = [*down, (entering, entering.way), *up]
-        rooms = [(room, -place) for place, (arc, way) in enumerate(cycle) if (room := arc.room(way)) is not None]
+        cycle, rooms = [*down, (entering, entering.way), *up], []
+        for place, (arc, way) in enumerate(cycle):
+            if (bound := arc.upper if way > 0 else arc.lower) is not None:
+                rooms.append((abs(bound - arc.value), -place))
         if not rooms:
             return None
         # Of the arcs that block, the last leaves. That is Cunningham's rule against cycling.
         length, last = min(rooms)
         if length:
             for arc, way in cycle:
-                arc.shift(length * way)
+                arc.value += length * way
         leaving, way = cycle[-last]
         entering.way = 0
         leaving.way = -way

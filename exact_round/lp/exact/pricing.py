@@ -9,16 +9,15 @@ and S is the sum of the terms' true magnitudes. The computed S is at least (1 �
 computed S, which is more than γS even after its own rounding. A clamped number makes its columns NaN, and those stay.
 """
 
-from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
+from contextlib import suppress
 
 import numpy as np
 
-from exact_round.integer_arrays import Array, by_object
-from exact_round.lp.block import Block
-from exact_round.rational import Q
+from exact_round.integer_arrays import Array, Exact, by_object
+from exact_round.lp.block import ColumnBlock
+from exact_round.lp.model import Duals
+from exact_round.rational import ZERO, Q
 from exact_round.vectors import Indexed, Ratios
 
 HUGE = 2.0**300
@@ -28,15 +27,13 @@ TINY = 2.0**-300
 def floats(values: Sequence[Q]) -> Array:
     """Only 0 becomes 0. A magnitude is clamped to between `TINY` and `HUGE`."""
     if isinstance(values, Ratios) and values.denominator < 2**200:
-        try:
+        with suppress(OverflowError):
             found: Array = values.floats()
             return found.clip(-HUGE, HUGE, out=found)
-        except OverflowError:
-            pass
     if isinstance(values, Indexed):
-        result = np.zeros(len(values))
-        result[list(values.support)] = [_float(values[place]) for place in values.support]
-        return result
+        found = np.zeros(len(values))
+        found[list(values.support)] = [_float(values[place]) for place in values.support]
+        return found
     distinct, same = by_object(values)
     found = np.array(list(map(_float, distinct)))
     return np.broadcast_to(found, len(values)) if len(found) == 1 else found[same]
@@ -58,62 +55,45 @@ def _unclamped(values: Array) -> Array:
     return np.where(clamped, np.nan, values) if clamped.any() else values
 
 
-@dataclass(frozen=True)
-class Arrays:
-    """A block, by column. Each band is its rows, with −1 for none, and its values, or None for ones."""
+class BlockArrays:
+    """A block, by column. `rows` and `values` have an entry for each band. `NO_ROW` picks the last of an array."""
 
-    bands: Sequence[tuple[Array, Array | None]]
-    cost: Array
-    lower: Array
-    upper: Array
-    whole_cost: tuple[Array, int] | None
-    """The exact costs, as 64-bit numerators and their denominator, if the block holds them so."""
+    def __init__(self, block: ColumnBlock) -> None:
+        self.block = block
+        self._items = items = slice(None) if block.has_every_item else np.array(block.items)
+        self.cost, self.lower, self.upper = (floats(each)[items] for each in (block.cost, block.lower, block.upper))
+        rows = [np.array(band.rows, dtype=np.int32)[np.asarray(band.nodes)[items]] for band in block.bands]
+        self.rows = np.stack(rows, axis=1)
+        # A broadcast array takes no memory.
+        self.values = np.broadcast_to(1.0, self.rows.shape)
+        if not block.all_ones:
+            ones = self.values[:, 0]
+            self.values = np.stack([floats(band.values)[items] if band.values else ones for band in block.bands], 1)
 
-    @classmethod
-    def of(cls, block: Block) -> Self:
-        """Convert a block."""
-        items = slice(None) if block.items == range(len(block.cost)) else np.array(block.items)
-        bands = [
-            (
-                np.array(band.rows, dtype=np.int32)[np.asarray(band.nodes)[items]],
-                None if band.values is None else floats(band.values)[items],
-            )
-            for band in block.bands
-        ]
-        whole = None
-        if isinstance(block.cost, Ratios) and isinstance(block.cost.numerators, array):
-            whole = np.asarray(block.cost.numerators, dtype=np.int64)[items], block.cost.denominator
-        return cls(bands, floats(block.cost)[items], floats(block.lower)[items], floats(block.upper)[items], whole)
+    def exact_cost(self, columns: Array) -> Exact:
+        return Exact.at(self.block.cost, columns if isinstance(self._items, slice) else self._items[columns])
 
-    def open_columns(self, duals: Sequence[Q], cost: Sequence[Q] | None = None) -> list[int]:
-        """Every column that matters under these duals, and few others. `cost` replaces the block's own."""
-        costs = self.cost if cost is None else floats(cost)[: len(self.cost)]
-        found, free = self.doubtful(duals, costs), not costs.any()
-        if free or cost is None:
-            found = self._untied(found, duals, free)
-        return list(found.tolist())
-
-    def doubtful(self, duals: Sequence[Q], cost: Array) -> Array:
-        """The columns that floats cannot show not to matter."""
-        reduced = np.array(_unclamped(cost))
-        size, prices = np.abs(reduced), np.append(_unclamped(floats(duals)), 0.0)
-        for rows, values in self.bands:
-            term = prices[rows] if values is None else prices[rows] * _unclamped(values)
+    def rough_reduced(self, duals: Duals) -> tuple[Array, Array]:
+        """The reduced costs in floats, and the margin of each one's error."""
+        cost = self.cost if duals.cost is duals.program.cost else floats(duals.cost)[: len(self.cost)]
+        reduced, prices = np.array(_unclamped(cost)), np.append(_unclamped(floats(duals.rows)), 0.0)
+        size = np.abs(reduced)
+        for rows, values in zip(self.rows.T, self.values.T, strict=True):
+            term = prices[rows] if self.block.all_ones else prices[rows] * _unclamped(values)
             reduced -= term
             size += np.abs(term)
-        margin = size * ((len(self.bands) + 18) * 2.0**-52)
-        return np.flatnonzero(~(((reduced > margin) & (self.lower == 0)) | (size == 0)))
+        return reduced, size * ((len(self.block.bands) + 18) * 2.0**-52)
 
-    def _untied(self, columns: Array, duals: Sequence[Q], free: bool) -> Array:
-        """Leave out the columns whose reduced cost is exactly 0, where 64-bit integers can show it. Floats cannot."""
-        if any(values is not None for _, values in self.bands) or not (free or self.whole_cost):
-            return columns
-        costs, denominator = np.zeros(len(columns), np.int64), 1
-        if self.whole_cost and not free:
-            costs, denominator = self.whole_cost[0][columns], self.whole_cost[1]
-        prices = [dual * denominator for dual in duals]
-        limit = 2**63 // (len(self.bands) + 1)
-        if any(price.q != 1 or abs(price) >= limit for price in prices):
-            return columns
-        whole = np.array([*(int(price.p) for price in prices), 0], dtype=np.int64)
-        return np.extract(costs != sum(whole[rows[columns]] for rows, _ in self.bands), columns)
+    def doubtful(self, duals: Duals) -> Array:
+        """The columns that floats cannot show not to matter."""
+        reduced, margin = self.rough_reduced(duals)
+        return np.flatnonzero(~(((reduced > margin) & (self.lower == 0)) | (margin == 0)))
+
+    def nonzero_reduced(self, duals: Duals) -> tuple[Array, Exact]:
+        """If every entry is 1: the doubtful columns that do not tie, and their exact reduced costs."""
+        columns, prices = self.doubtful(duals), Exact.of([*duals.rows, ZERO])
+        reduced = self.exact_cost(columns) if duals.cost is duals.program.cost else Exact.at(duals.cost, columns)
+        for rows in self.rows[columns].T:
+            reduced -= prices[rows]
+        nonzero = reduced.tops != 0
+        return columns[nonzero], reduced[nonzero]

@@ -9,60 +9,57 @@ Every pivot refactorises. That is slow for many pivots, but a good suggestion ne
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from exact_round.lp.exact.factor import Factor
-from exact_round.lp.model import Answer, Basis, Duals, Infeasible, LinearProgram, Optimal, Unbounded
+from exact_round.lp.model import Basis, Duals, Infeasible, LinearProgram, Optimal, Solved, Unbounded
 from exact_round.rational import ONE, ZERO, Q, total
 from exact_round.vectors import spread
 
 
 def simplex(
-    program: LinearProgram, start: Basis | None = None, leap: Callable[["Vertex"], Basis | None] = lambda vertex: None
-) -> Answer:
-    """Solve `program`. `start` may be anything: singular, infeasible or of the wrong size."""
-    return last_vertex(program, start, leap)[1]
-
-
-def last_vertex(
-    program: LinearProgram, start: Basis | None, leap: Callable[["Vertex"], Basis | None]
-) -> tuple[Basis, Answer]:
-    """`simplex`, with its last basis. Before each pivot `leap` may offer a basis instead, finitely often."""
-    vertex, stalled = Vertex(program, start), False
-    while improving := vertex.improving(vertex.phase):
-        if (basis := leap(vertex)) is None:
+    program: LinearProgram, start: Basis | None = None, leap: Callable[["BasicSolution"], Basis | None] | None = None
+) -> Solved:
+    """`start` may be anything, even singular. In place of a pivot `leap` may offer a basis, finitely often."""
+    point, stalled = BasicSolution(program, start), False
+    while improving := point.improving(point.phase):
+        if not (leap and (basis := leap(point))):
             entering = min(improving) if stalled else max(improving, key=lambda v: abs(improving[v]))
-            change = vertex.change(entering, ONE if improving[entering] < 0 else -ONE)
-            if (stop := vertex.first_stop(change)) is None:
-                return vertex.basis, Unbounded(vertex.columns(vertex.values), vertex.columns(change))
+            change = point.change(entering, ONE if improving[entering] < 0 else -ONE)
+            if (stop := point.first_stop(change)) is None:
+                return Unbounded(point.columns(point.values), point.columns(change))
             length, leaving, at_upper = stop
-            basis, stalled = vertex.exchanged(entering, leaving, at_upper), not length
-        vertex = Vertex(program, basis)
-    if not vertex.violations:
-        return vertex.basis, Optimal(vertex.columns(vertex.values), vertex.duals, vertex.basis)
-    return vertex.basis, Infeasible(Duals(program, vertex.columns({}), vertex.phase.rows, total(vertex.gaps())))
+            basic, raised = (point.basis.basic | {entering}) - {leaving}, point.basis.at_upper - {leaving}
+            basis, stalled = Basis(basic, raised | {leaving} if at_upper else raised), not length
+        point = BasicSolution(program, basis)
+    if point.violations:
+        return Infeasible(
+            Duals(program, point.columns({}), point.phase.rows, total(map(abs, point.violations.values())))
+        )
+    return Optimal(point.columns(point.values), point.duals, point.basis)
 
 
-class Vertex:
-    """A basic solution. A singular basis is shrunk to a regular one. `values` may leave out a column that is 0."""
+class BasicSolution:
+    """A singular basis is shrunk to a regular one. `values` may leave out a column that is 0."""
 
     def __init__(self, program: LinearProgram, start: Basis | None) -> None:
         self.program = program
-        self.width = width = len(program.names)
-        height = len(program.row_names)
-        basic = start.basic if start else range(width, width + height)
-        rows: dict[int, dict[int, Q]] = {r: {} for r in range(height) if width + r not in basic}
-        for column in sorted(v for v in basic if v < width):
+        self.width = width = program.width
+        slacks = range(width, width + program.height)
+        start = start or Basis(set(slacks), set())
+        rows: dict[int, dict[int, Q]] = {slack - width: {} for slack in slacks if slack not in start.basic}
+        for column in sorted(v for v in start.basic if v < width):
             for row, coefficient in program.entries[column]:
                 if coefficient and row in rows:
                     rows[row][column] = coefficient
         self._factor = factor = Factor(rows)
-        self.basis = Basis(factor.columns | {width + r for r in range(height) if r not in factor.rows}, set())
+        self.basis = Basis(factor.columns | {slack for slack in slacks if slack - width not in factor.rows}, set())
 
-        raised, resting = start.at_upper if start else set(), {}
-        for variable in {*program.off_zero(), *range(width, width + height), *raised} - self.basis.basic:
+        resting = {}
+        for variable in {*program.off_zero(), *slacks, *start.at_upper} - self.basis.basic:
             lower, upper = program.bounds(variable)
-            if upper is not None and (lower is None or variable in raised):
+            if upper is not None and (lower is None or variable in start.at_upper):
                 self.basis.at_upper.add(variable)
                 resting[variable] = upper
             else:
@@ -79,44 +76,32 @@ class Vertex:
 
     @cached_property
     def violations(self) -> dict[int, Q]:
-        """+1 for each basic variable above its bounds, -1 for each below."""
-        sides = {}
+        """For each basic variable that is out of bounds, its value less the bound that it has passed."""
+        gaps = {}
         for variable in self.basis.basic:
             value, (lower, upper) = self.values.get(variable, ZERO), self.program.bounds(variable)
             if lower is not None and value < lower:
-                sides[variable] = -ONE
+                gaps[variable] = value - lower
             elif upper is not None and value > upper:
-                sides[variable] = ONE
-        return sides
-
-    def gaps(self) -> list[Q]:
-        """How far each of `violations` is from its bound."""
-        gaps = []
-        for variable, side in self.violations.items():
-            value, (lower, upper) = self.values.get(variable, ZERO), self.program.bounds(variable)
-            gaps.append(value - (upper or ZERO) if side > 0 else (lower or ZERO) - value)
+                gaps[variable] = value - upper
         return gaps
 
     @cached_property
     def duals(self) -> Duals:
-        """The duals for the program's cost."""
         return self._prices(self.program.cost, {})
 
     @cached_property
     def phase(self) -> Duals:
-        """The duals of the present phase."""
-        return self._prices(self.columns(self.violations), self.violations) if self.violations else self.duals
+        """The duals for the total violation while there is any, and then for the program's cost."""
+        signs = {variable: ONE if gap > 0 else -ONE for variable, gap in self.violations.items()}
+        return self._prices(self.columns(signs), signs) if signs else self.duals
 
-    def _prices(self, cost: Sequence[Q], violations: Mapping[int, Q]) -> Duals:
-        program = self.program
-        duals = [-violations.get(self.width + row, ZERO) for row in range(len(program.row_names))]
-        right = {column: cost[column] for column in self._factor.columns}
-        if violations:
-            for column in right:
-                right[column] -= total(duals[row] * entry for row, entry in program.entries[column])
-        for row, dual in self._factor.solve_transposed(right).items():
-            duals[row] = dual
-        return Duals(program, cost, duals, total(cost[v] * x for v, x in self.values.items() if v < self.width))
+    def _prices(self, cost: Sequence[Q], signs: Mapping[int, Q]) -> Duals:
+        rows = [-signs.get(self.width + row, ZERO) for row in range(self.program.height)]
+        value = total(cost[v] * x for v, x in self.values.items() if v < self.width)
+        duals = Duals(self.program, cost, rows, value)
+        solved = self._factor.solve_transposed(duals.reduced_at(self._factor.columns))
+        return replace(duals, rows=[solved.get(row, dual) for row, dual in enumerate(rows)])
 
     def improving(self, duals: Duals) -> dict[int, Q]:
         """The resting variables whose move off their bound would lower the cost, in order."""
@@ -138,25 +123,17 @@ class Vertex:
             change[entering] = sign
         else:
             change = self._factor.solve({entering - self.width: sign})
-        for column, rate in list(change.items()):
-            for row, entry in self.program.entries[column]:
-                change[self.width + row] = change.get(self.width + row, ZERO) + entry * rate
-        return change
+        return change | dict(enumerate(self.program.activity(change), self.width))
 
     def first_stop(self, change: Mapping[int, Q]) -> tuple[Q, int, bool] | None:
         """The step length, the least variable that then meets a bound, and whether that is its upper."""
         stops = []
         for variable, rate in change.items():
-            side = self.violations.get(variable, ZERO)
-            if not rate or side * rate > 0:
+            gap = self.violations.get(variable, ZERO)
+            if not rate or gap * rate > 0:
                 continue
-            at_upper = side > 0 if side else rate > 0
+            at_upper = (gap or rate) > 0
             lower, upper = self.program.bounds(variable)
             if (bound := upper if at_upper else lower) is not None:
                 stops.append(((bound - self.values.get(variable, ZERO)) / rate, variable, at_upper))
         return min(stops, default=None)
-
-    def exchanged(self, entering: int, leaving: int, at_upper: bool) -> Basis:
-        """The basis after a pivot."""
-        basic, raised = (self.basis.basic | {entering}) - {leaving}, self.basis.at_upper - {leaving}
-        return Basis(basic, raised | {leaving} if at_upper else raised)

@@ -8,13 +8,14 @@ from typing import Any
 import highspy
 import numpy as np
 
-from exact_round.integer_arrays import Array
-from exact_round.lp.floating.scaling import Model
+from exact_round.lp.floating.scaling import FloatProgram
 from exact_round.lp.model import Basis
+
+OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+_STATUS = highspy.HighsBasisStatus
 
 
 def quiet_highs(**options: object) -> Any:
-    """A HiGHS instance that prints nothing."""
     factory: Any = highspy.Highs
     highs = factory()
     for name, value in {"output_flag": False, **options}.items():
@@ -22,76 +23,59 @@ def quiet_highs(**options: object) -> Any:
     return highs
 
 
-def run(highs: Any) -> None:
-    """Python notices Ctrl-C only while it runs, so HiGHS calls back now and then and is asked to stop."""
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        highs.run()
-        return
+def run(highs: Any) -> Any:
+    """Solve, and return the status. Python notices Ctrl-C only while it runs, so HiGHS calls back now and then."""
     interrupted = threading.Event()
 
     def cancel(*_: object) -> None:
         interrupted.set()
         highs.cancelSolve()
 
-    highs.HandleUserInterrupt = True
-    signal.signal(signal.SIGINT, cancel)
+    in_main = threading.current_thread() is threading.main_thread()
+    if is_ours := in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        highs.HandleUserInterrupt = True
+        signal.signal(signal.SIGINT, cancel)
     try:
         highs.run()
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        highs.HandleUserInterrupt = False
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            highs.HandleUserInterrupt = False
     if interrupted.is_set():
         raise KeyboardInterrupt
+    return highs.getModelStatus()
 
 
-def loaded(model: Model, **options: object) -> Any:
-    """A HiGHS instance that holds the model, or none if it refuses it."""
+def loaded(model: FloatProgram, **options: object) -> Any:
     presolve = "on" if 4 * model.height > model.width else "off"
     # On bad numbers HiGHS can pivot without end.
     limits = {"ipm_iteration_limit": 300, "simplex_iteration_limit": 1000 + 20 * (model.height + model.width)}
     highs = quiet_highs(**{"presolve": presolve, **limits, **options})
-    layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
-    vectors = model.cost, model.lower, model.upper, model.row_lower, model.row_upper
-    matrix = model.starts, model.rows, model.values, np.zeros(model.width, dtype=np.int32)
-    if (
-        highs.passModel(model.width, model.height, len(model.rows), *layout, *vectors, *matrix)
-        == highspy.HighsStatus.kError
-    ):
+    highs.addRows(model.height, model.row_lower, model.row_upper, 0, [], [], [])
+    add_columns(highs, model)
+    return highs
+
+
+def add_columns(highs: Any, model: FloatProgram) -> None:
+    """If HiGHS refuses their numbers, it is left with no model, and so finds no optimum."""
+    matrix = len(model.rows), model.starts[:-1], model.rows, model.values
+    if highs.addCols(model.width, model.cost, model.lower, model.upper, *matrix) == highspy.HighsStatus.kError:
         highs.clearModel()
-    return highs
 
 
-def solved(model: Model, **options: object) -> Any:
-    """A HiGHS instance that has run on the model."""
-    run(highs := loaded(model, **options))
-    return highs
-
-
-def is_infeasible(highs: Any) -> bool:
-    """Whether it seems so in floating point."""
-    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
-
-
-def is_optimal(highs: Any) -> bool:
-    """Whether it has a basis that seems optimal in floating point."""
-    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal and highs.getBasis().valid)
-
-
-def basis_of(highs: Any, variables: Array) -> Basis:
+def basis_of(highs: Any, variables: Any) -> Basis | None:
     """`variables` are the program's numbers for HiGHS's columns and then its rows."""
-    found = highs.getBasis()
-    status = np.array([*map(int, found.col_status), *map(int, found.row_status)])
-    kinds = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kUpper
-    basic, at_upper = (set(variables[status == int(kind)].tolist()) for kind in kinds)
+    if not (found := highs.getBasis()).valid:
+        return None
+    status, numbers = np.array([*map(int, found.col_status), *map(int, found.row_status)]), np.asarray(variables)
+    basic, at_upper = (set(numbers[status == int(kind)].tolist()) for kind in (_STATUS.kBasic, _STATUS.kUpper))
     return Basis(basic, at_upper - basic)
 
 
-def start_from(highs: Any, basis: Basis, columns: Sequence[int], height: int) -> None:
+def start_from(highs: Any, basis: Basis, columns: Sequence[int]) -> None:
     """Give HiGHS a basis of columns alone. `columns` are the program's numbers for them."""
-    status, given = highspy.HighsBasisStatus, highspy.HighsBasis()
-    given.col_status = [
-        status.kBasic if v in basis.basic else status.kUpper if v in basis.at_upper else status.kLower for v in columns
-    ]
-    given.row_status = [status.kLower] * height
+    status = dict.fromkeys(basis.at_upper, _STATUS.kUpper) | dict.fromkeys(basis.basic, _STATUS.kBasic)
+    given = highspy.HighsBasis()
+    given.col_status = [status.get(variable, _STATUS.kLower) for variable in columns]
+    given.row_status = [_STATUS.kLower] * highs.getNumRow()
     highs.setBasis(given)

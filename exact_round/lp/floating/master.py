@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import highspy
 import numpy as np
 
-from exact_round.lp.floating.highs import quiet_highs
+from exact_round.lp.floating.highs import OPTIMAL, quiet_highs
 
 
 class Master:
@@ -24,7 +23,7 @@ class Master:
         for rows in columns:
             self._highs.addCol(0.0, 0.0, np.inf, len(rows), list(rows), [1.0] * len(rows))
         self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or self._highs.getObjectiveValue() < 1e-9:
+        if self._highs.getModelStatus() != OPTIMAL or self._highs.getObjectiveValue() < 1e-9:
             return None
         duals = self._highs.getSolution().row_dual
         return [max(0, round((dual if row < self._covered else -dual) * 2**36)) for row, dual in enumerate(duals)]

@@ -5,27 +5,27 @@ columns are in doubt, the LP is solved on those with the rest on their bounds, a
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from exact_round.integer_arrays import Array
-from exact_round.lp.floating.highs import basis_of, is_infeasible, is_optimal, run, solved
-from exact_round.lp.floating.scaling import Model, floating, typical
+from exact_round.lp.floating.highs import INFEASIBLE, OPTIMAL, add_columns, basis_of, loaded, run
+from exact_round.lp.floating.scaling import FloatProgram, scaled, typical
 from exact_round.lp.floating.smoothing import rough_reduced_costs
 from exact_round.lp.model import Basis, LinearProgram
 
 ROUGH_ITERATIONS = 9
 KEPT_PER_ROW = 5
 DOUBTFUL_PER_ROW = 3
-# What a unit of violation costs while columns are missing, in typical costs.
 PENALTY = 1e4
+"""What a unit of violation costs while columns are missing, in typical costs."""
 TOLERANCE = 1e-9
 ROUNDS = 100
 
 
-@dataclass(frozen=True)
-class Sifting:
+class Sifting(NamedTuple):
     """How the columns in doubt are solved."""
 
     options: Mapping[str, object]
@@ -34,58 +34,47 @@ class Sifting:
 
 
 INTERIOR_POINT = Sifting({"solver": "ipm"}, DOUBTFUL_PER_ROW)
-DEVEX = Sifting({"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}, 1)
-STEEPEST_EDGE = Sifting({"solver": "simplex"}, 1)
-
-
-class _SeemsInfeasibleError(Exception):
-    pass
+DUAL_SIMPLEX = Sifting({"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}, 1)
+"""With Devex, HiGHS's rule 1 for pricing."""
 
 
 @np.errstate(all="ignore")
 def suggest(program: LinearProgram, sifting: Sifting | None = None) -> Basis | None:
     """A basis that is optimal in floating point, or None if HiGHS finds none. If sifting fails, it tries the whole."""
-    model, _ = floating(program)
+    model, _ = scaled(program)
     if sifting:
-        try:
-            choice = _first_choice(program, model, sifting)
-            if choice and (basis := _sifted(model, *choice, sifting, program.idle_rows)):
-                return basis
-        except _SeemsInfeasibleError:
-            return None
-    for method in ("ipm", "simplex"):
-        highs = solved(model, solver=method)
-        if is_infeasible(highs):
-            return None
-        if is_optimal(highs):
-            return basis_of(highs, np.arange(model.width + model.height))
+        basis, seems_infeasible = _sifted(program, model, sifting)
+        if basis or seems_infeasible:
+            return basis
+    for method in "ipm", "simplex":
+        status = run(highs := loaded(model, solver=method))
+        if status == INFEASIBLE:
+            break
+        if status == OPTIMAL and (basis := basis_of(highs, np.arange(model.width + model.height))):
+            return basis
     return None
 
 
-def _first_choice(program: LinearProgram, model: Model, sifting: Sifting) -> tuple[Array, Array] | None:
+def _first_choice(program: LinearProgram, model: FloatProgram, sifting: Sifting) -> tuple[Array, Array]:
     """The columns to start with, and which others rest on their upper bounds."""
     first, count = program.loose.start, DOUBTFUL_PER_ROW * program.busy_rows
     raised = np.zeros(model.width, dtype=bool)
-    if not model.cost[:first].any() and first and (np.diff(model.starts[first:]) == 1).all():
+    if first and not model.cost[:first].any() and (np.diff(model.starts[first:]) == 1).all():
         # Only feasibility is asked for, so one column is as good as another.
         return np.concatenate([_least(model.cost[:first], count), np.arange(first, model.width)]), raised
     if program.loose:
-        return _by_interior_point(model)
+        # Smoothing needs both bounds of every column, so a few steps of interior point show which are used.
+        run(rough := loaded(model, solver="ipm", run_crossover="off", ipm_iteration_limit=ROUGH_ITERATIONS))
+        sizes = np.resize(rough.getSolution().col_value, model.width)
+        kept = np.isinf(model.lower) | np.isinf(model.upper)
+        kept[_least(model.lower - sizes, KEPT_PER_ROW * model.height)] = True
+        return np.flatnonzero(kept), raised
     reduced = rough_reduced_costs(model, sifting.undecided_per_row * program.busy_rows)
-    # Prices that overfill the rows twice over have gone astray.
     filled = model.activity(np.where(reduced < 0, model.upper, model.lower))
-    astray = (filled - model.row_upper).clip(min=0).sum() > np.abs(filled).sum() / 2
-    return _least(reduced if astray else np.abs(reduced), count), raised if astray else reduced < 0
-
-
-def _by_interior_point(model: Model) -> tuple[Array, Array] | None:
-    rough = solved(model, solver="ipm", run_crossover="off", ipm_iteration_limit=ROUGH_ITERATIONS)
-    sizes = np.array(rough.getSolution().col_value)
-    if len(sizes) != model.width:
-        return None
-    kept = np.isinf(model.lower) | np.isinf(model.upper)
-    kept[_least(model.lower - sizes, KEPT_PER_ROW * model.height)] = True
-    return np.flatnonzero(kept), np.zeros(model.width, dtype=bool)
+    if (filled - model.row_upper).clip(min=0).sum() > np.abs(filled).sum() / 2:
+        # Prices that overfill the rows twice over have gone astray.
+        return _least(reduced, count), raised
+    return _least(np.abs(reduced), count), reduced < 0
 
 
 def _least(values: Array, count: int) -> Array:
@@ -97,7 +86,7 @@ def _least(values: Array, count: int) -> Array:
     return np.sort(near[np.lexsort((near * 2654435761 % 2**32, values[near]))[:count]])
 
 
-def _refuted(model: Model, duals: Array) -> bool:
+def _refuted(model: FloatProgram, duals: Array) -> bool:
     """Whether these duals look like Farkas's proof."""
     parts = (model.priced(-duals), model.lower, model.upper), (duals, model.row_lower, model.row_upper)
     least = 0.0
@@ -107,48 +96,45 @@ def _refuted(model: Model, duals: Array) -> bool:
     return bool(least > 0)
 
 
-def _sifted(model: Model, kept: Array, raised: Array, sifting: Sifting, idle_rows: int = 0) -> Basis | None:
-    """Solve on the `kept` columns, and add others until none prices out. None if that fails.
+def _sifted(program: LinearProgram, model: FloatProgram, sifting: Sifting) -> tuple[Basis | None, bool]:
+    """The basis at which no column prices out, if one is found; and whether the program seems infeasible.
 
     HiGHS sees each column as its distance from where it rested. A row may be violated at a high price.
     """
+    kept, raised = _first_choice(program, model, sifting)
     rest = np.where(raised, model.upper, np.where(np.isfinite(model.lower), model.lower, 0.0))
     taken = model.activity(rest)
 
-    def part(columns: Array) -> Model:
+    def part(columns: Array) -> FloatProgram:
         some = model.restricted(columns)
-        bounds = {"lower": some.lower - rest[columns], "upper": some.upper - rest[columns]}
-        return replace(some, row_lower=some.row_lower - taken, row_upper=some.row_upper - taken, **bounds)
+        return replace(some, lower=some.lower - rest[columns], upper=some.upper - rest[columns])
 
-    start, variables = part(kept), [kept]
-    for sign, bounds in (1.0, model.row_lower), (-1.0, model.row_upper):
-        rows = np.flatnonzero(sign * (bounds - taken) > 0)
-        start = start.with_slacks(rows, sign, PENALTY * typical(model.cost), 0.0, np.inf)
+    start, variables = replace(part(kept), row_lower=model.row_lower - taken, row_upper=model.row_upper - taken), [kept]
+    for sign, bounds in (1.0, start.row_lower), (-1.0, start.row_upper):
+        rows = np.flatnonzero(sign * bounds > 0)
+        start = start.with_slacks(rows, sign, PENALTY * typical(model.cost))
         variables.append(model.width + rows)
-    violations = slice(len(kept), start.width)
-    busy_rows = model.height - idle_rows
-    highs = solved(start, presolve="on" if idle_rows else "off", **sifting.options)
-    highs.setOptionValue("solver", "simplex")
+    highs = loaded(start, presolve="on" if program.idle_rows else "off", **sifting.options)
     # The way each column that is left out could move.
     way = np.where(raised, -1, 1).astype(np.int8) * (model.lower < model.upper)
     way[kept] = 0
     for _ in range(ROUNDS):
-        if not is_optimal(highs):
+        if run(highs) != OPTIMAL:
             break
         solution = highs.getSolution()
         duals = np.array(solution.row_dual)
         gains = model.reduced(duals) * way
         wanted = np.flatnonzero(gains < -TOLERANCE)
-        if max(solution.col_value[violations], default=0) > 1e-6 and (not len(wanted) or _refuted(model, duals)):
-            raise _SeemsInfeasibleError
+        is_violated = max(solution.col_value[len(kept) : start.width], default=0) > 1e-6
+        if is_violated and (not len(wanted) or _refuted(model, duals)):
+            return None, True
         if not len(wanted):
-            basis = basis_of(highs, np.concatenate([*variables, model.width + np.arange(model.height)]))
-            return Basis(basis.basic, basis.at_upper | set(np.flatnonzero(way < 0).tolist()))
-        wanted = wanted[_least(gains[wanted], DOUBTFUL_PER_ROW * busy_rows)]
-        more = part(wanted)
-        matrix = len(more.rows), more.starts[:-1], more.rows, more.values
-        highs.addCols(more.width, more.cost, more.lower, more.upper, *matrix)
+            if basis := basis_of(highs, np.concatenate([*variables, model.width + np.arange(model.height)])):
+                basis.at_upper.update(np.flatnonzero(way < 0).tolist())
+            return basis, False
+        wanted = wanted[_least(gains[wanted], DOUBTFUL_PER_ROW * program.busy_rows)]
+        add_columns(highs, part(wanted))
+        highs.setOptionValue("solver", "simplex")
         variables.append(wanted)
         way[wanted] = 0
-        run(highs)
-    return None
+    return None, False

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from exact_round.integer_arrays import Array
-from exact_round.lp.floating.scaling import Model, typical
+from exact_round.lp.floating.scaling import FloatProgram, typical
 
 COOLING = 0.5
 STAGES = 40
@@ -25,7 +25,7 @@ SETTLED = 7.0
 """A reduced cost of this many temperatures leaves a column on its bound."""
 
 
-def rough_reduced_costs(model: Model, undecided: int) -> Array:
+def rough_reduced_costs(model: FloatProgram, undecided: int) -> Array:
     """Reduced costs of which about `undecided` are near 0. Every column has both bounds."""
     if model.lower.any():
         base = model.activity(model.lower)
@@ -56,10 +56,10 @@ def rough_reduced_costs(model: Model, undecided: int) -> Array:
     return reduced
 
 
-def _cheapest(model: Model) -> Array:
+def _cheapest(model: FloatProgram) -> Array:
     """Duals at which each row that must be filled is about to take its cheapest column."""
     first = model.starts[:-1].clip(max=len(model.rows) - 1)
-    prices = model.cost if model.all_ones else model.cost / model.values[first]
+    prices = model.cost / model.values[first]
     cheapest = np.full(model.height, np.inf)
     np.minimum.at(cheapest, model.rows.take(first), prices)
     return np.where(np.isfinite(cheapest) & (model.row_lower > 0) & np.isfinite(model.row_upper), cheapest, 0.0)
@@ -72,7 +72,7 @@ def _inner(first: Array, second: Array) -> Any:
 
 @dataclass(frozen=True)
 class _Smoothed:
-    model: Model
+    model: FloatProgram
     heat: float
 
     def climb(self, duals: Array) -> tuple[Array, bool]:
