@@ -23,7 +23,6 @@ Vector: TypeAlias = Sequence[Number]
 
 ZERO = Q(0)
 ONE = Q(1)
-MINUS_ONE = Q(-1)
 
 MAX_DIGITS = 20_000
 MAX_EXPONENT = 1_000

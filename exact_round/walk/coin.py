@@ -10,7 +10,7 @@ from hashlib import sha256
 from exact_round.rational import Q
 
 
-class Coin:
+class SeededCoin:
     """A replayable stream of draws."""
 
     def __init__(self, seed: int, label: str = "walk") -> None:
@@ -33,3 +33,6 @@ class Coin:
             if not 0 < top < bottom:
                 return top > 0
             block += 1
+
+
+Coin = SeededCoin

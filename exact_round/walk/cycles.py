@@ -5,6 +5,7 @@ edge. The step lengths then need no division, so values are integers over one de
 denominator would be huge, the same code runs on rationals.
 """
 
+from collections import UserDict
 from collections.abc import Callable, Hashable, ItemsView, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,10 +15,10 @@ from operator import itemgetter
 from typing import Any, Self
 
 from exact_round.errors import InvariantError
-from exact_round.rational import Number, Q, fraction
+from exact_round.rational import Number, Q, floor, fraction
 from exact_round.walk.cases import REACHED, reach
 from exact_round.walk.explanation import Explanation, Stop
-from exact_round.walk.move import Move, check_unbiased, odds_up
+from exact_round.walk.move import Move, check_unbiased, forked, odds_up
 from exact_round.walk.trails import Trails
 
 # The values may take this many bits in all as integers over one denominator.
@@ -40,32 +41,23 @@ class Network:
     floors: Sequence[int]
 
 
-class _Alternating(Mapping[int, int]):
+class _Alternating(UserDict[int, int]):
     """+1 and −1 by turns along a trail. A coin never looks at the direction, so it is built only on demand."""
 
     def __init__(self, trail: Sequence[int], places: Sequence[int]) -> None:
         self._trail, self._places = trail, places
 
     @cached_property
-    def _rates(self) -> dict[int, int]:
+    def data(self) -> dict[int, int]:  # type: ignore[override]
         real = len(self._places)
         return {self._places[edge]: -1 if turn & 1 else 1 for turn, edge in enumerate(self._trail) if edge < real}
 
-    def __getitem__(self, place: int) -> int:
-        return self._rates[place]
-
-    def __iter__(self) -> Iterator[int]:
-        return iter(self._rates)
-
-    def __len__(self) -> int:
-        return len(self._rates)
-
     def items(self) -> ItemsView[int, int]:
-        return self._rates.items()
+        return self.data.items()
 
 
 class CycleWalk:
-    """Dependent rounding of a network. P1 and P2 are checked at every move."""
+    """Dependent rounding of a network, as a `Process`. P1 and P2 are checked at every move."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -79,12 +71,11 @@ class CycleWalk:
             for node in network.left[edge], network.right[edge]:
                 degrees[node] += value
         # P2: a node's degree, less its floor, stays between 0 and its room.
-        self._excess = [_remainder(degree, self._unit) for degree in degrees]
+        self._excess = [degree - floor(degree) // self._unit * self._unit for degree in degrees]
         self._room = [self._unit if excess else 0 for excess in self._excess]
         self._offered: tuple[Sequence[int], Any, Any, Move] | None = None
 
     def offer(self) -> Move | None:
-        """The move along the next cycle or maximal path; None when no edge floats."""
         if not self._values:
             return None
         if not (trail := self._trails.find(len(self._values))):
@@ -109,18 +100,15 @@ class CycleWalk:
         return move
 
     def explain(self) -> Explanation:
-        """The values of the edges on offer, and which are whole at each end of the move."""
         if self._offered is None:
             return Explanation()
         trail, alpha, beta, _ = self._offered
-        before = {self.network.places[edge]: edge for edge in trail if edge < len(self.network.places)}
-        values = {place: self._real_value(edge, self._values[edge]) for place, edge in before.items()}
+        places = self.network.places
+        values = {places[edge]: self._real_value(edge, self._values[edge]) for edge in trail if edge < len(places)}
         return Explanation(values, tuple(self._stops(trail, alpha)), tuple(self._stops(trail, -beta)))
 
     def take(self, up: bool) -> None:
-        """Take a branch of the offered move, and check it."""
-        if self._offered is None:
-            raise RuntimeError("no move is on offer")
+        assert self._offered, "no move is on offer"
         trail, alpha, beta, move = self._offered
         self._offered = None
         check_unbiased(move, self._iteration, "P1")
@@ -147,7 +135,6 @@ class CycleWalk:
         return self._raised
 
     def point(self, past: int | None = None) -> list[Number]:
-        """Where the walk is, or would be after another `past`."""
         raised = self._raised if past is None else past.to_bytes(len(self._raised))
         places = self.network.places
         point: list[Number] = list(self.network.floors)
@@ -159,15 +146,11 @@ class CycleWalk:
         return point
 
     def checks(self) -> dict[str, int]:
-        """How often each invariant has been checked."""
         return dict.fromkeys(("P1", "P2", "progress"), self._iteration - 1)
 
     def fork(self) -> Self:
-        """An independent copy, with the same move on offer."""
-        twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__)
-        twin._values, twin._raised = self._values.copy(), self._raised.copy()
-        twin._excess, twin._trails = self._excess.copy(), self._trails.fork()
+        twin = forked(self, "_values", "_raised", "_excess")
+        twin._trails = self._trails.fork()
         return twin
 
     def state(self) -> tuple[Hashable, int]:
@@ -175,7 +158,6 @@ class CycleWalk:
         return (tuple(self._values), _frozen(self._values), self._trails.state()), int.from_bytes(self._raised)
 
     def remaining(self) -> int:
-        """How many edges float."""
         return len(self._values)
 
     def _real_value(self, edge: int, scaled: Number) -> Fraction:
@@ -248,7 +230,3 @@ def _scaled(values: Sequence[Q]) -> tuple[int, list[Any]]:
 def _frozen(values: Mapping[int, Number]) -> Hashable:
     """Rationals hash slowly, and very long integers cannot be printed."""
     return tuple(values.values()) if type(next(iter(values.values()), 0)) is int else repr(values)
-
-
-def _remainder(value: Number, unit: int) -> Number:
-    return value % unit if isinstance(value, int) else value - value.floor()

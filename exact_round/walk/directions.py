@@ -14,13 +14,13 @@ A pivot row's vector is needed only to admit a column of that row, or to release
 never released loses its vector once all its columns have joined, and every vector stays 0 on it.
 """
 
-from collections.abc import Container, Iterable, Mapping, Sequence, Set
-from copy import copy
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Self, TypeAlias
 
 from exact_round.rational import ONE, ZERO, Q
+from exact_round.walk.move import forked
 
-Sparse: TypeAlias = dict[int, Q]
+Rates: TypeAlias = dict[int, Q]
 
 
 class WorkingSet:
@@ -32,32 +32,29 @@ class WorkingSet:
     def __init__(
         self, columns: Sequence[Sequence[tuple[int, Q]]], rows: Sequence[Mapping[int, Q]], firm: Iterable[int]
     ) -> None:
-        self._columns = columns
-        self._rows = rows
+        self._columns, self._rows = columns, rows
         self._next = 0
         self._last = {row: max(rows[row]) for row in firm if rows[row]}
         # The rows of the columns that have joined, except those on which every spare vector is known to be 0.
         self._open: set[int] = set()
-        self._inverse: dict[int, Sparse] = {}
-        self._spare: dict[int, Sparse] = {}
+        self._inverse: dict[int, Rates] = {}
+        self._spare: dict[int, Rates] = {}
         # For each column, the pivot rows whose vectors have it.
         self._holders: dict[int, set[int]] = {}
 
     def fork(self) -> Self:
-        """An independent copy."""
-        twin = copy(self)
+        twin = forked(self, "_open")
         twin._inverse = {row: dict(vector) for row, vector in self._inverse.items()}
         twin._spare = {last: dict(vector) for last, vector in self._spare.items()}
         twin._holders = {column: set(rows) for column, rows in self._holders.items()}
-        twin._open = set(self._open)
         return twin
 
-    def direction(self, tight: Container[int], bounded: Set[int]) -> tuple[Sparse, Sparse] | None:
+    def direction(self, tight: Container[int], bounded: Container[int]) -> tuple[Rates, Rates] | None:
         """The first dependency, and its slope on each `bounded` row that it moves. None at a vertex."""
         while self._spare or self._admit():
             last = min(self._spare)
             vector = self._spare[last]
-            slopes = {} if bounded.isdisjoint(self._open) else self._slopes(vector, bounded)
+            slopes = self._slopes(vector, bounded)
             blocking = [row for row in slopes if row in tight]
             if not blocking:
                 return vector, slopes
@@ -69,16 +66,14 @@ class WorkingSet:
     def fix(self, column: int) -> None:
         """A column has stopped floating: use up one vector to clear it from the others."""
         spares = sorted(last for last, vector in self._spare.items() if column in vector)
+        holders = self._holders[column]
         if spares:
             used = self._spare.pop(spares[0])
-        elif self._holders[column]:
-            used = self._withdraw(min(self._holders[column], key=lambda row: len(self._inverse[row])))
-        else:
-            del self._holders[column]
-            return
+        elif holders:
+            used = self._withdraw(min(holders, key=lambda row: len(self._inverse[row])))
         for last in spares[1:]:
             _subtract(self._spare[last], self._spare[last][column] / used[column], used)
-        for row in list(self._holders[column]):
+        for row in list(holders):
             self._subtract_from_inverse(row, self._inverse[row][column] / used[column], used)
         del self._holders[column]
 
@@ -107,8 +102,8 @@ class WorkingSet:
                 self._open.add(row)
         return True
 
-    def _slopes(self, vector: Sparse, bounded: Container[int]) -> Sparse:
-        slopes: Sparse = {}
+    def _slopes(self, vector: Rates, bounded: Container[int]) -> Rates:
+        slopes: Rates = {}
         for column, rate in vector.items():
             for row, coefficient in self._columns[column]:
                 if row in self._open and row in bounded:
@@ -116,13 +111,13 @@ class WorkingSet:
                     slopes[row] = slopes[row] + term if row in slopes else term
         return {row: slope for row, slope in slopes.items() if slope}
 
-    def _pivot(self, row: int, vector: Sparse) -> None:
+    def _pivot(self, row: int, vector: Rates) -> None:
         """Make `row` a pivot row. `vector` gives it 1 and the present pivot rows 0."""
         coefficients = self._rows[row]
         for spare in self._spare.values():
             if slope := sum((coefficients[c] * rate for c, rate in spare.items() if c in coefficients), ZERO):
                 _subtract(spare, slope, vector)
-        slopes: Sparse = {}
+        slopes: Rates = {}
         for column in coefficients.keys() & self._holders.keys():
             for other in self._holders[column]:
                 slopes[other] = slopes.get(other, ZERO) + coefficients[column] * self._inverse[other][column]
@@ -140,28 +135,23 @@ class WorkingSet:
             self._withdraw(row)
             self._open.remove(row)
 
-    def _withdraw(self, row: int) -> Sparse:
+    def _withdraw(self, row: int) -> Rates:
         vector = self._inverse.pop(row)
         self._open.add(row)
         for column in vector:
             self._holders[column].remove(row)
         return vector
 
-    def _subtract_from_inverse(self, row: int, multiple: Q, vector: Sparse) -> None:
-        target, holders = self._inverse[row], self._holders
-        multiple = -multiple
-        for column, rate in vector.items():
-            if column not in target:
-                target[column] = multiple * rate
-                holders[column].add(row)
-            elif value := target[column] + multiple * rate:
-                target[column] = value
+    def _subtract_from_inverse(self, row: int, multiple: Q, vector: Rates) -> None:
+        _subtract(target := self._inverse[row], multiple, vector)
+        for column in vector:
+            if column in target:
+                self._holders[column].add(row)
             else:
-                del target[column]
-                holders[column].remove(row)
+                self._holders[column].remove(row)
 
 
-def _subtract(target: Sparse, multiple: Q, vector: Sparse) -> None:
+def _subtract(target: Rates, multiple: Q, vector: Rates) -> None:
     multiple = -multiple
     for column, rate in vector.items():
         if column not in target:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from exact_round.rational import ZERO, Vector
-from exact_round.walk.coin import Coin
+from exact_round.walk.coin import SeededCoin
 from exact_round.walk.move import Move, Process
 
 Chooser: TypeAlias = Callable[[Move], bool]
@@ -12,7 +12,7 @@ Chooser: TypeAlias = Callable[[Move], bool]
 
 def by_coin(seed: int) -> Chooser:
     """Go up with the move's exact probability."""
-    flip = Coin(seed).flip_odds
+    flip = SeededCoin(seed).flip_odds
     return lambda move: flip(*move.odds)
 
 

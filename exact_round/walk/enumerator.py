@@ -35,7 +35,6 @@ class Budget:
         self._progress, self._advice = progress, advice
 
     def refusal(self, cause: str) -> LimitError:
-        """The error of an audit that stops."""
         return LimitError(f"the audit {cause}, so there is no verdict. {self._advice}")
 
     def spend(self, states: int = 0, pasts: int = 0) -> None:

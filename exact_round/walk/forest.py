@@ -8,13 +8,14 @@ Every floating column is in the forest or waits in a queue. The least that waits
 are in the forest, and independent. If it closes a cycle of earlier columns, that cycle is the first dependency.
 """
 
-from collections.abc import Container, Mapping, Sequence, Set
-from copy import copy
+from collections.abc import Container, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import Self
 
-from exact_round.rational import MINUS_ONE, ONE, ZERO, Q
-from exact_round.walk.directions import Sparse
+from exact_round.bipartition import two_sides
+from exact_round.rational import ONE, ZERO, Q
+from exact_round.walk.directions import Rates
+from exact_round.walk.move import forked
 
 _NONE = -1
 
@@ -37,43 +38,23 @@ class Forest:
     @classmethod
     def of(cls, columns: Sequence[Sequence[tuple[int, Q]]], rows: Sequence[Mapping[int, Q]]) -> Self | None:
         """None unless the rows fall into two sides, and each column has at most a single 1 in each."""
+        if any(coefficient and coefficient != ONE for entries in columns for _, coefficient in entries):
+            return None
         ends = [[row for row, coefficient in entries if coefficient] for entries in columns]
-        members: list[list[int]] = [[] for _ in rows]
-        for column, own in enumerate(ends):
-            if len(own) > 2:
-                return None
-            for row in own:
-                if rows[row][column] is not ONE and rows[row][column] != ONE:
-                    return None
-                members[row].append(column)
-        sides: list[bool | None] = [None] * len(rows)
+        if any(len(own) > 2 for own in ends):
+            return None
+        if (sides := two_sides(len(rows), (own for own in ends if len(own) == 2))) is None:
+            return None
         tails, heads = [len(rows)] * len(columns), [len(rows)] * len(columns)
-        for first in range(len(rows)):
-            if sides[first] is not None:
-                continue
-            sides[first], stack = False, [first]
-            while stack:
-                row = stack.pop()
-                side = sides[row]
-                for column in members[row]:
-                    (heads if side else tails)[column] = row
-                    other = ends[column][-1] if ends[column][0] == row else ends[column][0]
-                    if sides[other] is None:
-                        sides[other] = not side
-                        stack.append(other)
-                    elif other != row and sides[other] == side:
-                        return None
+        for column, own in enumerate(ends):
+            for row in own:
+                (heads if sides[row] else tails)[column] = row
         return cls(rows, tails, heads)
 
     def fork(self) -> Self:
-        """An independent copy."""
-        twin = copy(self)
-        for name in "_node", "_parent", "_arc", "_degree", "_linked", "_waiting", "_fixed":
-            setattr(twin, name, getattr(self, name).copy())
-        return twin
+        return forked(self, "_node", "_parent", "_arc", "_degree", "_linked", "_waiting", "_fixed")
 
-    def direction(self, tight: Container[int], bounded: Set[int]) -> tuple[Sparse, Sparse] | None:
-        """The first dependency, and its slope on each `bounded` row that it moves. None at a vertex."""
+    def direction(self, tight: Container[int], bounded: Container[int]) -> tuple[Rates, Rates] | None:
         waiting, node, ground = self._waiting, self._node, self._ground
         while waiting:
             column = heappop(waiting)
@@ -89,7 +70,7 @@ class Forest:
                 self._cut(last)
                 heappush(waiting, last)
                 continue
-            slopes: Sparse = {}
+            slopes: Rates = {}
             for member, rate in cycle.items():
                 for row in self._tails[member], self._heads[member]:
                     if node[row] == ground and row in bounded:
@@ -102,13 +83,11 @@ class Forest:
         return None
 
     def fix(self, column: int) -> None:
-        """A column has stopped floating."""
         self._fixed.add(column)
         if column in self._linked:
             self._cut(column)
 
     def release(self, row: int) -> None:
-        """A row has stopped being tight and live."""
         if self._node[row] == row:
             self._move(row, self._ground)
 
@@ -127,7 +106,7 @@ class Forest:
             if self._arc[end] == column:
                 self._parent[end] = self._arc[end] = _NONE
 
-    def _link(self, column: int) -> Sparse | None:
+    def _link(self, column: int) -> Rates | None:
         """Add an arc to the forest, or else return the cycle that it would close, with 1 on it."""
         tail, head = self._node[self._tails[column]], self._node[self._heads[column]]
         if tail == head:
@@ -156,7 +135,7 @@ class Forest:
             path.append(node)
         return path
 
-    def _cycle(self, column: int, down: list[int], up: list[int]) -> Sparse:
+    def _cycle(self, column: int, down: list[int], up: list[int]) -> Rates:
         """One unit flows along the column, up from its head, and down to its tail."""
         while down and up and down[-1] == up[-1]:
             down.pop()
@@ -165,5 +144,5 @@ class Forest:
         for path, ends in (up, self._tails), (down, self._heads):
             for node in path:
                 arc = self._arc[node]
-                cycle[arc] = ONE if self._node[ends[arc]] == node else MINUS_ONE
+                cycle[arc] = ONE if self._node[ends[arc]] == node else -ONE
         return cycle

@@ -2,14 +2,13 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, TypeVar
 
 from exact_round.errors import InvariantError
 from exact_round.rational import Number, Q, Vector
 from exact_round.walk.explanation import Explanation
 
-Drops: TypeAlias = tuple[tuple[str, str], ...]
-"""The rows dropped just before a move, each with the rule that dropped it."""
+T = TypeVar("T")
 
 
 @dataclass(slots=True)
@@ -25,7 +24,8 @@ class Move:
     down: int
     scale: int
     odds: tuple[int, int]
-    dropped: Drops = ()
+    dropped: tuple[tuple[str, str], ...] = ()
+    """The rows dropped just before it, each with the rule that dropped it."""
     stage: int = 0
 
     @classmethod
@@ -36,22 +36,20 @@ class Move:
 
     @property
     def alpha(self) -> Q:
-        """The longest step along the direction."""
         return Q(self.up, self.scale)
 
     @property
     def beta(self) -> Q:
-        """The longest step against it."""
         return Q(self.down, self.scale)
 
     @property
     def probability(self) -> Q:
-        """The probability of going up."""
         return Q(*self.odds)
 
 
-Path: TypeAlias = Sequence[tuple[Move, bool]]
+Route: TypeAlias = Sequence[tuple[Move, bool]]
 """The moves of a run, each with whether it went up."""
+Path = Route
 
 
 def odds_up(alpha: int, beta: int) -> tuple[int, int]:
@@ -98,3 +96,12 @@ class Process(Protocol):
 
     def remaining(self) -> int:
         """A measure of the work left, which orders the enumerator's states."""
+
+
+def forked(original: T, *changing: str) -> T:
+    """A copy that shares all its attributes but these. `copy.copy` would slow an audit."""
+    twin, own = object.__new__(type(original)), vars(original).copy()
+    for name in changing:
+        own[name] = own[name].copy()
+    twin.__dict__ = own
+    return twin

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from exact_round.rational import Vector
-from exact_round.walk.coin import Coin
+from exact_round.walk.coin import SeededCoin
 from exact_round.walk.move import Process
 
 # To remember a state is to copy the walk, so one draw adds only a few, and all of them hold only so many entries.
@@ -32,11 +32,11 @@ class Replay:
     def __init__(self, process: Process, size: int) -> None:
         self._states: dict[Hashable, _State] = {}
         self._room = MAX_ENTRIES // max(size, 20)
-        self._first = self._remember(process)[0]
+        self._first, _ = self._remember(process)
 
     def end(self, seed: int) -> Vector:
         """Where the walk ends with this seed."""
-        flip, state, past, new = Coin(seed).flip_odds, self._first, self._first.past, 0
+        flip, state, past, new = SeededCoin(seed).flip_odds, self._first, self._first.past, 0
         while state.odds:
             up = flip(*state.odds)
             if (branch := state.branches[up]) is None:
@@ -45,9 +45,10 @@ class Replay:
                 if new == NEW_PER_DRAW or len(self._states) >= self._room:
                     while (move := process.offer()) is not None:
                         process.take(flip(*move.odds))
-                    return (
-                        process.point() if past == state.past else process.point(process.state()[1] + past - state.past)
-                    )
+                    if past == state.past:
+                        return process.point()
+                    _, later = process.state()
+                    return process.point(past + later - state.past)
                 known, later = self._remember(process)
                 branch = state.branches[up] = known, later - state.past
                 new += 1

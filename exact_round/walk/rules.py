@@ -49,6 +49,8 @@ class Rules:
 
     def at_vertex(self, walk: LiveRows) -> bool:
         """No move exists. Drop rows and return True, or return False to end the walk."""
+        if self.names.move_exists:
+            walk.fail(self.names.move_exists, "the point is a vertex, with edges still floating")
         return False
 
     # These serve traces, and the count of the cases that a sweep reaches.

@@ -26,7 +26,6 @@ class Stages:
         self._current = stages[0](())
 
     def offer(self) -> Move | None:
-        """The next move of the first stage that has one."""
         while (move := self._current.offer()) is None:
             if self._is_last():
                 return None
@@ -39,26 +38,21 @@ class Stages:
         return move
 
     def explain(self) -> Explanation:
-        """Why the move on offer is what it is."""
         earlier = tuple(action for stage in self._just_ended for action in stage.explain().actions)
         return replace(self._current.explain(), earlier=earlier)
 
     def take(self, up: bool) -> None:
-        """Take a branch of the offered move."""
         self._just_ended = ()
         self._current.take(up)
 
     def point(self, past: int | None = None) -> list[Number]:
-        """Where the stages are."""
         last = self._current.point(past if self._is_last() else None)
         return list(last) if self.last_only else [value for end in (*self._ends, last) for value in end]
 
     def checks(self) -> dict[str, int]:
-        """The checks of all stages together."""
         return dict(self._checks + Counter(self._current.checks()))
 
     def fork(self) -> Self:
-        """An independent copy, with the same move on offer."""
         twin = copy(self)
         twin._current = self._current.fork()
         return twin
@@ -69,7 +63,6 @@ class Stages:
         return ((self._history, future), past) if self._is_last() else ((self._history, future, past), 0)
 
     def remaining(self) -> int:
-        """What is left of the present stage."""
         return self._current.remaining()
 
     def _is_last(self) -> bool:

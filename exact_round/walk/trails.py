@@ -15,6 +15,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from heapq import heapify, heapreplace
 from typing import Self
 
+from exact_round.walk.move import forked
+
 # These four decide draws, so they belong to the rules of docs/reference/plans.md and may not be tuned.
 FAN = 16
 """The search looks at this many edges of a node, so that a hub does not cost its whole degree at each move."""
@@ -71,13 +73,10 @@ class Trails:
                 self._via[node] = -1
 
     def fork(self) -> Self:
-        """An independent copy. In a small graph the two share their stars, and copy one to change it."""
+        """In a small graph the two share their stars, and copy one to change it."""
         self._shared = len(self._left) <= MAX_SHARED
-        twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__)
+        twin = forked(self, "_alive", "_by_degree", "_via", "_frontier", "_closing")
         twin._stars = self._stars.copy() if self._shared else [star.copy() for star in self._stars]
-        twin._alive, twin._by_degree = self._alive.copy(), self._by_degree.copy()
-        twin._via, twin._frontier, twin._closing = self._via.copy(), self._frontier.copy(), self._closing.copy()
         return twin
 
     def state(self) -> Hashable:

@@ -13,14 +13,14 @@ from exact_round.catalog.styles import STYLES
 from exact_round.paper import bipartite
 from exact_round.rational import rational
 from exact_round.run.instance import record_of
-from exact_round.walk.coin import Coin
+from exact_round.walk.coin import SeededCoin
 
 
 class Trail:
     """A seeded coin that keeps each chance, and a watcher that keeps each point."""
 
     def __init__(self, seed):
-        self.flip, self.chances, self.points = Coin(seed).flip, [], []
+        self.flip, self.chances, self.points = SeededCoin(seed).flip, [], []
 
     def coin(self, chance):
         self.chances.append(chance)
@@ -78,7 +78,7 @@ def test_every_trail_is_legal_and_is_shifted_as_the_plain_step_shifts_it():
         data = random_graph(rng, size=rng.choice([4, 4, 12]))
         ends = [(edge["left"], edge["right"]) for edge in data["edges"]]
         walk, plain = plan_of(data).rounding.start(), Trail(seed)
-        y, flip = list(record_of(er.instance(data)).point), Coin(seed).flip
+        y, flip = list(record_of(er.instance(data)).point), SeededCoin(seed).flip
         while move := walk.offer():
             edges = list(move.direction)
             floating = nx.Graph([pair for pair, value in zip(ends, y, strict=True) if value.q != 1])

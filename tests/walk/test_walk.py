@@ -10,7 +10,7 @@ from support.reference import dense_rand_move, inner, unit_box
 
 import exact_round as er
 from exact_round.rational import Q
-from exact_round.walk.coin import Coin
+from exact_round.walk.coin import SeededCoin
 from proofs_check import verify
 from proofs_check.checker import replay
 
@@ -94,7 +94,7 @@ def test_a_rule_is_asked_again_at_a_vertex():
 
 
 def test_the_coin_is_the_documented_function_of_sha_256():
-    coin = Coin(7)
+    coin = SeededCoin(7)
     for draw in range(50):
         digits = int(hashlib.sha256(f"walk:7:{draw}:0".encode()).hexdigest(), 16)
         assert coin.flip(Q(1, 3)) == (Fraction(digits, 2**256) < Fraction(1, 3))
@@ -102,10 +102,10 @@ def test_the_coin_is_the_documented_function_of_sha_256():
 
 def test_the_coin_reads_more_digits_when_the_first_do_not_decide():
     digits = int("".join(hashlib.sha256(f"walk:7:0:{block}".encode()).hexdigest() for block in range(2)), 16)
-    assert Coin(7).flip(Q(digits + 1, 2**512))
-    assert not Coin(7).flip(Q(digits, 2**512))
-    assert Coin(7).flip(Q(1))
-    assert not Coin(7).flip(Q(0))
+    assert SeededCoin(7).flip(Q(digits + 1, 2**512))
+    assert not SeededCoin(7).flip(Q(digits, 2**512))
+    assert SeededCoin(7).flip(Q(1))
+    assert not SeededCoin(7).flip(Q(0))
 
 
 def test_numbers_stay_small_on_a_dense_point():
