@@ -1,6 +1,6 @@
 """An allocation that gives each good to at most one person and keeps every capacity."""
 
-from exact_round.improve.integral import Choice, Integral, at_most_each, by_extreme
+from exact_round.improve.integral import Chosen, Integral, at_most_each, by_extreme
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
 from exact_round.model.record import CAPACITY, Record
@@ -13,7 +13,7 @@ def integral(record: Record, options: Options) -> Integral:
     graph = read_graph(record)
     persons, goods, capacities = graph.machines, graph.jobs, graph.machines.field(record, CAPACITY)
 
-    def describe(choice: Choice) -> Data:
+    def describe(choice: Chosen) -> Data:
         rows = zip(persons.names, persons.partners(goods, choice), graph.loads(choice), strict=True)
         return {
             "unallocated": [good for good, owners in zip(goods.names, goods.sums(choice), strict=True) if not owners],

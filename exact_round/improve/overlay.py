@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exact_round.improve.integral import Choice, Integral, at_most_each, more_than
+from exact_round.improve.integral import Chosen, Integral, at_most_each, more_than
 from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
@@ -17,7 +17,7 @@ def integral(record: Record, options: Options) -> Integral:
     demands, colors, edges = overlay.demands, overlay.colors, range(record.size)
     stars = demands.group(edges)
 
-    def unmet(choice: Choice) -> Iterator[IntegerRow]:
+    def unmet(choice: Chosen) -> Iterator[IntegerRow]:
         worth = overlay.weights if overlay.failures is None else [-failure for failure in overlay.failures]
         return (more_than({edge: worth[edge] for edge in stars[d]}, choice) for d in overlay.unmet(choice))
 
@@ -27,15 +27,15 @@ def integral(record: Record, options: Options) -> Integral:
         fed = [built.add_column(cost) for cost in overlay.feed_costs]
         links = [*zip(edges, (fed[feed] for feed in overlay.feeds.of), strict=True)]
         links += zip(fed, (opened[reflector] for reflector in overlay.reflector_of_feed()), strict=True)
-        built.rows += [({used: ONE, needed: -ONE}, None, ZERO) for used, needed in links]
+        built.rows += [IntegerRow({used: ONE, needed: -ONE}, upper=ZERO) for used, needed in links]
         for star, need, risk in zip(stars, overlay.needs, overlay.risks or [ONE] * len(stars), strict=True):
             if need:
-                built.rows.append(({edge: min(overlay.weights[edge], need) for edge in star}, need, None))
+                built.rows.append(IntegerRow({edge: min(overlay.weights[edge], need) for edge in star}, need))
             elif risk < 1:
-                built.rows.append((dict.fromkeys(star, ONE), ONE, None))
+                built.rows.append(IntegerRow(dict.fromkeys(star, ONE), ONE))
         return built.bar_dearer_than(best)
 
-    def describe(choice: Choice) -> Data:
+    def describe(choice: Chosen) -> Data:
         served, weights = [], demands.sums(choice, overlay.weights)
         failures = overlay.chances_of_failure(choice)
         for demand, through in enumerate(demands.partners(overlay.reflectors, choice)):

@@ -12,7 +12,7 @@ from typing import Any
 
 from exact_round.errors import InputError, InvariantError
 from exact_round.improve import max_min, overlay, schedule
-from exact_round.improve.integral import REACH, Choice, Integral
+from exact_round.improve.integral import REACH, Chosen, Integral
 from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.guarantees import Rounded
 from exact_round.model.prepared import Options, Prepared
@@ -85,7 +85,7 @@ def improvement(
     return found, [FOUND]
 
 
-def _search(posed: Integral, outcome: Choice, deadline: float) -> Choice | None:
+def _search(posed: Integral, outcome: Chosen, deadline: float) -> Chosen | None:
     """The best of HiGHS's answers and the paper's outcome, of those that keep every constraint.
 
     A better value lets huge numbers be left out, so the search is repeated as long as it brings one.
@@ -108,6 +108,6 @@ def _search(posed: Integral, outcome: Choice, deadline: float) -> Choice | None:
 
 def _is_spread(program: IntegerProgram) -> bool:
     """Whether the numbers that decide the value range so widely that HiGHS may have missed a better answer."""
-    lines = [program.costs, *(row[0].values() for row in program.rows)]
+    lines = [program.costs, *(row.coefficients.values() for row in program.rows)]
     sizes = ([abs(value) for value in line if value] for line in lines)
     return any(max(line) >= REACH * min(line) for line in sizes if line)

@@ -12,6 +12,7 @@ from exact_round.lp.floating.scaling import FloatProgram
 from exact_round.lp.model import Basis
 
 OPTIMAL, INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible
 _STATUS = highspy.HighsBasisStatus
 
 
