@@ -83,8 +83,7 @@ class Exact:
             np.add.at(totals, each, tops)
         return Exact(totals, self.bottom)
 
-    def whole(self) -> Array:
-        """Whether each number is an integer."""
+    def is_whole(self) -> Array:
         if self.tops.dtype == object:
             return np.array([value.q == 1 for value in self.rationals()], dtype=bool)
         return np.asarray(self._roomy(self.bottom) % self.bottom == 0)
@@ -112,9 +111,7 @@ class Exact:
         return self.tops if self._size() * factor < OVERFLOW else self.tops.astype(object, copy=False)
 
 
-class Sparse:
-    """The nonzero entries of a long vector."""
-
+class NonzeroEntries:
     def __init__(self, vector: Sequence[Any], support: Sequence[int]) -> None:
         self.places = np.array(support, dtype=np.intp)
         self.values = Exact.at(vector, self.places)
@@ -128,4 +125,4 @@ class Sparse:
 
     def fractional(self) -> list[int]:
         """The places of the entries that are not whole."""
-        return list(self.places[~self.values.whole()].tolist())
+        return list(self.places[~self.values.is_whole()].tolist())

@@ -10,7 +10,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias, cast
+from functools import reduce
+from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
 
@@ -88,22 +89,9 @@ def rational(value: object) -> Q:
 _FRACTION_ZERO = Fraction(0)
 
 
-@numbers.Rational.register
-class _InLowestTerms(NamedTuple):
-    """`Fraction` copies a rational as it is, where it would reduce two integers again."""
-
-    numerator: int
-    denominator: int
-
-
 def fraction(value: Number) -> Fraction:
     """The public form of a number."""
-    if not value:
-        return _FRACTION_ZERO
-    top, bottom = int(value.numerator), int(value.denominator)
-    if bottom.bit_length() > LONG_BITS:
-        return Fraction(cast(numbers.Rational, _InLowestTerms(top, bottom)))
-    return Fraction(top, bottom)
+    return Fraction(int(value.numerator), int(value.denominator)) if value else _FRACTION_ZERO
 
 
 def public_outcome(vector: Vector) -> tuple[int | Fraction, ...]:
@@ -195,12 +183,10 @@ def is_within(value: Q, lower: Q | None, upper: Q | None) -> bool:
 
 
 def floor(value: Number) -> int:
-    """The greatest integer not above `value`."""
     return int(value.floor() if type(value) is Q else value.numerator // value.denominator)
 
 
 def ceil(value: Number) -> int:
-    """The least integer not below `value`."""
     return int(value.ceil()) if type(value) is Q else -floor(-value)
 
 
@@ -215,7 +201,4 @@ def common_denominator(values: Iterable[Number]) -> int:
 
 
 def _lcm(values: Iterable[Number]) -> fmpz:
-    result = fmpz(1)
-    for value in values:
-        result = result.lcm(value.denominator)
-    return result
+    return reduce(fmpz.lcm, (value.denominator for value in values), fmpz(1))

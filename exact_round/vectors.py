@@ -9,14 +9,12 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar, overload
 from flint import fmpq
 
 if TYPE_CHECKING:
-    from exact_round.integer_arrays import Sparse
+    from exact_round.integer_arrays import NonzeroEntries
 
 T = TypeVar("T")
 
 MANY_EDGES = 100_000
 """From this many edges, one pass over them repays the import of NumPy."""
-MOST_KEPT = 200_000
-"""How many of its rationals a `Ratios` keeps."""
 
 
 class Indexed(tuple[T, ...]):
@@ -24,15 +22,13 @@ class Indexed(tuple[T, ...]):
 
     @cached_property
     def support(self) -> Sequence[int]:
-        """The places of the nonzero entries, in order."""
         return tuple(compress(range(len(self)), self))
 
     @cached_property
-    def sparse(self) -> "Sparse":
-        """Those entries, for arithmetic on arrays."""
-        from exact_round.integer_arrays import Sparse
+    def sparse(self) -> "NonzeroEntries":
+        from exact_round.integer_arrays import NonzeroEntries
 
-        return Sparse(self, self.support)
+        return NonzeroEntries(self, self.support)
 
 
 class Integers(Protocol):
@@ -51,7 +47,6 @@ class Ratios(Sequence[fmpq]):
 
     def __init__(self, numerators: Integers, denominator: int, floats: Callable[[], Any]) -> None:
         self.numerators, self.denominator, self.floats = numerators, denominator, floats
-        self._made: dict[int, fmpq] = {}
 
     def __len__(self) -> int:
         return len(self.numerators)
@@ -63,12 +58,7 @@ class Ratios(Sequence[fmpq]):
     def __getitem__(self, index: int | slice) -> fmpq | list[fmpq]:
         if isinstance(index, slice):
             return [self[place] for place in range(len(self))[index]]
-        # Those that are asked for at all are mostly asked for again.
-        if (value := self._made.get(index)) is None:
-            value = fmpq(self.numerators[index], self.denominator)
-            if len(self._made) < MOST_KEPT:
-                self._made[index] = value
-        return value
+        return fmpq(self.numerators[index], self.denominator)
 
     def __iter__(self) -> Iterator[fmpq]:
         return map(fmpq, self.numerators, repeat(self.denominator))
@@ -92,13 +82,12 @@ def converted(vector: Sequence[Any], convert: Callable[[Any], T]) -> list[T]:
     return values
 
 
-def in_bulk(vector: Sequence[Any]) -> "Sparse | None":
+def in_bulk(vector: Sequence[Any]) -> "NonzeroEntries | None":
     """The vector for arithmetic on arrays, if it is long and keeps that form."""
     return vector.sparse if isinstance(vector, Indexed) and len(vector) >= MANY_EDGES else None
 
 
 def is_zero(vector: Sequence[Any]) -> bool:
-    """Whether every entry is 0."""
     entries = vector.numerators if isinstance(vector, Ratios) else vector
     if isinstance(entries, array) and not any(entries[:1]):
         return entries.tobytes() == bytes(len(entries) * entries.itemsize)

@@ -25,23 +25,22 @@ if TYPE_CHECKING:
 
 __all__ = ["dependent_rounding", "max_min", "overlay", "random_vertex", "sched_cap", "sched_outlier"]
 
-Given: TypeAlias = "Instance | Mapping[str, Any]"
-Coin: TypeAlias = Callable[[Fraction], object]
-Watch: TypeAlias = Callable[[list[Fraction]], object] | None
-Outcome: TypeAlias = list[int | Fraction]
+InstanceLike: TypeAlias = "Instance | Mapping[str, Any]"
+FractionCoin: TypeAlias = Callable[[Fraction], object]
+FractionWatch: TypeAlias = Callable[[list[Fraction]], object] | None
 
 
-def random_vertex(instance: Given, coin: Coin, watch: Watch = None) -> Outcome:
+def random_vertex(instance: InstanceLike, coin: FractionCoin, watch: FractionWatch = None) -> list[int | Fraction]:
     """RandMove, repeated, on a `polytope`. The loop is `rand_move.random_vertex`."""
     return _run(instance, {"polytope": "walk"}, coin, watch)
 
 
-def dependent_rounding(instance: Given, coin: Coin, watch: Watch = None) -> Outcome:
+def dependent_rounding(instance: InstanceLike, coin: FractionCoin, watch: FractionWatch = None) -> list[int | Fraction]:
     """Dependent rounding of a `bipartite` instance. The loop is `bipartite.dependent_rounding`."""
     return _run(instance, {"bipartite": "walk"}, coin, watch)
 
 
-def sched_cap(instance: Given, coin: Coin, watch: Watch = None) -> Outcome:
+def sched_cap(instance: InstanceLike, coin: FractionCoin, watch: FractionWatch = None) -> list[int | Fraction]:
     """Sched-Cap, on a `schedule`. The loop is `scheduling.sched_cap`.
 
     On a `matching`, a `fair-outliers` or a `max-min` it has Modified D2, as in Theorems 2.2 and 4.2.
@@ -54,17 +53,19 @@ def sched_cap(instance: Given, coin: Coin, watch: Watch = None) -> Outcome:
     return _run(instance, methods, coin, watch)
 
 
-def sched_outlier(instance: Given, coin: Coin, watch: Watch = None) -> Outcome:
+def sched_outlier(instance: InstanceLike, coin: FractionCoin, watch: FractionWatch = None) -> list[int | Fraction]:
     """Sched-Outlier, on `outliers` or `fair-outliers`. The loops are `outliers.sched_outlier` and `fair_outliers`."""
     return _run(instance, {"outliers": "walk", "fair-outliers": "paper"}, coin, watch)
 
 
-def overlay(instance: Given, coin: Coin, watch: Watch = None, *, method: str = "sharp") -> Outcome:
+def overlay(
+    instance: InstanceLike, coin: FractionCoin, watch: FractionWatch = None, *, method: str = "sharp"
+) -> list[int | Fraction]:
     """The second stage of an `overlay`, by the method `sharp` or `paper`. The loop is `multicast.overlay`."""
     return _run(instance, {"overlay": method}, coin, watch)
 
 
-def max_min(instance: Given, coin: Coin) -> Outcome:
+def max_min(instance: InstanceLike, coin: FractionCoin) -> list[int | Fraction]:
     """Theorem 4.1's rounding of a `max-min`, with no leftovers handed out. The steps are `allocation.max_min`.
 
     It walks on two different vectors, so it has no one point to watch.
@@ -72,7 +73,9 @@ def max_min(instance: Given, coin: Coin) -> Outcome:
     return _run(instance, {"max-min": "configuration"}, coin, None)
 
 
-def _run(given: Given, methods: Mapping[str, str], coin: Coin, watch: Watch) -> Outcome:
+def _run(
+    given: InstanceLike, methods: Mapping[str, str], coin: FractionCoin, watch: FractionWatch
+) -> list[int | Fraction]:
     """Read and check the instance as `solve` does, and run the plain loop of its problem."""
     from exact_round.run.instance import choose, instance, prepare
 
@@ -94,7 +97,7 @@ def _run(given: Given, methods: Mapping[str, str], coin: Coin, watch: Watch) -> 
     return [int(value) if value.denominator == 1 else fraction(value) for value in outcome]
 
 
-def _without_lp_point(given: Given) -> tuple[Given, list[object]]:
+def _without_lp_point(given: InstanceLike) -> tuple[InstanceLike, list[object]]:
     """A `max-min` has no field x. The oracle adds the LP's point to its edges all the same."""
     if not isinstance(given, dict) or given.get("problem") != "max-min":
         return given, []

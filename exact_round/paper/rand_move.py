@@ -11,7 +11,7 @@ from flint import fmpq_mat
 
 from exact_round.errors import InputError, InvariantError
 from exact_round.paper.system import PINNED, Bounds, Coin, Row, Watch, unwatched
-from exact_round.rational import ONE, ZERO, Q, total
+from exact_round.rational import ONE, ZERO, Q, is_within, total
 
 Direction = dict[int, Q]
 """The rate of each variable that moves."""
@@ -35,7 +35,7 @@ class Polytope:
         return row in self.bounds
 
     def tight(self, row: int) -> bool:
-        return self.live(row) and _is_at(self.value(row), self.bounds[row])
+        return self.live(row) and self.value(row) in self.bounds[row]
 
     def value(self, row: int) -> Q:
         return total(coefficient * self.x[edge] for edge, coefficient in self.rows[row].coefficients.items())
@@ -77,15 +77,15 @@ def rand_move(polytope: Polytope, coin: Coin) -> bool:
         polytope.x[edge] += step * rate
 
     # The invariants: each variable and each live row is within its bounds, and each tight row is where it was.
-    if not all(_is_within(polytope.x[edge], polytope.box) for edge in r):
+    if not all(is_within(polytope.x[edge], *polytope.box) for edge in r):
         polytope.fail("I1", "a variable passed its bound")
     for row, bounds in polytope.bounds.items():
         value = polytope.value(row)
-        if not _is_within(value, bounds) or value != tight.get(row, value):
+        if not is_within(value, *bounds) or value != tight.get(row, value):
             polytope.fail(polytope.rows[row].invariant, f"the row moved to {value}", row)
 
     # Step 1 of the next iteration: a variable that has reached a bound is hard-wired.
-    polytope.free = [edge for edge in polytope.free if not _is_at(polytope.x[edge], polytope.box)]
+    polytope.free = [edge for edge in polytope.free if polytope.x[edge] not in polytope.box]
     polytope.iteration += 1
     return True
 
@@ -128,12 +128,3 @@ def random_vertex(polytope: Polytope, coin: Coin, watch: Watch = unwatched) -> l
     while rand_move(polytope, coin):
         watch(polytope.x)
     return polytope.x
-
-
-def _is_at(value: Q, bounds: Bounds) -> bool:
-    return any(bound is not None and value == bound for bound in bounds)
-
-
-def _is_within(value: Q, bounds: Bounds) -> bool:
-    lower, upper = bounds
-    return (lower is None or lower <= value) and (upper is None or value <= upper)

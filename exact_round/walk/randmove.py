@@ -308,7 +308,10 @@ class Walk:
         row, floating = self.rows[number], self.floating(number)
         weights = {index: row.coefficients[index] for index in floating}
         fixed = self.value(number) - total(weights[index] * value for index, value in floating.items())
-        bounds = kept and tuple(public([None if bound is None else bound - fixed for bound in kept]))
+        bounds = None
+        if kept:
+            lower, upper = (None if bound is None else fraction(bound - fixed) for bound in kept)
+            bounds = lower, upper
         revision = Revision(row.name, rule, self.rules.why_revised(self, number, rule), public(floating), bounds)
         return Action(revision, self.rules.name_in_paper(rule), public(weights), fraction(fixed + row.besides))
 

@@ -28,7 +28,7 @@ def test_no_result_overflows(top, bottoms):
         assert (Exact.of(a) - Exact.of(b)).rationals() == [p - q for p, q in zip(a, b, strict=True)]
         assert Exact.of(a).dot(Exact.of(b)) == sum(p * q for p, q in zip(a, b, strict=True))
         assert Exact.of(a).sums(np.array([0, 0, 0, 0, 0, 2]), 3).rationals() == [sum(a[:5]), 0, a[5]]
-        assert Exact.of(a).whole().tolist() == [value.q == 1 for value in a]
+        assert Exact.of(a).is_whole().tolist() == [value.q == 1 for value in a]
         assert (Exact.of([ZERO] * 6) - Exact.of(a)).rationals() == [-value for value in a]
 
 

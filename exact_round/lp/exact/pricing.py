@@ -18,7 +18,7 @@ from exact_round.integer_arrays import Array, Exact, by_object
 from exact_round.lp.block import ColumnBlock
 from exact_round.lp.model import Duals
 from exact_round.rational import ZERO, Q
-from exact_round.vectors import Indexed, Ratios
+from exact_round.vectors import Ratios
 
 HUGE = 2.0**300
 TINY = 2.0**-300
@@ -30,10 +30,6 @@ def floats(values: Sequence[Q]) -> Array:
         with suppress(OverflowError):
             found: Array = values.floats()
             return found.clip(-HUGE, HUGE, out=found)
-    if isinstance(values, Indexed):
-        found = np.zeros(len(values))
-        found[list(values.support)] = [_float(values[place]) for place in values.support]
-        return found
     distinct, same = by_object(values)
     found = np.array(list(map(_float, distinct)))
     return np.broadcast_to(found, len(values)) if len(found) == 1 else found[same]
