@@ -29,24 +29,28 @@ def shrink(
 ) -> Instance:
     """The smallest failing instance that these steps lead to."""
     tried: set[str] = set()
-    first = 0
-    while len(tried) < MAX_TRIALS:
-        edges, weight = _size(best.to_dict())
+
+    def step_from(first: int) -> tuple[int, Instance] | None:
+        """The next step that gives something simpler which still fails, with its place among the steps."""
+        size = _size(best.to_dict())
         for place, candidate in islice(enumerate(steps(best)), first, None):
+            if len(tried) == MAX_TRIALS:
+                break
             with suppress(InputError, InfeasibleError):
                 data = (checked := checked_instance(candidate)).to_dict()
-                if _size(data) < (edges, weight) and repr(data) not in tried:
+                if _size(data) < size and repr(data) not in tried:
                     has_failed = fails(checked)
                     tried.add(repr(data))
                     if has_failed:
-                        # While the edges stay, the steps that were just in vain wait for the next round.
-                        best, first = checked, place if record_of(checked).size == edges else 0
-                    if has_failed or len(tried) == MAX_TRIALS:
-                        break
-        else:
-            if not first:
-                break
-            first = 0
+                        return place, checked
+        return None
+
+    # While the edges stay, the steps that were just in vain wait until all later ones have been tried.
+    first = 0
+    while found := step_from(first) or (step_from(0) if first else None):
+        place, smaller = found
+        first = place if record_of(smaller).size == record_of(best).size else 0
+        best = smaller
     return best
 
 
@@ -73,7 +77,8 @@ def without(items: Iterable[T], places: Container[int]) -> list[T]:
 
 def simpler(checked: Instance) -> Iterator[Data]:
     """With a simpler graph or x; then with a whole column of plainer numbers; then with any one field plainer."""
-    edges = (data := checked.to_dict())["edges"]
+    data = checked.to_dict()
+    edges = data["edges"]
     yield from simpler_graphs(data)
     for key in "cost", "time", "weight", "value":
         if all(key in edge for edge in edges):
@@ -145,6 +150,7 @@ def _trails(edges: Sequence[Data], ends: Sequence[str]) -> Iterator[Sequence[int
 
 
 def _without_some(data: Data, sets: Sequence[Sequence[int]]) -> Iterator[Data]:
+    """Without some of these sets of edges."""
     for part in parts(len(sets)):
         if len(gone := {edge for place in part for edge in sets[place]}) < len(data["edges"]):
             yield _without_edges(data, gone)
@@ -170,4 +176,5 @@ def _without_edges(data: Data, gone: Container[int]) -> Data:
 
 
 def _earnings(data: Data) -> Fraction:
-    return Fraction(sum(data["jobs"].get(e["job"], {}).get("profit", 1) * e.get("x", 1) for e in data["edges"]))
+    terms = (data["jobs"].get(edge["job"], {}).get("profit", 1) * edge.get("x", 1) for edge in data["edges"])
+    return sum(terms, Fraction(0))

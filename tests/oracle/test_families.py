@@ -314,6 +314,6 @@ def test_a_witness_explains_itself():
 
     with pytest.raises(AssertionError) as error:
         er.assert_sampler(sampler, instances=PAIR, only="degrees")
-    assert "likeliest such outcome: all–0, all–1\n    its probability: ≈0.6667\n" in str(error.value)
+    assert "likeliest such outcome: all–0, all–1 its probability: ≈0.6667 " in " ".join(str(error.value).split())
     with pytest.raises(AssertionError, match="probability: at least 1/1000\n"):
         er.assert_sampler(lambda i, r: [0, 1 // bool(random.randrange(1000))], instances=PAIR, seed=1)

@@ -6,14 +6,14 @@ import pytest
 from support import assignment, failing
 
 import exact_round as er
+from exact_round.catalog import EXAMPLES
 from exact_round.oracle.inputs import corpus
-from exact_round.oracle.inputs.with_lp import with_lp
 
 
 def posed(problem, seed):
     given = [*(checked for *_, checked in corpus.hard_cases(problem)), *corpus.generated(problem, 30, seed, None, 10)]
     for turn, checked in enumerate(given):
-        data = with_lp(checked, turn, large=False).to_dict()
+        data = EXAMPLES[problem].for_own_lp(checked, turn, False).to_dict()
         yield data | {"edges": [{key: edge[key] for key in edge.keys() - {"x"}} for edge in data["edges"]]}
 
 

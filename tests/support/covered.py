@@ -3,8 +3,7 @@
 import random
 from fractions import Fraction
 
-from exact_round.catalog.generators import weighted_graph
-from exact_round.oracle.inputs.corpus import dress
+from exact_round.catalog import on_random_graph
 from support import assignment
 from support.builders import goods, random_market
 from support.certificates import certify
@@ -47,7 +46,7 @@ def runs(problem, method, count):
     """Seeded certificates: given or from the LP, sampled or derandomised, and some with groups or improved."""
     rng = random.Random(f"{problem} {method}")
     for number in range(count):
-        data = dress(problem, weighted_graph(rng.randint, 14), rng.randint)
+        data = on_random_graph(problem, rng.randint, 14)
         options = {"seed": number} if number % 2 else {"derandomize": True}
         if problem == "bipartite" and number % 4 > 1:
             data = in_multiples(random_table(rng), rng.choice([1, 3]))

@@ -10,7 +10,7 @@ from exact_round.catalog.generators import Matrix
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, unknown
 from exact_round.oracle.inputs.family import Family as Family
-from exact_round.oracle.inputs.schedulers import ASSIGNMENT, MAKESPAN
+from exact_round.oracle.inputs.schedulers import Schedulers
 from exact_round.oracle.inputs.uniform import EquallyLikely
 from exact_round.rational import readable
 from exact_round.run.instance import Instance
@@ -82,8 +82,8 @@ FAMILIES = {
         Family("matrix", 2, arrays.MATRICES, faults=_at_most_one),
         EquallyLikely("subset", 1, programs.SUBSETS, ("n", "k")),
         EquallyLikely("shuffle", 0, programs.SHUFFLES, ("n",)),
-        MAKESPAN,
-        ASSIGNMENT,
+        Schedulers("makespan", 2, programs.MAKESPAN, ("times",)),
+        Schedulers("assignment", 3, programs.ASSIGNMENT, ("times", "costs", "limits")),
     )
 }
 AS_MANY_AS_ENTRIES = replace(FAMILIES["weights"], name="counts", normalised=False)

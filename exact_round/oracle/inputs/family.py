@@ -97,6 +97,7 @@ class Family:
         return checked if data == checked.to_dict() else replace(checked_instance(data), source=checked.source)
 
     def _arranged(self, checked: Instance) -> Data:
+        """The work of `member`, on an instance of the right problem."""
         data = checked.to_dict()
         left, right = self.nodes(data)
         if self.vector and len(left) > 1:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from exact_round.audit.law import InnerOutcome
-from exact_round.catalog import programs, shrinking
+from exact_round.catalog import shrinking
 from exact_round.catalog.examples import Plain
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, list_of, non_negative, number, within
@@ -107,7 +107,3 @@ def _matrix(given: Any) -> list[list[Q]]:
 
 def _whole(value: Any) -> Any:
     return int(value) if value.denominator == 1 else value
-
-
-MAKESPAN = Schedulers("makespan", 2, programs.MAKESPAN, ("times",))
-ASSIGNMENT = Schedulers("assignment", 3, programs.ASSIGNMENT, ("times", "costs", "limits"))

@@ -59,13 +59,11 @@ class EquallyLikely(WholeFamily):
         rows = self.rows(checked)
         return len(rows[0]), round(sum(rows[0])) if self.vector else len(rows)
 
-    def member(self, checked: Instance) -> Instance:
-        checked = super().member(checked)
-        if self.rows(checked) != self.plain(self.data(self.arguments(checked))):
-            error = self._refusal(f"every x must be {'k/n' if self.vector else '1/n, in a square'}")
-            error.source = checked.source
-            raise error
-        return checked
+    def _arranged(self, checked: Instance) -> Data:
+        rows = self.plain(data := super()._arranged(checked))
+        if rows != self.plain(self.data((len(rows[0]), round(sum(rows[0]))))):
+            raise self._refusal(f"every x must be {'k/n' if self.vector else '1/n, in a square'}")
+        return data
 
     def labels(self, checked: Instance) -> list[str]:
         items = [f"position {item}" for item in range(self.shape(checked)[-1])]
