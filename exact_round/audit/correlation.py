@@ -76,7 +76,3 @@ class SubsetSearch:
                 if is_smaller and joint - product > self.tolerance:
                     failure = Failure(subset, b, joint, product)
         return failure
-
-
-class Search(SubsetSearch):
-    """The earlier name of `SubsetSearch`."""

@@ -163,8 +163,8 @@ class _Task:
         for data in batch:
             tally.instances += 1
             for method in PROBLEMS[self.problem].methods:
-                # The configuration method refuses capacities.
-                if method != "configuration" or not data.get("persons"):
+                # Only the methods that take the instance as it is.
+                if EXAMPLES[self.problem].for_method(data, method) == data:
                     tally.add(self._audit(instance({"problem": self.problem, **data}), method))
             if self.stops_early and tally.counterexample:
                 break

@@ -11,8 +11,7 @@ from support.reference import cost_of
 import exact_round as er
 from exact_round.audit.audits import audit_of
 from exact_round.audit.findings import from_list
-from exact_round.catalog.generators import weighted_graph
-from exact_round.oracle.inputs.corpus import dress
+from exact_round.catalog import on_random_graph
 from exact_round.problems import PROBLEMS
 from exact_round.problems.outliers import sched_outlier
 from exact_round.rational import Q
@@ -56,7 +55,7 @@ def test_random_markets_keep_the_budget_in_expectation():
 @pytest.mark.parametrize("problem", sorted(PROBLEMS.keys() - {"max-min"}))
 def test_every_cost_guarantee_of_a_derandomised_run_is_audited(problem):
     rng = random.Random(31)
-    data = dress(problem, weighted_graph(rng.randint, 5), rng.randint)
+    data = on_random_graph(problem, rng.randint, 5)
     if problem == "polytope":
         data["cost"] = [1] * len(data["x"])
     elif problem == "bipartite":
