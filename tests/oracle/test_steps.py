@@ -1,6 +1,8 @@
 """Single steps of a run that has too many paths."""
 
+import sys
 from contextlib import suppress
+from pathlib import Path
 
 from coin_program import pivotal
 from support import failing
@@ -47,3 +49,11 @@ def test_code_that_catches_the_end_of_a_run_is_still_followed():
 
     report = check(sampler)
     assert report.holds and report.steps_checked > 10
+
+
+def test_a_program_that_gives_points_only_with_its_samples_has_no_step_checked():
+    source = Path(__file__).with_name("coin_program.py").read_text()
+    silent = source.replace('{"points": points} if "points" in flags else {}', "{}")
+    command = [sys.executable, "-S", "-c", silent, "pivotal", "points"]
+    report = er.check_sampler(command, instances=[X], family="k-of-n", coins=True, max_paths=20, samples=5)
+    assert report.holds and report.runs_watched and not report.steps_checked

@@ -195,19 +195,18 @@ class FollowedPath:
             raise Unfollowable(diagnosis.disagreement(self._runs, self.ranges, self._leaf.ending, script, real))
 
     def confirmed(self, dice: Scratch) -> Leaf:
-        leaf, centre = self._leaf, self.ranges.script()
-        is_fault = isinstance(leaf.ending, Finding)
+        leaf, is_fault = self._leaf, isinstance(self._leaf.ending, Finding)
         if not leaf.is_sliver:
             sides = dice.getrandbits(64)
             self._at_ends(sides)
             self._at_ends(~sides)
         if leaf.is_sliver or is_fault:
-            real = self._runs.replay(centre, record=is_fault)
+            real = self._runs.replay(centre := self.ranges.script(), record=is_fault)
             leaf.is_real = same(real, leaf.ending)
             if leaf.is_real and isinstance(real, Finding):
                 real.witness["draws"], leaf.ending = shown_draws(centre), real
         if leaf.ending.trail:
-            leaf.about = {"draws": shown_draws(centre)}
+            leaf.about = {"draws": shown_draws(self.ranges.script())}
         return leaf
 
     def _at_ends(self, sides: int) -> None:

@@ -3,10 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import ceil
 
 from exact_round.errors import ExactRoundError, InputError
-from exact_round.model.guarantees import witness_of
 from exact_round.oracle.case import Case
 from exact_round.oracle.exact import enumeration
 from exact_round.oracle.exact.agreement import Sampled, contradiction
@@ -16,7 +14,6 @@ from exact_round.oracle.exact.enumeration import Followed, Leaf, PathNote, Setti
 from exact_round.oracle.exact.replays import shown_draws
 from exact_round.oracle.exact.verdicts import judged
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.selection import RUNS
 from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.children import HURRY, OutOfTime
 from exact_round.oracle.subject.function import Function
@@ -24,7 +21,7 @@ from exact_round.oracle.subject.host import Lost, Stranded
 from exact_round.oracle.subject.program import Program
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.trial import Trial
-from exact_round.rational import Q, fraction, rational
+from exact_round.rational import Q, ceil, rational
 
 REPEATS, THOROUGH_REPEATS = 8, 500
 THOROUGH, MOST_THOROUGH = 2_000, 20_000
@@ -133,18 +130,17 @@ def _last_path(subject: Function, case: Case, settings: Settings) -> Followed | 
 
 def cross_examined(followed: Followed, trial: Trial, draw: Sampled, count: int, false_alarm: Q) -> Loss | None:
     """Why the untouched function is not what its paths gave, if at least `count` real samples show that it is not."""
-    if trial.table:
+    if not (finding := trial.finding):
         return contradiction(followed.table, Counter(), draw, count, false_alarm)
-    witness = witness_of(trial.failed[RUNS])
-    count = _sightings(rational(witness["probability"]))
-    if witness["finding"] in ("hang", MOVED) or count > MOST_THOROUGH:
+    count = _sightings(rational(finding.witness["probability"]))
+    if finding.kind in ("hang", MOVED) or count > MOST_THOROUGH:
         return None
     try:
         draw(0, count)
     except Finding:
         return None
-    cause = f"it fails while its paths are followed, but not in {count:,} real samples: {witness['cause']}"
-    return Loss(cause, "", witness.get("at", ""), unfaithful=True)
+    cause = f"it fails while its paths are followed, but not in {count:,} real samples: {finding}"
+    return Loss(cause, at=finding.witness.get("at", ""), unfaithful=True)
 
 
 def samples_to_confirm(trial: Trial) -> int:
@@ -155,4 +151,4 @@ def samples_to_confirm(trial: Trial) -> int:
 
 def _sightings(chance: Q | None) -> int:
     """Enough samples to meet an event of this chance many times."""
-    return ceil(SIGHTINGS / fraction(chance)) if chance else 0
+    return ceil(SIGHTINGS / chance) if chance else 0

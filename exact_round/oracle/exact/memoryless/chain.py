@@ -121,10 +121,12 @@ class Chain:
     def enter(self, state: StateKey, theirs: dict[Hop, Link], points: int) -> None:
         """What follows a state after one history. The first decides its links, and each later one is compared."""
         self.is_whole &= total(link.chance for link in theirs.values()) == 1
-        ours = self.links[state] = self.links[state] or theirs
+        if not (ours := self.links[state]):
+            self.links[state], self.errors[state] = theirs, ZERO
+            return
         pairs = {hop: [each[hop].chance if hop in each else ZERO for each in (ours, theirs)] for hop in ours | theirs}
         gaps = {hop: abs(one - other) for hop, (one, other) in pairs.items()}
-        self.errors[state] = max(total(gaps.values()), self.errors.get(state, ZERO))
+        self.errors[state] = max(total(gaps.values()), self.errors[state])
         if self.errors[state] > self.tolerance and not self.memory:
             hop, before = max(gaps, key=gaps.__getitem__), self.floating(state)
             moves = [f"x[{e}] = {approximate(before[e] + by, 6)}" for e, by in self.changes(state, hop).items()]

@@ -44,6 +44,8 @@ class _Visit(NamedTuple):
 
 
 class _Search:
+    """A search by breadth. Its two hooks serve programs alone."""
+
     def states(self, chain: Chain, run: SteppedRun) -> Chain:
         waiting = deque([_Visit(chain.start, chain.x, -1, Way(run), True)])
         while waiting:
@@ -130,8 +132,9 @@ def _states(runs: Runs, chain: Chain) -> Chain:
 
 
 class ProgramWalk(_Search):
-    """Past its script a run takes the likelier side of every coin. So two histories that meet show their whole futures
-    on those sides, and if these agree, the second needs no run of its own.
+    """Past its script a run takes the likelier side of every coin.
+
+    So two histories that meet show their whole futures on those sides. If these agree, the second needs no further run.
     """
 
     def __init__(self, subject: Program, case: Case) -> None:

@@ -75,7 +75,10 @@ class _Probe:
         self.run, points = run, len(run.trail.points) if run.trail else 0
         before: Any = np.array(list(map(fraction, self.x)))
         way, is_revealed = Way(stepped), True
+        if not points:
+            return
         with suppress(Unfollowable):
+            # One run marks all the points that are wanted.
             stepped.point(min(points, self.most) - 1)
             for number in range(min(points, self.most)):
                 step = _step(way, number, deep=stepped.knows_steps)
@@ -85,9 +88,9 @@ class _Probe:
                         self.about = _confirmation(step, number, points) if is_revealed else None
                         return
                 (way, *others), before = step.ways, stepped.point(number)
-                is_revealed &= not stepped.knows_steps or all(
-                    np.any(each.run.point(number) != before) for each in others
-                )
+                # A program's coin belongs to the first point that it changes, so that point reveals it.
+                if stepped.knows_steps and any(np.all(each.run.point(number) == before) for each in others):
+                    is_revealed = False
                 self.steps += bool(others)
 
     def _is_biased(self, before: Any, ways: Sequence[Way], number: int) -> bool:
@@ -107,7 +110,7 @@ class _Probe:
 def _step(own: Way, number: int, deep: bool) -> StepWays:
     """The step to this point. Unless `deep`, a way that leaves the run's `own` is taken to meet no further fork in it.
 
-    That spares a program half its runs. A function has no slivers left out, since it may compute exactly.
+    That spares a program half its runs. Its slivers are left out too, since a crash on one would fail it.
     """
     step = StepWays(own, number - 1, MAX_WAYS, ZERO if own.run.knows_steps else SLIVER)
     for place, way in enumerate(step.ways):
