@@ -470,7 +470,7 @@ def test_code_that_only_our_stand_ins_make_slow_does_not_hang(monkeypatch):
     def slowly(method):
         return lambda self: time.sleep(0.1) or method(self)
 
-    for source in paths.Path, replays.Continued:
+    for source in paths.LazyDraws, replays.Continued:
         monkeypatch.setattr(source, "uniform", slowly(source.uniform))
     monkeypatch.setattr(enumeration, "ANNOUNCE_SECONDS", 0.05)
     report = er.check_sampler(sampler, instances=THIRD, samples=50, timeout=0.05)

@@ -95,8 +95,6 @@ class Recorder:
                 return array.ravel()
         return np.array(question.read_point(point), dtype=object)
 
-    _read = read
-
 
 def trail_of(question: Question, points: Iterable[Any]) -> Trail | None:
     """The trail of points that are already listed. Raises `InputError`."""

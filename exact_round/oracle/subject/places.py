@@ -10,7 +10,6 @@ from typing import TypeAlias
 
 Location: TypeAlias = tuple[str, int]
 """A file and a line."""
-Frame = Location
 
 _OURS = Path(__file__).parents[2]
 _STANDARD = Path(sysconfig.get_path("stdlib"))
