@@ -101,16 +101,14 @@ def try_other_generators(subject: Subject, trial: Trial, max_paths: int) -> None
     count = max(trial.samples_to_repeat(), SIGHTINGS if is_rare else sightings)
     for kind in (kind for kind in KINDS if kind not in (how.kind, NOTHING)):
         with subject.patience.waiting(HURRY), suppress(Finding):
-            if _outcomes(subject, case, count, kind) and (
-                not is_rare or _on_every_path(subject, case, kind, max_paths)
-            ):
+            answers = _outcomes(subject, case, count, kind)
+            if answers and (not is_rare or _on_every_path(subject, case, kind, max_paths)):
                 raise OtherGenerator(kind, f"with {how.kind} it stops: {finding}")
 
 
 def _on_every_path(subject: Function, case: Case, kind: str, max_paths: int) -> bool:
-    found = Explorer(subject, max_paths).follow(
-        Case(case.checked, replace(case.setup, generator=kind)), max_paths, False
-    )
+    other = Case(case.checked, replace(case.setup, generator=kind))
+    found = Explorer(subject, max_paths).follow(other, max_paths, thorough=False)
     if isinstance(found, Loss):
         return False
     _, trial = found

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 
 from exact_round.audit.law import Law, Table
 from exact_round.model.fields import Data
-from exact_round.model.guarantees import Guarantee, verdict, witness_of
+from exact_round.model.guarantees import Guarantee, verdict, with_parts, witness_of
 from exact_round.oracle.case import ACCEPTS_LINE, RUNS_LINE, Case, table_of
+from exact_round.oracle.inputs.given import float_tolerance
 from exact_round.oracle.iterations.invariants import Watched
 from exact_round.oracle.iterations.wording import Remark
 from exact_round.oracle.loss import Loss
@@ -16,7 +18,7 @@ from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.verdicts import Standing, Verdict, excused, merged, verdicts
-from exact_round.rational import Q, nearest_integer
+from exact_round.rational import Q, fraction, nearest_integer
 
 SIGHTINGS = 10
 
@@ -125,6 +127,21 @@ def broken_by(case: Case, outcomes: Iterable[Outcome]) -> set[str]:
     """The hard guarantees that any of these outcomes breaks."""
     distinct = table_of(dict.fromkeys(outcomes, 1))
     return {guarantee.name for outcome in distinct for guarantee in case.judge(outcome) if not guarantee.holds}
+
+
+def on_some_paths(case: Case, met: Mapping[Outcome, Fraction]) -> list[Verdict]:
+    """The breaches that an unfinished search of paths establishes, from the outcomes that it has met."""
+    tolerance = case.tolerance
+    if not case.setup.stated and not case.setup.tolerance:
+        # The search might yet have shown that the code computes in floats, so it is allowed a float's errors.
+        met = {outcome: p for outcome, p in met.items() if all(type(value) is int for value in outcome)}
+        tolerance += float_tolerance([case.checked])
+    cause = {"cause": "the time limit ended the search, so these figures are of the paths so far"}
+    return [
+        Verdict(each.name, Standing.BROKEN, with_parts(each, cause))
+        for each in case.on_outcomes(table_of(met), "probability")
+        if sum(p for outcome, p in met.items() if each.name in broken_by(case, [outcome])) > fraction(tolerance)
+    ]
 
 
 def _is_whole(value: Q) -> bool:

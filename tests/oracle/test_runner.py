@@ -24,7 +24,7 @@ from exact_round.oracle.runner.instances import posed
 from exact_round.oracle.selection import CORRELATIONS, Selection
 from exact_round.oracle.statistical.generator import period, winning_bet
 from exact_round.oracle.subject.answers import Response, trail_of
-from exact_round.oracle.subject.children import OutOfTime
+from exact_round.oracle.subject.children import OutOfTime, Patience
 from exact_round.oracle.subject.question import Question
 from exact_round.problems import PROBLEMS
 from exact_round.rational import Q
@@ -106,6 +106,45 @@ def test_a_wrong_outcome_seen_before_the_time_limit_is_a_failure(monkeypatch):
     assert "degrees" in failing(er.check_sampler(lambda x: [1, 1, 1, 1], **options).guarantees)
     with pytest.raises(er.LimitError, match="The parts that it finished show no failure"):
         er.check_sampler(lambda x: [1, 1, 0, 0], **options)
+
+
+@pytest.mark.parametrize(("chance", "tolerance", "fails"), [(1e-4, None, True), (1e-4, 1e-3, False), (0, None, False)])
+def test_a_wrong_outcome_on_an_unfinished_search_of_paths_is_a_failure(chance, tolerance, fails, tmp_path, monkeypatch):
+    calls, mark = [], tmp_path / "the time is up"
+
+    def sampler(x, coin):
+        calls.append(0)
+        if len(calls) > 1_500:
+            mark.touch()
+            time.sleep(1_000)
+        outcome = draw(x, coin)
+        return [1] * len(x) if coin(chance) else outcome
+
+    def require_time(patience):
+        if mark.exists():
+            raise OutOfTime
+
+    monkeypatch.setattr(Patience, "require_time", require_time)
+    options = {"instances": [0.5] * 24, "family": "k-of-n", "takes": "array", "tolerance": tolerance, "timeout": 500}
+    if fails:
+        report = er.check_sampler(sampler, **options)
+        assert failing(report.guarantees) == {"degrees"} and not report.exact_instances
+        assert 0 < witness(report, "degrees")["total_probability"] < chance and "marginals" in report.not_judged
+    else:
+        with pytest.raises(er.LimitError, match="every path on 1 instance"):
+            er.check_sampler(sampler, **options)
+
+
+def test_a_failure_in_the_other_lane_is_reported_at_the_time_limit(monkeypatch):
+    def glance(self, *more):
+        if self.case.size == 2:
+            self._subject.patience.deadline = 0
+        usual(self, *more)
+
+    usual = examination.Examination.glance
+    monkeypatch.setattr(examination.Examination, "glance", glance)
+    report = er.check_sampler(lambda x: [1] * len(x), instances=[[0.5] * 2, [0.5] * 4], family="k-of-n", takes="array")
+    assert failing(report.guarantees) == {"degrees"} and report.sizes == [4]
 
 
 def test_the_runs_before_the_paths_leave_the_samples_as_they_are(monkeypatch):

@@ -26,7 +26,7 @@ from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.program import Program
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.subject.streams import last_end, next_end
-from exact_round.oracle.trial import Trial, broken_by, infeasible, unanswered
+from exact_round.oracle.trial import Trial, broken_by, infeasible, on_some_paths, unanswered
 from exact_round.oracle.verdicts import Standing, Verdict, verdicts
 from exact_round.rational import Q
 from exact_round.run.instance import naming
@@ -233,7 +233,11 @@ class Examination:
         if self._ended or (self._exact and not thorough) or self.case.large or not self._can_follow:
             return
         with self._working():
-            found = examiner.explorer.follow(self.case, paths, thorough)
+            try:
+                found = examiner.explorer.follow(self.case, paths, thorough)
+            except OutOfTime:
+                self._more += on_some_paths(self.case, examiner.explorer.met)
+                raise
             if is_function and not isinstance(found, Loss):
                 found = self._cross_examine(*found, thorough) or found
             if isinstance(found, Loss):
