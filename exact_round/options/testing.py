@@ -14,8 +14,8 @@ _promises = partial(Option, "What it is held to")
 _instances = partial(Option, "Instances")
 _effort = partial(Option, "Effort and errors")
 
-UserFunction: TypeAlias = Callable[..., Any] | str
-Names: TypeAlias = str | Iterable[str] | None
+FunctionOrName: TypeAlias = Callable[..., Any] | str
+PromiseNames: TypeAlias = str | Iterable[str] | None
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class SamplerOptions:
     ] = False
 
     only: Annotated[
-        Names,
+        PromiseNames,
         _promises(
             "NAMES",
             "Judge only these promises, as in edges,degrees,marginals. The report shows each one's name.",
@@ -85,7 +85,7 @@ class SamplerOptions:
         ),
     ] = None
     skip: Annotated[
-        Names,
+        PromiseNames,
         _promises(
             "NAMES",
             "Leave out these promises. `correlation` and `invariants` each stand for all of their kind.",
@@ -93,7 +93,7 @@ class SamplerOptions:
         ),
     ] = None
     promise: Annotated[
-        UserFunction | Iterable[UserFunction] | None,
+        FunctionOrName | Iterable[FunctionOrName] | None,
         _promises(
             "MODULE:FUNC",
             "A promise of your own: FUNC(x, outcome) must be true of every outcome. It may be repeated.",
@@ -102,7 +102,7 @@ class SamplerOptions:
         ),
     ] = None
     reference: Annotated[
-        UserFunction | None,
+        FunctionOrName | None,
         _promises(
             "MODULE:FUNC",
             "FUNC(x) gives the right distribution, as a dict from outcomes to probabilities, in place of E[X] = x.",

@@ -12,7 +12,7 @@ import numpy as np
 from exact_round.audit.law import InnerOutcome, Table, whole_or_rational
 from exact_round.audit.user_functions import UserFunction
 from exact_round.errors import ExactRoundError, InputError
-from exact_round.model.fields import number
+from exact_round.model.fields import Data, number
 from exact_round.model.guarantees import Guarantee, Rounded, verdict
 from exact_round.oracle.subject.answers import has_floats
 from exact_round.oracle.subject.question import Drawn, Question, order_of
@@ -50,9 +50,9 @@ def judge_promise(promise: UserFunction, question: Question, outcome: Rounded) -
 
 def key_of(outcome: Any) -> InnerOutcome:
     """An outcome in the inner form."""
-    return (
-        outcome if type(outcome) is Drawn else whole_or_rational(v if type(v) is int else rational(v) for v in outcome)
-    )
+    if type(outcome) is Drawn:
+        return outcome
+    return whole_or_rational(value if type(value) is int else rational(value) for value in outcome)
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,7 @@ class Reference:
     statement: str = "each outcome has the reference's probability"
 
     def judge(self, outcome: Rounded) -> Guarantee:
-        """The verdict on one outcome."""
-        breaches: list[dict[str, Any]] = [] if key_of(outcome) in self.table else [order_of(outcome)]
+        breaches: list[Data] = [] if key_of(outcome) in self.table else [order_of(outcome)]
         return verdict(SUPPORT, self.source, "each outcome is one that the reference can give", breaches)
 
 
@@ -82,12 +81,8 @@ def read_reference(reference: UserFunction, question: Question, x: Iterable[Q], 
         raise reference.error(on, f"it must return a dict from outcomes to probabilities, not {reprlib.repr(answer)}")
     whole = fraction(total(x))
     is_clear = whole != question.size and not (any_total and question.size == 2)
-    if (
-        is_clear
-        and not question.ordered
-        and not question.parameters
-        and all(_are_values(key, question.size, whole) for key in answer)
-    ):
+    may_be_values = is_clear and not question.ordered and not question.parameters
+    if may_be_values and all(_are_values(key, question.size, whole) for key in answer):
         question = replace(question, returns="values")
     table: dict[InnerOutcome, Q] = {}
     orders: dict[InnerOutcome, Any] = {}

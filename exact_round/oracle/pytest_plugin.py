@@ -13,7 +13,6 @@ import pytest
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    """Add the plugin's option."""
     parser.getgroup("exact-round").addoption(
         "--exact-round-save", metavar="DIR", help="save each failing sampler's smallest instance in this folder"
     )

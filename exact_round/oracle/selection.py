@@ -6,7 +6,7 @@ from typing import Self
 
 from exact_round.errors import InputError
 from exact_round.model.fields import unknown
-from exact_round.options.testing import Names
+from exact_round.options.testing import PromiseNames
 from exact_round.oracle.iterations.wording import INVARIANTS, NAMES
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT
 
@@ -22,7 +22,7 @@ def with_kind(name: str) -> set[str]:
     return {name, INVARIANTS} if name in NAMES else {name}
 
 
-def _names(given: Names) -> frozenset[str]:
+def _names(given: PromiseNames) -> frozenset[str]:
     parts = [given] if isinstance(given, str) else given or ()
     return frozenset(name.strip().lower() for part in parts for name in str(part).split(",") if name.strip())
 
@@ -38,7 +38,7 @@ class Selection:
     """A reference settles the whole distribution, so the theorem's promises count only if `only` names them."""
 
     @classmethod
-    def read(cls, only: Names, skip: Names, derandomized: bool, by_reference: bool = False) -> Self:
+    def read(cls, only: PromiseNames, skip: PromiseNames, derandomized: bool, by_reference: bool = False) -> Self:
         """Names may be given as a list or with commas."""
         selection = cls(_names(only), _names(skip), derandomized, by_reference)
         if only is not None and not selection.only:

@@ -45,7 +45,6 @@ def excused(guarantee: Guarantee, statement: str) -> Verdict:
 
 
 def unjudged(name: str, why: str) -> Verdict:
-    """No verdict, for this reason."""
     return Verdict(name, Standing.UNJUDGED, why=why)
 
 
