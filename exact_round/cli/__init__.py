@@ -4,8 +4,7 @@ from typing import Any
 
 import click
 
-from exact_round.cli import sampler
-from exact_round.cli.common import Commands, json_option, report_option
+from exact_round.cli.exits import Commands
 from exact_round.cli.options import options_of, taken
 from exact_round.cli.reading import FileCommand, file_options, reading_taken
 from exact_round.options import FAMILY_NAMES, PROBLEM_NAMES
@@ -17,8 +16,11 @@ from exact_round.options.rounding import (
     SolveOptions,
     SweepOptions,
 )
+from exact_round.options.testing import SamplerOptions
 
 CLIENTS = {"c": "exact_round.h", "rust": "exact_round.rs", "js": "exact_round.js", "r": "exact_round.R"}
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+_report_option = click.option("--report", metavar="OUT.html", help="Write the result as one HTML page, with pictures.")
 _outcomes_option = click.option(
     "--csv", metavar="OUT", help="Write a CSV table with a row for each pair of each outcome, and its probability."
 )
@@ -46,11 +48,11 @@ def main() -> None:
     "--vipr", metavar="OUT", help="Write the proof that the LP's cost is optimal in the VIPR format, for viprchk."
 )
 @click.option("--csv", metavar="OUT", help="Write a CSV table with a row for each assigned pair.")
-@report_option
+@_report_option
 @click.option(
     "--trace", is_flag=True, help="Print every step of the rounding, with what stopped it and what it changed."
 )
-@json_option
+@_json_option
 @file_options
 def solve(file: str, **given: Any) -> None:
     """Round one instance to whole numbers, and check every guarantee.
@@ -67,7 +69,7 @@ def solve(file: str, **given: Any) -> None:
 @click.argument("file")
 @options_of(SampleOptions)
 @click.option("--csv", metavar="OUT", help="Write the table to this file, not to standard output.")
-@json_option
+@_json_option
 @file_options
 def sample(file: str, **given: Any) -> None:
     """Round one instance many times, and check every draw.
@@ -85,8 +87,8 @@ def sample(file: str, **given: Any) -> None:
 @options_of(AuditOptions)
 @click.option("--covariance", metavar="OUT.csv", help="Write the exact covariance of every pair of edges.")
 @_outcomes_option
-@report_option
-@json_option
+@_report_option
+@_json_option
 @file_options
 def audit(file: str, **given: Any) -> None:
     """Find every outcome's exact probability, and check the promises.
@@ -103,7 +105,7 @@ def audit(file: str, **given: Any) -> None:
 @click.argument("file")
 @options_of(LotteryOptions)
 @_outcomes_option
-@json_option
+@_json_option
 @file_options
 def lottery(file: str, **given: Any) -> None:
     """Write the fractional point as a short list of outcomes.
@@ -121,7 +123,7 @@ def lottery(file: str, **given: Any) -> None:
 @click.argument("file")
 @click.argument("result", required=False)
 @options_of(CheckOptions)
-@json_option
+@_json_option
 @file_options
 def check(file: str, **given: Any) -> None:
     """Judge another program's output, or confirm a public draw.
@@ -137,7 +139,37 @@ def check(file: str, **given: Any) -> None:
     run(file, reading_taken(given), taken(CheckOptions, given), **given)
 
 
-main.add_command(sampler.test)
+@main.command(cls=FileCommand)
+@click.argument("files", metavar="[FILE...]", nargs=-1)
+@click.option("--sampler", metavar="MODULE:FUNC", help="A Python function, as package.module:FUNC or FILE.py:FUNC.")
+@click.option(
+    "--command",
+    metavar="CMD",
+    help="A program in any language that answers each line of JSON (docs/guides/any-language.md). No shell runs it.",
+)
+@click.option("--draws", metavar="TABLE", help="Outcomes of the one FILE, already recorded as CSV or JSON lines.")
+@options_of(SamplerOptions)
+@click.option(
+    "--save", metavar="OUT", help="Write the failing instance to this file. [default: a new exact-round-failure.json]"
+)
+@click.option("--csv", metavar="OUT", help="With one FILE: write the code's exact distribution, as `audit` does.")
+@click.option("--covariance", metavar="OUT.csv", help="With one FILE: write the exact covariance of every two entries.")
+@_report_option
+@_json_option
+@file_options
+def test(files: tuple[str, ...], **given: Any) -> None:
+    """Test your own rounding or sampling code.
+
+    Give one of --sampler, --command and --draws. With no FILE, the code is tried on hard cases and then on generated
+    instances of the --family or the --problem. With a --family, a FILE may be a plain vector: a JSON list, or a table
+    of one column. For example:
+
+    \b
+      exact-round test --family k-of-n --takes array --sampler mylib:draw
+    """
+    from exact_round.commands.sampler import run
+
+    run(files, reading_taken(given), taken(SamplerOptions, given), **given)
 
 
 @main.command()
@@ -165,7 +197,7 @@ def client(language: str) -> None:
     help=f"List this problem's cases: {PROBLEM_NAMES}. [default: bipartite; with --json, all]",
 )
 @click.option("--family", metavar="F", help=f"List the vectors or matrices of this family: {FAMILY_NAMES}.")
-@json_option
+@_json_option
 def corpus(**given: Any) -> None:
     """List the hard instances that test tries first.
 
@@ -182,7 +214,7 @@ def corpus(**given: Any) -> None:
 @click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers have exact-round installed."
 )
-@json_option
+@_json_option
 def sweep(**given: Any) -> None:
     """Audit every small instance up to a size.
 

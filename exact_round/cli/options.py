@@ -1,15 +1,15 @@
 """Click options, from their declarations in `exact_round.options`."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
-from exact_round.cli.common import Command, stack
 from exact_round.options import Option, declarations, flag_of
-from exact_round.options import command_words as command_words
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 class SectionOption(click.Option):
@@ -18,6 +18,17 @@ class SectionOption(click.Option):
     def __init__(self, *args: Any, section: str, **more: Any) -> None:
         super().__init__(*args, **more)
         self.section = section
+
+
+def stack(decorators: Sequence[Callable[[Any], Any]]) -> Callable[[Command], Command]:
+    """One decorator from several."""
+
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
 
 
 def options_of(declared: type) -> Callable[[Command], Command]:

@@ -1,17 +1,12 @@
 """The options for reading an instance, which every command with a FILE shares."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from exact_round.cli.common import stack
-from exact_round.cli.options import SectionOption, options_of, taken
+from exact_round.cli.options import SectionOption, options_of, stack, taken
 from exact_round.options import flag_of
 from exact_round.options.reading import ReadOptions
-
-if TYPE_CHECKING:
-    from exact_round.run.instance import Instance
-
 
 _FIELDS = {
     "Fields of matching (these override the file)": {
@@ -74,10 +69,3 @@ def reading_taken(given: dict[str, Any]) -> dict[str, Any]:
     """Remove these options from what a command has received, and return them as the keywords of `load`."""
     fields = {name: given.pop(name) for name in _FIELD_NAMES}
     return taken(ReadOptions, given) | {"fields": {name: each for name, each in fields.items() if each is not None}}
-
-
-def open_instance(path: str, options: dict[str, Any]) -> "Instance":
-    """Load a file as `file_options` ask, and print its warnings."""
-    from exact_round.commands import terminal
-
-    return terminal.open_instance(path, reading_taken(dict(options)))

@@ -13,7 +13,7 @@ from exact_round.paper.system import Coin, Watch
 from exact_round.rational import Number, Q, Vector, dot
 from exact_round.vectors import support
 from exact_round.walk.cycles import Network
-from exact_round.walk.move import Path, Process
+from exact_round.walk.move import Process, Route
 
 Form: TypeAlias = Mapping[int, Number]
 """A linear function of a point: a weight for some of its entries."""
@@ -58,7 +58,7 @@ class Rounding:
     """A graph whose every dependent rounding keeps the guarantees. Lotteries are built on it."""
     plain: Callable[[Coin, Watch], Vector] | None = None
     """The same algorithm as its loop in `exact_round.paper`, if the paper has it."""
-    certified: Callable[[Path], Path] = lambda path: path
+    certified: Callable[[Route], Route] = lambda path: path
     """A run's moves as its certificate lists them."""
 
 

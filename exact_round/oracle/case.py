@@ -18,7 +18,7 @@ from exact_round.model.promises import Correlation, Marginals, Promise
 from exact_round.oracle.any_optimum import from_any_optimum
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.family import Family, WholeFamily
-from exact_round.oracle.inputs.uniform import PAIRS, Uniform
+from exact_round.oracle.inputs.uniform import PAIRS, EquallyLikely
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.wording import UNBIASED
 from exact_round.oracle.own_point import (
@@ -247,7 +247,7 @@ class Case:
             names += [FEASIBLE, OPTIMAL]
         if self.setup.reference:
             names += ["marginals", REFERENCE, SUPPORT]
-        if isinstance(self.family, Uniform):
+        if isinstance(self.family, EquallyLikely):
             names.append(PAIRS)
         elif any(isinstance(promise, Correlation) for promise in promises):
             names.append("tails")

@@ -54,9 +54,6 @@ class SchedCap(Rules):
         for machine in sorted({self._machine_of[row] for row in touched if row in self._machine_of}):
             scheduling.step_2(walk, machine, self._modified)
 
-    def at_vertex(self, walk: LiveRows) -> bool:
-        walk.fail("Lemma 2.4", "the point is a vertex, with edges still floating")
-
     def why_revised(self, walk: LiveRows, row: int, rule: str) -> str:
         return WHY[rule]
 

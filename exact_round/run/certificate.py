@@ -7,7 +7,7 @@ from exact_round.lp.model import DERIVED
 from exact_round.model.fields import Data
 from exact_round.model.prepared import Options
 from exact_round.rational import written
-from exact_round.walk.move import Move, Path
+from exact_round.walk.move import Move, Route
 
 FORMAT, PACKED_FORMAT = 1, 2
 LONG = 100
@@ -15,7 +15,7 @@ LONG = 100
 _RATIO = re.compile(r"(-?[0-9]+)/([0-9]+)")
 
 
-def certificate(instance: Data, options: Options, proof: Data | None, moves: Path, result: Data) -> Data:
+def certificate(instance: Data, options: Options, proof: Data | None, moves: Route, result: Data) -> Data:
     """Plain data, ready for `json.dump`, from an instance that is so already."""
     data: Data = {
         "format": FORMAT,

@@ -39,7 +39,7 @@ from exact_round.run.seeds import fresh_seed, whole_seed
 from exact_round.vectors import Indexed, converted, is_zero
 from exact_round.walk.drivers import by_coin, by_cost, drive
 from exact_round.walk.explanation import Explanation, Revision, Stop
-from exact_round.walk.move import Move, Path
+from exact_round.walk.move import Move, Route
 
 P = ParamSpec("P")
 
@@ -73,7 +73,7 @@ class Run:
     checked: Instance
     options: Options
     prepared: Prepared
-    moves: Path | None
+    moves: Route | None
     end: Vector
     rounded: Vector
     searched: bool
@@ -169,7 +169,7 @@ class Result(Reported):
         return certificate(plan.instance(), run.options, proof, moves, result) | {"plan": stated}
 
 
-def _steps(moves: Path, explanations: Sequence[Explanation]) -> Iterator[Step]:
+def _steps(moves: Route, explanations: Sequence[Explanation]) -> Iterator[Step]:
     for (move, up), why in zip(moves, explanations[:-1], strict=True):
         yield Step(
             direction={index: fraction(rate) for index, rate in sorted(move.direction.items())},

@@ -9,9 +9,9 @@ from planted.versions import Version
 from support import assignment, failing, run, run_json
 
 import exact_round as er
+from exact_round.catalog import EXAMPLES
 from exact_round.oracle.case import Setup
 from exact_round.oracle.inputs import corpus
-from exact_round.oracle.inputs.with_lp import with_lp
 from exact_round.oracle.runner.instances import small_cases
 from exact_round.oracle.selection import Selection
 from exact_round.rational import ZERO
@@ -147,7 +147,7 @@ def test_an_outcome_alone_is_held_to_each_theorem(instance, outcome, lines):
 @pytest.mark.parametrize("problem", ["matching", "schedule", "outliers", "fair-outliers", "max-min"])
 def test_our_own_outcomes_keep_what_is_promised_from_any_optimum(problem):
     for turn, checked in enumerate(corpus.generated(problem, 12, 5)):
-        data = with_lp(checked, turn, False).to_dict()
+        data = EXAMPLES[problem].for_own_lp(checked, turn, False).to_dict()
         data["edges"] = [{key: edge[key] for key in edge.keys() - {"x"}} for edge in data["edges"]]
         backwards = data | {"edges": data["edges"][::-1]}
         if "groups" not in data:

@@ -19,7 +19,7 @@ from exact_round.problems.bipartite.correlations import AT_NODES, IN_GROUPS
 from exact_round.problems.bipartite.rounding import network
 from exact_round.problems.matching.grouped import GroupedRounding
 from exact_round.walk.cycles import CycleWalk
-from exact_round.walk.move import Path
+from exact_round.walk.move import Route
 
 
 def rounding(point: Fractional, limits: Limits) -> Rounding:
@@ -41,7 +41,7 @@ def with_p3(claims: Claims, point: Fractional, groups: Groups, grouped: GroupedR
     return replace(claims, promises=promises)
 
 
-def _with_drops(point: Fractional, limits: Limits, path: Path) -> Path:
+def _with_drops(point: Fractional, limits: Limits, path: Route) -> Route:
     """The same moves, each with the rows that Sched-Cap drops before it."""
     machines, x = point.graph.machines, list(point.x)
     degrees, floating = machines.sums(point.x), Counter(machines.of[edge] for edge in point.floating)

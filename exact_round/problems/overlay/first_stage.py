@@ -15,7 +15,7 @@ from exact_round import lp
 from exact_round.enclosures import round_up
 from exact_round.problems.overlay.instance import Overlay
 from exact_round.rational import ONE, ZERO, Q, ceil, dot
-from exact_round.walk.coin import Coin
+from exact_round.walk.coin import SeededCoin
 
 DRAWS_PER_BOOST = 4
 
@@ -40,7 +40,7 @@ def first_stage(overlay: Overlay, answer: lp.Optimal, boost: Q, seed: int) -> Fi
     """Draw until weights are at least 3W/4, fanouts at most 2F and the cost at most 2b times the LP's."""
     size, many = len(overlay.costs), len(overlay.reflectors.names)
     x, z, y = answer.x[:size], answer.x[size : size + many], answer.x[size + many :]
-    coin, owners = Coin(seed, "first"), overlay.reflector_of_feed()
+    coin, owners = SeededCoin(seed, "first"), overlay.reflector_of_feed()
     draws = count(1)
     while True:
         high_z, high_y = ([min(ONE, boost * value) for value in values] for values in (z, y))

@@ -31,9 +31,6 @@ class Multicast(Rules):
         demands = [self._demands[unit] for unit in units if unit in self._demands]
         multicast.step_2(walk, [unit for unit in units if unit in self._fanouts], demands, self._sharp)
 
-    def at_vertex(self, walk: LiveRows) -> bool:
-        walk.fail("never a vertex", "the point is a vertex, with edges still floating")
-
     def why_revised(self, walk: LiveRows, row: int, rule: str) -> str:
         why = f"it has {floating_words(walk.degree(row), 'edge')}"
         if row in self._fanouts and walk.degree(row) == 2:

@@ -1,19 +1,15 @@
-"""What the commands share: options, and the way errors and interruptions end a run."""
+"""How errors and interruptions end a run."""
 
 import io
 import json
 import os
 import sys
-from collections.abc import Callable, Sequence
-from importlib.util import find_spec
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NoReturn
 
 import click
 
-from exact_round.errors import ExactRoundError, InfeasibleError, internal_fault, missing_extra
+from exact_round.errors import ExactRoundError, InfeasibleError, internal_fault
 from exact_round.printing import printable
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 INTERRUPTED = 130
 PIPE_CLOSED = 141
@@ -65,39 +61,3 @@ def _stop(ctx: click.Context, message: str, code: int, more: dict[str, Any]) -> 
     if ctx.meta["json"]:
         click.echo(json.dumps({"error": message, "exit_code": code, **more}))
     ctx.exit(code)
-
-
-def stack(decorators: Sequence[Callable[[Any], Any]]) -> Callable[[Command], Command]:
-    """One decorator from several."""
-
-    def apply(command: Command) -> Command:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return apply
-
-
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-method_option = click.option(
-    "--method",
-    metavar="M",
-    help="Which algorithm rounds; the first is the default. For matching: walk (the paper's), or prefix (quicker when "
-    "thousands of machines share edges). For fair-outliers: matching (makespan at most 2T), or paper (3T). For "
-    "max-min: best (the better of the other two), configuration (rounds bundles of goods), or additive (rounds single "
-    "goods). For overlay: sharp (at most 2 copies from a colour), or paper (4). The other problems have only walk.",
-)
-report_option = click.option("--report", metavar="OUT.html", help="Write the result as one HTML page, with pictures.")
-
-
-def require_pictures(report: str | None) -> None:
-    """Before long work: a report needs matplotlib."""
-    if report and not find_spec("matplotlib"):
-        raise missing_extra("--report", "report")
-
-
-def print_json(data: object) -> None:
-    """Print a result as one JSON object."""
-    from exact_round.formats.json_text import dumps
-
-    click.echo(dumps(data))

@@ -1,1 +1,0 @@
-from exact_round.commands.progress import progress as progress
