@@ -59,11 +59,6 @@ class Function(Subject):
     def convention(self, question: Question) -> Convention:
         return self._untouched.run(Caller.prepare, question)
 
-    def guess(self, question: Question) -> tuple[str | None, bool]:
-        """The kind of randomness that it is handed, if only our guess decides that; and whether it may go without."""
-        how = self.convention(question)
-        return how.kind if how.guessed else None, how.optional
-
     def close(self) -> None:
         self.discard_patched()
         self._printed = self.printed
