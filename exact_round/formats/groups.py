@@ -45,15 +45,14 @@ def add_groups(draft: Draft) -> None:
     draft.data["groups"] = [*own, *(group for group in groups.values() if group not in own)]
 
 
-def _cells(draft: Draft, header: str) -> list[str]:
+def _cells(draft: Draft, header: str) -> list[str | None]:
     """Each edge's cell: from its own row of the table, or from its node's row of a roster."""
     by, given, _ = draft.group_columns[header]
-    owners = draft.edges.keys(*by)
-    for edge, owner in enumerate(owners):
-        if owner not in given and edge not in draft.barred:
-            cause = f"the pair ({', '.join(owner)}) has no row in the table, so its {header} is not known"
-            raise InputError(f"{cause}; {_ROSTER}")
-    return [given.get(owner, "") for owner in owners]
+    cells = list(map(given.get, zip(*map(draft.edges.names, by), strict=True)))
+    for edge in (edge for edge, cell in enumerate(cells) if cell is None and edge not in draft.barred):
+        pair = ", ".join(draft.edges.keys(*by)[edge])
+        raise InputError(f"the pair ({pair}) has no row in the table, so its {header} is not known; {_ROSTER}")
+    return cells
 
 
 def _strata(draft: Draft, levels: Sequence[str]) -> dict[str, list[int]]:
@@ -82,9 +81,9 @@ def _at_each_node(draft: Draft, rule: str, limit: int, is_minimum: bool) -> Iter
         cause = f"each {end} has one {header} on all its rows, so the rule may be meant for each {first}"
         raise InputError(f"{cause}; {_ROSTER}")
     stars = {node: defaultdict[str, list[int]](list) for node in draft.nodes(end)}
-    for edge, (node, label) in enumerate(zip(nodes, map(labels.get, cells), strict=True)):
-        if label:
-            stars[node][label].append(edge)
+    for edge, (node, cell) in enumerate(zip(nodes, cells, strict=True)):
+        if cell in labels:
+            stars[node][labels[cell]].append(edge)
     # Where no edge passes 1, a group with no more edges than its capacity needs no keeping.
     harmless, wanted = limit if "max_x" in draft.headers.slots else 0, dict.fromkeys(labels.values())
     for node, star in stars.items():

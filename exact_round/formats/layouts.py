@@ -32,11 +32,12 @@ def sort_table(content: Any, headers: Headers) -> SortedTable:
         raise InputError("a series of pairs needs a name that says what it holds, as in rename('score')")
     if headers.options.no_labels:
         raise InputError("a data frame has labels; to do without them, pass its to_numpy()")
-    grid = _without_row_numbers(content.grid(), headers)
+    grid = content.grid()
     corner, *titles = grid.row(0)
     if not corner and (headers.options.header or set(headers.ends) <= set(map(headers.field, titles))):
-        grid = replace(grid, columns=grid.columns[1:])
-    elif (across := headers.side(cell_text(content.across))) and not any(map(headers.side, grid.row(0))):
+        return _from_grid(replace(grid, columns=grid.columns[1:]), headers)
+    grid = _without_row_numbers(grid, headers)
+    if (across := headers.side(cell_text(content.across))) and not any(map(headers.side, grid.row(0))):
         # The title of the axis of columns tells what the rows are.
         grid.columns[0][0] = next(end for end in headers.ends if end != across)
     return _from_grid(grid, headers)
@@ -57,6 +58,10 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
             raise InputError("this row stands above the header; move it down, or remove it", place=grid.place(row))
     grid = _without_row_numbers(grid.from_row(top), headers)
     titles = grid.row(0)
+    if listed is None and titles[0] and not headers.side(titles[0]) and headers.field(titles[-1]) in headers.ends:
+        # A matrix may have its names last. A short row is refused first, while it is still short.
+        grid.columns.insert(0, grid.columns.pop(len(grid.body()) - 1))
+        titles = grid.row(0)
     headers.seen |= dict.fromkeys(titles)
     with at(grid.place(0)):
         if listed is None and not (is_told or matrix.is_matrix(titles, headers)):
@@ -82,12 +87,13 @@ def _without_row_numbers(grid: CellGrid, headers: Headers) -> CellGrid:
     (corner, *titles), labels = grid.row(0), grid.columns[0][1:]
     if corner or not titles or not all(map(str.isdigit, labels)):
         return grid
-    if any(map(headers.side, titles)) if grid.labelled else headers.side(titles[0]) and len(set(labels)) == len(labels):
+    is_numbered = grid.labelled or len(set(labels)) == len(labels)
+    if is_numbered and any(map(headers.side, titles if grid.labelled else titles[:1])):
         return replace(grid, columns=grid.columns[1:])
     names, options = grid.columns[1][1:], headers.options
     is_text = all(names) and not (options.words or headers.asks_for(titles[0]) or any(map(is_numeric, names)))
     if is_text and counts_up(labels) and _list_header([titles], headers) is None:
-        advice = f"give --column {headers.ends[options.transpose]}={titles[0]!r}, or --ignore it"
+        advice = f"give --column {matrix.sides(headers)[0]}={titles[0]!r}, or --ignore it"
         raise InputError(f"the rows are numbered, and {titles[0]!r} seems to name them; {advice}", place=grid.place(0))
     return grid
 
@@ -180,7 +186,7 @@ def _from_array(array: Any, headers: Headers, series: Frame | None = None) -> So
         return f"entry {found.position(edge)}"
 
     held = matrix.held_field(headers)
-    first, second = headers.ends[::-1] if headers.options.transpose else headers.ends
+    first, second = matrix.sides(headers)
     down, across = [WHOLE] if len(shape) == 1 else list(map(str, range(shape[0]))), list(map(str, range(shape[-1])))
     if series:
         title, axis = cell_text(series.titles[0]), cell_text(series.level_titles[0])

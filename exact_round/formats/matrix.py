@@ -30,8 +30,8 @@ def is_matrix(titles: Sequence[str], headers: Headers) -> bool:
     corner, *labels = titles
     fields = [*headers.ends, *headers.edge_fields] if corner else headers.ends
     named = headers.side(_corner_parts(corner)[0])
-    sides = (label for label in labels if headers.side(label) != named or not is_caption(label))
-    if not labels or any(headers.field(label) in fields for label in labels) or any(map(headers.side, sides)):
+    others = (label for label in labels if headers.side(label) != named or not is_caption(label))
+    if not labels or any(headers.field(label) in fields for label in labels) or any(map(headers.side, others)):
         return False
     return not corner or describes(corner, "address") or named is not None
 
@@ -54,6 +54,11 @@ def numbered(grid: CellGrid) -> CellGrid:
     grid = grid.under(list(map(str, range(len(grid.row(0))))))
     grid.body()  # Refuse rows of unequal length before their numbers lengthen them.
     return replace(grid, columns=[["", *map(str, range(len(grid) - 1))], *grid.columns], labelled=True)
+
+
+def sides(headers: Headers) -> tuple[str, ...]:
+    """The end that runs down, and the one that runs across, unless a corner says otherwise."""
+    return headers.ends[::-1] if headers.options.transpose else headers.ends
 
 
 def held_field(headers: Headers) -> str:
@@ -90,13 +95,12 @@ class _Axis:
 
 
 def read(grid: CellGrid, headers: Headers) -> SortedTable:
-    """Rows are the first of the problem's ends, unless the corner or the caller names the second."""
-    held, titles, body, transpose = held_field(headers), grid.row(0), grid.body(), headers.options.transpose
+    held, titles, body = held_field(headers), grid.row(0), grid.body()
     corner, labels = _corner_parts(titles[0]), body[0].texts
     named = headers.side(corner[0])
-    if named == headers.ends[0] and transpose:
+    if named == headers.ends[0] and headers.options.transpose:
         raise InputError(f"the corner {titles[0]!r} says that rows are {named}s, but --transpose that they are not")
-    first, second = headers.ends[::-1] if transpose or named == headers.ends[1] else headers.ends
+    first, second = headers.ends[::-1] if named == headers.ends[1] else sides(headers)
     if not named and not grid.labelled:
         _require_labels(titles, labels, first)
     down, across, unread = _Axis(first), _Axis(second), []
@@ -116,7 +120,7 @@ def read(grid: CellGrid, headers: Headers) -> SortedTable:
     ends, texts = _edges(body, down, across)
 
     def place(edge: int) -> str:
-        return body[across.nodes[ends[second].at(edge)]].place(down.nodes[ends[first].at(edge)])
+        return grid.place(down.nodes[ends[first].at(edge)] + 1, ends[second].at(edge))
 
     def node_field(title: str, side: _Axis, spots: Sequence[tuple[int, int]]) -> Cells:
         places = [body[column].place(row) for row, column in spots]
@@ -161,8 +165,8 @@ def _is_commentary(cells: Cells, headers: Headers) -> bool:
         is_value = is_number or flag(text) is not None or declares_conflict(text) or means(text.lstrip("+"), "value")
         if is_value or not re.search(r"[^\W\d]{2}", text):
             return False
-    sides = [header for header, name in headers.known.items() if name in headers.ends and not headers.options.matrix]
-    for near in get_close_matches(key(title), sides, cutoff=0.8):
+    ends = [header for header, name in headers.known.items() if name in headers.ends and not headers.options.matrix]
+    for near in get_close_matches(key(title), ends, cutoff=0.8):
         cause = f"the text under {title!r} suggests a list of pairs, not a matrix"
         raise InputError(f"{cause}; give --column {headers.known[near]}={title!r}, or --ignore it")
     return True

@@ -6,7 +6,6 @@ such as 1,234 depends on it, the reader asks.
 
 import re
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 
 from exact_round.errors import InputError
 from exact_round.formats.cells import Cells, Stored
@@ -76,11 +75,12 @@ def read_in_bulk(cells: Cells, read: Callable[[str], Q | None], check: Reader, m
 
     `check` must accept an interval, as only the extremes of those decimals meet it.
     """
-    if bulk := cells.decimals:
-        odd = bulk.settle(mark, sign)
-        # One by one, the first bad cell is the one that is refused.
-        with suppress(InputError):
-            for value in bulk.extremes():
-                check(value)
-            return bulk.column(dict(zip(odd, cells.read(read, map(cells.texts.__getitem__, odd)), strict=True)))
-    return cells.read(read)
+    if not (bulk := cells.decimals):
+        return cells.read(read)
+    odd = bulk.settle(mark, sign)
+    try:
+        for value in bulk.extremes():
+            check(value)
+    except InputError:
+        return cells.read(read)  # This refuses the first such cell, with its place.
+    return bulk.column(dict(zip(odd, cells.read(read, map(cells.texts.__getitem__, odd)), strict=True)))

@@ -5,8 +5,7 @@ A rule that is put on the wrong node leaves the right one free, so whatever coul
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import compress, product
@@ -67,8 +66,7 @@ class _Known:
         # A later column of 0s and 1s holds flags, even if a node is called 1.
         others = columns[:2] + [each for each in columns[2:] if not _are_flags(each)]
         choices = named or [each for each in others if not _has_meaning(each.header, headers)]
-        exact = [each for each in choices if not self.names.isdisjoint(each.texts)]
-        found = exact or [each for each in choices if any(map(self.knows, set(each.texts)))] or named[:1]
+        found = [each for each in choices if any(map(self.knows, set(each.texts)))] or named[:1]
         found = [each for each in found if headers.field(each.header)] or found
         if not found:
             raise InputError(f"no column has a {self.end} of the instance, such as {min(self.names, default='')!r}")
@@ -105,10 +103,19 @@ def refuse_names(columns: Sequence[Cells], draft: Draft, ends: Iterable[str]) ->
             raise column.refusal(text, f"{text!r} is a {known.end}, so the column may forbid pairs; {advice}")
 
 
-def _several(given: Any) -> list[Any]:
+def _several(given: Any) -> Any:
     """One file or a list of them, as a list. A list of rows is one file."""
     is_several = isinstance(given, list | tuple) and not (given and isinstance(given[0], list | tuple))
-    return [each for each in (given if is_several else [given]) if each is not None]
+    return given if is_several else [given]
+
+
+def _is_same(first: Any, second: Any) -> bool:
+    return first is second or (isinstance(first, str | os.PathLike) and name_of(first) == name_of(second))
+
+
+def _lists_pairs(header: str, end: str, headers: Headers) -> bool:
+    is_own = headers.makes_groups(header) or headers.field(header) in headers.slots.keys() - headers.ends
+    return not is_own and (mentions(header, "restriction") or headers.side(header) not in (None, end))
 
 
 class SideFiles:
@@ -121,49 +128,38 @@ class SideFiles:
         self._file = ""
 
     def read_rosters(self) -> None:
-        for side, (option, source) in enumerate([("machines", self.options.machines), ("jobs", self.options.jobs)]):
-            if source is not None:
-                with self._opened(option, source, [side]) as (columns, (known,)):
-                    self._roster(self._without_conflicts(columns, source, known), known)
+        self._read("machines", self.options.machines)
+        self._read("jobs", self.options.jobs)
 
     def read_others(self) -> None:
-        if (source := self.options.capacities) is not None:
-            with self._opened("capacities", source, [0]) as (columns, (known,)):
-                self._capacities(self._without_conflicts(columns, source, known), known)
+        self._read("capacities", self.options.capacities)
         for option, sources in ("conflicts", self.options.conflicts), ("constraints", self.options.constraints):
             for source in _several(sources):
-                with self._opened(option, source, [0, 1]) as (columns, sides):
-                    if columns[0].texts:
-                        self._pairs(columns, sides, bars_all=option == "conflicts")
+                self._read(option, source)
 
-    @contextmanager
-    def _opened(self, option: str, source: Any, ends: list[int]) -> Iterator[tuple[list[Cells], list[_Known]]]:
-        """A file's columns, whose headers are blank if it has none, and the nodes of the sides that it is about."""
-        if len(self.headers.ends) != 2:
-            raise InputError(f"--{option} needs a problem whose edges are pairs, not {self.headers.problem.name}")
-        sides, self._file = [_Known(self.draft, self.headers.ends[end]) for end in ends], name_of(source)
+    def _read(self, option: str, source: Any) -> None:
+        if source is None:
+            return
+        headers, self._file, is_pairs = self.headers, name_of(source), option in ("conflicts", "constraints")
+        if len(headers.ends) != 2:
+            raise InputError(f"--{option} needs a problem whose edges are pairs, not {headers.problem.name}")
+        end = headers.ends[1] if option == "jobs" else headers.ends[0]
+        sides = [_Known(self.draft, each) for each in (headers.ends if is_pairs else [end])]
         with naming(self._file):
             content, remarks = read_source(source, self.options.encoding)
             self.draft.remarks += [f"{self._file}: {remark}" for remark in remarks]
-            grid = _headed(content, sides, self.headers)
+            grid = _headed(content, sides, headers)
             skip_text(self.draft, grid.title, prefix=f"{self._file}: ")
-            self.headers.seen |= dict.fromkeys(grid.row(0))
-            columns = grid.body()
-            yield [each for each in columns if not self.headers.ignores(each.header)] or columns, sides
-
-    def _without_conflicts(self, columns: list[Cells], source: Any, known: _Known) -> list[Cells]:
-        """If a file of nodes is also one of conflicts, its columns of pairs are judged when it is read as that."""
-        files, headers = _several(self.options.conflicts), self.headers
-
-        def lists_pairs(header: str) -> bool:
-            is_own = headers.makes_groups(header) or headers.field(header) in headers.slots.keys() - headers.ends
-            return not is_own and (mentions(header, "restriction") or headers.side(header) not in (None, known.end))
-
-        if any(
-            file is source or (isinstance(file, str | os.PathLike) and name_of(file) == self._file) for file in files
-        ):
-            return [column for column in columns if not lists_pairs(column.header)]
-        return columns
+            headers.seen |= dict.fromkeys(grid.row(0))
+            columns = [each for each in grid.body() if not headers.ignores(each.header)] or grid.body()
+            if is_pairs:
+                if len(grid) > 1:
+                    self._pairs(columns, sides, bars_all=option == "conflicts")
+                return
+            if any(_is_same(file, source) for file in _several(self.options.conflicts)):
+                # These columns are judged when it is read as conflicts.
+                columns = [each for each in columns if not _lists_pairs(each.header, end, headers)]
+            (self._capacities if option == "capacities" else self._roster)(columns, *sides)
 
     def _roster(self, columns: list[Cells], known: _Known) -> None:
         """A node that is not on the roster is refused."""
@@ -250,8 +246,9 @@ class SideFiles:
         rules = ([] if bars_all else _constraints(rest, self.headers)) or [_BARRED] * len(names[0].texts)
         if _FORCED in rules and "min_x" not in self.headers.slots:
             raise InputError(f"only matching can force a pair, not {self.headers.problem.name}")
-        rows = compress(range(len(rules)), rules)
-        for row, machines, jobs in zip(rows, *map(_listed, names, sides, [rules, rules]), strict=True):
+        rows = [row for row, rule in enumerate(rules) if rule != _FREE]
+        listed = (_listed(column, known, rows) for column, known in zip(names, sides, strict=True))
+        for row, machines, jobs in zip(rows, *listed, strict=True):
             for pair in product(machines, jobs):
                 if self._rules.setdefault(pair, rules[row]) != rules[row]:
                     raise InputError(f"({', '.join(pair)}) is both barred and forced", place=names[0].place(row))
@@ -310,12 +307,12 @@ def _refuse_further_names(column: Cells, names: list[Cells], sides: list[_Known]
             raise InputError(f"{cause}, or if the column bars nothing, --ignore it", place=column.place(row))
 
 
-def _listed(column: Cells, known: _Known, rules: list[int]) -> list[list[str]]:
-    """The nodes in each row that bars or forces. Under a header such as "conflicts", a blank cell lists none."""
+def _listed(column: Cells, known: _Known, rows: list[int]) -> list[list[str]]:
+    """The nodes in each of these rows. Under a header such as "conflicts", a blank cell lists none."""
     is_list = mentions(column.header, "restriction")
     if is_list and not mentions(column.header, "declared conflict"):
         raise InputError(f"the names under {column.header!r} may be the allowed ones; if not, head it 'conflicts'")
-    cells = compress(column.texts, rules)
+    cells = (column.texts[row] for row in rows)
     return column.read(lambda cell: list(map(known.find, known.split(cell))) if cell or not is_list else [], cells)
 
 

@@ -67,6 +67,14 @@ def test_a_series_keeps_its_labels():
             er.load(series, **MATCHING)
 
 
+def test_a_frames_row_numbers_are_never_its_names():
+    bare = pd.DataFrame(SCORES[["reviewer", "paper", "score"]].to_numpy())
+    assert pairs(er.load(bare, header="reviewer,paper,score", **MATCHING)) == [("a", "7"), ("b", "8")]
+    wide = pd.DataFrame({"who": ["ann", "bob"], "p1": [1, 2]}).rename_axis(columns="paper")
+    with pytest.raises(er.InputError, match="'who' seems to name them"):
+        er.load(wide, **MATCHING)
+
+
 def test_frames_as_side_files_and_with_bad_cells():
     barred = pd.DataFrame([[7, "a", -1]])
     assert pairs(er.load(SCORES, constraints=barred, **MATCHING)) == [("a", 8), ("b", 7)]

@@ -82,6 +82,7 @@ def test_a_code_page_is_western_unless_it_is_named(tmp_path):
         CLEAN.replace("0.25", '"0,25"').replace("0.75", '"75,0 %"').replace("1.5", '"1,5"'),
         "x,notes,right,left\n0.25,fine,u,Zoë\n0.75,,v,Zoë\n1.5,ask again,u,b\n",
         ",left,right,x\n0,Zoë,u,0.25\n1,Zoë,v,0.75\n2,b,u,1.5\n",
+        "u,v,left\n0.25,0.75,Zoë\n1.5,,b\n",
         "Shares, 2026\n,left,right,x\n7,Zoë,u,0.25\n3,Zoë,v,0.75\n5,b,u,1.5\n",
         CLEAN.replace("Zoë,v", "Zoe\u0308,v"),
         ",u,v\nZoë,0.25,0.75\nb,1.5,\n",
@@ -89,7 +90,7 @@ def test_a_code_page_is_western_unless_it_is_named(tmp_path):
         workbook([["A title"], [], ["Left", "Right", "x"], ["Zoë", "u", 0.25], ["Zoë", "v", "3/4"], ["b", "u", 1.5]]),
         workbook([[None, "u", "v"], ["Zoë", 0.25, 0.75], ["b", 1.5]]),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_forms_of_one_table(tmp_path, content):
     assert edges(load(tmp_path, content)) == EDGES
@@ -139,7 +140,6 @@ def test_thousands_and_decimals(tmp_path):
         ("left,right\na,u\n", "there is no column 'x'"),
         ("left,right,x\n", "nothing follows the header"),
         ("a,1,0.5\nb,2,0.5\n", "no header has the columns left, right"),
-        ("u,v,left\n1,1,a\n", "put 'left' or 'right' in the corner"),
         (",u,u\na,1,1\n", "the label 'u' appears twice"),
         (",u,Total\na,1,1\n", "looks like a total"),
         (workbook([["left", "right", "x"], ["a", "u", datetime.datetime(2026, 1, 3)]]), "row 2, column 'x': .* date"),
@@ -149,7 +149,7 @@ def test_thousands_and_decimals(tmp_path):
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
         (b"\x89PNG\r\n\x00", "unknown format"),
     ],
-    ids=range(25),
+    ids=range(24),
 )
 def test_refusals_name_the_place_and_cause(tmp_path, content, message):
     with pytest.raises(er.InputError, match=message) as error:

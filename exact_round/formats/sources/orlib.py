@@ -10,7 +10,8 @@ from itertools import islice
 
 from exact_round.errors import InputError
 from exact_round.formats.cells import Cells, limit_edges
-from exact_round.model.columns import Column, EdgeTable, Names, Scaled
+from exact_round.formats.numbers import read_in_bulk
+from exact_round.model.columns import Column, EdgeTable, Names, Scaled, packed
 from exact_round.model.fields import Reader, non_negative, number
 from exact_round.model.record import FORMAT, Record
 
@@ -29,15 +30,15 @@ def read(text: str, which: int | None) -> Record:
         line = text.count("\n", 0, next(islice(re.finditer(r"\S+", text), index, None)).start()) + 1
         return f"line {line}, number {index + 1:,} of the file"
 
-    def block(first: int, length: int, reader: Reader) -> Column:
-        """Plain integers, as the published files have, are read in bulk."""
-        part = words[first : first + length]
-        if max(map(len, part)) < 18 and (digits := "".join(part)).isascii() and digits.isdigit():
-            return Scaled(array("q", map(int, part)))
-        return Cells("", part, lambda index: place(first + index)).read(reader)
+    def cells(first: int, length: int) -> Cells:
+        return Cells("", words[first : first + length], lambda index: place(first + index))
+
+    def column(first: int, reader: Reader) -> Column:
+        values = read_in_bulk(cells(first, size), reader, reader, ".", 1)
+        return values if isinstance(values, Scaled) else packed(values)
 
     if not (starts := _starts(words, 0, 1) or _starts(words, 1, _size(words[0]))):
-        block(0, len(words), number)
+        cells(0, len(words)).read(number)
         machines, jobs = map(_size, words[:2])
         raise InputError(
             f"as OR-Library data for {machines} machines and {jobs} jobs the file needs "
@@ -56,12 +57,11 @@ def read(text: str, which: int | None) -> Record:
     columns: dict[str, Names | Column] = {
         "machine": Names(names, array("i", [i for i in range(machines) for _ in range(jobs)])),
         "job": Names([f"j{j + 1}" for j in range(jobs)], array("i", range(jobs)) * machines),
-        "time": block(start + size, size, non_negative),
-        "cost": block(start, size, number),
+        "time": column(start + size, non_negative),
+        "cost": column(start, number),
     }
-    limits = block(start + 2 * size, machines, non_negative)
-    values = limits.values if isinstance(limits, Scaled) else limits
-    table = {machine: {"limit": limit} for machine, limit in zip(names, values, strict=True)}
+    limits = cells(start + 2 * size, machines).read(non_negative)
+    table = {machine: {"limit": limit} for machine, limit in zip(names, limits, strict=True)}
     data = {"format": FORMAT, "problem": "schedule", "edges": None, "machines": table, "jobs": {}}
     return Record.of(data, EdgeTable(size, columns))
 

@@ -39,12 +39,10 @@ def draw_lines(header: Sequence[str], draws: Iterable[Sequence[int | Fraction]],
 
 
 def cells(draw: Sequence[int | Fraction]) -> list[str]:
-    """Each value exactly."""
     return ["0" if not value else "1" if value == 1 else exact(value) for value in draw]
 
 
 def csv_line(row: Iterable[str]) -> str:
-    """One row, quoted where it must be."""
     buffer = io.StringIO()
     csv.writer(buffer).writerow(row)
     return buffer.getvalue().removesuffix("\r\n") + "\n"

@@ -1,7 +1,7 @@
 """What the headers and the names in recorded draws stand for, and draws from a table."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil, floor
 from typing import Any
@@ -11,6 +11,7 @@ from exact_round.formats.cells import CellGrid, at, counts_up
 from exact_round.formats.label_matching import Naming, match, naming_of
 from exact_round.formats.numbers import decimal_mark, plain
 from exact_round.formats.vocabulary import means
+from exact_round.model.spelling import loosely
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.problems import PROBLEMS
 
@@ -71,9 +72,9 @@ class Legend:
         return [n for n in range(len(header)) if n not in skipped]
 
     def order(self, header: Sequence[str], naming: Naming) -> list[int]:
-        """As `match`, for a file's header, which R may have respelt or numbered as V1, V2."""
-        respelt: Naming = {_as_in_r(name): place for name, place in naming.items()}
-        if order := match(header, [naming]) or match(list(map(_as_in_r, header)), [respelt]):
+        """As `match`, for a file's header, which may be spelt alike or numbered as V1, V2."""
+        respelt: Naming = {loosely(str(name)): place for name, place in naming.items()}
+        if order := match(header, [naming]) or match(list(map(loosely, header)), [respelt]):
             return order
         parts = [part for cell in header if (part := re.fullmatch(r"([a-z_ .]*)\[?([0-9]+)\]?", cell.lower()))]
         if len(parts) == len(set(naming.values())) and len({part[1] for part in parts}) == 1:
@@ -86,7 +87,7 @@ class Legend:
                 how = "the instance's order" if numbered else "names"
                 self.remarks.append(f"The numbers in the headers {header[0]} to {header[-1]} were taken as {how}.")
                 return order
-        stranger = next((cell for cell in header if _as_in_r(cell) not in respelt), None)
+        stranger = next((cell for cell in header if loosely(cell) not in respelt), None)
         cause = "two name one entry" if stranger is None else f"{stranger!r} names no entry of the instance"
         raise InputError(f"of the headers, {cause}; name them like {next(iter(naming), '')!r}, or leave them out")
 
@@ -110,11 +111,6 @@ class Legend:
         elif numbers != found:
             raise InputError("these numbers may be positions from 0 or the entries' names; write 0s and 1s instead")
         return [(place, [found[str(cell)] for cell in draw]) for place, draw in draws]
-
-
-def _as_in_r(name: Hashable) -> str:
-    """A name in lower case, with each mark of punctuation as a dot."""
-    return re.sub(r"[\W_]", ".", str(name).casefold())
 
 
 def _is_counter(header: str) -> bool:
@@ -161,21 +157,25 @@ def _has_header(grid: CellGrid, legend: Legend) -> bool:
         is_header = legend.chosen.keys().isdisjoint(words)
         legend.remarks += [f"{line} was read as a header."] if is_header else []
         return is_header
-    if legend.indices and row == list(map(str, range(len(row)))):
-        values = [int(entry < len(row)) for entry in range(len(legend.x))]
-        is_draw = all(_NUMBER.fullmatch(cell) for cells in grid.head()[1:2] for cell in cells if cell)
-    elif not legend.indices and len(set(row)) == len(legend.x) and _are_labels(row, legend):
-        values, is_draw = [int(cell) if cell.isdecimal() else -1 for cell in row], True
-    else:
+    if not _are_labels(row, legend):
         return False
-    is_draw &= bool(legend.rows) or all(v in (floor(x), ceil(x)) for v, x in zip(values, legend.x, strict=True))
+    try:
+        values = legend.question.read(row)
+        is_draw = all(floor(x) <= value <= ceil(x) for value, x in zip(values, legend.x, strict=True))
+    except InputError:
+        is_draw = False
+    # No draw of positions stands above one of names.
+    is_draw &= all(_NUMBER.fullmatch(cell) for cells in grid.head()[1:2] for cell in cells if cell)
     legend.remarks.append(f"{line} may be a header or a draw. It was read as a {'draw' if is_draw else 'header'}.")
     return not is_draw
 
 
 def _are_labels(row: list[str], legend: Legend) -> bool:
-    numbers = [{str(first + n) for n in range(len(row))} for first in (0, 1)]
-    return len(row) == len(legend.x) and (set(row) in numbers or legend.entries.keys() >= set(row))
+    """Whether these numbers may head the columns, as pandas numbers them or as the entries' names."""
+    from_0, from_1 = ([str(first + n) for n in range(len(row))] for first in (0, 1))
+    if legend.indices:
+        return row == from_0
+    return len(row) == len(legend.x) and (set(row) in (set(from_0), set(from_1)) or bool(match(row, [legend.entries])))
 
 
 def _values(grid: CellGrid, header: list[str], legend: Legend) -> PlacedDraws:
