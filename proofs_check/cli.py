@@ -18,7 +18,7 @@ from typing import NamedTuple, TextIO
 from proofs_check.checker.reading import MAX_BYTES, Malformed, Rejected
 from proofs_check.checker.verify import Verdict, verify
 from proofs_check.proved.building import Unavailable, build
-from proofs_check.proved.running import NotCovered, built, proved_guarantees
+from proofs_check.proved.running import COVERED, built, confirm
 
 
 class Answer(NamedTuple):
@@ -37,113 +37,84 @@ COINS = {
 
 NOT_CHECKED = {
     ("max-min", "bound"): "No allocation does better, but nothing shows that it is the LP's optimum.",
-    (
-        "overlay",
-        "lp_value",
-    ): "It is the optimum with logarithms rounded against the network, so a design may cost less.",
+    ("overlay", "lp_value"): "It is optimal with logarithms rounded against the network, so a design may cost less.",
     ("overlay", "fractional"): "Logarithms were rounded in the network's favour; nothing shows that they had to be.",
     ("outliers", "fractional"): "It is feasible, but nothing shows that its expected cost is within (1+ε) × budget.",
 }
 
 
-COVERED = (
-    "bipartite, matching, schedule, polytope, outliers, fair-outliers, "
-    "max-min by the method additive, and overlay with weights and a given x"
-)
-
-
-def _verify(path: str, proved: bool) -> Answer:
-    name = "standard input" if path == "-" else path
+def _verify(certificate: str, proved: bool) -> Answer:
+    name = "standard input" if certificate == "-" else certificate
     try:
         checker = built() if proved else None
-        verdict = verify(content := _read(path))
+        verdict = verify(content := _read(certificate))
         if checker:
-            _confirm(checker, content, verdict)
+            confirm(checker, content, verdict.guarantees)
     except Rejected as rejection:
         fields = {"verified": False, "step": rejection.step, "rule": rejection.rule, "cause": rejection.cause}
         return Answer(1, fields, [f"{name}: REJECTED: {rejection}"])
     except (Malformed, Unavailable) as error:
         return Answer(2, {"verified": False, "error": f"{name}: {error}"})
-    except NotCovered as error:
-        cause = f"the ordinary checker verifies it, but --proved does not cover it: {error}. It covers {COVERED}."
-        return Answer(2, {"verified": False, "error": f"{name}: {cause}"})
-    lines = [f"{name}: verified ({verdict.problem})."]
+    data, lines = {"verified": True, **asdict(verdict)}, [f"{name}: verified ({verdict.problem}).", *_shown(verdict)]
+    if proved:
+        data["proved"] = True
+        lines.append("The checker that is proved in Coq accepts it too.")
+        if verdict.seed is not None and verdict.status == "solved":
+            lines.append("Only the ordinary checker replayed the seed's coins and worked out the hashes.")
+    return Answer(0, data, lines)
+
+
+def _shown(verdict: Verdict) -> Iterator[str]:
+    """What a certificate shows, what ties it to a published seed, plan and assignment, and what is left to confirm."""
     if verdict.status == "infeasible":
-        lines.append("The proof shows that the instance is infeasible.")
-    else:
-        if verdict.lp_checked:
-            lines.append("The LP's proof holds.")
-        lines.append(f"Steps checked: {verdict.steps:,}. {COINS[verdict.coins]}")
-        for key in verdict.not_checked:
-            lines.append(f"The value of {key} was not checked. {NOT_CHECKED[verdict.problem, key]}")
-        result = "The rest of the result" if verdict.not_checked else "The result"
-        lines.append(f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}.")
-        if verdict.improved_checked:
-            lines.append("The improved answer keeps every constraint, and has the value stated.")
-        lines += _about_the_draw(verdict)
-    if not proved:
-        return Answer(0, {"verified": True, **asdict(verdict)}, lines)
-    lines.append("The checker that is proved in Coq accepts it too.")
-    if verdict.seed is not None and verdict.status == "solved":
-        lines.append("Only the ordinary checker replayed the seed's coins and worked out the hashes.")
-    return Answer(0, {"verified": True, **asdict(verdict), "proved": True}, lines)
-
-
-def _confirm(checker: Path, content: bytes, verdict: Verdict) -> None:
-    """Reject a verified certificate unless the proved checker accepts it with the same guarantees."""
-    bug = "The ordinary checker verifies it, so one of the two has a bug. Please report it, with the file."
-    try:
-        names = proved_guarantees(checker, content)
-    except Rejected as rejection:
-        raise Rejected(rejection.rule, f"{rejection.cause}. {bug}", rejection.step) from None
-    if sorted(names) != sorted(verdict.guarantees):
-        raise Rejected("guarantee", f"the proved checker finds these: {', '.join(names)}. {bug}")
-
-
-def _build(compiled: Path | None) -> Answer:
-    try:
-        path = build(compiled)
-    except Unavailable as error:
-        return Answer(2, {"built": False, "error": str(error)})
-    return Answer(
-        0, {"built": True, "path": str(path)}, [f"The proofs hold with no axiom. The checker is built: {path}"]
-    )
-
-
-def _about_the_draw(verdict: Verdict) -> list[str]:
-    """What ties a run to a published seed, plan and assignment, and what is left to confirm."""
-    lines = [
-        f"Seed: {'none' if verdict.seed is None else verdict.seed}",
-        f"Plan's digest: {verdict.digest or 'none, as the run was not drawn from an announced plan'}",
-        f"Assignment's fingerprint: {verdict.fingerprint}",
-    ]
+        yield "The proof shows that the instance is infeasible."
+        return
+    if verdict.lp_checked:
+        yield "The LP's proof holds."
+    yield f"Steps checked: {verdict.steps:,}. {COINS[verdict.coins]}"
+    for key in verdict.not_checked:
+        yield f"The value of {key} was not checked. {NOT_CHECKED[verdict.problem, key]}"
+    result = "The rest of the result" if verdict.not_checked else "The result"
+    yield f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}."
+    if verdict.improved_checked:
+        yield "The improved answer keeps every constraint, and has the value stated."
+    yield f"Seed: {'none' if verdict.seed is None else verdict.seed}"
+    yield f"Plan's digest: {verdict.digest or 'none, as the run was not drawn from an announced plan'}"
+    yield f"Assignment's fingerprint: {verdict.fingerprint}"
     if verdict.seed is None:
-        return lines
-    choices = "the order of the rows, one of several optimal points, or the directions of the steps"
-    advice = "For a draw that others can confirm, announce a plan first, with `exact-round solve --announce`."
+        return
+    yield (
+        "A certificate alone does not show that the draw was fair, or that the seed came after the instance was fixed."
+    )
+    choices = "the directions of the steps"
+    if not verdict.digest:
+        choices = f"the order of the rows, one of several optimal points, or {choices}"
+    yield f"Whoever knew the seed could have chosen {choices}, and the certificate would still verify."
     if verdict.digest:
-        choices = "the directions of the steps"
-        advice = "To confirm the draw, run `exact-round check PLAN ASSIGNMENT --seed N --digest D`."
-    return [
-        *lines,
-        "A certificate alone does not show that the draw was fair, or that the seed came after the instance was fixed.",
-        f"Whoever knew the seed could have chosen {choices}, and the certificate would still verify.",
-        advice,
-    ]
+        yield "To confirm the draw, run `exact-round check PLAN ASSIGNMENT --seed N --digest D`."
+    else:
+        yield "For a draw that others can confirm, announce a plan first, with `exact-round solve --announce`."
 
 
 def _read(path: str) -> bytes:
     try:
         with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            if os.fstat(file.fileno()).st_size <= MAX_BYTES:
-                content = bytearray()
-                while len(content) <= MAX_BYTES:
-                    if not (chunk := file.read(2**24)):
-                        return bytes(content)
-                    content += chunk
+            content = bytearray()
+            while max(len(content), os.fstat(file.fileno()).st_size) <= MAX_BYTES:
+                if not (chunk := file.read(2**24)):
+                    return bytes(content)
+                content += chunk
     except OSError as error:
         raise Malformed(f"cannot be read: {error.strerror}") from None
     raise Malformed(f"the file is larger than the limit of {MAX_BYTES // 2**30} GiB")
+
+
+def _build(compiled: Path | None) -> Answer:
+    try:
+        path = str(build(compiled))
+    except Unavailable as error:
+        return Answer(2, {"built": False, "error": str(error)})
+    return Answer(0, {"built": True, "path": path}, [f"The proofs hold with no axiom. The checker is built: {path}"])
 
 
 def _wrapped(head: str, text: str) -> list[str]:
@@ -199,47 +170,32 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit codes: 0 all holds; 1 a check failed; 2 bad input or usage, a limit reached, or no verdict.",
     )
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, job, more in (
-        (
-            "verify",
-            "Recheck the certificate of one run.",
-            "It checks the LP's proof, every step and the guarantees, and prints the seed, the plan's digest and the "
-            "assignment's fingerprint. It does not show that a draw was fair: `exact-round check` confirms that, "
-            "from an announced plan.",
-        ),
-        (
-            "build",
-            "Build the checker that `verify --proved` runs.",
-            "It checks the Coq proofs, extracts the checker to OCaml, and compiles it into the folder exact-round of "
-            "$XDG_CACHE_HOME or ~/.cache. It needs Coq and OCaml, and names the packages if they are missing.",
-        ),
-        (
-            "lemmas",
-            "List every claim of the paper with how far it is established.",
-            "The algebraic steps are proved while the command runs, with SymPy.",
-        ),
-        (
-            "errata",
-            "Demonstrate the errors in the paper.",
-            "Each sets what is printed beside a computed example. Only those marked refuted make a claim false.",
-        ),
-    ):
+
+    def add(name: str, run: Callable[..., Answer], job: str, more: str) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=job, description=f"{job} {more}", epilog=parser.epilog)
         command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-        if name == "verify":
-            command.add_argument(
-                "certificate", help="the file that `exact-round solve --certificate` wrote, or - for standard input"
-            )
-            command.add_argument(
-                "--proved",
-                action="store_true",
-                help=f"then also run the checker that is proved in Coq, which `proofs-check build` builds. It covers "
-                f"{COVERED}. Anything else exits 2",
-            )
-        if name == "build":
-            command.add_argument(
-                "--compiled", type=Path, metavar="FOLDER", help="reuse the compiled Coq files in FOLDER, to save time"
-            )
+        command.set_defaults(command=run)
+        return command
+
+    more = (
+        "It checks the LP's proof, every step and the guarantees, and prints the seed, the plan's digest and the "
+        "assignment's fingerprint. It does not show that a draw was fair: `exact-round check` confirms that, "
+        "from an announced plan."
+    )
+    option = add("verify", _verify, "Recheck the certificate of one run.", more).add_argument
+    option("certificate", help="the file that `exact-round solve --certificate` wrote, or - for standard input")
+    proved = "then also run the checker that is proved in Coq, which `proofs-check build` builds"
+    option("--proved", action="store_true", help=f"{proved}. It covers {COVERED}. Anything else exits 2")
+    more = (
+        "It checks the Coq proofs, extracts the checker to OCaml, and compiles it into the folder exact-round of "
+        "$XDG_CACHE_HOME or ~/.cache. It needs Coq and OCaml, and names the packages if they are missing."
+    )
+    option = add("build", _build, "Build the checker that `verify --proved` runs.", more).add_argument
+    option("--compiled", type=Path, metavar="FOLDER", help="reuse the compiled Coq files in FOLDER, to save time")
+    more = "The algebraic steps are proved while the command runs, with SymPy."
+    add("lemmas", _lemmas, "List every claim of the paper with how far it is established.", more)
+    more = "Each sets what is printed beside a computed example. Only those marked refuted make a claim false."
+    add("errata", _errata, "Demonstrate the errors in the paper.", more)
     return parser
 
 
@@ -284,23 +240,19 @@ def _no_verdict(cause: str) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
-    options = _parser().parse_args(arguments)
-    commands: dict[str, Callable[[], Answer]] = {
-        "verify": lambda: _verify(options.certificate, options.proved),
-        "build": lambda: _build(options.compiled),
-        "lemmas": _lemmas,
-        "errata": _errata,
-    }
+    options = vars(_parser().parse_args(arguments))
+    command: Callable[..., Answer] = options.pop("command")
+    as_json = options.pop("json")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # A large certificate is millions of objects with no cycles among them, which the collector would only rescan.
     gc.disable()
     try:
         with _ticking():
-            code, data, lines = commands[options.command]()
+            code, data, lines = command(**options)
         if "error" in data:
             print(f"error: {_printable(str(data['error']))}", file=sys.stderr)
-        for line in [json.dumps(data)] if options.json else lines:
+        for line in [json.dumps(data)] if as_json else lines:
             print(_printable(line))
         print(end="", flush=True)
         return code
