@@ -14,7 +14,8 @@ from proofs_check.statuses import NOW, Claim, Kind
 VERSION = "The paper is arXiv:1001.1470, in the revision that acknowledges the grant CCF-1749864."
 
 
-def _section_1() -> list[Claim]:
+def _claims() -> list[Claim]:
+    where_it_applies = "every audit in which its floor is positive and its risk is below 1"
     return [
         Claim("RandMove")
         .in_coq("total_probability, marginals, fixed_variables, tight_rows", "on any rows, with any rules")
@@ -36,11 +37,6 @@ def _section_1() -> list[Claim]:
         .in_coq("bipartite_never_sticks, bipartite_rounding_exists", "a legal step exists while an edge floats")
         .at_run_time("P1 and P2 at every move, P3 in every audit")
         .swept("bipartite"),
-    ]
-
-
-def _section_2() -> list[Claim]:
-    return [
         Claim("Definition 2.1").noted(Kind.DEFINITION, "the input of Theorem 2.2"),
         Claim("Theorem 2.2", "theorem_2_2")
         .in_coq("theorem_2_2, job_degrees", "by the walk, with readings R3, R7 and R8")
@@ -68,48 +64,37 @@ def _section_2() -> list[Claim]:
         .in_coq("lemma_2_7", "(i) and (ii), with readings R1, R2 and R8")
         .proved("every case of the lower bound; the upper is Lemma 2.5", lemmas.loads(False), whole=True)
         .at_run_time("every outcome"),
-    ]
-
-
-def _section_3() -> list[Claim]:
-    return [
         Claim("Theorem 3.1", "theorem_3_1", repaired=True)
         .in_coq("theorem_3_1, guessing_ends", "as repaired by E1 to E4, guessing lazily with an exact LP solver")
         .in_coq("outlier_walk_ends, vertex_test", "the walk can always be completed")
-        .at_run_time("every outcome of the repaired algorithm")
-        .swept("outliers", True),
+        .at_run_time("every outcome")
+        .swept("outliers"),
         Claim("Definition 3.2").noted(Kind.DEFINITION, "fairness"),
         Claim("Theorem 3.3", "theorem_3_3")
         .refuted_in_coq("not_theorem_3_3", "as printed, by any lottery")
         .in_coq("theorem_3_3", "as repaired by E5 and E6: cost C and makespan 2T, by the default method")
         .in_coq("theorem_3_3_by_paper", "as repaired by E5: cost C and makespan 3T")
-        .at_run_time("as repaired: every outcome and every audit")
-        .swept("fair-outliers", True),
+        .at_run_time("every outcome and every audit")
+        .swept("fair-outliers"),
         Claim("I1′ to I4′").in_coq("I1_prime, I2_prime, I3_prime, I4_prime", "I2′ as repaired by E3"),
         Claim("Lemma 3.4", "lemma_3_4")
         .refuted_in_coq("not_lemma_3_4", "part (i) as printed")
         .in_coq("lemma_3_4", "as repaired by E1")
         .proved("the counting", lemmas.outlier_counting())
-        .at_run_time("as repaired: every vertex"),
+        .at_run_time("every vertex"),
         Claim("Lemma 3.5", "lemma_3_5")
         .refuted_in_coq("not_lemma_3_5", "part (a) as printed")
         .in_coq("lemma_3_5", "as repaired by E2")
         .proved("the repaired bound, from the degrees' totals", lemmas.last_iteration())
-        .at_run_time("as repaired: every last vertex"),
+        .at_run_time("every last vertex"),
         Claim("Lemma 3.6", "lemma_3_6", repaired=True)
         .in_coq("lemma_3_6", "as repaired by E1 and E3, and with E4's ≤")
         .proved("the loads after step 3 and in Config-4; Config-2's profit", lemmas.outlier_bounds())
-        .at_run_time("as repaired: every outcome"),
+        .at_run_time("every outcome"),
         Claim("Lemma 3.7", "lemma_3_7", repaired=True)
         .in_coq("lemma_3_7, last_iteration_cost", "as repaired by E2, for derandomised and for seeded runs")
         .proved("the last iteration's cost, with the repaired threshold", lemmas.outlier_cost())
         .at_run_time("every derandomised run with a budget, and in expectation every audit"),
-    ]
-
-
-def _section_4() -> list[Claim]:
-    where_it_applies = "as repaired: every audit in which its floor is positive and its risk is below 1"
-    return [
         Claim("Theorem 4.1", "theorem_4_1_repeated")
         .in_coq(
             "theorem_4_1_repeated, repetition", "with the printed chance, by the best of ⌈log₂ k⌉ draws, from k = 256"
@@ -141,7 +126,7 @@ def _section_4() -> list[Claim]:
         .at_run_time(where_it_applies),
         Claim("Lemma 4.7", "lemma_4_7", repaired=True)
         .in_coq("lemma_4_7", "as repaired by E7")
-        .at_run_time("as repaired: every audit"),
+        .at_run_time("every audit"),
         Claim("Lemma 4.8", "lemma_4_8")
         .refuted_in_coq("not_lemma_4_8", "as printed, at every large k")
         .in_coq("lemma_4_8", "as repaired by E12 and E13")
@@ -150,11 +135,6 @@ def _section_4() -> list[Claim]:
         .refuted_in_coq("not_lemma_4_9", "as printed, at every large k")
         .in_coq("lemma_4_9", "as repaired by E12")
         .at_run_time(where_it_applies),
-    ]
-
-
-def _section_5() -> list[Claim]:
-    return [
         Claim("Lemma 5.1").noted(Kind.QUOTED, "the paper cites it; our first stage has its own test"),
         Claim("Lemma 5.2").noted(Kind.QUOTED, "the paper cites it; not implemented"),
         Claim("Lemma 5.3", "overlay_guarantees")
@@ -163,14 +143,9 @@ def _section_5() -> list[Claim]:
         .proved(
             "the counting behind E9's and E10's repairs, given what the drop rules leave", lemmas.overlay_counting()
         )
-        .at_run_time("as repaired: every iteration and outcome")
-        .swept("overlay", True),
+        .at_run_time("every iteration and outcome")
+        .swept("overlay"),
         Claim("I1″, I2″").in_coq("I1_double_prime, I2_double_prime", "with the rules of E9 or of E10"),
-    ]
-
-
-def _beyond_the_paper() -> list[Claim]:
-    return [
         Claim("LP proofs").in_coq("weak_duality, infeasibility", "duals that pass the test bound the optimum"),
         Claim("Groups")
         .in_coq("two_nested_families, level_sets_bound_a_load", "every sum ends at its floor or its ceiling")
@@ -205,7 +180,7 @@ def headline(rows: Sequence[Claim]) -> list[str]:
 
 def table() -> Sequence[Claim]:
     """Check every identity and every erratum, and list the claims in the paper's order."""
-    rows = [*_section_1(), *_section_2(), *_section_3(), *_section_4(), *_section_5(), *_beyond_the_paper()]
+    rows = _claims()
     by_name = {row.claim: row for row in rows}
     for erratum in demonstrate():
         for name, kind in {erratum.claim: erratum.status, **erratum.also}.items():

@@ -6,66 +6,54 @@ It is positive if one product has only positive factors. Nothing is sampled.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from math import prod
 
-import sympy
+from sympy import Expr, expand, numer, together
 
 
 @dataclass(frozen=True)
 class Identity:
-    """Under the hypotheses, `goal` is `relation` 0, because goal · Π multiplier = Σ Π terms.
-
-    Expressions are SymPy's syntax. `example` satisfies the hypotheses, to show that they can hold.
-    """
+    """`goal` is at least 0, or above 0 if `strict`, because goal · multiplier = Σ Π terms. With no terms it is 0."""
 
     title: str
-    goal: str
-    relation: Literal["=", ">=", ">"]
-    terms: Sequence[Sequence[str]] = ()
-    positive: Sequence[str] = ()
-    non_negative: Sequence[str] = ()
-    multiplier: Sequence[str] = ()
-    example: Mapping[str, str | int] = field(default_factory=dict)
+    goal: Expr
+    terms: Sequence[Sequence[Expr]] = ()
+    example: Mapping[Expr, str | int] = field(default_factory=dict)
+    """Satisfies the hypotheses, to show that they can hold. Any other variable is 1."""
+    positive: Sequence[Expr] = ()
+    non_negative: Sequence[Expr] | None = None
+    """The other hypotheses. By default they are the other factors of the terms."""
+    multiplier: Expr = 1
+    strict: bool = False
+
+    def _is_positive(self, factor: Expr) -> bool:
+        return factor > 0 if isinstance(factor, int) else expand(factor) in map(expand, self.positive)
+
+    def _non_negative(self) -> Sequence[Expr]:
+        others = dict.fromkeys(factor for term in self.terms for factor in term if not self._is_positive(factor))
+        return list(others) if self.non_negative is None else self.non_negative
 
     def flaw(self) -> str | None:
         """Why this is no proof; None if it is one."""
-        point = {sympy.Symbol(name): sympy.Rational(value) for name, value in self.example.items()}
-        positive, non_negative = ([_parse(text) for text in texts] for texts in (self.positive, self.non_negative))
-        if not all(h.subs(point).is_positive for h in positive) or not all(
-            h.subs(point).is_nonnegative for h in non_negative
-        ):
-            return "the example does not satisfy the hypotheses"
-
-        def is_positive(factor: str) -> bool:
-            value = _parse(factor)
-            return bool(value in positive or (value.is_Rational and value > 0))
-
+        non_negative = list(map(expand, self._non_negative()))
+        for hypothesis in *self.positive, *non_negative:
+            value = hypothesis.subs({symbol: self.example.get(symbol, 1) for symbol in hypothesis.free_symbols})
+            if not (value.is_positive if hypothesis in self.positive else value.is_nonnegative):
+                return "the example does not satisfy the hypotheses"
         for factor in (factor for term in self.terms for factor in term):
-            if not is_positive(factor) and _parse(factor) not in non_negative:
+            if not self._is_positive(factor) and expand(factor) not in non_negative:
                 return f"the factor {factor} is not a hypothesis"
-        if not all(map(is_positive, self.multiplier)):
+        if not self._is_positive(self.multiplier):
             return "the multiplier is not known to be positive"
-        if self.relation == ">" and not any(all(map(is_positive, term)) for term in self.terms):
+        if self.strict and not any(all(map(self._is_positive, term)) for term in self.terms):
             return "no term is known to be positive"
-        if self.relation == "=" and self.terms:
-            return "an equality has no terms"
-        left = sympy.Mul(*map(_parse, [self.goal, *self.multiplier]))
-        right = sympy.Add(*(sympy.Mul(*map(_parse, term)) for term in self.terms))
-        remainder = sympy.expand(sympy.numer(sympy.together(left - right)))
+        remainder = expand(numer(together(self.goal * self.multiplier - sum(map(prod, self.terms)))))
         return None if remainder == 0 else f"the identity leaves {remainder}"
 
     def written(self) -> str:
         """The statement and its proof, in one line."""
-
-        def product(factors: Sequence[str]) -> str:
-            return "·".join(factor if factor.isalnum() else f"({factor})" for factor in factors)
-
-        given = ", ".join([*(f"{h} > 0" for h in self.positive), *(f"{h} >= 0" for h in self.non_negative)])
-        proof = f"{product([self.goal, *self.multiplier])} = {' + '.join(map(product, self.terms)) or 0}"
-        return f"{self.title}: {self.goal} {self.relation} 0{f', given {given}' if given else ''}. Identity: {proof}"
-
-
-def _parse(text: str) -> sympy.Expr:
-    """Every name is a plain symbol, even one such as `beta` or `S` that SymPy has a use for."""
-    known = {"Symbol": sympy.Symbol, "Integer": sympy.Integer}
-    return sympy.expand(sympy.parse_expr(text, global_dict=known))
+        relation = ">" if self.strict else ">="
+        given = ", ".join([f"{h} > 0" for h in self.positive] + [f"{h} >= 0" for h in self._non_negative()])
+        proof = " + ".join("·".join(f"({factor})" for factor in term) for term in self.terms)
+        claim = f"{self.title}: {self.goal} {relation if proof else '='} 0, given {given}"
+        return f"{claim}. Identity: ({self.goal})·({self.multiplier}) = {proof or 0}"

@@ -65,7 +65,6 @@ class Claim:
     """The statements in Coq that bear on it."""
 
     def has(self, kind: Kind) -> bool:
-        """Whether one of its lines is of this kind."""
         return any(each.status is kind for each in self.statuses)
 
     @property
@@ -85,7 +84,6 @@ class Claim:
         return True if self.whole and not self.has(Kind.FAILED) else None
 
     def noted(self, kind: Kind, scope: str, basis: str = PAPER) -> Self:
-        """Add a line."""
         self.statuses.append(Status(kind, scope, basis))
         return self
 
@@ -107,18 +105,17 @@ class Claim:
         """These theorems are the negation of the printed claim."""
         return self.in_coq(theorems, what, Kind.REFUTED_IN_COQ)
 
-    def at_run_time(self, what: str) -> Self:
-        """`exact_round` checks this whenever it applies."""
-        return self.noted(Kind.AT_RUN_TIME, what, SUITE)
+    def at_run_time(self, what: str, kind: Kind = Kind.AT_RUN_TIME) -> Self:
+        """`exact_round` checks this whenever it applies. Where there is a repair, it runs the repaired algorithm."""
+        is_repaired = self.repaired or self.has(Kind.REFUTED_IN_COQ)
+        return self.noted(kind, f"as repaired: {what}" if is_repaired else what, SUITE)
 
-    def swept(self, problem: str, repaired: bool = False) -> Self:
-        """A sweep reaches every case of this."""
+    def swept(self, problem: str) -> Self:
         edges, denominator = SWEPT[problem]
         scope = f"sweep --problem {problem} --edges {edges} --denominator {denominator}, which reaches every case"
-        return self.noted(Kind.EXHAUSTIVE, f"as repaired: {scope}" if repaired else scope, SUITE)
+        return self.at_run_time(scope, Kind.EXHAUSTIVE)
 
     def to_json(self) -> dict[str, object]:
-        """The row as plain data."""
         return {
             "claim": self.claim,
             "holds": self.holds,

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import pytest
 from support import FIXTURES
+from sympy import Rational
+from sympy.abc import a, v
 
 from proofs_check import claims, errata, lemmas
 from proofs_check.cli import main
@@ -39,26 +41,29 @@ def test_a_claim_holds_only_if_it_was_just_proved(capsys):
 
 def test_one_tight_colour_needs_the_rule_that_drops_a_weight_of_three():
     case = next(identity for identity in lemmas.overlay_counting() if identity.title.startswith("c = 1"))
-    assert (case.goal, case.flaw()) == ("v - 4", None)
-    assert replace(case, positive=[], non_negative=[*case.positive, *case.non_negative]).flaw()
+    assert (case.goal, case.flaw()) == (v - 4, None)
+    assert replace(case, positive=[]).flaw()
 
 
 def test_a_wrong_sign_or_constant_fails_every_identity():
     for identity in IDENTITIES:
         assert identity.flaw() is None
-        assert replace(identity, goal=f"{identity.goal} - 1/1000").flaw()
-        assert identity.relation == "=" or replace(identity, goal=f"-({identity.goal})").flaw()
+        assert replace(identity, goal=identity.goal - Rational(1, 1000)).flaw()
+        assert not identity.terms or replace(identity, goal=-identity.goal).flaw()
 
 
 @pytest.mark.parametrize(
     ("identity", "flaw"),
     [
-        (Identity("", "a", ">=", [["a"]]), "not a hypothesis"),
-        (Identity("", "-a", ">=", [["-1", "a"]], ["a"], example={"a": 1}), "not a hypothesis"),
-        (Identity("", "a", ">", [["a"]], [], ["a"], example={"a": 1}), "no term is known to be positive"),
-        (Identity("", "-1", ">=", [["a"]], [], ["a"], ["-a"], {"a": 1}), "multiplier"),
-        (Identity("", "-1", ">", [["a"], ["-a - 1"]], ["a", "-a - 1"], example={"a": 1}), "example"),
-        (Identity("", "a", "=", [["a"]], ["a"], example={"a": 1}), "no terms"),
+        (Identity("", a, [[a]], non_negative=[]), "not a hypothesis"),
+        (Identity("", -a, [[-1, a]], positive=[a], non_negative=[]), "not a hypothesis"),
+        (Identity("", -a, [[-1, a]]), "example"),
+        (Identity("", a, [[a]], strict=True), "no term is known to be positive"),
+        (Identity("", a - a, strict=True), "no term is known to be positive"),
+        (Identity("", -1, [[a]], multiplier=-a), "multiplier"),
+        (Identity("", -1, [[a], [-a - 1]], positive=[a, -a - 1], strict=True), "example"),
+        (Identity("", a, [[a]], {a: 0}, [a], strict=True), "example"),
+        (Identity("", a, positive=[a]), "leaves a"),
     ],
 )
 def test_unsound_proofs_fail(identity, flaw):
@@ -66,8 +71,9 @@ def test_unsound_proofs_fail(identity, flaw):
 
 
 def test_swapped_probabilities_fail_the_command(monkeypatch, capsys):
-    monkeypatch.setattr(lemmas, "UP", "alpha/(alpha + beta)")
-    monkeypatch.setattr(lemmas, "DOWN", "beta/(alpha + beta)")
+    up, down = lemmas.UP, lemmas.DOWN
+    monkeypatch.setattr(lemmas, "UP", down)
+    monkeypatch.setattr(lemmas, "DOWN", up)
     assert main(["lemmas"]) == 1
     assert "FAILED" in capsys.readouterr().out
     assert Claim("RandMove").proved("", lemmas.rand_move(), whole=True).holds is None
