@@ -2,10 +2,10 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
 from typing import Any, TypeAlias, TypeVar
 
 Number: TypeAlias = int | Fraction
@@ -17,6 +17,8 @@ MAX_DIGITS = 200_000
 MAX_EXPONENT = 1_000
 
 _DECIMAL = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE]([+-]?[0-9]{1,9}))?")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
+_KINDS = {dict: "an object", list: "a list", str: "a string", bool: "true or false"}
 
 
 class Malformed(Exception):
@@ -31,11 +33,11 @@ class Rejected(Exception):
         self.rule, self.cause, self.step = rule, cause, step
 
     def __str__(self) -> str:
-        return f"{'' if self.step is None else f'step {self.step}, '}rule {self.rule!r}: {self.cause}"
+        place = f"step {self.step}, " if self.step else ""
+        return f"{place}rule {self.rule!r}: {self.cause}"
 
 
 def require(condition: object, rule: str, cause: str) -> None:
-    """Reject unless `condition`."""
     if not condition:
         raise Rejected(rule, cause)
 
@@ -57,8 +59,8 @@ def parse(content: bytes) -> Any:
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result = dict(pairs)
     if len(result) != len(pairs):
-        keys = sorted(key for key, _ in pairs)
-        raise Malformed(f"the key {next(a for a, b in pairwise(keys) if a == b)!r} appears twice")
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise Malformed(f"the key {key!r} appears twice")
     return result
 
 
@@ -89,106 +91,92 @@ class Node:
     key: str | int = ""
 
     def bad(self, cause: str) -> Malformed:
-        """The error for this place."""
         path, node = "", self
         while node.parent:
             path, node = (f"[{node.key}]" if isinstance(node.key, int) else f".{node.key}") + path, node.parent
         return Malformed(f"{path.removeprefix('.') or 'the file'}: {cause}")
 
-    def _of(self, kind: type[T], what: str) -> T:
+    def expect(self, condition: object, cause: str) -> None:
+        if not condition:
+            raise self.bad(cause)
+
+    @property
+    def present(self) -> bool:
+        return self.value is not None
+
+    def maybe(self, read: Callable[["Node"], T]) -> T | None:
+        return None if self.value is None else read(self)
+
+    def otherwise(self, default: object) -> "Node":
+        return Node(default, self.parent, self.key) if self.value is None else self
+
+    def of(self, kind: type[T]) -> T:
         if type(self.value) is not kind:
-            raise self.bad("is missing" if self.value is None else f"expected {what}")
+            raise self.bad(f"expected {_KINDS[kind]}" if self.present else "is missing")
         return self.value
 
     def __getitem__(self, key: str) -> "Node":
-        return Node(self._of(dict, "an object").get(key), self, key)
+        return Node(self.of(dict).get(key), self, key)
 
     def only(self, keys: str) -> "Node":
         """This object, which may have no other fields than `keys`: one that is not read is not checked."""
-        for key in self._of(dict, "an object").keys() - keys.split():
+        for key in self.of(dict).keys() - keys.split():
             raise self.bad(f"unknown field {key!r}")
         return self
 
-    def fields(self) -> dict[str, Any]:
-        """An object's plain values."""
-        return self._of(dict, "an object")
-
     def pairs(self) -> Iterator[tuple[str, "Node"]]:
-        """An object's fields."""
-        return ((key, Node(value, self, key)) for key, value in self._of(dict, "an object").items())
+        return ((key, Node(value, self, key)) for key, value in self.of(dict).items())
 
     def items(self, length: int | None = None) -> list["Node"]:
-        """A list's entries."""
-        values = self._of(list, "a list")
-        if length is not None and len(values) != length:
-            raise self.bad(f"has {len(values)} entries, not {length}")
-        return [Node(value, self, index) for index, value in enumerate(values)]
+        if length not in (None, len(self.of(list))):
+            raise self.bad(f"has {len(self.value)} entries, not {length}")
+        return [Node(value, self, index) for index, value in enumerate(self.value)]
 
-    def text(self, choices: Sequence[str] = ()) -> str:
+    def text(self, choices: Collection[str] = ()) -> str:
         """A string, one of `choices` if there are any."""
-        if choices and self.value not in choices:
+        if (text := self.of(str)) not in choices and choices:
             raise self.bad(f"expected one of: {', '.join(choices)}")
-        return self._of(str, "a string")
-
-    def name(self) -> str:
-        """A string that is not empty, and is valid Unicode."""
-        text = self._of(str, "a string")
-        if not text or not (text.isascii() or all(not "\ud800" <= letter <= "\udfff" for letter in text)):
-            raise self.bad("a name must be valid Unicode, and not empty")
         return text
 
-    def flag(self) -> bool:
-        """A boolean."""
-        return self._of(bool, "true or false")
+    def name(self) -> str:
+        text = self.of(str)
+        self.expect(text and not _SURROGATE.search(text), "a name must be valid Unicode, and not empty")
+        return text
 
-    def number(self) -> Number:
-        """A rational."""
-        if type(self.value) is int or type(self.value) is Fraction:
-            return self.value
-        text = self._of(str, "a number")
-        try:
-            return _exact(text)
-        except Malformed as error:
-            raise self.bad(str(error)) from None
+    def number(self, least: int | None = None, most: int | None = None) -> Number:
+        value: Number = self.value
+        if type(value) is not int and type(value) is not Fraction:
+            self.expect(type(self.value) is str, "expected a number" if self.present else "is missing")
+            try:
+                value = _exact(self.value)
+            except Malformed as error:
+                raise self.bad(str(error)) from None
+        if least is not None and value < least:
+            raise self.bad(f"must be at least {least}")
+        if most is not None and value > most:
+            raise self.bad(f"must be at most {most}")
+        return value
 
     def amount(self) -> Number:
-        """A rational that is at least 0."""
-        if (value := self.number()) < 0:
-            raise self.bad("must not be negative")
-        return value
+        return self.number(0)
 
     def share(self) -> Number:
-        """A rational from 0 to 1."""
-        if (value := self.amount()) > 1:
-            raise self.bad("must be at most 1")
-        return value
+        return self.number(0, 1)
 
-    def count(self) -> int:
-        """A whole number that is at least 0."""
-        if not isinstance(value := self.amount(), int):
+    def count(self, most: int | None = None) -> int:
+        if not isinstance(value := self.number(0, most), int):
             raise self.bad("must be a whole number")
         return value
 
     def quota(self) -> int:
         """A count that an instance may hold."""
-        if (value := self.count()) > 10**18:
-            raise self.bad("must be at most 10^18")
-        return value
+        return self.count(10**18)
 
-    def factor(self) -> Number:
-        """A rational that is at least 1."""
-        if (value := self.number()) < 1:
-            raise self.bad("must be at least 1")
-        return value
+    def numbers(self, length: int | None = None) -> list[Number]:
+        return [node.number() for node in self.items(length)]
+
+    def texts(self) -> list[str]:
+        return [node.text() for node in self.items()]
 
     def point(self) -> dict[str, Number]:
-        """An object of rationals."""
         return {key: node.number() for key, node in self.pairs()}
-
-    def maybe(self, read: Callable[["Node"], T]) -> T | None:
-        """None if absent."""
-        return None if self.value is None else read(self)
-
-    def otherwise(self, default: object) -> "Node":
-        """This node, with `default` in place of an absent value."""
-        return Node(default, self.parent, self.key) if self.value is None else self

@@ -1,15 +1,18 @@
 """Replay the steps of a walk: RandMove, as Section 1.2 defines it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from hashlib import sha256
-from math import floor
+from math import ceil, floor
 
-from proofs_check.checker.linear import Bounds, rank, within
+from proofs_check.checker.linear import rank
 from proofs_check.checker.reading import Node, Number, Rejected, require, tidy
+from proofs_check.checker.rows import Bounds, Rows, Vector, within
 
+Direction = Mapping[int, Number]
 _INDEX = re.compile("0|[1-9][0-9]{0,10}")
 
 
@@ -36,39 +39,32 @@ class Row:
     live: bool = True
 
     def tight(self) -> bool:
-        """Whether it is live and at a bound."""
         return self.live and self.value in self.bounds
 
 
-@dataclass
 class Walk:
     """A point and its rows. Unless `box` is given, each variable stays between its floor and its ceiling."""
 
-    x: list[Number]
-    box: Bounds | None = None
-    rows: dict[str, Row] = field(default_factory=dict)
-    dropped: list[str] = field(default_factory=list)
+    def __init__(self, x: Vector, *families: Rows, box: Bounds | None = None) -> None:
+        self.x = list(x)
+        ranges = (box or (floor(value), ceil(value)) for value in x)
+        self.floating = {index: bounds for index, bounds in enumerate(ranges) if x[index] not in bounds}
+        self.rows: dict[str, Row] = {}
+        self.rows_of: dict[int, list[Row]] = defaultdict(list)
+        self.dropped: list[str] = []
+        for rows in families:
+            self.add(rows)
 
-    def __post_init__(self) -> None:
-        self.x = list(self.x)
-        self.floating: dict[int, Bounds] = {}
-        for index, value in enumerate(self.x):
-            if self.box is None and value.denominator != 1:
-                self.floating[index] = floor(value), floor(value) + 1
-            elif self.box is not None and value not in self.box:
-                self.floating[index] = self.box
-        self.rows_of: dict[int, list[Row]] = {index: [] for index in self.floating}
-
-    def add(self, name: str, coefficients: Mapping[int, Number], bounds: Bounds | str) -> None:
-        """Add a row. Its bounds may be "pinned" at its value, or "near": that value's floor and ceiling."""
-        value = tidy(sum(c * self.x[index] for index, c in coefficients.items() if self.x[index]))
-        if isinstance(bounds, str):
-            bounds = (value, value) if bounds == "pinned" else (floor(value), -floor(-value))
-        require(within(value, bounds), "feasible", f"the fractional point breaks row {name}")
-        row = Row(name, {index: c for index, c in coefficients.items() if index in self.floating}, value, bounds)
-        self.rows[name] = row
-        for index in row.floating:
-            self.rows_of[index].append(row)
+    def add(self, rows: Rows) -> list[Row]:
+        added = []
+        for owner, value in rows.sums(self.x).items():
+            terms = {index: weight for index, weight in rows.terms(owner).items() if index in self.floating}
+            added.append(row := Row(rows.name(owner), terms, tidy(value), rows.bounds(owner)))
+            require(within(value, row.bounds), "feasible", f"the fractional point breaks row {row.name}")
+            self.rows[row.name] = row
+            for index in terms:
+                self.rows_of[index].append(row)
+        return added
 
     def drop(self, row: Row) -> None:
         """Drop a row for good. Nothing makes a row live again, which is I4."""
@@ -76,11 +72,11 @@ class Walk:
             row.live = False
             self.dropped.append(row.name)
 
-    def is_vertex(self) -> bool:
-        """Whether the tight rows leave no direction."""
-        return rank(row.floating for row in self.rows.values() if row.tight()) == len(self.floating)
+    def freedom(self) -> int:
+        """The number of independent directions that the tight rows leave, which is 0 at a vertex."""
+        return len(self.floating) - rank(row.floating for row in self.rows.values() if row.tight())
 
-    def slopes(self, direction: Mapping[int, Number]) -> dict[Row, Number]:
+    def slopes(self, direction: Direction) -> dict[Row, Number]:
         """How fast each row that `direction` touches changes."""
         slopes: dict[Row, Number] = {}
         for index, rate in direction.items():
@@ -89,7 +85,7 @@ class Walk:
                 slopes[row] = slopes[row] + term if row in slopes else term
         return slopes
 
-    def move(self, direction: Mapping[int, Number], alpha: Number, beta: Number, up: bool) -> Iterable[Row]:
+    def move(self, direction: Direction, alpha: Number, beta: Number, up: bool) -> Iterable[Row]:
         """Check a move and make it. Returns the rows that it touched."""
         slopes = self.slopes(direction)
         limits = [(self.x[index], rate, self.floating[index]) for index, rate in direction.items()]
@@ -97,20 +93,23 @@ class Walk:
             if slope and row.live:
                 require(not row.tight(), "direction", f"it moves the tight row {row.name}")
                 limits.append((row.value, slope, row.bounds))
-        require(alpha > 0 and _just_reaches(limits, alpha), "alpha", "it is not the longest step along the direction")
-        require(beta > 0 and _just_reaches(limits, -beta), "beta", "it is not the longest step against the direction")
+        require_longest(alpha > 0 and _just_reaches(limits, alpha), beta > 0 and _just_reaches(limits, -beta))
         length = alpha if up else -beta
         for row, slope in slopes.items():
             if slope:
                 row.value += length * slope
         for index, rate in direction.items():
-            value = self.x[index] + length if rate == 1 else self.x[index] + length * rate
-            self.x[index] = value = tidy(value)
-            if (self.box or isinstance(value, int)) and value in self.floating[index]:
+            self.x[index] = value = tidy(self.x[index] + length * rate)
+            if value in self.floating[index]:
                 del self.floating[index]
                 for row in self.rows_of[index]:
                     del row.floating[index]
         return slopes
+
+
+def require_longest(alpha_is: bool, beta_is: bool) -> None:
+    require(alpha_is, "alpha", "it is not the longest step along the direction")
+    require(beta_is, "beta", "it is not the longest step against the direction")
 
 
 def _just_reaches(limits: Sequence[tuple[Number, Number, Bounds]], length: Number) -> bool:
@@ -134,39 +133,33 @@ Rules = Callable[[Iterable[Row], Sequence[str]], None]
 
 @dataclass
 class Steps:
-    """A certificate's steps, read in order. `seed` is used when `coins` is "sha256"."""
+    """A certificate's steps, read in order. There is a `seed` just when `coins` is "sha256"."""
 
     nodes: Sequence[Node]
     coins: str
     seed: int | None
     done: int = 0
+    stage: int = 0
 
-    def replay(
-        self,
-        walk: Walk,
-        costs: Sequence[Number],
-        rules: Rules = lambda rows, listed: None,
-        stage: int = 0,
-    ) -> list[Number]:
-        """Check the steps of one stage and return the point where they end."""
+    def replay(self, walk: Walk, costs: Vector, rules: Rules | None = None) -> list[Number]:
+        """Check the steps of the next stage, and return the point where they end."""
+        rules = rules or (lambda touched, listed: None)
         touched: Iterable[Row] = list(walk.rows.values())
-        while self.done < len(self.nodes) and self.nodes[self.done]["stage"].otherwise(0).count() == stage:
+        while self.done < len(self.nodes) and self.nodes[self.done]["stage"].otherwise(0).count() == self.stage:
             step = self.nodes[self.done].only("direction alpha beta branch dropped stage")
-            direction = _direction(step["direction"])
-            alpha, beta = step["alpha"].number(), step["beta"].number()
-            up = step["branch"].text(["up", "down"]) == "up"
-            listed = [node.text() for node in step["dropped"].items()]
+            direction, alpha, beta = _direction(step["direction"]), step["alpha"].number(), step["beta"].number()
+            up, listed = step["branch"].text(["up", "down"]) == "up", sorted(step["dropped"].texts())
             try:
                 rules(touched, listed)
                 due, walk.dropped = sorted(walk.dropped), []
-                require(sorted(listed) == due, "drop", f"the rules drop {due[:8]}, not {sorted(listed)[:8]}")
+                require(listed == due, "drop", f"the rules drop {due[:8]}, not {listed[:8]}")
                 require(direction and all(direction.values()), "direction", "it is empty or lists a zero")
                 require(direction.keys() <= walk.floating.keys(), "I1", "it moves a fixed variable")
                 touched = walk.move(direction, alpha, beta, up)
                 if self.coins == "cost":
-                    slope = sum(costs[index] * rate for index, rate in direction.items() if costs[index])
+                    slope = sum(costs[index] * rate for index, rate in direction.items())
                     require(up == (slope <= 0), "branch", "the cost rule takes the other branch")
-                elif self.seed is not None and self.coins == "sha256":
+                elif self.seed is not None:
                     chosen = comes_up("walk", self.seed, self.done, Fraction(beta, alpha + beta))
                     require(up == chosen, "branch", "the seed gives the other branch")
             except Rejected as rejection:
@@ -174,19 +167,24 @@ class Steps:
                 raise
             self.done += 1
         rules(touched, [])
+        self.stage += 1
         return walk.x
 
-    def complete(self, walk: Walk) -> list[Number]:
-        """The end of a walk that must leave nothing floating."""
+    def round(self, walk: Walk, costs: Vector, rules: Rules | None = None) -> list[Number]:
+        """Replay a stage that must leave nothing floating."""
+        end = self.replay(walk, costs, rules)
         if walk.floating:
-            raise Rejected("complete", f"the steps stop while edge {min(walk.floating)} still floats", self.done + 1)
-        return walk.x
+            raise self.incomplete(f"the steps stop while edge {min(walk.floating)} still floats")
+        return end
+
+    def incomplete(self, cause: str) -> Rejected:
+        return Rejected("complete", cause, self.done + 1)
 
 
-def _direction(node: Node) -> dict[int, Number]:
+def _direction(node: Node) -> Direction:
     direction: dict[int, Number] = {}
-    for key, rate in node.fields().items():
+    for key, rate in node.of(dict).items():
         if not _INDEX.fullmatch(key):
             raise node[key].bad("the key must be an edge's index")
-        direction[int(key)] = 1 if rate == "1" else -1 if rate == "-1" else node[key].number()
+        direction[int(key)] = int(rate) if rate in ("1", "-1") else node[key].number()  # Most are ±1.
     return direction

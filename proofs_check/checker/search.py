@@ -5,8 +5,9 @@ Its answer is only ever a reason to reject. No verified value rests on this modu
 
 from fractions import Fraction
 
-from proofs_check.checker.linear import LinearProgram, within
+from proofs_check.checker.linear import LinearProgram
 from proofs_check.checker.reading import Number
+from proofs_check.checker.rows import within
 
 MAX_WORK = 500_000
 
@@ -16,12 +17,12 @@ def has_point(program: LinearProgram) -> bool | None:
 
     The variables are the columns, which must allow 0, and then the rows. `table` writes each basic one in the others.
     """
-    bounds = [column[1] for column in program.columns.values()] + list(program.rows.values())
-    number = {row: index for index, row in enumerate(program.rows, len(program.columns))}
-    table: dict[int, dict[int, Number]] = {index: {} for index in number.values()}
-    for index, (_, _, entries) in enumerate(program.columns.values()):
-        for row, coefficient in entries.items():
-            table[number[row]][index] = coefficient
+    number = {name: index for index, name in enumerate(program.costs)}
+    bounds = [program.ranges[name] for name in number]
+    table: dict[int, dict[int, Number]] = {}
+    for terms, limits in program.rows.values():
+        table[len(bounds)] = {number[name]: rate for name, rate in terms.items() if name in number}
+        bounds.append(limits)
     values: list[Number] = [0] * len(bounds)
     work = 0
     while work <= MAX_WORK:

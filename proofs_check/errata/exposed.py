@@ -4,15 +4,12 @@ E12 needs more than 2λ persons, and so about 30,000. Its witness is built here 
 `theories/MaxMin/CrowdedBundle.v` has the same construction, at every size.
 """
 
-from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 
-from proofs_check.checker.problems import max_min
-from proofs_check.checker.problems.relaxation import Assignment
+from proofs_check.checker.problems.max_min import Configurations, epsilon_1, given_bundles, market, paper_lambda
 from proofs_check.checker.reading import Node, Number, Rejected
-from proofs_check.checker.run import Edges
-from proofs_check.errata.witness import Erratum, as_run
+from proofs_check.errata.witness import Erratum
 from proofs_check.statuses import Kind
 
 Share = tuple[str, list[str], Number]
@@ -41,49 +38,40 @@ def _instance(shares: list[Share], target: int) -> dict[str, object]:
     return {"problem": "max-min", "edges": edges, "configurations": {"target": target, "shares": listed}}
 
 
-class Solution:
+class Solution(Configurations):
     """An instance's shares. Raises `Rejected` unless they solve the configuration LP at the paper's λ."""
 
-    def __init__(self, instance: Mapping[str, object]) -> None:
-        run = as_run(instance)
-        edges, given = Edges(run, "person good", "value"), run.instance["configurations"]
-        values = edges.each("value", Node.amount)
-        self.graph = graph = Assignment(edges, values, [0] * len(values), {})
-        self.target, ratio = given["target"].amount(), max_min.paper_lambda(len(graph.machines))
-        self.w = max_min.configuration_weights(graph, max_min.given_bundles(graph, given), self.target, ratio)
-        least_big = Fraction(self.target, ratio)
-        self.big = [weight if value >= least_big else 0 for weight, value in zip(self.w, values, strict=True)]
-        self.m_person, self.m_good = edges.sums("person", self.big), edges.sums("good", self.big)
+    def __init__(self, instance: object) -> None:
+        graph, given = market(Node(instance)), Node(instance)["configurations"]
+        ratio = paper_lambda(len(graph.machines.edges))
+        super().__init__(graph, given_bundles(graph, given), given["target"].amount(), ratio)
+        self.stars, self.utilities = graph.machines.edges, graph.loads.sums
 
     def after_step_3b(self, person: str) -> Number:
         """Her utility if no good is matched, which is her best case."""
-        flow = max_min.steps_a_and_b(self.graph, self.w, self.big, [0] * len(self.w))
-        return sum(flow[edge] * self.graph.times[edge] for edge in self.graph.machines[person])
+        return self.utilities(self.steps_a_and_b([0] * len(self.w)))[person]
 
     def unmatched_worth(self, person: str) -> Number:
         """The most that the goods which any matching leaves can be worth to her.
 
         A node with m = 1 is always matched. So those who always are take her goods, once their other goods run out.
         """
-        graph, (person_of, good_of) = self.graph, self.graph.edges.end.values()
-        hers = {good_of[edge]: graph.times[edge] for edge in graph.machines[person] if self.m_good[good_of[edge]] < 1}
-        rivals = {person_of[edge] for good in hers for edge in graph.jobs[good] if self.big[edge]}
+        graph, good_of = self.graph, self.graph.job_of
+        hers = {good_of[edge]: graph.times[edge] for edge in self.stars[person] if self.m_good[good_of[edge]] < 1}
+        rivals = {graph.machine_of[edge] for good in hers for edge in graph.jobs.edges[good] if self.big[edge]}
         rivals = {rival for rival in rivals if self.m_person[rival] == 1}
-        others = {good_of[edge] for rival in rivals for edge in graph.machines[rival]} - hers.keys()
+        others = {good_of[edge] for rival in rivals for edge in self.stars[rival]} - hers.keys()
         return sum(sorted(hers.values())[max(len(rivals) - len(others), 0) :])
 
     def target_is_optimal(self, person: str) -> bool:
         """Whether this person can have no more than T, and giving each good to its heaviest edge gives everyone T."""
-        graph = self.graph
-        heaviest = {max(star, key=self.w.__getitem__) for star in graph.jobs.values()}
-        least = min(graph.loads([int(edge in heaviest) for edge in range(len(self.w))]).values())
-        star = graph.machines[person]
-        return sum(graph.times[edge] for edge in star) == self.target == least and not self.m_person[person]
+        heaviest = {max(star, key=self.w.__getitem__) for star in self.graph.jobs.edges.values()}
+        least = min(self.utilities([int(edge in heaviest) for edge in range(len(self.w))]).values())
+        return self.utilities([1] * len(self.w))[person] == self.target == least and not self.m_person[person]
 
 
 @cache
 def e12(persons: int = 30_000, small: int = 14_460) -> Erratum:
-    """A person whose bundle is nearly all matched to others."""
     valid = f"for k = {persons:,} persons and the paper's λ, the shares solve the configuration LP at T = {small:,}"
     try:
         solution = Solution(crowded_bundle(persons, small))
@@ -91,7 +79,7 @@ def e12(persons: int = 30_000, small: int = 14_460) -> Erratum:
         facts = [(valid, False)]
     else:
         risk, left, kept = 1 - solution.m_person["v"], solution.unmatched_worth("v"), solution.after_step_3b("v")
-        promised = max_min.epsilon_1(persons) * small // 5
+        promised = epsilon_1(persons) * small // 5
         facts = [
             (valid, True),
             ("T is the optimum, and the greatest at which the LP is feasible", solution.target_is_optimal("z")),
@@ -112,15 +100,11 @@ def e12(persons: int = 30_000, small: int = 14_460) -> Erratum:
 
 
 def e13() -> Erratum:
-    """A valid bundle that is worth more than T."""
     solution = Solution(_instance([("p", ["g"], 1), ("v", [f"s{i}" for i in range(80)], 1)], target=40))
     utility = solution.after_step_3b("v")
     fact = f"in a solution of the configuration LP at T = {solution.target}, a person has {utility} after step 3(b)"
-    return Erratum(
-        "E13",
-        "Lemma 4.8",
-        "a scaled utility can exceed T",
-        "Each good is discarded in step 3(c) with probability at most 1/k³, so a person expects to lose at most T/k³.",
-        [(fact, utility > solution.target)],
-        Kind.PROOF_GAP,
+    printed = (
+        "Each good is discarded in step 3(c) with probability at most 1/k³, so a person expects to lose at most T/k³."
     )
+    facts = [(fact, utility > solution.target)]
+    return Erratum("E13", "Lemma 4.8", "a scaled utility can exceed T", printed, facts, Kind.PROOF_GAP)

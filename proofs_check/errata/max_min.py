@@ -43,32 +43,24 @@ def _shown(value: arb) -> str:
 
 
 def e7() -> Erratum:
-    """ψ for small k, and the threshold in Lemma 4.7."""
     fails = [printed_psi(k) < -1 or margin(printed_psi(k), k) < 0 for k in range(10, 16)]
     facts = [
         (f"ψ(10) is {_shown(printed_psi(10))}, so ln(1+ψ) does not exist", printed_psi(10) < -1),
         (f"the inequality fails for every k from 10 to 15; ψ(15) is {_shown(printed_psi(15))}", all(fails)),
         ("it holds at k = 16", margin(printed_psi(16), 16) > 0),
-        *(
-            (
-                f"at k = {k} the least integer that satisfies it is {psi(k)}, and Theorem 1.2(ii) bounds "
-                f"Pr[X ≥ {1 + psi(k)}] by 1/k³ but not Pr[X ≥ {psi(k)}]",
-                margin(arb(psi(k)), k) > 0 and margin(arb(psi(k) - 1), k) < 0,
-            )
-            for k in (10, 100)
-        ),
-        (
-            "that slip is harmless with the printed ψ at k = 16, 100 and 10⁶, where δ = ψ − 1 still gives 1/k³",
-            all(margin(printed_psi(k) - 1, k) > 0 for k in (16, 100, 10**6)),
-        ),
     ]
+    for k, least in (10, psi(10)), (100, psi(100)):
+        fact = f"at k = {k} the least integer that satisfies it is {least}, and Theorem 1.2(ii) bounds "
+        fact += f"Pr[X ≥ {1 + least}] by 1/k³ but not Pr[X ≥ {least}]"
+        facts.append((fact, margin(arb(least), k) > 0 > margin(arb(least - 1), k)))
+    fact = "that slip is harmless with the printed ψ at k = 16, 100 and 10⁶, where δ = ψ − 1 still gives 1/k³"
+    facts.append((fact, all(margin(printed_psi(k) - 1, k) > 0 for k in (16, 100, 10**6))))
     title = "ψ(k) fails below k = 16, and the proof's tail is off by one"
     printed = "For large k, say from 10, (1+ψ)ln(1+ψ) − ψ ≥ 3 ln k, and so Pr[X ≥ ψ] ≤ 1/k³."
     return Erratum("E7", "Lemma 4.7", title, printed, facts, Kind.PROOF_GAP)
 
 
 def e8() -> Erratum:
-    """The constants at everyday sizes."""
     floors = {k: utility_floor(k, printed_psi(k)) for k in (16, 100, 10**6)}
     repaired = utility_floor(100, arb(1 + psi(100)))
     facts = [

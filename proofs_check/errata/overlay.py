@@ -1,35 +1,31 @@
 """Errors in Section 5."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 
 from proofs_check.checker.problems.overlay import Overlay
-from proofs_check.checker.reading import Node, Number
+from proofs_check.checker.reading import Node
 from proofs_check.checker.replay import Walk
-from proofs_check.checker.run import dot
+from proofs_check.checker.rows import Vector, dot, total
 from proofs_check.errata.witness import Erratum, load
 from proofs_check.statuses import Kind
 
 
-def keeping_the_weights(net: Overlay) -> Iterator[Sequence[int]]:
-    """Every integer point that meets every demand."""
-    for point in product((0, 1), repeat=len(net.costs)):
-        if all(have >= net.needs[name] for name, have in net.edges.sums("demand", point, net.weights).items()):
-            yield point
+def keeping_the_weights(net: Overlay) -> list[Vector]:
+    return [point for point in product((0, 1), repeat=len(net.edges)) if net.demands.hold(point)]
 
 
 def e9() -> Erratum:
-    """No algorithm can keep what Lemma 5.3 promises."""
-    costly, crowded = (Overlay(load(name), generous=False) for name in ("overlay-cost", "overlay-fanout"))
-    x, y = (net.edges.each("x", Node.share) for net in (costly, crowded))
+    costly, crowded = Overlay(load("overlay-cost")), Overlay(load("overlay-fanout"))
+    x, y = costly.each("x", Node.share), crowded.each("x", Node.share)
     paid, least = dot(costly.costs, x), min(dot(costly.costs, point) for point in keeping_the_weights(costly))
-    allowed = max(limit or 0 for limit in crowded.fanouts.values())
-    needed = min(max(crowded.edges.sums("reflector", point).values()) for point in keeping_the_weights(crowded))
+    allowed = max(crowded.fanouts.values())
+    needed = min(max(crowded.reflectors.sums(point).values()) for point in keeping_the_weights(crowded))
     facts = [
-        (f"overlay-cost has a feasible point of cost {paid}", costly.meets(x, 1, 1)),
+        (f"overlay-cost has a feasible point of cost {paid}", costly.meets(x)),
         (f"every integer point that keeps the weight costs at least {least}, which is more", least > paid),
-        (f"overlay-fanout has a feasible point with fanouts {allowed}", crowded.meets(y, 1, 1)),
+        (f"overlay-fanout has a feasible point with fanouts {allowed}", crowded.meets(y)),
         (
             f"every integer point that keeps the weights needs a fanout of {needed}, over by more than 1",
             needed > allowed + 1,
@@ -49,9 +45,8 @@ def tight_rows(colors: Sequence[tuple[int, bool]]) -> int:
 
 def e10() -> Erratum:
     """The printed rule can put three copies in one colour; the sharp rules leave room to move."""
-    weights: dict[int, Number] = {0: 1, 1: 1, 2: 1, 3: 9}
-    walk = Walk([Fraction(1, 4)] * 4)
-    walk.add("weight", weights, "pinned")
+    x = [Fraction(1, 4)] * 4
+    walk = Walk(x, total("weight", [1, 1, 1, 9]).pinned(x))
     walk.move({0: 3, 1: 3, 2: 3, 3: -1}, Fraction(1, 4), Fraction(1, 12), True)
     # A colour with one floating variable cannot be tight.
     kinds = [(variables, tight) for variables in range(1, 7) for tight in (False, True) if variables > 1 or not tight]

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from proofs_check.checker.reading import Node, parse
-from proofs_check.checker.replay import Steps
-from proofs_check.checker.run import Run
 from proofs_check.statuses import Kind
 
 Fact = tuple[str, bool]
@@ -29,11 +27,9 @@ class Erratum:
 
     @property
     def demonstrated(self) -> bool:
-        """Whether every statement came out true."""
         return all(true for _, true in self.facts)
 
     def to_json(self) -> dict[str, object]:
-        """The erratum as plain data."""
         return {
             "name": self.name,
             "claim": self.claim,
@@ -51,12 +47,5 @@ def folder() -> Path:
     return packaged if packaged.is_dir() else Path(__file__).parents[2] / "fixtures"
 
 
-def load(name: str) -> Run:
-    """A witness from `fixtures`."""
-    return as_run(parse((folder() / f"{name}.json").read_bytes()))
-
-
-def as_run(instance: object) -> Run:
-    """An instance, in the form that the checker's readers take."""
-    absent = Node(None)
-    return Run(Node(instance), absent, absent, absent, Steps([], "external", None), absent, None)
+def load(name: str) -> Node:
+    return Node(parse((folder() / f"{name}.json").read_bytes()))

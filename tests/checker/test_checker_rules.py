@@ -1,11 +1,9 @@
 """The checker's rules one at a time, each at the edge of what it allows."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
 from hashlib import sha256
 from itertools import product
-from types import SimpleNamespace
 
 import pytest
 from support import CLAIMS, assignment
@@ -24,15 +22,10 @@ from proofs_check.checker.linear import LinearProgram, rank
 from proofs_check.checker.problems import max_min, outliers, overlay
 from proofs_check.checker.problems.relaxation import Assignment
 from proofs_check.checker.reading import Node, parse
-from proofs_check.checker.replay import Steps, Walk, comes_up
-from proofs_check.checker.run import Edges, Run, near
+from proofs_check.checker.replay import Walk, comes_up
+from proofs_check.checker.rows import near
 
 HALF = Fraction(1, 2)
-
-
-def run_of(instance):
-    absent = Node(None)
-    return Run(Node(instance), absent, absent, absent, Steps([], "external", None), absent, None)
 
 
 def accepts(check, *args):
@@ -51,7 +44,7 @@ def accepts(check, *args):
         (Node.share, [0, 1], ["10/9"]),
         (Node.count, [0, "4/2"], ["1/2", -1]),
         (Node.quota, [10**18], [10**18 + 1]),
-        (Node.factor, [1], ["8/9"]),
+        (lambda node: node.number(1), [1], ["8/9"]),
         (Node.name, ["a", "\ud7ff\ue000"], ["", "\ud800", "\udfff", 1]),
     ],
 )
@@ -86,20 +79,19 @@ def test_both_coins_read_as_many_digits_as_it_takes():
             assert comes_up("walk", 7, 0, chance) == Coin(7).flip(rational(chance)) == expected
 
 
-def test_roots_are_enclosed_and_rounded_the_way_asked():
-    assert reals.sqrt((2, 3), 2) == (Fraction(141, 100), Fraction(174, 100))
-    assert reals.sqrt((0, 0), 2) == (0, 0)
-    assert reals.times((2, 3), 5) == (10, 15)
-    for up, whole in (True, math.ceil), (False, math.floor):
-        assert reals.on_grid(lambda digits: reals.ln(2, digits), up) == Fraction(whole(math.log(2) * 10**9), 10**9)
+def test_a_logarithm_is_rounded_down_with_as_many_digits_as_it_takes():
+    for factor in 10**9, -(10**9):
+        assert reals.floor_ln(2, factor) == math.floor(math.log(2) * factor)
+        assert reals.floor_ln(1, factor) == 0
+    assert [reals.floor_ln(1 + Fraction(sign, 10**100)) for sign in (1, -1)] == [0, -1]
     with pytest.raises(Malformed, match="too close"):
-        reals.on_grid(lambda digits: (1 - Fraction(1, 10**digits), 1 + Fraction(1, 10**digits)), True)
+        reals.floor_ln(1 + Fraction(1, 10**1300))
 
 
 def test_rank_and_nearness():
     assert rank([{0: 2, 1: 4}, {0: 3, 1: 6, 2: 0}, {1: 1, 2: 1}, {0: 1, 1: 3, 2: 1}, {}]) == 2
     assert rank([{0: 2}, {0: 3, 1: 1}, {0: 1, 2: 5}]) == 3
-    assert [a for a in (-1, 0, HALF, 1, 2) if near([a], [HALF])] == [0, HALF, 1]
+    assert [a for a in (-1, 0, HALF, 1, 2) if near([a], [HALF])] == [0, 1]
     assert [a for a in (0, HALF, 1, 2) if near([a], [1])] == [1]
 
 
@@ -108,7 +100,7 @@ def test_rank_and_nearness():
     [((2, None), 1, True), ((1, None), 1, False), ((2, None), 0, False), ((None, 2), 1, False)],
 )
 def test_a_proof_of_infeasibility_needs_a_strict_contradiction_and_the_right_signs(rows, dual, holds):
-    program = LinearProgram({"row": rows}, {"x": (5, (0, 1), {"row": 1})})
+    program = LinearProgram({"x": 5}, rows={"row": ({"x": 1}, rows)})
     value = dual * ((rows[0] or 0) - 1)
     proof = {"kind": "infeasible", "value": value, "duals": {"row": dual}, "reduced_costs": {"x": -dual}}
     assert accepts(program.lower_bound, Node(proof)) is holds
@@ -141,22 +133,22 @@ def test_a_direction_names_each_edge_in_one_way(key):
 )
 def test_only_the_papers_last_iterations_are_accepted(name, allowed):
     instance = certify(fixture(f"outliers-{name}"))["instance"]
-    graph = outliers.lp_out(run_of(instance), "profit")
-    walk = Walk(graph.edges.given_x())
-    claims = product((0, 1), repeat=len(walk.x))
-    found = {"".join(map(str, c)) for c in claims if accepts(outliers.last_iteration, graph, walk, c, Fraction(1, 10))}
+    graph = outliers.Outliers(Node(instance))
+    x = graph.given_x()
+    claims = product((0, 1), repeat=len(x))
+    found = {"".join(map(str, c)) for c in claims if accepts(outliers.last_iteration, graph, x, c, Fraction(1, 10))}
     assert found == allowed
     claim = [int(bit) for bit in min(allowed)]
     if sum(claim) > 1:
         limit = Fraction(1, sum(claim) - 1)
-        assert accepts(outliers.last_iteration, graph, walk, claim, limit - Fraction(1, 99))
-        assert not accepts(outliers.last_iteration, graph, walk, claim, limit)
+        assert accepts(outliers.last_iteration, graph, x, claim, limit - Fraction(1, 99))
+        assert not accepts(outliers.last_iteration, graph, x, claim, limit)
 
 
 def test_a_vertex_in_no_configuration_is_rejected():
-    graph = outliers.lp_out(run_of(assignment("outliers", [("m", j, 1, 0, "1/4") for j in "abc"])), "profit")
+    graph = outliers.Outliers(Node(assignment("outliers", [("m", j, 1, 0, "1/4") for j in "abc"])))
     with pytest.raises(Rejected, match="none of the five"):
-        outliers.last_iteration(graph, Walk(graph.edges.given_x()), [1, 0, 0], HALF)
+        outliers.last_iteration(graph, graph.given_x(), [1, 0, 0], HALF)
 
 
 @pytest.mark.parametrize(
@@ -177,15 +169,14 @@ def test_a_vertex_in_no_configuration_is_rejected():
     ],
 )
 def test_the_leaves_must_cover_every_guess(leaves, covers, monkeypatch):
-    graph = outliers.lp_out(run_of(assignment("outliers", [("m", j, 1) for j in "ab"])), "profit")
+    graph = outliers.Outliers(Node(assignment("outliers", [("m", j, 1) for j in "ab"])))
     monkeypatch.setattr(Assignment, "nothing_fits_below", lambda *_: None)
     tree = [{"guesses": [list(map(int, guess)) for guess in leaf.split()], "proof": None} for leaf in leaves]
     assert accepts(outliers.branching_tree, graph, 1, Node({"leaves": tree})) is covers
 
 
-def persons(rows):
-    edges = Edges(run_of(goods(rows)), "person good", "value")
-    return Assignment(edges, edges.each("value", Node.amount), [0] * len(rows), {})
+def persons(rows, **fields):
+    return max_min.market(Node(goods(rows, **fields)))
 
 
 @pytest.mark.parametrize(
@@ -215,7 +206,7 @@ def test_prices_refute_only_a_target_that_is_out_of_reach(rows, target, ratio, p
 def test_a_bundle_is_one_big_good_or_small_ones_worth_t(edges, valid):
     graph = persons([("p", "a", 3), ("p", "b", 2), ("p", "c", 2), ("q", "d", 9), ("q", "e", 9)])
     bundles = [("p", edges, 1), ("q", [3], 1)]
-    assert accepts(max_min.configuration_weights, graph, bundles, 4, Fraction(4, 3)) is valid
+    assert accepts(max_min.Configurations, graph, bundles, 4, Fraction(4, 3)) is valid
 
 
 def test_a_point_that_reaches_the_bound_is_evidence_for_it():
@@ -229,7 +220,7 @@ def one_reflector(sinks, need, fanout):
     demands, table = [{"sink": "d0", "stream": "s", "weight": need}], {"r": {"fanout": fanout, "cost": 2}}
     feeds = [{"reflector": "r", "stream": "s", "cost": 3}]
     data = assignment("overlay", rows, "reflector sink stream weight cost", demands=demands, reflectors=table)
-    return overlay.Overlay(run_of(data | {"feeds": feeds}), generous=False)
+    return overlay.Overlay(Node(data | {"feeds": feeds}))
 
 
 @pytest.mark.parametrize(
@@ -243,7 +234,7 @@ def one_reflector(sinks, need, fanout):
 )
 def test_a_draw_is_accepted_up_to_each_of_its_three_limits(sinks, need, fanout, lp_value, accepted):
     point = dict.fromkeys([*map(str, range(sinks)), "y:r/s"], 1)
-    found = overlay.after_draw(one_reflector(sinks, need, fanout), point, lp_value, 3, ["r"], ["r/s"])
+    found = overlay.after_draw(one_reflector(sinks, need, fanout), point, lp_value, overlay.Draw(3, ["r"], ["r/s"]))
     assert found == ([1] * sinks if accepted else None)
 
 
@@ -276,16 +267,19 @@ def test_infeasibility_within_limits_says_nothing_of_the_makespan():
 
 def test_config_2_must_leave_out_the_job_of_less_profit():
     data = assignment("outliers", [("m", j, 1, 0, "1/4") for j in "ab"], jobs={"a": {"profit": 2}})
-    graph = outliers.lp_out(run_of(data), "profit")
-    walk = Walk(graph.edges.given_x())
-    assert [c for c in ([1, 0], [0, 1]) if accepts(outliers.last_iteration, graph, walk, c, HALF)] == [[1, 0]]
+    graph = outliers.Outliers(Node(data))
+    x = graph.given_x()
+    assert [c for c in ([1, 0], [0, 1]) if accepts(outliers.last_iteration, graph, x, c, HALF)] == [[1, 0]]
 
 
 def small_items(graph, w, matched, monkeypatch):
     """The point that the checker's step 3(d) starts from."""
     monkeypatch.setattr(max_min, "dependent_rounding", lambda *_: matched)
-    monkeypatch.setattr(max_min, "sched_cap", lambda steps, graph, x, modified, stage: modified and x)
-    return max_min.round_configurations(run_of({}), graph, w, 2, 0)[1]
+    monkeypatch.setattr(max_min, "sched_cap", lambda steps, graph, x: x)
+    solution = object.__new__(max_min.Configurations)  # These weights need not solve the LP.
+    big = [weight if value >= 2 else 0 for weight, value in zip(w, graph.times, strict=True)]
+    vars(solution).update(graph=graph, w=w, big=big, m_person=graph.machines.sums(big), m_good=graph.jobs.sums(big))
+    return max_min.round_configurations(None, solution)[1]
 
 
 def test_a_good_with_1_plus_psi_claims_is_discarded(monkeypatch):
@@ -305,7 +299,7 @@ def test_step_a_discards_a_good_from_1_minus_epsilon_1_on(monkeypatch):
 def test_leftovers_go_as_the_solver_hands_them_out():
     rows = [("p", f"g{j}", 1) for j in range(4)] + [("q", "worthless", 0)]
     graph, ours = (
-        replace(persons(rows), capacities={"p": 2, "q": None}),
+        persons(rows, persons={"p": {"capacity": 2}}),
         read_graph(record_of(er.instance(goods(rows)))),
     )
     assert max_min.leftovers(graph, [0] * 5) == hand_out(ours, [2, None], [0] * 5) == [1, 1, 0, 0, 1]
@@ -369,9 +363,8 @@ def test_the_boost_doubles_after_every_four_draws():
     assert (certificate["lp"]["boost"], verify(certificate).status) == ("65536", "solved")
 
 
-@pytest.mark.parametrize(("budget", "kept"), [(10, True), (Fraction(99, 10), False)])
-def test_the_expected_cost_allows_for_the_dearest_edges_of_the_last_iteration(budget, kept):
-    """With ε = 1/2, x costs 5 and the two dearest of three floating jobs add 10."""
-    costs, jobs = [0, 0, 4, 6], {"a": [0, 1], "b": [2], "c": [3]}
-    graph = SimpleNamespace(costs=costs, jobs=jobs, budget=budget)
-    assert outliers.keeps_budget_in_expectation(graph, [HALF] * 4, HALF) is kept
+def test_the_last_iteration_can_add_the_dearest_edges_of_a_few_jobs():
+    """With ε = 1/2, they are the two dearest of three floating jobs."""
+    rows = [("m", "a", 1, 1), ("n", "a", 1, 2), ("m", "b", 1, 4), ("m", "c", 1, 6), ("m", "whole", 1, 9)]
+    graph = outliers.Outliers(Node(assignment("outliers", rows)))
+    assert outliers.last_costs(graph, [HALF] * 4 + [1], HALF) == [6, 4]

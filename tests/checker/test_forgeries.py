@@ -62,9 +62,10 @@ def test_the_search_agrees_with_the_solvers_simplex():
             low = rng.randint(-2, 4)
             bounds = rng.choice([(low, None), (None, low), (low, low), (low, low + 1)])
             rows.append(([rng.randint(-2, 3) for _ in range(size)], *bounds))
-        ours = LinearProgram({str(i): row[1:] for i, row in enumerate(rows)})
-        for j in range(size):
-            ours.columns[str(j)] = 0, (0, 2), {str(i): row[0][j] for i, row in enumerate(rows)}
+        names = list(map(str, range(size)))
+        ours = LinearProgram(dict.fromkeys(names, 0), dict.fromkeys(names, (0, 2)))
+        for i, (line, *bounds) in enumerate(rows):
+            ours.rows[str(i)] = dict(zip(names, line, strict=True)), tuple(bounds)
         box = [([int(i == j) for i in range(size)], 0, 2) for j in range(size)]
         answers.append(isinstance(lp.solve(solver_program([0] * size, rows + box)), lp.Optimal))
         assert search.has_point(ours) is answers[-1]
@@ -198,11 +199,11 @@ def proofs_of(certificate, monkeypatch):
 def proof_from(program, duals, kind):
     """The reduced costs and the value that these duals give. A side that has no bound counts as 0."""
     reduced = {
-        name: cost * (kind == "bound") - sum(duals.get(row, 0) * c for row, c in entries.items())
-        for name, (cost, _, entries) in program.columns.items()
+        name: cost * (kind == "bound") - sum(dual * program.rows[row][0].get(name, 0) for row, dual in duals.items())
+        for name, cost in program.costs.items()
     }
-    terms = [(dual, program.rows[row]) for row, dual in duals.items()]
-    terms += [(weight, program.columns[name][1]) for name, weight in reduced.items()]
+    terms = [(dual, program.rows[row][1]) for row, dual in duals.items()]
+    terms += [(weight, program.ranges[name]) for name, weight in reduced.items()]
     value = sum(weight * (bounds[weight < 0] or 0) for weight, bounds in terms)
     return {"kind": kind, "value": value, "duals": duals, "reduced_costs": reduced}
 
@@ -279,4 +280,5 @@ def test_a_sampled_point_that_may_pass_the_budget_in_expectation_is_not_checked(
     data = {"problem": "outliers", "edges": edges, "jobs": {"dear": {"profit": 1000}}, "profit": 1, "budget": 1}
     lax = er.solve(data | {"epsilon": 5000}, seed=1, record=True).certificate()
     assert (lax["result"]["cost"], verify(lax).not_checked) == ("1000", ())
-    assert verify(changed(lax, ("instance", "epsilon"), "1/10")).not_checked == ("fractional",)
+    for epsilon, not_checked in (1000, ()), ("999.9", ("fractional",)), ("1/10", ("fractional",)):
+        assert verify(changed(lax, ("instance", "epsilon"), epsilon)).not_checked == not_checked

@@ -5,7 +5,6 @@ A sound walk never breaks a guarantee, so here the checker's replay is replaced 
 
 from fractions import Fraction
 from itertools import product
-from types import SimpleNamespace
 
 import pytest
 from support import assignment
@@ -14,7 +13,7 @@ from support.builders import goods
 import exact_round as er
 from exact_round.rational import rational
 from exact_round.run.instance import choose, prepare
-from proofs_check.checker.problems import CHECKERS, bipartite, matching, max_min, outliers, overlay, schedule
+from proofs_check.checker.problems import CHECKERS, max_min, outliers
 from proofs_check.checker.reading import Node
 from proofs_check.checker.replay import Steps
 from proofs_check.checker.run import Run
@@ -90,26 +89,21 @@ CASES = {
 
 
 def checkers_verdicts(certificate, outcome, monkeypatch):
-    for module, names in {
-        bipartite: "dependent_rounding",
-        matching: "sched_cap prefix",
-        schedule: "sched_cap",
-        outliers: "last_iteration sched_cap dependent_rounding",
-        max_min: "leftovers sched_cap",
-        overlay: "second_stage",
-    }.items():
-        for name in names.split():
-            monkeypatch.setattr(module, name, lambda *_, **__: outcome)
-    monkeypatch.setattr(outliers, "sched_outlier", lambda *_: SimpleNamespace(x=outcome))
+    for owner, name in (
+        (Steps, "round"),
+        (outliers, "sched_outlier"),
+        (outliers, "last_iteration"),
+        (max_min, "leftovers"),
+    ):
+        monkeypatch.setattr(owner, name, lambda *_: outcome)
     monkeypatch.setattr(max_min, "round_configurations", lambda *_: (outcome, outcome))
     return derived_from(certificate)
 
 
 def derived_from(certificate):
     top, steps = Node(certificate), Steps([], "cost", None)
-    x = [node.number() for node in top["result"]["fractional"].items()]
-    run = Run(top["instance"], top["method"], top["objective"], top["lp"], steps, top["result"], x)
-    derived = CHECKERS[certificate["instance"]["problem"]](run)
+    run = Run(top["instance"], certificate["method"], top["objective"], top["lp"], steps, top["result"])
+    derived = CHECKERS[certificate["instance"]["problem"]].derive(run)
     return derived.guarantees | derived.cost_guarantees, derived.cost
 
 

@@ -7,7 +7,6 @@ proved checker rejects the certificate by `beta` or `drop` if they are wrong, wh
 import json
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple
 
 import exact_round as er
@@ -17,7 +16,8 @@ from proofs_check.checker.problems import CHECKERS
 from proofs_check.checker.problems.bipartite import TrailWalk
 from proofs_check.checker.reading import Node
 from proofs_check.checker.replay import Steps, Walk
-from proofs_check.checker.run import Run, dot
+from proofs_check.checker.rows import Rows, dot
+from proofs_check.checker.run import Run
 from proofs_check.proved.running import built, proved_guarantees
 from support.certificates import certify, external
 
@@ -50,10 +50,12 @@ class Transcript(Steps):
         self.could_be_last = False
         """Whether that step is illegal, and starts where the rows would make a vertex if none had been dropped."""
 
-    def replay(self, walk, costs, rules=lambda rows, listed: None, stage=0):
+    def replay(self, walk, costs, rules=None):
+        rules, stage = rules or (lambda touched, listed: None), self.stage
+        self.stage += 1
         trail = walk if isinstance(walk, TrailWalk) else None
         walk = _with_rows(trail) if trail else walk
-        legal = partial(_require_trail, trail) if trail else lambda direction: None
+        legal = trail.require_trail if trail else lambda direction: None
         self.walk, self.costs, touched = walk, costs, list(walk.rows.values())
         while True:
             rules(touched, ["every drop that is due"])
@@ -79,16 +81,8 @@ class Transcript(Steps):
 
 def _with_rows(trail):
     """The same walk with a row for each node. The checker's own has none, and does not keep its `x` up to date."""
-    walk = Walk(trail.x)
-    for node in trail.degrees:
-        walk.add(node, {edge: 1 for edge, ends in trail.ends.items() if node in ends}, "near")
-    return walk
-
-
-def _require_trail(trail, direction):
-    if not set(direction.values()) <= {1, -1}:
-        raise Rejected("direction", "an entry is not 1 or -1")
-    trail._require_trail(*([edge for edge, rate in direction.items() if rate == sign] for sign in (1, -1)))
+    stars = {node: [edge for edge, ends in enumerate(trail.ends) if node in ends] for node in trail.degrees}
+    return Walk(trail.x, Rows("degree", stars).near(trail.x))
 
 
 def _departure(walk, direction, alpha, legal):
@@ -109,10 +103,9 @@ def follow(data, method, transcript, outcome):
     """Run the ordinary checker's rules over a transcript. Gives the solver's certificate, and what they derive."""
     start = external(certify(data, method=method, seed=0))
     top = Node(start | {"result": start["result"] | {"rounded": outcome}})
-    x = [node.number() for node in top["result"]["fractional"].items()]
-    run = Run(top["instance"], top["method"], top["objective"], top["lp"], transcript, top["result"], x)
+    run = Run(top["instance"], start["method"], top["objective"], top["lp"], transcript, top["result"])
     with suppress(Rejected):
-        return start, CHECKERS[start["instance"]["problem"]](run)
+        return start, CHECKERS[start["instance"]["problem"]].derive(run)
     return start, None
 
 
@@ -123,7 +116,7 @@ def certificate_of(data, points, method=None):
     def propose(walk, stage):
         at_vertex = (problem == "outliers" and len(left) == 1) or (problem == "fair-outliers" and method == "paper")
         only_leftovers = problem == "max-min" and len(left) == 1 and not walk.floating
-        if not left or only_leftovers or (at_vertex and stage == 0 and walk.is_vertex()):
+        if not left or only_leftovers or (at_vertex and stage == 0 and not walk.freedom()):
             return None
         return left.pop(0)
 

@@ -10,8 +10,8 @@ from support.coq import evaluate, exact, grow, listing, needs_coq, number, numbe
 
 import exact_round as er
 from exact_round.run.instance import choose, prepare
-from proofs_check.checker.problems.overlay import Overlay, after_draw
-from proofs_check.errata.witness import as_run
+from proofs_check.checker.problems.overlay import Draw, Overlay, after_draw
+from proofs_check.checker.reading import Node
 
 pytestmark = needs_coq
 REFLECTORS, SINKS = ["r0", "r1", "r2", "r3"], ["d0", "d1"]
@@ -80,12 +80,13 @@ def test_the_solvers_draws_are_accepted_and_its_trees_round_them(tmp_path):
 def test_the_model_and_the_checker_accept_the_same_draws(tmp_path):
     terms, expected = [], []
     for data, result, lp in runs(5):
-        net = Overlay(as_run(er.instance(data).to_dict()), generous=False)
+        net = Overlay(Node(er.instance(data).to_dict()))
         point, boost = {name: exact(value) for name, value in lp["point"].items()}, exact(lp["boost"])
         possible = [r for r in REFLECTORS if f"y:{r}/s" in point]
         draws = [draw for size in range(1, 5) for draw in combinations(possible, size)]
         for value in exact(result.lp_value), exact(result.lp_value) / 2:
-            expected.append([after_draw(net, point, value, boost, d, [f"{r}/s" for r in d]) is not None for d in draws])
+            left = [after_draw(net, point, value, Draw(boost, d, [f"{r}/s" for r in d])) for d in draws]
+            expected.append([x is not None for x in left])
             test = f"accepted {design(data, point)} {number(boost)} draw draw {number(value)}"
             terms.append(f"[seq {test} | draw <- {listing(map(numbers, draws))}]")
     assert evaluate(tmp_path, terms, "StatementsFirstStage") == expected

@@ -157,8 +157,8 @@ def test_each_promise_of_a_fair_lottery_is_held_to(path, value):
 
 def test_every_outcome_that_could_be_claimed_of_a_last_iteration(monkeypatch):
     """The ordinary checker tests the outcome's shape. The proved one reruns the model's last iteration."""
-    rng, kinds, real = random.Random(31), Counter(), outliers.configuration
-    monkeypatch.setattr(outliers, "configuration", lambda *given: kinds.update([kind := real(*given)]) or kind)
+    rng, kinds, real = random.Random(31), Counter(), outliers.Outliers.configuration
+    monkeypatch.setattr(outliers.Outliers, "configuration", lambda *given: kinds.update([kind := real(*given)]) or kind)
     named = [*(f"config-{kind}" for kind in range(1, 6)), "long-path", "long-tail", "job-twice", "load-equality"]
     instances = [fixture(f"outliers-{name}") for name in named] + [crowded_market(rng) for _ in range(100)]
     choices = Counter()

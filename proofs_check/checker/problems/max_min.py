@@ -1,108 +1,116 @@
-"""Theorems 4.1 and 4.2: `max-min`, as repaired."""
+"""Theorems 4.1 and 4.2: `max-min`, as repaired. Persons are the machines, goods the jobs, and values the times."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from heapq import heapify, heappop, heapreplace
-from math import lcm
+from heapq import heapify, heappop, heappush
+from itertools import count
+from math import isqrt, lcm
 
+from proofs_check.checker.linear import named
 from proofs_check.checker.problems.bipartite import dependent_rounding
-from proofs_check.checker.problems.relaxation import Assignment, named
+from proofs_check.checker.problems.relaxation import Assignment
 from proofs_check.checker.problems.sched_cap import sched_cap
-from proofs_check.checker.reading import Malformed, Node, Number, require
-from proofs_check.checker.reals import ln, on_grid, sqrt, times
-from proofs_check.checker.run import Derived, Edges, Run
+from proofs_check.checker.reading import Malformed, Node, Number, Rejected, require
+from proofs_check.checker.reals import GRID, floor_ln
+from proofs_check.checker.replay import Steps
+from proofs_check.checker.rows import Vector, require_rows, within
+from proofs_check.checker.run import Derived, Run
 from proofs_check.checker.search import has_point
 
 MAX_FRONTIER = 5_000_000
-
-
-def paper_lambda(k: int) -> Number:
-    """26·√(k ln k), rounded up, and at least 1."""
-    return max(1, on_grid(lambda digits: times(sqrt(times(ln(k, digits), k), digits), 26), up=True))
-
-
-def epsilon_1(k: int) -> Number:
-    """√(ln k / k), rounded down."""
-    return on_grid(lambda digits: sqrt(times(ln(k, digits), Fraction(1, k)), digits), up=False)
-
-
-def psi(k: int) -> int:
-    """The least positive integer with (1+ψ)ln(1+ψ) − ψ ≥ 3 ln k (erratum E7)."""
-    n = 1
-    while on_grid(partial(ln, Fraction((1 + n) ** (1 + n), k**3)), up=False) < n:
-        n += 1
-    return n
-
-
-def cheapest_cover(items: Sequence[tuple[int, Number]], target: int) -> Number | None:
-    """The least price of (value, price) items whose values reach `target`. `least` is by value still short."""
-    least: dict[int, Number] = {target: 0}
-    for value, price in items:
-        for short, cost in list(least.items()):
-            rest = short - value if short > value else 0
-            if rest not in least or cost + price < least[rest]:
-                least[rest] = cost + price
-        # Forget a set if another is less short and no dearer.
-        kept: dict[int, Number] = {}
-        best = None
-        for short in sorted(least):
-            if best is None or least[short] < best:
-                kept[short] = best = least[short]
-        least = kept
-        if len(least) > MAX_FRONTIER:
-            raise Malformed(f"checking the prices passed the limit of {MAX_FRONTIER:,} sets")
-    return least.get(0)
-
-
 Bundle = tuple[str, list[int], Number]
 """A person, the edges to some goods, and the share."""
 
 
-def _person(graph: Assignment, node: Node) -> str:
-    """A person's name. The choices are listed only to refuse one, as a list is slow to search."""
-    return name if (name := node.text()) in graph.machines else node.text(list(graph.machines))
+def paper_lambda(k: int) -> Number:
+    """26·√(k ln k), rounded up, and at least 1. It is irrational from k = 2, so it rounds to just above its floor."""
+    return Fraction(max(isqrt(floor_ln(k, k * (26 * GRID) ** 2)) + 1, GRID), GRID)
+
+
+def epsilon_1(k: int) -> Number:
+    """√(ln k / k), rounded down."""
+    return Fraction(isqrt(floor_ln(k, Fraction(GRID**2, k))), GRID)
+
+
+def psi(k: int) -> int:
+    """The least positive integer with (1+ψ)ln(1+ψ) − ψ ≥ 3 ln k (erratum E7)."""
+    return next(n for n in count(1) if floor_ln(Fraction((1 + n) ** (1 + n), k**3)) >= n)
+
+
+def market(instance: Node) -> Assignment:
+    return Assignment(instance, {"person": "capacity", "good": ""}, "value")
 
 
 def proved_bundles(graph: Assignment, proof: Node) -> Iterator[Bundle]:
     """The solution in a certificate's `lp`."""
     for entry in proof["shares"].items():
-        person = _person(graph, entry.only("person edges share")["person"])
+        person = entry.only("person edges share")["person"].text(graph.machines.edges)
         yield person, [node.count() for node in entry["edges"].items()], entry["share"].amount()
 
 
 def given_bundles(graph: Assignment, given: Node) -> Iterator[Bundle]:
-    """The solution in an instance's `configurations`."""
-    good_of = graph.edges.end["good"]
-    edges_of = {person: {good_of[edge]: edge for edge in star} for person, star in graph.machines.items()}
+    """The solution in an instance's `configurations`. A pair with no edge gets the index -1."""
+    index = {pair: edge for edge, pair in enumerate(graph.ends)}
     for entry in given.only("target shares")["shares"].items():
-        person = _person(graph, entry.only("person goods share")["person"])
-        edge_of = edges_of[person]
-        goods = [node.text() for node in entry["goods"].items()]
-        require(set(goods) <= edge_of.keys(), "configuration", f"a bundle of {person} has a good with no edge")
-        yield person, [edge_of[good] for good in goods], entry["share"].amount()
+        person = entry.only("person goods share")["person"].text(graph.machines.edges)
+        yield person, [index.get((person, good), -1) for good in entry["goods"].texts()], entry["share"].amount()
 
 
-def configuration_weights(graph: Assignment, bundles: Iterable[Bundle], target: Number, ratio: Number) -> list[Number]:
-    """Check a solution of the configuration LP at T = `target`, and return w."""
-    values, stars = graph.times, {person: set(star) for person, star in graph.machines.items()}
-    weights: list[Number] = [0] * len(values)
-    covered: dict[str, Number] = dict.fromkeys(graph.machines, 0)
-    for person, edges, share in bundles:
-        own = len(set(edges)) == len(edges) and stars[person].issuperset(edges)
-        require(own, "configuration", f"a bundle is not a set of the edges of {person}")
-        big = [edge for edge in edges if values[edge] * ratio >= target]
-        valid = len(edges) == 1 if big else sum(values[edge] for edge in edges) >= target
-        require(valid, "configuration", f"a bundle of {person} is neither one big item nor small ones worth T")
-        covered[person] += share
-        for edge in edges:
-            weights[edge] += share
-    require(set(covered.values()) == {1}, "configuration", "a person's shares do not sum to 1")
-    require(
-        all(used <= 1 for used in graph.edges.sums("good", weights).values()), "configuration", "a good is overused"
-    )
-    return weights
+class Configurations:
+    """A solution of the configuration LP at T = `target`. Each edge has the weight `w`; `big` has the big ones'."""
+
+    def __init__(self, graph: Assignment, bundles: Iterable[Bundle], target: Number, ratio: Number) -> None:
+        self.graph, self.target = graph, target
+        self.w: list[Number] = [0] * len(graph.edges)
+        is_big = [value * ratio >= target for value in graph.times]
+        stars = {person: set(star) for person, star in graph.machines.edges.items()}
+        covered: dict[str, Number] = dict.fromkeys(stars, 0)
+        for person, edges, share in bundles:
+            own = len(stars[person].intersection(edges)) == len(edges)
+            require(own, "configuration", f"a bundle is not a set of the edges of {person}")
+            valid = len(edges) == 1 if any(is_big[e] for e in edges) else sum(graph.times[e] for e in edges) >= target
+            require(valid, "configuration", f"a bundle of {person} is neither one big item nor small ones worth T")
+            covered[person] += share
+            for edge in edges:
+                self.w[edge] += share
+        require(set(covered.values()) == {1}, "configuration", "a person's shares do not sum to 1")
+        require(graph.jobs.hold(self.w), "configuration", "a good is overused")
+        self.big = [weight if is_big[edge] else 0 for edge, weight in enumerate(self.w)]
+        self.m_person, self.m_good = graph.machines.sums(self.big), graph.jobs.sums(self.big)
+
+    def steps_a_and_b(self, matched: Vector) -> Vector:
+        """Discard what is matched and each good with m ≥ 1 − ε₁, then divide each person's weights by f = 1 − m."""
+        served, taken = self.graph.machines.sums(matched), self.graph.jobs.sums(matched)
+        limit = 1 - epsilon_1(len(served))
+        flow: list[Number] = [0] * len(self.w)
+        for edge, (person, good) in enumerate(self.graph.ends):
+            if not (self.big[edge] or served[person] or taken[good] or self.m_good[good] >= limit):
+                flow[edge] = Fraction(self.w[edge], 1 - self.m_person[person])
+        return flow
+
+
+def round_configurations(steps: Steps, solution: Configurations) -> tuple[list[Number], list[Number]]:
+    """The big items of step 2, and the small ones of steps 3(a) to 3(d)."""
+    graph = solution.graph
+    matched = dependent_rounding(steps, graph, solution.big)
+    flow = solution.steps_a_and_b(matched)
+    claims, scale = graph.jobs.sums(flow), 1 + psi(len(graph.machines.edges))
+    x = [Fraction(f, scale) if f and claims[good] < scale else 0 for f, good in zip(flow, graph.job_of, strict=True)]
+    return matched, sched_cap(steps, graph, x)
+
+
+def cheapest_cover(items: Sequence[tuple[int, Number]], target: int) -> Number | None:
+    """The least price of (value, price) items whose values reach `target`."""
+    frontier: list[tuple[int, Number]] = [(target, 0)]  # For some sets of items: the value still short, and the price.
+    for value, price in items:
+        sets = sorted(frontier + [(max(short - value, 0), cost + price) for short, cost in frontier])
+        frontier, best = [], None
+        for short, cost in sets:  # Forget a set if another is less short and no dearer.
+            if best is None or cost < best:
+                frontier.append((short, best := cost))
+        if len(frontier) > MAX_FRONTIER:
+            raise Malformed(f"checking the prices passed the limit of {MAX_FRONTIER:,} sets")
+    return dict(frontier).get(0)
 
 
 def no_greater_target(graph: Assignment, proof: Node, ratio: Number) -> None:
@@ -112,154 +120,103 @@ def no_greater_target(graph: Assignment, proof: Node, ratio: Number) -> None:
     require(scaled.denominator == 1, "prices", "T is not a multiple of the values' unit")
     target = int(scaled) + 1
     prices = {good: node.amount() for good, node in proof["prices"].pairs()}
-    require(prices.keys() <= graph.jobs.keys(), "prices", "a price belongs to no good")
+    require(prices.keys() <= graph.jobs.edges.keys(), "prices", "a price belongs to no good")
     require(sum(prices.values()) == proof["total_price"].number(), "prices", "they do not sum to the stated total")
     bill: Number = 0
-    for star in graph.machines.values():
-        items = [(int(graph.times[e] * unit), prices.get(graph.edges.end["good"][e], 0)) for e in star]
-        cover = cheapest_cover([item for item in items if item[0] * ratio < target], target)
-        offers = [price for value, price in items if value * ratio >= target] + ([] if cover is None else [cover])
+    for star in graph.machines.edges.values():
+        items = [(int(graph.times[edge] * unit), prices.get(graph.job_of[edge], 0)) for edge in star]
+        offers = [price for value, price in items if value * ratio >= target]
+        cover = cheapest_cover([(value, price) for value, price in items if value * ratio < target], target)
+        if cover is not None:
+            offers.append(cover)
         if not offers:
             return
         bill += min(offers)
     require(bill > sum(prices.values()), "prices", "they do not rule out a greater T")
 
 
-def steps_a_and_b(
-    graph: Assignment, w: Sequence[Number], big: Sequence[Number], matched: Sequence[Number]
-) -> list[Number]:
-    """Discard what is matched and each good with m ≥ 1 − ε₁, then divide each person's weights by f = 1 − m."""
-    edges, margin = graph.edges, epsilon_1(len(graph.machines))
-    m_person, m_good = edges.sums("person", big), edges.sums("good", big)
-    served, taken = edges.sums("person", matched), edges.sums("good", matched)
-    flow: list[Number] = [0] * len(w)
-    for edge, (person, good) in enumerate(zip(*edges.end.values(), strict=True)):
-        if not (big[edge] or served[person] or taken[good] or m_good[good] >= 1 - margin):
-            flow[edge] = Fraction(w[edge], 1 - m_person[person])
-    return flow
-
-
-def round_configurations(
-    run: Run, graph: Assignment, w: Sequence[Number], least_big: Number, stage: int
-) -> tuple[list[Number], list[Number]]:
-    """The big items of step 2, and the small ones of steps 3(a) to 3(d)."""
-    edges, k = graph.edges, len(graph.machines)
-    big = [weight if value >= least_big else 0 for weight, value in zip(w, graph.times, strict=True)]
-    matched = dependent_rounding(run.steps, edges, big, graph.costs, stage)
-    flow = steps_a_and_b(graph, w, big, matched)
-    claims, scale = edges.sums("good", flow), 1 + psi(k)
-    x = [Fraction(f, scale) if claims[good] < scale else 0 for f, good in zip(flow, edges.end["good"], strict=True)]
-    small = sched_cap(run.steps, replace(graph, capacities={}), x, modified=True, stage=stage + 1)
-    return matched, small
-
-
-def leftovers(graph: Assignment, allocation: Sequence[Number]) -> list[Number]:
+def leftovers(graph: Assignment, allocation: Vector) -> Vector:
     """The poorest person with room takes her most valued free good; first among valued edges, then the rest."""
-    result, good_of, values = list(allocation), graph.edges.end["good"], graph.times
-    taken = {good_of[edge] for edge, chosen in enumerate(result) if chosen}
-    utility, count = graph.loads(result), graph.edges.sums("person", result)
-    for valued in (True, False):
-        wishes = {
-            person: sorted((e for e in star if bool(values[e]) == valued), key=lambda e: (values[e], -e))
-            for person, star in graph.machines.items()
-        }
-        queue = [(utility[person], place, person) for place, person in enumerate(wishes)]
+    result, values = list(allocation), graph.times
+    taken, utility, held = (rows.sums(result) for rows in (graph.jobs, graph.loads, graph.machines))
+    for valued in True, False:
+        queue = []
+        for place, (person, star) in enumerate(graph.machines.edges.items()):
+            wishes = sorted((edge for edge in star if bool(values[edge]) == valued), key=lambda edge: -values[edge])
+            queue.append((utility[person], place, person, iter(wishes)))
         heapify(queue)
         while queue:
-            _, place, person = queue[0]
-            while wishes[person] and good_of[wishes[person][-1]] in taken:
-                wishes[person].pop()
-            if not wishes[person] or count[person] == graph.capacities[person]:
-                heappop(queue)
-            else:
-                edge = wishes[person].pop()
-                taken.add(good_of[edge])
-                result[edge] = 1
+            _, place, person, rest = heappop(queue)
+            edge = next((edge for edge in rest if not taken[graph.job_of[edge]]), None)
+            if edge is not None and within(held[person] + 1, graph.machines.bounds(person)):
+                result[edge] = taken[graph.job_of[edge]] = 1
                 utility[person] += values[edge]
-                count[person] += 1
-                heapreplace(queue, (utility[person], place, person))
+                held[person] += 1
+                heappush(queue, (utility[person], place, person, rest))
     return result
 
 
-def bound_is_reached(graph: Assignment, w: Sequence[Number], bound: Number) -> bool:
-    """With no point for the assignment LP, its dual may be loose. Whether w shows otherwise; if not, search."""
-    if min(graph.loads(w).values()) >= bound:
-        return True
-    program = graph.program(dict.fromkeys(graph.machines, (bound, None)), cost=False)
-    require(has_point(program) is not False, "bound", f"no fractional allocation gives everyone {bound}")
-    return False
-
-
 def max_min(run: Run) -> Derived:
-    """`max-min`."""
-    run.instance.only("format problem edges persons lambda configurations")
-    method = run.method.text(["best", "configuration", "additive"])
-    edges = Edges(run, "person good", "value")
-    limits = {name: node["capacity"].maybe(Node.quota) for name, node in edges.table("person", "capacity").items()}
-    values, x = edges.each("value", Node.amount), run.x or []
-    require(limits and run.x is not None, "status", "max-min needs a person, and is never infeasible")
-    graph = Assignment(edges, values, [0] * len(values), dict.fromkeys(edges.at["good"], (None, 1)), limits)
-    limited = any(limit is not None and limit < len(graph.machines[name]) for name, limit in limits.items())
-    given, ratio = run.instance["configurations"], run.instance["lambda"].otherwise(paper_lambda(len(limits))).factor()
-    is_given = given.value is not None
-    wanted = method == "configuration" or is_given
-    require(not (limited and wanted), "method", "Theorem 4.1 has no limits on the number of goods")
-    both = method != "additive" and not limited
-    fields = "assignment"
-    if both and not is_given:
-        fields += " configuration"
-    if method == "configuration":
-        fields += " assignment_point"
-    run.proof.only(fields)
+    """The better of the allocations of Theorems 4.2 and 4.1, as far as the method and the capacities allow them."""
+    graph, given = market(run.instance), run.instance["configurations"]
+    persons, by_configuration = graph.machines, run.method == "configuration"
+    if (x := run.point(len(graph.edges))) is None or not persons.edges:
+        raise Rejected("status", "max-min needs a person, and is never infeasible")
+    ratio = run.instance["lambda"].otherwise(paper_lambda(len(persons.edges))).number(1)
+    unlimited = persons.hold([1] * len(x))
+    wanted = by_configuration or given.present
+    require(unlimited or not wanted, "method", "Theorem 4.1 has no limits on the number of goods")
+    configured = unlimited and run.method != "additive"
+    is_solved = configured and not given.present
+    fields = {"assignment": True, "configuration": is_solved, "assignment_point": by_configuration}
+    run.proof.only(" ".join(name for name, is_due in fields.items() if is_due))
 
-    program = graph.timed(lambda edge: True, sense=-1)
-    least = program.lower_bound(run.proof["assignment"])
-    require(least is not None, "lp", "the assignment LP is never infeasible")
-    bound = level = -(least or 0)
-    allocations, end, checked = [], [], True
-    if method != "configuration":
+    def worst(allocation: Vector) -> Number:
+        return min(graph.loads.sums(allocation).values())
+
+    program = graph.timed(sense=-1)
+    if (least := program.lower_bound(run.proof["assignment"])) is None:
+        raise Rejected("lp", "the assignment LP is never infeasible")
+    bound = level = -least
+    allocations, end = [], []
+    not_checked: tuple[str, ...] = ()
+    if not by_configuration:
         program.cost_of(named(x) | {"T": level})
-        allocations.append(sched_cap(run.steps, graph, x, modified=True))
+        allocations.append(sched_cap(run.steps, graph, x))
         end += allocations[0]
-    if is_given:
-        target = given["target"].amount()
-        w = configuration_weights(graph, given_bundles(graph, given), target, ratio)
-    elif both:
+    if given.present:
+        solution = Configurations(graph, given_bundles(graph, given), given["target"].amount(), ratio)
+    elif is_solved:
         proof = run.proof["configuration"].only("T shares prices total_price")
-        target = proof["T"].amount()
-        w = configuration_weights(graph, proved_bundles(graph, proof), target, ratio)
+        solution = Configurations(graph, proved_bundles(graph, proof), proof["T"].amount(), ratio)
         no_greater_target(graph, proof, ratio)
-        bound = min(level, target)
-    if method == "configuration":
-        require(x == w, "fractional", "it is not the configurations' w")
-        if (point := run.proof["assignment_point"].maybe(Node.point)) is None:
-            checked = bound_is_reached(graph, w, bound)
-        else:
+        bound = min(level, solution.target)
+    if by_configuration:
+        require(x == solution.w, "fractional", "it is not the configurations' w")
+        if (point := run.proof["assignment_point"].maybe(Node.point)) is not None:
             require("T" not in point, "feasible", "the assignment point lists edges only")
             program.cost_of(point | {"T": level})
-    if both:
-        matched, small = round_configurations(run, graph, w, Fraction(target, ratio), len(allocations))
+        elif worst(x) < bound:  # With no point that reaches it, the dual may be loose.
+            found = has_point(graph.program(graph.loads.between(least=bound)))
+            require(found is not False, "bound", f"no fractional allocation gives everyone {bound}")
+            not_checked = ("bound",)
+    if configured:
+        matched, small = round_configurations(run.steps, solution)
         allocations.append([a + b for a, b in zip(matched, small, strict=True)])
         end += matched + small
 
-    rounded = max((leftovers(graph, each) for each in allocations), key=lambda each: min(graph.loads(each).values()))
-    utility = graph.loads(rounded)
+    rounded = max((leftovers(graph, each) for each in allocations), key=worst)
     guarantees = {
-        "goods": all(owners <= 1 for owners in edges.sums("good", rounded).values()),
-        "capacity": graph.within_capacities(rounded),
-        "bound": min(utility.values()) <= bound,
+        "goods": graph.jobs.hold(rounded),
+        "capacity": persons.hold(rounded),
+        "bound": worst(rounded) <= bound,
     }
-    if method != "configuration":
-        dearest = {name: max((values[e] for e in star), default=0) for name, star in graph.machines.items()}
-        slack = dict.fromkeys(dearest, max(dearest.values())) if both else dearest
-        guarantees["utility"] = all(utility[name] >= level - slack[name] for name in utility)
+    if not by_configuration:
+        floors = {name: level - max((graph.times[e] for e in star), default=0) for name, star in persons.edges.items()}
+        guarantees["utility"] = graph.loads.between(min(floors.values()) if configured else floors).hold(rounded)
 
-    def answer(choice: Sequence[Number]) -> tuple[dict[str, bool], Number]:
-        return {
-            "the rule that a good has one owner": all(owners <= 1 for owners in edges.sums("good", choice).values()),
-            "a capacity": graph.within_capacities(choice),
-        }, min(graph.loads(choice).values())
+    def answer(choice: Vector) -> Number:
+        require_rows(choice, "improved", graph.jobs, persons)
+        return worst(choice)
 
-    return Derived(
-        rounded, 0, guarantees, bound=bound, end=end, not_checked=() if checked else ("bound",), answer=answer
-    )
+    return Derived(rounded, 0, guarantees, {}, bound=bound, end=end, not_checked=not_checked, answer=answer)
