@@ -12,7 +12,7 @@ from exact_round import lp
 from exact_round.lp import solver
 from exact_round.lp.exact import flow
 from exact_round.lp.exact.simplex import BasicSolution, simplex
-from exact_round.lp.floating import sifting
+from exact_round.lp.floating import scaling, sifting
 
 
 def random_network(rng):
@@ -111,6 +111,7 @@ def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most):
     rng = random.Random(4)
     data, thrice = matching(lambda: rng.randint(1, most))
     monkeypatch.setattr(solver, "WIDE", 0)
+    monkeypatch.setattr(scaling, "CACHED", 100)
     real, calls = sifting.loaded, []
     monkeypatch.setattr(sifting, "loaded", lambda model, **given: calls.append(given) or real(model, **given))
     monkeypatch.delattr(BasicSolution, "change")

@@ -18,6 +18,8 @@ LEAST_TAME, MOST_TAME = 1e-2, 1e5
 STEEPEST = 1e7
 """No cost is passed on as more than this many times a typical one."""
 SCALING_SWEEPS = 12
+CACHED = 2**14
+"""So many columns are priced at a time, which keeps their terms in the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -49,17 +51,21 @@ class FloatProgram:
         return np.repeat(np.arange(self.width), np.diff(self.starts))
 
     def priced(self, duals: Array) -> Array:
-        """Each column's entries, weighted by their rows' duals. Going band by band spares the memory of `owners`."""
-        sums = np.zeros(self.width)
+        """Each column's entries, weighted by their rows' duals."""
         if not self.depth:
-            sums += np.bincount(self.owners, duals[self.rows] * self.values, self.width)
-        for band in range(self.depth):
-            terms = duals[self.rows[band :: self.depth]]
-            sums += np.multiply(terms, self.values[band :: self.depth], out=terms)
+            return np.bincount(self.owners, duals[self.rows] * self.values, self.width).astype(float)
+        sums = np.zeros(self.width)
+        rows, values = self.rows.reshape(-1, self.depth), self.values.reshape(-1, self.depth)
+        for first in range(0, self.width, CACHED):
+            some = slice(first, first + CACHED)
+            for band in range(self.depth):
+                sums[some] += duals.take(rows[some, band]) * values[some, band]
         return sums
 
     def reduced(self, duals: Array) -> Array:
-        return np.asarray(self.cost - self.priced(duals))
+        reduced = self.priced(-duals)
+        reduced += self.cost
+        return reduced
 
     def activity(self, x: Array) -> Array:
         if np.count_nonzero(x) * 8 < len(x):
@@ -94,14 +100,14 @@ def scaled(program: LinearProgram, contrary: bool = False) -> tuple[FloatProgram
     A few tiny entries do less harm than scaling them would, so they alone cause none. `contrary` reverses the choice.
     """
     model = _converted(program)
-    rows, columns = np.ones(model.height), np.ones(model.width)
+    scales = np.broadcast_to(1.0, model.width + model.height)
     if contrary != (not program.is_matching and _is_wild(model)):
         rows, columns = _equilibrated(model)
-        model = model.rescaled(rows, columns)
+        model, scales = model.rescaled(rows, columns), np.append(columns, rows)
     cost, usual = model.cost, typical(model.cost)
     if max(-cost.min(initial=0), cost.max(initial=0)) > STEEPEST * usual:
         cost = cost.clip(-STEEPEST * usual, STEEPEST * usual)
-    return replace(model, cost=cost if LEAST_TAME <= usual <= MOST_TAME else cost / usual), np.append(columns, rows)
+    return replace(model, cost=cost if LEAST_TAME <= usual <= MOST_TAME else cost / usual), scales
 
 
 def _is_wild(model: FloatProgram) -> bool:
@@ -114,7 +120,8 @@ def _is_wild(model: FloatProgram) -> bool:
 
 def typical(values: Array) -> float:
     """About the median of the finite nonzero magnitudes, or 1."""
-    values = values[(values != 0) & np.isfinite(values)]
+    telling = (values != 0) & np.isfinite(values)
+    values = values if telling.all() else values[telling]
     sizes = np.sort(np.abs(values[:: 1 + len(values) // 10_000]))
     return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 1.0
 
