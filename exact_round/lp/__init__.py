@@ -22,4 +22,3 @@ __all__ = [
     "minimise",
     "solve",
 ]
-Block = ColumnBlock

@@ -49,7 +49,6 @@ class Move:
 
 Route: TypeAlias = Sequence[tuple[Move, bool]]
 """The moves of a run, each with whether it went up."""
-Path = Route
 
 
 def odds_up(alpha: int, beta: int) -> tuple[int, int]:
