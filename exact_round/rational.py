@@ -144,9 +144,20 @@ def readable(value: Number | Fraction) -> str:
 
 
 def approximate(value: Number | Fraction, digits: int) -> str:
-    """A decimal with this many significant digits, for the eye only."""
+    """A decimal with this many significant digits, for the eye only.
+
+    >>> approximate(Q(-1, 4) - Q(1, 3**2000), 1), approximate(Q(1, 4) - Q(1, 3**2000), 1)
+    ('-0.3', '0.2')
+    """
     context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
-    return f"{context.divide(Decimal(int(value.numerator)), Decimal(int(value.denominator))):g}"
+    top, bottom = int(value.numerator), int(value.denominator)
+    if bottom.bit_length() > LONG_BITS:
+        # A long integer is slow to make a `Decimal`. So divide first, and let a last digit 1 stand for the remainder.
+        places = digits + 3 + max(bottom.bit_length() - top.bit_length(), 0) // 3
+        whole, rest = divmod(top * 10**places, bottom)
+        if rest:
+            return f"{context.scaleb(10 * whole + 1, -places - 1):g}"
+    return f"{context.divide(Decimal(top), Decimal(bottom)):g}"
 
 
 def seem_long(values: Vector) -> bool:
