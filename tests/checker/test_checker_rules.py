@@ -15,7 +15,7 @@ from exact_round.problems.max_min.instance import read_graph
 from exact_round.problems.max_min.leftovers import hand_out
 from exact_round.rational import rational
 from exact_round.run.instance import record_of
-from exact_round.walk.coin import Coin
+from exact_round.walk.coin import SeededCoin
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import reading, reals
 from proofs_check.checker.linear import LinearProgram, rank
@@ -76,7 +76,7 @@ def test_both_coins_read_as_many_digits_as_it_takes():
         for offset in (-1, 0, Fraction(1, 9), HALF, Fraction(8, 9), 1, 2):
             chance = Fraction(floor + offset, scale)
             expected = Fraction(digits, 2**1024) < chance
-            assert comes_up("walk", 7, 0, chance) == Coin(7).flip(rational(chance)) == expected
+            assert comes_up("walk", 7, 0, chance) == SeededCoin(7).flip(rational(chance)) == expected
 
 
 def test_a_logarithm_is_rounded_down_with_as_many_digits_as_it_takes():

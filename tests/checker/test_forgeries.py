@@ -13,8 +13,7 @@ from support.certificates import SAMPLES, at, certify, changed, external, fixtur
 
 import exact_round as er
 from exact_round import lp
-from exact_round.catalog.generators import weighted_graph
-from exact_round.oracle.inputs.corpus import dress
+from exact_round.catalog import on_random_graph
 from exact_round.problems import PROBLEMS
 from proofs_check import Malformed, Rejected, verify
 from proofs_check.checker import search
@@ -74,7 +73,7 @@ def test_the_search_agrees_with_the_solvers_simplex():
 
 def generated(problem, seed, with_x):
     rng = random.Random(seed)
-    data = dress(problem, weighted_graph(rng.randint, 4), rng.randint)
+    data = on_random_graph(problem, rng.randint, 4)
     for edge in () if with_x or problem == "bipartite" else data.get("edges", ()):
         edge.pop("x", None)
     return certify(data, seed=seed)

@@ -9,16 +9,14 @@ from support.builders import network, pair
 from support.certificates import EVERY_METHOD, certify
 
 import exact_round as er
-from exact_round.catalog import EXAMPLES
-from exact_round.catalog.generators import weighted_graph
-from exact_round.oracle.inputs.corpus import dress
+from exact_round.catalog import EXAMPLES, on_random_graph
 from proofs_check import verify
 
 
 def instances(problem):
     rng = random.Random(50)
     for number in range(12):
-        data = dress(problem, weighted_graph(rng.randint, 10), rng.randint)
+        data = on_random_graph(problem, rng.randint, 10)
         for edge in data.get("edges", ()) if number % 3 == 0 and problem != "bipartite" else ():
             edge.pop("x", None)
         yield data
