@@ -38,7 +38,7 @@ def _instance(shares: list[Share], target: int) -> dict[str, object]:
     return {"problem": "max-min", "edges": edges, "configurations": {"target": target, "shares": listed}}
 
 
-class Solution(Configurations):
+class GivenShares(Configurations):
     """An instance's shares. Raises `Rejected` unless they solve the configuration LP at the paper's λ."""
 
     def __init__(self, instance: object) -> None:
@@ -74,7 +74,7 @@ class Solution(Configurations):
 def e12(persons: int = 30_000, small: int = 14_460) -> Erratum:
     valid = f"for k = {persons:,} persons and the paper's λ, the shares solve the configuration LP at T = {small:,}"
     try:
-        solution = Solution(crowded_bundle(persons, small))
+        solution = GivenShares(crowded_bundle(persons, small))
     except Rejected:
         facts = [(valid, False)]
     else:
@@ -100,7 +100,7 @@ def e12(persons: int = 30_000, small: int = 14_460) -> Erratum:
 
 
 def e13() -> Erratum:
-    solution = Solution(_instance([("p", ["g"], 1), ("v", [f"s{i}" for i in range(80)], 1)], target=40))
+    solution = GivenShares(_instance([("p", ["g"], 1), ("v", [f"s{i}" for i in range(80)], 1)], target=40))
     utility = solution.after_step_3b("v")
     fact = f"in a solution of the configuration LP at T = {solution.target}, a person has {utility} after step 3(b)"
     printed = (

@@ -12,7 +12,7 @@ from proofs_check.errata.witness import Erratum, Fact, load
 from proofs_check.statuses import Kind
 
 
-class Witness(Outliers):
+class PrintedWalk(Outliers):
     """An instance of Section 3, and its walk after step 2 of the printed algorithm's first iteration."""
 
     def __init__(self, name: str) -> None:
@@ -64,7 +64,7 @@ class Witness(Outliers):
         for rates in product(range(-4, 5), repeat=len(edges)):
             direction = {edge: rate for edge, rate in zip(edges, rates, strict=True) if rate}
             kept = not any(slope and row.tight() for row, slope in self.walk.slopes(direction).items())
-            if kept and rates > (0,) * len(edges):
+            if kept and rates > (0,) * len(edges):  # Of two opposite directions, the one that starts upwards.
                 ends = [Fraction(side - self.x[edge], rate) for edge, rate in direction.items() for side in (0, 1)]
                 return direction, min(end for end in ends if end > 0), min(-end for end in ends if end < 0)
         raise ValueError(f"{self.name} has no small move")
@@ -72,7 +72,7 @@ class Witness(Outliers):
 
 def e1() -> Erratum:
     facts: list[Fact] = []
-    for witness in Witness("errata/long-path"), Witness("errata/long-tail"):
+    for witness in PrintedWalk("errata/long-path"), PrintedWalk("errata/long-tail"):
         kind = witness.configuration(witness.walk.floating)
         facts += [
             witness.reached,
@@ -86,7 +86,7 @@ def e1() -> Erratum:
 
 
 def e2() -> Erratum:
-    witness = Witness("errata/long-path")
+    witness = PrintedWalk("errata/long-path")
     machines = len({witness.machine_of[edge] for edge in witness.walk.floating})
     facts = [
         witness.reached,
@@ -99,7 +99,7 @@ def e2() -> Erratum:
 
 
 def e3() -> Erratum:
-    witness = Witness("errata/job-twice")
+    witness = PrintedWalk("errata/job-twice")
     facts = [witness.reached, ("it is a vertex, and step 3 frees exactly one direction", witness.step_3() == 1)]
     direction, alpha, beta = witness.next_move()
     for length, chance in (alpha, Fraction(beta, alpha + beta)), (-beta, Fraction(alpha, alpha + beta)):
@@ -112,7 +112,7 @@ def e3() -> Erratum:
 
 
 def e4() -> Erratum:
-    witness = Witness("errata/load-equality")
+    witness = PrintedWalk("errata/load-equality")
     walk, loads, machine = witness.walk, witness.loads, witness.machine_of[0]
     bound = loads.sums(witness.x)[machine] + (1 + witness.epsilon) * max(loads.terms(machine).values())
     dropped = witness.step_3() is not None and not walk.rows[loads.name(machine)].live
@@ -133,7 +133,7 @@ def e4() -> Erratum:
 
 
 def e5() -> Erratum:
-    witness = Witness("errata/fairness-cost")
+    witness = PrintedWalk("errata/fairness-cost")
     stars = [star for star in witness.jobs.edges.values() if star[0] in witness.walk.floating]
     paid, fractional = sum(min(witness.costs[edge] for edge in star) for star in stars), dot(witness.costs, witness.x)
     facts = [
@@ -150,7 +150,7 @@ def e5() -> Erratum:
 
 
 def e6() -> Erratum:
-    witness = Witness("fairness-expected-makespan")
+    witness = PrintedWalk("fairness-expected-makespan")
     [share], [time], [job] = witness.x, witness.times, witness.job_of
     (fairness, _), expected = witness.jobs.bounds(job), share * time
     facts = [

@@ -234,7 +234,7 @@ def one_reflector(sinks, need, fanout):
 )
 def test_a_draw_is_accepted_up_to_each_of_its_three_limits(sinks, need, fanout, lp_value, accepted):
     point = dict.fromkeys([*map(str, range(sinks)), "y:r/s"], 1)
-    found = overlay.after_draw(one_reflector(sinks, need, fanout), point, lp_value, overlay.Draw(3, ["r"], ["r/s"]))
+    found = overlay.after_draw(one_reflector(sinks, need, fanout), point, lp_value, overlay.Opening(3, ["r"], ["r/s"]))
     assert found == ([1] * sinks if accepted else None)
 
 

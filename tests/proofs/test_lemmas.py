@@ -112,7 +112,7 @@ def test_verdicts_are_computed_from_the_witnesses(monkeypatch, tmp_path, name, o
 
 @pytest.mark.parametrize("name", ["outliers-job-twice", "outliers-long-path", "outliers-long-tail", "fairness-cost"])
 def test_a_point_above_the_least_t_or_with_slack_loads_is_no_witness(name):
-    assert not scheduling.Witness(name).reached[1]
+    assert not scheduling.PrintedWalk(name).reached[1]
 
 
 @pytest.mark.parametrize(("small", "true"), [(5940, [False]), (5941, [True, True, False, True, True])])
@@ -128,4 +128,4 @@ def test_goods_that_their_rivals_may_leave_count_in_full():
         entry["good"] = entry["good"].replace("spare", f"spare {entry['person']}")
     for entry in data["configurations"]["shares"]:
         entry["goods"] = [good.replace("spare", f"spare {entry['person']}") for good in entry["goods"]]
-    assert exposed.Solution(data).unmatched_worth("v") == 5941
+    assert exposed.GivenShares(data).unmatched_worth("v") == 5941

@@ -10,7 +10,7 @@ from support.coq import evaluate, exact, grow, listing, needs_coq, number, numbe
 
 import exact_round as er
 from exact_round.run.instance import choose, prepare
-from proofs_check.checker.problems.overlay import Draw, Overlay, after_draw
+from proofs_check.checker.problems.overlay import Opening, Overlay, after_draw
 from proofs_check.checker.reading import Node
 
 pytestmark = needs_coq
@@ -85,7 +85,7 @@ def test_the_model_and_the_checker_accept_the_same_draws(tmp_path):
         possible = [r for r in REFLECTORS if f"y:{r}/s" in point]
         draws = [draw for size in range(1, 5) for draw in combinations(possible, size)]
         for value in exact(result.lp_value), exact(result.lp_value) / 2:
-            left = [after_draw(net, point, value, Draw(boost, d, [f"{r}/s" for r in d])) for d in draws]
+            left = [after_draw(net, point, value, Opening(boost, d, [f"{r}/s" for r in d])) for d in draws]
             expected.append([x is not None for x in left])
             test = f"accepted {design(data, point)} {number(boost)} draw draw {number(value)}"
             terms.append(f"[seq {test} | draw <- {listing(map(numbers, draws))}]")

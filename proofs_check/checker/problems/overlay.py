@@ -59,8 +59,9 @@ class Overlay(Graph):
 
         entries, upstream = [*self.edges, *demands.values()], field_of(feeds, "failure", Node.share)
         self.by_risk = any(entry["failure"].present or entry["reliability"].present for entry in entries)
-        for node in [e["weight"] for e in entries] if self.by_risk else [feed["failure"] for feed in feeds.values()]:
-            node.expect(not node.present, "give weights throughout, or failures and reliabilities throughout")
+        for entry in entries if self.by_risk else feeds.values():
+            barred = entry["weight" if self.by_risk else "failure"]
+            barred.expect(not barred.present, "give weights throughout, or failures and reliabilities throughout")
         self.needs: dict[str, Number] = dict.fromkeys([*demands, *demand_of], 0)
         if self.by_risk:
             self.risks = {name: 1 - demand["reliability"].share() for name, demand in demands.items()}
@@ -114,7 +115,7 @@ class Overlay(Graph):
         return demands.hold(x) and reflectors.hold(x) and self.colors.hold(x)
 
 
-class Draw(NamedTuple):
+class Opening(NamedTuple):
     """A draw of the first stage: its factor b, the reflectors that open, and the feeds that they get."""
 
     boost: Number
@@ -122,7 +123,7 @@ class Draw(NamedTuple):
     fed: Sequence[str]
 
 
-def after_draw(net: Overlay, point: Named, lp_value: Number, draw: Draw) -> Vector | None:
+def after_draw(net: Overlay, point: Named, lp_value: Number, draw: Opening) -> Vector | None:
     """The point that a draw leaves, or None if it fails the acceptance test."""
     x: list[Number] = [0] * len(net.edges)
     for feed in draw.fed:
@@ -138,7 +139,7 @@ def after_draw(net: Overlay, point: Named, lp_value: Number, draw: Draw) -> Vect
 def first_stage(run: Run, net: Overlay, point: Named, lp_value: Number) -> Vector | None:
     """The point that the accepted draw leaves. Unless the coins are external, replay all the draws that led to it."""
     start = run.instance["boost"].otherwise(floor_ln(max(net.sinks, 1), 64) + 1).number()
-    stated = Draw(run.proof["boost"].number(1), run.proof["opened"].texts(), run.proof["fed"].texts())
+    stated = Opening(run.proof["boost"].number(1), run.proof["opened"].texts(), run.proof["fed"].texts())
 
     def chances(b: Number) -> tuple[Named, Named]:
         """That each reflector opens; and that each feed is sent, if its reflector is open."""
@@ -162,7 +163,7 @@ def first_stage(run: Run, net: Overlay, point: Named, lp_value: Number) -> Vecto
             z, y = chances(b := start * 2 ** (attempt // 4))
             opened = [name for name in z if comes_up("first", seed, next(draws), z[name])]
             fed = [feed for feed in y if comes_up("first", seed, next(draws), y[feed]) and net.owner[feed] in opened]
-            if (x := after_draw(net, point, lp_value, draw := Draw(b, opened, fed))) is not None:
+            if (x := after_draw(net, point, lp_value, draw := Opening(b, opened, fed))) is not None:
                 break
         require(draw == stated, "first stage", "the seed gives another draw")
     return x
