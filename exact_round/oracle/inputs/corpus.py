@@ -161,8 +161,3 @@ def _program_answers(family: WholeFamily, checked: Instance) -> Data:
         "reference": [{"rounded": outcome, "probability": Fraction(1, len(valid))} for outcome in valid],
         "walks": [],
     }
-
-
-def dress(problem: str, graph: Any, pick: Pick) -> Data:
-    """An instance of `problem` on the graph."""
-    return {"format": 1, "problem": problem, **EXAMPLES[problem].on_graph(graph, pick)}

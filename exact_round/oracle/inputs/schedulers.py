@@ -25,6 +25,8 @@ from exact_round.run.instance import Instance, choose, edge_labels, prepare, rec
 
 
 class Schedulers(WholeFamily):
+    """The arguments are the times; for `assignment`, also a cost for each and a limit for each machine."""
+
     problem, sides = "schedule", ("job", "machine")
 
     @property

@@ -126,6 +126,3 @@ class EquallyLikely(WholeFamily):
             low = [Indicator(f"place {p}", [p * n + i for i in half], 0, share) for p in range(n)]
             groups = {"those in the first half of the places": early, "those that hold the lower half": low}
         return Correlation(PAIRS, SOURCE, "no two positions keep together more often than by chance", groups)
-
-
-Uniform = EquallyLikely
