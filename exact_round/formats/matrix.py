@@ -8,7 +8,7 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from itertools import chain, compress
+from itertools import compress
 
 from exact_round.errors import InputError
 from exact_round.formats.cells import CellGrid, Cells, at, counts_up, node_name
@@ -174,13 +174,19 @@ def _is_commentary(cells: Cells, headers: Headers) -> bool:
 
 def _edges(body: Sequence[Cells], down: _Axis, across: _Axis) -> tuple[dict[str, Names], list[str]]:
     """The two ends and the text of each cell that is not blank, row by row."""
-    lines = list(zip(*(body[column].texts for column in across.nodes.values()), strict=True))
-    rows = {name: lines[row] for name, row in down.nodes.items() if lines and any(lines[row])}
-    if not rows:
+    lines = zip(*(body[column].texts for column in across.nodes.values()), strict=True)
+    labels, name_of_row = list(across.nodes), {row: name for name, row in down.nodes.items()}
+    names, rows, columns, texts = list[str](), array("i"), array("i"), list[str]()
+    # Nodes are numbered as the edges first meet them.
+    met, numbers = dict[str, int](), [0] * len(labels)
+    for row, cells in enumerate(lines):
+        if row in name_of_row and any(cells):
+            for column in compress(range(len(labels)), cells) if len(met) < len(labels) else ():
+                numbers[column] = met.setdefault(labels[column], len(met))
+            texts += filter(None, cells)
+            columns.fromlist(list(compress(numbers, cells)))
+            rows += array("i", [len(names)]) * (len(texts) - len(rows))
+            names.append(name_of_row[row])
+    if not texts:
         raise InputError("the matrix has no number in it; if its cells are words, give --words")
-    texts, numbers = list[str](), array("i")
-    for number, cells in enumerate(rows.values()):
-        texts += filter(None, cells)
-        numbers += array("i", [number]) * (len(texts) - len(numbers))
-    columns = Names.of(chain.from_iterable(compress(across.nodes, cells) for cells in rows.values()))
-    return {down.end: Names(list(rows), numbers), across.end: columns}, texts
+    return {down.end: Names(names, rows), across.end: Names(list(met), columns)}, texts

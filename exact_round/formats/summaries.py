@@ -7,9 +7,9 @@ that. A cell's luck is the share of the table's other cells that would have fitt
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import accumulate, islice, zip_longest
-from math import prod
+from math import gcd, lcm, prod
 
 from exact_round.formats.vocabulary import mentions
 from exact_round.model.columns import Names
@@ -22,6 +22,7 @@ _LINES = 300
 """This many lines from each end are tried."""
 _RUNS = 2_000
 """Runs of every length are tried while there are about this many. Beyond, the short ones and those from an end are."""
+_UNITS = [Q(1000, 10**places) for places in range(15)]
 _OUTER = 6
 """This many lines from each end are tried for the `_STATISTICS`, which take the sorted cells of all further in."""
 _STATISTICS: dict[str, Callable[[list[Q]], Q]] = {
@@ -38,26 +39,30 @@ class _Crossing:
 
     def __init__(self, cells: Mapping[int, Q]) -> None:
         self.cells, self._places = cells, sorted(cells)
-        self._sums = cache(lambda power: [ZERO, *accumulate(cells[place] ** power for place in self._places)])
+        self._sums = [ZERO, *accumulate(map(cells.__getitem__, self._places))]
+
+    @cached_property
+    def _squares(self) -> "_Crossing":
+        return _Crossing({place: value * value for place, value in self.cells.items()})
 
     def within(self, run: range, own: int) -> list[Q]:
         """The cells in a run, without the line `own`."""
         return [value for place, value in self.cells.items() if place in run and place != own]
 
-    def total(self, run: range, own: int, power: int = 1) -> Q:
-        """The sum of a power of those cells. The power 0 counts them."""
+    def total(self, run: range, own: int) -> tuple[Q, int]:
+        """The sum and the number of those cells."""
         if run.step > 1:
-            return sum((cell**power for cell in self.within(run, own)), ZERO)
-        sums = self._sums(power)
-        whole = sums[bisect_left(self._places, run.stop)] - sums[bisect_left(self._places, run.start)]
-        return whole - self.cells[own] ** power if own in run and own in self.cells else whole
+            return sum(cells := self.within(run, own), ZERO), len(cells)
+        first, last = bisect_left(self._places, run.start), bisect_left(self._places, run.stop)
+        whole, count = self._sums[last] - self._sums[first], last - first
+        return (whole - self.cells[own], count - 1) if own in run and own in self.cells else (whole, count)
 
     def pattern(self, run: range, own: int) -> tuple[Q, Q] | None:
         """A key that crossings with proportional cells share. None if the run has only 0s and copies of line `own`."""
-        value, squares = self.cells[own], self.total(run, own, 2)
-        if squares == value * self.total(run, own):
+        value, (whole, _), (squares, _) = self.cells[own], self.total(run, own), self._squares.total(run, own)
+        if squares == value * whole:
             return None
-        first = self.cells.get(run.start + (run.start == own), ZERO)
+        first = self.cells.get(run.start + 1 if run.start == own else run.start, ZERO)
         return first * first / squares, value * value / squares
 
 
@@ -78,7 +83,7 @@ def summary_lines(cells: Sequence[Mapping[int, Q]], names: Sequence[str]) -> Ite
         largest, unit = max(map(abs, own)), min(_unit(own), ONE)
         slack = max(unit / 2 if largest >= 10 * unit else ZERO, largest / 10**9)
         for run, kind in _sums_and_means(place, size, line, slack):
-            if any(each not in line and each.total(run, place) for each in crossings):
+            if any(each not in line and each.total(run, place)[0] for each in crossings):
                 continue
             # In a table of products, such as sizes times speeds, one coincidence repeats itself in every cell.
             patterns = {each.pattern(run, place): value for each, value in line.items()}
@@ -102,8 +107,8 @@ def _worded(kind: str, run: range, place: int, names: Sequence[str]) -> str:
 
 def _unit(values: Sequence[Q]) -> Q:
     """The place of the last digit that any of these numbers shows, or 0 if they are no short decimals."""
-    units = (Q(1000, 10**places) for places in range(15))
-    return next((unit for unit in units if all((value / unit).q == 1 for value in values)), ZERO)
+    divisor = Q(gcd(*(int(value.p) for value in values)), lcm(*(int(value.q) for value in values)))
+    return next((unit for unit in _UNITS if (divisor / unit).q == 1), ZERO)
 
 
 def _sums_and_means(place: int, size: int, line: Mapping[_Crossing, Q], slack: Q) -> Iterator[tuple[range, str]]:
@@ -116,24 +121,22 @@ def _sums_and_means(place: int, size: int, line: Mapping[_Crossing, Q], slack: Q
     for step in range(2, size // 2 + 1) if size * size < _RUNS else ():
         runs += range(place % step, place, step), range(place + step, size, step)
     # In a table of equal scores, every line is the mean of every run. In an even progression, the middle one is.
-    is_flat, is_full = len(line) > 1 and len(set(line.values())) == 1, len(next(iter(line)).cells) == size
+    is_flat, is_full = len(line) > 1 and min(line.values()) == max(line.values()), len(next(iter(line)).cells) == size
 
-    def is_sum(run: range, crossing: _Crossing) -> bool:
-        # Decimals that were rounded before they were saved add up their errors.
-        errors = crossing.total(run, place, 0) + 1 if slack < Q(1, 100) else 1
-        return abs(line[crossing] - crossing.total(run, place)) <= slack * errors
-
-    def is_mean(run: range, crossing: _Crossing) -> bool:
-        whole, counts = crossing.total(run, place), (crossing.total(run, place, 0) or 1, len(run) - (place in run))
-        return any(abs(line[crossing] * count - whole) <= slack * count for count in counts)
-
+    # Decimals that were rounded before they were saved add up their errors.
+    errors_add_up = slack < Q(1, 100)
     for run in dict.fromkeys(runs):
-        if len(run) - (place in run) >= 2 and run.start >= 0 and run.stop <= size:
-            if all(is_sum(run, crossing) for crossing in line):
-                yield run, "sum"
-            may_be_mean = run.step == 1 and not (is_flat or (is_full and run.start < place < run.stop - 1))
-            if may_be_mean and all(is_mean(run, crossing) for crossing in line):
-                yield run, "mean"
+        if (length := len(run) - (place in run)) < 2 or run.start < 0 or run.stop > size:
+            continue
+        is_middle = is_full and run.start < place < run.stop - 1
+        is_sum, is_mean = True, run.step == 1 and not (is_flat or is_middle)
+        for crossing, value in line.items():
+            whole, count = crossing.total(run, place)
+            is_sum &= abs(value - whole) <= slack * (count + 1 if errors_add_up else 1)
+            is_mean &= any(abs(value * n - whole) <= slack * n for n in (count or 1, length))
+            if not (is_sum or is_mean):
+                break
+        yield from ((run, kind) for kind, fits in (("sum", is_sum), ("mean", is_mean)) if fits)
 
 
 def _statistics(place: int, names: Sequence[str], line: Mapping[_Crossing, Q]) -> Iterator[tuple[range, str]]:
