@@ -90,7 +90,8 @@ def skip_text(draft: Draft, title: str, columns: Iterable[Cells] = (), prefix: s
         found = (finder(draft.nodes(end))(title) for end in draft.headers.ends)
         if all(any(not is_numeric(name) for name in names) for names in found):
             raise InputError(f"{title!r} stands above the header and names a pair; make it a row, or remove it")
-        draft.remarks.append(f"{prefix}{excerpt(title)} stands above the table, and was skipped as its title")
+        # A report for the public shows this, so it does not quote the title, which may have a true count.
+        draft.remarks.append(f"{prefix}the table does not start the file; what is above it was skipped as a title")
     for column in columns:
         draft.remarks.append(f"{prefix}the column {column.header!r} holds only text and is no field, so it was skipped")
 

@@ -164,6 +164,11 @@ def test_remarks(tmp_path):
     assert er.solve(load(tmp_path, "Instance 1 of 5\n\n" + ORLIB, "a.txt", None)).cost == 7
 
 
+def test_a_title_is_not_repeated_where_counts_are_hidden(tmp_path):
+    (remark,) = load(tmp_path, "All 53 pupils\n,young,old\nnorth,12,41\n", multiple=5).warnings
+    assert "title" in remark and "53" not in remark
+
+
 def test_one_of_several_instances_must_be_chosen(tmp_path):
     two = f"2\n{ORLIB}{ORLIB.replace('3 4', '1 1')}"
     with pytest.raises(er.InputError, match="holds 2 instances; choose one with --instance K"):
