@@ -33,6 +33,3 @@ class SeededCoin:
             if not 0 < top < bottom:
                 return top > 0
             block += 1
-
-
-Coin = SeededCoin
