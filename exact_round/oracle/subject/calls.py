@@ -17,7 +17,8 @@ from exact_round.model.guarantees import Fault, Witness
 from exact_round.oracle.subject.answers import Recorder, Response, Trail, has_floats
 from exact_round.oracle.subject.places import USER, owner, place
 from exact_round.oracle.subject.question import Question
-from exact_round.oracle.subject.signature import KINDS, CoinParameter, Convention, Sampler, convention
+from exact_round.oracle.subject.randomness import CoinParameter
+from exact_round.oracle.subject.signature import Convention, Sampler, convention
 
 Message: TypeAlias = tuple[Literal["alive", "note", "patching", "done", "raised"], Any]
 """What a `Host` is sent. "done" or "raised" ends a job, and also the patching within one."""
@@ -98,7 +99,7 @@ class Caller:
         # A wrong call is reported under the name that the user knows.
         watch.__qualname__ = "watch"
         named: Data = {name: watch if name == "watch" else _extra(name, question, rng) for name in how.extras}
-        source = how.kind and KINDS[how.kind](rng)
+        source = how.kind.made_from(rng) if how.kind else None
         try:
             try:
                 answer = how.call(self.function, given, source, named)

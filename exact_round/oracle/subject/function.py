@@ -21,7 +21,8 @@ from exact_round.oracle.subject.calls import Caller, Finding
 from exact_round.oracle.subject.children import Patience
 from exact_round.oracle.subject.host import Host
 from exact_round.oracle.subject.question import Question
-from exact_round.oracle.subject.signature import SEED, Convention, Sampler, usual_kind
+from exact_round.oracle.subject.randomness import Randomness, usual_kind
+from exact_round.oracle.subject.signature import Convention, Sampler
 from exact_round.oracle.subject.streams import Subject, blocks
 
 BETWEEN_CALLS = 1
@@ -93,13 +94,13 @@ def _sample(caller: Caller, question: Question, seed: int, start: int, stop: int
     return runs
 
 
-def _source(kind: str | None, takes: str, block: int, call: int) -> str:
+def _source(kind: Randomness | None, takes: str, block: int, call: int) -> str:
     """The generator of a call, if the function is handed it or a seed from it."""
     if takes == "array":
         text = f"call {call + 1} on numpy.random.default_rng({block})"
     else:
         text = f"random.Random({block << 16 | call})"
-    if kind == SEED:
+    if kind is Randomness.SEED:
         return f"a seed from {text}"
     return text if kind == usual_kind(takes) else ""
 

@@ -4,17 +4,17 @@ import inspect
 import random
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from inspect import Parameter
-from numbers import Rational
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from exact_round.errors import InputError
 from exact_round.oracle.subject.question import Question
+from exact_round.oracle.subject.randomness import Randomness, usual_kind
 
 _ANNOTATION_FORMAT: dict[str, Any] = {}
 if sys.version_info >= (3, 14):
@@ -30,49 +30,21 @@ _SEED_NAMES = {"seed", "random_seed"}
 _COUNT_NAMES = {"k", "n", "m", "size", "count", "n_samples", "num_samples", "sample_size", "num"}
 _VARIADIC = Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD
 
-GENERATOR, LEGACY, STANDARD = "a numpy.random.Generator", "a numpy.random.RandomState", "a random.Random"
-SEED, NUMPY_MODULE, STANDARD_MODULE = "an integer seed", "the module numpy.random", "the module random"
-NOTHING = "None, to make its own generator"
-# Exact mode puts stand-ins in place of these classes, so the real ones are kept for recognising defaults.
-_TYPES = {GENERATOR: np.random.Generator, LEGACY: np.random.RandomState, STANDARD: random.Random, SEED: int}
-
-
-def _seed(rng: Any) -> int:
-    return int(rng.integers(2**32) if hasattr(rng, "integers") else rng.randrange(2**32))
-
-
-KINDS: Mapping[str, Callable[[Any], Any]] = {
-    SEED: _seed,
-    GENERATOR: lambda rng: rng if hasattr(rng, "integers") else np.random.default_rng(_seed(rng)),
-    LEGACY: lambda rng: np.random.RandomState(_seed(rng)),
-    STANDARD: lambda rng: random.Random(_seed(rng)) if hasattr(rng, "integers") else rng,
-    NUMPY_MODULE: lambda rng: np.random,
-    STANDARD_MODULE: lambda rng: random,
-    NOTHING: lambda rng: None,
+_GENERATOR_TYPES: dict[Randomness, type] = {
+    Randomness.GENERATOR: np.random.Generator,
+    Randomness.LEGACY: np.random.RandomState,
+    Randomness.STANDARD: random.Random,
 }
-"""Each kind of randomness that a parameter can be given, made from the generator of the call."""
-
-
-class CoinParameter:
-    """`coin(p)` is true with probability p. It also passes for the generator, as a parameter `coin` may want that."""
-
-    def __init__(self, rng: Any) -> None:
-        self._rng = rng
-
-    def __call__(self, p: Any) -> Any:
-        """As `random() < p` would, it gives NumPy's kind of truth value for NumPy's kind of number."""
-        heads = bool(self._rng.random() < (p if isinstance(p, Rational) else float(p)))
-        return np.bool_(heads) if isinstance(p, np.generic) else heads
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._rng, name)
+_TYPES = _GENERATOR_TYPES | {Randomness.SEED: int}
+KINDS, NOTHING = Randomness, Randomness.NOTHING
+GENERATOR, LEGACY, STANDARD = _GENERATOR_TYPES
 
 
 @dataclass(frozen=True)
 class Convention:
     """How to call a function."""
 
-    kind: str | None = None
+    kind: Randomness | None = None
     """What it is handed for randomness; None if nothing."""
     keyword: str | None = None
     """The name to pass that by; None to pass it second."""
@@ -89,11 +61,6 @@ class Convention:
         return function(*given, source, **extras) if self.kind else function(*given, **extras)
 
 
-def usual_kind(takes: str) -> str:
-    """The kind of the generator that each call starts from."""
-    return GENERATOR if takes == "array" else STANDARD
-
-
 def convention(function: Sampler, question: Question) -> Convention:
     """The first way of calling it that its parameters accept. Raises `InputError` if there is none."""
     takes_instance, usual, signature = question.takes == "instance", usual_kind(question.takes), _signature(function)
@@ -108,8 +75,8 @@ def convention(function: Sampler, question: Question) -> Convention:
     extras = [name for name in ours if name != "strata" or question.data.get("groups") or _is_required(named[name])]
 
     def handing(parameter: Parameter, keyword: str | None) -> Convention:
-        asked = question.generator or _asked_for(parameter, usual)
-        guess = SEED if parameter.name in _SEED_NAMES else usual
+        asked = Randomness(question.generator) if question.generator else _asked_for(parameter, usual)
+        guess = Randomness.SEED if parameter.name in _SEED_NAMES else usual
         return Convention(asked or guess, keyword, not asked, extras, parameter.default is None)
 
     ways = [handing(each, each.name) for each in others if each.name in named and _is_for_randomness(each)]
@@ -145,19 +112,19 @@ def _is_for_randomness(parameter: Parameter) -> bool:
     if parameter.name in _GENERATOR_NAMES | _SEED_NAMES:
         # A default such as `rand=random.random` draws from a global generator as it stands.
         return not isinstance(parameter.default, bool) and not inspect.isroutine(parameter.default)
-    return _annotated(parameter, [GENERATOR, LEGACY, STANDARD]) is not None and parameter.default is None
+    return _annotated(parameter, _GENERATOR_TYPES) is not None and parameter.default is None
 
 
-def _asked_for(parameter: Parameter, usual: str) -> str | None:
+def _asked_for(parameter: Parameter, usual: Randomness) -> Randomness | None:
     """The kind that a parameter's annotation names, or else the kind of its default."""
     if kind := _annotated(parameter, [usual, *_TYPES]):
         return kind
     if parameter.default is np.random or parameter.default is random:
-        return STANDARD_MODULE if parameter.default is random else NUMPY_MODULE
+        return Randomness.STANDARD_MODULE if parameter.default is random else Randomness.NUMPY_MODULE
     return next((kind for kind, real in _TYPES.items() if isinstance(parameter.default, real)), None)
 
 
-def _annotated(parameter: Parameter, kinds: list[str]) -> str | None:
+def _annotated(parameter: Parameter, kinds: Iterable[Randomness]) -> Randomness | None:
     """The first of these that its annotation names. That may be only a string, so its words decide."""
     text = str(parameter.annotation)
     words = [] if re.search(r"\b(torch|jax|typing\.Generator|collections)\b", text) else re.findall(r"\w+", text)
