@@ -90,6 +90,11 @@ def test_advice_on_losing_exact_mode_names_none_of_our_classes(uniform):
     assert not ours & {word.strip("'\"(),.;:`") for reason in report.reasons for word in reason.split()}
 
 
+def test_a_draw_in_an_answer_is_not_taken_for_a_seed():
+    report = check(lambda p, rng: [rng.random() * 1e-12, 1], [0, 1], samples=20, tolerance=1e-9)
+    assert report.holds and "do not print, log or return it" in report.reasons[0]
+
+
 def oracle_modules():
     return [module for name, module in sys.modules.items() if name.startswith("exact_round.oracle.exact")]
 

@@ -165,7 +165,7 @@ class LazyReal(_Lazy):
     def __eq__(self, other: object) -> Any:
         return self._compare(other, operator.eq)
 
-    def forced(self) -> Any:
+    def as_seed(self) -> float:
         """A value for it, which must then seed a generator and do nothing else."""
         return self._path.pin(self._draw, lambda u: float(fraction(self._at(u))))
 
@@ -340,4 +340,6 @@ def concrete(seed: Any) -> Any:
     """A seed with a value for each lazy number in it."""
     if isinstance(seed, list | tuple):
         return [concrete(part) for part in seed] if any(isinstance(p, _Lazy | list | tuple) for p in seed) else seed
-    return seed.forced() if isinstance(seed, LazyReal | LazyInteger) else seed
+    if isinstance(seed, LazyReal):
+        return seed.as_seed()
+    return seed.forced() if isinstance(seed, LazyInteger) else seed

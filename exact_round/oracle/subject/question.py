@@ -242,6 +242,7 @@ def _numbers(answer: Any, slack: Fraction) -> Outcome:
 
 
 def _entry(value: Any, slack: Fraction) -> int | Fraction:
+    # A lazy integer of exact mode now takes a value. A lazy real cannot, and gives up when it is shown.
     value = value.forced() if hasattr(type(value), "forced") else value
     if isinstance(value, int | np.integer | np.bool_):
         return int(value)
