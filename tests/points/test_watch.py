@@ -3,6 +3,7 @@
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from support import failing
 
@@ -94,6 +95,14 @@ def test_a_bias_at_size_is_found_exactly_from_a_few_samples():
     assert failing(report.guarantees) == {"unbiased"}
     assert (witness["iteration"], witness["edge"], witness["amount"]) == (12, 11, Fraction(1, 10**5))
     assert "--tolerance" in witness["slight"]
+
+
+@pytest.mark.parametrize("bias", [0, 1e-4])
+def test_a_bias_at_size_is_found_in_short_floats_too(bias):
+    """NumPy rounds a real draw to 32 bits to compare it, so it goes the other way just below the threshold."""
+    sampler = one_by_one(lambda k, x: np.float32(x + bias * (k == 3)), float)
+    report = er.check_sampler(sampler, instances=apart(24), samples=2)
+    assert line(report, "unbiased").holds == (not bias)
 
 
 def test_unbiased_steps_at_size_hold():

@@ -11,7 +11,7 @@ from exact_round.model.prepared import Prepared, integers
 from exact_round.oracle.iterations.constraints import Constraints
 from exact_round.oracle.iterations.follower import Drift, Follower, Violation
 from exact_round.oracle.iterations.resolution import Tolerance, too_coarse
-from exact_round.oracle.iterations.runs import FollowedRun, bias, biased_steps
+from exact_round.oracle.iterations.runs import Bias, FollowedRun, bias_violation, biased_steps
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure, row_words
 from exact_round.oracle.subject.answers import Response, Trail
 from exact_round.paper.system import PINNED, Row
@@ -133,11 +133,11 @@ class Invariants:
             return {}, [each for each in self._judged({run: {}}, 1).guarantees if not each.holds]
         return {"iterations_before_it": len(run.steps)} | self._scene(run, len(run.steps) + 1), []
 
-    def biased_step(self, response: Response, point: int, entry: int, mean: Q) -> Data | None:
-        """A witness for a bias in the step to this point of the run, from 0; or none, if the walk has ended by then."""
+    def biased_step(self, response: Response, bias: Bias) -> Data | None:
+        """A witness for a bias in a step of this run; or None, if the walk has ended by then."""
         run = self._followed(response)
-        iteration = max(point if run.repeats_x else point + 1, 1)
-        violation = bias(self._labels[entry], iteration, entry, mean)
+        iteration = max(bias.point if run.repeats_x else bias.point + 1, 1)
+        violation = bias_violation(self._labels[bias.entry], iteration, bias.entry, bias.mean)
         return self._witness(run, violation) if iteration <= run.walked else None
 
     def strain(self, outcome: Vector) -> Q:

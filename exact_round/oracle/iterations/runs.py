@@ -4,12 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import compress, count
+from typing import NamedTuple
 
 from exact_round.oracle.iterations.constraints import Constraints
 from exact_round.oracle.iterations.follower import Changes, Follower, Violation
 from exact_round.oracle.iterations.wording import UNBIASED, figure
 from exact_round.oracle.subject.answers import Response
 from exact_round.rational import ZERO, Q, total
+
+
+class Bias(NamedTuple):
+    """The step to a run's point of this number, from 0, moves the entry by `mean` on average."""
+
+    point: int
+    entry: int
+    mean: Q
 
 
 class FollowedRun:
@@ -84,7 +93,7 @@ def _changes(before: Sequence[Q], after: Sequence[Q]) -> dict[int, Q]:
     return {entry: value for entry, value in enumerate(after) if value != before[entry]}
 
 
-def bias(label: str, iteration: int, entry: int, mean: Q) -> Violation:
+def bias_violation(label: str, iteration: int, entry: int, mean: Q) -> Violation:
     fact = f"the step is biased; on average it moves {label} by {figure(mean)}"
     return Violation(UNBIASED, iteration, fact, entry=entry, amount=mean)
 
@@ -112,5 +121,6 @@ def biased_steps(
             if moved and all(number < run.walked for run in going):
                 entry = max(moved, key=lambda each: abs(moved[each]))
                 if abs(moved[entry]) > slack + mass * max(run.tolerance for run in going) * constraints.sizes[entry]:
-                    yield first, bias(constraints.labels[entry], number + 1, entry, moved[entry] / mass), mass
+                    mean = moved[entry] / mass
+                    yield first, bias_violation(constraints.labels[entry], number + 1, entry, mean), mass
         groups, number = list(later.values()), number + 1

@@ -17,6 +17,7 @@ from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.states import Transition, states_of
 from exact_round.model.prepared import Form
 from exact_round.oracle.exact.memoryless.chain import Chain, Link, StateKey
+from exact_round.oracle.iterations.runs import Bias
 from exact_round.rational import ZERO, Number, Q, total
 
 
@@ -46,8 +47,11 @@ class ChainLaw(DiagramLaw):
         links = self._chain.links.get(state, {})
         return [Transition(link.chance, hop.raised, hop.later) for hop, link in links.items()]
 
-    def biased(self, allowed: Sequence[Q]) -> tuple[Link, int, Q] | None:
-        """A link, an entry and its mean, in the first step that moves a marginal by the tolerance beyond `allowed`."""
+    def biased(self, allowed: Sequence[Q]) -> tuple[Link, Bias] | None:
+        """The first bias that passes what is `allowed` by enough to move a marginal past the tolerance.
+
+        It comes with a link of its step, whose history leads there.
+        """
         for state, reach in self._reach.items():
             means = defaultdict[int, Q](Q)
             for link, changes in self._changes[state]:
@@ -55,7 +59,8 @@ class ChainLaw(DiagramLaw):
                     means[entry] += link.chance * change
             for entry, mean in means.items():
                 if reach * (abs(mean) - allowed[entry]) > self._chain.tolerance:
-                    return next(iter(self._chain.links[state].values())), entry, mean
+                    link = next(iter(self._chain.links[state].values()))
+                    return link, Bias(link.point, entry, mean)
         return None
 
     def leaving(self, sums: Sequence[Form]) -> list[tuple[Q, Link]]:

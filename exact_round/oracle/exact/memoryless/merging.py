@@ -208,9 +208,9 @@ def _on_means(case: Case, walk: FunctionWalk | ProgramWalk, law: ChainLaw) -> li
         return []
     found: list[Data] = []
     if biased := law.biased(case.invariants.allowances() if case.tolerance else [ZERO] * case.size):
-        link, entry, mean = biased
+        link, bias = biased
         run, _, about = walk.run(link.history)
-        if not (witness := case.invariants.biased_step(run, link.point, entry, mean)):
+        if not (witness := case.invariants.biased_step(run, bias)):
             return [unjudged(UNBIASED, "a step is biased, after the run has broken another invariant")]
         found.append(witness | about)
     return verdicts([verdict(*LINES[UNBIASED], found)], Standing.EXACT)

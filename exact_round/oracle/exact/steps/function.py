@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -18,13 +18,14 @@ from exact_round.oracle.exact.draws import NOT_REPEATED, SEED, DrawRecord, DrawS
 from exact_round.oracle.exact.enumeration import FollowedPath
 from exact_round.oracle.exact.paths import Branching, LazyDraws
 from exact_round.oracle.exact.python_random import Scratch
-from exact_round.oracle.exact.replays import FAR, Ranges, shown_draws
+from exact_round.oracle.exact.replays import FAR, GRID, Ranges, shown_draws
 from exact_round.oracle.exact.runs import Runs
 from exact_round.oracle.exact.steps.ways import RunPoint, SteppedRun, StepWays, WholeRun
 from exact_round.oracle.exact.uniforms import Variate
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.answers import Recorder, Response
 from exact_round.oracle.subject.calls import Finding
+from exact_round.rational import Q, floor
 
 AHEAD = 3
 """A run that is wanted for further steps goes on for this many more points, which spares most of them a new run."""
@@ -82,13 +83,26 @@ class FunctionRun(SteppedRun):
     def history(self, place: int, number: int) -> DrawScript:
         return self._marks[number].script
 
-    def confirmation(self, step: StepWays, place: int, number: int) -> Data:
-        """Ordinary numbers must give the same points: at each end of the draws' ranges, and in the middle."""
-        ranges = Ranges(self._run(max(self._marks)).made)
-        for script in ranges.at_ends(0, FAR), ranges.at_ends(-1, FAR), ranges.script():
-            marks = {n: _Mark(mark.point) for n, mark in self._marks.items()}
-            FunctionRun(self._runs, [], False, marks, _Mark(script=script))._run(max(marks))
-        return {"draws": shown_draws(ranges.script())}
+    def confirmation(self, step: StepWays, number: int, doubt: Q) -> Data:
+        """Ordinary numbers must take each way, near both ends of their ranges, and must repeat this whole run.
+
+        Short floats move a threshold, so the numbers keep as far from the ends as the doubt allows. It is shared out
+        over both ends of each draw of each way, where a way is taken to have as many draws as the step has ways.
+        """
+        margin = max(floor(doubt * GRID / (2 * len(step.ways) ** 2)), FAR)
+        for way in step.ways:
+            run = cast(FunctionRun, way.run)
+            ranges = Ranges(run._run(number).made)
+            for script in ranges.at_ends(0, margin), ranges.at_ends(-1, margin), ranges.script():
+                run._repeat(script, number)
+        whole = Ranges(self._run(sys.maxsize).made).script()
+        self._repeat(whole, max(number for number, mark in self._marks.items() if mark.point is not None))
+        return {"draws": shown_draws(whole)}
+
+    def _repeat(self, script: DrawScript, last: int) -> None:
+        """Raises `Unfollowable` unless these ordinary numbers give the run's points, up to the `last`."""
+        marks = {number: _Mark(mark.point) for number, mark in self._marks.items()}
+        FunctionRun(self._runs, [], merging=False, marks=marks, origin=_Mark(script=script))._run(last)
 
     def survive(self) -> None:
         with suppress(Unfollowable):

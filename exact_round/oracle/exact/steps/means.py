@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from exact_round.oracle.exact.steps.function import FunctionRun
 from exact_round.oracle.exact.steps.program import ProgramRun
 from exact_round.oracle.exact.steps.ways import LIKELY, SteppedRun, StepWays, Way
 from exact_round.oracle.exact.verdicts import breaches
+from exact_round.oracle.iterations.runs import Bias
 from exact_round.oracle.iterations.wording import LINES, UNBIASED
 from exact_round.oracle.own_promises import key_of
 from exact_round.oracle.subject.answers import Response
@@ -39,30 +40,22 @@ from exact_round.rational import ZERO, Q, fraction, total
 MAX_WAYS = 32
 
 
-class Bias(NamedTuple):
-    """The step to a run's point of this number moves the entry by `mean` on average."""
-
-    point: int
-    entry: int
-    mean: Q
-
-
 @dataclass
 class _Probe:
-    """Checks the `most` first steps of a run from x. One is biased if its mean moves an entry by more than `allowed`.
-
-    `steps` counts the unbiased ones that can go several ways. A `bias` is established only if it has an `about`.
-    """
+    """Checks the `most` first steps of a run from x. A step's mean may move each entry by what is `allowed`."""
 
     x: Sequence[Q]
     allowed: Sequence[Q]
     most: int
     run: Response | None = None
     steps: int = 0
+    """How many steps that can go several ways were found to be unbiased."""
     bias: Bias | None = None
     about: Data | None = None
+    """What a witness says of the way to the bias. A bias without this has not been confirmed."""
 
     def of_function(self, runs: Runs, seed: int) -> "_Probe":
+        """The job that checks a random run, in the function's process."""
         dice = Scratch(seed)
         draws = LazyDraws(runs, [], choose=lambda fork: at_random(dice, fork.shares()))
         run = runs.run(draws, record=True)
@@ -71,40 +64,55 @@ class _Probe:
         return self
 
     def along(self, stepped: SteppedRun, run: Response) -> None:
-        """Go up to the first step that is biased or cannot be followed."""
-        self.run, points = run, len(run.trail.points) if run.trail else 0
-        before: Any = np.array(list(map(fraction, self.x)))
-        way, is_revealed = Way(stepped), True
-        if not points:
+        """Check the run's steps, up to the first that is biased or cannot be followed."""
+        self.run = run
+        if not run.trail:
             return
+        wanted = range(min(len(run.trail.points), self.most))
+        before: Any = np.array(list(map(fraction, self.x)))
+        own, is_revealed = Way(stepped), True
         with suppress(Unfollowable):
             # One run marks all the points that are wanted.
-            stepped.point(min(points, self.most) - 1)
-            for number in range(min(points, self.most)):
-                step = _step(way, number, deep=stepped.knows_steps)
-                if self._is_biased(before, step.ways, number):
-                    step = _step(way, number, deep=True)
-                    if self._is_biased(before, step.ways, number):
-                        self.about = _confirmation(step, number, points) if is_revealed else None
-                        return
-                (way, *others), before = step.ways, stepped.point(number)
+            stepped.point(len(wanted) - 1)
+            for number in wanted:
+                step = _step(own, number, deep=stepped.knows_steps)
+                self.bias = self._bias(before, step.ways, number)
+                if self.bias and not stepped.knows_steps:
+                    step = _step(own, number, deep=True)
+                    self.bias = self._bias(before, step.ways, number)
+                if self.bias:
+                    if is_revealed:
+                        self.about = stepped.confirmation(step, number, self._doubt(self.bias, before, step.ways))
+                    return
+                own, *others = step.ways
+                before = stepped.point(number)
                 # A program's coin belongs to the first point that it changes, so that point reveals it.
-                if stepped.knows_steps and any(np.all(each.run.point(number) == before) for each in others):
+                if stepped.knows_steps and any(np.all(way.run.point(number) == before) for way in others):
                     is_revealed = False
                 self.steps += bool(others)
 
-    def _is_biased(self, before: Any, ways: Sequence[Way], number: int) -> bool:
-        """The bias is that of the entry which the step moves the most on average."""
+    def _bias(self, before: Any, ways: Sequence[Way], number: int) -> Bias | None:
+        """The entry that the step moves the most on average, if that is more than is allowed."""
         means, mass = defaultdict[int, Q](Q), total(way.chance for way in ways)
         for way in ways:
-            if (point := way.run.point(number)) is None:
-                raise Unfollowable(NOT_REPEATED)
-            for entry in np.flatnonzero(point != before).tolist():
-                shift = Q(*point.item(entry).as_integer_ratio()) - Q(*before.item(entry).as_integer_ratio())
+            for entry, shift in _shifts(before, way, number).items():
                 means[entry] += shift * way.chance / mass
         off = [Bias(number, entry, mean) for entry, mean in sorted(means.items()) if abs(mean) > self.allowed[entry]]
-        self.bias = max(off, key=lambda bias: abs(bias.mean), default=None)
-        return bool(off)
+        return max(off, key=lambda bias: abs(bias.mean), default=None)
+
+    def _doubt(self, bias: Bias, before: Any, ways: Sequence[Way]) -> Q:
+        """A chance so small that the step would still be biased if this much went from some of its ways to others."""
+        longest = max(abs(_shifts(before, way, bias.point).get(bias.entry, ZERO)) for way in ways)
+        return (abs(bias.mean) - self.allowed[bias.entry]) / (2 * longest)
+
+
+def _shifts(before: Any, way: Way, number: int) -> dict[int, Q]:
+    """What a way adds to each entry, from the point `before` to its point of this number."""
+    point = way.run.point(number)
+    if point is None:
+        raise Unfollowable(NOT_REPEATED)
+    moved = np.flatnonzero(point != before).tolist()
+    return {e: Q(*point.item(e).as_integer_ratio()) - Q(*before.item(e).as_integer_ratio()) for e in moved}
 
 
 def _step(own: Way, number: int, deep: bool) -> StepWays:
@@ -117,15 +125,6 @@ def _step(own: Way, number: int, deep: bool) -> StepWays:
         if deep or not place:
             step.ways[place] = step.followed(way, number)
     return step
-
-
-def _confirmation(step: StepWays, number: int, points: int) -> Data:
-    """The witness shows the whole run, so all its points are confirmed too."""
-    own, *others = step.ways
-    own.run.point(points - 1)
-    for run, place, _ in others if own.run.knows_steps else ():
-        run.confirmation(step, place, number)
-    return own.run.confirmation(step, own.place, number)
 
 
 def step_verdicts(subject: Function | Program, case: Case, most: int) -> tuple[list[Verdict], int]:
@@ -141,17 +140,20 @@ def step_verdicts(subject: Function | Program, case: Case, most: int) -> tuple[l
     if isinstance(subject, Function):
         try:
             done = subject.patched(guarded, case.question, MAX_WAYS, probe.of_function, case.seed)
-            probe = done if isinstance(done, _Probe) else probe
+            if isinstance(done, _Probe):
+                probe = done
         except (Lost, ExactRoundError):
             subject.discard_patched()
     else:
         with suppress(Unfollowable):
-            first = ProgramRun(ScriptRunner(subject, case.question, case.seed), CoinScript(), False, judge)
+            runner = ScriptRunner(subject, case.question, case.seed)
+            first = ProgramRun(runner, CoinScript(), merging=False, tell=judge)
             probe.along(first, first.whole().run)
-    witness = case.invariants.biased_step(probe.run, *probe.bias) if probe.run and probe.bias else None
-    if witness and not probe.about:
+    witness = case.invariants.biased_step(probe.run, probe.bias) if probe.run and probe.bias else None
+    if witness and probe.about:
+        found += verdicts([verdict(*LINES[UNBIASED], [witness | probe.about])], Standing.BROKEN)
+    elif witness:
         found.append(unjudged(UNBIASED, f"on {case.name} its points do not show which draws decide a step"))
-    elif witness or probe.steps:
-        broken = [witness | probe.about] if witness and probe.about else []
-        found += verdicts([verdict(*LINES[UNBIASED], broken)], Standing.SAMPLED)
+    elif probe.steps:
+        found += verdicts([verdict(*LINES[UNBIASED], [])], Standing.SAMPLED)
     return found, probe.steps

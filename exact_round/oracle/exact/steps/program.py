@@ -19,6 +19,7 @@ from exact_round.oracle.subject.answers import Recorder
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.subject.replies import malformed
+from exact_round.rational import Q
 
 LOOK_AHEAD = 32
 """Before a bias is reported, this many later coins are seen to play no part in its step."""
@@ -77,8 +78,8 @@ class ProgramRun(SteppedRun):
     def history(self, place: int, number: int) -> bytes:
         return bytes(self.path.answers[:place])
 
-    def confirmation(self, step: StepWays, place: int, number: int) -> Data:
-        later = [each for each in range(place, len(self.path.chances)) if self._is_open(step, each)]
+    def confirmation(self, step: StepWays, number: int, doubt: Q) -> Data:
+        later = [each for each in range(step.ways[0].place, len(self.path.chances)) if self._is_open(step, each)]
         if any(self.fork(step, each, number) for each in later[:LOOK_AHEAD]):
             raise Unfollowable(_UNCLEAR)
         return {"coins": "each takes its likelier side"}

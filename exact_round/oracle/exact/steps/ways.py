@@ -56,8 +56,11 @@ class SteppedRun(ABC):
         """What makes a run again, as far as this fork and this point."""
 
     @abstractmethod
-    def confirmation(self, step: "StepWays", place: int, number: int) -> Data:
-        """Make sure of a step that ends at this fork and this point, and say how to reach it."""
+    def confirmation(self, step: "StepWays", number: int, doubt: Q) -> Data:
+        """Make sure of this run's step to the point of this number, and give what a witness says of the way there.
+
+        The chances of the step's ways may be left in doubt by this much in all.
+        """
 
     def survive(self) -> None:  # noqa: B027
         """Go on to the end, if it is not there yet, only to see whether it crashes."""
