@@ -214,6 +214,15 @@ def test_a_shorter_step_is_a_note():
     assert not er.check(HALF, points=with_rests([0.5], [1])).notes
 
 
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("I1", "all–0 went to 1.000003, past its bound of 1"), ("P2", "went to 1.000003, though it was tight at 1")],
+)
+def test_a_numerical_error_gives_its_bound(name, cause):
+    witness = witnesses(er.bipartite(["1/4", "3/4"]), [[0.25, 0.75], [1.000003, 0], [1, 0]])[name]
+    assert witness["cause"].startswith("iteration 1: numerical error") and witness["cause"].endswith(cause)
+
+
 def test_a_float_vertex_passes_within_the_tolerance():
     assert er.check(SEGMENT, [1 / 3]).holds and er.check(SEGMENT, points=[[1 / 6], [1 / 3]]).holds
     assert failing(er.check(SEGMENT, [0.333]).guarantees) == {"vertex"}

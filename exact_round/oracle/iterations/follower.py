@@ -27,12 +27,13 @@ _BY_NO_CHANCE = 10**5
 
 
 class Violation(NamedTuple):
-    """A broken invariant. Its `blame` goes on from its `fact`, and says why that is wrong."""
+    """A broken invariant."""
 
     invariant: str
     iteration: int
-    fact: str
-    blame: str = ""
+    cause: str
+    blameless: str = ""
+    """The cause in words that blame no rule, for when it is only a numerical error."""
     entry: int | None = None
     row: Row | None = None
     amount: Q | None = None
@@ -185,12 +186,14 @@ class Follower:
         if name in self._ignored:
             return
         for entry, value in changes.items():
-            floats = entry in at.floating
-            box = constraints.boxes[entry] if floats else (at.fixed.get(entry, constraints.x[entry]),) * 2
+            if entry in at.floating:
+                box, relation = constraints.boxes[entry], "past its bound of"
+            else:
+                fixed = at.fixed.get(entry, constraints.x[entry])
+                box, relation = (fixed, fixed), "though it was fixed at"
             if (bound := _beyond(value, box, at.tolerance.allowed * constraints.sizes[entry])) is not None:
-                fact = f"{constraints.labels[entry]} went to {figure(value, bound)}"
-                blame = "past its bound of" if floats else "though it was fixed at"
-                yield Violation(name, at.iteration, fact, f", {blame} {figure(bound)}", entry, amount=value - bound)
+                cause = f"{constraints.labels[entry]} went to {figure(value, bound)}, {relation} {figure(bound)}"
+                yield Violation(name, at.iteration, cause, blameless=cause, entry=entry, amount=value - bound)
 
     def end_violations(self, outcome: Sequence[Q]) -> list[Violation]:
         """Why the walk may not stop at this vertex and go on to the outcome, whatever the code's epsilon."""
@@ -205,12 +208,12 @@ class Follower:
 
     def stop_violations(self, outcome: Sequence[Q], iteration: int) -> list[Violation]:
         """The run has ended, so it must have left nothing floating."""
-        name, left = self.constraints.names.dropped_stays, [e for e in self.unfinished() if outcome[e].q != 1]
-        if not left or not self._rules.ends_whole or name in self._ignored:
+        name = self.constraints.names.dropped_stays
+        entry = min((entry for entry in self.unfinished() if outcome[entry].q != 1), default=None)
+        if entry is None or not self._rules.ends_whole or name in self._ignored:
             return []
-        entry = min(left)
-        fact = f"the run has stopped, with {self.constraints.labels[entry]} at {figure(outcome[entry])}"
-        return [Violation(name, iteration, fact, "; the rules leave a way on", entry)]
+        left = f"{self.constraints.labels[entry]} at {figure(outcome[entry])}"
+        return [Violation(name, iteration, f"the run has stopped, with {left}; the rules leave a way on", entry=entry)]
 
     def _row_violations(self, unit: int, values: Changes) -> Iterator[Violation]:
         """The step breaks every scenario of this unit. Report the one with the fewest rows, and then the least miss."""
@@ -221,20 +224,23 @@ class Follower:
 
         scenario = min(self._scenarios[unit], key=lambda each: (len(each.bounds), miss(each)))
         for number, bound in self._passed(scenario, values).items():
-            row, amount, why = self._rows[number], values[number] - bound, self._why_live(scenario, unit, number)
-            is_held, limit = self.at.is_held(number, scenario.bounds[number]), bound + row.besides
-            fact = f"went to {figure(limit + amount, limit)}"
+            row, amount = self._rows[number], values[number] - bound
+            limit, is_held = bound + row.besides, self.at.is_held(number, scenario.bounds[number])
+            went = f"{row_words(row.name)} went to {figure(limit + amount, limit)}"
             if row.bounds is PINNED:
-                fact, blame = f"moved by {figure(amount)}", why
-            elif number in scenario.rules and (amount > 0 or not is_held):
-                blame = f", though {scenario.rules[number]} had made its bound {figure(limit)}"
+                fact = f"{row_words(row.name)} moved by {figure(amount)}"
             else:
-                blame = f", {'though it was tight at' if is_held else 'past its bound of'} {figure(limit)}{why}"
-            fact = f"{row_words(row.name)} {fact}"
-            yield Violation(row.invariant, self.at.iteration, fact, blame, None, row, amount, scales[number])
+                fact = f"{went}, {'though it was tight at' if is_held else 'past its bound of'} {figure(limit)}"
+            if row.bounds is not PINNED and number in scenario.rules and (amount > 0 or not is_held):
+                cause = f"{went}, though {scenario.rules[number]} had made its bound {figure(limit)}"
+            else:
+                cause = fact + self._why_live(scenario, unit, number)
+            yield Violation(row.invariant, self.at.iteration, cause, fact, row=row, amount=amount, scale=scales[number])
 
     def _why_live(self, scenario: Scenario, unit: int, row: int) -> str:
-        why = self._rules.why_live(view := View(self.at, scenario), row)
+        """Why no rule has dropped the row, as the end of a sentence."""
+        view = View(self.at, scenario)
+        why = self._rules.why_live(view, row)
         self._rules.release(view, self._units[unit])
         if not view.live(row):
             why += f", and {view.scenario.rules[row]} a vertex, but a move still exists"

@@ -180,8 +180,9 @@ class Invariants:
 
     def _witness(self, run: FollowedRun, violation: Violation) -> Data:
         """Its `cause` says it all in one sentence, which blames no rule for a numerical error."""
-        invariant, iteration, fact, blame, entry, row, amount, scale = violation
-        cause = f"numerical error: {fact}" if invariant != UNBIASED and _is_numerical(run, violation) else fact + blame
+        invariant, iteration, cause, blameless, entry, row, amount, scale = violation
+        if blameless and _is_numerical(run, violation):
+            cause = f"numerical error: {blameless}"
         found: Data = {"cause": f"iteration {iteration}: {cause}", "iteration": iteration}
         if entry is not None:
             found |= {"edge": entry, "name": self._labels[entry]}
