@@ -47,15 +47,20 @@ def split_command(command: str, windows: bool = sys.platform == "win32") -> list
 
 
 class Program(Subject):
-    """It answers each request line with one line, and with `coins` those that have scripts too."""
+    """A command that answers each request line with one line. With `coins`, it also runs on scripts."""
 
     def __init__(self, command: str | Sequence[str], patience: Patience, coins: bool = False) -> None:
-        self.patience, self.coins, self.takes_scripts, self._child = patience, coins, False, Child(patience)
+        self.patience, self.coins, self._child = patience, coins, Child(patience)
+        self.takes_scripts = False
+        """Whether it has been seen to answer a request with scripts."""
         self._words = split_command(command) if isinstance(command, str) else list(command)
         if not self._words:
             raise InputError("the command is empty")
         self._paces: dict[int, float] = {}
         """For each stream's seed, the seconds that a run took in its last request."""
+        self._question: Question | None = None
+        self._arrays: Data = {}
+        """Those of the last `_question`. Making them anew would noticeably slow short requests."""
 
     def scripted(self, question: Question, seed: int, scripts: Sequence[Sequence[bool]]) -> list[replies.ScriptedRun]:
         """One run for each script of answers to `coin`. Raises `Finding`."""
@@ -86,11 +91,14 @@ class Program(Subject):
 
     @contextmanager
     def _reply(self, question: Question, stream: int, asked: Data, count: int) -> Iterator[str]:
-        """The reply, to be read inside. After a `Finding` there, other than a refusal, the program starts afresh."""
+        """Give the reply to a block that reads it. A `Finding` stops the program, unless it is a refusal."""
+        if question is not self._question:
+            self._question, self._arrays = question, flat.arrays(question)
         # The arrays come last, for programs that search the line for the first "x".
-        request = {"instance": question.data, **asked, **question.family_fields, "arrays": flat.arrays(question)}
+        request = {"instance": question.data, **asked, **question.family_fields, "arrays": self._arrays}
         patience, child = self.patience, self._child
-        if is_fresh := not child.is_running:
+        is_fresh = not child.is_running
+        if is_fresh:
             self._start()
         # Requests grow from one run, and each is also allowed ten times what the last one suggests.
         for_runs = count * min(10 * self._paces.get(stream, 0), patience.later(1))
@@ -100,7 +108,8 @@ class Program(Subject):
         watch = Stopwatch(child.process.pid)
         try:
             reply = self._ask(request, longest, lambda: for_request(SLOW_REQUEST) + for_runs, watch)
-            self._paces[stream] = (took := watch.seconds()) / count
+            took = watch.seconds()
+            self._paces[stream] = took / count
             if is_fresh:
                 patience.started(took)
             else:
@@ -136,7 +145,8 @@ class Program(Subject):
         if not self._child.wait(done.wait, limit, watch):
             raise Finding("hang", f"no line within {limit():.3g} s (see --timeout); each answer must be flushed")
         if not reply:
-            end = "it is still running" if (code := self._child.exit_code(1)) is None else ending(code)
+            code = self._child.exit_code(1)
+            end = "it is still running" if code is None else ending(code)
             raise Finding("crash", f"the program closed its output without an answer ({end})")
         if len(reply) >= longest and "scripts" in request:
             raise Finding("hang", f"its answer had not ended after {longest:,} bytes")
