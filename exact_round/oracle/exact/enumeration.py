@@ -95,7 +95,7 @@ def follow(caller: Caller, question: Question, settings: Settings) -> Followed |
         modules = len(sys.modules)
         found = guarded(caller, question, settings.max_paths, _every_path, settings)
         # A module that loads during a run may draw as it does, which no later run repeats.
-        if isinstance(found, Followed) or len(sys.modules) == modules:
+        if isinstance(found, Followed) or found.by_size or len(sys.modules) == modules:
             break
     return found
 
