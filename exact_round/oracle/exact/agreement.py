@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Mapping, Sequence
 from fractions import Fraction
 from heapq import nlargest
-from typing import Any, TypeAlias
+from itertools import starmap
+from typing import Any, NamedTuple, TypeAlias
 
 from exact_round.model.guarantees import verdict
 from exact_round.oracle.exact.replays import GRID
@@ -27,29 +28,41 @@ _COIN = COIN, "the interface", "its real coin keeps the chances that it is given
 
 Sampled: TypeAlias = Callable[[int, int], list[Outcome]]
 """The real samples from one number up to another."""
-_EventWeights: TypeAlias = dict[tuple[int | None, Any], Q]
-"""An event is an entry and its value, or None and a whole outcome."""
+
+
+class _Event(NamedTuple):
+    """An entry has this value; or with no entry, the whole outcome does."""
+
+    entry: int | None
+    value: Any
+
+    def __str__(self) -> str:
+        return f"{_shown(self.value)} came" if self.entry is None else f"entry {self.entry} was {self.value}"
 
 
 def contradiction(table: Mapping[Outcome, Fraction], tally: Tally, more: Sampled, count: int, level: Q) -> Loss | None:
-    """Add samples to `tally` up to `count`, and more while they look odd. `level` bounds a false contradiction."""
+    """Why real samples do not fit the table, if they do not. `level` bounds the chance of a false contradiction.
+
+    Samples are added to `tally` up to `count`, and then for as long as they look odd.
+    """
     chances = _events(table, set(nlargest(OUTCOMES, table, key=table.__getitem__)))
     return _against(chances, table, tally, more, count, level)
 
 
 def contradiction_of_means(means: Sequence[Q], more: Sampled, count: int, level: Q) -> Loss | None:
     """The same, where all that is known of each entry is its mean, and that it is the floor or the ceiling of that."""
-    chances: _EventWeights = {}
+    chances: dict[_Event, Q] = {}
     for entry, mean in enumerate(means):
         up = Q(floor((mean - floor(mean)) * GRID), GRID)
-        chances |= {(entry, floor(mean) + 1): up, (entry, floor(mean)): 1 - up}
+        chances |= {_Event(entry, floor(mean) + 1): up, _Event(entry, floor(mean)): 1 - up}
     return _against(chances, None, Counter(), more, count, level)
 
 
 def _against(
-    chances: _EventWeights, possible: Container[Outcome] | None, tally: Tally, more: Sampled, count: int, level: Q
+    chances: dict[_Event, Q], possible: Container[Outcome] | None, tally: Tally, more: Sampled, count: int, level: Q
 ) -> Loss | None:
-    likeliest, limit = {value for entry, value in chances if entry is None}, CHASE * min(count, LONG_ROUND)
+    likeliest = {event.value for event in chances if event.entry is None}
+    limit = CHASE * min(count, LONG_ROUND)
     tests = {event: chance for event, chance in chances.items() if chance < 1}
     for look in range(CHASE):
         tally.update(more(tally.total(), count))
@@ -57,15 +70,15 @@ def _against(
             if possible is not None and outcome not in possible:
                 cause = f"on its real generators it gave {_shown(outcome)}, which none of its paths gives"
                 return Loss(cause, ADVICE, unfaithful=True)
-        trials, counts, is_odd = tally.total(), _events(tally, likeliest), False
-        for (entry, value), chance in tests.items():
-            seen = int(counts[entry, value])
+        trials, counts = tally.total(), _events(tally, likeliest)
+        is_odd = False
+        for event, chance in tests.items():
+            seen = int(counts[event])
             if not is_off(seen, trials, chance, ROUNDING, SUSPICIOUS / (2 * len(tests))):
                 continue
             is_odd = True
             if is_off(seen, trials, chance, ROUNDING, level * share(look) / (2 * len(tests))):
-                what = f"{_shown(value)} came" if entry is None else f"entry {entry} was {value}"
-                cause = f"{what} in {seen:,} of {trials:,} real samples, though its paths give that a probability of"
+                cause = f"{event} in {seen:,} of {trials:,} real samples, though its paths give that a probability of"
                 return Loss(f"{cause} {approximate(chance, 3)}", ADVICE, unfaithful=True)
         if not is_odd:
             return None
@@ -83,12 +96,13 @@ def coin_verdict(table: Mapping[Outcome, Fraction], tally: Tally, more: Sampled,
     return verdicts([verdict(*_COIN, [{"cause": loss.cause}] if loss else [])], Standing.SAMPLED)[0]
 
 
-def _events(weights: Mapping[Outcome, Fraction | int], whole: Container[object]) -> _EventWeights:
-    events: _EventWeights = defaultdict(Q)
+def _events(weights: Mapping[Outcome, Fraction | int], whole: Container[object]) -> dict[_Event, Q]:
+    """The total weight of each entry's values, and of those outcomes that count as a `whole`."""
+    events = defaultdict[_Event, Q](Q)
     for outcome, weight in zip(weights, map(rational, weights.values()), strict=True):
         if outcome in whole:
-            events[None, outcome] = weight
-        for event in enumerate(outcome):
+            events[_Event(None, outcome)] = weight
+        for event in starmap(_Event, enumerate(outcome)):
             events[event] += weight
     return events
 

@@ -58,12 +58,18 @@ class CoinScript(NamedTuple):
         return CoinScript((*self.answers[:place], not self.answers[place]), self.chances[: place + 1])
 
     def leaf(self, run: ScriptedRun | Finding) -> Leaf:
-        """The end of this whole path, without its points. A crash on a sliver is a sign of floats."""
+        """The end of this path, without its points. A crash on a sliver shows that the program computes in floats."""
         is_sliver = any(side < SLIVER for side in self.sides())
         if isinstance(run, Finding):
-            return Leaf(run, self.probability(), {}, is_sliver, is_sliver)
+            return Leaf(run, self.probability(), floats=is_sliver, is_sliver=is_sliver)
         floats = run.run.floats or any(map(is_from_floats, self.chances))
         return Leaf(run.run, self.probability(), {"coins": self.shown()}, floats, is_sliver)
+
+
+class _EndedPath(NamedTuple):
+    path: CoinScript
+    run: ScriptedRun
+    leaf: Leaf
 
 
 def _unrepeated(script: CoinScript, cause: str) -> UnusableScripts:
@@ -83,8 +89,9 @@ class ScriptRunner:
 
     def follow(self, settings: Settings, leaves: list[Leaf]) -> Followed:
         """Add every path to `leaves`, up to the first that fails. Then some are run again, and must end alike."""
-        waiting, ended = deque([CoinScript()]), list[tuple[CoinScript, ScriptedRun, Leaf]]()
-        most, depth, size, explored = settings.max_paths, most_forks(self.question.size), 1, ZERO
+        most, depth = settings.max_paths, most_forks(self.question.size)
+        waiting, ended = deque([CoinScript()]), list[_EndedPath]()
+        size, explored = 1, ZERO
         while waiting:
             # Fair coins would reach the paths so far with the chance `explored`, which gives an estimate of them all.
             is_hopeless = len(ended) >= ESTIMATE_AFTER and len(ended) > 2 * most * explored
@@ -93,7 +100,8 @@ class ScriptRunner:
             batch = [waiting.popleft() for _ in range(min(size, len(waiting)))]
             size = min(4 * size, BATCH, MOST_VALUES // (self.question.size + 1) ** 2 + 1)
             for script, (path, run) in zip(batch, self.runs(batch), strict=True):
-                leaves.append(leaf := path.leaf(run))
+                leaf = path.leaf(run)
+                leaves.append(leaf)
                 if isinstance(run, Finding):
                     if leaf.is_sliver:
                         continue
@@ -102,17 +110,21 @@ class ScriptRunner:
                 if len(forks) > depth:
                     cause = f"it has too many paths: one has over {depth:,} coins, as a loop of retries has"
                     raise Unfollowable(Loss(cause, ONLY_SAMPLED))
-                ended.append((path, run, leaf))
+                ended.append(_EndedPath(path, run, leaf))
                 waiting += [path.turned(place) for place in forks if place >= len(script.answers)]
                 explored += Q(1, 2 ** len(forks))
-        for _, run, leaf in ended:
-            leaf.ending = run.with_trail(self.question)
-        again = random.Random(0).choices(ended, k=settings.repeats) if ended else []
-        repeated = replace(self, seed=self.seed + 1).runs([path for path, _, _ in again])
-        for (path, first, _), (same_path, second) in zip(again, repeated, strict=True):
-            if isinstance(second, Finding) or (path, first.run) != (same_path, second.run):
-                raise _unrepeated(path, "two runs ended differently")
+        for each in ended:
+            each.leaf.ending = each.run.with_trail(self.question)
+        if ended:
+            self._repeat(random.Random(0).choices(ended, k=settings.repeats))
         return Followed(leaves)
+
+    def _repeat(self, ended: Sequence[_EndedPath]) -> None:
+        """With another seed, these paths must end as they did."""
+        repeated = replace(self, seed=self.seed + 1).runs([each.path for each in ended])
+        for first, (path, second) in zip(ended, repeated, strict=True):
+            if isinstance(second, Finding) or path != first.path or second.run != first.run.run:
+                raise _unrepeated(first.path, "two runs ended differently")
 
     def runs(self, batch: Sequence[CoinScript]) -> Iterator[tuple[CoinScript, ScriptedRun | Finding]]:
         """Each script's whole path and run. A batch that fails is run again, one script at a time."""

@@ -45,7 +45,7 @@ def disagreement(runs: Runs, ranges: Ranges, lazy: Ending, script: DrawScript, r
         return _unrepeated("")
     # The first draw whose value alone changes the ending is blamed.
     blamed = 0
-    for _, places, _, _ in ranges.free[:200]:
+    for places in [each.places for each in ranges.free[:200]]:
         if not same(runs.replay([script[n] if n in places else draw for n, draw in enumerate(centre)]), lazy):
             blamed = min(places[0], len(lines) - 1)
             break
@@ -72,7 +72,9 @@ def _unseen_randomness(runs: Runs, script: DrawScript) -> str | None:
     at = ""
     for _ in range(min(_TRIES, _ALL_EVENTS // (len(first) + 1))):
         events, again = _traced(runs, script)
-        at = at or next((place([ours.line]) for ours, theirs in zip(first, events, strict=False) if ours != theirs), "")
+        differing = (ours for ours, theirs in zip(first, events, strict=False) if ours != theirs)
+        if not at and (effect := next(differing, None)):
+            at = place([effect.line])
         if not same(ending, again):
             return at
     return None

@@ -21,6 +21,8 @@ Odds: TypeAlias = Sequence[Q] | int
 
 
 class Request(NamedTuple):
+    """What the code has asked a generator for. The `odds` of an integer are its number of values."""
+
     kind: Literal["real", "integer", "index", "seed"]
     odds: Odds = 0
 
@@ -29,7 +31,10 @@ REAL, SEED = Request("real"), Request("seed")
 
 
 class DrawRecord(NamedTuple):
-    """The `value` of a lazy draw is its `Variate`. That of a seed is the constant, or None if the seed was drawn."""
+    """A request and its answer.
+
+    The `value` of a lazy draw is its `Variate`. That of a seed is the constant, or None if the seed was drawn.
+    """
 
     request: Request
     value: Any
@@ -63,10 +68,10 @@ class GeneratorUse:
     """What the runs on one instance did with generators that were there before them, by `id`."""
 
     drawn: set[int] = field(default_factory=set)
-    """Drawn from as if ideal."""
+    """Those that a run drew from as if they were ideal."""
     seeded: set[int] = field(default_factory=set)
     constant: dict[int, Loss] = field(default_factory=dict)
-    """Seeded with a constant; with the loss that follows if they were drawn from as if ideal too."""
+    """Those that a run seeded with a constant, each with the loss that follows if it is also in `drawn`."""
 
 
 class ConstantSeed(NamedTuple):
@@ -93,14 +98,17 @@ class Draws:
         self.known: dict[int, object] = {}
         """The generators that this run has seeded or made."""
         self.on_change: Callable[[], object] = lambda: None
-        self._use, self._script, self._real, self._losses = use, script, set[int](), 0
+        self._use, self._script = use, script
+        self._real: set[int] = set()
+        """The generators that have a constant seed, and so run as they really do."""
+        self._losses = 0
 
     def uniform(self) -> Any:
         """A real number from 0 to 1."""
         return self._take(REAL)
 
     def integer(self, count: int, value: Callable[[int], Any] = int) -> Any:
-        """The `value` of an integer below `count`. It must rise with the integer."""
+        """Draw an integer k below `count`, and give `value(k)`, which must rise with k."""
         return value(self._take(Request("integer", count)))
 
     def index(self, odds: Odds) -> int:
@@ -120,17 +128,18 @@ class Draws:
 
     def lose(self, loss: Loss) -> NoReturn:
         """End the run. The loss is remembered too, in case the sampler catches everything."""
-        self.loss, self._losses = self.loss or loss, self._losses + 1
+        self.loss = self.loss or loss
+        self._losses += 1
         if self._losses > MAX_CAUGHT:
             self.abandon(f"it catches every exception and tries again, where {self.loss}")
         raise Unfollowable(self.loss)
 
     def give_up(self, cause: str, advice: str = "", unfaithful: bool = False) -> NoReturn:
-        """The line now running cannot be followed."""
+        """End the run, since the line now running cannot be followed."""
         self.lose(Loss(cause, advice, place(frames_now()), unfaithful))
 
     def note(self, cause: str, advice: str) -> None:
-        """The same, from a place where no exception may be raised."""
+        """Remember a loss at a place where no exception may be raised."""
         self.loss = self.loss or Loss(cause, advice, place(frames_now()))
 
     def seed(self, stream: object, kind: str, seed: tuple[Hashable, ...] | None, new: bool) -> None:

@@ -41,7 +41,7 @@ class Settings(NamedTuple):
 
 
 class PathNote(NamedTuple):
-    """Ordinary numbers that lead as far as a run has come. The run may have gone on, unless the note `is_latest`."""
+    """Ordinary numbers that lead as far as a run has come. Unless the note `is_latest`, the run may have gone on."""
 
     script: DrawScript
     probability: Q
@@ -50,23 +50,24 @@ class PathNote(NamedTuple):
 
 @dataclass(slots=True)
 class Leaf:
-    """The end of a path, and what a witness says `about` its draws. `floats` marks chances or outcomes in floats.
-
-    A path `is_sliver` if it is no wider than a rounding error. Only then may no real values reproduce it.
-    """
+    """The end of a path."""
 
     ending: Response | Finding
     probability: Q
     about: Data = field(default_factory=dict)
+    """What a witness says of its draws."""
     floats: bool = False
+    """Whether its chances or its outcome were computed in floats."""
     is_sliver: bool = False
+    """Whether the path is no wider than a rounding error."""
     is_real: bool = True
+    """Whether ordinary numbers reproduce its ending."""
     seed: ConstantSeed | None = None
 
 
 @dataclass
 class Followed:
-    """What the paths gave. `compiled` says how to have a compiler that the code has loaded leave it as Python."""
+    """What the paths gave. If the code has loaded Numba, `compiled` says how to switch that off."""
 
     leaves: Sequence[Leaf] = ()
     compiled: str = ""
@@ -90,7 +91,7 @@ def too_many_paths(most: int, by_estimate: bool) -> Unfollowable:
 
 
 def follow(caller: Caller, question: Question, settings: Settings) -> Followed | Loss:
-    """The job that follows every path. Unless it announces them, its notes hold the real outcomes so far."""
+    """The job that follows every path. Its notes hold the outcomes so far, or a `PathNote` if it is to `announce`."""
     for _ in range(2):
         modules = len(sys.modules)
         found = guarded(caller, question, settings.max_paths, _every_path, settings)
@@ -132,6 +133,7 @@ def _every_path(runs: Runs, settings: Settings) -> Followed:
     except Unfollowable as error:
         if runs.eager or error.loss.by_size or not any(each.request.kind == "integer" for each in draws.made):
             raise
+        # Some code needs true integers. If those do not help, the first loss is reported if it names a line.
         runs.eager = True
         try:
             return _every_path(runs, settings)
@@ -147,14 +149,15 @@ def _is_hopeless(runs: Runs) -> bool:
     """
     dice = Scratch(0)
     for _ in range(PROBES):
-        runs.run(probe := LazyDraws(runs, [], choose=lambda fork: dice.randrange(fork.size)))
+        probe = LazyDraws(runs, [], choose=lambda fork: dice.randrange(fork.size))
+        runs.run(probe)
         if prod(fork.size for fork in probe.forks) <= 2 * runs.max_paths:
             return False
     return True
 
 
 def _announce(caller: Caller, draws: LazyDraws) -> None:
-    """Whichever run ends its process, the oracle has ordinary numbers that lead there.
+    """Send a note at each change to the path, so that the oracle can repeat a run that ends this process.
 
     Each note is a sign of life, so after a while they stop: a hang may go on drawing.
     """
@@ -170,7 +173,7 @@ def _announce(caller: Caller, draws: LazyDraws) -> None:
 
 
 class FollowedPath:
-    """One lazy run, which ordinary numbers have yet to confirm. It and each method raise `Unfollowable`."""
+    """One lazy run, which ordinary numbers have yet to confirm. Making or confirming it may raise `Unfollowable`."""
 
     def __init__(self, runs: Runs, draws: LazyDraws) -> None:
         ending = runs.run(draws, record=True)
@@ -181,7 +184,9 @@ class FollowedPath:
             ending = draws.misused_seed() or ending
         if isinstance(ending, Loss):
             raise Unfollowable(diagnosis.unrepeated(runs, self.ranges.script()) if ending == NOT_REPEATED else ending)
-        self._leaf = Leaf(ending, self.probability, {}, draws.floats, self.ranges.sliver, seed=draws.constant)
+        self._leaf = Leaf(
+            ending, self.probability, floats=draws.floats, is_sliver=self.ranges.sliver, seed=draws.constant
+        )
         if isinstance(ending, Response):
             self._leaf.floats |= ending.floats
         elif ending.compiler:
@@ -191,20 +196,24 @@ class FollowedPath:
             self.require_same(self.ranges.script())
 
     def require_same(self, script: DrawScript) -> None:
-        if not same(real := self._runs.replay(script), self._leaf.ending):
+        real = self._runs.replay(script)
+        if not same(real, self._leaf.ending):
             raise Unfollowable(diagnosis.disagreement(self._runs, self.ranges, self._leaf.ending, script, real))
 
     def confirmed(self, dice: Scratch) -> Leaf:
+        """The leaf, after replays at both ends of its ranges. A sliver or a fault is replayed in the middle."""
         leaf, is_fault = self._leaf, isinstance(self._leaf.ending, Finding)
         if not leaf.is_sliver:
             sides = dice.getrandbits(64)
             self._at_ends(sides)
             self._at_ends(~sides)
         if leaf.is_sliver or is_fault:
-            real = self._runs.replay(centre := self.ranges.script(), record=is_fault)
+            centre = self.ranges.script()
+            real = self._runs.replay(centre, record=is_fault)
             leaf.is_real = same(real, leaf.ending)
             if leaf.is_real and isinstance(real, Finding):
-                real.witness["draws"], leaf.ending = shown_draws(centre), real
+                real.witness["draws"] = shown_draws(centre)
+                leaf.ending = real
         if leaf.ending.trail:
             leaf.about = {"draws": shown_draws(self.ranges.script())}
         return leaf
@@ -212,7 +221,8 @@ class FollowedPath:
     def _at_ends(self, sides: int) -> None:
         """Float arithmetic on large numbers moves a threshold a little, so a run that differs is tried further in."""
         near = self.ranges.at_ends(sides, NEAR)
-        if not same(real := self._runs.replay(near), self._leaf.ending):
+        real = self._runs.replay(near)
+        if not same(real, self._leaf.ending):
             for _ in range(5):
                 self.require_same(self.ranges.at_ends(sides, FAR))
                 if not same(self._runs.replay(near), real):

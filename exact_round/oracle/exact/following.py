@@ -36,7 +36,7 @@ class UsesFloats(Exception):
 
 
 def notice_floats(case: Case, seen: bool) -> None:
-    """Raises `UsesFloats` if they have been seen, and the test has no tolerance for them."""
+    """Raises `UsesFloats` if floats have been seen, and the test has no tolerance for them."""
     if seen and not case.setup.stated and not case.setup.tolerance:
         raise UsesFloats
 
@@ -50,14 +50,21 @@ class Explorer:
     lost: Loss | None = None
     met: dict[Outcome, Fraction] = field(default_factory=dict)
     """If time ran out in the last search: the real outcomes so far, each with at least this probability."""
-    _too_large: list[tuple[int, Loss]] = field(default_factory=list)
+    _too_large: list[int] = field(default_factory=list)
+    """The sizes of the instances that had too many paths."""
+    _too_many: Loss | None = None
+    """The loss on the first of those."""
 
     def follow(self, case: Case, paths: int, thorough: bool) -> tuple[Followed, Trial] | Loss:
         """The paths and their verdict, if they are no more than `paths`. Raises `Finding` or `UsesFloats`."""
         settings = Settings(min(paths, self.max_paths), THOROUGH_REPEATS if thorough else REPEATS)
-        self.met, leaves = {}, list[Leaf]()
-        if loss := self.lost or (self._spared(case) if paths >= self.max_paths else None):
-            return loss
+        is_full_search = paths >= self.max_paths
+        self.met = {}
+        if self.lost:
+            return self.lost
+        if is_full_search and self._too_many and self._is_hopeless(case):
+            return self._too_many
+        leaves: list[Leaf] = []
         try:
             if isinstance(self.subject, Function):
                 followed = self._in_its_process(self.subject, case, settings)
@@ -70,18 +77,18 @@ class Explorer:
             self.met = error.note if isinstance(error.note, dict) else outcomes_of(wide)
             raise
         if isinstance(followed, Loss):
-            if followed.by_size and paths >= self.max_paths:
-                self._too_large.append((case.size, followed))
+            if followed.by_size and is_full_search:
+                self._too_large.append(case.size)
+                self._too_many = self._too_many or followed
             return followed
         notice_floats(case, any(leaf.floats for leaf in followed.leaves))
         trial = judged(case, followed)
         return trial if isinstance(trial, Loss) else (followed, trial)
 
-    def _spared(self, case: Case) -> Loss | None:
-        """A sampler that keeps running into the limit on paths is spared the wait."""
-        losses = [loss for size, loss in self._too_large if size <= case.size]
-        enough = len(losses) >= MAX_FALLBACKS or len(self._too_large) >= 2 * MAX_FALLBACKS
-        return self._too_large[0][1] if enough else None
+    def _is_hopeless(self, case: Case) -> bool:
+        """Whether the code has run into the limit on paths so often that it is spared the wait."""
+        no_larger = [size for size in self._too_large if size <= case.size]
+        return len(no_larger) >= MAX_FALLBACKS or len(self._too_large) >= 2 * MAX_FALLBACKS
 
     def _in_its_process(self, subject: Function, case: Case, settings: Settings) -> Followed | Loss:
         try:
@@ -103,7 +110,7 @@ class Explorer:
 
 
 def _last_path(subject: Function, case: Case, settings: Settings) -> Followed | Loss | None:
-    """The process was lost on some path. Find which, and see whether ordinary numbers lose it too. None if not."""
+    """Find the path on which the process was lost. None unless ordinary numbers lose it there too."""
     try:
         with subject.patience.waiting(HURRY):
             return subject.patched(enumeration.follow, case.question, settings)
@@ -129,7 +136,7 @@ def _last_path(subject: Function, case: Case, settings: Settings) -> Followed | 
 
 
 def cross_examined(followed: Followed, trial: Trial, draw: Sampled, count: int, false_alarm: Q) -> Loss | None:
-    """Why the untouched function is not what its paths gave, if at least `count` real samples show that it is not."""
+    """Test the untouched function on at least `count` real samples. A loss says how they contradict its paths."""
     if not (finding := trial.finding):
         return contradiction(followed.table, Counter(), draw, count, false_alarm)
     count = _sightings(rational(finding.witness["probability"]))
@@ -144,7 +151,7 @@ def cross_examined(followed: Followed, trial: Trial, draw: Sampled, count: int, 
 
 
 def samples_to_confirm(trial: Trial) -> int:
-    """For a thorough look at an exact verdict. No affordable number of samples would meet a very small deviation."""
+    """How many samples confirm an exact verdict. A deviation too small for any affordable number gets the fewest."""
     wanted = _sightings(trial.deviation) if trial.failed else 0
     return THOROUGH if wanted > SIGHTINGS * MOST_THOROUGH else min(max(wanted, THOROUGH), MOST_THOROUGH)
 

@@ -7,7 +7,7 @@ from hashlib import sha256
 from itertools import accumulate
 from math import prod
 from random import Random
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from exact_round.oracle.exact.draws import (
     NOT_REPEATED,
@@ -73,6 +73,13 @@ def at_random(dice: Random, weights: Sequence[Number]) -> int:
     return bisect(sums, sums[-1] * Q(dice.getrandbits(53), 2**53))
 
 
+class _Pin(NamedTuple):
+    """The value that a draw was given to be a seed, and the line that asked for it."""
+
+    value: Q
+    at: str
+
+
 class LazyDraws(Draws):
     """Each draw that the script leaves open is lazy. The run follows `forks`, and adds those that it meets beyond.
 
@@ -87,12 +94,13 @@ class LazyDraws(Draws):
         choose: Callable[[Branching], int] = lambda fork: 0,
     ) -> None:
         super().__init__(runs.use, script)
-        self.forks, self.depth, self._runs, self._choose = forks, 0, runs, choose
+        self._runs, self._choose = runs, choose
+        self.forks, self.depth = forks, 0
         self.unscripted: list[int] = []
         """The places in `made` of the draws that the script left open."""
-        self.pinned: dict[Variate, tuple[Q, str]] = {}
-        """The draws that were given a value to be seeds, with that value and the place."""
+        self.pinned: dict[Variate, _Pin] = {}
         self._candidates: dict[Hashable, Variate] = {}
+        """The numbers that pinned draws have given the code, which may come back as seeds."""
         self._seeds: dict[Hashable, list[Variate]] = {}
 
     def probability(self) -> Q:
@@ -146,9 +154,10 @@ class LazyDraws(Draws):
         """Give a draw of very many values one of them. The path stands only if that then seeds a generator."""
         if draw not in self.pinned:
             share = Q(int.from_bytes(sha256(b"%d" % len(self.pinned)).digest()), 2**256)
-            self.pinned[draw] = draw.cell.low + (draw.cell.high - draw.cell.low) * share, place(frames_now())
-        u, _ = self.pinned[draw]
-        self._candidates[result := value(u)] = draw
+            cell = draw.cell
+            self.pinned[draw] = _Pin(cell.low + (cell.high - cell.low) * share, place(frames_now()))
+        result = value(self.pinned[draw].value)
+        self._candidates[result] = draw
         return result
 
     def alias(self, drawn: Hashable, *forms: Hashable) -> None:
@@ -164,11 +173,11 @@ class LazyDraws(Draws):
         return self._record(SEED, None if draws else seed) is None
 
     def misused_seed(self) -> Loss | None:
-        """At the end of the run, each pinned draw must have served as a seed."""
+        """The loss, if the run has ended and some pinned draw has not served as a seed."""
         used = {draw for draws in self._seeds.values() for draw in draws}
-        for draw, (_, at) in self.pinned.items():
+        for draw, pin in self.pinned.items():
             if draw not in used or self.constant:
-                return Loss("it computes with a random integer of over 16 million values", SEED_OR_COMPARE, at)
+                return Loss("it computes with a random integer of over 16 million values", SEED_OR_COMPARE, pin.at)
         return None
 
     def _record(self, request: Request, value: T) -> T:

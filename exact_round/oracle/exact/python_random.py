@@ -8,7 +8,7 @@ import os
 import random
 import secrets
 from bisect import bisect
-from collections.abc import Callable, Hashable, Iterable, MutableSequence, Sequence
+from collections.abc import Callable, Iterable, MutableSequence, Sequence
 from functools import wraps
 from itertools import accumulate
 from typing import Any
@@ -82,7 +82,7 @@ _UNCHECKED = {"random", "uniform", "shuffle"}
 
 
 def _is_ordinary(generator: random.Random) -> bool:
-    """One that has methods of its own keeps CPython's too, which may call them."""
+    """Whether it overrides no method but `seed`. If it does, CPython's methods stay, as they may call its own."""
     own = [kind for kind in type(generator).__mro__ if kind.__module__ not in ("random", "_random", "builtins")]
     return all(_REAL.keys() & vars(holder) <= {"seed"} for holder in (generator, *own))
 
@@ -119,8 +119,11 @@ def _seed(self: random.Random, a: Any = None, version: int = 2) -> None:
     with running(None):
         _REAL["seed"](self, a, version)
     if draws:
-        key: Hashable = bytes(a) if isinstance(a, bytearray) else abs(a) if isinstance(a, int) else a
-        draws.seed(self, "twister", None if a is None else (key,), new)
+        if isinstance(a, bytearray):
+            a = bytes(a)
+        elif isinstance(a, int):
+            a = abs(a)
+        draws.seed(self, "twister", None if a is None else (a,), new)
 
 
 def _function(real: Callable[..., Any], model: Callable[..., Any]) -> Callable[..., Any]:

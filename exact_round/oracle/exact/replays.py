@@ -36,14 +36,17 @@ class Ranges:
     """The real values that stay on a path. It is a `sliver` if some draw has hardly any, or none."""
 
     def __init__(self, made: Sequence[DrawRecord]) -> None:
-        self.sliver, self.free = False, list[_Range]()
+        self.sliver = False
+        self.free: list[_Range] = []
         self._fixed = [None if type(record.value) is Variate else record for record in made]
         place_of = {value: place for place, (_, value) in enumerate(made) if type(value) is Variate}
-        for cell, request in {draw.cell: made[place].request for draw, place in place_of.items()}.items():
+        cells = {draw.cell: made[place].request for draw, place in place_of.items()}
+        for cell, request in cells.items():
             scale = GRID if request == REAL else 1
             low, high = ceil(cell.low * scale), ceil(cell.high * scale) - 1
             if request == REAL and high - low < NARROW * len(cell.members):
-                self.sliver, low = True, min(low, floor(cell.high * scale), GRID - 1)
+                self.sliver = True
+                low = min(low, floor(cell.high * scale), GRID - 1)
             self.free.append(_Range(request, [place_of[draw] for draw in cell.members], low, max(low, high)))
 
     def script(self, pick: Callable[[int, int, int], int] = _middle, margin: int = NEAR) -> DrawScript:
@@ -75,14 +78,15 @@ class Continued(Draws):
 
     def __init__(self, use: GeneratorUse, script: DrawScript, tell: Callable[[bool], None]) -> None:
         super().__init__(use, script)
-        self._dice, self._tell, self._left = Scratch(0), tell, False
+        self._dice, self._tell = Scratch(0), tell
+        self._is_on_script = True
 
     def _take(self, request: Request) -> Any:
-        if not self._left:
+        if self._is_on_script:
             record = self._expected()
-            self._left = record is None or record.request != request
-            self._tell(not self._left)
-        if not self._left:
+            self._is_on_script = record is not None and record.request == request
+            self._tell(self._is_on_script)
+        if self._is_on_script:
             return super()._take(request)
         if request in (REAL, SEED):
             return self._dice.random()

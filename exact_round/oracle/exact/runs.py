@@ -24,6 +24,7 @@ _capture = cache(Capture)
 
 
 def same(first: Ending, second: Ending) -> bool:
+    """Whether two runs ended alike: in one outcome, or in one kind of fault at one line."""
     if isinstance(first, Finding) and isinstance(second, Finding):
         return (first.kind, first.witness.get("at")) == (second.kind, second.witness.get("at"))
     if isinstance(first, Response) and isinstance(second, Response):
@@ -38,8 +39,8 @@ class Runs:
     """
 
     def __init__(self, caller: Caller, question: Question, max_paths: int = 0, eager: bool = False) -> None:
-        self.caller, self.question, self.max_paths = caller, question, max_paths
-        self.use, self.eager = GeneratorUse(), eager
+        self.caller, self.question, self.max_paths, self.eager = caller, question, max_paths, eager
+        self.use = GeneratorUse()
         # A real call first, so that what the code imports, compiles or makes once is there to be patched.
         caller.prepare(question)
         self._rng = self._new_rng()
@@ -79,7 +80,7 @@ def guarded(
     given: object,
     eager: bool = False,
 ) -> T | Loss:
-    """The job that gives `work(runs, given)`, unless the runs could not be followed, or drew behind our back."""
+    """A job that gives `work(runs, given)`; or a loss, if the runs cannot be followed or get past the stand-ins."""
     runs = Runs(caller, question, max_paths, eager)
     before, use = _capture().states(), runs.use
     found: T | Loss

@@ -14,7 +14,7 @@ from exact_round.oracle.iterations.wording import Remark
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.own_promises import Reference, key_of
 from exact_round.oracle.selection import RUNS
-from exact_round.oracle.subject.answers import Response
+from exact_round.oracle.subject.answers import Response, WholeRun
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.question import order_of
 from exact_round.oracle.trial import Trial, unanswered
@@ -24,10 +24,12 @@ from exact_round.walk.enumerator import Budget
 
 
 def judged(case: Case, followed: Followed) -> Trial | Loss:
-    """Rounding errors may break a promise with a probability within the tolerance."""
-    tolerance, leaves, remarks = case.tolerance, followed.leaves, {}
+    """Judge the paths. Rounding errors may break a promise with a probability within the tolerance."""
+    tolerance, leaves = case.tolerance, followed.leaves
+    remarks: dict[Remark, str] = {}
     missing = total(leaf.probability for leaf in leaves if isinstance(leaf.ending, Finding))
-    if faults := {leaf.ending: leaf for leaf in leaves if isinstance(leaf.ending, Finding) and leaf.is_real}:
+    faults = {leaf.ending: leaf for leaf in leaves if isinstance(leaf.ending, Finding) and leaf.is_real}
+    if faults:
         finding = max(faults, key=lambda each: faults[each].probability)
         finding.witness["probability"] = fraction(faults[finding].probability)
         if missing > tolerance or not all(leaf.is_sliver for leaf in faults.values()):
@@ -56,7 +58,10 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
     for each in case.on_outcomes(counted, "probability"):
         # The verdicts on the code's own point have no probability.
         is_broken = (missing and each.name == RUNS) or (not each.holds and each not in case.on_point())
-        hard += [within_tolerance(each)] if is_broken and wrong <= tolerance else verdicts([each], Standing.EXACT)
+        if is_broken and wrong <= tolerance:
+            hard.append(within_tolerance(each))
+        else:
+            hard += verdicts([each], Standing.EXACT)
     judge = Judge(table, Budget(200_000), tolerance)
     try:
         soft = on_promises(case, judge)
@@ -73,7 +78,7 @@ def judged(case: Case, followed: Followed) -> Trial | Loss:
     details = {"marginals": case.marginals(judge.mean), **judge.details}
     found, deviation = [*hard, *verdicts(soft, Standing.EXACT)], max(judge.deviation, wrong)
     trial = Trial(case, True, found, table, details, deviation, paths=len(leaves), remarks=remarks)
-    paths = [(run, leaf.probability, leaf.about) for run, leaf in runs]
+    paths = [WholeRun(run, leaf.probability, leaf.about) for run, leaf in runs]
     return trial.with_points(case.invariants.of_paths(paths, tolerance), Standing.EXACT)
 
 

@@ -16,7 +16,7 @@ LAST_DIGITS = 10**6
 
 
 class Constraints:
-    """Those of a walk that has made no move, or of its first stage. Only the entries that have a box may move."""
+    """What a walk, or its first stage, starts with. Only the entries that have a box may move."""
 
     def __init__(self, process: Process, labels: Sequence[str] = ()) -> None:
         stages = process if isinstance(process, Stages) else Stages([lambda _: process])
@@ -45,7 +45,7 @@ class Constraints:
                 self.columns[entry][number] = row.coefficients[entry]
 
     def second_stage(self, vertex: Sequence[Q]) -> "Constraints":
-        """A verdict has one line for each invariant, so this stage keeps the first one's names for them."""
+        """The stage that starts at this vertex. It keeps the first's names for invariants, as each has one line."""
         second = Constraints(self.later_stages[0]([[min(max(value, ZERO), ONE) for value in vertex]]), self.labels)
         second.names = self.names
         return second

@@ -66,11 +66,11 @@ class Follower:
         self.departures: dict[Remark, str] = {}
         """Where the run first differs from the paper without fault."""
         self.drift = Drift()
-        """The last that was over twice as large as those before it."""
+        """The largest so far, to within a factor of two."""
         self._start(constraints, tolerance, 1, ZERO)
 
     def start_second_stage(self) -> None:
-        """It starts from this vertex, which is not exact as x is."""
+        """Go on from this vertex. Unlike x it is not exact, so whatever is surely at a bound counts as there."""
         at = self.at
         self._start(self.constraints.second_stage(at.x), at.tolerance, at.iteration, at.tolerance.sure)
 
@@ -141,7 +141,8 @@ class Follower:
             at.x[entry] = value
         for row, value in values.items():
             at.values[row] = value
-        at.settle(floated := at.floating.intersection(changes), sure)
+        floated = at.floating.intersection(changes)
+        at.settle(floated, sure)
         if shifts and floated <= at.floating and floated.isdisjoint(at.doubtful):
             self._note_short_step(values, kept)
         for row in values:
@@ -249,20 +250,19 @@ class Follower:
     # Notes on a step that violates nothing.
 
     def _note_kept_row(self, shifts: Changes, kept: Iterable[list[Scenario]]) -> None:
-        """A row that a rule would drop is seen to be kept if entries of unequal coefficients move, and it does not."""
+        """Note a row that a rule would drop, but that stays put while entries with unequal coefficients move."""
         for scenarios in kept:
             for holding, dropping in permutations(scenarios, 2):
                 for row in holding.bounds.keys() - dropping.bounds.keys():
-                    terms = {
-                        c: abs(c * shifts[e]) for e, c in self._rows[row].coefficients.items() if c and e in shifts
-                    }
+                    members = self._rows[row].coefficients
+                    terms = {weight: abs(weight * shifts[e]) for e, weight in members.items() if weight and e in shifts}
                     is_seen = len(terms) > 1 and max(terms.values()) > _BY_NO_CHANCE * self._room[row]
                     if is_seen and self.at.is_held(row, holding.bounds[row]):
                         how = f"holds {row_words(self._rows[row].name)}, which {dropping.rules[row]} would drop"
                         self._depart(Remark.KEPT_ROW, "it keeps a row longer than the rules ask", how)
 
     def _note_short_step(self, values: Changes, units: Iterable[int]) -> None:
-        """The step has fixed no entry, so it should have ended at the bound of a row."""
+        """Note a step that has fixed no entry, unless it has ended at the bound of a row."""
         if not any(
             row in values and not self.at.is_held(row, bounds) and self.at.near_bound(row, bounds) is not None
             for unit in units

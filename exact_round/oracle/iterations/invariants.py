@@ -13,7 +13,7 @@ from exact_round.oracle.iterations.follower import Drift, Follower, Violation
 from exact_round.oracle.iterations.resolution import Tolerance, too_coarse
 from exact_round.oracle.iterations.runs import Bias, FollowedRun, bias_violation, biased_steps
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure, row_words
-from exact_round.oracle.subject.answers import Response, Trail
+from exact_round.oracle.subject.answers import Response, Trail, WholeRun
 from exact_round.paper.system import PINNED, Row
 from exact_round.rational import ZERO, Q, Vector, readable, total, value_at
 
@@ -37,14 +37,15 @@ class Watched:
     drift: Drift = field(default_factory=Drift)
 
     def joined(self, later: "Watched") -> "Watched":
-        """With what further runs showed. The first violation stays the witness."""
+        """This, together with what further runs showed. The first violation stays the witness."""
         lines = later.guarantees if later.runs and all(each.holds for each in self.guarantees) else self.guarantees
         tolerance, drift = max(self.tolerance or ZERO, later.tolerance or ZERO), max(self.drift, later.drift)
         return Watched(lines, later.remarks | self.remarks, self.runs + later.runs, tolerance, drift)
 
     def unexplained(self) -> list[str]:
         """A note on the drift, for a failure that no invariant explains, if it is more than a double's own."""
-        if (drift := self.drift).share < NOTICEABLE or not all(each.holds for each in self.guarantees):
+        drift = self.drift
+        if drift.share < NOTICEABLE or not all(each.holds for each in self.guarantees):
             return []
         return [
             f"iteration {drift.iteration} leaves {row_words(drift.row)} off by {figure(drift.amount)}. That numerical "
@@ -53,7 +54,10 @@ class Watched:
 
 
 class Invariants:
-    """`chosen` has the names of the lines that are wanted. With no `tolerance`, exact points get 0."""
+    """Judges points on one instance. `chosen` names the lines that are wanted.
+
+    With no `tolerance`, points in floats get FLOAT_POINTS, and exact ones get 0.
+    """
 
     def __init__(self, prepared: Prepared, labels: Sequence[str], chosen: Container[str], tolerance: Q | None) -> None:
         self._prepared, self._labels, self._chosen = prepared, labels, chosen
@@ -105,15 +109,13 @@ class Invariants:
         followed = {self._followed(run): {"run": run.source} if run.source else {} for run in distinct}
         return self._judged(followed, len(listed))
 
-    def of_paths(self, paths: Sequence[tuple[Response, Q, Data]], slack: Q) -> Watched:
-        """The verdicts on every path, each with its probability and what a witness should say of it.
-
-        Rounding errors may bring a violation with a total probability of `slack`.
-        """
-        if not any(run.trail for run, _, _ in paths) or self.why_not:
+    def of_paths(self, paths: Sequence[WholeRun], slack: Q) -> Watched:
+        """The verdicts on every path. Rounding errors may bring violations with a total probability of `slack`."""
+        if not any(path.run.trail for path in paths) or self.why_not:
             return Watched()
-        about = {self._followed(run): way | {"probability": chance} for run, chance, way in paths}
-        chances = {run: way["probability"] for run, way in about.items()}
+        followed = {self._followed(path.run): path for path in paths}
+        chances = {run: path.probability for run, path in followed.items()}
+        about = {run: path.about | {"probability": path.probability} for run, path in followed.items()}
         is_excused = total(chance for run, chance in chances.items() if run.violations) <= slack
         likeliest = sorted(chances, key=lambda run: -chances[run])
         found = self._judged({run: about[run] for run in likeliest if not (is_excused and run.violations)}, len(paths))
@@ -142,12 +144,13 @@ class Invariants:
 
     def strain(self, outcome: Vector) -> Q:
         """The most that a row which starts pinned has moved, over its greatest coefficient. Theorems bound that."""
+        if self.why_not:
+            return ZERO
         moved = [ZERO]
         for row, start in zip(self.constraints.rows, self.constraints.values, strict=True):
-            if not self.why_not and row.bounds is PINNED and any(row.coefficients.values()):
-                moved.append(
-                    abs(value_at(row.coefficients, outcome) - start) / max(map(abs, row.coefficients.values()))
-                )
+            if row.bounds is PINNED and any(row.coefficients.values()):
+                greatest = max(map(abs, row.coefficients.values()))
+                moved.append(abs(value_at(row.coefficients, outcome) - start) / greatest)
         return max(moved)
 
     def _follower(self, response: Response) -> Follower:
@@ -158,13 +161,17 @@ class Invariants:
         return FollowedRun(response, self._follower(response), self._goes_on)
 
     def _judged(self, runs: dict[FollowedRun, Data], count: int) -> Watched:
-        """Each run comes with what a witness says of it. A line shows its earliest violation that is not numerical."""
+        """The verdicts on runs, each of which comes with what a witness says of it.
+
+        A line shows its earliest violation, and if it can, one that is more than a numerical error.
+        """
         violations = [(run, each) for run in runs for each in run.violations]
         violations.sort(key=lambda pair: (_is_numerical(*pair), pair[1].iteration))
         first = {each.invariant: (run, each) for run, each in reversed(violations)}
         if unnamed := first.keys() - self._own_names:
             raise InvariantError(min(unnamed), "a run breaks it, and this walk has no line for it")
-        found, limit = Watched(runs=count), ", up to the first breach of another invariant" if first else ""
+        found = Watched(runs=count)
+        limit = ", up to the first breach of another invariant" if first else ""
         for own in self._own_names:
             name, source, statement = LINES[own]
             if own in first:
@@ -201,7 +208,9 @@ class Invariants:
 
     def _scene(self, run: FollowedRun, iteration: int, row: Row | None = None, entry: int | None = None) -> Data:
         """The floating entries before an iteration, with those at fault first; its changes; and the live rows."""
-        FollowedRun(run.response, follower := self._follower(run.response), self._goes_on, until=iteration)
+        follower = self._follower(run.response)
+        # Following the run again leaves this follower just before the iteration.
+        FollowedRun(run.response, follower, self._goes_on, until=iteration)
         changes = run.steps[iteration - 1] if iteration <= len(run.steps) else {}
         at_fault = row.coefficients if row else [entry]
         shown = sorted({*follower.unfinished(), *changes}, key=lambda e: (e not in at_fault, e not in changes, e))

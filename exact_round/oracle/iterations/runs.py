@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import compress, count
 from typing import NamedTuple
 
 from exact_round.oracle.iterations.constraints import Constraints
@@ -34,13 +33,13 @@ class FollowedRun:
         points = response.trail.points if response.trail else ()
         steps = [{entry: Q(*value.as_integer_ratio()) for entry, value in point} for point in points]
         steps = steps or [dict(enumerate(self._x))]
-        reached = {entry: value for step in steps for entry, value in step.items()}
-        first, last = ([point.get(entry, ZERO) for entry in range(len(self._x))] for point in (steps[0], reached))
+        last = self._in_full({entry: value for step in steps for entry, value in step.items()})
         self._outcome = [Q(*value.as_integer_ratio()) for value in response.outcome] or last
+        steps[0] = _changes(self._x, self._in_full(steps[0]))
         # A first point that only repeats x is no iteration, nor is an outcome that only repeats the last point.
-        steps[0], end = _changes(self._x, first), _changes(last, self._outcome)
-        if not self._repeats(last, end):
-            steps.append(end)
+        to_outcome = _changes(last, self._outcome)
+        if not self._repeats(last, to_outcome):
+            steps.append(to_outcome)
         self.repeats_x = self._repeats(self._x, steps[0])
         if self.repeats_x:
             steps[:2] = [steps[0] | steps[1]] if len(steps) > 1 else []
@@ -49,6 +48,9 @@ class FollowedRun:
         """How many of the steps belong to the walk, and must be unbiased."""
         self.violations = self._follow(follower, steps if until is None else steps[: until - 1], goes_on)
         self.departures, self.drift = follower.departures, follower.drift
+
+    def _in_full(self, nonzero: Changes) -> list[Q]:
+        return [nonzero.get(entry, ZERO) for entry in range(len(self._x))]
 
     def _repeats(self, point: Sequence[Q], changes: Changes) -> bool:
         return all(abs(value - point[e]) <= self.tolerance * self._sizes[e] for e, value in changes.items())
@@ -86,7 +88,7 @@ class FollowedRun:
     def _last_move(self) -> int:
         """The number of the last step that moves an entry by more than the tolerance."""
         moves = [any(abs(shift) > self.tolerance for shift in each.values()) for each in self.shifts()]
-        return max(compress(count(), moves), default=-1)
+        return max((number for number, has_moved in enumerate(moves) if has_moved), default=-1)
 
 
 def _changes(before: Sequence[Q], after: Sequence[Q]) -> dict[int, Q]:

@@ -82,7 +82,7 @@ class Position:
         return self.floating.intersection(self.constraints.rows[row].coefficients)
 
     def epsilons(self, rows: Sequence[int]) -> list[Q]:
-        """One for each way in which the code's epsilon may split these rows' doubtful entries into fixed and not."""
+        """An epsilon for each way of splitting these rows' doubtful entries into fixed and floating."""
         if not self.doubtful:
             return [ZERO]
         gaps = sorted({self.doubtful[entry] for row in rows for entry in self.members(row) & self.doubtful.keys()})
@@ -93,7 +93,8 @@ class Position:
         for epsilon in self.epsilons(rows):
             for leans_tight in False, True:
                 for nudge in 0, -1, 1:
-                    rule(view := View(self, scenario, epsilon, leans_tight, nudge), rows)
+                    view = View(self, scenario, epsilon, leans_tight, nudge)
+                    rule(view, rows)
                     yield view.scenario
                     if not view.read_values or not self.tolerance.near:
                         break
@@ -161,7 +162,8 @@ class View:
         """No rule truly loosens a row, so the old bounds stay, and a nudge cannot lift one."""
         if old := self._bounds.get(row):
             lowers, uppers = ([bound for bound in pair if bound is not None] for pair in zip(old, bounds, strict=True))
-            if (new := (max(lowers, default=None), min(uppers, default=None))) != old:
+            new = max(lowers, default=None), min(uppers, default=None)
+            if new != old:
                 self._bounds[row] = self._at.settled(row, new, self._at.tolerance.sure)
                 self.scenario.rules[row] = self._rule
 

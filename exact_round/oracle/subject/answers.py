@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from exact_round.errors import InputError
-from exact_round.model.fields import Numeral
+from exact_round.model.fields import Data, Numeral
 from exact_round.oracle.subject.question import Outcome, Question
+from exact_round.rational import Q
 
 Value: TypeAlias = int | float | Fraction
 Changed: TypeAlias = tuple[tuple[int, Value], ...]
@@ -37,6 +38,14 @@ class Response:
     floats: bool = False
     """Whether a value of the answer that is not whole came as a float."""
     source: str = ""
+
+
+class WholeRun(NamedTuple):
+    """A run along one path to its outcome. `about` is what a witness says of how to repeat it."""
+
+    run: Response
+    probability: Q
+    about: Data
 
 
 def has_floats(value: Any) -> bool:
@@ -85,7 +94,7 @@ class Recorder:
         return Trail(tuple(self._points), self._floats) if self._points and self._values <= MAX_VALUES else None
 
     def read(self, point: Any) -> Any:
-        """A flat array: of floats, if the point has only those and integers. Raises `InputError`."""
+        """A flat copy of a point: in floats if it has only floats and integers, else exact. Raises `InputError`."""
         question = self._question
         self._floats = self._floats or has_floats(point)
         plain = type(point) is list and set(map(type, point)) <= {int, float, np.float64}

@@ -27,14 +27,18 @@ BEAT = 0.02
 SAME_POINT = Fraction(1, 10**9)
 MOVED_CAUSE = "its LP gives different points for one instance"
 MOVED: Final = "moved"
-"""No fault, but the end of any test that rests on one point."""
+"""This kind of finding is no fault, but it ends any test that rests on one point."""
 
 
 class Finding(Exception):
     """The code hung, crashed, refused its input or gave a malformed answer."""
 
-    deliberate = compiler = misuse = False
-    """Whether the code's own `raise` or `assert` brought it; or Numba; or perhaps a wrong kind of argument."""
+    deliberate = False
+    """Whether the code's own `raise` or `assert` brought it."""
+    compiler = False
+    """Whether it came from inside Numba."""
+    misuse = False
+    """Whether a wrong kind of argument could have brought it."""
     missing: str | None = None
     """The attribute that the code did not find."""
     trail: Trail | None = None
@@ -77,7 +81,7 @@ class Caller:
         self._send(("done", None))
 
     def prepare(self, question: Question) -> Convention:
-        """How it is called. Raises `InputError` if its parameters do not fit."""
+        """How the function is called. Raises `InputError` if its parameters do not fit."""
         key = question.takes, question.generator, len(question.parameters), not question.data.get("groups")
         if key not in self._conventions:
             self._conventions[key] = convention(self.function, question)
@@ -87,7 +91,7 @@ class Caller:
         self, question: Question, rng: Any, record: bool = False, on_point: Callable[[Any], None] | None = None
     ) -> Response:
         """One run. If the function takes `watch`, its points are recorded or handed on. Raises `Finding`."""
-        how, given, answer = self.prepare(question), question.arguments(), None
+        how, given = self.prepare(question), question.arguments()
         recorder = Recorder(question) if record and "watch" in how.extras else None
 
         def watch(point: object) -> None:
@@ -100,6 +104,7 @@ class Caller:
         watch.__qualname__ = "watch"
         named: Data = {name: watch if name == "watch" else _extra(name, question, rng) for name in how.extras}
         source = how.kind.made_from(rng) if how.kind else None
+        answer = None
         try:
             try:
                 answer = how.call(self.function, given, source, named)

@@ -52,13 +52,13 @@ class Patience:
         return self._startup[0] > 0
 
     def first(self, slowness: int = SLOW_CALL) -> float:
-        """For the first call in a process, which may compile code or fill a cache."""
+        """The limit for the first call in a process, which may compile code or fill a cache."""
         if self.has_answered or self.share:
             return self.later(slowness) + SLOW_CALL * self._startup[0]
         return FIRST_CALL * self.timeout
 
     def later(self, slowness: int) -> float:
-        """For another call, which may take this many timeouts."""
+        """The limit for another call, which may take this many timeouts."""
         return max(self.timeout * (self.share or slowness), self.expected * (self.share or 1))
 
     def started(self, seconds: float) -> None:
@@ -119,7 +119,7 @@ class Stopwatch:
         self._start, self._ran_before = self._clock - self._queued, self._ran
 
     def seconds(self) -> float:
-        """So far, with any wait for a processor that has not ended, since Linux counts a wait at its end."""
+        """The time so far. That includes an unfinished wait for a processor, as Linux counts one at its end."""
         self._look()
         return self._clock - self._queued - self._start
 
@@ -146,7 +146,10 @@ class Child:
     """A process that leads a group of its own, and prints to the file `output`. Once closed, it may start again."""
 
     def __init__(self, patience: Patience) -> None:
-        self.patience, self.is_running, self.opened = patience, False, ExitStack()
+        self.patience = patience
+        self.is_running = False
+        self.opened = ExitStack()
+        """The files and pipes that are closed with it."""
 
     def scratch_file(self) -> IO[bytes]:
         return self.opened.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
@@ -167,7 +170,7 @@ class Child:
         return tail(self.output, count) if self.is_running else ""
 
     def wait(self, has_news: Callable[[float], bool], limit: Callable[[], float], watch: Stopwatch) -> bool:
-        """False if no news comes within the limit, which may grow as another process times a first call."""
+        """Wait for news, and say whether any came in time. The limit may grow as another process times a first call."""
         is_overdue = False
         while True:
             self.patience.require_time()
@@ -183,7 +186,7 @@ class Child:
             is_overdue = watch.has_passed(limit())
 
     def exit_code(self, seconds: float) -> int | None:
-        """If it ends within this time. A loaded machine may need five seconds to end a large process."""
+        """None unless it ends within this time. A loaded machine may need five seconds to end a large process."""
         until = time.monotonic() + seconds
         while self.process.poll() is None and time.monotonic() < until:
             time.sleep(0.001)

@@ -44,9 +44,13 @@ class Function(Subject):
                 if not hasattr(os, "fork"):
                     raise InputError("the function cannot be pickled; name it as 'module:function'") from None
         self.patience, self._printed = patience, ""
-        self._untouched, patched = Host(source, patience), Host(source, patience, BETWEEN_CALLS)
-        self.patched, self.discard_patched = patched.run, patched.close
-        """Run a job in the process that may be patched; and let the next job have a new one."""
+        self._untouched, self._patched = Host(source, patience), Host(source, patience, BETWEEN_CALLS)
+        self.patched = self._patched.run
+        """Runs a job in the process that may be patched."""
+
+    def discard_patched(self) -> None:
+        """Let the next such job have a new process."""
+        self._patched.close()
 
     @property
     def printed(self) -> str:
@@ -68,7 +72,9 @@ class Function(Subject):
 
 def _sample(caller: Caller, question: Question, seed: int, start: int, stop: int, record: bool) -> list[Response]:
     """The job that draws. It seeds the global generators too. Equal outcomes are one object, which is sent once."""
-    kind, runs, distinct = caller.prepare(question).kind, list[Response](), dict[object, Response]()
+    kind = caller.prepare(question).kind
+    runs: list[Response] = []
+    distinct: dict[object, Response] = {}
     # To make a seed or another generator from ours is no draw of the code's.
     is_handed = kind in (None, usual_kind(question.takes))
     for first, count, block in blocks(seed, start, stop):

@@ -101,7 +101,7 @@ class Host(Child):
                 self.patience.started(watch.seconds())
 
     def _await_preparation(self, error: type[ExactRoundError], failure: str) -> None:
-        """That is no call of the function, so nothing that goes wrong in it is a finding."""
+        """Wait for loading or patching. That is no call of the function, so no fault in it is a finding."""
         try:
             self._receive(lambda: max(LEAST_LOADING, self.patience.first()), Stopwatch(self.process.pid))
         except Lost as lost:
@@ -133,7 +133,7 @@ class Host(Child):
         return message
 
     def _hang(self, seconds: float, watch: Stopwatch) -> Lost | Stranded:
-        """A fork has none of its parent's other threads, so whatever waits for them never ends."""
+        """The error for an overdue call. A fork lacks its parent's other threads, so a wait for those is no fault."""
         polls = self._lacks_working_threads and watch.mostly_slept()
         if self._lacks_threads and (polls or _awaits_lock(self.process.pid)):
             return Stranded(_STRANDED)
@@ -146,7 +146,7 @@ class Host(Child):
         return self._lost("hang", cause)
 
     def _lost(self, kind: Fault, cause: str) -> Lost:
-        """With what it printed last, and the line that Python's fault handler says it was at."""
+        """Close the process. The finding has what it printed last, and the line that Python's fault handler names."""
         text = f"{self.printed(_LONGEST_DUMP)}\n{tail(self._stack, _LONGEST_DUMP)}"
         self.close()
         start = max((dump.start() for dump in _DUMP.finditer(text)), default=len(text))

@@ -14,7 +14,7 @@ _WAYS = dict.fromkeys(("left", "row", "rows"), 0) | dict.fromkeys(("right", "col
 
 
 def has_labels(answer: Any) -> bool:
-    """A Polars frame has none."""
+    """Whether it is a pandas series or frame. A Polars frame has no labels."""
     return type(answer) is not list and (is_series(answer) or (is_frame(answer) and hasattr(type(answer), "index")))
 
 
@@ -25,7 +25,7 @@ def has_own_labels(answer: Any) -> bool:
 
 
 class Aligner:
-    """What the answers to one question may be labelled with. Unless `numbered`, only names count, and no positions."""
+    """Reads the answers to one question by their labels. These are names, or if `numbered`, also positions."""
 
     def __init__(self, edges: Sequence[Data], shape: tuple[int, ...] | None, numbered: bool) -> None:
         ends = [key for key, value in edges[0].items() if isinstance(value, str)] if edges else []

@@ -135,7 +135,7 @@ class Question:
             raise
 
     def read_point(self, answer: Any, slack: Fraction = Fraction(0)) -> Outcome:
-        """The same from values, whatever the code `returns`."""
+        """One number for each edge, from a list of values, whatever the code `returns`."""
         if type(answer) is not list:
             answer = self._aligner.values(answer) if has_labels(answer) else _listed(answer)
         if self.shape and len(self.shape) == 2 and type(answer) is list and answer and _is_list(answer[0]):

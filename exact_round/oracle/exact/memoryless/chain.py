@@ -37,12 +37,15 @@ STRAY = Hop(END, (-1,))
 
 
 class Link(NamedTuple):
-    """A hop's chance, and the `least` of its ways'. `history` makes it, with a run's point of this number."""
+    """All the ways of a step that make one hop."""
 
     chance: Q
     least: Q
+    """The chance of the least likely of them."""
     history: Any
+    """The script of a run that takes the first of them."""
     point: int
+    """The number of the point at which that run arrives."""
 
 
 class Remembers(Exception):
@@ -50,11 +53,15 @@ class Remembers(Exception):
 
 
 class Chain:
-    """It raises `Unfollowable` rather than hold more than the `most` states."""
+    """The states found so far, and the links between them. Beyond the `most` states it raises `Unfollowable`."""
 
     def __init__(self, x: Sequence[Q], tolerance: Q, most: int) -> None:
         self.tolerance, self.near, self._most = tolerance, tolerance * NEAR, most
-        self._values, self._rising, self._numbers = [ZERO], [0], dict[Value, int]()
+        self._values = [ZERO]
+        """The distinct values that have been met, by number."""
+        self._rising = [0]
+        """Those numbers, in the order of their values."""
+        self._numbers: dict[Value, int] = {}
         self.x = np.array([fraction(value) for value in x], dtype=object)
         numbers = [self._number(value) for value in self.x]
         self.floors = [floor(self._values[number]) for number in numbers]
@@ -72,7 +79,7 @@ class Chain:
         self._widths = Counter[int]()
 
     def _number(self, value: Value) -> int:
-        """A value stands for the whole number, or else the earlier value, that it is near."""
+        """The number of a value. One that is near an integer, or else near an earlier value, counts as that."""
         if value not in self._numbers:
             exact = self.snapped(Q(*value.as_integer_ratio()))
             place = bisect_left(self._rising, exact - self.near, key=self._values.__getitem__)
@@ -105,7 +112,7 @@ class Chain:
         return None if later == state else Hop(later, tuple(raised))
 
     def is_new(self, state: StateKey) -> bool:
-        """Count a history that has reached the state."""
+        """Count a history that has reached the state, and say whether it is the first."""
         if state in self.links:
             self.meetings += 1
             return False
@@ -119,9 +126,10 @@ class Chain:
         return True
 
     def enter(self, state: StateKey, theirs: dict[Hop, Link], points: int) -> None:
-        """What follows a state after one history. The first decides its links, and each later one is compared."""
+        """Take the links that one history has from a state. The first history decides, and later ones are compared."""
         self.is_whole &= total(link.chance for link in theirs.values()) == 1
-        if not (ours := self.links[state]):
+        ours = self.links[state]
+        if not ours:
             self.links[state], self.errors[state] = theirs, ZERO
             return
         pairs = {hop: [each[hop].chance if hop in each else ZERO for each in (ours, theirs)] for hop in ours | theirs}

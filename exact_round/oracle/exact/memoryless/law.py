@@ -30,7 +30,10 @@ class _SumShifts(NamedTuple):
 
 
 class ChainLaw(DiagramLaw):
-    """`doubt` bounds the probability that rests on ways left out, on rounded chances, and on gaps between histories."""
+    """The distribution of a closed chain.
+
+    `doubt` bounds the probability that rests on ways left out, on rounded chances, and on gaps between histories.
+    """
 
     def __init__(self, chain: Chain) -> None:
         self._chain, self._reach = chain, chain.reach()
@@ -109,7 +112,7 @@ class ChainLaw(DiagramLaw):
                 for entry, change in changes.items():
                     for number, weight in holders[entry]:
                         added[number] += weight * change
-                for number in filter(added.get, added):
+                for number in [each for each, change in added.items() if change]:
                     terms = sums[number]
                     if number not in levels:
                         levels[number] = total(values[e] * weight for e, weight in terms.items() if e in values)

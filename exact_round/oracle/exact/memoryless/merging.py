@@ -18,11 +18,12 @@ from exact_round.oracle.exact.following import Explorer, notice_floats
 from exact_round.oracle.exact.memoryless.chain import Chain, Remembers
 from exact_round.oracle.exact.memoryless.law import ChainLaw
 from exact_round.oracle.exact.memoryless.search import FunctionWalk, ProgramWalk
-from exact_round.oracle.exact.steps.ways import LIKELY, WholeRun
+from exact_round.oracle.exact.steps.ways import LIKELY
 from exact_round.oracle.exact.verdicts import breaches, on_promises, within_tolerance
 from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.own_promises import Reference, key_of
+from exact_round.oracle.subject.answers import WholeRun
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.program import Program
 from exact_round.oracle.subject.question import Outcome
@@ -38,7 +39,7 @@ MOST_GENERATED, MOST_FOR_PROGRAMS = 100, 50
 """The most floating entries of a generated instance that is merged."""
 REAL_RUNS, MOST_SUSPECTS, SUBSETS = 100, 200, 10_000
 BY_STATES = "I1", "I4"
-"""A way that broke one of these invariants would be a stray."""
+"""The states themselves establish these invariants, since a way that broke one would be a `STRAY`."""
 MOST_DOUBT = Q(1, 10)
 """The share of the tolerance that merging may use up."""
 
@@ -59,7 +60,10 @@ class Merger:
     insists: bool = True
 
     def examine(self, known: Trial, samples: int, level: Q) -> Trial | Unmerged | None:
-        """None if it adds nothing to what is `known`. Raises `Finding`, `UsesFloats` or `ExactRoundError`."""
+        """The verdict of the states; or None, if they add nothing to what is `known`.
+
+        Raises `Finding`, `UsesFloats` or `ExactRoundError`.
+        """
         case, subject, paths = known.case, self.explorer.subject, self.explorer.max_paths
         if not isinstance(subject, Function) and not subject.coins:
             raise InputError("--memoryless needs --coins with a --command")
@@ -87,7 +91,7 @@ class Merger:
 
 
 def _is_easy(case: Case, most: int) -> bool:
-    """Near a whole number, the last digits of a value can change a chance by more than the tolerance."""
+    """Whether x has few floating entries, and none so nearly whole that its last digits would change a chance."""
     gaps = [min(x - x.floor(), x.ceil() - x) for x in case.prepared.fractional if x.q != 1]
     return len(gaps) <= most and min(gaps) >= LIKELY
 
@@ -112,11 +116,13 @@ def _by_states(subject: Function | Program, case: Case, most: int, samples: int,
         chain.require(run, probability)
     for run in runs:
         chain.require(run)
-    law, outcomes = ChainLaw(chain), Counter[Outcome]()
+    law = ChainLaw(chain)
     trial = _judged(case, walk, chain, law)
+    outcomes = Counter[Outcome]()
 
     def draw(start: int, stop: int) -> list[Outcome]:
-        outcomes.update(new := subject.samples(case.question, case.seed, start, stop))
+        new = subject.samples(case.question, case.seed, start, stop)
+        outcomes.update(new)
         return new
 
     if odd := contradiction_of_means(law.mean, draw, samples, level):
@@ -159,10 +165,9 @@ def _judged(case: Case, walk: FunctionWalk | ProgramWalk, chain: Chain, law: Cha
     found = [*_on_every_run(case, walk, chain, law), *_on_means(case, walk, law), *soft]
     why = "its steps do not show it, no pair breaks it, and the larger subsets are too many"
     found += [unjudged(name, why) for name in judge.unsettled if name in case.selection]
-    if all(each.standing is not Standing.BROKEN for each in found):
-        for each in found:
-            if each.standing is Standing.UNJUDGED:
-                raise _left_open(each.name, each.why)
+    left_open = [each for each in found if each.standing is Standing.UNJUDGED]
+    if left_open and all(each.standing is not Standing.BROKEN for each in found):
+        raise _left_open(left_open[0].name, left_open[0].why)
     return Trial(
         case,
         True,
@@ -177,17 +182,16 @@ def _judged(case: Case, walk: FunctionWalk | ProgramWalk, chain: Chain, law: Cha
 
 def _on_every_run(case: Case, walk: FunctionWalk | ProgramWalk, chain: Chain, law: ChainLaw) -> list[Verdict]:
     """The hard guarantees, where each sum is least and greatest; and the invariants that a single run can break."""
-    named_forms = rows() if (rows := case.prepared.claims.rows) else {}
+    rows = case.prepared.claims.rows
+    named_forms = rows() if rows else {}
     forms = [form for named in named_forms.values() for form in named]
     extremes = law.diagram.extremes([law.diagram.linear(form) for form in forms])
     kept = [replace(each, holds=True, witness=None) for each in case.judge(extremes[0])]
     if name := next((each.name for each in kept if each.name not in named_forms), None):
         raise _left_open(name, NEEDS_LIST)
     names = [name for name in case.invariants.names() if name in case.invariants and name != UNBIASED]
-    kept += [
-        *case.on_outcomes({}, "probability"),
-        *(verdict(*line, []) for line in LINES.values() if line.name in names),
-    ]
+    kept += case.on_outcomes({}, "probability")
+    kept += [verdict(*line, []) for line in LINES.values() if line.name in names]
     suspects = law.leaving(forms)
     wrong = total(chance for chance, _ in suspects) + (ZERO if chain.is_whole else law.doubt)
     if ZERO < wrong <= case.tolerance:

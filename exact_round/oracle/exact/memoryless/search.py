@@ -18,8 +18,9 @@ from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.runs import Runs, guarded
 from exact_round.oracle.exact.steps.function import FunctionRun, whole_run
 from exact_round.oracle.exact.steps.program import ProgramRun
-from exact_round.oracle.exact.steps.ways import LIKELY, SteppedRun, StepWays, Way, WholeRun
+from exact_round.oracle.exact.steps.ways import LIKELY, SteppedRun, StepWays, Way
 from exact_round.oracle.loss import Loss
+from exact_round.oracle.subject.answers import WholeRun
 from exact_round.oracle.subject.function import Function
 from exact_round.oracle.subject.host import Lost
 from exact_round.oracle.subject.program import Program
@@ -43,8 +44,15 @@ class _Visit(NamedTuple):
     is_first: bool
 
 
+class _Future(NamedTuple):
+    """How a program's run goes on from a state: the chances of its later coins, and the hop to its outcome."""
+
+    chances: Sequence[Q]
+    hop: Hop | None
+
+
 class _Search:
-    """A search by breadth. Its two hooks serve programs alone."""
+    """A search of the states by breadth. `ProgramWalk` overrides `_rejoins` and `_note` to spare runs."""
 
     def states(self, chain: Chain, run: SteppedRun) -> Chain:
         waiting = deque([_Visit(chain.start, chain.x, -1, Way(run), True)])
@@ -52,9 +60,12 @@ class _Search:
             visit, links = waiting.popleft(), dict[Hop, Link]()
             step = StepWays(visit.way, visit.number, MAX_WAYS, chain.near, goes_on=visit.is_first)
             for way in step.ways:
-                number = visit.number + 1
-                while not (hop := chain.hop(visit.state, visit.point, point := way.run.point(number))):
+                # Points that have not moved are passed over.
+                number, hop = visit.number, None
+                while not hop:
                     number += 1
+                    point = way.run.point(number)
+                    hop = chain.hop(visit.state, visit.point, point)
                 end = self._rejoins(chain, way.run, hop.later, point)
                 way = step.followed(way, number, end)
                 link = Link(way.chance, way.chance, way.run.history(way.place, number), number)
@@ -77,17 +88,18 @@ class _Search:
         return None
 
     def _note(self, chain: Chain, run: Any, visit: _Visit) -> None:
-        """A history will be followed further."""
+        """This is called for each history that will be followed further."""
 
 
 class FunctionWalk:
-    """Its jobs run in the patched process. Each method raises `Finding` or `Unfollowable`."""
+    """A function's states, and its `tours`, which are whole runs at random. Raises `Finding` or `Unfollowable`."""
 
     def __init__(self, subject: Function, case: Case) -> None:
         self._subject, self._question, self._eager = subject, case.question, False
         try:
             self.tours = self._job(_tours, case.seed)
         except Unfollowable:
+            # Some code needs true integers.
             self._eager = True
             self.tours = self._job(_tours, case.seed)
 
@@ -109,7 +121,7 @@ class FunctionWalk:
 
 
 def _tours(runs: Runs, seed: int) -> list[WholeRun]:
-    """Every third takes the branches of a fork alike, and so meets what a real run seldom would."""
+    """Whole runs at random. Every third gives a fork's branches equal chances, to meet what real runs seldom do."""
     dice = Scratch(seed)
 
     def alike(fork: Branching) -> int:
@@ -132,15 +144,16 @@ def _states(runs: Runs, chain: Chain) -> Chain:
 
 
 class ProgramWalk(_Search):
-    """Past its script a run takes the likelier side of every coin.
+    """A program's states, and its `tours`, which are whole runs at random.
 
-    So two histories that meet show their whole futures on those sides. If these agree, the second needs no further run.
+    Past its script a run takes the likelier side of every coin. So two histories that meet show their whole futures on
+    those sides. If these agree, the second needs no further run.
     """
 
     def __init__(self, subject: Program, case: Case) -> None:
         self._runner, dice = ScriptRunner(subject, case.question, case.seed), random.Random(case.seed)
-        self._futures: dict[StateKey, tuple[Sequence[Q], Hop | None]] = {}
-        """From each state's first history: the chances of the coins that followed, and the hop to its outcome."""
+        self._futures: dict[StateKey, _Future] = {}
+        """That of each state's first history."""
         self.tours = [self._tour(dice).whole() for _ in range(FIRST_TOURS)]
 
     def search(self, chain: Chain) -> Chain:
@@ -174,6 +187,6 @@ class ProgramWalk(_Search):
     def _note(self, chain: Chain, run: ProgramRun, visit: _Visit) -> None:
         if visit.is_first:
             chances = run.path.chances[visit.way.place :]
-            self._futures[visit.state] = chances, chain.hop(visit.state, visit.point, run.outcome)
+            self._futures[visit.state] = _Future(chances, chain.hop(visit.state, visit.point, run.outcome))
         elif len(self.tours) < TOURS:
             self.tours.append(run.whole())

@@ -20,10 +20,10 @@ from exact_round.oracle.exact.paths import Branching, LazyDraws
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import FAR, GRID, Ranges, shown_draws
 from exact_round.oracle.exact.runs import Runs
-from exact_round.oracle.exact.steps.ways import RunPoint, SteppedRun, StepWays, WholeRun
+from exact_round.oracle.exact.steps.ways import RunPoint, SteppedRun, StepWays
 from exact_round.oracle.exact.uniforms import Variate
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.subject.answers import Recorder, Response
+from exact_round.oracle.subject.answers import Recorder, Response, WholeRun
 from exact_round.oracle.subject.calls import Finding
 from exact_round.rational import Q, floor
 
@@ -44,7 +44,11 @@ _START = _Mark()
 
 
 class FunctionRun(SteppedRun):
-    """A run on the script of `origin`, and then by `forks`. It must repeat the `marks` that it is given."""
+    """A run that takes ordinary numbers up to its `origin`, and then follows `forks`.
+
+    `marks` has the points that are known so far, by number, and every new call must repeat them. A call goes on for
+    `ahead` points beyond the one that is asked for.
+    """
 
     knows_steps = True
 
@@ -75,10 +79,12 @@ class FunctionRun(SteppedRun):
         return self._forks[place] if place < self._marks[number].depth else None
 
     def turned(self, step: StepWays, place: int, branch: int) -> "FunctionRun":
-        forks, start = [*self._forks[:place], Branching(self._forks[place].odds, branch)], self._marks[step.start]
-        if self._merging:
-            return FunctionRun(self._runs, forks, True, {step.start: start}, start, AHEAD if step.goes_on else 0)
-        return FunctionRun(self._runs, forks, False, {n: self._marks[n] for n in range(-1, step.start + 1)})
+        forks = [*self._forks[:place], Branching(self._forks[place].odds, branch)]
+        if not self._merging:
+            earlier = {number: self._marks[number] for number in range(-1, step.start + 1)}
+            return FunctionRun(self._runs, forks, merging=False, marks=earlier)
+        start, ahead = self._marks[step.start], AHEAD if step.goes_on else 0
+        return FunctionRun(self._runs, forks, merging=True, marks={step.start: start}, origin=start, ahead=ahead)
 
     def history(self, place: int, number: int) -> DrawScript:
         return self._marks[number].script
@@ -109,10 +115,11 @@ class FunctionRun(SteppedRun):
             self._run(sys.maxsize)
 
     def _run(self, last: int) -> LazyDraws:
-        """Mark its points, up to this one."""
+        """Call the function, and mark its points up to the `last`."""
         draws = LazyDraws(self._runs, self._forks, self._origin.script, _likeliest)
         draws.depth = self._origin.depth
-        read, numbers, first = Recorder(self._runs.question).read, count(), min(self._marks)
+        read = Recorder(self._runs.question).read
+        first, numbers = min(self._marks), count()
 
         def mark(number: int, point: RunPoint) -> None:
             known = self._marks.get(number)
@@ -122,7 +129,8 @@ class FunctionRun(SteppedRun):
                 draws.lose(NOT_REPEATED)
 
         def on_point(given: Any) -> None:
-            if first <= (number := next(numbers)) <= last:
+            number = next(numbers)
+            if first <= number <= last:
                 mark(number, read(given))
                 if number == last:
                     draws.lose(_ENOUGH)
@@ -134,6 +142,7 @@ class FunctionRun(SteppedRun):
             mark(next(numbers), None)
         elif ending is not _ENOUGH:
             if isinstance(ending, Finding) and self._merging:
+                # This raises the finding if ordinary numbers confirm it.
                 whole_run(self._runs, _fixed(draws))
             cause = "it fails on a path that is followed, but not on the same draws as ordinary numbers"
             raise Unfollowable(ending if isinstance(ending, Loss) else Loss(cause))
@@ -156,6 +165,7 @@ def _fixed(draws: LazyDraws) -> DrawScript:
 
 
 def _is_used(record: DrawRecord) -> bool:
+    """Whether the code has compared the draw with another, or narrowed its range."""
     if type(record.value) is not Variate:
         return record.request != SEED
     cell = record.value.cell

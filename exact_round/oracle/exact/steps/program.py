@@ -13,9 +13,9 @@ from exact_round.model.fields import Data
 from exact_round.oracle.exact.coins import CoinScript, ScriptRunner
 from exact_round.oracle.exact.draws import Unfollowable
 from exact_round.oracle.exact.paths import Branching
-from exact_round.oracle.exact.steps.ways import RunPoint, SteppedRun, StepWays, WholeRun
+from exact_round.oracle.exact.steps.ways import RunPoint, SteppedRun, StepWays
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.subject.answers import Recorder
+from exact_round.oracle.subject.answers import Recorder, WholeRun
 from exact_round.oracle.subject.calls import Finding
 from exact_round.oracle.subject.question import Outcome
 from exact_round.oracle.subject.replies import malformed
@@ -27,7 +27,7 @@ _UNCLEAR = Loss("its points do not show which coins decide a step", "report each
 
 
 class ProgramRun(SteppedRun):
-    """`tell` hears the script and the outcome of this run, and of each that is made from it."""
+    """One whole run on a script. `tell` is called with its script and outcome, and with those of each turned run."""
 
     def __init__(
         self,
@@ -60,15 +60,18 @@ class ProgramRun(SteppedRun):
         if self._is_open(step, place):
             other = self._others[place] = self.turned(step, place)
             pairs = enumerate(zip(self._points, other._points, strict=False))
-            # In a search of states, a coin that changes nothing counts in the step at hand.
-            parting = next((n for n, (ours, theirs) in pairs if ours != theirs), number if self._merging else -1)
-            if parting <= step.start:
+            parting = next((n for n, (ours, theirs) in pairs if ours != theirs), None)
+            if parting is None and self._merging:
+                # A coin that changes nothing counts in the step at hand.
+                parting = number
+            if parting is None or parting <= step.start:
                 raise Unfollowable(_UNCLEAR)
             if parting > number:
                 return None
         return Branching((1 - self.path.chances[place], self.path.chances[place]), self.path.answers[place])
 
     def _is_open(self, step: StepWays, place: int) -> bool:
+        """Whether both sides of this coin are likely enough to be followed."""
         return bool(step.negligible < self.path.chances[place] < 1 - step.negligible)
 
     def turned(self, step: StepWays, place: int, branch: int = 0) -> "ProgramRun":

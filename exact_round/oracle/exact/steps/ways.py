@@ -14,7 +14,6 @@ from exact_round.oracle.exact.coins import SLIVER
 from exact_round.oracle.exact.draws import Unfollowable
 from exact_round.oracle.exact.paths import Branching
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.subject.answers import Response
 from exact_round.rational import ONE, Q
 
 LIKELY = Q(1, 10**6)
@@ -23,18 +22,11 @@ LIKELY = Q(1, 10**6)
 RunPoint: TypeAlias = NDArray[Any] | None
 
 
-class WholeRun(NamedTuple):
-    """A run to its outcome, and what a witness says `about` how to repeat it."""
-
-    run: Response
-    probability: Q
-    about: Data
-
-
 class SteppedRun(ABC):
     """A run that can be turned at any fork. Each method may raise `Finding` or `Unfollowable`.
 
-    After its points comes None. If it is for `merging` states, its outcome counts as its last point.
+    A fork is known by its `place` and a point by its `number`. The point after the last is None. In a run that is made
+    for `merging` states, the outcome counts as the last point.
     """
 
     knows_steps = False
@@ -53,7 +45,7 @@ class SteppedRun(ABC):
 
     @abstractmethod
     def history(self, place: int, number: int) -> object:
-        """What makes a run again, as far as this fork and this point."""
+        """The script that repeats the run as far as this fork and this point."""
 
     @abstractmethod
     def confirmation(self, step: "StepWays", number: int, doubt: Q) -> Data:
@@ -85,7 +77,10 @@ class StepWays:
         self.start, self.negligible, self.goes_on, self._most = start, negligible, goes_on, most
 
     def followed(self, way: Way, number: int, end: int | None = None) -> Way:
-        """The same way at the point of this number. `end` is its place there, if that is already known."""
+        """Follow a way to the point of this number, and add to `ways` each branch that leaves it before there.
+
+        `end` is the way's place at that point, if that is already known.
+        """
         run, place, chance = way
         while place != end and (fork := run.fork(self, place, number)):
             shares = fork.shares()
