@@ -5,8 +5,9 @@ on some entries is also one on more, so it is enough to split all the entries in
 smaller side is tried. Whether it has a partner on the other side is then a question of flows.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import combinations, pairwise
 from operator import ge
 
@@ -31,27 +32,42 @@ class AssociationSearch:
         for size in range(1, len(entries) // 2 + 1):
             for first in combinations(entries, size):
                 second = tuple(entry for entry in entries if entry not in first)
-                if (len(second) > size or first < second) and (found := self._between(first, second)):
-                    for entry in reversed(second + first):
-                        fewer = [tuple(e for e in side if e != entry) for side in (first, second)]
-                        if simpler := self._between(*fewer):
-                            found, (first, second) = simpler, fewer
-                    return found
+                is_mirror = len(second) == size and second < first
+                if not is_mirror and (found := self._between(first, second)):
+                    return self._shrunk(found, first, second)
         return None
+
+    def _shrunk(self, found: Data, first: tuple[int, ...], second: tuple[int, ...]) -> Data:
+        """Leave out each entry in turn, if the others still have a witness."""
+        for entry in reversed(second + first):
+            fewer = [tuple(other for other in side if other != entry) for side in (first, second)]
+            if simpler := self._between(*fewer):
+                found = simpler
+                first, second = fewer
+        return found
 
     def _between(self, first: Sequence[int], second: Sequence[int]) -> Data | None:
         """A witness with one event on the `first` entries and one on the `second`."""
         self._budget.spend(pasts=len(self._weights))
-        whole, rows = self._whole, defaultdict[InnerOutcome, dict[InnerOutcome, int]](lambda: defaultdict(int))
+        whole = self._whole
+        # For each value of the first entries, the weight of each value of the second.
+        rows: dict[InnerOutcome, dict[InnerOutcome, int]] = defaultdict(lambda: defaultdict(int))
+        totals: dict[InnerOutcome, int] = defaultdict(int)
         for key, weight in self._weights.items():
-            rows[tuple(key[entry] for entry in second)][tuple(key[entry] for entry in first)] += weight
-        for event in _increasing_events(sorted({value for row in rows.values() for value in row}, reverse=True)):
+            other = tuple([key[entry] for entry in second])
+            rows[tuple([key[entry] for entry in first])][other] += weight
+            totals[other] += weight
+        higher = cache(lambda low: [high for high in totals if _above(high, low)])
+        for event in _increasing_events(sorted(rows, reverse=True)):
             self._budget.spend(pasts=len(self._weights))
-            shared = {other: sum(w for value, w in row.items() if value in event) for other, row in rows.items()}
+            shared = dict.fromkeys(totals, 0)
+            for value in event:
+                for other, weight in rows[value].items():
+                    shared[other] += weight
             mass = sum(shared.values())
             # What each value of the second entries adds to the covariance, times whole².
-            gains = {other: shared[other] * whole - mass * sum(row.values()) for other, row in rows.items()}
-            if partner := _gaining_event(gains, self._budget):
+            gains = {other: shared[other] * whole - mass * totals[other] for other in totals}
+            if partner := _gaining_event(gains, higher, self._budget):
                 joint = Q(sum(shared[other] for other in partner), whole)
                 covariance = Q(sum(gains[other] for other in partner), whole**2)
                 events = {"first": self._described(event, first), "second": self._described(partner, second)}
@@ -80,29 +96,26 @@ def _increasing_events(values: Sequence[InnerOutcome]) -> Iterator[frozenset[Inn
         stack.append((place + 1, event))
 
 
-def _gaining_event(gains: Mapping[InnerOutcome, int], budget: Budget) -> frozenset[InnerOutcome]:
-    """An increasing event whose total gain is positive; empty if there is none.
+def _gaining_event(
+    gains: Mapping[InnerOutcome, int], higher: Callable[[InnerOutcome], list[InnerOutcome]], budget: Budget
+) -> frozenset[InnerOutcome]:
+    """An increasing event whose total gain is positive, or an empty one. `higher` gives a value and those above it.
 
     By Hall's theorem there is none just if every gain can be offset by losses at greater values. This is a maximum
     flow, on graphs so small and so many that NetworkX's would take nine tenths of a sweep's time.
     """
-    left, losses = dict(gains), [value for value, gain in gains.items() if gain < 0]
+    left = dict(gains)
+    losses = [value for value, gain in gains.items() if gain < 0]
     budget.spend(pasts=len(losses) * (len(gains) - len(losses)))
     # How much more may flow from one value to another. No arc from a gain to a loss ever fills.
-    room: dict[InnerOutcome, dict[InnerOutcome, int]] = {high: Counter() for high in losses}
+    room: dict[InnerOutcome, dict[InnerOutcome, int]] = {high: defaultdict(int) for high in losses}
     for start in (value for value, gain in gains.items() if gain > 0):
-        room[start] = {high: gains[start] + 1 for high in losses if _above(high, start)}
+        room[start] = {high: gains[start] + 1 for high in higher(start) if gains[high] < 0}
         while left[start]:
-            paths, queue = {start: [start]}, [start]
-            for end in queue:
-                if left[end] < 0:
-                    break
-                later = [other for other, amount in room[end].items() if amount and other not in paths]
-                paths |= {other: [*paths[end], other] for other in later}
-                queue += later
-            else:
-                return frozenset(value for value in gains if any(_above(value, low) for low in paths))
-            arcs = list(pairwise(paths[end]))
+            path = next((path for path in _paths(start, room) if left[path[-1]] < 0), None)
+            if path is None:
+                return frozenset(high for path in _paths(start, room) for high in higher(path[-1]))
+            arcs, end = list(pairwise(path)), path[-1]
             amount = min(left[start], -left[end], *(room[tail][head] for tail, head in arcs))
             for tail, head in arcs:
                 room[tail][head] -= amount
@@ -110,6 +123,20 @@ def _gaining_event(gains: Mapping[InnerOutcome, int], budget: Budget) -> frozens
             left[start] -= amount
             left[end] += amount
     return frozenset()
+
+
+def _paths(
+    start: InnerOutcome, room: Mapping[InnerOutcome, Mapping[InnerOutcome, int]]
+) -> Iterator[list[InnerOutcome]]:
+    """A shortest path to each value that more can flow to, the nearest first."""
+    paths, seen = [[start]], {start}
+    yield [start]
+    for path in paths:
+        for head, amount in room[path[-1]].items():
+            if amount and head not in seen:
+                seen.add(head)
+                paths.append([*path, head])
+                yield paths[-1]
 
 
 def _above(high: InnerOutcome, low: InnerOutcome) -> bool:

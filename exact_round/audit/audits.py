@@ -1,15 +1,16 @@
 """Enumerate a rounding's exact distribution and check all that is promised of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from exact_round.audit.diagrams.components import in_a_row, independent_parts
 from exact_round.audit.diagrams.diagram import Diagram
-from exact_round.audit.diagrams.law import DiagramLaw
-from exact_round.audit.diagrams.stars import StarLaw, star_states
+from exact_round.audit.diagrams.law import DiagramLaw, WalkLaw
+from exact_round.audit.diagrams.stars import StarLaw, follow_stars, star_states
 from exact_round.audit.distribution import Distribution
 from exact_round.audit.findings import Established, from_diagram, from_list, observe, on_outcomes
 from exact_round.audit.law import InnerOutcome, tabulate
@@ -111,9 +112,9 @@ def exact_audit(asked: AuditOptions) -> Audit:
             established = from_list(prepared, promises, tabulate(enumerate_ends(process, budget)), budget)
             figures: Data = {"states": budget.states}
         else:
-            states, law = _explored(process, budget.max_states, asked)
-            figures = {"states": sum(isinstance(state, Fork) for state in states)}
-            established = _from_states(prepared, promises, states, law, budget)
+            explored = _explore(process, budget.max_states, asked)
+            figures = {"states": explored.forks()}
+            established = _from_states(prepared, promises, explored, budget)
     observe(prepared.claims.unpromised(), established.judge, Budget(budget.max_states))
     if asked.all_moves and prepared.rounding.network:
         from exact_round.audit.all_moves import check_all_moves
@@ -125,25 +126,33 @@ def exact_audit(asked: AuditOptions) -> Audit:
     return _with_own_promises(found, own) if own else found
 
 
-def _explored(process: Process, limit: int, asked: AuditOptions) -> tuple[list[Fork | End], type[DiagramLaw]]:
-    """The states of a walk whose outcomes need not be listed, and the kind of law that they need."""
+class _Explored(NamedTuple):
+    """The states of a walk whose outcomes need not be listed, and how to make their law."""
+
+    states: Sequence[Fork | End]
+    law: Callable[[Diagram], DiagramLaw] = WalkLaw
+
+    def forks(self) -> int:
+        return sum(isinstance(state, Fork) for state in self.states)
+
+
+def _explore(process: Process, limit: int, asked: AuditOptions) -> _Explored:
     if not isinstance(process, CycleWalk):
-        return list(explore(process, Budget(limit, asked.progress))), DiagramLaw
+        return _Explored(list(explore(process, Budget(limit, asked.progress))))
     max_waiting = None
     if asked.max_states is None:
-        limit, max_waiting = max(limit, 100_000_000 // (process.remaining() + 60)), 2 * limit
+        max_waiting = 2 * limit
+        limit = max(limit, 100_000_000 // (process.remaining() + 60))
     budget = Budget(limit, asked.progress)
-    if process.remaining() >= LONG_VECTOR and (states := star_states(process, budget)):
-        return states, StarLaw
+    if process.remaining() >= LONG_VECTOR and (stars := follow_stars(process, Budget(limit))):
+        return _Explored(star_states(stars, budget), partial(StarLaw, stars=stars))
     parts = [list(explore(part, budget, max_waiting)) for part in independent_parts(process)]
-    return parts[0] if len(parts) == 1 else in_a_row(parts), DiagramLaw
+    return _Explored(parts[0] if len(parts) == 1 else in_a_row(parts))
 
 
-def _from_states(
-    prepared: Prepared, promises: Sequence[Promise], states: Sequence[Fork | End], law: type[DiagramLaw], budget: Budget
-) -> Established:
+def _from_states(prepared: Prepared, promises: Sequence[Promise], explored: _Explored, budget: Budget) -> Established:
     """List the outcomes if the budget pays for that. Judge a short list outcome by outcome, and else the diagram."""
-    forks = sum(isinstance(state, Fork) for state in states)
+    states, forks = explored.states, explored.forks()
     ends = None
     if forks <= budget.max_states:
         budget.spend(forks)
@@ -153,13 +162,13 @@ def _from_states(
     if ends and len(ends) <= max(SHORT_LIST, forks) and all(len(group) <= SMALL_GROUP for group in groups):
         with suppress(LimitError):
             return from_list(prepared, promises, ends, budget)
-    found = from_diagram(prepared, promises, law(Diagram(states)), Budget(budget.max_states))
+    found = from_diagram(prepared, promises, explored.law(Diagram(states)), Budget(budget.max_states))
     if found.judge.unsettled and ends:
         with suppress(LimitError):
             return from_list(prepared, promises, ends, budget)
-    if all(guarantee.holds for guarantee in found.judge.guarantees):
-        for name, why in found.judge.unsettled.items():
-            raise LimitError(f"there is no verdict on {name}: {why}. {RAISE_LIMIT}")
+    if found.judge.unsettled and all(guarantee.holds for guarantee in found.judge.guarantees):
+        name, why = next(iter(found.judge.unsettled.items()))
+        raise LimitError(f"there is no verdict on {name}: {why}. {RAISE_LIMIT}")
     return found._replace(outcomes=ends)
 
 
@@ -176,7 +185,8 @@ def _with_own_promises(found: Audit, own: Sequence[UserFunction]) -> Audit:
     own = user_functions("--promise", own, [*(each.name for each in found.guarantees), *found.not_applicable])
     if not found.distribution.listed:
         raise LimitError(f"there is no verdict on {own[0].name}: {NEEDS_LIST}. {RAISE_LIMIT}")
-    table, data = found.distribution._table, with_point(found)
+    table = found.distribution._table
+    data = with_point(found)
 
     def judge(outcome: InnerOutcome) -> list[Guarantee]:
         # `public` makes copies, which a function may change.

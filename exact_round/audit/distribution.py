@@ -177,9 +177,8 @@ class Distribution(Reported):
     def tail(self, quantity: Quantity, *, at_least: Any = None, at_most: Any = None) -> Fraction:
         """The probability that a quantity is at least one number, at most another, or both."""
         low, high = (None if bound is None else rational(bound) for bound in (at_least, at_most))
-        law, forms = self._forms(self._for_values, [quantity])
-        chances = law.joint(forms).items()
-        return fraction(total(p for (v,), p in chances if (low is None or v >= low) and (high is None or v <= high)))
+        law, (form,) = self._forms(self._for_values, [quantity])
+        return fraction(law.between(form, low, high))
 
     def distance(self, other: "Distribution") -> Fraction:
         """The total variation distance: the most by which the two differ on an event.
@@ -208,9 +207,8 @@ class Distribution(Reported):
         law, forms = self._forms(self._for_moments, names)
         failure = law.failure([Member(form) for form in forms], Budget(max_states))
         witness = public(failure.witness(names)) if failure else None
-        return Decision(
-            "correlation", "Definition 1.1", "the quantities are negatively correlated", not failure, witness
-        )
+        statement = "the quantities are negatively correlated"
+        return Decision("correlation", "Definition 1.1", statement, not failure, witness)
 
     def negative_association(self, edges: Iterable[Edge], *, max_states: int = 200_000) -> Guarantee:
         """Whether no two increasing events on disjoint sets of these edges have a positive covariance.
@@ -237,7 +235,7 @@ class Distribution(Reported):
         return self._for_moments.varying()
 
     def _forms(self, law: Law, quantities: Sequence[Quantity]) -> tuple[Law, Sequence[Form]]:
-        """A law in which the quantities are linear: this one, or with any function among them that of their values."""
+        """The quantities as linear forms on `law`. If one is a function, they become the entries of a new law."""
         # An iterator can be read only once, but may be given twice.
         read: dict[object, list[Any]] = {}
         quantities = [read.setdefault(each, list(each)) if isinstance(each, Iterator) else each for each in quantities]

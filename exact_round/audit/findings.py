@@ -27,7 +27,7 @@ NOT_PROMISED = "not promised with these groups; the table 'Correlation not promi
 
 
 class Established(NamedTuple):
-    """`judge` holds the verdicts and the law."""
+    """What an audit found. `judge` holds the verdicts and the law, and `outcomes` is None if they are too many."""
 
     judge: Judge
     expected_cost: Q
@@ -48,7 +48,9 @@ def from_list(prepared: Prepared, promises: Sequence[Promise], ends: Table, budg
 
 
 def from_diagram(prepared: Prepared, promises: Sequence[Promise], law: DiagramLaw, budget: Budget) -> Established:
-    diagram, judge = law.diagram, Judge(law, budget)
+    """Judge the promises on the law, and each guarantee where the sums that it bounds are least and greatest."""
+    diagram = law.diagram
+    judge = Judge(law, budget)
     breaches: list[Data] = [{"probability_of_a_move": chance} for chance in diagram.improper]
     if law.reach[-1] != 1:
         breaches.append({"sum": law.reach[-1]})
@@ -60,10 +62,10 @@ def from_diagram(prepared: Prepared, promises: Sequence[Promise], law: DiagramLa
             judge.unsettled[guarantee.name] = NEEDS_LIST
         judge.record(guarantee)
     judge.test(promises)
-    has_groups = any(isinstance(promise, Correlation) for promise in promises)
-    return Established(
-        judge, prepared.cost(law.mean), None, [BY_EXTREMES, BY_ONE_STEP] if has_groups else [BY_EXTREMES]
-    )
+    notes = [BY_EXTREMES]
+    if any(isinstance(promise, Correlation) for promise in promises):
+        notes.append(BY_ONE_STEP)
+    return Established(judge, prepared.cost(law.mean), None, notes)
 
 
 def sums_to_one(table: Table) -> Guarantee:

@@ -10,6 +10,7 @@ from flint import fmpq_mat
 
 from exact_round.audit.correlation import Failure, SubsetSearch
 from exact_round.errors import InputError
+from exact_round.model.guarantees import inside, span
 from exact_round.model.prepared import Form
 from exact_round.rational import ZERO, Number, Q, Vector, total
 from exact_round.walk.enumerator import Budget
@@ -53,15 +54,20 @@ class Law(ABC):
 
     @abstractmethod
     def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
-        """The upper triangle of the functions' covariance matrix."""
+        """The upper triangle of the functions' covariance matrix. A pair that is left out has covariance 0."""
 
     @abstractmethod
-    def counts(self, group: Sequence[Member]) -> Mapping[int, Q]:
-        """The probability of each number of ones."""
+    def counts(self, group: Sequence[Member], size: int) -> Mapping[int, Q]:
+        """The probability of each number of ones among the first `size` members."""
 
     @abstractmethod
     def search(self, group: Sequence[Member], search: SubsetSearch) -> Failure | None:
         """A smallest subset that is not negatively correlated, if any is. Raises `LimitError` past the budget."""
+
+    def between(self, form: Form, low: Q | None, high: Q | None) -> Q:
+        """The probability that a function is within the bounds. None is no bound."""
+        allowed = span(low, high)
+        return total(chance for (value,), chance in self.joint([form]).items() if inside(value, allowed))
 
     def to_search(self, groups: Sequence[Sequence[Member]]) -> Collection[int]:
         """The numbers of the groups that need a search. Any other is negatively correlated, if it `is_binary`."""
@@ -71,7 +77,7 @@ class Law(ABC):
         return all(self.joint([weights]).keys() <= {(floor,), (floor + 1,)} for weights, floor in group)
 
     def failure(self, group: Sequence[Member], budget: Budget) -> Failure | None:
-        """As `search`, which it spares if it can."""
+        """As `search`, but it checks that the group `is_binary`, and searches only if the group needs it."""
         if not self.is_binary(group):
             raise InputError("Definition 1.1 is about quantities that are 0 or 1")
         return self.search(group, SubsetSearch(budget)) if self.to_search([group]) else None
@@ -121,11 +127,11 @@ def _second_moments(table: Table) -> fmpq_mat:
 
 
 class ListedLaw(Law):
-    """A list of outcomes. A member that is not 0 or 1 counts as 1 if it is more, and otherwise as 0."""
+    """A list of outcomes. A member above 1 counts as 1, and any other that is not 1 counts as 0."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._known: dict[object, list[bool]] = {}
+        self._masks: dict[object, dict[int, Q]] = {}
 
     @cached_property
     def mean(self) -> list[Q]:
@@ -152,14 +158,15 @@ class ListedLaw(Law):
         pairs = combinations_with_replacement(range(len(forms)), 2)
         return {(i, j): products[i, j] - means[i] * means[j] for i, j in pairs}
 
-    def counts(self, group: Sequence[Member]) -> Mapping[int, Q]:
-        return summed(zip(map(sum, zip(*map(self._ones, group), strict=True)), self.table.values(), strict=True))
+    def is_binary(self, group: Sequence[Member]) -> bool:
+        return all(value in (floor, floor + 1) for weights, floor in group for value in self.values(weights))
+
+    def counts(self, group: Sequence[Member], size: int) -> Mapping[int, Q]:
+        first = (1 << size) - 1
+        return summed(((mask & first).bit_count(), chance) for mask, chance in self._as_masks(group).items())
 
     def search(self, group: Sequence[Member], search: SubsetSearch) -> Failure | None:
-        masks = [0] * len(self.table)
-        for bit, member in enumerate(group):
-            masks = [mask | one << bit for mask, one in zip(masks, self._ones(member), strict=True)]
-        return search.failure(summed(zip(masks, self.table.values(), strict=True)), len(group))
+        return search.failure(self._as_masks(group), len(group))
 
     def values(self, form: Form) -> list[Number]:
         """A function's value on each outcome."""
@@ -168,10 +175,16 @@ class ListedLaw(Law):
             values = [value + weight * key[entry] for value, key in zip(values, self.table, strict=True)]
         return values
 
-    def _ones(self, member: Member) -> list[bool]:
-        if (key := (member.floor, *member.weights.items())) not in self._known:
-            self._known[key] = [value >= member.floor + 1 for value in self.values(member.weights)]
-        return self._known[key]
+    def _as_masks(self, group: Sequence[Member]) -> dict[int, Q]:
+        """The group's joint distribution, with bit j for member j. It is kept, as a group gets several questions."""
+        key = tuple((floor, *weights.items()) for weights, floor in group)
+        if key not in self._masks:
+            masks = [0] * len(self.table)
+            for place, (weights, floor) in enumerate(group):
+                bit, ceiling, values = 1 << place, floor + 1, self.values(weights)
+                masks = [mask | bit if value >= ceiling else mask for mask, value in zip(masks, values, strict=True)]
+            self._masks[key] = summed(zip(masks, self.table.values(), strict=True))
+        return self._masks[key]
 
     def _where(self, fixed: Mapping[int, Number]) -> Table:
         return {key: p for key, p in self.table.items() if all(key[entry] == v for entry, v in fixed.items())}

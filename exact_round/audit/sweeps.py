@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from heapq import merge
 from itertools import takewhile
-from typing import Any
+from typing import Any, TypedDict
 
 from exact_round.audit.audits import Audit, exact_audit, with_point
 from exact_round.audit.executors import local_executor, run_batches
@@ -31,6 +32,25 @@ MAX_FAILURES = 20
 ONE_ORDER = ". Each instance is tried in one order of its edges, and another may be rounded differently"
 
 
+class SweptAudit(TypedDict):
+    """Which audit of a sweep is meant."""
+
+    instance: Data
+    method: str
+
+
+class FailedAudit(SweptAudit):
+    guarantees: Sequence[Guarantee]
+
+
+class Counterexample(SweptAudit):
+    witness: Mapping[str, Any] | None
+
+
+class Maximum(SweptAudit):
+    value: Fraction
+
+
 @dataclass(frozen=True)
 class Sweep(Reported):
     """What a sweep covered and found. It says nothing of instances outside `grid`."""
@@ -42,7 +62,7 @@ class Sweep(Reported):
     outcomes: int
     failed: int
     """How many audits failed."""
-    failures: Sequence[Mapping[str, Any]]
+    failures: Sequence[FailedAudit]
     """The first of them: the instance, the method and the guarantees broken."""
     reached: Mapping[str, int]
     """For each rule, configuration and lemma case, how many audits reached it."""
@@ -52,9 +72,9 @@ class Sweep(Reported):
     """The claims that this grid does not test in full, each with the cases that it misses."""
     conjecture: str | None
     """The name of the conjecture, if there was one."""
-    counterexample: Mapping[str, Any] | None
+    counterexample: Counterexample | None
     """A smallest one: its `instance`, the `method`, and the `witness` if the conjecture gave a `Guarantee`."""
-    maximum: Mapping[str, Any] | None
+    maximum: Maximum | None
     """The greatest `value` of the quantity, with the first `instance` and `method` that have it."""
 
     @property
@@ -86,7 +106,8 @@ def sweep(asked: SweepOptions) -> Sweep:
     if task.conjecture or task.maximize:
         from exact_round.audit.orders import IN_EVERY_ORDER
 
-        grid, caveat = (IN_EVERY_ORDER[problem], "") if problem in IN_EVERY_ORDER else (grid, ONE_ORDER)
+        grid = IN_EVERY_ORDER.get(problem, grid)
+        caveat = "" if problem in IN_EVERY_ORDER else ONE_ORDER
     statement = grid.statement.format(edges=edges, denominator=denominator)
     if next(grid.instances(edges, denominator), None) is None:
         raise InputError(f"the grid is empty, so there is no verdict: {statement}")
@@ -130,10 +151,10 @@ class _Tally:
     instances: int = 0
     outcomes: int = 0
     failed: int = 0
-    failures: list[Data] = field(default_factory=list)
+    failures: list[FailedAudit] = field(default_factory=list)
     cases: Counter[str] = field(default_factory=Counter)
-    counterexample: Data | None = None
-    maximum: Data | None = None
+    counterexample: Counterexample | None = None
+    maximum: Maximum | None = None
 
     def add(self, later: "_Tally") -> None:
         self.instances += later.instances
@@ -163,7 +184,7 @@ class _Task:
         for data in batch:
             tally.instances += 1
             for method in PROBLEMS[self.problem].methods:
-                # Only the methods that take the instance as it is.
+                # A method is skipped if the instance would have to be changed for it.
                 if EXAMPLES[self.problem].for_method(data, method) == data:
                     tally.add(self._audit(instance({"problem": self.problem, **data}), method))
             if self.stops_early and tally.counterexample:
@@ -183,22 +204,25 @@ class _Task:
             tally.outcomes = len(found.distribution)
             broken = [guarantee for guarantee in found.guarantees if not guarantee.holds]
             if self.conjecture or self.maximize:
-                self._ask(found, {"instance": checked.to_dict(), "method": method}, tally)
+                self._ask(found, SweptAudit(instance=checked.to_dict(), method=method), tally)
         if broken:
-            tally.failed, tally.failures = 1, [{"instance": checked.to_dict(), "method": method, "guarantees": broken}]
+            tally.failed = 1
+            tally.failures = [FailedAudit(instance=checked.to_dict(), method=method, guarantees=broken)]
         return tally
 
-    def _ask(self, found: Audit, where: Data, tally: _Tally) -> None:
+    def _ask(self, found: Audit, where: SweptAudit, tally: _Tally) -> None:
+        """Put the user's conjecture and quantity to one audit, and enter the answers in the tally."""
+
         def on() -> str:
             return f", on {json.dumps(where['instance'], default=str, ensure_ascii=False)}"
 
         if self.conjecture:
             verdict = self.conjecture.verdict(on, "instance, distribution", with_point(found), found.distribution)
             if not verdict.holds:
-                tally.counterexample = where | {"witness": verdict.witness or None}
+                tally.counterexample = {**where, "witness": verdict.witness or None}
         if self.maximize and (value := self.maximize.call(on, with_point(found), found.distribution)) is not None:
             try:
-                tally.maximum = {"value": fraction(rational(value))} | where
+                tally.maximum = {"value": fraction(rational(value)), **where}
             except InputError:
                 raise self.maximize.error(on, f"it must return a number, not {reprlib.repr(value)}") from None
 
@@ -214,7 +238,9 @@ def _run(executor: Executor, task: _Task, instances: Iterator[Data], progress: C
     return tally
 
 
-def _simplest(executor: Executor, task: _Task, counterexample: Data, grid: Grid, edges: int, denominator: int) -> Data:
+def _simplest(
+    executor: Executor, task: _Task, counterexample: Counterexample, grid: Grid, edges: int, denominator: int
+) -> Counterexample:
     """A counterexample with as few edges in a grid of a smaller denominator, if there is one; or else this one."""
     size = _size(counterexample["instance"])
     for smaller in range(2, denominator):

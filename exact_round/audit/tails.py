@@ -2,12 +2,25 @@
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from typing import Literal, TypedDict
 
 from flint import arb
 
 from exact_round.enclosures import Real, enclosures, not_above
-from exact_round.model.fields import Data
 from exact_round.rational import ZERO, Q, total
+
+
+class TailRow(TypedDict):
+    """One tail of a count. Its bound is irrational, and lies between `bound_low` and `bound_high`."""
+
+    sum_of: str
+    mean: Q
+    tail: Literal["≤", "≥"]
+    threshold: int
+    probability: Q
+    bound_low: Q
+    bound_high: Q
+    holds: bool
 
 
 def chernoff(mean: Q, threshold: int) -> Real:
@@ -22,7 +35,7 @@ def _enclosed(top: int, bottom: int, threshold: int) -> tuple[Q, Q]:
     return next(enclosures(chernoff(Q(top, bottom), threshold)))
 
 
-def tails(label: str, counts: Mapping[int, Q], most: int) -> Iterator[Data]:
+def tails(label: str, counts: Mapping[int, Q], most: int) -> Iterator[TailRow]:
     """A row for each tail of a count from 0 to `most`, from the probability of each of its values."""
     chances = [counts.get(count, ZERO) for count in range(most + 1)]
     mean = total(count * chance for count, chance in enumerate(chances))

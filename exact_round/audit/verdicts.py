@@ -1,10 +1,11 @@
 """Hold a distribution against a rounding's promises, whoever produced it and however it is stored."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from exact_round.audit.correlation import SubsetSearch, Unsettled
 from exact_round.audit.law import Law, ListedLaw, Member, Table
-from exact_round.audit.tails import tails
+from exact_round.audit.tails import TailRow, tails
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import Guarantee, inside, span, verdict
 from exact_round.model.promises import Correlation, Events, Indicator, Marginals, Means, Promise
@@ -26,11 +27,14 @@ class Judge:
         self.not_applicable: dict[str, str] = {}
         self.unsettled: dict[str, str] = {}
         """The promises that a diagram neither established nor refuted, each with the reason."""
-        self.details: dict[str, list[Data]] = {}
+        self.details: dict[str, list[Any]] = {}
         self.deviation = ZERO
         self.law = ListedLaw(outcomes) if isinstance(outcomes, dict) else outcomes
-        self.mean, self._tolerance = self.law.mean, tolerance or ZERO
-        self._search = SubsetSearch(budget, self._tolerance, tolerance is not None and isinstance(outcomes, dict))
+        self.mean = self.law.mean
+        self._tolerance = tolerance or ZERO
+        self._tails: list[TailRow] = []
+        thorough = tolerance is not None and isinstance(outcomes, dict)
+        self._search = SubsetSearch(budget, self._tolerance, thorough)
 
     def test(self, promises: Sequence[Promise]) -> None:
         """Test each promise, and the tail bounds that follow from those about correlation."""
@@ -48,10 +52,11 @@ class Judge:
                         self.not_applicable[promise.name] = promise.why_not
                         continue
             self.record(verdict(promise.name, promise.source, promise.statement, breaches))
-        if rows := self.details.get("tails"):
+        if self._tails:
             statement = "each tail probability is within the Chernoff-Hoeffding bound"
-            breaches = [r for r in rows if not r["holds"] and r["probability"] - r["bound_low"] > self._tolerance]
-            self.record(verdict("tails", "Theorem 1.2", statement, breaches))
+            above = (row for row in self._tails if not row["holds"])
+            beyond_tolerance = (row for row in above if row["probability"] - row["bound_low"] > self._tolerance)
+            self.record(verdict("tails", "Theorem 1.2", statement, beyond_tolerance))
 
     def record(self, guarantee: Guarantee) -> None:
         """Keep a verdict. A claim that is `unsettled` may be found to fail, but never to hold."""
@@ -98,10 +103,10 @@ class Judge:
                 why = f"among {label}, one can end beyond its floor or its ceiling"
                 self.unsettled |= dict.fromkeys([promise.name, "tails"], why)
                 continue
-            rows = self.details.setdefault("tails", [])
-            rows += tails(label, self.law.counts(group), len(group))
+            self.details["tails"] = self._tails
+            self._tails += tails(label, self.law.counts(group, len(group)), len(group))
             if (half := len(group) // 2) > 1:
-                rows += tails(f"the first {half} of {label}", self.law.counts(group[:half]), half)
+                self._tails += tails(f"the first {half} of {label}", self.law.counts(group, half), half)
             try:
                 if number in to_search and (failure := self.law.search(group, self._search)):
                     yield {"among": label, **failure.witness([each.name for each in promise.groups[label]])}

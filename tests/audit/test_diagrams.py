@@ -17,7 +17,7 @@ import exact_round as er
 from exact_round.audit import all_moves, audits
 from exact_round.audit.diagrams import law
 from exact_round.audit.diagrams.diagram import Diagram
-from exact_round.audit.diagrams.law import DiagramLaw
+from exact_round.audit.diagrams.law import DiagramLaw, WalkLaw
 from exact_round.audit.findings import BY_ONE_STEP, from_diagram, from_list
 from exact_round.audit.law import Member, tabulate
 from exact_round.formats.writers import covariances
@@ -37,7 +37,7 @@ def both_ways(plan, promises=None):
     promises = plan.claims.promises() if promises is None else promises
     states = list(explore(plan.rounding.start(), Budget(10**5)))
     listed = from_list(plan, promises, tabulate(list_ends(states, Budget(10**5))), Budget(10**5))
-    return listed, from_diagram(plan, promises, DiagramLaw(Diagram(states)), Budget(10**5))
+    return listed, from_diagram(plan, promises, WalkLaw(Diagram(states)), Budget(10**5))
 
 
 def distribution(found):
@@ -407,3 +407,13 @@ def test_the_extremes_show_each_entry_and_each_sum_at_both_ends():
         for form in weights, *({k: 1} for k in range(6)):
             found, true = ([sum(w * v[k] for k, w in form.items()) for v in each] for each in (extremes, outcomes))
             assert (min(found), max(found)) == (min(true), max(true))
+
+
+def test_both_ways_to_a_diagrams_covariances_agree_with_the_list():
+    rng = random.Random(7)
+    for _ in range(20):
+        counts = Counter(rng.choices(list(product((0, 1), repeat=5)), k=9))
+        quantities = [0, 3, [1, 2], {0: Fraction(-2, 3), 4: 5}]
+        expected = er.Distribution.from_samples(counts.elements()).covariance_matrix(quantities)
+        for kind in DiagramLaw, WalkLaw:
+            assert er.Distribution._of(None, kind(decision_tree(counts))).covariance_matrix(quantities) == expected

@@ -12,7 +12,7 @@ from exact_round.audit import audits
 from exact_round.audit.diagrams.components import independent_parts
 from exact_round.audit.diagrams.diagram import Diagram
 from exact_round.audit.diagrams.law import DiagramLaw
-from exact_round.audit.diagrams.stars import StarLaw, star_states
+from exact_round.audit.diagrams.stars import StarLaw, follow_stars, star_states
 from exact_round.audit.diagrams.states import Transition, states_of
 from exact_round.audit.law import tabulate
 from exact_round.rational import Q
@@ -28,8 +28,8 @@ def plainly(data):
 
 
 def by_exchanges(data):
-    states = star_states(plan_of(data).rounding.start(), Budget(10**6))
-    return states and er.Distribution._of(None, StarLaw(Diagram(states)))
+    stars = follow_stars(plan_of(data).rounding.start(), Budget(10**6))
+    return stars and er.Distribution._of(None, StarLaw(Diagram(star_states(stars, Budget(10**6))), stars))
 
 
 def random_stars(rng, size):
@@ -156,3 +156,17 @@ def test_any_graph_of_states_makes_a_diagram():
     for last, message in ([Transition(Q(1), [], "on")], "comes back"), ([Transition(Q(1, 2), [], "end")], "sum to 1/2"):
         with pytest.raises(er.InvariantError, match=message):
             states_of("start", lambda state, last=last: (branches | {"last": last}).get(state, []), [0, 0, 5])
+
+
+def test_a_long_vector_stops_at_the_limit_before_it_has_followed_every_exchange():
+    budget = Budget(5)
+    with pytest.raises(er.LimitError):
+        follow_stars(plan_of(er.bipartite(["1/3"] * 90)).rounding.start(), budget)
+    assert budget.states == 6
+
+
+def test_a_tail_needs_no_histogram():
+    found = er.exact_audit(er.bipartite(["1/3"] * 90)).distribution
+    # The last two items outweigh all the others, and the sum has some 2⁸⁰ values.
+    weights = {item: 2**item for item in range(90)}
+    assert found.tail(weights, at_least=2**89 + 2**88) == found.probability({88: 1, 89: 1})

@@ -12,7 +12,7 @@ from support import FIXTURES
 from support.builders import graph
 
 import exact_round as er
-from exact_round.audit.association import _gaining_event, _increasing_events
+from exact_round.audit.association import _above, _gaining_event, _increasing_events
 from exact_round.walk.enumerator import Budget
 
 HALF, THIRD = Fraction(1, 2), Fraction(1, 3)
@@ -197,7 +197,7 @@ def test_the_flow_finds_a_gaining_event_just_when_there_is_one():
     assert len(events) == 168  # Dedekind's number
     for _ in range(300):
         gains = {value: rng.randint(-4, 4) + 3 - 2 * sum(value) for value in rng.sample(values, 16)}
-        event = _gaining_event(gains, Budget(999))
+        event = _gaining_event(gains, lambda low: [high for high in values if _above(high, low)], Budget(999))
         assert event in events
         assert (sum(map(gains.get, event)) > 0) == bool(event) == any(sum(map(gains.get, e)) > 0 for e in events)
         seen[bool(event)] += 1

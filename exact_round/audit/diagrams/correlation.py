@@ -19,7 +19,7 @@ from exact_round.rational import ONE, ZERO, Q
 
 
 def shifts(diagram: Diagram) -> Iterator[dict[int, Q]]:
-    """For each state, the mean outcome after going up less that after going down, where that is not 0."""
+    """For each state from the last, the mean outcome after going up less that after going down, where not 0."""
     gains = [dict.fromkeys(gain, ONE) for gain in diagram.gains]
     last_use = {child: number for number, _, _, up, _, down in diagram.backwards for child in (up, down)}
     # For each state that is still needed, the probability that each entry is raised from there on.
@@ -28,7 +28,9 @@ def shifts(diagram: Diagram) -> Iterator[dict[int, Q]]:
         rising, _ = diagram.odds[odds]
         high, means = ahead[up] | gains[up_gain], ahead[down] | gains[down_gain]
         shift = {entry: -means[entry] for entry in means.keys() - high.keys()}
-        shift |= {entry: value - low for entry, value in high.items() if value != (low := means.get(entry, ZERO))}
+        for entry, mean in high.items():
+            if mean != means.get(entry, ZERO):
+                shift[entry] = mean - means.get(entry, ZERO)
         for entry, change in shift.items():
             means[entry] = means.get(entry, ZERO) + rising * change
         ahead[number] = means
@@ -38,21 +40,32 @@ def shifts(diagram: Diagram) -> Iterator[dict[int, Q]]:
         yield shift
 
 
+def shifted(shift: Mapping[int, Q], holders: Mapping[int, Sequence[tuple[int, int]]]) -> dict[int, Q]:
+    """What one of the `shifts` adds to each function, by its number, times its scale. See `holders_of`."""
+    changes: dict[int, Q] = {}
+    for entry, change in shift.items():
+        for number, weight in holders.get(entry, ()):
+            term = change if weight == 1 else change * weight
+            changes[number] = changes[number] + term if number in changes else term
+    return changes
+
+
+def holders_of(functions: Iterable[Linear]) -> dict[int, list[tuple[int, int]]]:
+    """For each entry, the number of each function that weighs it, with that weight."""
+    holders: dict[int, list[tuple[int, int]]] = {}
+    for number, function in enumerate(functions):
+        for entry, weight in function.weights:
+            holders.setdefault(entry, []).append((number, weight))
+    return holders
+
+
 def failing_one_step(moves: Iterable[Mapping[int, Q]], groups: Sequence[Sequence[Linear]]) -> set[int]:
     """The groups in which one of these `shifts` moves two indicators the same way."""
-    indicators = [(number, function) for number, group in enumerate(groups) for function in group]
-    holders: dict[int, list[tuple[int, int]]] = {}
-    for indicator, (_, function) in enumerate(indicators):
-        for entry, weight in function.weights:
-            holders.setdefault(entry, []).append((indicator, weight))
+    group_of = [number for number, group in enumerate(groups) for _ in group]
+    holders = holders_of(function for group in groups for function in group)
     failing = set()
     for shift in moves:
-        changes: dict[int, Q] = {}
-        for entry, change in shift.items():
-            for indicator, weight in holders.get(entry, ()):
-                term = change if weight == 1 else change * weight
-                changes[indicator] = changes[indicator] + term if indicator in changes else term
-        ways = [(indicators[indicator][0], change > 0) for indicator, change in changes.items() if change]
+        ways = [(group_of[indicator], change > 0) for indicator, change in shifted(shift, holders).items() if change]
         if len(set(ways)) < len(ways):
             failing |= {number for (number, _), times in Counter(ways).items() if times > 1}
     return failing

@@ -52,10 +52,10 @@ class Diagram:
             for _, rising, up_gain, up, down_gain, down in forks
         ]
         self.backwards = [(number, *node) for number, node in enumerate(self.nodes)][::-1]
-        """Each state after its number, from the last to the first. Plain tuples unpack twice as fast."""
+        """Each state's number and `Node`, from the last state to the first. Plain tuples unpack twice as fast."""
         self.odds = [(Q(*pair), 1 - Q(*pair)) for pair in odds]
         self.improper = [rising for rising, _ in self.odds if not 0 < rising < 1]
-        """With no such probability of a move, every path can happen."""
+        """The moves' probabilities that are not strictly between 0 and 1. With none, every path can happen."""
         self.base, self.gains = _decoded(list(gains), [state for state in states if isinstance(state, End)])
         self.raised = {entry for gain in self.gains for entry in gain}
         self._ends: dict[Linear, list[set[int]]] = {}
@@ -95,10 +95,17 @@ class Diagram:
         """Outcomes among which each entry, and each of these functions, has its least value and its greatest."""
         paths = [self._best({}), *(path for each in functions if len(each.weights) > 1 for path in self.ends(each))]
         never, always = self.raised.difference(*paths), self.raised.intersection(*paths)
-        while never and never & (path := self._best(dict.fromkeys(never, 1))):
+        # Add paths that raise an entry which none has raised so far, and then paths that leave one down.
+        while never:
+            path = self._best(dict.fromkeys(never, 1))
+            if never.isdisjoint(path):
+                break
             paths.append(path)
             never -= path
-        while always and always - (path := self._best(dict.fromkeys(always, -1))):
+        while always:
+            path = self._best(dict.fromkeys(always, -1))
+            if always <= path:
+                break
             paths.append(path)
             always &= path
         outcomes = (tuple([value + (entry in path) for entry, value in enumerate(self.base)]) for path in paths)

@@ -9,7 +9,7 @@ from itertools import combinations_with_replacement
 from flint import fmpq_poly
 
 from exact_round.audit.correlation import Failure, SubsetSearch, Unsettled
-from exact_round.audit.diagrams.correlation import failing_one_step, shifts
+from exact_round.audit.diagrams.correlation import failing_one_step, holders_of, shifted, shifts
 from exact_round.audit.diagrams.diagram import Diagram, Linear
 from exact_round.audit.diagrams.states import Transition, states_of
 from exact_round.audit.law import Law, ListedLaw, Member, Table, tabulate
@@ -22,7 +22,13 @@ MAX_QUERY = 1_000_000
 """The budget of a query, in states. Each pair of a state and a partial sum costs a part of one."""
 
 
+def _query_budget() -> Budget:
+    return Budget(MAX_QUERY, advice="The quantity takes too many values; ask about fewer edges or weights")
+
+
 class DiagramLaw(Law):
+    """Answers from any diagram, however many means one of its moves shifts."""
+
     def __init__(self, diagram: Diagram) -> None:
         self.diagram = diagram
 
@@ -57,8 +63,33 @@ class DiagramLaw(Law):
         return DiagramLaw(Diagram(states_of(0, self._agreeing(fixed)[1], self.diagram.base)))
 
     def joint(self, forms: Sequence[Form]) -> Table:
-        advice = "The quantity takes too many values; ask about fewer edges or weights"
-        return self._joint(forms, Budget(MAX_QUERY, advice=advice))
+        return self._joint(forms, _query_budget())
+
+    def between(self, form: Form, low: Q | None, high: Q | None) -> Q:
+        """A path is followed only while it may still end inside the bounds or outside them."""
+        diagram, budget = self.diagram, _query_budget()
+        constant, scale, weights = diagram.linear(form)
+        steps = diagram.steps(dict(weights))
+        most = diagram.greatest(steps)
+        least = [-each for each in diagram.greatest([-step for step in steps])]
+        bottom = least[0] if low is None else int(((low - constant) * scale).ceil())
+        top = most[0] if high is None else int(((high - constant) * scale).floor())
+        inside = ZERO
+        # For each state, the probability of coming to it with each sum of steps.
+        reached = {0: {0: ONE}}
+        for number in range(len(most)):
+            if not (sums := reached.pop(number, None)):
+                continue
+            budget.spend(pasts=len(sums) - 1)
+            for earlier, chance in sums.items():
+                lowest, highest = earlier + least[number], earlier + most[number]
+                if bottom <= lowest and highest <= top:
+                    inside += chance
+                elif bottom <= highest and lowest <= top:
+                    for probability, gain, child in diagram.branches(number):
+                        chances, later = reached.setdefault(child, {}), earlier + steps[gain]
+                        chances[later] = chances.get(later, ZERO) + chance * probability
+        return inside
 
     def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
         """The mean of a product is the sum, over the branches, of what each adds times what it and earlier ones add.
@@ -76,7 +107,8 @@ class DiagramLaw(Law):
                 earlier[child] = earlier.get(child, zero) + (before + gains[gain] * reach) * chance
                 if diagram.gains[gain]:
                     halves[gain] += (before + gains[gain] * (reach / 2)) * chance
-        sums, means = [zero] * len(forms), [value_at(form, self.mean) - value_at(form, diagram.base) for form in forms]
+        means = [value_at(form, self.mean) - value_at(form, diagram.base) for form in forms]
+        sums = [zero] * len(forms)
         for weights, half in zip(gains, halves, strict=True):
             for place, weight in enumerate(weights.coeffs()):
                 if weight:
@@ -84,12 +116,12 @@ class DiagramLaw(Law):
         pairs = combinations_with_replacement(range(len(forms)), 2)
         return {(i, j): sums[i][j] + sums[j][i] - means[i] * means[j] for i, j in pairs}
 
-    def counts(self, group: Sequence[Member]) -> Mapping[int, Q]:
+    def counts(self, group: Sequence[Member], size: int) -> Mapping[int, Q]:
         weights: dict[int, Number] = {}
-        for member in group:
+        for member in group[:size]:
             for entry, weight in member.weights.items():
                 weights[entry] = weights.get(entry, 0) + weight
-        floor = sum(member.floor for member in group)
+        floor = sum(member.floor for member in group[:size])
         return {int(value) - floor: chance for (value,), chance in self._joint([weights], Budget(sys.maxsize)).items()}
 
     def to_search(self, groups: Sequence[Sequence[Member]]) -> Collection[int]:
@@ -104,7 +136,7 @@ class DiagramLaw(Law):
         """Pairs are read from the covariances. Larger subsets need the group's joint distribution."""
         forms = [member.weights for member in group]
         means = [value_at(weights, self.mean) - floor for weights, floor in group]
-        for (i, j), covariance in self.covariances(forms).items():
+        for (i, j), covariance in sorted(self.covariances(forms).items()):
             if i != j and covariance > search.tolerance:
                 return Failure((i, j), 1, means[i] * means[j] + covariance, means[i] * means[j])
         try:
@@ -125,18 +157,24 @@ class DiagramLaw(Law):
         diagram = self.diagram
         rises = {entry: value - diagram.base[entry] for entry, value in fixed.items()}
         steps = diagram.steps({entry: 1 if rise else -1 for entry, rise in rises.items()})
-        most, ahead = diagram.greatest(steps), [ONE] * (len(diagram.nodes) + 1)
+        most = diagram.greatest(steps)
         if any(rise not in (0, 1) for rise in rises.values()) or most[0] != total(rises.values()):
             return ZERO, lambda number: []
+        # For each state, the probability that the rest of the path agrees.
+        ahead = [ONE] * (len(diagram.nodes) + 1)
 
         def ways(number: int) -> Iterator[tuple[Q, int, int]]:
             for chance, gain, child in diagram.branches(number) if number < len(diagram.nodes) else ():
                 if steps[gain] + most[child] == most[number]:
                     yield chance * ahead[child], gain, child
 
+        def transitions(number: int) -> list[Transition[int]]:
+            given = ahead[number]
+            return [Transition(share / given, diagram.gains[gain], child) for share, gain, child in ways(number)]
+
         for number in reversed(range(len(diagram.nodes))):
             ahead[number] = sum((share for share, _, _ in ways(number)), ZERO)
-        return ahead[0], lambda n: [Transition(p / ahead[n], diagram.gains[gain], child) for p, gain, child in ways(n)]
+        return ahead[0], transitions
 
     def _joint(self, forms: Sequence[Form], budget: Budget) -> Table:
         """The functions' values are followed as the digits of one number."""
@@ -150,7 +188,8 @@ class DiagramLaw(Law):
             base = 1 + sum(abs(weight) for _, weight in function.weights)
             weights.update({entry: unit * weight for entry, weight in function.weights})
             digits.append((function, least, unit, base))
-            unit, offset = unit * base, offset + unit * least
+            offset += unit * least
+            unit *= base
 
         def values(number: int) -> list[Q]:
             number -= offset
@@ -188,3 +227,27 @@ class DiagramLaw(Law):
             rising, _ = self.diagram.odds[odds]
             yield Fork(first - kind, rising, lead, first - up, 0, first - down)
         yield End(first, lambda gains: point(offsets[0] + gains))
+
+
+class WalkLaw(DiagramLaw):
+    """The diagram of one of our own walks, in which a move shifts the means of few entries."""
+
+    def given(self, fixed: Mapping[int, Number]) -> "WalkLaw":
+        return WalkLaw(super().given(fixed).diagram)
+
+    def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
+        """The sum of p·q·s·sᵀ over the states, each times the probability of passing it, where s is its shift.
+
+        That is because the mean outcome changes by q·s on the branch of probability p, and by −p·s on the other. These
+        changes have mean 0 and are uncorrelated. Only the pairs that some move shifts together cost anything.
+        """
+        functions = [self.diagram.linear(form) for form in forms]
+        holders = holders_of(functions)
+        sums: dict[tuple[int, int], Q] = {}
+        for (number, odds, *_), shift in zip(self.diagram.backwards, self._shifts, strict=True):
+            if changes := sorted(shifted(shift, holders).items()):
+                rising, falling = self.diagram.odds[odds]
+                weight = self.reach[number] * (rising * falling)
+                for (i, first), (j, second) in combinations_with_replacement(changes, 2):
+                    sums[i, j] = sums.get((i, j), ZERO) + weight * (first * second)
+        return {(i, j): value / (functions[i].scale * functions[j].scale) for (i, j), value in sums.items()}

@@ -11,12 +11,15 @@ to one of its two sides, and the settled value to the other, until single edges 
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from exact_round.audit.diagrams.diagram import Linear
+from exact_round.audit.diagrams.correlation import holders_of
+from exact_round.audit.diagrams.diagram import Diagram, Linear
 from exact_round.audit.diagrams.law import DiagramLaw
 from exact_round.audit.diagrams.states import Transition, states_of
-from exact_round.rational import Q
+from exact_round.model.prepared import Form
+from exact_round.rational import ZERO, Q
 from exact_round.walk.cycles import CycleWalk
 from exact_round.walk.enumerator import Budget, End, Fork
 
@@ -29,8 +32,16 @@ class Exchange(NamedTuple):
     settler: int
 
 
-def star_states(start: CycleWalk, budget: Budget) -> list[Fork | End] | None:
-    """The states of the diagram, or None if the walk is not made of exchanges.
+class Stars(NamedTuple):
+    """A whole walk. `ends` has each edge's chance of being raised if no two ever change places."""
+
+    exchanges: Sequence[Exchange]
+    ends: dict[int, Q]
+    floors: Sequence[int]
+
+
+def follow_stars(start: CycleWalk, budget: Budget) -> Stars | None:
+    """The walk as exchanges, or None if it is not of that kind.
 
     A second walk takes the other side of every exchange, and must be offered the same moves under the new names.
     """
@@ -43,10 +54,9 @@ def star_states(start: CycleWalk, budget: Budget) -> list[Fork | End] | None:
     edge_at = {place: edge for edge, place in enumerate(places)}
     walk, mirror = start.fork(), start.fork()
     twin = list(range(len(places)))
-    exchanges = []
-    # Each edge's chance of being raised if no two ever change places.
-    ends = {}
+    exchanges, ends = [], {}
     while move := walk.offer():
+        budget.spend(1)
         moved = [edge_at[place] for place in move.direction]
         before, other = walk.fork(), walk.fork()
         walk.take(True)
@@ -71,7 +81,7 @@ def star_states(start: CycleWalk, budget: Budget) -> list[Fork | End] | None:
         twin[keeper], twin[settler] = twin[settler], twin[keeper]
         exchanges.append(Exchange(move.probability, places[keeper], places[settler]))
         ends |= {places[edge]: Q(walk.raised()[edge]) for edge in moved if edge not in walk.floating()}
-    return _backwards(exchanges, ends, network.floors, budget) if len(ends) == len(places) else None
+    return Stars(exchanges, ends, network.floors) if len(ends) == len(places) else None
 
 
 def _at(walk: CycleWalk, edge: int) -> tuple[object, int]:
@@ -97,10 +107,9 @@ _State: TypeAlias = tuple[int, _Pending]
 """How many coins have been tossed, and a stack of sides, each with the value that its remainder ends at."""
 
 
-def _backwards(
-    exchanges: Sequence[Exchange], ends: dict[int, Q], floors: Sequence[int], budget: Budget
-) -> list[Fork | End]:
-    """A side is an edge, or ~k for all that met in exchange k."""
+def star_states(stars: Stars, budget: Budget) -> list[Fork | End]:
+    """The states of the diagram. A side is an edge, or ~k for all the edges that met in exchange k."""
+    exchanges, ends, floors = stars
     side = {edge: edge for edge in ends}
     size = dict.fromkeys(ends, 1)
     sides = []
@@ -132,7 +141,11 @@ def _backwards(
 
 
 class StarLaw(DiagramLaw):
-    """The diagram runs backwards, so the one-step inequality is taken from the form of an exchange instead."""
+    """The diagram runs backwards, so whatever depends on single moves is taken from the exchanges."""
+
+    def __init__(self, diagram: Diagram, stars: Stars) -> None:
+        super().__init__(diagram)
+        self._stars = stars
 
     def failing_one_step(self, groups: Sequence[Sequence[Linear]]) -> set[int]:
         """A move shifts one edge up and at most one down. So it passes for positive weights on disjoint edges."""
@@ -142,3 +155,37 @@ class StarLaw(DiagramLaw):
             if len(dict(terms)) < len(terms) or any(weight < 0 for _, weight in terms):
                 failing.add(number)
         return failing
+
+    def covariances(self, forms: Sequence[Form]) -> dict[tuple[int, int], Q]:
+        """Two edges owe their whole covariance to the exchange in which their sides meet."""
+        functions = [self.diagram.linear(form) for form in forms]
+        sums: dict[tuple[int, int], Q] = {}
+
+        def add_products(factor: Q, one: dict[int, Q], other: dict[int, Q]) -> None:
+            """Add the outer product of two vectors, and its transpose."""
+            for j, second in other.items():
+                for i, first in one.items():
+                    pair, term = (min(i, j), max(i, j)), factor * second * first
+                    sums[pair] = sums.get(pair, ZERO) + (2 * term if i == j else term)
+
+        # For each remainder, each function's mean weight on the edge that holds it.
+        held: dict[int, dict[int, Q]] = {}
+        for edge, holders in holders_of(functions).items():
+            held[edge] = {number: Q(weight, functions[number].scale) for number, weight in holders}
+            chance = self.mean[edge] - self.diagram.base[edge]
+            add_products(chance * (1 - chance) / 2, held[edge], held[edge])
+        for (chance, keeper, settler), lead in zip(self._stars.exchanges, self._leads, strict=True):
+            one, other = held.get(keeper, {}), held.pop(settler, {})
+            add_products(-chance * (1 - chance) * lead**2, one, other)
+            held[keeper] = {n: chance * one.get(n, ZERO) + (1 - chance) * other.get(n, ZERO) for n in one | other}
+        return sums
+
+    @cached_property
+    def _leads(self) -> list[Q]:
+        """For each exchange, its keeper's mean less its settler's, on the branch where they stay in place."""
+        means, leads = dict(self._stars.ends), []
+        for chance, keeper, settler in reversed(self._stars.exchanges):
+            leads.append(means[keeper] - means[settler])
+            means[keeper] -= (1 - chance) * leads[-1]
+            means[settler] += (1 - chance) * leads[-1]
+        return leads[::-1]
