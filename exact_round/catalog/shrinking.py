@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 MAX_TRIALS = 400
 FEW_EDGES = 50
-"""With more edges than this, changes of single edges and numbers are too many to try."""
+"""With more edges than this, changes of single numbers and of pairs are too many to try."""
 _SIMPLE = [Fraction(1, 2), Fraction(1, 3), Fraction(2, 3), Fraction(1, 4), Fraction(3, 4)]
 
 
@@ -111,10 +111,10 @@ def simpler_graphs(data: Data) -> Iterator[Data]:
         for place, edge in enumerate(edges):
             stars.setdefault(edge[end], []).append(place)
         yield from _without_some(data, list(stars.values()))
-    if 0 < len(edges) <= FEW_EDGES:
-        yield from (_without_edges(data, [place]) for place in range(len(edges)) if len(edges) > 1)
-        if "x" in edges[0]:
-            yield from _simpler_points(data, list(_trails(edges, ends)))
+    if len(edges) > 1:
+        yield from (_without_edges(data, [place]) for place in range(len(edges)))
+    if edges and "x" in edges[0]:
+        yield from _simpler_points(data, list(_trails(edges, ends)) if len(edges) <= FEW_EDGES else [])
 
 
 def _simpler_points(data: Data, trails: Sequence[Sequence[int]]) -> Iterator[Data]:

@@ -108,6 +108,22 @@ def test_shrinking_leaves_only_the_fields_and_numbers_that_matter():
     assert 5 <= edge["time"] < 10
 
 
+@pytest.mark.parametrize("problem", ["bipartite", "overlay"])
+def test_a_witness_that_must_be_large_loses_every_spare_edge(problem):
+    def fails(candidate):
+        return sum(0 < edge["x"] < 1 for edge in candidate.to_dict()["edges"]) >= 64
+
+    assert size_of(shrinking.shrink(corpus.large(problem, 100, 0), fails, shrinking.simpler)) == 64
+
+
+def test_a_witness_that_must_be_large_gets_simple_values():
+    family = FAMILIES["vector"]
+    found = shrinking.shrink(
+        corpus.large("bipartite", 100, 0, family), lambda each: size_of(each) >= 64, family.simpler
+    )
+    assert family.rows(found) == [[0.5] * 64]
+
+
 def test_an_instance_with_no_edges_is_shrunk_to_itself():
     empty = er.instance({"problem": "bipartite", "edges": []})
     assert shrinking.shrink(empty, lambda candidate: True, shrinking.simpler) == empty
