@@ -10,8 +10,6 @@ from exact_round.audit.distribution import Distribution
 from exact_round.errors import counted
 from exact_round.formats.json_text import instance_text
 from exact_round.model.guarantees import Guarantee
-from exact_round.oracle.case import Case
-from exact_round.oracle.inputs.families import AS_MANY_AS_ENTRIES
 from exact_round.oracle.selection import ACCEPTS
 from exact_round.oracle.trial import Trial
 from exact_round.oracle.witnesses import instance_lines, short, worded
@@ -80,7 +78,10 @@ class SamplerReport(Reported):
     """In a pass: why no larger instance was tried, if the user's `size` or the code's own refusal is the cause."""
     assumption: str
     """With `memoryless`: what the verdict assumes of the code."""
-    _small: Sequence[Case] = field(repr=False, compare=False)
+    _sum_is_length: bool = field(repr=False, compare=False)
+    _largest_small: int = field(repr=False, compare=False)
+    _unit: int = field(repr=False, compare=False)
+    """Each entry is rounded to a multiple of this."""
     _failures: Mapping[str, Trial] = field(repr=False, compare=False)
 
     @property
@@ -121,7 +122,7 @@ def headline(report: SamplerReport) -> str:
     if not report.holds:
         return f"FAILS as {kind}{assumes}"
     words = [f"passes as {kind}"]
-    if report._small[0].setup.family is AS_MANY_AS_ENTRIES:
+    if report._sum_is_length:
         words.append("where the sum is the length")
     if refused:
         words.append(f"on the {report.instances - refused} of {report.instances} instances that it takes")
@@ -132,7 +133,7 @@ def headline(report: SamplerReport) -> str:
     else:
         words.append("on samples (too few to judge its bias)" if report.bias_ruled_out else "on samples")
     if report.large_instances or report.stopped_by:
-        words[-1] += f" up to {max(case.size for case in report._small)} edges"
+        words[-1] += f" up to {report._largest_small} edges"
     if report.large_instances:
         words.append(f"and on {'samples' if report.mode == 'exact' else 'fewer samples'} up to {report.sizes[-1]:,}")
     return ", ".join(words) + (f"; {report.stopped_by}" if report.stopped_by else "") + assumes
@@ -140,8 +141,8 @@ def headline(report: SamplerReport) -> str:
 
 def _telling_bias(report: SamplerReport) -> Fraction | None:
     """Code that rounds to the nearest value is off by half a unit at most, so a bound that wide says nothing."""
-    bias, unit = report.bias_ruled_out, report._small[-1].prepared.claims.step
-    return None if bias and is_integral(report.problem) and 2 * bias >= unit else bias
+    bias = report.bias_ruled_out
+    return None if bias and is_integral(report.problem) and 2 * bias >= report._unit else bias
 
 
 def _places(failures: Mapping[str, Trial]) -> tuple[dict[str, str], list[Part]]:

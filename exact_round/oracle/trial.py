@@ -1,5 +1,6 @@
 """All that is known of the code on one instance."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -136,11 +137,15 @@ def on_some_paths(case: Case, met: Mapping[Outcome, Fraction]) -> list[Verdict]:
         # The search might yet have shown that the code computes in floats, so it is allowed a float's errors.
         met = {outcome: p for outcome, p in met.items() if all(type(value) is int for value in outcome)}
         tolerance += float_tolerance([case.checked])
+    chances: dict[str, Fraction] = defaultdict(Fraction)
+    for outcome, chance in met.items():
+        for name in broken_by(case, [outcome]):
+            chances[name] += chance
     cause = {"cause": "the time limit ended the search, so these figures are of the paths so far"}
     return [
         Verdict(each.name, Standing.BROKEN, with_parts(each, cause))
         for each in case.on_outcomes(table_of(met), "probability")
-        if sum(p for outcome, p in met.items() if each.name in broken_by(case, [outcome])) > fraction(tolerance)
+        if chances[each.name] > fraction(tolerance)
     ]
 
 

@@ -46,6 +46,10 @@ def hides_its_choices(x, coin, watch):
     return pivotal(x, lambda p: random.random() < p, watch)
 
 
+def rarely_takes_all(x, coin, watch):
+    return [1] * len(x) if coin(2**-14) else pivotal(x, coin, watch)
+
+
 def rarely_crashes(x, coin, watch):
     if coin(2**-30):
         raise IndexError("one past the end")

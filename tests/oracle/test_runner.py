@@ -1,5 +1,6 @@
 """A pass is a fixed amount of work, which reaches size, the real generator and the line of the fault."""
 
+import pickle
 import sys
 import time
 from fractions import Fraction
@@ -25,6 +26,7 @@ from exact_round.oracle.selection import CORRELATIONS, Selection
 from exact_round.oracle.statistical.generator import period, winning_bet
 from exact_round.oracle.subject.answers import Response, trail_of
 from exact_round.oracle.subject.children import OutOfTime, Patience
+from exact_round.oracle.subject.program import Program
 from exact_round.oracle.subject.question import Question
 from exact_round.problems import PROBLEMS
 from exact_round.rational import Q
@@ -133,6 +135,34 @@ def test_a_wrong_outcome_on_an_unfinished_search_of_paths_is_a_failure(chance, t
     else:
         with pytest.raises(er.LimitError, match="every path on 1 instance"):
             er.check_sampler(sampler, **options)
+
+
+@pytest.mark.parametrize(
+    ("sampler", "tolerance", "fails"),
+    [("rarely_takes_all", None, True), ("rarely_takes_all", 1e-3, False), ("pivotal", None, False)],
+)
+def test_a_wrong_outcome_on_a_programs_unfinished_search_is_a_failure(sampler, tolerance, fails, monkeypatch):
+    usual = Program.scripted
+
+    def scripted(self, question, seed, scripts):
+        if len(scripts) > 100:
+            self.patience.deadline = 0
+            raise OutOfTime
+        return usual(self, question, seed, scripts)
+
+    monkeypatch.setattr(Program, "scripted", scripted)
+    if fails:
+        report = by_coins(sampler, [0.5] * 24, tolerance=tolerance)
+        assert failing(report.guarantees) == {"degrees"} and "marginals" in report.not_judged
+        assert 0 < witness(report, "degrees")["total_probability"] <= 2**-14
+    else:
+        with pytest.raises(er.LimitError, match="every path on 1 instance"):
+            by_coins(sampler, [0.5] * 24, tolerance=tolerance)
+
+
+def test_a_pass_can_be_sent_to_another_process():
+    report = er.check_sampler(draw, instances=[0.5, 0.5], family="k-of-n", takes="array")
+    assert report.holds and str(pickle.loads(pickle.dumps(report))) == str(report)
 
 
 def test_a_failure_in_the_other_lane_is_reported_at_the_time_limit(monkeypatch):

@@ -7,6 +7,7 @@ from exact_round.audit.distribution import Distribution
 from exact_round.errors import ExactRoundError, counted
 from exact_round.model.guarantees import with_parts
 from exact_round.oracle.coverage import rules_reached
+from exact_round.oracle.inputs.families import AS_MANY_AS_ENTRIES
 from exact_round.oracle.iterations.wording import INVARIANTS, UNBIASED, Remark
 from exact_round.oracle.own_point import has_point
 from exact_round.oracle.report import SamplerReport
@@ -78,7 +79,9 @@ def summary(
         not_judged=[] if is_complete else _not_judged(shown, lines, bool(watched)),
         stopped_by=stopped_by,
         assumption=next((trial.assumption for trial in failing or trials if trial.assumption), ""),
-        _small=[trial.case for trial in trials if not trial.case.large],
+        _sum_is_length=family is AS_MANY_AS_ENTRIES,
+        _largest_small=max((trial.case.size for trial in trials if not trial.case.large), default=0),
+        _unit=shown.case.prepared.claims.step,
         _failures=failures,
     )
 
