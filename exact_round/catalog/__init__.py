@@ -21,6 +21,5 @@ EXAMPLES: Mapping[str, Examples] = {
 
 def on_random_graph(problem: str, pick: Pick, max_edges: int, max_weight: int = 1) -> Data:
     """An instance on a small graph."""
-    return {"format": 1, "problem": problem} | EXAMPLES[problem].on_graph(
-        weighted_graph(pick, max_edges, max_weight), pick
-    )
+    graph = weighted_graph(pick, max_edges, max_weight)
+    return {"format": 1, "problem": problem} | EXAMPLES[problem].on_graph(graph, pick)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exact_round.catalog.examples import Examples, Extension, Grid
+from exact_round.catalog.examples import Branches, Examples, Extension, Grid
 from exact_round.catalog.generators import Weighted, graph_of
 from exact_round.catalog.grids import GRAPHS, VALUES, points
 from exact_round.catalog.mixtures import mixture, thinned
@@ -47,7 +47,7 @@ _GROUPS = Extension(
 )
 EXAMPLES = Examples(
     Grid(f"{GRAPHS}; {VALUES}", _grid),
-    {"P1, P2, P3": TRAILS, "Theorem 4.4": TRAILS, "Corollary 4.5": TRAILS},
+    [Branches(claim, TRAILS) for claim in ("P1, P2, P3", "Theorem 4.4", "Corollary 4.5")],
     on_graph=lambda graph, pick: _fields(graph),
     mixed=lambda pick, size, style: _fields(thinned(mixture(pick, size, style), pick)),
     long_style=WHOLE,  # Dependent rounding needs no elimination, so it gets many nodes.

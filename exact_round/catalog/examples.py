@@ -1,8 +1,8 @@
 """The instances that a problem or a family brings for sweeps and for the oracle. Each is valid by construction."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from exact_round.catalog import shrinking
 from exact_round.catalog.generators import Matrix, Pick, Weighted
@@ -11,9 +11,29 @@ from exact_round.model.fields import Data
 from exact_round.run.instance import Instance
 
 HardCases: TypeAlias = Sequence[tuple[str, str, Data]]
-"""The name of each, what it tests, and its fields."""
+"""A table with the name of each hard case, what it tests, and its fields."""
 Plain: TypeAlias = Sequence[Any]
 """A family's instance in its plain form: a `Matrix`, or a whole program's arguments."""
+
+
+class HardCase(NamedTuple):
+    """An instance on which code often breaks. `why` says what it tests."""
+
+    name: str
+    why: str
+    instance: Instance
+
+
+class Branches(NamedTuple):
+    """The cases in the proof of one claim, by the names that a walk gives to `walk.cases.reach`."""
+
+    claim: str
+    cases: Sequence[str]
+    """A sweep counts for the claim only if it reaches them all."""
+    near_misses: Sequence[str] = ()
+    """Where a rule only just fails to apply. The hard cases reach these too; a sweep need not."""
+    method: str | None = None
+    """The one whose walk has them, if the problem has several."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +54,7 @@ class Extra:
 
 @dataclass(frozen=True)
 class Extension:
-    """Code that is not meant for it cannot get all the `simplest` right. Code that does is held to the `hard` ones."""
+    """A kind of instance that code may not be meant for. If it rounds all the `simplest`, it gets the `hard` ones."""
 
     name: str
     simplest: Sequence[Data]
@@ -46,16 +66,13 @@ class Examples:
     """A problem's grid, generators and hard cases."""
 
     grid: Grid
-    cases: Mapping[str, Sequence[str]]
-    """The claims that its sweep is about, each with the names that `walk.cases.reach` must get before it is swept."""
+    branches: Sequence[Branches]
     on_graph: Callable[[Weighted, Pick], Data]
     """An instance on a given graph, such as each of the `HARD_GRAPHS`."""
     mixed: Callable[[Pick, int, Style], Data]
     """An instance with nearly this many edges, and no more, in which some rows are tight. It is feasible without x."""
     extras: Sequence[Extra] = ()
     hard_cases: HardCases = ()
-    near_misses: Sequence[str] = ()
-    """The names given to `reach` where a rule only just fails to apply. The hard cases reach them; a sweep need not."""
     graph_as: str = ""
     """What `on_graph` makes of a graph, in words, if the graph's own description no longer fits."""
     small: int = 0
@@ -67,10 +84,20 @@ class Examples:
     for_method: Callable[[Data, str | None], Data] = lambda data, method: data
     """One of our instances, as this method can take it."""
     for_own_lp: Callable[[Instance, int, bool], Instance] = lambda checked, turn, large: checked
-    """One of our instances, made feasible without its point, for code that solves the LP itself."""
+    """One of our instances, made feasible without its point, for code that solves the LP itself. The other arguments
+    are its number in the test, and whether it is large."""
     own_lp_families: Sequence[str] = ()
     """The families whose hard cases such code gets too."""
     simpler: Callable[[Instance], Iterable[Data]] = shrinking.simpler
+
+    @property
+    def cases(self) -> dict[str, list[str]]:
+        """Those of each claim, as a sweep names them."""
+        found: dict[str, list[str]] = {}
+        for each in self.branches:
+            named = [f"{each.method}: {case}" if each.method else case for case in each.cases]
+            found.setdefault(each.claim, []).extend(named)
+        return found
 
 
 @dataclass(frozen=True)
@@ -84,8 +111,3 @@ class FamilyExamples:
     """With nearly this many entries, and no more."""
     mend: Callable[[Matrix], Matrix] = lambda rows: rows
     """It brings a matrix that shrinking has changed back into the family, if it can."""
-
-
-def by_method(method: str, *cases: str) -> list[str]:
-    """The names of cases, in a problem that has several methods."""
-    return [f"{method}: {case}" for case in cases]

@@ -6,7 +6,7 @@ from itertools import product
 from math import ceil
 
 from exact_round.catalog.bipartite import TRAILS
-from exact_round.catalog.examples import Examples, Extra, Grid, HardCases, by_method
+from exact_round.catalog.examples import Branches, Examples, Extra, Grid, HardCases
 from exact_round.catalog.generators import Pick, Weighted, cells, left_degrees, right_degrees, scaled_to_one
 from exact_round.catalog.grids import GRAPHS, points, shapes
 from exact_round.catalog.mixtures import mixture, mostly_tight
@@ -112,15 +112,14 @@ _WITH_RIVALS = Extra(
 )
 EXAMPLES = Examples(
     Grid(f"{GRAPHS}; whole values from 0 to {{denominator}}; the paper's λ, and λ = 1", _grid),
-    {
-        "Theorem 4.2": by_method("additive", *D1_D2, MODIFIED, *D3),
-        "Corollary 4.3": by_method("configuration", *TRAILS, "step 3(d) has a fractional good"),
-    },
+    [
+        Branches("Theorem 4.2", [*D1_D2, MODIFIED, *D3], NOT_D3, method="additive"),
+        Branches("Corollary 4.3", [*TRAILS, "step 3(d) has a fractional good"], method="configuration"),
+    ],
     on_graph=_on_graph,
     mixed=_mixed,
     extras=[_SUPPLIED, _WITH_RIVALS],
     hard_cases=_HARD_CASES,
-    near_misses=by_method("additive", *NOT_D3),
     graph_as="as persons and goods, with values from 0 to 6 in place of x",
     small=10,
     long_style=None,

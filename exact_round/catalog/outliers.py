@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import product
 
 from exact_round.catalog import scheduling
-from exact_round.catalog.examples import Examples, Extra, Grid, HardCases, by_method
+from exact_round.catalog.examples import Branches, Examples, Extra, Grid, HardCases
 from exact_round.catalog.generators import Pick, Weighted, left_degrees, one_of
 from exact_round.catalog.grids import GRAPHS, VALUES, points
 from exact_round.catalog.mixtures import mixture, thinned
@@ -20,6 +20,8 @@ from exact_round.run.result import solve
 _STEP_2 = "D1′", "D2′"
 _NOT_STEP_2 = "not D1′, two jobs", "not D2′, two machines"
 _CONFIGS = [f"Config-{number}" for number in range(1, 6)]
+_STEPS = [*_STEP_2, "step 3 drops a load", "step 3 drops an assignment"]
+_STEPS += [f"last iteration in {name}" for name in _CONFIGS]
 _GRID = (
     f"{GRAPHS}; {VALUES} that runs no job more than once; times 1 or 3; profits 0, 1 or 2; the profit and budget of x"
 )
@@ -56,7 +58,8 @@ def _fair(data: Data) -> Data:
 
 def _grid(edges: int, denominator: int, epsilons: Sequence[str | None] = ("1/10", "1/2")) -> Iterator[Data]:
     for graph in points(edges, denominator):
-        if max((shares := left_degrees(graph)).values()) <= 1:
+        shares = left_degrees(graph)
+        if max(shares.values()) <= 1:
             for each in product(scheduling.timings(graph, (1, 3)), product((0, 1, 2), repeat=len(shares)), epsilons):
                 yield _market(*each)
 
@@ -195,31 +198,26 @@ _STEP_3: HardCases = (
 )
 EXAMPLES = Examples(
     Grid(f"{_GRID}; ε = 1/10 or 1/2", _grid),
-    {
-        "Theorem 3.1": [*_STEP_2, "step 3 drops a load", "step 3 drops an assignment"]
-        + [f"last iteration in {name}" for name in _CONFIGS]
-    },
+    [Branches("Theorem 3.1", _STEPS, [*_NOT_STEP_2, "not step 3, a light machine"])],
     on_graph=lambda graph, pick: _on_graph(graph, pick) | {"epsilon": one_of(pick, ("1/2", "1/10", "2"))},
     mixed=_mixed,
     extras=[Extra(_CYCLES, _cyclic_vertices)],
     hard_cases=[*_CONFIGURATIONS, *_STEP_3],
-    near_misses=[*_NOT_STEP_2, "not step 3, a light machine"],
     graph_as=_GRAPH_AS,
     small=8,
     for_own_lp=_for_own_lp,
 )
 FAIR_EXAMPLES = Examples(
     Grid(f"{_GRID}; the fairness of x", lambda edges, denominator: map(_fair, _grid(edges, denominator, [None]))),
-    {
-        "Theorem 3.3": by_method("matching", *scheduling.D1_D2, scheduling.MODIFIED)
-        + by_method("paper", *_STEP_2, *(f"a vertex in {name}" for name in _CONFIGS))
-    },
+    [
+        Branches("Theorem 3.3", [*scheduling.D1_D2, scheduling.MODIFIED], method="matching"),
+        Branches("Theorem 3.3", [*_STEP_2, *(f"a vertex in {name}" for name in _CONFIGS)], _NOT_STEP_2, method="paper"),
+    ],
     on_graph=lambda graph, pick: _fair(_on_graph(graph, pick)),
     mixed=lambda pick, size, style: _fair(_mixed(pick, size, style)),
     extras=[Extra(_CYCLES, lambda: map(_fair, _cyclic_vertices()))],
     hard_cases=[(name, why, _fair(_market(data["edges"]))) for name, why, data in scheduling.WITHOUT_CAPACITIES]
     + [(name, "as in outliers, for the method paper", _fair(data)) for name, _, data in _CONFIGURATIONS],
-    near_misses=by_method("paper", *_NOT_STEP_2),
     graph_as=_GRAPH_AS,
     small=8,
 )

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import product
 from math import ceil
 
-from exact_round.catalog.examples import Examples, Extra, Grid, HardCases, by_method
+from exact_round.catalog.examples import Branches, Examples, Extra, Grid, HardCases
 from exact_round.catalog.generators import Pick, Weighted, one_of, right_degrees, totals, weighted_cells
 from exact_round.catalog.grids import GRAPHS, VALUES, points
 from exact_round.catalog.mixtures import SMALL, mixture, mostly_tight, thinned
@@ -17,6 +17,7 @@ from exact_round.model.fields import Data
 
 _BOTH_DROP = "D1″, one variable", "D1″, two variables", "a weight of one variable"
 _BOTH_KEEP = "not D1″, two variables and slack", "not D1″, three variables and tight", "a weight of two kept"
+_PAPER = "a colour of four dropped", "a colour of five kept"
 _SHARP = "a weight of three in one colour", "a colour of two dropped", "a colour of three kept"
 _GRID = "that keeps the colours; weights 1 or 3; two colours; the demands and fanouts of x"
 
@@ -150,15 +151,14 @@ _HARD_CASES: HardCases = (
 )
 EXAMPLES = Examples(
     Grid(f"{GRAPHS}, for one stream; {VALUES} {_GRID}", _grid),
-    {
-        "Lemma 5.3": by_method("paper", *_BOTH_DROP, "a colour of four dropped", "a colour of five kept")
-        + by_method("sharp", *_BOTH_DROP, *_SHARP)
-    },
+    [
+        Branches("Lemma 5.3", [*_BOTH_DROP, *_PAPER], _BOTH_KEEP, method="paper"),
+        Branches("Lemma 5.3", [*_BOTH_DROP, *_SHARP], [*_BOTH_KEEP, "a weight of three kept"], method="sharp"),
+    ],
     on_graph=_on_graph,
     mixed=_mixed,
     extras=[Extra("five reflectors of one colour at 1/5 each, with weights 0, 1 or 3", _five_of_one_colour)],
     hard_cases=_HARD_CASES,
-    near_misses=by_method("paper", *_BOTH_KEEP) + by_method("sharp", *_BOTH_KEEP, "a weight of three kept"),
     graph_as="as sinks and reflectors, with each colour's x scaled to sum to at most 1",
     small=7,
 )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 
-from exact_round.catalog.examples import Examples, Grid, HardCases
+from exact_round.catalog.examples import Branches, Examples, Grid, HardCases
 from exact_round.catalog.generators import Pick, Weighted, left_degrees, one_of
 from exact_round.catalog.grids import VALUES, fractions_to
 from exact_round.catalog.mixtures import mixture
@@ -120,7 +120,7 @@ _HARD_CASES: HardCases = (
 _GRID = "a fixed sum, and one inequality with coefficients -1, 0 or 2 and slack 0 or 1/2"
 EXAMPLES = Examples(
     Grid(f"the unit box in up to {{edges}} variables; {VALUES}; {_GRID}", _grid),
-    {"RandMove": ["a variable is fixed", "a row becomes tight"]},
+    [Branches("RandMove", ["a variable is fixed", "a row becomes tight"])],
     on_graph=_on_graph,
     mixed=_mixed,
     hard_cases=_HARD_CASES,

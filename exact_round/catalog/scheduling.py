@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement, compress, product
 from math import ceil, floor
 
 from exact_round.catalog.bipartite import CYCLE, LEFT
-from exact_round.catalog.examples import Examples, Extra, Grid, HardCases, by_method
+from exact_round.catalog.examples import Branches, Examples, Extra, Grid, HardCases
 from exact_round.catalog.generators import (
     Pick,
     Weighted,
@@ -243,7 +243,10 @@ _SHARED_JOBS = Extra(
 )
 MATCHING = Examples(
     Grid(f"{GRAPHS}; {VALUES}; {_CAPACITIES}; or times 1 or 3, and all minimums as tight as x allows", _matching_grid),
-    {"Theorem 2.2": by_method("walk", *D1_D2, MODIFIED, *D3, *_AT_MINIMUM) + by_method("prefix", CYCLE, LEFT)},
+    [
+        Branches("Theorem 2.2", [*D1_D2, MODIFIED, *D3, *_AT_MINIMUM], NOT_D3, method="walk"),
+        Branches("Theorem 2.2", [CYCLE, LEFT], method="prefix"),
+    ],
     on_graph=lambda graph, pick: _required(_on_graph(graph, pick)),
     mixed=_mixed_matching,
     extras=[_SHARED_JOBS, Extra("a machine with a forced job, three more and both limits", _forced_beside_a_minimum)],
@@ -251,19 +254,17 @@ MATCHING = Examples(
         (name, why, _required(data))
         for name, why, data in (*WITHOUT_CAPACITIES, *_WITH_CAPACITIES, *_WITH_ANY_DEGREES, *_WITH_MINIMUMS)
     ],
-    near_misses=by_method("walk", *NOT_D3),
     graph_as="as jobs and machines, with times and some capacities",
     small=8,
     for_own_lp=_matching_for_own_lp,
 )
 SCHEDULE = Examples(
     Grid(f"{GRAPHS}; {VALUES} that assigns each job once; {_CAPACITIES}", _schedule_grid),
-    {"Theorem 2.3": [*D1_D2, "D2, sum above 1", *D3]},
+    [Branches("Theorem 2.3", [*D1_D2, "D2, sum above 1", *D3], NOT_D3)],
     on_graph=lambda graph, pick: _on_graph(scaled_to_one(graph), pick),
     mixed=lambda pick, size, style: _on_mixture(mixture(pick, size, style), pick, style),
     extras=[_SHARED_JOBS],
     hard_cases=[*WITHOUT_CAPACITIES, *_WITH_CAPACITIES],
-    near_misses=NOT_D3,
     graph_as="with each job's x scaled to sum to 1",
     small=10,
     for_own_lp=_schedule_for_own_lp,

@@ -37,7 +37,8 @@ def shrink(
             if len(tried) == MAX_TRIALS:
                 break
             with suppress(InputError, InfeasibleError):
-                data = (checked := checked_instance(candidate)).to_dict()
+                checked = checked_instance(candidate)
+                data = checked.to_dict()
                 if _size(data) < size and repr(data) not in tried:
                     has_failed = fails(checked)
                     tried.add(repr(data))
@@ -45,7 +46,7 @@ def shrink(
                         return place, checked
         return None
 
-    # While the edges stay, the steps that were just in vain wait until all later ones have been tried.
+    # After a step that removes no edge, the search goes on from there, and comes back to the earlier steps last.
     first = 0
     while found := step_from(first) or (step_from(0) if first else None):
         place, smaller = found
@@ -152,7 +153,8 @@ def _trails(edges: Sequence[Data], ends: Sequence[str]) -> Iterator[Sequence[int
 def _without_some(data: Data, sets: Sequence[Sequence[int]]) -> Iterator[Data]:
     """Without some of these sets of edges."""
     for part in parts(len(sets)):
-        if len(gone := {edge for place in part for edge in sets[place]}) < len(data["edges"]):
+        gone = {edge for place in part for edge in sets[place]}
+        if len(gone) < len(data["edges"]):
             yield _without_edges(data, gone)
 
 

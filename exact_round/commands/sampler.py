@@ -44,7 +44,8 @@ def run(
     source = {kind: name for kind, name in sources.items() if name is not None}
     if len(source) != 1:
         raise InputError("give either --sampler FILE.py:FUNC, --command CMD or --draws TABLE")
-    (name,), sampler, draws = source.values(), source.get("sampler"), source.get("draws")
+    (name,) = source.values()
+    sampler, draws = source.get("sampler"), source.get("draws")
     command = split_command(name) if "command" in source else None
     require_pictures(report)
     code = [each.rpartition(":")[0] for each in (sampler, options["reference"], *options["promise"]) if each]
@@ -125,13 +126,16 @@ def _again(report: SamplerReport, saved: Sequence[str], files: Sequence[str], op
     If a failure needs the calls before it, that is the whole test again.
     """
     trials = report._failures.values()
-    if all(trial.alone for trial in trials):
-        files, options = saved, {key: options[key] for key in options if key not in ("generated", "shrink", "size")}
+    if all(trial.recurs for trial in trials):
+        files = saved
+        options = {key: value for key, value in options.items() if key not in ("generated", "shrink", "size")}
         needed = [trial.samples_to_repeat() for trial in trials if not trial.exact or not trial.table]
         if needed and (max(needed) > 1 or report.mode != "exact"):
             options["samples"] = max(needed)
     else:
-        options = options | {"shrink": None} | ({} if files or options["family"] else {"problem": report.problem})
+        options = options | {"shrink": None}
+        if not files and not options["family"]:
+            options["problem"] = report.problem
     words = ["exact-round", "test", *files, *command_words(SamplerOptions, options)]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
+from enum import Enum, auto
 from functools import cached_property
 from hashlib import sha256
-from typing import Any
+from typing import Any, TypeVar
 
-from exact_round.audit.law import Table, mean
+from exact_round.audit.law import InnerOutcome, Table, mean
 from exact_round.audit.user_functions import UserFunction
 from exact_round.errors import ExactRoundError
 from exact_round.formats.json_text import dumps
@@ -15,7 +15,6 @@ from exact_round.model.fields import Data
 from exact_round.model.groups import bracket
 from exact_round.model.guarantees import Guarantee, Rounded, verdict, with_parts, witness_of
 from exact_round.model.promises import Correlation, Marginals, Promise
-from exact_round.oracle.any_optimum import from_any_optimum
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.uniform import PAIRS, EquallyLikely
@@ -25,6 +24,7 @@ from exact_round.oracle.own_point import (
     FEASIBLE,
     OPTIMAL,
     OwnPoint,
+    from_any_optimum,
     judged_method,
     judging_of,
     optimal_point,
@@ -33,6 +33,8 @@ from exact_round.oracle.own_point import (
 from exact_round.oracle.own_promises import REFERENCE, SUPPORT, Reference, judge_promise, key_of, read_reference
 from exact_round.oracle.selection import ACCEPTS, RUNS, Selection
 from exact_round.oracle.subject.question import Outcome, Question
+from exact_round.oracle.subject.randomness import Randomness
+from exact_round.oracle.verdicts import with_edge_name
 from exact_round.problems.bipartite.correlations import AT_NODES, star_label
 from exact_round.rational import ONE, ZERO, Q, floor, fraction, public, rational, total
 from exact_round.run.instance import Instance, choose, edge_labels, is_integral, prepare, record_of
@@ -51,6 +53,7 @@ _IN_VECTORS = _IN_ARRAYS | {
     "degrees": "the total is the floor or the ceiling of the total of x",
     "vertex-correlation": "the entries are negatively correlated",
 }
+Line = TypeVar("Line", bound=Guarantee | Promise)
 
 
 def table_of(weights: Mapping[Outcome, Any]) -> Table:
@@ -73,19 +76,16 @@ class Setup:
     takes: str
     returns: str
     seed: int
-    apart: bool | None = None
-    """As for a `Question`."""
     stated: bool = False
     """Whether the user gave the tolerance."""
     own_lp: bool = False
-    generator: str | None = None
-    """As for a `Question`."""
     promises: Sequence[UserFunction] = ()
     reference: UserFunction | None = None
+    # The test finds these four out by trying the code. `Question` explains them.
+    apart: bool | None = None
+    generator: Randomness | None = None
     alone: bool = False
-    """As for a `Question`."""
     ordered: bool = False
-    """As for a `Question`."""
 
     @property
     def point_tolerance(self) -> Q | None:
@@ -93,44 +93,62 @@ class Setup:
         return self.tolerance if self.stated else None
 
 
-class Case:
-    """An instance, made ready. A `large` one has too many paths to follow. `name` is what a note calls it."""
+class Role(Enum):
+    """What an instance is for, which decides the effort that it gets."""
 
-    def __init__(self, checked: Instance, setup: Setup, large: bool = False, name: str = "") -> None:
-        self.setup, self.large, self.name = setup, large, name
-        self.is_sparse = self.has_rare_edges = False
-        """Whether it is one of the two instances that get an effort of their own."""
+    SMALL = auto()
+    RARE_EDGES = auto()
+    """A small one whose many samples test the code's generator."""
+    LARGE = auto()
+    """It has too many paths to follow."""
+    HUGE = auto()
+    """The sparse instance or the long one, which get only a few runs."""
+
+    @property
+    def is_large(self) -> bool:
+        return self in (Role.LARGE, Role.HUGE)
+
+
+class Case:
+    """An instance, made ready. `name` is what a note calls it."""
+
+    def __init__(self, checked: Instance, setup: Setup, role: Role = Role.SMALL, name: str = "") -> None:
+        self.setup, self.role, self.name = setup, role, name
         self.family, self.selection = setup.family, setup.selection
+        self.large = role.is_large
         checked = setup.family.member(checked) if setup.family else checked
         options = choose(checked, judged_method(checked, setup.method), None)
         self.options = replace(options, derandomized=setup.selection.derandomized)
-        self.checked = checked = without_point(checked, self.options) if setup.own_lp else checked
-        self.prepared = prepare(checked, self.options)
+        self.checked = without_point(checked, self.options) if setup.own_lp else checked
+        self.prepared = prepare(self.checked, self.options)
         self.point: OwnPoint | None = None
         """The point that the code's own LP gave, once that is known."""
         if setup.alone:
-            self.prepared = from_any_optimum(record_of(checked), self.prepared, self._point_tolerance)
+            self.prepared = from_any_optimum(self.checked, self.prepared, self._point_tolerance)
             self.point = OwnPoint([], self.prepared)
-        self.size, data = len(self.prepared.fractional), checked.to_dict()
-        for edge, value in zip(() if setup.own_lp else data.get("edges", ()), self.prepared.fractional, strict=False):
-            edge["x"] = fraction(value)
-        # A polytope's vertex is no integer, so its entries stay as they come.
-        slack = fraction(setup.tolerance) if is_integral(checked.problem) else Fraction(0)
-        self._wording: Mapping[str, str] = {}
-        if family := setup.family:
-            question = replace(family.question(checked, setup.takes), apart=setup.apart)
-            self.labels = family.labels(checked)
-            if isinstance(family, WholeFamily):
-                self.prepared = family.held_to(checked, self.prepared)
-            else:
-                self._wording = _IN_VECTORS if family.vector else _IN_ARRAYS
-        else:
-            question, self.labels = Question(data, self.size, takes=setup.takes), edge_labels(checked)
-        question = replace(question, own_lp=setup.own_lp, alone=setup.alone, ordered=setup.ordered)
-        self.question = replace(question, slack=slack, returns=setup.returns, generator=setup.generator)
+        if isinstance(self.family, WholeFamily):
+            self.prepared = self.family.held_to(self.checked, self.prepared)
+        self.size = len(self.prepared.fractional)
+        self.labels = self.family.labels(self.checked) if self.family else edge_labels(self.checked)
+        data = self.checked.to_dict()
+        if not setup.own_lp:
+            for edge, value in zip(data.get("edges", ()), self.prepared.fractional, strict=False):
+                edge["x"] = fraction(value)
+        self.question = self._question(data)
         self.seed = int.from_bytes(sha256(f"{setup.seed}:{dumps(data)}".encode()).digest()[:4])
         """It depends on the instance and not on its place in the test, so a saved failure meets the same samples."""
         self._judged: dict[Any, list[Guarantee]] = {}
+
+    def _question(self, data: Data) -> Question:
+        setup = self.setup
+        if self.family:
+            question = replace(self.family.question(self.checked, setup.takes), apart=setup.apart)
+        else:
+            question = Question(data, self.size, takes=setup.takes)
+        # A polytope's vertex is no integer, so its entries stay as they come.
+        slack = fraction(setup.tolerance if is_integral(self.checked.problem) else ZERO)
+        question = replace(question, own_lp=setup.own_lp, alone=setup.alone, ordered=setup.ordered)
+        return replace(question, slack=slack, returns=setup.returns, generator=setup.generator)
 
     @cached_property
     def reference(self) -> Reference | None:
@@ -154,20 +172,19 @@ class Case:
         """The same instance, to be rounded from the point that the code's own LP gave. Raises `OutcomeAlone`."""
         if self.size and not x:
             raise OutcomeAlone
-        case = Case(self.checked, self.setup, self.large, self.name)
-        case.is_sparse, case.has_rare_edges = self.is_sparse, self.has_rare_edges
-        case.point = optimal_point(
-            self.checked, self.options, list(map(rational, x)), self._point_tolerance, case.prepared
-        )
-        case.prepared, case.question = case.point.prepared or case.prepared, replace(self.question, point=x)
+        case = Case(self.checked, self.setup, self.role, self.name)
+        point = list(map(rational, x))
+        case.point = optimal_point(self.checked, self.options, point, self._point_tolerance, case.prepared)
+        case.prepared = case.point.prepared or case.prepared
+        case.question = replace(self.question, point=x)
         return case
 
     @cached_property
     def invariants(self) -> Invariants:
         """What its points are held to."""
-        chosen = replace(
-            self.selection, skip=self.selection.skip | ({UNBIASED} if self.selection.derandomized else set())
-        )
+        chosen = self.selection
+        if chosen.derandomized:
+            chosen = replace(chosen, skip=chosen.skip | {UNBIASED})
         return Invariants(self.prepared, self.labels, chosen, self.setup.point_tolerance)
 
     @cached_property
@@ -233,7 +250,7 @@ class Case:
         if not self.prepared.rounding.direct and not self.setup.alone:
             record, judging = record_of(self.checked), judging_of(self.checked)
             return [*judging.outcome_promises(record, self.prepared, self.options.method, self.setup.own_lp)]
-        # A vector's nodes on the right are its entries again, and it has but one on the left.
+        # A vector has one row, and its columns are its entries, so their totals say nothing new.
         repeats = ("left-correlation", "right-correlation") if self.family and self.family.vector else ()
         found = [promise for promise in self.prepared.claims.promises() if promise.name not in repeats]
         return [*found, *(self.family.references(self.checked) if isinstance(self.family, WholeFamily) else ())]
@@ -262,10 +279,11 @@ class Case:
             if self.family and self.family.vector:
                 # The entries are left to `edges`, so that a resampler can skip that and still be held to its total.
                 found = [replace(g, holds=True, witness=None) if "right" in witness_of(g) else g for g in found]
-            found += [self.reference.judge(outcome)] if self.reference else []
-            chosen = (guarantee for guarantee in found if guarantee.name in self.selection)
-            worded = [replace(g, statement=self._wording[g.name]) if g.name in self._wording else g for g in chosen]
-            self._judged[outcome] = worded + [judge_promise(p, self.question, outcome) for p in self.setup.promises]
+            if self.reference:
+                found.append(self.reference.judge(outcome))
+            chosen = [self._restated(each) for each in found if each.name in self.selection]
+            own = [judge_promise(promise, self.question, outcome) for promise in self.setup.promises]
+            self._judged[outcome] = chosen + own
         return self._judged[outcome]
 
     def on_point(self) -> list[Guarantee]:
@@ -274,27 +292,27 @@ class Case:
         return [each for each in found if each.name == FEASIBLE or each.name in self.selection]
 
     def on_outcomes(self, table: Table, weight: str) -> list[Guarantee]:
-        """That it runs, and each hard guarantee. A witness has the likeliest breach, and the weight of them all."""
+        """That it runs, and each hard guarantee. A witness has the likeliest breach, and the weight of them all.
+
+        `weight` is what the table holds: "probability" or "frequency".
+        """
         found: dict[str, Guarantee] = {}
-        breaches: dict[str, list[tuple[Q, Rounded, Guarantee]]] = {}
-        for outcome, chance in table.items():
+        breaches: dict[str, dict[InnerOutcome, Guarantee]] = {}
+        for outcome in table:
             for guarantee in self.judge(outcome):
                 found.setdefault(guarantee.name, guarantee)
                 if not guarantee.holds:
-                    breaches.setdefault(guarantee.name, []).append((chance, outcome, guarantee))
+                    breaches.setdefault(guarantee.name, {})[outcome] = guarantee
         for name, broken in breaches.items():
-            chance, rounded, guarantee = max(broken, key=lambda breach: breach[0])
-            more = {"outcome": rounded, weight: chance, f"total_{weight}": total(breach[0] for breach in broken)}
-            found[name] = self.named(with_parts(guarantee, public(more)))
+            likeliest = max(broken, key=table.__getitem__)
+            in_all = total(table[outcome] for outcome in broken)
+            more = {"outcome": likeliest, weight: table[likeliest], f"total_{weight}": in_all}
+            found[name] = self.named(with_parts(broken[likeliest], public(more)))
         answers = [verdict(*line, []) for line in (RUNS_LINE, ACCEPTS_LINE) if line[0] in self.selection]
         return [*answers, *self.on_point(), *found.values()]
 
     def named(self, guarantee: Guarantee) -> Guarantee:
-        """The same, with the name of the edge that its witness gives by number."""
-        witness = witness_of(guarantee)
-        if not isinstance(witness.get("edge"), int):
-            return guarantee
-        return replace(guarantee, witness={"name": self.labels[witness["edge"]], **witness})
+        return with_edge_name(guarantee, self.labels.__getitem__)
 
     def marginals(self, means: Sequence[Q]) -> list[Data]:
         """Each mean beside its x."""
@@ -306,11 +324,18 @@ class Case:
         """Whether each entry of the outcome has a mean that it must have."""
         return self.prepared.rounding.direct or self.prepared.claims.step > 1 or bool(self.setup.reference)
 
+    def _restated(self, line: Line) -> Line:
+        """Code that rounds an array knows entries, rows and columns, and no graph."""
+        if not self.family or isinstance(self.family, WholeFamily):
+            return line
+        wording = _IN_VECTORS if self.family.vector else _IN_ARRAYS
+        return replace(line, statement=wording.get(line.name, line.statement))
+
     def _worded(self, promise: Promise) -> Promise:
-        """A family's code knows entries, rows and columns, and no graph."""
+        """In a family's words, which extend to the groups of a correlation."""
         if not self.family or (self.reference and isinstance(promise, Marginals)):
             return promise
-        promise = replace(promise, statement=self._wording.get(promise.name, promise.statement))
+        promise = self._restated(promise)
         if not isinstance(promise, Correlation) or promise.name != AT_NODES:
             return promise
         labels = {

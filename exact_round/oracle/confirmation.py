@@ -82,7 +82,8 @@ def confirm(checked: Instance, assignment: Any, seed: Any, digest: str | None, e
     given = record_of(checked).point is not None
     if given:
         notes.append(OWN_CHANCES)
-    point = "point", "the plan", "the point is the instance's own x" if given else "the point is optimal, by its proof"
+    claim = "the point is the instance's own x" if given else "the point is optimal, by its proof"
+    point = "point", "the plan", claim
     try:
         drawn = solve(checked, seed=seed, record="steps" in fields)
     except FalsePlanError as error:
@@ -115,13 +116,15 @@ def _read(assignment: Any, checked: Instance, encoding: str | None) -> tuple[Ass
         return _from_vector(assignment, checked), {}
     path, sheet = split_sheet(os.fspath(assignment))
     with naming(name_of(path)):
-        found = read_result(content := read_bytes(path), encoding, sheet)
+        content = read_bytes(path)
+        found = read_result(content, encoding, sheet)
         if isinstance(found, Mapping):
             return _from_vector(found["rounded"], checked), found
         require_plain(content, node_finder(checked))
         table = read_assignment(found, checked)
         # Such a column could show its readers another assignment than the one that is checked.
-        for title in (column.header for column in table.unread):
+        if table.unread:
+            title = table.unread[0].header
             raise InputError(f"the column {title!r} is no part of the draw, so it cannot be confirmed; remove it")
         return table, {}
 

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 from exact_round.catalog import EXAMPLES
 from exact_round.oracle.case import Case
-from exact_round.problems import PROBLEMS
 from exact_round.walk.cases import recording
 from exact_round.walk.drivers import by_coin, drive
 
 SEEDS = 4
-MAX_EDGES = 20_000
+MAX_EDGES, FEW_EDGES = 20_000, 20
+"""The largest instances that are walked with the first seed, and with the others."""
 NOT_IN_INSTANCES = {"a variable is fixed"}
 """Only the `bounds` of our own walk fix a polytope's variable. An instance has every bound as a row."""
 
@@ -22,15 +22,13 @@ def rules_reached(cases: Sequence[Case]) -> tuple[list[str], list[str]]:
     """The cases of the rules that are reached, and those that are not."""
     if cases[0].setup.alone or cases[0].family:
         return [], []
-    problem, method = PROBLEMS[cases[0].checked.problem], cases[0].options.method
-    prefix = f"{method}: " if len(problem.methods) > 1 else ""
-    examples = EXAMPLES[problem.name]
-    listed = [*(name for names in examples.cases.values() for name in names), *examples.near_misses]
-    wanted = list(dict.fromkeys(name.removeprefix(prefix) for name in listed if name.startswith(prefix)))
-    wanted = [name for name in wanted if name not in NOT_IN_INSTANCES]
+    branches = EXAMPLES[cases[0].checked.problem].branches
+    listed = [each for each in branches if each.method in (None, cases[0].options.method)]
+    names = dict.fromkeys(name for each in listed for name in (*each.cases, *each.near_misses))
+    wanted = [name for name in names if name not in NOT_IN_INSTANCES]
     with recording() as reached:
         for seed in range(SEEDS):
             for case in cases:
-                if not reached.issuperset(wanted) and case.size <= (MAX_EDGES if not seed else 20):
+                if not reached.issuperset(wanted) and case.size <= (FEW_EDGES if seed else MAX_EDGES):
                     drive(case.prepared.rounding.start(), by_coin(seed))
     return [name for name in wanted if name in reached], [name for name in wanted if name not in reached]

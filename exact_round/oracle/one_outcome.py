@@ -2,24 +2,26 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from exact_round.audit.law import whole_or_rational
 from exact_round.errors import InfeasibleError, InputError, LimitError
 from exact_round.model.fields import Data, list_of, non_negative, number, within
 from exact_round.model.graph import Graph
-from exact_round.model.guarantees import Guarantee, with_parts, witness_of
+from exact_round.model.guarantees import Guarantee
 from exact_round.model.prepared import Options, Prepared
 from exact_round.options import called_with
 from exact_round.options.rounding import CheckOptions
-from exact_round.oracle.any_optimum import ALONE, from_any_optimum
 from exact_round.oracle.confirmation import confirm, is_confirmation
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.resolution import require_fine
 from exact_round.oracle.outcome_check import Check
 from exact_round.oracle.own_point import (
+    ALONE,
     OwnPoint,
     feasible_point,
+    from_any_optimum,
     has_optimum,
     has_point,
     judged_method,
@@ -34,6 +36,7 @@ from exact_round.oracle.selection import Selection
 from exact_round.oracle.subject.answers import Response, has_floats
 from exact_round.oracle.subject.labels import has_own_labels
 from exact_round.oracle.subject.question import Question
+from exact_round.oracle.verdicts import with_edge_name
 from exact_round.rational import ONE, ZERO, Q, fraction, public, rational, readable
 from exact_round.run.instance import (
     Instance,
@@ -69,7 +72,7 @@ def check(asked: CheckOptions) -> Check:
     options = choose(checked, asked.method, asked.objective)
     if is_confirmation(checked, asked.seed, asked.digest):
         others = {"derandomized": asked.derandomized, "own-lp": asked.own_lp, "points": asked.points is not None}
-        for name in filter(others.get, others):
+        if name := next(filter(others.get, others), None):
             raise InputError(f"--{name} does not go with a plan, --seed or --digest")
         return confirm(checked, asked.rounded, asked.seed, asked.digest, asked.encoding)
     method = judged_method(checked, asked.method) or options.method
@@ -81,10 +84,9 @@ def check(asked: CheckOptions) -> Check:
     stated = None if asked.tolerance is None else within("tolerance", non_negative, asked.tolerance)
     of_points = FLOAT_POINTS if stated is None else stated
     if asked.points is None:
-        of_outcome = FLOAT_ERROR if has_floats(asked.rounded) else ZERO
-        return _of_outcome(
-            checked, options, asked, _Tolerances(stated, of_points, of_outcome if stated is None else stated)
-        )
+        usual = FLOAT_ERROR if has_floats(asked.rounded) else ZERO
+        tolerances = _Tolerances(stated, of_points, usual if stated is None else stated)
+        return _of_outcome(checked, options, asked, tolerances)
     require_one_walk(checked, options, "--points")
     run = read_run(asked.points, checked, of_points, asked.encoding)
     asked = replace(asked, rounded=run.outcome, fractional=run.fractional, snap=asked.snap or of_points or None)
@@ -100,7 +102,7 @@ class _Tolerances(NamedTuple):
 def _of_outcome(
     checked: Instance, options: Options, asked: CheckOptions, tolerances: _Tolerances, run: Response | None = None
 ) -> Check:
-    # Numbers that are no names come from the caller's own frame, and say nothing of the edges' order.
+    # A pandas index that does not hold the instance's names says nothing of the edges' order.
     named = checked.to_dict() if has_own_labels(asked.rounded) else {}
     slack = fraction(tolerances.stated if tolerances.stated and is_integral(checked.problem) else ZERO)
     values = Question(named, record_of(checked).size, slack, numbered=False).read(asked.rounded)
@@ -108,7 +110,7 @@ def _of_outcome(
     is_alone = asked.fractional is None and (asked.own_lp or (not has_point(checked) and has_optimum(checked)))
     if is_alone:
         bare = without_point(checked, options)
-        point = OwnPoint([], from_any_optimum(record_of(bare), prepare(bare, options), tolerances.of_points))
+        point = OwnPoint([], from_any_optimum(bare, prepare(bare, options), tolerances.of_points))
     else:
         point = _point(checked, options, asked, tolerances.of_points)
     if (prepared := point.prepared) is None:
@@ -118,16 +120,18 @@ def _of_outcome(
     guarantees = [*point.guarantees, *prepared.claims.judge_within(outcome, tolerances.of_outcome)]
     if point.guarantees and not asked.own_lp:
         guarantees = [_beside_least_time(each, checked, options, prepared) for each in guarantees]
-    not_applicable, has_costs = dict(prepared.claims.not_applicable), any(prepared.costs or ())
+    not_applicable = dict(prepared.claims.not_applicable)
+    has_costs = any(prepared.costs or ())
     if prepared.judge_cost and asked.derandomized:
         guarantees += prepared.judge_cost(outcome)
     elif prepared.judge_cost and has_costs:
         not_applicable["cost"] = "one sample may cost more than the mean; say --derandomized to hold it to the cost"
     cost = fraction(prepared.cost(outcome)) if has_costs else None
-    details, notes = prepared.wording.describe(outcome) | reading_details(point.checked or checked), list[str]()
+    details = prepared.wording.describe(outcome) | reading_details(point.checked or checked)
+    notes = [ALONE] if is_alone else []
     if is_alone:
-        details, notes = _without_our_point(details), [ALONE]
-        guarantees = [_named(each, checked) for each in guarantees]
+        details = _without_our_point(details)
+        guarantees = [with_edge_name(each, partial(edge_label, checked)) for each in guarantees]
     if run and run.trail:
         invariants = Invariants(prepared, edge_labels(checked), Selection(), tolerances.of_points)
         if invariants.why_not:
@@ -136,27 +140,28 @@ def _of_outcome(
         remarks = list(watched.remarks.values())
         if not all(each.holds for each in guarantees):
             remarks += watched.unexplained()
-        guarantees, notes = [*watched.guarantees, *guarantees], [f"In this run, {text}" for text in remarks]
+        guarantees = [*watched.guarantees, *guarantees]
+        notes = [f"In this run, {text}" for text in remarks]
         details |= {"iterations": len(run.trail.points) - 1, "tolerance": tolerances.of_points}
     return Check(checked.problem, options.method, guarantees, not_applicable, cost, public(details), notes)
 
 
 def _point(checked: Instance, options: Options, asked: CheckOptions, tolerance: Q) -> OwnPoint:
     """The point that the outcome is held to. A run's first point must be the instance's x, if it has one."""
-    given, own_lp, is_start = asked.fractional, asked.own_lp, asked.points is not None
+    is_start = asked.points is not None
     tolerance = max(tolerance, rational(asked.snap or 0))
-    if own_lp:
+    if asked.own_lp:
         checked = without_point(checked, options)
-    is_ours = has_point(checked) and not own_lp and (judging_of(checked).needs_point or not is_start)
+    is_ours = has_point(checked) and not asked.own_lp and (judging_of(checked).needs_point or not is_start)
     if is_ours and not is_start:
         return OwnPoint([], prepare(checked, replace(options, derandomized=False)))
-    if given is None:
+    if asked.fractional is None:
         cause = "an overlay's guarantees compare it with the x of its random first stage"
         raise InputError(f"the field 'fractional' is missing; {cause}, so the instance or the result must give that")
-    x = within("fractional", list_of(number), given)
+    x = within("fractional", list_of(number), asked.fractional)
     if len(x) != record_of(checked).size:
         raise InputError(f"has {len(x)} entries, not {record_of(checked).size}", ["fractional"])
-    if own_lp:
+    if asked.own_lp:
         return optimal_point(checked, options, x, tolerance, prepare(checked, options))
     if not is_ours:
         return feasible_point(checked, replace(options, derandomized=False), x, asked.snap, None)
@@ -178,13 +183,6 @@ def _without_our_point(details: Data) -> Data:
         key: [{title: cell for title, cell in row.items() if title not in hidden} for row in details[key]]
         for key in details.keys() & {"machines", "groups"}
     }
-
-
-def _named(guarantee: Guarantee, checked: Instance) -> Guarantee:
-    witness = witness_of(guarantee)
-    if "edge" not in witness:
-        return guarantee
-    return with_parts(guarantee, {"name": edge_label(checked, witness["edge"])})
 
 
 def _beside_least_time(guarantee: Guarantee, checked: Instance, options: Options, prepared: Prepared) -> Guarantee:

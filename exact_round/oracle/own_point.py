@@ -1,4 +1,8 @@
-"""Judge the point that someone's own LP gave: is it feasible, and is its T or its cost our exact optimum?"""
+"""Judge code that solves the LP itself.
+
+If it shows its point, that must be feasible, and have our exact T or cost. An outcome alone is held to what the
+theorem promises from any optimal point.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,15 +17,20 @@ from exact_round.run.instance import Instance, checked_instance, prepare, record
 
 FEASIBLE, OPTIMAL = "fractional", "optimal"
 _FEASIBLE = FEASIBLE, "the LP", "the fractional point is feasible"
+ALONE = "With no x to compare it with, an outcome is held to what the theorem promises from any optimal point."
+ALONE_PROMISES = "mean-cost", "mean-budget", "budget", "shares"
+"""The promises that only an outcome alone may have."""
 
 
 @dataclass(frozen=True)
 class OwnPoint:
-    """The verdicts on a point. If it is feasible, `prepared` rounds the exact point beside it, `moved` away in all."""
+    """The verdicts on a point."""
 
     guarantees: Sequence[Guarantee]
     prepared: Prepared | None = None
+    """If it is feasible: the rounding of the exact point that it was snapped to."""
     moved: Q = ZERO
+    """The sum of the changes that snapping made."""
     checked: Instance | None = None
 
 
@@ -63,6 +72,12 @@ def without_point(checked: Instance, options: Options) -> Instance:
     return replace(checked, _record=record_of(checked_instance(data)))
 
 
+def from_any_optimum(checked: Instance, ours: Prepared, tolerance: Q) -> Prepared:
+    """Our own optimum, with only the claims that hold from every other one too."""
+    claims = judging_of(checked).from_any_optimum(record_of(checked), ours, tolerance)
+    return replace(ours, claims=claims, rounding=replace(ours.rounding, direct=False))
+
+
 def feasible_point(
     checked: Instance, options: Options, x: Sequence[Q], snap: object, ours: Prepared | None
 ) -> OwnPoint:
@@ -81,10 +96,11 @@ def feasible_point(
 
 def optimal_point(checked: Instance, options: Options, x: Sequence[Q], tolerance: Q, ours: Prepared) -> OwnPoint:
     """Whether x is feasible and optimal, within the tolerance. `ours` is prepared from our own LP."""
-    found, record = feasible_point(checked, options, x, tolerance or None, ours), record_of(checked)
+    found = feasible_point(checked, options, x, tolerance or None, ours)
     if (prepared := found.prepared) is None:
         return found
-    judging, what = judging_of(checked), "cost" if ours.optimum.cost_lp else "T"
+    record, judging = record_of(checked), judging_of(checked)
+    what = "cost" if ours.optimum.cost_lp else "T"
     breaches = judging.off_optimum(record, prepared.fractional, tolerance, ours)
     optimal = verdict(OPTIMAL, "the LP", f"the fractional point's {what} is the exact optimum", breaches)
     return replace(found, guarantees=[*found.guarantees, optimal], prepared=judging.with_own_lp(record, prepared))

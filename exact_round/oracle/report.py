@@ -146,7 +146,7 @@ def _telling_bias(report: SamplerReport) -> Fraction | None:
 
 
 def _places(failures: Mapping[str, Trial]) -> tuple[dict[str, str], list[Part]]:
-    """What each failure's witness calls its instance; and the instances that it calls by a number."""
+    """A name for each failure's instance; and the text of those that have no file and are no short array."""
     places, numbered = {}, dict[tuple[str, ...], str]()
     for name, trial in failures.items():
         case, lines = trial.case, instance_lines(trial.case)
@@ -161,10 +161,11 @@ def _places(failures: Mapping[str, Trial]) -> tuple[dict[str, str], list[Part]]:
 
 
 def _refusals(refused: Mapping[str, int]) -> list[str]:
-    lines = [
-        f"It refused {counted(times, 'instance')} with: {error}" for error, times in Counter(refused).most_common(3)
-    ]
-    return [*lines, f"It refused others with {counted(len(refused) - 3, 'more error')}."] if len(refused) > 3 else lines
+    commonest = Counter(refused).most_common(3)
+    lines = [f"It refused {counted(times, 'instance')} with: {error}" for error, times in commonest]
+    if others := len(refused) - len(commonest):
+        lines.append(f"It refused others with {counted(others, 'more error')}.")
+    return lines
 
 
 def _figures(report: SamplerReport) -> Figures:
@@ -186,9 +187,9 @@ def _figures(report: SamplerReport) -> Figures:
 
 
 def _notes(report: SamplerReport) -> Section:
-    notes = (
-        [f"The test stopped at this failure. Not judged: {', '.join(report.not_judged)}."] if report.not_judged else []
-    )
+    notes = []
+    if report.not_judged:
+        notes.append(f"The test stopped at this failure. Not judged: {', '.join(report.not_judged)}.")
     where = " on some instances" if report.exact_instances else ""
     notes += [f"No exact verdict{where}, because {reason}." for reason in report.reasons]
     if report.holds and report.mode == "exact":
@@ -203,9 +204,10 @@ def _notes(report: SamplerReport) -> Section:
 
 
 def _on_one_instance(report: SamplerReport) -> list[Part]:
-    title, details = "The last instance tried" if report.holds else "The first failing instance", report.details
+    title = "The last instance tried" if report.holds else "The first failing instance"
     parts: list[Part] = [Section(title, [Code(instance_text(report.instance).splitlines())])]
     if report.distribution:
         caption = "Exact probabilities." if report.mode == "exact" else "Where sampled, these are frequencies."
         parts += distribution_blocks(report.distribution, report.instance, caption)
-    return [*parts, marginals_section(details.get("marginals", [])), tails_section(details.get("tails", []))]
+    marginals, tails = report.details.get("marginals", []), report.details.get("tails", [])
+    return [*parts, marginals_section(marginals), tails_section(tails)]

@@ -56,12 +56,13 @@ class Selection:
             return not names & self.skip
         if self.by_reference and not self.only:
             return name == RUNS
-        return name == RUNS or (not names & self.skip and (not self.only or bool(names & self.only)))
+        is_asked = not self.only or bool(names & self.only)
+        return name == RUNS or (is_asked and not names & self.skip)
 
     def unknown(self, known: Iterable[str], hidden: Iterable[str] = ()) -> InputError | None:
         """The error for a name that is not one of these promises. It does not offer the `hidden` ones."""
         names = sorted({RUNS, ACCEPTS, CORRELATION, COIN, INVARIANTS, *(name.lower() for name in known)})
         for option, given in ("--only", self.only), ("--skip", self.skip):
-            for name in sorted(given.difference(names)):
+            if name := min(given.difference(names), default=None):
                 return InputError(f"{option}: {unknown('promise', name, sorted(set(names).difference(hidden)))}")
         return None

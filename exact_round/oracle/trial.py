@@ -22,8 +22,9 @@ from exact_round.oracle.verdicts import Standing, Verdict, excused, merged, verd
 from exact_round.rational import Q, fraction, nearest_integer
 
 SIGHTINGS = 10
+"""A behaviour that has shown this many times is taken to be repeatable."""
 
-# Many designs are defined only where every entry is in doubt.
+# Many sampling designs are defined only where every entry is fractional.
 _REFUSES_WHOLE = "it refuses only vectors with an entry that is already whole, to within 1e-9"
 
 
@@ -61,7 +62,7 @@ class Trial:
     watched: Watched = field(default_factory=Watched)
     steps: int = 0
     """How many single steps had their exact means checked, where the paths are too many."""
-    alone: bool = True
+    recurs: bool = True
     """False if its failure did not come again in a new process that met no other instance first."""
     assumption: str = ""
     """What the user has said of the code, so that its paths could be merged."""
@@ -97,8 +98,8 @@ class Trial:
     def samples_to_repeat(self) -> int:
         """Enough samples to meet its failures again, also where the code's generator cannot be seeded."""
         shares = [witness_of(guarantee).get("total_frequency") for guarantee in self.failed.values()]
-        rare = any(share and share * self.samples < SIGHTINGS for share in shares) or not self.table
-        return self.samples * (SIGHTINGS if rare and self.samples > 1 else 1)
+        is_rare = any(share and share * self.samples < SIGHTINGS for share in shares) or not self.table
+        return self.samples * (SIGHTINGS if is_rare and self.samples > 1 else 1)
 
 
 def unanswered(case: Case, finding: Finding, exact: bool, samples: int) -> Trial:

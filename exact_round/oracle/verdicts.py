@@ -1,10 +1,10 @@
 """The verdict on one promise, with what it rests on, and the one way in which several are merged."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 
-from exact_round.model.guarantees import Guarantee
+from exact_round.model.guarantees import Guarantee, witness_of
 
 
 class Standing(IntEnum):
@@ -37,6 +37,14 @@ class Verdict:
 def verdicts(guarantees: Iterable[Guarantee], standing: Standing) -> list[Verdict]:
     """Those that hold have this standing, and the others are broken."""
     return [Verdict(each.name, standing if each.holds else Standing.BROKEN, each) for each in guarantees]
+
+
+def with_edge_name(guarantee: Guarantee, label: Callable[[int], str]) -> Guarantee:
+    """The same, with the name of the edge that its witness gives by number."""
+    witness = witness_of(guarantee)
+    if not isinstance(witness.get("edge"), int):
+        return guarantee
+    return replace(guarantee, witness={"name": label(witness["edge"]), **witness})
 
 
 def excused(guarantee: Guarantee, statement: str) -> Verdict:

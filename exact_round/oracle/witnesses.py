@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.formats.json_text import instance_text
-from exact_round.model.guarantees import Guarantee, witness_of
+from exact_round.model.guarantees import Guarantee, Witness, witness_of
 from exact_round.oracle.case import Case
 from exact_round.oracle.iterations.wording import without_repeats
 from exact_round.rational import approximate, readable
@@ -39,7 +39,9 @@ _LABELS = {
 }
 _IN_ARRAYS = {"name": "entry", "left": "row", "right": "column", "degree": "total", "fractional_degree": "total in x"}
 _HIDDEN = {"instance", "edge", "b", "bound_low", "holds", "among"}
-_NOT_COMPARED = {"edge", "probability", "frequency", "total_probability", "total_frequency"}
+_TOTALS = {"total_probability": "probability", "total_frequency": "frequency"}
+"""A total is left out if it equals this one part of it."""
+_NOT_COMPARED = {"edge", *_TOTALS, *_TOTALS.values()}
 
 
 def short(value: Any, digits: int = DIGITS) -> str:
@@ -71,7 +73,7 @@ def _numbers(witness: Mapping[str, Any]) -> Iterator[Fraction | int]:
 
 
 def _digits_apart(witness: Mapping[str, Any]) -> int:
-    """The fewest with which no two of its numbers look equal."""
+    """The fewest digits with which no two of its numbers look equal."""
     numbers = set(_numbers(witness))
     for digits in range(DIGITS, MOST_DIGITS):
         if len({Fraction(approximate(each, digits)) for each in numbers}) == len(numbers):
@@ -80,31 +82,40 @@ def _digits_apart(witness: Mapping[str, Any]) -> int:
 
 
 def worded(guarantee: Guarantee, case: Case, place: str) -> Guarantee:
-    """A failure with each part of its witness as text, under a label that needs no key."""
+    """A failure with each part of its witness as text, under a label that a reader understands."""
     witness, lines = witness_of(guarantee), {"on": place}
-    labels, digits = _LABELS | (_IN_ARRAYS if case.family else {}), _digits_apart(witness)
+    labels, digits = _labels(witness, case), _digits_apart(witness)
+    hidden = _HIDDEN | {whole for whole, part in _TOTALS.items() if witness.get(whole) == witness.get(part)}
+    if case.family and case.family.vector:
+        hidden.add("left")
     for key, value in (without_repeats(guarantee).witness or {}).items():
-        label, text = labels.get(key, key.replace("_", " ")), short(value, digits)
-        if key in ("outcome", "furthest_off") and not case.family and is_integral(case.checked.problem):
-            text = short(
-                [name if n == 1 else f"{name} ×{short(n)}" for name, n in zip(case.labels, value, strict=True) if n]
-            )
-        elif key in ("outcome", "furthest_off") and case.question.parameters:
-            text = short(case.question.positions(value))
-        elif key == "probability" and "finding" in witness:
-            label, text = "probability", f"at least {text}"
-        elif key == "probability" and "iteration" in witness:
-            label = "probability of that run"
-        elif key == "subset":
-            label = f"of {witness['among']}" if "among" in witness else label
-        elif key in ("joint", "sample_joint"):
-            kind = "probability that" if key == "joint" else "share of samples in which"
-            label = f"{kind} all are rounded {'up' if witness['b'] else 'down'}"
-        repeated = key.startswith("total_") and value == witness.get(key.removeprefix("total_"))
-        sole_node = key == "left" and case.family and case.family.vector
-        if key not in _HIDDEN and value != "" and not repeated and not sole_node:
-            lines[label] = text
+        if key not in hidden and value != "":
+            text = _outcome(value, case) if key in ("outcome", "furthest_off") else short(value, digits)
+            # Other paths may end in the same crash or hang.
+            is_least = key == "probability" and "finding" in witness
+            lines[labels.get(key, key.replace("_", " "))] = f"at least {text}" if is_least else text
     return replace(guarantee, witness=lines)
+
+
+def _labels(witness: Witness, case: Case) -> dict[str, str]:
+    labels = _LABELS | (_IN_ARRAYS if case.family else {})
+    event = f"all are rounded {'up' if witness.get('b') else 'down'}"
+    labels |= {"joint": f"probability that {event}", "sample_joint": f"share of samples in which {event}"}
+    if "among" in witness:
+        labels["subset"] = f"of {witness['among']}"
+    if "finding" in witness:
+        labels["probability"] = "probability"
+    elif "iteration" in witness:
+        labels["probability"] = "probability of that run"
+    return labels
+
+
+def _outcome(values: Any, case: Case) -> str:
+    """As the code gives it; or for a graph, the names of the edges in use."""
+    if not case.family and is_integral(case.checked.problem):
+        named = zip(case.labels, values, strict=True)
+        return short([name if times == 1 else f"{name} ×{short(times)}" for name, times in named if times])
+    return short(case.question.positions(values) if case.question.parameters else values)
 
 
 def _written(value: Any) -> str:

@@ -38,7 +38,9 @@ def test_the_hard_cases_reach_every_case_and_near_miss(problem):
     cases = list(corpus.hard_cases(problem))
     seen = set().union(*(reached(checked) for *_, checked in cases))
     examples = EXAMPLES[problem]
-    wanted = set(examples.near_misses).union(*examples.cases.values())
+    wanted = set().union(*examples.cases.values())
+    for each in examples.branches:
+        wanted |= {f"{each.method}: {name}" if each.method else name for name in each.near_misses}
     # Only the field `bounds` fixes a variable, and the oracle writes every bound as a row.
     assert wanted - seen == ({"a variable is fixed"} if problem == "polytope" else set())
     assert len({name for name, *_ in cases}) == len(cases)

@@ -17,7 +17,7 @@ import exact_round as er
 from exact_round.catalog import EXAMPLES
 from exact_round.catalog.styles import SPARSE
 from exact_round.model.promises import Correlation
-from exact_round.oracle.case import Setup
+from exact_round.oracle.case import Role, Setup
 from exact_round.oracle.exact.following import Explorer
 from exact_round.oracle.inputs import corpus
 from exact_round.oracle.runner import effort, examination
@@ -192,7 +192,7 @@ def test_correlation_stands_for_every_correlation_of_every_problem(problem):
     instances = [checked for *_, checked in corpus.hard_cases(problem)][:8]
     instances += [er.instance(each.hard[0]) for each in EXAMPLES[problem].extensions]
     for checked, method in product(instances, PROBLEMS[problem].methods):
-        case = posed(checked, Setup(method, Q(0), Selection(), None, "instance", "values", 0), 0, False, "")
+        case = posed(checked, Setup(method, Q(0), Selection(), None, "instance", "values", 0), 0, Role.SMALL, "")
         promises = case.prepared.claims.promises()
         assert {each.name for each in promises if isinstance(each, Correlation)} <= CORRELATIONS
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from exact_round.audit.audits import exact_audit
 from exact_round.catalog import EXAMPLES, on_random_graph
+from exact_round.catalog.examples import HardCase
 from exact_round.catalog.generators import Pick
 from exact_round.catalog.hard_graphs import HARD_GRAPHS, RARE_EDGES
 from exact_round.catalog.styles import REALISTIC, STYLES, WHOLE, Style
@@ -30,27 +31,28 @@ _LEAST_GAP = Q(1, 10**5)
 _NO_ROOM = "generated instances need room for at least 4 edges"
 
 
-def hard_cases(problem: str, family: Family | None = None) -> Iterator[tuple[str, str, Instance]]:
-    """The name of each case, what it tests, and its instance."""
+def hard_cases(problem: str, family: Family | None = None) -> Iterator[HardCase]:
+    """Those that are written out, and then a small one in each realistic style."""
     examples = EXAMPLES[problem]
     if family:
-        yield from ((name, why, family.instance(plain)) for name, why, plain in family.hard_cases)
+        yield from family.hard_cases()
     else:
         for number, (name, why, graph) in enumerate(HARD_GRAPHS):
             described = f"the bipartite case of this name, {examples.graph_as}" if examples.graph_as else why
-            yield name, described, _instance(problem, examples.on_graph(graph, Random(number).randint))
-        yield from ((name, why, _instance(problem, fields)) for name, why, fields in examples.hard_cases)
+            yield HardCase(name, described, _instance(problem, examples.on_graph(graph, Random(number).randint)))
+        yield from (HardCase(name, why, _instance(problem, fields)) for name, why, fields in examples.hard_cases)
     size = _ARRAY_ENTRIES if family else min(examples.small or _GRAPH_EDGES, 8)
     for style in REALISTIC:
-        yield style.name, style.why, styled(problem, family, Random(style.name).randint, size, style)
+        yield HardCase(style.name, style.why, styled(problem, family, Random(style.name).randint, size, style))
 
 
-def followable(problem: str, family: Family | None) -> Iterator[tuple[str, Instance]]:
+def followable(problem: str, family: Family | None) -> Iterator[HardCase]:
     """The hard cases of a test. It leaves out a shared graph that has too many paths as an instance of this problem."""
-    shared, most = {name for name, *_ in HARD_GRAPHS} - {RARE_EDGES}, EXAMPLES[problem].small
-    for name, _, checked in hard_cases(problem, family):
-        if family or not most or name not in shared or record_of(checked).size <= most:
-            yield name, checked
+    shared = {name for name, *_ in HARD_GRAPHS} - {RARE_EDGES}
+    most = EXAMPLES[problem].small
+    for each in hard_cases(problem, family):
+        if family or not most or each.name not in shared or record_of(each.instance).size <= most:
+            yield each
 
 
 def generated(
@@ -60,8 +62,9 @@ def generated(
     if most < 4:
         raise InputError(_NO_ROOM)
     pick = Random(seed).randint
+    size = 0 if family else min(most, EXAMPLES[problem].small)
     for number in range(count):
-        if not family and number % 3 < 2 and (size := min(most, EXAMPLES[problem].small)):
+        if size and number % 3 < 2:
             yield styled(problem, None, pick, pick(max(size - 3, 4), size), STYLES[number % len(STYLES)])
         else:
             yield _small(problem, family, pick, most)
@@ -129,7 +132,8 @@ def corpus(problem: str | None = None, *, family: str | None = None) -> list[dic
 
 
 def _answers(checked: Instance) -> Data:
-    prepared, report, problem = _prepared(checked, None), exact_audit(checked), PROBLEMS[checked.problem]
+    problem = PROBLEMS[checked.problem]
+    prepared, report = _prepared(checked, None), exact_audit(checked)
     walks = []
     for method in [problem.judging.method] if problem.judging.method else problem.methods:
         own = _prepared(checked, method)

@@ -37,7 +37,7 @@ class Stratified(Family):
         if sorted(edge for group in data.get("groups", ()) for edge in group["edges"]) != [*range(len(data["edges"]))]:
             raise self._refusal("each entry must be in exactly one group")
         for group, row in zip(data["groups"], self.plain(data), strict=True):
-            for fault in _whole_sum([row]):
+            if fault := next(_whole_sum([row]), None):
                 raise self._refusal(f"group {group['name']!r}: {fault}")
         return data
 
@@ -101,6 +101,6 @@ def family_named(name: str | None, problem: str | None = None) -> Family | None:
 
 
 def widest(given: Sequence[Instance], vectors: bool) -> Family:
-    """A family that takes any weights: of vectors, if those are wanted and every instance is one; else of matrices."""
+    """A family with no limits on x: of vectors, if those are wanted and every instance is one; else of matrices."""
     vectors = vectors and all(min(FAMILIES["matrix"].shape(checked)) <= 1 for checked in given)
-    return replace(FAMILIES["vector" if vectors else "matrix"], name=GRAPH, faults=lambda rows: ())
+    return replace(FAMILIES["vector" if vectors else "matrix"], name=GRAPH, faults=Family.faults)

@@ -1,7 +1,7 @@
 """What a family is: instances in the plain form that real code takes, such as vectors or matrices."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -9,7 +9,7 @@ from math import prod
 from typing import ClassVar
 
 from exact_round.audit.law import InnerOutcome
-from exact_round.catalog.examples import FamilyExamples, Plain
+from exact_round.catalog.examples import FamilyExamples, HardCase, Plain
 from exact_round.catalog.generators import Matrix
 from exact_round.catalog.shrinking import simpler_graphs
 from exact_round.errors import InputError
@@ -27,10 +27,10 @@ class Family:
 
     name: str
     depth: int
-    """How deep the numbers lie in one instance as a user gives it."""
+    """How many levels of lists hold the numbers of one instance, as a user gives it."""
     examples: FamilyExamples
     _: KW_ONLY
-    faults: Callable[[Matrix], Iterable[str]] = lambda rows: ()
+    faults: Callable[[Matrix], Iterator[str]] = lambda rows: iter(())
     """Why a matrix is not in the family."""
     normalised: bool = False
     """Whether the code is given x divided by its length."""
@@ -43,9 +43,8 @@ class Family:
     def vector(self) -> bool:
         return self.depth == 1
 
-    @property
-    def hard_cases(self) -> Sequence[tuple[str, str, Plain]]:
-        return self.examples.hard_cases
+    def hard_cases(self) -> list[HardCase]:
+        return [HardCase(name, why, self.instance(plain)) for name, why, plain in self.examples.hard_cases]
 
     def instance(self, plain: Plain) -> Instance:
         return checked_instance(self.data(plain))
@@ -84,7 +83,8 @@ class Family:
 
     def question(self, checked: Instance, takes: str) -> Question:
         """A member as the code gets it."""
-        size = prod(shape := self.shape(checked))
+        shape = self.shape(checked)
+        size = prod(shape)
         scale = Fraction(1, size if self.normalised else 1)
         return Question(checked.to_dict(), size, takes=takes, shape=shape, scale=scale, permutation=self.permutations)
 
@@ -105,7 +105,7 @@ class Family:
                 raise self._refusal("a vector's edges all share one node")
             left, right = right, left
             data["edges"] = [edge | {"left": edge["right"], "right": edge["left"]} for edge in data["edges"]]
-        for fault in self.faults(Family.plain(self, data)):
+        if fault := next(self.faults(Family.plain(self, data)), None):
             raise self._refusal(fault)
         given = {(edge["left"], edge["right"]): edge for edge in data["edges"]}
         if "groups" in data:

@@ -48,7 +48,7 @@ def given_instances(problem: str, given: Any, family: Family | None) -> list[Ins
 
 
 def _depth(given: Any) -> float:
-    """How deep its numbers lie; infinite if it holds instances, or nothing."""
+    """How many levels of lists hold its numbers; infinite if it holds instances, or nothing."""
     if isinstance(given, Instance | Mapping):
         return inf
     if hasattr(given, "shape"):
@@ -78,7 +78,8 @@ def array_instance(array: Any, family: Family | None, snap: Any = None) -> Insta
     """
     if isinstance(family, WholeFamily):
         return _of_arguments(array, family)
-    if not snap and "32" in str(getattr(array, "dtype", "")):
+    # Each array library has a class of its own for this type, and they share only its name.
+    if not snap and "float32" in str(getattr(array, "dtype", "")).lower():
         snap = SHORT_FLOAT_RESIDUE
     elif not snap:
         with suppress(InputError):
@@ -96,7 +97,7 @@ def array_instance(array: Any, family: Family | None, snap: Any = None) -> Insta
 def _of_arguments(given: Any, family: WholeFamily) -> Instance:
     """One argument may stand alone. Several come as a tuple."""
     names = family.parameters
-    arguments = list(given) if _depth(given) > (0 if names[1:] else family.depth) else [given]
+    arguments = list(given) if _depth(given) > (0 if len(names) > 1 else family.depth) else [given]
     if len(arguments) != len(names):
         raise InputError(f"an instance of the family {family.name} is ({', '.join(names)})")
     return family.instance([each.tolist() if hasattr(each, "tolist") else each for each in arguments])

@@ -18,8 +18,8 @@ from exact_round.model.fields import Data, list_of, non_negative, number, within
 from exact_round.model.graph import Graph
 from exact_round.model.guarantees import Guarantee, Rounded, at_most
 from exact_round.model.prepared import Prepared
-from exact_round.oracle.any_optimum import from_any_optimum
 from exact_round.oracle.inputs.family import WholeFamily
+from exact_round.oracle.own_point import from_any_optimum
 from exact_round.rational import ZERO, Q, ceil
 from exact_round.run.instance import Instance, choose, edge_labels, prepare, record_of
 
@@ -48,7 +48,8 @@ class Schedulers(WholeFamily):
         return {"problem": self.problem, "edges": edges, "machines": machines}
 
     def arguments(self, checked: Instance) -> Plain:
-        _, machines = self.nodes(data := checked.to_dict())
+        data = checked.to_dict()
+        _, machines = self.nodes(data)
         rows = [data["edges"][i :: len(machines)] for i in range(len(machines))]
         times, costs = ([[_whole(edge[key]) for edge in row] for row in rows] for key in ("time", "cost"))
         if not self._has_limits:
@@ -86,8 +87,9 @@ class Schedulers(WholeFamily):
 
     def valid_outcomes(self, checked: Instance) -> Iterator[InnerOutcome]:
         """By trying every schedule."""
-        (jobs, machines), ours = self.shape(checked), prepare(checked, choose(checked, None, None))
-        prepared = self.held_to(checked, from_any_optimum(record_of(checked), ours, ZERO))
+        jobs, machines = self.shape(checked)
+        ours = prepare(checked, choose(checked, None, None))
+        prepared = self.held_to(checked, from_any_optimum(checked, ours, ZERO))
         for chosen in product(range(machines), repeat=jobs):
             outcome = tuple(int(machine == own) for own in chosen for machine in range(machines))
             costs = (limit.of_one(prepared.cost(outcome)) for limit in prepared.claims.cost_limits)

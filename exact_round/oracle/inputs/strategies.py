@@ -44,7 +44,7 @@ def instances(
 
         if chosen:
             arguments = chosen.question(chosen.instance(chosen.examples.small(pick, max_edges)), takes).arguments()
-            return tuple(arguments) if arguments[1:] else arguments[0]
+            return tuple(arguments) if len(arguments) > 1 else arguments[0]
         data = checked_instance(on_random_graph(problem, pick, max_edges, max_weight)).to_dict()
         if not with_x and has_lp:
             for edge in data["edges"]:

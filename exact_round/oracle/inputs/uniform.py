@@ -60,7 +60,8 @@ class EquallyLikely(WholeFamily):
         return len(rows[0]), round(sum(rows[0])) if self.vector else len(rows)
 
     def _arranged(self, checked: Instance) -> Data:
-        rows = self.plain(data := super()._arranged(checked))
+        data = super()._arranged(checked)
+        rows = self.plain(data)
         if rows != self.plain(self.data((len(rows[0]), round(sum(rows[0]))))):
             raise self._refusal(f"every x must be {'k/n' if self.vector else '1/n, in a square'}")
         return data

@@ -8,12 +8,11 @@ from dataclasses import replace
 from exact_round.errors import ExactRoundError, InputError, LimitError
 from exact_round.model.guarantees import with_parts, witness_of
 from exact_round.oracle import fitting
-from exact_round.oracle.any_optimum import ALONE
 from exact_round.oracle.case import OutcomeAlone, Setup
 from exact_round.oracle.exact.following import UsesFloats
 from exact_round.oracle.inputs.given import float_tolerance
 from exact_round.oracle.loss import Loss
-from exact_round.oracle.own_point import has_optimum, has_point
+from exact_round.oracle.own_point import ALONE, has_optimum, has_point
 from exact_round.oracle.own_promises import OrderCounts
 from exact_round.oracle.recorded.reading import read_draws
 from exact_round.oracle.report import SamplerReport
@@ -36,7 +35,9 @@ from exact_round.run.instance import naming
 
 def report_on(effort: Effort, setup: Setup, notes: list[str]) -> SamplerReport:
     """The verdict, all of which rests on one set of settings. Raises `ExactRoundError` if there is none."""
-    options, lost, unusable = effort.options, None, None
+    options = effort.options
+    lost: Loss | None = None
+    unusable = ""
     with subject_of(effort, Patience(options.timeout, time.monotonic() + options.time_limit)) as subject:
         while True:
             try:
@@ -79,7 +80,9 @@ def _of_code(
 
     # The lanes do the agenda's work, so this examiner only meets their failures again.
     examiner = Examiner(subject, effort, effort.false_alarm / (len(cases) + 2 * searched), lost)
-    examiner.is_confirmed, examiner.merger = True, examiner.merger and replace(examiner.merger, insists=False)
+    examiner.is_confirmed = True
+    if examiner.merger:
+        examiner.merger = replace(examiner.merger, insists=False)
     agenda = Agenda(examiner)
     agenda.run(cases)
     if searched and agenda.is_complete:
@@ -91,8 +94,10 @@ def _of_code(
         if more:
             agenda.run(more)
 
-    trials, failures = list(agenda.trials.values()), dict[str, Trial]()
-    wrong, refused = [trial for trial in trials if trial.is_wrong], [t for t in trials if ACCEPTS in t.failed]
+    trials = list(agenda.trials.values())
+    wrong = [trial for trial in trials if trial.is_wrong]
+    refused = [trial for trial in trials if ACCEPTS in trial.failed]
+    failures: dict[str, Trial] = {}
     for trial in wrong[:1] + refused[:1]:
         failures |= best_witnesses(examiner, trial)
     if failures:
@@ -112,12 +117,14 @@ def _of_code(
 
 def _of_draws(effort: Effort, setup: Setup, notes: list[str]) -> SamplerReport:
     """One look at recorded draws, which are all that there will be."""
-    options, (case,) = effort.options, instances.given_cases(effort.given, replace(setup, alone=setup.own_lp))
+    options = effort.options
+    (case,) = instances.given_cases(effort.given, replace(setup, alone=setup.own_lp))
     instances.require_known_promises(options.problem, case.setup, [case])
     if not has_point(case.checked) and not has_optimum(case.checked):
         cause = "its first stage gives each run another x, so draws can be judged only against a given x"
         raise InputError(cause, source=case.checked.source)
-    recorded, sampling = read_draws(options.draws, case, options.encoding), Sampling(case, effort.false_alarm)
+    recorded = read_draws(options.draws, case, options.encoding)
+    sampling = Sampling(case, effort.false_alarm)
     with naming(case.checked.source):
         sampling.look(recorded.tally)
     trial, found = sampling.trial(), []
@@ -125,6 +132,7 @@ def _of_draws(effort: Effort, setup: Setup, notes: list[str]) -> SamplerReport:
         if each.guarantee and (outcome := witness_of(each.guarantee).get("outcome")) is not None:
             first = next(one for one in recorded.places if list(one) == outcome and each.name in broken_by(case, [one]))
             each = replace(each, guarantee=with_parts(each.guarantee, {"first_at": recorded.places[first]}))
+        # No code was run, so nothing is known of how it answers.
         if each.name not in (RUNS, ACCEPTS):
             found.append(each)
     trial = replace(trial, verdicts=found)

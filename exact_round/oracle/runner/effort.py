@@ -8,7 +8,7 @@ from math import isqrt
 
 from exact_round.model.fields import positive, within
 from exact_round.options.testing import SamplerOptions
-from exact_round.oracle.case import Case
+from exact_round.oracle.case import Case, Role
 from exact_round.oracle.subject.program import is_command
 from exact_round.oracle.subject.streams import last_end
 from exact_round.rational import Q
@@ -74,7 +74,7 @@ class Effort:
     def first_round(self, case: Case) -> int:
         """The samples of an instance before its first look."""
         if case.large:
-            most = SPARSE_SAMPLES if case.is_sparse else MOST_LARGE_SAMPLES
+            most = SPARSE_SAMPLES if case.role is Role.HUGE else MOST_LARGE_SAMPLES
             wanted = self.samples or (DETERMINISTIC_ROUND if self.derandomized else most)
             return min(wanted, most, last_end(self.budget(LARGE_BUDGET, case) // call_cost(case)))
         if self.samples or self.derandomized:
@@ -88,11 +88,13 @@ class Effort:
 
     def goal(self, case: Case) -> Q | None:
         """The bias that its samples are to rule out."""
-        return None if case.large else self.detect or (None if self.samples else DEFAULT_BIAS)
+        if case.large or (self.samples and not self.detect):
+            return None
+        return self.detect or DEFAULT_BIAS
 
     def long_round(self, case: Case) -> int:
         """The samples that test a generator on the case of rare edges."""
-        if not case.has_rare_edges or self.samples or self.derandomized:
+        if case.role is not Role.RARE_EDGES or self.samples or self.derandomized:
             return 0
         return min(last_end(self.budget(RARE_BUDGET, case) // call_cost(case)), MOST_RARE_SAMPLES)
 
@@ -113,4 +115,4 @@ class Effort:
 
     def steps(self, case: Case) -> int:
         """How many steps of one run have their exact means checked. Each takes about one more run."""
-        return SPARSE_STEPS if case.is_sparse else max(STEPS_BUDGET // _walk_cost(case), SPARSE_STEPS)
+        return SPARSE_STEPS if case.role is Role.HUGE else max(STEPS_BUDGET // _walk_cost(case), SPARSE_STEPS)

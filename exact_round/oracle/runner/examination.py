@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from itertools import pairwise
 
-from exact_round.oracle.case import Case, table_of
+from exact_round.oracle.case import Case, Role, table_of
 from exact_round.oracle.exact.agreement import coin_verdict
 from exact_round.oracle.exact.enumeration import Followed
 from exact_round.oracle.exact.following import Explorer, cross_examined, notice_floats, samples_to_confirm
@@ -34,7 +34,7 @@ from exact_round.run.instance import naming
 SLOWER = 2
 """A call on a large instance may take this many times what the cube of its size suggests."""
 _TESTS = 4
-"""An instance's false alarms are shared by its counts, their agreement with its paths, and two tests of a generator."""
+"""These share an instance's false alarms: its counts, their agreement with its paths, and two tests of a generator."""
 
 
 class Distrusted(Exception):
@@ -63,15 +63,17 @@ class Examiner:
         self.pace = 0.0
         """The seconds that a call took on the last large instance, over the cube of its size. It only sets timeouts."""
         self.is_confirmed = False
-        """Whether an exact pass has met many real runs."""
+        """Whether some exact pass has been confirmed by many real runs."""
 
 
 class Examination:
     """After any step, `trial` gives the verdicts so far. A step does nothing once the code has given no outcome."""
 
     def __init__(self, examiner: Examiner, case: Case, merges: bool = True) -> None:
-        self._examiner, self._subject, self._effort, self.case = examiner, examiner.subject, examiner.effort, case
-        self._level, self._merger = examiner.false_alarm / _TESTS, examiner.merger if merges else None
+        self.case = case
+        self._examiner, self._subject, self._effort = examiner, examiner.subject, examiner.effort
+        self._level = examiner.false_alarm / _TESTS
+        self._merger = examiner.merger if merges else None
         self._can_follow = isinstance(self._subject, Function) or self._subject.coins
         self._runs: list[Response] = []
         """The first samples, with their points."""
@@ -82,8 +84,10 @@ class Examination:
         self._loss: Loss | None = None
         self._sampling: Sampling | None = None
         self._more: list[Verdict] = []
+        """Those on single steps, on the generator and on unfinished searches."""
         self._steps = self._asked = 0
         self._ended: Trial | None = None
+        """A trial that no further step can change."""
         self._has_news = False
 
     def trial(self) -> Trial:
@@ -122,7 +126,7 @@ class Examination:
         with self._working():
             patience.longest = 0
             self._watch(1)
-            if case.large and not case.is_sparse:
+            if case.role is Role.LARGE:
                 self._examiner.pace = patience.longest / case.size**3
             self._watch(runs or min(FIRST_RUNS, self._effort.first_round(case)))
         stopped = self._ended
@@ -194,7 +198,8 @@ class Examination:
     @contextmanager
     def _working(self) -> Iterator[None]:
         """Code that gives no outcome ends the examination."""
-        case, self._has_news = self.case, True
+        case = self.case
+        self._has_news = True
         self._subject.patience.expected = SLOWER * self._examiner.pace * case.size**3 if case.large else 0
         try:
             with naming(case.checked.source):
@@ -243,7 +248,8 @@ class Examination:
             if isinstance(found, Loss):
                 self._lose(found)
                 return
-            (self._followed, self._exact), self._loss = found, None
+            self._followed, self._exact = found
+            self._loss = None
             if not thorough and not examiner.is_confirmed and not self._exact.failed and len(self._exact.table) > 2:
                 examiner.is_confirmed = True
                 self._follow(paths, thorough=is_function)
@@ -292,9 +298,10 @@ class Examination:
                 self._lose(Loss("its real coin does not keep the chances that it is given", unfaithful=True))
 
     def _drawn(self, first: int, count: int) -> list[Outcome]:
-        """One of our own instances stops at the first block with a breach. The user's gets a verdict on every line."""
+        """The samples from `first` to `count`. A breach ends them early, unless the instance is the user's own."""
         block = self._outcomes
-        while (start := len(self._outcomes)) < count and (self._effort.given or not self._is_broken(block)):
+        while len(self._outcomes) < count and (self._effort.given or not self._is_broken(block)):
+            start = len(self._outcomes)
             block = self._draw(start, min(next_end(start), count))
             self._outcomes += block
             self._more += repeat_verdicts(block, self._level / ((start + 1) * (start + 2)))

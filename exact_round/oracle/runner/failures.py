@@ -6,7 +6,7 @@ from dataclasses import replace
 from exact_round.catalog import EXAMPLES
 from exact_round.catalog.shrinking import shrink
 from exact_round.model.guarantees import witness_of
-from exact_round.oracle.case import Case
+from exact_round.oracle.case import Case, Role
 from exact_round.oracle.own_promises import FLOAT_ERROR
 from exact_round.oracle.runner.effort import FIRST_RUNS, LEAST_SIZE, SHRINK_BUDGET, call_cost
 from exact_round.oracle.runner.examination import Examination, Examiner
@@ -24,7 +24,8 @@ MAX_REPEATED = 20_000
 
 def best_witnesses(examiner: Examiner, trial: Trial) -> dict[str, Trial]:
     """For each promise that fails, the trial that shows it best. Raises `Distrusted` if real runs contradict it."""
-    effort, patience, found = examiner.effort, examiner.subject.patience, dict.fromkeys(trial.failed, trial)
+    effort, patience = examiner.effort, examiner.subject.patience
+    found = dict.fromkeys(trial.failed, trial)
     if trial.hangs and not patience.has_answered:
         return found
     name = RUNS if RUNS in found else next((name for name in found if name != ACCEPTS), ACCEPTS)
@@ -44,7 +45,7 @@ def best_witnesses(examiner: Examiner, trial: Trial) -> dict[str, Trial]:
             if name in again.failed:
                 # A line that failed only on the first instance keeps that as its witness.
                 return dict.fromkeys(again.failed, again) | {key: trial for key in found if key not in again.failed}
-        return dict.fromkeys(found, replace(trial, alone=False))
+        return dict.fromkeys(found, replace(trial, recurs=False))
     return found
 
 
@@ -53,14 +54,15 @@ class _Spent(Exception):
 
 
 def _shrunk(examiner: Examiner, trial: Trial, name: str) -> Trial:
-    best, left, hangs = trial, examiner.effort.budget(SHRINK_BUDGET, trial.case), 0
+    best, hangs = trial, 0
+    left = examiner.effort.budget(SHRINK_BUDGET, trial.case)
 
     def fails(candidate: Instance) -> bool:
         nonlocal best, left, hangs
         if left <= 0 or hangs == MAX_HANGS:
             raise _Spent
         large = trial.case.large and record_of(candidate).size >= LEAST_SIZE
-        case = Case(candidate, trial.case.setup, large, "the shrunk instance")
+        case = Case(candidate, trial.case.setup, Role.LARGE if large else Role.SMALL, "the shrunk instance")
         other = Examination(examiner, case, merges=False).repeat(best, name, max(best.samples, FIRST_RUNS))
         left -= call_cost(case) * (other.samples + 3 * other.paths + other.steps + 1)
         left -= PREPARING * case.size if large else 0
@@ -77,7 +79,7 @@ def _shrunk(examiner: Examiner, trial: Trial, name: str) -> Trial:
 
 
 def _kind(trial: Trial, name: str) -> tuple[object, ...]:
-    """What tells one way of breaking a promise from another. A plain fault is not traded for a float's error."""
+    """Shrinking keeps this the same, so that it does not trade one fault for another, or for a float's error."""
     witness = witness_of(trial.failed[name])
     if "finding" in witness:
         return witness["finding"], None if trial.hangs else witness.get("at")

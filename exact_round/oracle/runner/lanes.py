@@ -67,7 +67,9 @@ def _forked(lane: Lane[T, R], tasks: Sequence[T]) -> Iterator[Any]:
         highs.Highs.resetGlobalScheduler(True)
     line, far = Pipe()
     with far:
-        pid = children.fork() or _work(far, lane, tasks)
+        pid = children.fork()
+        if not pid:
+            _work(far, lane, tasks)
 
     def stop() -> None:
         with suppress(OSError):

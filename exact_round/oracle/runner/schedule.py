@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from exact_round.errors import LimitError, counted
 from exact_round.model.fields import Data
-from exact_round.oracle.case import Case
+from exact_round.oracle.case import Case, Role
 from exact_round.oracle.fitting import try_other_generators
 from exact_round.oracle.runner import lanes, steering
 from exact_round.oracle.runner.examination import Examination, Examiner, subject_of
@@ -22,12 +22,14 @@ _Step = Callable[[Examination], None] | None
 
 
 class Task(NamedTuple):
-    """A step on the case of this number; or with no step, the search of this number. `option` asks for less of it."""
+    """One step of the test."""
 
     what: str
     option: str
+    """The option by which a user can ask for less of it."""
     step: _Step
     number: int
+    """That of its case; or if it has no `step`, that of a steered search's aim."""
 
 
 def _tasks(cases: Sequence[Case]) -> list[Task]:
@@ -50,56 +52,70 @@ def _tasks(cases: Sequence[Case]) -> list[Task]:
     return [Task(what, option, step, number) for what, option, step, numbers in stages for number in numbers]
 
 
+class _Searched(NamedTuple):
+    """The case on which a search found a fault."""
+
+    data: Data
+    role: Role
+
+
 class _Result(NamedTuple):
-    """What a task found, and what its lane knows of the code. A case holds functions, so it cannot be sent."""
+    """What a task found, and what its lane knows of the code."""
 
     is_done: bool
-    trial: Data
-    """The trial's other fields, if there is news."""
-    instance: Data | None
-    """The one that a search made."""
-    large: bool
+    trial: Trial | None
+    """If there is news. Its case holds functions, which cannot be sent, so `trial_of` must put that back."""
+    searched: _Searched | None
     printed: str
     watches: bool
     pace: float
 
+    def trial_of(self, case: Case) -> Trial | None:
+        if self.searched:
+            case = Case(checked_instance(self.searched.data), case.setup, self.searched.role, steering.NAME)
+        return replace(self.trial, case=case) if self.trial else None
+
 
 def _do(examiner: Examiner, examinations: Sequence[Examination], task: Task) -> _Result:
-    subject, trial, is_done = examiner.subject, None, False
+    subject = examiner.subject
+    trial = searched = None
+    is_done = False
     with suppress(OutOfTime):
         subject.patience.require_time()
         if task.step:
             task.step(examinations[task.number])
-        else:
-            trial = steering.search(examiner, [each.case for each in examinations], steering.Aim(task.number))
+        elif trial := steering.search(examiner, [each.case for each in examinations], steering.Aim(task.number)):
+            searched = _Searched(trial.case.checked.to_dict(), trial.case.role)
         is_done = True
-    instance, large = (trial.case.checked.to_dict(), trial.case.large) if trial else (None, False)
     if task.step:
         trial = examinations[task.number].news()
-    sent = {}
     # An unfinished step can establish a failure, and nothing else.
-    if trial and (is_done or trial.is_wrong):
-        sent = {each.name: getattr(trial, each.name) for each in fields(trial) if each.name != "case"}
-    return _Result(is_done, sent, instance, large, subject.printed, subject.watches, examiner.pace)
+    sent = replace(trial, case=cast(Case, None)) if trial and (is_done or trial.is_wrong) else None
+    return _Result(is_done, sent, searched, subject.printed, subject.watches, examiner.pace)
 
 
 class Agenda:
     """Has the tasks done in lanes, and keeps the last trial of each case. `examiner` is the one of this process."""
 
     def __init__(self, examiner: Examiner) -> None:
-        self._examiner, self._total = examiner, 0
+        self._examiner = examiner
+        self._total = 0
         self.trials: dict[Case, Trial] = {}
         self.declined: Trial | None = None
-        """The large instance that the code refused, which ended the climb."""
+        """The first large instance that the code refused. Larger ones do not count."""
         self.is_complete = False
         """Whether every promise got its verdict on every instance."""
         self.printed, self.watches = "", False
 
     def run(self, cases: Sequence[Case]) -> None:
         """Raises `LimitError` if time runs out before a failure, and whatever starts the test again."""
-        own, options, tasks = self._examiner, self._examiner.effort.options, _tasks(cases)
-        left, most, refuses, is_only = list(tasks), len(cases), False, len(cases) == 1
-        self._total, self.is_complete = self._total + len(tasks), False
+        own, options = self._examiner, self._examiner.effort.options
+        tasks = _tasks(cases)
+        left = list(tasks)
+        is_only = len(cases) == 1
+        first_declined, refuses = len(cases), False
+        self._total += len(tasks)
+        self.is_complete = False
         in_lanes = [(task.number % lanes.LANES, task) for task in tasks]
         results = lanes.results(in_lanes, partial(self._lane, cases), own.subject.patience.deadline)
         with closing(results), suppress(OutOfTime):
@@ -107,18 +123,15 @@ class Agenda:
                 if refuses and not is_only and task.step is not Examination.glance:
                     # Each small instance has been offered, so the report can say how many it refuses.
                     return
-                self.printed, self.watches = result.printed or self.printed, result.watches or self.watches
+                self.printed = result.printed or self.printed
+                self.watches |= result.watches
                 own.pace = max(own.pace, result.pace)
-                if result.trial and task.number < most:
-                    case = cases[task.number]
-                    if result.instance:
-                        case = Case(checked_instance(result.instance), case.setup, result.large, steering.NAME)
-                    trial = Trial(case, **result.trial)
+                if task.number < first_declined and (trial := result.trial_of(cases[task.number])):
                     try_other_generators(own.subject, trial, options.max_paths)
-                    if trial.refusal and case.large and not options.size:
-                        self.declined, most = trial, task.number
+                    if trial.refusal and trial.case.large and not options.size:
+                        self.declined, first_declined = trial, task.number
                     else:
-                        self.trials[case] = trial
+                        self.trials[trial.case] = trial
                         refuses |= ACCEPTS in trial.failed
                     # The user's one instance gets a verdict on every line, so its paths or its samples are awaited.
                     if trial.is_wrong and (not is_only or not trial.table or trial.exact or trial.statistics):
@@ -141,7 +154,8 @@ class Agenda:
 
 
 def _what_is_left(tasks: Sequence[Task], cases: Sequence[Case], given: bool) -> str:
-    counts, first = Counter(task.what for task in tasks if task.step), tasks[0]
+    first = tasks[0]
+    counts = Counter(task.what for task in tasks if task.step)
     left = "; ".join(f"{what} on {counted(count, 'instance')}" for what, count in counts.items())
     option = "instance" if given and first.option in ("--size", "--generated") else first.option
     return (

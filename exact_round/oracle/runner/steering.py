@@ -11,7 +11,7 @@ from random import Random
 
 from exact_round.catalog.generators import Pick
 from exact_round.catalog.styles import STYLES
-from exact_round.oracle.case import Case
+from exact_round.oracle.case import Case, Role
 from exact_round.oracle.inputs import corpus
 from exact_round.oracle.runner.effort import FIRST_RUNS
 from exact_round.oracle.runner.examination import Examination, Examiner
@@ -37,9 +37,11 @@ class Aim(Enum):
 
 def search(examiner: Examiner, cases: Sequence[Case], aim: Aim) -> Trial | None:
     """The first instance on which the code is wrong, if there is one. None is larger than the largest of the cases."""
-    options, setup, most = examiner.effort.options, cases[0].setup, max(case.size for case in cases)
-    dice, turns = Random(f"{setup.seed} {aim.name}"), TURNS * options.generated
+    options, setup = examiner.effort.options, cases[0].setup
+    dice = Random(f"{setup.seed} {aim.name}")
+    turns = TURNS * options.generated
     follows = aim is Aim.DRIFT and not examiner.subject.watches
+    most = max(case.size for case in cases)
     low, high = (min(size, most) for size in (FOLLOWED_SIZES if follows else SIZES))
     best, best_score = None, ZERO
     for turn in range(turns):
@@ -51,7 +53,7 @@ def search(examiner: Examiner, cases: Sequence[Case], aim: Aim) -> Trial | None:
             for _ in range(dice.randint(1, 3)):
                 choices[dice.randrange(len(choices))] = dice.getrandbits(_BITS)
         checked = corpus.styled(options.problem, generating(setup), _picker(choices, dice), size, style)
-        examination = Examination(examiner, posed(checked, setup, turn, not follows, NAME))
+        examination = Examination(examiner, posed(checked, setup, turn, Role.SMALL if follows else Role.LARGE, NAME))
         examination.glance(FIRST_RUNS)
         if (trial := examination.trial()).is_wrong:
             return trial

@@ -31,7 +31,8 @@ def summary(
     stopped_by: str = "",
 ) -> SamplerReport:
     """Raises `ExactRoundError` if nothing fails, and yet a promise that was asked for has no verdict."""
-    setup, failing = trials[0].case.setup, list(failures.values())
+    setup = trials[0].case.setup
+    failing = list(failures.values())
     answered = [trial for trial in trials if trial.table and not trial.case.large]
     shown = failing[0] if failing else (answered or trials)[-1]
     is_exact = all(trial.exact for trial in failing or answered)
@@ -88,8 +89,11 @@ def summary(
 
 def _lines(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> dict[str, Verdict]:
     """One verdict for each promise. The first line of a pass says how the large instances qualify them all."""
-    tried = [each.as_support() if t.case.large and each.guarantee else each for t in trials for each in t.verdicts]
-    names, case = dict.fromkeys(each.name for each in tried), trials[0].case
+    tried = []
+    for trial in trials:
+        tried += [each.as_support() if trial.case.large and each.guarantee else each for each in trial.verdicts]
+    names = dict.fromkeys(each.name for each in tried)
+    case = trials[0].case
     found = [
         Verdict(name, Standing.BROKEN, with_parts(trial.failed[name], {"instance": trial.case.question.data}))
         for name, trial in failures.items()
@@ -110,7 +114,8 @@ def _lines(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> dict[str, 
 
 
 def _not_judged(shown: Trial, lines: Mapping[str, Verdict], has_points: bool) -> list[str]:
-    names, case = [name for name, line in lines.items() if line.guarantee], shown.case
+    case = shown.case
+    names = [name for name, line in lines.items() if line.guarantee]
     if not shown.refusal:
         names += [promise.name for promise in case.promises]
     if has_points:
@@ -122,7 +127,9 @@ def _not_judged(shown: Trial, lines: Mapping[str, Verdict], has_points: bool) ->
 def _require_verdicts(trials: Sequence[Trial], lines: Mapping[str, Verdict]) -> None:
     if not any(trial.table for trial in trials):
         raise ExactRoundError(f"no verdict: it refuses every instance ({trials[0].refusal})")
-    case, reasons = trials[0].case, {name: line.why for name, line in lines.items() if not line.guarantee}
+    case = trials[0].case
+    reasons = {name: line.why for name, line in lines.items() if not line.guarantee}
+    # A verdict on `tails` alone is none on `correlation`.
     judged = {each for name in lines.keys() - reasons for each in ({name} if name == "tails" else with_kind(name))}
     asked = case.selection.only | (reasons.keys() & {"marginals"} if case.has_marginals else set())
     if name := min(asked - judged, default=None):
@@ -174,9 +181,10 @@ def _remarks(trials: Sequence[Trial], failures: Mapping[str, Trial]) -> Iterator
         yield "If the code never promised negative correlation, say --skip correlation."
     if ACCEPTS in failures:
         yield "If it is meant to refuse such instances, say --skip accepts, or choose a narrower --family."
-    if names := " and ".join(name for name, trial in failures.items() if not trial.alone):
+    if names := " and ".join(name for name, trial in failures.items() if not trial.recurs):
         yield f"The failure of {names} did not come again in a new process. It may depend on earlier calls."
-    if chosen := [t.case.name for t in trials if t.table and not t.case.setup.own_lp and not has_point(t.case.checked)]:
+    chosen = [trial.case.name for trial in trials if trial.table and not has_point(trial.case.checked)]
+    if chosen and not trials[0].case.setup.own_lp:
         yield (
             f"There is no x in {chosen[0]}, so we chose it: an optimum of our LP. Code that solves the LP itself may "
             "round another optimum, and needs --own-lp."

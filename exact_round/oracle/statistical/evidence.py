@@ -67,6 +67,7 @@ class _Column(NamedTuple):
     """What values outside the range, too rare to have been seen, may add to the true mean."""
 
     def sides(self, trials: int) -> list[tuple[Q, Q]]:
+        """The total and the promised mean: of the values, and of 1 minus each."""
         return [(self.total, self.mean), (trials - self.total, 1 - self.mean)]
 
 
@@ -93,7 +94,7 @@ class Evidence:
         self.sums = [Q(value) for value in self._times.astype(object) @ self._values]
         self._has_marginals = any(isinstance(promise, Marginals) for promise in case.promises)
         self._columns = list(self._scaled()) if self._has_marginals else []
-        self._excesses = {p.name: list(self._above(p)) for p in case.promises if isinstance(p, Correlation)}
+        self._excesses = {each.name: list(self._above(each)) for each in case.promises if isinstance(each, Correlation)}
 
     def breaches(self, promise: Testable) -> list[Data]:
         """What the samples establish against a promise, the plainest first."""
@@ -144,7 +145,8 @@ class Evidence:
     def _scaled(self) -> Iterator[_Column]:
         case = self._case
         for edge, x in enumerate(case.means):
-            (low, high), (least, most), slack = case.narrow[edge], case.ranges[edge], ZERO
+            (low, high), (least, most) = case.narrow[edge], case.ranges[edge]
+            slack = ZERO
             if not self._is_within(edge, low, high):
                 low, high = least, most
                 if not self._is_within(edge, low, high):
@@ -160,7 +162,8 @@ class Evidence:
                 yield _Column(edge, found / width, (x - low) / width, width, binary, slack)
 
     def _marginals_off(self, promise: Marginals, level: Q) -> list[Data]:
-        word, trials, found = self._case.mean_word, self.trials, list[Data]()
+        word, trials = self._case.mean_word, self.trials
+        found: list[Data] = []
         for each in self._columns:
             slack = (self._case.tolerance + each.slack) / each.width
             if each.binary:
@@ -206,7 +209,8 @@ class Evidence:
             if bounds.is_off(odd, trials, Q(1, 2), tolerance, level):
                 yield {"share_of_odd_permutations": Q(odd, trials), "reference": Q(1, 2)}
         # If no outcome's chance is above p, then any c samples are all equal with a chance of at most p^(c−1).
-        key, chance = max(self._counts, key=self._counts.__getitem__), next(iter(promise.table.values()))
+        key = max(self._counts, key=self._counts.__getitem__)
+        chance = next(iter(promise.table.values()))
         times = min(int(self._counts[key]), MOST_REPEATS)
         if comb(trials, times) * (chance + tolerance + SAME_SEED) ** (times - 1) < level:
             yield {"furthest_off": key, "frequency": self._counts[key] / trials, "reference": chance}
@@ -216,7 +220,8 @@ class Evidence:
 
         Those are known only within a margin. One that also promises its marginals gets the sharper test against x.
         """
-        sharper, found = bool(self._columns) and self._case.stays_near, list[Data]()
+        sharper = bool(self._columns) and self._case.stays_near
+        found: list[Data] = []
         for each in self._excesses[promise.name]:
             if self._exceeds(each, each.frequencies, level):
                 promised = [member.mean if each.b else 1 - member.mean for member in each.members]

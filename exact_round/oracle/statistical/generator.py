@@ -115,8 +115,9 @@ def _bets(x: Sequence[Q], run: Response, order: Sequence[int]) -> Iterator[Bet]:
         if chosen is not None and not _floats(now[chosen]):
             yield Bet(chosen, number, max(-ONE, min(Q(*now[chosen].as_integer_ratio()) - start, ONE)))
             chosen = None
-        if chosen is None and (chosen := next((each for each in waiting if _floats(now[each])), None)) is not None:
-            start = Q(*now[chosen].as_integer_ratio())
+        if chosen is None:
+            chosen = next((each for each in waiting if _floats(now[each])), None)
+            start = ZERO if chosen is None else Q(*now[chosen].as_integer_ratio())
 
 
 def _floats(value: Value) -> bool:
