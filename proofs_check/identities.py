@@ -18,24 +18,20 @@ class Identity:
     title: str
     goal: Expr
     terms: Sequence[Sequence[Expr]] = ()
+    positive: Sequence[Expr] = ()
+    non_negative: Sequence[Expr] = ()
+    """The hypotheses. They are stated apart from the terms, so that a proof cannot assume what it needs."""
     example: Mapping[Expr, str | int] = field(default_factory=dict)
     """Satisfies the hypotheses, to show that they can hold. Any other variable is 1."""
-    positive: Sequence[Expr] = ()
-    non_negative: Sequence[Expr] | None = None
-    """The other hypotheses. By default they are the other factors of the terms."""
     multiplier: Expr = 1
     strict: bool = False
 
     def _is_positive(self, factor: Expr) -> bool:
         return factor > 0 if isinstance(factor, int) else expand(factor) in map(expand, self.positive)
 
-    def _non_negative(self) -> Sequence[Expr]:
-        others = dict.fromkeys(factor for term in self.terms for factor in term if not self._is_positive(factor))
-        return list(others) if self.non_negative is None else self.non_negative
-
     def flaw(self) -> str | None:
         """Why this is no proof; None if it is one."""
-        non_negative = list(map(expand, self._non_negative()))
+        non_negative = list(map(expand, self.non_negative))
         for hypothesis in *self.positive, *non_negative:
             value = hypothesis.subs({symbol: self.example.get(symbol, 1) for symbol in hypothesis.free_symbols})
             if not (value.is_positive if hypothesis in self.positive else value.is_nonnegative):
@@ -53,7 +49,9 @@ class Identity:
     def written(self) -> str:
         """The statement and its proof, in one line."""
         relation = ">" if self.strict else ">="
-        given = ", ".join([f"{h} > 0" for h in self.positive] + [f"{h} >= 0" for h in self._non_negative()])
+        if not self.terms:
+            relation = "="
+        given = ", ".join([f"{h} > 0" for h in self.positive] + [f"{h} >= 0" for h in self.non_negative])
         proof = " + ".join("·".join(f"({factor})" for factor in term) for term in self.terms)
-        claim = f"{self.title}: {self.goal} {relation if proof else '='} 0, given {given}"
+        claim = f"{self.title}: {self.goal} {relation} 0, given {given}"
         return f"{claim}. Identity: ({self.goal})·({self.multiplier}) = {proof or 0}"

@@ -45,6 +45,12 @@ def test_one_tight_colour_needs_the_rule_that_drops_a_weight_of_three():
     assert replace(case, positive=[]).flaw()
 
 
+def test_a_goal_is_no_proof_of_itself():
+    for identity in IDENTITIES:
+        shifted = identity.goal + Rational(1, 1000)
+        assert "not a hypothesis" in replace(identity, goal=shifted, terms=[[shifted]], multiplier=1).flaw()
+
+
 def test_a_wrong_sign_or_constant_fails_every_identity():
     for identity in IDENTITIES:
         assert identity.flaw() is None
@@ -55,14 +61,14 @@ def test_a_wrong_sign_or_constant_fails_every_identity():
 @pytest.mark.parametrize(
     ("identity", "flaw"),
     [
-        (Identity("", a, [[a]], non_negative=[]), "not a hypothesis"),
-        (Identity("", -a, [[-1, a]], positive=[a], non_negative=[]), "not a hypothesis"),
-        (Identity("", -a, [[-1, a]]), "example"),
-        (Identity("", a, [[a]], strict=True), "no term is known to be positive"),
+        (Identity("", a, [[a]]), "not a hypothesis"),
+        (Identity("", -a, [[-1, a]], positive=[a]), "not a hypothesis"),
+        (Identity("", -a, [[-1, a]], [a], [Rational(-1)]), "example"),
+        (Identity("", a, [[a]], [], [a], strict=True), "no term is known to be positive"),
         (Identity("", a - a, strict=True), "no term is known to be positive"),
-        (Identity("", -1, [[a]], multiplier=-a), "multiplier"),
+        (Identity("", -1, [[a]], [a], multiplier=-a), "multiplier"),
         (Identity("", -1, [[a], [-a - 1]], positive=[a, -a - 1], strict=True), "example"),
-        (Identity("", a, [[a]], {a: 0}, [a], strict=True), "example"),
+        (Identity("", a, [[a]], [a], [], {a: 0}, strict=True), "example"),
         (Identity("", a, positive=[a]), "leaves a"),
     ],
 )
