@@ -53,18 +53,19 @@ class Lazy(Sequence[T]):
     """One field of a block's columns, each made when it is asked for, and then of the columns added later."""
 
     def __init__(self, items: Sequence[int], make: Callable[[int], T]) -> None:
-        self._items, self._make = items, make
+        self._items, self._make, self._size = items, make, len(items)
         self._later: list[T] = []
         self.append = self._later.append
 
     def __len__(self) -> int:
-        return len(self._items) + len(self._later)
+        return self._size + len(self._later)
 
     def __getitem__(self, column: Any) -> Any:
+        if 0 <= column < self._size:
+            return self._make(self._items[column])
         if column < 0:
             raise IndexError("columns are counted from 0")
-        later = column - len(self._items)
-        return self._make(self._items[column]) if later < 0 else self._later[later]
+        return self._later[column - self._size]
 
     def __iter__(self) -> Iterator[T]:
         return chain(map(self._make, self._items), self._later)

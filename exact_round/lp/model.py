@@ -41,7 +41,7 @@ class LinearProgram:
         self.row_names.append(name)
         self.row_lower.append(lower)
         self.row_upper.append(upper)
-        return self.height - 1
+        return len(self.row_names) - 1
 
     def add_column(
         self, name: str | int, entries: Terms, cost: Q = ZERO, lower: Q | None = ZERO, upper: Q | None = None
@@ -143,11 +143,11 @@ class Duals:
 
     def reduced_at(self, columns: Iterable[int]) -> dict[int, Q]:
         """Each column's cost, less its entries weighted by their rows' duals."""
-        reduced = {}
+        reduced, entries, duals = {}, self.program.entries, self.rows
         for column in columns:
             value = self.cost[column]
-            for row, coefficient in self.program.entries[column]:
-                if dual := self.rows[row]:
+            for row, coefficient in entries[column]:
+                if dual := duals[row]:
                     value -= dual if coefficient is ONE else dual * coefficient
             reduced[column] = value
         return reduced

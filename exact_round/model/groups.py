@@ -12,7 +12,7 @@ from exact_round.model.graph import Side, off_by
 from exact_round.model.guarantees import Interval, Rounded, span
 from exact_round.model.prepared import Claim, Form
 from exact_round.model.record import GROUPS, Record
-from exact_round.rational import ZERO, Q, Vector, ceil, excerpt, floor, total
+from exact_round.rational import ZERO, Number, Q, Vector, ceil, excerpt, floor, total
 from exact_round.vectors import support
 
 SOURCE = "Budish et al., 2013"
@@ -149,6 +149,7 @@ class GroupSums:
     def __init__(self, groups: Groups, x: Vector, step: int = 1) -> None:
         self._groups, self._sums, self._step = groups, groups.sums(x), step
         self._brackets = {group: bracket(value, step) for group, value in self._sums.items()}
+        self._last: tuple[dict[int, Number], dict[int, Q]] = {}, {}
         if step > 1:
             for group in groups.limited:
                 for key, limit in ("minimum", groups.minimums[group]), ("capacity", groups.capacities[group]):
@@ -171,7 +172,7 @@ class GroupSums:
 
     def table(self, rounded: Rounded) -> Data:
         """For a result's details: each group that the point or the outcome uses, with its sum and its range."""
-        sums = self._groups.sums(rounded)
+        sums = self._sums_of(rounded)
         rows = [
             {
                 "group": self._groups.names[group],
@@ -183,14 +184,22 @@ class GroupSums:
         ]
         return {"groups": rows} if self._groups else {}
 
+    def _sums_of(self, rounded: Rounded) -> dict[int, Q]:
+        """Both claims and the table ask for the sums of one outcome, so the last outcome's are kept."""
+        entries = {edge: rounded[edge] for edge in support(rounded)} if self._groups else {}
+        known, sums = self._last
+        if entries != known:
+            sums = self._groups.sums(rounded)
+            self._last = entries, sums
+        return sums
+
     def _beyond(self, rounded: Rounded) -> Iterator[Data]:
-        groups = self._groups
-        sums = groups.sums(rounded)
+        groups, sums = self._groups, self._sums_of(rounded)
         for group in groups.beyond_limits(sums):
             yield {"group": groups.names[group], "sum": sums.get(group, ZERO), "allowed": groups.limits(group)}
 
     def _strays(self, rounded: Rounded) -> Iterator[Data]:
-        sums = self._groups.sums(rounded)
+        sums = self._sums_of(rounded)
         for group in sorted({*self._sums, *sums}):
             before, after = self._sums.get(group, ZERO), sums.get(group, ZERO)
             if after not in self._brackets.get(group, (0, 0)):

@@ -99,8 +99,10 @@ class Process(Protocol):
 
 def forked(original: T, *changing: str) -> T:
     """A copy that shares all its attributes but these. `copy.copy` would slow an audit."""
-    twin, own = object.__new__(type(original)), vars(original).copy()
+    # `vars(...).copy()` would share its keys with the class, and Python reads attributes from such a dict more slowly.
+    own = dict(vars(original).items())
     for name in changing:
         own[name] = own[name].copy()
+    twin = object.__new__(type(original))
     twin.__dict__ = own
     return twin
