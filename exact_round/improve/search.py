@@ -11,12 +11,14 @@ from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError, InvariantError
-from exact_round.improve import max_min, overlay, schedule
-from exact_round.improve.integral import REACH, Chosen, Integral
 from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.guarantees import Rounded
+from exact_round.model.integral import REACH, Chosen, Integral
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import Record
+from exact_round.problems.max_min import improving as max_min
+from exact_round.problems.overlay import improving as overlay
+from exact_round.problems.schedule import improving as schedule
 from exact_round.rational import fraction, public
 
 POSED: Mapping[str, Callable[[Record, Options], Integral]] = {

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from exact_round.improve.integral import Chosen, Integral, at_most_each, by_extreme
 from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
+from exact_round.model.integral import Chosen, Integral, at_most_each, by_extreme
 from exact_round.model.prepared import Options
 from exact_round.model.record import Record
 from exact_round.problems.schedule.instance import Schedule

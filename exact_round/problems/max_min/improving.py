@@ -1,7 +1,7 @@
 """An allocation that gives each good to at most one person and keeps every capacity."""
 
-from exact_round.improve.integral import Chosen, Integral, at_most_each, by_extreme
 from exact_round.model.fields import Data
+from exact_round.model.integral import Chosen, Integral, at_most_each, by_extreme
 from exact_round.model.prepared import Options
 from exact_round.model.record import CAPACITY, Record
 from exact_round.problems.max_min.instance import read_graph

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from exact_round.improve.integral import Chosen, Integral, at_most_each, more_than
 from exact_round.lp.floating.integer import IntegerProgram, IntegerRow
 from exact_round.model.fields import Data
+from exact_round.model.integral import Chosen, Integral, at_most_each, more_than
 from exact_round.model.prepared import Options
 from exact_round.model.record import Record
 from exact_round.problems.overlay.instance import Overlay
