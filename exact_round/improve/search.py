@@ -5,7 +5,7 @@ off, and HiGHS is asked again while time remains.
 """
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -16,17 +16,9 @@ from exact_round.model.guarantees import Rounded
 from exact_round.model.integral import REACH, Chosen, Integral
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import Record
-from exact_round.problems.max_min import improving as max_min
-from exact_round.problems.overlay import improving as overlay
-from exact_round.problems.schedule import improving as schedule
+from exact_round.problems import PROBLEMS
 from exact_round.rational import fraction, public
 
-POSED: Mapping[str, Callable[[Record, Options], Integral]] = {
-    "schedule": schedule.integral,
-    "max-min": max_min.integral,
-    "overlay": overlay.integral,
-}
-"""The problems that can be improved, each with nothing relaxed."""
 SECONDS = 10
 FOUND = (
     "The improved answer keeps all of the instance's own constraints, as checked exactly. It can vary with the time "
@@ -59,8 +51,9 @@ def check_request(problem: str, improve: bool | None, seconds: float | None) -> 
     """Before long work: refuse options that cannot be met."""
     if seconds is not None and (improve is False or isinstance(seconds, bool) or not 0 < seconds <= 10**6):
         raise InputError("--improve-seconds must be a positive number, and does not go with --no-improve")
-    if (improve or seconds is not None) and problem not in POSED:
-        raise InputError(f"--improve is for {', '.join(POSED)}; not for {problem}")
+    if (improve or seconds is not None) and not PROBLEMS[problem].integral:
+        names = (each.name for each in PROBLEMS.values() if each.integral)
+        raise InputError(f"--improve is for {', '.join(names)}; not for {problem}")
 
 
 def improvement(
@@ -70,10 +63,12 @@ def improvement(
 
     Unasked, it is wanted for a derandomised outcome that leaves a demand short.
     """
-    asked = improve or seconds is not None
-    if improve is False or not (asked or (options.derandomized and prepared.claims.short(rounded))):
+    pose = PROBLEMS[record.problem].integral
+    if improve is None:
+        improve = seconds is not None or bool(options.derandomized and prepared.claims.short(rounded))
+    if not improve or pose is None:
         return None, []
-    deadline, posed = time.monotonic() + (seconds or SECONDS), POSED[record.problem](record, options)
+    deadline, posed = time.monotonic() + (seconds or SECONDS), pose(record, options)
     choice = _search(posed, [int(value) for value in rounded], deadline)
     if choice is None:
         return None, [NOT_FOUND, OUT_OF_TIME] if time.monotonic() >= deadline else [NOT_FOUND]
@@ -92,8 +87,11 @@ def _search(posed: Integral, outcome: Chosen, deadline: float) -> Chosen | None:
 
     A better value lets huge numbers be left out, so the search is repeated as long as it brings one.
     """
-    best, cuts = None if posed.breaches(outcome) else outcome, list[IntegerRow]()
-    while outcome:
+    best = None if posed.breaches(outcome) else outcome
+    if not outcome:
+        return best
+    cuts: list[IntegerRow] = []
+    while True:
         known = None if best is None else posed.value(best)
         program = posed.program(known)
         program.rows += [*posed.rows, *cuts]
@@ -103,9 +101,8 @@ def _search(posed: Integral, outcome: Chosen, deadline: float) -> Chosen | None:
         better = valid is not None and (known is None or posed.sign * (posed.value(valid) - known) < 0)
         best = valid if better else best
         if time.monotonic() >= deadline or not (broken or (better and _is_spread(program))):
-            break
+            return best
         cuts += broken
-    return best
 
 
 def _is_spread(program: IntegerProgram) -> bool:

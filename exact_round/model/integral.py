@@ -1,4 +1,4 @@
-"""A problem as its user posed it: the instance's own constraints on whole choices, with none relaxed."""
+"""A problem as its user posed it, with whole choices and nothing relaxed. An improved answer must solve this."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -25,17 +25,17 @@ class Integral:
     rows: Sequence[IntegerRow]
     """The linear constraints on the edges."""
     program: Callable[[Q | None], IntegerProgram]
-    """From the best value known: the objective, and what else a solver needs. It allows every better answer."""
+    """Builds the objective and its helper columns. Given the best value known, it may bar worse answers."""
     describe: Callable[[Chosen], Data]
     unmet: Callable[[Chosen], Iterable[IntegerRow]] = lambda choice: ()
-    """For each other constraint that an answer breaks, a row as `breaches` gives."""
+    """Gives a cut for each constraint outside `rows` that an answer breaks."""
     complete: Callable[[Chosen], Chosen] = lambda choice: choice
-    """An answer that is no worse, and leaves nothing idle that the objective does not see."""
+    """Adds to an answer what costs nothing but does not show in the objective, such as leftover goods."""
     sign: int = 1
     """1 if a smaller value is better, else -1."""
 
     def breaches(self, choice: Chosen) -> list[IntegerRow]:
-        """For each constraint that an answer breaks, exactly: a row that it breaks too, and that valid answers keep."""
+        """A cut for each constraint that the answer breaks: a row that rules this answer out, and no valid one."""
         found = list(self.unmet(choice))
         for coefficients, lower, upper in self.rows:
             value = total(coefficient for edge, coefficient in coefficients.items() if choice[edge])

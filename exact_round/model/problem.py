@@ -6,6 +6,7 @@ from typing import Any
 
 from exact_round.model.fields import Fields
 from exact_round.model.graph import Side
+from exact_round.model.integral import Integral
 from exact_round.model.judging import Judging
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import BUDGET, Nouns, Record
@@ -58,6 +59,8 @@ class Problem:
     """Warnings of degrees that are nearly whole, which a Python caller gets unasked."""
     snapping: Snapping = Snapping()
     judging: Judging = field(default_factory=Judging)
+    integral: Callable[[Record, Options], Integral] | None = None
+    """The problem with nothing relaxed, if it can have an improved answer."""
     shortage: Callable[[Record, Sequence[str], Nouns], str] = lambda record, conflict, nouns: ""
     """Why an instance is infeasible, as a count, from the rows of the proof."""
     bound_name: str = "T (no schedule is shorter)"

@@ -2,7 +2,8 @@
 
 `instance` has the fields and checks a given point. `relaxation` solves the LP, or checks a stored solution of it.
 `rounding` puts a point to the walk. `guarantees` has what is claimed of an outcome, and how one is shown.
-`judging` has what differs for code that solves the LP itself.
+`judging` has what differs for code that solves the LP itself, and `improving` poses the search for an
+improved answer.
 `sched_cap`, `prefix` and `nested` are walks that several problems share.
 """
 

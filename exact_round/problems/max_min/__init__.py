@@ -2,7 +2,7 @@
 
 from exact_round.model.problem import Problem
 from exact_round.model.warnings import edgeless
-from exact_round.problems.max_min import instance, relaxation, rounding
+from exact_round.problems.max_min import improving, instance, relaxation, rounding
 from exact_round.problems.max_min.judging import MaxMinJudging
 
 PROBLEM = Problem(
@@ -14,6 +14,7 @@ PROBLEM = Problem(
     ends=("person", "good"),
     methods=("best", "configuration", "additive"),
     warnings=edgeless,
+    integral=improving.integral,
     judging=MaxMinJudging(method="additive", needs_point=False),
     bound_name="upper bound",
 )

@@ -2,7 +2,7 @@
 
 from exact_round.model.judging import Judging
 from exact_round.model.problem import Problem
-from exact_round.problems.overlay import instance, relaxation, rounding
+from exact_round.problems.overlay import improving, instance, relaxation, rounding
 
 PROBLEM = Problem(
     "overlay",
@@ -15,5 +15,6 @@ PROBLEM = Problem(
     derandomizes=True,
     warnings=instance.warnings,
     snapping=instance.SNAPPING,
+    integral=improving.integral,
     judging=Judging("an overlay's first stage is random, so its x is no optimum. Give x, and test the second stage"),
 )

@@ -2,7 +2,7 @@
 
 from exact_round.model.problem import Problem
 from exact_round.model.warnings import edgeless
-from exact_round.problems.schedule import instance, relaxation, rounding
+from exact_round.problems.schedule import improving, instance, relaxation, rounding
 from exact_round.problems.schedule.judging import ScheduleJudging
 
 PROBLEM = Problem(
@@ -15,5 +15,6 @@ PROBLEM = Problem(
     derandomizes=True,
     warnings=edgeless,
     snapping=instance.SNAPPING,
+    integral=improving.integral,
     judging=ScheduleJudging(),
 )
