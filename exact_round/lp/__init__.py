@@ -8,7 +8,7 @@ this package before `proof` has rechecked it from the program alone.
 
 from exact_round.lp.block import NO_ROW, Band, ColumnBlock
 from exact_round.lp.model import Infeasible, LinearProgram, Optimal, Unbounded
-from exact_round.lp.solver import SMALL, minimise, solve
+from exact_round.lp.solver import SMALL, add_columns, minimise, solve
 
 __all__ = [
     "NO_ROW",
@@ -19,6 +19,7 @@ __all__ = [
     "LinearProgram",
     "Optimal",
     "Unbounded",
+    "add_columns",
     "minimise",
     "solve",
 ]

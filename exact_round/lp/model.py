@@ -11,8 +11,6 @@ from exact_round.rational import ONE, ZERO, Q, common_denominator, seem_long, to
 if TYPE_CHECKING:
     from exact_round.lp.exact.pricing import BlockArrays
 
-BULK = 1_000
-"""From this many columns, a block is kept as it is and priced in bulk."""
 DERIVED = "derived"
 """What a brief proof has in place of its reduced costs."""
 
@@ -54,13 +52,10 @@ class LinearProgram:
         self.upper.append(upper)
 
     def add_block(self, block: ColumnBlock) -> None:
+        """Keep the block as it is, to be priced in bulk."""
         if self.names:
             raise ValueError("a block comes before every other column")
         items = block.items
-        if len(items) < BULK:
-            for item in items:
-                self.add_column(item, block.entries(item), block.cost[item], block.lower[item], block.upper[item])
-            return
         self.block, self.names, self.entries = block, Lazy(items, int), Lazy(items, block.entries)
         self.cost = Lazy(items, block.cost.__getitem__)
         for own, bounds in (self.lower, block.lower), (self.upper, block.upper):

@@ -7,6 +7,7 @@ The times are CPU seconds for the LP alone. A conference has 100 scores a paper 
 from contextlib import suppress
 
 from exact_round.errors import InvariantError
+from exact_round.lp.block import ColumnBlock
 from exact_round.lp.exact.simplex import BasicSolution, simplex
 from exact_round.lp.model import Basis, Duals, Infeasible, LinearProgram, Optimal, Solved, Unbounded
 from exact_round.lp.proof import check
@@ -14,13 +15,25 @@ from exact_round.rational import ONE, ZERO
 from exact_round.vectors import spread
 
 SMALL = 60
-"""Up to this many rows and columns together, exact pivots cost less than loading HiGHS."""
+"""Up to this many rows and columns together, exact pivots (0.007 s) cost less than loading HiGHS (0.05 s)."""
+BULK = 1_000
+"""From this many columns, NumPy prices them. On a schedule that saves a tenth here, and a fifth at 8,000."""
 WIDE, WIDE_PER_ROW = 10_000, 15
 """With this many columns, in all and for each busy row, HiGHS is shown only a few (d801600: 0.2 s, against 0.6 s)."""
 TALL = 8_000
-"""From this many busy rows, interior point and refinement grow too slow, and give way to simplex methods."""
+"""From this many busy rows, the simplex beats interior point (4,600 papers of 12 scores: 0.2 s, against 0.6 s)."""
 REFINEMENTS = 20
 QUIET_PIVOTS = 25
+"""After this many exact pivots, the user is warned that the LP may be slow."""
+
+
+def add_columns(program: LinearProgram, block: ColumnBlock) -> None:
+    """Give a program its first columns: as a block if they are many, and else one by one."""
+    if len(block.items) >= BULK:
+        program.add_block(block)
+        return
+    for item in block.items:
+        program.add_column(item, block.entries(item), block.cost[item], block.lower[item], block.upper[item])
 
 
 def solve(program: LinearProgram, near: Basis | None = None) -> Solved:

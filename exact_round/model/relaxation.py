@@ -81,7 +81,7 @@ class Relaxation:
         costs = graph.costs if self.objective == "cost" else [ZERO] * size
         tops = self.max_x or [ONE] * size
         items = edges if isinstance(edges, range) else list(edges)
-        program.add_block(lp.ColumnBlock(items, bands, costs, self.min_x or [ZERO] * size, tops))
+        lp.add_columns(program, lp.ColumnBlock(items, bands, costs, self.min_x or [ZERO] * size, tops))
         if self.objective != "cost":
             sense = ONE if self.objective == "makespan" else -ONE
             program.add_column("T", [(row, -ONE) for row in load.values()], sense)

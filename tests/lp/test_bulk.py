@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 import exact_round as er
 from exact_round import InvariantError, lp
-from exact_round.lp import model, proof, solver
+from exact_round.lp import proof, solver
 from exact_round.lp.exact import simplex
 from exact_round.lp.floating import refinement, sifting
 from exact_round.lp.model import Basis, Duals
@@ -25,7 +25,7 @@ from proofs_check import verify
 
 @pytest.fixture
 def bulk(monkeypatch):
-    for module, name in (model, "BULK"), (solver, "SMALL"), (solver, "WIDE"), (sifting, "KEPT_PER_ROW"):
+    for module, name in (solver, "BULK"), (solver, "SMALL"), (solver, "WIDE"), (sifting, "KEPT_PER_ROW"):
         monkeypatch.setattr(module, name, 1)
     monkeypatch.setattr(sifting, "DOUBTFUL_PER_ROW", 1)
     monkeypatch.setattr(solver, "WIDE_PER_ROW", 3)
@@ -181,7 +181,7 @@ def badly_scaled(kind):
 @pytest.mark.parametrize("least", [1, 10**9], ids=["block", "lists"])
 @pytest.mark.parametrize("kind", ["one cost", "one job", "tiny jobs", "hairs", "tiers"])
 def test_bad_scaling_needs_no_exact_pivot(monkeypatch, kind, least):
-    monkeypatch.setattr(model, "BULK", least)
+    monkeypatch.setattr(solver, "BULK", least)
     program = badly_scaled(kind)
     expected = simplex.simplex(listed(program)).duals.value
     monkeypatch.delattr(simplex.BasicSolution, "change")

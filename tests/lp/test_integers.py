@@ -52,9 +52,9 @@ def programs(seed, monkeypatch):
         max_x=rng.choices([Q(1, 3), Q(1, 2), ONE], k=30),
     )
     allowed = edges if seed % 2 else edges[1:]
-    monkeypatch.setattr(model, "BULK", 99)
+    monkeypatch.setattr(solver, "BULK", 99)
     plain = relaxation.program(allowed)
-    monkeypatch.setattr(model, "BULK", 1)
+    monkeypatch.setattr(solver, "BULK", 1)
     return relaxation.program(allowed), plain
 
 
