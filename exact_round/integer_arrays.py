@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from exact_round.vectors import Ratios
+from exact_round.vectors import Scaled
 
 T = TypeVar("T")
 Array: TypeAlias = NDArray[Any]
@@ -57,7 +57,7 @@ class Exact:
 
     @staticmethod
     def at(vector: Sequence[Any], places: Array) -> "Exact":
-        if not isinstance(vector, Ratios):
+        if not isinstance(vector, Scaled):
             return Exact.of(list(map(vector.__getitem__, places.tolist())))
         if isinstance(vector.numerators, array):
             return Exact(np.asarray(vector.numerators, dtype=np.int64)[places], vector.denominator)

@@ -5,9 +5,8 @@ import pytest
 from support import assignment, failing, plan_of
 
 import exact_round as er
-from exact_round.model.columns import Scaled
 from exact_round.rational import ONE, ZERO, Q, dot
-from exact_round.vectors import Indexed, Ratios, is_zero, spread, support
+from exact_round.vectors import Indexed, Scaled, is_zero, spread, support
 
 HALVES = assignment(
     "matching", [("a", "x", 0, 1, "1/2"), ("b", "x", 0, 2, "1/2"), ("c", "x", 0, 3, 0), ("a", "y", 0, 4, 1)]
@@ -17,7 +16,7 @@ HALVES = assignment(
 def test_every_kind_of_vector_has_the_same_support():
     values, column = [ZERO, Q(-1, 2), ZERO, Q(3)], Scaled([0, -1, 0, 6], 2)
     sparse = spread(4, {3: Q(3), 2: ZERO, 1: Q(-1, 2)}, ZERO)
-    for vector in values, Indexed(values), sparse, Ratios(column.numerators, 2, column.floats):
+    for vector in values, Indexed(values), sparse, column:
         assert (list(vector), list(vector[1:3]), list(support(vector))) == (values, values[1:3], [1, 3])
         assert not is_zero(vector)
         assert dot(vector, vector) == Q(37, 4)

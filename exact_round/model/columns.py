@@ -4,22 +4,18 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import compress, count, repeat
-from math import gcd, lcm
-from operator import mul
-from typing import TYPE_CHECKING, Any, Self
+from itertools import compress, count
+from math import lcm
+from typing import Any, Self
 
 from exact_round.model.fields import Data
 from exact_round.rational import Q, written
 from exact_round.vectors import MANY_EDGES
+from exact_round.vectors import MAX_SHIFT as MAX_SHIFT
+from exact_round.vectors import Scaled as Scaled
+from exact_round.vectors import Shifted as Shifted
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-MAX_SHIFT = 60
-_POWERS: list[int] = [10**shift for shift in range(MAX_SHIFT + 1)]
+_LARGEST = 10**MAX_SHIFT
 
 
 @dataclass(frozen=True)
@@ -60,79 +56,8 @@ class Names:
         return map(self.names.__getitem__, self.numbers)
 
 
-@dataclass(frozen=True)
-class Shifted:
-    """Integers too wide for 64 bits, each held as a 64-bit integer times a power of ten.
-
-    A program prints a float with 17 digits wherever its point is, so a column of scores needs this.
-    """
-
-    digits: "array[int]"
-    shifts: "array[int]"
-
-    def __len__(self) -> int:
-        return len(self.digits)
-
-    def __getitem__(self, index: int) -> int:
-        return self.digits[index] * _POWERS[self.shifts[index]]
-
-    def __iter__(self) -> Iterator[int]:
-        return map(mul, self.digits, map(_POWERS.__getitem__, self.shifts))
-
-
-@dataclass(frozen=True)
-class Scaled:
-    """Exact numbers as integers over one denominator. Each becomes a rational only when it is asked for."""
-
-    numerators: "array[int] | Shifted | list[int]"
-    """An array of 64-bit integers where they fit one."""
-    denominator: int = 1
-
-    def __len__(self) -> int:
-        return len(self.numerators)
-
-    def at(self, index: int) -> Q:
-        return Q(self.numerators[index], self.denominator)
-
-    @cached_property
-    def values(self) -> list[Q]:
-        """The numbers. Equal ones share an object."""
-        if self.is_constant:
-            return [self.at(0)] * len(self)
-        known = {top: Q(top, self.denominator) for top in set(self.numerators)}
-        return list(map(known.__getitem__, self.numerators))
-
-    @cached_property
-    def is_constant(self) -> bool:
-        """Whether it is an array of one number, repeated."""
-        return isinstance(tops := self.numerators, array) and bool(tops) and tops == tops[:1] * len(tops)
-
-    def texts(self) -> list[str]:
-        """The numbers as files hold them. FLINT would take several times as long to print them."""
-        if self.is_constant:
-            return [str(self.at(0))] * len(self)
-        tops, bottom = list(self.numerators), self.denominator
-        commons = list(map(gcd, tops, repeat(bottom)))
-        ends = {common: f"/{bottom // common}" for common in set(commons)} | {bottom: ""}
-        return [f"{top // common}{ends[common]}" for top, common in zip(tops, commons, strict=True)]
-
-    def floats(self) -> "NDArray[np.float64]":
-        """The numbers, each with a relative error below 2⁻⁵⁰. They may suggest or filter, never decide."""
-        import numpy as np
-
-        tops = self.numerators
-        if isinstance(tops, Shifted):
-            scales = np.array([power / self.denominator for power in _POWERS])
-            found: NDArray[np.float64] = scales[np.asarray(tops.shifts)]
-            found *= np.asarray(tops.digits)
-        else:
-            found = np.array(tops, dtype=np.float64)
-            found /= float(self.denominator)
-        return found
-
-
-Column = Scaled | Sequence[Q | None]
-"""A numeric field. None marks an edge that leaves it out."""
+Column = Sequence[Q | None]
+"""A numeric field, which may be `Scaled`. None marks an edge that leaves it out."""
 
 
 def packed(values: Sequence[Q | None]) -> Column:
@@ -140,7 +65,10 @@ def packed(values: Sequence[Q | None]) -> Column:
     distinct = dict(zip(map(id, values), values, strict=True))
     bottom = 1
     for value in distinct.values():
-        if value is None or (bottom := lcm(bottom, int(value.q))) > _POWERS[-1] or abs(value) > _POWERS[-1]:
+        if value is None or abs(value) > _LARGEST:
+            return values
+        bottom = lcm(bottom, int(value.q))
+        if bottom > _LARGEST:
             return values
     tops = {key: int(value.p) * (bottom // int(value.q)) if value else 0 for key, value in distinct.items()}
     numerators = map(tops.__getitem__, map(id, values))
@@ -198,7 +126,9 @@ class EdgeTable:
         column = self.columns.get(key)
         if isinstance(column, Names):
             raise TypeError(f"{key} holds names")
-        return [None] * self.size if column is None else column.values if isinstance(column, Scaled) else column
+        if column is None:
+            return [None] * self.size
+        return column.values if isinstance(column, Scaled) else column
 
     def numbers(self, key: str, default: Q | None = None) -> Sequence[Q]:
         """A numeric field that every edge has, or else that has this `default`."""

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Self, TypeVar
 
 from exact_round.errors import InputError
-from exact_round.model.columns import Scaled
 from exact_round.model.fields import (
     Data,
     Entries,
@@ -25,7 +24,7 @@ from exact_round.model.record import Key, Record
 from exact_round.paper.scheduling import Shop
 from exact_round.paper.system import Stars, largest
 from exact_round.rational import ZERO, Number, Q, Vector, ceil, floor, readable, seem_long, total
-from exact_round.vectors import Integers, Ratios, in_bulk, is_zero, support
+from exact_round.vectors import Scaled, Shifted, in_bulk, is_zero, support
 
 T = TypeVar("T")
 
@@ -159,9 +158,7 @@ def near(values: Vector) -> list[Interval]:
 def edge_numbers(record: Record, key: str) -> Sequence[Q]:
     """A numeric field of every edge, with no rational made before it is needed."""
     column = record.edges.columns.get(key)
-    if isinstance(column, Scaled):
-        return Ratios(column.numerators, column.denominator, column.floats)
-    return record.edges.numbers(key)
+    return column if isinstance(column, Scaled) else record.edges.numbers(key)
 
 
 @dataclass(frozen=True)
@@ -206,9 +203,9 @@ class Graph:
 
     def within(self, limits: Sequence[Q | None]) -> Sequence[int]:
         """The edges that are no longer than their machine's limit."""
-        tops: Integers | Vector = self.times
+        tops: Vector | Shifted = self.times
         bottom = 1
-        if isinstance(self.times, Ratios):
+        if isinstance(self.times, Scaled):
             tops, bottom = self.times.numerators, self.times.denominator
         most = [None if limit is None else limit * bottom for limit in limits]
         longest = max(tops, default=0)

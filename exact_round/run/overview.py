@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from heapq import nlargest
 
-from exact_round.model.columns import Scaled, constant, packed
+from exact_round.model.columns import constant, packed
 from exact_round.model.graph import Graph, floating_edges
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import CAPACITY, Record
@@ -17,7 +17,7 @@ from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q, ceil, floor, fraction, total
 from exact_round.run.instance import is_scored, record_of
 from exact_round.run.result import Result, run_of
-from exact_round.vectors import Ratios, is_zero, support
+from exact_round.vectors import Scaled, is_zero, support
 
 WORST = 20
 QUICK_PAIRS = 100_000
@@ -115,8 +115,8 @@ def best_cost(record: Record, prepared: Prepared) -> Q | None:
         return None
     for key, whole in ("max_x", ceil), ("min_x", floor):
         if isinstance(column := edges.columns.get(key), Scaled) and column.is_constant:
-            if column.at(0).q != 1:
-                edges = edges.with_column(key, constant(Q(whole(column.at(0))), len(column)))
+            if column[0].q != 1:
+                edges = edges.with_column(key, constant(Q(whole(column[0])), len(column)))
         elif key in edges and floating_edges(values := edges.numbers(key, ZERO)):
             edges = edges.with_column(key, packed([ONE if whole(value) else ZERO for value in values]))
     if edges is record.edges:
@@ -127,7 +127,7 @@ def best_cost(record: Record, prepared: Prepared) -> Q | None:
 def _barred(record: Record) -> int:
     column = record.edges.columns.get("max_x", ())
     if isinstance(column, Scaled) and column.is_constant:
-        return 0 if column.at(0) else record.size
+        return 0 if column[0] else record.size
     return record.size - len(list(filter(None, column.numerators if isinstance(column, Scaled) else column)))
 
 
@@ -144,7 +144,7 @@ def _worst_served(
     for edge in record.edges.names("job").edges_at(jobs):
         if max_x[edge]:
             offers[graph.jobs.of[edge]].append(edge)
-    rank = (graph.costs.numerators if isinstance(graph.costs, Ratios) else graph.costs).__getitem__
+    rank = (graph.costs.numerators if isinstance(graph.costs, Scaled) else graph.costs).__getitem__
 
     def served_by(job: int) -> Served:
         star = sorted(stars[job], key=graph.costs.__getitem__)

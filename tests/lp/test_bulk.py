@@ -15,11 +15,10 @@ from exact_round.lp import proof, solver
 from exact_round.lp.exact import simplex
 from exact_round.lp.floating import refinement, sifting
 from exact_round.lp.model import Basis, Duals
-from exact_round.model.columns import Scaled
 from exact_round.model.graph import Graph, Side
 from exact_round.model.relaxation import Relaxation
 from exact_round.rational import ONE, ZERO, Q
-from exact_round.vectors import Ratios
+from exact_round.vectors import Scaled
 from proofs_check import verify
 
 
@@ -32,8 +31,7 @@ def bulk(monkeypatch):
 
 
 def ratios(numerators, denominator):
-    column = Scaled(array("q", numerators), denominator)
-    return Ratios(column.numerators, denominator, column.floats)
+    return Scaled(array("q", numerators), denominator)
 
 
 def complete(machines, jobs, times, costs):

@@ -7,8 +7,8 @@ from support import assignment
 
 import exact_round as er
 from exact_round.model import long_lists
-from exact_round.model.columns import Scaled
 from exact_round.run.instance import record_of
+from exact_round.vectors import Scaled
 
 ROWS = [("a", "u", "0", "-2/4"), ("b", "u", "0", "7"), ("a", "v", "0", "1/3"), ("b", "v", "0", "-0")]
 

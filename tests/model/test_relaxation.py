@@ -5,11 +5,10 @@ import pytest
 
 from exact_round import lp
 from exact_round.lp import solver
-from exact_round.model.columns import Scaled
 from exact_round.model.graph import Graph, Side
 from exact_round.model.relaxation import Relaxation, optimum
 from exact_round.rational import ONE, ZERO, Q, dot
-from exact_round.vectors import Ratios
+from exact_round.vectors import Scaled
 
 
 def random_relaxation(rng):
@@ -60,7 +59,7 @@ def test_minimums_and_lower_bounds_against_brute_force(monkeypatch, small):
 @pytest.mark.parametrize("packed", [False, True])
 def test_the_edges_within_their_limits(packed):
     column = Scaled([2, 3, 4, 5], 2)
-    times = Ratios(column.numerators, 2, column.floats) if packed else column.values
+    times = column if packed else column.values
     graph = Graph(Side("m", "ab", [0, 0, 1, 1]), Side("j", "xy", [0, 1, 0, 1]), times, times)
     assert list(graph.within([Q(5, 2), None])) == [0, 1, 2, 3]
     assert list(graph.within([ONE, None])) == [0, 2, 3]

@@ -18,7 +18,7 @@ from exact_round.integer_arrays import Array, Exact, by_object
 from exact_round.lp.block import ColumnBlock
 from exact_round.lp.model import Duals
 from exact_round.rational import ZERO, Q
-from exact_round.vectors import Ratios
+from exact_round.vectors import Scaled
 
 HUGE = 2.0**300
 TINY = 2.0**-300
@@ -26,7 +26,7 @@ TINY = 2.0**-300
 
 def floats(values: Sequence[Q]) -> Array:
     """Only 0 becomes 0. A magnitude is clamped to between `TINY` and `HUGE`."""
-    if isinstance(values, Ratios) and values.denominator < 2**200:
+    if isinstance(values, Scaled) and values.denominator < 2**200:
         with suppress(OverflowError):
             found: Array = values.floats()
             return found.clip(-HUGE, HUGE, out=found)
