@@ -15,6 +15,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+from proofs_check.checker.problems import CHECKERS
 from proofs_check.checker.reading import MAX_BYTES, Malformed, Rejected
 from proofs_check.checker.verify import Verdict, verify
 from proofs_check.proved.building import Unavailable, build
@@ -35,19 +36,13 @@ COINS = {
     "external": "The coins were not replayed: each step is legal, but nothing shows how its branch was chosen.",
 }
 
-NOT_CHECKED = {
-    ("max-min", "bound"): "No allocation does better, but nothing shows that it is the LP's optimum.",
-    ("overlay", "lp_value"): "It is optimal with logarithms rounded against the network, so a design may cost less.",
-    ("overlay", "fractional"): "Logarithms were rounded in the network's favour; nothing shows that they had to be.",
-    ("outliers", "fractional"): "It is feasible, but nothing shows that its expected cost is within (1+ε) × budget.",
-}
-
 
 def _verify(certificate: str, proved: bool) -> Answer:
     name = "standard input" if certificate == "-" else certificate
     try:
         checker = built() if proved else None
-        verdict = verify(content := _read(certificate))
+        content = _read(certificate)
+        verdict = verify(content)
         if checker:
             confirm(checker, content, verdict.guarantees)
     except Rejected as rejection:
@@ -55,7 +50,8 @@ def _verify(certificate: str, proved: bool) -> Answer:
         return Answer(1, fields, [f"{name}: REJECTED: {rejection}"])
     except (Malformed, Unavailable) as error:
         return Answer(2, {"verified": False, "error": f"{name}: {error}"})
-    data, lines = {"verified": True, **asdict(verdict)}, [f"{name}: verified ({verdict.problem}).", *_shown(verdict)]
+    data = {"verified": True, **asdict(verdict)}
+    lines = [f"{name}: verified ({verdict.problem}).", *_shown(verdict)]
     if proved:
         data["proved"] = True
         lines.append("The checker that is proved in Coq accepts it too.")
@@ -73,7 +69,7 @@ def _shown(verdict: Verdict) -> Iterator[str]:
         yield "The LP's proof holds."
     yield f"Steps checked: {verdict.steps:,}. {COINS[verdict.coins]}"
     for key in verdict.not_checked:
-        yield f"The value of {key} was not checked. {NOT_CHECKED[verdict.problem, key]}"
+        yield f"The value of {key} was not checked. {CHECKERS[verdict.problem].caveats[key]}"
     result = "The rest of the result" if verdict.not_checked else "The result"
     yield f"{result} follows, and these guarantees hold: {', '.join(verdict.guarantees)}."
     if verdict.improved_checked:

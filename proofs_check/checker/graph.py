@@ -7,7 +7,7 @@ from proofs_check.checker.rows import Rows, Vector
 
 
 def stars(owners: Iterable[str | None]) -> dict[str, list[int]]:
-    """Each owner's edges, from each edge's owner if it has one."""
+    """Group the edges by their owners. An edge with no owner is left out."""
     found: dict[str, list[int]] = {}
     for edge, owner in enumerate(owners):
         if owner:
@@ -67,7 +67,7 @@ class Graph:
         return self.each("x", Node.share) if any(edge["x"].present for edge in self.edges) else None
 
     def group_guarantees(self, start: Vector, end: Vector, rounded: Vector) -> dict[str, bool]:
-        """Those that apply, of a walk from `start` to `end` whose outcome is `rounded`."""
+        """The guarantees on groups, for a walk from `start` to `end` whose outcome is `rounded`."""
         found = {"groups": self.groups.near(start).hold(end)} if self.groups.edges else {}
         if self.groups.least or self.groups.most:
             found["group-limits"] = self.groups.hold(rounded)

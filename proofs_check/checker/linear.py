@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import lcm
+from typing import NamedTuple
 
 from proofs_check.checker.reading import Node, Number, require, tidy
 from proofs_check.checker.rows import Bounds, Rows, Vector, within
@@ -21,20 +22,25 @@ def _value(terms: Named, point: Named) -> Number:
     return sum(coefficient * point[name] for name, coefficient in terms.items() if point.get(name))
 
 
+class LinearRow(NamedTuple):
+    terms: Named
+    bounds: Bounds
+
+
 @dataclass
 class LinearProgram:
     """Minimise the cost. A row may name an edge that has no column, which is then held at 0."""
 
     costs: dict[str, Number]
     ranges: dict[str, Bounds] = field(default_factory=lambda: defaultdict(lambda: (0, 1)))
-    rows: dict[str, tuple[Named, Bounds]] = field(default_factory=dict)
+    rows: dict[str, LinearRow] = field(default_factory=dict)
 
     def add(self, rows: Rows, more: Named | None = None) -> None:
         """Add those of the rows that have a bound, each with `more` terms."""
         for owner in rows.edges:
             if (bounds := rows.bounds(owner)) != (None, None):
                 terms = {str(edge): weight for edge, weight in rows.terms(owner).items()}
-                self.rows[rows.name(owner)] = {**terms, **(more or {})}, bounds
+                self.rows[rows.name(owner)] = LinearRow({**terms, **(more or {})}, bounds)
 
     def cost_of(self, point: Named) -> Number:
         """The cost of a point, which is rejected unless it is feasible."""
@@ -62,7 +68,8 @@ class LinearProgram:
         priced: dict[str, Number] = defaultdict(int)
         scaled: Number = 0
         for row, dual in duals.items():
-            weight, (terms, bounds) = dual.numerator * (scale // dual.denominator), self.rows[row]
+            terms, bounds = self.rows[row]
+            weight = dual.numerator * (scale // dual.denominator)
             scaled += _least(weight, bounds, row)
             for name, coefficient in terms.items():
                 priced[name] += weight * coefficient
@@ -99,9 +106,11 @@ def rank(vectors: Iterable[Mapping[int, Number]]) -> int:
     pivots: dict[int, dict[int, Number]] = {}
     for vector in vectors:
         while vector := {index: value for index, value in vector.items() if value}:
-            pivot = pivots.setdefault(first := min(vector), vector)
-            if pivot is vector:
+            first = min(vector)
+            if first not in pivots:
+                pivots[first] = vector
                 break
+            pivot = pivots[first]
             multiple = Fraction(vector[first], pivot[first])
             for index, value in pivot.items():
                 vector[index] = vector.get(index, 0) - multiple * value

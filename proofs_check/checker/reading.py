@@ -93,7 +93,8 @@ class Node:
     def bad(self, cause: str) -> Malformed:
         path, node = "", self
         while node.parent:
-            path, node = (f"[{node.key}]" if isinstance(node.key, int) else f".{node.key}") + path, node.parent
+            path = (f"[{node.key}]" if isinstance(node.key, int) else f".{node.key}") + path
+            node = node.parent
         return Malformed(f"{path.removeprefix('.') or 'the file'}: {cause}")
 
     def expect(self, condition: object, cause: str) -> None:
@@ -120,21 +121,23 @@ class Node:
 
     def only(self, keys: str) -> "Node":
         """This object, which may have no other fields than `keys`: one that is not read is not checked."""
-        for key in self.of(dict).keys() - keys.split():
-            raise self.bad(f"unknown field {key!r}")
+        if unknown := self.of(dict).keys() - keys.split():
+            raise self.bad(f"unknown field {min(unknown, key=str)!r}")
         return self
 
     def pairs(self) -> Iterator[tuple[str, "Node"]]:
         return ((key, Node(value, self, key)) for key, value in self.of(dict).items())
 
     def items(self, length: int | None = None) -> list["Node"]:
-        if length not in (None, len(self.of(list))):
-            raise self.bad(f"has {len(self.value)} entries, not {length}")
-        return [Node(value, self, index) for index, value in enumerate(self.value)]
+        values = self.of(list)
+        if length is not None and len(values) != length:
+            raise self.bad(f"has {len(values)} entries, not {length}")
+        return [Node(value, self, index) for index, value in enumerate(values)]
 
     def text(self, choices: Collection[str] = ()) -> str:
         """A string, one of `choices` if there are any."""
-        if (text := self.of(str)) not in choices and choices:
+        text = self.of(str)
+        if choices and text not in choices:
             raise self.bad(f"expected one of: {', '.join(choices)}")
         return text
 

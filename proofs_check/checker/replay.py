@@ -59,7 +59,8 @@ class Walk:
         added = []
         for owner, value in rows.sums(self.x).items():
             terms = {index: weight for index, weight in rows.terms(owner).items() if index in self.floating}
-            added.append(row := Row(rows.name(owner), terms, tidy(value), rows.bounds(owner)))
+            row = Row(rows.name(owner), terms, tidy(value), rows.bounds(owner))
+            added.append(row)
             require(within(value, row.bounds), "feasible", f"the fractional point breaks row {row.name}")
             self.rows[row.name] = row
             for index in terms:
@@ -107,9 +108,9 @@ class Walk:
         return slopes
 
 
-def require_longest(alpha_is: bool, beta_is: bool) -> None:
-    require(alpha_is, "alpha", "it is not the longest step along the direction")
-    require(beta_is, "beta", "it is not the longest step against the direction")
+def require_longest(along: bool, against: bool) -> None:
+    require(along, "alpha", "it is not the longest step along the direction")
+    require(against, "beta", "it is not the longest step against the direction")
 
 
 def _just_reaches(limits: Sequence[tuple[Number, Number, Bounds]], length: Number) -> bool:

@@ -10,7 +10,7 @@ Vector = Sequence[Number]
 Bounds = tuple[Number | None, Number | None]
 """The lower and the upper bound. None is no bound."""
 Limit = Mapping[str, Number] | Number | None
-"""One side's bound, for all the rows of a family or for those that are named."""
+"""A lower or an upper bound: one number for all the rows, or a number for each owner that has one."""
 
 
 def within(value: Number, bounds: Bounds) -> bool:
@@ -45,11 +45,12 @@ class Rows:
 
     def bounds(self, owner: str) -> Bounds:
         least = self.least.get(owner) if isinstance(self.least, Mapping) else self.least
-        return least, self.most.get(owner) if isinstance(self.most, Mapping) else self.most
+        most = self.most.get(owner) if isinstance(self.most, Mapping) else self.most
+        return least, most
 
     def sums(self, point: Vector) -> dict[str, Number]:
         if self.weights:
-            point = [value and value * weight for value, weight in zip(point, self.weights, strict=True)]
+            point = [value * weight if value else 0 for value, weight in zip(point, self.weights, strict=True)]
         return {owner: sum(point[edge] for edge in edges if point[edge]) for owner, edges in self.edges.items()}
 
     def between(self, least: Limit = None, most: Limit = None) -> "Rows":

@@ -29,12 +29,14 @@ def has_point(program: LinearProgram) -> bool | None:
         leaving = min((basic for basic in table if not within(values[basic], bounds[basic])), default=None)
         if leaving is None:
             return True
-        low = not within(values[leaving], (bounds[leaving][0], None))
+        lower, upper = bounds[leaving]
+        low = lower is not None and values[leaving] < lower
         line = table.pop(leaving)
-        able = (v for v, rate in line.items() if rate and values[v] != bounds[v][(rate > 0) == low])
+        # A variable can help unless it is already on the bound that it would move towards.
+        able = (v for v, rate in line.items() if rate and values[v] != bounds[v][1 if (rate > 0) == low else 0])
         if (entering := min(able, default=None)) is None:
             return False
-        shift = (bounds[leaving][not low] or 0) - values[leaving]
+        shift = ((lower if low else upper) or 0) - values[leaving]
         pivot = Fraction(line.pop(entering))
         solved: dict[int, Number] = {v: -rate / pivot for v, rate in line.items() if rate}
         solved[leaving] = 1 / pivot

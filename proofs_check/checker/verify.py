@@ -65,7 +65,8 @@ def _verify(top: Node) -> Verdict:
     for part in top, instance:
         part["format"].expect("format" not in part.value or part["format"].count() == 1, FORMATS)
     top.only("format instance method objective coins lp steps result plan")
-    checker = CHECKERS[problem := instance["problem"].text(CHECKERS)]
+    problem = instance["problem"].text(CHECKERS)
+    checker = CHECKERS[problem]
     coins = top["coins"].text(["sha256", "cost", "external"])
     status = result["status"].otherwise("solved").text(["solved", "infeasible"])
     solved = status == "solved"
@@ -83,9 +84,8 @@ def _verify(top: Node) -> Verdict:
         raise steps.incomplete("the walk has ended, or this stage is out of order")
     require((derived is not None) == solved, "status", "the proof shows otherwise")
     guarantees = _compare(derived, result, coins) if derived else ()
-    require(
-        not plan.present or (solved and coins == "sha256"), "plan", "a plan is drawn with a seed, and has an outcome"
-    )
+    if plan.present:
+        require(solved and coins == "sha256", "plan", "a plan is drawn with a seed, and has an outcome")
     return Verdict(
         problem=problem,
         status=status,

@@ -74,7 +74,7 @@ def dependent_rounding(steps: Steps, graph: Graph, x: Vector) -> list[Number]:
 
 
 def with_groups(steps: Steps, graph: Graph, x: Vector) -> list[Number]:
-    """The degrees and the groups' sums stay near their values. Any such direction will do."""
+    """Any direction will do that keeps each degree and each group's sum between its floor and its ceiling."""
     sides = (Rows(kind, edges).near(x) for kind, edges in graph.at.items())
     return steps.round(Walk(x, *sides, graph.groups.near(x)), graph.costs)
 

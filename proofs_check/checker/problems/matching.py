@@ -38,7 +38,8 @@ class PrefixWalk(Walk):
             jumps[self.holding[edge].stop] -= rate
         slope: Number = 0
         for start, stop in pairwise(sorted(jumps)):
-            if slope := slope + jumps[start]:
+            slope += jumps[start]
+            if slope:
                 slopes |= dict.fromkeys(self.prefixes[start:stop], slope)
         return slopes
 

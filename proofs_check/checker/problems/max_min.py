@@ -5,6 +5,7 @@ from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from itertools import count
 from math import isqrt, lcm
+from typing import NamedTuple
 
 from proofs_check.checker.linear import named
 from proofs_check.checker.problems.bipartite import dependent_rounding
@@ -18,8 +19,13 @@ from proofs_check.checker.run import Derived, Run
 from proofs_check.checker.search import has_point
 
 MAX_FRONTIER = 5_000_000
-Bundle = tuple[str, list[int], Number]
-"""A person, the edges to some goods, and the share."""
+CAVEATS = {"bound": "No allocation does better, but nothing shows that it is the LP's optimum."}
+
+
+class Bundle(NamedTuple):
+    person: str
+    edges: list[int]
+    share: Number
 
 
 def paper_lambda(k: int) -> Number:
@@ -45,7 +51,7 @@ def proved_bundles(graph: Assignment, proof: Node) -> Iterator[Bundle]:
     """The solution in a certificate's `lp`."""
     for entry in proof["shares"].items():
         person = entry.only("person edges share")["person"].text(graph.machines.edges)
-        yield person, [node.count() for node in entry["edges"].items()], entry["share"].amount()
+        yield Bundle(person, [node.count() for node in entry["edges"].items()], entry["share"].amount())
 
 
 def given_bundles(graph: Assignment, given: Node) -> Iterator[Bundle]:
@@ -53,11 +59,15 @@ def given_bundles(graph: Assignment, given: Node) -> Iterator[Bundle]:
     index = {pair: edge for edge, pair in enumerate(graph.ends)}
     for entry in given.only("target shares")["shares"].items():
         person = entry.only("person goods share")["person"].text(graph.machines.edges)
-        yield person, [index.get((person, good), -1) for good in entry["goods"].texts()], entry["share"].amount()
+        edges = [index.get((person, good), -1) for good in entry["goods"].texts()]
+        yield Bundle(person, edges, entry["share"].amount())
 
 
 class Configurations:
-    """A solution of the configuration LP at T = `target`. Each edge has the weight `w`; `big` has the big ones'."""
+    """A solution of the configuration LP at T = `target`.
+
+    `w` has each edge's weight, and `big` the same with 0 on the small edges. `m_person` and `m_good` sum `big`.
+    """
 
     def __init__(self, graph: Assignment, bundles: Iterable[Bundle], target: Number, ratio: Number) -> None:
         self.graph, self.target = graph, target
@@ -107,7 +117,8 @@ def cheapest_cover(items: Sequence[tuple[int, Number]], target: int) -> Number |
         frontier, best = [], None
         for short, cost in sets:  # Forget a set if another is less short and no dearer.
             if best is None or cost < best:
-                frontier.append((short, best := cost))
+                best = cost
+                frontier.append((short, cost))
         if len(frontier) > MAX_FRONTIER:
             raise Malformed(f"checking the prices passed the limit of {MAX_FRONTIER:,} sets")
     return dict(frontier).get(0)
@@ -160,7 +171,8 @@ def max_min(run: Run) -> Derived:
     """The better of the allocations of Theorems 4.2 and 4.1, as far as the method and the capacities allow them."""
     graph, given = market(run.instance), run.instance["configurations"]
     persons, by_configuration = graph.machines, run.method == "configuration"
-    if (x := run.point(len(graph.edges))) is None or not persons.edges:
+    x = run.point(len(graph.edges))
+    if x is None or not persons.edges:
         raise Rejected("status", "max-min needs a person, and is never infeasible")
     ratio = run.instance["lambda"].otherwise(paper_lambda(len(persons.edges))).number(1)
     unlimited = persons.hold([1] * len(x))
@@ -175,7 +187,8 @@ def max_min(run: Run) -> Derived:
         return min(graph.loads.sums(allocation).values())
 
     program = graph.timed(sense=-1)
-    if (least := program.lower_bound(run.proof["assignment"])) is None:
+    least = program.lower_bound(run.proof["assignment"])
+    if least is None:
         raise Rejected("lp", "the assignment LP is never infeasible")
     bound = level = -least
     allocations, end = [], []

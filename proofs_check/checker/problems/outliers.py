@@ -16,6 +16,8 @@ from proofs_check.checker.replay import Row, Steps, Walk
 from proofs_check.checker.rows import Rows, Vector, dot, near, total
 from proofs_check.checker.run import Derived, Run, no_proof
 
+CAVEATS = {"fractional": "It is feasible, but nothing shows that its expected cost is within (1+ε) × budget."}
+
 
 class Outliers(Assignment):
     """LP-Out, with each job's degree from its fairness value, if it has one, to 1."""
@@ -42,7 +44,7 @@ class Outliers(Assignment):
 
 
 class OutlierWalk(Walk):
-    """Pinning the whole profit is the paper's shared row, as the other jobs' totals are constant."""
+    """The paper pins the profit of the jobs that lost their rows. We pin all profit, as the rest is constant."""
 
     def __init__(self, graph: Outliers, x: Vector) -> None:
         super().__init__(x)
@@ -140,7 +142,8 @@ def fractional_point(run: Run, graph: Assignment, guessing: bool) -> tuple[Vecto
         graph.program().cost_of(named(given))
         return run.given(given), None
     if x is not None:
-        graph.fits(x, bound := run.result["bound"].number())
+        bound = run.result["bound"].number()
+        graph.fits(x, bound)
     if guessing:
         branching_tree(graph, bound, run.proof)
     else:
@@ -155,7 +158,7 @@ def last_costs(graph: Assignment, x: Vector, epsilon: Number) -> Vector:
 
 
 def outliers(run: Run) -> Derived | None:
-    run.instance["profit"].amount()
+    run.instance["profit"].amount()  # Only `fair-outliers` may leave it out.
     graph, epsilon = Outliers(run.instance), run.instance["epsilon"].otherwise(Fraction(1, 10)).amount()
     run.instance["epsilon"].expect(epsilon, "must be positive")
     x, bound = fractional_point(run, graph, guessing=True)
@@ -176,7 +179,8 @@ def outliers(run: Run) -> Derived | None:
     }
     start, cost, last = dot(graph.costs, x), dot(graph.costs, rounded), last_costs(graph, x, epsilon)
     dearest = max(last, default=0)
-    kept, doubtful = {"cost": cost <= start + ceil(Fraction(1, epsilon)) * dearest}, False
+    kept = {"cost": cost <= start + ceil(Fraction(1, epsilon)) * dearest}
+    doubtful = False
     if graph.budget is not None and (bound is not None or dearest * (1 + epsilon) <= epsilon**2 * graph.budget):
         allowed = (1 + epsilon) * graph.budget
         kept["budget"] = cost <= allowed

@@ -7,13 +7,18 @@ from math import ceil, prod
 from typing import NamedTuple
 
 from proofs_check.checker.graph import Graph, field_of, stars
-from proofs_check.checker.linear import LinearProgram, Named
+from proofs_check.checker.linear import LinearProgram, LinearRow, Named
 from proofs_check.checker.reading import Node, Number, require, tidy
 from proofs_check.checker.reals import GRID, floor_ln
 from proofs_check.checker.replay import Row, Steps, Walk, comes_up
 from proofs_check.checker.rows import Rows, Vector, dot, near, require_rows
 from proofs_check.checker.run import Derived, Run
 from proofs_check.checker.search import has_point
+
+CAVEATS = {
+    "lp_value": "It is optimal with logarithms rounded against the network, so a design may cost less.",
+    "fractional": "Logarithms were rounded in the network's favour; nothing shows that they had to be.",
+}
 
 
 def joined(*names: str) -> str:
@@ -83,7 +88,7 @@ class Overlay(Graph):
         program.costs |= {f"z:{name}": cost for name, cost in self.opening.items()}
         for feed, star in self.feeds.edges.items():
             program.costs[f"y:{feed}"] = self.feeding[feed]
-            program.rows[f"open:{feed}"] = {f"y:{feed}": 1, f"z:{self.owner[feed]}": -1}, (None, 0)
+            program.rows[f"open:{feed}"] = LinearRow({f"y:{feed}": 1, f"z:{self.owner[feed]}": -1}, (None, 0))
             program.add(Rows("fed", {str(edge): [edge] for edge in star}, most=0), {f"y:{feed}": -1})
         for name, limit in self.fanouts.items():
             program.add(Rows("fanout", {name: self.reflectors.edges[name]}, most=0), {f"z:{name}": -limit})
@@ -160,10 +165,13 @@ def first_stage(run: Run, net: Overlay, point: Named, lp_value: Number) -> Vecto
     else:
         seed, draws = run.steps.seed or 0, count()
         for attempt in count():
-            z, y = chances(b := start * 2 ** (attempt // 4))
+            b = start * 2 ** (attempt // 4)
+            z, y = chances(b)
             opened = [name for name in z if comes_up("first", seed, next(draws), z[name])]
             fed = [feed for feed in y if comes_up("first", seed, next(draws), y[feed]) and net.owner[feed] in opened]
-            if (x := after_draw(net, point, lp_value, draw := Opening(b, opened, fed))) is not None:
+            draw = Opening(b, opened, fed)
+            x = after_draw(net, point, lp_value, draw)
+            if x is not None:
                 break
         require(draw == stated, "first stage", "the seed gives another draw")
     return x
@@ -194,14 +202,14 @@ def second_stage(steps: Steps, net: Overlay, x: Vector, fanouts: Named, sharp: b
                 if size == 1 or (sharp and size == 3 and any(len(c.floating) == 3 and c.tight() for c in own)):
                     walk.drop(row)
                 for color in own:  # D2″
-                    if (len(color.floating) <= 2 and row.live) if sharp else len(color.floating) <= 4:
+                    if len(color.floating) <= (2 if sharp else 4) and (row.live or not sharp):
                         walk.drop(color)
 
     return steps.round(walk, net.costs, rules)
 
 
 def overlay(run: Run) -> Derived | None:
-    run.instance["boost"].otherwise(1).number(1)
+    run.instance["boost"].otherwise(1).number(least=1)
     net = strict = Overlay(run.instance)
     generous = Overlay(run.instance, generous=True) if net.by_risk else net
     proof, sharp = run.proof, run.method == "sharp"
@@ -218,7 +226,8 @@ def overlay(run: Run) -> Derived | None:
         favoured = proof["generous"].of(bool)
         net, other = (generous, proof["strict_proof"]) if favoured else (strict, proof["generous_lp"])
         proof.only(f"generous proof point boost opened fed {other.key}")
-        value = lp_value = net.lp_color().optimum(proof["proof"], point := proof["point"].point())
+        point = proof["point"].point()
+        value = lp_value = net.lp_color().optimum(proof["proof"], point)
         if strict.demands == generous.demands:
             require(not favoured and not other.present, "lp", "rounding logarithms changes nothing here")
         elif favoured and other.present:
@@ -230,9 +239,8 @@ def overlay(run: Run) -> Derived | None:
             lp_value = generous.lp_color().optimum(other.only("proof point")["proof"], other["point"].point())
         else:
             not_checked = ("lp_value",)
-        require(
-            x == first_stage(run, net, point, value), "fractional", "it is not the point that the first stage leaves"
-        )
+        drawn = first_stage(run, net, point, value)
+        require(x == drawn, "fractional", "it is not the point that the first stage leaves")
 
     used = net.reflectors.sums(x)
     fanouts = {name: max(limit, ceil(used[name])) for name, limit in net.fanouts.items()}

@@ -16,7 +16,8 @@ def polytope(run: Run) -> Derived:
         sense = constraint.only("coefficients sense rhs name")["sense"].text(["<=", "=", ">="])
         constraint["name"].maybe(Node.name)
         rhs, weights = constraint["rhs"].number(), constraint["coefficients"].numbers(len(x))
-        least, most = None if sense == "<=" else rhs, None if sense == ">=" else rhs
+        least = None if sense == "<=" else rhs
+        most = None if sense == ">=" else rhs
         rows.append(total(f"constraint:{index}", weights, least, most))
         walk.add(rows[-1])
     tight = [row for row in rows if walk.rows[row.kind].tight()]

@@ -24,12 +24,14 @@ def schedule(run: Run) -> Derived | None:
         run.objective.expect(not run.objective.present, "the edges have x, so there is no objective to choose")
         graph.program(limited, allowed=fitting).cost_of(named(run.given(x)))
     elif (x := run.point(len(graph.edges))) is None:
-        (graph.program(limited, allowed=fitting) if by_cost else graph.timed()).require_infeasible(run.proof)
+        program = graph.program(limited, allowed=fitting) if by_cost else graph.timed()
+        program.require_infeasible(run.proof)
         return None
     elif by_cost:
         lp_value = graph.program(limited, allowed=fitting).optimum(run.proof, named(x))
     else:
-        graph.fits(x, bound := run.result["bound"].number())
+        bound = run.result["bound"].number()
+        graph.fits(x, bound)
         graph.nothing_fits_below(bound, run.proof)
 
     rounded = sched_cap(run.steps, graph, x, modified=False)
