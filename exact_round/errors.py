@@ -1,7 +1,7 @@
 """The errors a caller can catch. Each carries the exit code that the command line gives it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 
@@ -81,17 +81,24 @@ class InfeasibleError(ExactRoundError):
     def __init__(self, conflict: Sequence[str], proof: dict[str, Any], answer: object = None) -> None:
         super().__init__(conflict, {})
         self.conflict = tuple(conflict)
-        self._proof = proof
-        self._answer = answer
+        self._proof, self._answer = proof, answer
         self._reason = ""
         self._words: dict[str, str] = {}
-        self._certify: Callable[[], dict[str, Any]] | None = None
+        self._write: Callable[[dict[str, Any], object], dict[str, Any]] | None = None
+
+    def explain(self, reason: str, words: Mapping[str, str]) -> None:
+        """Add a count that shows why, and the user's own nouns, to the message."""
+        self._reason, self._words = reason, dict(words)
+
+    def certify_with(self, write: Callable[[dict[str, Any], object], dict[str, Any]]) -> None:
+        """`write` makes the certificate, from the written proof or else from the LP's answer."""
+        self._write = write
 
     def certificate(self) -> dict[str, Any]:
         """The proof as a certificate for `proofs_check.verify`, if `solve` raised this error."""
-        if self._certify is None:
+        if self._write is None:
             raise InputError("only `solve` makes certificates")
-        return self._certify()
+        return self._write(self._proof, self._answer)
 
     def __str__(self) -> str:
         groups: dict[str, list[str]] = {}
@@ -105,6 +112,11 @@ class InfeasibleError(ExactRoundError):
             parts.append(f"{what} {shown}".strip())
         reason = f"{self._reason}. " if self._reason else ""
         return f"infeasible, by a checked proof. {reason}These cannot all be met: " + "; ".join(parts)
+
+
+def answer_of(error: InfeasibleError) -> object:
+    """The LP's answer, if one LP shows the infeasibility."""
+    return error._answer
 
 
 _OUR_WORDS = {word: word for word in ("job", "machine", "reflector", "capacity")}

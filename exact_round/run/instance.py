@@ -7,7 +7,6 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import islice
 from typing import Any
 
 from exact_round.errors import InfeasibleError, InputError
@@ -114,7 +113,7 @@ def table_data(checked: Instance) -> Data:
 
 
 def noted(checked: Instance, remarks: Sequence[str] = (), source: str = "", origin: Origin | None = None) -> Instance:
-    """The instance with what its reader knows: remarks, which come before its own; its file; and its table."""
+    """Add what a file's reader knows: its remarks, which come first, the file's name, and the table's origin."""
     source, origin = source or checked.source, origin or checked._origin
     return replace(checked, source=source, _remarks=(*remarks, *checked._remarks), _origin=origin)
 
@@ -177,9 +176,10 @@ def instance(data: Instance | Mapping[str, Any], *, snap: Any = None, drop: Drop
 
 
 def warned(checked: Instance) -> Instance:
-    """The instance, after a Python warning if a degree of its point is a hair from whole."""
+    """Give a Python warning if a degree of the point is nearly whole, and return the instance."""
     if not _QUIET.get():
-        for message in islice(PROBLEMS[checked.problem].residues(checked._record, {}), 1):
+        residues = PROBLEMS[checked.problem].residues(checked._record, {})
+        if message := next(iter(residues), None):
             warnings.warn(message, stacklevel=_caller_level())
     return checked
 
@@ -304,7 +304,8 @@ def prepare(checked: Instance, options: Options) -> Prepared:
                 return reopen(problem, record, checked._announced, options)
             return problem.prepare(record, options)
     except InfeasibleError as error:
-        error._reason, error._words = problem.shortage(record, error.conflict, words), dict(words)
+        reason = problem.shortage(record, error.conflict, words)
         if any(record.of_nodes("machine", record.listed("machine"), MINIMUM)):
-            error._words["capacity"] = "minimum and capacity"
+            words = {**words, "capacity": "minimum and capacity"}
+        error.explain(reason, words)
         raise

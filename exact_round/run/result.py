@@ -270,7 +270,7 @@ def _rounded(checked: Instance, options: Options, asked: SolveOptions) -> Result
     try:
         prepared = prepare(checked, options)
     except InfeasibleError as error:
-        error._certify = partial(_refutation, checked, options, error._proof, error._answer)
+        error.certify_with(partial(_refutation, checked, options))
         raise
 
     moves: list[tuple[Move, bool]] = []
@@ -279,7 +279,8 @@ def _rounded(checked: Instance, options: Options, asked: SolveOptions) -> Result
     def observe(move: Move, up: bool) -> None:
         if asked.record:
             moves.append((move, up))
-        if asked.progress and not (done := next(made)) % 100:
+        done = next(made)
+        if asked.progress and done % 100 == 0:
             asked.progress(done)
 
     process = prepared.rounding.start()
