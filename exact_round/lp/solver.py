@@ -51,7 +51,8 @@ def solve(program: LinearProgram, near: Basis | None = None) -> Solved:
 
             # With 20,000 papers this takes 0.1 s, and the simplex 0.7 s. The proof tells whether the basis is optimal.
             with suppress(InvariantError):
-                check(program, optimum := matching.basic_solution(program, basis))
+                optimum = matching.basic_solution(program, basis)
+                check(program, optimum)
                 return optimum
         answer = simplex(program, basis, _Repair(flow_first=program.busy_rows >= TALL))
     check(program, answer)

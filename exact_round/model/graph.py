@@ -109,7 +109,7 @@ class Side:
 
     def require(self, what: str, values: Vector, ranges: Sequence[Interval]) -> None:
         """Refuse a given point that breaks a row, saying by how much."""
-        for breach in self.outside(what, values, ranges):
+        if breach := next(self.outside(what, values, ranges), None):
             raise off_by(f"{self.kind} {breach[self.kind]!r}", what, breach[what], breach["allowed"])
 
 
@@ -191,7 +191,7 @@ class Graph:
         return self.machines.keeps(name, source, statement, "load", ranges, self.times)
 
     def makespan_within(self, source: str, factor: str, is_least: bool, limit: Number) -> Claim:
-        """Unless T `is_least`, the bound says nothing of the optimum, and the statement says so."""
+        """If T is not the least, the bound says nothing of the optimum, so the statement names whose T it is."""
         whose = "" if is_least else ", where T is the given point's"
         return Claim(
             "makespan",
@@ -250,7 +250,7 @@ class Fractional:
         return [largest(graph.times, edges) for edges in graph.machines.group(self.floating)]
 
     def load_ranges(self, below: bool, above: Number = 1) -> list[Interval]:
-        """Within one longest job below the fractional load, if `below`, and `above` of them above.
+        """A load may rise by less than `above` times its longest job and, if `below`, fall by less than one.
 
         With no positive time on a fractional edge the load cannot change (reading R2).
         """

@@ -70,7 +70,7 @@ def bracket(value: Q, step: int = 1) -> tuple[int, int]:
 
 
 def bracket_words(step: int) -> str:
-    """What `bracket` gives, to be followed by the value."""
+    """Words for what `bracket` gives. The name of the value follows them."""
     return "the floor or the ceiling of" if step == 1 else f"the multiple of {step} just below or just above"
 
 
@@ -155,11 +155,11 @@ class GroupSums:
                 for key, limit in ("minimum", groups.minimums[group]), ("capacity", groups.capacities[group]):
                     if limit and limit % step:
                         raise InputError(f"must be a multiple of {step}, as every sum will be", ("groups", group, key))
-        for group in groups.beyond_limits(self._sums):
-            raise off_by(f"group {groups.names[group]!r}", "sum", self._sums.get(group, ZERO), groups.limits(group))
+        if (bad := next(groups.beyond_limits(self._sums), None)) is not None:
+            raise off_by(f"group {groups.names[bad]!r}", "sum", self._sums.get(bad, ZERO), groups.limits(bad))
 
     def claims(self) -> Iterator[Claim]:
-        """An instance without groups has none."""
+        """The guarantees on groups, if the instance has any."""
 
         def rows() -> list[Form]:
             return [dict.fromkeys(edges, 1) for edges in self._groups.edges]

@@ -79,12 +79,12 @@ def require_all(guarantees: Iterable[Guarantee], when: str = "") -> None:
 
 
 def above(value: Number, limit: Number) -> list[Data]:
-    """The breach, if there is one."""
+    """A breach if the value is above the limit."""
     return [] if value <= limit else [{"value": value, "at_most": limit}]
 
 
 def below(value: Number, limit: Number) -> list[Data]:
-    """The breach, if there is one."""
+    """A breach if the value is below the limit."""
     return [] if value >= limit else [{"value": value, "at_least": limit}]
 
 
@@ -113,7 +113,7 @@ class CostLimit:
 
 
 def cost_kept(source: str, costs: Vector, x: Vector) -> list[CostLimit]:
-    """The limit of an unbiased walk."""
+    """An unbiased walk keeps the fractional cost."""
     return [CostLimit("cost", source, "at most the fractional cost", dot(costs, x))]
 
 

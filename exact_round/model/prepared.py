@@ -71,7 +71,7 @@ class Claim:
     statement: str
     breaches: Callable[[Rounded], Iterable[Data]]
     rows: Callable[[], Sequence[Form]] = tuple
-    """The functions, beside single entries, that it keeps within intervals. See `Claims.rows`."""
+    """The linear functions that it bounds, apart from single entries. See `Claims.rows`."""
 
     def judge(self, rounded: Rounded) -> Guarantee:
         return verdict(self.name, self.source, self.statement, self.breaches(rounded))
@@ -89,7 +89,7 @@ class Claims:
     """Every claim about cost. Both `judge_cost` and the audit's checks of the expected cost come from these."""
     not_applicable: Mapping[str, str] = field(default_factory=dict)
     rows: Callable[[], Mapping[str, Sequence[Form]]] | None = None
-    """By name, the guarantees of `judge` that only keep single entries and these functions each within an interval.
+    """For each guarantee that only bounds single entries and linear functions, those functions.
 
     Such a guarantee holds of every outcome if it holds where each is least and where each is greatest. If all are
     named, an audit need not list the outcomes. Give this only for one walk that ends on the outcome.
@@ -100,12 +100,12 @@ class Claims:
     short: Callable[[Rounded], int] = lambda rounded: 0
     """How many of its `demands` an outcome leaves short, as the guarantees allow it to."""
     judge_near: Callable[[Rounded, Q], list[Guarantee]] | None = None
-    """Where an outcome need not be whole: `judge`, for one that float arithmetic has left within a tolerance."""
+    """Like `judge`, but it allows a tolerance for float error. Only outcomes that need not be whole have it."""
 
     step: int = 1
     """Each entry ends at the multiple of this just below or just above its x."""
     ranges: Callable[[Q], list[tuple[Q, Q]]] | None = None
-    """Where an entry need not end beside its x: the least and the greatest value of each, given a tolerance."""
+    """Gives each entry's least and greatest value, within a tolerance, if it need not end beside its x."""
 
     @classmethod
     def of(cls, claims: Sequence[Claim], promises: Callable[[], Sequence[Promise]], linear: bool, **more: Any) -> Self:
@@ -159,7 +159,7 @@ class Prepared:
     price: Callable[[Vector], Q] | None = None
     """The cost of a point, where that is more than the sum of its edges' `costs`."""
     redraw: "Callable[[int], Prepared] | None" = None
-    """Where `fractional` itself depends on the seed: the same for another seed, from the same LP solution."""
+    """If `fractional` itself depends on the seed, this prepares it for another seed, from the same LP solution."""
 
     def cost(self, point: Vector) -> Q:
         if self.price:

@@ -52,7 +52,8 @@ class Relaxation:
         for name, (lower, upper) in zip(graph.jobs.names, self.degrees, strict=True):
             add(f"assign:{name}", lower, upper)
         machines = graph.machines.names
-        capacity, bound = {}, _as_bounds([*self.minimums, *self.capacities])
+        bound = _as_bounds([*self.minimums, *self.capacities])
+        capacity = {}
         for i, (least, most) in enumerate(zip_longest(self.minimums, self.capacities)):
             if (least, most) != (None, None):
                 capacity[i] = add(f"capacity:{machines[i]}", bound[least], bound[most])

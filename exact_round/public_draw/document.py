@@ -80,10 +80,8 @@ def solution_of(prepared: Prepared) -> Data:
 
 def _proof(prepared: Prepared) -> object:
     if prepared.optimum.cost_lp and not prepared.redraw:
-        # The same as below, without working out a reduced cost for each of millions of edges.
-        duals = prepared.optimum.cost_lp.duals
-        rows = {row: dual for row, dual in zip(duals.program.row_names, duals.rows, strict=True) if dual}
-        return {"kind": "bound", "value": duals.value, "duals": rows}
+        # A brief proof spares working out a reduced cost for each of millions of edges.
+        return _without_reduced_costs(prepared.optimum.cost_lp.proof(brief=True))
     proof = prepared.optimum.proof() if prepared.optimum.proof else None
     if proof and prepared.redraw:
         proof = {key: value for key, value in proof.items() if key not in _FIRST_STAGE}
@@ -115,14 +113,16 @@ def read_document(data: Mapping[str, Any]) -> tuple[PlanFile, Data]:
         raise InputError(f"a plan has no field {excerpt(unknown[0])}")
     given = data["instance"]
     # Long edges are nearly all of a plan, and the order of their keys decides nothing. A mark holds their place.
-    edges, mark = TextColumns.of(given.get("edges")) if type(given) is dict else None, secrets.token_hex(32)
+    edges = TextColumns.of(given.get("edges")) if type(given) is dict else None
+    mark = secrets.token_hex(32)
     if edges:
         data = {**data, "instance": given | {"edges": mark}}
     _refuse_repeated_keys(data)
     text = json.dumps(data, sort_keys=True, separators=(",", ":"), default=_not_plain) + "\n"
     fields = json.loads(text)
     if edges:
-        text, fields["instance"]["edges"] = text.replace(f'"{mark}"', edges.canonical()), edges
+        text = text.replace(f'"{mark}"', edges.canonical())
+        fields["instance"]["edges"] = edges
     head = fields["plan"]
     if head.keys() != {"rule", "salt", "table"}:
         raise InputError("must have the fields rule, salt and table, and no others", ["plan"])

@@ -55,7 +55,8 @@ def _nonzero(texts: object) -> dict[str, Q]:
     """A list of rationals, as its nonzero ones by index. Equal texts are read once."""
     if not isinstance(texts, list):
         raise InputError(f"expected a list, found {excerpt(texts)}")
-    known, point = dict[str, Q](), {}
+    known: dict[str, Q] = {}
+    point = {}
     for edge, text in enumerate(texts):
         if text != "0":
             if not isinstance(text, str) or text not in known:
@@ -151,9 +152,9 @@ class StoredProofs(Solver):
         if not horizon:
             return lambda: None
         shorter = [edge for edge, time in enumerate(relaxation.graph.times) if time < horizon]
-        leaves = (
-            within("lp", _LEAVES, self.proof)["leaves"] if self.branches else [{"guesses": [], "proof": self.proof}]
-        )
+        leaves = [{"guesses": [], "proof": self.proof}]
+        if self.branches:
+            leaves = within("lp", _LEAVES, self.proof)["leaves"]
         _require_whole_tree([leaf["guesses"] for leaf in leaves], len(relaxation.graph.times))
         found = []
         for leaf in leaves:

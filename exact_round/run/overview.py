@@ -10,7 +10,7 @@ from fractions import Fraction
 from heapq import nlargest
 
 from exact_round.model.columns import constant, packed
-from exact_round.model.graph import Graph, floating_edges
+from exact_round.model.graph import Graph, edge_numbers, floating_edges
 from exact_round.model.prepared import Options, Prepared
 from exact_round.model.record import CAPACITY, Record
 from exact_round.problems import PROBLEMS
@@ -82,7 +82,8 @@ def overview(result: Result, thorough: bool = False) -> Overview | None:
     if not PROBLEMS[result.problem].has_overview:
         return None
     run = run_of(result)
-    record, sign = record_of(run.checked), -1 if is_scored(run.checked) else 1
+    record = record_of(run.checked)
+    sign = -1 if is_scored(run.checked) else 1
     graph, used = Graph.read(record), support(run.rounded)
     max_x = record.edges.numbers("max_x")
     min_x = record.edges.given("min_x") if "min_x" in record.edges else ()
@@ -125,10 +126,10 @@ def best_cost(record: Record, prepared: Prepared) -> Q | None:
 
 
 def _barred(record: Record) -> int:
-    column = record.edges.columns.get("max_x", ())
-    if isinstance(column, Scaled) and column.is_constant:
-        return 0 if column[0] else record.size
-    return record.size - len(list(filter(None, column.numerators if isinstance(column, Scaled) else column)))
+    max_x = edge_numbers(record, "max_x")
+    if isinstance(max_x, Scaled) and max_x.is_constant:
+        return 0 if max_x[0] else record.size
+    return record.size - len(support(max_x))
 
 
 def _worst_served(
@@ -161,7 +162,8 @@ def _worst_served(
 
 def _loads(graph: Graph, record: Record, used: Sequence[int]) -> list[Load]:
     counts = Counter(graph.machines.of[edge] for edge in used)
-    capacities, groups = graph.machines.field(record, CAPACITY), dict[int, list[int]]()
+    capacities = graph.machines.field(record, CAPACITY)
+    groups: dict[int, list[int]] = {}
     for machine in range(len(capacities)):
         groups.setdefault(counts[machine], []).append(machine)
     return [

@@ -44,7 +44,9 @@ def sample(asked: SampleOptions) -> Iterator[Draw]:
     checked, count = instance(asked.problem), asked.count
     if isinstance(count, bool) or not isinstance(count, int) or count < 0:
         raise InputError("the count must be a whole number, at least 0")
-    first = fresh_seed() if (given := whole_seed(asked.seed)) is None else given
+    first = whole_seed(asked.seed)
+    if first is None:
+        first = fresh_seed()
     options = replace(choose(checked, asked.method, asked.objective, first), dependent=True)
     if first + count > 2**256:
         raise InputError("the last draw's seed, seed + count − 1, must be below 2^256")
@@ -70,10 +72,11 @@ def _replaying(prepared: Prepared) -> Callable[[int], Draw]:
 
     def draw(seed: int) -> Draw:
         end = replay.end(seed)
-        # Rationals hash slowly, and a walk that ends on them is slow beside its judge.
+        # Only integer ends are remembered: rationals hash slowly, and their walk costs more than judging them.
         if not end or type(end[0]) is not int:
             return _checked(prepared, end, seed)
-        if (found := judged.get(key := tuple(end))) is None:
+        key = tuple(end)
+        if (found := judged.get(key)) is None:
             found = _checked(prepared, end, seed)
             if len(judged) * max(size, 20) < MAX_ENTRIES:
                 judged[key] = found

@@ -7,6 +7,7 @@ as little as it can in total, each by at most the tolerance.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from exact_round import lp
@@ -14,14 +15,12 @@ from exact_round.errors import InputError
 from exact_round.model.fields import field_name, number
 from exact_round.model.graph import Side
 from exact_round.model.groups import Groups
-from exact_round.model.problem import Problem
+from exact_round.model.problem import Constraint, Problem
 from exact_round.model.record import Record
 from exact_round.paper.system import Bounds
-from exact_round.rational import ONE, ZERO, Q, ceil, floor, nearest_integer, readable, total, value_at
+from exact_round.rational import ONE, ZERO, Q, ceil, floor, is_within, nearest_integer, readable, total, value_at
 
 MAX_SIMPLE_DENOMINATOR = 1_000
-
-_Row = tuple[str, Mapping[int, Q], Bounds]
 
 
 def nearest(value: Q, tolerance: Q) -> Q | None:
@@ -31,7 +30,7 @@ def nearest(value: Q, tolerance: Q) -> Q | None:
 
 
 def clamped(raw: Any, tolerance: Q) -> tuple[Any, dict[int, Q]]:
-    """Unchecked data with each x that is nearly whole made so, and those x as they were.
+    """Make each nearly whole x of the unchecked data whole. Returns the data, and the old values by edge.
 
     This comes before the check, which refuses an x of -1e-12. Whatever else is wrong is left for the check.
     """
@@ -63,8 +62,9 @@ def snapped(record: Record, problem: Problem, originals: Mapping[int, Q], tolera
     sides = rules.sides(record) if rules.sides else [Side.read(record, end) for end in problem.ends]
     rows = [*_degree_rows(sides, given, tolerance), *_group_rows(Groups.read(record), given, tolerance)]
     for row in rules.rows(record):
-        bounds = _closed(value_at(row.coefficients, given), row.bounds, tolerance) if row.sticky else row.bounds
-        rows.append((row.name, row.coefficients, bounds))
+        if row.sticky:
+            row = replace(row, bounds=_closed(value_at(row.coefficients, given), row.bounds, tolerance))
+        rows.append(row)
     pinned = [_pinned(value, box, tolerance) for value, box in zip(given, boxes, strict=True)]
     try:
         point = _least_change(given, pinned, rows, tolerance)
@@ -85,10 +85,13 @@ def simple_fraction(value: Q, tolerance: Q) -> Q | None:
     >>> [simple_fraction(number(text), Q(1, 100)) for text in ("0.16666666666666666", "0.333", "0.123")]
     [1/6, 1/3, 123/1000]
     """
-    rest, (top, last_top), (bottom, last_bottom) = value, (1, 0), (0, 1)
+    rest = value
+    top, last_top = 1, 0
+    bottom, last_bottom = 0, 1
     while True:
         whole = floor(rest)
-        top, last_top, bottom, last_bottom = whole * top + last_top, top, whole * bottom + last_bottom, bottom
+        top, last_top = whole * top + last_top, top
+        bottom, last_bottom = whole * bottom + last_bottom, bottom
         if bottom > MAX_SIMPLE_DENOMINATOR:
             return None
         if (error := abs(value - Q(top, bottom))) <= tolerance and 100 * bottom**2 * error <= 1:
@@ -97,36 +100,34 @@ def simple_fraction(value: Q, tolerance: Q) -> Q | None:
 
 
 def _pinned(value: Q, box: Bounds, tolerance: Q) -> Bounds:
-    """Only the simple fraction that `value` stands for, if it has one in its box."""
-    simple, (low, high) = simple_fraction(value, tolerance), box
-    if simple is None or (low is not None and simple < low) or (high is not None and simple > high):
-        return box
-    return simple, simple
+    """Narrow the box to the simple fraction that `value` stands for, if one is in it."""
+    simple = simple_fraction(value, tolerance)
+    return (simple, simple) if simple is not None and is_within(simple, *box) else box
 
 
 def _closed(value: Q, bounds: Bounds, tolerance: Q) -> Bounds:
-    """Only the bound that `value` is nearly at, if there is one."""
+    """Narrow the bounds to the one that `value` is nearly at, if there is one."""
     near = [bound for bound in bounds if bound is not None and abs(value - bound) <= tolerance]
     return (near[0], near[0]) if near else bounds
 
 
-def _degree_rows(sides: Sequence[Side], x: Sequence[Q], tolerance: Q) -> Iterator[_Row]:
+def _degree_rows(sides: Sequence[Side], x: Sequence[Q], tolerance: Q) -> Iterator[Constraint]:
     """Every limit on a count is an integer, so a degree that stays between two integers keeps to its limits."""
     for side in sides:
         for node, star, degree in zip(side.names, side.all_stars(), side.sums(x), strict=True):
             if node:
                 bounds = _closed(degree, (Q(floor(degree)), Q(ceil(degree))), tolerance)
-                yield f"the degree of {side.kind} {node}", dict.fromkeys(star, ONE), bounds
+                yield Constraint(f"the degree of {side.kind} {node}", dict.fromkeys(star, ONE), bounds)
 
 
-def _group_rows(groups: Groups, x: Sequence[Q], tolerance: Q) -> Iterator[_Row]:
+def _group_rows(groups: Groups, x: Sequence[Q], tolerance: Q) -> Iterator[Constraint]:
     for name, edges in zip(groups.names, groups.edges, strict=True):
         value = total(x[edge] for edge in edges)
         bounds = _closed(value, (Q(floor(value)), Q(ceil(value))), tolerance)
-        yield f"the sum of group {name}", dict.fromkeys(edges, ONE), bounds
+        yield Constraint(f"the sum of group {name}", dict.fromkeys(edges, ONE), bounds)
 
 
-def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[_Row], tolerance: Q) -> list[Q]:
+def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[Constraint], tolerance: Q) -> list[Q]:
     """Each variable's change is its rise less its fall, in units of the largest violation so that HiGHS sees it."""
     start, room = [], []
     for index, (value, (lower, upper)) in enumerate(zip(x, boxes, strict=True)):
@@ -136,24 +137,22 @@ def _least_change(x: Sequence[Q], boxes: Sequence[Bounds], rows: Sequence[_Row],
             raise InputError(f"entry {index} of x is more than the tolerance, {readable(tolerance)}, out of its bounds")
         start.append(min(max(value, low), high))
         room.append((start[-1] - low, high - start[-1]))
-    gaps = [
-        [None if b is None else b - value_at(coefficients, start) for b in bounds] for _, coefficients, bounds in rows
-    ]
+    gaps = [[None if side is None else side - value_at(row.coefficients, start) for side in row.bounds] for row in rows]
     unit = max([ZERO, *(max(low or ZERO, -(high or ZERO)) for low, high in gaps)])
     if not unit:
         return start
 
     program = lp.LinearProgram()
     entries: list[list[tuple[int, Q]]] = [[] for _ in x]
-    for (name, coefficients, _), gap in zip(rows, gaps, strict=True):
-        reach = tolerance * total(abs(value) for value in coefficients.values())
-        lower, upper = (
-            None if b is None or sign * b > 2 * reach else b / unit for b, sign in zip(gap, (-1, 1), strict=True)
-        )
+    for row, (low_gap, high_gap) in zip(rows, gaps, strict=True):
+        # A bound that is out of reach is left out.
+        reach = 2 * tolerance * total(map(abs, row.coefficients.values()))
+        lower = None if low_gap is None or low_gap < -reach else low_gap / unit
+        upper = None if high_gap is None or high_gap > reach else high_gap / unit
         if lower is not None or upper is not None:
-            row = program.add_row(name, lower, upper)
-            for index, coefficient in coefficients.items():
-                entries[index].append((row, coefficient))
+            place = program.add_row(row.name, lower, upper)
+            for index, coefficient in row.coefficients.items():
+                entries[index].append((place, coefficient))
     moves = [(i, sign, most) for i, pair in enumerate(room) for sign, most in zip((-1, 1), pair, strict=True) if most]
     for index, sign, most in moves:
         program.add_column(index, [(row, sign * value) for row, value in entries[index]], ONE, ZERO, most / unit)

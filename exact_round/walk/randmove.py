@@ -23,7 +23,7 @@ ROWS_PER_MOVE = 500
 Ratio: TypeAlias = tuple[Any, Any]
 """A numerator and a denominator. Reducing these to lowest terms, only to compare them, would add half to the time."""
 Room: TypeAlias = tuple[int, int, int, int]
-"""The ratios of a value's distance from its lower bound, and from its upper."""
+"""A value's distance from its lower bound and from its upper, each as a `Ratio`. With no bound it is `ENDLESS`."""
 ENDLESS = 1, 0
 
 
@@ -287,8 +287,9 @@ class Walk:
 
     def _check_dropped(self) -> None:
         """I4: a dropped row is never reinstated, and no other row ceases to be live."""
-        if back := self._dropped & self._live.keys() or self._dropped & self._bounded or self._dropped & self._tight:
-            self._check_not_dropped(min(back))
+        for rows in self._live.keys(), self._bounded, self._tight:
+            if back := self._dropped & rows:
+                self._check_not_dropped(min(back))
         if len(self._live) + len(self._dropped) < len(self.rows):
             lost = set(range(len(self.rows))).difference(self._live, self._dropped)
             self.fail(self.rules.names.dropped_stays, "a row is neither live nor dropped", min(lost))
@@ -317,7 +318,7 @@ class Walk:
 
 
 def _ratio(value: Q) -> Ratio:
-    """Python multiplies short integers quicker, and FLINT long ones."""
+    """Short parts become Python's integers and long ones stay FLINT's, since each multiplies those quicker."""
     bottom = value.q
     return (value.p, bottom) if bottom.bit_length() > LONG_BITS else (int(value.p), int(bottom))
 

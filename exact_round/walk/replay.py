@@ -36,7 +36,8 @@ class Replay:
 
     def end(self, seed: int) -> Vector:
         """Where the walk ends with this seed."""
-        flip, state, past, new = SeededCoin(seed).flip_odds, self._first, self._first.past, 0
+        flip = SeededCoin(seed).flip_odds
+        state, past, new = self._first, self._first.past, 0
         while state.odds:
             up = flip(*state.odds)
             if (branch := state.branches[up]) is None:

@@ -71,7 +71,7 @@ def _bounds(program: LinearProgram, columns: Array, is_upper: Array) -> Exact:
 
 
 def _from_the_leaves(ends: Sequence[Sequence[int]], tight: Sequence[bool]) -> list[tuple[int, int]]:
-    """Tight rows, each with the one column left to it by the earlier ones. `ends` has each column's rows."""
+    """Peel the forest: pair each tight row in turn with its one remaining column. `ends` has each column's rows."""
     degrees, totals = [0] * len(tight), [0] * len(tight)
     for column, rows in enumerate(ends):
         for row in rows:
@@ -80,7 +80,8 @@ def _from_the_leaves(ends: Sequence[Sequence[int]], tight: Sequence[bool]) -> li
     order, leaves = [], [row for row, degree in enumerate(degrees) if degree == 1]
     for leaf in leaves:
         if tight[leaf] and degrees[leaf] == 1:
-            order.append((leaf, column := totals[leaf]))
+            column = totals[leaf]
+            order.append((leaf, column))
             for row in ends[column]:
                 degrees[row] -= 1
                 totals[row] -= column

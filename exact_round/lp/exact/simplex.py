@@ -24,24 +24,25 @@ def simplex(
     """`start` may be anything, even singular. In place of a pivot `leap` may offer a basis, finitely often."""
     point, stalled = BasicSolution(program, start), False
     while improving := point.improving(point.phase):
-        if not (leap and (basis := leap(point))):
+        basis = leap(point) if leap else None
+        if basis is None:
             entering = min(improving) if stalled else max(improving, key=lambda v: abs(improving[v]))
             change = point.change(entering, ONE if improving[entering] < 0 else -ONE)
             if (stop := point.first_stop(change)) is None:
                 return Unbounded(point.columns(point.values), point.columns(change))
             length, leaving, at_upper = stop
             basic, raised = (point.basis.basic | {entering}) - {leaving}, point.basis.at_upper - {leaving}
-            basis, stalled = Basis(basic, raised | {leaving} if at_upper else raised), not length
+            basis = Basis(basic, raised | {leaving} if at_upper else raised)
+            stalled = not length
         point = BasicSolution(program, basis)
     if point.violations:
-        return Infeasible(
-            Duals(program, point.columns({}), point.phase.rows, total(map(abs, point.violations.values())))
-        )
+        violation = total(map(abs, point.violations.values()))
+        return Infeasible(Duals(program, point.columns({}), point.phase.rows, violation))
     return Optimal(point.columns(point.values), point.duals, point.basis)
 
 
 class BasicSolution:
-    """A singular basis is shrunk to a regular one. `values` may leave out a column that is 0."""
+    """The point of a basis, which is first shrunk if it is singular. `values` may leave out a column that is 0."""
 
     def __init__(self, program: LinearProgram, start: Basis | None) -> None:
         self.program = program

@@ -33,7 +33,8 @@ def run(highs: Any) -> Any:
         highs.cancelSolve()
 
     in_main = threading.current_thread() is threading.main_thread()
-    if is_ours := in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+    is_ours = in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_ours:
         highs.HandleUserInterrupt = True
         signal.signal(signal.SIGINT, cancel)
     try:

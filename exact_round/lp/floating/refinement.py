@@ -33,7 +33,8 @@ def refined(point: BasicSolution) -> Basis | None:
 @np.errstate(all="ignore")
 def _magnified(point: BasicSolution, contrary: bool) -> Basis | None:
     program, duals, basis, width = point.program, point.duals, point.basis, point.width
-    (model, scales), wrong = scaled(program, contrary), point.improving(duals)
+    model, scales = scaled(program, contrary)
+    wrong = point.improving(duals)
 
     moving = {*basis.basic, *wrong, *program.loose, *point.improving(point.phase)}
     if program.block:

@@ -101,7 +101,8 @@ def scaled(program: LinearProgram, contrary: bool = False) -> tuple[FloatProgram
     """
     model = _converted(program)
     scales = np.broadcast_to(1.0, model.width + model.height)
-    if contrary != (not program.is_matching and _is_wild(model)):
+    is_wild = not program.is_matching and _is_wild(model)
+    if is_wild != contrary:
         rows, columns = _equilibrated(model)
         model, scales = model.rescaled(rows, columns), np.append(columns, rows)
     cost, usual = model.cost, typical(model.cost)
@@ -176,7 +177,6 @@ def _equilibrated(model: FloatProgram) -> tuple[Array, Array]:
         columns = np.bincount(column_of, logs + rows[row_of], model.width) / np.maximum(in_column, 1)
     rows, columns = np.exp2(np.round(rows)), np.exp2(np.round(columns))
     tried = model.rescaled(rows, columns)
-    unit = np.exp2(
-        np.round(np.log2(typical(np.concatenate([tried.lower, tried.upper, tried.row_lower, tried.row_upper]))))
-    )
+    bounds = np.concatenate([tried.lower, tried.upper, tried.row_lower, tried.row_upper])
+    unit = np.exp2(np.round(np.log2(typical(bounds))))
     return rows / unit, columns / unit

@@ -47,7 +47,8 @@ def suggest(program: LinearProgram, sifting: Sifting | None = None) -> Basis | N
         if basis or seems_infeasible:
             return basis
     for method in "ipm", "simplex":
-        status = run(highs := loaded(model, solver=method))
+        highs = loaded(model, solver=method)
+        status = run(highs)
         if status == INFEASIBLE:
             break
         if status == OPTIMAL and (basis := basis_of(highs, np.arange(model.width + model.height))):
@@ -64,7 +65,8 @@ def _first_choice(program: LinearProgram, model: FloatProgram, sifting: Sifting)
         return np.concatenate([_least(model.cost[:first], count), np.arange(first, model.width)]), raised
     if program.loose:
         # Smoothing needs both bounds of every column, so a few steps of interior point show which are used.
-        run(rough := loaded(model, solver="ipm", run_crossover="off", ipm_iteration_limit=ROUGH_ITERATIONS))
+        rough = loaded(model, solver="ipm", run_crossover="off", ipm_iteration_limit=ROUGH_ITERATIONS)
+        run(rough)
         sizes = np.resize(rough.getSolution().col_value, model.width)
         kept = np.isinf(model.lower) | np.isinf(model.upper)
         kept[_least(model.lower - sizes, KEPT_PER_ROW * model.height)] = True
@@ -109,7 +111,8 @@ def _sifted(program: LinearProgram, model: FloatProgram, sifting: Sifting) -> tu
         some = model.restricted(columns)
         return replace(some, lower=some.lower - rest[columns], upper=some.upper - rest[columns])
 
-    start, variables = replace(part(kept), row_lower=model.row_lower - taken, row_upper=model.row_upper - taken), [kept]
+    start = replace(part(kept), row_lower=model.row_lower - taken, row_upper=model.row_upper - taken)
+    variables = [kept]
     for sign, bounds in (1.0, start.row_lower), (-1.0, start.row_upper):
         rows = np.flatnonzero(sign * bounds > 0)
         start = start.with_slacks(rows, sign, PENALTY * typical(model.cost))

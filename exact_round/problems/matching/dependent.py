@@ -33,9 +33,10 @@ def with_p3(claims: Claims, point: Fractional, groups: Groups, grouped: GroupedR
 
     def promises() -> list[Promise]:
         graph = point.graph.machines, point.graph.jobs, point.x
-        kept = correlations.without_groups(*graph)
         if grouped:
-            kept = iter(correlations.with_groups(*graph, groups, grouped.quotas)[0])
+            kept, _ = correlations.with_groups(*graph, groups, grouped.quotas)
+        else:
+            kept = list(correlations.without_groups(*graph))
         return [*claims.promises(), *(promise for promise in kept if promise.name in (AT_NODES, IN_GROUPS))]
 
     return replace(claims, promises=promises)
@@ -53,9 +54,10 @@ def _with_drops(point: Fractional, limits: Limits, path: Route) -> Route:
         if jobs == 1:
             yield f"capacity:{name}", "D1"
 
-    listed, gone, changed = [], set[str](), list(floating)
+    gone: set[str] = set()
+    listed, changed = [], list(floating)
     for move, up in path:
-        dropped = tuple(drop for machine in sorted(set(changed)) for drop in due(machine) if drop[0] not in gone)
+        dropped = tuple((row, rule) for each in sorted(set(changed)) for row, rule in due(each) if row not in gone)
         gone.update(row for row, _ in dropped)
         listed.append((replace(move, dropped=dropped), up))
         length = move.alpha if up else -move.beta

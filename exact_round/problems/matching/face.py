@@ -11,7 +11,7 @@ from exact_round.errors import InvariantError
 from exact_round.model.fields import Data
 from exact_round.model.guarantees import span
 from exact_round.model.optima import departures, tie_below
-from exact_round.rational import ONE, ZERO, Q, Vector, total
+from exact_round.rational import ONE, ZERO, Q, Vector, is_within, total
 from exact_round.vectors import spread, support
 
 
@@ -30,14 +30,15 @@ class Face:
         """For the variables that have been settled, whether some optimal point differs there from ours."""
 
     def left_by(self, outcome: Vector) -> Iterator[Data]:
-        """Where no rounding of an optimal point has the outcome's value."""
-        program, theirs, suspects, is_feasible = self._program, self._values(outcome), [], True
+        """A witness for each edge or row whose value no rounding of an optimal point can give."""
+        program, theirs = self._program, self._values(outcome)
+        suspects, is_feasible = [], True
         for variable in sorted(theirs.keys() | self._ours.keys()):
             value, ours = theirs.get(variable, ZERO), self._ours.get(variable, ZERO)
             low, high = program.bounds(variable)
-            is_within = (low is None or low <= value) and (high is None or value <= high)
-            is_feasible &= is_within
-            if variable >= self._size and not is_within:
+            fits = is_within(value, low, high)
+            is_feasible &= fits
+            if variable >= self._size and not fits:
                 yield self._place(variable) | {"rounded": value, "allowed": span(low, high)}
             elif value != ours and ours.q == 1 and ours in (low, high):
                 suspects.append(variable)
@@ -59,7 +60,7 @@ class Face:
 
     @cached_property
     def _bounds(self) -> dict[int, tuple[Q | None, Q | None]]:
-        """Each variable's on the face. An edge that its price keeps at 0 is left out."""
+        """Each variable's bounds on the face. An edge that its price keeps at 0 is left out."""
         duals, tie = self._answer.duals, tie_below(self._program, self._tolerance)
         return {
             variable: (self._ours[variable],) * 2 if abs(price) > tie else self._program.bounds(variable)
@@ -68,7 +69,7 @@ class Face:
         }
 
     def _settle(self, variables: list[int]) -> None:
-        """Push them off their bounds together. If none gives way, none can."""
+        """Solve an LP on the face that pushes all these variables off their bounds. If none moves, none can."""
         program, face, size = self._program, lp.LinearProgram(), self._size
         push = {each: -ONE if self._ours.get(each, ZERO) == program.bounds(each)[0] else ONE for each in variables}
         for row, name in enumerate(program.row_names):

@@ -17,7 +17,8 @@ from exact_round.walk.cycles import CycleWalk
 def round_from(record: Record, options: Options, solution: Solution | None = None) -> Prepared:
     """From the LP's solution, or else from the given point."""
     asked = Matching.read(record)
-    graph, x = asked.graph, solution.x if solution else record.point or []
+    graph = asked.graph
+    x = solution.x if solution else record.point or []
     if not solution:
         asked.require(x)
     point, limits = Fractional(graph, x), sched_cap.limits_of(graph.machines, asked.capacities, asked.minimums)

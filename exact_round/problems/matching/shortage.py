@@ -44,7 +44,8 @@ def shortage(record: Record, conflict: Sequence[str], words: Nouns) -> str:
         return _Nodes(side, words.get(side.kind, side.kind), [n or 0 for n in least], most, side.sums(min_x), named)
 
     side = Side.read(record, "job")
-    jobs = nodes(side, "assign", needs := side.field(record, REQUIREMENT), needs)
+    needs = side.field(record, REQUIREMENT)
+    jobs = nodes(side, "assign", needs, needs)
     side = Side.read(record, "machine")
     machines = nodes(side, "capacity", side.field(record, MINIMUM), side.field(record, CAPACITY))
 
@@ -171,7 +172,7 @@ def _first_few(names: Sequence[str]) -> str:
 def _together(
     needy: _Nodes, other: _Nodes, group: Sequence[int], min_x: Sequence[Q], max_x: Sequence[Q], unit: str
 ) -> Iterator[str]:
-    """A node of the other side gives what its pairs with the group allow, of what is not forced elsewhere."""
+    """Count what the other side can give the group: what each node's pairs allow, within its unforced capacity."""
     inside, reach, elsewhere = set(group), [ZERO] * len(other.least), list(other.forced)
     for edge, node in enumerate(needy.side.of if group else ()):
         if node in inside:

@@ -89,13 +89,13 @@ class ConfigurationRounding:
         return Fractional(self.graph, allocation.step_3d(self.sharing, matched).x)
 
     def allocation(self, matched: Vector, small: Vector) -> list[int]:
-        """Both stages' goods, once the matched persons' T/λ and Lemma 2.7 for the others are checked."""
+        """Join both stages' goods. It checks that each matched good is big, and Lemma 2.7 for the small ones."""
         persons = self.graph.machines
         for edge, chosen in enumerate(matched):
             if chosen and self.graph.times[edge] * self.parameters.ratio < self.target:
                 raise InvariantError("Theorem 4.1", "a matched good is not big", row=persons.at(edge))
         ranges = self.step_d(matched).load_ranges(below=True)
-        for breach in persons.outside("utility", self.graph.loads(small), ranges):
+        if breach := next(persons.outside("utility", self.graph.loads(small), ranges), None):
             raise InvariantError("Lemma 2.7", "step 3(d) moved a utility by a whole good", row=breach["person"])
         return [a + b for a, b in zip(integers(matched), integers(small), strict=True)]
 

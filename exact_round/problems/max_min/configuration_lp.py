@@ -23,7 +23,7 @@ def greatest_target(graph: Graph, ratio: Q) -> Configurations:
     solver = ColumnGeneration(graph, ratio)
     totals = [[solver.values[edge] for edge in star] for star in solver.stars]
     low, high = 0, 1 + min(max(sum(values), floor(ratio * max(values, default=0))) for values in totals)
-    shares: Shares = {(person, ()): ONE for person in range(len(solver.stars))}
+    shares: Shares = {Configuration(person, ()): ONE for person in range(len(solver.stars))}
     # At `high` some person has no valid configuration at all, which any prices show.
     prices = [0] * len(graph.jobs.names)
     while high - low > 1:
@@ -56,13 +56,12 @@ class ColumnGeneration:
     def decide(self, target: int) -> Shares | list[int]:
         """A solution at this positive T, or prices that refute it."""
         big = ceil(target / self._ratio)
-        columns: list[Configuration] = [
-            (i, (edge,)) for i, star in enumerate(self.stars) for edge in star if self.values[edge] >= big
-        ]
-        for person, edges in self._pool:
-            values = [self.values[edge] for edge in edges]
+        stars = enumerate(self.stars)
+        columns = [Configuration(i, (edge,)) for i, star in stars for edge in star if self.values[edge] >= big]
+        for column in self._pool:
+            values = [self.values[edge] for edge in column.edges]
             if max(values) < big and target <= sum(values) < target + min(values):
-                columns.append((person, edges))
+                columns.append(column)
         return self._suggest(columns, target, big) or self._solve(columns, target, big)
 
     def _suggest(self, columns: list[Configuration], target: int, big: int) -> list[int] | None:
@@ -79,7 +78,7 @@ class ColumnGeneration:
             offers = self.offers(prices, target, big)
             if offers is None:
                 return prices
-            fresh = [column for price, column in offers if price < worth[column[0]] and column not in known]
+            fresh = [column for price, column in offers if price < worth[column.person] and column not in known]
             if not fresh:
                 break
             known.update(fresh)
@@ -105,7 +104,7 @@ class ColumnGeneration:
             offers = self.offers(prices, target, big)
             if offers is None:
                 return prices
-            fresh = [column for price, column in offers if price < answer.duals.rows[column[0]] * scale]
+            fresh = [column for price, column in offers if price < answer.duals.rows[column.person] * scale]
             if not fresh:
                 raise InvariantError("the configuration LP", "the duals neither refute T nor price a new column")
             columns += fresh
@@ -115,12 +114,13 @@ class ColumnGeneration:
         offers = []
         for person in range(len(self.stars)):
             priced = (
-                (sum(prices[self._good[edge]] for edge in edges), (person, edges))
+                (sum(prices[self._good[edge]] for edge in edges), edges)
                 for edges in self._candidates(person, prices, target, big)
             )
             if (offer := min(priced, default=None)) is None:
                 return None
-            offers.append(offer)
+            price, edges = offer
+            offers.append((price, Configuration(person, edges)))
         return None if sum(price for price, _ in offers) > sum(prices) else offers
 
     def _candidates(self, person: int, prices: Sequence[int], target: int, big: int) -> Iterator[tuple[int, ...]]:
@@ -129,8 +129,8 @@ class ColumnGeneration:
         cover = cheapest_cover([self.values[e] for e in small], [prices[self._good[e]] for e in small], target)
         if cover is not None:
             edges = tuple(small[item] for item in cover)
-            self._pool[person, edges] = None
+            self._pool[Configuration(person, edges)] = None
             yield edges
 
     def _rows(self, column: Configuration) -> list[int]:
-        return [column[0], *(len(self.stars) + self._good[edge] for edge in column[1])]
+        return [column.person, *(len(self.stars) + self._good[edge] for edge in column.edges)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from exact_round.errors import InputError
 from exact_round.model.fields import Optional, list_of, name, non_negative, probability, record
@@ -10,8 +10,14 @@ from exact_round.model.graph import Graph
 from exact_round.model.record import Key
 from exact_round.rational import ZERO, Q, readable, total
 
-Configuration = tuple[int, tuple[int, ...]]
-"""A person, and the edges to the goods of a bundle."""
+
+class Configuration(NamedTuple):
+    """A person, and the edges to the goods of a bundle."""
+
+    person: int
+    edges: tuple[int, ...]
+
+
 Shares = dict[Configuration, Q]
 
 
@@ -63,7 +69,8 @@ def given_shares(graph: Graph, given: GivenShares, ratio: Q) -> Shares:
             raise InputError("a good is listed twice", place)
         if fault := _fault([graph.times[edge] for edge in edges], target, ratio):
             raise InputError(fault, place)
-        shares[person, edges] = shares.get((person, edges), ZERO) + entry["share"]
+        bundle = Configuration(person, edges)
+        shares[bundle] = shares.get(bundle, ZERO) + entry["share"]
         covered[person] += entry["share"]
         for edge in edges:
             used[goods.of[edge]] += entry["share"]

@@ -18,7 +18,8 @@ def guarantees(
     """The claims, and how to show an allocation. `point` is the assignment LP's."""
     graph, additive, configuration = point.graph, relaxed.additive, relaxed.configuration
     persons, goods, size = graph.machines, graph.jobs, len(graph.times)
-    level, bound, offset = relaxed.level, relaxed.bound, size if additive else 0
+    level, bound = relaxed.level, relaxed.bound
+    offset = size if additive else 0
     dearest = [largest(graph.times, star) for star in persons.all_stars()]
     losses = [max(dearest)] * len(dearest) if configuration else dearest
     floors = [level - loss if additive else ZERO for loss in losses]

@@ -12,7 +12,7 @@ from exact_round.model.prepared import Options
 from exact_round.model.record import CAPACITY, Record
 from exact_round.model.relaxation import SOLVER, Relaxation, Solution, Solver
 from exact_round.problems.max_min.configuration import ConfigurationRounding
-from exact_round.problems.max_min.given import GIVEN, Configurations, GivenShares, Share, given_shares
+from exact_round.problems.max_min.given import GIVEN, Configuration, Configurations, GivenShares, Share, given_shares
 from exact_round.problems.max_min.instance import RATIO, read_graph
 from exact_round.problems.max_min.parameters import Parameters
 from exact_round.public_draw import proofs
@@ -134,6 +134,6 @@ def _stored_configurations(written: object, graph: Graph, ratio: Q) -> Configura
     prices = [floor(found["prices"].get(good, ZERO)) for good in goods.names]
     require(is_greatest(graph, ratio, found["T"], prices), "the prices allow a greater T")
     numbers = {person: index for index, person in enumerate(persons.names)}
-    shares = {(numbers[share["person"]], tuple(share["edges"])): share["share"] for share in found["shares"]}
+    shares = {Configuration(numbers[each["person"]], tuple(each["edges"])): each["share"] for each in found["shares"]}
     require(len(shares) == len(listed), "a bundle is listed twice")
     return Configurations(found["T"], shares, prices)

@@ -38,16 +38,18 @@ def allocate(graph: Graph, capacities: Sequence[int | None], relaxed: Relaxed) -
     stages: list[Stage] = [lambda _: by_sched_cap.start()] if additive else []
     stages += configuration.stages() if configuration else []
 
-    # The outcome and its details are both asked for, of the same end.
-    last: list[tuple[Vector, dict[str, list[int]]]] = []
+    # `finish` and `explain` both need the allocations of one end, so the last end's are kept.
+    last_end: Vector | None = None
+    last: dict[str, list[int]] = {}
 
     def candidates(end: Vector) -> dict[str, list[int]]:
-        if not last or last[0][0] is not end:
+        nonlocal last_end, last
+        if end is not last_end:
             found = {"additive": integers(end[:size])} if additive else {}
             if configuration:
                 found["configuration"] = configuration.allocation(end[offset : offset + size], end[offset + size :])
-            last[:] = [(end, {method: hand_out(graph, capacities, each) for method, each in found.items()})]
-        return last[0][1]
+            last_end, last = end, {method: hand_out(graph, capacities, each) for method, each in found.items()}
+        return last
 
     def least(rounded: Rounded) -> Q:
         return min(graph.loads(rounded))

@@ -69,7 +69,10 @@ def split(sets: Sequence[EdgeSet]) -> tuple[list[EdgeSet], list[EdgeSet]]:
                     queue.append(other)
                 elif family[other] == family[one]:
                     raise _refusal([sets[number] for number in _odd_cycle(came_from, one, other)])
-    return [s for n, s in enumerate(sets) if not family[n]], [s for n, s in enumerate(sets) if family[n]]
+    families: tuple[list[EdgeSet], list[EdgeSet]] = [], []
+    for number, each in enumerate(sets):
+        families[family[number]].append(each)
+    return families
 
 
 def _largest_first(sets: Sequence[EdgeSet]) -> list[int]:

@@ -41,7 +41,8 @@ def restore(record: Record, options: Options, stored: StoredProofs) -> tuple[Sol
     if market.budget is not None:
         is_cheap = _most_expected_cost(market, epsilon, solution.x) <= (1 + epsilon) * market.budget
         require(is_cheap, "rounding the point may cost more than (1+ε) times the budget")
-    return solution, len(stored.proof["leaves"]) - 1 if solution.value else None
+    branchings = len(stored.proof["leaves"]) - 1 if solution.value else None
+    return solution, branchings
 
 
 def relax_fair(record: Record, options: Options, solver: Solver = SOLVER) -> Solution:
@@ -79,7 +80,7 @@ def search(relaxation: Relaxation, epsilon: Q, rounded_cost: Callable[[Sequence[
             raise InfeasibleError(list(dict.fromkeys(rows)), {"leaves": leaves})
         _, _, guesses, solution = heappop(waiting)
         if budget is None or rounded_cost(solution.x) <= (1 + epsilon) * budget:
-            tree = sorted([guesses, *refuted, *(entry[2] for entry in waiting)])
+            tree = sorted([guesses, *refuted, *(others for _, _, others, _ in waiting)])
             return _with_tree(solution, relaxation, tree), branchings
         edge = max(floating_edges(solution.x), key=costs.__getitem__, default=None)
         if edge is None or costs[edge] <= threshold(epsilon, budget):

@@ -37,11 +37,9 @@ def lp_color(overlay: Overlay) -> lp.LinearProgram:
         fed = add(f"fed:{edge}", upper=ZERO)
         feeding[overlay.feeds.of[edge]].append((fed, -ONE))
         entries = [(weight[overlay.demands.of[edge]], overlay.weights[edge]), (fed, ONE)]
-        entries += [
-            (rows[key], ONE)
-            for rows, key in ((color, overlay.colors.of[edge]), (fanout, reflectors.of[edge]))
-            if key in rows
-        ]
+        for rows, key in (color, overlay.colors.of[edge]), (fanout, reflectors.of[edge]):
+            if key in rows:
+                entries.append((rows[key], ONE))
         program.add_column(edge, entries, cost, ZERO, ONE)
     for row, reflector in zip(is_open, overlay.reflector_of_feed(), strict=True):
         opening[reflector].append((row, -ONE))
@@ -91,7 +89,8 @@ def relax(record: Record, options: Options) -> SolvedOverlay:
 
 def restore(record: Record, options: Options, stored: StoredProofs) -> SolvedOverlay:
     """What `SolvedOverlay.proof` wrote. A plan fixes LP-Color's point, and the seed draws the first stage from it."""
-    proof, (strict, generous) = within("lp", mapping, stored.proof), _both(record)
+    proof = within("lp", mapping, stored.proof)
+    strict, generous = _both(record)
 
     def optimum(overlay: Overlay, written: object) -> lp.Optimal:
         part = within("lp", mapping, written)
@@ -109,7 +108,8 @@ def restore(record: Record, options: Options, stored: StoredProofs) -> SolvedOve
 
 def _both(record: Record) -> tuple[Overlay, Overlay]:
     strict = Overlay.read(record)
-    return strict, Overlay.read(record, generous=True) if strict.risks else strict
+    generous = Overlay.read(record, generous=True) if strict.risks else strict
+    return strict, generous
 
 
 def _optimum(answer: lp.Optimal, brief: bool) -> Data:

@@ -29,7 +29,8 @@ def guarantees(schedule: Schedule, point: Fractional, bound: Q | None) -> tuple[
         capacity_kept(machines, capacities, "Lemma 2.5(i)"),
         graph.loads_within("load", "Lemma 2.5(ii)", load, load_ranges),
     ]
-    is_least, horizon = bound is not None, graph.horizon(x) if bound is None else bound
+    is_least = bound is not None
+    horizon = graph.horizon(x) if bound is None else bound
     if by_cost:
         ranges = [
             span(None, None if limit is None else limit + longest, strict=bool(longest))
@@ -52,4 +53,5 @@ def guarantees(schedule: Schedule, point: Fractional, bound: Q | None) -> tuple[
         return details | {"machines": point.machine_table(rounded, load_ranges, capacity=capacities, limit=limits)}
 
     claims = Claims.of(kept, lambda: [Marginals("Lemma 2.6", x)], linear=True, cost_limits=cost_limits)
-    return claims, Wording(describe, notes=[OVER_LIMIT if by_cost else IGNORED] if schedule.has_limits else [])
+    note = OVER_LIMIT if by_cost else IGNORED
+    return claims, Wording(describe, notes=[note] if schedule.has_limits else [])

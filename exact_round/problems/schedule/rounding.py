@@ -12,9 +12,11 @@ from exact_round.problems.schedule.instance import Schedule
 def round_from(record: Record, options: Options, solution: Solution | None = None) -> Prepared:
     """From the LP's solution, or else from the given point."""
     schedule = Schedule.read(record, options)
-    graph, x = schedule.graph, solution.x if solution else record.point or []
+    graph = schedule.graph
+    x = solution.x if solution else record.point or []
     if not solution:
         schedule.require(x)
-    point, optimum = Fractional(graph, x), of_cost(solution) if schedule.by_cost else of_time(solution)
+    point = Fractional(graph, x)
+    optimum = of_cost(solution) if schedule.by_cost else of_time(solution)
     rounding = sched_cap.rounding(point, sched_cap.limits_of(graph.machines, schedule.capacities), modified=False)
     return Prepared(x, rounding, *guarantees(schedule, point, optimum.bound), optimum, graph.costs)
