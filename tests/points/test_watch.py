@@ -77,6 +77,15 @@ def test_a_wrong_call_of_watch_is_told_under_that_name():
     assert "watch() takes 1 positional argument" in line(report, "runs").witness["cause"]
 
 
+def test_a_malformed_point_on_a_rare_path_fails():
+    def sample(instance, rng, watch):
+        outcome = [1, 0] if rng.random() < Fraction(1, 4) else [0, 1]
+        watch([1] if rng.random() < Fraction(1, 10**7) else outcome)
+        return outcome
+
+    assert "has 1 entries, not 2" in line(er.check_sampler(sample, instances=PAIR, samples=20), "runs").witness["cause"]
+
+
 def two_biases_that_cancel(instance, rng, watch):
     watch([Fraction(1, 2)] * 2)
     return [1, 0] if rng.random() < Fraction(1, 4) else [0, 1]

@@ -19,7 +19,7 @@ from exact_round.oracle.exact.draws import NOT_REPEATED, NUMBA, ConstantSeed, Dr
 from exact_round.oracle.exact.paths import Branching, LazyDraws, advance
 from exact_round.oracle.exact.python_random import Scratch
 from exact_round.oracle.exact.replays import FAR, NEAR, Continued, Ranges, shown_draws
-from exact_round.oracle.exact.runs import Runs, guarded, same
+from exact_round.oracle.exact.runs import Ending, Runs, guarded, same
 from exact_round.oracle.loss import Loss
 from exact_round.oracle.subject.answers import Response
 from exact_round.oracle.subject.calls import Caller, Finding
@@ -195,21 +195,25 @@ class FollowedPath:
             # A crash is replayed at once, since it is most often the lazy number's fault.
             self.require_same(self.ranges.script())
 
+    def _replay(self, script: DrawScript) -> Ending:
+        """A fault is replayed with its points, since it may lie in one of them."""
+        return self._runs.replay(script, record=isinstance(self._leaf.ending, Finding))
+
     def require_same(self, script: DrawScript) -> None:
-        real = self._runs.replay(script)
+        real = self._replay(script)
         if not same(real, self._leaf.ending):
             raise Unfollowable(diagnosis.disagreement(self._runs, self.ranges, self._leaf.ending, script, real))
 
     def confirmed(self, dice: Scratch) -> Leaf:
         """The leaf, after replays at both ends of its ranges. A sliver or a fault is replayed in the middle."""
-        leaf, is_fault = self._leaf, isinstance(self._leaf.ending, Finding)
+        leaf = self._leaf
         if not leaf.is_sliver:
             sides = dice.getrandbits(64)
             self._at_ends(sides)
             self._at_ends(~sides)
-        if leaf.is_sliver or is_fault:
+        if leaf.is_sliver or isinstance(leaf.ending, Finding):
             centre = self.ranges.script()
-            real = self._runs.replay(centre, record=is_fault)
+            real = self._replay(centre)
             leaf.is_real = same(real, leaf.ending)
             if leaf.is_real and isinstance(real, Finding):
                 real.witness["draws"] = shown_draws(centre)
@@ -221,9 +225,9 @@ class FollowedPath:
     def _at_ends(self, sides: int) -> None:
         """Float arithmetic on large numbers moves a threshold a little, so a run that differs is tried further in."""
         near = self.ranges.at_ends(sides, NEAR)
-        real = self._runs.replay(near)
+        real = self._replay(near)
         if not same(real, self._leaf.ending):
             for _ in range(5):
                 self.require_same(self.ranges.at_ends(sides, FAR))
-                if not same(self._runs.replay(near), real):
+                if not same(self._replay(near), real):
                     raise Unfollowable(diagnosis.unrepeated(self._runs, near))
