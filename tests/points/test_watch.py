@@ -72,6 +72,15 @@ def test_a_slight_bias_is_marked():
     assert "--tolerance" in line(report, "unbiased").witness["slight"]
 
 
+def test_the_breach_of_a_skipped_invariant_is_not_called_a_drift():
+    def sample(instance, rng, watch):
+        watch([1, 1])
+        return [1, 1]
+
+    report = er.check_sampler(sample, instances=PAIR, samples=20, skip="P2")
+    assert "degrees" in failing(report.guarantees) and "numerical error" not in str(report)
+
+
 def test_a_wrong_call_of_watch_is_told_under_that_name():
     report = er.check_sampler(lambda instance, rng, watch: watch(1, [0, 1]), instances=PAIR, samples=20)
     assert "watch() takes 1 positional argument" in line(report, "runs").witness["cause"]

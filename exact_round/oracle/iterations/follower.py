@@ -147,7 +147,7 @@ class Follower:
             self._note_short_step(values, kept)
         for row in values:
             scenarios = kept[self._rules.unit(row)]
-            if len(scenarios) == 1:
+            if len(scenarios) == 1 and self._rows[row].invariant not in self._ignored:
                 self._note_drift(row, scenarios[0].bounds.get(row, _FREE))
             for scenario in scenarios:
                 if row in scenario.bounds:
