@@ -13,6 +13,7 @@ import numpy as np
 from exact_round.errors import InputError
 from exact_round.model.fields import Data, list_of, number
 from exact_round.oracle.subject.labels import Aligner, has_labels
+from exact_round.oracle.subject.randomness import Randomness
 from exact_round.rational import excerpt, fraction, readable
 
 Outcome: TypeAlias = tuple[int | Fraction, ...]
@@ -67,7 +68,7 @@ class Question:
     """Whether the code solves the LP, and answers with that point and its rounding."""
     point: Outcome | None = None
     """The point that its LP is known to give."""
-    generator: str | None = None
+    generator: Randomness | None = None
     """The kind of randomness to hand a function, in place of what its parameter suggests."""
 
     parameters: Data = field(default_factory=dict)

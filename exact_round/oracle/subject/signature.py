@@ -36,8 +36,6 @@ _GENERATOR_TYPES: dict[Randomness, type] = {
     Randomness.STANDARD: random.Random,
 }
 _TYPES = _GENERATOR_TYPES | {Randomness.SEED: int}
-KINDS, NOTHING = Randomness, Randomness.NOTHING
-GENERATOR, LEGACY, STANDARD = _GENERATOR_TYPES
 
 
 @dataclass(frozen=True)
@@ -75,7 +73,7 @@ def convention(function: Sampler, question: Question) -> Convention:
     extras = [name for name in ours if name != "strata" or question.data.get("groups") or _is_required(named[name])]
 
     def handing(parameter: Parameter, keyword: str | None) -> Convention:
-        asked = Randomness(question.generator) if question.generator else _asked_for(parameter, usual)
+        asked = question.generator or _asked_for(parameter, usual)
         guess = Randomness.SEED if parameter.name in _SEED_NAMES else usual
         return Convention(asked or guess, keyword, not asked, extras, parameter.default is None)
 
