@@ -119,6 +119,11 @@ _CONFIGURATIONS: HardCases = (
         _table(".3@12 .65@9; - .35@9 .6@2", 19, 1, 10, epsilon="1/100"),
     ),
     (
+        "config-2-richer-first-as-text",
+        "Config-2: the greater profit is the lesser as text",
+        _table(".2@10 .5@9; - .5@9 .2@10", 2, 1, 100),
+    ),
+    (
         "config-3",
         "Config-3: a tail that ends in a job of degree 3",
         _table(".1@10 .5@9; - .25@9 .5@10; - .25@10 .5@8"),
@@ -132,6 +137,11 @@ _CONFIGURATIONS: HardCases = (
         "config-4-longer-first",
         "Config-4: the longer of those two jobs is the first",
         _table(".1@10 .6@10 .6@1; - .4@9 .4@10"),
+    ),
+    (
+        "config-4-longer-weighs-less",
+        "Config-4: the longer of those two jobs adds less to the load in x, and its time is the lesser as text",
+        _table(".1@10 .95@3 .2@10; - .05@9 .8@10"),
     ),
     ("config-5", "Config-5: one edge, whose job must run", _table(".5@3")),
     (

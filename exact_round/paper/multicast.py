@@ -32,7 +32,12 @@ from exact_round.rational import Q
 
 @dataclass(frozen=True)
 class Streams:
-    """A fractional design x, and the weight of each edge. The edges of a colour row all belong to one demand."""
+    """A fractional design x, with its edges by reflector, by demand and by colour row.
+
+    `weights` are the edges' own. One that comes from a failure probability is −ln of it, capped at its demand's.
+    `fanouts` are the instance's, each raised to the ceiling of its total in x if the first stage has passed it.
+    The edges of a colour row all belong to one demand.
+    """
 
     x: Sequence[Q]
     weights: Sequence[Q]

@@ -94,6 +94,8 @@ def null_direction(polytope: Polytope) -> Direction | None:
     """A direction on the floating variables that moves no tight row, or None at a vertex.
 
     The paper allows any. This one takes variables in order until they are dependent, and has 1 on the last of them.
+    In floats, do not copy `rref`: Gauss–Jordan lets a tight row drift where coefficients are nearly equal. Scale each
+    row, eliminate with pivoting, and substitute back.
     """
     free = polytope.free
     tight = [polytope.rows[row].coefficients for row in polytope.bounds if polytope.tight(row)]

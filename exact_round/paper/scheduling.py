@@ -63,7 +63,14 @@ class Machine(NamedTuple):
 
 
 def sched_cap(shop: Shop, limits: Limits, modified: bool, coin: Coin, watch: Watch = unwatched) -> list[Q]:
-    """Round x. With Modified D2 this is Theorem 2.2's algorithm, which bounds each load from below too."""
+    """Round x. With Modified D2 this is Theorem 2.2's algorithm, which bounds each load from below too.
+
+    Here one job is shared by the machines A and B, and A may have at most one job:
+
+    >>> shop = Shop([Q(1, 3), Q(2, 3)], [Q(5), Q(7)], machines={"A": [0], "B": [1]}, jobs={"j": [0, 1]})
+    >>> sched_cap(shop, {"A": (None, 1)}, modified=False, coin=lambda p: True)
+    [0, 1]
+    """
     rows, machines = lp_cap(shop, limits)
     polytope = Polytope(shop.x, floating_by_node(shop.x, shop.jobs), rows)
     while polytope.free:  # Step 1
@@ -116,7 +123,10 @@ def d1(system: System, machine: Machine) -> None:
 
 
 def d2(system: System, machine: Machine) -> None:
-    """Two floating jobs: drop the load, and rewrite the capacity as y₁ + y₂ ≤ ⌈y₁ + y₂⌉."""
+    """Two floating jobs: drop the load, and rewrite the capacity as y₁ + y₂ ≤ ⌈y₁ + y₂⌉.
+
+    It applies in every iteration with two, so a bound of 2 becomes 1 once the sum has fallen that far.
+    """
     system.drop(machine.load, "D2")
     system.rewrite(machine.capacity, (None, Q(system.value(machine.capacity).ceil())))
 
