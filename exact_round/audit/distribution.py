@@ -3,12 +3,22 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, cast
 
 from flint import arb
 
 from exact_round.audit.association import AssociationSearch
-from exact_round.audit.edges import Edge, EdgeNames, NamedOutcome, PublicOutcome, in_order, several
+from exact_round.audit.edges import (
+    Edge,
+    EdgeNames,
+    NamedOutcome,
+    PublicOutcome,
+    as_number,
+    has_columns,
+    in_order,
+    labels_of,
+    several,
+)
 from exact_round.audit.law import Law, ListedLaw, Member, Table, normalized, tabulate
 from exact_round.enclosures import outward
 from exact_round.errors import InputError, LimitError
@@ -72,10 +82,12 @@ class Distribution(Reported):
 
     @classmethod
     def from_samples(cls, samples: Iterable[Iterable[Any]]) -> Self:
-        """The distribution that gives each entry of a list of outcomes the same probability."""
-        counts = Counter(tuple(in_order(sample)) for sample in in_order(samples))
-        size = counts.total()
-        return cls({sample: Fraction(times, size) for sample, times in counts.items()})
+        """The distribution that gives the same probability to each outcome of a list, or each row of a data frame."""
+        rows = in_order(cast(Any, samples).to_numpy() if has_columns(samples) else samples)
+        if len({tuple(labels) for row in rows if (labels := labels_of(row))}) > 1:
+            raise InputError("the samples' labels differ, or differ in order; give them all in one order")
+        counts = Counter(tuple(in_order(row)) for row in rows)
+        return cls((list(map(as_number, row)), Fraction(times, len(rows))) for row, times in counts.items())
 
     @classmethod
     def _of(cls, table: Table | None, diagram: Law | None = None, ends: Sequence[tuple[str, ...]] = ()) -> Self:
@@ -142,7 +154,7 @@ class Distribution(Reported):
         if not callable(function):
             raise InputError(f"map takes a function of the outcome, not {excerpt(function)}")
         values = (in_order(each) if isinstance(each, Iterable) else [each] for each in self._answers(function))
-        vectors = ([_number(value) for value in each] for each in values)
+        vectors = ([as_number(value) for value in each] for each in values)
         return self._of(_of_one_length(zip(vectors, self._table.values(), strict=True)))
 
     def marginals(self) -> list[Fraction]:
@@ -243,7 +255,7 @@ class Distribution(Reported):
             return law, [self._edges.form(quantity) for quantity in quantities]
         listed = ListedLaw(self._table)
         columns = [
-            list(map(_number, self._answers(each))) if callable(each) else listed.values(self._edges.form(each))
+            list(map(as_number, self._answers(each))) if callable(each) else listed.values(self._edges.form(each))
             for each in quantities
         ]
         table = tabulate(zip(zip(*columns, strict=True), self._table.values(), strict=True))
@@ -260,11 +272,6 @@ class Distribution(Reported):
             if answer:
                 part[vector] = chance
         return part
-
-
-def _number(value: Any) -> Number:
-    """What a user's function gave. True and false count 1 and 0, NumPy's too."""
-    return int(value) if not isinstance(value, Iterable) and value in (0, 1) else rational(value)
 
 
 def _of_one_length(outcomes: Iterable[tuple[Sequence[Number], Q]]) -> Table:

@@ -57,11 +57,11 @@ class EdgeNames:
 
     def form(self, quantity: Any) -> dict[int, Number]:
         """An edge, the sum of several, or a dict of weights, as a weight for each index."""
-        if hasattr(quantity, "to_dict"):
-            raise InputError("a series may hold indices or weights; give list(series) or series.to_dict()")
         if isinstance(quantity, Mapping):
             return self._numbers(quantity)
         is_name = isinstance(quantity, tuple) and tuple(map(str, quantity)) in self._places
+        if not is_name and (labels_of(quantity) is not None or has_columns(quantity)):
+            raise InputError("a series or a record may hold indices or weights; give list(series) or series.to_dict()")
         if is_name and not all(isinstance(node, str) for node in quantity):
             raise InputError(
                 f"{quantity!r} may be an edge or a sum; "
@@ -73,18 +73,34 @@ class EdgeNames:
         return dict.fromkeys(self.distinct(quantity, advice), 1)
 
     def fixed(self, event: Any) -> dict[int, Number]:
-        """A dict from edges to values, or a whole outcome, as a value for each index."""
+        """A whole outcome, or a dict, a series or a record from edges to values, as a value for each index."""
         if isinstance(event, Mapping):
             return self._numbers(event)
         if isinstance(event, Set):
             raise InputError("a set is no event; give a dict from edges to values, such as dict.fromkeys(edges, 1)")
+        if has_columns(event):
+            raise InputError("a data frame is no event; give a dict from edges to values")
+        labels = labels_of(event) or []
+        self._refuse_numbers_as_names(labels)
+        # Labels that only count from 0 say nothing, so such a series must be a whole outcome.
+        if labels != list(range(len(labels))):
+            return dict(zip(self.distinct(labels), map(as_number, event), strict=True))
         values = several(event) if isinstance(event, Iterable) else [event]
         if len(values) != self.size:
             raise InputError(
                 f"an outcome has {self.size} entries, not {len(values)}; "
                 "to fix only some edges, give a dict from edges to values"
             )
-        return dict(enumerate(map(rational, values)))
+        return dict(enumerate(map(as_number, values)))
+
+    def _refuse_numbers_as_names(self, labels: Sequence[Any]) -> None:
+        """An integer is an index. But a series may have the integers that its instance's nodes were named after."""
+        for label in labels:
+            places = self._places.get(str(label), set()) if isinstance(label, Integral) else set()
+            if len(places) == 1 and places != {label}:
+                raise InputError(
+                    f"the label {label} may be an index or a name; make the labels strings, or give a list"
+                )
 
     def _numbers(self, by_edge: Mapping[Any, Any]) -> dict[int, Number]:
         return dict(zip(self.distinct(by_edge), map(rational, by_edge.values()), strict=True))
@@ -102,8 +118,24 @@ class EdgeNames:
         raise InputError(f"there is no edge {label!r}; give an index{like}")
 
 
-class NamedOutcome(tuple[int | Fraction, ...]):
-    """An outcome as a user's function gets it: a tuple that also takes an edge's name as an index."""
+class _TupleOrList(tuple[int | Fraction, ...]):
+    """A tuple that equals a list of the same values, as do its slices. Otherwise `outcome == [0, 1]` is never true."""
+
+    __hash__ = tuple.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(tuple(other) if isinstance(other, list) else other)
+
+    def __ne__(self, other: object) -> bool:
+        return super().__ne__(tuple(other) if isinstance(other, list) else other)
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        return _TupleOrList(found) if isinstance(key, slice) else found
+
+
+class NamedOutcome(_TupleOrList):
+    """An outcome as a user's function gets it, which also takes an edge's name as an index."""
 
     _edges: EdgeNames
 
@@ -115,6 +147,24 @@ class NamedOutcome(tuple[int | Fraction, ...]):
 
     def __getitem__(self, key: Any) -> Any:
         return super().__getitem__(self._edges.index(key) if isinstance(key, str | tuple) else key)
+
+
+def has_columns(value: object) -> bool:
+    return hasattr(type(value), "columns")
+
+
+def labels_of(value: Any) -> list[Any] | None:
+    """The labels of a pandas series, a named tuple or a NumPy record. None for anything else."""
+    if hasattr(type(value), "to_frame") and hasattr(type(value), "index"):
+        return list(value.index)
+    is_scalar = getattr(value, "ndim", None) == 0
+    fields = value.dtype.names if is_scalar else getattr(type(value), "_fields", None)
+    return list(fields) if fields else None
+
+
+def as_number(value: Any) -> Number:
+    """One value of an outcome or a quantity. True and false count 1 and 0, NumPy's too."""
+    return int(value) if not isinstance(value, Iterable) and value in (0, 1) else rational(value)
 
 
 def in_order(values: Any) -> list[Any]:

@@ -2,11 +2,12 @@
 
 import math
 import random
-from collections import Counter
+from collections import Counter, namedtuple
 from fractions import Fraction
 from itertools import combinations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import FIXTURES
 from support.builders import graph
@@ -245,3 +246,36 @@ def test_distributions_are_equal_just_when_their_distance_is_zero():
 def test_an_iterator_given_twice_is_the_same_sum_twice(two):
     edges = iter("ab")
     assert two.covariance(edges, edges) == Fraction(1, 4)
+
+
+def test_an_event_with_labels_is_read_by_them():
+    found = er.exact_audit(er.bipartite(pd.Series({"a": 0.1, "b": 0.3, "c": 0.7, "d": 0.9}))).distribution
+    event = {"d": 1, "c": 1, "b": 0, "a": 0}
+    record = namedtuple("Record", event)(**event)
+    for labelled in pd.Series(event), pd.Series(event) == 1, record, pd.DataFrame([event]).to_records(index=False)[0]:
+        assert found.probability(labelled) == found.probability(event) > 0
+        assert found.given(labelled).marginals() == [0, 0, 1, 1]
+        with pytest.raises(er.InputError, match="indices or weights"):
+            found.expectation(labelled)
+    with pytest.raises(er.InputError, match="no event"):
+        found.probability(pd.DataFrame([[0, 0, 1, 1]]))
+    assert found.probability(pd.Series([0, 0, 1, 1])) == found.probability(event)
+    with pytest.raises(er.InputError, match="4 entries, not 2"):
+        found.probability(pd.Series([2, 3]))
+    numbered = er.exact_audit(er.bipartite(pd.Series({1: 0.25, 0: 0.75}))).distribution
+    with pytest.raises(er.InputError, match="an index or a name"):
+        numbered.probability(pd.Series({0: 1, 1: 0}))
+
+
+def test_a_functions_outcome_equals_a_list():
+    found = er.Distribution({(0, 1, 1): "1/3", (1, 0, 1): "2/3"})
+    events = lambda o: o == [0, 1, 1], lambda o: o[:2] in [[0, 1]], lambda o: o != [1, 0, 1], lambda o: o in {(0, 1, 1)}
+    assert {3 * found.probability(event) for event in events} == {1}
+
+
+def test_samples_may_be_a_frame_or_booleans_but_not_in_two_orders():
+    frame = pd.DataFrame({"a": [1, 0, 0], "b": [0, 1, 1]})
+    for samples in frame, frame == 1, frame.to_numpy() == 1:
+        assert er.Distribution.from_samples(samples) == er.Distribution({(1, 0): "1/3", (0, 1): "2/3"})
+    with pytest.raises(er.InputError, match="labels differ"):
+        er.Distribution.from_samples([frame.iloc[0], frame.iloc[1][::-1]])
