@@ -1,14 +1,14 @@
 """The documents of an audit, a lottery and a distribution."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from heapq import nlargest
-from typing import Any
 
 from exact_round.audit.audits import SHORT_LIST, Audit
 from exact_round.audit.distribution import Distribution
 from exact_round.audit.edges import PublicOutcome
+from exact_round.audit.tails import TailRow
 from exact_round.problems import PROBLEMS
 from exact_round.report import plots
 from exact_round.report.cells import decimal
@@ -32,7 +32,8 @@ MAX_EDGES = 24
 
 
 def audit_document(found: Audit) -> Document:
-    checked, distribution, details = found._instance, found.distribution, dict(found.details)
+    checked, distribution = found._instance, found.distribution
+    details = dict(found.details)
     if is_scored(checked):
         details["expected_score"] = decimal(details["expected_score"])
     blocks = distribution_blocks(distribution, checked)
@@ -83,7 +84,7 @@ def distribution_blocks(
     return [*blocks, PageOnly(partial(_covariance, distribution, labels))]
 
 
-def tails_section(tails: Sequence[Mapping[str, Any]]) -> Section:
+def tails_section(tails: Sequence[TailRow]) -> Section:
     rows = [
         {
             "number rounded up among": row["sum_of"],
@@ -101,7 +102,7 @@ def tails_section(tails: Sequence[Mapping[str, Any]]) -> Section:
 
 
 def marginals_section(rows: Sequence[Labelled]) -> Section:
-    """A sampler's mean on each edge. A row has the edge, then its promised mean, and later its `mean`."""
+    """A sampler's mean on each edge. A row starts with the edge and its promised mean, and has a `mean` too."""
     caption = f"A correct sampler's dots sit on top of the bars.{plots.first_of(rows)}"
     picture = Picture(caption, partial(plots.marginals, rows[: plots.MAX_MARKS]))
     return Section("Marginals", [picture, Listing(rows)] if rows else [])

@@ -5,9 +5,9 @@ from fractions import Fraction
 from exact_round.model.prepared import Prepared
 from exact_round.problems import PROBLEMS
 from exact_round.rational import approximate, fraction
-from exact_round.report.cells import Figure, decimal, plural
+from exact_round.report.cells import Figure, cell, decimal, heading, plural
 from exact_round.report.document import Figures, Listing, PageOnly, Part, Section, Strong, TextOnly
-from exact_round.run.instance import Instance, is_scored, origin_of, record_of
+from exact_round.run.instance import Instance, is_scored, origin_of, reading_details, record_of
 from exact_round.run.overview import QUICK_PAIRS, Overview, best_cost
 from exact_round.run.result import Result, run_of
 
@@ -19,7 +19,7 @@ def overview_blocks(found: Overview, result: Result) -> list[Part]:
     checked = run_of(result).checked
     origin = origin_of(checked)
     machine, job = origin.words.get("machine", "machine"), origin.words.get("job", "job")
-    blocks: list[Part] = [f"read as {origin.summary}"] if origin.summary else []
+    blocks: list[Part] = [f"{heading(key)} {cell(value)}" for key, value in reading_details(checked).items()]
     if warnings := checked.warnings:
         count = Strong(f"Warnings: {len(warnings):,}. Read them before you use this.")
         where = "A command prints them on standard error. In Python they are the instance's `warnings`."

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from exact_round.audit.tails import TailRow
 from exact_round.printing import printable
 from exact_round.report.cells import heading
 from exact_round.run.result import Step
@@ -35,7 +36,8 @@ def svg(draw: Callable[[Any], None]) -> str:
 
     # The warnings are of glyphs that matplotlib's own font lacks, and the browser has.
     with rc_context(STYLE), warnings.catch_warnings(action="ignore"), io.StringIO() as buffer:
-        draw(figure := Figure(figsize=(9, 3.4), layout="constrained"))
+        figure = Figure(figsize=(9, 3.4), layout="constrained")
+        draw(figure)
         marks, labels = figure.axes[0].get_legend_handles_labels()
         figure.legend(marks, labels, loc="outside upper center", ncols=4)
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
@@ -48,6 +50,7 @@ def first_of(rows: Sequence[object]) -> str:
 
 
 def _at(value: Any) -> float:
+    """A number's position, clipped so that it fits a float."""
     return float(max(-(10**100), min(10**100, value)))
 
 
@@ -65,7 +68,8 @@ def _name_ticks(axes: Any, rows: Sequence[Mapping[str, Any]], key: str) -> None:
 def ranges(rows: Sequence[Mapping[str, Any]], keys: Sequence[str], figure: Any) -> None:
     """Each row's value in its range. `keys` are those of its name, of a value to compare, its value and its range."""
     name, before, measure, allowed = keys
-    axes, width = figure.subplots(), min(20, 400 / len(rows))
+    axes = figure.subplots()
+    width = min(20, 400 / len(rows))
     axes.plot([_at(row[measure]) for row in rows], "o", color=BLUE, label=heading(measure), clip_on=False, zorder=3)
     for key, color in (before, GREY), ("limit", RED):
         if marks := {n: _at(row[key]) for n, row in enumerate(rows) if isinstance(row.get(key), int | Fraction)}:
@@ -107,7 +111,8 @@ def walk(steps: Sequence[Step], labels: Sequence[str], figure: Any) -> None:
 
 
 def outcomes(chances: Sequence[Fraction], figure: Any) -> None:
-    heights, axes = sorted(map(_at, chances), reverse=True), figure.subplots()
+    axes = figure.subplots()
+    heights = sorted(map(_at, chances), reverse=True)
     stride = max(1, len(heights) // 2000)
     axes.stairs(heights[::stride], [*range(0, len(heights), stride), len(heights)], fill=True, color=BLUE)
     axes.set(xlabel="outcomes, likeliest first", ylabel="probability")
@@ -122,7 +127,8 @@ def covariance(exact: Sequence[Sequence[Fraction]], labels: Sequence[str], figur
 
     matrix = np.array([[_at(value) for value in row] for row in exact])
     np.fill_diagonal(matrix, np.nan)
-    reach, axes = float(np.nanmax(np.abs(matrix))) or 1.0, figure.subplots()
+    reach = float(np.nanmax(np.abs(matrix))) or 1.0
+    axes = figure.subplots()
     figure.set_size_inches(7.5, 6.3)
     colors = colormaps["RdBu_r"].with_extremes(bad="#dddddd")
     # In a large matrix most entries are tiny, and a linear scale would show them all as white.
@@ -136,7 +142,7 @@ def covariance(exact: Sequence[Sequence[Fraction]], labels: Sequence[str], figur
     figure.colorbar(image, label="covariance", format="%.3g")
 
 
-def tails(rows: Sequence[Mapping[str, Any]], figure: Any) -> None:
+def tails(rows: Sequence[TailRow], figure: Any) -> None:
     """Exact tail probabilities under their bounds, for the three sums with the most possible values."""
     possible = Counter(row["sum_of"] for row in rows if row["probability"]) or Counter([rows[0]["sum_of"]])
     names = [name for name, _ in possible.most_common(3)]
@@ -152,7 +158,8 @@ def tails(rows: Sequence[Mapping[str, Any]], figure: Any) -> None:
 
 
 def marginals(rows: Sequence[Mapping[str, Any]], figure: Any) -> None:
-    axes, (name, promised, *_) = figure.subplots(), rows[0]
+    axes = figure.subplots()
+    name, promised, *_ = rows[0]
     axes.bar(range(len(rows)), [_at(row[promised]) for row in rows], 0.7, color=PALE, label=promised)
     axes.plot([_at(row["mean"]) for row in rows], "o", color=BLUE, label="the sampler's mean", clip_on=False)
     _name_ticks(axes, rows, name)

@@ -13,7 +13,7 @@ from exact_round.report.cells import decimal
 from exact_round.report.details import detail_blocks, is_table, table_section
 from exact_round.report.document import Code, Document, Guarantees, Labelled, PageOnly, Part, Section, TextOnly
 from exact_round.report.overview import overview_blocks, warnings_block
-from exact_round.run.instance import Instance, is_scored, origin_of, record_of
+from exact_round.run.instance import Instance, is_scored, origin_of, reading_details, record_of
 from exact_round.run.overview import Overview
 from exact_round.run.result import Result, run_of
 
@@ -22,7 +22,7 @@ SHORT_TABLE = 40
 """After an overview, text leaves a table with more rows than this to the files."""
 
 _ROUNDED_COLUMNS = {"left", "right", "group", "joined_to", "degree", "sum"}
-"""The columns of a table of counts that follow from the rounded values alone."""
+"""The columns that follow from the rounded values alone. No other is published, so a new one is hidden at first."""
 
 
 def result_document(result: Result, found: Overview | None) -> Document:
@@ -80,7 +80,8 @@ def _figures(result: Result) -> Labelled:
 
 def _after_overview(result: Result, words: Mapping[str, str]) -> list[Part]:
     long = {key: rows for key, rows in result.details.items() if is_table(rows) and len(rows) > SHORT_TABLE}
-    short = {key: value for key, value in result.details.items() if key not in long and key != "read_as"}
+    in_overview = reading_details(run_of(result).checked)
+    short = {key: value for key, value in result.details.items() if key not in long and key not in in_overview}
     blocks = detail_blocks(short, {}, words)
     if long:
         blocks.append(PageOnly(lambda: [table_section(key, rows, words) for key, rows in long.items()]))
@@ -102,7 +103,8 @@ def _rounded_counts(result: Result) -> Document:
 def _demands_met(result: Result) -> str:
     """For a design that was searched for a better one, how many demands each answer meets; else nothing."""
     run = run_of(result)
-    if not (demands := run.prepared.claims.demands) or not run.searched:
+    demands = run.prepared.claims.demands
+    if not demands or not run.searched:
         return ""
     met = demands - run.prepared.claims.short(run.rounded)
     other = f"{IMPROVED} meets {demands:,} of {demands:,}" if result.improved else "No design that meets all was found"
@@ -110,7 +112,7 @@ def _demands_met(result: Result) -> str:
 
 
 def _improved_figures(result: Result, improved: Improved) -> Labelled:
-    """Its value beside the bound."""
+    """The improved answer's value beside the bound. A cost that is minus a score is shown as that score."""
     scored = improved.measure == "cost" and is_scored(run_of(result).checked)
 
     def number(value: Fraction) -> object:

@@ -37,15 +37,18 @@ def walk(result: Result) -> list[Part]:
 
 def steps(result: Result, on_page: bool = False) -> list[Part]:
     """A section for each step, and one for what follows the last. The result must have recorded its steps."""
-    teller, moves = _Teller(result, on_page), result.steps or ()
+    narrator = _Narrator(result, on_page)
+    moves = result.steps or ()
     parts: list[Part] = [Section("", [PREFACE if moves else "The walk has no step: no move exists at its start."])]
     for number, step in enumerate(moves[:STEPS_ON_PAGE] if on_page else moves):
         stage = f" (stage {step.stage + 1})" if moves[-1].stage else ""
-        parts.append(Section(f"Step {number + 1}{stage}", [*teller.rules(number), *teller.move(step)]))
-    return [*parts, Section("At the end of the walk", [*teller.rules(len(moves)), *teller.last_iteration()])]
+        parts.append(Section(f"Step {number + 1}{stage}", [*narrator.rules(number), *narrator.move(step)]))
+    return [*parts, Section("At the end of the walk", [*narrator.rules(len(moves)), *narrator.last_iteration()])]
 
 
-class _Teller:
+class _Narrator:
+    """Puts the recorded steps of one result into words."""
+
     def __init__(self, result: Result, on_page: bool) -> None:
         self._result, self._run, self._on_page = result, run_of(result), on_page
         self._labels, self._words = edge_labels(self._run.checked), origin_of(self._run.checked).words
@@ -79,7 +82,7 @@ class _Teller:
         yield Listing(rows)
 
     def last_iteration(self) -> Iterator[Part]:
-        """Sched-Outlier's."""
+        """How Sched-Outlier rounded the vertex at which its walk ended. Nothing for any other algorithm."""
         if configuration := self._result.details.get("last_iteration"):
             yield f"The point is a vertex in {configuration}. The last iteration rounds it, with no coin."
             edges = zip(self._labels, map(fraction, self._run.end), self._result.rounded, strict=True)

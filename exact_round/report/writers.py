@@ -85,7 +85,9 @@ class _Writer(ABC):
     def _grid(self, head: _Line, rows: Sequence[_Line]) -> str: ...
 
     def pieces(self) -> Iterator[str]:
-        document, is_approximate = self._document, False
+        """The whole document, one heading, paragraph or grid at a time."""
+        document = self._document
+        is_approximate = False
         if document.alert:
             yield self._paragraph(_Span(document.alert, "strong"))
         if document.title:
@@ -136,12 +138,12 @@ class _Writer(ABC):
             yield self._paragraph(_Span(f"... and {more:,} more; --json has them all", "note"))
 
     def _guarantees(self, part: Guarantees) -> Iterator[_Line]:
-        """A witness is in exact numbers. Its instance is shown apart."""
+        """A line for each guarantee, and for each part of a witness, in exact numbers."""
         for each in part.guarantees:
             mark = _Span("holds", "holds") if each.holds else _Span("FAILS", "fails")
             yield mark, _Span(f"{each.name}: {in_words(each.statement, self._words)} ({each.source})")
             for key, value in (each.witness or {}).items():
-                if key != "instance" and value != "":
+                if value != "":
                     yield _Span(""), _Span(f"  {in_words(heading(key), self._words)}: {cell(value, exactly=True)}")
         for name, reason in part.not_applicable.items():
             yield _Span("n/a"), _Span(f"{name}: {reason}")
