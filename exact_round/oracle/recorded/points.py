@@ -30,7 +30,8 @@ def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None)
     size = record_of(checked).size
     legend = Legend(Question(checked.to_dict(), size), checked.problem, edge_labels(checked))
     above: Sequence[Any] = [0] * size
-    now, changes = list(above), list[Changed]()
+    now = list(above)
+    changes: list[Changed] = []
     with naming(name_of(source) if isinstance(source, str | os.PathLike) else "points"):
         rows = placed_rows(source, legend, encoding, "points")
         for place, row in rows:
@@ -41,16 +42,17 @@ def read_run(source: Any, checked: Instance, tolerance: Q, encoding: str | None)
             # Only the cells that differ from the row above are read, which are few in a large instance.
             entries = list(compress(count(), map(ne, above, row)))
             cells: Sequence[Any] = [row[entry] for entry in entries]
-            if not (changes and tolerance > _FINE and all(type(cell) is float and isfinite(cell) for cell in cells)):
+            # After the first point, which is x, floats may stay floats.
+            keeps_floats = changes and tolerance > _FINE
+            if not (keeps_floats and all(type(cell) is float and isfinite(cell) for cell in cells)):
                 try:
                     cells = replace(legend.question, size=len(cells)).read(cells)
                 except InputError:
                     legend.read(place, row)  # This names the entry.
                     raise
-            changes.append(
-                tuple((entry, cell) for entry, cell in zip(entries, cells, strict=True) if cell != now[entry])
-            )
-            for entry, value in changes[-1]:
+            changed = tuple((entry, cell) for entry, cell in zip(entries, cells, strict=True) if cell != now[entry])
+            changes.append(changed)
+            for entry, value in changed:
                 now[entry] = value
             above = row
     slack = fraction(tolerance if is_integral(checked.problem) else ZERO)

@@ -19,7 +19,7 @@ from exact_round.formats.sources.detect import grid_of, is_json, name_of, read_s
 from exact_round.formats.sources.frames import Frame, is_series, read_frame
 from exact_round.model.fields import mapping
 from exact_round.oracle.case import Case
-from exact_round.oracle.recorded.tables import Legend, PlacedDraws, from_grid
+from exact_round.oracle.recorded.tables import Legend, PlacedDraw, from_grid
 from exact_round.oracle.subject.question import Outcome
 from exact_round.run.instance import naming
 
@@ -37,31 +37,35 @@ class Recorded:
 
 def read_draws(source: Any, case: Case, encoding: str | None) -> Recorded:
     """From a CSV, xlsx, npy, JSON or JSON lines file; or from a data frame, an array or any outcomes."""
-    legend, known = Legend(case.question, case.checked.problem, case.labels), dict[str, Outcome]()
+    legend = Legend(case.question, case.checked.problem, case.labels)
+    known: dict[str, Outcome] = {}
     found = Recorded(Counter(), {}, legend.remarks)
     with naming(name_of(source) if isinstance(source, str | os.PathLike) else "draws"):
         for place, draw in placed_rows(source, legend, encoding, "draws"):
-            if (key := repr(draw) if type(draw) is list else place) not in known:
+            # Equal lists are read only once.
+            key = repr(draw) if type(draw) is list else place
+            if key not in known:
                 known[key] = legend.read(place, draw)
             found.tally[known[key]] += 1
             found.places.setdefault(known[key], place)
     return replace(found, remarks=list(dict.fromkeys(found.remarks)))
 
 
-def placed_rows(source: Any, legend: Legend, encoding: str | None, noun: str) -> PlacedDraws:
+def placed_rows(source: Any, legend: Legend, encoding: str | None, noun: str) -> list[PlacedDraw]:
     """Each row with its place, and with its values in the order of the instance."""
     content, remarks = read_source(source, encoding)
     legend.remarks += [f"{remark[0].upper()}{remark[1:]}." for remark in remarks]
-    if not (draws := _unlabelled(_placed(content, legend, noun.removesuffix("s")), legend)):
+    draws = _unlabelled(_placed(content, legend, noun.removesuffix("s")), legend)
+    if not draws:
         raise InputError(f"there are no {noun}")
     return legend.positions(draws) if legend.indices else draws
 
 
-def _placed(content: Any, legend: Legend, noun: str) -> PlacedDraws:
+def _placed(content: Any, legend: Legend, noun: str) -> list[PlacedDraw]:
     if is_json(content):
         first, _, rest = content.strip().partition("\n")
         if rest and re.search(r"[]}]\s*$", first) and rest.lstrip()[0] in "[{":
-            return _json_lines(content)
+            return _json_lines(content, noun)
         content = _listed(json_text.loads(content), legend)
     elif isinstance(content, Frame) and not content.is_series:
         # The rows are numbered afresh, so that one with nothing in it is still a draw.
@@ -69,10 +73,13 @@ def _placed(content: Any, legend: Legend, noun: str) -> PlacedDraws:
         return from_grid(replace(content, level_titles=[None], levels=[rows]).grid(), legend)
     elif isinstance(content, str | CellGrid):
         return from_grid(grid_of(_with_commas(content, legend) if isinstance(content, str) else content), legend)
-    draws = content.columns[0] if isinstance(content, Frame) else content.toarray() if is_sparse(content) else content
-    if isinstance(draws, Mapping) or not isinstance(draws, Iterable) or getattr(draws, "ndim", 1) == 0:
+    elif isinstance(content, Frame):
+        content = content.columns[0]
+    elif is_sparse(content):
+        content = content.toarray()
+    if isinstance(content, Mapping) or not isinstance(content, Iterable) or getattr(content, "ndim", 1) == 0:
         raise InputError("expected a file, a data frame, or a list of outcomes")
-    return [(f"{noun} {number}", _plain(draw, legend)) for number, draw in enumerate(draws, 1)]
+    return [PlacedDraw(f"{noun} {number}", _plain(draw, legend)) for number, draw in enumerate(content, 1)]
 
 
 def _with_commas(text: str, legend: Legend) -> str:
@@ -83,25 +90,42 @@ def _with_commas(text: str, legend: Legend) -> str:
     return "\n".join(lines)
 
 
-def _json_lines(text: str) -> PlacedDraws:
+def _json_lines(text: str, noun: str) -> list[PlacedDraw]:
+    """Each line has one draw, or an object that holds a list of them."""
     draws = []
     for number, line in enumerate(text.split("\n"), 1):
+        if not line.strip():
+            continue
+        place = f"line {number}"
         try:
-            draws += [(f"line {number}", json_text.loads(line))] if line.strip() else []
+            value = json_text.loads(line)
         except InputError as error:
-            raise InputError(error.cause, place=f"line {number}") from None
+            raise InputError(error.cause, place=place) from None
+        if (held := _held(value)) is None:
+            draws.append(PlacedDraw(place, value))
+        else:
+            draws += [PlacedDraw(f"{place}, {noun} {count}", draw) for count, draw in enumerate(held, 1)]
     return draws
+
+
+def _held(value: Any) -> list[Any] | None:
+    """The list of draws under a key such as `outcomes`, if the value has one."""
+    lists = (value.get(key) for key in _LISTS if isinstance(value, dict))
+    return next((each for each in lists if isinstance(each, list)), None)
 
 
 def _listed(whole: Any, legend: Legend) -> Any:
     """A file of one JSON value has a list of draws, an object that holds one, or a single draw."""
     if isinstance(whole, dict):
-        return next((whole[key] for key in _LISTS if isinstance(whole.get(key), list)), [whole])
+        held = _held(whole)
+        return [whole] if held is None else held
     if all(isinstance(draw, list | dict) for draw in whole):
         return whole
-    if legend.indices and len(whole) > ceil(legend.total):
+    if not legend.indices or len(whole) <= ceil(legend.total):
+        return [whole]
+    if legend.total != 1:
         raise InputError("this is one long list; write each draw as a list of its own")
-    return [whole]
+    return [[chosen] for chosen in whole]
 
 
 def _plain(draw: Any, legend: Legend) -> Any:
@@ -111,7 +135,8 @@ def _plain(draw: Any, legend: Legend) -> Any:
     elif isinstance(draw, np.void) and draw.dtype.names:
         labelled = dict(zip(draw.dtype.names, draw.tolist(), strict=True))
     elif is_series(draw):
-        labelled = dict(zip((series := read_frame(draw)).index, series.columns[0], strict=True))
+        series = read_frame(draw)
+        labelled = dict(zip(series.index, series.columns[0], strict=True))
     elif isinstance(draw, np.ndarray):
         # A short float is read as the decimal that it prints as, which a Python float would lose.
         return list(draw) if draw.ndim and draw.dtype in (np.float16, np.float32) else draw.tolist()
@@ -123,7 +148,7 @@ def _plain(draw: Any, legend: Legend) -> Any:
     return list(labelled.values()) if legend.indices and not legend.rows and "rounded" not in labelled else labelled
 
 
-def _unlabelled(draws: PlacedDraws, legend: Legend) -> PlacedDraws:
+def _unlabelled(draws: list[PlacedDraw], legend: Legend) -> list[PlacedDraw]:
     """Each object as a list: its `rounded`, or its values in the order of the instance."""
     order = cache(lambda keys: legend.order(keys, legend.rows) if legend.rows else legend.columns(keys))
 
@@ -135,6 +160,7 @@ def _unlabelled(draws: PlacedDraws, legend: Legend) -> PlacedDraws:
                 return draw["rounded"]
             if legend.indices and not legend.rows:
                 raise InputError('expected a list, or an object with "rounded"')
-            return list(map(list(draw.values()).__getitem__, order(tuple(map(str, draw)))))
+            values = list(draw.values())
+            return [values[column] for column in order(tuple(map(str, draw)))]
 
-    return [(place, listed(place, draw) if isinstance(draw, Mapping) else draw) for place, draw in draws]
+    return [PlacedDraw(draw.place, listed(*draw)) if isinstance(draw.cells, Mapping) else draw for draw in draws]

@@ -4,23 +4,26 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from math import ceil, floor
-from typing import Any
+from typing import Any, NamedTuple
 
 from exact_round.errors import InputError, counted
 from exact_round.formats.cells import CellGrid, at, counts_up
 from exact_round.formats.label_matching import Naming, match, naming_of
 from exact_round.formats.numbers import decimal_mark, plain
 from exact_round.formats.vocabulary import means
-from exact_round.model.spelling import loosely
 from exact_round.oracle.subject.question import Outcome, Question
 from exact_round.problems import PROBLEMS
-
-PlacedDraws = list[tuple[str, Any]]
-"""Each draw after its place in the file."""
 
 _NUMBER = re.compile(r"[-+−]?[0-9.,]*[0-9][0-9.,]*([eE][-+]?[0-9]+|/[0-9]+)?|true|false", re.IGNORECASE)
 _MISSING = {"", "NA", "NaN", "nan", "."}
 _SAY_INDICES = "if a row lists the positions chosen, say --returns indices"
+
+
+class PlacedDraw(NamedTuple):
+    """A draw as the file has it, not yet checked, and where it stands."""
+
+    place: str
+    cells: Any
 
 
 class Legend:
@@ -31,12 +34,15 @@ class Legend:
     """
 
     def __init__(self, question: Question, problem: str, labels: Sequence[str]) -> None:
-        self.question, self.remarks, edges = question, list[str](), question.data.get("edges", ())
+        self.question = question
+        self.remarks: list[str] = []
+        edges = question.data.get("edges", ())
         ends = [[edge[end] for edge in edges] for end in PROBLEMS[problem].ends]
         unique = [names for names in ends if len(set(names)) == question.size][-1:]
         self.entries = naming_of(*unique, labels, map("–".join, zip(*ends, strict=True)))
         self.x = [edge.get("x", 0) for edge in edges] or question.data.get("x", [0] * question.size)
-        self.total, self.indices = sum(self.x), question.returns == "indices"
+        self.total = sum(self.x)
+        self.indices = question.returns == "indices"
         sides = [naming_of(dict.fromkeys(names)) for names in ends] if self.indices and question.permutation else None
         self.rows, self.chosen = sides or (naming_of(), self.entries)
         self.choices = len(self.chosen) if sides else question.size
@@ -46,7 +52,8 @@ class Legend:
         try:
             return self.question.read(draw)
         except InputError as error:
-            cause, entry = error.cause, [f"entry {step + 1}" for step in error.path if isinstance(step, int)]
+            cause = error.cause
+            entry = [f"entry {step + 1}" for step in error.path if isinstance(step, int)]
             if type(draw) is list and not self.indices and len(draw) != len(self.x):
                 cause += f"; {_SAY_INDICES}"
             elif type(draw) is list and self.indices and str(self.choices) in map(str, draw):
@@ -72,9 +79,9 @@ class Legend:
         return [n for n in range(len(header)) if n not in skipped]
 
     def order(self, header: Sequence[str], naming: Naming) -> list[int]:
-        """As `match`, for a file's header, which may be spelt alike or numbered as V1, V2."""
-        respelt: Naming = {loosely(str(name)): place for name, place in naming.items()}
-        if order := match(header, [naming]) or match(list(map(loosely, header)), [respelt]):
+        """As `match`, for a file's header, which R may have respelt or numbered as V1, V2."""
+        respelt: Naming = {_as_in_r(str(name)): place for name, place in naming.items()}
+        if order := match(header, [naming]) or match(list(map(_as_in_r, header)), [respelt]):
             return order
         parts = [part for cell in header if (part := re.fullmatch(r"([a-z_ .]*)\[?([0-9]+)\]?", cell.lower()))]
         if len(parts) == len(set(naming.values())) and len({part[1] for part in parts}) == 1:
@@ -87,13 +94,13 @@ class Legend:
                 how = "the instance's order" if numbered else "names"
                 self.remarks.append(f"The numbers in the headers {header[0]} to {header[-1]} were taken as {how}.")
                 return order
-        stranger = next((cell for cell in header if loosely(cell) not in respelt), None)
+        stranger = next((cell for cell in header if _as_in_r(cell) not in respelt), None)
         cause = "two name one entry" if stranger is None else f"{stranger!r} names no entry of the instance"
         raise InputError(f"of the headers, {cause}; name them like {next(iter(naming), '')!r}, or leave them out")
 
-    def positions(self, draws: PlacedDraws) -> PlacedDraws:
+    def positions(self, draws: list[PlacedDraw]) -> list[PlacedDraw]:
         """Draws of indices, with positions for names."""
-        if any(type(draw) is not list or any(isinstance(c, list | tuple) for c in draw) for _, draw in draws):
+        if not all(_is_flat(draw.cells) for draw in draws):
             return draws
         cells = {str(cell) for _, draw in draws for cell in draw}
         as_values = cells <= {"0", "1", "0.0", "1.0"} and all(len(draw) == len(self.x) for _, draw in draws)
@@ -101,16 +108,26 @@ class Legend:
             raise InputError("each draw has a 0 or a 1 for every entry, which are not positions; say --returns values")
         found = {cell: self.chosen.get(cell.removesuffix(".0") if _NUMBER.fullmatch(cell) else cell) for cell in cells}
         if None in found.values():
-            for place, cell in ((place, cell) for place, draw in draws for cell in draw if isinstance(cell, str)):
-                if found[cell] is None and not _NUMBER.fullmatch(cell):
-                    raise InputError(f"{cell!r} names no entry of the instance", place=place)
+            for place, draw in draws:
+                for cell in draw:
+                    if isinstance(cell, str) and found[cell] is None and not _NUMBER.fullmatch(cell):
+                        raise InputError(f"{cell!r} names no entry of the instance", place=place)
             return draws
         numbers = {cell: int(text) for cell in cells if (text := cell.removesuffix(".0")).isdecimal()}
         if len(numbers) < len(cells) or max(numbers.values(), default=0) >= self.choices:
             self.remarks.append("The draws were read as the names of what was chosen.")
         elif numbers != found:
             raise InputError("these numbers may be positions from 0 or the entries' names; write 0s and 1s instead")
-        return [(place, [found[str(cell)] for cell in draw]) for place, draw in draws]
+        return [PlacedDraw(place, [found[str(cell)] for cell in draw]) for place, draw in draws]
+
+
+def _is_flat(draw: object) -> bool:
+    return type(draw) is list and not any(isinstance(cell, list | tuple) for cell in draw)
+
+
+def _as_in_r(name: str) -> str:
+    """A name in lower case, with each mark of punctuation as a dot."""
+    return re.sub(r"[\W_]", ".", name.casefold())
 
 
 def _is_counter(header: str) -> bool:
@@ -118,7 +135,7 @@ def _is_counter(header: str) -> bool:
     return header.lower() in ("", "unnamed: 0") or means(header, "counter")
 
 
-def from_grid(grid: CellGrid, legend: Legend) -> PlacedDraws:
+def from_grid(grid: CellGrid, legend: Legend) -> list[PlacedDraw]:
     """The draws below any title and header."""
     head, first = grid.head()[:5], grid.place(0)
     start = next((number for number, row in enumerate(head) if any(row[1:])), 0)
@@ -142,7 +159,8 @@ def from_grid(grid: CellGrid, legend: Legend) -> PlacedDraws:
         return []
     # R's write.table names the rows, but gives that column no header.
     if header and all(len(grid.row(row)) == len(header) + 1 for row in range(1, len(grid))):
-        grid = replace(grid, labelled=True).under(header := ["", *header])
+        header = ["", *header]
+        grid = replace(grid, labelled=True).under(header)
     with at(grid.place(0)):
         return _chosen(grid, header, legend) if legend.indices else _values(grid, header, legend)
 
@@ -154,8 +172,10 @@ def _has_header(grid: CellGrid, legend: Legend) -> bool:
     if not row[0] or (words and not legend.indices):
         return True
     if words:
-        is_header = legend.chosen.keys().isdisjoint(words)
-        legend.remarks += [f"{line} was read as a header."] if is_header else []
+        names_rows = any(cell in legend.rows and cell not in legend.chosen for cell in row)
+        is_header = names_rows or legend.chosen.keys().isdisjoint(words)
+        if is_header:
+            legend.remarks.append(f"{line} was read as a header.")
         return is_header
     if not _are_labels(row, legend):
         return False
@@ -164,8 +184,10 @@ def _has_header(grid: CellGrid, legend: Legend) -> bool:
         is_draw = all(floor(x) <= value <= ceil(x) for value, x in zip(values, legend.x, strict=True))
     except InputError:
         is_draw = False
-    # No draw of positions stands above one of names.
-    is_draw &= all(_NUMBER.fullmatch(cell) for cells in grid.head()[1:2] for cell in cells if cell)
+    if legend.indices:
+        is_draw &= floor(legend.total) <= len(row) <= ceil(legend.total)
+        # No draw of positions stands above one of names.
+        is_draw &= all(_NUMBER.fullmatch(cell) for cells in grid.head()[1:2] for cell in cells if cell)
     legend.remarks.append(f"{line} may be a header or a draw. It was read as a {'draw' if is_draw else 'header'}.")
     return not is_draw
 
@@ -178,7 +200,7 @@ def _are_labels(row: list[str], legend: Legend) -> bool:
     return len(row) == len(legend.x) and (set(row) in (set(from_0), set(from_1)) or bool(match(row, [legend.entries])))
 
 
-def _values(grid: CellGrid, header: list[str], legend: Legend) -> PlacedDraws:
+def _values(grid: CellGrid, header: list[str], legend: Legend) -> list[PlacedDraw]:
     grid = grid if header else grid.under([""] * len(grid.row(0)))
     columns = grid.body()
     if header:
@@ -191,15 +213,16 @@ def _values(grid: CellGrid, header: list[str], legend: Legend) -> PlacedDraws:
         return int(text) if text.isascii() and text.isdigit() else text
 
     rows = zip(*(column.read(read) for column in columns), strict=True)
-    return [(grid.place(row), list(values)) for row, values in enumerate(rows, 1)]
+    return [PlacedDraw(grid.place(row), list(values)) for row, values in enumerate(rows, 1)]
 
 
-def _chosen(grid: CellGrid, header: list[str], legend: Legend) -> PlacedDraws:
+def _chosen(grid: CellGrid, header: list[str], legend: Legend) -> list[PlacedDraw]:
     """A table of indices has a row for each draw or, if it is long, for each item of each draw."""
     start = 1 if header else 0
     columns = [column[start:] for column in grid.columns]
     labels = [n for n, title in enumerate(header) if _is_label(title, columns[n], legend)]
-    if not (kept := legend.without(header or [""] * len(columns), labels)):
+    kept = legend.without(header or [""] * len(columns), labels)
+    if not kept:
         raise InputError("no column holds what was chosen")
     if header and len(kept) == len(legend.rows):
         kept = [kept[place] for place in legend.order([header[n] for n in kept], legend.rows)]
@@ -211,14 +234,15 @@ def _chosen(grid: CellGrid, header: list[str], legend: Legend) -> PlacedDraws:
         raise InputError("a draw may choose nothing, which this table cannot show; number its rows, or write 0s and 1s")
     if is_long:
         legend.remarks.append("Rows with the same draw's number were read as one draw.")
-    draws: dict[object, tuple[str, list[str]]] = {}
+    draws: dict[object, PlacedDraw] = {}
     for row, cells in enumerate(zip(*columns, strict=True)):
-        place, chosen = grid.place(start + row), [cells[n] for n in kept if cells[n] not in _MISSING]
-        if header and len(width := grid.row(start + row)) > len(header):
-            raise InputError(f"has {counted(len(width), 'cell')}, but the header has {len(header)}", place=place)
+        place, width = grid.place(start + row), len(grid.row(start + row))
+        chosen = [cells[n] for n in kept if cells[n] not in _MISSING]
+        if header and width > len(header):
+            raise InputError(f"has {counted(width, 'cell')}, but the header has {len(header)}", place=place)
         if header and not chosen and not re.search(r"\d", "".join(cells)):
             raise InputError("this row has neither a draw's number nor anything chosen", place=place)
-        draws.setdefault(keys[row] if keys and is_long else row, (place, []))[1].extend(chosen)
+        draws.setdefault(keys[row] if keys and is_long else row, PlacedDraw(place, [])).cells.extend(chosen)
     return list(draws.values())
 
 
