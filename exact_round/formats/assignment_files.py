@@ -59,7 +59,8 @@ def read_result(content: bytes, encoding: str | None = None, sheet: str | None =
     if not is_json(text):
         return grid_of(text)
     found = mapping(json_text.loads(text))
-    if len(fields := {field_name(key): value for key, value in found.items()}) < len(found):
+    fields = {field_name(key): value for key, value in found.items()}
+    if len(fields) < len(found):
         raise InputError("a field appears twice, in two spellings")
     if "rounded" not in fields:
         raise InputError("the field 'rounded' is missing")
@@ -68,7 +69,8 @@ def read_result(content: bytes, encoding: str | None = None, sheet: str | None =
 
 def read_assignment(grid: CellGrid, checked: Instance) -> Assignment:
     """Rows and columns may come in any order. With no column `rounded`, each row counts once."""
-    choices, head = _end_titles(checked), [set(map(_key, cells)) for cells in grid.head()]
+    choices = _end_titles(checked)
+    head = [set(map(_key, cells)) for cells in grid.head()]
     fits = [(top, titles) for top, keys in enumerate(head) for titles in choices if keys >= set(map(_key, titles))]
     if not fits:
         expected = " or ".join(dict.fromkeys(repr(",".join(each)) for each in choices))
@@ -81,16 +83,16 @@ def read_assignment(grid: CellGrid, checked: Instance) -> Assignment:
     grid = grid.from_row(top)
     if grid.title and node_finder(checked)(grid.title):
         raise InputError(f"{grid.title!r} stands above the header, and may assign a pair; remove it")
-    unread: dict[str, Cells] = {}
-    for cells in grid.body():
-        if unread.setdefault(_key(cells.header), cells) is not cells:
-            raise InputError(f"two columns have the header {cells.header!r}", place=grid.place(0))
-    columns, rows, seen = [unread.pop(_key(title)) for title in titles], [], dict[int | None, str]()
-    is_vertex = not PROBLEMS[checked.problem].ends
-    for row in _variables(grid, columns, checked) if is_vertex else _pairs(grid, columns, unread, checked):
-        first = seen.setdefault(row.edge, row.place)
-        rows.append(row if row.edge is None or first == row.place else replace(row, fault=f"is already on {first}"))
-    return Assignment(rows, record_of(checked).size, list(unread.values()), grid.title)
+    unread = grid.body()
+    names = [column for title in titles for column in _take(unread, title)]
+    found = _pairs(grid, names, unread, checked) if PROBLEMS[checked.problem].ends else _variables(grid, names, checked)
+    rows = []
+    places: dict[int | None, str] = {}
+    for row in found:
+        first = places.setdefault(row.edge, row.place)
+        is_repeated = row.edge is not None and first != row.place
+        rows.append(replace(row, fault=f"is already on {first}") if is_repeated else row)
+    return Assignment(rows, record_of(checked).size, unread, grid.title)
 
 
 def node_finder(checked: Instance) -> Callable[[str], set[str]]:
@@ -100,6 +102,15 @@ def node_finder(checked: Instance) -> Callable[[str], set[str]]:
 
 def _key(header: str) -> str:
     return field_name(header.removeprefix("'"))
+
+
+def _take(unread: list[Cells], title: str) -> list[Cells]:
+    """Remove the column with this header from the list. Returns it in a list, which is empty if there is none."""
+    found = [column for column in unread if _key(column.header) == _key(title)]
+    if len(found) > 1:
+        raise InputError(f"two columns have the header {title!r}", place=found[0].place(-1))
+    unread[:] = [column for column in unread if column not in found]
+    return found
 
 
 def _numbers(cells: Cells) -> list[Q]:
@@ -115,17 +126,20 @@ def _end_titles(checked: Instance) -> list[Sequence[str]]:
     return clear if ends else [VERTEX_TITLES]
 
 
-def _pairs(grid: CellGrid, names: list[Cells], unread: dict[str, Cells], checked: Instance) -> Iterator[AssignmentRow]:
-    """The values and the scores are taken from `unread`."""
-    origin, sides = origin_of(checked), list(map(record_of(checked).edges.names, PROBLEMS[checked.problem].ends))
+def _pairs(grid: CellGrid, names: list[Cells], unread: list[Cells], checked: Instance) -> Iterator[AssignmentRow]:
+    """A row for each pair that the columns of `names` give. The values and the scores are taken out of `unread`."""
+    origin = origin_of(checked)
+    sides = list(map(record_of(checked).edges.names, PROBLEMS[checked.problem].ends))
     keys = list(zip(*(_numbered(cells, side.names) for cells, side in zip(names, sides, strict=True)), strict=True))
-    wanted, pairs = set(keys), enumerate(zip(*(side.numbers for side in sides), strict=True))
+    wanted = set(keys)
+    pairs = enumerate(zip(*(side.numbers for side in sides), strict=True))
     edge_of: dict[tuple[int | None, ...], int] = {pair: edge for edge, pair in pairs if pair in wanted}
-    values = _numbers(unread.pop("rounded")) if "rounded" in unread else [ONE] * len(keys)
+    values = next(map(_numbers, _take(unread, "rounded")), [ONE] * len(keys))
     title = origin.headers.get(origin.score)
-    scores = _numbers(unread.pop(_key(title))) if title and _key(title) in unread else None
+    scores = next(map(_numbers, _take(unread, title)), None) if title else None
     for row, edge in enumerate(map(edge_of.get, keys)):
-        fault, label = "", "–".join(cells.texts[row] for cells in names)
+        label = "–".join(cells.texts[row] for cells in names)
+        fault = ""
         if edge is None:
             fault = "is not a pair of the instance"
         elif scores and scores[row] != parse(right := score_text(checked, origin.score, edge)):
@@ -141,7 +155,8 @@ def _numbered(cells: Cells, names: Sequence[str]) -> list[int | None]:
             nodes.setdefault(re.sub("\r\n?", "\n", text).strip(), []).append(node)
 
     def find(cell: str) -> int | None:
-        if len(nodes := guarded.get(cell) or bare.get(cell, [])) > 1:
+        nodes = guarded.get(cell) or bare.get(cell, [])
+        if len(nodes) > 1:
             alike = " and ".join(repr(names[node]) for node in nodes)
             raise InputError(f"the names {alike} look the same in a table; check the result of solve --json instead")
         return nodes[0] if nodes else None

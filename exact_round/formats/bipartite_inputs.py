@@ -113,7 +113,8 @@ def _from_lists(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     items = within("weights", list_of(lambda item: item), weights)
     if not items or isinstance(items[0], str) or not hasattr(items[0], "__len__"):
         return [(WHOLE, str(j), x) for j, x in enumerate(within("weights", list_of(read), items))], list
-    rows, width = within("weights", list_of(list_of(read)), items), len(items[0])
+    rows = within("weights", list_of(list_of(read)), items)
+    width = len(rows[0])
     for index, row in enumerate(rows):
         if len(row) != width:
             raise InputError(f"has {len(row)} entries, but the first row has {width}", ("weights", index))
@@ -125,11 +126,14 @@ def _from_array(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     """A dense, masked or sparse one."""
     import numpy as np
 
-    shape, rows, columns, values = found = entries(weights)
-    edges = [
-        (str(i) if shape[1:] else WHOLE, str(j), within(f"weights{found.position(edge)}", read, value))
-        for edge, (i, j, value) in enumerate(zip(rows, columns, values, strict=True))
-    ]
+    found = entries(weights)
+    shape, rows, columns, values = found
+    edges: _Edges = []
+    try:
+        for row, column, value in zip(rows, columns, values, strict=True):
+            edges.append((str(row) if len(shape) == 2 else WHOLE, str(column), read(value)))
+    except InputError as error:
+        raise InputError(error.cause, ["weights", *found.position(len(edges))]) from None
 
     def restore(rounded: Sequence[int]) -> Any:
         if max(rounded, default=0) >= 2**63:
@@ -152,7 +156,8 @@ def _from_frame(weights: Any, read: Reader) -> tuple[_Edges, _Restore]:
     edges, restore = _from_array(frame.array(), read)
     if not frame.levels:
         return edges, lambda rounded: restore(rounded).data
-    down, across = {} if frame.is_series else _names(weights.index), _names(weights.axes[-1])
+    down = {} if frame.is_series else _names(weights.index)
+    across = _names(weights.axes[-1])
     axes = {"name": weights.name} if frame.is_series else {"columns": weights.columns}
     return (
         [(down.get(left, left), across.get(right, right), x) for left, right, x in edges],

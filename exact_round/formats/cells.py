@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import compress, zip_longest
+from itertools import compress, islice, zip_longest
 from typing import TYPE_CHECKING, TypeVar
 
 from exact_round.errors import InputError, counted
@@ -23,6 +23,10 @@ MAX_CELLS = 10 * MAX_EDGES
 BULK = 2_000
 """From this many cells, a column repays the import of NumPy."""
 _TITLE_ROWS = 50
+_CHUNK = 1_000
+"""This many rows are turned into columns at a time, so that a long text is never held as rows."""
+_SHARED = 100_000
+"""Equal cells of a text share one string. About this many different ones are remembered."""
 
 
 class Stored(str):
@@ -50,7 +54,9 @@ class Cells:
 
     def read(self, reader: Callable[[str], T], texts: Iterable[str] | None = None) -> list[T]:
         """The value of each cell, or of these of them. An error gets its cell's place."""
-        cached, values = lru_cache(None, typed=True)(reader), []
+        # `typed` keeps a `Stored` number apart from the same text.
+        cached = lru_cache(None, typed=True)(reader)
+        values = []
         try:
             for text in self.texts if texts is None else texts:
                 values.append(cached(text))
@@ -99,7 +105,8 @@ class Cells:
         if {"-1", "1"} <= {text.removesuffix(".0") for text in set(self.texts)}:
             cause = "the conflicts hold both -1 and 1; if 1 forces a pair, give them as 'constraint' with --constraints"
             raise InputError(cause, place=f"column {self.header!r}")
-        if None in (flags := self.read(flag)):
+        flags = self.read(flag)
+        if None in flags:
             text = self.texts[flags.index(None)]
             raise self.refusal(text, f"{text!r} does not say whether the pair is a conflict; write yes or no")
         return list(map(bool, flags))
@@ -171,18 +178,31 @@ class CellGrid:
 
 def from_rows(rows: Iterable[tuple[int, list[str]]], delimiter: str | None = None) -> CellGrid:
     """From each line's number and its cells, which have no white space around them."""
-    columns, lines, hollow = list[list[str]](), array("i"), []
+    columns: list[list[str]] = []
+    lines, hollow = array("i"), []
+    shared: dict[str, str] = {}
     padding = _ABSENT if delimiter else ""
-    for line, cells in rows:
-        if any(cells):
-            limit_cells(max(len(cells), len(columns)) * (len(lines) + 1))
-            while len(columns) < len(cells):
-                columns.append([padding] * len(lines))
-            for column, cell in zip(columns, cells + [padding] * (len(columns) - len(cells)), strict=True):
-                column.append(cell)
-            lines.append(line)
-        elif len(cells) > 1:
-            hollow.append(line)
+    rows = iter(rows)
+    while chunk := list(islice(rows, _CHUNK)):
+        above, filled = len(lines), []
+        for line, cells in chunk:
+            if any(cells):
+                lines.append(line)
+                filled.append(cells)
+            elif len(cells) > 1:
+                hollow.append(line)
+        widths = set(map(len, filled))
+        width = max([len(columns), *widths])
+        limit_cells(width * len(lines))
+        columns += [[padding] * above for _ in range(width - len(columns))]
+        # Sharing would confuse a blank cell with the padding, or a text with a `Stored` number.
+        shares = delimiter and widths == {width}
+        parts = zip_longest(*filled, fillvalue=padding)
+        for column in columns:
+            part = next(parts, [padding] * len(filled))
+            column += map(shared.setdefault, part, part) if shares else part
+        if len(shared) > _SHARED:
+            shared.clear()
     if not lines:
         raise InputError("the table is empty")
     used = list(map(any, columns))

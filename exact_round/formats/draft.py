@@ -53,14 +53,16 @@ class Draft:
 
     @classmethod
     def of(cls, found: object, options: ReadOptions) -> "Draft":
-        """From JSON's data or a checked record. No default is filled in, and what an option can supply may lack."""
+        """From JSON's data or a checked record. No default is filled in, and any field but a name may be missing."""
 
         def loosened(name: str, given: Reader | Optional, required: Sequence[str]) -> Reader | Optional:
             read = reader_of(given)
             if isinstance(read, Entries | Nodes):
                 ends = read.keys if isinstance(read, Entries) else ()
                 read = replace(read, fields={each: loosened(each, own, ends) for each, own in read.fields.items()})
-            return read if name in required else Optional(number if name == "x" and options.snap else read)
+            if name == "x" and options.snap is not None:
+                read = number
+            return read if name in required else Optional(read)
 
         def readers(problem: Problem) -> Fields:
             loose = {name: loosened(name, given, ["edges"]) for name, given in problem.fields.items()}
@@ -72,6 +74,10 @@ class Draft:
     def nodes(self, end: str) -> list[str]:
         names = [*self.edges.names(end).names, *self.data.get(f"{end}s", ()), *self.listed.get(end, ())]
         return list(dict.fromkeys(names))
+
+    def remark(self, text: str, file: str = "") -> None:
+        """Keep a warning about the instance, or about one of its side files."""
+        self.remarks.append(f"{file}: {text}" if file else text)
 
     def add_group_column(self, cells: Cells, by: tuple[str, ...], file: str = "") -> None:
         """A second column with its header is refused, since a rule could then mean either side."""
@@ -102,7 +108,10 @@ class Draft:
 
     def put_at(self, name: str, edges: set[int], value: Q) -> None:
         if edges:
-            self.put(name, [value if edge in edges else old for edge, old in enumerate(self.edges.given(name))])
+            values = list(self.edges.given(name))
+            for edge in edges:
+                values[edge] = value
+            self.put(name, values)
 
     def fill(self, name: str, value: Q) -> None:
         """Give a value to the edges that have none."""
@@ -113,13 +122,16 @@ class Draft:
 
     def add_edges(self, pairs: Sequence[tuple[str, ...]], score: Q) -> None:
         """Append edges that have only their score."""
-        ends, columns = self.headers.ends, dict[str, Names | Column]()
+        if not pairs:
+            return
+        ends = self.headers.ends
+        columns: dict[str, Names | Column] = {}
         for name in dict.fromkeys([*ends, *self.edges.columns, self.score]):
             if name in ends:
                 columns[name] = Names.of(chain(self.edges.names(name), map(itemgetter(ends.index(name)), pairs)))
             else:
                 columns[name] = [*self.edges.given(name), *[score if name == self.score else None] * len(pairs)]
-        self.edges = EdgeTable(len(self.edges) + len(pairs), columns) if pairs else self.edges
+        self.edges = EdgeTable(len(self.edges) + len(pairs), columns)
 
     def finish(self) -> Instance:
         """Bar and force the pairs, fill in the problem's defaults, and check all."""
@@ -132,11 +144,13 @@ class Draft:
             if "max_x" in self.headers.slots:
                 self._bound()
             elif self.barred:
-                self._keep(kept := [edge for edge in kept if edge not in self.barred])
+                kept = [edge for edge in kept if edge not in self.barred]
+                self._keep(kept)
             for name in self.headers.edge_fields if self.edges else ():
                 self._complete(name)
             return noted(self._checked(), self.remarks)
         except InputError as error:
+            # The error names the edge as the file numbers it, with the barred ones.
             match error.path:
                 case ("edges", int(edge), str(name)):
                     error.path = "edges", kept[edge], name
@@ -167,16 +181,20 @@ class Draft:
 
     def _complete(self, name: str) -> None:
         """A table's blank cell may be a slip, so only JSON's absent field takes the default."""
-        slot, option = self.headers.slots[name], f"--default {name}=N"
+        slot = self.headers.slots[name]
+        is_table = self.locate is not None
         if isinstance(self.edges.columns.get(name), Scaled):
             return
-        if slot.required and name not in self.edges and self.locate:
+        option = f"--default {name}=N"
+        if slot.required and name not in self.edges and is_table:
             raise InputError(f"there is no column {name!r}; name one with --column {name}=HEADER, or {option}")
-        if slot.required or (name in self.edges and (name not in ("min_x", "max_x") if self.locate else name == "x")):
-            for edge in (edge for edge, value in enumerate(self.edges.given(name)) if value is None):
-                option = "--missing SCORE" if name == self.score and self.locate else option
-                cause = f"the value is missing; fill it in, give {option}, or remove the edge"
-                raise InputError(cause, ("edges", edge, name))
+        is_all_or_none = name not in ("min_x", "max_x") if is_table else name == "x"
+        if slot.required or (is_all_or_none and name in self.edges):
+            for edge, value in enumerate(self.edges.given(name)):
+                if value is None:
+                    option = "--missing SCORE" if name == self.score and is_table else option
+                    cause = f"the value is missing; fill it in, give {option}, or remove the edge"
+                    raise InputError(cause, ("edges", edge, name))
         if slot.default is not None:
             self.fill(name, slot.read(slot.default))
         if isinstance(column := self.edges.columns.get(name), list):
@@ -186,6 +204,7 @@ class Draft:
         for end, names in self.listed.items():
             for name in names if f"{end}s" in self.headers.problem.fields else ():
                 self.data.setdefault(f"{end}s", {}).setdefault(name, {})
-        if (snap := self.headers.options.snap) is not None and "x" in self.edges:
+        snap = self.headers.options.snap
+        if snap is not None and "x" in self.edges:
             return checked_instance(self.data | {"edges": self.edges.dicts()}, snap)
         return checked_instance(Instance(Record.of(read_fields(self.data | {"edges": []}), self.edges)), snap)

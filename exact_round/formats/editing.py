@@ -7,8 +7,9 @@ from exact_round.errors import InputError, counted
 from exact_round.formats.cells import limit_edges
 from exact_round.formats.draft import Draft
 from exact_round.formats.groups import add_groups
-from exact_round.formats.labels import check_labels
-from exact_round.formats.side_files import SideFiles, refuse_names, skip_text
+from exact_round.formats.labels import check_labels, warn_of_alike
+from exact_round.formats.side_files.names import refuse_names, skip_columns, skip_title
+from exact_round.formats.side_files.reading import SideFiles
 from exact_round.formats.tables import SortedTable, given_score
 from exact_round.formats.vocabulary import is_caption
 from exact_round.model.columns import constant
@@ -20,10 +21,13 @@ _CEILINGS = {"capacity", "max_x", "limit", "fanout"}
 
 def apply_options(draft: Draft, table: SortedTable | None = None, checks_labels: bool = True) -> None:
     """Change the draft. What is in doubt in its `table` is refused once the rosters have given every node."""
-    headers, options, files = draft.headers, draft.headers.options, SideFiles(draft)
+    headers, options = draft.headers, draft.headers.options
+    files = SideFiles(draft)
     files.read_rosters()
     if table:
-        skip_text(draft, table.title, table.unread)
+        skip_title(draft, table.title)
+        skip_columns(draft, table.unread)
+        warn_of_alike(table, draft, checks_labels)
     if table and checks_labels:
         check_labels(table, draft)
         notes = [each for each in table.unread if not (is_caption(each.header) or headers.side(each.header))]
@@ -34,9 +38,10 @@ def apply_options(draft: Draft, table: SortedTable | None = None, checks_labels:
     headers.require([*(options.columns or {}).values(), *headers.grouping.values(), *headers.ignored.values()])
     add_groups(draft)
 
-    fields, defaults, machines = options.fields or {}, options.default or {}, draft.data.get("machines", {})
+    fields, defaults = options.fields or {}, options.default or {}
     own = {(slot.key, name) for slot, values in files.fields for (name,) in values}
-    own |= {("minimum", name) for name, entry in machines.items() if "minimum" in entry and "minimum" not in fields}
+    if "minimum" not in fields:
+        own |= {("minimum", name) for name, entry in draft.data.get("machines", {}).items() if "minimum" in entry}
     for name, value in fields.items():
         _set_field(draft, name, value)
     for name, value in defaults.items():
@@ -59,14 +64,19 @@ def _fill_missing(draft: Draft) -> None:
     draft.fill(draft.score, value)
     down, across = map(draft.nodes, headers.ends)
     limit_edges(len(down) * len(across))
-    for dash in (node for node in (*down, *across) if not node.strip("-–—?")):
-        raise InputError(f"{dash!r} stands where a name should, and --missing would pair it with all; remove its row")
-    present = set(draft.edges.keys(*headers.ends))
-    draft.add_edges([(node, other) for node in down for other in across if (node, other) not in present], value)
+    present: dict[str, set[str]] = {node: set() for node in down}
+    for node, other in zip(*map(draft.edges.names, headers.ends), strict=True):
+        present[node].add(other)
+    for node in *down, *across:
+        if not node.strip("-–—?"):
+            cause = f"{node!r} stands where a name should, and --missing would pair it with all"
+            raise InputError(f"{cause}; remove its row")
+    draft.add_edges([(node, other) for node in down for other in across if other not in present[node]], value)
 
 
 def _set_default(draft: Draft, name: str, given: object) -> None:
-    slot = draft.headers.slot_for(name.replace("-", "_"), option := f"--default {name}")
+    option = f"--default {name}"
+    slot = draft.headers.slot_for(name.replace("-", "_"), option)
     value = within(option, slot.read, given)
     if slot.table == "edges":
         draft.fill(slot.key, value)
@@ -77,8 +87,10 @@ def _set_default(draft: Draft, name: str, given: object) -> None:
 
 def _set_field(draft: Draft, name: str, given: object) -> None:
     """Give a field its value wherever it belongs, over what the file says, and say how much that was."""
-    slot = draft.headers.slot_for(name, option := f"--{name.replace('_', '-')}")
-    value, on_edges = within(option, slot.read, given), slot.table == "edges"
+    option = f"--{name.replace('_', '-')}"
+    slot = draft.headers.slot_for(name, option)
+    value = within(option, slot.read, given)
+    on_edges = slot.table == "edges"
     # A cap on every pair yields to the least x that the file gives a pair.
     floors = draft.edges.given("min_x") if name == "max_x" and "min_x" in draft.edges else ()
     if on_edges and name not in draft.edges and not floors:
@@ -94,7 +106,8 @@ def _set_field(draft: Draft, name: str, given: object) -> None:
         draft.put(name, new)
     for entry, each in zip(entries, new, strict=False):
         entry[slot.key] = each
-    if slot.table and (replaced := sum(a is not None and a != b for a, b in zip(old, new, strict=True))):
+    replaced = sum(was is not None and was != now for was, now in zip(old, new, strict=True))
+    if replaced and slot.table:
         advice = f"--default {name}=N fills only blanks"
         draft.remarks.append(f"{option} replaced {counted(replaced, 'value')} that the file gave; {advice}")
     if kept:

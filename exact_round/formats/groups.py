@@ -24,8 +24,9 @@ def add_groups(draft: Draft) -> None:
         return
     if "groups" not in headers.problem.fields:
         raise InputError(f"{headers.problem.name} has no groups; bipartite and matching have")
-    for header in set(headers.grouping.values()).difference(draft.group_columns):
-        raise InputError(f"the column {header!r} makes no groups where it stands; {_ROSTER}")
+    for header in headers.grouping.values():
+        if header not in draft.group_columns:
+            raise InputError(f"the column {header!r} makes no groups where it stands; {_ROSTER}")
     if options.multiple is not None:
         if "multiple" not in headers.problem.fields:
             raise InputError("--multiple is for a table of counts, with --problem bipartite")
@@ -49,15 +50,17 @@ def _cells(draft: Draft, header: str) -> list[str | None]:
     """Each edge's cell: from its own row of the table, or from its node's row of a roster."""
     by, given, _ = draft.group_columns[header]
     cells = list(map(given.get, zip(*map(draft.edges.names, by), strict=True)))
-    for edge in (edge for edge, cell in enumerate(cells) if cell is None and edge not in draft.barred):
-        pair = ", ".join(draft.edges.keys(*by)[edge])
-        raise InputError(f"the pair ({pair}) has no row in the table, so its {header} is not known; {_ROSTER}")
+    for edge, cell in enumerate(cells):
+        if cell is None and edge not in draft.barred:
+            pair = ", ".join(draft.edges.keys(*by)[edge])
+            raise InputError(f"the pair ({pair}) has no row in the table, so its {header} is not known; {_ROSTER}")
     return cells
 
 
 def _strata(draft: Draft, levels: Sequence[str]) -> dict[str, list[int]]:
     """A group for each value of the first column, and within it for each value of the next."""
-    names, members = [""] * len(draft.edges), defaultdict(list)
+    names = [""] * len(draft.edges)
+    members = defaultdict(list)
     for header in levels:
         _group_names(draft, header)
         by, _, file = draft.group_columns[header]
@@ -74,9 +77,12 @@ def _strata(draft: Draft, levels: Sequence[str]) -> dict[str, list[int]]:
 def _at_each_node(draft: Draft, rule: str, limit: int, is_minimum: bool) -> Iterator[tuple[str, list[int]]]:
     """For each job, its edges that have each value. A column of the jobs' roster divides each machine's instead."""
     header, chosen = column_and_value(rule)
-    cells, (first, second), by = _cells(draft, header), draft.headers.ends, draft.group_columns[header].by
+    cells = _cells(draft, header)
+    first, second = draft.headers.ends
+    by = draft.group_columns[header].by
     end = first if by == (second,) else second
-    labels, nodes = _group_names(draft, header, chosen, is_minimum), draft.edges.names(end)
+    labels = _group_names(draft, header, chosen, is_minimum)
+    nodes = draft.edges.names(end)
     if len(by) > 1 and len(set(zip(nodes.numbers, cells, strict=True))) == len(nodes.names) < len(cells):
         cause = f"each {end} has one {header} on all its rows, so the rule may be meant for each {first}"
         raise InputError(f"{cause}; {_ROSTER}")
@@ -85,7 +91,8 @@ def _at_each_node(draft: Draft, rule: str, limit: int, is_minimum: bool) -> Iter
         if cell in labels:
             stars[node][labels[cell]].append(edge)
     # Where no edge passes 1, a group with no more edges than its capacity needs no keeping.
-    harmless, wanted = limit if "max_x" in draft.headers.slots else 0, dict.fromkeys(labels.values())
+    harmless = limit if "max_x" in draft.headers.slots else 0
+    wanted = dict.fromkeys(labels.values())
     for node, star in stars.items():
         # Under a minimum, a node with no such edge still gets its group, which makes the instance infeasible.
         kept = wanted if is_minimum else [label for label, edges in star.items() if len(edges) > harmless]
@@ -93,7 +100,10 @@ def _at_each_node(draft: Draft, rule: str, limit: int, is_minimum: bool) -> Iter
 
 
 def _group_names(draft: Draft, header: str, chosen: str | None = None, is_minimum: bool = False) -> dict[str, str]:
-    """The group of each value that a rule counts; of every value, if `chosen` is None. A reader is told of them."""
+    """The group of each value that a rule counts, or of every value if `chosen` is None.
+
+    The groups' sizes go to `draft.groups_found`, so that whoever reads the result sees two names for one group.
+    """
     _, given, file = draft.group_columns[header]
     values = list(filter(None, dict.fromkeys(given.values())))
     with naming(file):
@@ -111,7 +121,8 @@ def _group_names(draft: Draft, header: str, chosen: str | None = None, is_minimu
 
 
 def _every_value(header: str, values: list[str]) -> dict[str, str]:
-    for first, second in alike(values):
+    if pair := next(alike(values), None):
+        first, second = pair
         advice = "spell them the same if they are one group, and clearly apart if they are two"
         raise InputError(f"the column {header!r} has both {first!r} and {second!r}; {advice}")
     return {value: f"{header} {value}" for value in values}
@@ -127,8 +138,9 @@ def _counted_values(header: str, values: list[str], chosen: str, is_minimum: boo
         return dict.fromkeys(["yes", *filter(flag, values)], header)
     if chosen and flag(chosen) in map(flag, plain):
         return {value: f"{header} {chosen}" for value in values if flag(value) == flag(chosen)}
-    groups, holders = _every_value(header, values), dict[str, str]()
+    groups = _every_value(header, values)
     # A cell that lists a value which another cell has would escape that value's group.
+    holders: dict[str, str] = {}
     for value in values:
         for part in filter(None, map(str.strip, re.split(r"[;|\n]| / |(?<=[^\W\d]{2})/", value))):
             if (other := holders.setdefault(loosely(part), value)) != value:
@@ -144,7 +156,8 @@ def _counted_values(header: str, values: list[str], chosen: str, is_minimum: boo
     elif is_minimum:
         # A minimum for each value would also ask for those that are marked as none.
         doubts += [value for value in values if value in plain or value.casefold() in ("none", "-", "–")]
-    for doubt in doubts:
+    if doubts:
+        doubt = doubts[0]
         cause = f"in the column {header!r}, {doubt!r} may be a group or a {'yes' if flag(doubt) else 'no'}"
         likely = next(filter(flag, values), "VALUE")
         raise InputError(f"{cause}; name each value that counts, as in {header}:{likely}=N")

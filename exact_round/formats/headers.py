@@ -92,8 +92,8 @@ class Headers:
         """The headers that the files have had."""
         names = {name: name for name in (*self.slots, CONFLICT)}
         chosen = {key(name): header for name, header in (options.columns or {}).items()}
-        for name in chosen.keys() - names:
-            raise InputError(f"--column: {unknown('field', name, names)}")
+        if strangers := chosen.keys() - names:
+            raise InputError(f"--column: {unknown('field', min(strangers), names)}")
         if len(self.ends) == 2:
             names |= dict(zip(("reviewer", "paper"), self.ends, strict=True))
         # A side that the caller has named is read from that column alone.
@@ -103,7 +103,9 @@ class Headers:
         self.known = {header: name for header, name in names.items() if header not in self.ignored}
 
     def field(self, header: str) -> str | None:
-        return self.known.get(key(header), CONFLICT if means(header, CONFLICT) and not self.ignores(header) else None)
+        """The field that stands under a header, or `CONFLICT`."""
+        bars = means(header, CONFLICT) and not self.ignores(header)
+        return self.known.get(key(header), CONFLICT if bars else None)
 
     def likely_field(self, header: str) -> str | None:
         """The node's field that a header describes in other words: "Max papers" describes the capacity."""

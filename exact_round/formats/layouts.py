@@ -50,7 +50,8 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
         grid = matrix.numbered(grid)
     elif header and list(map(key, grid.row(0))) != list(map(key, header)):
         grid = grid.under(list(map(str.strip, header)))
-    head, is_told = grid.head(), options.matrix or options.no_labels or options.transpose
+    head = grid.head()
+    is_told = options.matrix or options.no_labels or options.transpose
     listed = None if is_told else _list_header(head, headers)
     top = matrix.top(head, headers) if listed is None else listed
     for row, cells in enumerate(head[:top]):
@@ -68,11 +69,17 @@ def _from_grid(grid: CellGrid, headers: Headers) -> SortedTable:
             raise InputError(_no_header(titles, headers))
         if len(grid) == 1:
             raise InputError("nothing follows the header; the file may be cut off")
-        for row in range(1, len(grid)) if grid.columns[0].count(titles[0]) > 1 else ():
-            if grid.row(row) == titles:
-                raise InputError("the header is repeated here; remove this row", place=grid.place(row))
+        _refuse_repeated_header(grid)
         table = matrix.read(grid, headers) if listed is None else _read_list(grid, headers)
     return replace(table, title=grid.title)
+
+
+def _refuse_repeated_header(grid: CellGrid) -> None:
+    titles = grid.row(0)
+    if grid.columns[0].count(titles[0]) > 1:
+        for row in range(1, len(grid)):
+            if grid.row(row) == titles:
+                raise InputError("the header is repeated here; remove this row", place=grid.place(row))
 
 
 def _list_header(head: list[list[str]], headers: Headers) -> int | None:
@@ -84,14 +91,15 @@ def _list_header(head: list[list[str]], headers: Headers) -> int | None:
 
 def _without_row_numbers(grid: CellGrid, headers: Headers) -> CellGrid:
     """Drop the unnamed first column that R and pandas add, where another column names the rows."""
-    (corner, *titles), labels = grid.row(0), grid.columns[0][1:]
+    corner, *titles = grid.row(0)
+    labels = grid.columns[0][1:]
     if corner or not titles or not all(map(str.isdigit, labels)):
         return grid
     is_numbered = grid.labelled or len(set(labels)) == len(labels)
     if is_numbered and any(map(headers.side, titles if grid.labelled else titles[:1])):
         return replace(grid, columns=grid.columns[1:])
-    names, options = grid.columns[1][1:], headers.options
-    is_text = all(names) and not (options.words or headers.asks_for(titles[0]) or any(map(is_numeric, names)))
+    names = grid.columns[1][1:]
+    is_text = all(names) and not (headers.options.words or headers.asks_for(titles[0]) or any(map(is_numeric, names)))
     if is_text and counts_up(labels) and _list_header([titles], headers) is None:
         advice = f"give --column {matrix.sides(headers)[0]}={titles[0]!r}, or --ignore it"
         raise InputError(f"the rows are numbered, and {titles[0]!r} seems to name them; {advice}", place=grid.place(0))
@@ -110,7 +118,8 @@ def _no_header(titles: list[str], headers: Headers) -> str:
 
 def _read_list(grid: CellGrid, headers: Headers) -> SortedTable:
     """A column that is not understood is refused, unless it is free text."""
-    columns, used, unread = grid.body(), dict[str, Cells](), []
+    columns, unread = grid.body(), []
+    used: dict[str, Cells] = {}
     is_vector = not set(headers.ends) <= set(map(headers.field, grid.row(0)))
     for cells in columns:
         if (name := headers.field(cells.header)) and used.setdefault(name, cells) is not cells:
@@ -136,7 +145,8 @@ def _read_list(grid: CellGrid, headers: Headers) -> SortedTable:
 
 def _names(cells: Cells) -> Names:
     """An accent that is saved in both of Unicode's forms gives one name."""
-    names, first = Names.of(cells.texts), dict[str, str]()
+    names = Names.of(cells.texts)
+    first: dict[str, str] = {}
     found = cells.read(lambda text: first.setdefault(normalize("NFC", text), node_name(text)), names.names)
     return names if len(first) == len(found) else Names.of(map(found.__getitem__, names.numbers))
 
@@ -144,7 +154,8 @@ def _names(cells: Cells) -> Names:
 def _require_free_text(cells: Cells, headers: Headers, is_vector: bool) -> None:
     """Refuse a column that may hold conflicts, a field, or the side that a vector lacks."""
     title = cells.header
-    is_misspelt, is_caption = get_close_matches(key(title), headers.known, cutoff=0.75), cells.is_caption()
+    is_misspelt = get_close_matches(key(title), headers.known, cutoff=0.75)
+    is_caption = cells.is_caption()
     if mentions(title, "restriction") or (cells.may_restrict() and not (is_misspelt or is_caption)):
         raise InputError(
             f"the column {title!r} seems to allow or forbid pairs. If a yes is a conflict, give --column "
@@ -158,7 +169,7 @@ def _require_free_text(cells: Cells, headers: Headers, is_vector: bool) -> None:
 
 
 def _refuse_duplicates(table: SortedTable) -> None:
-    """A long list is first sorted as an array, which shows at once if it has none."""
+    """Refuse a pair that is listed twice. A long list is first sorted as an array, which soon shows if none is."""
     ends = list(table.ends.values())
     if (size := len(ends[0].numbers)) >= 5_000:
         import numpy as np
@@ -178,7 +189,8 @@ def _refuse_duplicates(table: SortedTable) -> None:
 
 def _from_array(array: Any, headers: Headers, series: Frame | None = None) -> SortedTable:
     """Rows and columns are named by their numbers, from 0, unless the entries are those of a `series`."""
-    shape, rows, columns, values = found = entries(array)
+    found = entries(array)
+    shape, rows, columns, values = found
     if sum(shape) > MAX_IDLE + 2 * len(rows):
         raise InputError(f"its shape is {shape}, so more than the limit of {MAX_IDLE:,} rows and columns are empty")
 
@@ -187,7 +199,8 @@ def _from_array(array: Any, headers: Headers, series: Frame | None = None) -> So
 
     held = matrix.held_field(headers)
     first, second = matrix.sides(headers)
-    down, across = [WHOLE] if len(shape) == 1 else list(map(str, range(shape[0]))), list(map(str, range(shape[-1])))
+    down = [WHOLE] if len(shape) == 1 else list(map(str, range(shape[0])))
+    across = list(map(str, range(shape[-1])))
     if series:
         title, axis = cell_text(series.titles[0]), cell_text(series.level_titles[0])
         advice = "rename it, or pass a frame with a column for each side"
@@ -199,8 +212,10 @@ def _from_array(array: Any, headers: Headers, series: Frame | None = None) -> So
     ends = {first: Names.of(map(down.__getitem__, rows)), second: Names.of(map(across.__getitem__, columns))}
     # NaN is refused like any other bad number, unless the caller has said what a missing entry is worth.
     blank = "nan" if headers.options.missing is not None else None
-    texts = ["" if t == blank else t for t in map(Stored, values.tolist() if values.dtype == "float64" else values)]
+    numbers = values.tolist() if values.dtype == "float64" else values
+    texts = ["" if text == blank else text for text in map(Stored, numbers)]
     cells = {held: Cells(headers.options.maximize or held, texts, place)}
     table = SortedTable(ends, cells, place, {first: "rows", second: "columns"}, {}, held, {first: down, second: across})
-    _refuse_duplicates(table)
+    if series:
+        _refuse_duplicates(table)
     return table

@@ -81,6 +81,7 @@ class _Axis:
     fields: dict[str, int] = field(default_factory=dict)
 
     def enter(self, label: str, position: int, headers: Headers) -> None:
+        """Take a label as a node or as a field, unless it is to be ignored."""
         if headers.ignores(label):
             return
         name = headers.field(node_name(label)) or ""
@@ -95,15 +96,19 @@ class _Axis:
 
 
 def read(grid: CellGrid, headers: Headers) -> SortedTable:
-    held, titles, body = held_field(headers), grid.row(0), grid.body()
-    corner, labels = _corner_parts(titles[0]), body[0].texts
+    """Rows are the first of the problem's ends, unless the corner or the caller names the second."""
+    held = held_field(headers)
+    titles, body = grid.row(0), grid.body()
+    corner = _corner_parts(titles[0])
+    labels = body[0].texts
     named = headers.side(corner[0])
     if named == headers.ends[0] and headers.options.transpose:
         raise InputError(f"the corner {titles[0]!r} says that rows are {named}s, but --transpose that they are not")
     first, second = headers.ends[::-1] if named == headers.ends[1] else sides(headers)
     if not named and not grid.labelled:
         _require_labels(titles, labels, first)
-    down, across, unread = _Axis(first), _Axis(second), []
+    down, across = _Axis(first), _Axis(second)
+    unread = []
     for column, title in enumerate(titles[1:], 1):
         is_side = headers.field(title) in headers.ends or (named and headers.side(title) == second)
         if is_side and not headers.ignores(title):
@@ -153,7 +158,8 @@ def _require_labels(titles: Sequence[str], down: Sequence[str], first: str) -> N
 
 def _is_commentary(cells: Cells, headers: Headers) -> bool:
     """Whether a column is free text. With bids in words, a column of unknown words is more likely a misspelt bid."""
-    if headers.asks_for(title := cells.header):
+    title = cells.header
+    if headers.asks_for(title):
         return False
     if cells.is_caption():
         return True
@@ -166,23 +172,28 @@ def _is_commentary(cells: Cells, headers: Headers) -> bool:
         if is_value or not re.search(r"[^\W\d]{2}", text):
             return False
     ends = [header for header, name in headers.known.items() if name in headers.ends and not headers.options.matrix]
-    for near in get_close_matches(key(title), ends, cutoff=0.8):
+    if near := get_close_matches(key(title), ends, cutoff=0.8):
         cause = f"the text under {title!r} suggests a list of pairs, not a matrix"
-        raise InputError(f"{cause}; give --column {headers.known[near]}={title!r}, or --ignore it")
+        raise InputError(f"{cause}; give --column {headers.known[near[0]]}={title!r}, or --ignore it")
     return True
 
 
 def _edges(body: Sequence[Cells], down: _Axis, across: _Axis) -> tuple[dict[str, Names], list[str]]:
     """The two ends and the text of each cell that is not blank, row by row."""
     lines = zip(*(body[column].texts for column in across.nodes.values()), strict=True)
-    labels, name_of_row = list(across.nodes), {row: name for name, row in down.nodes.items()}
-    names, rows, columns, texts = list[str](), array("i"), array("i"), list[str]()
-    # Nodes are numbered as the edges first meet them.
-    met, numbers = dict[str, int](), [0] * len(labels)
+    labels = list(across.nodes)
+    name_of_row = {row: name for name, row in down.nodes.items()}
+    rows, columns = array("i"), array("i")
+    texts: list[str] = []
+    # Nodes are numbered as the edges first meet them: the rows in `names`, and the columns in `met`.
+    names: list[str] = []
+    met: dict[str, int] = {}
+    numbers = [0] * len(labels)
     for row, cells in enumerate(lines):
         if row in name_of_row and any(cells):
-            for column in compress(range(len(labels)), cells) if len(met) < len(labels) else ():
-                numbers[column] = met.setdefault(labels[column], len(met))
+            if len(met) < len(labels):
+                for column in compress(range(len(labels)), cells):
+                    numbers[column] = met.setdefault(labels[column], len(met))
             texts += filter(None, cells)
             columns.fromlist(list(compress(numbers, cells)))
             rows += array("i", [len(names)]) * (len(texts) - len(rows))

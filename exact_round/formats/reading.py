@@ -47,9 +47,11 @@ def load(options: ReadOptions) -> Instance:
 @collector_paused()
 def read_instance(options: ReadOptions, checks_labels: bool = True) -> Instance:
     """As `load`. Without `checks_labels`, every label is a node, even one such as Total."""
-    with naming(name := name_of(options.path)):
+    name = name_of(options.path)
+    with naming(name):
         content, remarks = read_source(options.path, options.encoding, options.sheet)
-        text, jobs = content if isinstance(content, str) else "", None
+        text = content if isinstance(content, str) else ""
+        jobs = None
         if preflib.recognise(text):
             content, jobs = preflib.read(text)
         elif not name.lower().endswith((".csv", ".tsv")) and (numbers := orlib.recognise(text)):
@@ -58,10 +60,13 @@ def read_instance(options: ReadOptions, checks_labels: bool = True) -> Instance:
             raise InputError(f"there is no instance {options.instance}: the file holds 1")
         if text[-1:].isdigit() and jobs is None:
             remarks.append("the last line has no line end; if the file was cut off, its last number may be too")
-        if isinstance(content, Record) or (content is text and (is_json(text) or name.lower().endswith(".json"))):
-            checked = _from_data(content if isinstance(content, Record) else json_text.loads(text), options)
+        if isinstance(content, Record):
+            checked = _from_data(content, options)
+        elif content is text and (is_json(text) or name.lower().endswith(".json")):
+            checked = _from_data(json_text.loads(text), options)
         else:
-            content, text = grid_of(text) if content is text else content, ""
+            content = grid_of(text) if content is text else content
+            del text  # It may be large, and its cells now hold it all.
             checked = _from_table(content, jobs, options, checks_labels)
     return warned(noted(checked, remarks, name))
 
@@ -76,12 +81,15 @@ def _from_table(content: Any, jobs: list[str] | None, options: ReadOptions, chec
         raise InputError(f"this is neither JSON nor OR-Library data. To read it as a table, give --problem: {kinds}")
     if options.missing is not None and (jobs is not None or hasattr(content, "mask")):
         raise InputError("a pair that is masked, or that PrefLib leaves out, is a conflict; --missing would allow it")
-    if not (problem := problem_named(options.problem)).ends:
+    problem = problem_named(options.problem)
+    if not problem.ends:
         raise InputError(f"a table lists edges, and {problem.name} has none; use JSON")
-    table = sort_table(content, headers := Headers(problem, options))
+    headers = Headers(problem, options)
+    table = sort_table(content, headers)
     if jobs:
         table.listed = {headers.ends[1]: jobs}
-    apply_options(draft := draft_of(table, headers), table, checks_labels)
+    draft = draft_of(table, headers)
+    apply_options(draft, table, checks_labels)
     origin = replace(table_origin(table, draft), labels=_own_labels(content, table))
     return noted(draft.finish(), origin=origin)
 
@@ -110,13 +118,15 @@ def _from_data(found: Any, options: ReadOptions) -> Instance:
         if used - {"keep_headers"} or options.problem not in (None, checked.problem):
             raise InputError(CHANGED)
         return noted(checked, origin=replace(origin_of(checked), keep_headers=True)) if used else checked
-    for name in sorted(used - _FOR_ANY_FORMAT - (_FOR_SIDE_FILES if used & _SIDE_FILES else set())):
+    allowed = _FOR_ANY_FORMAT | _FOR_SIDE_FILES if used & _SIDE_FILES else _FOR_ANY_FORMAT
+    if name := min(used - allowed, default=None):
         advice = "; a column must come from --machines or --jobs" if name in _FOR_SIDE_FILES else ""
         raise InputError(f"this is not a table, so the option {name.replace('_', '-')!r} does not apply{advice}")
     if options.problem is not None and type(found) is dict and "problem" not in map(field_name, found):
         found = {"problem": options.problem, **found}
     if used:
-        apply_options(draft := Draft.of(found, options))
+        draft = Draft.of(found, options)
+        apply_options(draft)
         checked = noted(draft.finish(), origin=Origin(", ".join(draft.groups_found)))
     else:
         checked = checked_instance(Instance(found) if isinstance(found, Record) else found, options.snap)

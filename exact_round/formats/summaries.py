@@ -52,14 +52,17 @@ class _Crossing:
     def total(self, run: range, own: int) -> tuple[Q, int]:
         """The sum and the number of those cells."""
         if run.step > 1:
-            return sum(cells := self.within(run, own), ZERO), len(cells)
+            cells = self.within(run, own)
+            return sum(cells, ZERO), len(cells)
         first, last = bisect_left(self._places, run.start), bisect_left(self._places, run.stop)
         whole, count = self._sums[last] - self._sums[first], last - first
         return (whole - self.cells[own], count - 1) if own in run and own in self.cells else (whole, count)
 
     def pattern(self, run: range, own: int) -> tuple[Q, Q] | None:
         """A key that crossings with proportional cells share. None if the run has only 0s and copies of line `own`."""
-        value, (whole, _), (squares, _) = self.cells[own], self.total(run, own), self._squares.total(run, own)
+        value = self.cells[own]
+        whole, _ = self.total(run, own)
+        squares, _ = self._squares.total(run, own)
         if squares == value * whole:
             return None
         first = self.cells.get(run.start + 1 if run.start == own else run.start, ZERO)
@@ -68,7 +71,9 @@ class _Crossing:
 
 def summary_lines(cells: Sequence[Mapping[int, Q]], names: Sequence[str]) -> Iterator[tuple[str, str]]:
     """Each summary among the lines `names`, with what it is. `cells` has each line of the other side, by place."""
-    crossings, size = list(map(_Crossing, cells)), len(names)
+    crossings = list(map(_Crossing, cells))
+    size = len(names)
+    least = min(2, len(cells))
     values = cache(lambda: sorted(value for crossing in cells for value in crossing.values()))
     lines: dict[int, dict[_Crossing, Q]] = {}
     for crossing in crossings:
@@ -76,7 +81,7 @@ def summary_lines(cells: Sequence[Mapping[int, Q]], names: Sequence[str]) -> Ite
             if min(place, size - place) <= _LINES:
                 lines.setdefault(place, {})[crossing] = value
     for place, line in sorted(lines.items(), reverse=True):
-        name, own, least = names[place], list(line.values()), min(2, len(cells))
+        name, own = names[place], list(line.values())
         if not any(own) or len(own) < least:
             continue
         # A line that shows a single digit is taken to be exact.
@@ -87,7 +92,9 @@ def summary_lines(cells: Sequence[Mapping[int, Q]], names: Sequence[str]) -> Ite
                 continue
             # In a table of products, such as sizes times speeds, one coincidence repeats itself in every cell.
             patterns = {each.pattern(run, place): value for each, value in line.items()}
-            telling, length = [value for pattern, value in patterns.items() if pattern], len(run) - (place in run)
+            telling = [value for pattern, value in patterns.items() if pattern]
+            length = len(run) - (place in run)
+            # The odds are multiplied by about the number of runs that were as likely to be meant as this one.
             tries = (1 if length == size - 1 else (size + 2) // 3) * (4 if length == 2 else 1)
             is_labelled = mentions(name, "total") and len(telling) >= (least if kind == "sum" else 2)
             if is_labelled or _luck(telling, own, values(), slack) * tries <= _LUCK:
@@ -121,15 +128,17 @@ def _sums_and_means(place: int, size: int, line: Mapping[_Crossing, Q], slack: Q
     for step in range(2, size // 2 + 1) if size * size < _RUNS else ():
         runs += range(place % step, place, step), range(place + step, size, step)
     # In a table of equal scores, every line is the mean of every run. In an even progression, the middle one is.
-    is_flat, is_full = len(line) > 1 and min(line.values()) == max(line.values()), len(next(iter(line)).cells) == size
-
+    is_flat = len(line) > 1 and min(line.values()) == max(line.values())
+    is_full = len(next(iter(line)).cells) == size
     # Decimals that were rounded before they were saved add up their errors.
     errors_add_up = slack < Q(1, 100)
     for run in dict.fromkeys(runs):
-        if (length := len(run) - (place in run)) < 2 or run.start < 0 or run.stop > size:
+        length = len(run) - (place in run)
+        if length < 2 or run.start < 0 or run.stop > size:
             continue
         is_middle = is_full and run.start < place < run.stop - 1
-        is_sum, is_mean = True, run.step == 1 and not (is_flat or is_middle)
+        is_sum = True
+        is_mean = run.step == 1 and not (is_flat or is_middle)
         for crossing, value in line.items():
             whole, count = crossing.total(run, place)
             is_sum &= abs(value - whole) <= slack * (count + 1 if errors_add_up else 1)
@@ -148,13 +157,17 @@ def _statistics(place: int, names: Sequence[str], line: Mapping[_Crossing, Q]) -
     named = {"max": "greatest", "min": "least"}.get(names[place].casefold())
     runs = [run for run in (range(place), range(place + 1, size)) if len(run) >= max(4, size - _OUTER)]
     for run in [range(size), *runs] if named else runs:
-        slack, repeats, shares, kinds = min(_unit(own), ONE) / 2, Counter(own), {}, list(_STATISTICS)
+        slack = min(_unit(own), ONE) / 2
+        kinds = list(_STATISTICS)
+        repeats, shares = Counter(own), {}
         if len(repeats) == 1:
             # In a full table, the count of all the other lines is the same in every cell.
-            kinds, repeats = ["count"] if len(run) == size - 1 else [], Counter()
+            kinds = ["count"] if len(run) == size - 1 else []
+            repeats.clear()
         for crossing, value in line.items():
             cells = sorted(crossing.within(run, place))
-            if not (kinds := [kind for kind in kinds if cells and abs(_STATISTICS[kind](cells) - value) <= slack]):
+            kinds = [kind for kind in kinds if cells and abs(_STATISTICS[kind](cells) - value) <= slack]
+            if not kinds:
                 break
             in_row = Q(1 + sum(abs(cell - value) <= slack for cell in cells), len(cells) + 2)
             shares[crossing.pattern(run, place)] = max(in_row, Q(repeats[value], len(own)))
@@ -166,6 +179,7 @@ def _statistics(place: int, names: Sequence[str], line: Mapping[_Crossing, Q]) -
 def _luck(telling: Sequence[Q], own: Sequence[Q], values: Sequence[Q], slack: Q) -> Q:
     """About how often cells like the table's other `values` would all have fitted."""
     chance, mine = ONE, sorted(own)
+    # The largest size of any other cell, found from each end of the sorted values.
     ends = zip_longest(values, mine), zip_longest(reversed(values), reversed(mine))
     largest = max(ONE, *(next(abs(value) for value, own in end if own is None or value != own) for end in ends))
     for value in telling:

@@ -44,15 +44,19 @@ class SortedTable:
     """If a matrix has ignored lines: for each end, its labels and then all the lines that cross them."""
 
     def mark(self, headers: Headers) -> str:
-        """Its decimal mark. Among counts, 1.234 may be over a thousand in any file."""
+        """Its decimal mark."""
         options, slots = headers.options, headers.slots
+        if options.multiple is not None and "x" in self.cells:
+            # Among counts, 1.234 may be over a thousand in any file, whatever another column shows.
+            decimal_mark([self.cells["x"]], options.decimal, points_may_group=True)
         numeric = [cells for name, cells in self.cells.items() if name != CONFLICT and not slots[name].is_text]
-        return decimal_mark(numeric, options.decimal, None if options.multiple is None else True)
+        return decimal_mark(numeric, options.decimal)
 
 
 def draft_of(table: SortedTable, headers: Headers) -> Draft:
     options, slots = headers.options, headers.slots
-    limit_edges(size := len(table.ends[headers.ends[0]].numbers))
+    size = len(table.ends[headers.ends[0]].numbers)
+    limit_edges(size)
     score = table.held or next((name for name in (headers.score, "time", "x") if name in table.cells), headers.score)
     if score not in table.cells and (options.words or options.missing is not None):
         raise InputError("--words and --missing need a column of scores; name it with --maximize")
@@ -79,7 +83,8 @@ def draft_of(table: SortedTable, headers: Headers) -> Draft:
 
 def _read_edges(draft: Draft, name: str, cells: Cells, mark: str) -> None:
     """Read one field of every edge. Scores may be words, and a pair that a word bars gets 0."""
-    check, sign, barring = draft.headers.slots[name].read, draft.headers.sign(name), set[str]()
+    check, sign = draft.headers.slots[name].read, draft.headers.sign(name)
+    barring: set[str] = set()
     words = _words(draft.headers.options) if name == draft.score else {}
 
     def read(text: str) -> Q | None:
@@ -135,7 +140,8 @@ def table_origin(table: SortedTable, draft: Draft) -> Origin:
     """What a result should say of the table: each side's count with its first and last names, and the pairs."""
     ends, options = draft.headers.ends, draft.headers.options
     nouns = {end: noun(title) for end, title in table.headers.items()}
-    words = {end: n for end, n in nouns.items() if _REGULAR.fullmatch(n) and not means(n, "identifier", "address")}
+    words = {end: own for end, own in nouns.items() if _REGULAR.fullmatch(own)}
+    words = {end: own for end, own in words.items() if not means(own, "identifier", "address")}
     is_conference = len(ends) == 2 and {"reviewer", "paper", "submission"} & set(words.values())
     words = dict(zip(ends, ("reviewer", "paper") if is_conference else ends, strict=True)) | words
     parts = []

@@ -2,6 +2,7 @@
 
 import os
 import re
+from fractions import Fraction
 from typing import Any
 
 from exact_round.errors import InputError
@@ -19,7 +20,8 @@ _ENTRY = re.compile(r"(?i)[-+−]?[.,]?\d(\S*|[\W\d_]*)|#\S+|n/a|")
 
 def read_vector(path: str | os.PathLike[str], encoding: str | None = None) -> list[Any] | None:
     """The numbers of a JSON list, perhaps of rows, or of a one-column table. None for any other file."""
-    with naming(name := os.fspath(path)):
+    name = os.fspath(path)
+    with naming(name):
         content = None if name == "-" else read_source(name, encoding)[0]
         if isinstance(content, str) and is_json(content):
             return within("x", _numbers, json_text.loads(content)) if content.lstrip()[0] == "[" else None
@@ -27,7 +29,12 @@ def read_vector(path: str | os.PathLike[str], encoding: str | None = None) -> li
 
 
 def _numbers(given: Any) -> Any:
-    return list_of(_numbers)(given) if isinstance(given, list) else fraction(number(given))
+    has_rows = given and isinstance(given[0], list)
+    return list_of(list_of(_fraction) if has_rows else _fraction)(given)
+
+
+def _fraction(given: object) -> Fraction:
+    return fraction(number(given))
 
 
 def _from_table(content: str | CellGrid) -> list[Any] | None:

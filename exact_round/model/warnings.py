@@ -24,10 +24,16 @@ def edgeless(record: Record, nouns: Nouns) -> Iterator[str]:
 
 
 def look_alikes(kinds: Sequence[str], record: Record, nouns: Nouns) -> Iterator[str]:
-    """Each two names that may be one. An instance with `nouns` is a table's, where a roster has settled any such."""
-    for kind in () if nouns else kinds:
+    """Each two names that may be one. An instance with `nouns` came from a table, whose reader has judged its names."""
+    if nouns:
+        return
+    for kind in kinds:
         for first, second in alike(record.edges.names(kind).names):
-            yield f"{kind} {first!r} and {kind} {second!r} are read as two, though they are spelt nearly alike"
+            yield read_as_two(f"{kind} {first!r}", f"{kind} {second!r}")
+
+
+def read_as_two(first: str, second: str) -> str:
+    return f"{first} and {second} are read as two, though they are spelt nearly alike"
 
 
 def nearly_whole(kinds: Sequence[str], record: Record, nouns: Nouns) -> Iterator[str]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import exact_round as er
+from exact_round.formats import cells
 from exact_round.formats.sources import delimited
 
 
@@ -32,6 +33,7 @@ def test_splitting_by_column_gives_the_grid_that_rows_give(monkeypatch):
     expected = list(map(outcome, texts))
     monkeypatch.setattr(delimited, "_full_columns", lambda *given: taken.append(real(*given)) or taken[-1])
     monkeypatch.setattr(delimited, "_BLOCK", 5)
+    monkeypatch.setattr(cells, "_CHUNK", 2)
     assert list(map(outcome, texts)) == expected
     assert 300 < taken.count(None) < 1700
 

@@ -4,9 +4,12 @@ import re
 import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from support import run
 
+import exact_round as er
+from exact_round.formats.assignment_files import node_finder, read_assignment, read_result
 from exact_round.model.spelling import alike
 
 CASES = Path(__file__).parent / "cases"
@@ -74,6 +77,25 @@ def solve(tmp_path, monkeypatch):
         (f"{BASE} --conflicts FILE", "Not ann for p1/,paper,reviewer/1,p2,bob", "names a pair"),
         (f"FILE {M}", "Not ann for p1/,paper,ann/1,p1,9", "names a pair"),
         (f"{BASE} --capacities FILE", "ann,0 papers", "'0 papers' is not a finite number"),
+        (f"FILE {COUNTS}", "left,right,x,cost/north,young,1.234,0.5", "column 'x'.*--decimal"),
+        *(
+            (f"{BASE} --conflicts FILE", text, "seems to allow some")
+            for text in (
+                "paper,reviewer,conflict/p1,ann,yes/p2,bob,",
+                "paper,reviewer,conflict/p1,ann,",
+                "p1,ann,x/p2,bob,",
+                "conflict,paper,reviewer/0,p1,ann/1,p2,bob",
+                "paper,reviewer,conflict type/p1,ann,advisor/p2,bob,none",
+                "paper,reviewer,status/p1,ann,advisor/p2,bob,no conflict",
+            )
+        ),
+        (f"FILE {M}", 'paper,reviewer,score/p1,ann,9/",bob,5/p2,ann,1/",bob,7', "line 3: .* on to line 5"),
+        (f"FILE {M}", 'paper\treviewer\tscore\tnote/p1\tann\t1\t"great/p1\tbob\t9\tweak"', "line 2: .*stray quotes"),
+        (f"{BASE} --conflicts FILE", "Paper One,Ann Lee/p2,cy", "line 1: this may be a header or a misspelt row"),
+        (f"{BASE} --conflicts FILE", "No title yet,Ann Lee/p2,cy", "line 1: this may be a header or a misspelt row"),
+        (f"{BASE} --jobs FILE --missing 0", "paper/p1/p2/p3/p4/p5/(5 rows)", "line 7.*count the rows"),
+        (f"FILE {M}", "paper,reviewer,score/p1,ann,1/p2,ann;zed,2", "line 3.*several names"),
+        (f"FILE {M}", 'paper,reviewer,score/p1,ann,1/p1,bob,1/p2,"ann, bob",2', "line 4.*several names"),
     ],
     ids=lambda value: value[:20],
 )
@@ -91,12 +113,13 @@ def test_what_is_refused(solve, command, text, message):
         ("", LIST.format("title", "Resolving merge conflicts")),
         ("", "paper,Paper title,ann,bob/p1,1984,9,1/p2,Deep nets for 3D,1,5"),
         ("", "paper,title,ann,bob/p1,,9,1/p2,,1,5"),
+        ("", LIST.format("note", '"Clear, short/and, to me, new"')),
         ("--ignore author", LIST.format("author", "ann")),
         ("--missing 0 --ignore 'Track A'", f"{MATRIX}/Track A,,"),
         ("", "paper,ann,bob/p1,9.125,1/p2,1,5"),
         ("--decimal comma", "paper\tann\tbob/p1\t1.234\t987/p2\t1\t5"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_is_read(solve, options, text):
     assert solve(f"FILE {M} {options}", text) == "ann:p1 bob:p2"
@@ -125,3 +148,36 @@ def test_names_that_are_apart():
     assert not any(
         alike(["1.1", "1.10", "1.01", "11", "1-1", "1 1", "101", "p10", "p1", "0", "A", "A-", "A+", "01a2", "1a02"])
     )
+
+
+SCORES = pd.DataFrame({"paper": ["p1", "p1"], "reviewer": ["ann", "bob"], "score": [1, 2]})
+
+
+@pytest.mark.parametrize(
+    ("text", "warns"),
+    [
+        ("paper,Reviewer name,Reviewer ID\np1,Ann,ann\n", False),
+        ("paper,reviewer,conflict type\np1,ann,\n", False),
+        ("Beitrag,Gutachter\np1,ann\n", True),
+    ],
+)
+def test_conflicts_that_are_read(tmp_path, text, warns):
+    (path := tmp_path / "conflicts.csv").write_text(text)
+    checked = er.load(SCORES, problem="matching", maximize="score", conflicts=path)
+    assert [edge["max_x"] for edge in checked.to_dict()["edges"]] == [0, 1]
+    assert any("taken as a header" in warning for warning in checked.warnings) == warns
+
+
+def test_alike_names_that_are_neither_refused_nor_settled_get_a_warning():
+    rostered = er.load(SCORES, problem="matching", maximize="score", machines=["ann", "bob", "Ann"], missing=0)
+    frame = er.bipartite(pd.DataFrame({"left": ["ann", "Ann"], "right": ["u", "v"], "x": [0.5, 0.5]}))
+    for checked in rostered, frame:
+        assert any("'ann' and 'Ann' are read as two" in warning for warning in checked.warnings)
+
+
+def test_an_assignment_may_repeat_only_a_header_that_is_not_read():
+    checked = er.load(SCORES, problem="matching", maximize="score")
+    table = read_assignment(read_result(b"machine,job,note,note\nann,p1,fine,good\n"), checked)
+    assert table.vector(node_finder(checked)) == [1, 0]
+    with pytest.raises(er.InputError, match=r"line 1.*two columns have the header 'rounded'"):
+        read_assignment(read_result(b"machine,job,rounded,Rounded\nann,p1,1,0\n"), checked)

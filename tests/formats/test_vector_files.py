@@ -28,3 +28,8 @@ def test_other_files_are_left_to_load(tmp_path, text):
 def test_a_bad_entry_is_refused(tmp_path):
     with pytest.raises(er.InputError, match=r"x\.txt: line 3: 'half' is not"):
         read(tmp_path, "x\n0.5\nhalf\n")
+
+
+def test_lists_nested_too_deeply_are_refused(tmp_path):
+    with pytest.raises(er.InputError, match="expected a number, found a list"):
+        read(tmp_path, "[" * 400 + "]" * 400)

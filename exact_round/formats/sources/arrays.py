@@ -40,16 +40,18 @@ def entries(source: Any) -> ArrayEntries:
         raise InputError("expected the name of a file, a data frame, or a vector or a matrix of numbers")
     if not is_sparse(source):
         limit_edges(array.count())
-        rows, columns = np.nonzero(kept := ~np.atleast_2d(np.ma.getmaskarray(array)))
+        kept = ~np.atleast_2d(np.ma.getmaskarray(array))
+        rows, columns = np.nonzero(kept)
         return ArrayEntries(array.shape, rows.tolist(), columns.tolist(), np.atleast_2d(np.asarray(array.data))[kept])
     if source.format in ("bsr", "dia"):
         # These fill out their blocks and diagonals with zeros.
         array.eliminate_zeros()
     order = np.lexsort((array.col, array.row))
     rows, columns = array.row[order], array.col[order]
-    for twin in np.flatnonzero((np.diff(rows) == 0) & (np.diff(columns) == 0)):
+    twins = np.flatnonzero((np.diff(rows) == 0) & (np.diff(columns) == 0))
+    if len(twins):
         cause = "it is stored twice; if their sum is meant, call sum_duplicates() first"
-        raise InputError(cause, place=f"entry [{rows[twin]}, {columns[twin]}]")
+        raise InputError(cause, place=f"entry [{rows[twins[0]]}, {columns[twins[0]]}]")
     return ArrayEntries(array.shape, rows.tolist(), columns.tolist(), array.data[order])
 
 
@@ -57,8 +59,9 @@ def saved_array(content: bytes, name: str | None) -> Any:
     """That of a .npy file; or of a .npz file that holds a sparse matrix, one array, or one of this `name`."""
     import numpy as np
 
+    file = io.BytesIO(content)
     try:
-        saved = np.load(file := io.BytesIO(content), allow_pickle=False)
+        saved = np.load(file, allow_pickle=False)
         if isinstance(saved, np.ndarray):
             if file.tell() < len(content):
                 raise InputError("more follows the first array; save one array to a file, or several with savez")

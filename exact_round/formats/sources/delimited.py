@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from exact_round.errors import InputError
 from exact_round.formats.cells import CellGrid, from_rows, limit_cells
@@ -39,10 +39,14 @@ def _blocks(text: str) -> Iterator[str]:
     yield text[start:].removesuffix("\n")
 
 
+def _may_be_padded(text: str, delimiter: str) -> bool:
+    return not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, ""))
+
+
 def _full_columns(text: str, delimiter: str) -> list[list[str]] | None:
     """The columns that `from_rows` would give, but far sooner; or None if any row may be short, long or blank."""
     width = text.count(delimiter, 0, text.find("\n")) + 1
-    padded = not text.isascii() or any(space in text for space in _PADDING.replace(delimiter, ""))
+    padded = _may_be_padded(text, delimiter)
     columns, shared = [list[str]() for _ in range(width)], [dict[str, str]() for _ in range(width)]
     for block in _blocks(text):
         # Each line's end becomes a cell, so these must come at equal distances.
@@ -57,19 +61,31 @@ def _full_columns(text: str, delimiter: str) -> list[list[str]] | None:
 
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row after the number of its first line."""
-    lines = (line for block in _blocks(text) for line in io.StringIO(f"{block}\n"))
-    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1
+    """The number of each row's first line, and its cells."""
+    lines = chain.from_iterable(io.StringIO(f"{block}\n") for block in _blocks(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    padded = '"' in text or _may_be_padded(text, delimiter)
+    line = 1
     try:
         for row in reader:
-            yield line, list(map(str.strip, row))
+            if reader.line_num > line and _swallows_rows(row, delimiter):
+                cause = f"the quotation that opens here runs on to line {reader.line_num}, over what seem to be rows"
+                raise InputError(f"{cause}; remove the stray quotes, or the cell's line breaks", place=f"line {line}")
+            yield line, list(map(str.strip, row)) if padded else row
             line = reader.line_num + 1
     except csv.Error as error:
         cause = f"not a valid table ({error}); a quotation may be open, or the file cut off"
         raise InputError(cause, place=f"line {line}") from None
 
 
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Whether each of a row's several lines would, but for the quotes, have as many cells as the whole row has."""
+    lines = list(filter(None, delimiter.join(row).split("\n")))
+    return len(row) > 1 and len(lines) > 1 and all(line.count(delimiter) == len(row) - 1 for line in lines)
+
+
 def _regularity(sample: str, delimiter: str) -> int:
+    """The most rows that this delimiter splits into equally many cells."""
     try:
         rows = list(islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), 200))
     except csv.Error:

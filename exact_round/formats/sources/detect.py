@@ -66,7 +66,8 @@ def _holds_arrays(content: bytes) -> bool:
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """Text with plain newlines, and a remark if it is not Unicode and the caller has named no code page."""
-    page, advice = iana_name(encoding or "cp1252", strict=False), "name its code page with --encoding"
+    page = iana_name(encoding or "cp1252", strict=False)
+    advice = "name its code page with --encoding"
     allowed = ["utf_8", page, "utf_16", "utf_32", *(() if encoding else ("utf_16_le", "utf_16_be"))]
     # The library ranks its readings by how much they look like prose, which a table of names does not.
     readings = from_bytes(content, cp_isolation=allowed, threshold=1.0, preemptive_behaviour=False)

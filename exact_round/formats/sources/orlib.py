@@ -37,8 +37,9 @@ def read(text: str, which: int | None) -> Record:
         values = read_in_bulk(cells(first, size), reader, reader, ".", 1)
         return values if isinstance(values, Scaled) else packed(values)
 
-    if not (starts := _starts(words, 0, 1) or _starts(words, 1, _size(words[0]))):
-        cells(0, len(words)).read(number)
+    starts = _starts(words, 0, 1) or _starts(words, 1, _size(words[0]))
+    if not starts:
+        cells(0, len(words)).read(number)  # A word that is no number is the likelier fault.
         machines, jobs = map(_size, words[:2])
         raise InputError(
             f"as OR-Library data for {machines} machines and {jobs} jobs the file needs "
@@ -52,7 +53,8 @@ def read(text: str, which: int | None) -> Record:
         raise InputError(f"there is no instance {which}: the file holds {len(starts)}")
     start = starts[(which or 1) - 1] + 2
     machines, jobs = map(_size, words[start - 2 : start])
-    limit_edges(size := machines * jobs)
+    size = machines * jobs
+    limit_edges(size)
     names = [f"m{i + 1}" for i in range(machines)]
     columns: dict[str, Names | Column] = {
         "machine": Names(names, array("i", [i for i in range(machines) for _ in range(jobs)])),
