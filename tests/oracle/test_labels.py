@@ -54,6 +54,12 @@ def test_other_labels_are_read_in_their_order(labels):
     assert judged(lambda x, rng: pd.Series(one(x, rng), labels), PAIR).holds
 
 
+def test_a_frame_of_one_column_is_a_vector():
+    assert judged(lambda x, rng: pd.DataFrame({"in": one(x, rng)}).sort_values("in"), PAIR).holds
+    assert not judged(lambda x, rng: pd.DataFrame({"in": one(x, rng)}, [1, 0]), PAIR).holds
+    assert judged(lambda x, rng: pd.DataFrame({"unit": [one(x, rng).index(1)]}), PAIR, returns="indices").holds
+
+
 def test_unknown_labels_that_move_are_not_guessed_at():
     witness = judged(lambda x, rng: pd.Series(one(x, rng), ["z", "a"]).sort_values(), PAIR).guarantees[0].witness
     assert (witness["finding"], "change their order" in witness["cause"]) == ("malformed", True)

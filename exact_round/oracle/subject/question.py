@@ -138,6 +138,7 @@ class Question:
     def read_point(self, answer: Any, slack: Fraction = Fraction(0)) -> Outcome:
         """One number for each edge, from a list of values, whatever the code `returns`."""
         if type(answer) is not list:
+            answer = self._only_column(answer)
             answer = self._aligner.values(answer) if has_labels(answer) else _listed(answer)
         if self.shape and len(self.shape) == 2 and type(answer) is list and answer and _is_list(answer[0]):
             rows = self._aligner.rows(answer) if any(map(has_labels, answer)) else answer
@@ -150,6 +151,11 @@ class Question:
             raise InputError(f"has {len(values)} entries, not {self.size}")
         return values
 
+    def _only_column(self, answer: Any) -> Any:
+        """Unless a matrix is expected, a pandas frame of one column stands for that column."""
+        is_column = has_labels(answer) and answer.shape[1:] == (1,) and len(self.shape or ()) != 2
+        return answer.iloc[:, 0] if is_column else answer
+
     def _is_apart(self, answer: Any) -> bool:
         """Two pairs look like two rows and two columns. Failing `apart`, only `numpy.nonzero`'s form is taken so."""
         if self.apart is False or not _is_list(answer) or len(answer) != 2 or not all(map(_is_list, answer)):
@@ -158,7 +164,7 @@ class Question:
         return self.apart or like_nonzero or len(answer[0]) != 2
 
     def _counted(self, answer: Any) -> Outcome:
-        shape = self.shape or (self.size,)
+        shape, answer = self.shape or (self.size,), self._only_column(answer)
         if has_labels(answer) and answer.ndim == 2:
             answer = self._aligner.pairs(answer)
         elif has_labels(answer) and self.permutation:
