@@ -208,6 +208,15 @@ def test_a_row_that_is_kept_longer_is_a_note():
     assert found.holds and "iteration 1 holds the load of m, which D2 would drop" in " ".join(found.notes)
 
 
+def test_a_bound_that_is_kept_longer_is_a_note():
+    """D2 sets the bound 2, and would tighten it to 1 once the count has fallen below that."""
+    data, start = one_machine((1, 0.6), (1, 0.6)), [[0.6, 0.6], [0.3, 0.6]]
+    found = er.check(data, points=with_rests(*start, [1, 0.6], [1, 0]))
+    note = "iteration 2 takes the number of jobs on m past 1, which D2 would make its bound"
+    assert found.holds and note in " ".join(found.notes)
+    assert "longer" not in " ".join(er.check(data, points=with_rests(*start, [0, 0.6], [0, 1])).notes)
+
+
 def test_a_shorter_step_is_a_note():
     found = er.check(HALF, points=with_rests([0.5], [0.75], [1]))
     assert found.holds and "iteration 1 fixes no variable and makes no row tight" in " ".join(found.notes)

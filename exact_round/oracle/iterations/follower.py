@@ -23,7 +23,8 @@ Changes: TypeAlias = Mapping[int, Q]
 """The new value of each entry, or of each row, that an iteration changes."""
 _FREE: Bounds = None, None
 _BY_NO_CHANCE = 10**5
-"""A row that stays put, though its terms move by this many tolerances, is being held."""
+"""A move of this many tolerances is no numerical error."""
+_KEPT = "it keeps a row longer than the rules ask"
 
 
 class Violation(NamedTuple):
@@ -137,6 +138,9 @@ class Follower:
         shifts = {entry: shift for entry, shift in shifts.items() if abs(shift) > at.tolerance.near}
         if Remark.KEPT_ROW not in self.departures and not at.doubtful:
             self._note_kept_row(shifts, kept.values())
+            for unit in kept:
+                if len(kept[unit]) < len(self._scenarios[unit]):
+                    self._note_kept_bound(unit, values)
         for entry, value in changes.items():
             at.x[entry] = value
         for row, value in values.items():
@@ -259,7 +263,23 @@ class Follower:
                     is_seen = len(terms) > 1 and max(terms.values()) > _BY_NO_CHANCE * self._room[row]
                     if is_seen and self.at.is_held(row, holding.bounds[row]):
                         how = f"holds {row_words(self._rows[row].name)}, which {dropping.rules[row]} would drop"
-                        self._depart(Remark.KEPT_ROW, "it keeps a row longer than the rules ask", how)
+                        self._depart(Remark.KEPT_ROW, _KEPT, how)
+
+    def _note_kept_bound(self, unit: int, values: Changes) -> None:
+        """Note a step that clearly passes a bound which a rule would set here, however the doubts are settled."""
+        how = ""
+        for earlier in self._scenarios[unit]:
+            for scenario in self.at.after(self._rules.revise, earlier, self._units[unit]):
+                passed = self._passed(scenario, values)
+                if not passed:
+                    return
+                for number in passed.keys() & scenario.rules.keys():
+                    if abs(values[number] - passed[number]) > _BY_NO_CHANCE * self._room[number]:
+                        row, rule = self._rows[number], scenario.rules[number]
+                        bound = figure(passed[number] + row.besides)
+                        how = f"takes {row_words(row.name)} past {bound}, which {rule} would make its bound"
+        if how:
+            self._depart(Remark.KEPT_ROW, _KEPT, how)
 
     def _note_short_step(self, values: Changes, units: Iterable[int]) -> None:
         """Note a step that has fixed no entry, unless it has ended at the bound of a row."""
