@@ -22,6 +22,8 @@ WIDE, WIDE_PER_ROW = 10_000, 15
 """With this many columns, in all and for each busy row, HiGHS is shown only a few (d801600: 0.2 s, against 0.6 s)."""
 TALL = 8_000
 """From this many busy rows, the simplex beats interior point (4,600 papers of 12 scores: 0.2 s, against 0.6 s)."""
+FEW_COSTS = 10
+"""With at most this many different costs, as bids have, most pivots tie."""
 REFINEMENTS = 20
 QUIET_PIVOTS = 25
 """After this many exact pivots, the user is warned that the LP may be slow."""
@@ -71,15 +73,19 @@ def _suggestion(program: LinearProgram) -> Basis | None:
     """A basis from HiGHS, which is asked for all of a program or sifts its columns.
 
     Interior point suits a sifted schedule (e801600: 0.15 s, against 0.25 s). A sifted matching is as quick or quicker
-    by the dual simplex, at any size.
+    by the dual simplex, at any size. Devex pricing suits many different costs (4,400 papers: 0.7 s, against 1.0 s by
+    steepest edge), but it can stall where they tie (10,000 papers with no scores: 3.9 s, against 1.3 s).
     """
-    from exact_round.lp.floating.sifting import DUAL_SIMPLEX, INTERIOR_POINT, suggest
+    from exact_round.lp.floating.sifting import DEVEX, INTERIOR_POINT, STEEPEST_EDGE, suggest
 
     tall = program.busy_rows >= TALL
     wide = program.width >= max(WIDE, WIDE_PER_ROW * program.busy_rows)
     if not wide and (not tall or program.loose):
         return suggest(program)
-    return suggest(program, DUAL_SIMPLEX if tall or program.is_matching else INTERIOR_POINT)
+    if not program.is_matching:
+        return suggest(program, DEVEX if tall else INTERIOR_POINT)
+    sample = {program.cost[column] for column in range(0, program.width, 1 + program.width // 300)}
+    return suggest(program, STEEPEST_EDGE if len(sample) <= FEW_COSTS else DEVEX)
 
 
 class _Repair:

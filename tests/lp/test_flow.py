@@ -106,8 +106,8 @@ def test_a_tall_program_is_solved_with_no_refinement_or_factorised_pivot(monkeyp
     assert methods == ["simplex"]
 
 
-@pytest.mark.parametrize("most", [3, 10**6], ids=["bids", "scores"])
-def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most):
+@pytest.mark.parametrize(("most", "rule"), [(3, sifting.STEEPEST_EDGE), (10**6, sifting.DEVEX)], ids=["bids", "scores"])
+def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most, rule):
     rng = random.Random(4)
     data, thrice = matching(lambda: rng.randint(1, most))
     monkeypatch.setattr(solver, "WIDE", 0)
@@ -116,4 +116,4 @@ def test_a_wide_matching_is_sifted_once_by_the_dual_simplex(monkeypatch, most):
     monkeypatch.setattr(sifting, "loaded", lambda model, **given: calls.append(given) or real(model, **given))
     monkeypatch.delattr(BasicSolution, "change")
     assert 3 * er.solve(data, seed=1).lp_value == thrice
-    assert calls == [{"presolve": "off", **sifting.DUAL_SIMPLEX.options}]
+    assert calls == [{"presolve": "off", **rule.options}]

@@ -34,8 +34,9 @@ class Sifting(NamedTuple):
 
 
 INTERIOR_POINT = Sifting({"solver": "ipm"}, DOUBTFUL_PER_ROW)
-DUAL_SIMPLEX = Sifting({"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}, 1)
-"""With Devex, HiGHS's rule 1 for pricing."""
+DEVEX = Sifting({"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}, 1)
+STEEPEST_EDGE = Sifting({"solver": "simplex"}, 1)
+"""These two are the dual simplex, with different rules for pricing."""
 
 
 @np.errstate(all="ignore")
