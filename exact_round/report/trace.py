@@ -8,6 +8,7 @@ from exact_round.rational import fraction
 from exact_round.report import plots
 from exact_round.report.cells import cell, in_words
 from exact_round.report.document import Listing, Part, Picture, Section
+from exact_round.report.rows import bound_words, row_words
 from exact_round.run.instance import edge_labels, is_integral, origin_of
 from exact_round.run.result import Result, Step, run_of
 from exact_round.walk.explanation import Action, Stop
@@ -93,7 +94,8 @@ class _Narrator:
         told = None
         for action in actions:
             revision = action.revision
-            row, reason = _row(revision.row), f": {in_words(revision.why, self._words)}"
+            row = bound_words(revision.row)
+            reason = f": {in_words(revision.why, self._words)}"
             if revision.bounds is None:
                 told = action.name, revision.why
                 yield f"{action.name} drops {row}{reason}."
@@ -113,18 +115,12 @@ class _Narrator:
     def _stopped(self, stops: Sequence[Stop]) -> str:
         clauses = []
         for stop in stops[:MAX_NAMED]:
-            name = _row(stop.row or "") if stop.edge is None else self._labels[stop.edge]
+            name = row_words(stop.row or "") if stop.edge is None else self._labels[stop.edge]
             clauses.append(f"{name} becomes whole" if stop.bound is None else f"{name} reaches {cell(stop.bound)}")
         if len(stops) > MAX_NAMED:
             clauses.append(f"{len(stops) - MAX_NAMED:,} more reach a bound")
         *first, last = clauses
         return f"{', '.join(first)} and {last}" if first else last
-
-
-def _row(name: str) -> str:
-    """A row such as "load:lathe" in words. One that the instance named itself is left as it is."""
-    kind, _, node = name.partition(":")
-    return f"the {'assignment' if kind == 'assign' else kind} of {node}" if node else name
 
 
 def _bounded(total: str, lower: Fraction | None, upper: Fraction | None) -> str:

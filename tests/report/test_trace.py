@@ -6,6 +6,7 @@ from support import FIXTURES, assignment, run, run_json, save
 
 import exact_round as er
 from exact_round.report import trace
+from exact_round.report.rows import row_words
 
 DEMO = FIXTURES / "schedule-demo.json"
 
@@ -19,7 +20,7 @@ def test_a_step_as_worked_by_hand(tmp_path):
         "D2 drops the load of A: the machine has two floating jobs.",
         "D2 rewrites the capacity of A as A–u + A–v ≤ 1.",
         "Up stops at α = 1/4, where A–u reaches 0 and B–u reaches 1.",
-        "Down stops at β = 3/20, where the capacity of A reaches 1.",
+        "Down stops at β = 3/20, where the number of jobs on A reaches 1.",
         "So up has probability 3/8.",
     ):
         assert line in text.partition("Step 2")[0]
@@ -49,7 +50,7 @@ def test_a_matching_has_modified_d2_and_each_row_on_one_scale(tmp_path):
     words = "solve", save(tmp_path, assignment("matching", rows)), "--seed", 1, "--trace"
     text = run(*words).stdout
     assert "Modified D2 rewrites the capacity of A as A–u + A–v + 1 (fixed) ≤ 2." in text
-    assert "the capacity of A reaches 2" in text
+    assert "the number of jobs on A reaches 2" in text
     assert not re.search("(?<!Modified )D2", text)
     assert run_json(*words)["steps"][0]["rules"] == ["D2", "Modified D2"]
 
@@ -66,7 +67,7 @@ def test_a_rewritten_row_keeps_its_coefficients():
 def test_the_last_iteration_is_told_with_the_drops_before_it(tmp_path):
     path = FIXTURES / "errata" / "long-path.json"
     text = run("solve", path, "--seed", 1, "--trace", "--report", tmp_path / "out.html").stdout
-    for line in "D1′ drops the load of m2", "D2′ drops the assignment of j1", "a vertex in Config-5":
+    for line in "D1′ drops the load of m2", "D2′ drops the total of job j1", "a vertex in Config-5":
         assert line in text.partition("At the end")[2]
         assert line in (tmp_path / "out.html").read_text("utf-8")
     assert len(re.findall(r"^m\d–j\d +\d+/\d+.* [01]$", text.partition("with no coin")[2], re.MULTILINE)) == 3
@@ -76,5 +77,9 @@ def test_the_drops_that_end_a_stage_are_told(tmp_path):
     rows = [("A", "u", 1, 0, "1/2")]
     path = save(tmp_path, assignment("fair-outliers", rows, profit="1/2", jobs={"u": {"profit": 1, "fairness": "1/2"}}))
     text = run("solve", path, "--method", "paper", "--seed", 1, "--trace").stdout
-    assert "D2′ drops the assignment of u" in text.partition("That ends a stage.")[0]
+    assert "D2′ drops the total of job u" in text.partition("That ends a stage.")[0]
     assert text.count("That ends a stage.") == 1
+
+
+def test_a_jobs_row_of_sched_outlier_has_words():
+    assert row_words("once:j2") == "the total of job j2"
