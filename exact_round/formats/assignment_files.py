@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+from unicodedata import normalize
 
 from exact_round.errors import InputError
 from exact_round.formats import json_text
@@ -149,13 +150,16 @@ def _pairs(grid: CellGrid, names: list[Cells], unread: list[Cells], checked: Ins
 
 def _numbered(cells: Cells, names: Sequence[str]) -> list[int | None]:
     """The node that each cell names. A spreadsheet may have kept or dropped the apostrophe that guards a name."""
-    guarded, bare = dict[str, list[int]](), dict[str, list[int]]()
+    guarded: dict[str, list[int]] = {}
+    bare: dict[str, list[int]] = {}
     for node, name in enumerate(names):
         for nodes, text in (guarded, as_text(name)), (bare, name):
             nodes.setdefault(re.sub("\r\n?", "\n", text).strip(), []).append(node)
 
     def find(cell: str) -> int | None:
-        nodes = guarded.get(cell) or bare.get(cell, [])
+        # An accent may have been saved in the other of Unicode's two forms.
+        spellings = cell, normalize("NFC", cell), normalize("NFD", cell)
+        nodes = next((known[text] for text in spellings for known in (guarded, bare) if text in known), [])
         if len(nodes) > 1:
             alike = " and ".join(repr(names[node]) for node in nodes)
             raise InputError(f"the names {alike} look the same in a table; check the result of solve --json instead")

@@ -181,3 +181,9 @@ def test_an_assignment_may_repeat_only_a_header_that_is_not_read():
     assert table.vector(node_finder(checked)) == [1, 0]
     with pytest.raises(er.InputError, match=r"line 1.*two columns have the header 'rounded'"):
         read_assignment(read_result(b"machine,job,rounded,Rounded\nann,p1,1,0\n"), checked)
+
+
+def test_an_assignment_may_have_an_accent_in_the_other_form():
+    checked = er.load(SCORES.replace("bob", "Zo\u00eb"), problem="matching", maximize="score")
+    table = read_assignment(read_result("machine,job\nZoe\u0308,p1\n".encode()), checked)
+    assert table.vector(node_finder(checked)) == [0, 1]
