@@ -78,8 +78,6 @@ class Scaled(Sequence[fmpq]):
     def __iter__(self) -> Iterator[fmpq]:
         return map(fmpq, self.numerators, repeat(self.denominator))
 
-    at = __getitem__
-
     @cached_property
     def values(self) -> list[fmpq]:
         """The numbers. Equal ones share an object."""

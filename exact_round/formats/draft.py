@@ -10,7 +10,7 @@ from unicodedata import normalize
 from exact_round.errors import InputError
 from exact_round.formats.cells import Cells, limit_edges
 from exact_round.formats.headers import Headers, Slot, key
-from exact_round.model.columns import Column, EdgeTable, Names, Scaled, constant, packed
+from exact_round.model.columns import Column, EdgeTable, Names, constant, packed
 from exact_round.model.fields import Data, Entries, Fields, Nodes, Optional, Reader, number, reader_of
 from exact_round.model.groups import renumbered
 from exact_round.model.problem import Problem
@@ -19,6 +19,7 @@ from exact_round.options.reading import ReadOptions
 from exact_round.problems import PROBLEMS
 from exact_round.rational import ONE, ZERO, Q
 from exact_round.run.instance import Instance, checked_instance, noted, read_fields
+from exact_round.vectors import Scaled
 
 
 class GroupColumn(NamedTuple):

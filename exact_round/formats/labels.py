@@ -13,10 +13,10 @@ from exact_round.formats.numbers import word
 from exact_round.formats.summaries import CELLS, subtotals, summary_lines
 from exact_round.formats.tables import SortedTable
 from exact_round.formats.vocabulary import describes, means
-from exact_round.model.columns import Scaled
 from exact_round.model.spelling import alike
 from exact_round.model.warnings import read_as_two
 from exact_round.rational import Q
+from exact_round.vectors import Scaled
 
 _MARGINS = ("All", "(all)")
 """What pandas and R call the totals that they add after the last row or column."""
@@ -82,11 +82,12 @@ def _summaries(table: SortedTable, draft: Draft, end: str, names: list[str]) -> 
     (other,) = (table.ends[each] for each in table.ends if each != end)
     column = draft.edges.columns[draft.score]
     sign = draft.headers.sign(draft.score)
-    stored = column.at if isinstance(column, Scaled) else draft.edges.given(draft.score).__getitem__
+    # `given` would make every number of a long column, and only some are read.
+    stored = column if isinstance(column, Scaled) else draft.edges.given(draft.score)
 
     def shown(edge: int) -> Q | None:
         """The number in an edge's cell. The 0 that a barring word left is none."""
-        value = stored(edge)
+        value = stored[edge]
         return None if value is None or (not value and edge in draft.barred) else sign * value
 
     count = max(3, CELLS * len(other.names) // len(draft.edges))

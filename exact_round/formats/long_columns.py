@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from exact_round.model.columns import MAX_SHIFT, Scaled, Shifted
 from exact_round.rational import Q
+from exact_round.vectors import MAX_SHIFT, Scaled, Shifted
 
 _WIDTH = 26
 _CHUNK = 2**15

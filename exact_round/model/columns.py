@@ -10,10 +10,7 @@ from typing import Any, Self
 
 from exact_round.model.fields import Data
 from exact_round.rational import Q, written
-from exact_round.vectors import MANY_EDGES
-from exact_round.vectors import MAX_SHIFT as MAX_SHIFT
-from exact_round.vectors import Scaled as Scaled
-from exact_round.vectors import Shifted as Shifted
+from exact_round.vectors import MANY_EDGES, MAX_SHIFT, Scaled
 
 _LARGEST = 10**MAX_SHIFT
 

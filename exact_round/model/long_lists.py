@@ -13,8 +13,9 @@ from math import lcm
 from operator import itemgetter
 from typing import Any
 
-from exact_round.model.columns import MAX_SHIFT, Column, EdgeTable, Names, Scaled, constant
+from exact_round.model.columns import Column, EdgeTable, Names, constant
 from exact_round.model.fields import MAX_EDGES, Data, Entries, Optional, Reader, reader_of
+from exact_round.vectors import MAX_SHIFT, Scaled
 
 LONG = 2_000
 _RATIO = re.compile(r"-?[0-9]{1,60}(?:/[1-9][0-9]{0,60})?")

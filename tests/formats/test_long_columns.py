@@ -8,9 +8,10 @@ import pytest
 import exact_round as er
 from exact_round.formats import cells as values
 from exact_round.formats import long_columns as decimals
-from exact_round.model.columns import Scaled, Shifted, packed
+from exact_round.model.columns import packed
 from exact_round.rational import Q, fraction
 from exact_round.run.instance import record_of
+from exact_round.vectors import Scaled, Shifted
 
 PLAIN = ["0", "7", "-3", "0.5", "-.25", "5.", "007", "-0", "0.00012345678901234567", "999999999999999999", "12.345"]
 ODD = [
@@ -63,7 +64,7 @@ def test_printed_floats_stay_exact_with_no_rational_for_each(tmp_path):
     assert not any("values" in vars(columns[key]) for key in ("cost", "time", "max_x"))
     right = [-Fraction(cell) for cell in cells]
     assert [edge["cost"] for edge in checked.to_dict()["edges"]] == right
-    assert fraction(columns["cost"].at(7)) == right[7]
+    assert fraction(columns["cost"][7]) == right[7]
     assert all(abs(Fraction(a) - b) <= abs(b) / 2**50 for a, b in zip(columns["cost"].floats(), right, strict=True))
 
 

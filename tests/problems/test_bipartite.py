@@ -117,7 +117,7 @@ def test_networkx_graphs():
         (nx.Graph([(1, "1")]), "print alike"),
         ([[1, 2], [3]], r"weights\[1\]: has 1 entries"),
         ([0.5, -1], r"weights\[1\]: must not be negative"),
-        (np.array([[np.nan]]), r"weights\[0, 0\]: 'nan' is not a finite"),
+        (np.array([[np.nan]]), r"weights\[0\]\[0\]: 'nan' is not a finite"),
         (7, "expected a list"),
     ],
 )

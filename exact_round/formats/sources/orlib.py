@@ -11,9 +11,10 @@ from itertools import islice
 from exact_round.errors import InputError
 from exact_round.formats.cells import Cells, limit_edges
 from exact_round.formats.numbers import read_in_bulk
-from exact_round.model.columns import Column, EdgeTable, Names, Scaled, packed
+from exact_round.model.columns import Column, EdgeTable, Names, packed
 from exact_round.model.fields import Reader, non_negative, number
 from exact_round.model.record import FORMAT, Record
+from exact_round.vectors import Scaled
 
 
 def recognise(text: str) -> str | None:
