@@ -82,6 +82,12 @@ class Cells:
 
         return Decimals(self.texts)
 
+    def take_decimals(self) -> "Decimals | None":
+        """The `decimals`, for a caller that changes them. They are large, so they are no longer kept here."""
+        found = self.decimals
+        del vars(self)["decimals"]
+        return found
+
     def is_filler(self) -> bool:
         """Whether it has no header, and is empty or numbers the rows."""
         return not self.header and (not any(self.texts) or counts_up(self.texts))

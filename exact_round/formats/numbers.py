@@ -75,7 +75,8 @@ def read_in_bulk(cells: Cells, read: Callable[[str], Q | None], check: Reader, m
 
     `check` must accept an interval, as only the extremes of those decimals meet it.
     """
-    if not (bulk := cells.decimals):
+    bulk = cells.take_decimals()
+    if not bulk:
         return cells.read(read)
     odd = bulk.settle(mark, sign)
     try:
