@@ -1,8 +1,10 @@
 """The user's own promises: a test of every outcome, and a distribution to compare with."""
 
 import reprlib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -64,26 +66,30 @@ class Reference:
     name: str = REFERENCE
     source: str = "your reference"
     statement: str = "each outcome has the reference's probability"
+    otherwise: Mapping[InnerOutcome, object] = field(default_factory=dict, kw_only=True)
+    """If its keys can be read in a second way: the outcomes by that reading, each with its key."""
 
     def judge(self, outcome: Rounded) -> Guarantee:
+        """Raises `InputError` if the outcome fits only the second reading."""
         breaches: list[Data] = [] if key_of(outcome) in self.table else [order_of(outcome)]
+        if breaches and (key := self.otherwise.get(tuple(outcome))) is not None:
+            raise InputError(
+                f"--reference: the key {reprlib.repr(key)} may list positions or give a value for each entry, and the "
+                "verdict depends on which; write the keys as the code answers, or test it with --returns values"
+            )
         return verdict(SUPPORT, self.source, "each outcome is one that the reference can give", breaches)
 
 
 def read_reference(reference: UserFunction, question: Question, x: Iterable[Q], any_total: bool) -> Reference:
     """Its keys are read as the sampler's answers are; or as a value for each entry, where only that can be meant.
 
-    With `any_total`, x may be mere weights, and (0, 1) may be both positions of two. Raises `OrderCounts`.
+    With `any_total`, x may be mere weights, so its sum does not say how many are drawn. Raises `OrderCounts`.
     """
     on = partial(_on, question)
     answer = reference.call(on, *_arguments(question))
     if not isinstance(answer, Mapping) or not answer:
         raise reference.error(on, f"it must return a dict from outcomes to probabilities, not {reprlib.repr(answer)}")
-    whole = fraction(total(x))
-    is_clear = whole != question.size and not (any_total and question.size == 2)
-    may_be_values = is_clear and not question.ordered and not question.parameters
-    if may_be_values and all(_are_values(key, question.size, whole) for key in answer):
-        question = replace(question, returns="values")
+    question, otherwise = _reading(question, list(answer), fraction(total(x)), any_total)
     table: dict[InnerOutcome, Q] = {}
     orders: dict[InnerOutcome, Any] = {}
     in_order, lists_positions = replace(question, ordered=True), question.returns == "indices"
@@ -105,14 +111,35 @@ def read_reference(reference: UserFunction, question: Question, x: Iterable[Q], 
     slack, mass = FLOAT_ERROR if has_floats(list(answer.values())) else ZERO, total(table.values())
     if abs(mass - 1) > slack:
         raise reference.error(on, f"its probabilities sum to {readable(mass)}, not 1")
-    found = Reference({outcome: chance / mass for outcome, chance in table.items() if chance}, slack)
+    possible = {outcome: chance / mass for outcome, chance in table.items() if chance}
+    found = Reference(possible, slack, otherwise=otherwise)
     if not lists_positions or question.permutation:
         return found
     how = "in its order of draws" if question.ordered else "whatever the order of draws"
     return replace(found, statement=f"{found.statement}, {how}")
 
 
-def _are_values(key: Any, size: int, whole: Any) -> bool:
-    """Whether a key has a number for each entry, with the sum of x."""
-    is_numbers = isinstance(key, tuple) and all(isinstance(each, Real | np.bool_) for each in key)
-    return is_numbers and len(key) == size and abs(sum(key) - whole) < 1
+def _reading(
+    question: Question, keys: Sequence[Any], whole: Fraction, any_total: bool
+) -> tuple[Question, dict[InnerOutcome, object]]:
+    """The question that reads these keys, and their outcomes by the other reading, if that may be meant too."""
+    if question.returns != "indices" or question.parameters or not all(_is_vector(key, question.size) for key in keys):
+        return question, {}
+    as_values, as_positions = replace(question, returns="values"), replace(question, ordered=False)
+    has_its_sum = all(abs(sum(key) - whole) < 1 for key in keys)
+    are_orders = question.size == 2 or all(sorted(key) == [*range(question.size)] for key in keys)
+    if has_its_sum and whole != question.size and not (any_total and are_orders) and not question.ordered:
+        return as_values, _outcomes(as_positions, keys) if any_total else {}
+    are_marks = all(set(key) <= {0, 1} for key in keys)
+    return question, _outcomes(as_values, keys) if has_its_sum or are_marks else {}
+
+
+def _is_vector(key: Any, size: int) -> bool:
+    return isinstance(key, tuple) and len(key) == size and all(isinstance(each, Real | np.bool_) for each in key)
+
+
+def _outcomes(question: Question, keys: Sequence[Any]) -> dict[InnerOutcome, object]:
+    """Nothing, if some key cannot be read in this way."""
+    with suppress(InputError):
+        return {key_of(question.read(key)): key for key in keys}
+    return {}

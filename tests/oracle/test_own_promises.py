@@ -230,6 +230,49 @@ def test_two_positions_are_not_taken_for_two_values():
     assert er.check_sampler(both, instances=[0.3, 0.7], family="vector", samples=100, **orders).holds
 
 
+def one_by_weight(w, rng):
+    return [rng.choice(len(w), p=w / w.sum())]
+
+
+def one_hot(w):
+    return {tuple(int(i == j) for j in range(len(w))): w[i] / w.sum() for i in range(len(w))}
+
+
+def each_by_a_coin(w, rng):
+    return [i for i, p in enumerate(w) if rng.random() < p]
+
+
+def all_subsets(w):
+    return {key: np.prod(np.where(key, w, 1 - w)) for key in itertools.product((0, 1), repeat=len(w))}
+
+
+@pytest.mark.parametrize(
+    ("sampler", "reference", "family", "instances"),
+    [
+        (one_by_weight, one_hot, "vector", [[0.3, 0.7]]),
+        (one_by_weight, one_hot, "vector", [[0.2, 0.3, 0.5], [0.3, 0.7]]),
+        (each_by_a_coin, all_subsets, "vector", [[0.2, 0.3, 0.5]]),
+        (lambda w: [0, 1], lambda w: {(1, 1): 1}, "counts", [[1, 1]]),
+    ],
+)
+def test_keys_that_can_be_read_in_two_ways_decide_no_failure(sampler, reference, family, instances):
+    options = {"takes": "array", "returns": "indices", "reference": reference, "samples": 20}
+    with pytest.raises(er.InputError, match="may list positions or give a value for each entry"):
+        er.check_sampler(sampler, instances=instances, family=family, **options)
+
+
+def test_code_that_fits_neither_reading_of_the_keys_fails():
+    options = {"family": "vector", "takes": "array", "returns": "indices", "reference": one_hot, "samples": 20}
+    assert "support" in failing(er.check_sampler(lambda w: [], instances=[0.3, 0.7], **options).guarantees)
+    assert er.check_sampler(one_by_weight, instances=[0.2, 0.3, 0.5], **options).holds
+
+
+def test_orders_of_all_positions_are_not_taken_for_values_with_their_sum():
+    orders = dict.fromkeys(itertools.permutations(range(3)), Fraction(1, 6))
+    options = {"family": "vector", "takes": "list", "returns": "indices", "reference": lambda w: orders, "samples": 20}
+    assert er.check_sampler(lambda w, rng: rng.sample(range(3), 3), instances=[0.9] * 3, **options).holds
+
+
 def every_order(x):
     return dict.fromkeys(itertools.permutations(range(4), 2), 1 / 12)
 
