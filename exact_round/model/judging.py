@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar, NamedTuple
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Graph
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, span, verdict
+from exact_round.model.graph import Graph, Side
+from exact_round.model.guarantees import CostLimit, Guarantee, Interval, Rounded, span, verdict
 from exact_round.model.optima import departures
 from exact_round.model.prepared import Claims, Options, Prepared
 from exact_round.model.promises import Marginals, Means, Promise
@@ -16,6 +17,14 @@ from exact_round.vectors import support
 
 _ABOUT_THE_POINT = "load", "groups"
 """The guarantees that compare an outcome with the very point that was rounded."""
+
+
+class EdgeCounts(NamedTuple):
+    """How many edges each node of one side may have, by the hard guarantees of these names."""
+
+    guarantees: Sequence[str]
+    side: Side
+    ranges: Sequence[Interval]
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,12 @@ class Judging:
     """The only method whose point and walk can be judged, if not all can."""
     needs_point: bool = True
     """Whether the guarantees compare an outcome with the point that was rounded."""
+    is_lottery: ClassVar[bool] = False
+    """Whether the theorem has no deterministic form, so that even a single outcome must be a draw."""
+
+    def edge_counts(self, record: Record) -> list[EdgeCounts]:
+        """Those that can leave a promised mean no room for chance."""
+        return []
 
     def outcome_promises(self, record: Record, prepared: Prepared, method: str, own_point: bool) -> list[Promise]:
         """Where the walk's end is not yet the outcome. `own_point` says that the code rounds the prepared x."""

@@ -15,6 +15,7 @@ from exact_round.model.fields import Data
 from exact_round.model.groups import bracket
 from exact_round.model.guarantees import Guarantee, Rounded, verdict, with_parts, witness_of
 from exact_round.model.promises import Correlation, Marginals, Promise
+from exact_round.oracle.certainties import Certainties
 from exact_round.oracle.inputs import families
 from exact_round.oracle.inputs.family import Family, WholeFamily
 from exact_round.oracle.inputs.uniform import PAIRS, EquallyLikely
@@ -270,8 +271,15 @@ class Case:
             names.append("tails")
         return names
 
+    @cached_property
+    def _certainties(self) -> Certainties | None:
+        """A tolerance that is wider than a float's error leaves every mean some room for chance."""
+        counts = judging_of(self.checked).edge_counts(record_of(self.checked))
+        held = [each for each in counts if all(name in self.selection for name in each.guarantees)]
+        return Certainties(self.promises, held, self.tolerance) if held and self.tolerance <= FLOAT_POINTS else None
+
     def judge(self, outcome: Rounded) -> list[Guarantee]:
-        """The chosen hard guarantees, on one outcome."""
+        """The chosen hard guarantees, on one outcome; and any promise about a mean that it refutes."""
         if outcome not in self._judged:
             found = self.prepared.claims.judge_within(outcome, self.tolerance)
             if self.selection.derandomized and self.prepared.judge_cost:
@@ -282,6 +290,8 @@ class Case:
             if self.reference:
                 found.append(self.reference.judge(outcome))
             chosen = [self._restated(each) for each in found if each.name in self.selection]
+            if self._certainties:
+                chosen += self._certainties.broken_by(outcome)
             own = [judge_promise(promise, self.question, outcome) for promise in self.setup.promises]
             self._judged[outcome] = chosen + own
         return self._judged[outcome]

@@ -9,10 +9,12 @@ from exact_round.audit.law import whole_or_rational
 from exact_round.errors import InfeasibleError, InputError, LimitError
 from exact_round.model.fields import Data, list_of, non_negative, number, within
 from exact_round.model.graph import Graph
-from exact_round.model.guarantees import Guarantee
+from exact_round.model.guarantees import Guarantee, Rounded
+from exact_round.model.judging import mean_costs
 from exact_round.model.prepared import Options, Prepared
 from exact_round.options import called_with
 from exact_round.options.rounding import CheckOptions
+from exact_round.oracle.certainties import Certainties
 from exact_round.oracle.confirmation import confirm, is_confirmation
 from exact_round.oracle.iterations.invariants import FLOAT_POINTS, Invariants
 from exact_round.oracle.iterations.resolution import require_fine
@@ -120,6 +122,8 @@ def _of_outcome(
     guarantees = [*point.guarantees, *prepared.claims.judge_within(outcome, tolerances.of_outcome)]
     if point.guarantees and not asked.own_lp:
         guarantees = [_beside_least_time(each, checked, options, prepared) for each in guarantees]
+    if not asked.derandomized:
+        guarantees += _means_refuted(checked, prepared, outcome)
     not_applicable = dict(prepared.claims.not_applicable)
     has_costs = any(prepared.costs or ())
     if prepared.judge_cost and asked.derandomized:
@@ -175,6 +179,16 @@ def _point(checked: Instance, options: Options, asked: CheckOptions, tolerance: 
                 cause += "; if it was printed with few digits, give a larger --tolerance"
             raise InputError(cause)
     return OwnPoint([], prepared)
+
+
+def _means_refuted(checked: Instance, prepared: Prepared, outcome: Rounded) -> list[Guarantee]:
+    """Unless the problem asks for a lottery, the outcome may be no draw. It then answers only for the budget."""
+    judging = judging_of(checked)
+    budgets = [each for each in prepared.claims.cost_limits if each.name == "budget"]
+    if not judging.is_lottery and not budgets:
+        return []
+    promises = prepared.claims.promises() if judging.is_lottery else mean_costs(prepared, budgets)
+    return Certainties(promises, judging.edge_counts(record_of(checked)), ZERO).broken_by(outcome)
 
 
 def _without_our_point(details: Data) -> Data:

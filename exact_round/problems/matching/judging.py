@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from exact_round.model.guarantees import span
-from exact_round.model.judging import Judging, restated, zero_or_one
+from exact_round.model.judging import EdgeCounts, Judging, restated, zero_or_one
 from exact_round.model.prepared import Claim, Claims, Prepared
 from exact_round.model.promises import Means
 from exact_round.model.record import Record
@@ -17,6 +17,11 @@ SOURCE = "Theorem 2.2(b)"
 
 
 class MatchingJudging(Judging):
+    def edge_counts(self, record: Record) -> list[EdgeCounts]:
+        asked = Matching.read(record)
+        ranges = list(map(span, asked.minimums, asked.capacities))
+        return [EdgeCounts(["edges", "capacity", "minimum"], asked.graph.machines, ranges)]
+
     def from_any_optimum(self, record: Record, ours: Prepared, tolerance: Q) -> Claims:
         asked, answer = Matching.read(record), ours.optimum.cost_lp
         usual = restated(super().from_any_optimum(record, ours, tolerance), "edges", partial(zero_or_one, asked.max_x))

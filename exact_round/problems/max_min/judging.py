@@ -7,7 +7,7 @@ from functools import partial
 from exact_round.model.fields import Data
 from exact_round.model.graph import capacity_ranges
 from exact_round.model.guarantees import span
-from exact_round.model.judging import Judging, loads_and_slacks
+from exact_round.model.judging import EdgeCounts, Judging, loads_and_slacks
 from exact_round.model.prepared import Claims, Options, Prepared
 from exact_round.model.promises import Marginals, Means, Promise
 from exact_round.model.record import CAPACITY, Record
@@ -21,6 +21,14 @@ from exact_round.vectors import support
 
 
 class MaxMinJudging(Judging):
+    def edge_counts(self, record: Record) -> list[EdgeCounts]:
+        graph = read_graph(record)
+        persons, goods = graph.machines, graph.jobs
+        return [
+            EdgeCounts(["goods"], goods, [span(0, 1)] * len(goods.names)),
+            EdgeCounts(["goods", "capacity"], persons, capacity_ranges(persons.field(record, CAPACITY))),
+        ]
+
     def outcome_promises(self, record: Record, prepared: Prepared, method: str, own_point: bool) -> list[Promise]:
         """Handing out leftovers only adds goods, so each mean of the walk is a floor for the outcome's."""
         graph, found = read_graph(record), list[Promise]()

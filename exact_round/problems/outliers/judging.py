@@ -9,8 +9,8 @@ from functools import cache, partial
 
 from exact_round.errors import InfeasibleError, LimitError
 from exact_round.model.graph import Graph, floating_edges
-from exact_round.model.guarantees import CostLimit, Guarantee, Rounded
-from exact_round.model.judging import Judging, restated
+from exact_round.model.guarantees import CostLimit, Guarantee, Rounded, span
+from exact_round.model.judging import EdgeCounts, Judging, restated
 from exact_round.model.prepared import Claims, Prepared
 from exact_round.model.record import BUDGET, Record
 from exact_round.problems.outliers.instance import EPSILON, Market, threshold
@@ -18,7 +18,13 @@ from exact_round.problems.outliers.relaxation import search
 from exact_round.rational import ZERO, Q
 
 
-class OutliersJudging(Judging):
+class _AtMostOnce(Judging):
+    def edge_counts(self, record: Record) -> list[EdgeCounts]:
+        jobs = Graph.read(record).jobs
+        return [EdgeCounts(["edges", "once"], jobs, [span(0, 1)] * len(jobs.names))]
+
+
+class OutliersJudging(_AtMostOnce):
     def with_own_lp(self, record: Record, prepared: Prepared) -> Prepared:
         """Code that chooses its own point answers for the guessing too."""
         budget, claims = record[BUDGET], prepared.claims
@@ -56,7 +62,9 @@ class OutliersJudging(Judging):
         return restated(super().from_any_optimum(record, ours, tolerance), "makespan", with_guesses)
 
 
-class FairJudging(Judging):
+class FairJudging(_AtMostOnce):
+    is_lottery = True
+
     def from_any_optimum(self, record: Record, ours: Prepared, tolerance: Q) -> Claims:
         """The expected cost is among the promises already."""
         claims = super().from_any_optimum(record, ours, tolerance)

@@ -3,17 +3,24 @@
 from collections.abc import Sequence
 
 from exact_round.model.fields import Data
-from exact_round.model.graph import Graph
+from exact_round.model.graph import Graph, capacity_ranges
 from exact_round.model.guarantees import span
-from exact_round.model.judging import Judging, restated
+from exact_round.model.judging import EdgeCounts, Judging, restated
 from exact_round.model.prepared import Claims, Options, Prepared
-from exact_round.model.record import Record
+from exact_round.model.record import CAPACITY, Record
 from exact_round.paper.system import largest
 from exact_round.problems.schedule.instance import LIMIT
 from exact_round.rational import Q
 
 
 class ScheduleJudging(Judging):
+    def edge_counts(self, record: Record) -> list[EdgeCounts]:
+        graph = Graph.read(record)
+        return [
+            EdgeCounts(["edges", "assigned"], graph.jobs, [span(1, 1)] * len(graph.jobs.names)),
+            EdgeCounts(["edges", "capacity"], graph.machines, capacity_ranges(graph.machines.field(record, CAPACITY))),
+        ]
+
     def with_point(self, record: Record, options: Options, x: Sequence[Q]) -> Data:
         """A point of least T need not keep the limits."""
         data = super().with_point(record, options, x)
