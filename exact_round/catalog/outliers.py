@@ -11,6 +11,7 @@ from exact_round.catalog import scheduling
 from exact_round.catalog.examples import Branches, Examples, Extra, Grid, HardCases
 from exact_round.catalog.generators import Pick, Weighted, left_degrees, one_of
 from exact_round.catalog.grids import GRAPHS, VALUES, points
+from exact_round.catalog.hard_graphs import TINY_UNITS, TOO_SMALL
 from exact_round.catalog.mixtures import mixture, thinned
 from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
@@ -200,6 +201,7 @@ _STEP_3: HardCases = (
         "step 3 drops two jobs' totals, and neither may pass 1 (E3)",
         _table(".45@1 .4@2; .45@2 .4@1"),
     ),
+    (TINY_UNITS, TOO_SMALL, _table(".2@5e-10 .2@5e-10 .2@5e-10; .8@1; - .8@1; - - .8@1")),
     (
         "mean-cost",
         "dear edges at 1/100, where a biased step shows in the expected cost",

@@ -11,6 +11,7 @@ from math import ceil
 from exact_round.catalog.examples import Branches, Examples, Extra, Grid, HardCases
 from exact_round.catalog.generators import Pick, Weighted, one_of, right_degrees, totals, weighted_cells
 from exact_round.catalog.grids import GRAPHS, VALUES, points
+from exact_round.catalog.hard_graphs import TINY_UNITS, TOO_SMALL
 from exact_round.catalog.mixtures import SMALL, mixture, mostly_tight, thinned
 from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
@@ -114,6 +115,7 @@ _HARD_CASES: HardCases = (
     ("fanout-of-two-streams", "one fanout covers every stream", _table(".2@1 .3@1 .2@1 .3@1", "A", 1, streams=2)),
     ("weight-of-one", "a weight with one floating variable goes, beside a whole one", _table(".4@9; 1@5", "AB")),
     ("weight-of-two", "a weight with two floating variables stays", _table(".6@10; .7@9", "AB")),
+    (TINY_UNITS, TOO_SMALL, _table(".6@5e-10; .7@5e-10", "AB")),
     ("weight-of-two-in-a-colour", "a tight colour of two goes, and its weight stays", _table(".3@10; .7@1", "AA")),
     (
         "weight-of-three-in-a-colour",

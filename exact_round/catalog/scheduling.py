@@ -23,6 +23,7 @@ from exact_round.catalog.generators import (
     weighted_cells,
 )
 from exact_round.catalog.grids import GRAPHS, VALUES, fractions_to, points
+from exact_round.catalog.hard_graphs import TINY_UNITS, TOO_SMALL
 from exact_round.catalog.mixtures import mixture, mostly_tight, thinned
 from exact_round.catalog.styles import Style
 from exact_round.model.fields import Data
@@ -194,6 +195,7 @@ WITHOUT_CAPACITIES: HardCases = (
         _alone("1@1 .11@10 1@1 .89@10"),
     ),
     ("very-unequal", "times of 1,000 and of 1 in one load", _alone(".1@1000 .8@1 .3@900")),
+    (TINY_UNITS, TOO_SMALL, _alone("1/5@5e-10 " * 4)),
 )
 _WITH_CAPACITIES: HardCases = (
     ("two-with-room", "D2: the sum's ceiling replaces a wider capacity", _alone(".3@10 .4@9", 2)),

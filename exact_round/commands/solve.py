@@ -9,7 +9,7 @@ from exact_round import lp
 from exact_round.collector import collector_paused
 from exact_round.commands.progress import progress
 from exact_round.commands.terminal import open_instance, print_json, require_pictures, warn
-from exact_round.errors import InfeasibleError, InputError
+from exact_round.errors import InfeasibleError, InputError, answer_of
 from exact_round.files import check_targets, write_whole
 from exact_round.formats.json_text import dumps, public_fields
 from exact_round.formats.writers import vipr as vipr_format
@@ -52,7 +52,8 @@ def run(
         with progress("Solving", "moves") as update:
             result: Result = solve(checked, **options, record=bool(certificate or report or trace), progress=update)
     except InfeasibleError as error:
-        _write_proofs(error.certificate, certificate, error._answer, vipr if error._answer else None)
+        answer = answer_of(error)
+        _write_proofs(error.certificate, certificate, answer, vipr if answer else None)
         raise
     prepared = run_of(result).prepared
     with progress("Writing"):

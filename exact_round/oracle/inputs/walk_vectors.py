@@ -9,12 +9,13 @@ from exact_round.model.fields import Data
 from exact_round.model.prepared import Prepared
 from exact_round.oracle.iterations.constraints import Constraints
 from exact_round.oracle.iterations.invariants import Invariants
-from exact_round.oracle.iterations.wording import LINES, row_words
+from exact_round.oracle.iterations.wording import LINES
 from exact_round.oracle.subject.answers import Response, trail_of
 from exact_round.oracle.subject.question import Question
 from exact_round.paper.rand_move import Direction, Polytope, longest_step, null_direction
 from exact_round.paper.system import Bounds, Row
 from exact_round.rational import ONE, ZERO, Q, fraction, nearest_integer, public, value_at
+from exact_round.report.rows import row_words
 
 
 class _System(Polytope):

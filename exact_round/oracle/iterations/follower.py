@@ -15,9 +15,10 @@ from exact_round.errors import InvariantError
 from exact_round.oracle.iterations.constraints import Constraints
 from exact_round.oracle.iterations.resolution import Tolerance
 from exact_round.oracle.iterations.scenarios import Position, Rule, Scenario, View
-from exact_round.oracle.iterations.wording import Remark, figure, row_words
+from exact_round.oracle.iterations.wording import Remark, figure
 from exact_round.paper.system import PINNED, Bounds, Row
 from exact_round.rational import ONE, ZERO, Q
+from exact_round.report.rows import row_words
 
 Changes: TypeAlias = Mapping[int, Q]
 """The new value of each entry, or of each row, that an iteration changes."""

@@ -12,10 +12,11 @@ from exact_round.oracle.iterations.constraints import Constraints
 from exact_round.oracle.iterations.follower import Drift, Follower, Violation
 from exact_round.oracle.iterations.resolution import Tolerance, too_coarse
 from exact_round.oracle.iterations.runs import Bias, FollowedRun, bias_violation, biased_steps
-from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure, row_words
+from exact_round.oracle.iterations.wording import LINES, UNBIASED, Remark, figure
 from exact_round.oracle.subject.answers import Response, Trail, WholeRun
 from exact_round.paper.system import PINNED, Row
 from exact_round.rational import ZERO, Q, Vector, readable, total, value_at
+from exact_round.report.rows import row_words
 
 FLOAT_POINTS = Q(1, 10**7)
 """The default tolerance of points that come as floats. LP solvers keep their rows to about this."""

@@ -1,4 +1,4 @@
-"""The name and statement of each invariant, and the words for rows and numbers."""
+"""The name and statement of each invariant, and the words for numbers."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -51,19 +51,6 @@ LINES = {
 NAMES = frozenset(line.name.lower() for line in LINES.values())
 
 _IN_CAUSE = {"iteration", "row", "edge", "name", "amount"}
-_ROWS = {
-    "load": "the load of {}",
-    "capacity": "the number of jobs on {}",
-    "assign": "the total of job {}",
-    "once": "the total of job {}",
-    "group": "the sum of group {}",
-    "sum": "the sum at {}",
-    "fanout": "the fanout of {}",
-    "weight": "the weight of {}",
-    "color": "the number of copies for {}",
-    "constraint": "constraint {}",
-    "profit": "the profit",
-}
 
 
 class Remark(Enum):
@@ -90,12 +77,6 @@ def figure(value: Q, beside: Q | None = None) -> str:
     ):
         digits += 1
     return approximate(value, digits).replace("-", "−", value < 0)
-
-
-def row_words(row: str) -> str:
-    """A row's name, as the subject of a sentence."""
-    kind, _, name = row.partition(":")
-    return _ROWS[kind].format(name) if kind in _ROWS else f"constraint {row}"
 
 
 def without_repeats(guarantee: Guarantee) -> Guarantee:

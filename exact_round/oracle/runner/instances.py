@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exact_round.catalog import EXAMPLES
-from exact_round.catalog.hard_graphs import RARE_EDGES
+from exact_round.catalog.hard_graphs import RARE_EDGES, TINY_UNITS
 from exact_round.catalog.styles import SPARSE, STYLES, Style
 from exact_round.oracle.case import Case, Role, Setup
 from exact_round.oracle.inputs import corpus
@@ -43,7 +43,8 @@ def given_cases(given: Sequence[Instance], setup: Setup) -> list[Case]:
 def small_cases(problem: str, setup: Setup, generated: int, size: int | None) -> list[Case]:
     """Those that are followed exactly, if the code can be."""
     cases = []
-    for turn, each in enumerate(corpus.followable(problem, generating(setup))):
+    hard = corpus.followable(problem, generating(setup))
+    for turn, each in enumerate(each for each in hard if each.name != TINY_UNITS or not setup.own_lp):
         role = Role.RARE_EDGES if each.name == RARE_EDGES else Role.SMALL
         cases.append(posed(each.instance, setup, turn, role, f"the hard case {each.name}"))
     if setup.own_lp and not setup.family:
