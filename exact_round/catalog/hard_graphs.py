@@ -9,7 +9,7 @@ TOO_FINE = "values of 1/1000 and 1/10000, which a generator of few bits cannot g
 RARE_EDGES = "rare-edges"
 """The hard case, of every problem and family, on which a generator gets the most samples."""
 TINY_UNITS = "tiny-units"
-"""The hard case whose coefficients are below a usual epsilon. Code with its own LP is spared it, as solvers drop them."""
+"""The hard case with coefficients below a usual epsilon. LP solvers drop those, so code that has one is spared it."""
 TOO_SMALL = "coefficients of 5e-10, which an epsilon of 1e-9 takes for 0 unless each row is scaled"
 _LONG_NAME = "production line of the northern plant, second shift, reserve station "
 
