@@ -35,4 +35,4 @@ def memoryless(setting: Setting) -> None:
     what = f"`test --memoryless` of pivotal sampling on {ITEMS} items"
     line(what, f"{took:.0f} s, {memory:.0f} MB", "under 60 s", took < 60)
     took, memory = command(*words, "--memoryless", "--covariance", setting.scratch / "covariance.csv")
-    line("… with `--covariance`", f"{took:.0f} s, {memory:.0f} MB")
+    line("… with `--covariance`", f"{took:.0f} s, {memory:.0f} MB", "under 60 s", took < 60)

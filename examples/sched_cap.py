@@ -39,9 +39,10 @@ def sched_cap(instance, rng, watch=lambda point: None):
     edges = instance["edges"]
     x = np.array([float(edge["x"]) for edge in edges])
     times = np.array([float(edge["time"]) for edge in edges])
-    times /= max(times.max(), 1)  # so that one epsilon suits every row
     _, jobs = incidence(edges, "job")
     names, machines = incidence(edges, "machine")
+    longest = (machines * times).max(axis=1) @ machines
+    times /= np.where(longest > 0, longest, 1)  # so that one epsilon suits every row
     capacity = machine_field(instance, names, "capacity")
     keeps_load = np.ones(len(names), dtype=bool)
 

@@ -315,7 +315,7 @@ def test_a_small_drift_is_blamed_on_no_rule():
 
 
 def test_a_drift_within_the_tolerance_is_named_beside_the_failure_that_it_brings(tmp_path):
-    unscaled = {"np.abs(rows).max(axis=1, initial=1)": "np.ones(len(rows))", "EPS = 1e-9": "EPS = 1e-12"}
+    unscaled = {"np.abs(rows).max(axis=1, initial=0)": "np.ones(len(rows))", "EPS = 1e-9": "EPS = 1e-12"}
     drifts = {"        self.iterations += 1\n": "        self.iterations += 1\n        self.x[0] += 1e-9\n"}
     instance = assignment("outliers", [("A", "j", 1, 0, "1/2"), ("B", "j", 1, 0, "1/2")], profit=1)
     report = er.check_sampler(
@@ -370,3 +370,8 @@ def test_a_wrong_first_call_is_not_forgotten_when_the_paths_are_right():
         return [1, 1] if len(calls) == 1 else draw(x, coin)
 
     assert "degrees" in failing(er.check_sampler(sampler, instances=[0.5, 0.5], takes="array", samples=20).guarantees)
+
+
+def test_a_sampler_of_no_kind_is_refused():
+    with pytest.raises(er.InputError, match="a function, its name or a command, not 7"):
+        er.check_sampler(7)

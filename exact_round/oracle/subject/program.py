@@ -4,7 +4,7 @@ import shlex
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
@@ -19,6 +19,7 @@ from exact_round.oracle.subject.calls import MOVED, Finding
 from exact_round.oracle.subject.children import Child, Patience, Stopwatch, ending
 from exact_round.oracle.subject.question import Question
 from exact_round.oracle.subject.streams import LONGEST_BLOCK, Subject, block_seed, blocks
+from exact_round.rational import excerpt
 
 MAX_REPLY = 2**30
 MOST_VALUES = 4_000_000
@@ -31,6 +32,8 @@ SHOWN, START_SHOWN = 2_000, 500
 
 def is_command(sampler: object) -> bool:
     """Whether it is neither a function nor the name of one."""
+    if not callable(sampler) and not isinstance(sampler, Iterable):
+        raise InputError(f"a sampler is a function, its name or a command, not {excerpt(sampler)}")
     return not callable(sampler) and not (isinstance(sampler, str) and REFERENCE.fullmatch(sampler))
 
 

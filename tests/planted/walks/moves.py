@@ -44,7 +44,8 @@ class System:
 
     def add(self, rows, lower=-np.inf, upper=np.inf):
         """Add a block, scaled so that one epsilon suits every row, and return the numbers of its rows."""
-        first, scales = len(self.rows), np.abs(rows).max(axis=1, initial=1)
+        first, scales = len(self.rows), np.abs(rows).max(axis=1, initial=0)
+        scales[scales == 0] = 1
         self.rows = np.vstack([self.rows, rows / scales[:, None]])
         self.lower, self.upper = np.append(self.lower, lower / scales), np.append(self.upper, upper / scales)
         return np.arange(first, len(self.rows))
