@@ -130,7 +130,7 @@ def _again(report: SamplerReport, saved: Sequence[str], files: Sequence[str], op
         files = saved
         options = {key: value for key, value in options.items() if key not in ("generated", "shrink", "size")}
         needed = [trial.samples_to_repeat() for trial in trials if not trial.exact or not trial.table]
-        if needed and (max(needed) > 1 or report.mode != "exact"):
+        if needed and "draws" not in options and (max(needed) > 1 or report.mode != "exact"):
             options["samples"] = max(needed)
     else:
         options = options | {"shrink": None}

@@ -1,6 +1,7 @@
 """Recorded draws, in the forms that other programs write."""
 
 import json
+import shlex
 from fractions import Fraction as F
 
 import numpy as np
@@ -174,3 +175,14 @@ def test_an_entry_may_be_called_what_a_counter_is(tmp_path):
     named = er.bipartite(pd.Series({"step": "1/2", "c": "1/2"}))
     for text in "C,STEP\n0,1\n", "draw,c,step\n1,0,1\n":
         assert read(tmp_path, text, named).distribution.marginals() == [1, 0]
+
+
+def test_the_printed_command_meets_a_failure_of_draws_again(tmp_path):
+    x, draws = tmp_path / "x.json", tmp_path / "draws.jsonl"
+    x.write_text("[0.5, 0.5]")
+    draws.write_text("[1, 0]\n[0, 1]\n[1, 1]\n")
+    first = run_json("test", x, "--family", "k-of-n", "--draws", draws, "--save", tmp_path / "failure.json", code=1)
+    again = run_json(*shlex.split(first["rerun"])[1:], code=1)
+    assert [(each["name"], each["holds"]) for each in again["guarantees"]] == [
+        (each["name"], each["holds"]) for each in first["guarantees"]
+    ]
