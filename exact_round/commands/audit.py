@@ -1,7 +1,6 @@
 """`exact-round audit` and `exact-round lottery`: the commands that print a distribution."""
 
 from collections import Counter
-from itertools import chain, compress, count
 
 from exact_round.audit.audits import Audit, exact_audit
 from exact_round.audit.distribution import Distribution
@@ -16,6 +15,7 @@ from exact_round.formats.writers.covariances import require_writable, write_cova
 from exact_round.model.fields import Data
 from exact_round.report.audit import outcome_json
 from exact_round.run.instance import Instance
+from exact_round.vectors import support
 
 
 def run_audit(
@@ -53,7 +53,7 @@ def run_lottery(file: str, reading: Data, options: Data, csv: str | None, as_jso
 
 def _warn_of_revealing_pairs(distribution: Distribution) -> None:
     """A pair that only one of several outcomes uses tells which was drawn."""
-    uses = Counter(chain.from_iterable(compress(count(), outcome) for outcome, _ in distribution))
+    uses = Counter(edge for outcome, _ in distribution for edge in support(outcome))
     size, revealing = len(distribution), sum(times == 1 for times in uses.values())
     if size > 1 and revealing:
         warn(

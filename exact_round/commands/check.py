@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 from exact_round.commands.progress import progress
@@ -29,13 +30,13 @@ def run(file: str, reading: Data, options: Data, result: str | None, as_json: bo
     with nullcontext() if "-" in (file, result, points) else progress("Checking"):
         if is_confirmation(checked, options["seed"], options["digest"]):
             found = check(checked, result, **options)
-            document = confirmation_document(found, checked, name)
+            document = partial(confirmation_document, found, checked, name)
         else:
             with naming(name):
                 answer = _read_outcome(checked, result, reading["encoding"]) if result else ()
                 found = check(checked, *answer, **options)
-            document = check_document(found, checked, name, "run" if points else "outcome")
-    conclude(found, lambda: document, as_json)
+            document = partial(check_document, found, checked, name, "run" if points else "outcome")
+    conclude(found, document, as_json)
 
 
 def _read_outcome(checked: Instance, result: str, encoding: str | None) -> tuple[Any, Any]:

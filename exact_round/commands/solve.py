@@ -42,7 +42,7 @@ def run(
     if options["announce"] is not None:
         drawing = {"seed": options["seed"] is not None, "derandomize": options["derandomize"], "improve": improves}
         drawing |= {"certificate": certificate, "vipr": vipr, "csv": csv, "report": report, "trace": trace}
-        for name in filter(drawing.get, drawing):
+        if name := next(filter(drawing.get, drawing), None):
             raise InputError(f"--announce draws nothing, so it takes no --{name}; announce first, then draw the plan")
         return _announce(open_instance(file, reading), options, as_json)
     check_targets([certificate, vipr, csv, report])

@@ -24,9 +24,11 @@ def generating(setup: Setup) -> Family | None:
 
 def posed(checked: Instance, setup: Setup, turn: int, role: Role, name: str) -> Case:
     """One of our own instances, as the code is asked about it. `turn` varies the LP of code that solves its own."""
-    examples, data = EXAMPLES[checked.problem], checked.to_dict()
-    if (suited := examples.for_method(data, setup.method)) is not data:
-        checked = checked_instance(suited)
+    examples = EXAMPLES[checked.problem]
+    if setup.method:
+        data = checked.to_dict()
+        if (suited := examples.for_method(data, setup.method)) is not data:
+            checked = checked_instance(suited)
     if setup.own_lp:
         checked = examples.for_own_lp(checked, turn, role.is_large)
     return Case(checked, setup, role, name)
